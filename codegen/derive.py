@@ -17,6 +17,7 @@ from thrustline._spec import Choice, spell
 from thrustline._text import suggest
 from thrustline.vocabulary import Theory
 from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._watch import Watcher, watching
 
 from .checks import check_model
 from .deadline import Overdue, deadline
@@ -58,8 +59,14 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
 
     theory = Theory(source.name, chosen, built_in)
     model = theory._model
+    # The tests hold that the built-in theories come out the same when they are watched.
+    watcher = None if source.built_in else Watcher(lambda: [model])
     with running(source.path, model) as load:
-        _entry(load(source.path))(theory)
+        entry = _entry(load(source.path))
+        with watching(watcher):
+            entry(theory)
+    for doubt in watcher.doubts(model) if watcher else ():
+        theory.warn(True, doubt)
     model.source_hash = source.hash
     model.title = model.title or source.name
     for name, replacement in theory._replacements.items():

@@ -1,21 +1,20 @@
 """Python that runs without complaint in a derivation, but does not mean what its author did.
 
-`n == 4` is plain False, and a defined quantity is a constant to SymPy, whose derivative is 0.
-Neither leaves a trace in the formula, so the file is compiled with a check at each such place.
+`n == 4` is plain False and leaves no trace in the formula, and `sum` over an array never ends.
+So the file is compiled with a check at each such place.
 """
 
 import ast
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import sympy as sp
 
-from thrustline.vocabulary._model import REFERENCES, Model, references_in, symbols_in
+from thrustline.vocabulary._calculus import Slip
+from thrustline.vocabulary._model import REFERENCES, Model
 from thrustline.vocabulary._steps import symbol_of
 
 _TAKE_CONDITIONS = {"Piecewise", "And", "Or", "Not", "warn", "refuse", "reject", "unknown"}
-_BY_VARIABLE = {"diff", "Derivative", "subs"}
 _ITERATING = {"sum", "max", "min", "list"}
 
 _HINTS = {
@@ -31,10 +30,6 @@ _HINTS = {
 }
 
 
-class Slip(Exception):
-    """Its text says what to write instead."""
-
-
 def cause_of(error: BaseException) -> str:
     """What Python raised, with the remedy if it is a usual mistake with symbols."""
     if isinstance(error, Slip):
@@ -44,7 +39,7 @@ def cause_of(error: BaseException) -> str:
 
 
 def run_checked(file: Path, variables: dict[str, Any], model: Model | None) -> None:
-    """Run a file. Its comparisons and derivatives are checked against `model` as that grows."""
+    """Run a file. Its comparisons are checked against `model` as that grows."""
     tree = ast.parse(file.read_bytes(), str(file))
     if model is not None:
         tree = ast.fix_missing_locations(_WithChecks().visit(tree))
@@ -58,8 +53,9 @@ class _WithChecks(ast.NodeTransformer):
     def visit_Call(self, node: ast.Call) -> ast.AST:
         name = getattr(node.func, "id", None) or getattr(node.func, "attr", "")
         self._visit_inside(node, name in _TAKE_CONDITIONS)
-        if name in _BY_VARIABLE or (name in _ITERATING and isinstance(node.func, ast.Name)):
-            node.func = _check("function", node.func, node.func, ast.Constant(name))
+        if name in _ITERATING and isinstance(node.func, ast.Name) and len(node.args) == 1:
+            if not isinstance(items := node.args[0], ast.Starred):
+                node.args = [_check("items", items, items)]
         return node
 
     def visit_IfExp(self, node: ast.IfExp) -> ast.AST:
@@ -101,47 +97,13 @@ class _Checks:
                     )
         return left == right if equal else left != right
 
-    def function(self, function: Callable[..., Any], name: str) -> Callable[..., Any]:
-        def call(*arguments: Any, **options: Any) -> Any:
-            owner = getattr(function, "__self__", None)
-            first, *rest = (owner, *arguments) if isinstance(owner, sp.Basic) else arguments or [0]
-            if name in _ITERATING:
-                if isinstance(first, sp.IndexedBase) and not rest:
-                    raise Slip(f"Python cannot run over {first}. Use Sum, Maximum or Minimum")
-            elif isinstance(first, sp.Basic):
-                self._look_inside(name, first, rest)
-            return function(*arguments, **options)
-
-        return call
+    def items(self, given: object) -> object:
+        if isinstance(given, sp.IndexedBase):
+            raise Slip(f"Python cannot run over {given}. Use Sum, Maximum or Minimum")
+        return given
 
     def _is_given(self, expr: sp.Expr) -> bool:
         known = (
             self._model.quantities.get(symbol_of(expr)) if isinstance(expr, REFERENCES) else None
         )
         return known is not None and known.kind in ("input", "index", "load")
-
-    def _look_inside(self, name: str, expr: sp.Basic, arguments: list[Any]) -> None:
-        """Refuse a variable that the definitions in `expr` hold out of SymPy's sight."""
-        model = self._model
-        if name == "subs":
-            pairs = arguments[0] if len(arguments) == 1 else [arguments]
-            arguments = list(pairs) if isinstance(pairs, dict | list | tuple) else []
-        for item in arguments:
-            variable = item[0] if isinstance(item, tuple | list) and item else item
-            if not isinstance(variable, sp.Symbol) or variable.name not in model.quantities:
-                continue
-            quantity, visible = model.quantities[variable.name], expr.has(variable)
-            if not visible and variable != quantity.handle and expr.has(quantity.handle):
-                raise Slip(f"this Symbol is not the declared {variable}. Use t[{variable.name!r}]")
-            # With the variable in sight, only a derivative by an input is surely meant in full.
-            if quantity.kind in ("index", "coordinate") or (
-                visible and (name == "subs" or quantity.kind != "input")
-            ):
-                continue
-            hiding = model.depending_on({variable.name}) - {variable.name}
-            for part in references_in(expr) if hiding & symbols_in(expr) else ():
-                if symbol_of(part) in hiding:
-                    raise Slip(
-                        f"{part} depends on {variable}, but to SymPy it is a symbol by itself. "
-                        "Put its formula in first, with t.expand(...)"
-                    )

@@ -11,6 +11,7 @@ import sympy as sp
 from thrustline._sources import locate
 from thrustline.vocabulary._model import REFERENCES
 from thrustline.vocabulary._steps import symbol_of
+from thrustline.vocabulary._watch import watching
 
 from ..report.notation import typeset
 from . import cells
@@ -229,6 +230,7 @@ class Audit(Notation):
         self._session.outcome.findings.append(finding)
         return finding
 
+    @watching(None)
     def _enter(
         self,
         check: str,
@@ -246,7 +248,8 @@ class Audit(Notation):
             if form is derived and isinstance(form, (*REFERENCES, sp.Eq)):
                 raise ValueError(f"{form} is compared with itself; write out the source's form")
         typed, printed = printed, self._formula(printed)
-        typed = sp.S(typed)  # shown with its decimals, and compared as exact fractions
+        # It is shown with its decimals, and compared as exact fractions.
+        typed = sp.S(typed) if exact(typed) == printed else printed
         erratum = _erratum(reason, None if corrected is None else self._formula(corrected))
         shown = printed if derived is None else self._opened(derived)
         finding = Finding(

@@ -11,6 +11,7 @@ from thrustline._solvers import solver_for
 from thrustline._sources import Source, locate
 from thrustline._spec import Choice
 from thrustline._text import suggest
+from thrustline.vocabulary._calculus import held, released, shows_as_written, worked_out
 from thrustline.vocabulary._model import Model, Quantity, symbols_in
 from thrustline.vocabulary._origin import Origin
 from thrustline.vocabulary._steps import Definition, Linear, Statement, System, symbol_of
@@ -67,18 +68,18 @@ class Notation:
         """The quantity with this symbol, or the input or result of this name; or several."""
         if isinstance(key, tuple):
             return tuple(self[item] for item in key)
-        return self._model.quantities[self._symbol(key)].handle
+        return self._consulted.quantities[self._symbol(key)].handle
 
     def stated(self, name: str) -> sp.Eq:
         """The equation that the derivation states under this name."""
-        known = {step.name: step for step in self._model.steps if isinstance(step, Statement)}
+        known = {step.name: step for step in self._consulted.steps if isinstance(step, Statement)}
         if name not in known:
             raise LookupError(f"no equation is stated as {name!r}. {suggest(name, known)}")
         return known[name].equation
 
     def row(self, unknown: Any) -> sp.Eq:
         """The equation that a linear system holds for this unknown, as the solver uses it."""
-        model, symbol = self._derived, self._symbol(unknown)
+        model, symbol = self._consulted, self._symbol(unknown)
         for step in model.steps:
             if isinstance(step, System) and symbol in step.unknown_symbols:
                 return _row(model, step, step.unknown_symbols.index(symbol))
@@ -88,6 +89,10 @@ class Notation:
         """`expr` with the formulas of these defined quantities put in; of all, if none is named."""
         symbols = {self._symbol(quantity) for quantity in quantities}
         return self._model.expand(sp.S(expr), symbols or set(self._model.definitions))
+
+    def hold(self, expr: sp.Expr, *quantities: sp.Basic) -> sp.Expr:
+        """`expr` with these quantities held constant for calculus; all in it, if none is named."""
+        return held(self._model, sp.S(expr), {self._symbol(quantity) for quantity in quantities})
 
     def symbol(
         self,
@@ -159,6 +164,12 @@ class Notation:
         return self._session.with_notation(self._derived)
 
     @property
+    def _consulted(self) -> Model:
+        """The model, noted as one whose quantities the entries may do calculus on."""
+        self._session.consulted[id(self._derived)] = self._derived
+        return self._model
+
+    @property
     def _setting(self) -> Setting:
         model, session = self._model, self._session
         own = frozenset(session.notation.keys() - self._derived.quantities.keys())
@@ -188,6 +199,9 @@ class Notation:
         if not isinstance(formula, int | float | sp.Expr | sp.Eq):
             raise TypeError(f"expected a SymPy expression, not {type(formula).__name__}")
         expr = exact(formula)
+        if not shows_as_written(self._model, expr, closed_form=True):
+            expr = worked_out(self._model, expr)
+        expr = released(expr)
         for symbol in sorted(symbols_in(expr) - set(self._model.quantities)):
             raise LookupError(
                 f"{symbol} is not declared. {suggest(symbol, self._model.quantities)}"
@@ -216,7 +230,7 @@ class Notation:
         )  # fmt: skip
         if between is not None:
             self._session.ranges[symbol] = exact(tuple(between))
-        return handle
+        return self[symbol]
 
 
 def exact(given: Any) -> Any:

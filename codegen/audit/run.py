@@ -11,6 +11,7 @@ from functools import partial
 
 from thrustline._errors import ThrustlineError
 from thrustline._sources import Source
+from thrustline.vocabulary._watch import Watcher, watching
 
 from .dimensions import audit_steps
 from .entries import Audit
@@ -78,9 +79,10 @@ def _audit(source: Source, progress: _Progress = _silent) -> Outcome:
     outcome = Outcome({source.name: model.title}, {source.name: [*model.references.values()]})
     entries, folder = entries_of(source)
     session = Session(source.name, outcome, models, partial(progress, source.name), folder)
+    watcher = Watcher(lambda: map(session.with_notation, session.consulted.values()))
     failure = None
     try:
-        with located_errors():
+        with located_errors(), watching(None if source.built_in else watcher):
             entries(Audit(session, source))
     except ThrustlineError as error:
         failure = error

@@ -51,6 +51,7 @@ class Session:
     notation: dict[str, Quantity] = field(default_factory=dict)
     definitions: dict[str, Definition] = field(default_factory=dict)
     ranges: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    consulted: dict[int, Model] = field(default_factory=dict)
     _extended: dict[int, Model] = field(default_factory=dict)
 
     def declare(self, quantity: Quantity) -> None:

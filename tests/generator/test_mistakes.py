@@ -56,8 +56,6 @@ MISTAKES = {
     "== in a formula": ("M = Piecewise((l, 2 * n == 4), (0, True))", r"Use Eq\(2\*n, 4\)"),
     "!= in a formula": ("M = Piecewise((l, i != 0), (0, True))", r"Use Ne\(i, 0\)"),
     "== in an if": ("M = l if P == 0 else 2 * l", r"Use Eq\(P, 0\)"),
-    "hidden from diff": ("M = (P * v[1] + l * P).diff(l)", r"v\[1\] depends on l.*t.expand"),
-    "hidden from subs": ("M = v[1].subs(l, 2 * l)", r"v\[1\] depends on l"),
     "python sum": ("M = sum(v)", "Use Sum"),
     "python max": ("M = max(P, 0)", "Use Piecewise"),
     "python range": ("M = [v[k] for k in range(n)]", "Use t.index"),

@@ -1,11 +1,14 @@
 """The kinds of step that a theory is made of. Quantities are referred to by their symbols."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import sympy as sp
 
 from ._origin import Origin
+
+NAMED = (sp.Symbol, sp.core.function.AppliedUndef)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -22,6 +25,13 @@ class Step:
     def gives(self) -> tuple[str, ...]:
         """The symbols of the quantities that this step determines."""
         return ()
+
+    @cached_property
+    def mentions(self) -> set[str]:
+        """The symbols in its formulas."""
+        parts = sp.flatten([x for name, x in vars(self).items() if name != "stated"], cls=tuple)
+        found = (x for part in parts if isinstance(part, sp.Basic) for x in part.atoms(*NAMED))
+        return {part.name for part in found}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 
 from .._spec import Choice
 from .._text import suggest
+from ._calculus import held, released, shows_as_written, worked_out
 from ._declarations import Declarations
 from ._drawing import Figure, Sketch
 from ._model import Balance, symbols_in
@@ -95,11 +96,13 @@ class Theory(Declarations):
         """
         replaced = symbol in self._replacements
         stated, common = self._step(symbol, self._formula(symbol, formula), says, source)
-        expr = self._work_out(symbol, self._formula(symbol, stated), closed_form and not replaced)
+        stated = self._formula(symbol, stated)
+        expr = self._computed(symbol, stated, closed_form=closed_form and not replaced)
+        stated = released(stated) if shows_as_written(self._model, stated, closed_form) else expr
         if callable(stable) and not isinstance(stable, sp.Basic):
             expr = stable(expr)
         elif stable is not None and not replaced:
-            expr = self._formula(symbol, stable)
+            expr = self._computed(symbol, stable)
         declared = self._model.quantities
         for used in sorted(symbols_in(expr) - set(declared)):
             if used == symbol:
@@ -109,7 +112,7 @@ class Theory(Declarations):
         known = ("integer", "positive") if over is None and of is None else ()
         facts = {fact: True for fact in known if getattr(expr, f"is_{fact}")}
         handle = self._declare(symbol, "defined", unit, meaning, facts, over=over, of=of)
-        step = Definition(stated=sp.S(stated), expr=expr, **common)
+        step = Definition(stated=stated, expr=expr, **common)
         self._model.definitions[symbol] = step
         self._model.steps.append(step)
         return handle
@@ -117,13 +120,23 @@ class Theory(Declarations):
     def state(self, name: str, equation: sp.Eq, *, says: str = "", source: str = "") -> sp.Eq:
         """State an equation to derive from, or to solve. Go on with the one that is returned."""
         equation, common = self._step(name, equation, says, source)
-        self._model.steps.append(Statement(equation=self._equation(name, equation), **common))
+        stated = self._equation(name, equation)
+        if shows_as_written(self._model, equation, closed_form=True):
+            stated = released(equation)
+        self._model.steps.append(Statement(equation=stated, **common))
         return equation
 
     def expand(self, expr: Any, *quantities: Any) -> Any:
         """`expr` with the formulas of these defined quantities put in; of all, if none is named."""
         symbols = {quantity.name for quantity in quantities} or set(self._model.definitions)
         return self._model.expand(sp.S(expr), symbols)
+
+    def hold(self, expr: sp.Expr, *quantities: sp.Basic) -> sp.Expr:
+        """`expr` with these quantities held constant for calculus; all in it, if none is named.
+
+        `t.hold(M, H).diff(f)` is the partial derivative at a fixed H. Steps take it as it is.
+        """
+        return held(self._model, sp.S(expr), {quantity.name for quantity in quantities})
 
     def sum(self, term: Any, index: sp.Symbol) -> sp.Expr:
         """The sum of `term` over the whole range of an index."""
@@ -152,7 +165,7 @@ class Theory(Declarations):
         pairs = all(isinstance(pair, Sequence) and len(pair) == 2 for pair in bounds)
         if not pairs or len(bounds) != len(common["unknowns"]):
             self._fail(common["name"], "give a list with a pair for each unknown: bounds=[(0, oo)]")
-        exact = tuple((sp.S(lower), sp.S(upper)) for lower, upper in bounds)
+        exact = tuple(tuple(self._computed(common["name"], x) for x in pair) for pair in bounds)
         self._model.steps.append(Complementarity(bounds=exact, **common))
 
     def critical(
@@ -195,8 +208,8 @@ class Theory(Declarations):
         if set(start) != set(updates):
             self._fail(common["name"], "give a start for each unknown, under the same key")
         step = FixedPoint(
-            starts=tuple(self._formula(common["name"], start[key]) for key in updates),
-            updates=tuple(self._formula(common["name"], update) for update in updates.values()),
+            starts=tuple(self._computed(common["name"], start[key]) for key in updates),
+            updates=tuple(self._computed(common["name"], update) for update in updates.values()),
             **common,
         )
         self._model.steps.append(step)
@@ -214,7 +227,7 @@ class Theory(Declarations):
     ) -> None:
         """Solve one equation of any kind for one unknown, between two values that bracket it."""
         common = self._loop(self._unknowns(unknown), says, source, failure, values)
-        lower, upper = (self._formula(common["name"], end) for end in between)
+        lower, upper = (self._computed(common["name"], end) for end in between)
         equation = self._equation(common["name"], equation)
         self._model.steps.append(Root(equation=equation, between=(lower, upper), **common))
 
@@ -256,8 +269,8 @@ class Theory(Declarations):
         """
         if not isinstance(curves, Mapping):
             self._fail(title, 'give the curves with their labels, as {"Moment": M[i]}')
-        exact = {label: self._formula(title, curve) for label, curve in curves.items()}
-        x, origin = self._formula(title, x), origin_of_call()
+        exact = {label: self._computed(title, curve) for label, curve in curves.items()}
+        x, origin = self._computed(title, x), origin_of_call()
         self._model.figures.append(Figure(title, x, exact, downward, style, band, marks, origin))
 
     def _step(self, name: str, content: Any, says: str, source: str) -> tuple[Any, dict[str, Any]]:
@@ -284,24 +297,18 @@ class Theory(Declarations):
             self._fail(name, f"expected a SymPy expression, not {type(formula).__name__}")
         return sp.S(formula)
 
-    def _equation(self, name: str, equation: Any) -> sp.Eq:
+    def _computed(self, name: str, formula: object, *, closed_form: bool = False) -> sp.Expr:
+        expr = worked_out(self._model, self._formula(name, formula), closed_form=closed_form)
+        if closed_form and expr.has(sp.Integral):
+            self._fail(name, "SymPy finds no closed form; drop closed_form to use quadrature")
+        if expr.has(sp.Order):
+            self._fail(name, "a series ends in an order term; drop that with .removeO()")
+        return released(expr)
+
+    def _equation(self, name: str, equation: object) -> sp.Eq:
         if not isinstance(equation, sp.Eq):
             self._fail(name, f"expected Eq(left, right), not {equation}")
-        return equation
-
-    def _work_out(self, name: str, expr: sp.Expr, closed_form: bool) -> sp.Expr:
-        model = self._model
-
-        def opened(part: sp.Expr) -> sp.Expr:
-            return model.expand(part, {s for s in model.definitions if model.quantities[s].of})
-
-        expr = expr.replace(sp.Derivative, lambda f, *by: sp.diff(opened(f), *by))
-        expr = expr.replace(sp.Subs, lambda f, old, new: f.subs(list(zip(old, new, strict=True))))
-        if closed_form:
-            expr = expr.replace(sp.Integral, lambda f, *by: sp.integrate(opened(f), *by))
-            if expr.has(sp.Integral):
-                self._fail(name, "SymPy finds no closed form; drop closed_form to use quadrature")
-        return expr
+        return sp.Eq(*(self._computed(name, side) for side in equation.args), evaluate=False)
 
     def _unknowns(self, given: Any) -> tuple[sp.Expr, ...]:
         unknowns = []
@@ -347,7 +354,8 @@ class Theory(Declarations):
             self._fail(name, "expected a comparison, such as H <= 0")
         message = self._message(name, text, values)
         common = self._common(name, "", source)
-        if when not in (False, sp.false):
+        when = released(worked_out(self._model, sp.S(when)))
+        if when != sp.false:
             self._model.steps.append(
-                Condition(kind=kind, when=sp.S(when), message=message, key=key, **common)
+                Condition(kind=kind, when=when, message=message, key=key, **common)
             )

@@ -1,0 +1,183 @@
+"""Calculus through definitions: putting in the formulas that hide a variable from SymPy."""
+
+from collections.abc import Collection, Iterable, Iterator
+
+import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
+
+from ._model import Model, peel, references_in, substitute, symbols_in, twin
+from ._steps import Definition, Step, System, symbol_of
+
+_HELD = " (held)"
+_MOST_UNKNOWNS = 6  # beyond this, Cramer's rule gives formulas that nobody wants
+
+
+class Slip(Exception):
+    """Something that would run without meaning what its author did. The text gives the remedy."""
+
+
+def named_in(*exprs: sp.Basic) -> set[str]:
+    """As `symbols_in`, without the dummies of an author's own algebra, whatever they are called."""
+    return {symbol_of(x) for expr in exprs for x in references_in(expr) if not x.is_Dummy}
+
+
+def hiding(model: Model, variables: Collection[str], *, solved: bool = True) -> set[str]:
+    """The quantities that the steps so far work out from any of these.
+
+    Unknowns that are `solved` for count too, unless one of the variables is worked out from them.
+    """
+    kinds = {symbol: quantity.kind for symbol, quantity in model.quantities.items()}
+    # A formula holds indices and coordinates only as its own arguments.
+    found = {v for v in variables if kinds.get(v, "index") not in ("index", "coordinate")}
+    steps: list[Step] = [*model.definitions.values()] if found else []
+    if found and solved:
+        before = set(found)
+        while more := {s for x in model.steps if before & {*x.gives} for s in x.mentions} - before:
+            before |= more
+        steps += [
+            x for x in model.steps if not isinstance(x, Definition) and before.isdisjoint(x.gives)
+        ]
+    while more := {s for step in steps if step.mentions & found for s in step.gives} - found:
+        found |= more
+    return found - set(variables)
+
+
+def opened(
+    model: Model,
+    expr: sp.Basic,
+    hidden: Collection[str],
+    arguments: Collection[sp.Basic] = (),
+    avoid: Collection[sp.Basic] = (),
+) -> sp.Basic:
+    """`expr` with formulas in place of the `hidden` quantities, and of those at `arguments`.
+
+    No sum or integral that this brings in runs over a variable in `avoid`.
+    """
+
+    def is_closed(part: sp.Expr) -> bool:
+        applied = not part.is_Symbol and symbol_of(part) in model.definitions
+        hides = symbol_of(part) in hidden and not part.is_Dummy
+        return hides or (applied and part.has(*arguments))
+
+    for _ in range(len(model.quantities) + 1):
+        closed = [part for part in references_in(expr) if is_closed(part)]
+        if not closed:
+            return expr
+        expr = expr.xreplace({part: _renamed(_formula(model, part), avoid) for part in closed})
+    raise Slip(f"{closed[0]} is worked out from itself")
+
+
+def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp.Basic:
+    """`expr` with its derivatives and limits taken, and the integrals that quadrature cannot do."""
+    if not expr.has(sp.Derivative, sp.Subs, sp.Limit, sp.Integral):
+        return expr
+    functions = {symbol for symbol in model.definitions if model.quantities[symbol].of}
+
+    def is_due(part: sp.Basic) -> bool:
+        if isinstance(part, sp.Integral):
+            return closed_form or not all(_suits_quadrature(model, x) for x in part.limits)
+        return isinstance(part, sp.Derivative | sp.Limit)
+
+    def done(part: sp.Basic) -> sp.Basic:
+        term, *rest = part.args
+        action = {sp.Derivative: sp.diff, sp.Limit: sp.limit, sp.Integral: sp.integrate}[part.func]
+        return action(model.expand(term, functions), *rest)
+
+    def visit(part: sp.Basic) -> sp.Basic:
+        if not part.has(sp.Derivative, sp.Subs, sp.Limit, sp.Integral):
+            return part
+        if isinstance(part, sp.Subs) and not part.expr.has(*_unknown_functions(model)):
+            return substitute(visit(part.expr), dict(zip(*part.args[1:], strict=True)))
+        arguments = tuple(map(visit, part.args))
+        part = part if arguments == part.args else part.func(*arguments)
+        return done(part) if is_due(part) else part
+
+    return visit(expr)
+
+
+def shows_as_written(model: Model, expr: sp.Basic, closed_form: bool) -> bool:
+    """Whether a report can show the calculus in `expr` before its result, and not mislead."""
+    limits = (x for integral in expr.atoms(sp.Integral) for x in integral.limits)
+    if not closed_form and not all(_suits_quadrature(model, x) for x in limits):
+        return False
+    partial = expr.has(sp.Derivative, sp.Integral) and released(expr) != expr
+    return not (partial or expr.has(sp.Limit, sp.Subs) or expr.atoms(sp.Dummy))
+
+
+def held(model: Model, expr: sp.Basic, symbols: Collection[str]) -> sp.Basic:
+    """`expr` with stand-ins that depend on nothing for these quantities; for all, if none."""
+    known = {s for s in symbols or symbols_in(expr) if s in model.quantities}
+    known = {s for s in known if model.quantities[s].kind not in ("index", "coordinate")}
+    expr = opened(model, worked_out(model, expr), hiding(model, known, solved=False))
+
+    def hold(part: sp.Basic) -> sp.Basic:
+        if isinstance(part, AppliedUndef) and part.name in known & set(model.definitions):
+            # It still follows its own arguments.
+            formula = held(model, model.definitions[part.name].expr, ())
+            arguments = zip(model.quantity(part).of, part.args, strict=True)
+            return substitute(formula, dict(arguments))
+        if isinstance(part, sp.Symbol) and part.name in known:
+            return type(part)(part.name + _HELD, **part._assumptions_orig)
+        return part
+
+    return expr.replace(lambda part: isinstance(part, sp.Symbol | AppliedUndef), hold)
+
+
+def released(expr: sp.Basic) -> sp.Basic:
+    """`expr` with the quantities themselves in place of the stand-ins of `held`."""
+    stand_ins = [part for part in expr.atoms(sp.Symbol) if part.name.endswith(_HELD)]
+    return expr.xreplace(
+        {x: type(x)(x.name.removesuffix(_HELD), **x._assumptions_orig) for x in stand_ins}
+    )
+
+
+def _unknown_functions(model: Model) -> Iterator[sp.Basic]:
+    return (q.handle for q in model.quantities.values() if q.of and q.kind != "defined")
+
+
+def _suits_quadrature(model: Model, limits: sp.Tuple) -> bool:
+    quantity = model.quantities.get(getattr(limits[0], "name", ""))
+    return len(limits) == 3 and quantity is not None and quantity.kind == "coordinate"
+
+
+def _formula(model: Model, reference: sp.Expr) -> sp.Expr:
+    symbol = symbol_of(reference)
+    if symbol in model.definitions:
+        return model.body(reference)
+    step = next(step for step in model.steps if symbol in step.gives)
+    solution = _solution(model, step)
+    if solution is None:
+        raise Slip(
+            f"{symbol} changes with this variable, but is solved for at {step.origin} and has no "
+            f"formula to put in. To keep it constant, write t.hold(formula, {symbol}). To let it "
+            "follow, state the equations for the changed quantity and solve those too"
+        )
+    return solution[step.gives.index(symbol)]
+
+
+def _solution(model: Model, step: Step) -> sp.Matrix | None:
+    """The formulas that solve a few linear equations in single unknowns."""
+    if type(step) is not System or len(step.unknowns) > _MOST_UNKNOWNS:
+        return None
+    if not all(unknown.is_Symbol for unknown in step.unknowns):
+        return None
+    behind = model.depending_on(set(step.gives))
+    residuals = sp.Matrix([model.expand(eq.lhs - eq.rhs, behind) for eq in step.equations])
+    matrix = residuals.jacobian(step.unknowns)
+    if matrix.has(*step.unknowns):
+        return None
+    right = -residuals.xreplace(dict.fromkeys(step.unknowns, sp.S.Zero))
+    # Without pivots, since one may be zero for some values only.
+    return matrix.adjugate(method="berkowitz") * right / matrix.det(method="berkowitz")
+
+
+def _renamed(expr: sp.Basic, avoid: Iterable[sp.Basic]) -> sp.Basic:
+    if not avoid or not expr.has(ExprWithLimits):
+        return expr
+    if not isinstance(expr, ExprWithLimits):
+        return expr.func(*(_renamed(argument, avoid) for argument in expr.args))
+    term, (variable, *ends) = peel(expr)
+    fresh = twin(variable, expr, *avoid) if variable in avoid else variable
+    term = _renamed(substitute(term, {variable: fresh}), avoid)
+    return expr.func(term, (fresh, *(_renamed(end, avoid) for end in ends)))

@@ -1,0 +1,188 @@
+"""What a call to SymPy works on and works by, and which formulas it must therefore be shown.
+
+If one argument names a variable that a quantity in another depends on, the quantity gives way to
+its formula. That never changes a value, so it is the default for any call. The lists here only
+spare calls for which it would lengthen a formula in vain.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from operator import methodcaller
+
+import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import Application, AppliedUndef
+from sympy.core.operations import AssocOp
+from sympy.functions.elementary.piecewise import ExprCondPair
+from sympy.logic.boolalg import Boolean
+
+from ._calculus import Slip, hiding, named_in, opened, worked_out
+from ._model import REFERENCES, Model, references_in
+
+SPARED = re.compile(
+    r"__(?!new__|call__)\w+__|sympify|(real_)?root|collect|factor|has|atoms|count"
+    r"|[A-Z]\w*solve|\w+_solve|dot|cross|multiply\w*|\w+_join|\w+_insert|[hv]stack|diag"
+)
+_ARRAYS = (sp.MatrixBase, sp.NDimArray)
+_SEQUENCES = (list, tuple, set, frozenset, sp.Tuple)
+_OF_VALUES = (Application, AssocOp, sp.Pow, Boolean, sp.Indexed, sp.Tuple, ExprCondPair, *_ARRAYS)
+
+
+class Call:
+    """`arguments` are all of a call's, in order, with `self` or the class first."""
+
+    def __init__(self, name: str, arguments: list[object]) -> None:
+        self.arguments = arguments
+        made = arguments[0] if arguments and isinstance(arguments[0], type) else None
+        self._place = 1 if made else 0
+        rest = arguments[self._place + 1 :]
+        self._pairs: list[tuple[object, object]] = []
+        self._differentiates = name == "diff" or made is sp.Derivative
+        self._reads_terms = name == "coeff" or name.startswith("as_")
+        self._spares_functions = True
+        if made and issubclass(made, _OF_VALUES):
+            rest = []
+        elif name in ("subs", "xreplace", "replace"):
+            self._pairs = _pairs(rest)
+            rest = [old for old, _ in self._pairs]
+        elif made is sp.Subs:
+            rest = rest[:1]
+        elif made is sp.Lambda or name == "lambdify":
+            rest = arguments[self._place : self._place + 1]
+            self._place += 1
+        elif name in ("integrate", "summation") or (made and issubclass(made, ExprWithLimits)):
+            limits = [[*x] if isinstance(x, _SEQUENCES) else [x] for x in rest if formulas_in(x)]
+            rest = [x[0] for x in limits]
+            self._spares_functions = all(len(x) == 3 for x in limits)  # quadrature can do these
+        else:
+            self._spares_functions = False
+        self.variables = formulas_in(rest) if self._place < len(arguments) else []
+        if self._differentiates:  # by a coordinate it waits, to be shown as it was written
+            self._spares_functions = not any(v.is_integer for v in self.variables)
+
+    def seen_through(self, model: Model) -> list[object]:
+        """The arguments, with the formulas put in."""
+        changed = list(self.arguments)
+        changed[self._place] = _mapped(partial(self._opened, model), changed[self._place])
+        if len(self._pairs) > 1 and isinstance(self.arguments[1], list | tuple):
+            # Pairs act one after the other, so a later one reaches into an earlier one's value.
+            changed[1] = type(self.arguments[1])(
+                (old, Call("subs", [new, self._pairs[number:]]).seen_through(model)[0])
+                for number, (old, new) in enumerate(self._pairs, start=1)
+            )
+        return changed
+
+    def unsolved(self, model: Model, arguments: list[object]) -> Iterator[tuple[str, str, bool]]:
+        """Each unknown that no step solves for yet, with a variable that it is taken not to follow.
+
+        The flag tells that nothing else follows the variable, so that the call comes to nothing.
+        """
+        seen = named_in(*(x for x in formulas_in(arguments[self._place]) if not x.is_Relational))
+        solved = {symbol for step in model.steps for symbol in step.gives}
+        unknowns = [
+            s for s, q in model.quantities.items() if q.kind == "unknown" and s not in solved
+        ]
+        variables = named_in(*(v for v in self._changed(model) if isinstance(v, REFERENCES)))
+        for variable in sorted(variables & model.quantities.keys()):
+            kind, in_vain = model.quantities[variable].kind, not seen & variables
+            given = kind in ("input", "load") and not self._reads_terms
+            for unknown in unknowns if given or (in_vain and kind == "defined") else ():
+                if seen & model.depending_on({unknown}):
+                    yield unknown, variable, in_vain
+
+    def _changed(self, model: Model) -> list[sp.Basic]:
+        """The variables, less those that a substitution only writes in another way."""
+        return [
+            variable
+            for variable in self.variables
+            if not any(
+                old == variable and _is_same(model, variable, new) for old, new in self._pairs
+            )
+        ]
+
+    def _opened(self, model: Model, expr: sp.Basic) -> sp.Basic:
+        self._refuse_lookalikes(model, expr)
+        variables = self._changed(model)
+        symbols = named_in(*variables)
+        # In an equation an unknown stays one, as when a system is restated for another load.
+        in_sight = self._reads_terms and expr.has(*variables)
+        hidden = hiding(model, symbols, solved=not (expr.is_Relational or in_sight))
+        hidden -= named_in(*self.variables)
+        if in_sight:  # terms are read off a polynomial; what is no part of one is a coefficient
+            parts = [part for part in references_in(expr) if named_in(part) & hidden]
+            hidden -= named_in(
+                *(x for x in parts if not _has_terms(opened(model, x, hidden), symbols))
+            )
+        # The variable of an unknown function counts too, as in dsolve(equation, v(s)).
+        inner = [x for v in variables for x in (v.args if isinstance(v, AppliedUndef) else [v])]
+        at = [x for x in inner if x.is_Symbol]
+        avoid = {
+            x
+            for formula in formulas_in([self.arguments, self._pairs])
+            for x in references_in(formula)
+        }
+        seen = opened(model, expr, hidden, () if self._spares_functions else at, avoid)
+        waiting = seen.atoms(sp.Derivative, sp.Subs, sp.Limit) - set(self.variables)
+        due = not self._differentiates and any(part.has(*at) for part in waiting)
+        return worked_out(model, seen) if due or (waiting and seen != expr) else seen
+
+    def _refuse_lookalikes(self, model: Model, expr: sp.Basic) -> None:
+        for variable in self.variables:
+            name = variable.name if type(variable) is sp.Symbol else ""
+            quantity = model.quantities.get(name)
+            if not quantity or variable == quantity.handle or expr.has(variable):
+                continue
+            if named_in(expr) & {name, *hiding(model, {name})}:
+                raise Slip(f"this Symbol is not the declared {name}. Use t[{name!r}]")
+
+
+def formulas_in(value: object) -> list[sp.Basic]:
+    """The expressions with symbols in an argument; of a mapping, only the keys."""
+    if isinstance(value, sp.NDimArray):
+        return formulas_in(value.tolist())
+    if isinstance(value, (*_SEQUENCES, dict, sp.Dict, sp.MatrixBase)):
+        return [formula for item in value for formula in formulas_in(item)]
+    if isinstance(value, partial | methodcaller):
+        return formulas_in(value.__reduce__())
+    return [value] if isinstance(value, sp.Basic) and references_in(value) else []
+
+
+def _pairs(arguments: list[object]) -> list[tuple[object, object]]:
+    """Those of a substitution, which takes `old, new`, a mapping or a list of pairs."""
+    old, new, *_ = [*arguments, None, None]
+    if isinstance(old, dict | sp.Dict):
+        return list(old.items())
+    if isinstance(old, _SEQUENCES):
+        return [(x[0], x[1]) for x in old if isinstance(x, list | tuple | sp.Tuple) and len(x) == 2]
+    return [(old, new)]
+
+
+def _is_same(model: Model, old: sp.Basic, new: object) -> bool:
+    """Whether `new` is `old` by the definitions, as 4 EJ β⁴ is k if β is defined that way."""
+    if not isinstance(old, sp.Expr) or not isinstance(new, sp.Expr):
+        return False
+    between = hiding(model, named_in(old), solved=False)
+    if not between & named_in(new):
+        return bool(old == new)
+    return bool(sp.expand(opened(model, new, between) - old) == 0)
+
+
+def _has_terms(expr: sp.Basic, symbols: set[str]) -> bool:
+    """Whether a formula is made of whole powers of these quantities."""
+    if isinstance(expr, REFERENCES) or not named_in(expr) & symbols:
+        return True
+    if isinstance(expr, sp.Pow):
+        whole = expr.exp.is_Integer and (expr.exp > 0 or not expr.base.is_Add)
+        return whole and _has_terms(expr.base, symbols)
+    return isinstance(expr, sp.Add | sp.Mul) and all(_has_terms(x, symbols) for x in expr.args)
+
+
+def _mapped(change: Callable[[sp.Basic], sp.Basic], value: object) -> object:
+    if isinstance(value, _ARRAYS):
+        changed = value.applyfunc(change)
+    elif isinstance(value, list | tuple | set):
+        changed = type(value)(_mapped(change, item) for item in value)
+    else:
+        changed = change(value) if isinstance(value, sp.Basic) else value
+    return value if changed == value else changed

@@ -1,0 +1,111 @@
+"""Lets SymPy see through definitions, whichever of its functions is called and from wherever.
+
+A defined quantity is a bare symbol, so that formulas stay short, and SymPy would take it for a
+constant. So while a derivation runs, a profile hook of its own thread meets each call that enters
+SymPy, and puts in the formulas that the call needs before it goes on. Nothing in SymPy is changed.
+"""
+
+import inspect
+import re
+import sys
+from collections.abc import Callable, ItemsView, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from types import FrameType
+
+from .._errors import DerivationError
+from ._calculus import Slip, hiding, named_in
+from ._calls import SPARED, Call, formulas_in
+from ._model import Model
+from ._origin import Origin
+from ._steps import FixedPoint
+
+_OURS = re.compile(r"(sympy|mpmath|thrustline(?!\.derivations))(\.|$)")
+
+
+class Watcher:
+    """`models` gives those that the quantities may belong to: one, except in an audit."""
+
+    def __init__(self, models: Callable[[], Iterable[Model]]) -> None:
+        self._models = models
+        self._unsolved: dict[tuple[str, str, bool], Origin] = {}
+        self.error: Exception = Slip("a profiler was started, so calculus could not be checked")
+
+    def __call__(self, frame: FrameType, event: str, _: object) -> None:
+        if event != "call" or not (caller := frame.f_back):
+            return
+        calling = caller.f_globals.get("__name__") or ""
+        if calling[:6] == "sympy." or _OURS.match(calling):  # the first test is for speed
+            return
+        if str(frame.f_globals.get("__name__")).startswith("sympy."):
+            try:
+                self._meet(frame, Origin(caller.f_code.co_filename, caller.f_lineno))
+            except Exception as error:
+                self.error = error  # Python drops a hook that raises, so catching this is no use
+                raise
+
+    def doubts(self, model: Model) -> Iterator[str]:
+        """A warning for each unknown that was held constant, and turned out later not to be."""
+        # Within one pass of an iteration, its trial values are constants.
+        trials = {s for step in model.steps if isinstance(step, FixedPoint) for s in step.gives}
+        for (unknown, variable, in_vain), origin in self._unsolved.items():
+            if unknown in hiding(model, {variable}) and (in_vain or unknown not in trials):
+                cause = (
+                    f"{unknown} is held constant here, but a later step makes it depend on "
+                    f"{variable}. Solve for it first, or write t.hold(formula, {unknown})"
+                )
+                if in_vain:
+                    raise DerivationError(f"{origin}: {cause}")
+                yield f"In line {origin.line} of the derivation, {cause}."
+
+    def _meet(self, frame: FrameType, origin: Origin) -> None:
+        names, more, keywords, local = inspect.getargvalues(frame)
+        wrapped = local.get("func") if "func" in frame.f_code.co_freevars else None
+        name = getattr(wrapped, "__name__", frame.f_code.co_name)
+        if SPARED.fullmatch(name) or frame.f_code.co_flags & inspect.CO_GENERATOR:
+            return
+        extra = local[more] if more else ()
+        options = local[keywords] if keywords else {}
+        given = [*(local[key] for key in names), *extra, *options.values()]
+        if name == "subs":
+            given = [list(x) if isinstance(x, Iterator | ItemsView) else x for x in given]
+        values = iter(self._seen_through(Call(name, given), origin))
+        for key in names:
+            local[key] = next(values)
+        if more:
+            local[more] = tuple(next(values) for _ in extra)
+        options.update(zip(list(options), values, strict=True))
+
+    def _seen_through(self, call: Call, origin: Origin) -> list[object]:
+        if not call.variables:
+            return call.arguments
+        symbols = named_in(*formulas_in(call.arguments))
+        known = [(len(symbols & model.quantities.keys()), model) for model in self._models()]
+        models = [model for count, model in known if count == max(n for n, _ in known)]
+        first, *others = [call.seen_through(model) for model in models] or [call.arguments]
+        if any(other != first for other in others):
+            raise Slip(
+                "a quantity here has another formula under other assumptions. "
+                "Put in the one that is meant first, with .expand(...) of its audit"
+            )
+        for model in models:
+            self._unsolved |= dict.fromkeys(call.unsolved(model, first), origin)
+        return first
+
+
+@contextmanager
+def watching(watcher: Watcher | None) -> Iterator[None]:
+    """Have this thread's calls to SymPy watched, or with None not watched, and then as before."""
+    before = sys.getprofile()
+    if watcher is None and not isinstance(before, Watcher):
+        yield
+        return
+    sys.setprofile(watcher)
+    try:
+        yield
+        intact = sys.getprofile() is watcher
+    finally:
+        # Up to Python 3.11, cProfile stands here as an object that only it can put back.
+        getattr(before, "enable", partial(sys.setprofile, before))()
+    if watcher and not intact:
+        raise watcher.error
