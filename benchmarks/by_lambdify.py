@@ -23,7 +23,10 @@ def closed_forms(case: Case, results: list[str]) -> tuple[Case, Callable[..., di
     plan = codegen.schedule(model)
     spec = codegen.specify(model, plan)
     ours = replace(
-        case, _solver=Solver(source, spec, codegen.emit_module(model, plan, spec, source))
+        case,
+        _solver=Solver(
+            source, spec, codegen.emit_module(model, plan, spec, source), model.readings
+        ),
     )
 
     quantities = [model.quantities[model.results[name].symbol] for name in results]

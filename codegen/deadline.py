@@ -2,9 +2,10 @@
 
 import ctypes
 import os
+import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from thrustline._errors import InputError
@@ -25,24 +26,51 @@ class Overdue(BaseException):
 
 @contextmanager
 def deadline(seconds: float | None = None) -> Iterator[None]:
-    """Raise `Overdue` in this thread after so much processor time, however busy the machine."""
-    limit = time.process_time() + (_allowed() if seconds is None else seconds)
+    """Raise `Overdue` in this thread once it has used so much processor time itself."""
+    clock = _own_clock()
+    limit = clock() + (_allowed() if seconds is None else seconds)
     thread, finished, lock = threading.get_ident(), threading.Event(), threading.Lock()
 
     def watch() -> None:
         while not finished.wait(0.05):
             with lock:
-                if not finished.is_set() and time.process_time() > limit:
+                if not finished.is_set() and clock() > limit:
                     raised = ctypes.py_object(Overdue)
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), raised)
                     return
 
-    threading.Thread(target=watch, daemon=True).start()
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
     try:
         yield
     finally:
         with lock:
             finished.set()
+        watcher.join()
+
+
+def _own_clock() -> Callable[[], float]:
+    """The processor time of this thread, for another thread to read."""
+    thread = threading.get_ident()
+    if sys.platform != "win32" and hasattr(time, "pthread_getcpuclockid"):
+        clock = time.pthread_getcpuclockid(thread)
+        return lambda: time.clock_gettime(clock)
+    used, before, places = 0.0, time.process_time(), _places()
+
+    def estimate() -> float:
+        """Windows and macOS: the time of the process, shared among the threads that moved on."""
+        nonlocal used, before, places
+        now, reached = time.process_time(), _places()
+        moved = {ident for ident, _, _ in reached - places} - {threading.get_ident()} or {thread}
+        used += (now - before) / len(moved) if thread in moved else 0
+        before, places = now, reached
+        return used
+
+    return estimate
+
+
+def _places() -> set[tuple[int, int, int]]:
+    return {(ident, id(frame), frame.f_lasti) for ident, frame in sys._current_frames().items()}
 
 
 def _allowed() -> float:

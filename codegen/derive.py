@@ -1,17 +1,14 @@
 """Run a derivation file under a set of assumptions, and check what it declared."""
 
-import importlib
-import importlib.util
-import sys
 import traceback
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext, redirect_stdout
-from itertools import count
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 from types import ModuleType
 
 from thrustline._errors import DerivationError, InputError, ThrustlineError
+from thrustline._readings import Readings
 from thrustline._sources import DERIVATIONS, Source, locate
 from thrustline._spec import Choice, spell
 from thrustline._text import suggest
@@ -22,21 +19,29 @@ from .checks import check_model
 from .deadline import Overdue, deadline
 from .dimensions import check_dimensions
 from .drawings import check_drawings
-from .slips import cause_of, run_checked
+from .fingerprint import fingerprint
+from .importing import Importer
+from .slips import cause_of
+from .watching import MODULE_PREFIX, watching
 
-_packages = count()
 _recent: deque[tuple[Source, Model]] = deque(maxlen=32)
 
 
 def derive(
-    source: Source, assumptions: Mapping[str, Choice] | None = None, *, dimensions: bool = True
+    source: Source,
+    assumptions: Mapping[str, Choice] | None = None,
+    *,
+    dimensions: bool = True,
+    wanted: str | None = None,
 ) -> Model:
     """The checked model of a theory. Only the audit turns off the check of `dimensions`.
 
-    Recent models are shared between callers, who must not change them.
+    Recent models are shared between callers, who must not change them. One that another run may
+    not repeat is given again only where its fingerprint is `wanted`.
     """
     given = {name: spell(choice) for name, choice in (assumptions or {}).items()}
-    model = next((m for its, m in _recent if its == source and _answers(m, source, given)), None)
+    recent = [model for its, model in _recent.copy() if its == source]
+    model = next((model for model in recent if _answers(model, given, wanted)), None)
     if model is None:
         model = _run(source, given)
         _recent.appendleft((source, model))
@@ -46,10 +51,11 @@ def derive(
     return model
 
 
-def _answers(model: Model, source: Source, given: Mapping[str, str]) -> bool:
+def _answers(model: Model, given: Mapping[str, str], wanted: str | None) -> bool:
     defaults = {name: spell(its.choices[0]) for name, its in model.assumptions.items()}
     in_force = {name: spell(its.value) for name, its in model.assumptions.items()}
-    return model.source_hash == source.hash and in_force == defaults | dict(given)
+    usable = model.fingerprint == wanted if wanted else model.readings.repeatable
+    return usable and in_force == defaults | dict(given) and model.readings.unchanged()
 
 
 def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
@@ -60,7 +66,6 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
     model = theory._model
     with running(source.path, model) as load:
         _entry(load(source.path))(theory)
-    model.source_hash = source.hash
     model.title = model.title or source.name
     for name, replacement in theory._replacements.items():
         known = [step.name for step in model.steps]
@@ -72,6 +77,9 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
         raise DerivationError(f"{source.path}: no result is published; call t.result(name, ...)")
     check_model(model)
     check_drawings(model, dimensions=False)
+    model.source_hash = model.readings.hash
+    # A built-in theory reads nothing but its files.
+    model.fingerprint = model.source_hash if source.built_in else fingerprint(model)
     return model
 
 
@@ -79,43 +87,21 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
 def running(path: Path, model: Model | None = None) -> Iterator[Callable[[Path], ModuleType]]:
     """Give a loader of derivation files, and report whatever they raise with its file and line.
 
-    A file is imported afresh into a package of its own. That package spans the file's folder and
-    the built-in derivations, so a copy of one of those runs anywhere. What it prints goes to
-    standard error, apart from the results. `model` is the one that it is about to fill.
+    `model` is the one that they are about to fill. What they read is noted in it.
     """
-    prefix = f"_thrustline_derivation{next(_packages)}_"
-
-    def load(file: Path) -> ModuleType:
-        file = file.parent if file.name == "__init__.py" else file
-        package = ModuleType(f"{prefix}{next(_packages)}")
-        package.__path__ = [str(file.parent), str(DERIVATIONS)]
-        sys.modules[package.__name__] = package
-        name = f"{package.__name__}.{file.stem.replace('.', '_')}"
-        target = file / "__init__.py" if file.is_dir() else file
-        spec = importlib.util.spec_from_file_location(name, target)
-        assert spec is not None
-        module = sys.modules[name] = importlib.util.module_from_spec(spec)
-        # Compiled from the text, as cached bytecode can miss an edit made within a second.
-        run_checked(target, module.__dict__, model)
-        return module
-
-    writes_bytecode, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-    importlib.invalidate_caches()
+    readings = model.readings if model else Readings()
     try:
-        # The built-in theories are known to finish, however slow the machine.
         with (
+            closing(Importer(readings, model)) as importer,
+            watching(readings),
+            # The built-in theories are known to finish, however slow the machine.
             nullcontext() if DERIVATIONS in path.parents else deadline(),
-            redirect_stdout(sys.stderr),
         ):
-            yield load
+            yield importer.load
     except ThrustlineError:
         raise
     except (Exception, Overdue, SystemExit) as error:
         raise DerivationError(_explain(error, path)) from error
-    finally:
-        sys.dont_write_bytecode = writes_bytecode
-        for name in [name for name in sys.modules if name.startswith(prefix)]:
-            del sys.modules[name]
 
 
 def _entry(module: ModuleType) -> Callable[..., None]:
@@ -131,7 +117,7 @@ def _explain(error: BaseException, path: Path) -> str:
     own = [
         (frame, line)
         for frame, line in traceback.walk_tb(error.__traceback__)
-        if str(frame.f_globals.get("__name__")).startswith("_thrustline_derivation")
+        if str(frame.f_globals.get("__name__")).startswith(MODULE_PREFIX)
     ]
     cause = str(error) if isinstance(error, Overdue) else cause_of(error)
     if not own:

@@ -43,9 +43,9 @@ def cause_of(error: BaseException) -> str:
     return "\n".join([f"{type(error).__name__}: {error}", *hints[: isinstance(error, TypeError)]])
 
 
-def run_checked(file: Path, variables: dict[str, Any], model: Model | None) -> None:
+def run_checked(file: Path, text: str, variables: dict[str, Any], model: Model | None) -> None:
     """Run a file. Its comparisons and derivatives are checked against `model` as that grows."""
-    tree = ast.parse(file.read_bytes(), str(file))
+    tree = ast.parse(text, str(file))
     if model is not None:
         tree = ast.fix_missing_locations(_WithChecks().visit(tree))
         variables["__checked__"] = _Checks(model)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from thrustline._sources import DERIVATIONS
 from thrustline._spec import Spec
 from thrustline.vocabulary._model import Model
 
@@ -30,4 +31,10 @@ def specify(model: Model, plan: Plan) -> Spec:
         references=model.references,
         example_loads=model.example_loads,
         nonlinear=model.nonlinear,
+        fingerprint=model.fingerprint,
+        built_in_files=sorted(
+            file.relative_to(DERIVATIONS).as_posix()
+            for file in model.readings.files
+            if DERIVATIONS in file.parents
+        ),
     )

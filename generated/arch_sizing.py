@@ -3,7 +3,7 @@
 Theory: Sizing of a one-hinged arch. Depths from the allowable stress, iterated with the dead
     load; spans, volume and cost.
 Regenerate: thrustline generate arch-sizing
-Derivation hash: 8b4aad14ad9b5083
+Derivation hash: 1288f2a2e19ad836
 
 Assumptions
     depths = sized: The depths are the least that keep the compression allowable.

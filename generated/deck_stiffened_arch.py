@@ -3,7 +3,7 @@
 Theory: Deck-stiffened arch. A pin-jointed arch under a stiffening girder, to second order, with
     its buckling thrust.
 Regenerate: thrustline generate deck-stiffened-arch
-Derivation hash: f205db2fe00e9ad9
+Derivation hash: 4cbdfd631768c3f0
 
 Assumptions
     order = second: Equilibrium is taken on the deflected arch.

@@ -3,7 +3,7 @@
 Theory: Anchored suspension bridge. A cable with a stiffening girder by the deflection theory,
     in three-term equations.
 Regenerate: thrustline generate suspension-bridge
-Derivation hash: 6dabec7b81af7372
+Derivation hash: f5c749f9f4640386
 
 Assumptions
     order = second: Equilibrium is taken on the deflected cable.

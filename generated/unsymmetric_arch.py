@@ -2,7 +2,7 @@
 
 Theory: Unsymmetric arch. An arch of any shape, by laws or point by point.
 Regenerate: thrustline generate unsymmetric-arch
-Derivation hash: 6ff1176edd9fef12
+Derivation hash: 5e517ad949815da3
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.

@@ -11,6 +11,10 @@ class InputError(ThrustlineError, ValueError):
     """A case file, table, option or override is wrong."""
 
 
+class StaleSolverError(InputError):
+    """A cached solver turned out not to be that of its derivation, and has been discarded."""
+
+
 class DerivationError(ThrustlineError):
     """A derivation file is wrong."""
 

@@ -1,22 +1,21 @@
 """From a case to its calculation report."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import lru_cache
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
 
 from ._case.case import Case
 from ._case.governing import outcome
 from ._case.result import Result
 from ._errors import InputError
 from ._solvers import Solver
-from ._sources import Source
-from ._spec import Choice
 from ._toolchain import codegen
 from ._units import DisplayUnits
 
 if TYPE_CHECKING:
     from codegen.report import Design, Solved
+
+_derived: WeakKeyDictionary[Solver, tuple[Any, Any]] = WeakKeyDictionary()
 
 
 def designs_of(case: Case, units: str = "si", figures: int = 4) -> list["Design"]:
@@ -43,16 +42,10 @@ def sketch_svg(case: Case) -> str:
 
 def derived(solver: Solver) -> tuple[Any, Any]:
     """The model and the plan behind a solver."""
-    return _derived(solver.source, tuple(solver.spec.chosen.items()), solver.spec.source_hash)
-
-
-@lru_cache(maxsize=16)
-def _derived(source: Source, chosen: tuple[tuple[str, Choice], ...], source_hash: str) -> Any:
-    # A derivation edited since its solver was made would put new formulas beside old numbers.
-    if replace(source).hash != source_hash:
-        raise InputError(f"{source.path}: has changed since the case was read; load the case again")
-    model = codegen.derive(source, dict(chosen))
-    return model, codegen.schedule(model)
+    if solver not in _derived:
+        model = solver.model()
+        _derived[solver] = model, codegen.schedule(model)
+    return _derived[solver]
 
 
 def solved_from(result: Result, names: Iterable[str], warnings: Sequence[str] = ()) -> "Solved":

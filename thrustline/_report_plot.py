@@ -1,15 +1,15 @@
 """A result as a Matplotlib figure."""
 
+import warnings
 from collections.abc import Sequence
-from io import StringIO
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ._case.result import Result
 from ._errors import InputError
 from ._notebook import design_behind
+from ._plotting import PlainFigure, add_legend, default_style
 from ._text import headed, suggest
 from ._toolchain import codegen
 from ._units import DisplayUnits
@@ -17,16 +17,7 @@ from ._units import DisplayUnits
 _MOST_CURVES = 30
 
 
-class _Figure(Figure):
-    """Shows in Jupyter without pyplot, which would keep every figure open."""
-
-    def _repr_svg_(self) -> str:
-        text = StringIO()
-        self.savefig(text, format="svg", metadata={"Date": None})
-        return text.getvalue()
-
-
-def plot(result: Result, names: Sequence[str], units: str = "si") -> Figure:
+def plot(result: Result, names: Sequence[str], units: str = "si") -> PlainFigure:
     """The named results, or else the figures of the report; of a batch, the array results."""
     specs, display = result._case._solver.spec.results, DisplayUnits(units)
     for name in names:
@@ -39,30 +30,38 @@ def plot(result: Result, names: Sequence[str], units: str = "si") -> Figure:
         names = [name for name in result._values if name not in positions]
         names = [name for name in names if specs[name].per] or names
     count = len(plots) or len(names)
-    figure = _Figure(figsize=(7, 0.3 + 2.1 * count), layout="constrained")
-    for place, axes in enumerate(figure.subplots(count, squeeze=False)[:, 0]):
-        axes.axhline(0, color="black", linewidth=0.6)
-        axes.grid(color="0.9")
-        axes.set_axisbelow(True)
-        if plots:
-            _declared(axes, plots[place])
-        else:
-            _named(axes, result, names[place], display)
+    with default_style():
+        figure = PlainFigure(figsize=(7, 0.3 + 2.1 * count), layout="constrained")
+        for place, axes in enumerate(figure.subplots(count, squeeze=False)[:, 0]):
+            axes.axhline(0, color="black", linewidth=0.6)
+            axes.grid(color="0.9")
+            axes.set_axisbelow(True)
+            if plots:
+                _declared(axes, plots[place])
+            else:
+                _named(axes, result, names[place], display)
+        doubts = figure.finish()
+    for doubt in doubts:
+        warnings.warn(doubt, stacklevel=3)
     return figure
 
 
 def _declared(axes: Any, plot: Any) -> None:
+    drawn = []
     if plot.band:
-        axes.fill_between(plot.x, *plot.band[1:], color="#FFF2CF", label=_text(plot.band[0]))
+        drawn.append(axes.fill_between(plot.x, *plot.band[1:], color="#FFF2CF", label=plot.band[0]))
     for label, values in plot.curves.items():
         if plot.declared.style == "bars":
             axes.vlines(plot.x, 0, values, color="0.6")
-        axes.plot(plot.x, values, "o" if plot.declared.style == "bars" else "-", label=_text(label))
+        lines = axes.plot(
+            plot.x, values, "o" if plot.declared.style == "bars" else "-", label=label
+        )
+        drawn += lines if label else []
     if plot.marks and any(plot.marks[1]):
         points = np.array([plot.x, next(iter(plot.curves.values()))])[:, plot.marks[1]]
-        axes.plot(*points, "rx", markersize=9, label=_text(plot.marks[0]))
-    if len(axes.get_legend_handles_labels()[1]) > 1:
-        axes.legend()
+        drawn += axes.plot(*points, "rx", markersize=9, label=plot.marks[0])
+    if len(drawn) > 1:
+        add_legend(axes, drawn)
     if plot.declared.downward:
         axes.invert_yaxis()
     _label(axes, plot.declared.title, headed(plot.x_name, plot.x_unit.label), plot.y_unit.label)
@@ -90,9 +89,5 @@ def _named(axes: Any, result: Result, name: str, display: DisplayUnits) -> None:
 
 
 def _label(axes: Any, title: str, x_label: str, y_label: str) -> None:
-    axes.set_title(_text(title), loc="left", fontsize="medium")
-    axes.set(xlabel=_text(x_label), ylabel=y_label)
-
-
-def _text(text: str) -> str:
-    return text.replace("$", r"\$")
+    axes.set_title(title, loc="left", fontsize="medium")
+    axes.set(xlabel=x_label, ylabel=y_label)

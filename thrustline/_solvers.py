@@ -2,32 +2,64 @@
 
 import json
 import os
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cache, cached_property
-from hashlib import sha256
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ._atomic import write_atomically
-from ._errors import InputError
-from ._sources import Source, hash_of_files, package_folder
+from ._errors import InputError, StaleSolverError
+from ._readings import Readings, digest
+from ._sources import DERIVATIONS, Source, package_folder
 from ._spec import Choice, Spec, parameter, spell
 from ._text import suggest
 
+if TYPE_CHECKING:
+    from .vocabulary._model import Model
+
 GENERATED = package_folder("generated")
 
+_Changed = tuple[tuple[str, Choice], ...]
+_in_memory: dict[tuple[Source, _Changed], "Solver"] = {}
+# A damaged or missing copy is generated again, and a cache that cannot be written is skipped.
+_UNUSABLE = (OSError, ValueError, TypeError, KeyError, AttributeError, RuntimeError)
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Solver:
     """The text of a generated module, with the description of what it takes and gives."""
 
     source: Source
     spec: Spec
     code: str
+    readings: Readings
+
+    def model(self) -> "Model":
+        """The model that this solver was made from."""
+        from ._toolchain import codegen
+
+        model = codegen.derive(self.source, self.spec.chosen, wanted=self.spec.fingerprint)
+        self.refuse_other(model)
+        return model
+
+    def refuse_other(self, model: "Model") -> None:
+        """Formulas are never shown beside the numbers of other formulas."""
+        if model.fingerprint == self.spec.fingerprint:
+            return
+        if not self.readings.unchanged():
+            cause = "has changed since the case was read; load the case again"
+            raise InputError(f"{self.source.path}: {cause}")
+        changed = tuple(changed_assumptions(self.spec, self.spec.chosen).items())
+        _in_memory.pop((self.source, changed), None)
+        with suppress(*_UNUSABLE):
+            _entry_path(self.source, changed).unlink()
+        raise StaleSolverError(
+            f"{self.source.path}: gives other formulas than when its solver was made, though no "
+            "file that it reads has changed. That solver is now discarded: run this again"
+        )
 
     @cached_property
     def module(self) -> ModuleType:
@@ -73,7 +105,7 @@ class Solver:
         return {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Solver, (self.source, self.spec, self.code)
+        return Solver, (self.source, self.spec, self.code, self.readings)
 
 
 def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:
@@ -83,14 +115,14 @@ def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) ->
     model = codegen.derive(source, assumptions)
     plan = codegen.schedule(model)
     spec = codegen.specify(model, plan)
-    return Solver(source, spec, codegen.emit_module(model, plan, spec, source))
+    return Solver(source, spec, codegen.emit_module(model, plan, spec, source), model.readings)
 
 
 def solver_for(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:
     """The solver under these assumptions, generated only if no fresh copy exists."""
-    default = _solver(source, source.hash, ())
+    default = _solver(source, ())
     changed = changed_assumptions(default.spec, assumptions or {})
-    return _solver(source, source.hash, tuple(changed.items())) if changed else default
+    return _solver(source, tuple(changed.items())) if changed else default
 
 
 def changed_assumptions(spec: Spec, assumptions: Mapping[str, Choice]) -> dict[str, Choice]:
@@ -112,52 +144,66 @@ def changed_assumptions(spec: Spec, assumptions: Mapping[str, Choice]) -> dict[s
 def cache_folder() -> Path:
     if chosen := os.environ.get("THRUSTLINE_CACHE"):
         return Path(chosen)
-    if sys.platform == "win32":
-        base = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
-    elif sys.platform == "darwin":
-        base = Path.home() / "Library" / "Caches"
-    else:
-        base = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(base) / "thrustline"
+    from platformdirs import user_cache_path
+
+    return user_cache_path("thrustline", appauthor=False)
 
 
-@cache
-def _solver(source: Source, source_hash: str, changed: tuple[tuple[str, Choice], ...]) -> Solver:
-    # A damaged or missing copy is generated again, and a cache that cannot be written is skipped.
-    unusable = (OSError, ValueError, TypeError, KeyError, AttributeError, RuntimeError)
-    if source.built_in and not changed:
-        with suppress(*unusable):
-            module = GENERATED / f"{source.module_name}.py"
-            spec = Spec.from_json(module.with_suffix(".json").read_text(encoding="utf-8"))
-            if spec.source_hash == source_hash:
-                return Solver(source, spec, module.read_text(encoding="utf-8"))
-    key = _digest(repr((source.name, source.built_in, source_hash, changed, _toolchain_hash())))
-    with suppress(*unusable):
-        entry = json.loads((cache_folder() / f"{key}.json").read_text(encoding="utf-8"))
-        if entry["digest"] == _digest(entry["spec"] + entry["code"]):
-            return Solver(source, Spec.from_json(entry["spec"]), entry["code"])
-    solver = generate(source, dict(changed))
-    text = solver.spec.to_json()
-    with suppress(*unusable):
-        entry = {"spec": text, "code": solver.code, "digest": _digest(text + solver.code)}
-        write_atomically(cache_folder() / f"{key}.json", json.dumps(entry))
+def _solver(source: Source, changed: _Changed) -> Solver:
+    solver = _in_memory.get((source, changed))
+    if solver and solver.readings.unchanged():
+        return solver
+    solver = _committed(source) if source.built_in and not changed else None
+    solver = solver or _cached(source, changed)
+    if solver is None:
+        solver = generate(source, dict(changed))
+        if not solver.readings.repeatable:
+            return solver
+        _store(solver, changed)
+    _in_memory[source, changed] = solver
     return solver
 
 
-def _digest(text: str) -> str:
-    return sha256(text.encode("utf-8")).hexdigest()[:32]
+def _committed(source: Source) -> Solver | None:
+    with suppress(*_UNUSABLE):
+        module = GENERATED / f"{source.module_name}.py"
+        spec = Spec.from_json(module.with_suffix(".json").read_text(encoding="utf-8"))
+        readings = Readings.of_files(DERIVATIONS / name for name in spec.built_in_files)
+        if readings.hash == spec.source_hash:
+            return Solver(source, spec, module.read_text(encoding="utf-8"), readings)
+    return None
+
+
+def _cached(source: Source, changed: _Changed) -> Solver | None:
+    with suppress(*_UNUSABLE):
+        checksum, text = _entry_path(source, changed).read_text(encoding="utf-8").split("\n", 1)
+        entry = json.loads(text)
+        readings = Readings(**entry["readings"])
+        if checksum == digest(text) and readings.unchanged():
+            return Solver(source, Spec.from_json(entry["spec"]), entry["code"], readings)
+    return None
+
+
+def _store(solver: Solver, changed: _Changed) -> None:
+    with suppress(*_UNUSABLE):
+        spec, readings = solver.spec.to_json(), asdict(solver.readings)
+        text = json.dumps({"spec": spec, "code": solver.code, "readings": readings})
+        write_atomically(_entry_path(solver.source, changed), f"{digest(text)}\n{text}")
+
+
+def _entry_path(source: Source, changed: _Changed) -> Path:
+    return cache_folder() / f"{digest(repr((source, changed, _toolchain_hash())))}.solver"
 
 
 @cache
 def _toolchain_hash() -> str:
-    """Of all that shapes a module besides its derivation. SymPy's series is fixed on install."""
-    codegen, package = package_folder("codegen"), Path(__file__).parent
-    files = [
-        *codegen.glob("*.py"),
-        *codegen.glob("kernels/*.py"),
-        *codegen.glob("python/*.py"),
-        *codegen.glob("python/templates/*"),
-        *package.glob("vocabulary/*.py"),
-        package / "_spec.py",
-    ]
-    return hash_of_files(sorted(files))
+    """Of all of Thrustline's source, wherever in it the generator lies."""
+    folders = {Path(__file__).parent, package_folder("codegen"), DERIVATIONS}
+    files = {
+        os.path.join(folder, name)  # noqa: PTH118
+        for top in folders
+        for folder, _, names in os.walk(top)
+        for name in names
+        if not name.endswith((".csv", ".md")) and not folder.endswith("__pycache__")
+    }
+    return digest(b"\0".join(Path(file).read_bytes() for file in sorted(files)))

@@ -107,6 +107,8 @@ class Spec:
     references: dict[str, str]
     example_loads: list[dict[str, Any]]
     nonlinear: NonlinearSpec | None = None
+    fingerprint: str = ""  # of the model that the solver was made from
+    built_in_files: list[str] = field(default_factory=list)  # those read, in `derivations/`
 
     @property
     def chosen(self) -> dict[str, Choice]:

@@ -14,6 +14,7 @@ from thrustline._errors import DerivationError, NoSolutionError, ThrustlineError
 from thrustline._sources import Source, built_in_theories
 
 from ..derive import derive, running
+from ..watching import MODULE_PREFIX
 
 Entries = Callable[[Any], None]
 
@@ -46,7 +47,7 @@ def located_errors() -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        own = ("_thrustline_derivation", "thrustline.derivations.printed")
+        own = (MODULE_PREFIX, "thrustline.derivations.printed")
         calls = traceback.walk_tb(error.__traceback__)
         frames = [
             (frame, line)

@@ -7,7 +7,7 @@ from typing import Any, Self
 import sympy as sp
 
 from thrustline._dimensions import dimension_of_unit
-from thrustline._solvers import solver_for
+from thrustline._solvers import Solver, solver_for
 from thrustline._sources import Source, locate
 from thrustline._spec import Choice
 from thrustline._text import suggest
@@ -131,7 +131,7 @@ class Notation:
         A required input that is left out takes its example. Each result is an attribute, and is
         NaN where there is no solution.
         """
-        solver = solver_for(self._source, self._assumptions)
+        solver = self._solver()
         return solver.solve(example_inputs(solver.spec, inputs or {}), loads, results)
 
     def envelopes(
@@ -146,9 +146,14 @@ class Notation:
         """The envelopes of one design under a live load placed at its worst, beside `loads`."""
         from thrustline._influence import LiveLoad, envelopes
 
-        solver = solver_for(self._source, self._assumptions)
+        solver = self._solver()
         given = example_inputs(solver.spec, inputs or {})
         return envelopes(solver, given, loads, LiveLoad(intensity, tuple(axles)), results)
+
+    def _solver(self) -> Solver:
+        solver = solver_for(self._source, self._assumptions)
+        solver.refuse_other(self._derived)
+        return solver
 
     @property
     def _derived(self) -> Model:

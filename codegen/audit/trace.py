@@ -13,7 +13,6 @@ from thrustline._text import suggest
 from thrustline.vocabulary._model import Model, symbols_in
 from thrustline.vocabulary._steps import Statement, Step
 
-from ..derive import derive
 from ..python.names import Names
 from .equations import Shown, place_of, shown, steps_behind
 
@@ -81,7 +80,7 @@ class Trace:
 
 def trace_of(source: Source, assumptions: Mapping[str, Choice], result: str) -> Trace:
     solver = solver_for(source, assumptions)
-    model = derive(source, solver.spec.chosen)
+    model = solver.model()
     if result not in model.results:
         raise InputError(f"--trace {result}: no such result. {suggest(result, model.results)}")
     symbol = model.results[result].symbol

@@ -87,12 +87,9 @@ def _character(letter: str) -> str:
 
 def _outline(letter: str) -> str:
     """A letter that TeX has no font for, drawn from the DejaVu that comes with Matplotlib."""
-    from pathlib import Path
+    from thrustline._plotting import bundled_font
 
-    import matplotlib
-    from matplotlib.ft2font import FT2Font
-
-    font = FT2Font(str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSerif.ttf")))
+    font = bundled_font("DejaVuSerif")
     if not font.get_char_index(ord(letter)) or unicodedata.bidirectional(letter) in ("R", "AL"):
         return ""
     font.set_size(850, 72)  # its letters are large for their size; 1000 units make an em

@@ -31,7 +31,7 @@ def solver(tmp_path, monkeypatch):
         return generate(*arguments)
 
     def get(**assumptions):
-        _solvers._solver.cache_clear()
+        _solvers._in_memory.clear()
         return _solvers.solver_for(locate(str(path)), assumptions)
 
     get.generated = 0
@@ -67,11 +67,11 @@ def test_a_cache_that_cannot_be_written_is_done_without(solver, tmp_path):
 def test_a_stale_committed_module_is_not_used(tmp_path, monkeypatch):
     source = locate("suspension-bridge")
     fresh = _solvers.solver_for(source)
-    stale = fresh.spec.to_json().replace(source.hash, "0" * 16)
+    stale = fresh.spec.to_json().replace(fresh.spec.source_hash, "0" * 16)
     (tmp_path / "suspension_bridge.json").write_text(stale, encoding="utf-8")
     (tmp_path / "suspension_bridge.py").write_text("stale = True", encoding="utf-8")
     monkeypatch.setattr(_solvers, "GENERATED", tmp_path)
-    _solvers._solver.cache_clear()
+    _solvers._in_memory.clear()
     assert _solvers.solver_for(source).code == fresh.code
 
 

@@ -1,18 +1,22 @@
 """The `thrustline` command. Each subcommand is the function `command` of its own file."""
 
+import os
 import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
+from textwrap import shorten
 from typing import Annotated
 
 import typer
 
 from .. import __version__
-from .._errors import ThrustlineError
+from .._errors import StaleSolverError, ThrustlineError
 from .terminal import complain, prepare_streams, say
 
 _COMMANDS = ["list", "new", "solve", "report", "influence", "compare", "sweep", "generate", "audit"]
+_DETAILS = "THRUSTLINE_TRACEBACK"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,7 +26,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files go too
     try:
-        _application(words[:1])(words or ["--help"], prog_name="thrustline")
+        command = partial(_application(words[:1]), words or ["--help"], prog_name="thrustline")
+        try:
+            command()
+        except StaleSolverError:
+            command()
     except SystemExit as done:
         return int(done.code or 0)
     except ThrustlineError as error:
@@ -33,6 +41,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 2
     except KeyboardInterrupt:
         return 130
+    except Exception as error:
+        if os.environ.get(_DETAILS, "") not in ("", "0"):
+            raise
+        cause = shorten(f"{type(error).__name__}: {error}", 200, placeholder=" ...")
+        advice = f"For the details, set {_DETAILS}=1 and run this again"
+        complain("error", f"a fault in Thrustline itself ({cause}). {advice}")
+        return 3
     return 0
 
 
@@ -68,5 +83,6 @@ def _options(
 ) -> None:
     """Solvers, calculation reports and formula audits from one statement of a theory.
 
-    Exit status: 0 done, 1 a check failed or there is no valid solution, 2 bad input.
+    Exit status: 0 done, 1 a check failed or there is no valid solution, 2 bad input,
+    3 a fault in Thrustline itself.
     """

@@ -59,7 +59,7 @@ def command(
         options.refuse_overwriting(output, old)
         codegen.report.check_output(output)
     comparison = Comparison(old, new, _results(old, new, results, every or as_json))
-    models = [codegen.derive(case._solver.source, case.assumptions) for case in (old, new)]
+    models = [case._solver.model() for case in (old, new)]
     equations = codegen.audit.differences(*models)
     warnings = comparison.warnings
     if output:

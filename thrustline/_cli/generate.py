@@ -70,7 +70,7 @@ def _files(solver: Solver, output: Path | None) -> dict[Path, str]:
     name = re.sub(r"\W", "_", "_".join(words if source.built_in else [*words, "solver"])) + ".py"
     place = output or (GENERATED if committed else Path())
     path = place / name if _is_folder(place) else place
-    options.refuse_overwriting(path, *source.files)
+    options.refuse_overwriting(path, *solver.readings.files)
     named = path == output or _is_generated_folder(path.parent)
     if not named and not (_content(path) or _HEADER).startswith(_HEADER):
         raise InputError(f"{path}: this is no generated solver. Name another file with -o")

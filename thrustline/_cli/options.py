@@ -154,7 +154,7 @@ def assumed(source: Source, assume: Iterable[str] | None) -> dict[str, Choice]:
 def refuse_overwriting(output: Path | None, *inputs: Path | Case | None) -> None:
     """Refuse an output that is one of the command's inputs. A case has its derivation too."""
     for given in inputs:
-        paths = [given.path, *given._solver.source.files] if isinstance(given, Case) else [given]
+        paths = [given.path, *given._solver.readings.files] if isinstance(given, Case) else [given]
         for path in paths:
             try:
                 same = output is not None and path is not None and output.samefile(path)

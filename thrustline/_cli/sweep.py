@@ -89,7 +89,8 @@ def command(
     counts = ", ".join(f"{grades[grade]} {GRADES[grade]}" for grade in sorted(grades))
     say(f"Wrote {output}: {counts}")
     if sample:
-        sample.draw(sweep.case)
+        for warning in sample.draw(sweep.case):
+            complain("warning", f"{plot}: {warning}")
         say(f"Wrote {plot}")
     if failed := sum(count for grade, count in grades.items() if grade >= CHECK_FAILED):
         complain("error", f"{output}: {failed} of {sweep.count} rows failed: see their status")

@@ -38,8 +38,15 @@ class Sample:
         for output, values in zip(solved.outputs, solved.values, strict=True):
             self._results.setdefault(output, []).append(values[kept])
 
-    def draw(self, case: Case) -> None:
-        from matplotlib.figure import Figure
+    def draw(self, case: Case) -> list[str]:
+        """Write the file, and return any warnings."""
+        from .._plotting import default_style
+
+        with default_style():
+            return self._draw(case)
+
+    def _draw(self, case: Case) -> list[str]:
+        from .._plotting import PlainFigure, add_legend
 
         def shown(name: str, parts: list[Any], si_unit: str) -> tuple[str, Any]:
             values, unit = case._units.convert(np.concatenate(parts), si_unit)
@@ -57,7 +64,7 @@ class Sample:
         count = min(len(results), _MOST_PANELS)
         width = min(count, 2 if count <= 4 else 3) or 1
         height = -(-count // width) or 1
-        figure = Figure(figsize=(4 * width + 1, 2.8 * height + 0.8), layout="constrained")
+        figure = PlainFigure(figsize=(4 * width + 1, 2.8 * height + 0.8), layout="constrained")
         for number, (name, y) in enumerate(list(results.items())[:count], start=1):
             axes = figure.add_subplot(height, width, number, xlabel=across, ylabel=name)
             axes.grid(alpha=0.3)
@@ -67,11 +74,14 @@ class Sample:
             if not curves:
                 axes.plot(x, y, ".", markersize=3, rasterized=len(x) > 2000)
             if number == 1 and len(curves) > 1:
-                figure.legend(loc="outside lower center", ncols=min(len(curves), width + 1))
-        figure.suptitle(case.title, parse_math=False, wrap=False)
+                columns = min(len(curves), width + 1)
+                add_legend(figure, list(axes.lines), loc="outside lower center", ncols=columns)
+        figure.suptitle(case.title, wrap=False)
+        warnings = figure.finish()
         content = io.BytesIO()
         figure.savefig(content, format=self._path.suffix[1:].lower(), dpi=150)
         write_atomically(self._path, content.getvalue())
+        return warnings
 
 
 def _distinct(values: Any) -> int:

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
+from .._readings import Readings
 from .._spec import AssumptionSpec, InputSpec, LoadSpec, NonlinearSpec, ResultSpec
 from ._drawing import Figure, Sketch
 from ._origin import Origin
@@ -60,6 +61,8 @@ class Model:
     title: str = ""
     summary: str = ""
     source_hash: str = ""
+    fingerprint: str = ""
+    readings: Readings = field(default_factory=Readings, compare=False)
     assumptions: dict[str, AssumptionSpec] = field(default_factory=dict)
     limits: list[str] = field(default_factory=list)
     references: dict[str, str] = field(default_factory=dict)
