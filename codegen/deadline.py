@@ -55,13 +55,14 @@ def _own_clock() -> Callable[[], float]:
     if sys.platform != "win32" and hasattr(time, "pthread_getcpuclockid"):
         clock = time.pthread_getcpuclockid(thread)
         return lambda: time.clock_gettime(clock)
-    used, before, places = 0.0, time.process_time(), _places()
+    used, before, places, moved = 0.0, time.process_time(), _places(), {thread}
 
     def estimate() -> float:
         """Windows and macOS: the time of the process, shared among the threads that moved on."""
-        nonlocal used, before, places
+        nonlocal used, before, places, moved
         now, reached = time.process_time(), _places()
-        moved = {ident for ident, _, _ in reached - places} - {threading.get_ident()} or {thread}
+        # A tight loop may be met at the same place twice.
+        moved = {ident for ident, _, _ in reached - places} - {threading.get_ident()} or moved
         used += (now - before) / len(moved) if thread in moved else 0
         before, places = now, reached
         return used

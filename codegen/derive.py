@@ -98,9 +98,9 @@ def running(path: Path, model: Model | None = None) -> Iterator[Callable[[Path],
             nullcontext() if DERIVATIONS in path.parents else deadline(),
         ):
             yield importer.load
-    except ThrustlineError:
+    except (ThrustlineError, KeyboardInterrupt):
         raise
-    except (Exception, Overdue, SystemExit) as error:
+    except BaseException as error:
         raise DerivationError(_explain(error, path)) from error
 
 

@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from importlib.util import decode_source, resolve_name
+from importlib.util import decode_source, resolve_name, spec_from_file_location
 from io import StringIO
 from itertools import count
 from pathlib import Path
@@ -172,7 +172,8 @@ class Importer:
         with unwatched():
             text = self._text(file)
         module = self._new(name, [file.parent] if file.name == "__init__.py" else [])
-        vars(module).update(__file__=str(file), __builtins__=self._builtins)
+        spec = spec_from_file_location(name, file)
+        vars(module).update(__file__=str(file), __spec__=spec, __builtins__=self._builtins)
         try:
             run_checked(file, text, vars(module), self._model if checked else None)
         except BaseException:

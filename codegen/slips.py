@@ -93,6 +93,7 @@ class _Checks:
         for one, other in ((left, right), (right, left)):
             if isinstance(one, sp.Expr) and one.free_symbols and one != other:
                 given = isinstance(other, int | float) and self._is_given(one)
+                given = given and not self._is_below_range(other, one)
                 if given or (in_formula and isinstance(other, int | float | sp.Expr)):
                     raise Slip(
                         f"{'==' if equal else '!='} compares how two formulas are written, not "
@@ -119,6 +120,11 @@ class _Checks:
             self._model.quantities.get(symbol_of(expr)) if isinstance(expr, REFERENCES) else None
         )
         return known is not None and known.kind in ("input", "index", "load")
+
+    def _is_below_range(self, number: float, expr: sp.Expr) -> bool:
+        """Then they differ in value too, as a count of panels does from 0."""
+        bounds = [its.at_least for its in self._model.inputs.values() if its.symbol == str(expr)]
+        return any(bound is not None and number < bound for bound in bounds)
 
     def _look_inside(self, name: str, expr: sp.Basic, arguments: list[Any]) -> None:
         """Refuse a variable that the definitions in `expr` hold out of SymPy's sight."""

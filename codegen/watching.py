@@ -23,8 +23,10 @@ from thrustline._readings import Readings, is_installed
 MODULE_PREFIX = "_thrustline_derivation"
 
 # What these give cannot be asked for again, or is out of this thread's sight.
-_UNSEEN = ("subprocess.", "os.system", "os.posix_spawn", "os.fork", "_thread.start_", "socket.")
-_UNSEEN += ("sqlite3.", "winreg.", "builtins.input")
+_UNSEEN = (
+    "subprocess.", "os.system", "os.posix_spawn", "os.fork", "_thread.start_", "socket.",
+    "sqlite3.", "winreg.", "builtins.input",
+)  # fmt: skip
 
 _readings: ContextVar[Readings | None] = ContextVar("readings", default=None)
 _lock = threading.Lock()
@@ -98,7 +100,11 @@ def _add_hook() -> None:
 def _stand_in(owner: object, name: str, make: Callable[[Any], object]) -> None:
     original = getattr(owner, name)
     setattr(owner, name, substitute := make(original))
-    _undo.callback(lambda: getattr(owner, name) is substitute and setattr(owner, name, original))
+
+    @_undo.callback
+    def put_back() -> None:
+        if getattr(owner, name) is substitute:  # unless the host has since set its own
+            setattr(owner, name, original)
 
 
 def _reporting(event: str, function: Callable[..., object]) -> Callable[..., object]:

@@ -46,7 +46,8 @@ _lock = threading.RLock()
 @contextmanager
 def default_style() -> Iterator[None]:
     """Matplotlib's settings belong to the whole process, so one thread draws at a time."""
-    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    defaults = dict(matplotlib.rcParamsDefault)
+    del defaults["backend"]
     with _lock, matplotlib.rc_context(defaults):
         yield
 

@@ -105,6 +105,6 @@ def _formatted(code: str) -> str:
     try:
         command = [find_ruff_bin(), "format", *options, "-"]
         done = subprocess.run(command, input=code.encode("utf-8"), capture_output=True, check=True)
-    except OSError as error:
+    except (OSError, subprocess.CalledProcessError) as error:
         raise ThrustlineError(f"ruff lays out generated code, and cannot be run: {error}") from None
     return done.stdout.decode("utf-8").replace("\r\n", "\n")

@@ -33,7 +33,7 @@ t.result("y", t.define("y", "1", "Result", K * t.input("x", "x", "1", "Input", d
 """
 CURVES = """
 n = t.input("n", "n", "1", "Count", default=3, integer=True, at_least=1, at_most=9)
-i = t.index("i", "node", 0, n)
+i = t.index("i", 0, n, "node")
 x = t.define("x", "1", "Place", i, over=i)
 t.result("x", x)
 t.figure(r"橋梁 $\\bad$", x[i], {"_Dead": x[i], "$5 or $6": 2 * x[i]})

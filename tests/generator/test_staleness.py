@@ -46,6 +46,7 @@ ROUTES = {
     "runpy": ("import runpy; K = runpy.run_path(str(HERE / 'k.py'))['K']", "k.py", PYTHON),
     "open": ("with open('k.json') as file: K = json.load(file)", "k.json", NUMBER),
     "toml": ("K = tomllib.loads((HERE / 'k.toml').read_text())['K']", "k.toml", PYTHON),
+    "resource": ("import pkgutil; K = pkgutil.get_data(__name__, 'k.txt')", "k.txt", NUMBER),
     "numpy": ("import numpy; K = numpy.loadtxt(HERE / 'k.txt')", "k.txt", NUMBER),
 }
 
@@ -189,6 +190,11 @@ def test_files_as_windows_saves_them(write, encoding):
     write("k.py", "\nK = 1 / 0", encoding)
     with pytest.raises(DerivationError, match="k.py, line 2: K = 1 / 0"):
         solver()
+
+
+def test_a_copy_of_a_built_in_folder_passes_the_checks_of_helpers(write):
+    shutil.copytree(locate("suspension-bridge").path.parent, "copy")
+    assert solver("copy").spec.results == solver("suspension-bridge").spec.results
 
 
 def test_helpers_are_checked_too(write):

@@ -31,7 +31,7 @@ def say(text: str = "") -> None:
 def say_file(text: str) -> None:
     """Print the text of a file, as UTF-8 where it is redirected to one."""
     if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")
+        sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors)
     say(text.removesuffix("\n"))
 
 

@@ -60,8 +60,8 @@ class Model:
     name: str
     title: str = ""
     summary: str = ""
-    source_hash: str = ""
-    fingerprint: str = ""
+    source_hash: str = field(default="", compare=False)
+    fingerprint: str = field(default="", compare=False)
     readings: Readings = field(default_factory=Readings, compare=False)
     assumptions: dict[str, AssumptionSpec] = field(default_factory=dict)
     limits: list[str] = field(default_factory=list)
