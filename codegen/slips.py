@@ -38,9 +38,9 @@ def cause_of(error: BaseException) -> str:
     return "\n".join([f"{type(error).__name__}: {error}", *hints[: isinstance(error, TypeError)]])
 
 
-def run_checked(file: Path, variables: dict[str, Any], model: Model | None) -> None:
+def run_checked(file: Path, text: str, variables: dict[str, Any], model: Model | None) -> None:
     """Run a file. Its comparisons are checked against `model` as that grows."""
-    tree = ast.parse(file.read_bytes(), str(file))
+    tree = ast.parse(text, str(file))
     if model is not None:
         tree = ast.fix_missing_locations(_WithChecks().visit(tree))
         variables["__checked__"] = _Checks(model)
@@ -89,6 +89,7 @@ class _Checks:
         for one, other in ((left, right), (right, left)):
             if isinstance(one, sp.Expr) and one.free_symbols and one != other:
                 given = isinstance(other, int | float) and self._is_given(one)
+                given = given and not self._is_below_range(other, one)
                 if given or (in_formula and isinstance(other, int | float | sp.Expr)):
                     raise Slip(
                         f"{'==' if equal else '!='} compares how two formulas are written, not "
@@ -107,3 +108,8 @@ class _Checks:
             self._model.quantities.get(symbol_of(expr)) if isinstance(expr, REFERENCES) else None
         )
         return known is not None and known.kind in ("input", "index", "load")
+
+    def _is_below_range(self, number: float, expr: sp.Expr) -> bool:
+        """Then they differ in value too, as a count of panels does from 0."""
+        bounds = [its.at_least for its in self._model.inputs.values() if its.symbol == str(expr)]
+        return any(bound is not None and number < bound for bound in bounds)

@@ -11,7 +11,7 @@ import sympy as sp
 from thrustline._sources import locate
 from thrustline.vocabulary._model import REFERENCES
 from thrustline.vocabulary._steps import symbol_of
-from thrustline.vocabulary._watch import watching
+from thrustline.vocabulary._sight import seeing_through
 
 from ..report.notation import typeset
 from . import cells
@@ -230,7 +230,7 @@ class Audit(Notation):
         self._session.outcome.findings.append(finding)
         return finding
 
-    @watching(None)
+    @seeing_through(None)
     def _enter(
         self,
         check: str,

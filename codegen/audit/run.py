@@ -11,7 +11,7 @@ from functools import partial
 
 from thrustline._errors import ThrustlineError
 from thrustline._sources import Source
-from thrustline.vocabulary._watch import Watcher, watching
+from thrustline.vocabulary._sight import Sight, seeing_through
 
 from .dimensions import audit_steps
 from .entries import Audit
@@ -79,10 +79,10 @@ def _audit(source: Source, progress: _Progress = _silent) -> Outcome:
     outcome = Outcome({source.name: model.title}, {source.name: [*model.references.values()]})
     entries, folder = entries_of(source)
     session = Session(source.name, outcome, models, partial(progress, source.name), folder)
-    watcher = Watcher(lambda: map(session.with_notation, session.consulted.values()))
+    sight = Sight(lambda: map(session.with_notation, session.consulted.values()))
     failure = None
     try:
-        with located_errors(), watching(None if source.built_in else watcher):
+        with located_errors(), seeing_through(None if source.built_in else sight):
             entries(Audit(session, source))
     except ThrustlineError as error:
         failure = error

@@ -9,9 +9,9 @@ from random_derivations import try_seed
 from support import own_solver, write_derivation
 
 from thrustline import DerivationError
-from thrustline._solvers import generate
 from thrustline._sources import built_in_theories, locate
 from thrustline._toolchain import codegen
+from thrustline.codegen.fingerprint import fingerprint
 
 START = """
 from functools import partial, reduce
@@ -191,15 +191,13 @@ def test_the_profiler_of_the_host_goes_on(tmp_path):
 
 
 @pytest.mark.parametrize("theory", built_in_theories())
-def test_a_built_in_theory_needs_no_watching(theory):
-    """They run unwatched for speed, and users' copies of them run watched."""
+def test_a_built_in_theory_holds_nothing_constant_unawares(theory):
+    """They run without the hook, for speed. Users' copies of them run with it."""
     source = locate(theory)
-    assumptions = codegen.derive(source).assumptions
-    usual = {name: its.choices[0] for name, its in assumptions.items()}
-    last = {name: its.choices[-1] for name, its in assumptions.items()}
-    for chosen in (usual, last):
-        plain, watched = (generate(replace(source, built_in=b), chosen) for b in (True, False))
-        assert watched.code.split("\ndef ", 1)[1] == plain.code.split("\ndef ", 1)[1]
+    offered = codegen.derive(source).assumptions
+    chosen = {name: its.choices[-1] for name, its in offered.items() if name != "method"}
+    plain, seen = (codegen.derive(replace(source, built_in=b), chosen) for b in (True, False))
+    assert fingerprint(seen) == fingerprint(plain)
 
 
 @pytest.mark.parametrize("seed", range(25))

@@ -13,6 +13,8 @@ from contextlib import contextmanager
 from functools import partial
 from types import FrameType
 
+import sympy as sp
+
 from .._errors import DerivationError
 from ._calculus import Slip, hiding, named_in
 from ._calls import SPARED, Call, formulas_in
@@ -23,7 +25,7 @@ from ._steps import FixedPoint
 _OURS = re.compile(r"(sympy|mpmath|thrustline(?!\.derivations))(\.|$)")
 
 
-class Watcher:
+class Sight:
     """`models` gives those that the quantities may belong to: one, except in an audit."""
 
     def __init__(self, models: Callable[[], Iterable[Model]]) -> None:
@@ -66,14 +68,15 @@ class Watcher:
             return
         extra = local[more] if more else ()
         options = local[keywords] if keywords else {}
-        given = [*(local[key] for key in names), *extra, *options.values()]
+        first, last = names[: frame.f_code.co_argcount], names[frame.f_code.co_argcount :]
+        given = [*map(local.get, first), *extra, *map(local.get, last), *options.values()]
         if name == "subs":
             given = [list(x) if isinstance(x, Iterator | ItemsView) else x for x in given]
-        values = iter(self._seen_through(Call(name, given), origin))
-        for key in names:
-            local[key] = next(values)
+        values = iter(_for_same_method(name, given, self._seen_through(Call(name, given), origin)))
+        local.update(zip(first, values, strict=False))
         if more:
             local[more] = tuple(next(values) for _ in extra)
+        local.update(zip(last, values, strict=False))
         options.update(zip(list(options), values, strict=True))
 
     def _seen_through(self, call: Call, origin: Origin) -> list[object]:
@@ -93,19 +96,28 @@ class Watcher:
         return first
 
 
+def _for_same_method(name: str, given: list[object], changed: list[object]) -> list[object]:
+    """Python has already chosen the method, by the class of the formula as it was written."""
+    if not given or getattr(type(given[0]), name, None) is getattr(type(changed[0]), name, None):
+        return changed
+    if name == "xreplace" and isinstance(changed[0], sp.Basic):
+        return [given[0], {given[0]: changed[0].xreplace(given[1])}, *given[2:]]
+    raise Slip(f"{name} cannot see the formulas behind {given[0]}. Put them in with t.expand(...)")
+
+
 @contextmanager
-def watching(watcher: Watcher | None) -> Iterator[None]:
-    """Have this thread's calls to SymPy watched, or with None not watched, and then as before."""
+def seeing_through(sight: Sight | None) -> Iterator[None]:
+    """Meet this thread's calls to SymPy with `sight`, or with None leave them alone."""
     before = sys.getprofile()
-    if watcher is None and not isinstance(before, Watcher):
+    if sight is None and not isinstance(before, Sight):
         yield
         return
-    sys.setprofile(watcher)
+    sys.setprofile(sight)
     try:
         yield
-        intact = sys.getprofile() is watcher
+        intact = sys.getprofile() is sight
     finally:
         # Up to Python 3.11, cProfile stands here as an object that only it can put back.
         getattr(before, "enable", partial(sys.setprofile, before))()
-    if watcher and not intact:
-        raise watcher.error
+    if sight and not intact:
+        raise sight.error
