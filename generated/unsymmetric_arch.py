@@ -24,7 +24,9 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
 from functools import cache
+from numbers import Real
 from operator import is_
 from typing import Any, NamedTuple, TypeAlias
 
@@ -892,12 +894,64 @@ def _sinhc(u: Array) -> Array:
     return np.sinh(u) / u
 
 
+def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
+    """A float64 or an array of them, with NaN where masked, or else a ValueError with the cause.
+
+    `convert` sees each object first, and may put numbers in its place.
+    """
+    try:
+        with np.errstate(all="ignore"):
+            return np.asarray(_plain(given, convert), dtype=np.float64)[()]
+    except (OverflowError, MemoryError, RecursionError):
+        raise ValueError("is too large to be a real number or an array of them") from None
+
+
+def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
+    # float() and NumPy would drop a unit, parse text, and count True or a time as a number.
+    given = convert(given)
+    if type(given) is int or (type(given) is np.ndarray and given.dtype.kind in "iuf"):
+        return given
+    wrapped = None if isinstance(given, np.ndarray | np.generic) else getattr(given, "data", None)
+    holders = (given, getattr(given, "dtype", None), wrapped)
+    if any(hasattr(it, mark) for it in holders for mark in ("unit", "units", "dimensions")):
+        raise ValueError(f"cannot convert the unit of this {type(given).__name__}: give SI numbers")
+    what = type(given).__name__
+    if isinstance(given, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(given), np.nan, _plain(given.data, convert))
+    if hasattr(given, "__array__") and not isinstance(given, type):
+        array = np.asarray(given)
+        if array.dtype.kind in "iuf":
+            return array
+        if array.dtype.kind in "OU":
+            items = [np.nan if item is None else item for item in array.ravel().tolist()]
+            return np.reshape(_plain(items, convert), array.shape)
+        what = array.dtype.name
+    elif isinstance(given, range):
+        return given
+    elif isinstance(given, Sequence) and not isinstance(given, str | bytes | bytearray):
+        if set(map(type, given)) <= {float, int}:
+            return given
+        items = [_plain(item, convert) for item in given]
+        if len(set(map(np.shape, items))) > 1:
+            raise ValueError("the lists differ in length")
+        return items
+    elif isinstance(given, Real | Decimal):
+        if not isinstance(given, bool):
+            return float(given)
+    elif getattr(given, "is_number", None) is True and given.is_real:  # as SymPy's sqrt(2)
+        return float(given)
+    raise ValueError(f"must be a real number or an array of them, not {what}")
+
+
 class BadInput(ValueError):
     """An input that no design of the batch can use. `key` names it and `cause` says why."""
 
     def __init__(self, key: str, cause: str) -> None:
         super().__init__(f"{key}: {cause}")
         self.key, self.cause = key, cause
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (self.key, self.cause)
 
 
 class Notice(NamedTuple):
@@ -1074,7 +1128,11 @@ class _Batch:
         self._shapes: dict[str, tuple[int, ...]] = {}
         self._lengths: dict[str, int] = {}  # negative for a flat array, which is read as a batch
         self.absent = {key for key, value in given.items() if value is None}
-        self._loads = [self._load(number, load) for number, load in enumerate(loads, start=1)]
+        try:
+            tables = [dict(load) for load in loads]
+        except (TypeError, ValueError):
+            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
+        self._loads = [self._load(number, load) for number, load in enumerate(tables, start=1)]
         self._values = {
             key: self._input(key, spec, given[key])
             for key, spec in inputs.items()
@@ -1129,16 +1187,9 @@ class _Batch:
         if type(given) is float:
             return np.float64(given)
         try:
-            if hasattr(given, "units"):
-                raise BadInput(key, "give plain SI numbers, without a unit")
-            array = np.asarray(given)
-            if array.dtype.kind not in "iufO" or given is None:
-                raise TypeError
-            return array.astype(np.float64, copy=False)[()]
-        except BadInput:
-            raise
-        except (TypeError, ValueError, OverflowError):
-            raise BadInput(key, "must be a real number or an array of them") from None
+            return _real_numbers(given)
+        except ValueError as error:
+            raise BadInput(key, str(error)) from None
 
     def _batched(self, key: str, given: Any) -> Array:
         value = self._number(key, given)
@@ -1170,7 +1221,7 @@ class _Batch:
             key, given = spec.length_of, self._lengths.get(spec.length_of, 1)
             if not spec.holds(given):
                 raise BadInput(key, f"the number of values {spec.demand()}, not {given}")
-        if type(given) is not int:
+        if type(given) is not int or abs(given) > 2**53:
             values = np.unique(self._batched(key, given))
             if len(values) != 1:
                 raise BadInput(key, "sizes the arrays, so it must be the same for all designs")
@@ -1246,6 +1297,9 @@ class Solution:
         except KeyError:
             raise AttributeError(f"{name} is not among the results computed") from None
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_steps": {}}  # which hold local functions
+
     def notices(self, *design: int) -> list[Notice]:
         """Why the design at this place in the batch failed, or else its warnings."""
         number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
@@ -1295,7 +1349,7 @@ def _choose(
     if asked is None:
         return {k: r for k, r in results.items() if not r.on_request and absent.isdisjoint(r.needs)}
     chosen = {}
-    for name in [asked] if isinstance(asked, str) else asked:
+    for name in map(str, asked if np.iterable(asked) and not isinstance(asked, str) else [asked]):
         if name not in results:
             raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
         for key in sorted(absent.intersection(results[name].needs)):

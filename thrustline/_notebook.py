@@ -9,11 +9,13 @@ import numpy as np
 
 from ._case.result import Result
 from ._errors import InputError
+from ._host import own_arithmetic
 from ._solvers import Solver, solver_for
 from ._sources import locate
 from ._spec import Choice, spell
 from ._text import headed, suggest
 from ._units import significant
+from ._units.numbers import quoted
 
 if TYPE_CHECKING:
     from codegen.report import Design
@@ -56,8 +58,11 @@ class TheoryView:
         return f"<Theory {self._solver.source.name}{chosen}>"
 
 
+@own_arithmetic()
 def theory(name: str | PathLike[str], /, **assumptions: Choice) -> TheoryView:
     """A built-in theory, or the derivation at a path, for Jupyter to typeset."""
+    if not isinstance(name, str | PathLike):
+        raise InputError(f"theory: give a name or the path of a derivation, not {quoted(name)}")
     return TheoryView(solver_for(locate(fspath(name)), assumptions))
 
 

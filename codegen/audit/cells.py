@@ -11,6 +11,7 @@ import numpy as np
 
 from thrustline._case.text import encoding_of, unreadable
 from thrustline._errors import InputError
+from thrustline._host import own_decimals
 
 from .findings import Erratum
 
@@ -23,6 +24,7 @@ _RESERVED = (*NOT_KEYS, "corrected", "reason")
 class Digits:
     """A number as printed, and how far from it a sound value may lie."""
 
+    @own_decimals()
     def __init__(self, text: Any, units: float, relative: float) -> None:
         if not isinstance(text, str | int | Decimal):
             raise ValueError(f"give the printed number {text!r} as text, to keep its digits")

@@ -41,6 +41,9 @@ class Solution:
         except KeyError:
             raise AttributeError(f"{name} is not among the results computed") from None
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_steps": {}}  # which hold local functions
+
     def notices(self, *design: int) -> list[Notice]:
         """Why the design at this place in the batch failed, or else its warnings."""
         number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
@@ -91,7 +94,7 @@ def _choose(
     if asked is None:
         return {k: r for k, r in results.items() if not r.on_request and absent.isdisjoint(r.needs)}
     chosen = {}
-    for name in [asked] if isinstance(asked, str) else asked:
+    for name in map(str, asked if np.iterable(asked) and not isinstance(asked, str) else [asked]):
         if name not in results:
             raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
         for key in sorted(absent.intersection(results[name].needs)):

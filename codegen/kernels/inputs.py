@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Array
+from .reals import _real_numbers
 from .run import BadInput, _anywhere, _Load, _Run
 
 
@@ -50,7 +51,11 @@ class _Batch:
         self._shapes: dict[str, tuple[int, ...]] = {}
         self._lengths: dict[str, int] = {}  # negative for a flat array, which is read as a batch
         self.absent = {key for key, value in given.items() if value is None}
-        self._loads = [self._load(number, load) for number, load in enumerate(loads, start=1)]
+        try:
+            tables = [dict(load) for load in loads]
+        except (TypeError, ValueError):
+            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
+        self._loads = [self._load(number, load) for number, load in enumerate(tables, start=1)]
         self._values = {
             key: self._input(key, spec, given[key])
             for key, spec in inputs.items()
@@ -105,16 +110,9 @@ class _Batch:
         if type(given) is float:
             return np.float64(given)
         try:
-            if hasattr(given, "units"):
-                raise BadInput(key, "give plain SI numbers, without a unit")
-            array = np.asarray(given)
-            if array.dtype.kind not in "iufO" or given is None:
-                raise TypeError
-            return array.astype(np.float64, copy=False)[()]
-        except BadInput:
-            raise
-        except (TypeError, ValueError, OverflowError):
-            raise BadInput(key, "must be a real number or an array of them") from None
+            return _real_numbers(given)
+        except ValueError as error:
+            raise BadInput(key, str(error)) from None
 
     def _batched(self, key: str, given: Any) -> Array:
         value = self._number(key, given)
@@ -146,7 +144,7 @@ class _Batch:
             key, given = spec.length_of, self._lengths.get(spec.length_of, 1)
             if not spec.holds(given):
                 raise BadInput(key, f"the number of values {spec.demand()}, not {given}")
-        if type(given) is not int:
+        if type(given) is not int or abs(given) > 2**53:
             values = np.unique(self._batched(key, given))
             if len(values) != 1:
                 raise BadInput(key, "sizes the arrays, so it must be the same for all designs")

@@ -15,6 +15,9 @@ class BadInput(ValueError):
         super().__init__(f"{key}: {cause}")
         self.key, self.cause = key, cause
 
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (self.key, self.cause)
+
 
 class Notice(NamedTuple):
     """Bad input (status 2, in `key`), no valid solution (1) or a warning (0).

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_HALF_UP, Decimal, localcontext
+
+from thrustline._host import DECIMALS, own_decimals
 
 from .maths import MINUS, TIMES, Digits, Math, Scripts, Sign, Word, row
 
@@ -12,7 +14,9 @@ _PLAIN = range(-3, 7)  # powers of ten that are written out
 def rounded(value: float, figures: int) -> Decimal:
     """Half away from zero, as by hand, even where binary arithmetic fell just short of a half."""
     exact = Decimal(f"{value:.{max(figures + 1, 13)}e}")
-    return Context(prec=figures, rounding=ROUND_HALF_UP).normalize(exact) + 0
+    with localcontext(DECIMALS, prec=figures, rounding=ROUND_HALF_UP):
+        exact = exact.normalize()
+    return DECIMALS.add(exact, 0)
 
 
 def number(value: float, figures: int = 4) -> Math:
@@ -24,6 +28,7 @@ def number(value: float, figures: int = 4) -> Math:
     return decimal(rounded(value, figures))
 
 
+@own_decimals()
 def decimal(value: Decimal) -> Math:
     power = value.adjusted()
     if not value or power in _PLAIN:
@@ -31,10 +36,12 @@ def decimal(value: Decimal) -> Math:
     return row(_written_out(value.scaleb(-power).normalize()), TIMES, power_of_ten(power))
 
 
+@own_decimals()
 def power_of_ten(power: int) -> Math:
     return Scripts(Digits("10"), upper=_written_out(Decimal(power)))
 
 
+@own_decimals()
 def column(values: Sequence[float], figures: int) -> tuple[list[Math], int]:
     """Numbers with their decimal points in line, and the power of ten taken out of them all.
 

@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.relational import Relational
 
+from thrustline._host import DECIMALS
 from thrustline.vocabulary._functions import Maximum
 from thrustline.vocabulary._model import REFERENCES
 
@@ -37,7 +38,7 @@ def kept(value: float, figures: int) -> Decimal:
     whole = rounded(value, max(figures, 12))
     return (
         whole
-        if len(whole.normalize().as_tuple().digits) <= _TYPED_FIGURES
+        if len(whole.normalize(DECIMALS).as_tuple().digits) <= _TYPED_FIGURES
         else rounded(value, figures)
     )
 

@@ -6,6 +6,8 @@ from decimal import ROUND_UP, Decimal
 
 import numpy as np
 
+from thrustline._host import own_decimals
+
 from . import document as d
 from . import maths as m
 from .design import Design
@@ -89,6 +91,7 @@ def governing(designs: Sequence[Design]) -> tuple[Design, str]:
     return designs[0], "the same results as the others"
 
 
+@own_decimals()
 def utilisation(value: float, figures: int) -> m.Math:
     """Never rounded down to 1 where the check fails."""
     shown = rounded(value, figures)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from thrustline._host import own_decimals
 from thrustline.vocabulary._steps import Complementarity, Critical, Linear, symbol_of
 
 from ..checks import free_variables
@@ -239,6 +240,7 @@ def _row(
     if not all(math.isfinite(x) for t in terms for x in (right, t.factor, t.value)):
         raise ArithmeticError("the row has no finite value")
 
+    @own_decimals()
     def retyped(figures: int) -> float:
         return math.fsum(float(kept(t.factor, figures) * kept(t.value, figures)) for t in terms)
 

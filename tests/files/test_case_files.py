@@ -51,6 +51,69 @@ def test_another_code_page_is_read_with_a_warning(case_file):
     assert "save it as UTF-8" in thrustline.load(path).warnings[0]
 
 
+def test_typeset_quotes_on_any_number_of_lines(case_file):
+    load = "[[loads]]\nkind = “point”\nforce\u00a0= ‘1 kN’\nat = „5 m“ # “mid”\n"
+    case = thrustline.load(case_file({"Brücke": "The “Old” Bridge"}, load * 300))
+    assert case.title == "The “Old” Bridge"
+    assert case.solve().midspan_moment == pytest.approx(75e3 + 300 * 2.5e3)
+
+
+@pytest.mark.parametrize("span", ['"24\'-6""', '"24\'-6\\""', "“24’-6””", "'''24'-6\"'''"])
+def test_feet_and_inches_inside_quotes(case_file, span):
+    assert thrustline.load(case_file({'"10 m"': span})).inputs["span"] == pytest.approx(7.4676)
+
+
+@pytest.mark.parametrize(
+    ("typed", "read"),
+    [
+        *((text, text) for text in (r"P:\bridges\new\tender", r"P:\new", "C:\\Users\\", r"\beta")),
+        (r"P:\\new", r"P:\new"),
+        (r"Br\u00fccke\nNord \"A\"", 'Brücke Nord "A"'),
+        ("1.2.3.4.5.6.7.8.9.10.11.12", "1.2.3.4.5.6.7.8.9.10.11.12"),
+    ],
+)
+def test_text_is_kept_as_typed(case_file, typed, read):
+    case = thrustline.load(case_file({"Brücke": typed}, "[project]\nrevision = 1.10\n"))
+    assert (case.title, case.project["revision"], case.warnings) == (read, "1.10", [])
+
+
+def test_a_backslash_that_may_be_meant_has_the_remedy(case_file):
+    assert thrustline.load(case_file({"Brücke": r"jobs\new"})).warnings == [
+        r"line 2: \n in double quotes is read as a space: to keep it, use single quotes"
+    ]
+
+
+def test_a_point_that_may_part_thousands_has_both_readings(case_file):
+    assert not thrustline.load(case_file({"20 kN": "1.200 kN", "Brücke": "7,5 m"})).warnings
+    case = thrustline.load(case_file({"20 kN": "1.200 kN", '"5 m"': '"7,5 m"'}))
+    assert case.loads[0]["force"] == 1200
+    assert case.warnings == [
+        "loads[1].force: 1.200 is read as 1.2, not as 1200: write 1200 or 1.2, "
+        "since '7,5 m' is written the other way"
+    ]
+    path = case_file({"10 m": "10,5 m"}, '[live_load]\naxles = [{ force = "1.234 kN" }]\n')
+    warnings = thrustline.load(path, inputs={"dead_load": "2.500 N/m"}).warnings
+    assert [text.split(":")[0] for text in warnings] == [
+        "inputs.dead_load",
+        "live_load.axles[1].force",
+    ]
+
+
+def test_a_dot_in_a_combination_or_load_case_is_part_of_its_name(case_file):
+    path = case_file(
+        more='case = "Q.1"\n[combinations]\n6.10a = { Q.1 = 1.5, dead_load = 1.35 }\n'
+        '6.10b = { "Q.1" = 2 }\n6.11 = {}\n[combinations.A1.2.4]\nQ.1 = 3\n'
+    )
+    found = thrustline.load(path).combinations
+    assert {name: case.solve().midspan_moment for name, case in found.items()} == pytest.approx(
+        {"6.10a": 108.75e3, "6.10b": 125e3, "6.11": 25e3, "A1.2.4": 175e3}
+    )
+    twice = 'case = "Q"\n[combinations]\n6.1 = { Q = 1 }\n"6.1" = { Q = 2 }\n'
+    assert mistakes_in(case_file(more=twice)) == [
+        "combinations.6.1: each combination needs a name of its own"
+    ]
+
+
 def test_all_mistakes_come_at_once(case_file):
     path = case_file(
         {
@@ -98,7 +161,9 @@ def test_a_bad_span_is_not_held_against_the_loads(case_file):
         ("[inputs]", "[assumptions]\npropped = 1\n[inputs]", "assumptions.propped: 1 is not one"),
         ("[inputs]", "[inputs", "line 4: not valid TOML"),
         ('"beam.py"', '"suspension-brige"', "theory: 'suspension-brige' is neither"),
-        ('"beam.py"', '"C:\\Users\\beam.py"', "line 1: theory: a backslash"),
+        ('"beam.py"', '"C:\\Users\\beam.py"', "theory: there is no derivation file"),
+        ('span = "10 m"', 'span = "10 m" panels = "4"', "line 5: span: not valid TOML"),
+        ("[inputs]", "[inputs]\nULS 1 = 2", "line 5: not valid TOML: a name with spaces"),
         ('theory = "beam.py"', "", "theory: is missing"),
         ("title", "format = 2\nnew_key = 1\ntitle", "format: this file has format 2"),
         ('at = "5 m"', "", "loads[1].at: is missing"),
@@ -119,8 +184,19 @@ def test_a_mistake_has_its_key_and_cause(case_file, old, new, message):
         ("[combinations]\n" + "".join(f"c{n} = {{}}\n" for n in range(201)), "the limit is 200"),
         ("x = " + "[" * 5000, "too deeply nested"),
         ("\0", "not a text file"),
+        ("a." * 20_000 + "a = 1", "line 12: a key has more than 10 dotted parts"),
+        ("[" + '"=,".“a” . ' * 10_000 + "a]", "dotted parts"),
     ],
-    ids=["size", "loads", "axles", "combinations", "nesting", "binary"],
+    ids=[
+        "size",
+        "loads",
+        "axles",
+        "combinations",
+        "nesting",
+        "binary",
+        "dotted key",
+        "dotted table",
+    ],
 )
 def test_limits(case_file, more, message):
     assert any(message in line for line in mistakes_in(case_file(more=more)))

@@ -22,8 +22,13 @@ READ = [
     ("Pa", 1e3 * LBF / INCH**2, "1 ksi|1 kip/in²"),
     ("m", 7.5, "7,5 m|7.5m| 7.5\u00a0m |+7.50 M|7,5000 m|7.500 m"),
     ("m", 1200, "1 200 m|1'200 m|1’200 m|1\u202f200 m|1,200.0 m|1.200,0 m|1_200 m|1,200,000 mm"),
+    ("m", 7.4676, "24'-6\"|24' 6\"|24'6''|24’-6”|24′ 6″|24 ft 6 in|24 FT - 6 IN|24.5'|294\""),
+    ("m", -0.3429, "-1'-1 1/2\"|-1'-1½\"|−13-1/2 in|-1 ft 1.5 in"),
+    ("m", 0.01905, '3/4"|¾ in|0\'-3/4"|0\'-0 3/4"'),
+    ("N/m", 1600 * LBF / FOOT, "1.6 k/ft|1.6 K/FT|1.6 k per foot"),
+    ("N*m", 5e4 * LBF * FOOT, "50 k-ft|50 ft-k|600 k*in|50 ft-kip"),
     ("m", -3, "−3 m|–3 m|-3 m|−30e−1 m"),
-    ("K", 20, "20 degC|20 °C|20°C|20 ℃|20 K|36 degF|36 °F|36 delta_degF|20 deg C|20 ºC"),
+    ("K", 20, "20 degC|20 °C|20°C|20 ℃|20 K|20 k|36 degF|36 °F|36 delta_degF|20 deg C|20 ºC"),
     ("1/K", 1.2e-5, "1.2e-5 /K|1.2e-5 1/K|1.2e-5/°C|1.2e-5 K^-1|1,2E-05 K⁻¹|12 ppm/K"),
     ("rad", math.pi / 6, "30 deg|30°"),
     ("1", 0.25, "0.25|0,25|25 %"),
@@ -42,6 +47,7 @@ def test_reads_what_engineers_type(text, unit, value):
     [
         ("2.4 t/m", "N/m", 2.4 * 9806.65, "tonne-force"),
         ("40 kg/cm2", "Pa", 40 * 9.80665e4, "kilogram-force"),
+        ("100 k", "N", 1e5 * LBF, "kip"),
         ("3 tm", "N*m", 3 * 9806.65, "tonne-force"),
         ("2 lb/ft", "N/m", 2 * LBF / FOOT, "pound-force"),
     ],
@@ -64,8 +70,13 @@ def test_a_mass_stays_one_where_a_mass_is_expected():
         ("1,234 m", "m", "write 1234 or 1.2340"),
         ("1,2,3 m", "m", "groups of three"),
         ("12 34 m", "m", "cannot read the unit"),
-        ("1 1/2 in", "m", "cannot read the unit"),
-        ("12 ft 6 in", "m", "unit"),
+        ("1 1/2 m", "m", "cannot read the unit"),
+        ("11/2 in", "m", "as in 1 1/2 in"),
+        ("1'200\"", "m", "fewer than 12"),
+        ("1,200'", "m", "ambiguous"),
+        ("30'", "rad", "does not fit"),
+        ("1.6 k/m", "N/m", "does not fit"),
+        ("20 K", "N", "does not fit"),
         ("2*3 m", "m", "cannot read the unit"),
         ("5 mN", "N", "milli"),
         ("5 mNm", "N*m", "milli"),
@@ -119,6 +130,11 @@ def test_every_unit_has_the_size_that_pint_gives_it():
 )  # fmt: skip
 def test_a_list_on_one_line(text):
     assert read_input(text, InputSpec("a", "m", "", per="panel")) == ([1.5, 2], "")
+
+
+def test_feet_and_inches_in_a_list_do_not_take_the_unit_of_their_column():
+    values, _ = read_input("10', 6\", 2'-6\", 3", InputSpec("a", "m", "", per="panel"), unit="m")
+    assert values == pytest.approx([3.048, 0.1524, 0.762, 3])
 
 
 @pytest.mark.parametrize(

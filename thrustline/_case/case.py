@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from .._errors import InputError, NoSolutionError, ThrustlineError
+from .._host import own_arithmetic
 from .._solvers import Solver
 from .._spec import Choice
 from .._units import DisplayUnits
+from .._units.numbers import quoted
 from .loads import Entry, LiveLoad, factored
 from .overrides import overridden, position, scaled
 from .result import Result
@@ -80,6 +82,7 @@ class Case:
             raise self._located(error) from None
         return Result(self, inputs, loads, warnings, overrides, results)
 
+    @own_arithmetic()
     def influence(
         self, result: str, at: Any = None, *, number: int | None = None, midway: bool = False
     ) -> "InfluenceLine":
@@ -89,10 +92,17 @@ class Case:
         """
         from .._influence import influence_line
 
+        if np.ndim(midway):
+            raise InputError(f"{self._where}: midway: give True or False, not {quoted(midway)}")
         if self._factors and midway:
             raise self._choose_combination()
+        (result,) = self._names([result])
         loads, live_load = ([], None) if self._factors else (self.loads, self.live_load)
         try:
+            if isinstance(number, bool | np.timedelta64) or not isinstance(
+                number, int | np.integer | None
+            ):
+                raise InputError(f"number: must be a whole number, not {quoted(number)}")
             return influence_line(
                 self._solver, self.inputs, result, at=None if at is None else position(at),
                 number=number, loads=loads, live_load=live_load, midway=midway,
@@ -104,16 +114,16 @@ class Case:
         """The greatest and least values of results, with the live load placed at its worst."""
         if self._factors:
             raise self._choose_combination()
-        return self._envelopes(self.inputs, self.loads, results or None)
+        return self._envelopes(self.inputs, self.loads, self._names(results) or None)
 
+    @own_arithmetic()
     def _envelopes(
         self, inputs: Mapping[str, Any], loads: list[dict[str, Any]], results: Iterable[str] | None
     ) -> "Envelopes":
         from .._influence import envelopes
 
         try:
-            with np.errstate(all="ignore"):  # the solver refuses what overflows
-                return envelopes(self._solver, inputs, loads, self.live_load, results)
+            return envelopes(self._solver, inputs, loads, self.live_load, results)
         except (InputError, NoSolutionError) as error:
             raise self._located(error) from None
 
@@ -127,6 +137,14 @@ class Case:
                 if its.envelope and given.issuperset(spec.results[its.envelope[0]].needs)
             }
         return [name for name, its in spec.results.items() if given.issuperset(its.needs)]
+
+    def _names(self, given: Iterable[str]) -> list[str]:
+        """The names of results that a caller gave."""
+        names = list(given) if np.iterable(given) else [given]
+        for name in names:
+            if not isinstance(name, str):
+                raise InputError(f"{self._where}: results: give each by name, not {quoted(name)}")
+        return names
 
     def _choose_combination(self) -> InputError:
         return InputError(

@@ -1,16 +1,19 @@
 """What can be wrong between the parts of a case file, though each reads well by itself."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from .._errors import InputError
 from .._solvers import Solver
 from .._spec import Spec
 from .._units import DisplayUnits
+from .._units.numbers import decimal_mark, quoted, two_readings
 from .loads import Entry, is_whole
 from .mistakes import Mistakes
 from .notices import raised, rejections
+from .text import folded
 
 
 def check_idle(given: set[str], spec: Spec, mistakes: Mistakes) -> None:
@@ -59,6 +62,32 @@ def check_combined(
     for name in load_cases:
         if not any(name in combination for combination in factors.values()):
             mistakes.warn("combinations", f"none includes the load case {name}, so it never acts")
+
+
+def check_decimal_marks(tables: Mapping[str, Any], mistakes: Mistakes) -> None:
+    """Warn of 1.200 in a case whose other numbers have decimal commas, where it may be 1200."""
+    texts = [
+        (key, item)
+        for name, table in tables.items()
+        for key, text in _texts(name, table)
+        for item in re.split(r"[;\[\]]|,\s|(?<=[^\d\s]),", text)
+    ]
+    doubts = [(key, doubt) for key, text in texts if (doubt := two_readings(text))]
+    if doubts and (proof := next((text for _, text in texts if decimal_mark(text) == ","), "")):
+        for key, doubt in dict.fromkeys(doubts):
+            mistakes.warn(key, f"{doubt}, since {quoted(proof.strip())} is written the other way")
+
+
+def _texts(key: str, given: object) -> Iterator[tuple[str, str]]:
+    if isinstance(given, str):
+        yield key, given
+    elif isinstance(given, Mapping):
+        for name, value in given.items():
+            if folded(name) != "case":
+                yield from _texts(f"{key}.{name}", value)
+    elif isinstance(given, list | tuple):
+        for number, value in enumerate(given, start=1):
+            yield from _texts(f"{key}[{number}]", value)
 
 
 def further_mistakes(

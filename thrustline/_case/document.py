@@ -9,20 +9,22 @@ from typing import Any
 
 from .._units.numbers import quoted
 from .mistakes import UNREAD, Mistakes
+from .quoting import MOST_KEY_PARTS, TYPESET, line_of_long_key, mended
 from .text import doubt_about, encoding_of, too_large, unreadable
 
 LARGEST_FILE = 2 * 10**6
 _MOST_REPAIRS = 200
 _MOST_REREAD = 4 * 10**6  # characters, since each repair has the file parsed again
 
-# What word processors and web pages make of quotation marks, spaces and minus signs.
-_TYPESET = str.maketrans(
-    dict.fromkeys("“”„", '"')
-    | dict.fromkeys("‘’", "'")
-    | dict.fromkeys("\u00a0\u2009\u202f\u3000", " ")
-    | dict.fromkeys("\u200b\ufeff\x1a", "")
-    | {"\u2212": "-"}
-)
+
+class _TypedFloat(float):
+    """A number that keeps its digits where it stands for text, as revision 1.10 does."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    def __repr__(self) -> str:
+        return self._text
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class Document:
     hash: str
     tables: dict[str, Any]
     errors: list[str]
-    warning: str
+    warnings: list[str]
 
 
 def read_document(path: Path) -> Document:
@@ -54,10 +56,18 @@ def read_document(path: Path) -> Document:
     if "\0" in text:
         mistakes.add("", "this is not a text file in UTF-8, UTF-16 or code page 1252")
         raise mistakes.error()
-    tables = _parse(re.split(r"\r*\n|\r", text), mistakes)
+    mistakes.warn(path.name, doubt_about(encoding, data))
+    lines = "\n".join(line.rstrip("\r") for line in text.split("\n"))
+    text, doubts = mended(lines.replace("\r", "\n"))
+    for number, doubt in doubts:
+        mistakes.warn(f"line {number}", doubt)
+    if line := line_of_long_key(text):
+        mistakes.add(f"line {line}", f"a key has more than {MOST_KEY_PARTS} dotted parts")
+        raise mistakes.error()
+    tables = _parse(text.split("\n"), mistakes)
     digest = sha256(data).hexdigest()[:16]
     return Document(
-        path, path.absolute().parent, digest, tables, mistakes.errors, doubt_about(encoding, data)
+        path, path.absolute().parent, digest, tables, mistakes.errors, mistakes.warnings
     )
 
 
@@ -65,7 +75,7 @@ def _parse(lines: list[str], mistakes: Mistakes) -> dict[str, Any]:
     """Parse, stepping over each bad line of the form `key = value` to find what else is wrong."""
     for _ in range(min(_MOST_REPAIRS, 1 + _MOST_REREAD // (1 + sum(map(len, lines))))):
         try:
-            return tomllib.loads("\n".join(lines) + "\n")
+            return tomllib.loads("\n".join(lines) + "\n", parse_float=_TypedFloat)
         except tomllib.TOMLDecodeError as error:
             place = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error), re.DOTALL)
             if not place:
@@ -76,10 +86,12 @@ def _parse(lines: list[str], mistakes: Mistakes) -> dict[str, Any]:
             mistakes.add("", "not valid TOML: a value is too long or too deeply nested")
             break
         line = lines[number - 1]
-        if (plain := line.translate(_TYPESET)) != line:
+        if (plain := line.translate(TYPESET)) != line:
             lines[number - 1] = plain
             continue
         entry = re.fullmatch(r"\s*([\w-]+)\s*=\s*(.*)", line, re.ASCII)
+        if re.match(r"""\s*+[\w.-]*+(?!\s*=)[^=\[{"'#]+=""", line, re.ASCII):
+            cause = "a name with spaces, signs or accents goes in quotes"
         if not entry or entry[2].count("[") != entry[2].count("]"):
             mistakes.add(f"line {number}", f"not valid TOML: {cause}: {quoted(line.strip())}")
             break
@@ -95,8 +107,6 @@ def _parse(lines: list[str], mistakes: Mistakes) -> dict[str, Any]:
 def _advice(value: str, cause: str) -> str:
     if not value:
         return "has no value"
-    if "\\" in value:
-        return "a backslash cannot stand in double quotes: use / in paths, or single quotes"
     if not re.search(r"""["'\[{]""", value):
         return f'put the value in quotes: "{value[:60]}"'
     return f"not valid TOML: {cause}"

@@ -105,7 +105,8 @@ def _entry(
                 values[key] = None
                 raise InputError(f"is missing: {its.meaning} [{its.unit}]")
     load_case = "" if "case" in fields else _name(f"{name}.case", table.get("case", ""), mistakes)
-    return Entry(number, load_case, values, {k: as_typed(table[k]) for k in fields if k in table})
+    typed = {k: as_typed(table[k]) for k in fields if k in table and values[k] is not None}
+    return Entry(number, load_case, values, typed)
 
 
 def read_live_load(
@@ -146,14 +147,16 @@ def read_combinations(
     given: object, load_cases: list[str], inputs: list[str], mistakes: Mistakes
 ) -> dict[str, dict[str, float]]:
     """The factors of each combination, by load case or by input, such as a dead load."""
-    tables = mistakes.table("combinations", given)
+    tables = []
+    with mistakes.at("combinations"):
+        tables = _undotted(mistakes.table("combinations", given), [*load_cases, *inputs])
     if len(tables) > MOST_COMBINATIONS:
         mistakes.add(
             "combinations", f"there are {len(tables)}, and the limit is {MOST_COMBINATIONS}"
         )
         return {}
     combinations: dict[str, dict[str, float]] = {}
-    for typed, table in tables.items():
+    for typed, table in tables:
         key = f"combinations.{typed}"
         name = _name(key, typed, mistakes)
         if not name or name in combinations:
@@ -166,6 +169,27 @@ def read_combinations(
                     raise InputError("names both a load case and an input: rename the load case")
                 factors[target] = read_quantity(factor, "1")[0]
     return combinations
+
+
+def _undotted(tables: Mapping[str, Any], targets: list[str]) -> list[tuple[str, Any]]:
+    """TOML nests a table at each dot, as in `6.10a = { Q.1 = 1.5 }`. Here a dot is in a name."""
+    known = set(map(folded, targets))
+    found: dict[tuple[str, ...], Any] = {}
+    pending: list[tuple[tuple[str, ...], Any]] = [((k,), v) for k, v in reversed([*tables.items()])]
+    while pending:
+        path, value = pending.pop()
+        if isinstance(value, dict) and value:
+            pending += [((*path, key), inner) for key, inner in reversed(value.items())]
+        elif isinstance(value, dict) or len(path) == 1:
+            found[path] = {} if value == {} else value
+        else:
+            cuts = (n for n in range(1, len(path)) if folded(".".join(path[n:])) in known)
+            cut = next(cuts, len(path) - 1)
+            factors, target = found.setdefault(path[:cut], {}), ".".join(path[cut:])
+            if target in factors:
+                raise InputError(f"{'.'.join(path)[:100]} is given twice")
+            factors[target] = value
+    return [(".".join(path), factors) for path, factors in found.items()]
 
 
 def factored(load: Mapping[str, Any], factor: float, spec: Spec) -> dict[str, Any]:
@@ -181,7 +205,7 @@ def field_of(load: Mapping[str, Any], key: str, spec: Spec) -> str:
 
 
 def _name(key: str, given: object, mistakes: Mistakes) -> str:
-    if isinstance(given, bool) or not isinstance(given, str | int) or len(str(given)) > 100:
+    if isinstance(given, bool) or not isinstance(given, str | int | float) or len(str(given)) > 100:
         mistakes.add(key, f"must be a name of at most 100 characters, not {quoted(given)}")
         return "?"
     return as_typed(given)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,20 @@ def raised(
                 start,
                 units,
             )
+
+
+def portable(solution: Any) -> SimpleNamespace:
+    """What `raised` reads of a solution, without the module's classes, which pickle cannot find."""
+
+    def plain(notice: Any) -> SimpleNamespace:
+        fields = ("status", "key", "text", "values")
+        return SimpleNamespace(**{name: getattr(notice, name) for name in fields})
+
+    runs = [
+        SimpleNamespace(notices=[(where, plain(notice)) for where, notice in run.notices])
+        for run in solution._runs
+    ]
+    return SimpleNamespace(status=solution.status, _starts=solution._starts, _runs=runs)
 
 
 def rejections(notices: Iterable[Raised]) -> list[Raised]:

@@ -9,6 +9,7 @@ import numpy as np
 from .._errors import InputError
 from .._spec import InputSpec, parameter
 from .._text import suggest
+from .._units.objects import real_numbers
 from .._units.reading import from_pint
 from .loads import MOST_LOADS, factored, field_of, load_key, no_such_load
 from .values import read_input
@@ -50,7 +51,10 @@ def position(given: Any) -> float:
 
 
 def scaled(value: Any, factor: float) -> Any:
-    return [scaled(item, factor) for item in value] if isinstance(value, list) else value * factor
+    if isinstance(value, list):
+        return [scaled(item, factor) for item in value]
+    with np.errstate(all="ignore"):  # the solver refuses what overflows
+        return value * factor
 
 
 def _input_name(case: "Case", name: str) -> str:
@@ -64,30 +68,26 @@ def _input_name(case: "Case", name: str) -> str:
 
 
 def _in_si(key: str, given: Any, spec: InputSpec, warnings: list[str]) -> Any:
-    if type(given) is np.ndarray and given.dtype.kind in "iuf":
-        return given.astype(np.float64)  # a copy, since results on request are computed later
-    if type(given) in (float, int):
+    if type(given) is float or (type(given) is int and abs(given) < 2**53):
         return given
-    if isinstance(given, list | tuple):
-        return [_in_si(key, item, replace(spec, per=None), warnings) for item in given]
+
+    def read(item: object, its: InputSpec) -> object:
+        if not isinstance(item, str):
+            return from_pint(item, its.unit)
+        value, warning = read_input(item, its)
+        if warning and f"{key}: {warning}" not in warnings:
+            warnings.append(f"{key}: {warning}")
+        return value
+
     try:
         if isinstance(given, str):
-            value, warning = read_input(given, spec)
-            warnings += [f"{key}: {warning}"] if warning else []
-            return value
-        if hasattr(given, "m_as"):
-            given = from_pint(given, spec.unit)
-        elif hasattr(given, "unit") or hasattr(given, "units"):
-            raise InputError("give SI numbers or a Pint quantity")
-        array = np.ma.asarray(given)
-        if array.dtype.kind not in "iufO" or given is None:
-            raise TypeError
-        numbers = np.ma.filled(array.astype(np.float64), np.nan)
-        return numbers if numbers.ndim else numbers.item()
+            return read(given, spec)
+        single = replace(spec, per=None)
+        numbers = real_numbers(given, lambda item: read(item, single))
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{key}: must be a real number or an array of them") from None
+    # To a per-panel input, a list is not the same as an array.
+    return numbers.tolist() if isinstance(given, list | tuple) or not numbers.ndim else numbers
 
 
 def _field(
@@ -100,10 +100,7 @@ def _field(
         raise InputError(f"loads[{number}].{key}: {error}") from None
     its = InputSpec("", spec.loads[load["kind"]].fields[key].unit, "")
     value = _in_si(f"loads[{number}].{key}", given, its, warnings)
-    try:
-        return {key: np.array(value, dtype=float) if isinstance(value, list) else value}
-    except ValueError:
-        raise InputError(f"loads[{number}].{key}: the lists differ in length") from None
+    return {key: np.array(value) if isinstance(value, list) else value}
 
 
 def _loads(case: "Case", given: Any, warnings: list[str]) -> list[dict[str, Any]]:
@@ -115,7 +112,7 @@ def _loads(case: "Case", given: Any, warnings: list[str]) -> list[dict[str, Any]
     for number, load in enumerate(given, start=1):
         if str(load.get("kind")) not in kinds:
             raise InputError(f"loads[{number}].kind: must be one of: {', '.join(kinds) or 'none'}")
-        loads.append({"kind": load["kind"]})
+        loads.append({"kind": str(load["kind"])})
         for key in load:
             if key != "kind":
                 loads[-1] |= _field(case, number, load, str(key), load[key], warnings)

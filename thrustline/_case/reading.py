@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
+from .._host import own_arithmetic
 from .._solvers import Solver, solver_for
 from .._sources import built_in_theories, locate
 from .._spec import Choice, Spec, spell
 from .._units import DisplayUnits
 from .._units.numbers import quoted
-from .._units.reading import from_pint
 from .case import Case
-from .checks import check_combined, check_idle, check_missing, further_mistakes
+from .checks import check_combined, check_decimal_marks, check_idle, check_missing, further_mistakes
 from .document import Document, read_document
 from .loads import (
     LIVE,
@@ -43,7 +43,10 @@ def load(
 
     Raises InputError, with a line for each mistake. A case that names a derivation file runs it.
     """
-    return Request(read_document(Path(path)), assumptions or {}, inputs or {}).case()
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"give the path of a case file, not {quoted(path)}")
+    changes = _by_name("assumptions", assumptions), _by_name("inputs", inputs)
+    return Request(read_document(Path(path)), *changes).case()
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,7 @@ class Request:
         mistakes = Mistakes(self.document.path)
         return self._solver(self._tables(mistakes), mistakes).spec
 
+    @own_arithmetic()
     def case(self) -> Case:
         mistakes = Mistakes(self.document.path)
         tables = self._tables(mistakes)
@@ -98,6 +102,9 @@ class Request:
             if assumed_well:
                 mistakes.errors += further_mistakes(solver, inputs, entries, self.units)
             raise mistakes.error()
+        typed = {f"loads[{entry.number}]": entry.typed for entry in entries}
+        numbers = {"inputs": given, **typed, LIVE: tables.get(LIVE, {}) | of_live}
+        check_decimal_marks(numbers, mistakes)
         return Case(
             path=self.document.path,
             title=title or spec.title,
@@ -117,7 +124,7 @@ class Request:
 
     def _tables(self, mistakes: Mistakes) -> dict[str, Any]:
         mistakes.errors += self.document.errors
-        mistakes.warn(self.document.path.name, self.document.warning)
+        mistakes.warnings += self.document.warnings
         tables = self.document.tables
         version = next((value for key, value in tables.items() if folded(key) == "format"), FORMAT)
         if type(version) is int and version > FORMAT:
@@ -154,7 +161,7 @@ class Request:
             key = name if matching(name, self.inputs) else f"inputs.{name}"
             with mistakes.at(key):
                 if name in given:
-                    value, warning = read_input(_as_in_a_file(given[name], its.unit), its)
+                    value, warning = read_input(given[name], its)
                     check_range(value, its, self.units)
                     mistakes.warn(key, warning)
                     if key == name and not its.used:
@@ -187,15 +194,13 @@ def read_choices(chosen: Mapping[str, Any], spec: Spec, mistakes: Mistakes) -> d
     return choices
 
 
-def _as_in_a_file(given: Any, si_unit: str) -> Any:
-    """Python callers may also pass a Pint quantity, or NumPy's numbers."""
-    if hasattr(given, "m_as"):
-        number = _as_in_a_file(from_pint(given, si_unit), si_unit)
-        unit = "" if si_unit == "1" else si_unit
-        if isinstance(number, list):
-            return [f"{item!r} {unit}" for item in number]
-        return f"{number!r} {unit}"
-    return given.tolist() if hasattr(given, "tolist") else given
+def _by_name(argument: str, given: Mapping[str, Any] | None) -> dict[str, Any]:
+    if given is None:
+        return {}
+    try:
+        return {str(name): value for name, value in dict(given).items()}
+    except (TypeError, ValueError):
+        raise InputError(f"{argument}: give a dictionary by name, not {quoted(given)}") from None
 
 
 def _sorted_changes(

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._errors import InputError, NoSolutionError
+from .._host import own_arithmetic
 from .._text import suggest
-from .notices import Raised, raised, rejections
+from .notices import Raised, portable, raised, rejections
 from .values import in_range, range_demand
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ class Result:
         if results is None:
             self._compute(None)
         else:
-            names = [results] if isinstance(results, str) else list(results)
+            names = case._names([results] if isinstance(results, str) else results)
             self._compute([name for name in names if name not in self._derived])
             self._get(names)
 
@@ -54,6 +55,9 @@ class Result:
                 raise AttributeError(f"{name}: no such result. {suggest(name, specs)}")
             self._get([name])
         return self._values[name]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_solutions": list(map(portable, self._solutions))}
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._available]
@@ -91,18 +95,21 @@ class Result:
         number = int(np.ravel_multi_index(design, shape)) if shape else 0
         return self._notices(number).get(number, [])
 
+    @own_arithmetic()
     def plot(self, *results: str, units: str = "si") -> Any:
         """A Matplotlib figure of these results, or else of the theory's own figures."""
         from .._report_plot import plot
 
-        return plot(self, results, units)
+        return plot(self, self._case._names(results), units)
 
+    @own_arithmetic()
     def explain(self, name: str, *, units: str = "si") -> Any:
         """The step that gives a result or a symbol, with its numbers, for Jupyter to typeset."""
         from .._notebook import explain
 
-        return explain(self, name, units)
+        return explain(self, str(name), units)
 
+    @own_arithmetic()
     def _repr_html_(self) -> str:
         from .._notebook import result_html
 

@@ -2,13 +2,15 @@
 
 import math
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from .._errors import InputError
 from .._spec import InputSpec
 from .._units import DisplayUnits
 from .._units.numbers import split_number
-from .._units.reading import read_quantity
+from .._units.reading import is_pint, read_quantity
+from .text import printable
 
 LONGEST_LIST = 100_000
 
@@ -18,6 +20,8 @@ def read_input(
 ) -> tuple[Any, str]:
     """The SI number or list for what was typed, and a warning or "". Bare numbers are in `unit`."""
     items = split_list(given, decimal) if spec.per and isinstance(given, str) else given
+    if isinstance(items, Iterable) and getattr(items, "ndim", 0) == 1:
+        items = list(items)
     if not isinstance(items, list | tuple):
         value, warning = read_quantity(_with_unit(items, unit, decimal), spec.unit, decimal)
         if spec.integer and not value.is_integer():
@@ -75,10 +79,14 @@ def range_text(spec: InputSpec, units: DisplayUnits) -> str:
     )
 
 
-def as_typed(given: object) -> str:
+def as_typed(given: Any) -> str:
+    """The text of a value. That of NumPy's would follow the caller's print options."""
+    if is_pint(given):
+        return f"{as_typed(given.magnitude)} {given.units}"
+    given = given.tolist() if hasattr(given, "tolist") else given
     if isinstance(given, list | tuple):
         return ", ".join(map(as_typed, given))
-    return " ".join(str(given).split())
+    return printable(" ".join(str(given).split()))
 
 
 def _or(bound: float | None, otherwise: float) -> float:
@@ -110,6 +118,7 @@ def split_list(text: str, decimal: str | None = None) -> str | list[str]:
                 items.append(piece)
     if len(items) == 1 and not bracketed:
         return text
-    items = [item.strip().strip("\"'") for item in items]
+    # A quotation mark that only ends an item stands for feet or inches.
+    items = [re.sub(r"""(?s)^(["'])(.*?)\1?$""", r"\2", item.strip()) for item in items]
     items = items if items[-1] else items[:-1]
     return [str(_with_unit(item, shared.strip(), decimal)) for item in items]

@@ -28,7 +28,7 @@ class DisplayUnits:
     system: str = "si"
 
     def __post_init__(self) -> None:
-        if self.system not in _SYSTEMS:
+        if str(self.system) not in _SYSTEMS:
             raise InputError(f"units: {self.system!r} is not one of: {', '.join(_SYSTEMS)}")
 
     def convert(self, value: Any, si_unit: str) -> tuple[Any, str]:

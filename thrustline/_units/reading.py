@@ -2,13 +2,17 @@
 
 import math
 import re
+from contextlib import suppress
+from datetime import date, time
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from .._dimensions import PURE, Dimension, dimension_of_unit
 from .._errors import InputError
+from .._host import own_arithmetic
 from .known import AMBIGUOUS, GRAVITY, UNITS, WEIGHTS
 from .numbers import LONGEST_TEXT, quoted, split_number, tidy
+from .objects import real_numbers
 
 _TOKEN = re.compile(
     r" ?(?:(?P<name>°?[A-Za-zµ_]+|[°%‰)]|1(?!\d))"
@@ -17,6 +21,7 @@ _TOKEN = re.compile(
     r"|(?P<operator>[/(])|[*·⋅∙•×.-](?= ?[A-Za-zµ°(]))"
 )
 _FOLDED = {name.lower(): name for name in UNITS}
+_US_LENGTHS = {UNITS["ft"], UNITS["in"]}
 _EXAMPLES = {
     "m": "a length, such as m, mm or ft",
     "m^2": "an area, such as m^2, cm^2 or in^2",
@@ -40,14 +45,19 @@ class Scale(NamedTuple):
 
 
 def read_quantity(given: object, si_unit: str, decimal: str | None = None) -> tuple[float, str]:
-    """The SI value of text such as "2.4 tf/m" or of a plain number, and a warning or ""."""
-    if isinstance(given, bool) or not isinstance(given, str | int | float):
+    """The SI value of text such as "2.4 tf/m", a number or a Pint quantity, and a warning or ""."""
+    if isinstance(given, bool | list | dict | date | time | None) or getattr(given, "ndim", 0):
         wanted = "a number" if si_unit == "1" else f'a number with its unit, as "1 {si_unit}"'
         raise InputError(f"give {wanted}, not {quoted(given)}")
     if isinstance(given, str):
         number, unit = split_number(given, decimal)
-    else:
+    elif type(given) is int or type(given) is float:
         number, unit = float(given) if abs(given) < 1e308 else math.inf, ""
+    else:
+        numbers = real_numbers(given, lambda item: from_pint(item, si_unit))
+        if numbers.ndim:
+            raise InputError("takes one value, not a list")
+        number, unit = float(numbers), si_unit if is_pint(given) and si_unit != "1" else ""
     if not unit and si_unit != "1" and math.isfinite(number):
         raise InputError(f"{number:g} has no unit. It needs that of {_wanted(si_unit)}")
     size, warning = scale(unit, si_unit) if math.isfinite(number) else Scale(1)
@@ -62,14 +72,18 @@ def scale(unit: str, si_unit: str) -> Scale:
     factors = _factors(unit)
     wanted = dimension_of_unit(si_unit)
     masses = [name for name, _ in factors if UNITS[name][1] == "kg"]
+    turns = any(UNITS[name][1] == "rad" for name, _ in factors)
     for weighed in (False, True):
         size, dimension = _product(factors, weighed)
-        # An angle is a pure number, yet 30 deg is no ratio and 1 Hz is not 1 rad/s.
-        turns = any(UNITS[name][1] == "rad" for name, _ in factors)
-        angles_fit = turns == ("rad" in si_unit) or wanted.powers[0] != 0
-        if dimension == wanted and angles_fit and 0 < size < math.inf:
+        if dimension == wanted and _angles_fit(turns, si_unit) and 0 < size < math.inf:
             readings = [f"{name} is read as {WEIGHTS[UNITS[name][0]]}" for name in masses]
             return Scale(size, ", ".join(readings) if weighed else "")
+    # American drawings write k for kip. Beside feet or inches, it is no slip for kN.
+    others = {UNITS[name] for name, _ in factors if name != "K"}
+    if ("K", 1) in factors and (others or unit.strip() == "k") and others <= _US_LENGTHS:
+        size, dimension = _product([("kip" if n == "K" else n, p) for n, p in factors], False)
+        if dimension == wanted:
+            return Scale(size, "" if others else "k is read as kip (1000 lbf)")
     if si_unit == "1":
         raise InputError(f"is a pure number, and takes no unit such as {quoted(unit)}")
     raise InputError(f"the unit {quoted(unit)} does not fit. It needs that of {_wanted(si_unit)}")
@@ -82,15 +96,30 @@ def is_unit(text: str) -> bool:
         return False
 
 
-def from_pint(quantity: Any, si_unit: str) -> Any:
-    """The SI magnitude of a Pint quantity of any registry. A temperature is a change."""
-    try:
-        if si_unit == "K":
-            quantity = quantity - type(quantity)(0, quantity.units)
-        return quantity.m_as("" if si_unit == "1" else si_unit)
-    except (TypeError, ValueError, AttributeError):
-        wanted = "no unit" if si_unit == "1" else f"that of {_wanted(si_unit)}"
-        raise InputError(f"the unit '{quantity.units}' does not fit. It needs {wanted}") from None
+def is_pint(given: object) -> bool:
+    return hasattr(type(given), "m_as")
+
+
+def from_pint(given: Any, si_unit: str) -> object:
+    """The SI magnitude of a Pint quantity of any registry, where a temperature is a change.
+
+    Any other object comes back as it is.
+    """
+    if not is_pint(given):
+        return given
+    with own_arithmetic(), suppress(TypeError, ValueError, AttributeError, ArithmeticError):
+        roots = dict(type(given)(1, given.units).to_root_units().unit_items())
+        # A quantity without any unit is a plain SI number, and so may be an angle.
+        if _angles_fit("radian" in roots, si_unit) or not given.unit_items():
+            change = given - type(given)(0, given.units) if si_unit == "K" else given
+            return change.m_as("" if si_unit == "1" else si_unit)
+    wanted = "no unit" if si_unit == "1" else f"that of {_wanted(si_unit)}"
+    raise InputError(f"the unit '{given.units}' does not fit. It needs {wanted}")
+
+
+def _angles_fit(turns: bool, si_unit: str) -> bool:
+    """An angle is a pure number, yet 30 deg is no ratio and 1 Hz is not 1 rad/s."""
+    return turns == ("rad" in si_unit) or dimension_of_unit(si_unit).powers[0] != 0
 
 
 def _wanted(si_unit: str) -> str:

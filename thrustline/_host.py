@@ -1,0 +1,27 @@
+"""Working alike, whatever the program that calls Thrustline has set for its own arithmetic."""
+
+import decimal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+# Every field is stated, since one left out is copied from a default that programs may change.
+DECIMALS = decimal.Context(
+    prec=28, rounding=decimal.ROUND_HALF_EVEN, Emin=-999_999, Emax=999_999, capitals=1, clamp=0,
+    flags=[], traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow],
+)  # fmt: skip
+
+
+@contextmanager
+def own_decimals() -> Iterator[None]:
+    """Python's own decimal context, in this thread. `@own_decimals()` covers a function."""
+    with decimal.localcontext(DECIMALS):
+        yield
+
+
+@contextmanager
+def own_arithmetic() -> Iterator[None]:
+    """That, and NumPy silent: what overflows shows as a value that is not finite."""
+    with own_decimals(), np.errstate(all="ignore"):
+        yield
