@@ -46,7 +46,7 @@ class Scale(NamedTuple):
 
 def read_quantity(given: object, si_unit: str, decimal: str | None = None) -> tuple[float, str]:
     """The SI value of text such as "2.4 tf/m", a number or a Pint quantity, and a warning or ""."""
-    if isinstance(given, bool | list | dict | date | time | None) or getattr(given, "ndim", 0):
+    if isinstance(given, bool | list | dict | date | time | None):
         wanted = "a number" if si_unit == "1" else f'a number with its unit, as "1 {si_unit}"'
         raise InputError(f"give {wanted}, not {quoted(given)}")
     if isinstance(given, str):
