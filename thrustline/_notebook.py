@@ -63,7 +63,8 @@ def theory(name: str | PathLike[str], /, **assumptions: Choice) -> TheoryView:
     """A built-in theory, or the derivation at a path, for Jupyter to typeset."""
     if not isinstance(name, str | PathLike):
         raise InputError(f"theory: give a name or the path of a derivation, not {quoted(name)}")
-    return TheoryView(solver_for(locate(fspath(name)), assumptions))
+    chosen = {key: str(spell(choice)) for key, choice in assumptions.items()}
+    return TheoryView(solver_for(locate(fspath(name)), chosen))
 
 
 def explain(result: Result, name: str, units: str = "si") -> StepView:

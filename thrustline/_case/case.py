@@ -92,7 +92,7 @@ class Case:
         """
         from .._influence import influence_line
 
-        if np.ndim(midway):
+        if not isinstance(midway, int | np.bool_ | np.integer | None):
             raise InputError(f"{self._where}: midway: give True or False, not {quoted(midway)}")
         if self._factors and midway:
             raise self._choose_combination()
