@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from thrustline._errors import InputError
 
 _VARIABLE = "THRUSTLINE_DERIVE_SECONDS"
-_DEFAULT_SECONDS = 10.0
+_DEFAULT_SECONDS = 30.0
 
 
 class Overdue(BaseException):

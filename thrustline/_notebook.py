@@ -9,11 +9,13 @@ import numpy as np
 
 from ._case.result import Result
 from ._errors import InputError
+from ._host import own_arithmetic
 from ._solvers import Solver, solver_for
 from ._sources import locate
 from ._spec import Choice, spell
 from ._text import headed, suggest
 from ._units import significant
+from ._units.numbers import quoted
 
 if TYPE_CHECKING:
     from codegen.report import Design
@@ -56,9 +58,13 @@ class TheoryView:
         return f"<Theory {self._solver.source.name}{chosen}>"
 
 
+@own_arithmetic()
 def theory(name: str | PathLike[str], /, **assumptions: Choice) -> TheoryView:
     """A built-in theory, or the derivation at a path, for Jupyter to typeset."""
-    return TheoryView(solver_for(locate(fspath(name)), assumptions))
+    if not isinstance(name, str | PathLike):
+        raise InputError(f"theory: give a name or the path of a derivation, not {quoted(name)}")
+    chosen = {key: str(spell(choice)) for key, choice in assumptions.items()}
+    return TheoryView(solver_for(locate(fspath(name)), chosen))
 
 
 def explain(result: Result, name: str, units: str = "si") -> StepView:

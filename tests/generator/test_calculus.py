@@ -5,6 +5,7 @@ import sys
 from dataclasses import replace
 
 import pytest
+import sympy as sp
 from random_derivations import try_seed
 from support import own_solver, write_derivation
 
@@ -203,3 +204,9 @@ def test_a_built_in_theory_holds_nothing_constant_unawares(theory):
 @pytest.mark.parametrize("seed", range(25))
 def test_a_random_derivation_agrees_with_plain_sympy(tmp_path, seed):
     assert try_seed(seed, tmp_path) == "agrees"
+
+
+def test_sums_of_the_host_program_are_built_as_sympy_builds_them():
+    i, j = sp.symbols("i j", integer=True)
+    inner = sp.Sum(sp.Piecewise((i, i > j), (0, True)), (i, 0, 3))
+    assert sp.Sum(j + inner, (j, 0, 2)).function == sp.piecewise_fold(j + inner)

@@ -2,8 +2,11 @@
 
 On building a sum or an integral, SymPy moves every Piecewise in the term to the top. It does so
 even from inside an inner sum, which frees that sum's index and changes the value. Expressions are
-rebuilt all through SymPy, so the guard has to sit in the constructor that they share.
+rebuilt all through SymPy, so the guard has to sit in the constructor that they share. It acts only
+below a call of ours: a host program's SymPy behaves as it always did.
 """
+
+import traceback
 
 import sympy as sp
 from sympy.concrete import expr_with_limits
@@ -11,7 +14,12 @@ from sympy.concrete import expr_with_limits
 
 def _fold_where_sound(term: sp.Basic) -> sp.Basic:
     nested = any(part.has(sp.Piecewise) for part in term.atoms(expr_with_limits.ExprWithLimits))
-    return term if nested else sp.piecewise_fold(term)
+    return term if nested and _is_for_us() else sp.piecewise_fold(term)
+
+
+def _is_for_us() -> bool:
+    callers = {str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(None)}
+    return any(name.startswith("thrustline.") for name in callers - {__name__})
 
 
 expr_with_limits.piecewise_fold = _fold_where_sound
