@@ -1,7 +1,5 @@
 """Printed numbers: tables of them, and the tolerance that their digits imply."""
 
-import csv
-import io
 from collections.abc import Iterable, Mapping
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -9,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from thrustline._case.text import encoding_of, unreadable
 from thrustline._errors import InputError
 
 from .findings import Erratum
+from .table_files import read_file
 
 Row = dict[str, str]
 Rows = str | Path | Iterable[Mapping[str, Any]]
 NOT_KEYS = ("printed", "reading")
-_RESERVED = (*NOT_KEYS, "corrected", "reason")
 
 
 class Digits:
@@ -44,10 +41,12 @@ class Digits:
         return bool(abs(value - self.value) <= self.tolerance * (1 + 1e-9))
 
 
-def read_rows(given: Rows, folder: Path, columns: tuple[str, ...]) -> list[Row]:
-    """The rows of a CSV file in `folder`, or of a list of dictionaries, with these columns."""
+def read_rows(
+    given: Rows, folder: Path, columns: tuple[str, ...], warnings: list[str]
+) -> list[Row]:
+    """The rows of a file in `folder`, or of a list of dictionaries, with these columns."""
     if isinstance(given, str | Path):
-        label, rows = str(folder / given), _read_file(folder / given)
+        label, rows = str(folder / given), read_file(folder / given, columns, warnings)
     else:
         label = "the table"
         rows = [{str(key): _as_text(key, value) for key, value in row.items()} for row in given]
@@ -61,26 +60,6 @@ def read_rows(given: Rows, folder: Path, columns: tuple[str, ...]) -> list[Row]:
                 except ValueError as error:
                     raise InputError(f"{label}: {column}: {error}") from None
     return rows
-
-
-def _read_file(path: Path) -> list[Row]:
-    try:
-        data = path.read_bytes()
-        text = data.decode(encoding_of([data]))
-        delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-        reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter)
-        header, *lines = [[*map(str.strip, x)] for x in reader if any(map(str.strip, x))]
-    except OSError as error:
-        raise unreadable(path, error) from None
-    except (ValueError, csv.Error):
-        raise InputError(f"{path}: expected a CSV file with a header row") from None
-    header = [name.lower() if name.lower() in _RESERVED else name for name in header]
-    if len(set(header)) < len(header):
-        raise InputError(f"{path}: the first row must name each column once")
-    for line in lines:
-        if len(line) != len(header):
-            raise InputError(f"{path}: the row {delimiter.join(line)} needs {len(header)} fields")
-    return [dict(zip(header, line, strict=True)) for line in lines]
 
 
 def _as_text(column: str, value: Any) -> str:

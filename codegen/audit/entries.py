@@ -20,6 +20,7 @@ from .findings import SOLUTION, Erratum, Finding, Omission
 from .loading import built_in_entries
 from .notation import Notation, exact
 from .numeric import Comparison, NothingToCompare
+from .table_files import read_file
 
 _Compare = Callable[[Any], Comparison]
 
@@ -123,6 +124,19 @@ class Audit(Notation):
         found.where = (found.where or {}) | {s: _given(ends) for s, ends in ranges.items()}
         found.tolerance = within
 
+    def rows(
+        self,
+        file: str | Path,
+        column: str = "printed",
+        *columns: str,
+        sheet: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> list[dict[str, str]]:
+        """The rows of a table file as text, below the header that names these columns."""
+        path, warnings = self._session.folder / file, self._session.outcome.warnings
+        return read_file(path, (column, *columns), warnings, sheet, decimal, encoding)
+
     def table(
         self,
         source: str,
@@ -142,11 +156,13 @@ class Audit(Notation):
         session = self._session
         name = name or (Path(rows).stem if isinstance(rows, str | Path) else source)
         session.progress(name)
-        table = cells.read_rows(rows, session.folder, ("printed",))
+        table = cells.read_rows(rows, session.folder, ("printed",), session.outcome.warnings)
         keys = [key for key in (table[0] if table else ()) if key not in cells.NOT_KEYS]
         if not keys:
             raise ValueError(f"{name} needs a key column and at least one row")
-        recorded = cells.read_rows(errata, session.folder, (*keys, "corrected", "reason"))
+        recorded = cells.read_rows(
+            errata, session.folder, (*keys, "corrected", "reason"), session.outcome.warnings
+        )
         open_errata = cells.errata_by_cell(recorded, keys)
         values = np.asarray(compute(cells.columns_of(table, keys)), dtype=float)
         if values.shape != (len(table),):

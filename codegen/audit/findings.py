@@ -98,6 +98,7 @@ class Outcome:
     references: dict[str, list[str]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     omissions: list[Omission] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # on how table files were read
 
     @property
     def passed(self) -> bool:

@@ -50,6 +50,7 @@ def run_audit(sources: Sequence[Source], progress: _Progress = _silent) -> Outco
         {name: cited for part in done for name, cited in part.references.items()},
         [finding for part in done for finding in part.findings],
         [omission for part in done for omission in part.omissions],
+        list(dict.fromkeys(warning for part in done for warning in part.warnings)),
     )
 
 

@@ -1,5 +1,6 @@
 """Table cells, worked examples and claims against generated code."""
 
+import openpyxl
 import pytest
 
 TABLE = "span,printed,reading\n4,1.67,clear\n6,8.44,clear\n8,26.67,doubtful\n"
@@ -38,6 +39,38 @@ def test_a_table_from_a_spreadsheet(audit, tmp_path):
     assert verdicts(audit(f'a.table("Table 1", "sag.csv", {COMPUTE})')) == ["agrees"] * 3
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Table 1\n\nspan;printed;\n6,0;8,40;\n\nprinted;span\n8,4;6\n",
+        '|span|printed\n|6|8.40\n|6|"8.4"\n',
+    ],
+)
+def test_a_table_is_read_as_that_of_a_sweep_and_keeps_its_digits(table, text):
+    cells = table(text)[1]
+    assert [(c["cell"], c["printed"], c["verdict"]) for c in cells] == [
+        ({"span": 6}, "8.40", "unexplained"),
+        ({"span": 6}, "8.4", "agrees"),
+    ]
+
+
+def test_rows_take_the_decimal_mark(audit, tmp_path):
+    (tmp_path / "sag.csv").write_text("span;printed\n4;1,670\n", encoding="utf-8")
+    _, (cell,) = audit(f'a.table("Table 1", a.rows("sag.csv", decimal="comma"), {COMPUTE})')
+    assert (cell["printed"], cell["tolerance"]) == ("1.670", pytest.approx(0.001))
+
+
+def test_a_workbook_gives_the_digits_that_it_shows(run, audit, beam, tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["span", "printed"], [6, 8.4], [6, 8.4], [4, 1.67], [8, "26.67"]]:
+        book.active.append(row)
+    book.active["B2"].number_format = "0.000"
+    book.save(tmp_path / "sag.xlsx")
+    entry = f'a.table("Table 1", "sag.xlsx", {COMPUTE})'
+    assert [cell["printed"] for cell in audit(entry)[1]] == ["8.400", "8.40", "1.67", "26.67"]
+    assert "Enter them as text" in run("audit", beam(entry))[2]
+
+
 def test_the_tolerance_follows_the_printed_digits(table):
     text = "span,printed\n6,8.4\n6,8.400\n6,8.46\n6,8.43\n6,8.44\n6,8\n"
     assert verdicts(table(text)) == ["agrees", *["unexplained"] * 2, *["agrees"] * 2, "unexplained"]
@@ -71,9 +104,9 @@ def test_a_cell_without_a_solution_is_unexplained(table):
         (b"", "header row"),
         (b"span,printed\n", "at least one row"),
         (b"span,value\n4,1.67\n", "printed: missing"),
-        (b"span,printed\n4,1,67\n", "needs 2 fields"),
+        (b"span,printed\n4,1,67\n", "more cells than the header"),
         (b"span,printed\n4,nan\n", "not a number"),
-        (b"span;printed\n4;1,67\n", "decimal point"),
+        (b"span;printed\n4;1,670\n", "ambiguous"),
         (None, "cannot read"),
     ],
 )

@@ -120,8 +120,8 @@ def test_mistakes_in_the_header_come_at_once_and_write_nothing(sweep):
     header = "span,spam,dead_load [kN],propped,height [m],panels,Panels,loads[3].at [m],force"
     done = sweep(header + "\n" + "1," * 9)
     assert done.status == 2 and not Path("out.csv").exists()
-    assert len(done.err.splitlines()) == 8
-    for cause in ("has no unit", "mean span?", "does not fit", "--assume", "twice", "no such load"):
+    assert len(done.err.splitlines()) == 7
+    for cause in ("has no unit", "mean span?", "does not fit", "twice", "no such load"):
         assert cause in done.err
     assert sweep("span [m],height [m]\n10,3", "--keep", "height").status == 0
     assert sweep("date,span [m],cost [EUR]\n1.5.,10,3").err.count("only copied") == 2
@@ -135,8 +135,8 @@ def test_mistakes_in_the_header_come_at_once_and_write_nothing(sweep):
         ("force [kN]\n10\n", "as in loads[1].force"),
         ("span [m]\n", "no row below the header"),
         ('name,span [m]\n"a,10\nb,12\n', "line 2: a quotation mark is not closed"),
-        (b"\xd0\xcf\x11\xe0", "save this old or encrypted workbook"),
-        (b"PK\x03\x04 cut short", "cannot be read as an xlsx workbook"),
+        (b"\xd0\xcf\x11\xe0", "without a password"),
+        (b"PK\x03\x04 cut short", "cannot be read as an xlsx, xls or ods workbook"),
         (b"span [m]\n1\x81\n", "neither a workbook nor text"),
         ("span [m]" + ",a" * 1000, "more columns than the limit"),
     ],
@@ -183,6 +183,63 @@ def test_ranges_make_a_grid_across_blocks(run, sweep, monkeypatch):
 def test_a_bad_range(run, text):
     done = run("sweep", "case.toml", "-o", "out.csv", "--vary", text)
     assert done.status == 2 and "--vary" in done.err
+
+
+@pytest.mark.parametrize("text", ["60,80 m", "100,200,300 m", "60,80 m,90 m"])
+def test_a_comma_that_may_part_values_or_digits_is_refused(run, text):
+    done = run("sweep", "case.toml", "-o", "out.csv", "--vary", f"span={text}")
+    assert done.status == 2 and "is ambiguous: write" in done.err
+
+
+@pytest.mark.parametrize(
+    ("text", "spans"),
+    [
+        ("60, 80 m", [60, 80]),
+        ("60,70,80 m", [60, 70, 80]),
+        ("7.5,8.5 m", [7.5, 8.5]),
+        ("7,5; 8,5 m", [7.5, 8.5]),
+        ("7,5:8,5 m:2", [7.5, 8.5]),
+    ],
+)
+def test_a_list_that_can_be_read_in_one_way(run, text, spans):
+    run("sweep", "case.toml", "-o", "out.csv", "--vary", f"span={text}")
+    assert numbers(written(), "span [m]") == spans
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        ("span [m]\n10", ["--set", "Span=12 m"]),
+        ("loads[1].force [kN]\n10", ["--set", "loads[1].force=1 kN"]),
+        ("panels\n2", ["--vary", "span=10 m", "--set", "span=12 m"]),
+        ("propped\ntrue", ["--assume", "propped=false"]),
+        ("propped\ntrue", ["--vary", "propped=false"]),
+    ],
+)
+def test_an_option_and_a_column_never_set_the_same(sweep, table, options):
+    done = sweep(table, *options)
+    assert done.status == 2 and "given twice" in done.err
+
+
+@pytest.mark.parametrize("options", [[], ["--keep", "propped"]])
+def test_each_row_is_solved_under_its_own_assumptions(sweep, options):
+    table = "propped,prop_force [kN]\nfalse,4\nTRUE,4\nmaybe,4\n,4\ntrue,8"
+    done = sweep(table, "--plot", "plot.svg", *options)
+    assert numbers(written()) == [75, 65, None, None, 55] and "no effect" not in done.err
+    assert "'maybe' is not one of: false, true" in written()[2]["status"]
+
+
+def test_assumptions_in_a_range_and_one_that_lacks_an_input(run, sweep):
+    vary = ["--vary", "propped=false,true"]
+    sweep("prop_force [kN]\n4\n8", *vary)
+    assert numbers(written()) == [75, 65, 75, 55]
+    assert run("sweep", "case.toml", "-o", "out.csv", *vary).status == 1
+    assert written()[1]["status"].startswith("bad input: inputs.prop_force: is missing")
+
+
+def test_a_kept_column_that_is_only_named_like_an_assumption(sweep):
+    assert sweep("propped,span [m]\n1998,10", "--keep", "propped").status == 0
+    assert numbers(written()) == [75]
 
 
 def test_each_column_has_its_governing_combination(sweep, combined):

@@ -68,6 +68,8 @@ def command(
     audit = codegen.audit
     with _progress(sources) as progress:
         outcome = audit.run_audit(sources, progress)
+    for warning in outcome.warnings:
+        complain("warning", warning)
     if output and as_page:
         write_atomically(output, audit.errata_page(outcome))
     elif output:

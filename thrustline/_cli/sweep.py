@@ -13,7 +13,9 @@ import typer
 from .._errors import InputError
 from .._sweep.plot import Sample
 from .._sweep.run import open_sweep
-from .._sweep.solving import CHECK_FAILED, GRADES, outputs_of
+from .._sweep.solving import CHECK_FAILED, GRADES
+from .._tables.decimals import MARKS
+from .._tables.reading import Reading
 from .._tables.writing import check_table_path
 from . import options
 from .terminal import complain, say
@@ -31,7 +33,9 @@ def command(
     ],
     table: Annotated[
         Path | None,
-        typer.Argument(metavar="TABLE", help='CSV or xlsx, with headers such as "span [m]".'),
+        typer.Argument(
+            metavar="TABLE", help='CSV, xlsx, xls or ods, with headers such as "span [m]".'
+        ),
     ] = None,
     vary: Annotated[
         list[str] | None,
@@ -57,6 +61,10 @@ def command(
     decimal: Annotated[
         Mark | None, typer.Option(help="The table's decimal mark, if its numbers leave it open.")
     ] = None,
+    encoding: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="That of a CSV table that is not UTF-8, as cp1250."),
+    ] = None,
 ) -> None:
     """Solve one design for each row of a table, or for each point of some ranges."""
     varied = options.pairs("--vary", vary)
@@ -71,19 +79,18 @@ def command(
     with open_sweep(
         request,
         lambda case: options.chosen_combination(case, combination),
+        lambda case: options.chosen_results(case, results, every),
         table,
         varied,
         keep or (),
-        sheet,
+        Reading(sheet, encoding),
     ) as sweep:
         for written in (output, plot):
             options.refuse_overwriting(written, sweep.case, table)
         check_table_path(output, sweep.count)
         sample = Sample(plot, sweep.count) if plot else None
-        outputs = outputs_of(sweep.case, options.chosen_results(sweep.case, results, every))
-        marks = {Mark.point: ".,", Mark.comma: ",.", None: None}[decimal]
         with _progress(sweep.count) as advance:
-            grades = sweep.write(output, outputs, marks, advance, sample)
+            grades = sweep.write(output, MARKS.get(decimal or ""), advance, sample)
     for warning in sweep.warnings:
         complain("warning", warning)
     counts = ", ".join(f"{grades[grade]} {GRADES[grade]}" for grade in sorted(grades))

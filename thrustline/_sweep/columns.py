@@ -16,13 +16,14 @@ from .._case.reading import typed_inputs
 from .._case.text import folded, matching, one_of
 from .._case.values import in_range, range_demand, read_input
 from .._errors import InputError
-from .._spec import InputSpec, Spec
+from .._spec import InputSpec, Spec, spell
+from .._tables import Figures, Flagged
+from .._tables.headers import split_header
 from .._units import DisplayUnits
-from .._units.numbers import split_number
+from .._units.numbers import quoted, split_number
 from .._units.reading import is_unit, scale
 
 LIVE_INTENSITY = f"{LIVE}.intensity"
-_HEADER = re.compile(r"([^\[]*(?:\[\d+\][^\[]+)?)\[([^\[\]]*)\]|([^(]+)\(((?:[^()]|\([^()]*\))*)\)")
 _PLAIN = re.compile(r"[-+0-9.eE \n]*")
 
 
@@ -102,8 +103,8 @@ class Column:
         return Cells(values, shown, lists, errors, warning)
 
     def _one(self, cell: Any, decimal: str | None) -> tuple[Any, str, Any]:
-        if isinstance(cell, str) and not cell.strip():
-            raise InputError("the cell is empty, or a formula without a saved value")
+        _check_filled(cell)
+        decimal = "." if isinstance(cell, Figures) else decimal
         if type(cell) in (int, float):
             return *read_input(repr(cell), self.spec, ".", self.unit), cell
         if not isinstance(cell, str):
@@ -120,16 +121,46 @@ class Column:
         return value, warning, cell.strip()
 
 
-def split_header(header: str) -> tuple[str, str]:
-    """The name and the unit in `span [m]` or `span (m)`."""
-    match = _HEADER.fullmatch(header[:300])
-    name, unit = (match[1] or match[3] or "", match[2] or match[4] or "") if match else (header, "")
-    return name.strip(), "" if unit.strip() in ("-", "–", "1") else unit.strip()
+@dataclass(frozen=True, eq=False)
+class ChoiceColumn(Column):
+    """A column that chooses the assumption `name`. Its values count `choices` from 1."""
+
+    choices: list[str]
+
+    @classmethod
+    def of(cls, header: str, name: str, spec: Spec) -> "ChoiceColumn":
+        choices = [str(spell(choice)) for choice in spec.assumptions[name].choices]
+        return cls(header, name, InputSpec("", "1", ""), "", choices)
+
+    def choice(self, cell: object) -> str | None:
+        return matching(str(cell), self.choices)
+
+    def _plain_numbers(self, cells: Sequence[object], decimal: str | None) -> None:
+        return None
+
+    def _one(self, cell: object, decimal: str | None) -> tuple[int, str, str]:
+        _check_filled(cell)
+        if (choice := self.choice(cell)) is None:
+            raise InputError(f"{quoted(str(cell))} is not one of: {', '.join(self.choices)}")
+        return self.choices.index(choice) + 1, "", choice
+
+
+def _check_filled(cell: object) -> None:
+    if isinstance(cell, Flagged):
+        raise InputError(cell.cause)
+    if isinstance(cell, str) and not cell.strip():
+        raise InputError("the cell is empty")
+
+
+def assumption_named(name: str, spec: Spec) -> str | None:
+    if matching(name, spec.inputs):
+        return None
+    return matching(re.sub(r"(?i)^assumptions\.", "", name), spec.assumptions)
 
 
 def header_score(headers: list[str], spec: Spec) -> float:
     """How many inputs a row names, so that a title or a note above the header is passed over."""
-    known = {*map(folded, typed_inputs(spec)), LIVE_INTENSITY}
+    known = {*map(folded, [*typed_inputs(spec), *spec.assumptions]), LIVE_INTENSITY}
     score = 0.0
     for name, unit in map(split_header, headers):
         if folded(name) in known or load_key(name):
@@ -176,10 +207,12 @@ def target(name: str, case: Case) -> tuple[str, InputSpec]:
         if not (case._whole or case).live_load:
             raise InputError("the case has no [live_load]")
         return LIVE_INTENSITY, InputSpec("", "N/m", "")
-    if matching(name, spec.assumptions) and not matching(name, spec.inputs):
-        raise InputError("an assumption holds for a whole sweep: choose it with --assume")
     if (key_alone := _key_of_a_load(name, spec)) and not matching(name, spec.inputs):
         raise InputError(f"say which load is meant, as in loads[1].{key_alone}")
+    if not matching(name, spec.inputs) and (
+        near := get_close_matches(folded(name), spec.assumptions, 1, 0.8)
+    ):
+        raise InputError(f"no such input or assumption. Did you mean {near[0]}?")
     name = one_of(name, typed_inputs(spec), "input")
     return name, spec.inputs[name]
 
@@ -188,6 +221,8 @@ def _column(header: str, case: Case, kept: Collection[str], mistakes: Mistakes) 
     name, unit = split_header(header)
     if folded(header) == "status":
         raise InputError("the output has a column of this name, so rename it")
+    if not unit and (assumption := assumption_named(name, case._solver.spec)):
+        return ChoiceColumn.of(header, assumption, case._solver.spec)
     if matching(header, kept) or matching(name, kept) or not header:
         return None
     if _is_label(name, unit, case._solver.spec):

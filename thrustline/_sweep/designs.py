@@ -4,9 +4,8 @@ import math
 import pickle
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import chain, islice
-from pathlib import Path
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import IO, Any
 
 import numpy as np
@@ -15,13 +14,16 @@ from .._case.case import Case
 from .._case.mistakes import Mistakes
 from .._case.values import split_list
 from .._errors import InputError
-from .._spec import Spec
-from .._tables import MOST_COLUMNS, MOST_ROWS, Row
+from .._spec import InputSpec
+from .._tables import MOST_ROWS, Flagged, FlaggedRow, Row
+from .._tables.decimals import Marks
 from .._tables.reading import Table
 from .._text import headed
 from .._units.numbers import decimal_mark, split_number
-from .._units.reading import is_unit, read_quantity, scale
-from .columns import Column, header_score, split_header, target
+from .._units.reading import read_quantity, scale
+from .columns import ChoiceColumn, Column, assumption_named, target
+from .solving import BAD_INPUT, WARNING
+from .totals import without_totals
 
 BLOCK_CELLS = 200_000
 _LARGEST_BLOCK = 20_000
@@ -29,10 +31,10 @@ _LARGEST_BLOCK = 20_000
 
 @dataclass(frozen=True)
 class Block:
-    """Some rows, column by column, with the causes of those that are misshapen."""
+    """Some rows, column by column, with the grade and cause of those that are flagged."""
 
     columns: list[Sequence[Any]]
-    errors: dict[int, str] = field(default_factory=dict)
+    flags: dict[int, tuple[int, str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.columns[0])
@@ -54,21 +56,28 @@ class Rows:
         self, table: Table, columns: list[Column | None], scratch: IO[bytes], mistakes: Mistakes
     ) -> None:
         self.count, self._blocks, self._scratch = 0, 0, scratch
-        self._marks: set[str] = set()  # seen before decimals
-        self._grouping: set[str] = set()  # seen between thousands
-        self._delimiter, self._width = table.delimiter, len(columns)
+        self.marks = Marks(table.delimiter)
         varied = {place: column for place, column in enumerate(columns) if column}
+        choosing = {p: c for p, c in varied.items() if isinstance(c, ChoiceColumn)}
+        numeric = [place for place in varied if place not in choosing]
+        # Each set of choices that a row makes, with None for a cell that is no choice.
+        self.choices: dict[tuple[str | None, ...], None] = {}
         bare = {p: c for p, c in varied.items() if not c.unit and c.spec.unit != "1"}
-        size = min(BLOCK_CELLS // self._width, _LARGEST_BLOCK)
-        while rows := list(islice(table.rows, size)):
+        size = min(BLOCK_CELLS // len(columns), _LARGEST_BLOCK)
+        designs = without_totals(table.rows, numeric, table.remarks)
+        while rows := list(islice(designs, size)):
             self.count += len(rows)
             if self.count > MOST_ROWS:
                 raise InputError(
                     f"{mistakes.path}: there are more rows than the limit, {MOST_ROWS}"
                 )
-            block = self._block(rows)
-            for place in varied:
-                self._note_marks(block.columns[place])
+            block = _block(rows, {} if table.delimiter else varied)
+            for place in numeric:
+                self.marks.note(block.columns[place])
+            for cells in dict.fromkeys(
+                zip(*(map(str, block.columns[p]) for p in choosing), strict=True)
+            ):
+                self.choices[tuple(map(ChoiceColumn.choice, choosing.values(), cells))] = None
             bare = {p: c for p, c in bare.items() if not any(map(_has_unit, block.columns[p]))}
             pickle.dump(block, scratch)
             self._blocks += 1
@@ -78,74 +87,40 @@ class Rows:
             example = f"{column.name} [{column.spec.unit}]"
             mistakes.add(f"column {column.header}", f"has no unit. Head it like: {example}")
 
-    @property
-    def decimal(self) -> str | None:
-        """The mark that the numbers prove. A file that is not parted by commas may use either."""
-        if len(self._marks) == 1:
-            return "".join([*self._marks, *self._grouping])
-        return "?" if self._marks or self._delimiter not in ("", ",") else None
-
     def __iter__(self) -> Iterator[Block]:
         self._scratch.seek(0)
         return (pickle.load(self._scratch) for _ in range(self._blocks))
 
-    def _block(self, rows: list[Row]) -> Block:
-        errors, width = {}, self._width
+
+def _block(rows: list[Row], flaggable: dict[int, Column]) -> Block:
+    flags = {
+        number: (WARNING if row.usable else BAD_INPUT, row.cause)
+        for number, row in enumerate(rows)
+        if isinstance(row, FlaggedRow)
+    }
+    for place, column in flaggable.items():
         for number, row in enumerate(rows):
-            if len(row) != width:
-                if "".join(row[width:]).strip():
-                    hint = ": is a decimal comma not in quotes?" if self._delimiter == "," else ""
-                    errors[number] = f"the row has more cells than the header{hint}"
-                rows[number] = [*row, *[""] * (width - len(row))][:width]
-        return Block(list(zip(*rows, strict=True)), errors)
-
-    def _note_marks(self, cells: Sequence[Any]) -> None:
-        texts = [cell for cell in cells if type(cell) is str]
-        joined = "".join(texts)
-        for mark in {".", ","} - self._marks:
-            candidates = {text for text in texts if mark in text} if mark in joined else ()
-            for text in candidates:
-                proved = None if ", " in text or ";" in text else decimal_mark(text)  # not a list
-                if proved == mark:
-                    self._marks.add(mark)
-                    break
-                if proved and mark in text.split()[0]:
-                    self._grouping.add(mark)
-
-
-def with_units_row(table: Table, spec: Spec) -> Table:
-    """The table with a row of units, if one stands below the header, made part of the header."""
-    first = next(table.rows, None)
-    if first is None:
-        return table
-    header = list(table.header)
-    for place, (name, cell) in enumerate(zip(table.header, first, strict=False)):
-        unit = split_header(f"_ [{str(cell).strip().strip('[]')}]")[1]
-        if unit and header_score([name], spec):
-            if split_header(name)[1] or not is_unit(unit):
-                header = table.header
-                break
-            header[place] = f"{name} [{unit}]"
-    if header == table.header:
-        return replace(table, rows=chain([first], table.rows))
-    return replace(table, header=header)
-
-
-def check_width(path: Path, header: list[str]) -> None:
-    if len(header) > MOST_COLUMNS:
-        raise InputError(f"{path}: there are more columns than the limit, {MOST_COLUMNS}")
+            if isinstance(cell := row[place], Flagged) and cell.usable:
+                flags.setdefault(number, (WARNING, f"{column.name}: {cell.cause}"))
+                row[place] = cell.value
+    return Block(list(zip(*rows, strict=True)), flags)
 
 
 def read_range(name: str, text: str, case: Case, mistakes: Mistakes) -> Range:
     """The values of `FIRST:LAST:COUNT`, or of a list. The last unit serves those that lack one."""
+    if assumption := assumption_named(name, case._solver.spec):
+        column = ChoiceColumn.of(assumption, assumption, case._solver.spec)
+        read = column.read(re.split("[,;]", text.strip("[]")), None, case._units)
+        for cause in read.errors.values():
+            raise InputError(cause)
+        return Range(column, np.array(read.shown))
     name, spec = target(name, case)
     *ends, count = text.split(":")
     if ends and (len(ends) != 2 or not re.fullmatch(r"\s*[0-9]{1,9}\s*", count)):
         raise InputError('write FIRST:LAST:COUNT, as "20 m:30 m:11", or a list, as "20 m, 25 m"')
     if ends and not 2 <= int(count) <= MOST_ROWS:
         raise InputError(f"the count must be from 2 to {MOST_ROWS}, not {int(count)}")
-    items = ends or split_list(text if spec.unit != "1" or ";" in text else f"[{text.strip('[]')}]")
-    typed = [split_number(item) for item in ([items] if isinstance(items, str) else items)]
+    typed = [split_number(item) for item in ends or _listed(name, text, spec, mistakes)]
     if not typed:
         raise InputError("the list is empty")
     unit = next((its for _, its in reversed(typed) if its), "")
@@ -166,6 +141,25 @@ def read_range(name: str, text: str, case: Case, mistakes: Mistakes) -> Range:
             raise InputError("every value must be a whole number")
         numbers = numbers.round()
     return Range(Column(headed(name, unit), name, spec, unit), numbers)
+
+
+def _listed(name: str, text: str, spec: InputSpec, mistakes: Mistakes) -> list[str]:
+    """The values of a list, in which a comma between digits may part two or belong to one."""
+    found = split_list(text if spec.unit != "1" or ";" in text else f"[{text.strip('[]')}]")
+    items = [found] if isinstance(found, str) else found
+    if ";" in text or spec.integer or not re.search(r"\d,\d", text):
+        return items
+    joined = next((item for item in items if re.search(r"\d,\d", item)), None)
+    if joined and not re.search(r",\s", text):
+        if not decimal_mark(joined) and len(re.findall("[.,]", joined)) > 1:
+            return text.strip("[]").split(",")  # no one number is written like this
+        several = joined.replace(",", ", ")
+        raise InputError(
+            f'{joined} is ambiguous: write "{several}" for several values, or one without a comma'
+        )
+    if joined or len(items) == 2:
+        mistakes.warn(f"--vary {name}", f"is read as {'; '.join(items)}. Semicolons leave no doubt")
+    return items
 
 
 def count_designs(rows: Rows | None, ranges: list[Range]) -> int:
@@ -190,8 +184,8 @@ def blocks(rows: Rows | None, ranges: list[Range]) -> Iterator[Block]:
             if block:
                 source = own.tolist()
                 cells = [[column[row] for row in source] for column in block.columns]
-                errors = {n: block.errors[r] for n, r in enumerate(source) if r in block.errors}
-                yield Block([*cells, *points], errors)
+                flags = {n: block.flags[r] for n, r in enumerate(source) if r in block.flags}
+                yield Block([*cells, *points], flags)
             else:
                 yield Block(points)
 

@@ -56,6 +56,14 @@ def outputs_of(case: Case, results: list[str]) -> list[Output]:
     return found
 
 
+@dataclass(frozen=True)
+class Variant:
+    """The case under one set of assumptions, and the outputs that it has."""
+
+    case: Case
+    outputs: list[Output]
+
+
 class Solved:
     """The SI values of a block, by output and then by design, and each design's status."""
 
@@ -80,11 +88,12 @@ class Solved:
         return texts
 
 
-def solve_block(case: Case, cells: Mapping[Column, Cells], solved: Solved) -> Iterator[int]:
-    """Fill `solved`, but for its rows that are bad already. Yields how many rows each step took."""
+def solve_block(
+    variant: Variant, cells: Mapping[Column, Cells], good: list[int], solved: Solved
+) -> Iterator[int]:
+    """Fill the `good` rows of `solved`. Yields how many rows each step took."""
+    case = variant.case
     groups: dict[tuple[float, ...], list[int]] = defaultdict(list)
-    good = np.flatnonzero(solved.grades == OK).tolist()
-    yield len(solved.grades) - len(good)
     # A batch has arrays of one size, so rows are grouped by their integers and lengths of lists.
     sizes = [its.values.tolist() for column, its in cells.items() if column.spec.integer]
     lists = [its.lists for its in cells.values() if its.lists]
@@ -99,7 +108,7 @@ def solve_block(case: Case, cells: Mapping[Column, Cells], solved: Solved) -> It
         start, size = 0, 1 if case.live_load else _FIRST_BATCH
         while start < len(group):
             rows = np.array(group[start : start + size])
-            per_design = _solve_rows(case, cells, rows, solved)
+            per_design = _solve_rows(variant, cells, rows, solved)
             start += len(rows)
             size = (
                 1
@@ -116,15 +125,15 @@ def _available(case: Case, *, derived: bool = True) -> list[str]:
     return case._results([*case.inputs, *case._request.later], derived=derived)
 
 
-def _solve_rows(case: Case, cells: Mapping[Column, Cells], rows: Any, solved: Solved) -> int:
+def _solve_rows(variant: Variant, cells: Mapping[Column, Cells], rows: Any, solved: Solved) -> int:
     """Solve these rows in every combination. Returns the number of values that one design has."""
     overrides = {column.name: _values(column, its, rows) for column, its in cells.items()}
-    per_design = 0
+    case, per_design = variant.case, 0
     for place, (name, its) in enumerate((case.combinations or {"": case}).items()):
         prefix = name and f"combination {name}: "
         try:
             solve = _one_with_live_load if its.live_load else _batch
-            values, notes, count = solve(its, overrides, len(rows), solved.outputs)
+            values, notes, count = solve(its, overrides, len(rows), variant.outputs)
         except (InputError, NoSolutionError) as error:
             grade = BAD_INPUT if isinstance(error, InputError) else NO_SOLUTION
             for row in rows.tolist():
@@ -133,7 +142,8 @@ def _solve_rows(case: Case, cells: Mapping[Column, Cells], rows: Any, solved: So
         per_design = max(per_design, count)
         for number, grade, text in notes:
             solved.note(int(rows[number]), grade, prefix + text)
-        for line, (output, new) in enumerate(zip(solved.outputs, values, strict=True)):
+        for output, new in zip(variant.outputs, values, strict=True):
+            line = solved.outputs.index(output)
             for number in np.flatnonzero(new > 1).tolist() if output.check else ():
                 solved.note(
                     int(rows[number]), CHECK_FAILED, f"{prefix}{output.result} is {new[number]:.7g}"

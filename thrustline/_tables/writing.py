@@ -13,6 +13,7 @@ import numpy as np
 
 from .._atomic import replacing
 from .._errors import InputError
+from . import Flagged
 
 _MOST_XLSX_ROWS = 2**20 - 1
 _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]|[\t\r]")
@@ -78,9 +79,9 @@ def _workbook(file: BinaryIO, header: list[str]) -> Iterator[Append]:
     def cell(value: Any) -> Any:
         if isinstance(value, float) and not math.isfinite(value):
             return None
-        if not isinstance(value, str):
+        if not isinstance(value, str | Flagged):
             return value
-        text = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", value)[:32767] or None)
+        text = WriteOnlyCell(sheet, _NOT_IN_XML.sub("\ufffd", str(value))[:32767] or None)
         text.data_type = "s"  # never a formula or an error code
         return text
 

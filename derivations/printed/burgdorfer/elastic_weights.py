@@ -5,7 +5,6 @@ recovered from the printed weights of the X line by eq. I-14. So those eight cel
 recovery, while the rest of that line, with its denominator and conjugate axis, is a real test.
 """
 
-import csv
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -23,7 +22,7 @@ X = PANEL * np.arange(len(JOINTS))
 
 def solve(a: Audit, loads: list[dict[str, Any]]) -> Any:
     """The example as a surveyed polygon with E = 1, and its conjugate axis laid level."""
-    depth = _recovered_depths()
+    depth = _recovered_depths(a)
     length = np.hypot(PANEL, np.diff(depth))
     # A second point just beside each joint lets the section change in a step.
     x = np.sort(np.concatenate([X, X[1:-1] + 1e-6]))
@@ -81,9 +80,10 @@ def _oblique_shear(solved: Any) -> Any:
     return solved.hinge_shear + solved.thrust * np.tan(solved.conjugate_angle)
 
 
-def _recovered_depths() -> Any:
-    with (Path(__file__).parent / "elastic-weights.csv").open(encoding="utf-8", newline="") as file:
-        rows = [row for row in csv.DictReader(file) if row["line"] == "X"]
+def _recovered_depths(a: Audit) -> Any:
+    rows = [
+        row for row in a.rows(Path(__file__).with_name("elastic-weights.csv")) if row["line"] == "X"
+    ]
     printed = {row["at"]: float(row["printed"]) for row in rows if row["quantity"] == "weight"}
     weights = np.zeros((len(JOINTS), len(JOINTS)))
     for start, weight in enumerate(PANEL_WEIGHTS):

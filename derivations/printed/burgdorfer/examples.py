@@ -5,7 +5,6 @@ A compared one agrees within one unit of its last digit or 1 %, as befits a slid
 are recorded in `example-differences.csv`.
 """
 
-import csv
 import tomllib
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
@@ -47,8 +46,7 @@ def audit(a: Audit) -> None:
         "gmuendertobel": gmuendertobel(a.theory("arch"), given, book["gmuendertobel"]),
     }
     derived = dict(_leaves(ours))
-    with (_HERE / "example-differences.csv").open(encoding="utf-8", newline="") as file:
-        recorded = {row["key"]: row for row in csv.DictReader(file)}
+    recorded = {row["key"]: row for row in a.rows(_HERE / "example-differences.csv", "corrected")}
     for key, value in derived.items():
         row = recorded.pop(key, None)
         difference = {row["kind"]: row["reason"], "corrected": row["corrected"]} if row else {}

@@ -1,7 +1,5 @@
 """The tables of chapters I and III, cell by cell against the generated solvers."""
 
-import csv
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,8 +16,7 @@ CROWN, SIXTH, QUARTER, SPRINGING = 0, 4, 6, 12
 
 
 def audit(a: Audit) -> None:
-    with (Path(__file__).parent / "errata.csv").open(encoding="utf-8", newline="") as file:
-        errata = list(csv.DictReader(file))
+    errata = a.rows("burgdorfer/errata.csv", "corrected", "reason")
 
     def table(source: str, name: str, compute: Any, units: int, relative: float = 0) -> None:
         own = [
