@@ -34,10 +34,13 @@ def read_file(
     def score(texts: list[str]) -> int:
         return len(names.intersection(map(folded, texts)))
 
-    with open_table(path, score, Reading(sheet, encoding, units=False, digits=True)) as table:
-        if table is None:
-            raise InputError(f"{path}: {', '.join(columns)}: missing in the header row")
-        rows = list(table.rows)
+    try:
+        with open_table(path, score, Reading(sheet, encoding, units=False, digits=True)) as table:
+            if table is None:
+                raise InputError(f"{path}: {', '.join(columns)}: missing in the header row")
+            rows = list(table.rows)
+    except InputError as error:
+        raise InputError(_as_arguments(str(error))) from None
     by_name = _by_name(table, rows, [*columns, *_NUMBERS, *_WORDS])
     if lacking := [name for name in columns if name not in by_name]:
         raise InputError(f"{path}: {', '.join(lacking)}: missing in the header row")
@@ -48,8 +51,13 @@ def read_file(
             texts.append(_texts(table, name, cells, marks))
         except InputError as error:
             raise InputError(f"{path}: {name}: {error}") from None
-    warnings += table.warnings()
+    warnings += map(_as_arguments, table.warnings())
     return [dict(zip(by_name, row, strict=True)) for row in zip(*texts, strict=True)]
+
+
+def _as_arguments(message: str) -> str:
+    """A sweep's options are arguments here."""
+    return re.sub(r" --(sheet|encoding)\b", r" a.rows(\1=...)", message)
 
 
 def _by_name(table: Table, rows: list[Row], known: list[str]) -> dict[str, Row]:
@@ -69,7 +77,9 @@ def _by_name(table: Table, rows: list[Row], known: list[str]) -> dict[str, Row]:
 def _marks(table: Table, by_name: dict[str, Row]) -> str | None:
     marks = Marks(table.delimiter)
     cells = [cell for name, its in by_name.items() if name not in _WORDS for cell in its]
-    marks.note(cell for cell in cells if not re.search(r"[^\W\d_eE]", str(cell)))
+    marks.note(cell for name in _NUMBERS for cell in by_name.get(name, ()))
+    if not marks.proved:  # only then, since a key such as 1,2 need not be a number
+        marks.note(cell for cell in cells if not re.search(r"[^\W\d_eE]", str(cell)))
     if marks.decimal != "?" or marks.proved:
         return marks.decimal
     for cell in [cell for cell in cells if re.fullmatch(r"-?\d+\.\d{3}", str(cell).strip())][:1]:
@@ -116,6 +126,8 @@ def _with_point(text: str, marks: str | None, is_number: bool) -> str:
             raise InputError(f"{text} is ambiguous: give a.rows the table's decimal mark") from None
         if is_number:
             raise
+        return text
+    if not is_number and marks and decimal_mark(plain) == "," and marks[0] == ".":
         return text
     for mark in (decimal_mark(plain) or (marks or ".")[0], ".", ","):
         digits = re.sub(rf"[^-+\deE{mark}]", "", plain).replace(mark, ".")

@@ -237,6 +237,14 @@ def test_assumptions_in_a_range_and_one_that_lacks_an_input(run, sweep):
     assert written()[1]["status"].startswith("bad input: inputs.prop_force: is missing")
 
 
+def test_choices_that_look_like_a_unit_a_header_or_a_total(sweep, folder):
+    derivation = folder / "beam.py"
+    kinds = 't.assume("kind", {"m": "A.", "span": "B.", "total": "C."})\n    propped = '
+    derivation.write_text(derivation.read_text("utf-8").replace("propped = ", kinds), "utf-8")
+    assert sweep("kind\nm\nspan\ntotal").status == 0
+    assert [row["status"] for row in written()] == ["ok"] * 3
+
+
 def test_a_kept_column_that_is_only_named_like_an_assumption(sweep):
     assert sweep("propped,span [m]\n1998,10", "--keep", "propped").status == 0
     assert numbers(written()) == [75]

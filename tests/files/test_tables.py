@@ -147,6 +147,7 @@ def test_a_design_that_only_sounds_like_a_total_is_solved(sweep):
     swept = sweep(FIRST + "Total rebuild,60,6\nMean,60,10\n,60,6")
     assert swept.thrusts == [1440, 1800, 1080, 1800]
     assert [status[:7] for status in swept.statuses] == ["ok", "ok", "warning", "ok"]
+    assert sweep(FIRST + "total,60,6").thrusts == [1440, 1800]
     assert sweep("rise [m]\n4\n6\n10").thrusts == [2700, 1800, 1080]
 
 

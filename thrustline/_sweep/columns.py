@@ -160,11 +160,16 @@ def assumption_named(name: str, spec: Spec) -> str | None:
 
 def header_score(headers: list[str], spec: Spec) -> float:
     """How many inputs a row names, so that a title or a note above the header is passed over."""
-    known = {*map(folded, [*typed_inputs(spec), *spec.assumptions]), LIVE_INTENSITY}
+    known = {*map(folded, typed_inputs(spec)), LIVE_INTENSITY}
+    assumptions = {
+        folded(f"{table}{name}") for name in spec.assumptions for table in ("", "assumptions.")
+    }
     score = 0.0
     for name, unit in map(split_header, headers):
         if folded(name) in known or load_key(name):
             score += 1.5 if unit else 1
+        elif not unit and folded(name) in assumptions:
+            score += 1
         elif is_unit(unit):
             score += 0.1  # a misspelt name, perhaps
         elif re.match(r"[-+]?\d", name):

@@ -64,7 +64,8 @@ class Rows:
         self.choices: dict[tuple[str | None, ...], None] = {}
         bare = {p: c for p, c in varied.items() if not c.unit and c.spec.unit != "1"}
         size = min(BLOCK_CELLS // len(columns), _LARGEST_BLOCK)
-        designs = without_totals(table.rows, numeric, table.remarks)
+        labels = [place for place in range(len(columns)) if place not in varied]
+        designs = without_totals(table.rows, numeric, labels, table.remarks)
         while rows := list(islice(designs, size)):
             self.count += len(rows)
             if self.count > MOST_ROWS:

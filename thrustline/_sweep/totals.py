@@ -18,30 +18,26 @@ _ONLY_WORD = re.compile(rf"\W*(?:{_SUMS}|{_STATISTICS})\W*")
 _MOST_ADDED = 10_000
 
 
-def without_totals(rows: Iterator[Row], inputs: list[int], remarks: Remarks) -> Iterator[Row]:
+def without_totals(
+    rows: Iterator[Row], inputs: list[int], labels: list[int], remarks: Remarks
+) -> Iterator[Row]:
     """The designs. A total has the sums of the rows above, and a word for it or no label at all.
 
-    `inputs` are the places of the columns of numbers. A row that only sounds like one is flagged.
+    `inputs` and `labels` are places of columns. A row that only sounds like a total is flagged.
     """
-    labels: list[int] | None = None
     whole, since_total, was_labelled = _Sums(inputs), _Sums(inputs), False
     for count, row in enumerate(rows):
-        labels = labels or [place for place in range(len(row)) if place not in inputs]
-        label = "\n".join([str(row[place]) for place in labels]).strip().lower()
-        first = str(row[0] or next((cell for cell in row if cell != ""), "")).strip()
-        has_word = count <= _MOST_ADDED and _HAS_WORD.search(label)
+        label = " ".join([str(row[place]) for place in labels]).strip()
+        first = label or (str(row[inputs[0]]).strip() if inputs else "")
         word = _ONLY_WORD.fullmatch(first.lower())
-        if word or has_word or (was_labelled and not label and count <= _MOST_ADDED):
+        hinted = _HAS_WORD.search(label.lower()) if label else was_labelled
+        if word or (hinted and count <= _MOST_ADDED):
             numbers = [_number(row[place]) for place in inputs]
-            named = bool(word or has_word)
-            # Without a word for it, every column must add up, and over several rows.
-            adds_up = any(
-                sums.count_equal(numbers) >= (1 if word else len(inputs) or 1)
-                and (named or sums.count > 1)
-                for sums in (whole, since_total)
-            )
-            if adds_up or (word and any(map(math.isnan, numbers))):
-                remarks.add("rows of totals are passed over", repr(first))
+            equal = [(sums.count, sums.count_equal(numbers)) for sums in (whole, since_total)]
+            # One row is its own sum, and one column may add up by chance.
+            signs = (bool(word) + (added > 1) + (n == len(inputs)) for added, n in equal if n)
+            if max(signs, default=0) >= 2 or (word and any(map(math.isnan, numbers))):
+                remarks.add("rows of totals are passed over", repr(first or numbers))
                 since_total = _Sums(inputs)
                 continue
             if word and not isinstance(row, FlaggedRow):

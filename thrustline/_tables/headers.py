@@ -114,6 +114,12 @@ class Body:
     def _named(self, header: list[str]) -> list[int]:
         return [place for place, text in enumerate(header) if self._score(text) >= 1]
 
+    def _numeric(self, header: list[str]) -> list[int]:
+        """The columns whose cells are no words, as those of an assumption are."""
+        if not self._units:
+            return self._named(header)
+        return self._named([f"{split_header(text)[0]} [m]" for text in header])
+
     @staticmethod
     def _has_number(row: Row, places: list[int]) -> bool:
         for place in places:  # noqa: SIM110 (a generator for each row is slow)
@@ -126,14 +132,14 @@ class Body:
         if completed := self._with_units(above, texts):
             return completed
         # One bare name among the labels is a subheading.
-        under_names = any(self._score(texts[n]) for n in self._named(above) if n < len(texts))
+        under_names = any(self._score(texts[n]) for n in self._numeric(above) if n < len(texts))
         known = sum(self._score(text) or bool(text and text in above) for text in set(texts))
         return texts if under_names or (known > 1 and self._named(texts)) else None
 
     def _with_units(self, header: list[str], texts: list[str]) -> list[str] | None:
         """The header with the units in `texts`, if that is a row of units."""
         completed, found = list(header), False
-        for place in self._named(header[: len(texts)]) if self._units else ():
+        for place in self._numeric(header[: len(texts)]) if self._units else ():
             typed = texts[place].strip("[]")
             unit = split_header(f"_ {typed}" if typed.startswith("(") else f"_ [{typed}]")[1]
             if unit and texts[place] != header[place]:  # a merged name reaches into this row

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO
 from zipfile import ZipFile
 
-from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.cell import Cell
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils.cell import coordinate_to_tuple
 from openpyxl.worksheet.cell_range import CellRange
@@ -103,7 +103,7 @@ def _uncalculated(value: object) -> Flagged:
     return Flagged(value, f"the formula's saved value may be stale: {RECALCULATE}", usable=True)
 
 
-def _value(cell: ReadOnlyCell, digits: bool) -> object:
+def _value(cell: Cell, digits: bool) -> object:
     value = cell.value
     if cell.data_type == "e":
         return failed(value)
