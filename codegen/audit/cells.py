@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from thrustline._case.text import matching
 from thrustline._errors import InputError
 
 from .findings import Erratum
@@ -77,9 +78,18 @@ def key_of(text: str) -> str | int | float:
     return int(number) if number.is_integer() else number
 
 
+class _Columns(dict[str, object]):
+    """A column is found in any letter case, as a sweep's is."""
+
+    def __missing__(self, key: str) -> object:
+        if (name := matching(key, self)) is None:
+            raise KeyError(key)
+        return self[name]
+
+
 def columns_of(rows: list[Row], keys: list[str]) -> dict[str, Any]:
     """Each key column as an array: of floats if all of it is numbers, else of text."""
-    columns = {}
+    columns = _Columns()
     for key in keys:
         texts = np.array([row[key] for row in rows])
         try:

@@ -34,7 +34,7 @@ def test_each_cell_has_an_entry(table):
 
 
 def test_a_table_from_a_spreadsheet(audit, tmp_path):
-    text = TABLE.replace(",", "\t").replace("printed", "Printed")
+    text = TABLE.replace(",", "\t").replace("span\tprinted", "Span\tPrinted")
     (tmp_path / "sag.csv").write_text(text, encoding="utf-16")
     assert verdicts(audit(f'a.table("Table 1", "sag.csv", {COMPUTE})')) == ["agrees"] * 3
 
