@@ -141,7 +141,7 @@ def test_a_slope_as_a_condition(tmp_path):
     t.solve(C, Eq(w(x).diff(x).subs(x, l), 0))
     t.result("C", C)
     """
-    assert own_solver(tmp_path, lines).solve({}).C == pytest.approx(-2)
+    assert pytest.approx(-2) == own_solver(tmp_path, lines).solve({}).C
 
 
 def test_the_theorem_of_least_work(tmp_path):
@@ -153,7 +153,7 @@ def test_the_theorem_of_least_work(tmp_path):
     t.solve(X, Eq(energy.diff(X), 0))
     t.result("X", X)
     """
-    assert own_solver(tmp_path, lines).solve({}).X == pytest.approx(16 / 3)
+    assert pytest.approx(16 / 3) == own_solver(tmp_path, lines).solve({}).X
 
 
 def test_from_a_library_that_is_no_part_of_the_derivation(tmp_path, monkeypatch):
