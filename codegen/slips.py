@@ -53,9 +53,9 @@ class _WithChecks(ast.NodeTransformer):
     def visit_Call(self, node: ast.Call) -> ast.AST:
         name = getattr(node.func, "id", None) or getattr(node.func, "attr", "")
         self._visit_inside(node, name in _TAKE_CONDITIONS)
-        if name in _ITERATING and isinstance(node.func, ast.Name) and len(node.args) == 1:
-            if not isinstance(items := node.args[0], ast.Starred):
-                node.args = [_check("items", items, items)]
+        iterates = name in _ITERATING and isinstance(node.func, ast.Name) and len(node.args) == 1
+        if iterates and not isinstance(items := node.args[0], ast.Starred):
+            node.args = [_check("items", items, items)]
         return node
 
     def visit_IfExp(self, node: ast.IfExp) -> ast.AST:

@@ -53,7 +53,8 @@ class Author:
         lines = []
         for number in range(self.dice.randint(3, 6)):
             name, free = f"q{number}", self.dice.choice(["", "", "x", "x", "i"])
-            term = next(t for t in iter(lambda: self.formula(free), None) if t.size < 70)
+            while (term := self.formula(free)).size > 69:
+                pass  # it would take SymPy too long
             shape = {"": "", "x": ", of=x", "i": ", over=i"}[free]
             if not free and self.dice.random() < 0.2:
                 lines += [f'{name} = t.unknown("{name}", "1", "Unknown")']

@@ -109,11 +109,12 @@ class Call:
         in_sight = self._reads_terms and expr.has(*variables)
         hidden = hiding(model, symbols, solved=not (expr.is_Relational or in_sight))
         hidden -= named_in(*self.variables)
-        if in_sight:  # terms are read off a polynomial; what is no part of one is a coefficient
+        if not any(isinstance(v, REFERENCES) for v in variables):  # a pattern is given a name
+            hidden -= named_in(*formulas_in([new for _, new in self._pairs]))
+        if in_sight or self._pairs:
             parts = [part for part in references_in(expr) if named_in(part) & hidden]
-            hidden -= named_in(
-                *(x for x in parts if not _has_terms(opened(model, x, hidden), symbols))
-            )
+            needed = [x for x in parts if self._matters(opened(model, x, hidden), variables)]
+            hidden -= named_in(*parts) - named_in(*needed)
         # The variable of an unknown function counts too, as in dsolve(equation, v(s)).
         inner = [x for v in variables for x in (v.args if isinstance(v, AppliedUndef) else [v])]
         at = [x for x in inner if x.is_Symbol]
@@ -126,6 +127,13 @@ class Call:
         waiting = seen.atoms(sp.Derivative, sp.Subs, sp.Limit) - set(self.variables)
         due = not self._differentiates and any(part.has(*at) for part in waiting)
         return worked_out(model, seen) if due or (waiting and seen != expr) else seen
+
+    def _matters(self, formula: sp.Basic, variables: list[sp.Basic]) -> bool:
+        """Terms are read off polynomials only, and a pattern is replaced only where it occurs."""
+        if self._reads_terms:
+            return _has_terms(formula, named_in(*variables))
+        plain = any(isinstance(v, REFERENCES) or v.has(sp.Wild) for v in variables)
+        return plain or any(formula.subs(v, sp.Dummy()) != formula for v in variables)
 
     def _refuse_lookalikes(self, model: Model, expr: sp.Basic) -> None:
         for variable in self.variables:
