@@ -68,6 +68,7 @@ ROUTES = {
     "lambdify((p, l), R)(1, 3)": 1.5,
     "R.evalf(subs={l: 1, p: 3})": 1.5,
     "A.subs(l, x).diff(x).subs(x, 2)": 10,
+    "Lambda(l, A)(x).diff(x).subs(x, 2)": 10,
     "R.coeff(p)": 4,
     "(R + p * l).coeff(p)": 12,
     "M(x).coeff(x, 2)": -5,

@@ -1,6 +1,6 @@
 """Calculus through definitions: putting in the formulas that hide a variable from SymPy."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
@@ -48,12 +48,8 @@ def opened(
     expr: sp.Basic,
     hidden: Collection[str],
     arguments: Collection[sp.Basic] = (),
-    avoid: Collection[sp.Basic] = (),
 ) -> sp.Basic:
-    """`expr` with formulas in place of the `hidden` quantities, and of those at `arguments`.
-
-    No sum or integral that this brings in runs over a variable in `avoid`.
-    """
+    """`expr` with formulas in place of the `hidden` quantities, and of those at `arguments`."""
 
     def is_closed(part: sp.Expr) -> bool:
         applied = not part.is_Symbol and symbol_of(part) in model.definitions
@@ -64,7 +60,7 @@ def opened(
         closed = [part for part in references_in(expr) if is_closed(part)]
         if not closed:
             return expr
-        expr = expr.xreplace({part: _renamed(_formula(model, part), avoid) for part in closed})
+        expr = expr.xreplace({part: _renamed(_formula(model, part)) for part in closed})
     raise Slip(f"{closed[0]} is worked out from itself")
 
 
@@ -172,12 +168,12 @@ def _solution(model: Model, step: Step) -> sp.Matrix | None:
     return matrix.adjugate(method="berkowitz") * right / matrix.det(method="berkowitz")
 
 
-def _renamed(expr: sp.Basic, avoid: Iterable[sp.Basic]) -> sp.Basic:
-    if not avoid or not expr.has(ExprWithLimits):
+def _renamed(expr: sp.Basic) -> sp.Basic:
+    """With twins for the variables of its sums and integrals, which then capture no new value."""
+    if not expr.has(ExprWithLimits):
         return expr
     if not isinstance(expr, ExprWithLimits):
-        return expr.func(*(_renamed(argument, avoid) for argument in expr.args))
+        return expr.func(*map(_renamed, expr.args))
     term, (variable, *ends) = peel(expr)
-    fresh = twin(variable, expr, *avoid) if variable in avoid else variable
-    term = _renamed(substitute(term, {variable: fresh}), avoid)
-    return expr.func(term, (fresh, *(_renamed(end, avoid) for end in ends)))
+    fresh = twin(variable, expr)
+    return expr.func(_renamed(substitute(term, {variable: fresh})), (fresh, *map(_renamed, ends)))

@@ -118,12 +118,7 @@ class Call:
         # The variable of an unknown function counts too, as in dsolve(equation, v(s)).
         inner = [x for v in variables for x in (v.args if isinstance(v, AppliedUndef) else [v])]
         at = [x for x in inner if x.is_Symbol]
-        avoid = {
-            x
-            for formula in formulas_in([self.arguments, self._pairs])
-            for x in references_in(formula)
-        }
-        seen = opened(model, expr, hidden, () if self._spares_functions else at, avoid)
+        seen = opened(model, expr, hidden, () if self._spares_functions else at)
         waiting = seen.atoms(sp.Derivative, sp.Subs, sp.Limit) - set(self.variables)
         due = not self._differentiates and any(part.has(*at) for part in waiting)
         return worked_out(model, seen) if due or (waiting and seen != expr) else seen
