@@ -1,6 +1,5 @@
 """Evaluate a model's SymPy steps directly, in high precision, with no generated code."""
 
-import math
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
@@ -23,27 +22,29 @@ from . import exact_solvers
 from .breaks import breaks_of
 from .checks import free_variables
 from .formulas import formulas_of
+from .kernels.rounding import _equal
 from .linear import linear_form
+from .rounding import COMPARISONS, domain_of, size_of_terms
 
 Number = Any  # an mpmath number, or a Python integer for indices and counts
 At = Mapping[sp.Symbol, Number]
 _Compiled = Callable[["Evaluator", At], Number]
 
-_COMPARISONS = {
-    **{"==": operator.eq, "!=": operator.ne, "<": operator.lt},
-    **{"<=": operator.le, ">": operator.gt, ">=": operator.ge},
-}
+STEPPED = (Relational, sp.floor, sp.ceiling, sp.Mod, sp.sign, sp.Heaviside, sp.KroneckerDelta)
+
+
+def _snapped(value: Number, mark: Number, size: Number = None) -> Number:
+    return mark if _equal(value, mark, size) else value
+
+
+def _snapped_whole(value: Number, size: Number = None) -> Number:
+    return _snapped(value, round(float(value)), size) if abs(value) < 2**52 else value
 
 
 def _uses(model: Model, step: Step) -> set[str]:
     if isinstance(step, Critical):  # its unknowns and its parameter are only placeholders
         return symbols_in(*linear_form(model, step).formulas()) - {step.parameter.name}
     return symbols_in(*(formula for formula, _ in formulas_of(model, step)))
-
-
-def between(first: Number, last: Number) -> range:
-    """The whole numbers between the limits of a sum, such as 1 and n / 2."""
-    return range(math.ceil(first - 1e-9), math.floor(last + 1e-9) + 1)
 
 
 def _connect(deciding: bool, parts: list[_Compiled], evaluator: "Evaluator", at: At) -> bool:
@@ -83,6 +84,8 @@ class Evaluator:
         self._known = dict(known or {})
         self._memory: dict[str, dict[tuple[Number, ...], Number]] = {}
         self._compiled: dict[sp.Basic, _Compiled] = {}
+        self._sizes: dict[tuple[sp.Expr, ...], _Compiled] = {}
+        self._checks = {result.symbol for result in model.results.values() if result.check}
         self._givers: dict[str, Step] = {s: step for step in model.steps for s in step.gives}
         self._uses = {symbol: _uses(model, step) for symbol, step in self._givers.items()}
 
@@ -103,6 +106,11 @@ class Evaluator:
     def range_of(self, index: sp.Symbol) -> range:
         first, last = self.model.limits_of(index)
         return range(int(self(first)), int(self(last)) + 1)
+
+    def between(self, first: sp.Expr, last: sp.Expr, at: At) -> range:
+        """The whole numbers between the limits of a sum, such as 1 and n / 2."""
+        low, high = (self._position(end)(self, at) for end in (first, last))
+        return range(int(self.mp.ceil(low)), int(self.mp.floor(high)) + 1)
 
     def assuming(self, known: Mapping[str, Any]) -> "Evaluator":
         """An evaluator with these further values, which shares what does not depend on them."""
@@ -126,7 +134,12 @@ class Evaluator:
         """A quantity at these indices or arguments."""
         memory = self._memory.setdefault(symbol, {})
         if arguments not in memory:
-            memory[arguments] = self._work_out(self.model.quantities[symbol], arguments)
+            quantity = self.model.quantities[symbol]
+            memory[arguments] = found = self._work_out(quantity, arguments)
+            if symbol in self._checks:
+                memory[arguments] = _snapped(
+                    found, self.mp.one, self._size(quantity.handle)(self, {})
+                )
         return memory[arguments]
 
     def _work_out(self, quantity: Quantity, arguments: tuple[Number, ...]) -> Number:
@@ -213,7 +226,8 @@ class Evaluator:
             return lambda e, at: next((v(e, at) for c, v in branches if c(e, at)), e.mp.nan)
         if isinstance(expr, sp.Indexed | AppliedUndef):
             name = self.model.quantity(expr).symbol
-            places = [self._compile(x) for x in getattr(expr, "indices", expr.args)]
+            compiled = self._position if isinstance(expr, sp.Indexed) else self._compile
+            places = [compiled(x) for x in getattr(expr, "indices", expr.args)]
             return lambda e, at: e.value(name, tuple([place(e, at) for place in places]))
         parts = [self._compile(argument) for argument in expr.args]
         if isinstance(expr, ITE):
@@ -221,7 +235,38 @@ class Evaluator:
         if isinstance(expr, sp.And | sp.Or):
             return lambda e, at: _connect(isinstance(expr, sp.Or), parts, e, at)
         function = self._function(expr)
+        if rounded := self._rounded_in(expr):
+            size = self._size(*rounded)
+            return lambda e, at: function(*[part(e, at) for part in parts], size=size(e, at))
         return lambda e, at: function(*[part(e, at) for part in parts])
+
+    def _rounded_in(self, expr: sp.Basic) -> tuple[sp.Expr, ...]:
+        """The arguments whose rounding could take a function over a step, or out of its domain."""
+        if isinstance(expr, Relational | sp.KroneckerDelta):
+            return expr.args[:2]
+        return expr.args[:1] if isinstance(expr, STEPPED) or domain_of(self.model, expr) else ()
+
+    def _size(self, *exprs: sp.Expr) -> _Compiled:
+        """The size of their terms. It is None if what lies behind a known value is not given."""
+        if exprs not in self._sizes:
+            formula = size_of_terms(self.model, *exprs)
+
+            def size(e: Evaluator, at: At) -> Number:
+                try:
+                    return None if formula is None else e(formula, at)
+                except (ArithmeticError, LookupError):
+                    return None
+
+            self._sizes[exprs] = size
+        return self._sizes[exprs]
+
+    def _position(self, expr: sp.Expr) -> _Compiled:
+        """An index or a limit, as a whole number if it is one but for rounding."""
+        value = self._compile(expr)
+        if expr.is_integer:
+            return value
+        size = self._size(expr)
+        return lambda e, at: _snapped_whole(value(e, at), size(e, at))
 
     def _constant(self, expr: sp.Basic) -> Number:
         if isinstance(expr, BooleanAtom) or expr.is_Integer:
@@ -241,20 +286,37 @@ class Evaluator:
             return call
 
         if isinstance(expr, Relational):
-            return _COMPARISONS[expr.rel_op]
+            return COMPARISONS[expr.rel_op]
+        if domain := domain_of(self.model, expr):
+            (least, most), inside = domain, real(self._elementary(expr))
+            return lambda u, *rest, size=None: inside(
+                _snapped(u, min(max(u, least), most), size), *rest
+            )
+
+        def sign(u: Number, size: Number = None) -> Number:
+            return mp.sign(_snapped(u, 0, size))
+
+        def mod(a: Number, b: Number, size: Number = None) -> Number:
+            rest = a % b
+            return 0 * rest if _equal(a, a - rest, size) or _equal(a, a - rest + b, size) else rest
+
         special: dict[Any, Callable[..., Number]] = {
             sp.Add: lambda *terms: sum(terms),
             sp.Mul: lambda *factors: reduce(operator.mul, factors),
-            sp.Pow: real(mp.power),
-            **{sp.Max: max, sp.Min: min, sp.Abs: abs, sp.Mod: operator.mod, sp.Not: operator.not_},
-            sp.ceiling: mp.ceil,
-            sp.Heaviside: lambda u, at_zero: at_zero if u == 0 else int(u > 0),
-            sp.KroneckerDelta: lambda i, j: int(i == j),
+            **{sp.Max: max, sp.Min: min, sp.Abs: abs, sp.Mod: mod, sp.Not: operator.not_},
+            sp.floor: lambda u, size=None: mp.floor(_snapped_whole(u, size)),
+            sp.ceiling: lambda u, size=None: mp.ceil(_snapped_whole(u, size)),
+            sp.sign: sign,
+            sp.Heaviside: lambda u, at_zero, size=None: int(u > 0) if sign(u, size) else at_zero,
+            sp.KroneckerDelta: lambda i, j, size=None: int(_equal(i, j, size)),
         }
-        name = expr.func.__name__
+        return special.get(expr.func) or real(self._elementary(expr))
+
+    def _elementary(self, expr: sp.Basic) -> Callable[..., Number]:
+        mp, name = self.mp, expr.func.__name__
         if name == "sinhc":
             return lambda u: mp.sinh(u) / u if u else mp.one
-        return special.get(expr.func) or real(getattr(mp, name))
+        return mp.power if isinstance(expr, sp.Pow) else getattr(mp, name)
 
     def _with_limits(self, expr: ExprWithLimits) -> _Compiled:
         inner, (variable, *ends) = peel(expr)
@@ -262,7 +324,7 @@ class Evaluator:
         if not isinstance(expr, sp.Integral):
             combine: Any = {sp.Sum: self.mp.fsum, Maximum: max, Minimum: min}[expr.func]
             return lambda e, at: combine(
-                term(e, {**at, variable: i}) for i in between(first(e, at), last(e, at))
+                term(e, {**at, variable: i}) for i in e.between(ends[0], ends[1], at)
             )
         breaks = breaks_of(self.model, inner, variable)
 

@@ -175,15 +175,30 @@ def _root(entries: _Entries, step: Root, number: int) -> Any:
     """Bisection."""
     at, symbol = entries.places[number][1], symbol_of(step.unknowns[0])
 
-    def positive(x: Any) -> bool:
-        return (
-            entries.evaluator.assuming({symbol: x})(step.equation.lhs - step.equation.rhs, at) > 0
-        )
+    def gap(x: Any) -> Any:
+        return entries.evaluator.assuming({symbol: x})(step.equation.lhs - step.equation.rhs, at)
 
-    a, b = (entries.mp.convert(entries.evaluator(end, at)) for end in step.between)
-    at_a = positive(a)
-    if at_a == positive(b):
-        raise ArithmeticError(f"{step.name}: no root is bracketed")
-    for _ in range(entries.mp.prec):
-        a, b = ((a + b) / 2, b) if positive((a + b) / 2) == at_a else (a, (a + b) / 2)
+    mp = entries.mp
+    a, b = (mp.convert(entries.evaluator(end, at)) for end in step.between)
+    at_a, at_b = gap(a), gap(b)
+    if not at_a * at_b <= 0:
+        ends = (f"{mp.nstr(y, 6)} at {mp.nstr(x, 6)}" for x, y in ((a, at_a), (b, at_b)))
+        raise ArithmeticError(f"{step.name}: no change of sign in its bracket: {', '.join(ends)}")
+    for count in range(mp.prec):
+        if not at_a or not at_b:
+            return b if at_a else a
+        if count <= mp.prec // 4:
+            wide = abs(at_a - at_b)
+        middle = (a + b) / 2
+        try:
+            found = gap(middle)
+        except ZeroDivisionError:
+            at_a = at_b = mp.inf
+            break
+        if found * at_a > 0:
+            a, at_a = middle, found
+        else:
+            b, at_b = middle, found
+    if min(abs(at_a), abs(at_b)) > wide / 1000:  # about a root, the values shrink with the bracket
+        raise ArithmeticError(f"{step.name}: a pole or a jump at {mp.nstr(a, 6)} is no root")
     return a

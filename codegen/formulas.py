@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from thrustline._errors import DerivationError
-from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._model import Balance, Model
 from thrustline.vocabulary._steps import (
     Complementarity,
     Condition,
@@ -33,7 +33,7 @@ def formulas_of(
     if isinstance(step, Definition):
         quantity = model.quantities[step.name]
         yield step.expr, quantity.over or quantity.of
-    elif isinstance(step, Statement):
+    elif isinstance(step, Statement | Balance):
         yield step.equation, None
     elif isinstance(step, Condition):
         yield step.when, None

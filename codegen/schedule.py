@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from thrustline._errors import DerivationError
-from thrustline.vocabulary._model import Model, Quantity, symbols_in
+from thrustline.vocabulary._model import Balance, Model, Quantity, symbols_in
 from thrustline.vocabulary._steps import (
     Complementarity,
     Condition,
@@ -48,10 +48,14 @@ class Task:
 
 @dataclass(frozen=True)
 class Plan:
-    """The tasks in the order of computing, and for each result the symbols that it rests on."""
+    """The tasks in the order of computing, and for each result the symbols that it rests on.
+
+    `for_balances` names the inputs that only balances need. A case may leave them out.
+    """
 
     tasks: list[Task]
     rests_on: dict[str, set[str]]
+    for_balances: list[str]
 
     @property
     def steps(self) -> list[Step]:
@@ -70,6 +74,7 @@ def schedule(model: Model) -> Plan:
     tasks = [
         *_setups(model),
         *(_task(model, s) for s in model.steps if not isinstance(s, Statement)),
+        *(_task(model, balance) for balance in model.balances),
     ]
     loops = [task for task in tasks if isinstance(task.subject, Loop)]
     for number, loop in enumerate(loops):
@@ -85,6 +90,18 @@ def schedule(model: Model) -> Plan:
     for name, result in model.results.items():
         if not result.on_request and not optional_inputs(model, rests_on[name]):
             always |= behind[name]
+    read = {s for task in always.union(*behind.values()) for s in task.needs}.union(
+        *rests_on.values()
+    )
+    balances = [task for task in tasks if isinstance(task.subject, Balance)]
+    weighed = {*balances, *_behind([symbol for task in balances for symbol in task.needs], givers)}
+    extra = {symbol for task in weighed for symbol in task.needs} - read
+    for_balances = [
+        name
+        for name, spec in model.inputs.items()
+        if spec.symbol in extra and spec.default is None and not spec.integer
+    ]
+    always |= weighed
     needed = always.union(*behind.values())
     live = [task for task in tasks if task in needed]
     _check_solved(model, live, givers, rests_on)
@@ -97,7 +114,7 @@ def schedule(model: Model) -> Plan:
         follows = any(givers[symbol].wanted_by for symbol in task.needs if symbol in givers)
         if task.further and (follows or _is_costly(model, task)):
             task.wanted_by = tuple(name for name in behind if task in behind[name])
-    return Plan(ordered, rests_on)
+    return Plan(ordered, rests_on, for_balances)
 
 
 def optional_inputs(model: Model, symbols: set[str]) -> list[str]:

@@ -18,7 +18,11 @@ def specify(model: Model, plan: Plan) -> Spec:
         source_hash=model.source_hash,
         assumptions=model.assumptions,
         inputs={
-            name: replace(spec, used=spec.symbol in used or name in counted)
+            name: replace(
+                spec,
+                used=spec.symbol in used or name in counted,
+                optional=spec.optional or name in plan.for_balances,
+            )
             for name, spec in model.inputs.items()
         },
         loads=model.loads,

@@ -183,19 +183,31 @@ def _steps(
     rotation_loads = run.loads("rotation", l)
 
     # Parameter of the thrust line (Burgdorfer 1924, eq. III-5)
-    k = np.arccosh(m)
+    k = np.arccosh(_within(m, 1, np.inf))
 
     # Depth of the thrust line over f (Burgdorfer 1924, eq. III-4)
     @_remembered
     def S(xi: Array) -> Array:
         return _sinhc(k / 2 * xi) ** 2 * xi**2 / _sinhc(k / 2) ** 2
 
+    # Derivative of S by ξ (Burgdorfer 1924, eq. III-8)
+    def S_prime(xi: Array) -> Array:
+        return 2 / _sinhc(k / 2) ** 2 * (xi * _sinhc(xi * k))
+
     # Factor of the dead load's thrust (Burgdorfer 1924, eq. III-6)
     c_H = _sinhc(k / 2) ** 2 / 8
+
+    # Dead load [N/m] (Burgdorfer 1924, III § 2)
+    def g(xi: Array) -> Array:
+        return g_s * (1 + (m - 1) * S(xi))
 
     # Moment of the dead load between the crown and ξ [N*m]
     def M_g(xi: Array) -> Array:
         return -c_H * g_s * l**2 * S(xi)
+
+    # Shear of the dead load between the crown and ξ [N]
+    def V_g(xi: Array) -> Array:
+        return 2 * c_H * g_s * l * S_prime(xi)
 
     # Depth of the axis over f (Burgdorfer 1924, eq. III-42)
     @_remembered
@@ -217,7 +229,7 @@ def _steps(
 
     if run.has("crown_depth"):
         run.reject(
-            4 * J_s > F_s * d_s**2,
+            _above(4 * J_s, F_s * d_s**2),
             "crown_depth",
             "is too small for any section with this area and inertia",
         )
@@ -225,10 +237,16 @@ def _steps(
     # Sign with which a load at α acts on the section at ξ (Burgdorfer 1924, I § 1)
     def chi(xi: Array, alpha: Array) -> Array:
         return 1.0 * np.where(
-            (alpha >= -epsilon) & (alpha < xi - epsilon),
+            _at_least(alpha, -epsilon) & _below(alpha, xi - epsilon, abs(xi) + epsilon),
             1,
-            np.where((alpha > xi + epsilon) & (alpha < -epsilon), -1, 0),
+            np.where(
+                _above(alpha, xi + epsilon, abs(xi) + epsilon) & _below(alpha, -epsilon), -1, 0
+            ),
         )
+
+    # Shear, over p l / 2, of a load that starts at α
+    def v_p(xi: Array, alpha: Array) -> Array:
+        return np.minimum(alpha, xi) - np.minimum(0, alpha)
 
     # Moment, over p l² / 4, of a load that starts at α
     def m_p(xi: Array, alpha: Array) -> Array:
@@ -238,6 +256,19 @@ def _steps(
     def H_0(xi: Array) -> Array:
         return -_total(B * chi(xi, 1 - 2 / l * a_B) for B, a_B, _ in braking_loads) - _total(
             T * chi(xi, 1 - 2 / l * a_T) for T, a_T in horizontal_loads
+        )
+
+    # Vertical shear in the cantilevers [N]
+    def V_0(xi: Array) -> Array:
+        return (
+            l
+            / 2
+            * _total(
+                (v_p(xi, 1 - 2 / l * a_1) - v_p(xi, 1 - 2 / l * a_2)) * p
+                for p, a_1, a_2 in uniform_loads
+            )
+            + _total(P * chi(xi, 1 - 2 / l * a) for P, a in point_loads)
+            + V_g(xi)
         )
 
     # Moment in the cantilevers [N*m] (Burgdorfer 1924, I §§ 2 and 6)
@@ -265,15 +296,70 @@ def _steps(
             + M_g(xi)
         )
 
+    # Sign with which a load at α acts on the left abutment alone
+    def chi_A(alpha: Array) -> Array:
+        return 1.0 * np.where(_at_least(alpha, 1 - epsilon, 1 + epsilon), 1, 0)
+
+    # Thrust of the cantilever at the left abutment [N]
+    H_0A = (
+        -_total(B * chi_A(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
+        - _total(T * chi_A(1 - 2 / l * a_T) for T, a_T in horizontal_loads)
+        + H_0(np.float64(1))
+    )
+
+    # Vertical shear of the cantilever at the left abutment [N]
+    V_0A = V_0(np.float64(1)) + _total(P * chi_A(1 - 2 / l * a) for P, a in point_loads)
+
+    # Moment of the cantilever at the left abutment [N*m]
+    M_0A_total: Array = _ZERO
+    for T, a_T in horizontal_loads:
+        M_0A_part = 1 - 2 / l * a_T
+        M_0A_total = M_0A_total + (y(np.float64(1)) - y(M_0A_part)) * T * chi_A(M_0A_part)
+    M_0A_total_2: Array = _ZERO
+    for B, a_B, h in braking_loads:
+        M_0A_part_2 = 1 - 2 / l * a_B
+        M_0A_total_2 = M_0A_total_2 + (h + y(np.float64(1)) - y(M_0A_part_2)) * B * chi_A(
+            M_0A_part_2
+        )
+    M_0A = (
+        -M_0A_total
+        - M_0A_total_2
+        - _total(P * a * chi_A(1 - 2 / l * a) for P, a in point_loads)
+        + _total(M_e * chi_A(1 - 2 / l * a_M) for M_e, a_M in moment_loads)
+        + M_0(np.float64(1))
+    )
+
     # Sign with which a load at α acts on the right abutment alone
     def chi_B(alpha: Array) -> Array:
-        return 1.0 * np.where(alpha <= epsilon - 1, -1, 0)
+        return 1.0 * np.where(_at_most(alpha, epsilon - 1, 1 + epsilon), -1, 0)
 
     # Thrust of the cantilever at the right abutment [N]
     H_0B = (
         -_total(B * chi_B(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
         - _total(T * chi_B(1 - 2 / l * a_T) for T, a_T in horizontal_loads)
         + H_0(np.float64(-1))
+    )
+
+    # Vertical shear of the cantilever at the right abutment [N]
+    V_0B = V_0(np.float64(-1)) + _total(P * chi_B(1 - 2 / l * a) for P, a in point_loads)
+
+    # Moment of the cantilever at the right abutment [N*m]
+    M_0B_total: Array = _ZERO
+    for T, a_T in horizontal_loads:
+        M_0B_part = 1 - 2 / l * a_T
+        M_0B_total = M_0B_total + (y(np.float64(-1)) - y(M_0B_part)) * T * chi_B(M_0B_part)
+    M_0B_total_2: Array = _ZERO
+    for B, a_B, h in braking_loads:
+        M_0B_part_2 = 1 - 2 / l * a_B
+        M_0B_total_2 = M_0B_total_2 + (h + y(np.float64(-1)) - y(M_0B_part_2)) * B * chi_B(
+            M_0B_part_2
+        )
+    M_0B = (
+        -_total(P * chi_B(1 - 2 / l * a) * (a - l) for P, a in point_loads)
+        - M_0B_total
+        - M_0B_total_2
+        + _total(M_e * chi_B(1 - 2 / l * a_M) for M_e, a_M in moment_loads)
+        + M_0(np.float64(-1))
     )
 
     # Free strain of the axis (Burgdorfer 1924, I § 4)
@@ -389,6 +475,24 @@ def _steps(
     # Moment [N*m] (Burgdorfer 1924, eq. I-15)
     M = X * y_G + Y * l / 2 * xi_s + M_c
 
+    # Horizontal reaction at the left springing, towards the span [N]
+    H_A = H_0A + X
+
+    # Vertical reaction at the left springing, upward [N]
+    V_A = V_0A - Y
+
+    # Moment in the abutment at the left springing [N*m]
+    M_A = M_0A + X * f + Y * l / 2
+
+    # Horizontal reaction at the right springing, towards the span [N]
+    H_B = H_0B + X
+
+    # Vertical reaction at the right springing, upward [N]
+    V_B = Y - V_0B
+
+    # Moment in the abutment at the right springing [N*m]
+    M_B = M_0B + X * f - Y * l / 2
+
     # Deflection of the left cantilever's tip under X = 1 [m/N] (Burgdorfer 1924, eq. I-31)
     delta_gx = -f * l**2 / (4 * E * J_s) * delta_gx_integral
 
@@ -409,7 +513,7 @@ def _steps(
     H_II = np.pi**2 / (delta_zz * l)
 
     run.warn(
-        X > H_II,
+        _above(X, H_II),
         "The arch is slender: its thrust of {thrust} exceeds {limit}, about a "
         "quarter of a flat arch's buckling thrust. This linear theory understates"
         " its moments; check its stability.",
@@ -417,17 +521,165 @@ def _steps(
         limit=(H_II, "N"),
     )
 
+    # The vertical reactions carry all the loads.
+    left = V_A + V_B
+
+    def balance_integrands(xi: Array) -> tuple[Array, ...]:
+        return (g(xi),)
+
+    [balance_integral] = _integrate(run, balance_integrands, -1, 1)
+    right = (
+        _total(P for P, _ in point_loads)
+        + _total((a_2 - a_1) * p for p, a_1, a_2 in uniform_loads)
+        + l / 2 * balance_integral
+    )
+    _misfit_1 = _misfit(left, right)
+    if _anywhere(_unbalanced(_misfit_1)):
+
+        def balance_integrands_2(xi: Array) -> tuple[Array, ...]:
+            return (g(xi),)
+
+        [balance_integral_2] = _integrate(run, balance_integrands_2, -1, 1)
+        balance_part = abs(delta_yy)
+        _misfit_1 = _misfit(
+            left,
+            right,
+            np.maximum(
+                abs(V_A) + abs(V_B),
+                _total(abs(P) for P, _ in point_loads)
+                + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
+                + l * abs(g(np.float64(-5 / 7))) / 2
+                + l * abs(g(np.float64(1 / 7))) / 2
+                + abs(l / 2 * balance_integral_2),
+            ),
+            _total(abs(P * chi_A(1 - 2 / l * a)) for P, a in point_loads)
+            + _total(abs(P * chi_B(1 - 2 / l * a)) for P, a in point_loads)
+            + _total(abs(P) for P, _ in point_loads)
+            + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
+            + l * abs(g(np.float64(-5 / 7))) / 2
+            + l * abs(g(np.float64(1 / 7))) / 2
+            + 2
+            * _unless_nan(
+                np.where(balance_part == 0, 0, (abs(delta_y0) + abs(Y * delta_yy)) / balance_part),
+                balance_part,
+            )
+            + 2 * abs(X)
+            + 2 * abs(Y)
+            + abs(V_0(np.float64(-1)))
+            + abs(V_0(np.float64(1)))
+            + abs(l / 2 * balance_integral_2),
+        )
+        run.warn(
+            _unbalanced(_misfit_1),
+            "Equilibrium fails, so do not use these results: The vertical reactions "
+            "carry all the loads. The two sides differ by {percent} % of their terms.",
+            percent=(100 * _misfit_1, "1"),
+        )
+
+    # The horizontal forces balance.
+    right_2 = _total(T for T, _ in horizontal_loads) + _total(B for B, _, _ in braking_loads) + H_A
+    _misfit_2 = _misfit(H_B, right_2)
+    if _anywhere(_unbalanced(_misfit_2)):
+        balance_part_2 = abs(delta_xx)
+        _misfit_2 = _misfit(
+            H_B,
+            right_2,
+            _total(abs(T) for T, _ in horizontal_loads)
+            + _total(abs(B) for B, _, _ in braking_loads)
+            + abs(H_A),
+            _total(abs(T * chi_A(1 - 2 / l * a_T)) for T, a_T in horizontal_loads)
+            + _total(abs(T * chi_B(1 - 2 / l * a_T)) for T, a_T in horizontal_loads)
+            + _total(abs(T) for T, _ in horizontal_loads)
+            + _total(abs(B * chi_A(1 - 2 / l * a_B)) for B, a_B, _ in braking_loads)
+            + _total(abs(B * chi_B(1 - 2 / l * a_B)) for B, a_B, _ in braking_loads)
+            + _total(abs(B) for B, _, _ in braking_loads)
+            + 2
+            * _unless_nan(
+                np.where(
+                    _equal(balance_part_2, 0, (1 + abs(mu)) * abs(N_x)),
+                    0,
+                    (abs(delta_x0) + abs(X * delta_xx)) / balance_part_2,
+                ),
+                balance_part_2,
+            )
+            + 2 * abs(X)
+            + 2 * abs(Y)
+            + abs(H_0(np.float64(-1)))
+            + abs(H_0(np.float64(1))),
+        )
+        run.warn(
+            _unbalanced(_misfit_2),
+            "Equilibrium fails, so do not use these results: The horizontal forces "
+            "balance. The two sides differ by {percent} % of their terms.",
+            percent=(100 * _misfit_2, "1"),
+        )
+
+    # The moments about the left springing balance.
+    left_2 = V_B * l + M_B - M_A
+
+    def balance_integrands_3(xi: Array) -> tuple[Array, ...]:
+        return ((1 - xi) * g(xi),)
+
+    [balance_integral_3] = _integrate(run, balance_integrands_3, -1, 1)
+    right_3 = (
+        -_total(M_e for M_e, _ in moment_loads)
+        + _total((f - y(1 - 2 / l * a_T)) * T for T, a_T in horizontal_loads)
+        + _total((f - y(1 - 2 / l * a_B) + h) * B for B, a_B, h in braking_loads)
+        + _total(P * a for P, a in point_loads)
+        + _total((a_2 - a_1) * (a_1 + a_2) * p for p, a_1, a_2 in uniform_loads) / np.float64(2)
+        + l**2 / 4 * balance_integral_3
+    )
+    _misfit_3 = _misfit(left_2, right_3)
+    if _anywhere(_unbalanced(_misfit_3)):
+
+        def balance_integrands_4(xi: Array) -> tuple[Array, ...]:
+            return ((1 - xi) * g(xi),)
+
+        [balance_integral_4] = _integrate(run, balance_integrands_4, -1, 1)
+        balance_part_3 = l**2
+        _misfit_3 = _misfit(
+            left_2,
+            right_3,
+            np.maximum(
+                abs(V_B * l) + abs(M_B) + abs(M_A),
+                _total(abs(M_e) for M_e, _ in moment_loads)
+                + _total((f + abs(y(1 - 2 / l * a_T))) * abs(T) for T, a_T in horizontal_loads)
+                + _total(
+                    (f + abs(y(1 - 2 / l * a_B)) + abs(h)) * abs(B) for B, a_B, h in braking_loads
+                )
+                + _total(abs(P * a) for P, a in point_loads)
+                + _total((abs(a_1) + abs(a_2)) ** 2 * abs(p) for p, a_1, a_2 in uniform_loads)
+                / np.float64(2)
+                + 3 * balance_part_3 * abs(g(np.float64(-5 / 7))) / 7
+                + 2 * balance_part_3 * abs(g(np.float64(1 / 7))) / 7
+                + abs(balance_part_3 / 4 * balance_integral_4),
+            ),
+            _total(abs(M_e) for M_e, _ in moment_loads)
+            + _total((f + abs(y(1 - 2 / l * a_T))) * abs(T) for T, a_T in horizontal_loads)
+            + _total((f + abs(y(1 - 2 / l * a_B)) + abs(h)) * abs(B) for B, a_B, h in braking_loads)
+            + _total(abs(P * a) for P, a in point_loads)
+            + _total((abs(a_1) + abs(a_2)) ** 2 * abs(p) for p, a_1, a_2 in uniform_loads)
+            / np.float64(2)
+            + l * (abs(V_0B) + abs(Y))
+            + 3 * balance_part_3 * abs(g(np.float64(-5 / 7))) / 7
+            + 2 * balance_part_3 * abs(g(np.float64(1 / 7))) / 7
+            + abs(l * Y)
+            + abs(balance_part_3 / 4 * balance_integral_4)
+            + 2 * abs(f * X)
+            + abs(M_0A)
+            + abs(M_0B),
+        )
+        run.warn(
+            _unbalanced(_misfit_3),
+            "Equilibrium fails, so do not use these results: The moments about the "
+            "left springing balance. The two sides differ by {percent} % of their "
+            "terms.",
+            percent=(100 * _misfit_3, "1"),
+        )
+
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
         return locals()
-
-    # Derivative of S by ξ (Burgdorfer 1924, eq. III-8)
-    def S_prime(xi: Array) -> Array:
-        return 2 / _sinhc(k / 2) ** 2 * (xi * _sinhc(xi * k))
-
-    # Shear of the dead load between the crown and ξ [N]
-    def V_g(xi: Array) -> Array:
-        return 2 * c_H * g_s * l * S_prime(xi)
 
     # Thrust of the dead load with three hinges [N] (Burgdorfer 1924, eq. III-6)
     H_g = -M_g(np.float64(1)) / f
@@ -443,78 +695,6 @@ def _steps(
     # Cosine of the slope
     def cos_phi(xi: Array) -> Array:
         return 1 / np.sqrt(1 + tan_phi(xi) ** 2)
-
-    # Shear, over p l / 2, of a load that starts at α
-    def v_p(xi: Array, alpha: Array) -> Array:
-        return np.minimum(alpha, xi) - np.minimum(0, alpha)
-
-    # Vertical shear in the cantilevers [N]
-    def V_0(xi: Array) -> Array:
-        return (
-            l
-            / 2
-            * _total(
-                (v_p(xi, 1 - 2 / l * a_1) - v_p(xi, 1 - 2 / l * a_2)) * p
-                for p, a_1, a_2 in uniform_loads
-            )
-            + _total(P * chi(xi, 1 - 2 / l * a) for P, a in point_loads)
-            + V_g(xi)
-        )
-
-    # Sign with which a load at α acts on the left abutment alone
-    def chi_A(alpha: Array) -> Array:
-        return 1.0 * np.where(alpha >= 1 - epsilon, 1, 0)
-
-    # Thrust of the cantilever at the left abutment [N]
-    H_0A = (
-        -_total(B * chi_A(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
-        - _total(T * chi_A(1 - 2 / l * a_T) for T, a_T in horizontal_loads)
-        + H_0(np.float64(1))
-    )
-
-    # Vertical shear of the cantilever at the left abutment [N]
-    V_0A = V_0(np.float64(1)) + _total(P * chi_A(1 - 2 / l * a) for P, a in point_loads)
-
-    # Moment of the cantilever at the left abutment [N*m]
-    M_0A_total: Array = _ZERO
-    for T, a_T in horizontal_loads:
-        M_0A_part = 1 - 2 / l * a_T
-        M_0A_total = M_0A_total + (y(np.float64(1)) - y(M_0A_part)) * T * chi_A(M_0A_part)
-    M_0A_total_2: Array = _ZERO
-    for B, a_B, h in braking_loads:
-        M_0A_part_2 = 1 - 2 / l * a_B
-        M_0A_total_2 = M_0A_total_2 + (h + y(np.float64(1)) - y(M_0A_part_2)) * B * chi_A(
-            M_0A_part_2
-        )
-    M_0A = (
-        -M_0A_total
-        - M_0A_total_2
-        - _total(P * a * chi_A(1 - 2 / l * a) for P, a in point_loads)
-        + _total(M_e * chi_A(1 - 2 / l * a_M) for M_e, a_M in moment_loads)
-        + M_0(np.float64(1))
-    )
-
-    # Vertical shear of the cantilever at the right abutment [N]
-    V_0B = V_0(np.float64(-1)) + _total(P * chi_B(1 - 2 / l * a) for P, a in point_loads)
-
-    # Moment of the cantilever at the right abutment [N*m]
-    M_0B_total: Array = _ZERO
-    for T, a_T in horizontal_loads:
-        M_0B_part = 1 - 2 / l * a_T
-        M_0B_total = M_0B_total + (y(np.float64(-1)) - y(M_0B_part)) * T * chi_B(M_0B_part)
-    M_0B_total_2: Array = _ZERO
-    for B, a_B, h in braking_loads:
-        M_0B_part_2 = 1 - 2 / l * a_B
-        M_0B_total_2 = M_0B_total_2 + (h + y(np.float64(-1)) - y(M_0B_part_2)) * B * chi_B(
-            M_0B_part_2
-        )
-    M_0B = (
-        -_total(P * chi_B(1 - 2 / l * a) * (a - l) for P, a in point_loads)
-        - M_0B_total
-        - M_0B_total_2
-        + _total(M_e * chi_B(1 - 2 / l * a_M) for M_e, a_M in moment_loads)
-        + M_0(np.float64(-1))
-    )
 
     # Horizontal force [N]
     H = _spread(X + H_0(xi_s), n_s)
@@ -538,25 +718,25 @@ def _steps(
     # II § 3)
     z_t_part = abs(M)
     z_t_part_2 = 1000000 * l * abs(H)
-    z_t = _unless_nan(np.where(z_t_part < z_t_part_2, M / H, 0), z_t_part, z_t_part_2) + z
-
-    # Horizontal reaction at the left springing, towards the span [N]
-    H_A = H_0A + X
-
-    # Vertical reaction at the left springing, upward [N]
-    V_A = V_0A - Y
-
-    # Moment in the abutment at the left springing [N*m]
-    M_A = M_0A + X * f + Y * l / 2
-
-    # Horizontal reaction at the right springing, towards the span [N]
-    H_B = H_0B + X
-
-    # Vertical reaction at the right springing, upward [N]
-    V_B = Y - V_0B
-
-    # Moment in the abutment at the right springing [N*m]
-    M_B = M_0B + X * f - Y * l / 2
+    z_t = (
+        _unless_nan(
+            np.where(
+                _below(
+                    z_t_part,
+                    z_t_part_2,
+                    1000000 * l * (abs(X) + abs(H_0(xi_s)))
+                    + abs(X * y_G)
+                    + abs(Y * l * xi_s) / 2
+                    + abs(M_c),
+                ),
+                M / H,
+                0,
+            ),
+            z_t_part,
+            z_t_part_2,
+        )
+        + z
+    )
 
     if run.wants("hinge_rotation"):
         # The integrals in delta_xz, delta_z0
@@ -620,7 +800,9 @@ def _steps(
             ],
             depth=2,
         )
-        w_s_part = 1.0 * _unless_nan(np.where(epsilon >= -xi_s, 1, 0), -xi_s)
+        w_s_part = 1.0 * _unless_nan(
+            np.where(_at_most(-xi_s, epsilon, 1 + 2 * abs(i / np.float64(n_s - 1))), 1, 0), -xi_s
+        )
         w_s = (
             s_A * w_s_part
             - s_B * (w_s_part - 1)
@@ -669,6 +851,7 @@ def _steps(
 
     # Greatest compression over the allowable stress
     u_D = sigma_D.max(axis=0, initial=-np.inf) / sigma_c
+    u_D = _snapped(u_D, 1.0)
 
     # A stress too small to matter [Pa]
     sigma_1 = 1
@@ -681,12 +864,25 @@ def _steps(
 
     # Greatest bending stress over that which causes the allowable tension
     u_Z = u_t.max(axis=0, initial=-np.inf)
+    u_Z = _snapped(
+        u_Z,
+        1.0,
+        (
+            (
+                (abs(V * tan_phi_s) + abs(H)) * abs(cos_phi(xi_s)) * abs(1 / F)
+                + abs(np.maximum(sigma_o, sigma_u))
+            )
+            / np.maximum(sigma_1, sigma_t + sigma_m)
+        ).max(axis=0, initial=-np.inf),
+    )
     M_ko_min = run.per_index("upper_kern_moment_min", M_ko_min, n_s, "station")
     M_ku_max = run.per_index("lower_kern_moment_max", M_ku_max, n_s, "station")
 
     # Lowering of the axis that evens out the edge stresses; 0 where there is no thrust [m]
     # (Burgdorfer 1924, eq. III-41)
-    eta = _unless_nan(np.where(H > 0, (-M_ko_min - M_ku_max) / (2 * H), 0), H)
+    eta = _unless_nan(
+        np.where(_above(H, 0, abs(X) + abs(H_0(xi_s))), (-M_ko_min - M_ku_max) / (2 * H), 0), H
+    )
 
     return locals()
 
@@ -738,6 +934,49 @@ def _sinhc(u: Array) -> Array:
     """sinh(u) / u, which is 1 at u = 0."""
     u = abs(u) + 1e-300
     return np.sinh(u) / u
+
+
+# Two numbers are equal if they differ by no more than this share of their terms.
+_EQUAL_WITHIN = 1e-13
+
+
+def _slack(value: Array, size: Array = None) -> Array:
+    """How far rounding may have moved `value`. It is finite, so infinities compare as usual."""
+    slack = _EQUAL_WITHIN * abs(value if size is None else size)
+    if type(slack) is np.ndarray:
+        return np.where(slack < np.inf, slack, 0)
+    return slack if slack < np.inf else 0
+
+
+def _above(a: Array, b: Array, size: Array = None) -> Array:
+    return a > b + _slack(b, size)
+
+
+def _below(a: Array, b: Array, size: Array = None) -> Array:
+    return a < b - _slack(b, size)
+
+
+def _at_least(a: Array, b: Array, size: Array = None) -> Array:
+    return a >= b - _slack(b, size)
+
+
+def _at_most(a: Array, b: Array, size: Array = None) -> Array:
+    return a <= b + _slack(b, size)
+
+
+def _equal(a: Array, b: Array, size: Array = None) -> Array:
+    slack = _slack(b, size)
+    return (a >= b - slack) & (a <= b + slack)
+
+
+def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
+    """`value`, or `mark` where the two are equal."""
+    return np.where(_equal(value, mark, size), mark, value)[()]
+
+
+def _within(value: Array, least: float, most: float, size: Array = None) -> Array:
+    """`value`, brought back where rounding took it out of a function's domain."""
+    return _snapped(value, np.minimum(np.maximum(value, least), most), size)
 
 
 class BadInput(ValueError):
@@ -863,9 +1102,8 @@ class _Run:
                 start = value
             elif role == "end" and start is not None:
                 text = "the load ends at {end}, before it starts at {start}"
-                self.reject(
-                    value < start, f"{name}.{key}", text, end=(value, "m"), start=(start, "m")
-                )
+                backwards = _below(value, start)
+                self.reject(backwards, f"{name}.{key}", text, end=(value, "m"), start=(start, "m"))
             placed.append(value)
         return tuple(placed)
 
@@ -895,7 +1133,7 @@ class _Input(NamedTuple):
     length_of: str = ""
 
     def holds(self, value: Array) -> Array:
-        strict = (value > self.above) & (value < self.below)  # false for NaN and infinity too
+        strict = _above(value, self.above) & _below(value, self.below)  # false for NaN and infinity
         return strict & (value >= self.at_least) & (value <= self.at_most)
 
     def demand(self) -> str:
@@ -946,28 +1184,30 @@ class _Batch:
 
     def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = self._values, self._loads
+        values, loads = dict(self._values), self._loads
         if self.shape:
             values = {key: self._cut(value, part) for key, value in values.items()}
             loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
         run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
         for key, spec in self._inputs.items():
             if not spec.integer and key not in self.absent:
-                self._check(run, key, spec, values[key])
+                values[key] = self._check(run, key, spec, values[key])
         for number, (_, fields) in enumerate(loads, start=1):
             for key, value in fields.items():
                 self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
         return run, [values[key] for key in self._inputs]
 
     @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> None:
+    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
         if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
-            return
-        wrong = ~spec.holds(value)
-        if _anywhere(wrong):
+            return value
+        if _anywhere(~spec.holds(value)):
+            shown = value = _within(value, spec.at_least, spec.at_most)
+            wrong = ~spec.holds(value)
             if spec.listed:
-                value = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(value, spec.unit))
+                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
+            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+        return value
 
     def _cut(self, value: Array, part: slice) -> Array:
         varies = type(value) is np.ndarray and value.shape[-1] == self.size
@@ -1117,7 +1357,8 @@ _BLOCK_VALUES = 2**21
 _BLOCK_DESIGNS = (32, 12_000)
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge."
+    "undefined or overflows, or an integral does not converge. "
+    "Where a formula overflows, give its definition a stable= form."
 )
 
 
@@ -1231,6 +1472,31 @@ def _solve_blocks(
         store[..., failed] = np.nan
         solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
+
+
+_BALANCED = 1e-6  # of the terms; a solver's rounding stays far below it
+_NOISE = 1e-11
+
+
+def _misfit(left: Array, right: Array, size: Array = 0.0, behind: Array = 0.0) -> Array:
+    """The greatest gap between two sides, as a share of the greatest of them and their terms.
+
+    `behind` is the size of the terms that those are left of, and counts as far as its rounding.
+    A place without a value, as past the end of an array, is passed over.
+    """
+    gap, size = abs(left - right), np.fmax(np.fmax(abs(left), abs(right)), size)
+    size = np.fmax(size, np.where(behind < np.inf, _NOISE / _BALANCED * behind, 0))
+    gap, size = (
+        np.fmax.reduce(x, axis=tuple(range(x.ndim - 1)), initial=np.nan if x.size else 0)
+        if np.ndim(x) > 1
+        else x
+        for x in (gap, size)
+    )
+    return gap / (size + 1e-300)
+
+
+def _unbalanced(misfit: Array) -> Array:
+    return ~(misfit <= _BALANCED)
 
 
 # Halving the step squares the error, so two levels that agree this well leave about 1e-13.

@@ -241,6 +241,8 @@ def _steps(
     c_prime_1_fixed = gamma * kappa / f
     e_0_fixed = r_4 * g_0 * kappa**2 / f**2
     e_1_fixed = r_4 * gamma * kappa**3 / f**2
+    d_max_fixed = 6 * p * (5 / 288 + abs(X) / 9 + abs(X_4) / 9 + abs(Y_4) / 6)
+    d_max_fixed_2 = abs(X * p) + abs(X_4 * p)
     d_s_0_iteration = _Anderson(run, [l / 100, l / 50, np.float64(3)], [None, None, None])
     for [d_s_0, d_k_0, m_0] in d_s_0_iteration:
         # Depth at the crown [m]
@@ -256,7 +258,7 @@ def _steps(
         g_s = g_0 + gamma * d_s
 
         # Parameter of the thrust line (Burgdorfer 1924, eq. III-5)
-        k = np.arccosh(m)
+        k = np.arccosh(_within(m, 1, np.inf))
 
         # Derivative of S by ξ (Burgdorfer 1924, eq. III-8)
         @_remembered
@@ -328,26 +330,31 @@ def _steps(
 
         # The span that a depth can reach has a peak: there its derivative is zero (Burgdorfer 1924,
         # Abb. 43)
-        d_max_fixed = (c_0 * sigma_zul - 3 * c_2 * cos_phi * e_t) / cos_phi
-        d_max_fixed_2 = (
+        d_max_fixed_3 = (c_0 * sigma_zul - 3 * c_2 * cos_phi * e_t) / cos_phi
+        d_max_fixed_4 = (
             e_1 * cos_phi * sigma_zul + cos_phi * e_0 * e_t + c_prime_1 * e_t
         ) / cos_phi
-        d_max_fixed_3 = 2 * c_0 * e_t / cos_phi
-        d_max_fixed_4 = 2 * c_2 * sigma_zul
+        d_max_fixed_5 = 2 * c_0 * e_t / cos_phi
+        d_max_fixed_6 = 2 * c_2 * sigma_zul
         d_max_iteration = _Bracket(
             run,
             np.float64(0),
-            2 ** (2 / 3) * (c_2 / e_1) ** (1 / 3)
-            + np.sqrt(2) * np.sqrt(c_0 / e_1) / np.sqrt(cos_phi),
+            2 ** (2 / 3) * _within(c_2 / e_1, 0, np.inf, abs(1 / e_1) * d_max_fixed) ** (1 / 3)
+            + np.sqrt(2)
+            * np.sqrt(
+                _within(c_0 / e_1, 0, np.inf, abs(1 / e_1) * (d_max_fixed_2 + abs(c_H * g_0)) / f)
+            )
+            / np.sqrt(cos_phi),
         )
         for d_max in d_max_iteration:
             d_max_iteration.gives(
-                d_max * d_max_fixed
-                - d_max**3 * d_max_fixed_2
-                - d_max**2 * d_max_fixed_3
-                + d_max_fixed_4
+                d_max * d_max_fixed_3
+                - d_max**3 * d_max_fixed_4
+                - d_max**2 * d_max_fixed_5
+                + d_max_fixed_6
             )
-        run.refuse(d_max_iteration.failed, "The iteration for d_max does not converge.")
+        d_max_iteration.explain(run, "m", "N^2/m^4", "No root is found for d_max.")
+        run.refuse(d_max_iteration.failed, "No root is found for d_max.")
         d_s_0_iteration.gives(
             np.minimum(l, np.maximum(d_s_fixed, kappa * np.minimum(d_max, d_req))),
             np.minimum(l, np.maximum(d_k_req, d_s_fixed)),
@@ -373,8 +380,21 @@ def _steps(
 
     # Longest span for this rise [m] (Burgdorfer 1924, eq. IV-58)
     l_max = np.sqrt(
-        (sigma_zul - e_t * d_max)
-        / (c_2 + (e_0 + e_1 * d_max) * d_max**2 + (c_0 + c_prime_1 * d_max) * d_max / cos_phi)
+        _within(
+            (sigma_zul - e_t * d_max)
+            / (c_2 + (e_0 + e_1 * d_max) * d_max**2 + (c_0 + c_prime_1 * d_max) * d_max / cos_phi),
+            0,
+            np.inf,
+            (sigma_zul + abs(e_t * d_max))
+            * abs(
+                1
+                / (
+                    c_2
+                    + (e_0 + e_1 * d_max) * d_max**2
+                    + (c_0 + c_prime_1 * d_max) * d_max / cos_phi
+                )
+            ),
+        )
     ) * abs(d_max)
 
     # Depth of the shortest span [m] (Burgdorfer 1924, eq. IV-59b)
@@ -395,10 +415,30 @@ def _steps(
     q = d_min * (d_min * c_prime_1 + c_0) / cos_phi - d_min**2 * (d_min * e_1 + e_0) - c_2
 
     # Shortest span without tension at the sixth point [m] (Burgdorfer 1924, eq. IV-59)
-    l_min = _unless_nan(np.where(q > 0, np.sqrt(d_min**3 * e_t / q), l_max), q)
+    l_min = _unless_nan(
+        np.where(
+            _above(
+                q,
+                0,
+                d_min**2 * (abs(d_min * e_1) + abs(e_0))
+                + (abs(d_min * c_prime_1) + abs(c_0)) * abs(d_min) / cos_phi
+                + abs(c_2),
+            ),
+            np.sqrt(d_min**3 * e_t / q),
+            l_max,
+        ),
+        q,
+    )
 
     run.warn(
-        (q <= 0) | (l_min > l_max),
+        _at_most(
+            q,
+            0,
+            d_min**2 * (abs(e_0) + abs(d_min * e_1))
+            + (abs(c_0) + abs(c_prime_1 * d_min)) * abs(d_min) / cos_phi
+            + abs(c_2),
+        )
+        | _above(l_min, l_max),
         "With this rise and these loads no span is free of tension, so the shortest span is void.",
     )
 
@@ -408,28 +448,46 @@ def _steps(
     # (Burgdorfer 1924, IV § 3)
     condition_part = 1000001 * sigma_zul / 1000000
     run.refuse(
-        sigma > condition_part,
+        _above(
+            sigma,
+            condition_part,
+            abs(c_2 * l**2 / d**2) + abs(c_3 * d_s**3 / d**2) + abs(c_1 * l**2 / (cos_phi * d)),
+        ),
         "No depth keeps the stress allowable: with this rise the longest span is about {span}.",
         span=(l_max, "m"),
     )
-    run.expect(sigma <= condition_part)
+    run.expect(
+        _at_most(
+            sigma,
+            condition_part,
+            abs(c_2 * l**2 / d**2) + abs(c_3 * d_s**3 / d**2) + abs(c_1 * l**2 / (cos_phi * d)),
+        )
+    )
 
     run.refuse(
-        (m_g > 50) | (m_g < 1),
+        _above(m_g, 50) | _below(m_g, 1),
         "The dead load at the springing is {ratio} times the crown's, outside 1 to 50.",
         ratio=(m_g, "1"),
     )
-    run.expect((m_g <= 50) & (m_g >= 1))
+    run.expect(_at_most(m_g, 50) & _at_least(m_g, 1))
 
     run.warn(
-        d_prime > 1000001 * d / 1000000,
+        _above(
+            d_prime,
+            1000001 * d / 1000000,
+            cos_phi * (abs(c_2 * l**2) + abs(c_3 * d_s**3)) * abs(1 / c_1) / l**2,
+        ),
         "The sixth point has tension: it is {depth} deep, and would need {least}.",
         depth=(d, "m"),
         least=(d_prime, "m"),
     )
 
     run.warn(
-        d_prime_k > 1000001 * d_k / 1000000,
+        _above(
+            d_prime_k,
+            1000001 * d_k / 1000000,
+            cos_phi_k * (abs(c_2k * l**2) + abs(c_3k * d_s**3)) * abs(1 / c_1k) / l**2,
+        ),
         "The springing has tension: it is {depth} deep, and would need {least}.",
         depth=(d_k, "m"),
         least=(d_prime_k, "m"),
@@ -442,11 +500,13 @@ def _steps(
         '"fitted" comes closer.',
     )
 
-    run.refuse(d_k >= l, "No depth below the span itself will do at the springing.")
-    run.expect(d_k < l)
+    run.refuse(_at_least(d_k, l), "No depth below the span itself will do at the springing.")
+    run.expect(_below(d_k, l))
 
     run.warn(
-        d_k > l / 8, "A springing {depth} deep is too stocky for beam theory.", depth=(d_k, "m")
+        _above(d_k, l / 8),
+        "A springing {depth} deep is too stocky for beam theory.",
+        depth=(d_k, "m"),
     )
 
     # Inertia at the crown [m^4]
@@ -501,7 +561,11 @@ def _steps(
     M_h = H_h * a / 8
 
     # Height of the rocker's foot [m]
-    h_h = np.sqrt(6) * np.sqrt(M_h) / np.sqrt(sigma_e)
+    h_h = (
+        np.sqrt(6)
+        * np.sqrt(_within(M_h, 0, np.inf, (l**2 * p / (8 * f) + abs(H_g)) ** 2 / (8 * sigma_b)))
+        / np.sqrt(sigma_e)
+    )
 
     # Unit of the rocker's fixed dimensions, 1 cm [m]
     u_c = np.float64(1 / 100)
@@ -533,6 +597,41 @@ def _steps(
 
     # Depth of the section [m]
     h = _spread(d_s * c(zeta), 25)
+
+    # The thrust at the hinge holds half the arch about its springing, per metre of width.
+    left = H_g * f
+
+    def balance_integrands(xi: Array) -> tuple[Array, ...]:
+        return ((1 + (m - 1) * S(xi)) * (1 - xi),)
+
+    [balance_integral] = _integrate(run, balance_integrands, 0, 1)
+    right = l**2 * g_s * balance_integral / 4
+    _misfit_1 = _misfit(left, right)
+    if _anywhere(_unbalanced(_misfit_1)):
+
+        def balance_integrands_2(xi: Array) -> tuple[Array, ...]:
+            return ((1 + (m - 1) * S(xi)) * (1 - xi),)
+
+        [balance_integral_2] = _integrate(run, balance_integrands_2, 0, 1)
+        balance_part = 1 + m
+        _misfit_1 = _misfit(
+            left,
+            right,
+            l**2
+            * (
+                4 * g_s * (1 + balance_part * abs(S(np.float64(1 / 7)))) / 7
+                + 11 * g_s * (1 + balance_part * abs(S(np.float64(4 / 7)))) / 14
+                + abs(g_s * balance_integral_2)
+            )
+            / 4,
+        )
+        run.warn(
+            _unbalanced(_misfit_1),
+            "Equilibrium fails, so do not use these results: The thrust at the hinge "
+            "holds half the arch about its springing, per metre of width. The two "
+            "sides differ by {percent} % of their terms.",
+            percent=(100 * _misfit_1, "1"),
+        )
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
@@ -607,6 +706,49 @@ def _sinhc(u: Array) -> Array:
     """sinh(u) / u, which is 1 at u = 0."""
     u = abs(u) + 1e-300
     return np.sinh(u) / u
+
+
+# Two numbers are equal if they differ by no more than this share of their terms.
+_EQUAL_WITHIN = 1e-13
+
+
+def _slack(value: Array, size: Array = None) -> Array:
+    """How far rounding may have moved `value`. It is finite, so infinities compare as usual."""
+    slack = _EQUAL_WITHIN * abs(value if size is None else size)
+    if type(slack) is np.ndarray:
+        return np.where(slack < np.inf, slack, 0)
+    return slack if slack < np.inf else 0
+
+
+def _above(a: Array, b: Array, size: Array = None) -> Array:
+    return a > b + _slack(b, size)
+
+
+def _below(a: Array, b: Array, size: Array = None) -> Array:
+    return a < b - _slack(b, size)
+
+
+def _at_least(a: Array, b: Array, size: Array = None) -> Array:
+    return a >= b - _slack(b, size)
+
+
+def _at_most(a: Array, b: Array, size: Array = None) -> Array:
+    return a <= b + _slack(b, size)
+
+
+def _equal(a: Array, b: Array, size: Array = None) -> Array:
+    slack = _slack(b, size)
+    return (a >= b - slack) & (a <= b + slack)
+
+
+def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
+    """`value`, or `mark` where the two are equal."""
+    return np.where(_equal(value, mark, size), mark, value)[()]
+
+
+def _within(value: Array, least: float, most: float, size: Array = None) -> Array:
+    """`value`, brought back where rounding took it out of a function's domain."""
+    return _snapped(value, np.minimum(np.maximum(value, least), most), size)
 
 
 class BadInput(ValueError):
@@ -732,9 +874,8 @@ class _Run:
                 start = value
             elif role == "end" and start is not None:
                 text = "the load ends at {end}, before it starts at {start}"
-                self.reject(
-                    value < start, f"{name}.{key}", text, end=(value, "m"), start=(start, "m")
-                )
+                backwards = _below(value, start)
+                self.reject(backwards, f"{name}.{key}", text, end=(value, "m"), start=(start, "m"))
             placed.append(value)
         return tuple(placed)
 
@@ -764,7 +905,7 @@ class _Input(NamedTuple):
     length_of: str = ""
 
     def holds(self, value: Array) -> Array:
-        strict = (value > self.above) & (value < self.below)  # false for NaN and infinity too
+        strict = _above(value, self.above) & _below(value, self.below)  # false for NaN and infinity
         return strict & (value >= self.at_least) & (value <= self.at_most)
 
     def demand(self) -> str:
@@ -815,28 +956,30 @@ class _Batch:
 
     def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = self._values, self._loads
+        values, loads = dict(self._values), self._loads
         if self.shape:
             values = {key: self._cut(value, part) for key, value in values.items()}
             loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
         run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
         for key, spec in self._inputs.items():
             if not spec.integer and key not in self.absent:
-                self._check(run, key, spec, values[key])
+                values[key] = self._check(run, key, spec, values[key])
         for number, (_, fields) in enumerate(loads, start=1):
             for key, value in fields.items():
                 self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
         return run, [values[key] for key in self._inputs]
 
     @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> None:
+    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
         if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
-            return
-        wrong = ~spec.holds(value)
-        if _anywhere(wrong):
+            return value
+        if _anywhere(~spec.holds(value)):
+            shown = value = _within(value, spec.at_least, spec.at_most)
+            wrong = ~spec.holds(value)
             if spec.listed:
-                value = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(value, spec.unit))
+                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
+            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+        return value
 
     def _cut(self, value: Array, part: slice) -> Array:
         varies = type(value) is np.ndarray and value.shape[-1] == self.size
@@ -986,7 +1129,8 @@ _BLOCK_VALUES = 2**21
 _BLOCK_DESIGNS = (32, 12_000)
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge."
+    "undefined or overflows, or an integral does not converge. "
+    "Where a formula overflows, give its definition a stable= form."
 )
 
 
@@ -1100,6 +1244,31 @@ def _solve_blocks(
         store[..., failed] = np.nan
         solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
+
+
+_BALANCED = 1e-6  # of the terms; a solver's rounding stays far below it
+_NOISE = 1e-11
+
+
+def _misfit(left: Array, right: Array, size: Array = 0.0, behind: Array = 0.0) -> Array:
+    """The greatest gap between two sides, as a share of the greatest of them and their terms.
+
+    `behind` is the size of the terms that those are left of, and counts as far as its rounding.
+    A place without a value, as past the end of an array, is passed over.
+    """
+    gap, size = abs(left - right), np.fmax(np.fmax(abs(left), abs(right)), size)
+    size = np.fmax(size, np.where(behind < np.inf, _NOISE / _BALANCED * behind, 0))
+    gap, size = (
+        np.fmax.reduce(x, axis=tuple(range(x.ndim - 1)), initial=np.nan if x.size else 0)
+        if np.ndim(x) > 1
+        else x
+        for x in (gap, size)
+    )
+    return gap / (size + 1e-300)
+
+
+def _unbalanced(misfit: Array) -> Array:
+    return ~(misfit <= _BALANCED)
 
 
 def _places(sizes: Sequence[int | None]) -> tuple[list[int | slice], int]:
@@ -1257,6 +1426,33 @@ class _Bracket(_Iteration):
             near, at_near = trial, at_trial
         # A change of sign across a pole or a jump is no root.
         self.failed = ~bracketed | moving | ~(abs(at_near) <= allowed) | np.isinf(at_near)
+        self._unbracketed, self._last = ~bracketed, near
+        self._jumps = self.failed & bracketed & ~moving & ~np.isnan(at_near)
+        self._at_ends = residuals
+
+    def explain(
+        self, run: _Run, unit: str, gap_unit: str, opening: str, /, **values: Array
+    ) -> None:
+        """Refuse the designs whose bracket is at fault, each for its first such entry."""
+
+        def first(where: Array, value: Array) -> Array:
+            where, value = np.broadcast_arrays(where, value)
+            if where.ndim < 2:
+                return value
+            return np.take_along_axis(value, where.argmax(axis=0)[None], axis=0)[0]
+
+        if _anywhere(where := self._unbracketed):
+            a, b, at_a, at_b = (first(where, x) for x in (*self._ends, *self._at_ends))
+            cause = (
+                " The equation has no change of sign in its bracket: left side less right side "
+                "is {_at_a} at {_a}, and {_at_b} at {_b}."
+            )
+            ends = {"_a": (a, unit), "_b": (b, unit)}
+            gaps = {"_at_a": (at_a, gap_unit), "_at_b": (at_b, gap_unit)}
+            run.refuse(where, opening + cause, **values, **ends, **gaps)
+        if _anywhere(where := self._jumps):
+            cause = " The equation changes sign at {_at} by a pole or a jump, which is no root."
+            run.refuse(where, opening + cause, **values, _at=(first(where, self._last), unit))
 
 
 # Halving the step squares the error, so two levels that agree this well leave about 1e-13.

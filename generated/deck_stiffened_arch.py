@@ -231,28 +231,32 @@ def _steps(
     M = N * eta + M_k
 
     run.refuse(
-        H_g >= N_cr,
+        _at_least(H_g, N_cr),
         "The arch buckles: its dead load alone gives a thrust of {thrust}, and "
         "its buckling thrust is {critical}.",
         thrust=(H_g, "N"),
         critical=(N_cr, "N"),
     )
-    run.expect(H_g < N_cr)
+    run.expect(_below(H_g, N_cr))
 
     condition_part = abs(eta)
     condition_part_2 = 97 * N_cr / 100
     run.refuse(
-        ((condition_part > f) & (condition_part_2 < N)) | (H_tot >= N_max),
+        (_above(condition_part, f) & _below(condition_part_2, N))
+        | _at_least(H_tot, N_max, abs(H) + abs(H_g)),
         "The arch buckles: under these loads its thrust reaches the buckling thrust of {critical}.",
         critical=(N_cr, "N"),
     )
-    run.expect(((condition_part <= f) | (condition_part_2 >= N)) & (H_tot < N_max))
+    run.expect(
+        (_at_most(condition_part, f) | _at_least(condition_part_2, N))
+        & _below(H_tot, N_max, abs(H) + abs(H_g))
+    )
 
     # Estimate of the buckling thrust with the arch's lengthwise movement [N]
     N_true = N_cr / (1 + (16 / 3 + 8 / np.pi**2) * f**2 / l**2)
 
     # Shortfall of the estimate, in whole per cent
-    d = np.floor(201 / 2 - 100 * N_true / N_cr)
+    d = np.floor(_snapped_whole(201 / 2 - 100 * N_true / N_cr, 201 / 2 + 100 * abs(N_true / N_cr)))
 
     run.warn(
         True,
@@ -264,7 +268,7 @@ def _steps(
     )
 
     run.warn(
-        H_tot > 4 * N_true / 5,
+        _above(H_tot, 4 * N_true / 5, abs(H) + abs(H_g)),
         "The thrust of {thrust} is near or past the true buckling thrust of about"
         " {estimate}. Moments and deflections are then far larger than these, or "
         "the arch fails.",
@@ -273,9 +277,37 @@ def _steps(
     )
 
     run.warn(
-        abs(eta) > f / 10,
+        _above(abs(eta), f / 10),
         "The deflection exceeds a tenth of the rise, and the theory holds for small ones only.",
     )
+
+    # The arch's end bars and the girder's end shears carry the loads on the inner points.
+    left = g * (l - Delta_x) + (M_0[1] + M_0[n - 1]) / Delta_x
+    right = (
+        (M[1] + M[n - 1]) / Delta_x
+        - H_tot * (eta[1] + eta[n - 1]) / Delta_x
+        + H_tot * (y[1] + y[n - 1]) / Delta_x
+    )
+    _misfit_1 = _misfit(left, right)
+    if _anywhere(_unbalanced(_misfit_1)):
+        balance_part = abs(H_tot)
+        _misfit_1 = _misfit(
+            left,
+            right,
+            np.maximum(
+                g * (l + Delta_x) + (abs(M_0[1]) + abs(M_0[n - 1])) / Delta_x,
+                (abs(M[1]) + abs(M[n - 1])) / Delta_x
+                + balance_part * (abs(eta[1]) + abs(eta[n - 1])) / Delta_x
+                + balance_part * (abs(y[1]) + abs(y[n - 1])) / Delta_x,
+            ),
+        )
+        run.warn(
+            _unbalanced(_misfit_1),
+            "Equilibrium fails, so do not use these results: The arch's end bars and "
+            "the girder's end shears carry the loads on the inner points. The two "
+            "sides differ by {percent} % of their terms.",
+            percent=(100 * _misfit_1, "1"),
+        )
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
@@ -307,7 +339,14 @@ def _steps(
         M_I_max = abs(M_I).max(axis=0, initial=-np.inf)
 
         # Greatest moment over that in first order
-        mu = _unless_nan(np.where(M_I_max > 0, M_max / M_I_max, 1), M_I_max)
+        mu = _unless_nan(
+            np.where(
+                _above(M_I_max, 0, (abs(H_I * y) + abs(M_0)).max(axis=0, initial=-np.inf)),
+                M_max / M_I_max,
+                1,
+            ),
+            M_I_max,
+        )
 
     return locals()
 
@@ -359,6 +398,53 @@ def _power(base: Array, exponent: int) -> Array:
         return base
     half = _power(base, exponent // 2)
     return half * half * base if exponent % 2 else half * half
+
+
+# Two numbers are equal if they differ by no more than this share of their terms.
+_EQUAL_WITHIN = 1e-13
+
+
+def _slack(value: Array, size: Array = None) -> Array:
+    """How far rounding may have moved `value`. It is finite, so infinities compare as usual."""
+    slack = _EQUAL_WITHIN * abs(value if size is None else size)
+    if type(slack) is np.ndarray:
+        return np.where(slack < np.inf, slack, 0)
+    return slack if slack < np.inf else 0
+
+
+def _above(a: Array, b: Array, size: Array = None) -> Array:
+    return a > b + _slack(b, size)
+
+
+def _below(a: Array, b: Array, size: Array = None) -> Array:
+    return a < b - _slack(b, size)
+
+
+def _at_least(a: Array, b: Array, size: Array = None) -> Array:
+    return a >= b - _slack(b, size)
+
+
+def _at_most(a: Array, b: Array, size: Array = None) -> Array:
+    return a <= b + _slack(b, size)
+
+
+def _equal(a: Array, b: Array, size: Array = None) -> Array:
+    slack = _slack(b, size)
+    return (a >= b - slack) & (a <= b + slack)
+
+
+def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
+    """`value`, or `mark` where the two are equal."""
+    return np.where(_equal(value, mark, size), mark, value)[()]
+
+
+def _snapped_whole(value: Array, size: Array = None) -> Array:
+    return _snapped(value, np.rint(value), size)
+
+
+def _within(value: Array, least: float, most: float, size: Array = None) -> Array:
+    """`value`, brought back where rounding took it out of a function's domain."""
+    return _snapped(value, np.minimum(np.maximum(value, least), most), size)
 
 
 class BadInput(ValueError):
@@ -484,9 +570,8 @@ class _Run:
                 start = value
             elif role == "end" and start is not None:
                 text = "the load ends at {end}, before it starts at {start}"
-                self.reject(
-                    value < start, f"{name}.{key}", text, end=(value, "m"), start=(start, "m")
-                )
+                backwards = _below(value, start)
+                self.reject(backwards, f"{name}.{key}", text, end=(value, "m"), start=(start, "m"))
             placed.append(value)
         return tuple(placed)
 
@@ -516,7 +601,7 @@ class _Input(NamedTuple):
     length_of: str = ""
 
     def holds(self, value: Array) -> Array:
-        strict = (value > self.above) & (value < self.below)  # false for NaN and infinity too
+        strict = _above(value, self.above) & _below(value, self.below)  # false for NaN and infinity
         return strict & (value >= self.at_least) & (value <= self.at_most)
 
     def demand(self) -> str:
@@ -567,28 +652,30 @@ class _Batch:
 
     def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = self._values, self._loads
+        values, loads = dict(self._values), self._loads
         if self.shape:
             values = {key: self._cut(value, part) for key, value in values.items()}
             loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
         run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
         for key, spec in self._inputs.items():
             if not spec.integer and key not in self.absent:
-                self._check(run, key, spec, values[key])
+                values[key] = self._check(run, key, spec, values[key])
         for number, (_, fields) in enumerate(loads, start=1):
             for key, value in fields.items():
                 self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
         return run, [values[key] for key in self._inputs]
 
     @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> None:
+    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
         if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
-            return
-        wrong = ~spec.holds(value)
-        if _anywhere(wrong):
+            return value
+        if _anywhere(~spec.holds(value)):
+            shown = value = _within(value, spec.at_least, spec.at_most)
+            wrong = ~spec.holds(value)
             if spec.listed:
-                value = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(value, spec.unit))
+                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
+            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+        return value
 
     def _cut(self, value: Array, part: slice) -> Array:
         varies = type(value) is np.ndarray and value.shape[-1] == self.size
@@ -738,7 +825,8 @@ _BLOCK_VALUES = 2**21
 _BLOCK_DESIGNS = (32, 12_000)
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge."
+    "undefined or overflows, or an integral does not converge. "
+    "Where a formula overflows, give its definition a stable= form."
 )
 
 
@@ -852,6 +940,31 @@ def _solve_blocks(
         store[..., failed] = np.nan
         solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
+
+
+_BALANCED = 1e-6  # of the terms; a solver's rounding stays far below it
+_NOISE = 1e-11
+
+
+def _misfit(left: Array, right: Array, size: Array = 0.0, behind: Array = 0.0) -> Array:
+    """The greatest gap between two sides, as a share of the greatest of them and their terms.
+
+    `behind` is the size of the terms that those are left of, and counts as far as its rounding.
+    A place without a value, as past the end of an array, is passed over.
+    """
+    gap, size = abs(left - right), np.fmax(np.fmax(abs(left), abs(right)), size)
+    size = np.fmax(size, np.where(behind < np.inf, _NOISE / _BALANCED * behind, 0))
+    gap, size = (
+        np.fmax.reduce(x, axis=tuple(range(x.ndim - 1)), initial=np.nan if x.size else 0)
+        if np.ndim(x) > 1
+        else x
+        for x in (gap, size)
+    )
+    return gap / (size + 1e-300)
+
+
+def _unbalanced(misfit: Array) -> Array:
+    return ~(misfit <= _BALANCED)
 
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.

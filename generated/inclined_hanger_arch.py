@@ -168,7 +168,7 @@ def _steps(
     h = _index(1, 2 * n - 2)
 
     # Node of a hanger
-    rho = np.ceil(h / 2)
+    rho = np.ceil(_snapped_whole(h / 2))
 
     # Position of a hanger's foot [m]
     x_foot = rho * Delta_x
@@ -183,7 +183,22 @@ def _steps(
     q = np.cos(psi) - np.sin(psi) * y_prime(x_foot)
 
     # Length of a hanger [m]
-    L = 2 * y_foot / (np.sqrt(q**2 + 16 * f / l**2 * (np.sin(psi) ** 2 * y_foot)) + q)
+    L = (
+        2
+        * y_foot
+        / (
+            np.sqrt(
+                _within(
+                    q**2 + 16 * f / l**2 * (np.sin(psi) ** 2 * y_foot),
+                    0,
+                    np.inf,
+                    abs(q) * (1 + abs(psi) * abs(y_prime(x_foot)))
+                    + 16 * f / l**2 * (abs(np.sin(psi)) * abs(psi) * abs(y_foot)),
+                )
+            )
+            + q
+        )
+    )
 
     # Position of a hanger's head [m]
     x_head = x_foot + L * np.sin(psi)
@@ -244,7 +259,7 @@ def _steps(
     z = c**2 * xi_P**2
 
     # ds/dx at a point
-    w_P = np.sqrt(1 + z)
+    w_P = np.sqrt(_within(1 + z, 0, np.inf, 1 + c**2 * ((1 + 2 * abs(x_P / l)) * abs(xi_P))))
 
     # Arc integral of order 0, for axial strain
     K_0 = np.arcsinh(c * xi_P) / c
@@ -267,7 +282,7 @@ def _steps(
     # Arc integral of order 4, for bending
     I_4_part = _power(w_P, 3)
     I_4: Array = np.where(
-        c > 1 / 10,
+        _above(c, 1 / 10),
         1 / (6 * c**2) * (I_4_part * _power(xi_P, 3) - 3 / (4 * c**2) * (I_4_part * xi_P - I_0)),
         _power(xi_P, 5)
         * (
@@ -351,7 +366,18 @@ def _steps(
 
     # Movement of the arch along hanger h from a unit force in hanger k [m/N]
     f_a = _unless_nan(
-        np.where(x_head[:, None] <= x_head, f_1, f_1.transpose(1, 0, 2)), x_head[:, None], x_head
+        np.where(
+            _at_most(
+                x_head[:, None]
+                - _slack(0, abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])),
+                x_head,
+                abs(L) * abs(psi) + abs(x_foot),
+            ),
+            f_1,
+            f_1.transpose(1, 0, 2),
+        ),
+        x_head[:, None],
+        x_head,
     )
     i = _index(1, n)
 
@@ -469,7 +495,9 @@ def _steps(
     # Moment at a station from a unit force in hanger k [m]
     Mbar = _unless_nan(
         np.where(
-            x_S < x_head[:, None],
+            _below(
+                x_S, x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+            ),
             x_S * b[:, None] / l - y(x_S) * sigma[:, None],
             (l - x_S) * a[:, None] / l,
         ),
@@ -483,7 +511,11 @@ def _steps(
     # Moment at a hanger's head from a unit force in hanger k [m]
     Mbar_head = _unless_nan(
         np.where(
-            x_head < x_head[:, None],
+            _below(
+                x_head + _slack(0, abs(L) * abs(psi) + abs(x_foot)),
+                x_head[:, None],
+                abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None]),
+            ),
             x_head * b[:, None] / l - y(x_head) * sigma[:, None],
             (l - x_head) * a[:, None] / l,
         ),
@@ -496,19 +528,25 @@ def _steps(
 
     # Horizontal force in the arch at the crown [N]
     H_c_part = 2 * x_head
-    H_c = _unless_nan(np.where(l < H_c_part, D * sigma, 0), H_c_part).sum(axis=0) + H
+    H_c = (
+        _unless_nan(
+            np.where(_above(H_c_part, l, 2 * abs(L) * abs(psi) + 2 * abs(x_foot)), D * sigma, 0),
+            H_c_part,
+        ).sum(axis=0)
+        + H
+    )
 
     # Slack of a hanger [m] (Nielsen 1932, eq. 6)
     delta_X_at = _take(delta_X, rho - 1)
     Delta_s: Array = np.where(
         np.mod(h, 2) == 1,
         _unless_nan(
-            np.where(X_at >= X_max_at, np.maximum(0, -delta_X_at) / kappa_prime_at, 0),
+            np.where(_at_least(X_at, X_max_at), np.maximum(0, -delta_X_at) / kappa_prime_at, 0),
             X_at,
             X_max_at,
         ),
         _unless_nan(
-            np.where(X_at <= X_min_at, np.maximum(0, delta_X_at) / kappa_prime_prime_at, 0),
+            np.where(_at_most(X_at, X_min_at), np.maximum(0, delta_X_at) / kappa_prime_prime_at, 0),
             X_at,
             X_min_at,
         ),
@@ -544,9 +582,39 @@ def _steps(
     nu_part = 1000 * D_q - 1000 * D_min
     nu = _unless_nan(
         np.where(
-            D_q < 0,
+            _below(
+                D_q,
+                0,
+                abs(
+                    np.where(
+                        np.mod(h, 2) == 1, -X_q_at * kappa_prime_at, X_q_at * kappa_prime_prime_at
+                    )
+                )
+                + abs(D_0),
+            ),
             0,
-            _unless_nan(np.where(D_q < nu_part, D_q / (D_q - D_min), 1000), D_q, nu_part),
+            _unless_nan(
+                np.where(
+                    _below(
+                        D_q,
+                        nu_part,
+                        1001
+                        * abs(
+                            np.where(
+                                np.mod(h, 2) == 1,
+                                -X_q_at * kappa_prime_at,
+                                X_q_at * kappa_prime_prime_at,
+                            )
+                        )
+                        + 1000 * abs(D_min)
+                        + 1001 * abs(D_0),
+                    ),
+                    D_q / (D_q - D_min),
+                    1000,
+                ),
+                D_q,
+                nu_part,
+            ),
         ),
         D_q,
     )
@@ -556,9 +624,73 @@ def _steps(
 
     if run.has("taut_hanger_force_min"):
         run.warn(
-            nu_min < 1,
+            _below(nu_min, 1),
             "Hangers go slack under the live load. The forces allow for it, but the "
             "count of slack hangers is that without the live load.",
+        )
+
+    # The hangers and the two end nodes carry all the load
+    left = _sum_product(D, np.cos(psi)) + P[0] + P[n]
+    right = (
+        _total((x_2 - x_1) * p for p, x_1, x_2 in uniform_loads)
+        + _total(Q for Q, _ in point_loads)
+        + g * l
+    )
+    _misfit_1 = _misfit(left, right)
+    if _anywhere(_unbalanced(_misfit_1)):
+        _misfit_1 = _misfit(
+            left,
+            right,
+            np.maximum(
+                abs(D).sum(axis=0) + abs(P[0]) + abs(P[n]),
+                _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads)
+                + _total(abs(Q) for Q, _ in point_loads)
+                + g * l,
+            ),
+        )
+        run.warn(
+            _unbalanced(_misfit_1),
+            "Equilibrium fails, so do not use these results: The hangers and the two "
+            "end nodes carry all the load. The two sides differ by {percent} % of "
+            "their terms.",
+            percent=(100 * _misfit_1, "1"),
+        )
+
+    # The pulls on the deck to the left equal those to the right
+    left_2 = S[0] + _sum_product(D, np.maximum(0, -sigma))
+    right_2 = S[n - 1] + _sum_product(D, np.maximum(0, sigma))
+    _misfit_2 = _misfit(left_2, right_2)
+    if _anywhere(_unbalanced(_misfit_2)):
+        X_at_2 = _take(X, rho - 1)
+        balance_part = abs(X_at_2)
+        X_max_at_2 = _take(X_max, rho - 1)
+        kappa_prime_at_2 = _take(kappa_prime, rho - 1)
+        balance_part_2 = abs(psi)
+        X_min_at_2 = _take(X_min, rho - 1)
+        kappa_prime_prime_at_2 = _take(kappa_prime_prime, rho - 1)
+        _misfit_2 = _misfit(
+            left_2,
+            right_2,
+            np.maximum(
+                abs(S[0]) + abs(D * np.maximum(0, -sigma)).sum(axis=0),
+                abs(S[n - 1]) + abs(D * np.maximum(0, sigma)).sum(axis=0),
+            ),
+            2
+            * np.where(
+                np.mod(h, 2) == 1,
+                (balance_part + abs(X_max_at_2)) * abs(kappa_prime_at_2) * balance_part_2,
+                (balance_part + abs(X_min_at_2)) * abs(kappa_prime_prime_at_2) * balance_part_2,
+            ).sum(axis=0)
+            + abs(Sbar[0] * X).sum(axis=0)
+            + abs(Sbar[n - 1] * X).sum(axis=0)
+            + 2 * abs(H),
+        )
+        run.warn(
+            _unbalanced(_misfit_2),
+            "Equilibrium fails, so do not use these results: The pulls on the deck to"
+            " the left equal those to the right. The two sides differ by {percent} % "
+            "of their terms.",
+            percent=(100 * _misfit_2, "1"),
         )
 
     # The rest serves results that are on request, or need optional inputs
@@ -572,7 +704,15 @@ def _steps(
     # Horizontal force in the arch [N]
     H_x = _spread(
         _unless_nan(
-            np.where(x_S < x_head[:, None], D[:, None] * sigma[:, None], 0), x_S, x_head[:, None]
+            np.where(
+                _below(
+                    x_S, x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                ),
+                D[:, None] * sigma[:, None],
+                0,
+            ),
+            x_S,
+            x_head[:, None],
         ).sum(axis=0)
         + H,
         n_j,
@@ -582,7 +722,11 @@ def _steps(
     V = _spread(
         _unless_nan(
             np.where(
-                x_S < x_head[:, None], D[:, None] * b[:, None] / l, -D[:, None] * a[:, None] / l
+                _below(
+                    x_S, x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                ),
+                D[:, None] * b[:, None] / l,
+                -D[:, None] * a[:, None] / l,
             ),
             x_S,
             x_head[:, None],
@@ -628,10 +772,27 @@ def _steps(
         lambda__part = 1000 * D_g - 1000 * D_q
         lambda_ = _unless_nan(
             np.where(
-                D_g < 0,
+                _below(
+                    D_g,
+                    0,
+                    abs(
+                        np.where(
+                            np.mod(h, 2) == 1,
+                            -X_g_at * kappa_prime_at,
+                            X_g_at * kappa_prime_prime_at,
+                        )
+                    )
+                    + abs(D_0g),
+                ),
                 0,
                 _unless_nan(
-                    np.where(D_g < lambda__part, D_g / (D_g - D_q), 1000), D_g, lambda__part
+                    np.where(
+                        _below(D_g, lambda__part, 1000 * abs(D_g) + 1000 * abs(D_q)),
+                        D_g / (D_g - D_q),
+                        1000,
+                    ),
+                    D_g,
+                    lambda__part,
                 ),
             ),
             D_g,
@@ -727,6 +888,53 @@ def _power(base: Array, exponent: int) -> Array:
         return base
     half = _power(base, exponent // 2)
     return half * half * base if exponent % 2 else half * half
+
+
+# Two numbers are equal if they differ by no more than this share of their terms.
+_EQUAL_WITHIN = 1e-13
+
+
+def _slack(value: Array, size: Array = None) -> Array:
+    """How far rounding may have moved `value`. It is finite, so infinities compare as usual."""
+    slack = _EQUAL_WITHIN * abs(value if size is None else size)
+    if type(slack) is np.ndarray:
+        return np.where(slack < np.inf, slack, 0)
+    return slack if slack < np.inf else 0
+
+
+def _above(a: Array, b: Array, size: Array = None) -> Array:
+    return a > b + _slack(b, size)
+
+
+def _below(a: Array, b: Array, size: Array = None) -> Array:
+    return a < b - _slack(b, size)
+
+
+def _at_least(a: Array, b: Array, size: Array = None) -> Array:
+    return a >= b - _slack(b, size)
+
+
+def _at_most(a: Array, b: Array, size: Array = None) -> Array:
+    return a <= b + _slack(b, size)
+
+
+def _equal(a: Array, b: Array, size: Array = None) -> Array:
+    slack = _slack(b, size)
+    return (a >= b - slack) & (a <= b + slack)
+
+
+def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
+    """`value`, or `mark` where the two are equal."""
+    return np.where(_equal(value, mark, size), mark, value)[()]
+
+
+def _snapped_whole(value: Array, size: Array = None) -> Array:
+    return _snapped(value, np.rint(value), size)
+
+
+def _within(value: Array, least: float, most: float, size: Array = None) -> Array:
+    """`value`, brought back where rounding took it out of a function's domain."""
+    return _snapped(value, np.minimum(np.maximum(value, least), most), size)
 
 
 class BadInput(ValueError):
@@ -852,9 +1060,8 @@ class _Run:
                 start = value
             elif role == "end" and start is not None:
                 text = "the load ends at {end}, before it starts at {start}"
-                self.reject(
-                    value < start, f"{name}.{key}", text, end=(value, "m"), start=(start, "m")
-                )
+                backwards = _below(value, start)
+                self.reject(backwards, f"{name}.{key}", text, end=(value, "m"), start=(start, "m"))
             placed.append(value)
         return tuple(placed)
 
@@ -884,7 +1091,7 @@ class _Input(NamedTuple):
     length_of: str = ""
 
     def holds(self, value: Array) -> Array:
-        strict = (value > self.above) & (value < self.below)  # false for NaN and infinity too
+        strict = _above(value, self.above) & _below(value, self.below)  # false for NaN and infinity
         return strict & (value >= self.at_least) & (value <= self.at_most)
 
     def demand(self) -> str:
@@ -935,28 +1142,30 @@ class _Batch:
 
     def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = self._values, self._loads
+        values, loads = dict(self._values), self._loads
         if self.shape:
             values = {key: self._cut(value, part) for key, value in values.items()}
             loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
         run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
         for key, spec in self._inputs.items():
             if not spec.integer and key not in self.absent:
-                self._check(run, key, spec, values[key])
+                values[key] = self._check(run, key, spec, values[key])
         for number, (_, fields) in enumerate(loads, start=1):
             for key, value in fields.items():
                 self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
         return run, [values[key] for key in self._inputs]
 
     @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> None:
+    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
         if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
-            return
-        wrong = ~spec.holds(value)
-        if _anywhere(wrong):
+            return value
+        if _anywhere(~spec.holds(value)):
+            shown = value = _within(value, spec.at_least, spec.at_most)
+            wrong = ~spec.holds(value)
             if spec.listed:
-                value = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(value, spec.unit))
+                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
+            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+        return value
 
     def _cut(self, value: Array, part: slice) -> Array:
         varies = type(value) is np.ndarray and value.shape[-1] == self.size
@@ -1106,7 +1315,8 @@ _BLOCK_VALUES = 2**21
 _BLOCK_DESIGNS = (32, 12_000)
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge."
+    "undefined or overflows, or an integral does not converge. "
+    "Where a formula overflows, give its definition a stable= form."
 )
 
 
@@ -1220,6 +1430,31 @@ def _solve_blocks(
         store[..., failed] = np.nan
         solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
+
+
+_BALANCED = 1e-6  # of the terms; a solver's rounding stays far below it
+_NOISE = 1e-11
+
+
+def _misfit(left: Array, right: Array, size: Array = 0.0, behind: Array = 0.0) -> Array:
+    """The greatest gap between two sides, as a share of the greatest of them and their terms.
+
+    `behind` is the size of the terms that those are left of, and counts as far as its rounding.
+    A place without a value, as past the end of an array, is passed over.
+    """
+    gap, size = abs(left - right), np.fmax(np.fmax(abs(left), abs(right)), size)
+    size = np.fmax(size, np.where(behind < np.inf, _NOISE / _BALANCED * behind, 0))
+    gap, size = (
+        np.fmax.reduce(x, axis=tuple(range(x.ndim - 1)), initial=np.nan if x.size else 0)
+        if np.ndim(x) > 1
+        else x
+        for x in (gap, size)
+    )
+    return gap / (size + 1e-300)
+
+
+def _unbalanced(misfit: Array) -> Array:
+    return ~(misfit <= _BALANCED)
 
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.

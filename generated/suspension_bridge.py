@@ -129,7 +129,7 @@ def _steps(
     y = kappa / 2 * ((l - x) * x)
 
     run.warn(
-        L < l,
+        _below(L, l),
         "cable_length is {given}, less than the girder's {length}. It runs from anchor to anchor.",
         given=(L, "m"),
         length=(l, "m"),
@@ -239,7 +239,7 @@ def _steps(
     )
 
     run.refuse(
-        H_tot <= N_min,
+        _at_most(H_tot, N_min, abs(H) + H_g),
         "The cable is slack: loads and temperature change its thrust by {change},"
         " and it can lose no more than the dead load's {dead}. The thrust would "
         "be {thrust}.",
@@ -247,14 +247,151 @@ def _steps(
         dead=(H_g, "N"),
         thrust=(H_tot, "N"),
     )
-    run.expect(H_tot > N_min)
+    run.expect(_above(H_tot, N_min, abs(H) + H_g))
 
-    run.warn(q < 0, "Some hangers are in compression. A rope would go slack, which is left out.")
+    # Shear in the girder [N] (Stüssi 1936, section 2)
+    Q = (M[1:] - M[:-1]) / Delta_x
 
     run.warn(
-        abs(eta) > f / 10,
+        _below(
+            q,
+            0,
+            np.where(
+                (m == 0) | (m == n),
+                0,
+                kappa * (H_g + abs(H))
+                + abs(N) / Delta_x**2 * (abs(eta_after_2) + abs(eta_before_2) + 2 * abs(eta)),
+            ),
+        ),
+        "Some hangers are in compression. A rope would go slack, which is left out.",
+    )
+
+    run.warn(
+        _above(abs(eta), f / 10),
         "The deflection exceeds a tenth of the sag, and the theory holds for small ones only.",
     )
+
+    # Hangers and the girder's end shears carry the loads on the inner panel points.
+    left = g * l - Delta_x * g + (M_0[1] + M_0[n - 1]) / Delta_x
+    right = Delta_x * q[1:].sum(axis=0) + Q[0] - Q[n - 1]
+    _misfit_1 = _misfit(left, right)
+    if _anywhere(_unbalanced(_misfit_1)):
+        _misfit_1 = _misfit(
+            left,
+            right,
+            np.maximum(
+                Delta_x * g + g * l + (abs(M_0[1]) + abs(M_0[n - 1])) / Delta_x,
+                abs(Delta_x * q[1:]).sum(axis=0) + abs(Q[0]) + abs(Q[n - 1]),
+            ),
+        )
+        run.warn(
+            _unbalanced(_misfit_1),
+            "Equilibrium fails, so do not use these results: Hangers and the girder's"
+            " end shears carry the loads on the inner panel points. The two sides "
+            "differ by {percent} % of their terms.",
+            percent=(100 * _misfit_1, "1"),
+        )
+
+    # Near the quarter point, the girder and the whole thrust on the deflected cable carry the
+    # simple beam's moment.
+    y_at = _take(y, np.ceil(_snapped_whole(n / 4)))
+    M_0_at = _take(M_0, np.ceil(_snapped_whole(n / 4)))
+    left_2 = y_at * H_g + M_0_at
+    eta_at = _take(eta, np.ceil(_snapped_whole(n / 4)))
+    M_at = _take(M, np.ceil(_snapped_whole(n / 4)))
+    right_2 = (y_at + eta_at) * H_tot + M_at
+    _misfit_2 = _misfit(left_2, right_2)
+    if _anywhere(_unbalanced(_misfit_2)):
+        y_at_2 = _take(y, np.ceil(_snapped_whole(n / 4)))
+        M_0_at_2 = _take(M_0, np.ceil(_snapped_whole(n / 4)))
+        eta_at_2 = _take(eta, np.ceil(_snapped_whole(n / 4)))
+        M_at_2 = _take(M, np.ceil(_snapped_whole(n / 4)))
+        balance_total: Array = _ZERO
+        for p, a_1, a_2 in uniform_loads:
+            balance_part = abs(a_1)
+            balance_part_2 = abs(_take(x, np.ceil(_snapped_whole(n / 4))))
+            balance_part_3 = abs(a_2)
+            balance_total = balance_total + (
+                (balance_part + balance_part_2)
+                * np.maximum(0, _take(x, np.ceil(_snapped_whole(n / 4))) - a_1)
+                / 2
+                + (balance_part_3 + balance_part_2)
+                * np.maximum(0, _take(x, np.ceil(_snapped_whole(n / 4))) - a_2)
+                / 2
+                + balance_part_2
+                / (2 * l)
+                * ((balance_part + balance_part_3) * (2 * l + balance_part + balance_part_3))
+            ) * abs(p)
+        i_after_2 = _window(i, 0, n + 1)
+        balance_part_4 = abs(i_after_2)
+        i_before_2 = _window(i, -1, n + 1)
+        balance_part_5 = abs(i_before_2)
+        balance_part_6 = 2 * abs(N) * (balance_part_4 + balance_part_5) + 2 * abs(U)
+        y_after_2 = _window(y, 1, n + 1)
+        balance_part_7 = 2 * y
+        y_before_2 = _window(y, -1, n + 1)
+        M_0_after_2 = _window(M_0, 1, n + 1)
+        balance_part_8 = 2 * abs(M_0)
+        M_0_before_2 = _window(M_0, -1, n + 1)
+        x_at = _take(x, np.ceil(_snapped_whole(n / 4)))
+        balance_part_9 = abs(x_at)
+        balance_part_10 = l + balance_part_9
+        M_k_at = _take(M_k, np.ceil(_snapped_whole(n / 4)))
+        _misfit_2 = _misfit(
+            left_2,
+            right_2,
+            np.maximum(
+                abs(y_at_2 * H_g) + abs(M_0_at_2),
+                (abs(y_at_2) + abs(eta_at_2)) * abs(H_tot) + abs(M_at_2),
+            ),
+            balance_total
+            + _total(
+                (l + abs(np.maximum(a, _take(x, np.ceil(_snapped_whole(n / 4))))))
+                * abs(P)
+                * abs(np.minimum(a, _take(x, np.ceil(_snapped_whole(n / 4)))))
+                for P, a in point_loads
+            )
+            / l
+            + (
+                _unless_nan(
+                    np.where(
+                        (m == 0) | (m == n) | (balance_part_6 == 0),
+                        0,
+                        (
+                            abs(
+                                (
+                                    (y_after_2 + balance_part_7) * i_after_2
+                                    + (y_before_2 + balance_part_7) * i_before_2
+                                )
+                                * H
+                            )
+                            + (abs(M_0_after_2) + balance_part_8) * balance_part_4
+                            + (abs(M_0_before_2) + balance_part_8) * balance_part_5
+                        )
+                        / balance_part_6,
+                    ),
+                    np.where(
+                        ((m == 0) | (m == n) | (balance_part_6 == 0))
+                        | ((m != 0) & (m != n) & ((balance_part_6 < 0) | (balance_part_6 > 0))),
+                        0,
+                        np.nan,
+                    ),
+                ).max(axis=0, initial=-np.inf)
+                + abs(eta).max(axis=0, initial=-np.inf)
+                + kappa * balance_part_10 * balance_part_9 / 2
+            )
+            * (H_g + abs(H))
+            + abs(eta_at_2 * N)
+            + H_g * kappa * balance_part_10 * balance_part_9 / 2
+            + abs(M_k_at),
+        )
+        run.warn(
+            _unbalanced(_misfit_2),
+            "Equilibrium fails, so do not use these results: Near the quarter point, "
+            "the girder and the whole thrust on the deflected cable carry the simple "
+            "beam's moment. The two sides differ by {percent} % of their terms.",
+            percent=(100 * _misfit_2, "1"),
+        )
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
@@ -295,9 +432,6 @@ def _steps(
     # Middle of a panel [m]
     x_Q = x[:-1] / 2 + x[1:] / 2
 
-    # Shear in the girder [N] (Stüssi 1936, section 2)
-    Q = (M[1:] - M[:-1]) / Delta_x
-
     return locals()
 
 
@@ -330,6 +464,34 @@ def _window(array: Array, start: int, size: int) -> Array:
     return rows
 
 
+def _take(array: Array, *positions: Array) -> Array:
+    """The entries at computed positions, with NaN for those outside the array."""
+    sizes = array.shape[:-1]
+    if all(type(p) is int and 0 <= p < size for p, size in zip(positions, sizes, strict=True)):
+        return array[positions]
+    if len(positions) == 1 and np.shape(positions[0])[-1:] == (1,) and positions[0].size:
+        (position,) = positions
+        if position.min() >= 0 and position.max() < len(array):
+            return array[position[..., 0].astype(np.intp)]
+    inside = np.ones(1, dtype=bool)
+    for position, size in zip(positions, sizes, strict=True):
+        inside = inside & (position >= 0) & (position < size)
+    whole = [np.where(inside, position, 0).astype(np.intp) for position in positions]
+    if inside.shape[-1] == 1:
+        values = array[tuple(position[..., 0] for position in whole)]
+    else:
+        values = array[(*whole, np.arange(array.shape[-1]))]
+    return values if inside.all() else np.where(inside, values, np.nan)
+
+
+def _unless_nan(choice: Array, *compared: Array) -> Array:
+    """`choice`, but NaN where it was made by comparing with NaN."""
+    for value in compared:
+        if math.isnan(np.vdot(value, value)):  # the quickest way to see that there is any
+            choice = np.where(np.isnan(value), np.nan, choice)
+    return choice
+
+
 def _total(terms: Iterable[Array]) -> Array:
     return sum(terms, _ZERO)
 
@@ -348,6 +510,49 @@ def _power(base: Array, exponent: int) -> Array:
         return base
     half = _power(base, exponent // 2)
     return half * half * base if exponent % 2 else half * half
+
+
+# Two numbers are equal if they differ by no more than this share of their terms.
+_EQUAL_WITHIN = 1e-13
+
+
+def _slack(value: Array, size: Array = None) -> Array:
+    """How far rounding may have moved `value`. It is finite, so infinities compare as usual."""
+    slack = _EQUAL_WITHIN * abs(value if size is None else size)
+    if type(slack) is np.ndarray:
+        return np.where(slack < np.inf, slack, 0)
+    return slack if slack < np.inf else 0
+
+
+def _above(a: Array, b: Array, size: Array = None) -> Array:
+    return a > b + _slack(b, size)
+
+
+def _below(a: Array, b: Array, size: Array = None) -> Array:
+    return a < b - _slack(b, size)
+
+
+def _at_most(a: Array, b: Array, size: Array = None) -> Array:
+    return a <= b + _slack(b, size)
+
+
+def _equal(a: Array, b: Array, size: Array = None) -> Array:
+    slack = _slack(b, size)
+    return (a >= b - slack) & (a <= b + slack)
+
+
+def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
+    """`value`, or `mark` where the two are equal."""
+    return np.where(_equal(value, mark, size), mark, value)[()]
+
+
+def _snapped_whole(value: Array, size: Array = None) -> Array:
+    return _snapped(value, np.rint(value), size)
+
+
+def _within(value: Array, least: float, most: float, size: Array = None) -> Array:
+    """`value`, brought back where rounding took it out of a function's domain."""
+    return _snapped(value, np.minimum(np.maximum(value, least), most), size)
 
 
 class BadInput(ValueError):
@@ -473,9 +678,8 @@ class _Run:
                 start = value
             elif role == "end" and start is not None:
                 text = "the load ends at {end}, before it starts at {start}"
-                self.reject(
-                    value < start, f"{name}.{key}", text, end=(value, "m"), start=(start, "m")
-                )
+                backwards = _below(value, start)
+                self.reject(backwards, f"{name}.{key}", text, end=(value, "m"), start=(start, "m"))
             placed.append(value)
         return tuple(placed)
 
@@ -505,7 +709,7 @@ class _Input(NamedTuple):
     length_of: str = ""
 
     def holds(self, value: Array) -> Array:
-        strict = (value > self.above) & (value < self.below)  # false for NaN and infinity too
+        strict = _above(value, self.above) & _below(value, self.below)  # false for NaN and infinity
         return strict & (value >= self.at_least) & (value <= self.at_most)
 
     def demand(self) -> str:
@@ -556,28 +760,30 @@ class _Batch:
 
     def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = self._values, self._loads
+        values, loads = dict(self._values), self._loads
         if self.shape:
             values = {key: self._cut(value, part) for key, value in values.items()}
             loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
         run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
         for key, spec in self._inputs.items():
             if not spec.integer and key not in self.absent:
-                self._check(run, key, spec, values[key])
+                values[key] = self._check(run, key, spec, values[key])
         for number, (_, fields) in enumerate(loads, start=1):
             for key, value in fields.items():
                 self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
         return run, [values[key] for key in self._inputs]
 
     @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> None:
+    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
         if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
-            return
-        wrong = ~spec.holds(value)
-        if _anywhere(wrong):
+            return value
+        if _anywhere(~spec.holds(value)):
+            shown = value = _within(value, spec.at_least, spec.at_most)
+            wrong = ~spec.holds(value)
             if spec.listed:
-                value = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(value, spec.unit))
+                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
+            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+        return value
 
     def _cut(self, value: Array, part: slice) -> Array:
         varies = type(value) is np.ndarray and value.shape[-1] == self.size
@@ -727,7 +933,8 @@ _BLOCK_VALUES = 2**21
 _BLOCK_DESIGNS = (32, 12_000)
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge."
+    "undefined or overflows, or an integral does not converge. "
+    "Where a formula overflows, give its definition a stable= form."
 )
 
 
@@ -841,6 +1048,31 @@ def _solve_blocks(
         store[..., failed] = np.nan
         solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
+
+
+_BALANCED = 1e-6  # of the terms; a solver's rounding stays far below it
+_NOISE = 1e-11
+
+
+def _misfit(left: Array, right: Array, size: Array = 0.0, behind: Array = 0.0) -> Array:
+    """The greatest gap between two sides, as a share of the greatest of them and their terms.
+
+    `behind` is the size of the terms that those are left of, and counts as far as its rounding.
+    A place without a value, as past the end of an array, is passed over.
+    """
+    gap, size = abs(left - right), np.fmax(np.fmax(abs(left), abs(right)), size)
+    size = np.fmax(size, np.where(behind < np.inf, _NOISE / _BALANCED * behind, 0))
+    gap, size = (
+        np.fmax.reduce(x, axis=tuple(range(x.ndim - 1)), initial=np.nan if x.size else 0)
+        if np.ndim(x) > 1
+        else x
+        for x in (gap, size)
+    )
+    return gap / (size + 1e-300)
+
+
+def _unbalanced(misfit: Array) -> Array:
+    return ~(misfit <= _BALANCED)
 
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.

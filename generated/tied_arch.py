@@ -271,7 +271,7 @@ def _steps(
     )
 
     run.warn(
-        k < 5,
+        _below(k, 5),
         "The stiffness ratio k of girder to arch is below 5. With k from 0.05 to "
         "5, moment sharing was off by up to 100 % in girder moment and 66 % in "
         'hanger force. Use method = "exact".',
@@ -287,10 +287,83 @@ def _steps(
     )
 
     run.warn(
-        S < -S_tol,
+        _below(
+            S,
+            -S_tol,
+            abs(_total(abs(P) for P, _ in point_loads)) / 100000000
+            + _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads) / 100000000
+            + abs(V[1:])
+            + abs(V[:-1]),
+        ),
         "A hanger is in compression under these loads. The results hold only if "
         "it can push, or if a load left out of this case keeps it taut.",
     )
+
+    # Load at a hanger's foot, by the lever rule [N]
+    P_S_total: Array = _ZERO
+    for P, x_P in point_loads:
+        P_S_part = x_P - x[1:-1]
+        P_S_total = P_S_total + P * np.maximum(0, np.minimum(1 - P_S_part / a, 1 + P_S_part / a))
+    P_S = _spread(
+        _total(
+            (
+                1 / (2 * a) * np.minimum(a, np.maximum(0, a - x[1:-1] + x_2)) ** 2
+                - 1 / (2 * a) * np.minimum(a, np.maximum(0, a + x_1 - x[1:-1])) ** 2
+                + 1 / (2 * a) * np.minimum(a, np.maximum(0, a - x_1 + x[1:-1])) ** 2
+                - 1 / (2 * a) * np.minimum(a, np.maximum(0, a + x[1:-1] - x_2)) ** 2
+            )
+            * p
+            for p, x_1, x_2 in uniform_loads
+        )
+        + P_S_total,
+        n,
+    )
+
+    # The hangers and the shear in the girder's end panels carry the loads between them.
+    left = S.sum(axis=0) + (M_V[1] - M_V[0]) / a + (M_V[n] - M_V[n + 1]) / a
+    right = P_S.sum(axis=0)
+    _misfit_1 = _misfit(left, right)
+    if _anywhere(_unbalanced(_misfit_1)):
+        balance_total: Array = _ZERO
+        for P, x_P in point_loads:
+            balance_part = x_P - x[1:-1]
+            balance_total = balance_total + abs(
+                np.maximum(0, np.minimum(1 - balance_part / a, 1 + balance_part / a)) * P
+            )
+        _misfit_1 = _misfit(
+            left,
+            right,
+            np.maximum(
+                abs(S).sum(axis=0)
+                + (abs(M_V[0]) + abs(M_V[1])) / a
+                + (abs(M_V[n + 1]) + abs(M_V[n])) / a,
+                abs(P_S).sum(axis=0),
+            ),
+            (abs(V[1:]) + abs(V[:-1])).sum(axis=0)
+            + _spread(
+                _total(
+                    (
+                        1 / (2 * a) * np.minimum(a, np.maximum(0, a - x[1:-1] + x_1)) ** 2
+                        + 1 / (2 * a) * np.minimum(a, np.maximum(0, a - x[1:-1] + x_2)) ** 2
+                        + 1 / (2 * a) * np.minimum(a, np.maximum(0, a + x[1:-1] - x_1)) ** 2
+                        + 1 / (2 * a) * np.minimum(a, np.maximum(0, a + x[1:-1] - x_2)) ** 2
+                    )
+                    * abs(p)
+                    for p, x_1, x_2 in uniform_loads
+                )
+                + balance_total,
+                n,
+            ).sum(axis=0)
+            + (abs(M_V[0]) + abs(M_V[1])) / a
+            + (abs(M_V[n + 1]) + abs(M_V[n])) / a,
+        )
+        run.warn(
+            _unbalanced(_misfit_1),
+            "Equilibrium fails, so do not use these results: The hangers and the "
+            "shear in the girder's end panels carry the loads between them. The two "
+            "sides differ by {percent} % of their terms.",
+            percent=(100 * _misfit_1, "1"),
+        )
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
@@ -373,6 +446,41 @@ def _remembered(function: Callable[..., Array]) -> Callable[..., Array]:
         return last[1]
 
     return call
+
+
+# Two numbers are equal if they differ by no more than this share of their terms.
+_EQUAL_WITHIN = 1e-13
+
+
+def _slack(value: Array, size: Array = None) -> Array:
+    """How far rounding may have moved `value`. It is finite, so infinities compare as usual."""
+    slack = _EQUAL_WITHIN * abs(value if size is None else size)
+    if type(slack) is np.ndarray:
+        return np.where(slack < np.inf, slack, 0)
+    return slack if slack < np.inf else 0
+
+
+def _above(a: Array, b: Array, size: Array = None) -> Array:
+    return a > b + _slack(b, size)
+
+
+def _below(a: Array, b: Array, size: Array = None) -> Array:
+    return a < b - _slack(b, size)
+
+
+def _equal(a: Array, b: Array, size: Array = None) -> Array:
+    slack = _slack(b, size)
+    return (a >= b - slack) & (a <= b + slack)
+
+
+def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
+    """`value`, or `mark` where the two are equal."""
+    return np.where(_equal(value, mark, size), mark, value)[()]
+
+
+def _within(value: Array, least: float, most: float, size: Array = None) -> Array:
+    """`value`, brought back where rounding took it out of a function's domain."""
+    return _snapped(value, np.minimum(np.maximum(value, least), most), size)
 
 
 class BadInput(ValueError):
@@ -498,9 +606,8 @@ class _Run:
                 start = value
             elif role == "end" and start is not None:
                 text = "the load ends at {end}, before it starts at {start}"
-                self.reject(
-                    value < start, f"{name}.{key}", text, end=(value, "m"), start=(start, "m")
-                )
+                backwards = _below(value, start)
+                self.reject(backwards, f"{name}.{key}", text, end=(value, "m"), start=(start, "m"))
             placed.append(value)
         return tuple(placed)
 
@@ -530,7 +637,7 @@ class _Input(NamedTuple):
     length_of: str = ""
 
     def holds(self, value: Array) -> Array:
-        strict = (value > self.above) & (value < self.below)  # false for NaN and infinity too
+        strict = _above(value, self.above) & _below(value, self.below)  # false for NaN and infinity
         return strict & (value >= self.at_least) & (value <= self.at_most)
 
     def demand(self) -> str:
@@ -581,28 +688,30 @@ class _Batch:
 
     def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = self._values, self._loads
+        values, loads = dict(self._values), self._loads
         if self.shape:
             values = {key: self._cut(value, part) for key, value in values.items()}
             loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
         run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
         for key, spec in self._inputs.items():
             if not spec.integer and key not in self.absent:
-                self._check(run, key, spec, values[key])
+                values[key] = self._check(run, key, spec, values[key])
         for number, (_, fields) in enumerate(loads, start=1):
             for key, value in fields.items():
                 self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
         return run, [values[key] for key in self._inputs]
 
     @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> None:
+    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
         if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
-            return
-        wrong = ~spec.holds(value)
-        if _anywhere(wrong):
+            return value
+        if _anywhere(~spec.holds(value)):
+            shown = value = _within(value, spec.at_least, spec.at_most)
+            wrong = ~spec.holds(value)
             if spec.listed:
-                value = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(value, spec.unit))
+                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
+            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+        return value
 
     def _cut(self, value: Array, part: slice) -> Array:
         varies = type(value) is np.ndarray and value.shape[-1] == self.size
@@ -752,7 +861,8 @@ _BLOCK_VALUES = 2**21
 _BLOCK_DESIGNS = (32, 12_000)
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge."
+    "undefined or overflows, or an integral does not converge. "
+    "Where a formula overflows, give its definition a stable= form."
 )
 
 
@@ -866,6 +976,31 @@ def _solve_blocks(
         store[..., failed] = np.nan
         solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
+
+
+_BALANCED = 1e-6  # of the terms; a solver's rounding stays far below it
+_NOISE = 1e-11
+
+
+def _misfit(left: Array, right: Array, size: Array = 0.0, behind: Array = 0.0) -> Array:
+    """The greatest gap between two sides, as a share of the greatest of them and their terms.
+
+    `behind` is the size of the terms that those are left of, and counts as far as its rounding.
+    A place without a value, as past the end of an array, is passed over.
+    """
+    gap, size = abs(left - right), np.fmax(np.fmax(abs(left), abs(right)), size)
+    size = np.fmax(size, np.where(behind < np.inf, _NOISE / _BALANCED * behind, 0))
+    gap, size = (
+        np.fmax.reduce(x, axis=tuple(range(x.ndim - 1)), initial=np.nan if x.size else 0)
+        if np.ndim(x) > 1
+        else x
+        for x in (gap, size)
+    )
+    return gap / (size + 1e-300)
+
+
+def _unbalanced(misfit: Array) -> Array:
+    return ~(misfit <= _BALANCED)
 
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.

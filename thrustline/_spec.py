@@ -7,6 +7,8 @@ from typing import Any, Literal
 
 Choice = str | bool
 FieldRole = Literal["magnitude", "position", "start", "end", "other"]
+# How the warning of a balance that fails opens.
+UNBALANCED = "Equilibrium fails, so do not use these results:"
 
 
 @dataclass(frozen=True)

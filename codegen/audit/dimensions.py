@@ -26,12 +26,11 @@ def audit_steps(session: Session, source: Source) -> list[Finding]:
         assumptions = {n: a.value for n, a in model.assumptions.items() if a.value != a.choices[0]}
         steps: list[Step | Balance] = [*model.steps, *model.balances]
         for step in steps:
-            name = step.says if isinstance(step, Balance) else step.name
             formulas = _formulas(model, step)
             units = [model.quantities[s].unit for s in sorted(symbols_in(*formulas))]
-            key = (name, formulas, tuple(units), _unit(model, step))
+            key = (step.name, formulas, tuple(units), _unit(model, step))
             if key not in findings:
-                findings[key] = _step_finding(session.theory, model, step, name, assumptions)
+                findings[key] = _step_finding(session.theory, model, step, step.name, assumptions)
     return list(findings.values())
 
 

@@ -16,6 +16,7 @@ from thrustline.vocabulary._origin import Origin
 from thrustline.vocabulary._steps import Definition, Linear, Statement, System, symbol_of
 
 from ..linear import linear_form
+from .balances import enter_failed_balances
 from .examples import example_inputs
 from .samples import Setting, formulas_in
 from .session import Session
@@ -132,7 +133,9 @@ class Notation:
         NaN where there is no solution.
         """
         solver = solver_for(self._source, self._assumptions)
-        return solver.solve(example_inputs(solver.spec, inputs or {}), loads, results)
+        solution = solver.solve(example_inputs(solver.spec, inputs or {}), loads, results)
+        enter_failed_balances(self._session, solution)
+        return solution
 
     def envelopes(
         self,

@@ -10,8 +10,10 @@ from contextlib import contextmanager
 from functools import partial
 
 from thrustline._errors import ThrustlineError
+from thrustline._solvers import solver_for
 from thrustline._sources import Source
 
+from .balances import audit_example
 from .dimensions import audit_steps
 from .entries import Audit
 from .findings import Omission, Outcome
@@ -90,5 +92,7 @@ def _audit(source: Source, progress: _Progress = _silent) -> Outcome:
     if failure:
         reason = "A derivation with wrong dimensions generates no code."
         outcome.omissions.append(Omission(source.name, "the remaining entries", reason))
+    if model.balances and all(step.verdict == "agrees" for step in steps):
+        audit_example(session, solver_for(source, {}))
     outcome.findings[:0] = steps
     return outcome

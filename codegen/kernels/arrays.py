@@ -56,12 +56,6 @@ def _take(array: Array, *positions: Array) -> Array:
     return values if inside.all() else np.where(inside, values, np.nan)
 
 
-def _whole(position: Array) -> Array:
-    """A position such as n / 2, or NaN if it falls between two entries."""
-    nearest = np.rint(position)
-    return np.where(abs(position - nearest) < 1e-9, nearest, np.nan)
-
-
 def _unless_nan(choice: Array, *compared: Array) -> Array:
     """`choice`, but NaN where it was made by comparing with NaN."""
     for value in compared:

@@ -65,7 +65,8 @@ _BLOCK_DESIGNS = (32, 12_000)
 
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge."
+    "undefined or overflows, or an integral does not converge. "
+    "Where a formula overflows, give its definition a stable= form."
 )
 
 

@@ -166,3 +166,30 @@ class _Bracket(_Iteration):
             near, at_near = trial, at_trial
         # A change of sign across a pole or a jump is no root.
         self.failed = ~bracketed | moving | ~(abs(at_near) <= allowed) | np.isinf(at_near)
+        self._unbracketed, self._last = ~bracketed, near
+        self._jumps = self.failed & bracketed & ~moving & ~np.isnan(at_near)
+        self._at_ends = residuals
+
+    def explain(
+        self, run: _Run, unit: str, gap_unit: str, opening: str, /, **values: Array
+    ) -> None:
+        """Refuse the designs whose bracket is at fault, each for its first such entry."""
+
+        def first(where: Array, value: Array) -> Array:
+            where, value = np.broadcast_arrays(where, value)
+            if where.ndim < 2:
+                return value
+            return np.take_along_axis(value, where.argmax(axis=0)[None], axis=0)[0]
+
+        if _anywhere(where := self._unbracketed):
+            a, b, at_a, at_b = (first(where, x) for x in (*self._ends, *self._at_ends))
+            cause = (
+                " The equation has no change of sign in its bracket: left side less right side "
+                "is {_at_a} at {_a}, and {_at_b} at {_b}."
+            )
+            ends = {"_a": (a, unit), "_b": (b, unit)}
+            gaps = {"_at_a": (at_a, gap_unit), "_at_b": (at_b, gap_unit)}
+            run.refuse(where, opening + cause, **values, **ends, **gaps)
+        if _anywhere(where := self._jumps):
+            cause = " The equation changes sign at {_at} by a pole or a jump, which is no root."
+            run.refuse(where, opening + cause, **values, _at=(first(where, self._last), unit))

@@ -8,7 +8,10 @@ from sympy.core.function import AppliedUndef
 from thrustline.vocabulary import sinhc
 
 from ..checks import free_variables
+from ..domains import is_whole
 from ..ordering import is_negated, ordered_factors, ordered_terms
+from ..rounding import domain_of
+from .overflow import may_overflow, without_overflow
 from .scope import Binding, Code, Scope, render
 
 _CONSTANTS = {sp.pi: "np.pi", sp.E: "np.e", sp.oo: "np.inf", sp.nan: "np.nan"}
@@ -64,6 +67,8 @@ def _sums_loads(term: sp.Expr, scope: Scope) -> bool:
 
 @render.register(sp.Mul)
 def _product(expr: sp.Expr, scope: Scope) -> Code:
+    if may_overflow(scope.model, expr):
+        return without_overflow(expr, scope)
     if is_negated(expr) and not any(isinstance(f, sp.Add) for f in sp.Mul.make_args(-expr)[:1]):
         return Code(f"-{scope.code(-expr).at(Binding.PRODUCT)}", Binding.SUM)
     factors = list(sp.Mul.make_args(expr))
@@ -118,14 +123,17 @@ def _fraction(factors: list[sp.Expr], scope: Scope) -> Code:
 
 @render.register(sp.Pow)
 def _power(expr: sp.Pow, scope: Scope) -> Code:
+    if may_overflow(scope.model, expr):
+        return without_overflow(expr, scope)
     if _is_divisor(expr):
         return _fraction([expr], scope)
     if expr.exp == sp.S.Half:
-        return Code(f"np.sqrt({scope.text(expr.base)})")
+        return Code(f"np.sqrt({_argument(expr, scope)})")
     if expr.exp.is_Integer and expr.exp > 2 and free_variables(scope.model, expr.base):
         return Code(f"_power({scope.text(expr.base)}, {expr.exp})")
     safe = expr.exp.is_Integer or expr.base.is_positive
     base = scope.code(expr.base) if safe else scope.number(expr.base)
+    base = Code(_argument(expr, scope)) if domain_of(scope.model, expr) else base
     exponent = scope.code(expr.exp).at(Binding.ATOM)
     return Code(f"{base.at(Binding.ATOM)} ** {exponent}", Binding.POWER)
 
@@ -142,7 +150,28 @@ def _call(expr: sp.Function, scope: Scope) -> Code:
         return Code(f"1.0 * ({scope.text(sp.Eq(*expr.args[:2]))})", Binding.PRODUCT)
     if expr.func not in _CALLS:
         return render.dispatch(object)(expr, scope)
-    return Code(f"{_CALLS[expr.func]}({', '.join(map(scope.text, expr.args))})")
+    if may_overflow(scope.model, expr):
+        return without_overflow(expr, scope)
+    arguments = ", ".join([_argument(expr, scope), *map(scope.text, expr.args[1:])])
+    if isinstance(expr, sp.Mod) and not is_whole(scope.model, expr):
+        return Code(f"_mod({arguments}{scope.sized(expr.args[0])})")
+    return Code(f"{_CALLS[expr.func]}({arguments})")
+
+
+def _argument(call: sp.Expr, scope: Scope) -> str:
+    """The first argument, freed of rounding where the function has a step or ends."""
+    argument = call.args[0]
+    text = scope.text(argument)
+    if is_whole(scope.model, argument):
+        return text
+    if isinstance(call, sp.floor | sp.ceiling):
+        return f"_snapped_whole({text}{scope.sized(argument)})"
+    if isinstance(call, sp.sign | sp.Heaviside) and (size := scope.sized(argument)):
+        return f"_snapped({text}, 0.0{size})"
+    if domain := domain_of(scope.model, call):
+        ends = ", ".join(scope.text(sp.S(end)) for end in domain)
+        return f"_within({text}, {ends}{scope.sized(argument)})"
+    return text
 
 
 @render.register(sp.Max)

@@ -6,7 +6,9 @@ import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import ITE, BooleanAtom
 
+from ..checks import free_variables
 from ..domains import may_be_undefined
+from ..rounding import COMPARISONS, is_exact
 from .scope import Binding, Code, Scope, render
 
 
@@ -67,7 +69,22 @@ def _surely(scope: Scope, test: sp.Basic, truth: bool) -> Code:
         return render.dispatch(object)(test, scope)
     test = test if truth else test.negated
     test = test.reversed if test.lhs.is_number else test
-    left, right = (scope.code(side).at(Binding.SUM) for side in test.args)
+    if not is_exact(scope.model, test):
+        return _rounded(scope, test)
+    first, second = (scope.code(side).at(Binding.SUM) for side in test.args)
     if isinstance(test, sp.Ne) and may_be_undefined(scope.model, test):
-        return Code(f"({left} < {right}) | ({left} > {right})", Binding.COMPARISON)
-    return Code(f"{left} {test.rel_op} {right}", Binding.COMPARISON)
+        return Code(f"({first} < {second}) | ({first} > {second})", Binding.COMPARISON)
+    return Code(f"{first} {test.rel_op} {second}", Binding.COMPARISON)
+
+
+def _rounded(scope: Scope, test: Relational) -> Code:
+    """A comparison that allows for rounding, with the slack taken where the values are fewest."""
+    left, right = (free_variables(scope.model, side) for side in test.args)
+    test = test.reversed if len(left) < len(right) else test
+    first, second = map(scope.text, test.args)
+    compare = COMPARISONS[test.rel_op].__name__
+    crossed = left and right and left != right and not isinstance(test, sp.Eq | sp.Ne)
+    if crossed and all(sizes := [scope.sized(side) for side in test.args]):
+        sign = "+" if isinstance(test, sp.Lt | sp.Ge) else "-"
+        return Code(f"{compare}({first} {sign} _slack(0{sizes[0]}), {second}{sizes[1]})")
+    return Code(f"{compare}({first}, {second}{scope.sized(*test.args)})")

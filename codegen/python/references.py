@@ -5,7 +5,7 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
 from ..domains import is_whole
-from .scope import Code, Range, Scope, render
+from .scope import Binding, Code, Range, Scope, render
 
 
 def loads_variable(scope: Scope, kind: str) -> str:
@@ -70,7 +70,7 @@ def _entry(expr: sp.Indexed, scope: Scope) -> Code:
         positions = (
             scope.text(i - first)
             if is_whole(scope.model, i)
-            else f"_whole({scope.text(i - first)})"
+            else f"_whole({scope.text(i)}{scope.sized(i)}) - {scope.code(first).at(Binding.ATOM)}"
             for i, (first, _) in zip(expr.indices, ranges, strict=True)
         )
         taken = f"_take({name}, {', '.join(positions)})"

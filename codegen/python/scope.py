@@ -17,6 +17,7 @@ from thrustline.vocabulary._steps import Step, symbol_of
 
 from ..formulas import mistake
 from ..ranges import is_fixed_count, never_negative
+from ..rounding import size_of_terms
 from .names import Names
 
 
@@ -109,6 +110,11 @@ class Scope:
     def number(self, expr: sp.Expr) -> Code:
         """Code that is sure to be NumPy's, whose arithmetic gives NaN where Python's raises."""
         return Code(f"np.float64({self.text(expr)})") if self.is_plain(expr) else self.code(expr)
+
+    def sized(self, *exprs: sp.Expr) -> str:
+        """The last argument of a kernel that allows for rounding, if terms of these can cancel."""
+        size = size_of_terms(self.model, *exprs)
+        return "" if size is None else f", {replace(self, guarded=True).text(size)}"
 
     def keep(self, code: Code, wish: str) -> Code:
         if code.text.isidentifier():

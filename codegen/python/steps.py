@@ -8,7 +8,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from thrustline._errors import DerivationError
-from thrustline.vocabulary._model import Model, Quantity
+from thrustline._spec import UNBALANCED
+from thrustline.vocabulary._model import Balance, Model, Quantity
 from thrustline.vocabulary._steps import (
     Condition,
     Definition,
@@ -22,8 +23,10 @@ from thrustline.vocabulary._steps import (
 )
 
 from ..checks import free_variables
+from ..dimensions import dimension_of
 from ..formulas import index_of
 from ..ranges import is_fixed_count, size_of
+from ..rounding import sizes_of_balance
 from ..schedule import Plan, Task, optional_inputs
 from . import arithmetic  # noqa: F401  (registers the printers of operators)
 from .conditions import true_and_false
@@ -42,11 +45,17 @@ _EARLY_RETURN = [
 ]
 
 
+def misfit_variable(model: Model, balance: Balance) -> str:
+    """The variable that holds by what share of its terms a balance misses."""
+    return f"_misfit_{model.balances.index(balance) + 1}"
+
+
 class Body:
     """The lines of the steps. `iterations` names the variable that records each loop's passes."""
 
     def __init__(self, model: Model, plan: Plan) -> None:
         self.model, self.names = model, Names(model)
+        self._for_balances = plan.for_balances
         self.iterations: dict[Step, str] = {}
         self._indices_used: set[str] = set()
         self._index_lines: dict[str, str] = {}
@@ -79,7 +88,13 @@ class Body:
 
     def _if_given(self, task: Task, lines: list[str]) -> list[str]:
         """A case that lacks an optional input cannot fail by what follows from it."""
-        names = optional_inputs(self.model, self._rests_on(task))
+        symbols = self._rests_on(task)
+        names = optional_inputs(self.model, symbols)
+        names += [
+            n
+            for n in self._for_balances
+            if self.model.inputs[n].symbol in symbols and n not in names
+        ]
         return [f"if run.has({', '.join(map(repr, names))}):", *indent(lines)] if names else lines
 
     def _tasks(
@@ -114,7 +129,17 @@ class Body:
                 self._loop(scope, step, task)
             elif isinstance(step, Condition):
                 self._condition(scope, step, task)
+            elif isinstance(step, Balance):
+                self._balance(scope, step, task)
+            self._settle_checks(scope, step)
         return lines
+
+    def _settle_checks(self, scope: Scope, step: Step) -> None:
+        """A utilisation that is 1 but for rounding becomes 1, so that every reader sees it hold."""
+        checks = {result.symbol for result in self.model.results.values() if result.check}
+        for symbol in filter(checks.__contains__, step.gives):
+            name, size = self.names.of[symbol], scope.sized(self.model.quantities[symbol].handle)
+            scope.lines.append(f"{name} = _snapped({name}, 1.0{size})")
 
     def _heading(self, step: Step) -> str:
         words = step.says
@@ -220,8 +245,38 @@ class Body:
         values = ", ".join(self._value(inner, *pair) for pair in zip(given, indices, strict=True))
         scope.lines.extend([f"{iteration} = {start}", f"for {targets} in {iteration}:"])
         scope.lines.extend(indent([*body, f"{iteration}.gives({values})"]))
-        refusal = f"run.refuse({iteration}.failed, {self._message(step.failure)})"
-        scope.lines.extend(self._if_given(task, [refusal]))
+        failure = self._message(step.failure)
+        refusals = [f"run.refuse({iteration}.failed, {failure})"]
+        if isinstance(step, Root):
+            unit, gap = self.model.quantity(step.unknowns[0]).unit, self._unit_of(given[0])
+            refusals.insert(0, f"{iteration}.explain(run, {unit!r}, {gap!r}, {failure})")
+        scope.lines.extend(self._if_given(task, refusals))
+
+    def _unit_of(self, expr: sp.Expr) -> str:
+        unit = str(dimension_of(self.model, expr) or "1")
+        return "1" if "(" in unit else unit  # a fractional power cannot be shown in other units
+
+    def _balance(self, scope: Scope, step: Balance, task: Task) -> None:
+        outer, indices = scope.lines, tuple(free_variables(self.model, step.equation))
+        scope = replace(
+            scope, guarded=True, lines=[], stored=dict(scope.stored), hint="balance", known={}
+        )
+        sides = ", ".join(
+            scope.keep(Code(self._value(scope, side, indices)), wish).text
+            for side, wish in zip(step.equation.args, ("left", "right"), strict=True)
+        )
+        misfit, doubt = misfit_variable(self.model, step), scope.block()
+        # The terms are sized only where the sides differ, as they do if both are mere rounding.
+        sizes = [self._value(doubt, size, indices) for size in sizes_of_balance(self.model, step)]
+        doubt.lines.append(f"{misfit} = _misfit({sides}, {', '.join(sizes)})")
+        says = step.says.removesuffix(".").replace("{", "{{").replace("}", "}}")
+        words = f"{UNBALANCED} {says}. The two sides differ by {{percent}} % of their terms."
+        doubt.lines.append(
+            f"run.warn(_unbalanced({misfit}), {string(words)}, percent=(100 * {misfit}, '1'))"
+        )
+        scope.lines.append(f"{misfit} = _misfit({sides})")
+        scope.lines.extend([f"if _anywhere(_unbalanced({misfit})):", *indent(doubt.lines)])
+        outer.extend(self._if_given(task, scope.lines))
 
     def _condition(self, scope: Scope, step: Condition, task: Task) -> None:
         scope = self._over(scope, tuple(free_variables(self.model, step.when)))

@@ -9,6 +9,8 @@ from thrustline.vocabulary._model import peel, references_in, substitute, twin
 from ..checks import free_variables
 from ..domains import is_whole
 from ..ordering import ordered_factors
+from ..rounding import is_exact
+from .overflow import may_overflow
 from .references import loads_variable, spread
 from .scope import Binding, Code, Range, Scope, render
 from .text import indent
@@ -47,6 +49,8 @@ def _at_least_empty(scope: Scope, run: Range) -> Range:
 
 def split_constant(scope: Scope, term: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
     """The factors of `term` that do not depend on `variable`, and those that do."""
+    if may_overflow(scope.model, term):  # its factors must meet before they are summed
+        return sp.S.One, term
     factors = sp.Mul.make_args(term)
     inside = [f for f in factors if variable in free_variables(scope.model, f)]
     return sp.Mul(*(f for f in factors if f not in inside)), sp.Mul(*inside)
@@ -96,6 +100,11 @@ def _counted(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> C
     alone = scope.inner(axes=(run,), arguments=())
     entries, value = spread(alone, test.lts, (run,)).text, scope.number(test.gts).text
     or_equal = ", or_equal=True" if isinstance(test, sp.Le | sp.Ge) else ""
+    if not is_exact(scope.model, test):
+        towards, away = "+-" if or_equal else "-+"
+        value += f" {towards} _slack({value}{scope.sized(test.gts)})"
+        if size := alone.sized(test.lts):
+            entries += f" {away} _slack({size.removeprefix(', ')})"
     return Code(f"_count_below({entries}, {value}{or_equal})")
 
 
@@ -125,7 +134,7 @@ def _along_new_axis(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scop
         method, empty = ("max", "-np.inf") if isinstance(expr, Maximum) else ("min", "np.inf")
         terms = spread(inner, term, (run,)).at(Binding.ATOM)
         return Code(f"{terms}.{method}(axis=0, initial={empty})")
-    if not isinstance(term, sp.Mul):
+    if not isinstance(term, sp.Mul) or may_overflow(scope.model, term):
         return Code(f"{spread(inner, term, (run,)).at(Binding.ATOM)}.sum(axis=0)")
     factors = ordered_factors(term.args, scope.step.origin.written)
     *others, widest = sorted(factors, key=lambda f: len(free_variables(scope.model, f)))

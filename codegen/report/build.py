@@ -61,14 +61,14 @@ def report(designs: Sequence[Design], detail: str = "calculation") -> d.Document
 
 
 def failures(designs: Sequence[Design]) -> list[str]:
-    """The checks that fail, and the balances of the worked design that do."""
+    """The checks and the balances that fail."""
     found = [
         f"the check {name} fails, with a utilisation of {peak.value:.6g}"
         for name, peak in summary.checks(designs).items()
         if not peak.value <= 1
     ]
-    balances = weighed(summary.governing(designs)[0])
-    return found + [f"equilibrium fails: {b.balance.says}" for b in balances if not b.holds]
+    failed = (b.balance.says for design in designs for b in weighed(design) if not b.holds)
+    return found + [f"equilibrium fails: {says}" for says in dict.fromkeys(failed)]
 
 
 class _Chapters:
@@ -98,7 +98,8 @@ def _summary(
     designs: Sequence[Design], design: Design, reason: str, balances: Sequence[Weighed]
 ) -> Iterator[d.Block]:
     warnings = _warnings(designs)
-    if not all(balance.holds for balance in balances):
+    in_equilibrium = all(balance.holds for each in designs for balance in weighed(each))
+    if not in_equilibrium:
         yield d.Notice(
             d.Marked("The solution fails its check of equilibrium. Do not use it.", "bad"), "bad"
         )
@@ -119,9 +120,7 @@ def _summary(
         yield d.Paragraph([d.Marked(f"Only the combination {name} is covered.", "strong")])
     yield summary.governing_results(designs)
     remarks = ["There are no warnings."] * (not warnings)
-    remarks += ["The solution passes its check of equilibrium."] * bool(
-        balances and all(b.holds for b in balances)
-    )
+    remarks += ["The solution passes its check of equilibrium."] * bool(balances and in_equilibrium)
     remarks += ["No utilisation is checked."] * (not summary.checks(designs))
     if remarks:
         yield d.Paragraph(" ".join(remarks))

@@ -1,15 +1,17 @@
 """The results in tables, and the check of equilibrium."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 import sympy as sp
 
 from thrustline.vocabulary._model import Balance
 
+from ..kernels.balance import _unbalanced
+from ..python.steps import misfit_variable
 from . import document as d
 from .design import Design
 from .digits import number
@@ -17,8 +19,6 @@ from .listing import Column, columns_of, index_tables
 from .noise import spread
 from .symbols import symbol
 from .values import NO_VALUE
-
-_BALANCED = 1e-6  # of the terms; a solver's rounding stays far below it
 
 
 def result_tables(design: Design) -> Iterator[d.Block]:
@@ -72,23 +72,23 @@ class Weighed:
 
     @property
     def holds(self) -> bool:
-        return self.misfit <= _BALANCED
+        return not _unbalanced(np.float64(self.misfit))
 
 
 def weighed(design: Design) -> Iterator[Weighed]:
-    """The balances that the case's inputs allow."""
+    """The balances that the case's inputs allow, as the solver judged them."""
     for balance in design.model.balances:
-        sides, found = balance.equation.args, []
-        for at in spread(list(design.values.places(*sides)), 60):
+        misfit = design.solved.variables.get(misfit_variable(design.model, balance))
+        if misfit is None:
+            continue
+        weighing, ranks = Weighed(balance, {}, float(np.ravel(misfit)[0])), []
+        places = list(design.values.places(balance.equation))
+        for at in spread(places, 60) if weighing.holds else places:
             with suppress(*NO_VALUE):
-                gap = abs(design.values(sides[0], at) - design.values(sides[1], at))
-                found.append((at, gap, max(design.noise.size(side, at) for side in sides)))
-        if found:
-            size = max(size for *_, size in found)
-            at, gap, _ = max(
-                found, key=lambda item: (not item[1] <= _BALANCED * size and item[1], item[2])
-            )
-            yield Weighed(balance, at, gap / size if size else 0 if not gap else math.inf)
+                left, right = (design.values(side, at) for side in balance.equation.args)
+                ranks.append((abs(left if weighing.holds else left - right), at))
+        if places:
+            yield replace(weighing, at=max(ranks, key=lambda r: r[0], default=(0, places[0]))[1])
 
 
 def equilibrium(design: Design, balances: list[Weighed]) -> Iterator[d.Block]:

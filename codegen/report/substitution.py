@@ -93,7 +93,7 @@ class Substitution(Notation):
             sides = [factor * self.noise.cleaned(side, self.at) for side in relation.args]
             for figures in range(self.figures, MOST_FIGURES):
                 left, right = (rounded(side, figures) for side in sides)
-                if self.values.apply(relation, [left, right]):
+                if self.values.apply(relation, [float(left), float(right)]):
                     sign = m.items_of(Notation(None, ())(relation.func(*sp.symbols("a b"))))[1]
                     unit = self.display.working(
                         dimension_of(self.values.model, relation.lhs - relation.rhs)

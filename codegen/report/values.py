@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
 from itertools import product
 from typing import Any
 
@@ -18,8 +18,10 @@ from thrustline.vocabulary._model import Model, Quantity, peel
 
 from ..breaks import Break, breaks_of
 from ..checks import free_variables
-from ..evaluate import At, Evaluator, Number, between
+from ..evaluate import STEPPED, At, Evaluator, Number
+from ..kernels.rounding import _snapped_whole
 from ..python.names import Names
+from ..rounding import size_of_terms
 
 # What a formula raises where it has no value: at a pole, or without an optional input.
 NO_VALUE = (ArithmeticError, LookupError)
@@ -47,6 +49,7 @@ class Values(Evaluator):
     ) -> None:
         super().__init__(model, inputs, loads)
         self.mp = mpmath.fp
+        self._variables = variables
         self.solved: dict[str, np.ndarray] = {}  # with one axis for each index
         self._functions: dict[str, Callable[..., Any]] = {}
         self._ranges: dict[sp.Symbol, range] = {}
@@ -65,6 +68,18 @@ class Values(Evaluator):
                 sizes = [len(self.range_of(index)) for index in quantity.over]
                 given = np.array(np.broadcast_to(variables[name], (*sizes, 1))[..., 0], dtype=float)
                 self._known[symbol] = self.solved[symbol] = given
+
+    @cached_property
+    def as_solved(self) -> "Values":
+        """These values before any was cleared of rounding, which is how the module chose."""
+        twin = Values(self.model, self._inputs, self._loads, self._variables)
+        twin.as_solved = twin
+        return twin
+
+    def _build(self, expr: sp.Basic) -> Callable[[Any, At], Number]:
+        if isinstance(expr, STEPPED) and self.as_solved is not self:
+            return lambda _, at: self.as_solved(expr, at)
+        return super()._build(expr)
 
     def has(self, symbol: str) -> bool:
         """Whether the module computed this quantity."""
@@ -88,7 +103,7 @@ class Values(Evaluator):
     def terms_of(self, expr: ExprWithLimits, at: At) -> tuple[sp.Expr, list[dict[sp.Symbol, Any]]]:
         """The term of a sum or an extreme, and each place at which it is taken."""
         term, (variable, first, last) = peel(expr)
-        counted = between(self(first, at), self(last, at))
+        counted = self.between(first, last, at)
         return term, [{**at, variable: number} for number in counted]
 
     def branch(self, expr: sp.Piecewise, at: At) -> sp.Expr:
@@ -106,10 +121,10 @@ class Values(Evaluator):
 
         return call
 
-    def _function(self, expr: sp.Basic) -> Callable[..., Number]:
+    def _elementary(self, expr: sp.Basic) -> Callable[..., Number]:
         name = expr.func.__name__
         if name not in ("asinh", "acosh", "atanh", "atan2"):  # mpmath lacks these for floats
-            return super()._function(expr)
+            return super()._elementary(expr)
 
         def call(*arguments: Number) -> float:
             try:
@@ -202,18 +217,23 @@ class Values(Evaluator):
             return self._or_nan(self, expr, at)
         if expr == variable:
             return x
+        if isinstance(expr, STEPPED) and self.as_solved is not self:
+            return self.as_solved._over(expr, variable, x, at)
+        if rounded := self._rounded_in(expr):
+            size = size_of_terms(self.model, *rounded)
+            function = self._function(expr)
+            if not isinstance(expr, Relational):
+                function = np.vectorize(partial(self._or_nan, function), otypes=[float])
+            return function(*each(expr.args), **({"size": each([size])[0]} if size else {}))
         if expr.func in _OVER_ARRAYS:
             return reduce(_OVER_ARRAYS[expr.func], each(expr.args))
-        if isinstance(expr, Relational):
-            return self.apply(expr, each(expr.args))
         if isinstance(expr, sp.Piecewise):
             tests = [np.broadcast_to(test, x.shape) != 0 for test in each(c for _, c in expr.args)]
             return np.select(tests, each(value for value, _ in expr.args), np.nan)
         if isinstance(expr, sp.Indexed):
             name = expr.base.name
-            entries = zip(
-                *(np.broadcast_to(i, x.shape).tolist() for i in each(expr.indices)), strict=True
-            )
+            places = (_snapped_whole(np.broadcast_to(i, x.shape)) for i in each(expr.indices))
+            entries = zip(*(place.tolist() for place in places), strict=True)
             return np.array([self._or_nan(self.value, name, entry) for entry in entries])
         if isinstance(expr, AppliedUndef) and expr.name in self._functions:
             given = (
@@ -234,8 +254,8 @@ class Values(Evaluator):
         return np.array([self._or_nan(self, expr, {**at, variable: point}) for point in x.tolist()])
 
     @staticmethod
-    def _or_nan(function: Callable[..., Number], *arguments: Any) -> np.float64:
+    def _or_nan(function: Callable[..., Number], *arguments: Any, **size: Number) -> np.float64:
         try:
-            return np.float64(function(*arguments))
+            return np.float64(function(*arguments, **size))
         except NO_VALUE:
             return np.float64(np.nan)

@@ -14,6 +14,7 @@ from support import CASES, assert_close, expected_of
 import thrustline
 from thrustline._solvers import GENERATED, solver_for
 from thrustline._sources import built_in_theories, locate
+from thrustline.codegen.python.kernels import _library
 
 ALONE = """
 import json, sys
@@ -77,3 +78,9 @@ def test_other_assumptions_pass_the_linter_too(tmp_path):
     command = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "--select=E,F,B"]
     done = subprocess.run([*command, "--line-length=100", str(tmp_path)], capture_output=True)
     assert done.returncode == 0, done.stdout
+
+
+def test_no_two_kernels_share_a_name():
+    """They are copied into one module, where the later would replace the earlier."""
+    names = [piece.name for piece in _library()[0]]
+    assert len(names) == len(set(names))

@@ -123,3 +123,19 @@ def test_a_column_never_shows_a_value_as_zero():
 )
 def test_symbols_keep_their_notation(name, latex):
     assert formula(symbol(name)) == latex
+
+
+def test_the_branch_shown_is_the_branch_taken(tex, write_case):
+    body = """
+    a, b, c = (t.input(name, name, "m", "Length", example="1 m") for name in "abc")
+    gap = t.define("g", "m", "Gap", a + b - c)
+    t.result("chosen", t.define("z", "m", "Chosen", Piecewise((77 * a, gap > 0), (55 * a, True))))
+    t.result("spaces", t.define("n", "1", "Spaces", ceiling((a + b) / a)))
+    t.result("psi", t.define("psi", "1", "Ratio", 1 - cosh(360 * b / a) / cosh(400 * b / a)))
+    t.check("full", t.define("u", "1", "Utilisation", (a + b) / c))
+    """
+    for c, taken, other, status in [("0.3", 55, 77, 0), ("0.299999999999", 77, 55, 1)]:
+        case = write_case(f'[inputs]\na = "0.1 m"\nb = "0.2 m"\nc = "{c} m"', body)
+        text = re.sub(r"[{}\s]", "", tex(case, status=status))
+        assert re.search(rf"{taken}\\(cdot|times)0\.1", text)
+        assert not re.search(rf"{other}\\(cdot|times)0\.1", text)

@@ -44,9 +44,16 @@ def read_input(
 
 def in_range(value: Any, spec: InputSpec) -> Any:
     """Whether a number, or each of an array, is one that the input may take."""
-    inside = (value > _or(spec.above, -math.inf)) & (value < _or(spec.below, math.inf))
-    inside &= (value >= _or(spec.at_least, -math.inf)) & (value <= _or(spec.at_most, math.inf))
+    above, least = (_or(bound, -math.inf) for bound in (spec.above, spec.at_least))
+    below, most = (_or(bound, math.inf) for bound in (spec.below, spec.at_most))
+    inside = (value > above + _slack(above)) & (value < below - _slack(below))
+    inside &= (value >= least - _slack(least)) & (value <= most + _slack(most))
     return inside & (value // 1 == value) if spec.integer else inside
+
+
+def _slack(bound: float) -> float:
+    """How far a change of units may move a value off its bound, as generated modules allow."""
+    return 1e-13 * abs(bound) if math.isfinite(bound) else 0
 
 
 def check_range(value: Any, spec: InputSpec, units: DisplayUnits) -> None:

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .._solvers import Solver
-from .bridge import Array, Bridge, Load
+from .._spec import UNBALANCED
+from .bridge import Array, Bridge, Load, point
 from .envelope import envelopes, why_no_line
 from .placement import Moving
 from .sampling import BESIDE, NOISE, behaviour, grid, ordinates, sample
@@ -111,6 +112,7 @@ def influence_line(
     inner = grid(bridge)[1:-1]
     noise = NOISE * np.abs(ordinates(bridge, result, inner[:: len(inner) // 12])).max()
     spec = bridge.spec.results[result]
+    warnings += _unbalanced(bridge, result, inner[:: len(inner) // 12])
     return InfluenceLine(
         result, spec.meaning, spec.unit, place, row + 1 if spec.per and sampled is bridge else None,
         x, np.where(np.abs(y) > 10 * noise, y, 0), method,
@@ -233,3 +235,15 @@ def _with_jumps(bridge: Bridge, result: str, row: int, x: Array) -> tuple[Array,
     new = ~np.isin(probes, grid(bridge))
     y[new] = ordinates(bridge, result, probes[new], row)[:, 0]
     return x, y
+
+
+def _unbalanced(bridge: Bridge, result: str, places: Array) -> list[str]:
+    """The balances that hold under the fixed loads, but fail under the moving one."""
+    known = {notice.text for notice in bridge.solved([result]).notices()}
+    solution = bridge.solve([result], [point(bridge.force_scale / 10, places)])
+    found: dict[str, str] = {}
+    for number, place in enumerate(places):
+        for notice in solution.notices(number):
+            if notice.text.startswith(UNBALANCED) and notice.text not in known:
+                found.setdefault(notice.text, f"With a load at {place:g} m: {notice}")
+    return list(found.values())

@@ -43,13 +43,11 @@ class Quantity:
         return self.kind == "index" and bool(self.name)
 
 
-@dataclass(frozen=True)
-class Balance:
-    """Two sides that equilibrium makes equal, for the report's check of the solution."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Balance(Step):
+    """Two sides that equilibrium makes equal, against which each solution is checked."""
 
-    says: str
     equation: sp.Eq
-    origin: Origin
 
 
 @dataclass

@@ -213,7 +213,9 @@ class Theory(Declarations):
         **values: sp.Symbol,
     ) -> None:
         """Solve one equation of any kind for one unknown, between two values that bracket it."""
-        common = self._loop(self._unknowns(unknown), says, source, failure, values)
+        unknowns = self._unknowns(unknown)
+        failure = failure or f"No root is found for {symbol_of(unknowns[0])}."
+        common = self._loop(unknowns, says, source, failure, values)
         lower, upper = (self._formula(common["name"], end) for end in between)
         equation = self._equation(common["name"], equation)
         self._model.steps.append(Root(equation=equation, between=(lower, upper), **common))
@@ -231,8 +233,9 @@ class Theory(Declarations):
         self._condition("warn", when, message, values, source)
 
     def balance(self, says: str, equation: sp.Eq) -> None:
-        """Give the report an equation of equilibrium with which to check the solution."""
-        self._model.balances.append(Balance(says, self._equation(says, equation), origin_of_call()))
+        """Check each solution against an equation of equilibrium, and warn where it fails."""
+        equation = self._equation(says, equation)
+        self._model.balances.append(Balance(equation=equation, **self._common(says, says, "")))
 
     @property
     def sketch(self) -> Sketch:

@@ -1,0 +1,174 @@
+"""Round dimensions, exponentials that overflow on the way, and roots that are none."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+from support import assert_matches_exact, own_solver
+
+from thrustline._toolchain import codegen
+from thrustline.codegen.evaluate import Evaluator
+
+START = """
+a, b, c = (t.input(name, name, "1", "Value", default=1) for name in "abc")
+n = t.input("n", "n", "1", "Panels", integer=True, at_least=1, at_most=99, default=9)
+i, s = t.index("i", 0, n, "node"), t.coordinate("s", "1", "Position")
+def publish(name, formula, **options): t.result(name, t.define(name, "1", "", formula, **options))
+def truth(test): return Piecewise((1, test), (0, True))
+"""
+
+
+def solver_of(folder, *lines, **formulas):
+    published = (f'publish("{name}", {formula})' for name, formula in formulas.items())
+    return own_solver(folder, START + "\n".join([*lines, *published]))
+
+
+def test_whole_steps(tmp_path):
+    solver = solver_of(
+        tmp_path,
+        'v = t.define("v", "1", "", 10 * i, over=i)',
+        up="ceiling(a / b)",
+        down="floor(a / b)",
+        rest="Mod(a, b)",
+        entry="v[Abs(a / b)]",
+        count="Sum(1, (i, 1, Abs(a / b)))",
+    )
+    for a, b, steps in [(2.1, 0.3, 7), (0.7, 0.1, 7), (-2.1, 0.3, -7), (0.3, -0.1, -3)]:
+        found = assert_matches_exact(solver, {"a": a, "b": b})
+        assert list(found.results.values()) == [steps, steps, 0, 10 * abs(steps), abs(steps)]
+    lengths = np.array([2.1, 2.1 + 1e-9, 2.1 - 1e-9])
+    found = solver.solve({"a": lengths, "b": 0.3})
+    assert found.status.tolist() == [0, 1, 1]  # an index between two entries
+
+
+def test_steps_that_really_differ(tmp_path):
+    solver = solver_of(tmp_path, up="ceiling(a / b)", down="floor(a / b)", rest="Mod(a, b)")
+    found = solver.solve({"a": np.array([2.1, 2.1 + 1e-9, 2.1 - 1e-9, 1e-20]), "b": 0.3})
+    assert (found.up.tolist(), found.down.tolist()) == ([7, 8, 7, 1], [7, 7, 6, 0])
+    assert found.rest == pytest.approx([0, 1e-9, 0.3 - 1e-9, 1e-20], rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        ("a + b", "c"),
+        ("a + b - c", "0"),
+        ("gap", "0"),
+        ("-c", "-a - b"),
+        ("Max(0, gap) + gap", "0"),
+    ],
+)
+def test_comparisons(tmp_path, left, right):
+    tests = {
+        name.lower(): f"truth({name}({left}, {right}))" for name in ["Lt", "Le", "Eq", "Ne", "Ge", "Gt"]
+    }
+    solver = solver_of(
+        tmp_path,
+        'gap = t.define("gap", "1", "", 2 * t.define("half", "1", "", (a + b - c) / 2))',
+        f't.warn({left} > {right}, "Over.")',
+        **tests,
+        signed=f"sign({left} - ({right}))",
+        step=f"Heaviside({left} - ({right}))",
+        same=f"KroneckerDelta({left}, {right})",
+        ceil=f"ceiling({left} - ({right}))",
+    )
+    for a, b, c in [(0.1, 0.2, 0.3), (0.1, 0.7, 0.8), (1000.3, -1000.1, 0.2)]:
+        found = assert_matches_exact(solver, {"a": a, "b": b, "c": c})
+        assert list(found.results.values()) == [0, 1, 1, 0, 1, 0, 0, 0.5, 1, 0]
+        assert found.notices() == []
+    found = solver.solve({"a": 0.1, "b": 0.2, "c": 0.3 + np.array([-1e-9, 0, 1e-9])})
+    assert found.eq.tolist() == [0, 1, 0]
+    assert (found.lt + found.gt).tolist() == abs(found.signed).tolist() == [1, 0, 1]
+
+
+def test_infinite_values_compare_as_usual(tmp_path):
+    solver = solver_of(
+        tmp_path,
+        'k = t.define("k", "1", "", Piecewise((oo, a > 0), (-oo, True)))',
+        over="truth(k + b > c)",
+        under="truth(c < k)",
+        same="truth(Eq(k + b, c))",
+        kept="truth(k + b >= k)",
+    )
+    assert list(solver.solve({}).results.values()) == [1, 1, 0, 1]
+    assert list(solver.solve({"a": -1.0}).results.values()) == [0, 0, 0, 1]
+
+
+def test_a_branch_at_its_edge_has_a_value(tmp_path):
+    solver = solver_of(
+        tmp_path,
+        root="Piecewise((sqrt(c - a - b), a + b <= c), (9, True))",
+        angle="acos((a + b) / c)",
+        f_at='t.define("f", "1", "", Sum(truth(a * i <= s), (i, 1, n)), of=s)(c)',
+    )
+    found = assert_matches_exact(solver, {"a": 0.1, "b": 0.2, "c": 0.3})
+    assert (found.root, found.angle, found.f_at) == (0, 0, 3)
+
+
+def test_a_full_utilisation_holds_and_an_input_may_be_at_its_bound(tmp_path):
+    solver = solver_of(
+        tmp_path,
+        't.check("used", t.define("u", "1", "", (a + b) / c))',
+        'd = t.input("d", "d", "1", "", at_most=0.3, above=0.1, default=0.2)',
+        spare="sqrt(0.3 - d)",
+    )
+    found = solver.solve({"a": 0.1, "b": 0.2, "c": np.array([0.3, 0.3 - 1e-9])})
+    assert found.used[0] == 1 < found.used[1]
+    found = solver.solve({"d": np.array([0.1 + 0.2, 0.3 + 1e-9, 0.4 - 0.3])})
+    assert (found.status.tolist(), found.spare[0]) == ([0, 2, 2], 0)
+
+
+def test_exponentials_that_overflow_on_the_way(tmp_path):
+    solver = solver_of(
+        tmp_path,
+        'top, low = t.define("T", "1", "", cosh(a - 2)), t.define("L", "1", "", sinh(a))',
+        'shape = t.define("phi", "1", "", cosh(a * s), of=s)',
+        psi="1 - cosh(9 * a / 10) / cosh(a)",
+        sums="(cosh(a) + cos(a)) / (sinh(a) + sin(a))",
+        defined="top / low",
+        function="shape(Rational(99, 100)) / shape(1)",
+        product="exp(-a) * sinh(-a) + sech(a) * cosh(a - 1)",
+        squares="sinhc(a / 2) ** 2 * a**2 / cosh(a)",
+        logarithm="1 / log(cosh(a))",
+        root="sqrt(cosh(a)) / exp(a / 2)",
+        powers="(b + 2) ** a / (b + 2.01) ** a",
+        summed="Sum(cosh(a - i) / cosh(a), (i, 0, n))",
+        integral="Integral(cosh(a * s) / cosh(a), (s, 0, 1))",
+    )
+    for a in (0.5, 30.0, 711.0, 800.0):
+        found = assert_matches_exact(solver, {"a": a}, tolerance=1e-9)
+    assert found.psi == 1
+    assert solver.solve({"a": np.array([1.0, 5000.0])}).sums[1] == pytest.approx(1, rel=1e-14)
+
+
+def test_an_overflow_that_cannot_be_undone_is_refused(tmp_path):
+    solver = solver_of(tmp_path, r="cosh(a - 20) / Sum(cosh(a - i), (i, 0, n))")
+    found = solver.solve({"a": np.array([100.0, 720.0])})
+    assert found.status.tolist() == [0, 1]
+    assert "stable=" in str(found.notices(1)[0])
+
+
+@pytest.mark.parametrize(
+    ("equation", "cause"),
+    [
+        ("Eq(u**2, -a)", "no change of sign in its bracket.* 1(.0)? at 0.*, (and )?10(.0)? at 3"),
+        ("Eq(floor(u), a + 0.5)", "pole or a jump"),
+        ("Eq(1 / (u - sqrt(2)), u / 100)", "pole or a jump"),
+    ],
+)
+def test_a_bracket_without_a_root_says_why(tmp_path, equation, cause):
+    solver = solver_of(
+        tmp_path, f'u = t.unknown("u", "1", ""); t.root(u, {equation}, between=(0, 3))', r="u"
+    )
+    with pytest.raises(ArithmeticError, match=cause):
+        Evaluator(codegen.derive(solver.source), {}).result("r")
+    found = solver.solve({})
+    assert math.isnan(found.r) and re.search(cause, str(found.notices()[0]))
+
+
+def test_the_entry_without_a_root_is_the_one_quoted(tmp_path):
+    root = 'u = t.unknown("u", "1", "", over=i); t.root(u, Eq(u[i], a * i), between=(0, 9))'
+    found = solver_of(tmp_path, root, 't.result("u", u)').solve({"a": np.array([1.0, 2.0])})
+    assert found.status.tolist() == [0, 1]
+    assert str(found.notices(1)[0]).endswith("is -10 at 0, and -1 at 9.")
