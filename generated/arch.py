@@ -521,25 +521,27 @@ def _steps(
         limit=(H_II, "N"),
     )
 
+    # The integrals in balance_1, balance_3
+    def condition_integrands(xi: Array) -> tuple[Array, ...]:
+        g_xi = g(xi)
+        return (g_xi, (1 - xi) * g_xi)
+
+    [balance_1_integral, balance_3_integral] = _integrate(run, condition_integrands, -1, 1)
+
     # The vertical reactions carry all the loads.
     left = V_A + V_B
-
-    def balance_integrands(xi: Array) -> tuple[Array, ...]:
-        return (g(xi),)
-
-    [balance_integral] = _integrate(run, balance_integrands, -1, 1)
     right = (
         _total(P for P, _ in point_loads)
         + _total((a_2 - a_1) * p for p, a_1, a_2 in uniform_loads)
-        + l / 2 * balance_integral
+        + l / 2 * balance_1_integral
     )
     _misfit_1 = _misfit(left, right)
     if _anywhere(_unbalanced(_misfit_1)):
 
-        def balance_integrands_2(xi: Array) -> tuple[Array, ...]:
+        def balance_integrands(xi: Array) -> tuple[Array, ...]:
             return (g(xi),)
 
-        [balance_integral_2] = _integrate(run, balance_integrands_2, -1, 1)
+        [balance_integral] = _integrate(run, balance_integrands, -1, 1)
         balance_part = abs(delta_yy)
         _misfit_1 = _misfit(
             left,
@@ -550,7 +552,7 @@ def _steps(
                 + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
                 + l * abs(g(np.float64(-5 / 7))) / 2
                 + l * abs(g(np.float64(1 / 7))) / 2
-                + abs(l / 2 * balance_integral_2),
+                + abs(l / 2 * balance_integral),
             ),
             _total(abs(P * chi_A(1 - 2 / l * a)) for P, a in point_loads)
             + _total(abs(P * chi_B(1 - 2 / l * a)) for P, a in point_loads)
@@ -567,7 +569,7 @@ def _steps(
             + 2 * abs(Y)
             + abs(V_0(np.float64(-1)))
             + abs(V_0(np.float64(1)))
-            + abs(l / 2 * balance_integral_2),
+            + abs(l / 2 * balance_integral),
         )
         run.warn(
             _unbalanced(_misfit_1),
@@ -616,26 +618,21 @@ def _steps(
 
     # The moments about the left springing balance.
     left_2 = V_B * l + M_B - M_A
-
-    def balance_integrands_3(xi: Array) -> tuple[Array, ...]:
-        return ((1 - xi) * g(xi),)
-
-    [balance_integral_3] = _integrate(run, balance_integrands_3, -1, 1)
     right_3 = (
         -_total(M_e for M_e, _ in moment_loads)
         + _total((f - y(1 - 2 / l * a_T)) * T for T, a_T in horizontal_loads)
         + _total((f - y(1 - 2 / l * a_B) + h) * B for B, a_B, h in braking_loads)
         + _total(P * a for P, a in point_loads)
         + _total((a_2 - a_1) * (a_1 + a_2) * p for p, a_1, a_2 in uniform_loads) / np.float64(2)
-        + l**2 / 4 * balance_integral_3
+        + l**2 / 4 * balance_3_integral
     )
     _misfit_3 = _misfit(left_2, right_3)
     if _anywhere(_unbalanced(_misfit_3)):
 
-        def balance_integrands_4(xi: Array) -> tuple[Array, ...]:
+        def balance_integrands_2(xi: Array) -> tuple[Array, ...]:
             return ((1 - xi) * g(xi),)
 
-        [balance_integral_4] = _integrate(run, balance_integrands_4, -1, 1)
+        [balance_integral_2] = _integrate(run, balance_integrands_2, -1, 1)
         balance_part_3 = l**2
         _misfit_3 = _misfit(
             left_2,
@@ -652,7 +649,7 @@ def _steps(
                 / np.float64(2)
                 + 3 * balance_part_3 * abs(g(np.float64(-5 / 7))) / 7
                 + 2 * balance_part_3 * abs(g(np.float64(1 / 7))) / 7
-                + abs(balance_part_3 / 4 * balance_integral_4),
+                + abs(balance_part_3 / 4 * balance_integral_2),
             ),
             _total(abs(M_e) for M_e, _ in moment_loads)
             + _total((f + abs(y(1 - 2 / l * a_T))) * abs(T) for T, a_T in horizontal_loads)
@@ -664,7 +661,7 @@ def _steps(
             + 3 * balance_part_3 * abs(g(np.float64(-5 / 7))) / 7
             + 2 * balance_part_3 * abs(g(np.float64(1 / 7))) / 7
             + abs(l * Y)
-            + abs(balance_part_3 / 4 * balance_integral_4)
+            + abs(balance_part_3 / 4 * balance_integral_2)
             + 2 * abs(f * X)
             + abs(M_0A)
             + abs(M_0B),
@@ -1478,21 +1475,21 @@ _BALANCED = 1e-6  # of the terms; a solver's rounding stays far below it
 _NOISE = 1e-11
 
 
-def _misfit(left: Array, right: Array, size: Array = 0.0, behind: Array = 0.0) -> Array:
+def _misfit(left: Array, right: Array, size: Array = None, behind: Array = 0.0) -> Array:
     """The greatest gap between two sides, as a share of the greatest of them and their terms.
 
     `behind` is the size of the terms that those are left of, and counts as far as its rounding.
     A place without a value, as past the end of an array, is passed over.
     """
-    gap, size = abs(left - right), np.fmax(np.fmax(abs(left), abs(right)), size)
-    size = np.fmax(size, np.where(behind < np.inf, _NOISE / _BALANCED * behind, 0))
-    gap, size = (
-        np.fmax.reduce(x, axis=tuple(range(x.ndim - 1)), initial=np.nan if x.size else 0)
-        if np.ndim(x) > 1
-        else x
-        for x in (gap, size)
-    )
-    return gap / (size + 1e-300)
+    gap, greatest = abs(left - right), abs(left)
+    if size is not None:
+        noise = np.where(behind < np.inf, _NOISE / _BALANCED * behind, 0)
+        greatest = np.fmax(np.fmax(greatest, abs(right)), np.fmax(size, noise))
+
+    def peak(x: Array) -> Array:
+        return np.fmax.reduce(x, axis=tuple(range(x.ndim - 1)), initial=np.nan if x.size else 0)
+
+    return peak(gap) / (peak(greatest) + 1e-300) if gap.ndim > 1 else gap / (greatest + 1e-300)
 
 
 def _unbalanced(misfit: Array) -> Array:

@@ -598,21 +598,22 @@ def _steps(
     # Depth of the section [m]
     h = _spread(d_s * c(zeta), 25)
 
-    # The thrust at the hinge holds half the arch about its springing, per metre of width.
-    left = H_g * f
-
-    def balance_integrands(xi: Array) -> tuple[Array, ...]:
+    # The integrals in balance_1
+    def condition_integrands(xi: Array) -> tuple[Array, ...]:
         return ((1 + (m - 1) * S(xi)) * (1 - xi),)
 
-    [balance_integral] = _integrate(run, balance_integrands, 0, 1)
-    right = l**2 * g_s * balance_integral / 4
+    [balance_1_integral] = _integrate(run, condition_integrands, 0, 1)
+
+    # The thrust at the hinge holds half the arch about its springing, per metre of width.
+    left = H_g * f
+    right = l**2 * g_s * balance_1_integral / 4
     _misfit_1 = _misfit(left, right)
     if _anywhere(_unbalanced(_misfit_1)):
 
-        def balance_integrands_2(xi: Array) -> tuple[Array, ...]:
+        def balance_integrands(xi: Array) -> tuple[Array, ...]:
             return ((1 + (m - 1) * S(xi)) * (1 - xi),)
 
-        [balance_integral_2] = _integrate(run, balance_integrands_2, 0, 1)
+        [balance_integral] = _integrate(run, balance_integrands, 0, 1)
         balance_part = 1 + m
         _misfit_1 = _misfit(
             left,
@@ -621,7 +622,7 @@ def _steps(
             * (
                 4 * g_s * (1 + balance_part * abs(S(np.float64(1 / 7)))) / 7
                 + 11 * g_s * (1 + balance_part * abs(S(np.float64(4 / 7)))) / 14
-                + abs(g_s * balance_integral_2)
+                + abs(g_s * balance_integral)
             )
             / 4,
         )
@@ -1250,21 +1251,21 @@ _BALANCED = 1e-6  # of the terms; a solver's rounding stays far below it
 _NOISE = 1e-11
 
 
-def _misfit(left: Array, right: Array, size: Array = 0.0, behind: Array = 0.0) -> Array:
+def _misfit(left: Array, right: Array, size: Array = None, behind: Array = 0.0) -> Array:
     """The greatest gap between two sides, as a share of the greatest of them and their terms.
 
     `behind` is the size of the terms that those are left of, and counts as far as its rounding.
     A place without a value, as past the end of an array, is passed over.
     """
-    gap, size = abs(left - right), np.fmax(np.fmax(abs(left), abs(right)), size)
-    size = np.fmax(size, np.where(behind < np.inf, _NOISE / _BALANCED * behind, 0))
-    gap, size = (
-        np.fmax.reduce(x, axis=tuple(range(x.ndim - 1)), initial=np.nan if x.size else 0)
-        if np.ndim(x) > 1
-        else x
-        for x in (gap, size)
-    )
-    return gap / (size + 1e-300)
+    gap, greatest = abs(left - right), abs(left)
+    if size is not None:
+        noise = np.where(behind < np.inf, _NOISE / _BALANCED * behind, 0)
+        greatest = np.fmax(np.fmax(greatest, abs(right)), np.fmax(size, noise))
+
+    def peak(x: Array) -> Array:
+        return np.fmax.reduce(x, axis=tuple(range(x.ndim - 1)), initial=np.nan if x.size else 0)
+
+    return peak(gap) / (peak(greatest) + 1e-300) if gap.ndim > 1 else gap / (greatest + 1e-300)
 
 
 def _unbalanced(misfit: Array) -> Array:

@@ -26,14 +26,14 @@ from ..checks import free_variables
 from ..dimensions import dimension_of
 from ..formulas import index_of
 from ..ranges import is_fixed_count, size_of
-from ..rounding import sizes_of_balance
+from ..rounding import size_of_terms, sizes_of_balance
 from ..schedule import Plan, Task, optional_inputs
 from . import arithmetic  # noqa: F401  (registers the printers of operators)
 from .conditions import true_and_false
 from .integrals import integrals_in, integrate_together
 from .names import Names
 from .references import spread
-from .scope import Code, Range, Scope
+from .scope import Binding, Code, Range, Scope
 from .systems import print_linear, size_code
 from .text import comment, indent, string, wrap_comments
 
@@ -150,6 +150,10 @@ class Body:
 
     def _is_single_integral(self, task: Task) -> bool:
         step = task.subject
+        if isinstance(step, Balance):
+            return any(integrals_in(step.equation)) and not free_variables(
+                self.model, step.equation
+            )
         if not isinstance(step, Definition) or not any(integrals_in(step.expr)):
             return False
         return isinstance(self.model.quantities[step.name].reference, sp.Symbol)
@@ -160,8 +164,11 @@ class Body:
         pending: set[str] = set()
         for task in tasks:
             if self._is_single_integral(task) and not task.needs & pending:
-                assert isinstance(task.subject, Definition)
-                formulas[self.names.of[task.subject.name]] = task.subject.expr
+                step = task.subject
+                if isinstance(step, Definition):
+                    formulas[self.names.of[step.name]] = step.expr
+                elif isinstance(step, Balance) and isinstance(scope.step, Balance):
+                    formulas[f"balance_{self.model.balances.index(step) + 1}"] = step.equation
             pending |= task.gives
         ahead = replace(scope, lines=[])
         integrate_together(ahead, formulas)
@@ -259,7 +266,12 @@ class Body:
     def _balance(self, scope: Scope, step: Balance, task: Task) -> None:
         outer, indices = scope.lines, tuple(free_variables(self.model, step.equation))
         scope = replace(
-            scope, guarded=True, lines=[], stored=dict(scope.stored), hint="balance", known={}
+            scope,
+            guarded=True,
+            lines=[],
+            stored=dict(scope.stored),
+            hint="balance",
+            known=dict(scope.known),
         )
         sides = ", ".join(
             scope.keep(Code(self._value(scope, side, indices)), wish).text
@@ -281,11 +293,24 @@ class Body:
     def _condition(self, scope: Scope, step: Condition, task: Task) -> None:
         scope = self._over(scope, tuple(free_variables(self.model, step.when)))
         warns = step.kind == "warn"
+        if warns and scope.axes and isinstance(step.when, sp.Lt | sp.Gt):
+            self._warn_sparingly(scope, step, task)
+            return
         holds, fails = (scope.text(step.when), None) if warns else true_and_false(scope, step.when)
         key = f"{step.key!r}, " if step.kind == "reject" else ""
         lines = [f"run.{step.kind}({holds}, {key}{self._message(step.message)})"]
         if fails:
             lines.append(f"run.expect({fails})")
+        scope.lines.extend(self._if_given(task, lines))
+
+    def _warn_sparingly(self, scope: Scope, step: Condition, task: Task) -> None:
+        """Whole arrays are sized for rounding only if the plain comparison would warn."""
+        inner = scope.block()
+        lines = [f"run.warn({inner.text(step.when)}, {self._message(step.message)})"]
+        lines[:0] = inner.lines
+        if size_of_terms(self.model, *step.when.args) is not None:
+            sides = (scope.code(side).at(Binding.SUM) for side in step.when.args)
+            lines = [f"if _anywhere({f' {step.when.rel_op} '.join(sides)}):", *indent(lines)]
         scope.lines.extend(self._if_given(task, lines))
 
     def _message(self, message: Message) -> str:

@@ -10,6 +10,7 @@ from support import assert_matches_exact, own_solver
 from thrustline._toolchain import codegen
 from thrustline.codegen.evaluate import Evaluator
 
+RELATIONS = ("Lt", "Le", "Eq", "Ne", "Ge", "Gt")
 START = """
 a, b, c = (t.input(name, name, "1", "Value", default=1) for name in "abc")
 n = t.input("n", "n", "1", "Panels", integer=True, at_least=1, at_most=99, default=9)
@@ -61,7 +62,8 @@ def test_steps_that_really_differ(tmp_path):
 )
 def test_comparisons(tmp_path, left, right):
     tests = {
-        name.lower(): f"truth({name}({left}, {right}))" for name in ["Lt", "Le", "Eq", "Ne", "Ge", "Gt"]
+        name.lower(): f"truth({name}({left}, {right}))"
+        for name in ["Lt", "Le", "Eq", "Ne", "Ge", "Gt"]
     }
     solver = solver_of(
         tmp_path,
