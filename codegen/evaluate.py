@@ -300,7 +300,7 @@ class Evaluator:
             rest = a % b
             return 0 * rest if _equal(a, a - rest, size) or _equal(a, a - rest + b, size) else rest
 
-        special: dict[Any, Callable[..., Number]] = {
+        special: dict[Any, Any] = {
             sp.Add: lambda *terms: sum(terms),
             sp.Mul: lambda *factors: reduce(operator.mul, factors),
             **{sp.Max: max, sp.Min: min, sp.Abs: abs, sp.Mod: mod, sp.Not: operator.not_},

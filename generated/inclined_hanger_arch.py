@@ -925,7 +925,8 @@ def _equal(a: Array, b: Array, size: Array = None) -> Array:
 
 def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
     """`value`, or `mark` where the two are equal."""
-    return np.where(_equal(value, mark, size), mark, value)[()]
+    chosen: Array = np.where(_equal(value, mark, size), mark, value)
+    return chosen[()]
 
 
 def _snapped_whole(value: Array, size: Array = None) -> Array:

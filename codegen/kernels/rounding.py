@@ -46,7 +46,8 @@ def _unequal(a: Array, b: Array, size: Array = None) -> Array:
 
 def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
     """`value`, or `mark` where the two are equal."""
-    return np.where(_equal(value, mark, size), mark, value)[()]
+    chosen: Array = np.where(_equal(value, mark, size), mark, value)
+    return chosen[()]
 
 
 def _snapped_whole(value: Array, size: Array = None) -> Array:
@@ -60,7 +61,8 @@ def _whole(position: Array, size: Array = None) -> Array:
 
 
 def _mod(a: Array, b: Array, size: Array = None) -> Array:
-    return np.where(_equal(a, np.rint(np.divide(a, b)) * b, size), 0.0, np.mod(a, b))[()]
+    rest: Array = np.where(_equal(a, np.rint(np.divide(a, b)) * b, size), 0.0, np.mod(a, b))
+    return rest[()]
 
 
 def _within(value: Array, least: float, most: float, size: Array = None) -> Array:

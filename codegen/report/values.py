@@ -232,8 +232,8 @@ class Values(Evaluator):
             return np.select(tests, each(value for value, _ in expr.args), np.nan)
         if isinstance(expr, sp.Indexed):
             name = expr.base.name
-            places = (_snapped_whole(np.broadcast_to(i, x.shape)) for i in each(expr.indices))
-            entries = zip(*(place.tolist() for place in places), strict=True)
+            indices = (_snapped_whole(np.broadcast_to(i, x.shape)) for i in each(expr.indices))
+            entries = zip(*(index.tolist() for index in indices), strict=True)
             return np.array([self._or_nan(self.value, name, entry) for entry in entries])
         if isinstance(expr, AppliedUndef) and expr.name in self._functions:
             given = (

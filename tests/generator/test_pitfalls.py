@@ -100,11 +100,11 @@ def test_a_stable_form_can_be_derived(tmp_path):
     assert solver.solve({"T": np.array([0, 1e-8])}).value == pytest.approx(0.5, rel=1e-14)
 
 
-def test_overflow_has_a_stable_form_and_is_refused_without(tmp_path):
+def test_overflow_on_the_way_needs_no_stable_form(tmp_path):
     formula = "1 - cosh(0.9 * T) / cosh(T)"
     stable = ", stable=1 - exp(-0.1 * T) * (1 + exp(-1.8 * T)) / (1 + exp(-2 * T))"
     assert formula_solver(tmp_path, formula, stable).solve({"T": 800}).value == 1
-    assert formula_solver(tmp_path, formula).solve({"T": 800}).status == 1
+    assert formula_solver(tmp_path, formula).solve({"T": 800}).value == 1
 
 
 def test_an_authors_words_stay_words(tmp_path):
