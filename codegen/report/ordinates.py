@@ -23,6 +23,7 @@ from .digits import rounded
 from .document import Block, Text
 from .listing import Column, tables
 from .maths import Math
+from .noise import NOISE
 from .notation import Notation
 from .symbols import symbol
 from .values import NO_VALUE
@@ -94,7 +95,9 @@ def integrands(design: Design, step: Definition, number: str) -> Iterator[Curve]
         term, (variable, *_) = peel(integral)
         with suppress(*NO_VALUE):
             edges = design.values.edges(integral, at)
-            filled = np.flatnonzero(design.values.pieces(integral, at))
+            # A piece beside a jump holds the sliver in which the two sides count as equal.
+            pieces = abs(design.values.pieces(integral, at))
+            filled = np.flatnonzero(~(pieces <= NOISE * pieces.max(initial=0)))
             if len(filled) and np.isfinite(edges).all():
                 ends = (round(float(edges[k]), 10) + 0.0 for k in (filled[0], filled[-1] + 1))
                 name = f"({number}{letter * (len(integrals) > 1)})"
