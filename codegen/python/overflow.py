@@ -30,6 +30,15 @@ def without_overflow(expr: sp.Expr, scope: Scope) -> Code:
     return Code(f"{_wide(expr, scope, growth, 0).at(Binding.ATOM)}.value()")
 
 
+def solved_by_division(right: sp.Expr, coefficient: sp.Expr, scope: Scope) -> Code:
+    """An unknown has no formula to open later, so its coefficient must stay in range."""
+    quotient = scope.number(right / coefficient)
+    if not _Growth(scope.model).grows(coefficient):
+        return quotient
+    # Zero times infinity is NaN.
+    return Code(f"_unless_nan({quotient.text}, 0 * ({scope.text(coefficient)}))")
+
+
 class _Growth:
     """Which formulas grow or decay exponentially, through the definitions."""
 

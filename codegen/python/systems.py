@@ -11,6 +11,7 @@ from ..formulas import index_of
 from ..linear import Equation, LinearForm, linear_form
 from ..ranges import size_of
 from .integrals import integrate_together
+from .overflow import solved_by_division
 from .scope import Code, Range, Scope
 
 
@@ -90,7 +91,7 @@ def _singles(scope: Scope, form: LinearForm) -> None:
     unknowns, equations = list(form.unknowns), list(form.equations)
     while alone := next((equation for equation in equations if len(equation.terms) == 1), None):
         ((unknown, coefficient),) = alone.terms.items()
-        value = scope.number(alone.right / coefficient).text
+        value = solved_by_division(alone.right, coefficient, scope).text
         scope.lines.append(f"{scope.names.of[unknown.name]} = {value}")
         unknowns.remove(unknown)
         equations.remove(alone)

@@ -144,8 +144,10 @@ def test_exponentials_that_overflow_on_the_way(tmp_path):
     assert solver.solve({"a": np.array([1.0, 5000.0])}).sums[1] == pytest.approx(1, rel=1e-14)
 
 
-def test_an_overflow_that_cannot_be_undone_is_refused(tmp_path):
-    solver = solver_of(tmp_path, r="cosh(a - 20) / Sum(cosh(a - i), (i, 0, n))")
+@pytest.mark.parametrize("small", ["1 / Sum(cosh(a - i), (i, 0, n))", "C"])
+def test_an_overflow_that_cannot_be_undone_is_refused(tmp_path, small):
+    system = 'C = t.unknown("C", "1", ""); t.solve(C, Eq(C * cosh(a), 1))'
+    solver = solver_of(tmp_path, system, r=f"cosh(a - 20) * {small}")
     found = solver.solve({"a": np.array([100.0, 720.0])})
     assert found.status.tolist() == [0, 1]
     assert "stable=" in str(found.notices(1)[0])
