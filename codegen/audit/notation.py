@@ -17,6 +17,7 @@ from thrustline.vocabulary._origin import Origin
 from thrustline.vocabulary._steps import Definition, Linear, Statement, System, symbol_of
 
 from ..linear import linear_form
+from .balances import enter_failed_balances
 from .examples import example_inputs
 from .samples import Setting, formulas_in
 from .session import Session
@@ -121,8 +122,9 @@ class Notation:
             raise ValueError(f"{symbol} is defined by itself")
         handle = self._declare(symbol, "defined", unit, None, over, of)
         self._session.definitions[symbol] = Definition(
-            name=symbol, says="", source="", section="", origin=_NOWHERE, stated=expr, expr=expr
-        )
+            name=symbol, says="", source="", section="", origin=_NOWHERE,
+            stated=expr, derived=expr, expr=expr,
+        )  # fmt: skip
         return handle
 
     def solve(
@@ -137,7 +139,9 @@ class Notation:
         NaN where there is no solution.
         """
         solver = self._solver()
-        return solver.solve(example_inputs(solver.spec, inputs or {}), loads, results)
+        solution = solver.solve(example_inputs(solver.spec, inputs or {}), loads, results)
+        enter_failed_balances(self._session, solution)
+        return solution
 
     def envelopes(
         self,

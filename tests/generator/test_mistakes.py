@@ -49,6 +49,10 @@ MISTAKES = {
     "text as formula": ('M = t.define("M", "m", "Half", "l / 2")', "M: expected a SymPy expr"),
     "double equals": ("M = X; t.solve(X, X == P)", "X: expected Eq"),
     "false stable form": ('M = t.define("M", "m", "Half", l / 2, stable=l / 3)', "M: the stable"),
+    "false stable integral": (
+        'M = t.define("M", "m^2", "Area", Integral(x, (x, 0, l)), stable=l**2 / 3)',
+        "M: the stable",
+    ),
     "placeholder": ('M = l; t.warn(l > 0, "{what}")', "one value for each"),
     "replaces nothing": ('M = l; t.replace("H", lambda old: old, says="")', "H: nothing of this"),
     "own symbol": ('M = t.define("M", "m", "Half", Symbol("l") / 2)', "M: this Symbol is not the"),

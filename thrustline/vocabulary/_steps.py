@@ -29,16 +29,22 @@ class Step:
     @cached_property
     def mentions(self) -> set[str]:
         """The symbols in its formulas."""
-        parts = sp.flatten([x for name, x in vars(self).items() if name != "stated"], cls=tuple)
+        parts = sp.flatten(
+            [x for name, x in vars(self).items() if name not in ("stated", "derived")], cls=tuple
+        )
         found = (x for part in parts if isinstance(part, sp.Basic) for x in part.atoms(*NAMED))
         return {part.name for part in found}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Definition(Step):
-    """A quantity by formula. `stated` is as the author wrote it; `expr` is what is computed."""
+    """A quantity by formula. `stated` is as the author wrote it, and `derived` has its calculus done.
+
+    `expr` is what is computed: the same, or its stable form.
+    """
 
     stated: sp.Expr
+    derived: sp.Expr
     expr: sp.Expr
 
     @property

@@ -99,6 +99,7 @@ class Theory(Declarations):
         stated = self._formula(symbol, stated)
         expr = self._computed(symbol, stated, closed_form=closed_form and not replaced)
         stated = released(stated) if shows_as_written(self._model, stated, closed_form) else expr
+        derived = expr
         if callable(stable) and not isinstance(stable, sp.Basic):
             expr = stable(expr)
         elif stable is not None and not replaced:
@@ -112,7 +113,7 @@ class Theory(Declarations):
         known = ("integer", "positive") if over is None and of is None else ()
         facts = {fact: True for fact in known if getattr(expr, f"is_{fact}")}
         handle = self._declare(symbol, "defined", unit, meaning, facts, over=over, of=of)
-        step = Definition(stated=stated, expr=expr, **common)
+        step = Definition(stated=stated, derived=derived, expr=expr, **common)
         self._model.definitions[symbol] = step
         self._model.steps.append(step)
         return handle
@@ -226,7 +227,9 @@ class Theory(Declarations):
         **values: sp.Symbol,
     ) -> None:
         """Solve one equation of any kind for one unknown, between two values that bracket it."""
-        common = self._loop(self._unknowns(unknown), says, source, failure, values)
+        unknowns = self._unknowns(unknown)
+        failure = failure or f"No root is found for {symbol_of(unknowns[0])}."
+        common = self._loop(unknowns, says, source, failure, values)
         lower, upper = (self._computed(common["name"], end) for end in between)
         equation = self._equation(common["name"], equation)
         self._model.steps.append(Root(equation=equation, between=(lower, upper), **common))
@@ -244,8 +247,9 @@ class Theory(Declarations):
         self._condition("warn", when, message, values, source)
 
     def balance(self, says: str, equation: sp.Eq) -> None:
-        """Give the report an equation of equilibrium with which to check the solution."""
-        self._model.balances.append(Balance(says, self._equation(says, equation), origin_of_call()))
+        """Check each solution against an equation of equilibrium, and warn where it fails."""
+        equation = self._equation(says, equation)
+        self._model.balances.append(Balance(equation=equation, **self._common(says, says, "")))
 
     @property
     def sketch(self) -> Sketch:
