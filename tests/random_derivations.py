@@ -196,14 +196,15 @@ def plain_results(text):
 
 
 def try_seed(seed, folder):
-    """ "agrees", or "refused" for a derivative of a jump. Anything else fails an assertion."""
+    """Whether it agrees, or is refused as a derivative of a jump or a limit of a sum."""
     text = Author(seed).text()
     path = folder / f"random{seed}.py"
     path.write_text(text, encoding="utf-8")
     try:
         solver = generate(locate(str(path)))
     except DerivationError as error:
-        assert "DiracDelta" in str(error) or "Derivative(sign(" in str(error), f"{error}\n{text}"
+        beyond_sympy = ("DiracDelta", "Derivative(sign(", "mrv of 'Sum")
+        assert any(cause in str(error) for cause in beyond_sympy), f"{error}\n{text}"
         return "refused"
     dice = random.Random(seed)
     inputs = {name: dice.uniform(0.3, 1.6) for name in INPUTS}

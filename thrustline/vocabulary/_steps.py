@@ -38,7 +38,7 @@ class Step:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Definition(Step):
-    """A quantity by formula. `stated` is as the author wrote it, and `derived` has its calculus done.
+    """A quantity by formula. `stated` is as it was written; `derived` has its calculus done.
 
     `expr` is what is computed: the same, or its stable form.
     """
