@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import thrustline
-from thrustline._toolchain import codegen
+from thrustline.codegen.document.printers import output
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 # In points, each a little less than the page leaves: at the sides, and over the running lines.
@@ -33,7 +33,7 @@ def write_report(case: Path, output: Path, *options: str) -> None:
 def with_tex(case: Path, pdf: Path) -> list[str]:
     write_report(case, pdf.with_suffix(".tex"))
     source = pdf.with_suffix(".tex").read_text(encoding="utf-8")
-    content, log = codegen.report.output.run_pdflatex(source)
+    content, log = output.run_pdflatex(source)
     pdf.write_bytes(content)
     return re.findall(r"^(?:Overfull|Missing character).*", log, re.MULTILINE)
 

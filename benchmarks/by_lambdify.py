@@ -9,7 +9,11 @@ import sympy as sp
 
 from thrustline import Case
 from thrustline._solvers import Solver
-from thrustline._toolchain import codegen
+from thrustline.codegen.analysis.derive import derive
+from thrustline.codegen.analysis.linear import linear_form
+from thrustline.codegen.backends.numpy import emit_module
+from thrustline.codegen.lower.schedule import schedule
+from thrustline.codegen.lower.specify import specify
 from thrustline.vocabulary._model import Model, peel
 from thrustline.vocabulary._steps import Condition, System
 
@@ -17,23 +21,21 @@ from thrustline.vocabulary._steps import Condition, System
 def closed_forms(case: Case, results: list[str]) -> tuple[Case, Callable[..., dict[str, Any]]]:
     """The case with a solver for these results alone, and their lambdified formulas."""
     source = case._solver.source
-    model = replace(codegen.derive(source, case.assumptions))
+    model = replace(derive(source, case.assumptions))
     model.results = {name: model.results[name] for name in results}
     model.steps = [step for step in model.steps if not isinstance(step, Condition)]
-    plan = codegen.schedule(model)
-    spec = codegen.specify(model, plan)
+    plan = schedule(model)
+    spec = specify(model, plan)
     ours = replace(
         case,
-        _solver=Solver(
-            source, spec, codegen.emit_module(model, plan, spec, source), model.readings
-        ),
+        _solver=Solver(source, spec, emit_module(model, plan, spec, source), model.readings),
     )
 
     quantities = [model.quantities[model.results[name].symbol] for name in results]
     solved: dict[sp.Expr, sp.Expr] = {}
     for step in plan.steps:
         if isinstance(step, System):
-            form, unknowns = codegen.linear_form(model, step), step.unknowns
+            form, unknowns = linear_form(model, step), step.unknowns
             matrix = sp.Matrix([[row.terms.get(u, 0) for u in unknowns] for row in form.equations])
             values = matrix.LUsolve(sp.Matrix([row.right for row in form.equations]))
             solved |= dict(zip(unknowns, values, strict=True))

@@ -6,13 +6,13 @@ import tempfile
 from pathlib import Path
 
 import thrustline
-from thrustline._atomic import write_atomically
+from thrustline._base.atomic import write_atomically
+from thrustline._base.sources import built_in_theories
+from thrustline._base.spec import Spec
 from thrustline._cli import main
 from thrustline._cli.listing import tables
-from thrustline._report import sketch_svg
 from thrustline._solvers import solver_for
-from thrustline._sources import built_in_theories
-from thrustline._spec import Spec
+from thrustline._studies.solved import sketch_svg
 
 DOCS = Path(__file__).parent
 REFERENCE = re.compile(r"(?<=<!-- reference -->\n).*(?=<!-- /reference -->)", re.DOTALL)

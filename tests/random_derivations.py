@@ -14,8 +14,8 @@ import mpmath
 import sympy as sp
 
 from thrustline import DerivationError
+from thrustline._base.sources import locate
 from thrustline._solvers import generate
-from thrustline._sources import locate
 
 INPUTS = ("a", "b", "c")
 PANELS = 3

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from thrustline._base.sources import DERIVATIONS, locate
 from thrustline._solvers import solver_for
-from thrustline._sources import DERIVATIONS, locate
-from thrustline._toolchain import codegen
-from thrustline.codegen.evaluate import Evaluator
+from thrustline.codegen.analysis.derive import derive
+from thrustline.codegen.analysis.evaluate import Evaluator
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -33,7 +33,7 @@ def assert_matches_exact(solver, inputs, loads=(), results=None, tolerance=1e-10
     """Compare a generated solver with high-precision evaluation of its SymPy steps."""
     solution = solver.solve(inputs, loads, results)
     assert solution.status == 0, solution.notices()
-    exact = Evaluator(codegen.derive(solver.source, solver.spec.chosen), inputs, loads)
+    exact = Evaluator(derive(solver.source, solver.spec.chosen), inputs, loads)
     for name, value in solution.results.items():
         assert_close(value, exact.result(name), tolerance, name)
     return solution

@@ -8,7 +8,7 @@ import tomllib
 from support import EXAMPLES, ROOT
 
 import thrustline
-from thrustline._sources import built_in_theories
+from thrustline._base.sources import built_in_theories
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 

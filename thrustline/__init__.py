@@ -2,11 +2,11 @@
 
 __version__ = "0.1.0"
 
-from ._case.case import Case
-from ._case.reading import load
-from ._case.result import Result
-from ._errors import DerivationError, InputError, NoSolutionError, ThrustlineError
-from ._notebook import theory
+from ._api.case import Case
+from ._api.notebook import theory
+from ._api.result import Result
+from ._base.errors import DerivationError, InputError, NoSolutionError, ThrustlineError
+from ._files.cases.reading import load
 
 __all__ = [
     "Case",

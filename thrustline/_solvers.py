@@ -10,12 +10,12 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from ._atomic import write_atomically
-from ._errors import InputError, StaleSolverError
-from ._readings import Readings, digest
-from ._sources import DERIVATIONS, Source, package_folder
-from ._spec import Choice, Spec, parameter, spell
-from ._text import suggest
+from ._base.atomic import write_atomically
+from ._base.errors import InputError, StaleSolverError
+from ._base.readings import Readings, digest
+from ._base.sources import DERIVATIONS, Source, package_folder
+from ._base.spec import Choice, Spec, parameter, spell
+from ._base.text import suggest
 
 if TYPE_CHECKING:
     from .vocabulary._model import Model
@@ -39,9 +39,9 @@ class Solver:
 
     def model(self) -> "Model":
         """The model that this solver was made from."""
-        from ._toolchain import codegen
+        from thrustline.codegen.analysis.derive import derive
 
-        model = codegen.derive(self.source, self.spec.chosen, wanted=self.spec.fingerprint)
+        model = derive(self.source, self.spec.chosen, wanted=self.spec.fingerprint)
         self.refuse_other(model)
         return model
 
@@ -110,12 +110,15 @@ class Solver:
 
 def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:
     """Derive the theory afresh and print its module."""
-    from ._toolchain import codegen
+    from thrustline.codegen.analysis.derive import derive
+    from thrustline.codegen.backends.numpy import emit_module
+    from thrustline.codegen.lower.schedule import schedule
+    from thrustline.codegen.lower.specify import specify
 
-    model = codegen.derive(source, assumptions)
-    plan = codegen.schedule(model)
-    spec = codegen.specify(model, plan)
-    return Solver(source, spec, codegen.emit_module(model, plan, spec, source), model.readings)
+    model = derive(source, assumptions)
+    plan = schedule(model)
+    spec = specify(model, plan)
+    return Solver(source, spec, emit_module(model, plan, spec, source), model.readings)
 
 
 def solver_for(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:

@@ -1,7 +1,5 @@
 """What a function `audit(a)` is written in. See docs/auditing.md."""
 
-from ._toolchain import codegen
-
-Audit = codegen.audit.Audit
+from ._audit.entries import Audit
 
 __all__ = ["Audit"]

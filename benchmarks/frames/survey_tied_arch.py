@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import tied_arch as frame
 
+from thrustline._base.sources import locate
 from thrustline._solvers import solver_for
-from thrustline._sources import locate
 
 Values = dict[str, Any]
 SECTIONS, SPANS = ("constant", "secant"), ("single", "three-continuous")

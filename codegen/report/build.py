@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from thrustline import __version__
-from thrustline._spec import spell
+from thrustline._base.spec import spell
+from thrustline.codegen.document import blocks as d
 
-from . import document as d
 from . import given, summary
 from .design import Design
 from .figures import plots_of
 from .live import influence_figure, live_blocks
 from .results import Weighed, equilibrium, result_tables, weighed
-from .sketch import sketch
+from .sketch.structure import sketch
 from .steps import Calculation
 
 _FIELDS = ("project", "author", "checker", "date", "revision")

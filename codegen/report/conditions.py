@@ -7,15 +7,15 @@ from contextlib import suppress
 import sympy as sp
 from sympy.core.relational import Relational
 
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Condition
 
-from . import document as d
-from . import maths as m
 from .design import Design, prose
-from .digits import number
-from .substitution import Substitution
-from .symbols import symbol
+from .formulas.substitution import Substitution
 from .values import NO_VALUE
 
 

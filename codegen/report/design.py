@@ -11,28 +11,28 @@ import numpy as np
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
-from thrustline._dimensions import Dimension
+from thrustline._base.dimensions import Dimension
+from thrustline.codegen.analysis.dimensions import dimension_of
+from thrustline.codegen.analysis.evaluate import At
+from thrustline.codegen.analysis.ordering import Written
+from thrustline.codegen.backends.numpy.steps import Body
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.blocks import Equation, Text
+from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.display import Display
+from thrustline.codegen.document.symbols import GREEK, symbol
+from thrustline.codegen.lower.schedule import Plan, optional_inputs
 from thrustline.vocabulary._model import REFERENCES, Model, Quantity, symbols_in
 from thrustline.vocabulary._steps import symbol_of
 
-from ..dimensions import dimension_of
-from ..evaluate import At
-from ..ordering import Written
-from ..python.steps import Body
-from ..schedule import Plan, optional_inputs
-from . import maths as m
-from .digits import number
-from .display import Display
-from .document import Equation, Text
-from .noise import Noise
-from .notation import Notation
-from .substitution import Substitution, count_of_numbers
-from .symbols import GREEK, symbol
+from .formulas.noise import Noise
+from .formulas.notation import Notation
+from .formulas.substitution import Substitution, count_of_numbers
 from .values import NO_VALUE, Values
 
 if TYPE_CHECKING:
     from thrustline import Case
-    from thrustline._influence import Envelopes
+    from thrustline._studies.live import Envelopes
 
 _SHORT = 12  # numbers in a formula
 _WORD = re.compile(r"(?<![\w/'’.-])([^\W\d_][^\W²³]*'*)(?![^\W²³]|[/’-]|\.\w)")

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
+from thrustline.codegen.analysis.dimensions import dimension_of
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document.charts import chart
+from thrustline.codegen.document.display import Unit
+from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._drawing import Figure
 
-from ..dimensions import dimension_of
-from . import document as d
-from .charts import chart
 from .design import Design
-from .display import Unit
-from .noise import NOISE
-from .symbols import symbol
+from .formulas.noise import NOISE
 from .values import NO_VALUE
 
 DOWNWARD = ". Positive values are drawn downward."

@@ -7,16 +7,16 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from thrustline.codegen.analysis.checks import free_variables
+from thrustline.codegen.document.blocks import Block
+from thrustline.codegen.document.digits import rounded
+from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._model import Quantity, references_in
 from thrustline.vocabulary._steps import Definition, Step
 
-from ..checks import free_variables
 from .design import Design
-from .digits import rounded
-from .document import Block
-from .noise import spread
+from .formulas.noise import spread
 from .ordinates import Curve, integrands, ordinate_tables
-from .symbols import symbol
 from .values import NO_VALUE
 
 _SAMPLE = 0.75

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from thrustline._spec import spell
+from thrustline._base.spec import spell
+from thrustline.codegen.analysis.formulas import formulas_of
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.symbols import symbol
+from thrustline.codegen.document.text import cited
 from thrustline.vocabulary._model import Quantity
 
-from ..formulas import formulas_of
-from . import document as d
-from . import maths as m
 from .design import Design
-from .digits import number
+from .formulas.notation import is_indicator
 from .listing import Cells, Column, columns_of, folded, index_tables
-from .notation import is_indicator
 from .steps import Calculation
-from .symbols import symbol
-from .text import cited
 
 _GIVEN_FIGURES = 6
 # What a checker may not know, by the name of its SymPy class.

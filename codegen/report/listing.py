@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.blocks import Marked, Table, Text
+from thrustline.codegen.document.digits import column, number
+from thrustline.codegen.document.display import Unit
+from thrustline.codegen.document.layout import unbreakable
+from thrustline.codegen.document.measure import text_width
+from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._model import Quantity
 
-from . import maths as m
 from .design import Design
-from .digits import column, number
-from .display import Unit
-from .document import Marked, Table, Text
-from .layout import unbreakable
-from .measure import text_width
-from .symbols import symbol
 
 _ROOM = 52.0  # in ems of a table's type
 _SHORT = 4

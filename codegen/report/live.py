@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from thrustline._errors import ThrustlineError
-from thrustline._influence import InfluenceLine, influence_line
+from thrustline._base.errors import ThrustlineError
+from thrustline._studies.live import InfluenceLine, influence_line
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.charts import chart
+from thrustline.codegen.document.digits import column, number
+from thrustline.codegen.document.display import Unit
+from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._drawing import Figure
 
-from . import document as d
-from . import maths as m
-from .charts import chart
 from .design import Design
-from .digits import column, number
-from .display import Unit
 from .figures import DOWNWARD
+from .formulas.noise import NOISE
 from .listing import Column, chosen_rows, columns_of, index_tables
-from .noise import NOISE
 from .retraced import Retraced
 from .summary import bounds, governing_peak, peaks, place_of
-from .symbols import symbol
 
 _MOST_ROWS = 41
 

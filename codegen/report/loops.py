@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from thrustline.codegen.analysis.dimensions import dimension_of
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.digits import number
 from thrustline.vocabulary._steps import FixedPoint, Loop, Root
 
-from ..dimensions import dimension_of
-from . import document as d
-from . import maths as m
 from .design import Design
-from .digits import number
 from .listing import Cells, folded
 
 _FIRST_PASSES, _LAST_PASSES = 9, 3

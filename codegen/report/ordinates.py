@@ -11,21 +11,21 @@ import numpy as np
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
+from thrustline.codegen.analysis.checks import free_variables
+from thrustline.codegen.analysis.dimensions import dimension_of
+from thrustline.codegen.analysis.evaluate import At
+from thrustline.codegen.analysis.ordering import Written
+from thrustline.codegen.document.blocks import Block, Text
+from thrustline.codegen.document.digits import rounded
+from thrustline.codegen.document.maths import Math
+from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._model import Model, peel
 from thrustline.vocabulary._steps import Definition
 
-from ..checks import free_variables
-from ..dimensions import dimension_of
-from ..evaluate import At
-from ..ordering import Written
 from .design import Design
-from .digits import rounded
-from .document import Block, Text
+from .formulas.noise import NOISE
+from .formulas.notation import Notation
 from .listing import Column, tables
-from .maths import Math
-from .noise import NOISE
-from .notation import Notation
-from .symbols import symbol
 from .values import NO_VALUE
 
 _FEW, _MANY = 13, 25  # odd numbers of ordinates that hold the quarter points

@@ -8,16 +8,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import sympy as sp
 
+from thrustline.codegen.backends.numpy.kernels.balance import _unbalanced
+from thrustline.codegen.backends.numpy.steps import misfit_variable
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._model import Balance
 
-from ..kernels.balance import _unbalanced
-from ..python.steps import misfit_variable
-from . import document as d
 from .design import Design
-from .digits import number
+from .formulas.noise import spread
 from .listing import Column, columns_of, index_tables
-from .noise import spread
-from .symbols import symbol
 from .values import NO_VALUE
 
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
+from thrustline.codegen.analysis.evaluate import At
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import REFERENCES, Quantity
 from thrustline.vocabulary._steps import Linear
 
-from ..evaluate import At
-from . import document as d
-from . import maths as m
 from .design import Design
 from .values import NO_VALUE
 

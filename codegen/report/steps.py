@@ -9,21 +9,21 @@ from itertools import groupby
 import numpy as np
 import sympy as sp
 
+from thrustline.codegen.analysis.formulas import formulas_of
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.measure import is_tall, text_width
+from thrustline.codegen.document.symbols import symbol
+from thrustline.codegen.document.text import cited
 from thrustline.vocabulary._model import Model, Quantity, symbols_in
 from thrustline.vocabulary._steps import Condition, Definition, Linear, Loop, Statement, Step
 
-from ..formulas import formulas_of
-from . import document as d
-from . import maths as m
 from .conditions import purpose, verdict
 from .design import Design, prose
 from .functions import Functions
 from .listing import Column, columns_of, index_tables
 from .loops import loop_blocks
-from .measure import is_tall, text_width
-from .symbols import symbol
 from .systems import system_blocks
-from .text import cited
 
 _LINE = 43.0  # in ems
 

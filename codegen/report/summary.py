@@ -6,15 +6,15 @@ from decimal import ROUND_UP, Decimal
 
 import numpy as np
 
-from thrustline._host import own_decimals
+from thrustline._base.host import own_decimals
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.digits import decimal, rounded
+from thrustline.codegen.document.symbols import symbol
 
-from . import document as d
-from . import maths as m
 from .design import Design
-from .digits import decimal, rounded
+from .formulas.noise import NOISE
 from .listing import Cells, folded
-from .noise import NOISE
-from .symbols import symbol
 
 _ABREAST = 5  # columns of numbers in a table of combinations
 

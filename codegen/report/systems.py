@@ -7,20 +7,20 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from thrustline._host import own_decimals
+from thrustline._base.host import own_decimals
+from thrustline.codegen.analysis.checks import free_variables
+from thrustline.codegen.analysis.dimensions import dimension_of
+from thrustline.codegen.analysis.evaluate import At
+from thrustline.codegen.analysis.linear import Equation, LinearForm, linear_form
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.digits import decimal
+from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._steps import Complementarity, Critical, Linear, symbol_of
 
-from ..checks import free_variables
-from ..dimensions import dimension_of
-from ..evaluate import At
-from ..linear import Equation, LinearForm, linear_form
-from . import document as d
-from . import maths as m
 from .design import Design
-from .digits import decimal
-from .notation import negated, summed
-from .substitution import count_of_numbers, enough_figures, kept
-from .symbols import symbol
+from .formulas.notation import negated, summed
+from .formulas.substitution import count_of_numbers, enough_figures, kept
 from .values import NO_VALUE
 
 _MOST_TERMS = 32

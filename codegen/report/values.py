@@ -13,15 +13,14 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
+from thrustline.codegen.analysis.breaks import Break, breaks_of
+from thrustline.codegen.analysis.checks import free_variables
+from thrustline.codegen.analysis.evaluate import STEPPED, At, Evaluator, Number
+from thrustline.codegen.analysis.rounding import size_of_terms
+from thrustline.codegen.backends.numpy.kernels.rounding import _snapped_whole
+from thrustline.codegen.backends.numpy.names import Names
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model, Quantity, peel
-
-from ..breaks import Break, breaks_of
-from ..checks import free_variables
-from ..evaluate import STEPPED, At, Evaluator, Number
-from ..kernels.rounding import _snapped_whole
-from ..python.names import Names
-from ..rounding import size_of_terms
 
 # What a formula raises where it has no value: at a pole, or without an optional input.
 NO_VALUE = (ArithmeticError, LookupError)

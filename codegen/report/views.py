@@ -3,7 +3,11 @@
 from collections.abc import Iterable, Iterator
 from itertools import groupby
 
-from thrustline._spec import spell
+from thrustline._base.spec import spell
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.symbols import symbol
+from thrustline.codegen.document.text import as_plain
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import (
     Condition,
@@ -15,13 +19,9 @@ from thrustline.vocabulary._steps import (
     Step,
 )
 
-from . import document as d
-from . import maths as m
 from .design import Design, prose
-from .notation import typeset
+from .formulas.notation import typeset
 from .steps import Calculation, sentence_of
-from .symbols import symbol
-from .text import as_plain
 
 
 def theory_blocks(model: Model) -> Iterator[d.Block]:

@@ -5,13 +5,14 @@ import json
 
 from support import ROOT, edited_copy
 
-from thrustline._sources import DERIVATIONS, built_in_theories
-from thrustline._toolchain import codegen
+from thrustline._audit.errata import errata_page
+from thrustline._audit.run import run_audit
+from thrustline._base.sources import DERIVATIONS, built_in_theories
 
 
 def test_the_built_in_theories():
     """One test, as each worker that took a part of it would run the audit again."""
-    outcome = codegen.audit.run_audit(list(built_in_theories().values()))
+    outcome = run_audit(list(built_in_theories().values()))
     findings = json.loads(json.dumps(outcome.as_json(), allow_nan=False))["findings"]
     assert [finding for finding in findings if finding["verdict"] == "unexplained"] == []
 
@@ -37,7 +38,7 @@ def test_the_built_in_theories():
     }
 
     page = (ROOT / "docs" / "errata.md").read_text(encoding="utf-8")
-    assert page == codegen.audit.errata_page(outcome), "run: thrustline audit -o docs/errata.md"
+    assert page == errata_page(outcome), "run: thrustline audit -o docs/errata.md"
 
 
 def test_an_edited_copy_is_audited_with_the_entries_of_its_original(run, tmp_path):

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import thrustline
+from thrustline._base.sources import built_in_theories, locate
 from thrustline._cli import generate
-from thrustline._sources import built_in_theories, locate
 
 
 def test_json_has_every_result_in_si_units(run):

@@ -11,8 +11,8 @@ from pathlib import Path
 import openpyxl
 
 from thrustline import InputError
-from thrustline._case.values import read_input
-from thrustline._spec import InputSpec
+from thrustline._base.spec import InputSpec
+from thrustline._files.cases.values import read_input
 
 # THRUSTLINE_FUZZ=50 makes a longer run of it.
 ROUNDS = int(os.environ.get("THRUSTLINE_FUZZ", "1"))

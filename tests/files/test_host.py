@@ -20,7 +20,7 @@ from support import own_solver, write_derivation
 
 import thrustline
 from thrustline._cli import solve
-from thrustline.codegen.deadline import Overdue, deadline
+from thrustline.codegen.analysis.running.deadline import Overdue, deadline
 
 OVERLAPPING = """
 import builtins, os, sys

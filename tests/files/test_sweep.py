@@ -5,8 +5,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from thrustline._sweep import designs, solving
-from thrustline._sweep import run as running
+from thrustline._studies.sweep import designs, solving
+from thrustline._studies.sweep import run as running
 
 TABLE = "name,span [m],loads[1].force [kN]\nBrücke,10,20\nb,12.5,1200\n"
 MOMENT = "midspan_moment [kN*m]"

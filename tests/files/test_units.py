@@ -4,11 +4,11 @@ import pint
 import pytest
 
 from thrustline import InputError
-from thrustline._case.values import read_input
-from thrustline._spec import InputSpec
-from thrustline._units import DisplayUnits, significant
-from thrustline._units.known import UNITS
-from thrustline._units.reading import read_quantity
+from thrustline._base.spec import InputSpec
+from thrustline._base.units import DisplayUnits, significant
+from thrustline._base.units.known import UNITS
+from thrustline._base.units.reading import read_quantity
+from thrustline._files.cases.values import read_input
 
 LBF, FOOT, INCH = 4.4482216152605, 0.3048, 0.0254
 READ = [

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from support import assert_matches_exact, own_solver
 
-from thrustline._toolchain import codegen
-from thrustline.codegen.evaluate import Evaluator
+from thrustline.codegen.analysis.derive import derive
+from thrustline.codegen.analysis.evaluate import Evaluator
 
 RELATIONS = ("Lt", "Le", "Eq", "Ne", "Ge", "Gt")
 START = """
@@ -166,7 +166,7 @@ def test_a_bracket_without_a_root_says_why(tmp_path, equation, cause):
         tmp_path, f'u = t.unknown("u", "1", ""); t.root(u, {equation}, between=(0, 3))', r="u"
     )
     with pytest.raises(ArithmeticError, match=cause):
-        Evaluator(codegen.derive(solver.source), {}).result("r")
+        Evaluator(derive(solver.source), {}).result("r")
     found = solver.solve({})
     assert math.isnan(found.r) and re.search(cause, str(found.notices()[0]))
 

@@ -7,8 +7,8 @@ import pytest
 from support import write_derivation
 
 from thrustline import InputError, _solvers
-from thrustline._atomic import write_atomically
-from thrustline._sources import locate
+from thrustline._base.atomic import write_atomically
+from thrustline._base.sources import locate
 
 BODY = """
 from .factors import FACTOR

@@ -10,9 +10,10 @@ from random_derivations import try_seed
 from support import own_solver, write_derivation
 
 from thrustline import DerivationError
-from thrustline._sources import built_in_theories, locate
-from thrustline._toolchain import codegen
-from thrustline.codegen.fingerprint import fingerprint
+from thrustline._audit.run import run_audit
+from thrustline._base.sources import built_in_theories, locate
+from thrustline.codegen.analysis.derive import derive
+from thrustline.codegen.analysis.running.fingerprint import fingerprint
 
 START = """
 from functools import partial, reduce
@@ -176,7 +177,7 @@ def audit(a):
     a.formula("3", R, a.hold(l * R, R).diff(l) + 0 * p)
 """
     path.write_text(path.read_text("utf-8") + entries.replace('"3", R', '"3", p * l / 2'), "utf-8")
-    findings = codegen.audit.run_audit([locate(str(path))]).findings
+    findings = run_audit([locate(str(path))]).findings
     verdicts = [finding.verdict for finding in findings if finding.kind == "formula"]
     assert verdicts == ["agrees", "unexplained", "agrees"]
 
@@ -196,9 +197,9 @@ def test_the_profiler_of_the_host_goes_on(tmp_path):
 def test_a_built_in_theory_holds_nothing_constant_unawares(theory):
     """They run without the hook, for speed. Users' copies of them run with it."""
     source = locate(theory)
-    offered = codegen.derive(source).assumptions
+    offered = derive(source).assumptions
     chosen = {name: its.choices[-1] for name, its in offered.items() if name != "method"}
-    plain, seen = (codegen.derive(replace(source, built_in=b), chosen) for b in (True, False))
+    plain, seen = (derive(replace(source, built_in=b), chosen) for b in (True, False))
     assert fingerprint(seen) == fingerprint(plain)
 
 

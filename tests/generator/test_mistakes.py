@@ -4,8 +4,8 @@ import pytest
 from support import write_derivation
 
 from thrustline import DerivationError
+from thrustline._base.sources import locate
 from thrustline._solvers import generate
-from thrustline._sources import locate
 
 START = """
 l = t.input("span", "l", "m", "Span", above=0, default=10)

@@ -12,9 +12,9 @@ import pytest
 from support import CASES, assert_close, expected_of
 
 import thrustline
+from thrustline._base.sources import built_in_theories, locate
 from thrustline._solvers import GENERATED, solver_for
-from thrustline._sources import built_in_theories, locate
-from thrustline.codegen.python.kernels import _library
+from thrustline.codegen.backends.numpy.library import _library
 
 ALONE = """
 import json, sys

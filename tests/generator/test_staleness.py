@@ -14,9 +14,9 @@ from pathlib import Path
 import pytest
 
 from thrustline import DerivationError, InputError, _solvers
+from thrustline._base.sources import locate
 from thrustline._cli import main
-from thrustline._report import derived
-from thrustline._sources import locate
+from thrustline._studies.solved import derived
 
 DERIVATION = """\
 import importlib, json, os, sys, tomllib
@@ -151,7 +151,7 @@ def test_what_cannot_be_seen_is_never_paired_with_old_numbers(write, monkeypatch
     write("own.py", DERIVATION.format("import builtins; K = builtins.hidden"))
     monkeypatch.setattr(builtins, "hidden", 2, raising=False)
     old = solver()
-    sys.modules["thrustline.codegen.derive"]._recent.clear()  # as in a new process
+    sys.modules["thrustline.codegen.analysis.derive"]._recent.clear()  # as in a new process
     monkeypatch.setattr(builtins, "hidden", 30)
     with pytest.raises(InputError, match="other formulas than when its solver was made"):
         derived(old)
@@ -163,7 +163,7 @@ def test_a_report_starts_again_with_a_new_solver(write, monkeypatch):
     write("case.toml", 'theory = "own.py"')
     for factor in (2, 37):
         monkeypatch.setattr(builtins, "hidden", factor, raising=False)
-        sys.modules["thrustline.codegen.derive"]._recent.clear()
+        sys.modules["thrustline.codegen.analysis.derive"]._recent.clear()
         _solvers._in_memory.clear()
         assert main(["report", "case.toml", "-o", "report.typ"]) == 0
     assert "370" in Path("report.typ").read_text(encoding="utf-8") and value() == 370

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from support import assert_close
 
-from thrustline._errors import InputError, NoSolutionError
-from thrustline._influence import LiveLoad, envelopes
+from thrustline._base.errors import InputError, NoSolutionError
+from thrustline._studies.live import LiveLoad, envelopes
 
 SPAN = {"span": 20.0}
 DEAD = [{"kind": "uniform", "intensity": 5e4}]

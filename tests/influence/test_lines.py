@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from support import assert_close
 
-from thrustline._errors import InputError
-from thrustline._influence import influence_line, influence_lines
+from thrustline._base.errors import InputError
+from thrustline._studies.live import influence_line, influence_lines
 
 SPAN = {"span": 20.0}
 DEAD = [{"kind": "uniform", "intensity": 5e4}]

@@ -9,11 +9,11 @@ import pytest
 from support import CASES, EXAMPLES, assert_close
 
 import thrustline
+from thrustline._base.errors import InputError, NoSolutionError
+from thrustline._base.sources import DERIVATIONS
+from thrustline._base.units import DisplayUnits
 from thrustline._cli import main
-from thrustline._errors import InputError, NoSolutionError
-from thrustline._influence import LiveLoad, envelopes, influence_line, influence_lines
-from thrustline._sources import DERIVATIONS
-from thrustline._units import DisplayUnits
+from thrustline._studies.live import LiveLoad, envelopes, influence_line, influence_lines
 
 ARCH = str(EXAMPLES / "gmuendertobel.toml")
 

@@ -7,7 +7,7 @@ from support import CASES, EXAMPLES
 
 import thrustline
 from thrustline._cli import main
-from thrustline._report import sketch_svg
+from thrustline._studies.solved import sketch_svg
 
 STUESSI = EXAMPLES / "stuessi-fig3.toml"
 BEAM = """

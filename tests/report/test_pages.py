@@ -8,8 +8,10 @@ import pytest
 from support import EXAMPLES
 
 from thrustline._cli import main
-from thrustline.codegen.report import chart, output, write_figure
-from thrustline.codegen.report.document import Document
+from thrustline.codegen.document.blocks import Document
+from thrustline.codegen.document.charts import chart
+from thrustline.codegen.document.printers import output
+from thrustline.codegen.document.printers.output import write_figure
 
 HOSTILE = (
     r"""R&D 5% a_b #1 $x$ \input{x} {a}^~ -- "q" 'r' *b* @c <d> [e] #read("f") // Győr Мост η ≤"""

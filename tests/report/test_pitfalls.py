@@ -5,10 +5,10 @@ import re
 import pytest
 from support import EXAMPLES
 
-from thrustline.codegen.report.digits import column, number
-from thrustline.codegen.report.latex_text import formula
-from thrustline.codegen.report.maths import plain
-from thrustline.codegen.report.symbols import symbol
+from thrustline.codegen.document.digits import column, number
+from thrustline.codegen.document.maths import plain
+from thrustline.codegen.document.printers.latex_text import formula
+from thrustline.codegen.document.symbols import symbol
 
 ARCH = """
     theory = "arch"

@@ -7,10 +7,10 @@ import pytest
 from support import EXAMPLES
 
 import thrustline
-from thrustline._report import design_of, designs_of
-from thrustline._toolchain import codegen
-from thrustline.codegen.report.latex import Latex
-from thrustline.codegen.report.text import as_plain
+from thrustline._studies.solved import design_of, designs_of
+from thrustline.codegen.document.printers.latex import Latex
+from thrustline.codegen.document.text import as_plain
+from thrustline.codegen.report.build import report
 
 
 def lines_of(calculator, text, figures=4):
@@ -21,7 +21,7 @@ def lines_of(calculator, text, figures=4):
 
 
 def lines_in(calculator, designs, system):
-    document = codegen.report.report([design_of(design.solved, system) for design in designs])
+    document = report([design_of(design.solved, system) for design in designs])
     return lines_of(calculator, Latex().document(document))
 
 
@@ -122,7 +122,7 @@ def test_all_kinds_of_step(calculator, tex, write_case):
 def test_the_report_says_how_close_simpsons_rule_comes(write_case, integrand, close):
     body = f'    t.result("w", t.define("w", "1", "Area", Integral({integrand}, (x, 0, 1))))'
     designs = designs_of(thrustline.load(write_case("", SIZED + body)))
-    blocks = codegen.report.report(designs).blocks
+    blocks = report(designs).blocks
     (table,) = [b for b in blocks if "Simpson" in as_plain(getattr(b, "caption", ""))]
     x, y = ([float(as_plain(c).replace("·10^(−", "e-").strip(")")) for c in cells] for cells in
             _two_columns(table))  # fmt: skip

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from support import EXAMPLES, assert_close, assert_matches_exact, edited_copy
 
 import thrustline
+from thrustline._base.sources import locate
 from thrustline._cli import main
 from thrustline._solvers import solver_for
-from thrustline._sources import locate
 
 SPAN, RISE = 60.0, 12.0
 ARCH = {

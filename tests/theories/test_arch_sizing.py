@@ -5,11 +5,11 @@ import pytest
 from support import EXAMPLES, assert_close, assert_matches_exact, edited_copy
 
 import thrustline
+from thrustline._base.errors import NoSolutionError
+from thrustline._base.sources import locate
 from thrustline._cli import main
-from thrustline._errors import NoSolutionError
-from thrustline._influence import LiveLoad, envelopes
 from thrustline._solvers import solver_for
-from thrustline._sources import locate
+from thrustline._studies.live import LiveLoad, envelopes
 
 HANDED_ON = [
     "load_ratio",

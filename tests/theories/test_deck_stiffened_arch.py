@@ -7,8 +7,8 @@ import pytest
 from support import DATA, EXAMPLES, assert_close, assert_matches_exact, edited_copy, own_solver
 
 import thrustline
+from thrustline._base.sources import locate
 from thrustline._solvers import solver_for
-from thrustline._sources import locate
 
 SPAN, RISE, EJ = 72.0, 9.0, 5e9
 INPUTS = {

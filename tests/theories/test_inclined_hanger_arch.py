@@ -9,10 +9,10 @@ import sympy as sp
 from support import EXAMPLES, ROOT, assert_close, assert_matches_exact, edited_copy
 
 import thrustline
+from thrustline._base.sources import locate
 from thrustline._solvers import solver_for
-from thrustline._sources import locate
-from thrustline._toolchain import codegen
-from thrustline.codegen.evaluate import Evaluator
+from thrustline.codegen.analysis.derive import derive
+from thrustline.codegen.analysis.evaluate import Evaluator
 
 THEORY = "inclined-hanger-arch"
 CASE = EXAMPLES / "nielsen-slack-hangers.toml"
@@ -60,7 +60,7 @@ def everything(theory, inputs, loads):
 
 @pytest.fixture(scope="module")
 def model():
-    return codegen.derive(locate(THEORY), FIXED)
+    return derive(locate(THEORY), FIXED)
 
 
 @pytest.mark.parametrize(

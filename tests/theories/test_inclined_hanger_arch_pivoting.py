@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from thrustline.codegen.kernels import complementarity
+from thrustline.codegen.backends.numpy.kernels import complementarity
 
 
 def solve(matrix, right, lower, upper):

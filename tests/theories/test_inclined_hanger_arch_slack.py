@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from support import assert_close
 
-from thrustline._influence import LiveLoad, envelopes
+from thrustline._base.sources import locate
 from thrustline._solvers import solver_for
-from thrustline._sources import locate
+from thrustline._studies.live import LiveLoad, envelopes
 
 BRIDGE = {
     "span": 60.0,

@@ -5,10 +5,10 @@ import pytest
 from support import EXAMPLES, assert_close, assert_matches_exact, edited_copy
 
 import thrustline
-from thrustline._errors import InputError
-from thrustline._influence import LiveLoad, envelopes, influence_lines
+from thrustline._base.errors import InputError
+from thrustline._base.sources import locate
 from thrustline._solvers import solver_for
-from thrustline._sources import locate
+from thrustline._studies.live import LiveLoad, envelopes, influence_lines
 
 EVEN = {
     "span": 96.0,

@@ -11,8 +11,9 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
-from .._errors import StaleSolverError, ThrustlineError
+from thrustline import __version__
+from thrustline._base.errors import StaleSolverError, ThrustlineError
+
 from .terminal import complain, prepare_streams, say
 
 _COMMANDS = ["list", "new", "solve", "report", "influence", "compare", "sweep", "generate", "audit"]

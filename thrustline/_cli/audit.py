@@ -11,10 +11,11 @@ from typing import Annotated
 
 import typer
 
-from .._atomic import write_atomically
-from .._case.text import printable
-from .._errors import InputError
-from .._sources import Source, built_in_theories
+from thrustline._base.atomic import write_atomically
+from thrustline._base.errors import InputError
+from thrustline._base.sources import Source, built_in_theories
+from thrustline._base.typed_text import printable
+
 from . import options
 from .terminal import complain, say, say_json, table
 
@@ -49,7 +50,11 @@ def command(
     """Check dimensions, printed formulas and printed tables against the derivation."""
     # An audit derives each theory several times over. SymPy reads this as it is first imported.
     os.environ.setdefault("SYMPY_CACHE_SIZE", "None")
-    from .._toolchain import codegen
+    from thrustline._audit import terminal, wording
+    from thrustline._audit.errata import errata_page
+    from thrustline._audit.report import audit_document
+    from thrustline._audit.run import run_audit
+    from thrustline.codegen.document.printers.output import check_output, write_document
 
     sources = (
         [options.find_theory(theory)] if theory is not None else [*built_in_theories().values()]
@@ -57,7 +62,7 @@ def command(
     as_page = output is not None and output.suffix.lower() == ".md" and result is None
     options.refuse_overwriting(output, *(source.path for source in sources))
     if output and not as_page:
-        codegen.report.check_output(output)
+        check_output(output)
     if result is not None:
         if theory is None or coverage:
             raise InputError("--trace: name one theory, and leave out --coverage")
@@ -65,27 +70,26 @@ def command(
         return
     if assume:
         raise InputError("--assume: it belongs with --trace; an audit covers all assumptions")
-    audit = codegen.audit
     with _progress(sources) as progress:
-        outcome = audit.run_audit(sources, progress)
+        outcome = run_audit(sources, progress)
     for warning in outcome.warnings:
         complain("warning", warning)
     if output and as_page:
-        write_atomically(output, audit.errata_page(outcome))
+        write_atomically(output, errata_page(outcome))
     elif output:
-        for warning in codegen.report.write_document(audit.audit_document(outcome), output):
+        for warning in write_document(audit_document(outcome), output):
             complain("warning", warning)
     if as_json:
         say_json(outcome.as_json())
     else:
-        listing = audit.terminal.coverage if coverage else audit.terminal.details
+        listing = terminal.coverage if coverage else terminal.details
         parts = [*listing(outcome)] if coverage or not (output and outcome.passed) else []
         parts = [*map(_wrapped, parts)]
-        parts.append(table(audit.wording.summary_rows(outcome), "<<>>>"))
+        parts.append(table(wording.summary_rows(outcome), "<<>>>"))
         left_out = " --coverage lists what is not audited." * (
             bool(outcome.omissions) and not coverage
         )
-        say("\n\n".join([*parts, _wrapped(audit.wording.conclusion(outcome) + left_out)]))
+        say("\n\n".join([*parts, _wrapped(wording.conclusion(outcome) + left_out)]))
     if not outcome.passed:
         raise typer.Exit(1)
 
@@ -104,11 +108,13 @@ def _wrapped(text: str) -> str:
 def _trace(
     source: Source, result: str, assume: list[str] | None, as_json: bool, output: Path | None
 ) -> None:
-    from .._toolchain import codegen
+    from thrustline._audit.report import trace_document
+    from thrustline._audit.trace import trace_of
+    from thrustline.codegen.document.printers.output import write_document
 
-    trace = codegen.audit.trace_of(source, options.assumed(source, assume), result)
+    trace = trace_of(source, options.assumed(source, assume), result)
     if output:
-        for warning in codegen.report.write_document(codegen.audit.trace_document(trace), output):
+        for warning in write_document(trace_document(trace), output):
             complain("warning", warning)
     if as_json:
         say_json(trace.as_json())

@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._case.case import Case
-from .._compare import Comparison
-from .._errors import InputError
-from .._spec import spell
+from thrustline._api.case import Case
+from thrustline._base.errors import InputError
+from thrustline._base.spec import spell
+from thrustline._studies.compare.results import Comparison
+
 from . import options
 from .terminal import complain, say, say_json, table
 
 if TYPE_CHECKING:
-    from .._toolchain import codegen
+    from thrustline._studies.compare.equations import Difference
 
 
 def command(
@@ -46,7 +47,9 @@ def command(
     ] = None,
 ) -> None:
     """Show the equations that an assumption changes, and by how much each result moves."""
-    from .._toolchain import codegen
+    from thrustline._studies.compare.document import comparison_document
+    from thrustline._studies.compare.equations import differences
+    from thrustline.codegen.document.printers.output import check_output, write_document
 
     old = options.open_case(path, base, changes, units, combination)
     if not assume:
@@ -57,14 +60,14 @@ def command(
     new = options.open_case(path, [*(base or ()), *assume], changes, units, combination)
     if output:
         options.refuse_overwriting(output, old)
-        codegen.report.check_output(output)
+        check_output(output)
     comparison = Comparison(old, new, _results(old, new, results, every or as_json))
     models = [case._solver.model() for case in (old, new)]
-    equations = codegen.audit.differences(*models)
+    equations = differences(*models)
     warnings = comparison.warnings
     if output:
-        document = codegen.audit.comparison_document(comparison, equations, models[1], figures)
-        warnings += codegen.report.write_document(document, output)
+        document = comparison_document(comparison, equations, models[1], figures)
+        warnings += write_document(document, output)
     if as_json:
         say_json(_as_json(comparison, equations) | {"warnings": warnings})
     else:
@@ -90,7 +93,7 @@ def _results(old: Case, new: Case, typed: list[str] | None, every: bool) -> list
     return list(dict.fromkeys(names))
 
 
-def _as_json(comparison: Comparison, equations: "list[codegen.audit.Difference]") -> dict[str, Any]:
+def _as_json(comparison: Comparison, equations: "list[Difference]") -> dict[str, Any]:
     old, new = comparison.old, comparison.new
     found = {
         "theory": old.theory,
@@ -107,9 +110,7 @@ def _as_json(comparison: Comparison, equations: "list[codegen.audit.Difference]"
     return found | {"combinations": each, "errors": comparison.failures}
 
 
-def _as_text(
-    comparison: Comparison, equations: "list[codegen.audit.Difference]", figures: int
-) -> str:
+def _as_text(comparison: Comparison, equations: "list[Difference]", figures: int) -> str:
     case = comparison.old
     parts = [f"{case.title}\n{case.theory}: {comparison.subject or 'the same assumptions'}"]
     for difference in equations:

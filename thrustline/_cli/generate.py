@@ -9,11 +9,12 @@ from typing import Annotated
 
 import typer
 
-from .._atomic import write_atomically
-from .._errors import InputError
-from .._solvers import GENERATED, Solver, changed_assumptions, generate
-from .._sources import built_in_theories
-from .._spec import spell
+from thrustline._base.atomic import write_atomically
+from thrustline._base.errors import InputError
+from thrustline._base.sources import built_in_theories
+from thrustline._base.spec import spell
+from thrustline._solvers import GENERATED, Solver, changed_assumptions, generate
+
 from . import options
 from .terminal import complain, say
 

@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .._atomic import write_atomically
-from .._case.text import one_of
-from .._errors import InputError
-from .._units import DisplayUnits
+from thrustline._base.atomic import write_atomically
+from thrustline._base.errors import InputError
+from thrustline._base.typed_text import one_of
+from thrustline._base.units import DisplayUnits
+
 from . import options
 from .terminal import complain, say, say_json, table
 
 if TYPE_CHECKING:
-    from .._influence import InfluenceLine
+    from thrustline._studies.live import InfluenceLine
 
 _ENDINGS = (".svg", ".pdf", ".png", ".csv")
 
@@ -63,7 +64,7 @@ def command(
         say_json(head | line.as_json() | {"warnings": warnings})
         return
     if output is None:
-        from .._influence.tables import column
+        from thrustline._studies.live.tables import column
 
         columns = _columns(line, shown)
         rows = zip(*(column(values, figures=figures) for values in columns.values()), strict=True)
@@ -73,7 +74,7 @@ def command(
 
 
 def _position(text: str) -> float:
-    from .._units.reading import read_quantity
+    from thrustline._base.units.reading import read_quantity
 
     try:
         return float(read_quantity(text, "m")[0])
@@ -101,9 +102,10 @@ def _write(line: "InfluenceLine", units: DisplayUnits, figures: int, path: Path)
         # The mark at the start tells spreadsheets that the units are in UTF-8.
         write_atomically(path, "\ufeff" + "\n".join([",".join(columns), *rows, ""]))
         return
-    from .._toolchain import codegen
+    from thrustline.codegen.document.charts import chart
+    from thrustline.codegen.document.printers.output import write_figure
 
     (x_label, x), (y_label, y) = columns.items()
     title = _title(line, units, figures) + y_label.removeprefix(line.result)
-    drawing = codegen.report.chart(x, {line.result: y}, x_label, title, height=200)
-    codegen.report.write_figure(drawing, path)
+    drawing = chart(x, {line.result: y}, x_label, title, height=200)
+    write_figure(drawing, path)

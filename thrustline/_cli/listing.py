@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from .._case.template import default_text
-from .._case.values import range_text
-from .._solvers import solver_for
-from .._sources import built_in_theories
-from .._spec import FieldSpec, InputSpec, ResultSpec, Spec, spell
-from .._units import DisplayUnits
+from thrustline._base.sources import built_in_theories
+from thrustline._base.spec import FieldSpec, InputSpec, ResultSpec, Spec, spell
+from thrustline._base.units import DisplayUnits
+from thrustline._files.cases.template import default_text
+from thrustline._files.cases.values import range_text
+from thrustline._solvers import solver_for
+
 from . import options
 from .terminal import say, table
 

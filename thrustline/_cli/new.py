@@ -8,10 +8,11 @@ from typing import Annotated
 
 import typer
 
-from .._atomic import write_atomically
-from .._case.template import case_text
-from .._errors import InputError
-from .._sources import Source, built_in_theories
+from thrustline._base.atomic import write_atomically
+from thrustline._base.errors import InputError
+from thrustline._base.sources import Source, built_in_theories
+from thrustline._files.cases.template import case_text
+
 from . import options
 from .terminal import say, say_file
 

@@ -7,16 +7,16 @@ from typing import Annotated
 
 import typer
 
-from .._case.case import Case
-from .._case.document import read_document
-from .._case.mistakes import Mistakes
-from .._case.reading import Request, theory_name
-from .._case.text import matching, one_of
-from .._errors import InputError
-from .._solvers import Solver, solver_for
-from .._sources import Source, locate
-from .._spec import Choice, spell
-from .._units import DisplayUnits
+from thrustline._api.case import Case
+from thrustline._base.errors import InputError
+from thrustline._base.sources import Source, locate
+from thrustline._base.spec import Choice, spell
+from thrustline._base.typed_text import matching, one_of
+from thrustline._base.units import DisplayUnits
+from thrustline._files.cases.document import read_document
+from thrustline._files.cases.mistakes import Mistakes
+from thrustline._files.cases.reading import Request, theory_name
+from thrustline._solvers import Solver, solver_for
 
 
 class System(StrEnum):

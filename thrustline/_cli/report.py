@@ -70,19 +70,20 @@ def command(
     engine: EngineOption = Engine.auto,
 ) -> None:
     """Write the calculation report of a case."""
-    from .._report import designs_of
-    from .._toolchain import codegen
+    from thrustline._studies.solved import designs_of
+    from thrustline.codegen.document.printers.output import check_output, write_document
+    from thrustline.codegen.report.build import failures, report
 
-    codegen.report.check_output(output, engine, paper)
+    check_output(output, engine, paper)
     case = open_case(path, assume, changes, units, combination)
     refuse_overwriting(output, case)
     designs = designs_of(case, str(units), figures)
-    document = codegen.report.report(designs, detail)
+    document = report(designs, detail)
     warnings = [warning for design in designs for warning in design.solved.warnings]
-    warnings += codegen.report.write_document(document, output, engine, str(paper))
+    warnings += write_document(document, output, engine, str(paper))
     say(f"Wrote {output}")
     for warning in dict.fromkeys(warnings):
         complain("warning", warning)
-    if failures := codegen.report.failures(designs):
-        complain("error", "\n".join(f"{case.path}: {failure}" for failure in failures))
+    if failed := failures(designs):
+        complain("error", "\n".join(f"{case.path}: {failure}" for failure in failed))
         raise typer.Exit(1)

@@ -5,8 +5,9 @@ from typing import Any
 
 import typer
 
-from .._case.case import Case
-from .._case.governing import Outcome, governing_of, outcomes
+from thrustline._api.case import Case
+from thrustline._studies.combinations import Outcome, governing_of, outcomes
+
 from . import options
 from .summary import summary
 from .terminal import complain, say, say_json

@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from .._case.case import Case
-from .._case.governing import Outcome, governing_of, peak
-from .._spec import spell
-from .._text import headed
-from .._units import significant
+from thrustline._api.case import Case
+from thrustline._base.spec import spell
+from thrustline._base.text import headed
+from thrustline._base.units import significant
+from thrustline._studies.combinations import Outcome, governing_of, peak
+
 from .terminal import table
 
 # Below this share of the structure's own forces and lengths, a value is rounding error.

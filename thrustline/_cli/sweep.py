@@ -10,13 +10,14 @@ from typing import Annotated
 
 import typer
 
-from .._errors import InputError
-from .._sweep.plot import Sample
-from .._sweep.run import open_sweep
-from .._sweep.solving import CHECK_FAILED, GRADES
-from .._tables.decimals import MARKS
-from .._tables.reading import Reading
-from .._tables.writing import check_table_path
+from thrustline._base.errors import InputError
+from thrustline._files.tables.decimals import MARKS
+from thrustline._files.tables.reading import Reading
+from thrustline._files.tables.writing import check_table_path
+from thrustline._studies.sweep.plot import Sample
+from thrustline._studies.sweep.run import open_sweep
+from thrustline._studies.sweep.solving import CHECK_FAILED, GRADES
+
 from . import options
 from .terminal import complain, say
 

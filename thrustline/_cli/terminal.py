@@ -9,8 +9,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
-from .._case.text import printable
-from .._errors import InputError
+from thrustline._base.errors import InputError
+from thrustline._base.typed_text import printable
 
 _IN_ASCII = {"·": "*", "×": "x", "°": "deg", "−": "-", "–": "-", "µ": "u", "⁻": "^-"}
 

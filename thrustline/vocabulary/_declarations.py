@@ -6,10 +6,19 @@ from typing import Any, Literal, NoReturn, TypeVar
 
 import sympy as sp
 
-from .._dimensions import PURE, dimension_of_unit
-from .._errors import DerivationError, InputError
-from .._spec import AssumptionSpec, Choice, InputSpec, LoadSpec, NonlinearSpec, ResultSpec, spell
-from .._text import suggest
+from thrustline._base.dimensions import PURE, dimension_of_unit
+from thrustline._base.errors import DerivationError, InputError
+from thrustline._base.spec import (
+    AssumptionSpec,
+    Choice,
+    InputSpec,
+    LoadSpec,
+    NonlinearSpec,
+    ResultSpec,
+    spell,
+)
+from thrustline._base.text import suggest
+
 from ._loads import LoadField, Loads
 from ._model import Model, Quantity
 from ._origin import origin_of_call

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from .._spec import FieldSpec
+from thrustline._base.spec import FieldSpec
 
 LoadField = FieldSpec
 

@@ -7,8 +7,9 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
-from .._readings import Readings
-from .._spec import AssumptionSpec, InputSpec, LoadSpec, NonlinearSpec, ResultSpec
+from thrustline._base.readings import Readings
+from thrustline._base.spec import AssumptionSpec, InputSpec, LoadSpec, NonlinearSpec, ResultSpec
+
 from ._drawing import Figure, Sketch
 from ._origin import Origin
 from ._steps import Definition, Step, symbol_of

@@ -15,7 +15,8 @@ from types import FrameType
 
 import sympy as sp
 
-from .._errors import DerivationError
+from thrustline._base.errors import DerivationError
+
 from ._calculus import Slip, hiding, named_in
 from ._calls import SPARED, Call, formulas_in
 from ._model import Model

@@ -8,8 +8,9 @@ from typing import Any, Literal
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from .._spec import Choice
-from .._text import suggest
+from thrustline._base.spec import Choice
+from thrustline._base.text import suggest
+
 from ._calculus import held, released, shows_as_written, worked_out
 from ._declarations import Declarations
 from ._drawing import Figure, Sketch

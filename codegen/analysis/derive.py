@@ -1,0 +1,139 @@
+"""Run a derivation file under a set of assumptions, and check what it declared."""
+
+import traceback
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager, nullcontext
+from pathlib import Path
+from types import ModuleType
+
+from thrustline._base.errors import DerivationError, InputError, ThrustlineError
+from thrustline._base.readings import Readings
+from thrustline._base.sources import DERIVATIONS, Source, locate
+from thrustline._base.spec import Choice, spell
+from thrustline._base.text import suggest
+from thrustline.vocabulary import Theory
+from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._sight import Sight, seeing_through
+
+from .checks import check_model
+from .dimensions import check_dimensions
+from .drawings import check_drawings
+from .running.deadline import Overdue, deadline
+from .running.fingerprint import fingerprint
+from .running.importing import Importer
+from .running.slips import cause_of
+from .running.watching import MODULE_PREFIX, watching
+
+_recent: deque[tuple[Source, Model]] = deque(maxlen=32)
+
+
+def derive(
+    source: Source,
+    assumptions: Mapping[str, Choice] | None = None,
+    *,
+    dimensions: bool = True,
+    wanted: str | None = None,
+) -> Model:
+    """The checked model of a theory. Only the audit turns off the check of `dimensions`.
+
+    Recent models are shared between callers, who must not change them. One that another run may
+    not repeat is given again only where its fingerprint is `wanted`.
+    """
+    given = {name: spell(choice) for name, choice in (assumptions or {}).items()}
+    recent = [model for its, model in _recent.copy() if its == source]
+    model = next((model for model in recent if _answers(model, given, wanted)), None)
+    if model is None:
+        model = _run(source, given)
+        _recent.appendleft((source, model))
+    if dimensions:
+        check_dimensions(model)
+        check_drawings(model, dimensions=True)
+    return model
+
+
+def _answers(model: Model, given: Mapping[str, str], wanted: str | None) -> bool:
+    defaults = {name: spell(its.choices[0]) for name, its in model.assumptions.items()}
+    in_force = {name: spell(its.value) for name, its in model.assumptions.items()}
+    usable = model.fingerprint == wanted if wanted else model.readings.repeatable
+    return usable and in_force == defaults | dict(given) and model.readings.unchanged()
+
+
+def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
+    def built_in(name: str) -> Callable[..., None]:
+        return _entry(load(locate(name, built_in_only=True).path))
+
+    theory = Theory(source.name, chosen, built_in)
+    model = theory._model
+    # The tests hold that the built-in theories come out the same with the hook as without.
+    sight = None if source.built_in else Sight(lambda: [model])
+    with running(source.path, model) as load:
+        entry = _entry(load(source.path))
+        with seeing_through(sight):
+            entry(theory)
+    for doubt in sight.doubts(model) if sight else ():
+        theory.warn(True, doubt)
+    model.title = model.title or source.name
+    for name, replacement in theory._replacements.items():
+        known = [step.name for step in model.steps]
+        cause = f"nothing of this name is defined or stated after it. {suggest(name, known)}"
+        raise DerivationError(f"{replacement.origin}: {name}: {cause}")
+    for name in chosen.keys() - model.assumptions.keys():
+        raise InputError(f"{name}: no such assumption. {suggest(name, model.assumptions)}")
+    if not model.results:
+        raise DerivationError(f"{source.path}: no result is published; call t.result(name, ...)")
+    check_model(model)
+    check_drawings(model, dimensions=False)
+    model.source_hash = model.readings.hash
+    # A built-in theory reads nothing but its files.
+    model.fingerprint = model.source_hash if source.built_in else fingerprint(model)
+    return model
+
+
+@contextmanager
+def running(path: Path, model: Model | None = None) -> Iterator[Callable[[Path], ModuleType]]:
+    """Give a loader of derivation files, and report whatever they raise with its file and line.
+
+    `model` is the one that they are about to fill. What they read is noted in it.
+    """
+    readings = model.readings if model else Readings()
+    try:
+        with (
+            closing(Importer(readings, model)) as importer,
+            watching(readings),
+            # The built-in theories are known to finish, however slow the machine.
+            nullcontext() if DERIVATIONS in path.parents else deadline(),
+        ):
+            yield importer.load
+    except (ThrustlineError, KeyboardInterrupt):
+        raise
+    except BaseException as error:
+        raise DerivationError(_explain(error, path)) from error
+
+
+def _entry(module: ModuleType) -> Callable[..., None]:
+    entry = getattr(module, "derive", None)
+    if not callable(entry):
+        raise DerivationError(f"{module.__file__}: a derivation file needs a function derive(t)")
+    return entry
+
+
+def _explain(error: BaseException, path: Path) -> str:
+    if isinstance(error, SyntaxError):
+        return f"{error.filename or path}, line {error.lineno or 1}: {error.msg}"
+    own = [
+        (frame, line)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if str(frame.f_globals.get("__name__")).startswith(MODULE_PREFIX)
+    ]
+    cause = str(error) if isinstance(error, Overdue) else cause_of(error)
+    if not own:
+        return f"{path}: {cause}"
+    frame, line = own[-1]
+    if isinstance(error, NameError) and error.name:
+        known = [*frame.f_locals, *(name for name in frame.f_globals if name[0] != "_")]
+        cause = f"{error.name} is not defined. {suggest(error.name, known)}"
+    if isinstance(error, ModuleNotFoundError) and path.with_name(f"{error.name}.py").exists():
+        cause = f"Import a file beside the derivation with a dot: from .{error.name} import ..."
+    statement = traceback.StackSummary.extract([(frame, line)])[0].line
+    return f"{frame.f_code.co_filename}, line {line}: {statement}\n{cause}"

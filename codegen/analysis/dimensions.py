@@ -1,0 +1,136 @@
+"""Dimensional analysis of formulas and steps."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanAtom, BooleanFunction
+
+from thrustline._base.dimensions import PURE, Dimension, dimension_of_unit
+from thrustline._base.errors import DerivationError
+from thrustline.vocabulary._model import REFERENCES, Model
+from thrustline.vocabulary._steps import Complementarity, Definition, FixedPoint, Root, Step
+
+from .formulas import formulas_of, mistake
+
+
+class DimensionMismatch(Exception):
+    """A term whose dimension does not fit where it stands."""
+
+    def __init__(self, term: sp.Basic, found: Dimension, wanted: Dimension) -> None:
+        has = "a pure number" if found == PURE else f"in {found}"
+        needs = "a pure number" if wanted == PURE else wanted
+        super().__init__(f"the term {term} is {has}, where {needs} is needed")
+        self.term, self.found, self.wanted = term, found, wanted
+
+
+def check_dimensions(model: Model) -> None:
+    for step in model.steps:
+        try:
+            check_step(model, step)
+        except DimensionMismatch as error:
+            raise mistake(step, f"wrong dimensions: {error}") from None
+    for balance in model.balances:
+        try:
+            dimension_of(model, balance.equation)
+        except DimensionMismatch as error:
+            raise DerivationError(f"{balance.origin}: wrong dimensions: {error}") from None
+
+
+def check_step(model: Model, step: Step) -> None:
+    """Raise `DimensionMismatch` at the first term of a step that does not fit."""
+    pairs: list[tuple[sp.Expr, Iterable[sp.Expr]]] = []
+    if isinstance(step, Definition) and not step.stated.is_number:  # a constant has any unit
+        pairs = [(model.quantities[step.name].reference, (step.stated, step.expr))]
+    elif isinstance(step, FixedPoint):
+        pairs = list(zip(step.unknowns, zip(step.starts, step.updates, strict=True), strict=True))
+    elif isinstance(step, Root):
+        pairs = [(step.unknowns[0], step.between)]
+    elif isinstance(step, Complementarity):
+        pairs = list(zip(step.unknowns, step.bounds, strict=True))
+    for target, formulas in pairs:
+        for formula in formulas:
+            require(model, formula, dimension_of_unit(model.quantity(target).unit))
+    for formula, _ in formulas_of(model, step):
+        dimension_of(model, formula)
+
+
+def require(model: Model, expr: sp.Basic, wanted: Dimension) -> None:
+    """Raise `DimensionMismatch` unless each term of `expr` has this dimension."""
+    for term in sp.Add.make_args(expr):
+        found = dimension_of(model, term)
+        if found not in (None, wanted):
+            raise DimensionMismatch(term, found, wanted)
+
+
+def dimension_of(model: Model, expr: sp.Basic) -> Dimension | None:
+    """The dimension of a formula, or None for zero and infinity, which fit any."""
+    if isinstance(expr, REFERENCES):
+        quantity = model.quantity(expr)
+        for given, declared in zip(expr.args if quantity.of else (), quantity.of, strict=True):
+            require(model, given, dimension_of_unit(model.quantity(declared).unit))
+        for index in expr.indices if quantity.over else ():
+            require(model, index, PURE)
+        return dimension_of_unit(quantity.unit)
+    if isinstance(expr, BooleanAtom) or expr.is_Atom:
+        return None if expr in (sp.S.Zero, sp.oo, -sp.oo, sp.nan) or expr.is_zero else PURE
+    if isinstance(expr, sp.Mul):
+        product = PURE
+        for factor in [dimension_of(model, factor) for factor in expr.args]:
+            if factor is None:
+                return None
+            product *= factor
+        return product
+    if isinstance(expr, sp.Pow):
+        require(model, expr.exp, PURE)
+        if not (expr.exp.is_Rational or expr.exp.is_Float):
+            require(model, expr.base, PURE)
+            return PURE
+        base = dimension_of(model, expr.base)
+        return base and base ** Fraction(float(expr.exp)).limit_denominator(1000)
+    if isinstance(expr, sp.Piecewise):
+        for _, condition in expr.args:
+            dimension_of(model, condition)
+        return _common(model, [value for value, _ in expr.args])
+    if isinstance(expr, sp.Add | sp.Max | sp.Min | sp.Abs | sp.Mod):
+        return _common(model, expr.args)
+    if isinstance(expr, Relational | sp.atan2 | sp.KroneckerDelta):
+        _common(model, [term for side in expr.args for term in sp.Add.make_args(side)])
+        return PURE
+    if isinstance(expr, ExprWithLimits | sp.Derivative | sp.Subs):
+        return _calculus(model, expr)
+    for argument in expr.args:
+        if isinstance(expr, sp.sign | sp.Heaviside | BooleanFunction):
+            dimension_of(model, argument)
+        else:
+            require(model, argument, PURE)
+    return PURE
+
+
+def _common(model: Model, terms: Iterable[sp.Basic]) -> Dimension | None:
+    """The dimension that most terms have; the first that differs is the one at fault."""
+    found = [(term, d) for term in terms if (d := dimension_of(model, term)) is not None]
+    dimensions = [dimension for _, dimension in found]
+    usual = max(dimensions, key=dimensions.count, default=None)
+    for term, dimension in found:
+        if usual is not None and dimension != usual:
+            raise DimensionMismatch(term, dimension, usual)
+    return usual
+
+
+def _calculus(model: Model, expr: sp.Expr) -> Dimension | None:
+    result = dimension_of(model, expr.args[0])
+    if isinstance(expr, sp.Derivative):
+        scales = [(variable, -int(order)) for variable, order in expr.variable_count]
+    elif isinstance(expr, sp.Subs):
+        scales = []
+    else:
+        scales = [(limits[0], 1) for limits in expr.limits]
+        for variable, *ends in expr.limits:
+            for end in ends:
+                require(model, end, dimension_of_unit(model.quantity(variable).unit))
+    for variable, power in scales:
+        result = result and result * dimension_of_unit(model.quantity(variable).unit) ** power
+    return result

@@ -1,0 +1,73 @@
+"""Check what only the report evaluates, so that a mistake there is not passed over in silence."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import get_args
+
+import sympy as sp
+
+from thrustline._base.dimensions import dimension_of_unit
+from thrustline._base.text import suggest
+from thrustline.vocabulary._drawing import Element, Figure, SupportKind, Weight
+from thrustline.vocabulary._model import Model, symbols_in
+from thrustline.vocabulary._origin import Origin
+from thrustline.vocabulary._steps import Step
+
+from .checks import check_formula, free_variables
+from .dimensions import DimensionMismatch, dimension_of, require
+from .formulas import mistake
+
+_STYLES = {"line": get_args(Weight), "bars": get_args(Weight), "support": get_args(SupportKind)}
+
+
+def check_drawings(model: Model, *, dimensions: bool) -> None:
+    """The figures, the sketch and the balances. `dimensions` adds the units of the first two."""
+    for balance in model.balances:
+        with _checking(model, balance.says, balance.origin, [balance.equation]):
+            pass
+    for figure in model.figures:
+        _check_figure(model, figure, dimensions)
+    for element in model.sketch._elements:
+        _check_element(model, element, dimensions)
+
+
+def _check_figure(model: Model, figure: Figure, dimensions: bool) -> None:
+    curves = [*figure.curves.values(), *map(sp.S, (figure.band or ())[1:])]
+    formulas = [figure.x, *curves, *map(sp.S, (figure.marks or ())[1:])]
+    with _checking(model, figure.title, figure.origin, formulas) as step:
+        if len(free_variables(model, sp.Tuple(*formulas))) != 1:
+            raise mistake(step, "x and the curves must run over one index, as x[i] and M[i] do")
+        if dimensions:
+            units = [dimension_of(model, formula) for formula in formulas][1 : len(curves) + 1]
+            for unit in [unit for unit in units if unit is not None][:1]:
+                for curve in curves:
+                    if not curve.is_number:
+                        require(model, curve, unit)
+
+
+def _check_element(model: Model, element: Element, dimensions: bool) -> None:
+    places = [coordinate for point in element.points for coordinate in point]
+    formulas = [*places, element.slack]
+    with _checking(model, f"sketch.{element.kind}", element.origin, formulas) as step:
+        styles = _STYLES.get(element.kind, [element.style])
+        if element.style not in styles:
+            raise mistake(step, f"{element.style!r} is no choice. {suggest(element.style, styles)}")
+        if dimensions:
+            for place in places:
+                if not place.is_number:
+                    require(model, place, dimension_of_unit("m"))
+
+
+@contextmanager
+def _checking(model: Model, name: str, origin: Origin, formulas: list[sp.Basic]) -> Iterator[Step]:
+    step = Step(name=name, says="", source="", section="", origin=origin)
+    for formula in formulas:
+        check_formula(model, step, formula, None)
+    solved = {symbol for other in model.steps for symbol in other.gives}
+    for symbol in sorted(symbols_in(*formulas) - solved):
+        if model.quantities[symbol].kind == "unknown":
+            raise mistake(step, f"it needs {symbol}, but no step solves for that")
+    try:
+        yield step
+    except DimensionMismatch as error:
+        raise mistake(step, f"wrong dimensions: {error}") from None

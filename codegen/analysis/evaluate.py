@@ -1,0 +1,352 @@
+"""Evaluate a model's SymPy steps directly, in high precision, with no generated code."""
+
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from contextlib import suppress
+from functools import reduce
+from itertools import pairwise, product
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import ITE, BooleanAtom
+
+from thrustline.codegen.backends.numpy.kernels.rounding import _equal
+from thrustline.vocabulary._functions import Maximum, Minimum
+from thrustline.vocabulary._model import Model, Quantity, peel, symbols_in
+from thrustline.vocabulary._steps import Critical, Definition, Loop, Step
+
+from . import exact_solvers
+from .breaks import breaks_of
+from .checks import free_variables
+from .formulas import formulas_of
+from .linear import linear_form
+from .rounding import COMPARISONS, domain_of, size_of_terms
+
+Number = Any  # an mpmath number, or a Python integer for indices and counts
+At = Mapping[sp.Symbol, Number]
+_Compiled = Callable[["Evaluator", At], Number]
+
+STEPPED = (Relational, sp.floor, sp.ceiling, sp.Mod, sp.sign, sp.Heaviside, sp.KroneckerDelta)
+
+
+def _snapped(value: Number, mark: Number, size: Number = None) -> Number:
+    return mark if _equal(value, mark, size) else value
+
+
+def _snapped_whole(value: Number, size: Number = None) -> Number:
+    return _snapped(value, round(float(value)), size) if abs(value) < 2**52 else value
+
+
+def _uses(model: Model, step: Step) -> set[str]:
+    if isinstance(step, Critical):  # its unknowns and its parameter are only placeholders
+        return symbols_in(*linear_form(model, step).formulas()) - {step.parameter.name}
+    return symbols_in(*(formula for formula, _ in formulas_of(model, step)))
+
+
+def _connect(deciding: bool, parts: list[_Compiled], evaluator: "Evaluator", at: At) -> bool:
+    """And or Or. SymPy sorts the parts, so one may be undefined where a later one decides."""
+    undefined = None
+    for part in parts:
+        try:
+            if bool(part(evaluator, at)) == deciding:
+                return deciding
+        except (ArithmeticError, LookupError) as error:
+            undefined = error
+    if undefined:
+        raise undefined
+    return not deciding
+
+
+class Evaluator:
+    """Works out quantities on demand and remembers them.
+
+    `inputs` and `loads` are SI, as for a generated module with one design. `known` gives values by
+    symbol that are taken as they are: a number, nested sequences for an array, or a callable for
+    a function. Undefined arithmetic raises `ArithmeticError`, and a missing value `LookupError`.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        inputs: Mapping[str, Any],
+        loads: Sequence[Mapping[str, Any]] = (),
+        *,
+        known: Mapping[str, Any] | None = None,
+        digits: int = 25,
+    ) -> None:
+        self.model, self._inputs, self._loads = model, inputs, loads
+        self.mp = mpmath.mp.clone()
+        self.mp.dps = digits
+        self._known = dict(known or {})
+        self._memory: dict[str, dict[tuple[Number, ...], Number]] = {}
+        self._compiled: dict[sp.Basic, _Compiled] = {}
+        self._sizes: dict[tuple[sp.Expr, ...], _Compiled] = {}
+        self._checks = {result.symbol for result in model.results.values() if result.check}
+        self._givers: dict[str, Step] = {s: step for step in model.steps for s in step.gives}
+        self._uses = {symbol: _uses(model, step) for symbol, step in self._givers.items()}
+
+    def __call__(self, expr: Any, at: At | None = None) -> Number:
+        """The value of a formula or condition, with its free indices and coordinates `at` these."""
+        return self._compile(sp.S(expr))(self, at or {})
+
+    def along(self, *exprs: Any) -> list[list[Number]]:
+        """For each formula, its values as the free indices of them all run over their ranges."""
+        indices = free_variables(self.model, sp.Tuple(*exprs))
+        places = [dict(zip(indices, p, strict=True)) for p in product(*map(self.range_of, indices))]
+        return [[self(expr, at) for at in places] for expr in exprs]
+
+    def result(self, name: str) -> Number | list[Number]:
+        quantity = self.model.quantities[self.model.results[name].symbol]
+        return self.along(quantity.reference)[0] if quantity.over else self(quantity.reference)
+
+    def range_of(self, index: sp.Symbol) -> range:
+        first, last = self.model.limits_of(index)
+        return range(int(self(first)), int(self(last)) + 1)
+
+    def between(self, first: sp.Expr, last: sp.Expr, at: At) -> range:
+        """The whole numbers between the limits of a sum, such as 1 and n / 2."""
+        low, high = (self._position(end)(self, at) for end in (first, last))
+        return range(int(self.mp.ceil(low)), int(self.mp.floor(high)) + 1)
+
+    def assuming(self, known: Mapping[str, Any]) -> "Evaluator":
+        """An evaluator with these further values, which shares what does not depend on them."""
+        other = object.__new__(Evaluator)
+        other.__dict__.update(self.__dict__)
+        other._known = self._known | dict(known)
+        affected = set(known)
+        while (
+            more := {s for s, uses in self._uses.items() if uses & affected}
+            - affected
+            - set(self._known)
+        ):
+            affected |= more
+        other._memory = {
+            symbol: {} if symbol in affected else self._memory.setdefault(symbol, {})
+            for symbol in self.model.quantities
+        }
+        return other
+
+    def value(self, symbol: str, arguments: tuple[Number, ...] = ()) -> Number:
+        """A quantity at these indices or arguments."""
+        memory = self._memory.setdefault(symbol, {})
+        if arguments not in memory:
+            quantity = self.model.quantities[symbol]
+            memory[arguments] = found = self._work_out(quantity, arguments)
+            if symbol in self._checks:
+                memory[arguments] = _snapped(
+                    found, self.mp.one, self._size(quantity.handle)(self, {})
+                )
+        return memory[arguments]
+
+    def _work_out(self, quantity: Quantity, arguments: tuple[Number, ...]) -> Number:
+        for index, place in zip(quantity.over, arguments, strict=False):
+            if place not in self.range_of(index):
+                raise IndexError(f"{quantity.symbol} has no entry {place}")
+        if quantity.symbol in self._known:
+            return self._entry(quantity, self._known[quantity.symbol], arguments)
+        if quantity.kind == "input":
+            return self._entry(quantity, self._input(quantity.name), arguments)
+        if quantity.kind == "load":
+            return self._load(quantity, arguments)
+        step = self._givers.get(quantity.symbol)
+        if step is None:
+            raise LookupError(f"{quantity.symbol} has no value")
+        if isinstance(step, Definition):
+            return self(step.expr, dict(zip(quantity.over or quantity.of, arguments, strict=True)))
+        for symbol, values in exact_solvers.solve(self._inside_loops(step), step).items():
+            self._memory.setdefault(symbol, {}).update(values)
+        return self._memory[quantity.symbol][arguments]
+
+    def _inside_loops(self, step: Step) -> "Evaluator":
+        """Settle the loops around a step first, as they must not see its trial values."""
+        behind, steps = set(step.gives), self.model.steps
+        while (
+            more := {u for s in behind - set(self._known) for u in self._uses.get(s, ())} - behind
+        ):
+            behind |= more
+        outer = {
+            symbol: lambda *at, symbol=symbol: self.value(symbol, at)
+            for loop in steps[steps.index(step) + 1 if isinstance(step, Loop) else 0 :]
+            if isinstance(loop, Loop)
+            for symbol in behind.intersection(loop.gives) - set(self._known)
+        }
+        return self.assuming(outer) if outer else self
+
+    def _entry(self, quantity: Quantity, given: Any, arguments: tuple[Number, ...]) -> Number:
+        if callable(given):
+            given = given(*arguments)
+        for index, place in zip(quantity.over, arguments, strict=False):
+            if isinstance(given, Iterable):
+                given = given[int(place) - self.range_of(index).start]  # type: ignore[index]
+        whole = isinstance(quantity.handle, sp.Symbol) and quantity.handle.is_integer
+        return int(given) if whole else self.mp.convert(given)
+
+    def _input(self, name: str) -> Any:
+        spec, given = self.model.inputs[name], self._inputs.get(name)
+        if given is not None or spec.default is not None:
+            return spec.default if given is None else given
+        if spec.length_of:
+            counted = self._inputs[spec.length_of]
+            return len(counted) if isinstance(counted, Sized) else 1
+        if any(name in load.needs for load in self.model.loads.values()):
+            return 0
+        raise LookupError(f"{name} is not given")
+
+    def _load(self, quantity: Quantity, arguments: tuple[Number, ...]) -> Number:
+        kind = self.model.quantity(quantity.over[0]).name if quantity.over else quantity.name
+        loads = [load for load in self._loads if load["kind"] == kind]
+        if not quantity.over:
+            return len(loads)
+        field = self.model.loads[kind].fields[quantity.name]
+        given = loads[int(arguments[0]) - 1].get(quantity.name, field.default)
+        if given is None:
+            return self(self.model.length) if field.role == "end" else self.mp.zero
+        return self.mp.convert(given)
+
+    def _compile(self, expr: sp.Basic) -> _Compiled:
+        if expr not in self._compiled:
+            self._compiled[expr] = self._build(expr)
+        return self._compiled[expr]
+
+    def _build(self, expr: sp.Basic) -> _Compiled:
+        if isinstance(expr, sp.Symbol):
+            name = expr.name
+            return lambda e, at: at[expr] if expr in at else e.value(name)
+        if isinstance(expr, sp.Atom | BooleanAtom):
+            constant = self._constant(expr)
+            return lambda e, at: constant
+        if isinstance(expr, ExprWithLimits):
+            return self._with_limits(expr)
+        if isinstance(expr, sp.Piecewise):
+            branches = [(self._compile(c), self._compile(value)) for value, c in expr.args]
+            return lambda e, at: next((v(e, at) for c, v in branches if c(e, at)), e.mp.nan)
+        if isinstance(expr, sp.Indexed | AppliedUndef):
+            name = self.model.quantity(expr).symbol
+            compiled = self._position if isinstance(expr, sp.Indexed) else self._compile
+            places = [compiled(x) for x in getattr(expr, "indices", expr.args)]
+            return lambda e, at: e.value(name, tuple([place(e, at) for place in places]))
+        parts = [self._compile(argument) for argument in expr.args]
+        if isinstance(expr, ITE):
+            return lambda e, at: parts[1 if parts[0](e, at) else 2](e, at)
+        if isinstance(expr, sp.And | sp.Or):
+            return lambda e, at: _connect(isinstance(expr, sp.Or), parts, e, at)
+        function = self._function(expr)
+        if rounded := self._rounded_in(expr):
+            size = self._size(*rounded)
+            return lambda e, at: function(*[part(e, at) for part in parts], size=size(e, at))
+        return lambda e, at: function(*[part(e, at) for part in parts])
+
+    def _rounded_in(self, expr: sp.Basic) -> tuple[sp.Expr, ...]:
+        """The arguments whose rounding could take a function over a step, or out of its domain."""
+        if isinstance(expr, Relational | sp.KroneckerDelta):
+            return expr.args[:2]
+        return expr.args[:1] if isinstance(expr, STEPPED) or domain_of(self.model, expr) else ()
+
+    def _size(self, *exprs: sp.Expr) -> _Compiled:
+        """The size of their terms. It is None if what lies behind a known value is not given."""
+        if exprs not in self._sizes:
+            formula = size_of_terms(self.model, *exprs)
+
+            def size(e: Evaluator, at: At) -> Number:
+                try:
+                    return None if formula is None else e(formula, at)
+                except (ArithmeticError, LookupError):
+                    return None
+
+            self._sizes[exprs] = size
+        return self._sizes[exprs]
+
+    def _position(self, expr: sp.Expr) -> _Compiled:
+        """An index or a limit, as a whole number if it is one but for rounding."""
+        value = self._compile(expr)
+        if expr.is_integer:
+            return value
+        size = self._size(expr)
+        return lambda e, at: _snapped_whole(value(e, at), size(e, at))
+
+    def _constant(self, expr: sp.Basic) -> Number:
+        if isinstance(expr, BooleanAtom) or expr.is_Integer:
+            return int(bool(expr) if isinstance(expr, BooleanAtom) else expr)
+        return self.mp.convert(expr._to_mpmath(self.mp.prec))
+
+    def _function(self, expr: sp.Basic) -> Callable[..., Number]:
+        mp = self.mp
+
+        def real(function: Callable[..., Number]) -> Callable[..., Number]:
+            def call(*arguments: Number) -> Number:
+                value = function(*arguments)
+                if isinstance(value, mp.mpc):
+                    raise ArithmeticError(f"{expr} is not real")
+                return value
+
+            return call
+
+        if isinstance(expr, Relational):
+            return COMPARISONS[expr.rel_op]
+        if domain := domain_of(self.model, expr):
+            (least, most), inside = domain, real(self._elementary(expr))
+            return lambda u, *rest, size=None: inside(
+                _snapped(u, min(max(u, least), most), size), *rest
+            )
+
+        def sign(u: Number, size: Number = None) -> Number:
+            return mp.sign(_snapped(u, 0, size))
+
+        def mod(a: Number, b: Number, size: Number = None) -> Number:
+            rest = a % b
+            return 0 * rest if _equal(a, a - rest, size) or _equal(a, a - rest + b, size) else rest
+
+        special: dict[Any, Any] = {
+            sp.Add: lambda *terms: sum(terms),
+            sp.Mul: lambda *factors: reduce(operator.mul, factors),
+            **{sp.Max: max, sp.Min: min, sp.Abs: abs, sp.Mod: mod, sp.Not: operator.not_},
+            sp.floor: lambda u, size=None: mp.floor(_snapped_whole(u, size)),
+            sp.ceiling: lambda u, size=None: mp.ceil(_snapped_whole(u, size)),
+            sp.sign: sign,
+            sp.Heaviside: lambda u, at_zero, size=None: int(u > 0) if sign(u, size) else at_zero,
+            sp.KroneckerDelta: lambda i, j, size=None: int(_equal(i, j, size)),
+        }
+        return special.get(expr.func) or real(self._elementary(expr))
+
+    def _elementary(self, expr: sp.Basic) -> Callable[..., Number]:
+        mp, name = self.mp, expr.func.__name__
+        if name == "sinhc":
+            return lambda u: mp.sinh(u) / u if u else mp.one
+        return mp.power if isinstance(expr, sp.Pow) else getattr(mp, name)
+
+    def _with_limits(self, expr: ExprWithLimits) -> _Compiled:
+        inner, (variable, *ends) = peel(expr)
+        term, (first, last) = self._compile(inner), map(self._compile, ends)
+        if not isinstance(expr, sp.Integral):
+            combine: Any = {sp.Sum: self.mp.fsum, Maximum: max, Minimum: min}[expr.func]
+            return lambda e, at: combine(
+                term(e, {**at, variable: i}) for i in e.between(ends[0], ends[1], at)
+            )
+        breaks = breaks_of(self.model, inner, variable)
+
+        def integral(e: Evaluator, at: At) -> Number:
+            lower, upper = e.mp.convert(first(e, at)), e.mp.convert(last(e, at))
+            cuts = set()
+            for item in breaks:
+                indices = [limits[0] for limits in item.within]
+                for place in product(*map(e.range_of, indices)):
+                    with suppress(ZeroDivisionError, IndexError):  # flat, or in a branch not taken
+                        cuts.add(e(item.at, {**at, **dict(zip(indices, place, strict=True))}))
+            inside = (cut for cut in cuts if min(lower, upper) < cut < max(lower, upper))
+            edges = [lower, *sorted(inside, reverse=upper < lower), upper]
+            pieces = [pair for pair in pairwise(edges) if pair[0] != pair[1]]
+            return e.mp.fsum(
+                e._quadrature(lambda x: term(e, {**at, variable: x}), *p) for p in pieces
+            )
+
+        return integral
+
+    def _quadrature(self, integrand: Callable[[Number], Number], a: Number, b: Number) -> Number:
+        # mpmath's tolerance is absolute, so the integrand is brought to the size of 1.
+        size = max(abs(integrand(a + (b - a) * share)) for share in (0.13, 0.52, 0.89)) or 1
+        scaled = self.mp.quad(lambda u: integrand(a + (b - a) * u) / size, [0, 1], maxdegree=6)
+        return scaled * size * (b - a)

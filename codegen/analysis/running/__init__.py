@@ -1,0 +1,1 @@
+"""Running a user's files: afresh, observed, and within a time limit."""

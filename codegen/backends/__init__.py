@@ -1,0 +1,1 @@
+"""A printer, a template and kernels for each language."""

@@ -1,0 +1,163 @@
+"""Printing formulas whose exponentials may overflow on the way to a moderate value."""
+
+import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
+
+from thrustline.codegen.analysis.ordering import is_negated, ordered_factors, ordered_terms
+from thrustline.vocabulary import sinhc
+from thrustline.vocabulary._model import REFERENCES, Model
+from thrustline.vocabulary._steps import symbol_of
+
+from .scope import Binding, Code, Scope
+
+_EXPONENTIALS = (sp.exp, sp.cosh, sp.sinh, sinhc, sp.sech, sp.csch)
+_RECIPROCALS = {sp.sech: sp.cosh, sp.csch: sp.sinh}
+_LOGARITHMS = (sp.log, sp.asinh, sp.acosh)
+_HIGH_POWER = 16
+_MOST_OPERATIONS = 30  # of a definition that is opened
+_MOST_OPENED = 4  # definitions within definitions
+
+
+def may_overflow(model: Model, expr: sp.Basic) -> bool:
+    """Whether the operation at the top of a formula can bring back what is out of range."""
+    return _Growth(model).is_undone(expr)
+
+
+def without_overflow(expr: sp.Expr, scope: Scope) -> Code:
+    growth = _Growth(scope.model)
+    if isinstance(expr, sp.log):
+        return Code(f"{_wide(expr.args[0], scope, growth, 0).at(Binding.ATOM)}.log()")
+    return Code(f"{_wide(expr, scope, growth, 0).at(Binding.ATOM)}.value()")
+
+
+def solved_by_division(right: sp.Expr, coefficient: sp.Expr, scope: Scope) -> Code:
+    """An unknown has no formula to open later, so its coefficient must stay in range."""
+    quotient = scope.number(right / coefficient)
+    if not _Growth(scope.model).grows(coefficient):
+        return quotient
+    # Zero times infinity is NaN.
+    return Code(f"_unless_nan({quotient.text}, 0 * ({scope.text(coefficient)}))")
+
+
+class _Growth:
+    """Which formulas grow or decay exponentially, through the definitions."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._known: dict[sp.Basic, bool] = {}
+
+    def is_undone(self, expr: sp.Basic) -> bool:
+        if isinstance(expr, sp.Mul):
+            growing = [factor for factor in expr.args if self.grows(factor)]
+            return len(growing) > 1 or any(_divides(f) and self._exponential(f) for f in growing)
+        rooted = isinstance(expr, sp.Pow) and not expr.exp.is_Integer
+        return (rooted or isinstance(expr, sp.log)) and self._exponential(expr.args[0])
+
+    def grows(self, expr: sp.Basic) -> bool:
+        return self._exponential(expr) or self._powered(expr)
+
+    def _powered(self, expr: sp.Basic) -> bool:
+        """Whether it holds a power that may be high, or is defined as one."""
+        if isinstance(expr, REFERENCES):
+            step = self._model.definitions.get(symbol_of(expr))
+            return step is not None and any(map(_is_high_power, sp.Mul.make_args(step.expr)))
+        passes_on = isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Abs)
+        return _is_high_power(expr) or (passes_on and any(map(self._powered, expr.args)))
+
+    def _exponential(self, expr: sp.Basic) -> bool:
+        if isinstance(expr, _EXPONENTIALS):
+            return not self._is_logarithmic(expr.args[0])
+        if isinstance(expr, REFERENCES):
+            if expr not in self._known:
+                self._known[expr] = self._behind(expr)
+            return self._known[expr]
+        if isinstance(expr, sp.Piecewise):
+            return any(self._exponential(value) for value, _ in expr.args)
+        if isinstance(expr, ExprWithLimits | sp.Pow):
+            return self._exponential(expr.args[0])
+        passes_on = sp.Add | sp.Mul | sp.Abs | sp.Max | sp.Min | sp.asinh | sp.acosh
+        return isinstance(expr, passes_on) and any(map(self._exponential, expr.args))
+
+    def _behind(self, reference: sp.Expr) -> bool:
+        model = self._model
+        if symbol_of(reference) not in model.definitions:
+            return False
+
+        def passes_on(formula: sp.Expr) -> bool:
+            terms = sp.Add.make_args(formula)
+            return any(self._exponential(term) and not self._is_ratio(term) for term in terms)
+
+        grows = passes_on(model.definitions[symbol_of(reference)].expr)
+        if model.quantity(reference).of and (grows or any(map(self._exponential, reference.args))):
+            return passes_on(model.body(reference))
+        return grows
+
+    def _is_ratio(self, term: sp.Expr) -> bool:
+        """Whether exponentials stand above and below, so that what follows may take its value."""
+        return len({_divides(f) for f in sp.Mul.make_args(term) if self._exponential(f)}) == 2
+
+    def _is_logarithmic(self, argument: sp.Expr) -> bool:
+        """Whether it is at most the logarithm of a float, times a place along the structure."""
+        model = self._model
+        if isinstance(argument, REFERENCES) and symbol_of(argument) in model.definitions:
+            return self._is_logarithmic(model.body(argument))
+        if isinstance(argument, sp.Mul):
+            rest = [f for f in argument.args if not self._is_share(f)]
+            return len(rest) == 1 and self._is_logarithmic(rest[0])
+        return isinstance(argument, _LOGARITHMS) and not self.grows(argument.args[0])
+
+    def _is_share(self, factor: sp.Expr) -> bool:
+        if factor.is_Symbol:
+            quantity = self._model.quantity(factor)
+            return quantity.kind == "coordinate" and quantity.unit == "1"
+        return bool(factor.is_Number and abs(factor) <= 1)
+
+
+def _is_high_power(expr: sp.Basic) -> bool:
+    if not isinstance(expr, sp.Pow) or expr.base == -1:
+        return False
+    return bool(not expr.exp.is_number or abs(expr.exp) > _HIGH_POWER)
+
+
+def _divides(factor: sp.Expr) -> bool:
+    return isinstance(factor, sp.Pow) and is_negated(factor.exp)
+
+
+def _wide(expr: sp.Expr, scope: Scope, growth: _Growth, opened: int) -> Code:
+    """The code of a `_Wide` number."""
+
+    def wide(part: sp.Expr, binding: Binding) -> str:
+        return _wide(part, scope, growth, opened).at(binding)
+
+    written = scope.step.origin.written
+    if not growth.grows(expr):
+        return Code(f"_Wide({scope.text(expr)})")
+    if expr.func in _RECIPROCALS:
+        divisor = wide(_RECIPROCALS[expr.func](*expr.args), Binding.ATOM)
+        return Code(f"_Wide(1) / {divisor}", Binding.PRODUCT)
+    if isinstance(expr, sinhc):
+        return Code(f"_wide_sinhc({scope.text(expr.args[0])})")
+    if isinstance(expr, _EXPONENTIALS):
+        return Code(f"_Wide.of(np.{expr.func.__name__}, {scope.text(expr.args[0])})")
+    if isinstance(expr, sp.Abs):
+        return Code(f"abs({wide(expr.args[0], Binding.SUM)})")
+    if isinstance(expr, sp.Pow):
+        exponent = scope.code(expr.exp).at(Binding.ATOM)
+        return Code(f"{wide(expr.base, Binding.ATOM)} ** {exponent}", Binding.POWER)
+    if isinstance(expr, sp.Add):
+        terms = (wide(term, Binding.PRODUCT) for term in ordered_terms(expr, written))
+        return Code(" + ".join(terms), Binding.SUM)
+    if isinstance(expr, sp.Mul):
+        factors = [f for f in ordered_factors(expr.args, written) if growth.grows(f)]
+        plain = sp.Mul(*(f for f in expr.args if f not in factors))
+        above = [f for f in factors if not _divides(f)]
+        above = above if above and plain == 1 else [plain, *above]
+        below = (wide(f.base**-f.exp, Binding.POWER) for f in factors if _divides(f))
+        top = " * ".join(wide(factor, Binding.PRODUCT) for factor in above)
+        return Code(" / ".join([top, *below]), Binding.PRODUCT)
+    defined = isinstance(expr, REFERENCES) and symbol_of(expr) in scope.model.definitions
+    if defined and opened < _MOST_OPENED:
+        body = scope.model.body(expr)
+        if not body.has(ExprWithLimits, sp.Piecewise) and sp.count_ops(body) <= _MOST_OPERATIONS:
+            return _wide(body, scope, growth, opened + 1)
+    return Code(f"_unless_overflown({scope.text(expr)})")

@@ -1,0 +1,1 @@
+"""Documents, mathematics and drawings as trees that know no theory and no SymPy."""

@@ -1,0 +1,85 @@
+"""The units and figures in which a report shows values."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from thrustline._base.dimensions import BASE_UNITS, Dimension, dimension_of_unit
+from thrustline._base.units import DisplayUnits
+
+from . import maths as m
+from .digits import number, power_of_ten
+from .text import Marked, Text
+
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A value in SI times `factor` is the value in this unit."""
+
+    factor: float
+    label: str
+
+    def of(self, value: Any) -> Any:
+        return value * self.factor
+
+    def after(self, digits: m.Math) -> m.Math:
+        gap = [] if self.label == "°" else [m.THIN]
+        label = self.label.removeprefix("1")  # "2 /m", since "2 1/m" reads as a number
+        return m.row(digits, *gap, m.Word(label)) if label else digits
+
+    def heading(self, power: int = 0) -> Text:
+        """As it stands over a column or beside an axis."""
+        scale: list[Text] = [power_of_ten(power), " " * bool(self.label)] if power else []
+        return Marked(["[", *scale, self.label, "]"], "quiet") if scale or self.label else ""
+
+
+@dataclass(frozen=True)
+class Display:
+    units: DisplayUnits
+    figures: int = 4
+
+    def working(self, unit: str | Dimension | None) -> Unit:
+        """The unit made of the system's force, length and temperature alone.
+
+        All numbers in a formula are in such units, so that it needs no factors of conversion.
+        """
+        dimension = dimension_of_unit(unit) if isinstance(unit, str) else unit or Dimension()
+        factor, above, below = 1.0, list[str](), list[str]()
+        for base, power in zip(BASE_UNITS, dimension.powers, strict=True):
+            if power:
+                size, label = self.units.convert(1.0, base)
+                factor *= size ** float(power)
+                raised = (
+                    str(abs(power)).translate(_RAISED)
+                    if power.denominator == 1
+                    else f"^{float(abs(power)):g}"
+                )
+                (above if power > 0 else below).append(label + (raised if abs(power) != 1 else ""))
+        label = "·".join(above)
+        if below:
+            label = (label or "1") + (
+                f"/{below[0]}" if len(below) == 1 else f"/({'·'.join(below)})"
+            )
+        return Unit(factor, "rad" if unit == "rad" else label)
+
+    def customary(self, unit: str) -> Unit:
+        """The unit in which `solve` shows a result, such as MPa."""
+        own, working = Unit(*self.units.convert(1.0, unit)), self.working(unit)
+        return working if math.isclose(own.factor, working.factor) else own
+
+    def number(self, value: float) -> m.Math:
+        return number(value, self.figures)
+
+    def quantity(self, value: float, unit: str) -> m.Math:
+        shown = self.customary(unit)
+        return shown.after(self.number(shown.of(value)))
+
+    def result(self, value: float, unit: str | Dimension | None) -> list[m.Math]:
+        """The last sides of a step: the value in working units, then in customary ones."""
+        working = self.working(unit)
+        sides: list[m.Math] = [m.Strong(working.after(self.number(working.of(value))))]
+        if isinstance(unit, str) and value and self.customary(unit) != working:
+            sides.append(self.quantity(value, unit))
+        return sides

@@ -1,0 +1,128 @@
+"""Print a document as one self-contained LaTeX file."""
+
+from collections.abc import Sequence
+
+from .. import blocks as d
+from .. import layout
+from ..drawing import Dot, Drawing, Label, Lines, Point, Shape, short
+from ..maths import Math
+from ..measure import is_tall
+from ..text import Mark, Text
+from .latex_text import escaped, formula
+from .printer import TINTS, Printer
+
+
+class Latex(Printer):
+    template = "document.tex.jinja"
+
+    def string(self, text: str) -> str:
+        return escaped(text)
+
+    def inline(self, lines: Sequence[Math], wide: bool) -> str:
+        def one(line: Math) -> str:
+            if wide or is_tall(line):
+                return f"\\fit{{{formula(line)}}}"
+            return f"${{{formula(line)}}}$"
+
+        return "\\newline ".join(map(one, lines))
+
+    def marked(self, content: str, mark: Mark) -> str:
+        return f"\\mark{mark}{{{content}}}"
+
+    @staticmethod
+    def pdf_string(text: str) -> str:
+        return "<FEFF" + text.encode("utf-16-be", "replace").hex() + ">"
+
+    def block(self, block: d.Block) -> str:
+        match block:
+            case d.Heading(text, level, number):
+                label = escaped(number) + "\\quad " if number else ""
+                name = "mainheading" if level == 1 else "subheading"
+                bookmark = self.pdf_string(f"{number} {text}".strip())
+                return f"\n\\{name}{{{label}{escaped(text)}}}{{{bookmark}}}"
+            case d.Paragraph(text, leads):
+                return f"\\{'lead' if leads else 'prose'}{{{self.text(text)}}}"
+            case d.Bullets(items):
+                return "\n".join(f"\\point{{{self.text(item)}}}" for item in items)
+            case d.Notice(text, mark):
+                tint = mark if mark in TINTS else "note"
+                held = "\\holdon" * (mark == "good")  # a verdict stays with what it is on
+                return f"{held}\\notice{{{tint}}}{{{self.text(text)}}}"
+            case d.Step(number, text, source):
+                return f"\n\\step{{{escaped(number)}}}{{{self.text(text)}}}{{{escaped(source)}}}"
+            case d.Equation(_, tag):
+                lines = [f"\\mathline{{{formula(line)}}}" for line in self.lines_of(block)]
+                joined = ("\\nobreak\n" if len(lines) <= 6 else "\n").join(lines)
+                return f"% {tag}\n{joined}\n% end" if tag else joined
+            case d.Table():
+                return self._table(block)
+            case d.Figure(drawing, caption):
+                return f"\\illustration{{{self._drawing(drawing)}}}{{{self.text(caption)}}}"
+        return "\\clearpage"
+
+    def _table(self, table: d.Table) -> str:
+        if not table.rows:
+            return ""
+        fitted = layout.columns(table, self.room)
+        size, aligns = fitted.font_size, self.alignment(table, len(fitted.widths))
+
+        def line(cells: Sequence[Text]) -> str:
+            printed = [
+                (f"\\cellcolor{{{tint}}}" if (tint := self.tint(cell)) else "")
+                + self.text(cell, room / size)
+                for cell, room in zip(cells, fitted.widths, strict=True)
+            ]
+            return " & ".join(printed) + r" \tabularnewline"
+
+        spec = "".join(
+            f"{a.upper()}{{{w - 0.01:.2f}bp}}" for a, w in zip(aligns, fitted.widths, strict=False)
+        )
+        head = [r"\toprule", *([line(table.header), r"\midrule"] if table.header else [])]
+        rows = [line(cells) for cells in table.rows]
+        height = layout.heights(table, fitted)
+        caption = self.text(table.caption)
+        if height < layout.UNBROKEN:
+            body = [f"\\begin{{tabular}}{{{spec}}}", *head, *rows, r"\bottomrule\end{tabular}"]
+            return f"\\shorttable{{{size:.2f}}}{{{caption}}}{{%\n" + "\n".join(body) + "}"
+        for place in (0, 1, -3, -2) if len(rows) > 4 else ():  # no lone row on a page
+            rows[place] += "*"
+        first = f"\\multicolumn{{{len(aligns)}}}{{@{{}}l}}{{\\tallcaption{{{caption}}}}}\\\\*"
+        return "\n".join([
+            f"\\begin{{talltable}}{{{size:.2f}}}\\begin{{longtable}}[l]{{{spec}}}",
+            *[first] * bool(caption), *head, r"\endfirsthead",
+            *head, r"\endhead\bottomrule\endfoot",
+            *rows, r"\end{longtable}\end{talltable}",
+        ])  # fmt: skip
+
+    def _drawing(self, drawing: Drawing) -> str:
+        corner = _point((drawing.width, drawing.height))
+        shapes = "\n".join(map(self._shape, drawing.shapes))
+        return f"\\begin{{drawing}}{corner}\n{shapes}\n\\end{{drawing}}"
+
+    def _shape(self, shape: Shape) -> str:
+        match shape:
+            case Lines(paths, stroke, width, fill, dashed):
+                drawn = "\n".join(
+                    "\n".join(
+                        "".join(
+                            ("\\T" if number else "\\F") + _point(path[number])
+                            for number in range(start, min(start + 6, len(path)))
+                        )
+                        for start in range(0, len(path), 6)
+                    )
+                    + ("\\pgfpathclose" if fill else "")
+                    for path in paths
+                )
+                style = f"{{{stroke or ''}}}{{{fill or ''}}}{{{short(width)}}}"
+                dashes = r"\dashed" if dashed else ""
+                return f"\\shape{style}{{{dashes}{drawn}}}"
+            case Dot(at, radius, stroke, fill):
+                circle = f"\\pgfpathcircle{{\\pgfqpoint{_point(at)}}}{{{short(radius)}bp}}"
+                return f"\\shape{{{stroke}}}{{{fill}}}{{0.6}}{{{circle}}}"
+            case Label(at, text, align, colour):
+                side = "" if align == "center" else align
+                return f"\\tagged{_point(at)}{{{side}}}{{{colour}}}{{{self.text(text)}}}"
+
+
+def _point(point: Point) -> str:
+    return f"{{{short(point[0])}bp}}{{{short(point[1])}bp}}"

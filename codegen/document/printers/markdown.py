@@ -1,0 +1,64 @@
+"""Print blocks as Markdown with LaTeX maths, which Jupyter and its relatives typeset."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from .. import blocks as d
+from ..maths import Math
+from ..text import Mark, cleaned
+from .latex_text import formula
+from .printer import Printer
+
+_RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+
+
+def web_formula(math: Math) -> str:
+    """LaTeX without the commands that only a full TeX has."""
+    text = formula(math).replace(r"\result{", r"\boldsymbol{").replace(r"\ensuremath{{\cdot}}", "·")
+    return re.sub(r"\\textsuperscript\{(.)\}", lambda raised: raised[1].translate(_RAISED), text)
+
+
+class Markdown(Printer):
+    def blocks(self, blocks: Iterable[d.Block]) -> str:
+        return "\n\n".join(filter(None, map(self.block, blocks)))
+
+    def string(self, text: str) -> str:
+        # MathJax looks for dollar signs after Markdown is done, but not across elements.
+        escaped = re.sub(r"[\\`*_\[\]<>&|~#!]", lambda sign: f"&#{ord(sign[0])};", cleaned(text))
+        return escaped.replace("$", "<span>&#36;</span>")
+
+    def inline(self, lines: Sequence[Math], wide: bool) -> str:
+        return " ".join(f"${web_formula(line).strip()}$" for line in lines)
+
+    def marked(self, content: str, mark: Mark) -> str:
+        tag = {"code": "code", "quiet": "small", "note": "mark"}.get(mark, "b")
+        return f"<{tag}>{content}</{tag}>"
+
+    def block(self, block: d.Block) -> str:
+        match block:
+            case d.Heading(text, level):
+                return f"{'#' * (level + 2)} {self.string(text)}"
+            case d.Paragraph(text):
+                return self.text(text).strip()
+            case d.Notice(text):
+                return f"> {self.text(text)}"
+            case d.Bullets(items):
+                return "\n".join(f"- {self.text(item)}" for item in items)
+            case d.Step(number, text, source):
+                cited = d.Marked(f" [{source}]" * bool(source), "quiet")
+                return self.text([d.Marked(f"({number}) " * bool(number), "strong"), text, cited])
+            case d.Equation():
+                lines = r"\\ ".join(f"&{web_formula(line)}" for line in self.lines_of(block))
+                return f"$$\\begin{{aligned}}{lines}\\end{{aligned}}$$"
+            case d.Table(header, rows, _, caption) if rows:
+                rules = [
+                    {"r": "--:", "c": ":-:"}.get(a, ":--")
+                    for a in self.alignment(block, len(rows[0]))
+                ]
+                cells = [
+                    [self.text(cell) for cell in row]
+                    for row in (header or [""] * len(rules), *rows)
+                ]
+                table = "\n".join(f"| {' | '.join(row)} |" for row in (cells[0], rules, *cells[1:]))
+                return f"{self.text(caption)}\n\n{table}".lstrip()
+        return ""

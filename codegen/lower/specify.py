@@ -1,0 +1,44 @@
+"""The description of a solver that the command line reads in place of the derivation."""
+
+from dataclasses import replace
+
+from thrustline._base.sources import DERIVATIONS
+from thrustline._base.spec import Spec
+from thrustline.vocabulary._model import Model
+
+from .schedule import Plan, optional_inputs
+
+
+def specify(model: Model, plan: Plan) -> Spec:
+    used = plan.used
+    counted = {spec.length_of for spec in model.inputs.values() if spec.symbol in used}
+    return Spec(
+        theory=model.name,
+        title=model.title,
+        summary=model.summary,
+        source_hash=model.source_hash,
+        assumptions=model.assumptions,
+        inputs={
+            name: replace(
+                spec,
+                used=spec.symbol in used or name in counted,
+                optional=spec.optional or name in plan.for_balances,
+            )
+            for name, spec in model.inputs.items()
+        },
+        loads=model.loads,
+        results={
+            name: replace(spec, needs=optional_inputs(model, plan.rests_on[name]))
+            for name, spec in model.results.items()
+        },
+        limits=model.limits,
+        references=model.references,
+        example_loads=model.example_loads,
+        nonlinear=model.nonlinear,
+        fingerprint=model.fingerprint,
+        built_in_files=sorted(
+            file.relative_to(DERIVATIONS).as_posix()
+            for file in model.readings.files
+            if DERIVATIONS in file.parents
+        ),
+    )

@@ -1,0 +1,1 @@
+"""A model's formulas as typeset mathematics, in symbols and in numbers."""

@@ -1,0 +1,320 @@
+"""Typeset SymPy expressions in a derivation's own notation and order."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import ITE, BooleanAtom
+
+from thrustline.codegen.analysis.ordering import Written, is_negated, ordered_factors, ordered_terms
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.symbols import symbol
+from thrustline.vocabulary._functions import Maximum, Minimum
+from thrustline.vocabulary._model import Model, Twin, peel, symbols_in
+from thrustline.vocabulary._steps import symbol_of
+
+from .forms import (
+    along_stencil,
+    holds_fraction,
+    is_decimal,
+    is_reciprocal,
+    with_signs_out,
+    without_sign,
+)
+
+_RELATIONS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
+_FENCES = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
+_NAMES = {
+    **{"log": "ln", "Max": "max", "Min": "min", "sign": "sgn", "Heaviside": "step", "Mod": "mod"},
+    **{"asin": "arcsin", "acos": "arccos", "atan": "arctan"},
+    **{"asinh": "arsinh", "acosh": "arcosh", "atanh": "artanh"},
+}
+_CONSTANTS = {sp.pi: m.Letters("π"), sp.E: m.Word("e"), sp.I: m.Word("i"), sp.oo: m.Sign("∞")}
+_BIG = {sp.Sum: "∑", sp.Integral: "∫", Maximum: "max", Minimum: "min"}
+
+
+def typeset(expr: sp.Basic, written: Written = (), model: Model | None = None) -> m.Math:
+    """A formula, with terms and factors in the order of `written` (`step.origin.written`)."""
+    return Notation(model, written)(sp.S(expr))
+
+
+class Notation:
+    """Brackets follow from what is printed, so a subclass may put anything for a quantity."""
+
+    def __init__(self, model: Model | None, written: Written) -> None:
+        self.model, self.written = model, written
+        self.small = False  # inside an exponent or an index
+
+    def __call__(self, expr: sp.Basic) -> m.Math:
+        if isinstance(expr, sp.Symbol | sp.Indexed | AppliedUndef):
+            return self.reference(expr)
+        if isinstance(expr, sp.Add):
+            return self._sum(expr)
+        expr = with_signs_out(expr)
+        if isinstance(expr, sp.Expr) and is_negated(expr):
+            return negated(self(without_sign(expr)))
+        if expr in _CONSTANTS:
+            return _CONSTANTS[expr]
+        if isinstance(expr, sp.Integer | sp.Float):
+            return (
+                m.Digits(str(expr)) if expr.is_Integer and expr < 10**4 else number(float(expr), 15)
+            )
+        if isinstance(expr, sp.Rational) and is_decimal(expr):
+            return number(float(expr), 15)
+        if isinstance(expr, sp.Mul | sp.Rational) or is_reciprocal(expr):
+            return self._product(expr)
+        if isinstance(expr, sp.Pow):
+            return self._power(expr.base, expr.exp)
+        if isinstance(expr, ExprWithLimits):
+            return self.with_limits(expr)
+        if isinstance(expr, sp.Piecewise):
+            return self.piecewise(expr)
+        if isinstance(expr, Relational):
+            return m.row(self(expr.lhs), m.Sign(_RELATIONS[expr.rel_op]), self(expr.rhs))
+        if isinstance(expr, sp.And | sp.Or | sp.Not | ITE | BooleanAtom):
+            return self._logic(expr)
+        if isinstance(expr, sp.Derivative | sp.Subs):
+            return self._derivative(expr)
+        return self.function(expr) if expr.args else m.Word(str(expr))
+
+    def reference(self, expr: sp.Expr) -> m.Math:
+        name = symbol_of(expr)
+        if isinstance(expr, sp.Indexed):
+            return symbol(name, [self.script(index) for index in expr.indices])
+        if isinstance(expr, AppliedUndef):
+            quantity = self.model.quantities.get(name) if self.model else None
+            whole = [bool(v.is_integer) for v in quantity.of] if quantity else []
+            whole += [False] * len(expr.args)
+            indices = [self.script(a) for a, i in zip(expr.args, whole, strict=False) if i]
+            others = [self(a) for a, i in zip(expr.args, whole, strict=False) if not i]
+            arguments = [m.Fenced(m.joined(others, m.COMMA))] if others else []
+            return m.row(symbol(name, indices), *arguments)
+        copies = (int(key[4:]) for key in expr.assumptions0 if key.startswith("copy"))
+        primes = max(copies, default=0) if isinstance(expr, Twin) else 0
+        return symbol("j" if self._counts_loads(expr) else name, primes=primes)
+
+    def script(self, expr: sp.Basic) -> m.Math:
+        was, self.small = self.small, True
+        try:
+            return self(expr)
+        finally:
+            self.small = was
+
+    def with_limits(self, expr: ExprWithLimits) -> m.Math:
+        inner, (variable, *ends) = peel(expr)
+        name, term = self(variable), self(inner)
+        term = m.Fenced(term) if _is_sum(term) or _is_negative(term) else term
+        limits = [self.script(end) for end in ends]
+        sign = _BIG.get(expr.func, expr.func.__name__)
+        if isinstance(expr, sp.Integral):
+            body = [] if inner == 1 else [term, m.THIN]
+            return m.row(m.Big(sign, *limits), *body, m.Word("d"), name)
+        if self._counts_loads(variable):
+            return m.row(m.Big(sign, name), term)
+        lower = m.row(name, m.EQUALS, limits[0])
+        if isinstance(expr, sp.Sum):
+            return m.row(m.Big(sign, lower, limits[1]), term)
+        return m.row(m.Big(sign, m.row(lower, m.Sign("…"), limits[1])), term)
+
+    def piecewise(self, expr: sp.Piecewise) -> m.Math:
+        def where(condition: sp.Basic) -> m.Math:
+            if condition == sp.true:
+                return m.Word("otherwise")
+            return m.row(m.Word("if"), m.SPACE, self(condition))
+
+        if is_indicator(expr):
+            return m.Fenced(self(expr.args[0].cond), "[]")
+        return m.Cases(tuple((self(value), where(condition)) for value, condition in expr.args))
+
+    def function(self, expr: sp.Basic) -> m.Math:
+        arguments = expr.args[:1] if isinstance(expr, sp.Heaviside) else expr.args
+        if isinstance(expr, sp.Max | sp.Min):
+            arguments = sorted(ordered_factors(arguments, self.written), key=lambda a: a.is_number)
+        inside = m.joined(map(self, arguments), m.COMMA)
+        if expr.func in _FENCES:
+            return m.Fenced(inside, _FENCES[expr.func])  # type: ignore[arg-type]
+        if isinstance(expr, sp.KroneckerDelta):
+            return m.Fenced(m.joined(map(self, arguments), m.EQUALS), "[]")
+        name = expr.func.__name__
+        return m.row(m.Word(_NAMES.get(name, name)), m.Fenced(inside))
+
+    def between(self, left: m.Math, right: m.Math) -> m.Math:
+        """What stands between two factors."""
+        first = m.items_of(right)[0]
+        first = first.base if isinstance(first, m.Scripts) else first
+        return m.TIMES if isinstance(first, m.Digits) else m.THIN
+
+    def _counts_loads(self, variable: sp.Symbol) -> bool:
+        quantity = self.model.quantities.get(variable.name) if self.model else None
+        return bool(quantity and quantity.counts_loads)
+
+    def _sum(self, expr: sp.Add) -> m.Math:
+        terms = along_stencil(ordered_terms(expr, self.written))
+        # SymPy multiplies a fraction into a sum, which the author wrote as (a + b) / 2.
+        shares = {abs(term.as_coeff_Mul()[0]) for term in terms}
+        share = shares.pop()
+        if (
+            shares
+            or not share.is_Rational
+            or share.p != 1
+            or share == 1
+            or self.small
+            or holds_fraction(expr)
+        ):
+            return summed([self(term) for term in terms])
+        return m.Fraction(summed([self(term / share) for term in terms]), self(1 / share))
+
+    def _product(self, expr: sp.Expr) -> m.Math:
+        above: list[sp.Expr] = []
+        below: list[sp.Expr] = []
+        for factor in self._factors(expr):
+            if factor.is_Rational and factor.p != 1 and is_decimal(factor):
+                above.append(factor)
+            elif factor.is_Rational:
+                above += [sp.Integer(factor.p)] * (factor.p != 1)
+                below += [sp.Integer(factor.q)] * (factor.q != 1)
+            elif is_reciprocal(factor):
+                below.append(
+                    factor.base
+                    if factor.exp == -1
+                    else sp.Pow(factor.base, -factor.exp, evaluate=False)
+                )
+            else:
+                above.append(factor)
+        # Sums, integrals and tall brackets stand after a fraction, not on it.
+        after = [f for f in above if isinstance(f, ExprWithLimits | sp.Piecewise)]
+        tall = [f for f in above if below and f.is_Add and holds_fraction(f)]
+        after = [*tall, *after]
+        above = [factor for factor in above if factor not in after]
+        parts = [self(factor) for factor in above]
+        if below:
+            top, bottom = self.multiplied(parts), self.multiplied([self(f) for f in below])
+            if self.small:
+                top = m.Fenced(top) if _is_sum(top) else top
+                parts = [m.row(top, m.Sign("/"), _enclosed(bottom))]
+            else:
+                parts = [m.Fraction(top, bottom)]
+        return self.multiplied([*parts, *map(self, after)])
+
+    def _factors(self, expr: sp.Expr) -> list[sp.Expr]:
+        """A bracket leads a product only where the author's text shows that it does."""
+        factors = ordered_factors(sp.Mul.make_args(expr), self.written)
+
+        def is_late(factor: sp.Expr) -> bool:
+            inside, plain = symbols_in(factor), symbols_in(*(f for f in factors if not f.is_Add))
+            return factor.is_Add and (
+                bool(inside & plain) or not inside | plain <= set(self.written)
+            )
+
+        return sorted(factors, key=is_late)
+
+    def multiplied(self, factors: Sequence[m.Math]) -> m.Math:
+        if len(factors) < 2:
+            return factors[0] if factors else m.Digits("1")
+        items: list[m.Math] = []
+        for place, factor in enumerate(factors):
+            open_ended = place < len(factors) - 1 and _has(factor, m.Big)
+            if _is_sum(factor) or _is_negative(factor) or open_ended or isinstance(factor, m.Cases):
+                factor = m.Fenced(factor)
+            items += [self.between(items[-1], factor), factor] if items else [factor]
+        return m.row(*items)
+
+    def _power(self, base: sp.Expr, exponent: sp.Expr) -> m.Math:
+        inner = self(base)
+        if exponent == sp.S.Half:
+            return m.Radical(inner)
+        raised = self.script(exponent)
+        *before, last = m.items_of(inner)
+        named = isinstance(base, sp.Symbol | sp.Indexed) and not _has(inner, m.Sign)
+        named &= not _has(inner, m.Gap)  # cos φ² would be misread
+        if named and isinstance(last, m.Scripts) and not last.upper:
+            return m.row(*before, m.Scripts(last.base, last.lower, raised))
+        if named and isinstance(last, m.Letters) and before == [m.Letters("Δ")]:
+            return m.row(*before, m.Scripts(last, upper=raised))
+        if (
+            isinstance(base, sp.Function)
+            and not isinstance(base, sp.Piecewise)
+            and isinstance(last, m.Fenced)
+            and not _has(inner, m.Sign)
+        ):
+            return m.row(*before, m.Scripts(last, upper=raised))
+        return m.Scripts(_enclosed(inner, scripts=True), upper=raised)
+
+    def _logic(self, expr: sp.Basic) -> m.Math:
+        if isinstance(expr, BooleanAtom):
+            return m.Word("always" if expr else "never")
+        if isinstance(expr, ITE):
+            return self(expr.to_nnf())
+        parts = [m.Fenced(self(a)) if isinstance(a, sp.And | sp.Or) else self(a) for a in expr.args]
+        if isinstance(expr, sp.Not):
+            return m.row(m.Word("not"), m.SPACE, *parts)
+        return m.joined(parts, m.words("and" if isinstance(expr, sp.And) else "or"))
+
+    def _derivative(self, expr: sp.Basic) -> m.Math:
+        if isinstance(expr, sp.Subs):
+            pairs = zip(expr.variables, expr.point, strict=True)
+            at = (m.row(self(old), m.EQUALS, self.script(new)) for old, new in pairs)
+            return m.Scripts(m.Fenced(self(expr.expr), "[]"), m.joined(at, m.COMMA))
+
+        def raised(base: m.Math, order: int) -> m.Math:
+            return base if order == 1 else m.Scripts(base, upper=m.Digits(str(order)))
+
+        d = m.Word("d") if len(expr.variable_count) == 1 else m.Sign("∂")
+        below = m.joined((m.row(d, raised(self(v), n)) for v, n in expr.variable_count), m.THIN)
+        above = raised(d, expr.derivative_count)
+        if isinstance(expr.expr, AppliedUndef):
+            return m.Fraction(m.row(above, self(expr.expr)), below)
+        return m.row(m.Fraction(above, below), m.Fenced(self(expr.expr)))
+
+
+def is_indicator(expr: sp.Basic) -> bool:
+    """Whether this is 1 where a condition holds and else 0, which is printed as [condition]."""
+    values = [value for value, _ in expr.args] if isinstance(expr, sp.Piecewise) else []
+    return isinstance(expr, sp.KroneckerDelta) or (
+        values == [1, 0] and expr.args[1].cond == sp.true
+    )
+
+
+def summed(terms: Sequence[m.Math]) -> m.Math:
+    """Terms with their signs. One whose minus is a number's own is put in brackets."""
+    items = list(terms[:1])
+    for term in terms[1:]:
+        if isinstance(term, _Negated):
+            items.append(term)
+        else:
+            items += [m.PLUS, m.Fenced(term) if _is_negative(term) else term]
+    return m.row(*items) if items else m.Digits("0")
+
+
+class _Negated(m.Row):
+    """A term whose minus is the formula's."""
+
+
+def negated(term: m.Math) -> m.Math:
+    body = m.Fenced(term) if _is_sum(term) or _is_negative(term) else term
+    return _Negated((m.MINUS, *m.items_of(body)))
+
+
+def _has(math: m.Math, kind: type) -> bool:
+    return any(isinstance(item, kind) for item in m.items_of(math))
+
+
+def _is_sum(math: m.Math) -> bool:
+    return any(item in (m.PLUS, m.MINUS) for item in m.items_of(math)[1:])
+
+
+def _is_negative(math: m.Math) -> bool:
+    return m.items_of(math)[0] == m.MINUS
+
+
+def _enclosed(math: m.Math, *, scripts: bool = False) -> m.Math:
+    """`math` as one piece, which can take a power if `scripts`."""
+    several = isinstance(math, m.Letters) and len(math.text) > 1
+    if isinstance(math, m.Row | m.Fraction | m.Cases) or (
+        scripts and (several or isinstance(math, m.Scripts | m.Radical))
+    ):
+        return m.Fenced(math)
+    return math

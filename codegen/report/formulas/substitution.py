@@ -1,0 +1,236 @@
+"""A formula with its numbers put in, to as many figures as it takes to get the printed result."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from decimal import Decimal
+from itertools import compress, groupby
+from typing import Any
+
+import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.relational import Relational
+
+from thrustline._base.host import DECIMALS
+from thrustline.codegen.analysis.dimensions import dimension_of
+from thrustline.codegen.analysis.evaluate import At
+from thrustline.codegen.analysis.ordering import Written
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.digits import decimal, rounded
+from thrustline.codegen.document.display import Display
+from thrustline.vocabulary._functions import Maximum
+from thrustline.vocabulary._model import REFERENCES
+
+from ..values import NO_VALUE
+from .noise import Noise
+from .notation import Notation, negated, summed
+
+# A sum is written out while it has this few numbers, and else as the values of its terms.
+_MOST_NUMBERS, _MOST_NUMBERS_OF_LOADS, _MOST_TERMS = 40, 160, 32
+_MOST_RIVALS = 5  # of an extreme
+_TYPED_FIGURES = 6
+MOST_FIGURES = 16
+_SWITCHES = (sp.Heaviside, sp.KroneckerDelta)  # stand as their values, as a chosen branch does
+
+
+def kept(value: float, figures: int) -> Decimal:
+    """`value` to these figures, or in full if it is as short as typed numbers are."""
+    whole = rounded(value, max(figures, 12))
+    return (
+        whole
+        if len(whole.normalize(DECIMALS).as_tuple().digits) <= _TYPED_FIGURES
+        else rounded(value, figures)
+    )
+
+
+def enough_figures(
+    retyped: Callable[[int], float], result: float, size: Callable[[], float], least: int
+) -> int | None:
+    """The fewest figures with which a line gives `result` as that is printed, if any do.
+
+    For a result of 0, the line must cancel to the last printed figure of its terms.
+    """
+    printed = rounded(result, least)
+    slack = 0.5 * 10.0 ** (printed.adjusted() - least + 1) if printed else 0.05 * size() / 10**least
+    for figures in range(least, MOST_FIGURES + 1):
+        with suppress(*NO_VALUE):
+            if abs(retyped(figures) - float(printed)) <= slack * (1 + 1e-9):
+                return figures
+    return None
+
+
+class Substitution(Notation):
+    """Prints numbers in working units for the quantities of a formula, at one place.
+
+    `abridged` collects the sums whose terms stand as values only, each with its largest term.
+    """
+
+    def __init__(self, noise: Noise, display: Display, written: Written, at: At) -> None:
+        super().__init__(noise.model, written)
+        self.noise, self.values, self.display, self.at = noise, noise.values, display, at
+        self.figures = display.figures
+        self.abridged: list[tuple[sp.Expr, At]] = []
+        self._leaves: dict[tuple[Any, ...], list[float]] = {}
+
+    def giving(self, expr: sp.Expr, result: float) -> m.Math | None:
+        """The line that gives `result`, which is in working units; None if no line does."""
+
+        def size() -> float:
+            return self._factor(expr) * self.noise.size(expr, self.at)
+
+        with suppress(*NO_VALUE):
+            figures = enough_figures(
+                lambda n: self._retyped(expr, self.at, n), result, size, self.figures
+            )
+            if figures:
+                self.figures = figures
+                return self(expr)
+        return None
+
+    def deciding(self, relation: Relational) -> m.Math | None:
+        """A comparison with the value of each side, to figures that bear it out."""
+        with suppress(*NO_VALUE):
+            factor = self._factor(relation.lhs - relation.rhs)
+            sides = [factor * self.noise.cleaned(side, self.at) for side in relation.args]
+            for figures in range(self.figures, MOST_FIGURES):
+                left, right = (rounded(side, figures) for side in sides)
+                if self.values.apply(relation, [float(left), float(right)]):
+                    sign = m.items_of(Notation(None, ())(relation.func(*sp.symbols("a b"))))[1]
+                    unit = self.display.working(
+                        dimension_of(self.values.model, relation.lhs - relation.rhs)
+                    )
+                    return m.row(unit.after(decimal(left)), sign, unit.after(decimal(right)))
+        return None
+
+    def reference(self, expr: sp.Expr) -> m.Math:
+        return self._number(self._values(expr, self.at)[0])
+
+    def piecewise(self, expr: sp.Piecewise) -> m.Math:
+        return self(self.values.branch(expr, self.at))
+
+    def function(self, expr: sp.Basic) -> m.Math:
+        if isinstance(expr, _SWITCHES):
+            return self._number(float(self.values(expr, self.at)))
+        return super().function(expr)
+
+    def with_limits(self, expr: ExprWithLimits) -> m.Math:
+        if self._is_written_out(expr, self.at):
+            term, places = self._written_terms(expr, self.at)
+            terms = [self._at(term, place) for place in places]
+            if isinstance(expr, sp.Sum):
+                terms = self._gathered(written for written in terms if written != m.Digits("0"))
+        else:
+            values = self._values(expr, self.at)
+            terms = [self._number(value) for value in values]
+            if isinstance(expr, sp.Sum) and len(values) > 1:
+                terms = self._gathered(
+                    negated(self._number(-v)) if v < 0 else self._number(v) for v in values
+                )
+            if not isinstance(expr, sp.Integral):
+                term, places = self.values.terms_of(expr, self.at)
+                each = self.values.term_values(expr, self.at)
+                rank = (
+                    abs(each)
+                    if isinstance(expr, sp.Sum)
+                    else each
+                    if isinstance(expr, Maximum)
+                    else -each
+                )
+                if not (term.is_Atom and isinstance(expr, sp.Sum)):  # its terms are in a table
+                    self.abridged.append((term, places[int(rank.argmax())]))
+        if isinstance(expr, sp.Sum | sp.Integral) or len(terms) == 1:
+            return summed(terms)
+        name = m.Word("max" if isinstance(expr, Maximum) else "min")
+        return m.row(name, m.Fenced(m.joined(terms, m.COMMA)))
+
+    def between(self, left: m.Math, right: m.Math) -> m.Math:
+        return m.TIMES
+
+    def _written_terms(self, expr: ExprWithLimits, at: At) -> tuple[sp.Expr, Sequence[At]]:
+        """Of a sum that is not short, only those that add to it."""
+        term, places = self.values.terms_of(expr, at)
+        if isinstance(expr, sp.Sum) and len(places) > _MOST_RIVALS:
+            return term, list(compress(places, self.values.term_values(expr, at)))
+        return term, places
+
+    def _gathered(self, terms: Iterable[m.Math]) -> list[m.Math]:
+        """The terms of a sum, with three or more equal ones in a row as a product."""
+        gathered: list[m.Math] = []
+        for term, run in groupby(terms):
+            count = len(list(run))
+            gathered += (
+                [self.multiplied([m.Digits(str(count)), term])] if count > 2 else [term] * count
+            )
+        return gathered
+
+    def _at(self, expr: sp.Expr, at: At) -> m.Math:
+        outer, self.at = self.at, at
+        try:
+            return self(expr)
+        finally:
+            self.at = outer
+
+    def _number(self, value: float) -> m.Math:
+        return decimal(kept(value, self.figures))
+
+    def _factor(self, expr: sp.Basic) -> float:
+        return self.display.working(dimension_of(self.values.model, expr)).factor
+
+    def _values(self, expr: sp.Expr, at: At) -> list[float]:
+        """What stands for a quantity, an integral, or a sum that is not written out."""
+        key = (expr, *at.items())
+        if key not in self._leaves:
+            parts: Sequence[tuple[sp.Expr, At]] = [(expr, at)]
+            if isinstance(expr, ExprWithLimits) and not isinstance(expr, sp.Integral):
+                term, places = self.values.terms_of(expr, at)
+                if isinstance(expr, sp.Sum):
+                    places = list(compress(places, self.values.term_values(expr, at)))
+                elif len(places) > _MOST_RIVALS:
+                    places = []
+                parts = (
+                    [(term, place) for place in places] if 0 < len(places) <= _MOST_TERMS else parts
+                )
+            found = [self._factor(expr) * self.noise.cleaned(*part) for part in parts]
+            if not all(map(math.isfinite, found)):
+                raise ArithmeticError(f"{expr} has no finite value")
+            self._leaves[key] = found
+        return self._leaves[key]
+
+    def _is_written_out(self, expr: ExprWithLimits, at: At) -> bool:
+        if isinstance(expr, sp.Integral):
+            return False
+        term, places = self.values.terms_of(expr, at)
+        of_loads = self._counts_loads(expr.limits[-1][0])
+        most = _MOST_NUMBERS_OF_LOADS if of_loads else _MOST_NUMBERS
+        few = len(places) <= (_MOST_TERMS if isinstance(expr, sp.Sum) else _MOST_RIVALS)
+        few &= not term.has(ExprWithLimits) and not isinstance(term, sp.Indexed)
+        return len(places) <= 1 or (few and len(places) * count_of_numbers(term) <= most)
+
+    def _retyped(self, expr: sp.Basic, at: At, figures: int) -> float:
+        """What a calculator makes of the printed line."""
+        terms: Iterable[float]
+        if isinstance(expr, sp.Piecewise):
+            return self._retyped(self.values.branch(expr, at), at, figures)
+        if isinstance(expr, _SWITCHES):
+            return float(self.values(expr, at))
+        if isinstance(expr, ExprWithLimits) and self._is_written_out(expr, at):
+            term, places = self._written_terms(expr, at)
+            terms = (self._retyped(term, place, figures) for place in places)
+        elif isinstance(expr, (*REFERENCES, ExprWithLimits)):
+            terms = (float(kept(value, figures)) for value in self._values(expr, at))
+        elif expr.args:
+            return self.values.apply(expr, [self._retyped(a, at, figures) for a in expr.args])
+        else:
+            return self.values(expr)
+        if isinstance(expr, (*REFERENCES, sp.Sum, sp.Integral)):
+            return math.fsum(terms)
+        return max(terms) if isinstance(expr, Maximum) else min(terms)
+
+
+def count_of_numbers(expr: sp.Basic) -> int:
+    """How many numbers stand in a formula once its quantities are put in."""
+    if isinstance(expr, REFERENCES) or not expr.args:
+        return 1
+    if isinstance(expr, sp.Piecewise):
+        return max(count_of_numbers(value) for value, _ in expr.args)
+    return sum(map(count_of_numbers, expr.args))

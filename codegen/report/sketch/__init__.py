@@ -1,0 +1,1 @@
+"""The structure to scale, with its supports and loads."""

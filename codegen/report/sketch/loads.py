@@ -1,0 +1,179 @@
+"""The vertical loads in the drawing of a structure."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.drawing import (
+    LABEL_SIZE,
+    WIDTH,
+    Label,
+    Lines,
+    Point,
+    Shape,
+    thinned,
+)
+from thrustline.codegen.document.measure import text_width
+from thrustline.codegen.document.text import Text
+
+from ..design import Design
+
+_LANE, _MOST_LANES, _ARROW = 13.0, 4, 24.0
+
+
+def boxed(at: Point, text: Text, colour: str) -> Iterator[Shape]:
+    """A centred label on a white ground, kept inside the drawing."""
+    half = LABEL_SIZE * 0.53 * text_width(text) + 1
+    x, y = min(max(at[0], half), WIDTH - half), at[1]
+    yield Lines(
+        [[(x - half, y - 2.2), (x + half, y - 2.2), (x + half, y + 7), (x - half, y + 7)]],
+        None,
+        0,
+        "white",
+    )
+    yield Label((x, y), text, colour=colour)
+
+
+def _arrows(
+    xs: Sequence[float], low: float, high: float, down: bool, width: float, colour: str = "accent"
+) -> list[Shape]:
+    tip, back = (low, low + 3 + width) if down else (high, high - 3 - width)
+    heads = [[(x, tip), (x - 0.9 - width, back), (x + 0.9 + width, back)] for x in xs]
+    shafts = [[(x, high if down else low), (x, back)] for x in xs]
+    return [Lines(shafts, colour, width), Lines(heads, None, 0, colour)]
+
+
+class DrawnLoads:
+    """Uniform loads in lanes over the deck, point loads above those, and the live load on top."""
+
+    def __init__(self, design: Design, deck: Point, scale: float) -> None:
+        self.design, self.scale = design, scale
+        self.origin, self.level = deck[0], deck[1] + 1.5
+        self.behind: list[Shape] = []
+        self.in_front: list[Shape] = []
+        self.notes: list[str] = []
+        uniform, point = self._of("uniform", "intensity", "N/m"), self._of("point", "force", "N")
+        self.others = [x for x in design.solved.loads if x not in uniform and x not in point]
+        self._uniform([load for load in uniform if load["intensity"]])
+        self._points([load for load in point if load["force"]])
+        if live := design.solved.case.live_load:
+            self._live(live.intensity, live.axles)
+
+    def _of(self, kind: str, key: str, unit: str) -> list[Mapping[str, Any]]:
+        """The loads of a kind, if that is the usual one of its name."""
+        fields = self.design.model.loads[kind].fields if kind in self.design.model.loads else {}
+        places = {"at"} if kind == "point" else {"from", "to"}
+        usual = fields.keys() == {key, *places} and fields[key].unit == unit
+        return [load for load in self.design.solved.loads if usual and load["kind"] == kind]
+
+    def _x(self, position: float) -> float:
+        return self.origin + self.scale * position
+
+    def _uniform(self, loads: list[Mapping[str, Any]]) -> None:
+        length = self.design.value(self.design.model.length, {}) if loads else 0
+        strips = [
+            (self._x(x.get("from", 0)), self._x(x.get("to", length)), x["intensity"]) for x in loads
+        ]
+        lanes: list[list[tuple[float, float, float]]] = []
+        for strip in sorted(strips, key=lambda strip: strip[0] - strip[1]):
+            free = (
+                x
+                for x in lanes
+                if all(b <= strip[0] + 1e-6 or strip[1] <= a + 1e-6 for a, b, _ in x)
+            )
+            lane = next(free, None)
+            lanes.append([strip]) if lane is None else lane.append(strip)
+        if len(lanes) > _MOST_LANES or len(strips) > 24:
+            return self._profile(strips)
+        for lane in lanes:
+            low, high, taken = self.level, self.level + _LANE - 1, -math.inf
+            for start, end, intensity in sorted(lane):
+                box = [(start, low), (end, low), (end, high), (start, high)]
+                xs = np.linspace(start, end, max(2, round((end - start) / 14) + 1)).tolist()
+                self.behind += [
+                    Lines([box], "accent", 0.4, "accenttint"),
+                    *_arrows(xs, low, high, intensity > 0, 0.35),
+                ]
+                text = self.design.display.quantity(intensity, "N/m")
+                half, middle = LABEL_SIZE * text_width(text) / 2 + 3, start + 0.4 * (end - start)
+                middle = middle if end - start > 5 * half else (start + end) / 2
+                if middle - half > taken:
+                    self.in_front += boxed((middle, low + 3.6), text, "accent")
+                    taken = middle + half
+            self.level += _LANE
+
+    def _profile(self, strips: list[tuple[float, float, float]]) -> None:
+        """Too many uniform loads to tell apart: their sum."""
+        edges = np.unique([edge for start, end, _ in strips for edge in (start, end)])
+        middles = (edges[1:] + edges[:-1]) / 2
+        total = sum(size * ((start < middles) & (middles < end)) for start, end, size in strips)
+        if not np.any(total):
+            return
+        peak = float(np.ravel(total)[np.abs(total).argmax()])
+        heights = self.level + 2 * _LANE * np.repeat(total, 2) / abs(peak)
+        outline = list(zip(np.repeat(edges, 2)[1:-1].tolist(), heights.tolist(), strict=True))
+        outline = [(outline[0][0], self.level), *thinned(outline), (outline[-1][0], self.level)]
+        self.behind.append(Lines([outline], "accent", 0.4, "accenttint"))
+        most = m.plain(self.design.display.quantity(peak, "N/m"))
+        self.notes.append(f"The uniform loads are drawn as their sum, which reaches {most}.")
+        self.level += 2 * _LANE
+
+    def _points(self, loads: list[Mapping[str, Any]]) -> None:
+        forces: dict[float, float] = {}
+        for load in loads:
+            forces[load["at"]] = forces.get(load["at"], 0) + load["force"]
+        for down in (True, False):
+            xs = sorted(
+                {round(self._x(at), 1) for at, force in forces.items() if (force > 0) == down}
+            )
+            if xs:
+                self.in_front += _arrows(
+                    xs, self.level, self.level + _ARROW, down, 0.9 if len(xs) < 50 else 0.3
+                )
+        # Loads too close for a label each share one.
+        groups: list[list[tuple[float, float]]] = []
+        for at, force in sorted(forces.items()):
+            near = groups and self._x(at) - groups[-1][-1][0] < 56
+            groups[-1].append((self._x(at), force)) if near else groups.append(
+                [(self._x(at), force)]
+            )
+        for group in groups:
+            sizes, quantity = [force for _, force in group], self.design.display.quantity
+            text: Text = [f"{len(sizes)} × " * (len(sizes) > 1), quantity(sizes[0], "N")]
+            if len(set(sizes)) > 1:
+                text = ["Σ ", quantity(sum(sizes), "N")]
+            self.in_front += boxed(
+                ((group[0][0] + group[-1][0]) / 2, self.level + _ARROW + 3.5), text, "accent"
+            )
+        self.level += (_ARROW + _LANE) * bool(groups)
+
+    def _live(self, intensity: float, axles: Sequence[tuple[float, float]]) -> None:
+        """Over the whole length that it may take, with the axles at the middle."""
+        quantity, length = self.design.display.quantity, self.design.model.length
+        start, end = self._x(0), self._x(self.design.value(length, {}))
+        if intensity:
+            low, high = self.level + 1, self.level + _LANE
+            box = [(start, low), (end, low), (end, high), (start, high), (start, low)]
+            xs = np.linspace(start, end, max(2, round((end - start) / 28) + 1)).tolist()
+            self.behind += [
+                Lines([box], "orange", 0.5, dashed=True),
+                *_arrows(xs, low, high, intensity > 0, 0.35, "orange"),
+            ]
+            text: Text = ["live load ", quantity(intensity, "N/m")]
+            self.in_front += boxed(((start + end) / 2, low + 3.6), text, "orange")
+            self.level = high + 1
+        if axles:
+            forces, offsets = zip(*axles, strict=True)
+            middle = (min(offsets) + max(offsets)) / 2
+            xs = [(start + end) / 2 + self.scale * (offset - middle) for offset in offsets]
+            xs, top = [x for x in xs if start <= x <= end], self.level + 0.7 * _ARROW
+            if xs:
+                self.in_front += _arrows(xs, self.level, top, sum(forces) > 0, 0.7, "orange")
+            name = f"{len(axles)} moving axles, in all " if len(axles) > 1 else "moving axle "
+            self.in_front += boxed(
+                ((start + end) / 2, top + 3.5), [name, quantity(sum(forces), "N")], "orange"
+            )
+        self.notes.append("The live load stands wherever it does most harm.")

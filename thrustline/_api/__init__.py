@@ -1,0 +1,1 @@
+"""The public cases, results and theories: they parse, call down and display."""

@@ -1,0 +1,153 @@
+"""How theories, steps and results show themselves in Jupyter."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from os import PathLike, fspath
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from thrustline._base.errors import InputError
+from thrustline._base.host import own_arithmetic
+from thrustline._base.sources import locate
+from thrustline._base.spec import Choice, spell
+from thrustline._base.text import headed, suggest
+from thrustline._base.units import significant
+from thrustline._base.units.numbers import quoted
+from thrustline._solvers import Solver, solver_for
+
+from .result import Result
+
+if TYPE_CHECKING:
+    from thrustline.codegen.report.design import Design
+
+_MOST_ROWS = 60
+
+
+class StepView:
+    """One step of a theory, which Jupyter typesets."""
+
+    def __init__(self, blocks: Iterable[Any]) -> None:
+        self._blocks = list(blocks)
+
+    def _repr_markdown_(self) -> str:
+        from thrustline.codegen.document.printers.markdown import Markdown
+
+        return Markdown().blocks(self._blocks)
+
+    def __repr__(self) -> str:
+        from thrustline.codegen.report.views import plain_text
+
+        return plain_text(self._blocks)
+
+
+class TheoryView:
+    """A theory under its assumptions. `view["H_g"]` is the step that gives a symbol or a result."""
+
+    def __init__(self, solver: Solver) -> None:
+        from thrustline._studies.solved import derived
+
+        self._solver, self._model = solver, derived(solver)[0]
+
+    def __getitem__(self, name: str) -> StepView:
+        from thrustline.codegen.report.views import step_blocks
+
+        return StepView(step_blocks(self._model, _step(self._model, name)))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_steps_by_name(self._model))
+
+    def _repr_markdown_(self) -> str:
+        from thrustline.codegen.document.printers.markdown import Markdown
+        from thrustline.codegen.report.views import theory_blocks
+
+        return Markdown().blocks(theory_blocks(self._model))
+
+    def __repr__(self) -> str:
+        chosen = "".join(f", {k}={spell(v)}" for k, v in self._solver.spec.chosen.items())
+        return f"<Theory {self._solver.source.name}{chosen}>"
+
+
+@own_arithmetic()
+def theory(name: str | PathLike[str], /, **assumptions: Choice) -> TheoryView:
+    """A built-in theory, or the derivation at a path, for Jupyter to typeset."""
+    if not isinstance(name, str | PathLike):
+        raise InputError(f"theory: give a name or the path of a derivation, not {quoted(name)}")
+    chosen = {key: str(spell(choice)) for key, choice in assumptions.items()}
+    return TheoryView(solver_for(locate(fspath(name)), chosen))
+
+
+def explain(result: Result, name: str, units: str = "si") -> StepView:
+    """The step that gives a result or a symbol, as formula = numbers = result."""
+    design = design_behind(result, units)
+    from thrustline.codegen.report.views import worked_blocks
+
+    return StepView(worked_blocks(design, _step(design.model, name)))
+
+
+def design_behind(result: Result, units: str, names: Iterable[str] | None = None) -> "Design":
+    from thrustline._studies.solved import design_of, solved_from
+
+    if np.ndim(result.status):
+        raise InputError("this result is a batch: solve one design to see its steps")
+    return design_of(solved_from(result, result.results if names is None else names), units)
+
+
+def result_html(result: Result) -> str:
+    """Tables of the results computed so far, in kN and m; of a batch, their ranges."""
+    case, values = result._case, dict(result._values)
+    specs, units = case._solver.spec.results, case._units
+    parts = [f"<p><b>{escape(case.title or case.theory)}</b></p>"]
+    parts += [f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in result.warnings]
+    if np.ndim(result.status):
+        solved = result.status == 0
+        parts.append(f"<p>Batch of shape {solved.shape}: {solved.sum()} designs solved.</p>")
+        rows = []
+        for name, value in values.items() if solved.any() else ():
+            shown, unit = units.convert(value[solved], specs[name].unit)
+            rows += [[name, *_digits([shown.min(), shown.max()]), unit]] if shown.size else []
+        return "\n".join([*parts, _table(["result", "least", "greatest", "unit"], rows)])
+    design = design_behind(result, "si", values)
+    singles, arrays = [], dict[tuple[str | None, int], dict[str, list[str]]]()
+    for name in values:
+        shown, unit = units.convert(design.result(name), specs[name].unit)
+        if specs[name].per:
+            columns = arrays.setdefault((specs[name].per, len(shown)), {})
+            columns[headed(name, unit)] = _digits(shown)
+        else:
+            verdict = (" (holds)" if shown <= 1 else " (FAILS)") * (
+                specs[name].check and not case.live_load
+            )
+            singles.append([name, *_digits([shown]), unit, specs[name].meaning + verdict])
+    parts += [_table(["result", "value", "unit", "meaning"], singles)] * bool(singles)
+    parts += [_table(list(c), list(zip(*c.values(), strict=True))) for c in arrays.values()]
+    return "\n".join(parts)
+
+
+def _digits(values: Iterable[Any]) -> list[str]:
+    return [significant(float(value)) for value in values]
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    def line(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    if len(rows) > _MOST_ROWS:
+        rows = [*rows[: _MOST_ROWS // 2], ["…"] * len(header), *rows[-_MOST_ROWS // 2 :]]
+    body = "\n".join(line("td", cells) for cells in rows)
+    return f"<table><thead>{line('th', header)}</thead><tbody>\n{body}\n</tbody></table>"
+
+
+def _steps_by_name(model: Any) -> dict[str, Any]:
+    stated = {step.name: step for step in model.steps if hasattr(step, "equation")}
+    return stated | {symbol: step for step in model.steps for symbol in step.gives}
+
+
+def _step(model: Any, name: str) -> Any:
+    steps = _steps_by_name(model)
+    steps |= {
+        k: steps[r.symbol] for k, r in model.results.items() if r.symbol in steps and k not in steps
+    }
+    if name not in steps:
+        raise InputError(f"{name}: no step gives this. {suggest(name, steps)}")
+    return steps[name]

@@ -1,0 +1,1 @@
+"""Comparing what a source prints with what a derivation gives."""

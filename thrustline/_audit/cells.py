@@ -1,0 +1,122 @@
+"""Printed numbers: tables of them, and the tolerance that their digits imply."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from thrustline._base.errors import InputError
+from thrustline._base.host import own_decimals
+from thrustline._base.typed_text import matching
+
+from .findings import Erratum
+from .table_files import read_file
+
+Row = dict[str, str]
+Rows = str | Path | Iterable[Mapping[str, Any]]
+NOT_KEYS = ("printed", "reading")
+
+
+class Digits:
+    """A number as printed, and how far from it a sound value may lie."""
+
+    @own_decimals()
+    def __init__(self, text: Any, units: float, relative: float) -> None:
+        if not isinstance(text, str | int | Decimal):
+            raise ValueError(f"give the printed number {text!r} as text, to keep its digits")
+        try:
+            number = Decimal(str(text).replace("−", "-"))
+        except InvalidOperation:
+            number = Decimal("nan")
+        if not number.is_finite():
+            raise ValueError(f"{text!r} is not a number; write it with a decimal point")
+        self.text, self.value = str(text), float(number)
+        self.decimals = -int(number.as_tuple().exponent)
+        self._units, self._relative = units, relative
+
+    @property
+    def tolerance(self) -> float:
+        return max(self._units * 10.0**-self.decimals, self._relative * abs(self.value))
+
+    def admits(self, value: float) -> bool:
+        return bool(abs(value - self.value) <= self.tolerance * (1 + 1e-9))
+
+
+def read_rows(
+    given: Rows, folder: Path, columns: tuple[str, ...], warnings: list[str]
+) -> list[Row]:
+    """The rows of a file in `folder`, or of a list of dictionaries, with these columns."""
+    if isinstance(given, str | Path):
+        label, rows = str(folder / given), read_file(folder / given, columns, warnings)
+    else:
+        label = "the table"
+        rows = [{str(key): _as_text(key, value) for key, value in row.items()} for row in given]
+    for row in rows:
+        for column in columns:
+            if not row.get(column):
+                raise InputError(f"{label}: {column}: missing in the row {','.join(row.values())}")
+            if column in ("printed", "corrected"):
+                try:
+                    Digits(row[column], 0, 0)
+                except ValueError as error:
+                    raise InputError(f"{label}: {column}: {error}") from None
+    return rows
+
+
+def _as_text(column: str, value: Any) -> str:
+    return Digits(value, 0, 0).text if column in ("printed", "corrected") else str(value)
+
+
+def key_of(text: str) -> str | int | float:
+    """A key as JSON shows it. `inf` stays text, as JSON has no such number."""
+    try:
+        number = float(text)
+    except ValueError:
+        return text
+    if not np.isfinite(number):
+        return text
+    return int(number) if number.is_integer() else number
+
+
+class _Columns(dict[str, object]):
+    """A column is found in any letter case, as a sweep's is."""
+
+    def __missing__(self, key: str) -> object:
+        if (name := matching(key, self)) is None:
+            raise KeyError(key)
+        return self[name]
+
+
+def columns_of(rows: list[Row], keys: list[str]) -> dict[str, Any]:
+    """Each key column as an array: of floats if all of it is numbers, else of text."""
+    columns = _Columns()
+    for key in keys:
+        texts = np.array([row[key] for row in rows])
+        try:
+            columns[key] = texts.astype(float)
+        except ValueError:
+            columns[key] = texts
+    return columns
+
+
+def errata_by_cell(rows: list[Row], keys: list[str]) -> dict[tuple[Any, ...], Erratum]:
+    errata = {}
+    for row in rows:
+        cell = tuple(key_of(row[key]) for key in keys)
+        if cell in errata:
+            raise ValueError(f"two errata are recorded for the cell {cell}")
+        errata[cell] = Erratum(row["reason"], row["corrected"])
+    return errata
+
+
+def printed_digits(rows: list[Row], units: float, relative: float) -> list[Digits]:
+    """A bare 0 or 1 among decimals is exact, so it gets the table's usual last digit."""
+    cells = [Digits(row["printed"], units, relative) for row in rows]
+    decimals = [cell.decimals for cell in cells]
+    usual = max(sorted(set(decimals)), key=decimals.count)
+    for cell in cells:
+        if cell.decimals == 0:
+            cell.decimals = max(usual, 0)
+    return cells

@@ -1,0 +1,325 @@
+"""`Audit`, the object that a function `audit(a)` enters printed formulas and numbers in."""
+
+import math
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from thrustline._base.sources import locate
+from thrustline._studies.compare.equations import as_text
+from thrustline.codegen.report.formulas.notation import typeset
+from thrustline.vocabulary._model import REFERENCES
+from thrustline.vocabulary._sight import seeing_through
+from thrustline.vocabulary._steps import symbol_of
+
+from . import cells
+from .dimensions import printed_dimensions
+from .findings import SOLUTION, Erratum, Finding, Omission
+from .loading import built_in_entries
+from .notation import Notation, exact
+from .numeric import Comparison, NothingToCompare
+from .table_files import read_file
+
+_Compare = Callable[[Any], Comparison]
+
+
+class Audit(Notation):
+    """Compares what a source prints with what the derivation gives. See docs/auditing.md.
+
+    `source` is the number of an equation or table, and `about` a few words on its subject. An
+    `erratum` is the reason for a disagreement, and needs the `corrected` form, which must agree.
+    """
+
+    def formula(
+        self,
+        source: str,
+        printed: Any,
+        derived: Any,
+        *,
+        about: str = "",
+        erratum: str = "",
+        corrected: Any = None,
+    ) -> None:
+        """Compare two expressions. Unknowns have the values that the theory solves for."""
+        derived, setting = self._expression(derived), self._setting
+
+        def compare(form: Any) -> Comparison:
+            return self._session.comparer.equal(setting, self._expression(form), derived)
+
+        self._enter("formula", source, about, printed, derived, compare, erratum, corrected)
+
+    def equation(
+        self,
+        source: str,
+        printed: sp.Eq,
+        derived: sp.Eq | None = None,
+        *,
+        about: str = "",
+        erratum: str = "",
+        corrected: sp.Eq | None = None,
+    ) -> None:
+        """Compare two equations up to a factor that holds no unknown.
+
+        Without `derived`, the printed equation must hold for the theory's solution.
+        """
+        comparer, setting = self._session.comparer, self._setting
+        if derived is not None and not setting.unknowns_in(self._equation(derived)):
+            raise ValueError("the derived equation holds no unknown; compare with a.formula")
+
+        def compare(form: Any) -> Comparison:
+            left, right = self._equation(form).args
+            if derived is None:
+                return comparer.equal(setting, left, right)
+            residual = exact(derived.lhs - derived.rhs)
+            return comparer.proportional(setting, left - right, residual)
+
+        self._enter("equation", source, about, printed, derived, compare, erratum, corrected)
+
+    def limit(
+        self,
+        source: str,
+        printed: Any,
+        derived: Any,
+        *,
+        to: Mapping[Any, Any],
+        about: str = "",
+        erratum: str = "",
+        corrected: Any = None,
+    ) -> None:
+        """Compare two expressions as quantities tend `to` values, which may be infinite."""
+        derived, setting = self._expression(derived), self._setting
+        targets = {self._symbol(key): exact(value) for key, value in to.items()}
+
+        def compare(form: Any) -> Comparison:
+            return self._session.comparer.limit(setting, self._expression(form), derived, targets)
+
+        found = self._enter("limit", source, about, printed, derived, compare, erratum, corrected)
+        found.where = (found.where or {}) | {s: f"→ {value}" for s, value in targets.items()}
+
+    def approximation(
+        self,
+        source: str,
+        printed: Any,
+        derived: Any,
+        *,
+        over: Mapping[Any, tuple[Any, Any]],
+        within: float,
+        about: str = "",
+        erratum: str = "",
+        corrected: Any = None,
+    ) -> None:
+        """Measure the error of a printed approximation `over` ranges. It must stay `within`."""
+        derived, setting = self._expression(derived), self._setting
+        ranges = {self._symbol(key): exact(tuple(ends)) for key, ends in over.items()}
+
+        def compare(form: Any) -> Comparison:
+            form = self._expression(form)
+            return self._session.comparer.approximate(setting, form, derived, ranges, within)
+
+        found = self._enter(
+            "approximation", source, about, printed, derived, compare, erratum, corrected
+        )
+        found.where = (found.where or {}) | {s: _given(ends) for s, ends in ranges.items()}
+        found.tolerance = within
+
+    def rows(
+        self,
+        file: str | Path,
+        column: str = "printed",
+        *columns: str,
+        sheet: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> list[dict[str, str]]:
+        """The rows of a table file as text, below the header that names these columns."""
+        path, warnings = self._session.folder / file, self._session.outcome.warnings
+        return read_file(path, (column, *columns), warnings, sheet, decimal, encoding)
+
+    def table(
+        self,
+        source: str,
+        rows: cells.Rows,
+        compute: Callable[[dict[str, Any]], Any],
+        *,
+        units: float = 1,
+        relative: float = 0,
+        errata: cells.Rows = (),
+        name: str = "",
+        about: str = "",
+    ) -> None:
+        """Compare each cell of a table with what `compute` gives for the arrays of its keys.
+
+        A cell agrees within so many `units` of its last digit, or within the share `relative`.
+        """
+        session = self._session
+        name = name or (Path(rows).stem if isinstance(rows, str | Path) else source)
+        session.progress(name)
+        table = cells.read_rows(rows, session.folder, ("printed",), session.outcome.warnings)
+        keys = [key for key in (table[0] if table else ()) if key not in cells.NOT_KEYS]
+        if not keys:
+            raise ValueError(f"{name} needs a key column and at least one row")
+        recorded = cells.read_rows(
+            errata, session.folder, (*keys, "corrected", "reason"), session.outcome.warnings
+        )
+        open_errata = cells.errata_by_cell(recorded, keys)
+        values = np.asarray(compute(cells.columns_of(table, keys)), dtype=float)
+        if values.shape != (len(table),):
+            raise ValueError(f"{name} has {len(table)} cells, but compute gave {values.shape}")
+        printed = cells.printed_digits(table, units, relative)
+        for row, digits, value in zip(table, printed, values.tolist(), strict=True):
+            cell = {key: cells.key_of(row[key]) for key in keys}
+            erratum = open_errata.pop(tuple(cell.values()), None)
+            finding = self._number("cell", source, name, cell, digits.text, value)
+            finding.about, finding.reading = about or None, row.get("reading") or None
+            finding.tolerance = digits.tolerance
+            mended = erratum and cells.Digits(erratum.corrected, units, relative).admits(value)
+            finding.judge(digits.admits(value), erratum, bool(mended))
+        for place, erratum in open_errata.items():
+            cell = dict(zip(keys, place, strict=True))
+            finding = self._number("cell", source, name, cell, "", math.nan)
+            finding.reason = erratum.explanation
+            finding.problem = "An erratum is recorded for a cell that the table does not have."
+
+    def example(self, source: str, about: str, printed: Any, derived: Any, **options: Any) -> None:
+        """Compare a number of a worked example. The options are those of `claim`."""
+        self._single("example", "worked-examples", source, about, printed, derived, **options)
+
+    def claim(self, source: str, about: str, printed: Any, derived: Any, **options: Any) -> None:
+        """Compare a number that the text claims, or a range `("300", "500")`.
+
+        The options are `units` and `relative` as for `table`, and `erratum` or `not_reproduced`
+        with the `corrected` number.
+        """
+        self._single("claim", "claims", source, about, printed, derived, **options)
+
+    def not_audited(self, source: str, reason: str) -> None:
+        """Name something that the source prints and the audit leaves out, and say why."""
+        self._session.outcome.omissions.append(Omission(self._session.theory, source, reason))
+
+    def include(self, theory: str) -> None:
+        """Run the entries of a built-in theory against this derivation."""
+        session = self._session
+        entries, folder = built_in_entries(locate(theory, built_in_only=True))
+        outer, session.folder = session.folder, folder
+        try:
+            entries(self)
+        finally:
+            session.folder = outer
+
+    def _single(
+        self,
+        check: str,
+        table: str,
+        source: str,
+        about: str,
+        printed: Any,
+        derived: Any,
+        *,
+        units: float = 1,
+        relative: float = 0,
+        erratum: str = "",
+        not_reproduced: str = "",
+        corrected: Any = None,
+    ) -> None:
+        value = float(derived)
+        ends = [cells.Digits(end, units, relative) for end in np.ravel(np.array(printed, object))]
+        low, high = min(end.value for end in ends), max(end.value for end in ends)
+        text = " to ".join(end.text for end in ends)
+        finding = self._number(check, source, table, {"quantity": about}, text, value)
+        finding.about, finding.tolerance = about, max(end.tolerance for end in ends)
+        recorded = _erratum(erratum or not_reproduced, corrected, slip=not not_reproduced)
+        mended = recorded and cells.Digits(corrected, units, relative).admits(value)
+        agrees = low <= value <= high or any(end.admits(value) for end in ends)
+        finding.judge(agrees, recorded, bool(mended))
+
+    def _number(
+        self, check: str, source: str, table: str, cell: Any, printed: str, derived: float
+    ) -> Finding:
+        finding = Finding(
+            theory=self._session.theory, kind="table", check=check, source=source, table=table,
+            cell=cell, printed=printed, derived=derived + 0.0, verdict="unexplained",
+            method="generated code",
+        )  # fmt: skip
+        self._session.outcome.findings.append(finding)
+        return finding
+
+    @seeing_through(None)
+    def _enter(
+        self,
+        check: str,
+        source: str,
+        about: str,
+        printed: Any,
+        derived: Any,
+        compare: _Compare,
+        reason: str,
+        corrected: Any,
+    ) -> Finding:
+        session, model = self._session, self._model
+        session.progress(source)
+        for form in (printed, corrected):
+            if form is derived and isinstance(form, (*REFERENCES, sp.Eq)):
+                raise ValueError(f"{form} is compared with itself; write out the source's form")
+        typed, printed = printed, self._formula(printed)
+        # It is shown with its decimals, and compared as exact fractions.
+        typed = sp.S(typed) if exact(typed) == printed else printed
+        erratum = _erratum(reason, None if corrected is None else self._formula(corrected))
+        shown = printed if derived is None else self._opened(derived)
+        finding = Finding(
+            theory=session.theory, kind="formula", check=check, source=source, about=about or None,
+            printed=as_text(typed), derived=as_text(shown), verdict="unexplained",
+            assumptions=dict(self._assumptions) or None,
+            where={symbol: _given(value) for symbol, value in self._where.items()} or None,
+        )  # fmt: skip
+        if derived is None:
+            finding.derived = SOLUTION
+        try:
+            found = compare(printed)
+            finding.method, finding.points = found.method, found.points
+            finding.error, finding.counterexample = found.error, found.counterexample
+            mended = bool(erratum and not found.agrees and compare(erratum.corrected).agrees)
+            finding.judge(found.agrees, erratum, mended)
+        except NothingToCompare:
+            finding.problem = "The derived side has no value at any sample point."
+        finding.corrected = as_text(erratum.corrected) if erratum else None
+        if finding.verdict != "agrees" or check == "approximation":
+            forms = {"printed": typed, "derived": None if derived is None else shown}
+            forms["meant"] = erratum.corrected if erratum else None
+            finding.forms = {k: typeset(v, (), model) for k, v in forms.items() if v is not None}
+        dimensions = printed_dimensions(model, finding, printed, derived, erratum)
+        session.outcome.findings += [finding, dimensions]
+        return finding
+
+    def _opened(self, derived: Any) -> Any:
+        """A bare quantity, or a multiple of one, tells a reader nothing. Show its formula too."""
+        factors = sp.Mul.make_args(derived) if isinstance(derived, sp.Expr) else ()
+        named = {symbol_of(factor) for factor in factors if isinstance(factor, REFERENCES)}
+        defined = named & self._model.definitions.keys()
+        if len(defined) != 1 or len(factors) > 3:
+            return derived
+        return sp.Eq(derived, self._model.expand(derived, defined), evaluate=False)
+
+    def _expression(self, given: Any) -> sp.Expr:
+        if isinstance(given, sp.Eq):
+            raise TypeError("expected an expression; an Eq belongs in a.equation")
+        return self._formula(given)
+
+    def _equation(self, given: Any) -> sp.Eq:
+        if not isinstance(equation := self._formula(given), sp.Eq):
+            raise TypeError("expected Eq(left, right); an expression belongs in a.formula")
+        return equation
+
+
+def _erratum(reason: str, corrected: Any, *, slip: bool = True) -> Erratum | None:
+    if bool(reason) != (corrected is not None):
+        raise ValueError("a recorded disagreement needs both its reason and `corrected`")
+    return Erratum(reason, corrected, slip) if reason else None
+
+
+def _given(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"from {_given(value[0])[2:]} to {_given(value[1])[2:]}"
+    return f"= {float(value):.6g}" if isinstance(value, sp.Rational) else f"= {value}"

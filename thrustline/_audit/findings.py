@@ -1,0 +1,131 @@
+"""What an audit finds, and how a verdict follows from a comparison."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from thrustline._base.spec import Choice
+from thrustline.codegen.document.maths import Math
+
+Verdict = Literal["agrees", "erratum", "unexplained"]
+VERDICTS: tuple[Verdict, ...] = ("agrees", "erratum", "unexplained")
+
+CAVEAT = "The slip may be the author's, the printer's or the transcription's."
+SOLUTION = "the theory's solution"  # the derived side of an equation that must just hold
+DOUBT = "The printed figure may also be a slip of the transcription."
+
+
+@dataclass(frozen=True)
+class Erratum:
+    """A recorded disagreement. Its `corrected` form must agree, so it hides no other fault."""
+
+    reason: str
+    corrected: Any
+    slip: bool = True  # False for a figure that cannot be reproduced, with no one at fault
+
+    @property
+    def explanation(self) -> str:
+        reason = self.reason.strip().rstrip(".") + "."
+        return f"{reason} {CAVEAT}" if self.slip else f"Cannot be reproduced. {reason} {DOUBT}"
+
+
+@dataclass(kw_only=True)
+class Finding:
+    """One comparison. The fields are the keys of its JSON entry, where they have a value."""
+
+    theory: str
+    kind: Literal["dimension", "formula", "table"]
+    source: str
+    verdict: Verdict
+    printed: str
+    derived: str | float | None
+    check: str  # step, printed; formula, equation, limit, approximation; cell, example, claim
+    about: str | None = None
+    assumptions: dict[str, Choice] | None = None
+    where: dict[str, str] | None = None
+    method: Literal["symbolic", "numeric", "generated code"] | None = None
+    points: int | None = None
+    table: str | None = None
+    cell: dict[str, Any] | None = None
+    reading: str | None = None
+    tolerance: float | None = None
+    error: float | None = None
+    counterexample: dict[str, Any] | None = None
+    problem: str | None = None
+    reason: str | None = None
+    corrected: str | None = None
+    reproduced: bool | None = None
+    origin: str | None = None
+    forms: dict[str, Math] = field(default_factory=dict, repr=False)  # typeset, by their labels
+
+    def judge(self, agrees: bool, erratum: Erratum | None, corrected_agrees: bool) -> "Finding":
+        """Set the verdict. A recorded erratum counts only while the comparison bears it out."""
+        self.verdict = "agrees" if agrees else "unexplained"
+        if erratum is None:
+            return self
+        self.reason, self.corrected = erratum.explanation, str(erratum.corrected)
+        if agrees:
+            self.verdict = "unexplained"
+            self.problem = "An erratum is recorded, but printed and derived no longer disagree."
+        elif corrected_agrees:
+            self.verdict = "erratum"
+            self.reproduced = None if erratum.slip else False
+        else:
+            self.problem = "The recorded correction does not agree with the derivation either."
+        return self
+
+    def as_json(self) -> dict[str, Any]:
+        entry = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "forms"}
+        return {k: _finite(v) for k, v in entry.items() if v is not None or k == "derived"}
+
+
+@dataclass(frozen=True)
+class Omission:
+    """Something in a source that is not audited."""
+
+    theory: str
+    source: str
+    reason: str
+
+
+@dataclass
+class Outcome:
+    """All that the audit of one or more theories gave."""
+
+    titles: dict[str, str] = field(default_factory=dict)
+    references: dict[str, list[str]] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+    omissions: list[Omission] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # on how table files were read
+
+    @property
+    def passed(self) -> bool:
+        return all(finding.verdict != "unexplained" for finding in self.findings)
+
+    def of(self, theory: str, *checks: str) -> list[Finding]:
+        return [
+            f for f in self.findings if f.theory == theory and (not checks or f.check in checks)
+        ]
+
+    def omitted(self, theory: str) -> list[Omission]:
+        return [omission for omission in self.omissions if omission.theory == theory]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "findings": [finding.as_json() for finding in self.findings],
+            "not_audited": [vars(omission) for omission in self.omissions],
+            "summary": tally(self.findings),
+        }
+
+
+def tally(findings: list[Finding]) -> dict[str, int]:
+    counts = Counter(finding.verdict for finding in findings)
+    return {verdict: counts[verdict] for verdict in VERDICTS}
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no NaN or infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    return None if isinstance(value, float) and not math.isfinite(value) else value

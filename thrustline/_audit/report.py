@@ -1,0 +1,193 @@
+"""The audit and the trace as documents."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from thrustline.codegen.document.blocks import (
+    Block,
+    Document,
+    Equation,
+    Heading,
+    Notice,
+    Paragraph,
+    Step,
+    Table,
+)
+from thrustline.codegen.document.maths import SPACE, Word, row
+from thrustline.codegen.document.text import Mark, Marked, Text
+
+from . import wording
+from .findings import CAVEAT, SOLUTION, Finding, Outcome
+from .trace import Trace
+
+_MARKS: dict[str, Mark] = {"agrees": "good", "erratum": "note", "unexplained": "bad"}
+_MOST_COLUMNS = 13
+
+
+def audit_document(outcome: Outcome) -> Document:
+    header, *rows = wording.summary_rows(outcome)
+    marked = [[*rest, last if last == "0" else Marked(last, "bad")] for *rest, last in rows]
+    blocks: list[Block] = [
+        Notice(wording.conclusion(outcome), "good" if outcome.passed else "bad"),
+        Table(header, marked, "llrrr"),
+        Paragraph(
+            "A formula is proved by algebra where that is quick (symbolic), and otherwise "
+            "evaluated at seeded points in high precision (numeric). Numbers are compared with the "
+            "generated solver, within a tolerance tied to their printed digits. An erratum is a "
+            f"recorded disagreement whose correction agrees. {CAVEAT} {wording.MEASURED}"
+        ),
+    ]
+    for number, (theory, title) in enumerate(outcome.titles.items(), start=1):
+        blocks.append(Heading(title, number=str(number)))
+        blocks += [Paragraph(Marked(text, "quiet")) for text in outcome.references[theory]]
+        for section in (_dimensions, _formulas, _tables, _numbers, _omissions):
+            blocks += section(outcome, theory)
+    theories = ", ".join(outcome.titles)
+    return Document("Audit of printed formulas and tables", blocks, theories, header="Audit")
+
+
+def trace_document(trace: Trace) -> Document:
+    blocks: list[Block] = [Paragraph(["Lines are those of ", Marked(trace.command, "code"), "."])]
+    for number, link in enumerate(trace.links, start=1):
+        step = link.equation
+        blocks.append(Step(str(number), step.words or step.name, step.source))
+        blocks += [Equation([formula]) for formula in step.typeset]
+        lines: list[list[Text]] = [[str(n), Marked(code, "code")] for n, code in link.code.items()]
+        if lines:
+            blocks.append(Table(["line", f"generated from {link.origin}"], lines, "rl", wide=True))
+        else:
+            blocks.append(Paragraph(Marked(f"{link.origin}. {link.note}", "quiet")))
+    blocks.append(Paragraph(f"Inputs: {', '.join(trace.inputs) or 'none'}."))
+    blocks += [Paragraph(Marked(text, "quiet")) for text in trace.model.references.values()]
+    return Document(f"Trace of {trace.result}", blocks, trace.model.title, header=trace.theory)
+
+
+def _dimensions(outcome: Outcome, theory: str) -> Iterator[Block]:
+    steps, printed = outcome.of(theory, "step"), outcome.of(theory, "printed")
+    wrong = wording.differing([*steps, *printed])
+    yield Heading("Dimensions", 2)
+    yield Paragraph(
+        f"Checked: {len(steps)} steps under all values of the assumptions, and {len(printed)} "
+        f"printed formulas. {'These do not fit:' if wrong else 'All fit.'}",
+    )
+    if wrong:
+        rows = [
+            [wording.title(f), f.origin or "printed", f.problem or "", _verdict(f)] for f in wrong
+        ]
+        yield Table(["source", "in", "term", "verdict"], rows, "llll", wide=True)
+
+
+def _formulas(outcome: Outcome, theory: str) -> Iterator[Block]:
+    found = outcome.of(theory, *wording.FORMULAS)
+    shown = {
+        "Formulas that differ": [f for f in wording.differing(found) if f.forms],
+        "Approximations": [f for f in found if f.forms and f.verdict == "agrees"],
+    }
+    for heading, findings in shown.items():
+        yield from [Heading(heading, 2)] * bool(findings)
+        for number, finding in enumerate(findings, start=1):
+            word = "" if finding.verdict == "agrees" else finding.verdict
+            yield Step(str(number), Marked(wording.title(finding), "strong"), word)
+            yield from _formula(finding)
+    if found:
+        yield Heading("All formulas", 2)
+        rows = [[f.source, _subject(f), wording.method(f), _verdict(f)] for f in found]
+        yield Table(["source", "subject", "method", "verdict"], rows, "llll", wide=True)
+
+
+def _subject(finding: Finding) -> Text:
+    conditions = wording.conditions(finding).replace(" = ", "=")
+    return [finding.about or finding.check, Marked(f" ({conditions})" * bool(conditions), "quiet")]
+
+
+def _formula(finding: Finding) -> Iterator[Block]:
+    for label, form in finding.forms.items():
+        yield Equation([row(Word(f"{label}:"), SPACE, SPACE, form)])
+    notes = ["It is tried on the theory's solution."] * (finding.derived == SOLUTION)
+    if finding.check == "approximation":
+        notes.append(f"With {wording.conditions(finding)}: {wording.method(finding)}.")
+    if finding.verdict != "agrees" and finding.counterexample:
+        notes.append(f"Counterexample, in SI units: {wording.counterexample(finding)}.")
+    if notes:
+        yield Paragraph(Marked(" ".join(notes), "quiet"), leads=finding.verdict != "agrees")
+    if finding.verdict != "agrees":
+        reason = wording.remark(finding, caveat=False) or "No reason is recorded."
+        yield Notice(reason, _MARKS[finding.verdict])
+
+
+def _tables(outcome: Outcome, theory: str) -> Iterator[Block]:
+    for name, cells in wording.grouped(outcome.of(theory, "cell"), lambda f: f.table).items():
+        wrong, first = wording.differing(cells), cells[0]
+        yield Heading(f"{first.source} ({name})" if name != first.source else first.source, 2)
+        about = f"{first.about.rstrip('.')}. " if first.about else ""
+        marked = f"{len(wrong)} differing and marked" if wrong else "none differing"
+        yield Paragraph(f"{about}As printed: {len(cells)} cells, {marked}.", leads=True)
+        yield _grid([cell for cell in cells if cell.printed])
+        if wrong:
+            rows = [[wording.cell(f).replace(" = ", " "), *_values(f)] for f in wrong]
+            yield Table(
+                ["cell", "printed", "derived", "verdict", "reason"], rows, "lrrll", wide=True
+            )
+
+
+def _grid(cells: list[Finding]) -> Table:
+    """The table with one key across: that with the most values which fit the page."""
+    keys = list(cells[0].cell or {})
+    values = {key: list(dict.fromkeys(_key(cell, key) for cell in cells)) for key in keys}
+    fitting = [key for key in reversed(keys) if 1 < len(values[key]) <= _MOST_COLUMNS]
+    across = max(fitting, key=lambda key: len(values[key]), default=None)
+    down = [key for key in keys if key != across]
+    columns = values[across] if across else ["printed"]
+    if across and all(isinstance(value, int | float) for value in columns):
+        columns.sort(reverse=columns[0] > columns[1])
+    rows = []
+    for place, line in wording.grouped(cells, lambda f: tuple(_key(f, k) for k in down)).items():
+        by_column = wording.grouped(line, lambda f: _key(f, across) if across else "printed")
+        for repeat in range(max(map(len, by_column.values()))):  # a cell may be printed twice
+            entries = [by_column.get(column, [])[repeat : repeat + 1] for column in columns]
+            rows.append(
+                [*map(str, place), *(_printed(*found) if found else "" for found in entries)]
+            )
+    caption = f"Columns: {across}" if across else ""
+    return Table([*down, *map(str, columns)], rows, "l" * len(down) + "r" * len(columns), caption)
+
+
+def _numbers(outcome: Outcome, theory: str) -> Iterator[Block]:
+    found = outcome.of(theory, *wording.NUMBERS)
+    if wrong := wording.differing(found):
+        yield Heading("Worked examples and claims that differ", 2)
+        rows = [[wording.title(finding), *_values(finding)] for finding in wrong]
+        yield Table(["source", "printed", "derived", "verdict", "reason"], rows, "lrrll", wide=True)
+    if sound := [finding for finding in found if finding.verdict == "agrees"]:
+        yield Heading("Worked examples and claims that agree", 2)
+        rows = [[wording.title(finding), *_values(finding)[:2]] for finding in sound]
+        yield Table(["source", "printed", "derived"], rows, "lrr", wide=True)
+
+
+def _omissions(outcome: Outcome, theory: str) -> Iterator[Block]:
+    if omitted := outcome.omitted(theory):
+        yield Heading("Not audited", 2)
+        yield Table(["source", "why"], [[o.source, o.reason] for o in omitted], "ll", wide=True)
+
+
+def _values(finding: Finding) -> list[Text]:
+    reason = wording.remark(finding, caveat=False).removeprefix("Cannot be reproduced. ")
+    return [_printed(finding), _minus(wording.derived_number(finding)), _verdict(finding), reason]
+
+
+def _key(finding: Finding, key: str) -> Any:
+    return (finding.cell or {}).get(key, "")
+
+
+def _minus(number: str) -> str:
+    return number.replace("-", "−")
+
+
+def _printed(finding: Finding) -> Text:
+    text = _minus(finding.printed)
+    return text if finding.verdict == "agrees" else Marked(text, _MARKS[finding.verdict])
+
+
+def _verdict(finding: Finding) -> Text:
+    word = wording.verdict(finding)
+    return word if word == "agrees" else Marked(word, _MARKS[finding.verdict])

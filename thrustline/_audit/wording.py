@@ -1,0 +1,154 @@
+"""The phrases and groupings that the terminal, the report and the errata page share."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from thrustline._base.spec import spell
+from thrustline._base.units import significant
+
+from .findings import CAVEAT, DOUBT, SOLUTION, Finding, Outcome, tally
+
+FORMULAS = ("formula", "equation", "limit", "approximation")
+NUMBERS = ("example", "claim")
+MEASURED = (
+    "The errors of approximations are measured by the audit, over ranges that it sets. "
+    "They are not claims of the sources."
+)
+_GROUPS = {
+    "dimensions": ("step", "printed"),
+    "formulas": FORMULAS,
+    "table cells": ("cell",),
+    "examples and claims": NUMBERS,
+}
+_Key = TypeVar("_Key")
+
+
+def summary_rows(outcome: Outcome) -> list[list[str]]:
+    """The counts of the verdicts by theory and by what was compared, under a header row."""
+    rows = [["theory", "checked", "agree", "errata", "unexplained"]]
+    for theory in outcome.titles:
+        groups = {name: outcome.of(theory, *checks) for name, checks in _GROUPS.items()}
+        counts = [
+            [name, *map(str, tally(found).values())] for name, found in groups.items() if found
+        ]
+        rows += [["" if number else theory, *row] for number, row in enumerate(counts)]
+    return rows
+
+
+def conclusion(outcome: Outcome) -> str:
+    agree, errata, unexplained = tally(outcome.findings).values()
+    text = (
+        f"{len(outcome.findings)} checks: {agree} agree, {errata} "
+        f"{'is a recorded erratum' if errata == 1 else 'are recorded errata'}, {unexplained} "
+        f"{'is' if unexplained == 1 else 'are'} unexplained."
+    )
+    figures = sum(finding.reproduced is False for finding in outcome.findings)
+    return text + f" Figures that cannot be reproduced make {figures} of the errata." * (
+        figures > 0
+    )
+
+
+def grouped(found: Iterable[Finding], key: Callable[[Finding], _Key]) -> dict[_Key, list[Finding]]:
+    groups: dict[_Key, list[Finding]] = {}
+    for finding in found:
+        groups.setdefault(key(finding), []).append(finding)
+    return groups
+
+
+def differing(found: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in found if finding.verdict != "agrees"]
+
+
+def approximations(found: Iterable[Finding]) -> list[list[str]]:
+    """Source, range and greatest error of each approximation that stays within its bound."""
+    return [
+        [title(f), _ranges(f), percent(f.error)]
+        for f in found
+        if f.error is not None and f.verdict == "agrees"
+    ]
+
+
+def _ranges(finding: Finding) -> str:
+    given = (finding.where or {}).items()
+    return ", ".join(f"{symbol} {text}" for symbol, text in given if text.startswith("from "))
+
+
+def by_reason(found: Iterable[Finding]) -> list[tuple[Finding, int]]:
+    """Differing numbers. Of those not reproduced for one reason, the first and how many follow."""
+    groups = grouped(differing(found), lambda f: f.reason if f.reproduced is False else id(f))
+    return [(first, len(rest)) for first, *rest in groups.values()]
+
+
+def title(finding: Finding) -> str:
+    named = finding.about and finding.about != finding.source
+    return f"{finding.source}: {finding.about}" if named else finding.source
+
+
+def verdict(finding: Finding) -> str:
+    return "not reproduced" if finding.reproduced is False else finding.verdict
+
+
+def conditions(finding: Finding) -> str:
+    """The assumptions and the values under which a comparison was made."""
+    chosen = [f"{name} = {spell(choice)}" for name, choice in (finding.assumptions or {}).items()]
+    return ", ".join([*chosen, *(f"{k} {v}" for k, v in (finding.where or {}).items())])
+
+
+def method(finding: Finding) -> str:
+    if finding.error is not None and finding.tolerance is not None:
+        bound = f", where the audit allows {percent(finding.tolerance)}"
+        return f"measured error {percent(finding.error)}" + bound * (
+            finding.verdict == "unexplained"
+        )
+    if finding.points:
+        return f"numeric, {finding.points} point{'s' * (finding.points > 1)}"
+    return finding.method or ""
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g} %" if math.isfinite(share) else "no bound"
+
+
+def counterexample(finding: Finding) -> str:
+    """The two values and where they arise, in SI units."""
+    if not finding.counterexample:
+        return ""
+    printed, derived, at = (finding.counterexample[key] for key in ("printed", "derived", "at"))
+    figures = 6 if printed is None or _value(printed, 6) != _value(derived, 6) else 14
+    labels = ("printed", "derived")
+    if finding.derived == SOLUTION:
+        labels = ("left side", "right side")
+    elif finding.check == "equation":
+        labels = ("printed residual, scaled to agree elsewhere,", "derived residual")
+    place = ", ".join(f"{symbol} = {_value(value, 6)}" for symbol, value in at.items())
+    values = f"{labels[0]} {_value(printed, figures)}, {labels[1]} {_value(derived, figures)}"
+    return f"{values} at {place}" if place else values
+
+
+def cell(finding: Finding) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in (finding.cell or {}).items())
+
+
+def derived_number(finding: Finding) -> str:
+    """The derived value, with one digit more than was printed."""
+    if not isinstance(finding.derived, float) or not math.isfinite(finding.derived):
+        return "no value"
+    value = float(f"{finding.derived:.11g}")  # so that a tie rounds alike on every machine
+    mantissa, _, exponent = finding.printed.split(" ")[0].lower().partition("e")
+    if exponent or not float(mantissa.replace("−", "-") or 0):
+        return significant(value if exponent or abs(value) > 1e-12 else 0)
+    return f"{value:z.{len(mantissa.partition('.')[2]) + 1}f}"
+
+
+def remark(finding: Finding, *, caveat: bool = True) -> str:
+    """What is wrong, and the recorded reason. Without the `caveat`, the caller states it once."""
+    reason = finding.reason or ""
+    reason = reason if caveat else reason.removesuffix(CAVEAT).removesuffix(DOUBT).strip()
+    return " ".join(filter(None, [finding.problem, reason]))
+
+
+def _value(value: Any, figures: int) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(_value(item, figures) for item in value)}]"
+    return "undefined" if value is None else f"{value:z.{figures}g}"

@@ -1,0 +1,1 @@
+"""Errors, units, numbers, text and the description of a solver: what every layer may use."""

@@ -1,0 +1,1 @@
+"""Reading users' files into plain data, and writing tables."""

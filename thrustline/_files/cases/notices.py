@@ -1,0 +1,84 @@
+"""The notices of a generated module, in the reader's units and the file's numbering."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from thrustline._base.units import DisplayUnits
+
+
+@dataclass(frozen=True)
+class Raised:
+    """One notice, and the designs of the flattened batch that it concerns."""
+
+    status: int
+    key: str
+    designs: Any
+    _template: str
+    _values: dict[str, tuple[Any, str]]
+    _start: int
+    _units: DisplayUnits
+
+    @property
+    def kind(self) -> tuple[str, str]:
+        return self.key, self._template
+
+    def values(self, design: int) -> dict[str, float]:
+        return {
+            name: float(values[design - self._start if len(values) > 1 else 0])
+            for name, (values, _) in self._values.items()
+        }
+
+    def text(self, design: int) -> str:
+        figures = 7 if self.status == 2 else 4  # an input may be only just out of range
+        shown = {
+            name: self._units.text(value, self._values[name][1], figures)
+            for name, value in self.values(design).items()
+        }
+        return (self.key and f"{self.key}: ") + self._template.format_map(shown)
+
+
+def raised(
+    solution: Any, numbers: Sequence[int], units: DisplayUnits, only: int | None = None
+) -> Iterator[Raised]:
+    """The notices of all designs or `only` one. `numbers` are the loads' in the case file."""
+    stops = [*solution._starts[1:], np.size(solution.status)]
+    for start, stop, run in zip(solution._starts, stops, solution._runs, strict=True):
+        for where, notice in run.notices if only is None or start <= only < stop else ():
+            designs = start + np.flatnonzero(np.broadcast_to(where, stop - start))
+            yield Raised(
+                notice.status,
+                re.sub(r"(?<=^loads\[)\d+", lambda n: str(numbers[int(n[0]) - 1]), notice.key),
+                designs if only is None else designs[designs == only],
+                notice.text,
+                {name: (np.ravel(value), unit) for name, (value, unit) in notice.values.items()},
+                start,
+                units,
+            )
+
+
+def portable(solution: Any) -> SimpleNamespace:
+    """What `raised` reads of a solution, without the module's classes, which pickle cannot find."""
+
+    def plain(notice: Any) -> SimpleNamespace:
+        fields = ("status", "key", "text", "values")
+        return SimpleNamespace(**{name: getattr(notice, name) for name in fields})
+
+    runs = [
+        SimpleNamespace(notices=[(where, plain(notice)) for where, notice in run.notices])
+        for run in solution._runs
+    ]
+    return SimpleNamespace(status=solution.status, _starts=solution._starts, _runs=runs)
+
+
+def rejections(notices: Iterable[Raised]) -> list[Raised]:
+    """The reasons why a single design is bad input, one for each key."""
+    found: dict[str, Raised] = {}
+    for notice in notices:
+        if notice.status == 2:
+            found.setdefault(notice.key, notice)
+    return list(found.values())

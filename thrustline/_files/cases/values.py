@@ -1,0 +1,131 @@
+"""The value of one input: read as typed, and held against its range."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from thrustline._base.errors import InputError
+from thrustline._base.spec import InputSpec
+from thrustline._base.typed_text import printable
+from thrustline._base.units import DisplayUnits
+from thrustline._base.units.numbers import split_number
+from thrustline._base.units.reading import is_pint, read_quantity
+
+LONGEST_LIST = 100_000
+
+
+def read_input(
+    given: object, spec: InputSpec, decimal: str | None = None, unit: str = ""
+) -> tuple[Any, str]:
+    """The SI number or list for what was typed, and a warning or "". Bare numbers are in `unit`."""
+    items = split_list(given, decimal) if spec.per and isinstance(given, str) else given
+    if isinstance(items, Iterable) and getattr(items, "ndim", 0) == 1:
+        items = list(items)
+    if not isinstance(items, list | tuple):
+        value, warning = read_quantity(_with_unit(items, unit, decimal), spec.unit, decimal)
+        if spec.integer and not value.is_integer():
+            raise InputError(f"must be a whole number, not {value:g}")
+        return int(value) if spec.integer else value, warning
+    if not spec.per:
+        raise InputError("takes one value, not a list")
+    if not 0 < len(items) <= LONGEST_LIST:
+        raise InputError(f"a list holds from 1 to {LONGEST_LIST} values, not {len(items)}")
+    values, warning, causes = [], "", []
+    for number, item in enumerate(items, start=1):
+        try:
+            value, note = read_quantity(_with_unit(item, unit, decimal), spec.unit, decimal)
+        except InputError as error:
+            causes.append(f"value {number}: {error}")
+        else:
+            values.append(value)
+            warning = warning or note
+    if causes:
+        more = [f"and {len(causes) - 3} more"] if len(causes) > 3 else []
+        raise InputError("; ".join(causes[:3] + more))
+    return values, warning
+
+
+def in_range(value: Any, spec: InputSpec) -> Any:
+    """Whether a number, or each of an array, is one that the input may take."""
+    above, least = (_or(bound, -math.inf) for bound in (spec.above, spec.at_least))
+    below, most = (_or(bound, math.inf) for bound in (spec.below, spec.at_most))
+    inside = (value > above + _slack(above)) & (value < below - _slack(below))
+    inside &= (value >= least - _slack(least)) & (value <= most + _slack(most))
+    return inside & (value // 1 == value) if spec.integer else inside
+
+
+def _slack(bound: float) -> float:
+    """How far a change of units may move a value off its bound, as generated modules allow."""
+    return 1e-13 * abs(bound) if math.isfinite(bound) else 0
+
+
+def check_range(value: Any, spec: InputSpec, units: DisplayUnits) -> None:
+    for number in value if isinstance(value, list) else [value]:
+        if not in_range(number, spec):
+            raise InputError(range_demand(number, spec, units))
+
+
+def range_demand(number: float, spec: InputSpec, units: DisplayUnits) -> str:
+    demand = range_text(spec, units) if math.isfinite(number) else "a finite number"
+    whole = "a whole number, " if spec.integer else ""
+    return f"must be {whole}{demand}, not {units.text(number, spec.unit, 7)}"
+
+
+def range_text(spec: InputSpec, units: DisplayUnits) -> str:
+    bounds = {
+        "above": spec.above,
+        "at least": spec.at_least,
+        "at most": spec.at_most,
+        "below": spec.below,
+    }
+    return " and ".join(
+        f"{word} {units.text(bound, spec.unit, 7) if bound else 0}"
+        for word, bound in bounds.items()
+        if bound is not None
+    )
+
+
+def as_typed(given: Any) -> str:
+    """The text of a value. That of NumPy's would follow the caller's print options."""
+    if is_pint(given):
+        return f"{as_typed(given.magnitude)} {given.units}"
+    given = given.tolist() if hasattr(given, "tolist") else given
+    if isinstance(given, list | tuple):
+        return ", ".join(map(as_typed, given))
+    return printable(" ".join(str(given).split()))
+
+
+def _or(bound: float | None, otherwise: float) -> float:
+    return otherwise if bound is None else bound
+
+
+def _with_unit(item: object, unit: str, decimal: str | None) -> object:
+    bare = unit and isinstance(item, str) and not split_number(item, decimal)[1]
+    return f"{item} {unit}" if bare else item
+
+
+def split_list(text: str, decimal: str | None = None) -> str | list[str]:
+    """The values in `1 m, 2 m`, `1 m; 2 m`, `["1 m", "2 m"]` or `[1, 2] m`; or the text if one."""
+    bracketed = re.fullmatch(r"\s*\[(.*)\]([^\[\]]*)", text, re.DOTALL)
+    inner, shared = bracketed.groups() if bracketed else (text, "")
+    inner = inner.rstrip().removesuffix(",") if bracketed else inner
+    if ";" in inner:
+        items = inner.split(";")
+    elif re.search(r",\s", inner):
+        items = re.split(r",\s", inner)
+    else:
+        items = []
+        for piece in inner.split(","):
+            # A comma between digits, before any unit, belongs to the number.
+            unfinished = items and re.fullmatch(r"""\s*["']?[-+−]?[\d.,' ]{0,40}\d""", items[-1])
+            if unfinished and (not bracketed or re.search(r"""["']|\d\s+[^\d\s]""", inner[:200])):
+                items[-1] += f",{piece}"
+            else:
+                items.append(piece)
+    if len(items) == 1 and not bracketed:
+        return text
+    # A quotation mark that only ends an item stands for feet or inches.
+    items = [re.sub(r"""(?s)^(["'])(.*?)\1?$""", r"\2", item.strip()) for item in items]
+    items = items if items[-1] else items[:-1]
+    return [str(_with_unit(item, shared.strip(), decimal)) for item in items]

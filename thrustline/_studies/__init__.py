@@ -1,0 +1,1 @@
+"""What takes more than one solution: live loads, combinations, comparisons and sweeps."""

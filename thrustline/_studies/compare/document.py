@@ -1,0 +1,137 @@
+"""The report of `thrustline compare`."""
+
+from collections.abc import Iterator
+from itertools import filterfalse
+
+import numpy as np
+
+from thrustline._base.spec import spell
+from thrustline._base.text import headed
+from thrustline.codegen.document.blocks import (
+    Block,
+    Bullets,
+    Document,
+    Equation,
+    Figure,
+    Heading,
+    Notice,
+    Paragraph,
+    Step,
+    Table,
+)
+from thrustline.codegen.document.charts import chart
+from thrustline.codegen.document.maths import SPACE, Word, row
+from thrustline.codegen.document.text import Marked, Text
+from thrustline.vocabulary._model import Model, symbols_in
+
+from .equations import Difference, Shown
+from .results import Change, Comparison, Pair
+
+_SHORT = 100  # characters of a formula as text
+
+
+def comparison_document(
+    comparison: Comparison, equations: list[Difference], model: Model, figures: int
+) -> Document:
+    case = comparison.old
+    blocks: list[Block] = [Heading("Assumptions", number="1"), _assumptions(comparison)]
+    blocks.append(Heading("Results", number="2"))
+    for name, pair in comparison.pairs.items():
+        blocks += [Heading(f"Combination {name}", 2)] if name else []
+        blocks += _results(comparison, pair, model, figures)
+    if comparison.warnings:
+        blocks += [Heading("Warnings", 2), Bullets(comparison.warnings)]
+    blocks.append(Heading("Equations that change", number="3"))
+    blocks += _equations(equations) if equations else [Paragraph("None.")]
+    fields = [(key.capitalize(), value) for key, value in case.project.items() if value]
+    fields += [("Combination", case._combination)] if case._combination else []
+    subtitle = f"{model.title}: {comparison.subject or 'the same assumptions'}"
+    footer = f"{case.path.name} · {case.hash}"
+    return Document(case.title, blocks, subtitle, fields, header=case.title, footer=footer)
+
+
+def _assumptions(comparison: Comparison) -> Table:
+    old, new = (case._solver.spec.assumptions for case in (comparison.old, comparison.new))
+    rows: list[list[Text]] = []
+    for name in old:
+        sides: list[Text] = [
+            [Marked(f"{spell(side[name].value)}: ", "strong"), side[name].sentence]
+            for side in (old, new)
+        ]
+        same = old[name].value == new[name].value
+        rows.append(
+            [name, sides[0], Marked("the same", "quiet") if same else Marked(sides[1], "note")]
+        )
+    return Table(["assumption", "old", "new"], rows, "lll", wide=True)
+
+
+def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> Iterator[Block]:
+    path = comparison.old.path
+    yield from (Notice(text.replace(f"{path}: ", ""), "bad") for text in pair.failures)
+    if not pair.changes:
+        return
+    header, *rows = pair.rows(comparison.old._units, figures)
+    yield Table(header, [[cell.replace("-", "−") for cell in line] for line in rows], "lrrlrr")
+    yield Paragraph(Marked(pair.legend, "quiet"))
+    for change in pair.changes:
+        if any(np.size(values) > 1 for values in (change.old, change.new)):
+            yield _overlay(comparison, change, model)
+
+
+def _overlay(comparison: Comparison, change: Change, model: Model) -> Figure:
+    """Both curves over the positions of both. Each is straight between its own points."""
+    units = comparison.old._units
+    sides = [
+        (label, values, np.arange(1.0, len(values) + 1) if x is None else units.convert(x, "m")[0])
+        for label, values, x in zip(
+            comparison.labels, (change.old, change.new), (change.old_x, change.new_x), strict=True
+        )
+        if values is not None and np.ndim(values)
+    ]
+    placed = change.old_x is not None or change.new_x is not None
+    x, same = sides[0][2], all(np.array_equal(side[2], sides[0][2]) for side in sides)
+    x = np.sort(x) if same else np.unique(np.concatenate([side[2] for side in sides]))
+    curves = {}
+    for label, values, own in sides:
+        order = np.argsort(own, kind="stable")
+        values = values[order] if same else np.interp(x, own[order], values[order], np.nan, np.nan)
+        curves[label] = units.convert(values, change.spec.unit)[0].tolist()
+    like = [f for f in model.figures if change.spec.symbol in symbols_in(*f.curves.values())]
+    unit = units.convert(0, change.spec.unit)[1]
+    drawing = chart(
+        x.tolist(),
+        curves,
+        f"x [{units.convert(0, 'm')[1]}]" if placed else str(change.spec.per),
+        headed(change.name, unit),
+        downward=bool(like) and like[0].downward,
+        bars=not placed or (bool(like) and like[0].style == "bars"),
+    )
+    return Figure(drawing, change.spec.meaning + (f", {change.part}" if change.part else ""))
+
+
+def _equations(equations: list[Difference]) -> Iterator[Block]:
+    """Old beside new where both fit half the page, and else old above new."""
+
+    def is_short(difference: Difference) -> bool:
+        lines = [line for side in (difference.old, difference.new) if side for line in side.lines]
+        return all(len(line) < _SHORT and "Piecewise" not in line for line in lines)
+
+    if rows := [line for pair in equations if is_short(pair) for line in _rows(pair)]:
+        yield Table(["", "old", "new"], rows, "lll", wide=True)
+    for number, pair in enumerate(filterfalse(is_short, equations), start=1):
+        yield Step(str(number), pair.either.words or pair.either.name, pair.either.source)
+        for label, side in (("old", pair.old), ("new", pair.new)):
+            for formula in side.typeset if side else [Word("none")]:
+                yield Equation([row(Word(f"{label}:"), SPACE, SPACE, formula)])
+
+
+def _rows(difference: Difference) -> Iterator[list[Text]]:
+    step = difference.either
+    about: Text = [step.words or step.name, Marked(f" {step.source}" * bool(step.source), "quiet")]
+    old, new = map(_lines, (difference.old, difference.new))
+    for number in range(max(len(old), len(new))):
+        yield ["" if number else about, *((side[number:] or [""])[0] for side in (old, new))]
+
+
+def _lines(side: Shown | None) -> list[Text]:
+    return [*side.typeset] if side else [Marked("none", "quiet")]

@@ -1,0 +1,162 @@
+"""The equations of a model as a reader sees them, and those that two models do not share."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from thrustline.codegen.analysis.formulas import formulas_of
+from thrustline.codegen.document.maths import Math
+from thrustline.codegen.report.formulas.notation import typeset
+from thrustline.vocabulary._model import Model, symbols_in
+from thrustline.vocabulary._origin import Origin
+from thrustline.vocabulary._steps import (
+    Complementarity,
+    Definition,
+    FixedPoint,
+    Linear,
+    Root,
+    Statement,
+    Step,
+)
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A step with its formulas. Two are the same if they read the same."""
+
+    name: str
+    words: str
+    source: str
+    formulas: tuple[sp.Basic, ...]
+    model: Model
+    written: tuple[str, ...] = ()
+
+    @property
+    def lines(self) -> list[str]:
+        return [as_text(formula) for formula in self.formulas]
+
+    @property
+    def typeset(self) -> list[Math]:
+        return [typeset(formula, self.written, self.model) for formula in self.formulas]
+
+
+@dataclass(frozen=True)
+class Difference:
+    """An equation under two sets of assumptions. One side may lack it."""
+
+    old: Shown | None
+    new: Shown | None
+
+    @property
+    def either(self) -> Shown:
+        shown = self.new or self.old
+        assert shown is not None
+        return shown
+
+    @property
+    def change(self) -> str:
+        return "changed" if self.old and self.new else "added" if self.new else "removed"
+
+    def as_json(self) -> dict[str, Any]:
+        old, new = ("; ".join(side.lines) if side else None for side in (self.old, self.new))
+        about = {"name": self.either.name, "about": self.either.words, "source": self.either.source}
+        return about | {"change": self.change, "old": old, "new": new}
+
+
+def differences(old: Model, new: Model) -> list[Difference]:
+    """In the order of the new model, followed by what only the old one has."""
+    before, after = _by_name(old), _by_name(new)
+    pairs = [Difference(before.get(key), after.get(key)) for key in after | before]
+    return [p for p in pairs if not (p.old and p.new and p.old.lines == p.new.lines)]
+
+
+def place_of(origin: Origin) -> str:
+    """A file and line. A theory in a folder has its folder named, as `__init__.py` says nothing."""
+    path = Path(origin.file)
+    name = f"{path.parent.name}/{path.name}" if path.stem == "__init__" else path.name
+    return f"{name}, line {origin.line}"
+
+
+def as_text(formula: sp.Basic) -> str:
+    return f"{formula.lhs} = {formula.rhs}" if isinstance(formula, sp.Eq) else str(formula)
+
+
+def shown(model: Model, step: Step) -> Shown:
+    words = step.says
+    if isinstance(step, Definition) or (not words and len(step.gives) == 1):
+        words = model.quantities[step.gives[0]].meaning
+    formulas = tuple(_formulas(model, step))
+    return Shown(step.name, words, step.source, formulas, model, step.origin.written)
+
+
+def steps_behind(model: Model, symbols: set[str]) -> list[Step]:
+    """The steps that these quantities rest on, with the equations stated for them, in order."""
+    givers = {symbol: step for step in model.steps for symbol in step.gives}
+    found = list(symbols)
+    for symbol in found:  # grows as uses are found
+        if symbol in givers:
+            found += _symbols(model, givers[symbol]).difference(found)
+    steps = {givers[symbol] for symbol in found if symbol in givers}
+    sections = {step.section for step in steps}
+    solved = {equation for step in steps if isinstance(step, Linear) for equation in step.equations}
+
+    def leads_there(step: Statement) -> bool:
+        # What SymPy made of a statement is not recorded, so its place and its symbols must tell.
+        strangers = (_symbols(model, step) & givers.keys()).difference(found)
+        return step.equation in solved or (step.section in sections and not strangers)
+
+    return [s for s in model.steps if s in steps or (isinstance(s, Statement) and leads_there(s))]
+
+
+def _symbols(model: Model, step: Step) -> set[str]:
+    stated = [step.stated] if isinstance(step, Definition) else []
+    used = symbols_in(*stated, *(formula for formula, _ in formulas_of(model, step)))
+    limits = [end for symbol in used for end in model.quantities[symbol].limits or ()]
+    return used | symbols_in(*limits) | set(step.gives)
+
+
+def _by_name(model: Model) -> dict[tuple[str, str], Shown]:
+    steps = steps_behind(model, {result.symbol for result in model.results.values()})
+    used = set().union(*(_symbols(model, step) for step in steps))
+    found = {}
+    for symbol, index in model.quantities.items():
+        if index.limits and symbol in used and not index.counts_loads:
+            ends = (index.handle >= index.limits[0], index.handle <= index.limits[1])
+            found["index", symbol] = Shown(
+                symbol, f"Range of each {index.meaning}", "", ends, model
+            )
+    stated = {step.equation for step in steps if isinstance(step, Statement)}
+    for step in steps:
+        entry = shown(model, step)
+        if isinstance(step, Linear):  # its stated equations have entries of their own
+            own = tuple(formula for formula in entry.formulas if formula not in stated)
+            entry = Shown(entry.name, entry.words, entry.source, own, model, entry.written)
+        if entry.formulas:
+            found["stated" if isinstance(step, Statement) else "solved", step.name] = entry
+    return found
+
+
+def _formulas(model: Model, step: Step) -> list[sp.Basic]:
+    def equal(left: sp.Expr, right: sp.Expr) -> sp.Eq:
+        return sp.Eq(left, right, evaluate=False)
+
+    if isinstance(step, Definition):
+        return [equal(model.quantities[step.name].reference, step.stated)]
+    if isinstance(step, FixedPoint):
+        return list(map(equal, step.unknowns, step.updates))
+    if isinstance(step, Statement | Root):
+        return [step.equation]
+    assert isinstance(step, Linear)
+    formulas: list[sp.Basic] = list(step.equations)
+    for number, unknown in enumerate(step.unknowns):
+        if isinstance(step, Complementarity):
+            bounds = zip((sp.Ge, sp.Le), step.bounds[number], strict=True)
+            formulas += [
+                side(unknown, b, evaluate=False) for side, b in bounds if not b.is_infinite
+            ]
+        held = model.quantity(unknown).zero_where
+        if held is not None and held not in (False, sp.false):
+            formulas.append(equal(unknown, sp.Piecewise((0, held), evaluate=False)))
+    return formulas

@@ -1,0 +1,241 @@
+"""One case under two sets of assumptions, and by how much each result moves."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from thrustline._api.case import Case
+from thrustline._base.dimensions import dimension_of_unit
+from thrustline._base.errors import NoSolutionError
+from thrustline._base.spec import ResultSpec, spell
+from thrustline._base.units import DisplayUnits, significant
+
+from ..combinations import Outcome, outcome, peak
+
+# Below this share of the structure's own forces and lengths, a value is rounding error.
+_NOISE = 1e-11
+
+
+@dataclass(frozen=True)
+class Change:
+    """A result on both sides, or one `part` of its envelope. A side that lacks it has None."""
+
+    result: str
+    part: str
+    spec: ResultSpec
+    old: Any
+    new: Any
+    old_x: Any = None
+    new_x: Any = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.result} {self.part}".strip()
+
+    @property
+    def peaks(self) -> tuple[float | None, float | None]:
+        old, new = (None if side is None else _peak(side) for side in (self.old, self.new))
+        return old, new
+
+    @property
+    def percent(self) -> float | None:
+        """Of a single value, or of an array's greatest magnitude. From zero there is none."""
+        old, new = self.peaks
+        if old is None or new is None:
+            return None
+        if np.ndim(self.old) or np.ndim(self.new):
+            old, new = abs(old), abs(new)
+        return _share(new - old, old)
+
+    @property
+    def difference_percent(self) -> float | None:
+        """The greatest difference at any point, if both arrays have the same points."""
+        if not np.ndim(self.old) or np.shape(self.old) != np.shape(self.new):
+            return None
+        placed = self.old_x is not None and self.new_x is not None
+        if placed and not np.allclose(self.old_x, self.new_x, rtol=1e-9, atol=1e-12):
+            return None
+        return _share(abs(peak(self.new - self.old)), abs(peak(self.old)))
+
+    def as_json(self) -> dict[str, Any]:
+        entry = {"unit": self.spec.unit, "old": self.old, "new": self.new}
+        entry["change_percent"] = self.percent
+        if self.spec.per:
+            entry["old_peak"], entry["new_peak"] = self.peaks
+            entry["difference_percent"] = self.difference_percent
+            entry |= {"old_x": self.old_x, "new_x": self.new_x} if self.spec.along else {}
+        return entry
+
+
+@dataclass(frozen=True)
+class Pair:
+    """One combination, solved on both sides."""
+
+    old: Outcome
+    new: Outcome
+    changes: list[Change]
+    failures: list[str]
+
+    @property
+    def legend(self) -> str:
+        text = "A change is in per cent of the old value; a positive one is a growth in magnitude."
+        if any(change.spec.per for change in self.changes):
+            text += (
+                " An array shows its value of greatest magnitude, and the greatest difference at"
+                " any point in per cent of that."
+            )
+        if any(change.part for change in self.changes):
+            text += " The live load is in max, min, the checks and what is made of them."
+        return text
+
+    def rows(self, units: DisplayUnits, figures: int) -> list[list[str]]:
+        """A table with its header."""
+        rows = [["result", "old", "new", "unit", "change", "difference"]]
+        for change in self.changes:
+            unit, peaks = change.spec.unit, change.peaks
+            values = [
+                "-" if v is None else significant(units.convert(v, unit)[0], figures) for v in peaks
+            ]
+            moved = "-" if None in peaks else _percent(change.percent, "+", "from 0")
+            spread = _percent(change.difference_percent, "", "-") if change.spec.per else ""
+            rows.append([change.name, *values, units.convert(0, unit)[1], moved, spread])
+        return rows
+
+    def as_json(self) -> dict[str, Any]:
+        found: dict[str, Any] = {"results": {}}
+        for change in self.changes:
+            if change.part:
+                envelope = found.setdefault("envelopes", {}).setdefault(change.result, {})
+                envelope[change.part] = change.as_json()
+            else:
+                found["results"][change.result] = change.as_json()
+        return found | {"errors": self.failures}
+
+
+class Comparison:
+    """Solves each combination on both sides. A side without a solution leaves the other shown."""
+
+    def __init__(self, old: Case, new: Case, results: Collection[str]) -> None:
+        self.old, self.new = old, new
+        self.changed = [n for n, choice in old.assumptions.items() if new.assumptions[n] != choice]
+        self.labels = [
+            ", ".join(f"{name} = {spell(case.assumptions[name])}" for name in self.changed) or side
+            for side, case in (("old", old), ("new", new))
+        ]
+        self.pairs = {
+            name: self._pair(case, new.combinations.get(name, new), results)
+            for name, case in (old.combinations or {"": old}).items()
+        }
+
+    @property
+    def subject(self) -> str:
+        old, new = self.old.assumptions, self.new.assumptions
+        return ", ".join(f"{n} from {spell(old[n])} to {spell(new[n])}" for n in self.changed)
+
+    @property
+    def failures(self) -> list[str]:
+        return [failure for pair in self.pairs.values() for failure in pair.failures]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Each once, naming its side unless both have it."""
+        found = [] if self.changed else ["Both sides have the same assumptions."]
+        for name, pair in self.pairs.items():
+            prefix = f"combination {name}: " if name else ""
+            sides = (pair.old, pair.new)
+            for label, own, other in zip(self.labels, sides, sides[::-1], strict=True):
+                found += [
+                    prefix + (warning if warning in other.warnings else f"with {label}: {warning}")
+                    for warning in own.warnings
+                    # An input is in the file for the side that uses it, so the other keeps quiet.
+                    if warning not in own.case.warnings or warning in other.case.warnings
+                ]
+        return list(dict.fromkeys(found))
+
+    def _pair(self, old_case: Case, new_case: Case, results: Collection[str]) -> Pair:
+        specs = old_case._solver.spec.results | new_case._solver.spec.results
+        positions = {along for name in results if (along := specs[name].along)}
+        old, new = (_solved(case, {*results, *positions}) for case in (old_case, new_case))
+        sizes = _sizes(old, new)
+        changes = []
+        for name in (name for name in results if name not in positions):
+            places = [side.values.get(specs[name].along or "") for side in (old, new)]
+            for part in ("", "max", "min"):
+                values = [
+                    _cleaned(_value(side, name, part), specs[name], sizes) for side in (old, new)
+                ]
+                if any(value is not None for value in values):
+                    changes.append(Change(name, part, specs[name], *values, *places))
+        failures = []
+        for label, side in zip(self.labels, (old, new), strict=True):
+            causes = [side.failure] if side.failure else []
+            causes += [
+                f"{side.case._where}: {name}: the check fails, with a utilisation of "
+                f"{side.utilisations[name]:.7g}"
+                for name in side.failed_checks
+            ]
+            failures += [f"with {label}: {cause}" for cause in causes]
+        return Pair(old, new, changes, failures)
+
+
+def _solved(case: Case, results: Collection[str]) -> Outcome:
+    try:
+        return outcome(case, results)
+    except NoSolutionError as error:
+        return Outcome(case, failure=str(error))
+
+
+def _value(side: Outcome, name: str, part: str) -> Any:
+    if not part:
+        return side.utilisations.get(name, side.values.get(name))
+    enveloped = side.envelopes is not None and name in side.envelopes
+    return getattr(side.envelopes[name], part) if enveloped and side.envelopes else None
+
+
+def _sizes(*sides: Outcome) -> tuple[float, float]:
+    """The force and the length of the structure, beside which rounding error shows."""
+    known = []
+    for side in sides:
+        case, spec = side.case, side.case._solver.spec
+        known += [(spec.results[name].unit, value) for name, value in side.values.items()]
+        known += [(spec.inputs[name].unit, value) for name, value in case.inputs.items()]
+        for load in case.loads:
+            known += [
+                (f.unit, load.get(key, 0)) for key, f in spec.loads[load["kind"]].fields.items()
+            ]
+    length, force, spread = (
+        max((abs(peak(value)) for its, value in known if its == unit), default=0)
+        for unit in ("m", "N", "N/m")
+    )
+    return max(force, spread * length), length
+
+
+def _cleaned(value: Any, spec: ResultSpec, sizes: tuple[float, float]) -> Any:
+    """With rounding error as zero, lest a change between two such errors be reported."""
+    if value is None:
+        return None
+    newtons, metres, *_ = dimension_of_unit(spec.unit).powers
+    of_the_structure = (newtons, metres) in ((0, 1), (1, 0), (1, 1))
+    size = sizes[0] ** int(newtons) * sizes[1] ** int(metres) if of_the_structure else 0
+    cleaned = np.where(np.abs(value) < _NOISE * max(size, abs(peak(value))), 0.0, value)
+    return cleaned if cleaned.ndim else float(cleaned)
+
+
+def _peak(values: Any) -> float:
+    """Of two magnitudes that are equal but for rounding, the first."""
+    flat = np.ravel(values)
+    return float(flat[np.argmax(abs(flat) >= abs(peak(flat)) * (1 - _NOISE))]) if flat.size else 0.0
+
+
+def _share(part: float, whole: float) -> float | None:
+    if abs(part) <= _NOISE * abs(whole):
+        return 0.0
+    return 100 * part / whole if whole else None
+
+
+def _percent(value: float | None, sign: str, otherwise: str) -> str:
+    if not value:
+        return otherwise if value is None else "0 %"
+    return f"{value:{sign}.2f} %" if 0.005 <= abs(value) < 1e6 else f"{value:{sign}.1e} %"

@@ -1,0 +1,115 @@
+"""One design under its fixed loads, to which a batch of further loads can be added."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from thrustline._base.errors import InputError, NoSolutionError
+from thrustline._base.spec import Spec, spell
+from thrustline._base.text import suggest
+from thrustline._solvers import Solver, solver_for
+
+Array = NDArray[Any]
+Load = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Bridge:
+    """A solver with the SI inputs and loads of one design."""
+
+    solver: Solver
+    inputs: Mapping[str, Any]
+    loads: Sequence[Load] = ()
+
+    @property
+    def spec(self) -> Spec:
+        return self.solver.spec
+
+    def solve(self, results: Iterable[str] | None, more: Sequence[Load] = ()) -> Any:
+        return self.solver.solve(self.inputs, [*self.loads, *more], results)
+
+    def solved(self, results: Iterable[str] | None) -> Any:
+        """The valid solution under the fixed loads alone."""
+        solution = self.solve(results)
+        if np.ndim(solution.status):
+            raise InputError("a live load is placed on one design at a time, not on a batch")
+        if solution.status:
+            error = InputError if solution.status == 2 else NoSolutionError
+            raise error(str(solution.notices()[0]))
+        return solution
+
+    @cached_property
+    def base(self) -> Any:
+        return self.solved(None)
+
+    @cached_property
+    def length(self) -> float:
+        """Loads lie between 0 and this."""
+        self.require("point")
+        length = self.base._runs[0].length
+        if length is None:
+            raise InputError(f"no result of {self.spec.theory} depends on where a load stands")
+        return float(np.ravel(length)[0])
+
+    @cached_property
+    def force_scale(self) -> float:
+        """A force of the size that the structure carries."""
+        results = self.base.results
+        sizes = [np.max(np.abs(v)) for k, v in results.items() if self.spec.results[k].unit == "N"]
+        return float(max(sizes, default=0)) or 1e4
+
+    @cached_property
+    def available(self) -> list[str]:
+        """The results whose optional inputs are all given."""
+        given = {name for name, value in self.inputs.items() if value is not None}
+        return [name for name, spec in self.spec.results.items() if given.issuperset(spec.needs)]
+
+    @cached_property
+    def stations(self) -> Array:
+        """Every position at which some result is given: where lines have their kinks and jumps."""
+        alongs = {self.spec.results[name].along for name in self.available}
+        found = self.solved(name for name in self.available if name in alongs).results.values()
+        return distinct(np.concatenate([[0, self.length], *found]), self.length)
+
+    def positions_of(self, result: str) -> Array | None:
+        along = self.spec.results[result].along
+        return self.solved([along]).results[along] if along else None
+
+    def require(self, kind: str) -> None:
+        if kind not in self.spec.loads:
+            raise InputError(f"{self.spec.theory} takes no {kind} loads, so none can be placed")
+
+    def check_name(self, result: str) -> None:
+        if result not in self.spec.results:
+            raise InputError(f"{result}: no such result. {suggest(result, self.spec.results)}")
+
+    @cached_property
+    def linearised(self) -> "Bridge":
+        """The same design under the assumptions that make its results superpose."""
+        nonlinear = self.spec.nonlinear
+        chosen = {**self.spec.chosen, **(nonlinear.assumptions if nonlinear else {})}
+        if chosen == self.spec.chosen:
+            return self
+        return replace(self, solver=solver_for(self.solver.source, chosen))
+
+    @property
+    def linearising(self) -> str:
+        """The assumptions of `linearised` as a user would type them."""
+        changed = self.spec.nonlinear.assumptions if self.spec.nonlinear else {}
+        return ", ".join(f"{name} = {spell(choice)}" for name, choice in changed.items())
+
+
+def distinct(positions: Array, length: float) -> Array:
+    """Those on the structure, in order, without the ones that only rounding tells apart."""
+    ordered = np.sort(np.clip(positions, 0, length))
+    kept: Array = ordered[np.diff(ordered, prepend=-np.inf) > 1e-6 * length]
+    kept[-1] = ordered[-1]
+    return kept
+
+
+def point(force: Any, at: Any) -> Load:
+    return {"kind": "point", "force": force, "at": at}

@@ -1,0 +1,252 @@
+"""The greatest and least value of each result, with the live load placed at its worst."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from thrustline._base.errors import InputError
+from thrustline._base.spec import Spec
+from thrustline._solvers import Solver
+
+from .bridge import Array, Bridge, Load, distinct
+from .placement import Moving, Placement, Traffic
+from .sampling import Lines, behaviour, sample
+from .search import Record, improve
+from .tables import Table, envelope_tables
+
+if TYPE_CHECKING:
+    from thrustline._base.units import DisplayUnits
+
+# Time and memory grow with the square of the entries, since each has its own placements.
+_MOST_ENTRIES = 4001
+_MOST_IMPROVED_VALUES = 400_000
+_MOST_CORNERS = 49
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """The extremes of a result, other loads included. An array has a placement for each entry."""
+
+    result: str
+    unit: str
+    x: Array | None
+    max: Any
+    min: Any
+    max_placement: Any
+    min_placement: Any
+
+    def as_json(self) -> dict[str, Any]:
+        def placed(where: Placement | list[Placement]) -> Any:
+            return list(map(placed, where)) if isinstance(where, list) else dict(vars(where))
+
+        return {
+            "unit": self.unit,
+            **({} if self.x is None else {"x": self.x.tolist()}),
+            "max": np.asarray(self.max).tolist(),
+            "min": np.asarray(self.min).tolist(),
+            "max_placement": placed(self.max_placement),
+            "min_placement": placed(self.min_placement),
+        }
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Envelopes(Mapping[str, Envelope]):
+    """The envelope of each result by its name, with the checks at their worst.
+
+    `inputs` are the extremes that the theory itself asks for, and `derived` what it makes of them.
+    """
+
+    _spec: Spec
+    _envelopes: dict[str, Envelope]
+    checks: dict[str, Envelope]
+    method: str
+    warnings: list[str]
+    inputs: dict[str, Any] = field(default_factory=dict)
+    derived: dict[str, Any] = field(default_factory=dict)
+    _derived_x: dict[str, Array | None] = field(default_factory=dict)
+
+    def __getitem__(self, result: str) -> Envelope:
+        return self._envelopes[result]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._envelopes)
+
+    def __len__(self) -> int:
+        return len(self._envelopes)
+
+    def __repr__(self) -> str:
+        return f"<Envelopes of {', '.join(self)}>"
+
+    @property
+    def failed(self) -> list[str]:
+        """The checks that some placement takes above 1."""
+        worst = {name: check.max for name, check in self.checks.items()}
+        worst |= {k: value for k, value in self.derived.items() if self._spec.results[k].check}
+        return [name for name, value in worst.items() if value > 1]
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "envelopes": {name: envelope.as_json() for name, envelope in self.items()},
+            "checks": {
+                name: {"value": check.max, "placement": dict(vars(check.max_placement))}
+                for name, check in self.checks.items()
+            },
+            "derived": {
+                name: {"value": np.asarray(value).tolist(), "unit": self._spec.results[name].unit}
+                for name, value in self.derived.items()
+            },
+        }
+
+    def tables(
+        self, units: "DisplayUnits", results: Iterable[str] | None = None, figures: int = 4
+    ) -> list[Table]:
+        """The envelopes of these results, then the derived results and the checks, as text."""
+        return envelope_tables(self, units, list(self if results is None else results), figures)
+
+
+def envelopes(
+    solver: Solver,
+    inputs: Mapping[str, Any],
+    loads: Sequence[Load],
+    live_load: Moving | None,
+    results: Iterable[str] | None = None,
+) -> Envelopes:
+    """Place the live load at its worst for these results, or for all that are linear in load."""
+    if live_load is None:
+        raise InputError("live_load: is missing, and envelopes need it")
+    bridge = Bridge(solver, inputs, loads)
+    traffic = Traffic(live_load, bridge.length)
+    if live_load.intensity:
+        bridge.require("uniform")
+    linear = _linear_results(bridge)
+    wanted = linear if results is None else [results] if isinstance(results, str) else list(results)
+    for name in wanted:
+        if name not in linear and not (
+            name in bridge.available and bridge.spec.results[name].check
+        ):
+            raise InputError(why_no_line(bridge, name, "envelope"))
+    checks = [name for name in bridge.available if bridge.spec.results[name].check]
+    singles = [name for name in linear if not bridge.spec.results[name].per]
+    if not linear and not checks:
+        raise InputError(
+            f"live_load: no result of {bridge.spec.theory} is linear in the load, and its "
+            "derivation names no linearised form with t.nonlinear"
+        )
+
+    # A check is worst where some result is, so with checks every result is placed.
+    fed = [spec.envelope[0] for spec in bridge.spec.inputs.values() if spec.envelope and spec.used]
+    placed = [name for name in linear if checks or name in wanted or name in fed]
+    record = Record(bridge, traffic, list(dict.fromkeys([*placed, *singles, *checks])), singles)
+    method = _place(record, placed, checks)
+    found = {name: _envelope(record, name) for name in [*placed, *checks]}
+    return _with_derived(
+        bridge,
+        found,
+        Envelopes(
+            bridge.spec,
+            {name: found[name] for name in wanted},
+            {name: found[name] for name in checks},
+            method,
+            record.warnings,
+        ),
+    )
+
+
+def why_no_line(bridge: Bridge, result: str, what: str) -> str:
+    """The message for a result that is not linear in the load."""
+    bridge.check_name(result)
+    for key in bridge.spec.results[result].needs:
+        if bridge.spec.inputs[key].envelope:
+            return f"{result}: is made from envelopes, so it has no {what} of its own"
+        if bridge.inputs.get(key) is None:
+            return f"{key}: is missing, and the result {result} needs it"
+    linear = bridge.linearised
+    if linear is bridge and behaviour(bridge, result) == "constant":
+        cause = "does not change with a vertical load"
+    else:
+        cause = "is not linear in the load"
+    others = ", ".join(_linear_results(bridge)) or "none"
+    return f"{result}: {cause}, so it has no {what}. These results have one: {others}"
+
+
+def _linear_results(bridge: Bridge) -> list[str]:
+    linear = bridge.linearised
+    shared = [name for name in bridge.available if name in linear.available]
+    return [name for name in shared if behaviour(linear, name) == "linear"]
+
+
+def _place(record: Record, results: list[str], checks: list[str]) -> str:
+    """Fill the record, and say how."""
+    bridge, traffic = record.bridge, record.traffic
+    rows, corners = [traffic.rows()], [np.array([0, bridge.length])]
+    for name in results:
+        if (count := len(record.entries[name])) > _MOST_ENTRIES:
+            raise InputError(
+                f"live_load: {name} has {count} values, and envelopes take at most "
+                f"{_MOST_ENTRIES}. Use fewer stations or panels"
+            )
+        lines = sample(bridge.linearised, name)
+        rows += [traffic.worst(lines), traffic.worst(Lines(lines.x, -lines.y))]
+        corners.append(lines.x)
+    record.consider(traffic.joined(*rows))
+
+    targets = [record.entries[name] for name in checks]
+    method = "The live load is placed by the influence line of each value, and then solved."
+    if bridge.linearised is not bridge:
+        chosen, whole = _to_improve(record, results)
+        targets += chosen
+        method = (
+            f"Results do not superpose. The live load is placed by influence lines with "
+            f"{bridge.linearising}, and each placement is solved in full. A local search then "
+            f"looks for worse ones{'' if whole else ' at the peaks and at evenly spaced entries'}."
+        )
+    if targets and traffic.weight:
+        x = distinct(np.concatenate(corners), bridge.length)
+        if not 2 < len(x) <= _MOST_CORNERS:
+            x = np.linspace(0, bridge.length, _MOST_CORNERS)
+        improve(record, np.concatenate(targets), x)
+    return method
+
+
+def _to_improve(record: Record, results: list[str]) -> tuple[list[Array], bool]:
+    """The targets to search for, and whether they are all. The rest gain from their neighbours."""
+    stride = -(-2 * record.size**2 // _MOST_IMPROVED_VALUES)
+    sides = [record.entries[name] + side for name in results for side in (0, record.size)]
+    chosen = [np.union1d(own[::stride], own[record.values[own].argmax()]) for own in sides]
+    return chosen, stride == 1
+
+
+def _envelope(record: Record, result: str) -> Envelope:
+    spec, entries = record.bridge.spec.results[result], record.entries[result]
+    extremes, placements = [], []
+    for sign, targets in ((1, entries), (-1, entries + record.size)):
+        values = sign * record.values[targets] + 0.0
+        where = record.traffic.placements(record.rows[targets], record.accompanying(targets))
+        extremes.append(values if spec.per else float(values[0]))
+        placements.append(where if spec.per else where[0])
+    return Envelope(result, spec.unit, record.bridge.positions_of(result), *extremes, *placements)
+
+
+def _with_derived(bridge: Bridge, found: dict[str, Envelope], made: Envelopes) -> Envelopes:
+    """Hand the theory the extremes that it asks for, and add what it makes of them."""
+    filled = {
+        name: np.asarray(getattr(found[spec.envelope[0]], spec.envelope[1])).tolist()
+        for name, spec in bridge.spec.inputs.items()
+        if spec.envelope and spec.used and spec.envelope[0] in found
+    }
+    fed = replace(bridge, inputs={**bridge.inputs, **filled})
+    names = [name for name in fed.available if filled.keys() & bridge.spec.results[name].needs]
+    if not names:
+        return made
+    solution = fed.solved(names)
+    known = {notice.text for notice in bridge.base.notices()}
+    return replace(
+        made,
+        inputs=filled,
+        derived=solution.results,
+        warnings=made.warnings + [str(n) for n in solution.notices() if n.text not in known],
+        _derived_x={name: fed.positions_of(name) for name in names},
+    )

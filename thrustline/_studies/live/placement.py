@@ -1,0 +1,184 @@
+"""A live load, and the ways in which it can stand on a structure."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Protocol
+
+import numpy as np
+
+from thrustline._base.errors import InputError
+
+from .bridge import Array, Load, point
+from .sampling import BESIDE, Lines
+from .tables import number
+
+if TYPE_CHECKING:
+    from thrustline._base.units import DisplayUnits
+
+_BATCH_VALUES = 2**20
+
+
+class Moving(Protocol):
+    """What is read of a live load."""
+
+    @property
+    def intensity(self) -> float: ...
+
+    @property
+    def axles(self) -> Sequence[tuple[float, float]]: ...
+
+
+@dataclass(frozen=True)
+class LiveLoad:
+    """A load per metre on any stretches, and axles as (force, distance behind the first)."""
+
+    intensity: float = 0.0
+    axles: Sequence[tuple[float, float]] = ()
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where the live load stands, and the single results that go with it."""
+
+    loads: list[dict[str, Any]]
+    accompanying: dict[str, float] = field(default_factory=dict)
+
+    def describe(self, units: "DisplayUnits | None" = None) -> str:
+        factor, unit = units.convert(1.0, "m") if units else (1.0, "m")
+        keys = ("from", "to", "at")
+        size = factor * max((x.get(key, 0) for x in self.loads for key in keys), default=0)
+
+        def shown(position: float) -> str:
+            text = number(position * factor, size)
+            return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+
+        stretches = [f"{shown(x['from'])} to {shown(x['to'])}" for x in self.loads if "to" in x]
+        axles = [shown(x["at"]) for x in self.loads if "at" in x]
+        parts = [f"uniform {', '.join(stretches)} {unit}"] if stretches else []
+        if len(axles) > 4:
+            parts.append(f"{len(axles)} axles from {axles[0]} to {axles[-1]} {unit}")
+        elif axles:
+            parts.append(f"axle{'s' * (len(axles) > 1)} at {', '.join(axles)} {unit}")
+        return "; ".join(parts) or "no live load"
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """A live load on a length. Its placements are the rows of an array.
+
+    A row holds the train's heading (1 to the right, -1 to the left, 0 for no train), the place of
+    its first axle, and then in order the edges at which the uniform load starts and ends. Rows are
+    filled up with the length, which makes empty stretches.
+    """
+
+    live: Moving
+    length: float
+
+    def __post_init__(self) -> None:
+        if not np.isfinite([self.live.intensity, *np.ravel(self.live.axles)]).all():
+            raise InputError("live_load: every value must be a finite number")
+
+    @property
+    def offsets(self) -> Array:
+        return np.array([offset for _, offset in self.live.axles], dtype=float)
+
+    @property
+    def weight(self) -> float:
+        return abs(self.live.intensity) * self.length + sum(abs(f) for f, _ in self.live.axles)
+
+    def rows(self, edges: Any = (), heading: Any = 0, lead: Any = 0) -> Array:
+        edges = np.sort(np.clip(np.atleast_2d(edges), 0, self.length))
+        count = max(len(edges), np.size(heading), np.size(lead))
+        rows = np.empty((count, 2 + edges.shape[1]))
+        rows[:, 0], rows[:, 1], rows[:, 2:] = heading, lead, edges
+        return rows
+
+    def joined(self, *parts: Array) -> Array:
+        rows = np.full((sum(map(len, parts)), max(p.shape[1] for p in parts)), self.length)
+        start = 0
+        for part in parts:
+            rows[start : start + len(part), : part.shape[1]] = part
+            start += len(part)
+        return rows
+
+    def tidied(self, rows: Array) -> Array:
+        """Without empty stretches and gaps, in as few columns as that leaves."""
+        edges = rows[:, 2:].copy()
+        for k in range(edges.shape[1] - 1):
+            same = edges[:, k + 1] - edges[:, k] < 10 * BESIDE * self.length
+            edges[same, k : k + 2] = np.inf
+            edges[same, k + 1] = -np.inf  # so that it does not pair with the next edge too
+        edges[np.isinf(edges)] = self.length
+        edges.sort()
+        used = int((edges[:, ::2] < self.length).sum(axis=1).max(initial=0))
+        return np.hstack([rows[:, :2], edges[:, : 2 * used]])
+
+    def loads(self, rows: Array) -> list[Load]:
+        """The placements as a batch of loads. What is absent from one has no magnitude in it."""
+        loads: list[Load] = []
+        for start, end in zip(rows[:, 2::2].T, rows[:, 3::2].T, strict=True):
+            on = end > start
+            loads.append({
+                "kind": "uniform", "intensity": on * self.live.intensity,
+                "from": on * start, "to": np.where(on, end, self.length),
+            })  # fmt: skip
+        for force, offset in self.live.axles:
+            at = rows[:, 1] - rows[:, 0] * offset
+            on = (rows[:, 0] != 0) & (np.abs(at / self.length - 0.5) <= 0.5 + BESIDE / 10)
+            loads.append(point(on * force, np.clip(at, 0, self.length)))
+        return loads or [point(np.zeros(len(rows)), 0.0)]
+
+    def placements(self, rows: Array, accompanying: dict[str, Array]) -> list[Placement]:
+        batch = [load for load in self.loads(rows) if np.any(_magnitude(load))]
+        return [
+            Placement(
+                [
+                    {key: v if key == "kind" else float(v[k]) for key, v in load.items()}
+                    for load in batch
+                    if _magnitude(load)[k]
+                ],
+                {name: float(values[k]) for name, values in accompanying.items()},
+            )
+            for k in range(len(rows))
+        ]
+
+    def worst(self, lines: Lines) -> Array:
+        """For each line, the placement that gives the most."""
+        edges = self._stretches(lines) if self.live.intensity else np.empty((lines.y.shape[1], 0))
+        return self.tidied(self.rows(edges, *self._train(lines)))
+
+    def _stretches(self, lines: Lines) -> Array:
+        x, y = lines.x, lines.y * np.sign(self.live.intensity)
+        loaded = np.pad(y > 0, ((1, 1), (0, 0)))
+        line, after = np.nonzero((loaded[1:] != loaded[:-1]).T)
+        left, right = np.maximum(after - 1, 0), np.minimum(after, len(x) - 1)
+        drop = np.where(left == right, 1, y[left, line] - y[right, line])
+        crossings = x[left] + (x[right] - x[left]) * y[left, line] / drop
+        place = np.arange(len(line)) - np.searchsorted(line, line)
+        edges = np.full((y.shape[1], place.max(initial=-1) + 1), self.length)
+        edges[line, place] = np.where(crossings < 10 * BESIDE * self.length, 0, crossings)
+        return edges
+
+    def _train(self, lines: Lines) -> tuple[Array, Array]:
+        """Between chords the effect is straight too, so at its peak some axle is on a corner."""
+        count = lines.y.shape[1]
+        best, heading, lead = np.zeros((3, count))
+        corners = np.concatenate([lines.x, self.length * np.array([-BESIDE, 1 + BESIDE])])
+        noise = 1e-12 * self.weight * np.abs(lines.y).max()
+        for way in (1, -1) if self.live.axles else ():
+            leads = np.unique(np.add.outer(corners, way * self.offsets))
+            for part in np.array_split(
+                leads, min(len(leads) * count // _BATCH_VALUES + 1, len(leads))
+            ):
+                effect = np.zeros((len(part), count))
+                for force, offset in self.live.axles:
+                    effect += force * lines.at(part - way * offset)
+                peak = effect.max(axis=0)
+                better = peak > best + noise
+                best[better], heading[better] = peak[better], way
+                lead[better] = part[effect.argmax(axis=0)][better]
+        return heading, lead
+
+
+def _magnitude(load: Load) -> Array:
+    return np.asarray(load["force" if load["kind"] == "point" else "intensity"])

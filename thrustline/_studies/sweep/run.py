@@ -1,0 +1,246 @@
+"""A whole sweep: from the table and ranges to the output file."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+import numpy as np
+
+from thrustline._api.case import Case
+from thrustline._base.errors import InputError, ThrustlineError
+from thrustline._base.text import headed
+from thrustline._base.typed_text import matching
+from thrustline._files.cases.mistakes import Mistakes
+from thrustline._files.cases.reading import Request, typed_inputs
+from thrustline._files.tables.reading import Reading, open_table
+from thrustline._files.tables.writing import table_writer
+
+from .columns import Cells, ChoiceColumn, Column, columns_of, header_score, input_names, target
+from .designs import Range, Rows, blocks, count_designs, read_range
+from .plot import Sample
+from .solving import BAD_INPUT, NO_SOLUTION, Output, Solved, Variant, outputs_of, solve_block
+
+# By the choices that a row makes: its case, or the cause why there is none.
+Variants = dict[tuple[str | None, ...], Variant | str]
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The designs to solve. `columns` has None for each of `headers` that is only copied."""
+
+    case: Case
+    variants: Variants
+    headers: list[str]
+    columns: list[Column | None]
+    rows: Rows | None
+    ranges: list[Range]
+    count: int
+    warnings: list[str]
+
+    def write(
+        self,
+        path: Path,
+        decimal: str | None = None,
+        advance: Callable[[int], None] = lambda rows: None,
+        sample: Sample | None = None,
+    ) -> Counter[int]:
+        """Solve and write all rows, and count those of each grade."""
+        decimal = decimal or (self.rows.marks.decimal if self.rows else None)
+        valid = [its for its in self.variants.values() if isinstance(its, Variant)]
+        outputs = list(dict.fromkeys(output for its in valid for output in its.outputs))
+        grades: Counter[int] = Counter()
+        with table_writer(
+            path, [*self.headers, *self._result_headers(outputs), "status"]
+        ) as append:
+            for block in blocks(self.rows, self.ranges):
+                solved, shown, cells = Solved(outputs, len(block)), [], {}
+                for column, typed in zip(self.columns, block.columns, strict=True):
+                    if column:
+                        cells[column] = column.read(typed, decimal, self.case._units)
+                    shown.append(cells[column].shown if column else typed)
+                for row, (grade, cause) in block.flags.items():
+                    solved.note(row, grade, cause)
+                for column, its in cells.items():
+                    for row, cause in its.errors.items():
+                        solved.note(row, BAD_INPUT, f"{column.name}: {cause}")
+                    if its.warning and not any(its.warning in known for known in self.warnings):
+                        self.warnings.append(f"column {column.header}: {its.warning}")
+                for rows in self._solve(cells, solved):
+                    advance(rows)
+                append([*shown, *self._result_columns(solved), solved.statuses()])
+                grades.update(solved.grades.tolist())
+                if sample:
+                    sample.add(cells, solved)
+        return grades
+
+    def _solve(self, cells: Mapping[Column, Cells], solved: Solved) -> Iterator[int]:
+        """Solve each row that is not bad already under its own assumptions."""
+        good = np.flatnonzero(solved.grades < BAD_INPUT).tolist()
+        yield len(solved.grades) - len(good)
+        chosen = [its.shown for column, its in cells.items() if isinstance(column, ChoiceColumn)]
+        inputs = {c: its for c, its in cells.items() if not isinstance(c, ChoiceColumn)}
+        groups: dict[tuple[str | None, ...], list[int]] = defaultdict(
+            list, {} if chosen else {(): good}
+        )
+        for row in good if chosen else ():
+            groups[tuple(its[row] for its in chosen)].append(row)
+        for choices, rows in groups.items():
+            variant = self.variants[choices]
+            if isinstance(variant, Variant):
+                yield from solve_block(variant, inputs, rows, solved)
+            else:
+                for row in rows:
+                    solved.note(row, BAD_INPUT, variant)
+                yield len(rows)
+
+    def _names_combination(self, output: Output) -> bool:
+        positions = {spec.along for spec in self.case._solver.spec.results.values()}
+        return bool(self.case.combinations) and output.result not in positions
+
+    def _result_headers(self, outputs: list[Output]) -> Iterator[str]:
+        for output in outputs:
+            unit = self.case._units.typed(output.unit)
+            yield headed(output.name, unit)
+            if self._names_combination(output):
+                yield f"{output.name} combination"
+
+    def _result_columns(self, solved: Solved) -> Iterator[Any]:
+        names = [*self.case.combinations, ""]
+        for line, output in enumerate(solved.outputs):
+            yield self.case._units.convert(solved.values[line], output.unit)[0]
+            if self._names_combination(output):
+                blank = (solved.grades >= NO_SOLUTION) | np.isnan(solved.values[line])
+                yield [names[n] for n in np.where(blank, -1, solved.governing[line]).tolist()]
+
+
+@contextmanager
+def open_sweep(
+    request: Request,
+    choose: Callable[[Case], Case],
+    results: Callable[[Case], list[str]],
+    path: Path | None,
+    varied: Mapping[str, str],
+    kept: Collection[str],
+    reading: Reading,
+) -> Iterator[Sweep]:
+    """Read the case, the table at `path` and the ranges, and refuse what no row could get past."""
+    spec = request.spec()
+    mistakes = Mistakes(path or request.document.path)
+    with ExitStack() as stack:
+        table, rows = None, None
+        if path:
+            table = stack.enter_context(
+                open_table(path, lambda row: header_score(row, spec), reading)
+            )
+            if table is None:
+                raise InputError(
+                    f"{path}: no row near the top is a header. Head columns like span [m] or "
+                    f"loads[1].force [kN]. The inputs are: {', '.join(typed_inputs(spec))}"
+                )
+        headers = table.header if table else []
+        request = replace(request, later=input_names([*headers, *varied], spec))
+        case = choose(request.case())
+        columns = columns_of(headers, case, kept, mistakes)
+        ranges: list[Range] = []
+        for name, text in varied.items():
+            with mistakes.at(f"--vary {name}"):
+                found = read_range(name, text, case, mistakes)
+                if any(
+                    column and column.name == found.column.name
+                    for column in [*columns, *(its.column for its in ranges)]
+                ):
+                    raise InputError(f"{found.column.name} is given twice")
+                ranges.append(found)
+        if table:
+            try:
+                rows = Rows(table, columns, stack.enter_context(TemporaryFile()), mistakes)
+            except OSError as error:
+                raise InputError(f"{path}: cannot read the table: {error.strerror}") from None
+        choices = _row_choices(columns, rows, kept, mistakes)
+        columns += [its.column for its in ranges]
+        if not any(columns) and not mistakes.errors:
+            mistakes.add("", "no column is left that varies the design")
+        _check_given_once(columns, request, case, mistakes)
+        mistakes.raise_any()
+        count = count_designs(rows, ranges)
+
+        def variant(chosen: Mapping[str, str]) -> Variant:
+            its = choose(request.assuming(chosen).case()) if chosen else case
+            return Variant(its, outputs_of(its, results(its)))
+
+        variants = _variants(columns, choices, ranges, variant, case)
+        cases = [its.case for its in variants.values() if isinstance(its, Variant)]
+        for column in filter(None, columns):
+            specs = [its._solver.spec.inputs.get(column.name) for its in cases]
+            if specs and all(its and not its.used for its in specs):
+                mistakes.warn(column.name, "has no effect under these assumptions")
+        of_cases = dict.fromkeys(warning for its in cases for warning in its.warnings)
+        yield Sweep(
+            case,
+            variants,
+            [*headers, *(its.column.header for its in ranges)],
+            columns,
+            rows,
+            ranges,
+            count,
+            [*of_cases, *(table.warnings() if table else []), *mistakes.warnings],
+        )
+
+
+def _row_choices(
+    columns: list[Column | None], rows: Rows | None, kept: Collection[str], mistakes: Mistakes
+) -> list[tuple[str | None, ...]]:
+    """The sets of choices in the table. A kept column without any is made one that is copied."""
+    found, used = rows.choices if rows else {}, []
+    choosing = [column for column in columns if isinstance(column, ChoiceColumn)]
+    for place, column in enumerate(choosing):
+        is_kept = matching(column.header, kept)
+        if is_kept and not any(choices[place] for choices in found):
+            columns[columns.index(column)] = None
+            continue
+        used.append(place)
+        if is_kept:
+            mistakes.warn(f"column {column.header}", "chooses the assumption, in spite of --keep")
+    return list(dict.fromkeys(tuple(its[place] for place in used) for its in found)) or [()]
+
+
+def _check_given_once(
+    columns: list[Column | None], request: Request, case: Case, mistakes: Mistakes
+) -> None:
+    changed = set()
+    for name in request.inputs:
+        with suppress(InputError):  # --set has keys that no column can have
+            changed.add(target(name.removeprefix("inputs."), case)[0])
+    for column in filter(None, columns):
+        if isinstance(column, ChoiceColumn):
+            option = "--assume" if matching(column.name, request.assumptions) else ""
+        else:
+            option = "--set" if column.name in changed else ""
+        if option:
+            mistakes.add(column.header, f"{column.name} is given twice: here and by {option}")
+
+
+def _variants(
+    columns: list[Column | None],
+    of_rows: list[tuple[str | None, ...]],
+    ranges: list[Range],
+    variant: Callable[[Mapping[str, str]], Variant],
+    case: Case,
+) -> Variants:
+    names = [column.name for column in columns if isinstance(column, ChoiceColumn)]
+    lists = [its.numbers.tolist() for its in ranges if isinstance(its.column, ChoiceColumn)]
+    variants: Variants = {}
+    for own, *more in product([its for its in of_rows if None not in its], *lists):
+        choices = (*own, *more)
+        try:
+            variants[choices] = variant(dict(zip(names, choices, strict=True)))
+        except ThrustlineError as error:
+            if not names:
+                raise
+            variants[choices] = case._cause(error)
+    return variants
