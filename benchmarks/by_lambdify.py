@@ -14,7 +14,8 @@ from thrustline.codegen.analysis.linear import linear_form
 from thrustline.codegen.backends.numpy import emit_module
 from thrustline.codegen.lower.schedule import schedule
 from thrustline.codegen.lower.specify import specify
-from thrustline.vocabulary._model import Model, peel
+from thrustline.vocabulary._formulas import peel
+from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Condition, System
 
 

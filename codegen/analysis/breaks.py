@@ -7,8 +7,9 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from thrustline.vocabulary._model import Model, peel, substitute, twin
-from thrustline.vocabulary._steps import symbol_of
+from thrustline.vocabulary._formulas import peel, substitute, symbol_of, twin
+from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._printable import facts_of
 
 from .checks import free_variables
 
@@ -65,7 +66,7 @@ def breaks_of(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Bre
 
 
 def _switches(part: sp.Basic, variable: sp.Symbol) -> list[sp.Expr]:
-    if isinstance(part, sp.Abs | sp.sign | sp.Heaviside | sp.sech | sp.tanh):
+    if facts_of(part).turns_at_zero:
         return [part.args[0]]
     if isinstance(part, sp.exp) and part.args[0].is_polynomial(variable):
         return [sp.diff(part.args[0], variable)]  # the top of a bell curve

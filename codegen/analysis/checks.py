@@ -4,22 +4,22 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline._base.text import suggest
-from thrustline.vocabulary._model import Model, references_in, symbols_in
-from thrustline.vocabulary._steps import Definition, Statement, Step, symbol_of
+from thrustline.vocabulary._formulas import references_in, symbol_of, symbols_in
+from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._steps import Definition, Statement, Step
 
-from .formulas import formulas_of, mistake
 from .stable_forms import check_stable_form
 
 
 def check_model(model: Model) -> None:
     solved_by: dict[str, Step] = {}
     for step in model.steps:
-        for formula, allowed in formulas_of(model, step):
+        for formula, allowed, _ in step.slots():
             check_formula(model, step, formula, allowed)
         for symbol in step.gives:
             if symbol in solved_by:
-                raise mistake(
-                    step, f"{symbol} is solved for twice, first at {solved_by[symbol].origin}"
+                raise step.mistake(
+                    f"{symbol} is solved for twice, first at {solved_by[symbol].origin}"
                 )
             solved_by[symbol] = step
         if isinstance(step, Definition):
@@ -60,26 +60,26 @@ def free_variables(model: Model, expr: sp.Basic) -> list[sp.Symbol]:
 
 def _check_references(model: Model, step: Step, formula: sp.Basic) -> None:
     for symbol in sorted(symbols_in(formula) - set(model.quantities)):
-        raise mistake(step, f"{symbol} is not defined. {suggest(symbol, model.quantities)}")
+        raise step.mistake(f"{symbol} is not defined. {suggest(symbol, model.quantities)}")
     for reference in references_in(formula):
         quantity = model.quantity(reference)
         indices = len(reference.indices) if isinstance(reference, sp.Indexed) else 0
         arguments = 0 if indices else len(reference.args)
         if (indices, arguments) != (len(quantity.over), len(quantity.of)):
-            raise mistake(step, f"{symbol_of(reference)} is used as {quantity.reference}")
+            raise step.mistake(f"{symbol_of(reference)} is used as {quantity.reference}")
         if type(reference) is sp.Symbol and reference != quantity.handle:
-            raise mistake(
-                step, f"this Symbol is not the declared {reference}. Use t[{quantity.symbol!r}]"
+            raise step.mistake(
+                f"this Symbol is not the declared {reference}. Use t[{quantity.symbol!r}]"
             )
     for part in formula.atoms(ExprWithLimits) if not isinstance(step, Statement) else ():
         wanted = "coordinate" if isinstance(part, sp.Integral) else "index"
         for variable, *ends in part.limits:
             if len(ends) != 2 or model.quantity(variable).kind != wanted:
-                raise mistake(
-                    step, f"{type(part).__name__} needs a declared {wanted} and two limits"
+                raise step.mistake(
+                    f"{type(part).__name__} needs a declared {wanted} and two limits"
                 )
             if any(end.is_infinite for end in ends):
-                raise mistake(step, "infinite limits need closed_form=True")
+                raise step.mistake("infinite limits need closed_form=True")
 
 
 def _check_variables(
@@ -88,14 +88,13 @@ def _check_variables(
     for variable in free_variables(model, formula):
         quantity = model.quantity(variable)
         if quantity.counts_loads:
-            raise mistake(step, f"the keys of a {quantity.name} load belong inside its .sum(...)")
+            raise step.mistake(f"the keys of a {quantity.name} load belong inside its .sum(...)")
         if allowed is None and quantity.kind != "index":
-            raise mistake(
-                step, f"{variable} is left free: give it a value, such as x[i] of an array"
+            raise step.mistake(
+                f"{variable} is left free: give it a value, such as x[i] of an array"
             )
         if allowed is not None and variable not in allowed:
             keyword = "over" if quantity.kind == "index" else "of"
-            raise mistake(
-                step,
+            raise step.mistake(
                 f"{variable} is left free: bind it, or declare the quantity {keyword}={variable}",
             )

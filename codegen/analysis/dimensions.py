@@ -9,11 +9,10 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
 from thrustline._base.dimensions import PURE, Dimension, dimension_of_unit
-from thrustline._base.errors import DerivationError
-from thrustline.vocabulary._model import REFERENCES, Model
-from thrustline.vocabulary._steps import Complementarity, Definition, FixedPoint, Root, Step
-
-from .formulas import formulas_of, mistake
+from thrustline.vocabulary._formulas import REFERENCES
+from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._printable import facts_of
+from thrustline.vocabulary._steps import Definition, Step
 
 
 class DimensionMismatch(Exception):
@@ -27,34 +26,23 @@ class DimensionMismatch(Exception):
 
 
 def check_dimensions(model: Model) -> None:
-    for step in model.steps:
+    for step in (*model.steps, *model.balances):
         try:
             check_step(model, step)
         except DimensionMismatch as error:
-            raise mistake(step, f"wrong dimensions: {error}") from None
-    for balance in model.balances:
-        try:
-            dimension_of(model, balance.equation)
-        except DimensionMismatch as error:
-            raise DerivationError(f"{balance.origin}: wrong dimensions: {error}") from None
+            raise step.mistake(f"wrong dimensions: {error}") from None
 
 
 def check_step(model: Model, step: Step) -> None:
     """Raise `DimensionMismatch` at the first term of a step that does not fit."""
-    pairs: list[tuple[sp.Expr, Iterable[sp.Expr]]] = []
-    if isinstance(step, Definition) and not step.stated.is_number:  # a constant has any unit
-        pairs = [(model.quantities[step.name].reference, (step.stated, step.expr))]
-    elif isinstance(step, FixedPoint):
-        pairs = list(zip(step.unknowns, zip(step.starts, step.updates, strict=True), strict=True))
-    elif isinstance(step, Root):
-        pairs = [(step.unknowns[0], step.between)]
-    elif isinstance(step, Complementarity):
-        pairs = list(zip(step.unknowns, step.bounds, strict=True))
-    for target, formulas in pairs:
-        for formula in formulas:
-            require(model, formula, dimension_of_unit(model.quantity(target).unit))
-    for formula, _ in formulas_of(model, step):
-        dimension_of(model, formula)
+    slots = list(step.slots())
+    if isinstance(step, Definition):
+        slots.insert(0, slots[0]._replace(formula=step.stated))
+    for formula, _, like in slots:
+        if like is None:
+            dimension_of(model, formula)
+        else:
+            require(model, formula, dimension_of_unit(model.quantity(like).unit))
 
 
 def require(model: Model, expr: sp.Basic, wanted: Dimension) -> None:
@@ -94,15 +82,15 @@ def dimension_of(model: Model, expr: sp.Basic) -> Dimension | None:
         for _, condition in expr.args:
             dimension_of(model, condition)
         return _common(model, [value for value, _ in expr.args])
-    if isinstance(expr, sp.Add | sp.Max | sp.Min | sp.Abs | sp.Mod):
+    if isinstance(expr, sp.Add) or facts_of(expr).keeps_unit:
         return _common(model, expr.args)
-    if isinstance(expr, Relational | sp.atan2 | sp.KroneckerDelta):
+    if isinstance(expr, Relational) or facts_of(expr).takes == "alike":
         _common(model, [term for side in expr.args for term in sp.Add.make_args(side)])
         return PURE
     if isinstance(expr, ExprWithLimits | sp.Derivative | sp.Subs):
         return _calculus(model, expr)
     for argument in expr.args:
-        if isinstance(expr, sp.sign | sp.Heaviside | BooleanFunction):
+        if isinstance(expr, BooleanFunction) or facts_of(expr).takes == "any":
             dimension_of(model, argument)
         else:
             require(model, argument, PURE)

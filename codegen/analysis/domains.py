@@ -3,8 +3,9 @@
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
-from thrustline.vocabulary._model import REFERENCES, Model
-from thrustline.vocabulary._steps import symbol_of
+from thrustline.vocabulary._formulas import REFERENCES, symbol_of
+from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._printable import facts_of
 
 
 def may_be_undefined(model: Model, expr: sp.Basic, seen: set[str] | None = None) -> bool:
@@ -33,7 +34,7 @@ def _is_partial(expr: sp.Basic) -> bool:
         return bool(expr.args[-1].cond != sp.true)
     if isinstance(expr, sp.Indexed):
         return not all(index.is_integer for index in expr.indices)
-    return isinstance(expr, sp.Integral | sp.asin | sp.acos | sp.acosh | sp.atanh)
+    return isinstance(expr, sp.Integral) or facts_of(expr).partial or bool(facts_of(expr).domain)
 
 
 def is_whole(model: Model, expr: sp.Basic) -> bool:

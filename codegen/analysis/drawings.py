@@ -9,13 +9,13 @@ import sympy as sp
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.text import suggest
 from thrustline.vocabulary._drawing import Element, Figure, SupportKind, Weight
-from thrustline.vocabulary._model import Model, symbols_in
+from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._origin import Origin
 from thrustline.vocabulary._steps import Step
 
 from .checks import check_formula, free_variables
 from .dimensions import DimensionMismatch, dimension_of, require
-from .formulas import mistake
 
 _STYLES = {"line": get_args(Weight), "bars": get_args(Weight), "support": get_args(SupportKind)}
 
@@ -27,7 +27,7 @@ def check_drawings(model: Model, *, dimensions: bool) -> None:
             pass
     for figure in model.figures:
         _check_figure(model, figure, dimensions)
-    for element in model.sketch._elements:
+    for element in model.sketch.elements:
         _check_element(model, element, dimensions)
 
 
@@ -36,7 +36,7 @@ def _check_figure(model: Model, figure: Figure, dimensions: bool) -> None:
     formulas = [figure.x, *curves, *map(sp.S, (figure.marks or ())[1:])]
     with _checking(model, figure.title, figure.origin, formulas) as step:
         if len(free_variables(model, sp.Tuple(*formulas))) != 1:
-            raise mistake(step, "x and the curves must run over one index, as x[i] and M[i] do")
+            raise step.mistake("x and the curves must run over one index, as x[i] and M[i] do")
         if dimensions:
             units = [dimension_of(model, formula) for formula in formulas][1 : len(curves) + 1]
             for unit in [unit for unit in units if unit is not None][:1]:
@@ -51,7 +51,7 @@ def _check_element(model: Model, element: Element, dimensions: bool) -> None:
     with _checking(model, f"sketch.{element.kind}", element.origin, formulas) as step:
         styles = _STYLES.get(element.kind, [element.style])
         if element.style not in styles:
-            raise mistake(step, f"{element.style!r} is no choice. {suggest(element.style, styles)}")
+            raise step.mistake(f"{element.style!r} is no choice. {suggest(element.style, styles)}")
         if dimensions:
             for place in places:
                 if not place.is_number:
@@ -66,8 +66,8 @@ def _checking(model: Model, name: str, origin: Origin, formulas: list[sp.Basic])
     solved = {symbol for other in model.steps for symbol in other.gives}
     for symbol in sorted(symbols_in(*formulas) - solved):
         if model.quantities[symbol].kind == "unknown":
-            raise mistake(step, f"it needs {symbol}, but no step solves for that")
+            raise step.mistake(f"it needs {symbol}, but no step solves for that")
     try:
         yield step
     except DimensionMismatch as error:
-        raise mistake(step, f"wrong dimensions: {error}") from None
+        raise step.mistake(f"wrong dimensions: {error}") from None

@@ -1,5 +1,7 @@
 """Evaluate a model's SymPy steps directly, in high precision, with no generated code."""
 
+import copy
+import math
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from contextlib import suppress
@@ -15,22 +17,25 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import ITE, BooleanAtom
 
 from thrustline.codegen.backends.numpy.kernels.rounding import _equal
+from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._functions import Maximum, Minimum
-from thrustline.vocabulary._model import Model, Quantity, peel, symbols_in
-from thrustline.vocabulary._steps import Critical, Definition, Loop, Step
+from thrustline.vocabulary._model import Model, Quantity
+from thrustline.vocabulary._printable import facts_of
+from thrustline.vocabulary._steps import Definition, Linear, Loop, Step
 
 from . import exact_solvers
 from .breaks import breaks_of
 from .checks import free_variables
-from .formulas import formulas_of
-from .linear import linear_form
 from .rounding import COMPARISONS, domain_of, size_of_terms
 
 Number = Any  # an mpmath number, or a Python integer for indices and counts
 At = Mapping[sp.Symbol, Number]
+Memory = dict[str, dict[tuple[Number, ...], Number]]  # by symbol, then by indices or arguments
 _Compiled = Callable[["Evaluator", At], Number]
 
-STEPPED = (Relational, sp.floor, sp.ceiling, sp.Mod, sp.sign, sp.Heaviside, sp.KroneckerDelta)
+
+def is_stepped(expr: sp.Basic) -> bool:
+    return isinstance(expr, Relational) or facts_of(expr).stepped
 
 
 def _snapped(value: Number, mark: Number, size: Number = None) -> Number:
@@ -39,12 +44,6 @@ def _snapped(value: Number, mark: Number, size: Number = None) -> Number:
 
 def _snapped_whole(value: Number, size: Number = None) -> Number:
     return _snapped(value, round(float(value)), size) if abs(value) < 2**52 else value
-
-
-def _uses(model: Model, step: Step) -> set[str]:
-    if isinstance(step, Critical):  # its unknowns and its parameter are only placeholders
-        return symbols_in(*linear_form(model, step).formulas()) - {step.parameter.name}
-    return symbols_in(*(formula for formula, _ in formulas_of(model, step)))
 
 
 def _connect(deciding: bool, parts: list[_Compiled], evaluator: "Evaluator", at: At) -> bool:
@@ -61,12 +60,19 @@ def _connect(deciding: bool, parts: list[_Compiled], evaluator: "Evaluator", at:
     return not deciding
 
 
+class _Floats(mpmath.FPContext):
+    _mp = mpmath.mp
+    acosh, asinh, atanh = map(staticmethod, (math.acosh, math.asinh, math.atanh))
+    isfinite = staticmethod(math.isfinite)
+
+
 class Evaluator:
     """Works out quantities on demand and remembers them.
 
     `inputs` and `loads` are SI, as for a generated module with one design. `known` gives values by
     symbol that are taken as they are: a number, nested sequences for an array, or a callable for
     a function. Undefined arithmetic raises `ArithmeticError`, and a missing value `LookupError`.
+    Without `digits` it works in the machine's own floats.
     """
 
     def __init__(
@@ -76,18 +82,19 @@ class Evaluator:
         loads: Sequence[Mapping[str, Any]] = (),
         *,
         known: Mapping[str, Any] | None = None,
-        digits: int = 25,
+        digits: int | None = 25,
     ) -> None:
         self.model, self._inputs, self._loads = model, inputs, loads
-        self.mp = mpmath.mp.clone()
-        self.mp.dps = digits
+        self.mp = _Floats() if digits is None else mpmath.mp.clone()
+        if digits:
+            self.mp.dps = digits
         self._known = dict(known or {})
-        self._memory: dict[str, dict[tuple[Number, ...], Number]] = {}
+        self._memory: Memory = {}
         self._compiled: dict[sp.Basic, _Compiled] = {}
         self._sizes: dict[tuple[sp.Expr, ...], _Compiled] = {}
         self._checks = {result.symbol for result in model.results.values() if result.check}
         self._givers: dict[str, Step] = {s: step for step in model.steps for s in step.gives}
-        self._uses = {symbol: _uses(model, step) for symbol, step in self._givers.items()}
+        self._graph = model.graph()
 
     def __call__(self, expr: Any, at: At | None = None) -> Number:
         """The value of a formula or condition, with its free indices and coordinates `at` these."""
@@ -114,20 +121,17 @@ class Evaluator:
 
     def assuming(self, known: Mapping[str, Any]) -> "Evaluator":
         """An evaluator with these further values, which shares what does not depend on them."""
-        other = object.__new__(Evaluator)
-        other.__dict__.update(self.__dict__)
-        other._known = self._known | dict(known)
-        affected = set(known)
-        while (
-            more := {s for s, uses in self._uses.items() if uses & affected}
-            - affected
-            - set(self._known)
-        ):
-            affected |= more
-        other._memory = {
+        affected = self._graph.ahead(known, given=self._known)
+        memory = {
             symbol: {} if symbol in affected else self._memory.setdefault(symbol, {})
             for symbol in self.model.quantities
         }
+        return self.remembering(self._known | dict(known), memory)
+
+    def remembering(self, known: Mapping[str, Any], memory: Memory) -> "Evaluator":
+        """An evaluator with only these known values, which files what it works out in `memory`."""
+        other = copy.copy(self)
+        other._known, other._memory = dict(known), memory
         return other
 
     def value(self, symbol: str, arguments: tuple[Number, ...] = ()) -> Number:
@@ -153,21 +157,17 @@ class Evaluator:
         if quantity.kind == "load":
             return self._load(quantity, arguments)
         step = self._givers.get(quantity.symbol)
-        if step is None:
-            raise LookupError(f"{quantity.symbol} has no value")
         if isinstance(step, Definition):
             return self(step.expr, dict(zip(quantity.over or quantity.of, arguments, strict=True)))
+        if not isinstance(step, Linear | Loop):
+            raise LookupError(f"{quantity.symbol} has no value")
         for symbol, values in exact_solvers.solve(self._inside_loops(step), step).items():
             self._memory.setdefault(symbol, {}).update(values)
         return self._memory[quantity.symbol][arguments]
 
     def _inside_loops(self, step: Step) -> "Evaluator":
         """Settle the loops around a step first, as they must not see its trial values."""
-        behind, steps = set(step.gives), self.model.steps
-        while (
-            more := {u for s in behind - set(self._known) for u in self._uses.get(s, ())} - behind
-        ):
-            behind |= more
+        behind, steps = self._graph.behind(step.gives, given=self._known), self.model.steps
         outer = {
             symbol: lambda *at, symbol=symbol: self.value(symbol, at)
             for loop in steps[steps.index(step) + 1 if isinstance(step, Loop) else 0 :]
@@ -244,7 +244,7 @@ class Evaluator:
         """The arguments whose rounding could take a function over a step, or out of its domain."""
         if isinstance(expr, Relational | sp.KroneckerDelta):
             return expr.args[:2]
-        return expr.args[:1] if isinstance(expr, STEPPED) or domain_of(self.model, expr) else ()
+        return expr.args[:1] if is_stepped(expr) or domain_of(self.model, expr) else ()
 
     def _size(self, *exprs: sp.Expr) -> _Compiled:
         """The size of their terms. It is None if what lies behind a known value is not given."""

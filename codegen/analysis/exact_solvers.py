@@ -3,53 +3,56 @@
 Coefficients come from evaluating the stated equations, not from the generator's reading of them.
 """
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
 
+import mpmath
 import sympy as sp
 
+from thrustline.vocabulary._formulas import index_of, symbol_of
+from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import (
+    Balance,
     Complementarity,
+    Condition,
     Critical,
+    Definition,
     FixedPoint,
     Linear,
     Loop,
     Root,
+    Statement,
     Step,
-    symbol_of,
+    System,
+    for_each_kind,
 )
-
-from .formulas import index_of
-
-if TYPE_CHECKING:
-    from .evaluate import Evaluator
 
 Values = dict[str, dict[tuple[int, ...], Any]]
 _MOST_PASSES = 300
 
 
-def solve(evaluator: "Evaluator", step: Step) -> Values:
+class Evaluating(Protocol):
+    """What these solvers need of an evaluator."""
+
+    model: Model
+    mp: mpmath.MPContext
+
+    def __call__(self, expr: sp.Basic, at: Mapping[sp.Symbol, int]) -> mpmath.mpf: ...
+    def range_of(self, index: sp.Symbol) -> range: ...
+    def assuming(self, known: Mapping[str, object]) -> "Evaluating": ...
+
+
+def solve(evaluator: Evaluating, step: Linear | Loop) -> Values:
     """The values of what a step gives, by symbol and index."""
-    assert isinstance(step, Linear | Loop)
-    entries = _Entries(evaluator, step.unknowns)
-    if isinstance(step, Critical):
-        return {step.name: {(): _critical(entries, step)}}
-    if isinstance(step, FixedPoint):
-        return entries.values(_fixed_point(entries, step))
-    if isinstance(step, Root):
-        return entries.values(
-            [_root(entries, step, number) for number in range(len(entries.places))]
-        )
-    assert isinstance(step, Linear)
-    matrix, right = _matrix(entries, step, {})
-    if isinstance(step, Complementarity):
-        return entries.values(_bounded(entries, step, matrix, right))
-    return entries.values(_eliminate(matrix, right))
+    solver = _SOLVERS[type(step)]
+    assert solver is not None
+    return solver(_Entries(evaluator, step.unknowns), step)
 
 
 class _Entries:
     """The entries of all unknowns as one vector, without those that are held at zero."""
 
-    def __init__(self, evaluator: "Evaluator", unknowns: tuple[sp.Expr, ...]) -> None:
+    def __init__(self, evaluator: Evaluating, unknowns: tuple[sp.Expr, ...]) -> None:
         self.evaluator, self.mp, self.unknowns = evaluator, evaluator.mp, unknowns
         self.places: list[tuple[int, dict[sp.Symbol, int]]] = []
         self._zeros: Values = {}
@@ -202,3 +205,15 @@ def _root(entries: _Entries, step: Root, number: int) -> Any:
     if min(abs(at_a), abs(at_b)) > wide / 1000:  # about a root, the values shrink with the bracket
         raise ArithmeticError(f"{step.name}: a pole or a jump at {mp.nstr(a, 6)} is no root")
     return a
+
+
+_SOLVERS: Mapping[type[Step], Callable[..., Values] | None] = for_each_kind(
+    {
+        System: lambda e, step: e.values(_eliminate(*_matrix(e, step, {}))),
+        Complementarity: lambda e, step: e.values(_bounded(e, step, *_matrix(e, step, {}))),
+        Critical: lambda e, step: {step.name: {(): _critical(e, step)}},
+        FixedPoint: lambda e, step: e.values(_fixed_point(e, step)),
+        Root: lambda e, step: e.values([_root(e, step, k) for k in range(len(e.places))]),
+        **dict.fromkeys((Definition, Statement, Balance, Condition)),  # these solve for nothing
+    }
+)

@@ -5,11 +5,11 @@ from weakref import WeakKeyDictionary
 
 import sympy as sp
 
-from thrustline.vocabulary._model import Model, peel, substitute, symbols_in, twin
-from thrustline.vocabulary._steps import Critical, Linear, symbol_of
+from thrustline.vocabulary._formulas import index_of, peel, substitute, symbol_of, symbols_in, twin
+from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._steps import Critical, Linear
 
 from .checks import free_variables
-from .formulas import index_of, mistake
 from .ordering import is_negated
 from .ranges import never_negative
 
@@ -82,7 +82,7 @@ class _Reader:
             equations.append(Equation(kept, sp.S.Zero if isinstance(step, Critical) else -rest))
         used = {symbol_of(key) for equation in equations for key in equation.terms}
         for symbol in sorted(self.symbols - used):
-            raise mistake(step, f"no equation holds {symbol}")
+            raise step.mistake(f"no equation holds {symbol}")
         return LinearForm(step.unknowns, self.columns, tuple(equations), self.banded(equations))
 
     def banded(self, equations: list[Equation]) -> bool:
@@ -117,7 +117,7 @@ class _Reader:
             if not self.holds_unknown(limits):
                 pairs = self.terms(term).items()
                 return _merged([self.summed(expr, key, value, limits) for key, value in pairs])
-        raise mistake(self.step, f"{expr} is not linear in the unknowns; use t.iterate or t.root")
+        raise self.step.mistake(f"{expr} is not linear in the unknowns; use t.iterate or t.root")
 
     def summed(
         self, whole: sp.Expr, key: sp.Expr, value: sp.Expr, limits: sp.Tuple
@@ -127,7 +127,7 @@ class _Reader:
             return key, whole.func(value, limits) if value != 0 else value
         shift = key.indices[0] - variable
         if isinstance(whole, sp.Integral) or shift.has(variable):
-            raise mistake(self.step, f"in a sum, {key} must be at the sum's index plus a constant")
+            raise self.step.mistake(f"in a sum, {key} must be at the sum's index plus a constant")
         column = self.columns[symbol_of(key)]
         low, high = self.model.limits_of(column)
         inside = [

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from thrustline.vocabulary._model import REFERENCES
-from thrustline.vocabulary._steps import symbol_of
+from thrustline.vocabulary._formulas import REFERENCES, symbol_of
 
 Written = tuple[str, ...]
 

@@ -2,7 +2,8 @@
 
 import sympy as sp
 
-from thrustline.vocabulary._model import Model, references_in
+from thrustline.vocabulary._formulas import references_in
+from thrustline.vocabulary._model import Model
 
 
 def never_negative(model: Model, expr: sp.Expr) -> bool:

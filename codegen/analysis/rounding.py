@@ -18,12 +18,13 @@ from thrustline.codegen.backends.numpy.kernels.rounding import (
     _equal,
     _unequal,
 )
+from thrustline.vocabulary._formulas import REFERENCES, index_of, substitute, symbol_of
 from thrustline.vocabulary._functions import Extreme, Maximum
-from thrustline.vocabulary._model import REFERENCES, Balance, Model, substitute
-from thrustline.vocabulary._steps import FixedPoint, Root, System, symbol_of
+from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._printable import facts_of
+from thrustline.vocabulary._steps import Balance, FixedPoint, Root, System
 
 from .domains import is_whole
-from .formulas import index_of
 from .linear import linear_form
 
 COMPARISONS = {
@@ -32,7 +33,6 @@ COMPARISONS = {
 }
 _DEEPEST = 8  # definitions within definitions
 _MOST_PARTS, _MOST_PARTS_OF_BALANCE = 40, 150
-_DOMAINS = {sp.asin: (-1, 1), sp.acos: (-1, 1), sp.acosh: (1, math.inf)}
 
 
 def size_of_terms(model: Model, *exprs: sp.Expr) -> sp.Expr | None:
@@ -56,7 +56,7 @@ def domain_of(model: Model, expr: sp.Basic) -> tuple[float, float] | None:
     if isinstance(expr, sp.Pow):
         rooted = not (expr.exp.is_integer or expr.base.is_nonnegative)
         return (0, math.inf) if rooted and size_of_terms(model, expr.base) is not None else None
-    return _DOMAINS.get(expr.func)
+    return facts_of(expr).domain
 
 
 def sizes_of_balance(model: Model, balance: Balance) -> list[sp.Expr]:
@@ -168,7 +168,7 @@ class _Sizes:
             if reference not in self._bodies:
                 self._bodies[reference] = model.body(reference)
             return self._cancelling(self._bodies[reference], depth)
-        step = next((s for s in model.steps if symbol in s.gives), None) if self._unknowns else None
+        step = model.giver(symbol) if self._unknowns else None
         if not isinstance(step, System | FixedPoint | Root):
             return None
         # A solver spreads its rounding over all that it solves for.

@@ -6,10 +6,9 @@ import mpmath
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
-from thrustline.vocabulary._model import Model, references_in
+from thrustline.vocabulary._formulas import references_in
+from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Definition
-
-from .formulas import mistake
 
 _POINTS = 6
 _DIGITS = 40
@@ -25,14 +24,14 @@ def check_stable_form(model: Model, step: Definition) -> None:
         # Only a difference counts here, since quadrature cannot do every integral.
         if _compare(model.expand(pair, set(symbols)), attempts=2) is not None:
             return
-        raise mistake(step, "the stable form does not equal the formula")
+        raise step.mistake("the stable form does not equal the formula")
     for opened in range(symbols.index(step.name), -1, -1):
         wider = model.expand(pair, set(symbols[opened:]))
         if wider != pair or symbols[opened] == step.name:
             pair = wider
             if (_compare(pair, attempts=4 * _POINTS) or 0) >= _POINTS / 2:
                 return
-    raise mistake(step, "the stable form does not equal the formula")
+    raise step.mistake("the stable form does not equal the formula")
 
 
 def _compare(pair: sp.Tuple, attempts: int) -> int | None:

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from thrustline._base.errors import DerivationError
-from thrustline.codegen.analysis.formulas import formulas_of
 from thrustline.codegen.analysis.linear import linear_form
-from thrustline.vocabulary._model import Balance, Model, Quantity, symbols_in
+from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import (
+    Balance,
     Complementarity,
     Condition,
     Critical,
@@ -161,7 +162,7 @@ def _task(model: Model, step: Step) -> Task:
         if isinstance(step, Complementarity):
             formulas += [bound for pair in step.bounds for bound in pair]
     else:
-        formulas = [formula for formula, _ in formulas_of(model, step)]
+        formulas = list(step.formulas)
     needs = symbols_in(*formulas)
     needs |= {index.name for symbol in step.gives for index in model.quantities[symbol].over}
     if isinstance(step, Critical):

@@ -22,8 +22,8 @@ from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.display import Display
 from thrustline.codegen.document.symbols import GREEK, symbol
 from thrustline.codegen.lower.schedule import Plan, optional_inputs
-from thrustline.vocabulary._model import REFERENCES, Model, Quantity, symbols_in
-from thrustline.vocabulary._steps import symbol_of
+from thrustline.vocabulary._formulas import REFERENCES, symbol_of, symbols_in
+from thrustline.vocabulary._model import Model, Quantity
 
 from .formulas.noise import Noise
 from .formulas.notation import Notation

@@ -11,7 +11,8 @@ from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.document.blocks import Block
 from thrustline.codegen.document.digits import rounded
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._model import Quantity, references_in
+from thrustline.vocabulary._formulas import references_in
+from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Definition, Step
 
 from .design import Design

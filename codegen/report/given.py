@@ -8,7 +8,6 @@ import numpy as np
 import sympy as sp
 
 from thrustline._base.spec import spell
-from thrustline.codegen.analysis.formulas import formulas_of
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
@@ -161,7 +160,7 @@ def notation(design: Design, calculation: Calculation) -> Iterator[d.Block]:
         ]
     names = sorted(entries, key=lambda name: (m.plain(name).lower(), m.plain(name)))
     rows = [[name, *entries[name]] for name in names]
-    formulas = [design.printed_form(f) for s in calculation.steps for f, _ in formulas_of(model, s)]
+    formulas = [design.printed_form(f) for s in calculation.steps for f in s.formulas]
     used = {part for formula in formulas for part in formula.atoms(sp.Function)}
     for key, (name, meaning) in _FUNCTIONS.items():
         if any(type(part).__name__ == key for part in used):

@@ -19,7 +19,8 @@ from thrustline.codegen.document.blocks import Block, Text
 from thrustline.codegen.document.digits import rounded
 from thrustline.codegen.document.maths import Math
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._model import Model, peel
+from thrustline.vocabulary._formulas import peel
+from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Definition
 
 from .design import Design

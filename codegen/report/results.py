@@ -13,7 +13,7 @@ from thrustline.codegen.backends.numpy.steps import misfit_variable
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._model import Balance
+from thrustline.vocabulary._steps import Balance
 
 from .design import Design
 from .formulas.noise import spread

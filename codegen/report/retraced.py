@@ -11,8 +11,9 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
+from thrustline.vocabulary._formulas import REFERENCES
 from thrustline.vocabulary._functions import Maximum, Minimum
-from thrustline.vocabulary._model import REFERENCES, Quantity
+from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Linear
 
 from .design import Design

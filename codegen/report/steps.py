@@ -9,13 +9,13 @@ from itertools import groupby
 import numpy as np
 import sympy as sp
 
-from thrustline.codegen.analysis.formulas import formulas_of
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.measure import is_tall, text_width
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import cited
-from thrustline.vocabulary._model import Model, Quantity, symbols_in
+from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Condition, Definition, Linear, Loop, Statement, Step
 
 from .conditions import purpose, verdict
@@ -115,9 +115,7 @@ class Calculation:
         formulas = [
             b.equation for b in model.balances if not symbols_in(b.equation) & design.lacking
         ]
-        formulas += [
-            f for s in ran if not isinstance(s, Definition) for f, _ in formulas_of(model, s)
-        ]
+        formulas += [f for s in ran if not isinstance(s, Definition) for f in s.formulas]
         formulas += [curve for figure in model.figures for curve in figure.curves.values()]
         needed |= symbols_in(*map(design.printed_form, formulas))
         for step in reversed(model.definitions.values()):
@@ -137,7 +135,7 @@ class Calculation:
 
     def _sentence(self, step: Step) -> d.Text:
         text: list[d.Text] = [sentence_of(self.model, step)]
-        used = symbols_in(*(formula for formula, _ in formulas_of(self.model, step)))
+        used = symbols_in(*step.formulas)
         later = [
             name
             for name, giver in self.givers.items()

@@ -16,7 +16,8 @@ from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._steps import Complementarity, Critical, Linear, symbol_of
+from thrustline.vocabulary._formulas import symbol_of
+from thrustline.vocabulary._steps import Complementarity, Critical, Linear
 
 from .design import Design
 from .formulas.notation import negated, summed

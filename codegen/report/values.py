@@ -15,12 +15,13 @@ from sympy.core.relational import Relational
 
 from thrustline.codegen.analysis.breaks import Break, breaks_of
 from thrustline.codegen.analysis.checks import free_variables
-from thrustline.codegen.analysis.evaluate import STEPPED, At, Evaluator, Number
+from thrustline.codegen.analysis.evaluate import At, Evaluator, Number, is_stepped
 from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.codegen.backends.numpy.kernels.rounding import _snapped_whole
 from thrustline.codegen.backends.numpy.names import Names
+from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._functions import Maximum, Minimum
-from thrustline.vocabulary._model import Model, Quantity, peel
+from thrustline.vocabulary._model import Model, Quantity
 
 # What a formula raises where it has no value: at a pole, or without an optional input.
 NO_VALUE = (ArithmeticError, LookupError)
@@ -76,7 +77,7 @@ class Values(Evaluator):
         return twin
 
     def _build(self, expr: sp.Basic) -> Callable[[Any, At], Number]:
-        if isinstance(expr, STEPPED) and self.as_solved is not self:
+        if is_stepped(expr) and self.as_solved is not self:
             return lambda _, at: self.as_solved(expr, at)
         return super()._build(expr)
 
@@ -216,7 +217,7 @@ class Values(Evaluator):
             return self._or_nan(self, expr, at)
         if expr == variable:
             return x
-        if isinstance(expr, STEPPED) and self.as_solved is not self:
+        if is_stepped(expr) and self.as_solved is not self:
             return self.as_solved._over(expr, variable, x, at)
         if rounded := self._rounded_in(expr):
             size = size_of_terms(self.model, *rounded)

@@ -16,9 +16,9 @@ from thrustline.codegen.analysis.dimensions import (
     dimension_of,
     require,
 )
-from thrustline.codegen.analysis.formulas import formulas_of
-from thrustline.vocabulary._model import Balance, Model, symbols_in
-from thrustline.vocabulary._steps import Definition, Step
+from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._steps import Balance, Definition, Step
 
 from .findings import Erratum, Finding
 from .session import Session
@@ -29,9 +29,9 @@ def audit_steps(session: Session, source: Source) -> list[Finding]:
     findings: dict[object, Finding] = {}
     for model in _variants(session, source):
         assumptions = {n: a.value for n, a in model.assumptions.items() if a.value != a.choices[0]}
-        steps: list[Step | Balance] = [*model.steps, *model.balances]
+        steps: list[Step] = [*model.steps, *model.balances]
         for step in steps:
-            formulas = _formulas(model, step)
+            formulas = tuple(step.formulas)
             units = [model.quantities[s].unit for s in sorted(symbols_in(*formulas))]
             key = (step.name, formulas, tuple(units), _unit(model, step))
             if key not in findings:
@@ -101,18 +101,12 @@ def _chosen(model: Model) -> dict[str, Choice]:
     return {name: assumption.value for name, assumption in model.assumptions.items()}
 
 
-def _formulas(model: Model, step: Step | Balance) -> tuple[sp.Basic, ...]:
-    if isinstance(step, Balance):
-        return (step.equation,)
-    return tuple(formula for formula, _ in formulas_of(model, step))
-
-
-def _unit(model: Model, step: Step | Balance) -> str:
+def _unit(model: Model, step: Step) -> str:
     return model.quantities[step.name].unit if isinstance(step, Definition) else "consistent"
 
 
 def _step_finding(
-    theory: str, model: Model, step: Step | Balance, name: str, assumptions: dict[str, Choice]
+    theory: str, model: Model, step: Step, name: str, assumptions: dict[str, Choice]
 ) -> Finding:
     unit = _unit(model, step)
     finding = Finding(

@@ -11,9 +11,8 @@ import sympy as sp
 from thrustline._base.sources import locate
 from thrustline._studies.compare.equations import as_text
 from thrustline.codegen.report.formulas.notation import typeset
-from thrustline.vocabulary._model import REFERENCES
+from thrustline.vocabulary._formulas import REFERENCES, symbol_of
 from thrustline.vocabulary._sight import seeing_through
-from thrustline.vocabulary._steps import symbol_of
 
 from . import cells
 from .dimensions import printed_dimensions

@@ -13,9 +13,10 @@ from thrustline._base.text import suggest
 from thrustline._solvers import Solver, solver_for
 from thrustline.codegen.analysis.linear import linear_form
 from thrustline.vocabulary._calculus import held, released, shows_as_written, worked_out
-from thrustline.vocabulary._model import Model, Quantity, symbols_in
+from thrustline.vocabulary._formulas import symbol_of, symbols_in
+from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._origin import Origin
-from thrustline.vocabulary._steps import Definition, Linear, Statement, System, symbol_of
+from thrustline.vocabulary._steps import Definition, Linear, Statement, System
 
 from .balances import enter_failed_balances
 from .examples import example_inputs
@@ -123,6 +124,7 @@ class Notation:
         handle = self._declare(symbol, "defined", unit, None, over, of)
         self._session.definitions[symbol] = Definition(
             name=symbol, says="", source="", section="", origin=_NOWHERE,
+            reference=self._session.notation[symbol].reference,
             stated=expr, derived=expr, expr=expr,
         )  # fmt: skip
         return handle

@@ -14,8 +14,8 @@ from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.spec import FieldSpec, InputSpec
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.evaluate import At, Evaluator, Number
-from thrustline.codegen.analysis.formulas import formulas_of
-from thrustline.vocabulary._model import Model, Quantity, symbols_in
+from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._model import Model, Quantity
 
 from .examples import example_of
 from .memory import Memory
@@ -54,18 +54,10 @@ class Setting:
     def behind(self, *exprs: sp.Basic, through_systems: bool = True) -> list[Quantity]:
         """The quantities that these formulas rest on, in declared order."""
         model = self.model
-        givers = {symbol: step for step in model.steps for symbol in step.gives}
-        givers = (givers if through_systems else {}) | model.definitions
-        found = list(symbols_in(*exprs))
-        for symbol in found:  # grows as uses are found
-            if symbol in self.where:
-                used = formulas_in(self.where[symbol])
-            elif symbol in givers:
-                used = [formula for formula, _ in formulas_of(model, givers[symbol])]
-            else:
-                load = model.quantities[symbol].kind == "load"
-                used = formulas_in(self.loads) if load else []
-            found += set().union(*map(_symbols, used)).difference(found)
+        loaded = symbols_in(*formulas_in(self.loads))
+        given = {s: loaded for s, quantity in model.quantities.items() if quantity.kind == "load"}
+        given |= {s: set().union(*map(_symbols, formulas_in(x))) for s, x in self.where.items()}
+        found = model.graph(solved=through_systems).replacing(given).behind(symbols_in(*exprs))
         return [quantity for symbol, quantity in model.quantities.items() if symbol in found]
 
     def integrates(self, *exprs: sp.Basic) -> bool:

@@ -10,8 +10,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline.codegen.analysis.running.deadline import Overdue, deadline
-from thrustline.vocabulary._model import references_in, substitute, symbols_in
-from thrustline.vocabulary._steps import symbol_of
+from thrustline.vocabulary._formulas import references_in, substitute, symbol_of, symbols_in
 
 from .samples import Setting
 

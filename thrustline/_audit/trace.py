@@ -12,7 +12,8 @@ from thrustline._base.text import suggest
 from thrustline._solvers import solver_for
 from thrustline._studies.compare.equations import Shown, place_of, shown, steps_behind
 from thrustline.codegen.backends.numpy.names import Names
-from thrustline.vocabulary._model import Model, symbols_in
+from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Statement, Step
 
 

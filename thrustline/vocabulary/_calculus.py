@@ -1,13 +1,15 @@
 """Calculus through definitions: putting in the formulas that hide a variable from SymPy."""
 
 from collections.abc import Collection, Iterator
+from itertools import product
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
-from ._model import Model, peel, references_in, substitute, symbols_in, twin
-from ._steps import Definition, Step, System, symbol_of
+from ._formulas import peel, references_in, substitute, symbol_of, symbols_in, twin
+from ._model import Model
+from ._steps import Step, System
 
 _HELD = " (held)"
 _MOST_UNKNOWNS = 6  # beyond this, Cramer's rule gives formulas that nobody wants
@@ -27,20 +29,15 @@ def hiding(model: Model, variables: Collection[str], *, solved: bool = True) -> 
 
     Unknowns that are `solved` for count too, unless one of the variables is worked out from them.
     """
-    kinds = {symbol: quantity.kind for symbol, quantity in model.quantities.items()}
     # A formula holds indices and coordinates only as its own arguments.
-    found = {v for v in variables if kinds.get(v, "index") not in ("index", "coordinate")}
-    steps: list[Step] = [*model.definitions.values()] if found else []
-    if found and solved:
-        before = set(found)
-        while more := {s for x in model.steps if before & {*x.gives} for s in x.mentions} - before:
-            before |= more
-        steps += [
-            x for x in model.steps if not isinstance(x, Definition) and before.isdisjoint(x.gives)
-        ]
-    while more := {s for step in steps if step.mentions & found for s in step.gives} - found:
-        found |= more
-    return found - set(variables)
+    bound = {s for s, q in model.quantities.items() if q.kind in ("index", "coordinate")}
+    start = (set(variables) & model.quantities.keys()) - bound
+    if not start:
+        return start
+    graph = model.graph(solved=solved)
+    fixed = {s for s, q in model.quantities.items() if q.kind not in ("defined", "unknown")}
+    fixed |= graph.behind(start) - model.definitions.keys()
+    return graph.ahead(start, given=fixed) - set(variables)
 
 
 def opened(
@@ -48,8 +45,14 @@ def opened(
     expr: sp.Basic,
     hidden: Collection[str],
     arguments: Collection[sp.Basic] = (),
+    patterns: Collection[sp.Basic] = (),
 ) -> sp.Basic:
-    """`expr` with formulas in place of the `hidden` quantities, and of those at `arguments`."""
+    """`expr` with formulas in place of the `hidden` quantities, and of those at `arguments`.
+
+    The variables of `patterns` keep their names in sums and integrals, so that those still match.
+    """
+
+    kept = {variable for pattern in patterns for variable in pattern.free_symbols}
 
     def is_closed(part: sp.Expr) -> bool:
         applied = not part.is_Symbol and symbol_of(part) in model.definitions
@@ -60,7 +63,7 @@ def opened(
         closed = [part for part in references_in(expr) if is_closed(part)]
         if not closed:
             return expr
-        expr = expr.xreplace({part: _renamed(_formula(model, part)) for part in closed})
+        expr = expr.xreplace({part: _renamed(_formula(model, part), kept) for part in closed})
     raise Slip(f"{closed[0]} is worked out from itself")
 
 
@@ -90,6 +93,20 @@ def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp
         return done(part) if is_due(part) else part
 
     return visit(expr)
+
+
+def refuse_moving_jumps(model: Model, expr: sp.Basic, variables: set[str]) -> None:
+    """SymPy differentiates under an integral branch by branch, and loses what a jump adds."""
+    functions = {symbol for symbol in model.definitions if model.quantities[symbol].of}
+    for integral in expr.atoms(sp.Integral):
+        term = model.expand(integral.function, functions)
+        for test, along in product(term.atoms(sp.Rel), integral.variables):
+            moves = named_in(test) & variables - {along.name}
+            if moves and test.has(along) and _jumps(term, test, along):
+                raise Slip(
+                    f"an integrand jumps where {test} turns, which moves with {min(moves)}. End "
+                    "the integral at the jump, or define it with closed_form=True"
+                )
 
 
 def shows_as_written(model: Model, expr: sp.Basic, closed_form: bool) -> bool:
@@ -141,7 +158,8 @@ def _formula(model: Model, reference: sp.Expr) -> sp.Expr:
     symbol = symbol_of(reference)
     if symbol in model.definitions:
         return model.body(reference)
-    step = next(step for step in model.steps if symbol in step.gives)
+    step = model.giver(symbol)
+    assert step is not None
     solution = _solution(model, step)
     if solution is None:
         raise Slip(
@@ -168,12 +186,25 @@ def _solution(model: Model, step: Step) -> sp.Matrix | None:
     return matrix.adjugate(method="berkowitz") * right / matrix.det(method="berkowitz")
 
 
-def _renamed(expr: sp.Basic) -> sp.Basic:
+def _renamed(expr: sp.Basic, kept: set[sp.Symbol]) -> sp.Basic:
     """With twins for the variables of its sums and integrals, which then capture no new value."""
     if not expr.has(ExprWithLimits):
         return expr
     if not isinstance(expr, ExprWithLimits):
-        return expr.func(*map(_renamed, expr.args))
+        return expr.func(*(_renamed(part, kept) for part in expr.args))
     term, (variable, *ends) = peel(expr)
-    fresh = twin(variable, expr)
-    return expr.func(_renamed(substitute(term, {variable: fresh})), (fresh, *map(_renamed, ends)))
+    fresh = variable if variable in kept else twin(variable, expr)
+    term, *ends = (_renamed(x, kept) for x in (substitute(term, {variable: fresh}), *ends))
+    return expr.func(term, (fresh, *ends))
+
+
+def _jumps(term: sp.Expr, test: sp.Rel, along: sp.Symbol) -> bool:
+    """Whether `term` may change in value where `test` turns."""
+    gap = test.lhs - test.rhs
+    slope = gap.diff(along)
+    if slope == 0 or slope.has(along):
+        return True
+    opposite = test.negated.canonical
+    one, other = (term.xreplace({test: x, opposite: ~x}) for x in (sp.true, sp.false))
+    place = -gap.xreplace({along: 0}) / slope
+    return bool(sp.simplify(substitute(one - other, {along: place})) != 0)

@@ -17,11 +17,12 @@ from sympy.core.operations import AssocOp
 from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.logic.boolalg import Boolean
 
-from ._calculus import Slip, hiding, named_in, opened, worked_out
-from ._model import REFERENCES, Model, references_in
+from ._calculus import Slip, hiding, named_in, opened, refuse_moving_jumps, worked_out
+from ._formulas import REFERENCES, references_in
+from ._model import Model
 
 SPARED = re.compile(
-    r"__(?!new__|call__)\w+__|sympify|(real_)?root|collect|factor|has|atoms|count"
+    r"__(?!new__|call__)\w+__|sympify|(real_)?root|factor|has|atoms|count"
     r"|[A-Z]\w*solve|\w+_solve|dot|cross|multiply\w*|\w+_join|\w+_insert|[hv]stack|diag"
 )
 _ARRAYS = (sp.MatrixBase, sp.NDimArray)
@@ -39,7 +40,7 @@ class Call:
         rest = arguments[self._place + 1 :]
         self._pairs: list[tuple[object, object]] = []
         self._differentiates = name == "diff" or made is sp.Derivative
-        self._reads_terms = name == "coeff" or name.startswith("as_")
+        self._reads_terms = name in ("coeff", "collect") or name.startswith("as_")
         self._spares_functions = True
         if made and issubclass(made, _OF_VALUES):
             rest = []
@@ -105,9 +106,10 @@ class Call:
         self._refuse_lookalikes(model, expr)
         variables = self._changed(model)
         symbols = named_in(*variables)
-        # In an equation an unknown stays one, as when a system is restated for another load.
+        # In the equations that solve for it an unknown stays one, to be solved for another load.
+        restated = expr.is_Relational and any(expr in step.formulas for step in model.steps)
         in_sight = self._reads_terms and expr.has(*variables)
-        hidden = hiding(model, symbols, solved=not (expr.is_Relational or in_sight))
+        hidden = hiding(model, symbols, solved=not (restated or in_sight))
         hidden -= named_in(*self.variables)
         if not any(isinstance(v, REFERENCES) for v in variables):  # a pattern is given a name
             hidden -= named_in(*formulas_in([new for _, new in self._pairs]))
@@ -118,7 +120,12 @@ class Call:
         # The variable of an unknown function counts too, as in dsolve(equation, v(s)).
         inner = [x for v in variables for x in (v.args if isinstance(v, AppliedUndef) else [v])]
         at = [x for x in inner if x.is_Symbol]
-        seen = opened(model, expr, hidden, () if self._spares_functions else at)
+        patterns = [v for v in variables if self._pairs and not v.is_Symbol]
+        seen = opened(model, expr, hidden, () if self._spares_functions else at, patterns)
+        if self._pairs:
+            _refuse_entries(seen, [v for v in variables if isinstance(v, sp.Indexed)])
+        elif self._differentiates or not (self._spares_functions or self._reads_terms):
+            refuse_moving_jumps(model, seen, symbols)
         waiting = seen.atoms(sp.Derivative, sp.Subs, sp.Limit) - set(self.variables)
         due = not self._differentiates and any(part.has(*at) for part in waiting)
         return worked_out(model, seen) if due or (waiting and seen != expr) else seen
@@ -159,6 +166,17 @@ def _pairs(arguments: list[object]) -> list[tuple[object, object]]:
     if isinstance(old, _SEQUENCES):
         return [(x[0], x[1]) for x in old if isinstance(x, list | tuple | sp.Tuple) and len(x) == 2]
     return [(old, new)]
+
+
+def _refuse_entries(expr: sp.Basic, entries: list[sp.Indexed]) -> None:
+    for total in expr.atoms(ExprWithLimits) if entries else ():
+        summed = {x.base for x in total.atoms(sp.Indexed) if x.has(*total.variables)}
+        for entry in entries:
+            if entry.base in summed and not entry.has(*total.variables):
+                raise Slip(
+                    f"{entry} cannot be replaced inside {total}. "
+                    "Define the changed array with a Piecewise, and sum that"
+                )
 
 
 def _is_same(model: Model, old: sp.Basic, new: object) -> bool:

@@ -31,7 +31,7 @@ class Element:
 class Sketch:
     """The structure to scale, with x from the left support and y upward."""
 
-    _elements: list[Element] = field(default_factory=list)
+    elements: list[Element] = field(default_factory=list)
 
     def line(self, x: Any, y: Any, *, weight: Weight = "heavy") -> None:
         """A member through the points (x, y), in the order of their index."""
@@ -59,7 +59,7 @@ class Sketch:
 
     def _add(self, kind: Any, points: Sequence[Point], style: str = "", slack: Any = False) -> None:
         exact = tuple((sp.S(x), sp.S(y)) for x, y in points)
-        self._elements.append(Element(kind, exact, style, sp.S(slack), origin_of_call()))
+        self.elements.append(Element(kind, exact, style, sp.S(slack), origin_of_call()))
 
 
 @dataclass(frozen=True)

@@ -4,17 +4,15 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import sympy as sp
-from sympy.concrete.expr_with_limits import ExprWithLimits
-from sympy.core.function import AppliedUndef
 
 from thrustline._base.readings import Readings
 from thrustline._base.spec import AssumptionSpec, InputSpec, LoadSpec, NonlinearSpec, ResultSpec
 
 from ._drawing import Figure, Sketch
+from ._formulas import references_in, substitute, symbol_of, symbols_in
+from ._graph import Graph
 from ._origin import Origin
-from ._steps import Definition, Step, symbol_of
-
-REFERENCES = (sp.Symbol, sp.Indexed, AppliedUndef)
+from ._steps import Balance, Definition, Step
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,13 +41,6 @@ class Quantity:
     @property
     def counts_loads(self) -> bool:
         return self.kind == "index" and bool(self.name)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Balance(Step):
-    """Two sides that equilibrium makes equal, against which each solution is checked."""
-
-    equation: sp.Eq
 
 
 @dataclass
@@ -107,67 +98,24 @@ class Model:
             return expr
         return self.expand(expr.xreplace({part: self.body(part) for part in found}), symbols)
 
+    def giver(self, symbol: str) -> Step | None:
+        """The step that determines a quantity."""
+        solving = (step for step in self.steps if symbol in step.gives)
+        return self.definitions.get(symbol) or next(solving, None)
+
+    def graph(self, *, solved: bool = True) -> Graph[str]:
+        """What each symbol uses: the formulas of its step, and the limits of its indices.
+
+        Unless `solved`, only definitions count, and an unknown rests on nothing.
+        """
+        uses = {symbol: step.uses for symbol, step in self.definitions.items()}
+        if solved:
+            uses |= {symbol: step.uses for step in self.steps for symbol in step.gives}
+            for symbol, quantity in self.quantities.items():
+                shape = symbols_in(*quantity.over, *(quantity.limits or ()))
+                uses[symbol] = uses.get(symbol, frozenset()) | shape
+        return Graph(uses)
+
     def depending_on(self, symbols: set[str]) -> set[str]:
         """`symbols`, and every defined quantity whose formula leads to one of them."""
-        found = set(symbols)
-        for symbol, definition in self.definitions.items():  # a formula uses only earlier ones
-            if found & symbols_in(definition.expr):
-                found.add(symbol)
-        return found
-
-
-def references_in(expr: sp.Basic) -> list[sp.Expr]:
-    """Every use of a quantity in `expr`, bound variables included, in a fixed order."""
-    found: dict[sp.Expr, None] = {}
-
-    def visit(part: sp.Basic) -> None:
-        if isinstance(part, REFERENCES):
-            found[part] = None
-        for argument in part.indices if isinstance(part, sp.Indexed) else part.args:
-            visit(argument)
-
-    visit(expr)
-    return list(found)
-
-
-def symbols_in(*exprs: sp.Basic) -> set[str]:
-    return {symbol_of(part) for expr in exprs for part in references_in(expr)}
-
-
-def substitute(expr: sp.Basic, pairs: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
-    """Replace free variables all at once, renaming a bound one that would capture a new value."""
-    pairs = {old: sp.sympify(new) for old, new in pairs.items() if old != new}
-    if not pairs or not expr.has(*pairs):
-        return expr
-    if not expr.has(ExprWithLimits):
-        return expr.xreplace(pairs)
-    if not isinstance(expr, ExprWithLimits):
-        return expr.func(*(substitute(argument, pairs) for argument in expr.args))
-    term, (variable, *ends) = peel(expr)
-    inner = {old: new for old, new in pairs.items() if old != variable}
-    if any(new.has(variable) and term.has(old) for old, new in inner.items()):
-        inner[variable] = variable = twin(variable, term, *inner.values())
-    return expr.func(substitute(term, inner), (variable, *(substitute(e, pairs) for e in ends)))
-
-
-def peel(expr: ExprWithLimits) -> tuple[sp.Expr, sp.Tuple]:
-    """The term and the outermost limits of a sum, integral or extreme over several variables."""
-    *inner, outermost = expr.limits
-    return (expr.func(expr.function, *inner) if inner else expr.function), outermost
-
-
-class Twin(sp.Symbol):
-    """A second variable of the same name, for sums and integrals inside one another."""
-
-
-def twin(variable: sp.Symbol, *avoid: sp.Basic) -> sp.Symbol:
-    """A variable that stands for the same quantity, and occurs nowhere in `avoid`."""
-    taken = {part for expr in avoid for part in references_in(expr)}
-    copy = 1
-    while True:
-        # SymPy tells symbols of one name apart by their assumptions, known or not.
-        kept = {"integer": True} if variable.is_integer else {"real": True}
-        candidate = Twin(variable.name, **kept, **{f"copy{copy}": True})
-        if candidate not in taken:
-            return candidate
-        copy += 1
+        return self.graph(solved=False).ahead(symbols)

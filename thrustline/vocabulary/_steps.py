@@ -1,14 +1,26 @@
 """The kinds of step that a theory is made of. Quantities are referred to by their symbols."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple, TypeVar
 
 import sympy as sp
 
+from thrustline._base.errors import DerivationError
+
+from ._formulas import index_of, symbol_of, symbols_in
 from ._origin import Origin
 
-NAMED = (sp.Symbol, sp.core.function.AppliedUndef)
+Handler = TypeVar("Handler")
+
+
+class Slot(NamedTuple):
+    """A formula in a step, the variables that may be free in it, and whose unit it must have."""
+
+    formula: sp.Basic
+    free: tuple[sp.Symbol, ...] | None = None  # None allows any index
+    like: sp.Expr | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,14 +38,26 @@ class Step:
         """The symbols of the quantities that this step determines."""
         return ()
 
+    def slots(self) -> Iterator[Slot]:
+        """Each formula that is computed or checked."""
+        yield from ()
+
+    @property
+    def written(self) -> list[sp.Basic]:
+        """The step as the equations that a reader is shown."""
+        return self.formulas
+
     @cached_property
-    def mentions(self) -> set[str]:
-        """The symbols in its formulas."""
-        parts = sp.flatten(
-            [x for name, x in vars(self).items() if name not in ("stated", "derived")], cls=tuple
-        )
-        found = (x for part in parts if isinstance(part, sp.Basic) for x in part.atoms(*NAMED))
-        return {part.name for part in found}
+    def formulas(self) -> list[sp.Basic]:
+        return [slot.formula for slot in self.slots()]
+
+    @cached_property
+    def uses(self) -> frozenset[str]:
+        """The symbols of the quantities that it is worked out from."""
+        return frozenset(symbols_in(*self.formulas))
+
+    def mistake(self, cause: str) -> DerivationError:
+        return DerivationError(f"{self.origin}: {self.name}: {cause}")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -43,6 +67,7 @@ class Definition(Step):
     `expr` is what is computed: the same, or its stable form.
     """
 
+    reference: sp.Expr
     stated: sp.Expr
     derived: sp.Expr
     expr: sp.Expr
@@ -51,6 +76,14 @@ class Definition(Step):
     def gives(self) -> tuple[str, ...]:
         return (self.name,)
 
+    def slots(self) -> Iterator[Slot]:
+        like = None if self.stated.is_number else self.reference  # a constant has any unit
+        yield Slot(self.expr, index_of(self.reference) or self.reference.args, like)
+
+    @property
+    def written(self) -> list[sp.Basic]:
+        return [sp.Eq(self.reference, self.stated, evaluate=False)]
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Statement(Step):
@@ -58,20 +91,55 @@ class Statement(Step):
 
     equation: sp.Eq
 
+    def slots(self) -> Iterator[Slot]:
+        yield Slot(self.equation)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Balance(Step):
+    """Two sides that equilibrium makes equal, against which each solution is checked."""
+
+    equation: sp.Eq
+
+    def slots(self) -> Iterator[Slot]:
+        yield Slot(self.equation)
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Linear(Step):
     """Equations that are linear in `unknowns`: symbols, or arrays at their index, as `eta[m]`.
 
-    Equation k runs over the index of unknown k.
+    Equation k runs over the index of unknown k, except where that is `held` at zero.
     """
 
     unknowns: tuple[sp.Expr, ...]
     equations: tuple[sp.Eq, ...]
+    held: tuple[sp.Basic, ...]
 
     @property
     def unknown_symbols(self) -> tuple[str, ...]:
         return tuple(symbol_of(unknown) for unknown in self.unknowns)
+
+    def bounds_of(self, number: int) -> tuple[sp.Expr, ...]:
+        return ()
+
+    def slots(self) -> Iterator[Slot]:
+        for number, unknown in enumerate(self.unknowns):
+            yield Slot(self.equations[number], index_of(unknown))
+            yield from (Slot(x, index_of(unknown), unknown) for x in self.bounds_of(number))
+            if self.held[number] != sp.false:
+                yield Slot(self.held[number], index_of(unknown))
+
+    @property
+    def written(self) -> list[sp.Basic]:
+        formulas = list(self.equations)
+        for number, (unknown, held) in enumerate(zip(self.unknowns, self.held, strict=True)):
+            bounds = zip((sp.Ge, sp.Le), self.bounds_of(number), strict=False)
+            formulas += [on(unknown, x, evaluate=False) for on, x in bounds if not x.is_infinite]
+            if held != sp.false:
+                zero = sp.Piecewise((0, held), evaluate=False)
+                formulas.append(sp.Eq(unknown, zero, evaluate=False))
+        return formulas
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -90,7 +158,10 @@ class Complementarity(System):
     Left side less right side is at least 0 at a lower bound, and at most 0 at an upper one.
     """
 
-    bounds: tuple[tuple[sp.Expr, sp.Expr], ...]
+    bounds: tuple[tuple[sp.Expr, ...], ...]
+
+    def bounds_of(self, number: int) -> tuple[sp.Expr, ...]:
+        return self.bounds[number]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -98,10 +169,16 @@ class Critical(Linear):
     """The least positive `parameter` at which the equations have a solution without load."""
 
     parameter: sp.Symbol
+    opened: sp.Tuple  # the equations, with the definitions that lead to parameter or unknowns
 
     @property
     def gives(self) -> tuple[str, ...]:
         return (self.name,)
+
+    @cached_property
+    def uses(self) -> frozenset[str]:
+        placeholders = {self.parameter.name, *self.unknown_symbols}
+        return frozenset(symbols_in(self.opened, *self.held) - placeholders)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -123,6 +200,15 @@ class FixedPoint(Loop):
     starts: tuple[sp.Expr, ...]
     updates: tuple[sp.Expr, ...]
 
+    def slots(self) -> Iterator[Slot]:
+        for unknown, *formulas in zip(self.unknowns, self.starts, self.updates, strict=True):
+            yield from (Slot(formula, index_of(unknown), unknown) for formula in formulas)
+
+    @property
+    def written(self) -> list[sp.Basic]:
+        pairs = zip(self.unknowns, self.updates, strict=True)
+        return [sp.Eq(*pair, evaluate=False) for pair in pairs]
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Root(Loop):
@@ -130,6 +216,15 @@ class Root(Loop):
 
     equation: sp.Eq
     between: tuple[sp.Expr, sp.Expr]
+
+    def slots(self) -> Iterator[Slot]:
+        (unknown,) = self.unknowns
+        yield Slot(self.equation, index_of(unknown))
+        yield from (Slot(end, index_of(unknown), unknown) for end in self.between)
+
+    @property
+    def written(self) -> list[sp.Basic]:
+        return [self.equation]
 
 
 @dataclass(frozen=True)
@@ -149,7 +244,17 @@ class Condition(Step):
     message: Message
     key: str = ""
 
+    def slots(self) -> Iterator[Slot]:
+        yield Slot(self.when)
 
-def symbol_of(reference: sp.Expr) -> str:
-    """The symbol of the quantity in `H`, `eta[m]` or `y(x)`."""
-    return str(reference.base.name if isinstance(reference, sp.Indexed) else reference.name)
+
+KINDS = (
+    Definition, Statement, Balance, System, Complementarity, Critical, FixedPoint, Root, Condition,
+)  # fmt: skip
+
+
+def for_each_kind(handlers: Mapping[type[Step], Handler]) -> Mapping[type[Step], Handler]:
+    """A consumer's handlers, to look up by `type(step)`. One that lacks a kind fails on import."""
+    if missing := [kind.__name__ for kind in KINDS if kind not in handlers]:
+        raise TypeError(f"no handler for {', '.join(missing)}")
+    return handlers

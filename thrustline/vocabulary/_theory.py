@@ -14,9 +14,10 @@ from thrustline._base.text import suggest
 from ._calculus import held, released, shows_as_written, worked_out
 from ._declarations import Declarations
 from ._drawing import Figure, Sketch
-from ._model import Balance, symbols_in
+from ._formulas import symbol_of, symbols_in
 from ._origin import Origin, origin_of_call
 from ._steps import (
+    Balance,
     Complementarity,
     Condition,
     Critical,
@@ -26,7 +27,6 @@ from ._steps import (
     Root,
     Statement,
     System,
-    symbol_of,
 )
 
 
@@ -114,7 +114,8 @@ class Theory(Declarations):
         known = ("integer", "positive") if over is None and of is None else ()
         facts = {fact: True for fact in known if getattr(expr, f"is_{fact}")}
         handle = self._declare(symbol, "defined", unit, meaning, facts, over=over, of=of)
-        step = Definition(stated=stated, derived=derived, expr=expr, **common)
+        reference = declared[symbol].reference
+        step = Definition(reference=reference, stated=stated, derived=derived, expr=expr, **common)
         self._model.definitions[symbol] = step
         self._model.steps.append(step)
         return handle
@@ -187,8 +188,12 @@ class Theory(Declarations):
         """
         common = self._linear(unknowns, equations, says, source)
         common["name"] = symbol
+        varied = self._model.depending_on({parameter.name, *map(symbol_of, common["unknowns"])})
+        opened = self._model.expand(
+            sp.Tuple(*(x for e in common["equations"] for x in e.args)), varied
+        )
         handle = self._declare(symbol, "unknown", self._model.quantity(parameter).unit, meaning)
-        self._model.steps.append(Critical(parameter=parameter, **common))
+        self._model.steps.append(Critical(parameter=parameter, opened=opened, **common))
         return handle
 
     def iterate(
@@ -332,7 +337,10 @@ class Theory(Declarations):
         if len(equations) != len(unknowns):
             self._fail(name, f"{len(unknowns)} unknowns, but {len(equations)} equations")
         equations = tuple(self._equation(name, equation) for equation in equations)
-        return self._common(name, says, source) | {"unknowns": unknowns, "equations": equations}
+        zeros = (self._model.quantity(unknown).zero_where for unknown in unknowns)
+        held = tuple(sp.false if where is None else sp.S(where) for where in zeros)
+        system = {"unknowns": unknowns, "equations": equations, "held": held}
+        return self._common(name, says, source) | system
 
     def _loop(
         self, unknowns: tuple[sp.Expr, ...], says: str, source: str, failure: str, values: Any

@@ -11,8 +11,8 @@ from typing import Any
 import sympy as sp
 
 from thrustline.vocabulary._calculus import Slip
-from thrustline.vocabulary._model import REFERENCES, Model
-from thrustline.vocabulary._steps import symbol_of
+from thrustline.vocabulary._formulas import REFERENCES, symbol_of
+from thrustline.vocabulary._model import Model
 
 _TAKE_CONDITIONS = {"Piecewise", "And", "Or", "Not", "warn", "refuse", "reject", "unknown"}
 _ITERATING = {"sum", "max", "min", "list"}

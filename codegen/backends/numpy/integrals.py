@@ -7,7 +7,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline.codegen.analysis.breaks import Break, breaks_of
-from thrustline.vocabulary._model import peel
+from thrustline.vocabulary._formulas import peel
 
 from .scope import Code, Range, Scope, render
 from .sums import loop_over, split_constant, times

@@ -5,8 +5,8 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline.codegen.analysis.ordering import is_negated, ordered_factors, ordered_terms
 from thrustline.vocabulary import sinhc
-from thrustline.vocabulary._model import REFERENCES, Model
-from thrustline.vocabulary._steps import symbol_of
+from thrustline.vocabulary._formulas import REFERENCES, symbol_of
+from thrustline.vocabulary._model import Model
 
 from .scope import Binding, Code, Scope
 

@@ -12,11 +12,11 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
 from thrustline._base.errors import DerivationError
-from thrustline.codegen.analysis.formulas import mistake
 from thrustline.codegen.analysis.ranges import is_fixed_count, never_negative
 from thrustline.codegen.analysis.rounding import size_of_terms
-from thrustline.vocabulary._model import Model, references_in, symbols_in
-from thrustline.vocabulary._steps import Step, symbol_of
+from thrustline.vocabulary._formulas import references_in, symbol_of, symbols_in
+from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._steps import Step
 
 from .names import Names
 
@@ -172,7 +172,7 @@ class Scope:
         return self.names.fresh(name) if name in self.bound.values() else name
 
     def mistake(self, cause: str) -> DerivationError:
-        return mistake(self.step, cause)
+        return self.step.mistake(cause)
 
     def _name_for(self, expr: sp.Basic) -> str:
         if isinstance(expr, AppliedUndef):

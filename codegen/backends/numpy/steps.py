@@ -11,12 +11,13 @@ from thrustline._base.errors import DerivationError
 from thrustline._base.spec import UNBALANCED
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.dimensions import dimension_of
-from thrustline.codegen.analysis.formulas import index_of
 from thrustline.codegen.analysis.ranges import is_fixed_count, size_of
 from thrustline.codegen.analysis.rounding import size_of_terms, sizes_of_balance
 from thrustline.codegen.lower.schedule import Plan, Task, optional_inputs
-from thrustline.vocabulary._model import Balance, Model, Quantity
+from thrustline.vocabulary._formulas import index_of, symbol_of
+from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import (
+    Balance,
     Condition,
     Definition,
     FixedPoint,
@@ -25,7 +26,6 @@ from thrustline.vocabulary._steps import (
     Message,
     Root,
     Step,
-    symbol_of,
 )
 
 from . import arithmetic  # noqa: F401  (registers the printers of operators)

@@ -7,8 +7,8 @@ from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.domains import is_whole
 from thrustline.codegen.analysis.ordering import ordered_factors
 from thrustline.codegen.analysis.rounding import is_exact
+from thrustline.vocabulary._formulas import peel, references_in, substitute, twin
 from thrustline.vocabulary._functions import Extreme, Maximum
-from thrustline.vocabulary._model import peel, references_in, substitute, twin
 
 from .overflow import may_overflow
 from .references import loads_variable, spread

@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import sympy as sp
 
-from thrustline.codegen.analysis.formulas import index_of
 from thrustline.codegen.analysis.linear import Equation, LinearForm, linear_form
 from thrustline.codegen.analysis.ranges import size_of
-from thrustline.vocabulary._model import references_in
-from thrustline.vocabulary._steps import Complementarity, Critical, Linear, symbol_of
+from thrustline.vocabulary._formulas import index_of, references_in, symbol_of
+from thrustline.vocabulary._steps import Complementarity, Critical, Linear
 
 from .integrals import integrate_together
 from .overflow import solved_by_division

@@ -4,7 +4,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline.codegen.analysis.ordering import is_negated
-from thrustline.vocabulary._model import symbols_in
+from thrustline.vocabulary._formulas import symbols_in
 
 
 def along_stencil(terms: list[sp.Expr]) -> list[sp.Expr]:

@@ -13,8 +13,9 @@ from sympy.core.function import AppliedUndef
 
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.linear import linear_form
-from thrustline.vocabulary._model import Quantity, peel
-from thrustline.vocabulary._steps import Definition, FixedPoint, Step, System, symbol_of
+from thrustline.vocabulary._formulas import peel, symbol_of
+from thrustline.vocabulary._model import Quantity
+from thrustline.vocabulary._steps import Definition, FixedPoint, Step, System
 
 from ..values import NO_VALUE, Values
 

@@ -12,9 +12,9 @@ from thrustline.codegen.analysis.ordering import Written, is_negated, ordered_fa
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.symbols import symbol
+from thrustline.vocabulary._formulas import Twin, peel, symbol_of, symbols_in
 from thrustline.vocabulary._functions import Maximum, Minimum
-from thrustline.vocabulary._model import Model, Twin, peel, symbols_in
-from thrustline.vocabulary._steps import symbol_of
+from thrustline.vocabulary._model import Model
 
 from .forms import (
     along_stencil,

@@ -18,8 +18,8 @@ from thrustline.codegen.analysis.ordering import Written
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal, rounded
 from thrustline.codegen.document.display import Display
+from thrustline.vocabulary._formulas import REFERENCES
 from thrustline.vocabulary._functions import Maximum
-from thrustline.vocabulary._model import REFERENCES
 
 from ..values import NO_VALUE
 from .noise import Noise

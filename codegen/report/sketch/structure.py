@@ -34,7 +34,7 @@ class _Placed:
 
 def sketch(design: Design) -> tuple[Drawing, str] | None:
     """The drawing and a sentence on what it marks and omits; None if the theory draws nothing."""
-    placed = [p for element in design.model.sketch._elements if (p := _place(design, element))]
+    placed = [p for element in design.model.sketch.elements if (p := _place(design, element))]
     points = np.array([p for item in placed for instance in item.points for p in instance])
     if not len(points) or not np.ptp(points, axis=0).any():
         return None

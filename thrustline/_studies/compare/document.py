@@ -22,7 +22,8 @@ from thrustline.codegen.document.blocks import (
 from thrustline.codegen.document.charts import chart
 from thrustline.codegen.document.maths import SPACE, Word, row
 from thrustline.codegen.document.text import Marked, Text
-from thrustline.vocabulary._model import Model, symbols_in
+from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._model import Model
 
 from .equations import Difference, Shown
 from .results import Change, Comparison, Pair

@@ -6,17 +6,15 @@ from typing import Any
 
 import sympy as sp
 
-from thrustline.codegen.analysis.formulas import formulas_of
 from thrustline.codegen.document.maths import Math
 from thrustline.codegen.report.formulas.notation import typeset
-from thrustline.vocabulary._model import Model, symbols_in
+from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._graph import Graph
+from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._origin import Origin
 from thrustline.vocabulary._steps import (
-    Complementarity,
     Definition,
-    FixedPoint,
     Linear,
-    Root,
     Statement,
     Step,
 )
@@ -87,17 +85,16 @@ def shown(model: Model, step: Step) -> Shown:
     words = step.says
     if isinstance(step, Definition) or (not words and len(step.gives) == 1):
         words = model.quantities[step.gives[0]].meaning
-    formulas = tuple(_formulas(model, step))
+    formulas = tuple(step.written)
     return Shown(step.name, words, step.source, formulas, model, step.origin.written)
 
 
 def steps_behind(model: Model, symbols: set[str]) -> list[Step]:
     """The steps that these quantities rest on, with the equations stated for them, in order."""
     givers = {symbol: step for step in model.steps for symbol in step.gives}
-    found = list(symbols)
-    for symbol in found:  # grows as uses are found
-        if symbol in givers:
-            found += _symbols(model, givers[symbol]).difference(found)
+    found = Graph({symbol: _symbols(model, step) for symbol, step in givers.items()}).behind(
+        symbols
+    )
     steps = {givers[symbol] for symbol in found if symbol in givers}
     sections = {step.section for step in steps}
     solved = {equation for step in steps if isinstance(step, Linear) for equation in step.equations}
@@ -111,8 +108,7 @@ def steps_behind(model: Model, symbols: set[str]) -> list[Step]:
 
 
 def _symbols(model: Model, step: Step) -> set[str]:
-    stated = [step.stated] if isinstance(step, Definition) else []
-    used = symbols_in(*stated, *(formula for formula, _ in formulas_of(model, step)))
+    used = symbols_in(*step.written, *step.formulas)
     limits = [end for symbol in used for end in model.quantities[symbol].limits or ()]
     return used | symbols_in(*limits) | set(step.gives)
 
@@ -136,27 +132,3 @@ def _by_name(model: Model) -> dict[tuple[str, str], Shown]:
         if entry.formulas:
             found["stated" if isinstance(step, Statement) else "solved", step.name] = entry
     return found
-
-
-def _formulas(model: Model, step: Step) -> list[sp.Basic]:
-    def equal(left: sp.Expr, right: sp.Expr) -> sp.Eq:
-        return sp.Eq(left, right, evaluate=False)
-
-    if isinstance(step, Definition):
-        return [equal(model.quantities[step.name].reference, step.stated)]
-    if isinstance(step, FixedPoint):
-        return list(map(equal, step.unknowns, step.updates))
-    if isinstance(step, Statement | Root):
-        return [step.equation]
-    assert isinstance(step, Linear)
-    formulas: list[sp.Basic] = list(step.equations)
-    for number, unknown in enumerate(step.unknowns):
-        if isinstance(step, Complementarity):
-            bounds = zip((sp.Ge, sp.Le), step.bounds[number], strict=True)
-            formulas += [
-                side(unknown, b, evaluate=False) for side, b in bounds if not b.is_infinite
-            ]
-        held = model.quantity(unknown).zero_where
-        if held is not None and held not in (False, sp.false):
-            formulas.append(equal(unknown, sp.Piecewise((0, held), evaluate=False)))
-    return formulas
