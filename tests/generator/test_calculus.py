@@ -126,7 +126,7 @@ PUBLISH = '\nt.result("r", t.define("r", "1", "Result", r))'
         ("r = Sum(y[i] ** 2, (i, 0, n)).subs(y[2], 0)", "cannot be replaced inside"),
         ("r = u.subs(l, a)", r"t\.hold\(formula, u\)"),
         ("try: r = u.diff(l)\nexcept Exception: r = R.diff(l)", r"t\.hold\(formula, u\)"),
-        (LATER.format("Z.diff(l)"), "Z is held constant here, but a later step"),
+        (LATER.format("Z.diff(l)"), "Z is held constant here, but its step"),
         ("r = M(x).series(x, 0, 2).subs(x, a)", r"removeO"),
         ("r = R.diff(Symbol('l'))", "not the declared l"),
     ],
@@ -136,9 +136,10 @@ def test_refusal(tmp_path, line, message):
         own_solver(tmp_path, START + line + PUBLISH)
 
 
-def test_an_unknown_that_is_solved_after_it_was_held_constant(tmp_path):
-    found = own_solver(tmp_path, START + LATER.format("(l * Z).diff(l)") + PUBLISH).solve({})
-    assert "Z is held constant here" in str(found.notices()[0])
+@pytest.mark.parametrize("line", [LATER.format("(l * Z).diff(l)"), "r = (l * u).subs(l, R)"])
+def test_an_unknown_that_may_be_meant_as_a_constant(tmp_path, line):
+    found = own_solver(tmp_path, START + line + PUBLISH).solve({})
+    assert "is held constant here" in str(found.notices()[0])
 
 
 def test_a_slope_as_a_condition(tmp_path):

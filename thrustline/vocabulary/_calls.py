@@ -74,23 +74,31 @@ class Call:
             )
         return changed
 
-    def unsolved(self, model: Model, arguments: list[object]) -> Iterator[tuple[str, str, bool]]:
-        """Each unknown that no step solves for yet, with a variable that it is taken not to follow.
+    def constants(self, model: Model, changed: list[object]) -> Iterator[tuple[str, str, bool]]:
+        """Each unknown that is left as it is, with a variable that it is taken not to follow.
 
         The flag tells that nothing else follows the variable, so that the call comes to nothing.
         """
-        seen = named_in(*(x for x in formulas_in(arguments[self._place]) if not x.is_Relational))
-        solved = {symbol for step in model.steps for symbol in step.gives}
-        unknowns = [
-            s for s, q in model.quantities.items() if q.kind == "unknown" and s not in solved
-        ]
+        formulas = [x for x in formulas_in(changed[self._place]) if not x.is_Relational]
+        seen, rewrites = named_in(*formulas), self._rewrites(model, sp.Tuple(*formulas))
         variables = named_in(*(v for v in self._changed(model) if isinstance(v, REFERENCES)))
+        behind = model.graph(solved=False).behind(seen) & model.quantities.keys()
+        unknowns = sorted(s for s in behind if model.quantities[s].kind == "unknown")
         for variable in sorted(variables & model.quantities.keys()):
             kind, in_vain = model.quantities[variable].kind, not seen & variables
             given = kind in ("input", "load") and not self._reads_terms
-            for unknown in unknowns if given or (in_vain and kind == "defined") else ():
-                if seen & model.depending_on({unknown}):
-                    yield unknown, variable, in_vain
+            if given or (kind == "defined" and (in_vain or rewrites)):
+                left = (s for s in unknowns if rewrites or not model.giver(s))
+                yield from ((unknown, variable, in_vain) for unknown in left)
+
+    def _rewrites(self, model: Model, expr: sp.Basic) -> bool:
+        """Whether it looks like a change of variables: each new value comes from the old one."""
+        return bool(self._pairs) and all(
+            expr.has(*formulas_in(old))
+            and hiding(model, named_in(*formulas_in(old)), solved=False)
+            & named_in(*formulas_in(new))
+            for old, new in self._pairs
+        )
 
     def _changed(self, model: Model) -> list[sp.Basic]:
         """The variables, less those that a substitution only writes in another way."""
@@ -109,7 +117,8 @@ class Call:
         # In the equations that solve for it an unknown stays one, to be solved for another load.
         restated = expr.is_Relational and any(expr in step.formulas for step in model.steps)
         in_sight = self._reads_terms and expr.has(*variables)
-        hidden = hiding(model, symbols, solved=not (restated or in_sight))
+        stay = restated or in_sight or self._rewrites(model, expr)
+        hidden = hiding(model, symbols, solved=not stay)
         hidden -= named_in(*self.variables)
         if not any(isinstance(v, REFERENCES) for v in variables):  # a pattern is given a name
             hidden -= named_in(*formulas_in([new for _, new in self._pairs]))

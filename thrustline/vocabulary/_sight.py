@@ -31,7 +31,7 @@ class Sight:
 
     def __init__(self, models: Callable[[], Iterable[Model]]) -> None:
         self._models = models
-        self._unsolved: dict[tuple[str, str, bool], Origin] = {}
+        self._constants: dict[tuple[str, str, bool], Origin] = {}
         self.error: Exception = Slip("a profiler was started, so calculus could not be checked")
 
     def __call__(self, frame: FrameType, event: str, _: object) -> None:
@@ -48,14 +48,14 @@ class Sight:
                 raise
 
     def doubts(self, model: Model) -> Iterator[str]:
-        """A warning for each unknown that was held constant, and turned out later not to be."""
+        """A warning for each unknown that was held constant, although it is not."""
         # Within one pass of an iteration, its trial values are constants.
         trials = {s for step in model.steps if isinstance(step, FixedPoint) for s in step.gives}
-        for (unknown, variable, in_vain), origin in self._unsolved.items():
+        for (unknown, variable, in_vain), origin in self._constants.items():
             if unknown in hiding(model, {variable}) and (in_vain or unknown not in trials):
                 cause = (
-                    f"{unknown} is held constant here, but a later step makes it depend on "
-                    f"{variable}. Solve for it first, or write t.hold(formula, {unknown})"
+                    f"{unknown} is held constant here, but its step makes it depend on "
+                    f"{variable}. If that is meant, write t.hold(formula, {unknown})"
                 )
                 if in_vain:
                     raise DerivationError(f"{origin}: {cause}")
@@ -93,7 +93,7 @@ class Sight:
                 "Put in the one that is meant first, with .expand(...) of its audit"
             )
         for model in models:
-            self._unsolved |= dict.fromkeys(call.unsolved(model, first), origin)
+            self._constants |= dict.fromkeys(call.constants(model, first), origin)
         return first
 
 
