@@ -63,8 +63,8 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
     def built_in(name: str) -> Callable[..., None]:
         return _entry(load(locate(name, built_in_only=True).path))
 
-    theory = Theory(source.name, chosen, built_in)
-    model = theory._model
+    model = Model(source.name)
+    theory = Theory(model, chosen, built_in)
     # The tests hold that the built-in theories come out the same with the hook as without.
     sight = None if source.built_in else Sight(lambda: [model])
     with running(source.path, model) as load:
@@ -74,7 +74,7 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
     for doubt in sight.doubts(model) if sight else ():
         theory.warn(True, doubt)
     model.title = model.title or source.name
-    for name, replacement in theory._replacements.items():
+    for name, replacement in model.awaited.items():
         known = [step.name for step in model.steps]
         cause = f"nothing of this name is defined or stated after it. {suggest(name, known)}"
         raise DerivationError(f"{replacement.origin}: {name}: {cause}")

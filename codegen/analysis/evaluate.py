@@ -131,7 +131,7 @@ class Evaluator:
     def remembering(self, known: Mapping[str, Any], memory: Memory) -> "Evaluator":
         """An evaluator with only these known values, which files what it works out in `memory`."""
         other = copy.copy(self)
-        other._known, other._memory = dict(known), memory
+        other._known, other._memory = dict(known), memory  # noqa: SLF001 (a copy of itself)
         return other
 
     def value(self, symbol: str, arguments: tuple[Number, ...] = ()) -> Number:
@@ -271,7 +271,7 @@ class Evaluator:
     def _constant(self, expr: sp.Basic) -> Number:
         if isinstance(expr, BooleanAtom) or expr.is_Integer:
             return int(bool(expr) if isinstance(expr, BooleanAtom) else expr)
-        return self.mp.convert(expr._to_mpmath(self.mp.prec))
+        return self.mp.convert(expr._to_mpmath(self.mp.prec))  # noqa: SLF001 (SymPy's protocol)
 
     def _function(self, expr: sp.Basic) -> Callable[..., Number]:
         mp = self.mp

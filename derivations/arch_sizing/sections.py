@@ -61,7 +61,7 @@ class Trials:
 
 def trial_arch(t: Theory, site: Site, trials: Trials, bar: str = "") -> tuple[Any, Any]:
     """The depths at the crown and the springing, as unknowns."""
-    l, whose = site.l, " of the hingeless arch" * bool(bar)
+    l, whose = site.l, " of the hingeless arch" if bar else ""
     return (
         trials.add(f"d{bar}_s", "m", f"Depth at the crown{whose}", l / 100, l / 10**5, l),
         trials.add(f"d{bar}_k", "m", f"Depth at the springing{whose}", l / 50, l / 10**5, l),

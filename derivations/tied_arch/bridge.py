@@ -158,9 +158,10 @@ class Bridge:
                 )
             left, right = self.unit_moments
             moment = whole[p] - whole[self.first] * left[p] - whole[self.last] * right[p]
+        hinged = "With hinges over the piers, each span is a simple beam."
         self.M_0 = t.define(
             "M_0", "N*m", "Moment in the simple beam", moment, over=p,
-            says="With hinges over the piers, each span is a simple beam." * self.continuous,
+            says=hinged if self.continuous else "",
         )  # fmt: skip
 
     def _load_terms(self) -> None:

@@ -66,7 +66,7 @@ def _cell(finding: Finding) -> str:
 def _numbers(found: list[Finding]) -> Iterator[str]:
     rows = [
         [
-            wording.title(first) + f", and {more} more" * (more > 0),
+            wording.title(first) + wording.and_more(more),
             first.printed,
             wording.derived_number(first),
             _reason(first),
@@ -81,7 +81,7 @@ def _approximations(found: list[Finding]) -> Iterator[str]:
 
 
 def _reason(finding: Finding) -> str:
-    unexplained = "Unexplained. " * (finding.verdict == "unexplained")
+    unexplained = "Unexplained. " if finding.verdict == "unexplained" else ""
     return (unexplained + wording.remark(finding, caveat=False)).strip()
 
 

@@ -1,7 +1,7 @@
 """The half of `Audit` that reaches the derivation, and declares a source's own symbols."""
 
-import copy
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import sympy as sp
@@ -26,21 +26,21 @@ from .session import Session
 _NOWHERE = Origin("", 0)
 
 
+@dataclass(eq=False, repr=False)
 class Notation:
     """A view of one theory under one set of assumptions, with some quantities given."""
 
-    def __init__(self, session: Session, source: Source) -> None:
-        self._session, self._source = session, source
-        self._assumptions: dict[str, Choice] = {}
-        self._where: dict[str, Any] = {}
-        self._loads: list[dict[str, Any]] | None = None
+    _session: Session
+    _source: Source
+    _assumptions: dict[str, Choice] = field(default_factory=dict)
+    _where: dict[str, Any] = field(default_factory=dict)
+    _loads: list[dict[str, Any]] | None = None
 
     def assuming(self, **assumptions: Choice) -> Self:
         """The same audit under these further assumptions."""
-        other = copy.copy(self)
-        other._assumptions = self._assumptions | assumptions
-        self._session.models.get(self._source, other._assumptions)
-        return other
+        chosen = self._assumptions | assumptions
+        self._session.models.get(self._source, chosen)
+        return replace(self, _assumptions=chosen)
 
     def theory(self, name: str) -> Self:
         """The same audit against another theory: a built-in one, or a derivation file."""
@@ -56,15 +56,12 @@ class Notation:
 
         `loads` replace the sample loads. Their keys take the same three forms.
         """
-        other = copy.copy(self)
         given = {self._symbol(key): exact(value) for key, value in (values or {}).items()}
-        other._where = self._where | given
         for symbol, value in given.items():
             if symbol in symbols_in(*formulas_in(value)):
                 raise ValueError(f"{symbol} is given in terms of itself")
-        if loads is not None:
-            other._loads = [self._load(load) for load in loads]
-        return other
+        placed = self._loads if loads is None else [self._load(load) for load in loads]
+        return replace(self, _where=self._where | given, _loads=placed)
 
     def __getitem__(self, key: Any) -> Any:
         """The quantity with this symbol, or the input or result of this name; or several."""

@@ -84,7 +84,8 @@ def _formulas(outcome: Outcome, theory: str) -> Iterator[Block]:
         "Approximations": [f for f in found if f.forms and f.verdict == "agrees"],
     }
     for heading, findings in shown.items():
-        yield from [Heading(heading, 2)] * bool(findings)
+        if findings:
+            yield Heading(heading, 2)
         for number, finding in enumerate(findings, start=1):
             word = "" if finding.verdict == "agrees" else finding.verdict
             yield Step(str(number), Marked(wording.title(finding), "strong"), word)
@@ -97,13 +98,16 @@ def _formulas(outcome: Outcome, theory: str) -> Iterator[Block]:
 
 def _subject(finding: Finding) -> Text:
     conditions = wording.conditions(finding).replace(" = ", "=")
-    return [finding.about or finding.check, Marked(f" ({conditions})" * bool(conditions), "quiet")]
+    return [
+        finding.about or finding.check,
+        Marked(f" ({conditions})" if conditions else "", "quiet"),
+    ]
 
 
 def _formula(finding: Finding) -> Iterator[Block]:
     for label, form in finding.forms.items():
         yield Equation([row(Word(f"{label}:"), SPACE, SPACE, form)])
-    notes = ["It is tried on the theory's solution."] * (finding.derived == SOLUTION)
+    notes = ["It is tried on the theory's solution."] if finding.derived == SOLUTION else []
     if finding.check == "approximation":
         notes.append(f"With {wording.conditions(finding)}: {wording.method(finding)}.")
     if finding.verdict != "agrees" and finding.counterexample:

@@ -28,9 +28,7 @@ def _recorded(theory: str, found: list[Finding]) -> Iterator[str]:
     yield from _tables(errata)
     lines = []
     for first, more in wording.by_reason(f for f in errata if f.check in wording.NUMBERS):
-        lines.append(
-            f"  {wording.title(first)}: {_values(first)}" + f", and {more} more" * (more > 0)
-        )
+        lines.append(f"  {wording.title(first)}: {_values(first)}{wording.and_more(more)}")
         lines.append(f"    {wording.remark(first, caveat=False)}")
     if lines:
         yield "\n".join([f"examples and claims that differ: {theory}", *lines])
@@ -71,7 +69,7 @@ def _paragraph(finding: Finding) -> str:
     dimension = finding.kind == "dimension"
     remark = finding.problem if dimension else wording.remark(finding, caveat=False)
     head = f"{word}: {finding.theory}, {wording.title(finding)}{kind}"
-    return "\n".join([head, *[f"  {remark}"] * bool(remark), *lines])
+    return "\n".join([head, f"  {remark}", *lines] if remark else [head, *lines])
 
 
 def _tables(found: list[Finding]) -> Iterator[str]:

@@ -44,9 +44,13 @@ def conclusion(outcome: Outcome) -> str:
         f"{'is' if unexplained == 1 else 'are'} unexplained."
     )
     figures = sum(finding.reproduced is False for finding in outcome.findings)
-    return text + f" Figures that cannot be reproduced make {figures} of the errata." * (
-        figures > 0
-    )
+    if figures:
+        text += f" Figures that cannot be reproduced make {figures} of the errata."
+    return text
+
+
+def and_more(count: int) -> str:
+    return f", and {count} more" if count else ""
 
 
 def grouped(found: Iterable[Finding], key: Callable[[Finding], _Key]) -> dict[_Key, list[Finding]]:
@@ -102,7 +106,7 @@ def method(finding: Finding) -> str:
             finding.verdict == "unexplained"
         )
     if finding.points:
-        return f"numeric, {finding.points} point{'s' * (finding.points > 1)}"
+        return f"numeric, {finding.points} point{'s' if finding.points > 1 else ''}"
     return finding.method or ""
 
 

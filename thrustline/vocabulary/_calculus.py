@@ -131,7 +131,7 @@ def held(model: Model, expr: sp.Basic, symbols: Collection[str]) -> sp.Basic:
             arguments = zip(model.quantity(part).of, part.args, strict=True)
             return substitute(formula, dict(arguments))
         if isinstance(part, sp.Symbol) and part.name in known:
-            return type(part)(part.name + _HELD, **part._assumptions_orig)
+            return type(part)(part.name + _HELD, **part.assumptions0)
         return part
 
     return expr.replace(lambda part: isinstance(part, sp.Symbol | AppliedUndef), hold)
@@ -141,7 +141,7 @@ def released(expr: sp.Basic) -> sp.Basic:
     """`expr` with the quantities themselves in place of the stand-ins of `held`."""
     stand_ins = [part for part in expr.atoms(sp.Symbol) if part.name.endswith(_HELD)]
     return expr.xreplace(
-        {x: type(x)(x.name.removesuffix(_HELD), **x._assumptions_orig) for x in stand_ins}
+        {x: type(x)(x.name.removesuffix(_HELD), **x.assumptions0) for x in stand_ins}
     )
 
 

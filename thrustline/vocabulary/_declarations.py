@@ -33,8 +33,8 @@ _RESERVED = {"loads", "results", "status", "warnings", "notices", "plot", "expla
 class Declarations:
     """Declares the quantities of a theory and hands back SymPy objects for them."""
 
-    def __init__(self, name: str, chosen: Mapping[str, Choice]) -> None:
-        self._model = Model(name)
+    def __init__(self, model: Model, chosen: Mapping[str, Choice]) -> None:
+        self._model = model
         self._chosen = dict(chosen)
 
     def __getitem__(self, key: str) -> Any:

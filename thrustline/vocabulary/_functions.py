@@ -23,7 +23,7 @@ class sinhc(sp.Function):
         return sp.sinh(u) / u
 
     def _eval_evalf(self, precision: int) -> sp.Expr:
-        return self.rewrite(sp.sinh)._eval_evalf(precision)
+        return self.rewrite(sp.sinh)._eval_evalf(precision)  # noqa: SLF001 (SymPy's protocol)
 
     def _eval_is_extended_real(self) -> bool | None:
         return self.args[0].is_extended_real or None

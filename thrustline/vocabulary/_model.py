@@ -1,5 +1,6 @@
 """A theory under one set of assumptions: the record that solver, report and audit all read."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -43,6 +44,14 @@ class Quantity:
         return self.kind == "index" and bool(self.name)
 
 
+@dataclass(frozen=True)
+class Replacement:
+    make: Callable[[sp.Basic], sp.Basic]
+    says: str
+    source: str
+    origin: Origin
+
+
 @dataclass
 class Model:
     """Everything that a derivation declared, in the order in which it did."""
@@ -64,6 +73,7 @@ class Model:
     results: dict[str, ResultSpec] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=list)
     definitions: dict[str, Definition] = field(default_factory=dict)
+    awaited: dict[str, Replacement] = field(default_factory=dict)  # for steps yet to come
     nonlinear: NonlinearSpec | None = None
     sketch: Sketch = field(default_factory=Sketch)
     figures: list[Figure] = field(default_factory=list)

@@ -2,7 +2,6 @@
 
 import string
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import sympy as sp
@@ -15,6 +14,7 @@ from ._calculus import held, released, shows_as_written, worked_out
 from ._declarations import Declarations
 from ._drawing import Figure, Sketch
 from ._formulas import symbol_of, symbols_in
+from ._model import Model, Replacement
 from ._origin import Origin, origin_of_call
 from ._steps import (
     Balance,
@@ -30,14 +30,6 @@ from ._steps import (
 )
 
 
-@dataclass(frozen=True)
-class _Replacement:
-    make: Callable[[Any], Any]
-    says: str
-    source: str
-    origin: Origin
-
-
 class Theory(Declarations):
     """Collects one theory. Steps may use unknowns before the step that solves for them.
 
@@ -46,14 +38,13 @@ class Theory(Declarations):
 
     def __init__(
         self,
-        name: str,
+        model: Model,
         chosen: Mapping[str, Choice],
         built_in: Callable[[str], Callable[..., None]],
     ) -> None:
-        super().__init__(name, chosen)
+        super().__init__(model, chosen)
         self._built_in = built_in
         self._section = ""
-        self._replacements: dict[str, _Replacement] = {}
 
     def section(self, heading: str) -> None:
         """Put the steps that follow under a heading."""
@@ -73,7 +64,7 @@ class Theory(Declarations):
         """
         if not callable(make):
             self._fail(name, "give the replacement as a function: lambda old: ...")
-        self._replacements[name] = _Replacement(make, says, source, origin_of_call())
+        self._model.awaited[name] = Replacement(make, says, source, origin_of_call())
 
     def define(
         self,
@@ -95,7 +86,7 @@ class Theory(Declarations):
         quadrature, or by SymPy with `closed_form`. `stable` is computed in place of the formula:
         an equal expression, or a function that rewrites it, such as `without_cancellation`.
         """
-        replaced = symbol in self._replacements
+        replaced = symbol in self._model.awaited
         stated, common = self._step(symbol, self._formula(symbol, formula), says, source)
         stated = self._formula(symbol, stated)
         expr = self._computed(symbol, stated, closed_form=closed_form and not replaced)
@@ -285,7 +276,7 @@ class Theory(Declarations):
 
     def _step(self, name: str, content: Any, says: str, source: str) -> tuple[Any, dict[str, Any]]:
         origin = origin_of_call()
-        if replacement := self._replacements.pop(name, None):
+        if replacement := self._model.awaited.pop(name, None):
             content = replacement.make(content)
             says, source = replacement.says, replacement.source
             origin = Origin(replacement.origin.file, replacement.origin.line, origin.written)

@@ -71,7 +71,8 @@ def _own_clock() -> Callable[[], float]:
 
 
 def _places() -> set[tuple[int, int, int]]:
-    return {(ident, id(frame), frame.f_lasti) for ident, frame in sys._current_frames().items()}
+    frames = sys._current_frames()  # noqa: SLF001 (documented)
+    return {(ident, id(frame), frame.f_lasti) for ident, frame in frames.items()}
 
 
 def _allowed() -> float:
