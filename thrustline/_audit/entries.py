@@ -279,6 +279,8 @@ class Audit(Notation):
             found = compare(printed)
             finding.method, finding.points = found.method, found.points
             finding.error, finding.counterexample = found.error, found.counterexample
+            finding.covered, finding.unreached = found.covered, found.unreached
+            finding.diagnosis = found.diagnosis
             mended = bool(erratum and not found.agrees and compare(erratum.corrected).agrees)
             finding.judge(found.agrees, erratum, mended)
         except NothingToCompare:

@@ -46,6 +46,9 @@ class Finding:
     where: dict[str, str] | None = None
     method: Literal["symbolic", "numeric", "generated code"] | None = None
     points: int | None = None
+    covered: str | None = None  # the ranges and branches that were tried, as a sentence
+    unreached: list[str] | None = None  # the conditions of branches that no valid point takes
+    diagnosis: str | None = None  # how the two differ, as a sentence
     table: str | None = None
     cell: dict[str, Any] | None = None
     reading: str | None = None

@@ -32,6 +32,9 @@ class Comparison:
     points: int | None = None
     counterexample: dict[str, Any] | None = None
     error: float | None = None
+    covered: str | None = None
+    unreached: list[str] | None = None
+    diagnosis: str | None = None
 
 
 @dataclass(frozen=True)
