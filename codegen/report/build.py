@@ -104,7 +104,7 @@ def _summary(
             d.Marked("The solution fails its check of equilibrium. Do not use it.", "bad"), "bad"
         )
     yield from summary.verdicts(designs, warnings)
-    name = design.solved.case._combination
+    name = design.solved.case.combination
     if reason:
         governs = d.Marked(f"Combination {name} governs", "strong")
         yield d.Paragraph(
@@ -131,7 +131,7 @@ def _warnings(designs: Sequence[Design]) -> list[str]:
     arising: dict[str, list[str]] = {}
     for design in designs:
         for warning in dict.fromkeys(design.solved.warnings):
-            arising.setdefault(warning, []).append(design.solved.case._combination)
+            arising.setdefault(warning, []).append(design.solved.case.combination)
     return [
         warning if len(names) == len(designs) else f"In {', '.join(names)}: {warning}"
         for warning, names in arising.items()
@@ -181,15 +181,11 @@ def _results(design: Design, worked: bool) -> Iterator[d.Block]:
 
 
 def _changes(design: Design) -> list[str]:
-    request = design.solved.case._request
-    return [
-        f"{name} = {spell(value)}"
-        for name, value in {**request.assumptions, **request.inputs}.items()
-    ]
+    return [f"{name} = {spell(value)}" for name, value in design.solved.case.changes.items()]
 
 
 def _record(design: Design) -> d.Table:
-    case, source = design.solved.case, design.solved.case._solver.source
+    case, source = design.solved.case, design.solved.case.solver.source
     rows: list[list[d.Text]] = [
         ["Program", f"Thrustline {__version__}"],
         [

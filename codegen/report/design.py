@@ -31,7 +31,7 @@ from .formulas.substitution import Substitution, count_of_numbers
 from .values import NO_VALUE, Values
 
 if TYPE_CHECKING:
-    from thrustline import Case
+    from thrustline._files.cases.record import CaseData as Case
     from thrustline._studies.live import Envelopes
 
 _SHORT = 12  # numbers in a formula

@@ -49,17 +49,17 @@ def inputs(design: Design) -> Iterator[d.Block]:
     rows: list[list[d.Text]] = []
     lists: dict[sp.Symbol, list[Column]] = defaultdict(list)
     unused = []
-    for name, spec in case._solver.spec.inputs.items():
+    for name, spec in case.solver.spec.inputs.items():
         if design.solved.inputs.get(name) is None and not (spec.length_of and spec.used):
             continue
         if spec.envelope and design.solved.envelopes is not None:
             continue  # no input to the reader: it is tabled with the live load
         if not spec.used:
-            unused += [name] * (name in case._typed)
+            unused += [name] * (name in case.typed)
             continue
         quantity, unit = design.model.quantities[spec.symbol], display.working(spec.unit)
         values = design.entries(quantity)
-        typed = case._typed.get(name, "counted" if spec.length_of else "default")
+        typed = case.typed.get(name, "counted" if spec.length_of else "default")
         value: d.Text = "listed below"
         if values.size and np.ptp(values):
             lists[quantity.over[0]] += columns_of(design, quantity, unit)
@@ -89,7 +89,7 @@ def _given(design: Design, value: float) -> m.Math:
 def loads(design: Design) -> Iterator[d.Block]:
     """A table for each kind of load, whatever its keys."""
     model, case = design.model, design.solved.case
-    entries = dict(zip(map(id, case.loads), case._entries, strict=False))
+    entries = dict(zip(map(id, case.loads), case.entries, strict=False))
     for kind, spec in model.loads.items():
         own = [load for load in design.solved.loads if load["kind"] == kind]
         if not own:
@@ -107,7 +107,7 @@ def loads(design: Design) -> Iterator[d.Block]:
         names = [entries[id(load)].load_case if id(load) in entries else "" for load in own]
         if any(names):
             cells: list[d.Text] = [
-                [[_given(design, case._applied[n]), " × "] if n in case._applied else [], n]
+                [[_given(design, case.applied[n]), " × "] if n in case.applied else [], n]
                 for n in names
             ]
             columns.append(Cells("Load case", cells))

@@ -75,7 +75,7 @@ def _check(
     """A check worked again, with the live load where it does most harm."""
     solved, spec = design.solved, design.model.results[name]
     loads = [*solved.loads, *placement.loads]
-    solution = solved.case._solver.solve(solved.inputs, loads, [name])
+    solution = solved.case.solver.solve(solved.inputs, loads, [name])
     placed = replace(
         design,
         solved=replace(solved, loads=loads, variables=solution._steps, results=solution.results),
@@ -144,7 +144,7 @@ def influence_figure(design: Design, name: str) -> Iterator[d.Block]:
     peak = governing_peak([design], name)
     try:
         line = influence_line(
-            solved.case._solver,
+            solved.case.solver,
             solved.case.inputs,
             name,
             number=peak.entry + 1 if spec.per else None,

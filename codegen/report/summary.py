@@ -134,7 +134,7 @@ def verdicts(designs: Sequence[Design], warnings: Sequence[str]) -> Iterator[d.B
             ]
         )
     if rows:
-        named = ["Combination"] * bool(first.solved.case._combination)
+        named = ["Combination"] * bool(first.solved.case.combination)
         yield d.Table(
             ["Check", "Symbol", *named, "Utilisation", "Verdict"],
             rows,
@@ -164,7 +164,7 @@ def governing_results(designs: Sequence[Design]) -> d.Table:
                 unit.label, place_of(peak, name) if both else "everywhere" * bool(spec.per),
                 *_combination(peak),
             ])  # fmt: skip
-    named = ["Combination"] * bool(first.solved.case._combination)
+    named = ["Combination"] * bool(first.solved.case.combination)
     live = any(design.solved.envelopes is not None for design in designs)
     caption = "Governing results" + ", with the live load at its worst" * live + "."
     return d.Table(
@@ -177,7 +177,7 @@ def governing_results(designs: Sequence[Design]) -> d.Table:
 
 
 def _combination(peak: Peak) -> list[d.Text]:
-    name = peak.design.solved.case._combination
+    name = peak.design.solved.case.combination
     return [name] if name else []
 
 
@@ -199,11 +199,11 @@ def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
     first, cases = designs[0], [design.solved.case for design in designs]
     sums = [
         " ".join(
-            f"{'−' if f < 0 else '+'} {abs(f):g} × {name}" for name, f in case._applied.items() if f
+            f"{'−' if f < 0 else '+'} {abs(f):g} × {name}" for name, f in case.applied.items() if f
         ).removeprefix("+ ")
         for case in cases
     ]
-    rows = [[case._combination, text or "no load"] for case, text in zip(cases, sums, strict=True)]
+    rows = [[case.combination, text or "no load"] for case, text in zip(cases, sums, strict=True)]
     yield d.Table(
         ["Combination", "Factors"],
         rows,
@@ -228,7 +228,7 @@ def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
                 d.Marked(d.Marked(cell, "strong"), "note") if design is governs else cell
                 for cell, design in zip(shown, designs, strict=True)
             ])  # fmt: skip
-    names = [case._combination for case in cases]
+    names = [case.combination for case in cases]
     caption = "Each result that differs, at its greatest magnitude. The tinted value governs."
     if grid and len(designs) <= _ABREAST:
         lines = [[heading, *cells] for heading, cells in zip(headings, grid, strict=True)]
