@@ -21,16 +21,14 @@ from thrustline.vocabulary._steps import Condition, System
 
 def closed_forms(case: Case, results: list[str]) -> tuple[Case, Callable[..., dict[str, Any]]]:
     """The case with a solver for these results alone, and their lambdified formulas."""
-    source = case._solver.source
+    source = case._data.solver.source
     model = replace(derive(source, case.assumptions))
     model.results = {name: model.results[name] for name in results}
     model.steps = [step for step in model.steps if not isinstance(step, Condition)]
     plan = schedule(model)
     spec = specify(model, plan)
-    ours = replace(
-        case,
-        _solver=Solver(source, spec, emit_module(model, plan, spec, source), model.readings),
-    )
+    solver = Solver(source, spec, emit_module(model, plan, spec, source), model.readings)
+    ours = replace(case, _read=replace(case._data, solver=solver))
 
     quantities = [model.quantities[model.results[name].symbol] for name in results]
     solved: dict[sp.Expr, sp.Expr] = {}

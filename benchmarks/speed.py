@@ -98,7 +98,7 @@ def against_opensees() -> None:
         batch = partial(case.solve, **varied(case, key))
         assert not batch().status.any()
         peer, one, many = race(partial(frame, mesh=mesh), case.solve, batch)
-        share, worst = difference(case.solve()._values, frame(mesh=mesh))
+        share, worst = difference(case.solve()._computed.values, frame(mesh=mesh))
         row(
             name, f"{peer * 1e3:.2f} ms", f"{one * 1e3:.2f} ms", f"{peer / one:.2f}",
             f"{many / DESIGNS * 1e6:.2f} µs", f"{peer / many * DESIGNS:.0f}",
@@ -112,7 +112,7 @@ def against_numpy() -> None:
     def compare(
         peer: str, case: thrustline.Case, theirs: Callable[..., Any], /, **values: Any
     ) -> None:
-        share, _ = difference(case.solve(**values)._values, theirs(**values))
+        share, _ = difference(case.solve(**values)._computed.values, theirs(**values))
         assert share < 1e-9, f"{peer} gives other results"
         designs = max(map(len, values.values()), default=1)
         same_results = partial(case.solve, results=list(theirs(**values)), **values)
@@ -141,7 +141,9 @@ def at_scale() -> None:
             times.append(f"{seconds:.2f} s")
         tracemalloc.start()
         result = case.solve(**values)
-        beyond = tracemalloc.get_traced_memory()[1] - sum(v.nbytes for v in result._values.values())
+        beyond = tracemalloc.get_traced_memory()[1] - sum(
+            v.nbytes for v in result._computed.values.values()
+        )
         tracemalloc.stop()
         del result
         row(

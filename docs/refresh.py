@@ -54,7 +54,7 @@ def _sketch(theory: str) -> str:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "case.toml"
         main(["new", theory, "-o", str(path)])
-        return sketch_svg(thrustline.load(path))
+        return sketch_svg(thrustline.load(path)._data)
 
 
 if __name__ == "__main__":

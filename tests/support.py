@@ -8,6 +8,8 @@ import numpy as np
 
 from thrustline._base.sources import DERIVATIONS, locate
 from thrustline._solvers import solver_for
+from thrustline._studies.live.bridge import Bridge
+from thrustline._studies.live.sampling import ordinates
 from thrustline.codegen.analysis.derive import derive
 from thrustline.codegen.analysis.evaluate import Evaluator
 
@@ -15,6 +17,12 @@ ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 CASES = DATA / "cases"
 EXAMPLES = ROOT / "examples"
+
+
+def influence_lines(solver, inputs, result, positions):
+    """The ordinates of all entries of a result, with one row for each position of the load."""
+    found = ordinates(Bridge(solver, inputs).linearised, result, np.asarray(positions, dtype=float))
+    return found if solver.spec.results[result].per else found[:, 0]
 
 
 def assert_close(got, expected, tolerance, what=""):

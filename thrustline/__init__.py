@@ -2,11 +2,10 @@
 
 __version__ = "0.1.0"
 
-from ._api.case import Case
+from ._api.case import Case, load
 from ._api.notebook import theory
 from ._api.result import Result
 from ._base.errors import DerivationError, InputError, NoSolutionError, ThrustlineError
-from ._files.cases.reading import load
 
 __all__ = [
     "Case",

@@ -1,18 +1,17 @@
 """Getting the solver of a theory: the committed one, a cached one, or a newly generated one."""
 
-import json
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
-from functools import cache, cached_property
-from pathlib import Path
+from dataclasses import dataclass
+from functools import cached_property
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from ._base.atomic import write_atomically
+import numpy as np
+
+from ._base import cache
 from ._base.errors import InputError, StaleSolverError
-from ._base.readings import Readings, digest
+from ._base.readings import Readings
 from ._base.sources import DERIVATIONS, Source, package_folder
 from ._base.spec import Choice, Spec, parameter, spell
 from ._base.text import suggest
@@ -22,10 +21,7 @@ if TYPE_CHECKING:
 
 GENERATED = package_folder("generated")
 
-_Changed = tuple[tuple[str, Choice], ...]
-_in_memory: dict[tuple[Source, _Changed], "Solver"] = {}
-# A damaged or missing copy is generated again, and a cache that cannot be written is skipped.
-_UNUSABLE = (OSError, ValueError, TypeError, KeyError, AttributeError, RuntimeError)
+_in_memory: dict[tuple[Source, cache.Changed], "Solver"] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +50,7 @@ class Solver:
             raise InputError(f"{self.source.path}: {cause}")
         changed = tuple(changed_assumptions(self.spec, self.spec.chosen).items())
         _in_memory.pop((self.source, changed), None)
-        with suppress(*_UNUSABLE):
-            _entry_path(self.source, changed).unlink()
+        cache.discard(self.source, changed)
         raise StaleSolverError(
             f"{self.source.path}: gives other formulas than when its solver was made, though no "
             "file that it reads has changed. That solver is now discarded: run this again"
@@ -93,8 +88,6 @@ class Solver:
         unused = [v for name, v in inputs.items() if name not in self._used and not specs[name].per]
         if all(isinstance(value, float | int | None) for value in unused):
             return {}
-        import numpy as np
-
         for name, spec in specs.items():
             value = inputs.get(name, spec.default)
             if spec.used and not spec.per and value is not None:
@@ -106,6 +99,16 @@ class Solver:
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solver, (self.source, self.spec, self.code, self.readings)
+
+
+def runs_of(solution: Any) -> list[tuple[range, Any]]:
+    """The blocks in which a module solved a batch: the designs of each, and its run.
+
+    A module keeps them under private names, since any public one may be that of a result.
+    """
+    starts, runs = solution._starts, solution._runs  # noqa: SLF001
+    stops = [*starts[1:], np.size(solution.status)]
+    return list(zip(map(range, starts, stops), runs, strict=True))
 
 
 def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:
@@ -144,69 +147,27 @@ def changed_assumptions(spec: Spec, assumptions: Mapping[str, Choice]) -> dict[s
     }
 
 
-def cache_folder() -> Path:
-    if chosen := os.environ.get("THRUSTLINE_CACHE"):
-        return Path(chosen)
-    from platformdirs import user_cache_path
-
-    return user_cache_path("thrustline", appauthor=False)
-
-
-def _solver(source: Source, changed: _Changed) -> Solver:
+def _solver(source: Source, changed: cache.Changed) -> Solver:
     solver = _in_memory.get((source, changed))
     if solver and solver.readings.unchanged():
         return solver
     solver = _committed(source) if source.built_in and not changed else None
-    solver = solver or _cached(source, changed)
+    if solver is None and (stored := cache.fetch(source, changed)):
+        solver = Solver(source, *stored)
     if solver is None:
         solver = generate(source, dict(changed))
         if not solver.readings.repeatable:
             return solver
-        _store(solver, changed)
+        cache.store(source, changed, solver.spec, solver.code, solver.readings)
     _in_memory[source, changed] = solver
     return solver
 
 
 def _committed(source: Source) -> Solver | None:
-    with suppress(*_UNUSABLE):
+    with suppress(*cache.UNUSABLE):
         module = GENERATED / f"{source.module_name}.py"
         spec = Spec.from_json(module.with_suffix(".json").read_text(encoding="utf-8"))
         readings = Readings.of_files(DERIVATIONS / name for name in spec.built_in_files)
         if readings.hash == spec.source_hash:
             return Solver(source, spec, module.read_text(encoding="utf-8"), readings)
     return None
-
-
-def _cached(source: Source, changed: _Changed) -> Solver | None:
-    with suppress(*_UNUSABLE):
-        checksum, text = _entry_path(source, changed).read_text(encoding="utf-8").split("\n", 1)
-        entry = json.loads(text)
-        readings = Readings(**entry["readings"])
-        if checksum == digest(text) and readings.unchanged():
-            return Solver(source, Spec.from_json(entry["spec"]), entry["code"], readings)
-    return None
-
-
-def _store(solver: Solver, changed: _Changed) -> None:
-    with suppress(*_UNUSABLE):
-        spec, readings = solver.spec.to_json(), asdict(solver.readings)
-        text = json.dumps({"spec": spec, "code": solver.code, "readings": readings})
-        write_atomically(_entry_path(solver.source, changed), f"{digest(text)}\n{text}")
-
-
-def _entry_path(source: Source, changed: _Changed) -> Path:
-    return cache_folder() / f"{digest(repr((source, changed, _toolchain_hash())))}.solver"
-
-
-@cache
-def _toolchain_hash() -> str:
-    """Of all of Thrustline's source, wherever in it the generator lies."""
-    folders = {Path(__file__).parent, package_folder("codegen"), DERIVATIONS}
-    files = {
-        os.path.join(folder, name)  # noqa: PTH118
-        for top in folders
-        for folder, _, names in os.walk(top)
-        for name in names
-        if not name.endswith((".csv", ".md")) and not folder.endswith("__pycache__")
-    }
-    return digest(b"\0".join(Path(file).read_bytes() for file in sorted(files)))

@@ -28,8 +28,8 @@ json.dump(results, sys.stdout, default=list)
 @pytest.mark.parametrize("name", ["arch-gmuendertobel", "suspension-bridge-fig3"])
 def test_a_copy_runs_with_numpy_alone(name, tmp_path):
     case = thrustline.load(CASES / name / "case.toml")
-    shutil.copy(GENERATED / f"{case._solver.source.module_name}.py", tmp_path / "solver.py")
-    inputs = {k: v for k, v in case.inputs.items() if case._solver.spec.inputs[k].used}
+    shutil.copy(GENERATED / f"{case._data.solver.source.module_name}.py", tmp_path / "solver.py")
+    inputs = {k: v for k, v in case.inputs.items() if case._data.solver.spec.inputs[k].used}
     # Without site-packages, NumPy is linked in by itself.
     for part in Path(np.__file__).parent.parent.glob("numpy*"):
         try:

@@ -4,10 +4,10 @@ import json
 
 import numpy as np
 import pytest
-from support import assert_close
+from support import assert_close, influence_lines
 
 from thrustline._base.errors import InputError
-from thrustline._studies.live import influence_line, influence_lines
+from thrustline._studies.live import influence_line
 
 SPAN = {"span": 20.0}
 DEAD = [{"kind": "uniform", "intensity": 5e4}]
@@ -85,7 +85,6 @@ def test_what_is_not_linear_has_no_line(beam, result, loads):
         ("moment", {"number": 12}, "1 to 11, not 12"),
         ("moment", {"number": 1, "at": 0.0}, "not both"),
         ("reaction", {"at": 2.0}, "is one value"),
-        ("reaction", {"positions": [-1]}, "must lie on the structure"),
         ("reaction", {"midway": True}, "nothing to linearise"),
         ("reactions", {"at": 0.0}, "`number`, from 1 to 2"),
     ],

@@ -6,14 +6,14 @@ import json
 
 import numpy as np
 import pytest
-from support import CASES, EXAMPLES, assert_close
+from support import CASES, EXAMPLES, assert_close, influence_lines
 
 import thrustline
 from thrustline._base.errors import InputError, NoSolutionError
 from thrustline._base.sources import DERIVATIONS
 from thrustline._base.units import DisplayUnits
 from thrustline._cli import main
-from thrustline._studies.live import LiveLoad, envelopes, influence_line, influence_lines
+from thrustline._studies.live import LiveLoad, envelopes, influence_line
 
 ARCH = str(EXAMPLES / "gmuendertobel.toml")
 
@@ -34,7 +34,7 @@ def every_pattern(case, intensity, results, cells):
         }
         for k in range(cells)
     ]
-    return case._solver.solve(case.inputs, loads, results).results
+    return case._data.solver.solve(case.inputs, loads, results).results
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def every_pattern(case, intensity, results, cells):
 )
 def test_no_pattern_is_worse_where_results_do_not_superpose(name, shortfall):
     case, intensity = reference(name)
-    found = envelopes(case._solver, case.inputs, [], LiveLoad(intensity))
+    found = envelopes(case._data.solver, case.inputs, [], LiveLoad(intensity))
     assert "do not superpose" in found.method
     assert not {"hanger_slack", "buckling_thrust", "amplification", "x"} & set(found)
     for result, tried in every_pattern(case, intensity, list(found), 12).items():
@@ -55,7 +55,7 @@ def test_no_pattern_is_worse_where_results_do_not_superpose(name, shortfall):
         assert np.all(envelope.max >= tried.max(axis=0) - shortfall * size), result
         assert np.all(envelope.min <= tried.min(axis=0) + shortfall * size), result
     deflection = found["deflection"]
-    again = case._solver.solve(case.inputs, deflection.max_placement[3].loads)
+    again = case._data.solver.solve(case.inputs, deflection.max_placement[3].loads)
     assert again.deflection[3] == pytest.approx(deflection.max[3], rel=1e-8)
 
 
@@ -64,14 +64,14 @@ def test_a_train_over_slack_hangers_against_every_position(result, shortfall):
     case, _ = reference("inclined-hanger-arch-three-hinged")
     inputs, span = case.inputs | {"deck_load": 8e3}, case.inputs["span"]
     axles = [(4e5, 0.0), (1e5, 4.0), (4e5, 11.0)]
-    found = envelopes(case._solver, inputs, [], LiveLoad(axles=axles), [result])[result]
+    found = envelopes(case._data.solver, inputs, [], LiveLoad(axles=axles), [result])[result]
     lead, way = np.linspace(-0.2 * span, 1.2 * span, 1501), np.array([[1], [-1]])
     places = [(force, lead - way * offset) for force, offset in axles]
     loads = [
         {"kind": "point", "force": force * (abs(at - span / 2) <= span / 2), "at": at.clip(0, span)}
         for force, at in places
     ]
-    tried = case._solver.solve(inputs, loads).results[result]
+    tried = case._data.solver.solve(inputs, loads).results[result]
     slack = shortfall * np.abs(tried).max()
     assert np.all(found.max >= tried.max(axis=(0, 1)) - slack)
     assert np.all(found.min <= tried.min(axis=(0, 1)) + slack)
@@ -79,7 +79,7 @@ def test_a_train_over_slack_hangers_against_every_position(result, shortfall):
 
 def test_a_check_that_is_a_ratio_is_searched_to_its_worst():
     case = thrustline.load(ARCH)
-    found = envelopes(case._solver, case.inputs, [], LiveLoad(3e4), ["thrust"])
+    found = envelopes(case._data.solver, case.inputs, [], LiveLoad(3e4), ["thrust"])
     tried = every_pattern(case, 3e4, ["tension_check"], 10)["tension_check"].max()
     assert tried <= found.checks["tension_check"].max < 1.03 * tried
     assert "axis_shift" in found.derived
@@ -89,13 +89,13 @@ def test_a_check_that_is_a_ratio_is_searched_to_its_worst():
 def test_a_placement_that_buckles_the_arch_is_named():
     case, intensity = reference("deck-stiffened-arch-slender")
     with pytest.raises(NoSolutionError, match="live load placed as uniform"):
-        envelopes(case._solver, case.inputs, [], LiveLoad(100 * intensity))
+        envelopes(case._data.solver, case.inputs, [], LiveLoad(100 * intensity))
 
 
 def test_quasi_linear_lines_are_the_tangents_of_second_order_theory():
     case, _ = reference("suspension-bridge-fig3")
     line = case.influence("girder_moment", at=60.0)
-    small = case._solver.solve(case.inputs, [{"kind": "point", "force": 10.0, "at": line.x}])
+    small = case._data.solver.solve(case.inputs, [{"kind": "point", "force": 10.0, "at": line.x}])
     assert_close(line.ordinate, small.girder_moment[:, 6] / 10, 1e-5)
     assert "do not superpose" in line.warnings[0]
     midway = case.influence("girder_moment", at=60.0, midway=True)
@@ -106,7 +106,7 @@ def test_quasi_linear_lines_are_the_tangents_of_second_order_theory():
 def test_between_panel_points_the_nearest_are_named():
     case, _ = reference("suspension-bridge-fig3")
     with pytest.raises(InputError, match="none at 64 m. The nearest: 60 m and 70 m"):
-        influence_line(case._solver, case.inputs, "girder_moment", at=64.0)
+        influence_line(case._data.solver, case.inputs, "girder_moment", at=64.0)
 
 
 def test_command_prints_json_in_si(capsys):
@@ -151,7 +151,9 @@ def test_burgdorfers_extreme_moments_with_their_thrusts(m, n):
         cells = [row for row in csv.DictReader(file) if (row["m"], row["n"]) == (m, n)]
     inputs = {"span": 1, "rise": 1, "elastic_modulus": 1, "crown_inertia": 1, "crown_area": 1e9}
     inputs |= {"load_ratio": float(m), "section_ratio": float(n)}
-    moment = envelopes(thrustline.load(ARCH)._solver, inputs, [], LiveLoad(1.0), "moment")["moment"]
+    moment = envelopes(thrustline.load(ARCH)._data.solver, inputs, [], LiveLoad(1.0), "moment")[
+        "moment"
+    ]
     assert len(cells) == 8
     for cell in cells:
         station, extreme = {"springing": 0, "sixth": 8}[cell["section"]], cell["quantity"][-3:]
@@ -166,7 +168,9 @@ def test_extremes_are_the_areas_under_the_lines():
     case = thrustline.load(ARCH)
     inputs = case.inputs | {"load_ratio": 7.0, "crown_load": 0.0}
     span, count = inputs["span"], 2400
-    lines = influence_lines(case._solver, inputs, "moment", (np.arange(count) + 0.5) * span / count)
-    moment = envelopes(case._solver, inputs, [], LiveLoad(1e3), "moment")["moment"]
+    lines = influence_lines(
+        case._data.solver, inputs, "moment", (np.arange(count) + 0.5) * span / count
+    )
+    moment = envelopes(case._data.solver, inputs, [], LiveLoad(1e3), "moment")["moment"]
     assert_close(moment.max, 1e3 * span * lines.clip(min=0).mean(axis=0), 1e-5)
     assert_close(moment.min, 1e3 * span * lines.clip(max=0).mean(axis=0), 1e-5)

@@ -46,7 +46,7 @@ def test_title_block_and_record(tex, write_case):
     text, case = tex(path, "--set", "span=12 m"), thrustline.load(path)
     title_block = text.partition("\\mainheading")[0]
     assert all(word in title_block for word in ("Aare", "AB", "CD", "2026-01-31", "{}C "))
-    assert case.hash in text and case._solver.spec.source_hash in text
+    assert case.hash in text and case._data.solver.spec.source_hash in text
     assert thrustline.__version__ in text and "span = 12 m" in text
     assert str(path.parent) not in text
 
@@ -136,7 +136,7 @@ def test_the_live_load_is_in_the_checks_and_the_figures(calculator, tex, write_c
 
 def test_slack_hangers_are_marked():
     case = thrustline.load(EXAMPLES / "nielsen-slack-hangers.toml")
-    (marked,) = re.findall(r'<path d="([^"]*)"[^>]*dasharray', sketch_svg(case))
+    (marked,) = re.findall(r'<path d="([^"]*)"[^>]*dasharray', sketch_svg(case._data))
     assert marked.count("M") == (case.solve().hanger_force == 0).sum() > 0
 
 
@@ -154,7 +154,7 @@ def test_any_load_is_drawn_in_the_direction_that_its_meaning_names(write_case, f
     ]
     live_load = {{ intensity = "3 kN/m", axles = [{{ force = "11 kN" }}] }}
     """
-    svg = sketch_svg(thrustline.load(write_case(loads, BEAM + more)))
+    svg = sketch_svg(thrustline.load(write_case(loads, BEAM + more))._data)
     words = "".join(re.sub("<.*?>", "", svg).split())
     assert all(part in words for part in ("Agust:W=7kN", "liveload3kN/m", "movingaxle11kN"))
     ((foot, tip),) = re.findall(r'd="M(\S+) [^ML"]+L\1 [^ML"]+L(\S+) [^ML"]+"', svg)
@@ -162,7 +162,7 @@ def test_any_load_is_drawn_in_the_direction_that_its_meaning_names(write_case, f
 
 
 def test_the_sketch_is_to_scale():
-    paths = re.findall(r'<path d="M([^"MZ]*)"', sketch_svg(thrustline.load(STUESSI)))
+    paths = re.findall(r'<path d="M([^"MZ]*)"', sketch_svg(thrustline.load(STUESSI)._data))
     lines = [[tuple(map(float, p.split())) for p in path.split("L")] for path in paths]
     xs, ys = zip(*max(lines, key=lambda line: len({y for _, y in line})), strict=True)
     assert (max(ys) - min(ys)) / (max(xs) - min(xs)) == pytest.approx(25 / 240, rel=1e-3)

@@ -31,12 +31,12 @@ def lines_in(calculator, designs, system):
     ids=lambda value: getattr(value, "stem", value),
 )
 def test_every_line_of_every_example(calculator, path, system):
-    lines = lines_in(calculator, designs_of(thrustline.load(path)), system)
+    lines = lines_in(calculator, designs_of(thrustline.load(path)._data), system)
     assert len([line.in_si(system) for line in lines]) >= 10  # each is in the system's own units
 
 
 def test_all_systems_of_units_print_the_same_quantities(calculator):
-    designs = designs_of(thrustline.load(EXAMPLES / "deck-stiffened-arch.toml"))
+    designs = designs_of(thrustline.load(EXAMPLES / "deck-stiffened-arch.toml")._data)
     si, tf, us = (
         [x.in_si(s) for x in lines_in(calculator, designs, s)] for s in ("si", "tf", "us")
     )
@@ -121,7 +121,7 @@ def test_all_kinds_of_step(calculator, tex, write_case):
 )
 def test_the_report_says_how_close_simpsons_rule_comes(write_case, integrand, close):
     body = f'    t.result("w", t.define("w", "1", "Area", Integral({integrand}, (x, 0, 1))))'
-    designs = designs_of(thrustline.load(write_case("", SIZED + body)))
+    designs = designs_of(thrustline.load(write_case("", SIZED + body))._data)
     blocks = report(designs).blocks
     (table,) = [b for b in blocks if "Simpson" in as_plain(getattr(b, "caption", ""))]
     x, y = ([float(as_plain(c).replace("·10^(−", "e-").strip(")")) for c in cells] for cells in

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from support import EXAMPLES, assert_close, assert_matches_exact, edited_copy
+from support import EXAMPLES, assert_close, assert_matches_exact, edited_copy, influence_lines
 
 import thrustline
 from thrustline._base.errors import InputError
 from thrustline._base.sources import locate
 from thrustline._solvers import solver_for
-from thrustline._studies.live import LiveLoad, envelopes, influence_lines
+from thrustline._studies.live import LiveLoad, envelopes
 
 EVEN = {
     "span": 96.0,

@@ -15,8 +15,7 @@ from thrustline._base.text import headed, suggest
 from thrustline._base.units import significant
 from thrustline._base.units.numbers import quoted
 from thrustline._solvers import Solver, solver_for
-
-from .result import Result
+from thrustline._studies.computing import Computed
 
 if TYPE_CHECKING:
     from thrustline.codegen.report.design import Design
@@ -77,7 +76,7 @@ def theory(name: str | PathLike[str], /, **assumptions: Choice) -> TheoryView:
     return TheoryView(solver_for(locate(fspath(name)), chosen))
 
 
-def explain(result: Result, name: str, units: str = "si") -> StepView:
+def explain(result: Computed, name: str, units: str = "si") -> StepView:
     """The step that gives a result or a symbol, as formula = numbers = result."""
     design = design_behind(result, units)
     from thrustline.codegen.report.views import worked_blocks
@@ -85,20 +84,21 @@ def explain(result: Result, name: str, units: str = "si") -> StepView:
     return StepView(worked_blocks(design, _step(design.model, name)))
 
 
-def design_behind(result: Result, units: str, names: Iterable[str] | None = None) -> "Design":
+def design_behind(result: Computed, units: str, names: Iterable[str] | None = None) -> "Design":
     from thrustline._studies.solved import design_of, solved_from
 
     if np.ndim(result.status):
         raise InputError("this result is a batch: solve one design to see its steps")
-    return design_of(solved_from(result, result.results if names is None else names), units)
+    names = result.get(result.available) if names is None else names
+    return design_of(solved_from(result, names), units)
 
 
-def result_html(result: Result) -> str:
+def result_html(result: Computed, warnings: list[str]) -> str:
     """Tables of the results computed so far, in kN and m; of a batch, their ranges."""
-    case, values = result._case, dict(result._values)
-    specs, units = case._solver.spec.results, case._units
+    case, values = result.case, dict(result.values)
+    specs, units = case.spec.results, case.units
     parts = [f"<p><b>{escape(case.title or case.theory)}</b></p>"]
-    parts += [f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in result.warnings]
+    parts += [f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in warnings]
     if np.ndim(result.status):
         solved = result.status == 0
         parts.append(f"<p>Batch of shape {solved.shape}: {solved.sum()} designs solved.</p>")
@@ -115,11 +115,11 @@ def result_html(result: Result) -> str:
             columns = arrays.setdefault((specs[name].per, len(shown)), {})
             columns[headed(name, unit)] = _digits(shown)
         else:
-            verdict = (" (holds)" if shown <= 1 else " (FAILS)") * (
-                specs[name].check and not case.live_load
-            )
+            verdict = ""
+            if specs[name].check and not case.live_load:
+                verdict = " (holds)" if shown <= 1 else " (FAILS)"
             singles.append([name, *_digits([shown]), unit, specs[name].meaning + verdict])
-    parts += [_table(["result", "value", "unit", "meaning"], singles)] * bool(singles)
+    parts += [_table(["result", "value", "unit", "meaning"], singles)] if singles else []
     parts += [_table(list(c), list(zip(*c.values(), strict=True))) for c in arrays.values()]
     return "\n".join(parts)
 

@@ -10,17 +10,17 @@ from thrustline._base.errors import InputError
 from thrustline._base.plotting import PlainFigure, add_legend, default_style
 from thrustline._base.text import headed, suggest
 from thrustline._base.units import DisplayUnits
+from thrustline._studies.computing import Computed
 from thrustline.codegen.report.figures import plots_of
 
 from .notebook import design_behind
-from .result import Result
 
 _MOST_CURVES = 30
 
 
-def plot(result: Result, names: Sequence[str], units: str = "si") -> PlainFigure:
+def plot(result: Computed, names: Sequence[str], units: str = "si") -> PlainFigure:
     """The named results, or else the figures of the report; of a batch, the array results."""
-    specs, display = result._case._solver.spec.results, DisplayUnits(units)
+    specs, display = result.case.spec.results, DisplayUnits(units)
     for name in names:
         if name not in specs:
             raise InputError(f"{name}: no such result. {suggest(name, specs)}")
@@ -28,7 +28,7 @@ def plot(result: Result, names: Sequence[str], units: str = "si") -> PlainFigure
     plots = [] if names or batch else list(plots_of(design_behind(result, units)))
     if not names and not plots:
         positions = {spec.along for spec in specs.values()}
-        names = [name for name in result._values if name not in positions]
+        names = [name for name in result.values if name not in positions]
         names = [name for name in names if specs[name].per] or names
     count = len(plots) or len(names)
     with default_style():
@@ -68,10 +68,10 @@ def _declared(axes: Any, plot: Any) -> None:
     _label(axes, plot.declared.title, headed(plot.x_name, plot.x_unit.label), plot.y_unit.label)
 
 
-def _named(axes: Any, result: Result, name: str, display: DisplayUnits) -> None:
-    specs = result._case._solver.spec.results
+def _named(axes: Any, result: Computed, name: str, display: DisplayUnits) -> None:
+    specs = result.case.spec.results
     spec = specs[name]
-    y, unit = display.convert(np.asarray(getattr(result, name)), spec.unit)
+    y, unit = display.convert(np.asarray(result.get([name])[name]), spec.unit)
     title = spec.meaning
     if not spec.per:
         axes.plot(y.ravel(), "." if y.size > 1 else "o")
@@ -79,7 +79,7 @@ def _named(axes: Any, result: Result, name: str, display: DisplayUnits) -> None:
     x: Any = np.arange(y.shape[-1])
     x_label = f"{spec.per}, counted from 0"
     if spec.along:
-        x, x_unit = display.convert(getattr(result, spec.along), specs[spec.along].unit)
+        x, x_unit = display.convert(result.get([spec.along])[spec.along], specs[spec.along].unit)
         x_label = headed(spec.along, x_unit)
     x, y = (a.reshape(-1, y.shape[-1]) for a in np.broadcast_arrays(x, y))
     rows = np.unique(np.linspace(0, len(y) - 1, _MOST_CURVES).round().astype(int))

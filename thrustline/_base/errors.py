@@ -1,5 +1,8 @@
 """The errors that users meet. The command line prints them without a traceback."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class ThrustlineError(Exception):
     """Base of every error that Thrustline raises on purpose."""
@@ -23,3 +26,12 @@ class NoSolutionError(ThrustlineError):
     """The structure has no valid solution: it is unstable, slack, or an iteration failed."""
 
     exit_status = 1
+
+
+@contextmanager
+def concerning(key: str) -> Iterator[None]:
+    """Put `key` before the message of an InputError from the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None

@@ -2,6 +2,7 @@
 
 import json
 import keyword
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
@@ -115,6 +116,21 @@ class Spec:
     @property
     def chosen(self) -> dict[str, Choice]:
         return {name: assumption.value for name, assumption in self.assumptions.items()}
+
+    @property
+    def positions(self) -> set[str]:
+        """The results that only say where the values of others stand."""
+        return {its.along for its in self.results.values() if its.along}
+
+    def results_from(self, inputs: Iterable[str], *, live_load: bool = False) -> list[str]:
+        """The results that these inputs allow; with a `live_load`, those of its envelopes too."""
+        given = set(inputs)
+        given |= {
+            name
+            for name, its in self.inputs.items()
+            if live_load and its.envelope and given.issuperset(self.results[its.envelope[0]].needs)
+        }
+        return [name for name, its in self.results.items() if given.issuperset(its.needs)]
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n"

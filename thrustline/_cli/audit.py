@@ -17,7 +17,7 @@ from thrustline._base.sources import Source, built_in_theories
 from thrustline._base.typed_text import printable
 
 from . import options
-from .terminal import complain, say, say_json, table
+from .terminal import say, say_json, table, warn
 
 
 def command(
@@ -72,13 +72,11 @@ def command(
         raise InputError("--assume: it belongs with --trace; an audit covers all assumptions")
     with _progress(sources) as progress:
         outcome = run_audit(sources, progress)
-    for warning in outcome.warnings:
-        complain("warning", warning)
+    warn(outcome.warnings)
     if output and as_page:
         write_atomically(output, errata_page(outcome))
     elif output:
-        for warning in write_document(audit_document(outcome), output):
-            complain("warning", warning)
+        warn(write_document(audit_document(outcome), output))
     if as_json:
         say_json(outcome.as_json())
     else:
@@ -86,9 +84,8 @@ def command(
         parts = [*listing(outcome)] if coverage or not (output and outcome.passed) else []
         parts = [*map(_wrapped, parts)]
         parts.append(table(wording.summary_rows(outcome), "<<>>>"))
-        left_out = " --coverage lists what is not audited." * (
-            bool(outcome.omissions) and not coverage
-        )
+        hinted = outcome.omissions and not coverage
+        left_out = " --coverage lists what is not audited." if hinted else ""
         say("\n\n".join([*parts, _wrapped(wording.conclusion(outcome) + left_out)]))
     if not outcome.passed:
         raise typer.Exit(1)
@@ -100,7 +97,7 @@ def _wrapped(text: str) -> str:
         return text
     width = max(shutil.get_terminal_size().columns - 1, 40)
     return "\n".join(
-        textwrap.fill(line, width, subsequent_indent="    " * line.startswith(" "))
+        textwrap.fill(line, width, subsequent_indent="    " if line.startswith(" ") else "")
         for line in text.splitlines()
     )
 
@@ -114,8 +111,7 @@ def _trace(
 
     trace = trace_of(source, options.assumed(source, assume), result)
     if output:
-        for warning in write_document(trace_document(trace), output):
-            complain("warning", warning)
+        warn(write_document(trace_document(trace), output))
     if as_json:
         say_json(trace.as_json())
     elif not output:
@@ -144,4 +140,5 @@ def _progress(sources: list[Source]) -> Iterator[Callable[[str, str], None]]:
     try:
         yield show
     finally:
-        write(f"\r{' ' * width}\r" * live)
+        if live:
+            write(f"\r{' ' * width}\r")

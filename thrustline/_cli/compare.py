@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from thrustline._api.case import Case
 from thrustline._base.errors import InputError
 from thrustline._base.spec import spell
+from thrustline._files.cases.record import CaseData
 from thrustline._studies.compare.results import Comparison
 
 from . import options
-from .terminal import complain, say, say_json, table
+from .terminal import fail_on, say, say_json, table, warn
 
 if TYPE_CHECKING:
     from thrustline._studies.compare.equations import Difference
@@ -53,7 +53,7 @@ def command(
 
     old = options.open_case(path, base, changes, units, combination)
     if not assume:
-        known = old._solver.spec.assumptions
+        known = old.spec.assumptions
         choices = (f"{name}={'|'.join(map(spell, item.choices))}" for name, item in known.items())
         offer = f"Choose from: {', '.join(choices)}" if known else f"{old.theory} has none"
         raise InputError(f"--assume: name the assumption to change. {offer}")
@@ -62,7 +62,7 @@ def command(
         options.refuse_overwriting(output, old)
         check_output(output)
     comparison = Comparison(old, new, _results(old, new, results, every or as_json))
-    models = [case._solver.model() for case in (old, new)]
+    models = [case.solver.model() for case in (old, new)]
     equations = differences(*models)
     warnings = comparison.warnings
     if output:
@@ -72,14 +72,11 @@ def command(
         say_json(_as_json(comparison, equations) | {"warnings": warnings})
     else:
         say(_as_text(comparison, [] if output else equations, figures))
-        for warning in warnings:
-            complain("warning", warning)
-    if comparison.failures:
-        complain("error", "\n".join(comparison.failures))
-        raise typer.Exit(1)
+        warn(warnings)
+    fail_on(comparison.failures)
 
 
-def _results(old: Case, new: Case, typed: list[str] | None, every: bool) -> list[str]:
+def _results(old: CaseData, new: CaseData, typed: list[str] | None, every: bool) -> list[str]:
     """Those of either side."""
     names: list[str] = []
     errors = []
@@ -97,15 +94,12 @@ def _as_json(comparison: Comparison, equations: "list[Difference]") -> dict[str,
     old, new = comparison.old, comparison.new
     found = {
         "theory": old.theory,
-        "assumptions": {"old": old.assumptions, "new": new.assumptions},
+        "assumptions": {"old": old.spec.chosen, "new": new.spec.chosen},
         "equations": [difference.as_json() for difference in equations],
     }
     if not old.combinations:
-        return (
-            found
-            | ({"combination": old._combination} if old._whole else {})
-            | comparison.pairs[""].as_json()
-        )
+        named = {"combination": old.combination} if old.whole else {}
+        return found | named | comparison.pairs[""].as_json()
     each = {name: pair.as_json() for name, pair in comparison.pairs.items()}
     return found | {"combinations": each, "errors": comparison.failures}
 
@@ -121,8 +115,8 @@ def _as_text(comparison: Comparison, equations: "list[Difference]", figures: int
             lines += [f"  {label}  {text}" for text in (side.lines if side else ["none"])]
         parts.append("\n".join(lines))
     for name, pair in comparison.pairs.items():
-        parts += [f"== {name or case._combination} =="] if name or case._whole else []
-        rows = pair.rows(case._units, figures)
+        parts += [f"== {name or case.combination} =="] if name or case.whole else []
+        rows = pair.rows(case.units, figures)
         parts.append(table(rows, "<>><>>") if pair.changes else "Nothing to compare.")
     legends = [pair.legend for pair in comparison.pairs.values() if pair.changes]
     return "\n\n".join([*parts, *(fill(text, 88) for text in sorted(legends, key=len)[-1:])])

@@ -1,20 +1,20 @@
 """`thrustline influence`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from thrustline._base.atomic import write_atomically
-from thrustline._base.errors import InputError
+from thrustline._base.errors import InputError, concerning
 from thrustline._base.typed_text import one_of
 from thrustline._base.units import DisplayUnits
+from thrustline._base.units.reading import read_quantity
+from thrustline._studies.computing import influence_of
+from thrustline._studies.live import InfluenceLine
 
 from . import options
-from .terminal import complain, say, say_json, table
-
-if TYPE_CHECKING:
-    from thrustline._studies.live import InfluenceLine
+from .terminal import say, say_json, table, warn
 
 _ENDINGS = (".svg", ".pdf", ".png", ".csv")
 
@@ -50,17 +50,15 @@ def command(
     options.refuse_overwriting(output, case)
     if output is not None and output.suffix.lower() not in _ENDINGS:
         raise InputError(f"{output}: the ending must be one of: {', '.join(_ENDINGS)}")
-    try:
-        name = one_of(result, case._solver.spec.results, "result")
-    except InputError as error:
-        raise InputError(f"{case.path}: {result}: {error}") from None
-    line = case.influence(name, None if at is None else _position(at), number=number, midway=midway)
+    with concerning(f"{case.path}: {result}"):
+        name = one_of(result, case.spec.results, "result")
+    line = influence_of(case, name, None if at is None else _position(at), number, midway)
     warnings = case.warnings + line.warnings
-    shown = DisplayUnits(str(units))
+    shown = case.units
     if output is not None:
         _write(line, shown, figures, output)
     if as_json:
-        head = {"theory": case.theory, "assumptions": case.assumptions}
+        head = {"theory": case.theory, "assumptions": case.spec.chosen}
         say_json(head | line.as_json() | {"warnings": warnings})
         return
     if output is None:
@@ -69,33 +67,28 @@ def command(
         columns = _columns(line, shown)
         rows = zip(*(column(values, figures=figures) for values in columns.values()), strict=True)
         say(f"{_title(line, shown, figures)}\n\n{table([list(columns), *rows], '>>')}")
-    for warning in warnings:
-        complain("warning", warning)
+    warn(warnings)
 
 
 def _position(text: str) -> float:
-    from thrustline._base.units.reading import read_quantity
-
-    try:
+    with concerning(f"--at {text}"):
         return float(read_quantity(text, "m")[0])
-    except InputError as error:
-        raise InputError(f"--at {text}: {error}") from None
 
 
-def _title(line: "InfluenceLine", units: DisplayUnits, figures: int) -> str:
+def _title(line: InfluenceLine, units: DisplayUnits, figures: int) -> str:
     if line.at is not None:
         return f"{line.title} at x = {units.text(line.at, 'm', figures)}"
     return line.title if line.number is None else f"{line.title} number {line.number}"
 
 
-def _columns(line: "InfluenceLine", units: DisplayUnits) -> dict[str, Any]:
+def _columns(line: InfluenceLine, units: DisplayUnits) -> dict[str, Any]:
     x, length = units.convert(line.x, "m")
     newton, force = units.convert(1.0, "N")
     ordinate, unit = units.convert(line.ordinate / newton, line.unit)
     return {f"load at [{length}]": x, f"{line.result} [{unit or 1} per {force}]": ordinate}
 
 
-def _write(line: "InfluenceLine", units: DisplayUnits, figures: int, path: Path) -> None:
+def _write(line: InfluenceLine, units: DisplayUnits, figures: int, path: Path) -> None:
     columns = _columns(line, units)
     if path.suffix.lower() == ".csv":
         rows = [",".join(f"{v:.9g}" for v in row) for row in zip(*columns.values(), strict=True)]

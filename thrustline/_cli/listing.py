@@ -26,7 +26,11 @@ def command(theory: options.OptionalTheory = None, assume: options.Assume = None
 def tables(spec: Spec) -> list[tuple[str, list[str], list[list[str]]]]:
     """The caption, header and rows of each reference table of a theory."""
     assumptions = [
-        [name if number == 0 else "", spell(choice) + " *" * (choice == its.value), sentence]
+        [
+            name if number == 0 else "",
+            spell(choice) + (" *" if choice == its.value else ""),
+            sentence,
+        ]
         for name, its in spec.assumptions.items()
         for number, (choice, sentence) in enumerate(zip(its.choices, its.sentences, strict=True))
     ]

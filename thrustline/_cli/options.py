@@ -7,8 +7,7 @@ from typing import Annotated
 
 import typer
 
-from thrustline._api.case import Case
-from thrustline._base.errors import InputError
+from thrustline._base.errors import InputError, concerning
 from thrustline._base.sources import Source, locate
 from thrustline._base.spec import Choice, spell
 from thrustline._base.typed_text import matching, one_of
@@ -16,6 +15,7 @@ from thrustline._base.units import DisplayUnits
 from thrustline._files.cases.document import read_document
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.reading import Request, theory_name
+from thrustline._files.cases.record import CaseData
 from thrustline._solvers import Solver, solver_for
 
 
@@ -86,29 +86,26 @@ def open_case(
     changes: Iterable[str] | None = None,
     units: str = "si",
     combination: str | None = None,
-) -> Case:
+) -> CaseData:
     """The case that CASE, --assume, --set and --combination describe, with messages in --units."""
     return chosen_combination(case_request(path, assume, changes, units).case(), combination)
 
 
-def chosen_combination(case: Case, name: str | None) -> Case:
+def chosen_combination(case: CaseData, name: str | None) -> CaseData:
     if name is None:
         return case
-    load_cases = [*(entry.load_case for entry in case._entries), case._live_case]
+    load_cases = [*(entry.load_case for entry in case.entries), case.live_case]
     alone = {load_case: {load_case: 1.0} for load_case in load_cases if load_case}
-    factors = alone | case._factors
-    try:
+    factors = alone | case.factors
+    with concerning(f"{case.path}: --combination {name}"):
         name = one_of(name, factors, "combination or load case")
-    except InputError as error:
-        raise InputError(f"{case.path}: --combination {name}: {error}") from None
-    return case._combined(name, factors[name])
+    return case.combined(name, factors[name])
 
 
-def chosen_results(case: Case, typed: Iterable[str] | None, every: bool) -> list[str]:
+def chosen_results(case: CaseData, typed: Iterable[str] | None, every: bool) -> list[str]:
     """The results that --result and --all describe. Without either, those not on request."""
-    specs = case._solver.spec.results
-    given = [*case.inputs, *case._request.later]
-    available = case._results(given)
+    specs = case.spec.results
+    available = case.available()
     if not typed:
         return [name for name in available if every or not specs[name].on_request]
     mistakes, names = Mistakes(case.path), []
@@ -116,13 +113,13 @@ def chosen_results(case: Case, typed: Iterable[str] | None, every: bool) -> list
         with mistakes.at(f"--result {text}"):
             names.append(one_of(text, specs, "result"))
             if names[-1] not in available:
-                raise InputError(f"needs {_lacking(case, names[-1], given)}, which the case lacks")
+                raise InputError(f"needs {_lacking(case, names[-1])}, which the case lacks")
     mistakes.raise_any()
     return list(dict.fromkeys(names))
 
 
-def _lacking(case: Case, result: str, given: list[str]) -> str:
-    spec = case._solver.spec
+def _lacking(case: CaseData, result: str) -> str:
+    spec, given = case.spec, {*case.inputs, *case.later}
     needs = []
     for key in spec.results[result].needs:
         envelope = spec.inputs[key].envelope
@@ -151,10 +148,12 @@ def assumed(source: Source, assume: Iterable[str] | None) -> dict[str, Choice]:
     return chosen
 
 
-def refuse_overwriting(output: Path | None, *inputs: Path | Case | None) -> None:
+def refuse_overwriting(output: Path | None, *inputs: Path | CaseData | None) -> None:
     """Refuse an output that is one of the command's inputs. A case has its derivation too."""
     for given in inputs:
-        paths = [given.path, *given._solver.readings.files] if isinstance(given, Case) else [given]
+        paths = (
+            [given.path, *given.solver.readings.files] if isinstance(given, CaseData) else [given]
+        )
         for path in paths:
             try:
                 same = output is not None and path is not None and output.samefile(path)

@@ -17,7 +17,7 @@ from .options import (
     open_case,
     refuse_overwriting,
 )
-from .terminal import complain, say
+from .terminal import fail_on, say, warn
 
 
 class Detail(StrEnum):
@@ -82,8 +82,5 @@ def command(
     warnings = [warning for design in designs for warning in design.solved.warnings]
     warnings += write_document(document, output, engine, str(paper))
     say(f"Wrote {output}")
-    for warning in dict.fromkeys(warnings):
-        complain("warning", warning)
-    if failed := failures(designs):
-        complain("error", "\n".join(f"{case.path}: {failure}" for failure in failed))
-        raise typer.Exit(1)
+    warn(dict.fromkeys(warnings))
+    fail_on([f"{case.path}: {failure}" for failure in failures(designs)])

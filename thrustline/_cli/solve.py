@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-import typer
-
-from thrustline._api.case import Case
+from thrustline._files.cases.record import CaseData
 from thrustline._studies.combinations import Outcome, governing_of, outcomes
 
 from . import options
 from .summary import summary
-from .terminal import complain, say, say_json
+from .terminal import fail_on, say, say_json, warn
 
 
 def command(
@@ -27,7 +25,7 @@ def command(
     """Solve a case, and print its results as tables or as JSON."""
     case = options.open_case(path, assume, changes, units, combination)
     names = options.chosen_results(case, results, every or as_json)
-    specs = case._solver.spec.results
+    specs = case.spec.results
     positions = [along for name in names if (along := specs[name].along)]
     solved = outcomes(case, None if (every or as_json) and not results else {*names, *positions})
     warnings = _warnings(case, solved)
@@ -35,20 +33,12 @@ def command(
         say_json(_as_json(case, solved) | {"warnings": warnings})
     else:
         say(summary(case, solved, names, figures))
-        for warning in warnings:
-            complain("warning", warning)
-    errors = [its.failure for its in solved.values() if its.failure] + [
-        f"{its.case._where}: {name}: the check fails, with a utilisation of "
-        f"{its.utilisations[name]:.7g}"
-        for its in solved.values()
-        for name in its.failed_checks
-    ]
-    if errors:
-        complain("error", "\n".join(errors))
-        raise typer.Exit(1)
+        warn(warnings)
+    unsolved_first = sorted(solved.values(), key=lambda its: not its.failure)
+    fail_on([error for its in unsolved_first for error in its.errors])
 
 
-def _warnings(case: Case, solved: Mapping[str, Outcome]) -> list[str]:
+def _warnings(case: CaseData, solved: Mapping[str, Outcome]) -> list[str]:
     return case.warnings + [
         f"combination {name}: {warning}" if name else warning
         for name, its in solved.items()
@@ -57,12 +47,12 @@ def _warnings(case: Case, solved: Mapping[str, Outcome]) -> list[str]:
     ]
 
 
-def _as_json(case: Case, solved: Mapping[str, Outcome]) -> dict[str, Any]:
-    head: dict[str, Any] = {"theory": case.theory, "assumptions": case.assumptions}
+def _as_json(case: CaseData, solved: Mapping[str, Outcome]) -> dict[str, Any]:
+    head: dict[str, Any] = {"theory": case.theory, "assumptions": case.spec.chosen}
     if not case.combinations:
-        return head | ({"combination": case._combination} if case._whole else {}) | _one(solved[""])
+        return head | ({"combination": case.combination} if case.whole else {}) | _one(solved[""])
     each: dict[str, dict[str, Any]] = {
-        name: {"factors": its.case._applied} | _one(its) for name, its in solved.items()
+        name: {"factors": its.case.applied} | _one(its) for name, its in solved.items()
     }
     # At the top, each entry is that of the combination which governs it.
     head["results"] = {}
@@ -76,7 +66,7 @@ def _as_json(case: Case, solved: Mapping[str, Outcome]) -> dict[str, Any]:
 def _one(outcome: Outcome) -> dict[str, Any]:
     if outcome.failure:
         return {"error": outcome.failure}
-    specs = outcome.case._solver.spec.results
+    specs = outcome.case.spec.results
     values = outcome.values
     found: dict[str, Any] = {
         "results": {name: {"value": values[name], "unit": specs[name].unit} for name in values}

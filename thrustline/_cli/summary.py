@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from thrustline._api.case import Case
 from thrustline._base.spec import spell
 from thrustline._base.text import headed
 from thrustline._base.units import significant
+from thrustline._files.cases.record import CaseData
 from thrustline._studies.combinations import Outcome, governing_of, peak
 
 from .terminal import table
@@ -17,16 +17,16 @@ from .terminal import table
 _NOISE = 1e-11
 
 
-def summary(case: Case, solved: Mapping[str, Outcome], names: list[str], figures: int) -> str:
-    chosen = [f"{name} = {spell(choice)}" for name, choice in case.assumptions.items()]
+def summary(case: CaseData, solved: Mapping[str, Outcome], names: list[str], figures: int) -> str:
+    chosen = [f"{name} = {spell(choice)}" for name, choice in case.spec.chosen.items()]
     parts = [f"{case.title}\n{', '.join([case.theory, *chosen])}"]
     for its in solved.values():
-        if its.case._whole:
-            terms = [f"{factor:g} × {name}" for name, factor in its.case._applied.items()]
-            parts.append(f"== {its.case._combination}: {' + '.join(terms) or 'no load case'} ==")
+        if its.case.whole:
+            terms = [f"{factor:g} × {name}" for name, factor in its.case.applied.items()]
+            parts.append(f"== {its.case.combination}: {' + '.join(terms) or 'no load case'} ==")
         parts += ["No valid solution."] if its.failure else _Tables(its, figures).all(names)
     if case.combinations and (governs := governing_of(solved)):
-        positions = {spec.along for spec in case._solver.spec.results.values()}
+        positions = case.spec.positions
         rows = [
             [name, *_Tables(solved[by], figures).cell(name, peak(solved[by].extremes[name])), by]
             for name, by in governs.items()
@@ -41,9 +41,9 @@ class _Tables:
 
     def __init__(self, outcome: Outcome, figures: int) -> None:
         self._outcome, self._figures = outcome, figures
-        self._spec, self._units = outcome.case._solver.spec, outcome.case._units
+        self._spec, self._units = outcome.case.spec, outcome.case.units
         assert outcome.result is not None
-        known = [(self._spec.results[k].unit, v) for k, v in outcome.result._values.items()]
+        known = [(self._spec.results[k].unit, v) for k, v in outcome.result.values.items()]
         known += [
             (field.unit, load.get(key, 0))
             for load in outcome.case.loads

@@ -19,7 +19,7 @@ from thrustline._studies.sweep.run import open_sweep
 from thrustline._studies.sweep.solving import CHECK_FAILED, GRADES
 
 from . import options
-from .terminal import complain, say
+from .terminal import fail_on, say, warn
 
 
 class Mark(StrEnum):
@@ -92,17 +92,14 @@ def command(
         sample = Sample(plot, sweep.count) if plot else None
         with _progress(sweep.count) as advance:
             grades = sweep.write(output, MARKS.get(decimal or ""), advance, sample)
-    for warning in sweep.warnings:
-        complain("warning", warning)
+    warn(sweep.warnings)
     counts = ", ".join(f"{grades[grade]} {GRADES[grade]}" for grade in sorted(grades))
     say(f"Wrote {output}: {counts}")
     if sample:
-        for warning in sample.draw(sweep.case):
-            complain("warning", f"{plot}: {warning}")
+        warn(f"{plot}: {warning}" for warning in sample.draw(sweep.case))
         say(f"Wrote {plot}")
     if failed := sum(count for grade, count in grades.items() if grade >= CHECK_FAILED):
-        complain("error", f"{output}: {failed} of {sweep.count} rows failed: see their status")
-        raise typer.Exit(1)
+        fail_on([f"{output}: {failed} of {sweep.count} rows failed: see their status"])
 
 
 @contextmanager

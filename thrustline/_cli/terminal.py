@@ -9,6 +9,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
 
+import typer
+
 from thrustline._base.errors import InputError
 from thrustline._base.typed_text import printable
 
@@ -44,6 +46,18 @@ def complain(level: str, text: str) -> None:
     """Print an "error" or a "warning" to standard error."""
     _write(sys.stderr, f"{level}: " + printable(text).replace("\n", "\n" + " " * (len(level) + 2)))
     _write(sys.stderr, "\n")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        complain("warning", warning)
+
+
+def fail_on(errors: Sequence[str]) -> None:
+    """End the command with status 1 if there are any."""
+    if errors:
+        complain("error", "\n".join(errors))
+        raise typer.Exit(1)
 
 
 def table(rows: Iterable[Sequence[str]], align: str) -> str:

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from thrustline._api.case import Case
-from thrustline._api.result import WITHOUT_LIVE_LOAD, Result
 from thrustline._base.errors import NoSolutionError
+from thrustline._base.governing import governing_place
+from thrustline._files.cases.record import CaseData
+
+from .computing import Computed
 
 if TYPE_CHECKING:
     from .live import Envelopes
@@ -21,8 +23,8 @@ class Outcome:
     `values` are under the fixed loads, or made of the envelopes. `utilisations` are at their worst.
     """
 
-    case: Case
-    result: Result | None = None
+    case: CaseData
+    result: Computed | None = None
     values: dict[str, Any] = field(default_factory=dict)
     envelopes: "Envelopes | None" = None
     utilisations: dict[str, float] = field(default_factory=dict)
@@ -30,8 +32,15 @@ class Outcome:
     failure: str = ""
 
     @property
-    def failed_checks(self) -> list[str]:
-        return [name for name, utilisation in self.utilisations.items() if utilisation > 1]
+    def errors(self) -> list[str]:
+        """Why it has no valid solution, or else the checks that fail."""
+        if self.failure:
+            return [self.failure]
+        return [
+            f"{self.case.where}: {name}: the check fails, with a utilisation of {utilisation:.7g}"
+            for name, utilisation in self.utilisations.items()
+            if utilisation > 1
+        ]
 
     @property
     def extremes(self) -> dict[str, Any]:
@@ -40,41 +49,43 @@ class Outcome:
         return self.values | enveloped | self.utilisations
 
 
-def outcomes(case: Case, results: Collection[str] | None = None) -> dict[str, Outcome]:
+def outcomes(case: CaseData, results: Collection[str] | None = None) -> dict[str, Outcome]:
     """Each combination by its name, or under "" the case itself, which raises if it fails.
 
     Without `results`, all that the inputs allow are computed. Checks always are.
     """
     if not case.combinations:
         return {"": outcome(case, results)}
-    found = {}
-    for name, combination in case.combinations.items():
-        try:
-            found[name] = outcome(combination, results)
-        except NoSolutionError as error:
-            found[name] = Outcome(combination, failure=str(error))
-    return found
+    return {name: attempt(its, results) for name, its in case.combinations.items()}
 
 
-def outcome(case: Case, results: Collection[str] | None = None) -> Outcome:
-    result, specs = case.solve(), case._solver.spec.results
-    envelopes = result._envelopes if case.live_load else None
-    names = [n for n in result._available if results is None or n in results or specs[n].check]
+def attempt(case: CaseData, results: Collection[str] | None) -> Outcome:
+    """As `outcome`, but with a `failure` where that raises for want of a valid solution."""
+    try:
+        return outcome(case, results)
+    except NoSolutionError as error:
+        return Outcome(case, failure=str(error))
+
+
+def outcome(case: CaseData, results: Collection[str] | None = None) -> Outcome:
+    result, specs = Computed(case, {}), case.spec.results
+    envelopes = result.envelopes if case.live_load else None
+    names = [n for n in result.available if results is None or n in results or specs[n].check]
     left_out = []
     try:
-        values = result._get(names)
+        values = result.get(names)
     except NoSolutionError:
         # A result that nobody asked for must not take the others with it.
         values = {}
         for name in names:
             try:
-                values |= result._get([name])
+                values |= result.get([name])
             except NoSolutionError as error:
                 if results is not None:
                     raise
-                left_out.append(f"{name} is left out: {case._cause(error)}")
+                left_out.append(f"{name} is left out: {case.cause(error)}")
     utilisations = {name: value for name, value in values.items() if specs[name].check}
-    warnings = [warning for warning in result.warnings if warning != WITHOUT_LIVE_LOAD] + left_out
+    warnings = result.read_warnings + result.solver_warnings() + left_out
     if envelopes is not None:
         utilisations |= {k: max(e.max, values[k]) for k, e in envelopes.checks.items()}
         warnings += envelopes.warnings
@@ -85,29 +96,14 @@ def governing_of(solved: Mapping[str, Outcome]) -> dict[str, str]:
     """The combination that governs each result. None does while one has no valid solution."""
     if any(its.failure for its in solved.values()):
         return {}
-    # A check is worst where it is greatest, even if it is negative elsewhere.
-    least = min((u for its in solved.values() for u in its.utilisations.values()), default=0)
-    return governing(
-        {
-            name: its.extremes | {k: u - min(least, 0) for k, u in its.utilisations.items()}
-            for name, its in solved.items()
-        }
-    )
-
-
-def governing(values: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
-    """For each result, the combination in which it has the greatest magnitude; the first of equals.
-
-    `values` holds the results of each combination: numbers, arrays, or (max, min) pairs of them.
-    """
-    names = dict.fromkeys(name for results in values.values() for name in results)
-    return {
-        name: max(
-            (combination for combination in values if name in values[combination]),
-            key=lambda combination: abs(peak(values[combination][name])),
-        )
-        for name in names
-    }
+    extremes = {combination: its.extremes for combination, its in solved.items()}
+    checks = {name for its in solved.values() for name in its.utilisations}
+    found = {}
+    for name in dict.fromkeys(name for values in extremes.values() for name in values):
+        peaks = {by: peak(values[name]) for by, values in extremes.items() if name in values}
+        place = governing_place([*peaks.values()], "max" if name in checks else "magnitude")
+        found[name] = [*peaks][int(place)]
+    return found
 
 
 def peak(value: Any) -> float:

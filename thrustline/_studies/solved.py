@@ -4,10 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
-from thrustline._api.case import Case
-from thrustline._api.result import Result
 from thrustline._base.errors import InputError
 from thrustline._base.units import DisplayUnits
+from thrustline._files.cases.record import CaseData
 from thrustline._solvers import Solver
 from thrustline.codegen.document.display import Display
 from thrustline.codegen.document.printers.svg import to_svg
@@ -16,6 +15,7 @@ from thrustline.codegen.report.design import Design, Solved
 from thrustline.codegen.report.sketch.structure import sketch
 
 from .combinations import outcome
+from .computing import Computed
 
 if TYPE_CHECKING:
     from thrustline.codegen.report.design import Design, Solved
@@ -23,18 +23,18 @@ if TYPE_CHECKING:
 _derived: WeakKeyDictionary[Solver, tuple[Any, Any]] = WeakKeyDictionary()
 
 
-def designs_of(case: Case, units: str = "si", figures: int = 4) -> list["Design"]:
+def designs_of(case: CaseData, units: str = "si", figures: int = 4) -> list["Design"]:
     """The case solved, or each of its combinations. One without valid solution raises."""
     solved = [_solved(each) for each in case.combinations.values() or [case]]
     return [design_of(each, units, figures) for each in solved]
 
 
 def design_of(solved: "Solved", units: str = "si", figures: int = 4) -> "Design":
-    model, plan = derived(solved.case._solver)
+    model, plan = derived(solved.case.solver)
     return Design(model, plan, solved, Display(DisplayUnits(units), figures))
 
 
-def sketch_svg(case: Case) -> str:
+def sketch_svg(case: CaseData) -> str:
     """The scale drawing of a case, or of its first combination."""
     case = next(iter(case.combinations.values()), case)
     drawn = sketch(design_of(_solved(case)))
@@ -51,20 +51,20 @@ def derived(solver: Solver) -> tuple[Any, Any]:
     return _derived[solver]
 
 
-def solved_from(result: Result, names: Iterable[str], warnings: Sequence[str] = ()) -> "Solved":
+def solved_from(result: Computed, names: Iterable[str], warnings: Sequence[str] = ()) -> "Solved":
     """One design solved again for these results at once, so that all their steps have numbers."""
-    case, names = result._case, list(names)
-    specs = case._solver.spec.results
-    envelopes = result._envelopes if case.live_load else None
-    inputs = {**result._inputs, **(envelopes.inputs if envelopes is not None else {})}
+    case, names = result.case, list(names)
+    specs = case.spec.results
+    envelopes = result.envelopes if case.live_load else None
+    inputs = {**result.inputs, **(envelopes.inputs if envelopes is not None else {})}
     names = [name for name in names if inputs.keys() >= set(specs[name].needs)]
-    solution = case._solver.solve(inputs, result._loads, names)
+    solution = case.solver.solve(inputs, result.loads, names)
     return Solved(
-        case, inputs, result._loads, solution._steps, solution.results, warnings, envelopes
+        case, inputs, result.loads, solution._steps, solution.results, warnings, envelopes
     )
 
 
-def _solved(case: Case) -> "Solved":
+def _solved(case: CaseData) -> "Solved":
     found = outcome(case)
     assert found.result is not None
     return solved_from(found.result, found.values, found.warnings)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,11 +26,7 @@ class LiveLoad:
     """A load that is placed at its worst: N/m wherever it harms, and (N, m) of a train's axles."""
 
     intensity: float = 0.0
-    axles: list[tuple[float, float]] = field(default_factory=list)
-
-    def _times(self, factor: float) -> "LiveLoad":
-        axles = [(force * factor, offset) for force, offset in self.axles]
-        return LiveLoad(self.intensity * factor, axles)
+    axles: Sequence[tuple[float, float]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from thrustline._base.units import DisplayUnits
+from thrustline._solvers import runs_of
 
 
 @dataclass(frozen=True)
@@ -46,17 +47,16 @@ def raised(
     solution: Any, numbers: Sequence[int], units: DisplayUnits, only: int | None = None
 ) -> Iterator[Raised]:
     """The notices of all designs or `only` one. `numbers` are the loads' in the case file."""
-    stops = [*solution._starts[1:], np.size(solution.status)]
-    for start, stop, run in zip(solution._starts, stops, solution._runs, strict=True):
-        for where, notice in run.notices if only is None or start <= only < stop else ():
-            designs = start + np.flatnonzero(np.broadcast_to(where, stop - start))
+    for block, run in runs_of(solution):
+        for where, notice in run.notices if only is None or only in block else ():
+            designs = block.start + np.flatnonzero(np.broadcast_to(where, len(block)))
             yield Raised(
                 notice.status,
                 re.sub(r"(?<=^loads\[)\d+", lambda n: str(numbers[int(n[0]) - 1]), notice.key),
                 designs if only is None else designs[designs == only],
                 notice.text,
                 {name: (np.ravel(value), unit) for name, (value, unit) in notice.values.items()},
-                start,
+                block.start,
                 units,
             )
 
@@ -68,11 +68,12 @@ def portable(solution: Any) -> SimpleNamespace:
         fields = ("status", "key", "text", "values")
         return SimpleNamespace(**{name: getattr(notice, name) for name in fields})
 
-    runs = [
-        SimpleNamespace(notices=[(where, plain(notice)) for where, notice in run.notices])
-        for run in solution._runs
-    ]
-    return SimpleNamespace(status=solution.status, _starts=solution._starts, _runs=runs)
+    runs = runs_of(solution)
+    return SimpleNamespace(
+        status=solution.status,
+        _starts=[block.start for block, _ in runs],
+        _runs=[SimpleNamespace(notices=[(w, plain(n)) for w, n in run.notices]) for _, run in runs],
+    )
 
 
 def rejections(notices: Iterable[Raised]) -> list[Raised]:

@@ -2,29 +2,27 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from thrustline._base.errors import InputError
+from thrustline._base.errors import InputError, concerning
 from thrustline._base.spec import InputSpec, parameter
 from thrustline._base.text import suggest
 from thrustline._base.units.objects import real_numbers
 from thrustline._base.units.reading import from_pint
 
 from .loads import MOST_LOADS, factored, field_of, load_key, no_such_load
-from .values import read_input
-
-if TYPE_CHECKING:
-    from thrustline._api.case import Case
+from .record import CaseData
+from .values import read_input, scaled
 
 
-def overridden(case: "Case", overrides: Mapping[str, Any]) -> tuple[Any, Any, list[str]]:
+def overridden(case: CaseData, overrides: Mapping[str, Any]) -> tuple[Any, Any, list[str]]:
     """The case's inputs and loads with these changes, and the warnings from reading them.
 
     In a combination a change takes the place of the file's value, so its factor applies.
     """
-    spec, factors = case._solver.spec, case._applied
+    spec, factors = case.spec, case.applied
     # Copies, since results on request are computed later.
     inputs = {key: value[:] if type(value) is list else value for key, value in case.inputs.items()}
     loads = [load.copy() for load in case.loads]
@@ -51,15 +49,8 @@ def position(given: Any) -> float:
     return float(value)
 
 
-def scaled(value: Any, factor: float) -> Any:
-    if isinstance(value, list):
-        return [scaled(item, factor) for item in value]
-    with np.errstate(all="ignore"):  # the solver refuses what overflows
-        return value * factor
-
-
-def _input_name(case: "Case", name: str) -> str:
-    spec = case._solver.spec
+def _input_name(case: CaseData, name: str) -> str:
+    spec = case.spec
     known = {parameter(key): key for key, its in spec.inputs.items() if not its.envelope}
     if name in known:
         return known[name]
@@ -80,36 +71,32 @@ def _in_si(key: str, given: Any, spec: InputSpec, warnings: list[str]) -> Any:
             warnings.append(f"{key}: {warning}")
         return value
 
-    try:
+    with concerning(key):
         if isinstance(given, str):
             return read(given, spec)
         single = replace(spec, per=None)
         numbers = real_numbers(given, lambda item: read(item, single))
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
     # To a per-panel input, a list is not the same as an array.
     return numbers.tolist() if isinstance(given, list | tuple) or not numbers.ndim else numbers
 
 
 def _field(
-    case: "Case", number: int, load: Mapping[str, Any], key: str, given: Any, warnings: list[str]
+    case: CaseData, number: int, load: Mapping[str, Any], key: str, given: Any, warnings: list[str]
 ) -> dict[str, Any]:
-    spec = case._solver.spec
-    try:
+    spec = case.spec
+    with concerning(f"loads[{number}].{key}"):
         key = field_of(load, key, spec)
-    except InputError as error:
-        raise InputError(f"loads[{number}].{key}: {error}") from None
     its = InputSpec("", spec.loads[load["kind"]].fields[key].unit, "")
     value = _in_si(f"loads[{number}].{key}", given, its, warnings)
     return {key: np.array(value) if isinstance(value, list) else value}
 
 
-def _loads(case: "Case", given: Any, warnings: list[str]) -> list[dict[str, Any]]:
+def _loads(case: CaseData, given: Any, warnings: list[str]) -> list[dict[str, Any]]:
     if not isinstance(given, Sequence) or not all(isinstance(load, Mapping) for load in given):
         raise InputError("loads: give a list of dictionaries, each with its kind")
     if len(given) > MOST_LOADS:
         raise InputError(f"loads: there are {len(given)}, and the limit is {MOST_LOADS}")
-    kinds, loads = case._solver.spec.loads, []
+    kinds, loads = case.spec.loads, []
     for number, load in enumerate(given, start=1):
         if str(load.get("kind")) not in kinds:
             raise InputError(f"loads[{number}].kind: must be one of: {', '.join(kinds) or 'none'}")
@@ -121,7 +108,7 @@ def _loads(case: "Case", given: Any, warnings: list[str]) -> list[dict[str, Any]
 
 
 def _with_field(
-    case: "Case",
+    case: CaseData,
     loads: list[dict[str, Any]],
     place: tuple[int, str],
     given: Any,
@@ -129,16 +116,16 @@ def _with_field(
     replaced: bool,
 ) -> list[dict[str, Any]]:
     number, key = place
-    in_file = loads if replaced else (case._whole or case).loads
+    in_file = loads if replaced else (case.whole or case).loads
     if not 1 <= number <= len(in_file):
         raise InputError(f"loads[{number}].{key}: {no_such_load(len(in_file))}")
     change = _field(case, number, in_file[number - 1], key, given, warnings)
-    if replaced or not case._whole:
+    if replaced or not case.whole:
         return [load | change if n == number else load for n, load in enumerate(loads, start=1)]
     change["kind"] = in_file[number - 1]["kind"]
     return [
-        load | factored(change, case._applied[entry.load_case], case._solver.spec)
+        load | factored(change, case.applied[entry.load_case], case.spec)
         if entry.number == number
         else load
-        for entry, load in zip(case._entries, loads, strict=True)
+        for entry, load in zip(case.entries, loads, strict=True)
     ]

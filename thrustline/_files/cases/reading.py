@@ -1,13 +1,10 @@
-"""Making a Case of a file's tables, with every mistake in them reported at once."""
+"""Making a case of a file's tables, with every mistake in them reported at once."""
 
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
-from thrustline._api.case import Case
 from thrustline._base.errors import InputError
 from thrustline._base.host import own_arithmetic
 from thrustline._base.sources import built_in_theories, locate
@@ -18,29 +15,15 @@ from thrustline._base.units.numbers import quoted
 from thrustline._solvers import Solver, solver_for
 
 from .checks import check_combined, check_decimal_marks, check_idle, check_missing, further_mistakes
-from .document import Document, read_document
+from .document import Document
 from .loads import LIVE, Entry, load_key, read_combinations, read_live_load, read_loads
 from .mistakes import UNREAD, Mistakes
+from .record import CaseData
 from .values import as_typed, check_range, read_input
 
 FORMAT = 1
 _KEYS = ["format", "theory", "title", "project", "assumptions", "inputs", "loads", LIVE]
 _PROJECT = ["name", "author", "checker", "date", "revision"]
-
-
-def load(
-    path: str | PathLike[str],
-    assumptions: Mapping[str, Choice] | None = None,
-    inputs: Mapping[str, Any] | None = None,
-) -> Case:
-    """Read a case file. `assumptions` and `inputs` replace the file's, and are written like them.
-
-    Raises InputError, with a line for each mistake. A case that names a derivation file runs it.
-    """
-    if not isinstance(path, str | PathLike):
-        raise InputError(f"give the path of a case file, not {quoted(path)}")
-    changes = _by_name("assumptions", assumptions), _by_name("inputs", inputs)
-    return Request(read_document(Path(path)), *changes).case()
 
 
 @dataclass(frozen=True)
@@ -63,7 +46,7 @@ class Request:
         return self._solver(self._tables(mistakes), mistakes).spec
 
     @own_arithmetic()
-    def case(self) -> Case:
+    def case(self) -> CaseData:
         mistakes = Mistakes(self.document.path)
         tables = self._tables(mistakes)
         title = _text("title", tables.get("title", ""), mistakes)
@@ -99,7 +82,7 @@ class Request:
         typed = {f"loads[{entry.number}]": entry.typed for entry in entries}
         numbers = {"inputs": given, **typed, LIVE: tables.get(LIVE, {}) | of_live}
         check_decimal_marks(numbers, mistakes)
-        return Case(
+        return CaseData(
             path=self.document.path,
             title=title or spec.title,
             hash=self.document.hash,
@@ -108,12 +91,14 @@ class Request:
             loads=[entry.values for entry in entries],
             live_load=live_load,
             warnings=mistakes.warnings,
-            _solver=solver,
-            _request=self,
-            _typed={name: as_typed(value) for name, value in given.items()},
-            _entries=entries,
-            _live_case=live_case,
-            _factors=factors,
+            solver=solver,
+            units=self.units,
+            changes={**self.assumptions, **self.inputs},
+            later=self.later,
+            typed={name: as_typed(value) for name, value in given.items()},
+            entries=entries,
+            live_case=live_case,
+            factors=factors,
         )
 
     def _tables(self, mistakes: Mistakes) -> dict[str, Any]:
@@ -186,15 +171,6 @@ def read_choices(chosen: Mapping[str, Any], spec: Spec, mistakes: Mistakes) -> d
                 f"assumptions.{name}", f"{quoted(typed)} is not one of: {', '.join(known)}"
             )
     return choices
-
-
-def _by_name(argument: str, given: Mapping[str, Any] | None) -> dict[str, Any]:
-    if given is None:
-        return {}
-    try:
-        return {str(name): value for name, value in dict(given).items()}
-    except (TypeError, ValueError):
-        raise InputError(f"{argument}: give a dictionary by name, not {quoted(given)}") from None
 
 
 def _sorted_changes(

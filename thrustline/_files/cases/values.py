@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from thrustline._base.errors import InputError
 from thrustline._base.spec import InputSpec
 from thrustline._base.typed_text import printable
@@ -44,6 +46,13 @@ def read_input(
         more = [f"and {len(causes) - 3} more"] if len(causes) > 3 else []
         raise InputError("; ".join(causes[:3] + more))
     return values, warning
+
+
+def scaled(value: Any, factor: float) -> Any:
+    if isinstance(value, list):
+        return [scaled(item, factor) for item in value]
+    with np.errstate(all="ignore"):  # the solver refuses what overflows
+        return value * factor
 
 
 def in_range(value: Any, spec: InputSpec) -> Any:

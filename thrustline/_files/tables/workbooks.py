@@ -7,7 +7,7 @@ from itertools import chain, islice
 from pathlib import Path
 from zipfile import ZipFile
 
-from thrustline._base.errors import InputError, ThrustlineError
+from thrustline._base.errors import InputError, ThrustlineError, concerning
 from thrustline._base.typed_text import one_of
 
 from . import Remarks, Row, Score
@@ -59,10 +59,8 @@ def _choose(
     path: Path, sheets: dict[str, Sheet], score: Score, chosen: str | None, remarks: Remarks
 ) -> str | None:
     if chosen is not None:
-        try:
+        with concerning(f"{path}: --sheet {chosen}"):
             return one_of(chosen, sheets, "sheet")
-        except InputError as error:
-            raise InputError(f"{path}: --sheet {chosen}: {error}") from None
     scores = {}
     for name, sheet in sheets.items():
         with closing(sheet.rows()) as rows:

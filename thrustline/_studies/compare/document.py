@@ -45,14 +45,14 @@ def comparison_document(
     blocks.append(Heading("Equations that change", number="3"))
     blocks += _equations(equations) if equations else [Paragraph("None.")]
     fields = [(key.capitalize(), value) for key, value in case.project.items() if value]
-    fields += [("Combination", case._combination)] if case._combination else []
+    fields += [("Combination", case.combination)] if case.combination else []
     subtitle = f"{model.title}: {comparison.subject or 'the same assumptions'}"
     footer = f"{case.path.name} · {case.hash}"
     return Document(case.title, blocks, subtitle, fields, header=case.title, footer=footer)
 
 
 def _assumptions(comparison: Comparison) -> Table:
-    old, new = (case._solver.spec.assumptions for case in (comparison.old, comparison.new))
+    old, new = (case.spec.assumptions for case in (comparison.old, comparison.new))
     rows: list[list[Text]] = []
     for name in old:
         sides: list[Text] = [
@@ -71,7 +71,7 @@ def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> 
     yield from (Notice(text.replace(f"{path}: ", ""), "bad") for text in pair.failures)
     if not pair.changes:
         return
-    header, *rows = pair.rows(comparison.old._units, figures)
+    header, *rows = pair.rows(comparison.old.units, figures)
     yield Table(header, [[cell.replace("-", "−") for cell in line] for line in rows], "lrrlrr")
     yield Paragraph(Marked(pair.legend, "quiet"))
     for change in pair.changes:
@@ -81,7 +81,7 @@ def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> 
 
 def _overlay(comparison: Comparison, change: Change, model: Model) -> Figure:
     """Both curves over the positions of both. Each is straight between its own points."""
-    units = comparison.old._units
+    units = comparison.old.units
     sides = [
         (label, values, np.arange(1.0, len(values) + 1) if x is None else units.convert(x, "m")[0])
         for label, values, x in zip(
@@ -128,7 +128,8 @@ def _equations(equations: list[Difference]) -> Iterator[Block]:
 
 def _rows(difference: Difference) -> Iterator[list[Text]]:
     step = difference.either
-    about: Text = [step.words or step.name, Marked(f" {step.source}" * bool(step.source), "quiet")]
+    source = f" {step.source}" if step.source else ""
+    about: Text = [step.words or step.name, Marked(source, "quiet")]
     old, new = map(_lines, (difference.old, difference.new))
     for number in range(max(len(old), len(new))):
         yield ["" if number else about, *((side[number:] or [""])[0] for side in (old, new))]

@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from thrustline._api.case import Case
 from thrustline._base.dimensions import dimension_of_unit
-from thrustline._base.errors import NoSolutionError
 from thrustline._base.spec import ResultSpec, spell
 from thrustline._base.units import DisplayUnits, significant
+from thrustline._files.cases.record import CaseData
 
-from ..combinations import Outcome, outcome, peak
+from ..combinations import Outcome, attempt, peak
 
 # Below this share of the structure's own forces and lengths, a value is rounding error.
 _NOISE = 1e-11
@@ -117,11 +116,11 @@ class Pair:
 class Comparison:
     """Solves each combination on both sides. A side without a solution leaves the other shown."""
 
-    def __init__(self, old: Case, new: Case, results: Collection[str]) -> None:
+    def __init__(self, old: CaseData, new: CaseData, results: Collection[str]) -> None:
         self.old, self.new = old, new
-        self.changed = [n for n, choice in old.assumptions.items() if new.assumptions[n] != choice]
+        self.changed = [n for n, choice in old.spec.chosen.items() if new.spec.chosen[n] != choice]
         self.labels = [
-            ", ".join(f"{name} = {spell(case.assumptions[name])}" for name in self.changed) or side
+            ", ".join(f"{name} = {spell(case.spec.chosen[name])}" for name in self.changed) or side
             for side, case in (("old", old), ("new", new))
         ]
         self.pairs = {
@@ -131,7 +130,7 @@ class Comparison:
 
     @property
     def subject(self) -> str:
-        old, new = self.old.assumptions, self.new.assumptions
+        old, new = self.old.spec.chosen, self.new.spec.chosen
         return ", ".join(f"{n} from {spell(old[n])} to {spell(new[n])}" for n in self.changed)
 
     @property
@@ -154,10 +153,10 @@ class Comparison:
                 ]
         return list(dict.fromkeys(found))
 
-    def _pair(self, old_case: Case, new_case: Case, results: Collection[str]) -> Pair:
-        specs = old_case._solver.spec.results | new_case._solver.spec.results
+    def _pair(self, old_case: CaseData, new_case: CaseData, results: Collection[str]) -> Pair:
+        specs = old_case.spec.results | new_case.spec.results
         positions = {along for name in results if (along := specs[name].along)}
-        old, new = (_solved(case, {*results, *positions}) for case in (old_case, new_case))
+        old, new = (attempt(case, {*results, *positions}) for case in (old_case, new_case))
         sizes = _sizes(old, new)
         changes = []
         for name in (name for name in results if name not in positions):
@@ -168,37 +167,24 @@ class Comparison:
                 ]
                 if any(value is not None for value in values):
                     changes.append(Change(name, part, specs[name], *values, *places))
-        failures = []
-        for label, side in zip(self.labels, (old, new), strict=True):
-            causes = [side.failure] if side.failure else []
-            causes += [
-                f"{side.case._where}: {name}: the check fails, with a utilisation of "
-                f"{side.utilisations[name]:.7g}"
-                for name in side.failed_checks
-            ]
-            failures += [f"with {label}: {cause}" for cause in causes]
+        sides = zip(self.labels, (old, new), strict=True)
+        failures = [f"with {label}: {cause}" for label, side in sides for cause in side.errors]
         return Pair(old, new, changes, failures)
-
-
-def _solved(case: Case, results: Collection[str]) -> Outcome:
-    try:
-        return outcome(case, results)
-    except NoSolutionError as error:
-        return Outcome(case, failure=str(error))
 
 
 def _value(side: Outcome, name: str, part: str) -> Any:
     if not part:
         return side.utilisations.get(name, side.values.get(name))
-    enveloped = side.envelopes is not None and name in side.envelopes
-    return getattr(side.envelopes[name], part) if enveloped and side.envelopes else None
+    return (
+        getattr(side.envelopes[name], part) if side.envelopes and name in side.envelopes else None
+    )
 
 
 def _sizes(*sides: Outcome) -> tuple[float, float]:
     """The force and the length of the structure, beside which rounding error shows."""
     known = []
     for side in sides:
-        case, spec = side.case, side.case._solver.spec
+        case, spec = side.case, side.case.spec
         known += [(spec.results[name].unit, value) for name, value in side.values.items()]
         known += [(spec.inputs[name].unit, value) for name, value in case.inputs.items()]
         for load in case.loads:

@@ -3,19 +3,10 @@
 Nothing here knows a theory: every number comes from its solver, batched over load positions.
 """
 
-from .envelope import Envelope, Envelopes, envelopes
-from .line import InfluenceLine, influence_line, influence_lines
-from .placement import LiveLoad, Placement
-from .tables import Table
+from thrustline._files.cases.loads import LiveLoad
 
-__all__ = [
-    "Envelope",
-    "Envelopes",
-    "InfluenceLine",
-    "LiveLoad",
-    "Placement",
-    "Table",
-    "envelopes",
-    "influence_line",
-    "influence_lines",
-]
+from .envelope import envelopes
+from .extremes import Envelopes
+from .line import InfluenceLine, influence_line
+
+__all__ = ["Envelopes", "InfluenceLine", "LiveLoad", "envelopes", "influence_line"]

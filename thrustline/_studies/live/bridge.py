@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from thrustline._base.errors import InputError, NoSolutionError
 from thrustline._base.spec import Spec, spell
 from thrustline._base.text import suggest
-from thrustline._solvers import Solver, solver_for
+from thrustline._solvers import Solver, runs_of, solver_for
 
 Array = NDArray[Any]
 Load = Mapping[str, Any]
@@ -50,7 +50,7 @@ class Bridge:
     def length(self) -> float:
         """Loads lie between 0 and this."""
         self.require("point")
-        length = self.base._runs[0].length
+        length = runs_of(self.base)[0][1].length
         if length is None:
             raise InputError(f"no result of {self.spec.theory} depends on where a load stands")
         return float(np.ravel(length)[0])
@@ -65,8 +65,7 @@ class Bridge:
     @cached_property
     def available(self) -> list[str]:
         """The results whose optional inputs are all given."""
-        given = {name for name, value in self.inputs.items() if value is not None}
-        return [name for name, spec in self.spec.results.items() if given.issuperset(spec.needs)]
+        return self.spec.results_from(k for k, value in self.inputs.items() if value is not None)
 
     @cached_property
     def stations(self) -> Array:

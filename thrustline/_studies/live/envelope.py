@@ -1,23 +1,20 @@
 """The greatest and least value of each result, with the live load placed at its worst."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from thrustline._base.errors import InputError
-from thrustline._base.spec import Spec
+from thrustline._files.cases.loads import LiveLoad
 from thrustline._solvers import Solver
 
 from .bridge import Array, Bridge, Load, distinct
-from .placement import Moving, Placement, Traffic
+from .extremes import Envelope, Envelopes
+from .placement import Traffic
 from .sampling import Lines, behaviour, sample
 from .search import Record, improve
-from .tables import Table, envelope_tables
-
-if TYPE_CHECKING:
-    from thrustline._base.units import DisplayUnits
 
 # Time and memory grow with the square of the entries, since each has its own placements.
 _MOST_ENTRIES = 4001
@@ -25,93 +22,11 @@ _MOST_IMPROVED_VALUES = 400_000
 _MOST_CORNERS = 49
 
 
-@dataclass(frozen=True)
-class Envelope:
-    """The extremes of a result, other loads included. An array has a placement for each entry."""
-
-    result: str
-    unit: str
-    x: Array | None
-    max: Any
-    min: Any
-    max_placement: Any
-    min_placement: Any
-
-    def as_json(self) -> dict[str, Any]:
-        def placed(where: Placement | list[Placement]) -> Any:
-            return list(map(placed, where)) if isinstance(where, list) else dict(vars(where))
-
-        return {
-            "unit": self.unit,
-            **({} if self.x is None else {"x": self.x.tolist()}),
-            "max": np.asarray(self.max).tolist(),
-            "min": np.asarray(self.min).tolist(),
-            "max_placement": placed(self.max_placement),
-            "min_placement": placed(self.min_placement),
-        }
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Envelopes(Mapping[str, Envelope]):
-    """The envelope of each result by its name, with the checks at their worst.
-
-    `inputs` are the extremes that the theory itself asks for, and `derived` what it makes of them.
-    """
-
-    _spec: Spec
-    _envelopes: dict[str, Envelope]
-    checks: dict[str, Envelope]
-    method: str
-    warnings: list[str]
-    inputs: dict[str, Any] = field(default_factory=dict)
-    derived: dict[str, Any] = field(default_factory=dict)
-    _derived_x: dict[str, Array | None] = field(default_factory=dict)
-
-    def __getitem__(self, result: str) -> Envelope:
-        return self._envelopes[result]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._envelopes)
-
-    def __len__(self) -> int:
-        return len(self._envelopes)
-
-    def __repr__(self) -> str:
-        return f"<Envelopes of {', '.join(self)}>"
-
-    @property
-    def failed(self) -> list[str]:
-        """The checks that some placement takes above 1."""
-        worst = {name: check.max for name, check in self.checks.items()}
-        worst |= {k: value for k, value in self.derived.items() if self._spec.results[k].check}
-        return [name for name, value in worst.items() if value > 1]
-
-    def as_json(self) -> dict[str, Any]:
-        return {
-            "method": self.method,
-            "envelopes": {name: envelope.as_json() for name, envelope in self.items()},
-            "checks": {
-                name: {"value": check.max, "placement": dict(vars(check.max_placement))}
-                for name, check in self.checks.items()
-            },
-            "derived": {
-                name: {"value": np.asarray(value).tolist(), "unit": self._spec.results[name].unit}
-                for name, value in self.derived.items()
-            },
-        }
-
-    def tables(
-        self, units: "DisplayUnits", results: Iterable[str] | None = None, figures: int = 4
-    ) -> list[Table]:
-        """The envelopes of these results, then the derived results and the checks, as text."""
-        return envelope_tables(self, units, list(self if results is None else results), figures)
-
-
 def envelopes(
     solver: Solver,
     inputs: Mapping[str, Any],
     loads: Sequence[Load],
-    live_load: Moving | None,
+    live_load: LiveLoad | None,
     results: Iterable[str] | None = None,
 ) -> Envelopes:
     """Place the live load at its worst for these results, or for all that are linear in load."""

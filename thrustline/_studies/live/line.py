@@ -6,15 +6,14 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from thrustline._base.errors import InputError
 from thrustline._base.spec import UNBALANCED
+from thrustline._files.cases.loads import LiveLoad
 from thrustline._solvers import Solver
 
 from .bridge import Array, Bridge, Load, point
 from .envelope import envelopes, why_no_line
-from .placement import Moving
 from .sampling import BESIDE, NOISE, behaviour, grid, ordinates, sample
 
 # As shares of the length: a position that is the one asked for, and one that may stand in for it.
@@ -60,19 +59,6 @@ class InfluenceLine:
         }
 
 
-def influence_lines(
-    solver: Solver,
-    inputs: Mapping[str, Any],
-    result: str,
-    positions: ArrayLike,
-    loads: Sequence[Load] = (),
-) -> Array:
-    """The ordinates of all entries of a result, with one row for each position of the load."""
-    bridge = _linear_in(Bridge(solver, inputs, loads), result)
-    found = ordinates(bridge, result, _on(bridge, positions))
-    return found if bridge.spec.results[result].per else found[:, 0]
-
-
 def influence_line(
     solver: Solver,
     inputs: Mapping[str, Any],
@@ -80,9 +66,8 @@ def influence_line(
     *,
     at: float | None = None,
     number: int | None = None,
-    positions: ArrayLike | None = None,
     loads: Sequence[Load] = (),
-    live_load: Moving | None = None,
+    live_load: LiveLoad | None = None,
     midway: bool = False,
 ) -> InfluenceLine:
     """The line of a single result, or of the entry of an array `at` a position or with a `number`.
@@ -90,7 +75,10 @@ def influence_line(
     With `midway`, a nonlinear theory is linearised halfway to the loads and the live load.
     """
     full = Bridge(solver, inputs, loads)
-    bridge = _linear_in(full, result)
+    full.check_name(result)
+    bridge = full.linearised
+    if result not in bridge.available or behaviour(bridge, result) != "linear":
+        raise InputError(why_no_line(full, result, "influence line"))
     method, warnings = "Results superpose, so the line holds under any load.", []
     if bridge is not full:
         method = f"The line is that of the theory with {full.linearising}"
@@ -101,19 +89,17 @@ def influence_line(
         warnings.append(f"Results do not superpose, so use this line only to place loads. {method}")
     elif midway:
         raise InputError("midway: results superpose here, so there is nothing to linearise")
-    shown = grid(bridge) if positions is None else _on(bridge, positions)
+    shown = grid(bridge)
     sampled, row, place = _entry(bridge, result, at, number)
     if at is not None and place is not None and abs(place - at) > _SAME * bridge.length:
         warnings.append(f"{result} has no value at {at:g} m. This is its line at {place:g} m.")
-    if positions is None:
-        x, y = _with_jumps(sampled, result, row, shown if place is None else _with(shown, place))
-    else:
-        x, y = shown, ordinates(sampled, result, shown, row)[:, 0]
+    x, y = _with_jumps(sampled, result, row, shown if place is None else _with(shown, place))
     # Beside the lines of the other entries, rounding shows for what it is, as at a hinge.
-    inner = grid(bridge)[1:-1]
-    noise = NOISE * np.abs(ordinates(bridge, result, inner[:: len(inner) // 12])).max()
+    inner = shown[1:-1]
+    inner = inner[:: len(inner) // 12]
+    noise = NOISE * np.abs(ordinates(bridge, result, inner)).max()
     spec = bridge.spec.results[result]
-    warnings += _unbalanced(bridge, result, inner[:: len(inner) // 12])
+    warnings += _unbalanced(bridge, result, inner)
     return InfluenceLine(
         result, spec.meaning, spec.unit, place, row + 1 if spec.per and sampled is bridge else None,
         x, np.where(np.abs(y) > 10 * noise, y, 0), method,
@@ -121,22 +107,7 @@ def influence_line(
     )  # fmt: skip
 
 
-def _linear_in(bridge: Bridge, result: str) -> Bridge:
-    bridge.check_name(result)
-    linear = bridge.linearised
-    if result not in linear.available or behaviour(linear, result) != "linear":
-        raise InputError(why_no_line(bridge, result, "influence line"))
-    return linear
-
-
-def _on(bridge: Bridge, positions: ArrayLike) -> Array:
-    places = np.asarray(positions, dtype=float).ravel()
-    if not len(places) or not (np.abs(places / bridge.length - 0.5) <= 0.5 + 1e-9).all():
-        raise InputError(f"positions: must lie on the structure, from 0 to {bridge.length:g} m")
-    return places
-
-
-def _halfway(bridge: Bridge, live_load: Moving | None) -> tuple[Bridge, str]:
+def _halfway(bridge: Bridge, live_load: LiveLoad | None) -> tuple[Bridge, str]:
     """The linearised bridge at half the greatest value of the result that the theory names."""
     nonlinear = bridge.spec.nonlinear
     if not (nonlinear and nonlinear.midway):

@@ -1,39 +1,19 @@
-"""A live load, and the ways in which it can stand on a structure."""
+"""The ways in which a live load can stand on a structure."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from thrustline._base.errors import InputError
+from thrustline._base.units import DisplayUnits
+from thrustline._files.cases.loads import LiveLoad
 
 from .bridge import Array, Load, point
 from .sampling import BESIDE, Lines
 from .tables import number
 
-if TYPE_CHECKING:
-    from thrustline._base.units import DisplayUnits
-
 _BATCH_VALUES = 2**20
-
-
-class Moving(Protocol):
-    """What is read of a live load."""
-
-    @property
-    def intensity(self) -> float: ...
-
-    @property
-    def axles(self) -> Sequence[tuple[float, float]]: ...
-
-
-@dataclass(frozen=True)
-class LiveLoad:
-    """A load per metre on any stretches, and axles as (force, distance behind the first)."""
-
-    intensity: float = 0.0
-    axles: Sequence[tuple[float, float]] = ()
 
 
 @dataclass(frozen=True)
@@ -43,7 +23,7 @@ class Placement:
     loads: list[dict[str, Any]]
     accompanying: dict[str, float] = field(default_factory=dict)
 
-    def describe(self, units: "DisplayUnits | None" = None) -> str:
+    def describe(self, units: DisplayUnits | None = None) -> str:
         factor, unit = units.convert(1.0, "m") if units else (1.0, "m")
         keys = ("from", "to", "at")
         size = factor * max((x.get(key, 0) for x in self.loads for key in keys), default=0)
@@ -58,7 +38,7 @@ class Placement:
         if len(axles) > 4:
             parts.append(f"{len(axles)} axles from {axles[0]} to {axles[-1]} {unit}")
         elif axles:
-            parts.append(f"axle{'s' * (len(axles) > 1)} at {', '.join(axles)} {unit}")
+            parts.append(f"{'axles' if len(axles) > 1 else 'axle'} at {', '.join(axles)} {unit}")
         return "; ".join(parts) or "no live load"
 
 
@@ -71,7 +51,7 @@ class Traffic:
     filled up with the length, which makes empty stretches.
     """
 
-    live: Moving
+    live: LiveLoad
     length: float
 
     def __post_init__(self) -> None:

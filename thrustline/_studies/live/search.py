@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from thrustline._base.errors import NoSolutionError
+from thrustline._solvers import runs_of
 
 from .bridge import Array, Bridge, point
 from .placement import Traffic
@@ -109,8 +110,8 @@ class Record:
 def _first_notices(solution: Any) -> list[tuple[int, Any]]:
     """Each notice of a batch with the first design that has it."""
     designs = {
-        start + int(np.argmax(where))
-        for start, run in zip(solution._starts, solution._runs, strict=True)
+        block.start + int(np.argmax(where))
+        for block, run in runs_of(solution)
         for where, _ in run.notices
     }
     return [(design, notice) for design in sorted(designs) for notice in solution.notices(design)]

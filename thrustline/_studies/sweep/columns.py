@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from thrustline._api.case import Case
 from thrustline._base.errors import InputError
 from thrustline._base.spec import InputSpec, Spec, spell
 from thrustline._base.typed_text import folded, matching, one_of
@@ -19,6 +18,7 @@ from thrustline._base.units.reading import is_unit, scale
 from thrustline._files.cases.loads import LIVE, field_of, load_key, no_such_load
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.reading import typed_inputs
+from thrustline._files.cases.record import CaseData
 from thrustline._files.cases.values import in_range, range_demand, read_input
 from thrustline._files.tables import Figures, Flagged
 from thrustline._files.tables.headers import split_header
@@ -184,7 +184,7 @@ def input_names(headers: Iterable[str], spec: Spec) -> frozenset[str]:
 
 
 def columns_of(
-    headers: list[str], case: Case, kept: Collection[str], mistakes: Mistakes
+    headers: list[str], case: CaseData, kept: Collection[str], mistakes: Mistakes
 ) -> list[Column | None]:
     """A column for each header, or None for one that is only copied to the output."""
     columns: list[Column | None] = []
@@ -198,18 +198,18 @@ def columns_of(
     return columns
 
 
-def target(name: str, case: Case) -> tuple[str, InputSpec]:
+def target(name: str, case: CaseData) -> tuple[str, InputSpec]:
     """The input, or the key of a load, that was typed as `name`."""
-    spec = case._solver.spec
+    spec = case.spec
     if place := load_key(name):
-        loads, (number, key) = (case._whole or case).loads, place
+        loads, (number, key) = (case.whole or case).loads, place
         if not 1 <= number <= len(loads):
             raise InputError(no_such_load(len(loads)))
         key = field_of(loads[number - 1], key, spec)
         unit = spec.loads[loads[number - 1]["kind"]].fields[key].unit
         return f"loads[{number}].{key}", InputSpec("", unit, "")
     if folded(name) == LIVE_INTENSITY:
-        if not (case._whole or case).live_load:
+        if not (case.whole or case).live_load:
             raise InputError("the case has no [live_load]")
         return LIVE_INTENSITY, InputSpec("", "N/m", "")
     if (key_alone := _key_of_a_load(name, spec)) and not matching(name, spec.inputs):
@@ -222,15 +222,17 @@ def target(name: str, case: Case) -> tuple[str, InputSpec]:
     return name, spec.inputs[name]
 
 
-def _column(header: str, case: Case, kept: Collection[str], mistakes: Mistakes) -> Column | None:
+def _column(
+    header: str, case: CaseData, kept: Collection[str], mistakes: Mistakes
+) -> Column | None:
     name, unit = split_header(header)
     if folded(header) == "status":
         raise InputError("the output has a column of this name, so rename it")
-    if not unit and (assumption := assumption_named(name, case._solver.spec)):
-        return ChoiceColumn.of(header, assumption, case._solver.spec)
+    if not unit and (assumption := assumption_named(name, case.spec)):
+        return ChoiceColumn.of(header, assumption, case.spec)
     if matching(header, kept) or matching(name, kept) or not header:
         return None
-    if _is_label(name, unit, case._solver.spec):
+    if _is_label(name, unit, case.spec):
         mistakes.warn(f"column {header}", "is no input, so it is only copied")
         return None
     try:

@@ -10,13 +10,13 @@ from typing import IO, Any
 
 import numpy as np
 
-from thrustline._api.case import Case
 from thrustline._base.errors import InputError
 from thrustline._base.spec import InputSpec
 from thrustline._base.text import headed
 from thrustline._base.units.numbers import decimal_mark, split_number
 from thrustline._base.units.reading import read_quantity, scale
 from thrustline._files.cases.mistakes import Mistakes
+from thrustline._files.cases.record import CaseData
 from thrustline._files.cases.values import split_list
 from thrustline._files.tables import MOST_ROWS, Flagged, FlaggedRow, Row
 from thrustline._files.tables.decimals import Marks
@@ -108,11 +108,11 @@ def _block(rows: list[Row], flaggable: dict[int, Column]) -> Block:
     return Block(list(zip(*rows, strict=True)), flags)
 
 
-def read_range(name: str, text: str, case: Case, mistakes: Mistakes) -> Range:
+def read_range(name: str, text: str, case: CaseData, mistakes: Mistakes) -> Range:
     """The values of `FIRST:LAST:COUNT`, or of a list. The last unit serves those that lack one."""
-    if assumption := assumption_named(name, case._solver.spec):
-        column = ChoiceColumn.of(assumption, assumption, case._solver.spec)
-        read = column.read(re.split("[,;]", text.strip("[]")), None, case._units)
+    if assumption := assumption_named(name, case.spec):
+        column = ChoiceColumn.of(assumption, assumption, case.spec)
+        read = column.read(re.split("[,;]", text.strip("[]")), None, case.units)
         for cause in read.errors.values():
             raise InputError(cause)
         return Range(column, np.array(read.shown))

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from thrustline._api.case import Case
 from thrustline._base.atomic import write_atomically
 from thrustline._base.errors import InputError
 from thrustline._base.text import headed
+from thrustline._files.cases.record import CaseData
 
 from .columns import Cells, Column
 from .solving import Solved
@@ -39,22 +39,22 @@ class Sample:
         for output, values in zip(solved.outputs, solved.values, strict=True):
             self._results.setdefault(output, []).append(values[kept])
 
-    def draw(self, case: Case) -> list[str]:
+    def draw(self, case: CaseData) -> list[str]:
         """Write the file, and return any warnings."""
         from thrustline._base.plotting import default_style
 
         with default_style():
             return self._draw(case)
 
-    def _draw(self, case: Case) -> list[str]:
+    def _draw(self, case: CaseData) -> list[str]:
         from thrustline._base.plotting import PlainFigure, add_legend
 
         def shown(name: str, parts: list[Any], si_unit: str) -> tuple[str, Any]:
-            values, unit = case._units.convert(np.concatenate(parts), si_unit)
+            values, unit = case.units.convert(np.concatenate(parts), si_unit)
             return headed(name, unit), values
 
         inputs = dict(shown(c.name, parts, c.spec.unit) for c, parts in self._inputs.items())
-        positions = {spec.along for spec in case._solver.spec.results.values()}
+        positions = case.spec.positions
         drawn = [output for output in self._results if output.result not in positions]
         results = dict(shown(o.name, self._results[o], o.unit) for o in drawn or self._results)
         results = {k: v for k, v in results.items() if np.isfinite(v).any()} or results

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from thrustline._api.case import Case
 from thrustline._base.errors import InputError, ThrustlineError
 from thrustline._base.text import headed
 from thrustline._base.typed_text import matching
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.reading import Request, typed_inputs
+from thrustline._files.cases.record import CaseData
 from thrustline._files.tables.reading import Reading, open_table
 from thrustline._files.tables.writing import table_writer
 
@@ -33,7 +33,7 @@ Variants = dict[tuple[str | None, ...], Variant | str]
 class Sweep:
     """The designs to solve. `columns` has None for each of `headers` that is only copied."""
 
-    case: Case
+    case: CaseData
     variants: Variants
     headers: list[str]
     columns: list[Column | None]
@@ -61,7 +61,7 @@ class Sweep:
                 solved, shown, cells = Solved(outputs, len(block)), [], {}
                 for column, typed in zip(self.columns, block.columns, strict=True):
                     if column:
-                        cells[column] = column.read(typed, decimal, self.case._units)
+                        cells[column] = column.read(typed, decimal, self.case.units)
                     shown.append(cells[column].shown if column else typed)
                 for row, (grade, cause) in block.flags.items():
                     solved.note(row, grade, cause)
@@ -99,12 +99,12 @@ class Sweep:
                 yield len(rows)
 
     def _names_combination(self, output: Output) -> bool:
-        positions = {spec.along for spec in self.case._solver.spec.results.values()}
+        positions = self.case.spec.positions
         return bool(self.case.combinations) and output.result not in positions
 
     def _result_headers(self, outputs: list[Output]) -> Iterator[str]:
         for output in outputs:
-            unit = self.case._units.typed(output.unit)
+            unit = self.case.units.typed(output.unit)
             yield headed(output.name, unit)
             if self._names_combination(output):
                 yield f"{output.name} combination"
@@ -112,7 +112,7 @@ class Sweep:
     def _result_columns(self, solved: Solved) -> Iterator[Any]:
         names = [*self.case.combinations, ""]
         for line, output in enumerate(solved.outputs):
-            yield self.case._units.convert(solved.values[line], output.unit)[0]
+            yield self.case.units.convert(solved.values[line], output.unit)[0]
             if self._names_combination(output):
                 blank = (solved.grades >= NO_SOLUTION) | np.isnan(solved.values[line])
                 yield [names[n] for n in np.where(blank, -1, solved.governing[line]).tolist()]
@@ -121,8 +121,8 @@ class Sweep:
 @contextmanager
 def open_sweep(
     request: Request,
-    choose: Callable[[Case], Case],
-    results: Callable[[Case], list[str]],
+    choose: Callable[[CaseData], CaseData],
+    results: Callable[[CaseData], list[str]],
     path: Path | None,
     varied: Mapping[str, str],
     kept: Collection[str],
@@ -176,7 +176,7 @@ def open_sweep(
         variants = _variants(columns, choices, ranges, variant, case)
         cases = [its.case for its in variants.values() if isinstance(its, Variant)]
         for column in filter(None, columns):
-            specs = [its._solver.spec.inputs.get(column.name) for its in cases]
+            specs = [its.spec.inputs.get(column.name) for its in cases]
             if specs and all(its and not its.used for its in specs):
                 mistakes.warn(column.name, "has no effect under these assumptions")
         of_cases = dict.fromkeys(warning for its in cases for warning in its.warnings)
@@ -210,7 +210,7 @@ def _row_choices(
 
 
 def _check_given_once(
-    columns: list[Column | None], request: Request, case: Case, mistakes: Mistakes
+    columns: list[Column | None], request: Request, case: CaseData, mistakes: Mistakes
 ) -> None:
     changed = set()
     for name in request.inputs:
@@ -230,7 +230,7 @@ def _variants(
     of_rows: list[tuple[str | None, ...]],
     ranges: list[Range],
     variant: Callable[[Mapping[str, str]], Variant],
-    case: Case,
+    case: CaseData,
 ) -> Variants:
     names = [column.name for column in columns if isinstance(column, ChoiceColumn)]
     lists = [its.numbers.tolist() for its in ranges if isinstance(its.column, ChoiceColumn)]
@@ -242,5 +242,5 @@ def _variants(
         except ThrustlineError as error:
             if not names:
                 raise
-            variants[choices] = case._cause(error)
+            variants[choices] = case.cause(error)
     return variants

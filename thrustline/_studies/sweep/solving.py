@@ -7,11 +7,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from thrustline._api.case import Case
 from thrustline._base.errors import InputError, NoSolutionError
+from thrustline._base.governing import Sense, governing_place
 from thrustline._files.cases.overrides import overridden
+from thrustline._files.cases.record import CaseData
 
 from ..combinations import outcome
+from ..computing import Computed
 from .columns import LIVE_INTENSITY, Cells, Column
 
 # A row's grade, from good to bad, and how its status starts.
@@ -35,23 +37,22 @@ class Output:
 
     @property
     def name(self) -> str:
-        return " ".join(filter(None, [self.result, "envelope" * self.envelope, self.extreme]))
+        envelope = "envelope" if self.envelope else ""
+        return " ".join(filter(None, [self.result, envelope, self.extreme]))
 
-    def severity(self, values: Any) -> Any:
-        """Greatest in the combination that governs."""
-        if self.extreme == "min":
-            return -values
-        return values if self.extreme or self.check else abs(values)
+    @property
+    def sense(self) -> Sense:
+        return self.extreme or ("max" if self.check else "magnitude")
 
 
-def outputs_of(case: Case, results: list[str]) -> list[Output]:
-    specs = case._solver.spec.results
-    names = list(dict.fromkeys([*results, *(n for n in _available(case) if specs[n].check)]))
+def outputs_of(case: CaseData, results: list[str]) -> list[Output]:
+    specs = case.spec.results
+    names = list(dict.fromkeys([*results, *(n for n in case.available() if specs[n].check)]))
     extremes: list[Literal["max", "min"]] = ["max", "min"]
     found = [Output(n, specs[n].unit, check=specs[n].check) for n in names if not specs[n].per]
     found += [Output(n, specs[n].unit, e) for n in names if specs[n].per for e in extremes]
     if case.live_load:
-        moved = set(_available(case, derived=False)) - {spec.along for spec in specs.values()}
+        moved = set(case.available(derived=False)) - case.spec.positions
         placed = [name for name in names if name in moved and not specs[name].check]
         found += [Output(n, specs[n].unit, e, envelope=True) for n in placed for e in extremes]
     return found
@@ -61,7 +62,7 @@ def outputs_of(case: Case, results: list[str]) -> list[Output]:
 class Variant:
     """The case under one set of assumptions, and the outputs that it has."""
 
-    case: Case
+    case: CaseData
     outputs: list[Output]
 
 
@@ -111,19 +112,10 @@ def solve_block(
             rows = np.array(group[start : start + size])
             per_design = _solve_rows(variant, cells, rows, solved)
             start += len(rows)
-            size = (
-                1
-                if case.live_load
-                else max(_BATCH_VALUES // per_design, _FIRST_BATCH)
-                if per_design
-                else size
-            )
+            if per_design and not case.live_load:
+                size = max(_BATCH_VALUES // per_design, _FIRST_BATCH)
             yield len(rows)
     solved.values[:, solved.grades >= NO_SOLUTION] = np.nan
-
-
-def _available(case: Case, *, derived: bool = True) -> list[str]:
-    return case._results([*case.inputs, *case._request.later], derived=derived)
 
 
 def _solve_rows(variant: Variant, cells: Mapping[Column, Cells], rows: Any, solved: Solved) -> int:
@@ -138,7 +130,7 @@ def _solve_rows(variant: Variant, cells: Mapping[Column, Cells], rows: Any, solv
         except (InputError, NoSolutionError) as error:
             grade = BAD_INPUT if isinstance(error, InputError) else NO_SOLUTION
             for row in rows.tolist():
-                solved.note(row, grade, prefix + its._cause(error))
+                solved.note(row, grade, prefix + its.cause(error))
             continue
         per_design = max(per_design, count)
         for number, grade, text in notes:
@@ -149,8 +141,7 @@ def _solve_rows(variant: Variant, cells: Mapping[Column, Cells], rows: Any, solv
                 solved.note(
                     int(rows[number]), CHECK_FAILED, f"{prefix}{output.result} is {new[number]:.7g}"
                 )
-            old = solved.values[line, rows]
-            worse = np.isnan(old) | (output.severity(new) > output.severity(old))
+            worse = governing_place([solved.values[line, rows], new], output.sense) == 1
             solved.values[line, rows[worse]] = new[worse]
             solved.governing[line, rows[worse]] = place
     return per_design
@@ -166,37 +157,37 @@ Notes = list[tuple[int, int, str]]
 
 
 def _batch(
-    case: Case, overrides: Mapping[str, Any], size: int, outputs: list[Output]
+    case: CaseData, overrides: Mapping[str, Any], size: int, outputs: list[Output]
 ) -> tuple[Any, Notes, int]:
     # A combination without the live load has its own results for envelopes, and nothing derived.
-    names = {output.result for output in outputs}.intersection(_available(case))
+    names = {output.result for output in outputs}.intersection(case.available())
     changes = {name: value for name, value in overrides.items() if name != LIVE_INTENSITY}
-    result = case.solve(results=names, **changes)
+    result = Computed(case, changes, names)
     values = np.full((len(outputs), size), np.nan)
     for line, output in enumerate(outputs):
         if output.result in names:
-            value = result._values[output.result]
-            is_array = case._solver.spec.results[output.result].per
+            value = result.values[output.result]
+            is_array = case.spec.results[output.result].per
             values[line] = _extreme(value, output.extreme) if is_array else value
     status = np.broadcast_to(result.status, size)
-    notices = result._notices()
+    notices = result.notices()
     if not np.ndim(result.status):  # no column has any effect here
         notices = dict.fromkeys(range(size), notices.get(0, []))
     grades = [WARNING, NO_SOLUTION, BAD_INPUT]
     notes = [(n, grades[status[n]], text) for n, texts in notices.items() for text in texts]
-    return values, notes, 1 + sum(map(np.size, result._values.values())) // np.size(result.status)
+    return values, notes, 1 + sum(map(np.size, result.values.values())) // np.size(result.status)
 
 
 def _one_with_live_load(
-    case: Case, overrides: Mapping[str, Any], size: int, outputs: list[Output]
+    case: CaseData, overrides: Mapping[str, Any], size: int, outputs: list[Output]
 ) -> tuple[Any, Notes, int]:
     changes = {name: values[0].tolist() for name, values in overrides.items()}
-    specs, live_load = case._solver.spec.inputs, case.live_load
+    specs, live_load = case.spec.inputs, case.live_load
     for name, value in changes.items():
         if name in specs and (specs[name].integer or (specs[name].per and len(value) == 1)):
             changes[name] = int(value) if specs[name].integer else value[0]
     if live_load and LIVE_INTENSITY in changes:
-        factor = case._applied.get(case._live_case, 1)
+        factor = case.applied.get(case.live_case, 1)
         live_load = replace(live_load, intensity=factor * changes.pop(LIVE_INTENSITY))
     inputs, loads, _ = overridden(case, changes)
     design = replace(case, inputs=inputs, loads=loads, live_load=live_load, warnings=[])

@@ -1,0 +1,199 @@
+"""The results of one case, computed when they are asked for: of one design, or of a batch."""
+
+from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from thrustline._base.errors import InputError, NoSolutionError
+from thrustline._base.host import own_arithmetic
+from thrustline._files.cases.notices import Raised, portable, raised, rejections
+from thrustline._files.cases.overrides import overridden, position
+from thrustline._files.cases.record import CaseData
+from thrustline._files.cases.values import in_range, range_demand
+
+if TYPE_CHECKING:
+    from .live import Envelopes, InfluenceLine
+
+
+class Computed:
+    """`values` holds the results so far: at first the named ones, or all that are not on request.
+
+    One design that fails raises. In a batch it has NaN, and a `status` other than 0.
+    """
+
+    def __init__(
+        self, case: CaseData, overrides: Mapping[str, Any], results: Collection[str] | None = None
+    ) -> None:
+        case.require_one_combination()
+        try:
+            self.inputs, self.loads, warnings = overridden(case, overrides)
+        except InputError as error:
+            raise case.located(error) from None
+        self.case, self.read_warnings = case, case.warnings + warnings
+        self.values: dict[str, Any] = {}
+        self.status: Any = 0
+        self._overridden = tuple(overrides)
+        self._solutions: list[Any] = []
+        self._out_of_range: dict[str, Any] = {}
+        if results is None:
+            self._compute(None)
+        else:
+            self._compute([name for name in results if name not in self._derived])
+            self.get(results)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_solutions": list(map(portable, self._solutions))}
+
+    @cached_property
+    def available(self) -> list[str]:
+        placed = self.case.live_load is not None and not np.ndim(self.status)
+        return self.case.spec.results_from(self.inputs, live_load=placed)
+
+    @cached_property
+    def envelopes(self) -> "Envelopes":
+        return envelopes_of(self.case, self.inputs, self.loads)
+
+    def get(self, names: Iterable[str]) -> dict[str, Any]:
+        """These results, with those not yet known computed in one pass."""
+        names = list(names)
+        if any(name in self._derived for name in names if name not in self.values):
+            self.values |= self.envelopes.derived
+        if lacking := [name for name in names if name not in self.values]:
+            self._compute(lacking)
+        return {name: self.values[name] for name in names}
+
+    def solver_warnings(self) -> list[str]:
+        """Each once, for the first design that has it."""
+        status = np.ravel(self.status)
+        found: dict[tuple[str, str], str] = {}
+        for notice in self._raised():
+            if not notice.status and notice.kind not in found:
+                for number in notice.designs[status[notice.designs] == 0][:1]:
+                    place = ", ".join(map(str, np.unravel_index(number, np.shape(self.status))))
+                    text = notice.text(number)
+                    found[notice.kind] = f"first in design {place}: {text}" if place else text
+        return list(found.values())
+
+    def notices_at(self, place: tuple[int, ...]) -> list[str]:
+        """Why the design at this place in the batch failed, or else its warnings."""
+        shape = np.shape(self.status)
+        for name, values in self._out_of_range.items():
+            own = np.broadcast_to(values, (*shape, values.shape[-1]))[place]
+            if demands := self._range_demands({name: own}):
+                return demands
+        number = int(np.ravel_multi_index(place, shape)) if shape else 0
+        return self.notices(number).get(number, [])
+
+    def notices(self, only: int | None = None) -> dict[int, list[str]]:
+        """The notices of the designs that have any, by their number in the flattened batch."""
+        status = np.ravel(self.status)
+        found: dict[int, list[str]] = {}
+        for notice in self._raised(only):
+            for number in notice.designs[status[notice.designs] == notice.status].tolist():
+                texts = found.setdefault(number, [])
+                if not (texts and notice.status) and (text := notice.text(number)) not in texts:
+                    texts.append(text)
+        return found
+
+    def _raised(self, only: int | None = None) -> list[Raised]:
+        numbers, units = self._load_numbers, self.case.units
+        return [n for solution in self._solutions for n in raised(solution, numbers, units, only)]
+
+    @cached_property
+    def _derived(self) -> list[str]:
+        """The results that the theory makes of the live load's envelopes."""
+        spec = self.case.spec
+        filled = {name for name, its in spec.inputs.items() if its.envelope}
+        return [name for name, its in spec.results.items() if filled.intersection(its.needs)]
+
+    @property
+    def _load_numbers(self) -> list[int]:
+        if self.case.whole and "loads" not in self._overridden:
+            return [entry.number for entry in self.case.entries]
+        return list(range(1, len(self.loads) + 1))
+
+    def _compute(self, names: Iterable[str] | None) -> None:
+        case = self.case
+        try:
+            solution = case.solver.solve(self.inputs, self.loads, names)
+        except InputError as error:
+            raise case.located(error) from None
+        status, specs = solution.status, case.solver.spec.inputs
+        for name in self._overridden:
+            if name in specs and not specs[name].used:
+                status = self._check_unused(name, status)
+        if type(status) is int:
+            if status:
+                raise case.located(self._failure(solution, status))
+        elif status is not solution.status or self._solutions:
+            # A design that fails in any way has no results at all.
+            status = np.maximum(status, self.status).astype(np.int8)
+            for values in [*self.values.values(), *solution.results.values()]:
+                values[status != 0] = np.nan
+        self.status = status
+        self._solutions.append(solution)
+        self.values |= solution.results
+
+    def _check_unused(self, name: str, status: Any) -> Any:
+        """The solver never sees an input that its assumptions leave out, so check its range."""
+        spec = self.case.spec.inputs[name]
+        values = np.asarray(self.inputs[name], dtype=float)
+        values = values.reshape(-1) if spec.per else values[..., None]
+        with np.errstate(invalid="ignore"):
+            wrong = ~in_range(values, spec).all(axis=-1)
+        if not wrong.any():
+            return status
+        self._out_of_range[name] = values
+        return 2 if type(status) is int else np.where(wrong, 2, status)
+
+    def _range_demands(self, inputs: Mapping[str, Any]) -> list[str]:
+        specs = self.case.spec.inputs
+        return [
+            f"{name}: {range_demand(number, specs[name], self.case.units)}"
+            for name, value in inputs.items()
+            for number in [n for n in np.ravel(value).tolist() if not in_range(n, specs[name])][:1]
+        ]
+
+    def _failure(self, solution: Any, status: int) -> InputError | NoSolutionError:
+        found = raised(solution, self._load_numbers, self.case.units)
+        if status == 1:
+            return NoSolutionError(next(notice.text(0) for notice in found if notice.status))
+        # A value out of range is the cause of whatever else the solver rejects.
+        causes = self._range_demands(self.inputs) or [n.text(0) for n in rejections(found)]
+        return InputError("\n".join(causes))
+
+
+@own_arithmetic()
+def envelopes_of(
+    case: CaseData,
+    inputs: Mapping[str, Any],
+    loads: list[dict[str, Any]],
+    results: Iterable[str] | None = None,
+) -> "Envelopes":
+    from .live import envelopes
+
+    case.require_one_combination()
+    try:
+        return envelopes(case.solver, inputs, loads, case.live_load, results)
+    except (InputError, NoSolutionError) as error:
+        raise case.located(error) from None
+
+
+@own_arithmetic()
+def influence_of(
+    case: CaseData, result: str, at: object, number: int | None, midway: bool
+) -> "InfluenceLine":
+    from .live import influence_line
+
+    if midway:
+        case.require_one_combination()
+    loads, live_load = ([], None) if case.factors else (case.loads, case.live_load)
+    try:
+        return influence_line(
+            case.solver, case.inputs, result, at=None if at is None else position(at),
+            number=number, loads=loads, live_load=live_load, midway=midway,
+        )  # fmt: skip
+    except (InputError, NoSolutionError) as error:
+        raise case.located(error) from None
