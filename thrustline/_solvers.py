@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise, starmap
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -107,8 +108,8 @@ def runs_of(solution: Any) -> list[tuple[range, Any]]:
     A module keeps them under private names, since any public one may be that of a result.
     """
     starts, runs = solution._starts, solution._runs  # noqa: SLF001
-    stops = [*starts[1:], np.size(solution.status)]
-    return list(zip(map(range, starts, stops), runs, strict=True))
+    blocks = starmap(range, pairwise([*starts, np.size(solution.status)]))
+    return list(zip(blocks, runs, strict=True))
 
 
 def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:

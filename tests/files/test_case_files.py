@@ -84,7 +84,7 @@ def test_a_backslash_that_may_be_meant_has_the_remedy(case_file):
 
 
 def test_a_point_that_may_part_thousands_has_both_readings(case_file):
-    assert not thrustline.load(case_file({"20 kN": "1.200 kN", "Brücke": "7,5 m"})).warnings
+    assert not thrustline.load(case_file({"20 kN": "1.234 kN", "Brücke": "7,5 m"})).warnings
     case = thrustline.load(case_file({"20 kN": "1.200 kN", '"5 m"': '"7,5 m"'}))
     assert case.loads[0]["force"] == 1200
     assert case.warnings == [
@@ -97,6 +97,21 @@ def test_a_point_that_may_part_thousands_has_both_readings(case_file):
         "inputs.dead_load",
         "live_load.axles[1].force",
     ]
+
+
+def test_round_thousands_have_both_readings_wherever_they_are_typed(case_file, run):
+    doubt = "205.000 is read as 205, not as 205000: write 205000 or 205"
+    pasted = {"2 kN/m": "205.000 N/m", "10 m": "10.5 m"}
+    case = thrustline.load(case_file(pasted))
+    assert case.inputs["dead_load"] == 205 and case.warnings == [f"inputs.dead_load: {doubt}"]
+    assert not thrustline.load(case_file(pasted | {"20 kN": "0.130 kN"})).warnings
+    case = thrustline.load(case_file())
+    assert case.solve(dead_load="205.000 N/m").warnings == [f"dead_load: {doubt}"]
+    assert not case.solve(dead_load="205.125 N/m").warnings
+    assert doubt in run("solve", "case.toml", "--set", "loads[1].force=205.000 N").err
+    assert (
+        doubt in run("sweep", "case.toml", "--vary", "dead_load=9:205.000 N/m:2", "-o", "o.csv").err
+    )
 
 
 def test_a_dot_in_a_combination_or_load_case_is_part_of_its_name(case_file):

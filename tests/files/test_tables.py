@@ -113,6 +113,23 @@ def test_a_format_that_shows_a_unit_or_thousands(sweep):
     assert swept.thrusts == [1440, 1440, None, 1440] and "shows 7.5" in swept.statuses[2]
 
 
+@pytest.mark.parametrize("code", ["#,##0 [$cm]", "[Blue]0 [$cm-407]", "0 [$cm-de-DE]"])
+def test_a_unit_in_the_place_of_a_currency_is_read(sweep, code):
+    book = openpyxl.Workbook()
+    book.active.append(["rise [m]"])
+    book.active.append([600])
+    book.active["A2"].number_format = code
+    assert sweep(book).thrusts == [1800]
+
+
+@pytest.mark.parametrize(
+    "row", [",,x 10^6", ",m,10³ mm", ",?,(×1000)", ",,[1e3]", ",,in thousands"]
+)
+def test_no_row_below_a_multiplier_is_solved_without_it(sweep, row):
+    assert sweep(f"{FIRST}{row}\nB,60,6").thrusts == [1440, None]
+    assert sweep(f"{','.join(HEADER)}\n{row}\nB,60,6").thrusts == [None]
+
+
 @pytest.mark.parametrize(
     ("more", "thrust"),
     [

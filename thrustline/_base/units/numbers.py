@@ -85,11 +85,20 @@ def decimal_mark(text: str) -> str | None:
     return fitting[0] if len(fitting) == 1 else None
 
 
-def two_readings(text: str) -> str:
-    """A warning if the point in the number that starts `text` could also part thousands."""
+def pads_decimals(text: str) -> bool:
+    """Whether the number that starts `text` is like 0.130, and so shows what 1.200 means."""
+    match = _NUMBER.match(tidy(text[:LONGEST_TEXT]))
+    return bool(match and re.search(r"\.\d\d+0$", match["digits"])) and decimal_mark(text) == "."
+
+
+def two_readings(text: str, *, only_round: bool = True) -> str:
+    """A warning if the point in the number that starts `text` could also part thousands.
+
+    Few write 1.200 for 1.2, while 1.234 is as a rule just that: so `only_round` passes it.
+    """
     match = _NUMBER.match(tidy(text[:LONGEST_TEXT]))
     either = match and not (match["e"] or match["ten"]) and _EITHER.fullmatch(match["digits"])
-    if not either or either[1] != ".":
+    if not either or either[1] != "." or (only_round and not either[0].endswith("0")):
         return ""
     small, large = f"{float(either[0]):g}", either[0].replace(".", "")
     clear = small if small != either[0] else f"{small}0"

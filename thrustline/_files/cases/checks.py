@@ -1,7 +1,6 @@
 """What can be wrong between the parts of a case file, though each reads well by itself."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,12 +8,12 @@ from thrustline._base.errors import InputError
 from thrustline._base.spec import Spec
 from thrustline._base.typed_text import folded
 from thrustline._base.units import DisplayUnits
-from thrustline._base.units.numbers import decimal_mark, quoted, two_readings
 from thrustline._solvers import Solver
 
 from .loads import Entry, is_whole
 from .mistakes import Mistakes
 from .notices import raised, rejections
+from .values import doubts_about_points, pieces
 
 
 def check_idle(given: set[str], spec: Spec, mistakes: Mistakes) -> None:
@@ -66,17 +65,15 @@ def check_combined(
 
 
 def check_decimal_marks(tables: Mapping[str, Any], mistakes: Mistakes) -> None:
-    """Warn of 1.200 in a case whose other numbers have decimal commas, where it may be 1200."""
-    texts = [
-        (key, item)
+    found = [
+        (key, piece)
         for name, table in tables.items()
         for key, text in _texts(name, table)
-        for item in re.split(r"[;\[\]]|,\s|(?<=[^\d\s]),", text)
+        for piece in pieces(text)
     ]
-    doubts = [(key, doubt) for key, text in texts if (doubt := two_readings(text))]
-    if doubts and (proof := next((text for _, text in texts if decimal_mark(text) == ","), "")):
-        for key, doubt in dict.fromkeys(doubts):
-            mistakes.warn(key, f"{doubt}, since {quoted(proof.strip())} is written the other way")
+    doubts = doubts_about_points([piece for _, piece in found])
+    for key, doubt in dict.fromkeys(zip((key for key, _ in found), doubts, strict=True)):
+        mistakes.warn(key, doubt)
 
 
 def _texts(key: str, given: object) -> Iterator[tuple[str, str]]:

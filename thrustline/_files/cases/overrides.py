@@ -14,7 +14,7 @@ from thrustline._base.units.reading import from_pint
 
 from .loads import MOST_LOADS, factored, field_of, load_key, no_such_load
 from .record import CaseData
-from .values import read_input, scaled
+from .values import doubts_about_points, pieces, read_input, scaled
 
 
 def overridden(case: CaseData, overrides: Mapping[str, Any]) -> tuple[Any, Any, list[str]]:
@@ -67,8 +67,9 @@ def _in_si(key: str, given: Any, spec: InputSpec, warnings: list[str]) -> Any:
         if not isinstance(item, str):
             return from_pint(item, its.unit)
         value, warning = read_input(item, its)
-        if warning and f"{key}: {warning}" not in warnings:
-            warnings.append(f"{key}: {warning}")
+        for doubt in filter(None, [warning, *doubts_about_points(pieces(item))]):
+            if f"{key}: {doubt}" not in warnings:
+                warnings.append(f"{key}: {doubt}")
         return value
 
     with concerning(key):

@@ -11,7 +11,13 @@ from thrustline._base.errors import InputError
 from thrustline._base.spec import InputSpec
 from thrustline._base.typed_text import printable
 from thrustline._base.units import DisplayUnits
-from thrustline._base.units.numbers import split_number
+from thrustline._base.units.numbers import (
+    decimal_mark,
+    pads_decimals,
+    quoted,
+    split_number,
+    two_readings,
+)
 from thrustline._base.units.reading import is_pint, read_quantity
 
 LONGEST_LIST = 100_000
@@ -112,6 +118,25 @@ def _or(bound: float | None, otherwise: float) -> float:
 def _with_unit(item: object, unit: str, decimal: str | None) -> object:
     bare = unit and isinstance(item, str) and not split_number(item, decimal)[1]
     return f"{item} {unit}" if bare else item
+
+
+def pieces(text: str) -> list[str]:
+    """The text cut wherever a further number of a list may start."""
+    return [piece.strip(" \"'") for piece in re.split(r"[;\[\]]|,\s|(?<=[^\d\s]),", text)]
+
+
+def doubts_about_points(texts: list[str]) -> list[str]:
+    """For each number, a warning if it is like 1.200 and so may be 1200, or else "".
+
+    Beside a decimal comma, 1.234 is in doubt too. Beside 0.130, neither is. A plain 0.13 proves
+    nothing, since a value is often pasted into a file that has other habits.
+    """
+    if comma := next((text for text in texts if decimal_mark(text) == ","), ""):
+        cause = f"since {quoted(comma)} is written the other way"
+        doubts = [two_readings(text, only_round=False) for text in texts]
+        return [f"{doubt}, {cause}" if doubt else "" for doubt in doubts]
+    padded = any(map(pads_decimals, texts))
+    return ["" if padded else two_readings(text) for text in texts]
 
 
 def split_list(text: str, decimal: str | None = None) -> str | list[str]:

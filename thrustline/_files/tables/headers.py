@@ -12,7 +12,13 @@ from . import MOST_COLUMNS, FlaggedRow, Remarks, Row, Score
 
 ROWS_ABOVE_HEADER = 100
 _HEADER = re.compile(r"([^\[]*(?:\[\d+\][^\[]+)?)\[([^\[\]]*)\]|([^(]+)\(((?:[^()]|\([^()]*\))*)\)")
-_NUMBER = re.compile(r"\s*[-+−]?[.,]?\d(?!\s*/\s*[^\d\s])")  # but not the unit 1/K
+_POWER_OF_TEN = r"10\s*(?:\^|\*\*|[⁰¹²³⁴-⁹⁻])"
+# Neither the unit 1/K nor 10^6 is a number.
+_NUMBER = re.compile(rf"\s*(?!{_POWER_OF_TEN})[-+−]?[.,]?\d(?!\s*/\s*[^\d\s])")
+_MULTIPLIER = re.compile(
+    rf"(?i){_POWER_OF_TEN}|(?:\bx|[×÷]|^[*·/])\s*1[\d.,' e]|^(?:in\s+|')?(?:1[.,' ]?)?000"
+    r"|^1e[-+]?\d|\b(?:thousands?|[mb]illion(?:s|en)?|tausend|tsd|mio|mrd)\b"
+)
 
 
 def split_header(header: str) -> tuple[str, str]:
@@ -138,16 +144,16 @@ class Body:
         return texts if under_names or (known > 1 and self._named(texts)) else None
 
     def _with_units(self, header: list[str], texts: list[str]) -> list[str] | None:
-        """The header with the units in `texts`, if that is a row of units."""
-        completed, found = list(header), False
+        """The header with the units in `texts`, if that is a row of units or multipliers."""
+        completed, units = list(header), []
         for place in self._numeric(header[: len(texts)]) if self._units else ():
             typed = texts[place].strip("[]")
             unit = split_header(f"_ {typed}" if typed.startswith("(") else f"_ [{typed}]")[1]
             if unit and texts[place] != header[place]:  # a merged name reaches into this row
-                if not is_unit(unit):
-                    return None
-                completed[place], found = f"{split_header(header[place])[0]} [{unit}]", True
-        return completed if found else None
+                units.append(unit)
+                completed[place] = f"{split_header(header[place])[0]} [{unit}]"
+        scaled = any(map(_MULTIPLIER.search, units))
+        return completed if scaled or (units and all(map(is_unit, units))) else None
 
     def _order(self, other: list[str]) -> list[int] | None:
         """Where each column stands in `other`, or -1; None if their names or units differ."""

@@ -19,7 +19,10 @@ from . import MOST_COLUMNS, Figures, Flagged, Row
 from .sheets import RECALCULATE, Attributes, Change, Layout, Sheet, failed, scan, unsaved
 
 _YES = ("1", "true")
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
+# Shown: text in quotes, after a backslash, or as a currency with its locale, as in [$cm-407].
+_LITERAL = re.compile(
+    r'"([^"]*)"|\\(.)|\[\$([^\]]*?)(?:-[\dA-F]+|-[a-z]{2,3}-[A-Z][\w-]*)?\]|[_*].|\[[^\]]*\]'
+)
 
 
 def xlsx_sheets(path: Path, digits: bool, stack: ExitStack) -> dict[str, Sheet]:
@@ -126,7 +129,7 @@ def _format(code: str, negative: bool) -> tuple[float, str, str | None]:
     sections = re.findall(r'(?:"[^"]*"|\\.|[^;])+', code) or [""]
     section = sections[1 if negative and len(sections) > 1 else 0]
     bare = _LITERAL.sub("", section)
-    words = "".join(quoted + escaped for quoted, escaped in _LITERAL.findall(section))
+    words = "".join(map("".join, _LITERAL.findall(section)))
     unit = "%" if "%" in bare else words.strip(" ()-+")
     thousands = re.search(r"[0#?](,+)(?![,0#?])", bare)
     factor = 100 ** bare.count("%") / 1000 ** len(thousands[1] if thousands else "")

@@ -17,7 +17,7 @@ from thrustline._base.units.numbers import decimal_mark, split_number
 from thrustline._base.units.reading import read_quantity, scale
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.record import CaseData
-from thrustline._files.cases.values import split_list
+from thrustline._files.cases.values import doubts_about_points, split_list
 from thrustline._files.tables import MOST_ROWS, Flagged, FlaggedRow, Row
 from thrustline._files.tables.decimals import Marks
 from thrustline._files.tables.reading import Table
@@ -122,12 +122,14 @@ def read_range(name: str, text: str, case: CaseData, mistakes: Mistakes) -> Rang
         raise InputError('write FIRST:LAST:COUNT, as "20 m:30 m:11", or a list, as "20 m, 25 m"')
     if ends and not 2 <= int(count) <= MOST_ROWS:
         raise InputError(f"the count must be from 2 to {MOST_ROWS}, not {int(count)}")
-    typed = [split_number(item) for item in ends or _listed(name, text, spec, mistakes)]
+    items = ends or _listed(name, text, spec, mistakes)
+    typed = [split_number(item) for item in items]
     if not typed:
         raise InputError("the list is empty")
     unit = next((its for _, its in reversed(typed) if its), "")
     values = [read_quantity(f"{number!r} {its or unit}", spec.unit) for number, its in typed]
     mistakes.warn(f"--vary {name}", next((warning for _, warning in values if warning), ""))
+    mistakes.warn(f"--vary {name}", next(filter(None, doubts_about_points(items)), ""))
     size = scale(unit, spec.unit).size
     numbers = np.array(
         [
