@@ -1,10 +1,9 @@
 """Solvers, calculation reports and formula audits from one statement of a structural theory."""
 
-__version__ = "0.1.0"
-
 from ._api.case import Case, load
 from ._api.notebook import theory
 from ._api.result import Result
+from ._base import __version__ as __version__
 from ._base.errors import DerivationError, InputError, NoSolutionError, ThrustlineError
 
 __all__ = [

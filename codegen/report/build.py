@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from thrustline import __version__
-from thrustline._base.spec import spell
 from thrustline.codegen.document import blocks as d
 
 from . import given, summary
@@ -21,7 +19,7 @@ _FIELDS = ("project", "author", "checker", "date", "revision")
 def report(designs: Sequence[Design], detail: str = "calculation") -> d.Document:
     """The report on one design, or on a case's combinations with the governing one worked."""
     design, reason = summary.governing(designs) if len(designs) > 1 else (designs[0], "")
-    case, model, worked = design.solved.case, design.model, detail != "summary"
+    case, model, worked = design.solved.given, design.model, detail != "summary"
     design.in_full = detail == "derivation"
     balances = list(weighed(design))
     chapters = _Chapters()
@@ -38,8 +36,8 @@ def report(designs: Sequence[Design], detail: str = "calculation") -> d.Document
         )
         chapters.add("Check of equilibrium", equilibrium(design, balances))
     chapters.add("Results", _results(design, worked))
-    if design.solved.envelopes is not None:
-        chapters.add("Live load at its worst", live_blocks(design, numbers))
+    if live := design.solved.live:
+        chapters.add("Live load at its worst", live_blocks(design, live, numbers))
     if worked:
         chapters.add("Notation", given.notation(design, calculation))
     chapters.add(
@@ -55,8 +53,8 @@ def report(designs: Sequence[Design], detail: str = "calculation") -> d.Document
         subtitle=f"{kind}. {model.title.removesuffix('.')}. {model.summary}".strip(),
         fields=[(name.capitalize(), case.project.get(name, "")) for name in _FIELDS],
         header=" · ".join(filter(None, (case.project.get("project"), title))),
-        footer=f"Thrustline {__version__} · derivation {model.source_hash} · case {case.hash[:16]}"
-        + (" with changes" if _changes(design) else ""),
+        footer=f"{case.program} · derivation {model.source_hash} · case {case.hash[:16]}"
+        + (" with changes" if case.changes else ""),
     )
 
 
@@ -104,26 +102,21 @@ def _summary(
             d.Marked("The solution fails its check of equilibrium. Do not use it.", "bad"), "bad"
         )
     yield from summary.verdicts(designs, warnings)
-    name = design.solved.case.combination
+    name = design.solved.given.combination
     if reason:
-        governs = d.Marked(f"Combination {name} governs", "strong")
-        yield d.Paragraph(
-            [
-                governs,
-                design.prose(
-                    f": of the {len(designs)}, it gives {reason}. "
-                    "The drawing, the calculation and the figures are for it."
-                ),
-            ]
-        )
+        why = f": of the {len(designs)}, it gives {reason}. "
+        why += "The drawing, the calculation and the figures are for it."
+        yield d.Paragraph([d.Marked(f"Combination {name} governs", "strong"), design.prose(why)])
     elif name:
         yield d.Paragraph([d.Marked(f"Only the combination {name} is covered.", "strong")])
     yield summary.governing_results(designs)
-    remarks = ["There are no warnings."] * (not warnings)
-    remarks += ["The solution passes its check of equilibrium."] * bool(balances and in_equilibrium)
-    remarks += ["No utilisation is checked."] * (not summary.checks(designs))
-    if remarks:
-        yield d.Paragraph(" ".join(remarks))
+    remarks = {
+        "There are no warnings.": not warnings,
+        "The solution passes its check of equilibrium.": balances and in_equilibrium,
+        "No utilisation is checked.": not summary.checks(designs),
+    }
+    if text := " ".join(remark for remark, applies in remarks.items() if applies):
+        yield d.Paragraph(text)
 
 
 def _warnings(designs: Sequence[Design]) -> list[str]:
@@ -131,7 +124,7 @@ def _warnings(designs: Sequence[Design]) -> list[str]:
     arising: dict[str, list[str]] = {}
     for design in designs:
         for warning in dict.fromkeys(design.solved.warnings):
-            arising.setdefault(warning, []).append(design.solved.case.combination)
+            arising.setdefault(warning, []).append(design.solved.given.combination)
     return [
         warning if len(names) == len(designs) else f"In {', '.join(names)}: {warning}"
         for warning, names in arising.items()
@@ -152,20 +145,20 @@ def _structure(design: Design) -> Iterator[d.Block]:
 
 def _conventions(design: Design) -> d.Block:
     force, length, warmth = (design.display.working(unit).label for unit in ("N", "m", "K"))
+    live = design.solved.live
     return d.Paragraph(
         f"Every number in a formula is in {force}, {length} and {warmth}, or in units made of "
         f"these, and angles are in radians. Results have {design.display.figures} significant "
         "figures. Each line carries as many as it takes to give its result when it is retyped. "
         "An array is worked at one place, and tabled at the end of its section or among the "
         "results."
-        + " The live load is not in this chapter: it has one of its own."
-        * (design.solved.envelopes is not None)
+        + (" The live load is not in this chapter: it has one of its own." if live else "")
         + (" Terms for kinds of load that do not act are left out." if not design.in_full else "")
     )
 
 
 def _results(design: Design, worked: bool) -> Iterator[d.Block]:
-    live = design.solved.envelopes is not None
+    live = design.solved.live
     if live:
         yield d.Paragraph(
             "These results are without the live load, unless they come from an envelope.",
@@ -180,24 +173,13 @@ def _results(design: Design, worked: bool) -> Iterator[d.Block]:
                 yield from influence_figure(design, name)
 
 
-def _changes(design: Design) -> list[str]:
-    return [f"{name} = {spell(value)}" for name, value in design.solved.case.changes.items()]
-
-
 def _record(design: Design) -> d.Table:
-    case, source = design.solved.case, design.solved.case.solver.source
+    case = design.solved.given
     rows: list[list[d.Text]] = [
-        ["Program", f"Thrustline {__version__}"],
-        [
-            "Derivation",
-            [
-                source.name if source.built_in else source.path.name,
-                ", hash ",
-                d.Marked(design.model.source_hash, "code"),
-            ],
-        ],
-        ["Case file", [case.path.name, ", hash ", d.Marked(case.hash, "code")]],
+        ["Program", case.program],
+        ["Derivation", [case.derivation, ", hash ", d.Marked(design.model.source_hash, "code")]],
+        ["Case file", [case.file, ", hash ", d.Marked(case.hash, "code")]],
     ]
-    if changes := _changes(design):
-        rows.append(["Set apart from the file", "; ".join(changes)])
+    if case.changes:
+        rows.append(["Set apart from the file", "; ".join(case.changes)])
     return d.Table([], rows, wide=True)

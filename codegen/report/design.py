@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -28,27 +28,11 @@ from thrustline.vocabulary._model import Model, Quantity
 from .formulas.noise import Noise
 from .formulas.notation import Notation
 from .formulas.substitution import Substitution, count_of_numbers
+from .solved import Solved
 from .values import NO_VALUE, Values
-
-if TYPE_CHECKING:
-    from thrustline._files.cases.record import CaseData as Case
-    from thrustline._studies.live import Envelopes
 
 _SHORT = 12  # numbers in a formula
 _WORD = re.compile(r"(?<![\w/'’.-])([^\W\d_][^\W²³]*'*)(?![^\W²³]|[/’-]|\.\w)")
-
-
-@dataclass(frozen=True, eq=False)
-class Solved:
-    """A case and what its solver made of it. `variables` are those of the module's steps."""
-
-    case: "Case"
-    inputs: Mapping[str, Any]
-    loads: Sequence[Mapping[str, Any]]
-    variables: Mapping[str, Any]
-    results: Mapping[str, Any]
-    warnings: Sequence[str] = ()
-    envelopes: "Envelopes | None" = None
 
 
 @dataclass(eq=False)
@@ -64,7 +48,8 @@ class Design:
     @cached_property
     def noise(self) -> Noise:
         solved = self.solved
-        values = Values(self.model, solved.inputs, solved.loads, solved.variables)
+        loads = [{"kind": load.kind, **load.values} for load in solved.loads]
+        values = Values(self.model, solved.inputs, loads, solved.variables)
         return Noise(values, self.plan.steps)
 
     @property
@@ -118,7 +103,8 @@ class Design:
         """Where arrays are worked: all at one place if they can, so that each leads to the next."""
         numbers = self.values.range_of(index)
         inner = numbers[1:-1] or numbers
-        return self._leading if self._leading in inner else inner[len(inner) // 4]
+        leading = self._leading
+        return leading if leading is not None and leading in inner else inner[len(inner) // 4]
 
     def place_of(self, quantity: Quantity) -> dict[sp.Symbol, int] | None:
         """The common station, unless the array is 0 there and has more to show elsewhere."""
@@ -136,7 +122,7 @@ class Design:
         return at
 
     @cached_property
-    def _leading(self) -> Any:
+    def _leading(self) -> int | None:
         """The crest of the first moment, or other array, with fewest zeros; then the highest."""
         arrays = [name for name in self.outcomes if self.model.results[name].per]
         for name in sorted(arrays, key=lambda name: self.model.results[name].unit != "N*m"):
@@ -163,7 +149,7 @@ class Design:
     @cached_property
     def vanishing(self) -> set[str]:
         """The counters of the kinds of load that do not act, and all that is 0 without those."""
-        kinds = self.model.loads.keys() - {load["kind"] for load in self.solved.loads}
+        kinds = self.model.loads.keys() - {load.kind for load in self.solved.loads}
         found = {self.model.load_index(kind).name for kind in kinds}
         for name, step in self.model.definitions.items():
             if found & symbols_in(step.expr) and _without(step.expr, found) == 0:
@@ -218,13 +204,8 @@ class Design:
         numbers = substitution.giving(expr, shown) if math.isfinite(value) else None
         result = self.display.result(value, dimension)
         working = [] if numbers is None or _is_number(numbers) or expr.is_Atom else [numbers]
-        tag = (
-            "worked"
-            if working
-            else "no working found"
-            if numbers is None and math.isfinite(value)
-            else ""
-        )
+        untraced = numbers is None and math.isfinite(value)
+        tag = "worked" if working else "no working found" if untraced else ""
         blocks = [Equation([*sides, *working, *result], tag)]
         for term, place in substitution.abridged[:4] if details and numbers else ():
             blocks += self._term(term, place, at, written)
@@ -286,13 +267,9 @@ def _without(expr: sp.Basic, zeros: set[str]) -> sp.Basic:
         if isinstance(part, ExprWithLimits):
             empty = isinstance(part, sp.Sum) and any(x[0].name in zeros for x in part.limits)
             term = sp.S.Zero if empty else shortened(part.function)
-            return (
-                part
-                if term == part.function
-                else term
-                if term == 0
-                else part.func(term, *part.limits)
-            )
+            if term == part.function:
+                return part
+            return term if term == 0 else part.func(term, *part.limits)
         arguments = tuple(map(shortened, part.args))
         return part if arguments == part.args else part.func(*arguments)
 

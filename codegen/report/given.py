@@ -1,8 +1,7 @@
 """What the calculation starts from: assumptions, inputs, loads and notation."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import sympy as sp
@@ -18,6 +17,7 @@ from thrustline.vocabulary._model import Quantity
 from .design import Design
 from .formulas.notation import is_indicator
 from .listing import Cells, Column, columns_of, folded, index_tables
+from .solved import Live
 from .steps import Calculation
 
 _GIVEN_FIGURES = 6
@@ -31,13 +31,11 @@ _FUNCTIONS = {
 
 def assumptions(design: Design) -> Iterator[d.Block]:
     model = design.model
-    rows: list[list[d.Text]] = [
-        [
-            d.Marked(f"{name} = {spell(a.value)}", "code"),
-            [design.prose(a.sentence), d.Marked(f" [{cited(a.source)}]" * bool(a.source), "quiet")],
-        ]
-        for name, a in model.assumptions.items()
-    ]
+    rows: list[list[d.Text]] = []
+    for name, its in model.assumptions.items():
+        source = d.Marked(f" [{cited(its.source)}]" if its.source else "", "quiet")
+        choice = d.Marked(f"{name} = {spell(its.value)}", "code")
+        rows.append([choice, [design.prose(its.sentence), source]])
     if rows:
         yield d.Table(["Choice", "Assumption"], rows, wide=True)
     if model.limits:
@@ -45,17 +43,18 @@ def assumptions(design: Design) -> Iterator[d.Block]:
 
 
 def inputs(design: Design) -> Iterator[d.Block]:
-    case, display = design.solved.case, design.display
+    case, display = design.solved.given, design.display
     rows: list[list[d.Text]] = []
     lists: dict[sp.Symbol, list[Column]] = defaultdict(list)
     unused = []
-    for name, spec in case.solver.spec.inputs.items():
+    for name, spec in case.inputs.items():
         if design.solved.inputs.get(name) is None and not (spec.length_of and spec.used):
             continue
-        if spec.envelope and design.solved.envelopes is not None:
+        if spec.envelope and design.solved.live:
             continue  # no input to the reader: it is tabled with the live load
         if not spec.used:
-            unused += [name] * (name in case.typed)
+            if name in case.typed:
+                unused.append(name)
             continue
         quantity, unit = design.model.quantities[spec.symbol], display.working(spec.unit)
         values = design.entries(quantity)
@@ -73,73 +72,59 @@ def inputs(design: Design) -> Iterator[d.Block]:
         caption = f"Inputs for each {design.model.quantity(index).meaning}."
         yield from index_tables(design, index, columns, caption, most=501, figures=_GIVEN_FIGURES)
     if unused:
-        yield d.Paragraph(
-            [
-                "Given, but of no effect under these assumptions: ",
-                d.Marked(", ".join(unused), "code"),
-                ".",
-            ]
-        )
+        names = d.Marked(", ".join(unused), "code")
+        yield d.Paragraph(["Given, but of no effect under these assumptions: ", names, "."])
 
 
 def _given(design: Design, value: float) -> m.Math:
     return number(value, max(design.display.figures, _GIVEN_FIGURES))
 
 
+def _cells(design: Design, name: d.Text, si_unit: str, values: Iterable[float]) -> Cells:
+    unit = design.display.working(si_unit)
+    return Cells([name, " ", unit.heading()], [_given(design, unit.of(v)) for v in values])
+
+
 def loads(design: Design) -> Iterator[d.Block]:
     """A table for each kind of load, whatever its keys."""
-    model, case = design.model, design.solved.case
-    entries = dict(zip(map(id, case.loads), case.entries, strict=False))
+    model, factors = design.model, design.solved.given.factors
     for kind, spec in model.loads.items():
-        own = [load for load in design.solved.loads if load["kind"] == kind]
-        if not own:
+        names = [load.load_case for load in design.solved.loads if load.kind == kind]
+        if not names:
             continue
-        columns = [Cells(m.Letters("j"), [number(k + 1) for k in range(len(own))])]
+        columns = [Cells(m.Letters("j"), [number(k + 1) for k in range(len(names))])]
+        legend: list[d.Text] = []
         for field in spec.fields.values():
-            unit = design.display.working(field.unit)
             values = design.entries(model.quantities[field.symbol])
-            columns.append(
-                Cells(
-                    [symbol(field.symbol), " ", unit.heading()],
-                    [_given(design, unit.of(v)) for v in values],
-                )
-            )
-        names = [entries[id(load)].load_case if id(load) in entries else "" for load in own]
+            columns.append(_cells(design, symbol(field.symbol), field.unit, values))
+            legend.append([" ", symbol(field.symbol), ": ", design.prose(field.meaning), "."])
+        align = "r" * len(columns)
         if any(names):
             cells: list[d.Text] = [
-                [[_given(design, case.applied[n]), " × "] if n in case.applied else [], n]
-                for n in names
+                [[_given(design, factors[n]), " × "] if n in factors else [], n] for n in names
             ]
             columns.append(Cells("Load case", cells))
-        legend = [
-            [" ", symbol(f.symbol), ": ", design.prose(f.meaning), "."]
-            for f in spec.fields.values()
-        ]
-        align = "r" * (1 + len(spec.fields)) + "l" * any(names)
+            align += "l"
         yield folded(columns, [d.Marked(f"{spec.meaning}.", "strong"), legend], align)
-    if case.live_load:
-        yield from _live_load(design, case.live_load)
+    if design.solved.live:
+        yield _live_load(design, design.solved.live)
     elif not design.solved.loads:
         yield d.Paragraph("No load acts besides any among the inputs.")
 
 
-def _live_load(design: Design, live: Any) -> Iterator[d.Block]:
-    display = design.display
+def _live_load(design: Design, live: Live) -> d.Block:
     text: list[d.Text] = [d.Marked("Live load, placed at its worst.", "strong")]
     if live.intensity:
-        text += [" ", display.quantity(live.intensity, "N/m"), " wherever it does harm."]
+        text += [" ", design.display.quantity(live.intensity, "N/m"), " wherever it does harm."]
     if not live.axles:
-        yield d.Paragraph(text)
-        return
-    columns = [Cells("Axle", [number(k + 1) for k in range(len(live.axles))])]
-    for name, unit, values in zip(
-        ("Force", "Offset"), ("N", "m"), zip(*live.axles, strict=True), strict=True
-    ):
-        shown = display.working(unit)
-        columns.append(
-            Cells([name, " ", shown.heading()], [_given(design, shown.of(v)) for v in values])
-        )
-    yield folded(columns, [*text, " These axles move in either direction."])
+        return d.Paragraph(text)
+    forces, offsets = zip(*live.axles, strict=True)
+    columns = [
+        Cells("Axle", [number(k + 1) for k in range(len(forces))]),
+        _cells(design, "Force", "N", forces),
+        _cells(design, "Offset", "m", offsets),
+    ]
+    return folded(columns, [*text, " These axles move in either direction."])
 
 
 def notation(design: Design, calculation: Calculation) -> Iterator[d.Block]:
@@ -153,11 +138,8 @@ def notation(design: Design, calculation: Calculation) -> Iterator[d.Block]:
             entries[symbol(quantity.symbol)] = [_meaning(design, quantity), unit, step]
     if any(model.quantities[name].counts_loads for name in design.shown):
         row = entries.setdefault(symbol("j"), ["", "", ""])
-        row[0] = [
-            row[0],
-            ". " * bool(row[0]),
-            "In a sum without limits, counts the loads of a kind",
-        ]
+        counts = "In a sum without limits, counts the loads of a kind"
+        row[0] = [row[0], ". ", counts] if row[0] else counts
     names = sorted(entries, key=lambda name: (m.plain(name).lower(), m.plain(name)))
     rows = [[name, *entries[name]] for name in names]
     formulas = [design.printed_form(f) for s in calculation.steps for f in s.formulas]
@@ -174,9 +156,11 @@ def notation(design: Design, calculation: Calculation) -> Iterator[d.Block]:
 
 def _is_listed(design: Design, quantity: Quantity) -> bool:
     if quantity.kind == "load":
-        kinds: Mapping[str, Any] = {load["kind"]: 1 for load in design.solved.loads}
+        kinds = {load.kind for load in design.solved.loads}
         return not quantity.over or design.model.quantity(quantity.over[0]).name in kinds
-    return quantity.kind == "input" and design.solved.case.inputs.get(quantity.name) is not None
+    if design.solved.live and quantity.name in design.solved.live.inputs:
+        return False
+    return quantity.kind == "input" and design.solved.inputs.get(quantity.name) is not None
 
 
 def _meaning(design: Design, quantity: Quantity) -> d.Text:

@@ -3,13 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from thrustline._base.errors import ThrustlineError
-from thrustline._studies.live import InfluenceLine, influence_line
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.charts import chart
@@ -23,19 +20,21 @@ from .figures import DOWNWARD
 from .formulas.noise import NOISE
 from .listing import Column, chosen_rows, columns_of, index_tables
 from .retraced import Retraced
+from .solved import InfluenceLine, Live
 from .summary import bounds, governing_peak, peaks, place_of
 
 _MOST_ROWS = 41
 
 
-def live_blocks(design: Design, numbers: Mapping[str, str] | None) -> Iterator[d.Block]:
+def live_blocks(design: Design, live: Live, numbers: Mapping[str, str] | None) -> Iterator[d.Block]:
     """`numbers` has the step that gives each symbol, and is None for a summary."""
-    found, specs = design.solved.envelopes, design.model.results
-    assert found is not None
-    yield d.Paragraph(f"{found.method} All values include the other loads.", leads=True)
-    names = [name for name in found if name in design.outcomes and not specs[name].on_request]
+    specs = design.model.results
+    yield d.Paragraph(f"{live.method} All values include the other loads.", leads=True)
+    names = [
+        name for name in live.envelopes if name in design.outcomes and not specs[name].on_request
+    ]
     names = [name for name in names if design.result(name).size]
-    if rows := [row for name in names for row in _extremes(design, name)]:
+    if rows := [row for name in names for row in _extremes(design, live, name)]:
         header = ["Symbol", "", "Value", "Unit", "Where", "Live load"]
         caption = "The extremes, and where the live load stands for them."
         yield d.Table(header, rows, "llrlll", caption, wide=True)
@@ -44,51 +43,35 @@ def live_blocks(design: Design, numbers: Mapping[str, str] | None) -> Iterator[d
             yield _envelope(design, name)
         yield from influence_figure(design, name)
         if specs[name].per and design.in_full:
-            yield _placements(design, name)
+            yield _placements(design, live, name)
     if numbers is not None:
-        yield from _tables(design, [] if design.in_full else names)
+        yield from _tables(design, live, [] if design.in_full else names)
     stated: set[str] = set()
-    for name, check in found.checks.items():
-        if numbers is not None:
-            yield from _check(design, name, check.max_placement, numbers, stated)
-        else:
-            where = check.max_placement.describe(design.display.units)
-            yield d.Paragraph([design.prose(specs[name].meaning), f": at its worst with {where}."])
+    for name, (greatest, _) in live.checks.items():
+        spec, where = specs[name], greatest.placements[0](design.display.units)
+        if numbers is None:
+            yield d.Paragraph([design.prose(spec.meaning), f": at its worst with {where}."])
+            continue
+        yield d.Heading(spec.meaning, 2)
+        words = f" is greatest with this live load: {where}. "
+        words += "These are the steps that lead to it and that the live load changes."
+        yield d.Paragraph(["The utilisation ", symbol(spec.symbol), words], leads=True)
+        placed = replace(design, solved=live.at_worst(name))
+        yield from Retraced(placed, design, numbers, stated).lines(design.quantity_of(name))
 
 
-def _extremes(design: Design, name: str) -> Iterator[list[d.Text]]:
-    spec, envelope = design.model.results[name], design.solved.envelopes[name]  # type: ignore[index]
-    unit = design.display.customary(spec.unit)
-    for word, peak in zip(("max", "min"), peaks([design], name), strict=True):
-        placement = getattr(envelope, f"{word}_placement")
-        placement = placement[peak.entry] if spec.per else placement
+def _extremes(design: Design, live: Live, name: str) -> Iterator[list[d.Text]]:
+    spec = design.model.results[name]
+    unit, sides = design.display.customary(spec.unit), live.envelopes[name]
+    for word, peak, side in zip(("max", "min"), peaks([design], name), sides, strict=True):
         yield [
             symbol(spec.symbol) if word == "max" else "", word,
             design.display.number(unit.of(peak.value)), unit.label,
-            place_of(peak, name), placement.describe(design.display.units),
+            place_of(peak, name), side.placements[peak.entry](design.display.units),
         ]  # fmt: skip
 
 
-def _check(
-    design: Design, name: str, placement: Any, numbers: Mapping[str, str], stated: set[str]
-) -> Iterator[d.Block]:
-    """A check worked again, with the live load where it does most harm."""
-    solved, spec = design.solved, design.model.results[name]
-    loads = [*solved.loads, *placement.loads]
-    solution = solved.case.solver.solve(solved.inputs, loads, [name])
-    placed = replace(
-        design,
-        solved=replace(solved, loads=loads, variables=solution._steps, results=solution.results),
-    )
-    where = placement.describe(design.display.units)
-    yield d.Heading(spec.meaning, 2)
-    words = f" is greatest with this live load: {where}. "
-    words += "These are the steps that lead to it and that the live load changes."
-    yield d.Paragraph(["The utilisation ", symbol(spec.symbol), words], leads=True)
-    yield from Retraced(placed, design, numbers, stated).lines(design.quantity_of(name))
-
-
-def _tables(design: Design, names: Sequence[str]) -> Iterator[d.Block]:
+def _tables(design: Design, live: Live, names: Sequence[str]) -> Iterator[d.Block]:
     """The envelopes of these results, and those that steps of the calculation take."""
     by_index: dict[sp.Symbol, list[Column]] = defaultdict(list)
     for name in names:
@@ -98,7 +81,7 @@ def _tables(design: Design, names: Sequence[str]) -> Iterator[d.Block]:
             for word, values in zip(("max", "min"), bounds(design, name), strict=True):
                 heading = m.row(m.Word(word), m.THIN, symbol(quantity.symbol))
                 by_index[index].append(Column(heading, unit, values))
-    for name in design.solved.envelopes.inputs:  # type: ignore[union-attr]
+    for name in live.inputs:
         quantity = design.model.quantities[design.model.inputs[name].symbol]
         if quantity.over and quantity.symbol in design.shown:
             unit = design.display.working(quantity.unit)
@@ -142,15 +125,8 @@ def influence_figure(design: Design, name: str) -> Iterator[d.Block]:
     """The line of a result, if it has one; for an array, at the entry of greatest magnitude."""
     solved, spec, display = design.solved, design.model.results[name], design.display
     peak = governing_peak([design], name)
-    try:
-        line = influence_line(
-            solved.case.solver,
-            solved.case.inputs,
-            name,
-            number=peak.entry + 1 if spec.per else None,
-            loads=solved.loads,
-        )
-    except ThrustlineError:
+    line = solved.influence_line(name, peak.entry + 1 if spec.per else None)
+    if line is None:
         return
     own, force, length = (display.customary(unit) for unit in (spec.unit, "N", "m"))
     unit = Unit(own.factor / force.factor, f"{own.label or 1} per {force.label}")
@@ -162,14 +138,14 @@ def influence_figure(design: Design, name: str) -> Iterator[d.Block]:
     )  # fmt: skip
     note = f" {line.method}" if design.model.nonlinear else ""
     caption: list[d.Text] = ["Influence line: ", design.prose(spec.meaning), place, "." + note]
-    if not note and solved.case.live_load and solved.case.live_load.intensity:
-        caption += _areas(design, line, spec.unit)
+    if not note and solved.live and solved.live.intensity:
+        caption += _areas(design, line, solved.live.intensity, spec.unit)
     yield d.Figure(drawing, caption)
 
 
-def _areas(design: Design, line: InfluenceLine, unit: str) -> list[d.Text]:
+def _areas(design: Design, line: InfluenceLine, intensity: float, unit: str) -> list[d.Text]:
     """What the uniform live load adds on either side of the line, for a check of the envelope."""
-    intensity, shown = design.solved.case.live_load.intensity, design.display.customary(unit)  # type: ignore[union-attr]
+    shown = design.display.customary(unit)
     parts = (pick(line.ordinate, 0) for pick in (np.maximum, np.minimum))
     areas = np.array([np.diff(line.x) @ (part[1:] + part[:-1]) / 2 for part in parts])
     areas[abs(areas) < NOISE * abs(areas).max()] = 0
@@ -178,29 +154,23 @@ def _areas(design: Design, line: InfluenceLine, unit: str) -> list[d.Text]:
     return [" Its areas times ", load, " are about ", more, " and ", less, "."]
 
 
-def _placements(design: Design, name: str) -> d.Table:
+def _placements(design: Design, live: Live, name: str) -> d.Table:
     spec, display = design.model.results[name], design.display
-    envelope, unit = design.solved.envelopes[name], display.customary(spec.unit)  # type: ignore[index]
+    unit = display.customary(spec.unit)
     (x, x_label), both = _abscissa(design, name), bounds(design, name)
     rows = chosen_rows(len(x), _MOST_ROWS, both)
     index = design.quantity_of(name).over[0]
     header: list[d.Text] = [symbol(index.name)]
-    columns: list[list[Any]] = [[number(design.values.range_of(index)[k], 9) for k in rows]]
+    columns: list[Sequence[d.Text]] = [[number(design.values.range_of(index)[k], 9) for k in rows]]
     if spec.along in design.solved.results:
         header, columns = [*header, x_label], [*columns, [display.number(x[k]) for k in rows]]
     align = "r" * len(columns) + "rl" * 2
-    for word, values in zip(("max", "min"), both, strict=True):
+    for word, values, side in zip(("max", "min"), both, live.envelopes[name], strict=True):
         digits, power = column(unit.of(values[rows]).tolist(), display.figures)
-        placements = getattr(envelope, f"{word}_placement")
         header += [[word, " ", unit.heading(power)], "Live load"]
-        columns += [
-            digits,
-            [d.Marked(placements[k].describe(display.units), "quiet") for k in rows],
-        ]
-    thinned = f" {len(rows)} of {len(x)} rows are shown, with the extremes." * (len(rows) < len(x))
-    caption: d.Text = [
-        "Envelope of ",
-        symbol(spec.symbol),
-        ", and where the live load stands for it." + thinned,
-    ]
+        columns += [digits, [d.Marked(side.placements[k](display.units), "quiet") for k in rows]]
+    ending = ", and where the live load stands for it."
+    if len(rows) < len(x):
+        ending += f" {len(rows)} of {len(x)} rows are shown, with the extremes."
+    caption: d.Text = ["Envelope of ", symbol(spec.symbol), ending]
     return d.Table(header, list(zip(*columns, strict=True)), align, caption)

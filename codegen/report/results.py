@@ -23,7 +23,7 @@ from .values import NO_VALUE
 
 def result_tables(design: Design) -> Iterator[d.Block]:
     specs, display = design.model.results, design.display
-    without = ", without the live load" * (design.solved.envelopes is not None)
+    without = ", without the live load" if design.solved.live else ""
     singles: list[list[d.Text]] = []
     by_index: dict[sp.Symbol, list[str]] = defaultdict(list)
     for name in design.outcomes:
@@ -32,23 +32,11 @@ def result_tables(design: Design) -> Iterator[d.Block]:
             by_index[quantity.over[0]].append(name)
         else:
             value = display.number(unit.of(float(design.result(name))))
-            singles.append(
-                [
-                    design.prose(quantity.meaning),
-                    symbol(quantity.symbol),
-                    value,
-                    unit.label,
-                    d.Marked(name, "code"),
-                ]
-            )
+            named = [design.prose(quantity.meaning), symbol(quantity.symbol)]
+            singles.append([*named, value, unit.label, d.Marked(name, "code")])
     if singles:
-        yield d.Table(
-            ["Result", "Symbol", "Value", "Unit", "Name"],
-            singles,
-            "llrll",
-            f"Single results{without}.",
-            wide=True,
-        )
+        header = ["Result", "Symbol", "Value", "Unit", "Name"]
+        yield d.Table(header, singles, "llrll", f"Single results{without}.", wide=True)
     for index, names in by_index.items():
         quantities = list({q.symbol: q for q in map(design.quantity_of, names)}.values())
         columns: list[Column] = [

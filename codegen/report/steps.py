@@ -143,7 +143,7 @@ class Calculation:
             and step in self.numbers
             and int(self.numbers[giver]) > int(self.numbers[step])
         ]
-        if (live := self.design.solved.envelopes) is not None:
+        if live := self.design.solved.live:
             if taken := sorted({x.symbol for x in self.model.inputs.values() if x.envelope} & used):
                 listed = m.joined(map(symbol, taken), m.COMMA)
                 text.append(d.Marked([" For ", listed, " see the envelopes."], "quiet"))

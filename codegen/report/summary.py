@@ -6,6 +6,7 @@ from decimal import ROUND_UP, Decimal
 
 import numpy as np
 
+from thrustline._base.governing import Sense, governing_place
 from thrustline._base.host import own_decimals
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
@@ -30,11 +31,11 @@ class Peak:
 
 def bounds(design: Design, name: str) -> tuple[np.ndarray, np.ndarray]:
     """The greatest and least values of a result, with any live load at its worst."""
-    envelopes = design.solved.envelopes
-    found = None if envelopes is None else envelopes.checks.get(name) or envelopes.get(name)
+    live = design.solved.live
+    found = (live.checks.get(name) or live.envelopes.get(name)) if live else None
     if found is None:
         return (np.atleast_1d(design.result(name)),) * 2
-    both = np.array([np.atleast_1d(found.max), np.atleast_1d(found.min)])
+    both = np.array([side.values for side in found])
     if design.model.results[name].check:  # the live load may also stay away
         both[0] = np.maximum(both[0], design.result(name))
     both[abs(both) < NOISE * abs(both).max()] = 0
@@ -43,25 +44,32 @@ def bounds(design: Design, name: str) -> tuple[np.ndarray, np.ndarray]:
 
 def is_enveloped(design: Design, name: str) -> bool:
     """Whether a result has the live load in it."""
-    found = design.solved.envelopes
-    return found is None or name in {*found, *found.checks, *found.derived}
+    live = design.solved.live
+    return live is None or name in {*live.envelopes, *live.checks, *live.derived}
 
 
 def peaks(designs: Sequence[Design], name: str) -> tuple[Peak, Peak]:
     """The greatest and the least value in all designs; of equals, the first."""
-    found: list[list[Peak]] = [[], []]
-    for design in designs:
-        for side, values in enumerate(bounds(design, name) if name in design.outcomes else ()):
-            shares = np.round(values / (abs(values).max() or 1), 10)
-            entry = int(shares.argmin() if side else shares.argmax())
-            found[side].append(Peak(float(values[entry]), entry, design))
-    return max(found[0], key=lambda p: p.value), min(found[1], key=lambda p: p.value)
+    return _peak(designs, name, "max"), _peak(designs, name, "min")
+
+
+def _peak(designs: Sequence[Design], name: str, sense: Sense) -> Peak:
+    found = []
+    for design in (design for design in designs if name in design.outcomes):
+        greatest, least = bounds(design, name)
+        values = greatest if sense == "max" else least
+        entry = int(governing_place(np.round(values / (abs(values).max() or 1), 10), sense))
+        found.append(Peak(float(values[entry]), entry, design))
+    return _worst(found, sense)
+
+
+def _worst(found: Sequence[Peak], sense: Sense) -> Peak:
+    return found[int(governing_place([peak.value for peak in found], sense))]
 
 
 def governing_peak(designs: Sequence[Design], name: str) -> Peak:
-    greatest, least = peaks(designs, name)
     is_check = designs[0].model.results[name].check
-    return greatest if is_check or abs(greatest.value) >= abs(least.value) else least
+    return _worst(peaks(designs, name), "max" if is_check else "magnitude")
 
 
 def outcomes(designs: Sequence[Design]) -> list[str]:
@@ -80,7 +88,7 @@ def governing(designs: Sequence[Design]) -> tuple[Design, str]:
     """The design to work through, and why it is that one."""
     specs = designs[0].model.results
     if found := checks(designs):
-        return max(found.values(), key=lambda p: p.value).design, "the highest utilisation"
+        return _worst(list(found.values()), "max").design, "the highest utilisation"
     names = sorted(
         outcomes(designs), key=lambda name: (specs[name].on_request, specs[name].unit != "N*m")
     )
@@ -104,43 +112,23 @@ def verdicts(designs: Sequence[Design], warnings: Sequence[str]) -> Iterator[d.B
     first, found = designs[0], checks(designs)
     failed = sum(not peak.value <= 1 for peak in found.values())
     if failed:
-        yield d.Notice(
-            d.Marked(
-                f"{failed} of {len(found)} checks fail{'s' * (failed == 1)}."
-                if len(found) > 1
-                else "The check fails.",
-                "bad",
-            ),
-            "bad",
-        )
+        several = f"{failed} of {len(found)} checks {'fails' if failed == 1 else 'fail'}."
+        yield d.Notice(d.Marked(several if len(found) > 1 else "The check fails.", "bad"), "bad")
     elif found:
-        yield d.Notice(
-            d.Marked("The check holds." if len(found) == 1 else "All checks hold.", "good"),
-            "good",
-        )
+        holds = "All checks hold." if len(found) > 1 else "The check holds."
+        yield d.Notice(d.Marked(holds, "good"), "good")
     for warning in warnings:
         yield d.Notice([d.Marked("Warning. ", "strong"), warning])
     rows: list[list[d.Text]] = []
     for name, peak in found.items():
         spec = first.model.results[name]
         verdict = d.Marked("holds", "good") if peak.value <= 1 else d.Marked("FAILS", "bad")
-        rows.append(
-            [
-                first.prose(spec.meaning),
-                symbol(spec.symbol),
-                *_combination(peak),
-                utilisation(peak.value, first.display.figures),
-                verdict,
-            ]
-        )
+        named = [first.prose(spec.meaning), symbol(spec.symbol), *_combination(peak)]
+        rows.append([*named, utilisation(peak.value, first.display.figures), verdict])
     if rows:
-        named = ["Combination"] * bool(first.solved.case.combination)
-        yield d.Table(
-            ["Check", "Symbol", *named, "Utilisation", "Verdict"],
-            rows,
-            f"ll{'l' * len(named)}rl",
-            wide=True,
-        )
+        header = ["Check", "Symbol", *_combination_heading(first)]
+        align = "l" * len(header) + "rl"
+        yield d.Table([*header, "Utilisation", "Verdict"], rows, align, wide=True)
 
 
 def governing_results(designs: Sequence[Design]) -> d.Table:
@@ -151,33 +139,27 @@ def governing_results(designs: Sequence[Design]) -> d.Table:
     for name in [name for name in names if not specs[name].on_request] or names:
         spec, (greatest, least) = specs[name], peaks(designs, name)
         unit, both = display.customary(spec.unit), greatest.value != least.value
-        without = not all(is_enveloped(design, name) for design in designs)
-        for word, peak in [("max", greatest), ("min", least)][: 1 + both]:
+        enveloped = all(is_enveloped(design, name) for design in designs)
+        remark = d.Marked("" if enveloped else " (without the live load)", "quiet")
+        named: list[d.Text] = [[first.prose(spec.meaning), remark], symbol(spec.symbol)]
+        for word, peak in [("max", greatest), ("min", least)] if both else [("", greatest)]:
             value = display.number(unit.of(peak.value))
-            meaning = [
-                first.prose(spec.meaning),
-                d.Marked(" (without the live load)" * without, "quiet"),
-            ]
-            rows.append([
-                *([meaning, symbol(spec.symbol)] if word == "max" else ["", ""]), word * both,
-                d.Marked(value, "strong") if peak == governing_peak(designs, name) else value,
-                unit.label, place_of(peak, name) if both else "everywhere" * bool(spec.per),
-                *_combination(peak),
-            ])  # fmt: skip
-    named = ["Combination"] * bool(first.solved.case.combination)
-    live = any(design.solved.envelopes is not None for design in designs)
-    caption = "Governing results" + ", with the live load at its worst" * live + "."
-    return d.Table(
-        ["Result", "Symbol", "", "Value", "Unit", "Where", *named],
-        rows,
-        "lllrlll",
-        caption,
-        wide=True,
-    )
+            shown = d.Marked(value, "strong") if peak == governing_peak(designs, name) else value
+            where = place_of(peak, name) if both or not spec.per else "everywhere"
+            rows.append([*named, word, shown, unit.label, where, *_combination(peak)])
+            named = ["", ""]
+    header = ["Result", "Symbol", "", "Value", "Unit", "Where", *_combination_heading(first)]
+    live = any(design.solved.live for design in designs)
+    caption = "Governing results" + (", with the live load at its worst." if live else ".")
+    return d.Table(header, rows, "lllrlll", caption, wide=True)
+
+
+def _combination_heading(design: Design) -> list[d.Text]:
+    return ["Combination"] if design.solved.given.combination else []
 
 
 def _combination(peak: Peak) -> list[d.Text]:
-    name = peak.design.solved.case.combination
+    name = peak.design.solved.given.combination
     return [name] if name else []
 
 
@@ -196,20 +178,16 @@ def place_of(peak: Peak, name: str) -> d.Text:
 
 def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
     """The factors, and each result at its greatest magnitude in each combination."""
-    first, cases = designs[0], [design.solved.case for design in designs]
+    first, cases = designs[0], [design.solved.given for design in designs]
     sums = [
         " ".join(
-            f"{'−' if f < 0 else '+'} {abs(f):g} × {name}" for name, f in case.applied.items() if f
+            f"{'−' if f < 0 else '+'} {abs(f):g} × {name}" for name, f in case.factors.items() if f
         ).removeprefix("+ ")
         for case in cases
     ]
     rows = [[case.combination, text or "no load"] for case, text in zip(cases, sums, strict=True)]
-    yield d.Table(
-        ["Combination", "Factors"],
-        rows,
-        caption="Each combination is solved whole, with its factored loads.",
-        wide=True,
-    )
+    caption = "Each combination is solved whole, with its factored loads."
+    yield d.Table(["Combination", "Factors"], rows, caption=caption, wide=True)
     headings: list[d.Text] = []
     grid: list[list[d.Text]] = []
     for name in outcomes(designs):

@@ -7,10 +7,13 @@ import pytest
 from support import EXAMPLES
 
 import thrustline
-from thrustline._studies.solved import design_of, designs_of
+from thrustline._base.units import DisplayUnits
+from thrustline._studies.solved import designs_of
+from thrustline.codegen.document.display import Display
 from thrustline.codegen.document.printers.latex import Latex
 from thrustline.codegen.document.text import as_plain
 from thrustline.codegen.report.build import report
+from thrustline.codegen.report.design import Design
 
 
 def lines_of(calculator, text, figures=4):
@@ -21,7 +24,9 @@ def lines_of(calculator, text, figures=4):
 
 
 def lines_in(calculator, designs, system):
-    document = report([design_of(design.solved, system) for design in designs])
+    document = report(
+        [Design(x.model, x.plan, x.solved, Display(DisplayUnits(system))) for x in designs]
+    )
     return lines_of(calculator, Latex().document(document))
 
 

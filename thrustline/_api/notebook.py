@@ -85,12 +85,12 @@ def explain(result: Computed, name: str, units: str = "si") -> StepView:
 
 
 def design_behind(result: Computed, units: str, names: Iterable[str] | None = None) -> "Design":
-    from thrustline._studies.solved import design_of, solved_from
+    from thrustline._studies.solved import design_of
 
     if np.ndim(result.status):
         raise InputError("this result is a batch: solve one design to see its steps")
     names = result.get(result.available) if names is None else names
-    return design_of(solved_from(result, names), units)
+    return design_of(result, names, units)
 
 
 def result_html(result: Computed, warnings: list[str]) -> str:

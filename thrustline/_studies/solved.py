@@ -1,49 +1,49 @@
 """From a case to its calculation report."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
-from thrustline._base.errors import InputError
+import numpy as np
+from numpy.typing import ArrayLike
+
+from thrustline._base import __version__
+from thrustline._base.errors import InputError, ThrustlineError
+from thrustline._base.spec import spell
 from thrustline._base.units import DisplayUnits
 from thrustline._files.cases.record import CaseData
 from thrustline._solvers import Solver
 from thrustline.codegen.document.display import Display
 from thrustline.codegen.document.printers.svg import to_svg
-from thrustline.codegen.lower.schedule import schedule
-from thrustline.codegen.report.design import Design, Solved
+from thrustline.codegen.lower.schedule import Plan, schedule
+from thrustline.codegen.report.design import Design
 from thrustline.codegen.report.sketch.structure import sketch
+from thrustline.codegen.report.solved import Extreme, Given, InfluenceLine, Live, Load, Solved
+from thrustline.vocabulary._model import Model
 
 from .combinations import outcome
 from .computing import Computed
+from .live import influence_line
+from .live.extremes import Envelope
+from .live.placement import Placement
 
-if TYPE_CHECKING:
-    from thrustline.codegen.report.design import Design, Solved
-
-_derived: WeakKeyDictionary[Solver, tuple[Any, Any]] = WeakKeyDictionary()
+_derived: WeakKeyDictionary[Solver, tuple[Model, Plan]] = WeakKeyDictionary()
 
 
-def designs_of(case: CaseData, units: str = "si", figures: int = 4) -> list["Design"]:
+def designs_of(case: CaseData, units: str = "si", figures: int = 4) -> list[Design]:
     """The case solved, or each of its combinations. One without valid solution raises."""
-    solved = [_solved(each) for each in case.combinations.values() or [case]]
-    return [design_of(each, units, figures) for each in solved]
-
-
-def design_of(solved: "Solved", units: str = "si", figures: int = 4) -> "Design":
-    model, plan = derived(solved.case.solver)
-    return Design(model, plan, solved, Display(DisplayUnits(units), figures))
+    return [_design(each, units, figures) for each in case.combinations.values() or [case]]
 
 
 def sketch_svg(case: CaseData) -> str:
     """The scale drawing of a case, or of its first combination."""
     case = next(iter(case.combinations.values()), case)
-    drawn = sketch(design_of(_solved(case)))
+    drawn = sketch(_design(case))
     if drawn is None:
         raise InputError(f"{case.theory} has no sketch")
     return to_svg(drawn[0])
 
 
-def derived(solver: Solver) -> tuple[Any, Any]:
+def derived(solver: Solver) -> tuple[Model, Plan]:
     """The model and the plan behind a solver."""
     if solver not in _derived:
         model = solver.model()
@@ -51,20 +51,87 @@ def derived(solver: Solver) -> tuple[Any, Any]:
     return _derived[solver]
 
 
-def solved_from(result: Computed, names: Iterable[str], warnings: Sequence[str] = ()) -> "Solved":
+def design_of(
+    result: Computed,
+    names: Iterable[str],
+    units: str = "si",
+    figures: int = 4,
+    warnings: Sequence[str] = (),
+) -> Design:
     """One design solved again for these results at once, so that all their steps have numbers."""
-    case, names = result.case, list(names)
-    specs = case.spec.results
-    envelopes = result.envelopes if case.live_load else None
-    inputs = {**result.inputs, **(envelopes.inputs if envelopes is not None else {})}
-    names = [name for name in names if inputs.keys() >= set(specs[name].needs)]
-    solution = case.solver.solve(inputs, result.loads, names)
-    return Solved(
-        case, inputs, result.loads, solution._steps, solution.results, warnings, envelopes
+    solved = _solved(result, names, warnings)
+    return Design(*derived(result.case.solver), solved, Display(DisplayUnits(units), figures))
+
+
+def _design(case: CaseData, units: str = "si", figures: int = 4) -> Design:
+    found = outcome(case)
+    assert found.result is not None
+    return design_of(found.result, found.values, units, figures, found.warnings)
+
+
+def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> Solved:
+    case = result.case
+    inputs = {**result.inputs, **(result.envelopes.inputs if case.live_load else {})}
+    load_cases = {
+        id(x): entry.load_case for x, entry in zip(case.loads, case.entries, strict=False)
+    }
+
+    def line(name: str, number: int | None) -> InfluenceLine | None:
+        try:
+            its = influence_line(case.solver, case.inputs, name, number=number, loads=result.loads)
+        except ThrustlineError:
+            return None
+        return InfluenceLine(its.x, its.ordinate, its.method)
+
+    def solve(names: list[str], placed_for: str = "") -> Solved:
+        placed = result.envelopes.checks[placed_for].max_placement.loads if placed_for else []
+        loads = [*result.loads, *placed]
+        solution = case.solver.solve(inputs, loads, names)
+        acting = [
+            Load(x["kind"], {k: x[k] for k in x if k != "kind"}, load_cases.get(id(x), ""))
+            for x in loads
+        ]
+        return Solved(
+            _given(case), inputs, acting, solution._steps, solution.results, warnings, live, line
+        )
+
+    live = None
+    if moving := case.live_load:
+        found = result.envelopes
+        live = Live(
+            moving.intensity,
+            moving.axles,
+            found.method,
+            envelopes={name: _extremes(envelope) for name, envelope in found.items()},
+            checks={name: _extremes(check) for name, check in found.checks.items()},
+            inputs=found.inputs,
+            derived=found.derived,
+            at_worst=lambda check: solve([check], placed_for=check),
+        )
+    return solve([name for name in names if inputs.keys() >= set(case.spec.results[name].needs)])
+
+
+def _given(case: CaseData) -> Given:
+    source = case.solver.source
+    return Given(
+        title=case.title,
+        project=case.project,
+        file=case.path.name,
+        hash=case.hash,
+        derivation=source.name if source.built_in else source.path.name,
+        program=f"Thrustline {__version__}",
+        changes=[f"{name} = {spell(value)}" for name, value in case.changes.items()],
+        combination=case.combination,
+        factors=case.applied,
+        inputs=case.spec.inputs,
+        typed=case.typed,
     )
 
 
-def _solved(case: CaseData) -> "Solved":
-    found = outcome(case)
-    assert found.result is not None
-    return solved_from(found.result, found.values, found.warnings)
+def _extremes(envelope: Envelope) -> tuple[Extreme, Extreme]:
+    def extreme(values: ArrayLike, where: Placement | list[Placement]) -> Extreme:
+        placements = where if isinstance(where, list) else [where]
+        return Extreme(np.atleast_1d(values), [placement.describe for placement in placements])
+
+    greatest = extreme(envelope.max, envelope.max_placement)
+    return greatest, extreme(envelope.min, envelope.min_placement)

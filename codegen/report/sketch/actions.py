@@ -7,7 +7,6 @@ It is an arrow if its meaning names a direction. Under the drawing, each kind ha
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -19,9 +18,9 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Text
 
 from ..design import Design
+from ..solved import Load
 from .loads import boxed
 
-Load = Mapping[str, Any]
 _STRAIGHT = {"downward": (0, -1), "upward": (0, 1), "to the right": (1, 0), "to the left": (-1, 0)}
 _TURNING = {"anticlockwise": 1, "counterclockwise": 1, "clockwise": -1}
 _COLOUR, _LENGTH, _RADIUS, _LINE, _MOST_MARKS = "teal", 22.0, 8.0, 10.5, 60
@@ -55,7 +54,7 @@ def actions(
     labels: list[tuple[Point, Text]] = []
     lines: list[Text] = []
     for kind, spec in design.model.loads.items():
-        own = [load for load in loads if load["kind"] == kind]
+        own = [load.values for load in loads if load.kind == kind]
         places = [key for key, field in spec.fields.items() if field.role == "position"]
         for load in own[:_MOST_MARKS]:
             for key, field in spec.fields.items():
@@ -95,10 +94,10 @@ def _add_label(labels: list[tuple[Point, Text]], at: Point, text: Text) -> None:
             return labels.append(((at[0], y), text))
 
 
-def _line(design: Design, kind: str, loads: Sequence[Load]) -> Text:
+def _line(design: Design, kind: str, loads: Sequence[Mapping[str, float]]) -> Text:
     spec = design.model.loads[kind]
     listed: list[Text] = [
-        [", " if place else "; " * bool(count), _valued(design, spec.fields[key], load[key])]
+        [", " if place else "; " if count else "", _valued(design, spec.fields[key], load[key])]
         for count, load in enumerate(loads[:3])
         for place, key in enumerate(key for key in spec.fields if key in load)
     ]

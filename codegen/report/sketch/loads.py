@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from thrustline.codegen.document.measure import text_width
 from thrustline.codegen.document.text import Text
 
 from ..design import Design
+from ..solved import Load
 
 _LANE, _MOST_LANES, _ARROW = 13.0, 4, 24.0
 
@@ -28,12 +28,8 @@ def boxed(at: Point, text: Text, colour: str) -> Iterator[Shape]:
     """A centred label on a white ground, kept inside the drawing."""
     half = LABEL_SIZE * 0.53 * text_width(text) + 1
     x, y = min(max(at[0], half), WIDTH - half), at[1]
-    yield Lines(
-        [[(x - half, y - 2.2), (x + half, y - 2.2), (x + half, y + 7), (x - half, y + 7)]],
-        None,
-        0,
-        "white",
-    )
+    ground = [(x - half, y - 2.2), (x + half, y - 2.2), (x + half, y + 7), (x - half, y + 7)]
+    yield Lines([ground], None, 0, "white")
     yield Label((x, y), text, colour=colour)
 
 
@@ -57,22 +53,22 @@ class DrawnLoads:
         self.notes: list[str] = []
         uniform, point = self._of("uniform", "intensity", "N/m"), self._of("point", "force", "N")
         self.others = [x for x in design.solved.loads if x not in uniform and x not in point]
-        self._uniform([load for load in uniform if load["intensity"]])
-        self._points([load for load in point if load["force"]])
-        if live := design.solved.case.live_load:
+        self._uniform([load.values for load in uniform if load.values["intensity"]])
+        self._points([load.values for load in point if load.values["force"]])
+        if live := design.solved.live:
             self._live(live.intensity, live.axles)
 
-    def _of(self, kind: str, key: str, unit: str) -> list[Mapping[str, Any]]:
+    def _of(self, kind: str, key: str, unit: str) -> list[Load]:
         """The loads of a kind, if that is the usual one of its name."""
         fields = self.design.model.loads[kind].fields if kind in self.design.model.loads else {}
         places = {"at"} if kind == "point" else {"from", "to"}
         usual = fields.keys() == {key, *places} and fields[key].unit == unit
-        return [load for load in self.design.solved.loads if usual and load["kind"] == kind]
+        return [load for load in self.design.solved.loads if usual and load.kind == kind]
 
     def _x(self, position: float) -> float:
         return self.origin + self.scale * position
 
-    def _uniform(self, loads: list[Mapping[str, Any]]) -> None:
+    def _uniform(self, loads: list[Mapping[str, float]]) -> None:
         length = self.design.value(self.design.model.length, {}) if loads else 0
         strips = [
             (self._x(x.get("from", 0)), self._x(x.get("to", length)), x["intensity"]) for x in loads
@@ -121,7 +117,7 @@ class DrawnLoads:
         self.notes.append(f"The uniform loads are drawn as their sum, which reaches {most}.")
         self.level += 2 * _LANE
 
-    def _points(self, loads: list[Mapping[str, Any]]) -> None:
+    def _points(self, loads: list[Mapping[str, float]]) -> None:
         forces: dict[float, float] = {}
         for load in loads:
             forces[load["at"]] = forces.get(load["at"], 0) + load["force"]
@@ -136,19 +132,19 @@ class DrawnLoads:
         # Loads too close for a label each share one.
         groups: list[list[tuple[float, float]]] = []
         for at, force in sorted(forces.items()):
-            near = groups and self._x(at) - groups[-1][-1][0] < 56
-            groups[-1].append((self._x(at), force)) if near else groups.append(
-                [(self._x(at), force)]
-            )
+            if not groups or self._x(at) - groups[-1][-1][0] >= 56:
+                groups.append([])
+            groups[-1].append((self._x(at), force))
         for group in groups:
             sizes, quantity = [force for _, force in group], self.design.display.quantity
-            text: Text = [f"{len(sizes)} × " * (len(sizes) > 1), quantity(sizes[0], "N")]
+            text: Text = [f"{len(sizes)} × " if len(sizes) > 1 else "", quantity(sizes[0], "N")]
             if len(set(sizes)) > 1:
                 text = ["Σ ", quantity(sum(sizes), "N")]
             self.in_front += boxed(
                 ((group[0][0] + group[-1][0]) / 2, self.level + _ARROW + 3.5), text, "accent"
             )
-        self.level += (_ARROW + _LANE) * bool(groups)
+        if groups:
+            self.level += _ARROW + _LANE
 
     def _live(self, intensity: float, axles: Sequence[tuple[float, float]]) -> None:
         """Over the whole length that it may take, with the axles at the middle."""

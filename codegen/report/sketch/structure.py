@@ -1,9 +1,8 @@
 """The structure to scale, with its supports and loads."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -50,8 +49,8 @@ def sketch(design: Design) -> tuple[Drawing, str] | None:
     members = [item for item in placed if item.element.kind in ("line", "bars")]
     top = max((onto(p)[1] for item in members for x in item.points for p in x), default=0)
     # Among the members, loads and their labels would hide them.
-    vertical = any(load["kind"] in ("point", "uniform") for load in design.solved.loads)
-    lifted = bool(vertical or design.solved.case.live_load) and top > deck[1] + 1
+    vertical = any(load.kind in ("point", "uniform") for load in design.solved.loads)
+    lifted = bool(vertical or design.solved.live) and top > deck[1] + 1
     loads = DrawnLoads(design, (deck[0], top + 5) if lifted else deck, scale)
     parts = sorted(placed, key=lambda item: item.element.kind in ("support", "hinge"))
     structure = [shape for item in parts for shape in _shapes(design, item, onto)]
@@ -63,11 +62,12 @@ def sketch(design: Design) -> tuple[Drawing, str] | None:
     axis = Axis(deck[0], scale, sorted(lines[0]) if lines else [deck])
     shapes += actions(design, loads.others, axis, supports, min(_heights(shapes), default=0))
     slack = sum(sum(item.slack) for item in placed)
-    notes = [f"Dashed in red: {slack} slack."] * bool(slack)
-    notes += ["Vertical loads are drawn above the structure."] * lifted + loads.notes
-    notes += ["Only some of the bars are drawn."] * any(
-        i.element.kind == "bars" and len(i.points) > _MOST_BARS for i in placed
-    )
+    notes = [f"Dashed in red: {slack} slack."] if slack else []
+    if lifted:
+        notes.append("Vertical loads are drawn above the structure.")
+    notes += loads.notes
+    if any(item.element.kind == "bars" and len(item.points) > _MOST_BARS for item in placed):
+        notes.append("Only some of the bars are drawn.")
     return _cropped(shapes), " ".join(notes)
 
 
@@ -85,7 +85,7 @@ def _place(design: Design, element: Element) -> _Placed | None:
     return _Placed(element, points, slack) if points and np.isfinite(points).all() else None
 
 
-def _shapes(design: Design, item: _Placed, onto: Any) -> Iterator[Shape]:
+def _shapes(design: Design, item: _Placed, onto: Callable[[Point], Point]) -> Iterator[Shape]:
     kind, style = item.element.kind, item.element.style
     instances = [[onto(point) for point in instance] for instance in item.points]
     weight = 1.6 if style == "heavy" else 0.9 if kind == "line" else 0.45
@@ -112,23 +112,16 @@ def _shapes(design: Design, item: _Placed, onto: Any) -> Iterator[Shape]:
                 if quantity.over
                 else design.value(quantity.reference, {})
             )
-            yield from _dimension(
-                instance[0],
-                instance[1],
-                m.row(symbol(style), m.EQUALS, design.display.quantity(value, quantity.unit)),
-            )
+            text = m.row(symbol(style), m.EQUALS, design.display.quantity(value, quantity.unit))
+            yield from _dimension(instance[0], instance[1], text)
 
 
 def _support(at: Point, kind: str) -> Iterator[Shape]:
     x, y = at
     ground = y - {"pin": 8, "roller": 10.5}.get(kind, 4)
     if kind == "fixed":
-        yield Lines(
-            [[(x - 6, y + 1.5), (x + 6, y + 1.5), (x + 6, ground), (x - 6, ground)]],
-            "ink",
-            0.6,
-            "quiet",
-        )
+        block = [(x - 6, y + 1.5), (x + 6, y + 1.5), (x + 6, ground), (x - 6, ground)]
+        yield Lines([block], "ink", 0.6, "quiet")
     else:
         yield Lines([[(x, y), (x - 5, y - 8), (x + 5, y - 8)]], "ink", 0.6, "white")
         yield Dot((x, y), 1.5)
