@@ -1,6 +1,5 @@
-"""A condition in a report: what it guards against, and the numbers that meet it or do not."""
+"""A condition in a report: the numbers that meet it or do not."""
 
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 
@@ -10,25 +9,11 @@ from sympy.core.relational import Relational
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
-from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Condition
 
-from .design import Design, prose
+from .design import Design
 from .formulas.substitution import Substitution
 from .values import NO_VALUE
-
-
-def purpose(model: Model, step: Condition) -> d.Text:
-    """The kind of condition, and the first clause of what the solver says if it is not met."""
-    clause = re.split(r"[.:](?:\s|$)", step.message.text, maxsplit=1)[0]
-    named = step.message.values
-    quoted = [
-        symbol(named[part].name) if place % 2 and part in named else prose(model, part)
-        for place, part in enumerate(re.split(r"\{(\w+)\}", clause))
-    ]
-    kind = "Condition for a valid solution." if step.kind == "refuse" else "Limit of validity."
-    return [kind, d.Marked([" It guards against: “", quoted, "”."], "quiet")]
 
 
 def verdict(design: Design, step: Condition) -> d.Equation:

@@ -20,7 +20,7 @@ from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.blocks import Equation, Text
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.display import Display
-from thrustline.codegen.document.symbols import GREEK, symbol
+from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.lower.schedule import Plan, optional_inputs
 from thrustline.vocabulary._formulas import REFERENCES, symbol_of, symbols_in
 from thrustline.vocabulary._model import Model, Quantity
@@ -30,9 +30,9 @@ from .formulas.notation import Notation
 from .formulas.substitution import Substitution, count_of_numbers
 from .solved import Solved
 from .values import NO_VALUE, Values
+from .wording import prose
 
 _SHORT = 12  # numbers in a formula
-_WORD = re.compile(r"(?<![\w/'’.-])([^\W\d_][^\W²³]*'*)(?![^\W²³]|[/’-]|\.\w)")
 
 
 @dataclass(eq=False)
@@ -246,18 +246,6 @@ class Design:
 
     def prose(self, sentence: str) -> Text:
         return prose(self.model, sentence)
-
-
-def prose(model: Model, sentence: str) -> Text:
-    """A derivation's sentence, with the symbols in it typeset."""
-    parts: list[Text] = []
-    for place, part in enumerate(_WORD.split(sentence)):
-        counted = place and re.search(r"\d $", str(parts[-1]))  # as in "10 m"
-        declared = part in model.quantities and part not in ("a", "A", "I")
-        plain_word = part.isalpha() and part.islower() and len(part) > 1 and part not in GREEK
-        is_symbol = (declared and not plain_word) or re.fullmatch(r"[A-Zα-ω]{1,2}_\w{1,4}", part)
-        parts.append(symbol(part) if place % 2 and is_symbol and not counted else part)
-    return parts
 
 
 def _without(expr: sp.Basic, zeros: set[str]) -> sp.Basic:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -11,6 +10,7 @@ from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.display import Unit
 from thrustline.vocabulary._steps import FixedPoint, Loop, Root
 
 from .design import Design
@@ -20,91 +20,85 @@ _FIRST_PASSES, _LAST_PASSES = 9, 3
 _FINER = 3  # more figures than elsewhere, so that the passes differ
 
 
-def loop_blocks(design: Design, step: Loop) -> Iterator[d.Block]:
+def fixed_point_blocks(design: Design, step: FixedPoint) -> Iterator[d.Block]:
     written = step.origin.written
-
-    def formula(expr: sp.Expr) -> m.Math:
-        return design.formula(expr, written)
-
-    if isinstance(step, Root):
-        lower, upper = map(formula, step.between)
-        between = m.joined([lower, formula(step.unknowns[0]), upper], m.Sign("≤"))
-        equation = m.joined(map(formula, step.equation.args), m.EQUALS)
-        yield d.Equation([m.row(equation, m.QUAD, m.Word("with"), m.SPACE, between)])
-    elif isinstance(step, FixedPoint):
-        for unknown, start, update in zip(step.unknowns, step.starts, step.updates, strict=True):
-            rule = m.row(formula(unknown), m.EQUALS, formula(update), m.QUAD)
-            yield d.Equation([m.row(rule, m.Word("starting from"), m.SPACE, formula(start))])
+    for formulas in zip(step.unknowns, step.updates, step.starts, strict=True):
+        name, update, start = (design.formula(x, written) for x in formulas)
+        starting = m.row(m.Word("starting from"), m.SPACE, start)
+        yield d.Equation([m.row(name, m.EQUALS, update, m.QUAD, starting)])
     if step not in design.histories:
         return
     places = [_largest_entry(design, unknown) for unknown in step.unknowns]
-    yield _history(design, step, places)
-    for position, (unknown, at) in enumerate(zip(step.unknowns, places, strict=True)):
+    columns = []
+    for position, at in enumerate(places[:3]):
+        tried, given = _passes(design, step, position, at)
+        unit = design.display.working(design.model.quantity(step.unknowns[position]).unit)
+        columns += [tried, _cells("gives", unit, given, design.display.figures + _FINER)]
+    plain = all(
+        np.allclose(trial, outcome, rtol=1e-9, atol=0)
+        for before, after in pairwise(design.histories[step])
+        for trial, outcome in zip(after[0], before[1], strict=True)
+    )
+    remark = "" if plain else " Values tried are extrapolated from the passes before."
+    yield _history(design, step, columns, remark)
+    for unknown, update, at in zip(step.unknowns, step.updates, places, strict=True):
         quantity, value = design.model.quantity(unknown), design.value(unknown, at)
         left = [design.at(quantity, at)]
-        if isinstance(step, FixedPoint):
-            yield from design.worked(
-                left, step.updates[position], at, value, quantity.unit, written
-            )
-        else:
-            yield d.Equation([*left, *design.display.result(value, quantity.unit)])
-    if isinstance(step, Root):
-        yield from design.both_sides(step.equation, at, written)
+        yield from design.worked(left, update, at, value, quantity.unit, written)
+
+
+def root_blocks(design: Design, step: Root) -> Iterator[d.Block]:
+    (unknown,), written = step.unknowns, step.origin.written
+    lower, upper, name, *sides = (
+        design.formula(x, written) for x in (*step.between, unknown, *step.equation.args)
+    )
+    between = m.joined([lower, name, upper], m.Sign("≤"))
+    yield d.Equation([m.row(m.joined(sides, m.EQUALS), m.QUAD, m.Word("with"), m.SPACE, between)])
+    if step not in design.histories:
+        return
+    quantity, at = design.model.quantity(unknown), _largest_entry(design, unknown)
+    tried, misses = _passes(design, step, 0, at)
+    misses[abs(misses) < 1e-9 * abs(misses).max()] = 0
+    unit = design.display.working(dimension_of(design.model, step.equation.lhs - step.equation.rhs))
+    yield _history(design, step, [tried, _cells("left − right", unit, misses, 3)])
+    result = design.display.result(design.value(unknown, at), quantity.unit)
+    yield d.Equation([design.at(quantity, at), *result])
+    yield from design.both_sides(step.equation, at, written)
 
 
 def _largest_entry(design: Design, unknown: sp.Expr) -> dict[sp.Symbol, int]:
     return max(design.values.places(unknown), key=lambda at: abs(design.value(unknown, at)))
 
 
-def _history(design: Design, step: Loop, places: list[dict[sp.Symbol, int]]) -> d.Table:
-    history, display = design.histories[step], design.display
-    passes = [
-        k for k in range(len(history)) if k < _FIRST_PASSES or k >= len(history) - _LAST_PASSES
-    ]
-    columns = [Cells("Pass", [number(k + 1) for k in passes])]
-    for position, (unknown, at) in list(enumerate(zip(step.unknowns, places, strict=True)))[:3]:
-        quantity = design.model.quantity(unknown)
-        entry = next((design.values.range_of(index).index(k) for index, k in at.items()), 0)
+def _shown(count: int) -> list[int]:
+    return [k for k in range(count) if k < _FIRST_PASSES or k >= count - _LAST_PASSES]
 
-        def picked(values: Any, entry: int = entry) -> float:
-            flat = np.ravel(values)
-            return float(flat[entry if flat.size > 1 else 0])
 
-        unit = outcome = display.working(quantity.unit)
-        name: d.Text = "gives"
-        if isinstance(step, Root):
-            name = "left − right"
-            outcome = display.working(
-                dimension_of(design.model, step.equation.lhs - step.equation.rhs)
-            )
-        trials, given = (
-            np.array([picked(history[k][side][position]) for k in passes]) for side in (0, 1)
-        )
-        figures = display.figures + _FINER
-        columns.append(
-            Cells(
-                [design.at(quantity, at), " tried ", unit.heading()],
-                [number(unit.of(v), figures) for v in trials],
-            )
-        )
-        if isinstance(step, Root):
-            shown = np.where(abs(given) < 1e-9 * abs(given).max(), 0, given)
-            columns.append(
-                Cells([name, " ", outcome.heading()], [number(outcome.of(v), 3) for v in shown])
-            )
-        else:
-            columns.append(
-                Cells(
-                    [name, " ", outcome.heading()], [number(outcome.of(v), figures) for v in given]
-                )
-            )
-    count = f"{len(history)} pass{'es' * (len(history) > 1)}"
-    caption = f"The iteration settles in {count}" + ", not all shown" * (len(passes) < len(history))
-    caption += ". All other steps show the last."
-    if isinstance(step, FixedPoint) and not all(
-        np.allclose(tried, given, rtol=1e-9, atol=0)
-        for before, after in pairwise(history)
-        for tried, given in zip(after[0], before[1], strict=True)
-    ):
-        caption += " Values tried are extrapolated from the passes before."
-    return folded(columns, caption)
+def _cells(name: d.Text, unit: Unit, values: np.ndarray, figures: int) -> Cells:
+    return Cells([name, " ", unit.heading()], [number(unit.of(v), figures) for v in values])
+
+
+def _passes(
+    design: Design, step: Loop, position: int, at: dict[sp.Symbol, int]
+) -> tuple[Cells, np.ndarray]:
+    """The column of the values tried for one unknown, and what came of each."""
+    history, quantity = design.histories[step], design.model.quantity(step.unknowns[position])
+    entry = next((design.values.range_of(index).index(k) for index, k in at.items()), 0)
+
+    def picked(side: int) -> np.ndarray:
+        passes = (np.ravel(history[k][side][position]) for k in _shown(len(history)))
+        return np.array([flat[entry if flat.size > 1 else 0] for flat in passes], dtype=float)
+
+    name: d.Text = [design.at(quantity, at), " tried"]
+    unit = design.display.working(quantity.unit)
+    return _cells(name, unit, picked(0), design.display.figures + _FINER), picked(1)
+
+
+def _history(design: Design, step: Loop, columns: list[Cells], remark: str = "") -> d.Table:
+    count = len(design.histories[step])
+    passes = [number(k + 1) for k in _shown(count)]
+    caption = f"The iteration settles in {count} {'passes' if count > 1 else 'pass'}"
+    if len(passes) < count:
+        caption += ", not all shown"
+    caption += f". All other steps show the last.{remark}"
+    return folded([Cells("Pass", [*passes]), *columns], caption)

@@ -36,12 +36,10 @@ class Retraced:
         """The lines that lead to a value, and last its own."""
         design, at = self.design, at or {}
         self._seen.add((quantity.symbol, *at.values()))
-        step, value = (
-            design.model.definitions.get(quantity.symbol),
-            design.value(quantity.reference, at),
-        )
+        step = design.model.definitions.get(quantity.symbol)
+        value = design.value(quantity.reference, at)
         number = self.numbers.get(quantity.symbol)
-        label = [m.Word(f"({number})"), m.QUAD] * bool(number)
+        label = [m.Word(f"({number})"), m.QUAD] if number else []
         left = m.row(*label, design.at(quantity, at))
         if step is None:
             for equation in self._equations_for(quantity):
@@ -62,9 +60,9 @@ class Retraced:
 
     def _equations_for(self, unknown: Quantity) -> tuple[sp.Eq, ...]:
         """Those of its system, if that is of single unknowns and can be solved by hand."""
-        for step in self.design.model.steps:
-            if isinstance(step, Linear) and unknown.symbol in step.gives:
-                return step.equations if all(u.is_Symbol for u in step.unknowns) else ()
+        step = self.design.model.giver(unknown.symbol)
+        if isinstance(step, Linear) and all(u.is_Symbol for u in step.unknowns):
+            return step.equations
         return ()
 
     def _before(self, expr: sp.Basic, at: At) -> Iterator[d.Block]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
@@ -15,15 +15,29 @@ from thrustline.codegen.document.measure import is_tall, text_width
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import cited
 from thrustline.vocabulary._formulas import symbols_in
-from thrustline.vocabulary._model import Model, Quantity
-from thrustline.vocabulary._steps import Condition, Definition, Linear, Loop, Statement, Step
+from thrustline.vocabulary._model import Quantity
+from thrustline.vocabulary._steps import (
+    Balance,
+    Complementarity,
+    Condition,
+    Critical,
+    Definition,
+    FixedPoint,
+    Linear,
+    Root,
+    Statement,
+    Step,
+    System,
+    for_each_kind,
+)
 
-from .conditions import purpose, verdict
-from .design import Design, prose
+from .conditions import verdict
+from .design import Design
 from .functions import Functions
 from .listing import Column, columns_of, index_tables
-from .loops import loop_blocks
-from .systems import system_blocks
+from .loops import fixed_point_blocks, root_blocks
+from .systems import critical_blocks, system_blocks
+from .wording import sentence_of
 
 _LINE = 43.0  # in ems
 
@@ -36,6 +50,7 @@ class Calculation:
         self.steps = self._relevant()
         self.numbers = {step: str(count) for count, step in enumerate(self.steps, start=1)}
         self.givers = {name: step for step in self.steps for name in step.gives}
+        self.stated = {s.equation: self.numbers[s] for s in self.steps if isinstance(s, Statement)}
         self.functions = Functions(design, self.steps)
         self._announced: set[str] = set()
 
@@ -52,18 +67,7 @@ class Calculation:
 
     def step(self, step: Step) -> Iterator[d.Block]:
         yield d.Step(self.numbers.get(step, ""), self._sentence(step), cited(step.source))
-        if isinstance(step, Definition):
-            yield from self._definition(step)
-        elif isinstance(step, Statement):
-            sides = step.equation.args
-            yield d.Equation([self.design.formula(side, step.origin.written) for side in sides])
-        elif isinstance(step, Linear):
-            stated = {s.equation: self.numbers[s] for s in self.steps if isinstance(s, Statement)}
-            yield from system_blocks(self.design, step, stated)
-        elif isinstance(step, Loop):
-            yield from loop_blocks(self.design, step)
-        elif isinstance(step, Condition):
-            yield verdict(self.design, step)
+        yield from _WORKINGS[type(step)](self, step)
 
     def tables(self, steps: Sequence[Step], *, results: bool = True) -> Iterator[d.Block]:
         """The arrays and functions of these steps; without `results`, no table of results only."""
@@ -92,7 +96,7 @@ class Calculation:
                     varying.append(c)
                 else:
                     value = c.unit.after(design.display.number(c.unit.of(c.values[0])))
-                    same.append([", " * bool(same), c.name, "\xa0=\xa0", value])
+                    same.append([", " if same else "", c.name, "\xa0=\xa0", value])
         remark: d.Text = [f"The same at each {place}: ", same, "."] if same else []
         caption = [f"Values at each {place}. ", remark]
         found = index_tables(design, index, varying, caption, marked=[design.station(index)])
@@ -103,7 +107,7 @@ class Calculation:
     def _relevant(self) -> list[Step]:
         """What the module ran, and the definitions that its equations and the balances use."""
         design, model = self.design, self.model
-        steps = [s for s in model.steps if not (isinstance(s, Condition) and not self._is_test(s))]
+        steps = [s for s in model.steps if not isinstance(s, Condition) or _is_test(s)]
         if design.in_full:
             return steps
         ran = {s for s in steps if any(map(design.values.has, s.gives))}
@@ -118,20 +122,18 @@ class Calculation:
         formulas += [f for s in ran if not isinstance(s, Definition) for f in s.formulas]
         formulas += [curve for figure in model.figures for curve in figure.curves.values()]
         needed |= symbols_in(*map(design.printed_form, formulas))
-        for step in reversed(model.definitions.values()):
-            if step.name in needed - design.lacking:
-                needed |= symbols_in(*map(design.printed_form, (step.stated, step.expr)))
-        needed -= design.lacking
+        printed = {
+            name: symbols_in(*map(design.printed_form, (step.stated, step.expr)))
+            for name, step in model.definitions.items()
+        }
+        graph = model.graph(solved=False).replacing(printed)
+        needed = graph.behind(needed, given=design.lacking) - design.lacking
         return [s for s in steps if (s.name in needed if isinstance(s, Definition) else s in ran)]
 
     def _is_open(self, step: Condition) -> bool:
         """Whether this case could break a condition at all."""
         when = self.design.without_absent_loads(step.when)
         return when != sp.false and not symbols_in(when) & self.design.lacking
-
-    @staticmethod
-    def _is_test(step: Condition) -> bool:
-        return step.kind != "reject" and step.when != sp.true
 
     def _sentence(self, step: Step) -> d.Text:
         text: list[d.Text] = [sentence_of(self.model, step)]
@@ -154,12 +156,9 @@ class Calculation:
             for giver, group in groupby(later, key=self.givers.__getitem__):
                 names = list(group)
                 verb = "is" if len(names) == 1 else "are"
-                found: d.Text = [
-                    " ",
-                    m.joined(map(self._with_value, names), m.COMMA, m.SPACE),
-                    f" {verb} found in ({self.numbers[giver]}).",
-                ]
-                text.append(d.Marked(found, "quiet"))
+                listed = m.joined(map(self._with_value, names), m.COMMA, m.SPACE)
+                found = f" {verb} found in ({self.numbers[giver]})."
+                text.append(d.Marked([" ", listed, found], "quiet"))
         return text
 
     def _with_value(self, name: str) -> m.Math:
@@ -170,27 +169,50 @@ class Calculation:
         value = self.design.display.number(unit.of(self.design.value(quantity.reference, {})))
         return m.row(symbol(name), m.EQUALS, unit.after(value))
 
-    def _definition(self, step: Definition) -> Iterator[d.Block]:
-        design, written = self.design, step.origin.written
-        quantity = self.model.quantities[step.name]
-        forms = (quantity.reference, step.stated, step.expr)
-        sides = list(dict.fromkeys(design.formula(form, written) for form in forms))
-        at = self.functions.sample(quantity) if quantity.of else design.place_of(quantity)
-        value = math.nan if at is None else design.value(quantity.reference, at)
-        if at is None or math.isnan(value) or step.name in design.lacking:
-            yield d.Equation(sides)
-        elif step.expr.is_number:
-            # A constant with a unit is written in SI, which need not be the report's units.
-            exact = quantity.unit == "1" and not step.expr.is_Number
-            yield d.Equation(
-                [*sides[: None if exact else 1], *design.display.result(value, quantity.unit)]
-            )
-        elif at:
-            left = [design.at(quantity, at)]
-            line, *details = design.worked(left, step.expr, at, value, quantity.unit, written)
-            yield from (replace(line, general=sides), *details)
-        else:
-            yield from design.worked(sides, step.expr, at, value, quantity.unit, written)
+
+def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]:
+    design, written = calculation.design, step.origin.written
+    quantity = design.model.quantities[step.name]
+    forms = (quantity.reference, step.stated, step.expr)
+    sides = list(dict.fromkeys(design.formula(form, written) for form in forms))
+    at = calculation.functions.sample(quantity) if quantity.of else design.place_of(quantity)
+    value = math.nan if at is None else design.value(quantity.reference, at)
+    if at is None or math.isnan(value) or step.name in design.lacking:
+        yield d.Equation(sides)
+    elif step.expr.is_number:
+        # A constant with a unit is written in SI, which need not be the report's units.
+        exact = quantity.unit == "1" and not step.expr.is_Number
+        yield d.Equation(
+            [*sides[: None if exact else 1], *design.display.result(value, quantity.unit)]
+        )
+    elif at:
+        left = [design.at(quantity, at)]
+        line, *details = design.worked(left, step.expr, at, value, quantity.unit, written)
+        yield from (replace(line, general=sides), *details)
+    else:
+        yield from design.worked(sides, step.expr, at, value, quantity.unit, written)
+
+
+def _statement(calculation: Calculation, step: Statement | Balance) -> Iterator[d.Block]:
+    sides = step.equation.args
+    yield d.Equation([calculation.design.formula(side, step.origin.written) for side in sides])
+
+
+_WORKINGS: Mapping[type[Step], Callable[..., Iterable[d.Block]]] = for_each_kind({
+    Definition: _definition,
+    Statement: _statement,
+    Balance: _statement,
+    System: lambda its, step: system_blocks(its.design, step, its.stated),
+    Complementarity: lambda its, step: system_blocks(its.design, step, its.stated),
+    Critical: lambda its, step: critical_blocks(its.design, step, its.stated),
+    FixedPoint: lambda its, step: fixed_point_blocks(its.design, step),
+    Root: lambda its, step: root_blocks(its.design, step),
+    Condition: lambda its, step: [verdict(its.design, step)],
+})  # fmt: skip
+
+
+def _is_test(step: Condition) -> bool:
+    return step.kind != "reject" and step.when != sp.true
 
 
 def _on_one_line(blocks: list[d.Block]) -> list[d.Block]:
@@ -202,21 +224,3 @@ def _on_one_line(blocks: list[d.Block]) -> list[d.Block]:
             if not is_tall(formula) and text_width([step.text, formula, step.source]) < _LINE:
                 return [replace(step, text=[step.text, " ", formula])]
     return blocks
-
-
-def sentence_of(model: Model, step: Step) -> d.Text:
-    if isinstance(step, Condition):
-        return purpose(model, step)
-    return prose(model, _words(model, step))
-
-
-def _words(model: Model, step: Step) -> str:
-    if isinstance(step, Definition):
-        return f"{_sentence(model.quantities[step.name].meaning)} {step.says}".strip()
-    if isinstance(step, Statement):
-        return f"{_sentence(step.name[:1].upper() + step.name[1:])} {step.says}".strip()
-    return step.says or _sentence("; ".join(model.quantities[s].meaning for s in step.gives))
-
-
-def _sentence(words: str) -> str:
-    return words if not words or words.endswith((".", "?", "!", ":")) else f"{words}."

@@ -17,7 +17,7 @@ from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import symbol_of
-from thrustline.vocabulary._steps import Complementarity, Critical, Linear
+from thrustline.vocabulary._steps import Critical, Linear, System
 
 from .design import Design
 from .formulas.notation import negated, summed
@@ -39,32 +39,53 @@ class _Term:
     value: float
 
 
-def system_blocks(design: Design, step: Linear, stated: Mapping[sp.Eq, str]) -> Iterator[d.Block]:
+def system_blocks(design: Design, step: System, stated: Mapping[sp.Eq, str]) -> Iterator[d.Block]:
     """`stated` has the numbers of the equations that are steps of their own."""
-    model, written = design.model, step.origin.written
-    form = linear_form(model, step)
-    for number, (unknown, equation) in enumerate(zip(step.unknowns, step.equations, strict=True)):
-        if equation not in stated:
-            left, right = (design.formula(side, written) for side in equation.args)
-            named = len(step.equations) > 1 and bool(form.columns)
-            yield d.Equation([m.row(*[m.Word(f"{number + 1}:"), m.QUAD] * named, left), right])
-        if (held := model.quantity(unknown).zero_where) is not None:
-            zero = m.row(design.formula(unknown), m.EQUALS, m.Digits("0"), m.QUAD, m.Word("where"))
-            yield d.Equation([m.row(zero, m.SPACE, design.formula(sp.S(held)))])
-        if isinstance(step, Complementarity):
-            yield from _bounds(design, unknown, step.bounds[number])
-    if isinstance(step, Critical):
-        yield from _critical(design, step, stated)
-    elif all(map(design.values.has, step.gives)):
+    form = linear_form(design.model, step)
+    yield from _equations(design, step, form, stated)
+    if all(map(design.values.has, step.gives)):
         with suppress(*NO_VALUE):
             yield from list(_solution(design, step, form, stated))
+
+
+def critical_blocks(
+    design: Design, step: Critical, stated: Mapping[sp.Eq, str]
+) -> Iterator[d.Block]:
+    yield from _equations(design, step, linear_form(design.model, step), stated)
+    named = [f"({stated[equation]})" for equation in step.equations if equation in stated]
+    if len(named) < len(step.equations):
+        named.append("the above")
+    words = f" at which {' and '.join(named)} can be met without load, other than by zeros:"
+    yield d.Paragraph(["The least positive ", design.formula(step.parameter), words], leads=True)
+    quantity = design.model.quantities[step.name]
+    sides = [design.formula(quantity.reference)]
+    if design.values.has(step.name):
+        sides += design.display.result(design.value(quantity.reference, {}), quantity.unit)
+    yield d.Equation(sides)
+
+
+def _equations(
+    design: Design, step: Linear, form: LinearForm, stated: Mapping[sp.Eq, str]
+) -> Iterator[d.Block]:
+    for number, (unknown, equation) in enumerate(zip(step.unknowns, step.equations, strict=True)):
+        if equation not in stated:
+            left, right = (design.formula(side, step.origin.written) for side in equation.args)
+            label = (
+                [m.Word(f"{number + 1}:"), m.QUAD] if step.equations[1:] and form.columns else []
+            )
+            yield d.Equation([m.row(*label, left), right])
+        if (held := design.model.quantity(unknown).zero_where) is not None:
+            zero = m.row(design.formula(unknown), m.EQUALS, m.Digits("0"), m.QUAD, m.Word("where"))
+            yield d.Equation([m.row(zero, m.SPACE, design.formula(sp.S(held)))])
+        if bounds := step.bounds_of(number):
+            yield from _bounds(design, unknown, bounds)
 
 
 def _solution(
     design: Design, step: Linear, form: LinearForm, stated: Mapping[sp.Eq, str]
 ) -> Iterator[d.Block]:
     (first, *others), written = step.unknowns, step.origin.written
-    if not others and isinstance(first, sp.Symbol) and not isinstance(step, Complementarity):
+    if not others and isinstance(first, sp.Symbol) and not step.bounds_of(0):
         expr = form.equations[0].right / form.equations[0].terms[first]
         sides = [design.formula(first), design.formula(expr, written)]
         unit = design.model.quantity(first).unit
@@ -77,13 +98,8 @@ def _solution(
         if at is None:
             continue
         own = step.equations[number]
-        name = (
-            f"Equation ({stated[own]})"
-            if own in stated
-            else f"Equation {number + 1}"
-            if others
-            else "The equation"
-        )
+        name = f"Equation {number + 1}" if others else "The equation"
+        name = f"Equation ({stated[own]})" if own in stated else name
         place: list[d.Text] = [
             [" at ", design.formula(index), f" = {k}"] for index, k in at.items()
         ]
@@ -105,22 +121,17 @@ def _solution(
             ]
     count = sum(len(_open_rows(design, unknown)) for unknown in step.unknowns)
     arrays = [symbol(name) for name in form.columns]
-    tabled: d.Text = (
-        [" The table at the end of this section lists ", m.joined(arrays, m.COMMA), "."]
-        if arrays
-        else []
-    )
-    yield d.Paragraph(
-        [f"Solution of the {count} equations." if count > 1 else "Solution.", tabled], leads=True
-    )
+    heading: list[d.Text] = [f"Solution of the {count} equations." if count > 1 else "Solution."]
+    if arrays:
+        heading += [" The table at the end of this section lists ", m.joined(arrays, m.COMMA), "."]
+    yield d.Paragraph(heading, leads=True)
     for unknown, at in zip(step.unknowns, rows, strict=True):
         quantity = design.model.quantity(unknown)
         design.shown.add(quantity.symbol)
         if at is not None:
             result = design.display.result(design.value(unknown, at), quantity.unit)
             yield d.Equation([design.at(quantity, at), *result])
-    if isinstance(step, Complementarity):
-        yield from _at_bounds(design, step)
+    yield from _at_bounds(design, step)
     if checks:
         yield d.Paragraph("Put into the rows above, it gives their right sides:", leads=True)
         yield from checks
@@ -134,16 +145,17 @@ def _open_rows(design: Design, unknown: sp.Expr) -> list[dict[sp.Symbol, int]]:
     ]
 
 
-def _is_inside(design: Design, step: Complementarity, number: int, at: At) -> bool:
-    lower, upper = (design.values(bound, at) for bound in step.bounds[number])
+def _is_inside(design: Design, step: Linear, number: int, at: At) -> bool:
+    if not (bounds := step.bounds_of(number)):
+        return True
+    lower, upper = (design.values(bound, at) for bound in bounds)
     return bool(lower < design.values(step.unknowns[number], at) < upper)
 
 
 def _typical_row(design: Design, step: Linear, number: int) -> At | None:
     """The row nearest to the common station whose equation holds."""
     rows = _open_rows(design, step.unknowns[number])
-    if isinstance(step, Complementarity):
-        rows = [at for at in rows if _is_inside(design, step, number, at)]
+    rows = [at for at in rows if _is_inside(design, step, number, at)]
     return min(
         rows, key=lambda at: sum(abs(k - design.station(i)) for i, k in at.items()), default=None
     )
@@ -271,14 +283,11 @@ def _row(
     row = d.Equation([m.row(left, m.EQUALS, display.number(right))])
     if not found or not size():
         return row, []
-    return row, [
-        d.Equation(
-            [m.row(line(terms, True), m.EQUALS, *display.result(value, dimension))], "worked"
-        )
-    ]
+    check = m.row(line(terms, True), m.EQUALS, *display.result(value, dimension))
+    return row, [d.Equation([check], "worked")]
 
 
-def _bounds(design: Design, unknown: sp.Expr, bounds: tuple[sp.Expr, sp.Expr]) -> Iterator[d.Block]:
+def _bounds(design: Design, unknown: sp.Expr, bounds: Sequence[sp.Expr]) -> Iterator[d.Block]:
     lower, upper = ([design.formula(b)] if b.is_finite is not False else [] for b in bounds)
     limits = m.joined([*lower, design.formula(unknown), *upper], m.Sign("≤"))
     if lower or upper:
@@ -287,7 +296,7 @@ def _bounds(design: Design, unknown: sp.Expr, bounds: tuple[sp.Expr, sp.Expr]) -
         )
 
 
-def _at_bounds(design: Design, step: Complementarity) -> Iterator[d.Block]:
+def _at_bounds(design: Design, step: Linear) -> Iterator[d.Block]:
     for number, unknown in enumerate(step.unknowns):
         held = [
             at for at in _open_rows(design, unknown) if not _is_inside(design, step, number, at)
@@ -296,23 +305,3 @@ def _at_bounds(design: Design, step: Complementarity) -> Iterator[d.Block]:
         if held:
             more = f" and {len(held) - 60} more." if len(held) > 60 else "."
             yield d.Paragraph(["At a bound: ", m.joined(names, m.COMMA), more], leads=True)
-
-
-def _critical(design: Design, step: Critical, stated: Mapping[sp.Eq, str]) -> Iterator[d.Block]:
-    quantity = design.model.quantities[step.name]
-    named = [f"({stated[equation]})" for equation in step.equations if equation in stated]
-    named += ["the above"] * (len(named) < len(step.equations))
-    words = f" at which {' and '.join(named)} can be met without load, other than by zeros:"
-    yield d.Paragraph(["The least positive ", design.formula(step.parameter), words], leads=True)
-    left = design.formula(quantity.reference)
-    known = design.values.has(step.name)
-    yield d.Equation(
-        [
-            left,
-            *(
-                design.display.result(design.value(quantity.reference, {}), quantity.unit)
-                if known
-                else ()
-            ),
-        ]
-    )

@@ -1,7 +1,9 @@
 """A theory and its steps as blocks, for display outside a report."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import groupby
+
+import sympy as sp
 
 from thrustline._base.spec import spell
 from thrustline.codegen.document import blocks as d
@@ -10,18 +12,31 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import as_plain
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import (
+    Balance,
+    Complementarity,
     Condition,
+    Critical,
     Definition,
     FixedPoint,
-    Linear,
     Root,
     Statement,
     Step,
+    System,
+    for_each_kind,
 )
 
-from .design import Design, prose
+from .design import Design
 from .formulas.notation import typeset
-from .steps import Calculation, sentence_of
+from .steps import Calculation
+from .wording import prose, sentence_of
+
+# The formulas that each kind of step says are equal.
+_CHAINS: Mapping[type[Step], Callable[..., list[tuple[sp.Basic, ...]]]] = for_each_kind({
+    Definition: lambda step: [(step.reference, step.stated, step.expr)],
+    **dict.fromkeys((Statement, Balance, FixedPoint, Root), lambda s: [x.args for x in s.written]),
+    **dict.fromkeys((System, Complementarity, Critical), lambda s: [x.args for x in s.equations]),
+    Condition: lambda step: [],
+})  # fmt: skip
 
 
 def theory_blocks(model: Model) -> Iterator[d.Block]:
@@ -46,19 +61,8 @@ def theory_blocks(model: Model) -> Iterator[d.Block]:
 def step_blocks(model: Model, step: Step) -> Iterator[d.Block]:
     """A step without numbers."""
     yield d.Step("", sentence_of(model, step), step.source)
-    chains = []
-    if isinstance(step, Definition):
-        chains = [(model.quantities[step.name].reference, step.stated, step.expr)]
-    elif isinstance(step, Statement | Root):
-        chains = [step.equation.args]
-    elif isinstance(step, Linear):
-        chains = [equation.args for equation in step.equations]
-    elif isinstance(step, FixedPoint):
-        chains = list(zip(step.unknowns, step.updates, strict=True))  # type: ignore[arg-type]
-    for chain in chains:
-        sides: dict[m.Math, None] = dict.fromkeys(
-            typeset(x, step.origin.written, model) for x in chain
-        )
+    for chain in _CHAINS[type(step)](step):
+        sides = dict.fromkeys(typeset(x, step.origin.written, model) for x in chain)
         yield d.Equation(list(sides))
 
 

@@ -1,7 +1,7 @@
 """Tell rounding from a small number, by the size of the terms that it is the remainder of."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from typing import TypeVar
@@ -15,7 +15,19 @@ from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.linear import linear_form
 from thrustline.vocabulary._formulas import peel, symbol_of
 from thrustline.vocabulary._model import Quantity
-from thrustline.vocabulary._steps import Definition, FixedPoint, Step, System
+from thrustline.vocabulary._steps import (
+    Balance,
+    Complementarity,
+    Condition,
+    Critical,
+    Definition,
+    FixedPoint,
+    Root,
+    Statement,
+    Step,
+    System,
+    for_each_kind,
+)
 
 from ..values import NO_VALUE, Values
 
@@ -111,7 +123,7 @@ class Noise:
         def size_at(entry: tuple[int, ...]) -> float:
             pairs = zip(quantity.over, entry, strict=True)
             at = {index: self.values.range_of(index)[place] for index, place in pairs}
-            size = self._size_in(step, quantity, at)
+            size = _SIZES[type(step)](self, step, quantity, at)
             return size if math.isfinite(size) else 0
 
         peak = tuple(map(int, np.unravel_index(magnitudes.argmax(), array.shape)))
@@ -133,33 +145,39 @@ class Noise:
             self._cancelled[quantity.symbol] = np.where(cancelled, sizes, 0)
             self.values.forget(quantity.symbol)
 
-    def _size_in(self, step: Step, quantity: Quantity, at: At) -> float:
-        if isinstance(step, Definition):
-            return self.size(step.expr, at)
-        if isinstance(step, FixedPoint):
-            return self.size(step.updates[step.gives.index(quantity.symbol)], at)
-        return self._size_in_system(step, quantity, at) if isinstance(step, System) else 0
 
-    def _size_in_system(self, step: System, quantity: Quantity, at: At) -> float:
-        """An unknown is rounding only if its term is so in every equation that holds it."""
-        values, form, sizes = self.values, linear_form(self.model, step), []
-        entry = at[quantity.over[0]] if quantity.over else None
-        for number, (unknown, equation) in enumerate(
-            zip(step.unknowns, form.equations, strict=True)
-        ):
-            rows = list(values.places(unknown))
-            if entry is not None and unknown == quantity.reference:
-                rows = [dict(at)]
-            coefficient = form.coefficient(number, quantity.reference)
-            column = {form.columns[quantity.symbol]: entry} if quantity.over else {}
-            terms = [
-                sp.Sum(value * key, (key.indices[0], *self.model.limits_of(key.indices[0])))
-                if isinstance(key, sp.Indexed) and key.indices[0] in form.columns.values()
-                else value * key
-                for key, value in equation.terms.items()
-            ]
-            for row in spread(rows, _SAMPLES):
-                with suppress(*NO_VALUE):
-                    whole = sum(self.size(term, row) for term in (*terms, equation.right))
-                    sizes.append(whole / abs(values(coefficient, {**row, **column})))
-        return min(filter(None, sizes), default=0)
+def _size_in_system(noise: Noise, step: System, quantity: Quantity, at: At) -> float:
+    """An unknown is rounding only if its term is so in every equation that holds it."""
+    values, form, sizes = noise.values, linear_form(noise.model, step), []
+    entry = at[quantity.over[0]] if quantity.over else None
+    for number, (unknown, equation) in enumerate(zip(step.unknowns, form.equations, strict=True)):
+        rows = list(values.places(unknown))
+        if entry is not None and unknown == quantity.reference:
+            rows = [dict(at)]
+        coefficient = form.coefficient(number, quantity.reference)
+        column = {form.columns[quantity.symbol]: entry} if quantity.over else {}
+        terms = [
+            sp.Sum(value * key, (key.indices[0], *noise.model.limits_of(key.indices[0])))
+            if isinstance(key, sp.Indexed) and key.indices[0] in form.columns.values()
+            else value * key
+            for key, value in equation.terms.items()
+        ]
+        for row in spread(rows, _SAMPLES):
+            with suppress(*NO_VALUE):
+                whole = sum(noise.size(term, row) for term in (*terms, equation.right))
+                sizes.append(whole / abs(values(coefficient, {**row, **column})))
+    return min(filter(None, sizes), default=0)
+
+
+def _size_in_update(noise: Noise, step: FixedPoint, quantity: Quantity, at: At) -> float:
+    return noise.size(step.updates[step.gives.index(quantity.symbol)], at)
+
+
+# The size of the terms from which each kind of step gives a quantity; 0 if it is no remainder.
+_SIZES: Mapping[type[Step], Callable[..., float]] = for_each_kind({
+    Definition: lambda noise, step, _, at: noise.size(step.expr, at),
+    System: _size_in_system,
+    Complementarity: _size_in_system,
+    FixedPoint: _size_in_update,
+    **dict.fromkeys((Critical, Root, Statement, Balance, Condition), lambda *_: 0),
+})  # fmt: skip

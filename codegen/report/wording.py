@@ -1,0 +1,76 @@
+"""A derivation's words as text: its sentences, and the one that introduces each step."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from thrustline.codegen.document.symbols import GREEK, symbol
+from thrustline.codegen.document.text import Marked, Text
+from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._steps import (
+    Balance,
+    Complementarity,
+    Condition,
+    Critical,
+    Definition,
+    FixedPoint,
+    Root,
+    Statement,
+    Step,
+    System,
+    for_each_kind,
+)
+
+_WORD = re.compile(r"(?<![\w/'’.-])([^\W\d_][^\W²³]*'*)(?![^\W²³]|[/’-]|\.\w)")
+
+
+def prose(model: Model, sentence: str) -> Text:
+    """A derivation's sentence, with the symbols in it typeset."""
+    parts: list[Text] = []
+    for place, part in enumerate(_WORD.split(sentence)):
+        counted = place and re.search(r"\d $", str(parts[-1]))  # as in "10 m"
+        declared = part in model.quantities and part not in ("a", "A", "I")
+        plain_word = part.isalpha() and part.islower() and len(part) > 1 and part not in GREEK
+        is_symbol = (declared and not plain_word) or re.fullmatch(r"[A-Zα-ω]{1,2}_\w{1,4}", part)
+        parts.append(symbol(part) if place % 2 and is_symbol and not counted else part)
+    return parts
+
+
+def sentence_of(model: Model, step: Step) -> Text:
+    return _SENTENCES[type(step)](model, step)
+
+
+def _meaning(model: Model, step: Definition) -> Text:
+    return prose(model, f"{_ended(model.quantities[step.name].meaning)} {step.says}".strip())
+
+
+def _name(model: Model, step: Statement) -> Text:
+    return prose(model, f"{_ended(step.name[:1].upper() + step.name[1:])} {step.says}".strip())
+
+
+def _own_words(model: Model, step: Step) -> Text:
+    meanings = "; ".join(model.quantities[name].meaning for name in step.gives)
+    return prose(model, step.says or _ended(meanings))
+
+
+def _purpose(model: Model, step: Condition) -> Text:
+    """The kind of condition, and the first clause of what the solver says if it is not met."""
+    clause = re.split(r"[.:](?:\s|$)", step.message.text, maxsplit=1)[0]
+    named = step.message.values
+    quoted = [
+        symbol(named[part].name) if place % 2 and part in named else prose(model, part)
+        for place, part in enumerate(re.split(r"\{(\w+)\}", clause))
+    ]
+    kind = "Condition for a valid solution." if step.kind == "refuse" else "Limit of validity."
+    return [kind, Marked([" It guards against: “", quoted, "”."], "quiet")]
+
+
+def _ended(words: str) -> str:
+    return words if not words or words.endswith((".", "?", "!", ":")) else f"{words}."
+
+
+_SENTENCES: Mapping[type[Step], Callable[..., Text]] = for_each_kind({
+    Definition: _meaning,
+    Statement: _name,
+    Condition: _purpose,
+    **dict.fromkeys((Balance, System, Complementarity, Critical, FixedPoint, Root), _own_words),
+})  # fmt: skip
