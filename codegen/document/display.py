@@ -31,7 +31,7 @@ class Unit:
 
     def heading(self, power: int = 0) -> Text:
         """As it stands over a column or beside an axis."""
-        scale: list[Text] = [power_of_ten(power), " " * bool(self.label)] if power else []
+        scale: list[Text] = [power_of_ten(power), " " if self.label else ""] if power else []
         return Marked(["[", *scale, self.label, "]"], "quiet") if scale or self.label else ""
 
 

@@ -39,11 +39,8 @@ class Functions:
         for step in [*arrays, *reversed(definitions)]:
             quantity = self.model.quantities[step.name]
             with suppress(*NO_VALUE):
-                at = (
-                    {i: design.station(i) for i in quantity.over}
-                    if quantity.over
-                    else self.sample(quantity)
-                )
+                stations = {index: design.station(index) for index in quantity.over}
+                at = stations or self.sample(quantity)
                 if at:
                     self._note_calls(design.without_absent_loads(step.expr), at)
 

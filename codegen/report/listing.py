@@ -154,7 +154,7 @@ def folded(columns: Sequence[Cells], caption: Text, align: str = "") -> Table:
     header: list[Text] = []
     rows: list[list[Text]] = [[] for _ in range(height)]
     for start in range(0, count, height):
-        gap = [" "] * bool(start)
+        gap = [" "] if start else []
         header += [*gap, *(c.heading for c in columns)]
         for offset, cells in enumerate(rows, start):
             cells += [*gap, *(c.cells[offset] if offset < count else "" for c in columns)]

@@ -101,7 +101,7 @@ def integrands(design: Design, step: Definition, number: str) -> Iterator[Curve]
             filled = np.flatnonzero(~(pieces <= NOISE * pieces.max(initial=0)))
             if len(filled) and np.isfinite(edges).all():
                 ends = (round(float(edges[k]), 10) + 0.0 for k in (filled[0], filled[-1] + 1))
-                name = f"({number}{letter * (len(integrals) > 1)})"
+                name = f"({number}{letter})" if len(integrals) > 1 else f"({number})"
                 value = design.value(integral, at)
                 trimmed = filled[-1] - filled[0] < len(edges) - 2
                 yield Curve(name, term, variable, (next(ends), next(ends)), at, value, trimmed)
@@ -153,19 +153,14 @@ def _closeness(design: Design, key: Column, shown: Sequence[tuple[Curve, Column]
     if not misses and not rough:
         return []
     width = key.unit.after(design.display.number(key.unit.of(key.values[1] - key.values[0])))
-    beyond = ", which is 0 beyond these rows" * any(curve.trimmed for curve, _ in shown)
+    beyond = ", which is 0 beyond these rows" if any(curve.trimmed for curve, _ in shown) else ""
     text: list[Text] = [f" A step's number stands for its integrand{beyond}."]
     if not misses:
         return [*text, " Simpson's rule has the interval ", width, ".", *rough]
     bound = next(bound for bound in _CLOSE if max(misses) <= bound)
     which = "most integrals" if rough else "each integral"
-    return [
-        *text,
-        " Simpson's rule, with the interval ",
-        width,
-        f", gives {which} within {bound}\xa0%.",
-        *rough,
-    ]
+    gives_all = f", gives {which} within {bound}\xa0%."
+    return [*text, " Simpson's rule, with the interval ", width, gives_all, *rough]
 
 
 def _as_printed(column: Column, figures: int) -> np.ndarray:

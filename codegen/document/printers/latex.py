@@ -46,7 +46,7 @@ class Latex(Printer):
                 return "\n".join(f"\\point{{{self.text(item)}}}" for item in items)
             case d.Notice(text, mark):
                 tint = mark if mark in TINTS else "note"
-                held = "\\holdon" * (mark == "good")  # a verdict stays with what it is on
+                held = "\\holdon" if mark == "good" else ""  # a verdict stays with what it is on
                 return f"{held}\\notice{{{tint}}}{{{self.text(text)}}}"
             case d.Step(number, text, source):
                 return f"\n\\step{{{escaped(number)}}}{{{self.text(text)}}}{{{escaped(source)}}}"
@@ -89,7 +89,7 @@ class Latex(Printer):
         first = f"\\multicolumn{{{len(aligns)}}}{{@{{}}l}}{{\\tallcaption{{{caption}}}}}\\\\*"
         return "\n".join([
             f"\\begin{{talltable}}{{{size:.2f}}}\\begin{{longtable}}[l]{{{spec}}}",
-            *[first] * bool(caption), *head, r"\endfirsthead",
+            *([first] if caption else []), *head, r"\endfirsthead",
             *head, r"\endhead\bottomrule\endfoot",
             *rows, r"\end{longtable}\end{talltable}",
         ])  # fmt: skip

@@ -45,8 +45,9 @@ class Markdown(Printer):
             case d.Bullets(items):
                 return "\n".join(f"- {self.text(item)}" for item in items)
             case d.Step(number, text, source):
-                cited = d.Marked(f" [{source}]" * bool(source), "quiet")
-                return self.text([d.Marked(f"({number}) " * bool(number), "strong"), text, cited])
+                cited = d.Marked(f" [{source}]" if source else "", "quiet")
+                label = d.Marked(f"({number}) " if number else "", "strong")
+                return self.text([label, text, cited])
             case d.Equation():
                 lines = r"\\ ".join(f"&{web_formula(line)}" for line in self.lines_of(block))
                 return f"$$\\begin{{aligned}}{lines}\\end{{aligned}}$$"

@@ -38,7 +38,7 @@ def with_signs_out(product: sp.Basic) -> sp.Basic:
     factors = [
         -f if flip else f for f, flip in zip(product.args, flipped, strict=True) if not f.is_Number
     ]
-    return sp.Mul(*[coefficient] * (coefficient != 1), *factors, evaluate=False)
+    return sp.Mul(*(factors if coefficient == 1 else [coefficient, *factors]), evaluate=False)
 
 
 def without_sign(expr: sp.Expr) -> sp.Expr:

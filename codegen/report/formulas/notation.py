@@ -174,8 +174,8 @@ class Notation:
             if factor.is_Rational and factor.p != 1 and is_decimal(factor):
                 above.append(factor)
             elif factor.is_Rational:
-                above += [sp.Integer(factor.p)] * (factor.p != 1)
-                below += [sp.Integer(factor.q)] * (factor.q != 1)
+                above += [sp.Integer(factor.p)] if factor.p != 1 else []
+                below += [sp.Integer(factor.q)] if factor.q != 1 else []
             elif is_reciprocal(factor):
                 below.append(
                     factor.base
