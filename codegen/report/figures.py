@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
+from thrustline._base.noise import cleared
 from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document.charts import chart
@@ -15,7 +16,6 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._drawing import Figure
 
 from .design import Design
-from .formulas.noise import NOISE
 from .values import NO_VALUE
 
 DOWNWARD = ". Positive values are drawn downward."
@@ -91,13 +91,10 @@ def _filled(design: Design, figure: Figure) -> Plot | None:
         for row, at in enumerate(places):
             with suppress(*NO_VALUE):
                 found[row] = values(expr, at)
-        if np.isfinite(found).any():
-            sizes = np.where(np.isfinite(found), abs(found), 0)
-            peak = int(sizes.argmax())
-            found[
-                abs(found) < NOISE * sizes[peak] if design.value(expr, places[peak]) else sizes > 0
-            ] = 0
-        return list(unit.of(found))
+        sizes = np.where(np.isfinite(found), abs(found), 0)
+        if sizes.any() and not design.value(expr, places[int(sizes.argmax())]):
+            found[sizes > 0] = 0  # even the greatest is rounding
+        return list(unit.of(cleared(found)))
 
     x_unit = _unit_of(design, figure.x)
     y_unit = _unit_of(design, next((c for c in figure.curves.values() if c != 0), sp.S.Zero))

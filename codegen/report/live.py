@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
+from thrustline._base.noise import cleared
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.charts import chart
@@ -17,7 +18,6 @@ from thrustline.vocabulary._drawing import Figure
 
 from .design import Design
 from .figures import DOWNWARD
-from .formulas.noise import NOISE
 from .listing import Column, chosen_rows, columns_of, index_tables
 from .retraced import Retraced
 from .solved import InfluenceLine, Live
@@ -147,8 +147,7 @@ def _areas(design: Design, line: InfluenceLine, intensity: float, unit: str) -> 
     """What the uniform live load adds on either side of the line, for a check of the envelope."""
     shown = design.display.customary(unit)
     parts = (pick(line.ordinate, 0) for pick in (np.maximum, np.minimum))
-    areas = np.array([np.diff(line.x) @ (part[1:] + part[:-1]) / 2 for part in parts])
-    areas[abs(areas) < NOISE * abs(areas).max()] = 0
+    areas = cleared([np.diff(line.x) @ (part[1:] + part[:-1]) / 2 for part in parts])
     more, less = (shown.after(number(shown.of(intensity * area), 3)) for area in areas)
     load = design.display.quantity(intensity, "N/m")
     return [" Its areas times ", load, " are about ", more, " and ", less, "."]

@@ -11,6 +11,7 @@ import numpy as np
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
+from thrustline._base.noise import NOISE
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.analysis.evaluate import At
@@ -24,7 +25,6 @@ from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Definition
 
 from .design import Design
-from .formulas.noise import NOISE
 from .formulas.notation import Notation
 from .listing import Column, tables
 from .values import NO_VALUE

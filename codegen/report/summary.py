@@ -8,13 +8,13 @@ import numpy as np
 
 from thrustline._base.governing import Sense, governing_place
 from thrustline._base.host import own_decimals
+from thrustline._base.noise import cleared
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal, rounded
 from thrustline.codegen.document.symbols import symbol
 
 from .design import Design
-from .formulas.noise import NOISE
 from .listing import Cells, folded
 
 _ABREAST = 5  # columns of numbers in a table of combinations
@@ -38,8 +38,8 @@ def bounds(design: Design, name: str) -> tuple[np.ndarray, np.ndarray]:
     both = np.array([side.values for side in found])
     if design.model.results[name].check:  # the live load may also stay away
         both[0] = np.maximum(both[0], design.result(name))
-    both[abs(both) < NOISE * abs(both).max()] = 0
-    return both[0], both[1]
+    greatest, least = cleared(both)
+    return greatest, least
 
 
 def is_enveloped(design: Design, name: str) -> bool:

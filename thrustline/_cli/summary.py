@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from thrustline._base.dimensions import dimension_of_unit
+from thrustline._base.noise import cleared, load_values, structure_sizes
 from thrustline._base.spec import spell
 from thrustline._base.text import headed
 from thrustline._base.units import significant
@@ -12,9 +14,6 @@ from thrustline._files.cases.record import CaseData
 from thrustline._studies.combinations import Outcome, governing_of, peak
 
 from .terminal import table
-
-# Below this share of the structure's own forces and lengths, a value is rounding error.
-_NOISE = 1e-11
 
 
 def summary(case: CaseData, solved: Mapping[str, Outcome], names: list[str], figures: int) -> str:
@@ -44,17 +43,7 @@ class _Tables:
         self._spec, self._units = outcome.case.spec, outcome.case.units
         assert outcome.result is not None
         known = [(self._spec.results[k].unit, v) for k, v in outcome.result.values.items()]
-        known += [
-            (field.unit, load.get(key, 0))
-            for load in outcome.case.loads
-            for key, field in self._spec.loads[load["kind"]].fields.items()
-        ]
-        length, force, spread = (
-            max((abs(peak(value)) for its, value in known if its == unit), default=0)
-            for unit in ("m", "N", "N/m")
-        )
-        force = max(force, spread * length)
-        self._sizes = {"m": length, "N": force, "N*m": force * length}
+        self._sizes = structure_sizes([*known, *load_values(self._spec, outcome.case.loads)])
 
     def all(self, names: list[str]) -> Iterator[str]:
         outcome, specs = self._outcome, self._spec.results
@@ -90,8 +79,8 @@ class _Tables:
 
     def _column(self, name: str, value: Any) -> tuple[list[str], str]:
         unit, values = self._spec.results[name].unit, np.atleast_1d(value)
-        floor = _NOISE * max(abs(peak(values)), self._sizes.get(unit, 0))
-        numbers, label = self._units.convert(np.where(abs(values) < floor, 0, values), unit)
+        size = self._sizes.get(dimension_of_unit(unit), 0)
+        numbers, label = self._units.convert(cleared(values, size), unit)
         return [significant(number, self._figures) for number in numbers.tolist()], label
 
     def _arrays(self, per: str, count: int, names: list[str]) -> str:

@@ -11,6 +11,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
+from thrustline._base.noise import NOISE
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.linear import linear_form
 from thrustline.vocabulary._formulas import peel, symbol_of
@@ -31,7 +32,6 @@ from thrustline.vocabulary._steps import (
 
 from ..values import NO_VALUE, Values
 
-NOISE = 1e-11
 _SUSPECT = 1e-9
 _SAMPLES = 6
 Item = TypeVar("Item")

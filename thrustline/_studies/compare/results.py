@@ -6,15 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from thrustline._base.dimensions import dimension_of_unit
+from thrustline._base.dimensions import Dimension, dimension_of_unit
+from thrustline._base.noise import NOISE, cleared, load_values, structure_sizes
 from thrustline._base.spec import ResultSpec, spell
 from thrustline._base.units import DisplayUnits, significant
 from thrustline._files.cases.record import CaseData
 
 from ..combinations import Outcome, attempt, peak
-
-# Below this share of the structure's own forces and lengths, a value is rounding error.
-_NOISE = 1e-11
 
 
 @dataclass(frozen=True)
@@ -180,43 +178,33 @@ def _value(side: Outcome, name: str, part: str) -> Any:
     )
 
 
-def _sizes(*sides: Outcome) -> tuple[float, float]:
+def _sizes(*sides: Outcome) -> dict[Dimension, float]:
     """The force and the length of the structure, beside which rounding error shows."""
     known = []
     for side in sides:
         case, spec = side.case, side.case.spec
         known += [(spec.results[name].unit, value) for name, value in side.values.items()]
         known += [(spec.inputs[name].unit, value) for name, value in case.inputs.items()]
-        for load in case.loads:
-            known += [
-                (f.unit, load.get(key, 0)) for key, f in spec.loads[load["kind"]].fields.items()
-            ]
-    length, force, spread = (
-        max((abs(peak(value)) for its, value in known if its == unit), default=0)
-        for unit in ("m", "N", "N/m")
-    )
-    return max(force, spread * length), length
+        known += load_values(spec, case.loads)
+    return structure_sizes(known)
 
 
-def _cleaned(value: Any, spec: ResultSpec, sizes: tuple[float, float]) -> Any:
+def _cleaned(value: Any, spec: ResultSpec, sizes: dict[Dimension, float]) -> Any:
     """With rounding error as zero, lest a change between two such errors be reported."""
     if value is None:
         return None
-    newtons, metres, *_ = dimension_of_unit(spec.unit).powers
-    of_the_structure = (newtons, metres) in ((0, 1), (1, 0), (1, 1))
-    size = sizes[0] ** int(newtons) * sizes[1] ** int(metres) if of_the_structure else 0
-    cleaned = np.where(np.abs(value) < _NOISE * max(size, abs(peak(value))), 0.0, value)
+    cleaned = cleared(value, sizes.get(dimension_of_unit(spec.unit), 0))
     return cleaned if cleaned.ndim else float(cleaned)
 
 
 def _peak(values: Any) -> float:
     """Of two magnitudes that are equal but for rounding, the first."""
     flat = np.ravel(values)
-    return float(flat[np.argmax(abs(flat) >= abs(peak(flat)) * (1 - _NOISE))]) if flat.size else 0.0
+    return float(flat[np.argmax(abs(flat) >= abs(peak(flat)) * (1 - NOISE))]) if flat.size else 0.0
 
 
 def _share(part: float, whole: float) -> float | None:
-    if abs(part) <= _NOISE * abs(whole):
+    if abs(part) <= NOISE * abs(whole):
         return 0.0
     return 100 * part / whole if whole else None
 
