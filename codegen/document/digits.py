@@ -2,21 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from decimal import ROUND_HALF_UP, Decimal, localcontext
+from decimal import Decimal
 
-from thrustline._base.host import DECIMALS, own_decimals
+from thrustline._base.digits import rounded
+from thrustline._base.host import own_decimals
 
 from .maths import MINUS, TIMES, Digits, Math, Scripts, Sign, Word, row
 
 _PLAIN = range(-3, 7)  # powers of ten that are written out
-
-
-def rounded(value: float, figures: int) -> Decimal:
-    """Half away from zero, as by hand, even where binary arithmetic fell just short of a half."""
-    exact = Decimal(f"{value:.{max(figures + 1, 13)}e}")
-    with localcontext(DECIMALS, prec=figures, rounding=ROUND_HALF_UP):
-        exact = exact.normalize()
-    return DECIMALS.add(exact, 0)
 
 
 def number(value: float, figures: int = 4) -> Math:

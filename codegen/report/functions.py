@@ -7,9 +7,9 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from thrustline._base.digits import rounded
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.document.blocks import Block
-from thrustline.codegen.document.digits import rounded
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import references_in
 from thrustline.vocabulary._model import Quantity

@@ -11,13 +11,13 @@ import numpy as np
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
+from thrustline._base.digits import rounded
 from thrustline._base.noise import NOISE
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.ordering import Written
 from thrustline.codegen.document.blocks import Block, Text
-from thrustline.codegen.document.digits import rounded
 from thrustline.codegen.document.maths import Math
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import peel

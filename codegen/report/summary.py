@@ -6,12 +6,13 @@ from decimal import ROUND_UP, Decimal
 
 import numpy as np
 
+from thrustline._base.digits import rounded
 from thrustline._base.governing import Sense, governing_place
 from thrustline._base.host import own_decimals
 from thrustline._base.noise import cleared
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
-from thrustline.codegen.document.digits import decimal, rounded
+from thrustline.codegen.document.digits import decimal
 from thrustline.codegen.document.symbols import symbol
 
 from .design import Design

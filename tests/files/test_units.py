@@ -4,8 +4,9 @@ import pint
 import pytest
 
 from thrustline import InputError
+from thrustline._base.digits import significant
 from thrustline._base.spec import InputSpec
-from thrustline._base.units import DisplayUnits, significant
+from thrustline._base.units import DisplayUnits
 from thrustline._base.units.known import UNITS
 from thrustline._base.units.reading import read_quantity
 from thrustline._files.cases.values import read_input

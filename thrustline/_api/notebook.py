@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from thrustline._base.digits import significant
 from thrustline._base.errors import InputError
 from thrustline._base.host import own_arithmetic
 from thrustline._base.sources import locate
 from thrustline._base.spec import Choice, spell
 from thrustline._base.text import headed, suggest
-from thrustline._base.units import significant
 from thrustline._base.units.numbers import quoted
 from thrustline._solvers import Solver, solver_for
 from thrustline._studies.computing import Computed

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+from thrustline._base.digits import significant
 from thrustline._base.spec import spell
-from thrustline._base.units import significant
 
 from .findings import CAVEAT, DOUBT, SOLUTION, Finding, Outcome, tally
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from thrustline._base.atomic import write_atomically
+from thrustline._base.digits import column
 from thrustline._base.errors import InputError, concerning
 from thrustline._base.typed_text import one_of
 from thrustline._base.units import DisplayUnits
@@ -62,8 +63,6 @@ def command(
         say_json(head | line.as_json() | {"warnings": warnings})
         return
     if output is None:
-        from thrustline._studies.live.tables import column
-
         columns = _columns(line, shown)
         rows = zip(*(column(values, figures=figures) for values in columns.values()), strict=True)
         say(f"{_title(line, shown, figures)}\n\n{table([list(columns), *rows], '>>')}")

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from thrustline._base.digits import significant
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.noise import cleared, load_values, structure_sizes
 from thrustline._base.spec import spell
 from thrustline._base.text import headed
-from thrustline._base.units import significant
 from thrustline._files.cases.record import CaseData
 from thrustline._studies.combinations import Outcome, governing_of, peak
 

@@ -11,12 +11,13 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.relational import Relational
 
+from thrustline._base.digits import rounded
 from thrustline._base.host import DECIMALS
 from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.ordering import Written
 from thrustline.codegen.document import maths as m
-from thrustline.codegen.document.digits import decimal, rounded
+from thrustline.codegen.document.digits import decimal
 from thrustline.codegen.document.display import Display
 from thrustline.vocabulary._formulas import REFERENCES
 from thrustline.vocabulary._functions import Maximum

@@ -1,5 +1,5 @@
 """Quantities as engineers type them, and as they like to read them."""
 
-from .display import DisplayUnits, significant
+from .display import DisplayUnits
 
-__all__ = ["DisplayUnits", "significant"]
+__all__ = ["DisplayUnits"]

@@ -1,11 +1,11 @@
 """Showing SI values in the units and to the figures that a reader chose."""
 
-import math
 import re
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from ..digits import significant, trimmed
 from ..errors import InputError
 from .reading import scale
 
@@ -44,19 +44,8 @@ class DisplayUnits:
     def text(self, value: float, si_unit: str, figures: int = 4) -> str:
         """One value with its unit, for a sentence."""
         number, label = self.convert(value, si_unit)
-        digits = re.sub(r"(\.\d*?[1-9])0+\b|\.0+\b", r"\1", significant(number, figures))
+        digits = trimmed(significant(number, figures))
         return f"{digits}{'' if label in ('', '°') else ' '}{label}"
-
-
-def significant(number: float, figures: int = 4) -> str:
-    """A number rounded to these significant figures, with an exponent only if it is far from 1."""
-    if number == 0 or not math.isfinite(number):
-        return f"{number + 0.0:g}"
-    rounded = f"{number:.{figures - 1}e}"
-    mantissa, exponent = rounded.split("e")
-    if -4 <= int(exponent) < 7:
-        return f"{float(rounded):.{max(figures - 1 - int(exponent), 0)}f}"
-    return f"{mantissa}e{int(exponent)}"
 
 
 @cache

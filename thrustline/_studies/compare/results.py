@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from thrustline._base.digits import significant
 from thrustline._base.dimensions import Dimension, dimension_of_unit
 from thrustline._base.noise import NOISE, cleared, load_values, structure_sizes
 from thrustline._base.spec import ResultSpec, spell
-from thrustline._base.units import DisplayUnits, significant
+from thrustline._base.units import DisplayUnits
 from thrustline._files.cases.record import CaseData
 
 from ..combinations import Outcome, attempt, peak

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from thrustline._base.digits import column
 from thrustline._base.spec import Spec
 from thrustline._base.text import headed
 from thrustline._base.units import DisplayUnits
 
 from .bridge import Array
 from .placement import Placement
-from .tables import Table, column, places, table_of
+from .tables import Table, places, table_of
 
 
 @dataclass(frozen=True)

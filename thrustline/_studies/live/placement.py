@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from thrustline._base.digits import beside, trimmed
 from thrustline._base.errors import InputError
 from thrustline._base.units import DisplayUnits
 from thrustline._files.cases.loads import LiveLoad
 
 from .bridge import Array, Load, point
 from .sampling import BESIDE, Lines
-from .tables import number
 
 _BATCH_VALUES = 2**20
 
@@ -29,8 +29,7 @@ class Placement:
         size = factor * max((x.get(key, 0) for x in self.loads for key in keys), default=0)
 
         def shown(position: float) -> str:
-            text = number(position * factor, size)
-            return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
+            return trimmed(beside(position * factor, size))
 
         stretches = [f"{shown(x['from'])} to {shown(x['to'])}" for x in self.loads if "to" in x]
         axles = [shown(x["at"]) for x in self.loads if "at" in x]
