@@ -23,7 +23,10 @@ LAYERS = [
 # What a part must do without, although it lies lower.
 FORBIDDEN = {
     "thrustline.codegen.document": ("sympy", "thrustline.vocabulary"),
-    "thrustline.codegen.report": ("thrustline.codegen.backends",),
+    "thrustline.codegen.report": (
+        "thrustline.codegen.backends",
+        "thrustline.codegen.document.printers",
+    ),
     "thrustline.codegen.analysis": ("thrustline.codegen.document",),
     "thrustline._base": ("sympy",),
 }

@@ -1,17 +1,45 @@
-"""Curves against one axis, as a drawing."""
+"""The one description of a chart, and its drawing for documents."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .digits import number
 from .drawing import LABEL_SIZE, WIDTH, Dot, Drawing, Label, Lines, Point, Shape, thinned
 from .measure import text_width
 from .text import Text
 
-Values = Sequence[float]
+Values = Sequence[float] | NDArray[np.float64]
+Style = Literal["line", "bars", "points", "joined points"]
 _COLOURS = ("accent", "orange", "teal", "purple", "quiet", "good")
 _LINE = 11.0
+
+
+class Curve(NamedTuple):
+    name: str
+    x: Values
+    y: Values
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Curves in display units. Values that are not finite are left out.
+
+    At the places of the first curve, `band` shades between two edges and `marks` singles some out.
+    """
+
+    curves: Sequence[Curve]
+    x_label: Text
+    y_label: Text
+    title: str = ""
+    style: Style = "line"
+    downward: bool = False
+    band: tuple[str, Values, Values] | None = None
+    marks: tuple[str, Sequence[bool]] | None = None
 
 
 @dataclass(frozen=True)
@@ -37,26 +65,17 @@ class _Axis:
         return lambda value: start + (end - start) * (value - self.low) / (self.high - self.low)
 
 
-def chart(
-    x: Values,
-    curves: Mapping[str, Values],
-    x_label: Text,
-    y_label: Text,
-    *,
-    downward: bool = False,
-    bars: bool = False,
-    band: tuple[str, Values, Values] | None = None,
-    marks: tuple[str, Sequence[bool]] | None = None,
-    height: float = 135.0,
-    figures: int = 4,
-    label: Callable[[str], Text] = str,
+def drawing_of(
+    chart: Chart, *, height: float = 135.0, figures: int = 4, label: Callable[[str], Text] = str
 ) -> Drawing:
-    """Labelled curves in display units, with the greatest and least value written in.
+    """As lines or bars, with the greatest and least value written in, and without the title.
 
-    `band` shades between two further curves, `marks` singles out points of the first curve, and
-    `label` typesets the names in the legend. Values that are not finite are left out.
+    `label` typesets the names in the legend.
     """
-    shown = [v for values in (*curves.values(), *(band[1:] if band else ())) for v in values]
+    curves, band, marks, bars = chart.curves, chart.band, chart.marks, chart.style == "bars"
+    x = [a for curve in curves for a in curve.x]
+    y = [v for curve in curves for v in curve.y]
+    shown = [*y, *band[1], *band[2]] if band else y
     y_axis = _Axis.over([0.0, *filter(math.isfinite, shown)], 6, 12 / (height - 62))
     x_axis = _Axis.over(
         list(filter(math.isfinite, x)) or [0.0], 10, 0.03 if bars else 0, all(a % 1 == 0 for a in x)
@@ -65,11 +84,11 @@ def chart(
     right, bottom, top = WIDTH - 12, 24.0, height - 14
     across, up = (
         x_axis.onto(left, right),
-        y_axis.onto(*((top, bottom) if downward else (bottom, top))),
+        y_axis.onto(*((top, bottom) if chart.downward else (bottom, top))),
     )
 
-    def points(values: Values) -> list[Point]:
-        pairs = zip(x, values, strict=True)
+    def points(values: Values, curve: int = 0) -> list[Point]:
+        pairs = zip(curves[curve].x, values, strict=True)
         return [(across(a), up(b)) for a, b in pairs if math.isfinite(a) and math.isfinite(b)]
 
     shapes: list[Shape] = []
@@ -78,7 +97,7 @@ def chart(
         outline = [*thinned(points(band[1])), *thinned(points(band[2]))[::-1]]
         shapes.append(Lines([outline], "rule", 0.4, "notetint"))
         keys.append((label(band[0]), "band", "notetint"))
-    elif len(curves) == 1 and not bars and (line := thinned(points(*curves.values()))):
+    elif len(curves) == 1 and not bars and (line := thinned(points(curves[0].y))):
         shapes.append(
             Lines([[(line[0][0], up(0)), *line, (line[-1][0], up(0))]], None, 0, "accenttint")
         )
@@ -89,9 +108,12 @@ def chart(
     shapes.append(Lines([[(left, up(0)), (right, up(0))]], "ink", 0.5))
     shapes += [Label((left - 3, up(t) - 2.6), number(t, 6), "right", "quiet") for t in y_axis.ticks]
     shapes += [Label((across(t), bottom - 10), number(t, 6), colour="quiet") for t in x_axis.ticks]
-    shapes += [Label((right, 2), x_label, "right"), Label((left, top + 5), y_label, "left")]
-    for place, (name, values) in enumerate(curves.items()):
-        colour, line = _COLOURS[place % len(_COLOURS)], thinned(points(values))
+    shapes += [
+        Label((right, 2), chart.x_label, "right"),
+        Label((left, top + 5), chart.y_label, "left"),
+    ]
+    for place, (name, _, values) in enumerate(curves):
+        colour, line = _COLOURS[place % len(_COLOURS)], thinned(points(values, place))
         if bars:
             thickness = min(4.0, max(0.3, 160 / max(len(line), 1) / len(curves)))
             shift = (place - (len(curves) - 1) / 2) * thickness
@@ -99,16 +121,14 @@ def chart(
             shapes += [Lines(stems, colour, thickness)] if stems else []
         elif len(line) > 1:
             shapes.append(Lines([line], colour, 1.1, dashed=place % 3 == 2))
-        keys += [(label(name), "dashed" if place % 3 == 2 else "line", colour)] * (
-            len(curves) > 1 or bool(band)
-        )
+        if len(curves) > 1 or band:
+            keys.append((label(name), "dashed" if place % 3 == 2 else "line", colour))
     if marks and any(marks[1]):
-        first = next(iter(curves.values()))
+        first = curves[0].y
         chosen = [v if marked else math.nan for v, marked in zip(first, marks[1], strict=True)]
         shapes += [Dot(point, 2.2, "bad") for point in thinned(points(chosen), 200)]
         keys.append((label(marks[0]), "dot", "bad"))
-    drawn = [(v, a) for values in curves.values() for a, v in zip(x, values, strict=True)]
-    drawn = [(v, a) for v, a in drawn if math.isfinite(v) and math.isfinite(a)]
+    drawn = [(v, a) for a, v in zip(x, y, strict=True) if math.isfinite(v) and math.isfinite(a)]
     size = max((abs(v) for v, _ in drawn), default=0)
     for sign in (1, -1) if size else ():
         value, at = max(drawn, key=lambda pair: round(sign * pair[0] / size, 9))
@@ -118,9 +138,9 @@ def chart(
             middle = min(max(across(at), left + half), right - half)
             shapes.append(Dot((across(at), up(value)), 1.2, "ink", "ink"))
             shapes.append(
-                Label((middle, up(value) + (3.5 if (sign > 0) != downward else -9)), text)
+                Label((middle, up(value) + (3.5 if (sign > 0) != chart.downward else -9)), text)
             )
-    legend = list(_legend(keys, left, right, top + 5, LABEL_SIZE * text_width(y_label) + 20))
+    legend = list(_legend(keys, left, right, top + 5, LABEL_SIZE * text_width(chart.y_label) + 20))
     highest = max((shape.at[1] + 9 for shape in legend if isinstance(shape, Label)), default=height)
     return Drawing(WIDTH, max(height, highest), shapes + legend)
 

@@ -7,7 +7,7 @@ from thrustline.codegen.document import blocks as d
 
 from . import given, summary
 from .design import Design
-from .figures import plots_of
+from .figures import declared_figures
 from .live import influence_figure, live_blocks
 from .results import Weighed, equilibrium, result_tables, weighed
 from .sketch.structure import sketch
@@ -164,7 +164,7 @@ def _results(design: Design, worked: bool) -> Iterator[d.Block]:
             "These results are without the live load, unless they come from an envelope.",
             leads=True,
         )
-    yield from (plot.figure(design) for plot in plots_of(design))
+    yield from declared_figures(design)
     if worked:
         yield from result_tables(design)
     if design.in_full and not live:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
@@ -10,68 +9,43 @@ import sympy as sp
 from thrustline._base.noise import cleared
 from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.document import blocks as d
-from thrustline.codegen.document.charts import chart
+from thrustline.codegen.document.charts import Chart, Curve, drawing_of
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._drawing import Figure
+from thrustline.vocabulary._model import Quantity
 
 from .design import Design
 from .values import NO_VALUE
 
-DOWNWARD = ". Positive values are drawn downward."
+
+def figure_of(design: Design, chart: Chart, remark: str = "") -> d.Figure:
+    drawing = drawing_of(chart, figures=design.display.figures, label=design.prose)
+    ending = ". Positive values are drawn downward." if chart.downward else "."
+    return d.Figure(drawing, design.prose(chart.title + ending + remark))
 
 
-@dataclass(frozen=True)
-class Plot:
-    """A declared figure with its values in display units."""
-
-    declared: Figure
-    x_name: str
-    x_unit: Unit
-    y_unit: Unit
-    x: list[float]
-    curves: dict[str, list[float]]
-    band: tuple[str, list[float], list[float]] | None
-    marks: tuple[str, list[bool]] | None
-
-    def figure(self, design: Design) -> d.Figure:
-        alone = next(iter(self.curves)) if len(self.curves) == 1 and not self.band else ""
-        x_name = symbol(self.x_name) if self.x_name in design.model.quantities else self.x_name
-        downward = self.declared.downward
-        drawing = chart(
-            self.x, self.curves, [x_name, " ", self.x_unit.heading()],
-            [design.prose(alone), " ", self.y_unit.heading()],
-            downward=downward, bars=self.declared.style == "bars", band=self.band,
-            marks=self.marks, figures=design.display.figures, label=design.prose,
-        )  # fmt: skip
-        ending = DOWNWARD if downward else "."
-        if self.declared.band and not self.band:
-            ending += f" {self.declared.band[0]}: not drawn, for want of an input."
-        return d.Figure(drawing, design.prose(self.declared.title.removesuffix(".") + ending))
+def declared_figures(design: Design) -> Iterator[d.Figure]:
+    for declared, chart in charts_of(design):
+        remark = ""
+        if declared.band and not chart.band:
+            remark = f" {declared.band[0]}: not drawn, for want of an input."
+        yield figure_of(design, chart, remark)
 
 
-def plots_of(design: Design) -> Iterator[Plot]:
+def charts_of(design: Design) -> Iterator[tuple[Figure, Chart]]:
     """The declared figures that the case has values for; without any, one for each array result."""
     arrays = [q for q in map(design.quantity_of, design.outcomes) if q.over]
-    for figure in design.model.figures or [
-        Figure(
-            q.meaning,
-            _abscissa(design, *q.over),
-            {q.symbol: q.reference},
-            False,
-            "line",
-            None,
-            None,
-        )
-        for q in arrays
-    ]:
+    for figure in design.model.figures or [_plain_figure(design, array) for array in arrays]:
         with suppress(*NO_VALUE):
-            if plot := _filled(design, figure):
-                yield plot
+            if chart := _filled(design, figure):
+                yield figure, chart
 
 
-def _abscissa(design: Design, index: sp.Symbol) -> sp.Expr:
-    return design.positions[index].reference if index in design.positions else index
+def _plain_figure(design: Design, array: Quantity) -> Figure:
+    (index,) = array.over
+    x = design.positions[index].reference if index in design.positions else index
+    return Figure(array.meaning, x, {array.symbol: array.reference}, False, "line", None, None)
 
 
 def _unit_of(design: Design, expr: sp.Expr) -> Unit:
@@ -80,7 +54,7 @@ def _unit_of(design: Design, expr: sp.Expr) -> Unit:
     return design.display.working(dimension_of(design.model, expr))
 
 
-def _filled(design: Design, figure: Figure) -> Plot | None:
+def _filled(design: Design, figure: Figure) -> Chart | None:
     values, model = design.values, design.model
     edges = [sp.S(edge) for edge in figure.band[1:]] if figure.band else []
     marked = sp.S(figure.marks[1] if figure.marks else False)
@@ -110,4 +84,12 @@ def _filled(design: Design, figure: Figure) -> Plot | None:
         band = (figure.band[0], lower, upper) if np.isfinite(lower).any() else None
     if figure.marks:
         marks = figure.marks[0], [bool(values(marked, at)) for at in places]
-    return Plot(figure, x_name, x_unit, y_unit, along(figure.x, x_unit), curves, band, marks)
+    x = along(figure.x, x_unit)
+    alone = next(iter(curves)) if len(curves) == 1 and not band else ""
+    return Chart(
+        [Curve(name, x, y) for name, y in curves.items()],
+        [symbol(x_name) if x_name in model.quantities else x_name, " ", x_unit.heading()],
+        [design.prose(alone), " ", y_unit.heading()],
+        figure.title.removesuffix("."), "bars" if figure.style == "bars" else "line",
+        figure.downward, band, marks,
+    )  # fmt: skip

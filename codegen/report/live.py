@@ -10,14 +10,14 @@ import sympy as sp
 from thrustline._base.noise import cleared
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
-from thrustline.codegen.document.charts import chart
+from thrustline.codegen.document.charts import Chart, Curve, drawing_of
 from thrustline.codegen.document.digits import column, number
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._drawing import Figure
 
 from .design import Design
-from .figures import DOWNWARD
+from .figures import figure_of
 from .listing import Column, chosen_rows, columns_of, index_tables
 from .retraced import Retraced
 from .solved import InfluenceLine, Live
@@ -108,17 +108,15 @@ def _abscissa(design: Design, name: str) -> tuple[np.ndarray, d.Text]:
 def _envelope(design: Design, name: str) -> d.Figure:
     spec, (x, x_label) = design.model.results[name], _abscissa(design, name)
     unit, declared = design.display.customary(spec.unit), _declared(design, name)
-    downward = bool(declared and declared.downward)
     order = np.argsort(x, kind="stable")  # members that cross are not in the order of their places
-    both = (list(unit.of(values[order])) for values in bounds(design, name))
-    drawing = chart(
-        list(x[order]), dict(zip(("max", "min"), both, strict=True)),
-        x_label, [symbol(spec.symbol), " ", unit.heading()],
-        downward=downward, bars=len(x) < 4 or bool(declared and declared.style == "bars"),
-        figures=design.display.figures,
+    greatest, least = (unit.of(values[order]) for values in bounds(design, name))
+    bars = len(x) < 4 or (declared and declared.style == "bars")
+    chart = Chart(
+        [Curve("max", x[order], greatest), Curve("min", x[order], least)],
+        x_label, [symbol(spec.symbol), " ", unit.heading()], f"Envelope: {spec.meaning}",
+        "bars" if bars else "line", downward=bool(declared and declared.downward),
     )  # fmt: skip
-    ending = DOWNWARD if downward else "."
-    return d.Figure(drawing, ["Envelope: ", design.prose(spec.meaning), ending])
+    return figure_of(design, chart)
 
 
 def influence_figure(design: Design, name: str) -> Iterator[d.Block]:
@@ -131,16 +129,16 @@ def influence_figure(design: Design, name: str) -> Iterator[d.Block]:
     own, force, length = (display.customary(unit) for unit in (spec.unit, "N", "m"))
     unit = Unit(own.factor / force.factor, f"{own.label or 1} per {force.label}")
     place: d.Text = [", at ", place_of(peak, name)] if spec.per else []
-    drawing = chart(
-        list(length.of(line.x)), {"": list(unit.of(line.ordinate))},
+    chart = Chart(
+        [Curve("", length.of(line.x), unit.of(line.ordinate))],
         ["position of the load ", length.heading()],
-        [symbol(spec.symbol), " ", unit.heading()], height=110, figures=display.figures,
-    )  # fmt: skip
+        [symbol(spec.symbol), " ", unit.heading()],
+    )
     note = f" {line.method}" if design.model.nonlinear else ""
     caption: list[d.Text] = ["Influence line: ", design.prose(spec.meaning), place, "." + note]
     if not note and solved.live and solved.live.intensity:
         caption += _areas(design, line, solved.live.intensity, spec.unit)
-    yield d.Figure(drawing, caption)
+    yield d.Figure(drawing_of(chart, height=110, figures=display.figures), caption)
 
 
 def _areas(design: Design, line: InfluenceLine, intensity: float, unit: str) -> list[d.Text]:

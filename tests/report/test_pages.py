@@ -9,7 +9,7 @@ from support import EXAMPLES
 
 from thrustline._cli import main
 from thrustline.codegen.document.blocks import Document
-from thrustline.codegen.document.charts import chart
+from thrustline.codegen.document.charts import Chart, Curve, drawing_of
 from thrustline.codegen.document.printers import output
 from thrustline.codegen.document.printers.output import write_figure
 
@@ -92,5 +92,6 @@ def test_typst_stands_in_for_a_missing_or_failing_tex(tmp_path, monkeypatch, cap
 )
 def test_a_figure_alone(tmp_path, ending, start):
     curves = {"a & <b>": [0, float("nan"), 2], "flat": [0, 0, 0]}
-    write_figure(chart([0, 1, 1], curves, "x", "y"), tmp_path / f"figure.{ending}")
+    chart = Chart([Curve(name, [0, 1, 1], y) for name, y in curves.items()], "x", "y")
+    write_figure(drawing_of(chart), tmp_path / f"figure.{ending}")
     assert (tmp_path / f"figure.{ending}").read_bytes().startswith(start)

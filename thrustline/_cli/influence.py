@@ -94,10 +94,9 @@ def _write(line: InfluenceLine, units: DisplayUnits, figures: int, path: Path) -
         # The mark at the start tells spreadsheets that the units are in UTF-8.
         write_atomically(path, "\ufeff" + "\n".join([",".join(columns), *rows, ""]))
         return
-    from thrustline.codegen.document.charts import chart
+    from thrustline.codegen.document.charts import Chart, Curve, drawing_of
     from thrustline.codegen.document.printers.output import write_figure
 
     (x_label, x), (y_label, y) = columns.items()
     title = _title(line, units, figures) + y_label.removeprefix(line.result)
-    drawing = chart(x, {line.result: y}, x_label, title, height=200)
-    write_figure(drawing, path)
+    write_figure(drawing_of(Chart([Curve(line.result, x, y)], x_label, title), height=200), path)

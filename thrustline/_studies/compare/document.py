@@ -19,7 +19,7 @@ from thrustline.codegen.document.blocks import (
     Step,
     Table,
 )
-from thrustline.codegen.document.charts import chart
+from thrustline.codegen.document.charts import Chart, Curve, drawing_of
 from thrustline.codegen.document.maths import SPACE, Word, row
 from thrustline.codegen.document.text import Marked, Text
 from thrustline.vocabulary._formulas import symbols_in
@@ -92,22 +92,23 @@ def _overlay(comparison: Comparison, change: Change, model: Model) -> Figure:
     placed = change.old_x is not None or change.new_x is not None
     x, same = sides[0][2], all(np.array_equal(side[2], sides[0][2]) for side in sides)
     x = np.sort(x) if same else np.unique(np.concatenate([side[2] for side in sides]))
-    curves = {}
+    curves = []
     for label, values, own in sides:
         order = np.argsort(own, kind="stable")
         values = values[order] if same else np.interp(x, own[order], values[order], np.nan, np.nan)
-        curves[label] = units.convert(values, change.spec.unit)[0].tolist()
+        curves.append(Curve(label, x, units.convert(values, change.spec.unit)[0]))
     like = [f for f in model.figures if change.spec.symbol in symbols_in(*f.curves.values())]
     unit = units.convert(0, change.spec.unit)[1]
-    drawing = chart(
-        x.tolist(),
+    chart = Chart(
         curves,
         f"x [{units.convert(0, 'm')[1]}]" if placed else str(change.spec.per),
         headed(change.name, unit),
         downward=bool(like) and like[0].downward,
-        bars=not placed or (bool(like) and like[0].style == "bars"),
+        style="bars" if not placed or (like and like[0].style == "bars") else "line",
     )
-    return Figure(drawing, change.spec.meaning + (f", {change.part}" if change.part else ""))
+    return Figure(
+        drawing_of(chart), change.spec.meaning + (f", {change.part}" if change.part else "")
+    )
 
 
 def _equations(equations: list[Difference]) -> Iterator[Block]:

@@ -11,6 +11,8 @@ from thrustline._base.atomic import write_atomically
 from thrustline._base.errors import InputError
 from thrustline._base.text import headed
 from thrustline._files.cases.record import CaseData
+from thrustline.codegen.document.charts import Chart, Curve, Style
+from thrustline.codegen.document.printers.plot import draw
 
 from .columns import Cells, Column
 from .solving import Solved
@@ -41,14 +43,26 @@ class Sample:
 
     def draw(self, case: CaseData) -> list[str]:
         """Write the file, and return any warnings."""
-        from thrustline._base.plotting import default_style
+        from thrustline._base.plotting import PlainFigure, add_legend, default_style
 
+        charts = self._charts(case)[:_MOST_PANELS]
+        width = min(len(charts), 2 if len(charts) <= 4 else 3) or 1
+        height = -(-len(charts) // width) or 1
         with default_style():
-            return self._draw(case)
+            figure = PlainFigure(figsize=(4 * width + 1, 2.8 * height + 0.8), layout="constrained")
+            for number, chart in enumerate(charts, start=1):
+                named = draw(chart, figure.add_subplot(height, width, number))
+                if number == 1 and len(named) > 1:
+                    columns = min(len(named), width + 1)
+                    add_legend(figure, named, loc="outside lower center", ncols=columns)
+            figure.suptitle(case.title, wrap=False)
+            warnings = figure.finish()
+        content = io.BytesIO()
+        figure.savefig(content, format=self._path.suffix[1:].lower(), dpi=150)
+        write_atomically(self._path, content.getvalue())
+        return warnings
 
-    def _draw(self, case: CaseData) -> list[str]:
-        from thrustline._base.plotting import PlainFigure, add_legend
-
+    def _charts(self, case: CaseData) -> list[Chart]:
         def shown(name: str, parts: list[Any], si_unit: str) -> tuple[str, Any]:
             values, unit = case.units.convert(np.concatenate(parts), si_unit)
             return headed(name, unit), values
@@ -62,27 +76,16 @@ class Sample:
         across = max(inputs, key=lambda name: _distinct(inputs[name]))
         x = inputs.pop(across)
         curves = _curves({k: v for k, v in inputs.items() if _distinct(v) > 1}, len(x))
-        count = min(len(results), _MOST_PANELS)
-        width = min(count, 2 if count <= 4 else 3) or 1
-        height = -(-count // width) or 1
-        figure = PlainFigure(figsize=(4 * width + 1, 2.8 * height + 0.8), layout="constrained")
-        for number, (name, y) in enumerate(list(results.items())[:count], start=1):
-            axes = figure.add_subplot(height, width, number, xlabel=across, ylabel=name)
-            axes.grid(alpha=0.3)
-            for label, rows in curves.items():
-                rows = rows[np.argsort(x[rows])]
-                axes.plot(x[rows], y[rows], ".-" if len(rows) < 60 else "-", label=label)
-            if not curves:
-                axes.plot(x, y, ".", markersize=3, rasterized=len(x) > 2000)
-            if number == 1 and len(curves) > 1:
-                columns = min(len(curves), width + 1)
-                add_legend(figure, list(axes.lines), loc="outside lower center", ncols=columns)
-        figure.suptitle(case.title, wrap=False)
-        warnings = figure.finish()
-        content = io.BytesIO()
-        figure.savefig(content, format=self._path.suffix[1:].lower(), dpi=150)
-        write_atomically(self._path, content.getvalue())
-        return warnings
+        style: Style = "points"
+        if curves:
+            style = "joined points" if max(map(len, curves.values())) < 60 else "line"
+        rows = {k: v[np.argsort(x[v])] for k, v in curves.items()} or {"": np.arange(len(x))}
+        return [
+            Chart(
+                [Curve(label, x[k], y[k]) for label, k in rows.items()], across, name, style=style
+            )
+            for name, y in results.items()
+        ]
 
 
 def _distinct(values: Any) -> int:

@@ -1,0 +1,44 @@
+"""A chart on Matplotlib's axes, for the figures that users go on working with."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..charts import Chart
+from ..text import COLOURS, as_plain
+
+if TYPE_CHECKING:  # only `_base.plotting` may be the first to import Matplotlib
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+
+_MANY_POINTS = 2000
+
+
+def draw(chart: Chart, axes: "Axes") -> list["Artist"]:
+    """To be called within `default_style`. Returns what has a name for the legend."""
+    axes.grid(color=f"#{COLOURS['grid']}")
+    axes.set_axisbelow(True)
+    axes.set_title(chart.title, loc="left", fontsize="medium")
+    axes.set(xlabel=as_plain(chart.x_label), ylabel=as_plain(chart.y_label).strip())
+    named: list[Artist] = []
+    if chart.band:
+        name, low, high = chart.band
+        tint = f"#{COLOURS['notetint']}"
+        named.append(axes.fill_between(chart.curves[0].x, low, high, color=tint, label=name))
+    for name, x, y in chart.curves:
+        if chart.style == "bars":
+            axes.vlines(x, 0, y, color="0.6")
+        points = "." if len(x) > 1 else "o"
+        form = {"line": "-", "bars": "o", "points": points, "joined points": ".-"}[chart.style]
+        lines = axes.plot(
+            x, y, form, label=name, linewidth=1.5 if name or len(chart.curves) == 1 else 0.7,
+            rasterized=chart.style == "points" and len(x) > _MANY_POINTS,
+        )  # fmt: skip
+        named += lines if name else []
+    if chart.marks and any(chart.marks[1]):
+        _, x, y = chart.curves[0]
+        marked = np.array([x, y])[:, chart.marks[1]]
+        named += axes.plot(*marked, "rx", markersize=9, label=chart.marks[0])
+    if chart.downward:
+        axes.invert_yaxis()
+    return named
