@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from thrustline.codegen.document import blocks as d
 
-from . import given, summary
+from .calculation.steps import Calculation
+from .chapters import given, summary
+from .chapters.figures import declared_figures
+from .chapters.live import influence_figure, live_blocks
 from .design import Design
-from .figures import declared_figures
-from .live import influence_figure, live_blocks
 from .results import Weighed, equilibrium, result_tables, weighed
 from .sketch.structure import sketch
-from .steps import Calculation
 
 _FIELDS = ("project", "author", "checker", "date", "revision")
 

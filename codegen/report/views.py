@@ -25,9 +25,9 @@ from thrustline.vocabulary._steps import (
     for_each_kind,
 )
 
+from .calculation.steps import Calculation
 from .design import Design
 from .formulas.notation import typeset
-from .steps import Calculation
 from .wording import prose, sentence_of
 
 # The formulas that each kind of step says are equal.

@@ -12,7 +12,7 @@ from thrustline._base.units import DisplayUnits
 from thrustline._studies.computing import Computed
 from thrustline.codegen.document.charts import Chart, Curve
 from thrustline.codegen.document.printers.plot import draw
-from thrustline.codegen.report.figures import charts_of
+from thrustline.codegen.report.chapters.figures import charts_of
 
 from .notebook import design_behind
 

@@ -14,11 +14,11 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import cited
 from thrustline.vocabulary._model import Quantity
 
-from .design import Design
-from .formulas.notation import is_indicator
-from .listing import Cells, Column, columns_of, folded, index_tables
-from .solved import Live
-from .steps import Calculation
+from ..calculation.steps import Calculation
+from ..design import Design
+from ..formulas.notation import is_indicator
+from ..listing import Cells, Column, columns_of, folded, index_tables
+from ..solved import Live
 
 _GIVEN_FIGURES = 6
 # What a checker may not know, by the name of its SymPy class.

@@ -11,9 +11,9 @@ from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.vocabulary._steps import Condition
 
-from .design import Design
-from .formulas.substitution import Substitution
-from .values import NO_VALUE
+from ..design import Design
+from ..formulas.substitution import Substitution
+from ..values import NO_VALUE
 
 
 def verdict(design: Design, step: Condition) -> d.Equation:

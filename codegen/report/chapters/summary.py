@@ -15,8 +15,8 @@ from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
 from thrustline.codegen.document.symbols import symbol
 
-from .design import Design
-from .listing import Cells, folded
+from ..design import Design
+from ..listing import Cells, folded
 
 _ABREAST = 5  # columns of numbers in a table of combinations
 

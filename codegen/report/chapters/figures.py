@@ -15,8 +15,8 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._drawing import Figure
 from thrustline.vocabulary._model import Quantity
 
-from .design import Design
-from .values import NO_VALUE
+from ..design import Design
+from ..values import NO_VALUE
 
 
 def figure_of(design: Design, chart: Chart, remark: str = "") -> d.Figure:

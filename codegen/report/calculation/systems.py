@@ -19,10 +19,10 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import symbol_of
 from thrustline.vocabulary._steps import Critical, Linear, System
 
-from .design import Design
-from .formulas.notation import negated, summed
-from .formulas.substitution import count_of_numbers, enough_figures, kept
-from .values import NO_VALUE
+from ..design import Design
+from ..formulas.notation import negated, summed
+from ..formulas.substitution import count_of_numbers, enough_figures, kept
+from ..values import NO_VALUE
 
 _MOST_TERMS = 32
 _LONGEST_FACTOR = 30  # numbers in the formula of a factor that is worked

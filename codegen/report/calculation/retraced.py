@@ -16,8 +16,8 @@ from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Linear
 
-from .design import Design
-from .values import NO_VALUE
+from ..design import Design
+from ..values import NO_VALUE
 
 _MOST_VALUES = 40
 

@@ -16,11 +16,11 @@ from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._drawing import Figure
 
-from .design import Design
+from ..calculation.retraced import Retraced
+from ..design import Design
+from ..listing import Column, chosen_rows, columns_of, index_tables
+from ..solved import InfluenceLine, Live
 from .figures import figure_of
-from .listing import Column, chosen_rows, columns_of, index_tables
-from .retraced import Retraced
-from .solved import InfluenceLine, Live
 from .summary import bounds, governing_peak, peaks, place_of
 
 _MOST_ROWS = 41

@@ -24,10 +24,10 @@ from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Definition
 
-from .design import Design
-from .formulas.notation import Notation
-from .listing import Column, tables
-from .values import NO_VALUE
+from ..design import Design
+from ..formulas.notation import Notation
+from ..listing import Column, tables
+from ..values import NO_VALUE
 
 _FEW, _MANY = 13, 25  # odd numbers of ordinates that hold the quarter points
 _CLOSE = (0.1, 0.2, 0.5, 1)  # in per cent

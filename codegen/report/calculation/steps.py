@@ -31,13 +31,13 @@ from thrustline.vocabulary._steps import (
     for_each_kind,
 )
 
+from ..design import Design
+from ..listing import Column, columns_of, index_tables
+from ..loops import fixed_point_blocks, root_blocks
+from ..wording import sentence_of
 from .conditions import verdict
-from .design import Design
 from .functions import Functions
-from .listing import Column, columns_of, index_tables
-from .loops import fixed_point_blocks, root_blocks
 from .systems import critical_blocks, system_blocks
-from .wording import sentence_of
 
 _LINE = 43.0  # in ems
 

@@ -15,10 +15,10 @@ from thrustline.vocabulary._formulas import references_in
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Definition, Step
 
-from .design import Design
-from .formulas.noise import spread
+from ..design import Design
+from ..formulas.noise import spread
+from ..values import NO_VALUE
 from .ordinates import Curve, integrands, ordinate_tables
-from .values import NO_VALUE
 
 _SAMPLE = 0.75
 

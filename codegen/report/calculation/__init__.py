@@ -1,0 +1,1 @@
+"""Each kind of step, worked with the numbers of one design."""

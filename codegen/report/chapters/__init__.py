@@ -1,0 +1,1 @@
+"""The chapters around the calculation."""
