@@ -10,20 +10,9 @@ from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import as_plain
+from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._model import Model
-from thrustline.vocabulary._steps import (
-    Balance,
-    Complementarity,
-    Condition,
-    Critical,
-    Definition,
-    FixedPoint,
-    Root,
-    Statement,
-    Step,
-    System,
-    for_each_kind,
-)
+from thrustline.vocabulary._steps import Condition, Step
 
 from .calculation.steps import Calculation
 from .design import Design
@@ -31,11 +20,15 @@ from .formulas.notation import typeset
 from .wording import prose, sentence_of
 
 # The formulas that each kind of step says are equal.
-_CHAINS: Mapping[type[Step], Callable[..., list[tuple[sp.Basic, ...]]]] = for_each_kind({
-    Definition: lambda step: [(step.reference, step.stated, step.expr)],
-    **dict.fromkeys((Statement, Balance, FixedPoint, Root), lambda s: [x.args for x in s.written]),
-    **dict.fromkeys((System, Complementarity, Critical), lambda s: [x.args for x in s.equations]),
-    Condition: lambda step: [],
+_CHAINS: Mapping[type[Step], Callable[..., list[tuple[sp.Basic, ...]]]] = kinds.for_each_kind({
+    kinds.Definition: lambda step: [(step.reference, step.stated, step.expr)],
+    **dict.fromkeys((kinds.Statement, kinds.Balance, kinds.Root), lambda s: [s.equation.args]),
+    **dict.fromkeys(
+        (kinds.System, kinds.Complementarity, kinds.Critical),
+        lambda step: [equation.args for equation in step.equations],
+    ),
+    kinds.FixedPoint: lambda step: list(zip(step.unknowns, step.updates, strict=True)),
+    kinds.Condition: lambda step: [],
 })  # fmt: skip
 
 

@@ -5,20 +5,9 @@ from collections.abc import Callable, Mapping
 
 from thrustline.codegen.document.symbols import GREEK, symbol
 from thrustline.codegen.document.text import Marked, Text
+from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._model import Model
-from thrustline.vocabulary._steps import (
-    Balance,
-    Complementarity,
-    Condition,
-    Critical,
-    Definition,
-    FixedPoint,
-    Root,
-    Statement,
-    Step,
-    System,
-    for_each_kind,
-)
+from thrustline.vocabulary._steps import Condition, Definition, Statement, Step
 
 _WORD = re.compile(r"(?<![\w/'’.-])([^\W\d_][^\W²³]*'*)(?![^\W²³]|[/’-]|\.\w)")
 
@@ -68,9 +57,10 @@ def _ended(words: str) -> str:
     return words if not words or words.endswith((".", "?", "!", ":")) else f"{words}."
 
 
-_SENTENCES: Mapping[type[Step], Callable[..., Text]] = for_each_kind({
-    Definition: _meaning,
-    Statement: _name,
-    Condition: _purpose,
-    **dict.fromkeys((Balance, System, Complementarity, Critical, FixedPoint, Root), _own_words),
+_SENTENCES: Mapping[type[Step], Callable[..., Text]] = kinds.for_each_kind({
+    kinds.Definition: _meaning,
+    kinds.Statement: _name,
+    kinds.Condition: _purpose,
+    **dict.fromkeys((kinds.System, kinds.Complementarity, kinds.Critical), _own_words),
+    **dict.fromkeys((kinds.Balance, kinds.FixedPoint, kinds.Root), _own_words),
 })  # fmt: skip

@@ -14,22 +14,10 @@ from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.measure import is_tall, text_width
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import cited
+from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Quantity
-from thrustline.vocabulary._steps import (
-    Balance,
-    Complementarity,
-    Condition,
-    Critical,
-    Definition,
-    FixedPoint,
-    Linear,
-    Root,
-    Statement,
-    Step,
-    System,
-    for_each_kind,
-)
+from thrustline.vocabulary._steps import Condition, Definition, Linear, Statement, Step
 
 from ..design import Design
 from ..listing import Column, columns_of, index_tables
@@ -193,21 +181,21 @@ def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]
         yield from design.worked(sides, step.expr, at, value, quantity.unit, written)
 
 
-def _statement(calculation: Calculation, step: Statement | Balance) -> Iterator[d.Block]:
+def _statement(calculation: Calculation, step: Statement | kinds.Balance) -> Iterator[d.Block]:
     sides = step.equation.args
     yield d.Equation([calculation.design.formula(side, step.origin.written) for side in sides])
 
 
-_WORKINGS: Mapping[type[Step], Callable[..., Iterable[d.Block]]] = for_each_kind({
-    Definition: _definition,
-    Statement: _statement,
-    Balance: _statement,
-    System: lambda its, step: system_blocks(its.design, step, its.stated),
-    Complementarity: lambda its, step: system_blocks(its.design, step, its.stated),
-    Critical: lambda its, step: critical_blocks(its.design, step, its.stated),
-    FixedPoint: lambda its, step: fixed_point_blocks(its.design, step),
-    Root: lambda its, step: root_blocks(its.design, step),
-    Condition: lambda its, step: [verdict(its.design, step)],
+_WORKINGS: Mapping[type[Step], Callable[..., Iterable[d.Block]]] = kinds.for_each_kind({
+    kinds.Definition: _definition,
+    kinds.Statement: _statement,
+    kinds.Balance: _statement,
+    kinds.System: lambda its, step: system_blocks(its.design, step, its.stated),
+    kinds.Complementarity: lambda its, step: system_blocks(its.design, step, its.stated),
+    kinds.Critical: lambda its, step: critical_blocks(its.design, step, its.stated),
+    kinds.FixedPoint: lambda its, step: fixed_point_blocks(its.design, step),
+    kinds.Root: lambda its, step: root_blocks(its.design, step),
+    kinds.Condition: lambda its, step: [verdict(its.design, step)],
 })  # fmt: skip
 
 

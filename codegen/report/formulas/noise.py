@@ -14,21 +14,10 @@ from sympy.core.function import AppliedUndef
 from thrustline._base.noise import NOISE
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.linear import linear_form
+from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._formulas import peel, symbol_of
 from thrustline.vocabulary._model import Quantity
-from thrustline.vocabulary._steps import (
-    Balance,
-    Complementarity,
-    Condition,
-    Critical,
-    Definition,
-    FixedPoint,
-    Root,
-    Statement,
-    Step,
-    System,
-    for_each_kind,
-)
+from thrustline.vocabulary._steps import Definition, Step
 
 from ..values import NO_VALUE, Values
 
@@ -146,7 +135,7 @@ class Noise:
             self.values.forget(quantity.symbol)
 
 
-def _size_in_system(noise: Noise, step: System, quantity: Quantity, at: At) -> float:
+def _size_in_system(noise: Noise, step: kinds.System, quantity: Quantity, at: At) -> float:
     """An unknown is rounding only if its term is so in every equation that holds it."""
     values, form, sizes = noise.values, linear_form(noise.model, step), []
     entry = at[quantity.over[0]] if quantity.over else None
@@ -169,15 +158,16 @@ def _size_in_system(noise: Noise, step: System, quantity: Quantity, at: At) -> f
     return min(filter(None, sizes), default=0)
 
 
-def _size_in_update(noise: Noise, step: FixedPoint, quantity: Quantity, at: At) -> float:
+def _size_in_update(noise: Noise, step: kinds.FixedPoint, quantity: Quantity, at: At) -> float:
     return noise.size(step.updates[step.gives.index(quantity.symbol)], at)
 
 
 # The size of the terms from which each kind of step gives a quantity; 0 if it is no remainder.
-_SIZES: Mapping[type[Step], Callable[..., float]] = for_each_kind({
-    Definition: lambda noise, step, _, at: noise.size(step.expr, at),
-    System: _size_in_system,
-    Complementarity: _size_in_system,
-    FixedPoint: _size_in_update,
-    **dict.fromkeys((Critical, Root, Statement, Balance, Condition), lambda *_: 0),
+_SIZES: Mapping[type[Step], Callable[..., float]] = kinds.for_each_kind({
+    kinds.Definition: lambda noise, step, _, at: noise.size(step.expr, at),
+    kinds.System: _size_in_system,
+    kinds.Complementarity: _size_in_system,
+    kinds.FixedPoint: _size_in_update,
+    **dict.fromkeys((kinds.Critical, kinds.Root), lambda *_: 0),
+    **dict.fromkeys((kinds.Statement, kinds.Balance, kinds.Condition), lambda *_: 0),
 })  # fmt: skip
