@@ -5,28 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from thrustline._api.case import Case
+from thrustline._base.digits import significant
+from thrustline._base.dimensions import dimension_of_unit
+from thrustline._base.noise import cleared, load_values, structure_sizes
 from thrustline._base.spec import spell
 from thrustline._base.text import headed
-from thrustline._base.units import significant
+from thrustline._files.cases.record import CaseData
 from thrustline._studies.combinations import Outcome, governing_of, peak
 
 from .terminal import table
 
-# Below this share of the structure's own forces and lengths, a value is rounding error.
-_NOISE = 1e-11
 
-
-def summary(case: Case, solved: Mapping[str, Outcome], names: list[str], figures: int) -> str:
-    chosen = [f"{name} = {spell(choice)}" for name, choice in case.assumptions.items()]
+def summary(case: CaseData, solved: Mapping[str, Outcome], names: list[str], figures: int) -> str:
+    chosen = [f"{name} = {spell(choice)}" for name, choice in case.spec.chosen.items()]
     parts = [f"{case.title}\n{', '.join([case.theory, *chosen])}"]
     for its in solved.values():
-        if its.case._whole:
-            terms = [f"{factor:g} × {name}" for name, factor in its.case._applied.items()]
-            parts.append(f"== {its.case._combination}: {' + '.join(terms) or 'no load case'} ==")
+        if its.case.whole:
+            terms = [f"{factor:g} × {name}" for name, factor in its.case.applied.items()]
+            parts.append(f"== {its.case.combination}: {' + '.join(terms) or 'no load case'} ==")
         parts += ["No valid solution."] if its.failure else _Tables(its, figures).all(names)
     if case.combinations and (governs := governing_of(solved)):
-        positions = {spec.along for spec in case._solver.spec.results.values()}
+        positions = case.spec.positions
         rows = [
             [name, *_Tables(solved[by], figures).cell(name, peak(solved[by].extremes[name])), by]
             for name, by in governs.items()
@@ -41,20 +40,10 @@ class _Tables:
 
     def __init__(self, outcome: Outcome, figures: int) -> None:
         self._outcome, self._figures = outcome, figures
-        self._spec, self._units = outcome.case._solver.spec, outcome.case._units
+        self._spec, self._units = outcome.case.spec, outcome.case.units
         assert outcome.result is not None
-        known = [(self._spec.results[k].unit, v) for k, v in outcome.result._values.items()]
-        known += [
-            (field.unit, load.get(key, 0))
-            for load in outcome.case.loads
-            for key, field in self._spec.loads[load["kind"]].fields.items()
-        ]
-        length, force, spread = (
-            max((abs(peak(value)) for its, value in known if its == unit), default=0)
-            for unit in ("m", "N", "N/m")
-        )
-        force = max(force, spread * length)
-        self._sizes = {"m": length, "N": force, "N*m": force * length}
+        known = [(self._spec.results[k].unit, v) for k, v in outcome.result.values.items()]
+        self._sizes = structure_sizes([*known, *load_values(self._spec, outcome.case.loads)])
 
     def all(self, names: list[str]) -> Iterator[str]:
         outcome, specs = self._outcome, self._spec.results
@@ -90,8 +79,8 @@ class _Tables:
 
     def _column(self, name: str, value: Any) -> tuple[list[str], str]:
         unit, values = self._spec.results[name].unit, np.atleast_1d(value)
-        floor = _NOISE * max(abs(peak(values)), self._sizes.get(unit, 0))
-        numbers, label = self._units.convert(np.where(abs(values) < floor, 0, values), unit)
+        size = self._sizes.get(dimension_of_unit(unit), 0)
+        numbers, label = self._units.convert(cleared(values, size), unit)
         return [significant(number, self._figures) for number in numbers.tolist()], label
 
     def _arrays(self, per: str, count: int, names: list[str]) -> str:

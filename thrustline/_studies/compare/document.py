@@ -19,7 +19,7 @@ from thrustline.codegen.document.blocks import (
     Step,
     Table,
 )
-from thrustline.codegen.document.charts import chart
+from thrustline.codegen.document.charts import Chart, Curve, drawing_of
 from thrustline.codegen.document.maths import SPACE, Word, row
 from thrustline.codegen.document.text import Marked, Text
 from thrustline.vocabulary._formulas import symbols_in
@@ -45,14 +45,14 @@ def comparison_document(
     blocks.append(Heading("Equations that change", number="3"))
     blocks += _equations(equations) if equations else [Paragraph("None.")]
     fields = [(key.capitalize(), value) for key, value in case.project.items() if value]
-    fields += [("Combination", case._combination)] if case._combination else []
+    fields += [("Combination", case.combination)] if case.combination else []
     subtitle = f"{model.title}: {comparison.subject or 'the same assumptions'}"
     footer = f"{case.path.name} · {case.hash}"
     return Document(case.title, blocks, subtitle, fields, header=case.title, footer=footer)
 
 
 def _assumptions(comparison: Comparison) -> Table:
-    old, new = (case._solver.spec.assumptions for case in (comparison.old, comparison.new))
+    old, new = (case.spec.assumptions for case in (comparison.old, comparison.new))
     rows: list[list[Text]] = []
     for name in old:
         sides: list[Text] = [
@@ -71,7 +71,7 @@ def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> 
     yield from (Notice(text.replace(f"{path}: ", ""), "bad") for text in pair.failures)
     if not pair.changes:
         return
-    header, *rows = pair.rows(comparison.old._units, figures)
+    header, *rows = pair.rows(comparison.old.units, figures)
     yield Table(header, [[cell.replace("-", "−") for cell in line] for line in rows], "lrrlrr")
     yield Paragraph(Marked(pair.legend, "quiet"))
     for change in pair.changes:
@@ -81,7 +81,7 @@ def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> 
 
 def _overlay(comparison: Comparison, change: Change, model: Model) -> Figure:
     """Both curves over the positions of both. Each is straight between its own points."""
-    units = comparison.old._units
+    units = comparison.old.units
     sides = [
         (label, values, np.arange(1.0, len(values) + 1) if x is None else units.convert(x, "m")[0])
         for label, values, x in zip(
@@ -92,22 +92,23 @@ def _overlay(comparison: Comparison, change: Change, model: Model) -> Figure:
     placed = change.old_x is not None or change.new_x is not None
     x, same = sides[0][2], all(np.array_equal(side[2], sides[0][2]) for side in sides)
     x = np.sort(x) if same else np.unique(np.concatenate([side[2] for side in sides]))
-    curves = {}
+    curves = []
     for label, values, own in sides:
         order = np.argsort(own, kind="stable")
         values = values[order] if same else np.interp(x, own[order], values[order], np.nan, np.nan)
-        curves[label] = units.convert(values, change.spec.unit)[0].tolist()
+        curves.append(Curve(label, x, units.convert(values, change.spec.unit)[0]))
     like = [f for f in model.figures if change.spec.symbol in symbols_in(*f.curves.values())]
     unit = units.convert(0, change.spec.unit)[1]
-    drawing = chart(
-        x.tolist(),
+    chart = Chart(
         curves,
         f"x [{units.convert(0, 'm')[1]}]" if placed else str(change.spec.per),
         headed(change.name, unit),
         downward=bool(like) and like[0].downward,
-        bars=not placed or (bool(like) and like[0].style == "bars"),
+        style="bars" if not placed or (like and like[0].style == "bars") else "line",
     )
-    return Figure(drawing, change.spec.meaning + (f", {change.part}" if change.part else ""))
+    return Figure(
+        drawing_of(chart), change.spec.meaning + (f", {change.part}" if change.part else "")
+    )
 
 
 def _equations(equations: list[Difference]) -> Iterator[Block]:
@@ -128,7 +129,8 @@ def _equations(equations: list[Difference]) -> Iterator[Block]:
 
 def _rows(difference: Difference) -> Iterator[list[Text]]:
     step = difference.either
-    about: Text = [step.words or step.name, Marked(f" {step.source}" * bool(step.source), "quiet")]
+    source = f" {step.source}" if step.source else ""
+    about: Text = [step.words or step.name, Marked(source, "quiet")]
     old, new = map(_lines, (difference.old, difference.new))
     for number in range(max(len(old), len(new))):
         yield ["" if number else about, *((side[number:] or [""])[0] for side in (old, new))]

@@ -7,18 +7,18 @@ import numpy as np
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from thrustline._base.digits import rounded
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.document.blocks import Block
-from thrustline.codegen.document.digits import rounded
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import references_in
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Definition, Step
 
-from .design import Design
-from .formulas.noise import spread
+from ..design import Design
+from ..formulas.noise import spread
+from ..values import NO_VALUE
 from .ordinates import Curve, integrands, ordinate_tables
-from .values import NO_VALUE
 
 _SAMPLE = 0.75
 
@@ -39,11 +39,8 @@ class Functions:
         for step in [*arrays, *reversed(definitions)]:
             quantity = self.model.quantities[step.name]
             with suppress(*NO_VALUE):
-                at = (
-                    {i: design.station(i) for i in quantity.over}
-                    if quantity.over
-                    else self.sample(quantity)
-                )
+                stations = {index: design.station(index) for index in quantity.over}
+                at = stations or self.sample(quantity)
                 if at:
                     self._note_calls(design.without_absent_loads(step.expr), at)
 
