@@ -140,7 +140,7 @@ def test_a_fault_of_our_own_is_one_line(run, monkeypatch):
     def fail(*arguments):
         raise KeyError("two\nlines")
 
-    monkeypatch.setattr(solve.options, "open_case", fail)
+    monkeypatch.setattr(solve.options, "case_request", fail)
     with pytest.raises(KeyError):
         run("solve", "case.toml")
     monkeypatch.delenv("THRUSTLINE_TRACEBACK")

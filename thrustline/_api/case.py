@@ -47,13 +47,13 @@ class Case(Stated):
     @cached_property
     def combinations(self) -> dict[str, "Case"]:
         """A case with the factored loads of each of the file's combinations."""
-        return {name: _case(its, self._request) for name, its in self._data.combinations.items()}
+        each = self._data.combinations.items()
+        return {name: _case(its, replace(self._request, combination=name)) for name, its in each}
 
     def assuming(self, **assumptions: Choice) -> "Case":
         """The same case under other assumptions."""
-        request, old = self._request.assuming(assumptions), self._data
-        new = request.case()
-        return _case(new.combined(old.combination, old.applied) if old.whole else new, request)
+        request = self._request.assuming(assumptions)
+        return _case(request.case(), request)
 
     def solve(self, /, *, results: Iterable[str] | None = None, **overrides: Any) -> Result:
         """Solve the case, with any inputs replaced by SI numbers or Pint quantities.

@@ -24,10 +24,7 @@ def command(
     theory: options.OptionalTheory = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print every finding as JSON.")] = False,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="A report (.pdf, .tex, .typ) or errata (.md)."
-        ),
+        Path | None, options.written("A report (.pdf, .tex, .typ) or errata (.md).")
     ] = None,
     coverage: Annotated[
         bool, typer.Option("--coverage", help="List what is audited, and what is not and why.")
@@ -41,10 +38,7 @@ def command(
         ),
     ] = None,
     assume: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--assume", metavar="NAME=VALUE", help="An assumption for --trace. Repeatable."
-        ),
+        options.Repeated, options.repeatable("--assume", "An assumption for --trace.")
     ] = None,
 ) -> None:
     """Check dimensions, printed formulas and printed tables against the derivation."""

@@ -4,8 +4,6 @@ from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from thrustline._base.errors import InputError
 from thrustline._base.spec import spell
 from thrustline._files.cases.record import CaseData
@@ -21,18 +19,11 @@ if TYPE_CHECKING:
 def command(
     path: options.CaseFile,
     assume: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--assume", metavar="NAME=VALUE", help="An assumption of the new side. Repeatable."
-        ),
+        options.Repeated, options.repeatable("--assume", "An assumption of the new side.")
     ] = None,
     base: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--base",
-            metavar="NAME=VALUE",
-            help="An assumption to start from, in place of the file's. Repeatable.",
-        ),
+        options.Repeated,
+        options.repeatable("--base", "An assumption to start from, in place of the file's."),
     ] = None,
     changes: options.Set = None,
     combination: options.Combination = None,
@@ -41,25 +32,22 @@ def command(
     units: options.Units = options.System.si,
     figures: options.Figures = 4,
     as_json: options.Json = False,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="A report: .pdf, .tex or .typ."),
-    ] = None,
+    output: Annotated[Path | None, options.written("A report: .pdf, .tex or .typ.")] = None,
 ) -> None:
     """Show the equations that an assumption changes, and by how much each result moves."""
     from thrustline._studies.compare.document import comparison_document
     from thrustline._studies.compare.equations import differences
     from thrustline.codegen.document.printers.output import check_output, write_document
 
-    old = options.open_case(path, base, changes, units, combination)
+    old = options.case_request(path, base, changes, units, combination).case()
     if not assume:
         known = old.spec.assumptions
         choices = (f"{name}={'|'.join(map(spell, item.choices))}" for name, item in known.items())
         offer = f"Choose from: {', '.join(choices)}" if known else f"{old.theory} has none"
         raise InputError(f"--assume: name the assumption to change. {offer}")
-    new = options.open_case(path, [*(base or ()), *assume], changes, units, combination)
+    new = options.case_request(path, [*(base or ()), *assume], changes, units, combination).case()
     if output:
-        options.refuse_overwriting(output, old)
+        options.refuse_overwriting(output, *old.files)
         check_output(output)
     comparison = Comparison(old, new, _results(old, new, results, every or as_json))
     models = [case.solver.model() for case in (old, new)]

@@ -46,8 +46,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Give the influence line of a result, as numbers or as a figure."""
-    case = options.open_case(path, assume, changes, units, combination)
-    options.refuse_overwriting(output, case)
+    case = options.case_request(path, assume, changes, units, combination).case()
+    options.refuse_overwriting(output, *case.files)
     if output is not None and output.suffix.lower() not in _ENDINGS:
         raise InputError(f"{output}: the ending must be one of: {', '.join(_ENDINGS)}")
     with concerning(f"{case.path}: {result}"):

@@ -23,10 +23,7 @@ def command(
     derivation: Annotated[
         bool, typer.Option("--derivation", help="Start a theory of your own, in place of a case.")
     ] = False,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write to this new file."),
-    ] = None,
+    output: Annotated[Path | None, options.written("Write to this new file.")] = None,
 ) -> None:
     """Print a commented case file that runs as it is, or a starter derivation."""
     if derivation and (theory or assume):

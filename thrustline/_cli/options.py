@@ -1,13 +1,12 @@
 """The arguments and options that several commands share."""
 
-from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from thrustline._base.errors import InputError, concerning
+from thrustline._base.errors import InputError
 from thrustline._base.sources import Source, locate
 from thrustline._base.spec import Choice, spell
 from thrustline._base.typed_text import matching, one_of
@@ -25,23 +24,22 @@ class System(StrEnum):
     us = "us"
 
 
+def repeatable(flag: str, text: str, metavar: str = "NAME=VALUE") -> object:
+    return typer.Option(flag, metavar=metavar, help=f"{text} Repeatable.")
+
+
+def written(text: str, metavar: str = "FILE") -> object:
+    return typer.Option("--output", "-o", metavar=metavar, help=text)
+
+
+Repeated = list[str] | None
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.")]
 _THEORY = typer.Argument(metavar="THEORY", help="A built-in name, or a derivation file.")
 Theory = Annotated[str, _THEORY]
 OptionalTheory = Annotated[str | None, _THEORY]
-Assume = Annotated[
-    list[str] | None,
-    typer.Option("--assume", metavar="NAME=VALUE", help="Choose an assumption. Repeatable."),
-]
-Set = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--set",
-        metavar="NAME=VALUE",
-        help='Replace an input, as "span=240 m", or a key of a load, as '
-        '"loads[1].force=80 kN". Repeatable.',
-    ),
-]
+Assume = Annotated[Repeated, repeatable("--assume", "Choose an assumption.")]
+_SET = 'Replace an input, as "span=240 m", or a key of a load, as "loads[1].force=80 kN".'
+Set = Annotated[Repeated, repeatable("--set", _SET)]
 Combination = Annotated[
     str | None,
     typer.Option("--combination", metavar="NAME", help="Only this combination, or load case."),
@@ -53,15 +51,12 @@ Units = Annotated[
     ),
 ]
 Figures = Annotated[int, typer.Option("--figures", min=1, max=15, help="Significant figures.")]
-Results = Annotated[
-    list[str] | None,
-    typer.Option("--result", metavar="NAME", help="Only this result. Repeatable."),
-]
+Results = Annotated[Repeated, repeatable("--result", "Only this result.", "NAME")]
 All = Annotated[bool, typer.Option("--all", help="Also the results that are given on request.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, in SI units.")]
 
 
-def pairs(option: str, given: Iterable[str] | None) -> dict[str, str]:
+def pairs(option: str, given: Repeated) -> dict[str, str]:
     """The names and values of a repeated NAME=VALUE option. The last of a name counts."""
     found: dict[str, str] = {}
     for text in given or ():
@@ -74,35 +69,14 @@ def pairs(option: str, given: Iterable[str] | None) -> dict[str, str]:
 
 
 def case_request(
-    path: Path, assume: Iterable[str] | None, changes: Iterable[str] | None, units: str
+    path: Path, assume: Repeated, changes: Repeated, units: System, combination: str | None
 ) -> Request:
+    """What CASE, --assume, --set and --combination describe, with messages in --units."""
     assumptions, inputs = pairs("--assume", assume), pairs("--set", changes)
-    return Request(read_document(path), assumptions, inputs, DisplayUnits(str(units)))
+    return Request(read_document(path), assumptions, inputs, DisplayUnits(str(units)), combination)
 
 
-def open_case(
-    path: Path,
-    assume: Iterable[str] | None = None,
-    changes: Iterable[str] | None = None,
-    units: str = "si",
-    combination: str | None = None,
-) -> CaseData:
-    """The case that CASE, --assume, --set and --combination describe, with messages in --units."""
-    return chosen_combination(case_request(path, assume, changes, units).case(), combination)
-
-
-def chosen_combination(case: CaseData, name: str | None) -> CaseData:
-    if name is None:
-        return case
-    load_cases = [*(entry.load_case for entry in case.entries), case.live_case]
-    alone = {load_case: {load_case: 1.0} for load_case in load_cases if load_case}
-    factors = alone | case.factors
-    with concerning(f"{case.path}: --combination {name}"):
-        name = one_of(name, factors, "combination or load case")
-    return case.combined(name, factors[name])
-
-
-def chosen_results(case: CaseData, typed: Iterable[str] | None, every: bool) -> list[str]:
+def chosen_results(case: CaseData, typed: Repeated, every: bool) -> list[str]:
     """The results that --result and --all describe. Without either, those not on request."""
     specs = case.spec.results
     available = case.available()
@@ -131,13 +105,13 @@ def find_theory(theory: str) -> Source:
     return locate(theory_name(theory))
 
 
-def open_theory(theory: str, assume: Iterable[str] | None = None) -> Solver:
+def open_theory(theory: str, assume: Repeated = None) -> Solver:
     """The solver that THEORY and --assume describe."""
     source = find_theory(theory)
     return solver_for(source, assumed(source, assume))
 
 
-def assumed(source: Source, assume: Iterable[str] | None) -> dict[str, Choice]:
+def assumed(source: Source, assume: Repeated) -> dict[str, Choice]:
     """The choices of --assume in the theory's own spelling, where they are in another."""
     chosen: dict[str, Choice] = {}
     for typed, value in pairs("--assume", assume).items():
@@ -148,21 +122,16 @@ def assumed(source: Source, assume: Iterable[str] | None) -> dict[str, Choice]:
     return chosen
 
 
-def refuse_overwriting(output: Path | None, *inputs: Path | CaseData | None) -> None:
-    """Refuse an output that is one of the command's inputs. A case has its derivation too."""
-    for given in inputs:
-        paths = (
-            [given.path, *given.solver.readings.files] if isinstance(given, CaseData) else [given]
-        )
-        for path in paths:
-            try:
-                same = output is not None and path is not None and output.samefile(path)
-            except (OSError, ValueError):
-                same = False
-            if same:
-                raise InputError(f"{output}: the command reads this file, so it cannot write it")
+def refuse_overwriting(output: Path | None, *inputs: Path | None) -> None:
+    for path in filter(None, inputs):
+        try:
+            same = output is not None and output.samefile(path)
+        except (OSError, ValueError):
+            same = False
+        if same:
+            raise InputError(f"{output}: the command reads this file, so it cannot write it")
 
 
-def refuse_assume_without_theory(assume: Iterable[str] | None) -> None:
+def refuse_assume_without_theory(assume: Repeated) -> None:
     if assume:
         raise InputError("--assume needs a THEORY")

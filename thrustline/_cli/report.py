@@ -6,17 +6,7 @@ from typing import Annotated
 
 import typer
 
-from .options import (
-    Assume,
-    CaseFile,
-    Combination,
-    Figures,
-    Set,
-    System,
-    Units,
-    open_case,
-    refuse_overwriting,
-)
+from . import options
 from .terminal import fail_on, say, warn
 
 
@@ -49,13 +39,11 @@ PaperOption = Annotated[Paper, typer.Option("--paper", case_sensitive=False, hel
 
 
 def command(
-    path: CaseFile,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="A .pdf, .tex or .typ file.")
-    ],
-    assume: Assume = None,
-    changes: Set = None,
-    combination: Combination = None,
+    path: options.CaseFile,
+    output: Annotated[Path, options.written("A .pdf, .tex or .typ file.")],
+    assume: options.Assume = None,
+    changes: options.Set = None,
+    combination: options.Combination = None,
     detail: Annotated[
         Detail,
         typer.Option(
@@ -64,8 +52,8 @@ def command(
             help="Results alone, each step with its numbers, or the equations behind them too.",
         ),
     ] = Detail.calculation,
-    units: Units = System.si,
-    figures: Figures = 4,
+    units: options.Units = options.System.si,
+    figures: options.Figures = 4,
     paper: PaperOption = Paper.a4,
     engine: EngineOption = Engine.auto,
 ) -> None:
@@ -75,8 +63,8 @@ def command(
     from thrustline.codegen.report.build import failures, report
 
     check_output(output, engine, paper)
-    case = open_case(path, assume, changes, units, combination)
-    refuse_overwriting(output, case)
+    case = options.case_request(path, assume, changes, units, combination).case()
+    options.refuse_overwriting(output, *case.files)
     designs = designs_of(case, str(units), figures)
     document = report(designs, detail)
     warnings = [warning for design in designs for warning in design.solved.warnings]

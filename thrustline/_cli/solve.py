@@ -23,7 +23,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Solve a case, and print its results as tables or as JSON."""
-    case = options.open_case(path, assume, changes, units, combination)
+    case = options.case_request(path, assume, changes, units, combination).case()
     names = options.chosen_results(case, results, every or as_json)
     specs = case.spec.results
     positions = [along for name in names if (along := specs[name].along)]

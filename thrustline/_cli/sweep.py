@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -29,9 +30,7 @@ class Mark(StrEnum):
 
 def command(
     path: options.CaseFile,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="The results: .csv or .xlsx.")
-    ],
+    output: Annotated[Path, options.written("The results: .csv or .xlsx.")],
     table: Annotated[
         Path | None,
         typer.Argument(
@@ -76,18 +75,11 @@ def command(
     check_table_path(output)
     if plot and os.path.realpath(plot) == os.path.realpath(output):
         raise InputError(f"{plot}: the plot and the table need files of their own")
-    request = options.case_request(path, assume, changes, units)
-    with open_sweep(
-        request,
-        lambda case: options.chosen_combination(case, combination),
-        lambda case: options.chosen_results(case, results, every),
-        table,
-        varied,
-        keep or (),
-        Reading(sheet, encoding),
-    ) as sweep:
+    request = options.case_request(path, assume, changes, units, combination)
+    chosen = partial(options.chosen_results, typed=results, every=every)
+    with open_sweep(request, chosen, table, varied, keep or (), Reading(sheet, encoding)) as sweep:
         for written in (output, plot):
-            options.refuse_overwriting(written, sweep.case, table)
+            options.refuse_overwriting(written, table, *sweep.case.files)
         check_table_path(output, sweep.count)
         sample = Sample(plot, sweep.count) if plot else None
         with _progress(sweep.count) as advance:

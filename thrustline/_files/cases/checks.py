@@ -10,7 +10,7 @@ from thrustline._base.typed_text import folded
 from thrustline._base.units import DisplayUnits
 from thrustline._solvers import Solver
 
-from .loads import Entry, is_whole
+from .loads import Entry
 from .mistakes import Mistakes
 from .notices import raised, rejections
 from .values import doubts_about_points, pieces
@@ -100,7 +100,7 @@ def further_mistakes(
     counts = {n: specs[n].at_least for n in lacking if specs[n].integer and not specs[n].length_of}
     trial = {name: math.nan for name in lacking if not specs[name].integer} | counts | dict(inputs)
     guessed = any(specs[name].used for name in counts)
-    whole = [entry for entry in entries if is_whole(entry)]
+    whole = [entry for entry in entries if None not in entry.values.values()]
     try:
         solution = solver.solve(trial, [entry.values for entry in whole])
     except InputError as error:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from thrustline._base.errors import InputError
-from thrustline._base.spec import Spec
+from thrustline._base.spec import InputSpec, Spec
 from thrustline._base.typed_text import folded, matching, one_of
 from thrustline._base.units.numbers import quoted
 from thrustline._base.units.reading import read_quantity
@@ -58,7 +58,7 @@ def read_loads(
         return []
     for number, key in changes:
         if not 1 <= number <= len(tables):
-            mistakes.add(f"loads[{number}].{key}", no_such_load(len(tables)))
+            mistakes.add(f"loads[{number}].{key}", _no_such_load(len(tables)))
     entries = []
     for number, table in enumerate(tables, start=1):
         own = {key: value for (its, key), value in changes.items() if its == number}
@@ -67,12 +67,8 @@ def read_loads(
     return entries
 
 
-def no_such_load(count: int) -> str:
+def _no_such_load(count: int) -> str:
     return f"no such load: the case has {count}, numbered from 1"
-
-
-def is_whole(entry: Entry) -> bool:
-    return not any(value is None for value in entry.values.values())
 
 
 def _entry(
@@ -197,8 +193,15 @@ def factored(load: Mapping[str, Any], factor: float, spec: Spec) -> dict[str, An
     }
 
 
-def field_of(load: Mapping[str, Any], key: str, spec: Spec) -> str:
-    return one_of(key, spec.loads[load["kind"]].fields, f"key of a {load['kind']} load")
+def field_of(
+    loads: Sequence[Mapping[str, Any]], number: int, typed: str, spec: Spec
+) -> tuple[str, InputSpec]:
+    """The key that was meant of the load with this number, and what it takes."""
+    if not 1 <= number <= len(loads):
+        raise InputError(_no_such_load(len(loads)))
+    kind = loads[number - 1]["kind"]
+    key = one_of(typed, spec.loads[kind].fields, f"key of a {kind} load")
+    return key, InputSpec("", spec.loads[kind].fields[key].unit, "")
 
 
 def _name(key: str, given: object, mistakes: Mistakes) -> str:

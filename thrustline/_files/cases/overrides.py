@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from thrustline._base.errors import InputError, concerning
-from thrustline._base.spec import InputSpec, parameter
+from thrustline._base.spec import InputSpec, Spec, parameter
 from thrustline._base.text import suggest
 from thrustline._base.units.objects import real_numbers
 from thrustline._base.units.reading import from_pint
 
-from .loads import MOST_LOADS, factored, field_of, load_key, no_such_load
+from .loads import MOST_LOADS, factored, field_of, load_key
 from .record import CaseData
 from .values import doubts_about_points, pieces, read_input, scaled
+
+Load = dict[str, Any]
 
 
 def overridden(case: CaseData, overrides: Mapping[str, Any]) -> tuple[Any, Any, list[str]]:
@@ -28,15 +30,22 @@ def overridden(case: CaseData, overrides: Mapping[str, Any]) -> tuple[Any, Any, 
     loads = [load.copy() for load in case.loads]
     warnings: list[str] = []
     if "loads" in overrides:
-        loads = _loads(case, overrides["loads"], warnings)
+        loads = _loads(spec, overrides["loads"], warnings)
     for name, given in overrides.items():
         its = spec.inputs.get(name)
         if its is not None and type(given) is float and not factors and not its.envelope:
             inputs[name] = given
         elif its is None and (place := load_key(name)):
-            loads = _with_field(case, loads, place, given, warnings, "loads" in overrides)
+            if case.whole and "loads" not in overrides:
+                change = _field(case.whole.loads, place, given, spec, warnings)
+                for entry, load in zip(case.entries, loads, strict=True):
+                    if entry.number == place[0]:
+                        load |= factored(change, factors[entry.load_case], spec)
+            else:
+                change = _field(loads, place, given, spec, warnings)
+                loads[place[0] - 1] |= change
         elif name != "loads":
-            name = name if its and not its.envelope else _input_name(case, name)
+            name = name if its and not its.envelope else _input_name(spec, name)
             value = _in_si(name, given, spec.inputs[name], warnings)
             inputs[name] = scaled(value, factors[name]) if name in factors else value
     return inputs, loads, warnings
@@ -49,8 +58,7 @@ def position(given: Any) -> float:
     return float(value)
 
 
-def _input_name(case: CaseData, name: str) -> str:
-    spec = case.spec
+def _input_name(spec: Spec, name: str) -> str:
     known = {parameter(key): key for key, its in spec.inputs.items() if not its.envelope}
     if name in known:
         return known[name]
@@ -82,51 +90,29 @@ def _in_si(key: str, given: Any, spec: InputSpec, warnings: list[str]) -> Any:
 
 
 def _field(
-    case: CaseData, number: int, load: Mapping[str, Any], key: str, given: Any, warnings: list[str]
-) -> dict[str, Any]:
-    spec = case.spec
-    with concerning(f"loads[{number}].{key}"):
-        key = field_of(load, key, spec)
-    its = InputSpec("", spec.loads[load["kind"]].fields[key].unit, "")
+    loads: Sequence[Load], place: tuple[int, str], given: Any, spec: Spec, warnings: list[str]
+) -> Load:
+    """The kind of the load with this number, and the new value of its key."""
+    number, typed = place
+    with concerning(f"loads[{number}].{typed}"):
+        key, its = field_of(loads, number, typed, spec)
     value = _in_si(f"loads[{number}].{key}", given, its, warnings)
-    return {key: np.array(value) if isinstance(value, list) else value}
+    value = np.array(value) if isinstance(value, list) else value
+    return {"kind": loads[number - 1]["kind"], key: value}
 
 
-def _loads(case: CaseData, given: Any, warnings: list[str]) -> list[dict[str, Any]]:
+def _loads(spec: Spec, given: Any, warnings: list[str]) -> list[Load]:
     if not isinstance(given, Sequence) or not all(isinstance(load, Mapping) for load in given):
         raise InputError("loads: give a list of dictionaries, each with its kind")
     if len(given) > MOST_LOADS:
         raise InputError(f"loads: there are {len(given)}, and the limit is {MOST_LOADS}")
-    kinds, loads = case.spec.loads, []
+    loads: list[Load] = []
     for number, load in enumerate(given, start=1):
-        if str(load.get("kind")) not in kinds:
-            raise InputError(f"loads[{number}].kind: must be one of: {', '.join(kinds) or 'none'}")
+        if str(load.get("kind")) not in spec.loads:
+            kinds = ", ".join(spec.loads) or "none"
+            raise InputError(f"loads[{number}].kind: must be one of: {kinds}")
         loads.append({"kind": str(load["kind"])})
         for key in load:
             if key != "kind":
-                loads[-1] |= _field(case, number, load, str(key), load[key], warnings)
+                loads[-1] |= _field(loads, (number, str(key)), load[key], spec, warnings)
     return loads
-
-
-def _with_field(
-    case: CaseData,
-    loads: list[dict[str, Any]],
-    place: tuple[int, str],
-    given: Any,
-    warnings: list[str],
-    replaced: bool,
-) -> list[dict[str, Any]]:
-    number, key = place
-    in_file = loads if replaced else (case.whole or case).loads
-    if not 1 <= number <= len(in_file):
-        raise InputError(f"loads[{number}].{key}: {no_such_load(len(in_file))}")
-    change = _field(case, number, in_file[number - 1], key, given, warnings)
-    if replaced or not case.whole:
-        return [load | change if n == number else load for n, load in enumerate(loads, start=1)]
-    change["kind"] = in_file[number - 1]["kind"]
-    return [
-        load | factored(change, case.applied[entry.load_case], case.spec)
-        if entry.number == number
-        else load
-        for entry, load in zip(case.entries, loads, strict=True)
-    ]

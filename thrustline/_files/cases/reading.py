@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from thrustline._base.errors import InputError
+from thrustline._base.errors import InputError, concerning
 from thrustline._base.host import own_arithmetic
 from thrustline._base.sources import built_in_theories, locate
 from thrustline._base.spec import Choice, Spec, spell
-from thrustline._base.typed_text import folded, matching
+from thrustline._base.typed_text import folded, matching, one_of
 from thrustline._base.units import DisplayUnits
 from thrustline._base.units.numbers import quoted
 from thrustline._solvers import Solver, solver_for
@@ -34,6 +34,7 @@ class Request:
     assumptions: Mapping[str, Choice]
     inputs: Mapping[str, Any]
     units: DisplayUnits = field(default_factory=DisplayUnits)
+    combination: str | None = None  # or a load case, to act alone
     later: frozenset[str] = frozenset()
 
     def assuming(self, assumptions: Mapping[str, Choice]) -> "Request":
@@ -82,7 +83,7 @@ class Request:
         typed = {f"loads[{entry.number}]": entry.typed for entry in entries}
         numbers = {"inputs": given, **typed, LIVE: tables.get(LIVE, {}) | of_live}
         check_decimal_marks(numbers, mistakes)
-        return CaseData(
+        case = CaseData(
             path=self.document.path,
             title=title or spec.title,
             hash=self.document.hash,
@@ -100,6 +101,12 @@ class Request:
             live_case=live_case,
             factors=factors,
         )
+        if self.combination is None:
+            return case
+        factors = {name: {name: 1.0} for name in load_cases} | factors
+        with concerning(f"{case.path}: --combination {self.combination}"):
+            name = one_of(self.combination, factors, "combination or load case")
+        return case.combined(name, factors[name])
 
     def _tables(self, mistakes: Mistakes) -> dict[str, Any]:
         mistakes.errors += self.document.errors

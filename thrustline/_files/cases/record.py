@@ -61,6 +61,11 @@ class CaseData(Stated):
         """How a message about this case starts."""
         return f"{self.path}: combination {self.combination}" if self.whole else str(self.path)
 
+    @property
+    def files(self) -> list[Path]:
+        """The case file, and all that its derivation read."""
+        return [self.path, *self.solver.readings.files]
+
     @cached_property
     def combinations(self) -> dict[str, "CaseData"]:
         return {name: self.combined(name, factors) for name, factors in self.factors.items()}

@@ -63,8 +63,8 @@ def scaled(value: Any, factor: float) -> Any:
 
 def in_range(value: Any, spec: InputSpec) -> Any:
     """Whether a number, or each of an array, is one that the input may take."""
-    above, least = (_or(bound, -math.inf) for bound in (spec.above, spec.at_least))
-    below, most = (_or(bound, math.inf) for bound in (spec.below, spec.at_most))
+    above, least = (-math.inf if b is None else b for b in (spec.above, spec.at_least))
+    below, most = (math.inf if b is None else b for b in (spec.below, spec.at_most))
     inside = (value > above + _slack(above)) & (value < below - _slack(below))
     inside &= (value >= least - _slack(least)) & (value <= most + _slack(most))
     return inside & (value // 1 == value) if spec.integer else inside
@@ -109,10 +109,6 @@ def as_typed(given: Any) -> str:
     if isinstance(given, list | tuple):
         return ", ".join(map(as_typed, given))
     return printable(" ".join(str(given).split()))
-
-
-def _or(bound: float | None, otherwise: float) -> float:
-    return otherwise if bound is None else bound
 
 
 def _with_unit(item: object, unit: str, decimal: str | None) -> object:

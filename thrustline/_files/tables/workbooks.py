@@ -91,8 +91,6 @@ def _as_input_error(path: Path) -> Iterator[None]:
         yield
     except (ThrustlineError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
-    except (
-        BaseException
-    ) as error:  # whatever a damaged part raises; calamine's panic is no Exception
+    except BaseException as error:  # of a damaged part; calamine's panic is no Exception
         cause = f"cannot be read as an xlsx, xls or ods workbook ({type(error).__name__})"
         raise InputError(f"{path}: {cause}. Save it again, without a password") from None

@@ -1,6 +1,6 @@
 """The equations of a model as a reader sees them, and those that two models do not share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,7 @@ from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._graph import Graph
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._origin import Origin
-from thrustline.vocabulary._steps import (
-    Definition,
-    Linear,
-    Statement,
-    Step,
-)
+from thrustline.vocabulary._steps import Definition, Linear, Statement, Step
 
 
 @dataclass(frozen=True)
@@ -128,7 +123,7 @@ def _by_name(model: Model) -> dict[tuple[str, str], Shown]:
         entry = shown(model, step)
         if isinstance(step, Linear):  # its stated equations have entries of their own
             own = tuple(formula for formula in entry.formulas if formula not in stated)
-            entry = Shown(entry.name, entry.words, entry.source, own, model, entry.written)
+            entry = replace(entry, formulas=own)
         if entry.formulas:
             found["stated" if isinstance(step, Statement) else "solved", step.name] = entry
     return found

@@ -38,12 +38,10 @@ def envelopes(
         bridge.require("uniform")
     linear = _linear_results(bridge)
     wanted = linear if results is None else [results] if isinstance(results, str) else list(results)
-    for name in wanted:
-        if name not in linear and not (
-            name in bridge.available and bridge.spec.results[name].check
-        ):
-            raise InputError(why_no_line(bridge, name, "envelope"))
     checks = [name for name in bridge.available if bridge.spec.results[name].check]
+    for name in wanted:
+        if name not in linear and name not in checks:
+            raise InputError(why_no_line(bridge, name, "envelope"))
     singles = [name for name in linear if not bridge.spec.results[name].per]
     if not linear and not checks:
         raise InputError(
@@ -57,17 +55,9 @@ def envelopes(
     record = Record(bridge, traffic, list(dict.fromkeys([*placed, *singles, *checks])), singles)
     method = _place(record, placed, checks)
     found = {name: _envelope(record, name) for name in [*placed, *checks]}
-    return _with_derived(
-        bridge,
-        found,
-        Envelopes(
-            bridge.spec,
-            {name: found[name] for name in wanted},
-            {name: found[name] for name in checks},
-            method,
-            record.warnings,
-        ),
-    )
+    shown, worst = ({name: found[name] for name in names} for names in (wanted, checks))
+    made = Envelopes(bridge.spec, shown, worst, method, record.warnings)
+    return _with_derived(bridge, found, made)
 
 
 def why_no_line(bridge: Bridge, result: str, what: str) -> str:

@@ -1,7 +1,7 @@
 """What each column of a sweep varies, and its cells as SI numbers."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -15,7 +15,7 @@ from thrustline._base.typed_text import folded, matching, one_of
 from thrustline._base.units import DisplayUnits
 from thrustline._base.units.numbers import quoted, split_number
 from thrustline._base.units.reading import is_unit, scale
-from thrustline._files.cases.loads import LIVE, field_of, load_key, no_such_load
+from thrustline._files.cases.loads import LIVE, field_of, load_key
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.reading import typed_inputs
 from thrustline._files.cases.record import CaseData
@@ -113,11 +113,8 @@ class Column:
         if not isinstance(value, list):
             number, unit = split_number(cell, decimal)
             if not unit:
-                return (
-                    value,
-                    warning,
-                    int(number) if abs(number) < 1e15 and number % 1 == 0 else number,
-                )
+                whole = abs(number) < 1e15 and number % 1 == 0
+                return value, warning, int(number) if whole else number
         return value, warning, cell.strip()
 
 
@@ -177,12 +174,6 @@ def header_score(headers: list[str], spec: Spec) -> float:
     return max(score, 0)
 
 
-def input_names(headers: Iterable[str], spec: Spec) -> frozenset[str]:
-    """The inputs that these columns give, which the case file may therefore lack."""
-    names = (matching(split_header(header)[0], typed_inputs(spec)) for header in headers)
-    return frozenset(filter(None, names))
-
-
 def columns_of(
     headers: list[str], case: CaseData, kept: Collection[str], mistakes: Mistakes
 ) -> list[Column | None]:
@@ -192,22 +183,22 @@ def columns_of(
         columns.append(None)
         with mistakes.at(f"column {header[:100]}"):
             column = _column(header, case, kept, mistakes)
-            if column and any(other and other.name == column.name for other in columns):
-                raise InputError(f"{column.name} is given twice")
+            refuse_twice(column, columns)
             columns[-1] = column
     return columns
+
+
+def refuse_twice(column: Column | None, others: list[Column | None]) -> None:
+    if column and any(other and other.name == column.name for other in others):
+        raise InputError(f"{column.name} is given twice")
 
 
 def target(name: str, case: CaseData) -> tuple[str, InputSpec]:
     """The input, or the key of a load, that was typed as `name`."""
     spec = case.spec
     if place := load_key(name):
-        loads, (number, key) = (case.whole or case).loads, place
-        if not 1 <= number <= len(loads):
-            raise InputError(no_such_load(len(loads)))
-        key = field_of(loads[number - 1], key, spec)
-        unit = spec.loads[loads[number - 1]["kind"]].fields[key].unit
-        return f"loads[{number}].{key}", InputSpec("", unit, "")
+        key, its = field_of((case.whole or case).loads, *place, spec)
+        return f"loads[{place[0]}].{key}", its
     if folded(name) == LIVE_INTENSITY:
         if not (case.whole or case).live_load:
             raise InputError("the case has no [live_load]")

@@ -28,6 +28,8 @@ from .totals import without_totals
 
 BLOCK_CELLS = 200_000
 _LARGEST_BLOCK = 20_000
+# What a row chooses of the assumptions, with None for a cell that is no choice.
+Choices = tuple[str | None, ...]
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,7 @@ class Rows:
         varied = {place: column for place, column in enumerate(columns) if column}
         choosing = {p: c for p, c in varied.items() if isinstance(c, ChoiceColumn)}
         numeric = [place for place in varied if place not in choosing]
-        # Each set of choices that a row makes, with None for a cell that is no choice.
-        self.choices: dict[tuple[str | None, ...], None] = {}
+        self.choices: dict[Choices, None] = {}
         bare = {p: c for p, c in varied.items() if not c.unit and c.spec.unit != "1"}
         size = min(BLOCK_CELLS // len(columns), _LARGEST_BLOCK)
         labels = [place for place in range(len(columns)) if place not in varied]

@@ -17,16 +17,17 @@ from thrustline._base.typed_text import matching
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.reading import Request, typed_inputs
 from thrustline._files.cases.record import CaseData
+from thrustline._files.tables.headers import split_header
 from thrustline._files.tables.reading import Reading, open_table
 from thrustline._files.tables.writing import table_writer
 
-from .columns import Cells, ChoiceColumn, Column, columns_of, header_score, input_names, target
-from .designs import Range, Rows, blocks, count_designs, read_range
+from .columns import Cells, ChoiceColumn, Column, columns_of, header_score, refuse_twice, target
+from .designs import Choices, Range, Rows, blocks, count_designs, read_range
 from .plot import Sample
 from .solving import BAD_INPUT, NO_SOLUTION, Output, Solved, Variant, outputs_of, solve_block
 
-# By the choices that a row makes: its case, or the cause why there is none.
-Variants = dict[tuple[str | None, ...], Variant | str]
+# The case for each set of choices, or the cause why there is none.
+Variants = dict[Choices, Variant | str]
 
 
 @dataclass(frozen=True)
@@ -84,9 +85,7 @@ class Sweep:
         yield len(solved.grades) - len(good)
         chosen = [its.shown for column, its in cells.items() if isinstance(column, ChoiceColumn)]
         inputs = {c: its for c, its in cells.items() if not isinstance(c, ChoiceColumn)}
-        groups: dict[tuple[str | None, ...], list[int]] = defaultdict(
-            list, {} if chosen else {(): good}
-        )
+        groups: dict[Choices, list[int]] = defaultdict(list) if chosen else {(): good}
         for row in good if chosen else ():
             groups[tuple(its[row] for its in chosen)].append(row)
         for choices, rows in groups.items():
@@ -99,8 +98,7 @@ class Sweep:
                 yield len(rows)
 
     def _names_combination(self, output: Output) -> bool:
-        positions = self.case.spec.positions
-        return bool(self.case.combinations) and output.result not in positions
+        return bool(self.case.combinations) and output.result not in self.case.spec.positions
 
     def _result_headers(self, outputs: list[Output]) -> Iterator[str]:
         for output in outputs:
@@ -121,7 +119,6 @@ class Sweep:
 @contextmanager
 def open_sweep(
     request: Request,
-    choose: Callable[[CaseData], CaseData],
     results: Callable[[CaseData], list[str]],
     path: Path | None,
     varied: Mapping[str, str],
@@ -143,18 +140,16 @@ def open_sweep(
                     f"loads[1].force [kN]. The inputs are: {', '.join(typed_inputs(spec))}"
                 )
         headers = table.header if table else []
-        request = replace(request, later=input_names([*headers, *varied], spec))
-        case = choose(request.case())
+        # The case file may lack the inputs that the sweep gives.
+        later = (matching(split_header(h)[0], typed_inputs(spec)) for h in [*headers, *varied])
+        request = replace(request, later=frozenset(filter(None, later)))
+        case = request.case()
         columns = columns_of(headers, case, kept, mistakes)
         ranges: list[Range] = []
         for name, text in varied.items():
             with mistakes.at(f"--vary {name}"):
                 found = read_range(name, text, case, mistakes)
-                if any(
-                    column and column.name == found.column.name
-                    for column in [*columns, *(its.column for its in ranges)]
-                ):
-                    raise InputError(f"{found.column.name} is given twice")
+                refuse_twice(found.column, [*columns, *(its.column for its in ranges)])
                 ranges.append(found)
         if table:
             try:
@@ -168,12 +163,7 @@ def open_sweep(
         _check_given_once(columns, request, case, mistakes)
         mistakes.raise_any()
         count = count_designs(rows, ranges)
-
-        def variant(chosen: Mapping[str, str]) -> Variant:
-            its = choose(request.assuming(chosen).case()) if chosen else case
-            return Variant(its, outputs_of(its, results(its)))
-
-        variants = _variants(columns, choices, ranges, variant, case)
+        variants = _variants(columns, choices, ranges, request, case, results)
         cases = [its.case for its in variants.values() if isinstance(its, Variant)]
         for column in filter(None, columns):
             specs = [its.spec.inputs.get(column.name) for its in cases]
@@ -194,7 +184,7 @@ def open_sweep(
 
 def _row_choices(
     columns: list[Column | None], rows: Rows | None, kept: Collection[str], mistakes: Mistakes
-) -> list[tuple[str | None, ...]]:
+) -> list[Choices]:
     """The sets of choices in the table. A kept column without any is made one that is copied."""
     found, used = rows.choices if rows else {}, []
     choosing = [column for column in columns if isinstance(column, ChoiceColumn)]
@@ -227,10 +217,11 @@ def _check_given_once(
 
 def _variants(
     columns: list[Column | None],
-    of_rows: list[tuple[str | None, ...]],
+    of_rows: list[Choices],
     ranges: list[Range],
-    variant: Callable[[Mapping[str, str]], Variant],
+    request: Request,
     case: CaseData,
+    results: Callable[[CaseData], list[str]],
 ) -> Variants:
     names = [column.name for column in columns if isinstance(column, ChoiceColumn)]
     lists = [its.numbers.tolist() for its in ranges if isinstance(its.column, ChoiceColumn)]
@@ -238,7 +229,8 @@ def _variants(
     for own, *more in product([its for its in of_rows if None not in its], *lists):
         choices = (*own, *more)
         try:
-            variants[choices] = variant(dict(zip(names, choices, strict=True)))
+            its = request.assuming(dict(zip(names, choices, strict=True))).case() if names else case
+            variants[choices] = Variant(its, outputs_of(its, results(its)))
         except ThrustlineError as error:
             if not names:
                 raise
