@@ -175,8 +175,8 @@ def test_a_copy_elsewhere_has_the_same_bytes_and_a_cached_one_needs_no_sympy(wri
     shutil.copytree(tmp_path / "a", tmp_path / "b")
     assert solver("a/own.py").code == solver("b/own.py").code
     script = (
-        "import sys; from thrustline import _solvers, _sources\n"
-        "solver = _solvers.solver_for(_sources.locate('a/own.py'))\n"
+        "import sys; from thrustline import _solvers; from thrustline._base import sources\n"
+        "solver = _solvers.solver_for(sources.locate('a/own.py'))\n"
         "print(solver.solve({}).y, 'sympy' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"60.0", b"False"]
