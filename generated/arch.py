@@ -25,7 +25,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, reduce
 from numbers import Real
 from operator import is_
 from typing import Any, NamedTuple, TypeAlias
@@ -34,28 +34,702 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
+def _steps(
+    run: _Run, l: Array, f: Array, m: Array, g_s: Array, e_v: Array, E: Array, J_s: Array,
+    F_s: Array, n: Array, r: Array, d_s: Array, beta_b: Array, alpha_t: Array, sigma_c: Array,
+    sigma_t: Array, n_s: int, M_ko_min: Array, M_ku_max: Array
+) -> dict[Any, Any]:
+    """The theory, step by step. An array has an axis for each index, then one for the batch."""
+    _values: dict[Any, Any] = {}
+    point_loads = run.loads("point", l)
+    uniform_loads = run.loads("uniform", l)
+    temperature_loads = run.loads("temperature", l)
+    shrinkage_loads = run.loads("shrinkage", l)
+    horizontal_loads = run.loads("horizontal", l)
+    moment_loads = run.loads("moment", l)
+    braking_loads = run.loads("braking", l)
+    spread_loads = run.loads("spread", l)
+    settlement_loads = run.loads("settlement", l)
+    rotation_loads = run.loads("rotation", l)
+
+    # Parameter of the thrust line (Burgdorfer 1924, eq. III-5)
+    k = np.arccosh(_within(m, 1, np.inf))
+
+    # Depth of the thrust line over f (Burgdorfer 1924, eq. III-4)
+    @_remembered
+    def S(xi: Array) -> Array:
+        return _sinhc(k / 2 * xi) ** 2 * xi**2 / _sinhc(k / 2) ** 2
+
+    # Derivative of S by ξ (Burgdorfer 1924, eq. III-8)
+    def S_prime(xi: Array) -> Array:
+        return 2 / _sinhc(k / 2) ** 2 * (xi * _sinhc(xi * k))
+
+    # Factor of the dead load's thrust (Burgdorfer 1924, eq. III-6)
+    c_H = _sinhc(k / 2) ** 2 / 8
+
+    # Dead load [N/m] (Burgdorfer 1924, III § 2)
+    def g(xi: Array) -> Array:
+        return g_s * (1 + (m - 1) * S(xi))
+
+    # Moment of the dead load between the crown and ξ [N*m]
+    def M_g(xi: Array) -> Array:
+        return -c_H * g_s * l**2 * S(xi)
+
+    # Shear of the dead load between the crown and ξ [N]
+    def V_g(xi: Array) -> Array:
+        return 2 * c_H * g_s * l * S_prime(xi)
+
+    # Depth of the axis over f (Burgdorfer 1924, eq. III-42)
+    @_remembered
+    def zeta(xi: Array) -> Array:
+        zeta_part = xi**2
+        return S(xi) + 16 * e_v / 3 * (zeta_part * (1 - zeta_part))
+
+    # Depth of the axis below the crown [m]
+    def y(xi: Array) -> Array:
+        return f * zeta(xi)
+
+    # Values of ξ this close count as one
+    epsilon: Array = np.float64(1e-12)
+
+    # Flexibility over the crown's, J_s / (J cos φ) (Burgdorfer 1924, eq. III-17)
+    @_remembered
+    def w(xi: Array) -> Array:
+        return 1 - (1 - n) * abs(xi) ** r
+
+    if run.has("crown_depth"):
+        run.reject(
+            _above(4 * J_s, F_s * d_s**2), "crown_depth",
+            "is too small for any section with this area and inertia"
+        )
+
+    # Sign with which a load at α acts on the section at ξ (Burgdorfer 1924, I § 1)
+    def chi(xi: Array, alpha: Array) -> Array:
+        return (
+            1.0
+            * np.where(
+                _at_least(alpha, -epsilon) & _below(alpha, xi - epsilon, abs(xi) + epsilon), 1,
+                np.where(
+                    _above(alpha, xi + epsilon, abs(xi) + epsilon) & _below(alpha, -epsilon), -1, 0
+                )
+            )
+        )
+
+    # Shear, over p l / 2, of a load that starts at α
+    def v_p(xi: Array, alpha: Array) -> Array:
+        return np.minimum(alpha, xi) - np.minimum(0, alpha)
+
+    # Moment, over p l² / 4, of a load that starts at α
+    def m_p(xi: Array, alpha: Array) -> Array:
+        return (xi - np.minimum(xi, alpha)) ** 2 / 2 - (xi - np.minimum(0, alpha)) ** 2 / 2
+
+    # Thrust in the cantilevers [N] (Burgdorfer 1924, I § 6)
+    def H_0(xi: Array) -> Array:
+        return (
+            -_total(B * chi(xi, 1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
+            - _total(T * chi(xi, 1 - 2 / l * a_T) for T, a_T in horizontal_loads)
+        )
+
+    # Vertical shear in the cantilevers [N]
+    def V_0(xi: Array) -> Array:
+        return (
+            l / 2
+            * _total(
+                (v_p(xi, 1 - 2 / l * a_1) - v_p(xi, 1 - 2 / l * a_2)) * p
+                for p, a_1, a_2 in uniform_loads
+            )
+            + _total(P * chi(xi, 1 - 2 / l * a) for P, a in point_loads) + V_g(xi)
+        )
+
+    # Moment in the cantilevers [N*m] (Burgdorfer 1924, I §§ 2 and 6)
+    @_remembered
+    def M_0(xi: Array) -> Array:
+        M_0_total: Array = np.float64(0)
+        for T, a_T in horizontal_loads:
+            M_0_part = 1 - 2 / l * a_T
+            M_0_total = M_0_total + (y(xi) - y(M_0_part)) * T * chi(xi, M_0_part)
+        M_0_total_2: Array = np.float64(0)
+        for B, a_B, h in braking_loads:
+            M_0_part_2 = 1 - 2 / l * a_B
+            M_0_total_2 = M_0_total_2 + (h + y(xi) - y(M_0_part_2)) * B * chi(xi, M_0_part_2)
+        return (
+            l**2 / 4
+            * _total(
+                (m_p(xi, 1 - 2 / l * a_1) - m_p(xi, 1 - 2 / l * a_2)) * p
+                for p, a_1, a_2 in uniform_loads
+            )
+            - M_0_total
+            - _total(P * chi(xi, 1 - 2 / l * a) * (a - l / 2 * (1 - xi)) for P, a in point_loads)
+            - M_0_total_2 + _total(M_e * chi(xi, 1 - 2 / l * a_M) for M_e, a_M in moment_loads)
+            + M_g(xi)
+        )
+
+    # Sign with which a load at α acts on the left abutment alone
+    def chi_A(alpha: Array) -> Array:
+        return 1.0 * np.where(_at_least(alpha, 1 - epsilon, 1 + epsilon), 1, 0)
+
+    # Thrust of the cantilever at the left abutment [N]
+    H_0A = (
+        -_total(B * chi_A(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
+        - _total(T * chi_A(1 - 2 / l * a_T) for T, a_T in horizontal_loads) + H_0(np.float64(1))
+    )
+
+    # Vertical shear of the cantilever at the left abutment [N]
+    V_0A = V_0(np.float64(1)) + _total(P * chi_A(1 - 2 / l * a) for P, a in point_loads)
+
+    # Moment of the cantilever at the left abutment [N*m]
+    M_0A_total: Array = np.float64(0)
+    for T, a_T in horizontal_loads:
+        M_0A_part = 1 - 2 / l * a_T
+        M_0A_total = M_0A_total + (y(np.float64(1)) - y(M_0A_part)) * T * chi_A(M_0A_part)
+    M_0A_total_2: Array = np.float64(0)
+    for B, a_B, h in braking_loads:
+        M_0A_part_2 = 1 - 2 / l * a_B
+        M_0A_total_2 = (
+            M_0A_total_2 + (h + y(np.float64(1)) - y(M_0A_part_2)) * B * chi_A(M_0A_part_2)
+        )
+    M_0A = (
+        -M_0A_total - M_0A_total_2 - _total(P * a * chi_A(1 - 2 / l * a) for P, a in point_loads)
+        + _total(M_e * chi_A(1 - 2 / l * a_M) for M_e, a_M in moment_loads) + M_0(np.float64(1))
+    )
+
+    # Sign with which a load at α acts on the right abutment alone
+    def chi_B(alpha: Array) -> Array:
+        return 1.0 * np.where(_at_most(alpha, epsilon - 1, 1 + epsilon), -1, 0)
+
+    # Thrust of the cantilever at the right abutment [N]
+    H_0B = (
+        -_total(B * chi_B(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
+        - _total(T * chi_B(1 - 2 / l * a_T) for T, a_T in horizontal_loads) + H_0(np.float64(-1))
+    )
+
+    # Vertical shear of the cantilever at the right abutment [N]
+    V_0B = V_0(np.float64(-1)) + _total(P * chi_B(1 - 2 / l * a) for P, a in point_loads)
+
+    # Moment of the cantilever at the right abutment [N*m]
+    M_0B_total: Array = np.float64(0)
+    for T, a_T in horizontal_loads:
+        M_0B_part = 1 - 2 / l * a_T
+        M_0B_total = M_0B_total + (y(np.float64(-1)) - y(M_0B_part)) * T * chi_B(M_0B_part)
+    M_0B_total_2: Array = np.float64(0)
+    for B, a_B, h in braking_loads:
+        M_0B_part_2 = 1 - 2 / l * a_B
+        M_0B_total_2 = (
+            M_0B_total_2 + (h + y(np.float64(-1)) - y(M_0B_part_2)) * B * chi_B(M_0B_part_2)
+        )
+    M_0B = (
+        -_total(P * chi_B(1 - 2 / l * a) * (a - l) for P, a in point_loads) - M_0B_total
+        - M_0B_total_2 + _total(M_e * chi_B(1 - 2 / l * a_M) for M_e, a_M in moment_loads)
+        + M_0(np.float64(-1))
+    )
+
+    # Free strain of the axis (Burgdorfer 1924, I § 4)
+    epsilon_0 = (
+        alpha_t * _total(t for (t,) in temperature_loads)
+        - _total(epsilon_s for (epsilon_s,) in shrinkage_loads)
+    )
+
+    # Spread of the span [m] (Burgdorfer 1924, I § 5)
+    Delta_l = _total(u for (u,) in spread_loads)
+
+    # Settlement of the left abutment [m] (Burgdorfer 1924, I § 5)
+    s_A = _total(s_l for s_l, _ in settlement_loads)
+
+    # Settlement of the right abutment [m] (Burgdorfer 1924, I § 5)
+    s_B = _total(s_r for _, s_r in settlement_loads)
+
+    # Tilt of the left abutment [rad] (Burgdorfer 1924, I § 5)
+    tau_A = _total(tau_l for tau_l, _ in rotation_loads)
+
+    # Tilt of the right abutment [rad] (Burgdorfer 1924, I § 5)
+    tau_B = _total(tau_r for _, tau_r in rotation_loads)
+
+    # The integrals in N_x, delta_x0, delta_yy, delta_y0, delta_gx, delta_gy, delta_g0, delta_zz
+    def N_x_integrands(xi: Array) -> Array:
+        zeta_xi = zeta(xi)
+        w_xi = w(xi)
+        M_0_xi = M_0(xi)
+        N_x_part = xi**2
+        N_x_part_2 = np.heaviside(xi, 1 / 2)
+        return (
+            zeta_xi**2 * w_xi, zeta_xi * w_xi * M_0_xi, N_x_part * w_xi, xi * w_xi * M_0_xi,
+            zeta_xi * xi * N_x_part_2 * w_xi, N_x_part * N_x_part_2 * w_xi,
+            xi * N_x_part_2 * w_xi * M_0_xi, w_xi
+        )
+
+    [
+        N_x_integral, delta_x0_integral, delta_yy_integral, delta_y0_integral, delta_gx_integral,
+        delta_gy_integral, delta_g0_integral, delta_zz_integral
+    ] = _integrate(
+        run, N_x_integrands, -1, 1,
+        breaks=[
+            0, *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+            *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads),
+            *(1 - 2 / l * a - epsilon for _, a in point_loads),
+            *(1 - 2 / l * a_B - epsilon for _, a_B, _ in braking_loads),
+            *(1 - 2 / l * a_M - epsilon for _, a_M in moment_loads),
+            *(1 - 2 / l * a_T - epsilon for _, a_T in horizontal_loads),
+            *(1 - 2 / l * a + epsilon for _, a in point_loads),
+            *(1 - 2 / l * a_B + epsilon for _, a_B, _ in braking_loads),
+            *(1 - 2 / l * a_M + epsilon for _, a_M in moment_loads),
+            *(1 - 2 / l * a_T + epsilon for _, a_T in horizontal_loads)
+        ]
+    )
+
+    # Denominator of the thrust, from bending alone [m/N] (Burgdorfer 1924, eq. II-1)
+    N_x = l * f**2 / (2 * E * J_s) * N_x_integral
+
+    # Share that normal and shear strain add to the denominator of the thrust (Burgdorfer 1924, eq.
+    # I-19)
+    mu = l / (F_s * E * N_x)
+
+    # Horizontal opening of the cut under X = 1 [m/N] (Burgdorfer 1924, eq. I-2)
+    delta_xx = N_x * (1 + mu)
+
+    # Horizontal opening of the cut under the actions [m] (Burgdorfer 1924, eqs. I-9, 24 and 26)
+    delta_x0 = (
+        Delta_l - epsilon_0 * l - f * tau_A - f * tau_B + H_0B * l / (E * F_s)
+        + f * l / (2 * E * J_s) * delta_x0_integral
+    )
+
+    # Vertical shift in the cut under Y = 1 [m/N] (Burgdorfer 1924, eq. I-2)
+    delta_yy = l**3 / (8 * E * J_s) * delta_yy_integral
+
+    # Vertical shift in the cut under the actions [m] (Burgdorfer 1924, eqs. I-9, 24 and 26)
+    delta_y0 = s_B - s_A - l * tau_A / 2 + l * tau_B / 2 + l**2 / (4 * E * J_s) * delta_y0_integral
+
+    # The redundants close the cut at the crown (Burgdorfer 1924, eq. I-1)
+    X = -delta_x0 / delta_xx
+    Y = -delta_y0 / delta_yy
+    i = _index(0, n_s - 1)
+
+    # Position from the left springing [m]
+    x = l / np.float64(n_s - 1) * i
+
+    # Position of a station as ξ
+    xi_s = 1 - 2 / np.float64(n_s - 1) * i
+
+    # Depth of the axis below G [m]
+    y_G = _spread(f * zeta(xi_s), n_s)
+
+    # Moment in the cantilever [N*m]
+    M_c = _spread(M_0(xi_s), n_s)
+
+    # Moment [N*m] (Burgdorfer 1924, eq. I-15)
+    M = X * y_G + Y * l / 2 * xi_s + M_c
+
+    # Horizontal reaction at the left springing, towards the span [N]
+    H_A = H_0A + X
+
+    # Vertical reaction at the left springing, upward [N]
+    V_A = V_0A - Y
+
+    # Moment in the abutment at the left springing [N*m]
+    M_A = M_0A + X * f + Y * l / 2
+
+    # Horizontal reaction at the right springing, towards the span [N]
+    H_B = H_0B + X
+
+    # Vertical reaction at the right springing, upward [N]
+    V_B = Y - V_0B
+
+    # Moment in the abutment at the right springing [N*m]
+    M_B = M_0B + X * f - Y * l / 2
+
+    # Deflection of the left cantilever's tip under X = 1 [m/N] (Burgdorfer 1924, eq. I-31)
+    delta_gx = -f * l**2 / (4 * E * J_s) * delta_gx_integral
+
+    # Deflection of the left cantilever's tip under Y = 1 [m/N] (Burgdorfer 1924, eq. I-31)
+    delta_gy = -l**3 / (8 * E * J_s) * delta_gy_integral
+
+    # Deflection of the left cantilever's tip under the actions [m] (Burgdorfer 1924, eqs. I-9, 24
+    # and 26)
+    delta_g0 = s_A - epsilon_0 * f + l * tau_A / 2 + (-l**2 / (4 * E * J_s) * delta_g0_integral)
+
+    # Deflection of the crown [m] (Burgdorfer 1924, I § 8)
+    w_G = delta_g0 + X * delta_gx + Y * delta_gy
+
+    # Turn in the cut under Z = 1 [1/N/m] (Burgdorfer 1924, eq. I-2)
+    delta_zz = l / (2 * E * J_s) * delta_zz_integral
+
+    # Thrust beyond which deflections add much to the moments [N]
+    H_II = np.pi**2 / (delta_zz * l)
+
+    run.warn(
+        _above(X, H_II),
+        "The arch is slender: its thrust of {thrust} exceeds {limit}, about a quarter of a flat "
+        "arch's buckling thrust. This linear theory understates its moments; check its stability.",
+        thrust=(X, "N"), limit=(H_II, "N")
+    )
+
+    # The integrals in balance_1, balance_3
+    def condition_integrands(xi: Array) -> Array:
+        g_xi = g(xi)
+        return g_xi, (1 - xi) * g_xi
+
+    [balance_1_integral, balance_3_integral] = _integrate(run, condition_integrands, -1, 1)
+
+    # The vertical reactions carry all the loads.
+    left = V_A + V_B
+    right = (
+        _total(P for P, _ in point_loads) + _total((a_2 - a_1) * p for p, a_1, a_2 in uniform_loads)
+        + l / 2 * balance_1_integral
+    )
+    misfit = _misfit(left, right)
+    if _anywhere(_unbalanced(misfit)):
+        def balance_integrands(xi: Array) -> Array:
+            return (g(xi),)
+
+        [balance_integral] = _integrate(run, balance_integrands, -1, 1)
+        balance_part = abs(delta_yy)
+        misfit = _misfit(
+            left, right,
+            np.maximum(
+                abs(V_A) + abs(V_B),
+                _total(abs(P) for P, _ in point_loads)
+                + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
+                + l * abs(g(np.float64(-5 / 7))) / 2 + l * abs(g(np.float64(1 / 7))) / 2
+                + abs(l / 2 * balance_integral)
+            ),
+            _total(abs(P * chi_A(1 - 2 / l * a)) for P, a in point_loads)
+            + _total(abs(P * chi_B(1 - 2 / l * a)) for P, a in point_loads)
+            + _total(abs(P) for P, _ in point_loads)
+            + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
+            + l * abs(g(np.float64(-5 / 7))) / 2 + l * abs(g(np.float64(1 / 7))) / 2
+            + 2
+            * _unless_nan(
+                np.where(balance_part == 0, 0, (abs(delta_y0) + abs(Y * delta_yy)) / balance_part),
+                balance_part
+            )
+            + 2 * abs(X) + 2 * abs(Y) + abs(V_0(np.float64(-1))) + abs(V_0(np.float64(1)))
+            + abs(l / 2 * balance_integral)
+        )
+        run.warn(
+            _unbalanced(misfit),
+            "Equilibrium fails, so do not use these results: The vertical reactions "
+            "carry all the loads. The two sides differ by {percent} % of their terms.",
+            percent=(100 * misfit, "1")
+        )
+    _values["misfit", 1] = misfit
+
+    # The horizontal forces balance.
+    right_2 = _total(T for T, _ in horizontal_loads) + _total(B for B, _, _ in braking_loads) + H_A
+    misfit_2 = _misfit(H_B, right_2)
+    if _anywhere(_unbalanced(misfit_2)):
+        balance_part_2 = abs(delta_xx)
+        misfit_2 = _misfit(
+            H_B, right_2,
+            _total(abs(T) for T, _ in horizontal_loads)
+            + _total(abs(B) for B, _, _ in braking_loads) + abs(H_A),
+            _total(abs(T * chi_A(1 - 2 / l * a_T)) for T, a_T in horizontal_loads)
+            + _total(abs(T * chi_B(1 - 2 / l * a_T)) for T, a_T in horizontal_loads)
+            + _total(abs(T) for T, _ in horizontal_loads)
+            + _total(abs(B * chi_A(1 - 2 / l * a_B)) for B, a_B, _ in braking_loads)
+            + _total(abs(B * chi_B(1 - 2 / l * a_B)) for B, a_B, _ in braking_loads)
+            + _total(abs(B) for B, _, _ in braking_loads)
+            + 2
+            * _unless_nan(
+                np.where(
+                    _equal(balance_part_2, 0, (1 + abs(mu)) * abs(N_x)), 0,
+                    (abs(delta_x0) + abs(X * delta_xx)) / balance_part_2
+                ),
+                balance_part_2
+            )
+            + 2 * abs(X) + 2 * abs(Y) + abs(H_0(np.float64(-1))) + abs(H_0(np.float64(1)))
+        )
+        run.warn(
+            _unbalanced(misfit_2),
+            "Equilibrium fails, so do not use these results: The horizontal forces "
+            "balance. The two sides differ by {percent} % of their terms.",
+            percent=(100 * misfit_2, "1")
+        )
+    _values["misfit", 2] = misfit_2
+
+    # The moments about the left springing balance.
+    left_2 = V_B * l + M_B - M_A
+    right_3 = (
+        -_total(M_e for M_e, _ in moment_loads)
+        + _total((f - y(1 - 2 / l * a_T)) * T for T, a_T in horizontal_loads)
+        + _total((f - y(1 - 2 / l * a_B) + h) * B for B, a_B, h in braking_loads)
+        + _total(P * a for P, a in point_loads)
+        + _total((a_2 - a_1) * (a_1 + a_2) * p for p, a_1, a_2 in uniform_loads) / np.float64(2)
+        + l**2 / 4 * balance_3_integral
+    )
+    misfit_3 = _misfit(left_2, right_3)
+    if _anywhere(_unbalanced(misfit_3)):
+        def balance_integrands_2(xi: Array) -> Array:
+            return ((1 - xi) * g(xi),)
+
+        [balance_integral_2] = _integrate(run, balance_integrands_2, -1, 1)
+        balance_part_3 = l**2
+        misfit_3 = _misfit(
+            left_2, right_3,
+            np.maximum(
+                abs(V_B * l) + abs(M_B) + abs(M_A),
+                _total(abs(M_e) for M_e, _ in moment_loads)
+                + _total((f + abs(y(1 - 2 / l * a_T))) * abs(T) for T, a_T in horizontal_loads)
+                + _total(
+                    (f + abs(y(1 - 2 / l * a_B)) + abs(h)) * abs(B) for B, a_B, h in braking_loads
+                )
+                + _total(abs(P * a) for P, a in point_loads)
+                + _total((abs(a_1) + abs(a_2)) ** 2 * abs(p) for p, a_1, a_2 in uniform_loads)
+                / np.float64(2)
+                + 3 * balance_part_3 * abs(g(np.float64(-5 / 7))) / 7
+                + 2 * balance_part_3 * abs(g(np.float64(1 / 7))) / 7
+                + abs(balance_part_3 / 4 * balance_integral_2)
+            ),
+            _total(abs(M_e) for M_e, _ in moment_loads)
+            + _total((f + abs(y(1 - 2 / l * a_T))) * abs(T) for T, a_T in horizontal_loads)
+            + _total((f + abs(y(1 - 2 / l * a_B)) + abs(h)) * abs(B) for B, a_B, h in braking_loads)
+            + _total(abs(P * a) for P, a in point_loads)
+            + _total((abs(a_1) + abs(a_2)) ** 2 * abs(p) for p, a_1, a_2 in uniform_loads)
+            / np.float64(2)
+            + l * (abs(V_0B) + abs(Y)) + 3 * balance_part_3 * abs(g(np.float64(-5 / 7))) / 7
+            + 2 * balance_part_3 * abs(g(np.float64(1 / 7))) / 7 + abs(l * Y)
+            + abs(balance_part_3 / 4 * balance_integral_2) + 2 * abs(f * X) + abs(M_0A) + abs(M_0B)
+        )
+        run.warn(
+            _unbalanced(misfit_3),
+            "Equilibrium fails, so do not use these results: The moments about the "
+            "left springing balance. The two sides differ by {percent} % of their terms.",
+            percent=(100 * misfit_3, "1")
+        )
+    _values["misfit", 3] = misfit_3
+
+    _values |= {
+        "l": l, "f": f, "m": m, "g_s": g_s, "e_v": e_v, "E": E, "J_s": J_s, "F_s": F_s, "n": n,
+        "r": r, "d_s": d_s, "beta_b": beta_b, "alpha_t": alpha_t, "sigma_c": sigma_c,
+        "sigma_t": sigma_t, "n_s": n_s, "k": k, "S": S, "S'": S_prime, "c_H": c_H, "g": g,
+        "M_g": M_g, "V_g": V_g, "zeta": zeta, "y": y, "epsilon": epsilon, "w": w, "chi": chi,
+        "v_p": v_p, "m_p": m_p, "H_0": H_0, "V_0": V_0, "M_0": M_0, "chi_A": chi_A, "H_0A": H_0A,
+        "V_0A": V_0A, "M_0A": M_0A, "chi_B": chi_B, "H_0B": H_0B, "V_0B": V_0B, "M_0B": M_0B,
+        "epsilon_0": epsilon_0, "Delta l": Delta_l, "s_A": s_A, "s_B": s_B, "tau_A": tau_A,
+        "tau_B": tau_B, "X": X, "Y": Y, "N_x": N_x, "mu": mu, "delta_xx": delta_xx,
+        "delta_x0": delta_x0, "delta_yy": delta_yy, "delta_y0": delta_y0, "x": x, "xi_s": xi_s,
+        "y_G": y_G, "M_c": M_c, "M": M, "H_A": H_A, "V_A": V_A, "M_A": M_A, "H_B": H_B, "V_B": V_B,
+        "M_B": M_B, "delta_gx": delta_gx, "delta_gy": delta_gy, "delta_g0": delta_g0, "w_G": w_G,
+        "delta_zz": delta_zz, "H_II": H_II
+    }
+
+    # The rest serves results that are on request, or need optional inputs
+    if not run.further:
+        return _values
+
+    # Thrust of the dead load with three hinges [N] (Burgdorfer 1924, eq. III-6)
+    H_g = -M_g(np.float64(1)) / f
+
+    # Derivative of ζ by ξ
+    def zeta_prime(xi: Array) -> Array:
+        return 32 * e_v / 3 * (xi * (1 - 2 * xi**2)) + S_prime(xi)
+
+    # Slope of the axis (Burgdorfer 1924, eq. III-8)
+    def tan_phi(xi: Array) -> Array:
+        return 2 * f / l * zeta_prime(xi)
+
+    # Cosine of the slope
+    def cos_phi(xi: Array) -> Array:
+        return 1 / np.sqrt(1 + tan_phi(xi) ** 2)
+
+    # Horizontal force [N]
+    H = _spread(X + H_0(xi_s), n_s)
+
+    # Vertical shear [N]
+    V = _spread(V_0(xi_s) - Y, n_s)
+
+    # Slope of the axis, rising to the right
+    tan_phi_s = _spread(tan_phi(xi_s), n_s)
+
+    # Normal force, compression positive [N] (Burgdorfer 1924, I § 1)
+    N = (V * tan_phi_s + H) * cos_phi(xi_s)
+
+    # Shear normal to the axis [N] (Burgdorfer 1924, I § 1)
+    Q = (V - H * tan_phi_s) * cos_phi(xi_s)
+
+    # Height of the axis above the left springing [m]
+    z = f - y_G
+
+    # Height of the line of thrust; that of the axis where there is no thrust [m] (Burgdorfer 1924,
+    # II § 3)
+    z_t_part = abs(M)
+    z_t_part_2 = 1000000 * l * abs(H)
+    z_t = (
+        _unless_nan(
+            np.where(
+                _below(
+                    z_t_part, z_t_part_2,
+                    1000000 * l * (abs(X) + abs(H_0(xi_s))) + abs(X * y_G) + abs(Y * l * xi_s) / 2
+                    + abs(M_c)
+                ),
+                M / H, 0
+            ),
+            z_t_part, z_t_part_2
+        )
+        + z
+    )
+
+    _values |= {
+        "H_g": H_g, "zeta'": zeta_prime, "tan phi": tan_phi, "cos phi": cos_phi, "H": H, "V": V,
+        "tan phi_s": tan_phi_s, "N": N, "Q": Q, "z": z, "z_t": z_t
+    }
+
+    if run.wants("hinge_rotation"):
+        # The integrals in delta_xz, delta_z0
+        def delta_xz_integrands(xi: Array) -> Array:
+            w_xi_2 = w(xi)
+            return w_xi_2 * zeta(xi), w_xi_2 * M_0(xi)
+
+        [delta_xz_integral, delta_z0_integral] = _integrate(
+            run, delta_xz_integrands, -1, 1,
+            breaks=[
+                0, *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads),
+                *(1 - 2 / l * a - epsilon for _, a in point_loads),
+                *(1 - 2 / l * a_B - epsilon for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * a_M - epsilon for _, a_M in moment_loads),
+                *(1 - 2 / l * a_T - epsilon for _, a_T in horizontal_loads),
+                *(1 - 2 / l * a + epsilon for _, a in point_loads),
+                *(1 - 2 / l * a_B + epsilon for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * a_M + epsilon for _, a_M in moment_loads),
+                *(1 - 2 / l * a_T + epsilon for _, a_T in horizontal_loads)
+            ]
+        )
+
+        # Horizontal opening of the cut under Z = 1 [1/N] (Burgdorfer 1924, eq. I-2)
+        delta_xz = f * l / (2 * E * J_s) * delta_xz_integral
+
+        # Turn in the cut under the actions [rad] (Burgdorfer 1924, eqs. I-9, 24 and 26)
+        delta_z0 = l / (2 * E * J_s) * delta_z0_integral - tau_A - tau_B
+
+        # Turn in the crown hinge, opening at the bottom [rad] (Burgdorfer 1924, eq. I-32)
+        gamma = -delta_z0 - X * delta_xz
+
+        _values |= {"delta_xz": delta_xz, "delta_z0": delta_z0, "gamma": gamma}
+
+    if run.wants("deflection"):
+        # Deflection [m] (Burgdorfer 1924, I § 8)
+        def w_s_integrands(xi: Array) -> Array:
+            return ((X * y(xi) + Y * l / 2 * xi + M_0(xi)) * chi(xi, xi_s) * (xi - xi_s) * w(xi),)
+
+        [w_s_integral] = _integrate(
+            run, w_s_integrands, -1, 1,
+            breaks=[
+                0, *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads), xi_s - epsilon, epsilon + xi_s,
+                *(1 - 2 / l * a - epsilon for _, a in point_loads),
+                *(1 - 2 / l * a_B - epsilon for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * a_M - epsilon for _, a_M in moment_loads),
+                *(1 - 2 / l * a_T - epsilon for _, a_T in horizontal_loads),
+                *(1 - 2 / l * a + epsilon for _, a in point_loads),
+                *(1 - 2 / l * a_B + epsilon for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * a_M + epsilon for _, a_M in moment_loads),
+                *(1 - 2 / l * a_T + epsilon for _, a_T in horizontal_loads)
+            ],
+            depth=2
+        )
+        w_s_part = (
+            1.0
+            * _unless_nan(
+                np.where(_at_most(-xi_s, epsilon, 1 + 2 * abs(i / np.float64(n_s - 1))), 1, 0),
+                -xi_s
+            )
+        )
+        w_s = (
+            s_A * w_s_part - s_B * (w_s_part - 1) + epsilon_0 * ((1 - w_s_part) * (y_G - f))
+            - epsilon_0 * (w_s_part * (f - y_G)) + tau_A * l / 2 * (w_s_part * (1 - xi_s))
+            - tau_B * l / 2 * ((1 - w_s_part) * (-xi_s - 1))
+            + (-l**2 / (4 * E * J_s) * w_s_integral)
+        )
+
+        _values["w_s"] = w_s
+
+    # Width over the crown's
+    b = _spread(1 + (beta_b - 1) * zeta(xi_s), n_s)
+
+    # Inertia [m^4] (Burgdorfer 1924, eq. III-17)
+    J = _spread(J_s * (np.sqrt(1 + tan_phi(xi_s) ** 2) / w(xi_s)), n_s)
+
+    # Depth of the section [m] (Burgdorfer 1924, eq. III-20)
+    d = d_s * ((1 / (b * w(xi_s))) ** (1 / 3) * (1 + tan_phi(xi_s) ** 2) ** (1 / 6))
+
+    # Area of the section [m^2]
+    F = F_s / d_s * (b * d)
+
+    # Section modulus [m^3]
+    W = 2 * J / d
+
+    # Distance of the kern points from the axis [m]
+    k_W = W / F
+
+    # Moment about the upper kern point [N*m] (Burgdorfer 1924, eq. I-15)
+    M_ko = M - N * k_W
+
+    # Moment about the lower kern point [N*m] (Burgdorfer 1924, eq. I-15)
+    M_ku = N * k_W + M
+
+    # Stress at the top, tension positive [Pa] (Burgdorfer 1924, IV § 6)
+    sigma_o = -M_ku / W
+
+    # Stress at the bottom, tension positive [Pa] (Burgdorfer 1924, IV § 6)
+    sigma_u = M_ko / W
+
+    # Size of the mean stress [Pa]
+    sigma_m = abs(N) / F
+
+    # Greater compression of the two edges [Pa]
+    sigma_D = np.maximum(np.maximum(0, -sigma_o), -sigma_u)
+
+    # Greatest compression over the allowable stress
+    u_D = sigma_D.max(axis=0, initial=-np.inf) / sigma_c
+    u_D = _snapped(u_D, 1.0)
+
+    # A stress too small to matter [Pa]
+    sigma_1 = 1
+
+    # Greater edge stress plus the size of the mean [Pa]
+    sigma_b = sigma_m + np.maximum(sigma_o, sigma_u)
+
+    # Bending stress over that which causes the allowable tension
+    u_t = sigma_b / np.maximum(sigma_m + sigma_t, sigma_1)
+
+    # Greatest bending stress over that which causes the allowable tension
+    u_Z = u_t.max(axis=0, initial=-np.inf)
+    u_Z = _snapped(
+        u_Z, 1.0,
+        (
+            (
+                (abs(V * tan_phi_s) + abs(H)) * abs(cos_phi(xi_s)) * abs(1 / F)
+                + abs(np.maximum(sigma_o, sigma_u))
+            )
+            / np.maximum(sigma_1, sigma_t + sigma_m)
+        ).max(axis=0, initial=-np.inf)
+    )
+    M_ko_min = run.per_index("upper_kern_moment_min", M_ko_min, n_s, "station")
+    M_ku_max = run.per_index("lower_kern_moment_max", M_ku_max, n_s, "station")
+
+    # Lowering of the axis that evens out the edge stresses; 0 where there is no thrust [m]
+    # (Burgdorfer 1924, eq. III-41)
+    eta = _unless_nan(
+        np.where(_above(H, 0, abs(X) + abs(H_0(xi_s))), (-M_ko_min - M_ku_max) / (2 * H), 0), H
+    )
+
+    _values |= {
+        "b": b, "J": J, "d": d, "F": F, "W": W, "k_W": k_W, "M_ko": M_ko, "M_ku": M_ku,
+        "sigma_o": sigma_o, "sigma_u": sigma_u, "sigma_m": sigma_m, "sigma_D": sigma_D, "u_D": u_D,
+        "sigma_1": sigma_1, "sigma_b": sigma_b, "u_t": u_t, "u_Z": u_Z, "M_ko,min": M_ko_min,
+        "M_ku,max": M_ku_max, "eta": eta
+    }
+    return _values
+
+
 def solve(
-    *,
-    span: ArrayLike,
-    rise: ArrayLike,
-    load_ratio: ArrayLike = 1.0,
-    crown_load: ArrayLike = 0.0,
-    offset_ratio: ArrayLike = 0.0,
-    elastic_modulus: ArrayLike,
-    crown_inertia: ArrayLike,
-    crown_area: ArrayLike,
-    section_ratio: ArrayLike = 1.0,
-    section_exponent: ArrayLike = 1.0,
-    crown_depth: ArrayLike | None = None,
-    width_ratio: ArrayLike = 1.0,
-    thermal_expansion: ArrayLike | None = None,
-    allowable_stress: ArrayLike | None = None,
-    allowable_tension: ArrayLike | None = None,
-    stations: int = 25,
-    upper_kern_moment_min: ArrayLike | None = None,
-    lower_kern_moment_max: ArrayLike | None = None,
-    loads: Sequence[Mapping[str, Any]] = (),
-    results: Iterable[str] | None = None,
+    *, span: ArrayLike, rise: ArrayLike, load_ratio: ArrayLike = 1.0, crown_load: ArrayLike = 0.0,
+    offset_ratio: ArrayLike = 0.0, elastic_modulus: ArrayLike, crown_inertia: ArrayLike,
+    crown_area: ArrayLike, section_ratio: ArrayLike = 1.0, section_exponent: ArrayLike = 1.0,
+    crown_depth: ArrayLike | None = None, width_ratio: ArrayLike = 1.0,
+    thermal_expansion: ArrayLike | None = None, allowable_stress: ArrayLike | None = None,
+    allowable_tension: ArrayLike | None = None, stations: int = 25,
+    upper_kern_moment_min: ArrayLike | None = None, lower_kern_moment_max: ArrayLike | None = None,
+    loads: Sequence[Mapping[str, Any]] = (), results: Iterable[str] | None = None
 ) -> Solution:
     """Solve one design, or a batch of them where inputs are arrays. All values are SI.
 
@@ -128,811 +802,19 @@ def solve(
             no thrust, per station
         dead_thrust* [N]: Thrust of the dead load with three hinges
     """
-    _given = {
-        "span": span,
-        "rise": rise,
-        "load_ratio": load_ratio,
-        "crown_load": crown_load,
-        "offset_ratio": offset_ratio,
-        "elastic_modulus": elastic_modulus,
-        "crown_inertia": crown_inertia,
-        "crown_area": crown_area,
-        "section_ratio": section_ratio,
-        "section_exponent": section_exponent,
-        "crown_depth": crown_depth,
-        "width_ratio": width_ratio,
-        "thermal_expansion": thermal_expansion,
-        "allowable_stress": allowable_stress,
-        "allowable_tension": allowable_tension,
-        "stations": stations,
-        "upper_kern_moment_min": upper_kern_moment_min,
-        "lower_kern_moment_max": lower_kern_moment_max,
-    }
-    return _solve(_steps, _RESULTS, _Batch(_INPUTS, _LOADS, _given, loads), results)
-
-
-def _steps(
-    run: _Run,
-    l: Array,
-    f: Array,
-    m: Array,
-    g_s: Array,
-    e_v: Array,
-    E: Array,
-    J_s: Array,
-    F_s: Array,
-    n: Array,
-    r: Array,
-    d_s: Array,
-    beta_b: Array,
-    alpha_t: Array,
-    sigma_c: Array,
-    sigma_t: Array,
-    n_s: int,
-    M_ko_min: Array,
-    M_ku_max: Array,
-) -> dict[str, Any]:
-    """The theory, step by step. An array has an axis for each index, then one for the batch."""
-    point_loads = run.loads("point", l)
-    uniform_loads = run.loads("uniform", l)
-    temperature_loads = run.loads("temperature", l)
-    shrinkage_loads = run.loads("shrinkage", l)
-    horizontal_loads = run.loads("horizontal", l)
-    moment_loads = run.loads("moment", l)
-    braking_loads = run.loads("braking", l)
-    spread_loads = run.loads("spread", l)
-    settlement_loads = run.loads("settlement", l)
-    rotation_loads = run.loads("rotation", l)
-
-    # Parameter of the thrust line (Burgdorfer 1924, eq. III-5)
-    k = np.arccosh(_within(m, 1, np.inf))
-
-    # Depth of the thrust line over f (Burgdorfer 1924, eq. III-4)
-    @_remembered
-    def S(xi: Array) -> Array:
-        return _sinhc(k / 2 * xi) ** 2 * xi**2 / _sinhc(k / 2) ** 2
-
-    # Derivative of S by ξ (Burgdorfer 1924, eq. III-8)
-    def S_prime(xi: Array) -> Array:
-        return 2 / _sinhc(k / 2) ** 2 * (xi * _sinhc(xi * k))
-
-    # Factor of the dead load's thrust (Burgdorfer 1924, eq. III-6)
-    c_H = _sinhc(k / 2) ** 2 / 8
-
-    # Dead load [N/m] (Burgdorfer 1924, III § 2)
-    def g(xi: Array) -> Array:
-        return g_s * (1 + (m - 1) * S(xi))
-
-    # Moment of the dead load between the crown and ξ [N*m]
-    def M_g(xi: Array) -> Array:
-        return -c_H * g_s * l**2 * S(xi)
-
-    # Shear of the dead load between the crown and ξ [N]
-    def V_g(xi: Array) -> Array:
-        return 2 * c_H * g_s * l * S_prime(xi)
-
-    # Depth of the axis over f (Burgdorfer 1924, eq. III-42)
-    @_remembered
-    def zeta(xi: Array) -> Array:
-        zeta_part = xi**2
-        return S(xi) + 16 * e_v / 3 * (zeta_part * (1 - zeta_part))
-
-    # Depth of the axis below the crown [m]
-    def y(xi: Array) -> Array:
-        return f * zeta(xi)
-
-    # Values of ξ this close count as one
-    epsilon = np.float64(1e-12)
-
-    # Flexibility over the crown's, J_s / (J cos φ) (Burgdorfer 1924, eq. III-17)
-    @_remembered
-    def w(xi: Array) -> Array:
-        return 1 - (1 - n) * abs(xi) ** r
-
-    if run.has("crown_depth"):
-        run.reject(
-            _above(4 * J_s, F_s * d_s**2),
-            "crown_depth",
-            "is too small for any section with this area and inertia",
-        )
-
-    # Sign with which a load at α acts on the section at ξ (Burgdorfer 1924, I § 1)
-    def chi(xi: Array, alpha: Array) -> Array:
-        return 1.0 * np.where(
-            _at_least(alpha, -epsilon) & _below(alpha, xi - epsilon, abs(xi) + epsilon),
-            1,
-            np.where(
-                _above(alpha, xi + epsilon, abs(xi) + epsilon) & _below(alpha, -epsilon), -1, 0
-            ),
-        )
-
-    # Shear, over p l / 2, of a load that starts at α
-    def v_p(xi: Array, alpha: Array) -> Array:
-        return np.minimum(alpha, xi) - np.minimum(0, alpha)
-
-    # Moment, over p l² / 4, of a load that starts at α
-    def m_p(xi: Array, alpha: Array) -> Array:
-        return (xi - np.minimum(xi, alpha)) ** 2 / 2 - (xi - np.minimum(0, alpha)) ** 2 / 2
-
-    # Thrust in the cantilevers [N] (Burgdorfer 1924, I § 6)
-    def H_0(xi: Array) -> Array:
-        return -_total(B * chi(xi, 1 - 2 / l * a_B) for B, a_B, _ in braking_loads) - _total(
-            T * chi(xi, 1 - 2 / l * a_T) for T, a_T in horizontal_loads
-        )
-
-    # Vertical shear in the cantilevers [N]
-    def V_0(xi: Array) -> Array:
-        return (
-            l
-            / 2
-            * _total(
-                (v_p(xi, 1 - 2 / l * a_1) - v_p(xi, 1 - 2 / l * a_2)) * p
-                for p, a_1, a_2 in uniform_loads
-            )
-            + _total(P * chi(xi, 1 - 2 / l * a) for P, a in point_loads)
-            + V_g(xi)
-        )
-
-    # Moment in the cantilevers [N*m] (Burgdorfer 1924, I §§ 2 and 6)
-    @_remembered
-    def M_0(xi: Array) -> Array:
-        M_0_total: Array = _ZERO
-        for T, a_T in horizontal_loads:
-            M_0_part = 1 - 2 / l * a_T
-            M_0_total = M_0_total + (y(xi) - y(M_0_part)) * T * chi(xi, M_0_part)
-        M_0_total_2: Array = _ZERO
-        for B, a_B, h in braking_loads:
-            M_0_part_2 = 1 - 2 / l * a_B
-            M_0_total_2 = M_0_total_2 + (h + y(xi) - y(M_0_part_2)) * B * chi(xi, M_0_part_2)
-        return (
-            l**2
-            / 4
-            * _total(
-                (m_p(xi, 1 - 2 / l * a_1) - m_p(xi, 1 - 2 / l * a_2)) * p
-                for p, a_1, a_2 in uniform_loads
-            )
-            - M_0_total
-            - _total(P * chi(xi, 1 - 2 / l * a) * (a - l / 2 * (1 - xi)) for P, a in point_loads)
-            - M_0_total_2
-            + _total(M_e * chi(xi, 1 - 2 / l * a_M) for M_e, a_M in moment_loads)
-            + M_g(xi)
-        )
-
-    # Sign with which a load at α acts on the left abutment alone
-    def chi_A(alpha: Array) -> Array:
-        return 1.0 * np.where(_at_least(alpha, 1 - epsilon, 1 + epsilon), 1, 0)
-
-    # Thrust of the cantilever at the left abutment [N]
-    H_0A = (
-        -_total(B * chi_A(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
-        - _total(T * chi_A(1 - 2 / l * a_T) for T, a_T in horizontal_loads)
-        + H_0(np.float64(1))
-    )
-
-    # Vertical shear of the cantilever at the left abutment [N]
-    V_0A = V_0(np.float64(1)) + _total(P * chi_A(1 - 2 / l * a) for P, a in point_loads)
-
-    # Moment of the cantilever at the left abutment [N*m]
-    M_0A_total: Array = _ZERO
-    for T, a_T in horizontal_loads:
-        M_0A_part = 1 - 2 / l * a_T
-        M_0A_total = M_0A_total + (y(np.float64(1)) - y(M_0A_part)) * T * chi_A(M_0A_part)
-    M_0A_total_2: Array = _ZERO
-    for B, a_B, h in braking_loads:
-        M_0A_part_2 = 1 - 2 / l * a_B
-        M_0A_total_2 = M_0A_total_2 + (h + y(np.float64(1)) - y(M_0A_part_2)) * B * chi_A(
-            M_0A_part_2
-        )
-    M_0A = (
-        -M_0A_total
-        - M_0A_total_2
-        - _total(P * a * chi_A(1 - 2 / l * a) for P, a in point_loads)
-        + _total(M_e * chi_A(1 - 2 / l * a_M) for M_e, a_M in moment_loads)
-        + M_0(np.float64(1))
-    )
-
-    # Sign with which a load at α acts on the right abutment alone
-    def chi_B(alpha: Array) -> Array:
-        return 1.0 * np.where(_at_most(alpha, epsilon - 1, 1 + epsilon), -1, 0)
-
-    # Thrust of the cantilever at the right abutment [N]
-    H_0B = (
-        -_total(B * chi_B(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
-        - _total(T * chi_B(1 - 2 / l * a_T) for T, a_T in horizontal_loads)
-        + H_0(np.float64(-1))
-    )
-
-    # Vertical shear of the cantilever at the right abutment [N]
-    V_0B = V_0(np.float64(-1)) + _total(P * chi_B(1 - 2 / l * a) for P, a in point_loads)
-
-    # Moment of the cantilever at the right abutment [N*m]
-    M_0B_total: Array = _ZERO
-    for T, a_T in horizontal_loads:
-        M_0B_part = 1 - 2 / l * a_T
-        M_0B_total = M_0B_total + (y(np.float64(-1)) - y(M_0B_part)) * T * chi_B(M_0B_part)
-    M_0B_total_2: Array = _ZERO
-    for B, a_B, h in braking_loads:
-        M_0B_part_2 = 1 - 2 / l * a_B
-        M_0B_total_2 = M_0B_total_2 + (h + y(np.float64(-1)) - y(M_0B_part_2)) * B * chi_B(
-            M_0B_part_2
-        )
-    M_0B = (
-        -_total(P * chi_B(1 - 2 / l * a) * (a - l) for P, a in point_loads)
-        - M_0B_total
-        - M_0B_total_2
-        + _total(M_e * chi_B(1 - 2 / l * a_M) for M_e, a_M in moment_loads)
-        + M_0(np.float64(-1))
-    )
-
-    # Free strain of the axis (Burgdorfer 1924, I § 4)
-    epsilon_0 = alpha_t * _total(t for (t,) in temperature_loads) - _total(
-        epsilon_s for (epsilon_s,) in shrinkage_loads
-    )
-
-    # Spread of the span [m] (Burgdorfer 1924, I § 5)
-    Delta_l = _total(u for (u,) in spread_loads)
-
-    # Settlement of the left abutment [m] (Burgdorfer 1924, I § 5)
-    s_A = _total(s_l for s_l, _ in settlement_loads)
-
-    # Settlement of the right abutment [m] (Burgdorfer 1924, I § 5)
-    s_B = _total(s_r for _, s_r in settlement_loads)
-
-    # Tilt of the left abutment [rad] (Burgdorfer 1924, I § 5)
-    tau_A = _total(tau_l for tau_l, _ in rotation_loads)
-
-    # Tilt of the right abutment [rad] (Burgdorfer 1924, I § 5)
-    tau_B = _total(tau_r for _, tau_r in rotation_loads)
-
-    # The integrals in N_x, delta_x0, delta_yy, delta_y0, delta_gx, delta_gy, delta_g0, delta_zz
-    def N_x_integrands(xi: Array) -> tuple[Array, ...]:
-        zeta_xi = zeta(xi)
-        w_xi = w(xi)
-        M_0_xi = M_0(xi)
-        N_x_part = xi**2
-        N_x_part_2 = np.heaviside(xi, 1 / 2)
-        return (
-            zeta_xi**2 * w_xi,
-            zeta_xi * w_xi * M_0_xi,
-            N_x_part * w_xi,
-            xi * w_xi * M_0_xi,
-            zeta_xi * xi * N_x_part_2 * w_xi,
-            N_x_part * N_x_part_2 * w_xi,
-            xi * N_x_part_2 * w_xi * M_0_xi,
-            w_xi,
-        )
-
-    [
-        N_x_integral,
-        delta_x0_integral,
-        delta_yy_integral,
-        delta_y0_integral,
-        delta_gx_integral,
-        delta_gy_integral,
-        delta_g0_integral,
-        delta_zz_integral,
-    ] = _integrate(
-        run,
-        N_x_integrands,
-        -1,
-        1,
-        breaks=[
-            0,
-            *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-            *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads),
-            *(1 - 2 / l * a - epsilon for _, a in point_loads),
-            *(1 - 2 / l * a_B - epsilon for _, a_B, _ in braking_loads),
-            *(1 - 2 / l * a_M - epsilon for _, a_M in moment_loads),
-            *(1 - 2 / l * a_T - epsilon for _, a_T in horizontal_loads),
-            *(1 - 2 / l * a + epsilon for _, a in point_loads),
-            *(1 - 2 / l * a_B + epsilon for _, a_B, _ in braking_loads),
-            *(1 - 2 / l * a_M + epsilon for _, a_M in moment_loads),
-            *(1 - 2 / l * a_T + epsilon for _, a_T in horizontal_loads),
-        ],
-    )
-
-    # Denominator of the thrust, from bending alone [m/N] (Burgdorfer 1924, eq. II-1)
-    N_x = l * f**2 / (2 * E * J_s) * N_x_integral
-
-    # Share that normal and shear strain add to the denominator of the thrust (Burgdorfer 1924, eq.
-    # I-19)
-    mu = l / (F_s * E * N_x)
-
-    # Horizontal opening of the cut under X = 1 [m/N] (Burgdorfer 1924, eq. I-2)
-    delta_xx = N_x * (1 + mu)
-
-    # Horizontal opening of the cut under the actions [m] (Burgdorfer 1924, eqs. I-9, 24 and 26)
-    delta_x0 = (
-        Delta_l
-        - epsilon_0 * l
-        - f * tau_A
-        - f * tau_B
-        + H_0B * l / (E * F_s)
-        + f * l / (2 * E * J_s) * delta_x0_integral
-    )
-
-    # Vertical shift in the cut under Y = 1 [m/N] (Burgdorfer 1924, eq. I-2)
-    delta_yy = l**3 / (8 * E * J_s) * delta_yy_integral
-
-    # Vertical shift in the cut under the actions [m] (Burgdorfer 1924, eqs. I-9, 24 and 26)
-    delta_y0 = s_B - s_A - l * tau_A / 2 + l * tau_B / 2 + l**2 / (4 * E * J_s) * delta_y0_integral
-
-    # The redundants close the cut at the crown (Burgdorfer 1924, eq. I-1)
-    X = -delta_x0 / delta_xx
-    Y = -delta_y0 / delta_yy
-    i = _index(0, n_s - 1)
-
-    # Position from the left springing [m]
-    x = l / np.float64(n_s - 1) * i
-
-    # Position of a station as ξ
-    xi_s = 1 - 2 / np.float64(n_s - 1) * i
-
-    # Depth of the axis below G [m]
-    y_G = _spread(f * zeta(xi_s), n_s)
-
-    # Moment in the cantilever [N*m]
-    M_c = _spread(M_0(xi_s), n_s)
-
-    # Moment [N*m] (Burgdorfer 1924, eq. I-15)
-    M = X * y_G + Y * l / 2 * xi_s + M_c
-
-    # Horizontal reaction at the left springing, towards the span [N]
-    H_A = H_0A + X
-
-    # Vertical reaction at the left springing, upward [N]
-    V_A = V_0A - Y
-
-    # Moment in the abutment at the left springing [N*m]
-    M_A = M_0A + X * f + Y * l / 2
-
-    # Horizontal reaction at the right springing, towards the span [N]
-    H_B = H_0B + X
-
-    # Vertical reaction at the right springing, upward [N]
-    V_B = Y - V_0B
-
-    # Moment in the abutment at the right springing [N*m]
-    M_B = M_0B + X * f - Y * l / 2
-
-    # Deflection of the left cantilever's tip under X = 1 [m/N] (Burgdorfer 1924, eq. I-31)
-    delta_gx = -f * l**2 / (4 * E * J_s) * delta_gx_integral
-
-    # Deflection of the left cantilever's tip under Y = 1 [m/N] (Burgdorfer 1924, eq. I-31)
-    delta_gy = -(l**3) / (8 * E * J_s) * delta_gy_integral
-
-    # Deflection of the left cantilever's tip under the actions [m] (Burgdorfer 1924, eqs. I-9, 24
-    # and 26)
-    delta_g0 = s_A - epsilon_0 * f + l * tau_A / 2 + (-(l**2) / (4 * E * J_s) * delta_g0_integral)
-
-    # Deflection of the crown [m] (Burgdorfer 1924, I § 8)
-    w_G = delta_g0 + X * delta_gx + Y * delta_gy
-
-    # Turn in the cut under Z = 1 [1/N/m] (Burgdorfer 1924, eq. I-2)
-    delta_zz = l / (2 * E * J_s) * delta_zz_integral
-
-    # Thrust beyond which deflections add much to the moments [N]
-    H_II = np.pi**2 / (delta_zz * l)
-
-    run.warn(
-        _above(X, H_II),
-        "The arch is slender: its thrust of {thrust} exceeds {limit}, about a "
-        "quarter of a flat arch's buckling thrust. This linear theory understates"
-        " its moments; check its stability.",
-        thrust=(X, "N"),
-        limit=(H_II, "N"),
-    )
-
-    # The integrals in balance_1, balance_3
-    def condition_integrands(xi: Array) -> tuple[Array, ...]:
-        g_xi = g(xi)
-        return (g_xi, (1 - xi) * g_xi)
-
-    [balance_1_integral, balance_3_integral] = _integrate(run, condition_integrands, -1, 1)
-
-    # The vertical reactions carry all the loads.
-    left = V_A + V_B
-    right = (
-        _total(P for P, _ in point_loads)
-        + _total((a_2 - a_1) * p for p, a_1, a_2 in uniform_loads)
-        + l / 2 * balance_1_integral
-    )
-    _misfit_1 = _misfit(left, right)
-    if _anywhere(_unbalanced(_misfit_1)):
-
-        def balance_integrands(xi: Array) -> tuple[Array, ...]:
-            return (g(xi),)
-
-        [balance_integral] = _integrate(run, balance_integrands, -1, 1)
-        balance_part = abs(delta_yy)
-        _misfit_1 = _misfit(
-            left,
-            right,
-            np.maximum(
-                abs(V_A) + abs(V_B),
-                _total(abs(P) for P, _ in point_loads)
-                + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
-                + l * abs(g(np.float64(-5 / 7))) / 2
-                + l * abs(g(np.float64(1 / 7))) / 2
-                + abs(l / 2 * balance_integral),
-            ),
-            _total(abs(P * chi_A(1 - 2 / l * a)) for P, a in point_loads)
-            + _total(abs(P * chi_B(1 - 2 / l * a)) for P, a in point_loads)
-            + _total(abs(P) for P, _ in point_loads)
-            + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
-            + l * abs(g(np.float64(-5 / 7))) / 2
-            + l * abs(g(np.float64(1 / 7))) / 2
-            + 2
-            * _unless_nan(
-                np.where(balance_part == 0, 0, (abs(delta_y0) + abs(Y * delta_yy)) / balance_part),
-                balance_part,
-            )
-            + 2 * abs(X)
-            + 2 * abs(Y)
-            + abs(V_0(np.float64(-1)))
-            + abs(V_0(np.float64(1)))
-            + abs(l / 2 * balance_integral),
-        )
-        run.warn(
-            _unbalanced(_misfit_1),
-            "Equilibrium fails, so do not use these results: The vertical reactions "
-            "carry all the loads. The two sides differ by {percent} % of their terms.",
-            percent=(100 * _misfit_1, "1"),
-        )
-
-    # The horizontal forces balance.
-    right_2 = _total(T for T, _ in horizontal_loads) + _total(B for B, _, _ in braking_loads) + H_A
-    _misfit_2 = _misfit(H_B, right_2)
-    if _anywhere(_unbalanced(_misfit_2)):
-        balance_part_2 = abs(delta_xx)
-        _misfit_2 = _misfit(
-            H_B,
-            right_2,
-            _total(abs(T) for T, _ in horizontal_loads)
-            + _total(abs(B) for B, _, _ in braking_loads)
-            + abs(H_A),
-            _total(abs(T * chi_A(1 - 2 / l * a_T)) for T, a_T in horizontal_loads)
-            + _total(abs(T * chi_B(1 - 2 / l * a_T)) for T, a_T in horizontal_loads)
-            + _total(abs(T) for T, _ in horizontal_loads)
-            + _total(abs(B * chi_A(1 - 2 / l * a_B)) for B, a_B, _ in braking_loads)
-            + _total(abs(B * chi_B(1 - 2 / l * a_B)) for B, a_B, _ in braking_loads)
-            + _total(abs(B) for B, _, _ in braking_loads)
-            + 2
-            * _unless_nan(
-                np.where(
-                    _equal(balance_part_2, 0, (1 + abs(mu)) * abs(N_x)),
-                    0,
-                    (abs(delta_x0) + abs(X * delta_xx)) / balance_part_2,
-                ),
-                balance_part_2,
-            )
-            + 2 * abs(X)
-            + 2 * abs(Y)
-            + abs(H_0(np.float64(-1)))
-            + abs(H_0(np.float64(1))),
-        )
-        run.warn(
-            _unbalanced(_misfit_2),
-            "Equilibrium fails, so do not use these results: The horizontal forces "
-            "balance. The two sides differ by {percent} % of their terms.",
-            percent=(100 * _misfit_2, "1"),
-        )
-
-    # The moments about the left springing balance.
-    left_2 = V_B * l + M_B - M_A
-    right_3 = (
-        -_total(M_e for M_e, _ in moment_loads)
-        + _total((f - y(1 - 2 / l * a_T)) * T for T, a_T in horizontal_loads)
-        + _total((f - y(1 - 2 / l * a_B) + h) * B for B, a_B, h in braking_loads)
-        + _total(P * a for P, a in point_loads)
-        + _total((a_2 - a_1) * (a_1 + a_2) * p for p, a_1, a_2 in uniform_loads) / np.float64(2)
-        + l**2 / 4 * balance_3_integral
-    )
-    _misfit_3 = _misfit(left_2, right_3)
-    if _anywhere(_unbalanced(_misfit_3)):
-
-        def balance_integrands_2(xi: Array) -> tuple[Array, ...]:
-            return ((1 - xi) * g(xi),)
-
-        [balance_integral_2] = _integrate(run, balance_integrands_2, -1, 1)
-        balance_part_3 = l**2
-        _misfit_3 = _misfit(
-            left_2,
-            right_3,
-            np.maximum(
-                abs(V_B * l) + abs(M_B) + abs(M_A),
-                _total(abs(M_e) for M_e, _ in moment_loads)
-                + _total((f + abs(y(1 - 2 / l * a_T))) * abs(T) for T, a_T in horizontal_loads)
-                + _total(
-                    (f + abs(y(1 - 2 / l * a_B)) + abs(h)) * abs(B) for B, a_B, h in braking_loads
-                )
-                + _total(abs(P * a) for P, a in point_loads)
-                + _total((abs(a_1) + abs(a_2)) ** 2 * abs(p) for p, a_1, a_2 in uniform_loads)
-                / np.float64(2)
-                + 3 * balance_part_3 * abs(g(np.float64(-5 / 7))) / 7
-                + 2 * balance_part_3 * abs(g(np.float64(1 / 7))) / 7
-                + abs(balance_part_3 / 4 * balance_integral_2),
-            ),
-            _total(abs(M_e) for M_e, _ in moment_loads)
-            + _total((f + abs(y(1 - 2 / l * a_T))) * abs(T) for T, a_T in horizontal_loads)
-            + _total((f + abs(y(1 - 2 / l * a_B)) + abs(h)) * abs(B) for B, a_B, h in braking_loads)
-            + _total(abs(P * a) for P, a in point_loads)
-            + _total((abs(a_1) + abs(a_2)) ** 2 * abs(p) for p, a_1, a_2 in uniform_loads)
-            / np.float64(2)
-            + l * (abs(V_0B) + abs(Y))
-            + 3 * balance_part_3 * abs(g(np.float64(-5 / 7))) / 7
-            + 2 * balance_part_3 * abs(g(np.float64(1 / 7))) / 7
-            + abs(l * Y)
-            + abs(balance_part_3 / 4 * balance_integral_2)
-            + 2 * abs(f * X)
-            + abs(M_0A)
-            + abs(M_0B),
-        )
-        run.warn(
-            _unbalanced(_misfit_3),
-            "Equilibrium fails, so do not use these results: The moments about the "
-            "left springing balance. The two sides differ by {percent} % of their "
-            "terms.",
-            percent=(100 * _misfit_3, "1"),
-        )
-
-    # The rest serves results that are on request, or need optional inputs
-    if not run.further:
-        return locals()
-
-    # Thrust of the dead load with three hinges [N] (Burgdorfer 1924, eq. III-6)
-    H_g = -M_g(np.float64(1)) / f
-
-    # Derivative of ζ by ξ
-    def zeta_prime(xi: Array) -> Array:
-        return 32 * e_v / 3 * (xi * (1 - 2 * xi**2)) + S_prime(xi)
-
-    # Slope of the axis (Burgdorfer 1924, eq. III-8)
-    def tan_phi(xi: Array) -> Array:
-        return 2 * f / l * zeta_prime(xi)
-
-    # Cosine of the slope
-    def cos_phi(xi: Array) -> Array:
-        return 1 / np.sqrt(1 + tan_phi(xi) ** 2)
-
-    # Horizontal force [N]
-    H = _spread(X + H_0(xi_s), n_s)
-
-    # Vertical shear [N]
-    V = _spread(V_0(xi_s) - Y, n_s)
-
-    # Slope of the axis, rising to the right
-    tan_phi_s = _spread(tan_phi(xi_s), n_s)
-
-    # Normal force, compression positive [N] (Burgdorfer 1924, I § 1)
-    N = (V * tan_phi_s + H) * cos_phi(xi_s)
-
-    # Shear normal to the axis [N] (Burgdorfer 1924, I § 1)
-    Q = (V - H * tan_phi_s) * cos_phi(xi_s)
-
-    # Height of the axis above the left springing [m]
-    z = f - y_G
-
-    # Height of the line of thrust; that of the axis where there is no thrust [m] (Burgdorfer 1924,
-    # II § 3)
-    z_t_part = abs(M)
-    z_t_part_2 = 1000000 * l * abs(H)
-    z_t = (
-        _unless_nan(
-            np.where(
-                _below(
-                    z_t_part,
-                    z_t_part_2,
-                    1000000 * l * (abs(X) + abs(H_0(xi_s)))
-                    + abs(X * y_G)
-                    + abs(Y * l * xi_s) / 2
-                    + abs(M_c),
-                ),
-                M / H,
-                0,
-            ),
-            z_t_part,
-            z_t_part_2,
-        )
-        + z
-    )
-
-    if run.wants("hinge_rotation"):
-        # The integrals in delta_xz, delta_z0
-        def delta_xz_integrands(xi: Array) -> tuple[Array, ...]:
-            w_xi_2 = w(xi)
-            return (w_xi_2 * zeta(xi), w_xi_2 * M_0(xi))
-
-        [delta_xz_integral, delta_z0_integral] = _integrate(
-            run,
-            delta_xz_integrands,
-            -1,
-            1,
-            breaks=[
-                0,
-                *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads),
-                *(1 - 2 / l * a - epsilon for _, a in point_loads),
-                *(1 - 2 / l * a_B - epsilon for _, a_B, _ in braking_loads),
-                *(1 - 2 / l * a_M - epsilon for _, a_M in moment_loads),
-                *(1 - 2 / l * a_T - epsilon for _, a_T in horizontal_loads),
-                *(1 - 2 / l * a + epsilon for _, a in point_loads),
-                *(1 - 2 / l * a_B + epsilon for _, a_B, _ in braking_loads),
-                *(1 - 2 / l * a_M + epsilon for _, a_M in moment_loads),
-                *(1 - 2 / l * a_T + epsilon for _, a_T in horizontal_loads),
-            ],
-        )
-
-        # Horizontal opening of the cut under Z = 1 [1/N] (Burgdorfer 1924, eq. I-2)
-        delta_xz = f * l / (2 * E * J_s) * delta_xz_integral
-
-        # Turn in the cut under the actions [rad] (Burgdorfer 1924, eqs. I-9, 24 and 26)
-        delta_z0 = l / (2 * E * J_s) * delta_z0_integral - tau_A - tau_B
-
-        # Turn in the crown hinge, opening at the bottom [rad] (Burgdorfer 1924, eq. I-32)
-        gamma = -delta_z0 - X * delta_xz
-
-    if run.wants("deflection"):
-        # Deflection [m] (Burgdorfer 1924, I § 8)
-        def w_s_integrands(xi: Array) -> tuple[Array, ...]:
-            return ((X * y(xi) + Y * l / 2 * xi + M_0(xi)) * chi(xi, xi_s) * (xi - xi_s) * w(xi),)
-
-        [w_s_integral] = _integrate(
-            run,
-            w_s_integrands,
-            -1,
-            1,
-            breaks=[
-                0,
-                *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads),
-                xi_s - epsilon,
-                epsilon + xi_s,
-                *(1 - 2 / l * a - epsilon for _, a in point_loads),
-                *(1 - 2 / l * a_B - epsilon for _, a_B, _ in braking_loads),
-                *(1 - 2 / l * a_M - epsilon for _, a_M in moment_loads),
-                *(1 - 2 / l * a_T - epsilon for _, a_T in horizontal_loads),
-                *(1 - 2 / l * a + epsilon for _, a in point_loads),
-                *(1 - 2 / l * a_B + epsilon for _, a_B, _ in braking_loads),
-                *(1 - 2 / l * a_M + epsilon for _, a_M in moment_loads),
-                *(1 - 2 / l * a_T + epsilon for _, a_T in horizontal_loads),
-            ],
-            depth=2,
-        )
-        w_s_part = 1.0 * _unless_nan(
-            np.where(_at_most(-xi_s, epsilon, 1 + 2 * abs(i / np.float64(n_s - 1))), 1, 0), -xi_s
-        )
-        w_s = (
-            s_A * w_s_part
-            - s_B * (w_s_part - 1)
-            + epsilon_0 * ((1 - w_s_part) * (y_G - f))
-            - epsilon_0 * (w_s_part * (f - y_G))
-            + tau_A * l / 2 * (w_s_part * (1 - xi_s))
-            - tau_B * l / 2 * ((1 - w_s_part) * (-xi_s - 1))
-            + (-(l**2) / (4 * E * J_s) * w_s_integral)
-        )
-
-    # Width over the crown's
-    b = _spread(1 + (beta_b - 1) * zeta(xi_s), n_s)
-
-    # Inertia [m^4] (Burgdorfer 1924, eq. III-17)
-    J = _spread(J_s * (np.sqrt(1 + tan_phi(xi_s) ** 2) / w(xi_s)), n_s)
-
-    # Depth of the section [m] (Burgdorfer 1924, eq. III-20)
-    d = d_s * ((1 / (b * w(xi_s))) ** (1 / 3) * (1 + tan_phi(xi_s) ** 2) ** (1 / 6))
-
-    # Area of the section [m^2]
-    F = F_s / d_s * (b * d)
-
-    # Section modulus [m^3]
-    W = 2 * J / d
-
-    # Distance of the kern points from the axis [m]
-    k_W = W / F
-
-    # Moment about the upper kern point [N*m] (Burgdorfer 1924, eq. I-15)
-    M_ko = M - N * k_W
-
-    # Moment about the lower kern point [N*m] (Burgdorfer 1924, eq. I-15)
-    M_ku = N * k_W + M
-
-    # Stress at the top, tension positive [Pa] (Burgdorfer 1924, IV § 6)
-    sigma_o = -M_ku / W
-
-    # Stress at the bottom, tension positive [Pa] (Burgdorfer 1924, IV § 6)
-    sigma_u = M_ko / W
-
-    # Size of the mean stress [Pa]
-    sigma_m = abs(N) / F
-
-    # Greater compression of the two edges [Pa]
-    sigma_D = np.maximum(np.maximum(0, -sigma_o), -sigma_u)
-
-    # Greatest compression over the allowable stress
-    u_D = sigma_D.max(axis=0, initial=-np.inf) / sigma_c
-    u_D = _snapped(u_D, 1.0)
-
-    # A stress too small to matter [Pa]
-    sigma_1 = 1
-
-    # Greater edge stress plus the size of the mean [Pa]
-    sigma_b = sigma_m + np.maximum(sigma_o, sigma_u)
-
-    # Bending stress over that which causes the allowable tension
-    u_t = sigma_b / np.maximum(sigma_m + sigma_t, sigma_1)
-
-    # Greatest bending stress over that which causes the allowable tension
-    u_Z = u_t.max(axis=0, initial=-np.inf)
-    u_Z = _snapped(
-        u_Z,
-        1.0,
-        (
-            (
-                (abs(V * tan_phi_s) + abs(H)) * abs(cos_phi(xi_s)) * abs(1 / F)
-                + abs(np.maximum(sigma_o, sigma_u))
-            )
-            / np.maximum(sigma_1, sigma_t + sigma_m)
-        ).max(axis=0, initial=-np.inf),
-    )
-    M_ko_min = run.per_index("upper_kern_moment_min", M_ko_min, n_s, "station")
-    M_ku_max = run.per_index("lower_kern_moment_max", M_ku_max, n_s, "station")
-
-    # Lowering of the axis that evens out the edge stresses; 0 where there is no thrust [m]
-    # (Burgdorfer 1924, eq. III-41)
-    eta = _unless_nan(
-        np.where(_above(H, 0, abs(X) + abs(H_0(xi_s))), (-M_ko_min - M_ku_max) / (2 * H), 0), H
-    )
-
-    return locals()
+    _given = [
+        span, rise, load_ratio, crown_load, offset_ratio, elastic_modulus, crown_inertia,
+        crown_area, section_ratio, section_exponent, crown_depth, width_ratio, thermal_expansion,
+        allowable_stress, allowable_tension, stations, upper_kern_moment_min, lower_kern_moment_max
+    ]
+    return _solve(_steps, _RESULTS, _Batch(_INPUTS, _given, _LOADS, loads), results)
 
 
 # From here on: numerical kernels, the same in every generated module that needs them.
 
+
 # A float64 number or array. Its last axis is the batch, of length 1 where the designs agree.
 Array: TypeAlias = Any
-_ZERO = np.float64(0)
-
-
-def _index(first: int, last: int) -> Array:
-    """The values of an index, as a column."""
-    return np.arange(first, last + 1, dtype=float)[:, None]
-
-
-def _spread(value: Array, *sizes: int) -> Array:
-    """`value` with at least these lengths before its batch axis, even if it is constant."""
-    if getattr(value, "shape", ())[:-1] == sizes:
-        return value
-    return value + np.zeros((*sizes, 1))
-
-
-def _unless_nan(choice: Array, *compared: Array) -> Array:
-    """`choice`, but NaN where it was made by comparing with NaN."""
-    for value in compared:
-        if math.isnan(np.vdot(value, value)):  # the quickest way to see that there is any
-            choice = np.where(np.isnan(value), np.nan, choice)
-    return choice
-
-
-def _total(terms: Iterable[Array]) -> Array:
-    return sum(terms, _ZERO)
-
-
-def _remembered(function: Callable[..., Array]) -> Callable[..., Array]:
-    """Spare a function its work when it gets the very arrays that it got last."""
-    last: list[Any] = [(), None]
-
-    def call(*arguments: Array) -> Array:
-        if not last[0] or not all(map(is_, arguments, last[0])):
-            last[:] = arguments, function(*arguments)
-        return last[1]
-
-    return call
-
-
-def _sinhc(u: Array) -> Array:
-    """sinh(u) / u, which is 1 at u = 0."""
-    u = abs(u) + 1e-300
-    return np.sinh(u) / u
 
 
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
@@ -942,9 +824,12 @@ def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item)
     """
     try:
         with np.errstate(all="ignore"):
-            return np.asarray(_plain(given, convert), dtype=np.float64)[()]
+            numbers = np.asarray(_plain(given, convert), dtype=np.float64)
     except (OverflowError, MemoryError, RecursionError):
         raise ValueError("is too large to be a real number or an array of them") from None
+    if numbers.ndim > 30:  # NumPy broadcasts 32, and lists and results add some
+        raise ValueError(f"has {numbers.ndim} axes, and may have at most 30")
+    return numbers[()]
 
 
 def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
@@ -1051,10 +936,7 @@ class Notice(NamedTuple):
     values: Mapping[str, tuple[Array, str]]
 
     def __str__(self) -> str:
-        shown = {
-            name: f"{value:.6g} {unit}".removesuffix(" 1")
-            for name, (value, unit) in self.values.items()
-        }
+        shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
         return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
 
 
@@ -1071,46 +953,38 @@ _END_TOLERANCE = 1e-9
 
 
 class _Run:
-    """Hands the loads of a block to the steps, and collects the notices that they raise."""
+    """What the steps know of a block of designs, and the notices that they raise."""
 
-    def __init__(
-        self,
-        kinds: Mapping[str, _Load],
-        loads: list[tuple[str, dict[str, Array]]],
-        wanted: frozenset[str],
-        lengths: Mapping[str, int],
-        absent: set[str],
-        single: bool,
-    ) -> None:
-        self._kinds, self._loads, self._wanted, self._lengths = kinds, loads, wanted, lengths
-        self._absent, self.single, self.further = absent, single, False
-        self.undecided: list[Array] = []
-        self.length: Array = None
+    kinds: Mapping[str, _Load]
+    given_loads: list[tuple[str, dict[str, Array]]]
+    wanted: frozenset[str]
+    further: bool
+    lengths: Mapping[str, int]
+    absent: set[str]
+    length: Array = None
+
+    def __init__(self, single: bool) -> None:
+        self.single = single
         self.notices: list[tuple[Array, Notice]] = []
 
     def wants(self, *results: str) -> bool:
-        return not self._wanted.isdisjoint(results)
+        return not self.wanted.isdisjoint(results)
 
     def has(self, *inputs: str) -> bool:
-        return self._absent.isdisjoint(inputs)
+        return self.absent.isdisjoint(inputs)
 
-    def expect(self, valid: Array) -> None:
-        """Note the designs not proven valid. NaN can keep one from being refused, too."""
-        if _anywhere(~valid):
-            self.undecided.append(~valid)
-
-    def reject(self, where: Array, key: str, text: str, /, **values: tuple[Array, str]) -> None:
+    def reject(self, where: Array, key: str, text: str, /, **values: Array) -> None:
         self._note(where, 2, key, text, values)
 
-    def refuse(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def refuse(self, where: Array, text: str, /, **values: Array) -> None:
         self._note(where, 1, "", text, values)
 
-    def warn(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def warn(self, where: Array, text: str, /, **values: Array) -> None:
         self._note(where, 0, "", text, values)
 
     def per_index(self, key: str, values: Array, size: int, per: str) -> Array:
         """A list input with one row for each value of its index."""
-        given = self._lengths.get(key, size)
+        given = self.lengths.get(key, size)
         if given == -size and size > 1:
             raise BadInput(
                 key,
@@ -1126,8 +1000,8 @@ class _Run:
         if length is not None:
             self.length = length
         return [
-            self._placed(f"loads[{number}]", self._kinds[kind], values, length)
-            for number, (its_kind, values) in enumerate(self._loads, start=1)
+            self._placed(f"loads[{number}]", self.kinds[kind], values, length)
+            for number, (its_kind, values) in enumerate(self.given_loads, start=1)
             if its_kind == kind
         ]
 
@@ -1159,9 +1033,7 @@ class _Run:
             placed.append(value)
         return tuple(placed)
 
-    def _note(
-        self, where: Array, status: int, key: str, text: str, values: Mapping[str, Array]
-    ) -> None:
+    def _note(self, where: Array, status: int, key: str, text: str, values: Array) -> None:
         if _anywhere(where):
             where = np.atleast_1d(where)
             designs = where.reshape(-1, where.shape[-1]).any(axis=0)
@@ -1173,7 +1045,7 @@ def _anywhere(flags: Array) -> bool:
 
 
 class _Input(NamedTuple):
-    """An input's SI unit and range. A `listed` one takes one value, or one for each index."""
+    """An input's SI unit and range."""
 
     unit: str
     above: float = -math.inf
@@ -1195,85 +1067,105 @@ class _Input(NamedTuple):
         return "must be " + (" and ".join(words) or "a finite number")
 
 
+def _checked(run: _Run, key: str, spec: _Input, value: Array) -> Array:
+    if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
+        return value
+    if _anywhere(~spec.holds(value)):
+        value = _within(value, spec.at_least, spec.at_most)
+        shown, wrong = value, ~spec.holds(value)
+        if spec.listed:
+            shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
+        run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+    return value
+
+
 _ANY_NUMBER = _Input("1")
 
 
 class _Batch:
-    """The inputs and loads of all designs, each with the batch as its last axis."""
+    """What is given for all designs, each value with the batch as its last axis."""
 
     def __init__(
         self,
         inputs: Mapping[str, _Input],
+        values: Sequence[Any],
         kinds: Mapping[str, _Load],
-        given: Mapping[str, Any],
         loads: Sequence[Mapping[str, Any]],
     ) -> None:
-        self._inputs, self._kinds = inputs, kinds
+        self._inputs, given = inputs, dict(zip(inputs, values, strict=True))
         self._shapes: dict[str, tuple[int, ...]] = {}
-        self._lengths: dict[str, int] = {}  # negative for a flat array, which is read as a batch
+        # A negative length is that of a flat array, which is read as a batch.
+        self._lengths: dict[str, int] = {}
         self.absent = {key for key, value in given.items() if value is None}
+        self._kinds = kinds
+        self._loads = self._read_loads(loads)
+        self._values = dict(given)
+        for key in inputs:
+            # These are read after the lists, which they may count.
+            if inputs[key].integer:
+                continue
+            if key in self.absent:
+                given[key] = math.nan
+                # What only a kind of load needs has no effect without one.
+                if any(key in kind.needs for kind in kinds.values()):
+                    given[key] = 0.0
+            if inputs[key].listed:
+                self._values[key] = self._list(key, given[key])
+                continue
+            self._values[key] = self._batched(key, given[key])
+        for key, spec in inputs.items():
+            if spec.integer:
+                self._values[key] = self._whole(key, spec, given[key])
         try:
-            tables = [dict(load) for load in loads]
-        except (TypeError, ValueError):
-            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
-        self._loads = [self._load(number, load) for number, load in enumerate(tables, start=1)]
-        self._values = {
-            key: self._input(key, spec, given[key])
-            for key, spec in inputs.items()
-            if not spec.integer
-        }
-        self._values |= {
-            key: self._whole(key, spec, given[key]) for key, spec in inputs.items() if spec.integer
-        }
-        self.shape = self._common_shape()
+            self.shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
+        except ValueError:
+            shapes = ", ".join(map(str, self._shapes.values()))
+            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
         self.size = math.prod(self.shape)
-        if self.shape:
-            for key in self._shapes.keys() & self._values.keys():
-                self._values[key] = self._flatten(self._values[key], inputs[key].listed)
-            for _, values in self._loads:
-                values |= {k: self._flatten(v, False) for k, v in values.items() if v.ndim}
+        if not self.size:
+            raise BadInput(", ".join(self._shapes), "the batch is empty")
+        for key in self._shapes.keys() & self._values.keys() if self.shape else ():
+            self._values[key] = self._flatten(key, self._values[key])
+        for _, fields in self._loads if self.shape else ():
+            fields |= {key: self._flatten("", x) for key, x in fields.items() if x.ndim}
 
-    @property
     def entries(self) -> int:
         """Roughly how long the arrays of one design are."""
         return 1 + sum(abs(value) for value in self._values.values() if type(value) is int)
 
-    def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
+    def block(self, part: slice) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = dict(self._values), self._loads
-        if self.shape:
-            values = {key: self._cut(value, part) for key, value in values.items()}
-            loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
-        run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
+        run, values = _Run(single=self.size == 1), self._cut(self._values, part)
+        run.lengths = self._lengths
+        run.absent = self.absent
+        run.kinds = self._kinds
+        run.given_loads = [(kind, self._cut(x, part)) for kind, x in self._loads]
         for key, spec in self._inputs.items():
-            if not spec.integer and key not in self.absent:
-                values[key] = self._check(run, key, spec, values[key])
-        for number, (_, fields) in enumerate(loads, start=1):
+            if spec.integer:
+                continue
+            if key in self.absent:
+                continue
+            values[key] = _checked(run, key, spec, values[key])
+        for number, (_, fields) in enumerate(run.given_loads, start=1):
             for key, value in fields.items():
-                self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
-        return run, [values[key] for key in self._inputs]
+                _checked(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
+        return run, list(values.values())
 
-    @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
-        if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
+    def _cut(self, values: dict[str, Array], part: slice) -> dict[str, Array]:
+        arrays = ((k, x) for k, x in values.items() if type(x) is np.ndarray) if self.shape else ()
+        return values | {key: x[..., part] for key, x in arrays if x.shape[-1] == self.size}
+
+    def _flatten(self, key: str, value: Array) -> Array:
+        if type(value) is int:
             return value
-        if _anywhere(~spec.holds(value)):
-            shown = value = _within(value, spec.at_least, spec.at_most)
-            wrong = ~spec.holds(value)
-            if spec.listed:
-                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
-        return value
-
-    def _cut(self, value: Array, part: slice) -> Array:
-        varies = type(value) is np.ndarray and value.shape[-1] == self.size
-        return value[..., part] if varies else value
+        if key and self._inputs[key].listed:
+            rows = value.shape[-1]
+            return np.broadcast_to(value, (*self.shape, rows)).reshape(self.size, rows).T
+        return np.broadcast_to(value, self.shape).reshape(-1)
 
     def _number(self, key: str, given: Any) -> Array:
-        if type(given) is float:
-            return np.float64(given)
         try:
-            return _real_numbers(given)
+            return np.float64(given) if type(given) is float else _real_numbers(given)
         except ValueError as error:
             raise BadInput(key, str(error)) from None
 
@@ -1283,12 +1175,8 @@ class _Batch:
             self._shapes[key] = value.shape
         return value
 
-    def _input(self, key: str, spec: _Input, given: Any) -> Array:
-        if given is None:
-            # What only a kind of load needs has no effect without one; the rest must not be used.
-            given = 0.0 if any(key in kind.needs for kind in self._kinds.values()) else math.nan
-        if not spec.listed:
-            return self._batched(key, given)
+    def _list(self, key: str, given: Any) -> Array:
+        """One value, or one for each index."""
         value = self._number(key, given)
         counted = any(other.length_of == key for other in self._inputs.values())
         if value.ndim == 1 and (counted or isinstance(given, list | tuple)):
@@ -1318,10 +1206,17 @@ class _Batch:
             raise BadInput(key, f"{spec.demand()}, not {given}")
         return given
 
-    def _load(self, number: int, load: Mapping[str, Any]) -> tuple[str, dict[str, Array]]:
+    def _read_loads(self, loads: Any) -> list[tuple[str, dict[str, Array]]]:
+        try:
+            tables = [dict(load) for load in loads]
+        except (TypeError, ValueError):
+            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
+        return [self._load(number, load) for number, load in enumerate(tables, start=1)]
+
+    def _load(self, number: int, load: Any) -> tuple[str, dict[str, Array]]:
         name, kind = f"loads[{number}]", str(load.get("kind"))
         if kind not in self._kinds:
-            raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds) or 'none'}")
+            raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds)}")
         spec = self._kinds[kind]
         for key in self.absent.intersection(spec.needs):
             raise BadInput(key, f"is missing, and a {kind} load needs it")
@@ -1336,27 +1231,9 @@ class _Batch:
                 raise BadInput(f"{name}.{key}", "is missing")
         return kind, values
 
-    def _common_shape(self) -> tuple[int, ...]:
-        try:
-            shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
-        except ValueError:
-            shapes = ", ".join(map(str, self._shapes.values()))
-            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
-        if 0 in shape:
-            raise BadInput(", ".join(self._shapes), "the batch is empty")
-        return shape
-
-    def _flatten(self, value: Array, listed: bool) -> Array:
-        if listed:
-            rows = value.shape[-1]
-            return np.broadcast_to(value, (*self.shape, rows)).reshape(self.size, rows).T
-        return value if type(value) is int else np.broadcast_to(value, self.shape).reshape(-1)
-
 
 class _Result(NamedTuple):
-    """The variable that holds a result, and the optional inputs that it needs."""
-
-    variable: str
+    symbol: str
     array: bool = False
     on_request: bool = False
     needs: tuple[str, ...] = ()
@@ -1375,7 +1252,7 @@ class Solution:
         self._shape = shape
         self._starts: list[int] = []
         self._runs: list[_Run] = []
-        self._steps: dict[str, Any] = {}  # every variable of a single design, for its report
+        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
 
     def __getattr__(self, name: str) -> Array:
         try:
@@ -1388,7 +1265,10 @@ class Solution:
 
     def notices(self, *design: int) -> list[Notice]:
         """Why the design at this place in the batch failed, or else its warnings."""
-        number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        try:
+            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        except (TypeError, ValueError):
+            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
         block = bisect_right(self._starts, number) - 1
         place = number - self._starts[block]
 
@@ -1404,9 +1284,11 @@ class Solution:
         return [worst] if worst and worst.status else found
 
 
-# A block is sized to hold this many values: the first by a guess, the others by what that took.
+_Steps = Callable[..., dict[Any, Any]]
+_Results = dict[str, _Result]
+# Blocks bound the memory in use: to so many designs, and with arrays to so many values.
+_BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
-_BLOCK_DESIGNS = (32, 12_000)
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
     "undefined or overflows, or an integral does not converge. "
@@ -1415,110 +1297,83 @@ _NOT_FINITE = (
 
 
 def _solve(
-    steps: Callable[..., dict[str, Any]],
-    results: Mapping[str, _Result],
-    batch: _Batch,
-    asked: Iterable[str] | None,
+    steps: _Steps, results: _Results, batch: _Batch, asked: Iterable[str] | None
 ) -> Solution:
-    chosen = _choose(results, batch.absent, asked)
+    names: Any = asked if np.iterable(asked) and not isinstance(asked, str) else [asked]
+    chosen = {}
+    for name in results if asked is None else map(str, names):
+        if name not in results:
+            raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
+        if asked is None and results[name].on_request:
+            continue
+        if lacking := batch.absent.intersection(results[name].needs):
+            if asked is None:
+                continue
+            raise BadInput(min(lacking), f"is missing, and the result {name} needs it")
+        chosen[name] = results[name]
     solution = Solution(batch.shape)
     with np.errstate(all="ignore"):  # what goes wrong shows as NaN, and gets a notice
-        if batch.shape:
-            _solve_blocks(steps, chosen, batch, solution)
-        else:
-            _solve_one(steps, chosen, batch, solution)
+        (_solve_blocks if batch.shape else _solve_one)(steps, chosen, batch, solution)
     return solution
 
 
-def _choose(
-    results: Mapping[str, _Result], absent: set[str], asked: Iterable[str] | None
-) -> dict[str, _Result]:
-    if asked is None:
-        return {k: r for k, r in results.items() if not r.on_request and absent.isdisjoint(r.needs)}
-    chosen = {}
-    for name in map(str, asked if np.iterable(asked) and not isinstance(asked, str) else [asked]):
-        if name not in results:
-            raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
-        for key in sorted(absent.intersection(results[name].needs)):
-            raise BadInput(key, f"is missing, and the result {name} needs it")
-        chosen[name] = results[name]
-    return chosen
-
-
 def _run_block(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    part: slice,
-    solution: Solution,
-) -> tuple[dict[str, Any], Array]:
-    run, arguments = batch.block(part, frozenset(chosen))
-    run.further = any(result.on_request or result.needs for result in chosen.values())
-    variables = steps(run, *arguments)
+    steps: _Steps, chosen: _Results, batch: _Batch, part: slice, solution: Solution
+) -> tuple[dict[Any, Any], Array]:
+    run, arguments = batch.block(part)
+    run.wanted = frozenset(chosen)
+    run.further = any(result.on_request for result in chosen.values())
+    run.further |= any(result.needs for result in chosen.values())
+    values = steps(run, *arguments)
     for name, result in chosen.items():
-        value = variables[result.variable]
+        value = values[result.symbol]
         # A sum is finite only if all its terms are, and costs less than testing each.
         if not abs(value.sum() if type(value) is np.ndarray else value) < np.inf:
             run.refuse(~np.isfinite(value), f"{name} {_NOT_FINITE}")
-    for where in run.undecided:  # last, since any other cause says more
-        run.refuse(where, f"A condition of validity {_NOT_FINITE}")
     solution._starts.append(part.start)
     solution._runs.append(run)
-    status: Array = 0
-    for where, notice in run.notices:
-        if notice.status:
-            status = np.maximum(status, where * notice.status)
-    return variables, status
+    return values, reduce(np.maximum, (where * x.status for where, x in run.notices if x.status), 0)
 
 
-def _solve_one(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    solution: Solution,
-) -> None:
+def _solve_one(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     solution._steps, status = _run_block(steps, chosen, batch, slice(0, 1), solution)
     solution.status = status if type(status) is int else status.item()
     blank = np.nan if solution.status else 0.0  # adding 0 also turns -0 into 0
     for name, result in chosen.items():
-        value = solution._steps[result.variable]
-        if type(value) is np.ndarray:
-            value = value[:, 0] if result.array else value.item()
-        solution.results[name] = value + blank if result.array else float(value) + blank
+        value = solution._steps[result.symbol]
+        if result.array:
+            solution.results[name] = value[:, 0] + blank
+            continue
+        solution.results[name] = float(value.item() if type(value) is np.ndarray else value) + blank
 
 
 def _block_size(values_per_design: int, designs: int) -> int:
     """A size that bounds the memory in use, and leaves no small block over."""
-    least, most = _BLOCK_DESIGNS
-    blocks = round(designs / min(max(_BLOCK_VALUES // values_per_design, least), most))
+    blocks = round(designs / min(max(_BLOCK_VALUES // values_per_design, 32), _BLOCK_DESIGNS))
     return max(-(-designs // max(blocks, 1)), 1)
 
 
-def _solve_blocks(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    solution: Solution,
-) -> None:
+def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     # Once glibc has freed a block this large, it keeps smaller ones instead of paging them anew.
     np.empty(4_000_000)
-    stores: dict[str, Array] = {}
+    stores = {name: np.empty(batch.size) for name in chosen}
     statuses = np.zeros(batch.size, dtype=np.int8)
-    start, size = 0, _block_size(1 + batch.entries**2 // 2, batch.size)
+    start, size = 0, _BLOCK_DESIGNS
+    # The first block is sized by a guess, and the others by what that took.
+    size = _block_size(1 + batch.entries() ** 2 // 2, batch.size)
     while start < batch.size:
         part = slice(start, min(start + size, batch.size))
-        variables, statuses[part] = _run_block(steps, chosen, batch, part, solution)
+        values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
-            value = variables[result.variable]
-            if not start:
-                stores[name] = np.empty((len(value), batch.size) if result.array else batch.size)
-            stores[name][..., part] = value
+            if result.array and not start:
+                stores[name] = np.empty((len(values[result.symbol]), batch.size))
+            stores[name][..., part] = values[result.symbol]
         if not start:
-            arrays = [v for v in variables.values() if type(v) is np.ndarray and v.ndim]
-            per_design = 1 + sum(a.size for a in arrays if a.shape[-1] == size) // size
-            size = _block_size(per_design, batch.size - size)
+            arrays = (x for x in values.values() if type(x) is np.ndarray and x.ndim)
+            held = sum(x.size for x in arrays if x.shape[-1] == size) // size
+            size = _block_size(1 + held, batch.size - size)
         start = part.stop
-        del variables  # so that the next block reuses its memory
+        del values  # so that the next block reuses its memory
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
@@ -1549,6 +1404,51 @@ def _misfit(left: Array, right: Array, size: Array = None, behind: Array = 0.0) 
 
 def _unbalanced(misfit: Array) -> Array:
     return ~(misfit <= _BALANCED)
+
+
+_ZERO = np.float64(0)
+
+
+def _index(first: int, last: int) -> Array:
+    """The values of an index, as a column."""
+    return np.arange(first, last + 1, dtype=float)[:, None]
+
+
+def _spread(value: Array, *sizes: int) -> Array:
+    """`value` with at least these lengths before its batch axis, even if it is constant."""
+    if getattr(value, "shape", ())[:-1] == sizes:
+        return value
+    return value + np.zeros((*sizes, 1))
+
+
+def _unless_nan(choice: Array, *compared: Array) -> Array:
+    """`choice`, but NaN where it was made by comparing with NaN."""
+    for value in compared:
+        if math.isnan(np.vdot(value, value)):  # the quickest way to see that there is any
+            choice = np.where(np.isnan(value), np.nan, choice)
+    return choice
+
+
+def _total(terms: Iterable[Array]) -> Array:
+    return sum(terms, _ZERO)
+
+
+def _remembered(function: Callable[..., Array]) -> Callable[..., Array]:
+    """Spare a function its work when it gets the very arrays that it got last."""
+    last: list[Any] = [(), None]
+
+    def call(*arguments: Array) -> Array:
+        if not last[0] or not all(map(is_, arguments, last[0])):
+            last[:] = arguments, function(*arguments)
+        return last[1]
+
+    return call
+
+
+def _sinhc(u: Array) -> Array:
+    """sinh(u) / u, which is 1 at u = 0."""
+    u = abs(u) + 1e-300
+    return np.sinh(u) / u
 
 
 # Halving the step squares the error, so two levels that agree this well leave about 1e-13.
@@ -1660,24 +1560,17 @@ def _rounding_noise(
 
 
 _INPUTS: dict[str, _Input] = {
-    "span": _Input("m", above=0),
-    "rise": _Input("m", above=0),
-    "load_ratio": _Input("1", at_least=1, at_most=1000),
-    "crown_load": _Input("N/m", at_least=0),
-    "offset_ratio": _Input("1", above=-0.15, below=0.15),
-    "elastic_modulus": _Input("Pa", above=0),
-    "crown_inertia": _Input("m^4", above=0),
-    "crown_area": _Input("m^2", above=0),
-    "section_ratio": _Input("1", above=0),
-    "section_exponent": _Input("1", above=0),
-    "crown_depth": _Input("m", above=0),
-    "width_ratio": _Input("1", above=0),
-    "thermal_expansion": _Input("1/K", at_least=0),
-    "allowable_stress": _Input("Pa", above=0),
+    "span": _Input("m", above=0), "rise": _Input("m", above=0),
+    "load_ratio": _Input("1", at_least=1, at_most=1000), "crown_load": _Input("N/m", at_least=0),
+    "offset_ratio": _Input("1", above=-0.15, below=0.15), "elastic_modulus": _Input("Pa", above=0),
+    "crown_inertia": _Input("m^4", above=0), "crown_area": _Input("m^2", above=0),
+    "section_ratio": _Input("1", above=0), "section_exponent": _Input("1", above=0),
+    "crown_depth": _Input("m", above=0), "width_ratio": _Input("1", above=0),
+    "thermal_expansion": _Input("1/K", at_least=0), "allowable_stress": _Input("Pa", above=0),
     "allowable_tension": _Input("Pa", at_least=0),
     "stations": _Input("1", at_least=2, at_most=5001, integer=True),
     "upper_kern_moment_min": _Input("N*m", listed=True),
-    "lower_kern_moment_max": _Input("N*m", listed=True),
+    "lower_kern_moment_max": _Input("N*m", listed=True)
 }
 _LOADS: dict[str, _Load] = {
     "point": _Load({"force": "magnitude", "at": "position"}),
@@ -1691,27 +1584,20 @@ _LOADS: dict[str, _Load] = {
     "settlement": _Load(
         {"left": "magnitude", "right": "magnitude"}, defaults={"left": 0, "right": 0}
     ),
-    "rotation": _Load(
-        {"left": "magnitude", "right": "magnitude"}, defaults={"left": 0, "right": 0}
-    ),
+    "rotation": _Load({"left": "magnitude", "right": "magnitude"}, defaults={"left": 0, "right": 0})
 }
 _RESULTS: dict[str, _Result] = {
-    "thrust": _Result("X"),
-    "x": _Result("x", array=True),
-    "moment": _Result("M", array=True),
+    "thrust": _Result("X"), "x": _Result("x", array=True), "moment": _Result("M", array=True),
     "normal_force": _Result("N", array=True, on_request=True),
     "shear": _Result("Q", array=True, on_request=True),
     "axis_height": _Result("z", array=True, on_request=True),
-    "axis_slope": _Result("tan_phi_s", array=True, on_request=True),
-    "thrust_line": _Result("z_t", array=True, on_request=True),
-    "hinge_shear": _Result("Y"),
+    "axis_slope": _Result("tan phi_s", array=True, on_request=True),
+    "thrust_line": _Result("z_t", array=True, on_request=True), "hinge_shear": _Result("Y"),
     "left_thrust": _Result("H_A", on_request=True),
     "left_reaction": _Result("V_A", on_request=True),
-    "left_moment": _Result("M_A", on_request=True),
-    "right_thrust": _Result("H_B", on_request=True),
+    "left_moment": _Result("M_A", on_request=True), "right_thrust": _Result("H_B", on_request=True),
     "right_reaction": _Result("V_B", on_request=True),
-    "right_moment": _Result("M_B", on_request=True),
-    "crown_deflection": _Result("w_G"),
+    "right_moment": _Result("M_B", on_request=True), "crown_deflection": _Result("w_G"),
     "hinge_rotation": _Result("gamma", on_request=True),
     "deflection": _Result("w_s", array=True, on_request=True),
     "thrust_denominator": _Result("N_x", on_request=True),
@@ -1726,5 +1612,5 @@ _RESULTS: dict[str, _Result] = {
     "axis_shift": _Result(
         "eta", array=True, on_request=True, needs=("upper_kern_moment_min", "lower_kern_moment_max")
     ),
-    "dead_thrust": _Result("H_g", on_request=True),
+    "dead_thrust": _Result("H_g", on_request=True)
 }

@@ -27,7 +27,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, reduce
 from numbers import Real
 from operator import is_
 from typing import Any, NamedTuple, TypeAlias
@@ -36,106 +36,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-def solve(
-    *,
-    span: ArrayLike,
-    rise: ArrayLike,
-    width: ArrayLike,
-    width_ratio: ArrayLike = 1.0,
-    deck_load: ArrayLike,
-    springing_deck_load: ArrayLike,
-    fill_weight: ArrayLike = 0.0,
-    unit_weight: ArrayLike,
-    traffic_load: ArrayLike,
-    allowable_stress: ArrayLike,
-    elastic_modulus: ArrayLike,
-    thermal_expansion: ArrayLike,
-    temperature_change: ArrayLike,
-    loads: Sequence[Mapping[str, Any]] = (),
-    results: Iterable[str] | None = None,
-) -> Solution:
-    """Solve one design, or a batch of them where inputs are arrays. All values are SI.
-
-    Inputs
-        span [m]: Span of the axis
-        rise [m]: Rise of the axis
-        width [m]: Width of the arch at the crown
-        width_ratio [1]: Width at the springing over that at the crown
-        deck_load [Pa]: Weight on the arch at the crown, per area of the crown's width
-        springing_deck_load [Pa]: Weight on the arch at the springing, per area of the crown's
-            width
-        fill_weight [N/m^3]: Unit weight of a fill as deep as the rise, added at the springing
-        unit_weight [N/m^3]: Unit weight of the arch
-        traffic_load [Pa]: Uniform live load, per area of the crown's width
-        allowable_stress [Pa]: Allowable compression
-        elastic_modulus [Pa]: Elastic modulus
-        thermal_expansion [1/K]: Thermal expansion
-        temperature_change [K]: Change of temperature, up and down
-
-    Results; name those you want in `results`, which you must for any marked *
-        sixth_stress* [Pa]: Greatest compression at the sixth point
-        springing_stress* [Pa]: Greatest compression at the springing
-        sixth_depth_without_tension* [m]: Least depth of the sixth point without tension
-        springing_depth_without_tension* [m]: Least depth of the springing without tension
-        crown_depth [m]: Depth at the crown
-        sixth_depth [m]: Depth at the sixth point
-        springing_depth [m]: Depth at the springing
-        load_ratio [1]: Dead load at the springing over that at the crown
-        section_ratio [1]: Section ratio, J_s / (J_k cos φ_k)
-        crown_inertia [m^4]: Inertia at the crown
-        crown_area [m^2]: Area at the crown
-        crown_load [N/m]: Dead load at the crown, over the whole width
-        dead_thrust [N]: Thrust of the dead load, whole width
-        longest_span [m]: Longest span for this rise
-        shortest_span [m]: Shortest span without tension at the sixth point
-        longest_span_at_depth* [m]: Longest span for this rise and this depth
-        volume [m^3]: Volume of the arch
-        volume_factor* [1]: Factor of the volume
-        hinge_mass [kg]: Mass of the hinge
-        x [m]: Position, per station
-        depth [m]: Depth of the section, per station
-    """
-    _given = {
-        "span": span,
-        "rise": rise,
-        "width": width,
-        "width_ratio": width_ratio,
-        "deck_load": deck_load,
-        "springing_deck_load": springing_deck_load,
-        "fill_weight": fill_weight,
-        "unit_weight": unit_weight,
-        "traffic_load": traffic_load,
-        "allowable_stress": allowable_stress,
-        "elastic_modulus": elastic_modulus,
-        "thermal_expansion": thermal_expansion,
-        "temperature_change": temperature_change,
-    }
-    return _solve(_steps, _RESULTS, _Batch(_INPUTS, _LOADS, _given, loads), results)
-
-
 def _steps(
-    run: _Run,
-    l: Array,
-    f: Array,
-    b_s: Array,
-    beta: Array,
-    g_0: Array,
-    g_0k: Array,
-    gamma_E: Array,
-    gamma: Array,
-    p: Array,
-    sigma_zul: Array,
-    E: Array,
-    alpha: Array,
-    t: Array,
-) -> dict[str, Any]:
+    run: _Run, l: Array, f: Array, b_s: Array, beta: Array, g_0: Array, g_0k: Array, gamma_E: Array,
+    gamma: Array, p: Array, sigma_zul: Array, E: Array, alpha: Array, t: Array
+) -> dict[Any, Any]:
     """The theory, step by step. An array has an axis for each index, then one for the batch."""
+    _values: dict[Any, Any] = {}
 
     # Stress of a fully restrained change of temperature [Pa]
     sigma_t = E * alpha * t
 
     # Section ratio behind the coefficients
-    n = np.float64(3 / 10)
+    n: Array = np.float64(3 / 10)
 
     # Flexibility over the crown's, J_s / (J cos φ) (Burgdorfer 1924, eq. III-17)
     @_remembered
@@ -143,9 +55,9 @@ def _steps(
         return 1 - (1 - n) * abs(xi)
 
     # The integrals in nu, nu_Y
-    def nu_integrands(xi: Array) -> tuple[Array, ...]:
+    def nu_integrands(xi: Array) -> Array:
         w_xi = w(xi)
-        return (_power(xi, 4) * w_xi, xi**2 * w_xi)
+        return _power(xi, 4) * w_xi, xi**2 * w_xi
 
     [nu_integral, nu_Y_integral] = _integrate(run, nu_integrands, 0, 1)
 
@@ -153,12 +65,11 @@ def _steps(
     nu = nu_integral
 
     # The integrals in X, X_4, X_k, nu_Y
-    def X_integrands(xi: Array) -> tuple[Array, ...]:
+    def X_integrands(xi: Array) -> Array:
         return (xi**2 * (xi - 1 / 6) ** 2 * w(xi),)
 
     [X_4_integral] = _integrate(run, X_integrands, 1 / 6, 1, breaks=[0])
-
-    def X_integrands_2(xi: Array) -> tuple[Array, ...]:
+    def X_integrands_2(xi: Array) -> Array:
         return (xi**2 * (xi - 1 / 5) ** 2 * w(xi),)
 
     [X_k_integral] = _integrate(run, X_integrands_2, 1 / 5, 1, breaks=[0])
@@ -179,18 +90,17 @@ def _steps(
     r_k = 1 / (2 * nu)
 
     # Depth at the crown over that at the sixth point (Burgdorfer 1924, eq. IV-52)
-    kappa = np.float64(9 / 10)
+    kappa: Array = np.float64(9 / 10)
 
     # Denominator of the hinge shear (Burgdorfer 1924, eq. III-22)
     nu_Y = nu_Y_integral
 
     # The integrals in Y_4, Y_k
-    def Y_4_integrands(xi: Array) -> tuple[Array, ...]:
+    def Y_4_integrands(xi: Array) -> Array:
         return (xi * (xi - 1 / 6) ** 2 * w(xi),)
 
     [Y_4_integral] = _integrate(run, Y_4_integrands, 1 / 6, 1, breaks=[0])
-
-    def Y_4_integrands_2(xi: Array) -> tuple[Array, ...]:
+    def Y_4_integrands_2(xi: Array) -> Array:
         return (xi * (xi - 1 / 5) ** 2 * w(xi),)
 
     [Y_k_integral] = _integrate(run, Y_4_integrands_2, 1 / 5, 1, breaks=[0])
@@ -301,8 +211,9 @@ def _steps(
         sigma_0 = np.maximum(sigma_0_fixed, sigma_zul - c_3 * d * sigma_0_fixed_2)
 
         # Depth needed at the sixth point [m] (Burgdorfer 1924, eq. IV-51)
-        d_req = c_1 * d_req_fixed / (sigma_0 * cos_phi) + np.sqrt(
-            d_req_fixed_2 / sigma_0 + c_1**2 * d_req_fixed_3 / (sigma_0**2 * cos_phi**2)
+        d_req = (
+            c_1 * d_req_fixed / (sigma_0 * cos_phi)
+            + np.sqrt(d_req_fixed_2 / sigma_0 + c_1**2 * d_req_fixed_3 / (sigma_0**2 * cos_phi**2))
         )
 
         # Coefficient of thrust at the lower edge of the springing [N/m^3] (Burgdorfer 1924, eq.
@@ -313,9 +224,12 @@ def _steps(
         c_3k = c_1k_fixed * (r_k * sigma_s + c_3k_fixed)
 
         # Depth needed at the lower edge of the springing [m] (Burgdorfer 1924, eq. IV-55)
-        d_k_req = d_k_req_fixed * c_1k / cos_phi_k + np.sqrt(
-            np.maximum(0, d_k_req_fixed_2 + c_3k * d_s**3) / sigma_zul
-            + d_k_req_fixed_3 * c_1k**2 / cos_phi_k**2
+        d_k_req = (
+            d_k_req_fixed * c_1k / cos_phi_k
+            + np.sqrt(
+                np.maximum(0, d_k_req_fixed_2 + c_3k * d_s**3) / sigma_zul
+                + d_k_req_fixed_3 * c_1k**2 / cos_phi_k**2
+            )
         )
 
         # c_1 without the arch's own weight [N/m^3]
@@ -334,35 +248,33 @@ def _steps(
         # Abb. 43)
         d_max_fixed_3 = (c_0 * sigma_zul - 3 * c_2 * cos_phi * e_t) / cos_phi
         d_max_fixed_4 = (
-            e_1 * cos_phi * sigma_zul + cos_phi * e_0 * e_t + c_prime_1 * e_t
-        ) / cos_phi
+            (e_1 * cos_phi * sigma_zul + cos_phi * e_0 * e_t + c_prime_1 * e_t) / cos_phi
+        )
         d_max_fixed_5 = 2 * c_0 * e_t / cos_phi
         d_max_fixed_6 = 2 * c_2 * sigma_zul
         d_max_iteration = _Bracket(
-            run,
-            np.float64(0),
+            run, np.float64(0),
             2 ** (2 / 3) * _within(c_2 / e_1, 0, np.inf, abs(1 / e_1) * d_max_fixed) ** (1 / 3)
             + np.sqrt(2)
             * np.sqrt(
                 _within(c_0 / e_1, 0, np.inf, abs(1 / e_1) * (d_max_fixed_2 + abs(c_H * g_0)) / f)
             )
-            / np.sqrt(cos_phi),
+            / np.sqrt(cos_phi)
         )
         for d_max in d_max_iteration:
             d_max_iteration.gives(
-                d_max * d_max_fixed_3
-                - d_max**3 * d_max_fixed_4
-                - d_max**2 * d_max_fixed_5
+                d_max * d_max_fixed_3 - d_max**3 * d_max_fixed_4 - d_max**2 * d_max_fixed_5
                 + d_max_fixed_6
             )
         d_max_iteration.explain(run, "m", "N^2/m^4", "No root is found for d_max.")
         run.refuse(d_max_iteration.failed, "No root is found for d_max.")
+        _values["passes", "d_max"] = d_max_iteration.history
         d_s_0_iteration.gives(
             np.minimum(l, np.maximum(d_s_fixed, kappa * np.minimum(d_max, d_req))),
-            np.minimum(l, np.maximum(d_k_req, d_s_fixed)),
-            np.minimum(50, np.maximum(1, m_g)),
+            np.minimum(l, np.maximum(d_k_req, d_s_fixed)), np.minimum(50, np.maximum(1, m_g))
         )
     run.refuse(d_s_0_iteration.failed, "The depths and the dead load do not settle on each other.")
+    _values["passes", "d_s^0"] = d_s_0_iteration.history
 
     # Dead load at the crown, over the whole width [N/m]
     G_s = b_s * g_s
@@ -381,28 +293,31 @@ def _steps(
     d_prime_k = cos_phi_k * (c_2k * l**2 + c_3k * d_s**3) / (c_1k * l**2)
 
     # Longest span for this rise [m] (Burgdorfer 1924, eq. IV-58)
-    l_max = np.sqrt(
-        _within(
-            (sigma_zul - e_t * d_max)
-            / (c_2 + (e_0 + e_1 * d_max) * d_max**2 + (c_0 + c_prime_1 * d_max) * d_max / cos_phi),
-            0,
-            np.inf,
-            (sigma_zul + abs(e_t * d_max))
-            * abs(
-                1
+    l_max = (
+        np.sqrt(
+            _within(
+                (sigma_zul - e_t * d_max)
                 / (
-                    c_2
-                    + (e_0 + e_1 * d_max) * d_max**2
+                    c_2 + (e_0 + e_1 * d_max) * d_max**2
                     + (c_0 + c_prime_1 * d_max) * d_max / cos_phi
+                ),
+                0, np.inf,
+                (sigma_zul + abs(e_t * d_max))
+                * abs(
+                    1
+                    / (
+                        c_2 + (e_0 + e_1 * d_max) * d_max**2
+                        + (c_0 + c_prime_1 * d_max) * d_max / cos_phi
+                    )
                 )
-            ),
+            )
         )
-    ) * abs(d_max)
+        * abs(d_max)
+    )
 
     # Depth of the shortest span [m] (Burgdorfer 1924, eq. IV-59b)
     d_min = (
-        6
-        * c_2
+        6 * c_2
         / (
             2 * c_0 / cos_phi
             + np.sqrt(
@@ -420,28 +335,23 @@ def _steps(
     l_min = _unless_nan(
         np.where(
             _above(
-                q,
-                0,
+                q, 0,
                 d_min**2 * (abs(d_min * e_1) + abs(e_0))
-                + (abs(d_min * c_prime_1) + abs(c_0)) * abs(d_min) / cos_phi
-                + abs(c_2),
+                + (abs(d_min * c_prime_1) + abs(c_0)) * abs(d_min) / cos_phi + abs(c_2)
             ),
-            np.sqrt(d_min**3 * e_t / q),
-            l_max,
+            np.sqrt(d_min**3 * e_t / q), l_max
         ),
-        q,
+        q
     )
 
     run.warn(
         _at_most(
-            q,
-            0,
+            q, 0,
             d_min**2 * (abs(e_0) + abs(d_min * e_1))
-            + (abs(c_0) + abs(c_prime_1 * d_min)) * abs(d_min) / cos_phi
-            + abs(c_2),
+            + (abs(c_0) + abs(c_prime_1 * d_min)) * abs(d_min) / cos_phi + abs(c_2)
         )
         | _above(l_min, l_max),
-        "With this rise and these loads no span is free of tension, so the shortest span is void.",
+        "With this rise and these loads no span is free of tension, so the shortest span is void."
     )
 
     # Greatest compression at the sixth point [Pa] (Burgdorfer 1924, eq. IV-A)
@@ -451,64 +361,56 @@ def _steps(
     condition_part = 1000001 * sigma_zul / 1000000
     run.refuse(
         _above(
-            sigma,
-            condition_part,
-            abs(c_2 * l**2 / d**2) + abs(c_3 * d_s**3 / d**2) + abs(c_1 * l**2 / (cos_phi * d)),
+            sigma, condition_part,
+            abs(c_2 * l**2 / d**2) + abs(c_3 * d_s**3 / d**2) + abs(c_1 * l**2 / (cos_phi * d))
         ),
         "No depth keeps the stress allowable: with this rise the longest span is about {span}.",
-        span=(l_max, "m"),
+        span=(l_max, "m")
     )
     run.expect(
         _at_most(
-            sigma,
-            condition_part,
-            abs(c_2 * l**2 / d**2) + abs(c_3 * d_s**3 / d**2) + abs(c_1 * l**2 / (cos_phi * d)),
+            sigma, condition_part,
+            abs(c_2 * l**2 / d**2) + abs(c_3 * d_s**3 / d**2) + abs(c_1 * l**2 / (cos_phi * d))
         )
     )
 
     run.refuse(
         _above(m_g, 50) | _below(m_g, 1),
         "The dead load at the springing is {ratio} times the crown's, outside 1 to 50.",
-        ratio=(m_g, "1"),
+        ratio=(m_g, "1")
     )
     run.expect(_at_most(m_g, 50) & _at_least(m_g, 1))
 
     run.warn(
         _above(
-            d_prime,
-            1000001 * d / 1000000,
-            cos_phi * (abs(c_2 * l**2) + abs(c_3 * d_s**3)) * abs(1 / c_1) / l**2,
+            d_prime, 1000001 * d / 1000000,
+            cos_phi * (abs(c_2 * l**2) + abs(c_3 * d_s**3)) * abs(1 / c_1) / l**2
         ),
-        "The sixth point has tension: it is {depth} deep, and would need {least}.",
-        depth=(d, "m"),
-        least=(d_prime, "m"),
+        "The sixth point has tension: it is {depth} deep, and would need {least}.", depth=(d, "m"),
+        least=(d_prime, "m")
     )
 
     run.warn(
         _above(
-            d_prime_k,
-            1000001 * d_k / 1000000,
-            cos_phi_k * (abs(c_2k * l**2) + abs(c_3k * d_s**3)) * abs(1 / c_1k) / l**2,
+            d_prime_k, 1000001 * d_k / 1000000,
+            cos_phi_k * (abs(c_2k * l**2) + abs(c_3k * d_s**3)) * abs(1 / c_1k) / l**2
         ),
-        "The springing has tension: it is {depth} deep, and would need {least}.",
-        depth=(d_k, "m"),
-        least=(d_prime_k, "m"),
+        "The springing has tension: it is {depth} deep, and would need {least}.", depth=(d_k, "m"),
+        least=(d_prime_k, "m")
     )
 
     run.warn(
         True,
-        "The book's coefficients leave the true edge stress too high, typically "
-        "by 10 % and by up to 50 % for a large load ratio. coefficients = "
-        '"fitted" comes closer.',
+        "The book's coefficients leave the true edge stress too high, typically by 10 % and by"
+        " up to 50 % for a large load ratio. coefficients = \"fitted\" comes closer."
     )
 
     run.refuse(_at_least(d_k, l), "No depth below the span itself will do at the springing.")
     run.expect(_below(d_k, l))
 
     run.warn(
-        _above(d_k, l / 8),
-        "A springing {depth} deep is too stocky for beam theory.",
-        depth=(d_k, "m"),
+        _above(d_k, l / 8), "A springing {depth} deep is too stocky for beam theory.",
+        depth=(d_k, "m")
     )
 
     # Inertia at the crown [m^4]
@@ -528,12 +430,13 @@ def _steps(
     # Depth over the crown's (Burgdorfer 1924, eq. III-20)
     @_remembered
     def c(xi: Array) -> Array:
-        return (1 / ((1 - (1 - n_d) * abs(xi)) * b(xi))) ** (1 / 3) * (
-            1 + 4 * f**2 / l**2 * S_prime(xi) ** 2
-        ) ** (1 / 6)
+        return (
+            (1 / ((1 - (1 - n_d) * abs(xi)) * b(xi))) ** (1 / 3)
+            * (1 + 4 * f**2 / l**2 * S_prime(xi) ** 2) ** (1 / 6)
+        )
 
     # The integrals in v
-    def v_integrands(xi: Array) -> tuple[Array, ...]:
+    def v_integrands(xi: Array) -> Array:
         return (b(xi) * c(xi) * np.sqrt(1 + 4 * f**2 / l**2 * S_prime(xi) ** 2),)
 
     [v_integral] = _integrate(run, v_integrands, 0, 1)
@@ -570,19 +473,19 @@ def _steps(
     )
 
     # Unit of the rocker's fixed dimensions, 1 cm [m]
-    u_c = np.float64(1 / 100)
+    u_c: Array = np.float64(1 / 100)
 
     # Section of the rocker [m^2]
     F_h = 5 * u_c * a + (10 * u_c + a) * (h_h - 17 * u_c / 4) + 75 * u_c**2
 
     # Angles and bolts [kg/m]
-    G_f = np.float64(49 / 2)
+    G_f: Array = np.float64(49 / 2)
 
     # Rocker with its fittings [kg/m]
     G_0 = rho_e * F_h + G_f
 
     # Ties per force and depth, 0.28 kg/(tf m) [kg/N/m]
-    c_G = np.float64(2.855205396338199e-05)
+    c_G: Array = np.float64(2.855205396338199e-05)
 
     # Ties against splitting behind the hinge [kg/m]
     G_1 = c_G * H_h * d_s
@@ -601,7 +504,7 @@ def _steps(
     h = _spread(d_s * c(zeta), 25)
 
     # The integrals in balance_1
-    def condition_integrands(xi: Array) -> tuple[Array, ...]:
+    def condition_integrands(xi: Array) -> Array:
         return ((1 + (m - 1) * S(xi)) * (1 - xi),)
 
     [balance_1_integral] = _integrate(run, condition_integrands, 0, 1)
@@ -609,36 +512,53 @@ def _steps(
     # The thrust at the hinge holds half the arch about its springing, per metre of width.
     left = H_g * f
     right = l**2 * g_s * balance_1_integral / 4
-    _misfit_1 = _misfit(left, right)
-    if _anywhere(_unbalanced(_misfit_1)):
-
-        def balance_integrands(xi: Array) -> tuple[Array, ...]:
+    misfit = _misfit(left, right)
+    if _anywhere(_unbalanced(misfit)):
+        def balance_integrands(xi: Array) -> Array:
             return ((1 + (m - 1) * S(xi)) * (1 - xi),)
 
         [balance_integral] = _integrate(run, balance_integrands, 0, 1)
         balance_part = 1 + m
-        _misfit_1 = _misfit(
-            left,
-            right,
+        misfit = _misfit(
+            left, right,
             l**2
             * (
                 4 * g_s * (1 + balance_part * abs(S(np.float64(1 / 7)))) / 7
                 + 11 * g_s * (1 + balance_part * abs(S(np.float64(4 / 7)))) / 14
                 + abs(g_s * balance_integral)
             )
-            / 4,
+            / 4
         )
         run.warn(
-            _unbalanced(_misfit_1),
+            _unbalanced(misfit),
             "Equilibrium fails, so do not use these results: The thrust at the hinge "
-            "holds half the arch about its springing, per metre of width. The two "
-            "sides differ by {percent} % of their terms.",
-            percent=(100 * _misfit_1, "1"),
+            "holds half the arch about its springing, per metre of width. The two sides differ by "
+            "{percent} % of their terms.",
+            percent=(100 * misfit, "1")
         )
+    _values["misfit", 1] = misfit
+
+    _values |= {
+        "l": l, "f": f, "b_s": b_s, "beta": beta, "g_0": g_0, "g_0k": g_0k, "gamma_E": gamma_E,
+        "gamma": gamma, "p": p, "sigma_zul": sigma_zul, "E": E, "alpha": alpha, "t": t,
+        "sigma_t": sigma_t, "d_s^0": d_s_0, "d_s": d_s, "d_k^0": d_k_0, "d_k": d_k, "m^0": m_0,
+        "m": m, "g_s": g_s, "G_s": G_s, "k": k, "S": S, "S'": S_prime, "c_H": c_H,
+        "cos phi_k": cos_phi_k, "g_k": g_k, "m_g": m_g, "n_d": n_d, "H_g": H_g, "sigma_s": sigma_s,
+        "n": n, "w": w, "nu": nu, "nu_Y": nu_Y, "X": X, "X_4": X_4, "Y_4": Y_4, "mu_4": mu_4,
+        "mu'_4": mu_prime_4, "r_4": r_4, "X_k": X_k, "Y_k": Y_k, "mu_k": mu_k, "r_k": r_k,
+        "cos phi": cos_phi, "kappa": kappa, "d": d, "c_1": c_1, "c_2": c_2, "c_3": c_3,
+        "sigma_0": sigma_0, "d_req": d_req, "d'": d_prime, "c_1k": c_1k, "c_2k": c_2k, "c_3k": c_3k,
+        "d_k,req": d_k_req, "d'_k": d_prime_k, "c_0": c_0, "c'_1": c_prime_1, "e_t": e_t,
+        "e_0": e_0, "e_1": e_1, "d_max": d_max, "l_max": l_max, "d_min": d_min, "q": q,
+        "l_min": l_min, "sigma": sigma, "J_s": J_s, "F_s": F_s, "H": H, "b": b, "c": c, "v": v,
+        "V": V, "H_h": H_h, "rho_e": rho_e, "sigma_e": sigma_e, "sigma_b": sigma_b, "a": a,
+        "M_h": M_h, "h_h": h_h, "u_c": u_c, "F_h": F_h, "G_f": G_f, "G_0": G_0, "c_G": c_G,
+        "G_1": G_1, "G": G, "x": x, "zeta": zeta, "h": h
+    }
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
-        return locals()
+        return _values
 
     # Greatest compression at the springing [Pa]
     sigma_k = (
@@ -650,65 +570,77 @@ def _steps(
     l_d = np.sqrt(
         np.maximum(
             0,
-            l_d_part
-            * (sigma_zul - e_t * d)
-            / (c_2 + l_d_part * (e_1 * d + e_0) + d * (c_0 + c_prime_1 * d) / cos_phi),
+            l_d_part * (sigma_zul - e_t * d)
+            / (c_2 + l_d_part * (e_1 * d + e_0) + d * (c_0 + c_prime_1 * d) / cos_phi)
         )
     )
 
-    return locals()
+    _values |= {"sigma_k": sigma_k, "l_d": l_d}
+    return _values
+
+
+def solve(
+    *, span: ArrayLike, rise: ArrayLike, width: ArrayLike, width_ratio: ArrayLike = 1.0,
+    deck_load: ArrayLike, springing_deck_load: ArrayLike, fill_weight: ArrayLike = 0.0,
+    unit_weight: ArrayLike, traffic_load: ArrayLike, allowable_stress: ArrayLike,
+    elastic_modulus: ArrayLike, thermal_expansion: ArrayLike, temperature_change: ArrayLike,
+    loads: Sequence[Mapping[str, Any]] = (), results: Iterable[str] | None = None
+) -> Solution:
+    """Solve one design, or a batch of them where inputs are arrays. All values are SI.
+
+    Inputs
+        span [m]: Span of the axis
+        rise [m]: Rise of the axis
+        width [m]: Width of the arch at the crown
+        width_ratio [1]: Width at the springing over that at the crown
+        deck_load [Pa]: Weight on the arch at the crown, per area of the crown's width
+        springing_deck_load [Pa]: Weight on the arch at the springing, per area of the crown's
+            width
+        fill_weight [N/m^3]: Unit weight of a fill as deep as the rise, added at the springing
+        unit_weight [N/m^3]: Unit weight of the arch
+        traffic_load [Pa]: Uniform live load, per area of the crown's width
+        allowable_stress [Pa]: Allowable compression
+        elastic_modulus [Pa]: Elastic modulus
+        thermal_expansion [1/K]: Thermal expansion
+        temperature_change [K]: Change of temperature, up and down
+
+    Results; name those you want in `results`, which you must for any marked *
+        sixth_stress* [Pa]: Greatest compression at the sixth point
+        springing_stress* [Pa]: Greatest compression at the springing
+        sixth_depth_without_tension* [m]: Least depth of the sixth point without tension
+        springing_depth_without_tension* [m]: Least depth of the springing without tension
+        crown_depth [m]: Depth at the crown
+        sixth_depth [m]: Depth at the sixth point
+        springing_depth [m]: Depth at the springing
+        load_ratio [1]: Dead load at the springing over that at the crown
+        section_ratio [1]: Section ratio, J_s / (J_k cos φ_k)
+        crown_inertia [m^4]: Inertia at the crown
+        crown_area [m^2]: Area at the crown
+        crown_load [N/m]: Dead load at the crown, over the whole width
+        dead_thrust [N]: Thrust of the dead load, whole width
+        longest_span [m]: Longest span for this rise
+        shortest_span [m]: Shortest span without tension at the sixth point
+        longest_span_at_depth* [m]: Longest span for this rise and this depth
+        volume [m^3]: Volume of the arch
+        volume_factor* [1]: Factor of the volume
+        hinge_mass [kg]: Mass of the hinge
+        x [m]: Position, per station
+        depth [m]: Depth of the section, per station
+    """
+    _given = [
+        span, rise, width, width_ratio, deck_load, springing_deck_load, fill_weight, unit_weight,
+        traffic_load, allowable_stress, elastic_modulus, thermal_expansion, temperature_change
+    ]
+    if not np.iterable(loads) or [*loads]:
+        raise BadInput("loads", "this theory takes none")
+    return _solve(_steps, _RESULTS, _Batch(_INPUTS, _given), results)
 
 
 # From here on: numerical kernels, the same in every generated module that needs them.
 
+
 # A float64 number or array. Its last axis is the batch, of length 1 where the designs agree.
 Array: TypeAlias = Any
-
-
-def _index(first: int, last: int) -> Array:
-    """The values of an index, as a column."""
-    return np.arange(first, last + 1, dtype=float)[:, None]
-
-
-def _spread(value: Array, *sizes: int) -> Array:
-    """`value` with at least these lengths before its batch axis, even if it is constant."""
-    if getattr(value, "shape", ())[:-1] == sizes:
-        return value
-    return value + np.zeros((*sizes, 1))
-
-
-def _unless_nan(choice: Array, *compared: Array) -> Array:
-    """`choice`, but NaN where it was made by comparing with NaN."""
-    for value in compared:
-        if math.isnan(np.vdot(value, value)):  # the quickest way to see that there is any
-            choice = np.where(np.isnan(value), np.nan, choice)
-    return choice
-
-
-def _remembered(function: Callable[..., Array]) -> Callable[..., Array]:
-    """Spare a function its work when it gets the very arrays that it got last."""
-    last: list[Any] = [(), None]
-
-    def call(*arguments: Array) -> Array:
-        if not last[0] or not all(map(is_, arguments, last[0])):
-            last[:] = arguments, function(*arguments)
-        return last[1]
-
-    return call
-
-
-def _power(base: Array, exponent: int) -> Array:
-    """By squaring: NumPy's own power is 25 times slower where the base is negative."""
-    if exponent == 1:
-        return base
-    half = _power(base, exponent // 2)
-    return half * half * base if exponent % 2 else half * half
-
-
-def _sinhc(u: Array) -> Array:
-    """sinh(u) / u, which is 1 at u = 0."""
-    u = abs(u) + 1e-300
-    return np.sinh(u) / u
 
 
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
@@ -718,9 +650,12 @@ def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item)
     """
     try:
         with np.errstate(all="ignore"):
-            return np.asarray(_plain(given, convert), dtype=np.float64)[()]
+            numbers = np.asarray(_plain(given, convert), dtype=np.float64)
     except (OverflowError, MemoryError, RecursionError):
         raise ValueError("is too large to be a real number or an array of them") from None
+    if numbers.ndim > 30:  # NumPy broadcasts 32, and lists and results add some
+        raise ValueError(f"has {numbers.ndim} axes, and may have at most 30")
+    return numbers[()]
 
 
 def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
@@ -827,117 +762,39 @@ class Notice(NamedTuple):
     values: Mapping[str, tuple[Array, str]]
 
     def __str__(self) -> str:
-        shown = {
-            name: f"{value:.6g} {unit}".removesuffix(" 1")
-            for name, (value, unit) in self.values.items()
-        }
+        shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
         return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
 
 
-class _Load(NamedTuple):
-    """The keys of a kind of load with their roles and defaults, and the inputs it needs."""
-
-    keys: Mapping[str, str]
-    defaults: Mapping[str, float] = {}
-    needs: tuple[str, ...] = ()
-
-
-# Positions that came through a change of units may miss the end of the span by this share.
-_END_TOLERANCE = 1e-9
-
-
 class _Run:
-    """Hands the loads of a block to the steps, and collects the notices that they raise."""
+    """What the steps know of a block of designs, and the notices that they raise."""
 
-    def __init__(
-        self,
-        kinds: Mapping[str, _Load],
-        loads: list[tuple[str, dict[str, Array]]],
-        wanted: frozenset[str],
-        lengths: Mapping[str, int],
-        absent: set[str],
-        single: bool,
-    ) -> None:
-        self._kinds, self._loads, self._wanted, self._lengths = kinds, loads, wanted, lengths
-        self._absent, self.single, self.further = absent, single, False
+    wanted: frozenset[str]
+    further: bool
+
+    def __init__(self, single: bool) -> None:
+        self.single = single
         self.undecided: list[Array] = []
-        self.length: Array = None
         self.notices: list[tuple[Array, Notice]] = []
 
     def wants(self, *results: str) -> bool:
-        return not self._wanted.isdisjoint(results)
-
-    def has(self, *inputs: str) -> bool:
-        return self._absent.isdisjoint(inputs)
+        return not self.wanted.isdisjoint(results)
 
     def expect(self, valid: Array) -> None:
         """Note the designs not proven valid. NaN can keep one from being refused, too."""
         if _anywhere(~valid):
             self.undecided.append(~valid)
 
-    def reject(self, where: Array, key: str, text: str, /, **values: tuple[Array, str]) -> None:
+    def reject(self, where: Array, key: str, text: str, /, **values: Array) -> None:
         self._note(where, 2, key, text, values)
 
-    def refuse(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def refuse(self, where: Array, text: str, /, **values: Array) -> None:
         self._note(where, 1, "", text, values)
 
-    def warn(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def warn(self, where: Array, text: str, /, **values: Array) -> None:
         self._note(where, 0, "", text, values)
 
-    def per_index(self, key: str, values: Array, size: int, per: str) -> Array:
-        """A list input with one row for each value of its index."""
-        given = self._lengths.get(key, size)
-        if given == -size and size > 1:
-            raise BadInput(
-                key,
-                f"{size} values could be one per {per} or one per design. Give a list for one "
-                f"per {per}, or an array of shape ({size}, 1) for one per design",
-            )
-        if given >= 0 and given != size:
-            raise BadInput(key, f"give one value, or one per {per}: {size} in all, not {given}")
-        return values if len(values) == size else values.repeat(size, axis=0)
-
-    def loads(self, kind: str, length: Array = None) -> list[tuple[Array, ...]]:
-        """The loads of one kind, each as the tuple of its keys, checked against `length`."""
-        if length is not None:
-            self.length = length
-        return [
-            self._placed(f"loads[{number}]", self._kinds[kind], values, length)
-            for number, (its_kind, values) in enumerate(self._loads, start=1)
-            if its_kind == kind
-        ]
-
-    def _placed(
-        self, name: str, kind: _Load, values: Mapping[str, Array], length: Array
-    ) -> tuple[Array, ...]:
-        placed, start = [], None
-        for key, role in kind.keys.items():
-            value = values.get(key)
-            if value is None:
-                value = length if role == "end" else np.float64(0)
-            elif role in ("position", "start", "end"):
-                outside = (value < 0) | (value > length)
-                if _anywhere(outside):
-                    self.reject(
-                        abs(value - length / 2) > length * (0.5 + _END_TOLERANCE),
-                        f"{name}.{key}",
-                        "{at} is off the structure, which runs from 0 to {length}",
-                        at=(value, "m"),
-                        length=(length, "m"),
-                    )
-                    value = np.clip(value, 0, length)
-            if role == "start":
-                start = value
-            elif role == "end" and start is not None:
-                text = "the load ends at {end}, before it starts at {start}"
-                backwards = _below(value, start)
-                self.reject(backwards, f"{name}.{key}", text, end=(value, "m"), start=(start, "m"))
-            placed.append(value)
-        return tuple(placed)
-
-    def _note(
-        self, where: Array, status: int, key: str, text: str, values: Mapping[str, Array]
-    ) -> None:
+    def _note(self, where: Array, status: int, key: str, text: str, values: Array) -> None:
         if _anywhere(where):
             where = np.atleast_1d(where)
             designs = where.reshape(-1, where.shape[-1]).any(axis=0)
@@ -949,16 +806,13 @@ def _anywhere(flags: Array) -> bool:
 
 
 class _Input(NamedTuple):
-    """An input's SI unit and range. A `listed` one takes one value, or one for each index."""
+    """An input's SI unit and range."""
 
     unit: str
     above: float = -math.inf
     at_least: float = -math.inf
     at_most: float = math.inf
     below: float = math.inf
-    integer: bool = False
-    listed: bool = False
-    length_of: str = ""
 
     def holds(self, value: Array) -> Array:
         strict = _above(value, self.above) & _below(value, self.below)  # false for NaN and infinity
@@ -971,85 +825,61 @@ class _Input(NamedTuple):
         return "must be " + (" and ".join(words) or "a finite number")
 
 
-_ANY_NUMBER = _Input("1")
+def _checked(run: _Run, key: str, spec: _Input, value: Array) -> Array:
+    if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
+        return value
+    if _anywhere(~spec.holds(value)):
+        value = _within(value, spec.at_least, spec.at_most)
+        shown, wrong = value, ~spec.holds(value)
+        run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+    return value
 
 
 class _Batch:
-    """The inputs and loads of all designs, each with the batch as its last axis."""
+    """What is given for all designs, each value with the batch as its last axis."""
 
     def __init__(
         self,
         inputs: Mapping[str, _Input],
-        kinds: Mapping[str, _Load],
-        given: Mapping[str, Any],
-        loads: Sequence[Mapping[str, Any]],
+        values: Sequence[Any],
     ) -> None:
-        self._inputs, self._kinds = inputs, kinds
+        self._inputs, given = inputs, dict(zip(inputs, values, strict=True))
         self._shapes: dict[str, tuple[int, ...]] = {}
-        self._lengths: dict[str, int] = {}  # negative for a flat array, which is read as a batch
-        self.absent = {key for key, value in given.items() if value is None}
+        self._values = dict(given)
+        for key in inputs:
+            self._values[key] = self._batched(key, given[key])
         try:
-            tables = [dict(load) for load in loads]
-        except (TypeError, ValueError):
-            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
-        self._loads = [self._load(number, load) for number, load in enumerate(tables, start=1)]
-        self._values = {
-            key: self._input(key, spec, given[key])
-            for key, spec in inputs.items()
-            if not spec.integer
-        }
-        self._values |= {
-            key: self._whole(key, spec, given[key]) for key, spec in inputs.items() if spec.integer
-        }
-        self.shape = self._common_shape()
+            self.shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
+        except ValueError:
+            shapes = ", ".join(map(str, self._shapes.values()))
+            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
         self.size = math.prod(self.shape)
-        if self.shape:
-            for key in self._shapes.keys() & self._values.keys():
-                self._values[key] = self._flatten(self._values[key], inputs[key].listed)
-            for _, values in self._loads:
-                values |= {k: self._flatten(v, False) for k, v in values.items() if v.ndim}
+        if not self.size:
+            raise BadInput(", ".join(self._shapes), "the batch is empty")
+        for key in self._shapes.keys() & self._values.keys() if self.shape else ():
+            self._values[key] = self._flatten(key, self._values[key])
 
-    @property
     def entries(self) -> int:
         """Roughly how long the arrays of one design are."""
         return 1 + sum(abs(value) for value in self._values.values() if type(value) is int)
 
-    def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
+    def block(self, part: slice) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = dict(self._values), self._loads
-        if self.shape:
-            values = {key: self._cut(value, part) for key, value in values.items()}
-            loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
-        run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
+        run, values = _Run(single=self.size == 1), self._cut(self._values, part)
         for key, spec in self._inputs.items():
-            if not spec.integer and key not in self.absent:
-                values[key] = self._check(run, key, spec, values[key])
-        for number, (_, fields) in enumerate(loads, start=1):
-            for key, value in fields.items():
-                self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
-        return run, [values[key] for key in self._inputs]
+            values[key] = _checked(run, key, spec, values[key])
+        return run, list(values.values())
 
-    @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
-        if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
-            return value
-        if _anywhere(~spec.holds(value)):
-            shown = value = _within(value, spec.at_least, spec.at_most)
-            wrong = ~spec.holds(value)
-            if spec.listed:
-                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
-        return value
+    def _cut(self, values: dict[str, Array], part: slice) -> dict[str, Array]:
+        arrays = ((k, x) for k, x in values.items() if type(x) is np.ndarray) if self.shape else ()
+        return values | {key: x[..., part] for key, x in arrays if x.shape[-1] == self.size}
 
-    def _cut(self, value: Array, part: slice) -> Array:
-        varies = type(value) is np.ndarray and value.shape[-1] == self.size
-        return value[..., part] if varies else value
+    def _flatten(self, key: str, value: Array) -> Array:
+        return np.broadcast_to(value, self.shape).reshape(-1)
 
     def _number(self, key: str, given: Any) -> Array:
-        if type(given) is float:
-            return np.float64(given)
         try:
-            return _real_numbers(given)
+            return np.float64(given) if type(given) is float else _real_numbers(given)
         except ValueError as error:
             raise BadInput(key, str(error)) from None
 
@@ -1059,83 +889,11 @@ class _Batch:
             self._shapes[key] = value.shape
         return value
 
-    def _input(self, key: str, spec: _Input, given: Any) -> Array:
-        if given is None:
-            # What only a kind of load needs has no effect without one; the rest must not be used.
-            given = 0.0 if any(key in kind.needs for kind in self._kinds.values()) else math.nan
-        if not spec.listed:
-            return self._batched(key, given)
-        value = self._number(key, given)
-        counted = any(other.length_of == key for other in self._inputs.values())
-        if value.ndim == 1 and (counted or isinstance(given, list | tuple)):
-            self._lengths[key] = len(value)
-        elif value.ndim == 1:
-            self._lengths[key], value = -len(value), value[:, None]
-        elif value.ndim > 1 and value.shape[-1] != 1:
-            self._lengths[key] = value.shape[-1]
-        if value.ndim < 2:
-            return value.reshape(-1, 1)
-        self._shapes[key] = value.shape[:-1]
-        return value
-
-    def _whole(self, key: str, spec: _Input, given: Any) -> int:
-        if given is None and spec.length_of:
-            key, given = spec.length_of, self._lengths.get(spec.length_of, 1)
-            if not spec.holds(given):
-                raise BadInput(key, f"the number of values {spec.demand()}, not {given}")
-        if type(given) is not int or abs(given) > 2**53:
-            values = np.unique(self._batched(key, given))
-            if len(values) != 1:
-                raise BadInput(key, "sizes the arrays, so it must be the same for all designs")
-            if not values[0].is_integer():
-                raise BadInput(key, f"must be a whole number, not {values[0]:g}")
-            given = int(values[0])
-        if not spec.holds(given):
-            raise BadInput(key, f"{spec.demand()}, not {given}")
-        return given
-
-    def _load(self, number: int, load: Mapping[str, Any]) -> tuple[str, dict[str, Array]]:
-        name, kind = f"loads[{number}]", str(load.get("kind"))
-        if kind not in self._kinds:
-            raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds) or 'none'}")
-        spec = self._kinds[kind]
-        for key in self.absent.intersection(spec.needs):
-            raise BadInput(key, f"is missing, and a {kind} load needs it")
-        values = {}
-        for key, given in {**spec.defaults, **load}.items():
-            if key in spec.keys:
-                values[key] = self._batched(f"{name}.{key}", given)
-            elif key != "kind":
-                raise BadInput(f"{name}.{key}", f"a {kind} load has only: {', '.join(spec.keys)}")
-        for key, role in spec.keys.items():
-            if key not in values and role not in ("start", "end"):
-                raise BadInput(f"{name}.{key}", "is missing")
-        return kind, values
-
-    def _common_shape(self) -> tuple[int, ...]:
-        try:
-            shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
-        except ValueError:
-            shapes = ", ".join(map(str, self._shapes.values()))
-            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
-        if 0 in shape:
-            raise BadInput(", ".join(self._shapes), "the batch is empty")
-        return shape
-
-    def _flatten(self, value: Array, listed: bool) -> Array:
-        if listed:
-            rows = value.shape[-1]
-            return np.broadcast_to(value, (*self.shape, rows)).reshape(self.size, rows).T
-        return value if type(value) is int else np.broadcast_to(value, self.shape).reshape(-1)
-
 
 class _Result(NamedTuple):
-    """The variable that holds a result, and the optional inputs that it needs."""
-
-    variable: str
+    symbol: str
     array: bool = False
     on_request: bool = False
-    needs: tuple[str, ...] = ()
 
 
 class Solution:
@@ -1151,7 +909,7 @@ class Solution:
         self._shape = shape
         self._starts: list[int] = []
         self._runs: list[_Run] = []
-        self._steps: dict[str, Any] = {}  # every variable of a single design, for its report
+        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
 
     def __getattr__(self, name: str) -> Array:
         try:
@@ -1164,7 +922,10 @@ class Solution:
 
     def notices(self, *design: int) -> list[Notice]:
         """Why the design at this place in the batch failed, or else its warnings."""
-        number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        try:
+            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        except (TypeError, ValueError):
+            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
         block = bisect_right(self._starts, number) - 1
         place = number - self._starts[block]
 
@@ -1180,9 +941,11 @@ class Solution:
         return [worst] if worst and worst.status else found
 
 
-# A block is sized to hold this many values: the first by a guess, the others by what that took.
+_Steps = Callable[..., dict[Any, Any]]
+_Results = dict[str, _Result]
+# Blocks bound the memory in use: to so many designs, and with arrays to so many values.
+_BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
-_BLOCK_DESIGNS = (32, 12_000)
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
     "undefined or overflows, or an integral does not converge. "
@@ -1191,110 +954,81 @@ _NOT_FINITE = (
 
 
 def _solve(
-    steps: Callable[..., dict[str, Any]],
-    results: Mapping[str, _Result],
-    batch: _Batch,
-    asked: Iterable[str] | None,
+    steps: _Steps, results: _Results, batch: _Batch, asked: Iterable[str] | None
 ) -> Solution:
-    chosen = _choose(results, batch.absent, asked)
+    names: Any = asked if np.iterable(asked) and not isinstance(asked, str) else [asked]
+    chosen = {}
+    for name in results if asked is None else map(str, names):
+        if name not in results:
+            raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
+        if asked is None and results[name].on_request:
+            continue
+        chosen[name] = results[name]
     solution = Solution(batch.shape)
     with np.errstate(all="ignore"):  # what goes wrong shows as NaN, and gets a notice
-        if batch.shape:
-            _solve_blocks(steps, chosen, batch, solution)
-        else:
-            _solve_one(steps, chosen, batch, solution)
+        (_solve_blocks if batch.shape else _solve_one)(steps, chosen, batch, solution)
     return solution
 
 
-def _choose(
-    results: Mapping[str, _Result], absent: set[str], asked: Iterable[str] | None
-) -> dict[str, _Result]:
-    if asked is None:
-        return {k: r for k, r in results.items() if not r.on_request and absent.isdisjoint(r.needs)}
-    chosen = {}
-    for name in map(str, asked if np.iterable(asked) and not isinstance(asked, str) else [asked]):
-        if name not in results:
-            raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
-        for key in sorted(absent.intersection(results[name].needs)):
-            raise BadInput(key, f"is missing, and the result {name} needs it")
-        chosen[name] = results[name]
-    return chosen
-
-
 def _run_block(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    part: slice,
-    solution: Solution,
-) -> tuple[dict[str, Any], Array]:
-    run, arguments = batch.block(part, frozenset(chosen))
-    run.further = any(result.on_request or result.needs for result in chosen.values())
-    variables = steps(run, *arguments)
+    steps: _Steps, chosen: _Results, batch: _Batch, part: slice, solution: Solution
+) -> tuple[dict[Any, Any], Array]:
+    run, arguments = batch.block(part)
+    run.wanted = frozenset(chosen)
+    run.further = any(result.on_request for result in chosen.values())
+    values = steps(run, *arguments)
     for name, result in chosen.items():
-        value = variables[result.variable]
+        value = values[result.symbol]
         # A sum is finite only if all its terms are, and costs less than testing each.
         if not abs(value.sum() if type(value) is np.ndarray else value) < np.inf:
             run.refuse(~np.isfinite(value), f"{name} {_NOT_FINITE}")
-    for where in run.undecided:  # last, since any other cause says more
+    # These come last, since any other cause says more.
+    for where in run.undecided:
         run.refuse(where, f"A condition of validity {_NOT_FINITE}")
     solution._starts.append(part.start)
     solution._runs.append(run)
-    status: Array = 0
-    for where, notice in run.notices:
-        if notice.status:
-            status = np.maximum(status, where * notice.status)
-    return variables, status
+    return values, reduce(np.maximum, (where * x.status for where, x in run.notices if x.status), 0)
 
 
-def _solve_one(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    solution: Solution,
-) -> None:
+def _solve_one(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     solution._steps, status = _run_block(steps, chosen, batch, slice(0, 1), solution)
     solution.status = status if type(status) is int else status.item()
     blank = np.nan if solution.status else 0.0  # adding 0 also turns -0 into 0
     for name, result in chosen.items():
-        value = solution._steps[result.variable]
-        if type(value) is np.ndarray:
-            value = value[:, 0] if result.array else value.item()
-        solution.results[name] = value + blank if result.array else float(value) + blank
+        value = solution._steps[result.symbol]
+        if result.array:
+            solution.results[name] = value[:, 0] + blank
+            continue
+        solution.results[name] = float(value.item() if type(value) is np.ndarray else value) + blank
 
 
 def _block_size(values_per_design: int, designs: int) -> int:
     """A size that bounds the memory in use, and leaves no small block over."""
-    least, most = _BLOCK_DESIGNS
-    blocks = round(designs / min(max(_BLOCK_VALUES // values_per_design, least), most))
+    blocks = round(designs / min(max(_BLOCK_VALUES // values_per_design, 32), _BLOCK_DESIGNS))
     return max(-(-designs // max(blocks, 1)), 1)
 
 
-def _solve_blocks(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    solution: Solution,
-) -> None:
+def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     # Once glibc has freed a block this large, it keeps smaller ones instead of paging them anew.
     np.empty(4_000_000)
-    stores: dict[str, Array] = {}
+    stores = {name: np.empty(batch.size) for name in chosen}
     statuses = np.zeros(batch.size, dtype=np.int8)
-    start, size = 0, _block_size(1 + batch.entries**2 // 2, batch.size)
+    start, size = 0, _BLOCK_DESIGNS
+    # The first block is sized by a guess, and the others by what that took.
+    size = _block_size(1 + batch.entries() ** 2 // 2, batch.size)
     while start < batch.size:
         part = slice(start, min(start + size, batch.size))
-        variables, statuses[part] = _run_block(steps, chosen, batch, part, solution)
+        values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
-            value = variables[result.variable]
-            if not start:
-                stores[name] = np.empty((len(value), batch.size) if result.array else batch.size)
-            stores[name][..., part] = value
+            if result.array and not start:
+                stores[name] = np.empty((len(values[result.symbol]), batch.size))
+            stores[name][..., part] = values[result.symbol]
         if not start:
-            arrays = [v for v in variables.values() if type(v) is np.ndarray and v.ndim]
-            per_design = 1 + sum(a.size for a in arrays if a.shape[-1] == size) // size
-            size = _block_size(per_design, batch.size - size)
+            arrays = (x for x in values.values() if type(x) is np.ndarray and x.ndim)
+            held = sum(x.size for x in arrays if x.shape[-1] == size) // size
+            size = _block_size(1 + held, batch.size - size)
         start = part.stop
-        del variables  # so that the next block reuses its memory
+        del values  # so that the next block reuses its memory
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
@@ -1325,6 +1059,52 @@ def _misfit(left: Array, right: Array, size: Array = None, behind: Array = 0.0) 
 
 def _unbalanced(misfit: Array) -> Array:
     return ~(misfit <= _BALANCED)
+
+
+def _index(first: int, last: int) -> Array:
+    """The values of an index, as a column."""
+    return np.arange(first, last + 1, dtype=float)[:, None]
+
+
+def _spread(value: Array, *sizes: int) -> Array:
+    """`value` with at least these lengths before its batch axis, even if it is constant."""
+    if getattr(value, "shape", ())[:-1] == sizes:
+        return value
+    return value + np.zeros((*sizes, 1))
+
+
+def _unless_nan(choice: Array, *compared: Array) -> Array:
+    """`choice`, but NaN where it was made by comparing with NaN."""
+    for value in compared:
+        if math.isnan(np.vdot(value, value)):  # the quickest way to see that there is any
+            choice = np.where(np.isnan(value), np.nan, choice)
+    return choice
+
+
+def _remembered(function: Callable[..., Array]) -> Callable[..., Array]:
+    """Spare a function its work when it gets the very arrays that it got last."""
+    last: list[Any] = [(), None]
+
+    def call(*arguments: Array) -> Array:
+        if not last[0] or not all(map(is_, arguments, last[0])):
+            last[:] = arguments, function(*arguments)
+        return last[1]
+
+    return call
+
+
+def _power(base: Array, exponent: int) -> Array:
+    """By squaring: NumPy's own power is 25 times slower where the base is negative."""
+    if exponent == 1:
+        return base
+    half = _power(base, exponent // 2)
+    return half * half * base if exponent % 2 else half * half
+
+
+def _sinhc(u: Array) -> Array:
+    """sinh(u) / u, which is 1 at u = 0."""
+    u = abs(u) + 1e-300
+    return np.sinh(u) / u
 
 
 def _places(sizes: Sequence[int | None]) -> tuple[list[int | slice], int]:
@@ -1361,6 +1141,7 @@ _STALLED = 1e-8
 _MOST_PASSES = 200
 # An unknown that tends to 0 is measured against this share of what it has been.
 _FLOOR = 1e-6
+_VAST = 1e9
 
 
 class _Iteration:
@@ -1458,7 +1239,8 @@ class _Bracket(_Iteration):
             residuals.append(self._given[0])
         far, near, at_far, at_near = np.broadcast_arrays(*self._ends, *residuals)
         bracketed = np.sign(at_far) * np.sign(at_near) <= 0
-        allowed, floor = _STALLED * (abs(at_far) + abs(at_near)), 1e-8 * abs(far - near)
+        allowed = _STALLED * (abs(at_far) + abs(at_near))
+        floor = 1e-8 * np.minimum(abs(far - near), 1)
         true_at_far = at_far  # which the Illinois rule does not halve
         for count in range(_MOST_PASSES):
             width = abs(far - near) / (abs(near) + floor)
@@ -1471,8 +1253,13 @@ class _Bracket(_Iteration):
                 break
             share = at_near / (at_near - at_far)
             # Every fourth step halves the bracket, however slowly false position creeps.
-            share = np.where((share > 0) & (share <= 1) & (count % 4 < 3), share, 0.5)
-            trial = np.where(moving, near + share * (far - near), near)
+            halves = ~((share > 0) & (share <= 1) & (count % 4 < 3))
+            trial = near + np.where(halves, 0.5, share) * (far - near)
+            # One that spans many powers of ten is halved in those.
+            vast = halves & (abs(far - near) > _VAST * (np.minimum(abs(far), abs(near)) + 1))
+            if vast.any():
+                trial = np.where(vast, np.sinh((np.arcsinh(far) + np.arcsinh(near)) / 2), trial)
+            trial = np.where(moving, trial, near)
             yield trial
             self._record(trial)
             at_trial = self._given[0]
@@ -1620,41 +1407,23 @@ def _rounding_noise(
 
 
 _INPUTS: dict[str, _Input] = {
-    "span": _Input("m", above=0),
-    "rise": _Input("m", above=0),
-    "width": _Input("m", above=0),
-    "width_ratio": _Input("1", at_least=1, at_most=3),
-    "deck_load": _Input("Pa", at_least=0),
-    "springing_deck_load": _Input("Pa", at_least=0),
-    "fill_weight": _Input("N/m^3", at_least=0),
-    "unit_weight": _Input("N/m^3", above=0),
-    "traffic_load": _Input("Pa", above=0),
-    "allowable_stress": _Input("Pa", above=0),
-    "elastic_modulus": _Input("Pa", above=0),
-    "thermal_expansion": _Input("1/K", at_least=0),
-    "temperature_change": _Input("K", at_least=0),
+    "span": _Input("m", above=0), "rise": _Input("m", above=0), "width": _Input("m", above=0),
+    "width_ratio": _Input("1", at_least=1, at_most=3), "deck_load": _Input("Pa", at_least=0),
+    "springing_deck_load": _Input("Pa", at_least=0), "fill_weight": _Input("N/m^3", at_least=0),
+    "unit_weight": _Input("N/m^3", above=0), "traffic_load": _Input("Pa", above=0),
+    "allowable_stress": _Input("Pa", above=0), "elastic_modulus": _Input("Pa", above=0),
+    "thermal_expansion": _Input("1/K", at_least=0), "temperature_change": _Input("K", at_least=0)
 }
-_LOADS: dict[str, _Load] = {}
 _RESULTS: dict[str, _Result] = {
     "sixth_stress": _Result("sigma", on_request=True),
     "springing_stress": _Result("sigma_k", on_request=True),
-    "sixth_depth_without_tension": _Result("d_prime", on_request=True),
-    "springing_depth_without_tension": _Result("d_prime_k", on_request=True),
-    "crown_depth": _Result("d_s"),
-    "sixth_depth": _Result("d"),
-    "springing_depth": _Result("d_k"),
-    "load_ratio": _Result("m"),
-    "section_ratio": _Result("n_d"),
-    "crown_inertia": _Result("J_s"),
-    "crown_area": _Result("F_s"),
-    "crown_load": _Result("G_s"),
-    "dead_thrust": _Result("H"),
-    "longest_span": _Result("l_max"),
-    "shortest_span": _Result("l_min"),
-    "longest_span_at_depth": _Result("l_d", on_request=True),
-    "volume": _Result("V"),
-    "volume_factor": _Result("v", on_request=True),
-    "hinge_mass": _Result("G"),
-    "x": _Result("x", array=True),
-    "depth": _Result("h", array=True),
+    "sixth_depth_without_tension": _Result("d'", on_request=True),
+    "springing_depth_without_tension": _Result("d'_k", on_request=True),
+    "crown_depth": _Result("d_s"), "sixth_depth": _Result("d"), "springing_depth": _Result("d_k"),
+    "load_ratio": _Result("m"), "section_ratio": _Result("n_d"), "crown_inertia": _Result("J_s"),
+    "crown_area": _Result("F_s"), "crown_load": _Result("G_s"), "dead_thrust": _Result("H"),
+    "longest_span": _Result("l_max"), "shortest_span": _Result("l_min"),
+    "longest_span_at_depth": _Result("l_d", on_request=True), "volume": _Result("V"),
+    "volume_factor": _Result("v", on_request=True), "hinge_mass": _Result("G"),
+    "x": _Result("x", array=True), "depth": _Result("h", array=True)
 }

@@ -25,7 +25,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, reduce
 from numbers import Real
 from operator import is_
 from typing import Any, NamedTuple, TypeAlias
@@ -34,120 +34,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-def solve(
-    *,
-    span: ArrayLike,
-    rise: ArrayLike,
-    panels: int,
-    hanger_angle: ArrayLike,
-    elastic_modulus: ArrayLike,
-    arch_inertia: ArrayLike,
-    arch_area: ArrayLike,
-    tie_area: ArrayLike,
-    hanger_modulus: ArrayLike,
-    hanger_area: ArrayLike,
-    deck_load: ArrayLike,
-    thermal_expansion: ArrayLike | None = None,
-    stations: int = 41,
-    taut_hanger_force_min: ArrayLike | None = None,
-    loads: Sequence[Mapping[str, Any]] = (),
-    results: Iterable[str] | None = None,
-) -> Solution:
-    """Solve one design, or a batch of them where inputs are arrays. All values are SI.
-
-    Inputs
-        span [m]: Span
-        rise [m]: Rise of the arch
-        panels [1]: Panels of the deck
-        hanger_angle [rad]: Angle of the hangers from the vertical
-        elastic_modulus [Pa]: Elastic modulus of arch and chord
-        arch_inertia [m^4]: Moment of inertia of the arch
-        arch_area [m^2]: Area of the arch
-        tie_area [m^2]: Area of the chord
-        hanger_modulus [Pa]: Elastic modulus of the hangers
-        hanger_area [m^2]: Area of one hanger
-        deck_load [N/m]: Weight of the deck
-        thermal_expansion [1/K]: Coefficient of thermal expansion
-        stations [1]: Equally spaced stations on the arch, ends included
-        taut_hanger_force_min [N]: Least D_q, with the live load at its worst, one value or a
-            list with one per hanger
-
-    Loads, each a dictionary with its `kind` and these keys
-        point: force [N], at [m]
-        uniform: intensity [N/m], from [m], to [m]
-        temperature: change [K]
-        hanger-temperature: change [K]
-        shrinkage: strain [1]
-        spread: distance [m]
-        settlement: left [m], right [m]
-        rotation: left [rad], right [rad]
-
-    Results; name those you want in `results`, which you must for any marked *
-        thrust [N]: Horizontal force in the arch at the crown
-        x [m]: Position of a station, per station
-        arch_moment [N*m]: Moment in the arch at a station, per station
-        arch_normal_force* [N]: Normal force in the arch, compression positive, per station
-        head_x [m]: Position of a hanger's head, per hanger
-        head_moment [N*m]: Moment in the arch at a hanger's head, per hanger
-        hanger_force [N]: Force in a hanger, per hanger
-        hanger_slack [m]: Slack of a hanger, per hanger
-        slack_count [1]: Number of slack hangers
-        panel_x [m]: Middle of a panel, per panel
-        tie_force [N]: Force in a panel of the chord, per panel
-        abutment_thrust* [N]: Outward push on each abutment, from arch and chord together
-        node_x [m]: Position of a deck node, per deck node
-        deflection [m]: Deflection of a deck node, per deck node
-        taut_hanger_force* [N]: Hanger force from all loads, with all hangers taut, per hanger
-        first_slack_factor* [1]: Factor on the fixed loads at which the first hanger goes slack,
-            up to 1000
-        first_slack_live_factor [1]: Factor on the live load at which the first hanger goes
-            slack, up to 1000
-    """
-    _given = {
-        "span": span,
-        "rise": rise,
-        "panels": panels,
-        "hanger_angle": hanger_angle,
-        "elastic_modulus": elastic_modulus,
-        "arch_inertia": arch_inertia,
-        "arch_area": arch_area,
-        "tie_area": tie_area,
-        "hanger_modulus": hanger_modulus,
-        "hanger_area": hanger_area,
-        "deck_load": deck_load,
-        "thermal_expansion": thermal_expansion,
-        "stations": stations,
-        "taut_hanger_force_min": taut_hanger_force_min,
-    }
-    return _solve(_steps, _RESULTS, _Batch(_INPUTS, _LOADS, _given, loads), results)
-
-
 def _steps(
-    run: _Run,
-    l: Array,
-    f: Array,
-    n: int,
-    v: Array,
-    E: Array,
-    J: Array,
-    F: Array,
-    F_z: Array,
-    E_D: Array,
-    F_D: Array,
-    g: Array,
-    alpha_t: Array,
-    n_j: int,
-    D_min: Array,
-) -> dict[str, Any]:
+    run: _Run, l: Array, f: Array, n: int, v: Array, E: Array, J: Array, F: Array, F_z: Array,
+    E_D: Array, F_D: Array, g: Array, alpha_t: Array, n_j: int, D_min: Array
+) -> dict[Any, Any]:
     """The theory, step by step. An array has an axis for each index, then one for the batch."""
+    _values: dict[Any, Any] = {}
     point_loads = run.loads("point", l)
     uniform_loads = run.loads("uniform", l)
-    temperature_loads = run.loads("temperature", l)
+    run.loads("temperature", l)
     hanger_temperature_loads = run.loads("hanger-temperature", l)
     shrinkage_loads = run.loads("shrinkage", l)
-    spread_loads = run.loads("spread", l)
+    run.loads("spread", l)
     settlement_loads = run.loads("settlement", l)
-    rotation_loads = run.loads("rotation", l)
+    run.loads("rotation", l)
 
     # Angle of the hangers in the calculation [rad]
     v_c = np.maximum(1e-09, v)
@@ -186,16 +86,13 @@ def _steps(
 
     # Length of a hanger [m]
     L = (
-        2
-        * y_foot
+        2 * y_foot
         / (
             np.sqrt(
                 _within(
-                    q**2 + 16 * f / l**2 * (np.sin(psi) ** 2 * y_foot),
-                    0,
-                    np.inf,
+                    q**2 + 16 * f / l**2 * (np.sin(psi) ** 2 * y_foot), 0, np.inf,
                     abs(q) * (1 + abs(psi) * abs(y_prime(x_foot)))
-                    + 16 * f / l**2 * (abs(np.sin(psi)) * abs(psi) * abs(y_foot)),
+                    + 16 * f / l**2 * (abs(np.sin(psi)) * abs(psi) * abs(y_foot))
                 )
             )
             + q
@@ -206,11 +103,11 @@ def _steps(
     x_head = x_foot + L * np.sin(psi)
 
     # Load on a deck node [N]
-    P_total: Array = _ZERO
+    P_total: Array = np.float64(0)
     for Q, x_Q in point_loads:
         P_part = x_Q - x_D
-        P_total = P_total + Q * np.maximum(
-            0, np.minimum(1 - P_part / Delta_x, 1 + P_part / Delta_x)
+        P_total = (
+            P_total + Q * np.maximum(0, np.minimum(1 - P_part / Delta_x, 1 + P_part / Delta_x))
         )
     P = (
         _total(
@@ -223,8 +120,7 @@ def _steps(
             * p
             for p, x_1, x_2 in uniform_loads
         )
-        + P_total
-        + g * Delta_x * (1.0 * np.where((m > 0) & (m < n), 1, 1 / 2))
+        + P_total + g * Delta_x * (1.0 * np.where((m > 0) & (m < n), 1, 1 / 2))
     )
     r = _index(1, n - 1)
 
@@ -288,13 +184,9 @@ def _steps(
         1 / (6 * c**2) * (I_4_part * _power(xi_P, 3) - 3 / (4 * c**2) * (I_4_part * xi_P - I_0)),
         _power(xi_P, 5)
         * (
-            1 / 5
-            + z / 14
-            - z**2 / 72
-            + _power(z, 3) / 176
-            - 5 * _power(z, 4) / 1664
+            1 / 5 + z / 14 - z**2 / 72 + _power(z, 3) / 176 - 5 * _power(z, 4) / 1664
             + 7 * _power(z, 5) / 3840
-        ),
+        )
     )
 
     # Arc integral of order 2, for bending
@@ -338,8 +230,7 @@ def _steps(
 
     # Work of M_A = 1 on a unit hanger force, left part [1/N]
     u_A = (
-        (Phi_AB[1:-1] - Phi_AB[0]) * b
-        - (Phi_AA[1:-1] - Phi_AA[0]) * a
+        (Phi_AB[1:-1] - Phi_AB[0]) * b - (Phi_AA[1:-1] - Phi_AA[0]) * a
         + (Phi_AH[1:-1] - Phi_AH[0]) * sigma
     )
 
@@ -348,15 +239,13 @@ def _steps(
 
     # Work of M_B = 1 on a unit hanger force, left part [1/N]
     u_B = (
-        (Phi_BB[1:-1] - Phi_BB[0]) * b
-        - (Phi_AB[1:-1] - Phi_AB[0]) * a
+        (Phi_BB[1:-1] - Phi_BB[0]) * b - (Phi_AB[1:-1] - Phi_AB[0]) * a
         + (Phi_BH[1:-1] - Phi_BH[0]) * sigma
     )
 
     # Work of H = 1 on a unit hanger force, left part [m/N]
     u_H = (
-        (Phi_BH[1:-1] - Phi_BH[0]) * b
-        - (Phi_AH[1:-1] - Phi_AH[0]) * a
+        (Phi_BH[1:-1] - Phi_BH[0]) * b - (Phi_AH[1:-1] - Phi_AH[0]) * a
         + (Phi_HH[1:-1] - Phi_HH[0]) * sigma
     )
 
@@ -372,14 +261,11 @@ def _steps(
             _at_most(
                 x_head[:, None]
                 - _slack(0, abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])),
-                x_head,
-                abs(L) * abs(psi) + abs(x_foot),
+                x_head, abs(L) * abs(psi) + abs(x_foot)
             ),
-            f_1,
-            f_1.transpose(1, 0, 2),
+            f_1, f_1.transpose(1, 0, 2)
         ),
-        x_head[:, None],
-        x_head,
+        x_head[:, None], x_head
     )
     i = _index(1, n)
 
@@ -391,24 +277,22 @@ def _steps(
     s = _index(1, n - 1)
 
     # Movement of the arch along hanger h from X = 1 at node s [m/N]
-    f_X = f_a[:, 1 : 2 * n - 2 : 2] * kappa_prime_prime - f_a[:, 0 : 2 * n - 3 : 2] * kappa_prime
+    f_X = f_a[:, 1:2 * n - 2:2] * kappa_prime_prime - f_a[:, 0:2 * n - 3:2] * kappa_prime
 
     # Gap at X from its own hangers' stretch [m/N]
-    f_P = kappa_prime**2 * f_D[0 : 2 * n - 3 : 2] + f_D[1 : 2 * n - 2 : 2] * kappa_prime_prime**2
+    f_P = kappa_prime**2 * f_D[0:2 * n - 3:2] + f_D[1:2 * n - 2:2] * kappa_prime_prime**2
 
     # Gap at X at node r from X = 1 at node s [m/N] (Nielsen 1932, eq. 4)
     delta = (
-        f_X[1 : 2 * n - 2 : 2] * kappa_prime_prime[:, None]
-        - f_X[0 : 2 * n - 3 : 2] * kappa_prime[:, None]
+        f_X[1:2 * n - 2:2] * kappa_prime_prime[:, None] - f_X[0:2 * n - 3:2] * kappa_prime[:, None]
         + np.where(r[:, None] == s, f_P[:, None], 0)
         + Delta_x / (E * F_z) * _sum_product(Sbar[:, :, None], Sbar[:, None])
     )
 
     # Gap at X from H = 1 [m/N]
     delta_H = (
-        Delta_x / (E * F_z) * Sbar.sum(axis=0)
-        - d_H[0 : 2 * n - 3 : 2] * kappa_prime
-        + d_H[1 : 2 * n - 2 : 2] * kappa_prime_prime
+        Delta_x / (E * F_z) * Sbar.sum(axis=0) - d_H[0:2 * n - 3:2] * kappa_prime
+        + d_H[1:2 * n - 2:2] * kappa_prime_prime
     )
 
     # Gap at H from H = 1 [m/N]
@@ -424,36 +308,37 @@ def _steps(
     e_0 = D_0 * f_D + _sum_product(D_0[:, None], f_a.transpose(1, 0, 2))
 
     # Gap at X from the loads [m]
-    delta_0 = e_0[1 : 2 * n - 2 : 2] * kappa_prime_prime - e_0[0 : 2 * n - 3 : 2] * kappa_prime
+    delta_0 = e_0[1:2 * n - 2:2] * kappa_prime_prime - e_0[0:2 * n - 3:2] * kappa_prime
 
     # Gap at H from the loads [m]
     delta_H0 = _sum_product(D_0, d_H)
 
     # Free strain of the hangers, beyond that of arch and chord
-    epsilon_D = _total(t_D for (t_D,) in hanger_temperature_loads) * alpha_t + _total(
-        epsilon_s for (epsilon_s,) in shrinkage_loads
+    epsilon_D = (
+        _total(t_D for (t_D,) in hanger_temperature_loads) * alpha_t
+        + _total(epsilon_s for (epsilon_s,) in shrinkage_loads)
     )
 
     # Movement along a hanger from temperature and support movement [m]
     e_t = epsilon_D * L
 
     # Gap at X from temperature and support movement [m] (Nielsen 1932, eq. 4)
-    delta_t = e_t[1 : 2 * n - 2 : 2] * kappa_prime_prime - e_t[0 : 2 * n - 3 : 2] * kappa_prime
+    delta_t = e_t[1:2 * n - 2:2] * kappa_prime_prime - e_t[0:2 * n - 3:2] * kappa_prime
 
     # Least load on an inner node [N]
     P_min = P[1:-1].min(axis=0, initial=np.inf)
 
     run.refuse(
         P_min < 0,
-        "A deck node is lifted (its load is {load}), and hangers that go slack "
-        "cannot hold it down: the structure is a mechanism.",
-        load=(P_min, "N"),
+        "A deck node is lifted (its load is {load}), and hangers that go slack cannot hold it "
+        "down: the structure is a mechanism.",
+        load=(P_min, "N")
     )
 
     run.warn(
         P_min == 0,
         "A deck node has no load, so that neither of its hangers has any force. "
-        "Its deflection is the lowest that they allow.",
+        "Its deflection is the lowest that they allow."
     )
 
     # Where both hangers of a node are taut, its gap closes. Elsewhere X stays at the limit at which
@@ -462,11 +347,8 @@ def _steps(
     X_right = -delta_0 - delta_t
     H_right = -delta_H0
     [X, H] = _solve_bounded(
-        [[delta, delta_H], [delta_H, delta_HH]],
-        [X_right, H_right],
-        [n - 1, None],
-        [X_min, -np.inf],
-        [X_max, np.inf],
+        [[delta, delta_H], [delta_H, delta_HH]], [X_right, H_right], [n - 1, None],
+        [X_min, -np.inf], [X_max, np.inf]
     )
 
     # Gap that is left at X [m] (Nielsen 1932, eq. 6)
@@ -479,9 +361,8 @@ def _steps(
     X_min_at = _take(X_min, rho - 1)
     kappa_prime_prime_at = _take(kappa_prime_prime, rho - 1)
     D: Array = np.where(
-        np.mod(h, 2) == 1,
-        (X_max_at - X_at) * kappa_prime_at,
-        (X_at - X_min_at) * kappa_prime_prime_at,
+        np.mod(h, 2) == 1, (X_max_at - X_at) * kappa_prime_at,
+        (X_at - X_min_at) * kappa_prime_prime_at
     )
 
     # Force in a panel of the chord [N]
@@ -500,11 +381,9 @@ def _steps(
             _below(
                 x_S, x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
             ),
-            x_S * b[:, None] / l - y(x_S) * sigma[:, None],
-            (l - x_S) * a[:, None] / l,
+            x_S * b[:, None] / l - y(x_S) * sigma[:, None], (l - x_S) * a[:, None] / l
         ),
-        x_S,
-        x_head[:, None],
+        x_S, x_head[:, None]
     )
 
     # Moment in the arch at a station [N*m]
@@ -514,15 +393,12 @@ def _steps(
     Mbar_head = _unless_nan(
         np.where(
             _below(
-                x_head + _slack(0, abs(L) * abs(psi) + abs(x_foot)),
-                x_head[:, None],
-                abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None]),
+                x_head + _slack(0, abs(L) * abs(psi) + abs(x_foot)), x_head[:, None],
+                abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
             ),
-            x_head * b[:, None] / l - y(x_head) * sigma[:, None],
-            (l - x_head) * a[:, None] / l,
+            x_head * b[:, None] / l - y(x_head) * sigma[:, None], (l - x_head) * a[:, None] / l
         ),
-        x_head,
-        x_head[:, None],
+        x_head, x_head[:, None]
     )
 
     # Moment in the arch at a hanger's head [N*m]
@@ -533,7 +409,7 @@ def _steps(
     H_c = (
         _unless_nan(
             np.where(_above(H_c_part, l, 2 * abs(L) * abs(psi) + 2 * abs(x_foot)), D * sigma, 0),
-            H_c_part,
+            H_c_part
         ).sum(axis=0)
         + H
     )
@@ -544,14 +420,12 @@ def _steps(
         np.mod(h, 2) == 1,
         _unless_nan(
             np.where(_at_least(X_at, X_max_at), np.maximum(0, -delta_X_at) / kappa_prime_at, 0),
-            X_at,
-            X_max_at,
+            X_at, X_max_at
         ),
         _unless_nan(
             np.where(_at_most(X_at, X_min_at), np.maximum(0, delta_X_at) / kappa_prime_prime_at, 0),
-            X_at,
-            X_min_at,
-        ),
+            X_at, X_min_at
+        )
     )
 
     # Number of slack hangers
@@ -565,7 +439,7 @@ def _steps(
     mu_prime_prime_before = _window(mu_prime_prime, -1, n + 1)
     e_D_at_2 = _take(e_D, 2 * m - 2)
     mu_prime_before = _window(mu_prime, -1, n + 1)
-    eta: Array = (
+    eta = (
         np.where((m > 0) & (m < n), e_D_at * mu_prime_prime_before + e_D_at_2 * mu_prime_before, 0)
         + _total(m * s_B + (n - m) * s_A for s_A, s_B in settlement_loads) / n
     )
@@ -585,40 +459,34 @@ def _steps(
     nu = _unless_nan(
         np.where(
             _below(
-                D_q,
-                0,
+                D_q, 0,
                 abs(
                     np.where(
                         np.mod(h, 2) == 1, -X_q_at * kappa_prime_at, X_q_at * kappa_prime_prime_at
                     )
                 )
-                + abs(D_0),
+                + abs(D_0)
             ),
             0,
             _unless_nan(
                 np.where(
                     _below(
-                        D_q,
-                        nu_part,
+                        D_q, nu_part,
                         1001
                         * abs(
                             np.where(
-                                np.mod(h, 2) == 1,
-                                -X_q_at * kappa_prime_at,
-                                X_q_at * kappa_prime_prime_at,
+                                np.mod(h, 2) == 1, -X_q_at * kappa_prime_at,
+                                X_q_at * kappa_prime_prime_at
                             )
                         )
-                        + 1000 * abs(D_min)
-                        + 1001 * abs(D_0),
+                        + 1000 * abs(D_min) + 1001 * abs(D_0)
                     ),
-                    D_q / (D_q - D_min),
-                    1000,
+                    D_q / (D_q - D_min), 1000
                 ),
-                D_q,
-                nu_part,
-            ),
+                D_q, nu_part
+            )
         ),
-        D_q,
+        D_q
     )
 
     # Factor on the live load at which the first hanger goes slack, up to 1000
@@ -627,42 +495,39 @@ def _steps(
     if run.has("taut_hanger_force_min"):
         run.warn(
             _below(nu_min, 1),
-            "Hangers go slack under the live load. The forces allow for it, but the "
-            "count of slack hangers is that without the live load.",
+            "Hangers go slack under the live load. The forces allow for it, but the count of slack "
+            "hangers is that without the live load."
         )
 
     # The hangers and the two end nodes carry all the load
     left = _sum_product(D, np.cos(psi)) + P[0] + P[n]
     right = (
-        _total((x_2 - x_1) * p for p, x_1, x_2 in uniform_loads)
-        + _total(Q for Q, _ in point_loads)
+        _total((x_2 - x_1) * p for p, x_1, x_2 in uniform_loads) + _total(Q for Q, _ in point_loads)
         + g * l
     )
-    _misfit_1 = _misfit(left, right)
-    if _anywhere(_unbalanced(_misfit_1)):
-        _misfit_1 = _misfit(
-            left,
-            right,
+    misfit = _misfit(left, right)
+    if _anywhere(_unbalanced(misfit)):
+        misfit = _misfit(
+            left, right,
             np.maximum(
                 abs(D).sum(axis=0) + abs(P[0]) + abs(P[n]),
                 _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads)
-                + _total(abs(Q) for Q, _ in point_loads)
-                + g * l,
-            ),
+                + _total(abs(Q) for Q, _ in point_loads) + g * l
+            )
         )
         run.warn(
-            _unbalanced(_misfit_1),
+            _unbalanced(misfit),
             "Equilibrium fails, so do not use these results: The hangers and the two "
-            "end nodes carry all the load. The two sides differ by {percent} % of "
-            "their terms.",
-            percent=(100 * _misfit_1, "1"),
+            "end nodes carry all the load. The two sides differ by {percent} % of their terms.",
+            percent=(100 * misfit, "1")
         )
+    _values["misfit", 1] = misfit
 
     # The pulls on the deck to the left equal those to the right
     left_2 = S[0] + _sum_product(D, np.maximum(0, -sigma))
     right_2 = S[n - 1] + _sum_product(D, np.maximum(0, sigma))
-    _misfit_2 = _misfit(left_2, right_2)
-    if _anywhere(_unbalanced(_misfit_2)):
+    misfit_2 = _misfit(left_2, right_2)
+    if _anywhere(_unbalanced(misfit_2)):
         X_at_2 = _take(X, rho - 1)
         balance_part = abs(X_at_2)
         X_max_at_2 = _take(X_max, rho - 1)
@@ -670,34 +535,51 @@ def _steps(
         balance_part_2 = abs(psi)
         X_min_at_2 = _take(X_min, rho - 1)
         kappa_prime_prime_at_2 = _take(kappa_prime_prime, rho - 1)
-        _misfit_2 = _misfit(
-            left_2,
-            right_2,
+        misfit_2 = _misfit(
+            left_2, right_2,
             np.maximum(
                 abs(S[0]) + abs(D * np.maximum(0, -sigma)).sum(axis=0),
-                abs(S[n - 1]) + abs(D * np.maximum(0, sigma)).sum(axis=0),
+                abs(S[n - 1]) + abs(D * np.maximum(0, sigma)).sum(axis=0)
             ),
             2
             * np.where(
                 np.mod(h, 2) == 1,
                 (balance_part + abs(X_max_at_2)) * abs(kappa_prime_at_2) * balance_part_2,
-                (balance_part + abs(X_min_at_2)) * abs(kappa_prime_prime_at_2) * balance_part_2,
+                (balance_part + abs(X_min_at_2)) * abs(kappa_prime_prime_at_2) * balance_part_2
             ).sum(axis=0)
-            + abs(Sbar[0] * X).sum(axis=0)
-            + abs(Sbar[n - 1] * X).sum(axis=0)
-            + 2 * abs(H),
+            + abs(Sbar[0] * X).sum(axis=0) + abs(Sbar[n - 1] * X).sum(axis=0) + 2 * abs(H)
         )
         run.warn(
-            _unbalanced(_misfit_2),
+            _unbalanced(misfit_2),
             "Equilibrium fails, so do not use these results: The pulls on the deck to"
-            " the left equal those to the right. The two sides differ by {percent} % "
-            "of their terms.",
-            percent=(100 * _misfit_2, "1"),
+            " the left equal those to the right. The two sides differ by {percent} % of their "
+            "terms.",
+            percent=(100 * misfit_2, "1")
         )
+    _values["misfit", 2] = misfit_2
+
+    _values |= {
+        "l": l, "f": f, "n": n, "v": v, "v_c": v_c, "E": E, "J": J, "F": F, "F_z": F_z, "E_D": E_D,
+        "F_D": F_D, "g": g, "alpha_t": alpha_t, "n_j": n_j, "y": y, "y'": y_prime,
+        "Delta x": Delta_x, "x_D": x_D, "rho": rho, "x_foot": x_foot, "psi": psi, "y_foot": y_foot,
+        "q": q, "L": L, "x_head": x_head, "P": P, "X": X, "mu'": mu_prime, "kappa'": kappa_prime,
+        "mu''": mu_prime_prime, "kappa''": kappa_prime_prime, "X_max": X_max, "X_min": X_min,
+        "x_P": x_P, "c": c, "xi_P": xi_P, "z": z, "w_P": w_P, "K_0": K_0, "K_1": K_1, "K_2": K_2,
+        "I_0": I_0, "I_1": I_1, "I_3": I_3, "I_4": I_4, "I_2": I_2, "Phi_AA": Phi_AA, "G_AA": G_AA,
+        "Phi_AB": Phi_AB, "Phi_AH": Phi_AH, "G_AH": G_AH, "Phi_BB": Phi_BB, "Phi_BH": Phi_BH,
+        "Phi_HH": Phi_HH, "G_HH": G_HH, "a": a, "b": b, "sigma": sigma, "u_A": u_A, "d_A": d_A,
+        "u_B": u_B, "u_H": u_H, "d_H": d_H, "f_1": f_1, "f_a": f_a, "Sbar": Sbar, "f_D": f_D,
+        "f_X": f_X, "f_P": f_P, "delta": delta, "delta_H": delta_H, "delta_HH": delta_HH,
+        "D_0": D_0, "e_0": e_0, "delta_0": delta_0, "delta_H0": delta_H0, "epsilon_D": epsilon_D,
+        "e_t": e_t, "delta_t": delta_t, "H": H, "P_min": P_min, "delta_X": delta_X, "D": D, "S": S,
+        "x_mid": x_mid, "x_S": x_S, "Mbar": Mbar, "M": M, "Mbar_head": Mbar_head, "M_head": M_head,
+        "H_c": H_c, "Delta s": Delta_s, "n_s": n_s, "e_D": e_D, "eta": eta, "X_q": X_q, "H_q": H_q,
+        "D_q": D_q, "D_min": D_min, "nu": nu, "nu_min": nu_min
+    }
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
-        return locals()
+        return _values
 
     # Length of arc per unit of span
     def w(x: Array) -> Array:
@@ -710,14 +592,12 @@ def _steps(
                 _below(
                     x_S, x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
                 ),
-                D[:, None] * sigma[:, None],
-                0,
+                D[:, None] * sigma[:, None], 0
             ),
-            x_S,
-            x_head[:, None],
+            x_S, x_head[:, None]
         ).sum(axis=0)
         + H,
-        n_j,
+        n_j
     )
 
     # Vertical force in the arch [N]
@@ -727,13 +607,11 @@ def _steps(
                 _below(
                     x_S, x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
                 ),
-                D[:, None] * b[:, None] / l,
-                -D[:, None] * a[:, None] / l,
+                D[:, None] * b[:, None] / l, -D[:, None] * a[:, None] / l
             ),
-            x_S,
-            x_head[:, None],
+            x_S, x_head[:, None]
         ).sum(axis=0),
-        n_j,
+        n_j
     )
 
     # Normal force in the arch, compression positive [N]
@@ -751,10 +629,15 @@ def _steps(
     e_0g = D_0g * f_D + _sum_product(D_0g[:, None], f_a.transpose(1, 0, 2))
 
     # Gap at X from the deck's weight [m]
-    delta_0g = e_0g[1 : 2 * n - 2 : 2] * kappa_prime_prime - e_0g[0 : 2 * n - 3 : 2] * kappa_prime
+    delta_0g = e_0g[1:2 * n - 2:2] * kappa_prime_prime - e_0g[0:2 * n - 3:2] * kappa_prime
 
     # Gap at H from the deck's weight [m]
     delta_H0g = _sum_product(D_0g, d_H)
+
+    _values |= {
+        "w": w, "H_x": H_x, "V": V, "N": N, "H_R": H_R, "D_0g": D_0g, "e_0g": e_0g,
+        "delta_0g": delta_0g, "delta_H0g": delta_H0g
+    }
 
     if run.wants("first_slack_factor"):
         # The redundants from the deck's weight, if no hanger went slack (Nielsen 1932, eq. 4)
@@ -766,8 +649,9 @@ def _steps(
 
         # Hanger force from the deck's weight, with all hangers taut [N]
         X_g_at = _take(X_g, rho - 1)
-        D_g = D_0g + np.where(
-            np.mod(h, 2) == 1, -X_g_at * kappa_prime_at, X_g_at * kappa_prime_prime_at
+        D_g = (
+            D_0g
+            + np.where(np.mod(h, 2) == 1, -X_g_at * kappa_prime_at, X_g_at * kappa_prime_prime_at)
         )
 
         # Factor on the fixed loads at which a hanger would lose its force
@@ -775,121 +659,104 @@ def _steps(
         lambda_ = _unless_nan(
             np.where(
                 _below(
-                    D_g,
-                    0,
+                    D_g, 0,
                     abs(
                         np.where(
-                            np.mod(h, 2) == 1,
-                            -X_g_at * kappa_prime_at,
-                            X_g_at * kappa_prime_prime_at,
+                            np.mod(h, 2) == 1, -X_g_at * kappa_prime_at,
+                            X_g_at * kappa_prime_prime_at
                         )
                     )
-                    + abs(D_0g),
+                    + abs(D_0g)
                 ),
                 0,
                 _unless_nan(
                     np.where(
                         _below(D_g, lambda__part, 1000 * abs(D_g) + 1000 * abs(D_q)),
-                        D_g / (D_g - D_q),
-                        1000,
+                        D_g / (D_g - D_q), 1000
                     ),
-                    D_g,
-                    lambda__part,
-                ),
+                    D_g, lambda__part
+                )
             ),
-            D_g,
+            D_g
         )
 
         # Factor on the fixed loads at which the first hanger goes slack, up to 1000
         lambda_min = lambda_.min(axis=0, initial=np.inf)
 
-    return locals()
+        _values |= {"X_g": X_g, "H_g": H_g, "D_g": D_g, "lambda": lambda_, "lambda_min": lambda_min}
+    return _values
+
+
+def solve(
+    *, span: ArrayLike, rise: ArrayLike, panels: int, hanger_angle: ArrayLike,
+    elastic_modulus: ArrayLike, arch_inertia: ArrayLike, arch_area: ArrayLike, tie_area: ArrayLike,
+    hanger_modulus: ArrayLike, hanger_area: ArrayLike, deck_load: ArrayLike,
+    thermal_expansion: ArrayLike | None = None, stations: int = 41,
+    taut_hanger_force_min: ArrayLike | None = None, loads: Sequence[Mapping[str, Any]] = (),
+    results: Iterable[str] | None = None
+) -> Solution:
+    """Solve one design, or a batch of them where inputs are arrays. All values are SI.
+
+    Inputs
+        span [m]: Span
+        rise [m]: Rise of the arch
+        panels [1]: Panels of the deck
+        hanger_angle [rad]: Angle of the hangers from the vertical
+        elastic_modulus [Pa]: Elastic modulus of arch and chord
+        arch_inertia [m^4]: Moment of inertia of the arch
+        arch_area [m^2]: Area of the arch
+        tie_area [m^2]: Area of the chord
+        hanger_modulus [Pa]: Elastic modulus of the hangers
+        hanger_area [m^2]: Area of one hanger
+        deck_load [N/m]: Weight of the deck
+        thermal_expansion [1/K]: Coefficient of thermal expansion
+        stations [1]: Equally spaced stations on the arch, ends included
+        taut_hanger_force_min [N]: Least D_q, with the live load at its worst, one value or a
+            list with one per hanger
+
+    Loads, each a dictionary with its `kind` and these keys
+        point: force [N], at [m]
+        uniform: intensity [N/m], from [m], to [m]
+        temperature: change [K]
+        hanger-temperature: change [K]
+        shrinkage: strain [1]
+        spread: distance [m]
+        settlement: left [m], right [m]
+        rotation: left [rad], right [rad]
+
+    Results; name those you want in `results`, which you must for any marked *
+        thrust [N]: Horizontal force in the arch at the crown
+        x [m]: Position of a station, per station
+        arch_moment [N*m]: Moment in the arch at a station, per station
+        arch_normal_force* [N]: Normal force in the arch, compression positive, per station
+        head_x [m]: Position of a hanger's head, per hanger
+        head_moment [N*m]: Moment in the arch at a hanger's head, per hanger
+        hanger_force [N]: Force in a hanger, per hanger
+        hanger_slack [m]: Slack of a hanger, per hanger
+        slack_count [1]: Number of slack hangers
+        panel_x [m]: Middle of a panel, per panel
+        tie_force [N]: Force in a panel of the chord, per panel
+        abutment_thrust* [N]: Outward push on each abutment, from arch and chord together
+        node_x [m]: Position of a deck node, per deck node
+        deflection [m]: Deflection of a deck node, per deck node
+        taut_hanger_force* [N]: Hanger force from all loads, with all hangers taut, per hanger
+        first_slack_factor* [1]: Factor on the fixed loads at which the first hanger goes slack,
+            up to 1000
+        first_slack_live_factor [1]: Factor on the live load at which the first hanger goes
+            slack, up to 1000
+    """
+    _given = [
+        span, rise, panels, hanger_angle, elastic_modulus, arch_inertia, arch_area, tie_area,
+        hanger_modulus, hanger_area, deck_load, thermal_expansion, stations, taut_hanger_force_min
+    ]
+    return _solve(_steps, _RESULTS, _Batch(_INPUTS, _given, _LOADS, loads), results)
 
 
 # From here on: numerical kernels, the same in every generated module that needs them.
 
+
 # A float64 number or array. Its last axis is the batch, of length 1 where the designs agree.
 Array: TypeAlias = Any
-_ZERO = np.float64(0)
-
-
-def _index(first: int, last: int) -> Array:
-    """The values of an index, as a column."""
-    return np.arange(first, last + 1, dtype=float)[:, None]
-
-
-def _spread(value: Array, *sizes: int) -> Array:
-    """`value` with at least these lengths before its batch axis, even if it is constant."""
-    if getattr(value, "shape", ())[:-1] == sizes:
-        return value
-    return value + np.zeros((*sizes, 1))
-
-
-def _window(array: Array, start: int, size: int) -> Array:
-    """`size` rows from `start`, with NaN for those that `array` lacks."""
-    rows = np.empty((size, *array.shape[1:]))
-    first = min(max(-start, 0), size)
-    stop = max(min(len(array) - start, size), first)
-    rows[:first] = rows[stop:] = np.nan
-    rows[first:stop] = array[first + start : stop + start]
-    return rows
-
-
-def _take(array: Array, *positions: Array) -> Array:
-    """The entries at computed positions, with NaN for those outside the array."""
-    sizes = array.shape[:-1]
-    if all(type(p) is int and 0 <= p < size for p, size in zip(positions, sizes, strict=True)):
-        return array[positions]
-    if len(positions) == 1 and np.shape(positions[0])[-1:] == (1,) and positions[0].size:
-        (position,) = positions
-        if position.min() >= 0 and position.max() < len(array):
-            return array[position[..., 0].astype(np.intp)]
-    inside = np.ones(1, dtype=bool)
-    for position, size in zip(positions, sizes, strict=True):
-        inside = inside & (position >= 0) & (position < size)
-    whole = [np.where(inside, position, 0).astype(np.intp) for position in positions]
-    if inside.shape[-1] == 1:
-        values = array[tuple(position[..., 0] for position in whole)]
-    else:
-        values = array[(*whole, np.arange(array.shape[-1]))]
-    return values if inside.all() else np.where(inside, values, np.nan)
-
-
-def _unless_nan(choice: Array, *compared: Array) -> Array:
-    """`choice`, but NaN where it was made by comparing with NaN."""
-    for value in compared:
-        if math.isnan(np.vdot(value, value)):  # the quickest way to see that there is any
-            choice = np.where(np.isnan(value), np.nan, choice)
-    return choice
-
-
-def _total(terms: Iterable[Array]) -> Array:
-    return sum(terms, _ZERO)
-
-
-def _sum_product(a: Array, b: Array) -> Array:
-    """The sum of a * b over the first axis, without storing the products."""
-    return np.einsum("k...,k...->...", a, b)
-
-
-def _remembered(function: Callable[..., Array]) -> Callable[..., Array]:
-    """Spare a function its work when it gets the very arrays that it got last."""
-    last: list[Any] = [(), None]
-
-    def call(*arguments: Array) -> Array:
-        if not last[0] or not all(map(is_, arguments, last[0])):
-            last[:] = arguments, function(*arguments)
-        return last[1]
-
-    return call
-
-
-def _power(base: Array, exponent: int) -> Array:
-    """By squaring: NumPy's own power is 25 times slower where the base is negative."""
-    if exponent == 1:
-        return base
-    half = _power(base, exponent // 2)
-    return half * half * base if exponent % 2 else half * half
 
 
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
@@ -899,9 +766,12 @@ def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item)
     """
     try:
         with np.errstate(all="ignore"):
-            return np.asarray(_plain(given, convert), dtype=np.float64)[()]
+            numbers = np.asarray(_plain(given, convert), dtype=np.float64)
     except (OverflowError, MemoryError, RecursionError):
         raise ValueError("is too large to be a real number or an array of them") from None
+    if numbers.ndim > 30:  # NumPy broadcasts 32, and lists and results add some
+        raise ValueError(f"has {numbers.ndim} axes, and may have at most 30")
+    return numbers[()]
 
 
 def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
@@ -1012,10 +882,7 @@ class Notice(NamedTuple):
     values: Mapping[str, tuple[Array, str]]
 
     def __str__(self) -> str:
-        shown = {
-            name: f"{value:.6g} {unit}".removesuffix(" 1")
-            for name, (value, unit) in self.values.items()
-        }
+        shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
         return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
 
 
@@ -1032,46 +899,38 @@ _END_TOLERANCE = 1e-9
 
 
 class _Run:
-    """Hands the loads of a block to the steps, and collects the notices that they raise."""
+    """What the steps know of a block of designs, and the notices that they raise."""
 
-    def __init__(
-        self,
-        kinds: Mapping[str, _Load],
-        loads: list[tuple[str, dict[str, Array]]],
-        wanted: frozenset[str],
-        lengths: Mapping[str, int],
-        absent: set[str],
-        single: bool,
-    ) -> None:
-        self._kinds, self._loads, self._wanted, self._lengths = kinds, loads, wanted, lengths
-        self._absent, self.single, self.further = absent, single, False
-        self.undecided: list[Array] = []
-        self.length: Array = None
+    kinds: Mapping[str, _Load]
+    given_loads: list[tuple[str, dict[str, Array]]]
+    wanted: frozenset[str]
+    further: bool
+    lengths: Mapping[str, int]
+    absent: set[str]
+    length: Array = None
+
+    def __init__(self, single: bool) -> None:
+        self.single = single
         self.notices: list[tuple[Array, Notice]] = []
 
     def wants(self, *results: str) -> bool:
-        return not self._wanted.isdisjoint(results)
+        return not self.wanted.isdisjoint(results)
 
     def has(self, *inputs: str) -> bool:
-        return self._absent.isdisjoint(inputs)
+        return self.absent.isdisjoint(inputs)
 
-    def expect(self, valid: Array) -> None:
-        """Note the designs not proven valid. NaN can keep one from being refused, too."""
-        if _anywhere(~valid):
-            self.undecided.append(~valid)
-
-    def reject(self, where: Array, key: str, text: str, /, **values: tuple[Array, str]) -> None:
+    def reject(self, where: Array, key: str, text: str, /, **values: Array) -> None:
         self._note(where, 2, key, text, values)
 
-    def refuse(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def refuse(self, where: Array, text: str, /, **values: Array) -> None:
         self._note(where, 1, "", text, values)
 
-    def warn(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def warn(self, where: Array, text: str, /, **values: Array) -> None:
         self._note(where, 0, "", text, values)
 
     def per_index(self, key: str, values: Array, size: int, per: str) -> Array:
         """A list input with one row for each value of its index."""
-        given = self._lengths.get(key, size)
+        given = self.lengths.get(key, size)
         if given == -size and size > 1:
             raise BadInput(
                 key,
@@ -1087,8 +946,8 @@ class _Run:
         if length is not None:
             self.length = length
         return [
-            self._placed(f"loads[{number}]", self._kinds[kind], values, length)
-            for number, (its_kind, values) in enumerate(self._loads, start=1)
+            self._placed(f"loads[{number}]", self.kinds[kind], values, length)
+            for number, (its_kind, values) in enumerate(self.given_loads, start=1)
             if its_kind == kind
         ]
 
@@ -1120,9 +979,7 @@ class _Run:
             placed.append(value)
         return tuple(placed)
 
-    def _note(
-        self, where: Array, status: int, key: str, text: str, values: Mapping[str, Array]
-    ) -> None:
+    def _note(self, where: Array, status: int, key: str, text: str, values: Array) -> None:
         if _anywhere(where):
             where = np.atleast_1d(where)
             designs = where.reshape(-1, where.shape[-1]).any(axis=0)
@@ -1134,7 +991,7 @@ def _anywhere(flags: Array) -> bool:
 
 
 class _Input(NamedTuple):
-    """An input's SI unit and range. A `listed` one takes one value, or one for each index."""
+    """An input's SI unit and range."""
 
     unit: str
     above: float = -math.inf
@@ -1156,85 +1013,105 @@ class _Input(NamedTuple):
         return "must be " + (" and ".join(words) or "a finite number")
 
 
+def _checked(run: _Run, key: str, spec: _Input, value: Array) -> Array:
+    if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
+        return value
+    if _anywhere(~spec.holds(value)):
+        value = _within(value, spec.at_least, spec.at_most)
+        shown, wrong = value, ~spec.holds(value)
+        if spec.listed:
+            shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
+        run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+    return value
+
+
 _ANY_NUMBER = _Input("1")
 
 
 class _Batch:
-    """The inputs and loads of all designs, each with the batch as its last axis."""
+    """What is given for all designs, each value with the batch as its last axis."""
 
     def __init__(
         self,
         inputs: Mapping[str, _Input],
+        values: Sequence[Any],
         kinds: Mapping[str, _Load],
-        given: Mapping[str, Any],
         loads: Sequence[Mapping[str, Any]],
     ) -> None:
-        self._inputs, self._kinds = inputs, kinds
+        self._inputs, given = inputs, dict(zip(inputs, values, strict=True))
         self._shapes: dict[str, tuple[int, ...]] = {}
-        self._lengths: dict[str, int] = {}  # negative for a flat array, which is read as a batch
+        # A negative length is that of a flat array, which is read as a batch.
+        self._lengths: dict[str, int] = {}
         self.absent = {key for key, value in given.items() if value is None}
+        self._kinds = kinds
+        self._loads = self._read_loads(loads)
+        self._values = dict(given)
+        for key in inputs:
+            # These are read after the lists, which they may count.
+            if inputs[key].integer:
+                continue
+            if key in self.absent:
+                given[key] = math.nan
+                # What only a kind of load needs has no effect without one.
+                if any(key in kind.needs for kind in kinds.values()):
+                    given[key] = 0.0
+            if inputs[key].listed:
+                self._values[key] = self._list(key, given[key])
+                continue
+            self._values[key] = self._batched(key, given[key])
+        for key, spec in inputs.items():
+            if spec.integer:
+                self._values[key] = self._whole(key, spec, given[key])
         try:
-            tables = [dict(load) for load in loads]
-        except (TypeError, ValueError):
-            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
-        self._loads = [self._load(number, load) for number, load in enumerate(tables, start=1)]
-        self._values = {
-            key: self._input(key, spec, given[key])
-            for key, spec in inputs.items()
-            if not spec.integer
-        }
-        self._values |= {
-            key: self._whole(key, spec, given[key]) for key, spec in inputs.items() if spec.integer
-        }
-        self.shape = self._common_shape()
+            self.shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
+        except ValueError:
+            shapes = ", ".join(map(str, self._shapes.values()))
+            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
         self.size = math.prod(self.shape)
-        if self.shape:
-            for key in self._shapes.keys() & self._values.keys():
-                self._values[key] = self._flatten(self._values[key], inputs[key].listed)
-            for _, values in self._loads:
-                values |= {k: self._flatten(v, False) for k, v in values.items() if v.ndim}
+        if not self.size:
+            raise BadInput(", ".join(self._shapes), "the batch is empty")
+        for key in self._shapes.keys() & self._values.keys() if self.shape else ():
+            self._values[key] = self._flatten(key, self._values[key])
+        for _, fields in self._loads if self.shape else ():
+            fields |= {key: self._flatten("", x) for key, x in fields.items() if x.ndim}
 
-    @property
     def entries(self) -> int:
         """Roughly how long the arrays of one design are."""
         return 1 + sum(abs(value) for value in self._values.values() if type(value) is int)
 
-    def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
+    def block(self, part: slice) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = dict(self._values), self._loads
-        if self.shape:
-            values = {key: self._cut(value, part) for key, value in values.items()}
-            loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
-        run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
+        run, values = _Run(single=self.size == 1), self._cut(self._values, part)
+        run.lengths = self._lengths
+        run.absent = self.absent
+        run.kinds = self._kinds
+        run.given_loads = [(kind, self._cut(x, part)) for kind, x in self._loads]
         for key, spec in self._inputs.items():
-            if not spec.integer and key not in self.absent:
-                values[key] = self._check(run, key, spec, values[key])
-        for number, (_, fields) in enumerate(loads, start=1):
+            if spec.integer:
+                continue
+            if key in self.absent:
+                continue
+            values[key] = _checked(run, key, spec, values[key])
+        for number, (_, fields) in enumerate(run.given_loads, start=1):
             for key, value in fields.items():
-                self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
-        return run, [values[key] for key in self._inputs]
+                _checked(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
+        return run, list(values.values())
 
-    @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
-        if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
+    def _cut(self, values: dict[str, Array], part: slice) -> dict[str, Array]:
+        arrays = ((k, x) for k, x in values.items() if type(x) is np.ndarray) if self.shape else ()
+        return values | {key: x[..., part] for key, x in arrays if x.shape[-1] == self.size}
+
+    def _flatten(self, key: str, value: Array) -> Array:
+        if type(value) is int:
             return value
-        if _anywhere(~spec.holds(value)):
-            shown = value = _within(value, spec.at_least, spec.at_most)
-            wrong = ~spec.holds(value)
-            if spec.listed:
-                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
-        return value
-
-    def _cut(self, value: Array, part: slice) -> Array:
-        varies = type(value) is np.ndarray and value.shape[-1] == self.size
-        return value[..., part] if varies else value
+        if key and self._inputs[key].listed:
+            rows = value.shape[-1]
+            return np.broadcast_to(value, (*self.shape, rows)).reshape(self.size, rows).T
+        return np.broadcast_to(value, self.shape).reshape(-1)
 
     def _number(self, key: str, given: Any) -> Array:
-        if type(given) is float:
-            return np.float64(given)
         try:
-            return _real_numbers(given)
+            return np.float64(given) if type(given) is float else _real_numbers(given)
         except ValueError as error:
             raise BadInput(key, str(error)) from None
 
@@ -1244,12 +1121,8 @@ class _Batch:
             self._shapes[key] = value.shape
         return value
 
-    def _input(self, key: str, spec: _Input, given: Any) -> Array:
-        if given is None:
-            # What only a kind of load needs has no effect without one; the rest must not be used.
-            given = 0.0 if any(key in kind.needs for kind in self._kinds.values()) else math.nan
-        if not spec.listed:
-            return self._batched(key, given)
+    def _list(self, key: str, given: Any) -> Array:
+        """One value, or one for each index."""
         value = self._number(key, given)
         counted = any(other.length_of == key for other in self._inputs.values())
         if value.ndim == 1 and (counted or isinstance(given, list | tuple)):
@@ -1279,10 +1152,17 @@ class _Batch:
             raise BadInput(key, f"{spec.demand()}, not {given}")
         return given
 
-    def _load(self, number: int, load: Mapping[str, Any]) -> tuple[str, dict[str, Array]]:
+    def _read_loads(self, loads: Any) -> list[tuple[str, dict[str, Array]]]:
+        try:
+            tables = [dict(load) for load in loads]
+        except (TypeError, ValueError):
+            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
+        return [self._load(number, load) for number, load in enumerate(tables, start=1)]
+
+    def _load(self, number: int, load: Any) -> tuple[str, dict[str, Array]]:
         name, kind = f"loads[{number}]", str(load.get("kind"))
         if kind not in self._kinds:
-            raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds) or 'none'}")
+            raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds)}")
         spec = self._kinds[kind]
         for key in self.absent.intersection(spec.needs):
             raise BadInput(key, f"is missing, and a {kind} load needs it")
@@ -1297,27 +1177,9 @@ class _Batch:
                 raise BadInput(f"{name}.{key}", "is missing")
         return kind, values
 
-    def _common_shape(self) -> tuple[int, ...]:
-        try:
-            shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
-        except ValueError:
-            shapes = ", ".join(map(str, self._shapes.values()))
-            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
-        if 0 in shape:
-            raise BadInput(", ".join(self._shapes), "the batch is empty")
-        return shape
-
-    def _flatten(self, value: Array, listed: bool) -> Array:
-        if listed:
-            rows = value.shape[-1]
-            return np.broadcast_to(value, (*self.shape, rows)).reshape(self.size, rows).T
-        return value if type(value) is int else np.broadcast_to(value, self.shape).reshape(-1)
-
 
 class _Result(NamedTuple):
-    """The variable that holds a result, and the optional inputs that it needs."""
-
-    variable: str
+    symbol: str
     array: bool = False
     on_request: bool = False
     needs: tuple[str, ...] = ()
@@ -1336,7 +1198,7 @@ class Solution:
         self._shape = shape
         self._starts: list[int] = []
         self._runs: list[_Run] = []
-        self._steps: dict[str, Any] = {}  # every variable of a single design, for its report
+        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
 
     def __getattr__(self, name: str) -> Array:
         try:
@@ -1349,7 +1211,10 @@ class Solution:
 
     def notices(self, *design: int) -> list[Notice]:
         """Why the design at this place in the batch failed, or else its warnings."""
-        number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        try:
+            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        except (TypeError, ValueError):
+            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
         block = bisect_right(self._starts, number) - 1
         place = number - self._starts[block]
 
@@ -1365,9 +1230,11 @@ class Solution:
         return [worst] if worst and worst.status else found
 
 
-# A block is sized to hold this many values: the first by a guess, the others by what that took.
+_Steps = Callable[..., dict[Any, Any]]
+_Results = dict[str, _Result]
+# Blocks bound the memory in use: to so many designs, and with arrays to so many values.
+_BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
-_BLOCK_DESIGNS = (32, 12_000)
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
     "undefined or overflows, or an integral does not converge. "
@@ -1376,110 +1243,83 @@ _NOT_FINITE = (
 
 
 def _solve(
-    steps: Callable[..., dict[str, Any]],
-    results: Mapping[str, _Result],
-    batch: _Batch,
-    asked: Iterable[str] | None,
+    steps: _Steps, results: _Results, batch: _Batch, asked: Iterable[str] | None
 ) -> Solution:
-    chosen = _choose(results, batch.absent, asked)
+    names: Any = asked if np.iterable(asked) and not isinstance(asked, str) else [asked]
+    chosen = {}
+    for name in results if asked is None else map(str, names):
+        if name not in results:
+            raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
+        if asked is None and results[name].on_request:
+            continue
+        if lacking := batch.absent.intersection(results[name].needs):
+            if asked is None:
+                continue
+            raise BadInput(min(lacking), f"is missing, and the result {name} needs it")
+        chosen[name] = results[name]
     solution = Solution(batch.shape)
     with np.errstate(all="ignore"):  # what goes wrong shows as NaN, and gets a notice
-        if batch.shape:
-            _solve_blocks(steps, chosen, batch, solution)
-        else:
-            _solve_one(steps, chosen, batch, solution)
+        (_solve_blocks if batch.shape else _solve_one)(steps, chosen, batch, solution)
     return solution
 
 
-def _choose(
-    results: Mapping[str, _Result], absent: set[str], asked: Iterable[str] | None
-) -> dict[str, _Result]:
-    if asked is None:
-        return {k: r for k, r in results.items() if not r.on_request and absent.isdisjoint(r.needs)}
-    chosen = {}
-    for name in map(str, asked if np.iterable(asked) and not isinstance(asked, str) else [asked]):
-        if name not in results:
-            raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
-        for key in sorted(absent.intersection(results[name].needs)):
-            raise BadInput(key, f"is missing, and the result {name} needs it")
-        chosen[name] = results[name]
-    return chosen
-
-
 def _run_block(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    part: slice,
-    solution: Solution,
-) -> tuple[dict[str, Any], Array]:
-    run, arguments = batch.block(part, frozenset(chosen))
-    run.further = any(result.on_request or result.needs for result in chosen.values())
-    variables = steps(run, *arguments)
+    steps: _Steps, chosen: _Results, batch: _Batch, part: slice, solution: Solution
+) -> tuple[dict[Any, Any], Array]:
+    run, arguments = batch.block(part)
+    run.wanted = frozenset(chosen)
+    run.further = any(result.on_request for result in chosen.values())
+    run.further |= any(result.needs for result in chosen.values())
+    values = steps(run, *arguments)
     for name, result in chosen.items():
-        value = variables[result.variable]
+        value = values[result.symbol]
         # A sum is finite only if all its terms are, and costs less than testing each.
         if not abs(value.sum() if type(value) is np.ndarray else value) < np.inf:
             run.refuse(~np.isfinite(value), f"{name} {_NOT_FINITE}")
-    for where in run.undecided:  # last, since any other cause says more
-        run.refuse(where, f"A condition of validity {_NOT_FINITE}")
     solution._starts.append(part.start)
     solution._runs.append(run)
-    status: Array = 0
-    for where, notice in run.notices:
-        if notice.status:
-            status = np.maximum(status, where * notice.status)
-    return variables, status
+    return values, reduce(np.maximum, (where * x.status for where, x in run.notices if x.status), 0)
 
 
-def _solve_one(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    solution: Solution,
-) -> None:
+def _solve_one(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     solution._steps, status = _run_block(steps, chosen, batch, slice(0, 1), solution)
     solution.status = status if type(status) is int else status.item()
     blank = np.nan if solution.status else 0.0  # adding 0 also turns -0 into 0
     for name, result in chosen.items():
-        value = solution._steps[result.variable]
-        if type(value) is np.ndarray:
-            value = value[:, 0] if result.array else value.item()
-        solution.results[name] = value + blank if result.array else float(value) + blank
+        value = solution._steps[result.symbol]
+        if result.array:
+            solution.results[name] = value[:, 0] + blank
+            continue
+        solution.results[name] = float(value.item() if type(value) is np.ndarray else value) + blank
 
 
 def _block_size(values_per_design: int, designs: int) -> int:
     """A size that bounds the memory in use, and leaves no small block over."""
-    least, most = _BLOCK_DESIGNS
-    blocks = round(designs / min(max(_BLOCK_VALUES // values_per_design, least), most))
+    blocks = round(designs / min(max(_BLOCK_VALUES // values_per_design, 32), _BLOCK_DESIGNS))
     return max(-(-designs // max(blocks, 1)), 1)
 
 
-def _solve_blocks(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    solution: Solution,
-) -> None:
+def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     # Once glibc has freed a block this large, it keeps smaller ones instead of paging them anew.
     np.empty(4_000_000)
-    stores: dict[str, Array] = {}
+    stores = {name: np.empty(batch.size) for name in chosen}
     statuses = np.zeros(batch.size, dtype=np.int8)
-    start, size = 0, _block_size(1 + batch.entries**2 // 2, batch.size)
+    start, size = 0, _BLOCK_DESIGNS
+    # The first block is sized by a guess, and the others by what that took.
+    size = _block_size(1 + batch.entries() ** 2 // 2, batch.size)
     while start < batch.size:
         part = slice(start, min(start + size, batch.size))
-        variables, statuses[part] = _run_block(steps, chosen, batch, part, solution)
+        values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
-            value = variables[result.variable]
-            if not start:
-                stores[name] = np.empty((len(value), batch.size) if result.array else batch.size)
-            stores[name][..., part] = value
+            if result.array and not start:
+                stores[name] = np.empty((len(values[result.symbol]), batch.size))
+            stores[name][..., part] = values[result.symbol]
         if not start:
-            arrays = [v for v in variables.values() if type(v) is np.ndarray and v.ndim]
-            per_design = 1 + sum(a.size for a in arrays if a.shape[-1] == size) // size
-            size = _block_size(per_design, batch.size - size)
+            arrays = (x for x in values.values() if type(x) is np.ndarray and x.ndim)
+            held = sum(x.size for x in arrays if x.shape[-1] == size) // size
+            size = _block_size(1 + held, batch.size - size)
         start = part.stop
-        del variables  # so that the next block reuses its memory
+        del values  # so that the next block reuses its memory
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
@@ -1510,6 +1350,88 @@ def _misfit(left: Array, right: Array, size: Array = None, behind: Array = 0.0) 
 
 def _unbalanced(misfit: Array) -> Array:
     return ~(misfit <= _BALANCED)
+
+
+_ZERO = np.float64(0)
+
+
+def _index(first: int, last: int) -> Array:
+    """The values of an index, as a column."""
+    return np.arange(first, last + 1, dtype=float)[:, None]
+
+
+def _spread(value: Array, *sizes: int) -> Array:
+    """`value` with at least these lengths before its batch axis, even if it is constant."""
+    if getattr(value, "shape", ())[:-1] == sizes:
+        return value
+    return value + np.zeros((*sizes, 1))
+
+
+def _window(array: Array, start: int, size: int) -> Array:
+    """`size` rows from `start`, with NaN for those that `array` lacks."""
+    rows = np.empty((size, *array.shape[1:]))
+    first = min(max(-start, 0), size)
+    stop = max(min(len(array) - start, size), first)
+    rows[:first] = rows[stop:] = np.nan
+    rows[first:stop] = array[first + start : stop + start]
+    return rows
+
+
+def _take(array: Array, *positions: Array) -> Array:
+    """The entries at computed positions, with NaN for those outside the array."""
+    sizes = array.shape[:-1]
+    if all(type(p) is int and 0 <= p < size for p, size in zip(positions, sizes, strict=True)):
+        return array[positions]
+    if len(positions) == 1 and np.shape(positions[0])[-1:] == (1,) and positions[0].size:
+        (position,) = positions
+        if position.min() >= 0 and position.max() < len(array):
+            return array[position[..., 0].astype(np.intp)]
+    inside = np.ones(1, dtype=bool)
+    for position, size in zip(positions, sizes, strict=True):
+        inside = inside & (position >= 0) & (position < size)
+    whole = [np.where(inside, position, 0).astype(np.intp) for position in positions]
+    if inside.shape[-1] == 1:
+        values = array[tuple(position[..., 0] for position in whole)]
+    else:
+        values = array[(*whole, np.arange(array.shape[-1]))]
+    return values if inside.all() else np.where(inside, values, np.nan)
+
+
+def _unless_nan(choice: Array, *compared: Array) -> Array:
+    """`choice`, but NaN where it was made by comparing with NaN."""
+    for value in compared:
+        if math.isnan(np.vdot(value, value)):  # the quickest way to see that there is any
+            choice = np.where(np.isnan(value), np.nan, choice)
+    return choice
+
+
+def _total(terms: Iterable[Array]) -> Array:
+    return sum(terms, _ZERO)
+
+
+def _sum_product(a: Array, b: Array) -> Array:
+    """The sum of a * b over the first axis, without storing the products."""
+    return np.einsum("k...,k...->...", a, b)
+
+
+def _remembered(function: Callable[..., Array]) -> Callable[..., Array]:
+    """Spare a function its work when it gets the very arrays that it got last."""
+    last: list[Any] = [(), None]
+
+    def call(*arguments: Array) -> Array:
+        if not last[0] or not all(map(is_, arguments, last[0])):
+            last[:] = arguments, function(*arguments)
+        return last[1]
+
+    return call
+
+
+def _power(base: Array, exponent: int) -> Array:
+    """By squaring: NumPy's own power is 25 times slower where the base is negative."""
+    if exponent == 1:
+        return base
+    half = _power(base, exponent // 2)
+    return half * half * base if exponent % 2 else half * half
 
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.
@@ -1703,51 +1625,37 @@ def _is_definite(matrix: Array) -> Array:
 
 
 _INPUTS: dict[str, _Input] = {
-    "span": _Input("m", above=0),
-    "rise": _Input("m", above=0),
+    "span": _Input("m", above=0), "rise": _Input("m", above=0),
     "panels": _Input("1", at_least=2, at_most=200, integer=True),
     "hanger_angle": _Input("rad", at_least=0, below=1.5707963267948966),
-    "elastic_modulus": _Input("Pa", above=0),
-    "arch_inertia": _Input("m^4", above=0),
-    "arch_area": _Input("m^2", above=0),
-    "tie_area": _Input("m^2", above=0),
-    "hanger_modulus": _Input("Pa", above=0),
-    "hanger_area": _Input("m^2", above=0),
-    "deck_load": _Input("N/m", at_least=0),
-    "thermal_expansion": _Input("1/K", at_least=0),
+    "elastic_modulus": _Input("Pa", above=0), "arch_inertia": _Input("m^4", above=0),
+    "arch_area": _Input("m^2", above=0), "tie_area": _Input("m^2", above=0),
+    "hanger_modulus": _Input("Pa", above=0), "hanger_area": _Input("m^2", above=0),
+    "deck_load": _Input("N/m", at_least=0), "thermal_expansion": _Input("1/K", at_least=0),
     "stations": _Input("1", at_least=2, at_most=5001, integer=True),
-    "taut_hanger_force_min": _Input("N", listed=True),
+    "taut_hanger_force_min": _Input("N", listed=True)
 }
 _LOADS: dict[str, _Load] = {
     "point": _Load({"force": "magnitude", "at": "position"}),
     "uniform": _Load({"intensity": "magnitude", "from": "start", "to": "end"}),
     "temperature": _Load({"change": "magnitude"}, needs=("thermal_expansion",)),
     "hanger-temperature": _Load({"change": "magnitude"}, needs=("thermal_expansion",)),
-    "shrinkage": _Load({"strain": "magnitude"}),
-    "spread": _Load({"distance": "magnitude"}),
+    "shrinkage": _Load({"strain": "magnitude"}), "spread": _Load({"distance": "magnitude"}),
     "settlement": _Load(
         {"left": "magnitude", "right": "magnitude"}, defaults={"left": 0, "right": 0}
     ),
-    "rotation": _Load(
-        {"left": "magnitude", "right": "magnitude"}, defaults={"left": 0, "right": 0}
-    ),
+    "rotation": _Load({"left": "magnitude", "right": "magnitude"}, defaults={"left": 0, "right": 0})
 }
 _RESULTS: dict[str, _Result] = {
-    "thrust": _Result("H_c"),
-    "x": _Result("x_S", array=True),
+    "thrust": _Result("H_c"), "x": _Result("x_S", array=True),
     "arch_moment": _Result("M", array=True),
     "arch_normal_force": _Result("N", array=True, on_request=True),
-    "head_x": _Result("x_head", array=True),
-    "head_moment": _Result("M_head", array=True),
-    "hanger_force": _Result("D", array=True),
-    "hanger_slack": _Result("Delta_s", array=True),
-    "slack_count": _Result("n_s"),
-    "panel_x": _Result("x_mid", array=True),
-    "tie_force": _Result("S", array=True),
-    "abutment_thrust": _Result("H_R", on_request=True),
-    "node_x": _Result("x_D", array=True),
-    "deflection": _Result("eta", array=True),
+    "head_x": _Result("x_head", array=True), "head_moment": _Result("M_head", array=True),
+    "hanger_force": _Result("D", array=True), "hanger_slack": _Result("Delta s", array=True),
+    "slack_count": _Result("n_s"), "panel_x": _Result("x_mid", array=True),
+    "tie_force": _Result("S", array=True), "abutment_thrust": _Result("H_R", on_request=True),
+    "node_x": _Result("x_D", array=True), "deflection": _Result("eta", array=True),
     "taut_hanger_force": _Result("D_q", array=True, on_request=True),
     "first_slack_factor": _Result("lambda_min", on_request=True),
-    "first_slack_live_factor": _Result("nu_min", needs=("taut_hanger_force_min",)),
+    "first_slack_live_factor": _Result("nu_min", needs=("taut_hanger_force_min",))
 }

@@ -30,7 +30,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, reduce
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
@@ -38,81 +38,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-def solve(
-    *,
-    span: ArrayLike,
-    sag: ArrayLike,
-    panels: int,
-    girder_stiffness: ArrayLike,
-    cable_modulus: ArrayLike,
-    cable_area: ArrayLike,
-    cable_length: ArrayLike,
-    thermal_length: ArrayLike | None = None,
-    thermal_expansion: ArrayLike | None = None,
-    dead_load: ArrayLike,
-    loads: Sequence[Mapping[str, Any]] = (),
-    results: Iterable[str] | None = None,
-) -> Solution:
-    """Solve one design, or a batch of them where inputs are arrays. All values are SI.
-
-    Inputs
-        span [m]: Main span
-        sag [m]: Sag of the cable in the main span
-        panels [1]: Panels in the main span
-        girder_stiffness [N*m^2]: Bending stiffness of the girder; 0 for an unstiffened cable,
-            one value or a list with one per panel
-        cable_modulus [Pa]: Modulus of the cable
-        cable_area [m^2]: Area of the cable
-        cable_length [m]: Integral of dx / cos³α from anchor to anchor
-        thermal_length [m]: Integral of dx / cos²α from anchor to anchor
-        thermal_expansion [1/K]: Thermal expansion of the cable
-        dead_load [N/m]: Dead load
-
-    Loads, each a dictionary with its `kind` and these keys
-        point: force [N], at [m]
-        uniform: intensity [N/m], from [m], to [m]
-        temperature: change [K]
-
-    Results; name those you want in `results`, which you must for any marked *
-        thrust [N]: Whole thrust
-        live_thrust [N]: Thrust from live load and temperature
-        x [m]: Position of a panel point, per panel point
-        girder_moment [N*m]: Moment in the girder, per panel point
-        deflection [m]: Deflection of the girder, per panel point
-        hanger_load* [N/m]: Hanger load per metre, per panel point
-        cable_movement* [m]: Movement of the cable to the right, per panel point
-        panel_x* [m]: Middle of a panel, per panel
-        shear* [N]: Shear in the girder, per panel
-    """
-    _given = {
-        "span": span,
-        "sag": sag,
-        "panels": panels,
-        "girder_stiffness": girder_stiffness,
-        "cable_modulus": cable_modulus,
-        "cable_area": cable_area,
-        "cable_length": cable_length,
-        "thermal_length": thermal_length,
-        "thermal_expansion": thermal_expansion,
-        "dead_load": dead_load,
-    }
-    return _solve(_steps, _RESULTS, _Batch(_INPUTS, _LOADS, _given, loads), results)
-
-
 def _steps(
-    run: _Run,
-    l: Array,
-    f: Array,
-    n: int,
-    EJ: Array,
-    E_k: Array,
-    F_k: Array,
-    L: Array,
-    L_t: Array,
-    alpha_t: Array,
-    g: Array,
-) -> dict[str, Any]:
+    run: _Run, l: Array, f: Array, n: int, EJ: Array, E_k: Array, F_k: Array, L: Array, L_t: Array,
+    alpha_t: Array, g: Array
+) -> dict[Any, Any]:
     """The theory, step by step. An array has an axis for each index, then one for the batch."""
+    _values: dict[Any, Any] = {}
     point_loads = run.loads("point", l)
     uniform_loads = run.loads("uniform", l)
     temperature_loads = run.loads("temperature", l)
@@ -133,8 +64,7 @@ def _steps(
     run.warn(
         _below(L, l),
         "cable_length is {given}, less than the girder's {length}. It runs from anchor to anchor.",
-        given=(L, "m"),
-        length=(l, "m"),
+        given=(L, "m"), length=(l, "m")
     )
     EJ = run.per_index("girder_stiffness", EJ, n, "panel")
 
@@ -148,9 +78,8 @@ def _steps(
     i: Array = np.where(EJ > 0, EJ_c / EJ, 1)
 
     run.reject(
-        (EJ <= 0) & (EJ_c > 0),
-        "girder_stiffness",
-        "must be 0 in all panels or in none; give a small value to a panel without girder",
+        (EJ <= 0) & (EJ_c > 0), "girder_stiffness",
+        "must be 0 in all panels or in none; give a small value to a panel without girder"
     )
 
     # Thrust under dead load [N]
@@ -161,14 +90,13 @@ def _steps(
         _total(
             (
                 1 / (2 * l) * (x * (2 * l - a_1 - a_2) * (a_2 - a_1))
-                - np.maximum(0, x - a_1) ** 2 / 2
-                + np.maximum(0, x - a_2) ** 2 / 2
+                - np.maximum(0, x - a_1) ** 2 / 2 + np.maximum(0, x - a_2) ** 2 / 2
             )
             * p
             for p, a_1, a_2 in uniform_loads
         )
         + _total((l - np.maximum(a, x)) * np.minimum(a, x) * P for P, a in point_loads) / l,
-        n + 1,
+        n + 1
     )
 
     # Thermal strain of the cable
@@ -205,12 +133,10 @@ def _steps(
         [eta, H] = _solve_tridiagonal(
             n + 1,
             _Row(
-                {(0, -1): eta_before, (0, 0): eta_own, (0, 1): eta_after},
-                [eta_by_H],
-                eta_right,
-                held=eta_held,
+                {(0, -1): eta_before, (0, 0): eta_own, (0, 1): eta_after}, [eta_by_H], eta_right,
+                eta_held
             ),
-            _Border({0: H_by_eta}, [H_by_H], H_right),
+            _Border({0: H_by_eta}, [H_by_H], H_right)
         )
 
         # Whole thrust [N]
@@ -218,12 +144,12 @@ def _steps(
         N_iteration.gives(np.maximum(H_tot, N_min))
     run.refuse(
         N_iteration.failed,
-        "The iteration does not converge, as when the cable is nearly slack or "
-        "deflects by as much as its sag. Its last thrust is {thrust}; the dead "
+        "The iteration does not converge, as when the cable is nearly slack or"
+        " deflects by as much as its sag. Its last thrust is {thrust}; the dead "
         "load gives {dead}, and at 0 the cable is slack.",
-        thrust=(H_tot, "N"),
-        dead=(H_g, "N"),
+        thrust=(H_tot, "N"), dead=(H_g, "N")
     )
+    _values["passes", "N"] = N_iteration.history
 
     # Moment before the girder deflects [N*m]
     M_k = M_0 - H * y
@@ -235,19 +161,15 @@ def _steps(
     eta_after_2 = _window(eta, 1, n + 1)
     eta_before_2 = _window(eta, -1, n + 1)
     q: Array = np.where(
-        (m == 0) | (m == n),
-        0,
-        H_tot * kappa - N / Delta_x**2 * (eta_after_2 + eta_before_2 - 2 * eta),
+        (m == 0) | (m == n), 0,
+        H_tot * kappa - N / Delta_x**2 * (eta_after_2 + eta_before_2 - 2 * eta)
     )
 
     run.refuse(
         _at_most(H_tot, N_min, abs(H) + H_g),
-        "The cable is slack: loads and temperature change its thrust by {change},"
-        " and it can lose no more than the dead load's {dead}. The thrust would "
-        "be {thrust}.",
-        change=(H, "N"),
-        dead=(H_g, "N"),
-        thrust=(H_tot, "N"),
+        "The cable is slack: loads and temperature change its thrust by {change}, and it can "
+        "lose no more than the dead load's {dead}. The thrust would be {thrust}.",
+        change=(H, "N"), dead=(H_g, "N"), thrust=(H_tot, "N")
     )
     run.expect(_above(H_tot, N_min, abs(H) + H_g))
 
@@ -259,43 +181,41 @@ def _steps(
         eta_before_3 = _window(eta, -1, n + 1)
         run.warn(
             _below(
-                q,
-                0,
+                q, 0,
                 np.where(
-                    (m == 0) | (m == n),
-                    0,
+                    (m == 0) | (m == n), 0,
                     kappa * (H_g + abs(H))
-                    + abs(N) / Delta_x**2 * (abs(eta_after_3) + abs(eta_before_3) + 2 * abs(eta)),
-                ),
+                    + abs(N) / Delta_x**2 * (abs(eta_after_3) + abs(eta_before_3) + 2 * abs(eta))
+                )
             ),
-            "Some hangers are in compression. A rope would go slack, which is left out.",
+            "Some hangers are in compression. A rope would go slack, which is left out."
         )
 
     run.warn(
         _above(abs(eta), f / 10),
-        "The deflection exceeds a tenth of the sag, and the theory holds for small ones only.",
+        "The deflection exceeds a tenth of the sag, and the theory holds for small ones only."
     )
 
     # Hangers and the girder's end shears carry the loads on the inner panel points.
     left = g * l - Delta_x * g + (M_0[1] + M_0[n - 1]) / Delta_x
     right = Delta_x * q[1:].sum(axis=0) + Q[0] - Q[n - 1]
-    _misfit_1 = _misfit(left, right)
-    if _anywhere(_unbalanced(_misfit_1)):
-        _misfit_1 = _misfit(
-            left,
-            right,
+    misfit = _misfit(left, right)
+    if _anywhere(_unbalanced(misfit)):
+        misfit = _misfit(
+            left, right,
             np.maximum(
                 Delta_x * g + g * l + (abs(M_0[1]) + abs(M_0[n - 1])) / Delta_x,
-                abs(Delta_x * q[1:]).sum(axis=0) + abs(Q[0]) + abs(Q[n - 1]),
-            ),
+                abs(Delta_x * q[1:]).sum(axis=0) + abs(Q[0]) + abs(Q[n - 1])
+            )
         )
         run.warn(
-            _unbalanced(_misfit_1),
+            _unbalanced(misfit),
             "Equilibrium fails, so do not use these results: Hangers and the girder's"
             " end shears carry the loads on the inner panel points. The two sides "
             "differ by {percent} % of their terms.",
-            percent=(100 * _misfit_1, "1"),
+            percent=(100 * misfit, "1")
         )
+    _values["misfit", 1] = misfit
 
     # Near the quarter point, the girder and the whole thrust on the deflected cable carry the
     # simple beam's moment.
@@ -305,28 +225,29 @@ def _steps(
     eta_at = _take(eta, np.ceil(_snapped_whole(n / 4)))
     M_at = _take(M, np.ceil(_snapped_whole(n / 4)))
     right_2 = (y_at + eta_at) * H_tot + M_at
-    _misfit_2 = _misfit(left_2, right_2)
-    if _anywhere(_unbalanced(_misfit_2)):
+    misfit_2 = _misfit(left_2, right_2)
+    if _anywhere(_unbalanced(misfit_2)):
         y_at_2 = _take(y, np.ceil(_snapped_whole(n / 4)))
         M_0_at_2 = _take(M_0, np.ceil(_snapped_whole(n / 4)))
         eta_at_2 = _take(eta, np.ceil(_snapped_whole(n / 4)))
         M_at_2 = _take(M, np.ceil(_snapped_whole(n / 4)))
-        balance_total: Array = _ZERO
+        balance_total: Array = np.float64(0)
         for p, a_1, a_2 in uniform_loads:
             balance_part = abs(a_1)
             balance_part_2 = abs(_take(x, np.ceil(_snapped_whole(n / 4))))
             balance_part_3 = abs(a_2)
-            balance_total = balance_total + (
-                (balance_part + balance_part_2)
-                * np.maximum(0, _take(x, np.ceil(_snapped_whole(n / 4))) - a_1)
-                / 2
-                + (balance_part_3 + balance_part_2)
-                * np.maximum(0, _take(x, np.ceil(_snapped_whole(n / 4))) - a_2)
-                / 2
-                + balance_part_2
-                / (2 * l)
-                * ((balance_part + balance_part_3) * (2 * l + balance_part + balance_part_3))
-            ) * abs(p)
+            balance_total = (
+                balance_total
+                + (
+                    (balance_part + balance_part_2)
+                    * np.maximum(0, _take(x, np.ceil(_snapped_whole(n / 4))) - a_1) / 2
+                    + (balance_part_3 + balance_part_2)
+                    * np.maximum(0, _take(x, np.ceil(_snapped_whole(n / 4))) - a_2) / 2
+                    + balance_part_2 / (2 * l)
+                    * ((balance_part + balance_part_3) * (2 * l + balance_part + balance_part_3))
+                )
+                * abs(p)
+            )
         i_after_2 = _window(i, 0, n + 1)
         balance_part_4 = abs(i_after_2)
         i_before_2 = _window(i, -1, n + 1)
@@ -342,17 +263,15 @@ def _steps(
         balance_part_9 = abs(x_at)
         balance_part_10 = l + balance_part_9
         M_k_at = _take(M_k, np.ceil(_snapped_whole(n / 4)))
-        _misfit_2 = _misfit(
-            left_2,
-            right_2,
+        misfit_2 = _misfit(
+            left_2, right_2,
             np.maximum(
                 abs(y_at_2 * H_g) + abs(M_0_at_2),
-                (abs(y_at_2) + abs(eta_at_2)) * abs(H_tot) + abs(M_at_2),
+                (abs(y_at_2) + abs(eta_at_2)) * abs(H_tot) + abs(M_at_2)
             ),
             balance_total
             + _total(
-                (l + abs(np.maximum(a, _take(x, np.ceil(_snapped_whole(n / 4))))))
-                * abs(P)
+                (l + abs(np.maximum(a, _take(x, np.ceil(_snapped_whole(n / 4)))))) * abs(P)
                 * abs(np.minimum(a, _take(x, np.ceil(_snapped_whole(n / 4)))))
                 for P, a in point_loads
             )
@@ -360,8 +279,7 @@ def _steps(
             + (
                 _unless_nan(
                     np.where(
-                        (m == 0) | (m == n) | (balance_part_6 == 0),
-                        0,
+                        (m == 0) | (m == n) | (balance_part_6 == 0), 0,
                         (
                             abs(
                                 (
@@ -373,34 +291,39 @@ def _steps(
                             + (abs(M_0_after_2) + balance_part_8) * balance_part_4
                             + (abs(M_0_before_2) + balance_part_8) * balance_part_5
                         )
-                        / balance_part_6,
+                        / balance_part_6
                     ),
                     np.where(
-                        ((m == 0) | (m == n) | (balance_part_6 == 0))
+                        (m == 0) | (m == n) | (balance_part_6 == 0)
                         | ((m != 0) & (m != n) & ((balance_part_6 < 0) | (balance_part_6 > 0))),
-                        0,
-                        np.nan,
-                    ),
+                        0, np.nan
+                    )
                 ).max(axis=0, initial=-np.inf)
                 + abs(eta).max(axis=0, initial=-np.inf)
                 + kappa * balance_part_10 * balance_part_9 / 2
             )
             * (H_g + abs(H))
-            + abs(eta_at_2 * N)
-            + H_g * kappa * balance_part_10 * balance_part_9 / 2
-            + abs(M_k_at),
+            + abs(eta_at_2 * N) + H_g * kappa * balance_part_10 * balance_part_9 / 2 + abs(M_k_at)
         )
         run.warn(
-            _unbalanced(_misfit_2),
+            _unbalanced(misfit_2),
             "Equilibrium fails, so do not use these results: Near the quarter point, "
             "the girder and the whole thrust on the deflected cable carry the simple "
             "beam's moment. The two sides differ by {percent} % of their terms.",
-            percent=(100 * _misfit_2, "1"),
+            percent=(100 * misfit_2, "1")
         )
+    _values["misfit", 2] = misfit_2
+
+    _values |= {
+        "l": l, "f": f, "n": n, "EJ": EJ, "E_k": E_k, "F_k": F_k, "L": L, "L_t": L_t,
+        "alpha_t": alpha_t, "g": g, "Delta x": Delta_x, "kappa": kappa, "x": x, "y": y,
+        "EJ_c": EJ_c, "U": U, "i": i, "H_g": H_g, "M_0": M_0, "epsilon_t": epsilon_t, "eta": eta,
+        "H": H, "N": N, "M_k": M_k, "M": M, "H_tot": H_tot, "q": q, "N_min": N_min, "Q": Q
+    }
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
-        return locals()
+        return _values
 
     # Height of the cable above its lowest point in the main span [m]
     z = f - y
@@ -437,84 +360,63 @@ def _steps(
     # Middle of a panel [m]
     x_Q = x[:-1] / 2 + x[1:] / 2
 
-    return locals()
+    _values |= {
+        "z": z, "Delta y": Delta_y, "s": s, "Delta L": Delta_L, "L_B": L_B, "Delta L_t": Delta_L_t,
+        "L_tB": L_tB, "Delta xi": Delta_xi, "xi_B": xi_B, "xi": xi, "x_Q": x_Q
+    }
+    return _values
+
+
+def solve(
+    *, span: ArrayLike, sag: ArrayLike, panels: int, girder_stiffness: ArrayLike,
+    cable_modulus: ArrayLike, cable_area: ArrayLike, cable_length: ArrayLike,
+    thermal_length: ArrayLike | None = None, thermal_expansion: ArrayLike | None = None,
+    dead_load: ArrayLike, loads: Sequence[Mapping[str, Any]] = (),
+    results: Iterable[str] | None = None
+) -> Solution:
+    """Solve one design, or a batch of them where inputs are arrays. All values are SI.
+
+    Inputs
+        span [m]: Main span
+        sag [m]: Sag of the cable in the main span
+        panels [1]: Panels in the main span
+        girder_stiffness [N*m^2]: Bending stiffness of the girder; 0 for an unstiffened cable,
+            one value or a list with one per panel
+        cable_modulus [Pa]: Modulus of the cable
+        cable_area [m^2]: Area of the cable
+        cable_length [m]: Integral of dx / cos³α from anchor to anchor
+        thermal_length [m]: Integral of dx / cos²α from anchor to anchor
+        thermal_expansion [1/K]: Thermal expansion of the cable
+        dead_load [N/m]: Dead load
+
+    Loads, each a dictionary with its `kind` and these keys
+        point: force [N], at [m]
+        uniform: intensity [N/m], from [m], to [m]
+        temperature: change [K]
+
+    Results; name those you want in `results`, which you must for any marked *
+        thrust [N]: Whole thrust
+        live_thrust [N]: Thrust from live load and temperature
+        x [m]: Position of a panel point, per panel point
+        girder_moment [N*m]: Moment in the girder, per panel point
+        deflection [m]: Deflection of the girder, per panel point
+        hanger_load* [N/m]: Hanger load per metre, per panel point
+        cable_movement* [m]: Movement of the cable to the right, per panel point
+        panel_x* [m]: Middle of a panel, per panel
+        shear* [N]: Shear in the girder, per panel
+    """
+    _given = [
+        span, sag, panels, girder_stiffness, cable_modulus, cable_area, cable_length,
+        thermal_length, thermal_expansion, dead_load
+    ]
+    return _solve(_steps, _RESULTS, _Batch(_INPUTS, _given, _LOADS, loads), results)
 
 
 # From here on: numerical kernels, the same in every generated module that needs them.
 
+
 # A float64 number or array. Its last axis is the batch, of length 1 where the designs agree.
 Array: TypeAlias = Any
-_ZERO = np.float64(0)
-
-
-def _index(first: int, last: int) -> Array:
-    """The values of an index, as a column."""
-    return np.arange(first, last + 1, dtype=float)[:, None]
-
-
-def _spread(value: Array, *sizes: int) -> Array:
-    """`value` with at least these lengths before its batch axis, even if it is constant."""
-    if getattr(value, "shape", ())[:-1] == sizes:
-        return value
-    return value + np.zeros((*sizes, 1))
-
-
-def _window(array: Array, start: int, size: int) -> Array:
-    """`size` rows from `start`, with NaN for those that `array` lacks."""
-    rows = np.empty((size, *array.shape[1:]))
-    first = min(max(-start, 0), size)
-    stop = max(min(len(array) - start, size), first)
-    rows[:first] = rows[stop:] = np.nan
-    rows[first:stop] = array[first + start : stop + start]
-    return rows
-
-
-def _take(array: Array, *positions: Array) -> Array:
-    """The entries at computed positions, with NaN for those outside the array."""
-    sizes = array.shape[:-1]
-    if all(type(p) is int and 0 <= p < size for p, size in zip(positions, sizes, strict=True)):
-        return array[positions]
-    if len(positions) == 1 and np.shape(positions[0])[-1:] == (1,) and positions[0].size:
-        (position,) = positions
-        if position.min() >= 0 and position.max() < len(array):
-            return array[position[..., 0].astype(np.intp)]
-    inside = np.ones(1, dtype=bool)
-    for position, size in zip(positions, sizes, strict=True):
-        inside = inside & (position >= 0) & (position < size)
-    whole = [np.where(inside, position, 0).astype(np.intp) for position in positions]
-    if inside.shape[-1] == 1:
-        values = array[tuple(position[..., 0] for position in whole)]
-    else:
-        values = array[(*whole, np.arange(array.shape[-1]))]
-    return values if inside.all() else np.where(inside, values, np.nan)
-
-
-def _unless_nan(choice: Array, *compared: Array) -> Array:
-    """`choice`, but NaN where it was made by comparing with NaN."""
-    for value in compared:
-        if math.isnan(np.vdot(value, value)):  # the quickest way to see that there is any
-            choice = np.where(np.isnan(value), np.nan, choice)
-    return choice
-
-
-def _total(terms: Iterable[Array]) -> Array:
-    return sum(terms, _ZERO)
-
-
-def _running_sum(terms: Array, size: int, axis: int) -> Array:
-    """The last `size` partial sums along an axis; those before the first term are 0."""
-    terms = terms.swapaxes(0, axis)
-    sums = np.zeros((max(size, len(terms)), *terms.shape[1:]))
-    np.cumsum(terms, axis=0, out=sums[len(sums) - len(terms) :])
-    return sums[len(sums) - size :].swapaxes(0, axis)
-
-
-def _power(base: Array, exponent: int) -> Array:
-    """By squaring: NumPy's own power is 25 times slower where the base is negative."""
-    if exponent == 1:
-        return base
-    half = _power(base, exponent // 2)
-    return half * half * base if exponent % 2 else half * half
 
 
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
@@ -524,9 +426,12 @@ def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item)
     """
     try:
         with np.errstate(all="ignore"):
-            return np.asarray(_plain(given, convert), dtype=np.float64)[()]
+            numbers = np.asarray(_plain(given, convert), dtype=np.float64)
     except (OverflowError, MemoryError, RecursionError):
         raise ValueError("is too large to be a real number or an array of them") from None
+    if numbers.ndim > 30:  # NumPy broadcasts 32, and lists and results add some
+        raise ValueError(f"has {numbers.ndim} axes, and may have at most 30")
+    return numbers[()]
 
 
 def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
@@ -633,10 +538,7 @@ class Notice(NamedTuple):
     values: Mapping[str, tuple[Array, str]]
 
     def __str__(self) -> str:
-        shown = {
-            name: f"{value:.6g} {unit}".removesuffix(" 1")
-            for name, (value, unit) in self.values.items()
-        }
+        shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
         return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
 
 
@@ -653,46 +555,44 @@ _END_TOLERANCE = 1e-9
 
 
 class _Run:
-    """Hands the loads of a block to the steps, and collects the notices that they raise."""
+    """What the steps know of a block of designs, and the notices that they raise."""
 
-    def __init__(
-        self,
-        kinds: Mapping[str, _Load],
-        loads: list[tuple[str, dict[str, Array]]],
-        wanted: frozenset[str],
-        lengths: Mapping[str, int],
-        absent: set[str],
-        single: bool,
-    ) -> None:
-        self._kinds, self._loads, self._wanted, self._lengths = kinds, loads, wanted, lengths
-        self._absent, self.single, self.further = absent, single, False
+    kinds: Mapping[str, _Load]
+    given_loads: list[tuple[str, dict[str, Array]]]
+    wanted: frozenset[str]
+    further: bool
+    lengths: Mapping[str, int]
+    absent: set[str]
+    length: Array = None
+
+    def __init__(self, single: bool) -> None:
+        self.single = single
         self.undecided: list[Array] = []
-        self.length: Array = None
         self.notices: list[tuple[Array, Notice]] = []
 
     def wants(self, *results: str) -> bool:
-        return not self._wanted.isdisjoint(results)
+        return not self.wanted.isdisjoint(results)
 
     def has(self, *inputs: str) -> bool:
-        return self._absent.isdisjoint(inputs)
+        return self.absent.isdisjoint(inputs)
 
     def expect(self, valid: Array) -> None:
         """Note the designs not proven valid. NaN can keep one from being refused, too."""
         if _anywhere(~valid):
             self.undecided.append(~valid)
 
-    def reject(self, where: Array, key: str, text: str, /, **values: tuple[Array, str]) -> None:
+    def reject(self, where: Array, key: str, text: str, /, **values: Array) -> None:
         self._note(where, 2, key, text, values)
 
-    def refuse(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def refuse(self, where: Array, text: str, /, **values: Array) -> None:
         self._note(where, 1, "", text, values)
 
-    def warn(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def warn(self, where: Array, text: str, /, **values: Array) -> None:
         self._note(where, 0, "", text, values)
 
     def per_index(self, key: str, values: Array, size: int, per: str) -> Array:
         """A list input with one row for each value of its index."""
-        given = self._lengths.get(key, size)
+        given = self.lengths.get(key, size)
         if given == -size and size > 1:
             raise BadInput(
                 key,
@@ -708,8 +608,8 @@ class _Run:
         if length is not None:
             self.length = length
         return [
-            self._placed(f"loads[{number}]", self._kinds[kind], values, length)
-            for number, (its_kind, values) in enumerate(self._loads, start=1)
+            self._placed(f"loads[{number}]", self.kinds[kind], values, length)
+            for number, (its_kind, values) in enumerate(self.given_loads, start=1)
             if its_kind == kind
         ]
 
@@ -741,9 +641,7 @@ class _Run:
             placed.append(value)
         return tuple(placed)
 
-    def _note(
-        self, where: Array, status: int, key: str, text: str, values: Mapping[str, Array]
-    ) -> None:
+    def _note(self, where: Array, status: int, key: str, text: str, values: Array) -> None:
         if _anywhere(where):
             where = np.atleast_1d(where)
             designs = where.reshape(-1, where.shape[-1]).any(axis=0)
@@ -755,7 +653,7 @@ def _anywhere(flags: Array) -> bool:
 
 
 class _Input(NamedTuple):
-    """An input's SI unit and range. A `listed` one takes one value, or one for each index."""
+    """An input's SI unit and range."""
 
     unit: str
     above: float = -math.inf
@@ -777,85 +675,105 @@ class _Input(NamedTuple):
         return "must be " + (" and ".join(words) or "a finite number")
 
 
+def _checked(run: _Run, key: str, spec: _Input, value: Array) -> Array:
+    if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
+        return value
+    if _anywhere(~spec.holds(value)):
+        value = _within(value, spec.at_least, spec.at_most)
+        shown, wrong = value, ~spec.holds(value)
+        if spec.listed:
+            shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
+        run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+    return value
+
+
 _ANY_NUMBER = _Input("1")
 
 
 class _Batch:
-    """The inputs and loads of all designs, each with the batch as its last axis."""
+    """What is given for all designs, each value with the batch as its last axis."""
 
     def __init__(
         self,
         inputs: Mapping[str, _Input],
+        values: Sequence[Any],
         kinds: Mapping[str, _Load],
-        given: Mapping[str, Any],
         loads: Sequence[Mapping[str, Any]],
     ) -> None:
-        self._inputs, self._kinds = inputs, kinds
+        self._inputs, given = inputs, dict(zip(inputs, values, strict=True))
         self._shapes: dict[str, tuple[int, ...]] = {}
-        self._lengths: dict[str, int] = {}  # negative for a flat array, which is read as a batch
+        # A negative length is that of a flat array, which is read as a batch.
+        self._lengths: dict[str, int] = {}
         self.absent = {key for key, value in given.items() if value is None}
+        self._kinds = kinds
+        self._loads = self._read_loads(loads)
+        self._values = dict(given)
+        for key in inputs:
+            # These are read after the lists, which they may count.
+            if inputs[key].integer:
+                continue
+            if key in self.absent:
+                given[key] = math.nan
+                # What only a kind of load needs has no effect without one.
+                if any(key in kind.needs for kind in kinds.values()):
+                    given[key] = 0.0
+            if inputs[key].listed:
+                self._values[key] = self._list(key, given[key])
+                continue
+            self._values[key] = self._batched(key, given[key])
+        for key, spec in inputs.items():
+            if spec.integer:
+                self._values[key] = self._whole(key, spec, given[key])
         try:
-            tables = [dict(load) for load in loads]
-        except (TypeError, ValueError):
-            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
-        self._loads = [self._load(number, load) for number, load in enumerate(tables, start=1)]
-        self._values = {
-            key: self._input(key, spec, given[key])
-            for key, spec in inputs.items()
-            if not spec.integer
-        }
-        self._values |= {
-            key: self._whole(key, spec, given[key]) for key, spec in inputs.items() if spec.integer
-        }
-        self.shape = self._common_shape()
+            self.shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
+        except ValueError:
+            shapes = ", ".join(map(str, self._shapes.values()))
+            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
         self.size = math.prod(self.shape)
-        if self.shape:
-            for key in self._shapes.keys() & self._values.keys():
-                self._values[key] = self._flatten(self._values[key], inputs[key].listed)
-            for _, values in self._loads:
-                values |= {k: self._flatten(v, False) for k, v in values.items() if v.ndim}
+        if not self.size:
+            raise BadInput(", ".join(self._shapes), "the batch is empty")
+        for key in self._shapes.keys() & self._values.keys() if self.shape else ():
+            self._values[key] = self._flatten(key, self._values[key])
+        for _, fields in self._loads if self.shape else ():
+            fields |= {key: self._flatten("", x) for key, x in fields.items() if x.ndim}
 
-    @property
     def entries(self) -> int:
         """Roughly how long the arrays of one design are."""
         return 1 + sum(abs(value) for value in self._values.values() if type(value) is int)
 
-    def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
+    def block(self, part: slice) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = dict(self._values), self._loads
-        if self.shape:
-            values = {key: self._cut(value, part) for key, value in values.items()}
-            loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
-        run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
+        run, values = _Run(single=self.size == 1), self._cut(self._values, part)
+        run.lengths = self._lengths
+        run.absent = self.absent
+        run.kinds = self._kinds
+        run.given_loads = [(kind, self._cut(x, part)) for kind, x in self._loads]
         for key, spec in self._inputs.items():
-            if not spec.integer and key not in self.absent:
-                values[key] = self._check(run, key, spec, values[key])
-        for number, (_, fields) in enumerate(loads, start=1):
+            if spec.integer:
+                continue
+            if key in self.absent:
+                continue
+            values[key] = _checked(run, key, spec, values[key])
+        for number, (_, fields) in enumerate(run.given_loads, start=1):
             for key, value in fields.items():
-                self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
-        return run, [values[key] for key in self._inputs]
+                _checked(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
+        return run, list(values.values())
 
-    @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
-        if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
+    def _cut(self, values: dict[str, Array], part: slice) -> dict[str, Array]:
+        arrays = ((k, x) for k, x in values.items() if type(x) is np.ndarray) if self.shape else ()
+        return values | {key: x[..., part] for key, x in arrays if x.shape[-1] == self.size}
+
+    def _flatten(self, key: str, value: Array) -> Array:
+        if type(value) is int:
             return value
-        if _anywhere(~spec.holds(value)):
-            shown = value = _within(value, spec.at_least, spec.at_most)
-            wrong = ~spec.holds(value)
-            if spec.listed:
-                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
-        return value
-
-    def _cut(self, value: Array, part: slice) -> Array:
-        varies = type(value) is np.ndarray and value.shape[-1] == self.size
-        return value[..., part] if varies else value
+        if key and self._inputs[key].listed:
+            rows = value.shape[-1]
+            return np.broadcast_to(value, (*self.shape, rows)).reshape(self.size, rows).T
+        return np.broadcast_to(value, self.shape).reshape(-1)
 
     def _number(self, key: str, given: Any) -> Array:
-        if type(given) is float:
-            return np.float64(given)
         try:
-            return _real_numbers(given)
+            return np.float64(given) if type(given) is float else _real_numbers(given)
         except ValueError as error:
             raise BadInput(key, str(error)) from None
 
@@ -865,12 +783,8 @@ class _Batch:
             self._shapes[key] = value.shape
         return value
 
-    def _input(self, key: str, spec: _Input, given: Any) -> Array:
-        if given is None:
-            # What only a kind of load needs has no effect without one; the rest must not be used.
-            given = 0.0 if any(key in kind.needs for kind in self._kinds.values()) else math.nan
-        if not spec.listed:
-            return self._batched(key, given)
+    def _list(self, key: str, given: Any) -> Array:
+        """One value, or one for each index."""
         value = self._number(key, given)
         counted = any(other.length_of == key for other in self._inputs.values())
         if value.ndim == 1 and (counted or isinstance(given, list | tuple)):
@@ -900,10 +814,17 @@ class _Batch:
             raise BadInput(key, f"{spec.demand()}, not {given}")
         return given
 
-    def _load(self, number: int, load: Mapping[str, Any]) -> tuple[str, dict[str, Array]]:
+    def _read_loads(self, loads: Any) -> list[tuple[str, dict[str, Array]]]:
+        try:
+            tables = [dict(load) for load in loads]
+        except (TypeError, ValueError):
+            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
+        return [self._load(number, load) for number, load in enumerate(tables, start=1)]
+
+    def _load(self, number: int, load: Any) -> tuple[str, dict[str, Array]]:
         name, kind = f"loads[{number}]", str(load.get("kind"))
         if kind not in self._kinds:
-            raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds) or 'none'}")
+            raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds)}")
         spec = self._kinds[kind]
         for key in self.absent.intersection(spec.needs):
             raise BadInput(key, f"is missing, and a {kind} load needs it")
@@ -918,27 +839,9 @@ class _Batch:
                 raise BadInput(f"{name}.{key}", "is missing")
         return kind, values
 
-    def _common_shape(self) -> tuple[int, ...]:
-        try:
-            shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
-        except ValueError:
-            shapes = ", ".join(map(str, self._shapes.values()))
-            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
-        if 0 in shape:
-            raise BadInput(", ".join(self._shapes), "the batch is empty")
-        return shape
-
-    def _flatten(self, value: Array, listed: bool) -> Array:
-        if listed:
-            rows = value.shape[-1]
-            return np.broadcast_to(value, (*self.shape, rows)).reshape(self.size, rows).T
-        return value if type(value) is int else np.broadcast_to(value, self.shape).reshape(-1)
-
 
 class _Result(NamedTuple):
-    """The variable that holds a result, and the optional inputs that it needs."""
-
-    variable: str
+    symbol: str
     array: bool = False
     on_request: bool = False
     needs: tuple[str, ...] = ()
@@ -957,7 +860,7 @@ class Solution:
         self._shape = shape
         self._starts: list[int] = []
         self._runs: list[_Run] = []
-        self._steps: dict[str, Any] = {}  # every variable of a single design, for its report
+        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
 
     def __getattr__(self, name: str) -> Array:
         try:
@@ -965,12 +868,12 @@ class Solution:
         except KeyError:
             raise AttributeError(f"{name} is not among the results computed") from None
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_steps": {}}  # which hold local functions
-
     def notices(self, *design: int) -> list[Notice]:
         """Why the design at this place in the batch failed, or else its warnings."""
-        number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        try:
+            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        except (TypeError, ValueError):
+            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
         block = bisect_right(self._starts, number) - 1
         place = number - self._starts[block]
 
@@ -986,9 +889,11 @@ class Solution:
         return [worst] if worst and worst.status else found
 
 
-# A block is sized to hold this many values: the first by a guess, the others by what that took.
+_Steps = Callable[..., dict[Any, Any]]
+_Results = dict[str, _Result]
+# Blocks bound the memory in use: to so many designs, and with arrays to so many values.
+_BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
-_BLOCK_DESIGNS = (32, 12_000)
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
     "undefined or overflows, or an integral does not converge. "
@@ -997,110 +902,86 @@ _NOT_FINITE = (
 
 
 def _solve(
-    steps: Callable[..., dict[str, Any]],
-    results: Mapping[str, _Result],
-    batch: _Batch,
-    asked: Iterable[str] | None,
+    steps: _Steps, results: _Results, batch: _Batch, asked: Iterable[str] | None
 ) -> Solution:
-    chosen = _choose(results, batch.absent, asked)
+    names: Any = asked if np.iterable(asked) and not isinstance(asked, str) else [asked]
+    chosen = {}
+    for name in results if asked is None else map(str, names):
+        if name not in results:
+            raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
+        if asked is None and results[name].on_request:
+            continue
+        if lacking := batch.absent.intersection(results[name].needs):
+            if asked is None:
+                continue
+            raise BadInput(min(lacking), f"is missing, and the result {name} needs it")
+        chosen[name] = results[name]
     solution = Solution(batch.shape)
     with np.errstate(all="ignore"):  # what goes wrong shows as NaN, and gets a notice
-        if batch.shape:
-            _solve_blocks(steps, chosen, batch, solution)
-        else:
-            _solve_one(steps, chosen, batch, solution)
+        (_solve_blocks if batch.shape else _solve_one)(steps, chosen, batch, solution)
     return solution
 
 
-def _choose(
-    results: Mapping[str, _Result], absent: set[str], asked: Iterable[str] | None
-) -> dict[str, _Result]:
-    if asked is None:
-        return {k: r for k, r in results.items() if not r.on_request and absent.isdisjoint(r.needs)}
-    chosen = {}
-    for name in map(str, asked if np.iterable(asked) and not isinstance(asked, str) else [asked]):
-        if name not in results:
-            raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
-        for key in sorted(absent.intersection(results[name].needs)):
-            raise BadInput(key, f"is missing, and the result {name} needs it")
-        chosen[name] = results[name]
-    return chosen
-
-
 def _run_block(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    part: slice,
-    solution: Solution,
-) -> tuple[dict[str, Any], Array]:
-    run, arguments = batch.block(part, frozenset(chosen))
-    run.further = any(result.on_request or result.needs for result in chosen.values())
-    variables = steps(run, *arguments)
+    steps: _Steps, chosen: _Results, batch: _Batch, part: slice, solution: Solution
+) -> tuple[dict[Any, Any], Array]:
+    run, arguments = batch.block(part)
+    run.wanted = frozenset(chosen)
+    run.further = any(result.on_request for result in chosen.values())
+    run.further |= any(result.needs for result in chosen.values())
+    values = steps(run, *arguments)
     for name, result in chosen.items():
-        value = variables[result.variable]
+        value = values[result.symbol]
         # A sum is finite only if all its terms are, and costs less than testing each.
         if not abs(value.sum() if type(value) is np.ndarray else value) < np.inf:
             run.refuse(~np.isfinite(value), f"{name} {_NOT_FINITE}")
-    for where in run.undecided:  # last, since any other cause says more
+    # These come last, since any other cause says more.
+    for where in run.undecided:
         run.refuse(where, f"A condition of validity {_NOT_FINITE}")
     solution._starts.append(part.start)
     solution._runs.append(run)
-    status: Array = 0
-    for where, notice in run.notices:
-        if notice.status:
-            status = np.maximum(status, where * notice.status)
-    return variables, status
+    return values, reduce(np.maximum, (where * x.status for where, x in run.notices if x.status), 0)
 
 
-def _solve_one(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    solution: Solution,
-) -> None:
+def _solve_one(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     solution._steps, status = _run_block(steps, chosen, batch, slice(0, 1), solution)
     solution.status = status if type(status) is int else status.item()
     blank = np.nan if solution.status else 0.0  # adding 0 also turns -0 into 0
     for name, result in chosen.items():
-        value = solution._steps[result.variable]
-        if type(value) is np.ndarray:
-            value = value[:, 0] if result.array else value.item()
-        solution.results[name] = value + blank if result.array else float(value) + blank
+        value = solution._steps[result.symbol]
+        if result.array:
+            solution.results[name] = value[:, 0] + blank
+            continue
+        solution.results[name] = float(value.item() if type(value) is np.ndarray else value) + blank
 
 
 def _block_size(values_per_design: int, designs: int) -> int:
     """A size that bounds the memory in use, and leaves no small block over."""
-    least, most = _BLOCK_DESIGNS
-    blocks = round(designs / min(max(_BLOCK_VALUES // values_per_design, least), most))
+    blocks = round(designs / min(max(_BLOCK_VALUES // values_per_design, 32), _BLOCK_DESIGNS))
     return max(-(-designs // max(blocks, 1)), 1)
 
 
-def _solve_blocks(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    solution: Solution,
-) -> None:
+def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     # Once glibc has freed a block this large, it keeps smaller ones instead of paging them anew.
     np.empty(4_000_000)
-    stores: dict[str, Array] = {}
+    stores = {name: np.empty(batch.size) for name in chosen}
     statuses = np.zeros(batch.size, dtype=np.int8)
-    start, size = 0, _block_size(1 + batch.entries**2 // 2, batch.size)
+    start, size = 0, _BLOCK_DESIGNS
+    # The first block is sized by a guess, and the others by what that took.
+    size = _block_size(1 + batch.entries() ** 2 // 2, batch.size)
     while start < batch.size:
         part = slice(start, min(start + size, batch.size))
-        variables, statuses[part] = _run_block(steps, chosen, batch, part, solution)
+        values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
-            value = variables[result.variable]
-            if not start:
-                stores[name] = np.empty((len(value), batch.size) if result.array else batch.size)
-            stores[name][..., part] = value
+            if result.array and not start:
+                stores[name] = np.empty((len(values[result.symbol]), batch.size))
+            stores[name][..., part] = values[result.symbol]
         if not start:
-            arrays = [v for v in variables.values() if type(v) is np.ndarray and v.ndim]
-            per_design = 1 + sum(a.size for a in arrays if a.shape[-1] == size) // size
-            size = _block_size(per_design, batch.size - size)
+            arrays = (x for x in values.values() if type(x) is np.ndarray and x.ndim)
+            held = sum(x.size for x in arrays if x.shape[-1] == size) // size
+            size = _block_size(1 + held, batch.size - size)
         start = part.stop
-        del variables  # so that the next block reuses its memory
+        del values  # so that the next block reuses its memory
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
@@ -1131,6 +1012,79 @@ def _misfit(left: Array, right: Array, size: Array = None, behind: Array = 0.0) 
 
 def _unbalanced(misfit: Array) -> Array:
     return ~(misfit <= _BALANCED)
+
+
+_ZERO = np.float64(0)
+
+
+def _index(first: int, last: int) -> Array:
+    """The values of an index, as a column."""
+    return np.arange(first, last + 1, dtype=float)[:, None]
+
+
+def _spread(value: Array, *sizes: int) -> Array:
+    """`value` with at least these lengths before its batch axis, even if it is constant."""
+    if getattr(value, "shape", ())[:-1] == sizes:
+        return value
+    return value + np.zeros((*sizes, 1))
+
+
+def _window(array: Array, start: int, size: int) -> Array:
+    """`size` rows from `start`, with NaN for those that `array` lacks."""
+    rows = np.empty((size, *array.shape[1:]))
+    first = min(max(-start, 0), size)
+    stop = max(min(len(array) - start, size), first)
+    rows[:first] = rows[stop:] = np.nan
+    rows[first:stop] = array[first + start : stop + start]
+    return rows
+
+
+def _take(array: Array, *positions: Array) -> Array:
+    """The entries at computed positions, with NaN for those outside the array."""
+    sizes = array.shape[:-1]
+    if all(type(p) is int and 0 <= p < size for p, size in zip(positions, sizes, strict=True)):
+        return array[positions]
+    if len(positions) == 1 and np.shape(positions[0])[-1:] == (1,) and positions[0].size:
+        (position,) = positions
+        if position.min() >= 0 and position.max() < len(array):
+            return array[position[..., 0].astype(np.intp)]
+    inside = np.ones(1, dtype=bool)
+    for position, size in zip(positions, sizes, strict=True):
+        inside = inside & (position >= 0) & (position < size)
+    whole = [np.where(inside, position, 0).astype(np.intp) for position in positions]
+    if inside.shape[-1] == 1:
+        values = array[tuple(position[..., 0] for position in whole)]
+    else:
+        values = array[(*whole, np.arange(array.shape[-1]))]
+    return values if inside.all() else np.where(inside, values, np.nan)
+
+
+def _unless_nan(choice: Array, *compared: Array) -> Array:
+    """`choice`, but NaN where it was made by comparing with NaN."""
+    for value in compared:
+        if math.isnan(np.vdot(value, value)):  # the quickest way to see that there is any
+            choice = np.where(np.isnan(value), np.nan, choice)
+    return choice
+
+
+def _total(terms: Iterable[Array]) -> Array:
+    return sum(terms, _ZERO)
+
+
+def _running_sum(terms: Array, size: int, axis: int) -> Array:
+    """The last `size` partial sums along an axis; those before the first term are 0."""
+    terms = terms.swapaxes(0, axis)
+    sums = np.zeros((max(size, len(terms)), *terms.shape[1:]))
+    np.cumsum(terms, axis=0, out=sums[len(sums) - len(terms) :])
+    return sums[len(sums) - size :].swapaxes(0, axis)
+
+
+def _power(base: Array, exponent: int) -> Array:
+    """By squaring: NumPy's own power is 25 times slower where the base is negative."""
+    if exponent == 1:
+        return base
+    half = _power(base, exponent // 2)
+    return half * half * base if exponent % 2 else half * half
 
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.
@@ -1443,30 +1397,23 @@ def _weighted(weights: Array, part: list[Array], rows: list[int]) -> Array:
 
 
 _INPUTS: dict[str, _Input] = {
-    "span": _Input("m", above=0),
-    "sag": _Input("m", above=0),
+    "span": _Input("m", above=0), "sag": _Input("m", above=0),
     "panels": _Input("1", at_least=2, at_most=10000, integer=True),
     "girder_stiffness": _Input("N*m^2", at_least=0, listed=True),
-    "cable_modulus": _Input("Pa", above=0),
-    "cable_area": _Input("m^2", above=0),
-    "cable_length": _Input("m", above=0),
-    "thermal_length": _Input("m", above=0),
-    "thermal_expansion": _Input("1/K", at_least=0),
-    "dead_load": _Input("N/m", above=0),
+    "cable_modulus": _Input("Pa", above=0), "cable_area": _Input("m^2", above=0),
+    "cable_length": _Input("m", above=0), "thermal_length": _Input("m", above=0),
+    "thermal_expansion": _Input("1/K", at_least=0), "dead_load": _Input("N/m", above=0)
 }
 _LOADS: dict[str, _Load] = {
     "point": _Load({"force": "magnitude", "at": "position"}),
     "uniform": _Load({"intensity": "magnitude", "from": "start", "to": "end"}),
-    "temperature": _Load({"change": "magnitude"}, needs=("thermal_expansion", "thermal_length")),
+    "temperature": _Load({"change": "magnitude"}, needs=("thermal_expansion", "thermal_length"))
 }
 _RESULTS: dict[str, _Result] = {
-    "thrust": _Result("H_tot"),
-    "live_thrust": _Result("H"),
-    "x": _Result("x", array=True),
-    "girder_moment": _Result("M", array=True),
-    "deflection": _Result("eta", array=True),
+    "thrust": _Result("H_tot"), "live_thrust": _Result("H"), "x": _Result("x", array=True),
+    "girder_moment": _Result("M", array=True), "deflection": _Result("eta", array=True),
     "hanger_load": _Result("q", array=True, on_request=True),
     "cable_movement": _Result("xi", array=True, on_request=True),
     "panel_x": _Result("x_Q", array=True, on_request=True),
-    "shear": _Result("Q", array=True, on_request=True),
+    "shear": _Result("Q", array=True, on_request=True)
 }

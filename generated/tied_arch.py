@@ -25,7 +25,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import cache, reduce
 from numbers import Real
 from operator import is_
 from typing import Any, NamedTuple, TypeAlias
@@ -34,63 +34,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 
-def solve(
-    *,
-    span: ArrayLike,
-    rise: ArrayLike,
-    hangers: int,
-    elastic_modulus: ArrayLike,
-    arch_inertia: ArrayLike,
-    arch_area: ArrayLike,
-    girder_inertia: ArrayLike,
-    girder_area: ArrayLike,
-    loads: Sequence[Mapping[str, Any]] = (),
-    results: Iterable[str] | None = None,
-) -> Solution:
-    """Solve one design, or a batch of them where inputs are arrays. All values are SI.
-
-    Inputs
-        span [m]: Span of the arch
-        rise [m]: Rise above the girder's axis
-        hangers [1]: Number of hangers
-        elastic_modulus [Pa]: Elastic modulus
-        arch_inertia [m^4]: Arch's moment of inertia, one value or a list with one per panel
-        arch_area [m^2]: Arch's area, one value or a list with one per panel
-        girder_inertia [m^4]: Girder's moment of inertia, one value or a list with one per panel
-        girder_area [m^2]: Girder's area, one value or a list with one per panel
-
-    Loads, each a dictionary with its `kind` and these keys
-        point: force [N], at [m]
-        uniform: intensity [N/m], from [m], to [m]
-
-    Results; name those you want in `results`, which you must for any marked *
-        thrust [N]: Thrust of the arch, and tension in the girder
-        x [m]: Position of a panel point, per panel point
-        girder_moment [N*m]: Moment in the girder, per panel point
-        arch_moment [N*m]: Moment in the arch, per panel point
-        deflection [m]: Deflection of the girder, per panel point
-        hanger_x [m]: Position of a hanger, per hanger
-        hanger_force [N]: Force in a hanger, per hanger
-        arch_panel_x* [m]: Middle of a panel of the arch, per panel
-        arch_normal_force* [N]: Compression in the arch, per panel
-    """
-    _given = {
-        "span": span,
-        "rise": rise,
-        "hangers": hangers,
-        "elastic_modulus": elastic_modulus,
-        "arch_inertia": arch_inertia,
-        "arch_area": arch_area,
-        "girder_inertia": girder_inertia,
-        "girder_area": girder_area,
-    }
-    return _solve(_steps, _RESULTS, _Batch(_INPUTS, _LOADS, _given, loads), results)
-
-
 def _steps(
     run: _Run, l: Array, f: Array, n: int, E: Array, J_B: Array, F_B: Array, J_V: Array, F_V: Array
-) -> dict[str, Any]:
+) -> dict[Any, Any]:
     """The theory, step by step. An array has an axis for each index, then one for the batch."""
+    _values: dict[Any, Any] = {}
     point_loads = run.loads("point", l)
     uniform_loads = run.loads("uniform", l)
 
@@ -122,14 +70,13 @@ def _steps(
         _total(
             (
                 1 / (2 * l) * (x * (2 * l - x_1 - x_2) * (x_2 - x_1))
-                - np.maximum(0, x - x_1) ** 2 / 2
-                + np.maximum(0, x - x_2) ** 2 / 2
+                - np.maximum(0, x - x_1) ** 2 / 2 + np.maximum(0, x - x_2) ** 2 / 2
             )
             * p
             for p, x_1, x_2 in uniform_loads
         )
         + _total((l - np.maximum(x, x_P)) * np.minimum(x, x_P) * P for P, x_P in point_loads) / l,
-        n + 2,
+        n + 2
     )
 
     # Rotation of the near end of a panel under a unit load
@@ -150,7 +97,7 @@ def _steps(
         a**2 * _total(P * omega(u_z(i, x_P)) for P, x_P in point_loads)
         + a**3
         * _total(p * (Omega(u_z(i, x_2)) - Omega(u_z(i, x_1))) for p, x_1, x_2 in uniform_loads),
-        n + 1,
+        n + 1
     )
 
     # EJ times the rotation of a panel's right end under its loads [N*m^2]
@@ -160,7 +107,7 @@ def _steps(
         * _total(
             p * (Omega(1 - u_z(i, x_1)) - Omega(1 - u_z(i, x_2))) for p, x_1, x_2 in uniform_loads
         ),
-        n + 1,
+        n + 1
     )
     J_B = run.per_index("arch_inertia", J_B, n + 1, "panel")
     J_V = run.per_index("girder_inertia", J_V, n + 1, "panel")
@@ -198,8 +145,7 @@ def _steps(
     delta_H0 = (
         -(
             (A * eta[:-1] + eta[1:] * B) / (E * J)
-            + a
-            / E
+            + a / E
             * (
                 ((M_0[:-1] + 2 * M_0[1:]) * eta[1:] / 6 + (2 * M_0[:-1] + M_0[1:]) * eta[:-1] / 6)
                 / J
@@ -210,8 +156,7 @@ def _steps(
 
     # Movement at the cut in the tie from a unit thrust [m/N]
     delta_HH = (
-        a
-        / E
+        a / E
         * _sum_product(
             1 / J, (eta[:-1] + 2 * eta[1:]) * eta[1:] / 6 + (2 * eta[:-1] + eta[1:]) * eta[:-1] / 6
         )
@@ -254,29 +199,26 @@ def _steps(
     [delta] = _solve_tridiagonal(
         n + 2,
         _Row(
-            {(0, -1): delta_before, (0, 0): delta_own, (0, 1): delta_before},
-            [],
-            delta_right,
-            held=delta_held,
-        ),
+            {(0, -1): delta_before, (0, 0): delta_own, (0, 1): delta_before}, [], delta_right,
+            delta_held
+        )
     )
 
     run.warn(
         True,
-        "Moment sharing is unreliable near the springings. On bridges with 10 to "
-        "20 hangers, even sections and k from 5 to 80, loaded up to the crown, it"
-        " was off by up to 22 % in arch moment and 50 % in hanger force there, "
-        "and by 0.4 % in thrust, 4 % in girder moment and 5 % in deflection. With"
-        " load on the whole span the arch's end moments can be wholly wrong, and "
-        "steps in the sections spread the errors along the span. Use method = "
-        '"exact" to design from these.',
+        "Moment sharing is unreliable near the springings. On bridges with 10 to 20 hangers, "
+        "even sections and k from 5 to 80, loaded up to the crown, it was off by"
+        " up to 22 % in arch moment and 50 % in hanger force there, and by 0.4 % in thrust, 4 % "
+        "in girder moment and 5 % in deflection. With load on the whole span "
+        "the arch's end moments can be wholly wrong, and steps in the sections "
+        "spread the errors along the span. Use method = \"exact\" to design from these."
     )
 
     run.warn(
         _below(k, 5),
         "The stiffness ratio k of girder to arch is below 5. With k from 0.05 to "
-        "5, moment sharing was off by up to 100 % in girder moment and 66 % in "
-        'hanger force. Use method = "exact".',
+        "5, moment sharing was off by up to 100 % in girder moment and 66 % in hanger force. Use "
+        "method = \"exact\"."
     )
 
     # Position of a hanger [m]
@@ -291,20 +233,18 @@ def _steps(
     if _anywhere(S < -S_tol):
         run.warn(
             _below(
-                S,
-                -S_tol,
+                S, -S_tol,
                 abs(_total(abs(P) for P, _ in point_loads)) / 100000000
                 + _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads)
                 / 100000000
-                + abs(V[1:])
-                + abs(V[:-1]),
+                + abs(V[1:]) + abs(V[:-1])
             ),
-            "A hanger is in compression under these loads. The results hold only if "
-            "it can push, or if a load left out of this case keeps it taut.",
+            "A hanger is in compression under these loads. The results hold "
+            "only if it can push, or if a load left out of this case keeps it taut."
         )
 
     # Load at a hanger's foot, by the lever rule [N]
-    P_S_total: Array = _ZERO
+    P_S_total: Array = np.float64(0)
     for P, x_P in point_loads:
         P_S_part = x_P - x[1:-1]
         P_S_total = P_S_total + P * np.maximum(0, np.minimum(1 - P_S_part / a, 1 + P_S_part / a))
@@ -320,28 +260,27 @@ def _steps(
             for p, x_1, x_2 in uniform_loads
         )
         + P_S_total,
-        n,
+        n
     )
 
     # The hangers and the shear in the girder's end panels carry the loads between them.
     left = S.sum(axis=0) + (M_V[1] - M_V[0]) / a + (M_V[n] - M_V[n + 1]) / a
     right = P_S.sum(axis=0)
-    _misfit_1 = _misfit(left, right)
-    if _anywhere(_unbalanced(_misfit_1)):
-        balance_total: Array = _ZERO
+    misfit = _misfit(left, right)
+    if _anywhere(_unbalanced(misfit)):
+        balance_total: Array = np.float64(0)
         for P, x_P in point_loads:
             balance_part = x_P - x[1:-1]
-            balance_total = balance_total + abs(
-                np.maximum(0, np.minimum(1 - balance_part / a, 1 + balance_part / a)) * P
+            balance_total = (
+                balance_total
+                + abs(np.maximum(0, np.minimum(1 - balance_part / a, 1 + balance_part / a)) * P)
             )
-        _misfit_1 = _misfit(
-            left,
-            right,
+        misfit = _misfit(
+            left, right,
             np.maximum(
-                abs(S).sum(axis=0)
-                + (abs(M_V[0]) + abs(M_V[1])) / a
+                abs(S).sum(axis=0) + (abs(M_V[0]) + abs(M_V[1])) / a
                 + (abs(M_V[n + 1]) + abs(M_V[n])) / a,
-                abs(P_S).sum(axis=0),
+                abs(P_S).sum(axis=0)
             ),
             (abs(V[1:]) + abs(V[:-1])).sum(axis=0)
             + _spread(
@@ -356,22 +295,31 @@ def _steps(
                     for p, x_1, x_2 in uniform_loads
                 )
                 + balance_total,
-                n,
+                n
             ).sum(axis=0)
-            + (abs(M_V[0]) + abs(M_V[1])) / a
-            + (abs(M_V[n + 1]) + abs(M_V[n])) / a,
+            + (abs(M_V[0]) + abs(M_V[1])) / a + (abs(M_V[n + 1]) + abs(M_V[n])) / a
         )
         run.warn(
-            _unbalanced(_misfit_1),
+            _unbalanced(misfit),
             "Equilibrium fails, so do not use these results: The hangers and the "
-            "shear in the girder's end panels carry the loads between them. The two "
-            "sides differ by {percent} % of their terms.",
-            percent=(100 * _misfit_1, "1"),
+            "shear in the girder's end panels carry the loads between them. The "
+            "two sides differ by {percent} % of their terms.",
+            percent=(100 * misfit, "1")
         )
+    _values["misfit", 1] = misfit
+
+    _values |= {
+        "l": l, "f": f, "n": n, "E": E, "J_B": J_B, "F_B": F_B, "J_V": J_V, "F_V": F_V, "a": a,
+        "x": x, "xi": xi, "eta": eta, "y": y, "y'": y_prime, "c": c, "M_0": M_0, "omega": omega,
+        "Omega": Omega, "u_z": u_z, "A": A, "B": B, "J": J, "I_V": I_V, "I_B": I_B, "c_t": c_t,
+        "k": k, "H": H, "delta_N": delta_N, "delta_H0": delta_H0, "delta_HH": delta_HH, "M": M,
+        "M_V": M_V, "M_B": M_B, "V": V, "S": S, "alpha_V": alpha_V, "beta_V": beta_V,
+        "delta": delta, "x_S": x_S, "S_tol": S_tol, "P_S": P_S
+    }
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
-        return locals()
+        return _values
 
     # Compression in the arch [N]
     N = (V * y_prime + H) * c
@@ -379,77 +327,54 @@ def _steps(
     # Middle of a panel of the arch [m]
     x_N = x[1:] - a / 2
 
-    return locals()
+    _values |= {"N": N, "x_N": x_N}
+    return _values
+
+
+def solve(
+    *, span: ArrayLike, rise: ArrayLike, hangers: int, elastic_modulus: ArrayLike,
+    arch_inertia: ArrayLike, arch_area: ArrayLike, girder_inertia: ArrayLike,
+    girder_area: ArrayLike, loads: Sequence[Mapping[str, Any]] = (),
+    results: Iterable[str] | None = None
+) -> Solution:
+    """Solve one design, or a batch of them where inputs are arrays. All values are SI.
+
+    Inputs
+        span [m]: Span of the arch
+        rise [m]: Rise above the girder's axis
+        hangers [1]: Number of hangers
+        elastic_modulus [Pa]: Elastic modulus
+        arch_inertia [m^4]: Arch's moment of inertia, one value or a list with one per panel
+        arch_area [m^2]: Arch's area, one value or a list with one per panel
+        girder_inertia [m^4]: Girder's moment of inertia, one value or a list with one per panel
+        girder_area [m^2]: Girder's area, one value or a list with one per panel
+
+    Loads, each a dictionary with its `kind` and these keys
+        point: force [N], at [m]
+        uniform: intensity [N/m], from [m], to [m]
+
+    Results; name those you want in `results`, which you must for any marked *
+        thrust [N]: Thrust of the arch, and tension in the girder
+        x [m]: Position of a panel point, per panel point
+        girder_moment [N*m]: Moment in the girder, per panel point
+        arch_moment [N*m]: Moment in the arch, per panel point
+        deflection [m]: Deflection of the girder, per panel point
+        hanger_x [m]: Position of a hanger, per hanger
+        hanger_force [N]: Force in a hanger, per hanger
+        arch_panel_x* [m]: Middle of a panel of the arch, per panel
+        arch_normal_force* [N]: Compression in the arch, per panel
+    """
+    _given = [
+        span, rise, hangers, elastic_modulus, arch_inertia, arch_area, girder_inertia, girder_area
+    ]
+    return _solve(_steps, _RESULTS, _Batch(_INPUTS, _given, _LOADS, loads), results)
 
 
 # From here on: numerical kernels, the same in every generated module that needs them.
 
+
 # A float64 number or array. Its last axis is the batch, of length 1 where the designs agree.
 Array: TypeAlias = Any
-_ZERO = np.float64(0)
-
-
-def _index(first: int, last: int) -> Array:
-    """The values of an index, as a column."""
-    return np.arange(first, last + 1, dtype=float)[:, None]
-
-
-def _spread(value: Array, *sizes: int) -> Array:
-    """`value` with at least these lengths before its batch axis, even if it is constant."""
-    if getattr(value, "shape", ())[:-1] == sizes:
-        return value
-    return value + np.zeros((*sizes, 1))
-
-
-def _window(array: Array, start: int, size: int) -> Array:
-    """`size` rows from `start`, with NaN for those that `array` lacks."""
-    rows = np.empty((size, *array.shape[1:]))
-    first = min(max(-start, 0), size)
-    stop = max(min(len(array) - start, size), first)
-    rows[:first] = rows[stop:] = np.nan
-    rows[first:stop] = array[first + start : stop + start]
-    return rows
-
-
-def _take(array: Array, *positions: Array) -> Array:
-    """The entries at computed positions, with NaN for those outside the array."""
-    sizes = array.shape[:-1]
-    if all(type(p) is int and 0 <= p < size for p, size in zip(positions, sizes, strict=True)):
-        return array[positions]
-    if len(positions) == 1 and np.shape(positions[0])[-1:] == (1,) and positions[0].size:
-        (position,) = positions
-        if position.min() >= 0 and position.max() < len(array):
-            return array[position[..., 0].astype(np.intp)]
-    inside = np.ones(1, dtype=bool)
-    for position, size in zip(positions, sizes, strict=True):
-        inside = inside & (position >= 0) & (position < size)
-    whole = [np.where(inside, position, 0).astype(np.intp) for position in positions]
-    if inside.shape[-1] == 1:
-        values = array[tuple(position[..., 0] for position in whole)]
-    else:
-        values = array[(*whole, np.arange(array.shape[-1]))]
-    return values if inside.all() else np.where(inside, values, np.nan)
-
-
-def _total(terms: Iterable[Array]) -> Array:
-    return sum(terms, _ZERO)
-
-
-def _sum_product(a: Array, b: Array) -> Array:
-    """The sum of a * b over the first axis, without storing the products."""
-    return np.einsum("k...,k...->...", a, b)
-
-
-def _remembered(function: Callable[..., Array]) -> Callable[..., Array]:
-    """Spare a function its work when it gets the very arrays that it got last."""
-    last: list[Any] = [(), None]
-
-    def call(*arguments: Array) -> Array:
-        if not last[0] or not all(map(is_, arguments, last[0])):
-            last[:] = arguments, function(*arguments)
-        return last[1]
-
-    return call
 
 
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
@@ -459,9 +384,12 @@ def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item)
     """
     try:
         with np.errstate(all="ignore"):
-            return np.asarray(_plain(given, convert), dtype=np.float64)[()]
+            numbers = np.asarray(_plain(given, convert), dtype=np.float64)
     except (OverflowError, MemoryError, RecursionError):
         raise ValueError("is too large to be a real number or an array of them") from None
+    if numbers.ndim > 30:  # NumPy broadcasts 32, and lists and results add some
+        raise ValueError(f"has {numbers.ndim} axes, and may have at most 30")
+    return numbers[()]
 
 
 def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
@@ -560,10 +488,7 @@ class Notice(NamedTuple):
     values: Mapping[str, tuple[Array, str]]
 
     def __str__(self) -> str:
-        shown = {
-            name: f"{value:.6g} {unit}".removesuffix(" 1")
-            for name, (value, unit) in self.values.items()
-        }
+        shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
         return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
 
 
@@ -580,46 +505,34 @@ _END_TOLERANCE = 1e-9
 
 
 class _Run:
-    """Hands the loads of a block to the steps, and collects the notices that they raise."""
+    """What the steps know of a block of designs, and the notices that they raise."""
 
-    def __init__(
-        self,
-        kinds: Mapping[str, _Load],
-        loads: list[tuple[str, dict[str, Array]]],
-        wanted: frozenset[str],
-        lengths: Mapping[str, int],
-        absent: set[str],
-        single: bool,
-    ) -> None:
-        self._kinds, self._loads, self._wanted, self._lengths = kinds, loads, wanted, lengths
-        self._absent, self.single, self.further = absent, single, False
-        self.undecided: list[Array] = []
-        self.length: Array = None
+    kinds: Mapping[str, _Load]
+    given_loads: list[tuple[str, dict[str, Array]]]
+    wanted: frozenset[str]
+    further: bool
+    lengths: Mapping[str, int]
+    length: Array = None
+
+    def __init__(self, single: bool) -> None:
+        self.single = single
         self.notices: list[tuple[Array, Notice]] = []
 
     def wants(self, *results: str) -> bool:
-        return not self._wanted.isdisjoint(results)
+        return not self.wanted.isdisjoint(results)
 
-    def has(self, *inputs: str) -> bool:
-        return self._absent.isdisjoint(inputs)
-
-    def expect(self, valid: Array) -> None:
-        """Note the designs not proven valid. NaN can keep one from being refused, too."""
-        if _anywhere(~valid):
-            self.undecided.append(~valid)
-
-    def reject(self, where: Array, key: str, text: str, /, **values: tuple[Array, str]) -> None:
+    def reject(self, where: Array, key: str, text: str, /, **values: Array) -> None:
         self._note(where, 2, key, text, values)
 
-    def refuse(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def refuse(self, where: Array, text: str, /, **values: Array) -> None:
         self._note(where, 1, "", text, values)
 
-    def warn(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def warn(self, where: Array, text: str, /, **values: Array) -> None:
         self._note(where, 0, "", text, values)
 
     def per_index(self, key: str, values: Array, size: int, per: str) -> Array:
         """A list input with one row for each value of its index."""
-        given = self._lengths.get(key, size)
+        given = self.lengths.get(key, size)
         if given == -size and size > 1:
             raise BadInput(
                 key,
@@ -635,8 +548,8 @@ class _Run:
         if length is not None:
             self.length = length
         return [
-            self._placed(f"loads[{number}]", self._kinds[kind], values, length)
-            for number, (its_kind, values) in enumerate(self._loads, start=1)
+            self._placed(f"loads[{number}]", self.kinds[kind], values, length)
+            for number, (its_kind, values) in enumerate(self.given_loads, start=1)
             if its_kind == kind
         ]
 
@@ -668,9 +581,7 @@ class _Run:
             placed.append(value)
         return tuple(placed)
 
-    def _note(
-        self, where: Array, status: int, key: str, text: str, values: Mapping[str, Array]
-    ) -> None:
+    def _note(self, where: Array, status: int, key: str, text: str, values: Array) -> None:
         if _anywhere(where):
             where = np.atleast_1d(where)
             designs = where.reshape(-1, where.shape[-1]).any(axis=0)
@@ -682,7 +593,7 @@ def _anywhere(flags: Array) -> bool:
 
 
 class _Input(NamedTuple):
-    """An input's SI unit and range. A `listed` one takes one value, or one for each index."""
+    """An input's SI unit and range."""
 
     unit: str
     above: float = -math.inf
@@ -704,85 +615,96 @@ class _Input(NamedTuple):
         return "must be " + (" and ".join(words) or "a finite number")
 
 
+def _checked(run: _Run, key: str, spec: _Input, value: Array) -> Array:
+    if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
+        return value
+    if _anywhere(~spec.holds(value)):
+        value = _within(value, spec.at_least, spec.at_most)
+        shown, wrong = value, ~spec.holds(value)
+        if spec.listed:
+            shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
+        run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+    return value
+
+
 _ANY_NUMBER = _Input("1")
 
 
 class _Batch:
-    """The inputs and loads of all designs, each with the batch as its last axis."""
+    """What is given for all designs, each value with the batch as its last axis."""
 
     def __init__(
         self,
         inputs: Mapping[str, _Input],
+        values: Sequence[Any],
         kinds: Mapping[str, _Load],
-        given: Mapping[str, Any],
         loads: Sequence[Mapping[str, Any]],
     ) -> None:
-        self._inputs, self._kinds = inputs, kinds
+        self._inputs, given = inputs, dict(zip(inputs, values, strict=True))
         self._shapes: dict[str, tuple[int, ...]] = {}
-        self._lengths: dict[str, int] = {}  # negative for a flat array, which is read as a batch
-        self.absent = {key for key, value in given.items() if value is None}
+        # A negative length is that of a flat array, which is read as a batch.
+        self._lengths: dict[str, int] = {}
+        self._kinds = kinds
+        self._loads = self._read_loads(loads)
+        self._values = dict(given)
+        for key in inputs:
+            # These are read after the lists, which they may count.
+            if inputs[key].integer:
+                continue
+            if inputs[key].listed:
+                self._values[key] = self._list(key, given[key])
+                continue
+            self._values[key] = self._batched(key, given[key])
+        for key, spec in inputs.items():
+            if spec.integer:
+                self._values[key] = self._whole(key, spec, given[key])
         try:
-            tables = [dict(load) for load in loads]
-        except (TypeError, ValueError):
-            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
-        self._loads = [self._load(number, load) for number, load in enumerate(tables, start=1)]
-        self._values = {
-            key: self._input(key, spec, given[key])
-            for key, spec in inputs.items()
-            if not spec.integer
-        }
-        self._values |= {
-            key: self._whole(key, spec, given[key]) for key, spec in inputs.items() if spec.integer
-        }
-        self.shape = self._common_shape()
+            self.shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
+        except ValueError:
+            shapes = ", ".join(map(str, self._shapes.values()))
+            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
         self.size = math.prod(self.shape)
-        if self.shape:
-            for key in self._shapes.keys() & self._values.keys():
-                self._values[key] = self._flatten(self._values[key], inputs[key].listed)
-            for _, values in self._loads:
-                values |= {k: self._flatten(v, False) for k, v in values.items() if v.ndim}
+        if not self.size:
+            raise BadInput(", ".join(self._shapes), "the batch is empty")
+        for key in self._shapes.keys() & self._values.keys() if self.shape else ():
+            self._values[key] = self._flatten(key, self._values[key])
+        for _, fields in self._loads if self.shape else ():
+            fields |= {key: self._flatten("", x) for key, x in fields.items() if x.ndim}
 
-    @property
     def entries(self) -> int:
         """Roughly how long the arrays of one design are."""
         return 1 + sum(abs(value) for value in self._values.values() if type(value) is int)
 
-    def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
+    def block(self, part: slice) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = dict(self._values), self._loads
-        if self.shape:
-            values = {key: self._cut(value, part) for key, value in values.items()}
-            loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
-        run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
+        run, values = _Run(single=self.size == 1), self._cut(self._values, part)
+        run.lengths = self._lengths
+        run.kinds = self._kinds
+        run.given_loads = [(kind, self._cut(x, part)) for kind, x in self._loads]
         for key, spec in self._inputs.items():
-            if not spec.integer and key not in self.absent:
-                values[key] = self._check(run, key, spec, values[key])
-        for number, (_, fields) in enumerate(loads, start=1):
+            if spec.integer:
+                continue
+            values[key] = _checked(run, key, spec, values[key])
+        for number, (_, fields) in enumerate(run.given_loads, start=1):
             for key, value in fields.items():
-                self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
-        return run, [values[key] for key in self._inputs]
+                _checked(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
+        return run, list(values.values())
 
-    @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
-        if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
+    def _cut(self, values: dict[str, Array], part: slice) -> dict[str, Array]:
+        arrays = ((k, x) for k, x in values.items() if type(x) is np.ndarray) if self.shape else ()
+        return values | {key: x[..., part] for key, x in arrays if x.shape[-1] == self.size}
+
+    def _flatten(self, key: str, value: Array) -> Array:
+        if type(value) is int:
             return value
-        if _anywhere(~spec.holds(value)):
-            shown = value = _within(value, spec.at_least, spec.at_most)
-            wrong = ~spec.holds(value)
-            if spec.listed:
-                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
-        return value
-
-    def _cut(self, value: Array, part: slice) -> Array:
-        varies = type(value) is np.ndarray and value.shape[-1] == self.size
-        return value[..., part] if varies else value
+        if key and self._inputs[key].listed:
+            rows = value.shape[-1]
+            return np.broadcast_to(value, (*self.shape, rows)).reshape(self.size, rows).T
+        return np.broadcast_to(value, self.shape).reshape(-1)
 
     def _number(self, key: str, given: Any) -> Array:
-        if type(given) is float:
-            return np.float64(given)
         try:
-            return _real_numbers(given)
+            return np.float64(given) if type(given) is float else _real_numbers(given)
         except ValueError as error:
             raise BadInput(key, str(error)) from None
 
@@ -792,12 +714,8 @@ class _Batch:
             self._shapes[key] = value.shape
         return value
 
-    def _input(self, key: str, spec: _Input, given: Any) -> Array:
-        if given is None:
-            # What only a kind of load needs has no effect without one; the rest must not be used.
-            given = 0.0 if any(key in kind.needs for kind in self._kinds.values()) else math.nan
-        if not spec.listed:
-            return self._batched(key, given)
+    def _list(self, key: str, given: Any) -> Array:
+        """One value, or one for each index."""
         value = self._number(key, given)
         counted = any(other.length_of == key for other in self._inputs.values())
         if value.ndim == 1 and (counted or isinstance(given, list | tuple)):
@@ -827,13 +745,18 @@ class _Batch:
             raise BadInput(key, f"{spec.demand()}, not {given}")
         return given
 
-    def _load(self, number: int, load: Mapping[str, Any]) -> tuple[str, dict[str, Array]]:
+    def _read_loads(self, loads: Any) -> list[tuple[str, dict[str, Array]]]:
+        try:
+            tables = [dict(load) for load in loads]
+        except (TypeError, ValueError):
+            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
+        return [self._load(number, load) for number, load in enumerate(tables, start=1)]
+
+    def _load(self, number: int, load: Any) -> tuple[str, dict[str, Array]]:
         name, kind = f"loads[{number}]", str(load.get("kind"))
         if kind not in self._kinds:
-            raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds) or 'none'}")
+            raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds)}")
         spec = self._kinds[kind]
-        for key in self.absent.intersection(spec.needs):
-            raise BadInput(key, f"is missing, and a {kind} load needs it")
         values = {}
         for key, given in {**spec.defaults, **load}.items():
             if key in spec.keys:
@@ -845,30 +768,11 @@ class _Batch:
                 raise BadInput(f"{name}.{key}", "is missing")
         return kind, values
 
-    def _common_shape(self) -> tuple[int, ...]:
-        try:
-            shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
-        except ValueError:
-            shapes = ", ".join(map(str, self._shapes.values()))
-            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
-        if 0 in shape:
-            raise BadInput(", ".join(self._shapes), "the batch is empty")
-        return shape
-
-    def _flatten(self, value: Array, listed: bool) -> Array:
-        if listed:
-            rows = value.shape[-1]
-            return np.broadcast_to(value, (*self.shape, rows)).reshape(self.size, rows).T
-        return value if type(value) is int else np.broadcast_to(value, self.shape).reshape(-1)
-
 
 class _Result(NamedTuple):
-    """The variable that holds a result, and the optional inputs that it needs."""
-
-    variable: str
+    symbol: str
     array: bool = False
     on_request: bool = False
-    needs: tuple[str, ...] = ()
 
 
 class Solution:
@@ -884,7 +788,7 @@ class Solution:
         self._shape = shape
         self._starts: list[int] = []
         self._runs: list[_Run] = []
-        self._steps: dict[str, Any] = {}  # every variable of a single design, for its report
+        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
 
     def __getattr__(self, name: str) -> Array:
         try:
@@ -897,7 +801,10 @@ class Solution:
 
     def notices(self, *design: int) -> list[Notice]:
         """Why the design at this place in the batch failed, or else its warnings."""
-        number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        try:
+            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        except (TypeError, ValueError):
+            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
         block = bisect_right(self._starts, number) - 1
         place = number - self._starts[block]
 
@@ -913,9 +820,11 @@ class Solution:
         return [worst] if worst and worst.status else found
 
 
-# A block is sized to hold this many values: the first by a guess, the others by what that took.
+_Steps = Callable[..., dict[Any, Any]]
+_Results = dict[str, _Result]
+# Blocks bound the memory in use: to so many designs, and with arrays to so many values.
+_BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
-_BLOCK_DESIGNS = (32, 12_000)
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
     "undefined or overflows, or an integral does not converge. "
@@ -924,110 +833,78 @@ _NOT_FINITE = (
 
 
 def _solve(
-    steps: Callable[..., dict[str, Any]],
-    results: Mapping[str, _Result],
-    batch: _Batch,
-    asked: Iterable[str] | None,
+    steps: _Steps, results: _Results, batch: _Batch, asked: Iterable[str] | None
 ) -> Solution:
-    chosen = _choose(results, batch.absent, asked)
+    names: Any = asked if np.iterable(asked) and not isinstance(asked, str) else [asked]
+    chosen = {}
+    for name in results if asked is None else map(str, names):
+        if name not in results:
+            raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
+        if asked is None and results[name].on_request:
+            continue
+        chosen[name] = results[name]
     solution = Solution(batch.shape)
     with np.errstate(all="ignore"):  # what goes wrong shows as NaN, and gets a notice
-        if batch.shape:
-            _solve_blocks(steps, chosen, batch, solution)
-        else:
-            _solve_one(steps, chosen, batch, solution)
+        (_solve_blocks if batch.shape else _solve_one)(steps, chosen, batch, solution)
     return solution
 
 
-def _choose(
-    results: Mapping[str, _Result], absent: set[str], asked: Iterable[str] | None
-) -> dict[str, _Result]:
-    if asked is None:
-        return {k: r for k, r in results.items() if not r.on_request and absent.isdisjoint(r.needs)}
-    chosen = {}
-    for name in map(str, asked if np.iterable(asked) and not isinstance(asked, str) else [asked]):
-        if name not in results:
-            raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
-        for key in sorted(absent.intersection(results[name].needs)):
-            raise BadInput(key, f"is missing, and the result {name} needs it")
-        chosen[name] = results[name]
-    return chosen
-
-
 def _run_block(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    part: slice,
-    solution: Solution,
-) -> tuple[dict[str, Any], Array]:
-    run, arguments = batch.block(part, frozenset(chosen))
-    run.further = any(result.on_request or result.needs for result in chosen.values())
-    variables = steps(run, *arguments)
+    steps: _Steps, chosen: _Results, batch: _Batch, part: slice, solution: Solution
+) -> tuple[dict[Any, Any], Array]:
+    run, arguments = batch.block(part)
+    run.wanted = frozenset(chosen)
+    run.further = any(result.on_request for result in chosen.values())
+    values = steps(run, *arguments)
     for name, result in chosen.items():
-        value = variables[result.variable]
+        value = values[result.symbol]
         # A sum is finite only if all its terms are, and costs less than testing each.
         if not abs(value.sum() if type(value) is np.ndarray else value) < np.inf:
             run.refuse(~np.isfinite(value), f"{name} {_NOT_FINITE}")
-    for where in run.undecided:  # last, since any other cause says more
-        run.refuse(where, f"A condition of validity {_NOT_FINITE}")
     solution._starts.append(part.start)
     solution._runs.append(run)
-    status: Array = 0
-    for where, notice in run.notices:
-        if notice.status:
-            status = np.maximum(status, where * notice.status)
-    return variables, status
+    return values, reduce(np.maximum, (where * x.status for where, x in run.notices if x.status), 0)
 
 
-def _solve_one(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    solution: Solution,
-) -> None:
+def _solve_one(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     solution._steps, status = _run_block(steps, chosen, batch, slice(0, 1), solution)
     solution.status = status if type(status) is int else status.item()
     blank = np.nan if solution.status else 0.0  # adding 0 also turns -0 into 0
     for name, result in chosen.items():
-        value = solution._steps[result.variable]
-        if type(value) is np.ndarray:
-            value = value[:, 0] if result.array else value.item()
-        solution.results[name] = value + blank if result.array else float(value) + blank
+        value = solution._steps[result.symbol]
+        if result.array:
+            solution.results[name] = value[:, 0] + blank
+            continue
+        solution.results[name] = float(value.item() if type(value) is np.ndarray else value) + blank
 
 
 def _block_size(values_per_design: int, designs: int) -> int:
     """A size that bounds the memory in use, and leaves no small block over."""
-    least, most = _BLOCK_DESIGNS
-    blocks = round(designs / min(max(_BLOCK_VALUES // values_per_design, least), most))
+    blocks = round(designs / min(max(_BLOCK_VALUES // values_per_design, 32), _BLOCK_DESIGNS))
     return max(-(-designs // max(blocks, 1)), 1)
 
 
-def _solve_blocks(
-    steps: Callable[..., dict[str, Any]],
-    chosen: Mapping[str, _Result],
-    batch: _Batch,
-    solution: Solution,
-) -> None:
+def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     # Once glibc has freed a block this large, it keeps smaller ones instead of paging them anew.
     np.empty(4_000_000)
-    stores: dict[str, Array] = {}
+    stores = {name: np.empty(batch.size) for name in chosen}
     statuses = np.zeros(batch.size, dtype=np.int8)
-    start, size = 0, _block_size(1 + batch.entries**2 // 2, batch.size)
+    start, size = 0, _BLOCK_DESIGNS
+    # The first block is sized by a guess, and the others by what that took.
+    size = _block_size(1 + batch.entries() ** 2 // 2, batch.size)
     while start < batch.size:
         part = slice(start, min(start + size, batch.size))
-        variables, statuses[part] = _run_block(steps, chosen, batch, part, solution)
+        values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
-            value = variables[result.variable]
-            if not start:
-                stores[name] = np.empty((len(value), batch.size) if result.array else batch.size)
-            stores[name][..., part] = value
+            if result.array and not start:
+                stores[name] = np.empty((len(values[result.symbol]), batch.size))
+            stores[name][..., part] = values[result.symbol]
         if not start:
-            arrays = [v for v in variables.values() if type(v) is np.ndarray and v.ndim]
-            per_design = 1 + sum(a.size for a in arrays if a.shape[-1] == size) // size
-            size = _block_size(per_design, batch.size - size)
+            arrays = (x for x in values.values() if type(x) is np.ndarray and x.ndim)
+            held = sum(x.size for x in arrays if x.shape[-1] == size) // size
+            size = _block_size(1 + held, batch.size - size)
         start = part.stop
-        del variables  # so that the next block reuses its memory
+        del values  # so that the next block reuses its memory
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
@@ -1058,6 +935,72 @@ def _misfit(left: Array, right: Array, size: Array = None, behind: Array = 0.0) 
 
 def _unbalanced(misfit: Array) -> Array:
     return ~(misfit <= _BALANCED)
+
+
+_ZERO = np.float64(0)
+
+
+def _index(first: int, last: int) -> Array:
+    """The values of an index, as a column."""
+    return np.arange(first, last + 1, dtype=float)[:, None]
+
+
+def _spread(value: Array, *sizes: int) -> Array:
+    """`value` with at least these lengths before its batch axis, even if it is constant."""
+    if getattr(value, "shape", ())[:-1] == sizes:
+        return value
+    return value + np.zeros((*sizes, 1))
+
+
+def _window(array: Array, start: int, size: int) -> Array:
+    """`size` rows from `start`, with NaN for those that `array` lacks."""
+    rows = np.empty((size, *array.shape[1:]))
+    first = min(max(-start, 0), size)
+    stop = max(min(len(array) - start, size), first)
+    rows[:first] = rows[stop:] = np.nan
+    rows[first:stop] = array[first + start : stop + start]
+    return rows
+
+
+def _take(array: Array, *positions: Array) -> Array:
+    """The entries at computed positions, with NaN for those outside the array."""
+    sizes = array.shape[:-1]
+    if all(type(p) is int and 0 <= p < size for p, size in zip(positions, sizes, strict=True)):
+        return array[positions]
+    if len(positions) == 1 and np.shape(positions[0])[-1:] == (1,) and positions[0].size:
+        (position,) = positions
+        if position.min() >= 0 and position.max() < len(array):
+            return array[position[..., 0].astype(np.intp)]
+    inside = np.ones(1, dtype=bool)
+    for position, size in zip(positions, sizes, strict=True):
+        inside = inside & (position >= 0) & (position < size)
+    whole = [np.where(inside, position, 0).astype(np.intp) for position in positions]
+    if inside.shape[-1] == 1:
+        values = array[tuple(position[..., 0] for position in whole)]
+    else:
+        values = array[(*whole, np.arange(array.shape[-1]))]
+    return values if inside.all() else np.where(inside, values, np.nan)
+
+
+def _total(terms: Iterable[Array]) -> Array:
+    return sum(terms, _ZERO)
+
+
+def _sum_product(a: Array, b: Array) -> Array:
+    """The sum of a * b over the first axis, without storing the products."""
+    return np.einsum("k...,k...->...", a, b)
+
+
+def _remembered(function: Callable[..., Array]) -> Callable[..., Array]:
+    """Spare a function its work when it gets the very arrays that it got last."""
+    last: list[Any] = [(), None]
+
+    def call(*arguments: Array) -> Array:
+        if not last[0] or not all(map(is_, arguments, last[0])):
+            last[:] = arguments, function(*arguments)
+        return last[1]
+
+    return call
 
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.
@@ -1311,27 +1254,22 @@ def _weighted(weights: Array, part: list[Array], rows: list[int]) -> Array:
 
 
 _INPUTS: dict[str, _Input] = {
-    "span": _Input("m", above=0),
-    "rise": _Input("m", above=0),
+    "span": _Input("m", above=0), "rise": _Input("m", above=0),
     "hangers": _Input("1", at_least=1, at_most=500, integer=True),
-    "elastic_modulus": _Input("Pa", above=0),
-    "arch_inertia": _Input("m^4", above=0, listed=True),
+    "elastic_modulus": _Input("Pa", above=0), "arch_inertia": _Input("m^4", above=0, listed=True),
     "arch_area": _Input("m^2", above=0, listed=True),
     "girder_inertia": _Input("m^4", above=0, listed=True),
-    "girder_area": _Input("m^2", above=0, listed=True),
+    "girder_area": _Input("m^2", above=0, listed=True)
 }
 _LOADS: dict[str, _Load] = {
     "point": _Load({"force": "magnitude", "at": "position"}),
-    "uniform": _Load({"intensity": "magnitude", "from": "start", "to": "end"}),
+    "uniform": _Load({"intensity": "magnitude", "from": "start", "to": "end"})
 }
 _RESULTS: dict[str, _Result] = {
-    "thrust": _Result("H"),
-    "x": _Result("x", array=True),
-    "girder_moment": _Result("M_V", array=True),
-    "arch_moment": _Result("M_B", array=True),
-    "deflection": _Result("delta", array=True),
-    "hanger_x": _Result("x_S", array=True),
+    "thrust": _Result("H"), "x": _Result("x", array=True),
+    "girder_moment": _Result("M_V", array=True), "arch_moment": _Result("M_B", array=True),
+    "deflection": _Result("delta", array=True), "hanger_x": _Result("x_S", array=True),
     "hanger_force": _Result("S", array=True),
     "arch_panel_x": _Result("x_N", array=True, on_request=True),
-    "arch_normal_force": _Result("N", array=True, on_request=True),
+    "arch_normal_force": _Result("N", array=True, on_request=True)
 }

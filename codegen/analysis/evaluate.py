@@ -16,7 +16,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import ITE, BooleanAtom
 
-from thrustline.codegen.backends.numpy.kernels.rounding import _equal
+from thrustline._base.kernels.rounding import _equal
 from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model, Quantity

@@ -10,7 +10,7 @@ from contextlib import suppress
 import sympy as sp
 from sympy.core.relational import Relational
 
-from thrustline.codegen.backends.numpy.kernels.rounding import (
+from thrustline._base.kernels.rounding import (
     _above,
     _at_least,
     _at_most,

@@ -8,6 +8,7 @@ import sympy as sp
 from thrustline._base.errors import DerivationError
 from thrustline.codegen.analysis.linear import linear_form
 from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._graph import Graph
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import (
     Balance,
@@ -178,16 +179,13 @@ def _givers(tasks: Iterable[Task]) -> dict[str, Task]:
     return {symbol: task for task in tasks for symbol in task.gives}
 
 
+def graph_of(tasks: Iterable[Task]) -> Graph[str]:
+    return Graph({symbol: task.needs for task in tasks for symbol in task.gives})
+
+
 def _behind(symbols: Iterable[str], givers: dict[str, Task]) -> set[Task]:
     """The tasks that give these symbols, and those that they need in turn."""
-    found: set[Task] = set()
-    waiting = list(symbols)
-    while waiting:
-        task = givers.get(waiting.pop())
-        if task and task not in found:
-            found.add(task)
-            waiting += task.needs
-    return found
+    return {givers[s] for s in graph_of(givers.values()).behind(symbols) if s in givers}
 
 
 def _gather(loop: Task, later: list[Task], tasks: list[Task]) -> list[Task]:
@@ -199,9 +197,7 @@ def _gather(loop: Task, later: list[Task], tasks: list[Task]) -> list[Task]:
     assert isinstance(step, FixedPoint | Root)
     givers = _givers(task for task in tasks if task is not loop and task not in later)
     candidates = _behind(loop.needs, givers)
-    varying = set(loop.gives)
-    while grown := [t for t in candidates if t.needs & varying and not t.gives <= varying]:
-        varying = varying.union(*(task.gives for task in grown))
+    varying = graph_of(candidates).ahead(loop.gives)
     starts = symbols_in(*(step.starts if isinstance(step, FixedPoint) else step.between))
     for symbol in sorted(starts & varying):
         raise DerivationError(f"{step.origin}: {step.name}: a cycle: its start needs {symbol}")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support import assert_matches_exact, own_solver
 
+from thrustline._base.errors import DerivationError
 from thrustline.codegen.analysis.derive import derive
 from thrustline.codegen.analysis.evaluate import Evaluator
 
@@ -151,6 +152,61 @@ def test_an_overflow_that_cannot_be_undone_is_refused(tmp_path, small):
     found = solver.solve({"a": np.array([100.0, 720.0])})
     assert found.status.tolist() == [0, 1]
     assert "stable=" in str(found.notices(1)[0])
+
+
+def test_exponentials_beyond_floats_are_compared_rightly(tmp_path):
+    solver = solver_of(
+        tmp_path,
+        't.refuse((b > 1) & (cosh(a) > cosh(a - 1)), "Too steep.")',
+        large="truth(cosh(a) > cosh(a - 1))",
+        small="truth(exp(-a) > exp(-a - 1))",
+        mixed="truth(cosh(a) > 2 * sinh(a - 5))",
+        gap="truth(cosh(a) - cosh(a - 1) > 5)",
+        sign="truth(exp(-a) - exp(-a - c) > 0)",
+        same="truth(Eq(2 * cosh(a), exp(a) + exp(-a)))",
+        untrue="1 - truth(sinh(a - 1) >= cosh(a))",
+    )
+    found = solver.solve({"a": np.array([3.0, 100.0, 700.0, 800.0])})
+    assert {name: x.tolist() for name, x in found.results.items()} == dict.fromkeys(
+        found.results, [1, 1, 1, 1]
+    )
+    assert str(solver.solve({"a": 800.0, "b": 2.0}).notices()[0]) == "Too steep."
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "Integral(exp(-a * s), (s, 1, 2)) / exp(-a)",
+        "Piecewise((exp(-a), a > 1), (1, True)) * cosh(a)",
+        "Sum(exp(-a - i), (i, 0, n)) * cosh(a)",
+        "sqrt(Sum(exp(-a - i), (i, 0, n))) * cosh(a / 2)",
+        "truth(Sum(exp(-a - i), (i, 0, n)) > exp(-a))",
+    ],
+)
+def test_an_underflow_that_is_multiplied_back_is_refused(tmp_path, formula):
+    solver = solver_of(tmp_path, r=formula)
+    assert_matches_exact(solver, {"a": 100.0}, tolerance=1e-9)
+    assert solver.solve({"a": np.array([100.0, 800.0])}).status.tolist() == [0, 1]
+
+
+def test_a_true_zero_among_exponentials_stays_zero(tmp_path):
+    zero = "Piecewise((sinh(a), b > 1), (0, True))"
+    found = solver_of(tmp_path, r=f"{zero} / cosh(a)", sign=f"truth({zero} > 0)").solve({"a": 800})
+    assert (found.status, found.r, found.sign) == (0, 0, 0)
+
+
+@pytest.mark.parametrize("between", ["0, 1e30", "1e30, 0", "-1e100, 1e100"])
+def test_a_root_in_a_vast_bracket(tmp_path, between):
+    root = f'u = t.unknown("u", "1", ""); t.root(u, Eq(u**3, a), between=({between}))'
+    cubes = np.array([1e-9, 2.0, 1e60])
+    found = solver_of(tmp_path, root, r="u").solve({"a": cubes})
+    assert found.r == pytest.approx(np.cbrt(cubes), rel=1e-12)
+
+
+@pytest.mark.parametrize("formula", ["Maximum(a * i, (i, 0, n))", "Heaviside(a - b)"])
+def test_a_derivative_without_formula_names_the_remedy(tmp_path, formula):
+    with pytest.raises(DerivationError, match="Piecewise"):
+        solver_of(tmp_path, r=f"diff({formula}, a)")
 
 
 @pytest.mark.parametrize(

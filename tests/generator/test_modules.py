@@ -1,5 +1,6 @@
 """The generated modules of the built-in theories, as files."""
 
+import ast
 import json
 import os
 import shutil
@@ -9,12 +10,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import CASES, assert_close, expected_of
+from support import CASES, assert_close, expected_of, own_solver
 
 import thrustline
 from thrustline._base.sources import built_in_theories, locate
 from thrustline._solvers import GENERATED, solver_for
-from thrustline.codegen.backends.numpy.library import _library
+from thrustline.codegen.backends.numpy.layout import laid_out
+from thrustline.codegen.backends.numpy.library import FEATURES, library
 
 ALONE = """
 import json, sys
@@ -75,12 +77,73 @@ def test_other_assumptions_pass_the_linter_too(tmp_path):
     (tmp_path / "solver.py").write_text(
         solver_for(locate("suspension-bridge"), chosen).code, encoding="utf-8"
     )
+    assert_linted(tmp_path)
+
+
+def assert_linted(*paths):
     command = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "--select=E,F,B"]
-    done = subprocess.run([*command, "--line-length=100", str(tmp_path)], capture_output=True)
+    done = subprocess.run([*command, "--line-length=100", *paths], capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
 
 
 def test_no_two_kernels_share_a_name():
     """They are copied into one module, where the later would replace the earlier."""
-    names = [piece.name for piece in _library()[0]]
+    names = [piece.name for piece in library(FEATURES)[0]]
     assert len(names) == len(set(names))
+
+
+CLOSED = """
+l, h = (t.input(name, name, "1", "Size", above=0, default=2) for name in "lh")
+for k in range(12):
+    t.result(f"r{k}", t.define(f"v_{k}", "1", "Formula", l**2 / (8 * h + k)))
+"""
+# For each feature of the kernels, the least that a theory says to need it.
+NEEDING = {
+    "arrays": 'i = t.index("i", 0, 3, "node"); r = t.define("w", "1", "", l * i, over=i)',
+    "bounds": 'r = t.input("w", "w", "1", "", at_most=0.3, default=0.3)',
+    "checks": 't.refuse(sqrt(l - h) > 5, "No."); r = l',
+    "functions": 's = t.coordinate("s", "1", ""); r = t.define("w", "1", "", l * s, of=s)(h)'
+    '; r = t.define("r", "1", "", r)',
+    "integers": 'r = t.input("n", "n", "1", "", integer=True, at_least=1, at_most=9, default=3)',
+    "lists": 'r = t.input("w", "w", "1", "", over=t.index("i", 0, 3, "node"), default=1)',
+    "options": 't.result("o", t.input("o", "o", "1", "", optional=True)); r = l',
+    "requests": 't.result("q", t.define("q", "1", "", l * h), on_request=True); r = l',
+    "warnings": 't.warn(l > 1, "Long."); r = l',
+}
+
+
+def test_closed_formulas_give_a_lean_module(tmp_path):
+    solver = own_solver(tmp_path, CLOSED)
+    assert len(solver.code.splitlines()) <= 435
+    assert "v_11 = " in "".join(solver.code.splitlines()[:70])
+    for word in ("locals", "_Load", "listed", "integer", "absent", "def warn", "_block_size"):
+        assert word not in solver.code
+    found = solver.module.solve(h=np.array([1.0, -1.0]))
+    assert found.r0[0] == 0.5 and str(found.notices(1)[0]) == "h: must be above 0, not -1"
+    with pytest.raises(solver.module.BadInput, match="no place in a batch"):
+        found.notices(5)
+    for key, bad in {"h": np.ones([1] * 40), "l": None, "loads": [{"kind": "point"}]}.items():
+        with pytest.raises(solver.module.BadInput, match=f"^{key}: "):
+            solver.module.solve(**{key: bad})
+
+
+def test_each_feature_works_without_the_others(tmp_path):
+    assert set(NEEDING) == FEATURES - {"loads"}
+    for feature, line in NEEDING.items():
+        solver = own_solver(tmp_path, f'{CLOSED}{line}\nt.result("r", r)')
+        one, batch = solver.solve({}), solver.solve({"l": np.full(13_000, 2.0)})
+        assert one.status == 0 and np.allclose(batch.r, one.r, rtol=1e-12), feature
+        assert batch.notices(12_999) == one.notices(), feature
+        (tmp_path / f"solver_{feature}.py").write_text(solver.code, encoding="utf-8")
+    assert_linted(*tmp_path.glob("solver_*.py"))
+
+
+def test_layout_changes_no_meaning():
+    words = '"a, (b" " + \\" ] for "'
+    terms = " + ".join(
+        f"f(x[{k}:, None], {words}, k={{1: (y,)}}) ** (a - b) / -c" for k in range(9)
+    )
+    for line in (f"x: Array = {terms}", f"g({terms} for p, q in r).sum(axis=0)", f"return {terms}"):
+        text = laid_out([line])
+        assert max(map(len, text.splitlines())) <= 100
+        assert ast.dump(ast.parse(text)) == ast.dump(ast.parse(line))

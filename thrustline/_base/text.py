@@ -15,3 +15,7 @@ def suggest(name: str, known: Iterable[str]) -> str:
 def headed(name: str, unit: str) -> str:
     """The heading of a column or an axis, as `thrust [kN]`. A pure number has no brackets."""
     return f"{name} [{unit}]" if unit else name
+
+
+def one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())

@@ -1,26 +1,35 @@
 """Assembling a generated module: header, `solve`, the steps, the kernels and their tables."""
 
-import subprocess
 import textwrap
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from ruff import find_ruff_bin
 
-from thrustline._base.errors import ThrustlineError
 from thrustline._base.sources import Source
 from thrustline._base.spec import InputSpec, LoadSpec, ResultSpec, Spec, parameter, spell
+from thrustline.codegen.lower.program import (
+    Call,
+    Function,
+    Name,
+    Program,
+    Value,
+    call,
+    value_of,
+    walk,
+)
 from thrustline.codegen.lower.schedule import Plan
+from thrustline.codegen.lower.steps import program_of
 from thrustline.vocabulary._model import Model
 
-from .library import kernels_for
-from .steps import Body
+from .layout import laid_out
+from .library import FEATURES, kernels_for
+from .printer import RESERVED, code, lines_of
 from .text import LINE_LENGTH, in_docstring
 
 
 def emit_module(model: Model, plan: Plan, spec: Spec, source: Source) -> str:
     """The text of the solver. It depends on the derivation, not on the machine or the path."""
-    body = Body(model, plan)
+    program = program_of(model, plan, RESERVED)
     inputs = {name: item for name, item in spec.inputs.items() if item.used}
     changed = [
         f"{name}={spell(a.value)}"
@@ -36,7 +45,8 @@ def emit_module(model: Model, plan: Plan, spec: Spec, source: Source) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"entry": _entry, "parameter": parameter, "spell": spell, "repr": repr}
+    environment.filters |= {"entry": _entry, "parameter": parameter, "spell": spell}
+    environment.filters["laid_out"] = lambda text: laid_out(text.splitlines())
     template = environment.get_template("module.py.jinja")
     values = {
         "spec": spec,
@@ -44,17 +54,39 @@ def emit_module(model: Model, plan: Plan, spec: Spec, source: Source) -> str:
         "inputs": inputs,
         "parameters": [_declared(parameter(name), item) for name, item in inputs.items()],
         "arguments": [
-            f"{body.names.of[i.symbol]}: {'int' if i.integer else 'Array'}" for i in inputs.values()
+            f"{program.names[i.symbol]}: {'int' if i.integer else 'Array'}" for i in inputs.values()
         ],
-        "steps": "\n".join(body.lines),
-        "input_table": {name: _input_row(item) for name, item in inputs.items()},
-        "load_table": {kind: _load_row(load) for kind, load in spec.loads.items()},
-        "result_table": {
-            n: _result_row(r, body.names.of[r.symbol]) for n, r in spec.results.items()
-        },
+        "steps": laid_out(lines_of(program.body)),
+        "input_table": code(value_of({name: _input_row(item) for name, item in inputs.items()})),
+        "load_table": code(value_of({kind: _load_row(load) for kind, load in spec.loads.items()})),
+        "result_table": code(value_of({n: _result_row(item) for n, item in spec.results.items()})),
     }
-    imports, kernels = kernels_for(template.render(values, imports=[], kernels=[]))
-    return _formatted(template.render(values, imports=imports, kernels=kernels))
+    bare = template.render(values, imports=[], kernels="")
+    imports, kernels = kernels_for(bare, _features(model, plan, spec, program))
+    return template.render(values, imports=imports, kernels=kernels)
+
+
+def _features(model: Model, plan: Plan, spec: Spec, program: Program) -> frozenset[str]:
+    """Which of the marked lines of the kernels this theory needs."""
+    nodes = list(walk(program.body))
+    called = {node.function for node in nodes if isinstance(node, Call)}
+    inputs = [item for item in spec.inputs.values() if item.used]
+    optional = any(item.default is None and not item.required for item in inputs)
+    optional |= "has" in called or any(load.needs for load in spec.loads.values())
+    optional |= any(result.needs for result in spec.results.values())
+    needed = {
+        "arrays": any(model.quantities[symbol].kind == "index" for symbol in plan.used),
+        "bounds": any(item.at_least is not None or item.at_most is not None for item in inputs),
+        "checks": "expect" in called,
+        "functions": any(isinstance(node, Function) for node in nodes),
+        "integers": any(item.integer for item in inputs),
+        "lists": any(item.per for item in inputs),
+        "loads": bool(spec.loads),
+        "options": optional,
+        "requests": optional or any(item.on_request for item in spec.results.values()),
+        "warnings": "warn" in called,
+    }
+    return frozenset(feature for feature in FEATURES if needed[feature])
 
 
 def _entry(text: str, margin: int, hanging: int = 4) -> str:
@@ -73,38 +105,22 @@ def _declared(name: str, spec: InputSpec) -> str:
     return f"{name}: {kind}" if spec.required else f"{name}: {kind} | None = None"
 
 
-def _call(name: str, first: object, **options: object) -> str:
-    given = (f"{key}={value!r}" for key, value in options.items() if value is not None)
-    return f"{name}({', '.join([repr(first), *given])})"
+def _row(kind: str, first: object, **options: object) -> Value:
+    return call(Name(kind), first, **{key: x for key, x in options.items() if x is not None})
 
 
-def _input_row(spec: InputSpec) -> str:
+def _input_row(spec: InputSpec) -> Value:
     bounds = {key: getattr(spec, key) for key in ("above", "at_least", "at_most", "below")}
     flags = {"integer": spec.integer or None, "listed": bool(spec.per) or None}
-    return _call("_Input", spec.unit, **bounds, **flags, length_of=spec.length_of)
+    return _row("_Input", spec.unit, **bounds, **flags, length_of=spec.length_of)
 
 
-def _load_row(spec: LoadSpec) -> str:
+def _load_row(spec: LoadSpec) -> Value:
     defaults = {key: f.default for key, f in spec.fields.items() if f.default is not None}
     roles = {key: field.role for key, field in spec.fields.items()}
-    return _call("_Load", roles, defaults=defaults or None, needs=tuple(spec.needs) or None)
+    return _row("_Load", roles, defaults=defaults or None, needs=tuple(spec.needs) or None)
 
 
-def _result_row(spec: ResultSpec, variable: str) -> str:
+def _result_row(spec: ResultSpec) -> Value:
     flags = {"array": bool(spec.per) or None, "on_request": spec.on_request or None}
-    return _call("_Result", variable, **flags, needs=tuple(spec.needs) or None)
-
-
-def _formatted(code: str) -> str:
-    options = [
-        "--isolated",
-        "--no-cache",
-        f"--line-length={LINE_LENGTH}",
-        "--target-version=py311",
-    ]
-    try:
-        command = [find_ruff_bin(), "format", *options, "-"]
-        done = subprocess.run(command, input=code.encode("utf-8"), capture_output=True, check=True)
-    except (OSError, subprocess.CalledProcessError) as error:
-        raise ThrustlineError(f"ruff lays out generated code, and cannot be run: {error}") from None
-    return done.stdout.decode("utf-8").replace("\r\n", "\n")
+    return _row("_Result", spec.symbol, **flags, needs=tuple(spec.needs) or None)

@@ -1,14 +1,13 @@
 """Putting an author's words into code so that they stay words."""
 
+import json
 import re
 import textwrap
 
+from thrustline._base.text import one_line
+
 LINE_LENGTH = 100
-_STRING_WIDTH = 72
-
-
-def one_line(text: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+_STRING_WIDTH = 24
 
 
 def comment(text: str) -> str:
@@ -18,30 +17,15 @@ def comment(text: str) -> str:
     return f"# {words}" if words else ""
 
 
-def wrap_comments(lines: list[str]) -> list[str]:
-    """The formatter breaks long code, but leaves comments as they are."""
-    wrapped = []
-    for line in lines:
-        margin, mark, words = line.partition("# ")
-        if mark and margin.isspace():
-            width = LINE_LENGTH - len(margin + mark)
-            wrapped += [
-                margin + mark + x for x in textwrap.wrap(words, width, break_on_hyphens=False)
-            ]
-        else:
-            wrapped.append(line)
-    return wrapped
-
-
 def in_docstring(text: str) -> str:
     return one_line(text).replace("\\", "\\\\").replace('"', '\\"')
 
 
 def string(text: str) -> str:
     """A literal, in several pieces if it is long."""
-    pieces = textwrap.wrap(one_line(text), _STRING_WIDTH, drop_whitespace=False)
-    return " ".join(map(repr, pieces or [""]))
-
-
-def indent(lines: list[str]) -> list[str]:
-    return [f"    {line}" if line else line for line in lines]
+    pieces = textwrap.wrap(
+        text, _STRING_WIDTH, drop_whitespace=False, replace_whitespace=False, expand_tabs=False
+    )
+    return " ".join(
+        json.dumps(piece, ensure_ascii=not piece.isprintable()) for piece in pieces or [""]
+    )

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from thrustline._base.errors import InputError
+from thrustline._base.kernels.rounding import _above, _at_least, _at_most, _below
 from thrustline._base.spec import InputSpec
 from thrustline._base.typed_text import printable
 from thrustline._base.units import DisplayUnits
@@ -50,14 +51,9 @@ def in_range(value: Any, spec: InputSpec) -> Any:
     """Whether a number, or each of an array, is one that the input may take."""
     above, least = (_or(bound, -math.inf) for bound in (spec.above, spec.at_least))
     below, most = (_or(bound, math.inf) for bound in (spec.below, spec.at_most))
-    inside = (value > above + _slack(above)) & (value < below - _slack(below))
-    inside &= (value >= least - _slack(least)) & (value <= most + _slack(most))
+    inside = _above(value, above) & _below(value, below)
+    inside &= _at_least(value, least) & _at_most(value, most)
     return inside & (value // 1 == value) if spec.integer else inside
-
-
-def _slack(bound: float) -> float:
-    """How far a change of units may move a value off its bound, as generated modules allow."""
-    return 1e-13 * abs(bound) if math.isfinite(bound) else 0
 
 
 def check_range(value: Any, spec: InputSpec, units: DisplayUnits) -> None:

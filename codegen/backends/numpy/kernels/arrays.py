@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable, Iterable
 from functools import reduce
 from operator import is_
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-# A float64 number or array. Its last axis is the batch, of length 1 where the designs agree.
-Array: TypeAlias = Any
+from thrustline._base.kernels.array import Array
 
 _ZERO = np.float64(0)
 

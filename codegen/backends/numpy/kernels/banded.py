@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import Array
+from thrustline._base.kernels.array import Array
+
 from .dense import _solve_stacked
 from .stencil import _solve_pivoted, _Stencil
 

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .arrays import Array
+from thrustline._base.kernels.array import Array
+
 from .dense import _WORST_CONDITION, _join_matrix, _join_vector, _split
 
 # A bound or a gap that is missed by this share of the solution is met, but for rounding.

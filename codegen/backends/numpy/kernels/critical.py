@@ -7,7 +7,8 @@ from copy import copy
 
 import numpy as np
 
-from .arrays import Array
+from thrustline._base.kernels.array import Array
+
 from .banded import _solve_banded
 from .dense import _probe
 from .stencil import _DENSE_VALUES, _Stencil

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from .arrays import Array
+from thrustline._base.kernels.array import Array
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.
 _WORST_CONDITION = 1e13

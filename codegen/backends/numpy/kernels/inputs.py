@@ -6,23 +6,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Array
-from .reals import _real_numbers
-from .rounding import _above, _below, _within
+from thrustline._base.kernels.array import Array
+from thrustline._base.kernels.reals import _real_numbers
+from thrustline._base.kernels.rounding import _above, _below, _within
+
 from .run import BadInput, _anywhere, _Load, _Run
 
 
 class _Input(NamedTuple):
-    """An input's SI unit and range. A `listed` one takes one value, or one for each index."""
+    """An input's SI unit and range."""
 
     unit: str
     above: float = -math.inf
     at_least: float = -math.inf
     at_most: float = math.inf
     below: float = math.inf
-    integer: bool = False
-    listed: bool = False
-    length_of: str = ""
+    integer: bool = False  # for integers
+    listed: bool = False  # for lists
+    length_of: str = ""  # for lists
 
     def holds(self, value: Array) -> Array:
         strict = _above(value, self.above) & _below(value, self.below)  # false for NaN and infinity
@@ -35,85 +36,105 @@ class _Input(NamedTuple):
         return "must be " + (" and ".join(words) or "a finite number")
 
 
+def _checked(run: _Run, key: str, spec: _Input, value: Array) -> Array:
+    if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
+        return value
+    if _anywhere(~spec.holds(value)):
+        value = _within(value, spec.at_least, spec.at_most)  # for bounds
+        shown, wrong = value, ~spec.holds(value)
+        if spec.listed:  # for lists
+            shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
+        run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
+    return value
+
+
 _ANY_NUMBER = _Input("1")
 
 
 class _Batch:
-    """The inputs and loads of all designs, each with the batch as its last axis."""
+    """What is given for all designs, each value with the batch as its last axis."""
 
     def __init__(
         self,
         inputs: Mapping[str, _Input],
-        kinds: Mapping[str, _Load],
-        given: Mapping[str, Any],
-        loads: Sequence[Mapping[str, Any]],
+        values: Sequence[Any],
+        kinds: Mapping[str, _Load],  # for loads
+        loads: Sequence[Mapping[str, Any]],  # for loads
     ) -> None:
-        self._inputs, self._kinds = inputs, kinds
+        self._inputs, given = inputs, dict(zip(inputs, values, strict=True))
         self._shapes: dict[str, tuple[int, ...]] = {}
-        self._lengths: dict[str, int] = {}  # negative for a flat array, which is read as a batch
-        self.absent = {key for key, value in given.items() if value is None}
+        # A negative length is that of a flat array, which is read as a batch.  # for lists
+        self._lengths: dict[str, int] = {}  # for lists
+        self.absent = {key for key, value in given.items() if value is None}  # for options
+        self._kinds = kinds  # for loads
+        self._loads = self._read_loads(loads)  # for loads
+        self._values = dict(given)
+        for key in inputs:
+            # These are read after the lists, which they may count.  # for integers
+            if inputs[key].integer:  # for integers
+                continue
+            if key in self.absent:  # for options
+                given[key] = math.nan
+                # What only a kind of load needs has no effect without one.  # for loads
+                if any(key in kind.needs for kind in kinds.values()):  # for loads
+                    given[key] = 0.0
+            if inputs[key].listed:  # for lists
+                self._values[key] = self._list(key, given[key])
+                continue
+            self._values[key] = self._batched(key, given[key])
+        for key, spec in inputs.items():  # for integers
+            if spec.integer:
+                self._values[key] = self._whole(key, spec, given[key])
         try:
-            tables = [dict(load) for load in loads]
-        except (TypeError, ValueError):
-            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
-        self._loads = [self._load(number, load) for number, load in enumerate(tables, start=1)]
-        self._values = {
-            key: self._input(key, spec, given[key])
-            for key, spec in inputs.items()
-            if not spec.integer
-        }
-        self._values |= {
-            key: self._whole(key, spec, given[key]) for key, spec in inputs.items() if spec.integer
-        }
-        self.shape = self._common_shape()
+            self.shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
+        except ValueError:
+            shapes = ", ".join(map(str, self._shapes.values()))
+            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
         self.size = math.prod(self.shape)
-        if self.shape:
-            for key in self._shapes.keys() & self._values.keys():
-                self._values[key] = self._flatten(self._values[key], inputs[key].listed)
-            for _, values in self._loads:
-                values |= {k: self._flatten(v, False) for k, v in values.items() if v.ndim}
+        if not self.size:
+            raise BadInput(", ".join(self._shapes), "the batch is empty")
+        for key in self._shapes.keys() & self._values.keys() if self.shape else ():
+            self._values[key] = self._flatten(key, self._values[key])
+        for _, fields in self._loads if self.shape else ():  # for loads
+            fields |= {key: self._flatten("", x) for key, x in fields.items() if x.ndim}
 
-    @property
-    def entries(self) -> int:
+    def entries(self) -> int:  # for arrays
         """Roughly how long the arrays of one design are."""
         return 1 + sum(abs(value) for value in self._values.values() if type(value) is int)
 
-    def block(self, part: slice, wanted: frozenset[str]) -> tuple[_Run, list[Array]]:
+    def block(self, part: slice) -> tuple[_Run, list[Array]]:
         """The run and the arguments of the steps for some of the designs."""
-        values, loads = dict(self._values), self._loads
-        if self.shape:
-            values = {key: self._cut(value, part) for key, value in values.items()}
-            loads = [(kind, {k: self._cut(v, part) for k, v in x.items()}) for kind, x in loads]
-        run = _Run(self._kinds, loads, wanted, self._lengths, self.absent, single=self.size == 1)
+        run, values = _Run(single=self.size == 1), self._cut(self._values, part)
+        run.lengths = self._lengths  # for lists
+        run.absent = self.absent  # for options
+        run.kinds = self._kinds  # for loads
+        run.given_loads = [(kind, self._cut(x, part)) for kind, x in self._loads]  # for loads
         for key, spec in self._inputs.items():
-            if not spec.integer and key not in self.absent:
-                values[key] = self._check(run, key, spec, values[key])
-        for number, (_, fields) in enumerate(loads, start=1):
+            if spec.integer:  # for integers
+                continue
+            if key in self.absent:  # for options
+                continue
+            values[key] = _checked(run, key, spec, values[key])
+        for number, (_, fields) in enumerate(run.given_loads, start=1):  # for loads
             for key, value in fields.items():
-                self._check(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
-        return run, [values[key] for key in self._inputs]
+                _checked(run, f"loads[{number}].{key}", _ANY_NUMBER, value)
+        return run, list(values.values())
 
-    @staticmethod
-    def _check(run: _Run, key: str, spec: _Input, value: Array) -> Array:
-        if value.size == 1 and spec.holds(value.item() if value.ndim else float(value)):
+    def _cut(self, values: dict[str, Array], part: slice) -> dict[str, Array]:
+        arrays = ((k, x) for k, x in values.items() if type(x) is np.ndarray) if self.shape else ()
+        return values | {key: x[..., part] for key, x in arrays if x.shape[-1] == self.size}
+
+    def _flatten(self, key: str, value: Array) -> Array:
+        if type(value) is int:  # for integers
             return value
-        if _anywhere(~spec.holds(value)):
-            shown = value = _within(value, spec.at_least, spec.at_most)
-            wrong = ~spec.holds(value)
-            if spec.listed:
-                shown = np.take_along_axis(value, wrong.argmax(axis=0)[None], axis=0)[0]
-            run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
-        return value
-
-    def _cut(self, value: Array, part: slice) -> Array:
-        varies = type(value) is np.ndarray and value.shape[-1] == self.size
-        return value[..., part] if varies else value
+        if key and self._inputs[key].listed:  # for lists
+            rows = value.shape[-1]
+            return np.broadcast_to(value, (*self.shape, rows)).reshape(self.size, rows).T
+        return np.broadcast_to(value, self.shape).reshape(-1)
 
     def _number(self, key: str, given: Any) -> Array:
-        if type(given) is float:
-            return np.float64(given)
         try:
-            return _real_numbers(given)
+            return np.float64(given) if type(given) is float else _real_numbers(given)
         except ValueError as error:
             raise BadInput(key, str(error)) from None
 
@@ -123,12 +144,8 @@ class _Batch:
             self._shapes[key] = value.shape
         return value
 
-    def _input(self, key: str, spec: _Input, given: Any) -> Array:
-        if given is None:
-            # What only a kind of load needs has no effect without one; the rest must not be used.
-            given = 0.0 if any(key in kind.needs for kind in self._kinds.values()) else math.nan
-        if not spec.listed:
-            return self._batched(key, given)
+    def _list(self, key: str, given: Any) -> Array:  # for lists
+        """One value, or one for each index."""
         value = self._number(key, given)
         counted = any(other.length_of == key for other in self._inputs.values())
         if value.ndim == 1 and (counted or isinstance(given, list | tuple)):
@@ -142,8 +159,8 @@ class _Batch:
         self._shapes[key] = value.shape[:-1]
         return value
 
-    def _whole(self, key: str, spec: _Input, given: Any) -> int:
-        if given is None and spec.length_of:
+    def _whole(self, key: str, spec: _Input, given: Any) -> int:  # for integers
+        if given is None and spec.length_of:  # for lists
             key, given = spec.length_of, self._lengths.get(spec.length_of, 1)
             if not spec.holds(given):
                 raise BadInput(key, f"the number of values {spec.demand()}, not {given}")
@@ -158,12 +175,19 @@ class _Batch:
             raise BadInput(key, f"{spec.demand()}, not {given}")
         return given
 
-    def _load(self, number: int, load: Mapping[str, Any]) -> tuple[str, dict[str, Array]]:
+    def _read_loads(self, loads: Any) -> list[tuple[str, dict[str, Array]]]:  # for loads
+        try:
+            tables = [dict(load) for load in loads]
+        except (TypeError, ValueError):
+            raise BadInput("loads", "give a list of dictionaries, each with its kind") from None
+        return [self._load(number, load) for number, load in enumerate(tables, start=1)]
+
+    def _load(self, number: int, load: Any) -> tuple[str, dict[str, Array]]:  # for loads
         name, kind = f"loads[{number}]", str(load.get("kind"))
         if kind not in self._kinds:
-            raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds) or 'none'}")
+            raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds)}")
         spec = self._kinds[kind]
-        for key in self.absent.intersection(spec.needs):
+        for key in self.absent.intersection(spec.needs):  # for options
             raise BadInput(key, f"is missing, and a {kind} load needs it")
         values = {}
         for key, given in {**spec.defaults, **load}.items():
@@ -175,19 +199,3 @@ class _Batch:
             if key not in values and role not in ("start", "end"):
                 raise BadInput(f"{name}.{key}", "is missing")
         return kind, values
-
-    def _common_shape(self) -> tuple[int, ...]:
-        try:
-            shape = np.broadcast_shapes(*self._shapes.values()) if self._shapes else ()
-        except ValueError:
-            shapes = ", ".join(map(str, self._shapes.values()))
-            raise BadInput(", ".join(self._shapes), f"shapes {shapes} make no batch") from None
-        if 0 in shape:
-            raise BadInput(", ".join(self._shapes), "the batch is empty")
-        return shape
-
-    def _flatten(self, value: Array, listed: bool) -> Array:
-        if listed:
-            rows = value.shape[-1]
-            return np.broadcast_to(value, (*self.shape, rows)).reshape(self.size, rows).T
-        return value if type(value) is int else np.broadcast_to(value, self.shape).reshape(-1)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array
+from thrustline._base.kernels.array import Array
+
 from .dense import _join_vector, _places, _split
 from .run import _anywhere, _Run
 
@@ -15,6 +16,7 @@ _STALLED = 1e-8
 _MOST_PASSES = 200
 # An unknown that tends to 0 is measured against this share of what it has been.
 _FLOOR = 1e-6
+_VAST = 1e9
 
 
 class _Iteration:
@@ -142,7 +144,8 @@ class _Bracket(_Iteration):
             residuals.append(self._given[0])
         far, near, at_far, at_near = np.broadcast_arrays(*self._ends, *residuals)
         bracketed = np.sign(at_far) * np.sign(at_near) <= 0
-        allowed, floor = _STALLED * (abs(at_far) + abs(at_near)), 1e-8 * abs(far - near)
+        allowed = _STALLED * (abs(at_far) + abs(at_near))
+        floor = 1e-8 * np.minimum(abs(far - near), 1)
         true_at_far = at_far  # which the Illinois rule does not halve
         for count in range(_MOST_PASSES):
             width = abs(far - near) / (abs(near) + floor)
@@ -155,8 +158,13 @@ class _Bracket(_Iteration):
                 break
             share = at_near / (at_near - at_far)
             # Every fourth step halves the bracket, however slowly false position creeps.
-            share = np.where((share > 0) & (share <= 1) & (count % 4 < 3), share, 0.5)
-            trial = np.where(moving, near + share * (far - near), near)
+            halves = ~((share > 0) & (share <= 1) & (count % 4 < 3))
+            trial = near + np.where(halves, 0.5, share) * (far - near)
+            # One that spans many powers of ten is halved in those.
+            vast = halves & (abs(far - near) > _VAST * (np.minimum(abs(far), abs(near)) + 1))
+            if vast.any():
+                trial = np.where(vast, np.sinh((np.arcsinh(far) + np.arcsinh(near)) / 2), trial)
+            trial = np.where(moving, trial, near)
             yield trial
             self._record(trial)
             at_trial = self._given[0]

@@ -5,7 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from .arrays import Array
+from thrustline._base.kernels.array import Array
+
 from .run import _Run
 
 # Halving the step squares the error, so two levels that agree this well leave about 1e-13.

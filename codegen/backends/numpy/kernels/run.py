@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array
-from .rounding import _below
+from thrustline._base.kernels.array import Array
+from thrustline._base.kernels.rounding import _below
 
 
 class BadInput(ValueError):
@@ -32,10 +32,7 @@ class Notice(NamedTuple):
     values: Mapping[str, tuple[Array, str]]
 
     def __str__(self) -> str:
-        shown = {
-            name: f"{value:.6g} {unit}".removesuffix(" 1")
-            for name, (value, unit) in self.values.items()
-        }
+        shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
         return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
 
 
@@ -52,46 +49,44 @@ _END_TOLERANCE = 1e-9
 
 
 class _Run:
-    """Hands the loads of a block to the steps, and collects the notices that they raise."""
+    """What the steps know of a block of designs, and the notices that they raise."""
 
-    def __init__(
-        self,
-        kinds: Mapping[str, _Load],
-        loads: list[tuple[str, dict[str, Array]]],
-        wanted: frozenset[str],
-        lengths: Mapping[str, int],
-        absent: set[str],
-        single: bool,
-    ) -> None:
-        self._kinds, self._loads, self._wanted, self._lengths = kinds, loads, wanted, lengths
-        self._absent, self.single, self.further = absent, single, False
-        self.undecided: list[Array] = []
-        self.length: Array = None
+    kinds: Mapping[str, _Load]  # for loads
+    given_loads: list[tuple[str, dict[str, Array]]]  # for loads
+    wanted: frozenset[str]  # for requests
+    further: bool  # for requests
+    lengths: Mapping[str, int]  # for lists
+    absent: set[str]  # for options
+    length: Array = None  # for loads
+
+    def __init__(self, single: bool) -> None:
+        self.single = single
+        self.undecided: list[Array] = []  # for checks
         self.notices: list[tuple[Array, Notice]] = []
 
-    def wants(self, *results: str) -> bool:
-        return not self._wanted.isdisjoint(results)
+    def wants(self, *results: str) -> bool:  # for requests
+        return not self.wanted.isdisjoint(results)
 
-    def has(self, *inputs: str) -> bool:
-        return self._absent.isdisjoint(inputs)
+    def has(self, *inputs: str) -> bool:  # for options
+        return self.absent.isdisjoint(inputs)
 
-    def expect(self, valid: Array) -> None:
+    def expect(self, valid: Array) -> None:  # for checks
         """Note the designs not proven valid. NaN can keep one from being refused, too."""
         if _anywhere(~valid):
             self.undecided.append(~valid)
 
-    def reject(self, where: Array, key: str, text: str, /, **values: tuple[Array, str]) -> None:
+    def reject(self, where: Array, key: str, text: str, /, **values: Array) -> None:
         self._note(where, 2, key, text, values)
 
-    def refuse(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def refuse(self, where: Array, text: str, /, **values: Array) -> None:
         self._note(where, 1, "", text, values)
 
-    def warn(self, where: Array, text: str, /, **values: tuple[Array, str]) -> None:
+    def warn(self, where: Array, text: str, /, **values: Array) -> None:  # for warnings
         self._note(where, 0, "", text, values)
 
-    def per_index(self, key: str, values: Array, size: int, per: str) -> Array:
+    def per_index(self, key: str, values: Array, size: int, per: str) -> Array:  # for lists
         """A list input with one row for each value of its index."""
-        given = self._lengths.get(key, size)
+        given = self.lengths.get(key, size)
         if given == -size and size > 1:
             raise BadInput(
                 key,
@@ -102,17 +97,17 @@ class _Run:
             raise BadInput(key, f"give one value, or one per {per}: {size} in all, not {given}")
         return values if len(values) == size else values.repeat(size, axis=0)
 
-    def loads(self, kind: str, length: Array = None) -> list[tuple[Array, ...]]:
+    def loads(self, kind: str, length: Array = None) -> list[tuple[Array, ...]]:  # for loads
         """The loads of one kind, each as the tuple of its keys, checked against `length`."""
         if length is not None:
             self.length = length
         return [
-            self._placed(f"loads[{number}]", self._kinds[kind], values, length)
-            for number, (its_kind, values) in enumerate(self._loads, start=1)
+            self._placed(f"loads[{number}]", self.kinds[kind], values, length)
+            for number, (its_kind, values) in enumerate(self.given_loads, start=1)
             if its_kind == kind
         ]
 
-    def _placed(
+    def _placed(  # for loads
         self, name: str, kind: _Load, values: Mapping[str, Array], length: Array
     ) -> tuple[Array, ...]:
         placed, start = [], None
@@ -140,9 +135,7 @@ class _Run:
             placed.append(value)
         return tuple(placed)
 
-    def _note(
-        self, where: Array, status: int, key: str, text: str, values: Mapping[str, Array]
-    ) -> None:
+    def _note(self, where: Array, status: int, key: str, text: str, values: Array) -> None:
         if _anywhere(where):
             where = np.atleast_1d(where)
             designs = where.reshape(-1, where.shape[-1]).any(axis=0)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array
+from thrustline._base.kernels.array import Array
+
 from .dense import _designs, _solve_stacked
 
 

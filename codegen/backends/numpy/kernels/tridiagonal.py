@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array
+from thrustline._base.kernels.array import Array
+
 from .dense import _designs
 from .run import _anywhere
 from .stencil import _Border, _Row, _solve_pivoted, _Stencil

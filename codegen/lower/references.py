@@ -1,4 +1,4 @@
-"""Printing quantities: names, and arrays sliced and turned to fit the axes in use."""
+"""Lowering quantities: names, and arrays sliced and turned to fit the axes in use."""
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
@@ -6,44 +6,44 @@ from sympy.core.function import AppliedUndef
 
 from thrustline.codegen.analysis.domains import is_whole
 
-from .scope import Binding, Code, Range, Scope, render
+from .program import Entries, Name, Rows, Value, call
+from .scope import Range, Scope, lower
 
 
-def loads_variable(scope: Scope, kind: str) -> str:
-    return scope.names.of[scope.model.load_index(kind).name]
+def loads_variable(scope: Scope, kind: str) -> Name:
+    return scope.name(scope.model.load_index(kind).name)
 
 
-@render.register(sp.Symbol)
-def _symbol(expr: sp.Symbol, scope: Scope) -> Code:
+@lower.register(sp.Symbol)
+def _symbol(expr: sp.Symbol, scope: Scope) -> Value:
     if expr in scope.bound:
-        return Code(scope.bound[expr])
+        return scope.bound[expr]
     quantity = scope.model.quantity(expr)
     if quantity.kind == "load":
-        return Code(f"len({loads_variable(scope, quantity.name)})")
+        return call("count", loads_variable(scope, quantity.name))
     if quantity.kind != "index":
-        return Code(scope.names.of[expr.name])
+        return scope.name(expr.name)
     axis = scope.axis_of(expr)
     if axis is None:
         raise scope.mistake(f"the counter {expr} of a load cannot be used as a number")
     _, first, last = scope.axes[axis]
     subscript = _slice(scope, scope.axes[axis], sp.S.Zero, *scope.model.limits_of(expr))
     if subscript is None:
-        values = f"_index({scope.count(first)}, {scope.count(last)})"
-        return _placed(scope, values, [":"], [axis])
-    scope.indices_used.add(expr.name)
-    return _placed(scope, scope.names.of[expr.name], [subscript], [axis])
+        values = call("index", scope.count(first), scope.count(last))
+        return _placed(scope, values, [Rows()], [axis])
+    return _placed(scope, scope.name(expr.name), [subscript], [axis])
 
 
-@render.register(sp.Indexed)
-def _entry(expr: sp.Indexed, scope: Scope) -> Code:
+@lower.register(sp.Indexed)
+def _entry(expr: sp.Indexed, scope: Scope) -> Value:
     if expr in scope.bound:
-        return Code(scope.bound[expr])
+        return scope.bound[expr]
     quantity = scope.model.quantity(expr)
     if quantity.kind == "load":
         raise scope.mistake(f"{expr} can be used only inside the sum over its loads")
-    name = scope.names.of[quantity.symbol]
+    name = scope.name(quantity.symbol)
     ranges = [scope.model.limits_of(index) for index in quantity.over]
-    subscripts: list[str | None] = []
+    subscripts: list[Value | Rows | None] = []
     axes: list[int] = []
     for index, (first, last) in zip(expr.indices, ranges, strict=True):
         axis, shift = _along_axis(scope, index)
@@ -56,8 +56,10 @@ def _entry(expr: sp.Indexed, scope: Scope) -> Code:
                 if len(ranges) == 1:
                     start, size = scope.count(run.first + shift - first), scope.count(run.size)
                     side = "before" if (run.first + shift - first).is_negative else "after"
-                    rows = scope.once(expr, f"_window({name}, {start}, {size})", f"{name}_{side}")
-                    return _placed(scope, rows, [":"], axes)
+                    rows = scope.once(
+                        expr, call("window", name, start, size), f"{name.text}_{side}"
+                    )
+                    return _placed(scope, rows, [Rows()], axes)
         elif strided := _strided(scope, index, first, last, axes):
             axes.append(strided[0])
             subscripts.append(strided[1])
@@ -69,27 +71,27 @@ def _entry(expr: sp.Indexed, scope: Scope) -> Code:
             subscripts.append(None)
     if None in subscripts:
         positions = (
-            scope.text(i - first)
+            scope.value(i - first)
             if is_whole(scope.model, i)
-            else f"_whole({scope.text(i)}{scope.sized(i)}) - {scope.code(first).at(Binding.ATOM)}"
+            else call("whole", scope.value(i), *scope.sized(i)) - scope.value(first)
             for i, (first, _) in zip(expr.indices, ranges, strict=True)
         )
-        taken = f"_take({name}, {', '.join(positions)})"
-        return Code(taken if scope.bound else scope.once(expr, taken, f"{name}_at"))
-    return _placed(scope, name, [subscript or "" for subscript in subscripts], axes)
+        taken = call("take", name, *positions)
+        return taken if scope.bound else scope.once(expr, taken, f"{name.text}_at")
+    return _placed(scope, name, list(filter(None, subscripts)), axes)
 
 
-def spread(scope: Scope, expr: sp.Expr, axes: tuple[Range, ...]) -> Code:
-    """The code of `expr` with its full length along these axes, even where it is constant."""
+def spread(scope: Scope, expr: sp.Expr, axes: tuple[Range, ...]) -> Value:
+    """The value of `expr` with its full length along these axes, even where it is constant."""
     if all(_runs_along(expr, axis.variable) for axis in axes):
-        return scope.code(expr)
+        return scope.value(expr)
     first = scope.axes.index(axes[0])
-    sizes = (scope.count(axis.size) if axis in axes else "1" for axis in scope.axes[first:])
-    return Code(f"_spread({scope.text(expr)}, {', '.join(sizes)})")
+    sizes = (scope.count(axis.size) if axis in axes else 1 for axis in scope.axes[first:])
+    return call("spread", scope.value(expr), *sizes)
 
 
 def _runs_along(expr: sp.Basic, variable: sp.Symbol) -> bool:
-    """Whether the code is sure to have that axis. A function may ignore its argument."""
+    """Whether the value is sure to have that axis. A function may ignore its argument."""
     if isinstance(expr, AppliedUndef | ExprWithLimits):
         return False
     parts = expr.indices if isinstance(expr, sp.Indexed) else expr.args
@@ -104,18 +106,18 @@ def _along_axis(scope: Scope, index: sp.Expr) -> tuple[int | None, sp.Expr]:
     return None, sp.S.Zero
 
 
-def _slice(scope: Scope, run: Range, shift: sp.Expr, first: sp.Expr, last: sp.Expr) -> str | None:
+def _slice(scope: Scope, run: Range, shift: sp.Expr, first: sp.Expr, last: sp.Expr) -> Rows | None:
     """The rows `run` + `shift` of an array from `first` to `last`, if it surely has them all."""
     start, spare = sp.expand(run.first + shift - first), sp.expand(last - run.last - shift)
     if not (scope.never_negative(start) and scope.never_negative(spare)):
         return None
-    stop = "" if spare == 0 else scope.count(-spare if spare.is_Integer else start + run.size)
-    return f"{'' if start == 0 else scope.count(start)}:{stop}"
+    stop = None if spare == 0 else scope.count(-spare if spare.is_Integer else start + run.size)
+    return Rows(None if start == 0 else scope.count(start), stop)
 
 
 def _strided(
     scope: Scope, index: sp.Expr, first: sp.Expr, last: sp.Expr, taken: list[int]
-) -> tuple[int, str] | None:
+) -> tuple[int, Rows] | None:
     """The axis and the slice for an index such as 2 r - 1 or n - m, if it surely stays inside."""
     for term in sp.Add.make_args(index):
         stride, variable = term.as_coeff_Mul()
@@ -124,14 +126,14 @@ def _strided(
             continue
         run = scope.axes[axis]
         low, high = (sp.expand(stride * end + rest - first) for end in run[1:][:: sp.sign(stride)])
-        # An empty range must not leave a negative bound, which Python counts from the end.
+        # An empty range must not leave a negative bound, which counts from the end.
         margins = (low, last - first - high, high + int(stride.p > 0))
         if scope.is_plain(rest) and all(map(scope.never_negative, margins)):
             if stride > 0:
-                return axis, f"{scope.count(low)}:{scope.count(high + 1)}:{stride}"
+                return axis, Rows(scope.count(low), scope.count(high + 1), int(stride))
             if low == 0 or scope.never_negative(low - 1):
-                stop = "" if low == 0 else scope.count(low - 1)
-                return axis, f"{scope.count(high)}:{stop}:{stride}"
+                stop = None if low == 0 else scope.count(low - 1)
+                return axis, Rows(scope.count(high), stop, int(stride))
     return None
 
 
@@ -142,24 +144,7 @@ def _require_overlap(scope: Scope, expr: sp.Indexed, *margins: sp.Expr) -> None:
         )
 
 
-def _placed(scope: Scope, array: str, subscripts: list[str], axes: list[int]) -> Code:
-    """Subscript `array`, and move what is left to `axes` of the scope."""
-    spaced = [":" if a in axes else "None" for a in range(min(axes, default=0), len(scope.axes))]
-    if axes and axes == sorted(axes):
-        slices, merged = iter(spaced), []
-        for subscript in subscripts:
-            while ":" in subscript and next(slices) == "None":
-                merged.append("None")
-            merged.append(subscript)
-        return Code(array + _brackets([*merged, *slices]))
-    text = array + _brackets(subscripts)
-    if axes:
-        order = [*sorted(range(len(axes)), key=axes.__getitem__), len(axes)]
-        text += f".transpose({', '.join(map(str, order))}){_brackets(spaced)}"
-    return Code(text)
-
-
-def _brackets(subscripts: list[str]) -> str:
-    while subscripts and subscripts[-1] == ":":
-        subscripts = subscripts[:-1]
-    return f"[{', '.join(subscripts)}]" if subscripts else ""
+def _placed(scope: Scope, array: Value, picks: list[Value | Rows], axes: list[int]) -> Value:
+    if all(pick == Rows() for pick in picks) and axes == list(range(len(scope.axes)))[-len(axes) :]:
+        return array
+    return Entries(array, tuple(picks), tuple(axes), len(scope.axes))

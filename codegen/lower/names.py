@@ -1,20 +1,17 @@
-"""Python names for quantities: the source's own symbols, as far as Python allows."""
+"""Names in a program: the source's own symbols, as far as a back end allows."""
 
-import keyword
 import re
 import unicodedata
+from collections.abc import Set
 
 from thrustline.vocabulary._model import Model
-
-# What the body of the generated steps refers to, besides kernels, which start with "_".
-_TAKEN = {"Any", "Array", "abs", "len", "locals", "np", "range", "round", "run", "tuple"}
 
 
 class Names:
     """Hands out each name once, so temporaries never clash with quantities."""
 
-    def __init__(self, model: Model) -> None:
-        self._taken = set(_TAKEN)
+    def __init__(self, model: Model, reserved: Set[str]) -> None:
+        self._reserved, self._taken = reserved, set(reserved)
         wishes = {
             symbol: identifier(f"{quantity.name} loads" if quantity.counts_loads else symbol)
             for symbol, quantity in model.quantities.items()
@@ -25,7 +22,7 @@ class Names:
 
     def fresh(self, wish: str) -> str:
         name, number = wish, 1
-        if keyword.iskeyword(name) or name in _TAKEN:
+        if name in self._reserved:
             name += "_"
         while name in self._taken:
             number += 1

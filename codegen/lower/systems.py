@@ -1,5 +1,6 @@
-"""Printing linear systems: their coefficients by name, then the call that solves them."""
+"""Lowering linear systems: their coefficients by name, then the call that solves them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import sympy as sp
@@ -7,64 +8,68 @@ import sympy as sp
 from thrustline.codegen.analysis.linear import Equation, LinearForm, linear_form
 from thrustline.codegen.analysis.ranges import size_of
 from thrustline.vocabulary._formulas import index_of, references_in, symbol_of
-from thrustline.vocabulary._steps import Complementarity, Critical, Linear
+from thrustline.vocabulary._steps import Complementarity, Critical, System
 
 from .integrals import integrate_together
 from .overflow import solved_by_division
-from .scope import Code, Range, Scope
+from .program import Name, Value, call, value_of
+from .scope import Scope
 
 
-def print_linear(scope: Scope, step: Linear) -> None:
+def lower_system(scope: Scope, step: System) -> None:
     form = linear_form(scope.model, step)
     scope = replace(scope, guarded=True)  # rows that are held may reach past the ends
-    targets = f"[{', '.join(scope.names.of[symbol] for symbol in step.gives)}]"
-    if isinstance(step, Critical):
-        pencil = (_stencil(*_rows(scope, part)) for part in _pencil(scope, step, form))
-        scope.lines.append(f"{targets[1:-1]} = _least_singular({', '.join(pencil)})")
-    elif isinstance(step, Complementarity):
-        lower, upper = (
-            ", ".join(
-                _Coefficients(scope, [index_of(u)]).named(u, side, pair[end])
-                for u, pair in zip(step.unknowns, step.bounds, strict=True)
-            )
-            for end, side in enumerate(("least", "most"))
-        )
-        system = _dense(scope, form)
-        scope.lines.append(f"{targets} = _solve_bounded({system}, [{lower}], [{upper}])")
-    elif form.banded:
+    if form.banded:
         arrays_first = sorted(step.unknowns, key=lambda unknown: not index_of(unknown))
-        targets = f"[{', '.join(scope.names.of[symbol_of(u)] for u in arrays_first)}]"
-        scope.lines.append(f"{targets} = {_banded(scope, form)}")
-    elif not form.columns:
-        _singles(scope, form)
+        scope.let(_names(scope, arrays_first), _banded(scope, form))
+    elif form.columns:
+        scope.let(_names(scope, step.unknowns), call("solve_dense", *_dense(scope, form)))
     else:
-        scope.lines.append(f"{targets} = _solve_dense({_dense(scope, form)})")
+        _singles(scope, form)
 
 
-class _Coefficients:
-    """Prints coefficients that run along the same indices, each under a name of its own."""
+def lower_complementarity(scope: Scope, step: Complementarity) -> None:
+    scope = replace(scope, guarded=True)
+    bounds = [
+        [
+            _named(scope.over(*index_of(unknown)), unknown, side, pair[end])
+            for unknown, pair in zip(step.unknowns, step.bounds, strict=True)
+        ]
+        for end, side in enumerate(("least", "most"))
+    ]
+    system = _dense(scope, linear_form(scope.model, step))
+    scope.let(_names(scope, step.unknowns), call("solve_bounded", *system, *bounds))
 
-    def __init__(self, scope: Scope, indices: list[tuple[sp.Symbol, ...]]) -> None:
-        axes = tuple(Range(i, *scope.model.limits_of(i)) for group in indices for i in group)
-        self.scope = scope.inner(axes=axes) if axes else scope
 
-    def named(self, unknown: sp.Expr, role: str, value: sp.Basic, *, lazy: bool = False) -> str:
-        scope, wish = self.scope, f"{self.scope.names.of[symbol_of(unknown)]}_{role}"
-        if value.is_Atom or isinstance(value, sp.Indexed):
-            return scope.text(value)
-        if scope.is_invariant(value):
-            scope = scope.ahead_of_loop()
-        elif trial := _linear_in_trial(scope, value):
-            # Its two parts are the same in every pass of the loop.
-            name = scope.names.of[trial.name]
-            slope = self.named(unknown, f"{role}_per_{name}", sp.diff(value, trial))
-            start = self.named(unknown, f"{role}_at_0", value.xreplace({trial: sp.S.Zero}))
-            if lazy:
-                return scope.keep(Code(f"_Line({start}, {name}, {slope})"), wish).text
-            text = f"{name} * {slope}" if start == "0" else f"{start} + {name} * {slope}"
-            return scope.keep(Code(text), wish).text
-        scope.notice_repeats([value])
-        return scope.once(value, scope.text(value), wish)
+def lower_critical(scope: Scope, step: Critical) -> None:
+    scope = replace(scope, guarded=True)
+    parts = _pencil(scope, step, linear_form(scope.model, step))
+    pencil = (call("Stencil", *_rows(scope, part)) for part in parts)
+    scope.let(scope.name(step.name), call("least_singular", *pencil))
+
+
+def _names(scope: Scope, unknowns: Iterable[sp.Expr]) -> list[Name]:
+    return [scope.name(symbol_of(unknown)) for unknown in unknowns]
+
+
+def _named(
+    scope: Scope, unknown: sp.Expr, role: str, expr: sp.Basic, *, lazy: bool = False
+) -> Value:
+    """A coefficient, under a name of its own."""
+    wish = f"{scope.names.of[symbol_of(unknown)]}_{role}"
+    if expr.is_Atom or isinstance(expr, sp.Indexed):
+        return scope.value(expr)
+    if scope.is_invariant(expr):
+        scope = scope.ahead_of_loop()
+    elif trial := _linear_in_trial(scope, expr):
+        # Its two parts are the same in every pass of the loop.
+        name = scope.name(trial.name)
+        slope = _named(scope, unknown, f"{role}_per_{name.text}", sp.diff(expr, trial))
+        start = _named(scope, unknown, f"{role}_at_0", expr.xreplace({trial: sp.S.Zero}))
+        line = name * slope if start == value_of(0) else start + name * slope
+        return scope.keep(call("Line", start, name, slope) if lazy else line, wish)
+    scope.notice_repeats([expr])
+    return scope.once(expr, scope.value(expr), wish)
 
 
 def _linear_in_trial(scope: Scope, value: sp.Basic) -> sp.Symbol | None:
@@ -90,8 +95,7 @@ def _singles(scope: Scope, form: LinearForm) -> None:
     unknowns, equations = list(form.unknowns), list(form.equations)
     while alone := next((equation for equation in equations if len(equation.terms) == 1), None):
         ((unknown, coefficient),) = alone.terms.items()
-        value = solved_by_division(alone.right, coefficient, scope).text
-        scope.lines.append(f"{scope.names.of[unknown.name]} = {value}")
+        scope.let(scope.name(unknown.name), solved_by_division(alone.right, coefficient, scope))
         unknowns.remove(unknown)
         equations.remove(alone)
         equations = [
@@ -101,17 +105,16 @@ def _singles(scope: Scope, form: LinearForm) -> None:
             )
             for equation in equations
         ]
-    targets = f"[{', '.join(scope.names.of[unknown.name] for unknown in unknowns)}]"
+    targets = _names(scope, unknowns)
     if len(unknowns) == 2:
         rows = ([*(eq.terms.get(u, sp.S.Zero) for u in unknowns), eq.right] for eq in equations)
-        pair = ", ".join(f"[{', '.join(map(scope.text, row))}]" for row in rows)
-        scope.lines.append(f"{targets} = _solve_pair({pair})")
+        scope.let(targets, call("solve_pair", *(list(map(scope.value, row)) for row in rows)))
     elif unknowns:
         rest = replace(form, unknowns=tuple(unknowns), equations=tuple(equations))
-        scope.lines.append(f"{targets} = _solve_dense({_dense(scope, rest)})")
+        scope.let(targets, call("solve_dense", *_dense(scope, rest)))
 
 
-def _dense(scope: Scope, form: LinearForm) -> str:
+def _dense(scope: Scope, form: LinearForm) -> list[object]:
     blocks, rights, sizes = [], [], []
     for row, unknown in enumerate(form.unknowns):
         held = scope.model.quantity(unknown).zero_where
@@ -122,21 +125,21 @@ def _dense(scope: Scope, form: LinearForm) -> str:
             if held is not None:
                 unit = sp.KroneckerDelta(*column, *index_of(unknown)) if other == unknown else 0
                 value = sp.Piecewise((unit, held), (value, True))
-            printer = _Coefficients(scope, [index_of(unknown), column])
-            entries.append(printer.named(unknown, _by(scope, other), value))
+            along = scope.over(*index_of(unknown), *column)
+            entries.append(_named(along, unknown, _by(scope, other), value))
         right = form.equations[row].right
         right = right if held is None else sp.Piecewise((0, held), (right, True))
-        blocks.append(f"[{', '.join(entries)}]")
-        rights.append(_Coefficients(scope, [index_of(unknown)]).named(unknown, "right", right))
-        sizes.append(size_code(scope, unknown))
-    return ", ".join(f"[{', '.join(part)}]" for part in (blocks, rights, sizes))
+        blocks.append(entries)
+        rights.append(_named(scope.over(*index_of(unknown)), unknown, "right", right))
+        sizes.append(length_of(scope, unknown))
+    return [blocks, rights, sizes]
 
 
-def size_code(scope: Scope, unknown: sp.Expr) -> str:
-    return scope.count(size_of(scope.model, *index_of(unknown))) if index_of(unknown) else "None"
+def length_of(scope: Scope, unknown: sp.Expr) -> Value | None:
+    return scope.count(size_of(scope.model, *index_of(unknown))) if index_of(unknown) else None
 
 
-def _banded(scope: Scope, form: LinearForm) -> str:
+def _banded(scope: Scope, form: LinearForm) -> Value:
     shifts = [
         key.indices[0] - unknown.indices[0]
         for unknown, equation in zip(form.unknowns, form.equations, strict=True)
@@ -145,55 +148,51 @@ def _banded(scope: Scope, form: LinearForm) -> str:
     ]
     if len(form.columns) == 1 and len(form.unknowns) <= 2 and set(shifts) <= {-1, 0, 1}:
         size, rows, borders = _rows(scope, form, lazy=True)
-        return f"_solve_tridiagonal({', '.join([size, *rows, *borders])})"
-    return f"_solve_banded({_stencil(*_rows(scope, form))})"
-
-
-def _stencil(size: str, rows: list[str], borders: list[str]) -> str:
-    border = f", [{', '.join(borders)}]" if borders else ""
-    return f"_Stencil({size}, [{', '.join(rows)}]{border})"
+        return call("solve_tridiagonal", size, *rows, *borders)
+    return call("solve_banded", call("Stencil", *_rows(scope, form)))
 
 
 def _rows(
     scope: Scope, form: LinearForm, *, lazy: bool = False
-) -> tuple[str, list[str], list[str]]:
+) -> tuple[Value | None, list[Value], list[Value]]:
     """The size of a stencil's arrays, its equations at every index, and its single equations."""
     arrays = [unknown for unknown in form.unknowns if index_of(unknown)]
     rows, borders = [], []
     for row, (unknown, equation) in enumerate(zip(form.unknowns, form.equations, strict=True)):
-        printer = _Coefficients(scope, [index_of(unknown)])
-        entries = []
+        along = scope.over(*index_of(unknown))
+        entries: dict[object, Value] = {}
         for number, array in enumerate(arrays):
             keys = [key for key in equation.terms if symbol_of(key) == symbol_of(array)]
             if index_of(unknown):
                 for shift, key in sorted((int(k.indices[0] - array.indices[0]), k) for k in keys):
                     role = _band_role(scope, unknown, array, shift)
-                    band = printer.named(unknown, role, equation.terms[key], lazy=lazy)
-                    entries.append(f"({number}, {shift}): {band}")
+                    band = equation.terms[key]
+                    entries[number, shift] = _named(along, unknown, role, band, lazy=lazy)
             elif keys:
-                weights = _Coefficients(scope, [(form.columns[symbol_of(array)],)])
-                weight = weights.named(unknown, _by(scope, array), form.coefficient(row, array))
-                entries.append(f"{number}: {weight}")
+                weights, weight = (
+                    scope.over(form.columns[symbol_of(array)]),
+                    form.coefficient(row, array),
+                )
+                entries[number] = _named(weights, unknown, _by(scope, array), weight)
         singles = [
-            printer.named(unknown, _by(scope, other), form.coefficient(row, other))
+            _named(along, unknown, _by(scope, other), form.coefficient(row, other))
             for other in form.unknowns
             if other not in arrays
         ]
-        arguments = [f"{{{', '.join(entries)}}}", f"[{', '.join(singles)}]"]
-        arguments.append(printer.named(unknown, "right", equation.right))
+        arguments = [entries, singles, _named(along, unknown, "right", equation.right)]
         held = scope.model.quantity(unknown).zero_where
         if held is not None:
-            arguments.append(f"held={printer.named(unknown, 'held', _whole_numbers(scope, held))}")
+            arguments.append(_named(along, unknown, "held", _whole_numbers(scope, held)))
         if index_of(unknown):
-            rows.append(f"_Row({', '.join(arguments)})")
+            rows.append(call("Row", *arguments))
         else:
-            borders.append(f"_Border({', '.join(arguments)})")
-    return size_code(scope, arrays[0]), rows, borders
+            borders.append(call("Border", *arguments))
+    return length_of(scope, arrays[0]), rows, borders
 
 
 def _band_role(scope: Scope, unknown: sp.Expr, array: sp.Expr, shift: int) -> str:
     place = "own" if shift == 0 else "before" if shift < 0 else "after"
-    place += f"_{abs(shift)}" * (abs(shift) > 1)
+    place = f"{place}_{abs(shift)}" if abs(shift) > 1 else place
     return place if array == unknown else f"{_by(scope, array)}_{place}"
 
 

@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from .arrays import Array
+from .array import Array
 
 # Two numbers are equal if they differ by no more than this share of their terms.
 _EQUAL_WITHIN = 1e-13

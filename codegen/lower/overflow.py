@@ -1,14 +1,21 @@
-"""Printing formulas whose exponentials may overflow on the way to a moderate value."""
+"""Lowering formulas whose exponentials may overflow on the way to a moderate value."""
+
+from dataclasses import replace
+from functools import reduce
+from operator import add, mul, truediv
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.relational import Relational
 
 from thrustline.codegen.analysis.ordering import is_negated, ordered_factors, ordered_terms
+from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.vocabulary import sinhc
 from thrustline.vocabulary._formulas import REFERENCES, symbol_of
 from thrustline.vocabulary._model import Model
 
-from .scope import Binding, Code, Scope
+from .program import Kernel, Operation, Value, call, value_of
+from .scope import Scope
 
 _EXPONENTIALS = (sp.exp, sp.cosh, sp.sinh, sinhc, sp.sech, sp.csch)
 _RECIPROCALS = {sp.sech: sp.cosh, sp.csch: sp.sinh}
@@ -23,20 +30,33 @@ def may_overflow(model: Model, expr: sp.Basic) -> bool:
     return _Growth(model).is_undone(expr)
 
 
-def without_overflow(expr: sp.Expr, scope: Scope) -> Code:
+def without_overflow(expr: sp.Expr, scope: Scope) -> Value:
     growth = _Growth(scope.model)
     if isinstance(expr, sp.log):
-        return Code(f"{_wide(expr.args[0], scope, growth, 0).at(Binding.ATOM)}.log()")
-    return Code(f"{_wide(expr, scope, growth, 0).at(Binding.ATOM)}.value()")
+        return call("wide_log", _wide(expr.args[0], scope, growth))
+    return call("wide_value", _wide(expr, scope, growth))
 
 
-def solved_by_division(right: sp.Expr, coefficient: sp.Expr, scope: Scope) -> Code:
+def compares_exponentials(model: Model, test: sp.Basic) -> bool:
+    """Whether a condition holds a side that may leave the range of floats."""
+    growth = _Growth(model)
+    return any(growth.is_exponential(x) for part in test.atoms(Relational) for x in part.args)
+
+
+def compared_wide(comparison: str, test: Relational, scope: Scope) -> Value:
+    growth, size = _Growth(scope.model), size_of_terms(scope.model, *test.args)
+    parts = test.args if size is None else (*test.args, size)
+    wide = [_wide(part, replace(scope, guarded=True), growth) for part in parts]
+    return call("wide_comparison", Kernel(comparison), *wide)
+
+
+def solved_by_division(right: sp.Expr, coefficient: sp.Expr, scope: Scope) -> Value:
     """An unknown has no formula to open later, so its coefficient must stay in range."""
     quotient = scope.number(right / coefficient)
     if not _Growth(scope.model).grows(coefficient):
         return quotient
     # Zero times infinity is NaN.
-    return Code(f"_unless_nan({quotient.text}, 0 * ({scope.text(coefficient)}))")
+    return call("unless_nan", quotient, Operation("*", value_of(0), scope.value(coefficient)))
 
 
 class _Growth:
@@ -49,12 +69,12 @@ class _Growth:
     def is_undone(self, expr: sp.Basic) -> bool:
         if isinstance(expr, sp.Mul):
             growing = [factor for factor in expr.args if self.grows(factor)]
-            return len(growing) > 1 or any(_divides(f) and self._exponential(f) for f in growing)
+            return len(growing) > 1 or any(_divides(f) and self.is_exponential(f) for f in growing)
         rooted = isinstance(expr, sp.Pow) and not expr.exp.is_Integer
-        return (rooted or isinstance(expr, sp.log)) and self._exponential(expr.args[0])
+        return (rooted or isinstance(expr, sp.log)) and self.is_exponential(expr.args[0])
 
     def grows(self, expr: sp.Basic) -> bool:
-        return self._exponential(expr) or self._powered(expr)
+        return self.is_exponential(expr) or self._powered(expr)
 
     def _powered(self, expr: sp.Basic) -> bool:
         """Whether it holds a power that may be high, or is defined as one."""
@@ -64,7 +84,7 @@ class _Growth:
         passes_on = isinstance(expr, sp.Add | sp.Mul | sp.Pow | sp.Abs)
         return _is_high_power(expr) or (passes_on and any(map(self._powered, expr.args)))
 
-    def _exponential(self, expr: sp.Basic) -> bool:
+    def is_exponential(self, expr: sp.Basic) -> bool:
         if isinstance(expr, _EXPONENTIALS):
             return not self._is_logarithmic(expr.args[0])
         if isinstance(expr, REFERENCES):
@@ -72,11 +92,11 @@ class _Growth:
                 self._known[expr] = self._behind(expr)
             return self._known[expr]
         if isinstance(expr, sp.Piecewise):
-            return any(self._exponential(value) for value, _ in expr.args)
+            return any(self.is_exponential(value) for value, _ in expr.args)
         if isinstance(expr, ExprWithLimits | sp.Pow):
-            return self._exponential(expr.args[0])
+            return self.is_exponential(expr.args[0])
         passes_on = sp.Add | sp.Mul | sp.Abs | sp.Max | sp.Min | sp.asinh | sp.acosh
-        return isinstance(expr, passes_on) and any(map(self._exponential, expr.args))
+        return isinstance(expr, passes_on) and any(map(self.is_exponential, expr.args))
 
     def _behind(self, reference: sp.Expr) -> bool:
         model = self._model
@@ -85,16 +105,18 @@ class _Growth:
 
         def passes_on(formula: sp.Expr) -> bool:
             terms = sp.Add.make_args(formula)
-            return any(self._exponential(term) and not self._is_ratio(term) for term in terms)
+            return any(self.is_exponential(term) and not self._is_ratio(term) for term in terms)
 
         grows = passes_on(model.definitions[symbol_of(reference)].expr)
-        if model.quantity(reference).of and (grows or any(map(self._exponential, reference.args))):
+        if model.quantity(reference).of and (
+            grows or any(map(self.is_exponential, reference.args))
+        ):
             return passes_on(model.body(reference))
         return grows
 
     def _is_ratio(self, term: sp.Expr) -> bool:
         """Whether exponentials stand above and below, so that what follows may take its value."""
-        return len({_divides(f) for f in sp.Mul.make_args(term) if self._exponential(f)}) == 2
+        return len({_divides(f) for f in sp.Mul.make_args(term) if self.is_exponential(f)}) == 2
 
     def _is_logarithmic(self, argument: sp.Expr) -> bool:
         """Whether it is at most the logarithm of a float, times a place along the structure."""
@@ -123,41 +145,35 @@ def _divides(factor: sp.Expr) -> bool:
     return isinstance(factor, sp.Pow) and is_negated(factor.exp)
 
 
-def _wide(expr: sp.Expr, scope: Scope, growth: _Growth, opened: int) -> Code:
-    """The code of a `_Wide` number."""
+def _wide(expr: sp.Expr, scope: Scope, growth: _Growth, opened: int = 0) -> Value:
+    """A number that carries its own scale. Operators and `Abs` take such numbers too."""
 
-    def wide(part: sp.Expr, binding: Binding) -> str:
-        return _wide(part, scope, growth, opened).at(binding)
+    def wide(part: sp.Expr) -> Value:
+        return _wide(part, scope, growth, opened)
 
     written = scope.step.origin.written
     if not growth.grows(expr):
-        return Code(f"_Wide({scope.text(expr)})")
+        return call("Wide", scope.value(expr))
     if expr.func in _RECIPROCALS:
-        divisor = wide(_RECIPROCALS[expr.func](*expr.args), Binding.ATOM)
-        return Code(f"_Wide(1) / {divisor}", Binding.PRODUCT)
-    if isinstance(expr, sinhc):
-        return Code(f"_wide_sinhc({scope.text(expr.args[0])})")
+        return wide(sp.S.One) / wide(_RECIPROCALS[expr.func](*expr.args))
     if isinstance(expr, _EXPONENTIALS):
-        return Code(f"_Wide.of(np.{expr.func.__name__}, {scope.text(expr.args[0])})")
+        return call(f"wide_{expr.func.__name__}", scope.value(expr.args[0]))
     if isinstance(expr, sp.Abs):
-        return Code(f"abs({wide(expr.args[0], Binding.SUM)})")
+        return call("Abs", wide(expr.args[0]))
     if isinstance(expr, sp.Pow):
-        exponent = scope.code(expr.exp).at(Binding.ATOM)
-        return Code(f"{wide(expr.base, Binding.ATOM)} ** {exponent}", Binding.POWER)
+        return Operation("**", wide(expr.base), scope.value(expr.exp))
     if isinstance(expr, sp.Add):
-        terms = (wide(term, Binding.PRODUCT) for term in ordered_terms(expr, written))
-        return Code(" + ".join(terms), Binding.SUM)
+        return reduce(add, map(wide, ordered_terms(expr, written)))
     if isinstance(expr, sp.Mul):
         factors = [f for f in ordered_factors(expr.args, written) if growth.grows(f)]
         plain = sp.Mul(*(f for f in expr.args if f not in factors))
         above = [f for f in factors if not _divides(f)]
         above = above if above and plain == 1 else [plain, *above]
-        below = (wide(f.base**-f.exp, Binding.POWER) for f in factors if _divides(f))
-        top = " * ".join(wide(factor, Binding.PRODUCT) for factor in above)
-        return Code(" / ".join([top, *below]), Binding.PRODUCT)
+        below = (wide(f.base**-f.exp) for f in factors if _divides(f))
+        return reduce(truediv, below, reduce(mul, map(wide, above)))
     defined = isinstance(expr, REFERENCES) and symbol_of(expr) in scope.model.definitions
     if defined and opened < _MOST_OPENED:
         body = scope.model.body(expr)
         if not body.has(ExprWithLimits, sp.Piecewise) and sp.count_ops(body) <= _MOST_OPERATIONS:
             return _wide(body, scope, growth, opened + 1)
-    return Code(f"_unless_overflown({scope.text(expr)})")
+    return call("widened", scope.value(expr))

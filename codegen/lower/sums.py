@@ -1,4 +1,6 @@
-"""Printing sums and extremes: along an axis of an array, or as a loop over loads."""
+"""Lowering sums and extremes: along an axis of an array, or as a loop over loads."""
+
+import math
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
@@ -8,17 +10,24 @@ from thrustline.codegen.analysis.domains import is_whole
 from thrustline.codegen.analysis.ordering import ordered_factors
 from thrustline.codegen.analysis.rounding import is_exact
 from thrustline.vocabulary._formulas import peel, references_in, substitute, twin
-from thrustline.vocabulary._functions import Extreme, Maximum
+from thrustline.vocabulary._functions import Extreme, Maximum, Minimum
 
 from .overflow import may_overflow
+from .program import Each, For, Name, Operation, Over, Value, call, value_of
 from .references import loads_variable, spread
-from .scope import Binding, Code, Range, Scope, render
-from .text import indent
+from .scope import Range, Scope, lower
+
+# The name of each reduction, and what it gives for no terms.
+_REDUCTIONS = {
+    sp.Sum: ("total", sp.S.Zero),
+    Maximum: ("greatest", -sp.oo),
+    Minimum: ("least", sp.oo),
+}
 
 
-@render.register(sp.Sum)
-@render.register(Extreme)
-def _reduction(expr: ExprWithLimits, scope: Scope) -> Code:
+@lower.register(sp.Sum)
+@lower.register(Extreme)
+def _reduction(expr: ExprWithLimits, scope: Scope) -> Value:
     term, limits = peel(expr)
     variable, first, last = limits
     first = first if is_whole(scope.model, first) else sp.ceiling(first)
@@ -56,25 +65,21 @@ def split_constant(scope: Scope, term: sp.Expr, variable: sp.Symbol) -> tuple[sp
     return sp.Mul(*(f for f in factors if f not in inside)), sp.Mul(*inside)
 
 
-def times(scope: Scope, factor: sp.Expr, code: Code) -> Code:
+def times(scope: Scope, factor: sp.Expr, value: Value) -> Value:
     if factor == 1:
-        return code
+        return value
     if factor.could_extract_minus_sign():
-        return Code(f"-{times(scope, -factor, code).at(Binding.PRODUCT)}", Binding.SUM)
+        return -times(scope, -factor, value)
     above, below = sp.fraction(factor)
-    if above == 1:
-        divisor = scope.number(below).at(Binding.POWER)
-        return Code(f"{code.at(Binding.PRODUCT)} / {divisor}", Binding.PRODUCT)
-    left = scope.code(factor).at(Binding.PRODUCT)
-    return Code(f"{left} * {code.at(Binding.PRODUCT)}", Binding.PRODUCT)
+    return value / scope.number(below) if above == 1 else scope.value(factor) * value
 
 
-def loop_over(scope: Scope, run: Range, *formulas: sp.Basic) -> tuple[str, Scope]:
-    """The `for` clause that runs an index, and the scope in which `formulas` then print."""
+def loop_over(scope: Scope, run: Range, *formulas: sp.Basic) -> tuple[Over, Scope]:
+    """The loop that runs an index, and the scope in which `formulas` are then lowered."""
     counter = scope.model.quantity(run.variable)
     if not counter.counts_loads:
-        name = scope.names.fresh(scope.names.of[counter.symbol])
-        clause = f"for {name} in range({scope.count(run.first)}, {scope.count(run.last + 1)})"
+        name = scope.fresh(scope.names.of[counter.symbol])
+        clause = Over(name, call("range", scope.count(run.first), scope.count(run.last + 1)))
         return clause, scope.block(
             bound={**scope.bound, run.variable: name}, loops=(*scope.loops, run)
         )
@@ -82,13 +87,12 @@ def loop_over(scope: Scope, run: Range, *formulas: sp.Basic) -> tuple[str, Scope
     fields = scope.model.loads[counter.name].fields.values()
     keys = [scope.model.quantities[field.symbol].handle[run.variable] for field in fields]
     bound = {key: scope.binding(key) for key in keys if key in used}
-    targets = ", ".join(bound.get(key, "_") for key in keys)
-    targets = f"({targets},)" if len(keys) == 1 else targets
-    inner = scope.block(bound={**scope.bound, **bound, run.variable: "_"})
-    return f"for {targets} in {loads_variable(scope, counter.name)}", inner
+    targets = value_of(tuple(bound.get(key, Name("_")) for key in keys))
+    inner = scope.block(bound={**scope.bound, **bound, run.variable: Name("_")})
+    return Over(targets, loads_variable(scope, counter.name)), inner
 
 
-def _counted(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Code | None:
+def _counted(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Value | None:
     """A sum of 1 wherever an entry lies below a value, as a search in place of a loop."""
     if not isinstance(expr, sp.Sum) or not isinstance(term, sp.Piecewise):
         return None
@@ -98,51 +102,42 @@ def _counted(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> C
     if free_variables(scope.model, test.lts) != [run.variable] or test.gts.has(run.variable):
         return None
     alone = scope.inner(axes=(run,), arguments=())
-    entries, value = spread(alone, test.lts, (run,)).text, scope.number(test.gts).text
-    or_equal = ", or_equal=True" if isinstance(test, sp.Le | sp.Ge) else ""
+    entries, value = spread(alone, test.lts, (run,)), scope.number(test.gts)
+    or_equal = isinstance(test, sp.Le | sp.Ge)
     if not is_exact(scope.model, test):
         towards, away = "+-" if or_equal else "-+"
-        value += f" {towards} _slack({value}{scope.sized(test.gts)})"
+        value = Operation(towards, value, call("slack", value, *scope.sized(test.gts)))
         if size := alone.sized(test.lts):
-            entries += f" {away} _slack({size.removeprefix(', ')})"
-    return Code(f"_count_below({entries}, {value}{or_equal})")
+            entries = Operation(away, entries, call("slack", *size))
+    return call("count_below", entries, value, or_equal=or_equal)
 
 
-def _looped(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Code:
-    kernel, combine, start = (
-        ("_total", "{} + {}", "_ZERO")
-        if isinstance(expr, sp.Sum)
-        else ("_greatest", "np.maximum({}, {})", "_ZERO - np.inf")
-        if isinstance(expr, Maximum)
-        else ("_least", "np.minimum({}, {})", "_ZERO + np.inf")
-    )
-    clause, inner = loop_over(scope, run, term)
+def _looped(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Value:
+    reduction, nothing = _REDUCTIONS[expr.func]
+    over, inner = loop_over(scope, run, term)
     inner.notice_repeats([term])
-    code = inner.code(term)
+    value = inner.value(term)
     if not inner.lines:
-        return Code(f"{kernel}({code.text} {clause})")
-    total = scope.names.fresh(f"{scope.hint}_total")
-    step = f"{total} = {combine.format(total, code.at(Binding.PRODUCT))}"
-    scope.lines.extend([f"{total}: Array = {start}", f"{clause}:", *indent([*inner.lines, step])])
-    return Code(total)
+        return call(reduction, Each(value, (over,)))
+    total = scope.fresh(f"{scope.hint}_total")
+    extreme = call("Max" if isinstance(expr, Maximum) else "Min", total, value)
+    inner.let(total, total + value if isinstance(expr, sp.Sum) else extreme)
+    scope.let(total, scope.number(nothing))
+    scope.lines.append(For(inner.lines, over))
+    return total
 
 
-def _along_new_axis(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Code:
+def _along_new_axis(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Value:
     inner = scope.inner(axes=(run, *scope.axes))
     inner.notice_repeats([term])
-    if not isinstance(expr, sp.Sum):
-        method, empty = ("max", "-np.inf") if isinstance(expr, Maximum) else ("min", "np.inf")
-        terms = spread(inner, term, (run,)).at(Binding.ATOM)
-        return Code(f"{terms}.{method}(axis=0, initial={empty})")
-    if not isinstance(term, sp.Mul) or may_overflow(scope.model, term):
-        return Code(f"{spread(inner, term, (run,)).at(Binding.ATOM)}.sum(axis=0)")
+    if expr.func is not sp.Sum or not term.is_Mul or may_overflow(scope.model, term):
+        return call(f"{_REDUCTIONS[expr.func][0]}_of_rows", spread(inner, term, (run,)))
     factors = ordered_factors(term.args, scope.step.origin.written)
     *others, widest = sorted(factors, key=lambda f: len(free_variables(scope.model, f)))
-    pair = (spread(inner, part, (run,)).text for part in (sp.Mul(*others), widest))
-    return Code(f"_sum_product({', '.join(pair)})")
+    return call("sum_product", *(spread(inner, part, (run,)) for part in (sp.Mul(*others), widest)))
 
 
-def _running(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Code | None:
+def _running(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Value | None:
     """A sum up to the index of an axis, as partial sums, which take linear time."""
     if not isinstance(expr, sp.Sum) or scope.arguments or not scope.is_plain(run.first):
         return None
@@ -152,17 +147,16 @@ def _running(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> C
             whole = _at_least_empty(scope, Range(run.variable, run.first, axis.last + shift))
             inner = scope.inner(axes=(*scope.axes[:place], whole, *scope.axes[place + 1 :]))
             inner.notice_repeats([term])
-            terms, position = spread(inner, term, (whole,)).text, place - len(scope.axes) - 1
-            return Code(f"_running_sum({terms}, {scope.count(axis.size)}, axis={position})")
+            terms, position = spread(inner, term, (whole,)), place - len(scope.axes) - 1
+            return call("running_sum", terms, scope.count(axis.size), axis=position)
     return None
 
 
-def _masked(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Code:
+def _masked(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Value:
     """Other limits that vary: a range that holds them all, less what lies outside them.
 
     For a computed limit that is the index's own range, and the result is NaN if it reaches beyond.
     """
-    nothing = 0 if isinstance(expr, sp.Sum) else -sp.oo if isinstance(expr, Maximum) else sp.oo
     ends, tests, beyond = [], [], []
     for end, declared, side in zip(
         run[1:], scope.model.limits_of(run.variable), (-1, 1), strict=True
@@ -173,14 +167,13 @@ def _masked(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Co
             beyond.append(outward(end, declared))
         covered = farthest is None or scope.never_negative(side * (declared - farthest))
         ends.append(declared if covered and farthest != end else farthest)
-        tests += [~outward(run.variable, end)] * (farthest != end)
-    masked = sp.Piecewise((term, sp.And(*tests)), (nothing, True))
+        if farthest != end:
+            tests.append(~outward(run.variable, end))
+    masked = sp.Piecewise((term, sp.And(*tests)), (_REDUCTIONS[expr.func][1], True))
     total = _reduction(expr.func(masked, (run.variable, *ends)), scope)
     if (cut_short := sp.Or(*beyond)) == sp.false:
         return total
-    return Code(
-        f"np.where({scope.text(cut_short & (run.first <= run.last))}, np.nan, {total.text})"
-    )
+    return call("where", scope.value(cut_short & (run.first <= run.last)), math.nan, total)
 
 
 def _farthest(scope: Scope, end: sp.Expr, side: int) -> sp.Expr | None:

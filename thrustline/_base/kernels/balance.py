@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array
+from .array import Array
 
 _BALANCED = 1e-6  # of the terms; a solver's rounding stays far below it
 _NOISE = 1e-11

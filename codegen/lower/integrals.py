@@ -1,4 +1,4 @@
-"""Printing integrals. Those over one range share their points, and what they compute there."""
+"""Lowering integrals. Those over one range share their points, and what they compute there."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -9,9 +9,9 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from thrustline.codegen.analysis.breaks import Break, breaks_of
 from thrustline.vocabulary._formulas import peel
 
-from .scope import Code, Range, Scope, render
+from .program import Each, Function, Name, Value, call, value_of
+from .scope import Range, Scope, lower
 from .sums import loop_over, split_constant, times
-from .text import indent
 
 
 def integrals_in(expr: sp.Basic) -> Iterator[sp.Integral]:
@@ -34,47 +34,41 @@ def integrate_together(scope: Scope, formulas: Mapping[str, sp.Basic]) -> None:
                 groups.setdefault((limits, scope.is_invariant(core)), {}).setdefault(core, stem)
     for (limits, invariant), cores in groups.items():
         where = scope.ahead_of_loop() if invariant else scope
-        names = [scope.names.fresh(f"{stem}_integral") for stem in cores.values()]
+        names = [scope.fresh(f"{stem}_integral") for stem in cores.values()]
         _emit(where, Range(*limits), [peel(core)[0] for core in cores], names)
-        scope.known.update(zip(cores, map(Code, names), strict=True))
+        scope.known.update(zip(cores, names, strict=True))
 
 
-@render.register(sp.Integral)
-def _integral(expr: sp.Integral, scope: Scope) -> Code:
+@lower.register(sp.Integral)
+def _integral(expr: sp.Integral, scope: Scope) -> Value:
     integrate_together(scope, {scope.hint: expr})
     term, limits = peel(expr)
     outside, inside = split_constant(scope, term, limits[0])
     return times(scope, outside, scope.known[sp.Integral(inside, limits)])
 
 
-def _emit(scope: Scope, run: Range, terms: list[sp.Expr], names: list[str]) -> None:
-    variable, function = scope.binding(run.variable), scope.names.fresh(f"{scope.hint}_integrands")
+def _emit(scope: Scope, run: Range, terms: list[sp.Expr], names: list[Name]) -> None:
+    variable, function = scope.binding(run.variable), scope.fresh(f"{scope.hint}_integrands")
     inner = scope.block(bound={**scope.bound, run.variable: variable}, arguments=(variable,))
     inner.notice_repeats(terms)
-    returned = "".join(f"{inner.text(term)}, " for term in terms)
+    returned = value_of(tuple(map(inner.value, terms)))
     breaks = dict.fromkeys(
         _break(scope, item)
         for term in terms
         for item in breaks_of(scope.model, term, run.variable)
         if item.at not in run[1:]
     )
-    arguments = ["run", function, scope.text(run.first), scope.text(run.last)]
-    if breaks:
-        arguments.append(f"breaks=[{', '.join(breaks)}]")
-    if scope.arguments:
-        arguments.append(f"depth=_depth({', '.join(scope.arguments)})")
-    elif scope.axes:
-        arguments.append(f"depth={len(scope.axes) + 1}")
-    scope.lines.extend(
-        [
-            f"def {function}({variable}: Array) -> tuple[Array, ...]:",
-            *indent([*inner.lines, f"return ({returned.removesuffix(', ' * (len(terms) > 1))})"]),
-            f"[{', '.join(names)}] = _integrate({', '.join(arguments)})",
-        ]
-    )
+    ends = scope.value(run.first), scope.value(run.last)
+    options: dict[str, object] = {"breaks": list(breaks)} if breaks else {}
+    if scope.arguments or scope.axes:
+        options["depth"] = (
+            call("depth", *scope.arguments) if scope.arguments else len(scope.axes) + 1
+        )
+    scope.lines.append(Function(inner.lines, function.text, (variable.text,), returned))
+    scope.let(names, call("integrate", function, *ends, **options))
 
 
-def _break(scope: Scope, item: Break) -> str:
+def _break(scope: Scope, item: Break) -> Value:
     clauses = []
     for variable, *ends in item.within:
         if not all(scope.is_plain(end) for end in ends):
@@ -82,7 +76,7 @@ def _break(scope: Scope, item: Break) -> str:
         clause, scope = loop_over(scope, Range(variable, *ends), item.at)
         clauses.append(clause)
     scope = replace(scope, guarded=True)
-    text = scope.text(item.at)
+    place = scope.value(item.at)
     if clauses and scope.lines:
         raise scope.mistake(f"an integrand has a kink at {item.at}; define that position first")
-    return f"*({text} {' '.join(clauses)})" if clauses else text
+    return Each(place, tuple(clauses)) if clauses else place

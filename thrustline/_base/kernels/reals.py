@@ -1,5 +1,4 @@
-"""Telling real numbers from objects that only look like them. Thrustline's own readers run this
-file too, by itself, so it imports no other kernel."""
+"""Telling real numbers from objects that only look like them."""
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
@@ -16,9 +15,12 @@ def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item)
     """
     try:
         with np.errstate(all="ignore"):
-            return np.asarray(_plain(given, convert), dtype=np.float64)[()]
+            numbers = np.asarray(_plain(given, convert), dtype=np.float64)
     except (OverflowError, MemoryError, RecursionError):
         raise ValueError("is too large to be a real number or an array of them") from None
+    if numbers.ndim > 30:  # NumPy broadcasts 32, and lists and results add some
+        raise ValueError(f"has {numbers.ndim} axes, and may have at most 30")
+    return numbers[()]
 
 
 def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:

@@ -1,9 +1,8 @@
-"""The place in the generated code where a formula is printed, and what is known there."""
+"""The place in a program where a formula is lowered, and what is known there."""
 
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
 from functools import singledispatch
 from typing import Any, NamedTuple
 
@@ -19,25 +18,7 @@ from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Step
 
 from .names import Names
-
-
-class Binding(IntEnum):
-    """How tightly a piece of code holds together."""
-
-    COMPARISON = 0
-    SUM = 1
-    PRODUCT = 2
-    POWER = 3
-    ATOM = 4
-
-
-class Code(NamedTuple):
-    text: str
-    binding: Binding = Binding.ATOM
-
-    def at(self, binding: Binding) -> str:
-        """The text, in brackets unless it holds at least this tightly."""
-        return self.text if self.binding >= binding else f"({self.text})"
+from .program import Let, Name, Statement, Value, call, value_of
 
 
 class Range(NamedTuple):
@@ -52,24 +33,23 @@ class Range(NamedTuple):
 
 @dataclass(frozen=True)
 class Scope:
-    """Formulas print to expressions, and add to `lines` the statements that those need."""
+    """Formulas become values, and add to `lines` the statements that those need."""
 
     model: Model
     names: Names
     step: Step
     hint: str  # the stem of temporaries
-    lines: list[str]
-    indices_used: set[str]
+    lines: list[Statement]
     axes: tuple[Range, ...] = ()  # of the arrays here, from the left; the batch comes last
-    loops: tuple[Range, ...] = ()  # indices that are Python integers here
-    bound: dict[sp.Expr, str] = field(default_factory=dict)  # loop variables and arguments
-    arguments: tuple[str, ...] = ()  # arrays with any number of axes, inside a function
+    loops: tuple[Range, ...] = ()  # indices that are loop counters here
+    bound: dict[sp.Expr, Name] = field(default_factory=dict)  # loop variables and arguments
+    arguments: tuple[Name, ...] = ()  # arrays with any number of axes, inside a function
     guarded: bool = False  # an index out of range may be in a branch that is not taken
     varying: frozenset[str] = frozenset()  # what changes from pass to pass of a loop
-    before: list[str] | None = None  # the statements ahead of that loop
-    known: dict[sp.Basic, Code] = field(default_factory=dict)
+    before: list[Statement] | None = None  # the statements ahead of that loop
+    known: dict[sp.Basic, Value] = field(default_factory=dict)
     repeated: set[sp.Basic] = field(default_factory=set)
-    stored: dict[str, Code] = field(default_factory=dict)  # by code, which holds for any axes
+    stored: dict[Value, Name] = field(default_factory=dict)  # these hold for any axes
 
     def inner(self, **changes: Any) -> "Scope":
         """A scope inside this one, where what was computed here may have another meaning."""
@@ -84,51 +64,60 @@ class Scope:
         assert self.before is not None
         return replace(self, lines=self.before, before=None)
 
-    def code(self, expr: sp.Basic) -> Code:
+    def value(self, expr: sp.Basic) -> Value:
         if expr not in self.known:
             if self.is_invariant(expr) and _worth_naming(expr):
                 outside = self.ahead_of_loop()
-                self.known[expr] = outside.keep(render(expr, outside), f"{self.hint}_fixed")
+                self.known[expr] = outside.keep(lower(expr, outside), f"{self.hint}_fixed")
             elif expr in self.repeated:
-                self.known[expr] = self.keep(render(expr, self), self._name_for(expr))
+                self.known[expr] = self.keep(lower(expr, self), self._name_for(expr))
             else:
-                return render(expr, self)
+                return lower(expr, self)
         return self.known[expr]
 
-    def text(self, expr: sp.Basic) -> str:
-        return self.code(expr).text
+    def name(self, symbol: str) -> Name:
+        return Name(self.names.of[symbol])
 
-    def count(self, expr: sp.Expr) -> str:
-        """A whole number as a Python integer."""
+    def fresh(self, wish: str) -> Name:
+        return Name(self.names.fresh(wish))
+
+    def let(self, target: object, value: Value) -> None:
+        self.lines.append(Let(value_of(target), value))
+
+    def over(self, *indices: sp.Symbol) -> "Scope":
+        """An inner scope whose arrays run along these indices."""
+        axes = tuple(Range(index, *self.model.limits_of(index)) for index in indices)
+        return self.inner(axes=axes) if axes else self
+
+    def count(self, expr: sp.Expr) -> Value:
+        """A whole number as an integer."""
         plain = all(
             isinstance(part, sp.Add | sp.Mul | sp.Integer | sp.Symbol)
             for part in sp.preorder_traversal(expr)
         )
-        text = self.inner(before=None).text(expr)
-        return text if plain else f"round(1.0 * ({text}))"
+        value = self.inner(before=None).value(expr)
+        return value if plain else call("integer", value)
 
-    def number(self, expr: sp.Expr) -> Code:
-        """Code that is sure to be NumPy's, whose arithmetic gives NaN where Python's raises."""
-        return Code(f"np.float64({self.text(expr)})") if self.is_plain(expr) else self.code(expr)
+    def number(self, expr: sp.Expr) -> Value:
+        """A value that is sure to be a float, whose arithmetic gives NaN and never raises."""
+        return call("float", self.value(expr)) if self.is_plain(expr) else self.value(expr)
 
-    def sized(self, *exprs: sp.Expr) -> str:
+    def sized(self, *exprs: sp.Expr) -> list[Value]:
         """The last argument of a kernel that allows for rounding, if terms of these can cancel."""
         size = size_of_terms(self.model, *exprs)
-        return "" if size is None else f", {replace(self, guarded=True).text(size)}"
+        return [] if size is None else [replace(self, guarded=True).value(size)]
 
-    def keep(self, code: Code, wish: str) -> Code:
-        if code.text.isidentifier():
-            return code
-        if code.text not in self.stored:
-            name = self.names.fresh(wish)
-            self.lines.append(f"{name} = {code.text}")
-            self.stored[code.text] = Code(name)
-        return self.stored[code.text]
+    def keep(self, value: Value, wish: str) -> Name:
+        if isinstance(value, Name):
+            return value
+        if value not in self.stored:
+            self.stored[value] = self.fresh(wish)
+            self.let(self.stored[value], value)
+        return self.stored[value]
 
-    def once(self, expr: sp.Basic, text: str, wish: str) -> str:
-        """A name for `text`, which is made of `expr`, shared with the steps that follow."""
-        where = self.ahead_of_loop() if self.is_invariant(expr) else self
-        return where.keep(Code(text), wish).text
+    def once(self, expr: sp.Basic, value: Value, wish: str) -> Name:
+        """A name for `value`, which is made of `expr`, shared with the steps that follow."""
+        return (self.ahead_of_loop() if self.is_invariant(expr) else self).keep(value, wish)
 
     def notice_repeats(self, exprs: Iterable[sp.Basic]) -> None:
         """Have what occurs more than once in these formulas computed once."""
@@ -145,7 +134,7 @@ class Scope:
         return self.before is not None and not self.varying & symbols_in(expr)
 
     def is_plain(self, expr: sp.Basic) -> bool:
-        """Whether a formula holds only Python numbers: constants, sizes and loop counters."""
+        """Whether a formula holds only constants, sizes and loop counters."""
         counters = {loop.variable for loop in self.loops}
         return not expr.has(ExprWithLimits) and all(
             part in counters or is_fixed_count(self.model, part) for part in references_in(expr)
@@ -166,19 +155,18 @@ class Scope:
             return None
         return next((n for n, axis in enumerate(self.axes) if axis.variable == variable), None)
 
-    def binding(self, variable: sp.Expr) -> str:
+    def binding(self, variable: sp.Expr) -> Name:
         """A name for a variable that is bound here, and hides none that is still in use."""
-        name = self.names.of[symbol_of(variable)]
-        return self.names.fresh(name) if name in self.bound.values() else name
+        name = self.name(symbol_of(variable))
+        return self.fresh(name.text) if name in self.bound.values() else name
 
     def mistake(self, cause: str) -> DerivationError:
         return self.step.mistake(cause)
 
     def _name_for(self, expr: sp.Basic) -> str:
         if isinstance(expr, AppliedUndef):
-            simple = [
-                self.text(a) for a in expr.args if a.is_Symbol and self.text(a).isidentifier()
-            ]
+            given = (self.value(argument) for argument in expr.args if argument.is_Symbol)
+            simple = [value.text for value in given if isinstance(value, Name)]
             return "_".join([self.names.of[expr.name], *(simple or ["at"])])
         return f"{self.hint}_part"
 
@@ -187,16 +175,21 @@ def _worth_naming(expr: sp.Basic) -> bool:
     if isinstance(expr, sp.Mul) and expr.args[0] == -1 and len(expr.args) == 2:
         return False
     if isinstance(expr, sp.Pow) and expr.exp.is_negative:
-        return False  # it prints as part of a division
+        return False  # it becomes part of a division
     if expr.is_Atom or isinstance(expr, sp.Indexed | sp.Tuple) or not isinstance(expr, sp.Expr):
         return False
     return not expr.is_number and not (expr.is_integer and isinstance(expr, sp.Add))
 
 
 @singledispatch
-def render(expr: sp.Basic, scope: Scope) -> Code:
-    """The code of one node. The modules beside this one register the kinds that they print."""
+def lower(expr: sp.Basic, scope: Scope) -> Value:
+    """The value of one node. The modules beside this one register the kinds that they lower."""
+    if isinstance(expr, sp.Derivative | sp.Subs | sp.DiracDelta):
+        raise scope.mistake(
+            f"the derivative of a jump or an extreme has no formula, in {expr}. Differentiate "
+            "each smooth branch by itself, and choose among the derivatives with a Piecewise"
+        )
     raise scope.mistake(
-        f"{type(expr).__name__} cannot be printed as NumPy code, in {expr}. "
+        f"{type(expr).__name__} cannot be printed as code, in {expr}. "
         "docs/vocabulary.md lists the functions that can"
     )
