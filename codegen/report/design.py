@@ -15,15 +15,16 @@ from thrustline._base.dimensions import Dimension
 from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.ordering import Written
-from thrustline.codegen.backends.numpy.steps import Body
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.blocks import Equation, Text
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.display import Display
 from thrustline.codegen.document.symbols import GREEK, symbol
+from thrustline.codegen.lower.program import passes_key
 from thrustline.codegen.lower.schedule import Plan, optional_inputs
 from thrustline.vocabulary._formulas import REFERENCES, symbol_of, symbols_in
 from thrustline.vocabulary._model import Model, Quantity
+from thrustline.vocabulary._steps import Loop
 
 from .formulas.noise import Noise
 from .formulas.notation import Notation
@@ -45,7 +46,7 @@ class Solved:
     case: "Case"
     inputs: Mapping[str, Any]
     loads: Sequence[Mapping[str, Any]]
-    variables: Mapping[str, Any]
+    variables: Mapping[Any, Any]
     results: Mapping[str, Any]
     warnings: Sequence[str] = ()
     envelopes: "Envelopes | None" = None
@@ -74,8 +75,9 @@ class Design:
     @cached_property
     def histories(self) -> dict[Any, list[Any]]:
         """The passes of each loop that ran."""
-        names, variables = Body(self.model, self.plan).iterations, self.solved.variables
-        return {step: variables[name].history for step, name in names.items() if name in variables}
+        keys = {step: passes_key(step) for step in self.plan.steps if isinstance(step, Loop)}
+        variables = self.solved.variables
+        return {step: variables[key] for step, key in keys.items() if key in variables}
 
     def entries(self, quantity: Quantity) -> np.ndarray:
         """All values of a number or an array, with NaN where there is none."""

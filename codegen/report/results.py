@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import sympy as sp
 
-from thrustline.codegen.backends.numpy.kernels.balance import _unbalanced
-from thrustline.codegen.backends.numpy.steps import misfit_variable
+from thrustline._base.kernels.balance import _unbalanced
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.symbols import symbol
+from thrustline.codegen.lower.program import misfit_key
 from thrustline.vocabulary._steps import Balance
 
 from .design import Design
@@ -78,7 +78,7 @@ class Weighed:
 def weighed(design: Design) -> Iterator[Weighed]:
     """The balances that the case's inputs allow, as the solver judged them."""
     for balance in design.model.balances:
-        misfit = design.solved.variables.get(misfit_variable(design.model, balance))
+        misfit = design.solved.variables.get(misfit_key(design.model, balance))
         if misfit is None:
             continue
         weighing, ranks = Weighed(balance, {}, float(np.ravel(misfit)[0])), []

@@ -13,12 +13,11 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
+from thrustline._base.kernels.rounding import _snapped_whole
 from thrustline.codegen.analysis.breaks import Break, breaks_of
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.evaluate import At, Evaluator, Number, is_stepped
 from thrustline.codegen.analysis.rounding import size_of_terms
-from thrustline.codegen.backends.numpy.kernels.rounding import _snapped_whole
-from thrustline.codegen.backends.numpy.names import Names
 from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model, Quantity
@@ -57,16 +56,17 @@ class Values(Evaluator):
         self._held: dict[tuple[sp.Basic, sp.Symbol], bool] = {}
         self._breaks: dict[sp.Integral, list[Break]] = {}
         self._of_kind = {kind: [x for x in loads if x["kind"] == kind] for kind in model.loads}
-        for symbol, name in Names(model).of.items():
-            quantity = model.quantities[symbol]
-            if quantity.kind not in ("defined", "unknown") or name not in variables:
+        for symbol, quantity in model.quantities.items():
+            if quantity.kind not in ("defined", "unknown") or symbol not in variables:
                 continue
             if quantity.of:
-                self._functions[symbol] = variables[name]
-                self._known[symbol] = self._one_value(variables[name])
+                self._functions[symbol] = variables[symbol]
+                self._known[symbol] = self._one_value(variables[symbol])
             else:
                 sizes = [len(self.range_of(index)) for index in quantity.over]
-                given = np.array(np.broadcast_to(variables[name], (*sizes, 1))[..., 0], dtype=float)
+                given = np.array(
+                    np.broadcast_to(variables[symbol], (*sizes, 1))[..., 0], dtype=float
+                )
                 self._known[symbol] = self.solved[symbol] = given
 
     @cached_property

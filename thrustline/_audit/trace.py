@@ -11,7 +11,8 @@ from thrustline._base.spec import Choice, spell
 from thrustline._base.text import suggest
 from thrustline._solvers import solver_for
 from thrustline._studies.compare.equations import Shown, place_of, shown, steps_behind
-from thrustline.codegen.backends.numpy.names import Names
+from thrustline.codegen.backends.numpy.printer import RESERVED
+from thrustline.codegen.lower.names import Names
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Statement, Step
@@ -84,7 +85,7 @@ def trace_of(source: Source, assumptions: Mapping[str, Choice], result: str) -> 
     if result not in model.results:
         raise InputError(f"--trace {result}: no such result. {suggest(result, model.results)}")
     symbol = model.results[result].symbol
-    code = _Code(solver.code, Names(model))
+    code = _Code(solver.code, Names(model, RESERVED))
     steps = steps_behind(model, {symbol})
     steps = sorted(steps, key=lambda step: symbol in step.gives)[::-1]
     links = [
