@@ -48,7 +48,7 @@ def gmuendertobel(arch: Audit, given: Audit, book: Numbers) -> Numbers:
         "load_ratio": sized["load_ratio"],
         "slope_factor": (tan_k * l / f) ** 2,
         "tan2_phi_k": tan_k**2,
-        "cos_phi_k": sized["cos_phi_k"],
+        "cos_phi_k": sized["cos phi_k"],
         "section_ratio": sized["section_ratio"],
         "crown_inertia_m4": sized["crown_inertia"],
         "denominator_factor_at_n_0_20": denominator(0.20),

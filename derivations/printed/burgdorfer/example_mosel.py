@@ -49,8 +49,8 @@ def mosel(a: Audit, given: Audit, book: Numbers) -> Numbers:
         }
 
     def slope(got: dict[str, float]) -> Numbers:
-        factor = (1 / got["cos_phi_k"] ** 2 - 1) * (got["l"] / got["f"]) ** 2
-        return {"slope_factor": factor, "cos_phi_k": got["cos_phi_k"]}
+        factor = (1 / got["cos phi_k"] ** 2 - 1) * (got["l"] / got["f"]) ** 2
+        return {"slope_factor": factor, "cos_phi_k": got["cos phi_k"]}
 
     first, got = one_pass("first_pass", data["crown_depth_m"], data["springing_depth_m"])
     first |= slope(got)

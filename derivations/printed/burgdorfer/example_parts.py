@@ -14,7 +14,7 @@ CONCRETE = {"elastic_modulus": 2e6 * TONNE, "thermal_expansion": 1.2e-5}
 
 
 def steps(a: Audit, inputs: Mapping[str, Any], results: Sequence[str] = ()) -> dict[str, float]:
-    """The single numbers that the generated solver works out, by the names it gives them."""
+    """The single numbers that the generated solver works out, by their symbols."""
     needed = ["sixth_depth_needed", "springing_depth_needed"]
     solution = a.solve(inputs, results=results or needed)
     found = solution._steps | solution.results
