@@ -70,7 +70,7 @@ class Solved:
     given: Given
     inputs: Mapping[str, ArrayLike | None]
     loads: Sequence[Load]
-    variables: Mapping[str, Any]
+    variables: Mapping[Any, Any]
     results: Collection[str]
     warnings: Sequence[str]
     live: Live | None

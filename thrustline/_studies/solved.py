@@ -91,9 +91,8 @@ def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> 
             Load(x["kind"], {k: x[k] for k in x if k != "kind"}, load_cases.get(id(x), ""))
             for x in loads
         ]
-        return Solved(
-            _given(case), inputs, acting, solution._steps, solution.results, warnings, live, line
-        )
+        values = solution._steps  # noqa: SLF001 (a public name could hide a result)
+        return Solved(_given(case), inputs, acting, values, solution.results, warnings, live, line)
 
     live = None
     if moving := case.live_load:

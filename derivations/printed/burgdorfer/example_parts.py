@@ -14,10 +14,10 @@ CONCRETE = {"elastic_modulus": 2e6 * TONNE, "thermal_expansion": 1.2e-5}
 
 
 def steps(a: Audit, inputs: Mapping[str, Any], results: Sequence[str] = ()) -> dict[str, float]:
-    """The single numbers that the generated solver works out, by the names it gives them."""
+    """The single numbers that the generated solver works out, by their symbols."""
     needed = ["sixth_depth_needed", "springing_depth_needed"]
     solution = a.solve(inputs, results=results or needed)
-    found = solution._steps | solution.results
+    found = solution._steps | solution.results  # noqa: SLF001 (a public name could hide a result)
     numbers = {k: v for k, v in found.items() if isinstance(v, int | float | np.ndarray)}
     return {name: np.ravel(value)[0] for name, value in numbers.items() if np.size(value) == 1}
 
