@@ -218,7 +218,7 @@ class Values(Evaluator):
         if expr == variable:
             return x
         if is_stepped(expr) and self.as_solved is not self:
-            return self.as_solved._over(expr, variable, x, at)
+            return self.as_solved._over(expr, variable, x, at)  # noqa: SLF001 (its own class)
         if rounded := self._rounded_in(expr):
             size = size_of_terms(self.model, *rounded)
             function = self._function(expr)
