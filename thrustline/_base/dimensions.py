@@ -54,9 +54,7 @@ _NAMED = {unit: _base(unit) for unit in BASE_UNITS} | {
 def dimension_of_unit(unit: str) -> Dimension:
     """Read a coherent SI unit as derivations declare it, such as `N*m^2` or `1/K`."""
     dimension = PURE
-    for operator, factor in re.findall(r"([*/]?)([^*/]*)", unit.replace("**", "^"))[:-1] or [
-        ("", "")
-    ]:
+    for operator, factor in re.findall(r"([*/]|^)([^*/]*)", unit.replace("**", "^")):
         match = re.fullmatch(r"\s*(\w+)(?:\^(-?\d+))?\s*", factor)
         if not match or match[1] not in _NAMED:
             raise ValueError(

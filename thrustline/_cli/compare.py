@@ -29,7 +29,7 @@ def command(
     combination: options.Combination = None,
     results: options.Results = None,
     every: options.All = False,
-    units: options.Units = options.System.si,
+    units: options.Units = "si",
     figures: options.Figures = 4,
     as_json: options.Json = False,
     output: Annotated[Path | None, options.written("A report: .pdf, .tex or .typ.")] = None,
@@ -94,7 +94,7 @@ def _as_json(comparison: Comparison, equations: "list[Difference]") -> dict[str,
 
 def _as_text(comparison: Comparison, equations: "list[Difference]", figures: int) -> str:
     case = comparison.old
-    parts = [f"{case.title}\n{case.theory}: {comparison.subject or 'the same assumptions'}"]
+    parts = [f"{case.title}\n{case.theory}: {comparison.subject}"]
     for difference in equations:
         step = difference.either
         about = f": {step.words.removesuffix('.')}" if step.words else ""

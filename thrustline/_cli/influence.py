@@ -24,25 +24,19 @@ def command(
     path: options.CaseFile,
     result: Annotated[str, typer.Argument(metavar="RESULT", help="The name of a result.")],
     at: Annotated[
-        str | None,
-        typer.Option("--at", metavar="X", help='For a result along the span: where, as "15 m".'),
+        str | None, typer.Option(metavar="X", help='For a result along the span: where, as "15 m".')
     ] = None,
     number: Annotated[
-        int | None,
-        typer.Option("--number", metavar="N", help="Or which of its values, counted from 1."),
+        int | None, typer.Option(metavar="N", help="Or which of its values, counted from 1.")
     ] = None,
     midway: Annotated[
-        bool,
-        typer.Option("--midway", help="In second order, linearise at half the loads' thrust."),
+        bool, typer.Option("--midway", help="In second order, linearise at half the loads' thrust.")
     ] = False,
-    output: Annotated[
-        Path | None,
-        typer.Option("-o", "--output", metavar="FILE", help="Write .svg, .pdf, .png or .csv."),
-    ] = None,
+    output: Annotated[Path | None, options.written("Write .svg, .pdf, .png or .csv.")] = None,
     assume: options.Assume = None,
     changes: options.Set = None,
     combination: options.Combination = None,
-    units: options.Units = options.System.si,
+    units: options.Units = "si",
     figures: options.Figures = 4,
     as_json: options.Json = False,
 ) -> None:
@@ -53,25 +47,21 @@ def command(
         raise InputError(f"{output}: the ending must be one of: {', '.join(_ENDINGS)}")
     with concerning(f"{case.path}: {result}"):
         name = one_of(result, case.spec.results, "result")
-    line = influence_of(case, name, None if at is None else _position(at), number, midway)
+    with concerning(f"--at {at}"):
+        position = None if at is None else read_quantity(at, "m")[0]
+    line = influence_of(case, name, position, number, midway)
     warnings = case.warnings + line.warnings
-    shown = case.units
+    title, columns = _title(line, case.units, figures), _columns(line, case.units)
     if output is not None:
-        _write(line, shown, figures, output)
+        _write(line.result, title, columns, output)
     if as_json:
         head = {"theory": case.theory, "assumptions": case.spec.chosen}
         say_json(head | line.as_json() | {"warnings": warnings})
         return
     if output is None:
-        columns = _columns(line, shown)
         rows = zip(*(column(values, figures=figures) for values in columns.values()), strict=True)
-        say(f"{_title(line, shown, figures)}\n\n{table([list(columns), *rows], '>>')}")
+        say(f"{title}\n\n{table([list(columns), *rows], '>>')}")
     warn(warnings)
-
-
-def _position(text: str) -> float:
-    with concerning(f"--at {text}"):
-        return float(read_quantity(text, "m")[0])
 
 
 def _title(line: InfluenceLine, units: DisplayUnits, figures: int) -> str:
@@ -87,8 +77,7 @@ def _columns(line: InfluenceLine, units: DisplayUnits) -> dict[str, Any]:
     return {f"load at [{length}]": x, f"{line.result} [{unit or 1} per {force}]": ordinate}
 
 
-def _write(line: InfluenceLine, units: DisplayUnits, figures: int, path: Path) -> None:
-    columns = _columns(line, units)
+def _write(result: str, title: str, columns: dict[str, Any], path: Path) -> None:
     if path.suffix.lower() == ".csv":
         rows = [",".join(f"{v:.9g}" for v in row) for row in zip(*columns.values(), strict=True)]
         # The mark at the start tells spreadsheets that the units are in UTF-8.
@@ -98,5 +87,5 @@ def _write(line: InfluenceLine, units: DisplayUnits, figures: int, path: Path) -
     from thrustline.codegen.document.printers.output import write_figure
 
     (x_label, x), (y_label, y) = columns.items()
-    title = _title(line, units, figures) + y_label.removeprefix(line.result)
-    write_figure(drawing_of(Chart([Curve(line.result, x, y)], x_label, title), height=200), path)
+    title += y_label.removeprefix(result)
+    write_figure(drawing_of(Chart([Curve(result, x, y)], x_label, title), height=200), path)

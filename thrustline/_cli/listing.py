@@ -26,11 +26,7 @@ def command(theory: options.OptionalTheory = None, assume: options.Assume = None
 def tables(spec: Spec) -> list[tuple[str, list[str], list[list[str]]]]:
     """The caption, header and rows of each reference table of a theory."""
     assumptions = [
-        [
-            name if number == 0 else "",
-            spell(choice) + (" *" if choice == its.value else ""),
-            sentence,
-        ]
+        ["" if number else name, spell(choice) + (" *" if choice == its.value else ""), sentence]
         for name, its in spec.assumptions.items()
         for number, (choice, sentence) in enumerate(zip(its.choices, its.sentences, strict=True))
     ]
@@ -42,7 +38,7 @@ def tables(spec: Spec) -> list[tuple[str, list[str], list[list[str]]]]:
     loads = []
     for kind, load in spec.loads.items():
         loads.append([kind, "", "", "", _joined(load.meaning, _needs(spec, load.needs))])
-        loads += [["", k, _unit(f), _field_default(f), f.meaning] for k, f in load.fields.items()]
+        loads += [["", k, _unit(f), _default(f), f.meaning] for k, f in load.fields.items()]
     results = [[name, _unit(its), _result_notes(spec, its)] for name, its in spec.results.items()]
     found = [
         ("Assumptions", ["name", "choice (* in force)", "meaning"], assumptions),
@@ -67,18 +63,14 @@ def _unit(spec: InputSpec | FieldSpec | ResultSpec) -> str:
     return "-" if spec.unit == "1" else spec.unit
 
 
-def _default(spec: InputSpec) -> str:
+def _default(spec: InputSpec | FieldSpec) -> str:
     if spec.default is not None:
         return default_text(spec)
+    if isinstance(spec, FieldSpec):
+        return {"start": "left end", "end": "right end"}.get(spec.role, "required")
     if spec.length_of:
         return f"length of {spec.length_of}"
     return "required" if spec.required else "optional" if spec.used else "unused"
-
-
-def _field_default(spec: FieldSpec) -> str:
-    if spec.default is not None:
-        return default_text(spec)
-    return {"start": "left end", "end": "right end"}.get(spec.role, "required")
 
 
 def _input_notes(spec: InputSpec) -> str:

@@ -1,8 +1,8 @@
 """The arguments and options that several commands share."""
 
-from enum import StrEnum
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -18,12 +18,6 @@ from thrustline._files.cases.record import CaseData
 from thrustline._solvers import Solver, solver_for
 
 
-class System(StrEnum):
-    si = "si"
-    tf = "tf"
-    us = "us"
-
-
 def repeatable(flag: str, text: str, metavar: str = "NAME=VALUE") -> object:
     return typer.Option(flag, metavar=metavar, help=f"{text} Repeatable.")
 
@@ -32,25 +26,24 @@ def written(text: str, metavar: str = "FILE") -> object:
     return typer.Option("--output", "-o", metavar=metavar, help=text)
 
 
+def choice(text: str) -> object:
+    return typer.Option(case_sensitive=False, help=text)
+
+
 Repeated = list[str] | None
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.")]
-_THEORY = typer.Argument(metavar="THEORY", help="A built-in name, or a derivation file.")
-Theory = Annotated[str, _THEORY]
-OptionalTheory = Annotated[str | None, _THEORY]
+OptionalTheory = Annotated[
+    str | None, typer.Argument(metavar="THEORY", help="A built-in name, or a derivation file.")
+]
 Assume = Annotated[Repeated, repeatable("--assume", "Choose an assumption.")]
 _SET = 'Replace an input, as "span=240 m", or a key of a load, as "loads[1].force=80 kN".'
 Set = Annotated[Repeated, repeatable("--set", _SET)]
 Combination = Annotated[
-    str | None,
-    typer.Option("--combination", metavar="NAME", help="Only this combination, or load case."),
+    str | None, typer.Option(metavar="NAME", help="Only this combination, or load case.")
 ]
-Units = Annotated[
-    System,
-    typer.Option(
-        "--units", case_sensitive=False, help="Show kN and m, tonne-force and m, or kip and ft."
-    ),
-]
-Figures = Annotated[int, typer.Option("--figures", min=1, max=15, help="Significant figures.")]
+System = Literal["si", "tf", "us"]
+Units = Annotated[System, choice("Show kN and m, tonne-force and m, or kip and ft.")]
+Figures = Annotated[int, typer.Option(min=1, max=15, help="Significant figures.")]
 Results = Annotated[Repeated, repeatable("--result", "Only this result.", "NAME")]
 All = Annotated[bool, typer.Option("--all", help="Also the results that are given on request.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, in SI units.")]
@@ -73,7 +66,7 @@ def case_request(
 ) -> Request:
     """What CASE, --assume, --set and --combination describe, with messages in --units."""
     assumptions, inputs = pairs("--assume", assume), pairs("--set", changes)
-    return Request(read_document(path), assumptions, inputs, DisplayUnits(str(units)), combination)
+    return Request(read_document(path), assumptions, inputs, DisplayUnits(units), combination)
 
 
 def chosen_results(case: CaseData, typed: Repeated, every: bool) -> list[str]:
@@ -122,14 +115,15 @@ def assumed(source: Source, assume: Repeated) -> dict[str, Choice]:
     return chosen
 
 
+def is_same_file(path: Path, other: Path) -> bool:
+    with suppress(OSError, ValueError):
+        return path.samefile(other)
+    return False
+
+
 def refuse_overwriting(output: Path | None, *inputs: Path | None) -> None:
-    for path in filter(None, inputs):
-        try:
-            same = output is not None and output.samefile(path)
-        except (OSError, ValueError):
-            same = False
-        if same:
-            raise InputError(f"{output}: the command reads this file, so it cannot write it")
+    if output and any(is_same_file(output, path) for path in inputs if path):
+        raise InputError(f"{output}: the command reads this file, so it cannot write it")
 
 
 def refuse_assume_without_theory(assume: Repeated) -> None:

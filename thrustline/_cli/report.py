@@ -1,41 +1,20 @@
 """`thrustline report`."""
 
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
-
-import typer
+from typing import Annotated, Literal
 
 from . import options
 from .terminal import fail_on, say, warn
 
-
-class Detail(StrEnum):
-    summary = "summary"
-    calculation = "calculation"
-    derivation = "derivation"
-
-
-class Engine(StrEnum):
-    auto = "auto"
-    tex = "tex"
-    typst = "typst"
-
-
-class Paper(StrEnum):
-    a4 = "a4"
-    letter = "letter"
-
-
-EngineOption = Annotated[
-    Engine,
-    typer.Option(
-        "--engine",
-        case_sensitive=False,
-        help="What makes a PDF: pdflatex if it is installed, and else the embedded Typst.",
-    ),
+Detail = Annotated[
+    Literal["summary", "calculation", "derivation"],
+    options.choice("Results alone, each step with its numbers, or the equations behind them too."),
 ]
-PaperOption = Annotated[Paper, typer.Option("--paper", case_sensitive=False, help="The page size.")]
+Engine = Annotated[
+    Literal["auto", "tex", "typst"],
+    options.choice("What makes a PDF: pdflatex if it is installed, and else the embedded Typst."),
+]
+Paper = Annotated[Literal["a4", "letter"], options.choice("The page size.")]
 
 
 def command(
@@ -44,18 +23,11 @@ def command(
     assume: options.Assume = None,
     changes: options.Set = None,
     combination: options.Combination = None,
-    detail: Annotated[
-        Detail,
-        typer.Option(
-            "--detail",
-            case_sensitive=False,
-            help="Results alone, each step with its numbers, or the equations behind them too.",
-        ),
-    ] = Detail.calculation,
-    units: options.Units = options.System.si,
+    detail: Detail = "calculation",
+    units: options.Units = "si",
     figures: options.Figures = 4,
-    paper: PaperOption = Paper.a4,
-    engine: EngineOption = Engine.auto,
+    paper: Paper = "a4",
+    engine: Engine = "auto",
 ) -> None:
     """Write the calculation report of a case."""
     from thrustline._studies.solved import designs_of
@@ -65,10 +37,10 @@ def command(
     check_output(output, engine, paper)
     case = options.case_request(path, assume, changes, units, combination).case()
     options.refuse_overwriting(output, *case.files)
-    designs = designs_of(case, str(units), figures)
+    designs = designs_of(case, units, figures)
     document = report(designs, detail)
     warnings = [warning for design in designs for warning in design.solved.warnings]
-    warnings += write_document(document, output, engine, str(paper))
+    warnings += write_document(document, output, engine, paper)
     say(f"Wrote {output}")
     warn(dict.fromkeys(warnings))
     fail_on([f"{case.path}: {failure}" for failure in failures(designs)])

@@ -18,7 +18,7 @@ def command(
     combination: options.Combination = None,
     results: options.Results = None,
     every: options.All = False,
-    units: options.Units = options.System.si,
+    units: options.Units = "si",
     figures: options.Figures = 4,
     as_json: options.Json = False,
 ) -> None:

@@ -4,10 +4,9 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -21,11 +20,6 @@ from thrustline._studies.sweep.solving import CHECK_FAILED, GRADES
 
 from . import options
 from .terminal import fail_on, say, warn
-
-
-class Mark(StrEnum):
-    point = "point"
-    comma = "comma"
 
 
 def command(
@@ -49,7 +43,7 @@ def command(
     combination: options.Combination = None,
     results: options.Results = None,
     every: options.All = False,
-    units: options.Units = options.System.si,
+    units: options.Units = "si",
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also draw the results: .png, .svg or .pdf.")
     ] = None,
@@ -59,7 +53,8 @@ def command(
     ] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet to read.")] = None,
     decimal: Annotated[
-        Mark | None, typer.Option(help="The table's decimal mark, if its numbers leave it open.")
+        Literal["point", "comma"] | None,
+        typer.Option(help="The table's decimal mark, if its numbers leave it open."),
     ] = None,
     encoding: Annotated[
         str | None,

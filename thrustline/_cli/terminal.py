@@ -25,7 +25,7 @@ def prepare_streams() -> None:
             stream.reconfigure(errors="thrustline.spell")
 
 
-def say(text: str = "") -> None:
+def say(text: str) -> None:
     """Print to standard output. No character in `text` is markup."""
     _write(sys.stdout, printable(text) + "\n")
 
@@ -44,8 +44,8 @@ def say_json(data: Any) -> None:
 
 def complain(level: str, text: str) -> None:
     """Print an "error" or a "warning" to standard error."""
-    _write(sys.stderr, f"{level}: " + printable(text).replace("\n", "\n" + " " * (len(level) + 2)))
-    _write(sys.stderr, "\n")
+    indented = printable(text).replace("\n", "\n" + " " * (len(level) + 2))
+    _write(sys.stderr, f"{level}: {indented}\n")
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -11,7 +11,7 @@ from thrustline._base.host import own_arithmetic
 from thrustline._files.cases.notices import Raised, portable, raised, rejections
 from thrustline._files.cases.overrides import overridden, position
 from thrustline._files.cases.record import CaseData
-from thrustline._files.cases.values import in_range, range_demand
+from thrustline._files.cases.values import in_range, range_fault
 
 if TYPE_CHECKING:
     from .live import Envelopes, InfluenceLine
@@ -151,9 +151,9 @@ class Computed:
     def _range_demands(self, inputs: Mapping[str, Any]) -> list[str]:
         specs = self.case.spec.inputs
         return [
-            f"{name}: {range_demand(number, specs[name], self.case.units)}"
+            f"{name}: {fault}"
             for name, value in inputs.items()
-            for number in [n for n in np.ravel(value).tolist() if not in_range(n, specs[name])][:1]
+            if (fault := range_fault(value, specs[name], self.case.units))
         ]
 
     def _failure(self, solution: Any, status: int) -> InputError | NoSolutionError:

@@ -19,7 +19,7 @@ from .document import Document
 from .loads import LIVE, Entry, load_key, read_combinations, read_live_load, read_loads
 from .mistakes import UNREAD, Mistakes
 from .record import CaseData
-from .values import as_typed, check_range, read_input
+from .values import as_typed, range_fault, read_input
 
 FORMAT = 1
 _KEYS = ["format", "theory", "title", "project", "assumptions", "inputs", "loads", LIVE]
@@ -138,7 +138,7 @@ class Request:
                     "assumptions", tables.get("assumptions", {}), names, "assumption"
                 )
                 chosen |= mistakes.known("", self.assumptions, names, "assumption")
-                return solver_for(source, read_choices(chosen, default, mistakes))
+                return solver_for(source, _choices(chosen, default, mistakes))
         raise mistakes.error()
 
     def _inputs(self, given: Mapping[str, Any], spec: Spec, mistakes: Mistakes) -> dict[str, Any]:
@@ -148,7 +148,8 @@ class Request:
             with mistakes.at(key):
                 if name in given:
                     value, warning = read_input(given[name], its)
-                    check_range(value, its, self.units)
+                    if fault := range_fault(value, its, self.units):
+                        raise InputError(fault)
                     mistakes.warn(key, warning)
                     if key == name and not its.used:
                         mistakes.warn(key, "has no effect under these assumptions")
@@ -167,7 +168,7 @@ def theory_name(typed: str) -> str:
     return matching(typed, built_in_theories()) or typed.strip()
 
 
-def read_choices(chosen: Mapping[str, Any], spec: Spec, mistakes: Mistakes) -> dict[str, Choice]:
+def _choices(chosen: Mapping[str, Any], spec: Spec, mistakes: Mistakes) -> dict[str, Choice]:
     choices: dict[str, Choice] = {}
     for name, typed in chosen.items():
         known = [spell(choice) for choice in spec.assumptions[name].choices]

@@ -75,16 +75,14 @@ def _slack(bound: float) -> float:
     return 1e-13 * abs(bound) if math.isfinite(bound) else 0
 
 
-def check_range(value: Any, spec: InputSpec, units: DisplayUnits) -> None:
-    for number in value if isinstance(value, list) else [value]:
+def range_fault(values: Any, spec: InputSpec, units: DisplayUnits) -> str:
+    """What is wrong with the first of these values that the input may not take, if there is one."""
+    for number in np.ravel(values).tolist():
         if not in_range(number, spec):
-            raise InputError(range_demand(number, spec, units))
-
-
-def range_demand(number: float, spec: InputSpec, units: DisplayUnits) -> str:
-    demand = range_text(spec, units) if math.isfinite(number) else "a finite number"
-    whole = "a whole number, " if spec.integer else ""
-    return f"must be {whole}{demand}, not {units.text(number, spec.unit, 7)}"
+            demand = range_text(spec, units) if math.isfinite(number) else "a finite number"
+            whole = "a whole number, " if spec.integer else ""
+            return f"must be {whole}{demand}, not {units.text(number, spec.unit, 7)}"
+    return ""
 
 
 def range_text(spec: InputSpec, units: DisplayUnits) -> str:

@@ -88,8 +88,6 @@ def _ods_layout(path: Path, sheet: str) -> Layout:
 def _ods_change(cell: Attributes) -> Change | None:
     if "formula" in cell and "value-type" not in cell:
         return unsaved
-    return {"percentage": per_cent, "error": _ods_error}.get(cell.get("value-type", ""))
-
-
-def _ods_error(value: object) -> Flagged:
-    return failed(value if isinstance(value, str) else "")
+    if cell.get("value-type") == "error":
+        return lambda value: failed(value if isinstance(value, str) else "")
+    return per_cent if cell.get("value-type") == "percentage" else None

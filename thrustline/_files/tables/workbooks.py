@@ -24,10 +24,8 @@ def workbook_rows(
 ) -> Iterator[Row]:
     """Those of the `chosen` sheet, or else of the visible one with the best header."""
     with _as_input_error(path):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions, which do not matter here
-            sheets = _sheets(path, digits, remarks, stack)
-            name = _choose(path, sheets, score, chosen, remarks)
+        sheets = _sheets(path, digits, remarks, stack)
+        name = _choose(path, sheets, score, chosen, remarks)
         if name is None:
             return iter(())
         layout = sheets[name].layout()
@@ -77,8 +75,7 @@ def _choose(
 
 def _guarded(path: Path, rows: Iterator[Row]) -> Iterator[Row]:
     while True:
-        with _as_input_error(path), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with _as_input_error(path):
             some = list(islice(rows, 1000))
         if not some:
             return
@@ -88,7 +85,9 @@ def _guarded(path: Path, rows: Iterator[Row]) -> Iterator[Row]:
 @contextmanager
 def _as_input_error(path: Path) -> Iterator[None]:
     try:
-        yield
+        # Warnings of styles and extensions do not matter here.
+        with warnings.catch_warnings(action="ignore"):
+            yield
     except (ThrustlineError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # of a damaged part; calamine's panic is no Exception

@@ -1,7 +1,7 @@
 """The report of `thrustline compare`."""
 
 from collections.abc import Iterator
-from itertools import filterfalse
+from itertools import filterfalse, zip_longest
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from thrustline.codegen.document.text import Marked, Text
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model
 
-from .equations import Difference, Shown
+from .equations import Difference
 from .results import Change, Comparison, Pair
 
 _SHORT = 100  # characters of a formula as text
@@ -46,7 +46,7 @@ def comparison_document(
     blocks += _equations(equations) if equations else [Paragraph("None.")]
     fields = [(key.capitalize(), value) for key, value in case.project.items() if value]
     fields += [("Combination", case.combination)] if case.combination else []
-    subtitle = f"{model.title}: {comparison.subject or 'the same assumptions'}"
+    subtitle = f"{model.title}: {comparison.subject}"
     footer = f"{case.path.name} · {case.hash}"
     return Document(case.title, blocks, subtitle, fields, header=case.title, footer=footer)
 
@@ -131,10 +131,8 @@ def _rows(difference: Difference) -> Iterator[list[Text]]:
     step = difference.either
     source = f" {step.source}" if step.source else ""
     about: Text = [step.words or step.name, Marked(source, "quiet")]
-    old, new = map(_lines, (difference.old, difference.new))
-    for number in range(max(len(old), len(new))):
-        yield ["" if number else about, *((side[number:] or [""])[0] for side in (old, new))]
-
-
-def _lines(side: Shown | None) -> list[Text]:
-    return [*side.typeset] if side else [Marked("none", "quiet")]
+    old, new = (
+        side.typeset if side else [Marked("none", "quiet")]
+        for side in (difference.old, difference.new)
+    )
+    yield from map(list, zip_longest([about], old, new, fillvalue=""))

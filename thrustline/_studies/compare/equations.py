@@ -48,14 +48,11 @@ class Difference:
         assert shown is not None
         return shown
 
-    @property
-    def change(self) -> str:
-        return "changed" if self.old and self.new else "added" if self.new else "removed"
-
     def as_json(self) -> dict[str, Any]:
         old, new = ("; ".join(side.lines) if side else None for side in (self.old, self.new))
         about = {"name": self.either.name, "about": self.either.words, "source": self.either.source}
-        return about | {"change": self.change, "old": old, "new": new}
+        change = "changed" if self.old and self.new else "added" if self.new else "removed"
+        return about | {"change": change, "old": old, "new": new}
 
 
 def differences(old: Model, new: Model) -> list[Difference]:
@@ -87,9 +84,8 @@ def shown(model: Model, step: Step) -> Shown:
 def steps_behind(model: Model, symbols: set[str]) -> list[Step]:
     """The steps that these quantities rest on, with the equations stated for them, in order."""
     givers = {symbol: step for step in model.steps for symbol in step.gives}
-    found = Graph({symbol: _symbols(model, step) for symbol, step in givers.items()}).behind(
-        symbols
-    )
+    uses = {symbol: _symbols(model, step) for symbol, step in givers.items()}
+    found = Graph(uses).behind(symbols)
     steps = {givers[symbol] for symbol in found if symbol in givers}
     sections = {step.section for step in steps}
     solved = {equation for step in steps if isinstance(step, Linear) for equation in step.equations}

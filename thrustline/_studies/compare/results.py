@@ -130,7 +130,8 @@ class Comparison:
     @property
     def subject(self) -> str:
         old, new = self.old.spec.chosen, self.new.spec.chosen
-        return ", ".join(f"{n} from {spell(old[n])} to {spell(new[n])}" for n in self.changed)
+        moves = [f"{n} from {spell(old[n])} to {spell(new[n])}" for n in self.changed]
+        return ", ".join(moves) or "the same assumptions"
 
     @property
     def failures(self) -> list[str]:

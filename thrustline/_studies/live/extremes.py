@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,12 @@ from thrustline._base.units import DisplayUnits
 
 from .bridge import Array
 from .placement import Placement
-from .tables import Table, places, table_of
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[str]]
 
 
 @dataclass(frozen=True)
@@ -109,7 +114,7 @@ class Envelopes(Mapping[str, Envelope]):
         specs = self._spec.results
         # Of the accompanying results there is room for the first, which is the thrust of an arch.
         beside = next(iter(envelope.max_placement[0].accompanying), None)
-        columns = places(envelope.x, len(envelope.max), specs[envelope.result].per, units, figures)
+        columns = _places(envelope.x, len(envelope.max), specs[envelope.result].per, units, figures)
         for word, unit, texts, placements in _sides(envelope, units, figures):
             columns[headed(word, unit)] = texts
             if beside:
@@ -117,14 +122,31 @@ class Envelopes(Mapping[str, Envelope]):
                 others, label = units.convert(others, specs[beside].unit)
                 columns[headed(f"{beside} at {word}", label)] = column(others, figures=figures)
             columns[f"live load for {word}"] = [its.describe(units) for its in placements]
-        return table_of(f"Envelope of {envelope.result}", columns)
+        return _table_of(f"Envelope of {envelope.result}", columns)
 
     def _made_of_them(self, name: str, units: DisplayUnits, figures: int) -> Table:
         spec, x = self._spec.results[name], self._derived_x[name]
         values, unit = units.convert(self.derived[name], spec.unit)
-        columns = places(x, len(values), spec.per, units, figures) if spec.per else {}
+        columns = _places(x, len(values), spec.per, units, figures) if spec.per else {}
         columns[headed(name, unit)] = column(values, figures=figures)
-        return table_of(f"{name}, from the envelopes", columns)
+        return _table_of(f"{name}, from the envelopes", columns)
+
+
+def _places(
+    x: Array | None, count: int, per: str | None, units: DisplayUnits, figures: int
+) -> dict[str, list[str]]:
+    """The first columns: positions, and numbers where positions do not tell the entries apart."""
+    columns = {}
+    if x is None or len(np.unique(x)) != count:
+        columns[per or "number"] = [str(k + 1) for k in range(count)]
+    if x is not None:
+        values, unit = units.convert(x, "m")
+        columns[headed("x", unit)] = column(values, figures=figures)
+    return columns
+
+
+def _table_of(title: str, columns: dict[str, list[str]]) -> Table:
+    return Table(title, list(columns), [list(row) for row in zip(*columns.values(), strict=True)])
 
 
 def _sides(

@@ -19,7 +19,7 @@ from thrustline._files.cases.loads import LIVE, field_of, load_key
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.reading import typed_inputs
 from thrustline._files.cases.record import CaseData
-from thrustline._files.cases.values import in_range, range_demand, read_input
+from thrustline._files.cases.values import in_range, range_fault, read_input
 from thrustline._files.tables import Figures, Flagged
 from thrustline._files.tables.headers import split_header
 
@@ -57,9 +57,9 @@ class Column:
             wrong = np.flatnonzero(~in_range(found.values, self.spec)).tolist()
         for row in wrong:
             if row not in found.errors:
-                values = found.lists.get(row) or [found.values[row].item()]
-                for number in [n for n in values if not in_range(n, self.spec)][:1]:
-                    found.errors[row] = range_demand(number, self.spec, units)
+                values = found.lists.get(row, found.values[row])
+                if fault := range_fault(values, self.spec, units):
+                    found.errors[row] = fault
         return found
 
     def _plain_numbers(self, cells: Sequence[Any], decimal: str | None) -> Any:
@@ -90,6 +90,7 @@ class Column:
             key = repr(cell)
             try:
                 if key not in known:
+                    _check_filled(cell)
                     known[key] = self._one(cell, decimal)
                 value, note, shown[row] = known[key]
             except InputError as error:
@@ -103,7 +104,6 @@ class Column:
         return Cells(values, shown, lists, errors, warning)
 
     def _one(self, cell: Any, decimal: str | None) -> tuple[Any, str, Any]:
-        _check_filled(cell)
         decimal = "." if isinstance(cell, Figures) else decimal
         if type(cell) in (int, float):
             return *read_input(repr(cell), self.spec, ".", self.unit), cell
@@ -136,7 +136,6 @@ class ChoiceColumn(Column):
         return None
 
     def _one(self, cell: object, decimal: str | None) -> tuple[int, str, str]:
-        _check_filled(cell)
         if (choice := self.choice(cell)) is None:
             raise InputError(f"{quoted(str(cell))} is not one of: {', '.join(self.choices)}")
         return self.choices.index(choice) + 1, "", choice
@@ -178,13 +177,12 @@ def columns_of(
     headers: list[str], case: CaseData, kept: Collection[str], mistakes: Mistakes
 ) -> list[Column | None]:
     """A column for each header, or None for one that is only copied to the output."""
-    columns: list[Column | None] = []
-    for header in headers:
-        columns.append(None)
+    columns: list[Column | None] = [None] * len(headers)
+    for place, header in enumerate(headers):
         with mistakes.at(f"column {header[:100]}"):
             column = _column(header, case, kept, mistakes)
             refuse_twice(column, columns)
-            columns[-1] = column
+            columns[place] = column
     return columns
 
 
@@ -203,12 +201,11 @@ def target(name: str, case: CaseData) -> tuple[str, InputSpec]:
         if not (case.whole or case).live_load:
             raise InputError("the case has no [live_load]")
         return LIVE_INTENSITY, InputSpec("", "N/m", "")
-    if (key_alone := _key_of_a_load(name, spec)) and not matching(name, spec.inputs):
-        raise InputError(f"say which load is meant, as in loads[1].{key_alone}")
-    if not matching(name, spec.inputs) and (
-        near := get_close_matches(folded(name), spec.assumptions, 1, 0.8)
-    ):
-        raise InputError(f"no such input or assumption. Did you mean {near[0]}?")
+    if not matching(name, spec.inputs):
+        if key_alone := _key_of_a_load(name, spec):
+            raise InputError(f"say which load is meant, as in loads[1].{key_alone}")
+        if near := get_close_matches(folded(name), spec.assumptions, 1, 0.8):
+            raise InputError(f"no such input or assumption. Did you mean {near[0]}?")
     name = one_of(name, typed_inputs(spec), "input")
     return name, spec.inputs[name]
 

@@ -40,7 +40,7 @@ class Block:
     flags: dict[int, tuple[int, str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
-        return len(self.columns[0])
+        return len(self.columns[0]) if self.columns else 1  # without a table, the case itself
 
 
 @dataclass(frozen=True)
@@ -132,12 +132,8 @@ def read_range(name: str, text: str, case: CaseData, mistakes: Mistakes) -> Rang
     mistakes.warn(f"--vary {name}", next((warning for _, warning in values if warning), ""))
     mistakes.warn(f"--vary {name}", next(filter(None, doubts_about_points(items)), ""))
     size = scale(unit, spec.unit).size
-    numbers = np.array(
-        [
-            n if its in ("", unit) else si / size
-            for (n, its), (si, _) in zip(typed, values, strict=True)
-        ]
-    )
+    pairs = zip(typed, values, strict=True)
+    numbers = np.array([n if its in ("", unit) else si / size for (n, its), (si, _) in pairs])
     if ends:
         with np.errstate(all="ignore"):
             numbers = np.linspace(numbers[0], numbers[1], int(count))
@@ -179,20 +175,17 @@ def blocks(rows: Rows | None, ranges: list[Range]) -> Iterator[Block]:
     if rows and not ranges:
         yield from rows
         return
-    for block in rows or [None]:
-        shape = (len(block) if block else 1, *(len(its.numbers) for its in ranges))
-        step = min(BLOCK_CELLS // (len(block.columns) if block else 1), _LARGEST_BLOCK)
+    for block in rows or [Block([])]:
+        shape = (len(block), *(len(its.numbers) for its in ranges))
+        step = min(BLOCK_CELLS // (len(block.columns) or 1), _LARGEST_BLOCK)
         for start in range(0, math.prod(shape), step):
             numbers = np.arange(start, min(start + step, math.prod(shape)))
             own, *places = np.unravel_index(numbers, shape)
             points = [its.numbers[at].tolist() for its, at in zip(ranges, places, strict=True)]
-            if block:
-                source = own.tolist()
-                cells = [[column[row] for row in source] for column in block.columns]
-                flags = {n: block.flags[r] for n, r in enumerate(source) if r in block.flags}
-                yield Block([*cells, *points], flags)
-            else:
-                yield Block(points)
+            source = own.tolist()
+            cells = [[column[row] for row in source] for column in block.columns]
+            flags = {n: block.flags[r] for n, r in enumerate(source) if r in block.flags}
+            yield Block([*cells, *points], flags)
 
 
 def _has_unit(cell: Any) -> bool:

@@ -44,20 +44,15 @@ class Sweep:
     warnings: list[str]
 
     def write(
-        self,
-        path: Path,
-        decimal: str | None = None,
-        advance: Callable[[int], None] = lambda rows: None,
-        sample: Sample | None = None,
+        self, path: Path, decimal: str | None, advance: Callable[[int], None], sample: Sample | None
     ) -> Counter[int]:
         """Solve and write all rows, and count those of each grade."""
         decimal = decimal or (self.rows.marks.decimal if self.rows else None)
         valid = [its for its in self.variants.values() if isinstance(its, Variant)]
         outputs = list(dict.fromkeys(output for its in valid for output in its.outputs))
         grades: Counter[int] = Counter()
-        with table_writer(
-            path, [*self.headers, *self._result_headers(outputs), "status"]
-        ) as append:
+        header = [*self.headers, *self._result_headers(outputs), "status"]
+        with table_writer(path, header) as append:
             for block in blocks(self.rows, self.ranges):
                 solved, shown, cells = Solved(outputs, len(block)), [], {}
                 for column, typed in zip(self.columns, block.columns, strict=True):
