@@ -2,28 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal
 
 from .drawing import Drawing
 from .maths import Math
-from .text import Mark, Marked, Text
-
-__all__ = [
-    "Block",
-    "Bullets",
-    "Document",
-    "Equation",
-    "Figure",
-    "Heading",
-    "Mark",
-    "Marked",
-    "Notice",
-    "PageBreak",
-    "Paragraph",
-    "Step",
-    "Table",
-    "Text",
-]
+from .text import Mark, Text
+from .text import Marked as Marked
 
 
 @dataclass(frozen=True)
@@ -86,6 +70,11 @@ class Table:
     caption: Text = ""
     wide: bool = False  # fill the width of the page
 
+    @property
+    def alignment(self) -> str:
+        count = len(self.rows[0])
+        return self.align.ljust(count, "l")[:count]
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -93,14 +82,7 @@ class Figure:
     caption: Text = ""
 
 
-@dataclass(frozen=True)
-class PageBreak:
-    pass
-
-
-Block: TypeAlias = (
-    Heading | Paragraph | Bullets | Notice | Equation | Step | Table | Figure | PageBreak
-)
+Block = Heading | Paragraph | Bullets | Notice | Equation | Step | Table | Figure
 
 
 @dataclass(frozen=True)

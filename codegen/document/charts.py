@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .digits import number
-from .drawing import LABEL_SIZE, WIDTH, Dot, Drawing, Label, Lines, Point, Shape, thinned
-from .measure import text_width
+from .drawing import WIDTH, Dot, Drawing, Label, Lines, Point, Shape, label_width, thinned
 from .text import Text
 
 Values = Sequence[float] | NDArray[np.float64]
@@ -80,12 +79,10 @@ def drawing_of(
     x_axis = _Axis.over(
         list(filter(math.isfinite, x)) or [0.0], 10, 0.03 if bars else 0, all(a % 1 == 0 for a in x)
     )
-    left = max(40, 5 + LABEL_SIZE * max(text_width(number(tick, 6)) for tick in y_axis.ticks))
+    left = max(40, 5 + max(label_width(number(tick, 6)) for tick in y_axis.ticks))
     right, bottom, top = WIDTH - 12, 24.0, height - 14
-    across, up = (
-        x_axis.onto(left, right),
-        y_axis.onto(*((top, bottom) if chart.downward else (bottom, top))),
-    )
+    across = x_axis.onto(left, right)
+    up = y_axis.onto(top, bottom) if chart.downward else y_axis.onto(bottom, top)
 
     def points(values: Values, curve: int = 0) -> list[Point]:
         pairs = zip(curves[curve].x, values, strict=True)
@@ -134,13 +131,13 @@ def drawing_of(
         value, at = max(drawn, key=lambda pair: round(sign * pair[0] / size, 9))
         if sign * value > 0:
             text = number(value, figures)
-            half = LABEL_SIZE * text_width(text) / 2 + 2
+            half = label_width(text) / 2 + 2
             middle = min(max(across(at), left + half), right - half)
             shapes.append(Dot((across(at), up(value)), 1.2, "ink", "ink"))
             shapes.append(
                 Label((middle, up(value) + (3.5 if (sign > 0) != chart.downward else -9)), text)
             )
-    legend = list(_legend(keys, left, right, top + 5, LABEL_SIZE * text_width(chart.y_label) + 20))
+    legend = list(_legend(keys, left, right, top + 5, label_width(chart.y_label) + 20))
     highest = max((shape.at[1] + 9 for shape in legend if isinstance(shape, Label)), default=height)
     return Drawing(WIDTH, max(height, highest), shapes + legend)
 
@@ -151,7 +148,7 @@ def _legend(
     """The keys from the right, in as many lines above the frame as they need."""
     x, y = right, base
     for text, kind, colour in reversed(keys):
-        size = LABEL_SIZE * 1.07 * text_width(text) + 18
+        size = 1.07 * label_width(text) + 18
         if x - size < left + (taken if y == base else 0):
             x, y = right, y + _LINE
         x = max(x - size, 0)

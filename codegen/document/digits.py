@@ -17,7 +17,7 @@ def number(value: float, figures: int = 4) -> Math:
     if math.isnan(value):
         return Word("undefined")
     if math.isinf(value):
-        return row(MINUS, Sign("∞")) if value < 0 else row(Sign("∞"))
+        return row(MINUS, Sign("∞")) if value < 0 else Sign("∞")
     return decimal(rounded(value, figures))
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from thrustline._base.dimensions import BASE_UNITS, Dimension, dimension_of_unit
@@ -51,17 +52,11 @@ class Display:
             if power:
                 size, label = self.units.convert(1.0, base)
                 factor *= size ** float(power)
-                raised = (
-                    str(abs(power)).translate(_RAISED)
-                    if power.denominator == 1
-                    else f"^{float(abs(power)):g}"
-                )
-                (above if power > 0 else below).append(label + (raised if abs(power) != 1 else ""))
+                (above if power > 0 else below).append(label + _raised(abs(power)))
         label = "·".join(above)
         if below:
-            label = (label or "1") + (
-                f"/{below[0]}" if len(below) == 1 else f"/({'·'.join(below)})"
-            )
+            divisor = below[0] if len(below) == 1 else f"({'·'.join(below)})"
+            label = f"{label or 1}/{divisor}"
         return Unit(factor, "rad" if unit == "rad" else label)
 
     def customary(self, unit: str) -> Unit:
@@ -72,14 +67,23 @@ class Display:
     def number(self, value: float) -> m.Math:
         return number(value, self.figures)
 
+    def value(self, value: float, unit: Unit) -> m.Math:
+        """A value in SI as a number of this unit, with the unit after it."""
+        return unit.after(self.number(unit.of(value)))
+
     def quantity(self, value: float, unit: str) -> m.Math:
-        shown = self.customary(unit)
-        return shown.after(self.number(shown.of(value)))
+        return self.value(value, self.customary(unit))
 
     def result(self, value: float, unit: str | Dimension | None) -> list[m.Math]:
         """The last sides of a step: the value in working units, then in customary ones."""
         working = self.working(unit)
-        sides: list[m.Math] = [m.Strong(working.after(self.number(working.of(value))))]
+        sides: list[m.Math] = [m.Strong(self.value(value, working))]
         if isinstance(unit, str) and value and self.customary(unit) != working:
             sides.append(self.quantity(value, unit))
         return sides
+
+
+def _raised(power: Fraction) -> str:
+    if power.denominator != 1:
+        return f"^{float(power):g}"
+    return "" if power == 1 else str(power).translate(_RAISED)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from .measure import text_width
 from .text import Text
 
 Point = tuple[float, float]
@@ -48,6 +49,10 @@ class Drawing:
     width: float
     height: float
     shapes: Sequence[Shape]
+
+
+def label_width(text: Text) -> float:
+    return LABEL_SIZE * text_width(text)
 
 
 def short(length: float) -> str:

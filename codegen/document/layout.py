@@ -12,12 +12,9 @@ from .text import BREAK, Text, cleaned, pieces
 PAPERS = {"a4": (595.28, 841.89), "letter": (612.0, 792.0)}
 MARGIN, GUTTER = 56.0, 27.0  # in points; step numbers stand in the gutter
 FONT_SIZE, TABLE_FONT_SIZE, CELL_PADDING = 10.0, 9.0, 4.0
-UNBROKEN = 240.0  # a lower table stays on one page
+_UNBROKEN = 240.0  # a lower table stays on one page
 _CONTINUED, _TAB = 1.6, 15.0
-
-
-def line_width(paper: str) -> float:
-    return PAPERS[paper][0] - 2 * MARGIN
+_HALF = m.row(m.Digits("1"), m.Sign("/"), m.Digits("2"))
 
 
 def with_general(general: Sequence[m.Math], sides: Sequence[m.Math], room: float) -> list[m.Math]:
@@ -114,7 +111,7 @@ def _tokens(math: m.Math, room: float, depth: int) -> Iterator[tuple[m.Math, int
             case m.Scripts(m.Fenced(body, pair), lower, upper):
                 yield from opened(body, pair, lower, upper)
             case m.Radical(body):
-                yield from opened(body, "()", None, m.row(*_HALF))
+                yield from opened(body, "()", None, _HALF)
             case m.Fraction(above, below):
                 inline = m.row(m.Fenced(above, "[]"), m.Sign("/"), m.Fenced(below, "[]"))
                 yield from _tokens(inline, room, depth)
@@ -123,9 +120,6 @@ def _tokens(math: m.Math, room: float, depth: int) -> Iterator[tuple[m.Math, int
                 yield from opened(m.joined(listed, m.Sign(";"), m.QUAD), "{}")
             case _:
                 yield item, depth
-
-
-_HALF = m.Digits("1"), m.Sign("/"), m.Digits("2")
 
 
 @dataclass(frozen=True)
@@ -138,8 +132,7 @@ class Columns:
 
 def columns(table: Table, room: float) -> Columns:
     """Give each column what it needs. If room is short, wrap the widest, then shrink the type."""
-    rows = [*([table.header] if table.header else []), *table.rows]
-    cells = list(zip(*rows, strict=True))
+    cells = list(zip(*filter(None, [table.header, *table.rows]), strict=True))
     most = [max(map(text_width, column)) * 1.04 + 0.1 for column in cells]
     room -= 2 * CELL_PADDING * len(cells)
     ems = room / TABLE_FONT_SIZE
@@ -169,9 +162,9 @@ def unbreakable(text: Text) -> float:
     return max(sizes, default=0) + (0.5 if len(parts) > 1 else 0)
 
 
-def heights(table: Table, fitted: Columns) -> float:
-    """Roughly how tall a table is, in points."""
+def is_long(table: Table, fitted: Columns) -> bool:
+    """Whether a table is so tall, by a rough count of its lines, that a page may break in it."""
     ems = [w / fitted.font_size for w in fitted.widths]
-    rows = [table.header, *table.rows] if table.header else table.rows
+    rows = filter(None, [table.header, *table.rows])
     lines = (max(1 + text_width(c) // w for c, w in zip(r, ems, strict=True)) for r in rows)
-    return sum(1.25 * fitted.font_size * count + 3 for count in lines)
+    return sum(1.25 * fitted.font_size * count + 3 for count in lines) >= _UNBROKEN

@@ -55,23 +55,19 @@ class Latex(Printer):
                 joined = ("\\nobreak\n" if len(lines) <= 6 else "\n").join(lines)
                 return f"% {tag}\n{joined}\n% end" if tag else joined
             case d.Table():
-                return self._table(block)
+                return self._table(block) if block.rows else ""
             case d.Figure(drawing, caption):
                 return f"\\illustration{{{self._drawing(drawing)}}}{{{self.text(caption)}}}"
-        return "\\clearpage"
 
     def _table(self, table: d.Table) -> str:
-        if not table.rows:
-            return ""
         fitted = layout.columns(table, self.room)
-        size, aligns = fitted.font_size, self.alignment(table, len(fitted.widths))
+        size, aligns = fitted.font_size, table.alignment
 
         def line(cells: Sequence[Text]) -> str:
-            printed = [
-                (f"\\cellcolor{{{tint}}}" if (tint := self.tint(cell)) else "")
-                + self.text(cell, room / size)
-                for cell, room in zip(cells, fitted.widths, strict=True)
-            ]
+            printed = (
+                f"\\cellcolor{{{tint}}}{text}" if tint else text
+                for tint, text in self.cells(cells, fitted)
+            )
             return " & ".join(printed) + r" \tabularnewline"
 
         spec = "".join(
@@ -79,9 +75,8 @@ class Latex(Printer):
         )
         head = [r"\toprule", *([line(table.header), r"\midrule"] if table.header else [])]
         rows = [line(cells) for cells in table.rows]
-        height = layout.heights(table, fitted)
         caption = self.text(table.caption)
-        if height < layout.UNBROKEN:
+        if not layout.is_long(table, fitted):
             body = [f"\\begin{{tabular}}{{{spec}}}", *head, *rows, r"\bottomrule\end{tabular}"]
             return f"\\shorttable{{{size:.2f}}}{{{caption}}}{{%\n" + "\n".join(body) + "}"
         for place in (0, 1, -3, -2) if len(rows) > 4 else ():  # no lone row on a page
@@ -102,17 +97,8 @@ class Latex(Printer):
     def _shape(self, shape: Shape) -> str:
         match shape:
             case Lines(paths, stroke, width, fill, dashed):
-                drawn = "\n".join(
-                    "\n".join(
-                        "".join(
-                            ("\\T" if number else "\\F") + _point(path[number])
-                            for number in range(start, min(start + 6, len(path)))
-                        )
-                        for start in range(0, len(path), 6)
-                    )
-                    + ("\\pgfpathclose" if fill else "")
-                    for path in paths
-                )
+                close = r"\pgfpathclose" if fill else ""
+                drawn = "\n".join(_path(path) + close for path in paths)
                 style = f"{{{stroke or ''}}}{{{fill or ''}}}{{{short(width)}}}"
                 dashes = r"\dashed" if dashed else ""
                 return f"\\shape{style}{{{dashes}{drawn}}}"
@@ -122,6 +108,11 @@ class Latex(Printer):
             case Label(at, text, align, colour):
                 side = "" if align == "center" else align
                 return f"\\tagged{_point(at)}{{{side}}}{{{colour}}}{{{self.text(text)}}}"
+
+
+def _path(path: Sequence[Point]) -> str:
+    moves = [("\\T" if number else "\\F") + _point(point) for number, point in enumerate(path)]
+    return "\n".join("".join(moves[start : start + 6]) for start in range(0, len(moves), 6))
 
 
 def _point(point: Point) -> str:

@@ -9,47 +9,16 @@ from ..symbols import GREEK
 from ..text import BREAK, cleaned, code_point
 
 _LOOKS_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
-_SYMBOLS = {letter: f"\\{name} " for name, letter in GREEK.items()} | _LOOKS_LATIN
-_SYMBOLS |= {"λ": r"\lambda ", "µ": r"\mu ", "−": "-", "{": r"\{", "}": r"\}"}
-_SYMBOLS |= {
-    sign: f"\\{name} "
-    for sign, name in zip(
-        "·×≠≤≥≈±⋯…∞′∂⌊⌋⌈⌉∑∫→←↔⇒√✓∆∈∝≡ϕϵ",
-        [
-            "cdot",
-            "times",
-            "neq",
-            "leq",
-            "geq",
-            "approx",
-            "pm",
-            "cdots",
-            "ldots",
-            "infty",
-            "prime",
-            "partial",
-            "lfloor",
-            "rfloor",
-            "lceil",
-            "rceil",
-            "sum",
-            "int",
-            "rightarrow",
-            "leftarrow",
-            "leftrightarrow",
-            "Rightarrow",
-            "surd",
-            "checkmark",
-            "Delta",
-            "in",
-            "propto",
-            "equiv",
-            "phi",
-            "epsilon",
-        ],
-        strict=True,
-    )
+_COMMANDS = {letter: name for name, letter in GREEK.items()} | {
+    **{"λ": "lambda", "µ": "mu", "∆": "Delta", "ϕ": "phi", "ϵ": "epsilon"},
+    **{"·": "cdot", "×": "times", "±": "pm", "∂": "partial", "∑": "sum", "∫": "int", "√": "surd"},
+    **{"≠": "neq", "≤": "leq", "≥": "geq", "≈": "approx", "∈": "in", "∝": "propto", "≡": "equiv"},
+    **{"⋯": "cdots", "…": "ldots", "∞": "infty", "′": "prime", "✓": "checkmark"},
+    **{"⌊": "lfloor", "⌋": "rfloor", "⌈": "lceil", "⌉": "rceil"},
+    **{"→": "rightarrow", "←": "leftarrow", "↔": "leftrightarrow", "⇒": "Rightarrow"},
 }
+_SYMBOLS = {sign: f"\\{name} " for sign, name in _COMMANDS.items()} | _LOOKS_LATIN
+_SYMBOLS |= {"−": "-", "{": r"\{", "}": r"\}"}
 _ESCAPES = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
     **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"},
     **{"'": r"\textquotesingle{}", "`": r"\textasciigrave{}", '"': r"\textquotedbl{}"},
@@ -119,9 +88,8 @@ def formula(math: m.Math) -> str:
         case m.Sign(text):
             return _SYMBOLS.get(text, text)
         case m.Gap(em):
-            return {m.THIN: r"\,", m.SPACE: r"\;", m.QUAD: r"\quad "}.get(
-                math, f"\\hspace{{{em}em}}"
-            )
+            named: dict[m.Math, str] = {m.THIN: r"\,", m.SPACE: r"\;", m.QUAD: r"\quad "}
+            return named.get(math, f"\\hspace{{{em}em}}")
         case m.Row(items):
             # After a mere gap, TeX would take a sign that continues a sum for a leading one.
             blank = "{}" if items and isinstance(items[0], m.Gap | m.Phantom) else ""

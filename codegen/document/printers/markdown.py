@@ -52,14 +52,8 @@ class Markdown(Printer):
                 lines = r"\\ ".join(f"&{web_formula(line)}" for line in self.lines_of(block))
                 return f"$$\\begin{{aligned}}{lines}\\end{{aligned}}$$"
             case d.Table(header, rows, _, caption) if rows:
-                rules = [
-                    {"r": "--:", "c": ":-:"}.get(a, ":--")
-                    for a in self.alignment(block, len(rows[0]))
-                ]
-                cells = [
-                    [self.text(cell) for cell in row]
-                    for row in (header or [""] * len(rules), *rows)
-                ]
-                table = "\n".join(f"| {' | '.join(row)} |" for row in (cells[0], rules, *cells[1:]))
+                rules = [{"r": "--:", "c": ":-:"}.get(a, ":--") for a in block.alignment]
+                head, *body = (map(self.text, row) for row in (header or [""] * len(rules), *rows))
+                table = "\n".join(f"| {' | '.join(row)} |" for row in (head, rules, *body))
                 return f"{self.text(caption)}\n\n{table}".lstrip()
         return ""

@@ -2,13 +2,13 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import jinja2
 
 from .. import layout
-from ..blocks import Block, Document, Equation, Table
+from ..blocks import Block, Document, Equation
 from ..drawing import short
 from ..maths import Math
 from ..measure import width
@@ -34,26 +34,25 @@ class Printer(ABC):
     template: str
 
     def __init__(self, paper: str = "a4") -> None:
-        self.paper, self.room = paper, layout.line_width(paper)
+        self.size = layout.PAPERS[paper]
+        self.room = self.size[0] - 2 * layout.MARGIN  # in points
+        self.ems = (self.room - layout.GUTTER) / layout.FONT_SIZE  # beside the gutter
 
     def document(self, document: Document) -> str:
-        fields = list(document.fields)
         return _TEMPLATES.get_template(self.template).render(
             document=document,
             printer=self,
             text=self.text,
-            running=lambda text: self.text(_abridged(text)),
-            first_field=fields[:1],
-            other_fields=fields[1:],
+            header=_abridged(document.header or document.title),
             colours=COLOURS,
             layout=layout,
-            size=[short(side) for side in layout.PAPERS[self.paper]],
+            size=[short(side) for side in self.size],
             body="\n".join(map(self.block, document.blocks)),
         )
 
     def text(self, text: Text, room: float | None = None) -> str:
         """Running text. A formula wider than `room` ems is broken into lines."""
-        room = room or (self.room - layout.GUTTER) / layout.FONT_SIZE
+        room = room or self.ems
         printed = []
         for piece, mark in pieces(text):
             if isinstance(piece, str):
@@ -69,16 +68,13 @@ class Printer(ABC):
         return self.string(re.sub(r"\S{14,}", lambda word: BREAK.join(word[0]), cleaned(value)))
 
     def lines_of(self, equation: Equation) -> list[Math]:
-        room = (self.room - layout.GUTTER) / layout.FONT_SIZE
-        return layout.with_general(equation.general, equation.sides, room)
+        return layout.with_general(equation.general, equation.sides, self.ems)
 
-    @staticmethod
-    def alignment(table: Table, count: int) -> str:
-        return table.align.ljust(count, "l")[:count]
-
-    @staticmethod
-    def tint(cell: Text) -> str:
-        return f"{cell.mark}tint" if isinstance(cell, Marked) and cell.mark in TINTS else ""
+    def cells(self, row: Sequence[Text], fitted: layout.Columns) -> Iterator[tuple[str, str]]:
+        """The tint, if any, and the content of each cell."""
+        for cell, room in zip(row, fitted.widths, strict=True):
+            tint = f"{cell.mark}tint" if isinstance(cell, Marked) and cell.mark in TINTS else ""
+            yield tint, self.text(cell, room / fitted.font_size)
 
     @abstractmethod
     def block(self, block: Block) -> str: ...

@@ -9,7 +9,7 @@ from .. import maths as m
 from ..drawing import LABEL_SIZE, Dot, Drawing, Label, Lines, Point, Shape, short
 from ..measure import is_tall
 from ..text import COLOURS, Mark, Text, cleaned
-from .printer import Printer
+from .printer import TINTS, Printer
 
 _ALIGN = {"l": "left", "c": "center", "r": "right"}
 _ACCENTS = {"bar": "overline", "ddot": "dot.double"}
@@ -105,7 +105,7 @@ class Typst(Printer):
             case d.Bullets(items):
                 return "\n".join(f"#point[{self.text(item)}]" for item in items)
             case d.Notice(text, mark):
-                tint = _colour(f"{mark if mark in ('good', 'bad') else 'note'}tint")
+                tint = _colour(f"{mark if mark in TINTS else 'note'}tint")
                 return f"#notice({tint})[{self.text(text)}]"
             case d.Step(number, text, source):
                 return f"#step({literal(number)}, {literal(source)})[{self.text(text)}]"
@@ -117,27 +117,23 @@ class Typst(Printer):
                     for number, line in enumerate(lines)
                 )
             case d.Table():
-                return self._table(block)
+                return self._table(block) if block.rows else ""
             case d.Figure(drawing, caption):
                 return f"#illustration({self.drawing(drawing)})[{self.text(caption)}]"
-        return "#pagebreak(weak: true)"
 
     def _table(self, table: d.Table) -> str:
-        if not table.rows:
-            return ""
         fitted = layout.columns(table, self.room)
 
         def line(cells: Sequence[Text]) -> str:
             return "".join(
-                (f"table.cell(fill: {_colour(tint)})" if (tint := self.tint(cell)) else "")
-                + f"[{self.text(cell, room / fitted.font_size)}], "
-                for cell, room in zip(cells, fitted.widths, strict=True)
+                (f"table.cell(fill: {_colour(tint)})" if tint else "") + f"[{text}], "
+                for tint, text in self.cells(cells, fitted)
             )
 
         widths = "".join(f"{short(w + 2 * layout.CELL_PADDING)}pt, " for w in fitted.widths)
-        aligns = "".join(f"{_ALIGN[a]}, " for a in self.alignment(table, len(fitted.widths)))
+        aligns = "".join(f"{_ALIGN[a]}, " for a in table.alignment)
         caption = f"[{self.text(table.caption)}]" if table.caption else "none"
-        tall = str(layout.heights(table, fitted) >= layout.UNBROKEN).lower()
+        tall = str(layout.is_long(table, fitted)).lower()
         return "\n".join([
             f"#listing({fitted.font_size:.2f}pt, {caption}, {tall}, ({widths}), ({aligns}),",
             f"({line(table.header) if table.header else ''}),", *map(line, table.rows), ")",
