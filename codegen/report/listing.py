@@ -1,8 +1,9 @@
 """Tables of arrays: thinned if they are long, and folded side by side if they are narrow."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from .design import Design
 
 _ROOM = 52.0  # in ems of a table's type
 _SHORT = 4
+MOST_ROWS = 41
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,12 @@ class Column:
 @dataclass(frozen=True)
 class Cells:
     heading: Text
-    cells: list[Text]
+    cells: Sequence[Text]
+
+    @classmethod
+    def of(cls, name: Text, unit: Unit, values: Iterable[float], figures: int) -> "Cells":
+        """Values in SI, each written by itself."""
+        return cls([name, " ", unit.heading()], [number(unit.of(v), figures) for v in values])
 
     @property
     def width(self) -> float:
@@ -55,13 +62,10 @@ def columns_of(design: Design, quantity: Quantity, unit: Unit) -> Iterator[Colum
     chosen = [
         r if len(r) <= 3 else [worked.get(i, r[0])] for i, r in zip(others, ranges, strict=True)
     ]
-    for entry in np.ndindex(*map(len, chosen)):
-        numbers = [options[k] for options, k in zip(chosen, entry, strict=True)]
-        name = symbol(
-            quantity.symbol, [symbol(first.name), *map(number, numbers)] if others else ()
-        )
+    for numbers in product(*chosen):
+        indices = [symbol(first.name), *map(number, numbers)] if others else []
         picked: tuple[Any, ...] = (slice(None), *map(range.index, ranges, numbers))
-        yield Column(name, unit, array[picked])
+        yield Column(symbol(quantity.symbol, indices), unit, array[picked])
 
 
 def index_tables(
@@ -89,7 +93,7 @@ def tables(
     columns: Sequence[Column],
     caption: Text,
     *,
-    most: int = 41,
+    most: int = MOST_ROWS,
     marked: Collection[int] = (),
     extremes: bool = False,
     figures: int = 0,
@@ -125,9 +129,7 @@ def _compact(columns: Sequence[Cells], caption: Text) -> Table:
     """Folded, or turned on its side where that fits and takes fewer lines."""
     upright = folded(columns, caption)
     header, *rows = ([c.heading, *c.cells] for c in columns)
-    needed = sum(
-        1.04 * max(map(text_width, cells)) + 1 for cells in zip(header, *rows, strict=True)
-    )
+    needed = sum(Cells(top, cells).width for top, *cells in zip(header, *rows, strict=True))
     if needed > 1.03 * _ROOM or len(rows) >= len(upright.rows):
         return upright
     return Table(header, rows, "l" + "r" * len(header), caption)

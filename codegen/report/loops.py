@@ -10,7 +10,6 @@ from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
-from thrustline.codegen.document.display import Unit
 from thrustline.vocabulary._steps import FixedPoint, Loop, Root
 
 from .design import Design
@@ -33,7 +32,7 @@ def fixed_point_blocks(design: Design, step: FixedPoint) -> Iterator[d.Block]:
     for position, at in enumerate(places[:3]):
         tried, given = _passes(design, step, position, at)
         unit = design.display.working(design.model.quantity(step.unknowns[position]).unit)
-        columns += [tried, _cells("gives", unit, given, design.display.figures + _FINER)]
+        columns += [tried, Cells.of("gives", unit, given, design.display.figures + _FINER)]
     plain = all(
         np.allclose(trial, outcome, rtol=1e-9, atol=0)
         for before, after in pairwise(design.histories[step])
@@ -60,7 +59,7 @@ def root_blocks(design: Design, step: Root) -> Iterator[d.Block]:
     tried, misses = _passes(design, step, 0, at)
     misses[abs(misses) < 1e-9 * abs(misses).max()] = 0
     unit = design.display.working(dimension_of(design.model, step.equation.lhs - step.equation.rhs))
-    yield _history(design, step, [tried, _cells("left − right", unit, misses, 3)])
+    yield _history(design, step, [tried, Cells.of("left − right", unit, misses, 3)])
     result = design.display.result(design.value(unknown, at), quantity.unit)
     yield d.Equation([design.at(quantity, at), *result])
     yield from design.both_sides(step.equation, at, written)
@@ -72,10 +71,6 @@ def _largest_entry(design: Design, unknown: sp.Expr) -> dict[sp.Symbol, int]:
 
 def _shown(count: int) -> list[int]:
     return [k for k in range(count) if k < _FIRST_PASSES or k >= count - _LAST_PASSES]
-
-
-def _cells(name: d.Text, unit: Unit, values: np.ndarray, figures: int) -> Cells:
-    return Cells([name, " ", unit.heading()], [number(unit.of(v), figures) for v in values])
 
 
 def _passes(
@@ -91,7 +86,7 @@ def _passes(
 
     name: d.Text = [design.at(quantity, at), " tried"]
     unit = design.display.working(quantity.unit)
-    return _cells(name, unit, picked(0), design.display.figures + _FINER), picked(1)
+    return Cells.of(name, unit, picked(0), design.display.figures + _FINER), picked(1)
 
 
 def _history(design: Design, step: Loop, columns: list[Cells], remark: str = "") -> d.Table:
@@ -101,4 +96,4 @@ def _history(design: Design, step: Loop, columns: list[Cells], remark: str = "")
     if len(passes) < count:
         caption += ", not all shown"
     caption += f". All other steps show the last.{remark}"
-    return folded([Cells("Pass", [*passes]), *columns], caption)
+    return folded([Cells("Pass", passes), *columns], caption)

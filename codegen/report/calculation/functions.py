@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 import sympy as sp
@@ -16,7 +17,7 @@ from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Definition, Step
 
 from ..design import Design
-from ..formulas.noise import spread
+from ..formulas.noise import place_in, spread
 from ..values import NO_VALUE
 from .ordinates import Curve, integrands, ordinate_tables
 
@@ -51,43 +52,34 @@ class Functions:
         if not all(v.is_integer or v.name in self.ranges for v in quantity.of):
             return None
         with suppress(*NO_VALUE):
-            places = [
-                {
-                    v: self.design.station(v) if v.is_integer else self._round(v, share)
-                    for v in quantity.of
-                }
-                for share in (_SAMPLE, 1 - _SAMPLE, 0.5)
-            ]
-            return next(
-                (at for at in places if abs(self.design.value(quantity.reference, at)) > 0),
-                places[0],
-            )
+            shares = (_SAMPLE, 1 - _SAMPLE, 0.5)
+            places = [{v: self._along(v, share) for v in quantity.of} for share in shares]
+            filled = (at for at in places if abs(self.design.value(quantity.reference, at)) > 0)
+            return next(filled, places[0])
         return None
 
     def tables(self, steps: Sequence[Step], numbers: Mapping[Step, str]) -> Iterator[Block]:
         """The integrands of these steps, and the functions that integrals may need."""
         curves: list[Curve] = []
+        tabled = self._integrated & self.ranges.keys()
         for step in (step for step in steps if isinstance(step, Definition)):
             quantity = self.model.quantities[step.name]
-            if (
-                len(quantity.of) == 1
-                and quantity.of[0].name in self._integrated & self.ranges.keys()
-            ):
-                ends = self.ranges[quantity.of[0].name]
-                curves.append(
-                    Curve(symbol(step.name), quantity.reference, quantity.of[0], ends, {})
-                )
+            if len(quantity.of) == 1 and (x := quantity.of[0]).name in tabled:
+                ends = self.ranges[x.name]
+                curves.append(Curve(symbol(step.name), quantity.reference, x, ends, {}))
             curves += integrands(self.design, step, numbers.get(step, ""))
         return ordinate_tables(self.design, curves)
 
-    def _round(self, variable: sp.Symbol, share: float) -> float:
+    def _along(self, variable: sp.Symbol, share: float) -> float:
+        """A round number near this share of a coordinate's range; for an index, its station."""
+        if variable.is_integer:
+            return self.design.station(variable)
         low, high = self.ranges[variable.name]
         display = self.design.display
         unit = display.working(self.model.quantity(variable).unit)
         return float(rounded(unit.of(low + share * (high - low)), display.figures)) / unit.factor
 
     def _note_calls(self, expr: sp.Expr, at: Mapping[sp.Symbol, float]) -> None:
-        values = self.design.values
         for call in references_in(expr):
             if not isinstance(call, AppliedUndef) or call.name in self._calls:
                 continue
@@ -95,12 +87,8 @@ class Functions:
             if all(v.is_integer for v in free):
                 with suppress(*NO_VALUE):
                     place = {v: self.design.station(v) for v in free} | dict(at)
-                    given = [values(argument, place) for argument in call.args]
                     if abs(self.design.value(call, place)) > 0:
-                        pairs = zip(self.model.quantity(call).of, given, strict=True)
-                        self._calls[call.name] = {
-                            v: int(x) if v.is_integer else x for v, x in pairs
-                        }
+                        self._calls[call.name] = place_in(self.design.values, call, place)
 
     def _note_uses(self, expr: sp.Expr) -> None:
         for part in sp.preorder_traversal(expr, keys=True):
@@ -125,12 +113,12 @@ class Functions:
                     else self.ranges[v.name]
                     for v in free
                 ]
-                for entry in np.ndindex(*map(len, options)):
-                    at = {v: values[k] for v, values, k in zip(free, options, entry, strict=True)}
+                for place in product(*options):
+                    at = dict(zip(free, place, strict=True))
                     found.append(float(self.design.values(expr, at)))
         if found and np.isfinite(found).all():
             low, high = min(found), max(found)
-            if low < high or high:
-                self.ranges[variable.name] = (
-                    (low, high) if low < high else (min(low, 0), max(high, 0))
-                )
+            if low < high:
+                self.ranges[variable.name] = (low, high)
+            elif high:
+                self.ranges[variable.name] = (min(low, 0), max(high, 0))

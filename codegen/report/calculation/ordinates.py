@@ -152,7 +152,7 @@ def _closeness(design: Design, key: Column, shown: Sequence[tuple[Curve, Column]
         )
     if not misses and not rough:
         return []
-    width = key.unit.after(design.display.number(key.unit.of(key.values[1] - key.values[0])))
+    width = design.display.value(key.values[1] - key.values[0], key.unit)
     beyond = ", which is 0 beyond these rows" if any(curve.trimmed for curve, _ in shown) else ""
     text: list[Text] = [f" A step's number stands for its integrand{beyond}."]
     if not misses:

@@ -17,6 +17,7 @@ from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Linear
 
 from ..design import Design
+from ..formulas.noise import place_in
 from ..values import NO_VALUE
 
 _MOST_VALUES = 40
@@ -42,8 +43,11 @@ class Retraced:
         label = [m.Word(f"({number})"), m.QUAD] if number else []
         left = m.row(*label, design.at(quantity, at))
         if step is None:
-            for equation in self._equations_for(quantity):
-                yield from self._before(equation, at)
+            system = design.model.giver(quantity.symbol)
+            # One of single unknowns can be solved by hand.
+            if isinstance(system, Linear) and all(u.is_Symbol for u in system.unknowns):
+                for equation in system.equations:
+                    yield from self._before(equation, at)
             yield d.Equation([left, *design.display.result(value, quantity.unit)])
             return
         yield from self._before(step.expr, at)
@@ -57,13 +61,6 @@ class Retraced:
         yield from design.worked(
             [left], step.expr, at, value, quantity.unit, written, details=False
         )
-
-    def _equations_for(self, unknown: Quantity) -> tuple[sp.Eq, ...]:
-        """Those of its system, if that is of single unknowns and can be solved by hand."""
-        step = self.design.model.giver(unknown.symbol)
-        if isinstance(step, Linear) and all(u.is_Symbol for u in step.unknowns):
-            return step.equations
-        return ()
 
     def _before(self, expr: sp.Basic, at: At) -> Iterator[d.Block]:
         design = self.design
@@ -96,9 +93,7 @@ class Retraced:
         elif isinstance(expr, REFERENCES):
             quantity = self.design.model.quantity(expr)
             if quantity.kind in ("defined", "unknown"):
-                given = [values(x, at) for x in (expr.indices if quantity.over else expr.args)]
-                pairs = zip(quantity.over or quantity.of, given, strict=True)
-                yield quantity, {v: int(x) if v.is_integer else x for v, x in pairs}
+                yield quantity, place_in(values, expr, at)
         elif not isinstance(expr, ExprWithLimits):
             for part in expr.args:
                 yield from self._used(part, at)

@@ -62,11 +62,8 @@ class Calculation:
         design = self.design
         by_index: dict[sp.Symbol, list[Quantity]] = defaultdict(list)
         for quantity in (self.model.quantities[name] for step in steps for name in step.gives):
-            if (
-                quantity.over
-                and quantity.symbol not in design.lacking
-                and np.isfinite(design.entries(quantity)).any()
-            ):
+            is_array = quantity.over and quantity.symbol not in design.lacking
+            if is_array and np.isfinite(design.entries(quantity)).any():
                 by_index[quantity.over[0]].append(quantity)
         later = {design.quantity_of(name).symbol for name in design.solved.results}
         for index, quantities in by_index.items():
@@ -83,7 +80,7 @@ class Calculation:
                 if len(c.values) < 2 or np.ptp(c.values) != 0:
                     varying.append(c)
                 else:
-                    value = c.unit.after(design.display.number(c.unit.of(c.values[0])))
+                    value = design.display.value(c.values[0], c.unit)
                     same.append([", " if same else "", c.name, "\xa0=\xa0", value])
         remark: d.Text = [f"The same at each {place}: ", same, "."] if same else []
         caption = [f"Values at each {place}. ", remark]
@@ -154,8 +151,8 @@ class Calculation:
         if quantity.over or name not in self.design.values.solved:
             return symbol(name)
         unit = self.design.display.working(quantity.unit)
-        value = self.design.display.number(unit.of(self.design.value(quantity.reference, {})))
-        return m.row(symbol(name), m.EQUALS, unit.after(value))
+        value = self.design.display.value(self.design.value(quantity.reference, {}), unit)
+        return m.row(symbol(name), m.EQUALS, value)
 
 
 def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]:

@@ -20,6 +20,7 @@ from thrustline.vocabulary._formulas import symbol_of
 from thrustline.vocabulary._steps import Critical, Linear, System
 
 from ..design import Design
+from ..formulas.noise import place_in
 from ..formulas.notation import negated, summed
 from ..formulas.substitution import count_of_numbers, enough_figures, kept
 from ..values import NO_VALUE
@@ -67,12 +68,11 @@ def critical_blocks(
 def _equations(
     design: Design, step: Linear, form: LinearForm, stated: Mapping[sp.Eq, str]
 ) -> Iterator[d.Block]:
+    numbered = len(step.equations) > 1 and form.columns
     for number, (unknown, equation) in enumerate(zip(step.unknowns, step.equations, strict=True)):
         if equation not in stated:
             left, right = (design.formula(side, step.origin.written) for side in equation.args)
-            label = (
-                [m.Word(f"{number + 1}:"), m.QUAD] if step.equations[1:] and form.columns else []
-            )
+            label = [m.Word(f"{number + 1}:"), m.QUAD] if numbered else []
             yield d.Equation([m.row(*label, left), right])
         if (held := design.model.quantity(unknown).zero_where) is not None:
             zero = m.row(design.formula(unknown), m.EQUALS, m.Digits("0"), m.QUAD, m.Word("where"))
@@ -231,10 +231,7 @@ def _terms(design: Design, form: LinearForm, equation: Equation, at: At) -> list
                 total = sp.Sum(quantity.reference, (*quantity.over, *model.limits_of(column)))
                 name, value = design.formula(total), design.value(total, {})
             else:
-                entry = {
-                    i: int(values(k, place))
-                    for i, k in zip(quantity.over, getattr(key, "indices", ()), strict=True)
-                }
+                entry = place_in(values, key, place)
                 name, value = design.at(quantity, entry), design.value(key, place)
             earlier = terms[name].factor if name in terms else 0
             terms[name] = _Term(earlier + size, name, unit.of(value))
@@ -257,33 +254,26 @@ def _row(
     def retyped(figures: int) -> float:
         return math.fsum(float(kept(t.factor, figures) * kept(t.value, figures)) for t in terms)
 
-    def size() -> float:
-        return sum(abs(term.factor * term.value) for term in terms)
-
-    found = (
-        enough_figures(retyped, right, size, display.figures) if len(terms) <= _MOST_TERMS else None
-    )
+    size = sum(abs(term.factor * term.value) for term in terms)
+    abridged = len(terms) > _MOST_TERMS
+    found = None if abridged else enough_figures(retyped, right, lambda: size, display.figures)
     figures = found or display.figures
 
-    def line(shown: Sequence[_Term], numbers: bool) -> m.Math:
-        products = []
-        for term in shown:
-            second = decimal(kept(term.value, figures)) if numbers else term.name
-            second = m.Fenced(second) if numbers and term.value < 0 else second
-            product = m.row(
-                decimal(kept(abs(term.factor), figures)), m.TIMES if numbers else m.THIN, second
-            )
-            products.append(negated(product) if term.factor < 0 else product)
-        return summed(products)
+    def product(term: _Term, between: m.Math, unknown: m.Math) -> m.Math:
+        both = m.row(decimal(kept(abs(term.factor), figures)), between, unknown)
+        return negated(both) if term.factor < 0 else both
 
-    left = line(terms, False)
-    if len(terms) > _MOST_TERMS:
-        largest = sorted(terms, key=lambda term: -abs(term.factor))[:8]
-        left = m.row(line([t for t in terms if t in largest], False), m.PLUS, m.DOTS)
+    def put_in(term: _Term) -> m.Math:
+        digits = decimal(kept(term.value, figures))
+        return product(term, m.TIMES, m.Fenced(digits) if term.value < 0 else digits)
+
+    shown = sorted(terms, key=lambda term: -abs(term.factor))[:8] if abridged else terms
+    left = summed([product(term, m.THIN, term.name) for term in terms if term in shown])
+    left = m.row(left, m.PLUS, m.DOTS) if abridged else left
     row = d.Equation([m.row(left, m.EQUALS, display.number(right))])
-    if not found or not size():
+    if not found or not size:
         return row, []
-    check = m.row(line(terms, True), m.EQUALS, *display.result(value, dimension))
+    check = m.row(summed([put_in(t) for t in terms]), m.EQUALS, *display.result(value, dimension))
     return row, [d.Equation([check], "worked")]
 
 

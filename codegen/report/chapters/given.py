@@ -81,8 +81,8 @@ def _given(design: Design, value: float) -> m.Math:
 
 
 def _cells(design: Design, name: d.Text, si_unit: str, values: Iterable[float]) -> Cells:
-    unit = design.display.working(si_unit)
-    return Cells([name, " ", unit.heading()], [_given(design, unit.of(v)) for v in values])
+    figures = max(design.display.figures, _GIVEN_FIGURES)
+    return Cells.of(name, design.display.working(si_unit), values, figures)
 
 
 def loads(design: Design) -> Iterator[d.Block]:

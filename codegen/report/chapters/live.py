@@ -14,26 +14,21 @@ from thrustline.codegen.document.charts import Chart, Curve, drawing_of
 from thrustline.codegen.document.digits import column, number
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._drawing import Figure
 
 from ..calculation.retraced import Retraced
 from ..design import Design
-from ..listing import Column, chosen_rows, columns_of, index_tables
+from ..listing import MOST_ROWS, Column, chosen_rows, columns_of, index_tables
 from ..solved import InfluenceLine, Live
 from .figures import figure_of
 from .summary import bounds, governing_peak, peaks, place_of
-
-_MOST_ROWS = 41
 
 
 def live_blocks(design: Design, live: Live, numbers: Mapping[str, str] | None) -> Iterator[d.Block]:
     """`numbers` has the step that gives each symbol, and is None for a summary."""
     specs = design.model.results
     yield d.Paragraph(f"{live.method} All values include the other loads.", leads=True)
-    names = [
-        name for name in live.envelopes if name in design.outcomes and not specs[name].on_request
-    ]
-    names = [name for name in names if design.result(name).size]
+    names = [name for name in live.envelopes if name in design.outcomes]
+    names = [name for name in names if not specs[name].on_request and design.result(name).size]
     if rows := [row for name in names for row in _extremes(design, live, name)]:
         header = ["Symbol", "", "Value", "Unit", "Where", "Live load"]
         caption = "The extremes, and where the live load stands for them."
@@ -91,12 +86,6 @@ def _tables(design: Design, live: Live, names: Sequence[str]) -> Iterator[d.Bloc
         yield from index_tables(design, index, columns, caption, most=201, extremes=True)
 
 
-def _declared(design: Design, name: str) -> Figure | None:
-    """The derivation's figure of this result, whose style its envelope follows."""
-    own = design.quantity_of(name).reference
-    return next((f for f in design.model.figures if own in f.curves.values()), None)
-
-
 def _abscissa(design: Design, name: str) -> tuple[np.ndarray, d.Text]:
     spec = design.model.results[name]
     if spec.along and spec.along in design.solved.results:
@@ -107,7 +96,9 @@ def _abscissa(design: Design, name: str) -> tuple[np.ndarray, d.Text]:
 
 def _envelope(design: Design, name: str) -> d.Figure:
     spec, (x, x_label) = design.model.results[name], _abscissa(design, name)
-    unit, declared = design.display.customary(spec.unit), _declared(design, name)
+    unit, own = design.display.customary(spec.unit), design.quantity_of(name).reference
+    # An envelope follows the style of the derivation's figure of its result.
+    declared = next((f for f in design.model.figures if own in f.curves.values()), None)
     order = np.argsort(x, kind="stable")  # members that cross are not in the order of their places
     greatest, least = (unit.of(values[order]) for values in bounds(design, name))
     bars = len(x) < 4 or (declared and declared.style == "bars")
@@ -155,7 +146,7 @@ def _placements(design: Design, live: Live, name: str) -> d.Table:
     spec, display = design.model.results[name], design.display
     unit = display.customary(spec.unit)
     (x, x_label), both = _abscissa(design, name), bounds(design, name)
-    rows = chosen_rows(len(x), _MOST_ROWS, both)
+    rows = chosen_rows(len(x), MOST_ROWS, both)
     index = design.quantity_of(name).over[0]
     header: list[d.Text] = [symbol(index.name)]
     columns: list[Sequence[d.Text]] = [[number(design.values.range_of(index)[k], 9) for k in rows]]

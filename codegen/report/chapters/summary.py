@@ -215,5 +215,5 @@ def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
         return
     for start in range(0, len(grid), _ABREAST):
         pairs = zip(headings[start:], grid[start : start + _ABREAST], strict=False)
-        columns = [Cells("Combination", list(names)), *(Cells(*pair) for pair in pairs)]
+        columns = [Cells("Combination", names), *(Cells(*pair) for pair in pairs)]
         yield folded(columns, "" if start else caption, "l" + "r" * (len(columns) - 1))

@@ -9,13 +9,12 @@ from typing import TypeVar
 import numpy as np
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
-from sympy.core.function import AppliedUndef
 
 from thrustline._base.noise import NOISE
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.linear import linear_form
 from thrustline.vocabulary import _steps as kinds
-from thrustline.vocabulary._formulas import peel, symbol_of
+from thrustline.vocabulary._formulas import REFERENCES, peel, symbol_of
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Definition, Step
 
@@ -31,6 +30,14 @@ def spread(items: Sequence[Item], most: int) -> list[Item]:
     if len(items) <= most:
         return list(items)
     return [items[round(k * (len(items) - 1) / (most - 1))] for k in range(most)]
+
+
+def place_in(values: Values, reference: sp.Expr, at: At) -> dict[sp.Symbol, float]:
+    """The indices or arguments of a quantity where a formula, taken at `at`, refers to it."""
+    quantity = values.model.quantity(reference)
+    given = (values(x, at) for x in (reference.indices if quantity.over else reference.args))
+    pairs = zip(quantity.over or quantity.of, given, strict=True)
+    return {variable: int(x) if variable.is_integer else x for variable, x in pairs}
 
 
 class Noise:
@@ -83,7 +90,7 @@ class Noise:
                 return self.size(term, places[int(abs(found - values(expr, at)).argmin())])
             tried = spread(places, _SAMPLES) + ([places[abs(found).argmax()]] if places else [])
             return max([float(abs(found).sum()), *(self.size(term, place) for place in tried)])
-        if isinstance(expr, sp.Symbol | sp.Indexed | AppliedUndef) and expr not in at:
+        if isinstance(expr, REFERENCES) and expr not in at:
             return self._size_of_quantity(expr, at)
         return abs(values(expr, at))
 

@@ -12,20 +12,13 @@ from thrustline.codegen.analysis.ordering import Written, is_negated, ordered_fa
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._formulas import Twin, peel, symbol_of, symbols_in
+from thrustline.vocabulary._formulas import REFERENCES, Twin, peel, symbol_of, symbols_in
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model
 
-from .forms import (
-    along_stencil,
-    holds_fraction,
-    is_decimal,
-    is_reciprocal,
-    with_signs_out,
-    without_sign,
-)
+from . import forms
 
-_RELATIONS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
+RELATIONS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _FENCES = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
 _NAMES = {
     **{"log": "ln", "Max": "max", "Min": "min", "sign": "sgn", "Heaviside": "step", "Mod": "mod"},
@@ -49,22 +42,18 @@ class Notation:
         self.small = False  # inside an exponent or an index
 
     def __call__(self, expr: sp.Basic) -> m.Math:
-        if isinstance(expr, sp.Symbol | sp.Indexed | AppliedUndef):
+        if isinstance(expr, REFERENCES):
             return self.reference(expr)
         if isinstance(expr, sp.Add):
             return self._sum(expr)
-        expr = with_signs_out(expr)
+        expr = forms.with_signs_out(expr)
         if isinstance(expr, sp.Expr) and is_negated(expr):
-            return negated(self(without_sign(expr)))
+            return negated(self(forms.without_sign(expr)))
         if expr in _CONSTANTS:
             return _CONSTANTS[expr]
-        if isinstance(expr, sp.Integer | sp.Float):
-            return (
-                m.Digits(str(expr)) if expr.is_Integer and expr < 10**4 else number(float(expr), 15)
-            )
-        if isinstance(expr, sp.Rational) and is_decimal(expr):
+        if isinstance(expr, sp.Integer | sp.Float) or (expr.is_Rational and forms.is_decimal(expr)):
             return number(float(expr), 15)
-        if isinstance(expr, sp.Mul | sp.Rational) or is_reciprocal(expr):
+        if isinstance(expr, sp.Mul | sp.Rational) or forms.is_reciprocal(expr):
             return self._product(expr)
         if isinstance(expr, sp.Pow):
             return self._power(expr.base, expr.exp)
@@ -73,7 +62,7 @@ class Notation:
         if isinstance(expr, sp.Piecewise):
             return self.piecewise(expr)
         if isinstance(expr, Relational):
-            return m.row(self(expr.lhs), m.Sign(_RELATIONS[expr.rel_op]), self(expr.rhs))
+            return m.row(self(expr.lhs), m.Sign(RELATIONS[expr.rel_op]), self(expr.rhs))
         if isinstance(expr, sp.And | sp.Or | sp.Not | ITE | BooleanAtom):
             return self._logic(expr)
         if isinstance(expr, sp.Derivative | sp.Subs):
@@ -105,8 +94,7 @@ class Notation:
 
     def with_limits(self, expr: ExprWithLimits) -> m.Math:
         inner, (variable, *ends) = peel(expr)
-        name, term = self(variable), self(inner)
-        term = m.Fenced(term) if _is_sum(term) or _is_negative(term) else term
+        name, term = self(variable), _as_factor(self(inner))
         limits = [self.script(end) for end in ends]
         sign = _BIG.get(expr.func, expr.func.__name__)
         if isinstance(expr, sp.Integral):
@@ -141,9 +129,9 @@ class Notation:
         name = expr.func.__name__
         return m.row(m.Word(_NAMES.get(name, name)), m.Fenced(inside))
 
-    def between(self, left: m.Math, right: m.Math) -> m.Math:
-        """What stands between two factors."""
-        first = m.items_of(right)[0]
+    def before(self, factor: m.Math) -> m.Math:
+        """What stands between a factor and the one to its left."""
+        first = m.items_of(factor)[0]
         first = first.base if isinstance(first, m.Scripts) else first
         return m.TIMES if isinstance(first, m.Digits) else m.THIN
 
@@ -152,18 +140,12 @@ class Notation:
         return bool(quantity and quantity.counts_loads)
 
     def _sum(self, expr: sp.Add) -> m.Math:
-        terms = along_stencil(ordered_terms(expr, self.written))
+        terms = forms.along_stencil(ordered_terms(expr, self.written))
         # SymPy multiplies a fraction into a sum, which the author wrote as (a + b) / 2.
         shares = {abs(term.as_coeff_Mul()[0]) for term in terms}
         share = shares.pop()
-        if (
-            shares
-            or not share.is_Rational
-            or share.p != 1
-            or share == 1
-            or self.small
-            or holds_fraction(expr)
-        ):
+        is_divided = not shares and share.is_Rational and share.p == 1 and share != 1
+        if not is_divided or self.small or forms.holds_fraction(expr):
             return summed([self(term) for term in terms])
         return m.Fraction(summed([self(term / share) for term in terms]), self(1 / share))
 
@@ -171,22 +153,19 @@ class Notation:
         above: list[sp.Expr] = []
         below: list[sp.Expr] = []
         for factor in self._factors(expr):
-            if factor.is_Rational and factor.p != 1 and is_decimal(factor):
+            if factor.is_Rational and factor.p != 1 and forms.is_decimal(factor):
                 above.append(factor)
             elif factor.is_Rational:
                 above += [sp.Integer(factor.p)] if factor.p != 1 else []
                 below += [sp.Integer(factor.q)] if factor.q != 1 else []
-            elif is_reciprocal(factor):
-                below.append(
-                    factor.base
-                    if factor.exp == -1
-                    else sp.Pow(factor.base, -factor.exp, evaluate=False)
-                )
+            elif forms.is_reciprocal(factor):
+                base, power = factor.base, -factor.exp
+                below.append(base if power == 1 else sp.Pow(base, power, evaluate=False))
             else:
                 above.append(factor)
         # Sums, integrals and tall brackets stand after a fraction, not on it.
         after = [f for f in above if isinstance(f, ExprWithLimits | sp.Piecewise)]
-        tall = [f for f in above if below and f.is_Add and holds_fraction(f)]
+        tall = [f for f in above if below and f.is_Add and forms.holds_fraction(f)]
         after = [*tall, *after]
         above = [factor for factor in above if factor not in after]
         parts = [self(factor) for factor in above]
@@ -217,9 +196,9 @@ class Notation:
         items: list[m.Math] = []
         for place, factor in enumerate(factors):
             open_ended = place < len(factors) - 1 and _has(factor, m.Big)
-            if _is_sum(factor) or _is_negative(factor) or open_ended or isinstance(factor, m.Cases):
-                factor = m.Fenced(factor)
-            items += [self.between(items[-1], factor), factor] if items else [factor]
+            fenced = open_ended or isinstance(factor, m.Cases)
+            factor = m.Fenced(factor) if fenced else _as_factor(factor)
+            items += [self.before(factor), factor] if items else [factor]
         return m.row(*items)
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> m.Math:
@@ -232,14 +211,9 @@ class Notation:
         named &= not _has(inner, m.Gap)  # cos φ² would be misread
         if named and isinstance(last, m.Scripts) and not last.upper:
             return m.row(*before, m.Scripts(last.base, last.lower, raised))
-        if named and isinstance(last, m.Letters) and before == [m.Letters("Δ")]:
-            return m.row(*before, m.Scripts(last, upper=raised))
-        if (
-            isinstance(base, sp.Function)
-            and not isinstance(base, sp.Piecewise)
-            and isinstance(last, m.Fenced)
-            and not _has(inner, m.Sign)
-        ):
+        is_change = named and isinstance(last, m.Letters) and before == [m.Letters("Δ")]
+        is_call = isinstance(base, sp.Function) and not isinstance(base, sp.Piecewise)
+        if is_change or (is_call and isinstance(last, m.Fenced) and not _has(inner, m.Sign)):
             return m.row(*before, m.Scripts(last, upper=raised))
         return m.Scripts(_enclosed(inner, scripts=True), upper=raised)
 
@@ -294,8 +268,11 @@ class _Negated(m.Row):
 
 
 def negated(term: m.Math) -> m.Math:
-    body = m.Fenced(term) if _is_sum(term) or _is_negative(term) else term
-    return _Negated((m.MINUS, *m.items_of(body)))
+    return _Negated((m.MINUS, *m.items_of(_as_factor(term))))
+
+
+def _as_factor(math: m.Math) -> m.Math:
+    return m.Fenced(math) if _is_sum(math) or _is_negative(math) else math
 
 
 def _has(math: m.Math, kind: type) -> bool:

@@ -18,13 +18,13 @@ from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.ordering import Written
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
-from thrustline.codegen.document.display import Display
+from thrustline.codegen.document.display import Display, Unit
 from thrustline.vocabulary._formulas import REFERENCES
-from thrustline.vocabulary._functions import Maximum
+from thrustline.vocabulary._functions import Maximum, Minimum
 
 from ..values import NO_VALUE
 from .noise import Noise
-from .notation import Notation, negated, summed
+from .notation import RELATIONS, Notation, negated, summed
 
 # A sum is written out while it has this few numbers, and else as the values of its terms.
 _MOST_NUMBERS, _MOST_NUMBERS_OF_LOADS, _MOST_TERMS = 40, 160, 32
@@ -37,11 +37,8 @@ _SWITCHES = (sp.Heaviside, sp.KroneckerDelta)  # stand as their values, as a cho
 def kept(value: float, figures: int) -> Decimal:
     """`value` to these figures, or in full if it is as short as typed numbers are."""
     whole = rounded(value, max(figures, 12))
-    return (
-        whole
-        if len(whole.normalize(DECIMALS).as_tuple().digits) <= _TYPED_FIGURES
-        else rounded(value, figures)
-    )
+    is_short = len(whole.normalize(DECIMALS).as_tuple().digits) <= _TYPED_FIGURES
+    return whole if is_short else rounded(value, figures)
 
 
 def enough_figures(
@@ -77,7 +74,7 @@ class Substitution(Notation):
         """The line that gives `result`, which is in working units; None if no line does."""
 
         def size() -> float:
-            return self._factor(expr) * self.noise.size(expr, self.at)
+            return self._unit(expr).of(self.noise.size(expr, self.at))
 
         with suppress(*NO_VALUE):
             figures = enough_figures(
@@ -91,15 +88,12 @@ class Substitution(Notation):
     def deciding(self, relation: Relational) -> m.Math | None:
         """A comparison with the value of each side, to figures that bear it out."""
         with suppress(*NO_VALUE):
-            factor = self._factor(relation.lhs - relation.rhs)
-            sides = [factor * self.noise.cleaned(side, self.at) for side in relation.args]
+            unit = self._unit(relation.lhs - relation.rhs)
+            sides = [unit.of(self.noise.cleaned(side, self.at)) for side in relation.args]
             for figures in range(self.figures, MOST_FIGURES):
                 left, right = (rounded(side, figures) for side in sides)
                 if self.values.apply(relation, [float(left), float(right)]):
-                    sign = m.items_of(Notation(None, ())(relation.func(*sp.symbols("a b"))))[1]
-                    unit = self.display.working(
-                        dimension_of(self.values.model, relation.lhs - relation.rhs)
-                    )
+                    sign = m.Sign(RELATIONS[relation.rel_op])
                     return m.row(unit.after(decimal(left)), sign, unit.after(decimal(right)))
         return None
 
@@ -130,13 +124,7 @@ class Substitution(Notation):
             if not isinstance(expr, sp.Integral):
                 term, places = self.values.terms_of(expr, self.at)
                 each = self.values.term_values(expr, self.at)
-                rank = (
-                    abs(each)
-                    if isinstance(expr, sp.Sum)
-                    else each
-                    if isinstance(expr, Maximum)
-                    else -each
-                )
+                rank = {sp.Sum: abs(each), Maximum: each, Minimum: -each}[expr.func]
                 if not (term.is_Atom and isinstance(expr, sp.Sum)):  # its terms are in a table
                     self.abridged.append((term, places[int(rank.argmax())]))
         if isinstance(expr, sp.Sum | sp.Integral) or len(terms) == 1:
@@ -144,7 +132,7 @@ class Substitution(Notation):
         name = m.Word("max" if isinstance(expr, Maximum) else "min")
         return m.row(name, m.Fenced(m.joined(terms, m.COMMA)))
 
-    def between(self, left: m.Math, right: m.Math) -> m.Math:
+    def before(self, factor: m.Math) -> m.Math:
         return m.TIMES
 
     def _written_terms(self, expr: ExprWithLimits, at: At) -> tuple[sp.Expr, Sequence[At]]:
@@ -174,24 +162,21 @@ class Substitution(Notation):
     def _number(self, value: float) -> m.Math:
         return decimal(kept(value, self.figures))
 
-    def _factor(self, expr: sp.Basic) -> float:
-        return self.display.working(dimension_of(self.values.model, expr)).factor
+    def _unit(self, expr: sp.Basic) -> Unit:
+        return self.display.working(dimension_of(self.values.model, expr))
 
     def _values(self, expr: sp.Expr, at: At) -> list[float]:
         """What stands for a quantity, an integral, or a sum that is not written out."""
         key = (expr, *at.items())
         if key not in self._leaves:
             parts: Sequence[tuple[sp.Expr, At]] = [(expr, at)]
-            if isinstance(expr, ExprWithLimits) and not isinstance(expr, sp.Integral):
+            if isinstance(expr, sp.Sum | Maximum | Minimum):
                 term, places = self.values.terms_of(expr, at)
                 if isinstance(expr, sp.Sum):
                     places = list(compress(places, self.values.term_values(expr, at)))
-                elif len(places) > _MOST_RIVALS:
-                    places = []
-                parts = (
-                    [(term, place) for place in places] if 0 < len(places) <= _MOST_TERMS else parts
-                )
-            found = [self._factor(expr) * self.noise.cleaned(*part) for part in parts]
+                if 0 < len(places) <= _most_terms(expr):
+                    parts = [(term, place) for place in places]
+            found = [self._unit(expr).of(self.noise.cleaned(*part)) for part in parts]
             if not all(map(math.isfinite, found)):
                 raise ArithmeticError(f"{expr} has no finite value")
             self._leaves[key] = found
@@ -203,7 +188,7 @@ class Substitution(Notation):
         term, places = self.values.terms_of(expr, at)
         of_loads = self._counts_loads(expr.limits[-1][0])
         most = _MOST_NUMBERS_OF_LOADS if of_loads else _MOST_NUMBERS
-        few = len(places) <= (_MOST_TERMS if isinstance(expr, sp.Sum) else _MOST_RIVALS)
+        few = len(places) <= _most_terms(expr)
         few &= not term.has(ExprWithLimits) and not isinstance(term, sp.Indexed)
         return len(places) <= 1 or (few and len(places) * count_of_numbers(term) <= most)
 
@@ -226,6 +211,10 @@ class Substitution(Notation):
         if isinstance(expr, (*REFERENCES, sp.Sum, sp.Integral)):
             return math.fsum(terms)
         return max(terms) if isinstance(expr, Maximum) else min(terms)
+
+
+def _most_terms(expr: ExprWithLimits) -> int:
+    return _MOST_TERMS if isinstance(expr, sp.Sum) else _MOST_RIVALS
 
 
 def count_of_numbers(expr: sp.Basic) -> int:

@@ -12,14 +12,12 @@ import numpy as np
 
 from thrustline._base.spec import FieldSpec
 from thrustline.codegen.document import maths as m
-from thrustline.codegen.document.drawing import LABEL_SIZE, WIDTH, Dot, Lines, Point, Shape
-from thrustline.codegen.document.measure import text_width
+from thrustline.codegen.document.drawing import WIDTH, Dot, Label, Lines, Point, Shape, label_width
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Text
 
 from ..design import Design
 from ..solved import Load
-from .loads import boxed
 
 _STRAIGHT = {"downward": (0, -1), "upward": (0, 1), "to the right": (1, 0), "to the left": (-1, 0)}
 _TURNING = {"anticlockwise": 1, "counterclockwise": 1, "clockwise": -1}
@@ -42,12 +40,17 @@ class Axis:
         return float(np.interp([x - reach, x, x + reach], *np.transpose(self.points)).min())
 
 
+def boxed(at: Point, text: Text, colour: str) -> Iterator[Shape]:
+    """A centred label on a white ground, kept inside the drawing."""
+    half = 0.53 * label_width(text) + 1
+    x, y = min(max(at[0], half), WIDTH - half), at[1]
+    ground = [(x - half, y - 2.2), (x + half, y - 2.2), (x + half, y + 7), (x - half, y + 7)]
+    yield Lines([ground], None, 0, "white")
+    yield Label((x, y), text, colour=colour)
+
+
 def actions(
-    design: Design,
-    loads: Sequence[Load],
-    axis: Axis,
-    supports: Sequence[Point],
-    bottom: float,
+    design: Design, loads: Sequence[Load], axis: Axis, supports: Sequence[Point], bottom: float
 ) -> Iterator[Shape]:
     ends = {"left": min(supports), "right": max(supports)} if supports else {}
     marks: list[Shape] = []
@@ -64,7 +67,7 @@ def actions(
                 (x, y), text = at, _valued(design, field, load[key])
                 if places:
                     marks += _mark(at, field, load[key]) or [Dot(at, 2.2, _COLOUR, _COLOUR)]
-                    y = min(y - 19, axis.lowest(x, 0.55 * LABEL_SIZE * text_width(text)) - 10)
+                    y = min(y - 19, axis.lowest(x, 0.55 * label_width(text)) - 10)
                 else:
                     arrow = _mark((x, y - 15), field, load[key])
                     marks += arrow
@@ -88,7 +91,7 @@ def _add_label(labels: list[tuple[Point, Text]], at: Point, text: Text) -> None:
     for y in (at[1], at[1] - _LINE, at[1] - 2 * _LINE):
         if all(
             abs(y - b) >= _LINE - 0.1
-            or abs(at[0] - a) > 0.55 * LABEL_SIZE * (text_width(text) + text_width(other))
+            or abs(at[0] - a) > 0.55 * (label_width(text) + label_width(other))
             for (a, b), other in labels
         ):
             return labels.append(((at[0], y), text))
@@ -102,7 +105,7 @@ def _line(design: Design, kind: str, loads: Sequence[Mapping[str, float]]) -> Te
         for place, key in enumerate(key for key in spec.fields if key in load)
     ]
     for name in (spec.meaning, kind) if len(loads) <= 3 else ():
-        if 1.06 * LABEL_SIZE * text_width([name, ": ", listed]) < WIDTH:
+        if 1.06 * label_width([name, ": ", listed]) < WIDTH:
             return [name, ": ", listed]
     return f"{kind[:40]}: see the table of loads"
 

@@ -1,36 +1,19 @@
 """The vertical loads in the drawing of a structure."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from thrustline.codegen.document import maths as m
-from thrustline.codegen.document.drawing import (
-    LABEL_SIZE,
-    WIDTH,
-    Label,
-    Lines,
-    Point,
-    Shape,
-    thinned,
-)
-from thrustline.codegen.document.measure import text_width
+from thrustline.codegen.document.drawing import Lines, Point, Shape, label_width, thinned
 from thrustline.codegen.document.text import Text
 
 from ..design import Design
-from ..solved import Load
+from .actions import boxed
 
 _LANE, _MOST_LANES, _ARROW = 13.0, 4, 24.0
-
-
-def boxed(at: Point, text: Text, colour: str) -> Iterator[Shape]:
-    """A centred label on a white ground, kept inside the drawing."""
-    half = LABEL_SIZE * 0.53 * text_width(text) + 1
-    x, y = min(max(at[0], half), WIDTH - half), at[1]
-    ground = [(x - half, y - 2.2), (x + half, y - 2.2), (x + half, y + 7), (x - half, y + 7)]
-    yield Lines([ground], None, 0, "white")
-    yield Label((x, y), text, colour=colour)
+_Strip = tuple[float, float, float]  # a uniform load's ends in the drawing, and its intensity
 
 
 def _arrows(
@@ -51,19 +34,19 @@ class DrawnLoads:
         self.behind: list[Shape] = []
         self.in_front: list[Shape] = []
         self.notes: list[str] = []
-        uniform, point = self._of("uniform", "intensity", "N/m"), self._of("point", "force", "N")
-        self.others = [x for x in design.solved.loads if x not in uniform and x not in point]
-        self._uniform([load.values for load in uniform if load.values["intensity"]])
-        self._points([load.values for load in point if load.values["force"]])
+        self.others = list(design.solved.loads)
+        self._uniform(self._take("uniform", "intensity", "N/m", "from", "to"))
+        self._points(self._take("point", "force", "N", "at"))
         if live := design.solved.live:
             self._live(live.intensity, live.axles)
 
-    def _of(self, kind: str, key: str, unit: str) -> list[Load]:
-        """The loads of a kind, if that is the usual one of its name."""
-        fields = self.design.model.loads[kind].fields if kind in self.design.model.loads else {}
-        places = {"at"} if kind == "point" else {"from", "to"}
-        usual = fields.keys() == {key, *places} and fields[key].unit == unit
-        return [load for load in self.design.solved.loads if usual and load.kind == kind]
+    def _take(self, kind: str, key: str, unit: str, *places: str) -> list[Mapping[str, float]]:
+        """The loads of a kind that are not 0, if that is the usual one of its name."""
+        spec = self.design.model.loads.get(kind)
+        if not spec or spec.fields.keys() != {key, *places} or spec.fields[key].unit != unit:
+            return []
+        self.others = [load for load in self.others if load.kind != kind]
+        return [x.values for x in self.design.solved.loads if x.kind == kind and x.values[key]]
 
     def _x(self, position: float) -> float:
         return self.origin + self.scale * position
@@ -73,15 +56,14 @@ class DrawnLoads:
         strips = [
             (self._x(x.get("from", 0)), self._x(x.get("to", length)), x["intensity"]) for x in loads
         ]
-        lanes: list[list[tuple[float, float, float]]] = []
+        lanes: list[list[_Strip]] = []
         for strip in sorted(strips, key=lambda strip: strip[0] - strip[1]):
-            free = (
-                x
-                for x in lanes
-                if all(b <= strip[0] + 1e-6 or strip[1] <= a + 1e-6 for a, b, _ in x)
-            )
-            lane = next(free, None)
-            lanes.append([strip]) if lane is None else lane.append(strip)
+            for lane in lanes:
+                if all(b <= strip[0] + 1e-6 or strip[1] <= a + 1e-6 for a, b, _ in lane):
+                    lane.append(strip)
+                    break
+            else:
+                lanes.append([strip])
         if len(lanes) > _MOST_LANES or len(strips) > 24:
             return self._profile(strips)
         for lane in lanes:
@@ -94,14 +76,14 @@ class DrawnLoads:
                     *_arrows(xs, low, high, intensity > 0, 0.35),
                 ]
                 text = self.design.display.quantity(intensity, "N/m")
-                half, middle = LABEL_SIZE * text_width(text) / 2 + 3, start + 0.4 * (end - start)
+                half, middle = label_width(text) / 2 + 3, start + 0.4 * (end - start)
                 middle = middle if end - start > 5 * half else (start + end) / 2
                 if middle - half > taken:
                     self.in_front += boxed((middle, low + 3.6), text, "accent")
                     taken = middle + half
             self.level += _LANE
 
-    def _profile(self, strips: list[tuple[float, float, float]]) -> None:
+    def _profile(self, strips: list[_Strip]) -> None:
         """Too many uniform loads to tell apart: their sum."""
         edges = np.unique([edge for start, end, _ in strips for edge in (start, end)])
         middles = (edges[1:] + edges[:-1]) / 2
@@ -122,13 +104,10 @@ class DrawnLoads:
         for load in loads:
             forces[load["at"]] = forces.get(load["at"], 0) + load["force"]
         for down in (True, False):
-            xs = sorted(
-                {round(self._x(at), 1) for at, force in forces.items() if (force > 0) == down}
-            )
+            xs = sorted({round(self._x(at), 1) for at in forces if (forces[at] > 0) == down})
             if xs:
-                self.in_front += _arrows(
-                    xs, self.level, self.level + _ARROW, down, 0.9 if len(xs) < 50 else 0.3
-                )
+                width = 0.9 if len(xs) < 50 else 0.3
+                self.in_front += _arrows(xs, self.level, self.level + _ARROW, down, width)
         # Loads too close for a label each share one.
         groups: list[list[tuple[float, float]]] = []
         for at, force in sorted(forces.items()):
@@ -140,9 +119,8 @@ class DrawnLoads:
             text: Text = [f"{len(sizes)} × " if len(sizes) > 1 else "", quantity(sizes[0], "N")]
             if len(set(sizes)) > 1:
                 text = ["Σ ", quantity(sum(sizes), "N")]
-            self.in_front += boxed(
-                ((group[0][0] + group[-1][0]) / 2, self.level + _ARROW + 3.5), text, "accent"
-            )
+            middle = (group[0][0] + group[-1][0]) / 2
+            self.in_front += boxed((middle, self.level + _ARROW + 3.5), text, "accent")
         if groups:
             self.level += _ARROW + _LANE
 
@@ -150,6 +128,7 @@ class DrawnLoads:
         """Over the whole length that it may take, with the axles at the middle."""
         quantity, length = self.design.display.quantity, self.design.model.length
         start, end = self._x(0), self._x(self.design.value(length, {}))
+        centre = (start + end) / 2
         if intensity:
             low, high = self.level + 1, self.level + _LANE
             box = [(start, low), (end, low), (end, high), (start, high), (start, low)]
@@ -159,17 +138,16 @@ class DrawnLoads:
                 *_arrows(xs, low, high, intensity > 0, 0.35, "orange"),
             ]
             text: Text = ["live load ", quantity(intensity, "N/m")]
-            self.in_front += boxed(((start + end) / 2, low + 3.6), text, "orange")
+            self.in_front += boxed((centre, low + 3.6), text, "orange")
             self.level = high + 1
         if axles:
             forces, offsets = zip(*axles, strict=True)
             middle = (min(offsets) + max(offsets)) / 2
-            xs = [(start + end) / 2 + self.scale * (offset - middle) for offset in offsets]
+            xs = [centre + self.scale * (offset - middle) for offset in offsets]
             xs, top = [x for x in xs if start <= x <= end], self.level + 0.7 * _ARROW
             if xs:
                 self.in_front += _arrows(xs, self.level, top, sum(forces) > 0, 0.7, "orange")
             name = f"{len(axles)} moving axles, in all " if len(axles) > 1 else "moving axle "
-            self.in_front += boxed(
-                ((start + end) / 2, top + 3.5), [name, quantity(sum(forces), "N")], "orange"
-            )
+            text = [name, quantity(sum(forces), "N")]
+            self.in_front += boxed((centre, top + 3.5), text, "orange")
         self.notes.append("The live load stands wherever it does most harm.")

@@ -15,8 +15,8 @@ from thrustline.vocabulary._drawing import Element
 from ..design import Design
 from ..formulas.noise import spread
 from ..values import NO_VALUE
-from .actions import Axis, actions
-from .loads import DrawnLoads, boxed
+from .actions import Axis, actions, boxed
+from .loads import DrawnLoads
 
 _SIDE, _TALLEST = 22.0, 145.0
 _MOST_BARS = 150
@@ -44,10 +44,12 @@ def sketch(design: Design) -> tuple[Drawing, str] | None:
     def onto(point: Point) -> Point:
         return float(left + scale * (point[0] - low[0])), float(scale * (point[1] - low[1]))
 
-    decks = [item.points[0][0][1] for item in placed if item.element.kind == "deck"]
+    def of(*kinds: str) -> list[list[list[Point]]]:
+        return [item.points for item in placed if item.element.kind in kinds]
+
+    decks = [points[0][0][1] for points in of("deck")]
     deck = onto((0, decks[0] if decks else low[1] + size[1]))
-    members = [item for item in placed if item.element.kind in ("line", "bars")]
-    top = max((onto(p)[1] for item in members for x in item.points for p in x), default=0)
+    top = max((onto(p)[1] for member in of("line", "bars") for x in member for p in x), default=0)
     # Among the members, loads and their labels would hide them.
     vertical = any(load.kind in ("point", "uniform") for load in design.solved.loads)
     lifted = bool(vertical or design.solved.live) and top > deck[1] + 1
@@ -55,10 +57,8 @@ def sketch(design: Design) -> tuple[Drawing, str] | None:
     parts = sorted(placed, key=lambda item: item.element.kind in ("support", "hinge"))
     structure = [shape for item in parts for shape in _shapes(design, item, onto)]
     shapes = [*loads.behind, *structure, *loads.in_front]
-    lines = [[onto(x[0]) for x in item.points] for item in placed if item.element.kind == "line"]
-    supports = [
-        onto(x[0]) for item in placed if item.element.kind == "support" for x in item.points
-    ]
+    lines = [[onto(x[0]) for x in line] for line in of("line")]
+    supports = [onto(x[0]) for support in of("support") for x in support]
     axis = Axis(deck[0], scale, sorted(lines[0]) if lines else [deck])
     shapes += actions(design, loads.others, axis, supports, min(_heights(shapes), default=0))
     slack = sum(sum(item.slack) for item in placed)
@@ -66,7 +66,7 @@ def sketch(design: Design) -> tuple[Drawing, str] | None:
     if lifted:
         notes.append("Vertical loads are drawn above the structure.")
     notes += loads.notes
-    if any(item.element.kind == "bars" and len(item.points) > _MOST_BARS for item in placed):
+    if any(len(bars) > _MOST_BARS for bars in of("bars")):
         notes.append("Only some of the bars are drawn.")
     return _cropped(shapes), " ".join(notes)
 
@@ -88,6 +88,7 @@ def _place(design: Design, element: Element) -> _Placed | None:
 def _shapes(design: Design, item: _Placed, onto: Callable[[Point], Point]) -> Iterator[Shape]:
     kind, style = item.element.kind, item.element.style
     instances = [[onto(point) for point in instance] for instance in item.points]
+    some = spread(instances, _MOST_BARS)
     weight = 1.6 if style == "heavy" else 0.9 if kind == "line" else 0.45
     if kind == "line":
         yield Lines([thinned([instance[0] for instance in instances])], "ink", weight)
@@ -98,14 +99,12 @@ def _shapes(design: Design, item: _Placed, onto: Callable[[Point], Point]) -> It
             yield Lines(taut, "ink", weight if len(pairs) < _MOST_BARS / 3 else weight / 2)
         if loose := [bar for bar, slack in pairs if slack]:
             yield Lines(loose, "bad", 0.8, dashed=True)
-    for instance in (
-        spread(instances, _MOST_BARS) if kind in ("support", "hinge", "dimension") else ()
-    ):
-        if kind == "support":
-            yield from _support(instance[0], style)
-        elif kind == "hinge":
-            yield Dot(instance[0], 2.2 if len(instances) < 40 else 1)
-        else:
+    elif kind == "support":
+        yield from (shape for (at,) in some for shape in _support(at, style))
+    elif kind == "hinge":
+        yield from (Dot(at, 2.2 if len(instances) < 40 else 1) for (at,) in some)
+    elif kind == "dimension":
+        for instance in some:
             quantity = design.model.quantities[style]
             value = (
                 math.dist(*item.points[instances.index(instance)])
