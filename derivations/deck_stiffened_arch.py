@@ -6,21 +6,7 @@ It is the suspension bridge upside down: the same equations, with the sign of N 
 from collections.abc import Callable
 from typing import Any
 
-from sympy import (
-    Abs,
-    Dummy,
-    Eq,
-    Max,
-    Min,
-    Piecewise,
-    Rational,
-    S,
-    cos,
-    floor,
-    integrate,
-    pi,
-    sqrt,
-)
+from sympy import Abs, Dummy, Eq, Max, Min, Piecewise, Rational, S, cos, floor, integrate, pi, sqrt
 
 from thrustline.vocabulary import Loads, Maximum, Theory
 
@@ -28,6 +14,12 @@ from .mechanics import simple_beam, three_term
 from .mechanics import three_term_chain as chain
 
 Cite = Callable[[str], str]
+
+ORDERS = {
+    "second": "Equilibrium is taken on the deflected arch.",
+    "first": "Equilibrium is taken on the arch's shape under dead load.",
+    "quasi-linear": chain.QUASI_LINEAR,
+}
 
 
 def derive(t: Theory) -> None:
@@ -40,15 +32,7 @@ def derive(t: Theory) -> None:
         "F. Stüssi, Der Formänderungseinfluss beim versteiften Stabbogen, Schweizerische "
         "Bauzeitung 108 (1936), no. 6.",
     )
-    order = t.assume(
-        "order",
-        {
-            "second": "Equilibrium is taken on the deflected arch.",
-            "first": "Equilibrium is taken on the arch's shape under dead load.",
-            "quasi-linear": chain.QUASI_LINEAR,
-        },
-        source=paper("eq. 2"),
-    )
+    order = t.assume("order", ORDERS, source=paper("eq. 2"))
     if order == "second":
         t.nonlinear({"order": "quasi-linear"}, midway=("assumed_live_thrust", "live_thrust"))
     t.limit("The geometry is that under dead load, which the arch carries alone.")

@@ -9,8 +9,8 @@ from thrustline.vocabulary import Theory
 from ..mechanics import arch_axis
 from . import cost, hingeless, spans
 from .coefficients import SIXTH, coefficients
-from .sections import Arch, Section, Trials, dead_load, depth_along, section, trial_arch
-from .site import LEAST_N, MOST_M, MOST_N, declare
+from .sections import Arch, Section, Trials, depth_along, trial_arch
+from .site import LEAST_N, MOST_M, MOST_N, SLIGHTLY, Site
 
 
 def derive(t: Theory) -> None:
@@ -18,7 +18,7 @@ def derive(t: Theory) -> None:
         "Sizing of a one-hinged arch",
         "Depths from the allowable stress, iterated with the dead load; spans, volume and cost.",
     )
-    site = declare(t)
+    site = Site(t)
     l, f, book, xi = site.l, site.f, site.book, site.xi
 
     t.section("Dead load and axis")
@@ -32,7 +32,7 @@ def derive(t: Theory) -> None:
     g_s = t.define("g_s", "N/m^2", "Dead load at the crown", site.g_0 + site.gamma * d_s)
     G_s = t.define("G_s", "N/m", "Dead load at the crown, over the whole width", site.b * g_s)
     axis = arch_axis.thrust_line(t, book, arch_axis.DeadLoad(xi, l, f, G_s, m))
-    arch = dead_load(t, site, axis, d_s, d_k, g_s)
+    arch = Arch(t, site, axis, d_s, d_k, g_s)
     updates = {m: arch.load_ratio}
     if site.fitted:
         updates[n] = arch.section_ratio
@@ -50,7 +50,7 @@ def derive(t: Theory) -> None:
         source=book("eq. IV-57" if site.fitted else "eq. IV-52"),
     )
     d = t.define("d", "m", "Depth at the sixth point", d_s / kappa)
-    sixth = section(t, arch, "", "the sixth point", at_sixth, cos_phi)
+    sixth = Section(t, arch, "", "the sixth point", at_sixth, cos_phi)
     needed = sixth.depth_with_crown(t, d, kappa)
     free = t.define(
         "d'",
@@ -62,7 +62,7 @@ def derive(t: Theory) -> None:
 
     t.section("Springing")
     edges = [
-        section(t, arch, tag, f"the {edge} edge of the springing", terms, arch.cos_k, site.beta)
+        Section(t, arch, tag, f"the {edge} edge of the springing", terms, arch.cos_k, site.beta)
         for tag, edge, terms in zip(("k", "o"), ("lower", "upper"), at_springing, strict=False)
     ]
     needed_k = Max(*(edge.depth(t) for edge in edges))
@@ -76,12 +76,12 @@ def derive(t: Theory) -> None:
 
     t.section("Longest and shortest span")
     reach = spans.longest(t, sixth, kappa)
-    shortest = spans.shortest(t, sixth, reach)
+    shortest, d_min = spans.shortest(t, sixth, reach)
 
     t.section("Depths")
     if site.sized:
         if site.no_tension:
-            needed, needed_k = Max(needed, Min(free, shortest.depth)), Max(needed_k, free_k)
+            needed, needed_k = Max(needed, Min(free, d_min)), Max(needed_k, free_k)
         # Beyond the depth of the longest span, more depth only adds stress.
         updates = {d_s: kappa * Min(needed, reach.depth), d_k: needed_k} | updates
     else:
@@ -95,10 +95,10 @@ def derive(t: Theory) -> None:
         source=book("IV § 5"),
         failure="The depths and the dead load do not settle on each other.",
     )
-    _judge(t, arch, d, sixth, edges, reach.span, shortest.span, (free, free_k))
+    _judge(t, arch, d, sixth, edges, reach.span, shortest, (free, free_k))
     _publish(t, arch, m, d)
     t.result("longest_span", reach.span)
-    t.result("shortest_span", shortest.span)
+    t.result("shortest_span", shortest)
     spans.at_depth(t, d, reach)
 
     t.section("Volume and hinge")
@@ -134,10 +134,9 @@ def _judge(
     t.result("springing_stress", at_springing, on_request=site.sized)
     t.result("sixth_depth_without_tension", without_tension[0], on_request=True)
     t.result("springing_depth_without_tension", without_tension[1], on_request=True)
-    slightly = 1 + Rational(1, 10**6)
     if site.sized:
         t.refuse(
-            at_sixth > site.sigma * slightly,
+            at_sixth > site.sigma * SLIGHTLY,
             "No depth keeps the stress allowable: with this rise the longest span is about {span}.",
             span=longest,
             source=site.book("IV § 3"),
@@ -156,7 +155,7 @@ def _judge(
     )
     if site.no_tension and site.sized:
         t.refuse(
-            without_tension[0] > d * slightly,
+            without_tension[0] > d * SLIGHTLY,
             "No depth is free of tension and keeps the stress allowable: with this rise the "
             "spans without tension start at about {span}.",
             span=shortest,
@@ -166,7 +165,7 @@ def _judge(
         places = zip(("sixth point", "springing"), (d, d_k), without_tension, strict=True)
         for place, depth, least in places:
             text = f"The {place} has tension: it is {{depth}} deep, and would need {{least}}."
-            t.warn(least > depth * slightly, text, depth=depth, least=least)
+            t.warn(least > depth * SLIGHTLY, text, depth=depth, least=least)
     if site.fitted:
         t.refuse(
             (arch.section_ratio < LEAST_N) | (arch.section_ratio > MOST_N),

@@ -57,8 +57,10 @@ def hinge(t: Theory, arch: Arch) -> Any:
         )
         density = t.define("rho_e", "kg/m^3", "Density of steel", 7850)
         stress = t.define("sigma_e", "Pa", "Allowable stress of steel, 1 tf/cm²", TONNE / _CM**2)
-        make, source = (_rocker, "eq. IV-61") if site.hinge == "steel" else (_bars, "eq. IV-62")
-        own, ties = make(t, H, density, stress)
+        if site.hinge == "steel":
+            own, ties, source = _rocker(t, H, density, stress), Rational("0.28"), "eq. IV-61"
+        else:
+            own, ties, source = _bars(t, H, density, stress), Rational("0.56"), "eq. IV-62"
         rate = t.define(
             "c_G", "kg/N/m", f"Ties per force and depth, {float(ties)} kg/(tf m)", ties / TONNE
         )
@@ -69,7 +71,7 @@ def hinge(t: Theory, arch: Arch) -> Any:
     return t.define("G", "kg", "Mass of the hinge", site.b * per_width, source=site.book(source))
 
 
-def _rocker(t: Theory, H: Any, density: Any, stress: Any) -> tuple[Any, Any]:
+def _rocker(t: Theory, H: Any, density: Any, stress: Any) -> Any:
     bearing = t.define(
         "sigma_b", "Pa", "Pressure under the rocker, 0.1 tf/cm²", TONNE / 10 / _CM**2
     )
@@ -85,12 +87,10 @@ def _rocker(t: Theory, H: Any, density: Any, stress: Any) -> tuple[Any, Any]:
         says="The outline is the book's.",
     )
     fittings = t.define("G_f", "kg/m", "Angles and bolts", Rational("24.5"))
-    return t.define("G_0", "kg/m", "Rocker with its fittings", density * area + fittings), Rational(
-        "0.28"
-    )
+    return t.define("G_0", "kg/m", "Rocker with its fittings", density * area + fittings)
 
 
-def _bars(t: Theory, H: Any, density: Any, stress: Any) -> tuple[Any, Any]:
+def _bars(t: Theory, H: Any, density: Any, stress: Any) -> Any:
     area = t.define("F_h", "m", "Section of the bars, per width", H / stress)
     diameter = t.define(
         "d_e",
@@ -104,7 +104,7 @@ def _bars(t: Theory, H: Any, density: Any, stress: Any) -> tuple[Any, Any]:
         diameter=diameter,
     )
     meaning = "Bars, anchored 45 diameters to each side"
-    return t.define("G_0", "kg/m", meaning, density * area * 2 * 45 * diameter), Rational("0.56")
+    return t.define("G_0", "kg/m", meaning, density * area * 2 * 45 * diameter)
 
 
 def compare(t: Theory, site: Site, volume: Any, factor: Any, mass: Any, rival: Any) -> None:

@@ -9,8 +9,8 @@ from thrustline.vocabulary import Theory
 from ..mechanics.arch_axis import Axis
 from . import cost, spans
 from .coefficients import Terms
-from .sections import Trials, dead_load, section, trial_arch
-from .site import MOST_M, TONNE, Site
+from .sections import Arch, Section, Trials, trial_arch
+from .site import MOST_M, SLIGHTLY, TONNE, Site
 
 
 def volume(t: Theory, site: Site, axis: Axis) -> Any:
@@ -25,7 +25,7 @@ def volume(t: Theory, site: Site, axis: Axis) -> Any:
         "Dead load at the crown of the hingeless arch",
         site.g_0 + site.gamma * d_s,
     )
-    arch = dead_load(t, site, _for_ratio(t, site, axis, m), d_s, d_k, g_s, "bar")
+    arch = Arch(t, site, _for_ratio(t, site, axis, m), d_s, d_k, g_s, "bar")
 
     concrete = t.define(
         "s_0", "Pa/K", "E α of the book's concrete, 24 tf/m² per kelvin", 24 * TONNE
@@ -38,12 +38,12 @@ def volume(t: Theory, site: Site, axis: Axis) -> Any:
     at_crown = Terms(
         Rational("0.060"), Rational("0.0252") / 6, thermal("s", "crown", 70), Rational("2.5")
     )
-    crown = section(t, arch, "s", "the hingeless crown", at_crown, S.One)
+    crown = Section(t, arch, "s", "the hingeless crown", at_crown, S.One)
     needed = crown.depth_with_crown(t, d_s, S.One)
     at_springing = Terms(
         Rational("0.0370"), Rational("0.1220") / 6, thermal("k", "springing", 260), Rational("10.5")
     )
-    springing = section(
+    springing = Section(
         t, arch, "k", "the hingeless springing", at_springing, arch.cos_k, site.beta
     )
     needed_k = springing.depth(t)
@@ -58,9 +58,8 @@ def volume(t: Theory, site: Site, axis: Axis) -> Any:
         failure="The depths and the dead load of the hingeless arch do not settle on each other.",
     )
     only = 'The one-hinged arch has no rival here: solve with comparison = "none".'
-    slightly = 1 + Rational(1, 10**6)
     t.refuse(
-        crown.stress(d_s) > site.sigma * slightly,
+        crown.stress(d_s) > site.sigma * SLIGHTLY,
         f"With this rise the longest hingeless arch spans about {{span}}. {only}",
         span=reach.span,
         source=book("Abb. 46"),
@@ -68,7 +67,7 @@ def volume(t: Theory, site: Site, axis: Axis) -> Any:
     outside = (arch.load_ratio < 1) | (arch.load_ratio > MOST_M) | (d_k >= site.l)
     t.refuse(outside, f"The hingeless arch has no dead load that its axis can follow. {only}")
     if site.no_tension:
-        tension = crown.depth_without_tension() > d_s * slightly
+        tension = crown.depth_without_tension() > d_s * SLIGHTLY
         t.refuse(tension, f"No hingeless arch is free of tension. {only}")
     t.result("hingeless_crown_depth", d_s)
     t.result("hingeless_springing_depth", d_k)

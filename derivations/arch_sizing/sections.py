@@ -1,6 +1,5 @@
 """The dead load of an arch with given depths, and the edge stress of a section (eq. IV-A)."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from sympy import Dummy, Max, Min, Poly, cancel, sqrt
@@ -13,24 +12,36 @@ from .coefficients import Terms
 from .site import Site
 
 
-@dataclass(frozen=True)
 class Arch:
     """An arch per metre of its crown's width. `bar` marks the symbols of a second one."""
 
-    site: Site
-    axis: Axis
-    bar: str
-    d_s: Any
-    d_k: Any
-    g_s: Any
-    cos_k: Any
-    load_ratio: Any
-    section_ratio: Any
-    H_g: Any
-    sigma_s: Any
+    def __init__(
+        self, t: Theory, site: Site, axis: Axis, d_s: Any, d_k: Any, g_s: Any, bar: str = ""
+    ) -> None:
+        self.site, self.axis, self.bar = site, axis, bar
+        self.d_s, self.d_k, self.g_s = d_s, d_k, g_s
+        meaning = "Cosine of the slope at the springing"
+        self.cos_k = t.define(f"cos phi{bar}_k", "1", meaning, self.cos(1))
+        g_k = t.define(
+            f"g{bar}_k",
+            "N/m^2",
+            "Dead load at the springing",
+            site.g_0k + site.gamma_E * site.f + site.gamma * site.beta * d_k / self.cos_k,
+        )
+        self.load_ratio = t.define(f"m{bar}_g", "1", "Load ratio from the depths", g_k / g_s)
+        self.section_ratio = t.define(
+            f"n{bar}_d",
+            "1",
+            "Section ratio, J_s / (J_k cos φ_k)",
+            d_s**3 / (site.beta * d_k**3 * self.cos_k),
+            source=site.book("eq. III-17"),
+        )
+        thrust = axis.thrust_factor * g_s * site.l**2 / site.f
+        self.H_g = t.define(f"H{bar}_g", "N/m", "Thrust of the dead load, per width", thrust)
+        self.sigma_s = t.define(f"sigma{bar}_s", "Pa", "Mean stress at the crown", self.H_g / d_s)
 
     def tan(self, xi: Any) -> Any:
-        return _slope(self.site, self.axis, xi)
+        return self.site.f * self.axis.derivative(xi) / (self.site.l / 2)
 
     def cos(self, xi: Any) -> Any:
         return 1 / sqrt(1 + self.tan(xi) ** 2)
@@ -68,56 +79,30 @@ def trial_arch(t: Theory, site: Site, trials: Trials, bar: str = "") -> tuple[An
     )
 
 
-def _slope(site: Site, axis: Axis, xi: Any) -> Any:
-    return site.f * axis.derivative(xi) / (site.l / 2)
-
-
-def dead_load(
-    t: Theory, site: Site, axis: Axis, d_s: Any, d_k: Any, g_s: Any, bar: str = ""
-) -> Arch:
-    cos_k = t.define(
-        f"cos phi{bar}_k",
-        "1",
-        "Cosine of the slope at the springing",
-        1 / sqrt(1 + _slope(site, axis, 1) ** 2),
-    )
-    g_k = t.define(
-        f"g{bar}_k",
-        "N/m^2",
-        "Dead load at the springing",
-        site.g_0k + site.gamma_E * site.f + site.gamma * site.beta * d_k / cos_k,
-    )
-    m = t.define(f"m{bar}_g", "1", "Load ratio from the depths", g_k / g_s)
-    n = t.define(
-        f"n{bar}_d",
-        "1",
-        "Section ratio, J_s / (J_k cos φ_k)",
-        d_s**3 / (site.beta * d_k**3 * cos_k),
-        source=site.book("eq. III-17"),
-    )
-    thrust = axis.thrust_factor * g_s * site.l**2 / site.f
-    H_g = t.define(f"H{bar}_g", "N/m", "Thrust of the dead load, per width", thrust)
-    sigma_s = t.define(f"sigma{bar}_s", "Pa", "Mean stress at the crown", H_g / d_s)
-    return Arch(site, axis, bar, d_s, d_k, g_s, cos_k, m, n, H_g, sigma_s)
-
-
 def depth_along(t: Theory, n: Any, xi: Any, tan_phi: Any, width_ratio: Any = 1) -> Any:
     """d / d_s under the section law, for the section ratio n."""
     w = t.expand(t["w"](xi), t["w"]).subs(t["n"], n)
     return arch_sections.depth_ratio(w, tan_phi, width_ratio)
 
 
-@dataclass(frozen=True)
 class Section:
     """One edge of a section, with the coefficients of its stress."""
 
-    arch: Arch
-    tag: str
-    place: str
-    c_1: Any
-    c_2: Any
-    c_3: Any
-    cos: Any
+    def __init__(
+        self, t: Theory, arch: Arch, tag: str, place: str, terms: Terms, cos: Any, beta: Any = 1
+    ) -> None:
+        """`beta` is the section's width over the crown's."""
+        self.arch, self.tag, self.place, self.cos = arch, tag, place, cos
+        site, c = arch.site, f"c{arch.bar}"
+        source = site.book("eq. IV-55" if tag in ("k", "o") else "eq. IV-53")
+        thrust = (arch.axis.thrust_factor * arch.g_s + terms.thrust * site.p) / site.f
+        restraint = (terms.thermal * site.sigma_t + terms.shortening * arch.sigma_s) / site.f
+        meaning = f"Coefficient of thrust at {place}"
+        self.c_1 = t.define(f"{c}_1{tag}", "N/m^3", meaning, thrust / beta, source=source)
+        meaning = f"Coefficient of the live load's moment at {place}"
+        self.c_2 = t.define(f"{c}_2{tag}", "N/m^2", meaning, 6 * terms.moment * site.p / beta)
+        meaning = f"Coefficient of restraint at {place}"
+        self.c_3 = t.define(f"{c}_3{tag}", "N/m^3", meaning, restraint / beta)
 
     def direct(self, d: Any) -> Any:
         return self.c_1 * self.arch.site.l**2 / (d * self.cos)
@@ -164,41 +149,6 @@ class Section:
     def depth_without_tension(self) -> Any:
         d = Dummy(positive=True)
         return cancel((self.bending(d) + self.restraint(d)) * d**2) / (self.direct(d) * d)
-
-
-def section(
-    t: Theory, arch: Arch, tag: str, place: str, terms: Terms, cos: Any, width_ratio: Any = 1
-) -> Section:
-    site = arch.site
-    source = site.book("eq. IV-55" if tag in ("k", "o") else "eq. IV-53")
-    thrust = (arch.axis.thrust_factor * arch.g_s + terms.thrust * site.p) / site.f
-    restraint = (terms.thermal * site.sigma_t + terms.shortening * arch.sigma_s) / site.f
-    c = f"c{arch.bar}"
-    return Section(
-        arch,
-        tag,
-        place,
-        t.define(
-            f"{c}_1{tag}",
-            "N/m^3",
-            f"Coefficient of thrust at {place}",
-            thrust / width_ratio,
-            source=source,
-        ),
-        t.define(
-            f"{c}_2{tag}",
-            "N/m^2",
-            f"Coefficient of the live load's moment at {place}",
-            6 * terms.moment * site.p / width_ratio,
-        ),
-        t.define(
-            f"{c}_3{tag}",
-            "N/m^3",
-            f"Coefficient of restraint at {place}",
-            restraint / width_ratio,
-        ),
-        cos,
-    )
 
 
 def _greater_root(stress: Any, allowed: Any, d: Any) -> Any:

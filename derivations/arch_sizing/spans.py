@@ -14,14 +14,14 @@ from .sections import Section
 
 
 class Limit(NamedTuple):
-    """The extreme span and its depth, and l² = `above` / `below` for any depth `u`."""
+    """The longest span and its depth, and l² = `above` / `below` for any depth `u`."""
 
     span: Any
     depth: Any
     u: Any
     above: Any
     below: Any
-    parts: tuple[Any, ...] = ()
+    parts: tuple[Any, Any, Any]
 
 
 def longest(t: Theory, at: Section, kappa: Any) -> Limit:
@@ -75,7 +75,8 @@ def longest(t: Theory, at: Section, kappa: Any) -> Limit:
     return Limit(span, depth, u, above, below, (direct, bending, e_t))
 
 
-def shortest(t: Theory, at: Section, reach: Limit) -> Limit:
+def shortest(t: Theory, at: Section, reach: Limit) -> tuple[Any, Any]:
+    """The shortest span and its depth."""
     book, u, (direct, bending, e_t) = at.arch.site.book, reach.u, reach.parts
     above, below = e_t * u**3, direct - bending
     level = Poly(cancel(expand(above.diff(u) * below - above * below.diff(u)) / (e_t * u**2)), u)
@@ -105,7 +106,7 @@ def shortest(t: Theory, at: Section, reach: Limit) -> Limit:
         (margin <= 0) | (span > reach.span),
         "With this rise and these loads no span is free of tension, so the shortest span is void.",
     )
-    return Limit(span, depth, u, above, below)
+    return span, depth
 
 
 def at_depth(t: Theory, d: Any, reach: Limit) -> None:

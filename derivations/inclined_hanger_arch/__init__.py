@@ -3,7 +3,7 @@
 from thrustline.vocabulary import Theory
 
 from . import arch, hangers, results
-from .declarations import declare
+from .declarations import Bridge
 from .drawing import draw
 from .elasticity import Elasticity, solve_active_system
 
@@ -13,7 +13,7 @@ def derive(t: Theory) -> None:
         "Arch with inclined hangers",
         "The force method, with the hangers that go slack found as Nielsen's active system.",
     )
-    bridge = declare(t)
+    bridge = Bridge(t)
     if bridge.slack_hangers:
         t.nonlinear({"slack_hangers": False})
 

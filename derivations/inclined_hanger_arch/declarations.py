@@ -1,119 +1,112 @@
 """The assumptions, inputs and loads of the arch with inclined hangers."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from sympy import Eq, Max, Mod, Rational, pi
 
-from thrustline.vocabulary import LoadField, Loads, Theory
+from thrustline.vocabulary import LoadField, Theory
 
 # The redundant X vanishes with the angle. This one moves no result by a millionth of its size.
 _LEAST_ANGLE = Rational(1, 10**9)
 
+SYSTEMS = {
+    "tied": "The arch has two hinges, the chord is its tie, and the right support slides.",
+    "three-hinged": "The arch has hinges at its crown and on two fixed abutments.",
+    "two-hinged": "The arch has hinges on two fixed abutments.",
+    "one-hinged": "The arch has a hinge at its crown, and is clamped in both abutments.",
+    "fixed": "The arch has no hinge, and is clamped in both abutments.",
+}
+SLACK_HANGERS = {
+    True: "Hangers take tension only, and go slack where they would push.",
+    False: "Hangers may push, so that results superpose.",
+}
+CHORDS = {
+    "by-system": "A tie is continuous; between fixed abutments the middle panel is cut.",
+    "continuous": "The chord runs uncut from springing to springing.",
+}
+HANGER_ANGLES = {
+    "equal": "All hangers make the same angle with the vertical.",
+    "separate": "Left and right hangers have their own angles, which may vary by node.",
+}
 
-@dataclass(frozen=True)
+
 class Bridge:
     """The choices in force and the loads. Quantities are looked up by symbol, as `t["l"]`."""
 
-    paper: Callable[[str], str]
-    system: str
-    cut_chord: bool
-    slack_hangers: bool
-    angles: tuple[Any, Any]  # of the left and the right hanger at node r
-    point: Loads
-    uniform: Loads
-    warming: Loads
-    hanger_warming: Loads
-    shrinkage: Loads
-    spread: Loads
-    settlement: Loads
-    rotation: Loads
-
-    @property
-    def crown_hinge(self) -> bool:
-        return self.system in ("three-hinged", "one-hinged")
-
-    @property
-    def clamped(self) -> bool:
-        return self.system in ("one-hinged", "fixed")
-
-
-def declare(t: Theory) -> Bridge:
-    paper = t.reference(
-        "Nielsen 1932",
-        "O. F. Nielsen, Bogenträger mit schräg gestellten Hängestangen, IABSE Publications 1 "
-        "(1932), doi:10.5169/seals-728.",
-    )
-    system = t.assume(
-        "system",
-        {
-            "tied": "The arch has two hinges, the chord is its tie, and the right support slides.",
-            "three-hinged": "The arch has hinges at its crown and on two fixed abutments.",
-            "two-hinged": "The arch has hinges on two fixed abutments.",
-            "one-hinged": "The arch has a hinge at its crown, and is clamped in both abutments.",
-            "fixed": "The arch has no hinge, and is clamped in both abutments.",
-        },
-        source=paper("Fig. 1 and the list of bridges"),
-    )
-    slack_hangers = t.assume(
-        "slack_hangers",
-        {
-            True: "Hangers take tension only, and go slack where they would push.",
-            False: "Hangers may push, so that results superpose.",
-        },
-        source=paper("eqs. 2 and 3"),
-    )
-    chord = t.assume(
-        "chord",
-        {
-            "by-system": "A tie is continuous; between fixed abutments the middle panel is cut.",
-            "continuous": "The chord runs uncut from springing to springing.",
-        },
-        source=paper("Fig. 1"),
-    )
-    angles = t.assume(
-        "hanger_angles",
-        {
-            "equal": "All hangers make the same angle with the vertical.",
-            "separate": "Left and right hangers have their own angles, which may vary by node.",
-        },
-        source=paper("Fig. 3"),
-    )
-    _limits(t)
-
-    l = t.input("span", "l", "m", "Span", above=0, example="75 m")
-    t.input("rise", "f", "m", "Rise of the arch", above=0, example="11.5 m")
-    n = t.input(
-        "panels", "n", "1", "Panels of the deck", integer=True, at_least=2, at_most=200, example=13
-    )
-    t.index("m", 0, n, "deck node")
-    t.index("i", 1, n, "panel")
-    r = t.index("r", 1, n - 1, "inner node")
-    t.index("h", 1, 2 * n - 2, "hanger")
-    both = _angles(t, r, separate=angles == "separate")
-    _sections(t)
-    t.input("deck_load", "g", "N/m", "Weight of the deck", at_least=0, example="30 kN/m")
-    alpha = t.input(
-        "thermal_expansion", "alpha_t", "1/K", "Coefficient of thermal expansion",
-        at_least=0, optional=True, example="1.2e-5 /K",
-    )  # fmt: skip
-    t.input(
-        "stations", "n_j", "1", "Equally spaced stations on the arch, ends included",
-        integer=True, at_least=2, at_most=5001, default=41,
-    )  # fmt: skip
-
-    cut_chord = chord == "by-system" and system != "tied"
-    if cut_chord:
-        t.reject(
-            Eq(Mod(n, 2), 0),
-            "panels",
-            "the chord is cut in its middle panel, so their number must be odd. For an uncut "
-            'chord, assume chord = "continuous"',
+    def __init__(self, t: Theory) -> None:
+        self.paper = paper = t.reference(
+            "Nielsen 1932",
+            "O. F. Nielsen, Bogenträger mit schräg gestellten Hängestangen, IABSE Publications 1 "
+            "(1932), doi:10.5169/seals-728.",
         )
-    loads = t.point_loads(l, symbols=("Q", "x_Q")), t.uniform_loads(l, symbols=("p", "x_1", "x_2"))
-    t.example_load({"kind": "uniform", "intensity": "25 kN/m", "from": "0 m", "to": "37.5 m"})
-    return Bridge(paper, system, cut_chord, slack_hangers, both, *loads, *_imposed(t, alpha))
+        self.system = system = t.assume(
+            "system", SYSTEMS, source=paper("Fig. 1 and the list of bridges")
+        )
+        self.crown_hinge = system in ("three-hinged", "one-hinged")
+        self.clamped = system in ("one-hinged", "fixed")
+        self.slack_hangers = t.assume("slack_hangers", SLACK_HANGERS, source=paper("eqs. 2 and 3"))
+        chord = t.assume("chord", CHORDS, source=paper("Fig. 1"))
+        angles = t.assume("hanger_angles", HANGER_ANGLES, source=paper("Fig. 3"))
+        _limits(t)
+
+        l = t.input("span", "l", "m", "Span", above=0, example="75 m")
+        t.input("rise", "f", "m", "Rise of the arch", above=0, example="11.5 m")
+        meaning = "Panels of the deck"
+        n = t.input("panels", "n", "1", meaning, integer=True, at_least=2, at_most=200, example=13)
+        t.index("m", 0, n, "deck node")
+        t.index("i", 1, n, "panel")
+        r = t.index("r", 1, n - 1, "inner node")
+        t.index("h", 1, 2 * n - 2, "hanger")
+        self.angles = _angles(t, r, separate=angles == "separate")
+        _sections(t)
+        t.input("deck_load", "g", "N/m", "Weight of the deck", at_least=0, example="30 kN/m")
+        alpha = t.input(
+            "thermal_expansion", "alpha_t", "1/K", "Coefficient of thermal expansion",
+            at_least=0, optional=True, example="1.2e-5 /K",
+        )  # fmt: skip
+        t.input(
+            "stations", "n_j", "1", "Equally spaced stations on the arch, ends included",
+            integer=True, at_least=2, at_most=5001, default=41,
+        )  # fmt: skip
+
+        self.cut_chord = chord == "by-system" and system != "tied"
+        if self.cut_chord:
+            t.reject(
+                Eq(Mod(n, 2), 0),
+                "panels",
+                "the chord is cut in its middle panel, so their number must be odd. For an uncut "
+                'chord, assume chord = "continuous"',
+            )
+        self.point = t.point_loads(l, symbols=("Q", "x_Q"))
+        self.uniform = t.uniform_loads(l, symbols=("p", "x_1", "x_2"))
+        t.example_load({"kind": "uniform", "intensity": "25 kN/m", "from": "0 m", "to": "37.5 m"})
+        self._imposed(t, alpha)
+
+    def _imposed(self, t: Theory, alpha: Any) -> None:
+        """Changes of temperature, shrinkage, and movements of the supports."""
+
+        def sides(symbol: str, unit: str, meaning: str, example: str) -> dict[str, LoadField]:
+            return {
+                side: LoadField(
+                    f"{symbol}_{end}", unit, meaning.format(side), "magnitude", example, 0
+                )
+                for side, end in (("left", "A"), ("right", "B"))
+            }
+
+        change = LoadField("t_D", "K", "Warming of the hangers alone", example="15 K")
+        shortening = LoadField("epsilon_s", "1", "Shrinkage, shortening positive", example=0.0002)
+        apart = LoadField("Delta l", "m", "Growth of the span", example="10 mm")
+        self.warming = t.temperature_loads(alpha)
+        meaning = "Further change of temperature in the hangers"
+        self.hanger_warming = t.loads(
+            "hanger-temperature", meaning, {"change": change}, needs=[alpha]
+        )
+        self.shrinkage = t.loads("shrinkage", "Shrinkage of arch and chord", {"strain": shortening})
+        self.spread = t.loads("spread", "The abutments move apart", {"distance": apart})
+        sinking = sides("s", "m", "Settlement of the {} support, downward", "10 mm")
+        self.settlement = t.loads("settlement", "The supports settle", sinking)
+        tilting = sides("tau", "rad", "Tilt of the {} abutment towards the span", "1e-4 rad")
+        self.rotation = t.loads("rotation", "The abutments turn", tilting)
 
 
 def _limits(t: Theory) -> None:
@@ -126,6 +119,7 @@ def _limits(t: Theory) -> None:
 
 
 def _angles(t: Theory, r: Any, *, separate: bool) -> tuple[Any, Any]:
+    """The angles of the left and the right hanger at node r."""
     level = float(pi / 2)
     v = t.input(
         "hanger_angle", "v", "rad", "Angle of the hangers from the vertical",
@@ -165,38 +159,3 @@ def _sections(t: Theory) -> None:
         ("hanger_area", "F_D", "m^2", "Area of one hanger", "36 cm^2"),
     ]:
         t.input(name, symbol, unit, meaning, above=0, example=example)
-
-
-def _imposed(t: Theory, alpha: Any) -> tuple[Loads, ...]:
-    """Changes of temperature, shrinkage, and movements of the supports."""
-
-    def sides(symbol: str, unit: str, meaning: str, example: str) -> dict[str, LoadField]:
-        return {
-            side: LoadField(f"{symbol}_{end}", unit, meaning.format(side), "magnitude", example, 0)
-            for side, end in (("left", "A"), ("right", "B"))
-        }
-
-    change = LoadField("t_D", "K", "Warming of the hangers alone", example="15 K")
-    shortening = LoadField("epsilon_s", "1", "Shrinkage, shortening positive", example=0.0002)
-    apart = LoadField("Delta l", "m", "Growth of the span", example="10 mm")
-    return (
-        t.temperature_loads(alpha),
-        t.loads(
-            "hanger-temperature",
-            "Further change of temperature in the hangers",
-            {"change": change},
-            needs=[alpha],
-        ),
-        t.loads("shrinkage", "Shrinkage of arch and chord", {"strain": shortening}),
-        t.loads("spread", "The abutments move apart", {"distance": apart}),
-        t.loads(
-            "settlement",
-            "The supports settle",
-            sides("s", "m", "Settlement of the {} support, downward", "10 mm"),
-        ),
-        t.loads(
-            "rotation",
-            "The abutments turn",
-            sides("tau", "rad", "Tilt of the {} abutment towards the span", "1e-4 rad"),
-        ),
-    )

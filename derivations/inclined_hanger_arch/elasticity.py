@@ -263,10 +263,8 @@ def _support_movements(t: Theory, bridge: Bridge) -> EndForces:
     """How far the supports move in the direction of each end force."""
     if bridge.system == "tied":
         return {}  # it rests on them as a simple beam, and expands freely
-    l, spread, warming = t["l"], bridge.spread, bridge.warming
-    free = t["alpha_t"] * warming.sum(warming.change) - bridge.shrinkage.sum(
-        bridge.shrinkage.strain
-    )
+    l, spread, warming, shrinkage = t["l"], bridge.spread, bridge.warming, bridge.shrinkage
+    free = t["alpha_t"] * warming.sum(warming.change) - shrinkage.sum(shrinkage.strain)
     apart = t.define(
         "Delta l_0", "m", "Spread of the abutments, less the structure's free expansion",
         spread.sum(spread.distance) - free * l,

@@ -19,7 +19,6 @@ class Stations:
     i: Any
     xi: Any
     x: Any
-    height: Any
     H: Any
     M: Any
     N: Any
@@ -90,7 +89,7 @@ def _section_forces(t: Theory, solved: Analysis, i: Any) -> Stations:
     t.figure("Normal force, compression positive", x, {"Normal force": N})
     t.figure("Shear", x, {"Shear": Q})
     t.figure("Line of thrust", x, {"Axis": height, "Line of thrust": line})
-    return Stations(i, xi, x, height, H, M, N)
+    return Stations(i, xi, x, H, M, N)
 
 
 def _reactions(t: Theory, solved: Analysis) -> None:
@@ -101,16 +100,12 @@ def _reactions(t: Theory, solved: Analysis) -> None:
     ):
         moment = 0 if solved.how.pinned else forces.M
         at = f"at the {side} springing"
-        reactions = Forces(
-            t.define(f"H_{end}", "N", f"Horizontal reaction {at}, towards the span", forces.H),
-            t.define(f"V_{end}", "N", f"Vertical reaction {at}, upward", up * forces.V),
-            t.define(f"M_{end}", "N*m", f"Moment in the abutment {at}", moment),
-        )
-        for name, value in zip(
-            ("thrust", "reaction", "moment"), vars(reactions).values(), strict=True
-        ):
+        H = t.define(f"H_{end}", "N", f"Horizontal reaction {at}, towards the span", forces.H)
+        V = t.define(f"V_{end}", "N", f"Vertical reaction {at}, upward", up * forces.V)
+        M = t.define(f"M_{end}", "N*m", f"Moment in the abutment {at}", moment)
+        for name, value in (("thrust", H), ("reaction", V), ("moment", M)):
             t.result(f"{side}_{name}", value, on_request=True)
-        found.append(reactions)
+        found.append(Forces(H, V, M))
     _balances(t, solved, *found)
 
 

@@ -1,6 +1,5 @@
 """Kern moments, edge stresses, their checks, and the improved axis of an arch."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from sympy import Abs, Max, Piecewise
@@ -11,35 +10,18 @@ from .arch_axis import Cite
 from .arch_geometry import Sections
 from .arch_results import Stations, per_station
 
-
-@dataclass(frozen=True)
-class Allowed:
-    compression: Any
-    tension: Any
+Allowed = tuple[Any, Any]  # compression and tension
 
 
 def allowed_stresses(t: Theory) -> Allowed:
+    def stress(name: str, symbol: str, meaning: str, **rest: Any) -> Any:
+        return t.input(name, symbol, "Pa", meaning, optional=True, **rest)
+
     compression = "Allowable compressive stress"
     tension = "Allowable tensile stress; 0 asks for no tension"
-    return Allowed(
-        t.input(
-            "allowable_stress",
-            "sigma_c",
-            "Pa",
-            compression,
-            above=0,
-            optional=True,
-            example="12 MPa",
-        ),
-        t.input(
-            "allowable_tension",
-            "sigma_t",
-            "Pa",
-            tension,
-            at_least=0,
-            optional=True,
-            example="0 MPa",
-        ),
+    return (
+        stress("allowable_stress", "sigma_c", compression, above=0, example="12 MPa"),
+        stress("allowable_tension", "sigma_t", tension, at_least=0, example="0 MPa"),
     )
 
 
@@ -71,16 +53,8 @@ def publish(t: Theory, book: Cite, sections: Sections, at: Stations, allowed: Al
     t.result("upper_stress", upper.base)
     t.result("lower_stress", lower.base)
     eccentricity = Piecewise((at.M / at.N, 10**6 * Abs(at.N) * d > Abs(at.M)), (0, True))
-    t.figure(
-        "Line of thrust in the kern",
-        at.x,
-        {
-            "Eccentricity": define(
-                "e", "m", "Eccentricity of the normal force, upward", eccentricity
-            )
-        },
-        band=("Kern", -kern, kern),
-    )
+    e = define("e", "m", "Eccentricity of the normal force, upward", eccentricity)
+    t.figure("Line of thrust in the kern", at.x, {"Eccentricity": e}, band=("Kern", -kern, kern))
     t.figure("Edge stresses", at.x, {"Top": upper, "Bottom": lower})
 
     _checks(t, i, (upper, lower), mean, allowed)
@@ -89,10 +63,11 @@ def publish(t: Theory, book: Cite, sections: Sections, at: Stations, allowed: Al
 
 def _checks(t: Theory, i: Any, edges: tuple[Any, Any], mean: Any, allowed: Allowed) -> None:
     t.section("Checks")
+    compression, tension = allowed
     stations = (i, 0, t["stations"] - 1)
     pressed = Max(*(-stress for stress in edges), 0)
     pressed = t.define("sigma_D", "Pa", "Greater compression of the two edges", pressed, over=i)
-    crushing = Maximum(pressed[i], stations) / allowed.compression
+    crushing = Maximum(pressed[i], stations) / compression
     meaning = "Greatest compression over the allowable stress"
     t.check("compression_check", t.define("u_D", "1", meaning, crushing))
 
@@ -104,7 +79,7 @@ def _checks(t: Theory, i: Any, edges: tuple[Any, Any], mean: Any, allowed: Allow
         "u_t",
         "1",
         "Bending stress over that which causes the allowable tension",
-        bending[i] / Max(mean + allowed.tension, least),
+        bending[i] / Max(mean + tension, least),
         over=i,
         says="With no tension allowed, this is the eccentricity over the kern distance.",
     )

@@ -4,19 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from sympy import (
-    Add,
-    Dummy,
-    Eq,
-    Expr,
-    Max,
-    Min,
-    Piecewise,
-    Poly,
-    S,
-    expand,
-    factor_terms,
-)
+from sympy import Add, Dummy, Eq, Expr, Max, Min, Piecewise, Poly, S, expand, factor_terms
 
 from thrustline.vocabulary import Maximum, Theory
 

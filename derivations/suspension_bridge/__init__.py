@@ -13,7 +13,7 @@ from . import declarations, towers
 from .declarations import Choices
 from .drawing import draw
 from .equilibrium import Equilibrium
-from .layout import Layout, lay_out, simple_moment
+from .layout import Layout, simple_moment
 
 
 def derive(t: Theory) -> None:
@@ -22,14 +22,14 @@ def derive(t: Theory) -> None:
         "A cable with a stiffening girder by the deflection theory, in three-term equations.",
     )
     t.reference(*three_term.PAPER)
-    chosen = declarations.assumptions(t)
+    chosen = Choices(t)
     t.limit("The geometry is that under dead load, and the cable is a parabola in each span.")
     t.limit("Loads reach the panel points by the lever rule. Temperature acts on the cable only.")
     t.limit("The girder is elastic, has no shear strain, and is held down at its supports.")
     t.limit("Cable and girder move in their plane, and their slopes change little.")
     length, last = declarations.inputs(t, chosen)
     point, uniform, warming = declarations.loads(t, length)
-    layout = lay_out(t, chosen, length, last)
+    layout = Layout(t, chosen, length, last)
 
     t.section("Loads")
     g = t["g"]
@@ -84,7 +84,7 @@ def _balance(t: Theory, chosen: Choices, layout: Layout, q: Any) -> None:
         carried += Q[first + 1] - Q[last]
     says = "Hangers and the girder's end shears carry the loads on the inner panel points."
     t.balance(says, Eq(loads, carried))
-    if chosen.order == "second" and chosen.spans != "three-continuous" and not chosen.restrained:
+    if chosen.order == "second" and not chosen.continuous and not chosen.restrained:
         point = layout.towers[0] + ceiling(t["n"] / 4)
         y, eta_K = t["y"][point], t["eta_K" if chosen.stretch else "eta"][point]
         t.balance(

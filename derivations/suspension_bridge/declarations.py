@@ -1,6 +1,5 @@
 """The assumptions, inputs and loads of the suspension bridge."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from thrustline.vocabulary import Loads, Theory
@@ -8,112 +7,71 @@ from thrustline.vocabulary import Loads, Theory
 from ..mechanics import three_term_chain as chain
 from ..mechanics.three_term import cite
 
+ORDERS = {
+    "second": "Equilibrium is taken on the deflected cable.",
+    "first": "Equilibrium is taken on the cable's shape under dead load.",
+    "quasi-linear": chain.QUASI_LINEAR,
+}
+SPANS = {
+    "single": "One span hangs from the cable, and the backstays are straight.",
+    "three-hinged": "Three spans hang from the cable; the girder is hinged at the towers.",
+    "three-continuous": "Three spans hang from the cable; the girder is continuous.",
+}
+CABLE_CONDITIONS = {
+    "linear": "The cable's change of slope is small beside its slope.",
+    "quadratic": "The square of the cable's change of slope takes up length too.",
+}
+HANGER_STRETCH = {
+    False: "The hangers keep their length.",
+    True: "Live load stretches the hangers.",
+}
+HANGER_TILTS: dict[Any, str] = {
+    False: "The hangers stay vertical.",
+    True: "The hangers tilt as the cable moves lengthwise over a girder that is held.",
+    "as-printed": "The hangers tilt, by one pass of the paper's uncorrected formulas.",
+}
+STIFFNESS_STEPS = {
+    False: "The girder's stiffness is constant in each panel.",
+    True: "Segments of the girder, which may end inside panels, have their own stiffness.",
+}
+PRESTRESS = {
+    False: "The cable carries the dead load alone, and the girder is then free of moment.",
+    True: "The hangers are tightened to pull on the girder by more than the dead load.",
+}
+TOWERS = {
+    "free": "The cable's saddles move freely along the bridge.",
+    "fixed": "The towers are clamped at their feet, and bend as their saddles move.",
+}
 
-@dataclass(frozen=True)
+
 class Choices:
     """The assumptions in force."""
 
-    order: str
-    spans: str
-    quadratic: bool
-    stretch: bool
-    tilt: bool
-    printed_tilt: bool
-    steps: bool
-    prestress: bool
-    fixed_towers: bool
-
-    @property
-    def single(self) -> bool:
-        return self.spans == "single"
-
-    @property
-    def restrained(self) -> bool:
-        """Whether horizontal forces on the cable are part of the solution."""
-        return self.tilt or self.fixed_towers
-
-
-def assumptions(t: Theory) -> Choices:
-    order = t.assume(
-        "order",
-        {
-            "second": "Equilibrium is taken on the deflected cable.",
-            "first": "Equilibrium is taken on the cable's shape under dead load.",
-            "quasi-linear": chain.QUASI_LINEAR,
-        },
-        source=cite("eq. 3"),
-    )
-    spans = t.assume(
-        "spans",
-        {
-            "single": "One span hangs from the cable, and the backstays are straight.",
-            "three-hinged": "Three spans hang from the cable; the girder is hinged at the towers.",
-            "three-continuous": "Three spans hang from the cable; the girder is continuous.",
-        },
-        source=cite("eq. 15"),
-    )
-    condition = t.assume(
-        "cable_condition",
-        {
-            "linear": "The cable's change of slope is small beside its slope.",
-            "quadratic": "The square of the cable's change of slope takes up length too.",
-        },
-        source=cite("eqs. 11 and 16"),
-    )
-    stretch = t.assume(
-        "hanger_stretch",
-        {False: "The hangers keep their length.", True: "Live load stretches the hangers."},
-        source=cite("eq. 19"),
-    )
-    tilts: dict[Any, str] = {
-        False: "The hangers stay vertical.",
-        True: "The hangers tilt as the cable moves lengthwise over a girder that is held.",
-        "as-printed": "The hangers tilt, by one pass of the paper's uncorrected formulas.",
-    }
-    tilt = t.assume("hanger_tilt", tilts, source=cite("eqs. 20 to 22"))
-    steps = t.assume(
-        "stiffness_steps",
-        {
-            False: "The girder's stiffness is constant in each panel.",
-            True: "Segments of the girder, which may end inside panels, have their own stiffness.",
-        },
-        source=cite("Fig. 7"),
-    )
-    prestress = t.assume(
-        "girder_prestress",
-        {
-            False: "The cable carries the dead load alone, and the girder is then free of moment.",
-            True: "The hangers are tightened to pull on the girder by more than the dead load.",
-        },
-        source=cite("section 2"),
-    )
-    towers = t.assume(
-        "towers",
-        {
-            "free": "The cable's saddles move freely along the bridge.",
-            "fixed": "The towers are clamped at their feet, and bend as their saddles move.",
-        },
-        source=cite("section 5"),
-    )
-    chosen = Choices(
-        order=order,
-        spans=spans,
-        quadratic=condition == "quadratic",
-        stretch=stretch,
-        tilt=tilt is True,
-        printed_tilt=tilt == "as-printed",
-        steps=steps,
-        prestress=prestress,
-        fixed_towers=towers == "fixed",
-    )
-    if chosen.printed_tilt and order == "first":
-        t.unsupported("hanger_tilt = as-printed divides by N (eq. 22), which is 0 in first order")
-    if order == "second":
-        linear = {"order": "quasi-linear", "cable_condition": "linear"}
-        t.nonlinear(linear, midway=("assumed_live_thrust", "live_thrust"))
-    elif chosen.quadratic:
-        t.nonlinear({"cable_condition": "linear"})
-    return chosen
+    def __init__(self, t: Theory) -> None:
+        self.order = t.assume("order", ORDERS, source=cite("eq. 3"))
+        self.spans = t.assume("spans", SPANS, source=cite("eq. 15"))
+        condition = t.assume("cable_condition", CABLE_CONDITIONS, source=cite("eqs. 11 and 16"))
+        self.stretch = t.assume("hanger_stretch", HANGER_STRETCH, source=cite("eq. 19"))
+        tilt = t.assume("hanger_tilt", HANGER_TILTS, source=cite("eqs. 20 to 22"))
+        self.steps = t.assume("stiffness_steps", STIFFNESS_STEPS, source=cite("Fig. 7"))
+        self.prestress = t.assume("girder_prestress", PRESTRESS, source=cite("section 2"))
+        towers = t.assume("towers", TOWERS, source=cite("section 5"))
+        self.single, self.continuous = self.spans == "single", self.spans == "three-continuous"
+        self.quadratic = condition == "quadratic"
+        self.tilt, self.printed_tilt = tilt is True, tilt == "as-printed"
+        self.fixed_towers = towers == "fixed"
+        # Whether horizontal forces on the cable are part of the solution.
+        self.restrained = self.tilt or self.fixed_towers
+        self.needs_hanger_lengths = self.stretch or self.tilt or self.printed_tilt
+        if self.printed_tilt and self.order == "first":
+            t.unsupported(
+                "hanger_tilt = as-printed divides by N (eq. 22), which is 0 in first order"
+            )
+        if self.order == "second":
+            linear = {"order": "quasi-linear", "cable_condition": "linear"}
+            t.nonlinear(linear, midway=("assumed_live_thrust", "live_thrust"))
+        elif self.quadratic:
+            t.nonlinear({"cable_condition": "linear"})
 
 
 def inputs(t: Theory, chosen: Choices) -> tuple[Any, Any]:

@@ -10,8 +10,7 @@ from .layout import Layout
 
 def draw(t: Theory, chosen: Choices, layout: Layout, M: Any, eta: Any, q: Any) -> None:
     l, f, m, b, x, z = (t[symbol] for symbol in "lfmbxz")
-    known = chosen.stretch or chosen.tilt or chosen.printed_tilt
-    deck = -t["h_0"] if known else -f / 10
+    deck = -t["h_0"] if chosen.needs_hanger_lengths else -f / 10
     left, right = (x[point] for point in layout.towers)
     t.sketch.line(x[m], z[m], weight="light")
     t.sketch.line(x[m], deck)

@@ -69,7 +69,7 @@ class Equilibrium:
         t, chosen, layout, eta, H, N = self.t, self.chosen, self.layout, self.eta, self.H, self.N
         m = t["m"]
         t.section("Girder and cable")
-        supports = girder.support_moments(t, chosen)
+        supports = girder.support_moments(t, layout)
         moment = t["M_0"][m] - H * t["y"][m] + girder.from_supports(t, layout, supports)
         if self.dM_0 is not None:
             moment += self.dM_0[m]
@@ -105,7 +105,7 @@ class Equilibrium:
             )
         t.solve(
             [*unknowns, *supports],
-            [*equations, *girder.continuity(t, layout, equation, supports)],
+            [*equations, *girder.continuity(t, layout, equation)],
             says="At a fixed N the equations are linear, and give the deflections and the thrust.",
             source=cite("eqs. 8, 11 and 15" if supports else "eqs. 8 and 11"),
         )
@@ -212,8 +212,7 @@ class Equilibrium:
         t, m = self.t, self.t["m"]
         t.section("Prestress")
         under, moment = "from the prestress", -t["g_v"] * t["y"][m] / t["kappa"]
-        if self.chosen.spans != "three-continuous":
+        if not self.chosen.continuous:
             return t.define("M_v", "N*m", f"Girder moment {under}", moment, over=m)
-        return girder.side_state(t, self.chosen, self.layout, self.bending, "v", under, moment, 0)[
-            1
-        ]
+        _, M = girder.side_state(t, self.layout, self.bending, "v", under, moment, 0)
+        return M

@@ -8,15 +8,14 @@ from thrustline.vocabulary import Theory
 
 from ..mechanics import three_term_chain as chain
 from ..mechanics.three_term import ThreeTerm, cite
-from .declarations import Choices
 from .layout import Layout
 
 
-def support_moments(t: Theory, chosen: Choices, tag: str = "", unit: str = "N*m") -> list[Any]:
+def support_moments(t: Theory, layout: Layout, tag: str = "") -> list[Any]:
     """The redundant moments over the towers, if the girder is continuous."""
-    sides = ("left", "right") if chosen.spans == "three-continuous" else ()
+    sides = ("left", "right") if layout.piers else ()
     return [
-        t.unknown(f"X_{number}{tag}", unit, f"Girder moment at the {side} tower")
+        t.unknown(f"X_{number}{tag}", "N*m", f"Girder moment at the {side} tower")
         for number, side in enumerate(sides, start=1)
     ]
 
@@ -25,25 +24,18 @@ def from_supports(t: Theory, layout: Layout, moments: list[Any]) -> Any:
     return sum(X * hat[t["m"]] for X, hat in zip(moments, layout.hats, strict=False))
 
 
-def continuity(t: Theory, layout: Layout, equation: Eq, moments: list[Any]) -> list[Eq]:
+def continuity(t: Theory, layout: Layout, equation: Eq) -> list[Eq]:
     """A girder without a kink over a tower obeys the three-term equation there too."""
-    return [equation.subs(t["m"], point) for point in layout.towers[: len(moments)]]
+    return [equation.subs(t["m"], point) for point in layout.piers]
 
 
 def side_state(
-    t: Theory,
-    chosen: Choices,
-    layout: Layout,
-    bending: ThreeTerm,
-    tag: str,
-    under: str,
-    moment: Any,
-    N: Any,
+    t: Theory, layout: Layout, bending: ThreeTerm, tag: str, under: str, moment: Any, N: Any
 ) -> tuple[Any, Any]:
     """Deflection and moment of the girder alone, `under` a moment in its simple spans."""
     m = t["m"]
     eta = t.unknown(f"eta_{tag}", "m", f"Deflection {under}", over=m, zero_where=layout.at_support)
-    supports = support_moments(t, chosen, tag)
+    supports = support_moments(t, layout, tag)
     moment += from_supports(t, layout, supports)
     meaning = f"Moment {under}, before the girder deflects"
     moment = t.define(f"M_k{tag}", "N*m", meaning, moment, over=m)[m]
@@ -52,7 +44,7 @@ def side_state(
     equation = bending.equation(eta, M)
     t.solve(
         [eta, *supports],
-        [equation, *continuity(t, layout, equation, supports)],
+        [equation, *continuity(t, layout, equation)],
         says=f"The deflection of the girder alone {under}.",
         source=cite("eq. 8"),
     )

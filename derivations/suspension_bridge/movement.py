@@ -133,7 +133,7 @@ def tilt_as_printed(
     dM_0, _ = uneven_thrust(t, chosen, layout, hanger_pull(t, layout, xi, load), "'")
     meaning = "Change of deflection at constant thrust"
     d_eta_0 = t.define("Delta eta_0", "m", meaning, dM_0[m] / N, over=m, source=cite("eq. 22"))
-    unit, _ = girder.side_state(t, chosen, layout, bending, "H", "from H_g y", H_g * y[m], N)
+    unit, _ = girder.side_state(t, layout, bending, "H", "from H_g y", H_g * y[m], N)
     dH = t.unknown("Delta H", "N", "Change of the thrust")
     meaning = "Change of deflection"
     d_eta = t.define("Delta eta", "m", meaning, d_eta_0[m] - dH * unit[m] / H_g, over=m)

@@ -6,6 +6,23 @@ from . import exact, limits, sharing
 from .bridge import Bridge
 from .solution import publish
 
+METHODS = {
+    "moment-sharing": "Arch and girder share each moment by their stiffnesses.",
+    "exact": "The frame is solved with all its n + 3 redundants.",
+    "langer": "The arch is pin-jointed, and the girder takes all bending.",
+    "bowstring": "The girder is a pin-jointed tie, loaded by the lever rule, and the arch takes "
+    "all bending.",
+}
+HANGER_STRETCH = {False: "The hangers are rigid.", True: "The hangers stretch under all loads."}
+ARCH_SECTIONS = {
+    "constant": "The arch has the inertia and area given.",
+    "secant": "The arch has the inertia and area given, divided by cos φ.",
+}
+SPANS = {
+    "single": "The girder ends at the springings.",
+    "three-continuous": "The girder runs on over a side span at each end.",
+}
+
 
 def derive(t: Theory) -> None:
     t.describe(
@@ -17,37 +34,10 @@ def derive(t: Theory) -> None:
         "V. Haviár, Der mit Versteifungsträger verbundene Bogen, IABSE Congress Report 3 (1948), "
         "doi:10.5169/seals-4116.",
     )
-    method = t.assume(
-        "method",
-        {
-            "moment-sharing": "Arch and girder share each moment by their stiffnesses.",
-            "exact": "The frame is solved with all its n + 3 redundants.",
-            "langer": "The arch is pin-jointed, and the girder takes all bending.",
-            "bowstring": "The girder is a pin-jointed tie, loaded by the lever rule, and the arch "
-            "takes all bending.",
-        },
-        source=paper("eqs. 1 and 2, and cases I and II"),
-    )
-    stretch = t.assume(
-        "hanger_stretch",
-        {False: "The hangers are rigid.", True: "The hangers stretch under all loads."},
-        source=paper("Figs. 11 to 14"),
-    )
-    section = t.assume(
-        "arch_section",
-        {
-            "constant": "The arch has the inertia and area given.",
-            "secant": "The arch has the inertia and area given, divided by cos φ.",
-        },
-    )
-    spans = t.assume(
-        "spans",
-        {
-            "single": "The girder ends at the springings.",
-            "three-continuous": "The girder runs on over a side span at each end.",
-        },
-        source=paper("Figs. 9 and 10"),
-    )
+    method = t.assume("method", METHODS, source=paper("eqs. 1 and 2, and cases I and II"))
+    stretch = t.assume("hanger_stretch", HANGER_STRETCH, source=paper("Figs. 11 to 14"))
+    section = t.assume("arch_section", ARCH_SECTIONS)
+    spans = t.assume("spans", SPANS, source=paper("Figs. 9 and 10"))
     continuous = spans == "three-continuous"
     if continuous and method == "bowstring":
         t.unsupported(

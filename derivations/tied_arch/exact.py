@@ -17,8 +17,7 @@ def solve(b: Bridge, *, stretch: bool) -> Solution:
     M_B = t.unknown("M_B", "N*m", "Moment in the arch", over=m)
     M = members.joint_moment(b, H, piers)
     M_V = t.define("M_V", "N*m", "Moment in the girder", M[m] - M_B[m], over=m)
-    V, N = members.arch_forces(b, M_B, H)
-    S = t.define("S", "N", "Force in a hanger", members.hanger_force(b, V[i]), over=h)
+    S, N = members.hanger_and_arch_forces(b, M_B, H)
 
     t.section("Deformations")
     arch = members.arch_rotations(b, M_B, N, members.hanger_stretch(b, S) if stretch else None)

@@ -12,7 +12,7 @@ from .solution import Solution
 
 
 def solve(b: Bridge, *, langer: bool, stretch: bool) -> Solution:
-    t, m, i, q, h = b.t, b.m, b.i, b.q, b.h
+    t, m, i, q = b.t, b.m, b.i, b.q
     sharing = rule.derive(b)
     girder_share, arch_share = (
         Limit(moment.diff(sharing.M), sharing.k, oo if langer else 0).doit()
@@ -38,8 +38,7 @@ def solve(b: Bridge, *, langer: bool, stretch: bool) -> Solution:
         "M_V", "N*m", "Moment in the girder", girder_share * M[m], over=m, says=says, source=source
     )
     M_B = t.define("M_B", "N*m", "Moment in the arch", arch_share * M[m], over=m)
-    V, N = members.arch_forces(b, M_B, H)
-    force = t.define("S", "N", "Force in a hanger", members.hanger_force(b, V[i]), over=h)
+    force, N = members.hanger_and_arch_forces(b, M_B, H)
 
     t.section("Deflection")
     if langer:

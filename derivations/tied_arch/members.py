@@ -55,14 +55,16 @@ def hanger_force(b: Bridge, V: Any) -> Expr:
     return V.subs(b.i, b.foot) - V.subs(b.i, b.foot + 1)
 
 
-def arch_forces(b: Bridge, M_B: Any, H: Any) -> tuple[Any, Any]:
-    """The arch's vertical force, and its normal force."""
-    t, i = b.t, b.i
+def hanger_and_arch_forces(b: Bridge, M_B: Any, H: Any, **cited: Any) -> tuple[Any, Any]:
+    """The hanger forces, for which `cited` is said, and the arch's normal force."""
+    t, i, h = b.t, b.i, b.h
     V = t.define(
         "V", "N", "Vertical force in the arch", vertical_force(b, ends(M_B, i), H), over=i,
         says="The arch is loaded only by the hangers, so its force is constant in each panel.",
     )  # fmt: skip
-    return V, t.define("N", "N", "Compression in the arch", normal_force(b, V[i], H), over=i)
+    N = t.define("N", "N", "Compression in the arch", normal_force(b, V[i], H), over=i)
+    S = t.define("S", "N", "Force in a hanger", hanger_force(b, V[i]), over=h, **cited)
+    return S, N
 
 
 def hanger_stretch(b: Bridge, S: Any) -> Any:
@@ -79,9 +81,8 @@ def stretch_work(b: Bridge, unit: Pair, stretch: Any) -> Expr:
     return vertical_force(b, unit, 0) * (stretch[b.i] - stretch[b.i - 1])
 
 
-def rotations(b: Bridge, member: str, panel: Any, formulas: Any, says: str) -> Pair:
+def rotations(b: Bridge, subscript: str, noun: str, panel: Any, formulas: Any, says: str) -> Pair:
     """Define α and β, the rotations of a panel's ends against its chord, positive in sagging."""
-    subscript, noun = member.split(": ")
     left, right = (
         b.t.define(
             f"{symbol}_{subscript}", "rad", f"Rotation of a panel's {which} end, {noun}", formula,
@@ -101,7 +102,7 @@ def arch_rotations(b: Bridge, M_B: Any, N: Any, stretch: Any) -> Pair:
         virtual = {b.arch_bending: unit, b.arch_shortening: shortening}
         formulas.append(fm.work(virtual, real) + stretch_work(b, unit, stretch))
     says = "The work equation, for a unit moment at one end of a panel of the arch."
-    return rotations(b, "B: of the arch", b.i, formulas, says)
+    return rotations(b, "B", "of the arch", b.i, formulas, says)
 
 
 def bending_rotations(b: Bridge, moments: Pair, J: Any) -> list[Expr]:
@@ -115,7 +116,7 @@ def bending_rotations(b: Bridge, moments: Pair, J: Any) -> list[Expr]:
 
 def girder_rotations(b: Bridge, formulas: Any) -> Pair:
     says = "The work equation, for a unit moment at one end of a panel of the girder."
-    return rotations(b, "V: of the girder", b.q, formulas, says)
+    return rotations(b, "V", "of the girder", b.q, formulas, says)
 
 
 def work_on_rotations(b: Bridge, line: Any, turns: Pair, panel: Any) -> Expr:

@@ -12,7 +12,7 @@ from .solution import Solution
 
 
 def solve(b: Bridge, *, stretch: bool) -> Solution:
-    t, m, i, q, h = b.t, b.m, b.i, b.q, b.h
+    t, m, i, q = b.t, b.m, b.i, b.q
     sharing = rule.derive(b)
     in_girder, in_arch = (moment.diff(sharing.M) for moment in (sharing.girder, sharing.arch))
 
@@ -65,9 +65,8 @@ def solve(b: Bridge, *, stretch: bool) -> Solution:
         force, N, extra = _elastic_hangers(b, rigid, H)
         balanced = M[m] - rigid[m] - extra[m]
     else:
-        V, N = members.arch_forces(b, M_B, H)
-        force = t.define(
-            "S", "N", "Force in a hanger", members.hanger_force(b, V[i]), over=h,
+        force, N = members.hanger_and_arch_forces(
+            b, M_B, H,
             says="Where k is constant, this is k/(k + 1) of the Langer girder's hanger force and "
             "1/(k + 1) of the load at the hanger's foot.", source=b.paper("Figs. 7 and 8"),
         )  # fmt: skip
@@ -161,7 +160,7 @@ def _elastic_hangers(b: Bridge, rigid: Any, H: Any) -> tuple[Any, Any, Any]:
         for unit in UNIT_MOMENTS.values()
     ]
     says = "The work equation, for a unit moment moved from the girder to the arch."
-    turns = members.rotations(b, "X: of the arch against the girder", i, gaps, says)
+    turns = members.rotations(b, "X", "of the arch against the girder", i, gaps, says)
     t.solve(X, Eq(members.kink(b, turns), 0), says="Arch and girder stay joined at every point.")
     N = members.normal_force(b, V_r[i] + V_X, H)
     return force, t.define("N", "N", "Compression in the arch", N, over=i), X
