@@ -2,7 +2,7 @@
 
 Theory: Symmetric arch. An arch with up to three hinges, by the force method.
 Regenerate: thrustline generate arch
-Derivation hash: 14f4ac7db2096205
+Derivation hash: e66de937967993a4
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.

@@ -3,7 +3,7 @@
 Theory: Sizing of a one-hinged arch. Depths from the allowable stress, iterated with the dead
     load; spans, volume and cost.
 Regenerate: thrustline generate arch-sizing
-Derivation hash: 8306ea6a9df8415d
+Derivation hash: 8a7052c58f77ae7d
 
 Assumptions
     depths = sized: The depths are the least that keep the compression allowable.

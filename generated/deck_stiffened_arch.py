@@ -3,7 +3,7 @@
 Theory: Deck-stiffened arch. A pin-jointed arch under a stiffening girder, to second order, with
     its buckling thrust.
 Regenerate: thrustline generate deck-stiffened-arch
-Derivation hash: 4cbdfd631768c3f0
+Derivation hash: dbfa689cc1a2bdb5
 
 Assumptions
     order = second: Equilibrium is taken on the deflected arch.

@@ -3,7 +3,7 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: e05b5a766241e0f7
+Derivation hash: 436588d11977db50
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.

@@ -3,7 +3,7 @@
 Theory: Anchored suspension bridge. A cable with a stiffening girder by the deflection theory,
     in three-term equations.
 Regenerate: thrustline generate suspension-bridge
-Derivation hash: f5c749f9f4640386
+Derivation hash: 7a44840aa71379da
 
 Assumptions
     order = second: Equilibrium is taken on the deflected cable.

@@ -3,7 +3,7 @@
 Theory: Tied arch with a stiffening girder. Arch and girder share the bending, and the girder is
     the tie.
 Regenerate: thrustline generate tied-arch
-Derivation hash: 12cdcb410df3dfbb
+Derivation hash: de77b0ad6c83b1a1
 
 Assumptions
     method = moment-sharing: Arch and girder share each moment by their stiffnesses.

@@ -2,7 +2,7 @@
 
 Theory: Unsymmetric arch. An arch of any shape, by laws or point by point.
 Regenerate: thrustline generate unsymmetric-arch
-Derivation hash: 5e517ad949815da3
+Derivation hash: f24f5b5bcb89084c
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.

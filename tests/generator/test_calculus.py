@@ -39,6 +39,8 @@ ROUTES = {
     "M(l - x).diff(x).subs(x, a)": 10,
     "M(2 * x).diff(x, 2).subs(x, a)": -40,
     "M(l / 2).diff(l)": 20,
+    "M(M(a)).diff(a)": (40 - 10 * 75) * 10,
+    "M(M(x)).diff(x).diff(x).subs(x, a)": -10 * 100 + 710 * 10,
     "M(R).diff(p)": 160 - 800 + (40 - 400) * 4,
     "(l * R).diff(l)": 80,
     "M_0.diff(R)": 2,

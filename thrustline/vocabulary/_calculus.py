@@ -79,9 +79,12 @@ def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp
         return isinstance(part, sp.Derivative | sp.Limit)
 
     def done(part: sp.Basic) -> sp.Basic:
-        term, *rest = part.args
+        # The chain rule leaves derivatives by g(x), which must not be opened before they are taken.
+        inner = {x: sp.Dummy(real=True) for x in _inner_functions(part) if x.name in functions}
+        term, *rest = (argument.xreplace(inner) for argument in part.args)
         action = {sp.Derivative: sp.diff, sp.Limit: sp.limit, sp.Integral: sp.integrate}[part.func]
-        return action(model.expand(term, functions), *rest)
+        found = action(model.expand(term, functions), *rest)
+        return substitute(found, {dummy: x for x, dummy in inner.items()})
 
     def visit(part: sp.Basic) -> sp.Basic:
         if not part.has(sp.Derivative, sp.Subs, sp.Limit, sp.Integral):
@@ -115,7 +118,8 @@ def shows_as_written(model: Model, expr: sp.Basic, closed_form: bool) -> bool:
     if not closed_form and not all(_suits_quadrature(model, x) for x in limits):
         return False
     partial = expr.has(sp.Derivative, sp.Integral) and released(expr) != expr
-    return not (partial or expr.has(sp.Limit, sp.Subs) or expr.atoms(sp.Dummy))
+    chained = any(x.name in model.definitions for x in _inner_functions(expr))
+    return not (partial or chained or expr.has(sp.Limit, sp.Subs) or expr.atoms(sp.Dummy))
 
 
 def held(model: Model, expr: sp.Basic, symbols: Collection[str]) -> sp.Basic:
@@ -143,6 +147,11 @@ def released(expr: sp.Basic) -> sp.Basic:
     return expr.xreplace(
         {x: type(x)(x.name.removesuffix(_HELD), **x.assumptions0) for x in stand_ins}
     )
+
+
+def _inner_functions(expr: sp.Basic) -> list[sp.Expr]:
+    by = (variable for part in expr.atoms(sp.Derivative) for variable in part.variables)
+    return [variable for variable in by if isinstance(variable, AppliedUndef)]
 
 
 def _unknown_functions(model: Model) -> Iterator[sp.Basic]:
