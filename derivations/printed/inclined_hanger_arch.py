@@ -95,22 +95,28 @@ def _active_system(a: Audit) -> None:
 def _claims(a: Audit) -> None:
     inputs, results = {"span": _SPAN, **_ASSUMED}, ["head_moment", "deflection"]
     unloaded = a.solve(inputs, [], results)
-    worst = a.envelopes(inputs, [], results, intensity=_CROWD)
-    moment, deflection = (worst[name] for name in results)
     bridge = "on a tied arch of 89 m with assumed sections and hangers at 22°"
 
-    def divisor(base: Any) -> float:
-        greatest = max((moment.max - base).max(), (base - moment.min).max())
-        return float(_CROWD * _SPAN**2 / greatest)
+    def divisors(moment_from: Any, *axles: tuple[float, float]) -> tuple[float, float]:
+        worst = a.envelopes(inputs, [], results, intensity=_CROWD, axles=axles)
+        moment, deflection = (worst[name] for name in results)
+        greatest = max((moment.max - moment_from).max(), (moment_from - moment.min).max())
+        return _CROWD * _SPAN**2 / greatest, _SPAN / (deflection.max - unloaded.deflection).max()
 
-    a.claim("summary", f"p l² over the greatest moment, {bridge}", ("300", "500"), divisor(0))
+    moments, deflections = ("300", "500"), ("6000", "10000")
+    # The summary speaks of the whole moment, and of the uniform live load.
+    moment, deflection = divisors(0)
+    a.claim("summary", f"p l² over the greatest moment, {bridge}", moments, moment)
+    about = f"l over the greatest deflection from the crowd, {bridge}"
+    a.claim("summary", about, deflections, deflection)
+
+    # The list of bridges adds two lorries of 9 t that meet. Their wheelbase is not given.
+    moment, deflection = divisors(unloaded.head_moment, (2 * 9 * _TONNE, 0))
+    about = f"p l² over the greatest moment from crowd and lorries, {bridge}"
+    a.claim("built examples", about, moments, moment)
     a.claim(
-        "built examples", f"p l² over the greatest moment from the live load alone, {bridge}",
-        ("300", "500"), divisor(unloaded.head_moment),
-        not_reproduced="The crowd alone gives less. The paper's bridges also carry two lorries, "
-        "and their sections, panels and angles are not given.", corrected="722",
-    )  # fmt: skip
-    a.claim(
-        "summary", f"l over the greatest deflection from the live load, {bridge}",
-        ("6000", "10000"), _SPAN / (deflection.max - unloaded.deflection).max(),
+        "built examples", f"l over the greatest deflection from crowd and lorries, {bridge}",
+        deflections, deflection, corrected="4987",
+        not_reproduced="It rests on the stiffness of arch and hangers, which the paper does not "
+        "give, and on both lorries standing at one point. The crowd alone gives l/6720.",
     )  # fmt: skip

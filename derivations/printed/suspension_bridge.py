@@ -221,7 +221,8 @@ def _figure_3(a: Audit) -> None:
     a.claim(
         "Fig. 3, eq. 19, M", "Growth of the greatest moment by hanger stretch, in %",
         "1", -relief(hanger_stretch=True)[0], units=0.5, corrected="0.48",
-        not_reproduced="The hangers' lengths are not given; the shortest is assumed to be 2.5 m.",
+        not_reproduced="The paper says about 1 %, and does not give the hangers' lengths. The "
+        "shortest is assumed to be 2.5 m; with 1 to 10 m the growth is 0.4 to 0.8 %.",
     )  # fmt: skip
     printed, sound = relief(hanger_tilt="as-printed"), relief(hanger_tilt=True)
     reason = "It rests on eqs. 20 and 22 as printed."

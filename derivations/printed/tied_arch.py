@@ -20,7 +20,10 @@ _SZEGED = {
     "girder_area": 0.14,
     "hanger_area": 0.006,
 }
-_NO_SECTIONS = "The text gives no sections; those of examples/szeged.toml are assumed."
+_NO_SECTIONS = (
+    "It rests on the hangers' area and the girder's stiffness, and the text gives neither. "
+    "Those of examples/szeged.toml are assumed."
+)
 
 
 def audit(a: Audit) -> None:
@@ -211,16 +214,13 @@ def _szeged(a: Audit) -> None:
         for variant in (a, a.assuming(hanger_stretch=True), a.assuming(method="langer"))
     )
     excess = 100 * (rigid / langer - 1)
+    # The text speaks of the hangers that it examined, and names only this one.
     a.claim(
-        "Szeged, hanger force", "Greatest excess over the Langer girder's ordinate, in %",
-        "45", excess.max(), corrected="480",
-        not_reproduced="It rests on k, given as 8 to 10, and on the number of hangers, assumed to "
-        "be 15. The end hanger governs, where the Langer ordinate is small.",
-    )  # fmt: skip
-    a.claim(
-        "Szeged, hanger 6", "The same excess at the one hanger that the text names, in %",
+        "Szeged, hanger 6", "Excess of its greatest ordinate over the Langer girder's, in %",
         "45", excess[5], corrected="107",
-        not_reproduced="It is about half the hanger's own ordinate, which may be the base.",
+        not_reproduced="The number of hangers is not given, and 15 are assumed. The paper's own "
+        "formula for S, with its k of 8 to 10, gives 55 % or more for any number from 10 to 20. "
+        "As a share of the hanger's own ordinate, which may be what is meant, ours is 52 %.",
     )  # fmt: skip
     a.claim(
         "Szeged, Fig. 15", "Relief of hanger 6 by its stretch, under a load at its foot, in %",

@@ -15,6 +15,7 @@ def test_the_built_in_theories():
     outcome = run_audit(list(built_in_theories().values()))
     findings = json.loads(json.dumps(outcome.as_json(), allow_nan=False))["findings"]
     assert [finding for finding in findings if finding["verdict"] == "unexplained"] == []
+    assert outcome.warnings == []
 
     for table in (DERIVATIONS / "printed" / "burgdorfer").glob("*.csv"):
         rows = list(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))

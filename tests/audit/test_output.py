@@ -1,8 +1,11 @@
 """The terminal summary, the report, the coverage list and the trace."""
 
 import json
+from dataclasses import replace
 
 import pytest
+
+from thrustline._audit.numeric import Comparer
 
 ENTRIES = r"""
 a.formula("eq. 2", p * l**2 / 8, M(l / 2), about=r"50 % & \input{x} [red]")
@@ -21,7 +24,9 @@ def test_the_summary_shows_each_slip_and_progress_stays_apart(run, beam):
     assert "span = 6: printed 4.84, derived 8.438" in out and "1 is unexplained" in out
 
 
-def test_the_errata_page_puts_formulas_first_and_gives_a_shared_reason_once(run, beam, tmp_path):
+def test_the_errata_page_keeps_each_standing_apart_and_gives_a_shared_reason_once(
+    run, beam, tmp_path
+):
     more = """
 for name in "abc":
     a.example("Example", name, "1.0", 2.0, not_reproduced="Read from a drawing", corrected="2.0")
@@ -30,9 +35,46 @@ a.approximation("eq. 4", p * l**2 / 8.1, M(l / 2), over={l: (4, 9)}, within=0.05
 """
     run("audit", beam(ENTRIES + more), "-o", tmp_path / "errata.md")
     page = (tmp_path / "errata.md").read_text(encoding="utf-8")
-    order = ["A 5 is lost", "6: 4.84 → 8.438", "a, and 2 more", "d | 1.0 | 3.00 | Unexplained"]
-    places = [page.index(text) for text in (*order, "not claims", "l from 4 to 9 | 1.23 %")]
+    order = [
+        "## Unexplained", "d | 1.0 | 3.00", "| 6 | 4.84 | 8.438", "## Slips in formulas",
+        "A 5 is lost", r"\frac", "## Figures not reproduced", "c | 1.0 | 2.00", "not claims",
+        "l from 4 to 9 | 1.23 %",
+    ]  # fmt: skip
+    places = [page.index(text) for text in order]
+    assert "l**4" not in page
     assert places == sorted(places) and page.count("Read from a drawing") == 1
+
+
+def test_slips_figures_and_dimensions_are_counted_apart(run, beam):
+    more = (
+        'a.claim("§ 1", "sag", "1.0", 2.0, not_reproduced="No section is given", corrected="2.0")'
+    )
+    path = beam(ENTRIES + more)
+    out, found = run("audit", path)[1], json.loads(run("audit", path, "--json")[1])
+    fit = sum(finding["kind"] == "dimension" for finding in found["findings"])
+    assert "2 agree, 1 is a recorded slip, 1 is not reproduced, 1 is unexplained." in out
+    assert f"Of {fit} dimension checks, {fit} fit." in out
+    assert found["summary"] == {"agrees": fit + 2, "erratum": 2, "unexplained": 1}
+    assert found["counts"]["compared"] == dict(agrees=2, slip=1, not_reproduced=1, unexplained=1)
+
+
+def test_the_diagnosis_and_the_reach_of_a_comparison_are_shown(run, beam, tmp_path, monkeypatch):
+    equal = Comparer.equal
+
+    def described(*arguments):
+        found = equal(*arguments)
+        if found.agrees:
+            return replace(found, covered="All spans.", unreached=["a negative span"])
+        return replace(found, diagnosis="Five times too small.")
+
+    monkeypatch.setattr(Comparer, "equal", described)
+    path = beam(ENTRIES.replace("4.84", "8.44"))
+    shown = [run("audit", path, *words)[1] for words in ([], ["--coverage"])]
+    for name in ("a.tex", "a.md"):
+        assert "a negative span" in run("audit", path, "-o", tmp_path / name)[1]
+        shown.append((tmp_path / name).read_text(encoding="utf-8"))
+    assert all("Five times too small." in text and "a negative span" in text for text in shown)
+    assert all("All spans." in text for text in shown[:3])
 
 
 def test_coverage(run, beam):

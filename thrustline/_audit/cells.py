@@ -18,6 +18,9 @@ Row = dict[str, str]
 Rows = str | Path | Iterable[Mapping[str, Any]]
 NOT_KEYS = ("printed", "reading")
 
+# No tolerance is wider than these shares of the value, or it would let a gross fault pass.
+WIDEST, WIDEST_FOR_CORRECTION = 0.5, 0.2
+
 
 class Digits:
     """A number as printed, and how far from it a sound value may lie."""
@@ -34,14 +37,45 @@ class Digits:
             raise ValueError(f"{text!r} is not a number; write it with a decimal point")
         self.text, self.value = str(text), float(number)
         self.decimals = -int(number.as_tuple().exponent)
-        self._units, self._relative = units, relative
+        self.scale = abs(self.value)  # in a table, that of its largest cell
+        self._figures, self._widest = len(number.as_tuple().digits), WIDEST
+        self._units, self._relative = bound("units", units), bound("relative", relative)
+
+    @property
+    def asked(self) -> float:
+        return max(self._units * 10.0**-self.decimals, self._relative * abs(self.value))
 
     @property
     def tolerance(self) -> float:
-        return max(self._units * 10.0**-self.decimals, self._relative * abs(self.value))
+        one_unit = 10.0 ** -max(self.decimals, 0)
+        return min(self.asked, max(one_unit, self._widest * self.scale))
+
+    def corrected(self, text: object) -> "Digits":
+        """A correction of this number. It cannot loosen the comparison by having fewer digits."""
+        if isinstance(text, tuple | list):
+            raise ValueError("a correction is one number, not a range")
+        right = Digits(text, self._units, self._relative)
+        # A decimal point that has slipped leaves as many figures, but fewer decimals.
+        lacking = max(self._figures, 3) - right._figures
+        needed = min(self.decimals, right.decimals + lacking) if right.value else self.decimals
+        right.decimals, right._widest = max(right.decimals, needed), WIDEST_FOR_CORRECTION
+        if self.scale > abs(self.value):
+            right.scale = max(right.scale, min(self.scale, 50 * 10.0**-right.decimals))
+        return right
+
+    def is_rounded(self, value: float) -> bool:
+        """Whether it is just what rounding `value` gives."""
+        digit = 10.0 ** int(Decimal(self.text.replace("−", "-")).as_tuple().exponent)
+        return bool(abs(value - self.value) <= digit / 2 * (1 + 1e-9))
 
     def admits(self, value: float) -> bool:
         return bool(abs(value - self.value) <= self.tolerance * (1 + 1e-9))
+
+
+def bound(name: str, value: float) -> float:
+    if not value >= 0:
+        raise ValueError(f"{name} must be 0 or more, not {value}")
+    return value
 
 
 def read_rows(
@@ -116,7 +150,9 @@ def printed_digits(rows: list[Row], units: float, relative: float) -> list[Digit
     cells = [Digits(row["printed"], units, relative) for row in rows]
     decimals = [cell.decimals for cell in cells]
     usual = max(sorted(set(decimals)), key=decimals.count)
+    largest = max(cell.scale for cell in cells)
     for cell in cells:
+        cell.scale = largest
         if cell.decimals == 0:
             cell.decimals = max(usual, 0)
     return cells

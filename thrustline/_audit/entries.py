@@ -17,12 +17,17 @@ from thrustline.vocabulary._sight import seeing_through
 from . import cells
 from .dimensions import printed_dimensions
 from .findings import SOLUTION, Erratum, Finding, Omission
+from .ledger import Claim, formula_claim, roundabout
 from .loading import built_in_entries
 from .notation import Notation, exact
 from .numeric import Comparison, NothingToCompare
 from .table_files import read_file
 
 _Compare = Callable[[Any], Comparison]
+_NARROWED = (
+    f"No tolerance is wider than {100 * cells.WIDEST:.0f} % of the value, "
+    f"or {100 * cells.WIDEST_FOR_CORRECTION:.0f} % for a correction."
+)
 
 
 class Audit(Notation):
@@ -116,13 +121,16 @@ class Audit(Notation):
 
         def compare(form: Any) -> Comparison:
             form = self._expression(form)
-            return self._session.comparer.approximate(setting, form, derived, ranges, within)
+            return self._session.comparer.approximate(setting, form, derived, ranges, allowed)
 
+        widest = cells.WIDEST_FOR_CORRECTION if erratum else cells.WIDEST
+        allowed = min(cells.bound("within", within), widest)
         found = self._enter(
             "approximation", source, about, printed, derived, compare, erratum, corrected
         )
         found.where = (found.where or {}) | {s: _given(ends) for s, ends in ranges.items()}
-        found.tolerance = within
+        found.tolerance = allowed
+        _say_if_narrowed(found, within > allowed)
 
     def rows(
         self,
@@ -135,7 +143,9 @@ class Audit(Notation):
     ) -> list[dict[str, str]]:
         """The rows of a table file as text, below the header that names these columns."""
         path, warnings = self._session.folder / file, self._session.outcome.warnings
-        return read_file(path, (column, *columns), warnings, sheet, decimal, encoding)
+        rows = read_file(path, (column, *columns), warnings, sheet, decimal, encoding)
+        self._session.ledger.note_read(rows)
+        return rows
 
     def table(
         self,
@@ -163,8 +173,13 @@ class Audit(Notation):
         recorded = cells.read_rows(
             errata, session.folder, (*keys, "corrected", "reason"), session.outcome.warnings
         )
-        open_errata = cells.errata_by_cell(recorded, keys)
-        values = np.asarray(compute(cells.columns_of(table, keys)), dtype=float)
+        open_errata, ledger = cells.errata_by_cell(recorded, keys), session.ledger
+        if isinstance(errata, str | Path):
+            ledger.note_read(recorded)
+        values = np.full(len(table), math.nan)
+        # A second run needs the derived values only to trace a correction that is not written.
+        if not (ledger.first and all(ledger.is_written(row["corrected"]) for row in recorded)):
+            values = np.asarray(compute(cells.columns_of(table, keys)), dtype=float)
         if values.shape != (len(table),):
             raise ValueError(f"{name} has {len(table)} cells, but compute gave {values.shape}")
         printed = cells.printed_digits(table, units, relative)
@@ -173,9 +188,7 @@ class Audit(Notation):
             erratum = open_errata.pop(tuple(cell.values()), None)
             finding = self._number("cell", source, name, cell, digits.text, value)
             finding.about, finding.reading = about or None, row.get("reading") or None
-            finding.tolerance = digits.tolerance
-            mended = erratum and cells.Digits(erratum.corrected, units, relative).admits(value)
-            finding.judge(digits.admits(value), erratum, bool(mended))
+            self._judge(finding, [digits], value, erratum)
         for place, erratum in open_errata.items():
             cell = dict(zip(keys, place, strict=True))
             finding = self._number("cell", source, name, cell, "", math.nan)
@@ -190,7 +203,7 @@ class Audit(Notation):
         """Compare a number that the text claims, or a range `("300", "500")`.
 
         The options are `units` and `relative` as for `table`, and `erratum` or `not_reproduced`
-        with the `corrected` number.
+        with the `corrected` number. A `key` stands for `about` in the JSON's `cell`.
         """
         self._single("claim", "claims", source, about, printed, derived, **options)
 
@@ -222,17 +235,43 @@ class Audit(Notation):
         erratum: str = "",
         not_reproduced: str = "",
         corrected: Any = None,
+        key: str = "",
     ) -> None:
         value = float(derived)
         ends = [cells.Digits(end, units, relative) for end in np.ravel(np.array(printed, object))]
-        low, high = min(end.value for end in ends), max(end.value for end in ends)
         text = " to ".join(end.text for end in ends)
-        finding = self._number(check, source, table, {"quantity": about}, text, value)
-        finding.about, finding.tolerance = about, max(end.tolerance for end in ends)
+        finding = self._number(check, source, table, {"quantity": key or about}, text, value)
+        finding.about = about
         recorded = _erratum(erratum or not_reproduced, corrected, slip=not not_reproduced)
-        mended = recorded and cells.Digits(corrected, units, relative).admits(value)
+        self._judge(finding, ends, value, recorded)
+
+    def _judge(
+        self, finding: Finding, ends: list[cells.Digits], value: float, erratum: Erratum | None
+    ) -> None:
+        """Compare a printed number, or the `ends` of a range, and its correction."""
+        ledger = self._session.ledger
+        low, high = min(end.value for end in ends), max(end.value for end in ends)
+        finding.tolerance = max(end.tolerance for end in ends)
+        claim = Claim(finding, {"printed number": finding.printed}, value)
+        right = None
+        if erratum:
+            right = max(ends, key=lambda end: end.decimals).corrected(erratum.corrected)
+            claim.sides["correction"] = right.text
+            claim.unwritten = right.is_rounded(value) and not ledger.is_written(right.text)
+        claim.sides["tolerance"] = [end.asked for end in ends]
+        ledger.note(claim)
         agrees = low <= value <= high or any(end.admits(value) for end in ends)
-        finding.judge(agrees, recorded, bool(mended))
+        finding.judge(agrees, erratum, bool(right and right.admits(value)))
+        if right and not agrees and not right.admits(value):
+            finding.problem = (
+                f"{finding.problem} It is {right.text}, and is held to ± {right.tolerance:.3g}."
+            )
+        _say_if_narrowed(finding, any(x.tolerance < x.asked for x in [*ends, right] if x))
+        if value and all(low <= value * factor <= high for factor in (1 / 3, 3)):
+            self._session.outcome.warnings.append(
+                f"{finding.theory}: {finding.source}: the range {finding.printed} shows little, "
+                "since a third of the derived value and three times it would agree too"
+            )
 
     def _number(
         self, check: str, source: str, table: str, cell: Any, printed: str, derived: float
@@ -275,6 +314,11 @@ class Audit(Notation):
         )  # fmt: skip
         if derived is None:
             finding.derived = SOLUTION
+        sides = {"printed side": printed} | ({"correction": erratum.corrected} if erratum else {})
+        claim = formula_claim(finding, sides, derived, self._setting, set(session.definitions))
+        session.ledger.note_formula(claim, lambda side: compare(sides[side]).agrees)
+        if session.ledger.first:
+            return finding
         try:
             found = compare(printed)
             finding.method, finding.points = found.method, found.points
@@ -290,6 +334,8 @@ class Audit(Notation):
             forms = {"printed": typed, "derived": None if derived is None else shown}
             forms["meant"] = erratum.corrected if erratum else None
             finding.forms = {k: typeset(v, (), model) for k, v in forms.items() if v is not None}
+        if erratum and finding.verdict == "erratum":
+            session.outcome.warnings += roundabout(finding, erratum.corrected, derived, model)
         dimensions = printed_dimensions(model, finding, printed, derived, erratum)
         session.outcome.findings += [finding, dimensions]
         return finding
@@ -318,6 +364,11 @@ def _erratum(reason: str, corrected: Any, *, slip: bool = True) -> Erratum | Non
     if bool(reason) != (corrected is not None):
         raise ValueError("a recorded disagreement needs both its reason and `corrected`")
     return Erratum(reason, corrected, slip) if reason else None
+
+
+def _say_if_narrowed(finding: Finding, narrowed: bool) -> None:
+    if narrowed and finding.verdict == "unexplained":
+        finding.problem = " ".join(filter(None, [finding.problem, _NARROWED]))
 
 
 def _given(value: Any) -> str:

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from thrustline.codegen.document.printers.markdown import web_formula
+
 from . import wording
-from .findings import CAVEAT, Finding, Outcome
+from .findings import CAVEAT, DOUBT, Finding, Outcome, Standing
 
 _Lister = Callable[[list[Finding]], Iterator[str]]
 
@@ -13,76 +15,96 @@ def errata_page(outcome: Outcome) -> str:
     cited = dict.fromkeys(text for texts in outcome.references.values() for text in texts)
     parts = [
         "# Errata",
-        f"Where the sources disagree with the derivations. {CAVEAT}",
+        f"Where the sources disagree with the derivations. {wording.conclusion(outcome)}",
         "`thrustline audit -o errata.md` writes this page; [Auditing](auditing.md) gives the "
         "method. Its JSON and its report have a counterexample for each formula, and every number. "
         "`--coverage` lists what is not audited.",
     ]
-    sections: list[tuple[str, str, _Lister]] = [
-        ("Formulas", "", _formulas),
-        ("Table cells", "Each cell is given as `keys: printed → derived`.", _cells),
-        ("Worked examples and claims", "", _numbers),
-        ("Approximations", wording.MEASURED, _approximations),
+    sections: list[tuple[str, str, Standing | None, _Lister]] = [
+        ("Unexplained", "No recorded reason accounts for these.", "unexplained", _all_kinds),
+        ("Slips in formulas", CAVEAT, "slip", _formulas),
+        ("Slips in worked examples and claims", CAVEAT, "slip", _numbers),
+        ("Slips in tables", CAVEAT, "slip", _cells),
+        ("Figures not reproduced", f"{wording.PINNED} {DOUBT}", "not reproduced", _by_reason),
+        ("Approximations", wording.MEASURED, None, _approximations),
+        ("Branches not reached", wording.UNREACHED, None, _unreached),
     ]
-    for heading, lead, listed in sections:
+    for heading, lead, standing, listed in sections:
         body = []
         for theory, title in outcome.titles.items():
-            if items := list(listed(outcome.of(theory))):
+            found = [f for f in outcome.of(theory) if standing in (None, f.standing)]
+            if items := list(listed(found)):
                 body += [f"### {_plain(title)}", *items]
-        parts += [f"## {heading}", *filter(None, [lead]), *body] if body else []
+        parts += [f"## {heading}", lead, *body] if body else []
     parts += ["## Sources", "\n".join(f"- {_plain(text)}" for text in cited)] if cited else []
     return "\n\n".join(parts) + "\n"
 
 
+def _all_kinds(found: list[Finding]) -> Iterator[str]:
+    for listed in (_formulas, _numbers, _cells):
+        yield from listed(found)
+
+
 def _formulas(found: list[Finding]) -> Iterator[str]:
-    for finding in wording.differing(found):
+    for finding in found:
         head = f"**{_plain(wording.title(finding))}.**"
         if finding.kind == "dimension" and finding.verdict == "unexplained":
-            yield f"{head} Unexplained. {_plain(finding.problem or '')}"
+            yield f"{head} {_plain(finding.problem or '')}"
         elif finding.kind == "dimension":  # it follows its formula
             yield "The printed form has wrong dimensions too."
         elif finding.kind == "formula":
-            right = ("meant", finding.corrected)
-            label, form = right if finding.verdict == "erratum" else ("derived", finding.derived)
-            yield f"{head} {_plain(_reason(finding))}"
-            yield f"```text\nprinted: {finding.printed}\n{label + ':':<9}{form}\n```"
+            yield f"{head} {_plain(wording.remark(finding))} {_plain(finding.diagnosis or '')}".strip()
+            yield from _forms(finding)
+
+
+def _forms(finding: Finding) -> Iterator[str]:
+    labels = ("printed", "meant" if finding.verdict == "erratum" else "derived")
+    texts = {"printed": finding.printed, "meant": finding.corrected, "derived": finding.derived}
+    for label in labels:
+        if label in finding.forms:
+            yield f"$$\n\\text{{{label}:}}\\quad {web_formula(finding.forms[label]).strip()}\n$$"
+        else:
+            yield f"{label}: {_plain(str(texts[label]))}"
 
 
 def _cells(found: list[Finding]) -> Iterator[str]:
-    wrong, rows = wording.differing(f for f in found if f.check == "cell"), []
-    for table in wording.grouped(wrong, lambda f: f.table).values():
-        name = f"{table[0].table} ({', '.join(table[0].cell or {})})"
-        for reason, cells in wording.grouped(table, _reason).items():
-            rows.append([name, "; ".join(map(_cell, cells)), reason])
-            name = ""
-    yield from _table(["table", "cells", "reason"], rows)
-
-
-def _cell(finding: Finding) -> str:
-    keys = ", ".join(map(str, (finding.cell or {}).values()))
-    return f"{keys}: {finding.printed} → {wording.derived_number(finding)}"
+    cells = (finding for finding in found if finding.check == "cell")
+    for table in wording.grouped(cells, lambda f: (f.source, f.table)).values():
+        yield f"**{_plain(wording.title(table[0]).rstrip('.'))}.**"
+        rows = [[*map(str, (f.cell or {}).values()), *_values(f), wording.remark(f)] for f in table]
+        yield from _table([*(table[0].cell or {}), "printed", "derived", "reason"], rows)
 
 
 def _numbers(found: list[Finding]) -> Iterator[str]:
     rows = [
-        [
-            wording.title(first) + wording.and_more(more),
-            first.printed,
-            wording.derived_number(first),
-            _reason(first),
-        ]
-        for first, more in wording.by_reason(f for f in found if f.check in wording.NUMBERS)
+        [wording.title(f), *_values(f), wording.remark(f)]
+        for f in found
+        if f.check in wording.NUMBERS
     ]
-    yield from _table(["source", "printed", "derived", "reason"], rows)
+    yield from _table(["figure", "printed", "derived", "reason"], rows)
+
+
+def _by_reason(found: list[Finding]) -> Iterator[str]:
+    """A reason that figures share stands once, above them."""
+    groups = wording.grouped(found, wording.remark)
+    yield from _numbers([alike[0] for alike in groups.values() if len(alike) == 1])
+    for reason, alike in groups.items():
+        if len(alike) > 1:
+            yield _plain(reason)
+            rows = [[wording.title(finding), *_values(finding)] for finding in alike]
+            yield from _table(["figure", "printed", "derived"], rows)
 
 
 def _approximations(found: list[Finding]) -> Iterator[str]:
     yield from _table(["source", "range", "greatest error"], wording.approximations(found))
 
 
-def _reason(finding: Finding) -> str:
-    unexplained = "Unexplained. " if finding.verdict == "unexplained" else ""
-    return (unexplained + wording.remark(finding, caveat=False)).strip()
+def _unreached(found: list[Finding]) -> Iterator[str]:
+    yield from _table(["source", "branch"], wording.unreached(found))
+
+
+def _values(finding: Finding) -> list[str]:
+    return [text.replace("-", "−") for text in (finding.printed, wording.derived_number(finding))]
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[str]:

@@ -10,9 +10,13 @@ from thrustline.codegen.document.maths import Math
 
 Verdict = Literal["agrees", "erratum", "unexplained"]
 VERDICTS: tuple[Verdict, ...] = ("agrees", "erratum", "unexplained")
+# What a reader is told: a figure that we cannot reproduce is no slip of the source.
+Standing = Literal["agrees", "slip", "not reproduced", "unexplained"]
+STANDINGS: tuple[Standing, ...] = ("agrees", "slip", "not reproduced", "unexplained")
 
 CAVEAT = "The slip may be the author's, the printer's or the transcription's."
 SOLUTION = "the theory's solution"  # the derived side of an equation that must just hold
+NOT_REPRODUCED = "Cannot be reproduced."
 DOUBT = "The printed figure may also be a slip of the transcription."
 
 
@@ -27,7 +31,7 @@ class Erratum:
     @property
     def explanation(self) -> str:
         reason = self.reason.strip().rstrip(".") + "."
-        return f"{reason} {CAVEAT}" if self.slip else f"Cannot be reproduced. {reason} {DOUBT}"
+        return f"{reason} {CAVEAT}" if self.slip else f"{NOT_REPRODUCED} {reason} {DOUBT}"
 
 
 @dataclass(kw_only=True)
@@ -78,6 +82,16 @@ class Finding:
             self.problem = "The recorded correction does not agree with the derivation either."
         return self
 
+    def refuse(self, problem: str) -> None:
+        """Take back a verdict that passed."""
+        self.verdict, self.problem, self.reproduced = "unexplained", problem, None
+
+    @property
+    def standing(self) -> Standing:
+        if self.verdict == "erratum":
+            return "not reproduced" if self.reproduced is False else "slip"
+        return self.verdict
+
     def as_json(self) -> dict[str, Any]:
         entry = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "forms"}
         return {k: _finite(v) for k, v in entry.items() if v is not None or k == "derived"}
@@ -100,11 +114,20 @@ class Outcome:
     references: dict[str, list[str]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     omissions: list[Omission] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)  # on how table files were read
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def passed(self) -> bool:
         return all(finding.verdict != "unexplained" for finding in self.findings)
+
+    @property
+    def compared(self) -> list[Finding]:
+        """The printed formulas and numbers."""
+        return [finding for finding in self.findings if finding.kind != "dimension"]
+
+    @property
+    def dimensions(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.kind == "dimension"]
 
     def of(self, theory: str, *checks: str) -> list[Finding]:
         return [
@@ -119,12 +142,21 @@ class Outcome:
             "findings": [finding.as_json() for finding in self.findings],
             "not_audited": [vars(omission) for omission in self.omissions],
             "summary": tally(self.findings),
+            "counts": {
+                "compared": standings(self.compared),
+                "dimensions": standings(self.dimensions),
+            },
         }
 
 
 def tally(findings: list[Finding]) -> dict[str, int]:
     counts = Counter(finding.verdict for finding in findings)
     return {verdict: counts[verdict] for verdict in VERDICTS}
+
+
+def standings(findings: list[Finding]) -> dict[str, int]:
+    counts = Counter(finding.standing for finding in findings)
+    return {standing.replace(" ", "_"): counts[standing] for standing in STANDINGS}
 
 
 def _finite(value: Any) -> Any:

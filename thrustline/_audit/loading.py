@@ -7,7 +7,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from itertools import takewhile
 from pathlib import Path
-from types import ModuleType
+from types import FrameType, ModuleType
 from typing import Any
 
 from thrustline._base.errors import DerivationError, NoSolutionError, ThrustlineError
@@ -46,18 +46,22 @@ def located_errors() -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        own = (MODULE_PREFIX, "thrustline.derivations.printed")
         calls = traceback.walk_tb(error.__traceback__)
         frames = [
             (frame, line)
             for frame, line in takewhile(lambda call: call[0].f_code is not derive.__code__, calls)
-            if str(frame.f_globals.get("__name__")).startswith(own)
+            if is_entry(frame)
         ]
         ours = isinstance(error, ThrustlineError)
         cause = str(error) if ours else f"{type(error).__name__}: {error}"
         place = "".join(f"{f.f_code.co_filename}, line {line}: " for f, line in frames[-1:])
         kind = NoSolutionError if isinstance(error, NoSolutionError) else DerivationError
         raise kind(f"{place or 'audit(a): '}{cause}") from error
+
+
+def is_entry(frame: FrameType) -> bool:
+    own = (MODULE_PREFIX, "thrustline.derivations.printed")
+    return str(frame.f_globals.get("__name__")).startswith(own)
 
 
 def _none(audit: Any) -> None:

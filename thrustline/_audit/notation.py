@@ -140,7 +140,7 @@ class Notation:
         solver = self._solver()
         solution = solver.solve(example_inputs(solver.spec, inputs or {}), loads, results)
         enter_failed_balances(self._session, solution)
-        return solution
+        return self._session.ledger.handed(solution)
 
     def envelopes(
         self,
@@ -156,7 +156,8 @@ class Notation:
 
         solver = self._solver()
         given = example_inputs(solver.spec, inputs or {})
-        return envelopes(solver, given, loads, LiveLoad(intensity, tuple(axles)), results)
+        found = envelopes(solver, given, loads, LiveLoad(intensity, tuple(axles)), results)
+        return self._session.ledger.handed(found)
 
     def _solver(self) -> Solver:
         solver = solver_for(self._source, self._assumptions)

@@ -25,15 +25,14 @@ _MOST_COLUMNS = 13
 
 
 def audit_document(outcome: Outcome) -> Document:
-    header, *rows = wording.summary_rows(outcome)
-    marked = [[*rest, last if last == "0" else Marked(last, "bad")] for *rest, last in rows]
     blocks: list[Block] = [
         Notice(wording.conclusion(outcome), "good" if outcome.passed else "bad"),
-        Table(header, marked, "llrrr"),
+        *_counts(wording.summary_rows(outcome), "llrrrr"),
+        *_counts(wording.dimension_rows(outcome), "lrrrr"),
         Paragraph(
             "A formula is proved by algebra where that is quick (symbolic), and otherwise "
             "evaluated at seeded points in high precision (numeric). Numbers are compared with the "
-            "generated solver, within a tolerance tied to their printed digits. An erratum is a "
+            "generated solver, within a tolerance tied to their printed digits. A slip is a "
             f"recorded disagreement whose correction agrees. {CAVEAT} {wording.MEASURED}"
         ),
     ]
@@ -62,6 +61,13 @@ def trace_document(trace: Trace) -> Document:
     return Document(f"Trace of {trace.result}", blocks, trace.model.title, header=trace.theory)
 
 
+def _counts(table: list[list[str]], alignment: str) -> Iterator[Block]:
+    header, *rows = table
+    marked = [[*rest, last if last == "0" else Marked(last, "bad")] for *rest, last in rows]
+    if rows:
+        yield Table(header, marked, alignment)
+
+
 def _dimensions(outcome: Outcome, theory: str) -> Iterator[Block]:
     steps, printed = outcome.of(theory, "step"), outcome.of(theory, "printed")
     wrong = wording.differing([*steps, *printed])
@@ -87,9 +93,13 @@ def _formulas(outcome: Outcome, theory: str) -> Iterator[Block]:
         if findings:
             yield Heading(heading, 2)
         for number, finding in enumerate(findings, start=1):
-            word = "" if finding.verdict == "agrees" else finding.verdict
+            word = "" if finding.verdict == "agrees" else finding.standing
             yield Step(str(number), Marked(wording.title(finding), "strong"), word)
             yield from _formula(finding)
+    if branches := wording.unreached(found):
+        yield Heading("Branches not reached", 2)
+        yield Paragraph(wording.UNREACHED, leads=True)
+        yield Table(["source", "branch"], branches, "ll", wide=True)
     if found:
         yield Heading("All formulas", 2)
         rows = [[f.source, _subject(f), wording.method(f), _verdict(f)] for f in found]
@@ -101,6 +111,7 @@ def _subject(finding: Finding) -> Text:
     return [
         finding.about or finding.check,
         Marked(f" ({conditions})" if conditions else "", "quiet"),
+        Marked(f" — {finding.covered}" if finding.covered else "", "quiet"),
     ]
 
 
@@ -115,20 +126,23 @@ def _formula(finding: Finding) -> Iterator[Block]:
     if notes:
         yield Paragraph(Marked(" ".join(notes), "quiet"), leads=finding.verdict != "agrees")
     if finding.verdict != "agrees":
-        reason = wording.remark(finding, caveat=False) or "No reason is recorded."
-        yield Notice(reason, _MARKS[finding.verdict])
+        reason = wording.remark(finding) or "No reason is recorded."
+        yield Notice(" ".join(filter(None, [reason, finding.diagnosis])), _MARKS[finding.verdict])
 
 
 def _tables(outcome: Outcome, theory: str) -> Iterator[Block]:
     for name, cells in wording.grouped(outcome.of(theory, "cell"), lambda f: f.table).items():
         wrong, first = wording.differing(cells), cells[0]
         yield Heading(f"{first.source} ({name})" if name != first.source else first.source, 2)
-        about = f"{first.about.rstrip('.')}. " if first.about else ""
+        about = f"{first.about[0].upper()}{first.about[1:].rstrip('.')}. " if first.about else ""
         marked = f"{len(wrong)} differing and marked" if wrong else "none differing"
         yield Paragraph(f"{about}As printed: {len(cells)} cells, {marked}.", leads=True)
         yield _grid([cell for cell in cells if cell.printed])
         if wrong:
-            rows = [[wording.cell(f).replace(" = ", " "), *_values(f)] for f in wrong]
+            rows = [
+                [wording.cell(f).replace(" = ", " "), *_values(f), _verdict(f), wording.remark(f)]
+                for f in wrong
+            ]
             yield Table(
                 ["cell", "printed", "derived", "verdict", "reason"], rows, "lrrll", wide=True
             )
@@ -158,13 +172,21 @@ def _grid(cells: list[Finding]) -> Table:
 
 def _numbers(outcome: Outcome, theory: str) -> Iterator[Block]:
     found = outcome.of(theory, *wording.NUMBERS)
-    if wrong := wording.differing(found):
-        yield Heading("Worked examples and claims that differ", 2)
-        rows = [[wording.title(finding), *_values(finding)] for finding in wrong]
-        yield Table(["source", "printed", "derived", "verdict", "reason"], rows, "lrrll", wide=True)
+    headings = {
+        "unexplained": "Worked examples and claims that are unexplained",
+        "slip": "Slips in worked examples and claims",
+        "not reproduced": "Figures not reproduced",
+    }
+    for standing, heading in headings.items():
+        if wrong := [finding for finding in found if finding.standing == standing]:
+            yield Heading(heading, 2)
+            if standing == "not reproduced":
+                yield Paragraph(wording.PINNED, leads=True)
+            rows = [[wording.title(f), *_values(f), wording.remark(f)] for f in wrong]
+            yield Table(["source", "printed", "derived", "reason"], rows, "lrrl", wide=True)
     if sound := [finding for finding in found if finding.verdict == "agrees"]:
         yield Heading("Worked examples and claims that agree", 2)
-        rows = [[wording.title(finding), *_values(finding)[:2]] for finding in sound]
+        rows = [[wording.title(finding), *_values(finding)] for finding in sound]
         yield Table(["source", "printed", "derived"], rows, "lrr", wide=True)
 
 
@@ -175,8 +197,7 @@ def _omissions(outcome: Outcome, theory: str) -> Iterator[Block]:
 
 
 def _values(finding: Finding) -> list[Text]:
-    reason = wording.remark(finding, caveat=False).removeprefix("Cannot be reproduced. ")
-    return [_printed(finding), _minus(wording.derived_number(finding)), _verdict(finding), reason]
+    return [_printed(finding), _minus(wording.derived_number(finding))]
 
 
 def _key(finding: Finding, key: str) -> Any:
@@ -193,5 +214,5 @@ def _printed(finding: Finding) -> Text:
 
 
 def _verdict(finding: Finding) -> Text:
-    word = wording.verdict(finding)
+    word = finding.standing
     return word if word == "agrees" else Marked(word, _MARKS[finding.verdict])

@@ -18,6 +18,7 @@ from .balances import audit_example
 from .dimensions import audit_steps
 from .entries import Audit
 from .findings import Omission, Outcome
+from .independence import refuse_dependent
 from .loading import entries_of, located_errors
 from .session import Models, Session
 
@@ -82,11 +83,16 @@ def _audit(source: Source, progress: _Progress = _silent) -> Outcome:
     outcome = Outcome({source.name: model.title}, {source.name: [*model.references.values()]})
     entries, folder = entries_of(source)
     session = Session(source.name, outcome, models, partial(progress, source.name), folder)
-    sight = Sight(lambda: map(session.with_notation, session.consulted.values()))
-    failure = None
-    try:
+
+    def run_entries(session: Session) -> None:
+        sight = Sight(lambda: map(session.with_notation, session.consulted.values()))
         with located_errors(), seeing_through(None if source.built_in else sight):
             entries(Audit(session, source))
+
+    failure = None
+    try:
+        run_entries(session)
+        refuse_dependent(session, run_entries)
     except ThrustlineError as error:
         failure = error
     steps = audit_steps(session, source)

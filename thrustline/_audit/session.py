@@ -12,6 +12,7 @@ from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Definition
 
 from .findings import Outcome
+from .ledger import Ledger
 from .numeric import Comparer
 
 Progress = Callable[[str], None]
@@ -52,6 +53,7 @@ class Session:
     definitions: dict[str, Definition] = field(default_factory=dict)
     ranges: dict[str, tuple[Any, Any]] = field(default_factory=dict)
     consulted: dict[int, Model] = field(default_factory=dict)
+    ledger: Ledger = field(default_factory=Ledger)
     _extended: dict[int, Model] = field(default_factory=dict)
 
     def declare(self, quantity: Quantity) -> None:

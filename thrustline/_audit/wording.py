@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from thrustline._base.spec import spell
 from thrustline._base.units import significant
 
-from .findings import CAVEAT, DOUBT, SOLUTION, Finding, Outcome, tally
+from .findings import CAVEAT, DOUBT, NOT_REPRODUCED, SOLUTION, Finding, Outcome, standings, tally
 
 FORMULAS = ("formula", "equation", "limit", "approximation")
 NUMBERS = ("example", "claim")
@@ -15,38 +15,60 @@ MEASURED = (
     "The errors of approximations are measured by the audit, over ranges that it sets. "
     "They are not claims of the sources."
 )
-_GROUPS = {
-    "dimensions": ("step", "printed"),
-    "formulas": FORMULAS,
-    "table cells": ("cell",),
-    "examples and claims": NUMBERS,
-}
+PINNED = (
+    "The derivation gives another value, and no slip of the source can be shown. The audit holds "
+    "each to our own value, which shows that it has not changed, not that it is right."
+)
+UNREACHED = "No valid input takes these branches, so the formulas are not compared there."
+_GROUPS = {"formulas": FORMULAS, "table cells": ("cell",), "examples and claims": NUMBERS}
 _Key = TypeVar("_Key")
 
 
 def summary_rows(outcome: Outcome) -> list[list[str]]:
-    """The counts of the verdicts by theory and by what was compared, under a header row."""
-    rows = [["theory", "checked", "agree", "errata", "unexplained"]]
+    """The counts of printed formulas and numbers by theory, under a header row."""
+    rows = [["theory", "compared", "agree", "slips", "not reproduced", "unexplained"]]
     for theory in outcome.titles:
         groups = {name: outcome.of(theory, *checks) for name, checks in _GROUPS.items()}
         counts = [
-            [name, *map(str, tally(found).values())] for name, found in groups.items() if found
+            [name, *map(str, standings(found).values())] for name, found in groups.items() if found
         ]
         rows += [["" if number else theory, *row] for number, row in enumerate(counts)]
     return rows
 
 
+def dimension_rows(outcome: Outcome) -> list[list[str]]:
+    rows = [["theory", "dimension checks", "fit", "fail by a slip", "unexplained"]]
+    for theory in outcome.titles:
+        found = outcome.of(theory, "step", "printed")
+        rows.append([theory, str(len(found)), *map(str, tally(found).values())])
+    return rows
+
+
 def conclusion(outcome: Outcome) -> str:
-    agree, errata, unexplained = tally(outcome.findings).values()
-    text = (
-        f"{len(outcome.findings)} checks: {agree} agree, {errata} "
-        f"{'is a recorded erratum' if errata == 1 else 'are recorded errata'}, {unexplained} "
-        f"{'is' if unexplained == 1 else 'are'} unexplained."
-    )
-    figures = sum(finding.reproduced is False for finding in outcome.findings)
-    if figures:
-        text += f" Figures that cannot be reproduced make {figures} of the errata."
-    return text
+    """Dimensions are counted apart: that they fit says nothing of a source."""
+
+    def counted(count: int, one: str, many: str) -> str:
+        return f"{count:,} {one if count == 1 else many}"
+
+    agree, slips, pinned, open_ = standings(outcome.compared).values()
+    compared = [
+        counted(agree, "agrees", "agree"),
+        counted(slips, "is a recorded slip", "are recorded slips"),
+        counted(pinned, "is not reproduced", "are not reproduced"),
+        counted(open_, "is unexplained", "are unexplained"),
+    ]
+    fit, slips, open_ = tally(outcome.dimensions).values()
+    checked = [counted(fit, "fits", "fit")]
+    checked += [counted(slips, "fails", "fail") + " by one of those slips"] if slips else []
+    checked += [counted(open_, "is unexplained", "are unexplained")] if open_ else []
+    printed = "No printed formula or number is compared."
+    if outcome.compared:
+        total = counted(
+            len(outcome.compared), "printed formula or number", "printed formulas and numbers"
+        )
+        printed = f"Of {total}, {', '.join(compared)}."
+    total = counted(len(outcome.dimensions), "dimension check", "dimension checks")
+    return f"{printed} Of {total}, {', '.join(checked)}."
 
 
 def and_more(count: int) -> str:
@@ -89,8 +111,9 @@ def title(finding: Finding) -> str:
     return f"{finding.source}: {finding.about}" if named else finding.source
 
 
-def verdict(finding: Finding) -> str:
-    return "not reproduced" if finding.reproduced is False else finding.verdict
+def unreached(found: Iterable[Finding]) -> list[list[str]]:
+    """Source and condition of each branch at which nothing could be compared."""
+    return [[title(finding), branch] for finding in found for branch in finding.unreached or ()]
 
 
 def conditions(finding: Finding) -> str:
@@ -101,10 +124,10 @@ def conditions(finding: Finding) -> str:
 
 def method(finding: Finding) -> str:
     if finding.error is not None and finding.tolerance is not None:
-        bound = f", where the audit allows {percent(finding.tolerance)}"
-        return f"measured error {percent(finding.error)}" + bound * (
-            finding.verdict == "unexplained"
-        )
+        measured = f"measured error {percent(finding.error)}"
+        if finding.verdict == "unexplained":
+            return f"{measured}, where the audit allows {percent(finding.tolerance)}"
+        return measured
     if finding.points:
         return f"numeric, {finding.points} point{'s' if finding.points > 1 else ''}"
     return finding.method or ""
@@ -145,10 +168,10 @@ def derived_number(finding: Finding) -> str:
     return f"{value:z.{len(mantissa.partition('.')[2]) + 1}f}"
 
 
-def remark(finding: Finding, *, caveat: bool = True) -> str:
-    """What is wrong, and the recorded reason. Without the `caveat`, the caller states it once."""
-    reason = finding.reason or ""
-    reason = reason if caveat else reason.removesuffix(CAVEAT).removesuffix(DOUBT).strip()
+def remark(finding: Finding) -> str:
+    """What is wrong, and the recorded reason without the caveat, which the caller states once."""
+    reason = (finding.reason or "").removeprefix(NOT_REPRODUCED)
+    reason = reason.removesuffix(CAVEAT).removesuffix(DOUBT).strip()
     return " ".join(filter(None, [finding.problem, reason]))
 
 

@@ -84,12 +84,16 @@ def command(
     else:
         listing = terminal.coverage if coverage else terminal.details
         parts = [*listing(outcome)] if coverage or not (output and outcome.passed) else []
-        parts = [*map(_wrapped, parts)]
-        parts.append(table(wording.summary_rows(outcome), "<<>>>"))
-        left_out = " --coverage lists what is not audited." * (
-            bool(outcome.omissions) and not coverage
-        )
-        say("\n\n".join([*parts, _wrapped(wording.conclusion(outcome) + left_out)]))
+        if not coverage and not any(source.built_in for source in sources):
+            parts[:0] = terminal.covered(outcome)
+        parts = [*map(_wrapped, [*parts, *terminal.unreached(outcome)])]
+        if outcome.compared:
+            parts.append(table(wording.summary_rows(outcome), "<<>>>>"))
+        parts.append(table(wording.dimension_rows(outcome), "<>>>>"))
+        conclusion = wording.conclusion(outcome)
+        if outcome.omissions and not coverage:
+            conclusion += " --coverage lists what is not audited."
+        say("\n\n".join([*parts, _wrapped(conclusion)]))
     if not outcome.passed:
         raise typer.Exit(1)
 

@@ -139,15 +139,16 @@ def _sections(
 ) -> Numbers:
     l, f, edges = inputs["span"], inputs["rise"], ("upper", "lower")
     dead = arch.solve(inputs, [], ["upper_stress", "lower_stress", "dead_thrust"])
-    wanted = ["moment", *(f"{edge}_{what}" for edge in edges for what in ("kern_moment", "stress"))]
-    live = arch.envelopes(inputs | {"crown_load": 0}, [], wanted, intensity=p)
+    bare = inputs | {"crown_load": 0}
+    moment = arch.envelopes(bare, [], ["moment"], intensity=p)["moment"]
+    strips = [{"kind": "point", "force": p * l / 480, "at": (np.arange(480) + 0.5) * l / 480}]
+    lines = arch.solve(bare, strips, ["moment", "thrust"])
     found = {}
     for name, section in book.items():
         i = 12 - section["point"]
         d, y, width = (along[key][i] for key in ("depth_m", "y_m", "width_m"))
         cos = along["sixth_root_of_sec2_phi"][i] ** -3
         kern, W = d / (6 * cos), width * d**2 / 6
-        moment = live["moment"]
         placements = moment.max_placement[i], moment.min_placement[i]
         thrusts = np.array([placement.accompanying["thrust"] for placement in placements])
         ours = {
@@ -157,9 +158,13 @@ def _sections(
             "accompanying_thrust_factor": thrusts * f / (p * l**2),
             "thrust_times_kern_offset_mt": thrusts * kern / TONNE,
         }  # fmt: skip
-        moments = {f"{edge}_kern": live[f"{edge}_kern_moment"] for edge in edges}
-        for about, envelope in ({"centroid": moment} | moments).items():
-            both = np.array([envelope.max[i], envelope.min[i]])
+        live = {"centroid": np.array([moment.max[i], moment.min[i]])}
+        # The book's kern points lie on a vertical section, which takes N as H / cos φ.
+        for edge, arm in zip(edges, (-kern, kern), strict=True):
+            line = lines.moment[:, i] + arm * lines.thrust
+            live[f"{edge}_kern"] = np.array([line[line > 0].sum(), line[line < 0].sum()])
+        stresses = {"upper": -live["lower_kern"] / W, "lower": live["upper_kern"][::-1] / W}
+        for about, both in live.items():
             ours |= {
                 f"{about}_moment_over_p_l2": both / (p * l**2),
                 f"{about}_moment_mt": both / TONNE,
@@ -167,7 +172,7 @@ def _sections(
         for edge in edges:
             result = f"{edge}_stress"
             fixed, thermal = dead.results[result][i] / TONNE, abs(warm.results[result][i]) / TONNE
-            moving = np.array([live[result].min[i], live[result].max[i]]) / TONNE
+            moving = stresses[edge] / TONNE
             limits = fixed + moving + [-thermal, thermal]
             ours[f"{result}_t_m2"] = {
                 "dead": fixed,

@@ -5,6 +5,7 @@ import numpy as np
 from thrustline.audit import Audit
 
 from .example_parts import CONCRETE, TONNE, Numbers, economy, rocker_terms, steps
+from .tables import UNIT_ARCH
 
 
 def mosel(a: Audit, given: Audit, book: Numbers) -> Numbers:
@@ -67,8 +68,12 @@ def mosel(a: Audit, given: Audit, book: Numbers) -> Numbers:
         a, site | geometry, ["sixth_depth", "section_ratio", "hinge_mass", "volume_factor"]
     )
     second |= {"sixth_depth_cm": 100 * sized["d"], "crown_depth_cm": 100 * sized["d_s"]}
-    springing = slope(sized) | terms(sized, "c_1k", "r_k") | {
-        "live_thrust_coefficient": sized["X_k"],
+    # Here the book has the live thrust of this very arch, where the sizing keeps the parabola's.
+    live = _thrust_with_least_moment(a.theory("arch"), sized["m"], sized["section_ratio"])
+    springing = slope(sized) | terms(sized, "c_1k", "r_k")
+    springing["c1_terms_t_m3"][1] = live * p / sized["f"]
+    springing |= {
+        "live_thrust_coefficient": live,
         "live_moment_coefficient": sized["c_2k"] / sized["p"],
         "c1_t_m3": sized["c_1k"] / TONNE,
         "c2_t_m2": sized["c_2k"] / TONNE,
@@ -82,3 +87,10 @@ def mosel(a: Audit, given: Audit, book: Numbers) -> Numbers:
         "hinge_weight_terms_kg_m": [*rocker_terms(sized), sized["G_1"]],
     }
     return {"first_pass": first, "second_pass": second, "springing": springing, "economy": costs}
+
+
+def _thrust_with_least_moment(arch: Audit, m: float, n: float) -> float:
+    """H f / p l² with the least moment at the springing, as the book's tables have it."""
+    inputs = UNIT_ARCH | {"crown_area": 1e9, "load_ratio": m, "section_ratio": n}
+    moment = arch.envelopes(inputs, [], ["moment"], intensity=1)["moment"]
+    return float(moment.min_placement[0].accompanying["thrust"])

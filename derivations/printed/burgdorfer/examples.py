@@ -8,6 +8,7 @@ are recorded in `example-differences.csv`.
 import tomllib
 from collections.abc import Iterator
 from fnmatch import fnmatchcase
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from thrustline.audit import Audit
 
 from .example_gmuendertobel import gmuendertobel
 from .example_mosel import mosel
+from .example_names import in_words
 
 _HERE = Path(__file__).parent
 
@@ -24,16 +26,24 @@ _GIVEN = [
     "*.inputs.*", "mosel.loads.*", "*.point*", "*.price_ratio", "*.assumed_*", "*.trial_span_m",
     "mosel.*_pass.span_m", "mosel.*_pass.rise_m", "*.depth_factor_section_ratio",
 ]  # fmt: skip
-_NOT_AUDITED = {
-    "The hingeless bridges are quoted from Mörsch and Strassner, without their geometry.": [
-        "*fixed_arch*"
-    ],
-    "The kern moments behind the best use of material were read from a drawing that is lost, and "
-    "the depths adopted are a choice.": ["*.balanced_kern_moment_mt*", "*.adopted_depth_cm*"],
-    "The book's shares of 3/4 and 1/4 of the arch are a guess, and nothing is derived from them.": [
-        "mosel.economy.*_percent"
-    ],
-}
+_NOT_AUDITED = [
+    (
+        "hingeless arches",
+        "The hingeless bridges are quoted from Mörsch and Strassner, without their geometry.",
+        ["*fixed_arch*"],
+    ),
+    (
+        "balanced kern moments and adopted depths",
+        "The kern moments behind the best use of material were read from a drawing that is lost, "
+        "and the depths adopted are a choice.",
+        ["*.balanced_kern_moment_mt*", "*.adopted_depth_cm*"],
+    ),
+    (
+        "savings of the Mosel bridge",
+        "The book's shares of 3/4 and 1/4 of the arch are a guess; nothing is derived from them.",
+        ["mosel.economy.*_percent"],
+    ),
+]
 
 
 def audit(a: Audit) -> None:
@@ -46,14 +56,18 @@ def audit(a: Audit) -> None:
         "gmuendertobel": gmuendertobel(a.theory("arch"), given, book["gmuendertobel"]),
     }
     derived = dict(_leaves(ours))
-    recorded = {row["key"]: row for row in a.rows(_HERE / "example-differences.csv", "corrected")}
+    rows = a.rows(_HERE / "example-differences.csv", "corrected")
+    for above, row in pairwise(rows):
+        row["reason"] = row["reason"] or above["reason"]
+    recorded = {row["key"]: row for row in rows}
     for key, value in derived.items():
         row = recorded.pop(key, None)
         difference = {row["kind"]: row["reason"], "corrected": row["corrected"]} if row else {}
-        a.example("IV § 6", key, printed[key], value, relative=0.01, **difference)
-    for reason, patterns in _NOT_AUDITED.items():
-        a.not_audited(f"IV § 6, {', '.join(patterns)}", reason)
-    known = [*_GIVEN, *(pattern for patterns in _NOT_AUDITED.values() for pattern in patterns)]
+        about = in_words(key)
+        a.example("IV § 6", about, printed[key], value, relative=0.01, key=key, **difference)
+    for subject, reason, _ in _NOT_AUDITED:
+        a.not_audited(f"IV § 6, {subject}", reason)
+    known = [*_GIVEN, *(pattern for _, _, patterns in _NOT_AUDITED for pattern in patterns)]
     open_ = [k for k in printed if k not in derived and not any(fnmatchcase(k, p) for p in known)]
     if open_ or recorded:
         raise LookupError(f"unaccounted for: {', '.join([*open_, *recorded])}")

@@ -13,6 +13,22 @@ Cells = dict[str, Any]
 # On this arch every result is the book's coefficient itself.
 UNIT_ARCH = {"span": 1, "rise": 1, "elastic_modulus": 1, "crown_inertia": 1, "crown_area": 100}
 CROWN, SIXTH, QUARTER, SPRINGING = 0, 4, 6, 12
+_HOLDS = {
+    "axis": "ordinates y/f of the axis, by load ratio m, from the crown (point 0) to the "
+    "springing (point 12)",
+    "axis-repeat": "the ordinates y/f, printed again beside the table named as source",
+    "axis-asymmetry": "shift of the axis under a sloping deck",
+    "slope": "slope of the axis, as (l tan φ / f)²",
+    "depth-factor": "depth factor c, by the constants n and r of the section law",
+    "box-section": "influence lines of a box arch",
+    "thrust-line-constants": "constants of the thrust line under dead load",
+    "thrust-influence": "influence line of the thrust, as H (1 + μ) f / l",
+    "thrust-denominator": "denominator of the thrust",
+    "shear-influence": "influence line of the hinge shear",
+    "moment-influence": "influence lines of the moment, as M / l (negative points: the far half)",
+    "moment-extremes": "extreme moments under a uniform live load, and their thrusts",
+    "elastic-weights": "elastic weights and influence lines of an unsymmetric arch",
+}
 
 
 def audit(a: Audit) -> None:
@@ -31,6 +47,7 @@ def audit(a: Audit) -> None:
             units=units,
             relative=relative,
             errata=own,
+            about=_HOLDS[name],
         )
 
     table("ch. III, Table I", "axis", _axis, 3)

@@ -1,0 +1,137 @@
+"""What each entry puts on the source's side, noted to compare two runs of the entries."""
+
+import inspect
+import linecache
+import re
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import TypeVar, cast
+
+import sympy as sp
+
+from thrustline.vocabulary._formulas import REFERENCES, references_in, symbol_of, symbols_in
+from thrustline.vocabulary._model import Model
+
+from .alteration import Alteration
+from .findings import Finding
+from .loading import is_entry
+from .samples import Setting
+
+_Results = TypeVar("_Results")
+
+
+@dataclass
+class Claim:
+    """`sides` holds the printed side and the correction, each under its name."""
+
+    finding: Finding
+    sides: dict[str, object]
+    derived: object
+    holding: set[str] = field(default_factory=set)  # the sides that hold the derived quantity
+    unwritten: bool = False  # a correction that is the derived number, and stands in no file
+    # In the second run: for each side in doubt, whether it still agrees, or None if unknown.
+    agreeing: dict[str, bool | None] = field(default_factory=dict)
+
+
+def formula_claim(
+    finding: Finding, sides: Mapping[str, object], derived: object, setting: Setting, own: set[str]
+) -> Claim:
+    """The sides are noted with the source's `own` abbreviations and the given values put in."""
+    model = setting.model
+    given = {
+        model.quantities[symbol].handle: value
+        for symbol, value in setting.where.items()
+        if isinstance(value, sp.Expr) and not value.is_number
+    }
+
+    def opened(form: object) -> sp.Basic:
+        if not isinstance(form, sp.Basic):
+            return sp.S.Zero
+        parts = sp.Tuple(*form.args) if isinstance(form, sp.Eq) else form
+        return model.expand(model.expand(parts, own).xreplace(given), own)
+
+    forms, target = {side: opened(form) for side, form in sides.items()}, opened(derived)
+    claim = Claim(finding, dict(forms), target)
+    if determined := {x for x in references_in(target) if model.giver(symbol_of(x))}:
+        claim.holding = {
+            side for side, form in forms.items() if determined <= {*references_in(form)}
+        }
+        # A source may well print a factor of the quantity, or a helper's formula in it.
+        single = isinstance(target, sp.Expr) and target.as_coeff_Mul()[1] in determined
+        if not (single and (finding.check == "formula" or forms["printed side"] == target)):
+            claim.holding.discard("printed side")
+    return claim
+
+
+def roundabout(finding: Finding, corrected: sp.Basic, derived: object, model: Model) -> list[str]:
+    """A warning if a correction only undoes the steps that follow the derived quantity."""
+    if not isinstance(derived, REFERENCES) or not model.giver(symbol := symbol_of(derived)):
+        return []
+    later = model.depending_on({symbol}) - {symbol}
+    if (
+        not later & symbols_in(corrected)
+        or sp.cancel(model.expand(corrected, later) - derived) != 0
+    ):
+        return []
+    return [
+        f"{finding.theory}: {finding.source}: the correction agrees whatever {symbol} is, "
+        "so it checks only the quantities that are defined by it"
+    ]
+
+
+@dataclass
+class Ledger:
+    """That of a second run has the `alteration` of the derivation, and the `first` run's ledger."""
+
+    alteration: Alteration | None = None
+    first: "Ledger | None" = None
+    claims: dict[Hashable, list[Claim]] = field(default_factory=dict)
+    solves: int = 0
+    _read: set[str] = field(default_factory=set)
+
+    def note(self, claim: Claim) -> Claim | None:
+        """Add a claim. In a second run, give the same entry's claim of the first."""
+        finding = claim.finding
+        cell = tuple((finding.cell or {}).values()) if finding.check == "cell" else ()
+        key = (finding.check, finding.source, cell)
+        alike = self.claims.setdefault(key, [])
+        alike.append(claim)
+        earlier = self.first.claims.get(key, []) if self.first else []
+        return earlier[len(alike) - 1] if len(alike) <= len(earlier) else None
+
+    def note_formula(self, claim: Claim, agrees: Callable[[str], bool]) -> None:
+        """In a second run, compare anew each side that may have been made from the derivation."""
+        if (first := self.note(claim)) is None or first.finding.verdict == "unexplained":
+            return
+        side = "correction" if first.finding.verdict == "erratum" else "printed side"
+        holds = side in first.holding and claim.derived == first.derived
+        if side not in claim.sides or not (holds or claim.sides[side] != first.sides[side]):
+            return
+        claim.agreeing[side] = None
+        with suppress(Exception):  # a wrong derivation may have no solution, in any number of ways
+            claim.agreeing[side] = agrees(side)
+
+    def handed(self, results: _Results) -> _Results:
+        """A solver's results, as the entries get them."""
+        self.solves += 1
+        if self.alteration is None or self.first is None:
+            return results
+        if self.solves > 3 * self.first.solves + 50:
+            raise RuntimeError("the entries keep solving")
+        path = str(self.solves) if self.alteration.strong else ""
+        return cast(_Results, self.alteration.of_results(results, path))
+
+    def note_read(self, rows: Iterable[dict[str, str]]) -> None:
+        self._read.update(text for row in rows for text in row.values())
+
+    def is_written(self, number: str) -> bool:
+        """Whether a number stands in a table file that was read, or in the code that enters it."""
+        frame, files = inspect.currentframe(), set()
+        while frame:
+            if is_entry(frame):
+                files.add(frame.f_code.co_filename)
+            frame = frame.f_back
+        token = re.compile(rf"(?<![\w.]){re.escape(number)}(?![\w.])")
+        lines = (line for file in files for line in linecache.getlines(file))
+        return number in self._read or any(map(token.search, lines))
