@@ -38,6 +38,10 @@ def test_the_built_in_theories():
         ("arch", "eq. III-43"),
     }
 
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    counts = outcome.as_json()["counts"]["compared"]
+    assert all(f"{counts[key]:,} " in readme for key in ("agrees", "slip", "not_reproduced"))
+
     page = (ROOT / "docs" / "errata.md").read_text(encoding="utf-8")
     assert page == errata_page(outcome), "run: thrustline audit -o docs/errata.md"
 

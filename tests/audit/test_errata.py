@@ -23,6 +23,7 @@ ROUTES = {
     "printed formula": 'a.formula("1", a.expand(M(x)), M(x))',
     "printed abbreviation": 'a.formula("1", a.define("U", "m", w), w)',
     "printed equation": 'a.equation("1", Eq(M(x), a.expand(M(x))))',
+    "identity": 'a.equation("1", Eq(w, l), erratum="Slip", corrected=Eq(w, w, evaluate=False))',
     "printed statement": 'a.equation("1", a.stated("bending"))',
     "printed row": 'a.equation("1", a.row(eta), a.stated("bending"))',
     "row": 'a.equation("1", Eq(eta[m], l), a.stated("bending"), erratum="Slip", '

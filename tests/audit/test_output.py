@@ -55,7 +55,9 @@ def test_slips_figures_and_dimensions_are_counted_apart(run, beam):
     assert "2 agree, 1 is a recorded slip, 1 is not reproduced, 1 is unexplained." in out
     assert f"Of {fit} dimension checks, {fit} fit." in out
     assert found["summary"] == {"agrees": fit + 2, "erratum": 2, "unexplained": 1}
-    assert found["counts"]["compared"] == dict(agrees=2, slip=1, not_reproduced=1, unexplained=1)
+    assert [*found["counts"]["compared"].items()] == [
+        ("agrees", 2), ("slip", 1), ("not_reproduced", 1), ("unexplained", 1),
+    ]  # fmt: skip
 
 
 def test_the_diagnosis_and_the_reach_of_a_comparison_are_shown(run, beam, tmp_path, monkeypatch):

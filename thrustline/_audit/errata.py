@@ -53,7 +53,8 @@ def _formulas(found: list[Finding]) -> Iterator[str]:
         elif finding.kind == "dimension":  # it follows its formula
             yield "The printed form has wrong dimensions too."
         elif finding.kind == "formula":
-            yield f"{head} {_plain(wording.remark(finding))} {_plain(finding.diagnosis or '')}".strip()
+            said = f"{wording.remark(finding)} {finding.diagnosis or ''}"
+            yield f"{head} {_plain(said)}".strip()
             yield from _forms(finding)
 
 
@@ -86,13 +87,13 @@ def _numbers(found: list[Finding]) -> Iterator[str]:
 
 def _by_reason(found: list[Finding]) -> Iterator[str]:
     """A reason that figures share stands once, above them."""
-    groups = wording.grouped(found, wording.remark)
-    yield from _numbers([alike[0] for alike in groups.values() if len(alike) == 1])
-    for reason, alike in groups.items():
-        if len(alike) > 1:
+    for reason, alike in wording.sharing_reasons(found).items():
+        if reason:
             yield _plain(reason)
             rows = [[wording.title(finding), *_values(finding)] for finding in alike]
             yield from _table(["figure", "printed", "derived"], rows)
+        else:
+            yield from _numbers(alike)
 
 
 def _approximations(found: list[Finding]) -> Iterator[str]:

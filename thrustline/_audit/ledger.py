@@ -61,6 +61,9 @@ def formula_claim(
         single = isinstance(target, sp.Expr) and target.as_coeff_Mul()[1] in determined
         if not (single and (finding.check == "formula" or forms["printed side"] == target)):
             claim.holding.discard("printed side")
+    for side, form in forms.items():
+        if isinstance(form, sp.Tuple) and form[0] == form[1] and derived is None:
+            claim.holding.add(side)  # an equation whose two sides are one
     return claim
 
 

@@ -99,7 +99,7 @@ def _formulas(outcome: Outcome, theory: str) -> Iterator[Block]:
     if branches := wording.unreached(found):
         yield Heading("Branches not reached", 2)
         yield Paragraph(wording.UNREACHED, leads=True)
-        yield Table(["source", "branch"], branches, "ll", wide=True)
+        yield Table(["source", "branch"], branches, "ll")
     if found:
         yield Heading("All formulas", 2)
         rows = [[f.source, _subject(f), wording.method(f), _verdict(f)] for f in found]
@@ -182,12 +182,20 @@ def _numbers(outcome: Outcome, theory: str) -> Iterator[Block]:
             yield Heading(heading, 2)
             if standing == "not reproduced":
                 yield Paragraph(wording.PINNED, leads=True)
-            rows = [[wording.title(f), *_values(f), wording.remark(f)] for f in wrong]
-            yield Table(["source", "printed", "derived", "reason"], rows, "lrrl", wide=True)
+            yield from _by_reason(wrong)
     if sound := [finding for finding in found if finding.verdict == "agrees"]:
         yield Heading("Worked examples and claims that agree", 2)
         rows = [[wording.title(finding), *_values(finding)] for finding in sound]
         yield Table(["source", "printed", "derived"], rows, "lrr", wide=True)
+
+
+def _by_reason(found: list[Finding]) -> Iterator[Block]:
+    for reason, alike in wording.sharing_reasons(found).items():
+        header = ["source", "printed", "derived", *([] if reason else ["reason"])]
+        rows = [[wording.title(f), *_values(f), wording.remark(f)][: len(header)] for f in alike]
+        if reason:
+            yield Paragraph(reason, leads=True)
+        yield Table(header, rows, "lrrl"[: len(header)], wide=True)
 
 
 def _omissions(outcome: Outcome, theory: str) -> Iterator[Block]:

@@ -56,7 +56,7 @@ def _recorded(theory: str, found: list[Finding]) -> Iterator[str]:
         if lines:
             yield "\n".join([f"{heading}: {theory}", *lines])
     if rows := wording.approximations(found):
-        lines = [f"  {title}: off by up to {error}, for {over}" for title, over, error in rows]
+        lines = [f"  {title}: greatest error {error}, for {over}" for title, over, error in rows]
         yield "\n".join([f"approximations: {theory}", *lines])
 
 

@@ -106,6 +106,14 @@ def by_reason(found: Iterable[Finding]) -> list[tuple[Finding, int]]:
     return [(first, len(rest)) for first, *rest in groups.values()]
 
 
+def sharing_reasons(found: Iterable[Finding]) -> dict[str, list[Finding]]:
+    """Findings under the reason that they share; first, under "", those that share none."""
+    groups = grouped(found, remark)
+    alone = [alike[0] for reason, alike in groups.items() if len(alike) == 1 and reason]
+    shared = {reason: alike for reason, alike in groups.items() if len(alike) > 1 and reason}
+    return {key: its for key, its in ({"": alone + groups.get("", [])} | shared).items() if its}
+
+
 def title(finding: Finding) -> str:
     named = finding.about and finding.about != finding.source
     return f"{finding.source}: {finding.about}" if named else finding.source
@@ -134,6 +142,8 @@ def method(finding: Finding) -> str:
 
 
 def percent(share: float) -> str:
+    if 0 < share < 1e-5:
+        return "under 0.001 %"
     return f"{100 * share:.3g} %" if math.isfinite(share) else "no bound"
 
 

@@ -57,8 +57,8 @@ def audit(a: Audit) -> None:
     }
     derived = dict(_leaves(ours))
     rows = a.rows(_HERE / "example-differences.csv", "corrected")
-    for above, row in pairwise(rows):
-        row["reason"] = row["reason"] or above["reason"]
+    for above, below in pairwise(rows):
+        below["reason"] = below["reason"] or above["reason"]
     recorded = {row["key"]: row for row in rows}
     for key, value in derived.items():
         row = recorded.pop(key, None)
