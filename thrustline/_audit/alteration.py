@@ -16,7 +16,8 @@ class Alteration:
     """Each value grows by between `size` and twice that, as a share of itself."""
 
     size: sp.Rational
-    strong: bool  # it also changes the shape of a function, and the ratio of two solutions
+    strong: bool  # it changes the ratio of two solutions too
+    only: frozenset[str] = frozenset()  # if any are named, just these quantities, by a mere factor
 
     def of_model(self, model: Model) -> Model:
         steps = {step: self._step(step) for step in model.steps}
@@ -26,6 +27,8 @@ class Alteration:
 
     def of_results(self, results: object, path: str) -> object:
         """`results` with every real number in it changed, each by a factor that its `path` sets."""
+        if self.only:
+            return results
         if isinstance(results, float | np.ndarray):
             if np.asarray(results).dtype.kind != "f":
                 return results
@@ -44,12 +47,14 @@ class Alteration:
         return 1 + self.size * (1 + sp.Rational(zlib.crc32(name.encode()) % 99_991, 99_991))
 
     def _definition(self, model: Model, step: Definition) -> Definition:
+        if self.only and step.name not in self.only:
+            return step
         quantity = model.quantities[step.name]
         if step.reference.is_integer:
             formula = step.expr + 1
         else:
             # The slope takes away any symmetry that a constant factor would keep.
-            slope = sp.Add(*quantity.over, *quantity.of) / 1000 if self.strong else 0
+            slope = 0 if self.only else self.size * sp.Add(*quantity.over, *quantity.of) / 1000
             formula = (step.expr if step.expr != 0 else 1) * (self._factor(step.name) + slope)
         return replace(step, stated=formula, derived=formula, expr=formula)
 
@@ -58,6 +63,8 @@ class Alteration:
             right = equation.rhs * (1 + self.size) + self.size
             return sp.Eq(equation.lhs, right, evaluate=False)
 
+        if self.only and self.only.isdisjoint(step.gives):
+            return step
         if isinstance(step, System):
             return replace(step, equations=tuple(map(altered, step.equations)))
         if isinstance(step, Statement | Root):

@@ -54,17 +54,9 @@ class _AlteredModels(Models):
 
 def refuse_dependent(session: Session, run_entries: Callable[[Session], None]) -> None:
     """Make each finding unexplained that passed only because its sides share their origin."""
-    first = session.ledger
-    open_ = [
-        (key, place, claim)
-        for key, claims in first.claims.items()
-        for place, claim in enumerate(claims)
-        if claim.finding.verdict != "unexplained"
-    ]
-    cause = "they take another course, or have no value"
-    for alteration in _ALTERATIONS:
-        if not open_:
-            return
+    first, causes = session.ledger, ["they take another course, or have no value"]
+
+    def twins_under(alteration: Alteration) -> dict[Claim, Claim]:
         session.progress("independence of the entries")
         again = Session(
             session.theory, Outcome(), _AlteredModels(real=session.models, alteration=alteration),
@@ -75,42 +67,57 @@ def refuse_dependent(session: Session, run_entries: Callable[[Session], None]) -
             with _without_effect():
                 run_entries(again)
         except ThrustlineError as error:
-            complete, cause = False, str(error)
+            complete = False
+            causes.append(str(error))
+        return {
+            claim: twin
+            for key, twins in again.ledger.claims.items()
+            if len(twins) == len(first.claims.get(key, ())) or not complete
+            for claim, twin in zip(first.claims.get(key, ()), twins, strict=False)
+        }
+
+    claims = (claim for alike in first.claims.values() for claim in alike)
+    open_ = [claim for claim in claims if claim.finding.verdict != "unexplained"]
+    suspects: list[Claim] = []
+    for alteration in _ALTERATIONS:
+        twins = twins_under(alteration) if open_ else {}
         waiting, open_ = open_, []
-        for key, place, claim in waiting:
-            twins = again.ledger.claims.get(key, [])
-            paired = len(twins) == len(first.claims[key]) if complete else place < len(twins)
-            if not (paired and _settle(claim, twins[place], alteration.strong)):
-                open_.append((key, place, claim))
-    for _, _, claim in open_:
+        for claim in waiting:
+            if claim not in twins or not _settle(claim, twin := twins[claim], alteration.strong):
+                open_.append(claim)
+            elif twin.agreeing.get("correction") is False and twin.derived == claim.derived:
+                suspects.append(claim)
+    for claim in open_:
         if claim.unwritten:
             claim.finding.refuse(_UNWRITTEN)
-    if sources := dict.fromkeys(claim.finding.source for _, _, claim in open_):
+    if sources := dict.fromkeys(claim.finding.source for claim in open_):
         session.outcome.warnings.append(
             f"{session.theory}: {', '.join(sources)}: not shown to be independent of the "
-            f"derivation, since on an altered one the entries cannot be compared ({cause})"
+            f"derivation, since on an altered one the entries cannot be compared ({causes[-1]})"
         )
+    # A correction that notices a fault elsewhere may still follow the very quantity it is about.
+    for only in dict.fromkeys(claim.determined for claim in suspects if claim.determined):
+        twins = twins_under(Alteration(sp.Rational(1, 3), True, only))
+        for claim in suspects:
+            if claim.determined == only and twins.get(claim, claim).agreeing.get("correction"):
+                claim.finding.refuse(_FOLLOWS.format("correction"))
 
 
 def _settle(claim: Claim, twin: Claim, strong: bool) -> bool:
     """Refuse the claim if it followed the derivation. False if this run cannot tell."""
-    finding, told = claim.finding, True
+    finding = claim.finding
     moved = [side for side, given in claim.sides.items() if twin.sides.get(side) != given]
     if finding.kind == "formula":
+        if twin.agreeing and finding.check == "approximation" and not strong:
+            return False  # the alteration stays within the error that is allowed
         # A formula may use one part of the derivation, if it is compared with another.
-        moved = ["tolerance"] if twin.finding.tolerance != finding.tolerance else []
-        for side, agrees in twin.agreeing.items():
-            # A correction must notice a mere factor as well. A printed symmetry need not, and an
-            # approximation cannot notice a slight one.
-            by_factor = side == "correction" and finding.check != "approximation"
-            if agrees and (strong or by_factor):
-                moved.append(side)
-            told = agrees is False and not (strong and by_factor)
+        moved = [side for side, agrees in twin.agreeing.items() if agrees]
+        moved += ["tolerance"] if twin.finding.tolerance != finding.tolerance else []
     if moved:
         finding.refuse(_FOLLOWS.format(moved[0]))
     elif claim.unwritten and twin.derived == claim.derived:  # its value came past `a.solve`
         finding.refuse(_UNWRITTEN)
-    return bool(moved) or told
+    return bool(moved) or None not in twin.agreeing.values()
 
 
 @contextmanager

@@ -21,13 +21,14 @@ from .samples import Setting
 _Results = TypeVar("_Results")
 
 
-@dataclass
+@dataclass(eq=False)
 class Claim:
     """`sides` holds the printed side and the correction, each under its name."""
 
     finding: Finding
     sides: dict[str, object]
     derived: object
+    determined: frozenset[str] = frozenset()  # what the derived side names, beyond given values
     holding: set[str] = field(default_factory=set)  # the sides that hold the derived quantity
     unwritten: bool = False  # a correction that is the derived number, and stands in no file
     # In the second run: for each side in doubt, whether it still agrees, or None if unknown.
@@ -54,13 +55,16 @@ def formula_claim(
     forms, target = {side: opened(form) for side, form in sides.items()}, opened(derived)
     claim = Claim(finding, dict(forms), target)
     if determined := {x for x in references_in(target) if model.giver(symbol_of(x))}:
-        claim.holding = {
-            side for side, form in forms.items() if determined <= {*references_in(form)}
-        }
-        # A source may well print a factor of the quantity, or a helper's formula in it.
-        single = isinstance(target, sp.Expr) and target.as_coeff_Mul()[1] in determined
-        if not (single and (finding.check == "formula" or forms["printed side"] == target)):
-            claim.holding.discard("printed side")
+        claim.determined = frozenset(map(symbol_of, determined))
+        if "correction" in forms and claim.determined <= symbols_in(forms["correction"]):
+            claim.holding.add("correction")
+        # A source may print a symmetry of the quantity, its limit, or a helper's formula in it.
+        printed, quantity = forms["printed side"], target
+        if isinstance(target, sp.Expr):
+            quantity = target.as_coeff_Mul()[1]
+        equal = finding.check == "formula" or printed == target
+        if equal and quantity in determined and printed.has(quantity):
+            claim.holding.add("printed side")
     for side, form in forms.items():
         if isinstance(form, sp.Tuple) and form[0] == form[1] and derived is None:
             claim.holding.add(side)  # an equation whose two sides are one
