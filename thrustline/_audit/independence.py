@@ -86,7 +86,7 @@ def refuse_dependent(session: Session, run_entries: Callable[[Session], None]) -
             if claim not in twins or not _settle(claim, twin := twins[claim], alteration.strong):
                 open_.append(claim)
             elif twin.agreeing.get("correction") is False and twin.derived == claim.derived:
-                suspects.append(claim)
+                suspects += [] if claim.relates and twin.sides == claim.sides else [claim]
     for claim in open_:
         if claim.unwritten:
             claim.finding.refuse(_UNWRITTEN)

@@ -30,6 +30,7 @@ class Claim:
     derived: object
     determined: frozenset[str] = frozenset()  # what the derived side names, beyond given values
     holding: set[str] = field(default_factory=set)  # the sides that hold the derived quantity
+    relates: bool = False  # the correction ties it to other results, as an equilibrium does
     unwritten: bool = False  # a correction that is the derived number, and stands in no file
     # In the second run: for each side in doubt, whether it still agrees, or None if unknown.
     agreeing: dict[str, bool | None] = field(default_factory=dict)
@@ -58,6 +59,8 @@ def formula_claim(
         claim.determined = frozenset(map(symbol_of, determined))
         if "correction" in forms and claim.determined <= symbols_in(forms["correction"]):
             claim.holding.add("correction")
+            others = symbols_in(forms["correction"]) - claim.determined
+            claim.relates = any(map(model.giver, others))
         # A source may print a symmetry of the quantity, its limit, or a helper's formula in it.
         printed, quantity = forms["printed side"], target
         if isinstance(target, sp.Expr):
