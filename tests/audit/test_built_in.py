@@ -15,6 +15,7 @@ def test_the_built_in_theories():
     outcome = run_audit(list(built_in_theories().values()))
     findings = json.loads(json.dumps(outcome.as_json(), allow_nan=False))["findings"]
     assert [finding for finding in findings if finding["verdict"] == "unexplained"] == []
+    assert outcome.warnings == []
 
     for table in (DERIVATIONS / "printed" / "burgdorfer").glob("*.csv"):
         rows = list(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))
@@ -36,6 +37,10 @@ def test_the_built_in_theories():
         ("inclined-hanger-arch", "text at eq. 2"),
         ("arch", "eq. III-43"),
     }
+
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    counts = outcome.as_json()["counts"]["compared"]
+    assert all(f"{counts[key]:,} " in readme for key in ("agrees", "slip", "not_reproduced"))
 
     page = (ROOT / "docs" / "errata.md").read_text(encoding="utf-8")
     assert page == errata_page(outcome), "run: thrustline audit -o docs/errata.md"
