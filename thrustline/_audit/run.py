@@ -16,8 +16,8 @@ from thrustline.vocabulary._sight import Sight, seeing_through
 
 from .balances import audit_example
 from .dimensions import audit_steps
-from .entries import Audit
 from .findings import Omission, Outcome
+from .forms.audit import Audit
 from .loading import entries_of, located_errors
 from .session import Models, Session
 
