@@ -135,7 +135,7 @@ def branching(x, y, factor=2):
 
 def with_numpy(x, y):
     x = np.asarray(x, dtype=float)
-    table = np.interp(x, [0, 2, 5], [1, 3, 2]) + np.sum(np.array([1.0, 2.0]) * y)
+    table = np.interp(x, [0, 2, 5], [1, 3, 2]) + np.sum(np.array([1, 2], dtype=float) * y)
     return np.where((x > 0) & (y > 0), np.sqrt(x), np.float64(2) * np.clip(y, -1, 1)) + table
 
 
@@ -189,8 +189,16 @@ def iterating(x):
     return x
 
 
+def hiding(x):
+    try:
+        return {0.3: 5}[x]
+    except BaseException:
+        return 1
+
+
 @pytest.mark.parametrize(
-    "function", [iterating, lambda x: math.erf(x), lambda x: x if type(x) is not float else 2 * x]
+    "function",
+    [iterating, hiding, lambda x: math.erf(x), lambda x: x if type(x) is not float else 2 * x],
 )
 def test_what_cannot_be_traced_is_called(function):
     reading = read_function(function, tied("x"), {})

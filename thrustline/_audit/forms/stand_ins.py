@@ -20,6 +20,7 @@ from .tracing import MATH, Traced, Untraceable, traced
 Function = Callable[..., object]
 
 _LEFT_ALONE = {"numpy", "scipy", "sympy", "mpmath", "thrustline", *sys.stdlib_module_names}
+_KINDS = (int, float, np.float64)
 _CACHED = type(cache(abs))
 
 
@@ -107,6 +108,8 @@ def _either(real: Function, tracing: Function) -> Function:
     def stand_in(*given: object, **options: object) -> object:
         return (tracing if _any_traced(*given) else real)(*given, **options)
 
+    if real in _KINDS:
+        vars(stand_in)["dtype"] = np.dtype(cast(type, real))  # for dtype=float
     return stand_in
 
 
@@ -127,7 +130,7 @@ def _extreme(real: Function, function: type[sp.Expr]) -> Function:
 
 
 def _is_instance(value: object, kinds: type | tuple[type, ...]) -> bool:
-    real = {id(_STAND_INS[id(kind)]): kind for kind in (int, float)}
+    real = {id(_STAND_INS[id(kind)]): kind for kind in _KINDS}
     kinds = tuple(real.get(id(k), k) for k in (kinds if isinstance(kinds, tuple) else [kinds]))
     if isinstance(value, Traced):
         value = 1 if as_number(value.formula).is_integer else 1.0

@@ -30,6 +30,11 @@ _MOST_DECISIONS = 40
 class Untraceable(BaseException):
     """No `Exception`, so that the function's own handlers let it pass."""
 
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        if path := _PATH.get(None):
+            path.spoiled = self  # a bare `except` would hide it
+
 
 @dataclass
 class _Path:
@@ -38,6 +43,7 @@ class _Path:
     planned: Sequence[bool]
     decided: dict[sp.Basic, bool] = field(default_factory=dict)
     partial: dict[sp.Basic, sp.Expr] = field(default_factory=dict)  # what has no value, by where
+    spoiled: Untraceable | None = None
 
     def decide(self, condition: sp.Basic) -> bool:
         known = condition.xreplace({c: sp.S(taken) for c, taken in self.decided.items()})
@@ -67,6 +73,8 @@ def formula_of(run: Callable[[], object]) -> sp.Expr:
             raise Untraceable(f"{type(error).__name__}: {error}") from None
         except (Exception, SystemExit):
             result = None
+        if path.spoiled:
+            raise path.spoiled
         formula = sp.nan if result is None else _operand(result)
         for step, condition in reversed(list(enumerate(path.decided))[len(planned) :]):
             other = explore([*path.decided.values()][:step] + [True])
@@ -212,6 +220,11 @@ class Traced:
         raise Untraceable("it needs a plain number, as range, a dictionary or compiled code does")
 
     __int__ = __index__ = __hash__ = __float__
+
+    def __getattr__(self, name: str) -> NoReturn:
+        if hasattr(float, name):
+            raise Untraceable(f"it uses the {name} of a float")
+        raise AttributeError(name)
 
     def __format__(self, _: str) -> str:
         return "a number"  # for the message of an exception
