@@ -184,9 +184,10 @@ def test_a_function_has_no_value_where_it_raises_over_what_it_does_not_use():
 
 
 def iterating(x):
-    while abs(x) > 1e-3:
-        x /= 2
-    return x
+    root = 1.0
+    while abs(root * root - x) > 1e-12:
+        root = (root + x / root) / 2
+    return root
 
 
 def hiding(x):

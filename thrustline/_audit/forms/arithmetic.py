@@ -63,9 +63,9 @@ def as_condition(value: sp.Basic) -> sp.Basic:
     return sp.Ne(value, 0) if isinstance(value, sp.Expr) else value
 
 
-def bounded(formula: sp.Basic) -> sp.Basic:
+def bounded(formula: sp.Basic, most: int = _MOST_NODES) -> sp.Basic:
     """A value that is used twice is written out twice, so a chain of them can swell."""
-    if next(islice(sp.preorder_traversal(formula), _MOST_NODES, None), None) is not None:
+    if next(islice(sp.preorder_traversal(formula), most, None), None) is not None:
         raise InputError("the formula is too large. Tie some of its parts, and audit them apart")
     return formula
 

@@ -11,6 +11,9 @@ from typing import NoReturn
 import numpy as np
 import sympy as sp
 
+from thrustline._base.errors import InputError
+from thrustline.codegen.analysis.running.deadline import Overdue, deadline
+
 from ..notation import exact
 from .arithmetic import (
     OF_ONE,
@@ -25,6 +28,8 @@ from .arithmetic import (
 
 _MOST_PATHS = 200
 _MOST_DECISIONS = 40
+_LARGEST_CONDITION = 150  # nodes; that of an iteration grows with each pass
+_SAFETY_SECONDS = 5.0
 
 
 class Untraceable(BaseException):
@@ -46,7 +51,9 @@ class _Path:
     spoiled: Untraceable | None = None
 
     def decide(self, condition: sp.Basic) -> bool:
-        known = condition.xreplace({c: sp.S(taken) for c, taken in self.decided.items()})
+        known = _within(condition, _LARGEST_CONDITION).xreplace(
+            {c: sp.S(taken) for c, taken in self.decided.items()}
+        )
         if known in (sp.true, sp.false):
             return bool(known)
         step = len(self.decided)
@@ -84,9 +91,19 @@ def formula_of(run: Callable[[], object]) -> sp.Expr:
         return formula
 
     try:
-        return explore([])
+        with deadline(_SAFETY_SECONDS):
+            return explore([])
+    except Overdue:
+        raise Untraceable("that takes too long") from None
     except (TypeError, ValueError) as error:
         raise Untraceable(str(error)) from None
+
+
+def _within(formula: sp.Basic, nodes: int) -> sp.Basic:
+    try:
+        return bounded(formula, nodes)
+    except InputError:
+        raise Untraceable("its formula swells, as that of an iteration does") from None
 
 
 def _always_needs(formula: sp.Basic, part: sp.Expr) -> bool:
@@ -194,7 +211,7 @@ class Traced:
     """Stands for a float, or for the truth of a condition."""
 
     def __init__(self, formula: sp.Basic) -> None:
-        self.formula = bounded(formula)
+        self.formula = _within(formula, 10 * _LARGEST_CONDITION)
 
     __add__ = __radd__ = _operator(operator.add)
     __mul__ = __rmul__ = _operator(operator.mul)
