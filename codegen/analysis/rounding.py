@@ -113,6 +113,8 @@ class _Sizes:
         if expr.is_number or expr.is_integer:
             return None
         if isinstance(expr, REFERENCES):
+            if symbol_of(expr) not in self._model.quantities:  # as a Python function in an audit
+                return None
             self._stopped |= not depth and self._model.quantity(expr).kind in ("defined", "unknown")
             return self._behind(expr, depth - 1) if depth else None
         if isinstance(expr, sp.Add | sp.Mul):

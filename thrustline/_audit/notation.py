@@ -1,10 +1,12 @@
 """The half of `Audit` that reaches the derivation, and declares a source's own symbols."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.sources import Source, locate
@@ -13,15 +15,16 @@ from thrustline._base.text import suggest
 from thrustline._solvers import Solver, solver_for
 from thrustline.codegen.analysis.linear import linear_form
 from thrustline.vocabulary._calculus import held, released, shows_as_written, worked_out
-from thrustline.vocabulary._formulas import symbol_of, symbols_in
+from thrustline.vocabulary._formulas import references_in, symbol_of, symbols_in
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._origin import Origin
 from thrustline.vocabulary._steps import Definition, Linear, Statement, System
 
 from .balances import enter_failed_balances
 from .examples import example_inputs
-from .samples import Setting, formulas_in
+from .probe import python_of
 from .session import Session
+from .setting import Setting, formulas_in
 
 _NOWHERE = Origin("", 0)
 
@@ -210,10 +213,9 @@ class Notation:
         if not shows_as_written(self._model, expr, closed_form=True):
             expr = worked_out(self._model, expr)
         expr = released(expr)
-        for symbol in sorted(symbols_in(expr) - set(self._model.quantities)):
-            raise LookupError(
-                f"{symbol} is not declared. {suggest(symbol, self._model.quantities)}"
-            )
+        for reference in references_in(expr):
+            if not python_of(reference):
+                _check_use(self._model, reference)
         return expr
 
     def _load(self, load: Mapping[str, Any]) -> dict[str, Any]:
@@ -253,8 +255,26 @@ def exact(given: Any) -> Any:
 
 
 def _fraction(number: float) -> sp.Rational:
-    simple = sp.Rational(number).limit_denominator(10_000)
-    return simple if float(simple) == number else sp.Rational(repr(number))
+    binary = sp.Rational(number)
+    if abs(number) < 1e-13 and abs(binary.p) < 64:  # a few last bits, as of 0.1 + 0.2 - 0.3
+        return sp.S.Zero
+    for simple in (binary.limit_denominator(10_000), sp.Rational(f"{number:.12g}")):
+        if math.isclose(simple, number, rel_tol=5e-16):
+            return simple
+    return sp.Rational(repr(number))
+
+
+def _check_use(model: Model, reference: sp.Expr) -> None:
+    symbol = symbol_of(reference)
+    if symbol not in model.quantities:
+        raise LookupError(f"{symbol} is not declared. {suggest(symbol, model.quantities)}")
+    quantity = model.quantities[symbol]
+    if isinstance(reference, AppliedUndef) and not quantity.of:
+        raise TypeError(f"{reference}: {symbol} is no function. For a product, write {symbol}*(...)")
+    indices = len(reference.indices) if isinstance(reference, sp.Indexed) else 0
+    arguments = len(reference.args) if isinstance(reference, AppliedUndef) else 0
+    if (indices, arguments) != (len(quantity.over), len(quantity.of)):
+        raise TypeError(f"{reference}: it is declared as {quantity.reference}")
 
 
 def _row(model: Model, step: Linear, number: int) -> sp.Eq:

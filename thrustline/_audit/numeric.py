@@ -1,28 +1,33 @@
-"""Comparing formulas at seeded points in high precision."""
+"""Comparing formulas over the whole of their valid range."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import product
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from itertools import chain, product
+from typing import Literal
 
 import sympy as sp
 
-from thrustline.codegen.analysis.evaluate import At, Evaluator, Number
-
-from .memory import DOUBLE, Memory
-from .samples import Bridge, Setting
+from .coverage import Counterexample, counterexample, covered, unreached
+from .diagnosis import diagnose, rounded_constants
+from .memory import Memory
+from .probe import DOUBLE, calls_python
+from .ranges import Axis
+from .regions import region_of
+from .samples import Bridge, Picks, Space
+from .search import Sample, Search, lowest
+from .setting import Setting
+from .switches import SWITCHING
 from .symbolic import proves_equal, proves_proportional
+from .trial import Reading, Trial
 
-_BRIDGES = 3
-_DIGITS = 20
-_TOLERANCE = 1e-12
-_LIMIT_DIGITS, _NEARNESS, _LIMIT_TOLERANCE = 60, sp.Rational(1, 10**14), 1e-6
+_NEARNESS = (sp.Rational(1, 10**14), sp.Rational(1, 10**28))
 _GRID = {1: 12, 2: 4}  # steps over each range of an approximation, by the number of ranges
 _STEPS_ALONG = 24
+_PROVED = "Proved by algebra, for every valid value."
 
 
 class NothingToCompare(Exception):
-    """The derived side has no value at any sample point."""
+    """The derived side has no value at any valid point."""
 
 
 @dataclass(frozen=True)
@@ -30,98 +35,56 @@ class Comparison:
     agrees: bool
     method: Literal["symbolic", "numeric"] = "symbolic"
     points: int | None = None
-    counterexample: dict[str, Any] | None = None
+    counterexample: Counterexample | None = None
     error: float | None = None
     covered: str | None = None
     unreached: list[str] | None = None
     diagnosis: str | None = None
 
 
-@dataclass(frozen=True)
-class _Point:
-    bridge: Bridge
-    evaluator: Evaluator
-    at: At
-    printed: Number  # None where the printed form has no value
-    derived: Number
-
-    @property
-    def gap(self) -> Number:
-        return self.evaluator.mp.inf if self.printed is None else abs(self.printed - self.derived)
-
-    @property
-    def size(self) -> Number:
-        return max(abs(self.printed or 0), abs(self.derived))
-
-
 class Comparer:
     """Remembers its samples, so that a theory is solved once for all entries that need it."""
 
     def __init__(self) -> None:
-        self._memories: dict[tuple[int, int], Memory] = {}
+        self._memory = Memory()
 
     def equal(self, setting: Setting, printed: sp.Expr, derived: sp.Expr) -> Comparison:
-        if proves_equal(setting, printed, derived):
-            return Comparison(True)
         pair = sp.Tuple(printed, derived)
-        bridges = _BRIDGES - 1 if setting.integrates(pair) else _BRIDGES
-        # What holds for any values of the unknowns needs no solution.
-        for draw in (0, None) if setting.unknowns_in(pair) else (None,):
-            count, wrong = 0, None
-            for seed in range(bridges):
-                points = list(self._points(setting, pair, seed, draw))
-                count += len(points)
-                if wrong := self._first_wrong(points, pair, draw):
+        proved = not calls_python(pair) and proves_equal(setting, printed, derived)
+        if proved and not _may_lack_a_value_or_branch(setting, pair):
+            return Comparison(True, covered=_PROVED)
+        if any(setting.model.giver(q.symbol) for q in setting.unknowns_in(pair)):
+            # What holds for any values of the unknowns needs no solution.
+            trial = self._trial(setting, pair, arbitrary=True)
+            search, readings = Search(trial.space), []
+            for reading in filter(None, map(trial.read, search.samples())):
+                if reading.verdict == "differs":
                     break
-            if count and not wrong:
-                return Comparison(True, "numeric", count)
-        if wrong is None:
-            raise NothingToCompare
-        return Comparison(False, "numeric", count, _describe(wrong, pair, solved=True))
+                readings.append(reading)
+            else:
+                if any(reading.verdict == "same" for reading in readings):
+                    return _marked(_judge(trial, search, readings), proved)
+        return _marked(_compare(self._trial(setting, pair)), proved)
 
     def proportional(self, setting: Setting, printed: sp.Expr, derived: sp.Expr) -> Comparison:
         """Compare residuals: their ratio must not change when the unknowns do.
 
         Numbers go first, as algebra would take a vanishing factor for proof.
         """
-        pair, count = sp.Tuple(printed, derived), 0
-        for seed in range(_BRIDGES):
-            earlier = {str(p.at): p for p in self._points(setting, pair, seed, 0) if p.derived}
-            for point in self._points(setting, pair, seed, 1):
-                if (first := earlier.get(str(point.at))) is None:
-                    continue
-                count += 1
-                scaled = None
-                if first.printed and point.printed is not None:
-                    scaled = point.printed * first.derived / first.printed
-                point = _Point(point.bridge, point.evaluator, point.at, scaled, point.derived)
-                if point.gap > _TOLERANCE * max(point.size, abs(first.derived)):
-                    return Comparison(False, "numeric", count, _describe(point, pair, solved=False))
-        if not count:
-            raise NothingToCompare
-        proved = proves_proportional(setting, printed, derived)
-        return Comparison(True) if proved else Comparison(True, "numeric", count)
+        pair = sp.Tuple(printed, derived)
+        found = _compare(replace(self._trial(setting, pair, arbitrary=True), proportional=True))
+        provable = found.agrees and not calls_python(pair)
+        return _marked(found, provable and proves_proportional(setting, printed, derived))
 
     def limit(
         self, setting: Setting, printed: sp.Expr, derived: sp.Expr, to: Mapping[str, sp.Expr]
     ) -> Comparison:
         """Compare very near the limit, with digits to spare for the cancellation there."""
-        pair, count = sp.Tuple(printed, derived), 0
-        for seed in range(_BRIDGES - 1):
-            far = self._bridge(setting, seed, _DIGITS)
-            near = setting.replacing({s: _near(far, s, target) for s, target in to.items()})
-            points = list(self._points(near, pair, seed, None, _LIMIT_DIGITS))
-            count += len(points)
-            scale = max((point.size for point in points), default=0)
-            if any(point.printed == 0 or point.derived == 0 for point in points):
-                # Only the values away from the limit tell what is small.
-                scale = max([scale, *(p.size for p in self._points(setting, pair, seed, None))])
-            worst = max(points, key=lambda point: point.gap, default=None)
-            if worst and worst.gap > _LIMIT_TOLERANCE * scale:
-                return Comparison(False, "numeric", count, _describe(worst, pair, solved=True))
-        if not count:
-            raise NothingToCompare
-        return Comparison(True, "numeric", count)
+        pair, spaces = sp.Tuple(printed, derived), []
+        for nearness in _NEARNESS:
+            near = {s: self._near(setting, s, target, nearness) for s, target in to.items()}
+            spaces.append(Space(setting.replacing(near), pair, self._memory, exempt=frozenset(to)))
+        return _compare(Trial(spaces, spaces[0].pair, steps=2 if spaces[0].costly else 0))
 
     def approximate(
         self,
@@ -131,111 +94,155 @@ class Comparer:
         over: Mapping[str, tuple[sp.Expr, sp.Expr]],
         within: float,
     ) -> Comparison:
-        """The greatest error on a grid, as a share of the greatest value along the structure."""
-        pair, kinds = sp.Tuple(printed, derived), setting.model.quantities
-        swept = {s: r for s, r in over.items() if kinds[s].kind not in ("index", "coordinate")}
-        steps = _GRID.get(len(swept), 2)
-        grids = [_grid(*ends, steps, kinds[s].handle) for s, ends in swept.items()]
-        count, error, worst = 0, -1.0, None
-        for values in product(*grids):
-            here = setting.replacing({**over, **dict(zip(swept, values, strict=True))})
-            points = list(self._points(here, pair, 0, None, DOUBLE, _STEPS_ALONG))
-            if not points or any(point.printed is None for point in points):  # out of their range?
-                points = list(self._points(here, pair, 0, None, _DIGITS, _STEPS_ALONG))
-            count += len(points)
-            scale = max((abs(point.derived) for point in points), default=0)
-            for point in points:
-                share = float(point.gap / scale if scale else point.gap and float("inf"))
-                if share > error * (1 + 1e-9):
-                    error, worst = share, point
-        if worst is None:
+        """The greatest error found, as a share of the greatest value along the structure."""
+        trial = self._trial(setting.replacing(over), sp.Tuple(printed, derived))
+        trial, search = replace(trial, steps=_STEPS_ALONG), Search(trial.space)
+        space, errors = trial.space, _Errors(trial, within)
+        placed = {variable.name for variable in space.roaming}
+        swept = [space.axes[symbol] for symbol in over if symbol in space.axes.keys() - placed]
+        grids = [_grid(axis, _GRID.get(len(swept), 2)) for axis in swept]
+        grid = (Sample({**space.usual, **dict(values)}) for values in product(*grids))
+        for sample in chain(grid, search.samples()):
+            errors.measure(sample.picks)
+        if not errors.found:
             raise NothingToCompare
-        example = _describe(worst, pair, solved=True)
-        return Comparison(error <= within, "numeric", count, example, error)
+        for axis in [] if space.costly else [space.axes[key] for key in space.own]:
+            start = errors.worst[1].sample.picks
+            lowest(lambda x, a=axis, s=start: -errors.measure({**s, a.key: x}), axis, start[axis.key], 8)
+        (error, worst), readings = errors.worst, [reading for _, reading in errors.found]
+        return Comparison(
+            error <= within,
+            "numeric",
+            sum(reading.places for reading in readings),
+            counterexample(worst.point, solved=True),
+            error,
+            covered(trial, search, readings),
+            unreached(search, space),
+            None if error <= within else diagnose(trial, readings) or region_of(trial, search, readings, errors.read),
+        )
 
-    def _first_wrong(self, points: list[_Point], pair: sp.Tuple, draw: int | None) -> _Point | None:
-        scale = max((point.size for point in points), default=0)
-        worst = max(points, key=lambda point: float(f"{float(point.gap):.9g}"), default=None)
-        if worst is None or worst.gap <= _TOLERANCE * scale:
-            return None
-        if worst.printed is not None and (scale < 1e-6 or worst.gap < 1e-6 * scale):
-            # Rounding, as in a sum that is truly zero, shrinks with more digits. A slip stays.
-            bridge = worst.bridge
-            finer = self._points(bridge.setting, pair, bridge.seed, draw, _DIGITS + 20)
-            if all(point.gap < 1e-6 * worst.gap for point in finer):
-                return None
-        return worst
+    def _trial(self, setting: Setting, pair: sp.Tuple, *, arbitrary: bool = False) -> Trial:
+        space = Space(setting, pair, self._memory, arbitrary=arbitrary)
+        # A bridge that is dear to solve is looked at in several places.
+        indexed = any(variable.is_integer for variable in space.variables)
+        return Trial([space], space.pair, steps=2 if space.costly or indexed else 0)
 
-    def _points(
-        self,
-        setting: Setting,
-        pair: sp.Tuple,
-        seed: int,
-        draw: int | None,
-        digits: int = _DIGITS,
-        steps: int | None = None,
-    ) -> Iterator[_Point]:
-        bridge = self._bridge(setting, seed, digits)
-        evaluator, (printed, derived) = bridge.view(pair, draw)
-        for at in bridge.places(pair, steps):
-            try:
-                value = _real(evaluator, derived, at)
-                if value is not None:
-                    yield _Point(bridge, evaluator, at, _real(evaluator, printed, at), value)
-            except IndexError:  # a stencil reaches past the end of an array here
-                continue
-
-    def _bridge(self, setting: Setting, seed: int, digits: int) -> Bridge:
-        key = (id(setting.model), digits)
-        if key not in self._memories:
-            self._memories[key] = Memory(setting.model, digits)
-        return Bridge(setting, seed, self._memories[key])
+    def _near(self, setting: Setting, symbol: str, target: sp.Expr, nearness: sp.Expr) -> sp.Expr:
+        """A value beside the target, on the side where the quantity usually lies."""
+        reference = setting.model.quantities[symbol].reference
+        space = Space(setting, sp.Tuple(reference), self._memory)
+        far = Bridge(space, space.usual)
+        usual = sp.Rational(f"{float(far.evaluator(reference, far.place)):.6g}") or 1
+        if target.is_infinite:
+            return sp.sign(target) * abs(usual) / nearness
+        return target + (usual - target) * nearness
 
 
-def _real(evaluator: Evaluator, expr: sp.Expr, at: At) -> Number | None:
-    try:
-        value = evaluator.mp.convert(evaluator(expr, at))
-    except (ArithmeticError, ValueError):
-        return None
-    return value if evaluator.mp.isfinite(value) else None
+class _Errors:
+    """The error of an approximation at each point that is tried."""
+
+    def __init__(self, trial: Trial, within: float) -> None:
+        self._trial, self._within = trial, within
+        self.found: list[tuple[float, Reading]] = []
+        self._greatest = 0.0
+
+    @property
+    def worst(self) -> tuple[float, Reading]:
+        return next(pair for pair in self.found if pair[0] >= self._greatest * (1 - 1e-9))
+
+    def read(self, sample: Sample) -> Reading | None:
+        count = len(self.found)
+        self.measure(sample.picks)
+        return self.found[-1][1] if len(self.found) > count else None
+
+    def measure(self, picks: Picks) -> float:
+        space = self._trial.space
+        if not Bridge(space, picks).is_valid(space.checks):
+            return 0
+        error, reading = self._at(picks, DOUBLE)
+        if reading and error > self._greatest * (1 + 1e-9) and (not space.costly or error > self._within):
+            exact = self._trial.read(Sample(picks))  # the new record may be rounding
+            error, reading = self._at(picks, 4 * DOUBLE if not space.costly else 2 * DOUBLE)
+            if not exact or exact.verdict != "differs":
+                error, reading = 0, exact
+            elif not Bridge(space, picks).is_valid(space.slow_checks):
+                return 0
+        if reading:
+            self.found.append((error, reading))
+            self._greatest = max(self._greatest, error)
+        return error
+
+    def _at(self, picks: Picks, digits: int) -> tuple[float, Reading | None]:
+        points = self._trial.points(picks, digits=digits)
+        if not points:
+            return 0, None
+        scale = max(abs(point.derived) for point in points)
+        worst = max(points, key=lambda point: float(f"{float(point.gap):.9g}"))
+        error = float(worst.gap / scale if scale else worst.gap and float("inf"))
+        verdict: Literal["differs", "same"] = "differs" if error > self._within else "same"
+        return error, Reading(Sample(picks), worst, verdict, len(points))
 
 
-def _near(far: Bridge, symbol: str, target: sp.Expr) -> sp.Expr:
-    """A value beside the target, on the side where the quantity usually lies."""
-    quantity = far.model.quantities[symbol]
-    evaluator, (reference,) = far.view(sp.Tuple(quantity.reference), None)
-    usual = sp.Rational(f"{float(evaluator(reference, next(far.places(reference)))):.6g}") or 1
-    if target.is_infinite:
-        return sp.sign(target) * abs(usual) / _NEARNESS
-    return target + (usual - target) * _NEARNESS
+def _may_lack_a_value_or_branch(setting: Setting, pair: sp.Tuple) -> bool:
+    """Algebra is blind to a root that is not real, and to a branch that is never taken."""
+    if setting.is_costly(pair):
+        return False
+    steps = (setting.model.definitions.get(q.symbol) for q in setting.behind(pair))
+    formulas = sp.Tuple(pair, *(step.expr for step in steps if step))
+    roots = any(not power.exp.is_integer for power in pair[0].atoms(sp.Pow) - pair[1].atoms(sp.Pow))
+    partial = pair[0].has(sp.log, sp.asin, sp.acos, sp.acosh, sp.atanh)
+    return roots or partial or formulas.has(*SWITCHING)
 
 
-def _grid(low: sp.Expr, high: sp.Expr, steps: int, handle: Any) -> list[sp.Expr]:
-    values = [low + (high - low) * sp.Rational(i, steps) for i in range(steps + 1)]
-    whole = isinstance(handle, sp.Symbol) and handle.is_integer
-    return list(dict.fromkeys(map(sp.floor, values))) if whole else values
+def _marked(found: Comparison, proved: bool) -> Comparison:
+    if not (proved and found.agrees):
+        return found
+    return replace(found, method="symbolic", points=None, covered=_PROVED)
 
 
-def _describe(point: _Point, pair: sp.Tuple, *, solved: bool) -> dict[str, Any]:
-    """The two values, and all that is needed to work them out again, in SI."""
-    evaluator, setting = point.evaluator, point.bridge.setting
-    at: dict[str, Any] = {str(variable): _plain(value) for variable, value in point.at.items()}
-    near = {quantity.symbol for quantity in setting.behind(pair, through_systems=False)}
-    for quantity in setting.behind(pair, through_systems=solved):
-        given = quantity.kind in ("input", "load") or quantity.symbol in setting.where
-        wanted = given or (quantity.kind == "unknown" and quantity.symbol in near)
-        counts = quantity.kind == "load" and not quantity.over
-        if wanted and not (counts or quantity.of or quantity.kind in ("index", "coordinate")):
-            try:
-                (values,) = evaluator.along(quantity.reference)
-            except (ArithmeticError, LookupError):
-                continue
-            if values:
-                at[quantity.symbol] = (
-                    _plain(values[0]) if len(values) == 1 else [*map(_plain, values)]
-                )
-    return {"at": at, "printed": _plain(point.printed), "derived": _plain(point.derived)}
+def _compare(trial: Trial) -> Comparison:
+    search = Search(trial.space)
+    return _judge(trial, search, list(_readings(trial, search)))
 
 
-def _plain(value: Number) -> float | int | None:
-    return value if value is None or isinstance(value, int) else float(f"{float(value):.15g}")
+def _readings(trial: Trial, search: Search) -> Iterator[Reading]:
+    """Conditions that take a solution are checked where the forms differ, until one refuses."""
+    space, kept, refusing = trial.space, [], False
+
+    def allowed(reading: Reading) -> bool:
+        return Bridge(space, reading.sample.picks).is_valid(space.slow_checks)
+
+    for reading in filter(None, map(trial.read, search.samples())):
+        if reading.verdict != "differs":
+            kept.append(reading)
+        elif allowed(reading):
+            yield reading
+        else:
+            refusing = True
+    yield from filter(allowed, kept) if refusing else kept
+
+
+def _judge(trial: Trial, search: Search, readings: list[Reading]) -> Comparison:
+    wrong = [reading for reading in readings if reading.verdict == "differs"]
+    if not wrong and not any(reading.verdict == "same" for reading in readings):
+        raise NothingToCompare
+    found = Comparison(
+        not wrong,
+        "numeric",
+        sum(reading.places for reading in readings),
+        covered=covered(trial, search, readings),
+        unreached=unreached(search, trial.space),
+    )
+    if not wrong:
+        return found
+    if rounded := rounded_constants(trial, readings):
+        return replace(found, agrees=True, diagnosis=rounded)
+    diagnosis = diagnose(trial, readings) or region_of(trial, search, readings, trial.read)
+    plain = next((r for r in wrong if r.point.gap > 1e-3 * r.point.scale), wrong[0])
+    example = counterexample(plain.point, solved=not trial.proportional)
+    return replace(found, counterexample=example, diagnosis=diagnosis)
+
+
+def _grid(axis: Axis, steps: int) -> list[tuple[str, float]]:
+    values = (axis.tidy(axis.low + (axis.high - axis.low) * i / steps) for i in range(steps + 1))
+    return [(axis.key, x) for x in dict.fromkeys(values) if axis.admits(x)] or [(axis.key, axis.usual)]

@@ -1,311 +1,353 @@
-"""Seeded sample bridges, on which formulas are evaluated in high precision."""
+"""The space of valid inputs of an entry, and the sample bridge at each point of it."""
 
 import random
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cache, lru_cache, partial
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property, lru_cache, partial
 from itertools import product
-from typing import Any
+from typing import TypeVar
 
 import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
-from thrustline._base.dimensions import dimension_of_unit
-from thrustline._base.spec import FieldSpec, InputSpec
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.evaluate import At, Evaluator, Number
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model, Quantity
+from thrustline.vocabulary._steps import Condition
 
 from .examples import example_of
-from .memory import Memory
+from .memory import Memory, Shelves
+from .probe import DOUBLE, calls_python
+from .ranges import SCATTER, Axis, axes_of, loads_with, size_of
+from .setting import Setting, formulas_in
 
-_SCATTER = 0.2
-_LARGEST_COUNT = 5  # keeps exact elimination quick, and leaves a stencil its inner points
-_POINTS_PER_BRIDGE = 2
-_MOST_PLACES = 40
+Picks = Mapping[str, float]  # a value for each axis
+_Formula = TypeVar("_Formula", bound=sp.Basic)
+_MOST_ENTRIES, _MOST_ENTRIES_SOLVED = 101, 12
+_MOST_PLACES = 30
+_FEW_QUANTITIES = 15
+_POWERS_IN_FLOATS = 3  # beyond, the rounding inside a Python function would pass for a slip
 
 
-@dataclass(frozen=True)
-class Setting:
-    """A model with the audit's own notation, and the values or ranges that quantities are given."""
+class Space:
+    """All that two formulas rest on, and the conditions under which the theory holds.
 
-    model: Model
-    where: Mapping[str, Any] = field(default_factory=dict)
-    loads: Sequence[Mapping[str, Any]] | None = None
-    notation: frozenset[str] = frozenset()  # declared by the audit, not by the derivation
-    ranges: Mapping[str, tuple[Any, Any]] = field(default_factory=dict)  # of that notation
+    If `arbitrary`, every unknown may have any value. Otherwise only those may that the theory
+    does not solve for. Conditions that rest on an `exempt` quantity are left out.
+    """
 
-    def replacing(self, values: Mapping[str, Any]) -> "Setting":
-        where = {**self.where, **values}
-        return Setting(self.model, where, self.loads, self.notation, self.ranges)
+    def __init__(
+        self,
+        setting: Setting,
+        pair: sp.Tuple,
+        memory: Memory,
+        *,
+        arbitrary: bool = False,
+        exempt: frozenset[str] = frozenset(),
+    ) -> None:
+        self.setting, self.model, self.memory = setting, setting.model, memory
+        self.pair = pair = setting.spelled_out(pair)
+        model, near = self.model, setting.behind(pair, through_systems=False)
+        self.free = {
+            q.symbol: q
+            for q in near
+            if q.symbol not in setting.where
+            and (q.kind == "unknown" and (arbitrary or not model.giver(q.symbol)))
+            | (q.kind == "input" and bool(q.of))
+        }
+        self.variables = free_variables(model, pair)
+        tied = symbols_in(*formulas_in([setting.where, setting.loads]))
+        self.roaming = [x for x in self.variables if x.name not in tied or _is_index(model, x)]
+        cut = setting.replacing(dict.fromkeys(self.free, sp.S.Zero))
+        self.costly, self.hidden = cut.is_costly(pair), calls_python(pair)
+        shapes = [x.limits or () for x in map(model.quantity, self.variables)]
+        needed = {q.symbol for q in cut.behind(pair, *formulas_in(shapes))}
+        self.small = len(needed) <= _FEW_QUANTITIES
+        self.axes = {axis.key: axis for axis in self._axes(needed, tied)}
+        needed |= cut.symbols_behind(*symbols_in(*(x for a in self.axes.values() for x in a.ends or ())))
+        self.own = [axis.key for axis in self._axes(needed, tied)]  # those that the formulas feel
+        self.checks, self.slow_checks = self._conditions(needed, exempt)
+        self.varied = needed | {q.symbol for q in setting.behind(*self.checks)}
+        self.axes = {axis.key: axis for axis in self._axes(self.varied, tied)}
+        self.usual: Picks = {key: axis.usual for key, axis in self.axes.items()}
+        self.indices = {c: free_variables(model, c) for c in (*self.checks, *self.slow_checks)}
+        self._idle: dict[str, Axis | None] = {}
+        self._opened: dict[tuple[sp.Basic, int], sp.Basic] = {}
 
-    def spelled_out(self, given: Any) -> Any:
-        """A formula, or a collection of them, without the source's abbreviations."""
-        if isinstance(given, sp.Basic):
-            steps = self.model.definitions.items()
-            own = {symbol for symbol, step in steps if not step.origin.file}
-            return self.model.expand(given, own - set(self.where))
-        if isinstance(given, dict):
-            return {key: self.spelled_out(value) for key, value in given.items()}
-        nested = isinstance(given, list | tuple)
-        return type(given)(map(self.spelled_out, given)) if nested else given
+    def _axes(self, symbols: set[str], tied: set[str]) -> list[Axis]:
+        setting, found = self.setting, []
+        most = _MOST_ENTRIES_SOLVED if self.costly else _MOST_ENTRIES
+        for symbol, quantity in self.model.quantities.items():
+            if symbol not in symbols:
+                continue
+            if quantity.kind in ("index", "coordinate"):
+                chosen = quantity.handle in self.variables
+                chosen |= symbol in tied and quantity.kind == "coordinate"
+            else:
+                chosen = quantity.kind in ("input", "load") or symbol in {*setting.where, *self.free}
+            if chosen:
+                found += axes_of(setting, quantity, most if symbol in self._counts else None)
+        if self.hidden or (self.costly and not self.small):
+            found = [replace(axis, powers=_POWERS_IN_FLOATS - self.costly) for axis in found]
+        arrays = any(a.quantity and a.quantity.over and a.key == a.symbol for a in found)
+        return [*found, Axis(SCATTER, None, 0, 0, 5, whole=True)] if arrays else found
 
-    def behind(self, *exprs: sp.Basic, through_systems: bool = True) -> list[Quantity]:
-        """The quantities that these formulas rest on, in declared order."""
+    @cached_property
+    def _counts(self) -> set[str]:
+        """What says how long an array or a sum is."""
+        limits = [q.limits for q in self.model.quantities.values() if q.limits]
+        formulas = sp.Tuple(self.pair, *self._definitions)
+        limits += [x[1:] for total in formulas.atoms(ExprWithLimits) for x in total.limits]
+        used = any(q.over for q in self.setting.behind(self.pair)) or formulas.has(ExprWithLimits)
+        used = used or any(_is_index(self.model, x) for x in self.variables)
+        return self.setting.symbols_behind(*symbols_in(*formulas_in(limits))) if used else set()
+
+    @property
+    def _definitions(self) -> list[sp.Expr]:
+        steps = (self.model.definitions.get(q.symbol) for q in self.setting.behind(self.pair))
+        return [step.expr for step in steps if step]
+
+    def _conditions(
+        self, needed: set[str], exempt: frozenset[str]
+    ) -> tuple[list[sp.Basic], list[sp.Basic]]:
+        """Those that bear on these quantities: the quick ones, and those that need a solution."""
+        steps = (step for step in self.model.steps if isinstance(step, Condition))
+        quick: list[sp.Basic] = []
+        slow: list[sp.Basic] = []
+        behind = {s.when: self.setting.symbols_behind(*s.uses) for s in steps if s.kind != "warn"}
+        while bearing := [when for when, used in behind.items() if used & needed]:
+            for when in bearing:
+                if not (used := behind.pop(when)) & exempt:
+                    costly = self.setting.is_costly(when)
+                    (slow if costly else quick).append(when)
+                    needed = needed if costly else needed | used
+        return quick, slow
+
+    def axis_for(self, key: str, quantity: Quantity) -> Axis | None:
+        """Also for a quantity that only a slow check needs, which keeps its usual value."""
+        if key not in self.axes and key not in self._idle:
+            found = axes_of(self.setting, quantity, _MOST_ENTRIES_SOLVED)
+            self._idle |= {key: None, **{axis.key: axis for axis in found}}
+        return self.axes.get(key) or self._idle[key]
+
+    @cached_property
+    def given(self) -> list[Quantity]:
+        """The quantities whose values a bridge sets."""
+        where = self.setting.where
+        return [
+            q
+            for q in self.setting.behind(self.pair, *self.checks, *self.slow_checks, *self._others)
+            if q.kind != "index" and (q.symbol in where or q.kind in ("input", "load", "coordinate"))
+        ]
+
+    @property
+    def _others(self) -> list[sp.Expr]:
         model = self.model
-        loaded = symbols_in(*formulas_in(self.loads))
-        given = {s: loaded for s, quantity in model.quantities.items() if quantity.kind == "load"}
-        given |= {s: set().union(*map(_symbols, formulas_in(x))) for s, x in self.where.items()}
-        found = model.graph(solved=through_systems).replacing(given).behind(symbols_in(*exprs))
-        return [quantity for symbol, quantity in model.quantities.items() if symbol in found]
+        shapes = [q.reference for q in model.quantities.values() if q.kind == "index"]
+        return [*shapes, *(model.quantities[symbol].reference for symbol in self.varied)]
 
-    def integrates(self, *exprs: sp.Basic) -> bool:
-        definitions = self.model.definitions
-        steps = (definitions[q.symbol] for q in self.behind(*exprs) if q.symbol in definitions)
-        return any(formula.has(sp.Integral) for formula in (*exprs, *(s.expr for s in steps)))
+    @cached_property
+    def shelves(self) -> Shelves:
+        axes = {key: axis.symbol for key, axis in self.axes.items()}
+        symbols = [q.symbol for q in self.setting.behind(self.pair)]
+        return self.memory.shelves(self.setting, symbols, axes)
 
-    def unknowns_in(self, *exprs: sp.Basic) -> list[Quantity]:
-        behind = self.behind(*exprs, through_systems=False)
-        return [q for q in behind if q.kind == "unknown" and q.symbol not in self.where]
+    def shape(self, quantity: Quantity, draw: int) -> sp.Lambda:
+        """An arbitrary function: smooth and positive, and none of its derivatives vanishes."""
+        scales = tuple(2000 if self.model.quantity(x).unit == "m" else 50 for x in quantity.of)
+        draw = draw if quantity.kind == "unknown" else 0
+        return _wave(quantity.symbol, quantity.unit, quantity.of, scales, draw)
 
-
-@lru_cache(maxsize=4096)
-def _symbols(formula: sp.Basic) -> set[str]:
-    return symbols_in(formula)
-
-
-def formulas_in(given: Any) -> list[sp.Basic]:
-    """The SymPy formulas in a value, a range, a list or a load."""
-    if isinstance(given, sp.Basic):
-        return [given]
-    items = given.values() if isinstance(given, Mapping) else given
-    nested = isinstance(given, Mapping | list | tuple)
-    return [formula for item in items for formula in formulas_in(item)] if nested else []
-
-
-def _described(rule: Any) -> tuple[Hashable, set[str]]:
-    """A mark that is equal for equal rules, and the symbols that the rule uses."""
-
-    def frozen(part: Any) -> Hashable:
-        if isinstance(part, Mapping):
-            return frozen(list(part.items()))
-        return (type(part), *map(frozen, part)) if isinstance(part, list | tuple) else part
-
-    return frozen(rule), set().union(*map(_symbols, formulas_in(rule)))
+    def opened(self, expr: _Formula, draw: int) -> _Formula:
+        """A formula with its derivatives taken."""
+        if (expr, draw) not in self._opened:
+            shapes = {s: self.shape(q, draw) for s, q in self.free.items() if q.of}
+            for symbol, given in self.setting.where.items():
+                if variables := self.model.quantities[symbol].of:
+                    shapes[symbol] = sp.Lambda(variables, given)
+            self._opened[expr, draw] = take_derivatives(self.model, expr, shapes)
+        return self._opened[expr, draw]
 
 
 class Bridge:
-    """One sample. A value depends only on the seed and the quantity's symbol."""
+    """One point of a space, with evaluators for it."""
 
-    def __init__(self, setting: Setting, seed: int, memory: Memory) -> None:
-        self.setting, self.model, self.seed = setting, setting.model, seed
-        self._loads = self._chosen_loads()
-        known: dict[str, Any] = {}
-        for symbol, quantity in self.model.quantities.items():
-            if quantity.kind != "index" and (
-                symbol in setting.where or symbol in setting.notation or quantity.kind == "input"
-            ):
-                known[symbol] = partial(self._value, quantity)
-            elif quantity.kind == "load":
-                known[symbol] = partial(self._load_value, quantity)
-        self.solved = memory.evaluator(seed, known, dict(self._given(known)))
+    def __init__(self, space: Space, picks: Picks, digits: int = DOUBLE, draw: int = 0) -> None:
+        self.space, self.picks, self.draw, self._digits = space, picks, draw, digits
+        self._setting, self._model = space.setting, space.model
+        known = {q.symbol: partial(self._value, q) for q in space.given}
+        shared = space.costly and digits == DOUBLE
+        values = space.memory.values(space.shelves, picks, digits) if shared else {}
+        self.solved = space.memory.probe(space.model, digits).remembering(known, values)
+        self.evaluator = self._with_arbitrary() if space.free else self.solved
+        space.memory.meter.work += 3
 
-    def _given(self, known: Iterable[str]) -> Iterator[tuple[str, tuple[Hashable, set[str]]]]:
-        """For each value that is more than a plain sample: how it is set, and what that uses."""
-        setting, model = self.setting, self.model
-        loading = _described([setting.loads, model.length])
-        for symbol in known:
-            quantity = model.quantities[symbol]
-            rule = setting.where.get(symbol, setting.ranges.get(symbol))
-            spec = model.inputs.get(quantity.name) if quantity.kind == "input" else None
-            if rule is None and quantity.kind == "load":
-                yield symbol, loading
-                continue
-            if rule is None and quantity.kind == "coordinate":
-                rule = self._reach(quantity)
-            elif rule is None and spec and spec.length_of:
-                rule = setting.where.get(model.inputs[spec.length_of].symbol)
-            if rule is not None or symbol in setting.notation:
-                yield symbol, _described([rule, quantity.unit])
+    def redrawn(self) -> "Bridge":
+        """The same, with other values of the arbitrary unknowns."""
+        return Bridge(self.space, self.picks, self._digits, draw=1)
 
-    def view(self, exprs: sp.Tuple, draw: int | None) -> tuple[Evaluator, sp.Tuple]:
-        """An evaluator for these formulas, which come back with their derivatives taken.
+    def _with_arbitrary(self) -> Evaluator:
+        where, free = self._setting.where, self.space.free
+        known: dict[str, Callable[..., Number]] = {
+            symbol: partial(self._arbitrary, quantity) for symbol, quantity in free.items()
+        }
+        for symbol, given in where.items():
+            if isinstance(given, sp.Basic) and free.keys() & self._setting.symbols_behind(symbol):
+                known[symbol] = partial(self._follow, self._model.quantities[symbol])
+        return self.solved.assuming(known)
 
-        With a `draw` every unknown is given arbitrary values. Without, only those are that the
-        theory does not solve for.
-        """
-        model = self.model
-        solved = {symbol for step in model.steps for symbol in step.gives}
-        known: dict[str, Any] = {}
-        shapes: dict[str, sp.Lambda] = {}
-        for quantity in self.setting.behind(exprs, through_systems=False):
-            symbol = quantity.symbol
-            free = quantity.kind == "unknown" and (draw is not None or symbol not in solved)
-            if symbol in self.setting.where:
-                if quantity.of:
-                    shapes[symbol] = sp.Lambda(quantity.of, self.setting.where[symbol])
-            elif quantity.of and (free or quantity.kind == "input"):
-                shapes[symbol] = self._shape(quantity, draw if free else None)
-                known[symbol] = partial(self._call, shapes[symbol])
-            elif free:
-                known[symbol] = cache(partial(self._arbitrary, quantity, draw))
+    def _follow(self, quantity: Quantity, *at: Number) -> Number:
+        variables = dict(zip(quantity.over or quantity.of, at, strict=True))
+        return self.evaluator(self._setting.where[quantity.symbol], variables)
 
-        def follow(quantity: Quantity, *at: Number) -> Number:
-            variables = dict(zip(quantity.over or quantity.of, at, strict=True))
-            return evaluator(self.setting.where[quantity.symbol], variables)
+    def is_valid(self, checks: list[sp.Basic]) -> bool:
+        """Whether the theory takes this bridge, as far as these conditions say."""
+        try:
+            return self._loads_in_order() and not any(map(self._fires, checks))
+        except (ArithmeticError, ValueError):  # the solver would give no numbers either
+            return False
 
-        for symbol, given in self.setting.where.items():
-            if isinstance(given, sp.Basic) and any(
-                q.symbol in known for q in self.setting.behind(given)
-            ):
-                known[symbol] = partial(follow, model.quantities[symbol])
-        evaluator = self.solved.assuming(known) if known else self.solved
-        return evaluator, take_derivatives(model, self.setting.spelled_out(exprs), shapes)
+    def _fires(self, when: sp.Basic) -> bool:
+        indices = self.space.indices[when]
+        for place in product(*map(self.solved.range_of, indices)):
+            with suppress(LookupError):
+                if self.solved(when, dict(zip(indices, place, strict=True))):
+                    return True
+        return False
 
-    def places(self, exprs: sp.Basic, steps: int | None = None) -> Iterator[At]:
-        """Values of the free indices and coordinates: seeded, or in so many equal `steps`."""
-        variables = free_variables(self.model, exprs)
-        every = list(product(*(self._positions(variable, steps) for variable in variables)))
-        if steps is None and len(every) > _MOST_PLACES:
-            every = self._random("places").sample(every, _MOST_PLACES)
-        return (dict(zip(variables, place, strict=True)) for place in every)
+    def _loads_in_order(self) -> bool:
+        for load in self._model.loads.values():
+            keys = {field.role: f"{field.symbol}[1]" for field in load.fields.values()}
+            if self.picks.get(keys.get("start", ""), 0) >= self.picks.get(keys.get("end", ""), 1):
+                return False
+        return True
 
-    def _positions(self, variable: sp.Symbol, steps: int | None) -> Sequence[Number]:
-        quantity, given = self.model.quantity(variable), self.setting.where.get(variable.name)
-        if quantity.kind == "index":
-            if given is None:
-                return self.solved.range_of(variable)
-            first, last = given if isinstance(given, tuple) else (given, given)
-            return range(int(self.solved(first)), int(self.solved(last)) + 1)
-        tied = symbols_in(*formulas_in([self.setting.where, self.setting.loads]))
-        if variable.name in tied or not isinstance(given, tuple | None):
-            return [self._value(quantity)]
-        low, high = map(self._number, given or self._reach(quantity))
-        if steps is not None:
-            return [low + (high - low) * i / steps for i in range(steps + 1)]
-        draw, count = self._random(variable.name), _POINTS_PER_BRIDGE
-        cuts = [low + (high - low) * i / count for i in range(count + 1)]
-        return [self._between(draw, cuts[i], cuts[i + 1]) for i in range(count)]
+    @cached_property
+    def place(self) -> At:
+        """The free indices and coordinates, where the picks put them."""
+        return {x: self._position(x) for x in self.space.variables}
 
-    def _reach(self, coordinate: Quantity) -> tuple[Any, Any]:
-        along = coordinate.unit == "m" and self.model.length is not None
-        return self.setting.ranges.get(coordinate.symbol) or (0, self.model.length if along else 1)
+    def places(self, steps: int) -> list[At]:
+        """Its own place, then every index, and each coordinate in so many equal steps."""
+        runs = []
+        for x, own in self.place.items():
+            axis, run = self.space.axes.get(x.name), [own]
+            if axis and axis.ends and x in self.space.roaming and steps:
+                low, high = map(self._number, axis.ends)
+                if _is_index(self._model, x):
+                    run += range(int(low), int(high) + 1)
+                else:
+                    run += [low + (high - low) * i / steps for i in range(steps)] + [high]
+            runs.append(list(dict.fromkeys(run)))
+        first, *rest = product(*runs)
+        if len(rest) > (most := max(_MOST_PLACES, 5 * steps)):
+            rest = [rest[0], rest[-1], *random.Random(len(rest)).sample(rest[1:-1], most)]
+        return [dict(zip(self.place, place, strict=True)) for place in (first, *rest)]
+
+    def _position(self, variable: sp.Symbol) -> Number:
+        value = self._value(self._model.quantity(variable))
+        return int(value) if _is_index(self._model, variable) else value
 
     def _value(self, quantity: Quantity, *at: Number) -> Number:
-        symbol, draw = (
-            quantity.symbol,
-            self._random(quantity.symbol, *map(int, at[: len(quantity.over)])),
-        )
-        given = self.setting.where.get(symbol, self.setting.ranges.get(symbol))
-        if given is None and quantity.kind == "coordinate":
-            given = self._reach(quantity)
-        if isinstance(given, list):
+        if quantity.kind == "load":
+            return self._load_value(quantity, *at)
+        symbol = quantity.symbol
+        given = self._setting.where.get(symbol)
+        if isinstance(given, list) and quantity.over:
             given = given[int(at[0]) - self.solved.range_of(quantity.over[0]).start]
-        if isinstance(given, tuple):
-            low, high = map(self._number, given)
-            whole = isinstance(quantity.handle, sp.Symbol) and quantity.handle.is_integer
-            return draw.randint(int(low), int(high)) if whole else self._between(draw, low, high)
-        if given is not None:
+        if isinstance(given, tuple) and quantity.over and symbol not in self.space.axes:
+            given = (given[0] + given[1]) / 2
+        if isinstance(given, sp.Basic):
             return self.solved(given, dict(zip(quantity.over or quantity.of, at, strict=True)))
-        if symbol in self.setting.notation:
-            return self._near(draw, size_of(quantity.unit))
-        return self._input(self.model.inputs[quantity.name], draw, at, quantity)
+        if quantity.of:
+            return self._arbitrary(quantity, *at)
+        if axis := self.space.axis_for(symbol, quantity):
+            return self.picked(axis, self._entry(axis, quantity, at) if at else None)
+        spec = self._model.inputs[quantity.name]  # a count of the entries of a list
+        counted = self._model.inputs[str(spec.length_of)]
+        listed = self._setting.where.get(counted.symbol) or example_of(counted)
+        return len(listed) if isinstance(listed, list) else example_of(spec) or spec.at_least
 
-    def _input(
-        self, spec: InputSpec, draw: random.Random, at: tuple[Number, ...], quantity: Quantity
-    ) -> Number:
-        usual = example_of(spec)
-        if spec.integer:
-            if spec.length_of:
-                given = self.setting.where.get(self.model.inputs[spec.length_of].symbol)
-                listed = given or example_of(self.model.inputs[spec.length_of])
-                return len(listed) if isinstance(listed, list) else usual or spec.at_least
-            return max(min(usual or _LARGEST_COUNT, _LARGEST_COUNT), spec.at_least or 0)
-        if isinstance(usual, list):  # as likely a geometry as not, which scatter would spoil
-            return usual[(int(at[0]) - self.solved.range_of(quantity.over[0]).start) % len(usual)]
-        usual = usual or size_of(spec.unit)
-        lows = [x for x in (spec.above, spec.at_least) if x is not None]
-        highs = [x for x in (spec.below, spec.at_most) if x is not None]
-        low = max([usual - abs(usual) * _SCATTER, *lows])
-        high = min([usual + abs(usual) * _SCATTER, *highs])
-        if low >= high:
-            low, high = max(lows, default=high - abs(usual)), min(highs, default=low + abs(usual))
-        return self._between(draw, low, high)
+    def picked(self, axis: Axis, pick: float | None = None) -> Number:
+        """The value that an axis stands for here."""
+        pick = self.picks.get(axis.key, axis.usual) if pick is None else pick
+        if axis.choices:
+            return self._number(axis.choices[int(pick)])
+        value = pick if axis.whole else self.solved.mp.mpf(repr(float(pick)))
+        if axis.ends and axis.quantity:
+            low, high = map(self._number, axis.ends)
+            value = high if pick == 1 else low + (high - low) * value
+            if getattr(axis.quantity.handle, "is_integer", None) is True:
+                return round(float(value))
+        return value
 
-    def _chosen_loads(self) -> Sequence[Mapping[str, Any]]:
-        given = self.setting.loads
-        return [{"kind": kind} for kind in self.model.loads] if given is None else given
+    def _entry(self, axis: Axis, quantity: Quantity, at: tuple[Number, ...]) -> float:
+        """The entries of an array lie near its pick, or at any size and sign if scattered."""
+        pick, scatter = self.picks.get(axis.key, axis.usual), int(self.picks.get(SCATTER, 0))
+        spec = self._model.inputs.get(quantity.name) if quantity.kind == "input" else None
+        listed = example_of(spec) if spec and axis.key not in self._setting.where else None
+        first, second = _chances(axis.key, scatter, *map(int, at))
+        if isinstance(listed, list) and not scatter:  # often a geometry, which scatter would spoil
+            place = int(at[0]) - self.solved.range_of(quantity.over[0]).start
+            value = listed[place % len(listed)] * pick / axis.usual
+        elif scatter:
+            value = pick * 10 ** (2 * first - 1)
+            value = -value if second < 0.5 and axis.admits(-value) else value
+        else:
+            value = pick * (0.6 + 0.8 * first)
+        value = axis.tidy(value, 12 if isinstance(listed, list) else 4)
+        return value if axis.admits(value) else pick
 
     def _load_value(self, quantity: Quantity, *at: Number) -> Number:
-        kind = self.model.quantity(quantity.over[0]).name if quantity.over else quantity.name
-        loads = [load for load in self._loads if load["kind"] == kind]
+        loads = loads_with(self._setting, quantity)
         if not quantity.over:
             return len(loads)
-        load, spec = loads[int(at[0]) - 1], self.model.loads[kind].fields[quantity.name]
-        given = load.get(quantity.name)
-        draw = self._random(quantity.symbol, int(at[0]))
-        if given is None:
-            given = self._usual_field(spec, whole=self.setting.loads is not None)
-        if isinstance(given, tuple):
-            return self._between(draw, *map(self._number, given))
-        return self._number(given)
+        if axis := self.space.axis_for(f"{quantity.symbol}[{int(at[0])}]", quantity):
+            return self.picked(axis)
+        load = loads[int(at[0]) - 1]
+        role = self._model.loads[str(load["kind"])].fields[quantity.name].role
+        return self._number(load.get(quantity.name, self._model.length if role == "end" else 0))
 
-    def _usual_field(self, spec: FieldSpec, *, whole: bool) -> Any:
-        length: Any = self.model.length
-        if spec.role == "position":
-            return length / 20, length * 19 / 20
-        if spec.role == "start":
-            return 0 if whole else (length / 20, length * 3 / 10)
-        if spec.role == "end":
-            return length if whole else (length * 4 / 10, length * 8 / 10)
-        usual = example_of(spec) or size_of(spec.unit)
-        return usual * (1 - _SCATTER), usual * (1 + _SCATTER)
-
-    def _arbitrary(self, quantity: Quantity, draw: int | None, *at: Number) -> Number:
+    def _arbitrary(self, quantity: Quantity, *at: Number) -> Number:
+        if quantity.of:
+            shape = self.space.shape(quantity, self.draw)
+            return self.solved(shape.expr, dict(zip(shape.variables, at, strict=True)))
         held = quantity.zero_where
         if held is not None and self.solved(held, dict(zip(quantity.over, at, strict=True))):
             return 0
-        pick = self._random(quantity.symbol, draw, *map(int, at))
-        size = size_of(quantity.unit) * (pick.choice((-1, 1)) if self.seed else 1)
-        return self._between(pick, size / 3, size)
+        axis = self.space.axes[quantity.symbol]
+        if self.draw:
+            return self.picked(axis, axis.usual * (1 + _chances(axis.key, *map(int, at))[0]))
+        return self.picked(axis, self._entry(axis, quantity, at) if at else None)
 
-    def _shape(self, quantity: Quantity, draw: int | None) -> sp.Lambda:
-        """A smooth positive function, none of whose derivatives vanishes."""
-        pick = partial(self._random(quantity.symbol, draw).randint, 11, 99)
-        scale = {x: 2000 if self.model.quantity(x).unit == "m" else 50 for x in quantity.of}
-        angle = sp.Add(*(x * sp.Rational(pick(), scale[x]) for x in quantity.of))
-        wave = sp.sin(angle + sp.Rational(pick(), 30)) + 1 + sp.Rational(pick(), 50)
-        return sp.Lambda(quantity.of, sp.nsimplify(size_of(quantity.unit), rational=True) * wave)
-
-    def _call(self, shape: sp.Lambda, *at: Number) -> Number:
-        return self.solved(shape.expr, dict(zip(shape.variables, at, strict=True)))
-
-    def _number(self, given: Any) -> Number:
+    def _number(self, given: object) -> Number:
         return self.solved.mp.convert(self.solved(given))
 
-    def _near(self, draw: random.Random, usual: float) -> Number:
-        return self._between(draw, usual * (1 - _SCATTER), usual * (1 + _SCATTER))
 
-    def _between(self, draw: random.Random, low: Number, high: Number) -> Number:
-        """A value strictly inside, with few digits so that a counterexample can be retyped."""
-        value = float(low + (high - low) * draw.uniform(0.03, 0.97))
-        texts = (f"{value:.{digits}g}" for digits in range(3, 18))
-        inside = (text for text in texts if min(low, high) < float(text) < max(low, high))
-        return self.solved.mp.mpf(next(inside, value))
-
-    def _random(self, *key: Any) -> random.Random:
-        return random.Random(repr((self.seed, *key)))  # a text seed is the same on every platform
+def _is_index(model: Model, variable: sp.Symbol) -> bool:
+    return model.quantity(variable).kind == "index"
 
 
-def size_of(unit: str) -> float:
-    """A usual size, so that no term of a sum is lost beside the others."""
-    newtons, metres, kelvins, _ = dimension_of_unit(unit).powers
-    warmth = 1e-5 if kelvins < 0 else 10.0**kelvins  # what is per kelvin is an expansion
-    return float(1e5**newtons * 2.0**metres * warmth) * 0.7
+@lru_cache(maxsize=2**16)
+def _chances(*key: object) -> tuple[float, float]:
+    chance = random.Random(repr(key))
+    return chance.random(), chance.random()
 
 
-def take_derivatives(model: Model, expr: Any, shapes: Mapping[str, sp.Lambda]) -> Any:
+@lru_cache(maxsize=256)
+def _wave(
+    symbol: str, unit: str, variables: tuple[sp.Symbol, ...], scales: tuple[int, ...], draw: int
+) -> sp.Lambda:
+    pick = partial(random.Random(f"{symbol} {draw}").randint, 11, 99)
+    angle = sp.Add(*(x * sp.Rational(pick(), s) for x, s in zip(variables, scales, strict=True)))
+    wave = sp.sin(angle + sp.Rational(pick(), 30)) + 1 + sp.Rational(pick(), 50)
+    return sp.Lambda(variables, sp.Rational(f"{size_of(unit):.3g}") * wave)
+
+
+def take_derivatives(model: Model, expr: _Formula, shapes: Mapping[str, sp.Lambda]) -> _Formula:
     if not expr.has(sp.Derivative):
         return expr
     functions = {s for s in model.definitions if model.quantities[s].of and s not in shapes}

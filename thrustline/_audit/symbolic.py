@@ -12,7 +12,7 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from thrustline.codegen.analysis.running.deadline import Overdue, deadline
 from thrustline.vocabulary._formulas import references_in, substitute, symbol_of, symbols_in
 
-from .samples import Setting
+from .setting import Setting
 
 # Size decides what is tried, so the method reported is the same on every machine.
 _MOST_PRODUCTS = 5000

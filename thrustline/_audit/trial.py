@@ -1,0 +1,195 @@
+"""Two formulas at one point: whether they differ there by more than rounding."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import sympy as sp
+
+from thrustline.codegen.analysis.evaluate import At, Number
+
+from .probe import DOUBLE, TooDear, value_of
+from .samples import Bridge, Picks, Space
+from .search import Sample
+
+_TOLERANCE, _TOLERANCE_IF_COSTLY, _TOLERANCE_IF_HIDDEN, _TOLERANCE_OF_LIMIT = 1e-12, 1e-9, 1e-8, 1e-6
+_DIGITS, _DIGITS_OF_LIMIT = (DOUBLE, 2 * DOUBLE, 4 * DOUBLE), (60, 120)
+_MOST_WORK = (25_000, 1_000_000, 2_000_000)  # for one point, by level
+_STEEPEST, _STEEPEST_IF_COSTLY = 2000, 60
+
+
+@dataclass(frozen=True)
+class Point:
+    bridge: Bridge
+    at: At
+    printed: Number  # None where the printed form has no value
+    derived: Number
+    scale: Number = 0  # of the values beside it, which says what is small
+
+    @property
+    def gap(self) -> Number:
+        return float("inf") if self.printed is None else abs(self.printed - self.derived)
+
+    @property
+    def size(self) -> Number:
+        return max(abs(self.printed or 0), abs(self.derived))
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The worst place of a sample. At a `hole`, the printed form lacks a value only just there."""
+
+    sample: Sample
+    point: Point
+    verdict: Literal["same", "differs", "hole", "undecided"]
+    places: int = 1
+
+
+@dataclass
+class Trial:
+    """A limit has two `spaces`, the second nearer to its target. Residuals are `proportional`."""
+
+    spaces: Sequence[Space]
+    pair: sp.Tuple
+    proportional: bool = False
+    steps: int = 0  # along each coordinate, besides a sample's own place
+
+    @property
+    def space(self) -> Space:
+        return self.spaces[0]
+
+    def with_printed(self, printed: sp.Expr) -> "Trial":
+        return replace(self, pair=sp.Tuple(printed, self.pair[1]))
+
+    def points(self, picks: Picks, level: int = 0, digits: int | None = None) -> list[Point]:
+        """Each level is worked out more exactly than the one before."""
+        digits = digits or (_DIGITS_OF_LIMIT if self.spaces[1:] else _DIGITS)[level]
+        space = self.spaces[min(level, len(self.spaces) - 1)]
+        bridge = Bridge(space, picks, digits)
+        other = bridge.redrawn() if self.proportional else None
+        try:
+            places = bridge.places(self.steps)
+        except (ArithmeticError, ValueError):  # the structure has no extent here
+            return []
+        found = [point for at in places if (point := self.point(bridge, other, at))]
+        scale = max((point.size for point in found), default=0)
+        return [replace(point, scale=max(scale, point.scale)) for point in found]
+
+    def point(self, bridge: Bridge, other: Bridge | None, at: At) -> Point | None:
+        def values(on: Bridge) -> tuple[Number, Number]:
+            printed, derived = on.space.opened(self.pair, on.draw)
+            value = value_of(on.evaluator, derived, at)
+            return None if value is None else value_of(on.evaluator, printed, at), value
+
+        try:
+            printed, derived = values(bridge)
+            if other is None or derived is None:
+                return None if derived is None else Point(bridge, at, printed, derived)
+            first, second = values(other)
+        except IndexError:  # a stencil reaches past the end of an array here
+            return None
+        if not second:
+            return None
+        scaled = printed * second / first if first and printed is not None else None
+        return Point(bridge, at, scaled, derived, abs(second))
+
+    def read(self, sample: Sample) -> Reading | None:
+        """None where the derived side has no value."""
+        reading = self._settled(sample)
+        if reading is None or reading.verdict != "differs":
+            return reading
+        point = reading.point
+        if point.printed is None:
+            beside = replace(self, steps=0)._settled(Sample(self._nudged(point)))
+            isolated = beside and beside.verdict != "differs"
+            return replace(reading, verdict="hole") if isolated else reading
+        if self.space.hidden and not sample.exact:  # floats may fall on either side
+            return replace(reading, verdict="same")
+        around = (p.size for picks in sample.beside for p in self.points(picks)[:1])
+        if point.size < 1e-4 * max(around, default=0):  # both pass through zero at the switch
+            return replace(reading, verdict="same")
+        return reading
+
+    def _settled(self, sample: Sample) -> Reading | None:
+        """Rounding shrinks with more digits, and a slip stays."""
+        space, limit, earlier = self.space, bool(self.spaces[1:]), None
+        tolerance = _TOLERANCE_OF_LIMIT if limit else _TOLERANCE
+        if space.hidden or (space.costly and sample.picks != space.usual):
+            tolerance = max(tolerance, _TOLERANCE_IF_HIDDEN if space.hidden else _TOLERANCE_IF_COSTLY)
+        meter, digits, reading = space.memory.meter, None, None
+        for level in range(2 if limit else 3):
+            meter.steepest = 0
+            try:
+                with meter.at_most(_MOST_WORK[level + limit] if sample.picks != space.usual else math.inf):
+                    points = self.points(sample.picks, level, digits)
+            except TooDear:
+                return reading and replace(reading, verdict="undecided")
+            if not points:
+                if level or limit or space.costly:
+                    return None
+                continue  # it may only be beyond the range of floats
+            worst = max(points, key=lambda point: point.gap / (point.scale or 1))
+            reading = Reading(sample, worst, "same", len(points))
+            gap = worst.gap
+            if gap <= tolerance * worst.scale or (earlier and gap < 1e-6 * earlier < float("inf")):
+                return reading
+            steep = meter.steepest > DOUBLE and not limit
+            if level == 1 and steep:  # exponentials cancel to as many digits as they have
+                if meter.steepest > (_STEEPEST_IF_COSTLY if space.costly else _STEEPEST):
+                    return replace(reading, verdict="differs" if self._plain(worst, earlier) else "undecided")
+                digits = 50 * (2 + int(meter.steepest) // 50)
+            elif earlier and abs(gap - earlier) < 1e-3 * gap:
+                break
+            elif earlier and level == 2 and gap < 0.5 * earlier and not digits:
+                return replace(reading, verdict="undecided")
+            earlier = gap
+        if reading is None or not points:
+            return None
+        if space.hidden and self._is_noise(worst):
+            return replace(reading, verdict="undecided")
+        return replace(reading, verdict="differs")
+
+    @staticmethod
+    def _plain(point: Point, earlier: Number) -> bool:
+        """Whether a gap stayed as it was, between two values of which neither cancelled away."""
+        return bool(point.printed and point.derived and earlier) and abs(point.gap / earlier - 1) < 1e-9 and point.gap < 0.99 * point.size
+
+    def _is_noise(self, point: Point) -> bool:
+        """Whether the rounding inside a Python function is as large as the gap."""
+        if point.printed is None:
+            return False
+        gaps = []
+        for share in (1e-12, 1e-11, 1e-10, 1e-9):
+            for other in replace(self, steps=0).points(self._nudged(point, share))[:1]:
+                gaps += [] if other.printed is None else [other.printed - other.derived]
+        own = point.printed - point.derived
+        small = point.gap < 1e-3 * point.size or point.size < 1e-12 * self._usual_size
+        return small and any(abs(gap - own) > point.gap / 10 for gap in gaps) and (
+            max(map(abs, gaps)) > point.gap / 100
+        )
+
+    @property
+    def _usual_size(self) -> Number:
+        return max((point.scale for point in self.points(self.space.usual)), default=0)
+
+    def _nudged(self, point: Point, share: float = 1e-7) -> Picks:
+        """A point next to this one, towards the usual values."""
+        picks = picks_at(point)
+        for number, (key, axis) in enumerate(self.space.axes.items(), 1):
+            if not axis.whole:
+                way = axis.usual - picks[key] or axis.usual
+                step = min(abs(way), abs(picks[key]) or abs(way)) * share * number**0.5
+                picks[key] += step if way > 0 else -step
+        return picks
+
+
+def picks_at(point: Point) -> dict[str, float]:
+    """The picks of a bridge whose own place is that of this point."""
+    bridge, picks = point.bridge, dict(point.bridge.picks)
+    for variable, value in point.at.items():
+        axis = bridge.space.axes.get(variable.name)
+        if axis and axis.ends and value != bridge.place[variable]:
+            low, high = (bridge.picked(axis, share) for share in (0, 1))
+            picks[axis.key] = float((value - low) / (high - low))
+    return picks
