@@ -1,6 +1,6 @@
 """One-token mutants of formulas, judged by the audit and by oracles that share no sampler with it.
 
-    python tests/audit/mutants.py [codes | NAME ...]
+    python tests/mutants.py [codes | NAME ...]
 """
 
 
@@ -144,12 +144,12 @@ def brute_force(ranges, texts, count):
 
 def code_setting(formula, ranges, folder):
     lines = ["from sympy import *", "If = lambda c, a, b: Piecewise((a, c), (b, True))"]
-    lines += ["def derive(t):"] + [
-        f"    {x} = t.input('in_{n}', '{x}', '1', 'Input', at_least={low}, at_most={high}, "
+    lines += ["def derive(theory):"] + [
+        f"    {x} = theory.input('in_{n}', '{x}', '1', 'Input', at_least={low}, at_most={high}, "
         f"example={usual}, integer={isinstance(low, int)})"
         for n, (x, (low, usual, high)) in enumerate(ranges.items())
     ]
-    lines += [f"    t.result('value', t.define('R', '1', 'Value', {formula}))"]
+    lines += [f"    theory.result('value', theory.define('R', '1', 'Value', {formula}))"]
     path = Path(folder) / f"code_{len(list(Path(folder).iterdir()))}.py"
     path.write_text("\n".join(lines), encoding="utf-8")
     return Setting(derive(locate(str(path)), {}, dimensions=False))
