@@ -158,7 +158,7 @@ def code_setting(formula, ranges, folder):
 def judge_code(name, folder, most=None, count=200_000):
     """For each form: its kind, whether the oracle sees it differ, and the audit's comparison."""
     formula, equal, ranges = CODES[name]
-    setting, comparer = code_setting(formula, ranges, folder), Comparer()
+    setting, comparer = code_setting(formula, ranges, folder), Comparer(brief=True)
     handles = {symbol: quantity.handle for symbol, quantity in setting.model.quantities.items()}
     mutants = list(mutants_of(formula, ranges))
     for text in [equal, *random.Random(name).sample(mutants, min(most or 999, len(mutants)))]:
@@ -278,7 +278,7 @@ def plain_bridge(setting, seed):
 
 
 def judge_paper(theory, most=2):
-    comparer = Comparer()
+    comparer = Comparer(brief=True)
     for setting, printed, derived in printed_formulas(theory):
         mutants = [mutant for mutant in tree_mutants(printed) if mutant != printed]
         for form in random.Random(str(printed)).sample(mutants, min(most, len(mutants))):
@@ -294,7 +294,6 @@ def tally(results):
     for form, differs, found in results:
         oracle = {True: "differs", False: "equal", None: "not judged"}[differs]
         counts[f"{oracle}, {'agrees' if found.agrees else 'accused'}"] += 1
-        counts["diagnosed"] += bool(found.diagnosis and not found.agrees)
         if found.agrees != (differs is False) and (found.agrees or differs is False):
             print(f"{oracle}: {form}\n    {found}", flush=True)
     return dict(counts)

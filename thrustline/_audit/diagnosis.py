@@ -12,17 +12,20 @@ import mpmath
 import numpy as np
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.logic.boolalg import Boolean
 
 from thrustline.codegen.analysis.evaluate import Number
 from thrustline.vocabulary._formulas import REFERENCES, references_in, symbol_of, symbols_in
 
 from .coverage import formula_text
-from .probe import value_of
+from .probe import TooDear, value_of
 from .trial import Point, Reading, Trial, picks_at
 
 _Repair = tuple[sp.Expr, str]
 _Path = tuple[int, ...]
+GROSS = 0.05  # a share that no rounded constant explains
 _COARSEST_ROUNDING = 0.00505  # what three significant figures can cost
+_WORK_IF_LARGE = 3_000
 _MOST_PARTS, _MOST_PARTS_IF_COSTLY = 40, 6
 
 
@@ -32,13 +35,20 @@ def diagnose(trial: Trial, readings: list[Reading]) -> str | None:
         return None
     guesses = [_terms, _constants] if trial.proportional else [_factors, _terms, _constants, _missing]
     repairs = (repair for guess in guesses for repair in guess(trial, points))
-    return next((text for form, text in repairs if _mends(trial, form, points, readings)), None)
+    meter = trial.space.memory.meter
+    limit = meter.work + (_WORK_IF_LARGE if trial.space.large else math.inf)
+    for form, text in repairs:
+        if _mends(trial, form, points, readings):
+            return text
+        if meter.work > limit:
+            break
+    return None
 
 
 def rounded_constants(trial: Trial, readings: list[Reading]) -> str | None:
     """A sentence that names them, if the forms differ by nothing else."""
     printed, points = trial.pair[0], _wrong_points(readings)
-    if not points or min(point.gap / (point.scale or 1) for point in points) > 0.05:
+    if not points or min(point.gap / (point.scale or 1) for point in points) > GROSS:
         return None
     numbers = sorted({abs(x) for x in printed.atoms(sp.Rational) if any(_spellings(abs(x)))})
     exact = sorted(_constants_in(_opened(trial)), key=sp.default_sort_key)
@@ -56,7 +66,11 @@ def rounded_constants(trial: Trial, readings: list[Reading]) -> str | None:
 
 
 def _with(expr: sp.Expr, numbers: dict[sp.Expr, sp.Expr]) -> sp.Expr:
-    return expr.xreplace(numbers | {-old: -new for old, new in numbers.items()})
+    if expr.is_Rational and abs(expr) in numbers:
+        return sp.sign(expr) * numbers[abs(expr)]
+    if isinstance(expr, (*REFERENCES, Boolean)) or not expr.args:
+        return expr
+    return _rebuilt(expr, [_with(part, numbers) for part in expr.args])
 
 
 def _figures(number: sp.Rational | Fraction) -> int:
@@ -159,11 +173,11 @@ def _missing(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
         yield printed + term, f"The printed form lacks the term {formula_text(term)}."
 
 
-def _parts(trial: Trial) -> Iterator[tuple[_Path, sp.Basic, sp.Basic]]:
+def _parts(expr: sp.Basic) -> Iterator[tuple[_Path, sp.Basic, sp.Basic]]:
     """The parts of the printed form from the outside in, each with its path and its parent."""
-    waiting: list[tuple[_Path, sp.Basic]] = [((), trial.pair[0])]
+    waiting: list[tuple[_Path, sp.Basic]] = [((), expr)]
     for path, parent in waiting:
-        if not isinstance(parent, (*REFERENCES, ExprWithLimits, sp.Derivative)):
+        if not isinstance(parent, (*REFERENCES, ExprWithLimits, sp.Derivative, Boolean, sp.Heaviside)):
             for number, part in enumerate(parent.args):
                 waiting.append(((*path, number), part))
                 yield (*path, number), part, parent
@@ -174,6 +188,12 @@ def _replaced(expr: sp.Basic, path: _Path, new: sp.Expr) -> sp.Expr:
         return new
     parts = list(expr.args)
     parts[path[0]] = _replaced(parts[path[0]], path[1:], new)
+    return _rebuilt(expr, parts)
+
+
+def _rebuilt(expr: sp.Basic, parts: list[sp.Basic]) -> sp.Expr:
+    if isinstance(expr, sp.Min | sp.Max):  # SymPy is slow to see that it cannot order them
+        return expr.func(*parts, evaluate=False)
     return expr.func(*parts)
 
 
@@ -182,7 +202,7 @@ def _most(trial: Trial) -> int:
 
 
 def _terms(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
-    terms = ((path, part) for path, part, parent in _parts(trial) if parent.is_Add)
+    terms = ((path, part) for path, part, parent in _parts(trial.pair[0]) if parent.is_Add)
     for path, term in islice(terms, _most(trial)):
         text = formula_text(term)
         with suppress(TypeError, ValueError):  # a comparison with what is then no real number
@@ -192,16 +212,23 @@ def _terms(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
 
 def _constants(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
     unknown = sp.Dummy(real=True)
-    numbers = (found for found in _parts(trial) if found[1].is_Rational)
+    second = points[len(points) // 2]
+    numbers = (found for found in _parts(trial.pair[0]) if found[1].is_Rational)
     for path, number, parent in islice(numbers, _most(trial)):
         form = _replaced(trial.pair[0], path, unknown)
-        if (value := _fitted(trial, form, unknown, number, points[0])) is not None:
+        value = _fitted(trial, form, unknown, number, points[0])
+        # A cap can be moved out of the way of all points, but then no two of them agree how far.
+        if value is not None and _is_near(value, _fitted(trial, form, unknown, number, second)):
             exponent = parent.is_Pow and path[-1] == 1
             what = f"exponent of {formula_text(parent.base)}" if exponent else "constant"
             sign = -1 if not exponent and number < 0 and value < 0 else 1
             old, new = _number_text(sign * number), _number_text(sign * value)
             text = f"The {what} is {old}, and should be {new}." if exponent else None
-            yield form.xreplace({unknown: value}), text or f"The constant {old} should be {new}."
+            yield _replaced(trial.pair[0], path, value), text or f"The constant {old} should be {new}."
+
+
+def _is_near(value: sp.Expr, other: sp.Expr | None) -> bool:
+    return other is not None and math.isclose(value, other, rel_tol=1e-6)
 
 
 def _fitted(
@@ -219,7 +246,8 @@ def _fitted(
 
     a = point.bridge.evaluator.mp.mpf(start.p) / start.q
     b = a * 1.01 + 1e-9
-    with suppress(ArithmeticError):
+    allowed = trial.space.memory.meter.at_most(_WORK_IF_LARGE if trial.space.large else math.inf)
+    with suppress(ArithmeticError, TooDear), allowed:
         at_a = gap(a)
         for _ in range(25):
             at_b = gap(b)

@@ -21,6 +21,7 @@ from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Balance, Definition, Step
 
 from .findings import Erratum, Finding
+from .probe import calls_python
 from .session import Session
 
 
@@ -59,6 +60,8 @@ def printed_dimensions(
 
 
 def _misfit(model: Model, printed: sp.Basic, derived: sp.Basic | None) -> str | None:
+    if calls_python(printed):  # its units are declared, and its terms are out of sight
+        return None
     try:
         used = symbols_in(printed)
         for symbol, step in reversed(model.definitions.items()):

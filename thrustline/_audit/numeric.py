@@ -8,11 +8,11 @@ from typing import Literal
 import sympy as sp
 
 from .coverage import Counterexample, counterexample, covered, unreached
-from .diagnosis import diagnose, rounded_constants
+from .diagnosis import GROSS, diagnose, rounded_constants
 from .memory import Memory
 from .probe import DOUBLE, calls_python
 from .ranges import Axis
-from .regions import region_of
+from .regions import Read, region_of
 from .samples import Bridge, Picks, Space
 from .search import Sample, Search, lowest
 from .setting import Setting
@@ -45,8 +45,8 @@ class Comparison:
 class Comparer:
     """Remembers its samples, so that a theory is solved once for all entries that need it."""
 
-    def __init__(self) -> None:
-        self._memory = Memory()
+    def __init__(self, *, brief: bool = False) -> None:
+        self._memory, self._brief = Memory(), brief
 
     def equal(self, setting: Setting, printed: sp.Expr, derived: sp.Expr) -> Comparison:
         pair = sp.Tuple(printed, derived)
@@ -118,14 +118,14 @@ class Comparer:
             error,
             covered(trial, search, readings),
             unreached(search, space),
-            None if error <= within else diagnose(trial, readings) or region_of(trial, search, readings, errors.read),
+            None if error <= within else _explained(trial, search, readings, errors.read),
         )
 
     def _trial(self, setting: Setting, pair: sp.Tuple, *, arbitrary: bool = False) -> Trial:
         space = Space(setting, pair, self._memory, arbitrary=arbitrary)
         # A bridge that is dear to solve is looked at in several places.
         indexed = any(variable.is_integer for variable in space.variables)
-        return Trial([space], space.pair, steps=2 if space.costly or indexed else 0)
+        return Trial([space], space.pair, steps=2 if space.costly or indexed else 0, brief=self._brief)
 
     def _near(self, setting: Setting, symbol: str, target: sp.Expr, nearness: sp.Expr) -> sp.Expr:
         """A value beside the target, on the side where the quantity usually lies."""
@@ -217,6 +217,8 @@ def _readings(trial: Trial, search: Search) -> Iterator[Reading]:
             kept.append(reading)
         elif allowed(reading):
             yield reading
+            if trial.brief and reading.point.gap > GROSS * reading.point.scale:
+                return
         else:
             refusing = True
     yield from filter(allowed, kept) if refusing else kept
@@ -237,10 +239,14 @@ def _judge(trial: Trial, search: Search, readings: list[Reading]) -> Comparison:
         return found
     if rounded := rounded_constants(trial, readings):
         return replace(found, agrees=True, diagnosis=rounded)
-    diagnosis = diagnose(trial, readings) or region_of(trial, search, readings, trial.read)
+    diagnosis = None if trial.brief else _explained(trial, search, readings, trial.read)
     plain = next((r for r in wrong if r.point.gap > 1e-3 * r.point.scale), wrong[0])
     example = counterexample(plain.point, solved=not trial.proportional)
     return replace(found, counterexample=example, diagnosis=diagnosis)
+
+
+def _explained(trial: Trial, search: Search, readings: list[Reading], read: Read) -> str | None:
+    return diagnose(trial, readings) or region_of(trial, search, readings, read)
 
 
 def _grid(axis: Axis, steps: int) -> list[tuple[str, float]]:

@@ -12,6 +12,7 @@ from thrustline.codegen.analysis.evaluate import At, Evaluator, Number
 from thrustline.vocabulary._model import Model, Quantity
 
 DOUBLE = 15  # so many digits are worked in the machine's own floats
+REWORKED = DOUBLE - 1  # floats again, with finer quadrature and nothing remembered
 _EXPONENTIAL = (sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch)
 
 
@@ -47,12 +48,12 @@ def calls_python(expr: sp.Basic) -> bool:
 
 class Probe(Evaluator):
     def __init__(self, model: Model, digits: int, meter: Meter) -> None:
-        super().__init__(model, {}, digits=None if digits == DOUBLE else digits)
-        self._meter, self._effort = meter, 1 if digits == DOUBLE else 4
-        if digits == DOUBLE:
+        super().__init__(model, {}, digits=None if digits <= DOUBLE else digits)
+        self._meter, self._effort = meter, 1 if digits <= DOUBLE else 4
+        if digits <= DOUBLE:
             self.mp.hypot = math.hypot  # which its eigenvalues need, and mpmath leaves out
         # More digits come with more nodes, so that an error of quadrature shrinks as rounding does.
-        self._degree = 5 if digits == DOUBLE else 6 if digits <= 2 * DOUBLE else 7
+        self._degree = {DOUBLE: 5, REWORKED: 6, 2 * DOUBLE: 6}.get(digits, 7)
 
     def _work_out(self, quantity: Quantity, arguments: tuple[Number, ...]) -> Number:
         self._meter.work += self._effort

@@ -12,13 +12,15 @@ from .samples import Bridge
 from .search import Sample, Search
 from .trial import Point, Reading, Trial, picks_at
 
-_Read = Callable[[Sample], Reading | None]
-_MOST_CONDITIONS = 4
+Read = Callable[[Sample], Reading | None]
+_MOST_CONDITIONS, _LEAST_READINGS = 4, 25
 _RELATIONS = (sp.Eq, sp.Lt, sp.Gt, sp.Le, sp.Ge)
 
 
-def region_of(trial: Trial, search: Search, readings: list[Reading], read: _Read) -> str | None:
+def region_of(trial: Trial, search: Search, readings: list[Reading], read: Read) -> str | None:
     """A few conditions that hold wherever the two differ, and hardly anywhere else."""
+    if len(readings) < _LEAST_READINGS and trial.space.costly:  # any bound would fit so few
+        return None
     wrong = [r.point for r in readings if r.verdict == "differs"]
     right = [r.point for r in readings if r.verdict == "same" and r.point.scale]
     right += [p for r in readings if trial.steps and r.verdict == "differs" for p in _agreeing(trial, r)]
@@ -63,7 +65,7 @@ def _holds(point: Point, condition: sp.Basic) -> bool:
 
 
 def _conditions(
-    trial: Trial, search: Search, wrong: list[Point], read: _Read
+    trial: Trial, search: Search, wrong: list[Point], read: Read
 ) -> Iterator[sp.Basic]:
     """The plainest first: a bound on one quantity, then the side of a switch."""
     space = trial.space
@@ -78,7 +80,7 @@ def _conditions(
         for bound in bounds:
             value = sp.Rational(repr(bound))
             if axis.ends:
-                value = axis.ends[0] + (axis.ends[1] - axis.ends[0]) * sp.nsimplify(value, tolerance=1e-6, rational=True)
+                value = axis.ends[0] + (axis.ends[1] - axis.ends[0]) * _share(value)
             yield from (relation(symbol, value, evaluate=False) for relation in _RELATIONS)
     for switch in list(search.switches.found)[: search.switches.own]:
         if switch.right is not None:
@@ -88,7 +90,12 @@ def _conditions(
             yield from (rel(switch.left, whole, evaluate=False) for rel in (sp.Eq, sp.Ne))
 
 
-def _edge(trial: Trial, axis: Axis, way: int, wrong: list[Point], read: _Read) -> float | None:
+def _share(value: sp.Rational) -> sp.Rational:
+    simple = value.limit_denominator(50)
+    return simple if abs(simple - value) < 1e-6 else value
+
+
+def _edge(trial: Trial, axis: Axis, way: int, wrong: list[Point], read: Read) -> float | None:
     """Where the difference ends along an axis, if it ends there for other points too."""
     ordered = sorted(map(picks_at, wrong), key=lambda picks: way * picks[axis.key])
 

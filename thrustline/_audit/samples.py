@@ -66,6 +66,7 @@ class Space:
         shapes = [x.limits or () for x in map(model.quantity, self.variables)]
         needed = {q.symbol for q in cut.behind(pair, *formulas_in(shapes))}
         self.small = len(needed) <= _FEW_QUANTITIES
+        self.large = self.costly and not self.small
         self.axes = {axis.key: axis for axis in self._axes(needed, tied)}
         needed |= cut.symbols_behind(*symbols_in(*(x for a in self.axes.values() for x in a.ends or ())))
         self.own = [axis.key for axis in self._axes(needed, tied)]  # those that the formulas feel
@@ -90,7 +91,7 @@ class Space:
                 chosen = quantity.kind in ("input", "load") or symbol in {*setting.where, *self.free}
             if chosen:
                 found += axes_of(setting, quantity, most if symbol in self._counts else None)
-        if self.hidden or (self.costly and not self.small):
+        if self.hidden or self.large:
             found = [replace(axis, powers=_POWERS_IN_FLOATS - self.costly) for axis in found]
         arrays = any(a.quantity and a.quantity.over and a.key == a.symbol for a in found)
         return [*found, Axis(SCATTER, None, 0, 0, 5, whole=True)] if arrays else found
@@ -121,7 +122,7 @@ class Space:
         while bearing := [when for when, used in behind.items() if used & needed]:
             for when in bearing:
                 if not (used := behind.pop(when)) & exempt:
-                    costly = self.setting.is_costly(when)
+                    costly = len(used) > _FEW_QUANTITIES and self.setting.is_costly(when)
                     (slow if costly else quick).append(when)
                     needed = needed if costly else needed | used
         return quick, slow

@@ -18,9 +18,9 @@ from .switches import Switches
 _Signs = tuple[int | None, ...]  # the side of each switch, or None where it has no value
 _BESIDE = 1e-6
 _DRAWS, _DRAWS_IF_HIDDEN, _STEPS_IF_HIDDEN = 60, 2000, 200
-_LEAST_SAMPLES = 4  # however much they cost
+_LEAST_SAMPLES = 3  # however much they cost
 # For the range, and as much again for the switches. It is most where the two sides can part.
-_WORK, _WORK_IF_SMALL, _WORK_IF_DECISIVE = 1_500, 10_000, 100_000
+_WORK, _WORK_IF_SMALL, _WORK_IF_DECISIVE = 1_000, 6_000, 100_000
 _SAMPLES_PER_CELL = 2
 
 
@@ -79,7 +79,7 @@ class Search:
         for number in range(len(self._margins)):
             yield from self._descend(number)
             yield from self._walk()
-        self.finished = not (self._margins and self._spent)
+        self.finished = self.switches.complete and not (self._margins and self._spent)
 
     @property
     def _spent(self) -> bool:
@@ -179,7 +179,7 @@ class Search:
             bridge = Bridge(self._space, moved(value))
             return [self._margin(bridge, number) for number in numbers]
 
-        turning = self._turning[axis.key]
+        turning, always = self._turning[axis.key], not self._space.large
         others = tuple(sign for number, sign in enumerate(signs) if number not in turning)
         marks = sorted({*axis.marks[: None if self._space.small else 10], start[axis.key]})
         scan = [(mark, margins(mark, turning)) for mark in marks]
@@ -200,8 +200,8 @@ class Search:
                     return
                 step = 1 if axis.whole else _BESIDE * (abs(root) or abs(axis.usual))
                 beside = tuple(moved(x) for x in (root - step, root + step) if axis.admits(x))
-                yield from (Sample(picks) for picks in beside if self._enter(picks))
-                if self._enter(moved(root), on=None if axis.whole else number):
+                yield from (Sample(picks) for picks in beside if self._enter(picks, always=always))
+                if self._enter(moved(root), always=always, on=None if axis.whole else number):
                     yield Sample(moved(root), beside, exact=root == axis.tidy(root, 6))
             for a, b in pairwise(sorted({low, *roots, high})):
                 if self._enter(picks := moved(axis.tidy((a + b) / 2)), always=len(roots) > 1):

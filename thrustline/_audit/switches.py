@@ -19,7 +19,7 @@ SWITCHING = (
     sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.KroneckerDelta,
     sp.floor, sp.ceiling, sp.Mod, sp.atan2,
 )  # fmt: skip
-_MOST_BODIES = 300
+_MOST_BODIES, _MOST_BODIES_IF_LARGE = 300, 25
 _Needs = tuple[sp.Basic, ...]
 
 
@@ -52,12 +52,14 @@ class Switches:
         self.decisive = formulas.has(*SWITCHING)
         self._waiting = deque([(space.opened(space.pair, 0), True)])
         self._follow()
+        self.complete = not self._waiting
         self.own = len(self.found)  # the rest are the edges of the valid range
-        self._waiting += [(when, False) for when in space.checks if space.small or not space.costly]
+        self._waiting += [(when, False) for when in space.checks if not space.large]
         self._follow()
 
     def _follow(self) -> None:
-        while self._waiting and len(self._seen) < _MOST_BODIES:
+        most = _MOST_BODIES_IF_LARGE if self._space.large else _MOST_BODIES
+        while self._waiting and len(self._seen) < most:
             formula, named = self._waiting.popleft()
             loose = set(free_variables(self._model, formula)) - set(self._space.variables)
             if not loose:

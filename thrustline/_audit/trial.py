@@ -9,13 +9,14 @@ import sympy as sp
 
 from thrustline.codegen.analysis.evaluate import At, Number
 
-from .probe import DOUBLE, TooDear, value_of
+from .probe import DOUBLE, REWORKED, TooDear, value_of
 from .samples import Bridge, Picks, Space
 from .search import Sample
 
-_TOLERANCE, _TOLERANCE_IF_COSTLY, _TOLERANCE_IF_HIDDEN, _TOLERANCE_OF_LIMIT = 1e-12, 1e-9, 1e-8, 1e-6
+_TOLERANCE, _TOLERANCE_IF_COSTLY, _TOLERANCE_IF_HIDDEN = 1e-12, 1e-9, 1e-8
+_TOLERANCE_IF_LARGE = _TOLERANCE_OF_LIMIT = 1e-6
 _DIGITS, _DIGITS_OF_LIMIT = (DOUBLE, 2 * DOUBLE, 4 * DOUBLE), (60, 120)
-_MOST_WORK = (25_000, 1_000_000, 2_000_000)  # for one point, by level
+_MOST_WORK = (15_000, 300_000, 600_000)  # for one point, by level
 _STEEPEST, _STEEPEST_IF_COSTLY = 2000, 60
 
 
@@ -54,6 +55,7 @@ class Trial:
     pair: sp.Tuple
     proportional: bool = False
     steps: int = 0  # along each coordinate, besides a sample's own place
+    brief: bool = False  # stop at the first gross difference, and explain nothing
 
     @property
     def space(self) -> Space:
@@ -104,6 +106,8 @@ class Trial:
             beside = replace(self, steps=0)._settled(Sample(self._nudged(point)))
             isolated = beside and beside.verdict != "differs"
             return replace(reading, verdict="hole") if isolated else reading
+        if self.space.hidden and self._is_noise(point):
+            return replace(reading, verdict="undecided")
         if self.space.hidden and not sample.exact:  # floats may fall on either side
             return replace(reading, verdict="same")
         around = (p.size for picks in sample.beside for p in self.points(picks)[:1])
@@ -113,13 +117,11 @@ class Trial:
 
     def _settled(self, sample: Sample) -> Reading | None:
         """Rounding shrinks with more digits, and a slip stays."""
-        space, limit, earlier = self.space, bool(self.spaces[1:]), None
-        tolerance = _TOLERANCE_OF_LIMIT if limit else _TOLERANCE
-        if space.hidden or (space.costly and sample.picks != space.usual):
-            tolerance = max(tolerance, _TOLERANCE_IF_HIDDEN if space.hidden else _TOLERANCE_IF_COSTLY)
-        meter, digits, reading = space.memory.meter, None, None
+        space, limit = self.space, bool(self.spaces[1:])
+        meter, digits = space.memory.meter, None
+        reading: Reading | None = None
         for level in range(2 if limit else 3):
-            meter.steepest = 0
+            meter.steepest, earlier = 0, reading.point.gap if reading else math.inf
             try:
                 with meter.at_most(_MOST_WORK[level + limit] if sample.picks != space.usual else math.inf):
                     points = self.points(sample.picks, level, digits)
@@ -130,35 +132,57 @@ class Trial:
                     return None
                 continue  # it may only be beyond the range of floats
             worst = max(points, key=lambda point: point.gap / (point.scale or 1))
-            reading = Reading(sample, worst, "same", len(points))
-            gap = worst.gap
-            if gap <= tolerance * worst.scale or (earlier and gap < 1e-6 * earlier < float("inf")):
-                return reading
-            steep = meter.steepest > DOUBLE and not limit
-            if level == 1 and steep:  # exponentials cancel to as many digits as they have
+            reading = Reading(sample, worst, "differs", len(points))
+            if worst.gap <= self._tolerance(sample) * worst.scale or worst.gap < 1e-6 * earlier < math.inf:
+                return replace(reading, verdict="same")
+            if not (level or limit) and (verdict := self._reworked(sample, worst)):
+                return replace(reading, verdict=verdict)
+            stays = abs(worst.gap - earlier) < 1e-3 * worst.gap
+            if level == 1 and meter.steepest > DOUBLE and not limit:
+                # Exponentials cancel to as many digits as they have, and then to a steady zero.
                 if meter.steepest > (_STEEPEST_IF_COSTLY if space.costly else _STEEPEST):
-                    return replace(reading, verdict="differs" if self._plain(worst, earlier) else "undecided")
+                    steady = stays and worst.gap < 0.99 * worst.size
+                    return reading if steady else replace(reading, verdict="undecided")
                 digits = 50 * (2 + int(meter.steepest) // 50)
-            elif earlier and abs(gap - earlier) < 1e-3 * gap:
+            elif stays:
                 break
-            elif earlier and level == 2 and gap < 0.5 * earlier and not digits:
+            elif level == 2 and worst.gap < 0.5 * earlier < math.inf and not digits:
                 return replace(reading, verdict="undecided")
-            earlier = gap
-        if reading is None or not points:
-            return None
-        if space.hidden and self._is_noise(worst):
-            return replace(reading, verdict="undecided")
-        return replace(reading, verdict="differs")
+        return reading
 
-    @staticmethod
-    def _plain(point: Point, earlier: Number) -> bool:
-        """Whether a gap stayed as it was, between two values of which neither cancelled away."""
-        return bool(point.printed and point.derived and earlier) and abs(point.gap / earlier - 1) < 1e-9 and point.gap < 0.99 * point.size
+    def _tolerance(self, sample: Sample) -> float:
+        space = self.space
+        if self.spaces[1:]:
+            return _TOLERANCE_OF_LIMIT
+        if space.large:
+            return _TOLERANCE_IF_COSTLY if sample.picks == space.usual else _TOLERANCE_IF_LARGE
+        if space.hidden:
+            return _TOLERANCE_IF_HIDDEN
+        return _TOLERANCE_IF_COSTLY if space.costly and sample.picks != space.usual else _TOLERANCE
+
+    def _reworked(self, sample: Sample, point: Point) -> Literal["same", "differs"] | None:
+        """A quick answer for a large entry: rounding is erratic beside a point, and a slip is not."""
+        space = self.space
+        if not space.large or sample.beside or point.printed is None:
+            return None
+        picks = {
+            key: pick * (1 + 1e-9) if axis.low < pick < axis.high and not axis.whole else pick
+            for key, pick in picks_at(point).items()
+            for axis in [space.axes[key]]
+        }
+        space.memory.meter.steepest = 0
+        for other in replace(self, steps=0).points(picks, digits=REWORKED)[:1]:
+            if other.printed is None or space.memory.meter.steepest > DOUBLE:
+                return None
+            change = abs(other.printed - other.derived - (point.printed - point.derived))
+            if change < 1e-3 * point.gap and point.gap > 1e-6 * point.scale:
+                return "differs"
+            if change > point.gap / 2 and (0 in self.pair or point.gap < 1e-3 * point.scale):
+                return "same"
+        return None
 
     def _is_noise(self, point: Point) -> bool:
         """Whether the rounding inside a Python function is as large as the gap."""
-        if point.printed is None:
-            return False
         gaps = []
         for share in (1e-12, 1e-11, 1e-10, 1e-9):
             for other in replace(self, steps=0).points(self._nudged(point, share))[:1]:
@@ -166,7 +190,7 @@ class Trial:
         own = point.printed - point.derived
         small = point.gap < 1e-3 * point.size or point.size < 1e-12 * self._usual_size
         return small and any(abs(gap - own) > point.gap / 10 for gap in gaps) and (
-            max(map(abs, gaps)) > point.gap / 100
+            max(map(abs, gaps), default=0) > point.gap / 100
         )
 
     @property

@@ -112,18 +112,19 @@ def _dead_load_and_warmth(b: Book, t_0: Any) -> None:
     a.formula("eq. I-31a", H * f / F_s + E * lost, E * sinking)
     a.formula("eq. I-31b", H / F_s * reach, E * sinking)
     about = "the turn taken as ∫ M ds / EJ, in the sense opposite to eq. I-34"
-    a.formula("eq. I-32", -abs(dX) * w_2 + abs(dY) * w_1, -E * gamma, about=about)
+    # The book writes sizes, with the signs of its own arch: here ΔX < 0 < ΔY, and Y < 0 < X below.
+    a.formula("eq. I-32", dX * w_2 + dY * w_1, -E * gamma, about=about)
 
     a, strain = b.under({"kind": "temperature", "change": t_0}), a["alpha_t"] * t_0
     a.formula("eq. I-24", strain * l_x / b.d_xx, b.X, about="X")
     a.formula("eq. I-24", -strain * l_y / b.d_yy, b.Y, about="Y")
-    lifted = -abs(b.X) * b.X_PG * b.d_xx + abs(b.Y) * b.Y_PG * b.d_yy
-    ordinates = -abs(b.d_gx) * abs(b.X) + abs(b.Y_PG) * b.d_yy * abs(b.Y)
-    a.formula("eq. I-33", -strain * f + ordinates, sinking, about="all factors unsigned")
+    lifted = -b.X * b.X_PG * b.d_xx - b.Y * b.Y_PG * b.d_yy
+    ordinates = b.d_gx * b.X - b.Y_PG * b.d_yy * b.Y
+    a.formula("eq. I-33", -strain * f + ordinates, sinking, about="its unsigned factors given their signs")
     a.formula("eq. I-33a", -strain * f + lifted, sinking)
     a.formula("eq. I-33b", -strain * reach, sinking)
     a.where({l_y: 0}).formula("eq. I-24a", 0, b.Y, about="Y, level springings")
-    a.formula("eq. I-34", -abs(b.X) * w_2 + abs(b.Y) * w_1, E * gamma)
+    a.formula("eq. I-34", -b.X * w_2 - b.Y * w_1, E * gamma)
 
     shrinkage = Rational(25, 100_000)
     a = b.under({"kind": "shrinkage", "strain": shrinkage})
