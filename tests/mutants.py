@@ -1,8 +1,7 @@
 """One-token mutants of formulas, judged by the audit and by oracles that share no sampler with it.
 
-    python tests/mutants.py [codes | NAME ...]
+python tests/mutants.py [codes | NAME ...]
 """
-
 
 import random
 import re
@@ -18,12 +17,12 @@ from unittest.mock import patch
 import numpy as np
 import sympy as sp
 
+from thrustline._audit.examples import example_of
+from thrustline._audit.notation import exact
 from thrustline._audit.numeric import Comparer, NothingToCompare
 from thrustline._audit.run import run_audit
 from thrustline._audit.setting import Setting
-from thrustline._audit.notation import exact
 from thrustline._base.sources import built_in_theories, locate
-from thrustline._audit.examples import example_of
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.derive import derive
 from thrustline.codegen.analysis.evaluate import Evaluator
@@ -116,7 +115,9 @@ def mutants_of(text, names):
         others = SWAPS.get(old, [name for name in names if name != old][:1] if old in names else [])
         if old[0].isdigit():
             unit = 10.0 ** -len(old.partition(".")[2])
-            others = [f"{float(old) + step:.10g}" for step in (unit, -unit) if float(old) + step > 0]
+            others = [
+                f"{float(old) + step:.10g}" for step in (unit, -unit) if float(old) + step > 0
+            ]
         yield from (text[: token.start()] + new + text[token.end() :] for new in others)
 
 
@@ -187,9 +188,9 @@ def differ_exactly(first, second, at):
         for x in test.free_symbols:
             rest = {other: value for other, value in values.items() if other != x}
             for root in sp.solve((test.lhs - test.rhs).subs(rest), x):
-                if abs(root - values[x]) < 1e-9 * abs(root):
-                    if abs(a.subs(rest | {x: root}) - b.subs(rest | {x: root})) > 1e-10:
-                        return True
+                near = abs(root - values[x]) < 1e-9 * abs(root)
+                if near and abs(a.subs(rest | {x: root}) - b.subs(rest | {x: root})) > 1e-10:
+                    return True
     return False
 
 
@@ -200,7 +201,10 @@ def printed_formulas(theory):
     def noting(comparer, setting, printed, derived):
         found = equal(comparer, setting, printed, derived)
         if found.agrees:
-            quantities, definitions = dict(setting.model.quantities), dict(setting.model.definitions)
+            quantities, definitions = (
+                dict(setting.model.quantities),
+                dict(setting.model.definitions),
+            )
             model = replace(setting.model, quantities=quantities, definitions=definitions)
             entries.append((replace(setting, model=model), printed, derived))
         return found

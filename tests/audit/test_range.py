@@ -3,8 +3,8 @@
 import json
 import textwrap
 
-import pytest
 import mutants
+import pytest
 
 DERIVATION = """\
 import math
@@ -92,7 +92,7 @@ def test_a_slip_anywhere_in_the_range_is_found_and_named(entry, sides, diagnosis
         'a.formula("1", P * l / 4 - P * Abs(x - l / 2) / 2, M(x))',
         'a.formula("1", cosh(u) - sinh(u), exp(-u))',
         'a.formula("1", (1 - s**2) / (1 - s), 1 + sqrt(s**2))',
-        'a.formula("1", sqrt(Max(0, u - 3 * s)), Piecewise((sqrt(u - 3 * s), u > 3 * s), (0, True)))',
+        'a.formula("1", sqrt(Max(0, u - 3*s)), Piecewise((sqrt(u - 3*s), u > 3*s), (0, True)))',
     ],
 )
 def test_a_right_formula_is_not_accused(entry, text):

@@ -33,7 +33,9 @@ def diagnose(trial: Trial, readings: list[Reading]) -> str | None:
     points = _wrong_points(readings)
     if not points:
         return None
-    guesses = [_terms, _constants] if trial.proportional else [_factors, _terms, _constants, _missing]
+    guesses = (
+        [_terms, _constants] if trial.proportional else [_factors, _terms, _constants, _missing]
+    )
     repairs = (repair for guess in guesses for repair in guess(trial, points))
     meter = trial.space.memory.meter
     limit = meter.work + (_WORK_IF_LARGE if trial.space.large else math.inf)
@@ -98,7 +100,9 @@ def _rounds(number: sp.Rational, exact: sp.Expr) -> bool:
         return False
     for power, factor, figures in _spellings(number):
         meant = float(exact**power * factor)
-        short = any(math.isclose(x, float(f"{x:.3g}"), rel_tol=1e-10) for x in (meant, float(exact)))
+        short = any(
+            math.isclose(x, float(f"{x:.3g}"), rel_tol=1e-10) for x in (meant, float(exact))
+        )
         if not short and float(f"{meant:.{figures}g}") == float(number**power * factor):
             return True
     return False
@@ -151,9 +155,9 @@ def _factors(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
         yield printed / factor, f"The printed form is {_number_text(factor)} times the derived one."
     elif factor is not None:
         base, extra = factor.as_base_exp()
-        if has := printed.as_powers_dict().get(base):
-            if has != extra:
-                yield printed / factor, f"The exponent of {base} is {has}, and should be {has - extra}."
+        if (has := printed.as_powers_dict().get(base)) and has != extra:
+            text = f"The exponent of {base} is {has}, and should be {has - extra}."
+            yield printed / factor, text
         if sp.numer(factor) == 1:
             yield printed / factor, f"The printed form lacks a factor {formula_text(1 / factor)}."
         yield printed / factor, f"The printed form has an extra factor {formula_text(factor)}."
@@ -177,7 +181,9 @@ def _parts(expr: sp.Basic) -> Iterator[tuple[_Path, sp.Basic, sp.Basic]]:
     """The parts of the printed form from the outside in, each with its path and its parent."""
     waiting: list[tuple[_Path, sp.Basic]] = [((), expr)]
     for path, parent in waiting:
-        if not isinstance(parent, (*REFERENCES, ExprWithLimits, sp.Derivative, Boolean, sp.Heaviside)):
+        if not isinstance(
+            parent, (*REFERENCES, ExprWithLimits, sp.Derivative, Boolean, sp.Heaviside)
+        ):
             for number, part in enumerate(parent.args):
                 waiting.append(((*path, number), part))
                 yield (*path, number), part, parent
@@ -207,7 +213,7 @@ def _terms(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
         text = formula_text(term)
         with suppress(TypeError, ValueError):  # a comparison with what is then no real number
             yield _replaced(trial.pair[0], path, -term), f"The term {text} has the wrong sign."
-            yield _replaced(trial.pair[0], path, sp.S.Zero), f"The term {text} is too many."
+            yield _replaced(trial.pair[0], path, sp.S.Zero), f"The term {text} does not belong."
 
 
 def _constants(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
@@ -224,7 +230,10 @@ def _constants(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
             sign = -1 if not exponent and number < 0 and value < 0 else 1
             old, new = _number_text(sign * number), _number_text(sign * value)
             text = f"The {what} is {old}, and should be {new}." if exponent else None
-            yield _replaced(trial.pair[0], path, value), text or f"The constant {old} should be {new}."
+            yield (
+                _replaced(trial.pair[0], path, value),
+                text or f"The constant {old} should be {new}.",
+            )
 
 
 def _is_near(value: sp.Expr, other: sp.Expr | None) -> bool:
@@ -280,7 +289,9 @@ def _product(trial: Trial, points: list[Point], values: list[Number]) -> sp.Expr
     powers = np.linalg.lstsq(matrix, logs[:, 0], rcond=None)[0][:-1] * 12
     if np.abs(powers - np.rint(powers)).max(initial=0) > 1e-4:
         return None
-    product = sp.Mul(*(x ** sp.Rational(round(k), 12) for x, k in zip(symbols, powers, strict=True)))
+    product = sp.Mul(
+        *(x ** sp.Rational(round(k), 12) for x, k in zip(symbols, powers, strict=True))
+    )
     for point, value in zip(points, values, strict=True):
         if size := value_of(point.bridge.evaluator, product, point.at):
             return _recognised(float(value / size)) * product

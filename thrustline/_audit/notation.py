@@ -270,7 +270,9 @@ def _check_use(model: Model, reference: sp.Expr) -> None:
         raise LookupError(f"{symbol} is not declared. {suggest(symbol, model.quantities)}")
     quantity = model.quantities[symbol]
     if isinstance(reference, AppliedUndef) and not quantity.of:
-        raise TypeError(f"{reference}: {symbol} is no function. For a product, write {symbol}*(...)")
+        raise TypeError(
+            f"{reference}: {symbol} is no function. For a product, write {symbol}*(...)"
+        )
     indices = len(reference.indices) if isinstance(reference, sp.Indexed) else 0
     arguments = len(reference.args) if isinstance(reference, AppliedUndef) else 0
     if (indices, arguments) != (len(quantity.over), len(quantity.of)):

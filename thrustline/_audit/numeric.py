@@ -108,7 +108,12 @@ class Comparer:
             raise NothingToCompare
         for axis in [] if space.costly else [space.axes[key] for key in space.own]:
             start = errors.worst[1].sample.picks
-            lowest(lambda x, a=axis, s=start: -errors.measure({**s, a.key: x}), axis, start[axis.key], 8)
+            lowest(
+                lambda x, a=axis, s=start: -errors.measure({**s, a.key: x}),
+                axis,
+                start[axis.key],
+                8,
+            )
         (error, worst), readings = errors.worst, [reading for _, reading in errors.found]
         return Comparison(
             error <= within,
@@ -125,7 +130,9 @@ class Comparer:
         space = Space(setting, pair, self._memory, arbitrary=arbitrary)
         # A bridge that is dear to solve is looked at in several places.
         indexed = any(variable.is_integer for variable in space.variables)
-        return Trial([space], space.pair, steps=2 if space.costly or indexed else 0, brief=self._brief)
+        return Trial(
+            [space], space.pair, steps=2 if space.costly or indexed else 0, brief=self._brief
+        )
 
     def _near(self, setting: Setting, symbol: str, target: sp.Expr, nearness: sp.Expr) -> sp.Expr:
         """A value beside the target, on the side where the quantity usually lies."""
@@ -160,7 +167,11 @@ class _Errors:
         if not Bridge(space, picks).is_valid(space.checks):
             return 0
         error, reading = self._at(picks, DOUBLE)
-        if reading and error > self._greatest * (1 + 1e-9) and (not space.costly or error > self._within):
+        if (
+            reading
+            and error > self._greatest * (1 + 1e-9)
+            and (not space.costly or error > self._within)
+        ):
             exact = self._trial.read(Sample(picks))  # the new record may be rounding
             error, reading = self._at(picks, 4 * DOUBLE if not space.costly else 2 * DOUBLE)
             if not exact or exact.verdict != "differs":
@@ -251,4 +262,6 @@ def _explained(trial: Trial, search: Search, readings: list[Reading], read: Read
 
 def _grid(axis: Axis, steps: int) -> list[tuple[str, float]]:
     values = (axis.tidy(axis.low + (axis.high - axis.low) * i / steps) for i in range(steps + 1))
-    return [(axis.key, x) for x in dict.fromkeys(values) if axis.admits(x)] or [(axis.key, axis.usual)]
+    return [(axis.key, x) for x in dict.fromkeys(values) if axis.admits(x)] or [
+        (axis.key, axis.usual)
+    ]

@@ -136,7 +136,9 @@ def _between(key: str, quantity: Quantity, ends: tuple[sp.Expr, sp.Expr]) -> Axi
     axis = Axis(key, quantity, 0, low, high, (-math.inf, math.inf), whole)
     usual = low + (high - low) * share
     if not math.isfinite(usual):
-        usual = min(max(size_of(quantity.unit), low + abs(low) / 2 if low > -math.inf else low), high)
+        usual = min(
+            max(size_of(quantity.unit), low + abs(low) / 2 if low > -math.inf else low), high
+        )
     return replace(axis, usual=axis.tidy(usual, 4 if high - low > abs(usual) / 10 else 12))
 
 

@@ -23,7 +23,9 @@ def region_of(trial: Trial, search: Search, readings: list[Reading], read: Read)
         return None
     wrong = [r.point for r in readings if r.verdict == "differs"]
     right = [r.point for r in readings if r.verdict == "same" and r.point.scale]
-    right += [p for r in readings if trial.steps and r.verdict == "differs" for p in _agreeing(trial, r)]
+    right += [
+        p for r in readings if trial.steps and r.verdict == "differs" for p in _agreeing(trial, r)
+    ]
     lacking = all(point.printed is None for point in wrong) and not trial.proportional
     start = "The printed form has no real value" if lacking else "They differ only"
     if not right:
@@ -64,9 +66,7 @@ def _holds(point: Point, condition: sp.Basic) -> bool:
     return False
 
 
-def _conditions(
-    trial: Trial, search: Search, wrong: list[Point], read: Read
-) -> Iterator[sp.Basic]:
+def _conditions(trial: Trial, search: Search, wrong: list[Point], read: Read) -> Iterator[sp.Basic]:
     """The plainest first: a bound on one quantity, then the side of a switch."""
     space = trial.space
     for axis in (space.axes[key] for key in space.own):
@@ -76,7 +76,9 @@ def _conditions(
             yield from (sp.Eq(sp.Mod(symbol, 2), rest, evaluate=False) for rest in (0, 1))
         bounds = [0.0] if axis.admits(0) and not axis.ends else []
         if not space.costly and not axis.choices:
-            bounds += [x for way in (-1, 1) if (x := _edge(trial, axis, way, wrong, read)) is not None]
+            bounds += [
+                x for way in (-1, 1) if (x := _edge(trial, axis, way, wrong, read)) is not None
+            ]
         for bound in bounds:
             value = sp.Rational(repr(bound))
             if axis.ends:

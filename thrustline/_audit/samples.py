@@ -68,7 +68,9 @@ class Space:
         self.small = len(needed) <= _FEW_QUANTITIES
         self.large = self.costly and not self.small
         self.axes = {axis.key: axis for axis in self._axes(needed, tied)}
-        needed |= cut.symbols_behind(*symbols_in(*(x for a in self.axes.values() for x in a.ends or ())))
+        needed |= cut.symbols_behind(
+            *symbols_in(*(x for a in self.axes.values() for x in a.ends or ()))
+        )
         self.own = [axis.key for axis in self._axes(needed, tied)]  # those that the formulas feel
         self.checks, self.slow_checks = self._conditions(needed, exempt)
         self.varied = needed | {q.symbol for q in setting.behind(*self.checks)}
@@ -88,7 +90,10 @@ class Space:
                 chosen = quantity.handle in self.variables
                 chosen |= symbol in tied and quantity.kind == "coordinate"
             else:
-                chosen = quantity.kind in ("input", "load") or symbol in {*setting.where, *self.free}
+                chosen = quantity.kind in ("input", "load") or symbol in {
+                    *setting.where,
+                    *self.free,
+                }
             if chosen:
                 found += axes_of(setting, quantity, most if symbol in self._counts else None)
         if self.hidden or self.large:
@@ -141,7 +146,8 @@ class Space:
         return [
             q
             for q in self.setting.behind(self.pair, *self.checks, *self.slow_checks, *self._others)
-            if q.kind != "index" and (q.symbol in where or q.kind in ("input", "load", "coordinate"))
+            if q.kind != "index"
+            and (q.symbol in where or q.kind in ("input", "load", "coordinate"))
         ]
 
     @property

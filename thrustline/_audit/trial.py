@@ -123,7 +123,9 @@ class Trial:
         for level in range(2 if limit else 3):
             meter.steepest, earlier = 0, reading.point.gap if reading else math.inf
             try:
-                with meter.at_most(_MOST_WORK[level + limit] if sample.picks != space.usual else math.inf):
+                with meter.at_most(
+                    _MOST_WORK[level + limit] if sample.picks != space.usual else math.inf
+                ):
                     points = self.points(sample.picks, level, digits)
             except TooDear:
                 return reading and replace(reading, verdict="undecided")
@@ -133,7 +135,10 @@ class Trial:
                 continue  # it may only be beyond the range of floats
             worst = max(points, key=lambda point: point.gap / (point.scale or 1))
             reading = Reading(sample, worst, "differs", len(points))
-            if worst.gap <= self._tolerance(sample) * worst.scale or worst.gap < 1e-6 * earlier < math.inf:
+            if (
+                worst.gap <= self._tolerance(sample) * worst.scale
+                or worst.gap < 1e-6 * earlier < math.inf
+            ):
                 return replace(reading, verdict="same")
             if not (level or limit) and (verdict := self._reworked(sample, worst)):
                 return replace(reading, verdict=verdict)
@@ -161,7 +166,7 @@ class Trial:
         return _TOLERANCE_IF_COSTLY if space.costly and sample.picks != space.usual else _TOLERANCE
 
     def _reworked(self, sample: Sample, point: Point) -> Literal["same", "differs"] | None:
-        """A quick answer for a large entry: rounding is erratic beside a point, and a slip is not."""
+        """A quick answer for a large entry: rounding is erratic, and a slip is steady."""
         space = self.space
         if not space.large or sample.beside or point.printed is None:
             return None
@@ -189,8 +194,10 @@ class Trial:
                 gaps += [] if other.printed is None else [other.printed - other.derived]
         own = point.printed - point.derived
         small = point.gap < 1e-3 * point.size or point.size < 1e-12 * self._usual_size
-        return small and any(abs(gap - own) > point.gap / 10 for gap in gaps) and (
-            max(map(abs, gaps), default=0) > point.gap / 100
+        return (
+            small
+            and any(abs(gap - own) > point.gap / 10 for gap in gaps)
+            and (max(map(abs, gaps), default=0) > point.gap / 100)
         )
 
     @property

@@ -120,7 +120,9 @@ def _dead_load_and_warmth(b: Book, t_0: Any) -> None:
     a.formula("eq. I-24", -strain * l_y / b.d_yy, b.Y, about="Y")
     lifted = -b.X * b.X_PG * b.d_xx - b.Y * b.Y_PG * b.d_yy
     ordinates = b.d_gx * b.X - b.Y_PG * b.d_yy * b.Y
-    a.formula("eq. I-33", -strain * f + ordinates, sinking, about="its unsigned factors given their signs")
+    a.formula(
+        "eq. I-33", -strain * f + ordinates, sinking, about="its unsigned factors given their signs"
+    )
     a.formula("eq. I-33a", -strain * f + lifted, sinking)
     a.formula("eq. I-33b", -strain * reach, sinking)
     a.where({l_y: 0}).formula("eq. I-24a", 0, b.Y, about="Y, level springings")

@@ -6,7 +6,7 @@ from sympy import Rational
 
 from thrustline.audit import Audit
 
-from .notation import Book, load_symbols
+from .notation import Book, load_symbols, solid
 
 
 def audit(a: Audit) -> None:
@@ -22,19 +22,19 @@ def audit(a: Audit) -> None:
 
 def _dead_load(b: Book, full: Book) -> None:
     a, E, l, f, H = b.a, b.E, b.l, b.f, b.H_g
-    N, mu, J_s, e_v, i = a["N_x", "mu", "J_s", "e_v", "i"]
+    N, mu, e_v, i = a["N_x", "mu", "e_v", "i"]
     dX, w_2 = b.X - H, b.along(b.y / b.J, 0)
     a.formula("eq. II-1", 2 * b.along(b.y**2 / b.J, 0) + l / b.F_s, E * b.d_xx)
     a.formula("eq. II-2", 2 * b.along(b.x**2 / b.J, 0), E * b.d_yy, about="bending only")
     a.formula("eq. I-19", l / (b.F_s * E * N), mu)
     a.formula("eq. I-20", -mu / (1 + mu) * H, dX)
     a.formula("eq. II-5", -H * l / (E * b.F_s * N * (1 + mu)), dX)
-    solid = {J_s: (0.05, 0.5)}
-    a.approximation("eq. I-17a", -mu * H, dX, over=solid, within=0.02, about="solid arches")
+    stiff, small = solid(a)
+    stiff.approximation("eq. I-17a", -mu * H, dX, over=small, within=0.02, about="solid arches")
     below = a["z"][i] - a["z_t"][i]
     about = "thrust line at A, which is exactly μ f off the axis"
-    a.where({i: 0}).approximation(
-        "II § 3", mu / (1 - mu) * f, below, over=solid, within=0.02, about=about
+    stiff.where({i: 0}).approximation(
+        "II § 3", mu / (1 - mu) * f, below, over=small, within=0.02, about=about
     )
     a.formula("eq. II-15", -dX * 2 * w_2, E * a["gamma"])
 

@@ -6,7 +6,7 @@ from sympy import Eq, Integral, Rational, S, acosh, atan, cos, cosh, log, sin, s
 
 from thrustline.audit import Audit
 
-from .notation import Book, load_symbols
+from .notation import Book, load_symbols, solid
 
 
 def audit(a: Audit) -> None:
@@ -133,13 +133,15 @@ def _improved_axis(a: Audit) -> None:
         erratum="The last factor has r + n for r + 5; the numbers of eq. III-43a use r + 5.",
         corrected=size * (1 - share * (r + 5)),
     )
-    a.where({m: 1, r: 1, n: 0.3}).approximation(
+    stiff, _ = solid(a)
+    stiff.where({m: 1, r: 1, n: 0.3}).approximation(
         "eq. III-43a", -1.8 * H / f, per_offset, over={e_v: (1e-4, 0.01)}, within=0.05
     )
     beta, N, EJ = 4 * a["S"](S.Half), a["N_x"], a["E"] * a["J_s"]
     bracket = (4 * beta - 1) * ((1 + 5 * n) / 30 - (1 + 7 * n) / 56)
     bracket -= 4 * (beta - 1) * ((1 + 7 * n) / 56 - (1 + 9 * n) / 90)
-    a.where({r: 1}).approximation(
+    # It rests on the quartic of eq. III-11, and is measured for the same m.
+    a.where({r: 1, m: (1, 10)}).approximation(
         "eq. III-43a",
         -16 * H * f * l / (9 * EJ * N * (1 + mu)) * bracket,
         per_offset,

@@ -155,7 +155,8 @@ def _slab(b: Book, t_0: Any) -> None:
     d_s, J_s, H, i, alpha = b.a["d_s", "J_s", "H_g", "i", "alpha_t"]
     f, width = b.f, b.a.symbol("b_0", "m", between=(1, 2))
     slab = {"n": 0.3, "r": 1, J_s: width * d_s**3 / 12, b.F_s: width * d_s, "beta_b": 1}
-    thin: dict[str, Any] = {"over": {d_s: (0.4, 1.2)}, "within": 0.02}
+    # The book drops μ, which is about (d_s / f)², beside 1.
+    thin: dict[str, Any] = {"over": {d_s: (f / 30, f / 10)}, "within": 0.02}
     b.a.where(slab).approximation("eq. III-34", -((d_s / f) ** 2) * H, b.X - H, **thin)
     warmth = {"kind": "temperature", "change": t_0}
     X_t = b.E * alpha * t_0 * width * d_s**3 / f**2
@@ -165,7 +166,8 @@ def _slab(b: Book, t_0: Any) -> None:
     a = b.a.where(slab | {"n_s": 7}, loads=[warmth])
     d, bending = a["d"][i], (a["sigma_o"][i] - a["sigma_u"][i]) / 2
     excess = H / b.F_s - b.E * alpha * t_0
-    a.where({i: 2}).approximation(
+    # Unlike at the springing, the book leaves out cos φ here, as suits a flat arch.
+    a.where({i: 2, f: (b.l / 12, b.l / 6)}).approximation(
         "eq. III-36", d / (2 * f) * excess, bending, over=thin["over"], within=0.05, about="sixth"
     )
     springing = 1.8 * d * a["cos phi"](1) / f * excess

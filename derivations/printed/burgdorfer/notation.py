@@ -52,6 +52,14 @@ class Book:
         return (1 - xi) * self.l / 2
 
 
+def solid(a: Audit) -> tuple[Audit, dict[Any, tuple[float, float]]]:
+    """Solid arches, for which the book drops μ beside 1, and the range of that small μ."""
+    l, E, N, F_s = a["l", "E", "N_x", "F_s"]
+    small = (0.001, 0.015)
+    mu = a.symbol("mu_0", "1", between=small)
+    return a.where({F_s: l / (E * N * mu)}), {mu: small}
+
+
 def load_symbols(a: Audit) -> tuple[Any, Any, Any]:
     """A force, its position ξ on the half of A, and a change of temperature."""
     return (
