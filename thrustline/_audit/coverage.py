@@ -29,8 +29,12 @@ def amount(model: Model, quantity: Quantity, value: float, figures: int = 4) -> 
     if unit:
         with suppress(InputError):
             number = value / scale(unit, quantity.unit).size
-            return f"{DisplayUnits().text(number, '1', figures)} {unit}"
-    return DisplayUnits().text(value, quantity.unit, figures)
+            return f"{_text(number, '1', figures)} {unit}"
+    return _text(value, quantity.unit, figures)
+
+
+def _text(value: float, unit: str, figures: int) -> str:
+    return re.sub(r"\.?0+e(?=-?\d)", "e", DisplayUnits().text(value, unit, figures))
 
 
 def condition_text(model: Model, condition: sp.Basic) -> str:

@@ -31,6 +31,9 @@ class Memory:
         quantities, rules = setting.model.quantities, {}
         for symbol in symbols:
             rule = setting.where.get(symbol, setting.ranges.get(symbol))
+            spec = setting.model.inputs.get(quantities[symbol].name)
+            if rule is None and spec and spec.length_of:
+                rule = setting.where.get(setting.model.inputs[spec.length_of].symbol)
             loads = setting.loads if quantities[symbol].kind == "load" else None
             rules[symbol] = self._number((symbol, quantities[symbol].unit, _frozen([rule, loads])))
         shelves = {}
