@@ -109,12 +109,12 @@ def _range_text(trial: Trial, axis: Axis, readings: list[Reading]) -> str:
 def _place_text(point: Point, axes: list[Axis]) -> str:
     bridge = point.bridge
     moved = [axis for axis in axes if bridge.picks[axis.key] != axis.usual] or axes
-    values = {str(variable): value for variable, value in point.at.items()}
+    values: dict[str, Number] = {str(variable): value for variable, value in point.at.items()}
     return ", ".join(
         f"{axis.key} = {amount(bridge.space.model, axis.quantity, float(value))}"
         for axis in moved
         if axis.quantity
-        for value in [values.get(axis.key, bridge.picked(axis))]
+        for value in [values[axis.key] if axis.key in values else bridge.picked(axis)]
     )
 
 

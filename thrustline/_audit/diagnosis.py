@@ -279,7 +279,10 @@ def _product(trial: Trial, points: list[Point], values: list[Number]) -> sp.Expr
     symbols = [q.handle for q in axes if q and isinstance(q.handle, sp.Symbol)]
     rows = []
     for point, value in zip(points[:60], values, strict=False):
-        row = [value, *(value_of(point.bridge.evaluator, x, point.at) for x in symbols)]
+        row: list[Number] = [
+            value,
+            *(value_of(point.bridge.evaluator, x, point.at) for x in symbols),
+        ]
         if all(row) and point.gap > 1e-6 * point.scale:
             rows.append(row)
     if len(rows) < len(symbols) + 2:

@@ -107,13 +107,7 @@ class Comparer:
         if not errors.found:
             raise NothingToCompare
         for axis in [] if space.costly else [space.axes[key] for key in space.own]:
-            start = errors.worst[1].sample.picks
-            lowest(
-                lambda x, a=axis, s=start: -errors.measure({**s, a.key: x}),
-                axis,
-                start[axis.key],
-                8,
-            )
+            errors.climb(axis)
         (error, worst), readings = errors.worst, [reading for _, reading in errors.found]
         return Comparison(
             error <= within,
@@ -161,6 +155,11 @@ class _Errors:
         count = len(self.found)
         self.measure(sample.picks)
         return self.found[-1][1] if len(self.found) > count else None
+
+    def climb(self, axis: Axis) -> None:
+        """From the worst point so far, along one axis to where it is worse."""
+        start = self.worst[1].sample.picks
+        lowest(lambda x: -self.measure({**start, axis.key: x}), axis, start[axis.key], 8)
 
     def measure(self, picks: Picks) -> float:
         space = self._trial.space

@@ -111,8 +111,8 @@ def axes_of(setting: Setting, quantity: Quantity, most_entries: int | None) -> I
         yield _unbounded(symbol, quantity, None)
     elif spec.integer and not spec.length_of:
         usual = example_of(spec) or _USUAL_COUNT
-        usual, most = (min(usual, _USUAL_COUNT), most_entries) if most_entries else (usual, None)
-        most = most or (_GREATEST_WHOLE if spec.at_most is None else spec.at_most)
+        usual = min(usual, _USUAL_COUNT) if most_entries else usual
+        most = most_entries or (_GREATEST_WHOLE if spec.at_most is None else spec.at_most)
         most = max(most, usual, (spec.at_least or 0) + 3)
         yield _within(Axis(symbol, quantity, usual, -_GREATEST_WHOLE, most, whole=True), spec)
     elif not spec.integer:

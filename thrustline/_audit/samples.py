@@ -81,7 +81,8 @@ class Space:
         self._opened: dict[tuple[sp.Basic, int], sp.Basic] = {}
 
     def _axes(self, symbols: set[str], tied: set[str]) -> list[Axis]:
-        setting, found = self.setting, []
+        setting = self.setting
+        found: list[Axis] = []
         most = _MOST_ENTRIES_SOLVED if self.costly else _MOST_ENTRIES
         for symbol, quantity in self.model.quantities.items():
             if symbol not in symbols:

@@ -110,6 +110,8 @@ class Trial:
             return replace(reading, verdict="undecided")
         if self.space.hidden and not sample.exact:  # floats may fall on either side
             return replace(reading, verdict="same")
+        if not self.space.large and self._is_last_digit(point):
+            return replace(reading, verdict="same")
         around = (p.size for picks in sample.beside for p in self.points(picks)[:1])
         if point.size < 1e-4 * max(around, default=0):  # both pass through zero at the switch
             return replace(reading, verdict="same")
@@ -185,6 +187,11 @@ class Trial:
             if change > point.gap / 2 and (0 in self.pair or point.gap < 1e-3 * point.scale):
                 return "same"
         return None
+
+    def _is_last_digit(self, point: Point) -> bool:
+        """A constant that went through floats is off in its last digit, which shows near a zero."""
+        moved = replace(self, steps=0).points(self._nudged(point))[:1]
+        return any(point.gap < 1e-7 * abs(other.derived - point.derived) for other in moved)
 
     def _is_noise(self, point: Point) -> bool:
         """Whether the rounding inside a Python function is as large as the gap."""
