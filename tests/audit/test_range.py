@@ -172,8 +172,10 @@ def test_a_call_of_what_is_no_such_function_is_an_error(entry, call, cause):
     assert cause in entry(f'a.formula("1", P * {call}, P * c)')
 
 
-@pytest.mark.parametrize("name", mutants.CODES)
+@pytest.mark.parametrize(
+    "name", ["stress block", "snow shape", "tensile strength", "storey reduction"]
+)
 def test_no_mutant_of_a_code_formula_agrees_unless_it_is_equal(name, tmp_path):
-    results = list(mutants.judge_code(name, tmp_path, most=2, count=20_000))
+    results = list(mutants.judge_code(name, tmp_path, most=8, count=20_000))
     assert [text for text, differs, found in results if differs == found.agrees] == []
     assert {differs for _, differs, _ in results} == {True, False}
