@@ -20,7 +20,7 @@ _BESIDE = 1e-6
 _DRAWS, _DRAWS_IF_HIDDEN, _STEPS_IF_HIDDEN = 60, 2000, 200
 _LEAST_SAMPLES = 3  # however much they cost
 # For the range, and as much again for the switches. It is most where the two sides can part.
-_WORK, _WORK_IF_SMALL, _WORK_IF_DECISIVE = 1_000, 6_000, 100_000
+_WORK, _WORK_IF_PLAIN, _WORK_IF_SMALL, _WORK_IF_DECISIVE = 1_000, 2_500, 6_000, 100_000
 _SAMPLES_PER_CELL = 2
 
 
@@ -62,7 +62,8 @@ class Search:
     def samples(self) -> Iterator[Sample]:
         """Valid points, as far as the quick checks tell."""
         space, seen, taken = self._space, set(), 0
-        work = _WORK_IF_SMALL if space.small else _WORK
+        intricate = space.costly or self.switches.decisive
+        work = (_WORK_IF_SMALL if intricate else _WORK_IF_PLAIN) if space.small else _WORK
         if space.hidden or (self.switches.decisive and not space.costly):
             work = _WORK_IF_DECISIVE if space.small or space.hidden else _WORK_IF_SMALL
         self._limit = self._meter.work + work
@@ -75,11 +76,17 @@ class Search:
                     taken += 1
                     yield Sample(picks)
         self._limit = self._meter.work + work
+        for sample in self._seek():
+            yield sample
+            if space.large and self._spent:
+                break
+        self.finished = self.switches.complete and not (self._margins and self._spent)
+
+    def _seek(self) -> Iterator[Sample]:
         yield from self._walk()
         for number in range(len(self._margins)):
             yield from self._descend(number)
             yield from self._walk()
-        self.finished = self.switches.complete and not (self._margins and self._spent)
 
     @property
     def _spent(self) -> bool:

@@ -58,7 +58,9 @@ class Switches:
         self._follow()
 
     def _follow(self) -> None:
-        most = _MOST_BODIES_IF_LARGE if self._space.large else _MOST_BODIES
+        most = _MOST_BODIES
+        if self._space.large:
+            most = _MOST_BODIES_IF_LARGE if self.decisive else 1
         while self._waiting and len(self._seen) < most:
             formula, named = self._waiting.popleft()
             loose = set(free_variables(self._model, formula)) - set(self._space.variables)
