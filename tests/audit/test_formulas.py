@@ -23,7 +23,7 @@ def test_says_which_method_decided(audit):
         ("-5 * p * l**4 / (384 * EJ)", -1),
         ("5 * p * l**4 / (348 * EJ)", 384 / 348),
         ("5 * p * l**4 / (384 * EJ) * (1 + Rational(1, 10**10))", 1 + 1e-10),
-        ("5 * p * l**4 / (384 * EJ) * n**2", 64),
+        ("5 * p * l**4 / (384 * EJ) * n**2", 25),
     ],
 )
 def test_a_slip_comes_with_a_counterexample_that_can_be_retyped(audit, wrong, ratio):
