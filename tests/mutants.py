@@ -17,11 +17,11 @@ from unittest.mock import patch
 import numpy as np
 import sympy as sp
 
+from thrustline._audit.comparing.numeric import Comparer, NothingToCompare
+from thrustline._audit.comparing.setting import Setting
 from thrustline._audit.examples import example_of
 from thrustline._audit.notation import exact
-from thrustline._audit.numeric import Comparer, NothingToCompare
 from thrustline._audit.run import run_audit
-from thrustline._audit.setting import Setting
 from thrustline._base.sources import built_in_theories, locate
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.derive import derive

@@ -36,7 +36,7 @@ class Solver:
 
     def model(self) -> "Model":
         """The model that this solver was made from."""
-        from thrustline.codegen.analysis.derive import derive
+        from .codegen.analysis.derive import derive
 
         model = derive(self.source, self.spec.chosen, wanted=self.spec.fingerprint)
         self.refuse_other(model)
@@ -114,10 +114,10 @@ def runs_of(solution: Any) -> list[tuple[range, Any]]:
 
 def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:
     """Derive the theory afresh and print its module."""
-    from thrustline.codegen.analysis.derive import derive
-    from thrustline.codegen.backends.numpy import emit_module
-    from thrustline.codegen.lower.schedule import schedule
-    from thrustline.codegen.lower.specify import specify
+    from .codegen.analysis.derive import derive
+    from .codegen.backends.numpy import emit_module
+    from .codegen.lower.schedule import schedule
+    from .codegen.lower.specify import specify
 
     model = derive(source, assumptions)
     plan = schedule(model)

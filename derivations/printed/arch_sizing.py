@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from sympy import Eq, Integral, Max, Rational, sqrt
+from sympy import Eq, Integral, Rational, sqrt
 
 from thrustline.audit import Audit
 
@@ -40,9 +40,9 @@ def _depths(a: Audit) -> None:
     a.formula("eq. IV-A", stress, a["sigma"])
     root = sqrt(1 + 4 * sigma_0 * c_2 * cos**2 / (c_1**2 * l**2))
     a.formula("eq. IV-51", c_1 * l**2 / (2 * sigma_0 * cos) * (1 + root), a["d_req"])
-    left = Max(allowed - c_3 * (d_s / d) ** 3 * d, allowed / 100)
-    about = "σ_0; the floor is not the book's, and keeps a pass finite where no depth exists"
-    a.formula("eq. IV-51", left, sigma_0, about=about)
+    # Our floor only keeps a pass finite where no depth exists, so the book has none.
+    (left,) = set(a.expand(sigma_0, sigma_0).args) - {allowed / 100}
+    a.formula("eq. IV-51", allowed - c_3 * (d_s / d) ** 3 * d, left, about="σ_0")
     free = a["d'"]
     tension = Eq(c_1 * l**2 / (free * cos), c_2 * l**2 / free**2 + c_3 * d_s**3 / free**2)
     a.equation("eq. IV-54", tension, about="the equation that it solves")
@@ -104,7 +104,7 @@ def _spans(a: Audit) -> None:
     a.formula("eq. IV-59a", a["gamma"] * k / f * Rational("0.90"), growth, about="c_1'")
     a.approximation(
         "eq. IV-59a", (a["g_0"] * k + Rational("0.085") * p) / f, c_0,
-        over={p: (2e3, 1e4)}, within=0.02, about="c_0, worst where the deck has no weight",
+        over={p: (2e3, 1e4), a["g_0"]: (5e3, 3e4)}, within=0.01, about="c_0",
     )  # fmt: skip
 
     # The book's c_3 does not grow with the span, as ours does not without shortening.

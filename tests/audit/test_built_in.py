@@ -5,7 +5,7 @@ import json
 
 from support import ROOT, edited_copy
 
-from thrustline._audit.errata import errata_page
+from thrustline._audit.output.errata import errata_page
 from thrustline._audit.run import run_audit
 from thrustline._base.sources import DERIVATIONS, built_in_theories
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from thrustline._audit.numeric import Comparer
+from thrustline._audit.comparing.numeric import Comparer
 
 ENTRIES = r"""
 a.formula("eq. 2", p * l**2 / 8, M(l / 2), about=r"50 % & \input{x} [red]")

@@ -20,8 +20,8 @@ from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Balance, Definition, Step
 
+from .comparing.probe import calls_python
 from .findings import Erratum, Finding
-from .probe import calls_python
 from .session import Session
 
 

@@ -15,12 +15,12 @@ from thrustline.vocabulary._formulas import REFERENCES, symbol_of
 from thrustline.vocabulary._sight import seeing_through
 
 from . import cells
+from .comparing.numeric import Comparison, NothingToCompare
 from .dimensions import printed_dimensions
 from .findings import SOLUTION, Erratum, Finding, Omission
 from .ledger import Claim, formula_claim, roundabout
 from .loading import built_in_entries
 from .notation import Notation, exact
-from .numeric import Comparison, NothingToCompare
 from .table_files import read_file
 
 _Compare = Callable[[Any], Comparison]

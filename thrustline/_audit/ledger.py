@@ -14,9 +14,9 @@ from thrustline.vocabulary._formulas import REFERENCES, references_in, symbol_of
 from thrustline.vocabulary._model import Model
 
 from .alteration import Alteration
+from .comparing.samples import Setting
 from .findings import Finding
 from .loading import is_entry
-from .samples import Setting
 
 _Results = TypeVar("_Results")
 

@@ -21,10 +21,10 @@ from thrustline.vocabulary._origin import Origin
 from thrustline.vocabulary._steps import Definition, Linear, Statement, System
 
 from .balances import enter_failed_balances
+from .comparing.probe import python_of
+from .comparing.setting import Setting, formulas_in
 from .examples import example_inputs
-from .probe import python_of
 from .session import Session
-from .setting import Setting, formulas_in
 
 _NOWHERE = Origin("", 0)
 

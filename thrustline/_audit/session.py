@@ -11,9 +11,9 @@ from thrustline.codegen.analysis.derive import derive
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Definition
 
+from .comparing.numeric import Comparer
 from .findings import Outcome
 from .ledger import Ledger
-from .numeric import Comparer
 
 Progress = Callable[[str], None]
 _Key = tuple[Source, frozenset[tuple[str, str]]]

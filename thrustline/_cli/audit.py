@@ -44,9 +44,9 @@ def command(
     """Check dimensions, printed formulas and printed tables against the derivation."""
     # An audit derives each theory several times over. SymPy reads this as it is first imported.
     os.environ.setdefault("SYMPY_CACHE_SIZE", "None")
-    from thrustline._audit import terminal, wording
-    from thrustline._audit.errata import errata_page
-    from thrustline._audit.report import audit_document
+    from thrustline._audit.output import terminal, wording
+    from thrustline._audit.output.errata import errata_page
+    from thrustline._audit.output.report import audit_document
     from thrustline._audit.run import run_audit
     from thrustline.codegen.document.printers.output import check_output, write_document
 
@@ -104,7 +104,7 @@ def _wrapped(text: str) -> str:
 def _trace(
     source: Source, result: str, assume: list[str] | None, as_json: bool, output: Path | None
 ) -> None:
-    from thrustline._audit.report import trace_document
+    from thrustline._audit.output.report import trace_document
     from thrustline._audit.trace import trace_of
     from thrustline.codegen.document.printers.output import write_document
 

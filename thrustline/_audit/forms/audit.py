@@ -18,9 +18,9 @@ from thrustline.codegen.document.maths import Word
 from thrustline.vocabulary._sight import seeing_through
 
 from .. import entries
+from ..comparing.numeric import NothingToCompare
 from ..examples import example_of
 from ..findings import Finding
-from ..numeric import NothingToCompare
 from .python import failure_of, read_function
 from .stand_ins import Function
 from .text import read_text

@@ -103,7 +103,7 @@ class Trial:
             return reading
         point = reading.point
         if point.printed is None:
-            beside = replace(self, steps=0)._settled(Sample(self._nudged(point)))
+            beside = Trial._settled(replace(self, steps=0), Sample(self._nudged(point)))
             isolated = beside and beside.verdict != "differs"
             return replace(reading, verdict="hole") if isolated else reading
         if self.space.hidden and self._is_noise(point):

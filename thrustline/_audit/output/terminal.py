@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from ..findings import CAVEAT, Finding, Outcome
 from . import wording
-from .findings import CAVEAT, Finding, Outcome
 
 _MOST_CELLS = 20
 _FEW_FORMULAS = 20

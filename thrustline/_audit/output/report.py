@@ -16,9 +16,9 @@ from thrustline.codegen.document.blocks import (
 from thrustline.codegen.document.maths import SPACE, Word, row
 from thrustline.codegen.document.text import Mark, Marked, Text
 
+from ..findings import CAVEAT, SOLUTION, Finding, Outcome
+from ..trace import Trace
 from . import wording
-from .findings import CAVEAT, SOLUTION, Finding, Outcome
-from .trace import Trace
 
 _MARKS: dict[str, Mark] = {"agrees": "good", "erratum": "note", "unexplained": "bad"}
 _MOST_COLUMNS = 13

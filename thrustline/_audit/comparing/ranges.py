@@ -15,7 +15,7 @@ from thrustline._base.spec import InputSpec
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model, Quantity
 
-from .examples import example_of
+from ..examples import example_of
 from .setting import Setting
 
 SCATTER = "~"  # the axis that seeds how the entries of arrays differ, and arbitrary shapes

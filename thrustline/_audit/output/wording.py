@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from thrustline._base.digits import significant
 from thrustline._base.spec import spell
 
-from .findings import CAVEAT, DOUBT, NOT_REPRODUCED, SOLUTION, Finding, Outcome, standings, tally
+from ..findings import CAVEAT, DOUBT, NOT_REPRODUCED, SOLUTION, Finding, Outcome, standings, tally
 
 FORMULAS = ("formula", "equation", "limit", "approximation")
 NUMBERS = ("example", "claim")

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from thrustline.codegen.document.printers.markdown import web_formula
 
+from ..findings import CAVEAT, DOUBT, Finding, Outcome, Standing
 from . import wording
-from .findings import CAVEAT, DOUBT, Finding, Outcome, Standing
 
 _Lister = Callable[[list[Finding]], Iterator[str]]
 

@@ -18,7 +18,7 @@ from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Condition
 
-from .examples import example_of
+from ..examples import example_of
 from .memory import Memory, Shelves
 from .probe import DOUBLE, calls_python
 from .ranges import SCATTER, Axis, axes_of, loads_with, size_of

@@ -1,0 +1,1 @@
+"""Whether two formulas agree over their whole valid range, and if not, how they differ."""

@@ -1,0 +1,1 @@
+"""The findings for a terminal, a report and the page of errata."""
