@@ -13,7 +13,7 @@ from thrustline.codegen.analysis.rounding import domain_of
 from thrustline.vocabulary import sinhc
 from thrustline.vocabulary._printable import for_each_function
 
-from .overflow import may_overflow, without_overflow
+from .overflow import is_divisor, may_overflow, without_overflow
 from .program import Operation, Value, call, value_of
 from .scope import Scope, lower
 
@@ -41,16 +41,12 @@ def _sum(expr: sp.Add, scope: Scope) -> Value:
     if len(over_loads) > 1:
         terms = over_loads + [term for term in terms if term not in over_loads]
     fixed = [term for term in terms if scope.is_invariant(term)]
-    pieces = [(is_negated(t), -t if is_negated(t) else t) for t in terms]
     if 1 < len(fixed) < len(terms):
-        pieces = [
-            (False, sp.Add(*fixed)),
-            *(p for p, t in zip(pieces, terms, strict=True) if t not in fixed),
-        ]
-    (negated, first), *rest = ((minus, scope.value(term)) for minus, term in pieces)
-    total = -first if negated else first
-    for minus, value in rest:
-        total = total - value if minus else total + value
+        terms = [sp.Add(*fixed), *(term for term in terms if term not in fixed)]
+    first, *rest = terms
+    total = -scope.value(-first) if is_negated(first) else scope.value(first)
+    for term in rest:
+        total = total - scope.value(-term) if is_negated(term) else total + scope.value(term)
     return total
 
 
@@ -72,18 +68,13 @@ def _product(expr: sp.Expr, scope: Scope) -> Value:
     # Single numbers are multiplied together first, so that an array is passed over only once.
     arrays = [factor for factor in factors if free_variables(scope.model, factor)]
     singles = [factor for factor in factors if factor not in arrays]
-    if arrays and not all(factor.is_number for factor in singles) and len(factors) > 2:
-        if all(_is_divisor(factor) for factor in singles):
-            return _fraction(factors, scope)
+    has_numerator = not all(map(is_divisor, singles))
+    if arrays and has_numerator and len(factors) > 2 and not all(f.is_number for f in singles):
         first = _fraction(singles, scope)
-        if all(_is_divisor(factor) for factor in arrays):
+        if all(map(is_divisor, arrays)):
             return first / _fraction([1 / factor for factor in arrays], scope)
         return Operation("*", first, _fraction(arrays, scope))
     return _fraction(factors, scope)
-
-
-def _is_divisor(factor: sp.Expr) -> bool:
-    return isinstance(factor, sp.Pow) and is_negated(factor.exp)
 
 
 def _fraction(factors: list[sp.Expr], scope: Scope) -> Value:
@@ -94,7 +85,7 @@ def _fraction(factors: list[sp.Expr], scope: Scope) -> Value:
             for side, whole in ((above, factor.p), (below, factor.q)):
                 if whole != 1:
                     side.append(scope.value(sp.S(whole)))
-        elif _is_divisor(factor):
+        elif is_divisor(factor):
             divisor = factor.base**-factor.exp
             below.append(scope.value(divisor) if divisor.is_nonzero else scope.number(divisor))
         else:
@@ -107,7 +98,7 @@ def _fraction(factors: list[sp.Expr], scope: Scope) -> Value:
 def _power(expr: sp.Pow, scope: Scope) -> Value:
     if may_overflow(scope.model, expr):
         return without_overflow(expr, scope)
-    if _is_divisor(expr):
+    if is_divisor(expr):
         return _fraction([expr], scope)
     if expr.exp == sp.S.Half:
         return call("sqrt", _argument(expr, scope))

@@ -69,7 +69,9 @@ class _Growth:
     def is_undone(self, expr: sp.Basic) -> bool:
         if isinstance(expr, sp.Mul):
             growing = [factor for factor in expr.args if self.grows(factor)]
-            return len(growing) > 1 or any(_divides(f) and self.is_exponential(f) for f in growing)
+            return len(growing) > 1 or any(
+                is_divisor(f) and self.is_exponential(f) for f in growing
+            )
         rooted = isinstance(expr, sp.Pow) and not expr.exp.is_Integer
         return (rooted or isinstance(expr, sp.log)) and self.is_exponential(expr.args[0])
 
@@ -116,7 +118,7 @@ class _Growth:
 
     def _is_ratio(self, term: sp.Expr) -> bool:
         """Whether exponentials stand above and below, so that what follows may take its value."""
-        return len({_divides(f) for f in sp.Mul.make_args(term) if self.is_exponential(f)}) == 2
+        return len({is_divisor(f) for f in sp.Mul.make_args(term) if self.is_exponential(f)}) == 2
 
     def _is_logarithmic(self, argument: sp.Expr) -> bool:
         """Whether it is at most the logarithm of a float, times a place along the structure."""
@@ -141,7 +143,7 @@ def _is_high_power(expr: sp.Basic) -> bool:
     return bool(not expr.exp.is_number or abs(expr.exp) > _HIGH_POWER)
 
 
-def _divides(factor: sp.Expr) -> bool:
+def is_divisor(factor: sp.Expr) -> bool:
     return isinstance(factor, sp.Pow) and is_negated(factor.exp)
 
 
@@ -167,9 +169,9 @@ def _wide(expr: sp.Expr, scope: Scope, growth: _Growth, opened: int = 0) -> Valu
     if isinstance(expr, sp.Mul):
         factors = [f for f in ordered_factors(expr.args, written) if growth.grows(f)]
         plain = sp.Mul(*(f for f in expr.args if f not in factors))
-        above = [f for f in factors if not _divides(f)]
+        above = [f for f in factors if not is_divisor(f)]
         above = above if above and plain == 1 else [plain, *above]
-        below = (wide(f.base**-f.exp) for f in factors if _divides(f))
+        below = (wide(f.base**-f.exp) for f in factors if is_divisor(f))
         return reduce(truediv, below, reduce(mul, map(wide, above)))
     defined = isinstance(expr, REFERENCES) and symbol_of(expr) in scope.model.definitions
     if defined and opened < _MOST_OPENED:

@@ -52,13 +52,12 @@ def _entry(expr: sp.Indexed, scope: Scope) -> Value:
             axes.append(axis)
             subscripts.append(_slice(scope, run, shift, first, last))
             if subscripts[-1] is None:
-                _require_overlap(scope, expr, run.first + shift - first, last - run.last - shift)
+                start = run.first + shift - first
+                _require_overlap(scope, expr, start, last - run.last - shift)
                 if len(ranges) == 1:
-                    start, size = scope.count(run.first + shift - first), scope.count(run.size)
-                    side = "before" if (run.first + shift - first).is_negative else "after"
-                    rows = scope.once(
-                        expr, call("window", name, start, size), f"{name.text}_{side}"
-                    )
+                    window = call("window", name, scope.count(start), scope.count(run.size))
+                    side = "before" if start.is_negative else "after"
+                    rows = scope.once(expr, window, f"{name.text}_{side}")
                     return _placed(scope, rows, [Rows()], axes)
         elif strided := _strided(scope, index, first, last, axes):
             axes.append(strided[0])

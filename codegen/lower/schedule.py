@@ -67,8 +67,7 @@ class Plan:
     @property
     def used(self) -> set[str]:
         """The symbols of all quantities that are read or computed."""
-        tasks = (symbol for task in self.tasks for symbol in task.needs | task.gives)
-        return set(tasks).union(*self.rests_on.values())
+        return _used(self.tasks).union(*self.rests_on.values())
 
 
 def schedule(model: Model) -> Plan:
@@ -82,21 +81,16 @@ def schedule(model: Model) -> Plan:
         tasks = _gather(loop, loops[number + 1 :], tasks)
     givers = _givers(tasks)
     behind = {name: _behind([result.symbol], givers) for name, result in model.results.items()}
-    rests_on = {
-        name: {model.results[name].symbol}.union(*(task.needs | task.gives for task in found))
-        for name, found in behind.items()
-    }
+    rests_on = {name: {model.results[name].symbol} | _used(found) for name, found in behind.items()}
     roots = [t for t in tasks if isinstance(t.subject, Condition) or _is_load(t)]
-    always = {*roots, *_behind([symbol for task in roots for symbol in task.needs], givers)}
+    always = {*roots, *_behind(_needs(roots), givers)}
     for name, result in model.results.items():
         if not result.on_request and not optional_inputs(model, rests_on[name]):
             always |= behind[name]
-    read = {s for task in always.union(*behind.values()) for s in task.needs}.union(
-        *rests_on.values()
-    )
+    read = _needs(always).union(*rests_on.values())
     balances = [task for task in tasks if isinstance(task.subject, Balance)]
-    weighed = {*balances, *_behind([symbol for task in balances for symbol in task.needs], givers)}
-    extra = {symbol for task in weighed for symbol in task.needs} - read
+    weighed = {*balances, *_behind(_needs(balances), givers)}
+    extra = _needs(weighed) - read
     for_balances = [
         name
         for name, spec in model.inputs.items()
@@ -105,7 +99,12 @@ def schedule(model: Model) -> Plan:
     always |= weighed
     needed = always.union(*behind.values())
     live = [task for task in tasks if task in needed]
-    _check_solved(model, live, givers, rests_on)
+    for symbol in sorted(_needs(live).union(*rests_on.values()) - givers.keys()):
+        quantity = model.quantities[symbol]
+        if quantity.kind == "unknown":
+            raise DerivationError(
+                f"{quantity.origin}: {symbol}: the results need it, but no step solves for it"
+            )
     # Setting up comes just before its first use, and what always runs before what may not.
     live.sort(key=lambda task: (task not in always, isinstance(task.subject, Quantity)))
     first = [task for task in live if _is_load(task)]
@@ -175,6 +174,14 @@ def _task(model: Model, step: Step) -> Task:
     return Task(step, set(step.gives), needs)
 
 
+def _needs(tasks: Iterable[Task]) -> set[str]:
+    return {symbol for task in tasks for symbol in task.needs}
+
+
+def _used(tasks: Iterable[Task]) -> set[str]:
+    return {symbol for task in tasks for symbol in task.needs | task.gives}
+
+
 def _givers(tasks: Iterable[Task]) -> dict[str, Task]:
     return {symbol: task for task in tasks for symbol in task.gives}
 
@@ -203,7 +210,7 @@ def _gather(loop: Task, later: list[Task], tasks: list[Task]) -> list[Task]:
         raise DerivationError(f"{step.origin}: {step.name}: a cycle: its start needs {symbol}")
     body = [task for task in tasks if task in candidates and task.gives <= varying]
     loop.body = _in_order(body, _givers(body))
-    loop.needs = loop.needs.union(*(task.needs for task in body)) - varying
+    loop.needs = _needs([loop, *body]) - varying
     loop.gives = varying
     return [task for task in tasks if task not in body]
 
@@ -230,14 +237,3 @@ def _in_order(tasks: list[Task], givers: dict[str, Task]) -> list[Task]:
     for task in tasks:
         place(task, [])
     return list(ordered)
-
-
-def _check_solved(
-    model: Model, tasks: list[Task], givers: dict[str, Task], rests_on: dict[str, set[str]]
-) -> None:
-    for symbol in sorted(set().union(*(task.needs for task in tasks), *rests_on.values())):
-        quantity = model.quantities[symbol]
-        if quantity.kind == "unknown" and symbol not in givers:
-            raise DerivationError(
-                f"{quantity.origin}: {symbol}: the results need it, but no step solves for it"
-            )

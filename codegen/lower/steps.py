@@ -59,9 +59,8 @@ class _Lowering:
 
     def body(self) -> list[Statement]:
         stored: dict[Value, Name] = {}
-        always = [task for task in self.plan.tasks if not task.further]
         further = [task for task in self.plan.tasks if task.further]
-        lines = self._lower(always, stored)
+        lines = self._lower([task for task in self.plan.tasks if not task.further], stored)
         lines += self._hand_back(self.plan.used.difference(*(task.gives for task in further)))
         lines += _EARLY_STOP if further else []
         for wanted_by, run in groupby(further, lambda task: task.wanted_by):
@@ -130,10 +129,8 @@ class _Lowering:
 
     def _is_single_integral(self, task: Task) -> bool:
         step = task.subject
-        if isinstance(step, Balance):
-            return any(integrals_in(step.equation)) and not free_variables(
-                self.model, step.equation
-            )
+        if isinstance(step, Balance) and any(integrals_in(step.equation)):
+            return not free_variables(self.model, step.equation)
         if not isinstance(step, Definition) or not any(integrals_in(step.expr)):
             return False
         return isinstance(self.model.quantities[step.name].reference, sp.Symbol)
@@ -226,14 +223,7 @@ class _Lowering:
 
     def balance(self, scope: Scope, step: Balance) -> None:
         outer, indices = scope.lines, tuple(free_variables(self.model, step.equation))
-        scope = replace(
-            scope,
-            guarded=True,
-            lines=[],
-            hint="balance",
-            stored=dict(scope.stored),
-            known=dict(scope.known),
-        )
+        scope = replace(scope, guarded=True, lines=[], hint="balance", stored=dict(scope.stored))
         sides = [
             scope.keep(_whole(scope, side, indices), wish)
             for side, wish in zip(step.equation.args, ("left", "right"), strict=True)

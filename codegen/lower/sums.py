@@ -40,8 +40,7 @@ def _reduction(expr: ExprWithLimits, scope: Scope) -> Value:
         return _running(expr, term, run, scope) or _masked(expr, term, run, scope)
     outside, inside = split_constant(scope, term, run.variable)
     if isinstance(expr, sp.Sum) and outside != 1:
-        total = _reduction(sp.Sum(inside, run), scope)
-        return times(scope, outside, total)
+        return times(scope, outside, _reduction(sp.Sum(inside, run), scope))
     # In a function the arrays have any number of axes, so none is free for the sum.
     if over_loads or scope.arguments:
         counted = None if over_loads else _counted(expr, term, run, scope)

@@ -69,7 +69,7 @@ def _named(
         line = name * slope if start == value_of(0) else start + name * slope
         return scope.keep(call("Line", start, name, slope) if lazy else line, wish)
     scope.notice_repeats([expr])
-    return scope.once(expr, scope.value(expr), wish)
+    return scope.keep(scope.value(expr), wish)
 
 
 def _linear_in_trial(scope: Scope, value: sp.Basic) -> sp.Symbol | None:
@@ -169,10 +169,8 @@ def _rows(
                     band = equation.terms[key]
                     entries[number, shift] = _named(along, unknown, role, band, lazy=lazy)
             elif keys:
-                weights, weight = (
-                    scope.over(form.columns[symbol_of(array)]),
-                    form.coefficient(row, array),
-                )
+                weights = scope.over(form.columns[symbol_of(array)])
+                weight = form.coefficient(row, array)
                 entries[number] = _named(weights, unknown, _by(scope, array), weight)
         singles = [
             _named(along, unknown, _by(scope, other), form.coefficient(row, other))
@@ -182,7 +180,9 @@ def _rows(
         arguments = [entries, singles, _named(along, unknown, "right", equation.right)]
         held = scope.model.quantity(unknown).zero_where
         if held is not None:
-            arguments.append(_named(along, unknown, "held", _whole_numbers(scope, held)))
+            if not all(symbol.is_integer for symbol in held.free_symbols):
+                raise scope.mistake("zero_where may use only indices and integer inputs")
+            arguments.append(_named(along, unknown, "held", held))
         if index_of(unknown):
             rows.append(call("Row", *arguments))
         else:
@@ -194,12 +194,6 @@ def _band_role(scope: Scope, unknown: sp.Expr, array: sp.Expr, shift: int) -> st
     place = "own" if shift == 0 else "before" if shift < 0 else "after"
     place = f"{place}_{abs(shift)}" if abs(shift) > 1 else place
     return place if array == unknown else f"{_by(scope, array)}_{place}"
-
-
-def _whole_numbers(scope: Scope, held: sp.Basic) -> sp.Basic:
-    if not all(symbol.is_integer for symbol in held.free_symbols):
-        raise scope.mistake("zero_where may use only indices and integer inputs")
-    return held
 
 
 def _pencil(scope: Scope, step: Critical, form: LinearForm) -> list[LinearForm]:

@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 
 from thrustline._base import kernels as shared
+from thrustline.vocabulary._graph import Graph
 
 _FILES = {
     file.stem: file
@@ -42,9 +43,7 @@ def kernel_named(function: str) -> str:
 def kernels_for(code: str, features: frozenset[str]) -> tuple[list[str], str]:
     """The import lines and the definitions that `code` needs, directly or not."""
     pieces, imports = library(features)
-    needed = _names_in(ast.parse(code))
-    while more := {name for p in pieces if p.name in needed for name in p.uses} - needed:
-        needed |= more
+    needed = Graph({piece.name: piece.uses for piece in pieces}).behind(_names_in(ast.parse(code)))
     by_module: dict[str, list[str]] = {}
     for name in sorted(needed & imports.keys(), key=lambda name: (name.islower(), name)):
         by_module.setdefault(imports[name], []).append(name)

@@ -7,16 +7,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from thrustline._base.sources import Source
 from thrustline._base.spec import InputSpec, LoadSpec, ResultSpec, Spec, parameter, spell
-from thrustline.codegen.lower.program import (
-    Call,
-    Function,
-    Name,
-    Program,
-    Value,
-    call,
-    value_of,
-    walk,
-)
+from thrustline.codegen.lower import program as p
+from thrustline.codegen.lower.program import Value, call, value_of
 from thrustline.codegen.lower.schedule import Plan
 from thrustline.codegen.lower.steps import program_of
 from thrustline.vocabulary._model import Model
@@ -66,10 +58,10 @@ def emit_module(model: Model, plan: Plan, spec: Spec, source: Source) -> str:
     return template.render(values, imports=imports, kernels=kernels)
 
 
-def _features(model: Model, plan: Plan, spec: Spec, program: Program) -> frozenset[str]:
+def _features(model: Model, plan: Plan, spec: Spec, program: p.Program) -> frozenset[str]:
     """Which of the marked lines of the kernels this theory needs."""
-    nodes = list(walk(program.body))
-    called = {node.function for node in nodes if isinstance(node, Call)}
+    nodes = list(p.walk(program.body))
+    called = {node.function for node in nodes if isinstance(node, p.Call)}
     inputs = [item for item in spec.inputs.values() if item.used]
     optional = any(item.default is None and not item.required for item in inputs)
     optional |= "has" in called or any(load.needs for load in spec.loads.values())
@@ -78,7 +70,7 @@ def _features(model: Model, plan: Plan, spec: Spec, program: Program) -> frozens
         "arrays": any(model.quantities[symbol].kind == "index" for symbol in plan.used),
         "bounds": any(item.at_least is not None or item.at_most is not None for item in inputs),
         "checks": "expect" in called,
-        "functions": any(isinstance(node, Function) for node in nodes),
+        "functions": any(isinstance(node, p.Function) for node in nodes),
         "integers": any(item.integer for item in inputs),
         "lists": any(item.per for item in inputs),
         "loads": bool(spec.loads),
@@ -106,7 +98,7 @@ def _declared(name: str, spec: InputSpec) -> str:
 
 
 def _row(kind: str, first: object, **options: object) -> Value:
-    return call(Name(kind), first, **{key: x for key, x in options.items() if x is not None})
+    return call(p.Name(kind), first, **{key: x for key, x in options.items() if x is not None})
 
 
 def _input_row(spec: InputSpec) -> Value:

@@ -16,27 +16,14 @@ RESERVED = frozenset(
     {*keyword.kwlist, "Any", "Array", "abs", "len", "np", "range", "round", "run", "tuple"}
 )
 
-_SAME = (
-    "exp",
-    "log",
-    "sqrt",
-    "sin",
-    "cos",
-    "tan",
-    "sinh",
-    "cosh",
-    "tanh",
-    "sign",
-    "floor",
-    "where",
-)
-_INVERSES = ("asin", "acos", "atan", "atan2", "asinh", "acosh", "atanh")
+_TRIGONOMETRIC = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+_SAME = (*_TRIGONOMETRIC, "exp", "log", "sqrt", "sign", "floor", "where")
 _OF_RUN = ("loads", "per_index", "wants", "has", "reject", "refuse", "warn", "expect")
 # `all` stands for the arguments, `first` for the first and `rest` for the others.
 # Any other function is the kernel of its name.
 _CALLS = {
     **{name: f"np.{name}({{all}})" for name in _SAME},
-    **{name: f"np.arc{name[1:]}({{all}})" for name in _INVERSES},
+    **{f"a{name}": f"np.arc{name}({{all}})" for name in _TRIGONOMETRIC},
     **{name: f"run.{name}({{all}})" for name in _OF_RUN},
     **{name: f"_{name}(run, {{all}})" for name in ("integrate", "Secant", "Anderson", "Bracket")},
     **{f"wide_{name}": f"_Wide.of(np.{name}, {{all}})" for name in ("exp", "cosh", "sinh")},
@@ -45,6 +32,7 @@ _CALLS = {
     "Max": "np.maximum({all})",
     "Min": "np.minimum({all})",
     "Mod": "np.mod({all})",
+    "atan2": "np.arctan2({all})",
     "ceiling": "np.ceil({all})",
     "float": "np.float64({all})",
     "integer": "round(1.0 * {first})",
