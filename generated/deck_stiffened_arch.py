@@ -578,6 +578,12 @@ def _anywhere(flags: Array) -> bool:
     return bool(np.count_nonzero(flags) if type(flags) is np.ndarray else flags)
 
 
+@cache
+def _open_ends(above: float, below: float) -> tuple[float, float]:
+    """The ends of an open range, moved inwards past what equals them but for rounding."""
+    return above + _slack(above), below - _slack(below)
+
+
 class _Input(NamedTuple):
     """An input's SI unit and range."""
 
@@ -591,7 +597,8 @@ class _Input(NamedTuple):
     length_of: str = ""
 
     def holds(self, value: Array) -> Array:
-        strict = _above(value, self.above) & _below(value, self.below)  # false for NaN and infinity
+        above, below = _open_ends(self.above, self.below)
+        strict = (value > above) & (value < below)  # false for NaN and infinity
         return strict & (value >= self.at_least) & (value <= self.at_most)
 
     def demand(self) -> str:
@@ -1187,10 +1194,8 @@ def _superpose(stencil: _Stencil) -> tuple[Array, Array, Array]:
     if len(reduced) == 1:
         vanished = vanished | (abs(reduced[0, 0]) < _ROUNDING * abs(stencil.corner[0, 0]))
     if vanished.any():
-        arrays[:, np.broadcast_to(vanished, stencil.designs)], doubtful = (
-            np.nan,
-            doubtful | vanished,
-        )
+        arrays[:, np.broadcast_to(vanished, stencil.designs)] = np.nan
+        doubtful = doubtful | vanished
     return arrays, singles, doubtful
 
 
@@ -1359,10 +1364,8 @@ def _mode_step(constant: _Stencil, slope: _Stencil, vector: Array) -> Array:
     rows = rows + (slope.sides[:-1] * singles[:, None]).sum(axis=0)
     border = (slope.weights * arrays).sum(axis=1) + (slope.corner[:, :-1] * singles).sum(axis=1)
     loaded = copy(constant)
-    loaded.sides, loaded.corner = (
-        constant.sides + np.zeros(designs),
-        constant.corner + np.zeros(designs),
-    )
+    loaded.sides = constant.sides + np.zeros(designs)
+    loaded.corner = constant.corner + np.zeros(designs)
     loaded.sides[-1], loaded.corner[:, -1] = -rows, -border
     result = np.empty_like(vector)
     for k, part in enumerate(_solve_banded(loaded)):

@@ -652,6 +652,12 @@ def _anywhere(flags: Array) -> bool:
     return bool(np.count_nonzero(flags) if type(flags) is np.ndarray else flags)
 
 
+@cache
+def _open_ends(above: float, below: float) -> tuple[float, float]:
+    """The ends of an open range, moved inwards past what equals them but for rounding."""
+    return above + _slack(above), below - _slack(below)
+
+
 class _Input(NamedTuple):
     """An input's SI unit and range."""
 
@@ -665,7 +671,8 @@ class _Input(NamedTuple):
     length_of: str = ""
 
     def holds(self, value: Array) -> Array:
-        strict = _above(value, self.above) & _below(value, self.below)  # false for NaN and infinity
+        above, below = _open_ends(self.above, self.below)
+        strict = (value > above) & (value < below)  # false for NaN and infinity
         return strict & (value >= self.at_least) & (value <= self.at_most)
 
     def demand(self) -> str:

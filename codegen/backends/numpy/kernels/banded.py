@@ -63,10 +63,8 @@ def _superpose(stencil: _Stencil) -> tuple[Array, Array, Array]:
     if len(reduced) == 1:
         vanished = vanished | (abs(reduced[0, 0]) < _ROUNDING * abs(stencil.corner[0, 0]))
     if vanished.any():
-        arrays[:, np.broadcast_to(vanished, stencil.designs)], doubtful = (
-            np.nan,
-            doubtful | vanished,
-        )
+        arrays[:, np.broadcast_to(vanished, stencil.designs)] = np.nan
+        doubtful = doubtful | vanished
     return arrays, singles, doubtful
 
 

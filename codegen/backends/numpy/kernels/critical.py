@@ -163,10 +163,8 @@ def _mode_step(constant: _Stencil, slope: _Stencil, vector: Array) -> Array:
     rows = rows + (slope.sides[:-1] * singles[:, None]).sum(axis=0)
     border = (slope.weights * arrays).sum(axis=1) + (slope.corner[:, :-1] * singles).sum(axis=1)
     loaded = copy(constant)
-    loaded.sides, loaded.corner = (
-        constant.sides + np.zeros(designs),
-        constant.corner + np.zeros(designs),
-    )
+    loaded.sides = constant.sides + np.zeros(designs)
+    loaded.corner = constant.corner + np.zeros(designs)
     loaded.sides[-1], loaded.corner[:, -1] = -rows, -border
     result = np.empty_like(vector)
     for k, part in enumerate(_solve_banded(loaded)):

@@ -2,15 +2,22 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from thrustline._base.kernels.array import Array
 from thrustline._base.kernels.reals import _real_numbers
-from thrustline._base.kernels.rounding import _above, _below, _within
+from thrustline._base.kernels.rounding import _slack, _within
 
 from .run import BadInput, _anywhere, _Load, _Run
+
+
+@cache
+def _open_ends(above: float, below: float) -> tuple[float, float]:
+    """The ends of an open range, moved inwards past what equals them but for rounding."""
+    return above + _slack(above), below - _slack(below)
 
 
 class _Input(NamedTuple):
@@ -26,7 +33,8 @@ class _Input(NamedTuple):
     length_of: str = ""  # for lists
 
     def holds(self, value: Array) -> Array:
-        strict = _above(value, self.above) & _below(value, self.below)  # false for NaN and infinity
+        above, below = _open_ends(self.above, self.below)
+        strict = (value > above) & (value < below)  # false for NaN and infinity
         return strict & (value >= self.at_least) & (value <= self.at_most)
 
     def demand(self) -> str:
