@@ -76,9 +76,11 @@ def command(
     else:
         listing = terminal.coverage if coverage else terminal.details
         parts = [*listing(outcome)] if coverage or not (output and outcome.passed) else []
-        if not coverage and not any(source.built_in for source in sources):
+        own = not any(source.built_in for source in sources)
+        if own and not coverage:
             parts[:0] = terminal.covered(outcome)
-        parts = [*map(_wrapped, [*parts, *terminal.unreached(outcome)])]
+        parts += terminal.unreached(outcome, listed=own or coverage)
+        parts = [*map(_wrapped, parts)]
         if outcome.compared:
             parts.append(table(wording.summary_rows(outcome), "<<>>>>"))
         parts.append(table(wording.dimension_rows(outcome), "<>>>>"))

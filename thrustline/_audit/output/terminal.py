@@ -35,7 +35,11 @@ def covered(outcome: Outcome) -> Iterator[str]:
             yield "\n".join([f"formulas that agree: {theory}", *lines])
 
 
-def unreached(outcome: Outcome) -> Iterator[str]:
+def unreached(outcome: Outcome, listed: bool) -> Iterator[str]:
+    if not listed:
+        if count := sum(len(wording.unreached(outcome.of(theory))) for theory in outcome.titles):
+            yield f"{count} branches were not reached, and so not compared; --coverage lists them."
+        return
     for theory in outcome.titles:
         if rows := wording.unreached(outcome.of(theory)):
             lines = [f"  {title}: {branch}" for title, branch in rows]
