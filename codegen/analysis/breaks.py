@@ -7,7 +7,7 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from thrustline.vocabulary._formulas import peel, substitute, symbol_of, twin
+from thrustline.vocabulary._formulas import parts_of, peel, substitute, symbol_of, twin
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._printable import facts_of
 
@@ -41,10 +41,8 @@ def breaks_of(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Bre
             else:
                 if limits[0] in (outer[0] for outer in within):
                     fresh = twin(limits[0], term, *within)
-                    term, limits = (
-                        substitute(term, {limits[0]: fresh}),
-                        sp.Tuple(fresh, *limits[1:]),
-                    )
+                    term = substitute(term, {limits[0]: fresh})
+                    limits = sp.Tuple(fresh, *limits[1:])
                 visit(term, (*within, limits))
             return
         if isinstance(part, AppliedUndef) and symbol_of(part) in model.definitions:
@@ -58,7 +56,7 @@ def breaks_of(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Bre
             for at in _zeros(model, switch, variable):
                 free = free_variables(model, at)
                 found[Break(at, tuple(limits for limits in within if limits[0] in free))] = None
-        for argument in part.indices if isinstance(part, sp.Indexed) else part.args:
+        for argument in parts_of(part):
             visit(argument, within)
 
     visit(integrand, ())

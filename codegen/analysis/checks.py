@@ -4,7 +4,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline._base.text import suggest
-from thrustline.vocabulary._formulas import references_in, symbol_of, symbols_in
+from thrustline.vocabulary._formulas import parts_of, references_in, symbol_of, symbols_in
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Definition, Statement, Step
 
@@ -32,30 +32,26 @@ def check_formula(
     """`allowed` are the variables that may be free in it; None allows any index."""
     _check_references(model, step, formula)
     if not isinstance(step, Statement):
+        _check_limits(model, step, formula)
         _check_variables(model, step, formula, allowed)
 
 
 def free_variables(model: Model, expr: sp.Basic) -> list[sp.Symbol]:
     """The indices and coordinates in `expr` that no sum or integral binds, in declared order."""
-    found: set[sp.Symbol] = set()
-
-    def visit(part: sp.Basic, bound: frozenset[sp.Symbol]) -> None:
-        if isinstance(part, sp.Symbol):
-            if part not in bound and model.quantity(part).kind in ("index", "coordinate"):
-                found.add(part)
-        elif isinstance(part, ExprWithLimits):
-            for variable, *ends in reversed(part.limits):
-                for end in ends:
-                    visit(end, bound)
-                bound |= {variable}
-            visit(part.function, bound)
-        else:
-            for argument in part.indices if isinstance(part, sp.Indexed) else part.args:
-                visit(argument, bound)
-
-    visit(expr, frozenset())
+    found = [v for v in _unbound(expr) if model.quantity(v).kind in ("index", "coordinate")]
     order = list(model.quantities)
     return sorted(found, key=lambda v: (order.index(v.name), sorted(v.assumptions0)))
+
+
+def _unbound(expr: sp.Basic) -> set[sp.Symbol]:
+    if isinstance(expr, sp.Symbol):
+        return {expr}
+    if not isinstance(expr, ExprWithLimits):
+        return set().union(*map(_unbound, parts_of(expr)))
+    found = _unbound(expr.function)
+    for variable, *ends in expr.limits:
+        found = (found - {variable}).union(*map(_unbound, ends))
+    return found
 
 
 def _check_references(model: Model, step: Step, formula: sp.Basic) -> None:
@@ -71,7 +67,10 @@ def _check_references(model: Model, step: Step, formula: sp.Basic) -> None:
             raise step.mistake(
                 f"this Symbol is not the declared {reference}. Use t[{quantity.symbol!r}]"
             )
-    for part in formula.atoms(ExprWithLimits) if not isinstance(step, Statement) else ():
+
+
+def _check_limits(model: Model, step: Step, formula: sp.Basic) -> None:
+    for part in formula.atoms(ExprWithLimits):
         wanted = "coordinate" if isinstance(part, sp.Integral) else "index"
         for variable, *ends in part.limits:
             if len(ends) != 2 or model.quantity(variable).kind != wanted:
@@ -96,5 +95,5 @@ def _check_variables(
         if allowed is not None and variable not in allowed:
             keyword = "over" if quantity.kind == "index" else "of"
             raise step.mistake(
-                f"{variable} is left free: bind it, or declare the quantity {keyword}={variable}",
+                f"{variable} is left free: bind it, or declare the quantity {keyword}={variable}"
             )

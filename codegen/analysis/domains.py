@@ -3,7 +3,7 @@
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
-from thrustline.vocabulary._formulas import REFERENCES, symbol_of
+from thrustline.vocabulary._formulas import REFERENCES, parts_of, symbol_of
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._printable import facts_of
 
@@ -19,8 +19,7 @@ def may_be_undefined(model: Model, expr: sp.Basic, seen: set[str] | None = None)
             return True
     if _is_partial(expr):
         return True
-    parts = expr.indices if isinstance(expr, sp.Indexed) else expr.args
-    return any(may_be_undefined(model, part, seen) for part in parts)
+    return any(may_be_undefined(model, part, seen) for part in parts_of(expr))
 
 
 def _is_partial(expr: sp.Basic) -> bool:

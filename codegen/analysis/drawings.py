@@ -63,9 +63,8 @@ def _checking(model: Model, name: str, origin: Origin, formulas: list[sp.Basic])
     step = Step(name=name, says="", source="", section="", origin=origin)
     for formula in formulas:
         check_formula(model, step, formula, None)
-    solved = {symbol for other in model.steps for symbol in other.gives}
-    for symbol in sorted(symbols_in(*formulas) - solved):
-        if model.quantities[symbol].kind == "unknown":
+    for symbol in sorted(symbols_in(*formulas)):
+        if model.quantities[symbol].kind == "unknown" and not model.giver(symbol):
             raise step.mistake(f"it needs {symbol}, but no step solves for that")
     try:
         yield step

@@ -3,7 +3,7 @@
 import copy
 import math
 import operator
-from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import suppress
 from functools import reduce
 from itertools import pairwise, product
@@ -24,7 +24,7 @@ from thrustline.vocabulary._printable import facts_of
 from thrustline.vocabulary._steps import Definition, Linear, Loop, Step
 
 from . import exact_solvers
-from .breaks import breaks_of
+from .breaks import Break, breaks_of
 from .checks import free_variables
 from .rounding import COMPARISONS, domain_of, size_of_terms
 
@@ -92,8 +92,9 @@ class Evaluator:
         self._memory: Memory = {}
         self._compiled: dict[sp.Basic, _Compiled] = {}
         self._sizes: dict[tuple[sp.Expr, ...], _Compiled] = {}
+        self._breaks: dict[sp.Integral, list[Break]] = {}
+        self._of_kind = {kind: [x for x in loads if x["kind"] == kind] for kind in model.loads}
         self._checks = {result.symbol for result in model.results.values() if result.check}
-        self._givers: dict[str, Step] = {s: step for step in model.steps for s in step.gives}
         self._graph = model.graph()
 
     def __call__(self, expr: Any, at: At | None = None) -> Number:
@@ -102,9 +103,16 @@ class Evaluator:
 
     def along(self, *exprs: Any) -> list[list[Number]]:
         """For each formula, its values as the free indices of them all run over their ranges."""
-        indices = free_variables(self.model, sp.Tuple(*exprs))
-        places = [dict(zip(indices, p, strict=True)) for p in product(*map(self.range_of, indices))]
-        return [[self(expr, at) for at in places] for expr in exprs]
+        return [[self(expr, at) for at in self.places(*exprs)] for expr in exprs]
+
+    def places(self, *exprs: Any) -> Iterator[dict[sp.Symbol, int]]:
+        """Each set of values that the free indices of these formulas take."""
+        return self.grid(free_variables(self.model, sp.Tuple(*exprs)))
+
+    def grid(self, indices: Sequence[sp.Symbol]) -> Iterator[dict[sp.Symbol, int]]:
+        """Each set of values of these indices, the last running fastest."""
+        for place in product(*map(self.range_of, indices)):
+            yield dict(zip(indices, place, strict=True))
 
     def result(self, name: str) -> Number | list[Number]:
         quantity = self.model.quantities[self.model.results[name].symbol]
@@ -156,7 +164,7 @@ class Evaluator:
             return self._entry(quantity, self._input(quantity.name), arguments)
         if quantity.kind == "load":
             return self._load(quantity, arguments)
-        step = self._givers.get(quantity.symbol)
+        step = self.model.giver(quantity.symbol)
         if isinstance(step, Definition):
             return self(step.expr, dict(zip(quantity.over or quantity.of, arguments, strict=True)))
         if not isinstance(step, Linear | Loop):
@@ -198,7 +206,7 @@ class Evaluator:
 
     def _load(self, quantity: Quantity, arguments: tuple[Number, ...]) -> Number:
         kind = self.model.quantity(quantity.over[0]).name if quantity.over else quantity.name
-        loads = [load for load in self._loads if load["kind"] == kind]
+        loads = self._of_kind[kind]
         if not quantity.over:
             return len(loads)
         field = self.model.loads[kind].fields[quantity.name]
@@ -275,20 +283,10 @@ class Evaluator:
 
     def _function(self, expr: sp.Basic) -> Callable[..., Number]:
         mp = self.mp
-
-        def real(function: Callable[..., Number]) -> Callable[..., Number]:
-            def call(*arguments: Number) -> Number:
-                value = function(*arguments)
-                if isinstance(value, mp.mpc):
-                    raise ArithmeticError(f"{expr} is not real")
-                return value
-
-            return call
-
         if isinstance(expr, Relational):
             return COMPARISONS[expr.rel_op]
         if domain := domain_of(self.model, expr):
-            (least, most), inside = domain, real(self._elementary(expr))
+            (least, most), inside = domain, self._elementary(expr)
             return lambda u, *rest, size=None: inside(
                 _snapped(u, min(max(u, least), most), size), *rest
             )
@@ -310,13 +308,21 @@ class Evaluator:
             sp.Heaviside: lambda u, at_zero, size=None: int(u > 0) if sign(u, size) else at_zero,
             sp.KroneckerDelta: lambda i, j, size=None: int(_equal(i, j, size)),
         }
-        return special.get(expr.func) or real(self._elementary(expr))
+        return special.get(expr.func) or self._elementary(expr)
 
     def _elementary(self, expr: sp.Basic) -> Callable[..., Number]:
         mp, name = self.mp, expr.func.__name__
         if name == "sinhc":
             return lambda u: mp.sinh(u) / u if u else mp.one
-        return mp.power if isinstance(expr, sp.Pow) else getattr(mp, name)
+        function = mp.power if isinstance(expr, sp.Pow) else getattr(mp, name)
+
+        def real(*arguments: Number) -> Number:
+            with suppress(ValueError):  # floats raise this where others turn complex
+                if not isinstance(value := function(*arguments), mp.mpc):
+                    return value
+            raise ArithmeticError(f"{expr} is not real")
+
+        return real
 
     def _with_limits(self, expr: ExprWithLimits) -> _Compiled:
         inner, (variable, *ends) = peel(expr)
@@ -326,17 +332,10 @@ class Evaluator:
             return lambda e, at: combine(
                 term(e, {**at, variable: i}) for i in e.between(ends[0], ends[1], at)
             )
-        breaks = breaks_of(self.model, inner, variable)
 
         def integral(e: Evaluator, at: At) -> Number:
             lower, upper = e.mp.convert(first(e, at)), e.mp.convert(last(e, at))
-            cuts = set()
-            for item in breaks:
-                indices = [limits[0] for limits in item.within]
-                for place in product(*map(e.range_of, indices)):
-                    with suppress(ZeroDivisionError, IndexError):  # flat, or in a branch not taken
-                        cuts.add(e(item.at, {**at, **dict(zip(indices, place, strict=True))}))
-            inside = (cut for cut in cuts if min(lower, upper) < cut < max(lower, upper))
+            inside = {x for x in e._cuts(expr, at) if min(lower, upper) < x < max(lower, upper)}
             edges = [lower, *sorted(inside, reverse=upper < lower), upper]
             pieces = [pair for pair in pairwise(edges) if pair[0] != pair[1]]
             return e.mp.fsum(
@@ -344,6 +343,16 @@ class Evaluator:
             )
 
         return integral
+
+    def _cuts(self, integral: sp.Integral, at: At) -> Iterator[Number]:
+        """Where its integrand has a kink, a jump or a peak."""
+        if integral not in self._breaks:
+            term, limits = peel(integral)
+            self._breaks[integral] = breaks_of(self.model, term, limits[0])
+        for item in self._breaks[integral]:
+            for place in self.grid([limits[0] for limits in item.within]):
+                with suppress(ZeroDivisionError, IndexError):  # flat, or in a branch not taken
+                    yield self(item.at, {**at, **place})
 
     def _quadrature(self, integrand: Callable[[Number], Number], a: Number, b: Number) -> Number:
         # mpmath's tolerance is absolute, so the integrand is brought to the size of 1.

@@ -3,13 +3,13 @@
 Coefficients come from evaluating the stated equations, not from the generator's reading of them.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, Protocol
 
 import mpmath
 import sympy as sp
 
-from thrustline.vocabulary._formulas import index_of, symbol_of
+from thrustline.vocabulary._formulas import symbol_of
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import (
     Balance,
@@ -38,7 +38,7 @@ class Evaluating(Protocol):
     mp: mpmath.MPContext
 
     def __call__(self, expr: sp.Basic, at: Mapping[sp.Symbol, int]) -> mpmath.mpf: ...
-    def range_of(self, index: sp.Symbol) -> range: ...
+    def places(self, *exprs: sp.Basic) -> Iterator[dict[sp.Symbol, int]]: ...
     def assuming(self, known: Mapping[str, object]) -> "Evaluating": ...
 
 
@@ -58,9 +58,7 @@ class _Entries:
         self._zeros: Values = {}
         for number, unknown in enumerate(unknowns):
             held = evaluator.model.quantity(unknown).zero_where
-            runs = [{i: place} for i in index_of(unknown) for place in evaluator.range_of(i)] or [
-                {}
-            ]
+            runs = list(evaluator.places(unknown))
             self._zeros[symbol_of(unknown)] = {tuple(at.values()): self.mp.zero for at in runs}
             self.places += [(number, at) for at in runs if held is None or not evaluator(held, at)]
 

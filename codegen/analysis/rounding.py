@@ -187,13 +187,12 @@ class _Sizes:
     def _driving(self, step: System, own: sp.Expr, depth: int) -> Iterator[sp.Expr]:
         """What the terms of an equation that holds an unknown would make of it."""
         equations = linear_form(self._model, step).equations
-        for unknown, equation in zip(step.unknowns, equations, strict=True):
+        for unknown, equation, held in zip(step.unknowns, equations, step.held, strict=True):
             if own in equation.terms and index_of(unknown) == index_of(own):
                 others = [value * key for key, value in equation.terms.items() if key.is_Symbol]
                 terms = self._size(equation.right, depth) + sp.Add(*map(_magnitude, others))
                 coefficient = self._size(equation.terms[own], 0)
-                held = self._model.quantity(unknown).zero_where
-                idle = sp.Eq(coefficient, 0) | (sp.false if held is None else held)
+                idle = sp.Eq(coefficient, 0) | held
                 yield self._peak(sp.Piecewise((0, idle), (terms / coefficient, True)), own)
 
     def _peak(self, size: sp.Expr, unknown: sp.Expr) -> sp.Expr:

@@ -69,10 +69,7 @@ class Design:
         if quantity.symbol in self.values.solved:
             return self.values.solved[quantity.symbol]
         sizes = [len(self.values.range_of(index)) for index in quantity.over]
-        places = (
-            {i: self.values.range_of(i)[k] for i, k in zip(quantity.over, entry, strict=True)}
-            for entry in np.ndindex(*sizes)
-        )
+        places = self.values.grid(quantity.over)
         return np.reshape([self.value(quantity.reference, at) for at in places], sizes)
 
     def result(self, name: str) -> np.ndarray:

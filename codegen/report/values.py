@@ -1,12 +1,10 @@
 """The numbers of one solved design: the generated module's own, and what follows from them."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, partial, reduce
-from itertools import product
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cache, cached_property, partial, reduce
 from typing import Any
 
-import mpmath
 import numpy as np
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
@@ -14,8 +12,6 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from thrustline._base.kernels.rounding import _snapped_whole
-from thrustline.codegen.analysis.breaks import Break, breaks_of
-from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.evaluate import At, Evaluator, Number, is_stepped
 from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.vocabulary._formulas import peel
@@ -46,16 +42,13 @@ class Values(Evaluator):
         loads: Sequence[Mapping[str, Any]],
         variables: Mapping[str, Any],
     ) -> None:
-        super().__init__(model, inputs, loads)
-        self.mp = mpmath.fp
+        super().__init__(model, inputs, loads, digits=None)
         self._variables = variables
         self.solved: dict[str, np.ndarray] = {}  # with one axis for each index
         self._functions: dict[str, Callable[..., Any]] = {}
         self._ranges: dict[sp.Symbol, range] = {}
         self._terms: dict[tuple[Any, ...], np.ndarray] = {}
-        self._held: dict[tuple[sp.Basic, sp.Symbol], bool] = {}
-        self._breaks: dict[sp.Integral, list[Break]] = {}
-        self._of_kind = {kind: [x for x in loads if x["kind"] == kind] for kind in model.loads}
+        self._holds = cache(sp.Basic.has)
         for symbol, quantity in model.quantities.items():
             if quantity.kind not in ("defined", "unknown") or symbol not in variables:
                 continue
@@ -94,12 +87,6 @@ class Values(Evaluator):
             self._ranges[index] = super().range_of(index)
         return self._ranges[index]
 
-    def places(self, *exprs: Any) -> Iterator[dict[sp.Symbol, int]]:
-        """Each set of values that the free indices of these formulas take."""
-        indices = free_variables(self.model, sp.Tuple(*exprs))
-        for place in product(*map(self.range_of, indices)):
-            yield dict(zip(indices, place, strict=True))
-
     def terms_of(self, expr: ExprWithLimits, at: At) -> tuple[sp.Expr, list[dict[sp.Symbol, Any]]]:
         """The term of a sum or an extreme, and each place at which it is taken."""
         term, (variable, first, last) = peel(expr)
@@ -121,30 +108,10 @@ class Values(Evaluator):
 
         return call
 
-    def _elementary(self, expr: sp.Basic) -> Callable[..., Number]:
-        name = expr.func.__name__
-        if name not in ("asinh", "acosh", "atanh", "atan2"):  # mpmath lacks these for floats
-            return super()._elementary(expr)
-
-        def call(*arguments: Number) -> float:
-            try:
-                return float(getattr(math, name)(*arguments))
-            except ValueError:
-                raise ArithmeticError(f"{expr} is not real") from None
-
-        return call
-
     def _entry(self, quantity: Quantity, given: Any, arguments: tuple[Number, ...]) -> Number:
         if isinstance(given, np.ndarray) and not given.ndim:
             given = float(given)
         return super()._entry(quantity, given, arguments)
-
-    def _load(self, quantity: Quantity, arguments: tuple[Number, ...]) -> Number:
-        if quantity.over:
-            load = self._of_kind[self.model.quantity(quantity.over[0]).name][int(arguments[0]) - 1]
-            if load.get(quantity.name) is not None:
-                return float(load[quantity.name])
-        return super()._load(quantity, arguments)
 
     def term_values(self, expr: ExprWithLimits, at: At) -> np.ndarray:
         """The value of each term of a sum or an extreme."""
@@ -163,15 +130,8 @@ class Values(Evaluator):
 
     def edges(self, integral: sp.Integral, at: At) -> np.ndarray:
         """The ends of the pieces in which an integrand is smooth."""
-        term, (variable, *limits) = peel(integral)
-        if integral not in self._breaks:
-            self._breaks[integral] = breaks_of(self.model, term, variable)
-        cuts = [
-            self(item.at, {**at, **dict(zip([x[0] for x in item.within], place, strict=True))})
-            for item in self._breaks[integral]
-            for place in product(*(self.range_of(limits[0]) for limits in item.within))
-        ]
-        ends = [float(self(limit, at)) for limit in limits]
+        cuts = list(self._cuts(integral, at))
+        ends = [float(self(limit, at)) for limit in integral.limits[-1][1:]]
         low, high = sorted(ends)
         edges = np.union1d(np.linspace(low, high, _LEAST_PIECES + 1), np.clip(cuts, low, high))
         return edges if ends[0] <= ends[1] else edges[::-1]
@@ -198,11 +158,6 @@ class Values(Evaluator):
             y = np.where(np.isfinite(y) | (_WEIGHTS > 1e-9), y, 0)
             self._terms[key] = np.diff(edges) * (y @ _WEIGHTS)
         return self._terms[key]
-
-    def _holds(self, expr: sp.Basic, variable: sp.Symbol) -> bool:
-        if (expr, variable) not in self._held:
-            self._held[expr, variable] = bool(expr.has(variable))
-        return self._held[expr, variable]
 
     def _along(self, expr: sp.Basic, variable: sp.Symbol, x: np.ndarray, at: At) -> np.ndarray:
         """A formula at many values of one variable at once, with NaN where it has no value."""

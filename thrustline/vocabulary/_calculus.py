@@ -69,9 +69,6 @@ def opened(
 
 def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp.Basic:
     """`expr` with its derivatives and limits taken, and the integrals that quadrature cannot do."""
-    if not expr.has(sp.Derivative, sp.Subs, sp.Limit, sp.Integral):
-        return expr
-    functions = {symbol for symbol in model.definitions if model.quantities[symbol].of}
 
     def is_due(part: sp.Basic) -> bool:
         if isinstance(part, sp.Integral):
@@ -79,6 +76,7 @@ def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp
         return isinstance(part, sp.Derivative | sp.Limit)
 
     def done(part: sp.Basic) -> sp.Basic:
+        functions = model.functions
         # The chain rule leaves derivatives by g(x), which must not be opened before they are taken.
         inner = {x: sp.Dummy(real=True) for x in _inner_functions(part) if x.name in functions}
         term, *rest = (argument.xreplace(inner) for argument in part.args)
@@ -100,9 +98,8 @@ def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp
 
 def refuse_moving_jumps(model: Model, expr: sp.Basic, variables: set[str]) -> None:
     """SymPy differentiates under an integral branch by branch, and loses what a jump adds."""
-    functions = {symbol for symbol in model.definitions if model.quantities[symbol].of}
     for integral in expr.atoms(sp.Integral):
-        term = model.expand(integral.function, functions)
+        term = model.expand(integral.function, model.functions)
         for test, along in product(term.atoms(sp.Rel), integral.variables):
             moves = named_in(test) & variables - {along.name}
             if moves and test.has(along) and _jumps(term, test, along):

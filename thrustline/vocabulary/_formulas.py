@@ -16,6 +16,11 @@ def index_of(unknown: sp.Expr) -> tuple[sp.Symbol, ...]:
     return tuple(unknown.indices) if isinstance(unknown, sp.Indexed) else ()
 
 
+def parts_of(expr: sp.Basic) -> tuple[sp.Basic, ...]:
+    """The formulas directly inside one; an array's own name is none."""
+    return tuple(expr.indices if isinstance(expr, sp.Indexed) else expr.args)
+
+
 def references_in(expr: sp.Basic) -> list[sp.Expr]:
     """Every use of a quantity in `expr`, bound variables included, in a fixed order."""
     found: dict[sp.Expr, None] = {}
@@ -23,7 +28,7 @@ def references_in(expr: sp.Basic) -> list[sp.Expr]:
     def visit(part: sp.Basic) -> None:
         if isinstance(part, REFERENCES):
             found[part] = None
-        for argument in part.indices if isinstance(part, sp.Indexed) else part.args:
+        for argument in parts_of(part):
             visit(argument)
 
     visit(expr)

@@ -79,6 +79,11 @@ class Model:
     figures: list[Figure] = field(default_factory=list)
     balances: list[Balance] = field(default_factory=list)
 
+    @property
+    def functions(self) -> set[str]:
+        """The symbols of the defined functions."""
+        return {symbol for symbol in self.definitions if self.quantities[symbol].of}
+
     def quantity(self, reference: sp.Expr) -> Quantity:
         return self.quantities[symbol_of(reference)]
 
