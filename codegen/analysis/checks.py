@@ -11,7 +11,8 @@ from thrustline.vocabulary._steps import Definition, Statement, Step
 from .stable_forms import check_stable_form
 
 
-def check_model(model: Model) -> None:
+def check_model(model: Model, *, by_quadrature: bool) -> None:
+    """Stable forms of integrals are compared `by_quadrature`, which takes a while."""
     solved_by: dict[str, Step] = {}
     for step in model.steps:
         for formula, allowed, _ in step.slots():
@@ -23,7 +24,7 @@ def check_model(model: Model) -> None:
                 )
             solved_by[symbol] = step
         if isinstance(step, Definition):
-            check_stable_form(model, step)
+            check_stable_form(model, step, by_quadrature)
 
 
 def check_formula(

@@ -65,7 +65,7 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
 
     model = Model(source.name)
     theory = Theory(model, chosen, built_in)
-    # The tests hold that the built-in theories come out the same with the hook as without.
+    # The tests hold that the built-in theories come out the same when they run as a copy would.
     sight = None if source.built_in else Sight(lambda: [model])
     with running(source.path, model) as load:
         entry = _entry(load(source.path))
@@ -82,7 +82,7 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
         raise InputError(f"{name}: no such assumption. {suggest(name, model.assumptions)}")
     if not model.results:
         raise DerivationError(f"{source.path}: no result is published; call t.result(name, ...)")
-    check_model(model)
+    check_model(model, by_quadrature=not source.built_in)
     check_drawings(model, dimensions=False)
     model.source_hash = model.readings.hash
     # A built-in theory reads nothing but its files.

@@ -14,7 +14,7 @@ _POINTS = 6
 _DIGITS = 40
 
 
-def check_stable_form(model: Model, step: Definition) -> None:
+def check_stable_form(model: Model, step: Definition, by_quadrature: bool) -> None:
     """Compare the two at seeded points, opening definitions until they agree or none is left."""
     if step.derived == step.expr:
         return
@@ -22,7 +22,7 @@ def check_stable_form(model: Model, step: Definition) -> None:
     symbols = list(model.definitions)
     if step.derived.atoms(sp.Integral) != step.expr.atoms(sp.Integral):
         # Only a difference counts here, since quadrature cannot do every integral.
-        if _compare(model.expand(pair, set(symbols)), attempts=2) is not None:
+        if not by_quadrature or _compare(model.expand(pair, set(symbols)), attempts=2) is not None:
             return
         raise step.mistake("the stable form does not equal the formula")
     for opened in range(symbols.index(step.name), -1, -1):

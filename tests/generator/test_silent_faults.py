@@ -130,3 +130,13 @@ def test_a_function_whose_argument_hides_an_index(tmp_path):
         'publish("q", f(2 * i), over=i)',
     )
     assert_matches_exact(solver, {})
+
+
+@pytest.mark.parametrize(
+    "line", ["t.iterate({u: u[i] / 2 + a}, start={u: 1})", "t.root(u, Eq(u[i], 2), between=(1, 9))"]
+)
+def test_an_entry_that_is_held_at_zero_in_a_loop(tmp_path, line):
+    unknown = 'u = t.unknown("u", "1", "Trial", over=i, zero_where=Eq(i, 0)); t.result("u", u)'
+    assert assert_matches_exact(solver_of(tmp_path, unknown, line), {}).u == pytest.approx(
+        [0, 2, 2, 2, 2]
+    )

@@ -206,8 +206,8 @@ class Theory(Declarations):
         if set(start) != set(updates):
             self._fail(common["name"], "give a start for each unknown, under the same key")
         step = FixedPoint(
-            starts=tuple(self._computed(common["name"], start[key]) for key in updates),
-            updates=tuple(self._computed(common["name"], update) for update in updates.values()),
+            starts=tuple(self._of_entries(key, start[key]) for key in updates),
+            updates=tuple(self._of_entries(key, update) for key, update in updates.items()),
             **common,
         )
         self._model.steps.append(step)
@@ -227,8 +227,9 @@ class Theory(Declarations):
         unknowns = self._unknowns(unknown)
         failure = failure or f"No root is found for {symbol_of(unknowns[0])}."
         common = self._loop(unknowns, says, source, failure, values)
-        lower, upper = (self._computed(common["name"], end) for end in between)
-        equation = self._equation(common["name"], equation)
+        lower, upper = (self._of_entries(unknowns[0], end) for end in between)
+        sides = self._equation(common["name"], equation).args
+        equation = sp.Eq(*(self._of_entries(unknowns[0], side) for side in sides), evaluate=False)
         self._model.steps.append(Root(equation=equation, between=(lower, upper), **common))
 
     def reject(self, when: Any, key: str, message: str, **values: sp.Symbol) -> None:
@@ -305,6 +306,12 @@ class Theory(Declarations):
         if expr.has(sp.Order):
             self._fail(name, "a series ends in an order term; drop that with .removeO()")
         return released(expr)
+
+    def _of_entries(self, unknown: sp.Expr, formula: object) -> sp.Expr:
+        """A formula of a loop, which is 0 where its unknown is held at zero."""
+        quantity = self._model.quantities[symbol_of(unknown)]
+        expr, where = self._computed(quantity.symbol, formula), quantity.zero_where
+        return expr if where is None else sp.Piecewise((0, where), (expr, True))
 
     def _equation(self, name: str, equation: object) -> sp.Eq:
         if not isinstance(equation, sp.Eq):
