@@ -631,12 +631,11 @@ def solve(
         span, rise, width, width_ratio, deck_load, springing_deck_load, fill_weight, unit_weight,
         traffic_load, allowable_stress, elastic_modulus, thermal_expansion, temperature_change
     ]
-    if not np.iterable(loads) or [*loads]:
-        raise BadInput("loads", "this theory takes none")
+    _refuse_loads(loads)
     return _solve(_steps, _RESULTS, _Batch(_INPUTS, _given), results)
 
 
-# From here on: numerical kernels, the same in every generated module that needs them.
+# From here on: generic numerical kernels, as far as this theory needs them.
 
 
 # A float64 number or array. Its last axis is the batch, of length 1 where the designs agree.
@@ -840,6 +839,11 @@ def _checked(run: _Run, key: str, spec: _Input, value: Array) -> Array:
         shown, wrong = value, ~spec.holds(value)
         run.reject(wrong, key, spec.demand() + ", not {value}", value=(shown, spec.unit))
     return value
+
+
+def _refuse_loads(loads: Sequence[object]) -> None:
+    if not np.iterable(loads) or [*loads]:
+        raise BadInput("loads", "this theory takes none")
 
 
 class _Batch:

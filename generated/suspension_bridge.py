@@ -412,7 +412,7 @@ def solve(
     return _solve(_steps, _RESULTS, _Batch(_INPUTS, _given, _LOADS, loads), results)
 
 
-# From here on: numerical kernels, the same in every generated module that needs them.
+# From here on: generic numerical kernels, as far as this theory needs them.
 
 
 # A float64 number or array. Its last axis is the batch, of length 1 where the designs agree.

@@ -65,10 +65,10 @@ def is_in(module, package):
 
 
 def layer_of(module):
-    """A file in no layer fails here."""
     inner = module.removeprefix("thrustline").removeprefix(".")
-    (layer,) = (n for n, parts in enumerate(LAYERS) if any(is_in(inner, p) for p in parts))
-    return layer
+    layers = [n for n, parts in enumerate(LAYERS) if any(is_in(inner, p) for p in parts)]
+    assert layers, f"{module} is imported, or imports, but lies in no layer"
+    return layers[0]
 
 
 def faults(imports):

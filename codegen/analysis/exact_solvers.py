@@ -180,7 +180,7 @@ def _root(entries: _Entries, step: Root, number: int) -> Any:
         return entries.evaluator.assuming({symbol: x})(step.equation.lhs - step.equation.rhs, at)
 
     mp = entries.mp
-    a, b = (mp.convert(entries.evaluator(end, at)) for end in step.between)
+    a, b = (mp.convert(entries.evaluator(end, at)) for end in step.starts)
     at_a, at_b = gap(a), gap(b)
     if not at_a * at_b <= 0:
         ends = (f"{mp.nstr(y, 6)} at {mp.nstr(x, 6)}" for x, y in ((a, at_a), (b, at_b)))

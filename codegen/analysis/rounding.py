@@ -22,7 +22,7 @@ from thrustline.vocabulary._formulas import REFERENCES, index_of, substitute, sy
 from thrustline.vocabulary._functions import Extreme, Maximum
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._printable import facts_of
-from thrustline.vocabulary._steps import Balance, FixedPoint, Root, System
+from thrustline.vocabulary._steps import Balance, FixedPoint, Loop, System
 
 from .domains import is_whole
 from .linear import linear_form
@@ -171,7 +171,7 @@ class _Sizes:
                 self._bodies[reference] = model.body(reference)
             return self._cancelling(self._bodies[reference], depth)
         step = model.giver(symbol) if self._unknowns else None
-        if not isinstance(step, System | FixedPoint | Root):
+        if not isinstance(step, System | Loop):
             return None
         # A solver spreads its rounding over all that it solves for.
         unit, number = model.quantities[symbol].unit, step.gives.index(symbol)
@@ -182,7 +182,7 @@ class _Sizes:
         if isinstance(step, System):
             driving = list(self._driving(step, own, depth))
         else:
-            given = step.between if isinstance(step, Root) else [step.updates[number]]
+            given = [step.updates[number]] if isinstance(step, FixedPoint) else step.starts
             driving = [self._peak(self._size(formula, 0), own) for formula in given]
         return sp.Add(*peers, *driving)
 

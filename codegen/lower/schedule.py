@@ -16,10 +16,8 @@ from thrustline.vocabulary._steps import (
     Condition,
     Critical,
     Definition,
-    FixedPoint,
     Linear,
     Loop,
-    Root,
     Statement,
     Step,
 )
@@ -201,11 +199,11 @@ def _gather(loop: Task, later: list[Task], tasks: list[Task]) -> list[Task]:
     Of two loops that need each other, the one declared first is the inner one.
     """
     step = loop.subject
-    assert isinstance(step, FixedPoint | Root)
+    assert isinstance(step, Loop)
     givers = _givers(task for task in tasks if task is not loop and task not in later)
     candidates = _behind(loop.needs, givers)
     varying = graph_of(candidates).ahead(loop.gives)
-    starts = symbols_in(*(step.starts if isinstance(step, FixedPoint) else step.between))
+    starts = symbols_in(*step.starts)
     for symbol in sorted(starts & varying):
         raise DerivationError(f"{step.origin}: {step.name}: a cycle: its start needs {symbol}")
     body = [task for task in tasks if task in candidates and task.gives <= varying]

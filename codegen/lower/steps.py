@@ -183,7 +183,7 @@ class _Lowering:
 
     def root(self, scope: Scope, step: kinds.Root) -> None:
         (unknown,), gap = step.unknowns, step.equation.lhs - step.equation.rhs
-        start = call("Bracket", *(_whole(scope, end, index_of(unknown)) for end in step.between))
+        start = call("Bracket", *(_whole(scope, end, index_of(unknown)) for end in step.starts))
         gap_unit = str(dimension_of(self.model, gap) or "1")
         # A fractional power cannot be shown in other units.
         units = self.model.quantity(unknown).unit, "1" if "(" in gap_unit else gap_unit

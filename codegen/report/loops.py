@@ -49,7 +49,7 @@ def fixed_point_blocks(design: Design, step: FixedPoint) -> Iterator[d.Block]:
 def root_blocks(design: Design, step: Root) -> Iterator[d.Block]:
     (unknown,), written = step.unknowns, step.origin.written
     lower, upper, name, *sides = (
-        design.formula(x, written) for x in (*step.between, unknown, *step.equation.args)
+        design.formula(x, written) for x in (*step.starts, unknown, *step.equation.args)
     )
     between = m.joined([lower, name, upper], m.Sign("≤"))
     yield d.Equation([m.row(m.joined(sides, m.EQUALS), m.QUAD, m.Word("with"), m.SPACE, between)])

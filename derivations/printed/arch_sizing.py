@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from sympy import Eq, Integral, Rational, sqrt
+from sympy import Eq, Integral, Max, Rational, sqrt
 
 from thrustline.audit import Audit
 
@@ -41,7 +41,7 @@ def _depths(a: Audit) -> None:
     root = sqrt(1 + 4 * sigma_0 * c_2 * cos**2 / (c_1**2 * l**2))
     a.formula("eq. IV-51", c_1 * l**2 / (2 * sigma_0 * cos) * (1 + root), a["d_req"])
     # Our floor only keeps a pass finite where no depth exists, so the book has none.
-    (left,) = set(a.expand(sigma_0, sigma_0).args) - {allowed / 100}
+    left = a.expand(sigma_0, sigma_0).replace(Max, lambda *x: next(y for y in x if y.has(c_3)))
     a.formula("eq. IV-51", allowed - c_3 * (d_s / d) ** 3 * d, left, about="σ_0")
     free = a["d'"]
     tension = Eq(c_1 * l**2 / (free * cos), c_2 * l**2 / free**2 + c_3 * d_s**3 / free**2)

@@ -186,6 +186,7 @@ class Loop(Step):
     """A step that repeats the steps between its unknowns and its equations."""
 
     unknowns: tuple[sp.Expr, ...]
+    starts: tuple[sp.Expr, ...]  # what is needed before the first pass
     failure: "Message"
 
     @property
@@ -197,7 +198,6 @@ class Loop(Step):
 class FixedPoint(Loop):
     """Each unknown equals its update, found by iteration from its start."""
 
-    starts: tuple[sp.Expr, ...]
     updates: tuple[sp.Expr, ...]
 
     def slots(self) -> Iterator[Slot]:
@@ -212,15 +212,14 @@ class FixedPoint(Loop):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Root(Loop):
-    """One unknown that satisfies `equation` between two values that bracket it."""
+    """One unknown that satisfies `equation` between its two `starts`, which bracket it."""
 
     equation: sp.Eq
-    between: tuple[sp.Expr, sp.Expr]
 
     def slots(self) -> Iterator[Slot]:
         (unknown,) = self.unknowns
         yield Slot(self.equation, index_of(unknown))
-        yield from (Slot(end, index_of(unknown), unknown) for end in self.between)
+        yield from (Slot(end, index_of(unknown), unknown) for end in self.starts)
 
     @property
     def written(self) -> list[sp.Basic]:

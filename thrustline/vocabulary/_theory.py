@@ -230,7 +230,7 @@ class Theory(Declarations):
         lower, upper = (self._of_entries(unknowns[0], end) for end in between)
         sides = self._equation(common["name"], equation).args
         equation = sp.Eq(*(self._of_entries(unknowns[0], side) for side in sides), evaluate=False)
-        self._model.steps.append(Root(equation=equation, between=(lower, upper), **common))
+        self._model.steps.append(Root(equation=equation, starts=(lower, upper), **common))
 
     def reject(self, when: Any, key: str, message: str, **values: sp.Symbol) -> None:
         """Call the input `key` bad where `when` holds, as for impossible geometry."""

@@ -56,6 +56,11 @@ def _checked(run: _Run, key: str, spec: _Input, value: Array) -> Array:
     return value
 
 
+def _refuse_loads(loads: Sequence[object]) -> None:
+    if not np.iterable(loads) or [*loads]:
+        raise BadInput("loads", "this theory takes none")
+
+
 _ANY_NUMBER = _Input("1")
 
 
