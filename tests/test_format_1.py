@@ -39,7 +39,10 @@ def assert_still_gives(got, expected, where=""):
         )
 
 
-@pytest.mark.parametrize("case", EXPECTED["solve"])
+@pytest.mark.parametrize(
+    "case",
+    [pytest.param(x, marks=pytest.mark.thorough) if "-arch" in x else x for x in EXPECTED["solve"]],
+)
 def test_a_case_and_its_derivation(case, capsys):
     assert main(["solve", case, "--json"]) == 0
     assert_still_gives(json.loads(capsys.readouterr().out), EXPECTED["solve"][case])

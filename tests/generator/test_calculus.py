@@ -202,6 +202,7 @@ def test_the_profiler_of_the_host_goes_on(tmp_path):
     assert sys.getprofile() is None
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("theory", built_in_theories())
 def test_a_built_in_theory_holds_nothing_constant_unawares(theory):
     """They run without the hook, for speed. Users' copies of them run with it."""

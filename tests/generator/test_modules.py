@@ -51,6 +51,7 @@ def test_a_copy_runs_with_numpy_alone(name, tmp_path):
         assert_close(results[key], expected["value"], expected["tolerance"], key)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_the_committed_bytes_come_back_under_any_hash_seed(seed, tmp_path):
     # Each seed takes every third theory, and the one with a loop.
