@@ -974,7 +974,6 @@ def solve(
 
 # From here on: generic numerical kernels, as far as this theory needs them.
 
-
 # A float64 number or array. Its last axis is the batch, of length 1 where the designs agree.
 Array: TypeAlias = Any
 
