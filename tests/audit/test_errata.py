@@ -30,7 +30,7 @@ ROUTES = {
     "corrected=a.row(eta))",
     "limit": 'a.limit("1", p * l**2, M(l / 2), to={l: 3}, erratum="Slip", '
     "corrected=a.expand(M(l / 2)))",
-    "within": 'a.approximation("1", p * l**2 / 8, M(l / 2), over={l: (4, 9)}, within=1e9)',
+    "within": 'a.approximation("1", p * l**2 / 8, M(l / 2), over={l: (4, 9)}, within=0.9)',
     "approximation": 'a.approximation("1", p * l**2, M(l / 2), over={l: (4, 9)}, within=0.05, '
     'erratum="Slip", corrected=1.01 * M(l / 2))',
     "str": FIGURE.format("corrected=str(sag)"),
@@ -81,6 +81,28 @@ a.example("8", "sag", "26", sag, relative=10)
 """
     status, _, err = run("audit", beam(entries))
     assert status == 0 and "warning" not in err
+
+
+def test_a_correction_may_lean_only_on_what_is_audited(run, beam):
+    edit = ("    eta = t.unknown", """    B = t.define("B", "N*m", "Moment", p * l**2 / 7)
+    t.define("s", "Pa", "Stress", B / l**3)
+    t.define("C", "N*m", "Twice the moment", 2 * B)
+    eta = t.unknown""")  # fmt: skip
+    entry = 'B, C, s = a["B", "C", "s"]\na.formula("1", p / 8 / l, s, erratum="Slip", corrected={})'
+    status, out, _ = run("audit", beam(entry.format("B / l**3"), edit))
+    assert status == 1 and "own definition. It takes B" in out
+    status, _, err = run("audit", beam(entry.format("C / 2 / l**3"), edit))
+    assert status == 0 and "the correction takes C" in err
+    audited = entry.format("B / l**3") + '\na.formula("2", p * l**2 / 7, B)'
+    status, _, err = run("audit", beam(audited, edit))
+    assert status == 0 and "warning" not in err
+
+
+@pytest.mark.parametrize("within", ["1", "float('inf')"])
+def test_within_is_a_share_below_one(run, beam, within):
+    entry = f'a.approximation("1", p * l**2, M(l / 2), over={{l: (4, 9)}}, within={within})'
+    status, _, err = run("audit", beam(entry))
+    assert status == 2 and "share below 1" in err
 
 
 def test_the_second_run_leaves_no_trace_and_says_what_it_could_not_check(run, beam, tmp_path):

@@ -244,6 +244,8 @@ CELLS = {"A1": 25, "A2": "=A1*2", "A3": "label", "A5": "12", "A6": "=C1", "A7": 
         ("=LOG(4*A1)+ATAN2(0,A1)/PI()+SIN(RADIANS(A1+5))+MOD(-A1,7)+CEILING(A1,10)", 36),
         ("=VLOOKUP(A1,'It''s data'!A1:B3,2)+VLOOKUP(\"c30\",'It''s data'!A1:B4,2,FALSE)", 32.5),
         ("=_xlfn.IFS(A1<0,1,TRUE,2)+CHOOSE(A1/10,5,6)+SUMPRODUCT(A1:A2,A1:A2)", 3133),
+        ("=IF(0<A1<99,1,2)+((A1>0)=1)+(IF(A1>0,TRUE,FALSE)>5)*10+((A1>0)=TRUE)*100", 112),
+        ("=MEDIAN(0,A1,20)+MEDIAN(A1,A2,1)+MROUND(-A1,-10)+MROUND(A1,0)", 15),
     ],
 )
 def test_a_cell_is_read_as_excel_does(tmp_path, formula, expected):
@@ -270,6 +272,17 @@ def test_a_cell_that_cannot_be_read_is_named(tmp_path, formula, message):
     path = workbook(tmp_path / "b.xlsx", CELLS | {"C1": formula})
     with pytest.raises(InputError, match=rf"b\.xlsx, Beam!{message}"):
         read_cell(path, "Beam!C1", tied("A1"), {})
+
+
+@pytest.mark.parametrize(
+    "formula",
+    ["=IF(OR(A1<=0,SQRT(A1)>=0),1,0)", "=2*AND(A1>0,1/(A1+4)>1)", "=MROUND(A1,0.5)"],
+)
+def test_a_cell_has_no_value_where_excel_gives_an_error(tmp_path, formula):
+    ties, path = tied("A1"), workbook(tmp_path / "b.xlsx", CELLS | {"C1": formula})
+    first = read_cell(path, "Beam!C1", ties, {}).formula
+    assert first.subs(ties["A1"].number, 4).is_real
+    assert first.subs(ties["A1"].number, -4) is sp.nan
 
 
 def test_the_saved_value_confirms_the_reading(tmp_path):

@@ -79,6 +79,21 @@ def test_the_diagnosis_and_the_reach_of_a_comparison_are_shown(run, beam, tmp_pa
     assert all("All spans." in text for text in shown[:3])
 
 
+def test_a_rounded_constant_is_named_and_decimals_stay_decimals(run, beam, tmp_path):
+    path = beam("""
+        a.formula("eq. 1", 9.87 * l, pi**2 * l)
+        a.formula("eq. 2", l * n, l * sqrt(0.2 * n) + 1.97 * l)
+    """)
+    out = run("audit", path, "-o", tmp_path / "a.tex")[1]
+    for text in (out, (tmp_path / "a.tex").read_text(encoding="utf-8")):
+        assert "only with a rounded constant" in text and "0.4472" in text and "1.97" in text
+
+
+def test_what_the_entries_print_stays_out_of_the_json(run, beam):
+    _, out, err = run("audit", beam('print("a note")'), "--json")
+    assert json.loads(out)["findings"] and "a note" in err
+
+
 def test_coverage(run, beam):
     audited, omitted = run("audit", beam(ENTRIES), "--coverage")[1].split("beam: not audited")
     assert r"eq. 2: 50 % & \input{x} [red]: agrees (symbolic)" in audited

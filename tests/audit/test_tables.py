@@ -117,6 +117,21 @@ def test_a_bad_table_is_bad_input(run, beam, tmp_path, content, cause):
     assert status == 2 and "sag" in err and cause in err
 
 
+def test_a_table_that_shows_little_warns(run, beam):
+    entries = f"""
+        a.table("typed", [dict(span=8, printed="26.67")], lambda cell: cell["span"] * 10 / 3)
+        a.table("zero", [dict(span=3, printed="0")], {COMPUTE})
+        a.table("wide", [dict(span=8, printed="24.0")], {COMPUTE}, units=200)
+        a.table("close", [dict(span=8, printed="26.7")], {COMPUTE}, units=200)
+        solved = a.solve()
+        a.table("earlier", [dict(span=8, printed="26.7")], lambda _: [1000 * solved.deflection])
+    """
+    status, _, err = run("audit", beam(entries))
+    warned = [line.split(": ")[2] for line in err.splitlines() if line.startswith("warning")]
+    assert (status, warned) == (0, ["zero", "wide", "typed"])
+    assert "24.0 passes for 26.67" in err and "does not call a.solve" in err
+
+
 def test_examples_and_claims(audit):
     entries = """
         sag = 1000 * a.solve().deflection

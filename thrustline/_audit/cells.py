@@ -20,6 +20,7 @@ NOT_KEYS = ("printed", "reading")
 
 # No tolerance is wider than these shares of the value, or it would let a gross fault pass.
 WIDEST, WIDEST_FOR_CORRECTION = 0.5, 0.2
+LOOSE = 0.05  # a share of a table's largest value, beyond which a tolerance shows little
 
 
 class Digits:
@@ -67,6 +68,11 @@ class Digits:
         """Whether it is just what rounding `value` gives."""
         digit = 10.0 ** int(Decimal(self.text.replace("−", "-")).as_tuple().exponent)
         return bool(abs(value - self.value) <= digit / 2 * (1 + 1e-9))
+
+    def is_loose(self, value: float, largest: float) -> bool:
+        """Whether only a wide tolerance admits `value`, in a table with this `largest` cell."""
+        gap, wide = abs(value - self.value) - 1e-9 * self.tolerance, LOOSE * largest
+        return self.tolerance > wide and gap > min(wide, 10.0**-self.decimals / 2)
 
     def admits(self, value: float) -> bool:
         return bool(abs(value - self.value) <= self.tolerance * (1 + 1e-9))

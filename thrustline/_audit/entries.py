@@ -123,6 +123,8 @@ class Audit(Notation):
             form = self._expression(form)
             return self._session.comparer.approximate(setting, form, derived, ranges, allowed)
 
+        if within >= 1:
+            raise ValueError(f"within is a share below 1, such as 0.02 for 2 %, not {within}")
         widest = cells.WIDEST_FOR_CORRECTION if erratum else cells.WIDEST
         allowed = min(cells.bound("within", within), widest)
         found = self._enter(
@@ -177,18 +179,36 @@ class Audit(Notation):
         if isinstance(errata, str | Path):
             ledger.note_read(recorded)
         values = np.full(len(table), math.nan)
-        # A second run needs the derived values only to trace a correction that is not written.
-        if not (ledger.first and all(ledger.is_written(row["corrected"]) for row in recorded)):
+        first, solves = ledger.first, ledger.solves
+        # A second run needs the derived values only to trace where they or a correction come from.
+        if (
+            not first
+            or (source, name) in first.detached
+            or not all(ledger.is_written(row["corrected"]) for row in recorded)
+        ):
             values = np.asarray(compute(cells.columns_of(table, keys)), dtype=float)
         if values.shape != (len(table),):
             raise ValueError(f"{name} has {len(table)} cells, but compute gave {values.shape}")
-        printed = cells.printed_digits(table, units, relative)
+        if not first and ledger.solves == solves:
+            ledger.detached[source, name] = values.tolist()
+        elif first and not np.array_equal(first.detached.get((source, name), []), values, True):
+            first.detached.pop((source, name), None)
+        printed, loose = cells.printed_digits(table, units, relative), []
         for row, digits, value in zip(table, printed, values.tolist(), strict=True):
             cell = {key: cells.key_of(row[key]) for key in keys}
             erratum = open_errata.pop(tuple(cell.values()), None)
             finding = self._number("cell", source, name, cell, digits.text, value)
             finding.about, finding.reading = about or None, row.get("reading") or None
             self._judge(finding, [digits], value, erratum)
+            held = digits.corrected(erratum.corrected) if erratum else digits
+            if finding.verdict != "unexplained" and held.is_loose(value, digits.scale):
+                loose.append(f"{held.text} passes for {value:.4g} within ± {held.tolerance:.3g}")
+        if loose:
+            session.outcome.warnings.append(
+                f"{session.theory}: {source}: in {len(loose)} of {len(table)} cells, agreement "
+                f"rests on a tolerance of over {100 * cells.LOOSE:.0f} % of the table's largest "
+                f"value: {loose[0]}"
+            )
         for place, erratum in open_errata.items():
             cell = dict(zip(keys, place, strict=True))
             finding = self._number("cell", source, name, cell, "", math.nan)
@@ -308,7 +328,7 @@ class Audit(Notation):
         shown = printed if derived is None else self._opened(derived)
         finding = Finding(
             theory=session.theory, kind="formula", check=check, source=source, about=about or None,
-            printed=as_text(typed), derived=as_text(shown), verdict="unexplained",
+            printed=as_text(typed), derived=as_text(_with_decimals(shown)), verdict="unexplained",
             assumptions=dict(self._assumptions) or None,
             where={symbol: _given(value) for symbol, value in self._where.items()} or None,
         )  # fmt: skip
@@ -333,10 +353,13 @@ class Audit(Notation):
         if finding.verdict != "agrees" or check == "approximation":
             forms = {"printed": typed, "derived": None if derived is None else shown}
             forms["meant"] = erratum.corrected if erratum else None
-            finding.forms = {k: typeset(v, (), model) for k, v in forms.items() if v is not None}
+            finding.forms = {
+                k: typeset(_with_decimals(v), (), model) for k, v in forms.items() if v is not None
+            }
         if erratum and finding.verdict == "erratum":
             session.outcome.warnings += roundabout(finding, erratum.corrected, derived, model)
         dimensions = printed_dimensions(model, finding, printed, derived, erratum)
+        claim.misfit = dimensions.verdict == "erratum"
         session.outcome.findings += [finding, dimensions]
         return finding
 
@@ -364,6 +387,18 @@ def _erratum(reason: str, corrected: Any, *, slip: bool = True) -> Erratum | Non
     if bool(reason) != (corrected is not None):
         raise ValueError("a recorded disagreement needs both its reason and `corrected`")
     return Erratum(reason, corrected, slip) if reason else None
+
+
+def _with_decimals(formula: sp.Basic) -> sp.Basic:
+    """For a reader: the fractions that stand for decimals, such as 987/100, as decimals again."""
+    decimals = {
+        x: sp.Float(x)
+        for x in formula.atoms(sp.Rational)
+        if abs(x.p) > 1 and (x.q > 10**6 or (x.q % 25 == 0 and 10**6 % x.q == 0))
+    }
+    if isinstance(formula, sp.Eq):
+        return sp.Eq(*(side.xreplace(decimals) for side in formula.args), evaluate=False)
+    return formula.xreplace(decimals)
 
 
 def _say_if_narrowed(finding: Finding, narrowed: bool) -> None:

@@ -51,7 +51,7 @@ class Finding:
     method: Literal["symbolic", "numeric", "generated code"] | None = None
     points: int | None = None
     covered: str | None = None  # the ranges and branches that were tried, as a sentence
-    unreached: list[str] | None = None  # the conditions of branches that no valid point takes
+    unreached: list[str] | None = None  # the conditions of branches that the search did not reach
     diagnosis: str | None = None  # how the two differ, as a sentence
     table: str | None = None
     cell: dict[str, Any] | None = None

@@ -22,6 +22,7 @@ from thrustline.vocabulary._model import Model
 
 from .alteration import Alteration
 from .findings import Outcome
+from .leaning import judge_leaning
 from .ledger import Claim, Ledger
 from .session import Models, Session
 
@@ -101,6 +102,14 @@ def refuse_dependent(session: Session, run_entries: Callable[[Session], None]) -
         for claim in suspects:
             if claim.determined == only and twins.get(claim, claim).agreeing.get("correction"):
                 claim.finding.refuse(_FOLLOWS.format("correction"))
+    session.outcome.warnings += judge_leaning([c for alike in first.claims.values() for c in alike])
+    passing = {(f.source, f.table) for f in session.outcome.findings if f.verdict != "unexplained"}
+    session.outcome.warnings += (
+        f"{session.theory}: {source}: compute does not call a.solve, and its values do not change "
+        "with the derivation, so the table does not check it"
+        for source, name in first.detached
+        if (source, name) in passing
+    )
 
 
 def _settle(claim: Claim, twin: Claim, strong: bool) -> bool:

@@ -34,6 +34,8 @@ class Claim:
     unwritten: bool = False  # a correction that is the derived number, and stands in no file
     # In the second run: for each side in doubt, whether it still agrees, or None if unknown.
     agreeing: dict[str, bool | None] = field(default_factory=dict)
+    model: Model | None = None  # that of a formula
+    misfit: bool = False  # the printed form has wrong dimensions, so it is a slip in any case
 
 
 def formula_claim(
@@ -54,7 +56,7 @@ def formula_claim(
         return model.expand(model.expand(parts, own).xreplace(given), own)
 
     forms, target = {side: opened(form) for side, form in sides.items()}, opened(derived)
-    claim = Claim(finding, dict(forms), target)
+    claim = Claim(finding, dict(forms), target, model=model)
     if determined := {x for x in references_in(target) if model.giver(symbol_of(x))}:
         claim.determined = frozenset(map(symbol_of, determined))
         if "correction" in forms and claim.determined <= symbols_in(forms["correction"]):
@@ -98,6 +100,8 @@ class Ledger:
     first: "Ledger | None" = None
     claims: dict[Hashable, list[Claim]] = field(default_factory=dict)
     solves: int = 0
+    # By source and name, the values of each table that is not yet seen to use the derivation.
+    detached: dict[tuple[str, str], list[float]] = field(default_factory=dict)
     _read: set[str] = field(default_factory=set)
 
     def note(self, claim: Claim) -> Claim | None:

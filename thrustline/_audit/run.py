@@ -2,11 +2,12 @@
 
 import gc
 import os
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from functools import partial
 
 from thrustline._base.errors import ThrustlineError
@@ -86,7 +87,11 @@ def _audit(source: Source, progress: _Progress = _silent) -> Outcome:
 
     def run_entries(session: Session) -> None:
         sight = Sight(lambda: map(session.with_notation, session.consulted.values()))
-        with located_errors(), seeing_through(None if source.built_in else sight):
+        with (
+            located_errors(),
+            redirect_stdout(sys.stderr),
+            seeing_through(None if source.built_in else sight),
+        ):
             entries(Audit(session, source))
 
     failure = None

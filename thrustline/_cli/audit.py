@@ -79,6 +79,8 @@ def command(
         own = not any(source.built_in for source in sources)
         if own and not coverage:
             parts[:0] = terminal.covered(outcome)
+        if not coverage:
+            parts += terminal.rounded(outcome)
         parts += terminal.unreached(outcome, listed=own or coverage)
         parts = [*map(_wrapped, parts)]
         if outcome.compared:

@@ -11,7 +11,6 @@ import sympy as sp
 from lark import Lark, Tree, UnexpectedInput
 
 from thrustline._base.errors import InputError
-from thrustline._base.text import suggest
 from thrustline._base.units.numbers import quoted
 
 from .arithmetic import (
@@ -20,7 +19,6 @@ from .arithmetic import (
     RELATIONS,
     Operation,
     as_condition,
-    as_number,
     number,
     power,
     truncated,
@@ -123,8 +121,7 @@ class Calculation:
         if name in _OF_LISTS:
             return _OF_LISTS[name](*(x for argument in arguments for x in self._listed(argument)))
         if not (function := choosing.get(name) or _OF_NUMBERS.get(name)):
-            known = [*choosing, *_OF_LISTS, *_OF_NUMBERS]
-            raise InputError(f"{name} is not a known function. {suggest(name, known)}")
+            raise InputError(f"{name} is not a known function to the audit. Tie the cell")
         try:
             inspect.signature(function).bind(*arguments)
         except TypeError:
@@ -198,11 +195,17 @@ class Calculation:
 def numeric(value: Value) -> sp.Expr:
     if isinstance(value, Text):
         raise value.refused()
-    return sp.S.Zero if value is None else as_number(value)
+    if value is None:
+        return sp.S.Zero
+    return _pieces([(sp.S.One, value), (sp.S.Zero, sp.true)]) if _is_logical(value) else value
+
+
+def _is_logical(value: Value) -> bool:
+    return isinstance(value, sp.Basic) and not isinstance(value, sp.Expr)
 
 
 def _counted(value: Value) -> sp.Expr:
-    if isinstance(value, sp.Basic) and not isinstance(value, sp.Expr):
+    if _is_logical(value):
         raise InputError("a list holds TRUE or FALSE, where a number is needed")
     return numeric(value)
 
@@ -210,6 +213,9 @@ def _counted(value: Value) -> sp.Expr:
 def _compared(sign: str, left: Value, right: Value) -> sp.Basic:
     texts = [side for side in (left, right) if isinstance(side, Text)]
     if not texts:
+        if left is not None and right is not None and _is_logical(left) != _is_logical(right):
+            # TRUE and FALSE are greater than any number, so 0<A1<2 is always FALSE.
+            return RELATIONS[sign](int(_is_logical(left)), int(_is_logical(right)))
         return RELATIONS[sign](numeric(left), numeric(right))
     if sign not in ("=", "<>") or any(
         x.has(sp.nan) for x in (left, right) if isinstance(x, sp.Basic)
@@ -233,8 +239,37 @@ def _first_of(branches: list[tuple[sp.Basic, Callable[[], Value]]]) -> Value:
         return taken[0][0]
     if taken and all(isinstance(value, Text) for value, _ in taken):
         numeric(taken[0][0])
-    pieces = [(sp.nan if isinstance(x, Text) else numeric(x), on) for x, on in taken]
+    chosen = _pieces([(sp.nan if isinstance(x, Text) else numeric(x), on) for x, on in taken])
+    logical = taken and all(_is_logical(value) for value, _ in taken)
+    return sp.Ne(chosen, 0, evaluate=False) if logical else chosen
+
+
+def _pieces(branches: list[tuple[sp.Expr, sp.Basic]]) -> sp.Expr:
+    """Excel works out all of a condition, so an error in any part of AND or OR is the result."""
+    pieces = []
+    for value, condition in branches:
+        if condition.has(sp.And, sp.Or, sp.nan):
+            pieces.append((sp.nan, _fails(condition)))
+        pieces.append((value, condition))
     return sp.Piecewise(*pieces, (sp.nan, True))
+
+
+def _fails(formula: sp.Basic) -> sp.Basic:
+    """The condition under which a formula gives an error."""
+    if isinstance(formula, sp.Piecewise):
+        later = sp.false
+        for value, condition in reversed(formula.args):
+            later = (condition & _fails(value)) | (~condition & later)
+        return later
+    causes = [formula is sp.nan, *map(_fails, formula.args)]
+    if isinstance(formula, sp.Pow):
+        causes.append(formula.exp.is_integer is False and formula.base < 0)
+        causes.append(bool(formula.exp.is_negative) and sp.Eq(formula.base, 0))
+    elif isinstance(formula, sp.log):
+        causes.append(formula.args[0] <= 0)
+    elif isinstance(formula, sp.asin | sp.acos):
+        causes.append(abs(formula.args[0]) > 1)
+    return sp.Or(*causes)
 
 
 def _rounded(whole: Operation, value: sp.Expr, digits: sp.Expr = sp.S.Zero) -> sp.Expr:
@@ -245,6 +280,18 @@ def _rounded(whole: Operation, value: sp.Expr, digits: sp.Expr = sp.S.Zero) -> s
 
 def _nearest(value: sp.Expr) -> sp.Expr:
     return sp.floor(value + sp.S.Half)
+
+
+def _multiple(value: sp.Expr, step: sp.Expr) -> sp.Expr:
+    nearest = _nearest(value / step) * step
+    return sp.Piecewise((0, sp.Eq(step, 0)), (nearest, value * step >= 0), (sp.nan, True))
+
+
+def _median(*values: sp.Expr) -> sp.Expr:
+    if len(values) != 3:
+        raise InputError("MEDIAN is read only of three values. Tie the cell")
+    a, b, c = values
+    return sp.Max(sp.Min(a, b), sp.Min(sp.Max(a, b), c))
 
 
 def _of_one(function: Operation) -> Operation:
@@ -275,7 +322,7 @@ _OF_NUMBERS: dict[str, Operation] = {
     "ROUNDUP": partial(_rounded, sp.ceiling),
     "ROUNDDOWN": partial(_rounded, sp.floor),
     "TRUNC": partial(_rounded, sp.floor),
-    "MROUND": lambda x, step: _nearest(x / step) * step,
+    "MROUND": _multiple,
     "CEILING": lambda x, step: sp.ceiling(x / step) * step,
     "FLOOR": lambda x, step: sp.floor(x / step) * step,
     "CEILING.MATH": lambda x, step=1: sp.ceiling(x / abs(step)) * abs(step),
@@ -284,6 +331,7 @@ _OF_NUMBERS: dict[str, Operation] = {
 _OF_LISTS: dict[str, Operation] = {
     "MIN": _of_list(sp.Min),
     "MAX": _of_list(sp.Max),
+    "MEDIAN": _of_list(_median),
     "SUM": _of_list(sp.Add),
     "PRODUCT": _of_list(sp.Mul),
     "SUMSQ": _of_list(lambda *values: sp.Add(*(x**2 for x in values))),

@@ -24,7 +24,7 @@ def errata_page(outcome: Outcome) -> str:
         ("Unexplained", "No recorded reason accounts for these.", "unexplained", _all_kinds),
         ("Slips in formulas", CAVEAT, "slip", _formulas),
         ("Slips in worked examples and claims", CAVEAT, "slip", _numbers),
-        ("Slips in tables", CAVEAT, "slip", _cells),
+        ("Slips in tables", f"{wording.SLIPPED_CELLS} {CAVEAT}", "slip", _cells),
         ("Figures not reproduced", f"{wording.PINNED} {DOUBT}", "not reproduced", _by_reason),
         ("Approximations", wording.MEASURED, None, _approximations),
         ("Branches not reached", wording.UNREACHED, None, _unreached),

@@ -96,6 +96,9 @@ def _formulas(outcome: Outcome, theory: str) -> Iterator[Block]:
             word = "" if finding.verdict == "agrees" else finding.standing
             yield Step(str(number), Marked(wording.title(finding), "strong"), word)
             yield from _formula(finding)
+    if constants := wording.rounded(found):
+        yield Heading("Formulas that agree only with a rounded constant", 2)
+        yield Table(["source", "constant"], constants, "ll")
     if branches := wording.unreached(found):
         yield Heading("Branches not reached", 2)
         yield Paragraph(wording.UNREACHED, leads=True)

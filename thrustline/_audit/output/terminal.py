@@ -35,6 +35,13 @@ def covered(outcome: Outcome) -> Iterator[str]:
             yield "\n".join([f"formulas that agree: {theory}", *lines])
 
 
+def rounded(outcome: Outcome) -> Iterator[str]:
+    for theory in outcome.titles:
+        if rows := wording.rounded(outcome.of(theory)):
+            lines = [f"  {title}: {constants}" for title, constants in rows]
+            yield "\n".join([f"formulas that agree only with a rounded constant: {theory}", *lines])
+
+
 def unreached(outcome: Outcome, listed: bool) -> Iterator[str]:
     if not listed:
         if count := sum(len(wording.unreached(outcome.of(theory))) for theory in outcome.titles):

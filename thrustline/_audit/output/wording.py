@@ -19,7 +19,11 @@ PINNED = (
     "The derivation gives another value, and no slip of the source can be shown. The audit holds "
     "each to our own value, which shows that it has not changed, not that it is right."
 )
-UNREACHED = "No valid input takes these branches, so the formulas are not compared there."
+UNREACHED = "The search found no valid input for these branches, so they are not compared."
+SLIPPED_CELLS = (
+    "A cell counts as a slip because the same calculation gives the rest of its table, even where "
+    "no cause is apparent. Its correction is our own value."
+)
 _GROUPS = {"formulas": FORMULAS, "table cells": ("cell",), "examples and claims": NUMBERS}
 _Key = TypeVar("_Key")
 
@@ -122,6 +126,11 @@ def title(finding: Finding) -> str:
 def unreached(found: Iterable[Finding]) -> list[list[str]]:
     """Source and condition of each branch at which nothing could be compared."""
     return [[title(finding), branch] for finding in found for branch in finding.unreached or ()]
+
+
+def rounded(found: Iterable[Finding]) -> list[list[str]]:
+    """Source and constants of each formula that agrees only if these count as rounded."""
+    return [[title(f), f.diagnosis] for f in found if f.diagnosis and f.verdict == "agrees"]
 
 
 def conditions(finding: Finding) -> str:
