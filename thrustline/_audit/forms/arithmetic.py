@@ -11,6 +11,8 @@ import sympy as sp
 
 from thrustline._base.errors import InputError
 
+from .domains import lacking
+
 Operation = Callable[..., sp.Expr]
 
 _MOST_DIGITS = 400
@@ -25,6 +27,24 @@ def number(digits: str) -> sp.Rational:
 
 
 def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if exponent.is_integer:
+        return _power(base, exponent)
+    broken = sp.true if exponent.is_number else sp.Ne(exponent, sp.floor(exponent))
+    return lacking(_power(base, exponent), lambda: sp.And(base < 0, broken))
+
+
+def logarithm(x: sp.Expr, base: sp.Expr | int = sp.E) -> sp.Expr:
+    return lacking(sp.log(x), lambda: x <= 0) / sp.log(base)
+
+
+def _quotient(a: sp.Expr, b: sp.Expr) -> sp.Expr:
+    """Only a divisor with steps or branches can be zero at more than single points."""
+    if b.has(sp.Piecewise, sp.Min, sp.Max, sp.floor, sp.ceiling):
+        lacking(1 / b, lambda: sp.Eq(b, 0))
+    return a / b
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     factor, rest = base.as_coeff_Mul()
     if not (exponent.is_Rational and factor.is_Rational and factor):
         return base**exponent
@@ -85,15 +105,28 @@ _NAMED_ALIKE = (
     "exp", "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan",
     "sinh", "cosh", "tanh", "coth", "sech", "asinh", "acosh", "atanh", "sign",
 )  # fmt: skip
+_OUTSIDE: dict[str, Operation] = {
+    **dict.fromkeys(("asin", "acos"), lambda x: abs(x) > 1),
+    "acosh": lambda x: x < 1,
+    "atanh": lambda x: abs(x) >= 1,
+}
+
+
+def _named(name: str) -> Operation:
+    function: Operation = getattr(sp, name)
+    outside = _OUTSIDE.get(name)
+    return (lambda x: lacking(function(x), lambda: outside(x))) if outside else function
+
+
 OF_ONE: dict[str, Operation] = {
-    **{name: getattr(sp, name) for name in _NAMED_ALIKE},
-    **{f"arc{name[1:]}": getattr(sp, name) for name in _NAMED_ALIKE if name[0] == "a"},
-    "sqrt": sp.sqrt,
+    **{name: _named(name) for name in _NAMED_ALIKE},
+    **{f"arc{name[1:]}": _named(name) for name in _NAMED_ALIKE if name[0] == "a"},
+    "sqrt": lambda x: power(x, sp.S.Half),
     "cbrt": lambda x: root(x, sp.Integer(3)),
     "abs": sp.Abs,
-    "ln": sp.log,
-    "log10": lambda x: sp.log(x, 10),
-    "log2": lambda x: sp.log(x, 2),
+    "ln": lambda x: logarithm(x),
+    "log10": lambda x: logarithm(x, 10),
+    "log2": lambda x: logarithm(x, 2),
     "floor": sp.floor,
     "ceil": sp.ceiling,
     "radians": lambda x: x * sp.pi / 180,
@@ -103,7 +136,7 @@ OPERATORS: dict[str, Operation] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
-    "/": operator.truediv,
+    "/": _quotient,
     "^": power,
 }
 RELATIONS: dict[str, Operation] = {

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 
 import sympy as sp
@@ -13,6 +13,7 @@ from thrustline._base.errors import InputError
 from thrustline._base.units.numbers import quoted
 
 from .arithmetic import OPERATORS, RELATIONS, number, power, refusing_at, root
+from .domains import branch, guarded, with_gaps
 from .spelling import END_OF_SUBSCRIPT, ambiguous, spelled
 from .ties import Reading, Tie
 from .words import FUNCTIONS, OF_SEVERAL, key_of, understood, with_whole_names
@@ -70,7 +71,7 @@ def read_text(text: str, ties: Mapping[str, Tie]) -> Reading:
         result = _RESULT.match(plain)
         plain = plain[result.end() :] if result else plain
         (tree,) = _parse(plain, names).children
-        formula = _Formula(plain, names).limited(tree, named=bool(result))
+        formula = guarded(*with_gaps(partial(_Formula(plain, names).limited, tree, bool(result))))
     return Reading(formula, {"": " ".join(text.split())})
 
 
@@ -113,8 +114,16 @@ class _Formula(Interpreter):
 
     def choice(self, tree: Tree) -> sp.Expr:
         value, condition, other = tree.children
-        chosen = (self._value(value), self._condition(condition))
-        return sp.Piecewise(chosen, (self._value(other), True))
+        return self._first_of([[value, condition], [other]])
+
+    def _first_of(self, rows: list[list[Tree]]) -> sp.Expr:
+        values: list[sp.Expr] = []
+        conditions: list[sp.Basic] = []
+        for value, *on in rows:
+            met = branch(partial(self._condition, *on), sp.true, conditions) if on else sp.true
+            values.append(branch(partial(self._value, value), met, conditions))
+            conditions.append(met)
+        return sp.Piecewise(*zip(values, conditions, strict=True))
 
     def either(self, tree: Tree) -> sp.Basic:
         return sp.Or(*map(self._condition, tree.children))
@@ -188,9 +197,7 @@ class _Formula(Interpreter):
         rows = [case.children for case in tree.children]
         if any(len(row) == 1 for row in rows[:-1]):
             raise InputError("each case but the last needs & and its condition")
-        return sp.Piecewise(
-            *((self._value(value), self._condition(*on) if on else True) for value, *on in rows)
-        )
+        return self._first_of(rows)
 
     def group(self, tree: Tree) -> sp.Basic:
         if len(tree.children) > 1:

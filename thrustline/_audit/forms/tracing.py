@@ -25,6 +25,7 @@ from .arithmetic import (
     power,
     truncated,
 )
+from .domains import needs
 
 _MOST_PATHS = 200
 _MOST_DECISIONS = 40
@@ -86,7 +87,7 @@ def formula_of(run: Callable[[], object]) -> sp.Expr:
         for step, condition in reversed(list(enumerate(path.decided))[len(planned) :]):
             other = explore([*path.decided.values()][:step] + [True])
             part = path.partial.get(condition)
-            if not (other is sp.nan and part is not None and _always_needs(formula, part)):
+            if not (other is sp.nan and part is not None and needs(formula, part)):
                 formula = bounded(sp.Piecewise((other, condition), (formula, True)))
         return formula
 
@@ -104,22 +105,6 @@ def _within(formula: sp.Basic, nodes: int) -> sp.Basic:
         return bounded(formula, nodes)
     except InputError:
         raise Untraceable("its formula swells, as that of an iteration does") from None
-
-
-def _always_needs(formula: sp.Basic, part: sp.Expr) -> bool:
-    """Then the formula has no value where the part has none, and needs no branch to say so."""
-    if isinstance(part, sp.Mul):
-        return all(_always_needs(formula, factor) for factor in part.args)
-    if formula in (part, sp.nan) or part.is_number:
-        return True
-    if isinstance(formula, sp.Piecewise):
-        in_values = all(_always_needs(value, part) for value, _ in formula.args)
-        return in_values or _always_needs(formula.args[0].cond, part)
-    if formula.is_Pow and part.is_Pow and formula.base == part.base:
-        divides = formula.exp.is_negative and part.exp.is_integer
-        if divides or (formula.exp.is_integer is False and part.exp == sp.S.Half):
-            return True
-    return any(_always_needs(argument, part) for argument in formula.args)
 
 
 def _raising(error: type[Exception], where: sp.Basic, part: sp.Expr) -> sp.Expr:
