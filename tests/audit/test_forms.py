@@ -272,6 +272,28 @@ def test_a_cell_that_cannot_be_read_is_named(tmp_path, formula, message):
         read_cell(path, "Beam!C1", tied("A1"), {})
 
 
+@pytest.mark.parametrize(
+    ("formula", "at_minus_two"),
+    [
+        ("SQRT(A1)^4", math.nan),
+        ("(A1^0.5)^4", math.nan),
+        ("EXP(2*LN(A1))", math.nan),
+        ("A1^2+0*SQRT(A1)", math.nan),
+        ("A1*SIN(ASIN(A1))", math.nan),
+        ("IF(A1>0,B1^4,4+0*B1)", math.nan),
+        ("IF(A1>0,B1^4,4)", 4),
+    ],
+)
+def test_a_form_keeps_the_domain_of_each_operation(tmp_path, formula, at_minus_two):
+    ties, path = tied("A1"), workbook(tmp_path / "b.xlsx", {"B1": "=SQRT(A1)", "C1": f"={formula}"})
+    readings = [read_cell(path, "Beam!C1", ties, {})]
+    if "IF" not in formula:
+        readings.append(read_text(formula.lower().replace("a1", "A1"), ties))
+    for reading in readings:
+        assert value(reading, ties, {"A1": 0.5}) == pytest.approx(0.25)
+        assert value(reading, ties, {"A1": -2}) == pytest.approx(at_minus_two, nan_ok=True)
+
+
 def test_the_saved_value_confirms_the_reading(tmp_path):
     def read(saved):
         path = workbook(tmp_path / f"{saved}.xlsx", {"A1": 3, "A2": 2, "C1": "=A1^A2"}, saved)

@@ -21,10 +21,12 @@ from .arithmetic import (
     Operation,
     as_condition,
     as_number,
+    logarithm,
     number,
     power,
     truncated,
 )
+from .domains import branch
 
 # Unlike in mathematics, a sign binds tighter than a power, and powers are taken from the left.
 _GRAMMAR = r"""
@@ -226,7 +228,7 @@ def _first_of(branches: list[tuple[sp.Basic, Callable[[], Value]]]) -> Value:
     taken: list[tuple[Value, sp.Basic]] = []
     for condition, value in branches:
         if condition != sp.false:
-            taken.append((value(), condition))
+            taken.append((branch(value, condition, (on for _, on in taken)), condition))
         if condition == sp.true:
             break
     if taken and taken[0][1] == sp.true:
@@ -267,7 +269,7 @@ _OF_NUMBERS: dict[str, Operation] = {
     "NA": lambda: sp.nan,
     "NOT": lambda x: sp.Eq(x, 0),
     "POWER": power,
-    "LOG": lambda x, base=10: sp.log(x, base),
+    "LOG": lambda x, base=10: logarithm(x, base),
     "ATAN2": lambda x, y: sp.atan2(y, x),
     "MOD": lambda x, divisor: sp.Mod(x, divisor),
     "INT": _of_one(sp.floor),

@@ -17,6 +17,7 @@ from thrustline._base.text import suggest
 from thrustline._base.typed_text import one_of, unreadable
 
 from .arithmetic import bounded, number, put_in, refusing_at
+from .domains import Gap, guarded, note, with_gaps
 from .excel import Area, Calculation, Text, Value, numeric, parse
 from .ties import Reading, Tie
 
@@ -75,6 +76,7 @@ class _Walk:
         if len(self._ties) < len(ties):
             raise InputError("a cell is tied twice")
         self._values: dict[_Cell, Value] = {}
+        self._gaps: dict[_Cell, list[Gap]] = {}
         self._formulas: dict[_Cell, str] = {}  # each after those that it uses
         self._constants: dict[str, str] = {}
         self._open: list[str] = []
@@ -84,7 +86,7 @@ class _Walk:
         with refusing_at(str(self._result)):
             if self._result not in self._formulas:
                 raise InputError("the cell is tied as an input, or holds no formula")
-            formula = numeric(value)
+            formula = guarded(numeric(value), self._gaps[self._result])
         for cell in self._changes.keys() - self._values.keys():
             raise InputError(f"the correction changes {cell}, which the formula does not reach")
         typed = {self._short(cell): text for cell, text in reversed(self._formulas.items())}
@@ -130,9 +132,11 @@ class _Walk:
             try:
                 with refusing_at(f"{self._path}, {cell}"):
                     tie = self._ties.get(cell)
-                    self._values[cell] = tie.number if tie else self._read(cell)
+                    found = (tie.number, []) if tie else with_gaps(partial(self._read, cell))
+                    self._values[cell], self._gaps[cell] = found
             except InputError as error:
                 raise _Located(error) from None
+        note(self._gaps[cell])
         return self._values[cell]
 
     def _read(self, cell: _Cell) -> Value:
