@@ -17,7 +17,7 @@ def derive(t):
     d = t.input("depth", "d", "m", "Depth", at_least=0.08, at_most=2, example=0.45)
     P = t.input("force", "P", "N", "Force", example="10 kN")
     EJ = t.input("stiffness", "EJ", "N*m^2", "Stiffness", above=0, example=2e7)
-    n = t.input("panels", "n", "1", "Panels", integer=True, at_least=1, at_most=100, example=12)
+    n = t.input("panels", "n", "1", "Panels", integer=True, at_least=1, at_most=500, example=12)
     s = t.input("share", "s", "1", "Share", at_least=0, at_most=1, example=0.3)
     u = t.input("ratio", "u", "1", "Ratio", above=0, example=2)
     x = t.coordinate("x", "m", "Position")
@@ -54,7 +54,7 @@ def entry(run, tmp_path):
         ("P, Abs(P)", "only for P < 0 kN."),
         ("1 + sqrt(d0 / d), k", "only for d < 200 mm."),
         ("P * x / 2, M(x)", "only for x > l/2."),
-        ("Piecewise((P * x / 2, x < l / 7), (0, True)), M(x)", "l/7."),
+        ("Piecewise((P * x / 2, x < l / 7), (0, True)), M(x)", "only for x ≥ l/7 and x < l."),
         ("(n + 1) / 2, ceiling(n / 2)", "only for even n."),
         ("Min(ceiling(n / 2), 4), ceiling(n / 2)", "only for n > 8."),
         ("Heaviside(s - 0.73, 0), Heaviside(s - 0.73, 1)", "only for s = 0.73."),
@@ -75,6 +75,13 @@ def entry(run, tmp_path):
         ("u / 1.1, u / 1.15", "times"),
         ("9.86 * EJ / l**2, N", "times"),
         ("0.33 * u, u / 3", "times"),
+        ("floor(0.333 * n), floor(n / 3)", "1/3 rounded. That is too coarse here: it gives 0 in"),
+        ("1 / (9.9 - 9.85 * s), 1 / (pi**2 - 9.85 * s)", "too coarse here: it gives 20 in"),
+        ("1 + exp(-(((s - 0.3217) * 3000) ** 2)), 1", "does not belong"),
+        ("1 + exp(-1e7 * ((s - 0.3217) ** 2 + (u - 7) ** 2)), 1", "does not belong"),
+        ("1 + 1 / (1 + (1e4 * (s - 0.3217)) ** 8), 1", "does not belong"),
+        ("P * Min(x, 0.9999 * l), P * x", "only for x > 0.9999*l."),
+        ("Piecewise((1, s <= 0.667), (0, True)), Heaviside(2 - 3 * s, 1)", "s ≤ 0.667"),
     ],
 )
 def test_a_slip_anywhere_in_the_range_is_found_and_named(entry, sides, diagnosis):
@@ -90,6 +97,8 @@ def test_a_slip_anywhere_in_the_range_is_found_and_named(entry, sides, diagnosis
         'a.where({c: [1, 2]}).formula("1", l, Abs(l - c) + c)',
         'a.where({EJ: [1e9, 2e9]}).formula("1", 9.869604401089358 * EJ / l**2, N)',
         'a.formula("1", P * l / 4 - P * Abs(x - l / 2) / 2, M(x))',
+        'a.formula("1", sqrt(u**2) / (s**2 - 0.09), u / (s - 0.3) / sqrt((s + 0.3) ** 2))',
+        'a.text("1", "sqrt(s - 0.5)^2 if s > 0.5 else s - 0.5", s - 0.5, {"s": s})',
         'a.formula("1", cosh(u) - sinh(u), exp(-u))',
         'a.formula("1", (1 - s**2) / (1 - s), 1 + sqrt(s**2))',
         'a.formula("1", sqrt(Max(0, u - 3*s)), Piecewise((sqrt(u - 3*s), u > 3*s), (0, True)))',
@@ -122,6 +131,33 @@ def test_says_what_was_covered_and_what_cannot_be_reached(entry):
     finding = entry('a.formula("1", Min(1 + sqrt(d0 / d), 2), Piecewise((0, d > 3), (k, True)))')
     assert finding["verdict"] == "agrees" and finding["unreached"] == ["d > 3 m"]
     assert "d from 80 mm to 2 m" in finding["covered"]
+
+
+def test_a_branch_under_a_cap_is_reached(entry):
+    capped = "Min(1.5, 2 / sqrt(Max(u, 1)))"
+    assert "unreached" not in entry(f'a.formula("1", {capped}, Min(1.5, 2 / sqrt(u)))')
+
+
+@pytest.mark.parametrize(
+    ("call", "diagnosis"),
+    [
+        ('text("1", "sqrt(P)^2", (P, "N"), {"P": (P, "N")})', "no real value at points with P < 0"),
+        (
+            'text("1", "1 + 2.71 s", ((1 + 2.7 * s) / 100, "%"), {"s": s})',
+            "2.71 should be 2.7.",
+        ),
+        ('function("1", lambda n: {437: 0}.get(n, n), n, {"n": n})', "n = 437"),
+        ('function("1", lambda n: round(n / 2), ceiling(n / 2), {"n": n})', "Mod(n/2, 2) = 1/2"),
+        ('function("1", lambda z: int(z), floor(4 * s - 3), {"z": 4 * s - 3})', " and "),
+    ],
+)
+def test_a_slip_of_a_typed_form_is_named_truly(entry, call, diagnosis):
+    assert diagnosis in entry(f"a.{call}")["diagnosis"]
+
+
+def test_no_constant_is_blamed_that_nobody_typed(entry):
+    finding = entry('a.text("1", "k = 1 + sqrt(20/d) <= 2", k, {"d": (d, "mm")})')
+    assert "constant" not in finding["diagnosis"]
 
 
 def test_what_the_theory_refuses_after_solving_is_no_counterexample(entry):

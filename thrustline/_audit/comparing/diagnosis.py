@@ -47,24 +47,35 @@ def diagnose(trial: Trial, readings: list[Reading]) -> str | None:
     return None
 
 
-def rounded_constants(trial: Trial, readings: list[Reading]) -> str | None:
-    """A sentence that names them, if the forms differ by nothing else."""
+def rounded_constants(trial: Trial, readings: list[Reading]) -> tuple[str, bool] | None:
+    """If the forms differ by nothing else: a sentence that names them, and whether that is all."""
     printed, points = trial.pair[0], _wrong_points(readings)
-    if not points or min(point.gap / (point.scale or 1) for point in points) > GROSS:
+    gross = all(point.gap > GROSS * point.scale for point in points)
+    if not points or (gross and trial.space.costly):
         return None
     numbers = sorted({abs(x) for x in printed.atoms(sp.Rational) if any(_spellings(abs(x)))})
     exact = sorted(_constants_in(_opened(trial)), key=sp.default_sort_key)
     named = {x: y for x in numbers if x not in exact for y in exact if _rounds(x, y)}
     guesses = [named] if named else []
-    for number in numbers:
+    for number in [] if gross else numbers:
         unknown = sp.Dummy(real=True)
         value = _fitted(trial, _with(printed, {number: unknown}), unknown, number, points[0])
         guesses += [{number: value}] if value is not None and _rounds(number, value) else []
     for guess in guesses:
         if _mends(trial, _with(printed, guess), points, readings):
             pairs = (f"{float(x):.12g} is {_number_text(y)} rounded" for x, y in guess.items())
-            return f"The constant {', and '.join(pairs)}."
+            effect = _effect([r.point for r in readings if r.verdict == "differs"])
+            return f"The constant {', and '.join(pairs)}.{effect}", not effect
     return None
+
+
+def _effect(points: list[Point]) -> str:
+    """What a rounding does beyond its own share, as at a step or near a pole."""
+    worst = max(points, key=lambda point: point.gap / (point.scale or 1))
+    if worst.gap <= _COARSEST_ROUNDING * worst.scale:
+        return ""
+    value = "no value" if worst.printed is None else f"{float(worst.printed):.4g}"
+    return f" That is too coarse here: it gives {value} in place of {float(worst.derived):.4g}."
 
 
 def _with(expr: sp.Expr, numbers: dict[sp.Expr, sp.Expr]) -> sp.Expr:
@@ -221,14 +232,18 @@ def _constants(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
     second = points[len(points) // 2]
     numbers = (found for found in _parts(trial.pair[0]) if found[1].is_Rational)
     for path, number, parent in islice(numbers, _most(trial)):
+        exponent = parent.is_Pow and path[-1] == 1
+        if (to_typed := 1 if exponent else _to_typed(trial, number, parent)) is None:
+            continue
         form = _replaced(trial.pair[0], path, unknown)
         value = _fitted(trial, form, unknown, number, points[0])
-        # A cap can be moved out of the way of all points, but then no two of them agree how far.
-        if value is not None and _is_near(value, _fitted(trial, form, unknown, number, second)):
-            exponent = parent.is_Pow and path[-1] == 1
+        # A cap can be moved out of the way of all points, but then no two fits agree how far.
+        if value is not None and _is_near(
+            value, _fitted(trial, form, unknown, number, second, first_step=1.017)
+        ):
             what = f"exponent of {formula_text(parent.base)}" if exponent else "constant"
             sign = -1 if not exponent and number < 0 and value < 0 else 1
-            old, new = _number_text(sign * number), _number_text(sign * value)
+            old, new = (_number_text(sign * to_typed * x) for x in (number, value))
             text = f"The {what} is {old}, and should be {new}." if exponent else None
             yield (
                 _replaced(trial.pair[0], path, value),
@@ -236,12 +251,28 @@ def _constants(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
             )
 
 
+def _to_typed(trial: Trial, number: sp.Rational, parent: sp.Basic) -> sp.Expr | None:
+    """The power of ten that units have taken from a constant. None if nobody typed it."""
+    if any(x.is_Pow and x.is_number and not x.exp.is_integer for x in sp.Mul.make_args(parent)):
+        return None  # SymPy has taken a root apart
+    if trial.typed is None or {abs(number), 1 / abs(number)} & trial.typed:
+        return sp.S.One
+    shifts = (sp.Integer(10) ** k for k in range(-12, 13) if _figures(number) > 1)
+    fitting = [shift for shift in shifts if abs(number) * shift in trial.typed]
+    return fitting[0] if len(fitting) == 1 else None
+
+
 def _is_near(value: sp.Expr, other: sp.Expr | None) -> bool:
     return other is not None and math.isclose(value, other, rel_tol=1e-6)
 
 
 def _fitted(
-    trial: Trial, form: sp.Expr, unknown: sp.Dummy, start: sp.Rational, point: Point
+    trial: Trial,
+    form: sp.Expr,
+    unknown: sp.Dummy,
+    start: sp.Rational,
+    point: Point,
+    first_step: float = 1.01,
 ) -> sp.Expr | None:
     """The value of a constant that makes the two agree at one point, by the secant rule."""
     changed = trial.with_printed(form)
@@ -254,7 +285,7 @@ def _fitted(
         return found.printed - found.derived
 
     a = point.bridge.evaluator.mp.mpf(start.p) / start.q
-    b = a * 1.01 + 1e-9
+    b = (a + 1e-9) * first_step
     allowed = trial.space.memory.meter.at_most(_WORK_IF_LARGE if trial.space.large else math.inf)
     with suppress(ArithmeticError, TooDear), allowed:
         at_a = gap(a)

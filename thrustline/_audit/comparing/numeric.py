@@ -1,6 +1,7 @@
 """Comparing formulas over the whole of their valid range."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import chain, product
 from typing import Literal
@@ -47,6 +48,16 @@ class Comparer:
 
     def __init__(self, *, brief: bool = False) -> None:
         self._memory, self._brief = Memory(), brief
+        self._typed: frozenset[sp.Rational] | None = None
+
+    @contextmanager
+    def naming_only(self, typed: frozenset[sp.Rational]) -> Iterator[None]:
+        """Meanwhile, a diagnosis blames no constant but these."""
+        self._typed = typed
+        try:
+            yield
+        finally:
+            self._typed = None
 
     def equal(self, setting: Setting, printed: sp.Expr, derived: sp.Expr) -> Comparison:
         pair = sp.Tuple(printed, derived)
@@ -124,9 +135,8 @@ class Comparer:
         space = Space(setting, pair, self._memory, arbitrary=arbitrary)
         # A bridge that is dear to solve is looked at in several places.
         indexed = any(variable.is_integer for variable in space.variables)
-        return Trial(
-            [space], space.pair, steps=2 if space.costly or indexed else 0, brief=self._brief
-        )
+        steps = 2 if space.costly or indexed else 0
+        return Trial([space], space.pair, steps=steps, brief=self._brief, typed=self._typed)
 
     def _near(self, setting: Setting, symbol: str, target: sp.Expr, nearness: sp.Expr) -> sp.Expr:
         """A value beside the target, on the side where the quantity usually lies."""
@@ -247,9 +257,11 @@ def _judge(trial: Trial, search: Search, readings: list[Reading]) -> Comparison:
     )
     if not wrong:
         return found
-    if rounded := rounded_constants(trial, readings):
-        return replace(found, agrees=True, diagnosis=rounded)
-    diagnosis = None if trial.brief else _explained(trial, search, readings, trial.read)
+    diagnosis, harmless = rounded_constants(trial, readings) or (None, False)
+    if harmless:
+        return replace(found, agrees=True, diagnosis=diagnosis)
+    if not (diagnosis or trial.brief):
+        diagnosis = _explained(trial, search, readings, trial.read)
     plain = next((r for r in wrong if r.point.gap > 1e-3 * r.point.scale), wrong[0])
     example = counterexample(plain.point, solved=not trial.proportional)
     return replace(found, counterexample=example, diagnosis=diagnosis)

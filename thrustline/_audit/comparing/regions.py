@@ -30,6 +30,9 @@ def region_of(trial: Trial, search: Search, readings: list[Reading], read: Read)
     start = "The printed form has no real value" if lacking else "They differ only"
     if not right:
         return f"{start} at any point." if lacking else None
+    # Where both are zero there is no region to name, but it may be what bounds one.
+    telling = len(right)
+    right += [r.point for r in readings if r.verdict == "same" and not r.point.scale]
     candidates = {}
     for condition in _conditions(trial, search, wrong, read):
         if all(_holds(point, condition) for point in wrong):
@@ -42,9 +45,11 @@ def region_of(trial: Trial, search: Search, readings: list[Reading], read: Read)
             break
         chosen.append(best)
         left -= candidates[best]
-    if not chosen or len(left) > len(right) / 2:
+    if not chosen or sum(n < telling for n in left) > telling / 2:
         return None
     texts = " and ".join(_text(trial, condition) for condition in chosen)
+    if len(left) > len(wrong) / 2:
+        return f"{start} at some of the points with {texts}."
     return f"{start}{' at points with' if lacking else ' for'} {texts}."
 
 
@@ -55,7 +60,8 @@ def _agreeing(trial: Trial, reading: Reading) -> list[Point]:
 
 def _text(trial: Trial, condition: sp.Basic) -> str:
     left, right = condition.args
-    if isinstance(left, sp.Mod) and left.args[1] == 2 and isinstance(condition, sp.Eq):
+    halved = isinstance(left, sp.Mod) and left.args[1] == 2 and left.args[0].is_integer
+    if halved and isinstance(condition, sp.Eq):
         return f"{'odd' if right else 'even'} {left.args[0]}"
     return condition_text(trial.space.model, condition)
 
@@ -76,9 +82,9 @@ def _conditions(trial: Trial, search: Search, wrong: list[Point], read: Read) ->
             yield from (sp.Eq(sp.Mod(symbol, 2), rest, evaluate=False) for rest in (0, 1))
         bounds = [0.0] if axis.admits(0) and not axis.ends else []
         if not space.costly and not axis.choices:
-            bounds += [
-                x for way in (-1, 1) if (x := _edge(trial, axis, way, wrong, read)) is not None
-            ]
+            low, high = (_edge(trial, axis, way, wrong, read) for way in (-1, 1))
+            bounds += [x for x in (low, high) if x is not None]
+            bounds += [low + 1] if axis.whole and low is not None and high == low + 2 else []
         for bound in bounds:
             value = sp.Rational(repr(bound))
             if axis.ends:
@@ -119,6 +125,9 @@ def _edge(trial: Trial, axis: Axis, way: int, wrong: list[Point], read: Read) ->
         inside, outside = (middle, outside) if differs(last, middle) else (inside, middle)
     edge = outside if axis.whole else axis.tidy(outside, 6)
     step = 1 if axis.whole else 1e-4 * (abs(edge) or abs(axis.usual))
+    for point in trial.points({**last, axis.key: edge + way * step}, 1)[:1]:
+        if 1e-14 * point.scale < point.gap < 1e-8 * point.scale and not trial.space.hidden:
+            return None  # the difference only fades below the tolerance
     others = ordered[:: max(len(ordered) // 5, 1)]
     shared = all(differs(p, edge - way * step) is not False or differs(p, edge) for p in others)
     return edge if shared else None

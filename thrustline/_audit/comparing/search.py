@@ -22,6 +22,7 @@ _LEAST_SAMPLES = 3  # however much they cost
 # For the range, and as much again for the switches. It is most where the two sides can part.
 _WORK, _WORK_IF_PLAIN, _WORK_IF_SMALL, _WORK_IF_DECISIVE = 1_000, 2_500, 6_000, 100_000
 _SAMPLES_PER_CELL = 2
+_MOST_WHOLES_IF_HIDDEN = 1000
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,37 @@ class Search:
             if space.large and self._spent:
                 break
         self.finished = self.switches.complete and not (self._margins and self._spent)
+        self._limit = self._meter.work + work
+        yield from self._visit_peaks()
+
+    def _visit_peaks(self) -> Iterator[Sample]:
+        """Beside each peak, as on a pole only rounding is left. One is sought from the last."""
+        space = self._space
+        start = last = self._home or space.usual
+        for peak in self.switches.peaks:
+            used = {q.symbol for q in space.setting.behind(peak)}
+            axes = [axis for axis in space.axes.values() if self._moves(axis, used)]
+            for picks in (last, start) if last != start else (start,):
+                for beside in self._beside_zeros(peak, picks, axes):
+                    if Bridge(space, beside).is_valid(space.checks):
+                        last = beside
+                        yield Sample(beside)
+
+    def _beside_zeros(self, expr: sp.Expr, start: Picks, axes: list[Axis]) -> Iterator[Picks]:
+        def value(axis: Axis, x: float) -> float | None:
+            return self._value(Bridge(self._space, {**start, axis.key: x}), expr)
+
+        for axis in axes:
+            if self._spent:
+                return
+            marks = sorted(axis.marks)
+            scan = [(x, y) for x in marks[:-1:3] + marks[-1:] if (y := value(axis, x)) is not None]
+            for low, high in pairwise(scan):
+                if _sign(low[1]) != _sign(high[1]):
+                    root = _root(partial(value, axis), axis, low, high)
+                    step = 1 if axis.whole else _BESIDE * (abs(root) or abs(axis.usual))
+                    near = [root - step, root + step, *([root] if axis.whole else [])]
+                    yield from ({**start, axis.key: x} for x in near if axis.admits(x))
 
     def _seek(self) -> Iterator[Sample]:
         yield from self._walk()
@@ -110,6 +142,8 @@ class Search:
     def _marks(self, axis: Axis) -> list[float]:
         if not self._space.hidden:
             return axis.marks
+        if axis.whole and axis.high - axis.low <= _MOST_WHOLES_IF_HIDDEN:
+            return [*dict.fromkeys([*axis.marks, *range(int(axis.low), int(axis.high) + 1)])]
         # A threshold in code is mostly a round number.
         size = 10 ** int(f"{abs(axis.usual) or 1:e}".split("e")[1])
         near = [s * n * size * f for f in (0.1, 1, 0.01) for n in range(1, 101) for s in (1, -1)]

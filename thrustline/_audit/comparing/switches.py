@@ -44,6 +44,7 @@ class Switches:
         self._space, self._model = space, space.model
         self.found: dict[Switch, None] = {}
         self.branches: dict[sp.Basic, list[_Needs]] = {}
+        self._peaks: dict[sp.Expr, None] = {}  # each is zero where a smooth term may tower
         self._seen: set[object] = set()
         # What both sides take from the theory switches alike in both.
         printed, derived = ({q.symbol for q in space.setting.behind(x)} for x in space.pair)
@@ -54,6 +55,7 @@ class Switches:
         self._follow()
         self.complete = not self._waiting
         self.own = len(self.found)  # the rest are the edges of the valid range
+        self.peaks = list(self._peaks)
         self._waiting += [(when, False) for when in space.checks if not space.large]
         self._follow()
 
@@ -84,14 +86,16 @@ class Switches:
             mirrored = Switch(switch.right, switch.left) if switch.right is not None else None
             if symbols_in(switch.margin) and mirrored not in self.found:
                 self.found[switch] = None
+        if not self._space.costly:
+            self._peaks |= dict.fromkeys(_peaks_of(part))
         arms = _arms_of(part)
         for value, conditions in arms:
             inner = None if needs is None else (*needs, *conditions)
-            if inner is not None and conditions:
+            if inner is not None and conditions and value is not sp.nan:
                 label = sp.And(*conditions, evaluate=False) if conditions[1:] else conditions[0]
                 self.branches.setdefault(label, []).append(inner)
-            if value is not None:
-                self._visit(value, inner)
+            if value is not None:  # Min and Max work out the loser too
+                self._visit(value, inner if isinstance(part, sp.Piecewise) else needs)
         if isinstance(part, sp.Piecewise):
             for _, condition in part.args:
                 self._visit(condition, needs)
@@ -142,6 +146,22 @@ def _switches_of(part: sp.Basic) -> list[Switch]:
         steps = part.args[0] / part.args[1] if isinstance(part, sp.Mod) else part.args[0]
         return [Switch(steps, None), Switch(steps, sp.S.Zero), Switch(steps, sp.S.One)]
     return []
+
+
+def _peaks_of(part: sp.Basic) -> list[sp.Expr]:
+    """What is zero at a pole, or at the top of a bell curve."""
+    divides = part.is_Pow and part.exp.is_negative
+    if not (part.is_Pow or isinstance(part, sp.exp | sp.cosh | sp.sech)):
+        return []
+    inner = part.exp if part.is_Pow and not divides else part.args[0]
+    if not inner.has(sp.Add):
+        return []
+    found = [x.base for x in inner.atoms(sp.Pow) if x.exp.is_even and x.base.has(sp.Add)]
+    for x in sorted(inner.atoms(sp.Symbol), key=str) if not found else ():
+        if inner.has(x**2) and inner.is_polynomial(x):
+            found.append(inner.diff(x))
+    found += [] if isinstance(part, sp.exp) else [inner]
+    return sorted(filter(symbols_in, found), key=sp.default_sort_key)
 
 
 def _arms_of(part: sp.Basic) -> list[tuple[sp.Basic | None, _Needs]]:

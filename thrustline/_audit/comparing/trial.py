@@ -56,6 +56,7 @@ class Trial:
     proportional: bool = False
     steps: int = 0  # along each coordinate, besides a sample's own place
     brief: bool = False  # stop at the first gross difference, and explain nothing
+    typed: frozenset[sp.Rational] | None = None  # the numbers of a form that is not shown in SI
 
     @property
     def space(self) -> Space:

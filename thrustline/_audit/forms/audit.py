@@ -1,6 +1,7 @@
 """The entries of `Audit` for text, Python functions and workbooks."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -143,9 +144,10 @@ class Audit(entries.Audit):
         mended = meant and in_si(meant.formula, ties, result)
         first = len(outcome.findings)
         formula = in_si(reading.formula, ties, result)
-        self.formula(
-            source, formula, result.quantity, about=about, erratum=erratum, corrected=mended
-        )
+        with self._session.comparer.naming_only(_typed_numbers(reading)):
+            self.formula(
+                source, formula, result.quantity, about=about, erratum=erratum, corrected=mended
+            )
         # Numbers in stated units have no dimensions to check, or sqrt(fck) would be accused.
         found = [finding for finding in outcome.findings[first:] if finding.kind == "formula"]
         outcome.findings[first:] = found
@@ -189,6 +191,14 @@ class Audit(entries.Audit):
                         ).agrees
                     ):
                         yield f"if {name} were {_counted(unit)} and not {_counted(tied.unit)}"
+
+
+def _typed_numbers(reading: Reading) -> frozenset[sp.Rational]:
+    if reading.origin:  # a function, of which only the traced formula is known
+        return frozenset(map(abs, reading.formula.atoms(sp.Rational)))
+    text = " ".join([reading.text, *reading.constants.values()]).replace("{,}", ".")
+    spellings = f"{text} {text.replace(',', '.')}"
+    return frozenset(map(sp.Rational, re.findall(r"(?<![\w$.])[0-9]+(?:\.[0-9]+)?", spellings)))
 
 
 def _counted(unit: str) -> str:
