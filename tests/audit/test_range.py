@@ -156,8 +156,8 @@ def test_a_slip_of_a_typed_form_is_named_truly(entry, call, diagnosis):
 
 
 def test_no_constant_is_blamed_that_nobody_typed(entry):
-    finding = entry('a.text("1", "k = 1 + sqrt(20/d) <= 2", k, {"d": (d, "mm")})')
-    assert "constant" not in finding["diagnosis"]
+    finding = entry('a.text("1", "1 + sqrt(20/d)", 1 + sqrt(d0 / d), {"d": (d, "mm")})')
+    assert finding["diagnosis"] == "It would agree if d were in cm and not in mm."
 
 
 def test_what_the_theory_refuses_after_solving_is_no_counterexample(entry):

@@ -233,7 +233,8 @@ def _constants(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
     numbers = (found for found in _parts(trial.pair[0]) if found[1].is_Rational)
     for path, number, parent in islice(numbers, _most(trial)):
         exponent = parent.is_Pow and path[-1] == 1
-        if (to_typed := 1 if exponent else _to_typed(trial, number, parent)) is None:
+        to_typed = 1 if exponent and not parent.is_number else _to_typed(trial, number, parent)
+        if to_typed is None:
             continue
         form = _replaced(trial.pair[0], path, unknown)
         value = _fitted(trial, form, unknown, number, points[0])
