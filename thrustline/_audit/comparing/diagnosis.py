@@ -184,8 +184,13 @@ def _missing(trial: Trial, points: list[Point]) -> Iterator[_Repair]:
     for part in derived.args if derived.is_Mul else ():
         terms += [derived / part * term for term in part.args] if part.is_Add else []
     fitted = _product(trial, points, [point.derived - point.printed for point in points])
-    for term in [*terms[:_MOST_PARTS], *([] if fitted is None else [fitted])]:
+    simple = fitted is not None and all(_is_simple(x) for x in fitted.atoms(sp.Rational))
+    for term in [*terms[:_MOST_PARTS], *([fitted] if simple else [])]:
         yield printed + term, f"The printed form lacks the term {formula_text(term)}."
+
+
+def _is_simple(number: sp.Rational) -> bool:
+    return bool(number.q <= 2000 or _figures(number) < 7)
 
 
 def _parts(expr: sp.Basic) -> Iterator[tuple[_Path, sp.Basic, sp.Basic]]:
