@@ -285,6 +285,28 @@ def test_a_cell_has_no_value_where_excel_gives_an_error(tmp_path, formula):
     assert first.subs(ties["A1"].number, -4) is sp.nan
 
 
+@pytest.mark.parametrize(
+    ("formula", "at_minus_two"),
+    [
+        ("SQRT(A1)^4", math.nan),
+        ("(A1^0.5)^4", math.nan),
+        ("EXP(2*LN(A1))", math.nan),
+        ("A1^2+0*SQRT(A1)", math.nan),
+        ("A1*SIN(ASIN(A1))", math.nan),
+        ("IF(A1>0,B1^4,4+0*B1)", math.nan),
+        ("IF(A1>0,B1^4,4)", 4),
+    ],
+)
+def test_a_form_keeps_the_domain_of_each_operation(tmp_path, formula, at_minus_two):
+    ties, path = tied("A1"), workbook(tmp_path / "b.xlsx", {"B1": "=SQRT(A1)", "C1": f"={formula}"})
+    readings = [read_cell(path, "Beam!C1", ties, {})]
+    if "IF" not in formula:
+        readings.append(read_text(formula.lower().replace("a1", "A1"), ties))
+    for reading in readings:
+        assert value(reading, ties, {"A1": 0.5}) == pytest.approx(0.25)
+        assert value(reading, ties, {"A1": -2}) == pytest.approx(at_minus_two, nan_ok=True)
+
+
 def test_the_saved_value_confirms_the_reading(tmp_path):
     def read(saved):
         path = workbook(tmp_path / f"{saved}.xlsx", {"A1": 3, "A2": 2, "C1": "=A1^A2"}, saved)
@@ -345,3 +367,10 @@ def test_a_function_that_raises_disagrees(audit):
 def test_a_bad_entry_is_refused(run, beam, entry, message):
     status, _, err = run("audit", beam(entry))
     assert status == 2 and message in err and "beam.py, line" in err
+
+
+def test_a_branch_that_is_not_taken_does_not_spoil_the_saved_value(tmp_path):
+    cells = {"A1": 25, "C1": "=IF(OR(A1<0,IF(A1>30,SQRT(A1-30),2)>1),1,0)"}
+    ties = tied("A1")
+    reading = read_cell(workbook(tmp_path / "b.xlsx", cells, 1), "Beam!C1", ties, {})
+    assert value(reading, ties, {"A1": 25}) == 1
