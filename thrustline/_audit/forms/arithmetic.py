@@ -3,7 +3,7 @@
 import math
 import operator
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from itertools import islice
 
@@ -60,14 +60,15 @@ def put_in(formula: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
     """As `xreplace`, with the care that `power` takes."""
     if not formula.args:
         return values.get(formula, formula)
-    if isinstance(formula, sp.Piecewise):  # a branch that is not taken may have no value
-        branches = []
-        for value, test in formula.args:
-            if (holds := put_in(test, values)) != sp.false:
-                branches.append((put_in(value, values), holds))
-            if holds == sp.true:
-                break
-        return sp.Piecewise(*branches) if branches else sp.nan
+    # A branch that is not taken may compare what has no value.
+    if isinstance(formula, sp.ITE) and (test := put_in(formula.args[0], values)) in (True, False):
+        return put_in(formula.args[1 if test else 2], values)
+    if isinstance(formula, sp.And | sp.Or):
+        deciding = sp.true if isinstance(formula, sp.Or) else sp.false
+        for part in formula.args:
+            with suppress(TypeError):
+                if put_in(part, values) == deciding:
+                    return deciding
     build = power if formula.is_Pow else formula.func
     return build(*(put_in(argument, values) for argument in formula.args))
 
