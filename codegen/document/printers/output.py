@@ -52,7 +52,7 @@ def write_document(
         incomplete = "\\allowbreak{}[U+" in source
         try:
             if ending == ".tex" or engine == "tex" or not incomplete:
-                write_atomically(path, source if ending == ".tex" else run_pdflatex(source))
+                write_atomically(path, source if ending == ".tex" else run_pdflatex(source)[0])
                 return [_LACKING] if incomplete else []
         except TypesettingError as error:
             if engine == "tex":
@@ -84,8 +84,8 @@ def write_figure(drawing: Drawing, path: Path) -> None:
     write_atomically(path, content)
 
 
-def run_pdflatex(source: str) -> bytes:
-    """The PDF. TeX runs in a folder of its own, with no shell escape."""
+def run_pdflatex(source: str) -> tuple[bytes, str]:
+    """The PDF and the log. TeX runs in a folder of its own, with no shell escape."""
     command = [shutil.which("pdflatex") or "pdflatex", "-no-shell-escape", "-halt-on-error"]
     command += ["-interaction=batchmode"]
     environment = os.environ | {"openin_any": "p", "openout_any": "p", "max_print_line": "500"}
@@ -104,7 +104,7 @@ def run_pdflatex(source: str) -> bytes:
             if run.returncode:
                 cause = next((line[2:] for line in log.splitlines() if line.startswith("! ")), "")
                 raise TypesettingError(f"pdflatex failed: {cause or 'it gave no reason.'}")
-        return file.with_suffix(".pdf").read_bytes()
+        return file.with_suffix(".pdf").read_bytes(), log
 
 
 def _without_font(source: str) -> list[str]:
