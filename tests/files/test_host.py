@@ -51,6 +51,17 @@ def state():
     )
 
 
+def test_the_time_limit_strikes_again_if_it_is_lost():
+    def spin():
+        while True:
+            pass
+
+    with pytest.raises(Overdue), deadline(0.01):
+        with pytest.raises(Overdue):
+            spin()
+        spin()
+
+
 def test_overlapping_derivations_keep_apart_and_leave_no_trace(tmp_path, monkeypatch, capsys):
     def derive(factor):
         (folder := tmp_path / str(factor)).mkdir()

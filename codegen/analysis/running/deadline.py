@@ -32,12 +32,13 @@ def deadline(seconds: float | None = None) -> Iterator[None]:
     thread, finished, lock = threading.get_ident(), threading.Event(), threading.Lock()
 
     def watch() -> None:
+        nonlocal limit
         while not finished.wait(0.05):
             with lock:
                 if not finished.is_set() and clock() > limit:
                     raised = ctypes.py_object(Overdue)
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), raised)
-                    return
+                    limit = clock() + 0.5  # Python drops one that it meets in a finaliser
 
     watcher = threading.Thread(target=watch, daemon=True)
     watcher.start()
