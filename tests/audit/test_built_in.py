@@ -3,13 +3,23 @@
 import csv
 import json
 
+import pytest
 from support import ROOT, edited_copy
 
 from thrustline._audit.output.errata import errata_page
 from thrustline._audit.run import run_audit
 from thrustline._base.sources import DERIVATIONS, built_in_theories
+from thrustline.derivations.printed.burgdorfer import tables
 
 
+def test_the_printed_tables_of_the_arch(monkeypatch):
+    monkeypatch.setattr("thrustline.derivations.printed.arch.audit", tables.audit)
+    cells = run_audit([built_in_theories()["arch"]]).of("arch", "cell")
+    assert len(cells) > 4000
+    assert [cell for cell in cells if cell.verdict == "unexplained"] == []
+
+
+@pytest.mark.thorough
 def test_the_built_in_theories():
     """One test, as each worker that took a part of it would run the audit again."""
     outcome = run_audit(list(built_in_theories().values()))
@@ -46,6 +56,7 @@ def test_the_built_in_theories():
     assert page == errata_page(outcome), "run: thrustline audit -o docs/errata.md"
 
 
+@pytest.mark.thorough
 def test_an_edited_copy_is_audited_with_the_entries_of_its_original(run, tmp_path):
     copy = edited_copy(tmp_path, "deck-stiffened-arch", "6 * EJ_c", "5 * EJ_c")
     status, out, _ = run("audit", copy, "--json")

@@ -308,6 +308,7 @@ def test_the_skew_axis_matches_exact_evaluation_and_the_books_formula(m):
     assert found.axis_height[1] == pytest.approx(1 + RISE * (1 - skewed), rel=1e-9)
 
 
+@pytest.mark.thorough
 def test_the_surveyed_arch_matches_exact_evaluation():
     wanted = ["thrust", "moment", "conjugate_angle"]
     assert_matches_exact(solver("unsymmetric-arch", **SPLINE), SURVEY, [], wanted)

@@ -152,6 +152,7 @@ def test_impossible_geometry_is_bad_input(assumptions, inputs, message):
         thrustline.load(CASE, assumptions, inputs).solve()
 
 
+@pytest.mark.thorough
 def test_an_edited_equation_changes_the_numbers(tmp_path):
     old, new = 'fm.curved(E * t["J"]', 'fm.curved(3 * E * t["J"]'
     edited = solver_for(locate(str(edited_copy(tmp_path, THEORY, old, new))))

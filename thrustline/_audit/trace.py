@@ -8,6 +8,7 @@ from typing import Any
 from thrustline._base.errors import InputError
 from thrustline._base.sources import Source
 from thrustline._base.spec import Choice, spell
+from thrustline._base.syntax import parse_python
 from thrustline._base.text import suggest
 from thrustline._solvers import solver_for
 from thrustline._studies.compare.equations import Shown, place_of, shown, steps_behind
@@ -115,7 +116,7 @@ class _Code:
 
     def __init__(self, text: str, names: Names) -> None:
         self._lines, self._names = text.splitlines(), names
-        functions = (node for node in ast.parse(text).body if isinstance(node, ast.FunctionDef))
+        functions = (node for node in parse_python(text).body if isinstance(node, ast.FunctionDef))
         steps = next(function for function in functions if function.name == "_steps")
         self._statements = list(_statements(steps.body))
 

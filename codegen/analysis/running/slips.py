@@ -10,6 +10,7 @@ from typing import Any
 
 import sympy as sp
 
+from thrustline._base.syntax import parse_python
 from thrustline.vocabulary._calculus import Slip
 from thrustline.vocabulary._formulas import REFERENCES, symbol_of
 from thrustline.vocabulary._model import Model
@@ -40,7 +41,7 @@ def cause_of(error: BaseException) -> str:
 
 def run_checked(file: Path, text: str, variables: dict[str, Any], model: Model | None) -> None:
     """Run a file. Its comparisons are checked against `model` as that grows."""
-    tree = ast.parse(text, str(file))
+    tree = parse_python(text, str(file))
     if model is not None:
         tree = ast.fix_missing_locations(_WithChecks().visit(tree))
         variables["__checked__"] = _Checks(model)

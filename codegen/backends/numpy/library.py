@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 
 from thrustline._base import kernels as shared
+from thrustline._base.syntax import parse_python
 from thrustline.vocabulary._graph import Graph
 
 _FILES = {
@@ -43,7 +44,9 @@ def kernel_named(function: str) -> str:
 def kernels_for(code: str, features: frozenset[str]) -> tuple[list[str], str]:
     """The import lines and the definitions that `code` needs, directly or not."""
     pieces, imports = library(features)
-    needed = Graph({piece.name: piece.uses for piece in pieces}).behind(_names_in(ast.parse(code)))
+    needed = Graph({piece.name: piece.uses for piece in pieces}).behind(
+        _names_in(parse_python(code))
+    )
     by_module: dict[str, list[str]] = {}
     for name in sorted(needed & imports.keys(), key=lambda name: (name.islower(), name)):
         by_module.setdefault(imports[name], []).append(name)
@@ -68,7 +71,7 @@ def _names_in(tree: ast.AST) -> set[str]:
 
 def _lines_for(text: str, features: frozenset[str]) -> Iterator[str]:
     ends = {
-        n.lineno: n.end_lineno or 0 for n in ast.walk(ast.parse(text)) if isinstance(n, ast.stmt)
+        n.lineno: n.end_lineno or 0 for n in ast.walk(parse_python(text)) if isinstance(n, ast.stmt)
     }
     dropped_to = 0
     for number, line in enumerate(text.splitlines(), start=1):
@@ -91,7 +94,7 @@ def library(features: frozenset[str]) -> tuple[list[_Piece], dict[str, str]]:
             return
         read.add(stem)
         lines, end = list(_lines_for(_FILES[stem].read_text(encoding="utf-8"), features)), 0
-        for node in ast.parse("\n".join(lines)).body:
+        for node in parse_python("\n".join(lines)).body:
             start, end = end, node.end_lineno or 0
             if isinstance(node, ast.ImportFrom):
                 module = node.module or ""
