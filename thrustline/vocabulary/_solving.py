@@ -1,0 +1,153 @@
+"""The words of `Theory` that solve for unknowns."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+
+from ._formulas import symbol_of
+from ._steps import (
+    Complementarity,
+    Critical,
+    FixedPoint,
+    Root,
+    System,
+)
+from ._writing import Writing
+
+
+class Solving(Writing):
+    """Each appends one step that gives unknowns."""
+
+    def solve(self, unknowns: Any, equations: Any, *, says: str = "", source: str = "") -> None:
+        """Solve linear equations, one for each unknown and over the same index as it."""
+        self._model.steps.append(System(**self._linear(unknowns, equations, says, source)))
+
+    def complementarity(
+        self,
+        unknowns: Any,
+        equations: Any,
+        *,
+        bounds: Sequence[tuple[Any, Any]],
+        says: str = "",
+        source: str = "",
+    ) -> None:
+        """Like `solve`, with each unknown kept between its two `bounds`, which may be infinite.
+
+        An equation holds only where its unknown is inside them. Its left side is at least its
+        right side at the lower bound, and at most at the upper one. The matrix must be positive
+        definite, as flexibilities are.
+        """
+        common = self._linear(unknowns, equations, says, source)
+        pairs = all(isinstance(pair, Sequence) and len(pair) == 2 for pair in bounds)
+        if not pairs or len(bounds) != len(common["unknowns"]):
+            self._fail(common["name"], "give a list with a pair for each unknown: bounds=[(0, oo)]")
+        exact = tuple(tuple(self._computed(common["name"], x) for x in pair) for pair in bounds)
+        self._model.steps.append(Complementarity(bounds=exact, **common))
+
+    def critical(
+        self,
+        symbol: str,
+        meaning: str,
+        parameter: sp.Symbol,
+        unknowns: Any,
+        equations: Any,
+        *,
+        says: str = "",
+        source: str = "",
+    ) -> Any:
+        """Define the least positive `parameter` at which unloaded equations have a solution.
+
+        The equations are as for `solve`: a stencil, linear in `parameter` too.
+        """
+        common = self._linear(unknowns, equations, says, source)
+        common["name"] = symbol
+        varied = self._model.depending_on({parameter.name, *map(symbol_of, common["unknowns"])})
+        opened = self._model.expand(
+            sp.Tuple(*(x for e in common["equations"] for x in e.args)), varied
+        )
+        handle = self._declare(symbol, "unknown", self._model.quantity(parameter).unit, meaning)
+        self._model.steps.append(Critical(parameter=parameter, opened=opened, **common))
+        return handle
+
+    def iterate(
+        self,
+        updates: Mapping[Any, Any],
+        *,
+        start: Mapping[Any, Any],
+        says: str = "",
+        source: str = "",
+        failure: str = "",
+        **values: sp.Symbol,
+    ) -> None:
+        """Repeat the steps in between until each unknown equals its update, as in `{N: H}`.
+
+        `failure` is the message if that never happens, with placeholders as for `refuse`.
+        """
+        unknowns = self._unknowns(list(updates))
+        common = self._loop(unknowns, says, source, failure, values)
+        if set(start) != set(updates):
+            self._fail(common["name"], "give a start for each unknown, under the same key")
+        step = FixedPoint(
+            starts=tuple(self._of_entries(key, start[key]) for key in updates),
+            updates=tuple(self._of_entries(key, update) for key, update in updates.items()),
+            **common,
+        )
+        self._model.steps.append(step)
+
+    def root(
+        self,
+        unknown: Any,
+        equation: sp.Eq,
+        *,
+        between: tuple[Any, Any],
+        says: str = "",
+        source: str = "",
+        failure: str = "",
+        **values: sp.Symbol,
+    ) -> None:
+        """Solve one equation of any kind for one unknown, between two values that bracket it."""
+        unknowns = self._unknowns(unknown)
+        failure = failure or f"No root is found for {symbol_of(unknowns[0])}."
+        common = self._loop(unknowns, says, source, failure, values)
+        lower, upper = (self._of_entries(unknowns[0], end) for end in between)
+        sides = self._equation(common["name"], equation).args
+        equation = sp.Eq(*(self._of_entries(unknowns[0], side) for side in sides), evaluate=False)
+        self._model.steps.append(Root(equation=equation, starts=(lower, upper), **common))
+
+    def _of_entries(self, unknown: sp.Expr, formula: object) -> sp.Expr:
+        """A formula of a loop, which is 0 where its unknown is held at zero."""
+        quantity = self._model.quantities[symbol_of(unknown)]
+        expr, where = self._computed(quantity.symbol, formula), quantity.zero_where
+        return expr if where is None else sp.Piecewise((0, where), (expr, True))
+
+    def _unknowns(self, given: Any) -> tuple[sp.Expr, ...]:
+        unknowns = []
+        for item in given if isinstance(given, list | tuple) else [given]:
+            named = isinstance(item, sp.Symbol | sp.Indexed | sp.IndexedBase)
+            quantity = self._model.quantities.get(symbol_of(item)) if named else None
+            if quantity is None or quantity.kind != "unknown" or len(quantity.over) > 1:
+                self._fail(str(item), "declare it with t.unknown, as a number or over one index")
+            unknowns.append(quantity.reference)
+        return tuple(unknowns)
+
+    def _linear(self, unknowns: Any, equations: Any, says: str, source: str) -> dict[str, Any]:
+        unknowns = self._unknowns(unknowns)
+        name = ", ".join(map(symbol_of, unknowns))
+        equations = equations if isinstance(equations, list | tuple) else [equations]
+        if len(equations) != len(unknowns):
+            self._fail(name, f"{len(unknowns)} unknowns, but {len(equations)} equations")
+        equations = tuple(self._equation(name, equation) for equation in equations)
+        zeros = (self._model.quantity(unknown).zero_where for unknown in unknowns)
+        held = tuple(sp.false if where is None else sp.S(where) for where in zeros)
+        system = {"unknowns": unknowns, "equations": equations, "held": held}
+        return self._common(name, says, source) | system
+
+    def _loop(
+        self, unknowns: tuple[sp.Expr, ...], says: str, source: str, failure: str, values: Any
+    ) -> dict[str, Any]:
+        name = ", ".join(map(symbol_of, unknowns))
+        message = self._message(
+            name, failure or f"The iteration for {name} does not converge.", values
+        )
+        return self._common(name, says, source) | {"unknowns": unknowns, "failure": message}
