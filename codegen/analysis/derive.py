@@ -14,6 +14,7 @@ from thrustline._base.spec import Choice, spell
 from thrustline._base.text import suggest
 from thrustline.vocabulary import Theory
 from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._shown import settle_shown_units
 from thrustline.vocabulary._sight import Sight, seeing_through
 
 from .checks import check_model
@@ -73,6 +74,7 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
             entry(theory)
     for doubt in sight.doubts(model) if sight else ():
         theory.warn(True, doubt)
+    settle_shown_units(model)
     model.title = model.title or source.name
     for name, replacement in model.awaited.items():
         known = [step.name for step in model.steps]

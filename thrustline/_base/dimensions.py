@@ -38,6 +38,31 @@ class Dimension:
 PURE = Dimension()
 
 
+class Unit(str):
+    """A coherent SI unit such as "Pa", which remembers that it is `shown` as declared, in "MPa".
+
+    So whatever converts for display needs only a quantity's `unit`. It equals the plain text.
+    """
+
+    shown: str
+
+    def __new__(cls, si_unit: str, shown: str = "") -> "Unit":
+        unit = super().__new__(cls, si_unit)
+        unit.shown = shown
+        return unit
+
+
+def shown_of(unit: object) -> str:
+    """A unit as it was declared, or "" where the reader's system decides."""
+    return unit.shown if isinstance(unit, Unit) else ""
+
+
+def with_power(unit: str, power: Fraction) -> str:
+    if power.denominator == 1:
+        return unit if power == 1 else f"{unit}^{power}"
+    return f"{unit}^{float(power):g}" if 1000 % power.denominator == 0 else f"{unit}^({power})"
+
+
 def _base(unit: str) -> Dimension:
     return Dimension(tuple(Fraction(name == unit) for name in BASE_UNITS))
 
@@ -54,12 +79,13 @@ _NAMED = {unit: _base(unit) for unit in BASE_UNITS} | {
 def dimension_of_unit(unit: str) -> Dimension:
     """Read a coherent SI unit as derivations declare it, such as `N*m^2` or `1/K`."""
     dimension = PURE
-    for operator, factor in re.findall(r"([*/]|^)([^*/]*)", unit.replace("**", "^")):
-        match = re.fullmatch(r"\s*(\w+)(?:\^(-?\d+))?\s*", factor)
+    for operator, factor in re.findall(r"([*/]|^)((?:\(.*?\)|[^*/])*)", unit.replace("**", "^")):
+        match = re.fullmatch(r"\s*(\w+)(?:\^(-?\d+(?:\.\d+)?|\(-?\d+/[1-9]\d*\)))?\s*", factor)
         if not match or match[1] not in _NAMED:
             raise ValueError(
                 f"cannot read the unit {unit!r}: write it in {', '.join(_NAMED)} "
                 "with *, / and ^, as in 'N*m^2'"
             )
-        dimension *= _NAMED[match[1]] ** (int(match[2] or 1) * (-1 if operator == "/" else 1))
+        power = Fraction((match[2] or "1").strip("()"))
+        dimension *= _NAMED[match[1]] ** (-power if operator == "/" else power)
     return dimension

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+from .dimensions import Unit, shown_of
+
 Choice = str | bool
 FieldRole = Literal["magnitude", "position", "start", "end", "other"]
 # How the warning of a balance that fails opens.
@@ -27,7 +29,17 @@ class AssumptionSpec:
 
 
 @dataclass(frozen=True)
-class InputSpec:
+class HasUnit:
+    """`unit` is coherent SI. `shown` is that unit as declared, or "" if the reader chooses."""
+
+    shown: str = field(init=False, default="")
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "shown", shown_of(vars(self)["unit"]))
+
+
+@dataclass(frozen=True)
+class InputSpec(HasUnit):
     """An input. Numbers are SI; `example` is written as in a case file."""
 
     symbol: str
@@ -52,7 +64,7 @@ class InputSpec:
 
 
 @dataclass(frozen=True)
-class FieldSpec:
+class FieldSpec(HasUnit):
     """A key of a load. A load factor scales its `magnitude`; `start` and `end` may be left out."""
 
     symbol: str
@@ -73,7 +85,7 @@ class LoadSpec:
 
 
 @dataclass(frozen=True)
-class ResultSpec:
+class ResultSpec(HasUnit):
     """A result: one number, or an array with one value per `per`."""
 
     symbol: str
@@ -133,11 +145,12 @@ class Spec:
         return [name for name, its in self.results.items() if given.issuperset(its.needs)]
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self), indent=1, ensure_ascii=False) + "\n"
+        data = asdict(self, dict_factory=lambda pairs: dict(x for x in pairs if x != ("shown", "")))
+        return json.dumps(data, indent=1, ensure_ascii=False) + "\n"
 
     @classmethod
     def from_json(cls, text: str) -> "Spec":
-        data = json.loads(text)
+        data = json.loads(text, object_hook=_with_shown_unit)
         for load in data["loads"].values():
             load["fields"] = {key: FieldSpec(**f) for key, f in load["fields"].items()}
         for key, kind in [
@@ -150,6 +163,12 @@ class Spec:
         if data["nonlinear"]:
             data["nonlinear"] = NonlinearSpec(**data["nonlinear"])
         return cls(**data)
+
+
+def _with_shown_unit(item: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(item.get("shown"), str) and isinstance(item.get("unit"), str):
+        item["unit"] = Unit(item["unit"], item.pop("shown"))
+    return item
 
 
 def parameter(name: str) -> str:

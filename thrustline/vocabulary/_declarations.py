@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal, NoReturn, TypeVar
 
 import sympy as sp
 
-from thrustline._base.dimensions import dimension_of_unit
+from thrustline._base.dimensions import Unit
 from thrustline._base.errors import DerivationError, InputError
 from thrustline._base.spec import (
     AssumptionSpec,
@@ -18,6 +19,7 @@ from thrustline._base.spec import (
     spell,
 )
 from thrustline._base.text import suggest
+from thrustline._base.units.declared import declared, in_si, with_unit
 
 from ._loads import LoadField, Loads
 from ._model import Model, Quantity
@@ -95,26 +97,32 @@ class Declarations:
         meaning: str,
         *,
         example: Any = None,
-        default: float | None = None,
-        above: float | None = None,
-        at_least: float | None = None,
-        at_most: float | None = None,
-        below: float | None = None,
+        default: float | str | None = None,
+        above: float | str | None = None,
+        at_least: float | str | None = None,
+        at_most: float | str | None = None,
+        below: float | str | None = None,
         integer: bool = False,
         over: sp.Symbol | None = None,
         optional: bool = False,
         length_of: str | None = None,
     ) -> Any:
-        """Declare an input, with its SI unit, valid range and default.
+        """Declare an input, with its unit, valid range and default.
 
+        A bare number is in `unit`; text such as "50 mm" has its own.
         With `over`, it takes one value or a list with one for each value of that index. Results
         that depend on an `optional` input are left out of a case that lacks it. An `integer` can
         size arrays, and with `length_of` it defaults to the length of that list input.
         """
         if default is None and example is None and not (optional or length_of):
             self._fail(name, "an input needs an example or a default, for `thrustline new`")
-        if any(isinstance(x, str) for x in (default, above, at_least, at_most, below)):
-            self._fail(name, f"a default or a bound is a plain number in {unit}, without its unit")
+        unit = self._unit(symbol, unit)
+        default, above, at_least, at_most, below = (
+            self._in_si(name, x, unit) for x in (default, above, at_least, at_most, below)
+        )
+        example = with_unit(example, unit)
+        if integer and unit.shown not in ("", unit):
+            self._fail(name, 'an integer input is a count, whose unit is "1"')
         if integer and (at_least is None or at_most is None or optional or over is not None):
             self._fail(
                 name, "an integer input is one size, with at_least and at_most, not optional"
@@ -191,6 +199,7 @@ class Declarations:
         placed = any(f.role in ("position", "start", "end") for f in fields.values())
         if placed and not isinstance(model.length, sp.Symbol):
             self._fail(kind, "a load with a position needs `length`, a declared quantity")
+        fields = {key: self._field(key, field) for key, field in fields.items()}
         whole = {"integer": True}
         count = self._declare(f"n_{kind}", "load", "1", f"Number of {kind} loads", whole, name=kind)
         counter = self._declare(
@@ -206,8 +215,8 @@ class Declarations:
     def point_loads(self, length: sp.Symbol, *, symbols: Sequence[str] = ("P", "a")) -> Loads:
         """Downward forces: `force` and `at`."""
         fields = {
-            "force": LoadField(symbols[0], "N", "Point load, downward", example="100 kN"),
-            "at": LoadField(symbols[1], "m", "Position of a point load", "position", "5 m"),
+            "force": LoadField(symbols[0], Unit("N"), "Point load, downward", example="100 kN"),
+            "at": LoadField(symbols[1], Unit("m"), "Position of a point load", "position", "5 m"),
         }
         return self.loads("point", "Vertical point load", fields, length=length)
 
@@ -216,15 +225,19 @@ class Declarations:
     ) -> Loads:
         """Downward loads per metre of span: `intensity`, `from_` and `to`."""
         fields = {
-            "intensity": LoadField(symbols[0], "N/m", "Uniform load, downward", example="10 kN/m"),
-            "from": LoadField(symbols[1], "m", "Start of a uniform load", "start", "0 m"),
-            "to": LoadField(symbols[2], "m", "End of a uniform load", "end", "5 m"),
+            "intensity": LoadField(
+                symbols[0], Unit("N/m"), "Uniform load, downward", example="10 kN/m"
+            ),
+            "from": LoadField(symbols[1], Unit("m"), "Start of a uniform load", "start", "0 m"),
+            "to": LoadField(symbols[2], Unit("m"), "End of a uniform load", "end", "5 m"),
         }
         return self.loads("uniform", "Vertical load per metre of span", fields, length=length)
 
     def temperature_loads(self, *needs: sp.Symbol, symbol: str = "t") -> Loads:
         """Uniform changes of temperature: `change`. They need these optional inputs."""
-        change = LoadField(symbol, "K", "Change of temperature, warming positive", example="20 K")
+        change = LoadField(
+            symbol, Unit("K"), "Change of temperature, warming positive", example="20 K"
+        )
         meaning = "Uniform change of temperature"
         return self.loads("temperature", meaning, {"change": change}, needs=needs)
 
@@ -262,10 +275,7 @@ class Declarations:
             self._fail(symbol, f"this symbol is taken, at {quantities[symbol].origin}")
         if not isinstance(meaning, str):
             self._fail(symbol, "give the symbol, its unit and its meaning in words, in that order")
-        try:
-            dimension_of_unit(unit)
-        except (ValueError, AttributeError) as error:
-            self._fail(symbol, str(error))
+        unit = self._unit(symbol, unit)
         over, of = self._variables(symbol, over, "index"), self._variables(symbol, of, "coordinate")
         if over and of:
             self._fail(symbol, "give `over` or `of`; a function may take an index as an argument")
@@ -276,6 +286,23 @@ class Declarations:
             origin=origin_of_call(), over=over, of=of, **details,
         )  # fmt: skip
         return handle
+
+    def _unit(self, symbol: str, unit: str) -> Unit:
+        try:
+            return declared(unit)
+        except InputError as error:
+            self._fail(symbol, str(error))
+
+    def _in_si(self, name: str, given: float | str | None, unit: Unit) -> float | None:
+        try:
+            return None if given is None else in_si(given, unit)
+        except InputError as error:
+            self._fail(name, str(error))
+
+    def _field(self, key: str, field: LoadField) -> LoadField:
+        unit = self._unit(key, field.unit)
+        default = self._in_si(key, field.default, unit)
+        return replace(field, unit=unit, default=default, example=with_unit(field.example, unit))
 
     def _variables(self, symbol: str, given: Any, kind: str) -> tuple[sp.Symbol, ...]:
         if given is None:

@@ -7,7 +7,14 @@ from typing import Any, Literal
 import sympy as sp
 
 from thrustline._base.readings import Readings
-from thrustline._base.spec import AssumptionSpec, InputSpec, LoadSpec, NonlinearSpec, ResultSpec
+from thrustline._base.spec import (
+    AssumptionSpec,
+    HasUnit,
+    InputSpec,
+    LoadSpec,
+    NonlinearSpec,
+    ResultSpec,
+)
 
 from ._drawing import Figure, Sketch
 from ._formulas import references_in, substitute, symbol_of, symbols_in
@@ -17,7 +24,7 @@ from ._steps import Balance, Definition, Step
 
 
 @dataclass(frozen=True, kw_only=True)
-class Quantity:
+class Quantity(HasUnit):
     """Anything with a symbol. `handle` is the Symbol, IndexedBase or Function used in formulas."""
 
     symbol: str
@@ -83,6 +90,11 @@ class Model:
     def functions(self) -> set[str]:
         """The symbols of the defined functions."""
         return {symbol for symbol in self.definitions if self.quantities[symbol].of}
+
+    @property
+    def shows_declared(self) -> bool:
+        """Whether its units are not all coherent SI, so that each number is shown with its own."""
+        return any(quantity.shown for quantity in self.quantities.values())
 
     def quantity(self, reference: sp.Expr) -> Quantity:
         return self.quantities[symbol_of(reference)]

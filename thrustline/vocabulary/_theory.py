@@ -22,6 +22,7 @@ from ._steps import (
     Definition,
     Statement,
 )
+from ._units import constant_in
 
 
 class Theory(Solving, Publishing):
@@ -78,6 +79,8 @@ class Theory(Solving, Publishing):
         replaced = symbol in self._model.awaited
         stated, common = self._step(symbol, self._formula(symbol, formula), says, source)
         stated = self._formula(symbol, stated)
+        if stated.is_number:
+            stated = constant_in(self._unit(symbol, unit), stated)
         expr = self._computed(symbol, stated, closed_form=closed_form and not replaced)
         stated = released(stated) if shows_as_written(self._model, stated, closed_form) else expr
         derived = expr

@@ -4,6 +4,7 @@ import math
 import re
 from contextlib import suppress
 from datetime import date, time
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -16,7 +17,8 @@ from .objects import real_numbers
 
 _TOKEN = re.compile(
     r" ?(?:(?P<name>°?[A-Za-zµ_]+|[°%‰)]|1(?!\d))"
-    r"(?: ?(?:\^|\*\*) ?\((?P<bracketed>[-+]?[1-9])\)"
+    r"(?: ?(?:\^|\*\*) ?\((?P<bracketed>[-+]?[1-9](?:/[1-9]|\.\d+)?|[-+]?0\.\d+)\)"
+    r"| ?(?:\^|\*\*) ?(?P<decimal>[-+]?\d\.\d+)"
     r"|(?: ?(?:\^|\*\*) ?)?(?P<power>[-+]?[1-9])(?!\d))?"
     r"|(?P<operator>[/(])|[*·⋅∙•×.-](?= ?[A-Za-zµ°(]))"
 )
@@ -69,7 +71,7 @@ def read_quantity(given: object, si_unit: str, decimal: str | None = None) -> tu
 @lru_cache(maxsize=256)
 def scale(unit: str, si_unit: str) -> Scale:
     """How to bring a number in the typed `unit` to `si_unit`."""
-    factors = _factors(unit)
+    factors = factors_of(unit)
     wanted = dimension_of_unit(si_unit)
     masses = [name for name, _ in factors if UNITS[name][1] == "kg"]
     turns = any(UNITS[name][1] == "rad" for name, _ in factors)
@@ -91,7 +93,7 @@ def scale(unit: str, si_unit: str) -> Scale:
 
 def is_unit(text: str) -> bool:
     try:
-        return bool(_factors(text))
+        return bool(factors_of(text))
     except InputError:
         return False
 
@@ -126,30 +128,30 @@ def _wanted(si_unit: str) -> str:
     return _EXAMPLES.get(si_unit, f"a quantity in {si_unit}")
 
 
-def _product(factors: list[tuple[str, int]], weighed: bool) -> tuple[float, Dimension]:
+def _product(factors: list[tuple[str, Fraction]], weighed: bool) -> tuple[float, Dimension]:
     product, dimension = 1.0, PURE
     for name, power in factors:
         size, si_unit = UNITS[name]
         if weighed and si_unit == "kg":
             size, si_unit = size * GRAVITY, "N"
-        product *= float(size) ** power
+        product *= float(size) ** float(power)
         dimension *= dimension_of_unit(si_unit) ** power
     return product, dimension
 
 
-def _factors(unit: str) -> list[tuple[str, int]]:
+def factors_of(unit: str) -> list[tuple[str, Fraction]]:
     """The known units in `unit`, each with its power. A slash divides by the next factor."""
     unreadable = InputError(f"cannot read the unit {quoted(unit)}: write it like kN*m^2 or kN/m")
     text = re.sub(r"(?i)(°|\bdeg) (?=[CFK]\b)", r"\1", tidy(unit))
     text = re.sub(r"(?i)\bper\b", "/", text)
-    groups: list[tuple[int, list[tuple[str, int]]]] = [(1, [])]  # one for each open bracket
+    groups: list[tuple[int, list[tuple[str, Fraction]]]] = [(1, [])]  # one for each open bracket
     position, sign = 0, 1
     while position < len(text):
         token = _TOKEN.match(text, position)
         if not token or len(text) > LONGEST_TEXT:
             raise unreadable
         position, name = token.end(), token["name"]
-        power = int(token["power"] or token["bracketed"] or 1)
+        power = Fraction(token["power"] or token["bracketed"] or token["decimal"] or 1)
         if token["operator"] == "(":
             groups.append((sign, []))
         elif name == ")":
@@ -162,7 +164,7 @@ def _factors(unit: str) -> list[tuple[str, int]]:
                 raise unreadable
         elif name:
             *first, last = _names(name)
-            groups[-1][1].extend([*((n, sign) for n in first), (last, sign * power)])
+            groups[-1][1].extend([*((n, Fraction(sign)) for n in first), (last, sign * power)])
         elif sign < 0:
             raise unreadable
         sign = -1 if token["operator"] == "/" else 1
