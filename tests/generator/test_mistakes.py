@@ -66,7 +66,10 @@ MISTAKES = {
     "math": ("import math; M = math.sqrt(l)", "Use SymPy's functions"),
     "formula as result": ('t.result("twice", 2 * l)', "twice: give 2.l a symbol with t.define"),
     "check with a unit": ('t.check("force", P)', "force: a check is one pure number"),
-    "default with a unit": ('t.input("b", "b", "m", "Width", default="3 m")', "b: a default or"),
+    "default in another unit": (
+        't.input("b", "b", "m", "Width", default="3 kN")',
+        "b: the unit .kN. does not fit",
+    ),
     "bounds": ("t.complementarity(X, Eq(X, P), bounds=(0, oo))", r"X: .*bounds=\[\(0, oo\)\]"),
     "figure's symbol": ('M = l; t.figure("F", v[i], {"a": Symbol("z")})', "F: z is not defined"),
     "figure's array": ('M = l; t.figure("F", v, {"a": v})', "F: v is an array"),
