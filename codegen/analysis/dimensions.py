@@ -13,6 +13,9 @@ from thrustline.vocabulary._formulas import REFERENCES
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._printable import facts_of
 from thrustline.vocabulary._steps import Definition, Step
+from thrustline.vocabulary._units import UnitSymbol
+
+from .bare_numbers import check_bare_numbers
 
 
 class DimensionMismatch(Exception):
@@ -30,13 +33,24 @@ def check_dimensions(model: Model) -> None:
         try:
             check_step(model, step)
         except DimensionMismatch as error:
-            raise step.mistake(f"wrong dimensions: {error}") from None
+            raise step.mistake(f"wrong dimensions: {error}{_remedy(step, error)}") from None
+        check_bare_numbers(model, step)
+
+
+def _remedy(step: Step, error: DimensionMismatch) -> str:
+    """For the two ways in which a code's formula hides its units."""
+    remedy = ""
+    if error.term.is_Number:
+        remedy = '. Give it a unit: 200 * unit("mm"), with unit from thrustline.vocabulary'
+    if isinstance(step, Definition):
+        remedy += ". If it is a formula in the numbers of the declared units, add empirical=True"
+    return remedy
 
 
 def check_step(model: Model, step: Step) -> None:
     """Raise `DimensionMismatch` at the first term of a step that does not fit."""
     slots = list(step.slots())
-    if isinstance(step, Definition):
+    if isinstance(step, Definition) and not step.empirical:
         slots.insert(0, slots[0]._replace(formula=step.stated))
     for formula, _, like in slots:
         if like is None:
@@ -62,6 +76,8 @@ def dimension_of(model: Model, expr: sp.Basic) -> Dimension | None:
         for index in expr.indices if quantity.over else ():
             require(model, index, PURE)
         return dimension_of_unit(quantity.unit)
+    if isinstance(expr, UnitSymbol):
+        return dimension_of_unit(expr.si_unit)
     if isinstance(expr, BooleanAtom) or expr.is_Atom:
         return None if expr in (sp.S.Zero, sp.oo, -sp.oo, sp.nan) or expr.is_zero else PURE
     if isinstance(expr, sp.Mul):

@@ -13,6 +13,7 @@ from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._origin import Origin
 from thrustline.vocabulary._steps import Step
+from thrustline.vocabulary._units import is_bare
 
 from .checks import check_formula, free_variables
 from .dimensions import DimensionMismatch, dimension_of, require
@@ -41,7 +42,7 @@ def _check_figure(model: Model, figure: Figure, dimensions: bool) -> None:
             units = [dimension_of(model, formula) for formula in formulas][1 : len(curves) + 1]
             for unit in [unit for unit in units if unit is not None][:1]:
                 for curve in curves:
-                    if not curve.is_number:
+                    if not is_bare(curve) or model.shows_declared:
                         require(model, curve, unit)
 
 
@@ -54,7 +55,7 @@ def _check_element(model: Model, element: Element, dimensions: bool) -> None:
             raise step.mistake(f"{element.style!r} is no choice. {suggest(element.style, styles)}")
         if dimensions:
             for place in places:
-                if not place.is_number:
+                if not is_bare(place):
                     require(model, place, dimension_of_unit("m"))
 
 

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from ._formulas import peel, references_in, substitute, symbol_of, symbols_in, twin
 from ._model import Model
 from ._steps import Step, System
+from ._units import with_own_units
 
 _HELD = " (held)"
 _MOST_UNKNOWNS = 6  # beyond this, Cramer's rule gives formulas that nobody wants
@@ -93,7 +94,7 @@ def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp
         part = part if arguments == part.args else part.func(*arguments)
         return done(part) if is_due(part) else part
 
-    return visit(expr)
+    return visit(with_own_units(expr))
 
 
 def refuse_moving_jumps(model: Model, expr: sp.Basic, variables: set[str]) -> None:

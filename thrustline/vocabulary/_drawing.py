@@ -10,6 +10,7 @@ from typing import Any, Literal
 import sympy as sp
 
 from ._origin import Origin, origin_of_call
+from ._units import with_own_units
 
 Point = tuple[Any, Any]
 Weight = Literal["heavy", "light"]
@@ -58,8 +59,10 @@ class Sketch:
         self._add("deck", [(0, y)])
 
     def _add(self, kind: Any, points: Sequence[Point], style: str = "", slack: Any = False) -> None:
-        exact = tuple((sp.S(x), sp.S(y)) for x, y in points)
-        self.elements.append(Element(kind, exact, style, sp.S(slack), origin_of_call()))
+        exact = tuple((with_own_units(sp.S(x)), with_own_units(sp.S(y))) for x, y in points)
+        self.elements.append(
+            Element(kind, exact, style, with_own_units(sp.S(slack)), origin_of_call())
+        )
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
+from ._units import is_sympys_unit
+
 REFERENCES = (sp.Symbol, sp.Indexed, AppliedUndef)
 
 
@@ -17,7 +19,9 @@ def index_of(unknown: sp.Expr) -> tuple[sp.Symbol, ...]:
 
 
 def parts_of(expr: sp.Basic) -> tuple[sp.Basic, ...]:
-    """The formulas directly inside one; an array's own name is none."""
+    """The formulas directly inside one; the name of an array or a unit is none."""
+    if is_sympys_unit(expr):
+        return ()
     return tuple(expr.indices if isinstance(expr, sp.Indexed) else expr.args)
 
 

@@ -11,6 +11,7 @@ from thrustline._base.errors import DerivationError
 
 from ._formulas import index_of, symbol_of, symbols_in
 from ._origin import Origin
+from ._units import is_bare
 
 Handler = TypeVar("Handler")
 
@@ -64,20 +65,22 @@ class Step:
 class Definition(Step):
     """A quantity by formula. `stated` is as it was written; `derived` has its calculus done.
 
-    `expr` is what is computed: the same, or its stable form.
+    `expr` is what is computed: the same, or its stable form. If it is `empirical`, only `stated` is
+    in bare numbers; the others hold the units that make it a formula of quantities.
     """
 
     reference: sp.Expr
     stated: sp.Expr
     derived: sp.Expr
     expr: sp.Expr
+    empirical: bool = False
 
     @property
     def gives(self) -> tuple[str, ...]:
         return (self.name,)
 
     def slots(self) -> Iterator[Slot]:
-        like = None if self.stated.is_number else self.reference  # a constant has any unit
+        like = None if is_bare(self.stated) else self.reference  # a constant has any unit
         yield Slot(self.expr, index_of(self.reference) or self.reference.args, like)
 
     @property

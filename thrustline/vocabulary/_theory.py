@@ -11,6 +11,7 @@ from thrustline._base.text import suggest
 
 from ._calculus import held, released, shows_as_written, worked_out
 from ._drawing import Figure, Sketch
+from ._empirical import with_units
 from ._formulas import symbols_in
 from ._model import Model, Replacement
 from ._origin import origin_of_call
@@ -22,7 +23,7 @@ from ._steps import (
     Definition,
     Statement,
 )
-from ._units import constant_in
+from ._units import constant_in, with_own_units
 
 
 class Theory(Solving, Publishing):
@@ -69,35 +70,40 @@ class Theory(Solving, Publishing):
         source: str = "",
         closed_form: bool = False,
         stable: Any = None,
+        empirical: bool = False,
     ) -> Any:
         """Define a number, an array `over` indices, or a function `of` coordinates.
 
         A bare number is a constant in `unit`. Derivatives are taken at once. Integrals are done by
         quadrature, or by SymPy with `closed_form`. `stable` is computed in place of the formula:
         an equal expression, or a function that rewrites it, such as `without_cancellation`.
+        In an `empirical` formula, each quantity and the result are numbers in their declared units.
         """
         replaced = symbol in self._model.awaited
-        stated, common = self._step(symbol, self._formula(symbol, formula), says, source)
-        stated = self._formula(symbol, stated)
-        if stated.is_number:
-            stated = constant_in(self._unit(symbol, unit), stated)
-        expr = self._computed(symbol, stated, closed_form=closed_form and not replaced)
-        stated = released(stated) if shows_as_written(self._model, stated, closed_form) else expr
+        unit, stated = self._unit(symbol, unit), with_own_units(self._formula(symbol, formula))
+        stated = stated if empirical else constant_in(unit, stated)
+        stated, common = self._step(symbol, stated, says, source)
+        stated = constant_in(unit, with_own_units(self._formula(symbol, stated)))
+        empirical = empirical and not stated.is_number
+        if empirical:
+            self._check_defined(symbol, stated := released(stated))
+        meant = with_units(self._model, stated, unit) if empirical else stated
+        expr = self._computed(symbol, meant, closed_form=closed_form and not replaced)
+        as_written = empirical or shows_as_written(self._model, stated, closed_form)
+        stated = released(stated) if as_written else expr
         derived = expr
         if callable(stable) and not isinstance(stable, sp.Basic):
             expr = stable(expr)
         elif stable is not None and not replaced:
+            stable = with_units(self._model, stable, unit) if empirical else stable
             expr = self._computed(symbol, stable)
-        declared = self._model.quantities
-        for used in sorted(symbols_in(expr) - set(declared)):
-            if used == symbol:
-                self._fail(symbol, "a cycle: it is defined by itself. Use t.unknown and t.iterate")
-            self._fail(symbol, f"{used} is not defined. {suggest(used, declared)}")
+        self._check_defined(symbol, expr)
         # What SymPy knows of a single value helps it to solve and integrate with the symbol.
         known = ("integer", "positive") if over is None and of is None else ()
         facts = {fact: True for fact in known if getattr(expr, f"is_{fact}")}
         handle = self._declare(symbol, "defined", unit, meaning, facts, over=over, of=of)
-        reference = declared[symbol].reference
+        reference = self._model.quantities[symbol].reference
+        common["empirical"] = empirical
         step = Definition(reference=reference, stated=stated, derived=derived, expr=expr, **common)
         self._model.definitions[symbol] = step
         self._model.steps.append(step)
@@ -108,7 +114,7 @@ class Theory(Solving, Publishing):
         equation, common = self._step(name, equation, says, source)
         stated = self._equation(name, equation)
         if shows_as_written(self._model, equation, closed_form=True):
-            stated = released(equation)
+            stated = released(with_own_units(equation))
         self._model.steps.append(Statement(equation=stated, **common))
         return equation
 
@@ -169,7 +175,16 @@ class Theory(Solving, Publishing):
             self._fail(title, 'give the curves with their labels, as {"Moment": M[i]}')
         exact = {label: self._computed(title, curve) for label, curve in curves.items()}
         x, origin = self._computed(title, x), origin_of_call()
+        band = band and (band[0], with_own_units(sp.S(band[1])), with_own_units(sp.S(band[2])))
+        marks = marks and (marks[0], with_own_units(sp.S(marks[1])))
         self._model.figures.append(Figure(title, x, exact, downward, style, band, marks, origin))
+
+    def _check_defined(self, symbol: str, formula: sp.Expr) -> None:
+        declared = self._model.quantities
+        for used in sorted(symbols_in(formula) - set(declared)):
+            if used == symbol:
+                self._fail(symbol, "a cycle: it is defined by itself. Use t.unknown and t.iterate")
+            self._fail(symbol, f"{used} is not defined. {suggest(used, declared)}")
 
     def _condition(
         self, kind: Any, when: Any, text: str, values: Any, source: str, key: str = ""
