@@ -14,6 +14,7 @@ from thrustline._base.spec import Choice, spell
 from thrustline._base.text import suggest
 from thrustline.vocabulary import Theory
 from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._pen import Pen, writing_with
 from thrustline.vocabulary._shown import settle_shown_units
 from thrustline.vocabulary._sight import Sight, seeing_through
 
@@ -68,7 +69,10 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
     theory = Theory(model, chosen, built_in)
     # The tests hold that the built-in theories come out the same when they run as a copy would.
     sight = None if source.built_in else Sight(lambda: [model])
-    with running(source.path, model) as load:
+    with (
+        running(source.path, model) as load,
+        writing_with(Pen(model.quantities) if sight else None),
+    ):
         entry = _entry(load(source.path))
         with seeing_through(sight):
             entry(theory)

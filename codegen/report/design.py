@@ -22,6 +22,7 @@ from thrustline.codegen.document.display import Display
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.lower.program import passes_key
 from thrustline.codegen.lower.schedule import Plan, optional_inputs
+from thrustline.vocabulary._forms import as_written, rebuilt
 from thrustline.vocabulary._formulas import REFERENCES, symbol_of, symbols_in
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Loop
@@ -167,7 +168,7 @@ class Design:
         return expr if shorter in (0, sp.true, sp.false) else shorter
 
     def formula(self, expr: sp.Basic, written: Written = ()) -> m.Math:
-        expr = self.printed_form(expr)
+        expr = self.printed_form(as_written(expr, written))
         self.shown |= symbols_in(expr)
         return Notation(self.model, written)(expr)
 
@@ -196,13 +197,16 @@ class Design:
         details: bool = True,
     ) -> list[Equation]:
         """`sides` = numbers = result, then one term of each sum that is too long to write out."""
-        expr = self.without_absent_loads(expr)
+        form, expr = map(self.without_absent_loads, (as_written(expr, written), expr))
         dimension = unit or dimension_of(self.model, expr)
         shown = self.display.working(dimension).of(value)
-        substitution = Substitution(self.noise, self.display, written, at)
-        numbers = substitution.giving(expr, shown) if math.isfinite(value) else None
+        for tried in dict.fromkeys((form, expr)):  # what cancels may be 0 / 0 as it is written
+            substitution = Substitution(self.noise, self.display, written, at)
+            numbers = substitution.giving(tried, shown) if math.isfinite(value) else None
+            if numbers is not None:
+                break
         result = self.display.result(value, dimension)
-        working = [] if numbers is None or _is_number(numbers) or expr.is_Atom else [numbers]
+        working = [] if numbers is None or _is_number(numbers) or tried.is_Atom else [numbers]
         untraced = numbers is None and math.isfinite(value)
         tag = "worked" if working else "no working found" if untraced else ""
         blocks = [Equation([*sides, *working, *result], tag)]
@@ -256,9 +260,9 @@ def _without(expr: sp.Basic, zeros: set[str]) -> sp.Basic:
             term = sp.S.Zero if empty else shortened(part.function)
             if term == part.function:
                 return part
-            return term if term == 0 else part.func(term, *part.limits)
+            return term if term == 0 else rebuilt(part, (term, *part.limits))
         arguments = tuple(map(shortened, part.args))
-        return part if arguments == part.args else part.func(*arguments)
+        return part if arguments == part.args else rebuilt(part, arguments)
 
     try:
         shorter = shortened(expr)

@@ -10,12 +10,15 @@ from typing import Any
 
 import sympy as sp
 
+from ._forms import Written
+from ._pen import current_pen
+
 _VOCABULARY = str(Path(__file__).parent)
 
 
 @dataclass(frozen=True)
 class Origin:
-    """A place in a derivation file. SymPy sorts terms; `written` keeps the author's order."""
+    """A place in a derivation file. SymPy sorts terms; `written` keeps the author's way."""
 
     file: str
     line: int
@@ -31,7 +34,9 @@ def origin_of_call() -> Origin:
     assert frame is not None
     while frame.f_back and frame.f_code.co_filename.startswith(_VOCABULARY):
         frame = frame.f_back
-    return Origin(frame.f_code.co_filename, frame.f_lineno, _written_order(frame))
+    pen = current_pen()
+    written = Written(_written_order(frame), pen.forms if pen else None)
+    return Origin(frame.f_code.co_filename, frame.f_lineno, written)
 
 
 def _written_order(frame: FrameType) -> tuple[str, ...]:

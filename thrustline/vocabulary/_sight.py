@@ -3,6 +3,7 @@
 A defined quantity is a bare symbol, so that formulas stay short, and SymPy would take it for a
 constant. So while a derivation runs, a profile hook of its own thread meets each call that enters
 SymPy, and puts in the formulas that the call needs before it goes on. Nothing in SymPy is changed.
+The same hook tells the `Pen` how formulas are written.
 """
 
 import inspect
@@ -16,14 +17,17 @@ from types import FrameType
 import sympy as sp
 
 from thrustline._base.errors import DerivationError
+from thrustline._base.sources import DERIVATIONS
 
 from ._calculus import Slip, hiding, named_in
 from ._calls import SPARED, Call, formulas_in
 from ._model import Model
 from ._origin import Origin
+from ._pen import OPERATORS, Pen, arithmetic, current_pen, exact
 from ._steps import FixedPoint
 
 _OURS = re.compile(r"(sympy|mpmath|thrustline(?!\.derivations))(\.|$)")
+_ARITHMETIC, _BUILT_IN = arithmetic.__code__, str(DERIVATIONS / "_")[:-1]
 
 
 class Sight:
@@ -32,17 +36,28 @@ class Sight:
     def __init__(self, models: Callable[[], Iterable[Model]]) -> None:
         self._models = models
         self._constants: dict[tuple[str, str, bool], Origin] = {}
+        self._open: dict[FrameType, tuple[Pen, str, list[object], FrameType]] = {}
         self.error: Exception = Slip("a profiler was started, so calculus could not be checked")
 
-    def __call__(self, frame: FrameType, event: str, _: object) -> None:
-        if event != "call" or not (caller := frame.f_back):
+    def __call__(self, frame: FrameType, event: str, returned: object) -> None:
+        if event != "call":
+            if event == "return" and frame in self._open:
+                pen, name, given, author = self._open.pop(frame)
+                if isinstance(returned, sp.Basic):
+                    pen.note(name, given, returned, author)
+            return
+        caller = frame.f_back
+        if caller and caller.f_code is _ARITHMETIC and frame.f_globals is not caller.f_globals:
+            caller = caller.f_back
+        if not caller:
             return
         calling = caller.f_globals.get("__name__") or ""
         if calling[:6] == "sympy." or _OURS.match(calling):  # the first test is for speed
             return
-        if str(frame.f_globals.get("__name__")).startswith("sympy."):
+        called = str(frame.f_globals.get("__name__"))
+        if called.startswith(("sympy.", __package__)) and frame.f_code is not _ARITHMETIC:
             try:
-                self._meet(frame, Origin(caller.f_code.co_filename, caller.f_lineno))
+                self._meet(frame, caller, to_sympy=called.startswith("sympy."))
             except Exception as error:
                 self.error = error  # Python drops a hook that raises, so catching this is no use
                 raise
@@ -61,11 +76,11 @@ class Sight:
                     raise DerivationError(f"{origin}: {cause}")
                 yield f"In line {origin.line} of the derivation, {cause}."
 
-    def _meet(self, frame: FrameType, origin: Origin) -> None:
+    def _meet(self, frame: FrameType, caller: FrameType, *, to_sympy: bool) -> None:
         names, more, keywords, local = inspect.getargvalues(frame)
         wrapped = local.get("func") if "func" in frame.f_code.co_freevars else None
         name = getattr(wrapped, "__name__", frame.f_code.co_name)
-        if SPARED.fullmatch(name) or frame.f_code.co_flags & inspect.CO_GENERATOR:
+        if frame.f_code.co_flags & inspect.CO_GENERATOR:
             return
         extra = local[more] if more else ()
         options = local[keywords] if keywords else {}
@@ -73,7 +88,22 @@ class Sight:
         given = [*map(local.get, first), *extra, *map(local.get, last), *options.values()]
         if name == "subs":
             given = [list(x) if isinstance(x, Iterator | ItemsView) else x for x in given]
-        values = iter(_for_same_method(name, given, self._seen_through(Call(name, given), origin)))
+        changed = given
+        if (pen := current_pen()) and caller.f_code.co_filename.startswith(_BUILT_IN):
+            pen.forms = {}
+        elif pen:
+            self._open[frame] = pen, name, given, caller
+            if not to_sympy and name not in ("__new__", "sum"):
+                pen.forms = pen.take(given, caller)
+            elif name in OPERATORS or (given and given[0] is sp.Pow):
+                changed = list(map(exact, given))
+        if to_sympy and not SPARED.fullmatch(name):
+            origin = Origin(caller.f_code.co_filename, caller.f_lineno)
+            seen = self._seen_through(Call(name, changed), origin)
+            changed = _for_same_method(name, changed, seen)
+        if changed is given:
+            return
+        values = iter(changed)
         local.update(zip(first, values, strict=False))
         if more:
             local[more] = tuple(next(values) for _ in extra)

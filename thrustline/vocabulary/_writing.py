@@ -8,7 +8,9 @@ import sympy as sp
 
 from ._calculus import released, worked_out
 from ._declarations import Declarations
+from ._forms import Written
 from ._origin import Origin, origin_of_call
+from ._pen import current_pen
 from ._steps import (
     Message,
 )
@@ -28,7 +30,9 @@ class Writing(Declarations):
         if replacement := self._model.awaited.pop(name, None):
             content = replacement.make(content)
             says, source = replacement.says, replacement.source
-            origin = Origin(replacement.origin.file, replacement.origin.line, origin.written)
+            pen = current_pen()
+            written = Written(origin.written, pen.take(content) if pen else None)
+            origin = Origin(replacement.origin.file, replacement.origin.line, written)
         return content, self._common(name, says, source) | {"origin": origin}
 
     def _common(self, name: str, says: str, source: str) -> dict[str, Any]:

@@ -22,8 +22,10 @@ def fingerprint(model: Model) -> str:
         return known[id(value)][1]
 
     def parts(value: object) -> object:
-        if isinstance(value, sp.Dummy | Origin):
+        if isinstance(value, sp.Dummy):
             return None
+        if isinstance(value, Origin):
+            return mark(getattr(value.written, "forms", {}))
         if isinstance(value, sp.Basic):
             marks = [mark(argument) for argument in value.args] or [str(value)]
             return type(value).__name__, sorted(marks) if isinstance(value, AssocOp) else marks

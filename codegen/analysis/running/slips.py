@@ -1,7 +1,8 @@
 """Python that runs without complaint in a derivation, but does not mean what its author did.
 
 `n == 4` is plain False and leaves no trace in the formula, and `sum` over an array never ends.
-So the file is compiled with a check at each such place.
+So the file is compiled with a check at each such place. Nor does `0.85 / 1.5` leave a trace,
+so arithmetic is compiled to be noted.
 """
 
 import ast
@@ -14,9 +15,11 @@ from thrustline._base.syntax import parse_python
 from thrustline.vocabulary._calculus import Slip
 from thrustline.vocabulary._formulas import REFERENCES, symbol_of
 from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._pen import arithmetic
 
 _TAKE_CONDITIONS = {"Piecewise", "And", "Or", "Not", "warn", "refuse", "reject", "unknown"}
 _ITERATING = {"sum", "max", "min", "list"}
+_SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 
 _HINTS = {
     "truth value of Relational": "Python's if, and, or, max and min cannot decide on a symbol. "
@@ -59,6 +62,16 @@ class _WithChecks(ast.NodeTransformer):
             node.args = [_check("items", items, items)]
         return node
 
+    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
+        literal = ast.Constant(not any(isinstance(part, ast.Name) for part in ast.walk(node)))
+        self.generic_visit(node)
+        if not (sign := _SIGNS.get(type(node.op))):
+            return node
+        return _check("arithmetic", node, ast.Constant(sign), node.left, node.right, literal)
+
+    def visit_MatchValue(self, node: ast.MatchValue) -> ast.AST:
+        return node  # a pattern can hold no call
+
     def visit_IfExp(self, node: ast.IfExp) -> ast.AST:
         return self._visit_inside(node, False)
 
@@ -82,6 +95,8 @@ def _check(name: str, place: ast.expr, *arguments: ast.expr) -> ast.expr:
 
 
 class _Checks:
+    arithmetic = staticmethod(arithmetic)
+
     def __init__(self, model: Model) -> None:
         self._model = model
 

@@ -9,6 +9,7 @@ from sympy.core.relational import Relational
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
+from thrustline.vocabulary._forms import applied, as_written
 from thrustline.vocabulary._steps import Condition
 
 from ..design import Design
@@ -17,14 +18,15 @@ from ..values import NO_VALUE
 
 
 def verdict(design: Design, step: Condition) -> d.Equation:
-    required = _negated(step.when)
+    when = as_written(step.when, step.origin.written)
+    required = _negated(when)
     line = design.formula(required, step.origin.written)
     with suppress(*NO_VALUE):
         # The solver's word counts: what it refuses has no report, and it raises the warnings.
         opening = step.message.text.partition("{")[0]
         warned = step.kind == "warn" and any(opening in w for w in design.solved.warnings)
         met = not warned or _holds_everywhere(design, required)
-        if reasons := list(_reasons(design, required if met else step.when, everywhere=met)):
+        if reasons := list(_reasons(design, required if met else when, everywhere=met)):
             line = m.row(line, m.QUAD, m.Word("with"), m.SPACE, m.joined(reasons, m.words("and")))
         line = m.row(line, m.QUAD, m.Strong(m.Word("met" if met else "not met")))
     return d.Equation([line])
@@ -57,5 +59,6 @@ def _reasons(design: Design, condition: sp.Basic, *, everywhere: bool) -> Iterat
 
 def _negated(condition: sp.Basic) -> sp.Basic:
     if isinstance(condition, sp.And | sp.Or):
-        return (sp.Or if isinstance(condition, sp.And) else sp.And)(*map(_negated, condition.args))
+        opposite = sp.Or if isinstance(condition, sp.And) else sp.And
+        return applied(opposite, *map(_negated, condition.args))
     return sp.Not(condition)

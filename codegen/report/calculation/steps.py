@@ -15,6 +15,7 @@ from thrustline.codegen.document.measure import is_tall, text_width
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import cited
 from thrustline.vocabulary import _steps as kinds
+from thrustline.vocabulary._forms import as_written
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Condition, Definition, Linear, Statement, Step
@@ -108,7 +109,9 @@ class Calculation:
         formulas += [curve for figure in model.figures for curve in figure.curves.values()]
         needed |= symbols_in(*map(design.printed_form, formulas))
         printed = {
-            name: symbols_in(*map(design.printed_form, (step.stated, step.expr)))
+            name: symbols_in(
+                *map(design.printed_form, (as_written(step.stated, step.origin.written), step.expr))
+            )
             for name, step in model.definitions.items()
         }
         graph = model.graph(solved=False).replacing(printed)
@@ -166,7 +169,7 @@ def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]
         yield d.Equation(sides)
     elif step.expr.is_number:
         # A constant with a unit is written in SI, which need not be the report's units.
-        exact = quantity.unit == "1" and not step.expr.is_Number
+        exact = quantity.unit == "1" and not as_written(step.expr, written).is_Number
         yield d.Equation(
             [*sides[: None if exact else 1], *design.display.result(value, quantity.unit)]
         )

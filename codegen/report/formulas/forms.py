@@ -4,6 +4,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline.codegen.analysis.ordering import is_negated
+from thrustline.vocabulary._forms import Form
 from thrustline.vocabulary._formulas import symbols_in
 
 
@@ -27,7 +28,7 @@ def along_stencil(terms: list[sp.Expr]) -> list[sp.Expr]:
 
 def with_signs_out(product: sp.Basic) -> sp.Basic:
     """-(-a - b) c as (a + b) c, and the minus of an integrand before its integral."""
-    if isinstance(product, sp.Integral) and is_negated(product.function):
+    if isinstance(product, sp.Integral) and is_negated(product.function) and not product.has(Form):
         return -sp.Integral(-product.function, *product.limits)
     if not isinstance(product, sp.Mul):
         return product

@@ -1,6 +1,7 @@
 """Typeset SymPy expressions in a derivation's own notation and order."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
@@ -12,6 +13,7 @@ from thrustline.codegen.analysis.ordering import Written, is_negated, ordered_fa
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.symbols import symbol
+from thrustline.vocabulary._forms import Divisor, Factors, Form, Minus, Power, Terms, as_written
 from thrustline.vocabulary._formulas import REFERENCES, Twin, peel, symbol_of, symbols_in
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model
@@ -30,8 +32,8 @@ _BIG = {sp.Sum: "∑", sp.Integral: "∫", Maximum: "max", Minimum: "min"}
 
 
 def typeset(expr: sp.Basic, written: Written = (), model: Model | None = None) -> m.Math:
-    """A formula, with terms and factors in the order of `written` (`step.origin.written`)."""
-    return Notation(model, written)(sp.S(expr))
+    """A formula in the form, or else the order, of `written` (`step.origin.written`)."""
+    return Notation(model, written)(as_written(sp.S(expr), written))
 
 
 class Notation:
@@ -44,6 +46,8 @@ class Notation:
     def __call__(self, expr: sp.Basic) -> m.Math:
         if isinstance(expr, REFERENCES):
             return self.reference(expr)
+        if isinstance(expr, Terms | Minus | Factors | Power):
+            return self._as_written(expr)
         if isinstance(expr, sp.Add):
             return self._sum(expr)
         expr = forms.with_signs_out(expr)
@@ -119,7 +123,7 @@ class Notation:
 
     def function(self, expr: sp.Basic) -> m.Math:
         arguments = expr.args[:1] if isinstance(expr, sp.Heaviside) else expr.args
-        if isinstance(expr, sp.Max | sp.Min):
+        if isinstance(expr, sp.Max | sp.Min) and not isinstance(expr, Form):
             arguments = sorted(ordered_factors(arguments, self.written), key=lambda a: a.is_number)
         inside = m.joined(map(self, arguments), m.COMMA)
         if expr.func in _FENCES:
@@ -132,12 +136,35 @@ class Notation:
     def before(self, factor: m.Math) -> m.Math:
         """What stands between a factor and the one to its left."""
         first = m.items_of(factor)[0]
+        first = m.items_of(first.above)[0] if isinstance(first, m.Fraction) else first
         first = first.base if isinstance(first, m.Scripts) else first
         return m.TIMES if isinstance(first, m.Digits) else m.THIN
 
     def _counts_loads(self, variable: sp.Symbol) -> bool:
         quantity = self.model.quantities.get(variable.name) if self.model else None
         return bool(quantity and quantity.counts_loads)
+
+    def _as_written(self, form: Form) -> m.Math:
+        if isinstance(form, Terms):
+            return summed([self(term) for term in form.args])
+        if isinstance(form, Minus):
+            return negated(self(form.args[1]))
+        if isinstance(form, Power):
+            return self._power(*form.args)
+        # Each run of divisors goes under the factors since the run before.
+        done: list[m.Math] = []
+        above: list[m.Math] = []
+        for divides, run in groupby(form.args, key=lambda factor: isinstance(factor, Divisor)):
+            parts = [self(factor.base if divides else factor) for factor in run]
+            done += [self._over(above, parts)] if divides else []
+            above = [] if divides else parts
+        return self.multiplied([*done, *above])
+
+    def _over(self, above: Sequence[m.Math], below: Sequence[m.Math]) -> m.Math:
+        top, bottom = self.multiplied(above), self.multiplied(below)
+        if not self.small:
+            return m.Fraction(top, bottom)
+        return m.row(m.Fenced(top) if _is_sum(top) else top, m.Sign("/"), _enclosed(bottom))
 
     def _sum(self, expr: sp.Add) -> m.Math:
         terms = forms.along_stencil(ordered_terms(expr, self.written))
@@ -170,12 +197,7 @@ class Notation:
         above = [factor for factor in above if factor not in after]
         parts = [self(factor) for factor in above]
         if below:
-            top, bottom = self.multiplied(parts), self.multiplied([self(f) for f in below])
-            if self.small:
-                top = m.Fenced(top) if _is_sum(top) else top
-                parts = [m.row(top, m.Sign("/"), _enclosed(bottom))]
-            else:
-                parts = [m.Fraction(top, bottom)]
+            parts = [self._over(parts, [self(factor) for factor in below])]
         return self.multiplied([*parts, *map(self, after)])
 
     def _factors(self, expr: sp.Expr) -> list[sp.Expr]:
@@ -195,7 +217,8 @@ class Notation:
             return factors[0] if factors else m.Digits("1")
         items: list[m.Math] = []
         for place, factor in enumerate(factors):
-            open_ended = place < len(factors) - 1 and _has(factor, m.Big)
+            slanted = m.Sign("/") in m.items_of(factor)
+            open_ended = place < len(factors) - 1 and (slanted or _has(factor, m.Big))
             fenced = open_ended or isinstance(factor, m.Cases)
             factor = m.Fenced(factor) if fenced else _as_factor(factor)
             items += [self.before(factor), factor] if items else [factor]

@@ -19,6 +19,7 @@ from thrustline.codegen.analysis.ordering import Written
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
 from thrustline.codegen.document.display import Display, Unit
+from thrustline.vocabulary._forms import computed
 from thrustline.vocabulary._formulas import REFERENCES
 from thrustline.vocabulary._functions import Maximum, Minimum
 
@@ -169,7 +170,7 @@ class Substitution(Notation):
         """What stands for a quantity, an integral, or a sum that is not written out."""
         key = (expr, *at.items())
         if key not in self._leaves:
-            parts: Sequence[tuple[sp.Expr, At]] = [(expr, at)]
+            parts: Sequence[tuple[sp.Expr, At]] = [(computed(expr), at)]
             if isinstance(expr, sp.Sum | Maximum | Minimum):
                 term, places = self.values.terms_of(expr, at)
                 if isinstance(expr, sp.Sum):

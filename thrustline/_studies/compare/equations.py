@@ -8,6 +8,7 @@ import sympy as sp
 
 from thrustline.codegen.document.maths import Math
 from thrustline.codegen.report.formulas.notation import typeset
+from thrustline.vocabulary._forms import as_written
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._graph import Graph
 from thrustline.vocabulary._model import Model
@@ -28,7 +29,7 @@ class Shown:
 
     @property
     def lines(self) -> list[str]:
-        return [as_text(formula) for formula in self.formulas]
+        return [as_text(as_written(formula, self.written)) for formula in self.formulas]
 
     @property
     def typeset(self) -> list[Math]:
