@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from thrustline._base.dimensions import BASE_UNITS, Dimension, dimension_of_unit
+from thrustline._base.dimensions import BASE_UNITS, Dimension, dimension_of_unit, shown_of
 from thrustline._base.units import DisplayUnits
 
 from . import maths as m
@@ -45,7 +45,10 @@ class Display:
         """The unit made of the system's force, length and temperature alone.
 
         All numbers in a formula are in such units, so that it needs no factors of conversion.
+        But a quantity's unit that is shown as declared stays so, and then stands by each number.
         """
+        if isinstance(unit, str) and shown_of(unit):
+            return Unit(*self.units.convert(1.0, unit))
         dimension = dimension_of_unit(unit) if isinstance(unit, str) else unit or Dimension()
         factor, above, below = 1.0, list[str](), list[str]()
         for base, power in zip(BASE_UNITS, dimension.powers, strict=True):
@@ -62,7 +65,7 @@ class Display:
     def customary(self, unit: str) -> Unit:
         """The unit in which `solve` shows a result, such as MPa."""
         own, working = Unit(*self.units.convert(1.0, unit)), self.working(unit)
-        return working if math.isclose(own.factor, working.factor) else own
+        return working if shown_of(unit) or math.isclose(own.factor, working.factor) else own
 
     def number(self, value: float) -> m.Math:
         return number(value, self.figures)

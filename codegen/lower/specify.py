@@ -4,9 +4,20 @@ from dataclasses import replace
 
 from thrustline._base.sources import DERIVATIONS
 from thrustline._base.spec import Spec
+from thrustline._base.text import one_line
 from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._steps import Message
 
 from .schedule import Plan, optional_inputs
+
+
+def _placeholders(model: Model) -> dict[str, dict[str, str]]:
+    messages = (x for step in model.steps for x in vars(step).values() if isinstance(x, Message))
+    return {
+        one_line(message.text): {key: model.quantity(x).shown for key, x in message.values.items()}
+        for message in messages
+        if message.values
+    }
 
 
 def specify(model: Model, plan: Plan) -> Spec:
@@ -36,6 +47,7 @@ def specify(model: Model, plan: Plan) -> Spec:
         example_loads=model.example_loads,
         nonlinear=model.nonlinear,
         fingerprint=model.fingerprint,
+        placeholders=_placeholders(model) if model.shows_declared else {},
         built_in_files=sorted(
             file.relative_to(DERIVATIONS).as_posix()
             for file in model.readings.files

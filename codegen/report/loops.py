@@ -6,13 +6,13 @@ from itertools import pairwise
 import numpy as np
 import sympy as sp
 
-from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.vocabulary._steps import FixedPoint, Loop, Root
 
 from .design import Design
+from .formulas.shown import unit_of
 from .listing import Cells, folded
 
 _FIRST_PASSES, _LAST_PASSES = 9, 3
@@ -58,7 +58,7 @@ def root_blocks(design: Design, step: Root) -> Iterator[d.Block]:
     quantity, at = design.model.quantity(unknown), _largest_entry(design, unknown)
     tried, misses = _passes(design, step, 0, at)
     misses[abs(misses) < 1e-9 * abs(misses).max()] = 0
-    unit = design.display.working(dimension_of(design.model, step.equation.lhs - step.equation.rhs))
+    unit = design.display.working(unit_of(design.model, step.equation.lhs - step.equation.rhs))
     yield _history(design, step, [tried, Cells.of("left − right", unit, misses, 3)])
     result = design.display.result(design.value(unknown, at), quantity.unit)
     yield d.Equation([design.at(quantity, at), *result])

@@ -21,7 +21,7 @@ from .wording import prose, sentence_of
 
 # The formulas that each kind of step says are equal.
 _CHAINS: Mapping[type[Step], Callable[..., list[tuple[sp.Basic, ...]]]] = kinds.for_each_kind({
-    kinds.Definition: lambda step: [(step.reference, step.stated, step.expr)],
+    kinds.Definition: lambda step: [(step.reference, step.stated, step.expr)[: 3 - step.empirical]],
     **dict.fromkeys((kinds.Statement, kinds.Balance, kinds.Root), lambda s: [s.equation.args]),
     **dict.fromkeys(
         (kinds.System, kinds.Complementarity, kinds.Critical),
@@ -41,7 +41,12 @@ def theory_blocks(model: Model) -> Iterator[d.Block]:
     yield d.Bullets([*choices, *(prose(model, limit) for limit in model.limits)])
     for heading, specs in (("Input", model.inputs), ("Result", model.results)):
         rows: list[list[d.Text]] = [
-            [d.Marked(name, "code"), symbol(spec.symbol), spec.unit, prose(model, spec.meaning)]
+            [
+                d.Marked(name, "code"),
+                symbol(spec.symbol),
+                spec.shown or spec.unit,
+                prose(model, spec.meaning),
+            ]
             for name, spec in specs.items()
         ]
         yield d.Table([heading, "Symbol", "Unit", "Meaning"], rows)

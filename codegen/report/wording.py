@@ -9,6 +9,8 @@ from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Condition, Definition, Statement, Step
 
+from .formulas.shown import empirical_note
+
 _WORD = re.compile(r"(?<![\w/'’.-])([^\W\d_][^\W²³]*'*)(?![^\W²³]|[/’-]|\.\w)")
 
 
@@ -29,7 +31,8 @@ def sentence_of(model: Model, step: Step) -> Text:
 
 
 def _meaning(model: Model, step: Definition) -> Text:
-    return prose(model, f"{_ended(model.quantities[step.name].meaning)} {step.says}".strip())
+    words = prose(model, f"{_ended(model.quantities[step.name].meaning)} {step.says}".strip())
+    return [words, empirical_note(model, step)] if step.empirical else words
 
 
 def _name(model: Model, step: Statement) -> Text:

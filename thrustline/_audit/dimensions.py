@@ -105,7 +105,10 @@ def _chosen(model: Model) -> dict[str, Choice]:
 
 
 def _unit(model: Model, step: Step) -> str:
-    return model.quantities[step.name].unit if isinstance(step, Definition) else "consistent"
+    if not isinstance(step, Definition):
+        return "consistent"
+    quantity = model.quantities[step.name]
+    return (quantity.shown or quantity.unit) + (", empirical" if step.empirical else "")
 
 
 def _step_finding(

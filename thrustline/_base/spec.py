@@ -124,6 +124,8 @@ class Spec:
     nonlinear: NonlinearSpec | None = None
     fingerprint: str = ""  # of the model that the solver was made from
     built_in_files: list[str] = field(default_factory=list)  # those read, in `derivations/`
+    # By the text of a message, the declared units of its placeholders.
+    placeholders: dict[str, dict[str, str]] = field(default_factory=dict)
 
     @property
     def chosen(self) -> dict[str, Choice]:
@@ -133,6 +135,11 @@ class Spec:
     def positions(self) -> set[str]:
         """The results that only say where the values of others stand."""
         return {its.along for its in self.results.values() if its.along}
+
+    def shown_in(self, message: str) -> dict[str, str]:
+        """A loop adds its own words to the derivation's."""
+        found = (units for text, units in self.placeholders.items() if text in message)
+        return self.placeholders.get(message) or next(found, {})
 
     def results_from(self, inputs: Iterable[str], *, live_load: bool = False) -> list[str]:
         """The results that these inputs allow; with a `live_load`, those of its envelopes too."""

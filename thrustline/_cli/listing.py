@@ -60,7 +60,8 @@ def _description(spec: Spec) -> Iterator[str]:
 
 
 def _unit(spec: InputSpec | FieldSpec | ResultSpec) -> str:
-    return "-" if spec.unit == "1" else spec.unit
+    unit = spec.shown or spec.unit
+    return "-" if unit == "1" else unit
 
 
 def _default(spec: InputSpec | FieldSpec) -> str:

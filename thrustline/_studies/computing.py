@@ -98,8 +98,8 @@ class Computed:
         return found
 
     def _raised(self, only: int | None = None) -> list[Raised]:
-        numbers, units = self._load_numbers, self.case.units
-        return [n for solution in self._solutions for n in raised(solution, numbers, units, only)]
+        given = self.case.spec, self._load_numbers, self.case.units
+        return [n for solution in self._solutions for n in raised(solution, *given, only)]
 
     @cached_property
     def _derived(self) -> list[str]:
@@ -157,7 +157,7 @@ class Computed:
         ]
 
     def _failure(self, solution: Any, status: int) -> InputError | NoSolutionError:
-        found = raised(solution, self._load_numbers, self.case.units)
+        found = raised(solution, self.case.spec, self._load_numbers, self.case.units)
         if status == 1:
             return NoSolutionError(next(notice.text(0) for notice in found if notice.status))
         # A value out of range is the cause of whatever else the solver rejects.

@@ -14,7 +14,6 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from thrustline._base.digits import rounded
 from thrustline._base.noise import NOISE
 from thrustline.codegen.analysis.checks import free_variables
-from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.ordering import Written
 from thrustline.codegen.document.blocks import Block, Text
@@ -26,6 +25,7 @@ from thrustline.vocabulary._steps import Definition
 
 from ..design import Design
 from ..formulas.notation import Notation
+from ..formulas.shown import unit_of
 from ..listing import Column, tables
 from ..values import NO_VALUE
 
@@ -119,7 +119,7 @@ def ordinate_tables(design: Design, curves: Sequence[Curve]) -> Iterator[Block]:
             finer = [curve.ordinates(design, _MANY) for curve in group]
             rows = finer if _count_rough(group, finer) < rough else rows
         shown = [
-            (curve, Column(curve.name, working(dimension_of(design.model, curve.expr)), row))
+            (curve, Column(curve.name, working(unit_of(design.model, curve.expr)), row))
             for curve, row in zip(group, rows, strict=True)
             if np.nan_to_num(row).any()
         ]
@@ -144,9 +144,11 @@ def _closeness(design: Design, key: Column, shown: Sequence[tuple[Curve, Column]
         if (miss := curve.miss(printed)) <= _CLOSE[-1]:
             misses.append(miss)
             continue
-        unit = design.display.working(dimension_of(design.model, curve.expr * curve.variable))
+        unit = design.display.working(unit_of(design.model, curve.expr * curve.variable))
         values = (curve.by_simpson(printed), curve.integral)
         gives, true = (design.display.number(unit.of(value)) for value in values)
+        if design.model.shows_declared:
+            gives, true = unit.after(gives), unit.after(true)
         rough.append(
             [" For ", curve.name, " it is only rough, and gives ", gives, " for ", true, "."]
         )

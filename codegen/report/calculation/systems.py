@@ -9,12 +9,12 @@ import sympy as sp
 
 from thrustline._base.host import own_decimals
 from thrustline.codegen.analysis.checks import free_variables
-from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.linear import Equation, LinearForm, linear_form
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
+from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import symbol_of
 from thrustline.vocabulary._steps import Critical, Linear, System
@@ -22,6 +22,7 @@ from thrustline.vocabulary._steps import Critical, Linear, System
 from ..design import Design
 from ..formulas.noise import place_in
 from ..formulas.notation import negated, summed
+from ..formulas.shown import unit_of
 from ..formulas.substitution import count_of_numbers, enough_figures, kept
 from ..values import NO_VALUE
 
@@ -33,11 +34,12 @@ _Parts = list[tuple[sp.Expr | None, sp.Expr]]
 
 @dataclass(frozen=True)
 class _Term:
-    """A factor times an unknown, both in working units."""
+    """A factor times an unknown, each as a number of its unit."""
 
     factor: float
     name: m.Math
     value: float
+    units: tuple[Unit, Unit]
 
 
 def system_blocks(design: Design, step: System, stated: Mapping[sp.Eq, str]) -> Iterator[d.Block]:
@@ -220,7 +222,7 @@ def _terms(design: Design, form: LinearForm, equation: Equation, at: At) -> list
     terms: dict[m.Math, _Term] = {}
     for key in _keys(form, equation):
         coefficient, quantity, column = equation.terms[key], model.quantity(key), _column(form, key)
-        factor, unit = working(dimension_of(model, coefficient)), working(quantity.unit)
+        factor, unit = working(unit_of(model, coefficient)), working(quantity.unit)
         places = [at]
         if column is not None and coefficient.has(column):
             places = [{**at, column: k} for k in values.range_of(column)]
@@ -234,7 +236,7 @@ def _terms(design: Design, form: LinearForm, equation: Equation, at: At) -> list
                 entry = place_in(values, key, place)
                 name, value = design.at(quantity, entry), design.value(key, place)
             earlier = terms[name].factor if name in terms else 0
-            terms[name] = _Term(earlier + size, name, unit.of(value))
+            terms[name] = _Term(earlier + size, name, unit.of(value), (factor, unit))
     return list(terms.values())
 
 
@@ -244,33 +246,44 @@ def _row(
     """One row in numbers, and the same with the solution put in."""
     display, terms = design.display, _terms(design, form, equation, at)
     key, coefficient = next(iter(equation.terms.items()))
-    dimension = dimension_of(design.model, key * coefficient)
+    dimension = unit_of(design.model, key * coefficient)
     value = design.value(equation.right, at)
-    right = display.working(dimension).of(value)
+    unit = display.working(dimension)
+    right = unit.of(value)
     if not all(math.isfinite(x) for t in terms for x in (right, t.factor, t.value)):
         raise ArithmeticError("the row has no finite value")
 
-    @own_decimals()
-    def retyped(figures: int) -> float:
-        return math.fsum(float(kept(t.factor, figures) * kept(t.value, figures)) for t in terms)
+    # Declared units are not coherent, so each then stands beside its number.
+    labelled = design.model.shows_declared
 
-    size = sum(abs(term.factor * term.value) for term in terms)
+    def beside(digits: m.Math, its: Unit) -> m.Math:
+        return its.after(digits) if labelled else digits
+
+    def scale(term: _Term) -> float:
+        return unit.factor / term.units[0].factor / term.units[1].factor if labelled else 1
+
+    @own_decimals()
+    def retyped(n: int) -> float:
+        return math.fsum(float(kept(t.factor, n) * kept(t.value, n)) * scale(t) for t in terms)
+
+    size = sum(abs(term.factor * term.value) * scale(term) for term in terms)
     abridged = len(terms) > _MOST_TERMS
     found = None if abridged else enough_figures(retyped, right, lambda: size, display.figures)
     figures = found or display.figures
 
     def product(term: _Term, between: m.Math, unknown: m.Math) -> m.Math:
-        both = m.row(decimal(kept(abs(term.factor), figures)), between, unknown)
+        digits = beside(decimal(kept(abs(term.factor), figures)), term.units[0])
+        both = m.row(digits, m.TIMES if labelled else between, unknown)
         return negated(both) if term.factor < 0 else both
 
     def put_in(term: _Term) -> m.Math:
-        digits = decimal(kept(term.value, figures))
+        digits = beside(decimal(kept(term.value, figures)), term.units[1])
         return product(term, m.TIMES, m.Fenced(digits) if term.value < 0 else digits)
 
     shown = sorted(terms, key=lambda term: -abs(term.factor))[:8] if abridged else terms
     left = summed([product(term, m.THIN, term.name) for term in terms if term in shown])
     left = m.row(left, m.PLUS, m.DOTS) if abridged else left
-    row = d.Equation([m.row(left, m.EQUALS, display.number(right))])
+    row = d.Equation([m.row(left, m.EQUALS, beside(display.number(right), unit))])
     if not found or not size:
         return row, []
     check = m.row(summed([put_in(t) for t in terms]), m.EQUALS, *display.result(value, dimension))

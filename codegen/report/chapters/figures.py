@@ -7,7 +7,6 @@ import numpy as np
 import sympy as sp
 
 from thrustline._base.noise import cleared
-from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document.charts import Chart, Curve, drawing_of
 from thrustline.codegen.document.display import Unit
@@ -16,6 +15,7 @@ from thrustline.vocabulary._drawing import Figure
 from thrustline.vocabulary._model import Quantity
 
 from ..design import Design
+from ..formulas.shown import unit_of
 from ..values import NO_VALUE
 
 
@@ -51,7 +51,7 @@ def _plain_figure(design: Design, array: Quantity) -> Figure:
 def _unit_of(design: Design, expr: sp.Expr) -> Unit:
     if isinstance(expr, sp.Indexed | sp.Symbol):
         return design.display.customary(design.model.quantity(expr).unit)
-    return design.display.working(dimension_of(design.model, expr))
+    return design.display.working(unit_of(design.model, expr))
 
 
 def _filled(design: Design, figure: Figure) -> Chart | None:

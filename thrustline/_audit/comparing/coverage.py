@@ -22,7 +22,9 @@ Counterexample = dict[str, _Plain | dict[str, _Plain | list[_Plain]]]
 
 
 def amount(model: Model, quantity: Quantity, value: float, figures: int = 4) -> str:
-    """A value in the unit of the quantity's example, or else in kN, MPa, and m or mm."""
+    """A value as declared, in the unit of its example, or else in kN, MPa, and m or mm."""
+    if quantity.shown:
+        return _text(value, quantity.unit, figures)
     spec = model.inputs.get(quantity.name) if quantity.kind == "input" else None
     typed = re.fullmatch(r"[-+\d.e]+ +(\D.*)", str(spec.example)) if spec else None
     unit = typed[1] if typed else "mm" if quantity.unit == "m" and 1e-4 <= abs(value) < 1 else None

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ..dimensions import PURE, Dimension, dimension_of_unit
+from ..dimensions import PURE, Dimension, dimension_of_unit, shown_of
 from ..errors import InputError
 from ..host import own_arithmetic
 from .known import AMBIGUOUS, GRAVITY, UNITS, WEIGHTS
@@ -65,6 +65,12 @@ def read_quantity(given: object, si_unit: str, decimal: str | None = None) -> tu
     size, warning = scale(unit, si_unit) if math.isfinite(number) else Scale(1)
     if not math.isfinite(number * size):
         raise InputError("must be a finite number")
+    shown = shown_of(si_unit)
+    if number and not unit and shown not in ("", "1") and not is_pint(given):
+        read = f"{number / scale(shown, si_unit).size:g} {shown}"
+        warning = (
+            f'{number:g} has no unit, and is read as {read}: write "{read}" or "{number:g} {shown}"'
+        )
     return number * size + 0.0, warning
 
 

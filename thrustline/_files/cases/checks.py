@@ -35,7 +35,7 @@ def check_idle(given: set[str], spec: Spec, mistakes: Mistakes) -> None:
 def check_missing(given: set[str], entries: list[Entry], spec: Spec, mistakes: Mistakes) -> None:
     for name, its in spec.inputs.items():
         if its.required and name not in given:
-            unit = "" if its.unit == "1" else f" [{its.unit}]"
+            unit = f" [{its.shown or its.unit}]".replace(" [1]", "")
             mistakes.add(f"inputs.{name}", f"is missing: {its.meaning}{unit}")
     for kind in dict.fromkeys(entry.values["kind"] for entry in entries):
         for name in spec.loads[kind].needs:
@@ -105,9 +105,10 @@ def further_mistakes(
         solution = solver.solve(trial, [entry.values for entry in whole])
     except InputError as error:
         return [] if guessed or str(error).split(":")[0] in lacking else [f"inputs.{error}"]
+    numbers = [entry.number for entry in whole]
     return [
         notice.text(0)
-        for notice in rejections(raised(solution, [entry.number for entry in whole], units))
+        for notice in rejections(raised(solution, solver.spec, numbers, units))
         if notice.key not in lacking
         and (notice.key.startswith("loads[") or (notice.values(0) and not guessed))
         and all(map(math.isfinite, notice.values(0).values()))

@@ -96,7 +96,7 @@ def _entry(
                 values[key] = its.default
             elif its.role not in ("start", "end"):
                 values[key] = None
-                raise InputError(f"is missing: {its.meaning} [{its.unit}]")
+                raise InputError(f"is missing: {its.meaning} [{its.shown or its.unit}]")
     load_case = "" if "case" in fields else _name(f"{name}.case", table.get("case", ""), mistakes)
     typed = {k: as_typed(table[k]) for k in fields if k in table and values[k] is not None}
     return Entry(number, load_case, values, typed)

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from thrustline._base.dimensions import Unit
+from thrustline._base.spec import Spec
 from thrustline._base.units import DisplayUnits
 from thrustline._solvers import runs_of
 
@@ -44,18 +46,22 @@ class Raised:
 
 
 def raised(
-    solution: Any, numbers: Sequence[int], units: DisplayUnits, only: int | None = None
+    solution: Any, spec: Spec, numbers: Sequence[int], units: DisplayUnits, only: int | None = None
 ) -> Iterator[Raised]:
     """The notices of all designs or `only` one. `numbers` are the loads' in the case file."""
     for block, run in runs_of(solution):
         for where, notice in run.notices if only is None or only in block else ():
             designs = block.start + np.flatnonzero(np.broadcast_to(where, len(block)))
+            shown = spec.shown_in(notice.text)
             yield Raised(
                 notice.status,
                 re.sub(r"(?<=^loads\[)\d+", lambda n: str(numbers[int(n[0]) - 1]), notice.key),
                 designs if only is None else designs[designs == only],
                 notice.text,
-                {name: (np.ravel(value), unit) for name, (value, unit) in notice.values.items()},
+                {
+                    name: (np.ravel(value), Unit(unit, shown.get(name, "")))
+                    for name, (value, unit) in notice.values.items()
+                },
                 block.start,
                 units,
             )

@@ -94,7 +94,7 @@ def _other_loads(spec: Spec) -> Iterator[dict[str, Any]]:
 def _example(spec: InputSpec | FieldSpec) -> Any:
     """As in a case file, even where the derivation gave a bare SI number."""
     if spec.example is None and spec.default is not None:
-        return spec.default if spec.unit == "1" else default_text(spec)
+        return spec.default if (spec.shown or spec.unit) == "1" else default_text(spec)
     if isinstance(spec.example, int | float) and spec.unit != "1":
         return f"{spec.example} {spec.unit}"
     return spec.example

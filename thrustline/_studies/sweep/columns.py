@@ -65,7 +65,7 @@ class Column:
     def _plain_numbers(self, cells: Sequence[Any], decimal: str | None) -> Any:
         """All cells at once, where they are bare numbers that can be read in only one way."""
         kinds = set(map(type, cells))
-        if not self.unit and self.spec.unit != "1":
+        if not self.unit and (self.spec.shown or self.spec.unit) != "1":
             return None
         if kinds == {str}:
             text = "\n".join(cells)

@@ -1,0 +1,46 @@
+"""The unit in which a formula's value is shown, and the words for an empirical one."""
+
+from collections import defaultdict
+
+import sympy as sp
+
+from thrustline._base.dimensions import PURE, Dimension, dimension_of_unit, shown_of
+from thrustline._base.units.display import label_of
+from thrustline.codegen.analysis.bare_numbers import scaled_unit_of
+from thrustline.codegen.analysis.dimensions import dimension_of
+from thrustline.codegen.document.symbols import symbol
+from thrustline.codegen.document.text import Text
+from thrustline.vocabulary._formulas import REFERENCES, references_in, symbol_of
+from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._steps import Definition
+
+
+def unit_of(model: Model, expr: sp.Basic) -> str | Dimension | None:
+    """For `Display`: a declared unit that fits, first of a quantity in it; else its dimension."""
+    dimension = dimension_of(model, expr)
+    if not model.shows_declared:
+        return dimension
+    if isinstance(expr, REFERENCES):
+        return model.quantity(expr).unit
+    if dimension in (PURE, None):
+        return scaled_unit_of(model, expr) or dimension
+    near = [*map(model.quantity, references_in(expr)), *model.quantities.values()]
+    return next((q.unit for q in near if dimension_of_unit(q.unit) == dimension), dimension)
+
+
+def units_of_numbers(model: Model, step: Definition) -> dict[str, list[str]]:
+    """The symbols of an empirical formula, by the unit in which each is counted."""
+    found: dict[str, list[str]] = defaultdict(list)
+    for name in dict.fromkeys([step.name, *map(symbol_of, references_in(step.stated))]):
+        unit = model.quantities[name].unit
+        if label := label_of(shown_of(unit) or unit).replace("°", "degrees", unit == "rad"):
+            found[label].append(name)
+    return {label: names for label, names in found.items() if label != "1"}
+
+
+def empirical_note(model: Model, step: Definition) -> Text:
+    parts: list[Text] = []
+    for label, names in units_of_numbers(model, step).items():
+        listed: list[Text] = [[", " if k else "", symbol(name)] for k, name in enumerate(names)]
+        parts.append(["; " if parts else "", listed, f" in\xa0{label}"])
+    return [" Empirical, with ", parts, "."] if parts else ""
