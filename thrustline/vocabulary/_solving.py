@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from ._formulas import symbol_of
+from ._matrices import flattened, scalar_equations
 from ._steps import (
     Complementarity,
     Critical,
@@ -123,7 +124,7 @@ class Solving(Writing):
 
     def _unknowns(self, given: Any) -> tuple[sp.Expr, ...]:
         unknowns = []
-        for item in given if isinstance(given, list | tuple) else [given]:
+        for item in flattened(given):
             named = isinstance(item, sp.Symbol | sp.Indexed | sp.IndexedBase)
             quantity = self._model.quantities.get(symbol_of(item)) if named else None
             if quantity is None or quantity.kind != "unknown" or len(quantity.over) > 1:
@@ -134,7 +135,9 @@ class Solving(Writing):
     def _linear(self, unknowns: Any, equations: Any, says: str, source: str) -> dict[str, Any]:
         unknowns = self._unknowns(unknowns)
         name = ", ".join(map(symbol_of, unknowns))
-        equations = equations if isinstance(equations, list | tuple) else [equations]
+        equations = list(scalar_equations(equations))
+        if any(equation is sp.false for equation in equations):
+            self._fail(name, "an equation is never true: its sides are other numbers or shapes")
         if len(equations) != len(unknowns):
             self._fail(name, f"{len(unknowns)} unknowns, but {len(equations)} equations")
         equations = tuple(self._equation(name, equation) for equation in equations)
