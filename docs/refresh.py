@@ -1,4 +1,7 @@
-"""Rewrite the generated parts of the manual: reference tables, sketches and the errata."""
+"""Rewrite the generated parts of the manual: reference tables, sketches and the errata.
+
+It also records the derivations' digests, by which a later release knows an unedited copy of these.
+"""
 
 import re
 import sys
@@ -13,6 +16,7 @@ from thrustline._cli import main
 from thrustline._cli.listing import tables
 from thrustline._solvers import solver_for
 from thrustline._studies.solved import sketch_svg
+from thrustline.codegen.analysis.changes import RELEASED, released_digests
 
 DOCS = Path(__file__).parent
 REFERENCE = re.compile(r"(?<=<!-- reference -->\n).*(?=<!-- /reference -->)", re.DOTALL)
@@ -60,4 +64,5 @@ def _sketch(theory: str) -> str:
 if __name__ == "__main__":
     for path, text in theory_files().items():
         write_atomically(path, text)
+    write_atomically(RELEASED, "\n".join(sorted(released_digests())) + "\n")
     sys.exit(main(["audit", "-o", str(DOCS / "errata.md")]))

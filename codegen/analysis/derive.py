@@ -18,6 +18,7 @@ from thrustline.vocabulary._pen import Pen, writing_with
 from thrustline.vocabulary._shown import settle_shown_units
 from thrustline.vocabulary._sight import Sight, seeing_through
 
+from .changes import mark_changes
 from .checks import check_model
 from .dimensions import check_dimensions
 from .drawings import check_drawings
@@ -63,9 +64,11 @@ def _answers(model: Model, given: Mapping[str, str], wanted: str | None) -> bool
 
 def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
     def built_in(name: str) -> Callable[..., None]:
+        included.append(name)
         return _entry(load(locate(name, built_in_only=True).path))
 
     model = Model(source.name)
+    included: list[str] = []
     theory = Theory(model, chosen, built_in)
     # The tests hold that the built-in theories come out the same when they run as a copy would.
     sight = None if source.built_in else Sight(lambda: [model])
@@ -90,6 +93,8 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
         raise DerivationError(f"{source.path}: no result is published; call t.result(name, ...)")
     check_model(model, by_quadrature=not source.built_in)
     check_drawings(model, dimensions=False)
+    if not source.built_in:
+        mark_changes(model, source, included, derive)
     model.source_hash = model.readings.hash
     # A built-in theory reads nothing but its files.
     model.fingerprint = model.source_hash if source.built_in else fingerprint(model)

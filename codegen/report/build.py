@@ -7,6 +7,7 @@ from thrustline.codegen.document import blocks as d
 
 from .calculation.steps import Calculation
 from .chapters import given, summary
+from .chapters.changes import changes
 from .chapters.figures import declared_figures
 from .chapters.live import influence_figure, live_blocks
 from .design import Design
@@ -117,6 +118,7 @@ def _summary(
     }
     if text := " ".join(remark for remark, applies in remarks.items() if applies):
         yield d.Paragraph(text)
+    yield from changes(design.model)
 
 
 def _warnings(designs: Sequence[Design]) -> list[str]:

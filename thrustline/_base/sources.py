@@ -17,6 +17,7 @@ def package_folder(name: str) -> Path:
 
 
 DERIVATIONS = package_folder("derivations")
+ORIGINAL = "original.zip"  # beside a copy of a built-in theory: its files before any edit
 _SHARED = {"mechanics", "printed"}
 
 

@@ -16,7 +16,18 @@ from thrustline._base.errors import StaleSolverError, ThrustlineError
 
 from .terminal import complain, prepare_streams, say
 
-_COMMANDS = ["list", "new", "solve", "report", "influence", "compare", "sweep", "generate", "audit"]
+_COMMANDS = [
+    "list",
+    "new",
+    "solve",
+    "report",
+    "influence",
+    "compare",
+    "sweep",
+    "generate",
+    "audit",
+    "copy",
+]
 _DETAILS = "THRUSTLINE_TRACEBACK"
 
 

@@ -59,6 +59,15 @@ class Replacement:
     origin: Origin
 
 
+@dataclass(frozen=True)
+class Change:
+    """What a step `was` in the `original` theory. It may only `follow` from another change."""
+
+    original: "Model | None" = field(compare=False)
+    was: Step | None = field(compare=False)
+    follows: bool
+
+
 @dataclass
 class Model:
     """Everything that a derivation declared, in the order in which it did."""
@@ -81,6 +90,8 @@ class Model:
     steps: list[Step] = field(default_factory=list)
     definitions: dict[str, Definition] = field(default_factory=dict)
     awaited: dict[str, Replacement] = field(default_factory=dict)  # for steps yet to come
+    replaced: set[str] = field(default_factory=set)  # the names of those that came
+    changes: dict[Step, Change] = field(default_factory=dict)
     nonlinear: NonlinearSpec | None = None
     sketch: Sketch = field(default_factory=Sketch)
     figures: list[Figure] = field(default_factory=list)

@@ -30,6 +30,7 @@ class Writing(Declarations):
         if replacement := self._model.awaited.pop(name, None):
             content = replacement.make(content)
             says, source = replacement.says, replacement.source
+            self._model.replaced.add(name)
             pen = current_pen()
             written = Written(origin.written, pen.take(content) if pen else None)
             origin = Origin(replacement.origin.file, replacement.origin.line, written)

@@ -26,6 +26,7 @@ class Shown:
     formulas: tuple[sp.Basic, ...]
     model: Model
     written: tuple[str, ...] = ()
+    changed: bool = False  # from the built-in theory
 
     @property
     def lines(self) -> list[str]:
@@ -45,7 +46,7 @@ class Difference:
 
     @property
     def either(self) -> Shown:
-        shown = self.new or self.old
+        shown = self.old if self.old and self.old.changed else self.new or self.old
         assert shown is not None
         return shown
 
@@ -78,8 +79,11 @@ def shown(model: Model, step: Step) -> Shown:
     words = step.says
     if isinstance(step, Definition) or (not words and len(step.gives) == 1):
         words = model.quantities[step.gives[0]].meaning
+        words += f". {step.says}" if step.says and step in model.changes else ""
     formulas = tuple(step.written)
-    return Shown(step.name, words, step.source, formulas, model, step.origin.written)
+    return Shown(
+        step.name, words, step.source, formulas, model, step.origin.written, step in model.changes
+    )
 
 
 def steps_behind(model: Model, symbols: set[str]) -> list[Step]:
