@@ -34,9 +34,7 @@ class _Evaluating(Protocol):
     def assuming(self, known: Mapping[str, object]) -> "_Evaluating": ...
 
 
-def modes(
-    evaluator: _Evaluating, step: Modes
-) -> dict[str, dict[tuple[int, ...], mpmath.mpf]]:
+def modes(evaluator: _Evaluating, step: Modes) -> dict[str, dict[tuple[int, ...], mpmath.mpf]]:
     """The eigenvalues and the shapes, by symbol and index."""
     problem = _Problem(evaluator, step)
     numbers = [tuple(at.values()) for at in evaluator.places(step.over or sp.S.One)]

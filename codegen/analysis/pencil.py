@@ -64,7 +64,10 @@ def _split(step: Modes, expr: sp.Expr, p: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
 def vibrates(model: Model, step: Modes) -> bool:
     """Whether the parameter is a frequency or a power of one, and so is never rightly negative."""
     dimension = dimension_of_unit(model.quantity(step.parameter).unit)
-    return dimension ** Fraction(step.power.p, step.power.q) in (dimension_of_unit("1/s^2"), dimension_of_unit("s^2"))
+    return dimension ** Fraction(step.power.p, step.power.q) in (
+        dimension_of_unit("1/s^2"),
+        dimension_of_unit("s^2"),
+    )
 
 
 def leads(model: Model, step: Modes, unknown: sp.Expr) -> bool:

@@ -126,7 +126,9 @@ class _Notes:
 
     def along(self, path: list[Point], text: Text, colour: str) -> None:
         half = label_width(text) / 2 + 1
-        middles = [((a + c) / 2, (b + d) / 2) for (a, b), (c, d) in zip(path, path[1:], strict=False)]
+        middles = [
+            ((a + c) / 2, (b + d) / 2) for (a, b), (c, d) in zip(path, path[1:], strict=False)
+        ]
         place = max(middles, key=lambda point: round(self._room(point, half), 3))
         if self._room(place, half) > 0:
             self._write(place, text, colour)

@@ -1,8 +1,9 @@
 """The word of `Theory` for eigenvalues and their shapes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -24,6 +25,7 @@ class Shapes:
 
     arrays: tuple[sp.IndexedBase, ...]
     listed: bool
+    gathered: Callable[[str], sp.IndexedBase]  # as one array, for the result of this name
 
     def __iter__(self) -> Iterator[sp.IndexedBase]:
         return iter(self.arrays)
@@ -44,6 +46,8 @@ class Shapes:
 
 class Modal(Solving):
     """Appends an eigenvalue problem."""
+
+    define: Callable[..., Any]
 
     def modes(
         self,
@@ -88,18 +92,32 @@ class Modal(Solving):
         if not listed and not isinstance(unknowns, sp.MatrixBase):
             return values, shapes[0]
         if numbered:
-            return values, Shapes(tuple(shapes), listed)
+            return values, Shapes(tuple(shapes), listed, partial(self._gathered, step))
         return values, shapes if listed else sp.Matrix(shapes)
+
+    def _gathered(self, step: Modes, name: str) -> sp.IndexedBase:
+        shapes = [self._model.quantities[symbol] for symbol in step.shapes]
+        if any(index_of(u) for u in step.unknowns) or len({x.unit for x in shapes}) > 1:
+            remedy = "so unpack them, as in `sway, turn = shapes`, and publish each by itself"
+            self._fail(name, f"these shapes differ in their units or are arrays, {remedy}")
+        index = self.index(self._unused("k"), 1, len(shapes), "unknown")
+        entries = [(x.reference, sp.Eq(index, k)) for k, x in enumerate(shapes, start=1)]
+        formula = sp.Piecewise(*entries[:-1], (shapes[-1].reference, True))
+        symbol, over = self._unused("Phi"), (step.over, index)
+        return self.define(symbol, shapes[0].unit, "Shape of a mode", formula, over=over)
+
+    def _unused(self, symbol: str) -> str:
+        return self._unused(f"{symbol}'") if symbol in self._model.quantities else symbol
 
     def _shape(self, unknown: sp.Expr, first: sp.Expr, numbered: tuple[sp.Symbol, ...]) -> Any:
         """The unknown under a hat, per unit of the first unknown."""
         own, lead = self._model.quantity(unknown), self._model.quantity(first)
         symbol = re.sub(r"[^\W\d_]+(?![^_]* )", r"\g<0>hat", own.symbol, count=1)
-        while symbol in self._model.quantities:
-            symbol += "'"
         unit = Unit(str(dimension_of_unit(own.unit) / dimension_of_unit(lead.unit)))
         meaning = f"{own.meaning.removesuffix('.')}, as the shape of a mode"
-        return self._declare(symbol, "unknown", unit, meaning, over=(*numbered, *own.over))
+        return self._declare(
+            self._unused(symbol), "unknown", unit, meaning, over=(*numbered, *own.over)
+        )
 
 
 def _power_of(parameter: sp.Symbol, expr: sp.Basic) -> sp.Rational:

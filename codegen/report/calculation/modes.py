@@ -80,14 +80,14 @@ def _table_of_singles(
     columns = [Cells("", names)]
     for at in modes:
         heading = [f"{design.model.quantity(index).meaning} {k}" for index, k in at.items()]
-        entries = [unit.of(design.value(x.reference, at)) for x, unit in zip(shapes, units, strict=True)]
+        entries = [
+            unit.of(design.value(x.reference, at)) for x, unit in zip(shapes, units, strict=True)
+        ]
         columns.append(Cells(heading or "shape", [display.number(entry) for entry in entries]))
     return folded(columns, "The shapes of the modes.", "l" + "r" * len(modes))
 
 
-def _check(
-    design: Design, step: Modes, mode: At, stated: Mapping[sp.Eq, str]
-) -> Iterator[d.Block]:
+def _check(design: Design, step: Modes, mode: At, stated: Mapping[sp.Eq, str]) -> Iterator[d.Block]:
     """An equation that holds the parameter, where the least mode moves most."""
     model = design.model
     shape_of = dict(zip(step.unknown_symbols, step.shapes, strict=True))
@@ -116,8 +116,6 @@ def _check(
         name = f"Equation {place + 1}" if len(step.equations) > 1 else "The equation"
         where = [[" at ", design.formula(index), f" = {k}"] for index, k in at.items()]
         name = f"Equation ({stated[own]})" if own in stated else name
-        yield d.Paragraph(
-            [name, where, ", with the least mode put in:"], leads=True
-        )
+        yield d.Paragraph([name, where, ", with the least mode put in:"], leads=True)
         yield from design.both_sides(sp.Eq(left, right, evaluate=False), at, step.origin.written)
         return

@@ -79,7 +79,10 @@ def _dense_pencil(
 def _eigenvalues(pencil: _Pencil, count: int | None, *, vibrates: bool) -> list[Array]:
     """The fault of each design, and its `count` least eigenvalues; for None, the least alone."""
     number = 1 if count is None else count
-    faults, values = np.full(pencil.designs, _TOO_FEW * (number > 0)), np.empty((number, pencil.designs))
+    faults, values = (
+        np.full(pencil.designs, _TOO_FEW * (number > 0)),
+        np.empty((number, pencil.designs)),
+    )
     for some, stiffness, inertia, finite in _in_portions(pencil, number):
         spectrum = _spectrum(stiffness, inertia, shapes=False)
         faults[some], least, _ = _judged(spectrum, stiffness, inertia, finite, number, vibrates)
