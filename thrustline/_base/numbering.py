@@ -2,13 +2,13 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sized
+from collections.abc import Callable, Mapping, Sequence, Sized
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from .spec import Spec, Whole
+from .spec import ResultSpec, Spec, Whole
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     **{"Add": lambda *terms: sum(terms), "Mul": lambda *factors: math.prod(factors)},
@@ -47,3 +47,13 @@ def numbers_of(spec: Spec, result: str, inputs: Mapping[str, Any], values: Any) 
 def runs_down(counts: tuple[int, ...]) -> int:
     """Which of two indices numbers the rows of a table: the longer one."""
     return int(counts[1] > counts[0])
+
+
+def grid_rows(spec: ResultSpec, numbers: list[range], cells: Sequence[str]) -> list[list[str]]:
+    """A result over two indices as a table with its header. `cells` are its flattened values."""
+    down = runs_down(tuple(map(len, numbers)))
+    texts = np.array(cells, dtype=object).reshape([len(own) for own in numbers])
+    across = spec.indices[1 - down].noun
+    header = [spec.indices[down].noun, *(f"{across} {k}" for k in numbers[1 - down])]
+    lines = zip(numbers[down], texts.T if down else texts, strict=True)
+    return [header, *([str(k), *line] for k, line in lines)]
