@@ -4,7 +4,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline.vocabulary._formulas import REFERENCES, parts_of, symbol_of
-from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._printable import facts_of
 
 
@@ -48,3 +48,10 @@ def is_whole(model: Model, expr: sp.Basic) -> bool:
         return not isinstance(expr, sp.Integral) and is_whole(model, expr.function)
     closed = isinstance(expr, sp.Add | sp.Mul | sp.Max | sp.Min | sp.Abs | sp.Mod)
     return closed and all(is_whole(model, part) for part in expr.args)
+
+
+def counts(model: Model, quantity: Quantity) -> bool:
+    """Whether it is a pure, whole number, which is shown in full and without decimals."""
+    return (
+        quantity.unit == "1" and quantity.shown in ("", "1") and is_whole(model, quantity.reference)
+    )

@@ -35,8 +35,14 @@ def check_drawings(model: Model, *, dimensions: bool) -> None:
 def _check_figure(model: Model, figure: Figure, dimensions: bool) -> None:
     curves = [*figure.curves.values(), *map(sp.S, (figure.band or ())[1:])]
     formulas = [figure.x, *curves, *map(sp.S, (figure.marks or ())[1:])]
+    formulas += [] if figure.y is None else [figure.y]
     with _checking(model, figure.title, figure.origin, formulas) as step:
-        if len(free_variables(model, sp.Tuple(*formulas))) != 1:
+        count = len(free_variables(model, sp.Tuple(*formulas)))
+        family = len(free_variables(model, figure.x)) == 1 and not (figure.band or figure.marks)
+        if figure.y is not None:
+            if not count == len(free_variables(model, sp.Tuple(figure.x, figure.y))) == 2:
+                raise step.mistake("x and y must run over the field's two indices, as x[i], y[j]")
+        elif count != 1 and not (count == 2 and family):
             raise step.mistake("x and the curves must run over one index, as x[i] and M[i] do")
         if dimensions:
             units = [dimension_of(model, formula) for formula in formulas][1 : len(curves) + 1]

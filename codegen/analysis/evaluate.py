@@ -116,7 +116,14 @@ class Evaluator:
 
     def result(self, name: str) -> Number | list[Number]:
         quantity = self.model.quantities[self.model.results[name].symbol]
-        return self.along(quantity.reference)[0] if quantity.over else self(quantity.reference)
+
+        def nested(at: At) -> Number:
+            if len(at) == len(quantity.over):
+                return self(quantity.reference, at)
+            index = quantity.over[len(at)]
+            return [nested({**at, index: number}) for number in self.range_of(index)]
+
+        return nested({})
 
     def range_of(self, index: sp.Symbol) -> range:
         first, last = self.model.limits_of(index)

@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from thrustline._base.kernels.array import Array
-from thrustline._base.kernels.shapes import _is_symmetric, _repeats, _settled, _unit_entries
+from thrustline._base.kernels.shapes import _is_symmetric, _repeats, _unique_shapes, _unit_entries
 from thrustline.vocabulary._formulas import index_of, symbol_of
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Modes
@@ -88,15 +88,16 @@ class _Problem:
             symmetric = _is_symmetric(self.stiffness) and _is_symmetric(self.inertia)
             runs = _repeats(inverses, count)
             for run in runs:
-                shapes[run] = _settled(shapes[run], self.inertia if symmetric else None)
-            leading = [leads(self.evaluator.model, self.step, unknown) for unknown, _ in self.free]
-            ones = _unit_entries(shapes, np.array(leading), units)
+                shapes[run] = _unique_shapes(shapes[run], self.inertia if symmetric else None)
+        leading = np.array([leads(self.evaluator.model, self.step, u) for u, _ in self.free])
         if not np.isfinite(shapes[:count]).all():
             raise self._fail("a repeated eigenvalue has too few shapes")
         for run in runs:
             for mode in range(run.start, min(run.stop, count)):
                 p, x = self._refined(1 / inverses[mode], shapes[run], mode - run.start, rows, units)
-                x = [entry / x[ones[mode]] for entry in x]
+                together = np.vstack([[float(entry) for entry in x], shapes])
+                one = x[_unit_entries(together, leading, units)[0]]
+                x = [entry / one for entry in x]
                 value = self.mp.power(p, self.mp.mpf(self.step.power.q) / abs(self.step.power.p))
                 shape = dict.fromkeys(self.entries, self.mp.zero)
                 shape.update(zip(self.columns, x, strict=True))

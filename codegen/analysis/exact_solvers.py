@@ -20,12 +20,15 @@ from thrustline.vocabulary._steps import (
     FixedPoint,
     Linear,
     Loop,
+    Modes,
     Root,
     Statement,
     Step,
     System,
     for_each_kind,
 )
+
+from .exact_modes import modes
 
 Values = dict[str, dict[tuple[int, ...], Any]]
 _MOST_PASSES = 300
@@ -210,6 +213,7 @@ _SOLVERS: Mapping[type[Step], Callable[..., Values] | None] = for_each_kind(
         System: lambda e, step: e.values(_eliminate(*_matrix(e, step, {}))),
         Complementarity: lambda e, step: e.values(_bounded(e, step, *_matrix(e, step, {}))),
         Critical: lambda e, step: {step.name: {(): _critical(e, step)}},
+        Modes: lambda e, step: modes(e.evaluator, step),
         FixedPoint: lambda e, step: e.values(_fixed_point(e, step)),
         Root: lambda e, step: e.values([_root(e, step, k) for k in range(len(e.places))]),
         **dict.fromkeys((Definition, Statement, Balance, Condition)),  # these solve for nothing

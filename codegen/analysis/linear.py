@@ -7,7 +7,7 @@ import sympy as sp
 
 from thrustline.vocabulary._formulas import index_of, peel, substitute, symbol_of, symbols_in, twin
 from thrustline.vocabulary._model import Model
-from thrustline.vocabulary._steps import Critical, Linear
+from thrustline.vocabulary._steps import Critical, Linear, Modes
 
 from .checks import free_variables
 from .ordering import is_negated
@@ -78,6 +78,8 @@ class _Reader:
         for residual in residuals:
             terms = self.terms(residual)
             rest = terms.pop(sp.S.One, sp.S.Zero)
+            if isinstance(step, Modes) and rest != 0:
+                raise step.mistake(f"a mode has no load, but the term {rest} holds no unknown")
             kept = {k: terms[k] for k in sorted(terms, key=sp.default_sort_key) if terms[k] != 0}
             equations.append(Equation(kept, sp.S.Zero if isinstance(step, Critical) else -rest))
         used = {symbol_of(key) for equation in equations for key in equation.terms}

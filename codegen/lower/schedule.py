@@ -18,6 +18,7 @@ from thrustline.vocabulary._steps import (
     Definition,
     Linear,
     Loop,
+    Modes,
     Statement,
     Step,
 )
@@ -169,7 +170,15 @@ def _task(model: Model, step: Step) -> Task:
         needs |= symbols_in(*step.message.values.values())
     if isinstance(step, Loop):
         needs |= symbols_in(*step.failure.values.values())
+    if isinstance(step, Modes) and not _is_read(model, step.shapes):
+        return Task(step, {step.name}, needs)
     return Task(step, set(step.gives), needs)
+
+
+def _is_read(model: Model, symbols: tuple[str, ...]) -> bool:
+    steps = (*model.steps, *model.balances)
+    read = [{result.symbol for result in model.results.values()}, *(step.uses for step in steps)]
+    return not all(some.isdisjoint(symbols) for some in read)
 
 
 def _needs(tasks: Iterable[Task]) -> set[str]:

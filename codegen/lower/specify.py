@@ -5,6 +5,7 @@ from dataclasses import replace
 from thrustline._base.sources import DERIVATIONS
 from thrustline._base.spec import Spec
 from thrustline._base.text import one_line
+from thrustline.codegen.analysis.domains import counts
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Message
 
@@ -39,7 +40,11 @@ def specify(model: Model, plan: Plan) -> Spec:
         },
         loads=model.loads,
         results={
-            name: replace(spec, needs=optional_inputs(model, plan.rests_on[name]))
+            name: replace(
+                spec,
+                needs=optional_inputs(model, plan.rests_on[name]),
+                whole=counts(model, model.quantities[spec.symbol]),
+            )
             for name, spec in model.results.items()
         },
         limits=model.limits,

@@ -23,6 +23,7 @@ from . import arithmetic, systems  # noqa: F401  (the first registers the operat
 from . import program as p
 from .conditions import true_and_false
 from .integrals import integrals_in, integrate_together
+from .modes import lower_modes
 from .names import Names
 from .overflow import compares_exponentials
 from .program import Do, HandBack, Heading, If, Name, Statement, Value, call, value_of
@@ -122,7 +123,8 @@ class _Lowering:
 
     def _heading(self, step: Step) -> str:
         words = step.says
-        if isinstance(step, Definition) or (not words and len(step.gives) == 1):
+        single = len(step.gives) == 1 or isinstance(step, kinds.Modes)
+        if isinstance(step, Definition) or (not words and single):
             quantity = self.model.quantities[step.gives[0]]
             words = quantity.meaning + ("" if quantity.unit == "1" else f" [{quantity.unit}]")
         return f"{words.removesuffix('.')} ({step.source})" if step.source else words
@@ -180,6 +182,10 @@ class _Lowering:
             scope.let(name, scope.count(step.expr))
         else:
             scope.let(name, _whole(scope, step.expr, quantity.over))
+
+    def modes(self, scope: Scope, step: kinds.Modes) -> None:
+        notices = lower_modes(scope, step, shapes=step.shapes[0] in self._tasks[step].gives)
+        scope.lines.extend(self._if_given(step, notices))
 
     def root(self, scope: Scope, step: kinds.Root) -> None:
         (unknown,), gap = step.unknowns, step.equation.lhs - step.equation.rhs
@@ -275,6 +281,7 @@ _HANDLERS: Mapping[type[Step], Callable[..., None]] = kinds.for_each_kind(
         kinds.System: lambda _, *work: systems.lower_system(*work),
         kinds.Complementarity: lambda _, *work: systems.lower_complementarity(*work),
         kinds.Critical: lambda _, *work: systems.lower_critical(*work),
+        kinds.Modes: _Lowering.modes,
         kinds.FixedPoint: _Lowering.fixed_point,
         kinds.Root: _Lowering.root,
         Condition: _Lowering.condition,

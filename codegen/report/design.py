@@ -89,19 +89,24 @@ class Design:
     def outcomes(self) -> list[str]:
         """The results that were computed, but for those that only give positions."""
         specs = self.model.results
-        positions = {spec.along for spec in specs.values()}
+        positions = {index.along for spec in specs.values() for index in spec.indices}
         return [name for name in specs if name in self.solved.results and name not in positions]
 
     @cached_property
     def positions(self) -> dict[sp.Symbol, Quantity]:
         """For an index, the array that says where its entries lie."""
-        along = [spec.along for spec in self.model.results.values() if spec.along]
+        along = [x.along for spec in self.model.results.values() for x in spec.indices if x.along]
         found = (self.quantity_of(name) for name in reversed(along) if name in self.solved.results)
         return {quantity.over[0]: quantity for quantity in found}
+
+    def numbers_modes(self, index: sp.Symbol) -> bool:
+        return any(getattr(step, "over", None) == index for step in self.model.steps)
 
     def station(self, index: sp.Symbol) -> int:
         """Where arrays are worked: all at one place if they can, so that each leads to the next."""
         numbers = self.values.range_of(index)
+        if self.numbers_modes(index):
+            return numbers.start
         inner = numbers[1:-1] or numbers
         leading = self._leading
         return leading if leading is not None and leading in inner else inner[len(inner) // 4]
@@ -111,7 +116,8 @@ class Design:
         if not all(self.values.range_of(index) for index in quantity.over):
             return None
         at = {index: self.station(index) for index in quantity.over}
-        if len(at) == 2 and len(set(at.values())) == 1:  # a diagonal entry shows too little
+        diagonal = len(at) == 2 and len(set(at.values())) == 1  # which shows too little
+        if diagonal and not self.numbers_modes(quantity.over[0]):
             first = quantity.over[0]  # the column that is tabled stays the one that sums take
             at[first] += 1 if at[first] + 1 in self.values.range_of(first) else 0
         if at and not abs(self.value(quantity.reference, at)) > 0:
@@ -124,7 +130,7 @@ class Design:
     @cached_property
     def _leading(self) -> int | None:
         """The crest of the first moment, or other array, with fewest zeros; then the highest."""
-        arrays = [name for name in self.outcomes if self.model.results[name].per]
+        arrays = [name for name in self.outcomes if len(self.quantity_of(name).over) == 1]
         for name in sorted(arrays, key=lambda name: self.model.results[name].unit != "N*m"):
             sizes, over = abs(self.result(name)), self.quantity_of(name).over
             if not sizes[1:-1].any():

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from thrustline._base.numbering import runs_down
+from thrustline.codegen.analysis.domains import counts
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.blocks import Marked, Table, Text
 from thrustline.codegen.document.digits import column, number
@@ -23,6 +25,7 @@ from .design import Design
 _ROOM = 52.0  # in ems of a table's type
 _SHORT = 4
 MOST_ROWS = 41
+_MOST_COLUMNS, _MOST_GRID_ROWS = 12, 26  # of an array over two indices
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,8 @@ class Cells:
 def columns_of(design: Design, quantity: Quantity, unit: Unit) -> Iterator[Column]:
     """An array over its first index. Further indices take their few values, or the worked one."""
     array, (first, *others) = design.entries(quantity), quantity.over
+    if counts(design.model, quantity) and (abs(array) < 2**53).all():
+        array = array.astype(np.int64)
     ranges = [design.values.range_of(index) for index in others]
     worked = design.place_of(quantity) or {}
     chosen = [
@@ -87,6 +92,37 @@ def index_tables(
     return tables(design, keys, columns, caption, marked=rows, **style)
 
 
+def array_tables(
+    design: Design, quantity: Quantity, unit: Unit, caption: Text = "", **style: Any
+) -> list[Table]:
+    """One array by itself. Of two indices, the longer runs down and the other across."""
+    array, over = design.entries(quantity), quantity.over
+    nouns = " and ".join(design.model.quantity(index).meaning for index in over)
+    caption = [design.prose(quantity.meaning.removesuffix(".")), f", at each {nouns}.", caption]
+    if len(over) == 1 or not array.size:
+        columns = list(columns_of(design, quantity, unit)) if array.size else []
+        return index_tables(design, over[0], columns, caption, **style)
+    down = runs_down(array.shape) if not design.numbers_modes(over[0]) else 1
+    lines, across = array.T if down == 0 else array, over[1 - down]
+    shown = chosen_rows(len(lines), _MOST_COLUMNS, [lines.max(axis=1), lines.min(axis=1)])
+    if len(shown) < len(lines):
+        caption += [f" {len(shown)} of {len(lines)} columns are shown, with the extremes."]
+    numbers, position = design.values.range_of(across), design.positions.get(across)
+    columns = []
+    for k in shown:
+        indices = [number(numbers[k], 9) if x == across else symbol(x.name) for x in over]
+        columns.append(Column(symbol(quantity.symbol, indices), unit, lines[k]))
+    if position:
+        places = [
+            design.display.quantity(x, position.unit) for x in design.entries(position)[shown]
+        ]
+        caption += [" From the left, ", symbol(position.symbol), " = ", places[0]]
+        caption += [*([", ", place] for place in places[1:]), "."]
+    if len(shown) > _SHORT:
+        style["most"] = _MOST_GRID_ROWS
+    return index_tables(design, over[down], columns, caption, **style)
+
+
 def tables(
     design: Design,
     keys: Sequence[Column],
@@ -107,7 +143,7 @@ def tables(
     def printed(source: Column, is_key: bool) -> Cells:
         shown = source.unit.of(source.values[rows]).tolist()
         whole = source.values.dtype.kind == "i"
-        digits, power = column(shown, 9 if whole else max(figures, design.display.figures))
+        digits, power = column(shown, 16 if whole else max(figures, design.display.figures))
         cells: list[Text] = list(digits)
         if extremes and not is_key and np.isfinite(shown).all() and min(shown) < max(shown):
             peaks = {digits[shown.index(pick(shown))] for pick in (min, max)} - {m.Digits("0")}

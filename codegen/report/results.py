@@ -17,7 +17,7 @@ from thrustline.vocabulary._steps import Balance
 
 from .design import Design
 from .formulas.noise import spread
-from .listing import Column, columns_of, index_tables
+from .listing import Column, array_tables, columns_of, index_tables
 from .values import NO_VALUE
 
 
@@ -25,10 +25,14 @@ def result_tables(design: Design) -> Iterator[d.Block]:
     specs, display = design.model.results, design.display
     without = ", without the live load" if design.solved.live else ""
     singles: list[list[d.Text]] = []
+    grids: list[d.Table] = []
     by_index: dict[sp.Symbol, list[str]] = defaultdict(list)
     for name in design.outcomes:
         quantity, unit = design.quantity_of(name), display.customary(specs[name].unit)
-        if quantity.over:
+        if len(quantity.over) == 2:
+            remark = f" Extremes of a column are bold{without}."
+            grids += array_tables(design, quantity, unit, remark, most=201, extremes=True)
+        elif quantity.over:
             by_index[quantity.over[0]].append(name)
         else:
             value = display.number(unit.of(float(design.result(name))))
@@ -48,6 +52,7 @@ def result_tables(design: Design) -> Iterator[d.Block]:
             legend,
         ]
         yield from index_tables(design, index, columns, caption, most=201, extremes=True)
+    yield from grids
 
 
 @dataclass(frozen=True)

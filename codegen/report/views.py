@@ -24,7 +24,7 @@ _CHAINS: Mapping[type[Step], Callable[..., list[tuple[sp.Basic, ...]]]] = kinds.
     kinds.Definition: lambda step: [(step.reference, step.stated, step.expr)[: 3 - step.empirical]],
     **dict.fromkeys((kinds.Statement, kinds.Balance, kinds.Root), lambda s: [s.equation.args]),
     **dict.fromkeys(
-        (kinds.System, kinds.Complementarity, kinds.Critical),
+        (kinds.System, kinds.Complementarity, kinds.Critical, kinds.Modes),
         lambda step: [equation.args for equation in step.equations],
     ),
     kinds.FixedPoint: lambda step: list(zip(step.unknowns, step.updates, strict=True)),

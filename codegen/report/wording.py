@@ -35,6 +35,10 @@ def _meaning(model: Model, step: Definition) -> Text:
     return [words, empirical_note(model, step)] if step.empirical else words
 
 
+def _eigenvalue(model: Model, step: kinds.Modes) -> Text:
+    return prose(model, f"{_ended(model.quantities[step.name].meaning)} {step.says}".strip())
+
+
 def _name(model: Model, step: Statement) -> Text:
     return prose(model, f"{_ended(step.name[:1].upper() + step.name[1:])} {step.says}".strip())
 
@@ -64,6 +68,7 @@ _SENTENCES: Mapping[type[Step], Callable[..., Text]] = kinds.for_each_kind({
     kinds.Definition: _meaning,
     kinds.Statement: _name,
     kinds.Condition: _purpose,
+    kinds.Modes: _eigenvalue,
     **dict.fromkeys((kinds.System, kinds.Complementarity, kinds.Critical), _own_words),
     **dict.fromkeys((kinds.Balance, kinds.FixedPoint, kinds.Root), _own_words),
 })  # fmt: skip

@@ -53,7 +53,8 @@ n = t.input("size", "n", "1", "Size", integer=True, at_least=1, at_most=60, exam
 count = t.input("modes", "n_r", "1", "Modes", integer=True, at_least=1, at_most=9, default=2)
 e, i, j = t.index("e", 0, n * n - 1, "entry"), *(t.index(x, 0, n - 1, "row") for x in "ij")
 K, G = (t.input(x, x, "1", "Matrix", over=e, example=1) for x in "KG")
-r, u, p = t.index("r", 1, count, "mode"), t.unknown("u", "1", "Motion", over=i), t.unknown("p", "1", "Factor")
+r = t.index("r", 1, count, "mode")
+u, p = t.unknown("u", "1", "Motion", over=i), t.unknown("p", "1", "Factor")
 equation = Eq(t.sum(K[n * i + j] * u[j], j), p * t.sum(G[n * i + j] * u[j], j))
 values, shapes = t.modes("P", "Buckling factor", p, u, equation, over=r)
 t.result("factor", values)
@@ -78,7 +79,8 @@ def test_the_least_positive_eigenvalues_whatever_the_scales(dense, kind, scaled)
     random = np.random.default_rng(3)
     a, b = random.normal(size=(2, 7, 7))
     stiffness = a @ a.T + np.eye(7)
-    geometric = {"definite": b @ b.T, "indefinite": b + b.T, "singular": b[:, :2] @ b[:, :2].T}[kind]
+    kinds = {"definite": b @ b.T, "indefinite": b + b.T, "singular": b[:, :2] @ b[:, :2].T}
+    geometric = kinds[kind]
     expected = 1 / eigh(geometric, stiffness)[0][::-1][:2]
     rows, columns = 10.0 ** random.uniform(-6, 6, (2, 7)) if scaled else np.ones((2, 7))
     inputs = pencil(*(x * rows[:, None] * columns for x in (stiffness, geometric)))
@@ -124,7 +126,8 @@ def test_two_arrays_in_mixed_units(tmp_path):
     body = """
     n = t.input("panels", "n", "1", "Panels", integer=True, at_least=4, at_most=99, example=20)
     h, EJ = t.define("h", "m", "Panel", 0.5), t.define("EJ", "N*m^2", "Stiffness", 1e11)
-    m, i, r = t.define("m", "kg/m", "Mass", 900), t.index("i", 0, n, "node"), t.index("r", 1, 3, "mode")
+    m = t.define("m", "kg/m", "Mass", 900)
+    i, r = t.index("i", 0, n, "node"), t.index("r", 1, 3, "mode")
     ends = Eq(i, 0) | Eq(i, n)
     w, M = (t.unknown(*x, "Part", over=i, zero_where=ends) for x in [("w", "m"), ("M", "N*m")])
     p = t.unknown("lambda", "1/s^2", "Eigenvalue")

@@ -6,12 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from thrustline._base.errors import InputError
+from thrustline._base.numbering import numbers_of
 from thrustline._base.plotting import PlainFigure, add_legend, default_style
 from thrustline._base.text import headed, suggest
 from thrustline._base.units import DisplayUnits
 from thrustline._studies.computing import Computed
 from thrustline.codegen.document.charts import Chart, Curve
-from thrustline.codegen.document.printers.plot import draw
+from thrustline.codegen.document.contours import Field
+from thrustline.codegen.document.printers.plot import draw, draw_field
 from thrustline.codegen.report.chapters.figures import charts_of
 
 from .notebook import design_behind
@@ -25,16 +27,26 @@ def plot(result: Computed, names: Sequence[str], units: str = "si") -> PlainFigu
     for name in names:
         if name not in specs:
             raise InputError(f"{name}: no such result. {suggest(name, specs)}")
-    charts = []
+    charts: list[Chart | Field] = []
     if not names and not np.ndim(result.status):
         charts = [chart for _, chart in charts_of(design_behind(result, units))]
     if not names and not charts:
         names = [name for name in result.values if name not in result.case.spec.positions]
         names = [name for name in names if specs[name].per] or names
-    charts += [_chart(result, name, display) for name in names]
+    for name in names:
+        if specs[name].is_grid and not np.ndim(result.status):
+            design = design_behind(result, units, [*result.values, name])
+            charts += [chart for _, chart in charts_of(design, design.quantity_of(name))]
+        else:
+            charts.append(_chart(result, name, display))
+    if not charts:
+        raise InputError(f"{', '.join(names)}: there is no value to plot")
     with default_style():
         figure = PlainFigure(figsize=(7, 0.3 + 2.1 * len(charts)), layout="constrained")
         for chart, (axes,) in zip(charts, figure.subplots(len(charts), squeeze=False), strict=True):
+            if isinstance(chart, Field):
+                draw_field(chart, axes)
+                continue
             axes.axhline(0, color="black", linewidth=0.6)
             if len(named := draw(chart, axes)) > 1:
                 add_legend(axes, named)
@@ -50,7 +62,12 @@ def _chart(result: Computed, name: str, display: DisplayUnits) -> Chart:
     y, unit = display.convert(np.asarray(result.get([name])[name]), spec.unit)
     if not spec.per:
         return Chart([Curve("", range(y.size), y.ravel())], "design", unit, spec.meaning, "points")
-    x, x_label = np.arange(y.shape[-1]), f"{spec.per}, counted from 0"
+    if spec.is_grid:
+        flat = y.reshape(np.size(result.status), -1)
+        extremes = {"max": flat.max(1, initial=-np.inf), "min": flat.min(1, initial=np.inf)}
+        curves = [Curve(word, range(len(flat)), values) for word, values in extremes.items()]
+        return Chart(curves, "design", unit, spec.meaning, "points")
+    x, x_label = np.array(numbers_of(result.case.spec, name, result.inputs, y)[0]), spec.per
     if spec.along:
         x, x_unit = display.convert(result.get([spec.along])[spec.along], specs[spec.along].unit)
         x_label = headed(spec.along, x_unit)

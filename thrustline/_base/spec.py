@@ -9,6 +9,8 @@ from typing import Any, Literal
 from .dimensions import Unit, shown_of
 
 Choice = str | bool
+# A formula of integer inputs: a number, an input's name, or an operation's name and its operands.
+Whole = int | str | list[Any]
 FieldRole = Literal["magnitude", "position", "start", "end", "other"]
 # How the warning of a balance that fails opens.
 UNBALANCED = "Equilibrium fails, so do not use these results:"
@@ -85,8 +87,17 @@ class LoadSpec:
 
 
 @dataclass(frozen=True)
+class IndexSpec:
+    """An index of a result: its noun, its first value, and the result with its positions."""
+
+    noun: str
+    first: Whole = 1
+    along: str | None = None
+
+
+@dataclass(frozen=True)
 class ResultSpec(HasUnit):
-    """A result: one number, or an array with one value per `per`."""
+    """A result: one number, or an array with one value per `per`, as "mode and floor"."""
 
     symbol: str
     unit: str
@@ -96,6 +107,19 @@ class ResultSpec(HasUnit):
     on_request: bool = False  # computed only when it is asked for
     check: bool = False  # a utilisation, which fails above 1
     needs: list[str] = field(default_factory=list)  # optional inputs
+    indices: list[IndexSpec] = field(default_factory=list)
+    whole: bool = False  # a count
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        given = self.indices or ([IndexSpec(self.per, 1, self.along)] if self.per else [])
+        indices = [IndexSpec(**x) if isinstance(x, dict) else x for x in given]  # as JSON has them
+        object.__setattr__(self, "indices", indices)
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether it runs over two indices."""
+        return len(self.indices) == 2
 
 
 @dataclass(frozen=True)
@@ -134,7 +158,7 @@ class Spec:
     @property
     def positions(self) -> set[str]:
         """The results that only say where the values of others stand."""
-        return {its.along for its in self.results.values() if its.along}
+        return {x.along for its in self.results.values() for x in its.indices if x.along}
 
     def shown_in(self, message: str) -> dict[str, str]:
         """A loop adds its own words to the derivation's."""

@@ -77,3 +77,4 @@ class Figure:
     band: tuple[str, sp.Expr, sp.Expr] | None
     marks: tuple[str, sp.Basic] | None
     origin: Origin = field(default=Origin("", 0), compare=False)
+    y: sp.Expr | None = None  # with it, the one curve is a field over x and y

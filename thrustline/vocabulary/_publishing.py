@@ -1,25 +1,35 @@
 """The words of `Theory` that make results of quantities."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
+
+import sympy as sp
 
 from thrustline._base.dimensions import PURE, dimension_of_unit
 from thrustline._base.spec import (
+    IndexSpec,
     ResultSpec,
+    Whole,
 )
+from thrustline._base.text import suggest
 
 from ._declarations import Declarations
+from ._modes import Shapes
+
+Along = str | Sequence[str | None] | None
 
 
 class Publishing(Declarations):
     """Names what a solver hands back."""
 
     def result(
-        self, name: str, quantity: Any, *, along: str | None = None, on_request: bool = False
+        self, name: str, quantity: Any, *, along: Along = None, on_request: bool = False
     ) -> None:
         """Publish a quantity. `along` names the result that holds an array's positions.
 
         Unless told, that is an earlier result over the same index named `x` or `..._x`.
+        Over two indices, `along` is a pair, and `y` and `z` are taken for positions too.
         A result `on_request` costs nothing until it is asked for.
         """
         self._publish(name, quantity, along, on_request, check=False)
@@ -29,25 +39,59 @@ class Publishing(Declarations):
         self._publish(name, utilisation, None, on_request=False, check=True)
 
     def _publish(
-        self, name: str, handle: Any, along: str | None, on_request: bool, *, check: bool
+        self, name: str, handle: Any, along: Along, on_request: bool, *, check: bool
     ) -> None:
         model = self._model
         self._check_name(name, model.results)
+        handle = handle.gathered(name) if isinstance(handle, Shapes) else handle
         quantity = model.quantities.get(getattr(handle, "name", ""))
         if quantity is None:
             self._fail(name, f"give {handle} a symbol with t.define first, and publish that")
         if check and (quantity.of or quantity.over or dimension_of_unit(quantity.unit) != PURE):
             self._fail(name, "a check is one pure number, such as the Maximum of force / strength")
-        if quantity.of or len(quantity.over) > 1:
-            self._fail(name, "a result is one number, or an array of one index")
-        if along is None and quantity.over:
-            candidates = (
-                other
-                for other, spec in model.results.items()
-                if spec.unit == "m" and model.quantities[spec.symbol].over == quantity.over
-            )
-            along = next((other for other in candidates if re.search(r"(^|_)x$", other)), None)
-        per = self._per(name, quantity.over[0] if quantity.over else None)
+        if quantity.of or len(quantity.over) > 2:
+            self._fail(name, "a result is one number, or an array over one or two indices")
+        indices = self._indices(name, quantity.over, along)
+        per = " and ".join(index.noun for index in indices) or None
+        along = indices[0].along if len(indices) == 1 else None
         model.results[name] = ResultSpec(
-            quantity.symbol, quantity.unit, quantity.meaning, per, along, on_request, check
+            quantity.symbol,
+            quantity.unit,
+            quantity.meaning,
+            per,
+            along,
+            on_request,
+            check,
+            indices=indices,
         )
+
+    def _indices(self, name: str, over: tuple[sp.Symbol, ...], along: Along) -> list[IndexSpec]:
+        model, found = self._model, []
+        named = [along] * len(over) if along is None or isinstance(along, str) else list(along)
+        if len(named) != len(over) or (len(over) == 2 and isinstance(along, str)):
+            self._fail(name, 'give `along` a result for each index, as in along=("x", "y")')
+        for index, place in zip(over, named, strict=True):
+            beside = [
+                k for k, x in model.results.items() if model.quantities[x.symbol].over == (index,)
+            ]
+            if place is None:
+                ending = re.compile(r"(^|_)x$" if len(over) == 1 else r"(^|_)[xyz]$")
+                lengths = (other for other in beside if model.results[other].unit == "m")
+                place = next(filter(ending.search, lengths), None)
+            elif len(over) == 2 and place not in beside:
+                self._fail(
+                    name, f"{place} is no earlier result over {index}. {suggest(place, beside)}"
+                )
+            first = self._as_data(model.expand(model.limits_of(index)[0], set(model.definitions)))
+            found.append(IndexSpec(model.quantity(index).meaning, first, place))
+        return found
+
+    def _as_data(self, expr: sp.Basic) -> Whole:
+        if isinstance(expr, sp.Rational):
+            return int(expr) if expr.is_Integer else ["Rational", expr.p, expr.q]
+        if isinstance(expr, sp.Float):
+            return self._as_data(sp.Rational(str(expr)))
+        if isinstance(expr, sp.Symbol):
+            quantity = self._model.quantities.get(expr.name)
+            return quantity.name if quantity else expr.name
+        return [type(expr).__name__, *map(self._as_data, expr.args)]

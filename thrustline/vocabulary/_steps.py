@@ -185,6 +185,19 @@ class Critical(Linear):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class Modes(Critical):
+    """The least such values, numbered by the index `over`, and the shape of each unknown."""
+
+    power: sp.Rational  # of the parameter, in which the equations are linear
+    over: sp.Symbol | None
+    shapes: tuple[str, ...]
+
+    @property
+    def gives(self) -> tuple[str, ...]:
+        return (self.name, *self.shapes)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Loop(Step):
     """A step that repeats the steps between its unknowns and its equations."""
 
@@ -252,6 +265,7 @@ class Condition(Step):
 
 KINDS = (
     Definition, Statement, Balance, System, Complementarity, Critical, FixedPoint, Root, Condition,
+    Modes,
 )  # fmt: skip
 
 

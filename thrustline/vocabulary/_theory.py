@@ -14,6 +14,7 @@ from ._drawing import Figure, Sketch
 from ._empirical import with_units
 from ._formulas import symbols_in
 from ._model import Model, Replacement
+from ._modes import Modal
 from ._origin import origin_of_call
 from ._publishing import Publishing
 from ._solving import Solving
@@ -26,7 +27,7 @@ from ._steps import (
 from ._units import constant_in, with_own_units
 
 
-class Theory(Solving, Publishing):
+class Theory(Modal, Solving, Publishing):
     """Collects one theory. Steps may use unknowns before the step that solves for them.
 
     Every step takes `says`, a sentence for the report, and `source`, its citation.
@@ -170,6 +171,7 @@ class Theory(Solving, Publishing):
         """Plot labelled formulas over one index against `x`, positive `downward` if asked.
 
         `band` is a label with a lower and an upper formula; `marks` is a label with a condition.
+        A formula with a further index, as `shapes[r, j]`, gives a curve for each of its values.
         """
         if not isinstance(curves, Mapping):
             self._fail(title, 'give the curves with their labels, as {"Moment": M[i]}')
@@ -185,6 +187,12 @@ class Theory(Solving, Publishing):
             if used == symbol:
                 self._fail(symbol, "a cycle: it is defined by itself. Use t.unknown and t.iterate")
             self._fail(symbol, f"{used} is not defined. {suggest(used, declared)}")
+
+    def contour(self, title: str, x: Any, y: Any, field: Any) -> None:
+        """Plot a formula over two indices by its contours, as `w[i, j]` over `x[i]` and `y[j]`."""
+        x, y, field = (self._computed(title, formula) for formula in (x, y, field))
+        figure = Figure(title, x, {title: field}, False, "line", None, None, origin_of_call(), y)
+        self._model.figures.append(figure)
 
     def _condition(
         self, kind: Any, when: Any, text: str, values: Any, source: str, key: str = ""

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..charts import Chart
+from ..contours import Field
 from ..text import COLOURS, as_plain
 
 if TYPE_CHECKING:  # only `_base.plotting` may be the first to import Matplotlib
@@ -42,3 +43,18 @@ def draw(chart: Chart, axes: "Axes") -> list["Artist"]:
     if chart.downward:
         axes.invert_yaxis()
     return named
+
+
+def draw_field(field: Field, axes: "Axes") -> None:
+    """Likewise, with a key to the colours."""
+    axes.set_title(field.title, loc="left", fontsize="medium")
+    axes.set(xlabel=as_plain(field.x_label), ylabel=as_plain(field.y_label))
+    known = field.known
+    if field.levels:
+        values = np.ma.masked_where(~known, field.values)
+        drawn = axes.contourf(np.nan_to_num(field.x), np.nan_to_num(field.y), values, 12)
+        axes.figure.colorbar(drawn, ax=axes, label=as_plain(field.label))
+    else:
+        dots = axes.scatter(field.x[known], field.y[known], c=field.values[known])
+        axes.figure.colorbar(dots, ax=axes, label=as_plain(field.label))
+    axes.set_aspect("equal" if field.to_scale else "auto")

@@ -26,6 +26,7 @@ from ..loops import fixed_point_blocks, root_blocks
 from ..wording import sentence_of
 from .conditions import verdict
 from .functions import Functions
+from .modes import modes_blocks
 from .systems import critical_blocks, system_blocks
 
 _LINE = 43.0  # in ems
@@ -62,7 +63,9 @@ class Calculation:
         """The arrays and functions of these steps; without `results`, no table of results only."""
         design = self.design
         by_index: dict[sp.Symbol, list[Quantity]] = defaultdict(list)
-        for quantity in (self.model.quantities[name] for step in steps for name in step.gives):
+        # Shapes have tables of their own.
+        given = (step.gives[:1] if isinstance(step, kinds.Modes) else step.gives for step in steps)
+        for quantity in (self.model.quantities[name] for names in given for name in names):
             is_array = quantity.over and quantity.symbol not in design.lacking
             if is_array and np.isfinite(design.entries(quantity)).any():
                 by_index[quantity.over[0]].append(quantity)
@@ -193,6 +196,7 @@ _WORKINGS: Mapping[type[Step], Callable[..., Iterable[d.Block]]] = kinds.for_eac
     kinds.System: lambda its, step: system_blocks(its.design, step, its.stated),
     kinds.Complementarity: lambda its, step: system_blocks(its.design, step, its.stated),
     kinds.Critical: lambda its, step: critical_blocks(its.design, step, its.stated),
+    kinds.Modes: lambda its, step: modes_blocks(its.design, step, its.stated),
     kinds.FixedPoint: lambda its, step: fixed_point_blocks(its.design, step),
     kinds.Root: lambda its, step: root_blocks(its.design, step),
     kinds.Condition: lambda its, step: [verdict(its.design, step)],

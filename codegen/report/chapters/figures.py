@@ -2,24 +2,38 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import sympy as sp
 
 from thrustline._base.noise import cleared
+from thrustline._base.numbering import runs_down
+from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document.charts import Chart, Curve, drawing_of
+from thrustline.codegen.document.contours import Field, contour_drawing
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
+from thrustline.codegen.document.text import Text
 from thrustline.vocabulary._drawing import Figure
+from thrustline.vocabulary._formulas import substitute
 from thrustline.vocabulary._model import Quantity
 
 from ..design import Design
+from ..formulas.noise import spread
 from ..formulas.shown import unit_of
 from ..values import NO_VALUE
 
+_MOST_CURVES = 6  # of a family
 
-def figure_of(design: Design, chart: Chart, remark: str = "") -> d.Figure:
+
+def figure_of(design: Design, chart: Chart | Field, remark: str = "") -> d.Figure:
+    if isinstance(chart, Field):
+        remark = ", to scale." if chart.to_scale else "."
+        remark += " Contours are straight between the points of the grid." if chart.levels else ""
+        drawing = contour_drawing(chart, design.display.figures)
+        return d.Figure(drawing, design.prose(chart.title + remark))
     drawing = drawing_of(chart, figures=design.display.figures, label=design.prose)
     ending = ". Positive values are drawn downward." if chart.downward else "."
     return d.Figure(drawing, design.prose(chart.title + ending + remark))
@@ -28,24 +42,88 @@ def figure_of(design: Design, chart: Chart, remark: str = "") -> d.Figure:
 def declared_figures(design: Design) -> Iterator[d.Figure]:
     for declared, chart in charts_of(design):
         remark = ""
-        if declared.band and not chart.band:
+        if declared.band and isinstance(chart, Chart) and not chart.band:
             remark = f" {declared.band[0]}: not drawn, for want of an input."
         yield figure_of(design, chart, remark)
 
 
-def charts_of(design: Design) -> Iterator[tuple[Figure, Chart]]:
+def plain_figures(design: Design, array: Quantity) -> Iterator[d.Figure]:
+    yield from (figure_of(design, chart) for _, chart in charts_of(design, array))
+
+
+def charts_of(
+    design: Design, only: Quantity | None = None
+) -> Iterator[tuple[Figure, Chart | Field]]:
     """The declared figures that the case has values for; without any, one for each array result."""
-    arrays = [q for q in map(design.quantity_of, design.outcomes) if q.over]
-    for figure in design.model.figures or [_plain_figure(design, array) for array in arrays]:
+    arrays = [only] if only else [q for q in map(design.quantity_of, design.outcomes) if q.over]
+    declared = [] if only else design.model.figures
+    for figure in declared or [_plain_figure(design, array) for array in arrays]:
         with suppress(*NO_VALUE):
-            if chart := _filled(design, figure):
+            if chart := (_filled if figure.y is None else _field)(design, figure):
                 yield figure, chart
 
 
 def _plain_figure(design: Design, array: Quantity) -> Figure:
-    (index,) = array.over
-    x = design.positions[index].reference if index in design.positions else index
-    return Figure(array.meaning, x, {array.symbol: array.reference}, False, "line", None, None)
+    over, counts = array.over, tuple(len(design.values.range_of(index)) for index in array.over)
+    places = [design.positions[i].reference if i in design.positions else i for i in over]
+    x, y = places[0], None
+    if len(over) == 2:
+        placed = all(index in design.positions for index in over)
+        if design.numbers_modes(over[0]) or design.numbers_modes(over[1]):
+            x = places[design.numbers_modes(over[0])]
+        elif min(counts) > (1 if placed else _MOST_CURVES):
+            y = places[1]
+        else:
+            x = places[runs_down(counts)]
+    curves = {array.symbol: array.reference}
+    return Figure(array.meaning, x, curves, False, "line", None, None, y=y)
+
+
+def _family(design: Design, figure: Figure) -> Figure:
+    """With a curve for each value of an index that x does not run over, or for some of many."""
+    model, curves, title = design.model, {}, figure.title.removesuffix(".")
+    for name, curve in figure.curves.items():
+        own = free_variables(model, figure.x)
+        index = next((i for i in free_variables(model, curve) if own and i not in own), None)
+        if index is None:
+            curves[name] = curve
+            continue
+        numbers, noun = design.values.range_of(index), model.quantity(index).meaning
+        some = spread(
+            numbers[:_MOST_CURVES] if design.numbers_modes(index) else numbers, _MOST_CURVES
+        )
+        for k in some:
+            label = f"{name}, {noun} {k}" if len(figure.curves) > 1 else f"{noun} {k}"
+            curves[label] = substitute(curve, {index: k})
+        if len(some) < len(numbers):
+            title = f"{figure.title.removesuffix('.')} ({len(some)} of {len(numbers)} curves)"
+    return replace(figure, title=title, curves=curves)
+
+
+def _field(design: Design, figure: Figure) -> Field | None:
+    formulas = [figure.x, figure.y, *figure.curves.values()]
+    indices = free_variables(design.model, sp.Tuple(*formulas))
+    shape = [len(design.values.range_of(index)) for index in indices]
+    units = [_unit_of(design, formula) for formula in formulas]
+    x, y, values = (
+        unit.of(cleared([design.value(formula, at) for at in design.values.grid(indices)])).reshape(
+            shape
+        )
+        for formula, unit in zip(formulas, units, strict=True)
+    )
+    x_label, y_label, label = (
+        [_name_of(design, formula), " ", unit.heading()]
+        for formula, unit in zip(formulas, units, strict=True)
+    )
+    alike = units[0] == units[1] and bool(units[0].label)
+    field = Field(x, y, values, x_label, y_label, label, figure.title.removesuffix("."), alike)
+    return field if field.known.any() else None
+
+
+def _name_of(design: Design, expr: sp.Expr) -> Text:
+    if isinstance(expr, sp.Symbol):
+        return design.model.quantity(expr).meaning
+    return symbol(expr.base.name) if isinstance(expr, sp.Indexed) else ""
 
 
 def _unit_of(design: Design, expr: sp.Expr) -> Unit:
@@ -56,6 +134,7 @@ def _unit_of(design: Design, expr: sp.Expr) -> Unit:
 
 def _filled(design: Design, figure: Figure) -> Chart | None:
     values, model = design.values, design.model
+    named, figure = list(figure.curves), _family(design, figure)
     edges = [sp.S(edge) for edge in figure.band[1:]] if figure.band else []
     marked = sp.S(figure.marks[1] if figure.marks else False)
     places = list(values.places(figure.x, *figure.curves.values(), *edges, marked))
@@ -85,7 +164,8 @@ def _filled(design: Design, figure: Figure) -> Chart | None:
     if figure.marks:
         marks = figure.marks[0], [bool(values(marked, at)) for at in places]
     x = along(figure.x, x_unit)
-    alone = next(iter(curves)) if len(curves) == 1 and not band else ""
+    names = named if len(named) == 1 else list(curves)
+    alone = names[0] if len(names) == 1 and not band else ""
     return Chart(
         [Curve(name, x, y) for name, y in curves.items()],
         [symbol(x_name) if x_name in model.quantities else x_name, " ", x_unit.heading()],

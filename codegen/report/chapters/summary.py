@@ -35,7 +35,7 @@ def bounds(design: Design, name: str) -> tuple[np.ndarray, np.ndarray]:
     live = design.solved.live
     found = (live.checks.get(name) or live.envelopes.get(name)) if live else None
     if found is None:
-        return (np.atleast_1d(design.result(name)),) * 2
+        return (np.ravel(design.result(name)),) * 2
     both = np.array([side.values for side in found])
     if design.model.results[name].check:  # the live load may also stay away
         both[0] = np.maximum(both[0], design.result(name))
@@ -168,7 +168,9 @@ def place_of(peak: Peak, name: str) -> d.Text:
     design, spec = peak.design, peak.design.model.results[name]
     if not spec.per:
         return ""
-    entry = f"{spec.per} {design.values.range_of(design.quantity_of(name).over[0])[peak.entry]}"
+    place = np.unravel_index(peak.entry, design.result(name).shape)
+    indices = zip(spec.indices, design.quantity_of(name).over, place, strict=True)
+    entry = ", ".join(f"{its.noun} {design.values.range_of(i)[k]}" for its, i, k in indices)
     if not spec.along or spec.along not in design.solved.results:
         return entry
     position = design.display.quantity(

@@ -175,6 +175,6 @@ _SIZES: Mapping[type[Step], Callable[..., float]] = kinds.for_each_kind({
     kinds.System: _size_in_system,
     kinds.Complementarity: _size_in_system,
     kinds.FixedPoint: _size_in_update,
-    **dict.fromkeys((kinds.Critical, kinds.Root), lambda *_: 0),
+    **dict.fromkeys((kinds.Critical, kinds.Modes, kinds.Root), lambda *_: 0),
     **dict.fromkeys((kinds.Statement, kinds.Balance, kinds.Condition), lambda *_: 0),
 })  # fmt: skip

@@ -25,7 +25,7 @@ def _repeats(values: Array, count: int) -> list[slice]:
     return [slice(a, b) for a, b in zip([0, *ends], ends, strict=False) if a < count]
 
 
-def _settled(shapes: Array, inertia: Array | None) -> Array:
+def _unique_shapes(shapes: Array, inertia: Array | None) -> Array:
     """Rows that span the same space as these, and do not depend on which were given.
 
     They are orthogonal, through `inertia` if there is one, and each in turn moves one entry as far

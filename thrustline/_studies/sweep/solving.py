@@ -53,6 +53,7 @@ def outputs_of(case: CaseData, results: list[str]) -> list[Output]:
     found += [Output(n, specs[n].unit, e) for n in names if specs[n].per for e in extremes]
     if case.live_load:
         moved = set(case.available(derived=False)) - case.spec.positions
+        moved = {name for name in moved if not specs[name].is_grid}
         placed = [name for name in names if name in moved and not specs[name].check]
         found += [Output(n, specs[n].unit, e, envelope=True) for n in placed for e in extremes]
     return found
@@ -167,8 +168,8 @@ def _batch(
     for line, output in enumerate(outputs):
         if output.result in names:
             value = result.values[output.result]
-            is_array = case.spec.results[output.result].per
-            values[line] = _extreme(value, output.extreme) if is_array else value
+            rank = len(case.spec.results[output.result].indices)
+            values[line] = _extreme(value, output.extreme, rank) if rank else value
     status = np.broadcast_to(result.status, size)
     notices = result.notices()
     if not np.ndim(result.status):  # no column has any effect here
@@ -197,12 +198,13 @@ def _one_with_live_load(
     for line, output in enumerate(outputs):
         if not output.envelope:
             value = found.utilisations.get(output.result, found.values[output.result])
-            values[line] = _extreme(value, output.extreme) if output.extreme else value
+            values[line] = _extreme(np.ravel(value), output.extreme) if output.extreme else value
         elif output.result in envelopes:
             side = getattr(envelopes[output.result], output.extreme)
             values[line] = _extreme(np.atleast_1d(side), output.extreme)
     return values, [(0, WARNING, warning) for warning in found.warnings], 1
 
 
-def _extreme(array: Any, extreme: str) -> Any:
-    return getattr(np, extreme)(array, axis=-1) if np.shape(array)[-1] else np.nan
+def _extreme(array: Any, extreme: str, rank: int = 1) -> Any:
+    """Over the last `rank` axes."""
+    return getattr(np, extreme)(array, axis=tuple(range(-rank, 0))) if np.size(array) else np.nan

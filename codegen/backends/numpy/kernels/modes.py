@@ -14,7 +14,7 @@ from thrustline._base.kernels.shapes import (
     _REPEATED,
     _is_symmetric,
     _repeats,
-    _settled,
+    _unique_shapes,
     _unit_entries,
 )
 
@@ -110,7 +110,7 @@ def _eigenshapes(
             fault[design] = fault[design] or (0 if symmetric else _UNSETTLED)
             for run in _repeats(least[design], number):
                 weights = inertia[design] if symmetric else None
-                shapes[design, run] = _settled(shapes[design, run], weights)
+                shapes[design, run] = _unique_shapes(shapes[design, run], weights)
         entries = _unit_entries(shapes, lead, spectrum.units[:, None])[:, :number, None]
         shapes = shapes[:, :number] / np.take_along_axis(shapes[:, :number], entries, 2)
         faults[some], found[:, 0, some] = fault, 1 / least[:, :number].T
@@ -188,8 +188,8 @@ def _judged(
     if not (vibrates or spectrum.definite):
         symmetric = _is_symmetric(stiffness) & _is_symmetric(inertia)
         asked = np.flatnonzero(negative | symmetric)
-        shaky = asked[~_is_definite(stiffness[asked], 0)]
-        one_way = symmetric[shaky] & _is_definite(inertia[shaky], 1e-9)
+        shaky = asked[~_has_one_sign(stiffness[asked], 0)]
+        one_way = symmetric[shaky] & _has_one_sign(inertia[shaky], 1e-9)
         unstable[shaky], doubtful[shaky] = negative[shaky] & one_way, ~one_way
     causes = [
         ~finite,
@@ -203,7 +203,7 @@ def _judged(
     return np.where(np.any(causes, axis=0), np.argmax(causes, axis=0) + 1, 0), least, order
 
 
-def _is_definite(matrices: Array, slack: float) -> Array:
+def _has_one_sign(matrices: Array, slack: float) -> Array:
     """Positive or negative definite, whatever the scales of their rows; with `slack`, semi."""
     diagonal = matrices.diagonal(axis1=1, axis2=2)
     alike = (diagonal >= 0).all(axis=1) | (diagonal <= 0).all(axis=1)
