@@ -12,6 +12,7 @@ import numpy as np
 
 from ._base import cache
 from ._base.errors import InputError, StaleSolverError
+from ._base.function_source import FunctionSource
 from ._base.readings import Readings
 from ._base.sources import DERIVATIONS, Source, package_folder
 from ._base.spec import Choice, Spec, parameter, spell
@@ -149,6 +150,8 @@ def changed_assumptions(spec: Spec, assumptions: Mapping[str, Choice]) -> dict[s
 
 
 def _solver(source: Source, changed: cache.Changed) -> Solver:
+    if isinstance(source, FunctionSource):
+        return _of_function(source, changed)
     solver = _in_memory.get((source, changed))
     if solver and solver.readings.unchanged():
         return solver
@@ -162,6 +165,15 @@ def _solver(source: Source, changed: cache.Changed) -> Solver:
         cache.store(source, changed, solver.spec, solver.code, solver.readings)
     _in_memory[source, changed] = solver
     return solver
+
+
+def _of_function(source: FunctionSource, changed: cache.Changed) -> Solver:
+    if changed not in source.modules:
+        solver = source.solvers[changed] = generate(source, dict(changed))
+        source.modules[changed] = solver.spec, solver.code
+    elif changed not in source.solvers:  # it came from another process
+        source.solvers[changed] = Solver(source, *source.modules[changed], Readings())
+    return source.solvers[changed]
 
 
 def _committed(source: Source) -> Solver | None:

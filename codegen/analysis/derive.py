@@ -4,12 +4,14 @@ import traceback
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 
 from thrustline._base.errors import DerivationError, InputError, ThrustlineError
+from thrustline._base.function_source import FunctionSource
 from thrustline._base.readings import Readings
-from thrustline._base.sources import DERIVATIONS, Source, locate
+from thrustline._base.sources import DERIVATIONS, Source, file_or_cell, locate
 from thrustline._base.spec import Choice, spell
 from thrustline._base.text import suggest
 from thrustline.vocabulary import Theory
@@ -22,8 +24,10 @@ from .changes import mark_changes
 from .checks import check_model
 from .dimensions import check_dimensions
 from .drawings import check_drawings
+from .running.callers import is_users
 from .running.deadline import Overdue, deadline
 from .running.fingerprint import fingerprint
+from .running.guarded_sight import GuardedSight
 from .running.importing import Importer
 from .running.slips import cause_of
 from .running.watching import MODULE_PREFIX, watching
@@ -46,12 +50,44 @@ def derive(
     given = {name: spell(choice) for name, choice in (assumptions or {}).items()}
     recent = [model for its, model in _recent.copy() if its == source]
     model = next((model for model in recent if _answers(model, given, wanted)), None)
-    if model is None:
+    if isinstance(source, FunctionSource):
+        model = _of_function(source, given)
+    elif model is None:
         model = _run(source, given)
         _recent.appendleft((source, model))
     if dimensions:
         check_dimensions(model)
         check_drawings(model, dimensions=True)
+    return model
+
+
+def settled(source: Source) -> Source:
+    """The source for many runs in a row, such as an audit's, checked once and not before each."""
+    if not isinstance(source, FunctionSource):
+        return source
+    for key in list(source.fingerprints):
+        _run_alike(source, key)
+    return replace(source, may_change=False)
+
+
+def _of_function(source: FunctionSource, given: Mapping[str, str]) -> Model:
+    """Each model is kept. A further one is derived only if all before it come out as they did."""
+    known = _of_function(source, {}).assumptions if given else {}
+    key = tuple(sorted(given.items() - {(name, spell(a.value)) for name, a in known.items()}))
+    if key not in source.models:
+        if source.may_change and key not in source.fingerprints:
+            settled(source)
+        source.models[key] = _run_alike(source, key)
+    return source.models[key]
+
+
+def _run_alike(source: FunctionSource, key: tuple[tuple[str, Choice], ...]) -> Model:
+    model = _run(source, dict(key))
+    if source.fingerprints.setdefault(key, model.fingerprint) != model.fingerprint:
+        raise InputError(
+            f"{source.where} now gives other formulas than when this theory was made, since "
+            "something that it uses has changed. Make the theory and its cases again"
+        )
     return model
 
 
@@ -72,11 +108,13 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
     theory = Theory(model, chosen, built_in)
     # The tests hold that the built-in theories come out the same when they run as a copy would.
     sight = None if source.built_in else Sight(lambda: [model])
+    function = source.function if isinstance(source, FunctionSource) else None
+    sight = sight if function is None else GuardedSight(model)
     with (
         running(source.path, model) as load,
         writing_with(Pen(model.quantities) if sight else None),
     ):
-        entry = _entry(load(source.path))
+        entry = _entry(load(source.path)) if function is None else function
         with seeing_through(sight):
             entry(theory)
     for doubt in sight.doubts(model) if sight else ():
@@ -90,7 +128,7 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
     for name in chosen.keys() - model.assumptions.keys():
         raise InputError(f"{name}: no such assumption. {suggest(name, model.assumptions)}")
     if not model.results:
-        raise DerivationError(f"{source.path}: no result is published; call t.result(name, ...)")
+        raise DerivationError(f"{source.where}: no result is published; call t.result(name, ...)")
     check_model(model, by_quadrature=not source.built_in)
     check_drawings(model, dimensions=False)
     if not source.built_in:
@@ -98,6 +136,8 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
     model.source_hash = model.readings.hash
     # A built-in theory reads nothing but its files.
     model.fingerprint = model.source_hash if source.built_in else fingerprint(model)
+    if function is not None:  # it has no text to go by
+        model.source_hash = model.fingerprint
     return model
 
 
@@ -136,10 +176,12 @@ def _explain(error: BaseException, path: Path) -> str:
         (frame, line)
         for frame, line in traceback.walk_tb(error.__traceback__)
         if str(frame.f_globals.get("__name__")).startswith(MODULE_PREFIX)
+    ] or [
+        (frame, line) for frame, line in traceback.walk_tb(error.__traceback__) if is_users(frame)
     ]
     cause = str(error) if isinstance(error, Overdue) else cause_of(error)
     if not own:
-        return f"{path}: {cause}"
+        return f"{file_or_cell(str(path))}: {cause}"
     frame, line = own[-1]
     if isinstance(error, NameError) and error.name:
         known = [*frame.f_locals, *(name for name in frame.f_globals if name[0] != "_")]
@@ -147,4 +189,4 @@ def _explain(error: BaseException, path: Path) -> str:
     if isinstance(error, ModuleNotFoundError) and path.with_name(f"{error.name}.py").exists():
         cause = f"Import a file beside the derivation with a dot: from .{error.name} import ..."
     statement = traceback.StackSummary.extract([(frame, line)])[0].line
-    return f"{frame.f_code.co_filename}, line {line}: {statement}\n{cause}"
+    return f"{file_or_cell(frame.f_code.co_filename)}, line {line}: {statement}\n{cause}"

@@ -180,8 +180,13 @@ def _record(design: Design) -> d.Table:
     rows: list[list[d.Text]] = [
         ["Program", case.program],
         ["Derivation", [case.derivation, ", hash ", d.Marked(design.model.source_hash, "code")]],
-        ["Case file", [case.file, ", hash ", d.Marked(case.hash, "code")]],
+        [
+            "Case file",
+            [case.file or "None: given in Python", ", hash ", d.Marked(case.hash, "code")],
+        ],
     ]
     if case.changes:
-        rows.append(["Set apart from the file", "; ".join(case.changes)])
+        rows.append(
+            [f"Set apart from the {'file' if case.file else 'case'}", "; ".join(case.changes)]
+        )
     return d.Table([], rows, wide=True)

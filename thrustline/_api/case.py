@@ -4,28 +4,33 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from thrustline._base.errors import InputError
 from thrustline._base.spec import Choice
+from thrustline._base.units import DisplayUnits
 from thrustline._base.units.numbers import quoted
-from thrustline._files.cases.document import read_document
 from thrustline._files.cases.reading import Request
 from thrustline._files.cases.record import CaseData, Stated
 from thrustline._studies.computing import Computed, envelopes_of, influence_of
 
+from .arguments import by_name, file_to_write
+from .errors import entry_point
+from .notebook import View
 from .result import Result, result_names
 
 if TYPE_CHECKING:
     from thrustline._studies.live import Envelopes, InfluenceLine
+    from thrustline._studies.reporting import Report
+
+    from .studies import Study
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case(Stated):
-    """A case file as `thrustline.load` read it. `inputs` and `loads` are in SI units."""
+    """One design of a theory, with its loads. `inputs` and `loads` are in SI units."""
 
     _read: CaseData
     _request: Request
@@ -50,10 +55,10 @@ class Case(Stated):
         each = self._data.combinations.items()
         return {name: _case(its, replace(self._request, combination=name)) for name, its in each}
 
+    @entry_point
     def assuming(self, **assumptions: Choice) -> "Case":
         """The same case under other assumptions."""
-        request = self._request.assuming(assumptions)
-        return _case(request.case(), request)
+        return case_of(self._request.assuming(assumptions))
 
     def solve(self, /, *, results: Iterable[str] | None = None, **overrides: Any) -> Result:
         """Solve the case, with any inputs replaced by SI numbers or Pint quantities.
@@ -86,23 +91,69 @@ class Case(Stated):
         names = result_names(self._data, results)
         return envelopes_of(self._data, self.inputs, self.loads, names or None)
 
+    @entry_point
+    def report(
+        self,
+        path: str | PathLike[str],
+        *,
+        assume: Mapping[str, Choice] | None = None,
+        set: Mapping[str, Any] | None = None,
+        combination: str | None = None,
+        detail: str = "calculation",
+        units: str = "si",
+        figures: int = 4,
+        paper: str = "a4",
+        engine: str = "auto",
+    ) -> "Report":
+        """Write the calculation report, with the options of `thrustline report`.
+
+        A check that fails raises nothing: what is returned then has `failures`, and is false.
+        """
+        from thrustline._studies.reporting import write_report
+
+        request = self._request.assuming(by_name("assume", assume)).setting(by_name("set", set))
+        only = request.combination if combination is None else str(combination)
+        case = self._again(replace(request, units=DisplayUnits(units), combination=only))
+        return write_report(case, file_to_write(path), detail, units, figures, paper, engine)
+
+    @entry_point
+    def compare(self, **assumptions: Choice) -> "Study":
+        """The equations that these assumptions change, and by how much each result moves."""
+        from .studies import compared
+
+        if not assumptions:
+            raise InputError("compare: name the assumption to change, as in assuming(...)")
+        return compared(*map(self._again, (self._request, self._request.assuming(assumptions))))
+
+    @entry_point
+    def _repr_markdown_(self) -> str:
+        from thrustline._studies.overview import overview
+
+        return View(overview(self._data, drawn=True))._repr_markdown_()  # noqa: SLF001
+
+    @entry_point
     def __repr__(self) -> str:
-        return f"<Case {self._data.where}: {self.theory}, {self.title!r}>"
+        from thrustline._studies.overview import overview
+
+        blocks = list(overview(self._data, drawn=False))[1:]
+        return f"<Case {self._data.where}: {self.theory}, {self.title!r}>\n{View(blocks)!r}"
+
+    def _again(self, request: Request) -> CaseData:
+        """The case read anew for a document, whose hashes must stand for what `solve` solves."""
+        read = self._request.case()
+        if read.spec.fingerprint != self._data.spec.fingerprint:
+            cause = "has changed since the case was read; load the case again"
+            raise InputError(f"{read.solver.source.where}: {cause}")
+        for name in ("inputs", "loads", "live_load"):
+            if repr(getattr(read, name)) != repr(getattr(self, name)):
+                raise InputError(
+                    f"{read.where}: {name}: changed after the case was made, which a document "
+                    "would not record. Make the case again with the new values"
+                )
+        return replace(request.case(), title=self.title, project=self.project)
 
 
-def load(
-    path: str | PathLike[str],
-    assumptions: Mapping[str, Choice] | None = None,
-    inputs: Mapping[str, Any] | None = None,
-) -> Case:
-    """Read a case file. `assumptions` and `inputs` replace the file's, and are written like them.
-
-    Raises InputError, with a line for each mistake. A case that names a derivation file runs it.
-    """
-    if not isinstance(path, str | PathLike):
-        raise InputError(f"give the path of a case file, not {quoted(path)}")
-    changes = _by_name("assumptions", assumptions), _by_name("inputs", inputs)
-    request = Request(read_document(Path(path)), *changes)
+def case_of(request: Request) -> Case:
     return _case(request.case(), request)
 
 
@@ -112,12 +163,3 @@ def _case(data: CaseData, request: Request) -> Case:
 
 def _stated(case: Stated) -> dict[str, Any]:
     return {its.name: getattr(case, its.name) for its in fields(Stated)}
-
-
-def _by_name(argument: str, given: Mapping[str, Any] | None) -> dict[str, Any]:
-    if given is None:
-        return {}
-    try:
-        return {str(name): value for name, value in dict(given).items()}
-    except (TypeError, ValueError):
-        raise InputError(f"{argument}: give a dictionary by name, not {quoted(given)}") from None

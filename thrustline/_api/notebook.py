@@ -1,20 +1,14 @@
-"""How theories, steps and results show themselves in Jupyter."""
+"""How steps and results show themselves in Jupyter."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
-from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from thrustline._base.digits import significant
 from thrustline._base.errors import InputError
-from thrustline._base.host import own_arithmetic
-from thrustline._base.sources import locate
-from thrustline._base.spec import Choice, spell
 from thrustline._base.text import headed, suggest
-from thrustline._base.units.numbers import quoted
-from thrustline._solvers import Solver, solver_for
 from thrustline._studies.computing import Computed
 
 if TYPE_CHECKING:
@@ -23,8 +17,8 @@ if TYPE_CHECKING:
 _MOST_ROWS = 60
 
 
-class StepView:
-    """One step of a theory, which Jupyter typesets."""
+class View:
+    """Passages of a document, which Jupyter typesets."""
 
     def __init__(self, blocks: Iterable[Any]) -> None:
         self._blocks = list(blocks)
@@ -35,53 +29,20 @@ class StepView:
         return Markdown().blocks(self._blocks)
 
     def __repr__(self) -> str:
-        from thrustline.codegen.report.views import plain_text
+        from thrustline.codegen.document.printers.plain import plain_text
 
         return plain_text(self._blocks)
 
 
-class TheoryView:
-    """A theory under its assumptions. `view["H_g"]` is the step that gives a symbol or a result."""
-
-    def __init__(self, solver: Solver) -> None:
-        from thrustline._studies.solved import derived
-
-        self._solver, self._model = solver, derived(solver)[0]
-
-    def __getitem__(self, name: str) -> StepView:
-        from thrustline.codegen.report.views import step_blocks
-
-        return StepView(step_blocks(self._model, _step(self._model, name)))
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(_steps_by_name(self._model))
-
-    def _repr_markdown_(self) -> str:
-        from thrustline.codegen.document.printers.markdown import Markdown
-        from thrustline.codegen.report.views import theory_blocks
-
-        return Markdown().blocks(theory_blocks(self._model))
-
-    def __repr__(self) -> str:
-        chosen = "".join(f", {k}={spell(v)}" for k, v in self._solver.spec.chosen.items())
-        return f"<Theory {self._solver.source.name}{chosen}>"
-
-
-@own_arithmetic()
-def theory(name: str | PathLike[str], /, **assumptions: Choice) -> TheoryView:
-    """A built-in theory, or the derivation at a path, for Jupyter to typeset."""
-    if not isinstance(name, str | PathLike):
-        raise InputError(f"theory: give a name or the path of a derivation, not {quoted(name)}")
-    chosen = {key: str(spell(choice)) for key, choice in assumptions.items()}
-    return TheoryView(solver_for(locate(fspath(name)), chosen))
-
-
-def explain(result: Computed, name: str, units: str = "si") -> StepView:
+def explain(result: Computed, name: str, units: str, behind: bool) -> View:
     """The step that gives a result or a symbol, as formula = numbers = result."""
     design = design_behind(result, units)
+    from thrustline.codegen.report.behind import blocks_behind
     from thrustline.codegen.report.views import worked_blocks
 
-    return StepView(worked_blocks(design, _step(design.model, name)))
+    return View(
+        (blocks_behind if behind else worked_blocks)(design, step_named(design.model, name))
+    )
 
 
 def design_behind(result: Computed, units: str, names: Iterable[str] | None = None) -> "Design":
@@ -138,13 +99,13 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     return f"<table><thead>{line('th', header)}</thead><tbody>\n{body}\n</tbody></table>"
 
 
-def _steps_by_name(model: Any) -> dict[str, Any]:
+def steps_by_name(model: Any) -> dict[str, Any]:
     stated = {step.name: step for step in model.steps if hasattr(step, "equation")}
     return stated | {symbol: step for step in model.steps for symbol in step.gives}
 
 
-def _step(model: Any, name: str) -> Any:
-    steps = _steps_by_name(model)
+def step_named(model: Any, name: str) -> Any:
+    steps = steps_by_name(model)
     steps |= {
         k: steps[r.symbol] for k, r in model.results.items() if r.symbol in steps and k not in steps
     }

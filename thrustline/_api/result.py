@@ -12,6 +12,7 @@ from thrustline._base.units.numbers import quoted
 from thrustline._files.cases.record import CaseData
 from thrustline._studies.computing import Computed
 
+from .errors import entry_point
 from .notebook import explain, result_html
 
 _WITHOUT_LIVE_LOAD = "live_load: is not in these results, but in their envelopes"
@@ -67,10 +68,13 @@ class Result:
 
         return plot(self._computed, result_names(self._computed.case, results), units)
 
-    @own_arithmetic()
-    def explain(self, name: str, *, units: str = "si") -> Any:
-        """The step that gives a result or a symbol, with its numbers, for Jupyter to typeset."""
-        return explain(self._computed, str(name), units)
+    @entry_point
+    def explain(self, name: str, *, all: bool = False, units: str = "si") -> Any:
+        """The step that gives a result or a symbol, with its numbers, for Jupyter to typeset.
+
+        With `all`, the inputs and every step behind it come first.
+        """
+        return explain(self._computed, str(name), units, bool(all))
 
     @own_arithmetic()
     def _repr_html_(self) -> str:

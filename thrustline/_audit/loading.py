@@ -11,8 +11,10 @@ from types import FrameType, ModuleType
 from typing import Any
 
 from thrustline._base.errors import DerivationError, NoSolutionError, ThrustlineError
-from thrustline._base.sources import Source, built_in_theories
+from thrustline._base.function_source import FunctionSource
+from thrustline._base.sources import Source, built_in_theories, file_or_cell
 from thrustline.codegen.analysis.derive import derive, running
+from thrustline.codegen.analysis.running.callers import is_users
 from thrustline.codegen.analysis.running.watching import MODULE_PREFIX
 
 Entries = Callable[[Any], None]
@@ -22,6 +24,8 @@ def entries_of(source: Source) -> tuple[Entries, Path]:
     """The entries, and the folder of their tables. A copy of a built-in file keeps its entries."""
     if source.built_in:
         return built_in_entries(source)
+    if isinstance(source, FunctionSource):
+        return _none, Path.cwd()
     with running(source.path) as load:
         entries = getattr(load(source.path), "audit", None)
     if callable(entries):
@@ -54,14 +58,20 @@ def located_errors() -> Iterator[None]:
         ]
         ours = isinstance(error, ThrustlineError)
         cause = str(error) if ours else f"{type(error).__name__}: {error}"
-        place = "".join(f"{f.f_code.co_filename}, line {line}: " for f, line in frames[-1:])
+        place = "".join(
+            f"{file_or_cell(f.f_code.co_filename)}, line {line}: " for f, line in frames[-1:]
+        )
         kind = NoSolutionError if isinstance(error, NoSolutionError) else DerivationError
         raise kind(f"{place or 'audit(a): '}{cause}") from error
 
 
 def is_entry(frame: FrameType) -> bool:
     own = (MODULE_PREFIX, "thrustline.derivations.printed")
-    return str(frame.f_globals.get("__name__")).startswith(own)
+    if str(frame.f_globals.get("__name__")).startswith(own):
+        return True
+    # A function of the host program, if it is the audit that has called it.
+    callers = (str(its.f_globals.get("__name__")) for its, _ in traceback.walk_stack(frame))
+    return is_users(frame) and (frame.f_back is None or "thrustline._audit.run" in callers)
 
 
 def _none(audit: Any) -> None:

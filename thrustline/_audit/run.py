@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, redirect_stdout
 from functools import partial
+from pathlib import Path
 
 from thrustline._base.errors import ThrustlineError
 from thrustline._base.sources import Source
@@ -20,7 +21,7 @@ from .dimensions import audit_steps
 from .findings import Omission, Outcome
 from .forms.audit import Audit
 from .independence import refuse_dependent
-from .loading import entries_of, located_errors
+from .loading import Entries, entries_of, located_errors
 from .session import Models, Session
 
 _Progress = Callable[[str, str], None]
@@ -39,7 +40,7 @@ def run_audit(sources: Sequence[Source], progress: _Progress = _silent) -> Outco
         try:
             pool = ProcessPoolExecutor(workers, initializer=gc.disable)
             try:
-                futures = [pool.submit(_audit, source) for source in sources]
+                futures = [pool.submit(audit_theory, source) for source in sources]
                 for source, future in zip(sources, futures, strict=True):
                     progress(source.name, "")
                     while wait([future], timeout=1).not_done:
@@ -49,7 +50,7 @@ def run_audit(sources: Sequence[Source], progress: _Progress = _silent) -> Outco
                 pool.shutdown(cancel_futures=True)
         except (OSError, NotImplementedError, BrokenProcessPool):
             pass  # where no process can be started, this one does the rest
-    done += [_audit(source, progress) for source in sources[len(done) :]]
+    done += [audit_theory(source, progress) for source in sources[len(done) :]]
     return Outcome(
         {name: title for part in done for name, title in part.titles.items()},
         {name: cited for part in done for name, cited in part.references.items()},
@@ -77,12 +78,15 @@ def _without_collector() -> Iterator[None]:
 
 
 @_without_collector()
-def _audit(source: Source, progress: _Progress = _silent) -> Outcome:
+def audit_theory(
+    source: Source, progress: _Progress = _silent, entries: Entries | None = None
+) -> Outcome:
+    """`entries` take the place of the theory's own."""
     progress(source.name, "deriving")
     models = Models()
     model = models.get(source)
     outcome = Outcome({source.name: model.title}, {source.name: [*model.references.values()]})
-    entries, folder = entries_of(source)
+    enter, folder = (entries, Path.cwd()) if entries else entries_of(source)
     session = Session(source.name, outcome, models, partial(progress, source.name), folder)
 
     def run_entries(session: Session) -> None:
@@ -92,7 +96,7 @@ def _audit(source: Source, progress: _Progress = _silent) -> Outcome:
             redirect_stdout(sys.stderr),
             seeing_through(None if source.built_in else sight),
         ):
-            entries(Audit(session, source))
+            enter(Audit(session, source))
 
     failure = None
     try:

@@ -1,5 +1,7 @@
 """Finding a theory's derivation file."""
 
+import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
@@ -33,6 +35,16 @@ class Source:
     def module_name(self) -> str:
         return self.name.replace("-", "_")
 
+    @property
+    def where(self) -> str:
+        """How a message about the derivation starts."""
+        return str(self.path)
+
+    @property
+    def label(self) -> str:
+        """What a report calls it."""
+        return self.name if self.built_in else self.path.name
+
 
 @cache
 def built_in_theories() -> dict[str, Source]:
@@ -59,6 +71,13 @@ def locate(theory: str, folder: Path | None = None, *, built_in_only: bool = Fal
     raise InputError(
         f"theory: {theory!r} is neither a built-in theory nor a .py file. {suggest(theory, known)}"
     )
+
+
+def file_or_cell(file: str) -> str:
+    """The name of a file, or "Cell In[3]" for one that IPython made up for a cell."""
+    with suppress(KeyError, AttributeError, TypeError):
+        return " ".join(sys.modules["IPython"].get_ipython().compile.format_code_name(file))
+    return file
 
 
 def _stem(file: Path) -> str:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 from textwrap import fill
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from thrustline._base.errors import InputError
 from thrustline._base.spec import spell
@@ -35,7 +35,7 @@ def command(
     output: Annotated[Path | None, options.written("A report: .pdf, .tex or .typ.")] = None,
 ) -> None:
     """Show the equations that an assumption changes, and by how much each result moves."""
-    from thrustline._studies.compare.document import comparison_document
+    from thrustline._studies.compare.document import comparison_document, comparison_json
     from thrustline._studies.compare.equations import differences
     from thrustline.codegen.document.printers.output import check_output, write_document
 
@@ -57,7 +57,7 @@ def command(
         document = comparison_document(comparison, equations, models[1], figures)
         warnings += write_document(document, output)
     if as_json:
-        say_json(_as_json(comparison, equations) | {"warnings": warnings})
+        say_json(comparison_json(comparison, equations) | {"warnings": warnings})
     else:
         say(_as_text(comparison, [] if output else equations, figures))
         warn(warnings)
@@ -76,20 +76,6 @@ def _results(old: CaseData, new: CaseData, typed: list[str] | None, every: bool)
     if len(errors) == 2:
         raise errors[0]
     return list(dict.fromkeys(names))
-
-
-def _as_json(comparison: Comparison, equations: "list[Difference]") -> dict[str, Any]:
-    old, new = comparison.old, comparison.new
-    found = {
-        "theory": old.theory,
-        "assumptions": {"old": old.spec.chosen, "new": new.spec.chosen},
-        "equations": [difference.as_json() for difference in equations],
-    }
-    if not old.combinations:
-        named = {"combination": old.combination} if old.whole else {}
-        return found | named | comparison.pairs[""].as_json()
-    each = {name: pair.as_json() for name, pair in comparison.pairs.items()}
-    return found | {"combinations": each, "errors": comparison.failures}
 
 
 def _as_text(comparison: Comparison, equations: "list[Difference]", figures: int) -> str:

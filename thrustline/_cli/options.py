@@ -1,11 +1,11 @@
 """The arguments and options that several commands share."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from thrustline._base.atomic import refuse_overwriting as refuse_overwriting
 from thrustline._base.errors import InputError
 from thrustline._base.sources import Source, locate
 from thrustline._base.spec import Choice, spell
@@ -113,17 +113,6 @@ def assumed(source: Source, assume: Repeated) -> dict[str, Choice]:
         choices = map(spell, known[name].choices) if name in known else []
         chosen[name] = matching(value, choices) or value
     return chosen
-
-
-def is_same_file(path: Path, other: Path) -> bool:
-    with suppress(OSError, ValueError):
-        return path.samefile(other)
-    return False
-
-
-def refuse_overwriting(output: Path | None, *inputs: Path | None) -> None:
-    if output and any(is_same_file(output, path) for path in inputs if path):
-        raise InputError(f"{output}: the command reads this file, so it cannot write it")
 
 
 def refuse_assume_without_theory(assume: Repeated) -> None:

@@ -30,17 +30,12 @@ def command(
     engine: Engine = "auto",
 ) -> None:
     """Write the calculation report of a case."""
-    from thrustline._studies.solved import designs_of
-    from thrustline.codegen.document.printers.output import check_output, write_document
-    from thrustline.codegen.report.build import failures, report
+    from thrustline._studies.reporting import write_report
+    from thrustline.codegen.document.printers.output import check_output
 
     check_output(output, engine, paper)
     case = options.case_request(path, assume, changes, units, combination).case()
-    options.refuse_overwriting(output, *case.files)
-    designs = designs_of(case, units, figures)
-    document = report(designs, detail)
-    warnings = [warning for design in designs for warning in design.solved.warnings]
-    warnings += write_document(document, output, engine, paper)
+    report = write_report(case, output, detail, units, figures, paper, engine)
     say(f"Wrote {output}")
-    warn(dict.fromkeys(warnings))
-    fail_on([f"{case.path}: {failure}" for failure in failures(designs)])
+    warn(report.warnings)
+    fail_on([f"{case.path}: {failure}" for failure in report.failures])

@@ -13,6 +13,7 @@ from thrustline._base.units import DisplayUnits
 from thrustline._files.cases.record import CaseData
 from thrustline._solvers import Solver
 from thrustline.codegen.document.display import Display
+from thrustline.codegen.document.drawing import Drawing
 from thrustline.codegen.document.printers.svg import to_svg
 from thrustline.codegen.lower.schedule import Plan, schedule
 from thrustline.codegen.report.design import Design
@@ -35,12 +36,17 @@ def designs_of(case: CaseData, units: str = "si", figures: int = 4) -> list[Desi
 
 
 def sketch_svg(case: CaseData) -> str:
+    if drawing := sketch_of(case):
+        return to_svg(drawing)
+    raise InputError(f"{case.theory} has no sketch")
+
+
+def sketch_of(case: CaseData) -> Drawing | None:
     """The scale drawing of a case, or of its first combination."""
-    case = next(iter(case.combinations.values()), case)
-    drawn = sketch(_design(case))
-    if drawn is None:
-        raise InputError(f"{case.theory} has no sketch")
-    return to_svg(drawn[0])
+    if not derived(case.solver)[0].sketch.elements:
+        return None
+    drawn = sketch(_design(next(iter(case.combinations.values()), case)))
+    return drawn[0] if drawn else None
 
 
 def derived(solver: Solver) -> tuple[Model, Plan]:
@@ -92,7 +98,9 @@ def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> 
             for x in loads
         ]
         values = solution._steps  # noqa: SLF001 (a public name could hide a result)
-        return Solved(_given(case), inputs, acting, values, solution.results, warnings, live, line)
+        return Solved(
+            _given(result), inputs, acting, values, solution.results, warnings, live, line
+        )
 
     live = None
     if moving := case.live_load:
@@ -110,20 +118,23 @@ def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> 
     return solve([name for name in names if inputs.keys() >= set(case.spec.results[name].needs)])
 
 
-def _given(case: CaseData) -> Given:
-    source = case.solver.source
+def _given(result: Computed) -> Given:
+    case, source = result.case, result.case.solver.source
+    overridden = [
+        k for k, x in result.inputs.items() if not np.array_equal(x, case.inputs.get(k, ()))
+    ]
     return Given(
         title=case.title,
         project=case.project,
-        file=case.path.name,
+        file=case.path.name if case.path else "",
         hash=case.hash,
-        derivation=source.name if source.built_in else source.path.name,
+        derivation=source.label,
         program=f"Thrustline {__version__}",
         changes=[f"{name} = {spell(value)}" for name, value in case.changes.items()],
         combination=case.combination,
         factors=case.applied,
         inputs=case.spec.inputs,
-        typed=case.typed,
+        typed=case.typed | dict.fromkeys(overridden, ""),
     )
 
 

@@ -10,6 +10,8 @@ from typing import Any
 
 import sympy as sp
 
+from thrustline._base.sources import file_or_cell
+
 from ._forms import Written
 from ._pen import current_pen
 
@@ -25,7 +27,7 @@ class Origin:
     written: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        return f"{self.file}, line {self.line}"
+        return f"{file_or_cell(self.file)}, line {self.line}"
 
 
 def origin_of_call() -> Origin:

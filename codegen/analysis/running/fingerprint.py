@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Set
 from dataclasses import fields, is_dataclass
+from numbers import Number
 
+import numpy as np
 import sympy as sp
 from sympy.core.operations import AssocOp
 
@@ -24,11 +26,18 @@ def fingerprint(model: Model) -> str:
     def parts(value: object) -> object:
         if isinstance(value, sp.Dummy):
             return None
+        if isinstance(value, sp.Symbol):
+            return value.name, sorted(value.assumptions0.items())
+        if isinstance(value, sp.Float):
+            return sp.srepr(value)
+        if isinstance(value, np.ndarray | np.generic):
+            return mark(value.tolist())
         if isinstance(value, Origin):
             return mark(getattr(value.written, "forms", {}))
         if isinstance(value, sp.Basic):
             marks = [mark(argument) for argument in value.args] or [str(value)]
-            return type(value).__name__, sorted(marks) if isinstance(value, AssocOp) else marks
+            unordered = isinstance(value, AssocOp) and value.is_commutative is not False
+            return type(value).__name__, sorted(marks) if unordered else marks
         if is_dataclass(value) and not isinstance(value, type):
             said = (getattr(value, field.name) for field in fields(value) if field.compare)
             return type(value).__name__, [mark(part) for part in said]
@@ -38,7 +47,7 @@ def fingerprint(model: Model) -> str:
             return sorted(map(mark, value))
         if isinstance(value, list | tuple):
             return [mark(item) for item in value]
-        if isinstance(value, str | int | float | None):
+        if isinstance(value, str | bytes | Number | None):
             return str(value)
         return getattr(value, "__name__", type(value).__name__)
 

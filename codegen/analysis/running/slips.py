@@ -17,7 +17,7 @@ from thrustline.vocabulary._formulas import REFERENCES, symbol_of
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._pen import arithmetic
 
-_TAKE_CONDITIONS = {"Piecewise", "And", "Or", "Not", "warn", "refuse", "reject", "unknown"}
+TAKE_CONDITIONS = {"Piecewise", "And", "Or", "Not", "warn", "refuse", "reject", "unknown"}
 _ITERATING = {"sum", "max", "min", "list"}
 _SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 
@@ -47,7 +47,7 @@ def run_checked(file: Path, text: str, variables: dict[str, Any], model: Model |
     tree = parse_python(text, str(file))
     if model is not None:
         tree = ast.fix_missing_locations(_WithChecks().visit(tree))
-        variables["__checked__"] = _Checks(model)
+        variables["__checked__"] = Checks(model)
     exec(compile(tree, str(file), "exec"), variables)
 
 
@@ -56,7 +56,7 @@ class _WithChecks(ast.NodeTransformer):
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         name = getattr(node.func, "id", None) or getattr(node.func, "attr", "")
-        self._visit_inside(node, name in _TAKE_CONDITIONS)
+        self._visit_inside(node, name in TAKE_CONDITIONS)
         iterates = name in _ITERATING and isinstance(node.func, ast.Name) and len(node.args) == 1
         if iterates and not isinstance(items := node.args[0], ast.Starred):
             node.args = [_check("items", items, items)]
@@ -94,7 +94,7 @@ def _check(name: str, place: ast.expr, *arguments: ast.expr) -> ast.expr:
     return ast.copy_location(ast.Call(method, list(arguments), []), place)
 
 
-class _Checks:
+class Checks:
     arithmetic = staticmethod(arithmetic)
 
     def __init__(self, model: Model) -> None:

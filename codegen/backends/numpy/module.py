@@ -5,6 +5,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from thrustline._base.function_source import FunctionSource
 from thrustline._base.sources import Source
 from thrustline._base.spec import InputSpec, LoadSpec, ResultSpec, Spec, parameter, spell
 from thrustline.codegen.lower import program as p
@@ -42,7 +43,9 @@ def emit_module(model: Model, plan: Plan, spec: Spec, source: Source) -> str:
     template = environment.get_template("module.py.jinja")
     values = {
         "spec": spec,
-        "command": " --assume ".join([f"thrustline generate {theory}", *changed]),
+        "command": "theory.generate(path), in Python"
+        if isinstance(source, FunctionSource)
+        else " --assume ".join([f"thrustline generate {theory}", *changed]),
         "inputs": inputs,
         "parameters": [_declared(parameter(name), item) for name, item in inputs.items()],
         "arguments": [

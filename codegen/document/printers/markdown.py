@@ -1,6 +1,7 @@
 """Print blocks as Markdown with LaTeX maths, which Jupyter and its relatives typeset."""
 
 import re
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
 
 from .. import blocks as d
@@ -8,6 +9,7 @@ from ..maths import Math
 from ..text import Mark, cleaned
 from .latex_text import formula
 from .printer import Printer
+from .svg import to_svg
 
 _RAISED = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 
@@ -23,9 +25,9 @@ class Markdown(Printer):
         return "\n\n".join(filter(None, map(self.block, blocks)))
 
     def string(self, text: str) -> str:
-        # MathJax looks for dollar signs after Markdown is done, but not across elements.
+        # MathJax looks for $ and \( after Markdown is done, but not across elements.
         escaped = re.sub(r"[\\`*_\[\]<>&|~#!]", lambda sign: f"&#{ord(sign[0])};", cleaned(text))
-        return escaped.replace("$", "<span>&#36;</span>")
+        return escaped.replace("$", "<span>&#36;</span>").replace("&#92;", "<span>&#92;</span>")
 
     def inline(self, lines: Sequence[Math], wide: bool) -> str:
         return " ".join(f"${web_formula(line).strip()}$" for line in lines)
@@ -39,11 +41,11 @@ class Markdown(Printer):
             case d.Heading(text, level):
                 return f"{'#' * (level + 2)} {self.string(text)}"
             case d.Paragraph(text):
-                return self.text(text).strip()
+                return _no_list(self.text(text).strip())
             case d.Notice(text):
                 return f"> {self.text(text)}"
             case d.Bullets(items):
-                return "\n".join(f"- {self.text(item)}" for item in items)
+                return "\n".join(f"- {_no_list(self.text(item))}" for item in items)
             case d.Step(number, text, source):
                 cited = d.Marked(f" [{source}]" if source else "", "quiet")
                 label = d.Marked(f"({number}) " if number else "", "strong")
@@ -56,4 +58,13 @@ class Markdown(Printer):
                 head, *body = (map(self.text, row) for row in (header or [""] * len(rules), *rows))
                 table = "\n".join(f"| {' | '.join(row)} |" for row in (head, rules, *body))
                 return f"{self.text(caption)}\n\n{table}".lstrip()
+            case d.Figure(drawing, caption):
+                picture = b64encode(to_svg(drawing).encode()).decode()
+                image = f'<img src="data:image/svg+xml;base64,{picture}" alt="Drawing">'
+                return f"{image}\n\n{self.text(caption)}".rstrip()
         return ""
+
+
+def _no_list(line: str) -> str:
+    """Text that starts as a list or a rule would."""
+    return re.sub(r"^(\s*)([-+]|\d(?=\d*[.)]\s))", lambda x: f"{x[1]}&#{ord(x[2])};", line)

@@ -32,7 +32,7 @@ class _TypedFloat(float):
 class Document:
     """A parsed case file, and the lines that had to be left out of it."""
 
-    path: Path
+    path: Path | None
     folder: Path
     hash: str
     tables: dict[str, Any]

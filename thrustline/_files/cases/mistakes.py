@@ -11,14 +11,15 @@ from thrustline._base.units.numbers import quoted
 
 # Stands for a value whose line could not be read, and has been reported as such.
 UNREAD = "\0unread"
+NO_FILE = "case"  # what messages call a case that has none
 _MOST_SHOWN = 50
 
 
 class Mistakes:
     """The errors and warnings of one file, each under its key."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path | None) -> None:
+        self.path = path or NO_FILE
         self.errors: list[str] = []
         self.warnings: list[str] = []
 

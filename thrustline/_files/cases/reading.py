@@ -7,7 +7,7 @@ from typing import Any
 
 from thrustline._base.errors import InputError, concerning
 from thrustline._base.host import own_arithmetic
-from thrustline._base.sources import built_in_theories, locate
+from thrustline._base.sources import Source, built_in_theories, locate
 from thrustline._base.spec import Choice, Spec, spell
 from thrustline._base.typed_text import folded, matching, one_of
 from thrustline._base.units import DisplayUnits
@@ -40,6 +40,10 @@ class Request:
     def assuming(self, assumptions: Mapping[str, Choice]) -> "Request":
         kept = {k: v for k, v in self.assumptions.items() if not matching(k, assumptions)}
         return replace(self, assumptions={**kept, **assumptions})
+
+    def setting(self, inputs: Mapping[str, Any]) -> "Request":
+        kept = {k: v for k, v in self.inputs.items() if not matching(k, inputs)}
+        return replace(self, inputs={**kept, **inputs})
 
     def spec(self) -> Spec:
         """That of the theory, whatever else is wrong with the file."""
@@ -104,7 +108,7 @@ class Request:
         if self.combination is None:
             return case
         factors = {name: {name: 1.0} for name in load_cases} | factors
-        with concerning(f"{case.path}: --combination {self.combination}"):
+        with concerning(f"{case.name}: --combination {self.combination}"):
             name = one_of(self.combination, factors, "combination or load case")
         return case.combined(name, factors[name])
 
@@ -127,11 +131,12 @@ class Request:
         if theory is None:
             choices = ", ".join(built_in_theories())
             mistakes.add("theory", f"is missing. Name a derivation file, or one of: {choices}")
-        elif not isinstance(theory, str) or theory == UNREAD:
+        elif not isinstance(theory, str | Source) or theory == UNREAD:
             mistakes.add("theory", f"must be a name or a path in quotes, not {quoted(theory)}")
         else:
             with mistakes.at(""):
-                source = locate(theory_name(theory), self.document.folder)
+                folder = self.document.folder
+                source = locate(theory_name(theory), folder) if isinstance(theory, str) else theory
                 default = solver_for(source).spec
                 names = default.assumptions
                 chosen = mistakes.known(

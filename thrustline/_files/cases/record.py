@@ -12,6 +12,7 @@ from thrustline._base.units import DisplayUnits
 from thrustline._solvers import Solver
 
 from .loads import Entry, LiveLoad, factored
+from .mistakes import NO_FILE
 from .values import scaled
 
 ErrorT = TypeVar("ErrorT", bound=ThrustlineError)
@@ -21,7 +22,7 @@ ErrorT = TypeVar("ErrorT", bound=ThrustlineError)
 class Stated:
     """What a case file says. `inputs` and `loads` are in SI units."""
 
-    path: Path
+    path: Path | None
     title: str
     hash: str
     project: dict[str, str]
@@ -57,14 +58,18 @@ class CaseData(Stated):
         return self.solver.source.name
 
     @property
+    def name(self) -> str:
+        return str(self.path or NO_FILE)
+
+    @property
     def where(self) -> str:
         """How a message about this case starts."""
-        return f"{self.path}: combination {self.combination}" if self.whole else str(self.path)
+        return f"{self.name}: combination {self.combination}" if self.whole else self.name
 
     @property
     def files(self) -> list[Path]:
         """The case file, and all that its derivation read."""
-        return [self.path, *self.solver.readings.files]
+        return [*filter(None, [self.path]), *self.solver.readings.files]
 
     @cached_property
     def combinations(self) -> dict[str, "CaseData"]:
@@ -100,7 +105,7 @@ class CaseData(Stated):
     def require_one_combination(self) -> None:
         if self.factors:
             raise InputError(
-                f"{self.path}: combinations: each is solved by itself. Choose one, with "
+                f"{self.name}: combinations: each is solved by itself. Choose one, with "
                 f"--combination or as case.combinations[{next(iter(self.factors))!r}]"
             )
 

@@ -1,7 +1,8 @@
-"""The report of `thrustline compare`."""
+"""The report and the JSON of `thrustline compare`."""
 
 from collections.abc import Iterator
 from itertools import filterfalse, zip_longest
+from typing import Any
 
 import numpy as np
 
@@ -47,8 +48,22 @@ def comparison_document(
     fields = [(key.capitalize(), value) for key, value in case.project.items() if value]
     fields += [("Combination", case.combination)] if case.combination else []
     subtitle = f"{model.title}: {comparison.subject}"
-    footer = f"{case.path.name} · {case.hash}"
+    footer = f"{case.path.name if case.path else 'No case file'} · {case.hash}"
     return Document(case.title, blocks, subtitle, fields, header=case.title, footer=footer)
+
+
+def comparison_json(comparison: Comparison, equations: list[Difference]) -> dict[str, Any]:
+    old, new = comparison.old, comparison.new
+    found = {
+        "theory": old.theory,
+        "assumptions": {"old": old.spec.chosen, "new": new.spec.chosen},
+        "equations": [difference.as_json() for difference in equations],
+    }
+    if not old.combinations:
+        named = {"combination": old.combination} if old.whole else {}
+        return found | named | comparison.pairs[""].as_json()
+    each = {name: pair.as_json() for name, pair in comparison.pairs.items()}
+    return found | {"combinations": each, "errors": comparison.failures}
 
 
 def _assumptions(comparison: Comparison) -> Table:
@@ -67,7 +82,7 @@ def _assumptions(comparison: Comparison) -> Table:
 
 
 def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> Iterator[Block]:
-    path = comparison.old.path
+    path = comparison.old.name
     yield from (Notice(text.replace(f"{path}: ", ""), "bad") for text in pair.failures)
     if not pair.changes:
         return

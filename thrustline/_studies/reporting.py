@@ -1,0 +1,52 @@
+"""Writing the calculation report of a case, for the command and for Python alike."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+
+from thrustline._base.atomic import refuse_overwriting
+from thrustline._base.errors import InputError
+from thrustline._base.units.numbers import quoted
+from thrustline._files.cases.record import CaseData
+from thrustline.codegen.document.printers.output import check_output, write_document
+from thrustline.codegen.report.build import failures, report
+
+from .solved import designs_of
+
+_DETAILS = ("summary", "calculation", "derivation")
+
+
+@dataclass(frozen=True)
+class Report:
+    """A report that was written. It is true if all its checks hold, those of equilibrium too."""
+
+    path: Path
+    failures: list[str]
+    warnings: list[str]
+
+    @property
+    def holds(self) -> bool:
+        return not self.failures
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __repr__(self) -> str:
+        lines = [f"Wrote {self.path}", *(f"warning: {warning}" for warning in self.warnings)]
+        return "\n".join([*lines, *(f"FAILS: {failure}" for failure in self.failures)])
+
+
+def write_report(
+    case: CaseData, output: Path, detail: str, units: str, figures: int, paper: str, engine: str
+) -> Report:
+    check_output(output, engine, paper)
+    if detail not in _DETAILS:
+        raise InputError(f"detail: {quoted(detail)} is not one of: {', '.join(_DETAILS)}")
+    if isinstance(figures, bool) or not isinstance(figures, Integral) or not 1 <= figures <= 15:
+        raise InputError(f"figures: must be a whole number from 1 to 15, not {quoted(figures)}")
+    refuse_overwriting(output, *case.files)
+    designs = designs_of(case, units, int(figures))
+    document = report(designs, detail)
+    warnings = [warning for design in designs for warning in design.solved.warnings]
+    warnings += write_document(document, output, engine, paper)
+    return Report(output, failures(designs), list(dict.fromkeys(warnings)))
