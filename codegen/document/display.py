@@ -7,6 +7,8 @@ from typing import Any
 
 from thrustline._base.dimensions import BASE_UNITS, Dimension, dimension_of_unit, shown_of
 from thrustline._base.units import DisplayUnits
+from thrustline._base.units.declared import size_of_declared
+from thrustline._base.units.display import label_of
 
 from . import maths as m
 from .digits import number, power_of_ten
@@ -84,6 +86,12 @@ class Display:
         if isinstance(unit, str) and value and self.customary(unit) != working:
             sides.append(self.quantity(value, unit))
         return sides
+
+
+def as_declared(unit: str) -> Unit:
+    """The unit that a declaration names, whatever the reader's system."""
+    name = shown_of(unit) or unit
+    return Unit(1 / size_of_declared(unit), "" if name == "1" else label_of(name))
 
 
 def _raised(power: Fraction) -> str:

@@ -1,7 +1,6 @@
 """One solved design, as the parts of a report read it."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,13 +11,12 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline._base.dimensions import Dimension
-from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.ordering import Written
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.blocks import Equation, Text
 from thrustline.codegen.document.digits import number
-from thrustline.codegen.document.display import Display
+from thrustline.codegen.document.display import Display, as_declared
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.lower.program import passes_key
 from thrustline.codegen.lower.schedule import Plan, optional_inputs
@@ -27,9 +25,11 @@ from thrustline.vocabulary._formulas import REFERENCES, symbol_of, symbols_in
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Loop
 
+from .formulas.empirical import BareSubstitution
 from .formulas.noise import Noise
 from .formulas.notation import Notation
-from .formulas.substitution import Substitution, count_of_numbers
+from .formulas.shown import unit_of
+from .formulas.substitution import Substitution, count_of_numbers, is_number
 from .solved import Solved
 from .values import NO_VALUE, Values
 from .wording import prose
@@ -169,12 +169,19 @@ class Design:
         absent = (name for name in names if self.solved.inputs.get(name) is None)
         return self.model.depending_on({self.model.inputs[name].symbol for name in absent})
 
+    @cached_property
+    def _empirical(self) -> dict[sp.Basic, sp.Expr]:
+        """For what an empirical step computes, the formula in bare numbers that is shown for it."""
+        return {
+            step.expr: step.stated for step in self.model.definitions.values() if step.empirical
+        }
+
     def printed_form(self, expr: sp.Basic) -> sp.Basic:
         shorter = expr if self.in_full else self.without_absent_loads(expr)
         return expr if shorter in (0, sp.true, sp.false) else shorter
 
     def formula(self, expr: sp.Basic, written: Written = ()) -> m.Math:
-        expr = self.printed_form(as_written(expr, written))
+        expr = self.printed_form(as_written(self._empirical.get(expr, expr), written))
         self.shown |= symbols_in(expr)
         return Notation(self.model, written)(expr)
 
@@ -203,18 +210,26 @@ class Design:
         details: bool = True,
     ) -> list[Equation]:
         """`sides` = numbers = result, then one term of each sum that is too long to write out."""
+        dimension = unit or unit_of(self.model, self.without_absent_loads(expr))
+        kind, its = Substitution, self.display.working(dimension)
+        result = self.display.result(value, dimension)
+        if expr in self._empirical and isinstance(unit, str):
+            expr, kind, its = self._empirical[expr], BareSubstitution, as_declared(unit)
+            further = [self.display.quantity(value, unit)] * (its != self.display.customary(unit))
+            result = [m.Strong(self.display.value(value, its)), *further]
         form, expr = map(self.without_absent_loads, (as_written(expr, written), expr))
-        dimension = unit or dimension_of(self.model, expr)
-        shown = self.display.working(dimension).of(value)
         for tried in dict.fromkeys((form, expr)):  # what cancels may be 0 / 0 as it is written
-            substitution = Substitution(self.noise, self.display, written, at)
-            numbers = substitution.giving(tried, shown) if math.isfinite(value) else None
+            substitution = kind(self.noise, self.display, written, at)
+            numbers = (
+                substitution.giving(tried, its.of(value), its) if math.isfinite(value) else None
+            )
             if numbers is not None:
                 break
-        result = self.display.result(value, dimension)
-        working = [] if numbers is None or _is_number(numbers) or tried.is_Atom else [numbers]
+        working = [] if numbers is None or is_number(numbers) or tried.is_Atom else [numbers]
+        working = [line for line in working if m.plain(line) != m.plain(result[0])]
         untraced = numbers is None and math.isfinite(value)
-        tag = "worked" if working else "no working found" if untraced else ""
+        worked = "worked" if kind is Substitution else "worked in bare numbers"
+        tag = worked if working else "no working found" if untraced else ""
         blocks = [Equation([*sides, *working, *result], tag)]
         for term, place in substitution.abridged[:4] if details and numbers else ():
             blocks += self._term(term, place, at, written)
@@ -222,7 +237,7 @@ class Design:
 
     def both_sides(self, equation: sp.Eq, at: At, written: Written) -> Iterator[Equation]:
         """Each side of an equation that is not plainly 0, worked."""
-        unit = next(filter(None, (dimension_of(self.model, x) for x in equation.args)), None)
+        unit = next(filter(None, (unit_of(self.model, x) for x in equation.args)), None)
         for name, side in zip(("left", "right"), equation.args, strict=True):
             if side != 0:
                 yield from self.worked(
@@ -275,7 +290,3 @@ def _without(expr: sp.Basic, zeros: set[str]) -> sp.Basic:
     except TypeError:  # a comparison with 0 / 0, in a branch that is not taken
         return expr
     return expr if shorter.has(sp.nan, sp.zoo) else shorter
-
-
-def _is_number(math: m.Math) -> bool:
-    return bool(re.fullmatch(r"−?[\d .]+(·10\^\(?−?\d+\)?)?", m.plain(math)))

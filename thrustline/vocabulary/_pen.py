@@ -25,6 +25,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from ._forms import Power, applied, minus, operated
 from ._formulas import REFERENCES, references_in
 from ._printable import FUNCTIONS
+from ._units import with_own_units
 
 _NAMES = {"+": "add", "-": "sub", "*": "mul", "/": "truediv", "**": "pow"}
 OPERATORS = {
@@ -75,7 +76,7 @@ class Pen:
         cancelled = set(references_in(form)) - set(references_in(value))
         if not all(map(self._is_single, cancelled)):
             return {}
-        return {value: form for value, form in pairs if value != form}
+        return {with_own_units(v): with_own_units(f, as_form=True) for v, f in pairs if v != f}
 
     def note(self, name: str, given: Sequence[object], value: object, frame: FrameType) -> None:
         """The function or method `name` made `value` of these arguments."""

@@ -11,6 +11,8 @@ from thrustline._base.errors import InputError
 from thrustline._base.units.declared import declared, size_of_declared
 from thrustline._base.units.display import label_of
 
+from ._forms import applied
+
 Formula = TypeVar("Formula", bound=sp.Basic)
 INVERSE_CIRCULAR = (sp.asin, sp.acos, sp.atan, sp.atan2, sp.acot)
 _BASES = {"mass": "kg", "length": "m", "temperature": "K", "time": "s"}
@@ -105,8 +107,8 @@ def is_sympys_unit(expr: sp.Basic) -> bool:
     return hasattr(type(expr), "scale_factor")
 
 
-def with_own_units(expr: Formula) -> Formula:
-    """`expr` with a `UnitSymbol` for each of SymPy's units."""
+def with_own_units(expr: Formula, *, as_form: bool = False) -> Formula:
+    """`expr` with a `UnitSymbol` for each of SymPy's units; `as_form`, with nothing worked out."""
     if is_sympys_unit(expr):
         return _own(expr) if hasattr(expr, "dimension") else expr.scale_factor
     parts = list(expr.args)
@@ -119,9 +121,11 @@ def with_own_units(expr: Formula) -> Formula:
             size = prefix.scale_factor * own.size
             joined = UnitSymbol(f"{prefix.abbrev}{own.typed}", own.si_unit, size)
             parts[parts.index(units[0])] = joined
-    changed = tuple(map(with_own_units, parts))
+    changed = tuple(with_own_units(part, as_form=as_form) for part in parts)
     if changed == expr.args:
         return expr
+    if as_form:
+        return changed[0] if expr.is_Mul and len(changed) == 1 else applied(type(expr), *changed)
     return expr.func(*changed, **({"evaluate": False} if expr.is_Relational else {}))
 
 

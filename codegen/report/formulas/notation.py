@@ -17,6 +17,7 @@ from thrustline.vocabulary._forms import Divisor, Factors, Form, Minus, Power, T
 from thrustline.vocabulary._formulas import REFERENCES, Twin, peel, symbol_of, symbols_in
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._units import UnitSymbol
 
 from . import forms
 
@@ -48,6 +49,8 @@ class Notation:
             return self.reference(expr)
         if isinstance(expr, Terms | Minus | Factors | Power):
             return self._as_written(expr)
+        if isinstance(expr, UnitSymbol):
+            return self.unit(expr)
         if isinstance(expr, sp.Add):
             return self._sum(expr)
         expr = forms.with_signs_out(expr)
@@ -88,6 +91,11 @@ class Notation:
         copies = (int(key[4:]) for key in expr.assumptions0 if key.startswith("copy"))
         primes = max(copies, default=0) if isinstance(expr, Twin) else 0
         return symbol("j" if self._counts_loads(expr) else name, primes=primes)
+
+    def unit(self, expr: UnitSymbol) -> m.Math:
+        """One like kN/m is a row, so that it gets brackets where a product would."""
+        word = m.Word(expr.label)
+        return word if expr.label.isalpha() or len(expr.label) == 1 else m.Row((word,))
 
     def script(self, expr: sp.Basic) -> m.Math:
         was, self.small = self.small, True

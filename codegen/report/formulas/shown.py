@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import sympy as sp
 
-from thrustline._base.dimensions import PURE, Dimension, dimension_of_unit, shown_of
-from thrustline._base.units.display import label_of
+from thrustline._base.dimensions import PURE, Dimension, dimension_of_unit
 from thrustline.codegen.analysis.bare_numbers import scaled_unit_of
 from thrustline.codegen.analysis.dimensions import dimension_of
+from thrustline.codegen.document.display import as_declared
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Text
 from thrustline.vocabulary._formulas import REFERENCES, references_in, symbol_of
@@ -33,9 +33,9 @@ def units_of_numbers(model: Model, step: Definition) -> dict[str, list[str]]:
     found: dict[str, list[str]] = defaultdict(list)
     for name in dict.fromkeys([step.name, *map(symbol_of, references_in(step.stated))]):
         unit = model.quantities[name].unit
-        if label := label_of(shown_of(unit) or unit).replace("°", "degrees", unit == "rad"):
-            found[label].append(name)
-    return {label: names for label, names in found.items() if label != "1"}
+        if label := as_declared(unit).label:
+            found["degrees" if label == "°" else label].append(name)
+    return found
 
 
 def empirical_note(model: Model, step: Definition) -> Text:

@@ -1,6 +1,7 @@
 """A formula with its numbers put in, to as many figures as it takes to get the printed result."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -13,7 +14,6 @@ from sympy.core.relational import Relational
 
 from thrustline._base.digits import rounded
 from thrustline._base.host import DECIMALS
-from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.ordering import Written
 from thrustline.codegen.document import maths as m
@@ -22,10 +22,12 @@ from thrustline.codegen.document.display import Display, Unit
 from thrustline.vocabulary._forms import computed
 from thrustline.vocabulary._formulas import REFERENCES
 from thrustline.vocabulary._functions import Maximum, Minimum
+from thrustline.vocabulary._units import UnitSymbol
 
 from ..values import NO_VALUE
 from .noise import Noise
 from .notation import RELATIONS, Notation, negated, summed
+from .shown import unit_of
 
 # A sum is written out while it has this few numbers, and else as the values of its terms.
 _MOST_NUMBERS, _MOST_NUMBERS_OF_LOADS, _MOST_TERMS = 40, 160, 32
@@ -62,24 +64,29 @@ class Substitution(Notation):
     """Prints numbers in working units for the quantities of a formula, at one place.
 
     `abridged` collects the sums whose terms stand as values only, each with its largest term.
+    Where the units are not coherent, it is `labelled`: each number has its unit beside it.
     """
 
     def __init__(self, noise: Noise, display: Display, written: Written, at: At) -> None:
         super().__init__(noise.model, written)
         self.noise, self.values, self.display, self.at = noise, noise.values, display, at
-        self.figures = display.figures
+        self.figures, self.labelled = display.figures, noise.model.shows_declared
+        self._units: dict[m.Math, Unit] = {}  # those of the formula itself, as "1 mm"
         self.abridged: list[tuple[sp.Expr, At]] = []
         self._leaves: dict[tuple[Any, ...], list[float]] = {}
 
-    def giving(self, expr: sp.Expr, result: float) -> m.Math | None:
-        """The line that gives `result`, which is in working units; None if no line does."""
+    def giving(self, expr: sp.Expr, result: float, unit: Unit | None = None) -> m.Math | None:
+        """The line that gives `result`, a number of `unit` or of its own; None if no line does."""
+        self.labelled |= expr.has(UnitSymbol)
+        its = unit or self._unit(expr)
+        scale = its.factor if self.labelled else 1
 
         def size() -> float:
-            return self._unit(expr).of(self.noise.size(expr, self.at))
+            return its.of(self.noise.size(expr, self.at))
 
         with suppress(*NO_VALUE):
             figures = enough_figures(
-                lambda n: self._retyped(expr, self.at, n), result, size, self.figures
+                lambda n: scale * self.retyped(expr, self.at, n), result, size, self.figures
             )
             if figures:
                 self.figures = figures
@@ -99,7 +106,21 @@ class Substitution(Notation):
         return None
 
     def reference(self, expr: sp.Expr) -> m.Math:
-        return self._number(self._values(expr, self.at)[0])
+        return self._number(self._values(expr, self.at)[0], expr)
+
+    def unit(self, expr: UnitSymbol) -> m.Math:
+        unit = Unit(1, expr.label)
+        self._units[one := unit.after(m.Digits("1"))] = unit
+        return one
+
+    def multiplied(self, factors: Sequence[m.Math]) -> m.Math:
+        joined: list[m.Math] = []
+        for factor in factors:
+            if factor in self._units and joined and is_number(joined[-1]):
+                joined[-1] = self._units[factor].after(joined[-1])
+            else:
+                joined.append(factor)
+        return super().multiplied(joined)
 
     def piecewise(self, expr: sp.Piecewise) -> m.Math:
         return self(self.values.branch(expr, self.at))
@@ -117,10 +138,11 @@ class Substitution(Notation):
                 terms = self._gathered(written for written in terms if written != m.Digits("0"))
         else:
             values = self._values(expr, self.at)
-            terms = [self._number(value) for value in values]
+            terms = [self._number(value, expr) for value in values]
             if isinstance(expr, sp.Sum) and len(values) > 1:
                 terms = self._gathered(
-                    negated(self._number(-v)) if v < 0 else self._number(v) for v in values
+                    negated(self._number(-v, expr)) if v < 0 else self._number(v, expr)
+                    for v in values
                 )
             if not isinstance(expr, sp.Integral):
                 term, places = self.values.terms_of(expr, self.at)
@@ -160,11 +182,12 @@ class Substitution(Notation):
         finally:
             self.at = outer
 
-    def _number(self, value: float) -> m.Math:
-        return decimal(kept(value, self.figures))
+    def _number(self, value: float, of: sp.Basic = sp.S.One) -> m.Math:
+        digits = decimal(kept(value, self.figures))
+        return self._unit(of).after(digits) if self.labelled and value else digits
 
     def _unit(self, expr: sp.Basic) -> Unit:
-        return self.display.working(dimension_of(self.values.model, expr))
+        return self.display.working(unit_of(self.values.model, expr))
 
     def _values(self, expr: sp.Expr, at: At) -> list[float]:
         """What stands for a quantity, an integral, or a sum that is not written out."""
@@ -193,25 +216,30 @@ class Substitution(Notation):
         few &= not term.has(ExprWithLimits) and not isinstance(term, sp.Indexed)
         return len(places) <= 1 or (few and len(places) * count_of_numbers(term) <= most)
 
-    def _retyped(self, expr: sp.Basic, at: At, figures: int) -> float:
-        """What a calculator makes of the printed line."""
+    def retyped(self, expr: sp.Basic, at: At, figures: int) -> float:
+        """What a calculator makes of the printed line: in SI if it is labelled."""
         terms: Iterable[float]
         if isinstance(expr, sp.Piecewise):
-            return self._retyped(self.values.branch(expr, at), at, figures)
+            return self.retyped(self.values.branch(expr, at), at, figures)
         if isinstance(expr, _SWITCHES):
             return float(self.values(expr, at))
         if isinstance(expr, ExprWithLimits) and self._is_written_out(expr, at):
             term, places = self._written_terms(expr, at)
-            terms = (self._retyped(term, place, figures) for place in places)
+            terms = (self.retyped(term, place, figures) for place in places)
         elif isinstance(expr, (*REFERENCES, ExprWithLimits)):
-            terms = (float(kept(value, figures)) for value in self._values(expr, at))
+            size = self._unit(expr).factor if self.labelled else 1
+            terms = (float(kept(value, figures)) / size for value in self._values(expr, at))
         elif expr.args:
-            return self.values.apply(expr, [self._retyped(a, at, figures) for a in expr.args])
+            return self.values.apply(expr, [self.retyped(a, at, figures) for a in expr.args])
         else:
             return self.values(expr)
         if isinstance(expr, (*REFERENCES, sp.Sum, sp.Integral)):
             return math.fsum(terms)
         return max(terms) if isinstance(expr, Maximum) else min(terms)
+
+
+def is_number(math: m.Math) -> bool:
+    return bool(re.fullmatch(r"−?[\d .]+(·10\^\(?−?\d+\)?)?", m.plain(math)))
 
 
 def _most_terms(expr: ExprWithLimits) -> int:

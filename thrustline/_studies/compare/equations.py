@@ -6,8 +6,10 @@ from typing import Any
 
 import sympy as sp
 
+from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.maths import Math
 from thrustline.codegen.report.formulas.notation import typeset
+from thrustline.codegen.report.formulas.shown import units_of_numbers
 from thrustline.vocabulary._forms import as_written
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._graph import Graph
@@ -27,14 +29,17 @@ class Shown:
     model: Model
     written: tuple[str, ...] = ()
     changed: bool = False  # from the built-in theory
+    units: str = ""  # those of an empirical formula, without which it says nothing
 
     @property
     def lines(self) -> list[str]:
-        return [as_text(as_written(formula, self.written)) for formula in self.formulas]
+        texts = [as_text(as_written(formula, self.written)) for formula in self.formulas]
+        return [f"{text}  ({self.units})" for text in texts] if self.units else texts
 
     @property
     def typeset(self) -> list[Math]:
-        return [typeset(formula, self.written, self.model) for formula in self.formulas]
+        note = [m.QUAD, m.Word(f"({self.units})")] if self.units else []
+        return [m.row(typeset(x, self.written, self.model), *note) for x in self.formulas]
 
 
 @dataclass(frozen=True)
@@ -81,8 +86,17 @@ def shown(model: Model, step: Step) -> Shown:
         words = model.quantities[step.gives[0]].meaning
         words += f". {step.says}" if step.says and step in model.changes else ""
     formulas = tuple(step.written)
+    note = units_of_numbers(model, step) if isinstance(step, Definition) and step.empirical else {}
+    units = "; ".join(f"{', '.join(names)} in {unit}" for unit, names in note.items())
     return Shown(
-        step.name, words, step.source, formulas, model, step.origin.written, step in model.changes
+        step.name,
+        words,
+        step.source,
+        formulas,
+        model,
+        step.origin.written,
+        step in model.changes,
+        units=units,
     )
 
 
