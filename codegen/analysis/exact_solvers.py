@@ -4,6 +4,7 @@ Coefficients come from evaluating the stated equations, not from the generator's
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, Protocol
 
 import mpmath
@@ -21,6 +22,7 @@ from thrustline.vocabulary._steps import (
     Linear,
     Loop,
     Modes,
+    Nonlinear,
     Root,
     Statement,
     Step,
@@ -29,6 +31,7 @@ from thrustline.vocabulary._steps import (
 )
 
 from .exact_modes import modes
+from .tangent import divisors
 
 Values = dict[str, dict[tuple[int, ...], Any]]
 _MOST_PASSES = 300
@@ -175,6 +178,48 @@ def _fixed_point(entries: _Entries, step: FixedPoint) -> list[Any]:
     raise ArithmeticError(f"{step.name}: the iteration does not converge")
 
 
+def _nonlinear(entries: _Entries, step: Nonlinear) -> list[Any]:
+    """Newton's method by finite differences. A step is halved until it leaves less to correct."""
+    mp, x = entries.mp, list(map(entries.mp.convert, entries.evaluate(step.starts)))
+    gaps = [equation.lhs - equation.rhs for equation in step.equations]
+    one_sided = divisors(entries.evaluator.model, step)
+    owners, small = [number for number, _ in entries.places], mp.eps**0.6
+
+    def sizes_at(*points: list[Any]) -> list[Any]:
+        greatest = [mp.zero] * len(gaps)
+        for number, *values in zip(owners, *points, strict=True):
+            greatest[number] = max(greatest[number], *map(abs, values))
+        return [max(greatest[number], mp.eps**0.3) for number in owners]
+
+    def length(vector: list[Any], sizes: list[Any]) -> Any:
+        return mp.norm([value / size for value, size in zip(vector, sizes, strict=True)])
+
+    for _ in range(_MOST_PASSES):
+        gap, columns = entries.evaluate(gaps, x), []
+        if not any(gap):
+            return x
+        for k, size in enumerate(sizes_at(x)):
+            nudge = size * mp.eps**0.4
+            moved = entries.evaluate(gaps, [*x[:k], x[k] + nudge, *x[k + 1 :]])
+            columns.append([(b - a) / nudge for a, b in zip(gap, moved, strict=True)])
+        matrix = [list(row) for row in zip(*columns, strict=True)]
+        excess = _eliminate(matrix, gap)
+        full = [a - b for a, b in zip(x, excess, strict=True)]
+        sizes = sizes_at(x, full)
+        if length(excess, sizes) < small:
+            return full
+        for halvings in range(40):
+            trial = [a - b / 2**halvings for a, b in zip(x, excess, strict=True)]
+            pairs = zip(owners, x, trial, strict=True)
+            trial = [a / 5 if one_sided[k] and b / a < 0.2 else b for k, a, b in pairs]
+            with suppress(ArithmeticError):
+                left = length(_eliminate(matrix, entries.evaluate(gaps, trial)), sizes)
+                if left < length(excess, sizes) or (halvings > 20 and mp.isfinite(left)):
+                    break
+        x = trial
+    raise ArithmeticError(f"{step.name}: Newton's method does not converge")
+
+
 def _root(entries: _Entries, step: Root, number: int) -> Any:
     """Bisection."""
     at, symbol = entries.places[number][1], symbol_of(step.unknowns[0])
@@ -215,6 +260,7 @@ _SOLVERS: Mapping[type[Step], Callable[..., Values] | None] = for_each_kind(
         Critical: lambda e, step: {step.name: {(): _critical(e, step)}},
         Modes: lambda e, step: modes(e.evaluator, step),
         FixedPoint: lambda e, step: e.values(_fixed_point(e, step)),
+        Nonlinear: lambda e, step: e.values(_nonlinear(e, step)),
         Root: lambda e, step: e.values([_root(e, step, k) for k in range(len(e.places))]),
         **dict.fromkeys((Definition, Statement, Balance, Condition)),  # these solve for nothing
     }

@@ -53,14 +53,16 @@ class LinearForm:
 def linear_form(model: Model, step: Linear) -> LinearForm:
     """The coefficients of a system. Definitions that lead to its unknowns are opened first."""
     if step not in _forms:
-        _forms[step] = _Reader(model, step).read()
+        _forms[step] = Reader(model, step).read()
     return _forms[step]
 
 
 _forms: WeakKeyDictionary[Linear, LinearForm] = WeakKeyDictionary()
 
 
-class _Reader:
+class Reader:
+    """Finds the factor of each unknown in the equations of a step."""
+
     def __init__(self, model: Model, step: Linear) -> None:
         self.model, self.step, self.symbols = model, step, set(step.unknown_symbols)
 
@@ -80,8 +82,15 @@ class _Reader:
             rest = terms.pop(sp.S.One, sp.S.Zero)
             if isinstance(step, Modes) and rest != 0:
                 raise step.mistake(f"a mode has no load, but the term {rest} holds no unknown")
-            kept = {k: terms[k] for k in sorted(terms, key=sp.default_sort_key) if terms[k] != 0}
-            equations.append(Equation(kept, sp.S.Zero if isinstance(step, Critical) else -rest))
+            equations.append(Equation(terms, sp.S.Zero if isinstance(step, Critical) else -rest))
+        return self.assembled(equations)
+
+    def assembled(self, found: list[Equation]) -> LinearForm:
+        step, equations = self.step, []
+        for equation in found:
+            keys = sorted(equation.terms, key=sp.default_sort_key)
+            kept = {key: equation.terms[key] for key in keys if equation.terms[key] != 0}
+            equations.append(Equation(kept, equation.right))
         used = {symbol_of(key) for equation in equations for key in equation.terms}
         for symbol in sorted(self.symbols - used):
             raise step.mistake(f"no equation holds {symbol}")
@@ -105,7 +114,7 @@ class _Reader:
         if isinstance(expr, sp.Symbol | sp.Indexed) and symbol_of(expr) in self.symbols:
             return {expr: sp.S.One}
         if isinstance(expr, sp.Add):
-            return _merged([pair for term in expr.args for pair in self.terms(term).items()])
+            return merged([pair for term in expr.args for pair in self.terms(term).items()])
         if isinstance(expr, sp.Mul):
             inside, *others = sorted(expr.args, key=lambda factor: not self.holds_unknown(factor))
             if not self.holds_unknown(others[0]):
@@ -118,8 +127,11 @@ class _Reader:
             term, limits = peel(expr)
             if not self.holds_unknown(limits):
                 pairs = self.terms(term).items()
-                return _merged([self.summed(expr, key, value, limits) for key, value in pairs])
-        raise self.step.mistake(f"{expr} is not linear in the unknowns; use t.iterate or t.root")
+                return merged([self.summed(expr, key, value, limits) for key, value in pairs])
+        raise self.step.mistake(
+            f"{expr} is not linear in the unknowns. Give t.solve a first guess at each, as in "
+            f"start={{{min(self.symbols)}: ...}}, and it uses Newton's method"
+        )
 
     def summed(
         self, whole: sp.Expr, key: sp.Expr, value: sp.Expr, limits: sp.Tuple
@@ -151,7 +163,7 @@ def _times(factors: list[sp.Expr], value: sp.Expr) -> sp.Expr:
     return sp.Mul(*factors, value)
 
 
-def _merged(pairs: list[tuple[sp.Expr, sp.Expr]]) -> Terms:
+def merged(pairs: list[tuple[sp.Expr, sp.Expr]]) -> Terms:
     terms: Terms = {}
     for key, value in pairs:
         terms[key] = terms.get(key, sp.S.Zero) + value

@@ -14,6 +14,7 @@ from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.analysis.ranges import is_fixed_count, size_of
 from thrustline.codegen.analysis.rounding import size_of_terms, sizes_of_balance
+from thrustline.codegen.analysis.tangent import divisors
 from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._formulas import index_of, symbol_of
 from thrustline.vocabulary._model import Model, Quantity
@@ -25,6 +26,7 @@ from .conditions import true_and_false
 from .integrals import integrals_in, integrate_together
 from .modes import lower_modes
 from .names import Names
+from .newton import newton_pass, read_from_outside, unless_held
 from .overflow import compares_exponentials
 from .program import Do, HandBack, Heading, If, Name, Statement, Value, call, value_of
 from .references import spread
@@ -204,6 +206,21 @@ class _Lowering:
             sizes = [systems.length_of(scope, unknown) for unknown in step.unknowns]
             self._loop(scope, step, targets, call("Anderson", starts, sizes), step.updates)
 
+    def nonlinear(self, scope: Scope, step: kinds.Nonlinear) -> None:
+        iteration, inner = self._pass(scope, step)
+        within = (task.subject for task in self._tasks[step].walk())
+        solving = [x for x in within if isinstance(x, Step) and not isinstance(x, Definition)][:-1]
+        given, targets = newton_pass(inner, step, solving), list(map(scope.name, step.gives))
+        carried = read_from_outside(scope, inner.lines, targets)
+        pairs = list(zip(step.starts, step.unknowns, strict=True))
+        starts = [_whole(scope, unless_held(scope, u, start), index_of(u)) for start, u in pairs]
+        sizes = [systems.length_of(scope, unknown) for unknown in step.unknowns]
+        inner.lines.append(Do(call("gives", iteration, *given)))
+        scope.let(iteration, call("Newton", starts, sizes, divisors(self.model, step), carried))
+        self._repeat(
+            scope, step, inner.lines, p.Over(value_of([*targets, *carried]), iteration), ()
+        )
+
     def _loop(
         self,
         scope: Scope,
@@ -211,18 +228,34 @@ class _Lowering:
         targets: object,
         start: Value,
         given: Iterable[sp.Expr],
-        units: tuple[str, ...] = (),
+        units: tuple[str, ...] | None = None,
     ) -> None:
-        """With the `units` of its unknown and of what it gives, a failure is explained."""
+        iteration, inner = self._pass(scope, step)
+        values = [_whole(inner, x, index_of(u)) for x, u in zip(given, step.unknowns, strict=True)]
+        inner.lines.append(Do(call("gives", iteration, *values)))
+        scope.let(iteration, start)
+        self._repeat(scope, step, inner.lines, p.Over(value_of(targets), iteration), units)
+
+    def _pass(self, scope: Scope, step: Loop) -> tuple[Name, Scope]:
+        """The name of an iteration, and the scope at the end of the steps that it repeats."""
         iteration, task = scope.fresh(f"{scope.hint}_iteration"), self._tasks[step]
         varying = frozenset(task.gives)
         body = self._lower(task.body, scope.stored, varying, scope.lines)
-        inner = scope.inner(lines=body, varying=varying, before=scope.lines)
-        values = [_whole(inner, x, index_of(u)) for x, u in zip(given, step.unknowns, strict=True)]
-        body.append(Do(call("gives", iteration, *values)))
-        scope.let(iteration, start)
-        scope.lines.append(p.For(body, p.Over(value_of(targets), iteration)))
-        refusals = [_notice(scope, "explain", step.failure, iteration, *units)] if units else []
+        return iteration, scope.inner(lines=body, varying=varying, before=scope.lines)
+
+    def _repeat(
+        self,
+        scope: Scope,
+        step: Loop,
+        body: list[Statement],
+        over: p.Over,
+        units: tuple[str, ...] | None,
+    ) -> None:
+        """Given `units` for the values in its message, an iteration explains why it failed."""
+        iteration, refusals = over.source, []
+        scope.lines.append(p.For(body, over))
+        if units is not None:
+            refusals.append(_notice(scope, "explain", step.failure, iteration, *units))
         refusals.append(_notice(scope, "refuse", step.failure, call("failed", iteration)))
         scope.lines.extend(self._if_given(step, refusals))
         scope.lines.append(HandBack(value_of({p.passes_key(step): call("passes", iteration)})))
@@ -284,6 +317,7 @@ _HANDLERS: Mapping[type[Step], Callable[..., None]] = kinds.for_each_kind(
         kinds.Modes: _Lowering.modes,
         kinds.FixedPoint: _Lowering.fixed_point,
         kinds.Root: _Lowering.root,
+        kinds.Nonlinear: _Lowering.nonlinear,
         Condition: _Lowering.condition,
     }
 )

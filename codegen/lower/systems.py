@@ -1,6 +1,6 @@
 """Lowering linear systems: their coefficients by name, then the call that solves them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -19,13 +19,27 @@ from .scope import Scope
 def lower_system(scope: Scope, step: System) -> None:
     form = linear_form(scope.model, step)
     scope = replace(scope, guarded=True)  # rows that are held may reach past the ends
-    if form.banded:
-        arrays_first = sorted(step.unknowns, key=lambda unknown: not index_of(unknown))
-        scope.let(_names(scope, arrays_first), _banded(scope, form))
-    elif form.columns:
-        scope.let(_names(scope, step.unknowns), call("solve_dense", *_dense(scope, form)))
+    if form.columns:
+        unknowns, solution = solve_together(scope, form)
+        scope.let(_names(scope, unknowns), solution)
     else:
         _singles(scope, form)
+
+
+def solve_together(scope: Scope, form: LinearForm) -> tuple[Sequence[sp.Expr], Value]:
+    """The unknowns in the order in which a call gives them, and that call."""
+    unknowns = form.unknowns
+    if form.banded:
+        return sorted(unknowns, key=lambda unknown: not index_of(unknown)), _banded(scope, form)
+    if form.columns or len(unknowns) > 2:
+        return unknowns, call("solve_dense", *_dense(scope, form))
+    rows = [
+        [*(scope.value(eq.terms.get(u, sp.S.Zero)) for u in unknowns), scope.value(eq.right)]
+        for eq in form.equations
+    ]
+    if len(rows) == 1:
+        return unknowns, value_of([rows[0][1] / rows[0][0]])
+    return unknowns, call("solve_pair", *rows)
 
 
 def lower_complementarity(scope: Scope, step: Complementarity) -> None:
@@ -105,13 +119,9 @@ def _singles(scope: Scope, form: LinearForm) -> None:
             )
             for equation in equations
         ]
-    targets = _names(scope, unknowns)
-    if len(unknowns) == 2:
-        rows = ([*(eq.terms.get(u, sp.S.Zero) for u in unknowns), eq.right] for eq in equations)
-        scope.let(targets, call("solve_pair", *(list(map(scope.value, row)) for row in rows)))
-    elif unknowns:
+    if unknowns:
         rest = replace(form, unknowns=tuple(unknowns), equations=tuple(equations))
-        scope.let(targets, call("solve_dense", *_dense(scope, rest)))
+        scope.let(_names(scope, unknowns), solve_together(scope, rest)[1])
 
 
 def _dense(scope: Scope, form: LinearForm) -> list[object]:

@@ -27,6 +27,7 @@ _CHAINS: Mapping[type[Step], Callable[..., list[tuple[sp.Basic, ...]]]] = kinds.
         (kinds.System, kinds.Complementarity, kinds.Critical, kinds.Modes),
         lambda step: [equation.args for equation in step.equations],
     ),
+    kinds.Nonlinear: lambda step: [equation.args for equation in step.equations],
     kinds.FixedPoint: lambda step: list(zip(step.unknowns, step.updates, strict=True)),
     kinds.Condition: lambda step: [],
 })  # fmt: skip

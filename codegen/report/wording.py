@@ -70,5 +70,5 @@ _SENTENCES: Mapping[type[Step], Callable[..., Text]] = kinds.for_each_kind({
     kinds.Condition: _purpose,
     kinds.Modes: _eigenvalue,
     **dict.fromkeys((kinds.System, kinds.Complementarity, kinds.Critical), _own_words),
-    **dict.fromkeys((kinds.Balance, kinds.FixedPoint, kinds.Root), _own_words),
+    **dict.fromkeys((kinds.Balance, kinds.FixedPoint, kinds.Root, kinds.Nonlinear), _own_words),
 })  # fmt: skip

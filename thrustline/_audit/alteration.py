@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from thrustline.vocabulary._model import Model
-from thrustline.vocabulary._steps import Definition, Root, Statement, Step, System
+from thrustline.vocabulary._steps import Definition, Nonlinear, Root, Statement, Step, System
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Alteration:
 
         if self.only and self.only.isdisjoint(step.gives):
             return step
-        if isinstance(step, System):
+        if isinstance(step, System | Nonlinear):
             return replace(step, equations=tuple(map(altered, step.equations)))
         if isinstance(step, Statement | Root):
             return replace(step, equation=altered(step.equation))

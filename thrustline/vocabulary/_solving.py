@@ -11,18 +11,34 @@ from ._steps import (
     Complementarity,
     Critical,
     FixedPoint,
+    Message,
+    Nonlinear,
     Root,
     System,
 )
+from ._units import is_bare, symbol_for
 from ._writing import Writing
 
 
 class Solving(Writing):
     """Each appends one step that gives unknowns."""
 
-    def solve(self, unknowns: Any, equations: Any, *, says: str = "", source: str = "") -> None:
-        """Solve linear equations, one for each unknown and over the same index as it."""
-        self._model.steps.append(System(**self._linear(unknowns, equations, says, source)))
+    def solve(
+        self,
+        unknowns: Any,
+        equations: Any,
+        *,
+        start: Mapping[sp.Basic, object] | None = None,
+        says: str = "",
+        source: str = "",
+    ) -> None:
+        """Solve equations, one for each unknown and over the same index as it; or matrices of them.
+
+        Nonlinear ones need a `start` for each unknown, from which Newton's method sets out.
+        """
+        system = self._linear(unknowns, equations, says, source)
+        step = System(**system) if start is None else self._nonlinear(system, start)
+        self._model.steps.append(step)
 
     def complementarity(
         self,
@@ -115,6 +131,27 @@ class Solving(Writing):
         sides = self._equation(common["name"], equation).args
         equation = sp.Eq(*(self._of_entries(unknowns[0], side) for side in sides), evaluate=False)
         self._model.steps.append(Root(equation=equation, starts=(lower, upper), **common))
+
+    def _nonlinear(self, system: dict[str, Any], start: object) -> Nonlinear:
+        name, unknowns = system["name"], system["unknowns"]
+        pairs = start.items() if isinstance(start, Mapping) else ()
+        given = {unknown: value for key, value in pairs for unknown in self._unknowns(key)}
+        if given.keys() != set(unknowns):
+            example = ", ".join(f"{symbol_of(unknown)}: ..." for unknown in unknowns)
+            self._fail(name, f"give a start for each unknown: start={{{example}}}")
+        starts = tuple(self._value_for(unknown, given[unknown]) for unknown in unknowns)
+        failure = Message(
+            f"No solution for {name} is found by Newton's method: there is none, or the start is "
+            "too far from it."
+        )
+        return Nonlinear(starts=starts, failure=failure, **system)
+
+    def _value_for(self, unknown: sp.Expr, formula: object) -> sp.Expr:
+        """A start or a bound. A bare number is in the unit of its unknown."""
+        quantity = self._model.quantity(unknown)
+        expr = self._computed(quantity.symbol, formula)
+        in_unit = is_bare(expr, quantity.unit) and expr.is_finite and quantity.unit != "1"
+        return expr * symbol_for(quantity.unit) if in_unit else expr
 
     def _of_entries(self, unknown: sp.Expr, formula: object) -> sp.Expr:
         """A formula of a loop, which is 0 where its unknown is held at zero."""

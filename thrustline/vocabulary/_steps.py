@@ -136,13 +136,10 @@ class Linear(Step):
     @property
     def written(self) -> list[sp.Basic]:
         formulas = list(self.equations)
-        for number, (unknown, held) in enumerate(zip(self.unknowns, self.held, strict=True)):
+        for number, unknown in enumerate(self.unknowns):
             bounds = zip((sp.Ge, sp.Le), self.bounds_of(number), strict=False)
             formulas += [on(unknown, x, evaluate=False) for on, x in bounds if not x.is_infinite]
-            if held != sp.false:
-                zero = sp.Piecewise((0, held), evaluate=False)
-                formulas.append(sp.Eq(unknown, zero, evaluate=False))
-        return formulas
+        return [*formulas, *_held_at_zero(self.unknowns, self.held)]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -242,6 +239,31 @@ class Root(Loop):
         return [self.equation]
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Nonlinear(Loop):
+    """Equations of any kind, one for each unknown and over its index, solved from the `starts`."""
+
+    equations: tuple[sp.Eq, ...]
+    held: tuple[sp.Basic, ...]
+
+    def slots(self) -> Iterator[Slot]:
+        parts = zip(self.unknowns, self.equations, self.starts, self.held, strict=True)
+        for unknown, equation, start, held in parts:
+            yield from (Slot(equation, index_of(unknown)), Slot(start, index_of(unknown), unknown))
+            if held != sp.false:
+                yield Slot(held, index_of(unknown))
+
+    @property
+    def written(self) -> list[sp.Basic]:
+        return [*self.equations, *_held_at_zero(self.unknowns, self.held)]
+
+
+def _held_at_zero(unknowns: tuple[sp.Expr, ...], held: tuple[sp.Basic, ...]) -> Iterator[sp.Eq]:
+    for unknown, where in zip(unknowns, held, strict=True):
+        if where != sp.false:
+            yield sp.Eq(unknown, sp.Piecewise((0, where), evaluate=False), evaluate=False)
+
+
 @dataclass(frozen=True)
 class Message:
     """Text whose `{placeholders}` stand for the values of single quantities."""
@@ -265,7 +287,7 @@ class Condition(Step):
 
 KINDS = (
     Definition, Statement, Balance, System, Complementarity, Critical, FixedPoint, Root, Condition,
-    Modes,
+    Modes, Nonlinear,
 )  # fmt: skip
 
 

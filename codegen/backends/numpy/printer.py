@@ -26,6 +26,7 @@ _CALLS = {
     **{f"a{name}": f"np.arc{name}({{all}})" for name in _TRIGONOMETRIC},
     **{name: f"run.{name}({{all}})" for name in _OF_RUN},
     **{name: f"_{name}(run, {{all}})" for name in ("integrate", "Secant", "Anderson", "Bracket")},
+    "Newton": "_Newton(run, {all})",
     **{f"wide_{name}": f"_Wide.of(np.{name}, {{all}})" for name in ("exp", "cosh", "sinh")},
     "Abs": "abs({all})",
     "Heaviside": "np.heaviside({all})",

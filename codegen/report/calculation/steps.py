@@ -27,6 +27,7 @@ from ..wording import sentence_of
 from .conditions import verdict
 from .functions import Functions
 from .modes import modes_blocks
+from .nonlinear import nonlinear_blocks
 from .systems import critical_blocks, system_blocks
 
 _LINE = 43.0  # in ems
@@ -101,7 +102,8 @@ class Calculation:
             return steps
         ran = {s for s in steps if any(map(design.values.has, s.gives))}
         ran |= {s for s in steps if isinstance(s, Condition) and self._is_open(s)}
-        solved = {eq for step in ran if isinstance(step, Linear) for eq in step.equations}
+        systems = [step for step in ran if isinstance(step, Linear | kinds.Nonlinear)]
+        solved = {equation for step in systems for equation in step.equations}
         ran |= {s for s in steps if isinstance(s, Statement) and s.equation in solved}
         # A definition is shown only if a formula that is shown, or a result, needs it.
         needed = {model.results[name].symbol for name in design.solved.results}
@@ -197,6 +199,7 @@ _WORKINGS: Mapping[type[Step], Callable[..., Iterable[d.Block]]] = kinds.for_eac
     kinds.Complementarity: lambda its, step: system_blocks(its.design, step, its.stated),
     kinds.Critical: lambda its, step: critical_blocks(its.design, step, its.stated),
     kinds.Modes: lambda its, step: modes_blocks(its.design, step, its.stated),
+    kinds.Nonlinear: lambda its, step: nonlinear_blocks(its.design, step, its.stated),
     kinds.FixedPoint: lambda its, step: fixed_point_blocks(its.design, step),
     kinds.Root: lambda its, step: root_blocks(its.design, step),
     kinds.Condition: lambda its, step: [verdict(its.design, step)],

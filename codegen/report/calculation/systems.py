@@ -17,7 +17,7 @@ from thrustline.codegen.document.digits import decimal
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import symbol_of
-from thrustline.vocabulary._steps import Critical, Linear, System
+from thrustline.vocabulary._steps import Critical, Linear, Nonlinear, System
 
 from ..design import Design
 from ..formulas.noise import place_in
@@ -45,7 +45,7 @@ class _Term:
 def system_blocks(design: Design, step: System, stated: Mapping[sp.Eq, str]) -> Iterator[d.Block]:
     """`stated` has the numbers of the equations that are steps of their own."""
     form = linear_form(design.model, step)
-    yield from _equations(design, step, form, stated)
+    yield from equation_blocks(design, step, stated, numbered=_has_numbers(form))
     if all(map(design.values.has, step.gives)):
         with suppress(*NO_VALUE):
             yield from list(_solution(design, step, form, stated))
@@ -54,7 +54,9 @@ def system_blocks(design: Design, step: System, stated: Mapping[sp.Eq, str]) -> 
 def critical_blocks(
     design: Design, step: Critical, stated: Mapping[sp.Eq, str]
 ) -> Iterator[d.Block]:
-    yield from _equations(design, step, linear_form(design.model, step), stated)
+    yield from equation_blocks(
+        design, step, stated, numbered=_has_numbers(linear_form(design.model, step))
+    )
     named = [f"({stated[equation]})" for equation in step.equations if equation in stated]
     if len(named) < len(step.equations):
         named.append("the above")
@@ -67,10 +69,14 @@ def critical_blocks(
     yield d.Equation(sides)
 
 
-def _equations(
-    design: Design, step: Linear, form: LinearForm, stated: Mapping[sp.Eq, str]
+def _has_numbers(form: LinearForm) -> bool:
+    return len(form.equations) > 1 and bool(form.columns)
+
+
+def equation_blocks(
+    design: Design, step: Linear | Nonlinear, stated: Mapping[sp.Eq, str], *, numbered: bool
 ) -> Iterator[d.Block]:
-    numbered = len(step.equations) > 1 and form.columns
+    """Those equations that are no steps of their own, and what holds or bounds the unknowns."""
     for number, (unknown, equation) in enumerate(zip(step.unknowns, step.equations, strict=True)):
         if equation not in stated:
             left, right = (design.formula(side, step.origin.written) for side in equation.args)
@@ -79,7 +85,7 @@ def _equations(
         if (held := design.model.quantity(unknown).zero_where) is not None:
             zero = m.row(design.formula(unknown), m.EQUALS, m.Digits("0"), m.QUAD, m.Word("where"))
             yield d.Equation([m.row(zero, m.SPACE, design.formula(sp.S(held)))])
-        if bounds := step.bounds_of(number):
+        if isinstance(step, Linear) and (bounds := step.bounds_of(number)):
             yield from _bounds(design, unknown, bounds)
 
 
@@ -121,7 +127,7 @@ def _solution(
                 d.Paragraph([name, *place, " as stated, with the solution:"], leads=True),
                 *design.both_sides(own, at, written),
             ]
-    count = sum(len(_open_rows(design, unknown)) for unknown in step.unknowns)
+    count = sum(len(open_rows(design, unknown)) for unknown in step.unknowns)
     arrays = [symbol(name) for name in form.columns]
     heading: list[d.Text] = [f"Solution of the {count} equations." if count > 1 else "Solution."]
     if arrays:
@@ -140,7 +146,7 @@ def _solution(
     yield from as_stated
 
 
-def _open_rows(design: Design, unknown: sp.Expr) -> list[dict[sp.Symbol, int]]:
+def open_rows(design: Design, unknown: sp.Expr) -> list[dict[sp.Symbol, int]]:
     held = design.model.quantity(unknown).zero_where
     return [
         at for at in design.values.places(unknown) if held is None or not design.values(held, at)
@@ -156,7 +162,7 @@ def _is_inside(design: Design, step: Linear, number: int, at: At) -> bool:
 
 def _typical_row(design: Design, step: Linear, number: int) -> At | None:
     """The row nearest to the common station whose equation holds."""
-    rows = _open_rows(design, step.unknowns[number])
+    rows = open_rows(design, step.unknowns[number])
     rows = [at for at in rows if _is_inside(design, step, number, at)]
     return min(
         rows, key=lambda at: sum(abs(k - design.station(i)) for i, k in at.items()), default=None
@@ -301,9 +307,7 @@ def _bounds(design: Design, unknown: sp.Expr, bounds: Sequence[sp.Expr]) -> Iter
 
 def _at_bounds(design: Design, step: Linear) -> Iterator[d.Block]:
     for number, unknown in enumerate(step.unknowns):
-        held = [
-            at for at in _open_rows(design, unknown) if not _is_inside(design, step, number, at)
-        ]
+        held = [at for at in open_rows(design, unknown) if not _is_inside(design, step, number, at)]
         names = [design.at(design.model.quantity(unknown), at) for at in held[:60]]
         if held:
             more = f" and {len(held) - 60} more." if len(held) > 60 else "."

@@ -13,8 +13,9 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from thrustline._base.noise import NOISE
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.linear import linear_form
+from thrustline.codegen.analysis.tangent import tangent_form
 from thrustline.vocabulary import _steps as kinds
-from thrustline.vocabulary._formulas import REFERENCES, peel, symbol_of
+from thrustline.vocabulary._formulas import REFERENCES, index_of, peel, symbol_of
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Definition, Step
 
@@ -169,12 +170,24 @@ def _size_in_update(noise: Noise, step: kinds.FixedPoint, quantity: Quantity, at
     return noise.size(step.updates[step.gives.index(quantity.symbol)], at)
 
 
+def _size_in_tangent(noise: Noise, step: kinds.Nonlinear, quantity: Quantity, at: At) -> float:
+    """The change of an unknown that would upset an equation by as much as its terms."""
+    form, sizes = tangent_form(noise.model, step, ()), []
+    for unknown, equation in zip(step.unknowns, form.equations, strict=True):
+        if quantity.reference in equation.terms and index_of(unknown) == quantity.over:
+            with suppress(*NO_VALUE):
+                slope = noise.values(equation.terms[quantity.reference], at)
+                sizes.append(noise.size(equation.right, at) / abs(slope))
+    return min(filter(None, sizes), default=0)
+
+
 # The size of the terms from which each kind of step gives a quantity; 0 if it is no remainder.
 _SIZES: Mapping[type[Step], Callable[..., float]] = kinds.for_each_kind({
     kinds.Definition: lambda noise, step, _, at: noise.size(step.expr, at),
     kinds.System: _size_in_system,
     kinds.Complementarity: _size_in_system,
     kinds.FixedPoint: _size_in_update,
+    kinds.Nonlinear: _size_in_tangent,
     **dict.fromkeys((kinds.Critical, kinds.Modes, kinds.Root), lambda *_: 0),
     **dict.fromkeys((kinds.Statement, kinds.Balance, kinds.Condition), lambda *_: 0),
 })  # fmt: skip

@@ -1,0 +1,74 @@
+"""Lowering nonlinear systems: what ends each pass of Newton's method."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from thrustline.codegen.analysis.rounding import size_of_terms
+from thrustline.codegen.analysis.tangent import tangent_form
+from thrustline.vocabulary._formulas import index_of, symbol_of
+from thrustline.vocabulary._steps import Nonlinear, Step
+
+from . import program as p
+from .integrals import integrate_together
+from .program import Name, Statement, Value
+from .references import spread
+from .scope import Scope
+from .systems import solve_together
+
+
+def newton_pass(scope: Scope, step: Nonlinear, inner: Sequence[Step]) -> list[Sequence[Value]]:
+    """Left less right of each equation, the size of its terms, and what to take from each unknown.
+
+    `inner` are the steps that solve for other unknowns in each pass.
+    """
+    model, scope = scope.model, replace(scope, guarded=True)
+    form = tangent_form(model, step, inner)
+    gaps = [equation.lhs - equation.rhs for equation in step.equations]
+    sizes = [
+        sp.Add(*(size_of_terms(model, side) or abs(side) for side in equation.args))
+        for equation in step.equations
+    ]
+    scope.lines.append(p.Heading("Left less right, and Newton's correction by the derivatives"))
+    if not form.columns:
+        scope.notice_repeats([*form.formulas(), *sizes])
+        integrate_together(scope, {scope.hint: sp.Tuple(*form.formulas())})
+
+    def named(unknown: sp.Expr, role: str, expr: sp.Expr) -> Name:
+        along, expr = scope.over(*index_of(unknown)), unless_held(scope, unknown, expr)
+        along.notice_repeats([expr])
+        value = spread(along, expr, along.axes) if along.axes else along.value(expr)
+        name = along.keep(value, f"{scope.names.of[symbol_of(unknown)]}_{role}")
+        along.known[expr] = name
+        return name
+
+    found = [
+        [named(unknown, role, expr) for unknown, expr in zip(step.unknowns, exprs, strict=True)]
+        for role, exprs in (("gap", gaps), ("terms", sizes))
+    ]
+    unknowns, solution = solve_together(scope, form)
+    excess = {u: scope.fresh(f"{scope.names.of[symbol_of(u)]}_excess") for u in unknowns}
+    scope.let(list(excess.values()), solution)
+    return [*found, [excess[unknown] for unknown in step.unknowns]]
+
+
+def unless_held(scope: Scope, unknown: sp.Expr, expr: sp.Expr) -> sp.Expr:
+    held = scope.model.quantity(unknown).zero_where
+    return expr if held is None else sp.Piecewise((0, held), (expr, True))
+
+
+def read_from_outside(scope: Scope, body: list[Statement], own: list[Name]) -> list[Name]:
+    """What a loop must cut down to run on some designs only; nothing, if that is not enough."""
+    nodes = list(p.walk(body))
+    targets = [node.target for node in nodes if isinstance(node, p.Let | p.Over)]
+    local = {*own, *p.walk(targets)}
+    for function in (node for node in nodes if isinstance(node, p.Function)):
+        local |= set(map(Name, (function.name, *function.parameters)))
+    read = dict.fromkeys(node for node in nodes if isinstance(node, Name) and node not in local)
+    quantities = [q for q in scope.model.quantities.values() if scope.name(q.symbol) in read]
+    # Functions and loads hold values of their own, and an inner loop reports on all designs.
+    calls = (node.function for node in nodes if isinstance(node, p.Call))
+    if any(q.counts_loads for q in quantities) or any(x in read or x == "refuse" for x in calls):
+        return []
+    return list(read)
