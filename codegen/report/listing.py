@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from thrustline._base.digits import is_count
+from thrustline._base.noise import cleared
 from thrustline._base.numbering import runs_down
 from thrustline.codegen.analysis.domains import counts
 from thrustline.codegen.document import maths as m
@@ -21,11 +23,12 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._model import Quantity
 
 from .design import Design
+from .formulas.noise import spread
 
 _ROOM = 52.0  # in ems of a table's type
 _SHORT = 4
 MOST_ROWS = 41
-_MOST_COLUMNS, _MOST_GRID_ROWS = 12, 26  # of an array over two indices
+_MOST_COLUMNS, _MOST_GRID_ROWS = 13, 26  # of an array over two indices
 
 
 @dataclass(frozen=True)
@@ -60,8 +63,7 @@ class Cells:
 def columns_of(design: Design, quantity: Quantity, unit: Unit) -> Iterator[Column]:
     """An array over its first index. Further indices take their few values, or the worked one."""
     array, (first, *others) = design.entries(quantity), quantity.over
-    if counts(design.model, quantity) and (abs(array) < 2**53).all():
-        array = array.astype(np.int64)
+    array = _typed(design, quantity, array)
     ranges = [design.values.range_of(index) for index in others]
     worked = design.place_of(quantity) or {}
     chosen = [
@@ -71,6 +73,12 @@ def columns_of(design: Design, quantity: Quantity, unit: Unit) -> Iterator[Colum
         indices = [symbol(first.name), *map(number, numbers)] if others else []
         picked: tuple[Any, ...] = (slice(None), *map(range.index, ranges, numbers))
         yield Column(symbol(quantity.symbol, indices), unit, array[picked])
+
+
+def _typed(design: Design, quantity: Quantity, array: np.ndarray) -> np.ndarray:
+    """Counts as integers, which a table shows in full."""
+    whole = counts(design.model, quantity) and all(map(is_count, array.flat))
+    return array.astype(np.int64) if whole else array
 
 
 def index_tables(
@@ -96,7 +104,7 @@ def array_tables(
     design: Design, quantity: Quantity, unit: Unit, caption: Text = "", **style: Any
 ) -> list[Table]:
     """One array by itself. Of two indices, the longer runs down and the other across."""
-    array, over = design.entries(quantity), quantity.over
+    array, over = cleared(design.entries(quantity)), quantity.over
     nouns = " and ".join(design.model.quantity(index).meaning for index in over)
     caption = [design.prose(quantity.meaning.removesuffix(".")), f", at each {nouns}.", caption]
     if len(over) == 1 or not array.size:
@@ -104,14 +112,18 @@ def array_tables(
         return index_tables(design, over[0], columns, caption, **style)
     down = runs_down(array.shape) if not design.numbers_modes(over[0]) else 1
     lines, across = array.T if down == 0 else array, over[1 - down]
-    shown = chosen_rows(len(lines), _MOST_COLUMNS, [lines.max(axis=1), lines.min(axis=1)])
+    peaks = {int(pick(np.nan_to_num(lines))) // lines.shape[1] for pick in (np.argmax, np.argmin)}
+    few = len(lines) <= _MOST_COLUMNS
+    shown = sorted({*spread(range(len(lines)), _MOST_COLUMNS if few else 7), *peaks})
     if len(shown) < len(lines):
         caption += [f" {len(shown)} of {len(lines)} columns are shown, with the extremes."]
     numbers, position = design.values.range_of(across), design.positions.get(across)
     columns = []
     for k in shown:
         indices = [number(numbers[k], 9) if x == across else symbol(x.name) for x in over]
-        columns.append(Column(symbol(quantity.symbol, indices), unit, lines[k]))
+        columns.append(
+            Column(symbol(quantity.symbol, indices), unit, _typed(design, quantity, lines[k]))
+        )
     if position:
         places = [
             design.display.quantity(x, position.unit) for x in design.entries(position)[shown]

@@ -18,8 +18,18 @@ def rounded(value: float, figures: int) -> Decimal:
     return DECIMALS.add(exact, 0)
 
 
-def significant(number: float, figures: int = 4) -> str:
-    """A number rounded to these significant figures, with an exponent only if it is far from 1."""
+def is_count(number: float) -> bool:
+    """Whether it is a whole number of which a float holds every digit."""
+    return abs(number) < 1e15 and number % 1 == 0
+
+
+def significant(number: float, figures: int = 4, *, whole: bool = False) -> str:
+    """A number rounded to these significant figures, with an exponent only if it is far from 1.
+
+    One that is `whole` by its nature has all its digits, and no decimals.
+    """
+    if whole and is_count(number):
+        return str(int(number))
     if number == 0 or not math.isfinite(number):
         return f"{number + 0.0:g}"
     rounded = f"{number:.{figures - 1}e}"

@@ -67,7 +67,9 @@ def command(
 def _title(line: InfluenceLine, units: DisplayUnits, figures: int) -> str:
     if line.at is not None:
         return f"{line.title} at x = {units.text(line.at, 'm', figures)}"
-    return line.title if line.number is None else f"{line.title} number {line.number}"
+    return (
+        line.title if line.number is None else f"{line.title} number {line.number}, at {line.entry}"
+    )
 
 
 def _columns(line: InfluenceLine, units: DisplayUnits) -> dict[str, Any]:

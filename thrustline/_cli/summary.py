@@ -8,12 +8,15 @@ import numpy as np
 from thrustline._base.digits import significant
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.noise import cleared, load_values, structure_sizes
+from thrustline._base.numbering import grid_rows, numbers_of
 from thrustline._base.spec import spell
 from thrustline._base.text import headed
 from thrustline._files.cases.record import CaseData
 from thrustline._studies.combinations import Outcome, governing_of, peak
 
 from .terminal import table
+
+_ABREAST = 8  # columns of a result over two indices
 
 
 def summary(case: CaseData, solved: Mapping[str, Outcome], names: list[str], figures: int) -> str:
@@ -56,12 +59,13 @@ class _Tables:
         if singles := [name for name in shown if not specs[name].per]:
             rows = [[n, *self.cell(n, outcome.values[n]), specs[n].meaning] for n in singles]
             yield table(rows, "<><<")
-        groups: dict[tuple[str | None, int], list[str]] = {}
+        groups: dict[tuple[str | None, range], list[str]] = {}
         for name in shown:
-            if specs[name].per:
-                groups.setdefault((specs[name].per, len(outcome.values[name])), []).append(name)
-        for (per, count), group in groups.items():
-            yield self._arrays(str(per), count, group)
+            if len(specs[name].indices) == 1:
+                groups.setdefault((specs[name].per, self._numbers(name)[0]), []).append(name)
+        for (per, numbers), group in groups.items():
+            yield self._arrays(str(per), numbers, group)
+        yield from (text for name in shown if specs[name].is_grid for text in self._grid(name))
         if outcome.envelopes is not None:
             for its in outcome.envelopes.tables(self._units, names, self._figures):
                 align = "".join("<" if _is_text(c) else ">" for c in zip(*its.rows, strict=True))
@@ -78,15 +82,34 @@ class _Tables:
         return text, label
 
     def _column(self, name: str, value: Any) -> tuple[list[str], str]:
-        unit, values = self._spec.results[name].unit, np.atleast_1d(value)
+        unit, values = self._spec.results[name].unit, np.ravel(value)
         size = self._sizes.get(dimension_of_unit(unit), 0)
         numbers, label = self._units.convert(cleared(values, size), unit)
-        return [significant(number, self._figures) for number in numbers.tolist()], label
+        whole = self._spec.results[name].whole
+        return [
+            significant(number, self._figures, whole=whole) for number in numbers.tolist()
+        ], label
 
-    def _arrays(self, per: str, count: int, names: list[str]) -> str:
+    def _numbers(self, name: str) -> list[range]:
+        return numbers_of(self._spec, name, self._outcome.case.inputs, self._outcome.values[name])
+
+    def _grid(self, name: str) -> Iterator[str]:
+        spec, (texts, label) = (
+            self._spec.results[name],
+            self._column(name, self._outcome.values[name]),
+        )
+        key, *columns = zip(*grid_rows(spec, self._numbers(name), texts), strict=True)
+        for start in range(0, len(columns) or 1, _ABREAST):
+            some = [
+                [top, *_on_the_point(cells)] for top, *cells in columns[start : start + _ABREAST]
+            ]
+            rows = table(zip(key, *some, strict=True), ">" * (1 + len(some)))
+            yield f"{headed(name, label)}: {'continued' if start else spec.meaning}\n{rows}"
+
+    def _arrays(self, per: str, numbers: range, names: list[str]) -> str:
         specs, values = self._spec.results, self._outcome.values
         positions = [along for name in names if (along := specs[name].along) in values]
-        columns = [] if positions else [[per, *map(str, range(1, count + 1))]]
+        columns = [] if positions else [[per, *map(str, numbers)]]
         for name in dict.fromkeys([*positions, *names]):
             texts, label = self._column(str(name), values[str(name)])
             columns.append([headed(str(name), label), *_on_the_point(texts)])

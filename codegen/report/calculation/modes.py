@@ -60,7 +60,7 @@ def _shapes(
         "The solution in a mode is its shape, scaled so that the entry of greatest magnitude in ",
         m.joined(leading, m.COMMA), " is +1.",
         [" The results list ", m.joined(later, m.COMMA), "."] if later else "",
-    ], leads=not later)  # fmt: skip
+    ], leads=True)  # fmt: skip
     if singles := [shape for unknown, shape in pairs if not index_of(unknown)]:
         yield _table_of_singles(design, singles, modes[:_MOST_MODES])
     drawn = symbols_in(*(curve for figure in model.figures for curve in figure.curves.values()))

@@ -76,7 +76,8 @@ def _plain_figure(design: Design, array: Quantity) -> Figure:
         else:
             x = places[runs_down(counts)]
     curves = {array.symbol: array.reference}
-    return Figure(array.meaning, x, curves, False, "line", None, None, y=y)
+    bars = len(over) == 1 and design.numbers_modes(over[0])
+    return Figure(array.meaning, x, curves, False, "bars" if bars else "line", None, None, y=y)
 
 
 def _family(design: Design, figure: Figure) -> Figure:
@@ -169,7 +170,7 @@ def _filled(design: Design, figure: Figure) -> Chart | None:
     return Chart(
         [Curve(name, x, y) for name, y in curves.items()],
         [symbol(x_name) if x_name in model.quantities else x_name, " ", x_unit.heading()],
-        [design.prose(alone), " ", y_unit.heading()],
+        [symbol(alone) if alone in model.quantities else design.prose(alone), " ", y_unit.heading()],
         figure.title.removesuffix("."), "bars" if figure.style == "bars" else "line",
         figure.downward, band, marks,
     )  # fmt: skip

@@ -54,7 +54,7 @@ class DisplayUnits:
     def text(self, value: float, si_unit: str, figures: int = 4) -> str:
         """One value with its unit, for a sentence."""
         number, label = self.convert(value, si_unit)
-        digits = trimmed(significant(number, figures))
+        digits = trimmed(significant(number, figures, whole=not label))
         return f"{digits}{'' if label in ('', '°') else ' '}{label}"
 
 

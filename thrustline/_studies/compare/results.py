@@ -9,6 +9,7 @@ import numpy as np
 from thrustline._base.digits import significant
 from thrustline._base.dimensions import Dimension, dimension_of_unit
 from thrustline._base.noise import NOISE, cleared, load_values, structure_sizes
+from thrustline._base.numbering import numbers_of
 from thrustline._base.spec import ResultSpec, spell
 from thrustline._base.units import DisplayUnits
 from thrustline._files.cases.record import CaseData
@@ -27,6 +28,7 @@ class Change:
     new: Any
     old_x: Any = None
     new_x: Any = None
+    numbers: tuple[list[range], ...] = ()  # the values of its indices, on each side
 
     @property
     def name(self) -> str:
@@ -51,6 +53,8 @@ class Change:
     def difference_percent(self) -> float | None:
         """The greatest difference at any point, if both arrays have the same points."""
         if not np.ndim(self.old) or np.shape(self.old) != np.shape(self.new):
+            return None
+        if self.numbers and self.numbers[0] != self.numbers[1]:
             return None
         placed = self.old_x is not None and self.new_x is not None
         if placed and not np.allclose(self.old_x, self.new_x, rtol=1e-9, atol=1e-12):
@@ -94,7 +98,10 @@ class Pair:
         for change in self.changes:
             unit, peaks = change.spec.unit, change.peaks
             values = [
-                "-" if v is None else significant(units.convert(v, unit)[0], figures) for v in peaks
+                "-"
+                if v is None
+                else significant(units.convert(v, unit)[0], figures, whole=change.spec.whole)
+                for v in peaks
             ]
             moved = "-" if None in peaks else _percent(change.percent, "+", "from 0")
             spread = _percent(change.difference_percent, "", "-") if change.spec.per else ""
@@ -166,7 +173,11 @@ class Comparison:
                     _cleaned(_value(side, name, part), specs[name], sizes) for side in (old, new)
                 ]
                 if any(value is not None for value in values):
-                    changes.append(Change(name, part, specs[name], *values, *places))
+                    numbers = tuple(
+                        [] if value is None else numbers_of(case.spec, name, case.inputs, value)
+                        for case, value in zip((old_case, new_case), values, strict=True)
+                    )
+                    changes.append(Change(name, part, specs[name], *values, *places, numbers))
         sides = zip(self.labels, (old, new), strict=True)
         failures = [f"with {label}: {cause}" for label, side in sides for cause in side.errors]
         return Pair(old, new, changes, failures)

@@ -10,7 +10,7 @@ from thrustline._base.errors import InputError
 from thrustline._files.cases.loads import LiveLoad
 from thrustline._solvers import Solver
 
-from .bridge import Array, Bridge, Load, distinct
+from .bridge import Array, Bridge, Load, distinct, point
 from .extremes import Envelope, Envelopes
 from .placement import Traffic
 from .sampling import Lines, behaviour, sample
@@ -20,6 +20,7 @@ from .search import Record, improve
 _MOST_ENTRIES = 4001
 _MOST_IMPROVED_VALUES = 400_000
 _MOST_CORNERS = 49
+_ONE_ROW = "Make a result of one of its rows."
 
 
 def envelopes(
@@ -43,7 +44,15 @@ def envelopes(
         if name not in linear and name not in checks:
             raise InputError(why_no_line(bridge, name, "envelope"))
     singles = [name for name in linear if not bridge.spec.results[name].per]
+    grids = [name for name in bridge.available if bridge.spec.results[name].is_grid]
+    passed_over = [
+        why_no_line(bridge, name, "envelope")
+        for name in grids
+        if results is None and _moves(bridge, name)
+    ]
     if not linear and not checks:
+        if passed_over:
+            raise InputError(f"live_load: {passed_over[0]}")
         raise InputError(
             f"live_load: no result of {bridge.spec.theory} is linear in the load, and its "
             "derivation names no linearised form with t.nonlinear"
@@ -56,13 +65,17 @@ def envelopes(
     method = _place(record, placed, checks)
     found = {name: _envelope(record, name) for name in [*placed, *checks]}
     shown, worst = ({name: found[name] for name in names} for names in (wanted, checks))
-    made = Envelopes(bridge.spec, shown, worst, method, record.warnings)
+    made = Envelopes(
+        bridge.spec, shown, worst, method, record.warnings + passed_over, bridge.inputs
+    )
     return _with_derived(bridge, found, made)
 
 
 def why_no_line(bridge: Bridge, result: str, what: str) -> str:
     """The message for a result that is not linear in the load."""
     bridge.check_name(result)
+    if bridge.spec.results[result].is_grid:
+        return f"{result}: runs over two indices, so it has no {what}. {_ONE_ROW}"
     for key in bridge.spec.results[result].needs:
         if bridge.spec.inputs[key].envelope:
             return f"{result}: is made from envelopes, so it has no {what} of its own"
@@ -80,7 +93,15 @@ def why_no_line(bridge: Bridge, result: str, what: str) -> str:
 def _linear_results(bridge: Bridge) -> list[str]:
     linear = bridge.linearised
     shared = [name for name in bridge.available if name in linear.available]
+    shared = [name for name in shared if not bridge.spec.results[name].is_grid]
     return [name for name in shared if behaviour(linear, name) == "linear"]
+
+
+def _moves(bridge: Bridge, result: str) -> bool:
+    """Whether a load changes it, as it does not a mode's shape."""
+    places = bridge.length * np.array([0.13, 0.52, 0.89])
+    loaded = bridge.solve([result], [point(bridge.force_scale / 10, places)]).results[result]
+    return not np.allclose(loaded, bridge.solve([result]).results[result], rtol=1e-9, atol=0)
 
 
 def _place(record: Record, results: list[str], checks: list[str]) -> str:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from thrustline._base.digits import column
+from thrustline._base.digits import column, significant
+from thrustline._base.numbering import grid_rows, numbers_of
 from thrustline._base.spec import Spec
 from thrustline._base.text import headed
 from thrustline._base.units import DisplayUnits
@@ -59,6 +60,7 @@ class Envelopes(Mapping[str, Envelope]):
     checks: dict[str, Envelope]
     method: str
     warnings: list[str]
+    _given: Mapping[str, Any] = field(default_factory=dict)
     inputs: dict[str, Any] = field(default_factory=dict)
     derived: dict[str, Any] = field(default_factory=dict)
     _derived_x: dict[str, Array | None] = field(default_factory=dict)
@@ -114,7 +116,8 @@ class Envelopes(Mapping[str, Envelope]):
         specs = self._spec.results
         # Of the accompanying results there is room for the first, which is the thrust of an arch.
         beside = next(iter(envelope.max_placement[0].accompanying), None)
-        columns = _places(envelope.x, len(envelope.max), specs[envelope.result].per, units, figures)
+        (numbers,) = numbers_of(self._spec, envelope.result, self._given, envelope.max)
+        columns = _places(envelope.x, numbers, specs[envelope.result].per, units, figures)
         for word, unit, texts, placements in _sides(envelope, units, figures):
             columns[headed(word, unit)] = texts
             if beside:
@@ -127,18 +130,24 @@ class Envelopes(Mapping[str, Envelope]):
     def _made_of_them(self, name: str, units: DisplayUnits, figures: int) -> Table:
         spec, x = self._spec.results[name], self._derived_x[name]
         values, unit = units.convert(self.derived[name], spec.unit)
-        columns = _places(x, len(values), spec.per, units, figures) if spec.per else {}
-        columns[headed(name, unit)] = column(values, figures=figures)
+        numbers = numbers_of(self._spec, name, self._given, values)
+        texts = column(np.ravel(values), figures=figures)
+        texts = [significant(v, whole=True) for v in np.ravel(values)] if spec.whole else texts
+        if spec.is_grid:
+            header, *rows = grid_rows(spec, numbers, texts)
+            return Table(f"{headed(name, unit)}, from the envelopes", header, rows)
+        columns = _places(x, numbers[0], spec.per, units, figures) if spec.per else {}
+        columns[headed(name, unit)] = texts
         return _table_of(f"{name}, from the envelopes", columns)
 
 
 def _places(
-    x: Array | None, count: int, per: str | None, units: DisplayUnits, figures: int
+    x: Array | None, numbers: range, per: str | None, units: DisplayUnits, figures: int
 ) -> dict[str, list[str]]:
     """The first columns: positions, and numbers where positions do not tell the entries apart."""
     columns = {}
-    if x is None or len(np.unique(x)) != count:
-        columns[per or "number"] = [str(k + 1) for k in range(count)]
+    if x is None or len(np.unique(x)) != len(numbers):
+        columns[per or "number"] = list(map(str, numbers))
     if x is not None:
         values, unit = units.convert(x, "m")
         columns[headed("x", unit)] = column(values, figures=figures)

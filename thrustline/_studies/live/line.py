@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from thrustline._base.errors import InputError
+from thrustline._base.numbering import numbers_of
 from thrustline._base.spec import UNBALANCED
 from thrustline._files.cases.loads import LiveLoad
 from thrustline._solvers import Solver
@@ -38,6 +39,7 @@ class InfluenceLine:
     ordinate: Array
     method: str
     warnings: list[str]
+    entry: str = ""  # as its index names it, such as "floor 0"
 
     @property
     def title(self) -> str:
@@ -77,7 +79,8 @@ def influence_line(
     full = Bridge(solver, inputs, loads)
     full.check_name(result)
     bridge = full.linearised
-    if result not in bridge.available or behaviour(bridge, result) != "linear":
+    lineless = result not in bridge.available or bridge.spec.results[result].is_grid
+    if lineless or behaviour(bridge, result) != "linear":
         raise InputError(why_no_line(full, result, "influence line"))
     method, warnings = "Results superpose, so the line holds under any load.", []
     if bridge is not full:
@@ -100,10 +103,12 @@ def influence_line(
     noise = NOISE * np.abs(ordinates(bridge, result, inner)).max()
     spec = bridge.spec.results[result]
     warnings += _unbalanced(bridge, result, inner)
+    number = row + 1 if spec.per and sampled is bridge else None
     return InfluenceLine(
-        result, spec.meaning, spec.unit, place, row + 1 if spec.per and sampled is bridge else None,
+        result, spec.meaning, spec.unit, place, number,
         x, np.where(np.abs(y) > 10 * noise, y, 0), method,
         warnings + [str(notice) for notice in bridge.solved([result]).notices()],
+        f"{spec.per} {_numbers(bridge, result)[row]}" if number else "",
     )  # fmt: skip
 
 
@@ -121,6 +126,11 @@ def _halfway(bridge: Bridge, live_load: LiveLoad | None) -> tuple[Bridge, str]:
     return replace(bridge.linearised, inputs={**bridge.inputs, key: value / 2}), words
 
 
+def _numbers(bridge: Bridge, result: str) -> range:
+    values = bridge.solved([result]).results[result]
+    return numbers_of(bridge.spec, result, bridge.inputs, values)[0]
+
+
 def _entry(
     bridge: Bridge, result: str, at: float | None, number: int | None
 ) -> tuple[Bridge, int, float | None]:
@@ -130,13 +140,14 @@ def _entry(
         if at is not None or number is not None:
             raise InputError(f"{result}: is one value, so it takes neither `at` nor `number`")
         return bridge, 0, None
-    x, count = bridge.positions_of(result), len(bridge.solved([result]).results[result])
-    numbers = f"`number`, from 1 to {count}"
+    x, own = bridge.positions_of(result), _numbers(bridge, result)
+    count, named = len(own), "" if own.start == 1 else f" ({per} {own.start} to {own.stop - 1})"
+    numbers = f"`number`, from 1 to {count}{named}"
     if at is not None and number is not None:
         raise InputError(f"{result}: give `at` or `number`, not both")
     if number is not None:
         if not isinstance(number, int | np.integer) or not 1 <= number <= count:
-            raise InputError(f"number: {result} has the values 1 to {count}, not {number}")
+            raise InputError(f"number: {result} has the values 1 to {count}{named}, not {number}")
         return bridge, int(number) - 1, None if x is None else float(x[number - 1])
     if x is None:
         raise InputError(
