@@ -148,9 +148,16 @@ def _structure(design: Design) -> Iterator[d.Block]:
 def _conventions(design: Design) -> d.Block:
     force, length, warmth = (design.display.working(unit).label for unit in ("N", "m", "K"))
     live = design.solved.live
-    return d.Paragraph(
+    units = (
         f"Every number in a formula is in {force}, {length} and {warmth}, or in units made of "
-        f"these, and angles are in radians. Results have {design.display.figures} significant "
+        "these, and angles are in radians."
+    )
+    if design.model.shows_declared:
+        units = "Each value in a formula stands with its unit."
+    if any(step.empirical for step in design.model.definitions.values()):
+        units += " But an empirical formula takes bare numbers, in the units that its step names."
+    return d.Paragraph(
+        f"{units} Results have {design.display.figures} significant "
         "figures. Each line carries as many as it takes to give its result when it is retyped. "
         "An array is worked at one place, and tabled at the end of its section or among the "
         "results."

@@ -16,9 +16,10 @@ from thrustline.codegen.analysis.dimensions import (
     dimension_of,
     require,
 )
-from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._formulas import REFERENCES, symbol_of, symbols_in
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Balance, Definition, Step
+from thrustline.vocabulary._units import UnitSymbol
 
 from .comparing.probe import calls_python
 from .findings import Erratum, Finding
@@ -74,7 +75,11 @@ def _misfit(model: Model, printed: sp.Basic, derived: sp.Basic | None) -> str | 
         else:
             require(model, printed, wanted)
     except DimensionMismatch as error:
-        return str(error)
+        step = (
+            model.definitions.get(symbol_of(derived)) if isinstance(derived, REFERENCES) else None
+        )
+        bare = step and step.empirical and not printed.has(UnitSymbol)
+        return f"{error}; if it is in bare numbers, add empirical=True" if bare else str(error)
     return None
 
 

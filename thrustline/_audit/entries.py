@@ -11,8 +11,11 @@ import sympy as sp
 from thrustline._base.sources import locate
 from thrustline._studies.compare.equations import as_text
 from thrustline.codegen.report.formulas.notation import typeset
+from thrustline.vocabulary._empirical import with_units
+from thrustline.vocabulary._forms import as_written
 from thrustline.vocabulary._formulas import REFERENCES, symbol_of
 from thrustline.vocabulary._sight import seeing_through
+from thrustline.vocabulary._units import with_own_units
 
 from . import cells
 from .comparing.numeric import Comparison, NothingToCompare
@@ -46,14 +49,20 @@ class Audit(Notation):
         about: str = "",
         erratum: str = "",
         corrected: Any = None,
+        empirical: bool = False,
     ) -> None:
-        """Compare two expressions. Unknowns have the values that the theory solves for."""
+        """Compare two expressions. Unknowns have the values that the theory solves for.
+
+        If `empirical`, the printed and corrected forms are in the numbers of the declared units.
+        """
         derived, setting = self._expression(derived), self._setting
 
         def compare(form: Any) -> Comparison:
             return self._session.comparer.equal(setting, self._expression(form), derived)
 
-        self._enter("formula", source, about, printed, derived, compare, erratum, corrected)
+        self._enter(
+            "formula", source, about, printed, derived, compare, erratum, corrected, empirical
+        )
 
     def equation(
         self,
@@ -95,7 +104,7 @@ class Audit(Notation):
     ) -> None:
         """Compare two expressions as quantities tend `to` values, which may be infinite."""
         derived, setting = self._expression(derived), self._setting
-        targets = {self._symbol(key): exact(value) for key, value in to.items()}
+        targets = self._in_si(to)
 
         def compare(form: Any) -> Comparison:
             return self._session.comparer.limit(setting, self._expression(form), derived, targets)
@@ -114,10 +123,11 @@ class Audit(Notation):
         about: str = "",
         erratum: str = "",
         corrected: Any = None,
+        empirical: bool = False,
     ) -> None:
         """Measure the error of a printed approximation `over` ranges. It must stay `within`."""
         derived, setting = self._expression(derived), self._setting
-        ranges = {self._symbol(key): exact(tuple(ends)) for key, ends in over.items()}
+        ranges = self._in_si({key: tuple(ends) for key, ends in over.items()})
 
         def compare(form: Any) -> Comparison:
             form = self._expression(form)
@@ -128,7 +138,7 @@ class Audit(Notation):
         widest = cells.WIDEST_FOR_CORRECTION if erratum else cells.WIDEST
         allowed = min(cells.bound("within", within), widest)
         found = self._enter(
-            "approximation", source, about, printed, derived, compare, erratum, corrected
+            "approximation", source, about, printed, derived, compare, erratum, corrected, empirical
         )
         found.where = (found.where or {}) | {s: _given(ends) for s, ends in ranges.items()}
         found.tolerance = allowed
@@ -315,6 +325,7 @@ class Audit(Notation):
         compare: _Compare,
         reason: str,
         corrected: Any,
+        empirical: bool = False,
     ) -> Finding:
         session, model = self._session, self._model
         session.progress(source)
@@ -323,8 +334,12 @@ class Audit(Notation):
                 raise ValueError(f"{form} is compared with itself; write out the source's form")
         typed, printed = printed, self._formula(printed)
         # It is shown with its decimals, and compared as exact fractions.
-        typed = sp.S(typed) if exact(typed) == printed else printed
+        typed = with_own_units(sp.S(typed)) if exact(typed) == printed else printed
         erratum = _erratum(reason, None if corrected is None else self._formula(corrected))
+        meant = erratum.corrected if erratum else None
+        if empirical:
+            printed = self._with_units(printed, derived)
+            erratum = erratum and _erratum(reason, self._with_units(meant, derived))
         shown = printed if derived is None else self._opened(derived)
         finding = Finding(
             theory=session.theory, kind="formula", check=check, source=source, about=about or None,
@@ -349,10 +364,10 @@ class Audit(Notation):
             finding.judge(found.agrees, erratum, mended)
         except NothingToCompare:
             finding.problem = "The derived side has no value at any sample point."
-        finding.corrected = as_text(erratum.corrected) if erratum else None
+        finding.corrected = as_text(meant) if erratum else None
         if finding.verdict != "agrees" or check == "approximation":
             forms = {"printed": typed, "derived": None if derived is None else shown}
-            forms["meant"] = erratum.corrected if erratum else None
+            forms["meant"] = meant
             finding.forms = {
                 k: typeset(_with_decimals(v), (), model) for k, v in forms.items() if v is not None
             }
@@ -370,7 +385,18 @@ class Audit(Notation):
         defined = named & self._model.definitions.keys()
         if len(defined) != 1 or len(factors) > 3:
             return derived
+        step = self._model.definitions[min(defined)]
+        if step.empirical and derived == step.reference:
+            return sp.Eq(derived, as_written(step.stated, step.origin.written), evaluate=False)
         return sp.Eq(derived, self._model.expand(derived, defined), evaluate=False)
+
+    def _with_units(self, form: sp.Expr, derived: sp.Expr) -> sp.Expr:
+        if not isinstance(derived, REFERENCES):
+            raise ValueError(
+                "an empirical formula is compared with one quantity, whose unit it takes. "
+                "Otherwise give it a unit with a.define(..., empirical=True)"
+            )
+        return with_units(self._model, form, self._model.quantity(derived).unit)
 
     def _expression(self, given: Any) -> sp.Expr:
         if isinstance(given, sp.Eq):

@@ -8,17 +8,28 @@ from typing import Any, Self
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from thrustline._base.dimensions import dimension_of_unit
+from thrustline._base.dimensions import Unit, dimension_of_unit, shown_of
+from thrustline._base.errors import InputError
 from thrustline._base.sources import Source, locate
 from thrustline._base.spec import Choice
 from thrustline._base.text import suggest
+from thrustline._base.units.declared import declared, is_coherent, size_of_declared
 from thrustline._solvers import Solver, solver_for
+from thrustline.codegen.analysis.dimensions import DimensionMismatch, require
 from thrustline.codegen.analysis.linear import linear_form
 from thrustline.vocabulary._calculus import held, released, shows_as_written, worked_out
+from thrustline.vocabulary._empirical import with_units
 from thrustline.vocabulary._formulas import references_in, symbol_of, symbols_in
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._origin import Origin
 from thrustline.vocabulary._steps import Definition, Linear, Statement, System
+from thrustline.vocabulary._units import (
+    UnitSymbol,
+    constant_in,
+    in_si_numbers,
+    is_bare,
+    with_own_units,
+)
 
 from .balances import enter_failed_balances
 from .comparing.probe import python_of
@@ -59,7 +70,7 @@ class Notation:
 
         `loads` replace the sample loads. Their keys take the same three forms.
         """
-        given = {self._symbol(key): exact(value) for key, value in (values or {}).items()}
+        given = self._in_si(values or {})
         for symbol, value in given.items():
             if symbol in symbols_in(*formulas_in(value)):
                 raise ValueError(f"{symbol} is given in terms of itself")
@@ -116,9 +127,21 @@ class Notation:
         """Declare a continuous variable, for functions, derivatives and integrals."""
         return self._declare(symbol, "coordinate", unit, between, (), ())
 
-    def define(self, symbol: str, unit: str, formula: Any, *, over: Any = (), of: Any = ()) -> Any:
+    def define(
+        self,
+        symbol: str,
+        unit: str,
+        formula: Any,
+        *,
+        over: Any = (),
+        of: Any = (),
+        empirical: bool = False,
+    ) -> Any:
         """Declare an abbreviation of the source. Its dimensions are checked where it is used."""
-        expr = self._formula(formula)
+        unit = _unit(unit)
+        expr = constant_in(unit, self._formula(formula))
+        if empirical and not expr.is_number:
+            expr = with_units(self._model, expr, unit)
         if symbol in symbols_in(expr):
             raise ValueError(f"{symbol} is defined by itself")
         handle = self._declare(symbol, "defined", unit, None, over, of)
@@ -203,6 +226,28 @@ class Notation:
             return name if name in model.quantities else named[name].symbol
         raise LookupError(f"{name} is not declared. {suggest(name, [*model.quantities, *named])}")
 
+    def _in_si(self, values: Mapping[Any, Any]) -> dict[str, Any]:
+        """By symbol, the numbers, formulas, ranges or lists given for quantities."""
+
+        def read(symbol: str, given: Any) -> Any:
+            if isinstance(given, tuple | list):
+                return type(given)(read(symbol, item) for item in given)
+            unit = self._model.quantities[symbol].unit
+            doubtful = size_of_declared(unit) != 1 and is_bare(given, unit)
+            if doubtful and given.is_finite and given != 0:
+                raise ValueError(
+                    f"{symbol} is declared in {shown_of(unit)}, so a number for it needs its unit, "
+                    f'as in {float(given):g} * unit("{shown_of(unit)}")'
+                )
+            try:
+                if given.has(UnitSymbol):
+                    require(self._model, given, dimension_of_unit(unit))
+            except DimensionMismatch as error:
+                raise ValueError(f"{symbol}: {error}") from None
+            return in_si_numbers(given)
+
+        return {self._symbol(k): read(self._symbol(k), exact(v)) for k, v in values.items()}
+
     def _formula(self, formula: Any) -> Any:
         if isinstance(formula, bool | sp.logic.boolalg.BooleanAtom):
             raise TypeError(f"SymPy has reduced this to {formula}; write Eq(..., evaluate=False)")
@@ -230,7 +275,7 @@ class Notation:
     def _declare(self, symbol: str, kind: Any, unit: str, between: Any, over: Any, of: Any) -> Any:
         if symbol in self._derived.quantities:
             raise ValueError(f'the derivation has a {symbol}: use a["{symbol}"], or another symbol')
-        dimension_of_unit(unit)
+        unit = _unit(unit)
         over, of = (tuple(x) if isinstance(x, tuple | list) else (x,) for x in (over, of))
         handle = (sp.IndexedBase if over else sp.Function if of else sp.Symbol)(symbol, real=True)
         self._session.declare(
@@ -240,8 +285,17 @@ class Notation:
             )
         )  # fmt: skip
         if between is not None:
-            self._session.ranges[symbol] = exact(tuple(between))
+            self._session.ranges[symbol] = tuple(
+                in_si_numbers(constant_in(unit, end)) for end in exact(tuple(between))
+            )
         return self[symbol]
+
+
+def _unit(unit: str) -> str:
+    try:
+        return unit if isinstance(unit, Unit) or is_coherent(unit) else declared(unit)
+    except InputError as error:
+        raise ValueError(str(error)) from None
 
 
 def exact(given: Any) -> Any:
@@ -250,7 +304,7 @@ def exact(given: Any) -> Any:
         raise ValueError(f"a range is a pair (low, high), not {given}; an array is a list")
     if isinstance(given, tuple | list):
         return type(given)(map(exact, given))
-    expr = sp.sympify(given, strict=True)
+    expr = with_own_units(sp.sympify(given, strict=True))
     floats = {x: _fraction(float(x)) for x in expr.atoms(sp.Float)}
     return expr.xreplace(floats) if floats else expr
 

@@ -1,6 +1,5 @@
 """Numbers in stated units, and the quantities that they stand for."""
 
-import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -12,6 +11,7 @@ from thrustline._base.units.reading import Scale, scale
 from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.vocabulary._formulas import REFERENCES
 from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._units import exact_size
 
 from .arithmetic import put_in
 
@@ -40,7 +40,7 @@ class Tie:
         sizes: dict[sp.Expr, str] = {self.size: self.unit}
         for unit in (*units, "kPa", "MPa", "GPa", "kN/cm^2", "psi", "ksi", "deg", "%", "‰"):
             with suppress(InputError):
-                sizes.setdefault(_exact_size(_scale(unit, self.si_unit).size), unit)
+                sizes.setdefault(exact_size(_scale(unit, self.si_unit).size), unit)
         return {unit: size for size, unit in sizes.items() if size != self.size}
 
 
@@ -77,7 +77,7 @@ def tie(model: Model, name: str, quantity: sp.Expr, unit: str) -> Tie:
         raise InputError(f"{name}, tied to {quantity}: {error}") from None
     kind = {"integer": True} if quantity.is_integer and size == 1 else {"real": True}
     number = sp.Dummy(name, **kind)
-    return Tie(quantity, unit, si_unit, _exact_size(size), number, warning and f"{name}: {warning}")
+    return Tie(quantity, unit, si_unit, exact_size(size), number, warning and f"{name}: {warning}")
 
 
 def in_si(formula: sp.Expr, ties: Mapping[str, Tie], result: Tie) -> sp.Expr:
@@ -87,12 +87,3 @@ def in_si(formula: sp.Expr, ties: Mapping[str, Tie], result: Tie) -> sp.Expr:
 
 def _scale(unit: str, si_unit: str) -> Scale:
     return Scale(1) if unit in _NO_UNIT and si_unit == "1" else scale(unit, si_unit)
-
-
-def _exact_size(size: float) -> sp.Expr:
-    """Without the rounding of floats, so that a switch at 200 mm lies at 0.2 m."""
-    for factor in (sp.S.One, sp.pi / 180, sp.pi / 200):
-        short = sp.Rational(f"{size / float(factor):.10g}") * factor
-        if math.isclose(short, size, rel_tol=2e-15):
-            return short
-    return sp.Rational(repr(size))
