@@ -12,6 +12,7 @@ from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._printable import facts_of
 
 from .checks import free_variables
+from .first_order import along_solved
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ def breaks_of(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Bre
             else:  # the seams of a stable form are no kinks
                 arguments = zip(model.quantity(part).of, part.args, strict=True)
                 visit(substitute(stated, dict(arguments)), within)
+        if isinstance(part, AppliedUndef) and symbol_of(part) in model.solved_functions:
+            visit(along_solved(model, part), within)
         for switch in _switches(part, variable):
             for at in _zeros(model, switch, variable):
                 free = free_variables(model, at)

@@ -11,6 +11,7 @@ from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 from thrustline._base.dimensions import PURE, Dimension, dimension_of_unit
 from thrustline.vocabulary._formulas import REFERENCES
 from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._primes import order_of
 from thrustline.vocabulary._printable import facts_of
 from thrustline.vocabulary._steps import Definition, Step
 from thrustline.vocabulary._units import UnitSymbol
@@ -75,7 +76,13 @@ def dimension_of(model: Model, expr: sp.Basic) -> Dimension | None:
             require(model, given, dimension_of_unit(model.quantity(declared).unit))
         for index in expr.indices if quantity.over else ():
             require(model, index, PURE)
+        if order := order_of(expr):
+            along = dimension_of_unit(model.quantity(quantity.of[0]).unit)
+            return dimension_of_unit(quantity.unit) / along**order
         return dimension_of_unit(quantity.unit)
+    if isinstance(expr, sp.DiracDelta):
+        gap = dimension_of(model, expr.args[0])
+        return gap and gap ** -int(sp.Add(1, *expr.args[1:]))
     if isinstance(expr, UnitSymbol):
         return dimension_of_unit(expr.si_unit)
     if isinstance(expr, BooleanAtom) or expr.is_Atom:

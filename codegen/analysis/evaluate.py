@@ -20,12 +20,14 @@ from thrustline._base.kernels.rounding import _equal
 from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model, Quantity
+from thrustline.vocabulary._primes import order_of
 from thrustline.vocabulary._printable import facts_of
-from thrustline.vocabulary._steps import Definition, Linear, Loop, Step
+from thrustline.vocabulary._steps import BoundaryValue, Definition, Linear, Loop, Step
 
 from . import exact_solvers
 from .breaks import Break, breaks_of
 from .checks import free_variables
+from .exact_boundary import ExactFunctions
 from .rounding import COMPARISONS, domain_of, size_of_terms
 
 Number = Any  # an mpmath number, or a Python integer for indices and counts
@@ -174,6 +176,11 @@ class Evaluator:
         step = self.model.giver(quantity.symbol)
         if isinstance(step, Definition):
             return self(step.expr, dict(zip(quantity.over or quantity.of, arguments, strict=True)))
+        if isinstance(step, BoundaryValue):
+            solved = self._memory.setdefault(step.gives[0], {})
+            if (step,) not in solved:
+                solved[step,] = ExactFunctions(self._inside_loops(step), step)
+            return solved[step,](quantity.symbol, *arguments)
         if not isinstance(step, Linear | Loop):
             raise LookupError(f"{quantity.symbol} has no value")
         for symbol, values in exact_solvers.solve(self._inside_loops(step), step).items():
@@ -243,7 +250,11 @@ class Evaluator:
             name = self.model.quantity(expr).symbol
             compiled = self._position if isinstance(expr, sp.Indexed) else self._compile
             places = [compiled(x) for x in getattr(expr, "indices", expr.args)]
+            if order := order_of(expr):  # which a solved function takes as a second argument
+                places.append(lambda e, at: order)
             return lambda e, at: e.value(name, tuple([place(e, at) for place in places]))
+        if isinstance(expr, sp.DiracDelta):  # so that no integral passes over it
+            return lambda e, at: e.mp.nan
         parts = [self._compile(argument) for argument in expr.args]
         if isinstance(expr, ITE):
             return lambda e, at: parts[1 if parts[0](e, at) else 2](e, at)

@@ -14,6 +14,7 @@ from thrustline.vocabulary._formulas import symbol_of
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import (
     Balance,
+    BoundaryValue,
     Complementarity,
     Condition,
     Critical,
@@ -262,6 +263,7 @@ _SOLVERS: Mapping[type[Step], Callable[..., Values] | None] = for_each_kind(
         FixedPoint: lambda e, step: e.values(_fixed_point(e, step)),
         Nonlinear: lambda e, step: e.values(_nonlinear(e, step)),
         Root: lambda e, step: e.values([_root(e, step, k) for k in range(len(e.places))]),
+        BoundaryValue: None,  # see exact_boundary.py
         **dict.fromkeys((Definition, Statement, Balance, Condition)),  # these solve for nothing
     }
 )

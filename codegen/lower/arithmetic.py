@@ -11,6 +11,7 @@ from thrustline.codegen.analysis.domains import is_whole
 from thrustline.codegen.analysis.ordering import is_negated, ordered_factors, ordered_terms
 from thrustline.codegen.analysis.rounding import domain_of
 from thrustline.vocabulary import sinhc
+from thrustline.vocabulary._primes import order_of
 from thrustline.vocabulary._printable import for_each_function
 
 from .overflow import is_divisor, may_overflow, without_overflow
@@ -160,4 +161,5 @@ for _function, _handler in for_each_function(_FUNCTIONS).items():
 
 @lower.register(AppliedUndef)
 def _applied(expr: AppliedUndef, scope: Scope) -> Value:
-    return call(scope.name(expr.name), *map(scope.number, expr.args))
+    order = [order_of(expr)] if order_of(expr) else []
+    return call(scope.name(expr.name), *map(scope.number, expr.args), *order)

@@ -53,7 +53,7 @@ def _emit(scope: Scope, run: Range, terms: list[sp.Expr], names: list[Name]) -> 
     inner.notice_repeats(terms)
     returned = value_of(tuple(map(inner.value, terms)))
     breaks = dict.fromkeys(
-        _break(scope, item)
+        place_of(scope, item)
         for term in terms
         for item in breaks_of(scope.model, term, run.variable)
         if item.at not in run[1:]
@@ -68,7 +68,7 @@ def _emit(scope: Scope, run: Range, terms: list[sp.Expr], names: list[Name]) -> 
     scope.let(names, call("integrate", function, *ends, **options))
 
 
-def _break(scope: Scope, item: Break) -> Value:
+def place_of(scope: Scope, item: Break) -> Value:
     clauses = []
     for variable, *ends in item.within:
         if not all(scope.is_plain(end) for end in ends):

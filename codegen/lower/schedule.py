@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from thrustline._base.errors import DerivationError
+from thrustline.codegen.analysis.first_order import first_order
 from thrustline.codegen.analysis.linear import linear_form
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._graph import Graph
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import (
     Balance,
+    BoundaryValue,
     Complementarity,
     Condition,
     Critical,
@@ -160,6 +162,8 @@ def _task(model: Model, step: Step) -> Task:
         formulas += [i for unknown in step.unknowns for i in model.quantity(unknown).over]
         if isinstance(step, Complementarity):
             formulas += [bound for pair in step.bounds for bound in pair]
+    elif isinstance(step, BoundaryValue):
+        formulas = first_order(model, step).formulas()
     else:
         formulas = list(step.formulas)
     needs = symbols_in(*formulas)

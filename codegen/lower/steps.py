@@ -22,6 +22,7 @@ from thrustline.vocabulary._steps import Balance, Condition, Definition, Loop, M
 
 from . import arithmetic, systems  # noqa: F401  (the first registers the operators)
 from . import program as p
+from .boundary import lower_boundary
 from .conditions import true_and_false
 from .integrals import integrals_in, integrate_together
 from .modes import lower_modes
@@ -189,6 +190,9 @@ class _Lowering:
         notices = lower_modes(scope, step, shapes=step.shapes[0] in self._tasks[step].gives)
         scope.lines.extend(self._if_given(step, notices))
 
+    def boundary(self, scope: Scope, step: kinds.BoundaryValue) -> None:
+        scope.lines.extend(self._if_given(step, lower_boundary(scope, step)))
+
     def root(self, scope: Scope, step: kinds.Root) -> None:
         (unknown,), gap = step.unknowns, step.equation.lhs - step.equation.rhs
         start = call("Bracket", *(_whole(scope, end, index_of(unknown)) for end in step.starts))
@@ -317,6 +321,7 @@ _HANDLERS: Mapping[type[Step], Callable[..., None]] = kinds.for_each_kind(
         kinds.Modes: _Lowering.modes,
         kinds.FixedPoint: _Lowering.fixed_point,
         kinds.Root: _Lowering.root,
+        kinds.BoundaryValue: _Lowering.boundary,
         kinds.Nonlinear: _Lowering.nonlinear,
         Condition: _Lowering.condition,
     }

@@ -17,6 +17,7 @@ from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model, Quantity
+from thrustline.vocabulary._primes import order_of
 
 # What a formula raises where it has no value: at a pole, or without an optional input.
 NO_VALUE = (ArithmeticError, LookupError)
@@ -194,7 +195,8 @@ class Values(Evaluator):
             given = (
                 np.reshape(a, (-1, 1)) if np.ndim(a) else np.float64(a) for a in each(expr.args)
             )
-            return np.ravel(self._functions[expr.name](*given))
+            order = [order_of(expr)] if order_of(expr) else []
+            return np.ravel(self._functions[expr.name](*given, *order))
         if isinstance(expr, AppliedUndef) and expr.name in self.model.definitions:
             return self._over(self.model.body(expr), variable, x, at)
         if isinstance(expr, sp.Sum) and not any(

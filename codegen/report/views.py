@@ -29,6 +29,7 @@ _CHAINS: Mapping[type[Step], Callable[..., list[tuple[sp.Basic, ...]]]] = kinds.
     ),
     kinds.Nonlinear: lambda step: [equation.args for equation in step.equations],
     kinds.FixedPoint: lambda step: list(zip(step.unknowns, step.updates, strict=True)),
+    kinds.BoundaryValue: lambda step: [eq.args for eq in (*step.equations, *step.conditions)],
     kinds.Condition: lambda step: [],
 })  # fmt: skip
 

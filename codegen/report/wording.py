@@ -68,6 +68,7 @@ _SENTENCES: Mapping[type[Step], Callable[..., Text]] = kinds.for_each_kind({
     kinds.Definition: _meaning,
     kinds.Statement: _name,
     kinds.Condition: _purpose,
+    kinds.BoundaryValue: _own_words,
     kinds.Modes: _eigenvalue,
     **dict.fromkeys((kinds.System, kinds.Complementarity, kinds.Critical), _own_words),
     **dict.fromkeys((kinds.Balance, kinds.FixedPoint, kinds.Root, kinds.Nonlinear), _own_words),

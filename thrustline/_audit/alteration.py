@@ -8,7 +8,15 @@ import numpy as np
 import sympy as sp
 
 from thrustline.vocabulary._model import Model
-from thrustline.vocabulary._steps import Definition, Nonlinear, Root, Statement, Step, System
+from thrustline.vocabulary._steps import (
+    BoundaryValue,
+    Definition,
+    Nonlinear,
+    Root,
+    Statement,
+    Step,
+    System,
+)
 
 
 @dataclass(frozen=True)
@@ -67,6 +75,11 @@ class Alteration:
             return step
         if isinstance(step, System | Nonlinear):
             return replace(step, equations=tuple(map(altered, step.equations)))
+        if isinstance(step, BoundaryValue):
+            equations = tuple(map(altered, step.equations))
+            return replace(
+                step, equations=equations, conditions=tuple(map(altered, step.conditions))
+            )
         if isinstance(step, Statement | Root):
             return replace(step, equation=altered(step.equation))
         return step

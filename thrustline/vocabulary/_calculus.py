@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from ._formulas import peel, references_in, substitute, symbol_of, symbols_in, twin
 from ._model import Model
+from ._primes import is_impulse, primed, without_impulses
 from ._steps import Step, System
 from ._units import with_own_units
 
@@ -82,7 +83,9 @@ def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp
         inner = {x: sp.Dummy(real=True) for x in _inner_functions(part) if x.name in functions}
         term, *rest = (argument.xreplace(inner) for argument in part.args)
         action = {sp.Derivative: sp.diff, sp.Limit: sp.limit, sp.Integral: sp.integrate}[part.func]
-        found = action(model.expand(term, functions), *rest)
+        found = action(whole := model.expand(term, functions), *rest)
+        if symbols_in(found) & model.solved_functions and not whole.find(is_impulse):
+            found = without_impulses(found)  # a stiffness may jump where its force does not
         return substitute(found, {dummy: x for x, dummy in inner.items()})
 
     def visit(part: sp.Basic) -> sp.Basic:
@@ -92,9 +95,9 @@ def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp
             return substitute(visit(part.expr), dict(zip(*part.args[1:], strict=True)))
         arguments = tuple(map(visit, part.args))
         part = part if arguments == part.args else part.func(*arguments)
-        return done(part) if is_due(part) else part
+        return primed(done(part) if is_due(part) else part, model.solved_functions)
 
-    return visit(with_own_units(expr))
+    return visit(primed(with_own_units(expr), model.solved_functions))
 
 
 def refuse_moving_jumps(model: Model, expr: sp.Basic, variables: set[str]) -> None:

@@ -9,6 +9,7 @@ from thrustline._base.units.declared import size_of_declared
 from ._calculus import Slip
 from ._formulas import REFERENCES, peel, references_in
 from ._model import Model
+from ._primes import Primed
 from ._units import INVERSE_CIRCULAR, UnitSymbol, symbol_for
 
 _OWN_STEP = "Give that part a step of its own, without empirical=True"
@@ -19,7 +20,7 @@ def with_units(model: Model, formula: sp.Expr, si_unit: str) -> sp.Expr:
     if formula.has(UnitSymbol):
         unit = min(formula.atoms(UnitSymbol), key=str)
         raise Slip(f"an empirical formula holds bare numbers, and no unit such as {unit}")
-    if formula.has(sp.Derivative, sp.Limit, sp.Subs):
+    if formula.has(sp.Derivative, Primed, sp.Limit, sp.Subs):
         raise Slip(f"an empirical formula holds no derivative or limit. {_OWN_STEP}")
     units = [si_unit, *(model.quantity(x).unit for x in references_in(formula))]
     if formula.has(*INVERSE_CIRCULAR) and any(map(_is_in_degrees, units)):

@@ -96,6 +96,7 @@ class Model:
     sketch: Sketch = field(default_factory=Sketch)
     figures: list[Figure] = field(default_factory=list)
     balances: list[Balance] = field(default_factory=list)
+    solved_functions: set[str] = field(default_factory=set)  # by boundary-value problems
 
     @property
     def functions(self) -> set[str]:

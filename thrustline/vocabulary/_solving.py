@@ -5,6 +5,7 @@ from typing import Any
 
 import sympy as sp
 
+from ._differential import Differential
 from ._formulas import symbol_of
 from ._matrices import flattened, scalar_equations
 from ._steps import (
@@ -17,10 +18,9 @@ from ._steps import (
     System,
 )
 from ._units import is_bare, symbol_for
-from ._writing import Writing
 
 
-class Solving(Writing):
+class Solving(Differential):
     """Each appends one step that gives unknowns."""
 
     def solve(
@@ -29,13 +29,22 @@ class Solving(Writing):
         equations: Any,
         *,
         start: Mapping[sp.Basic, object] | None = None,
+        between: tuple[sp.Expr | float, sp.Expr | float] | None = None,
         says: str = "",
         source: str = "",
     ) -> None:
         """Solve equations, one for each unknown and over the same index as it; or matrices of them.
 
         Nonlinear ones need a `start` for each unknown, from which Newton's method sets out.
+        Unknown functions take linear differential equations that hold `between` two ends, followed
+        by their conditions.
         """
+        if between is not None and start is not None:
+            self._fail(
+                "start", "differential equations must be linear. Close a loop with t.iterate"
+            )
+        if between is not None:
+            return self._solve_between(unknowns, equations, between, says, source)
         system = self._linear(unknowns, equations, says, source)
         step = System(**system) if start is None else self._nonlinear(system, start)
         self._model.steps.append(step)
@@ -164,6 +173,8 @@ class Solving(Writing):
         for item in flattened(given):
             named = isinstance(item, sp.Symbol | sp.Indexed | sp.IndexedBase)
             quantity = self._model.quantities.get(symbol_of(item)) if named else None
+            if getattr(self._model.quantities.get(getattr(item, "name", "")), "of", ()):
+                self._fail(str(item), "find a function by t.solve or t.modes, with between=(0, l)")
             if quantity is None or quantity.kind != "unknown" or len(quantity.over) > 1:
                 self._fail(str(item), "declare it with t.unknown, as a number or over one index")
             unknowns.append(quantity.reference)

@@ -195,6 +195,36 @@ class Modes(Critical):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class BoundaryValue(Step):
+    """Linear differential equations along `variable`, for unknown functions and single numbers."""
+
+    unknowns: tuple[sp.Expr, ...]
+    equations: tuple[sp.Eq, ...]
+    conditions: tuple[sp.Eq, ...]
+    variable: sp.Symbol
+    between: tuple[sp.Expr, sp.Expr]
+
+    @property
+    def gives(self) -> tuple[str, ...]:
+        return tuple(map(symbol_of, self.unknowns))
+
+    @property
+    def functions(self) -> set[str]:
+        return {symbol_of(unknown) for unknown in self.unknowns if unknown.args}
+
+    def slots(self) -> Iterator[Slot]:
+        yield from (Slot(equation, (self.variable,)) for equation in self.equations)
+        yield from (Slot(condition, ()) for condition in self.conditions)
+        yield from (Slot(end, (), self.variable) for end in self.between)
+
+    @property
+    def written(self) -> list[sp.Basic]:
+        ends = zip((sp.Ge, sp.Le), self.between, strict=True)
+        extent = [on(self.variable, end, evaluate=False) for on, end in ends]
+        return [*self.equations, *self.conditions, *extent]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Loop(Step):
     """A step that repeats the steps between its unknowns and its equations."""
 
@@ -287,7 +317,7 @@ class Condition(Step):
 
 KINDS = (
     Definition, Statement, Balance, System, Complementarity, Critical, FixedPoint, Root, Condition,
-    Modes, Nonlinear,
+    Modes, BoundaryValue, Nonlinear,
 )  # fmt: skip
 
 

@@ -11,6 +11,7 @@ from ._declarations import Declarations
 from ._forms import Written
 from ._origin import Origin, origin_of_call
 from ._pen import current_pen
+from ._primes import prime_forms
 from ._steps import (
     Message,
 )
@@ -37,12 +38,14 @@ class Writing(Declarations):
         return content, self._common(name, says, source) | {"origin": origin}
 
     def _common(self, name: str, says: str, source: str) -> dict[str, Any]:
+        origin = origin_of_call()
+        prime_forms(origin.written, self._model.solved_functions)
         return {
             "name": name,
             "says": says,
             "source": source,
             "section": self._section,
-            "origin": origin_of_call(),
+            "origin": origin,
         }
 
     def _formula(self, name: str, formula: Any) -> sp.Expr:

@@ -72,6 +72,7 @@ def _features(model: Model, plan: Plan, spec: Spec, program: p.Program) -> froze
     needed = {
         "arrays": any(model.quantities[symbol].kind == "index" for symbol in plan.used),
         "bounds": any(item.at_least is not None or item.at_most is not None for item in inputs),
+        "boundaries": "Between" in called,
         "checks": "expect" in called,
         "functions": any(isinstance(node, p.Function) for node in nodes),
         "integers": any(item.integer for item in inputs),

@@ -14,7 +14,7 @@ from thrustline.codegen.document.blocks import Block
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import references_in
 from thrustline.vocabulary._model import Quantity
-from thrustline.vocabulary._steps import Definition, Step
+from thrustline.vocabulary._steps import BoundaryValue, Definition, Step
 
 from ..design import Design
 from ..formulas.noise import place_in, spread
@@ -31,6 +31,8 @@ class Functions:
         self.design, self.model = design, design.model
         self.ranges: dict[str, tuple[float, float]] = {}
         self._integrated: set[str] = set()
+        for solving in (step for step in steps if isinstance(step, BoundaryValue)):
+            self._widen(solving.variable, solving.between)
         definitions = [step for step in steps if isinstance(step, Definition)]
         for step in reversed(definitions):  # a formula uses only earlier functions
             self._note_uses(design.without_absent_loads(step.expr))

@@ -24,6 +24,7 @@ from ..design import Design
 from ..listing import Column, columns_of, index_tables
 from ..loops import fixed_point_blocks, root_blocks
 from ..wording import sentence_of
+from .boundary import boundary_blocks, followers
 from .conditions import verdict
 from .functions import Functions
 from .modes import modes_blocks
@@ -74,6 +75,7 @@ class Calculation:
         for index, quantities in by_index.items():
             if results or any(q.symbol not in later or q.kind == "unknown" for q in quantities):
                 yield from self._table(index, quantities)
+        yield from followers(design, steps)
         yield from self.functions.tables(steps, self.numbers)
 
     def _table(self, index: sp.Symbol, quantities: Sequence[Quantity]) -> Iterator[d.Block]:
@@ -103,6 +105,7 @@ class Calculation:
         ran = {s for s in steps if any(map(design.values.has, s.gives))}
         ran |= {s for s in steps if isinstance(s, Condition) and self._is_open(s)}
         systems = [step for step in ran if isinstance(step, Linear | kinds.Nonlinear)]
+        systems += [step for step in ran if isinstance(step, kinds.BoundaryValue)]
         solved = {equation for step in systems for equation in step.equations}
         ran |= {s for s in steps if isinstance(s, Statement) and s.equation in solved}
         # A definition is shown only if a formula that is shown, or a result, needs it.
@@ -201,6 +204,7 @@ _WORKINGS: Mapping[type[Step], Callable[..., Iterable[d.Block]]] = kinds.for_eac
     kinds.Modes: lambda its, step: modes_blocks(its.design, step, its.stated),
     kinds.Nonlinear: lambda its, step: nonlinear_blocks(its.design, step, its.stated),
     kinds.FixedPoint: lambda its, step: fixed_point_blocks(its.design, step),
+    kinds.BoundaryValue: lambda its, step: boundary_blocks(its.design, step),
     kinds.Root: lambda its, step: root_blocks(its.design, step),
     kinds.Condition: lambda its, step: [verdict(its.design, step)],
 })  # fmt: skip

@@ -17,6 +17,7 @@ from thrustline.codegen.analysis.tangent import tangent_form
 from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._formulas import REFERENCES, index_of, peel, symbol_of
 from thrustline.vocabulary._model import Quantity
+from thrustline.vocabulary._primes import derivative, order_of
 from thrustline.vocabulary._steps import Definition, Step
 
 from ..values import NO_VALUE, Values
@@ -99,6 +100,9 @@ class Noise:
         values, quantity = self.values, self.model.quantity(expr)
         value, symbol = abs(values(expr, at)), quantity.symbol
         given = [values(a, at) for a in (expr.indices if quantity.over else expr.args)]
+        if symbol in self.model.solved_functions:
+            peak = self._peak_of_solved(symbol, order_of(expr))
+            return peak if value <= NOISE * peak else value
         if symbol in self._cancelled:
             pairs = zip(quantity.over, given, strict=True)
             entry = tuple(int(place) - values.range_of(index).start for index, place in pairs)
@@ -110,6 +114,19 @@ class Noise:
                 self._sizes[key] = self.size(self.model.definitions[symbol].expr, inside)
             return self._sizes[key] if value <= NOISE * self._sizes[key] else value
         return value
+
+    def _peak_of_solved(self, symbol: str, order: int) -> float:
+        """A solver spreads its rounding along the member, and hands it on to each derivative."""
+        step, key = self.model.giver(symbol), (symbol, "peak", order)
+        assert isinstance(step, kinds.BoundaryValue)
+        if key not in self._sizes:
+            lower, upper = (float(self.values(end)) for end in step.between)
+            call, near = derivative(symbol, order)(step.variable), np.geomspace(1e-6, 0.1, 6)
+            shares = np.concatenate([near, np.linspace(0.13, 0.87, 11), 1 - near])
+            places = ({step.variable: x} for x in (lower + shares * (upper - lower)).tolist())
+            handed = self._peak_of_solved(symbol, order - 1) / (upper - lower) / 100 if order else 0
+            self._sizes[key] = max(handed, *(abs(self.values(call, at)) for at in places))
+        return self._sizes[key]
 
     def _clear(self, step: Step, quantity: Quantity) -> None:
         array = self.values.solved[quantity.symbol]
@@ -187,6 +204,7 @@ _SIZES: Mapping[type[Step], Callable[..., float]] = kinds.for_each_kind({
     kinds.System: _size_in_system,
     kinds.Complementarity: _size_in_system,
     kinds.FixedPoint: _size_in_update,
+    kinds.BoundaryValue: lambda *_: 0,
     kinds.Nonlinear: _size_in_tangent,
     **dict.fromkeys((kinds.Critical, kinds.Modes, kinds.Root), lambda *_: 0),
     **dict.fromkeys((kinds.Statement, kinds.Balance, kinds.Condition), lambda *_: 0),

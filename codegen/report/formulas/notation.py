@@ -17,6 +17,7 @@ from thrustline.vocabulary._forms import Divisor, Factors, Form, Minus, Power, T
 from thrustline.vocabulary._formulas import REFERENCES, Twin, peel, symbol_of, symbols_in
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._primes import order_of, primed
 from thrustline.vocabulary._units import UnitSymbol
 
 from . import forms
@@ -87,7 +88,7 @@ class Notation:
             indices = [self.script(a) for a, i in zip(expr.args, whole, strict=False) if i]
             others = [self(a) for a, i in zip(expr.args, whole, strict=False) if not i]
             arguments = [m.Fenced(m.joined(others, m.COMMA))] if others else []
-            return m.row(symbol(name, indices), *arguments)
+            return m.row(symbol(name, indices, primes=order_of(expr)), *arguments)
         copies = (int(key[4:]) for key in expr.assumptions0 if key.startswith("copy"))
         primes = max(copies, default=0) if isinstance(expr, Twin) else 0
         return symbol("j" if self._counts_loads(expr) else name, primes=primes)
@@ -138,6 +139,9 @@ class Notation:
             return m.Fenced(inside, _FENCES[expr.func])  # type: ignore[arg-type]
         if isinstance(expr, sp.KroneckerDelta):
             return m.Fenced(m.joined(map(self, arguments), m.EQUALS), "[]")
+        if isinstance(expr, sp.DiracDelta):
+            delta = symbol("delta", primes=int(sp.Add(*arguments[1:])))
+            return m.row(delta, m.Fenced(self(arguments[0])))
         name = expr.func.__name__
         return m.row(m.Word(_NAMES.get(name, name)), m.Fenced(inside))
 
@@ -259,6 +263,8 @@ class Notation:
         return m.joined(parts, m.words("and" if isinstance(expr, sp.And) else "or"))
 
     def _derivative(self, expr: sp.Basic) -> m.Math:
+        if self.model and (call := primed(expr, self.model.solved_functions)) != expr:
+            return self(call)
         if isinstance(expr, sp.Subs):
             pairs = zip(expr.variables, expr.point, strict=True)
             at = (m.row(self(old), m.EQUALS, self.script(new)) for old, new in pairs)

@@ -12,13 +12,14 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Text
 from thrustline.vocabulary._formulas import REFERENCES, references_in, symbol_of
 from thrustline.vocabulary._model import Model
+from thrustline.vocabulary._primes import order_of
 from thrustline.vocabulary._steps import Definition
 
 
 def unit_of(model: Model, expr: sp.Basic) -> str | Dimension | None:
     """For `Display`: a declared unit that fits, first of a quantity in it; else its dimension."""
     dimension = dimension_of(model, expr)
-    if not model.shows_declared:
+    if not model.shows_declared or order_of(expr):
         return dimension
     if isinstance(expr, REFERENCES):
         return model.quantity(expr).unit

@@ -14,6 +14,7 @@ from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.spec import InputSpec
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model, Quantity
+from thrustline.vocabulary._steps import BoundaryValue
 
 from ..examples import example_of
 from .setting import Setting
@@ -177,6 +178,9 @@ def _load_axes(setting: Setting, quantity: Quantity) -> Iterator[Axis]:
 
 def extent_of(model: Model, coordinate: Quantity) -> tuple[sp.Expr, sp.Expr]:
     """The whole structure: as long as its loads say, or else as far as the derivation goes."""
+    for step in model.steps:
+        if isinstance(step, BoundaryValue) and step.variable == coordinate.handle:
+            return step.between
     if coordinate.unit == "m" and model.length is not None:
         return sp.S.Zero, model.length
     formulas = sp.Tuple(*(step.stated for step in model.definitions.values()))

@@ -16,6 +16,7 @@ from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.evaluate import At, Evaluator, Number
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model, Quantity
+from thrustline.vocabulary._primes import order_of, primed
 from thrustline.vocabulary._steps import Condition
 
 from ..examples import example_of
@@ -208,8 +209,7 @@ class Bridge:
         return self.solved.assuming(known)
 
     def _follow(self, quantity: Quantity, *at: Number) -> Number:
-        variables = dict(zip(quantity.over or quantity.of, at, strict=True))
-        return self.evaluator(self._setting.where[quantity.symbol], variables)
+        return self.evaluator(*_taken(self._setting.where[quantity.symbol], quantity, at))
 
     def is_valid(self, checks: list[sp.Basic]) -> bool:
         """Whether the theory takes this bridge, as far as these conditions say."""
@@ -269,7 +269,7 @@ class Bridge:
         if isinstance(given, tuple) and quantity.over and symbol not in self.space.axes:
             given = (given[0] + given[1]) / 2
         if isinstance(given, sp.Basic):
-            return self.solved(given, dict(zip(quantity.over or quantity.of, at, strict=True)))
+            return self.solved(*_taken(given, quantity, at))
         if quantity.of:
             return self._arbitrary(quantity, *at)
         if axis := self.space.axis_for(symbol, quantity):
@@ -322,7 +322,7 @@ class Bridge:
     def _arbitrary(self, quantity: Quantity, *at: Number) -> Number:
         if quantity.of:
             shape = self.space.shape(quantity, self.draw)
-            return self.solved(shape.expr, dict(zip(shape.variables, at, strict=True)))
+            return self.solved(*_taken(shape.expr, quantity, at))
         held = quantity.zero_where
         if held is not None and self.solved(held, dict(zip(quantity.over, at, strict=True))):
             return 0
@@ -333,6 +333,14 @@ class Bridge:
 
     def _number(self, given: object) -> Number:
         return self.solved.mp.convert(self.solved(given))
+
+
+def _taken(formula: sp.Expr, quantity: Quantity, at: tuple[Number, ...]) -> tuple[sp.Expr, At]:
+    """A formula for a quantity, and its place. A further argument is an order of derivative."""
+    variables = quantity.over or quantity.of
+    if len(at) > len(variables):
+        formula = formula.diff(variables[0], at[-1])
+    return formula, dict(zip(variables, at, strict=False))
 
 
 def _is_index(model: Model, variable: sp.Symbol) -> bool:
@@ -365,7 +373,12 @@ def take_derivatives(model: Model, expr: _Formula, shapes: Mapping[str, sp.Lambd
 
     def opened(part: sp.Expr) -> sp.Expr:
         part = model.expand(part, functions)
-        return part.replace(shaped, lambda call: opened(shapes[call.name](*call.args)))
+        return part.replace(shaped, lambda call: opened(shape_of(call)(*call.args)))
+
+    def shape_of(call: sp.Expr) -> sp.Lambda:
+        shape = shapes[call.name]
+        return sp.Lambda(shape.variables, shape.expr.diff(shape.variables[0], order_of(call)))
 
     expr = expr.replace(sp.Derivative, lambda f, *by: sp.diff(opened(f), *by))
+    expr = primed(expr, model.solved_functions)
     return expr.replace(sp.Subs, lambda f, old, new: f.subs(list(zip(old, new, strict=True))))

@@ -10,7 +10,7 @@ import sympy as sp
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._graph import Graph
 from thrustline.vocabulary._model import Model, Quantity
-from thrustline.vocabulary._steps import Linear, Loop
+from thrustline.vocabulary._steps import BoundaryValue, Linear, Loop
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,8 @@ class Setting:
         """Whether a value of these takes a quadrature or a solution."""
         given = self.where
         steps = (self.model.giver(q.symbol) for q in self.behind(*exprs) if q.symbol not in given)
-        return self.integrates(*exprs) or any(isinstance(step, Linear | Loop) for step in steps)
+        solving = Linear | Loop | BoundaryValue
+        return self.integrates(*exprs) or any(isinstance(step, solving) for step in steps)
 
     def unknowns_in(self, *exprs: sp.Basic) -> list[Quantity]:
         behind = self.behind(*exprs, through_systems=False)

@@ -10,7 +10,7 @@ from sympy.core.relational import Relational
 
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.vocabulary._formulas import REFERENCES, peel, substitute, symbol_of, symbols_in
-from thrustline.vocabulary._steps import Linear, Loop
+from thrustline.vocabulary._steps import BoundaryValue, Linear, Loop
 
 from .probe import python_of
 from .samples import Space
@@ -106,13 +106,13 @@ class Switches:
     def _open(self, reference: sp.Expr, named: bool) -> None:
         symbol, space = symbol_of(reference), self._space
         step, given = self._model.giver(symbol), space.setting.where.get(symbol)
-        key = step if isinstance(step, Linear | Loop) else reference
+        key = step if isinstance(step, Linear | Loop | BoundaryValue) else reference
         if key in self._seen or symbol in space.free or not (step or given is not None):
             return
         self._seen.add(key)
         if given is not None:
             self._waiting += [(given, False)] if isinstance(given, sp.Basic) else []
-        elif isinstance(step, Linear | Loop):
+        elif isinstance(step, Linear | Loop | BoundaryValue):
             sides = (x for f in step.formulas for x in (f.args if isinstance(f, sp.Eq) else [f]))
             self._waiting += [(side, False) for side in sides]
         else:

@@ -146,6 +146,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
     # The first block is sized by a guess, and the others by what that took.  # for arrays
     size = _block_size(1 + batch.entries() ** 2 // 2, batch.size)  # for arrays
     while start < batch.size:
+        size = min(size, 256)  # for boundaries
         part = slice(start, min(start + size, batch.size))
         values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
