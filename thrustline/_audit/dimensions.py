@@ -22,8 +22,10 @@ from thrustline.vocabulary._steps import Balance, Definition, Step
 from thrustline.vocabulary._units import UnitSymbol
 
 from .comparing.probe import calls_python
-from .findings import Erratum, Finding
+from .findings import Erratum, Finding, Omission
 from .session import Session
+
+EMPIRICAL = "It is an empirical formula in bare numbers, so it has no dimensions to check."
 
 
 def audit_steps(session: Session, source: Source) -> list[Finding]:
@@ -33,6 +35,11 @@ def audit_steps(session: Session, source: Source) -> list[Finding]:
         assumptions = {n: a.value for n, a in model.assumptions.items() if a.value != a.choices[0]}
         steps: list[Step] = [*model.steps, *model.balances]
         for step in steps:
+            if isinstance(step, Definition) and step.empirical:
+                omission = Omission(session.theory, f"{step.name}, dimensions", EMPIRICAL)
+                if omission not in session.outcome.omissions:
+                    session.outcome.omissions.append(omission)
+                continue
             formulas = tuple(step.formulas)
             units = [model.quantities[s].unit for s in sorted(symbols_in(*formulas))]
             key = (step.name, formulas, tuple(units), _unit(model, step))
@@ -113,7 +120,7 @@ def _unit(model: Model, step: Step) -> str:
     if not isinstance(step, Definition):
         return "consistent"
     quantity = model.quantities[step.name]
-    return (quantity.shown or quantity.unit) + (", empirical" if step.empirical else "")
+    return quantity.shown or quantity.unit
 
 
 def _step_finding(

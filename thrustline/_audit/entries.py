@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from thrustline._base.dimensions import shown_of
 from thrustline._base.sources import locate
+from thrustline._base.units import DisplayUnits
 from thrustline._studies.compare.equations import as_text
 from thrustline.codegen.report.formulas.notation import typeset
 from thrustline.vocabulary._empirical import with_units
@@ -19,7 +21,7 @@ from thrustline.vocabulary._units import with_own_units
 
 from . import cells
 from .comparing.numeric import Comparison, NothingToCompare
-from .dimensions import printed_dimensions
+from .dimensions import EMPIRICAL, printed_dimensions
 from .findings import SOLUTION, Erratum, Finding, Omission
 from .ledger import Claim, formula_claim, roundabout
 from .loading import built_in_entries
@@ -140,7 +142,7 @@ class Audit(Notation):
         found = self._enter(
             "approximation", source, about, printed, derived, compare, erratum, corrected, empirical
         )
-        found.where = (found.where or {}) | {s: _given(ends) for s, ends in ranges.items()}
+        found.where = (found.where or {}) | self._described(ranges)
         found.tolerance = allowed
         _say_if_narrowed(found, within > allowed)
 
@@ -345,10 +347,13 @@ class Audit(Notation):
             theory=session.theory, kind="formula", check=check, source=source, about=about or None,
             printed=as_text(typed), derived=as_text(_with_decimals(shown)), verdict="unexplained",
             assumptions=dict(self._assumptions) or None,
-            where={symbol: _given(value) for symbol, value in self._where.items()} or None,
+            where=self._described(self._where) or None,
         )  # fmt: skip
         if derived is None:
             finding.derived = SOLUTION
+        finding.units = {s: q.unit for s, q in model.quantities.items() if q.shown}
+        if isinstance(derived, REFERENCES) and symbol_of(derived) in finding.units:
+            finding.units[""] = finding.units[symbol_of(derived)]
         sides = {"printed side": printed} | ({"correction": erratum.corrected} if erratum else {})
         claim = formula_claim(finding, sides, derived, self._setting, set(session.definitions))
         session.ledger.note_formula(claim, lambda side: compare(sides[side]).agrees)
@@ -373,10 +378,20 @@ class Audit(Notation):
             }
         if erratum and finding.verdict == "erratum":
             session.outcome.warnings += roundabout(finding, erratum.corrected, derived, model)
+        if empirical:
+            session.outcome.findings.append(finding)
+            self.not_audited(f"{source}, dimensions", EMPIRICAL)
+            return finding
         dimensions = printed_dimensions(model, finding, printed, derived, erratum)
         claim.misfit = dimensions.verdict == "erratum"
         session.outcome.findings += [finding, dimensions]
         return finding
+
+    def _described(self, values: Mapping[str, Any]) -> dict[str, str]:
+        quantities = self._model.quantities
+        return {
+            s: _given(x, quantities[s].unit if s in quantities else "") for s, x in values.items()
+        }
 
     def _opened(self, derived: Any) -> Any:
         """A bare quantity, or a multiple of one, tells a reader nothing. Show its formula too."""
@@ -432,7 +447,9 @@ def _say_if_narrowed(finding: Finding, narrowed: bool) -> None:
         finding.problem = " ".join(filter(None, [finding.problem, _NARROWED]))
 
 
-def _given(value: Any) -> str:
+def _given(value: Any, unit: str) -> str:
     if isinstance(value, tuple):
-        return f"from {_given(value[0])[2:]} to {_given(value[1])[2:]}"
+        return f"from {_given(value[0], unit)[2:]} to {_given(value[1], unit)[2:]}"
+    if shown_of(unit) and isinstance(value, sp.Expr) and value.is_number and value.is_finite:
+        return f"= {DisplayUnits().text(float(value), unit, 6)}"
     return f"= {float(value):.6g}" if isinstance(value, sp.Rational) else f"= {value}"

@@ -65,6 +65,8 @@ class Finding:
     reproduced: bool | None = None
     origin: str | None = None
     forms: dict[str, Math] = field(default_factory=dict, repr=False)  # typeset, by their labels
+    # For a reader: by symbol, the units that are shown as declared; under "", that of the sides.
+    units: dict[str, str] = field(default_factory=dict, repr=False)
 
     def judge(self, agrees: bool, erratum: Erratum | None, corrected_agrees: bool) -> "Finding":
         """Set the verdict. A recorded erratum counts only while the comparison bears it out."""
@@ -93,7 +95,7 @@ class Finding:
         return self.verdict
 
     def as_json(self) -> dict[str, Any]:
-        entry = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "forms"}
+        entry = {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
         return {k: _finite(v) for k, v in entry.items() if v is not None or k == "derived"}
 
 

@@ -125,7 +125,8 @@ def _formula(finding: Finding) -> Iterator[Block]:
     if finding.check == "approximation":
         notes.append(f"With {wording.conditions(finding)}: {wording.method(finding)}.")
     if finding.verdict != "agrees" and finding.counterexample:
-        notes.append(f"Counterexample, in SI units: {wording.counterexample(finding)}.")
+        units = "in SI units where none is given" if finding.units else "in SI units"
+        notes.append(f"Counterexample, {units}: {wording.counterexample(finding)}.")
     if notes:
         yield Paragraph(Marked(" ".join(notes), "quiet"), leads=finding.verdict != "agrees")
     if finding.verdict != "agrees":

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from thrustline._base.digits import significant
 from thrustline._base.spec import spell
+from thrustline._base.units import DisplayUnits
 
 from ..findings import CAVEAT, DOUBT, NOT_REPRODUCED, SOLUTION, Finding, Outcome, standings, tally
 
@@ -157,7 +158,7 @@ def percent(share: float) -> str:
 
 
 def counterexample(finding: Finding) -> str:
-    """The two values and where they arise, in SI units."""
+    """The two values and where they arise, in SI units unless others were declared."""
     if not finding.counterexample:
         return ""
     printed, derived, at = (finding.counterexample[key] for key in ("printed", "derived", "at"))
@@ -167,8 +168,16 @@ def counterexample(finding: Finding) -> str:
         labels = ("left side", "right side")
     elif finding.check == "equation":
         labels = ("printed residual, scaled to agree elsewhere,", "derived residual")
-    place = ", ".join(f"{symbol} = {_value(value, 6)}" for symbol, value in at.items())
-    values = f"{labels[0]} {_value(printed, figures)}, {labels[1]} {_value(derived, figures)}"
+
+    def shown(value: float | list[float] | None, figures: int, symbol: str = "") -> str:
+        if value is None or symbol not in finding.units:
+            return _value(value, figures)
+        size, label = DisplayUnits().convert(1.0, finding.units[symbol])
+        numbers = [x and x * size for x in value] if isinstance(value, list) else value * size
+        return f"{_value(numbers, figures)} {label}".strip()
+
+    place = ", ".join(f"{symbol} = {shown(value, 6, symbol)}" for symbol, value in at.items())
+    values = f"{labels[0]} {shown(printed, figures)}, {labels[1]} {shown(derived, figures)}"
     return f"{values} at {place}" if place else values
 
 
