@@ -130,6 +130,7 @@ class _Lowering:
         if isinstance(step, Definition) or (not words and single):
             quantity = self.model.quantities[step.gives[0]]
             words = quantity.meaning + ("" if quantity.unit == "1" else f" [{quantity.unit}]")
+            words += f". {step.says}" if step.says and step in self.model.changes else ""
         return f"{words.removesuffix('.')} ({step.source})" if step.source else words
 
     def _is_single_integral(self, task: Task) -> bool:

@@ -27,7 +27,10 @@ def prose(model: Model, sentence: str) -> Text:
 
 
 def sentence_of(model: Model, step: Step) -> Text:
-    return _SENTENCES[type(step)](model, step)
+    sentence = _SENTENCES[type(step)](model, step)
+    if change := model.changes.get(step):
+        return [Marked("Follows a change. " if change.follows else "Changed. ", "strong"), sentence]
+    return sentence
 
 
 def _meaning(model: Model, step: Definition) -> Text:

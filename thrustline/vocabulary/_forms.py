@@ -133,8 +133,9 @@ def _rounded(expr: sp.Basic) -> sp.Basic:
             return part
         return part.func(*map(in_floats, part.args))
 
-    expr = in_floats(expr)
-    return expr.xreplace({x: sp.Float(f"{float(x):.11e}", 15) for x in expr.atoms(sp.Float)})
+    expr = in_floats(sp.signsimp(expr))
+    short = {x: float(f"{float(x):.11e}") for x in expr.atoms(sp.Float)}
+    return expr.xreplace({x: sp.S(int(y) if y.is_integer() else y) for x, y in short.items()})
 
 
 def _opened(form: sp.Basic, kind: type) -> tuple[sp.Basic, ...]:

@@ -8,6 +8,7 @@ import dis
 import math
 import operator
 import sys
+import traceback
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -94,10 +95,10 @@ class Pen:
         if noted.lasting or noted.parts > 1 or _key(value) in self._noted:
             self._noted[_key(value)].append(noted)
 
-    def note_number(self, sign: str, given: Sequence[object], value: object, at: FrameType) -> None:
+    def note_number(self, name: str, given: Sequence[object], value: object, at: FrameType) -> None:
         self._numbers += 1
         if self._numbers < _MOST_NUMBERS and all(map(_is_formula, given)):
-            self.note(f"__{_NAMES[sign]}__", given, value, at)
+            self.note(f"__{name}__", given, value, at)
 
     def _is_single(self, reference: sp.Expr) -> bool:
         quantity = self._quantities.get(str(reference))
@@ -164,8 +165,8 @@ class Pen:
         if found:
             candidates[:] = [x for x in candidates if x is not found]
         elif lasting := [x for x in candidates if x.lasting]:
-            names = _names_read(frame) if frame and len(lasting) > 1 else set()
-            found = next((x for x in lasting[::-1] if names and _variable(x) in names), lasting[-1])
+            named = (x for x in lasting[::-1] if frame and _is_read(x, frame))
+            found = next(named, lasting[-1]) if len(lasting) > 1 else lasting[0]
         self._parts += found.parts if found else 1
         return found.form if found else _leaf(value)
 
@@ -183,11 +184,11 @@ def writing_with(pen: Pen | None) -> Iterator[None]:
         _PEN.reset(token)
 
 
-def arithmetic(sign: str, left: object, right: object, literal: bool) -> object:
+def arithmetic(name: str, literal: bool, *operands: object) -> object:
     """Python's operator. Whole numbers that are not all `literal` are counting, and no formula."""
-    value = getattr(operator, _NAMES[sign])(left, right)
+    value = getattr(operator, name)(*operands)
     if (type(value) is float or (literal and type(value) is int)) and (pen := _PEN.get()):
-        pen.note_number(sign, (left, right), value, sys._getframe(1))  # noqa: SLF001
+        pen.note_number(name, operands, value, sys._getframe(1))  # noqa: SLF001
     return value
 
 
@@ -235,11 +236,14 @@ def _instructions(code: CodeType) -> list[tuple[dis.Instruction, _Span]]:
     return [(x, _spans(code)[x.offset // 2]) for x in dis.get_instructions(code)]
 
 
-def _names_read(frame: FrameType) -> set[object]:
-    """The variables in the expression that `frame` is working out."""
-    outer = _spans(frame.f_code)[frame.f_lasti // 2]
-    inside = (x for x, span in _instructions(frame.f_code) if _within(span, outer))
-    return {x.argval for x in inside if x.opname.startswith("LOAD") and isinstance(x.argval, str)}
+def _is_read(noted: _Noted, frame: FrameType) -> bool:
+    """Whether its maker is now working out an expression that holds it, or its variable."""
+    if not any(its is noted.frame for its, _ in traceback.walk_stack(frame)):
+        return False
+    code, variable = noted.frame.f_code, _variable(noted)
+    outer = _spans(code)[noted.frame.f_lasti // 2]
+    read = (x.argval for x, span in _instructions(code) if _within(span, outer))
+    return variable in read if variable else _is_inside(noted, noted.frame)
 
 
 def _variable(noted: _Noted) -> object:

@@ -19,7 +19,7 @@ from thrustline.vocabulary._pen import arithmetic
 
 TAKE_CONDITIONS = {"Piecewise", "And", "Or", "Not", "warn", "refuse", "reject", "unknown"}
 _ITERATING = {"sum", "max", "min", "list"}
-_SIGNS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
+_OPERATORS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "truediv", ast.Pow: "pow"}
 
 _HINTS = {
     "truth value of Relational": "Python's if, and, or, max and min cannot decide on a symbol. "
@@ -63,11 +63,17 @@ class _WithChecks(ast.NodeTransformer):
         return node
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
-        literal = ast.Constant(not any(isinstance(part, ast.Name) for part in ast.walk(node)))
-        self.generic_visit(node)
-        if not (sign := _SIGNS.get(type(node.op))):
-            return node
-        return _check("arithmetic", node, ast.Constant(sign), node.left, node.right, literal)
+        name = _OPERATORS.get(type(node.op))
+        return self._noted(node, name, node.left, node.right) if name else self.generic_visit(node)
+
+    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
+        negates = isinstance(node.op, ast.USub) and not isinstance(node.operand, ast.Constant)
+        return self._noted(node, "neg", node.operand) if negates else self.generic_visit(node)
+
+    def _noted(self, node: ast.expr, name: str, *operands: ast.expr) -> ast.AST:
+        literal = not any(isinstance(part, ast.Name) for part in ast.walk(node))
+        flags = ast.Constant(name), ast.Constant(literal)
+        return _check("arithmetic", node, *flags, *map(self.visit, operands))
 
     def visit_MatchValue(self, node: ast.MatchValue) -> ast.AST:
         return node  # a pattern can hold no call
