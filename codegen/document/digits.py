@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 
-from thrustline._base.digits import rounded
+from thrustline._base.digits import is_count, rounded
 from thrustline._base.host import own_decimals
 
 from .maths import MINUS, TIMES, Digits, Math, Scripts, Sign, Word, row
@@ -12,8 +12,13 @@ from .maths import MINUS, TIMES, Digits, Math, Scripts, Sign, Word, row
 _PLAIN = range(-3, 7)  # powers of ten that are written out
 
 
-def number(value: float, figures: int = 4) -> Math:
-    """A number without trailing zeros, with a power of ten if it is very large or small."""
+def number(value: float, figures: int = 4, *, whole: bool = False) -> Math:
+    """A number without trailing zeros, with a power of ten if it is very large or small.
+
+    With `whole`, one that is a whole number has all its digits.
+    """
+    if whole and is_count(value):
+        return _written_out(Decimal(int(value)))
     if math.isnan(value):
         return Word("undefined")
     if math.isinf(value):
@@ -41,7 +46,7 @@ def column(values: Sequence[float], figures: int) -> tuple[list[Math], int]:
     The largest has `figures` figures. One that would keep fewer than two is written by itself.
     """
     top = rounded(max((abs(v) for v in values if math.isfinite(v)), default=0), figures).adjusted()
-    power = 0 if -2 <= top < _PLAIN.stop else 3 * (top // 3)
+    power = 0 if -2 <= top < max(_PLAIN.stop, figures) else 3 * (top // 3)
     last = top - power - figures + 1
 
     def entry(value: float) -> Math:

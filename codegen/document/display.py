@@ -72,9 +72,13 @@ class Display:
     def number(self, value: float) -> m.Math:
         return number(value, self.figures)
 
+    def digits(self, value: float, unit: Unit) -> m.Math:
+        """A value in SI as a number of this unit. A count is never rounded."""
+        return number(unit.of(value), self.figures, whole=not unit.label)
+
     def value(self, value: float, unit: Unit) -> m.Math:
         """A value in SI as a number of this unit, with the unit after it."""
-        return unit.after(self.number(unit.of(value)))
+        return unit.after(self.digits(value, unit))
 
     def quantity(self, value: float, unit: str) -> m.Math:
         return self.value(value, self.customary(unit))

@@ -30,12 +30,12 @@ def result_tables(design: Design) -> Iterator[d.Block]:
     for name in design.outcomes:
         quantity, unit = design.quantity_of(name), display.customary(specs[name].unit)
         if len(quantity.over) == 2:
-            remark = f" Extremes of a column are bold{without}."
+            remark = f" Extremes are bold{without}."
             grids += array_tables(design, quantity, unit, remark, most=201, extremes=True)
         elif quantity.over:
             by_index[quantity.over[0]].append(name)
         else:
-            value = display.number(unit.of(float(design.result(name))))
+            value = display.digits(float(design.result(name)), unit)
             named = [design.prose(quantity.meaning), symbol(quantity.symbol)]
             singles.append([*named, value, unit.label, d.Marked(name, "code")])
     if singles:

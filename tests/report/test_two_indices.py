@@ -2,14 +2,15 @@
 
 import json
 import re
+from contextlib import redirect_stdout
+from io import StringIO
 
 import numpy as np
 import pytest
 from support import assert_close, write_derivation
-from typer.testing import CliRunner
 
 import thrustline
-from thrustline._cli import app
+from thrustline._cli import main
 from thrustline.codegen.document.contours import Field, contour_drawing
 from thrustline.codegen.document.drawing import Lines
 
@@ -17,7 +18,7 @@ PLATE = """
 a = t.input("length", "a", "m", "Length", above=0, example="6 m")
 n = t.input("panels", "n", "1", "Panels", integer=True, at_least=0, at_most=99, default=2)
 waves = 1 if t.assume("waves", {"one": "One wave.", "two": "Two waves."}) == "one" else 2
-point = t.point_loads(a)
+point = t.point_loads(a, symbols=("Q", "s"))
 i, j = t.index("i", 0, 4, "column"), t.index("j", 1 - n, n - 1, "strip")
 x, y = t.define("x", "m", "Place", a * i / 4, over=i), t.define("y", "m", "Place", a * j / 8, over=j)
 P = t.define("P", "N", "Share of the loads", point.sum(point.force * point.at / a))
@@ -43,15 +44,15 @@ FIELD = 1e3 * np.add.outer(np.arange(5), [-10, 0, 10])
 def case(tmp_path_factory):
     folder = tmp_path_factory.mktemp("plate")
     write_derivation(folder, PLATE)
-    (folder / "live.toml").write_text(CASE + 'live_load = {axles = [{force = "1 kN"}]}\n')
+    (folder / "live.toml").write_text(CASE + 'live_load = {axles = [{force = "1 kN", offset = "0 m"}]}\n')
     (folder / "case.toml").write_text(CASE)
     return folder / "case.toml"
 
 
-def run(*arguments, status=0):
-    done = CliRunner().invoke(app, list(map(str, arguments)))
-    assert done.exit_code == status, done.output
-    return done.stdout
+def run(*arguments):
+    with redirect_stdout(StringIO()) as printed:
+        assert main(list(map(str, arguments))) == 0
+    return printed.getvalue()
 
 
 def rows(text):
@@ -93,7 +94,7 @@ def test_a_live_load_passes_over_it_and_says_so(case):
     assert list(found) == ["edge"]
     assert any("field: runs over two indices" in warning for warning in found.warnings)
     with pytest.raises(thrustline.InputError, match="two indices"):
-        live.influence_line("field", number=1)
+        live.influence("field", number=1)
     assert "number 1, at floor 0" in run("influence", case, "edge", "--number", 1)
     envelope = run("solve", case.with_name("live.toml")).partition("Envelope of edge")[2]
     assert [line[0] for line in rows(envelope)[1:5]] == ["floor", "0", "1", "2"]

@@ -8,13 +8,15 @@ import numpy as np
 
 from thrustline._base.digits import significant
 from thrustline._base.errors import InputError
+from thrustline._base.noise import cleared
+from thrustline._base.numbering import grid_rows, numbers_of
 from thrustline._base.text import headed, suggest
 from thrustline._studies.computing import Computed
 
 if TYPE_CHECKING:
     from thrustline.codegen.report.design import Design
 
-_MOST_ROWS = 60
+_MOST_ROWS, _MOST_COLUMNS = 60, 16
 
 
 class View:
@@ -66,31 +68,46 @@ def result_html(result: Computed, warnings: list[str]) -> str:
         rows = []
         for name, value in values.items() if solved.any() else ():
             shown, unit = units.convert(value[solved], specs[name].unit)
-            rows += [[name, *_digits([shown.min(), shown.max()]), unit]] if shown.size else []
+            if shown.size:
+                rows.append([name, *_digits([shown.min(), shown.max()], specs[name].whole), unit])
         return "\n".join([*parts, _table(["result", "least", "greatest", "unit"], rows)])
     design = design_behind(result, "si", values)
-    singles, arrays = [], dict[tuple[str | None, int], dict[str, list[str]]]()
+    singles, arrays = [], dict[tuple[str, range], dict[str, list[str]]]()
+    grids = []
     for name in values:
         shown, unit = units.convert(design.result(name), specs[name].unit)
-        if specs[name].per:
-            columns = arrays.setdefault((specs[name].per, len(shown)), {})
-            columns[headed(name, unit)] = _digits(shown)
+        numbers, per = numbers_of(case.spec, name, result.inputs, shown), specs[name].per
+        if specs[name].is_grid:
+            header, *lines = grid_rows(
+                specs[name], numbers, _digits(cleared(shown).flat, specs[name].whole)
+            )
+            grids += [f"<p>{escape(headed(name, unit))}</p>", _table(header, lines)]
+        elif per:
+            columns = arrays.setdefault((per, numbers[0]), {})
+            columns[headed(name, unit)] = _digits(shown, specs[name].whole)
         else:
             verdict = ""
             if specs[name].check and not case.live_load:
                 verdict = " (holds)" if shown <= 1 else " (FAILS)"
-            singles.append([name, *_digits([shown]), unit, specs[name].meaning + verdict])
+            singles.append(
+                [name, *_digits([shown], specs[name].whole), unit, specs[name].meaning + verdict]
+            )
     parts += [_table(["result", "value", "unit", "meaning"], singles)] if singles else []
-    parts += [_table(list(c), list(zip(*c.values(), strict=True))) for c in arrays.values()]
-    return "\n".join(parts)
+    for (per, own), columns in arrays.items():
+        parts.append(
+            _table([per, *columns], list(zip(map(str, own), *columns.values(), strict=True)))
+        )
+    return "\n".join(parts + grids)
 
 
-def _digits(values: Iterable[Any]) -> list[str]:
-    return [significant(float(value)) for value in values]
+def _digits(values: Iterable[Any], whole: bool) -> list[str]:
+    return [significant(float(value), whole=whole) for value in values]
 
 
 def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     def line(tag: str, cells: Sequence[str]) -> str:
+        if len(cells) > _MOST_COLUMNS:
+            cells = [*cells[: _MOST_COLUMNS // 2], "…", *cells[-_MOST_COLUMNS // 2 :]]
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     if len(rows) > _MOST_ROWS:

@@ -141,6 +141,8 @@ class Declarations:
         if result not in self._model.results:
             self._fail(symbol, f"{result} is not a result. {suggest(result, self._model.results)}")
         of = self._model.quantities[self._model.results[result].symbol]
+        if len(of.over) > 1:
+            self._fail(symbol, f"{result} runs over two indices; make a result of one of its rows")
         word = {"max": "Greatest", "min": "Least"}[extreme]
         over = of.over[0] if of.over else None
         meaning = f"{word} {of.symbol}, with the live load at its worst"

@@ -14,6 +14,7 @@ from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
 from thrustline.codegen.document.symbols import symbol
+from thrustline.vocabulary._steps import Modes
 
 from ..design import Design
 from ..listing import Cells, folded
@@ -137,14 +138,16 @@ def governing_results(designs: Sequence[Design]) -> d.Table:
     specs, display = first.model.results, first.display
     names = [name for name in outcomes(designs) if not specs[name].check]
     rows: list[list[d.Text]] = []
-    for name in [name for name in names if not specs[name].on_request] or names:
+    shapes = {x for step in first.model.steps if isinstance(step, Modes) for x in step.shapes}
+    main = [x for x in names if not specs[x].on_request and specs[x].symbol not in shapes]
+    for name in main or names:
         spec, (greatest, least) = specs[name], peaks(designs, name)
         unit, both = display.customary(spec.unit), greatest.value != least.value
         enveloped = all(is_enveloped(design, name) for design in designs)
         remark = d.Marked("" if enveloped else " (without the live load)", "quiet")
         named: list[d.Text] = [[first.prose(spec.meaning), remark], symbol(spec.symbol)]
         for word, peak in [("max", greatest), ("min", least)] if both else [("", greatest)]:
-            value = display.number(unit.of(peak.value))
+            value = display.digits(peak.value, unit)
             shown = d.Marked(value, "strong") if peak == governing_peak(designs, name) else value
             where = place_of(peak, name) if both or not spec.per else "everywhere"
             rows.append([*named, word, shown, unit.label, where, *_combination(peak)])
@@ -197,7 +200,7 @@ def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
         spec, governs = first.model.results[name], governing_peak(designs, name).design
         unit = first.display.customary(spec.unit)
         shown = [
-            first.display.number(unit.of(governing_peak([x], name).value))
+            first.display.digits(governing_peak([x], name).value, unit)
             if name in x.outcomes
             else ""
             for x in designs

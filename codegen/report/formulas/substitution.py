@@ -12,12 +12,13 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.relational import Relational
 
-from thrustline._base.digits import rounded
+from thrustline._base.digits import is_count, rounded
 from thrustline._base.host import DECIMALS
+from thrustline.codegen.analysis.domains import is_whole
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.ordering import Written
 from thrustline.codegen.document import maths as m
-from thrustline.codegen.document.digits import decimal
+from thrustline.codegen.document.digits import decimal, number
 from thrustline.codegen.document.display import Display, Unit
 from thrustline.vocabulary._forms import computed
 from thrustline.vocabulary._formulas import REFERENCES
@@ -183,7 +184,8 @@ class Substitution(Notation):
             self.at = outer
 
     def _number(self, value: float, of: sp.Basic = sp.S.One) -> m.Math:
-        digits = decimal(kept(value, self.figures))
+        counted = not of.is_number and is_whole(self.values.model, of) and is_count(value)
+        digits = number(value, whole=True) if counted else decimal(kept(value, self.figures))
         return self._unit(of).after(digits) if self.labelled and value else digits
 
     def _unit(self, expr: sp.Basic) -> Unit:

@@ -1,11 +1,13 @@
 """The report and the JSON of `thrustline compare`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import filterfalse, zip_longest
 from typing import Any
 
 import numpy as np
 
+from thrustline._base.numbering import runs_down
 from thrustline._base.spec import spell
 from thrustline._base.text import headed
 from thrustline.codegen.document.blocks import (
@@ -91,18 +93,43 @@ def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> 
     yield Paragraph(Marked(pair.legend, "quiet"))
     for change in pair.changes:
         if any(np.size(values) > 1 for values in (change.old, change.new)):
-            yield _overlay(comparison, change, model)
+            yield _overlay(comparison, _cut(change) if change.spec.is_grid else change, model)
+
+
+def _cut(change: Change) -> Change:
+    """Of a result over two indices, the line along the longer one where it differs most."""
+    sides = [side for side in (change.old, change.new) if np.ndim(side) == 2 and side.size]
+    alike = len(sides) == 2 and change.numbers[0] == change.numbers[1]
+    sizes = abs(sides[1] - sides[0] if alike and not np.array_equal(*sides) else sides[0])
+    down = runs_down(sizes.shape)
+    own = change.numbers[sides[0] is not change.old][1 - down]
+    at = own[int(np.unravel_index(sizes.argmax(), sizes.shape)[1 - down])]
+    old, new = (
+        side.take(its[1 - down].index(at), 1 - down)
+        if len(its) == 2 and at in its[1 - down]
+        else None
+        for side, its in zip((change.old, change.new), change.numbers, strict=True)
+    )
+    along, across = change.spec.indices[down], change.spec.indices[1 - down]
+    meaning = f"{change.spec.meaning}, at {across.noun} {at}"
+    spec = replace(change.spec, meaning=meaning, per=along.noun, indices=[along])
+    numbers = tuple(its[down : down + 1] for its in change.numbers)
+    return Change(change.result, change.part, spec, old, new, numbers=numbers)
 
 
 def _overlay(comparison: Comparison, change: Change, model: Model) -> Figure:
     """Both curves over the positions of both. Each is straight between its own points."""
     units = comparison.old.units
     sides = [
-        (label, values, np.arange(1.0, len(values) + 1) if x is None else units.convert(x, "m")[0])
-        for label, values, x in zip(
-            comparison.labels, (change.old, change.new), (change.old_x, change.new_x), strict=True
+        (label, values, np.array(numbers[0], float) if x is None else units.convert(x, "m")[0])
+        for label, values, x, numbers in zip(
+            comparison.labels,
+            (change.old, change.new),
+            (change.old_x, change.new_x),
+            change.numbers,
+            strict=True,
         )
-        if values is not None and np.ndim(values)
+        if np.ndim(values) == 1
     ]
     placed = change.old_x is not None or change.new_x is not None
     x, same = sides[0][2], all(np.array_equal(side[2], sides[0][2]) for side in sides)

@@ -162,12 +162,12 @@ class Comparison:
 
     def _pair(self, old_case: CaseData, new_case: CaseData, results: Collection[str]) -> Pair:
         specs = old_case.spec.results | new_case.spec.results
-        positions = {along for name in results if (along := specs[name].along)}
+        positions = {x.along for name in results for x in specs[name].indices if x.along}
         old, new = (attempt(case, {*results, *positions}) for case in (old_case, new_case))
         sizes = _sizes(old, new)
         changes = []
         for name in (name for name in results if name not in positions):
-            places = [side.values.get(specs[name].along or "") for side in (old, new)]
+            places = [_places(side, specs[name]) for side in (old, new)]
             for part in ("", "max", "min"):
                 values = [
                     _cleaned(_value(side, name, part), specs[name], sizes) for side in (old, new)
@@ -181,6 +181,12 @@ class Comparison:
         sides = zip(self.labels, (old, new), strict=True)
         failures = [f"with {label}: {cause}" for label, side in sides for cause in side.errors]
         return Pair(old, new, changes, failures)
+
+
+def _places(side: Outcome, spec: ResultSpec) -> Any:
+    """The positions along each index that has any, one after another."""
+    found = [side.values[index.along] for index in spec.indices if index.along in side.values]
+    return np.concatenate(found) if found else None
 
 
 def _value(side: Outcome, name: str, part: str) -> Any:
