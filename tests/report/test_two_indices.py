@@ -44,7 +44,9 @@ FIELD = 1e3 * np.add.outer(np.arange(5), [-10, 0, 10])
 def case(tmp_path_factory):
     folder = tmp_path_factory.mktemp("plate")
     write_derivation(folder, PLATE)
-    (folder / "live.toml").write_text(CASE + 'live_load = {axles = [{force = "1 kN", offset = "0 m"}]}\n')
+    (folder / "live.toml").write_text(
+        CASE + 'live_load = {axles = [{force = "1 kN", offset = "0 m"}]}\n'
+    )
     (folder / "case.toml").write_text(CASE)
     return folder / "case.toml"
 
@@ -78,7 +80,9 @@ def test_in_the_commands(case, tmp_path):
     assert ["0", "1.000"] in shown  # floor 0
     assert ["column", "strip", "-1", "strip", "0", "strip", "1"] in shown
     assert ["4", "-6.000", "4.000", "14.00"] in shown
-    assert_close(json.loads(run("solve", case, "--json"))["results"]["field"]["value"], FIELD, 1e-14)
+    assert_close(
+        json.loads(run("solve", case, "--json"))["results"]["field"]["value"], FIELD, 1e-14
+    )
     assert "strip" in run("solve", case, "--set", "panels=0")
     compared = run("compare", case, "--assume", "waves=two", "-o", tmp_path / "both.tex")
     assert "Field, at strip" in (tmp_path / "both.tex").read_text(encoding="utf-8"), compared

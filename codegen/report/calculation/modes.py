@@ -19,14 +19,14 @@ from thrustline.vocabulary._steps import Modes
 from ..chapters.figures import plain_figures
 from ..design import Design
 from ..listing import Cells, array_tables, folded
-from .systems import _equations, _open_rows
+from .systems import equation_blocks, open_rows
 
 _MOST_MODES = 8
 
 
 def modes_blocks(design: Design, step: Modes, stated: Mapping[sp.Eq, str]) -> Iterator[d.Block]:
     model = design.model
-    yield from _equations(design, step, linear_form(model, step), stated)
+    yield from equation_blocks(design, step, linear_form(model, step), stated)
     named = [f"({stated[equation]})" for equation in step.equations if equation in stated]
     named += ["the above"] if len(named) < len(step.equations) else []
     least = "The least positive " + ("" if step.over is None else "values of ")
@@ -102,7 +102,7 @@ def _check(design: Design, step: Modes, mode: At, stated: Mapping[sp.Eq, str]) -
     put_in[step.parameter] = in_mode(step.name)
     for place, unknown in enumerate(step.unknowns):
         sides = step.opened[2 * place : 2 * place + 2]
-        rows = _open_rows(design, unknown)
+        rows = open_rows(design, unknown)
         if not rows or not sp.Tuple(*sides).has(step.parameter):
             continue
         entry = in_mode(step.shapes[place], *index_of(unknown))
