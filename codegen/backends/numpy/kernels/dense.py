@@ -55,10 +55,10 @@ def _join_matrix(blocks: Sequence[Sequence[Array]], sizes: Sequence[int | None])
     return matrix.transpose(2, 0, 1)
 
 
-def _join_vector(parts: Sequence[Array], sizes: Sequence[int | None]) -> Array:
+def _join_vector(parts: Sequence[Array], sizes: Sequence[int | None], designs: int = 0) -> Array:
     """The vectors, of shape (batch, n)."""
     places, total = _places(sizes)
-    vector = np.empty((total, _designs(*parts)))
+    vector = np.empty((total, designs or _designs(*parts)))
     for place, part in zip(places, parts, strict=True):
         vector[place] = part
     return vector.T

@@ -1,7 +1,7 @@
 """Nonlinear systems by Newton's method, damped design by design."""
 
 from collections.abc import Iterator, Sequence
-from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,11 +11,23 @@ from .dense import _designs, _join_vector, _places
 from .iteration import _FLOOR, _MOST_PASSES, _STALLED, _TOLERANCE, _Iteration
 from .run import _Run
 
-# A step is cut back so often, and then taken anyway. So many of those end the search.
+# A step is cut back so often, and then taken anyway, to get out of a hollow that holds no root.
 _MOST_CUTS = 8
-_MOST_FORCED = 8
-_MOST_CUTS_IF_UNDEFINED = 40
+_MOST_SETBACKS = 60
 _ROUNDED = 1e-14
+# In this pass an unknown that has dwindled is tried at 0, where a multiple root never arrives.
+_TRY_ZERO = 30
+
+
+class _Point(NamedTuple):
+    """Where each design stands. Each equation is measured by its terms, each unknown by its size."""
+
+    values: Array
+    excess: Array  # what the next trial takes from them
+    weights: Array  # with which the gaps add up to 1 here
+    floor: Array  # for the terms of an equation, which may all tend to 0
+    error: Array
+    step: Array
 
 
 class _Newton(_Iteration):
@@ -35,88 +47,103 @@ class _Newton(_Iteration):
     ) -> None:
         super().__init__(run)
         self._sizes, self._places, self._carried = sizes, _places(sizes)[0], carried
-        self._start, self._one_sided = self._joined(starts), self._joined(one_sided) > 0
+        self._one_sided = [p for p, flag in zip(self._places, one_sided, strict=True) if flag]
+        self._start = _join_vector(starts, sizes).T
 
     def __iter__(self) -> Iterator[Sequence[Array]]:
-        trial, carried = self._start, self._carried
+        trial, carried, last = self._start, self._carried, None
         yield [*(trial[place] for place in self._places), *carried]
-        given = [self._joined(parts) for parts in self._given]
-        count = _designs(trial, *given, *carried)
-        found = trial = trial + np.zeros(count)
-        found, designs, nothing = found.copy(), np.arange(count), np.zeros(count)
-        self.failed, self._stuck = np.ones(count, bool), ~np.isfinite(sum(given)).all(axis=0)
-        # The last point that was accepted, and how the search from it stands.
-        at = SimpleNamespace(
-            point=trial, excess=0 * trial, weights=0 * trial, terms=0 * trial, peak=abs(trial),
-            slope=nothing + np.inf, error=nothing + np.inf, step=nothing + np.inf,
-            share=nothing, cuts=nothing + _MOST_CUTS_IF_UNDEFINED, forced=nothing,
-            fast=nothing > 0, moving=nothing == 0,
-        )  # fmt: skip
-        for _ in range(_MOST_PASSES):
+        count = _designs(trial, *carried, *(x for parts in self._given for x in parts))
+        trial, designs = trial + np.zeros(count), np.arange(count)
+        found, moving, self.failed = trial.copy(), np.ones(count, bool), np.ones(count, bool)
+        self._cuts, self._setbacks, self._fast = np.zeros((3, count), int)
+        for number in range(_MOST_PASSES):
             self._record(trial)
-            ends = np.flatnonzero(self._judge(at, trial, *given))
-            found[:, designs[ends]], self.failed[designs[ends]] = trial[:, ends], False
-            left = np.flatnonzero(at.moving)
-            if not len(left):
+            point, gap = self._point(trial, last)
+            if last is None:
+                self._stuck = ~np.isfinite(point.excess + gap).all(axis=0)
+            near = np.flatnonzero((point.error <= _STALLED) & moving)
+            if len(near):
+                near = near[self._are_roots(point, last, near, designs[near])]
+                ends = trial.take(near, axis=1) - np.nan_to_num(point.excess.take(near, axis=1))
+                for row, values in zip(found, ends, strict=True):
+                    row[designs[near]] = values
+                self.failed[designs[near]] = moving[near] = False
+            if last is None:
+                moving &= ~self._stuck
+            else:
+                self._damp(point, last, gap, moving, designs)
+            if not (count := np.count_nonzero(moving)):
                 break
-            if carried and len(left) < 0.7 * len(designs):
-                at = SimpleNamespace(**{k: x.take(left, axis=-1) for k, x in vars(at).items()})
+            if carried and count < 0.8 * len(designs):
+                left = np.flatnonzero(moving)
+                point = _Point(*(x.take(left, axis=-1) for x in point))
                 carried = [x.take(left, axis=-1) if _designs(x) > 1 else x for x in carried]
-                designs = designs[left]
-            trial = self._following(at)
+                designs, moving = designs[left], moving[left]
+            last, trial = point, point.values - point.excess
+            if number == _TRY_ZERO:
+                start = self._greatest(abs(self._start))[:, designs % self._start.shape[1]]
+                trial[self._greatest(abs(trial)) < 1e-3 * start] = 0
+            for place in self._one_sided:
+                here = point.values[place]
+                trial[place] = np.where(trial[place] / here < 0.2, 0.2 * here, trial[place])
             yield [*(trial[place] for place in self._places), *carried]
-            given = [self._joined(parts) for parts in self._given]
-        if count > 1 or self.failed.any():  # the steps in between must be left at the solution
-            yield [*(found[place] for place in self._places), *self._carried]
+        # The steps in between are left at the solution, for all designs.
+        yield [*(found[place] for place in self._places), *self._carried]
 
-    def _judge(
-        self, at: SimpleNamespace, trial: Array, gap: Array, terms: Array, excess: Array
-    ) -> Array:
-        """Move on to the trial, or cut the step back. Gives the designs for which it is a root."""
-        # Each equation is measured by its own terms, and each unknown by its own size.
-        terms = np.maximum(self._greatest(terms), _FLOOR * at.terms) + 1e-300
-        misses, size = gap / terms, self._greatest(abs(trial))
-        error, step = abs(misses).max(axis=0), (abs(excess) / (size + 1e-300)).max(axis=0)
-        # What is left of the last gaps, in their direction. Growth across it does no harm.
-        left = abs((gap * at.weights).sum(axis=0)) / at.slope
-        defined = np.isfinite(excess + terms).all(axis=0) & (error < np.inf)
-        better = (left < 1 - 0.1 * at.share) | (error < _ROUNDED)
-        taken = defined & (better | (at.cuts >= _MOST_CUTS))
-        small = (step <= _TOLERANCE) | ((step <= 10 * _STALLED) & (step >= at.step))
+    def _point(self, trial: Array, last: _Point | None) -> tuple[_Point, Array]:
+        gap, terms, excess = (
+            _join_vector(parts, self._sizes, trial.shape[1]).T for parts in self._given
+        )
+        floor = 1e-300 if last is None else last.floor
+        np.maximum(self._greatest(terms), floor, out=terms)
+        misses = gap / terms
+        squares = misses * misses
+        misses /= terms
+        misses /= squares.sum(axis=0)
+        step = abs(excess) / (self._greatest(abs(trial)) + 1e-300)
+        floor, error = np.maximum(_FLOOR * terms, floor), np.sqrt(squares.max(axis=0))
+        return _Point(trial, excess, misses, floor, error, step.max(axis=0)), gap
+
+    def _are_roots(self, point: _Point, last: _Point | None, near: Array, designs: Array) -> Array:
+        """Of the points that nearly meet their equations, those that a last correction settles."""
+        error, step = point.error[near], point.step[near]
+        earlier, stride = (1, 1) if last is None else (last.error[near], last.step[near])
+        stalled = step >= stride
+        small = (step <= 10 * _STALLED) & (stalled | (step * step <= _TOLERANCE * stride))
+        small &= (last is not None) | (step <= _TOLERANCE)
         # An unknown that is 0 but for rounding never has a small step. Nor has one that runs
         # off to infinity, but there the error only creeps down.
-        at.fast |= taken & (error < _STALLED) & (error < 1e-3 * at.error)
-        rounded = at.fast & (error < _ROUNDED) & (at.error < 10 * _ROUNDED)
-        exact = (error == 0) & ((step == 0) | (size == 0).any(axis=0) | (at.error > _STALLED))
-        root = (
-            at.moving & (((error <= _STALLED) & small) | rounded | exact) & (terms < np.inf).all(0)
-        )
-        at.forced = at.forced + (taken & ~better)
-        at.cuts = (at.cuts + 1) * ~taken
-        at.moving &= ~root & (at.forced < _MOST_FORCED) & (at.cuts <= _MOST_CUTS_IF_UNDEFINED)
-        shorter = np.where(defined, np.clip(1 / (1 + left), 0.1, 0.5), 0.25)
-        at.share = np.where(taken, 1, at.share * shorter)
-        news = {
-            "point": trial, "excess": excess, "weights": misses / terms, "error": error,
-            "step": step, "slope": (misses * misses).sum(axis=0),
-            "terms": np.maximum(terms, at.terms), "peak": np.maximum(size, at.peak),
-        }  # fmt: skip
-        for name, new in news.items():
-            setattr(at, name, np.where(taken, new, getattr(at, name)))
-        return root
+        self._fast[designs] |= error < 1e-3 * earlier
+        rounded = (error < _ROUNDED) & ((earlier < 10 * _ROUNDED) | (error == 0))
+        rounded &= (self._fast[designs] > 0) & ~small
+        point.excess[:, near[rounded]] = 0
+        return (small | rounded) & (point.floor.take(near, axis=1).max(axis=0) < np.inf)
 
-    def _following(self, at: SimpleNamespace) -> Array:
-        trial = at.point - at.share * at.excess
-        # One that has all but vanished is tried at 0, where a multiple root would never arrive.
-        vanished = (self._greatest(abs(trial)) < 1e-10 * at.peak) & ~self._one_sided
-        if vanished.any():
-            trial[vanished] = at.peak[vanished] = 0
-        if self._one_sided.any():
-            trial = np.where(self._one_sided & (trial / at.point < 0.2), 0.2 * at.point, trial)
-        return trial
-
-    def _joined(self, parts: Sequence[Array]) -> Array:
-        return _join_vector(parts, self._sizes).T
+    def _damp(self, point: _Point, last: _Point, gap: Array, moving: Array, designs: Array) -> None:
+        """Where the trial is no better, go back to the last point, with a shorter step."""
+        # What is left of the last gaps in their own direction. Growth across it does no harm.
+        left = abs((gap * last.weights).sum(axis=0))
+        worse = np.flatnonzero(moving & ~((left < 0.9) & (point.step + point.error < np.inf)))
+        again = designs[worse]
+        cuts = self._cuts[again]
+        self._cuts[:] = 0
+        if not len(worse):
+            return
+        left, new, old = left[worse], point.excess[:, worse], last.excess[:, worse]
+        defined = np.isfinite(new.sum(axis=0) + point.error[worse])
+        # Overshooting onto a steeper part is harmless too: the way back is short.
+        sizes = self._greatest(abs(point.values[:, worse]) + abs(last.values[:, worse])) + 1e-300
+        shorter = (abs(new) / sizes).max(axis=0) < 0.9 * (abs(old) / sizes).max(axis=0)
+        fine = (shorter & (left < 1e6)) | ((left < 1) & (cuts > 0)) | (cuts >= _MOST_CUTS)
+        back = ~(defined & (fine | (point.error[worse] < _ROUNDED)))
+        worse, again = worse[back], again[back]
+        for now, then in zip(point, last, strict=True):
+            now[..., worse] = then[..., worse]
+        point.excess[:, worse] *= np.fmax(1 / (1 + np.maximum(left[back], 1)), 0.1)
+        self._cuts[again] = cuts[back] + 1
+        self._setbacks[again] += 1
+        moving[worse] = self._setbacks[again] < _MOST_SETBACKS
 
     def _greatest(self, magnitudes: Array) -> Array:
         for place in self._places:
