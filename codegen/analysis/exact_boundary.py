@@ -213,8 +213,9 @@ def _chebyshev(size: int, digits: int) -> tuple[Decimals, Decimals]:
     """The nodes, and the matrix that turns values there into a series."""
     mp = mpmath.mp.clone()
     mp.dps = digits
-    nodes = np.array([Decimal(str(mp.cospi((k + mp.mpf(0.5)) / size))) for k in range(size)])
-    transform = chebyshev.chebvander(nodes, size - 1).T * (Decimal(2) / size)
+    cosines = np.array([Decimal(str(mp.cospi(mp.mpf(k) / (2 * size)))) for k in range(4 * size)])
+    waves = cosines[np.outer(np.arange(size), np.arange(1, 2 * size, 2)) % (4 * size)]
+    nodes, transform = waves[1], waves * (Decimal(2) / size)
     transform[0] /= 2
     return nodes, transform
 
@@ -231,7 +232,7 @@ def _collocated(nodes: Decimals, slopes: Decimals, far: int) -> Decimals:
     """Beside a pole no series converges. These polynomials meet the equations at the nodes, and
     start from each unit value at the `far` end."""
     size, terms = slopes.shape[1], len(nodes) + 1
-    values, unit = polynomial.polyvander(nodes, terms - 1), np.eye(size, dtype=int)
+    values, unit = np.vander(nodes, terms, increasing=True), np.eye(size, dtype=int)
     rises = np.roll(values, 1, axis=1) * np.arange(terms)
     inner = (
         rises[:, None, :, None] * unit[:, None] - values[:, None, :, None] * slopes[:, :, None, :-1]

@@ -42,7 +42,7 @@ M = t.define("M", "N*m", "Moment", -EI(x) * w(x).diff(x, 2), of=x)
 V = t.define("V", "N", "Shear", M(x).diff(x), of=x)
 spread = uniform.intensity * (Heaviside(x - uniform.from_) - Heaviside(x - uniform.to))
 loads = point.sum(point.force * DiracDelta(x - point.at)) + uniform.sum(spread)
-p = t.define("p", "N/m", "Load", loads - R * DiracDelta(x - 0.7 * l), of=x)
+p = t.define("g", "N/m", "Load", loads - R * DiracDelta(x - 0.7 * l), of=x)
 ends = [Eq(w(0), 0), Eq(M(0), 0), Eq(M(l), 0), Eq(V(l), 0), Eq(w(0.7 * l), 0)]
 t.solve([w, R], [Eq(M(x).diff(x, 2), -p(x)), *ends], between=(0, l))
 t.result("reaction", R)

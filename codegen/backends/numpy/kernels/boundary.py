@@ -4,7 +4,6 @@ A row holds a factor for each state y, and then a constant. Each design has a me
 """
 
 from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -213,7 +212,9 @@ def _collocated(edges: Array, rows: Array, conditions: Array, scales: Array) -> 
     for term in conditions:
         matrix[-1, int(term[0]), abs(edges - term[1]).argmin()] += term[2:-1] * scales
         right[-1, int(term[0])] -= term[-1]
-    ends, sound = _solve_shaken(matrix.reshape(right.size, -1), right.ravel())
+    terms = abs(matrix)  # what each entry would come to if nothing in it cancelled
+    terms[each, :, each] += width * np.tensordot(weights, abs(responses[..., :-1]), (0, 1))
+    ends, sound = _solve_shaken(*(x.reshape(right.size, -1) for x in (matrix, terms, right)))
     ends = ends.reshape(right.shape)
     means = ends[:-1] + _FAR_SHARE * np.diff(ends, axis=0)
     slopes = (responses[..., :-1] @ means[:, None, :, None])[..., 0] + responses[..., -1]
@@ -222,16 +223,14 @@ def _collocated(edges: Array, rows: Array, conditions: Array, scales: Array) -> 
     return ends * scales, slopes * scales, series * scales, sound
 
 
-def _solve_shaken(matrix: Array, right: Array) -> tuple[Array, bool]:
-    """The solution, which is sound if a change in the matrix's last digits would hardly move it."""
-    rows = abs(matrix).max(axis=1)
-    matrix /= rows[:, None]
-    sides = np.stack([right / rows, np.cos(np.arange(len(right)) ** 2 + 0.5)], axis=1)
+def _solve_shaken(matrix: Array, terms: Array, right: Array) -> tuple[Array, bool]:
+    """The solution, which is sound if a change in the last digits of `terms` hardly moves it."""
+    rows = abs(matrix).max(axis=1, keepdims=True)
+    matrix /= rows
+    sides = np.hstack([right / rows, np.cos(np.arange(len(right))[:, None] ** 2 + 0.5)])
     solved = np.linalg.solve(matrix, sides)
     solved += np.linalg.solve(matrix, sides - matrix @ solved)
-    filled = np.nonzero(matrix)
-    matrix[filled] *= 1 + 1e-13 * np.cos(np.arange(len(filled[0])) ** 2)
-    with suppress(np.linalg.LinAlgError):
-        moved = np.linalg.solve(matrix, sides[:, 1]) - solved[:, 1]
-        return solved[:, 0], abs(moved).max() < 1e-5 * abs(solved[:, 1]).max()
-    return solved[:, 0], False
+    i, j = np.nonzero(terms)
+    matrix[i, j] += 1e-13 * terms[i, j] / rows[i, 0] * np.cos(np.arange(len(i)) ** 2)
+    moved = np.linalg.solve(matrix, sides[:, 1]) - solved[:, 1]
+    return solved[:, 0], abs(moved).max() < 1e-5 * abs(solved[:, 1]).max()
