@@ -10,6 +10,7 @@ from support import ROOT
 # From the bottom up. Parts of one layer may use each other.
 LAYERS = [
     ["_base"],
+    ["_files.tables"],
     ["vocabulary"],
     ["codegen.document"],
     ["codegen.analysis"],

@@ -80,15 +80,18 @@ class Solver:
         if len(used) < len(inputs):
             used |= self._batch_of_unused(inputs)
         try:
-            return self.module.solve(**used, loads=loads, results=results)
+            solution = self.module.solve(**used, loads=loads, results=results)
         except self.module.BadInput as error:
             raise InputError(str(error)) from None
+        # A label stays its place in the list until it is shown: see `ResultSpec.named`.
+        solution.results |= vars(solution).get("_places", {})
+        return solution
 
     def _batch_of_unused(self, inputs: Mapping[str, Any]) -> dict[str, Any]:
         """An input without effect still makes a batch, so lend its shape to one that is read."""
         specs = self.spec.inputs
         unused = [v for name, v in inputs.items() if name not in self._used and not specs[name].per]
-        if all(isinstance(value, float | int | None) for value in unused):
+        if all(isinstance(value, float | int | str | None) for value in unused):
             return {}
         for name, spec in specs.items():
             value = inputs.get(name, spec.default)

@@ -10,6 +10,7 @@ from sympy.core.relational import Relational
 from thrustline.vocabulary._formulas import parts_of, peel, substitute, symbol_of, twin
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._printable import facts_of
+from thrustline.vocabulary._tabular import Covered
 
 from .checks import free_variables
 from .first_order import along_solved
@@ -71,6 +72,8 @@ def _switches(part: sp.Basic, variable: sp.Symbol) -> list[sp.Expr]:
         return [part.args[0]]
     if isinstance(part, sp.exp) and part.args[0].is_polynomial(variable):
         return [sp.diff(part.args[0], variable)]  # the top of a bell curve
+    if isinstance(part, Covered):
+        return [part.args[0] - end for end in part.args[1:] if not end.is_infinite]
     if isinstance(part, Relational):
         return [part.lhs - part.rhs]
     if isinstance(part, sp.Max | sp.Min):

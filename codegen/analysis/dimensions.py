@@ -14,6 +14,7 @@ from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._primes import order_of
 from thrustline.vocabulary._printable import facts_of
 from thrustline.vocabulary._steps import Definition, Step
+from thrustline.vocabulary._tabular import Tabular
 from thrustline.vocabulary._units import UnitSymbol
 
 from .bare_numbers import check_bare_numbers
@@ -87,6 +88,8 @@ def dimension_of(model: Model, expr: sp.Basic) -> Dimension | None:
         return dimension_of_unit(expr.si_unit)
     if isinstance(expr, BooleanAtom) or expr.is_Atom:
         return None if expr in (sp.S.Zero, sp.oo, -sp.oo, sp.nan) or expr.is_zero else PURE
+    if isinstance(expr, Tabular):
+        return dimension_of_unit(expr.unit)
     if isinstance(expr, sp.Mul):
         product = PURE
         for factor in [dimension_of(model, factor) for factor in expr.args]:

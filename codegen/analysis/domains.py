@@ -6,6 +6,7 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from thrustline.vocabulary._formulas import REFERENCES, parts_of, symbol_of
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._printable import facts_of
+from thrustline.vocabulary._tabular import Tabled, Tabular, Tag
 
 
 def may_be_undefined(model: Model, expr: sp.Basic, seen: set[str] | None = None) -> bool:
@@ -27,6 +28,8 @@ def _is_partial(expr: sp.Basic) -> bool:
         base, exponent = expr.args
         rooted = not (exponent.is_integer or base.is_nonnegative)
         return rooted or not (exponent.is_nonnegative or base.is_nonzero)
+    if isinstance(expr, Tabular):
+        return not isinstance(expr, Tabled) or None in expr.column
     if isinstance(expr, sp.log):
         return not expr.args[0].is_positive
     if isinstance(expr, sp.Piecewise):
@@ -37,7 +40,7 @@ def _is_partial(expr: sp.Basic) -> bool:
 
 
 def is_whole(model: Model, expr: sp.Basic) -> bool:
-    if expr.is_integer or isinstance(expr, sp.floor | sp.ceiling):
+    if expr.is_integer or isinstance(expr, sp.floor | sp.ceiling | Tag):
         return True
     if isinstance(expr, REFERENCES):
         step = model.definitions.get(symbol_of(expr))

@@ -16,6 +16,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import ITE, BooleanAtom
 
+from thrustline._base.kernels.names import _place_of
 from thrustline._base.kernels.rounding import _equal
 from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._functions import Maximum, Minimum
@@ -23,6 +24,7 @@ from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._primes import order_of
 from thrustline.vocabulary._printable import facts_of
 from thrustline.vocabulary._steps import BoundaryValue, Definition, Linear, Loop, Step
+from thrustline.vocabulary._tabular import Tabular
 
 from . import exact_solvers
 from .breaks import Break, breaks_of
@@ -209,6 +211,8 @@ class Evaluator:
 
     def _input(self, name: str) -> Any:
         spec, given = self.model.inputs[name], self._inputs.get(name)
+        if spec.rows and (given is not None or spec.default is not None):
+            return _place_of(spec.default if given is None else given, spec.rows) or math.nan
         if given is not None or spec.default is not None:
             return spec.default if given is None else given
         if spec.length_of:
@@ -301,6 +305,8 @@ class Evaluator:
 
     def _function(self, expr: sp.Basic) -> Callable[..., Number]:
         mp = self.mp
+        if isinstance(expr, Tabular):
+            return lambda *arguments: mp.mpf(expr.exact(*arguments))
         if isinstance(expr, Relational):
             return COMPARISONS[expr.rel_op]
         if domain := domain_of(self.model, expr):

@@ -14,6 +14,7 @@ from thrustline.vocabulary import sinhc
 from thrustline.vocabulary._primes import order_of
 from thrustline.vocabulary._printable import for_each_function
 
+from . import tables  # noqa: F401  (registers its nodes)
 from .overflow import is_divisor, may_overflow, without_overflow
 from .program import Operation, Value, call, value_of
 from .scope import Scope, lower

@@ -10,6 +10,7 @@ import sympy as sp
 
 from thrustline._base.kernels.balance import _unbalanced
 from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.lower.program import misfit_key
@@ -18,6 +19,7 @@ from thrustline.vocabulary._steps import Balance
 from .design import Design
 from .formulas.noise import spread
 from .listing import Column, array_tables, columns_of, index_tables
+from .tabular import name_in
 from .values import NO_VALUE
 
 
@@ -36,6 +38,7 @@ def result_tables(design: Design) -> Iterator[d.Block]:
             by_index[quantity.over[0]].append(name)
         else:
             value = display.digits(float(design.result(name)), unit)
+            value = m.Word(name_in(design, quantity)) if quantity.names else value
             named = [design.prose(quantity.meaning), symbol(quantity.symbol)]
             singles.append([*named, value, unit.label, d.Marked(name, "code")])
     if singles:

@@ -28,11 +28,9 @@ class Result:
         if name.startswith("_"):
             raise AttributeError(name)
         values = self._computed.values
-        if name in values:
-            return values[name]
         if name not in (specs := self._computed.case.spec.results):
             raise AttributeError(f"{name}: no such result. {suggest(name, specs)}")
-        return self._computed.get([name])[name]
+        return specs[name].named((values if name in values else self._computed.get([name]))[name])
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._computed.available]
@@ -45,7 +43,11 @@ class Result:
     @property
     def results(self) -> dict[str, Any]:
         """Every result that the case's inputs allow, by name."""
-        return self._computed.get(self._computed.available)
+        specs, values = (
+            self._computed.case.spec.results,
+            self._computed.get(self._computed.available),
+        )
+        return {name: specs[name].named(value) for name, value in values.items()}
 
     @property
     def warnings(self) -> list[str]:

@@ -14,6 +14,8 @@ def example_of(spec: InputSpec | FieldSpec) -> Any:
     """The example, else the default, else None."""
     if spec.example is None:
         return spec.default
+    if isinstance(spec, InputSpec) and spec.rows:
+        return spec.example
     if isinstance(spec.example, list | tuple):
         return [_in_si(item, spec.unit) for item in spec.example]
     return _in_si(spec.example, spec.unit)

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
+import numpy as np
+
 from .dimensions import Unit, shown_of
 
 Choice = str | bool
@@ -48,7 +50,7 @@ class InputSpec(HasUnit):
     unit: str
     meaning: str
     example: Any = None
-    default: float | None = None
+    default: Any = None  # a number, or the name of a row
     above: float | None = None
     at_least: float | None = None
     at_most: float | None = None
@@ -59,6 +61,7 @@ class InputSpec(HasUnit):
     length_of: str | None = None  # a count that defaults to the length of this list input
     envelope: list[str] | None = None  # [result, "max" or "min"]: filled in by the live load
     used: bool = True  # False where the assumptions in force leave it out
+    rows: list[str] | None = None  # of a look-up, which takes one of these names
 
     @property
     def required(self) -> bool:
@@ -109,12 +112,20 @@ class ResultSpec(HasUnit):
     needs: list[str] = field(default_factory=list)  # optional inputs
     indices: list[IndexSpec] = field(default_factory=list)
     whole: bool = False  # a count
+    labels: list[str] | None = None  # if it is one of these, and no number
 
     def __post_init__(self) -> None:
         super().__post_init__()
         given = self.indices or ([IndexSpec(self.per, 1, self.along)] if self.per else [])
         indices = [IndexSpec(**x) if isinstance(x, dict) else x for x in given]  # as JSON has them
         object.__setattr__(self, "indices", indices)
+
+    def named(self, value: Any) -> Any:
+        """A label's text for its place among `labels`, and "" for NaN. A number stays as it is."""
+        if not self.labels:
+            return value
+        texts = np.array(["", *self.labels])[np.nan_to_num(value).astype(np.intp)]
+        return texts if np.ndim(value) else str(texts)
 
     @property
     def is_grid(self) -> bool:

@@ -76,7 +76,7 @@ def _default(spec: InputSpec | FieldSpec) -> str:
 
 def _input_notes(spec: InputSpec) -> str:
     per = f"one value, or one per {spec.per}" if spec.per else ""
-    return _joined(spec.meaning, per, range_text(spec, DisplayUnits()))
+    return _joined(spec.meaning, per, range_text(spec, DisplayUnits(), most=1000))
 
 
 def _result_notes(spec: Spec, its: ResultSpec) -> str:
@@ -84,6 +84,7 @@ def _result_notes(spec: Spec, its: ResultSpec) -> str:
         its.meaning,
         f"one per {its.per}" if its.per else "",
         "a check, which fails above 1" if its.check else "",
+        f"one of {', '.join(its.labels)}" if its.labels else "",
         "on request" if its.on_request else "",
         _needs(spec, its.needs),
     )

@@ -67,7 +67,7 @@ def _one(outcome: Outcome) -> dict[str, Any]:
     if outcome.failure:
         return {"error": outcome.failure}
     specs = outcome.case.spec.results
-    values = outcome.values
+    values = {name: specs[name].named(value) for name, value in outcome.values.items()}
     found: dict[str, Any] = {
         "results": {name: {"value": values[name], "unit": specs[name].unit} for name in values}
     }

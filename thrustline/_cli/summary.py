@@ -78,6 +78,8 @@ class _Tables:
             yield table([["check", "utilisation", "verdict", ""], *rows], "<><<")
 
     def cell(self, name: str, value: Any) -> tuple[str, str]:
+        if self._spec.results[name].labels:
+            return self._spec.results[name].named(value), ""
         (text,), label = self._column(name, value)
         return text, label
 

@@ -101,6 +101,8 @@ def governing_of(solved: Mapping[str, Outcome]) -> dict[str, str]:
     found = {}
     for name in dict.fromkeys(name for values in extremes.values() for name in values):
         peaks = {by: peak(values[name]) for by, values in extremes.items() if name in values}
+        if solved[next(iter(peaks))].case.spec.results[name].labels and len({*peaks.values()}) > 1:
+            continue  # no label is greater than another
         place = governing_place([*peaks.values()], "max" if name in checks else "magnitude")
         found[name] = [*peaks][int(place)]
     return found

@@ -122,7 +122,7 @@ class Computed:
             raise case.located(error) from None
         status, specs = solution.status, case.solver.spec.inputs
         for name in self._overridden:
-            if name in specs and not specs[name].used:
+            if name in specs and not specs[name].used and not specs[name].rows:
                 status = self._check_unused(name, status)
         if type(status) is int:
             if status:

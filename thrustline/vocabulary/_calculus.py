@@ -11,6 +11,7 @@ from ._formulas import peel, references_in, substitute, symbol_of, symbols_in, t
 from ._model import Model
 from ._primes import is_impulse, primed, without_impulses
 from ._steps import Step, System
+from ._tabular import Entry
 from ._units import with_own_units
 
 _HELD = " (held)"
@@ -78,11 +79,13 @@ def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp
         return isinstance(part, sp.Derivative | sp.Limit)
 
     def done(part: sp.Basic) -> sp.Basic:
-        functions = model.functions
+        functions = model.functions - model.within_interpolations
         # The chain rule leaves derivatives by g(x), which must not be opened before they are taken.
         inner = {x: sp.Dummy(real=True) for x in _inner_functions(part) if x.name in functions}
         term, *rest = (argument.xreplace(inner) for argument in part.args)
         action = {sp.Derivative: sp.diff, sp.Limit: sp.limit, sp.Integral: sp.integrate}[part.func]
+        if isinstance(part, sp.Integral):
+            refuse_pieces(model.expand(term, functions), part.variables)
         found = action(whole := model.expand(term, functions), *rest)
         if symbols_in(found) & model.solved_functions and not whole.find(is_impulse):
             found = without_impulses(found)  # a stiffness may jump where its force does not
@@ -98,6 +101,15 @@ def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp
         return primed(done(part) if is_due(part) else part, model.solved_functions)
 
     return visit(primed(with_own_units(expr), model.solved_functions))
+
+
+def refuse_pieces(expr: sp.Basic, variables: Collection[sp.Basic]) -> None:
+    """SymPy would integrate one piece of an interpolation as if it were the whole."""
+    if any(entry.has(*variables) for entry in expr.atoms(Entry)):
+        raise Slip(
+            "SymPy cannot integrate an interpolation. Use its .integral(x), or an Integral "
+            "between limits without closed_form"
+        )
 
 
 def refuse_moving_jumps(model: Model, expr: sp.Basic, variables: set[str]) -> None:

@@ -17,7 +17,15 @@ from sympy.core.operations import AssocOp
 from sympy.functions.elementary.piecewise import ExprCondPair
 from sympy.logic.boolalg import Boolean
 
-from ._calculus import Slip, hiding, named_in, opened, refuse_moving_jumps, worked_out
+from ._calculus import (
+    Slip,
+    hiding,
+    named_in,
+    opened,
+    refuse_moving_jumps,
+    refuse_pieces,
+    worked_out,
+)
 from ._formulas import REFERENCES, references_in
 from ._model import Model
 
@@ -39,6 +47,7 @@ class Call:
         self._place = 1 if made else 0
         rest = arguments[self._place + 1 :]
         self._pairs: list[tuple[object, object]] = []
+        self._integrates = name == "integrate" or made is sp.Integral
         self._differentiates = name == "diff" or made is sp.Derivative
         self._reads_terms = name in ("coeff", "collect") or name.startswith("as_")
         self._spares_functions = True
@@ -131,6 +140,8 @@ class Call:
         at = [x for x in inner if x.is_Symbol]
         patterns = [v for v in variables if self._pairs and not v.is_Symbol]
         seen = opened(model, expr, hidden, () if self._spares_functions else at, patterns)
+        if self._integrates and not self._spares_functions:
+            refuse_pieces(seen, at)
         if self._pairs:
             _refuse_entries(seen, [v for v in variables if isinstance(v, sp.Indexed)])
         elif self._differentiates or not (self._spares_functions or self._reads_terms):

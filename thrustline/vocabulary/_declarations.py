@@ -273,6 +273,8 @@ class Declarations:
         quantities = self._model.quantities
         if not isinstance(symbol, str) or not _SYMBOL.fullmatch(symbol):
             self._fail(str(symbol), "write a symbol plainly, as H_g, eta, Delta x, Mbar_0 or f'_c")
+        if symbol in self._model.columns:
+            self._fail(symbol, "a table's column has this symbol. Give its t.lookup a `subscript`")
         if symbol in quantities:
             self._fail(symbol, f"this symbol is taken, at {quantities[symbol].origin}")
         if not isinstance(meaning, str):

@@ -21,6 +21,7 @@ from ._formulas import references_in, substitute, symbol_of, symbols_in
 from ._graph import Graph
 from ._origin import Origin
 from ._steps import Balance, Definition, Step
+from ._tabular import Interpolation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +39,7 @@ class Quantity(HasUnit):
     of: tuple[sp.Symbol, ...] = ()  # a function's arguments
     limits: tuple[sp.Expr, sp.Expr] | None = None  # an index's first and last value
     zero_where: sp.Basic | None = None  # where an unknown array is held at zero
+    names: tuple[str, ...] = ()  # of a row or a label, whose value is a place in these, from 1
 
     @property
     def reference(self) -> sp.Expr:
@@ -94,6 +96,9 @@ class Model:
     changes: dict[Step, Change] = field(default_factory=dict)
     nonlinear: NonlinearSpec | None = None
     sketch: Sketch = field(default_factory=Sketch)
+    columns: dict[str, tuple[float | None, ...]] = field(default_factory=dict)  # of tables, in SI
+    interpolations: dict[str, Interpolation] = field(default_factory=dict)
+    within_interpolations: set[str] = field(default_factory=set)  # the definitions they are made of
     figures: list[Figure] = field(default_factory=list)
     balances: list[Balance] = field(default_factory=list)
     solved_functions: set[str] = field(default_factory=set)  # by boundary-value problems

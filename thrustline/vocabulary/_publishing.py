@@ -15,6 +15,7 @@ from thrustline._base.spec import (
 from thrustline._base.text import suggest
 
 from ._declarations import Declarations
+from ._lookups import handle_of
 from ._modes import Shapes
 
 Along = str | Sequence[str | None] | None
@@ -44,9 +45,11 @@ class Publishing(Declarations):
         model = self._model
         self._check_name(name, model.results)
         handle = handle.gathered(name) if isinstance(handle, Shapes) else handle
-        quantity = model.quantities.get(getattr(handle, "name", ""))
+        quantity = model.quantities.get(getattr(handle_of(handle), "name", ""))
         if quantity is None:
             self._fail(name, f"give {handle} a symbol with t.define first, and publish that")
+        if check and quantity.names:
+            self._fail(name, "a label is no utilisation; publish it with t.result")
         if check and (quantity.of or quantity.over or dimension_of_unit(quantity.unit) != PURE):
             self._fail(name, "a check is one pure number, such as the Maximum of force / strength")
         if quantity.of or len(quantity.over) > 2:
@@ -63,6 +66,7 @@ class Publishing(Declarations):
             on_request,
             check,
             indices=indices,
+            labels=list(quantity.names) or None,
         )
 
     def _indices(self, name: str, over: tuple[sp.Symbol, ...], along: Along) -> list[IndexSpec]:

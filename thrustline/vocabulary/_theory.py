@@ -13,6 +13,7 @@ from ._calculus import held, released, shows_as_written, worked_out
 from ._drawing import Figure, Sketch
 from ._empirical import with_units
 from ._formulas import symbols_in
+from ._interpolating import Interpolating
 from ._model import Model, Replacement
 from ._modes import Modal
 from ._origin import origin_of_call
@@ -27,7 +28,7 @@ from ._steps import (
 from ._units import constant_in, with_own_units
 
 
-class Theory(Modal, Solving, Publishing):
+class Theory(Modal, Solving, Publishing, Interpolating):
     """Collects one theory. Steps may use unknowns before the step that solves for them.
 
     Every step takes `says`, a sentence for the report, and `source`, its citation.

@@ -41,6 +41,7 @@ def emit_module(model: Model, plan: Plan, spec: Spec, source: Source) -> str:
     environment.filters |= {"entry": _entry, "parameter": parameter, "spell": spell}
     environment.filters["laid_out"] = lambda text: laid_out(text.splitlines())
     template = environment.get_template("module.py.jinja")
+    labels = {name: item.labels for name, item in spec.results.items() if item.labels}
     values = {
         "spec": spec,
         "command": "theory.generate(path), in Python"
@@ -54,6 +55,7 @@ def emit_module(model: Model, plan: Plan, spec: Spec, source: Source) -> str:
         "steps": laid_out(lines_of(program.body)),
         "input_table": code(value_of({name: _input_row(item) for name, item in inputs.items()})),
         "load_table": code(value_of({kind: _load_row(load) for kind, load in spec.loads.items()})),
+        "label_table": code(value_of(labels)) if labels else "",
         "result_table": code(value_of({n: _result_row(item) for n, item in spec.results.items()})),
     }
     bare = template.render(values, imports=[], kernels="")
@@ -80,6 +82,8 @@ def _features(model: Model, plan: Plan, spec: Spec, program: p.Program) -> froze
         "loads": bool(spec.loads),
         "options": optional,
         "requests": optional or any(item.on_request for item in spec.results.values()),
+        "rows": any(item.rows for item in inputs),
+        "tables": bool({"tabled", "covered"} & called),
         "warnings": "warn" in called,
     }
     return frozenset(feature for feature in FEATURES if needed[feature])
@@ -96,6 +100,8 @@ def _entry(text: str, margin: int, hanging: int = 4) -> str:
 
 def _declared(name: str, spec: InputSpec) -> str:
     kind = "int" if spec.integer else "ArrayLike"
+    if spec.rows and spec.default is not None:
+        return f"{name}: {kind} = {code(value_of(spec.default))}"
     if spec.default is not None:
         return f"{name}: {kind} = {int(spec.default) if spec.integer else float(spec.default)!r}"
     return f"{name}: {kind}" if spec.required else f"{name}: {kind} | None = None"
@@ -108,7 +114,7 @@ def _row(kind: str, first: object, **options: object) -> Value:
 def _input_row(spec: InputSpec) -> Value:
     bounds = {key: getattr(spec, key) for key in ("above", "at_least", "at_most", "below")}
     flags = {"integer": spec.integer or None, "listed": bool(spec.per) or None}
-    return _row("_Input", spec.unit, **bounds, **flags, length_of=spec.length_of)
+    return _row("_Input", spec.unit, **bounds, **flags, length_of=spec.length_of, rows=spec.rows)
 
 
 def _load_row(spec: LoadSpec) -> Value:

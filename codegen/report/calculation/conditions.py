@@ -11,9 +11,11 @@ from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.vocabulary._forms import applied, as_written
 from thrustline.vocabulary._steps import Condition
+from thrustline.vocabulary._tabular import Tag
 
 from ..design import Design
 from ..formulas.substitution import Substitution
+from ..tabular import name_in
 from ..values import NO_VALUE
 
 
@@ -43,6 +45,11 @@ def _reasons(design: Design, condition: sp.Basic, *, everywhere: bool) -> Iterat
         parts = [p for p in condition.args if not everywhere or _holds_everywhere(design, p)]
         for part in parts[: 1 if everywhere and isinstance(condition, sp.Or) else None]:
             yield from _reasons(design, part, everywhere=everywhere)
+    elif isinstance(condition, Relational) and condition.has(Tag):
+        (named,) = condition.free_symbols
+        if values(condition):
+            name = name_in(design, design.model.quantity(named))
+            yield m.row(design.formula(named), m.EQUALS, m.Word(name))
     elif isinstance(condition, Relational):
         places = [at for at in values.places(condition) if values(condition, at)]
         gaps = [abs(values(condition.lhs, at) - values(condition.rhs, at)) for at in places]

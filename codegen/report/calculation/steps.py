@@ -20,6 +20,7 @@ from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Condition, Definition, Linear, Statement, Step
 
+from .. import tabular
 from ..design import Design
 from ..listing import Column, columns_of, index_tables
 from ..loops import fixed_point_blocks, root_blocks
@@ -39,7 +40,7 @@ class Calculation:
 
     def __init__(self, design: Design) -> None:
         self.design, self.model = design, design.model
-        self.steps = self._relevant()
+        self.steps = [s for s in self._relevant() if not tabular.is_shown_elsewhere(self.model, s)]
         self.numbers = {step: str(count) for count, step in enumerate(self.steps, start=1)}
         self.givers = {name: step for step in self.steps for name in step.gives}
         self.stated = {s.equation: self.numbers[s] for s in self.steps if isinstance(s, Statement)}
@@ -172,6 +173,9 @@ def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]
     forms = (quantity.reference, step.stated, step.expr)
     sides = list(dict.fromkeys(design.formula(form, written) for form in forms))
     at = calculation.functions.sample(quantity) if quantity.of else design.place_of(quantity)
+    if tabular.has_own_working(design.model, step):
+        yield from tabular.working(design, step, at)
+        return
     value = math.nan if at is None else design.value(quantity.reference, at)
     if at is None or math.isnan(value) or step.name in design.lacking:
         yield d.Equation(sides)

@@ -19,6 +19,7 @@ from ..design import Design
 from ..formulas.notation import is_indicator
 from ..listing import Cells, Column, columns_of, folded, index_tables
 from ..solved import Live
+from ..tabular import given_row, is_shown_elsewhere
 
 _GIVEN_FIGURES = 6
 # What a checker may not know, by the name of its SymPy class.
@@ -59,6 +60,9 @@ def inputs(design: Design) -> Iterator[d.Block]:
         quantity, unit = design.model.quantities[spec.symbol], display.working(spec.unit)
         values = design.entries(quantity)
         typed = case.typed.get(name, "counted" if spec.length_of else "default")
+        if spec.rows:
+            rows += given_row(design, quantity, typed, spec.meaning)
+            continue
         value: d.Text = "listed below"
         if values.size and np.ptp(values):
             lists[quantity.over[0]] += columns_of(design, quantity, unit)
@@ -155,6 +159,8 @@ def notation(design: Design, calculation: Calculation) -> Iterator[d.Block]:
 
 
 def _is_listed(design: Design, quantity: Quantity) -> bool:
+    if quantity.symbol in design.model.columns and not quantity.over:
+        return is_shown_elsewhere(design.model, design.model.definitions[quantity.symbol])
     if quantity.kind == "load":
         kinds = {load.kind for load in design.solved.loads}
         return not quantity.over or design.model.quantity(quantity.over[0]).name in kinds

@@ -75,7 +75,9 @@ def governing_peak(designs: Sequence[Design], name: str) -> Peak:
 
 
 def outcomes(designs: Sequence[Design]) -> list[str]:
-    names = dict.fromkeys(name for design in designs for name in design.outcomes)
+    """The results that are numbers."""
+    specs = designs[0].model.results
+    names = dict.fromkeys(n for design in designs for n in design.outcomes if not specs[n].labels)
     return [
         name for name in names if next(x for x in designs if name in x.outcomes).result(name).size
     ]
@@ -152,10 +154,25 @@ def governing_results(designs: Sequence[Design]) -> d.Table:
             where = place_of(peak, name) if both or not spec.per else "everywhere"
             rows.append([*named, word, shown, unit.label, where, *_combination(peak)])
             named = ["", ""]
+    rows += _labels(designs)
     header = ["Result", "Symbol", "", "Value", "Unit", "Where", *_combination_heading(first)]
     live = any(design.solved.live for design in designs)
     caption = "Governing results" + (", with the live load at its worst." if live else ".")
     return d.Table(header, rows, "lllrlll", caption, wide=True)
+
+
+def _labels(designs: Sequence[Design]) -> Iterator[list[d.Text]]:
+    """No label governs, so each that occurs has a line, with the combinations that give it."""
+    for name, spec in designs[0].model.results.items():
+        found: dict[str, list[str]] = {}
+        for design in (design for design in designs if spec.labels and name in design.outcomes):
+            label = spec.named(design.result(name))
+            found.setdefault(label, []).append(design.solved.given.combination)
+            remark = "" if is_enveloped(design, name) else " (without the live load)"
+        for label, names in found.items():
+            meaning: d.Text = [designs[0].prose(spec.meaning), d.Marked(remark, "quiet")]
+            given_by = [", ".join(names)] if any(names) else []
+            yield [meaning, symbol(spec.symbol), "", d.Marked(label, "strong"), "", "", *given_by]
 
 
 def _combination_heading(design: Design) -> list[d.Text]:

@@ -18,6 +18,7 @@ from thrustline.vocabulary._formulas import REFERENCES, Twin, peel, symbol_of, s
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._primes import order_of, primed
+from thrustline.vocabulary._tabular import Tag
 from thrustline.vocabulary._units import UnitSymbol
 
 from . import forms
@@ -57,6 +58,8 @@ class Notation:
         expr = forms.with_signs_out(expr)
         if isinstance(expr, sp.Expr) and is_negated(expr):
             return negated(self(forms.without_sign(expr)))
+        if isinstance(expr, Tag):
+            return m.Word(expr.text)
         if expr in _CONSTANTS:
             return _CONSTANTS[expr]
         if isinstance(expr, sp.Integer | sp.Float) or (expr.is_Rational and forms.is_decimal(expr)):

@@ -23,6 +23,8 @@ Counterexample = dict[str, _Plain | dict[str, _Plain | list[_Plain]]]
 
 def amount(model: Model, quantity: Quantity, value: float, figures: int = 4) -> str:
     """A value as declared, in the unit of its example, or else in kN, MPa, and m or mm."""
+    if quantity.names and value in range(1, len(quantity.names) + 1):
+        return quantity.names[int(value) - 1]
     if quantity.shown:
         return _text(value, quantity.unit, figures)
     spec = model.inputs.get(quantity.name) if quantity.kind == "input" else None
@@ -96,6 +98,8 @@ def _range_text(trial: Trial, axis: Axis, readings: list[Reading]) -> str:
     assert axis.quantity
     model, picks = trial.space.model, [reading.sample.picks[axis.key] for reading in readings]
     low, high = min(picks), max(picks)
+    if axis.rows:
+        return f"{axis.key} at {len(set(picks))} of its {len(axis.rows)} rows"
     if axis.choices:
         return f"{axis.key} at {len(set(picks))} listed values"
     if axis.ends:
@@ -124,7 +128,7 @@ def counterexample(point: Point, *, solved: bool) -> Counterexample:
     """The two values, and all that is needed to work them out again, in SI."""
     evaluator, space = point.bridge.evaluator, point.bridge.space
     setting, pair = space.setting, space.pair
-    at: dict[str, _Plain | list[_Plain]] = {str(x): _plain(v) for x, v in point.at.items()}
+    at: dict[str, str | _Plain | list[_Plain]] = {str(x): _plain(v) for x, v in point.at.items()}
     near = {quantity.symbol for quantity in setting.behind(pair, through_systems=False)}
     for quantity in setting.behind(pair, through_systems=solved):
         given = quantity.kind in ("input", "load") or quantity.symbol in setting.where
@@ -134,6 +138,8 @@ def counterexample(point: Point, *, solved: bool) -> Counterexample:
             with suppress(ArithmeticError, LookupError):
                 if values := [*map(_plain, evaluator.along(quantity.reference)[0])]:
                     at[quantity.symbol] = values if values[1:] else values[0]
+                    if quantity.names:
+                        at[quantity.symbol] = amount(space.model, quantity, values[0] or 0)
     return {"at": at, "printed": _plain(point.printed), "derived": _plain(point.derived)}
 
 

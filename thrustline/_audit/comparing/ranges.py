@@ -50,6 +50,12 @@ class Axis:
     def symbol(self) -> str:
         return self.quantity.symbol if self.quantity else ""
 
+    @property
+    def rows(self) -> range:
+        """Those of a look-up, all of which are tried."""
+        named = self.quantity and self.quantity.names and self.whole
+        return range(int(self.low), int(self.high) + 1) if named else range(0)
+
     def admits(self, value: float) -> bool:
         return self.low <= value <= self.high and value not in self.excluded
 
@@ -110,6 +116,9 @@ def axes_of(setting: Setting, quantity: Quantity, most_entries: int | None) -> I
         yield _between(symbol, quantity, extent_of(model, quantity))
     elif spec is None:
         yield _unbounded(symbol, quantity, None)
+    elif spec.rows:
+        usual = spec.rows.index(example_of(spec)) + 1
+        yield Axis(symbol, quantity, usual, 1, len(spec.rows), whole=True)
     elif spec.integer and not spec.length_of:
         usual = example_of(spec) or _USUAL_COUNT
         usual = min(usual, _USUAL_COUNT) if most_entries else usual
@@ -201,7 +210,7 @@ def extent_of(model: Model, coordinate: Quantity) -> tuple[sp.Expr, sp.Expr]:
     examples = {
         model.quantities[spec.symbol].handle: example_of(spec) or size_of(spec.unit)
         for spec in model.inputs.values()
-        if not model.quantities[spec.symbol].over
+        if not model.quantities[spec.symbol].over and not spec.rows
     }
     sizes = {sp.S.Zero: 0.0}
     for end in sorted(ends, key=sp.default_sort_key):

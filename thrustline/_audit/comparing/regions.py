@@ -5,6 +5,8 @@ from contextlib import suppress
 
 import sympy as sp
 
+from thrustline.vocabulary._tabular import Tag
+
 from .coverage import condition_text
 from .probe import value_of
 from .ranges import Axis
@@ -77,6 +79,10 @@ def _conditions(trial: Trial, search: Search, wrong: list[Point], read: Read) ->
     space = trial.space
     for axis in (space.axes[key] for key in space.own):
         if not axis.quantity or not isinstance(symbol := axis.quantity.handle, sp.Symbol):
+            continue
+        if axis.rows:
+            for row in sorted({int(point.bridge.picks[axis.key]) for point in wrong})[:3]:
+                yield sp.Eq(symbol, Tag(axis.quantity.names[row - 1], row), evaluate=False)
             continue
         if symbol.is_integer:
             yield from (sp.Eq(sp.Mod(symbol, 2), rest, evaluate=False) for rest in (0, 1))

@@ -1,12 +1,13 @@
 """Choosing the points of a comparison: over the whole range, then at and beside every switch."""
 
+import math
 import random
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise, zip_longest
+from itertools import pairwise, product, zip_longest
 
 import sympy as sp
 
@@ -18,6 +19,7 @@ from .switches import Switches
 _Signs = tuple[int | None, ...]  # the side of each switch, or None where it has no value
 _BESIDE = 1e-6
 _DRAWS, _DRAWS_IF_HIDDEN, _STEPS_IF_HIDDEN = 60, 2000, 200
+_MOST_ROWS_COMBINED = 2000
 _LEAST_SAMPLES = 3  # however much they cost
 # For the range, and as much again for the switches. It is most where the two sides can part.
 _WORK, _WORK_IF_PLAIN, _WORK_IF_SMALL, _WORK_IF_DECISIVE = 1_000, 2_500, 6_000, 100_000
@@ -76,6 +78,9 @@ class Search:
                 if self._enter(picks, always=True):
                     taken += 1
                     yield Sample(picks)
+        for picks in self._rows():  # whatever the work
+            if tuple(picks.values()) not in seen and self._enter(picks, always=True):
+                yield Sample(picks)
         self._limit = self._meter.work + work
         for sample in self._seek():
             yield sample
@@ -138,6 +143,15 @@ class Search:
                 yield {**(self._home or space.usual), sweep[0]: sweep[1]}
         for key, mark in sweeps:
             yield {**(self._home or space.usual), key: mark}
+
+    def _rows(self) -> Iterator[Picks]:
+        """Each row of each look-up; with each row of the others, while those are few."""
+        space = self._space
+        runs = [[(key, row) for row in space.axes[key].rows] for key in space.own]
+        runs = list(filter(None, runs))
+        few = runs and math.prod(map(len, runs)) <= _MOST_ROWS_COMBINED and not space.costly
+        for rows in product(*runs) if few else ([row] for run in runs for row in run):
+            yield {**(self._home or space.usual), **dict(rows)}
 
     def _marks(self, axis: Axis) -> list[float]:
         if not self._space.hidden:

@@ -68,6 +68,8 @@ def _input_name(spec: Spec, name: str) -> str:
 
 
 def _in_si(key: str, given: Any, spec: InputSpec, warnings: list[str]) -> Any:
+    if spec.rows:  # the solver knows the names, and fails only the designs with a wrong one
+        return np.array(given, dtype=object)[()]
     if type(given) is float or (type(given) is int and abs(given) < 2**53):
         return given
 

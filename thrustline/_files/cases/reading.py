@@ -74,7 +74,9 @@ class Request:
             live_load, live_case = read_live_load(tables.get(LIVE, {}), of_live, mistakes)
         entries, load_cases, live_case = _load_cases(entries, live_case)
         scalable = [
-            name for name in {*given, *inputs, *self.later} if not spec.inputs[name].integer
+            name
+            for name in {*given, *inputs, *self.later}
+            if not (spec.inputs[name].integer or spec.inputs[name].rows)
         ]
         factors = read_combinations(
             tables.get("combinations", {}), load_cases, sorted(scalable), mistakes
@@ -159,6 +161,8 @@ class Request:
                     if key == name and not its.used:
                         mistakes.warn(key, "has no effect under these assumptions")
                     inputs[name] = value
+                elif its.rows and its.default is not None:
+                    inputs[name] = its.default
                 elif its.default is not None:
                     inputs[name] = int(its.default) if its.integer else float(its.default)
         return inputs

@@ -49,6 +49,8 @@ def case_text(spec: Spec, theory: str) -> str:
 
 def default_text(spec: InputSpec | FieldSpec) -> str:
     assert spec.default is not None
+    if isinstance(spec.default, str):
+        return spec.default
     return f"{_UNITS.convert(spec.default, spec.unit)[0]:.15g} {_UNITS.typed(spec.unit)}".strip()
 
 
@@ -69,7 +71,7 @@ def _inputs(spec: Spec) -> Iterator[str]:
         active |= its.used and its.default is not None and its.example is not None
         notes = [its.meaning]
         notes += [f"one value, or a list with one per {its.per}"] if its.per else []
-        notes += [range_text(its, _UNITS)] if its.integer else []
+        notes += [range_text(its, _UNITS)] if its.integer or its.rows else []
         notes += [] if its.used else ["unused under these assumptions"]
         notes += ["optional"] if its.optional and not active else []
         value = _example(its)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from thrustline._base.errors import InputError
+from thrustline._base.kernels.names import _not_among, _place_of
 from thrustline._base.kernels.rounding import _above, _at_least, _at_most, _below
 from thrustline._base.spec import InputSpec
 from thrustline._base.typed_text import printable
@@ -28,6 +29,8 @@ def read_input(
     given: object, spec: InputSpec, decimal: str | None = None, unit: str = ""
 ) -> tuple[Any, str]:
     """The SI number or list for what was typed, and a warning or "". Bare numbers are in `unit`."""
+    if spec.rows:
+        return row_named(given, spec.rows), ""
     items = split_list(given, decimal) if spec.per and isinstance(given, str) else given
     if isinstance(items, Iterable) and getattr(items, "ndim", 0) == 1:
         items = list(items)
@@ -55,6 +58,14 @@ def read_input(
     return values, warning
 
 
+def row_named(given: object, rows: list[str]) -> str:
+    if isinstance(given, list | tuple):
+        raise InputError("takes one name, not a list")
+    if not (place := _place_of(given, rows)):
+        raise InputError(_not_among(given, rows))
+    return rows[place - 1]
+
+
 def scaled(value: Any, factor: float) -> Any:
     if isinstance(value, list):
         return [scaled(item, factor) for item in value]
@@ -73,7 +84,7 @@ def in_range(value: Any, spec: InputSpec) -> Any:
 
 def range_fault(values: Any, spec: InputSpec, units: DisplayUnits) -> str:
     """What is wrong with the first of these values that the input may not take, if there is one."""
-    for number in np.ravel(values).tolist():
+    for number in () if spec.rows else np.ravel(values).tolist():
         if not in_range(number, spec):
             demand = range_text(spec, units) if math.isfinite(number) else "a finite number"
             whole = "a whole number, " if spec.integer else ""
@@ -81,7 +92,10 @@ def range_fault(values: Any, spec: InputSpec, units: DisplayUnits) -> str:
     return ""
 
 
-def range_text(spec: InputSpec, units: DisplayUnits) -> str:
+def range_text(spec: InputSpec, units: DisplayUnits, most: int = 6) -> str:
+    if rows := spec.rows:
+        more = f" and {len(rows) - most} more" if rows[most:] else ""
+        return f"one of {', '.join(rows[:most])}{more}"
     bounds = {
         "above": spec.above,
         "at least": spec.at_least,

@@ -43,7 +43,7 @@ class Change:
     def percent(self) -> float | None:
         """Of a single value, or of an array's greatest magnitude. From zero there is none."""
         old, new = self.peaks
-        if old is None or new is None:
+        if old is None or new is None or self.spec.labels:
             return None
         if np.ndim(self.old) or np.ndim(self.new):
             old, new = abs(old), abs(new)
@@ -62,7 +62,8 @@ class Change:
         return _share(abs(peak(self.new - self.old)), abs(peak(self.old)))
 
     def as_json(self) -> dict[str, Any]:
-        entry = {"unit": self.spec.unit, "old": self.old, "new": self.new}
+        old, new = (None if x is None else self.spec.named(x) for x in (self.old, self.new))
+        entry = {"unit": self.spec.unit, "old": old, "new": new}
         entry["change_percent"] = self.percent
         if self.spec.per:
             entry["old_peak"], entry["new_peak"] = self.peaks
@@ -104,6 +105,9 @@ class Pair:
                 for v in peaks
             ]
             moved = "-" if None in peaks else _percent(change.percent, "+", "from 0")
+            if change.spec.labels:
+                values = ["-" if v is None else change.spec.named(v) for v in peaks]
+                moved = "-" if None in peaks else "same" if peaks[0] == peaks[1] else "changes"
             spread = _percent(change.difference_percent, "", "-") if change.spec.per else ""
             rows.append([change.name, *values, units.convert(0, unit)[1], moved, spread])
         return rows
@@ -203,7 +207,9 @@ def _sizes(*sides: Outcome) -> dict[Dimension, float]:
     for side in sides:
         case, spec = side.case, side.case.spec
         known += [(spec.results[name].unit, value) for name, value in side.values.items()]
-        known += [(spec.inputs[name].unit, value) for name, value in case.inputs.items()]
+        known += [
+            (spec.inputs[n].unit, x) for n, x in case.inputs.items() if not spec.inputs[n].rows
+        ]
         known += load_values(spec, case.loads)
     return structure_sizes(known)
 

@@ -94,6 +94,7 @@ def _linear_results(bridge: Bridge) -> list[str]:
     linear = bridge.linearised
     shared = [name for name in bridge.available if name in linear.available]
     shared = [name for name in shared if not bridge.spec.results[name].is_grid]
+    shared = [name for name in shared if not bridge.spec.results[name].labels]
     return [name for name in shared if behaviour(linear, name) == "linear"]
 
 

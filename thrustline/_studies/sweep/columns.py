@@ -19,7 +19,7 @@ from thrustline._files.cases.loads import LIVE, field_of, load_key
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.reading import typed_inputs
 from thrustline._files.cases.record import CaseData
-from thrustline._files.cases.values import in_range, range_fault, read_input
+from thrustline._files.cases.values import in_range, range_fault, read_input, row_named
 from thrustline._files.tables import Figures, Flagged
 from thrustline._files.tables.headers import split_header
 
@@ -141,6 +141,19 @@ class ChoiceColumn(Column):
         return self.choices.index(choice) + 1, "", choice
 
 
+@dataclass(frozen=True, eq=False)
+class RowColumn(Column):
+    """A column of a look-up's names. Its values count the rows from 1."""
+
+    def _plain_numbers(self, cells: Sequence[object], decimal: str | None) -> None:
+        return None
+
+    def _one(self, cell: object, decimal: str | None) -> tuple[int, str, str]:
+        rows = self.spec.rows or []
+        name = row_named(cell, rows)
+        return rows.index(name) + 1, "", name
+
+
 def _check_filled(cell: object) -> None:
     if isinstance(cell, Flagged):
         raise InputError(cell.cause)
@@ -229,7 +242,7 @@ def _column(
         raise InputError(f"{error} (--keep copies a column that is no input)") from None
     if unit:
         mistakes.warn(f"column {header}", scale(unit, spec.unit).warning)
-    return Column(header, name, spec, unit)
+    return (RowColumn if spec.rows else Column)(header, name, spec, unit)
 
 
 def _is_label(name: str, unit: str, spec: Spec) -> bool:

@@ -17,12 +17,12 @@ from thrustline._base.units.numbers import decimal_mark, split_number
 from thrustline._base.units.reading import read_quantity, scale
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.record import CaseData
-from thrustline._files.cases.values import doubts_about_points, split_list
+from thrustline._files.cases.values import doubts_about_points, row_named, split_list
 from thrustline._files.tables import MOST_ROWS, Flagged, FlaggedRow, Row
 from thrustline._files.tables.decimals import Marks
 from thrustline._files.tables.reading import Table
 
-from .columns import ChoiceColumn, Column, assumption_named, target
+from .columns import ChoiceColumn, Column, RowColumn, assumption_named, target
 from .solving import BAD_INPUT, WARNING
 from .totals import without_totals
 
@@ -62,7 +62,9 @@ class Rows:
         self.marks = Marks(table.delimiter)
         varied = {place: column for place, column in enumerate(columns) if column}
         choosing = {p: c for p, c in varied.items() if isinstance(c, ChoiceColumn)}
-        numeric = [place for place in varied if place not in choosing]
+        numeric = [
+            place for place in varied if place not in choosing and not varied[place].spec.rows
+        ]
         self.choices: dict[Choices, None] = {}
         bare = {p: c for p, c in varied.items() if not c.unit and c.spec.unit != "1"}
         size = min(BLOCK_CELLS // len(columns), _LARGEST_BLOCK)
@@ -118,6 +120,11 @@ def read_range(name: str, text: str, case: CaseData, mistakes: Mistakes) -> Rang
             raise InputError(cause)
         return Range(column, np.array(read.shown))
     name, spec = target(name, case)
+    if rows := spec.rows:
+        every = text.strip() == "all" and "all" not in rows
+        listed = [text] if text in rows else text.strip("[]").split(";" if ";" in text else ",")
+        names = rows if every else [row_named(item.strip(" \"'"), rows) for item in listed]
+        return Range(RowColumn(name, name, spec, ""), np.array(names))
     *ends, count = text.split(":")
     if ends and (len(ends) != 2 or not re.fullmatch(r"\s*[0-9]{1,9}\s*", count)):
         raise InputError('write FIRST:LAST:COUNT, as "20 m:30 m:11", or a list, as "20 m, 25 m"')

@@ -67,9 +67,14 @@ class Sample:
             values, unit = case.units.convert(np.concatenate(parts), si_unit)
             return headed(name, unit), values
 
-        inputs = dict(shown(c.name, parts, c.spec.unit) for c, parts in self._inputs.items())
+        inputs = dict(
+            shown(f"{c.name}, row number" if c.spec.rows else c.name, parts, c.spec.unit)
+            for c, parts in self._inputs.items()
+        )
         positions = case.spec.positions
-        drawn = [output for output in self._results if output.result not in positions]
+        drawn = [
+            output for output in self._results if not (output.result in positions or output.labels)
+        ]
         results = dict(shown(o.name, self._results[o], o.unit) for o in drawn or self._results)
         results = {k: v for k, v in results.items() if np.isfinite(v).any()} or results
         # The input with the most values runs along the axis, and the others tell curves apart.

@@ -93,7 +93,8 @@ class Sweep:
                 yield len(rows)
 
     def _names_combination(self, output: Output) -> bool:
-        return bool(self.case.combinations) and output.result not in self.case.spec.positions
+        governed = not output.labels and output.result not in self.case.spec.positions
+        return bool(self.case.combinations) and governed
 
     def _result_headers(self, outputs: list[Output]) -> Iterator[str]:
         for output in outputs:
@@ -105,6 +106,10 @@ class Sweep:
     def _result_columns(self, solved: Solved) -> Iterator[Any]:
         names = [*self.case.combinations, ""]
         for line, output in enumerate(solved.outputs):
+            if output.labels:
+                texts = ["differs between combinations", *output.labels, ""]
+                yield [texts[int(n)] for n in np.nan_to_num(solved.values[line], nan=-1).tolist()]
+                continue
             yield self.case.units.convert(solved.values[line], output.unit)[0]
             if self._names_combination(output):
                 blank = (solved.grades >= NO_SOLUTION) | np.isnan(solved.values[line])

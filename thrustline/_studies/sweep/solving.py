@@ -34,6 +34,9 @@ class Output:
     extreme: Literal["", "max", "min"] = ""
     envelope: bool = False
     check: bool = False
+    labels: tuple[
+        str, ...
+    ] = ()  # its values count these from 1, and are 0 where combinations differ
 
     @property
     def name(self) -> str:
@@ -49,11 +52,15 @@ def outputs_of(case: CaseData, results: list[str]) -> list[Output]:
     specs = case.spec.results
     names = list(dict.fromkeys([*results, *(n for n in case.available() if specs[n].check)]))
     extremes: list[Literal["max", "min"]] = ["max", "min"]
-    found = [Output(n, specs[n].unit, check=specs[n].check) for n in names if not specs[n].per]
+    found = [
+        Output(n, specs[n].unit, check=specs[n].check, labels=tuple(specs[n].labels or ()))
+        for n in names
+        if not specs[n].per
+    ]
     found += [Output(n, specs[n].unit, e) for n in names if specs[n].per for e in extremes]
     if case.live_load:
         moved = set(case.available(derived=False)) - case.spec.positions
-        moved = {name for name in moved if not specs[name].is_grid}
+        moved = {name for name in moved if not (specs[name].is_grid or specs[name].labels)}
         placed = [name for name in names if name in moved and not specs[name].check]
         found += [Output(n, specs[n].unit, e, envelope=True) for n in placed for e in extremes]
     return found
@@ -142,6 +149,10 @@ def _solve_rows(variant: Variant, cells: Mapping[Column, Cells], rows: Any, solv
                 solved.note(
                     int(rows[number]), CHECK_FAILED, f"{prefix}{output.result} is {new[number]:.7g}"
                 )
+            if output.labels:
+                old = solved.values[line, rows]
+                solved.values[line, rows] = np.where(abs(old - new) > 0, 0, np.fmax(old, new))
+                continue
             worse = governing_place([solved.values[line, rows], new], output.sense) == 1
             solved.values[line, rows[worse]] = new[worse]
             solved.governing[line, rows[worse]] = place
@@ -149,6 +160,8 @@ def _solve_rows(variant: Variant, cells: Mapping[Column, Cells], rows: Any, solv
 
 
 def _values(column: Column, cells: Cells, rows: Any) -> Any:
+    if column.spec.rows:
+        return np.array(column.spec.rows)[cells.values[rows].astype(int) - 1]
     if int(rows[0]) in cells.lists:
         return np.array([cells.lists[row] for row in rows.tolist()])
     return cells.values[rows, None] if column.spec.per else cells.values[rows]

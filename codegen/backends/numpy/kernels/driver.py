@@ -110,9 +110,11 @@ def _run_block(
         value = values[result.symbol]
         # A sum is finite only if all its terms are, and costs less than testing each.
         if not abs(value.sum() if type(value) is np.ndarray else value) < np.inf:
+            run.blame(~np.isfinite(value))  # for tables
             run.refuse(~np.isfinite(value), f"{name} {_NOT_FINITE}")
     # These come last, since any other cause says more.  # for checks
     for where in run.undecided:  # for checks
+        run.blame(where)  # for tables
         run.refuse(where, f"A condition of validity {_NOT_FINITE}")
     solution._starts.append(part.start)
     solution._runs.append(run)

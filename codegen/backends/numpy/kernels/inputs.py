@@ -12,6 +12,7 @@ from thrustline._base.kernels.reals import _real_numbers
 from thrustline._base.kernels.rounding import _slack, _within
 
 from .run import BadInput, _anywhere, _Load, _Run
+from .tables import _known_rows, _rows
 
 
 @cache
@@ -31,6 +32,7 @@ class _Input(NamedTuple):
     integer: bool = False  # for integers
     listed: bool = False  # for lists
     length_of: str = ""  # for lists
+    rows: Sequence[str] = ()  # for rows
 
     def holds(self, value: Array) -> Array:
         above, below = _open_ends(self.above, self.below)
@@ -82,6 +84,7 @@ class _Batch:
         self._kinds = kinds  # for loads
         self._loads = self._read_loads(loads)  # for loads
         self._values = dict(given)
+        self._strangers: dict[str, list[str]] = {key: [] for key in inputs}  # for rows
         for key in inputs:
             # These are read after the lists, which they may count.  # for integers
             if inputs[key].integer:  # for integers
@@ -91,6 +94,8 @@ class _Batch:
                 # What only a kind of load needs has no effect without one.  # for loads
                 if any(key in kind.needs for kind in kinds.values()):  # for loads
                     given[key] = 0.0
+            if inputs[key].rows:  # for rows
+                given[key] = _rows(given[key], inputs[key].rows, self._strangers[key])
             if inputs[key].listed:  # for lists
                 self._values[key] = self._list(key, given[key])
                 continue
@@ -126,6 +131,9 @@ class _Batch:
             if spec.integer:  # for integers
                 continue
             if key in self.absent:  # for options
+                continue
+            if spec.rows:  # for rows
+                values[key] = _known_rows(run, key, values[key], spec.rows, self._strangers[key])
                 continue
             values[key] = _checked(run, key, spec, values[key])
         for number, (_, fields) in enumerate(run.given_loads, start=1):  # for loads

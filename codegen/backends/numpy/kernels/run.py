@@ -63,6 +63,7 @@ class _Run:
         self.single = single
         self.undecided: list[Array] = []  # for checks
         self.notices: list[tuple[Array, Notice]] = []
+        self.suspects: list[tuple[Array, Notice]] = []  # for tables
 
     def wants(self, *results: str) -> bool:  # for requests
         return not self.wanted.isdisjoint(results)
@@ -83,6 +84,16 @@ class _Run:
 
     def warn(self, where: Array, text: str, /, **values: Array) -> None:  # for warnings
         self._note(where, 0, "", text, values)
+
+    def suspect(self, where: Array, text: str, /, **values: Array) -> None:  # for tables
+        """Note why a value is NaN, which does no harm in a branch that is not taken."""
+        if _anywhere(where):
+            self._note(where, 1, "", text, values)
+            self.suspects.append(self.notices.pop())
+
+    def blame(self, where: Array) -> None:  # for tables
+        for designs, notice in self.suspects:
+            self._note(where & designs, 1, "", notice.text, notice.values)
 
     def per_index(self, key: str, values: Array, size: int, per: str) -> Array:  # for lists
         """A list input with one row for each value of its index."""

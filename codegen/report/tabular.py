@@ -1,0 +1,168 @@
+"""Rows of tables, labels and interpolations in a report."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.relational import Relational
+
+from thrustline.codegen.analysis.checks import free_variables
+from thrustline.codegen.analysis.evaluate import At
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.symbols import symbol
+from thrustline.vocabulary._forms import as_written
+from thrustline.vocabulary._model import Model, Quantity
+from thrustline.vocabulary._steps import Definition, Step
+from thrustline.vocabulary._tabular import Interpolation, Tabled, Tag
+
+from .design import Design
+from .formulas.substitution import Substitution
+from .listing import Column, columns_of, tables
+from .values import NO_VALUE
+
+_FIGURES = 6
+_MOST_CALLS = 8
+
+
+def name_in(design: Design, quantity: Quantity) -> str:
+    """The row or the label that a quantity stands for in this design."""
+    place = design.value(quantity.reference, {})
+    return "none" if math.isnan(place) else quantity.names[round(place) - 1]
+
+
+def _chooser(model: Model, step: Step) -> Quantity | None:
+    """What chooses the row, if this step reads a column."""
+    is_column = isinstance(step, Definition) and isinstance(step.expr, Tabled)
+    if not is_column or step.name in model.within_interpolations:
+        return None
+    return model.quantity(step.formulas[0].args[0])
+
+
+def is_shown_elsewhere(model: Model, step: Step) -> bool:
+    """With the given data, or as a part of an interpolation."""
+    if chooser := _chooser(model, step):
+        return chooser.kind == "input"
+    return isinstance(step, Definition) and step.name in model.within_interpolations
+
+
+def given_row(design: Design, row: Quantity, typed: str, meaning: str) -> Iterator[list[d.Text]]:
+    """The lines of the table of inputs for a look-up, and for its columns that are used."""
+    model, name = design.model, name_in(design, row)
+    yield [meaning, symbol(row.symbol), d.Marked(name, "strong"), "", d.Marked(typed, "quiet")]
+    for step in model.steps:
+        if _chooser(model, step) == row and step.name in design.plan.used:
+            quantity = model.quantities[step.name]
+            unit, value = design.display.customary(quantity.unit), design.value(quantity.handle, {})
+            if quantity.names or math.isnan(value):
+                shown: d.Text = "none" if math.isnan(value) else name_in(design, quantity)
+            else:
+                shown = number(unit.of(value), max(design.display.figures, _FIGURES))
+            origin = d.Marked(f"row {name}", "quiet")
+            yield [design.prose(quantity.meaning), symbol(step.name), shown, unit.label, origin]
+
+
+def has_own_working(model: Model, step: Step) -> bool:
+    named = isinstance(step, Definition) and model.quantities[step.name].names
+    return bool(named or _chooser(model, step) or step.name in model.interpolations)
+
+
+def working(design: Design, step: Definition, sample: At | None) -> Iterator[d.Block]:
+    """`sample` is where to work a function that no step calls at a single place."""
+    model = design.model
+    quantity = model.quantities[step.name]
+    if step.name in model.interpolations:
+        yield from _interpolation(design, step, model.interpolations[step.name], sample)
+        return
+    left, value = design.formula(quantity.handle), design.value(quantity.handle, {})
+    if quantity.names or math.isnan(value):
+        result: list[m.Math] = [m.Strong(m.Word(name_in(design, quantity)))]
+    else:
+        result = design.display.result(value, quantity.unit)
+    if chooser := _chooser(model, step):
+        row = m.row(design.formula(chooser.handle), m.EQUALS, m.Word(name_in(design, chooser)))
+        yield d.Equation([left, *result[:-1], m.row(result[-1], m.words("in the row for"), row)])
+        return
+    form = as_written(step.stated, step.origin.written)
+    cases = [design.formula(step.stated, step.origin.written)] if form.args else []
+    yield d.Equation([left, *cases, *result])
+    if reasons := list(_reasons(design, form)):
+        yield d.Equation([m.row(m.Word("since"), m.SPACE, m.joined(reasons, m.words("and")))])
+
+
+def _reasons(design: Design, cases: sp.Basic) -> Iterator[m.Math]:
+    """Each comparison up to the case that holds, the way that it came out."""
+    tests: list[Relational] = []
+    for _, condition in cases.args if isinstance(cases, sp.Piecewise) else ():
+        tests += [
+            x for x in sp.preorder_traversal(condition, keys=True) if isinstance(x, Relational)
+        ]
+        with suppress(*NO_VALUE):
+            if design.values(condition):
+                break
+    for test in dict.fromkeys(test for test in tests if not test.has(Tag)):
+        with suppress(*NO_VALUE):
+            true = test if design.values(test) else test.negated
+            if numbers := Substitution(design.noise, design.display, (), {}).deciding(true):
+                yield m.row(design.formula(true.lhs), m.EQUALS, numbers)
+
+
+def _places(design: Design, quantity: Quantity) -> list[At]:
+    """The single places at which the steps call a function."""
+    found: dict[tuple[float, ...], At] = {}
+    formulas = sp.Tuple(*(formula for step in design.plan.steps for formula in step.formulas))
+    for call in sp.preorder_traversal(formulas, keys=True):
+        named = isinstance(call, AppliedUndef) and call.name == quantity.symbol
+        if named and not free_variables(design.model, call):
+            at = tuple(design.value(argument, {}) for argument in call.args)
+            found[at] = dict(zip(quantity.of, at, strict=True))
+    return list(found.values())
+
+
+def _interpolation(
+    design: Design, step: Definition, its: Interpolation, sample: At | None
+) -> Iterator[d.Block]:
+    quantity = design.model.quantities[step.name]
+    places = (_places(design, quantity) or [sample] * bool(sample)) if quantity.of else [{}]
+    expr = step.expr.xreplace({axis.piece: axis.index for axis in its.axes})
+    # As a checker reads it: the value at the start of the piece comes first.
+    written = tuple(x.name for x in (*its.arrays, *(axis.variable for axis in its.axes)))
+    general = [design.formula(quantity.reference), design.formula(expr, written)]
+    yield d.Equation(general)
+    rows: set[int] = set()
+    for at in [at for at in places if at is not None][:_MOST_CALLS]:
+        value = design.value(quantity.reference, at)
+        if math.isfinite(value):
+            starts = {axis.index: round(design.values(axis.piece, at)) for axis in its.axes}
+            rows |= {starts[its.axes[0].index] + n for n in (0, 1)}
+            where = (m.row(symbol(i.name), m.EQUALS, number(k, 9)) for i, k in starts.items())
+            left = m.row(m.joined(where, m.COMMA), m.Sign(":"), m.QUAD, design.at(quantity, at))
+            yield from design.worked([left], expr, {**at, **starts}, value, quantity.unit, written)
+    if its.arrays and step.name not in design.lacking:
+        yield from _points(design, its, sorted(rows))
+
+
+def _points(design: Design, its: Interpolation, marked: Sequence[int]) -> list[d.Table]:
+    def columns(array: sp.IndexedBase) -> list[Column]:
+        quantity = design.model.quantity(array)
+        return list(columns_of(design, quantity, design.display.working(quantity.unit)))
+
+    first, *others = its.axes
+    numbers = design.values.range_of(first.index)
+    (x,) = columns(first.points)
+    keys = [Column(symbol(first.index.name), design.display.working("1"), np.array(numbers)), x]
+    caption: list[d.Text] = ["The points.", " Those used above are tinted." if marked else ""]
+    if others:
+        values = design.model.quantity(its.arrays[0])
+        (y,), unit = columns(others[0].points), design.display.working(values.unit)
+        heads = [y.unit.after(number(y.unit.of(at), _FIGURES)) for at in y.values.tolist()]
+        body = [Column(h, unit, v) for h, v in zip(heads, design.entries(values).T, strict=True)]
+        caption += [" Values of ", symbol(values.symbol), ", with a column for each ", y.name, "."]
+    else:
+        body = [column for array in its.arrays for column in columns(array)]
+    rows = [numbers.index(k) for k in marked]
+    return tables(design, keys, body, caption, marked=rows, figures=_FIGURES)
