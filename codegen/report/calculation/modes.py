@@ -7,7 +7,6 @@ import numpy as np
 import sympy as sp
 
 from thrustline.codegen.analysis.evaluate import At
-from thrustline.codegen.analysis.linear import linear_form
 from thrustline.codegen.analysis.pencil import leads
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
@@ -26,7 +25,7 @@ _MOST_MODES = 8
 
 def modes_blocks(design: Design, step: Modes, stated: Mapping[sp.Eq, str]) -> Iterator[d.Block]:
     model = design.model
-    yield from equation_blocks(design, step, linear_form(model, step), stated)
+    yield from equation_blocks(design, step, stated, numbered=len(step.equations) > 1)
     named = [f"({stated[equation]})" for equation in step.equations if equation in stated]
     named += ["the above"] if len(named) < len(step.equations) else []
     least = "The least positive " + ("" if step.over is None else "values of ")
