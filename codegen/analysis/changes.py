@@ -105,8 +105,8 @@ def _original_of_copy(
     """What a copy gave before it was edited; the model itself, if it never was."""
     answers = model.readings.answers.get("file", {})
     digests = {digest[:12] for file, digest in answers.items() if file.endswith(".py")}
-    if source.path.suffix != ".py" or not source.path.is_file():
-        return None
+    if str(source.path) not in answers:  # a function has no file to know it by
+        return _derived(theory, model, derive)
     if digests <= released_digests():
         return model
     archive = source.path.parents[source.path.name == "__init__.py"] / ORIGINAL

@@ -77,6 +77,18 @@ def test_clauses_variables_helpers_and_equations(tmp_path):
     assert not model.definitions["r7"].expr.atoms(sp.Float)
 
 
+def test_a_function_with_and_without_its_source():
+    def with_source(t):
+        f, gamma = t.input("strength", "f", "1", "Strength", above=0, default=30), 1.5
+        t.result("r", t.define("r", "1", "Value", 0.18 / gamma * (100 * f) ** (1 / 3) / 1.15))
+
+    variables = {}
+    text = "lambda t: t.result('r', t.define('r', '1', 'Value', (100 * f(t)) ** (1 / 3) / 1.15))"
+    exec(f"f = lambda t: t.input('f', 'f', '1', 'F', above=0, default=30)\ng = {text}", variables)
+    assert "r = 0.18/1.5 (100 f)^(1/3)/1.15" in repr(thrustline.theory(with_source)["r"])
+    assert "r = (100 f)^(1/3)/1.15" in repr(thrustline.theory(variables["g"])["r"])
+
+
 def test_a_form_of_another_value_is_never_shown():
     a, two = sp.Symbol("a"), sp.S(2)
     form = operated("/", a, two)

@@ -23,6 +23,7 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.piecewise import ExprCondPair
 
+from ._folded import Span, unfolded
 from ._forms import Power, applied, minus, operated
 from ._formulas import REFERENCES, references_in
 from ._printable import FUNCTIONS
@@ -39,7 +40,7 @@ _METHODS = {
 # Beyond so many parts, a formula or a number was built by a program, and not written.
 _MOST_PARTS, _MOST_PARTS_OF_NUMBER, _MOST_NUMBERS = 300, 15, 10_000
 _PEN: ContextVar["Pen | None"] = ContextVar("pen", default=None)
-_Span = tuple[tuple[int, int], tuple[int, int]]
+CHECKED = "__checked__"  # among the globals of a file that is compiled to use `arithmetic`
 
 
 class _Noted(NamedTuple):
@@ -168,6 +169,14 @@ class Pen:
             named = (x for x in lasting[::-1] if frame and _is_read(x, frame))
             found = next(named, lasting[-1]) if len(lasting) > 1 else lasting[0]
         self._parts += found.parts if found else 1
+        if (
+            not found
+            and frame
+            and isinstance(value, int | float)
+            and CHECKED not in frame.f_globals
+        ):
+            form = unfolded(value, frame, _spans(frame.f_code)[frame.f_lasti // 2])
+            return _leaf(value) if form is None else form
         return found.form if found else _leaf(value)
 
 
@@ -216,11 +225,11 @@ def _key(value: object) -> object:
 
 
 @lru_cache(maxsize=256)
-def _spans(code: CodeType) -> list[_Span]:
+def _spans(code: CodeType) -> list[Span]:
     return [((a or 0, c or 0), (b or 0, d or 0)) for a, b, c, d in code.co_positions()]
 
 
-def _within(inner: _Span, outer: _Span) -> bool:
+def _within(inner: Span, outer: Span) -> bool:
     return outer[0] <= inner[0] and inner[1] <= outer[1]
 
 
@@ -232,7 +241,7 @@ def _is_inside(noted: _Noted, frame: FrameType) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _instructions(code: CodeType) -> list[tuple[dis.Instruction, _Span]]:
+def _instructions(code: CodeType) -> list[tuple[dis.Instruction, Span]]:
     return [(x, _spans(code)[x.offset // 2]) for x in dis.get_instructions(code)]
 
 

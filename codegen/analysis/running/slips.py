@@ -15,7 +15,7 @@ from thrustline._base.syntax import parse_python
 from thrustline.vocabulary._calculus import Slip
 from thrustline.vocabulary._formulas import REFERENCES, symbol_of
 from thrustline.vocabulary._model import Model
-from thrustline.vocabulary._pen import arithmetic
+from thrustline.vocabulary._pen import CHECKED, arithmetic
 
 TAKE_CONDITIONS = {"Piecewise", "And", "Or", "Not", "warn", "refuse", "reject", "unknown"}
 _ITERATING = {"sum", "max", "min", "list"}
@@ -47,7 +47,7 @@ def run_checked(file: Path, text: str, variables: dict[str, Any], model: Model |
     tree = parse_python(text, str(file))
     if model is not None:
         tree = ast.fix_missing_locations(_WithChecks().visit(tree))
-        variables["__checked__"] = Checks(model)
+        variables[CHECKED] = Checks(model)
     exec(compile(tree, str(file), "exec"), variables)
 
 
@@ -96,7 +96,7 @@ class _WithChecks(ast.NodeTransformer):
 
 
 def _check(name: str, place: ast.expr, *arguments: ast.expr) -> ast.expr:
-    method = ast.Attribute(ast.Name("__checked__", ast.Load()), name, ast.Load())
+    method = ast.Attribute(ast.Name(CHECKED, ast.Load()), name, ast.Load())
     return ast.copy_location(ast.Call(method, list(arguments), []), place)
 
 
