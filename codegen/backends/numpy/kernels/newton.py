@@ -13,14 +13,13 @@ from .run import _Run
 
 # A step is cut back so often, and then taken anyway, to get out of a hollow that holds no root.
 _MOST_CUTS = 8
-_MOST_SETBACKS = 60
+_MOST_SETBACKS = 40
 _ROUNDED = 1e-14
-# In this pass an unknown that has dwindled is tried at 0, where a multiple root never arrives.
-_TRY_ZERO = 30
+_EARLY = 30  # passes
 
 
 class _Point(NamedTuple):
-    """Where each design stands. Each equation is measured by its terms, each unknown by its size."""
+    """Where each design stands. An equation is measured by its terms, an unknown by its size."""
 
     values: Array
     excess: Array  # what the next trial takes from them
@@ -65,23 +64,29 @@ class _Newton(_Iteration):
             near = np.flatnonzero((point.error <= _STALLED) & moving)
             if len(near):
                 near = near[self._are_roots(point, last, near, designs[near])]
-                ends = trial.take(near, axis=1) - np.nan_to_num(point.excess.take(near, axis=1))
+                ends = trial.take(near, axis=1) - point.excess.take(near, axis=1)
                 for row, values in zip(found, ends, strict=True):
                     row[designs[near]] = values
                 self.failed[designs[near]] = moving[near] = False
             if last is None:
                 moving &= ~self._stuck
             else:
-                self._damp(point, last, gap, moving, designs)
+                # What is left of the last gaps in their own direction. Growth across it does no
+                # harm, and at first nor does a little along it, as in a curved valley.
+                left = (gap * last.weights).sum(axis=0)
+                better = (left > -0.9) & (left < (2 if number < _EARLY else 0.9))
+                worse = np.flatnonzero(moving & ~(better & (point.step + point.error < np.inf)))
+                self._damp(point, last, left, worse, designs)
+                moving[worse] = self._setbacks[designs[worse]] < _MOST_SETBACKS
             if not (count := np.count_nonzero(moving)):
                 break
             if carried and count < 0.8 * len(designs):
-                left = np.flatnonzero(moving)
-                point = _Point(*(x.take(left, axis=-1) for x in point))
-                carried = [x.take(left, axis=-1) if _designs(x) > 1 else x for x in carried]
-                designs, moving = designs[left], moving[left]
+                kept = np.flatnonzero(moving)
+                point = _Point(*(x.take(kept, axis=-1) for x in point))
+                carried = [x.take(kept, axis=-1) if _designs(x) > 1 else x for x in carried]
+                designs, moving = designs[kept], moving[kept]
             last, trial = point, point.values - point.excess
-            if number == _TRY_ZERO:
+            if number == _EARLY:  # a multiple root at 0 would never be reached
                 start = self._greatest(abs(self._start))[:, designs % self._start.shape[1]]
                 trial[self._greatest(abs(trial)) < 1e-3 * start] = 0
             for place in self._one_sided:
@@ -120,30 +125,21 @@ class _Newton(_Iteration):
         point.excess[:, near[rounded]] = 0
         return (small | rounded) & (point.floor.take(near, axis=1).max(axis=0) < np.inf)
 
-    def _damp(self, point: _Point, last: _Point, gap: Array, moving: Array, designs: Array) -> None:
+    def _damp(self, point: _Point, last: _Point, left: Array, worse: Array, designs: Array) -> None:
         """Where the trial is no better, go back to the last point, with a shorter step."""
-        # What is left of the last gaps in their own direction. Growth across it does no harm.
-        left = abs((gap * last.weights).sum(axis=0))
-        worse = np.flatnonzero(moving & ~((left < 0.9) & (point.step + point.error < np.inf)))
-        again = designs[worse]
-        cuts = self._cuts[again]
+        cuts, left = self._cuts[designs[worse]], abs(left[worse])
         self._cuts[:] = 0
         if not len(worse):
             return
-        left, new, old = left[worse], point.excess[:, worse], last.excess[:, worse]
-        defined = np.isfinite(new.sum(axis=0) + point.error[worse])
-        # Overshooting onto a steeper part is harmless too: the way back is short.
-        sizes = self._greatest(abs(point.values[:, worse]) + abs(last.values[:, worse])) + 1e-300
-        shorter = (abs(new) / sizes).max(axis=0) < 0.9 * (abs(old) / sizes).max(axis=0)
-        fine = (shorter & (left < 1e6)) | ((left < 1) & (cuts > 0)) | (cuts >= _MOST_CUTS)
-        back = ~(defined & (fine | (point.error[worse] < _ROUNDED)))
-        worse, again = worse[back], again[back]
+        error, defined = point.error[worse], np.isfinite(point.excess[:, worse]).all(axis=0)
+        fine = ((left < 1) & (cuts > 0)) | (cuts >= _MOST_CUTS) | (error < _ROUNDED)
+        back = ~(defined & (error < np.inf) & fine)
+        worse = worse[back]
         for now, then in zip(point, last, strict=True):
             now[..., worse] = then[..., worse]
         point.excess[:, worse] *= np.fmax(1 / (1 + np.maximum(left[back], 1)), 0.1)
-        self._cuts[again] = cuts[back] + 1
-        self._setbacks[again] += 1
-        moving[worse] = self._setbacks[again] < _MOST_SETBACKS
+        self._cuts[designs[worse]] = cuts[back] + 1
+        self._setbacks[designs[worse]] += 1
 
     def _greatest(self, magnitudes: Array) -> Array:
         for place in self._places:
