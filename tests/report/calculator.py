@@ -11,6 +11,17 @@ IN_SI = {
     "tf": {"tf": 9806.65, "m": 1, "K": 1},
     "us": {"kip": _KIP, "ft": _FOOT, "°F": 5 / 9},
 }
+_SCALED = {"%": 0.01, "°": math.pi / 180, "mrad": 1e-3}
+_SIZES = {
+    **{name: size for sizes in IN_SI.values() for name, size in sizes.items()},
+    **dict.fromkeys(["N", "Pa", "s", "kg", "rad", "Hz"], 1),
+    **{"mm": 1e-3, "cm": 0.01, "in": 0.0254, "MN": 1e6, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9},
+    **{"g": 1e-3, "t": 1e3, "lb": 0.45359237, "kgf": 9.80665, "ksi": _KIP / 0.0254**2, **_SCALED},
+}
+_WITH_UNIT = re.compile(
+    r"(\d[\d.]*(?:\\,\d+)*(?:\.\d+)?(?:\\cdot 10\^\{-?\d+\})?)(?:\\,|(?=\\text\{°))"
+    r"(\\mathrm\{[A-Za-z]+\}|\\text\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\})"
+)
 _FUNCTIONS = {
     **{name: getattr(math, name) for name in dir(math)},
     **{f"arc{name}": getattr(math, f"a{name}") for name in ("sin", "cos", "tan")},
@@ -52,22 +63,41 @@ class Line(NamedTuple):
 
 def worked_lines(tex):
     lines = []
-    for block in re.findall(r"^% worked\n(.*?)^% end", tex, re.MULTILINE | re.DOTALL):
+    for bare, block in re.findall(
+        r"^% worked( in bare numbers)?\n(.*?)^% end", tex, re.MULTILINE | re.DOTALL
+    ):
         text = "".join(re.findall(r"\\mathline\{(.*)\}(?:\\nobreak)?$", block, re.MULTILINE))
         while (start := text.find(r"\hphantom{")) >= 0:
             text = text[:start] + text[_closing(text, start) + 1 :]
         before, _, after = text.partition(r"=\result{")
-        numbers = re.sub(r"\\hspace\{.*?\}|\{\}|\\,", "", before.rpartition("=")[2])
+        numbers, labels = _WITH_UNIT.subn(
+            lambda x: rf"({x[1]}\cdot {Decimal(_size(_plain(x[2]))):f})", before.rpartition("=")[2]
+        )
+        numbers = re.sub(r"\\hspace\{.*?\}|\{\}|\\,", "", numbers)
         result = after[: _closing("{" + after, 0) - 1]
         value = re.match(r"(-?\d+(?:\\,\d+)*(?:\.\d+)?)(?:\\cdot 10\^\{(-?\d+)\})?", result)
         printed = Decimal(value[1].replace("\\,", "")).scaleb(int(value[2] or 0))
-        unit = result[value.end() :].replace(r"\textsuperscript", "^").replace("cdot", "·")
+        unit = _plain(result[value.end() :])
         reader = _Reader(numbers)
         retyped = reader.sum()
         assert not reader.tokens, numbers
-        unit = re.sub(r"\\[a-z]+|\\,?|[{}]", "", unit).replace("^", "")
-        lines.append(Line(numbers, retyped, reader.size, printed, unit))
+        size = _size(unit) if not bare and (labels or unit in _SCALED) else 1
+        lines.append(Line(numbers, retyped / size, reader.size / size, printed, unit))
     return lines
+
+
+def _plain(unit):
+    unit = unit.replace(r"\cdot", "·")
+    return re.sub(r"\\[a-z]+|\\,?|[{}^]", "", unit)
+
+
+def _size(unit):
+    """In SI. A slash divides by the next unit or bracket."""
+    size = 1.0
+    for slash, group in re.findall(r"(/?)(\(.*?\)|[^/·]+)", unit):
+        for name, power in re.findall(r"([A-Za-z°%]+)([\d.]*)", group):
+            size *= _SIZES[name] ** (float(power or 1) * (-1 if slash else 1))
+    return size
 
 
 def _closing(text, start):

@@ -181,7 +181,8 @@ def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]
         yield d.Equation(sides)
     elif step.expr.is_number:
         # A constant with a unit is written in SI, which need not be the report's units.
-        exact = quantity.unit == "1" and not as_written(step.expr, written).is_Number
+        exact = (quantity.shown or quantity.unit) == "1"
+        exact &= not as_written(step.expr, written).is_Number
         yield d.Equation(
             [*sides[: None if exact else 1], *design.display.result(value, quantity.unit)]
         )
