@@ -67,7 +67,9 @@ def settled(source: Source) -> Source:
         return source
     for key in list(source.fingerprints):
         _run_alike(source, key)
-    return replace(source, may_change=False)
+    return replace(
+        source, may_change=False, modules=dict(source.modules), solvers=dict(source.solvers)
+    )
 
 
 def _of_function(source: FunctionSource, given: Mapping[str, str]) -> Model:
