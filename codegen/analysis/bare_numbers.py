@@ -95,15 +95,14 @@ def _bare_in(expr: sp.Basic, unit: str) -> Iterator[tuple[sp.Expr, str]]:
 
 def _converts(model: Model, formula: sp.Basic, unit: str) -> bool:
     """Whether it is like 100 A_s / A in %, or 180 atan(u) / π or 30 k in degrees."""
-    for term in sp.Add.make_args(formula) if isinstance(formula, sp.Expr) else ():
-        share, rest = term.as_independent(*references_in(term), as_Add=False)
-        if term.has(UnitSymbol) or rest == 1:
-            continue
-        units = [model.quantity(part).unit for part in references_in(rest)]
-        turns = unit == "rad" and is_bare(share, unit) and set(units) == {"1"}
-        if _is_conversion(share, unit) or (turns and abs(share) > 2 * sp.pi):
-            return True
-    return False
+    if not isinstance(formula, sp.Mul) or formula.is_number:
+        return any(_converts(model, part, unit) for part in _alike(formula))
+    share = sp.Mul(*(factor for factor in formula.args if factor.is_number))
+    if share.has(UnitSymbol):
+        return False
+    units = {model.quantity(part).unit for part in references_in(formula)}
+    turns = unit == "rad" and is_bare(share, unit) and units == {"1"}
+    return _is_conversion(share, unit) or bool(turns and abs(share) > 2 * sp.pi)
 
 
 def _is_conversion(share: sp.Expr, unit: str) -> bool:

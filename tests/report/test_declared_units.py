@@ -44,7 +44,7 @@ beta, z = t.unknown("beta", "deg", "Root"), t.unknown("z", "mm", "Lever")
 t.root(beta, Eq(l * sin(beta), d), between=(0, 80 * degree))
 t.iterate({{z: d - Min(d, 200 * mm) ** 2 / z}}, start={{z: 400 * mm}})
 t.warn(d > 400 * mm, "A depth of {{d}} at {{rho}}.", d=d, rho=rho)
-for name in ("P", "f_t", "K", "dk", "y", "S", "m", "Q", "u", "beta", "z"):
+for name in ("k", "P", "f_t", "K", "dk", "y", "S", "m", "Q", "u", "beta", "z"):
     t.result(name, t[name])
 """
 CASE = """
