@@ -1,0 +1,227 @@
+"""The greatest values of functions over a range, from polynomials that match them piece by piece.
+
+Each design and each entry of an array is a lane, with intervals of its own.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+
+from thrustline._base.kernels.array import Array
+
+from .quadrature import _VALUES_AT_ONCE, _edges
+
+_DEGREE = 16
+_MATCHED = 1e-12  # of the values, by a polynomial; peaks that differ by less are equal
+_BESIDE = 1e-11  # of the range: a step from a jump that rounding does not take back
+_MOST_LEVELS, _MOST_INTERVALS = 23, 4096  # each level quarters the intervals that are not matched
+
+
+def _extremes(
+    functions: Callable[[Array], tuple[Array, ...]],
+    owners: Sequence[int],
+    lower: Array,
+    upper: Array,
+    breaks: Sequence[Array] = (),
+    depth: int = 1,
+) -> list[Array]:
+    """For each owner, the greatest value of its functions, and the first place where it is met.
+
+    Both are NaN if a function has a pole or no value in the range, or cannot be resolved.
+    """
+    edges = _edges(lower, upper, breaks, depth)
+    search = _Search(functions, np.array(owners), np.sort(edges, axis=0))
+    return [x.reshape(search.shape) for pair in zip(*search.best(), strict=True) for x in pair]
+
+
+@cache
+def _rule() -> tuple[Array, Array, Array, Array, Array]:
+    """Nodes in (0, 1), and what takes values there to a misfit, a grid and two derivatives.
+
+    Beside Chebyshev's nodes there are probes close to the ends, which see boundary layers.
+    """
+    chebyshev = np.polynomial.chebyshev
+    nodes, grid = (-np.cos(np.linspace(0, np.pi, n + 1)) for n in (_DEGREE, 3 * _DEGREE))
+    probes = 2 * np.array([1e-7, 1e-4, 1 - 1e-4, 1 - 1e-7]) - 1
+    series = np.pad(np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE)), ((0, 0), (0, 4)))
+    missed = chebyshev.chebvander(probes, _DEGREE) @ series - np.eye(_DEGREE + 5)[-4:]
+    slope, bend = (np.pad(chebyshev.chebder(series, n), ((0, n), (0, 0))) for n in (1, 2))
+    return (
+        (np.append(nodes, probes) + 1) / 2,
+        np.vstack([series[-3:], missed]),
+        grid,
+        chebyshev.chebvander(grid, _DEGREE) @ series,
+        np.array([series, slope, bend]),
+    )
+
+
+class _Search:
+    """Arrays run over the functions, then over nodes, and last over lanes or their intervals."""
+
+    def __init__(
+        self, functions: Callable[[Array], tuple[Array, ...]], owners: Array, edges: Array
+    ) -> None:
+        self.functions, self.owners = functions, owners
+        middle = edges[:1] + 0.382 * (edges[-1:] - edges[:1])
+        self.shape = np.broadcast_shapes(middle.shape, *map(np.shape, functions(middle)))[1:]
+        edges = np.broadcast_to(edges, (len(edges), *self.shape)).reshape(len(edges), -1)
+        self.edges, self.lanes = edges, edges.shape[1]
+        self.step = _BESIDE * np.maximum(abs(edges[0]), abs(edges[-1]))
+        self.failed = np.zeros((len(owners), self.lanes), dtype=bool) | ~np.isfinite(self.step)
+        self.scale = np.zeros(self.failed.shape)
+        self.floor = np.full((owners.max() + 1, self.lanes), -np.inf)  # which the best reaches
+        # Of each peak: its owner, lane, value, the doubt in that, its place, and if it is inside.
+        self.peaks: list[list[Array]] = []
+
+    def best(self) -> tuple[Array, Array]:
+        lane, piece = np.nonzero((np.diff(self.edges, axis=0) > 64 * self.step).T)
+        start, end = self.edges[piece, lane], self.edges[piece + 1, lane]
+        parts = np.ceil(4 * (end - start) / (self.edges[-1] - self.edges[0])[lane]).astype(int)
+        inner = start + self.step[lane], end - start - 2 * self.step[lane]
+        self._resolve(*_divided(lane, *inner, parts))
+        self._look_at_edges(lane, piece)
+        owner, lane, value, doubt, place, inside = map(np.concatenate, zip(*self.peaks, strict=True))
+        key, top = owner * self.lanes + lane, np.full(self.floor.size, -np.inf)
+        np.fmax.at(top, key, value - doubt)
+        equal = np.flatnonzero(value + doubt >= (top - _MATCHED * abs(top))[key])
+        # An edge goes before a peak that lies at it but for rounding.
+        order = equal[np.lexsort(((place + 1e3 * inside * self.step[lane])[equal], key[equal]))]
+        first = order[np.diff(key[order], prepend=-1) > 0]
+        found = np.full((3, top.size), np.nan)
+        found[:, key[first]] = value[first], place[first], inside[first]
+        values, places, inside = found.reshape(3, *self.floor.shape)
+        if (inside == 1).any():  # the functions have the last word, not their polynomials
+            there = self._sampled(np.where(inside == 1, places, self.edges[0]))
+            own = [there[self.owners == k, k].max(axis=0) for k in range(len(values))]
+            values = np.where(inside == 1, own, values)
+        for number, owner in enumerate(self.owners):
+            values[owner, self.failed[number]] = np.nan
+        return values, np.where(np.isnan(values), np.nan, places)
+
+    def _sampled(self, points: Array) -> Array:
+        """The functions at rows of points, with one point in each row for each lane."""
+        values = np.empty((len(self.owners), len(points), *self.shape))
+        rows = max(_VALUES_AT_ONCE // max(self.lanes, 1), 1)
+        for start in range(0, len(points), rows):
+            some = points[start : start + rows]
+            for number, value in enumerate(self.functions(some.reshape(len(some), *self.shape))):
+                values[number, start : start + rows] = value
+        return values.reshape(len(values), *points.shape)
+
+    def _at(self, lane: Array, points: Array) -> Array:
+        """The functions at columns of points, each in its lane. The lanes are in order."""
+        counts = np.bincount(lane, minlength=self.lanes)
+        slot = (np.arange(len(lane)) - (np.cumsum(counts) - counts)[lane]) * self.lanes + lane
+        padded = np.empty((len(points), counts.max(initial=0), self.lanes))
+        padded[:] = self.edges[0] + 0.382 * (self.edges[-1] - self.edges[0])
+        padded.reshape(len(points), -1)[:, slot] = points
+        values = self._sampled(padded.reshape(len(points) * padded.shape[1], self.lanes))
+        return values.reshape(len(values), len(points), -1).take(slot, axis=2)
+
+    def _by_lane(self, lane: Array, values: Array) -> Array:
+        """The greatest among each lane's intervals."""
+        starts = np.flatnonzero(np.diff(lane, prepend=-1))
+        found = np.full(self.failed.shape, -np.inf)
+        found[:, lane[starts]] = np.fmax.reduceat(values, starts, axis=1)
+        return found
+
+    def _resolve(self, lane: Array, left: Array, width: Array) -> None:
+        nodes, misfits = _rule()[:2]
+        before = self.scale
+        for level in range(_MOST_LEVELS):
+            if not len(lane):
+                return
+            points = left + width * nodes[:, None]
+            values = self._at(lane, points)
+            top, misfit = values.max(axis=1), abs(misfits @ values).max(axis=1)
+            size = np.maximum(top, -values.min(axis=1))
+            reach = self._by_lane(lane, np.where(np.isnan(size), np.inf, size))
+            self.scale = np.maximum(self.scale, reach)
+            before = reach if level == 10 else before
+            # Closing in on a jump or a kink finds no greater values, as closing in on a pole does.
+            self.failed |= reach == np.inf
+            self.failed |= (level > 15) & (reach > 1.02 * before + 1e-6 * self.scale)
+            np.fmax.at(self.floor, self.owners, self._by_lane(lane, top))
+            floor = self.floor[self.owners][:, lane]
+            could_win = top + (top - values.min(axis=1)) / 4 + 10 * misfit >= floor
+            allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
+            alive = ~self.failed[:, lane]
+            if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
+                moved = self._at(lane, points[1:_DEGREE:2] * (1 - 2.0**-46))
+                noise = np.sort(abs(moved - values[:, 1:_DEGREE:2]), axis=1)[:, -3]
+                allowed = allowed + 8 * noise
+            open_ = alive & (misfit > allowed)
+            split = open_.any(axis=0) & (level < _MOST_LEVELS - 1)
+            chosen = alive & could_win & ~split
+            self._polish(chosen & ~open_, lane, left, width, values, misfit + 1e-15 * size)
+            number, k = np.nonzero(chosen & open_)  # at a jump that is as narrow as can be
+            place = points[values[number, :, k].argmax(axis=1), k]
+            self._note(number, lane[k], top[number, k], 0, place, inside=False)
+            crowded = 4 * np.bincount(lane[split], minlength=self.lanes) > _MOST_INTERVALS
+            if crowded.any():
+                self.failed |= crowded & (self._by_lane(lane, 1.0 * open_) > 0)
+                split &= ~crowded[lane]
+            lane, left, width = _divided(lane, left, width, 4 * split)
+
+    def _polish(
+        self, chosen: Array, lane: Array, left: Array, width: Array, values: Array, doubt: Array
+    ) -> None:
+        """Newton's rule on the polynomials, from each crest on a fine grid."""
+        grid, on_grid, derivatives = _rule()[2:]
+        number, k = np.nonzero(chosen)
+        if not len(k):
+            return
+        values = values[number, :, k]
+        rises = np.diff(values @ on_grid.T, axis=1) > 0
+        crests = np.ones((len(k), len(grid)), dtype=bool)
+        crests[:, 1:] = rises
+        crests[:, :-1] &= ~rises
+        row, node = np.nonzero(crests)
+        series = derivatives @ values[row].T
+        low, high = grid[np.maximum(node - 1, 0)], grid[np.minimum(node + 1, len(grid) - 1)]
+        u, orders = grid[node], np.arange(_DEGREE + 1)[:, None]
+        for _ in range(40):
+            value, slope, bend = (series * np.cos(orders * np.arccos(u))).sum(axis=1)
+            move = np.clip(u - np.where(bend < 0, slope / bend, 0), low, high) - u
+            u = u + move
+            if not (abs(move * slope) > 1e-3 * doubt[number[row], k[row]]).any():
+                break
+        number, k = number[row], k[row]
+        place = left[k] + width[k] * (u + 1) / 2
+        self._note(number, lane[k], value, doubt[number, k], place, inside=True)
+
+    def _look_at_edges(self, lane: Array, piece: Array) -> None:
+        """The value at each edge, unless it is 0 / 0, and the limit from each side."""
+        own = self._sampled(self.edges)
+        self.failed |= np.isinf(own).any(axis=1)
+        number, edge, k = np.nonzero(own >= (self.floor[self.owners] - 1e-9 * self.scale)[:, None])
+        self._note(number, k, own[number, edge, k], 0, self.edges[edge, k], inside=False)
+        if not len(lane):
+            return
+        lane, edge = lane.repeat(2), (piece[:, None] + [0, 1]).ravel()
+        place, step = self.edges[edge, lane], self.step[lane] * np.tile([1, -1], len(piece))
+        near, middle, far = self._at(lane, place + step * np.array([[1], [4], [16]])).swapaxes(0, 1)
+        change, ratio = near - middle, (near - middle) / (middle - far)
+        scale, own = self.scale[:, lane], own[:, edge, lane]
+        steep = abs(change) > 1e-6 * scale
+        beyond = 1.0 * (steep & (ratio > 0.95) & (abs(near) > 0.999 * abs(middle)))
+        self.failed |= self._by_lane(lane, beyond) > 0
+        limit = near + change * np.where((ratio > 0) & (ratio < 0.95), ratio / (1 - ratio), 0)
+        limit = np.where(abs(limit - own) <= abs(change) + 1e-15 * scale, own, limit)
+        doubt = np.minimum(abs(change) / _BESIDE, scale) * 1e-13
+        number, k = np.nonzero(limit >= self.floor[self.owners][:, lane] - 1e-9 * scale)
+        self._note(number, lane[k], limit[number, k], doubt[number, k], place[k], inside=False)
+
+    def _note(
+        self, number: Array, lane: Array, value: Array, doubt: Array, place: Array, *, inside: bool
+    ) -> None:
+        zeros = np.zeros(len(lane))
+        self.peaks.append([self.owners[number], lane, value, doubt + zeros, place, inside + zeros])
+
+
+def _divided(lane: Array, left: Array, width: Array, parts: Array) -> tuple[Array, Array, Array]:
+    """Each interval in so many equal parts."""
+    k = np.arange(len(lane)).repeat(parts)
+    width = width[k] / parts[k]
+    return lane[k], left[k] + width * (np.arange(len(k)) - (np.cumsum(parts) - parts)[k]), width

@@ -1,0 +1,114 @@
+"""Special functions, from SciPy. Those that leave the range of floats have a wide form too."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from thrustline._base.kernels.array import Array
+
+from .wide import _Wide, _widened
+
+_besselj = special.jv
+_bessely = special.yv
+_besseli = special.iv
+_besselk = special.kv
+_gamma = special.gamma
+_loggamma = special.loggamma
+_polygamma = special.polygamma
+_binomial = special.binom
+_erf = special.erf
+_erfc = special.erfc
+_erfinv = special.erfinv
+_erfcinv = special.erfcinv
+_elliptic_k = special.ellipk
+_elliptic_f = special.ellipkinc
+
+
+def _factorial(n: Array) -> Array:
+    return special.gamma(n + 1.0)
+
+
+def _elliptic_e(*arguments: Array) -> Array:
+    return (special.ellipe if len(arguments) == 1 else special.ellipeinc)(*arguments)
+
+
+def _elliptic_pi(n: Array, *arguments: Array) -> Array:
+    """By Carlson's forms, for an amplitude of any size."""
+    angle, m = arguments if len(arguments) == 2 else (np.pi / 2, *arguments)
+
+    def up_to(sine: Array, cosine: Array) -> Array:
+        x, y, p = cosine**2, 1 - m * sine**2, 1 - n * sine**2
+        third = special.elliprj(x, y, 1, np.where(p > 0, p, np.nan))
+        return sine * special.elliprf(x, y, 1) + n * sine**3 / 3 * third
+
+    turns = np.rint(angle / np.pi)
+    rest = angle - turns * np.pi
+    return up_to(np.sin(rest), np.cos(rest)) + np.where(turns, 2 * turns * up_to(1, 0), 0)
+
+
+def _ber_bei(x: Array, order: int) -> Array:
+    """A derivative of ber + i bei, over exp(|x| / √2)."""
+    turn = np.exp(0.25j * np.pi)
+    terms = (
+        math.comb(order, k) * special.ive(abs(order - 2 * k), x * turn) for k in range(order + 1)
+    )
+    return (turn / 2) ** order * sum(terms)
+
+
+def _ker_kei(x: Array, order: int) -> Array:
+    """A derivative of ker + i kei, times exp(x / √2)."""
+    turn = np.exp(0.25j * np.pi)
+    z = np.where(x < 0, np.nan, x) * turn
+    terms = (math.comb(order, k) * special.kve(order - 2 * k, z) for k in range(order + 1))
+    return (-turn / 2) ** order * sum(terms) * np.exp(-1j * z.imag)
+
+
+def _wide_ber(x: Array, order: int) -> _Wide:
+    return _Wide(_ber_bei(x, order).real, abs(x) / 2**0.5)
+
+
+def _wide_bei(x: Array, order: int) -> _Wide:
+    return _Wide(_ber_bei(x, order).imag, abs(x) / 2**0.5)
+
+
+def _wide_ker(x: Array, order: int) -> _Wide:
+    return _Wide(_ker_kei(x, order).real, -x / 2**0.5)
+
+
+def _wide_kei(x: Array, order: int) -> _Wide:
+    factor = _ker_kei(x, order).imag
+    if order < 3:  # near 0 the pole of ker would swamp it
+        slope = special.keip(x)
+        near = (special.kei(x), slope, special.ker(x) - slope / x)[order]
+        factor = np.where(x < 1, near * np.exp(x / 2**0.5), factor)
+    return _Wide(factor, -x / 2**0.5)
+
+
+def _wide_besseli(order: Array, x: Array) -> _Wide:
+    return _widened(special.ive(order, x)) * _Wide(1, abs(x))
+
+
+def _wide_besselk(order: Array, x: Array) -> _Wide:
+    return _widened(special.kve(order, x)) * _Wide(1, -x)
+
+
+def _wide_erfc(x: Array) -> _Wide:
+    return _Wide(np.where(x > 5, special.erfcx(x), special.erfc(x)), np.where(x > 5, -x * x, 0))
+
+
+def _wide_gamma(x: Array) -> _Wide:
+    far = abs(x) > 30
+    factor = np.where(far, special.gammasgn(x), special.gamma(x))
+    return _Wide(factor, np.where(far, special.gammaln(x), 0))
+
+
+def _wide_factorial(n: Array) -> _Wide:
+    return _wide_gamma(n + 1.0)
+
+
+def _wide_binomial(n: Array, k: Array) -> _Wide:
+    plain = special.binom(n, k)
+    far = np.isinf(plain) & (k > 0) & (n > k)
+    size = -np.log(n + 1.0) - special.betaln(n - k + 1.0, k + 1.0)
+    return _widened(np.where(far, 1, plain)) * _Wide(1, np.where(far, size, 0))

@@ -1,0 +1,59 @@
+"""Handing formulas to a kernel that samples them over a range, with the places where they break."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from thrustline.codegen.analysis.breaks import Break, breaks_of
+
+from .program import Each, Function, Name, Value, call, value_of
+from .scope import Range, Scope
+from .sums import loop_over
+
+
+def function_of(scope: Scope, variables: list[sp.Symbol], terms: list[sp.Expr], noun: str) -> Name:
+    """A function of the program that gives these terms."""
+    bound = {variable: scope.binding(variable) for variable in variables}
+    function = scope.fresh(f"{scope.hint}_{noun}")
+    inner = scope.block(bound={**scope.bound, **bound}, arguments=tuple(bound.values()))
+    inner.notice_repeats(terms)
+    returned = value_of(tuple(map(inner.value, terms)))
+    parameters = tuple(name.text for name in bound.values())
+    scope.lines.append(Function(inner.lines, function.text, parameters, returned))
+    return function
+
+
+def depth_in(scope: Scope) -> dict[str, object]:
+    """The option that tells a kernel how many axes the arrays here have."""
+    if scope.arguments:
+        return {"depth": call("depth", *scope.arguments)}
+    return {"depth": len(scope.axes) + 1} if scope.axes else {}
+
+
+def sampled(
+    scope: Scope, run: Range, terms: list[sp.Expr], noun: str
+) -> tuple[Name, tuple[Value, Value], dict[str, object]]:
+    """The function that gives the terms, the ends of the range, and the options of the kernel."""
+    breaks = dict.fromkeys(
+        _break(scope, item)
+        for term in terms
+        for item in breaks_of(scope.model, term, run.variable)
+        if item.at not in run[1:]
+    )
+    ends = scope.value(run.first), scope.value(run.last)
+    options: dict[str, object] = {"breaks": list(breaks)} if breaks else {}
+    return function_of(scope, [run.variable], terms, noun), ends, options | depth_in(scope)
+
+
+def _break(scope: Scope, item: Break) -> Value:
+    clauses = []
+    for variable, *ends in item.within:
+        if not all(scope.is_plain(end) for end in ends):
+            ends = list(scope.model.limits_of(variable))
+        clause, scope = loop_over(scope, Range(variable, *ends), item.at)
+        clauses.append(clause)
+    scope = replace(scope, guarded=True)
+    place = scope.value(item.at)
+    if clauses and scope.lines:
+        raise scope.mistake(f"a formula has a kink at {item.at}; define that position first")
+    return Each(place, tuple(clauses)) if clauses else place
