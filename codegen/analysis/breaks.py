@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from thrustline.vocabulary._formulas import parts_of, peel, substitute, symbol_of, twin
+from thrustline.vocabulary._functions import is_endless, is_search
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._printable import facts_of
 from thrustline.vocabulary._tabular import Covered
@@ -35,7 +36,9 @@ def breaks_of(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Bre
         seen.add((part, within))
         if isinstance(part, ExprWithLimits):
             term, limits = peel(part)
-            if isinstance(part, sp.Integral):
+            if is_endless(part):
+                return
+            if isinstance(part, sp.Integral) or is_search(part):
                 # A kink under an inner integral shows where it passes one of the limits.
                 for end in limits[1:]:
                     visit(end, within)
@@ -70,8 +73,17 @@ def breaks_of(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Bre
 def _switches(part: sp.Basic, variable: sp.Symbol) -> list[sp.Expr]:
     if facts_of(part).turns_at_zero:
         return [part.args[0]]
+    if isinstance(part, sp.SingularityFunction):
+        return [part.args[0] - part.args[1]]
+    if isinstance(part, sp.Pow) and isinstance(part.base, sp.cosh) and part.exp.is_negative:
+        return [part.base.args[0]]
+    if isinstance(part, sp.erf | sp.erfc):
+        return [part.args[0]]
     if isinstance(part, sp.exp) and part.args[0].is_polynomial(variable):
-        return [sp.diff(part.args[0], variable)]  # the top of a bell curve
+        flat = [
+            x.base for x in part.atoms(sp.Pow) if x.exp.is_even and x.exp.is_Number and x.exp > 2
+        ]
+        return [sp.diff(part.args[0], variable), *flat]  # the top of a bell curve
     if isinstance(part, Covered):
         return [part.args[0] - end for end in part.args[1:] if not end.is_infinite]
     if isinstance(part, Relational):

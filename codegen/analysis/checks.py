@@ -72,14 +72,17 @@ def _check_references(model: Model, step: Step, formula: sp.Basic) -> None:
 
 def _check_limits(model: Model, step: Step, formula: sp.Basic) -> None:
     for part in formula.atoms(ExprWithLimits):
-        wanted = "coordinate" if isinstance(part, sp.Integral) else "index"
+        kinds = {sp.Integral: ["coordinate"], sp.Sum: ["index"]}
+        wanted = kinds.get(part.func, ["index", "coordinate"])
         for variable, *ends in part.limits:
-            if len(ends) != 2 or model.quantity(variable).kind != wanted:
+            if len(ends) != 2 or model.quantity(variable).kind not in wanted:
                 raise step.mistake(
-                    f"{type(part).__name__} needs a declared {wanted} and two limits"
+                    f"{type(part).__name__} needs a declared {' or '.join(wanted)} and two limits"
                 )
-            if any(end.is_infinite for end in ends):
-                raise step.mistake("infinite limits need closed_form=True")
+            if part.func not in kinds and any(end.is_infinite for end in ends):
+                raise step.mistake(f"{type(part).__name__} needs finite limits")
+            if part.func is sp.Sum and (ends[0] == sp.oo or ends[1] == -sp.oo):
+                raise step.mistake("a sum runs upward: give its lower limit first")
 
 
 def _check_variables(
@@ -89,6 +92,8 @@ def _check_variables(
         quantity = model.quantity(variable)
         if quantity.counts_loads:
             raise step.mistake(f"the keys of a {quantity.name} load belong inside its .sum(...)")
+        if allowed is None and quantity.is_endless:
+            raise step.mistake(f"{variable} has no end: sum over it, or give it a value")
         if allowed is None and quantity.kind != "index":
             raise step.mistake(
                 f"{variable} is left free: give it a value, such as x[i] of an array"

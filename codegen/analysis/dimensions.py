@@ -10,6 +10,7 @@ from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 
 from thrustline._base.dimensions import PURE, Dimension, dimension_of_unit
 from thrustline.vocabulary._formulas import REFERENCES
+from thrustline.vocabulary._functions import Position
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._primes import order_of
 from thrustline.vocabulary._printable import facts_of
@@ -104,6 +105,12 @@ def dimension_of(model: Model, expr: sp.Basic) -> Dimension | None:
             return PURE
         base = dimension_of(model, expr.base)
         return base and base ** Fraction(float(expr.exp)).limit_denominator(1000)
+    if isinstance(expr, sp.SingularityFunction):
+        x, a, order = expr.args
+        if not order.is_number:
+            return dimension_of(model, sp.Pow(x - a, order, evaluate=False))
+        length = _common(model, [*sp.Add.make_args(x), *sp.Add.make_args(a)])
+        return length and length ** Fraction(float(order)).limit_denominator(1000)
     if isinstance(expr, sp.Piecewise):
         for _, condition in expr.args:
             dimension_of(model, condition)
@@ -141,7 +148,8 @@ def _calculus(model: Model, expr: sp.Expr) -> Dimension | None:
     elif isinstance(expr, sp.Subs):
         scales = []
     else:
-        scales = [(limits[0], 1) for limits in expr.limits]
+        result = PURE if isinstance(expr, Position) else result
+        scales = [(x[0], 1) for x in expr.limits if isinstance(expr, sp.Integral | Position)]
         for variable, *ends in expr.limits:
             for end in ends:
                 require(model, end, dimension_of_unit(model.quantity(variable).unit))

@@ -4,6 +4,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline.vocabulary._formulas import REFERENCES, parts_of, symbol_of
+from thrustline.vocabulary._functions import Position, is_endless, is_search
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._printable import facts_of
 from thrustline.vocabulary._tabular import Tabled, Tabular, Tag
@@ -36,7 +37,8 @@ def _is_partial(expr: sp.Basic) -> bool:
         return bool(expr.args[-1].cond != sp.true)
     if isinstance(expr, sp.Indexed):
         return not all(index.is_integer for index in expr.indices)
-    return isinstance(expr, sp.Integral) or facts_of(expr).partial or bool(facts_of(expr).domain)
+    sampled = isinstance(expr, sp.Integral) or is_search(expr) or is_endless(expr)
+    return sampled or facts_of(expr).partial or bool(facts_of(expr).domain)
 
 
 def is_whole(model: Model, expr: sp.Basic) -> bool:
@@ -47,6 +49,8 @@ def is_whole(model: Model, expr: sp.Basic) -> bool:
         return step is not None and is_whole(model, step.expr)
     if isinstance(expr, sp.Piecewise):
         return all(is_whole(model, value) for value, _ in expr.args)
+    if isinstance(expr, Position):
+        return not is_search(expr)
     if isinstance(expr, ExprWithLimits):
         return not isinstance(expr, sp.Integral) and is_whole(model, expr.function)
     closed = isinstance(expr, sp.Add | sp.Mul | sp.Max | sp.Min | sp.Abs | sp.Mod)

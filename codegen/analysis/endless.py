@@ -30,6 +30,10 @@ def series_in(expr: sp.Sum) -> list[Series]:
     if len(inner) == 1:
         rest = sp.Mul(*(f for f in factors if f not in inner))
         variable, *ends = inner[0].limits[-1]
-        if variable != index and not rest.has(*inner[0].variables) and not sp.Tuple(*ends).has(index):
+        if (
+            variable != index
+            and not rest.has(*inner[0].variables)
+            and not sp.Tuple(*ends).has(index)
+        ):
             return [Series(rest * x.term, {index: first} | x.firsts) for x in series_in(inner[0])]
     return [Series(term, {index: first})]

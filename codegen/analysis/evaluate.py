@@ -19,17 +19,19 @@ from sympy.logic.boolalg import ITE, BooleanAtom
 from thrustline._base.kernels.names import _place_of
 from thrustline._base.kernels.rounding import _equal
 from thrustline.vocabulary._formulas import peel
-from thrustline.vocabulary._functions import Maximum, Minimum
+from thrustline.vocabulary._functions import Maximum, Minimum, Position, is_endless, is_search
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._primes import order_of
-from thrustline.vocabulary._printable import facts_of
+from thrustline.vocabulary._printable import SPECIAL, facts_of
 from thrustline.vocabulary._steps import BoundaryValue, Definition, Linear, Loop, Step
 from thrustline.vocabulary._tabular import Tabular
 
-from . import exact_solvers
+from . import exact_limits, exact_solvers
 from .breaks import Break, breaks_of
 from .checks import free_variables
+from .endless import Series, series_in
 from .exact_boundary import ExactFunctions
+from .exact_functions import special_function
 from .rounding import COMPARISONS, domain_of, size_of_terms
 
 Number = Any  # an mpmath number, or a Python integer for indices and counts
@@ -96,7 +98,7 @@ class Evaluator:
         self._memory: Memory = {}
         self._compiled: dict[sp.Basic, _Compiled] = {}
         self._sizes: dict[tuple[sp.Expr, ...], _Compiled] = {}
-        self._breaks: dict[sp.Integral, list[Break]] = {}
+        self._breaks: dict[ExprWithLimits, list[Break]] = {}
         self._of_kind = {kind: [x for x in loads if x["kind"] == kind] for kind in model.loads}
         self._checks = {result.symbol for result in model.results.values() if result.check}
         self._graph = model.graph()
@@ -245,6 +247,12 @@ class Evaluator:
         if isinstance(expr, sp.Atom | BooleanAtom):
             constant = self._constant(expr)
             return lambda e, at: constant
+        if is_search(expr) or isinstance(expr, Position):
+            return lambda e, at: e.extreme(expr, at)[isinstance(expr, Position)]
+        if is_endless(expr):
+            if isinstance(expr, sp.Integral):
+                return lambda e, at: e.far_integral(expr, at)
+            return lambda e, at: sum(e.total(series, at) for series in series_in(expr))
         if isinstance(expr, ExprWithLimits):
             return self._with_limits(expr)
         if isinstance(expr, sp.Piecewise):
@@ -272,7 +280,7 @@ class Evaluator:
 
     def _rounded_in(self, expr: sp.Basic) -> tuple[sp.Expr, ...]:
         """The arguments whose rounding could take a function over a step, or out of its domain."""
-        if isinstance(expr, Relational | sp.KroneckerDelta):
+        if isinstance(expr, Relational | sp.KroneckerDelta | sp.SingularityFunction):
             return expr.args[:2]
         return expr.args[:1] if is_stepped(expr) or domain_of(self.model, expr) else ()
 
@@ -322,7 +330,13 @@ class Evaluator:
             rest = a % b
             return 0 * rest if _equal(a, a - rest, size) or _equal(a, a - rest + b, size) else rest
 
+        def bracket(x: Number, a: Number, order: Number, size: Number = None) -> Number:
+            if _equal(x, a, size):
+                return mp.zero**order
+            return mp.power(x - a, order) if x > a and order >= 0 else 0 * (x - a)
+
         special: dict[Any, Any] = {
+            sp.SingularityFunction: bracket,
             sp.Add: lambda *terms: sum(terms),
             sp.Mul: lambda *factors: reduce(operator.mul, factors),
             **{sp.Max: max, sp.Min: min, sp.Abs: abs, sp.Mod: mod, sp.Not: operator.not_},
@@ -338,7 +352,10 @@ class Evaluator:
         mp, name = self.mp, expr.func.__name__
         if name == "sinhc":
             return lambda u: mp.sinh(u) / u if u else mp.one
-        function = mp.power if isinstance(expr, sp.Pow) else getattr(mp, name)
+        if isinstance(expr, SPECIAL):
+            function = special_function(expr, mp)
+        else:
+            function = mp.power if isinstance(expr, sp.Pow) else getattr(mp, name)
 
         def real(*arguments: Number) -> Number:
             with suppress(ValueError):  # floats raise this where others turn complex
@@ -368,7 +385,55 @@ class Evaluator:
 
         return integral
 
-    def _cuts(self, integral: sp.Integral, at: At) -> Iterator[Number]:
+    def extreme(self, expr: ExprWithLimits, at: At) -> tuple[Number, Number]:
+        """The value of an extreme, and the first place where it is met."""
+        term, (variable, *ends) = peel(expr)
+        if is_search(expr):
+            value, place = self._greatest(expr.sense * term, variable, self._edges(expr, at), at)
+            return expr.sense * value, place
+        values = {i: self(term, {**at, variable: i}) for i in self.between(ends[0], ends[1], at)}
+        best, size = (max if expr.sense > 0 else min)(values.values()), self._size(term)
+        equal = (i for i, x in values.items() if _equal(x, best, size(self, {**at, variable: i})))
+        return best, next(equal, self.mp.nan)
+
+    def _edges(self, expr: ExprWithLimits, at: At) -> list[Number]:
+        """The limits and the breaks between them, in rising order."""
+        low, high = sorted(self.mp.convert(self(end, at)) for end in expr.limits[-1][1:])
+        return [low, *sorted({x for x in self._cuts(expr, at) if low < x < high}), high]
+
+    def _greatest(
+        self, term: sp.Expr, variable: sp.Symbol, edges: list[Number], at: At
+    ) -> tuple[Number, Number]:
+        return exact_limits.greatest(self.mp, lambda x: self(term, {**at, variable: x}), edges)
+
+    def total(self, series: Series, at: At) -> Number:
+        firsts = {index: int(self(first, at)) for index, first in series.firsts.items()}
+
+        def term(*counts: int) -> Number:
+            pairs = zip(firsts.items(), counts, strict=True)
+            return self(series.term, {**at, **{index: first + k for (index, first), k in pairs}})
+
+        return exact_limits.series(self.mp, term, len(firsts))
+
+    def far_integral(self, expr: sp.Integral, at: At) -> Number:
+        (term, (variable, *ends)), edges = peel(expr), self._edges(expr, at)
+        inner = list(filter(self.mp.isfinite, edges)) or [self.mp.zero]
+
+        def f(x: Number) -> Number:
+            return self(term, {**at, variable: x})
+
+        parts = [self._quadrature(f, *pair) for pair in pairwise(inner)]
+        parts += (
+            [exact_limits.tail(self.mp, lambda x: f(inner[0] - x))] if edges[0] < inner[0] else []
+        )
+        parts += (
+            [exact_limits.tail(self.mp, lambda x: f(inner[-1] + x))]
+            if edges[-1] > inner[-1]
+            else []
+        )
+        return self.mp.fsum(parts) * self.mp.sign(self(ends[1], at) - self(ends[0], at))
+
+    def _cuts(self, integral: ExprWithLimits, at: At) -> Iterator[Number]:
         """Where its integrand has a kink, a jump or a peak."""
         if integral not in self._breaks:
             term, limits = peel(integral)

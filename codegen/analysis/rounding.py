@@ -18,8 +18,8 @@ from thrustline._base.kernels.rounding import (
     _equal,
     _unequal,
 )
-from thrustline.vocabulary._formulas import REFERENCES, index_of, substitute, symbol_of
-from thrustline.vocabulary._functions import Extreme, Maximum
+from thrustline.vocabulary._formulas import REFERENCES, index_of, peel, substitute, symbol_of
+from thrustline.vocabulary._functions import Extreme, Maximum, Position, is_endless, is_search
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._printable import facts_of
 from thrustline.vocabulary._steps import Balance, FixedPoint, Loop, System
@@ -139,6 +139,12 @@ class _Sizes:
             return None if is_whole(self._model, expr) else self._size(expr.args[0], depth)
         if isinstance(expr, sp.cos):
             return sp.S.One
+        if is_endless(expr) or isinstance(expr, Position):
+            return None
+        if is_search(expr):  # by samples, which spare a second search
+            (variable, a, b), term = expr.limits[-1], self._cancelling(peel(expr)[0], depth)
+            places = (a + (b - a) * sp.Rational(k, 7) for k in (1, 4))
+            return term and sp.Add(*(substitute(term, {variable: x}) for x in places)) / 2
         if isinstance(expr, sp.Sum) or (self._unknowns and isinstance(expr, sp.Integral)):
             return self._summed(expr, depth)
         if isinstance(expr, sp.Piecewise):

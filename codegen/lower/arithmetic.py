@@ -11,8 +11,9 @@ from thrustline.codegen.analysis.domains import is_whole
 from thrustline.codegen.analysis.ordering import is_negated, ordered_factors, ordered_terms
 from thrustline.codegen.analysis.rounding import domain_of
 from thrustline.vocabulary import sinhc
+from thrustline.vocabulary._functions import Kelvin, without_bracket
 from thrustline.vocabulary._primes import order_of
-from thrustline.vocabulary._printable import for_each_function
+from thrustline.vocabulary._printable import SPECIAL, for_each_function
 
 from . import tables  # noqa: F401  (registers its nodes)
 from .overflow import is_divisor, may_overflow, without_overflow
@@ -152,6 +153,8 @@ _NAMED = (
 )  # fmt: skip
 _FUNCTIONS = {
     **dict.fromkeys(_NAMED, _by_name),
+    **{f: without_overflow if issubclass(f, Kelvin) else _by_name for f in SPECIAL},
+    sp.SingularityFunction: lambda expr, scope: scope.value(without_bracket(expr)),
     **dict.fromkeys(_RECIPROCALS, _reciprocal),
     **dict.fromkeys((sp.Max, sp.Min), _in_pairs),
     sp.KroneckerDelta: lambda expr, scope: value_of(1.0) * scope.value(sp.Eq(*expr.args[:2])),

@@ -6,8 +6,8 @@ from thrustline.codegen.analysis.breaks import breaks_of
 from thrustline.codegen.analysis.first_order import Row, first_order
 from thrustline.vocabulary._steps import BoundaryValue
 
-from .integrals import place_of
 from .program import Do, Function, Name, Statement, call, value_of
+from .sampled import place_of
 from .scope import Scope
 
 

@@ -1,22 +1,30 @@
-"""Lowering integrals. Those over one range share their points, and what they compute there."""
+"""Lowering what kernels sample: integrals, extremes over a coordinate and infinite sums.
+
+Those over one range share their points, and what they compute there.
+"""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from functools import reduce
+from operator import add
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
-from thrustline.codegen.analysis.breaks import Break, breaks_of
+from thrustline.codegen.analysis.endless import Series, series_in
+from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.vocabulary._formulas import peel
+from thrustline.vocabulary._functions import Extreme, is_endless, is_search
 
-from .program import Each, Function, Name, Value, call, value_of
+from .extremes import search_together, searched
+from .program import Name, Value, call
+from .sampled import depth_in, function_of, sampled
 from .scope import Range, Scope, lower
-from .sums import loop_over, split_constant, times
+from .sums import reduction, split_constant, times
 
 
-def integrals_in(expr: sp.Basic) -> Iterator[sp.Integral]:
-    """The integrals of a formula that lie inside no other sum or integral."""
-    if isinstance(expr, sp.Integral):
+def integrals_in(expr: sp.Basic) -> Iterator[ExprWithLimits]:
+    """The integrals and searches of a formula that lie inside no other sum or integral."""
+    if isinstance(expr, sp.Integral) or is_search(expr):
         yield expr
     elif not isinstance(expr, ExprWithLimits):
         for argument in expr.args:
@@ -26,8 +34,10 @@ def integrals_in(expr: sp.Basic) -> Iterator[sp.Integral]:
 def integrate_together(scope: Scope, formulas: Mapping[str, sp.Basic]) -> None:
     """Compute the integrals of these formulas, whose keys lend them their names."""
     groups: dict[tuple[sp.Tuple, bool], dict[sp.Expr, str]] = {}
-    for stem, formula in formulas.items():
-        for integral in integrals_in(formula):
+    found = [(part, stem) for stem, formula in formulas.items() for part in integrals_in(formula)]
+    search_together(scope, [pair for pair in found if is_search(pair[0])])
+    for integral, stem in found:
+        if not is_search(integral):
             term, limits = peel(integral)
             core = sp.Integral(split_constant(scope, term, limits[0])[1], limits)
             if core not in scope.known:
@@ -48,35 +58,37 @@ def _integral(expr: sp.Integral, scope: Scope) -> Value:
 
 
 def _emit(scope: Scope, run: Range, terms: list[sp.Expr], names: list[Name]) -> None:
-    variable, function = scope.binding(run.variable), scope.fresh(f"{scope.hint}_integrands")
-    inner = scope.block(bound={**scope.bound, run.variable: variable}, arguments=(variable,))
-    inner.notice_repeats(terms)
-    returned = value_of(tuple(map(inner.value, terms)))
-    breaks = dict.fromkeys(
-        place_of(scope, item)
-        for term in terms
-        for item in breaks_of(scope.model, term, run.variable)
-        if item.at not in run[1:]
-    )
-    ends = scope.value(run.first), scope.value(run.last)
-    options: dict[str, object] = {"breaks": list(breaks)} if breaks else {}
-    if scope.arguments or scope.axes:
-        options["depth"] = (
-            call("depth", *scope.arguments) if scope.arguments else len(scope.axes) + 1
-        )
-    scope.lines.append(Function(inner.lines, function.text, (variable.text,), returned))
-    scope.let(names, call("integrate", function, *ends, **options))
+    for term in terms:
+        for bracket in scope.model.expand(term, scope.model.functions).atoms(
+            sp.SingularityFunction
+        ):
+            if bracket.args[2].is_negative and bracket.has(run.variable):
+                raise scope.mistake(
+                    f"quadrature cannot see {bracket}, which acts at one point. Define the "
+                    "integral with closed_form=True, or use SymPy's integrate"
+                )
+    if run.first.is_infinite or run.last.is_infinite:  # each has its own scale and breaks
+        for term, name in zip(terms, names, strict=True):
+            function, ends, options = sampled(scope, run, [term], "integrands")
+            scope.let([name], call("integrate_far", Name("run"), function, *ends, **options))
+    else:
+        function, ends, options = sampled(scope, run, terms, "integrands")
+        scope.let(names, call("integrate", function, *ends, **options))
 
 
-def place_of(scope: Scope, item: Break) -> Value:
-    clauses = []
-    for variable, *ends in item.within:
-        if not all(scope.is_plain(end) for end in ends):
-            ends = list(scope.model.limits_of(variable))
-        clause, scope = loop_over(scope, Range(variable, *ends), item.at)
-        clauses.append(clause)
-    scope = replace(scope, guarded=True)
-    place = scope.value(item.at)
-    if clauses and scope.lines:
-        raise scope.mistake(f"an integrand has a kink at {item.at}; define that position first")
-    return Each(place, tuple(clauses)) if clauses else place
+@lower.register(sp.Sum)
+@lower.register(Extreme)
+def _sum_or_extreme(expr: ExprWithLimits, scope: Scope) -> Value:
+    if is_search(expr):
+        return searched(expr, scope)
+    if is_endless(expr):
+        return reduce(add, (_series(series, scope) for series in series_in(expr)))
+    return reduction(expr, scope)
+
+
+def _series(series: Series, scope: Scope) -> Value:
+    term, firsts = series
+    size = size_of_terms(scope.model, term)
+    terms = [term] if size is None or size.has(ExprWithLimits) else [term, size]
+    function = function_of(scope, list(firsts), terms, "terms")
+    return call("series", function, *map(scope.value, firsts.values()), **depth_in(scope))

@@ -12,12 +12,14 @@ from thrustline.codegen.analysis.ordering import is_negated, ordered_factors, or
 from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.vocabulary import sinhc
 from thrustline.vocabulary._formulas import REFERENCES, symbol_of
+from thrustline.vocabulary._functions import Kelvin
 from thrustline.vocabulary._model import Model
 
 from .program import Kernel, Operation, Value, call, value_of
 from .scope import Scope
 
-_EXPONENTIALS = (sp.exp, sp.cosh, sp.sinh, sinhc, sp.sech, sp.csch)
+_SPECIAL = (sp.besseli, sp.besselk, Kelvin, sp.erfc, sp.gamma, sp.factorial, sp.binomial)
+_EXPONENTIALS = (sp.exp, sp.cosh, sp.sinh, sinhc, sp.sech, sp.csch, *_SPECIAL)
 _RECIPROCALS = {sp.sech: sp.cosh, sp.csch: sp.sinh}
 _LOGARITHMS = (sp.log, sp.asinh, sp.acosh)
 _HIGH_POWER = 16
@@ -88,7 +90,7 @@ class _Growth:
 
     def is_exponential(self, expr: sp.Basic) -> bool:
         if isinstance(expr, _EXPONENTIALS):
-            return not self._is_logarithmic(expr.args[0])
+            return isinstance(expr, _SPECIAL) or not self._is_logarithmic(expr.args[0])
         if isinstance(expr, REFERENCES):
             if expr not in self._known:
                 self._known[expr] = self._behind(expr)
@@ -159,7 +161,7 @@ def _wide(expr: sp.Expr, scope: Scope, growth: _Growth, opened: int = 0) -> Valu
     if expr.func in _RECIPROCALS:
         return wide(sp.S.One) / wide(_RECIPROCALS[expr.func](*expr.args))
     if isinstance(expr, _EXPONENTIALS):
-        return call(f"wide_{expr.func.__name__}", scope.value(expr.args[0]))
+        return call(f"wide_{expr.func.__name__}", *map(scope.value, expr.args))
     if isinstance(expr, sp.Abs):
         return call("Abs", wide(expr.args[0]))
     if isinstance(expr, sp.Pow):

@@ -27,7 +27,8 @@ def _symbol(expr: sp.Symbol, scope: Scope) -> Value:
     if axis is None:
         raise scope.mistake(f"the counter {expr} of a load cannot be used as a number")
     _, first, last = scope.axes[axis]
-    subscript = _slice(scope, scope.axes[axis], sp.S.Zero, *scope.model.limits_of(expr))
+    limits = scope.model.limits_of(expr)
+    subscript = None if quantity.is_endless else _slice(scope, scope.axes[axis], sp.S.Zero, *limits)
     if subscript is None:
         values = call("index", scope.count(first), scope.count(last))
         return _placed(scope, values, [Rows()], [axis])

@@ -35,7 +35,7 @@ def sampled(
 ) -> tuple[Name, tuple[Value, Value], dict[str, object]]:
     """The function that gives the terms, the ends of the range, and the options of the kernel."""
     breaks = dict.fromkeys(
-        _break(scope, item)
+        place_of(scope, item)
         for term in terms
         for item in breaks_of(scope.model, term, run.variable)
         if item.at not in run[1:]
@@ -45,7 +45,7 @@ def sampled(
     return function_of(scope, [run.variable], terms, noun), ends, options | depth_in(scope)
 
 
-def _break(scope: Scope, item: Break) -> Value:
+def place_of(scope: Scope, item: Break) -> Value:
     clauses = []
     for variable, *ends in item.within:
         if not all(scope.is_plain(end) for end in ends):

@@ -156,7 +156,9 @@ class _Lowering:
         ahead = replace(scope, lines=[])
         integrate_together(ahead, formulas)
         if ahead.lines:
-            scope.lines.extend([Heading(f"The integrals in {', '.join(formulas)}"), *ahead.lines])
+            scope.lines.extend(
+                [Heading(f"The integrals or extremes in {', '.join(formulas)}"), *ahead.lines]
+            )
 
     def _set_up(self, quantity: Quantity, lines: list[Statement]) -> None:
         model, name = self.model, Name(self.names.of[quantity.symbol])
@@ -165,6 +167,8 @@ class _Lowering:
         if quantity.counts_loads:
             length = [] if model.length is None else [scope.value(model.length)]
             scope.let(name, call("loads", quantity.name, *length))
+        elif quantity.is_endless:
+            return  # no array runs over it
         elif quantity.kind == "index":
             limits = model.limits_of(quantity.handle)
             if not all(is_fixed_count(model, limit) for limit in limits):

@@ -10,12 +10,12 @@ from thrustline.codegen.analysis.domains import is_whole
 from thrustline.codegen.analysis.ordering import ordered_factors
 from thrustline.codegen.analysis.rounding import is_exact
 from thrustline.vocabulary._formulas import peel, references_in, substitute, twin
-from thrustline.vocabulary._functions import Extreme, Maximum, Minimum
+from thrustline.vocabulary._functions import Maximum, Minimum, Position
 
 from .overflow import may_overflow
 from .program import Each, For, Name, Operation, Over, Value, call, value_of
 from .references import loads_variable, spread
-from .scope import Range, Scope, lower
+from .scope import Range, Scope
 
 # The name of each reduction, and what it gives for no terms.
 _REDUCTIONS = {
@@ -25,11 +25,12 @@ _REDUCTIONS = {
 }
 
 
-@lower.register(sp.Sum)
-@lower.register(Extreme)
-def _reduction(expr: ExprWithLimits, scope: Scope) -> Value:
+def reduction(expr: ExprWithLimits, scope: Scope) -> Value:
     term, limits = peel(expr)
     variable, first, last = limits
+    if isinstance(expr, Position):
+        best = expr.sense * term >= expr.sense * expr.extreme
+        return reduction(Minimum(sp.Piecewise((variable, best), (sp.oo, True)), limits), scope)
     first = first if is_whole(scope.model, first) else sp.ceiling(first)
     run = Range(variable, first, last if is_whole(scope.model, last) else sp.floor(last))
     if run.variable in scope.bound or scope.axis_of(run.variable) is not None:
@@ -40,7 +41,7 @@ def _reduction(expr: ExprWithLimits, scope: Scope) -> Value:
         return _running(expr, term, run, scope) or _masked(expr, term, run, scope)
     outside, inside = split_constant(scope, term, run.variable)
     if isinstance(expr, sp.Sum) and outside != 1:
-        return times(scope, outside, _reduction(sp.Sum(inside, run), scope))
+        return times(scope, outside, reduction(sp.Sum(inside, run), scope))
     # In a function the arrays have any number of axes, so none is free for the sum.
     if over_loads or scope.arguments:
         counted = None if over_loads else _counted(expr, term, run, scope)
@@ -112,12 +113,12 @@ def _counted(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> V
 
 
 def _looped(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Value:
-    reduction, nothing = _REDUCTIONS[expr.func]
+    name, nothing = _REDUCTIONS[expr.func]
     over, inner = loop_over(scope, run, term)
     inner.notice_repeats([term])
     value = inner.value(term)
     if not inner.lines:
-        return call(reduction, Each(value, (over,)))
+        return call(name, Each(value, (over,)))
     total = scope.fresh(f"{scope.hint}_total")
     extreme = call("Max" if isinstance(expr, Maximum) else "Min", total, value)
     inner.let(total, total + value if isinstance(expr, sp.Sum) else extreme)
@@ -169,7 +170,7 @@ def _masked(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Va
         if farthest != end:
             tests.append(~outward(run.variable, end))
     masked = sp.Piecewise((term, sp.And(*tests)), (_REDUCTIONS[expr.func][1], True))
-    total = _reduction(expr.func(masked, (run.variable, *ends)), scope)
+    total = reduction(expr.func(masked, (run.variable, *ends)), scope)
     if (cut_short := sp.Or(*beyond)) == sp.false:
         return total
     return call("where", scope.value(cut_short & (run.first <= run.last)), math.nan, total)

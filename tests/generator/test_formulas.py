@@ -5,10 +5,9 @@ import math
 import numpy as np
 import pytest
 from scipy import special
-from support import assert_close, assert_matches_exact, own_solver, write_derivation
+from support import assert_close, assert_matches_exact, own_solver
 
 from thrustline._base.errors import DerivationError
-from thrustline._cli import main
 
 PURE = """
 k = t.input("k", "k", "1", "Factor", example=1.0)
@@ -84,7 +83,8 @@ def bent(at):
     return x * (l - at) / l - SingularityFunction(x, at, 1)
 M = t.define("M", "N*m", "Moment", point.sum(point.force * bent(point.at)), of=x)
 V = t.define("V", "N", "Shear", M(x).diff(x), of=x)
-panels = t.define("M_p", "N*m", "Greatest in a panel", Maximum(M(x), (x, (i - 1) * l / 4, i * l / 4)), over=i)
+own = Maximum(M(x), (x, (i - 1) * l / 4, i * l / 4))
+panels = t.define("M_p", "N*m", "Greatest in a panel", own, over=i)
 t.result("panels", panels)
 for name, unit, formula in [
     ("top", "N*m", Maximum(M(x), (x, 0, l))),
@@ -94,7 +94,8 @@ for name, unit, formula in [
     ("area", "N*m^2", Integral(M(x), (x, 0, l))),
 ]:
     t.result(name, t.define(name, unit, name.title(), formula))
-t.result("moving", t.define("m", "m", "Moving load", Maximum(bent(s), (x, 0, l), (s, 0, l))), on_request=True)
+moving = t.define("m", "m", "Moving load", Maximum(bent(s), (x, 0, l), (s, 0, l)))
+t.result("moving", moving, on_request=True)
 """
 
 
@@ -115,7 +116,11 @@ def test_a_beam_under_many_loads_in_a_batch(tmp_path):
 
 def test_special_functions(tmp_path):
     cases = [
-        ("besseli(0, 0.999 * k) / besseli(0, k)", 1e3, special.i0e(999) / special.i0e(1e3) / math.e),
+        (
+            "besseli(0, 0.999 * k) / besseli(0, k)",
+            1e3,
+            special.i0e(999) / special.i0e(1e3) / math.e,
+        ),
         ("besselk(1, k) * besseli(1, k)", 1e3, special.k1e(1e3) * special.i1e(1e3)),
         ("exp(k**2) * erfc(k)", 40, special.erfcx(40)),
         ("gamma(k + 1.5) / gamma(k + 0.5)", 300, 300.5),
@@ -152,9 +157,21 @@ def test_series_converge_or_fail(tmp_path):
         ("Sum(1 / (m**2 + k**2), (m, -oo, oo))", 1, math.pi / math.tanh(math.pi), "exact"),
         ("Sum(exp(-(m - k)**2 / 1e4), (m, 1, oo))", 5000, 100 * math.pi**0.5),
         ("Sum(Piecewise((1 / m / (m + 1), m < k), (0, True)), (m, 1, oo))", 1e4, 1 - 1e-4),
-        (f"1 / 3 - 64 / pi**5 / k * Sum(tanh({odd} * pi * k / 2) / {odd}**5, (m, 1, oo))", 1, 0.140577014955),
-        (f"16 / pi**6 * Sum({plate} * sin(m * pi / 2)**2, (m, 1, oo), (n, 1, oo))", 0.5, 0.00406235266068),
-        ("Sum(1 / (m**2 + n**2)**k, (m, 1, oo), (n, 1, oo))", 2, special.zeta(2) * 0.915965594177219 - special.zeta(4)),
+        (
+            f"1 / 3 - 64 / pi**5 / k * Sum(tanh({odd} * pi * k / 2) / {odd}**5, (m, 1, oo))",
+            1,
+            0.140577014955,
+        ),
+        (
+            f"16 / pi**6 * Sum({plate} * sin(m * pi / 2)**2, (m, 1, oo), (n, 1, oo))",
+            0.5,
+            0.00406235266068,
+        ),
+        (
+            "Sum(1 / (m**2 + n**2)**k, (m, 1, oo), (n, 1, oo))",
+            2,
+            special.zeta(2) * 0.915965594177219 - special.zeta(4),
+        ),
         ("Sum(1 / (m**2 + n**2)**k, (m, 1, oo), (n, 1, oo))", 1, None),
     ]
     check(tmp_path, cases, 2e-9, 1e-10)
@@ -162,7 +179,10 @@ def test_series_converge_or_fail(tmp_path):
 
 def test_integrals_to_infinity(tmp_path):
     cases = [
-        *(("Integral(exp(-x / k) * cos(x / k), (x, 0, oo))", k, k / 2, "exact") for k in (1e-6, 1e6)),
+        *(
+            ("Integral(exp(-x / k) * cos(x / k), (x, 0, oo))", k, k / 2, "exact")
+            for k in (1e-6, 1e6)
+        ),
         ("Integral(exp(-x / k) * cos(x), (x, 0, oo))", 300, 300 / (1 + 300**2)),
         ("Integral(exp(-(x - k)**2), (x, 0, oo))", 1e5, math.pi**0.5),
         ("Integral(exp(-(x - k)**2), (x, -oo, oo))", -1e5, math.pi**0.5, "exact"),

@@ -1,7 +1,18 @@
 """The words that derivations are written in. See docs/derivations.md and docs/vocabulary.md."""
 
 from . import _nested_sums  # noqa: F401
-from ._functions import Maximum, Minimum, sinhc, without_cancellation
+from ._functions import (
+    Maximum,
+    MaximumAt,
+    Minimum,
+    MinimumAt,
+    bei,
+    ber,
+    kei,
+    ker,
+    sinhc,
+    without_cancellation,
+)
 from ._loads import LoadField, Loads
 from ._theory import Theory
 from ._units import unit
@@ -10,8 +21,14 @@ __all__ = [
     "LoadField",
     "Loads",
     "Maximum",
+    "MaximumAt",
     "Minimum",
+    "MinimumAt",
     "Theory",
+    "bei",
+    "ber",
+    "kei",
+    "ker",
     "sinhc",
     "unit",
     "without_cancellation",

@@ -155,7 +155,9 @@ class Declarations:
     def index(self, symbol: str, first: Any, last: Any, meaning: str) -> Any:
         """Declare an index that runs from `first` to `last`; `meaning` is a noun, as "panel"."""
         limits = (sp.S(first), sp.S(last))
-        if not all(limit.is_integer for limit in limits):
+        if not all(
+            x.is_integer or x == side * sp.oo for x, side in zip(limits, (-1, 1), strict=True)
+        ):
             self._fail(symbol, "an index runs between whole numbers, such as integer inputs")
         return self._declare(symbol, "index", "1", meaning, {"integer": True}, limits=limits)
 
@@ -283,8 +285,14 @@ class Declarations:
         over, of = self._variables(symbol, over, "index"), self._variables(symbol, of, "coordinate")
         if over and of:
             self._fail(symbol, "give `over` or `of`; a function may take an index as an argument")
+        endless = any(self._model.quantity(index).is_endless for index in over)
+        if endless and kind != "defined":
+            self._fail(symbol, "only a definition can run over an index without end")
+        over, of = ((), over) if endless else (over, of)
         make = sp.IndexedBase if over else sp.Function if of else sp.Symbol
         handle = make(symbol, real=True, **(facts or {}))
+        if endless:  # no array can hold its entries, so a[m] is the function a(m)
+            handle.__class_getitem__ = lambda at: handle(*at) if type(at) is tuple else handle(at)
         quantities[symbol] = Quantity(
             symbol=symbol, kind=kind, unit=unit, meaning=meaning, handle=handle,
             origin=origin_of_call(), over=over, of=of, **details,

@@ -49,6 +49,11 @@ class Quantity(HasUnit):
         return self.handle(*self.of) if self.of else self.handle
 
     @property
+    def is_endless(self) -> bool:
+        """Whether it is the index of an infinite series."""
+        return any(limit.is_infinite for limit in self.limits or ())
+
+    @property
     def counts_loads(self) -> bool:
         return self.kind == "index" and bool(self.name)
 

@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 
 import sympy as sp
 
-from ._functions import sinhc
+from ._functions import bei, ber, kei, ker, sinhc
 
 Handler = TypeVar("Handler")
 
@@ -28,7 +28,16 @@ _PLAIN = (
     sp.exp, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.atan,
     sp.sinh, sp.cosh, sp.coth, sp.csch, sp.asinh, sinhc,
 )  # fmt: skip
+# Those that a module takes from SciPy.
+SPECIAL = (
+    sp.besselj, sp.bessely, sp.besseli, sp.besselk, ber, bei, ker, kei,
+    sp.gamma, sp.loggamma, sp.polygamma, sp.factorial, sp.binomial,
+    sp.erf, sp.erfc, sp.erfinv, sp.erfcinv,
+    sp.elliptic_k, sp.elliptic_e, sp.elliptic_f, sp.elliptic_pi,
+)  # fmt: skip
 FUNCTIONS: dict[type, Printable] = {
+    **dict.fromkeys(SPECIAL, Printable(partial=True)),
+    sp.SingularityFunction: Printable(partial=True, stepped=True),
     **dict.fromkeys(_PLAIN, Printable()),
     **dict.fromkeys((sp.log, sp.atanh), Printable(partial=True)),
     **dict.fromkeys((sp.asin, sp.acos), Printable(domain=(-1, 1))),

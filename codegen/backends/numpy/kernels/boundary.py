@@ -10,7 +10,7 @@ import numpy as np
 
 from thrustline._base.kernels.array import Array
 
-from .quadrature import _pieces
+from .quadrature import _edges
 
 _Row = Sequence[Array]
 _NODES = 16
@@ -34,7 +34,7 @@ class _Between:
         conditions: Sequence[Sequence[tuple[Array, _Row]]],
     ) -> None:
         terms = [(k, at, *row) for k, parts in enumerate(conditions) for at, row in parts]
-        edges = _pieces(*ends, [*breaks, *(term[1] for term in terms)], 1)[0]
+        edges = _edges(*ends, [*breaks, *(term[1] for term in terms)], 1)[:-1]
         table, tried = _tabled(terms), _tabled(slopes(edges[:1]))
         count = max(table.shape[-1], tried.shape[-1], edges.shape[-1], np.size(ends[1]))
         edges = np.vstack([edges + np.zeros(count), ends[1] + np.zeros(count)])

@@ -72,7 +72,7 @@ _BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge. "
+    "undefined, has a pole or overflows, or an integral or a series does not converge. "
     "Where a formula overflows, give its definition a stable= form."
 )
 

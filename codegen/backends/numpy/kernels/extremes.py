@@ -15,7 +15,8 @@ from .quadrature import _VALUES_AT_ONCE, _edges
 _DEGREE = 16
 _MATCHED = 1e-12  # of the values, by a polynomial; peaks that differ by less are equal
 _BESIDE = 1e-11  # of the range: a step from a jump that rounding does not take back
-_MOST_LEVELS, _MOST_INTERVALS = 23, 4096  # each level quarters the intervals that are not matched
+_MOST_LEVELS = 23  # each level quarters the intervals that are not matched
+_MOST_INTERVALS = 4096
 
 
 def _extremes(
@@ -81,7 +82,9 @@ class _Search:
         inner = start + self.step[lane], end - start - 2 * self.step[lane]
         self._resolve(*_divided(lane, *inner, parts))
         self._look_at_edges(lane, piece)
-        owner, lane, value, doubt, place, inside = map(np.concatenate, zip(*self.peaks, strict=True))
+        owner, lane, value, doubt, place, inside = map(
+            np.concatenate, zip(*self.peaks, strict=True)
+        )
         key, top = owner * self.lanes + lane, np.full(self.floor.size, -np.inf)
         np.fmax.at(top, key, value - doubt)
         equal = np.flatnonzero(value + doubt >= (top - _MATCHED * abs(top))[key])

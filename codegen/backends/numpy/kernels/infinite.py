@@ -85,7 +85,10 @@ class _Series:
         for start in range(0, len(counts), rows):
             some = counts[start : start + rows]
             values = self._at(some, counts)[which]
-            yield slice(start, start + rows), np.broadcast_to(values, (len(some), *others, *self.shape))
+            yield (
+                slice(start, start + rows),
+                np.broadcast_to(values, (len(some), *others, *self.shape)),
+            )
 
     def sums(self, count: int, which: int = 0) -> tuple[Array, Array, Array, Array]:
         """The sum of so many terms: plain, faded and of their sizes; and the greatest late term."""
@@ -143,7 +146,9 @@ def _tail(run: _Run, f: Callable[[Array], Array], edge: Array, depth: int) -> Ar
     """The integral from 0 on, over the logarithm of the distance, at whatever scale it lives."""
     logarithms = np.arange(-83, 83, 0.25).reshape(-1, *[1] * depth)
     x = np.exp(logarithms)
-    values = np.nan_to_num(np.where(x > 4e-16 * abs(edge), f(x) * x, 0), posinf=1e300, neginf=-1e300)
+    values = np.nan_to_num(
+        np.where(x > 4e-16 * abs(edge), f(x) * x, 0), posinf=1e300, neginf=-1e300
+    )
     masses, logarithms = abs(values), logarithms + 0 * values
     peak = masses.max(axis=0)
     counts = masses > 1e-17 * peak

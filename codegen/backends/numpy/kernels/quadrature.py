@@ -28,7 +28,8 @@ def _integrate(
 
     The integrands use arrays of up to `depth` axes; the points go on a new axis before those.
     """
-    left, width = _pieces(lower, upper, breaks, depth)
+    edges = _edges(lower, upper, breaks, depth)
+    left, width = edges[:-1], edges[1:] - edges[:-1]
     fine, coarse, size = _weighted_sums(run, integrands, left, width, _nodes(0))
     noise: Array = None
     for level in range(1, _FINEST_LEVEL + 2):
@@ -59,7 +60,7 @@ def _nodes(level: int) -> tuple[Array, Array]:
     return 1 / (1 + np.exp(-2 * stretched)), np.array([weights, 2 * weights * (count % 2 == 0)])
 
 
-def _pieces(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> tuple[Array, Array]:
+def _edges(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> Array:
     cuts = [lower, *breaks, upper]
     if not any(type(cut) is np.ndarray for cut in cuts):
         inner = {cut for cut in breaks if lower < cut < upper or upper < cut < lower}
@@ -71,8 +72,7 @@ def _pieces(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> 
             edges = sign * edges
             edges[1:-1] = np.fmin(np.fmax(edges[1:-1], edges[0]), edges[-1])  # NaN is no break
             edges = sign * np.sort(edges, axis=0)
-    edges = edges.reshape(len(edges), *[1] * (depth + 1 - edges.ndim), *edges.shape[1:])
-    return edges[:-1], edges[1:] - edges[:-1]
+    return edges.reshape(len(edges), *[1] * (depth + 1 - edges.ndim), *edges.shape[1:])
 
 
 def _weighted_sums(
