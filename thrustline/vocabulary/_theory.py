@@ -8,6 +8,7 @@ from sympy.logic.boolalg import Boolean
 
 from thrustline._base.spec import Choice
 from thrustline._base.text import suggest
+from thrustline._base.units.declared import size_of_declared
 
 from ._calculus import held, released, shows_as_written, worked_out
 from ._drawing import Figure, Sketch
@@ -81,6 +82,11 @@ class Theory(Modal, Solving, Publishing, Interpolating):
         an equal expression, or a function that rewrites it, such as `without_cancellation`.
         In an `empirical` formula, each quantity and the result are numbers in their declared units.
         """
+        if isinstance(formula, str):
+            unit = self._unit(symbol, unit)
+            formula = float(
+                f"{(self._in_si(symbol, formula, unit) or 0) / size_of_declared(unit):.15g}"
+            )
         replaced = symbol in self._model.awaited
         unit, stated = self._unit(symbol, unit), with_own_units(self._formula(symbol, formula))
         stated = stated if empirical else constant_in(unit, stated)
