@@ -1,10 +1,11 @@
 """Lowering an eigenvalue problem: its two matrices, the call, and what can be the matter."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import sympy as sp
 
-from thrustline.codegen.analysis.linear import LinearForm
+from thrustline.codegen.analysis.linear import LinearForm, linear_form
 from thrustline.codegen.analysis.pencil import leads, pencil_of, vibrates
 from thrustline.codegen.analysis.ranges import size_of
 from thrustline.vocabulary._formulas import index_of
@@ -21,7 +22,7 @@ _FAULTS = (
     ("refuse", "an eigenvalue is negative: the structure is unstable, or a sign is wrong."),
     ("refuse", "the least eigenvalues are complex, as in flutter."),
     ("refuse", "there are fewer positive eigenvalues than modes asked for."),
-    ("warn", "the unloaded structure is not proven stable. Only positive eigenvalues are given."),
+    ("warn", "the structure is not proven stable. Only positive eigenvalues are given."),
     ("warn", "some higher eigenvalues are complex, as in flutter."),
     ("warn", "an eigenvalue is repeated in unsymmetric equations: its shapes may be coupled."),
 )
@@ -32,6 +33,7 @@ def lower_modes(scope: Scope, step: Modes, *, shapes: bool) -> list[Statement]:
     model, scope = scope.model, replace(scope, guarded=True)
     parts, name, fault = pencil_of(model, step), scope.name(step.name), scope.fresh("fault")
     count = None if step.over is None else scope.count(size_of(model, step.over))
+    overruns = [] if parts[0].banded else list(_overruns(scope, step))
     pencil = scope.keep(_pencil(scope, *parts), f"{scope.hint}_pencil")
     swings = vibrates(model, step)
     if shapes:
@@ -44,12 +46,27 @@ def lower_modes(scope: Scope, step: Modes, *, shapes: bool) -> list[Statement]:
         scope.let([fault, name], call("eigenvalues", pencil, count, vibrates=swings))
     if abs(step.power) != 1:
         scope.let(name, Operation("**", name, value_of(float(1 / abs(step.power)))))
-    impossible = {6 if swings else 7, 0 if shapes else 8}
-    return [
+    impossible = {0 if swings else 7, 0 if shapes else 8}
+    return overruns + [
         Do(call(kind, Operation("==", fault, value_of(number)), f"{step.name}: {text}"))
         for number, (kind, text) in enumerate(_FAULTS, start=1)
         if number not in impossible
     ]
+
+
+def _overruns(scope: Scope, step: Modes) -> Iterator[Statement]:
+    """A dense matrix has no place for an entry past the end, and would take it for 0."""
+    model, form = scope.model, linear_form(scope.model, step)
+    for unknown, equation, held in zip(step.unknowns, form.equations, step.held, strict=True):
+        for key, coefficient in equation.terms.items():
+            array = model.quantity(key)
+            if not array.over or key.indices[0] in (form.columns[array.symbol], *array.over):
+                continue
+            first, last = model.limits_of(array.over[0])
+            beyond = ((key.indices[0] < first) | (key.indices[0] > last)) & ~held
+            if (used := beyond & sp.Ne(coefficient, 0)) != sp.false:
+                where = scope.over(*index_of(unknown)).value(used)
+                yield Do(call("refuse", where, f"{step.name}: {_FAULTS[0][1]}"))
 
 
 def _pencil(scope: Scope, stiffness: LinearForm, inertia: LinearForm) -> Value:

@@ -6,6 +6,7 @@ from scipy.linalg import eigh
 from support import assert_close, assert_matches_exact, own_solver
 
 from thrustline import DerivationError
+from thrustline.codegen.backends.numpy.library import FEATURES, library
 
 STOREYS = """
 n = t.input("storeys", "n", "1", "Storeys", integer=True, at_least=1, at_most=200, example=5)
@@ -114,6 +115,7 @@ def test_a_constraint_and_repeated_eigenvalues(dense):
         ([[1, 2], [-2, 1]], np.eye(2), 1, "complex"),
         (np.eye(2), -np.eye(2), 1, "fewer"),
         ([[1, 0.1], [0.1, -2]], np.diag([1, -1]), 0, "not proven stable"),
+        ([[1, 0.1], [0.1, -2]], np.diag([1, 0]), 0, "not proven stable"),
     ],
 )
 def test_nothing_unsound_passes_in_silence(dense, stiffness, geometric, status, cause):
@@ -157,3 +159,40 @@ def test_what_is_no_eigenvalue_problem_is_refused(tmp_path, equation, cause):
     """
     with pytest.raises(DerivationError, match=cause):
         own_solver(tmp_path, body)
+
+
+def test_a_matrix_equation_gives_shapes_for_later_formulas(tmp_path):
+    body = """
+    k, m = t.input("k", "k", "N/m", "Spring", example="9 N/m"), t.define("m", "kg", "Mass", 2)
+    u, r = Matrix([t.unknown(x, "m", "Sway") for x in "uv"]), t.index("r", 1, 2, "mode")
+    w, K, M = t.unknown("w", "1/s", "Frequency"), k * Matrix([[3, -1], [-1, 1]]), diag(2 * m, m)
+    values, shapes = t.modes("W", "Frequency", w, u, Eq(K * u / w**2, M * u), over=r)
+    t.result("frequency", values)
+    t.result("shape", shapes)
+    t.result("mass", t.define("M", "kg", "Modal mass", (shapes[r].T * M * shapes[r])[0], over=r))
+    """
+    found = assert_matches_exact(own_solver(tmp_path, body), {"k": 4.0})
+    assert_close(found.frequency, [1, 2], 1e-13)
+    assert_close(found.shape, [[0.5, 1], [1, -1]], 1e-13)
+    assert_close(found.mass, [3, 6], 1e-13)
+
+
+def test_an_equation_that_reaches_past_its_array_has_no_modes(tmp_path):
+    body = """
+    n = t.input("ends", "n", "1", "Rows", integer=True, at_least=0, at_most=3, example=2)
+    i, p = t.index("i", 1, 3, "row"), t.unknown("p", "1", "Factor")
+    u = t.unknown("u", "1", "Motion", over=i)
+    left = i * u[i] + Piecewise((u[i + 1], i <= n), (0, True))
+    t.result("stencil", t.modes("P", "Factor", p, u, Eq(left, p * u[i]))[0], on_request=True)
+    dense = Eq(left + Sum(u[i], (i, 1, 1)), p * u[i])
+    t.result("dense", t.modes("Q", "Factor", p, u, dense)[0], on_request=True)
+    """
+    solver = own_solver(tmp_path, body)
+    for name in ("stencil", "dense"):
+        assert_matches_exact(solver, {"ends": 2}, results=[name])
+        assert "past the end" in str(solver.solve({"ends": 3}, (), [name]).notices()[0])
+
+
+def test_no_two_kernels_share_a_name():
+    names = [piece.name for piece in library(FEATURES)[0]]
+    assert sorted(names) == sorted(set(names))

@@ -36,6 +36,8 @@ def _unique_shapes(shapes: Array, inertia: Array | None) -> Array:
     sizes, turn = np.linalg.eigh(np.nan_to_num(products * scale * scale[:, None]))
     if not abs(sizes).min() > 1e-10:
         return shapes * np.nan
+    if sizes[0] * sizes[-1] < 0:  # equations that were written with opposite signs
+        return _unique_shapes(shapes, None)
     left, found = (turn * scale[:, None] / np.sqrt(abs(sizes))).T @ shapes, []
     for _ in shapes:
         weights = left[:, _first_greatest(np.linalg.norm(left, axis=0))]

@@ -185,12 +185,15 @@ def _judged(
     least = np.maximum(np.take_along_axis(real, order, 1), 0)
     last, negative = least[:, count - 1], real.min(axis=1) < 0
     unstable, doubtful = negative & vibrates, np.zeros_like(negative)
-    if not (vibrates or spectrum.definite):
+    if not spectrum.definite:
         symmetric = _is_symmetric(stiffness) & _is_symmetric(inertia)
         asked = np.flatnonzero(negative | symmetric)
         shaky = asked[~_has_one_sign(stiffness[asked], 0)]
         one_way = symmetric[shaky] & _has_one_sign(inertia[shaky], 1e-9)
-        unstable[shaky], doubtful[shaky] = negative[shaky] & one_way, ~one_way
+        unstable[shaky] |= negative[shaky] & one_way
+        # An unstable part without mass has no eigenvalue. A constraint shows by a 0 on the diagonal.
+        unconstrained = stiffness[shaky].diagonal(axis1=1, axis2=2).all(axis=1)
+        doubtful[shaky] = np.where(one_way, unconstrained, not vibrates)
     causes = [
         ~finite,
         ~(spectrum.condition < _WORST_CONDITION),
