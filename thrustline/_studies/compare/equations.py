@@ -15,7 +15,7 @@ from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._graph import Graph
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._origin import Origin
-from thrustline.vocabulary._steps import Definition, Linear, Statement, Step
+from thrustline.vocabulary._steps import Definition, Linear, Modes, Statement, Step
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,9 @@ def as_text(formula: sp.Basic) -> str:
 
 def shown(model: Model, step: Step) -> Shown:
     words = step.says
-    if isinstance(step, Definition) or (not words and len(step.gives) == 1):
+    if isinstance(step, Definition) or (
+        not words and (len(step.gives) == 1 or isinstance(step, Modes))
+    ):
         words = model.quantities[step.gives[0]].meaning
         words += f". {step.says}" if step.says and step in model.changes else ""
     formulas = tuple(step.written)
