@@ -13,7 +13,7 @@ from .scope import Scope, lower
 def _tabled(expr: Tabled, scope: Scope) -> Value:
     column = [math.nan if entry is None else entry for entry in expr.column]
     lack = expr.lack.replace("{", "{{").replace("}", "}}")
-    return call("tabled", scope.number(expr.args[0]), lack, column)
+    return call("looked_up", scope.number(expr.args[0]), lack, column)
 
 
 @lower.register(Covered)

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from thrustline._base.dimensions import Unit, dimension_of_unit, shown_of
 from thrustline._base.errors import InputError
+from thrustline._base.kernels.names import _not_among, _place_of
 from thrustline._base.sources import Source, locate
 from thrustline._base.spec import Choice
 from thrustline._base.text import suggest
@@ -226,8 +227,18 @@ class Notation:
             return name if name in model.quantities else named[name].symbol
         raise LookupError(f"{name} is not declared. {suggest(name, [*model.quantities, *named])}")
 
+    def _rows_by_name(self, key: Any, given: Any) -> Any:
+        """For a look-up, a row or a list of rows as their places."""
+        names = self._model.quantities[self._symbol(key)].names
+        if names and isinstance(given, list):
+            return [self._rows_by_name(key, item) for item in given]
+        if names and not _place_of(given, names):
+            raise ValueError(f"{key}: {_not_among(given, names)}")
+        return _place_of(given, names) if names else given
+
     def _in_si(self, values: Mapping[Any, Any]) -> dict[str, Any]:
         """By symbol, the numbers, formulas, ranges or lists given for quantities."""
+        values = {key: self._rows_by_name(key, given) for key, given in values.items()}
 
         def read(symbol: str, given: Any) -> Any:
             if isinstance(given, tuple | list):

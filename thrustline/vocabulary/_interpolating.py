@@ -131,7 +131,7 @@ class Interpolating(Lookups):
             gain = _piece(x, [values, *bends], k, times, sp.S.One, [*earlier, None], sp.Indexed)
             words = f"Integral {times} of {symbol} up to a point"
             total, its_unit = sp.Sum(gain, (k, first, j - 1)), self._unit_of(values, x, times)
-            return self._helper(f"I{times} {symbol}", its_unit, words, total, over=j)
+            return self._helper(f"I{times} {symbol}^p", its_unit, words, total, over=j)
 
         handle = of_order(0)
         return handle if single else Curve(of_order)

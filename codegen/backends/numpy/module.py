@@ -83,7 +83,7 @@ def _features(model: Model, plan: Plan, spec: Spec, program: p.Program) -> froze
         "options": optional,
         "requests": optional or any(item.on_request for item in spec.results.values()),
         "rows": any(item.rows for item in inputs),
-        "tables": bool({"tabled", "covered"} & called),
+        "tables": bool({"looked_up", "covered"} & called),
         "warnings": "warn" in called,
     }
     return frozenset(feature for feature in FEATURES if needed[feature])

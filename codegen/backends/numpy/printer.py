@@ -28,7 +28,7 @@ _CALLS = {
     **{name: f"_{name}(run, {{all}})" for name in ("integrate", "Secant", "Anderson", "Bracket")},
     "Newton": "_Newton(run, {all})",
     **{f"wide_{name}": f"_Wide.of(np.{name}, {{all}})" for name in ("exp", "cosh", "sinh")},
-    **{name: f"_{name}(run, {{all}})" for name in ("tabled", "covered")},
+    **{name: f"_{name}(run, {{all}})" for name in ("looked_up", "covered")},
     "Abs": "abs({all})",
     "Heaviside": "np.heaviside({all})",
     "Max": "np.maximum({all})",

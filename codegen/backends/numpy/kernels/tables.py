@@ -32,7 +32,7 @@ def _known_rows(
     return np.where(rows > 0, rows, np.nan)[()]
 
 
-def _tabled(run: _Run, row: Array, lack: str, column: Sequence[float]) -> Array:
+def _looked_up(run: _Run, row: Array, lack: str, column: Sequence[float]) -> Array:
     """The entries in these rows, counted from 1. An empty cell is NaN."""
     entries = np.array([np.nan, *column])[np.where(row >= 1, row, 0).astype(np.intp)]
     run.suspect(np.isnan(entries) & (row >= 1), lack)
