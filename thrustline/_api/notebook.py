@@ -68,7 +68,10 @@ def result_html(result: Computed, warnings: list[str]) -> str:
         rows = []
         for name, value in values.items() if solved.any() else ():
             shown, unit = units.convert(value[solved], specs[name].unit)
-            if shown.size:
+            if specs[name].labels:
+                found = specs[name].named(np.array([shown.min(), shown.max()]))
+                rows.append([name, *found, ""])
+            elif shown.size:
                 rows.append([name, *_digits([shown.min(), shown.max()], specs[name].whole), unit])
         return "\n".join([*parts, _table(["result", "least", "greatest", "unit"], rows)])
     design = design_behind(result, "si", values)
@@ -82,9 +85,14 @@ def result_html(result: Computed, warnings: list[str]) -> str:
                 specs[name], numbers, _digits(cleared(shown).flat, specs[name].whole)
             )
             grids += [f"<p>{escape(headed(name, unit))}</p>", _table(header, lines)]
+        elif specs[name].labels and not per:
+            singles.append([name, specs[name].named(shown), "", specs[name].meaning])
         elif per:
             columns = arrays.setdefault((per, numbers[0]), {})
-            columns[headed(name, unit)] = _digits(shown, specs[name].whole)
+            texts = specs[name].named(shown) if specs[name].labels else None
+            columns[headed(name, unit)] = (
+                _digits(shown, specs[name].whole) if texts is None else [*texts]
+            )
         else:
             verdict = ""
             if specs[name].check and not case.live_load:
