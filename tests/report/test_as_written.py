@@ -10,6 +10,7 @@ from support import write_derivation
 
 import thrustline
 from thrustline._base.sources import locate
+from thrustline._cli import main
 from thrustline._studies.compare.equations import shown
 from thrustline.codegen.analysis.derive import derive
 from thrustline.codegen.document.maths import plain
@@ -87,6 +88,14 @@ def test_a_function_with_and_without_its_source():
     exec(f"f = lambda t: t.input('f', 'f', '1', 'F', above=0, default=30)\ng = {text}", variables)
     assert "r = 0.18/1.5 (100 f)^(1/3)/1.15" in repr(thrustline.theory(with_source)["r"])
     assert "r = (100 f)^(1/3)/1.15" in repr(thrustline.theory(variables["g"])["r"])
+
+
+def test_the_audit_shows_both_sides_as_written(tmp_path, capsys):
+    path = write_derivation(tmp_path, START + "give('r', 0.85 * (a + b) / 1.5)")
+    with path.open("a", encoding="utf-8") as file:
+        file.write("\ndef audit(x):\n    x.formula('1', 0.85 * (x['a'] - x['b']) / 1.5, x['r'])")
+    assert main(["audit", path]) == 1
+    assert "0.85*(a - b)/1.5\n  derived: r = 0.85*(a + b)/1.5" in capsys.readouterr().out
 
 
 def test_a_form_of_another_value_is_never_shown():

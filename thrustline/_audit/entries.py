@@ -14,8 +14,9 @@ from thrustline._base.units import DisplayUnits
 from thrustline._studies.compare.equations import as_text
 from thrustline.codegen.report.formulas.notation import typeset
 from thrustline.vocabulary._empirical import with_units
-from thrustline.vocabulary._forms import as_written
+from thrustline.vocabulary._forms import Written, as_written
 from thrustline.vocabulary._formulas import REFERENCES, symbol_of
+from thrustline.vocabulary._pen import current_pen
 from thrustline.vocabulary._sight import seeing_through
 from thrustline.vocabulary._units import with_own_units
 
@@ -349,6 +350,8 @@ class Audit(Notation):
             assumptions=dict(self._assumptions) or None,
             where=self._described(self._where) or None,
         )  # fmt: skip
+        written = Written((), pen.forms if (pen := current_pen()) else None)
+        finding.as_written = as_text(as_written(typed, written))
         if derived is None:
             finding.derived = SOLUTION
         finding.units = {s: q.unit for s, q in model.quantities.items() if q.shown}
@@ -369,12 +372,16 @@ class Audit(Notation):
             finding.judge(found.agrees, erratum, mended)
         except NothingToCompare:
             finding.problem = "The derived side has no value at any sample point."
-        finding.corrected = as_text(meant) if erratum else None
+        if isinstance(corrected, sp.Basic) and corrected in written.forms:
+            meant = corrected
+        finding.corrected = as_text(as_written(meant, written)) if erratum else None
         if finding.verdict != "agrees" or check == "approximation":
             forms = {"printed": typed, "derived": None if derived is None else shown}
             forms["meant"] = meant
             finding.forms = {
-                k: typeset(_with_decimals(v), (), model) for k, v in forms.items() if v is not None
+                k: typeset(v if v in written.forms else _with_decimals(v), written, model)
+                for k, v in forms.items()
+                if v is not None
             }
         if erratum and finding.verdict == "erratum":
             session.outcome.warnings += roundabout(finding, erratum.corrected, derived, model)
@@ -401,8 +408,9 @@ class Audit(Notation):
         if len(defined) != 1 or len(factors) > 3:
             return derived
         step = self._model.definitions[min(defined)]
-        if step.empirical and derived == step.reference:
-            return sp.Eq(derived, as_written(step.stated, step.origin.written), evaluate=False)
+        form = as_written(step.stated if step.empirical else step.expr, step.origin.written)
+        if derived == step.reference:
+            return sp.Eq(derived, form, evaluate=False)
         return sp.Eq(derived, self._model.expand(derived, defined), evaluate=False)
 
     def _with_units(self, form: sp.Expr, derived: sp.Expr) -> sp.Expr:

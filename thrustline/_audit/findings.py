@@ -65,6 +65,7 @@ class Finding:
     reproduced: bool | None = None
     origin: str | None = None
     forms: dict[str, Math] = field(default_factory=dict, repr=False)  # typeset, by their labels
+    as_written: str = field(default="", repr=False)  # `printed`, before SymPy worked on it
     # For a reader: by symbol, the units that are shown as declared; under "", that of the sides.
     units: dict[str, str] = field(default_factory=dict, repr=False)
 

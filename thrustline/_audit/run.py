@@ -14,6 +14,7 @@ from pathlib import Path
 from thrustline._base.errors import ThrustlineError
 from thrustline._base.sources import Source
 from thrustline._solvers import solver_for
+from thrustline.vocabulary._pen import Pen, writing_with
 from thrustline.vocabulary._sight import Sight, seeing_through
 
 from .balances import audit_example
@@ -94,6 +95,7 @@ def audit_theory(
         with (
             located_errors(),
             redirect_stdout(sys.stderr),
+            writing_with(None if source.built_in else Pen(model.quantities)),
             seeing_through(None if source.built_in else sight),
         ):
             enter(Audit(session, source))

@@ -27,6 +27,7 @@ from ._pen import OPERATORS, Pen, arithmetic, current_pen, exact
 from ._steps import FixedPoint
 
 _OURS = re.compile(r"(sympy|mpmath|thrustline(?!\.derivations))(\.|$)")
+_MET = ("sympy.", "thrustline.vocabulary.", "thrustline._audit.")
 _ARITHMETIC, _BUILT_IN = arithmetic.__code__, str(DERIVATIONS / "_")[:-1]
 
 
@@ -55,7 +56,7 @@ class Sight:
         if calling[:6] == "sympy." or _OURS.match(calling):  # the first test is for speed
             return
         called = str(frame.f_globals.get("__name__"))
-        if called.startswith(("sympy.", __package__)) and frame.f_code is not _ARITHMETIC:
+        if called.startswith(_MET) and frame.f_code is not _ARITHMETIC:
             try:
                 self._meet(frame, caller, to_sympy=called.startswith("sympy."))
             except Exception as error:

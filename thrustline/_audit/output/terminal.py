@@ -97,7 +97,7 @@ def _paragraph(finding: Finding) -> str:
     if finding.kind == "table":
         rows |= {"printed": finding.printed, "derived": wording.derived_number(finding)}
     elif finding.kind == "formula":
-        rows |= {"printed": finding.printed, "derived": str(finding.derived)}
+        rows |= {"printed": finding.as_written or finding.printed, "derived": str(finding.derived)}
         rows |= {"meant": finding.corrected, "method": wording.method(finding)}
         rows |= {"example": wording.counterexample(finding), "covered": finding.covered}
     lines = [f"  {label + ':':<9}{text}" for label, text in rows.items() if text]
