@@ -11,16 +11,16 @@ import numpy as np
 from .spec import ResultSpec, Spec, Whole
 
 _OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{"Add": lambda *terms: sum(terms), "Mul": lambda *factors: math.prod(factors)},
-    **{"Pow": operator.pow, "Mod": operator.mod, "Rational": Fraction},
-    **{"floor": math.floor, "ceiling": math.ceil, "Max": max, "Min": min, "Abs": abs},
-    **{"Equality": operator.eq, "Unequality": operator.ne, "BooleanTrue": lambda: True},
-    **{"StrictLessThan": operator.lt, "LessThan": operator.le, "Not": operator.not_},
-    **{"StrictGreaterThan": operator.gt, "GreaterThan": operator.ge},
-    **{"And": lambda *tests: all(tests), "Or": lambda *tests: any(tests)},
+    "Add": lambda *terms: sum(terms), "Mul": lambda *factors: math.prod(factors),
+    "Pow": operator.pow, "Mod": operator.mod, "Rational": Fraction,
+    "floor": math.floor, "ceiling": math.ceil, "Max": max, "Min": min, "Abs": abs,
+    "Equality": operator.eq, "Unequality": operator.ne, "BooleanTrue": lambda: True,
+    "StrictLessThan": operator.lt, "LessThan": operator.le, "Not": operator.not_,
+    "StrictGreaterThan": operator.gt, "GreaterThan": operator.ge,
+    "And": lambda *tests: all(tests), "Or": lambda *tests: any(tests),
     "ExprCondPair": lambda *pair: pair,
     "Piecewise": lambda *pairs: next(value for value, holds in pairs if holds),
-}
+}  # fmt: skip
 
 
 def numbers_of(spec: Spec, result: str, inputs: Mapping[str, Any], values: Any) -> list[range]:
@@ -40,7 +40,10 @@ def numbers_of(spec: Spec, result: str, inputs: Mapping[str, Any], values: Any) 
         return Fraction(int(np.ravel(given)[0]))
 
     sizes = np.shape(values)[np.ndim(values) - len(indices) :]
-    firsts = [int(worked(index.first)) for index in indices]
+    try:
+        firsts = [int(worked(index.first)) for index in indices]
+    except (LookupError, ArithmeticError):  # an index that starts at floor(log(n)), say
+        firsts = [1] * len(indices)
     return [range(first, first + size) for first, size in zip(firsts, sizes, strict=True)]
 
 

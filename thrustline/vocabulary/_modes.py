@@ -71,7 +71,8 @@ class Modal(Solving):
         declared = model.quantities.get(getattr(parameter, "name", ""))
         if declared is None or declared.kind != "unknown" or declared.over or declared.of:
             self._fail(symbol, f"declare the parameter {parameter} with t.unknown, as one number")
-        common = self._linear(unknowns, equations, says, source) | {"name": symbol}
+        common = self._linear(unknowns, equations, says, source)
+        common["name"] = symbol
         moving, numbered = common["unknowns"], self._variables(symbol, over, "index")
         if parameter in moving:
             self._fail(symbol, f"{parameter} is the parameter, so leave it out of the unknowns")

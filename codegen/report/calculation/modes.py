@@ -113,7 +113,7 @@ def _check(design: Design, step: Modes, mode: At, stated: Mapping[sp.Eq, str]) -
         left, right = (side.xreplace(put_in) for side in sides)
         own = step.equations[place]
         name = f"Equation {place + 1}" if len(step.equations) > 1 else "The equation"
-        where = [[" at ", design.formula(index), f" = {k}"] for index, k in at.items()]
+        where: d.Text = [[" at ", design.formula(index), f" = {k}"] for index, k in at.items()]
         name = f"Equation ({stated[own]})" if own in stated else name
         yield d.Paragraph([name, where, ", with the least mode put in:"], leads=True)
         yield from design.both_sides(sp.Eq(left, right, evaluate=False), at, step.origin.written)

@@ -1,7 +1,7 @@
 """One case under two sets of assumptions, and by how much each result moves."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -181,7 +181,8 @@ class Comparison:
                         [] if value is None else numbers_of(case.spec, name, case.inputs, value)
                         for case, value in zip((old_case, new_case), values, strict=True)
                     )
-                    changes.append(Change(name, part, specs[name], *values, *places, numbers))
+                    change = Change(name, part, specs[name], *values, *places)
+                    changes.append(replace(change, numbers=numbers))
         sides = zip(self.labels, (old, new), strict=True)
         failures = [f"with {label}: {cause}" for label, side in sides for cause in side.errors]
         return Pair(old, new, changes, failures)

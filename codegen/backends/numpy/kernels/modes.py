@@ -122,7 +122,7 @@ def _eigenshapes(
 
 def _in_portions(pencil: _Pencil, count: int) -> Iterator[tuple[Array, Array, Array, Array]]:
     """Designs, their K and M, and whether those were finite. Nothing if they are too small."""
-    size = np.count_nonzero(pencil.free)
+    size = int(pencil.free.sum())
     at_once = max(_DENSE_VALUES // max(size, 1) ** 2, 1)
     for start in range(0, pencil.designs if 0 < count <= size else 0, at_once):
         some = np.arange(start, min(start + at_once, pencil.designs))
@@ -191,7 +191,7 @@ def _judged(
         shaky = asked[~_has_one_sign(stiffness[asked], 0)]
         one_way = symmetric[shaky] & _has_one_sign(inertia[shaky], 1e-9)
         unstable[shaky] |= negative[shaky] & one_way
-        # An unstable part without mass has no eigenvalue. A constraint shows by a 0 on the diagonal.
+        # An unstable part without mass has no eigenvalue. Constraints put a 0 on the diagonal.
         unconstrained = stiffness[shaky].diagonal(axis1=1, axis2=2).all(axis=1)
         doubtful[shaky] = np.where(one_way, unconstrained, not vibrates)
     causes = [
