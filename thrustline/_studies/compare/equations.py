@@ -15,7 +15,7 @@ from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._graph import Graph
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._origin import Origin
-from thrustline.vocabulary._steps import Definition, Linear, Modes, Statement, Step
+from thrustline.vocabulary._steps import Definition, Linear, Nonlinear, Modes, Statement, Step
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,12 @@ def steps_behind(model: Model, symbols: set[str]) -> list[Step]:
     found = Graph(uses).behind(symbols)
     steps = {givers[symbol] for symbol in found if symbol in givers}
     sections = {step.section for step in steps}
-    solved = {equation for step in steps if isinstance(step, Linear) for equation in step.equations}
+    solved = {
+        equation
+        for step in steps
+        if isinstance(step, Linear | Nonlinear)
+        for equation in step.equations
+    }
 
     def leads_there(step: Statement) -> bool:
         # What SymPy made of a statement is not recorded, so its place and its symbols must tell.
@@ -138,7 +143,7 @@ def _by_name(model: Model) -> dict[tuple[str, str], Shown]:
     stated = {step.equation for step in steps if isinstance(step, Statement)}
     for step in steps:
         entry = shown(model, step)
-        if isinstance(step, Linear):  # its stated equations have entries of their own
+        if isinstance(step, Linear | Nonlinear):  # its stated equations have entries of their own
             own = tuple(formula for formula in entry.formulas if formula not in stated)
             entry = replace(entry, formulas=own)
         if entry.formulas:
