@@ -108,6 +108,13 @@ class Cases(Math):
 
 
 @dataclass(frozen=True)
+class Matrix(Math):
+    """Rows of centred cells, in square brackets."""
+
+    rows: tuple[tuple[Math, ...], ...]
+
+
+@dataclass(frozen=True)
 class Strong(Math):
     """A result, set off from the working."""
 
@@ -129,6 +136,10 @@ def row(*items: Math) -> Math:
     """The items side by side, with inner rows opened."""
     flat = tuple(part for item in items for part in items_of(item))
     return flat[0] if len(flat) == 1 else Row(flat)
+
+
+def matrix(rows: Iterable[Iterable[Math]]) -> Math:
+    return Matrix(tuple(map(tuple, rows)))
 
 
 def items_of(math: Math) -> tuple[Math, ...]:
@@ -171,6 +182,8 @@ def plain(math: Math) -> str:
             return plain(base) + ACCENTS[kind]
         case Cases(branches):
             return "{" + "; ".join(f"{plain(a)} {plain(b)}" for a, b in branches) + "}"
+        case Matrix(rows):
+            return "[" + "; ".join(", ".join(map(plain, cells)) for cells in rows) + "]"
         case Strong(body):
             return plain(body)
     return " "

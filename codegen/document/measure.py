@@ -86,6 +86,8 @@ def width(math: m.Math, small: bool = False) -> float:
             return 0.2 + (1 + limits if sign == "∫" else max(1.45 if sign == "∑" else 1.9, limits))
         case m.Cases(branches):
             return 2.1 + sum(max(width(branch[side]) for branch in branches) for side in (0, 1))
+        case m.Matrix(rows):
+            return 0.7 + sum(max(map(width, column)) + 1 for column in zip(*rows, strict=True))
         case m.Strong(body):
             return 1.16 * width(body, small)
         case m.Accent(_, body) | m.Phantom(body):
@@ -99,4 +101,4 @@ def is_tall(math: m.Math) -> bool:
             return any(map(is_tall, items))
         case m.Fenced(body) | m.Radical(body) | m.Scripts(body) | m.Strong(body):
             return is_tall(body)
-    return isinstance(math, m.Fraction | m.Big | m.Cases)
+    return isinstance(math, m.Fraction | m.Big | m.Cases | m.Matrix)

@@ -16,6 +16,7 @@ from thrustline._base.text import suggest
 
 from ._declarations import Declarations
 from ._lookups import handle_of
+from ._matrices import flattened, is_matrix
 from ._modes import Shapes
 
 Along = str | Sequence[str | None] | None
@@ -32,8 +33,16 @@ class Publishing(Declarations):
         Unless told, that is an earlier result over the same index named `x` or `..._x`.
         Over two indices, `along` is a pair, and `y` and `z` are taken for positions too.
         A result `on_request` costs nothing until it is asked for.
+        A vector gives `name_1`, `name_2` and so on, but for entries that are always 0.
         """
-        self._publish(name, quantity, along, on_request, check=False)
+        if not is_matrix(quantity):
+            self._publish(name, quantity, along, on_request, check=False)
+            return
+        if 1 not in quantity.shape:
+            self._fail(name, "publish a matrix as its columns, each defined by itself")
+        for number, entry in enumerate(flattened(quantity), start=1):
+            if entry != 0:
+                self._publish(f"{name}_{number}", entry, along, on_request, check=False)
 
     def check(self, name: str, utilisation: Any) -> None:
         """Publish a single quantity as a check, which fails above 1."""

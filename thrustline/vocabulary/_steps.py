@@ -24,6 +24,15 @@ class Slot(NamedTuple):
     like: sp.Expr | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Whole:
+    """The matrix of which some steps each define an entry, or state a row."""
+
+    symbol: str
+    meaning: str
+    entries: sp.ImmutableMatrix | None = None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Step:
     """What every step carries: a name for messages, its sentence and its citation."""
@@ -33,6 +42,7 @@ class Step:
     source: str
     section: str
     origin: Origin
+    whole: Whole | None = None
 
     @property
     def gives(self) -> tuple[str, ...]:

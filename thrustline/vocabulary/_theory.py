@@ -1,6 +1,7 @@
 """`Theory`, the object that a derivation's `derive(t)` writes its steps to."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, Literal
 
 import sympy as sp
@@ -13,8 +14,10 @@ from thrustline._base.units.declared import size_of_declared
 from ._calculus import held, released, shows_as_written, worked_out
 from ._drawing import Figure, Sketch
 from ._empirical import with_units
+from ._entries import Entries
 from ._formulas import symbols_in
 from ._interpolating import Interpolating
+from ._matrices import is_matrix, scalar_equations
 from ._model import Model, Replacement
 from ._modes import Modal
 from ._origin import origin_of_call
@@ -25,11 +28,12 @@ from ._steps import (
     Condition,
     Definition,
     Statement,
+    Whole,
 )
 from ._units import constant_in, with_own_units
 
 
-class Theory(Modal, Solving, Publishing, Interpolating):
+class Theory(Entries, Modal, Solving, Publishing, Interpolating):
     """Collects one theory. Steps may use unknowns before the step that solves for them.
 
     Every step takes `says`, a sentence for the report, and `source`, its citation.
@@ -63,7 +67,7 @@ class Theory(Modal, Solving, Publishing, Interpolating):
     def define(
         self,
         symbol: str,
-        unit: str,
+        unit: Any,
         meaning: str,
         formula: Any,
         *,
@@ -81,12 +85,20 @@ class Theory(Modal, Solving, Publishing, Interpolating):
         quadrature, or by SymPy with `closed_form`. `stable` is computed in place of the formula:
         an equal expression, or a function that rewrites it, such as `without_cancellation`.
         In an `empirical` formula, each quantity and the result are numbers in their declared units.
+        A matrix has one `unit`, or a list for its rows, each a unit or a list of them.
         """
         if isinstance(formula, str):
             unit = self._unit(symbol, unit)
             formula = float(
                 f"{(self._in_si(symbol, formula, unit) or 0) / size_of_declared(unit):.15g}"
             )
+        if is_matrix(formula):
+            if (over, of, stable) != (None, None, None):
+                self._fail(symbol, "a matrix holds single numbers: it takes no over, of or stable")
+            formula, its = self._step(symbol, formula, says, source)
+            options = {"closed_form": closed_form, "empirical": empirical}
+            define = partial(self.define, says=its["says"], source=its["source"], **options)
+            return self._define_entries(Whole(symbol, meaning), unit, formula, define)
         replaced = symbol in self._model.awaited
         unit, stated = self._unit(symbol, unit), with_own_units(self._formula(symbol, formula))
         stated = stated if empirical else constant_in(unit, stated)
@@ -120,6 +132,9 @@ class Theory(Modal, Solving, Publishing, Interpolating):
     def state(self, name: str, equation: sp.Eq, *, says: str = "", source: str = "") -> sp.Eq:
         """State an equation to derive from, or to solve. Go on with the one that is returned."""
         equation, common = self._step(name, equation, says, source)
+        if is_matrix(equation):
+            state = partial(self.state, says=common["says"], source=common["source"])
+            return self._state_rows(Whole(name, name[:1].upper() + name[1:]), equation, state)
         stated = self._equation(name, equation)
         if shows_as_written(self._model, equation, closed_form=True):
             stated = released(with_own_units(equation))
@@ -156,8 +171,9 @@ class Theory(Modal, Solving, Publishing, Interpolating):
 
     def balance(self, says: str, equation: sp.Eq) -> None:
         """Check each solution against an equation of equilibrium, and warn where it fails."""
-        equation = self._equation(says, equation)
-        self._model.balances.append(Balance(equation=equation, **self._common(says, says, "")))
+        for row in scalar_equations(equation):
+            equation = self._equation(says, row)
+            self._model.balances.append(Balance(equation=equation, **self._common(says, says, "")))
 
     @property
     def sketch(self) -> Sketch:

@@ -118,6 +118,12 @@ def formula(math: m.Math) -> str:
             rows = (f"\\displaystyle {formula(a)}&{formula(b)}" for a, b in branches)
             between = r"\\[7pt]" if any(is_tall(value) for value, _ in branches) else r"\\"
             return f"\\begin{{cases}}{between.join(rows)}\\end{{cases}}"
+        case m.Matrix(cells):
+            # An array, since amsmath's matrices take ten columns at most.
+            lines = ("&".join(f"\\displaystyle {formula(x)}" for x in line) for line in cells)
+            between = r"\\[9pt]" if any(is_tall(x) for line in cells for x in line) else r"\\"
+            array = f"\\begin{{array}}{{{'c' * len(cells[0])}}}{between.join(lines)}\\end{{array}}"
+            return f"\\left[\\!\\!{array}\\!\\!\\right]"
         case m.Strong(body):
             return f"\\result{{{formula(body)}}}"
         case m.Phantom(body):

@@ -63,6 +63,9 @@ def formula(math: m.Math) -> str:
         case m.Cases(branches):
             rows = (f"display({formula(a)}) & quad {formula(b)}" for a, b in branches)
             return f"cases(gap: #0.45em, {', '.join(rows)})"
+        case m.Matrix(cells):
+            lines = (", ".join(f"display({formula(x)})" for x in line) for line in cells)
+            return f'mat(delim: "[", row-gap: #0.55em, column-gap: #1em, {"; ".join(lines)})'
         case m.Strong(body):
             return f"result({formula(body)})"
         case m.Phantom(body):

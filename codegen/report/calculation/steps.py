@@ -28,6 +28,7 @@ from ..wording import sentence_of
 from .boundary import boundary_blocks, followers
 from .conditions import verdict
 from .functions import Functions
+from .matrices import is_shown_whole, matrix_system_blocks, pattern_blocks
 from .modes import modes_blocks
 from .nonlinear import nonlinear_blocks
 from .systems import critical_blocks, system_blocks
@@ -41,7 +42,9 @@ class Calculation:
     def __init__(self, design: Design) -> None:
         self.design, self.model = design, design.model
         self.steps = [s for s in self._relevant() if not tabular.is_shown_elsewhere(self.model, s)]
-        self.numbers = {step: str(count) for count, step in enumerate(self.steps, start=1)}
+        # The entries of a matrix stand under one number.
+        groups = [list(group) for _, group in groupby(self.steps, lambda s: s.whole or s)]
+        self.numbers = {s: str(count) for count, group in enumerate(groups, start=1) for s in group}
         self.givers = {name: step for step in self.steps for name in step.gives}
         self.stated = {s.equation: self.numbers[s] for s in self.steps if isinstance(s, Statement)}
         self.functions = Functions(design, self.steps)
@@ -54,13 +57,23 @@ class Calculation:
             if heading:
                 count += 1
                 yield d.Heading(heading, 2, f"{chapter}.{count}")
-            for step in steps:
-                yield from _on_one_line(list(self.step(step)))
+            for whole, run in groupby(steps, key=lambda step: step.whole):
+                if whole:
+                    yield from self._matrix(whole, list(run))
+                else:
+                    yield from (x for step in run for x in _on_one_line(list(self.step(step))))
             yield from self.tables(steps, results=False)
 
     def step(self, step: Step) -> Iterator[d.Block]:
         yield d.Step(self.numbers.get(step, ""), self._sentence(step), cited(step.source))
         yield from _WORKINGS[type(step)](self, step)
+
+    def _matrix(self, whole: kinds.Whole, steps: list[Step]) -> Iterator[d.Block]:
+        first = steps[0]
+        words = self.design.prose(f"{whole.meaning.removesuffix('.')}. {first.says}".strip())
+        yield d.Step(self.numbers[first], words, cited(first.source))
+        yield from pattern_blocks(self.design, whole, self.givers)
+        yield from (block for step in steps for block in _WORKINGS[type(step)](self, step))
 
     def tables(self, steps: Sequence[Step], *, results: bool = True) -> Iterator[d.Block]:
         """The arrays and functions of these steps; without `results`, no table of results only."""
@@ -199,11 +212,17 @@ def _statement(calculation: Calculation, step: Statement | kinds.Balance) -> Ite
     yield d.Equation([calculation.design.formula(side, step.origin.written) for side in sides])
 
 
+def _system(calculation: Calculation, step: kinds.System) -> Iterator[d.Block]:
+    if is_shown_whole(step):
+        return matrix_system_blocks(calculation.design, step)
+    return system_blocks(calculation.design, step, calculation.stated)
+
+
 _WORKINGS: Mapping[type[Step], Callable[..., Iterable[d.Block]]] = kinds.for_each_kind({
     kinds.Definition: _definition,
     kinds.Statement: _statement,
     kinds.Balance: _statement,
-    kinds.System: lambda its, step: system_blocks(its.design, step, its.stated),
+    kinds.System: _system,
     kinds.Complementarity: lambda its, step: system_blocks(its.design, step, its.stated),
     kinds.Critical: lambda its, step: critical_blocks(its.design, step, its.stated),
     kinds.Modes: lambda its, step: modes_blocks(its.design, step, its.stated),

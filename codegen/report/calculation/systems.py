@@ -119,7 +119,7 @@ def _solution(
             factors = list(_factors(design, step, form, parts, at)) if traceable else []
             if factors or place or form.columns:
                 yield d.Paragraph([name, *place, ", ordered by its unknowns:"], leads=True)
-            row, check = _row(design, form, equation, at)
+            row, check = row_in_numbers(design, form, equation, at)
             yield from (*factors, row)
             checks += check if traceable else []
         if not traceable:  # a row proves nothing without its factors
@@ -246,7 +246,7 @@ def _terms(design: Design, form: LinearForm, equation: Equation, at: At) -> list
     return list(terms.values())
 
 
-def _row(
+def row_in_numbers(
     design: Design, form: LinearForm, equation: Equation, at: At
 ) -> tuple[d.Block, list[d.Block]]:
     """One row in numbers, and the same with the solution put in."""

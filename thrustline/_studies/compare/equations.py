@@ -15,7 +15,7 @@ from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._graph import Graph
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._origin import Origin
-from thrustline.vocabulary._steps import Definition, Linear, Nonlinear, Modes, Statement, Step
+from thrustline.vocabulary._steps import Definition, Linear, Modes, Nonlinear, Statement, Step
 
 
 @dataclass(frozen=True)
