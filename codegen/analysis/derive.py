@@ -111,7 +111,7 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
     # The tests hold that the built-in theories come out the same when they run as a copy would.
     sight = None if source.built_in else Sight(lambda: [model])
     function = source.function if isinstance(source, FunctionSource) else None
-    sight = sight if function is None else GuardedSight(model)
+    sight = sight if function is None else GuardedSight(model, str(source.path))
     with (
         running(source.path, model) as load,
         writing_with(Pen(model.quantities) if sight else None),
@@ -174,13 +174,12 @@ def _entry(module: ModuleType) -> Callable[..., None]:
 def _explain(error: BaseException, path: Path) -> str:
     if isinstance(error, SyntaxError):
         return f"{error.filename or path}, line {error.lineno or 1}: {error.msg}"
+    calls = list(traceback.walk_tb(error.__traceback__))
     own = [
         (frame, line)
-        for frame, line in traceback.walk_tb(error.__traceback__)
+        for frame, line in calls
         if str(frame.f_globals.get("__name__")).startswith(MODULE_PREFIX)
-    ] or [
-        (frame, line) for frame, line in traceback.walk_tb(error.__traceback__) if is_users(frame)
-    ]
+    ] or [(f, line) for f, line in calls if is_users(f) or f.f_code.co_filename == str(path)]
     cause = str(error) if isinstance(error, Overdue) else cause_of(error)
     if not own:
         return f"{file_or_cell(str(path))}: {cause}"

@@ -1,15 +1,13 @@
 """A theory and its steps as blocks, for display outside a report."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import groupby
 
 import sympy as sp
 
 from thrustline._base.spec import spell
 from thrustline.codegen.document import blocks as d
-from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.symbols import symbol
-from thrustline.codegen.document.text import as_plain
 from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Condition, Step
@@ -64,17 +62,6 @@ def step_blocks(model: Model, step: Step) -> Iterator[d.Block]:
     for chain in _CHAINS[type(step)](step):
         sides = dict.fromkeys(typeset(x, step.origin.written, model) for x in chain)
         yield d.Equation(list(sides))
-
-
-def plain_text(blocks: Iterable[d.Block]) -> str:
-    """The sentences and equations, for a console."""
-    lines = []
-    for block in blocks:
-        if isinstance(block, d.Equation):
-            lines += [" = ".join(map(m.plain, x)) for x in (block.general, block.sides) if x]
-        elif isinstance(block, d.Step | d.Paragraph):
-            lines.append(as_plain(block.text))
-    return "\n".join(lines)
 
 
 def worked_blocks(design: Design, step: Step) -> Iterator[d.Block]:

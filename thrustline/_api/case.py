@@ -136,7 +136,10 @@ class Case(Stated):
         from thrustline._studies.overview import overview
 
         blocks = list(overview(self._data, drawn=False))[1:]
-        return f"<Case {self._data.where}: {self.theory}, {self.title!r}>\n{View(blocks)!r}"
+        where = self._data.where if self.path else self._data.combination
+        return (
+            f"<Case {f'{where}: ' if where else ''}{self.theory}, {self.title!r}>\n{View(blocks)!r}"
+        )
 
     def _again(self, request: Request) -> CaseData:
         """The case read anew for a document, whose hashes must stand for what `solve` solves."""

@@ -26,10 +26,8 @@ def fingerprint(model: Model) -> str:
     def parts(value: object) -> object:
         if isinstance(value, sp.Dummy):
             return None
-        if isinstance(value, sp.Symbol):
-            return value.name, sorted(value.assumptions0.items())
-        if isinstance(value, sp.Float):
-            return sp.srepr(value)
+        if isinstance(value, sp.Atom):  # with all bits of a float, and the assumptions of a symbol
+            return type(value).__name__, str(value), mark(value._hashable_content())  # noqa: SLF001
         if isinstance(value, np.ndarray | np.generic):
             return mark(value.tolist())
         if isinstance(value, Origin):

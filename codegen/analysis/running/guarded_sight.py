@@ -12,13 +12,16 @@ _ENDLESS = 50  # entries that Python has taken from an array by itself
 
 
 class GuardedSight(Sight):
-    def __init__(self, model: Model) -> None:
+    """`file` is that of the function, which is checked even if it is installed."""
+
+    def __init__(self, model: Model, file: str) -> None:
         super().__init__(lambda: [model])
-        self._checks = Checks(model)
+        self._checks, self._file = Checks(model), file
 
     def _meet(self, frame: FrameType, caller: FrameType, *, to_sympy: bool) -> None:
         name = frame.f_code.co_name
-        if name in ("__eq__", "__ne__", "__getitem__") and to_sympy and is_users(caller):
+        watched = to_sympy and name in ("__eq__", "__ne__", "__getitem__")
+        if watched and (is_users(caller) or caller.f_code.co_filename == self._file):
             own, other = (frame.f_locals[key] for key in frame.f_code.co_varnames[:2])
             doing = operation(caller).opname
             if name != "__getitem__" and doing == "COMPARE_OP":
