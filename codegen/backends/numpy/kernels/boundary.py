@@ -22,7 +22,7 @@ from .collocation import (
     _rows_on,
     _unresolved,
 )
-from .quadrature import _pieces
+from .quadrature import _edges
 
 # It yields the points at which it needs the rows, and returns its mesh with the series there.
 _Meshing = Generator[Array, Array, tuple[Array, Array]]
@@ -58,7 +58,7 @@ class _Between:
         kept: int = 0,  # the number of series that `method` gives, if not one for each state
     ) -> None:
         terms = [(k, at, *row) for k, parts in enumerate(conditions) for at, row in parts]
-        edges = _pieces(*ends, [*breaks, *(term[1] for term in terms)], 1)[0]
+        edges = _edges(*ends, [*breaks, *(term[1] for term in terms)], 1)[:-1]
         table, tried = _stacked_rows(terms), _stacked_rows(slopes(edges[:1]))
         count = max(table.shape[-1], tried.shape[-1], edges.shape[-1], np.size(ends[1]))
         edges = np.vstack([edges + np.zeros(count), ends[1] + np.zeros(count)])
