@@ -58,8 +58,9 @@ class Reader:
         self.stand_ins: dict[sp.Dummy, tuple[sp.Expr, int]] = {}
         self.integrands: dict[str, Terms] = {}  # of the states that integrate an unknown
         loaded = {s for s, its in model.definitions.items() if its.expr.find(is_impulse)}
+        varied = [*step.unknown_symbols, *([step.spectrum.parameter.name] if step.spectrum else [])]
         self._loaded = model.depending_on(loaded)
-        self._opened = model.depending_on({*step.gives, *loaded}) & model.definitions.keys()
+        self._opened = model.depending_on({*varied, *loaded}) & model.definitions.keys()
 
     def equation(self, equation: sp.Eq) -> Terms:
         return self._apart(self._terms(self.opened(equation.lhs - equation.rhs), 0))
@@ -119,7 +120,7 @@ class Reader:
         )
 
     def _holds_unknown(self, expr: sp.Basic) -> bool:
-        return not symbols_in(expr).isdisjoint(self.step.gives)
+        return not symbols_in(expr).isdisjoint(self.step.unknown_symbols)
 
     def _terms(self, expr: sp.Expr, outer: float) -> Terms:
         """`outer` counts the derivatives that are yet to be taken of `expr`."""

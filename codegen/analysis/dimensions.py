@@ -79,7 +79,7 @@ def dimension_of(model: Model, expr: sp.Basic) -> Dimension | None:
         for index in expr.indices if quantity.over else ():
             require(model, index, PURE)
         if order := order_of(expr):
-            along = dimension_of_unit(model.quantity(quantity.of[0]).unit)
+            along = dimension_of_unit(model.quantity(quantity.of[-1]).unit)
             return dimension_of_unit(quantity.unit) / along**order
         return dimension_of_unit(quantity.unit)
     if isinstance(expr, sp.DiracDelta):

@@ -31,6 +31,7 @@ from .breaks import Break, breaks_of
 from .checks import free_variables
 from .endless import Series, series_in
 from .exact_boundary import ExactFunctions
+from .exact_boundary_modes import ExactModes
 from .exact_functions import special_function
 from .rounding import COMPARISONS, domain_of, size_of_terms
 
@@ -183,7 +184,8 @@ class Evaluator:
         if isinstance(step, BoundaryValue):
             solved = self._memory.setdefault(step.gives[0], {})
             if (step,) not in solved:
-                solved[step,] = ExactFunctions(self._inside_loops(step), step)
+                solver = ExactModes if step.spectrum else ExactFunctions
+                solved[step,] = solver(self._inside_loops(step), step)
             return solved[step,](quantity.symbol, *arguments)
         if not isinstance(step, Linear | Loop):
             raise LookupError(f"{quantity.symbol} has no value")

@@ -45,13 +45,16 @@ class _Segment(NamedTuple):
 
 
 class ExactFunctions:
-    """The unknowns of one step. It raises `ArithmeticError` where it finds none."""
+    """The unknowns of one step. It raises `ArithmeticError` where it finds none.
 
-    def __init__(self, evaluator: Evaluating, step: BoundaryValue) -> None:
-        self._evaluator, self._step = evaluator, step
+    If it is `shaken`, each condition misses by some amount, which brings out a mode.
+    """
+
+    def __init__(self, evaluator: Evaluating, step: BoundaryValue, *, shaken: bool = False) -> None:
+        self._evaluator, self._step, self._shaken = evaluator, step, shaken
         self._form = first_order(evaluator.model, step)
         self._digits = int(evaluator.mp.prec * math.log10(2))
-        with self._decimals():
+        with self.decimals():
             self._tolerance = Decimal(10) ** -int(0.87 * self._digits)
             self._size = len(self._form.states)
             self._ends = lower, upper = [self._number(end) for end in step.between]
@@ -60,20 +63,20 @@ class ExactFunctions:
             inner = {x for x in cuts if lower + self._near < x < upper - self._near}
             if not lower < upper:
                 raise self._failure("its member has no length")
-            self._segments: list[_Segment] = []
+            self.segments: list[_Segment] = []
             for left, right in pairwise([lower, *sorted(inner), upper]):
                 self._cover(left, right)
-            self._constants = self._matched()
+            self.constants = self._matched()
 
     def __call__(self, symbol: str, x: mpmath.mpf | None = None, order: int = 0) -> mpmath.mpf:
-        with self._decimals():
+        with self.decimals():
             place = self._ends[0] if x is None else _decimal(x)
             number = self._holding(place)
-            states = self._segments[number].at(place) @ self._constants[number]
+            states = self.segments[number].at(place) @ self.constants[number]
             row = self._row(self._form.row(symbol, order), x)
             return self._real(row[:-1] @ states + row[-1])
 
-    def _decimals(self) -> AbstractContextManager[Context]:
+    def decimals(self) -> AbstractContextManager[Context]:
         return localcontext(Context(prec=self._digits + _SPARE_DIGITS))
 
     def _failure(self, cause: str) -> ArithmeticError:
@@ -94,7 +97,7 @@ class ExactFunctions:
     def _holding(self, x: Decimal) -> int:
         if not self._ends[0] - self._near <= x <= self._ends[1] + self._near:
             raise self._failure(f"{x:.6g} lies off its member")
-        return bisect_left(self._segments[:-1], x, key=lambda segment: segment.right)
+        return bisect_left(self.segments[:-1], x, key=lambda segment: segment.right)
 
     def _cover(self, left: Decimal, right: Decimal, usual: Decimals | None = None) -> None:
         """Add segments, on which polynomials stand for the coefficients."""
@@ -109,13 +112,13 @@ class ExactFunctions:
             pole = next((x for x in (left, right) if self._is_pole(x)), None)
             if pole is not None and share < 0.2 and _rate(samples[len(nodes) // 2]) * half < 6:
                 series = _collocated(nodes, samples * half, -1 if pole == right else 1)
-                self._segments.append(_Segment(left, right, series, is_singular=True))
+                self.segments.append(_Segment(left, right, series, is_singular=True))
             else:
                 self._cover(left, middle, usual)
                 self._cover(middle, right, usual)
             return
         parts = 1 + int(_rate(abs(series).sum(axis=0)) * 2 * half / _GROWTH)
-        if len(self._segments) + parts > _MOST_SEGMENTS:
+        if len(self.segments) + parts > _MOST_SEGMENTS:
             raise self._failure("its solution varies too fast to be followed in high precision")
         powers = {
             (i, j): chebyshev.cheb2poly(series[: kept[-1] + 1, i, j])
@@ -128,7 +131,7 @@ class ExactFunctions:
                 key: _shifted(p, centre, Decimal(1) / parts) * radius for key, p in powers.items()
             }
             start = left + 2 * k * radius
-            self._segments.append(_Segment(start, start + 2 * radius, self._taylor(own)))
+            self.segments.append(_Segment(start, start + 2 * radius, self._taylor(own)))
 
     def _is_pole(self, x: Decimal) -> bool:
         try:
@@ -158,11 +161,12 @@ class ExactFunctions:
 
     def _matched(self) -> Decimals:
         """The constants with which the segments join and meet the conditions, each with a 1."""
-        segments, size = self._segments, self._size
+        segments, size = self.segments, self._size
         matrix = np.zeros((len(segments), size, len(segments), size + 1), dtype=object)
         for k, (one, other) in enumerate(pairwise(segments)):
             matrix[k, :, k], matrix[k, :, k + 1] = one.at(one.right), -other.at(other.left)
         for number, condition in enumerate(self._form.conditions):
+            matrix[-1, number, 0, -1] += Decimal(math.cos(number**2 + 0.5) * self._shaken)
             for at, formulas in condition:
                 x, row = self._number(at), self._row(formulas)
                 k = self._holding(x)

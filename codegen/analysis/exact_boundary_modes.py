@@ -93,7 +93,9 @@ def _inverses(evaluator: Evaluating, step: BoundaryValue, degree: int) -> NDArra
     """One over each eigenvalue, with a polynomial for each state between two breaks."""
     form = first_order(evaluator.model, step)
     lower, upper = (float(evaluator(end, {})) for end in step.between)
-    edges = np.union1d([lower, upper], np.clip([*map(float, cuts_of(evaluator, step))], lower, upper))
+    edges = np.union1d(
+        [lower, upper], np.clip([*map(float, cuts_of(evaluator, step))], lower, upper)
+    )
     edges = edges[np.diff(edges, prepend=-np.inf) > 1e-9 * (upper - lower)]
     size, pieces, unit = len(form.states), len(edges) - 1, np.eye(len(form.states))
     nodes, slopes = chebyshev.chebpts1(degree), list(map(form.pencil, form.slopes))
@@ -119,7 +121,9 @@ def _inverses(evaluator: Evaluating, step: BoundaryValue, degree: int) -> NDArra
             k = min(int(edges[1:].searchsorted(x)), pieces - 1)
             u = 2 * (x - edges[k]) / (edges[k + 1] - edges[k]) - 1
             waves = chebyshev.chebvander(u, degree)[0]
-            both[:, -1, -1, number, k] += np.einsum("mj,p->mpj", numbers(form.pencil(row), x), waves)
+            both[:, -1, -1, number, k] += np.einsum(
+                "mj,p->mpj", numbers(form.pencil(row), x), waves
+            )
     fixed, moved = both.reshape(2, -1, both[0, 0, 0, 0].size)
     scale = abs(fixed).max(axis=1, keepdims=True)
     try:

@@ -35,6 +35,38 @@ class FirstOrder:
     def coefficients(self) -> sp.Tuple:
         return sp.Tuple(*(entry for row in self.slopes for entry in row))
 
+    @property
+    def lead(self) -> int:
+        """The state that is the first function, by which a shape is scaled."""
+        step = self.reader.step
+        first = Key(next(name for name in step.unknown_symbols if name in step.functions))
+        if first not in self.states:
+            raise step.mistake(
+                f"no derivative of {first.name} occurs, so name another unknown first"
+            )
+        return self.states.index(first)
+
+    def given(self, name: str) -> str:
+        """The symbol under which an unknown is handed on: its own, or that of its shape."""
+        step = self.reader.step
+        return step.spectrum.shapes[step.unknown_symbols.index(name)] if step.spectrum else name
+
+    def pencil(self, row: Row) -> Row:
+        """Of an eigenvalue problem: the factors without its parameter, then those that go with it."""
+        step, value = self.reader.step, sp.Dummy(positive=True)
+        assert step.spectrum
+        parameter, power = step.spectrum.parameter, step.spectrum.power
+        if row[-1] != 0:
+            raise step.mistake("a mode has no load, but a term holds no unknown")
+        factors = [entry.xreplace({parameter: value ** (1 / power)}) for entry in row[:-1]]
+        slopes = [factor.diff(value) for factor in factors]
+        if power < 0 or any(slope.has(value) for slope in slopes):
+            raise step.mistake(
+                f"the equations must be linear in one positive power of {parameter}, which must not "
+                "stand beside a highest derivative. A further unknown function often makes them so"
+            )
+        return (*(factor.xreplace({value: sp.S.Zero}) for factor in factors), *slopes)
+
     def row(self, name: str, order: int = 0) -> Row:
         """An unknown or its derivative, in terms of the states."""
         if Key(name, order) not in self.rows:
@@ -51,13 +83,19 @@ class FirstOrder:
         model = self.reader.model
         formulas = [x for step in (*model.steps, *model.balances) for x in step.formulas]
         formulas += [curve for figure in model.figures for curve in figure.curves.values()]
-        used = [x.order for x in sp.Tuple(*formulas).atoms(Primed) if x.name == name]
+        given = self.given(name)
+        used = [x.order for x in sp.Tuple(*formulas).atoms(Primed) if x.name == given]
         return [self.row(name, order) for order in range(max([self.orders[name], *used]) + 1)]
 
     def formulas(self) -> list[sp.Expr]:
         rows = [*self.slopes, *(row for name in self.orders for row in self.derivatives(name))]
         rows += [(at, *row) for condition in self.conditions for at, row in condition]
-        return [*self.reader.step.between, *(entry for row in rows for entry in row)]
+        step = self.reader.step
+        formulas = [*step.between, *(entry for row in rows for entry in row)]
+        if not step.spectrum:
+            return formulas
+        trial = {step.spectrum.parameter: sp.pi}  # the parameter itself is needed from no step
+        return [*(x.xreplace(trial) for x in formulas), *filter(None, [step.spectrum.over])]
 
 
 _forms: WeakKeyDictionary[BoundaryValue, FirstOrder] = WeakKeyDictionary()
@@ -72,8 +110,9 @@ def first_order(model: Model, step: BoundaryValue) -> FirstOrder:
 def along_solved(model: Model, call: sp.Expr) -> sp.Tuple:
     """The coefficients behind a solved function, at its argument. It breaks where they do."""
     step = model.giver(call.name)
-    assert isinstance(step, BoundaryValue)
-    return substitute(first_order(model, step).coefficients, {step.variable: call.args[0]})
+    if not isinstance(step, BoundaryValue):  # it only stands for the shapes of modes
+        return sp.Tuple()
+    return substitute(first_order(model, step).coefficients, {step.variable: call.args[-1]})
 
 
 class _Reduction:
@@ -81,7 +120,7 @@ class _Reduction:
         self.reader, self.step = reader, reader.step
         self.equations = [reader.equation(equation) for equation in self.step.equations]
         self.conditions = [reader.condition(equation) for equation in self.step.conditions]
-        singles = [name for name in self.step.gives if name not in self.step.functions]
+        singles = [name for name in self.step.unknown_symbols if name not in self.step.functions]
         self.slopes: dict[Key, Terms] = {Key(name): {} for name in singles}
         self.slopes |= {Key(name): terms for name, terms in reader.integrands.items()}
         lower = self.step.between[0]

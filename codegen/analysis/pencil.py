@@ -8,7 +8,7 @@ import sympy as sp
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline.vocabulary._formulas import index_of
 from thrustline.vocabulary._model import Model
-from thrustline.vocabulary._steps import Modes
+from thrustline.vocabulary._steps import Modes, Spectrum
 
 from .linear import Equation, LinearForm, linear_form
 
@@ -61,7 +61,7 @@ def _split(step: Modes, expr: sp.Expr, p: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
     )
 
 
-def vibrates(model: Model, step: Modes) -> bool:
+def vibrates(model: Model, step: Modes | Spectrum) -> bool:
     """Whether the parameter is a frequency or a power of one, and so is never rightly negative."""
     dimension = dimension_of_unit(model.quantity(step.parameter).unit)
     return dimension ** Fraction(step.power.p, step.power.q) in (

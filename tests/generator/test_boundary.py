@@ -189,3 +189,34 @@ def test_no_calculus_by_an_input(tmp_path):
     body = "t.solve(w, [Eq(B * w(x).diff(x, 4), q), *pinned], between=(0, l))\nw(l / 2).diff(q)"
     with pytest.raises(DerivationError, match="changes with this variable"):
         solver(tmp_path, body)
+
+
+def test_modes_of_a_beam_and_of_a_tapered_column(tmp_path):
+    body = """
+m = t.input("mass", "m", "kg/m", "Mass", above=0, default=300)
+N = t.input("force", "N", "N", "Axial force", default=0)
+omega, P = t.unknown("omega", "1/s", "Frequency"), t.unknown("P", "N", "Load")
+r = t.index("r", 1, 6, "mode")
+motion = Eq(B * w(x).diff(x, 4) + N * w(x).diff(x, 2), m * omega**2 * w(x))
+values, shape = t.modes("Omega", "Frequency", omega, w, [motion, *pinned], over=r, between=(0, l))
+t.result("frequency", values)
+along("second", "1", lambda at: shape(2, at))
+t.result("curved", t.define("c", "1/m^4", "Fourth", shape(r, x).diff(x, 4).subs(x, l / 20), over=r))
+v = t.unknown("v", "m", "Sway", of=x)
+EI = t.define("EI", "N*m^2", "Stiffness", B * (1 + x / l) ** 4, of=x)
+column = Eq((EI(x) * v(x).diff(x, 2)).diff(x, 2) + P * v(x).diff(x, 2), 0)
+ends = [Eq(d(v, n, end), 0) for n in (0, 2) for end in (0, l)]
+least, bow = t.modes("P_cr", "Buckling load", P, v, [column, *ends], between=(0, l))
+t.result("buckling", least)
+one("crest", "1", Maximum(bow(x), (x, 0, l)))
+"""
+    beam, k = solver(tmp_path, body), np.arange(1, 7) * np.pi / 10
+    force = np.array([0, 0.9, -1e4, 1.1])[:, None] * 2e7 * k[0] ** 2
+    found = beam.solve({"force": force[:, 0]})
+    assert found.status.tolist() == [0, 0, 0, 1]
+    assert_close(found.frequency[:3], np.sqrt((2e7 * k**4 - force[:3] * k**2) / 300), 1e-11)
+    assert_close(found.second[0], np.sin(np.arange(9) * np.pi / 4), 1e-10)
+    assert_close(found.curved[0], k**4 * np.sin(k / 2), 1e-9)
+    assert_close(found.buckling[0], 4 * np.pi**2 * 2e7 / 100, 1e-11)
+    assert_close(found.crest[0], 1, 1e-11)
+    assert_matches_exact(beam, {}, results=["second", "buckling"])

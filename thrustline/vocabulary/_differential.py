@@ -1,4 +1,4 @@
-"""What `t.solve` does with differential equations."""
+"""What `t.solve` and `t.modes` do with differential equations."""
 
 from dataclasses import fields, replace
 from typing import TypeVar
@@ -15,11 +15,12 @@ StepT = TypeVar("StepT", bound=Step)
 
 
 class Differential(Writing):
-    """Appends the step that gives unknown functions."""
+    """Makes the step that gives unknown functions."""
 
-    def _solve_between(
+    def _boundary_value(
         self, unknowns: object, equations: object, between: object, says: str, source: str
-    ) -> None:
+    ) -> BoundaryValue:
+        """The step. From here on, derivatives of its functions are calls, in earlier steps too."""
         model, found = self._model, []
         for item in unknowns if isinstance(unknowns, list | tuple) else [unknowns]:
             quantity = model.quantities.get(getattr(item, "name", ""))
@@ -55,12 +56,13 @@ class Differential(Writing):
             **self._common(name, says, source),
         )  # fmt: skip
         model.solved_functions |= functions
-        model.steps[:] = [_with_primes(earlier, functions) for earlier in (*model.steps, step)]
+        model.steps[:] = [_with_primes(earlier, functions) for earlier in model.steps]
         model.balances[:] = [_with_primes(balance, functions) for balance in model.balances]
         model.definitions |= {s.name: s for s in model.steps if isinstance(s, Definition)}
         for number, figure in enumerate(model.figures):
             curves = {label: primed(curve, functions) for label, curve in figure.curves.items()}
             model.figures[number] = replace(figure, curves=curves)
+        return _with_primes(step, functions)
 
 
 def _with_primes(step: StepT, functions: set[str]) -> StepT:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +12,7 @@ from thrustline._base.dimensions import Unit, dimension_of_unit
 
 from ._formulas import index_of, symbol_of
 from ._solving import Solving
-from ._steps import Modes
+from ._steps import Modes, Spectrum
 
 
 @dataclass(frozen=True)
@@ -58,6 +58,7 @@ class Modal(Solving):
         equations: Any,
         *,
         over: sp.Symbol | None = None,
+        between: tuple[sp.Expr | float, sp.Expr | float] | None = None,
         says: str = "",
         source: str = "",
     ) -> tuple[Any, Any]:
@@ -66,14 +67,19 @@ class Modal(Solving):
 
         The equations are as for `solve`, and linear in `parameter` or in a power of it. The entry
         of greatest magnitude in a shape is +1. Without `over`, there is only the least mode.
+        For unknown functions `between` two ends, the shapes are functions: `shapes(mode, x)`.
         """
         model = self._model
         declared = model.quantities.get(getattr(parameter, "name", ""))
         if declared is None or declared.kind != "unknown" or declared.over or declared.of:
             self._fail(symbol, f"declare the parameter {parameter} with t.unknown, as one number")
-        common = self._linear(unknowns, equations, says, source)
-        common["name"] = symbol
-        moving, numbered = common["unknowns"], self._variables(symbol, over, "index")
+        if between is None:
+            common = self._linear(unknowns, equations, says, source)
+            common["name"], moving = symbol, common["unknowns"]
+        else:
+            along = self._boundary_value(unknowns, equations, between, says, source)
+            moving = along.unknowns
+        numbered = self._variables(symbol, over, "index")
         if parameter in moving:
             self._fail(symbol, f"{parameter} is the parameter, so leave it out of the unknowns")
         if len(numbered) > 1 or any(numbered == index_of(u) != () for u in moving):
@@ -81,8 +87,17 @@ class Modal(Solving):
         if numbered and model.limits_of(numbered[0])[0] not in (0, 1):
             self._fail(symbol, "the modes run from the least, so their index starts at 1 or 0")
         varied = model.depending_on({parameter.name, *map(symbol_of, moving)})
-        opened = model.expand(sp.Tuple(*(x for e in common["equations"] for x in e.args)), varied)
         values = self._declare(symbol, "unknown", declared.unit, meaning, over=numbered)
+        if between is not None:
+            opened = model.expand(sp.Tuple(*along.formulas), varied)
+            lead = next(unknown for unknown in moving if unknown.args)
+            shapes = [self._shape(unknown, lead, numbered) for unknown in moving]
+            names = tuple(shape.name for shape in shapes)
+            spectrum = Spectrum(parameter, opened, _power_of(parameter, opened), over, names)
+            model.steps.append(replace(along, name=symbol, spectrum=spectrum))
+            model.solved_functions |= {name for name in names if model.quantities[name].of}
+            return values, shapes if isinstance(unknowns, list | tuple) else shapes[0]
+        opened = model.expand(sp.Tuple(*(x for e in common["equations"] for x in e.args)), varied)
         shapes = [self._shape(unknown, moving[0], numbered) for unknown in moving]
         step = Modes(
             parameter=parameter, opened=opened, power=_power_of(parameter, opened),
@@ -116,9 +131,8 @@ class Modal(Solving):
         symbol = re.sub(r"[^\W\d_]+(?![^_]* )", r"\g<0>hat", own.symbol, count=1)
         unit = Unit(str(dimension_of_unit(own.unit) / dimension_of_unit(lead.unit)))
         meaning = f"{own.meaning.removesuffix('.')}, as the shape of a mode"
-        return self._declare(
-            self._unused(symbol), "unknown", unit, meaning, over=(*numbered, *own.over)
-        )
+        declare = partial(self._declare, self._unused(symbol), "unknown", unit, meaning)
+        return declare(of=(*numbered, *own.of)) if own.of else declare(over=(*numbered, *own.over))
 
 
 def _power_of(parameter: sp.Symbol, expr: sp.Basic) -> sp.Rational:

@@ -11,11 +11,13 @@ from ._formulas import substitute
 
 
 class Primed(AppliedUndef):
-    """A derivative of an unknown function. Its `name` is that of the function itself."""
+    """A derivative of a solved function by its last argument. Its `name` is the function's."""
 
     order: int
 
     def fdiff(self, argindex: int = 1) -> sp.Expr:
+        if argindex != len(self.args):
+            return super().fdiff(argindex)
         return derivative(self.name, self.order + 1)(*self.args)
 
 
@@ -38,7 +40,7 @@ def primed(expr: sp.Basic, symbols: Collection[str]) -> sp.Basic:
         return expr
     parts = tuple(primed(part, symbols) for part in expr.args)
     if isinstance(expr, sp.Derivative) and isinstance(call := parts[0], AppliedUndef):
-        if call.name in symbols and set(expr.variables) == set(call.args):
+        if call.name in symbols and set(expr.variables) == {call.args[-1]}:
             return derivative(call.name, order_of(call) + int(expr.derivative_count))(*call.args)
     if isinstance(expr, sp.Subs) and not parts[0].has(sp.Derivative):
         return substitute(parts[0], dict(zip(*expr.args[1:], strict=True)))

@@ -44,7 +44,8 @@ class Solving(Differential):
                 "start", "differential equations must be linear. Close a loop with t.iterate"
             )
         if between is not None:
-            return self._solve_between(unknowns, equations, between, says, source)
+            along = self._boundary_value(unknowns, equations, between, says, source)
+            return self._model.steps.append(along)
         system = self._linear(unknowns, equations, says, source)
         step = System(**system) if start is None else self._nonlinear(system, start)
         self._model.steps.append(step)

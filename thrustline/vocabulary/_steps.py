@@ -204,19 +204,45 @@ class Modes(Critical):
         return (self.name, *self.shapes)
 
 
+@dataclass(frozen=True)
+class Spectrum:
+    """What makes an eigenvalue problem of differential equations. The fields are as in `Modes`."""
+
+    parameter: sp.Symbol
+    opened: sp.Tuple
+    power: sp.Rational
+    over: sp.Symbol | None
+    shapes: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BoundaryValue(Step):
-    """Linear differential equations along `variable`, for unknown functions and single numbers."""
+    """Linear differential equations along `variable`, for unknown functions and single numbers.
+
+    With a `spectrum`, it gives eigenvalues under its own name, and shapes.
+    """
 
     unknowns: tuple[sp.Expr, ...]
     equations: tuple[sp.Eq, ...]
     conditions: tuple[sp.Eq, ...]
     variable: sp.Symbol
     between: tuple[sp.Expr, sp.Expr]
+    spectrum: Spectrum | None = None
+
+    @property
+    def unknown_symbols(self) -> tuple[str, ...]:
+        return tuple(map(symbol_of, self.unknowns))
 
     @property
     def gives(self) -> tuple[str, ...]:
-        return tuple(map(symbol_of, self.unknowns))
+        return (self.name, *self.spectrum.shapes) if self.spectrum else self.unknown_symbols
+
+    @cached_property
+    def uses(self) -> frozenset[str]:
+        if not self.spectrum:
+            return frozenset(symbols_in(*self.formulas))
+        placeholders = {self.spectrum.parameter.name, *self.unknown_symbols}
+        return frozenset(symbols_in(self.spectrum.opened) - placeholders)
 
     @property
     def functions(self) -> set[str]:

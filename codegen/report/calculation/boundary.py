@@ -10,16 +10,17 @@ from sympy.core.function import AppliedUndef
 
 from thrustline._base.digits import rounded
 from thrustline._base.noise import cleared
-from thrustline.codegen.analysis.differential import ONE, Reader
+from thrustline.codegen.analysis.differential import Reader
+from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.analysis.exact_boundary import cuts_of
 from thrustline.codegen.analysis.first_order import first_order
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.charts import Chart, Curve
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._formulas import references_in, symbol_of, symbols_in
 from thrustline.vocabulary._primes import derivative, is_impulse, order_of
-from thrustline.vocabulary._steps import BoundaryValue, Definition, Step
+from thrustline.vocabulary._steps import BoundaryValue, Definition, Spectrum, Step
 
 from ..chapters.figures import figure_of
 from ..design import Design
@@ -29,6 +30,7 @@ from ..listing import Column, tables
 from ..values import NO_VALUE
 
 _PARTS, _MOST_ROWS, _PLOTTED = 10, 31, 200
+_IN_A_LINE, _MOST_MODES = 5, 8
 _LONGEST_FACTOR = 30  # numbers in the formula of a factor that is worked
 
 
@@ -40,12 +42,11 @@ def boundary_blocks(design: Design, step: BoundaryValue) -> Iterator[d.Block]:
     extent = m.joined([lower, design.formula(x), upper], m.Sign("≤"))
     yield d.Paragraph(["It holds for ", extent, ", with these conditions:"], leads=True)
     conditions = [design.formula(condition, written) for condition in step.conditions]
-    plain = all(map(_is_plain, step.conditions))
-    for k in range(0, len(conditions), size := 4 if plain else 1):
-        yield d.Equation([m.joined(conditions[k : k + size], m.COMMA, m.QUAD)])
+    yield from _in_lines(conditions, _IN_A_LINE if all(map(_is_plain, step.conditions)) else 2)
     if all(map(design.values.has, step.gives)):
         with suppress(*NO_VALUE):
-            yield from list(_solution(design, step))
+            spectrum = step.spectrum
+            yield from list(_modes(design, step, spectrum) if spectrum else _solution(design, step))
 
 
 def followers(design: Design, steps: Sequence[Step]) -> Iterator[d.Block]:
@@ -54,14 +55,16 @@ def followers(design: Design, steps: Sequence[Step]) -> Iterator[d.Block]:
     for solving in model.steps:
         if not isinstance(solving, BoundaryValue) or not design.values.has(solving.gives[0]):
             continue
-        behind = model.depending_on(set(solving.functions)) - design.lacking
+        behind = (
+            model.depending_on(model.solved_functions.intersection(solving.gives)) - design.lacking
+        )
         named = (s.reference for s in steps if isinstance(s, Definition) and s.name in behind)
         calls = [call for call in named if call.args == (solving.variable,)]
         if calls:
             caption = ["Values along ", symbol(solving.variable.name), "."]
             yield from _table(design, solving, calls, caption)
             for call in () if model.figures else calls:
-                yield from _figure(design, solving, call)
+                yield from _figure(design, solving, [call])
 
 
 def _is_plain(condition: sp.Eq) -> bool:
@@ -69,64 +72,136 @@ def _is_plain(condition: sp.Eq) -> bool:
 
 
 def _solution(design: Design, step: BoundaryValue) -> Iterator[d.Block]:
-    form, x, written = first_order(design.model, step), step.variable, step.origin.written
+    form, x = first_order(design.model, step), step.variable
     calls = [derivative(s, k)(x) for s, order in form.orders.items() for k in range(order + 1)]
     stations, reader = _stations(design, step), Reader(design.model, step)
     row = _telling_row(design, step, calls[-1], stations)
     at = {x: float(stations[row])}
-    unit = design.display.working(design.model.quantity(x).unit)
-    place = m.row(design.formula(x), m.EQUALS, design.display.value(at[x], unit))
-    factors = [line for eq in step.equations for line in _factors(design, reader, eq, at)]
-    if factors:
-        yield d.Paragraph(["The factors, at ", place, ":"], leads=True)
-        yield from factors
+    equations = list(map(reader.beside_jumps, step.equations))
+    yield from _factors(design, reader, equations, at)
     caption: list[d.Text] = ["The solution, found numerically, and its derivatives."]
-    if any(f.find(is_impulse) for f in map(reader.opened, step.equations)):
-        caption.append(
-            " Under a point load, they are those just before it; at an end, just outside."
-        )
+    if any(equation.find(is_impulse) for equation in map(reader.opened, step.equations)):
+        caption.append(" At a point load they are those just before it; at an end, just outside.")
     yield from _table(design, step, calls, caption, [row])
     for unknown in step.unknowns:
-        quantity = design.model.quantity(unknown)
-        design.shown.add(quantity.symbol)
-        if quantity.of:
-            yield from _figure(design, step, unknown)
+        if unknown.args:
+            yield from _figure(design, step, [unknown])
         else:
-            result = design.display.result(design.value(unknown, {}), quantity.unit)
-            yield d.Equation([design.formula(unknown), *result])
-    for number, equation in enumerate(step.equations, start=1):
-        name = f"equation {number}" if len(step.equations) > 1 else "the equation"
-        yield d.Paragraph([f"Both sides of {name} at ", place, ", from the table:"], leads=True)
-        yield from design.both_sides(reader.beside_jumps(equation), at, written)
-    ends = [c for c in step.conditions if _is_plain(c) and c.lhs.name in step.functions]
-    if ends:
-        found = [
-            m.row(design.formula(c.lhs), m.EQUALS, design.display.number(design.value(c.lhs, {})))
-            for c in ends
-        ]
-        listed: list[d.Text] = [[", " if k else "", each] for k, each in enumerate(found)]
-        yield d.Paragraph(["For the conditions, the solution gives ", listed, "."])
-    for condition in step.conditions:
-        if condition not in ends:
+            yield _value(design, unknown)
+    yield from _checks(design, step, equations, step.conditions, at)
+
+
+def _modes(design: Design, step: BoundaryValue, spectrum: Spectrum) -> Iterator[d.Block]:
+    model, form, x = design.model, first_order(design.model, step), step.variable
+    numbered = [spectrum.over] if spectrum.over else []
+    modes = [tuple(map(sp.Integer, at.values())) for at in design.values.grid(numbered)]
+
+    def in_mode(name: str, mode: tuple[sp.Expr, ...], *place: sp.Expr, order: int = 0) -> sp.Expr:
+        handle = model.quantities[name].handle
+        return derivative(name, order)(*mode, *place) if place else handle[mode] if mode else handle
+
+    least = [
+        "The least positive ",
+        "values of " * len(numbered),
+        design.formula(spectrum.parameter),
+    ]
+    yield d.Paragraph([least, " at which these can be met other than by zeros:"], leads=True)
+    yield from (_value(design, in_mode(step.name, mode)) for mode in modes[:_MOST_MODES])
+    orders = [(form.given(s), k) for s, order in form.orders.items() for k in range(order + 1)]
+    calls = [in_mode(name, modes[0], x, order=k) for name, k in orders]
+    stations, lead = _stations(design, step), form.given(form.states[form.lead].name)
+    row = _telling_row(design, step, calls[-1], stations)
+    caption = ["The shape of the least mode. The greatest magnitude of ", symbol(lead), " is +1."]
+    yield from _table(design, step, calls, caption, [row])
+    for shape in spectrum.shapes:
+        if model.quantities[shape].of:
+            yield from _figure(design, step, [in_mode(shape, mode, x) for mode in modes[:4]])
+        else:
+            yield _value(design, in_mode(shape, modes[0]))
+
+    def put_in(equation: sp.Eq) -> sp.Eq:
+        equation = form.reader.beside_jumps(form.reader.opened(equation))
+        pairs = {
+            part: in_mode(form.given(part.name), modes[0], *part.args, order=order_of(part))
+            for part in references_in(equation)
+            if symbol_of(part) in step.unknown_symbols
+        }
+        pairs[spectrum.parameter] = in_mode(step.name, modes[0])
+        return sp.Eq(*(side.xreplace(pairs) for side in equation.args), evaluate=False)
+
+    equations, conditions = (list(map(put_in, its)) for its in (step.equations, step.conditions))
+    yield from _checks(design, step, equations, conditions, {x: float(stations[row])})
+
+
+def _value(design: Design, single: sp.Expr) -> d.Equation:
+    result = design.display.result(design.value(single, {}), design.model.quantity(single).unit)
+    return d.Equation([design.formula(single), *result])
+
+
+def _place(design: Design, at: Mapping[sp.Symbol, float]) -> m.Math:
+    ((x, value),) = at.items()
+    unit = design.display.working(design.model.quantity(x).unit)
+    return m.row(design.formula(x), m.EQUALS, design.display.value(value, unit))
+
+
+def _checks(
+    design: Design,
+    step: BoundaryValue,
+    equations: Sequence[sp.Eq],
+    conditions: Sequence[sp.Eq],
+    at: Mapping[sp.Symbol, float],
+) -> Iterator[d.Block]:
+    written = step.origin.written
+
+    def both_sides(equation: sp.Eq, at: Mapping[sp.Symbol, float]) -> Iterator[d.Block]:
+        unit = next(filter(None, (dimension_of(design.model, x) for x in equation.args)), None)
+        for name, side in zip(("left", "right"), equation.args, strict=True):
+            if side != 0:
+                value = design.value(side, at)
+                yield from design.worked([m.Word(name)], side, at, value, unit, written)
+
+    for number, equation in enumerate(equations, start=1):
+        name = f"Equation {number}" if len(equations) > 1 else "The equation"
+        yield d.Paragraph([name, " at ", _place(design, at), ", with the solution:"], leads=True)
+        yield from both_sides(equation, at)
+    if plain := [condition.lhs for condition in conditions if _is_plain(condition)]:
+        yield d.Paragraph("For the conditions, the solution gives:", leads=True)
+        numbers = (design.display.number(design.value(call, {})) for call in plain)
+        found = [m.row(design.formula(x), m.EQUALS, y) for x, y in zip(plain, numbers, strict=True)]
+        yield from _in_lines(found, _IN_A_LINE)
+    for condition in conditions:
+        if not _is_plain(condition):
             formula = design.formula(condition, written)
             yield d.Paragraph(["The condition ", formula, ", with the solution:"], leads=True)
-            yield from design.both_sides(condition, {}, written)
+            yield from both_sides(condition, {})
+
+
+def _in_lines(formulas: Sequence[m.Math], size: int) -> Iterator[d.Equation]:
+    for k in range(0, len(formulas), size):
+        yield d.Equation([m.joined(formulas[k : k + size], m.COMMA, m.QUAD)])
 
 
 def _factors(
-    design: Design, reader: Reader, equation: sp.Eq, at: Mapping[sp.Symbol, float]
+    design: Design, reader: Reader, equations: Sequence[sp.Eq], at: Mapping[sp.Symbol, float]
 ) -> Iterator[d.Block]:
     """That of each derivative, worked. The right side is worked in the check."""
-    terms, written = reader.condition(reader.beside_jumps(equation)), reader.step.origin.written
-    along = [key for key in terms if key != ONE and key.at is None]
-    for key in sorted(along, key=lambda key: (key.name, -key.order)):
-        factor = design.without_absent_loads(terms[key])
-        value = design.value(factor, at)
-        if key.name in reader.step.functions and symbols_in(factor) and math.isfinite(value):
-            call = design.formula(derivative(key.name, key.order)(reader.x))
+    written, functions = reader.step.origin.written, reader.step.functions
+    for number, equation in enumerate(equations, start=1):
+        terms = reader.condition(equation)
+        keys = [key for key in terms if key.name in functions and key.at is None]
+        factors = {key: design.without_absent_loads(terms[key]) for key in keys}
+        keys = [key for key in keys if symbols_in(factors[key])]
+        keys = [key for key in keys if count_of_numbers(factors[key]) <= _LONGEST_FACTOR]
+        varies = any(factors[key].has(reader.x) for key in keys)
+        if keys and (varies or len(equations) > 1):
+            name = f" of equation {number}" if len(equations) > 1 else ""
+            place: list[d.Text] = [" at ", _place(design, at)] if varies else []
+            yield d.Paragraph(["The factors", name, place, ":"], leads=True)
+        for key in sorted(keys, key=lambda key: (key.name, -key.order)):
+            factor, call = factors[key], design.formula(derivative(*key[:2])(reader.x))
             sides = [m.row(m.Word("factor of"), m.SPACE, call), design.formula(factor, written)]
-            if count_of_numbers(factor) <= _LONGEST_FACTOR:
-                yield from design.worked(sides, factor, at, value, None, written, details=False)
+            value = design.value(factor, at)
+            yield from design.worked(sides, factor, at, value, None, written, details=False)
 
 
 def _stations(design: Design, step: BoundaryValue) -> np.ndarray:
@@ -158,8 +233,9 @@ def _marks(design: Design, step: BoundaryValue) -> list[float]:
 def _decay_length(design: Design, step: BoundaryValue) -> float:
     """The length in which a disturbance fades by the factor e, or turns by a radian."""
     lower, upper = (float(design.values(end)) for end in step.between)
-    at, slopes = {step.variable: (lower + upper) / 2}, first_order(design.model, step).slopes
-    factors = [[float(design.values(entry, at)) for entry in row[:-1]] for row in slopes]
+    at, form = {step.variable: (lower + upper) / 2}, first_order(design.model, step)
+    slopes = list(map(form.pencil, form.slopes)) if step.spectrum else form.slopes
+    factors = [[float(design.values(entry, at)) for entry in row[: len(slopes)]] for row in slopes]
     rate = abs(np.linalg.eigvals(factors)).max()
     return float(1 / rate) if rate else math.inf
 
@@ -179,10 +255,11 @@ def _table(
     caption: d.Text,
     marked: Sequence[int] = (),
 ) -> list[d.Table]:
+    design.shown.update(call.name for call in calls)
     x, stations, working = step.variable, _stations(design, step), design.display.working
     columns = [
         Column(
-            symbol(call.name, primes=order_of(call)),
+            symbol(call.name, list(map(design.formula, call.args[:-1])), primes=order_of(call)),
             working(unit_of(design.model, call)),
             np.array([design.value(call, {x: place}) for place in stations.tolist()]),
         )
@@ -192,19 +269,22 @@ def _table(
     return tables(design, [key], columns, caption, most=_MOST_ROWS, marked=marked)
 
 
-def _figure(design: Design, step: BoundaryValue, call: sp.Expr) -> Iterator[d.Figure]:
+def _figure(design: Design, step: BoundaryValue, calls: Sequence[sp.Expr]) -> Iterator[d.Figure]:
     x, model = step.variable, design.model
     lower, upper = (float(design.values(end)) for end in step.between)
     decay = min(_decay_length(design, step), upper - lower)
     depths = np.append(decay * np.arange(1, 25) / 3, 1e-9 * (upper - lower))
     beside = np.add.outer([lower, *_marks(design, step), upper], np.append(depths, -depths))
     places = np.union1d(np.linspace(lower, upper, _PLOTTED + 1), np.clip(beside, lower, upper))
-    found = cleared([design.value(call, {x: place}) for place in places.tolist()])
+    found = [cleared([design.value(call, {x: at}) for at in places.tolist()]) for call in calls]
     if np.nan_to_num(found).any():
-        across, up = (design.display.customary(model.quantity(q).unit) for q in (x, call))
+        quantity = model.quantity(calls[0])
+        across, up = map(design.display.customary, (model.quantity(x).unit, quantity.unit))
+        nouns = [model.quantity(index).meaning for index in quantity.of[:-1]]
+        names = [f"{nouns[0]} {call.args[0]}" if nouns else call.name for call in calls]
         chart = Chart(
-            [Curve(call.name, across.of(places), up.of(found))],
-            [symbol(x.name), " ", across.heading()], [symbol(call.name), " ", up.heading()],
-            model.quantity(call).meaning.removesuffix("."),
+            [Curve(name, across.of(places), up.of(y)) for name, y in zip(names, found, strict=True)],
+            [symbol(x.name), " ", across.heading()], [symbol(quantity.symbol), " ", up.heading()],
+            quantity.meaning.removesuffix("."),
         )  # fmt: skip
         yield figure_of(design, chart)

@@ -44,7 +44,7 @@ class Functions:
             with suppress(*NO_VALUE):
                 stations = {index: design.station(index) for index in quantity.over}
                 at = stations or self.sample(quantity)
-                if at:
+                if at or (at is not None and self.model.solved_functions):
                     self._note_calls(design.without_absent_loads(step.expr), at)
 
     def sample(self, quantity: Quantity) -> dict[sp.Symbol, float] | None:

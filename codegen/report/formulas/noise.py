@@ -100,8 +100,8 @@ class Noise:
         values, quantity = self.values, self.model.quantity(expr)
         value, symbol = abs(values(expr, at)), quantity.symbol
         given = [values(a, at) for a in (expr.indices if quantity.over else expr.args)]
-        if symbol in self.model.solved_functions:
-            peak = self._peak_of_solved(symbol, order_of(expr))
+        if symbol in self.model.solved_functions and self.model.giver(symbol):
+            peak = self._peak_of_solved(symbol, order_of(expr), *map(int, given[:-1]))
             return peak if value <= NOISE * peak else value
         if symbol in self._cancelled:
             pairs = zip(quantity.over, given, strict=True)
@@ -115,16 +115,17 @@ class Noise:
             return self._sizes[key] if value <= NOISE * self._sizes[key] else value
         return value
 
-    def _peak_of_solved(self, symbol: str, order: int) -> float:
+    def _peak_of_solved(self, symbol: str, order: int, *mode: int) -> float:
         """A solver spreads its rounding along the member, and hands it on to each derivative."""
-        step, key = self.model.giver(symbol), (symbol, "peak", order)
+        step, key = self.model.giver(symbol), (symbol, "peak", order, *mode)
         assert isinstance(step, kinds.BoundaryValue)
         if key not in self._sizes:
             lower, upper = (float(self.values(end)) for end in step.between)
-            call, near = derivative(symbol, order)(step.variable), np.geomspace(1e-6, 0.1, 6)
+            call, near = derivative(symbol, order)(*mode, step.variable), np.geomspace(1e-6, 0.1, 6)
             shares = np.concatenate([near, np.linspace(0.13, 0.87, 11), 1 - near])
             places = ({step.variable: x} for x in (lower + shares * (upper - lower)).tolist())
-            handed = self._peak_of_solved(symbol, order - 1) / (upper - lower) / 100 if order else 0
+            below = self._peak_of_solved(symbol, order - 1, *mode) if order else 0
+            handed = below / (upper - lower) / 100
             self._sizes[key] = max(handed, *(abs(self.values(call, at)) for at in places))
         return self._sizes[key]
 

@@ -339,7 +339,7 @@ def _taken(formula: sp.Expr, quantity: Quantity, at: tuple[Number, ...]) -> tupl
     """A formula for a quantity, and its place. A further argument is an order of derivative."""
     variables = quantity.over or quantity.of
     if len(at) > len(variables):
-        formula = formula.diff(variables[0], at[-1])
+        formula = formula.diff(variables[-1], at[-1])
     return formula, dict(zip(variables, at, strict=False))
 
 
@@ -377,7 +377,7 @@ def take_derivatives(model: Model, expr: _Formula, shapes: Mapping[str, sp.Lambd
 
     def shape_of(call: sp.Expr) -> sp.Lambda:
         shape = shapes[call.name]
-        return sp.Lambda(shape.variables, shape.expr.diff(shape.variables[0], order_of(call)))
+        return sp.Lambda(shape.variables, shape.expr.diff(shape.variables[-1], order_of(call)))
 
     expr = expr.replace(sp.Derivative, lambda f, *by: sp.diff(opened(f), *by))
     expr = primed(expr, model.solved_functions)

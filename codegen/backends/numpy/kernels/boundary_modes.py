@@ -30,22 +30,29 @@ _MOST_TURN = 6.0  # radians in an element
 
 
 class _ModesBetween(_Between):
-    """`lead` is the state whose greatest magnitude is +1. `swings` forbids a negative μ."""
+    """μ is a `power` of the values wanted. `swings` forbids a negative one, and else the last
+    series tells of one. `lead` is the state whose greatest magnitude is +1."""
 
-    def __init__(self, *problem: Array, count: int | None, lead: int, swings: bool) -> None:
-        size, modes = len(problem[-1]), count or 1
+    def __init__(
+        self,
+        problem: tuple[Array, Array, Array, Array],
+        modes: int,
+        lead: int,
+        power: float,
+        swings: bool,
+    ) -> None:
+        self.size = len(problem[-1])
         method = partial(_free_motion, modes=modes, lead=lead, swings=swings)
-        super().__init__(*problem, method=method, kept=modes * (size + 1) + 1)  # type: ignore[misc]
-        constants = self.series[0, modes * size :, 0]
-        self.size, self.all_values, self.reverses = size, constants[:-1], constants[-1] > 0
+        super().__init__(*problem, method, modes * (self.size + 1) + 1)
+        self.all_values = self.series[0, modes * self.size : -1, 0] ** (1 / power)
 
 
-def _values_of(solved: _ModesBetween) -> Array:
-    return solved.all_values
-
-
-def _reverses(solved: _ModesBetween) -> Array:
-    return solved.reverses
+def _values_of(solved: _ModesBetween, numbered: bool, state: int | None = None) -> Array:
+    """The eigenvalues, or a constant state in each mode."""
+    values = solved.all_values
+    if state is not None:
+        values = solved.series[0, state : len(values) * solved.size : solved.size, 0]
+    return values if numbered else values[0]
 
 
 def _shape_of(
