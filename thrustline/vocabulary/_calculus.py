@@ -59,6 +59,7 @@ def opened(
 
     def is_closed(part: sp.Expr) -> bool:
         applied = not part.is_Symbol and symbol_of(part) in model.definitions
+        applied &= symbol_of(part) not in model.within_interpolations
         hides = symbol_of(part) in hidden and not part.is_Dummy
         return hides or (applied and part.has(*arguments))
 
