@@ -4,7 +4,8 @@ from collections import defaultdict
 
 import sympy as sp
 
-from thrustline._base.dimensions import PURE, Dimension, dimension_of_unit
+from thrustline._base.dimensions import PURE, Dimension, dimension_of_unit, shown_of, with_power
+from thrustline._base.units.declared import declared
 from thrustline.codegen.analysis.bare_numbers import scaled_unit_of
 from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.document.display import as_declared
@@ -23,10 +24,22 @@ def unit_of(model: Model, expr: sp.Basic) -> str | Dimension | None:
         return dimension
     if isinstance(expr, REFERENCES):
         return model.quantity(expr).unit
-    if dimension in (PURE, None):
+    if dimension is None or dimension == PURE:
         return scaled_unit_of(model, expr) or dimension
     near = [*map(model.quantity, references_in(expr)), *model.quantities.values()]
-    return next((q.unit for q in near if dimension_of_unit(q.unit) == dimension), dimension)
+    units = [q.unit for q in near if shown_of(q.unit) != "GPa"]  # which is for moduli alone
+    fitting = (unit for unit in units if dimension_of_unit(unit) == dimension)
+    return next(fitting, None) or _in_kips(units, dimension) or dimension
+
+
+def _in_kips(units: list[str], dimension: Dimension) -> str | None:
+    """Where lengths are declared in inches or feet, kN and m would be strangers."""
+    length = next((shown_of(unit) for unit in units if unit == "m" and shown_of(unit)), "")
+    if length not in ("in", "ft"):
+        return None
+    powers = list(zip(("kip", length, "K", "s"), dimension.powers, strict=True))
+    above = "*".join(with_power(name, power) for name, power in powers if power > 0)
+    return declared("/".join([above or "1", *(with_power(n, -p) for n, p in powers if p < 0)]))
 
 
 def units_of_numbers(model: Model, step: Definition) -> dict[str, list[str]]:

@@ -13,6 +13,8 @@ from thrustline._base.spec import Spec
 from thrustline._base.units import DisplayUnits
 from thrustline._solvers import runs_of
 
+from .values import range_text
+
 
 @dataclass(frozen=True)
 class Raised:
@@ -52,12 +54,22 @@ def raised(
     for block, run in runs_of(solution):
         for where, notice in run.notices if only is None or only in block else ():
             designs = block.start + np.flatnonzero(np.broadcast_to(where, len(block)))
-            shown = spec.shown_in(notice.text)
+            text, shown = notice.text, spec.shown_in(notice.text)
+            its = spec.inputs.get(notice.key)
+            if (
+                its
+                and its.shown
+                and re.fullmatch(r"must be (above|at|below) .*, not \{value\}", text)
+            ):
+                text, shown = (
+                    f"must be {range_text(its, units)}, not {{value}}",
+                    {"value": its.shown},
+                )
             yield Raised(
                 notice.status,
                 re.sub(r"(?<=^loads\[)\d+", lambda n: str(numbers[int(n[0]) - 1]), notice.key),
                 designs if only is None else designs[designs == only],
-                notice.text,
+                text,
                 {
                     name: (np.ravel(value), Unit(unit, shown.get(name, "")))
                     for name, (value, unit) in notice.values.items()
