@@ -68,7 +68,7 @@ class Publishing(Declarations):
         along = indices[0].along if len(indices) == 1 else None
         model.results[name] = ResultSpec(
             quantity.symbol,
-            quantity.unit,
+            str(quantity.unit) if check else quantity.unit,  # a verdict reads against 1, not 100 %
             quantity.meaning,
             per,
             along,

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from thrustline._base.dimensions import Unit
 from thrustline._base.spec import Choice
 from thrustline._base.text import suggest
 from thrustline._base.units.declared import size_of_declared
@@ -87,11 +88,6 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
         In an `empirical` formula, each quantity and the result are numbers in their declared units.
         A matrix has one `unit`, or a list for its rows, each a unit or a list of them.
         """
-        if isinstance(formula, str):
-            unit = self._unit(symbol, unit)
-            formula = float(
-                f"{(self._in_si(symbol, formula, unit) or 0) / size_of_declared(unit):.15g}"
-            )
         if is_matrix(formula):
             if (over, of, stable) != (None, None, None):
                 self._fail(symbol, "a matrix holds single numbers: it takes no over, of or stable")
@@ -100,10 +96,11 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
             define = partial(self.define, says=its["says"], source=its["source"], **options)
             return self._define_entries(Whole(symbol, meaning), unit, formula, define)
         replaced = symbol in self._model.awaited
-        unit, stated = self._unit(symbol, unit), with_own_units(self._formula(symbol, formula))
+        unit = self._unit(symbol, unit)
+        stated = self._in_unit(symbol, formula, unit)
         stated = stated if empirical else constant_in(unit, stated)
         stated, common = self._step(symbol, stated, says, source)
-        stated = constant_in(unit, with_own_units(self._formula(symbol, stated)))
+        stated = constant_in(unit, self._in_unit(symbol, stated, unit))
         empirical = empirical and not stated.is_number
         if empirical:
             self._check_defined(symbol, stated := released(stated))
@@ -203,6 +200,14 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
         band = band and (band[0], with_own_units(sp.S(band[1])), with_own_units(sp.S(band[2])))
         marks = marks and (marks[0], with_own_units(sp.S(marks[1])))
         self._model.figures.append(Figure(title, x, exact, downward, style, band, marks, origin))
+
+    def _in_unit(self, symbol: str, given: object, unit: Unit) -> sp.Expr:
+        """A formula as it is, and text such as "210 GPa" as its number in `unit`."""
+        if isinstance(given, str):
+            given = float(
+                f"{(self._in_si(symbol, given, unit) or 0) / size_of_declared(unit):.15g}"
+            )
+        return with_own_units(self._formula(symbol, given))
 
     def _check_defined(self, symbol: str, formula: sp.Expr) -> None:
         declared = self._model.quantities

@@ -3,6 +3,7 @@
 from collections import defaultdict
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from thrustline._base.dimensions import PURE, Dimension, dimension_of_unit, shown_of, with_power
 from thrustline._base.units.declared import declared
@@ -22,7 +23,8 @@ def unit_of(model: Model, expr: sp.Basic) -> str | Dimension | None:
     dimension = dimension_of(model, expr)
     if not model.shows_declared or order_of(expr):
         return dimension
-    if isinstance(expr, REFERENCES):
+    is_derivative = isinstance(expr, AppliedUndef) and order_of(expr)
+    if isinstance(expr, REFERENCES) and not is_derivative:
         return model.quantity(expr).unit
     if dimension is None or dimension == PURE:
         return scaled_unit_of(model, expr) or dimension
