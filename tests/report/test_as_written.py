@@ -71,6 +71,11 @@ def test_clauses_variables_helpers_and_equations(tmp_path):
         step = model.definitions[f"r{k}"]
         assert text_of(model, step.name) == text
         assert plain(typeset(step.stated, step.origin.written, model)) == printed
+    case = tmp_path / "case.toml"
+    case.write_text('theory = "own.py"', encoding="utf-8")
+    explained = thrustline.load(case).solve().explain
+    assert "(0.85·1.3)/1.5" in repr(explained("r1"))
+    assert "since b/a > 2" in repr(explained("r9")) and "2.231 > 2" in repr(explained("r9"))
     expected = {"p": "a/2 + b/2", "q": "(b + a)/2", "s": "c*(a + c)/1.15", "plain": "b"}
     expected |= {"w": "(a + b)/2", "slope": "a/2 + b", "y": "(y + a)/2 = sqrt(4*b)"}
     expected |= dict.fromkeys(("sum", "x"), "2*(x + a) = b/1.1")

@@ -2,6 +2,7 @@
 
 import inspect
 import linecache
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,11 +11,12 @@ from typing import Any
 
 import sympy as sp
 
-from thrustline._base.sources import file_or_cell
+from thrustline._base.sources import DERIVATIONS, file_or_cell
 
 from ._forms import Written
 from ._pen import current_pen
 
+BUILT_IN = f"{DERIVATIONS}{os.sep}"  # how the names of those files start
 _VOCABULARY = str(Path(__file__).parent)
 
 
@@ -36,9 +38,10 @@ def origin_of_call() -> Origin:
     assert frame is not None
     while frame.f_back and frame.f_code.co_filename.startswith(_VOCABULARY):
         frame = frame.f_back
-    pen = current_pen()
-    written = Written(_written_order(frame), pen.forms if pen else None)
-    return Origin(frame.f_code.co_filename, frame.f_lineno, written)
+    file, written = frame.f_code.co_filename, _written_order(frame)
+    if (pen := current_pen()) and not file.startswith(BUILT_IN):
+        written = Written(written, pen.forms)
+    return Origin(file, frame.f_lineno, written)
 
 
 def _written_order(frame: FrameType) -> tuple[str, ...]:

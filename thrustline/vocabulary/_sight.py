@@ -17,19 +17,18 @@ from types import FrameType
 import sympy as sp
 
 from thrustline._base.errors import DerivationError
-from thrustline._base.sources import DERIVATIONS
 
 from ._calculus import Slip, hiding, named_in
 from ._calls import SPARED, Call, formulas_in
 from ._matrices import refuse_large_inverse
 from ._model import Model
-from ._origin import Origin
+from ._origin import BUILT_IN, Origin
 from ._pen import OPERATORS, Pen, arithmetic, current_pen, exact
 from ._steps import FixedPoint
 
 _OURS = re.compile(r"(sympy|mpmath|thrustline(?!\.derivations))(\.|$)")
 _MET = ("sympy.", "thrustline.vocabulary.", "thrustline._audit.")
-_ARITHMETIC, _BUILT_IN = arithmetic.__code__, str(DERIVATIONS / "_")[:-1]
+_ARITHMETIC = arithmetic.__code__
 
 
 class Sight:
@@ -92,7 +91,7 @@ class Sight:
             given = [list(x) if isinstance(x, Iterator | ItemsView) else x for x in given]
         changed = given
         refuse_large_inverse(name, given)
-        if (pen := current_pen()) and caller.f_code.co_filename.startswith(_BUILT_IN):
+        if (pen := current_pen()) and caller.f_code.co_filename.startswith(BUILT_IN):
             pen.forms = {}
         elif pen:
             self._open[frame] = pen, name, given, caller

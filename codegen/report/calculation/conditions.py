@@ -9,8 +9,8 @@ from sympy.core.relational import Relational
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
-from thrustline.vocabulary._forms import applied, as_written
-from thrustline.vocabulary._steps import Condition
+from thrustline.vocabulary._forms import Written, applied, as_written
+from thrustline.vocabulary._steps import Condition, Definition
 from thrustline.vocabulary._tabular import Tag
 
 from ..design import Design
@@ -32,6 +32,25 @@ def verdict(design: Design, step: Condition) -> d.Equation:
             line = m.row(line, m.QUAD, m.Word("with"), m.SPACE, m.joined(reasons, m.words("and")))
         line = m.row(line, m.QUAD, m.Strong(m.Word("met" if met else "not met")))
     return d.Equation([line])
+
+
+def choice(design: Design, step: Definition) -> Iterator[d.Equation]:
+    """The comparisons by which a single value of a user's derivation takes its branch."""
+    written = step.origin.written
+    form = design.without_absent_loads(as_written(step.expr, written))
+    if not isinstance(written, Written) or not isinstance(form, sp.Piecewise):
+        return
+    with suppress(*NO_VALUE):
+        conditions = [condition for _, condition in form.args]
+        taken = next(k for k, x in enumerate([*conditions, sp.true]) if design.values(x))
+        told = [*map(_negated, conditions[:taken][-1:]), *conditions[taken : taken + 1]]
+        told = [condition for condition in told if condition != sp.true]
+        if reasons := [x for c in told for x in _reasons(design, c, everywhere=True)]:
+            since = m.joined(map(design.formula, told), m.COMMA, m.SPACE)
+            numbers = m.joined(reasons, m.words("and"))
+            yield d.Equation(
+                [m.row(m.Word("since"), m.SPACE, since, m.QUAD, m.words("with"), numbers)]
+            )
 
 
 def _holds_everywhere(design: Design, condition: sp.Basic) -> bool:

@@ -26,7 +26,7 @@ from ..listing import Column, columns_of, index_tables
 from ..loops import fixed_point_blocks, root_blocks
 from ..wording import sentence_of
 from .boundary import boundary_blocks, followers
-from .conditions import verdict
+from .conditions import choice, verdict
 from .functions import Functions
 from .matrices import is_shown_whole, matrix_system_blocks, pattern_blocks
 from .modes import modes_blocks
@@ -205,6 +205,7 @@ def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]
         yield from (replace(line, general=sides), *details)
     else:
         yield from design.worked(sides, step.expr, at, value, quantity.unit, written)
+        yield from choice(design, step)
 
 
 def _statement(calculation: Calculation, step: Statement | kinds.Balance) -> Iterator[d.Block]:
