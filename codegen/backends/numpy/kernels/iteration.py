@@ -17,6 +17,7 @@ _MOST_PASSES = 200
 # An unknown that tends to 0 is measured against this share of what it has been.
 _FLOOR = 1e-6
 _VAST = 1e9
+_NARROW = 1e-15
 
 
 class _Iteration:
@@ -130,7 +131,7 @@ class _Anderson(_Iteration):
 
 
 class _Bracket(_Iteration):
-    """f(x) = 0 between two values, entry by entry, by false position with the Illinois rule."""
+    """f(x) = 0 between two values, entry by entry, by Chandrupatla's method."""
 
     def __init__(self, run: _Run, lower: Array, upper: Array) -> None:
         super().__init__(run)
@@ -146,31 +147,46 @@ class _Bracket(_Iteration):
         bracketed = np.sign(at_far) * np.sign(at_near) <= 0
         allowed = _STALLED * (abs(at_far) + abs(at_near))
         floor = 1e-8 * np.minimum(abs(far - near), 1)
-        true_at_far = at_far  # which the Illinois rule does not halve
+        settled: Array = False
+        dropped, at_dropped = near, at_near  # the end that the last trial took the place of
         for count in range(_MOST_PASSES):
             width = abs(far - near) / (abs(near) + floor)
             # The residual is judged against the last wide bracket: the first may be far steeper.
-            change = 1e-3 * (abs(true_at_far) + abs(at_near))
+            change = 1e-3 * (abs(at_far) + abs(at_near))
             allowed = np.where((width > 1e-3) & (change < allowed), change, allowed)
-            wide = width > 1e-15
-            moving = bracketed & wide & (abs(at_near) > 0)
+            # Where a step inward no longer lessens the residual, only rounding is left of it.
+            narrow = np.where((abs(at_near) < abs(at_dropped)) | (count == 0), _NARROW, _TOLERANCE)
+            settled = settled | (width <= narrow)
+            moving = bracketed & ~settled & (abs(at_near) > 0)
             if not moving.any():
                 break
-            share = at_near / (at_near - at_far)
-            # Every fourth step halves the bracket, however slowly false position creeps.
-            halves = ~((share > 0) & (share <= 1) & (count % 4 < 3))
-            trial = near + np.where(halves, 0.5, share) * (far - near)
+            # An inverse parabola through the three points, where that is monotonic; else half.
+            place = (near - far) / (dropped - far)
+            height = (at_near - at_far) / (at_dropped - at_far)
+            smooth = (height**2 < place) & ((1 - height) ** 2 < 1 - place)
+            bend = (dropped - near) / (far - near) * at_far / (at_dropped - at_near)
+            share = at_near / (at_dropped - at_far) * (bend + at_dropped / (at_near - at_far))
+            if not count:
+                share = at_near / (at_near - at_far)
+                smooth = (share > 0.01) & (share < 0.99)
+            # A least step takes a point that has converged across the root, closing the bracket.
+            least = 0.5 * _NARROW / width
+            # If rounding kept it from crossing, the next steps grow.
+            crept = abs(dropped - near) < _TOLERANCE * abs(near)
+            rough = np.where(crept & (count > 0), np.minimum(8 * (1 - place), 0.5), 0.5)
+            share = np.minimum(np.maximum(np.where(smooth, share, rough), least), 1 - least)
+            trial = near + share * (far - near)
             # One that spans many powers of ten is halved in those.
-            vast = halves & (abs(far - near) > _VAST * (np.minimum(abs(far), abs(near)) + 1))
+            vast = ~smooth & (abs(far - near) > _VAST * (np.minimum(abs(far), abs(near)) + 1))
             if vast.any():
                 trial = np.where(vast, np.sinh((np.arcsinh(far) + np.arcsinh(near)) / 2), trial)
-            trial = np.where(moving, trial, near)
+            trial = np.where(moving, np.where(at_far == 0, far, trial), near)
             yield trial
             self._record(trial)
             at_trial = self._given[0]
             crossed = np.sign(at_trial) * np.sign(at_near) < 0
-            true_at_far = np.where(crossed, at_near, true_at_far)
-            far, at_far = np.where(crossed, near, far), np.where(crossed, at_near, at_far / 2)
+            dropped, at_dropped = np.where(crossed, far, near), np.where(crossed, at_far, at_near)
+            far, at_far = np.where(crossed, near, far), np.where(crossed, at_near, at_far)
             near, at_near = trial, at_trial
         # A change of sign across a pole or a jump is no root.
         self.failed = ~bracketed | moving | ~(abs(at_near) <= allowed) | np.isinf(at_near)
