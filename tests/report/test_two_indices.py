@@ -20,7 +20,8 @@ n = t.input("panels", "n", "1", "Panels", integer=True, at_least=0, at_most=99, 
 waves = 1 if t.assume("waves", {"one": "One wave.", "two": "Two waves."}) == "one" else 2
 point = t.point_loads(a, symbols=("Q", "s"))
 i, j = t.index("i", 0, 4, "column"), t.index("j", 1 - n, n - 1, "strip")
-x, y = t.define("x", "m", "Place", a * i / 4, over=i), t.define("y", "m", "Place", a * j / 8, over=j)
+x = t.define("x", "m", "Place", a * i / 4, over=i)
+y = t.define("y", "m", "Place", a * j / 8, over=j)
 P = t.define("P", "N", "Share of the loads", point.sum(point.force * point.at / a))
 t.result("x", x)
 t.result("y", y)
@@ -113,7 +114,9 @@ def test_in_the_report(case, tmp_path):
     assert not re.search(r"24\D{1,3}690", text)
     # The solver has no use for the shapes, so the report finds them.
     assert "with the least mode put in" in text
-    assert "_eigenshapes" not in run("generate", case.with_name("own.py"))
+    run("generate", case.with_name("own.py"), "-o", tmp_path / "solver.py")
+    code = (tmp_path / "solver.py").read_text(encoding="utf-8")
+    assert "_eigenvalues(" in code and "_eigenshapes(" not in code
     run("report", case, "--set", "panels=0", "-o", tmp_path / "empty.tex")
 
 

@@ -141,13 +141,13 @@ def _entry(
             raise InputError(f"{result}: is one value, so it takes neither `at` nor `number`")
         return bridge, 0, None
     x, own = bridge.positions_of(result), _numbers(bridge, result)
-    count, named = len(own), "" if own.start == 1 else f" ({per} {own.start} to {own.stop - 1})"
+    count, named = len(own), "" if own.start == 1 else f". Number 1 is {per} {own.start}"
     numbers = f"`number`, from 1 to {count}{named}"
     if at is not None and number is not None:
         raise InputError(f"{result}: give `at` or `number`, not both")
     if number is not None:
         if not isinstance(number, int | np.integer) or not 1 <= number <= count:
-            raise InputError(f"number: {result} has the values 1 to {count}{named}, not {number}")
+            raise InputError(f"number: {result} has the values 1 to {count}, not {number}{named}")
         return bridge, int(number) - 1, None if x is None else float(x[number - 1])
     if x is None:
         raise InputError(
