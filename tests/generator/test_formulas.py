@@ -140,7 +140,7 @@ def test_special_functions(tmp_path):
 def test_series_converge_or_fail(tmp_path):
     odd = "(2 * m - 1)"
     settled = f"1 - Sum(8 / ({odd} * pi)**2 * exp(-({odd} * pi / 2)**2 * k), (m, 1, oo))"
-    plate = "sin(m * pi * k) * sin(n * pi / 2) / ((2 * m - 1) * 0 + m * n * (m**2 + n**2)**2)"
+    plate = "sin(m * pi * k) * sin(n * pi / 2) / (m * n * (m**2 + n**2)**2)"
     cases = [
         ("Sum(m**-k, (m, 1, oo))", 2, math.pi**2 / 6, "exact"),
         ("Sum(m**-k, (m, 1, oo))", 1.5, special.zeta(1.5), "exact"),
@@ -152,7 +152,7 @@ def test_series_converge_or_fail(tmp_path):
         ("Sum(sin(m * k)**2 / m**2, (m, 1, oo))", 1, (math.pi - 1) / 2, "exact"),
         *((settled, k, 2 * (k / math.pi) ** 0.5) for k in (1e-2, 1e-5, 1e-8)),
         (f"1 + {settled}", 0, 1),
-        (settled, 1e-13, None),
+        ("Sum(sin(m * k) / m, (m, 1, oo))", 1e-6, None),
         ("Sum(k**m / factorial(m), (m, 0, oo))", 300, math.exp(300), "exact"),
         ("Sum(1 / (m**2 + k**2), (m, -oo, oo))", 1, math.pi / math.tanh(math.pi), "exact"),
         ("Sum(exp(-(m - k)**2 / 1e4), (m, 1, oo))", 5000, 100 * math.pi**0.5),
