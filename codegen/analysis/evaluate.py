@@ -133,7 +133,7 @@ class Evaluator:
         return nested({})
 
     def range_of(self, index: sp.Symbol) -> range:
-        first, last = self.model.limits_of(index)
+        first, last = self.model.quantity(index).some_limits
         return range(int(self(first)), int(self(last)) + 1)
 
     def between(self, first: sp.Expr, last: sp.Expr, at: At) -> range:

@@ -3,12 +3,11 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-import sympy as sp
-
 from thrustline._base.errors import DerivationError
 from thrustline.codegen.analysis.first_order import first_order
 from thrustline.codegen.analysis.linear import linear_form
 from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._functions import is_sampled
 from thrustline.vocabulary._graph import Graph
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import (
@@ -133,7 +132,7 @@ def _is_costly(model: Model, task: Task) -> bool:
     if not isinstance(step, Definition):
         return isinstance(step, Step)
     quantity = model.quantities[step.name]
-    return len(quantity.over) > 1 or (step.expr.has(sp.Integral) and not quantity.of)
+    return len(quantity.over) > 1 or (is_sampled(step.expr) and not quantity.of)
 
 
 def _is_load(task: Task) -> bool:

@@ -2,15 +2,20 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
 
 from thrustline._base.dimensions import Dimension
+from thrustline._base.noise import NOISE
+from thrustline.codegen.analysis.endless import series_in
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.ordering import Written
 from thrustline.codegen.document import maths as m
@@ -21,19 +26,21 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.lower.program import passes_key
 from thrustline.codegen.lower.schedule import Plan, optional_inputs
 from thrustline.vocabulary._forms import as_written, rebuilt
-from thrustline.vocabulary._formulas import REFERENCES, symbol_of, symbols_in
+from thrustline.vocabulary._formulas import REFERENCES, peel, symbol_of, symbols_in
+from thrustline.vocabulary._functions import Position, is_search
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Loop
 
 from .formulas.empirical import BareSubstitution
-from .formulas.noise import Noise
-from .formulas.notation import Notation
+from .formulas.noise import Noise, place_in
+from .formulas.notation import Notation, negated, summed
 from .formulas.shown import unit_of
 from .formulas.substitution import Substitution, count_of_numbers, is_number
 from .solved import Solved
 from .values import NO_VALUE, Values
 from .wording import prose
 
+_FIRST_TERMS = 4  # of a series, but for those that are 0
 _SHORT = 12  # numbers in a formula
 
 
@@ -105,7 +112,7 @@ class Design:
     def station(self, index: sp.Symbol) -> int:
         """Where arrays are worked: all at one place if they can, so that each leads to the next."""
         numbers = self.values.range_of(index)
-        if self.numbers_modes(index):
+        if self.numbers_modes(index) or self.model.quantity(index).is_endless:
             return numbers.start
         inner = numbers[1:-1] or numbers
         leading = self._leading
@@ -233,6 +240,9 @@ class Design:
         blocks = [Equation([*sides, *working, *result], tag)]
         for term, place in substitution.abridged[:4] if details and numbers else ():
             blocks += self._term(term, place, at, written)
+        for part, place in substitution.sampled[:4] if details and numbers else ():
+            with suppress(*NO_VALUE):
+                blocks += self._behind(part, place, written)
         return blocks
 
     def both_sides(self, equation: sp.Eq, at: At, written: Written) -> Iterator[Equation]:
@@ -243,6 +253,45 @@ class Design:
                 yield from self.worked(
                     [m.Word(name)], side, at, self.value(side, at), unit, written
                 )
+
+    def _behind(self, part: ExprWithLimits, at: At, written: Written) -> list[Equation]:
+        """An extreme's formula, worked at its position, or the first terms of a series."""
+        if isinstance(part, sp.Sum):
+            return self._first_terms(part, at, written)
+        if isinstance(part, sp.Integral | Position):
+            return []
+        term, place, where = part, dict(at), []
+        while is_search(term):
+            found = self.values.extreme(term, place)[1]
+            term, (variable, *_) = peel(term)
+            place[variable], unit = found, self.model.quantity(variable).unit
+            position = self.display.value(found, self.display.working(unit))
+            where.append(m.row(symbol(variable.name), m.EQUALS, position))
+        left = [m.Word("at"), m.SPACE, m.joined(where, m.COMMA, m.SPACE), m.Sign(":"), m.QUAD]
+        value, name, unit = self.value(term, place), self.formula(term, written), None
+        if isinstance(term, AppliedUndef) and (step := self.model.definitions.get(term.name)):
+            place, unit = place_in(self.values, term, place), self.model.quantity(term).unit
+            term, written = step.expr, step.origin.written
+        return self.worked([m.row(*left, name)], term, place, value, unit, written, details=False)
+
+    def _first_terms(self, series: sp.Sum, at: At, written: Written) -> list[Equation]:
+        terms: list[tuple[float, sp.Expr, At]] = []
+        for term, firsts in series_in(series):
+            counts = sorted(product(range(8), repeat=len(firsts)), key=sum)
+            for count in counts[:40]:
+                pairs = zip(firsts.items(), count, strict=True)
+                place = {**at, **{i: int(self.values(first, at)) + k for (i, first), k in pairs}}
+                terms.append((self.value(term, place), term, place))
+        size = max(abs(value) for value, *_ in terms)
+        terms = [term for term in terms if abs(term[0]) > NOISE * size][:_FIRST_TERMS]
+        if not terms:
+            return []
+        unit = self.display.working(unit_of(self.model, series))
+        shown = [self.display.value(abs(value), unit) for value, *_ in terms]
+        signed = [negated(x) if term[0] < 0 else x for x, term in zip(shown, terms, strict=True)]
+        total = self.display.value(self.value(series, at), unit)
+        line = Equation([m.Word("series"), summed([*signed, m.DOTS]), total])
+        return [line, *self._term(*terms[0][1:], at, written)]
 
     def _term(self, term: sp.Expr, place: At, outside: At, written: Written) -> list[Equation]:
         """The term that counts most in a sum or an extreme; an array's entry by its own formula."""
@@ -281,7 +330,11 @@ def _without(expr: sp.Basic, zeros: set[str]) -> sp.Basic:
             term = sp.S.Zero if empty else shortened(part.function)
             if term == part.function:
                 return part
-            return term if term == 0 else rebuilt(part, (term, *part.limits))
+            return (
+                term
+                if term == 0 and not isinstance(part, Position)
+                else rebuilt(part, (term, *part.limits))
+            )
         arguments = tuple(map(shortened, part.args))
         return part if arguments == part.args else rebuilt(part, arguments)
 

@@ -12,12 +12,15 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from thrustline._base.kernels.rounding import _snapped_whole
+from thrustline.codegen.analysis.endless import Series
 from thrustline.codegen.analysis.evaluate import At, Evaluator, Number, is_stepped
 from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.vocabulary._formulas import peel
-from thrustline.vocabulary._functions import Maximum, Minimum
+from thrustline.vocabulary._functions import Maximum, Minimum, is_endless
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._primes import order_of
+
+from .formulas import sampled
 
 # What a formula raises where it has no value: at a pole, or without an optional input.
 NO_VALUE = (ArithmeticError, LookupError)
@@ -29,6 +32,7 @@ _WEIGHTS = np.pi / 8 * np.cosh(_STEPS) * _NODES * _NODES[::-1]
 _LEAST_PIECES, _MANY_TERMS = 8, 12
 _OVER_ARRAYS: dict[Any, Any] = {
     **{sp.Add: np.add, sp.Mul: np.multiply, sp.Pow: np.power},
+    **{sp.sin: np.sin, sp.exp: np.exp, sp.cos: np.cos, sp.tanh: np.tanh},
     **{sp.Max: np.maximum, sp.Min: np.minimum, sp.And: np.logical_and, sp.Or: np.logical_or},
 }
 
@@ -49,6 +53,7 @@ class Values(Evaluator):
         self._functions: dict[str, Callable[..., Any]] = {}
         self._ranges: dict[sp.Symbol, range] = {}
         self._terms: dict[tuple[Any, ...], np.ndarray] = {}
+        self._found: dict[tuple[object, ...], Any] = {}
         self._holds = cache(sp.Basic.has)
         for symbol, quantity in model.quantities.items():
             if quantity.kind not in ("defined", "unknown") or symbol not in variables:
@@ -82,6 +87,7 @@ class Values(Evaluator):
     def forget(self, symbol: str) -> None:
         self._memory.pop(symbol, None)
         self._terms.clear()
+        self._found.clear()
 
     def range_of(self, index: sp.Symbol) -> range:
         if index not in self._ranges:
@@ -148,6 +154,43 @@ class Values(Evaluator):
         combine: Any = {sp.Sum: math.fsum, Maximum: max, Minimum: min}[expr.func]
         return lambda _, at: combine(self.term_values(expr, at).tolist())
 
+    def _greatest(
+        self, term: sp.Expr, variable: sp.Symbol, edges: list[Number], at: At
+    ) -> tuple[Number, Number]:
+        key = (term, variable, *edges, *((v, x) for v, x in at.items() if self._holds(term, v)))
+        if key not in self._found:
+            self._found[key] = sampled.greatest(lambda x: self._along(term, variable, x, at), edges)
+        found: tuple[float, float] = self._found[key]
+        return found
+
+    def total(self, series: Series, at: At) -> Number:
+        (term, firsts), (*outer, last) = series, series.firsts
+
+        def row(expr: sp.Expr, others: Sequence[float], x: np.ndarray) -> np.ndarray:
+            return self._along(expr, last, x, {**at, **dict(zip(outer, others, strict=True))})
+
+        starts = [int(self(first, at)) for first in firsts.values()]
+        key = (term, *starts, *((v, x) for v, x in at.items() if self._holds(term, v)))
+        if key not in self._found:
+            exprs = [term, *filter(None, [size_of_terms(self.model, term)])]
+            self._found[key] = sampled.total([partial(row, expr) for expr in exprs], starts)
+        return self._found[key]
+
+    def far_integral(self, expr: sp.Integral, at: At) -> Number:
+        term, (variable, first, last) = peel(expr)
+        value = sampled.integral(
+            lambda x: self._along(term, variable, x, at), self._edges(expr, at)
+        )
+        return value if self(first, at) < self(last, at) else -value
+
+    def places_along(self, expr: ExprWithLimits, at: At) -> list[float]:
+        """Where to plot what an extreme runs over: closely at the ends, and beside each break."""
+        edges = np.array(self._edges(expr, at), dtype=float)
+        beside = (edges[-1] - edges[0]) * np.array([1e-9, *(0.005 / 1.6 ** np.arange(10))])
+        near = (edges[:, None] + [*beside, *-beside][:: 1 if len(edges) < 12 else 11]).ravel()
+        found = np.union1d(np.linspace(edges[0], edges[-1], 201), near)
+        return [float(x) for x in found if edges[0] <= x <= edges[-1]]
+
     def pieces(self, expr: sp.Integral, at: At) -> np.ndarray:
         """The integral between each two of its `edges`."""
         key = (expr, *((v, x) for v, x in at.items() if self._holds(expr, v)))
@@ -182,7 +225,8 @@ class Values(Evaluator):
                 function = np.vectorize(partial(self._or_nan, function), otypes=[float])
             return function(*each(expr.args), **({"size": each([size])[0]} if size else {}))
         if expr.func in _OVER_ARRAYS:
-            return reduce(_OVER_ARRAYS[expr.func], each(expr.args))
+            operation, parts = _OVER_ARRAYS[expr.func], each(expr.args)
+            return reduce(operation, parts) if parts[1:] else operation(*parts)
         if isinstance(expr, sp.Piecewise):
             tests = [np.broadcast_to(test, x.shape) != 0 for test in each(c for _, c in expr.args)]
             return np.select(tests, each(value for value, _ in expr.args), np.nan)
@@ -200,7 +244,7 @@ class Values(Evaluator):
         if isinstance(expr, AppliedUndef) and expr.name in self.model.definitions:
             return self._over(self.model.body(expr), variable, x, at)
         if isinstance(expr, sp.Sum) and not any(
-            self._holds(limits, variable) for limits in expr.limits
+            is_endless(expr) or self._holds(limits, variable) for limits in expr.limits
         ):
             term, places = self.terms_of(expr, at)
             if len(places) <= len(x):

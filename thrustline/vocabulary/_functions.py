@@ -147,6 +147,17 @@ def is_endless(expr: sp.Basic) -> bool:
     return isinstance(expr, ExprWithLimits) and any(x.is_infinite for x in expr.limits[-1][1:])
 
 
+def is_sampled(expr: sp.Basic) -> bool:
+    """Whether a formula holds an integral, a search or a series, which take many values."""
+    parts = expr.atoms(ExprWithLimits)
+    return any(isinstance(x, sp.Integral) or is_search(x) or is_endless(x) for x in parts)
+
+
+def is_one_value(expr: sp.Basic) -> bool:
+    """Whether it has limits, but no list of terms that gives its value."""
+    return isinstance(expr, Position) or is_search(expr) or is_endless(expr)
+
+
 def without_bracket(expr: sp.SingularityFunction) -> sp.Expr:
     """Macaulay's bracket in plainer words. A force or a couple has no value at its own point."""
     x, a, order = expr.args

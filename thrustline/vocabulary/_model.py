@@ -54,6 +54,14 @@ class Quantity(HasUnit):
         return any(limit.is_infinite for limit in self.limits or ())
 
     @property
+    def some_limits(self) -> tuple[sp.Expr, sp.Expr]:
+        """An index's limits; of one without end, those of its first values."""
+        assert self.limits is not None
+        first, last = self.limits
+        first = first if first.is_finite else sp.S.Zero if last.is_infinite else last - 11
+        return first, first + 11 if last.is_infinite else last
+
+    @property
     def counts_loads(self) -> bool:
         return self.kind == "index" and bool(self.name)
 

@@ -13,6 +13,7 @@ from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.document.blocks import Block
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import references_in
+from thrustline.vocabulary._functions import is_search
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import BoundaryValue, Definition, Step
 
@@ -97,6 +98,9 @@ class Functions:
             if isinstance(part, sp.Integral):
                 for variable, *ends in part.limits:
                     self._integrated.add(variable.name)
+                    self._widen(variable, ends)
+            elif is_search(part):
+                for variable, *ends in part.limits:
                     self._widen(variable, ends)
         for call in references_in(expr):
             if isinstance(call, AppliedUndef):

@@ -20,6 +20,7 @@ from thrustline.codegen.document.blocks import Block, Text
 from thrustline.codegen.document.maths import Math
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import peel
+from thrustline.vocabulary._functions import is_endless
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Definition
 
@@ -80,7 +81,7 @@ class _Integrals(Notation):
         self.found: list[sp.Integral] = []
 
     def with_limits(self, expr: ExprWithLimits) -> Math:
-        if isinstance(expr, sp.Integral) and expr not in self.found:
+        if isinstance(expr, sp.Integral) and not is_endless(expr) and expr not in self.found:
             self.found.append(expr)
         return super().with_limits(expr)
 

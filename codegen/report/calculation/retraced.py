@@ -11,8 +11,8 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
-from thrustline.vocabulary._formulas import REFERENCES
-from thrustline.vocabulary._functions import Maximum, Minimum
+from thrustline.vocabulary._formulas import REFERENCES, peel
+from thrustline.vocabulary._functions import Maximum, Minimum, Position, is_endless, is_search
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Linear
 
@@ -81,12 +81,15 @@ class Retraced:
         values = self.design.values
         if isinstance(expr, sp.Piecewise):
             yield from self._used(values.branch(expr, at), at)
+        elif is_search(expr) or isinstance(expr, Position):
+            term, (variable, *_) = peel(expr)
+            yield from self._used(term, {**at, variable: values.extreme(expr, at)[1]})
         elif isinstance(expr, Maximum | Minimum):
             term, places = values.terms_of(expr, at)
             each, extreme = values.term_values(expr, at), values(expr, at)
             first = (abs(each - extreme) <= 1e-10 * abs(extreme)).argmax()
             yield from self._used(term, places[int(first)])
-        elif isinstance(expr, sp.Sum):
+        elif isinstance(expr, sp.Sum) and not is_endless(expr):
             term, places = values.terms_of(expr, at)
             if places and self.design.model.quantity(expr.limits[-1][0]).counts_loads:
                 yield from self._used(term, places[-1])

@@ -16,6 +16,7 @@ from thrustline.codegen.analysis.linear import linear_form
 from thrustline.codegen.analysis.tangent import tangent_form
 from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._formulas import REFERENCES, index_of, peel, symbol_of
+from thrustline.vocabulary._functions import Position, is_endless, is_search
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._primes import derivative, order_of
 from thrustline.vocabulary._steps import Definition, Step
@@ -79,6 +80,11 @@ class Noise:
             return self.size(values.branch(expr, at), at)
         if isinstance(expr, sp.Max | sp.Min):
             return self.size(next(a for a in expr.args if values(a, at) == values(expr, at)), at)
+        if isinstance(expr, Position) or is_endless(expr):
+            return abs(values(expr, at))
+        if is_search(expr):
+            term, (variable, *_) = peel(expr)
+            return self.size(term, {**at, variable: values.extreme(expr, at)[1]})
         if isinstance(expr, sp.Integral):
             term, (variable, *_) = peel(expr)
             pieces = list(pairwise(values.edges(expr, at).tolist()))

@@ -41,7 +41,9 @@ def special(expr: sp.Basic, typeset: Printer, script: Printer) -> m.Math | None:
         return m.Scripts(m.Fenced(gap, "⟨⟩"), upper=script(order))
     if isinstance(expr, sp.factorial):
         inner = typeset(arguments[0])
-        return m.row(inner if isinstance(inner, m.Letters | m.Digits) else m.Fenced(inner), m.Sign("!"))
+        return m.row(
+            inner if isinstance(inner, m.Letters | m.Digits) else m.Fenced(inner), m.Sign("!")
+        )
     if name not in _MEANINGS:
         return None
     sign = _sign(expr)

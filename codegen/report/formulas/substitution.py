@@ -22,7 +22,7 @@ from thrustline.codegen.document.digits import decimal, number
 from thrustline.codegen.document.display import Display, Unit
 from thrustline.vocabulary._forms import computed
 from thrustline.vocabulary._formulas import REFERENCES
-from thrustline.vocabulary._functions import Maximum, Minimum
+from thrustline.vocabulary._functions import Maximum, Minimum, is_one_value
 from thrustline.vocabulary._units import UnitSymbol
 
 from ..values import NO_VALUE
@@ -74,6 +74,7 @@ class Substitution(Notation):
         self.figures, self.labelled = display.figures, noise.model.shows_declared
         self._units: dict[m.Math, Unit] = {}  # those of the formula itself, as "1 mm"
         self.abridged: list[tuple[sp.Expr, At]] = []
+        self.sampled: list[tuple[ExprWithLimits, At]] = []  # which stand as one value
         self._leaves: dict[tuple[Any, ...], list[float]] = {}
 
     def giving(self, expr: sp.Expr, result: float, unit: Unit | None = None) -> m.Math | None:
@@ -132,6 +133,9 @@ class Substitution(Notation):
         return super().function(expr)
 
     def with_limits(self, expr: ExprWithLimits) -> m.Math:
+        if is_one_value(expr):
+            self.sampled.append((computed(expr), self.at))
+            return self.reference(expr)
         if self._is_written_out(expr, self.at):
             term, places = self._written_terms(expr, self.at)
             terms = [self._at(term, place) for place in places]
@@ -196,7 +200,7 @@ class Substitution(Notation):
         key = (expr, *at.items())
         if key not in self._leaves:
             parts: Sequence[tuple[sp.Expr, At]] = [(computed(expr), at)]
-            if isinstance(expr, sp.Sum | Maximum | Minimum):
+            if isinstance(expr, sp.Sum | Maximum | Minimum) and not is_one_value(expr):
                 term, places = self.values.terms_of(expr, at)
                 if isinstance(expr, sp.Sum):
                     places = list(compress(places, self.values.term_values(expr, at)))
@@ -209,7 +213,7 @@ class Substitution(Notation):
         return self._leaves[key]
 
     def _is_written_out(self, expr: ExprWithLimits, at: At) -> bool:
-        if isinstance(expr, sp.Integral):
+        if isinstance(expr, sp.Integral) or is_one_value(expr):
             return False
         term, places = self.values.terms_of(expr, at)
         of_loads = self._counts_loads(expr.limits[-1][0])

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
 from thrustline._base.dimensions import dimension_of_unit
@@ -111,7 +112,7 @@ def axes_of(setting: Setting, quantity: Quantity, most_entries: int | None) -> I
     elif given is not None or quantity.of:
         return
     elif quantity.kind == "index":
-        yield _between(symbol, quantity, model.limits_of(quantity.handle))
+        yield _between(symbol, quantity, quantity.some_limits)
     elif quantity.kind == "coordinate":
         yield _between(symbol, quantity, extent_of(model, quantity))
     elif spec is None:
@@ -193,8 +194,9 @@ def extent_of(model: Model, coordinate: Quantity) -> tuple[sp.Expr, sp.Expr]:
     if coordinate.unit == "m" and model.length is not None:
         return sp.S.Zero, model.length
     formulas = sp.Tuple(*(step.stated for step in model.definitions.values()))
-    limits = (x for integral in formulas.atoms(sp.Integral) for x in integral.limits)
+    limits = (x for integral in formulas.atoms(ExprWithLimits) for x in integral.limits)
     ends = {end for x, *both in limits if x.name == coordinate.symbol for end in both}
+    ends = {end for end in ends if not end.is_infinite}
     if coordinate.unit == "1":
         ends |= {sp.S.One}
     else:

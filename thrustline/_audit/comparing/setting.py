@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._functions import is_sampled
 from thrustline.vocabulary._graph import Graph
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import BoundaryValue, Linear, Loop
@@ -63,7 +64,7 @@ class Setting:
     def integrates(self, *exprs: sp.Basic) -> bool:
         definitions = self.model.definitions
         steps = (definitions[q.symbol] for q in self.behind(*exprs) if q.symbol in definitions)
-        return any(formula.has(sp.Integral) for formula in (*exprs, *(s.expr for s in steps)))
+        return any(is_sampled(formula) for formula in (*exprs, *(s.expr for s in steps)))
 
     def is_costly(self, *exprs: sp.Basic) -> bool:
         """Whether a value of these takes a quadrature or a solution."""

@@ -17,7 +17,7 @@ from .samples import Space
 
 SWITCHING = (
     sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.sign, sp.Heaviside, sp.KroneckerDelta,
-    sp.floor, sp.ceiling, sp.Mod, sp.atan2,
+    sp.floor, sp.ceiling, sp.Mod, sp.atan2, sp.SingularityFunction,
 )  # fmt: skip
 _MOST_BODIES, _MOST_BODIES_IF_LARGE = 300, 25
 _Needs = tuple[sp.Basic, ...]
@@ -140,6 +140,8 @@ def _switches_of(part: sp.Basic) -> list[Switch]:
         return [Switch(a, b) for a, b in combinations(sides, 2) if isinstance(a, sp.Expr)]
     if isinstance(part, sp.Abs | sp.sign | sp.Heaviside):
         return [Switch(part.args[0], sp.S.Zero)]
+    if isinstance(part, sp.SingularityFunction):
+        return [Switch(*part.args[:2])]
     if isinstance(part, sp.atan2):
         return [Switch(argument, sp.S.Zero) for argument in part.args]
     if isinstance(part, sp.floor | sp.ceiling | sp.Mod):
@@ -176,6 +178,8 @@ def _arms_of(part: sp.Basic) -> list[tuple[sp.Basic | None, _Needs]]:
         return [
             (a, tuple(wins(a, b, evaluate=False) for b in part.args if b != a)) for a in part.args
         ]
+    if isinstance(part, sp.SingularityFunction):
+        return [(None, (side(*part.args[:2], evaluate=False),)) for side in (sp.Lt, sp.Gt)]
     if isinstance(part, sp.Abs | sp.sign | sp.Heaviside):
         return [(None, (side(part.args[0], 0, evaluate=False),)) for side in (sp.Lt, sp.Gt)]
     return []

@@ -155,16 +155,16 @@ class _Search:
                 noise = np.sort(abs(moved - values[:, 1:_DEGREE:2]), axis=1)[:, -3]
                 allowed = allowed + 8 * noise
             open_ = alive & (misfit > allowed)
+            if 4 * len(lane) > _MOST_INTERVALS:
+                counts = np.array([np.bincount(lane, row, self.lanes) for row in open_])
+                self.failed |= 4 * counts > _MOST_INTERVALS
+                open_ &= ~self.failed[:, lane]
             split = open_.any(axis=0) & (level < _MOST_LEVELS - 1)
-            chosen = alive & could_win & ~split
+            chosen = ~self.failed[:, lane] & could_win & ~split
             self._polish(chosen & ~open_, lane, left, width, values, misfit + 1e-15 * size)
             number, k = np.nonzero(chosen & open_)  # at a jump that is as narrow as can be
             place = points[values[number, :, k].argmax(axis=1), k]
             self._note(number, lane[k], top[number, k], 0, place, inside=False)
-            crowded = 4 * np.bincount(lane[split], minlength=self.lanes) > _MOST_INTERVALS
-            if crowded.any():
-                self.failed |= crowded & (self._by_lane(lane, 1.0 * open_) > 0)
-                split &= ~crowded[lane]
             lane, left, width = _divided(lane, left, width, 4 * split)
 
     def _polish(

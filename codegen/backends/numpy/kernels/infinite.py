@@ -152,19 +152,22 @@ def _tail(run: _Run, f: Callable[[Array], Array], edge: Array, depth: int) -> Ar
     masses, logarithms = abs(values), logarithms + 0 * values
     peak = masses.max(axis=0)
     counts = masses > 1e-17 * peak
-    first = np.where(counts, logarithms, 83).min(axis=0)
-    last = np.maximum(np.where(counts, logarithms, -83).max(axis=0) + 0.25, first)
-    starts = np.where(logarithms == first, masses, 0).max(axis=0) <= 1e-7 * peak
-    starts |= np.exp(first) < 1e-15 * abs(edge)  # rounding hides what lies closer to the edge
+    last = np.where(counts, logarithms, -83).max(axis=0) + 0.25
 
     def up_to(end: Array) -> Array:
+        own = np.where(logarithms <= end, masses, 0)
+        least = own > 1e-17 * own.max(axis=0)
+        first = np.minimum(np.where(least, logarithms, 83).min(axis=0) - 0.25, end)
         cuts = [first + (end - first) * share for share in (0.4, 0.6, 0.7, 0.8, 0.9, 0.95)]
         (value,) = _integrate(run, lambda u: (f(np.exp(u)) * np.exp(u),), first, end, cuts, depth)
-        return np.where(starts, value, np.nan)
+        # What lies closer to the edge than it looks, or than rounding allows, must not count.
+        nearest = np.where(abs(logarithms - first - 0.5) < 0.4, own, 0).max(axis=0)
+        hidden = (first < -83) | (np.exp(first) < 4e-16 * abs(edge))
+        return np.where(hidden & (nearest > 1e-7 * own.max(axis=0)), np.nan, value)
 
     waves = ((values[1:] * values[:-1] < 0) & counts[1:]).sum(axis=0) > 12
     ends = masses[-8:].max(axis=0) <= 1e-9 * peak
-    result = np.where(ends & ~waves, up_to(np.where(ends & ~waves, last, first)), np.nan)
+    result = np.where(ends & ~waves, up_to(np.where(ends & ~waves, last, -84)), np.nan)
     if np.isnan(result).any():
         width = _wavelength(f, x[::3], peak)
         head = up_to(np.log(16 * width))
