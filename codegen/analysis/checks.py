@@ -96,7 +96,8 @@ def _check_variables(
             raise step.mistake(f"{variable} has no end: sum over it, or give it a value")
         if allowed is None and quantity.kind != "index":
             raise step.mistake(
-                f"{variable} is left free: give it a value, such as x[i] of an array"
+                f"{variable} is left free: give it a value, such as x[i] of an array, "
+                f"or in a figure its range, as ({variable}, 0, l)"
             )
         if allowed is not None and variable not in allowed:
             keyword = "over" if quantity.kind == "index" else "of"

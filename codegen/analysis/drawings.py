@@ -1,6 +1,6 @@
 """Check what only the report evaluates, so that a mistake there is not passed over in silence."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import get_args
 
@@ -36,7 +36,10 @@ def _check_figure(model: Model, figure: Figure, dimensions: bool) -> None:
     curves = [*figure.curves.values(), *map(sp.S, (figure.band or ())[1:])]
     formulas = [figure.x, *curves, *map(sp.S, (figure.marks or ())[1:])]
     formulas += [] if figure.y is None else [figure.y]
-    with _checking(model, figure.title, figure.origin, formulas) as step:
+    along = [figure.x] if figure.span else []
+    with _checking(model, figure.title, figure.origin, [*formulas, *figure.span], along) as step:
+        if figure.span:
+            _check_span(model, step, figure, dimensions)
         count = len(free_variables(model, sp.Tuple(*formulas)))
         family = len(free_variables(model, figure.x)) == 1 and not (figure.band or figure.marks)
         if figure.y is not None:
@@ -50,6 +53,15 @@ def _check_figure(model: Model, figure: Figure, dimensions: bool) -> None:
                 for curve in curves:
                     if not is_bare(curve) or model.shows_declared:
                         require(model, curve, unit)
+
+
+def _check_span(model: Model, step: Step, figure: Figure, dimensions: bool) -> None:
+    is_coordinate = figure.x.is_Symbol and model.quantity(figure.x).kind == "coordinate"
+    open_ = any(end.is_infinite or free_variables(model, end) for end in figure.span)
+    if not is_coordinate or len(figure.span) != 2 or open_:
+        raise step.mistake("give a coordinate with a finite range, as (x, 0, l)")
+    for end in figure.span if dimensions else ():
+        require(model, end, dimension_of_unit(model.quantity(figure.x).unit))
 
 
 def _check_element(model: Model, element: Element, dimensions: bool) -> None:
@@ -66,10 +78,17 @@ def _check_element(model: Model, element: Element, dimensions: bool) -> None:
 
 
 @contextmanager
-def _checking(model: Model, name: str, origin: Origin, formulas: list[sp.Basic]) -> Iterator[Step]:
+def _checking(
+    model: Model,
+    name: str,
+    origin: Origin,
+    formulas: list[sp.Basic],
+    along: Sequence[sp.Symbol] = (),
+) -> Iterator[Step]:
     step = Step(name=name, says="", source="", section="", origin=origin)
     for formula in formulas:
-        check_formula(model, step, formula, None)
+        indices = [q.handle for q in model.quantities.values() if q.kind == "index"]
+        check_formula(model, step, formula, (*along, *indices) if along else None)
     for symbol in sorted(symbols_in(*formulas)):
         if model.quantities[symbol].kind == "unknown" and not model.giver(symbol):
             raise step.mistake(f"it needs {symbol}, but no step solves for that")

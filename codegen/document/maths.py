@@ -68,7 +68,7 @@ class Fenced(Math):
     """`body` between a pair of brackets that grow with it."""
 
     body: Math
-    pair: Literal["()", "[]", "||", "⌊⌋", "⌈⌉"] = "()"
+    pair: Literal["()", "[]", "||", "⌊⌋", "⌈⌉", "⟨⟩"] = "()"
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ import math
 import numpy as np
 import pytest
 from scipy import special
-from support import assert_close, assert_matches_exact, own_solver
+from support import assert_close, assert_matches_exact, own_solver, write_derivation
 
 from thrustline._base.errors import DerivationError
+from thrustline._cli import main
 
 PURE = """
 k = t.input("k", "k", "1", "Factor", example=1.0)
@@ -212,3 +213,36 @@ def test_integrals_to_infinity(tmp_path):
 def test_refusals(tmp_path, formula, remedy):
     with pytest.raises(DerivationError, match=remedy):
         solver_of(tmp_path, [formula])
+
+
+PLATE = """
+a = t.input("side", "a", "m", "Side", above=0, example="4 m", default=4)
+q = t.input("load", "q", "kN/m^2", "Load", default=10)
+x = t.coordinate("x", "m", "Position")
+m, n = (t.index(s, 1, oo, "term") for s in "mn")
+c = t.define("c", "kN/m^2", "Coefficient", 2 * q * (1 - (-1)**m) / (m * pi), over=m)
+wave = sin(m * pi * x / a)
+strip = t.define("M_s", "kNm/m", "Moment in a strip", t.sum(c[m] * (a / m / pi)**2 * wave, m), of=x)
+both = sin(m * pi / 2) * sin(n * pi / 2) / (m * n * (m**2 + n**2)**2)
+w = t.define("w", "1", "Deflection", 16 / pi**6 * Sum(both, (m, 1, oo), (n, 1, oo)))
+bent = q * (a * x / 4 - SingularityFunction(x, a / 2, 2) * 2 + SingularityFunction(x, a / 4, 1) * a)
+shaped = bent * besseli(0, x / a) + q * a**2 * ber(x / a).diff(x) * a
+M = t.define("M", "kNm/m", "Moment", shaped, of=x)
+t.result("w", w)
+t.result("strip", t.define("M_m", "kNm/m", "Moment at midspan", strip(a / 2)))
+t.result("greatest", t.define("M_max", "kNm/m", "Greatest moment", Maximum(M(x), (x, 0, a))))
+t.result("place", t.define("x_m", "m", "Its position", MaximumAt(M(x), (x, 0, a))))
+t.result("reach", t.define("r", "m", "Reach", Integral(exp(-x / a), (x, 0, oo))))
+t.figure("Moment in a strip", (x, 0, a), {"M_s": strip(x)})
+"""
+
+
+def test_the_report_shows_positions_and_first_terms(tmp_path):
+    write_derivation(tmp_path, PLATE)
+    case, report = tmp_path / "case.toml", tmp_path / "report.tex"
+    case.write_text('theory = "own.py"', encoding="utf-8")
+    assert main(["report", str(case), "-o", str(report)]) == 0
+    text = report.read_text(encoding="utf-8")
+    assert "no working found" not in text
+    for part in ("\\langle", "\\infty", "\\cdots", "20.64", "20.00", "Kelvin function", "extreme"):
+        assert part in text

@@ -77,4 +77,5 @@ class Figure:
     band: tuple[str, sp.Expr, sp.Expr] | None
     marks: tuple[str, sp.Basic] | None
     origin: Origin = field(default=Origin("", 0), compare=False)
+    span: tuple[sp.Expr, ...] = ()  # the range of x, if that is a coordinate
     y: sp.Expr | None = None  # with it, the one curve is a field over x and y

@@ -190,16 +190,20 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
     ) -> None:
         """Plot labelled formulas over one index against `x`, positive `downward` if asked.
 
+        To plot functions, give a coordinate with its range as `x`: `(x, 0, l)`.
         `band` is a label with a lower and an upper formula; `marks` is a label with a condition.
         A formula with a further index, as `shapes[r, j]`, gives a curve for each of its values.
         """
         if not isinstance(curves, Mapping):
             self._fail(title, 'give the curves with their labels, as {"Moment": M[i]}')
         exact = {label: self._computed(title, curve) for label, curve in curves.items()}
-        x, origin = self._computed(title, x), origin_of_call()
+        x, *ends = (self._computed(title, part) for part in (x if isinstance(x, tuple) else [x]))
+        origin = origin_of_call()
         band = band and (band[0], with_own_units(sp.S(band[1])), with_own_units(sp.S(band[2])))
         marks = marks and (marks[0], with_own_units(sp.S(marks[1])))
-        self._model.figures.append(Figure(title, x, exact, downward, style, band, marks, origin))
+        self._model.figures.append(
+            Figure(title, x, exact, downward, style, band, marks, origin, tuple(ends))
+        )
 
     def _in_unit(self, symbol: str, given: object, unit: Unit) -> sp.Expr:
         """A formula as it is, and text such as "210 GPa" as its number in `unit`."""

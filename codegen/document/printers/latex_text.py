@@ -15,6 +15,7 @@ _COMMANDS = {letter: name for name, letter in GREEK.items()} | {
     **{"≠": "neq", "≤": "leq", "≥": "geq", "≈": "approx", "∈": "in", "∝": "propto", "≡": "equiv"},
     **{"⋯": "cdots", "…": "ldots", "∞": "infty", "′": "prime", "✓": "checkmark"},
     **{"⌊": "lfloor", "⌋": "rfloor", "⌈": "lceil", "⌉": "rceil"},
+    **{"⟨": "langle", "⟩": "rangle"},
     **{"→": "rightarrow", "←": "leftarrow", "↔": "leftrightarrow", "⇒": "Rightarrow"},
 }
 _SYMBOLS = {sign: f"\\{name} " for sign, name in _COMMANDS.items()} | _LOOKS_LATIN

@@ -6,18 +6,22 @@ from dataclasses import replace
 
 import numpy as np
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from thrustline._base.noise import cleared
 from thrustline._base.numbering import runs_down
 from thrustline.codegen.analysis.checks import free_variables
+from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document.charts import Chart, Curve, drawing_of
 from thrustline.codegen.document.contours import Field, contour_drawing
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Text
+from thrustline.codegen.lower.integrals import integrals_in
 from thrustline.vocabulary._drawing import Figure
-from thrustline.vocabulary._formulas import substitute
+from thrustline.vocabulary._formulas import peel, substitute
+from thrustline.vocabulary._functions import Extreme, Maximum, is_search
 from thrustline.vocabulary._model import Quantity
 
 from ..design import Design
@@ -57,10 +61,41 @@ def charts_of(
     """The declared figures that the case has values for; without any, one for each array result."""
     arrays = [only] if only else [q for q in map(design.quantity_of, design.outcomes) if q.over]
     declared = [] if only else design.model.figures
-    for figure in declared or [_plain_figure(design, array) for array in arrays]:
+    figures = declared or [_plain_figure(design, array) for array in arrays]
+    for figure in [*figures, *([] if only else _searched_figures(design))]:
         with suppress(*NO_VALUE):
             if chart := (_filled if figure.y is None else _field)(design, figure):
                 yield figure, chart
+
+
+def _searches(design: Design) -> Iterator[tuple[Quantity, Extreme]]:
+    """The extremes over a coordinate that went into single values."""
+    for name, step in design.model.definitions.items():
+        quantity = design.model.quantities[name]
+        if design.values.has(name) and not (quantity.over or quantity.of):
+            yield from ((quantity, x) for x in integrals_in(step.expr) if is_search(x))
+
+
+def _searched_figures(design: Design) -> Iterator[Figure]:
+    """A plot of each function whose extreme is sought, unless the derivation has its own."""
+    drawn = {(c, f.x, *f.span) for f in design.model.figures for c in f.curves.values()}
+    for quantity, search in _searches(design):
+        term, (x, *span) = peel(search)
+        if (term, x, *span) not in drawn:
+            drawn.add((term, x, *span))
+            own = design.model.quantity(term) if isinstance(term, AppliedUndef) else None
+            title = own.meaning if own else f"{quantity.meaning}: the function that is searched"
+            curves = {own.symbol if own else "": term}
+            yield Figure(title, x, curves, False, "line", None, None, span=tuple(span))
+
+
+def _along_span(design: Design, figure: Figure) -> tuple[list[At], list[float]]:
+    """The places of a plot over a coordinate, and those of the extremes of its first curve."""
+    curves, limits = list(figure.curves.values()), sp.Tuple(figure.x, *figure.span)
+    own = [x for _, x in _searches(design) if peel(x) == (curves[0], limits)]
+    peaks = [design.values.extreme(search, {})[1] for search in own]
+    places = design.values.places_along(Maximum(sp.Add(*curves, evaluate=False), limits), {})
+    return [{figure.x: x} for x in sorted({*places, *peaks})], peaks
 
 
 def _plain_figure(design: Design, array: Quantity) -> Figure:
@@ -128,7 +163,7 @@ def _name_of(design: Design, expr: sp.Expr) -> Text:
 
 
 def _unit_of(design: Design, expr: sp.Expr) -> Unit:
-    if isinstance(expr, sp.Indexed | sp.Symbol):
+    if isinstance(expr, sp.Indexed | sp.Symbol | AppliedUndef):
         return design.display.customary(design.model.quantity(expr).unit)
     return design.display.working(unit_of(design.model, expr))
 
@@ -138,7 +173,8 @@ def _filled(design: Design, figure: Figure) -> Chart | None:
     named, figure = list(figure.curves), _family(design, figure)
     edges = [sp.S(edge) for edge in figure.band[1:]] if figure.band else []
     marked = sp.S(figure.marks[1] if figure.marks else False)
-    places = list(values.places(figure.x, *figure.curves.values(), *edges, marked))
+    places, peaks = _along_span(design, figure) if figure.span else ([], [])
+    places = places or list(values.places(figure.x, *figure.curves.values(), *edges, marked))
 
     def along(expr: sp.Expr, unit: Unit) -> list[float]:
         found = np.full(len(places), np.nan)
@@ -164,13 +200,17 @@ def _filled(design: Design, figure: Figure) -> Chart | None:
         band = (figure.band[0], lower, upper) if np.isfinite(lower).any() else None
     if figure.marks:
         marks = figure.marks[0], [bool(values(marked, at)) for at in places]
+    elif peaks:
+        marks = "extreme", [at[figure.x] in peaks for at in places]
     x = along(figure.x, x_unit)
+    x_name = figure.x.name if figure.span else x_name
     names = named if len(named) == 1 else list(curves)
     alone = names[0] if len(names) == 1 and not band else ""
+    label = symbol(alone) if alone in model.quantities else design.prose(alone)
     return Chart(
         [Curve(name, x, y) for name, y in curves.items()],
         [symbol(x_name) if x_name in model.quantities else x_name, " ", x_unit.heading()],
-        [symbol(alone) if alone in model.quantities else design.prose(alone), " ", y_unit.heading()],
+        [label, " ", y_unit.heading()],
         figure.title.removesuffix("."), "bars" if figure.style == "bars" else "line",
         figure.downward, band, marks,
     )  # fmt: skip

@@ -17,6 +17,7 @@ from thrustline.vocabulary._model import Quantity
 from ..calculation.steps import Calculation
 from ..design import Design
 from ..formulas.notation import is_indicator
+from ..formulas.special import legend
 from ..listing import Cells, Column, columns_of, folded, index_tables
 from ..solved import Live
 from ..tabular import given_row, is_shown_elsewhere
@@ -151,6 +152,7 @@ def notation(design: Design, calculation: Calculation) -> Iterator[d.Block]:
     for key, (name, meaning) in _FUNCTIONS.items():
         if any(type(part).__name__ == key for part in used):
             rows.append([m.row(m.Word(name), m.Fenced(m.Letters("u"))), meaning, "", ""])
+    rows += [[sign, meaning, "", ""] for sign, meaning in legend(used)]
     if any(map(is_indicator, used)):
         rows.append([m.Fenced(m.DOTS, "[]"), "1 where the condition in it holds, else 0", "", ""])
     if rows:
@@ -172,5 +174,7 @@ def _is_listed(design: Design, quantity: Quantity) -> bool:
 def _meaning(design: Design, quantity: Quantity) -> d.Text:
     if quantity.kind != "index":
         return design.prose(quantity.meaning)
+    if quantity.is_endless:
+        return f"Number of the {quantity.meaning}"
     numbers = design.values.range_of(quantity.handle)
     return f"Number of the {quantity.meaning}, {numbers.start} to {numbers.stop - 1}"

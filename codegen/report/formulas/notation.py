@@ -15,13 +15,14 @@ from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._forms import Divisor, Factors, Form, Minus, Power, Terms, as_written
 from thrustline.vocabulary._formulas import REFERENCES, Twin, peel, symbol_of, symbols_in
-from thrustline.vocabulary._functions import Maximum, Minimum
+from thrustline.vocabulary._functions import Maximum, Minimum, Position, is_search
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._primes import order_of, primed
 from thrustline.vocabulary._tabular import Tag
 from thrustline.vocabulary._units import UnitSymbol
 
 from . import forms
+from .special import special
 
 RELATIONS = {"==": "=", "!=": "≠", "<": "<", "<=": "≤", ">": ">", ">=": "≥"}
 _FENCES = {sp.Abs: "||", sp.floor: "⌊⌋", sp.ceiling: "⌈⌉"}
@@ -112,12 +113,16 @@ class Notation:
         inner, (variable, *ends) = peel(expr)
         name, term = self(variable), _as_factor(self(inner))
         limits = [self.script(end) for end in ends]
+        if isinstance(expr, Position):
+            return m.row(m.Word("arg"), m.THIN, self.with_limits(expr.extreme))
         sign = _BIG.get(expr.func, expr.func.__name__)
         if isinstance(expr, sp.Integral):
             body = [] if inner == 1 else [term, m.THIN]
             return m.row(m.Big(sign, *limits), *body, m.Word("d"), name)
         if self._counts_loads(variable):
             return m.row(m.Big(sign, name), term)
+        if is_search(expr):
+            return m.row(m.Big(sign, m.joined((limits[0], name, limits[1]), m.Sign("≤"))), term)
         lower = m.row(name, m.EQUALS, limits[0])
         if isinstance(expr, sp.Sum):
             return m.row(m.Big(sign, lower, limits[1]), term)
@@ -134,6 +139,8 @@ class Notation:
         return m.Cases(tuple((self(value), where(condition)) for value, condition in expr.args))
 
     def function(self, expr: sp.Basic) -> m.Math:
+        if usual := special(expr, self, self.script):
+            return usual
         arguments = expr.args[:1] if isinstance(expr, sp.Heaviside) else expr.args
         if isinstance(expr, sp.Max | sp.Min) and not isinstance(expr, Form):
             arguments = sorted(ordered_factors(arguments, self.written), key=lambda a: a.is_number)
