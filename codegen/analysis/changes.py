@@ -2,6 +2,7 @@
 
 import tempfile
 import zipfile
+import zlib
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
@@ -118,7 +119,7 @@ def _original_of_copy(
         try:
             with zipfile.ZipFile(archive) as files:
                 files.extractall(folder)
-        except (OSError, zipfile.BadZipFile) as error:
+        except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
             cause = "Restore it, or delete it to compare the copy with the built-in theory"
             raise DerivationError(f"{archive}: cannot be read ({error}). {cause}") from None
         entries = (f"{theory.module_name}.py", f"{theory.module_name}/__init__.py")
