@@ -175,6 +175,9 @@ def _fixed_point(entries: _Entries, step: FixedPoint) -> list[Any]:
             relaxation *= -mp.fdot(earlier, change) / (mp.fdot(change, change) or 1)
             relaxation = relaxation if relaxation > 0 else mp.one
         x = [old + relaxation * (new - old) for old, new in zip(x, update, strict=True)]
+        if step.bounds:
+            least, most = (entries.evaluate(side) for side in zip(*step.bounds, strict=True))
+            x = list(map(min, map(max, x, least), most))
         earlier = residual
     raise ArithmeticError(f"{step.name}: the iteration does not converge")
 

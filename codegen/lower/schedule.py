@@ -17,6 +17,7 @@ from thrustline.vocabulary._steps import (
     Condition,
     Critical,
     Definition,
+    FixedPoint,
     Linear,
     Loop,
     Modes,
@@ -215,9 +216,12 @@ def _gather(loop: Task, later: list[Task], tasks: list[Task]) -> list[Task]:
     givers = _givers(task for task in tasks if task is not loop and task not in later)
     candidates = _behind(loop.needs, givers)
     varying = graph_of(candidates).ahead(loop.gives)
-    starts = symbols_in(*step.starts)
+    bounds = (x for pair in step.bounds for x in pair) if isinstance(step, FixedPoint) else ()
+    starts = symbols_in(*step.starts, *bounds)
     for symbol in sorted(starts & varying):
-        raise DerivationError(f"{step.origin}: {step.name}: a cycle: its start needs {symbol}")
+        raise DerivationError(
+            f"{step.origin}: {step.name}: a cycle: its start or bound needs {symbol}"
+        )
     body = [task for task in tasks if task in candidates and task.gives <= varying]
     loop.body = _in_order(body, _givers(body))
     loop.needs = _needs([loop, *body]) - varying

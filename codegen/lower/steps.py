@@ -209,11 +209,16 @@ class _Lowering:
     def fixed_point(self, scope: Scope, step: kinds.FixedPoint) -> None:
         indices, targets = list(map(index_of, step.unknowns)), list(map(scope.name, step.gives))
         starts = [_whole(scope, *pair) for pair in zip(step.starts, indices, strict=True)]
+        bounds = [
+            [_whole(scope, bound, index) for bound, index in zip(side, indices, strict=True)]
+            for side in zip(*step.bounds, strict=True)
+        ]
         if indices == [()]:
-            self._loop(scope, step, targets[0], call("Secant", *starts), step.updates)
+            secant = call("Secant", *starts, *(side[0] for side in bounds))
+            self._loop(scope, step, targets[0], secant, step.updates)
         else:
             sizes = [systems.length_of(scope, unknown) for unknown in step.unknowns]
-            self._loop(scope, step, targets, call("Anderson", starts, sizes), step.updates)
+            self._loop(scope, step, targets, call("Anderson", starts, sizes, *bounds), step.updates)
 
     def nonlinear(self, scope: Scope, step: kinds.Nonlinear) -> None:
         iteration, inner = self._pass(scope, step)

@@ -102,6 +102,7 @@ class Solving(Differential):
         updates: Mapping[Any, Any],
         *,
         start: Mapping[Any, Any],
+        bounds: Mapping[Any, tuple[object, object]] | None = None,
         says: str = "",
         source: str = "",
         failure: str = "",
@@ -109,15 +110,26 @@ class Solving(Differential):
     ) -> None:
         """Repeat the steps in between until each unknown equals its update, as in `{N: H}`.
 
-        `failure` is the message if that never happens, with placeholders as for `refuse`.
+        No pass takes an unknown beyond its `bounds`, and it rests at one if its update lies beyond.
+        `failure` is the message if it never settles, with placeholders as for `refuse`.
         """
         unknowns = self._unknowns(list(updates))
         common = self._loop(unknowns, says, source, failure, values)
         if set(start) != set(updates):
             self._fail(common["name"], "give a start for each unknown, under the same key")
+        given = dict.fromkeys(updates, (-sp.oo, sp.oo)) | dict(bounds or {})
+        if len(given) > len(updates) or any(len(flattened(x)) != 2 for x in given.values()):
+            self._fail(common["name"], "give bounds as pairs, under the same keys: {N: (0, oo)}")
+        pairs = {key: tuple(self._value_for(key, x) for x in pair) for key, pair in given.items()}
+        kept = {
+            key: sp.Min(sp.Max(self._computed(common["name"], updates[key]), least), most)
+            for key, (least, most) in pairs.items()
+            if key in (bounds or ())
+        }
         step = FixedPoint(
             starts=tuple(self._of_entries(key, start[key]) for key in updates),
-            updates=tuple(self._of_entries(key, update) for key, update in updates.items()),
+            updates=tuple(self._of_entries(key, x) for key, x in {**updates, **kept}.items()),
+            bounds=tuple(pairs.values()) if bounds else (),
             **common,
         )
         self._model.steps.append(step)

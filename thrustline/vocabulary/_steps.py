@@ -275,13 +275,19 @@ class Loop(Step):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FixedPoint(Loop):
-    """Each unknown equals its update, found by iteration from its start."""
+    """Each unknown equals its update, found by iteration from its start.
+
+    If there are `bounds`, a pair for each unknown, the updates keep to them, and so do the trials.
+    """
 
     updates: tuple[sp.Expr, ...]
+    bounds: tuple[tuple[sp.Expr, ...], ...] = ()
 
     def slots(self) -> Iterator[Slot]:
         for unknown, *formulas in zip(self.unknowns, self.starts, self.updates, strict=True):
             yield from (Slot(formula, index_of(unknown), unknown) for formula in formulas)
+        for unknown, pair in zip(self.unknowns, self.bounds, strict=False):
+            yield from (Slot(bound, index_of(unknown), unknown) for bound in pair)
 
     @property
     def written(self) -> list[sp.Basic]:

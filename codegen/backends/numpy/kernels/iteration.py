@@ -44,9 +44,10 @@ def _settled(error: Array, earlier: Array, size: Array) -> Array:
 class _Secant(_Iteration):
     """x = g(x) for one number, by the secant rule. It settles only where g' is below 1."""
 
-    def __init__(self, run: _Run, start: Array) -> None:
+    def __init__(self, run: _Run, start: Array, *bounds: Array) -> None:
         super().__init__(run)
-        self._start = start + np.float64(0)
+        self._start = np.clip(start, *bounds) if bounds else start + np.float64(0)
+        self._bounds = [np.ravel(x)[0] for x in bounds] if self._single else bounds
 
     def __iter__(self) -> Iterator[Array]:
         # One design runs on single numbers, for which NumPy's `where` is slow.
@@ -66,6 +67,10 @@ class _Secant(_Iteration):
                 break
             stride = (trial - earlier_trial) / (earlier - residual)
             step = residual * pick((stride > 0) & (stride < np.inf), stride, 1)
+            if self._bounds:
+                least, most = self._bounds
+                room = pick(step > 0, most, least) - trial
+                step = pick(abs(step) > abs(room), room, step)
             earlier_trial, earlier = trial, residual
             trial = trial + pick(moving, step, 0)
         self.failed = ~done
@@ -76,8 +81,15 @@ class _Anderson(_Iteration):
 
     _MEMORY = 5
 
-    def __init__(self, run: _Run, starts: Sequence[Array], sizes: Sequence[int | None]) -> None:
+    def __init__(
+        self,
+        run: _Run,
+        starts: Sequence[Array],
+        sizes: Sequence[int | None],
+        *bounds: Sequence[Array],
+    ) -> None:
         super().__init__(run)
+        self._bounds = [_join_vector(side, sizes) for side in bounds]
         self._starts, self._sizes = starts, sizes
 
     def __iter__(self) -> Iterator[Sequence[Array]]:
@@ -87,6 +99,7 @@ class _Anderson(_Iteration):
         earlier: Array = np.inf
         done: Array = False
         for count in range(2 * _MOST_PASSES):
+            trial = np.clip(trial, *self._bounds) if self._bounds else trial
             trials = _split(trial, self._sizes)
             yield trials
             self._record(*trials)
