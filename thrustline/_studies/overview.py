@@ -1,5 +1,6 @@
 """What a case says, as blocks to display. It needs no solution, but for the drawing."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -20,7 +21,10 @@ _MOST_LISTED = 8
 def overview(case: CaseData, *, drawn: bool) -> Iterator[d.Block]:
     spec = case.spec
     yield d.Heading(case.title + (f", combination {case.combination}" if case.whole else ""))
-    about = [spec.title if spec.title != case.title else "", *case.project.values()]
+    about = [
+        spec.title if spec.title != case.title else "",
+        *(f"{key.capitalize()}: {text}" for key, text in case.project.items() if text),
+    ]
     yield d.Paragraph(" · ".join(filter(None, about)))
     yield from (d.Notice([d.Marked("Warning: ", "strong"), text]) for text in case.warnings)
     if drawn:
@@ -37,7 +41,7 @@ def overview(case: CaseData, *, drawn: bool) -> Iterator[d.Block]:
     yield d.Table(["Input", "Symbol", "Value", "Meaning"], rows, "llrl")
     yield d.Table(["Load", "Kind", "Values", "Load case"], list(_loads(case)))
     combinations: list[list[d.Text]] = [
-        [name, " + ".join(f"{factor:g} × {key}" for key, factor in factors.items())]
+        [name, ", ".join(f"{factor:g} × {key}" for key, factor in factors.items())]
         for name, factors in case.factors.items()
     ]
     yield d.Table(["Combination", "Factors"], combinations)
@@ -62,7 +66,8 @@ def _quantities(given: Any, unit: str, units: DisplayUnits) -> str:
         return given
     values = np.ravel(given).tolist()
     more = [f"… ({len(values)} values)"] if len(values) > _MOST_LISTED else []
-    return ", ".join([*(units.text(x, unit, _FIGURES) for x in values[:_MOST_LISTED]), *more])
+    texts = (units.text(x, unit, _FIGURES) for x in values[:_MOST_LISTED])
+    return ", ".join([*(re.sub(r"\.?0+(?=e-?\d)", "", text) for text in texts), *more])
 
 
 def _loads(case: CaseData) -> Iterator[list[d.Text]]:
