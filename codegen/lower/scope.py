@@ -191,5 +191,5 @@ def lower(expr: sp.Basic, scope: Scope) -> Value:
         )
     raise scope.mistake(
         f"{type(expr).__name__} cannot be printed as code, in {expr}. "
-        "docs/vocabulary.md lists the functions that can"
+        "docs/formulas.md lists the functions that can"
     )

@@ -101,7 +101,7 @@ def test_text_is_read(text, expected):
         ("k = 1 <= a <= 2", "a check or a limit"),
         ("2 k = a", "not tied"),
         ("M = a = b", "one formula"),
-        ("erf(a)", "erf is not a known function"),
+        ("zeta(a)", "zeta is not a known function"),
         (r"\int a", r"\int is not a known command"),
         ("\frac{a}{b}", "backslash"),
         ("a + aa", "aa is not tied"),
@@ -199,7 +199,7 @@ def hiding(x):
 
 @pytest.mark.parametrize(
     "function",
-    [iterating, hiding, lambda x: math.erf(x), lambda x: x if type(x) is not float else 2 * x],
+    [iterating, hiding, lambda x: math.ulp(x), lambda x: x if type(x) is not float else 2 * x],
 )
 def test_what_cannot_be_traced_is_called(function):
     reading = read_function(function, tied("x"), {})
@@ -256,7 +256,7 @@ def test_a_cell_is_read_as_excel_does(tmp_path, formula, expected):
 @pytest.mark.parametrize(
     ("formula", "message"),
     [
-        ("=BESSELJ(A1,1)", "C1: BESSELJ is not a known function"),
+        ("=FISHER(A1)", "C1: FISHER is not a known function"),
         ("=SQRT(A1,1)", "C1: SQRT does not take 2"),
         ("=A6+1", "C1: a circular reference: Beam!C1 → Beam!A6 → Beam!C1"),
         ("=[1]Loads!A1", "C1: .* another workbook"),

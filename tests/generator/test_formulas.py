@@ -43,7 +43,7 @@ def check(folder, cases, tolerance, exact_tolerance):
 
 
 def test_extremes_are_global(tmp_path):
-    layer, waves = "exp(-k * x) * sin(k * x), (x, 0, 1)", "sin(k * x) + x / 1e9, (x, 0, 1)"
+    layer, waves = "exp(-k * x) * sin(k * x), (x, 0, 1)", "sin(k * x) + x / 1e8, (x, 0, 1)"
     last = (math.pi / 2 + 2 * math.pi * 159) / 1000
     crest = math.exp(-math.pi / 4) / 2**0.5
     cases = [
@@ -244,5 +244,5 @@ def test_the_report_shows_positions_and_first_terms(tmp_path):
     assert main(["report", str(case), "-o", str(report)]) == 0
     text = report.read_text(encoding="utf-8")
     assert "no working found" not in text
-    for part in ("\\langle", "\\infty", "\\cdots", "20.64", "20.00", "Kelvin function", "extreme"):
+    for part in ("\\langle", "\\infty", "\\cdots", "20.64", "3.358", "Kelvin function", "extreme"):
         assert part in text

@@ -18,10 +18,12 @@ def test_a_missing_handler_fails():
 
 def test_each_function_in_solver_evaluator_and_report(tmp_path):
     lines = ['u, v = (t.input(s, s, "1", "Value", default=x) for s, x in zip("uv", (0.6, 1.7)))']
-    of_two = (sp.Max, sp.Min, sp.Mod, sp.atan2, sp.KroneckerDelta)
+    of_two = (sp.Max, sp.Min, sp.Mod, sp.atan2, sp.KroneckerDelta, sp.binomial)
+    of_two += (sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.elliptic_f)
+    others = {sp.polygamma: "1, u", sp.elliptic_pi: "u, u", sp.SingularityFunction: "v, u, 2"}
     for number, function in enumerate(FUNCTIONS):
         arguments = "v, u" if function in of_two else "v" if function is sp.acosh else "u"
-        formula = f"v + {function.__name__}({arguments})"
+        formula = f"v + {function.__name__}({others.get(function, arguments)})"
         lines.append(f't.result("r{number}", t.define("r_{number}", "1", "Value", {formula}))')
     assert len(assert_matches_exact(own_solver(tmp_path, "\n".join(lines)), {}).results) > 25
     case, report = tmp_path / "case.toml", tmp_path / "report.tex"

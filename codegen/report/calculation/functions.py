@@ -13,7 +13,7 @@ from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.document.blocks import Block
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import references_in
-from thrustline.vocabulary._functions import is_search
+from thrustline.vocabulary._functions import is_endless, is_search
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import BoundaryValue, Definition, Step
 
@@ -95,7 +95,7 @@ class Functions:
 
     def _note_uses(self, expr: sp.Expr) -> None:
         for part in sp.preorder_traversal(expr, keys=True):
-            if isinstance(part, sp.Integral):
+            if isinstance(part, sp.Integral) and not is_endless(part):
                 for variable, *ends in part.limits:
                     self._integrated.add(variable.name)
                     self._widen(variable, ends)

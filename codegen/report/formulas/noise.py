@@ -11,8 +11,10 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline._base.noise import NOISE
+from thrustline.codegen.analysis.endless import series_in
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.linear import linear_form
+from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.codegen.analysis.tangent import tangent_form
 from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._formulas import REFERENCES, index_of, peel, symbol_of
@@ -80,6 +82,10 @@ class Noise:
             return self.size(values.branch(expr, at), at)
         if isinstance(expr, sp.Max | sp.Min):
             return self.size(next(a for a in expr.args if values(a, at) == values(expr, at)), at)
+        if isinstance(expr, sp.Sum) and is_endless(expr):
+            term, firsts = series_in(expr)[0]
+            first = {**at, **{index: int(values(x, at)) for index, x in firsts.items()}}
+            return max(abs(values(expr, at)), values(size_of_terms(self.model, term) or 0, first))
         if isinstance(expr, Position) or is_endless(expr):
             return abs(values(expr, at))
         if is_search(expr):

@@ -112,7 +112,7 @@ def refusing_at(place: str) -> Iterator[None]:
 
 _NAMED_ALIKE = (
     "exp", "sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan",
-    "sinh", "cosh", "tanh", "coth", "sech", "asinh", "acosh", "atanh", "sign",
+    "sinh", "cosh", "tanh", "coth", "sech", "asinh", "acosh", "atanh", "sign", "erf", "erfc",
 )  # fmt: skip
 _OUTSIDE: dict[str, Operation] = {
     **dict.fromkeys(("asin", "acos"), lambda x: abs(x) > 1),

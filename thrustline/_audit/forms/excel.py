@@ -300,6 +300,10 @@ def _of_one(function: Operation) -> Operation:
     return lambda x: function(x)
 
 
+def _bessel(function: Operation) -> Operation:
+    return lambda x, order: function(sp.floor(order), x)
+
+
 def _of_list(function: Operation) -> Operation:
     return lambda *values: function(*map(_counted, values or [sp.S.Zero]))
 
@@ -310,6 +314,10 @@ _OF_NUMBERS: dict[str, Operation] = {
         for name, f in OF_ONE.items()
         if name[:3] != "arc" and name not in ("cbrt", "ceil", "log2")
     },
+    **{f"BESSEL{x.upper()}": _bessel(getattr(sp, f"bessel{x}")) for x in "jyik"},
+    "GAMMA": _of_one(sp.gamma),
+    "GAMMALN": _of_one(sp.loggamma),
+    "FACT": lambda x: sp.factorial(sp.floor(x)),
     "PI": lambda: sp.pi,
     "TRUE": lambda: sp.true,
     "FALSE": lambda: sp.false,

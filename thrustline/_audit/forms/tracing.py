@@ -5,6 +5,7 @@ import operator
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 from typing import NoReturn
 
@@ -263,6 +264,7 @@ def _logarithm(x: sp.Expr, base: sp.Expr = sp.E) -> sp.Expr:
 
 _SHARED = OF_ONE | {
     "fabs": sp.Abs,
+    "gamma": sp.gamma,
     "trunc": truncated,
     "hypot": lambda *sides: sp.sqrt(sum(side**2 for side in sides)),
     "copysign": lambda x, y: sp.Piecewise((-abs(x), y < 0), (abs(x), True)),
@@ -279,6 +281,7 @@ MATH: dict[str, Operation] = _SHARED | {
     "log10": lambda x: _logarithm(x, sp.Integer(10)),
     "log2": lambda x: _logarithm(x, sp.Integer(2)),
     "pow": _raised,
+    "lgamma": lambda x: sp.log(abs(sp.gamma(x))),
     "atan2": sp.atan2,
 }
 _UFUNCS: dict[str, Operation] = _SHARED | {
@@ -290,6 +293,11 @@ _UFUNCS: dict[str, Operation] = _SHARED | {
     **{"minimum": sp.Min, "maximum": sp.Max, "log": sp.log, "arctan2": sp.atan2},
     **{"deg2rad": OF_ONE["radians"], "rad2deg": OF_ONE["degrees"], "square": lambda x: x**2},
     **{"round": _rounded, "rint": _rounded, "remainder": sp.Mod},
+    # Those of scipy.special.
+    **{f"{x}v": getattr(sp, f"bessel{x}") for x in "jyik"},
+    **{f"{x}{n}": partial(getattr(sp, f"bessel{x}"), n) for x in "jyik" for n in (0, 1)},
+    **{"ellipk": sp.elliptic_k, "ellipkinc": sp.elliptic_f, "erfinv": sp.erfinv},
+    **{"ellipe": sp.elliptic_e, "ellipeinc": sp.elliptic_e},
 }
 _NUMPY: dict[str, Callable[..., object]] = {
     **{name: traced(operation) for name, operation in _UFUNCS.items()},

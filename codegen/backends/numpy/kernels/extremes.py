@@ -71,6 +71,7 @@ class _Search:
         self.step = _BESIDE * np.maximum(abs(edges[0]), abs(edges[-1]))
         self.failed = np.zeros((len(owners), self.lanes), dtype=bool) | ~np.isfinite(self.step)
         self.scale = np.zeros(self.failed.shape)
+        self.deep = self.failed.copy()  # where the search closed in on something
         self.floor = np.full((owners.max() + 1, self.lanes), -np.inf)  # which the best reaches
         # Of each peak: its owner, lane, value, the doubt in that, its place, and if it is inside.
         self.peaks: list[list[Array]] = []
@@ -151,21 +152,29 @@ class _Search:
             allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
             alive = ~self.failed[:, lane]
             if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
-                moved = self._at(lane, points[1:_DEGREE:2] * (1 - 2.0**-46))
-                noise = np.sort(abs(moved - values[:, 1:_DEGREE:2]), axis=1)[:, -3]
-                allowed = allowed + 8 * noise
+                allowed = allowed + 4 * self._noise(lane, points, values)
             open_ = alive & (misfit > allowed)
             if 4 * len(lane) > _MOST_INTERVALS:
                 counts = np.array([np.bincount(lane, row, self.lanes) for row in open_])
                 self.failed |= 4 * counts > _MOST_INTERVALS
                 open_ &= ~self.failed[:, lane]
+            if level == 8:
+                self.deep = self._by_lane(lane, 1.0 * open_) > 0
             split = open_.any(axis=0) & (level < _MOST_LEVELS - 1)
             chosen = ~self.failed[:, lane] & could_win & ~split
-            self._polish(chosen & ~open_, lane, left, width, values, misfit + 1e-15 * size)
+            self._polish(chosen & ~open_, lane, left, width, values, misfit / 4 + 1e-15 * size)
             number, k = np.nonzero(chosen & open_)  # at a jump that is as narrow as can be
             place = points[values[number, :, k].argmax(axis=1), k]
             self._note(number, lane[k], top[number, k], 0, place, inside=False)
             lane, left, width = _divided(lane, left, width, 4 * split)
+
+    def _noise(self, lane: Array, points: Array, values: Array) -> Array:
+        """What the last digits of the points change, or what is left of a fourth difference."""
+        row = points[6] + (points[7] - points[6]) * 1e-3 * np.arange(12)[:, None]
+        found = self._at(lane, np.vstack([points[1:_DEGREE:2] * (1 - 2.0**-49), row]))
+        moved = np.sort(abs(found[:, :8] - values[:, 1:_DEGREE:2]), axis=1)[:, -3]
+        rough = np.sort(abs(np.diff(found[:, 8:], 4, axis=1)), axis=1)[:, -5]
+        return np.fmax(moved, np.fmin(rough, 1e-4 * self.scale[:, lane]))
 
     def _polish(
         self, chosen: Array, lane: Array, left: Array, width: Array, values: Array, doubt: Array
@@ -209,7 +218,7 @@ class _Search:
         scale, own = self.scale[:, lane], own[:, edge, lane]
         steep = abs(change) > 1e-6 * scale
         beyond = 1.0 * (steep & (ratio > 0.95) & (abs(near) > 0.999 * abs(middle)))
-        self.failed |= self._by_lane(lane, beyond) > 0
+        self.failed |= self.deep & (self._by_lane(lane, beyond) > 0)
         limit = near + change * np.where((ratio > 0) & (ratio < 0.95), ratio / (1 - ratio), 0)
         limit = np.where(abs(limit - own) <= abs(change) + 1e-15 * scale, own, limit)
         doubt = np.minimum(abs(change) / _BESIDE, scale) * 1e-13
