@@ -32,6 +32,7 @@ t.result("bolts", t.define("N", "1", "Bolts", 12345 * n + 1))
 u, p = t.unknown("u", "1", "Sway", over=k), t.unknown("p", "1", "Factor")
 bent = Eq((k + 2) * u[k] + t.sum(u[k], k), p * u[k])
 r = t.index("r", 1, 2, "mode")
+t.contour("Field", x[i], y[j], t["F"][i, j])
 t.result("factor", t.modes("Lambda", "Factor", p, u, bent, over=r)[0])
 """
 CASE = """theory = "own.py"

@@ -223,7 +223,7 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
     def contour(self, title: str, x: Any, y: Any, field: Any) -> None:
         """Plot a formula over two indices by its contours, as `w[i, j]` over `x[i]` and `y[j]`."""
         x, y, field = (self._computed(title, formula) for formula in (x, y, field))
-        figure = Figure(title, x, {title: field}, False, "line", None, None, origin_of_call(), y)
+        figure = Figure(title, x, {title: field}, False, "line", None, None, origin_of_call(), y=y)
         self._model.figures.append(figure)
 
     def _condition(
