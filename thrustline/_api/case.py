@@ -114,7 +114,7 @@ class Case(Stated):
         request = self._request.assuming(by_name("assume", assume)).setting(by_name("set", set))
         only = request.combination if combination is None else str(combination)
         case = self._again(replace(request, units=DisplayUnits(units), combination=only))
-        return write_report(case, file_to_write(path), detail, units, figures, paper, engine)
+        return write_report(case, file_to_write(path), detail, units, figures, str(paper), engine)
 
     @entry_point
     def compare(self, **assumptions: Choice) -> "Study":

@@ -11,7 +11,7 @@ from thrustline._base.atomic import refuse_overwriting, write_atomically
 from thrustline._base.errors import InputError
 from thrustline._base.function_source import FunctionSource
 from thrustline._base.sources import Source, locate
-from thrustline._base.spec import Choice, parameter, spell
+from thrustline._base.spec import Choice, Spec, parameter, spell
 from thrustline._base.text import suggest
 from thrustline._base.units.numbers import quoted
 from thrustline._files.cases.dictionary import document_of, with_units
@@ -67,7 +67,8 @@ class TheoryView:
     @entry_point
     def solve(self, /, *, results: Iterable[str] | None = None, **inputs: Any) -> Result:
         """Solve one design, or a batch of them, with the arguments of `Case.solve`."""
-        names = [self._input(name) for name in inputs if name != "loads" and not load_key(name)]
+        spec = self._solver().spec
+        names = [_input(name, spec) for name in inputs if name != "loads" and not load_key(name)]
         document = document_of({"theory": self._source, "assumptions": self._chosen})
         case = case_of(Request(document, {}, {}, later=frozenset(names)))
         return case.solve(results=results, **inputs)
@@ -123,21 +124,21 @@ class TheoryView:
     def _case(self, start: Mapping[str, Any], given: Mapping[str, Any]) -> Case:
         spec = self._solver().spec
         tables = {k: v for k, v in given.items() if k in _TABLES and k not in spec.inputs}
-        inputs = {self._input(k): v for k, v in given.items() if k not in tables}
+        inputs = {_input(k, spec): v for k, v in given.items() if k not in tables}
         tables = {**start, **tables, "theory": self._source, "assumptions": self._chosen}
         tables["inputs"] = start.get("inputs", {}) | inputs
         return case_of(Request(document_of(with_units(tables, spec)), {}, {}))
 
-    def _input(self, name: str) -> str:
-        spec = self._solver().spec
-        known = {form: key for key in typed_inputs(spec) for form in (key, parameter(key))}
-        if name in known:
-            return known[name]
-        if name in spec.assumptions:
-            raise InputError(f"{name}: is an assumption. Use theory.assuming({name}=...)")
-        if name in _TABLES:
-            raise InputError(f"{name}: belongs to a case. Use theory.case({name}=..., ...)")
-        raise InputError(f"{name}: no such input. {suggest(name, known)}")
+
+def _input(name: str, spec: Spec) -> str:
+    known = {form: key for key in typed_inputs(spec) for form in (key, parameter(key))}
+    if name in known:
+        return known[name]
+    if name in spec.assumptions:
+        raise InputError(f"{name}: is an assumption. Use theory.assuming({name}=...)")
+    if name in _TABLES:
+        raise InputError(f"{name}: belongs to a case. Use theory.case({name}=..., ...)")
+    raise InputError(f"{name}: no such input. {suggest(name, known)}")
 
 
 @entry_point
