@@ -49,11 +49,11 @@ def tangent_form(model: Model, step: Nonlinear, inner: Sequence[Step]) -> Linear
 
 
 def divisors(model: Model, step: Nonlinear) -> list[bool]:
-    """Whether the equations divide by each unknown, so that no path leads through its zero."""
+    """Whether the equations divide by each unknown or take its logarithm, and so end at its 0."""
 
     def bases(expr: sp.Basic) -> Iterator[sp.Basic]:
-        if isinstance(expr, sp.Pow) and expr.exp.is_negative:
-            yield expr.base
+        if isinstance(expr, sp.log) or (isinstance(expr, sp.Pow) and expr.exp.is_negative):
+            yield expr.args[0]
         if not isinstance(expr, sp.Piecewise):
             yield from (base for argument in expr.args for base in bases(argument))
 

@@ -224,12 +224,14 @@ class _Lowering:
         iteration, inner = self._pass(scope, step)
         within = (task.subject for task in self._tasks[step].walk())
         solving = [x for x in within if isinstance(x, Step) and not isinstance(x, Definition)][:-1]
-        given, targets = newton_pass(inner, step, solving), list(map(scope.name, step.gives))
-        carried = read_from_outside(scope, inner.lines, targets)
+        search = replace(inner, lines=[], stored=dict(inner.stored))  # which the last pass skips
+        given, targets = newton_pass(search, step, solving), list(map(scope.name, step.gives))
+        search.lines.append(Do(call("gives", iteration, *given)))
+        inner.lines.append(If(search.lines, call("searching", iteration)))
+        carried = read_from_outside(scope, inner.lines, [*targets, iteration])
         pairs = list(zip(step.starts, step.unknowns, strict=True))
         starts = [_whole(scope, unless_held(scope, u, start), index_of(u)) for start, u in pairs]
         sizes = [systems.length_of(scope, unknown) for unknown in step.unknowns]
-        inner.lines.append(Do(call("gives", iteration, *given)))
         scope.let(iteration, call("Newton", starts, sizes, divisors(self.model, step), carried))
         self._repeat(
             scope, step, inner.lines, p.Over(value_of([*targets, *carried]), iteration), ()

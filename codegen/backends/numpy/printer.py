@@ -48,6 +48,7 @@ _CALLS = {
     "wide_value": "{first}.value()",
     "gives": "{first}.gives({rest})",
     "explain": "{first}.explain(run, {rest})",
+    "searching": "{first}.searching",
     "failed": "{first}.failed",
     "passes": "{first}.history",
 }

@@ -13,7 +13,7 @@ from .run import _Run
 
 # A step is cut back so often, and then taken anyway, to get out of a hollow that holds no root.
 _MOST_CUTS = 8
-_MOST_SETBACKS = 40
+_MOST_SETBACKS = 50
 _ROUNDED = 1e-14
 _EARLY = 30  # passes
 
@@ -23,10 +23,10 @@ class _Point(NamedTuple):
 
     values: Array
     excess: Array  # what the next trial takes from them
-    weights: Array  # with which the gaps add up to 1 here
+    weights: Array  # with which the gaps add up to the error squared
     floor: Array  # for the terms of an equation, which may all tend to 0
+    allowed: Array  # for its gap, by the terms after one step, so that running away gains nothing
     error: Array
-    step: Array
 
 
 class _Newton(_Iteration):
@@ -47,6 +47,7 @@ class _Newton(_Iteration):
         super().__init__(run)
         self._sizes, self._places, self._carried = sizes, _places(sizes)[0], carried
         self._one_sided = [p for p, flag in zip(self._places, one_sided, strict=True) if flag]
+        self.searching = True
         self._start = _join_vector(starts, sizes).T
 
     def __iter__(self) -> Iterator[Sequence[Array]]:
@@ -63,19 +64,22 @@ class _Newton(_Iteration):
                 self._stuck = ~np.isfinite(point.excess + gap).all(axis=0)
             near = np.flatnonzero((point.error <= _STALLED) & moving)
             if len(near):
-                near = near[self._are_roots(point, last, near, designs[near])]
-                ends = trial.take(near, axis=1) - point.excess.take(near, axis=1)
+                near = near[self._are_roots(point, last, gap, near, designs[near])]
+                ends, done = (
+                    trial.take(near, axis=1) - point.excess.take(near, axis=1),
+                    designs[near],
+                )
                 for row, values in zip(found, ends, strict=True):
-                    row[designs[near]] = values
-                self.failed[designs[near]] = moving[near] = False
+                    row[done] = values
+                self.failed[done] = moving[near] = False
             if last is None:
                 moving &= ~self._stuck
             else:
                 # What is left of the last gaps in their own direction. Growth across it does no
                 # harm, and at first nor does a little along it, as in a curved valley.
-                left = (gap * last.weights).sum(axis=0)
+                left = np.einsum("ij,ij->j", gap, last.weights) / last.error**2
                 better = (left > -0.9) & (left < (2 if number < _EARLY else 0.9))
-                worse = np.flatnonzero(moving & ~(better & (point.step + point.error < np.inf)))
+                worse = np.flatnonzero(moving & ~(better & np.isfinite(point.excess.sum(axis=0))))
                 self._damp(point, last, left, worse, designs)
                 moving[worse] = self._setbacks[designs[worse]] < _MOST_SETBACKS
             if not (count := np.count_nonzero(moving)):
@@ -91,9 +95,10 @@ class _Newton(_Iteration):
                 trial[self._greatest(abs(trial)) < 1e-3 * start] = 0
             for place in self._one_sided:
                 here = point.values[place]
-                trial[place] = np.where(trial[place] / here < 0.2, 0.2 * here, trial[place])
+                np.copyto(trial[place], 0.2 * here, where=trial[place] / here < 0.2)
             yield [*(trial[place] for place in self._places), *carried]
         # The steps in between are left at the solution, for all designs.
+        self.searching = False
         yield [*(found[place] for place in self._places), *self._carried]
 
     def _point(self, trial: Array, last: _Point | None) -> tuple[_Point, Array]:
@@ -102,28 +107,38 @@ class _Newton(_Iteration):
         )
         floor = 1e-300 if last is None else last.floor
         np.maximum(self._greatest(terms), floor, out=terms)
-        misses = gap / terms
-        squares = misses * misses
-        misses /= terms
-        misses /= squares.sum(axis=0)
-        step = abs(excess) / (self._greatest(abs(trial)) + 1e-300)
-        floor, error = np.maximum(_FLOOR * terms, floor), np.sqrt(squares.max(axis=0))
-        return _Point(trial, excess, misses, floor, error, step.max(axis=0)), gap
+        weights = gap / terms
+        error = np.sqrt(np.einsum("ij,ij->j", weights, weights))
+        weights /= terms
+        terms *= _FLOOR
+        floor = np.maximum(terms, floor, out=terms)
+        allowed = floor + np.inf if last is None else np.minimum(last.allowed, floor)
+        return _Point(trial, excess, weights, floor, allowed, error), gap
 
-    def _are_roots(self, point: _Point, last: _Point | None, near: Array, designs: Array) -> Array:
+    def _step(self, point: _Point, some: Array) -> Array:
+        sizes = self._greatest(abs(point.values.take(some, axis=1))) + 1e-300
+        return (abs(point.excess.take(some, axis=1)) / sizes).max(axis=0)
+
+    def _are_roots(
+        self, point: _Point, last: _Point | None, gap: Array, near: Array, designs: Array
+    ) -> Array:
         """Of the points that nearly meet their equations, those that a last correction settles."""
-        error, step = point.error[near], point.step[near]
-        earlier, stride = (1, 1) if last is None else (last.error[near], last.step[near])
-        stalled = step >= stride
-        small = (step <= 10 * _STALLED) & (stalled | (step * step <= _TOLERANCE * stride))
-        small &= (last is not None) | (step <= _TOLERANCE)
-        # An unknown that is 0 but for rounding never has a small step. Nor has one that runs
-        # off to infinity, but there the error only creeps down.
-        self._fast[designs] |= error < 1e-3 * earlier
-        rounded = (error < _ROUNDED) & ((earlier < 10 * _ROUNDED) | (error == 0))
-        rounded &= (self._fast[designs] > 0) & ~small
+        error = point.error[near]
+        if last is None:
+            self._fast[designs] = error < 10 * _ROUNDED
+            point.excess[:, near[error == 0]] = 0
+            return (error == 0) & (point.floor[:, near] < np.inf).all(axis=0)
+        earlier, step, stride = last.error[near], self._step(point, near), self._step(last, near)
+        # On the way to infinity the error may vanish too, but it only creeps down.
+        fast = (self._fast[designs] > 0) | ((error < 1e-3 * earlier) & (earlier > _ROUNDED))
+        self._fast[designs] = fast
+        small = (step >= stride) | (step * step <= _TOLERANCE * stride)
+        small &= (step <= 10 * _STALLED) & (fast | (stride < 1e-3))
+        # An unknown that is 0 but for rounding never has a small step.
+        rounded = (error < _ROUNDED) & ((earlier < 10 * _ROUNDED) | (error == 0)) & fast & ~small
         point.excess[:, near[rounded]] = 0
-        return (small | rounded) & (point.floor.take(near, axis=1).max(axis=0) < np.inf)
+        allowed = np.minimum(last.allowed.take(near, axis=1), last.floor.take(near, axis=1))
+        return (small | rounded) & (abs(gap.take(near, axis=1)) <= allowed).all(axis=0)
 
     def _damp(self, point: _Point, last: _Point, left: Array, worse: Array, designs: Array) -> None:
         """Where the trial is no better, go back to the last point, with a shorter step."""
@@ -137,7 +152,7 @@ class _Newton(_Iteration):
         worse = worse[back]
         for now, then in zip(point, last, strict=True):
             now[..., worse] = then[..., worse]
-        point.excess[:, worse] *= np.fmax(1 / (1 + np.maximum(left[back], 1)), 0.1)
+        point.excess[:, worse] *= np.nan_to_num(np.clip(1 / (1 + left[back]), 0.1, 0.5), nan=0.3)
         self._cuts[designs[worse]] = cuts[back] + 1
         self._setbacks[designs[worse]] += 1
 
