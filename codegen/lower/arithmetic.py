@@ -11,6 +11,7 @@ from thrustline.codegen.analysis.domains import is_whole
 from thrustline.codegen.analysis.ordering import is_negated, ordered_factors, ordered_terms
 from thrustline.codegen.analysis.rounding import domain_of
 from thrustline.vocabulary import sinhc
+from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._functions import Kelvin, without_bracket
 from thrustline.vocabulary._primes import order_of
 from thrustline.vocabulary._printable import SPECIAL, for_each_function
@@ -105,7 +106,8 @@ def _power(expr: sp.Pow, scope: Scope) -> Value:
         return _fraction([expr], scope)
     if expr.exp == sp.S.Half:
         return call("sqrt", _argument(expr, scope))
-    if expr.exp.is_Integer and expr.exp > 2 and free_variables(scope.model, expr.base):
+    often = free_variables(scope.model, expr.base) or scope.varying & symbols_in(expr.base)
+    if expr.exp.is_Integer and expr.exp > 2 and often:
         return call("power", scope.value(expr.base), int(expr.exp))
     safe = expr.exp.is_Integer or expr.base.is_positive
     base = scope.value(expr.base) if safe else scope.number(expr.base)

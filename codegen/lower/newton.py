@@ -32,7 +32,9 @@ def newton_pass(scope: Scope, step: Nonlinear, inner: Sequence[Step]) -> list[Se
     ]
     scope.lines.append(p.Heading("Left less right, and Newton's correction by the derivatives"))
     if not form.columns:
-        scope.notice_repeats([*form.formulas(), *sizes])
+        powers = sp.Tuple(*form.formulas()).atoms(sp.Pow)
+        shared = [1 / power for power in powers if power.exp.is_negative]  # as derivatives do
+        scope.notice_repeats([*form.formulas(), *sizes, *shared, *shared])
         integrate_together(scope, {scope.hint: sp.Tuple(*form.formulas())})
 
     def named(unknown: sp.Expr, role: str, expr: sp.Expr) -> Name:

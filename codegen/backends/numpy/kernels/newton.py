@@ -84,7 +84,7 @@ class _Newton(_Iteration):
                 moving[worse] = self._setbacks[designs[worse]] < _MOST_SETBACKS
             if not (count := np.count_nonzero(moving)):
                 break
-            if carried and count < 0.8 * len(designs):
+            if carried and count < 0.7 * len(designs):
                 kept = np.flatnonzero(moving)
                 point = _Point(*(x.take(kept, axis=-1) for x in point))
                 carried = [x.take(kept, axis=-1) if _designs(x) > 1 else x for x in carried]
