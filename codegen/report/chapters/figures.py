@@ -207,7 +207,6 @@ def _filled(design: Design, figure: Figure) -> Chart | None:
     names = named if len(named) == 1 else list(curves)
     alone = names[0] if len(names) == 1 and not band else ""
     label = symbol(alone) if alone in model.quantities else design.prose(alone)
-    y_name = symbol(alone) if alone in model.quantities else design.prose(alone)
     return Chart(
         [Curve(name, x, y) for name, y in curves.items()],
         [symbol(x_name) if x_name in model.quantities else x_name, " ", x_unit.heading()],
