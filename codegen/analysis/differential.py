@@ -56,6 +56,7 @@ class Reader:
     def __init__(self, model: Model, step: BoundaryValue) -> None:
         self.model, self.step, self.x = model, step, step.variable
         self.stand_ins: dict[sp.Dummy, tuple[sp.Expr, int]] = {}
+        self.steps: set[sp.Expr] = set()  # those whose derivatives are the point loads
         self.integrands: dict[str, Terms] = {}  # of the states that integrate an unknown
         loaded = {s for s, its in model.definitions.items() if its.expr.find(is_impulse)}
         varied = [*step.unknown_symbols, *([step.spectrum.parameter.name] if step.spectrum else [])]
@@ -227,6 +228,7 @@ class Reader:
         at = -substitute(gap, {x: sp.S.Zero}) / slope
         # At an end it acts on the member, so the conditions there hold just outside it.
         past = sp.Piecewise((1, (x > at) | ((x >= upper) & (at <= upper))), (0, True))
+        self.steps.add(past)
         step = substitute(size, {x: at}) / (abs(slope) * slope**order) * past
         key = self._key(key.name, key.order, at) if follows else key
         return {key: self._stand_in(sp.Sum(step, *limits) if limits else step, order + 1)}

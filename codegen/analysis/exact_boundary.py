@@ -105,9 +105,12 @@ class ExactFunctions:
         middle, half = (left + right) / 2, (right - left) / 2
         samples = np.array([self._slopes(middle + half * u) for u in nodes])
         series = np.tensordot(transform, samples, 1)
-        usual = abs(samples[len(nodes) // 2]) if usual is None else usual
+        if usual is None:
+            usual = np.maximum(abs(samples[len(nodes) // 2]), abs(samples).max(axis=0) / 10**8)
         share = 2 * half / (self._ends[1] - self._ends[0])
         small = np.maximum(abs(samples).max(axis=0), usual) * self._tolerance
+        if half <= self._near and (abs(samples).min(axis=0) > 10**9 * usual).any():
+            raise self._failure(f"a coefficient is infinite at {middle:.6g}")
         if half > self._near and (abs(series[-3:]) * share > small).any():
             pole = next((x for x in (left, right) if self._is_pole(x)), None)
             if pole is not None and share < 0.2 and _rate(samples[len(nodes) // 2]) * half < 6:
@@ -166,12 +169,12 @@ class ExactFunctions:
         for k, (one, other) in enumerate(pairwise(segments)):
             matrix[k, :, k], matrix[k, :, k + 1] = one.at(one.right), -other.at(other.left)
         for number, condition in enumerate(self._form.conditions):
-            matrix[-1, number, 0, -1] += Decimal(math.cos(number**2 + 0.5) * self._shaken)
             for at, formulas in condition:
                 x, row = self._number(at), self._row(formulas)
                 k = self._holding(x)
                 matrix[-1, number, k] += row[:-1] @ segments[k].at(x)
-                matrix[-1, number, k, -1] += row[-1]
+                shakes = self._shaken and not segments[k].is_singular
+                matrix[-1, number, k, -1] += row[-1] + shakes * Decimal(math.cos(number**2 + k + 1))
         total = size * len(segments)
         factors, loads = matrix[..., :-1].reshape(total, -1), matrix[..., -1].sum(axis=2).ravel()
         solved = _eliminate((factors + Decimal(0)).tolist(), (Decimal(0) - loads).tolist())
@@ -180,7 +183,8 @@ class ExactFunctions:
             if segment.is_singular:
                 terms = abs(segment.series @ own)
                 tails = terms[-2:].max(axis=0) / 2 ** (len(terms) - 3)
-                if (tails > (terms.max(axis=0) + terms.max() / 10**6) / 10**10).any():
+                level = terms[:4].max(axis=0)
+                if (tails > (level + level.max() / 10**6) / 10**10).any():
                     raise self._failure(
                         "its solution is not smooth where a coefficient is infinite"
                     )

@@ -62,8 +62,8 @@ class FirstOrder:
         slopes = [factor.diff(value) for factor in factors]
         if power < 0 or any(slope.has(value) for slope in slopes):
             raise step.mistake(
-                f"the equations must be linear in one positive power of {parameter}, which must not "
-                "stand beside a highest derivative. A further unknown function often makes them so"
+                f"the equations must be linear in one positive power of {parameter}, which stands "
+                "beside no highest derivative. Eliminate an unknown function, or bring in another"
             )
         return (*(factor.xreplace({value: sp.S.Zero}) for factor in factors), *slopes)
 

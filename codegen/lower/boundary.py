@@ -6,6 +6,7 @@ import sympy as sp
 
 from thrustline.codegen.analysis.breaks import breaks_of
 from thrustline.codegen.analysis.first_order import FirstOrder, Row, first_order
+from thrustline.codegen.analysis.jumps import check_jumps
 from thrustline.codegen.analysis.pencil import vibrates
 from thrustline.codegen.analysis.ranges import size_of
 from thrustline.vocabulary._steps import BoundaryValue, Spectrum
@@ -32,6 +33,7 @@ _REVERSES = (
 def lower_boundary(scope: Scope, step: BoundaryValue) -> list[Statement]:
     """Returns the statements that refuse and warn."""
     form, states = first_order(scope.model, step), scope.fresh(f"{scope.hint}_states")
+    check_jumps(form)
     if step.spectrum:
         return _modes(scope, form, step.spectrum, states)
     scope.let(states, call("Between", *_problem(scope, form, tuple)))

@@ -12,6 +12,7 @@ from thrustline._base.kernels.array import Array
 
 from .collocation import (
     _GAUSS_POINTS,
+    _anchoring,
     _Collocated,
     _collocated,
     _graded,
@@ -26,6 +27,7 @@ from .quadrature import _edges
 
 # It yields the points at which it needs the rows, and returns its mesh with the series there.
 _Meshing = Generator[Array, Array, tuple[Array, Array]]
+_MOST_HALVINGS = 300
 _MOST_EDGE_VALUES = 4000
 
 
@@ -33,7 +35,8 @@ def _under_load(edges: Array, conditions: Array) -> _Meshing:
     """Solve one design, halving elements until its equations hold."""
     rows = yield from _rows_on(edges)
     finer = _graded(edges, rates := abs(_rates_of(rows)).max(axis=2))
-    while len(finer) * rows.shape[2] <= _MOST_EDGE_VALUES:
+    most = min(2 * len(finer) + _MOST_HALVINGS, _MOST_EDGE_VALUES / rows.shape[2])
+    while len(finer) <= most:
         if len(finer) > len(edges):
             rows = yield from _rows_on(edges := finer)
             rates = abs(_rates_of(rows)).max(axis=2)
@@ -89,7 +92,10 @@ class _Between:
         self._last = np.zeros(count, dtype=int)
         for k, (mesh, series) in solved.items():
             self._mesh[: len(mesh), k], self._last[k] = mesh, len(series) - 1
-            self.series[:, :, : len(series), k] = series.transpose(1, 2, 0)
+            # Anchored at its start, a state that is 0 there can be divided by the distance.
+            anchored = _anchoring() @ series
+            anchored[:, 0] *= abs(anchored[:, 0]) > 1e-14 * abs(series).sum(axis=1)
+            self.series[:, :, : len(series), k] = anchored.transpose(1, 2, 0)
 
     def at(self, x: Array, rule: int | Sequence[Array], first: Array = 0) -> Array:
         """A state, or a row of the states from `first` on. It is NaN beyond the ends."""
@@ -101,11 +107,11 @@ class _Between:
         element, near = np.minimum(element, self._last), _nearness(self._ends)
         left, right = self._mesh[element, design], self._mesh[element + 1, design]
         inside = (x >= lower - near) & (x <= upper + near)
-        u = np.where(inside, np.clip(2 * (x - left) / (right - left) - 1, -1, 1), np.nan)
+        u = np.where(inside, np.clip(2 * (x - left) / (right - left), 0, 2), np.nan)
 
         def state(k: int) -> Array:
             series = self.series[:, first + k, element, design]
-            return np.polynomial.chebyshev.chebval(u, series, tensor=False)
+            return series[0] + u * np.polynomial.chebyshev.chebval(u - 1, series[1:], tensor=False)
 
         if isinstance(rule, int):
             return state(rule)

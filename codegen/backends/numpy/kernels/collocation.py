@@ -43,6 +43,16 @@ def _gauss_rule() -> tuple[Array, ...]:
     return (nodes + 1) / 2, weights / 2, inner, at_ends, series
 
 
+@cache
+def _anchoring() -> Array:
+    """From a series to its value at u = -1, and the series of what it gains there on, over 1 + u."""
+    units = np.eye(_GAUSS_POINTS + 1)
+    parts = [np.polynomial.chebyshev.chebdiv(unit, [1, 1]) for unit in units]
+    return np.array(
+        [np.pad([*rest, *gain], (0, _GAUSS_POINTS - len(gain))) for gain, rest in parts]
+    ).T
+
+
 def _nearness(edges: Array) -> Array:
     """Places that are closer than this are one."""
     return 1e-12 * (abs(edges[0]) + abs(edges[-1]))
@@ -130,8 +140,9 @@ def _solve_shaken(matrix: Array, terms: Array, right: Array) -> Array:
     solved += np.linalg.solve(matrix, sides - matrix @ solved)
     i, j = np.nonzero(terms)
     matrix[i, j] += 1e-13 * terms[i, j] / rows[i, 0] * np.cos(np.arange(len(i)) ** 2)
-    moved = np.linalg.solve(matrix, sides[:, -1]) - solved[:, -1]
-    if not (abs(moved).max() < 1e-5 * abs(solved[:, -1]).max() and np.isfinite(solved).all()):
+    moved = abs(np.linalg.solve(matrix, sides) - solved).max(axis=0)
+    watched = [0, -1] if right.shape[1] == 1 else [-1]
+    if not (moved <= 1e-5 * abs(solved).max(axis=0))[watched].all() or np.isinf(solved).any():
         raise ArithmeticError
     return solved[:, :-1]
 
