@@ -82,10 +82,10 @@ def _misfit(model: Model, printed: sp.Basic, derived: sp.Basic | None) -> str | 
         else:
             require(model, printed, wanted)
     except DimensionMismatch as error:
-        step = (
+        given = (
             model.definitions.get(symbol_of(derived)) if isinstance(derived, REFERENCES) else None
         )
-        bare = step and step.empirical and not printed.has(UnitSymbol)
+        bare = given and given.empirical and not printed.has(UnitSymbol)
         return f"{error}; if it is in bare numbers, add empirical=True" if bare else str(error)
     return None
 

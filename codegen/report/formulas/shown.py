@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
 from thrustline._base.dimensions import PURE, Dimension, dimension_of_unit, shown_of, with_power
 from thrustline._base.units.declared import declared
@@ -23,20 +22,19 @@ def unit_of(model: Model, expr: sp.Basic) -> str | Dimension | None:
     dimension = dimension_of(model, expr)
     if not model.shows_declared or order_of(expr):
         return dimension
-    is_derivative = isinstance(expr, AppliedUndef) and order_of(expr)
-    if isinstance(expr, REFERENCES) and not is_derivative:
+    if isinstance(expr, REFERENCES) and not order_of(expr):
         return model.quantity(expr).unit
     if dimension is None or dimension == PURE:
         return scaled_unit_of(model, expr) or dimension
     near = [*map(model.quantity, references_in(expr)), *model.quantities.values()]
-    units = [q.unit for q in near if shown_of(q.unit) != "GPa"]  # which is for moduli alone
+    units = [q.unit for q in near if q.shown not in ("", "GPa")]  # GPa is for moduli alone
     fitting = (unit for unit in units if dimension_of_unit(unit) == dimension)
     return next(fitting, None) or _in_kips(units, dimension) or dimension
 
 
 def _in_kips(units: list[str], dimension: Dimension) -> str | None:
     """Where lengths are declared in inches or feet, kN and m would be strangers."""
-    length = next((shown_of(unit) for unit in units if unit == "m" and shown_of(unit)), "")
+    length = next((shown_of(unit) for unit in units if unit == "m"), "")
     if length not in ("in", "ft"):
         return None
     powers = list(zip(("kip", length, "K", "s"), dimension.powers, strict=True))
