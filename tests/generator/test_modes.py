@@ -124,6 +124,7 @@ def test_nothing_unsound_passes_in_silence(dense, stiffness, geometric, status, 
     assert cause in str(found.notices()[0])
 
 
+@pytest.mark.thorough
 def test_two_arrays_in_mixed_units(tmp_path):
     body = """
     n = t.input("panels", "n", "1", "Panels", integer=True, at_least=4, at_most=99, example=20)
@@ -177,6 +178,7 @@ def test_a_matrix_equation_gives_shapes_for_later_formulas(tmp_path):
     assert_close(found.mass, [3, 6], 1e-13)
 
 
+@pytest.mark.thorough
 def test_an_equation_that_reaches_past_its_array_has_no_modes(tmp_path):
     body = """
     n = t.input("ends", "n", "1", "Rows", integer=True, at_least=0, at_most=3, example=2)

@@ -94,6 +94,7 @@ def test_in_the_commands(case, tmp_path):
     assert [last[header.index(f"field {word} [kN]")] for word in ("max", "min")] == ["7", "-5"]
 
 
+@pytest.mark.thorough
 def test_a_live_load_passes_over_it_and_says_so(case):
     live = thrustline.load(case.with_name("live.toml"))
     found = live.envelopes()
