@@ -19,7 +19,7 @@ a.not_audited("eq. 9", "Illegible.")
 def test_the_summary_shows_each_slip_and_progress_stays_apart(run, beam):
     status, out, err = run("audit", beam(ENTRIES))
     assert (status, err) == (1, "auditing beam (1 of 1)\n")
-    for text in ("printed: l**4*p/(384*EJ)", "derived: w = Integral", "example: printed"):
+    for text in ("printed: p*l**4/(384*EJ)", "derived: w = Integral", "example: printed"):
         assert text in out
     assert "span = 6: printed 4.84, derived 8.438" in out and "1 is unexplained" in out
 
@@ -86,7 +86,7 @@ def test_a_rounded_constant_is_named_and_decimals_stay_decimals(run, beam, tmp_p
     """)
     out = run("audit", path, "-o", tmp_path / "a.tex")[1]
     for text in (out, (tmp_path / "a.tex").read_text(encoding="utf-8")):
-        assert "only with a rounded constant" in text and "0.4472" in text and "1.97" in text
+        assert "only with a rounded constant" in text and "0.2" in text and "1.97" in text
 
 
 def test_what_the_entries_print_stays_out_of_the_json(run, beam):

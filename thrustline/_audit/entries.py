@@ -344,13 +344,14 @@ class Audit(Notation):
             printed = self._with_units(printed, derived)
             erratum = erratum and _erratum(reason, self._with_units(meant, derived))
         shown = printed if derived is None else self._opened(derived)
+        written = Written((), pen.forms if (pen := current_pen()) else None)
+        derived_text = as_text(as_written(_with_decimals(shown), written))
         finding = Finding(
             theory=session.theory, kind="formula", check=check, source=source, about=about or None,
-            printed=as_text(typed), derived=as_text(_with_decimals(shown)), verdict="unexplained",
+            printed=as_text(typed), derived=derived_text, verdict="unexplained",
             assumptions=dict(self._assumptions) or None,
             where=self._described(self._where) or None,
         )  # fmt: skip
-        written = Written((), pen.forms if (pen := current_pen()) else None)
         finding.as_written = as_text(as_written(typed, written))
         if derived is None:
             finding.derived = SOLUTION

@@ -27,7 +27,7 @@ class Form(sp.Basic):
         return _text(self)
 
 
-def _kind(name: str, computed: type) -> type:
+def _kind(name: str, computed: type) -> type[sp.Basic]:
     return type(computed)(name, (Form, computed), {"__module__": __name__})
 
 
@@ -138,7 +138,7 @@ def _rounded(expr: sp.Basic) -> sp.Basic:
     return expr.xreplace({x: sp.S(int(y) if y.is_integer() else y) for x, y in short.items()})
 
 
-def _opened(form: sp.Basic, kind: type) -> tuple[sp.Basic, ...]:
+def _opened(form: sp.Basic, kind: type[sp.Basic]) -> tuple[sp.Basic, ...]:
     return tuple(form.args) if isinstance(form, kind) else (form,)
 
 

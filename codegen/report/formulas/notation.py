@@ -166,7 +166,7 @@ class Notation:
         quantity = self.model.quantities.get(variable.name) if self.model else None
         return bool(quantity and quantity.counts_loads)
 
-    def _as_written(self, form: Form) -> m.Math:
+    def _as_written(self, form: sp.Expr) -> m.Math:
         if isinstance(form, Terms):
             return summed([self(term) for term in form.args])
         if isinstance(form, Minus):
