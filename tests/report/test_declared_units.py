@@ -37,7 +37,8 @@ y = t.define("y", "MPa", "Yield", Piecewise((235, h[i] <= 16), (225 - h[i] / 10,
 t.define("S", "kN", "Sum", t.sum(y[i] * sin(phi), i) + push.sum(log(push.force)), empirical=True)
 p = t.define("p", "kPa", "Pressure", 2 * sqrt(x) + f, of=x, empirical=True)
 t.define("m", "kN*m/m", "Moment", Integral(p(x) * x, (x, 0, d)))
-t.define("Q", "kN", "Bare", Integral(p(x), (x, 0, d)) / 1000 + p(100), empirical=True)
+t.define("Q", "kN", "Bare", Integral(p(x), (x, 0, d)) / 1000 + Maximum(p(x), (x, 0, 100)),
+         empirical=True)
 u, v, l = t.unknown("u", "mm", "Shift"), t.unknown("v", "mrad", "Turn"), 2 * unit("m")
 t.solve([u, v], [Eq(12 * EI / l**3 * u - 6 * EI / l**2 * v, P), Eq(4 * v, 6 * u / l)])
 beta, z = t.unknown("beta", "deg", "Root"), t.unknown("z", "mm", "Lever")

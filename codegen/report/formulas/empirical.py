@@ -60,7 +60,9 @@ class BareSubstitution(Substitution):
 
     def giving(self, expr: sp.Expr, result: float, unit: Unit | None = None) -> m.Math | None:
         line = super().giving(expr, result, _BARE)
-        self.abridged.clear()  # a term by itself would be read as a formula of quantities
+        # A term by itself would be read as a formula of quantities.
+        self.abridged.clear()
+        self.sampled.clear()
         return line
 
     def function(self, expr: sp.Basic) -> m.Math:
