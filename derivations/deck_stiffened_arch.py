@@ -6,7 +6,20 @@ It is the suspension bridge upside down: the same equations, with the sign of N 
 from collections.abc import Callable
 from typing import Any
 
-from sympy import Abs, Dummy, Eq, Max, Min, Piecewise, Rational, S, cos, floor, integrate, pi, sqrt
+from sympy import (
+    Abs,
+    Dummy,
+    Eq,
+    Piecewise,
+    Rational,
+    S,
+    cos,
+    floor,
+    integrate,
+    oo,
+    pi,
+    sqrt,
+)
 
 from thrustline.vocabulary import Loads, Maximum, Theory
 
@@ -182,9 +195,10 @@ def _refuse_buckled(t: Theory, order: str, N: Any, N_cr: Any, total: Any) -> Non
         meaning = "Greatest thrust that the passes try"
         most = t.define("N_max", "N", meaning, N_cr * (1 - Rational(1, 10**6)))
         t.iterate(
-            {N: Min(Max(total, N - N_cr / 4), most)},
+            {N: total},
             start={N: H_g},
-            says="Repeat until N is the whole thrust, in steps that are bounded near buckling.",
+            bounds={N: (-oo, most)},
+            says="Repeat until N is the whole thrust.",
             failure=buckles + "no equilibrium is found below its buckling thrust of {critical}.",
             critical=N_cr,
         )

@@ -9,7 +9,7 @@ from thrustline.vocabulary import Theory
 from ..mechanics import arch_axis
 from . import cost, hingeless, spans
 from .coefficients import SIXTH, coefficients
-from .sections import Arch, Section, Trials, depth_along, trial_arch
+from .sections import Arch, Section, depth_along, settle, trial_arch
 from .site import LEAST_N, MOST_M, MOST_N, SLIGHTLY, Site
 
 
@@ -22,13 +22,11 @@ def derive(t: Theory) -> None:
     l, f, book, xi = site.l, site.f, site.book, site.xi
 
     t.section("Dead load and axis")
-    trials = Trials(t)
-    d_s, d_k = trial_arch(t, site, trials) if site.sized else site.given
-    m = trials.add("m", "1", "Dead load at the springing over that at the crown", 3, 1, MOST_M)
+    d_s, d_k = trial_arch(t) if site.sized else site.given
+    m = t.unknown("m", "1", "Dead load at the springing over that at the crown")
     n = None
     if site.fitted:
-        meaning = "Section ratio, J_s / (J_k cos φ_k)"
-        n = trials.add("n", "1", meaning, Rational(3, 10), LEAST_N, MOST_N)
+        n = t.unknown("n", "1", "Section ratio, J_s / (J_k cos φ_k)")
     g_s = t.define("g_s", "N/m^2", "Dead load at the crown", site.g_0 + site.gamma * d_s)
     G_s = t.define("G_s", "N/m", "Dead load at the crown, over the whole width", site.b * g_s)
     axis = arch_axis.thrust_line(t, book, arch_axis.DeadLoad(xi, l, f, G_s, m))
@@ -89,7 +87,10 @@ def derive(t: Theory) -> None:
         if site.fitted:
             needed_k = t.define("d_k,max", "m", "Depth that both edges need", needed_k)
         t.result("springing_depth_needed", needed_k, on_request=True)
-    trials.iterate(
+    settle(
+        t,
+        arch,
+        m,
         updates,
         says="Repeat until the arch has the dead load that was assumed for it.",
         source=book("IV § 5"),

@@ -9,16 +9,15 @@ from thrustline.vocabulary import Theory
 from ..mechanics.arch_axis import Axis
 from . import cost, spans
 from .coefficients import Terms
-from .sections import Arch, Section, Trials, trial_arch
+from .sections import Arch, Section, settle, trial_arch
 from .site import MOST_M, SLIGHTLY, TONNE, Site
 
 
 def volume(t: Theory, site: Site, axis: Axis) -> Any:
     """Size it, and get its volume."""
     book = site.book
-    trials = Trials(t)
-    d_s, d_k = trial_arch(t, site, trials, "bar")
-    m = trials.add("mbar", "1", "Load ratio of the hingeless arch", 3, 1, MOST_M)
+    d_s, d_k = trial_arch(t, "bar")
+    m = t.unknown("mbar", "1", "Load ratio of the hingeless arch")
     g_s = t.define(
         "gbar_s",
         "N/m^2",
@@ -51,7 +50,10 @@ def volume(t: Theory, site: Site, axis: Axis) -> Any:
     if site.no_tension:
         needed = Max(needed, crown.depth_without_tension())
         needed_k = Max(needed_k, springing.depth_without_tension())
-    trials.iterate(
+    settle(
+        t,
+        arch,
+        m,
         {d_s: Min(needed, reach.depth), d_k: needed_k, m: arch.load_ratio},
         says="Repeat until this arch too has the dead load that was assumed for it.",
         source=book("IV § 4"),

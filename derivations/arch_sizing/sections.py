@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from sympy import Dummy, Max, Min, Poly, cancel, sqrt
+from sympy import Dummy, Max, Poly, Rational, cancel, sqrt
 
 from thrustline.vocabulary import Theory
 
 from ..mechanics import arch_sections
 from ..mechanics.arch_axis import Axis
 from .coefficients import Terms
-from .site import Site
+from .site import LEAST_N, MOST_M, MOST_N, Site
 
 
 class Arch:
@@ -47,36 +47,23 @@ class Arch:
         return 1 / sqrt(1 + self.tan(xi) ** 2)
 
 
-class Trials:
-    """The unknowns of a fixed point. A pass may overshoot, so each is used within bounds."""
-
-    def __init__(self, t: Theory) -> None:
-        self._t = t
-        self._unknowns: dict[Any, tuple[Any, Any, Any, Any]] = {}
-
-    def add(self, symbol: str, unit: str, meaning: str, start: Any, least: Any, most: Any) -> Any:
-        trial = self._t.unknown(f"{symbol}^0", unit, f"{meaning}, as assumed for a pass")
-        says = "" if self._unknowns else "The bounds only keep a pass that overshoots finite."
-        used = self._t.define(symbol, unit, meaning, Min(Max(trial, least), most), says=says)
-        self._unknowns[used] = trial, start, least, most
-        return used
-
-    def iterate(self, updates: dict[Any, Any], **step: Any) -> None:
-        pairs = [(*self._unknowns[used], update) for used, update in updates.items()]
-        self._t.iterate(
-            {trial: Min(Max(update, least), most) for trial, _, least, most, update in pairs},
-            start={trial: start for trial, start, *_ in pairs},
-            **step,
-        )
-
-
-def trial_arch(t: Theory, site: Site, trials: Trials, bar: str = "") -> tuple[Any, Any]:
+def trial_arch(t: Theory, bar: str = "") -> tuple[Any, Any]:
     """The depths at the crown and the springing, as unknowns."""
-    l, whose = site.l, " of the hingeless arch" if bar else ""
+    whose = " of the hingeless arch" if bar else ""
     return (
-        trials.add(f"d{bar}_s", "m", f"Depth at the crown{whose}", l / 100, l / 10**5, l),
-        trials.add(f"d{bar}_k", "m", f"Depth at the springing{whose}", l / 50, l / 10**5, l),
+        t.unknown(f"d{bar}_s", "m", f"Depth at the crown{whose}"),
+        t.unknown(f"d{bar}_k", "m", f"Depth at the springing{whose}"),
     )
+
+
+def settle(t: Theory, arch: Arch, m: Any, updates: dict[Any, Any], **step: Any) -> None:
+    """Repeat until depths, load ratio and section ratio are those that were assumed."""
+    l = arch.site.l
+    depths = (l / 10**5, l)
+    tried = {arch.d_s: (l / 100, depths), arch.d_k: (l / 50, depths), m: (3, (1, MOST_M))}
+    tried = {u: tried.get(u, (Rational(3, 10), (LEAST_N, MOST_N))) for u in updates}
+    start, bounds = ({u: pair[side] for u, pair in tried.items()} for side in (0, 1))
+    t.iterate(updates, start=start, bounds=bounds, **step)
 
 
 def depth_along(t: Theory, n: Any, xi: Any, tan_phi: Any, width_ratio: Any = 1) -> Any:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Abs, Eq, Max, Piecewise, S
+from sympy import Abs, Eq, Max, Piecewise, S, oo
 
 from thrustline.vocabulary import Theory
 
@@ -186,11 +186,12 @@ class Equilibrium:
         }
         start = dict.fromkeys(updates, S.Zero)
         if chosen.order == "second":
-            updates, start = {self.N: Max(total, least)} | updates, {self.N: H_g} | start
+            updates, start = {self.N: total} | updates, {self.N: H_g} | start
         if updates:
             t.iterate(
                 updates,
                 start=start,
+                bounds={self.N: (least, oo)} if chosen.order == "second" else None,
                 says="Repeat until the values that were assumed are those that come out.",
                 source=cite("section 2"),
                 failure="The iteration does not converge, as when the cable is nearly slack or "
