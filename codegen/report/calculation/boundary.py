@@ -11,7 +11,6 @@ from sympy.core.function import AppliedUndef
 from thrustline._base.digits import rounded
 from thrustline._base.noise import cleared
 from thrustline.codegen.analysis.differential import Reader
-from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.analysis.exact_boundary import cuts_of
 from thrustline.codegen.analysis.first_order import first_order
 from thrustline.codegen.document import blocks as d
@@ -154,7 +153,7 @@ def _checks(
     written = step.origin.written
 
     def both_sides(equation: sp.Eq, at: Mapping[sp.Symbol, float]) -> Iterator[d.Block]:
-        unit = next(filter(None, (dimension_of(design.model, x) for x in equation.args)), None)
+        unit = next(filter(None, (unit_of(design.model, x) for x in equation.args)), None)
         for name, side in zip(("left", "right"), equation.args, strict=True):
             if side != 0:
                 value = design.value(side, at)

@@ -20,7 +20,7 @@ from thrustline.vocabulary._steps import Definition
 def unit_of(model: Model, expr: sp.Basic) -> str | Dimension | None:
     """For `Display`: a declared unit that fits, first of a quantity in it; else its dimension."""
     dimension = dimension_of(model, expr)
-    if not model.shows_declared or order_of(expr):
+    if not model.shows_declared:
         return dimension
     if isinstance(expr, REFERENCES) and not order_of(expr):
         return model.quantity(expr).unit
