@@ -3,6 +3,7 @@
 Each raises `ArithmeticError` where it finds no value.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
@@ -72,9 +73,9 @@ def _golden(mp: mpmath.MPContext, f: Function, a: Real, x: Real, b: Real) -> tup
 
 
 def series(mp: mpmath.MPContext, term: Callable[..., Real], dimensions: int = 1) -> Real:
-    """The sum over all counts from 0: plainly, or by Euler's means and Wynn's algorithm.
+    """The sum over all counts from 0: plainly, or faded out and then by Wynn's algorithm.
 
-    The means damp what oscillates. What they leave falls by a fixed ratio as the terms double.
+    Fading damps what oscillates. What it leaves falls by a fixed ratio as the terms double.
     """
     term, means, limits = cache(term), [], []
     for size in (8 * 2**level for level in range(12 if dimensions == 1 else 8 // dimensions + 2)):
@@ -83,7 +84,7 @@ def series(mp: mpmath.MPContext, term: Callable[..., Real], dimensions: int = 1)
         late = [abs(x) for counts, x in terms.items() if 2 * max(counts) >= size]
         if size > 16 and mp.fsum(late) <= 1e-17 * scale:
             return mp.fsum(terms.values())
-        weights = _fading(mp, size)
+        weights = _fading(size)
         means.append(
             mp.fsum(x * mp.fprod(weights[k] for k in counts) for counts, x in terms.items())
         )
@@ -98,9 +99,9 @@ def series(mp: mpmath.MPContext, term: Callable[..., Real], dimensions: int = 1)
     raise ArithmeticError("a series does not converge")
 
 
-def _fading(mp: mpmath.MPContext, size: int) -> list[Real]:
+def _fading(size: int) -> list[float]:
     """The weights of the terms, which fall from 1 to 0 as smoothly as can be."""
-    return [mp.erfc(12 * (mp.mpf(k + 0.5) / size - 0.5)) / 2 for k in range(size)]
+    return [math.erfc(12 * ((k + 0.5) / size - 0.5)) / 2 for k in range(size)]
 
 
 def _wynn(values: list[Real]) -> Real:

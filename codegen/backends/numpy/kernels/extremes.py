@@ -132,7 +132,7 @@ class _Search:
 
     def _resolve(self, lane: Array, left: Array, width: Array) -> None:
         nodes, misfits = _rule()[:2]
-        before = self.scale
+        before = coarse = self.scale
         for level in range(_MOST_LEVELS):
             if not len(lane):
                 return
@@ -150,7 +150,8 @@ class _Search:
             floor = self.floor[self.owners][:, lane]
             could_win = top + (top - values.min(axis=1)) / 4 + 10 * misfit >= floor
             allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
-            alive = ~self.failed[:, lane]
+            coarse = self._coarse_noise(lane, points, values) if level == 2 else coarse
+            allowed, alive = allowed + coarse[:, lane], ~self.failed[:, lane]
             if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
                 allowed = allowed + 4 * self._noise(lane, points, values)
             open_ = alive & (misfit > allowed)
@@ -175,6 +176,12 @@ class _Search:
         moved = np.sort(abs(found[:, :8] - values[:, 1:_DEGREE:2]), axis=1)[:, -3]
         rough = np.sort(abs(np.diff(found[:, 8:], 4, axis=1)), axis=1)[:, -5]
         return np.fmax(moved, np.fmin(rough, 1e-4 * self.scale[:, lane]))
+
+    def _coarse_noise(self, lane: Array, points: Array, values: Array) -> Array:
+        """That of a function whose terms all but cancel: it changes all over in a tiny step."""
+        moved = abs(self._at(lane, points[1:8] * (1 - 1.1e-10)) - values[:, 1:8]).max(axis=1)
+        rough = [np.bincount(lane, row, self.lanes) for row in moved > 3e-6 * self.scale[:, lane]]
+        return np.where(np.array(rough) > 3, 8 * self._by_lane(lane, moved), 0)
 
     def _polish(
         self, chosen: Array, lane: Array, left: Array, width: Array, values: Array, doubt: Array
