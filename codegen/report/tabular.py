@@ -15,7 +15,7 @@ from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._forms import as_written
+from thrustline.vocabulary._forms import Terms, as_written
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Definition, Step
 from thrustline.vocabulary._tabular import Interpolation, Tabled, Tag
@@ -47,7 +47,16 @@ def is_shown_elsewhere(model: Model, step: Step) -> bool:
     """With the given data, or as a part of an interpolation."""
     if chooser := _chooser(model, step):
         return chooser.kind == "input"
-    return isinstance(step, Definition) and step.name in model.within_interpolations
+    return bool(step.gives) and step.gives[0] in _parts(model)
+
+
+def _parts(model: Model) -> set[str]:
+    """The symbols that interpolations are made of."""
+    found = set(model.within_interpolations)
+    for its in model.interpolations.values():
+        found |= {axis.share.name for axis in its.axes}
+        found |= {its.arrays[1].name} if its.smooth is not None else set()
+    return found
 
 
 def given_row(design: Design, row: Quantity, typed: str, meaning: str) -> Iterator[list[d.Text]]:
@@ -128,22 +137,56 @@ def _interpolation(
 ) -> Iterator[d.Block]:
     quantity = design.model.quantities[step.name]
     places = (_places(design, quantity) or [sample] * bool(sample)) if quantity.of else [{}]
-    expr = step.expr.xreplace({axis.piece: axis.index for axis in its.axes})
-    # As a checker reads it: the value at the start of the piece comes first.
-    written = tuple(x.name for x in (*its.arrays, *(axis.variable for axis in its.axes)))
-    general = [design.formula(quantity.reference), design.formula(expr, written)]
-    yield d.Equation(general)
+    model, written, shown = design.model, step.origin.written, set(design.shown)
+
+    def in_piece(expr: sp.Expr) -> sp.Expr:
+        """With the piece as an index, and the plainest terms first, as a checker reads it."""
+        expr = expr.xreplace({axis.piece: axis.index for axis in its.axes})
+        expr = model.expand(
+            expr, {s for s in model.within_interpolations if s.startswith("Delta ")}
+        )
+        return Terms(*sorted(expr.args, key=sp.count_ops)) if expr.is_Add else expr
+
+    expr = in_piece(step.expr)
+    shares = {
+        model.quantity(axis.share): in_piece(model.definitions[axis.share.name].expr)
+        for axis in its.axes
+        if expr.has(axis.share)
+    }
+    general = [
+        m.row(design.formula(q.reference), m.EQUALS, design.formula(x)) for q, x in shares.items()
+    ]
+    yield d.Equation([design.formula(quantity.reference), design.formula(expr)])
+    yield from (d.Equation([m.row(m.Word("with"), m.SPACE, line)]) for line in general)
     rows: set[int] = set()
     for at in [at for at in places if at is not None][:_MOST_CALLS]:
-        value = design.value(quantity.reference, at)
-        if math.isfinite(value):
-            starts = {axis.index: round(design.values(axis.piece, at)) for axis in its.axes}
-            rows |= {starts[its.axes[0].index] + n for n in (0, 1)}
-            where = (m.row(symbol(i.name), m.EQUALS, number(k, 9)) for i, k in starts.items())
-            left = m.row(m.joined(where, m.COMMA), m.Sign(":"), m.QUAD, design.at(quantity, at))
-            yield from design.worked([left], expr, {**at, **starts}, value, quantity.unit, written)
+        if not math.isfinite(design.value(quantity.reference, at)):
+            continue
+        starts = {axis.index: round(design.values(axis.piece, at)) for axis in its.axes}
+        rows |= {starts[its.axes[0].index] + n for n in (0, 1)}
+        where = (m.row(symbol(i.name), m.EQUALS, number(k, 9)) for i, k in starts.items())
+        lead = [m.joined(where, m.COMMA, m.SPACE), m.Sign(":"), m.QUAD]
+        for part, formula in [*shares.items(), (quantity, expr)]:
+            left, lead = [m.row(*lead, design.at(part, at))], []
+            value = design.value(part.reference, at)
+            yield from design.worked(left, formula, {**at, **starts}, value, part.unit, written)
+    if its.smooth is not None:
+        yield from _smoothness(design, its.smooth, its.axes[0].index, rows)
     if its.arrays and step.name not in design.lacking:
         yield from _points(design, its, sorted(rows))
+    own = {name for name in design.shown - shown if name.endswith("_")}
+    design.shown -= own  # explained here, and not in the list of symbols
+
+
+def _smoothness(design: Design, rule: sp.Eq, j: sp.Symbol, near: set[int]) -> Iterator[d.Block]:
+    words = "The second derivatives are equal at both ends of an end piece. At an inner point"
+    yield d.Paragraph(f"{words} there is no kink:", leads=True)
+    yield d.Equation([design.formula(side) for side in rule.args])
+    places = ({j: k} for k in [*sorted(near), *design.values.range_of(j)])
+    for at in (at for at in places if math.isfinite(design.value(rule.rhs, at))):
+        yield d.Paragraph(["At ", symbol(j.name), f" = {at[j]}:"], leads=True)
+        yield from design.both_sides(rule, at, ())
+        break
 
 
 def _points(design: Design, its: Interpolation, marked: Sequence[int]) -> list[d.Table]:
@@ -160,6 +203,7 @@ def _points(design: Design, its: Interpolation, marked: Sequence[int]) -> list[d
         values = design.model.quantity(its.arrays[0])
         (y,), unit = columns(others[0].points), design.display.working(values.unit)
         heads = [y.unit.after(number(y.unit.of(at), _FIGURES)) for at in y.values.tolist()]
+        heads = [m.row(symbol(values.symbol), m.Fenced(head)) for head in heads]
         body = [Column(h, unit, v) for h, v in zip(heads, design.entries(values).T, strict=True)]
         caption += [" Values of ", symbol(values.symbol), ", with a column for each ", y.name, "."]
     else:

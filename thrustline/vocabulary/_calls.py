@@ -129,6 +129,8 @@ class Call:
         stay = restated or in_sight or self._rewrites(model, expr)
         hidden = hiding(model, symbols, solved=not stay)
         hidden -= named_in(*self.variables)
+        if self._differentiates:  # the piece of an interpolation stays what it is
+            hidden -= {s for s in model.within_interpolations if not model.quantities[s].over}
         if not any(isinstance(v, REFERENCES) for v in variables):  # a pattern is given a name
             hidden -= named_in(*formulas_in([new for _, new in self._pairs]))
         if in_sight or self._pairs:

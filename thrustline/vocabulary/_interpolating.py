@@ -2,23 +2,23 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import product
-from math import factorial
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeVar
 
 import sympy as sp
 
 from thrustline._base.dimensions import Unit, dimension_of_unit
 from thrustline._base.errors import InputError
 
+from . import _pieces as pieces
 from ._lookups import Lookups
 from ._points import from_file, listed_points
 from ._tabular import Axis, Covered, Entry, Interpolation, Tabled
 
 Outside = Literal["refuse", "hold", "extend"]
 Side = Literal["left", "right"] | sp.Expr
-_SHARE = sp.Dummy("share")
+_Made = TypeVar("_Made")
+_PURE = Unit("1")
 _BEYOND = {
     "refuse": "",
     "hold": " Beyond its ends, it keeps their values.",
@@ -76,10 +76,9 @@ class Interpolating(Lookups):
         with self._reading(symbol):
             kinds = {self._kind_of(variable) for variable in variables}
             single = kinds <= {"input", "defined", "unknown"}
-            if len(variables) not in (1, 2) or not (
-                kinds == {"coordinate"} if of != () else single
-            ):
-                raise InputError("give `of` one or two coordinates, or `at` declared quantities")
+            fit = kinds == {"coordinate"} if of != () else single
+            if len(variables) not in (1, 2) or not fit:
+                raise InputError("give one or two: `of` coordinates, or `at` inputs or definitions")
             if outside not in _BEYOND or (isinstance(side, str) and side not in ("left", "right")):
                 raise InputError(
                     '`outside` is "refuse", "hold" or "extend"; `side` "left" or "right"'
@@ -91,10 +90,12 @@ class Interpolating(Lookups):
                 source = source or Path(points).name
                 points = from_file(self._file(points, sheet), columns, len(variables))
             *abscissae, values = self._arrays(symbol, unit, meaning, points, variables)
-        pairs = zip(variables, abscissae, strict=True)
-        axes = tuple(self._axis(symbol, x, its, outside, side) for x, its in pairs)
-        arguments = {} if single else {"of": tuple(variables)}
-        bends = [self._bends(symbol, axes[0], values)] if spline else []
+        pairs = enumerate(zip(variables, abscissae, strict=True))
+        axes = tuple(self._axis(symbol, x, its, outside, side, n > 0) for n, (x, its) in pairs)
+        axis, arguments = axes[0], {} if single else {"of": tuple(variables)}
+        bend, smooth = self._bends(symbol, axis, values) if spline else (None, None)
+        arrays = (values,) if bend is None else (values, bend)
+        changes = [*map(self._change, (axis.points, values))] if len(axes) == 1 else []
         how = "A cubic spline" if spline else "Linear" if len(axes) == 1 else "Bilinear"
         says = f"{says} {how} between the points.{_BEYOND[outside]}".strip()
 
@@ -110,28 +111,30 @@ class Interpolating(Lookups):
                     "Slope" if order < 0 else "Integral" if order == 1 else f"{order}-fold integral"
                 )
                 words = f"{what} of {symbol}" + (", from its first point" if order > 0 else "")
+            sums = tuple(map(running, range(1, order + 1)))
             if len(axes) > 1:
-                formula = self._bilinear(axes, values, hold=outside == "hold")
+                formula = pieces.bilinear(axes, values, hold=outside == "hold")
             else:
-                sums = [running(times) for times in range(1, order + 1)]
-                formula = self._along(axes[0], [values, *bends], order, sums, outside == "hold")
+                formula = pieces.in_piece(changes, arrays, axis.piece, axis.share, order, sums)
+            if outside == "hold" and len(axes) == 1:
+                known = (*sums[::-1], values) if order >= 0 else ()
+                formula = pieces.held(formula, axis, self._model.limits_of(axis.index), known)
             common = {} if order else {"says": says, "source": source}
             handle = self.define(name, its_unit, words, formula, **arguments, **common)
-            shown = () if order < 0 else tuple(sums) if order else (values, *bends)
-            self._model.interpolations[name] = Interpolation(axes, shown)
+            shown = Interpolation(axes, sums) if order else Interpolation(axes, arrays, smooth)
+            self._model.interpolations[name] = shown
             return handle
 
         @cache
         def running(times: int) -> sp.IndexedBase:
             """The repeated integral at each point."""
-            x, j = axes[0].points, axes[0].index
-            first, last = self._model.limits_of(j)
-            k = self._shared(("piece", j), lambda: self._index(f"k_{j}", first, last - 1, "piece"))
-            earlier = [running(n) for n in range(1, times)]
-            gain = _piece(x, [values, *bends], k, times, sp.S.One, [*earlier, None], sp.Indexed)
-            words = f"Integral {times} of {symbol} up to a point"
-            total, its_unit = sp.Sum(gain, (k, first, j - 1)), self._unit_of(values, x, times)
-            return self._helper(f"I{times} {symbol}^p", its_unit, words, total, over=j)
+            x, j, k = axis.points, axis.index, self._over_pieces(axis.index)
+            gain = pieces.in_piece(
+                changes, arrays, k, sp.S.One, times, [*map(running, range(1, times))]
+            )
+            total = sp.Sum(gain, (k, self._model.limits_of(j)[0], j - 1))
+            words, its_unit = f"Integral of {symbol} up to a point", self._unit_of(values, x, times)
+            return self._helper(f"I{times} {symbol}", its_unit, words, total, over=j)
 
         handle = of_order(0)
         return handle if single else Curve(of_order)
@@ -140,23 +143,36 @@ class Interpolating(Lookups):
         known = isinstance(variable, sp.Symbol) and self._model.quantities.get(variable.name)
         return known.kind if known and not known.names else ""
 
-    def _shared(self, key: object, make: Callable[[], sp.Expr]) -> sp.Expr:
+    def _shared(self, key: object, make: Callable[[], _Made]) -> _Made:
         """What all interpolations over the same abscissae have in common."""
-        made = vars(self).setdefault("_made", {})
+        made: dict[object, _Made] = vars(self).setdefault("_made", {})
         if key not in made:
             made[key] = make()
         return made[key]
 
-    def _index(self, wish: str, first: object, last: object, noun: str) -> sp.Symbol:
-        return self.index(self._free_symbol(wish), first, last, noun)
+    def _own(self, wish: str) -> str:
+        """A symbol that no author takes: underscores at its end are not printed."""
+        return self._own(f"{wish}_") if wish[-1] != "_" or wish in self._model.quantities else wish
+
+    def _over_pieces(self, j: sp.Symbol) -> sp.Symbol:
+        first, last = self._model.limits_of(j)
+        return self._shared(
+            ("piece", j), lambda: self.index(self._own("k"), first, last - 1, "piece")
+        )
 
     def _helper(
         self, wish: str, unit: str, meaning: str, formula: object, **shape: object
     ) -> sp.Expr:
-        """A definition that the report shows as a part of the interpolation."""
-        name = self._free_symbol(wish, f"{wish}^p")
-        self._model.within_interpolations.add(name)
+        """A definition that is constant within a piece, and shown as a part of the whole."""
+        self._model.within_interpolations.add(name := self._own(wish))
         return self.define(name, unit, meaning, formula, **shape)
+
+    def _change(self, array: sp.IndexedBase) -> sp.IndexedBase:
+        """From each point to the next."""
+        quantity = self._model.quantity(array)
+        k, words = self._over_pieces(quantity.over[0]), f"Change of {array} over a piece"
+        name, change = f"Delta {array}", array[k + 1] - array[k]
+        return self._shared(name, lambda: self._helper(name, quantity.unit, words, change, over=k))
 
     def _unit_of(self, values: sp.IndexedBase, x: sp.IndexedBase, power: int) -> Unit:
         own, along = (dimension_of_unit(self._model.quantity(q).unit) for q in (values, x))
@@ -183,9 +199,7 @@ class Interpolating(Lookups):
             return list(points)
         lists = listed_points(points, units)
         indices = tuple(
-            self._index(
-                f"{letter}_{symbol}".replace("_", ",").replace(",", "_", 1), 1, len(its), "point"
-            )
+            self.index(self._own(letter), 1, len(its), "point")
             for letter, its in zip("ij", lists[:-1], strict=False)
         )
         row = indices[0] if len(indices) == 1 else (indices[0] - 1) * len(lists[1]) + indices[1]
@@ -203,20 +217,29 @@ class Interpolating(Lookups):
                 (c, sp.Eq(place, n)) for n, c in enumerate(cells, 1) if isinstance(c, sp.Expr)
             ]
             formula = sp.Piecewise(*formulas, (listed, True))
-            array = self._helper(f"{name}^p", its_unit, f"{words}, at a point", formula, over=over)
+            array = self._helper(name, its_unit, f"{words}, at a point", formula, over=over)
             self._model.columns[array.name] = tuple(numbers)
             arrays.append(array)
         return arrays
 
     def _axis(
-        self, symbol: str, variable: sp.Symbol, x: sp.IndexedBase, outside: Outside, side: Side
+        self,
+        symbol: str,
+        variable: sp.Symbol,
+        x: sp.IndexedBase,
+        outside: Outside,
+        side: Side,
+        second: bool,
     ) -> Axis:
         (j,), unit = self._model.quantity(x).over, self._model.quantity(x).unit
         first, last = self._model.limits_of(j)
         self._shared(("order", x), lambda: self._demand_order(x, j))
         of = {"of": variable} if self._kind_of(variable) == "coordinate" else {}
 
-        def piece() -> sp.Expr:
+        def placed(handle: sp.Expr) -> sp.Expr:
+            return handle(variable) if of else handle
+
+        def axis() -> Axis:
             lack = (
                 f"{symbol}: {variable} = {{value}} is outside its table, from {{low}} to {{high}}"
             )
@@ -224,25 +247,27 @@ class Interpolating(Lookups):
             if isinstance(side, str):
                 passed = x[j] <= variable if side == "right" else x[j] < variable
             else:
-                near = (x[last] - x[first]) / 10**11
-                edge = x[j] + sp.Piecewise((-near, x[j] <= side + near), (near, True))
-                words = "Where a piece starts"
-                passed = self._helper(f"{x}^e", unit, words, edge, over=j)[j] < variable
+                size = sp.Max(abs(x[first]), abs(x[last])) / 10**12
+                near = self._helper("near", unit, "More than a comparison's rounding", size)
+                way = sp.Piecewise((-1, x[j] <= side + near), (1, True))
+                edge = x[j] + near * self._helper("way", _PURE, "Side", way, over=j)[j]
+                passed = self._helper("edge", unit, "Start of a piece", edge, over=j)[j] < variable
             count = sp.Sum(sp.Piecewise((1, passed), (0, True)), (j, first + 1, last - 1))
             number = Covered.of(lack)(variable, *ends) + count + first - 1
             words = f"Number of the point that starts the piece in which {variable} lies"
-            wish = self._free_symbol("k", "m", f"k_{x}".replace("^", "")) + "^p"
-            found = self._helper(wish, Unit("1"), words, number, **of)
-            return found(variable) if of else found
+            k = placed(self._helper(j.name, _PURE, words, number, **of))
+            share = (variable - Entry(x, k)) / Entry(self._change(x), k)
+            name = self._own("mu" if second else "lambda")
+            words = f"Share of its piece that lies before {variable}"
+            return Axis(variable, x, j, k, placed(self.define(name, _PURE, words, share, **of)))
 
-        key = (x, variable, side, outside == "refuse")
-        return Axis(variable, x, j, self._shared(key, piece))
+        return self._shared((x, variable, side, outside == "refuse", second), axis)
 
     def _demand_order(self, x: sp.IndexedBase, j: sp.Symbol) -> None:
         quantity, (first, last) = self._model.quantity(x), self._model.limits_of(j)
         if None not in self._model.columns.get(quantity.symbol, [None]):
             return  # constants, which were checked when they were read
-        k = self._shared(("piece", j), lambda: self._index(f"k_{j}", first, last - 1, "piece"))
+        k = self._over_pieces(j)
         cause = "must grow from each point to the next; only an inner point may repeat, for a step"
         ends = sp.Eq(k, first) | sp.Eq(k, last - 1)
         for wrong in (x[k + 1] < x[k]) | (ends & (x[k + 1] <= x[k])), last <= first:
@@ -251,98 +276,15 @@ class Interpolating(Lookups):
             else:
                 self.refuse(wrong, f"{quantity.symbol} {cause}.")
 
-    def _bends(self, symbol: str, axis: Axis, y: sp.IndexedBase) -> sp.IndexedBase:
-        """The second derivatives of a spline. A step parts it into two."""
+    def _bends(self, symbol: str, axis: Axis, y: sp.IndexedBase) -> tuple[sp.IndexedBase, sp.Eq]:
+        """The second derivatives of a spline, and their equation at an inner point."""
         x, j = axis.points, axis.index
-        first, last = self._model.limits_of(j)
-        words = f"Second derivative of {symbol} at a point"
-        c = self.unknown(self._free_symbol(f"{symbol}''"), self._unit_of(y, x, -2), words, over=j)
-        before, after = x[j] - x[j - 1], x[j + 1] - x[j]
-        starts = sp.Eq(j, first) | sp.Eq(x[j], x[j - 1])
-        ends = sp.Eq(j, last) | sp.Eq(x[j], x[j + 1])
-        alone = sp.Eq(j, last - 1) | sp.Eq(x[j + 1], x[j + 2])
-        turn = (y[j + 1] - y[j]) / after - (y[j] - y[j - 1]) / before
-        kink = (before * c[j - 1] + after * c[j + 1] - 6 * turn) / (x[j + 1] - x[j - 1]) + 2 * c[j]
-        role = sp.Piecewise(
-            (0, starts & ends), (1, ends), (0, starts & alone), (2, starts), (3, True)
-        )
-        words = "0 at the start of a single piece, 1 at an end, 2 at a start, and 3 inside"
-        role = self._shared(
-            ("role", x), lambda: self._helper("r^p", Unit("1"), words, role, over=j)
-        )
-        forms = (c[j], c[j] - c[j - 1], c[j] - c[j + 1])
-        equation = sp.Piecewise(
-            *((f, sp.Eq(role[j], n)) for n, f in enumerate(forms)), (kink, True)
-        )
+        name, words = self._own(f"{symbol}''"), f"Second derivative of {symbol} at a point"
+        c = self.unknown(name, self._unit_of(y, x, -2), words, over=j)
+        role = pieces.role_in_spline(axis, *self._model.limits_of(j))
+        words = "Kind of a spline's equation"
+        roles = self._shared(("role", x), lambda: self._helper("role", _PURE, words, role, over=j))
+        smooth = pieces.without_kink(axis, y, c)
         says = f"The spline {symbol} has no kink at any point, and is a parabola in its end pieces."
-        self.solve(c, sp.Eq(equation, 0), says=says)
-        return c
-
-    def _along(
-        self,
-        axis: Axis,
-        arrays: list[sp.IndexedBase],
-        order: int,
-        sums: list[sp.IndexedBase],
-        hold: bool,
-    ) -> sp.Expr:
-        x, at = axis.points, axis.variable
-        inside = _piece(x, arrays, axis.piece, order, _share(axis), sums, Entry)
-        if not hold:
-            return inside
-
-        def beyond(end: sp.Expr) -> sp.Expr:
-            known = [*reversed(sums), arrays[0]] if order >= 0 else []
-            return sp.Add(
-                *(a[end] * (at - x[end]) ** n / factorial(n) for n, a in enumerate(known))
-            )
-
-        first, last = self._model.limits_of(axis.index)
-        return sp.Piecewise(
-            (beyond(first), at < x[first]), (beyond(last), at > x[last]), (inside, True)
-        )
-
-    def _bilinear(self, axes: Sequence[Axis], values: sp.IndexedBase, *, hold: bool) -> sp.Expr:
-        u, v = map(_share, axes)
-        if hold:
-            u, v = (sp.Piecewise((0, s < 0), (1, s > 1), (s, True)) for s in (u, v))
-        k, m = (axis.piece for axis in axes)
-        corners = product(enumerate((1 - u, u)), enumerate((1 - v, v)))
-        return sp.Add(*(Entry(values, k + i, m + j) * p * q for (i, p), (j, q) in corners))
-
-
-def _share(axis: Axis) -> sp.Expr:
-    start, end = (Entry(axis.points, axis.piece + n) for n in (0, 1))
-    return (axis.variable - start) / (end - start)
-
-
-def _piece(
-    x: sp.IndexedBase,
-    arrays: list[sp.IndexedBase],
-    k: sp.Expr,
-    order: int,
-    share: sp.Expr,
-    sums: Sequence[sp.IndexedBase | None],
-    entry: type[sp.Indexed],
-) -> sp.Expr:
-    """The curve at a share of piece k: its slope for `order` -1, and else integrated so often."""
-    width = entry(x, k + 1) - entry(x, k)
-    start, end = (entry(arrays[0], k + n) for n in (0, 1))
-    terms = [(start, sp.S.One, 0), (end - start, _SHARE, 0)]
-    for bend in arrays[1:]:
-        terms += [
-            (entry(bend, k + n), (s**3 - s) / 6, 2) for n, s in enumerate((1 - _SHARE, _SHARE))
-        ]
-    total = sp.S.Zero
-    for size, weight, power in terms:
-        shape = sp.Poly(weight, _SHARE)
-        shape = shape.diff() if order < 0 else shape.integrate((_SHARE, order))
-        factors = (
-            size,
-            width ** (power + order),
-            sp.factor(shape.as_expr()).xreplace({_SHARE: share}),
-        )
-        total += sp.Mul(*factors)
-    for n, known in enumerate(reversed(sums)):
-        total += 0 if known is None else entry(known, k) * (share * width) ** n / factorial(n)
-    return total
+        self.solve(c, pieces.spline_equation(axis, smooth, c, roles), says=says)
+        return c, smooth

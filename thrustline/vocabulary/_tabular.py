@@ -115,6 +115,7 @@ class Axis:
     points: sp.IndexedBase
     index: sp.Symbol
     piece: sp.Expr
+    share: sp.Expr  # of that piece, which lies before the variable
 
 
 @dataclass(frozen=True)
@@ -123,3 +124,4 @@ class Interpolation:
 
     axes: tuple[Axis, ...]
     arrays: tuple[sp.IndexedBase, ...]
+    smooth: sp.Eq | None = None  # a spline's equation at an inner point
