@@ -1,6 +1,5 @@
 """Theories from functions, and cases and reports without files."""
 
-import copy
 import gc
 import multiprocessing
 import pickle
@@ -166,23 +165,27 @@ def test_inputs_are_taken_as_in_solve(beam):
 
 
 def test_a_dictionary_is_read_like_the_file(beam):
-    path = EXAMPLES / "stuessi-fig3.toml"
-    tables = tomllib.loads(path.read_text(encoding="utf-8"))
-    kept = copy.deepcopy(tables)
-    case, file = thrustline.load(tables), thrustline.load(path)
-    assert tables == kept and case.hash == thrustline.load(kept).hash
-    tables["inputs"]["sag"] = "20 m"
+    tables = {"theory": beam, "inputs": {"span": "8 m", "resistance": "1 kNm"}}
+    tables["loads"] = [{"kind": "point", "force": "10 kN", "at": "4 m"}]
+    case, kept = thrustline.load(tables), repr(tables)
+    assert case.hash == thrustline.load(tables).hash and repr(tables) == kept
+    tables["loads"][0]["force"] = "20 kN"
     assert thrustline.load(tables).hash != case.hash
-    first = [its.assuming(order="first").solve().thrust for its in (case, file)]
-    assert first[0] == first[1]
-    direct = thrustline.theory("suspension-bridge").solve(**file.inputs, loads=file.loads)
-    assert direct.thrust == file.solve().thrust
+    assert case.assuming(loading="raised").solve().moment == 40e3
     given = {"theory": beam.assuming(loading="raised"), "inputs": {"span": 8, 3: "1 m"}}
     with pytest.raises(InputError, match=r"(?s)inputs.3: no such.*8 has no unit.*is missing"):
         thrustline.load(given)
     given["inputs"] = {"span": "8 m", "resistance": "1 kNm"}
     assert thrustline.load(given).assumptions == {"loading": "raised"}
     assert thrustline.load({"theory": scaled, "inputs": {"x": "2 mm"}}).solve().y == 0.002
+
+
+@pytest.mark.thorough
+def test_a_built_in_theory_needs_no_case_file():
+    path = EXAMPLES / "stuessi-fig3.toml"
+    file, tables = thrustline.load(path), tomllib.loads(path.read_text(encoding="utf-8"))
+    direct = thrustline.theory("suspension-bridge").solve(**file.inputs, loads=file.loads)
+    assert direct.thrust == file.solve().thrust == thrustline.load(tables).solve().thrust
 
 
 def test_a_report_is_that_of_the_command(tmp_path):

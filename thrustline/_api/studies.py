@@ -47,7 +47,7 @@ def audited(source: Source, entries: Callable[[Any], None] | None) -> Study:
     return study
 
 
-def compared(old: CaseData, new: CaseData, figures: int = 4) -> Study:
+def compared(old: CaseData, new: CaseData) -> Study:
     from thrustline._studies.compare.document import comparison_document, comparison_json
     from thrustline._studies.compare.equations import differences
     from thrustline._studies.compare.results import Comparison
@@ -55,6 +55,6 @@ def compared(old: CaseData, new: CaseData, figures: int = 4) -> Study:
     comparison = Comparison(old, new, dict.fromkeys([*old.available(), *new.available()]))
     models = [case.solver.model() for case in (old, new)]
     equations = differences(*models)
-    document = comparison_document(comparison, equations, models[1], figures)
+    document = comparison_document(comparison, equations, models[1], figures=4)
     data = comparison_json(comparison, equations) | {"warnings": comparison.warnings}
     return Study(document, data, not comparison.failures)

@@ -8,7 +8,7 @@ from thrustline.vocabulary._sight import Sight
 from .callers import is_users, operation, receiver
 from .slips import TAKE_CONDITIONS, Checks
 
-_ENDLESS = 50  # entries that Python has taken from an array by itself
+_ENDLESS = 30  # entries that Python has taken from an array by itself
 
 
 class GuardedSight(Sight):

@@ -57,7 +57,8 @@ def with_units(tables: Mapping[str, Any], spec: Spec) -> dict[str, Any]:
     found = copied(tables)
     for name, value in found["inputs"].items():
         its = spec.inputs.get(matching(name, spec.inputs) or "")
-        if its and not its.per and (isinstance(value, list) or getattr(value, "ndim", 0)):
+        several = isinstance(value, list) or getattr(value, "ndim", 0) > 0
+        if its and several and not its.per:
             raise InputError(f"case: {name}: a case is one design. Give a batch to solve")
     _add_units(found["inputs"], {name: its.unit for name, its in spec.inputs.items()})
     for load in _listed(found.get("loads")):
