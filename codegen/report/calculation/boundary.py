@@ -17,11 +17,11 @@ from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.charts import Chart, Curve
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._formulas import references_in, symbol_of, symbols_in
+from thrustline.vocabulary._formulas import peel, references_in, symbol_of, symbols_in
 from thrustline.vocabulary._primes import derivative, is_impulse, order_of
 from thrustline.vocabulary._steps import BoundaryValue, Definition, Spectrum, Step
 
-from ..chapters.figures import figure_of
+from ..chapters.figures import figure_of, searches
 from ..design import Design
 from ..formulas.shown import unit_of
 from ..formulas.substitution import count_of_numbers
@@ -62,8 +62,9 @@ def followers(design: Design, steps: Sequence[Step]) -> Iterator[d.Block]:
         if calls:
             caption = ["Values along ", symbol(solving.variable.name), "."]
             yield from _table(design, solving, calls, caption)
+            searched = {peel(search)[0] for _, search in searches(design)}  # plotted as results
             for call in () if model.figures else calls:
-                yield from _figure(design, solving, [call])
+                yield from () if call in searched else _figure(design, solving, [call])
 
 
 def _is_plain(condition: sp.Eq) -> bool:

@@ -68,7 +68,7 @@ def charts_of(
                 yield figure, chart
 
 
-def _searches(design: Design) -> Iterator[tuple[Quantity, Extreme]]:
+def searches(design: Design) -> Iterator[tuple[Quantity, Extreme]]:
     """The extremes over a coordinate that went into single values."""
     for name, step in design.model.definitions.items():
         quantity = design.model.quantities[name]
@@ -79,7 +79,7 @@ def _searches(design: Design) -> Iterator[tuple[Quantity, Extreme]]:
 def _searched_figures(design: Design) -> Iterator[Figure]:
     """A plot of each function whose extreme is sought, unless the derivation has its own."""
     drawn = {(c, f.x, *f.span) for f in design.model.figures for c in f.curves.values()}
-    for quantity, search in _searches(design):
+    for quantity, search in searches(design):
         term, (x, *span) = peel(search)
         if (term, x, *span) not in drawn:
             drawn.add((term, x, *span))
@@ -92,7 +92,7 @@ def _searched_figures(design: Design) -> Iterator[Figure]:
 def _along_span(design: Design, figure: Figure) -> tuple[list[At], list[float]]:
     """The places of a plot over a coordinate, and those of the extremes of its first curve."""
     curves, limits = list(figure.curves.values()), sp.Tuple(figure.x, *figure.span)
-    own = [x for _, x in _searches(design) if peel(x) == (curves[0], limits)]
+    own = [x for _, x in searches(design) if peel(x) == (curves[0], limits)]
     peaks = [design.values.extreme(search, {})[1] for search in own]
     places = design.values.places_along(Maximum(sp.Add(*curves, evaluate=False), limits), {})
     return [{figure.x: x} for x in sorted({*places, *peaks})], peaks
