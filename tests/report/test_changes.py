@@ -38,6 +38,7 @@ def test_a_copy_holds_what_it_needs_and_overwrites_nothing(tmp_path, capsys):
     assert main(["copy", "arc", "-o", tmp_path / "new"]) == 2 and not (tmp_path / "new").exists()
 
 
+@pytest.mark.thorough
 def test_an_edit_in_a_copy_is_marked_wherever_it_shows(tmp_path, tex):
     assert main(["copy", THEORY, "-o", tmp_path]) == 0
     copy, case = tmp_path / "deck_stiffened_arch.py", tmp_path / "case.toml"
@@ -65,10 +66,14 @@ def test_a_later_release_marks_nothing_in_a_copy(tmp_path):
     assert {name: step.source for name, step in changed(copy).items()} == {"L_t": "changed"}
 
 
-def test_a_saved_copy_of_a_release_is_not_even_compared(tmp_path, monkeypatch):
+def test_a_saved_copy_is_compared_only_once_it_is_edited(tmp_path, monkeypatch):
     shutil.unpack_archive(DATA / "format-1" / "built-in-copies.zip", tmp_path)
-    monkeypatch.setattr("thrustline.codegen.analysis.changes._derived", pytest.fail)
-    assert changed(tmp_path / "deck_stiffened_arch.py") == {}
+    copy = tmp_path / "deck_stiffened_arch.py"
+    with monkeypatch.context() as patch:
+        patch.setattr("thrustline.codegen.analysis.changes._derived", pytest.fail)
+        assert changed(copy) == {}
+    edit(copy, OLD, "7 * f / l**2)")
+    assert changed(copy)["kappa"].source == "changed"
 
 
 @pytest.mark.thorough
