@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache, cached_property, partial, reduce
 from typing import Any
 
@@ -30,6 +31,8 @@ _STEPS = np.arange(-24, 25) / 8
 _NODES = 1 / (1 + np.exp(-np.pi * np.sinh(_STEPS)))
 _WEIGHTS = np.pi / 8 * np.cosh(_STEPS) * _NODES * _NODES[::-1]
 _LEAST_PIECES, _MANY_TERMS = 8, 12
+_GROWING = (sp.exp, sp.cosh, sp.sinh, sp.besseli, sp.besselk, sp.gamma, sp.factorial)
+_MOST_BEYOND_FLOATS = 1024  # terms of a series
 _OVER_ARRAYS: dict[Any, Any] = {
     **{sp.Add: np.add, sp.Mul: np.multiply, sp.Pow: np.power},
     **{sp.sin: np.sin, sp.exp: np.exp, sp.cos: np.cos, sp.tanh: np.tanh},
@@ -78,7 +81,21 @@ class Values(Evaluator):
     def _build(self, expr: sp.Basic) -> Callable[[Any, At], Number]:
         if is_stepped(expr) and self.as_solved is not self:
             return lambda _, at: self.as_solved(expr, at)
-        return super()._build(expr)
+        plain = super()._build(expr)
+        if not (isinstance(expr, sp.Mul) and expr.has(*_GROWING)):
+            return plain
+
+        def beyond_floats(values: "Values", at: At) -> Number:
+            with suppress(OverflowError):
+                if math.isfinite(value := plain(values, at)):
+                    return value
+            return float(self._exact(expr, at))
+
+        return beyond_floats
+
+    @cached_property
+    def _exact(self) -> Evaluator:
+        return self.assuming({})
 
     def has(self, symbol: str) -> bool:
         """Whether the module computed this quantity."""
@@ -167,7 +184,12 @@ class Values(Evaluator):
         (term, firsts), (*outer, last) = series, series.firsts
 
         def row(expr: sp.Expr, others: Sequence[float], x: np.ndarray) -> np.ndarray:
-            return self._along(expr, last, x, {**at, **dict(zip(outer, others, strict=True))})
+            place = {**at, **dict(zip(outer, others, strict=True))}
+            found = self._along(expr, last, x, place)
+            if expr is term and len(x) <= _MOST_BEYOND_FLOATS:
+                for k in np.flatnonzero(np.isnan(found)):
+                    found[k] = self._or_nan(self, expr, {**place, last: int(x[k])})
+            return found
 
         starts = [int(self(first, at)) for first in firsts.values()]
         key = (term, *starts, *((v, x) for v, x in at.items() if self._holds(term, v)))

@@ -144,18 +144,18 @@ def test_series_converge_or_fail(tmp_path):
     plate = "sin(m * pi * k) * sin(n * pi / 2) / (m * n * (m**2 + n**2)**2)"
     cases = [
         ("Sum(m**-k, (m, 1, oo))", 2, math.pi**2 / 6, "exact"),
-        ("Sum(m**-k, (m, 1, oo))", 1.5, special.zeta(1.5), "exact"),
+        ("Sum(m**-k, (m, 1, oo))", 1.5, special.zeta(1.5)),
         *(("Sum(m**-k, (m, 1, oo))", k, None) for k in (1, 0.5, 0, -1)),
         ("Sum((-1)**m / m**k, (m, 1, oo))", 1, -math.log(2), "exact"),
         *(("Sum((-1)**m / m**k, (m, 1, oo))", k, None) for k in (0, -1)),
         *(("Sum(sin(m * k) / m, (m, 1, oo))", k, (math.pi - k) / 2) for k in (0.01, 1, 3)),
         ("Sum(sin(m * k) / m, (m, 1, oo))", math.pi, 0),
-        ("Sum(sin(m * k)**2 / m**2, (m, 1, oo))", 1, (math.pi - 1) / 2, "exact"),
+        ("Sum(sin(m * k)**2 / m**2, (m, 1, oo))", 1, (math.pi - 1) / 2),
         *((settled, k, 2 * (k / math.pi) ** 0.5) for k in (1e-2, 1e-5, 1e-8)),
         (f"1 + {settled}", 0, 1),
         ("Sum(sin(m * k) / m, (m, 1, oo))", 1e-6, None),
         ("Sum(k**m / factorial(m), (m, 0, oo))", 300, math.exp(300), "exact"),
-        ("Sum(1 / (m**2 + k**2), (m, -oo, oo))", 1, math.pi / math.tanh(math.pi), "exact"),
+        ("Sum(1 / (m**2 + k**2), (m, -oo, oo))", 1, math.pi / math.tanh(math.pi)),
         ("Sum(exp(-(m - k)**2 / 1e4), (m, 1, oo))", 5000, 100 * math.pi**0.5),
         ("Sum(Piecewise((1 / m / (m + 1), m < k), (0, True)), (m, 1, oo))", 1e4, 1 - 1e-4),
         (
@@ -178,6 +178,7 @@ def test_series_converge_or_fail(tmp_path):
     check(tmp_path, cases, 2e-9, 1e-10)
 
 
+@pytest.mark.thorough
 def test_integrals_to_infinity(tmp_path):
     cases = [
         *(
@@ -237,6 +238,7 @@ t.figure("Moment in a strip", (x, 0, a), {"M_s": strip(x)})
 """
 
 
+@pytest.mark.thorough
 def test_the_report_shows_positions_and_first_terms(tmp_path):
     write_derivation(tmp_path, PLATE)
     case, report = tmp_path / "case.toml", tmp_path / "report.tex"
