@@ -96,6 +96,7 @@ class Extreme(ExprWithLimits):
         return sp.Expr.__new__(cls, sp.sympify(expr), *(sp.Tuple(*x) for x in limits))
 
     is_commutative = True
+    is_number = False  # SymPy cannot evaluate it, and inputs may hide in its functions
 
     def _eval_is_extended_real(self) -> bool:
         return True

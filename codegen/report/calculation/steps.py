@@ -8,6 +8,7 @@ from itertools import groupby
 
 import numpy as np
 import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
@@ -192,7 +193,7 @@ def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]
     value = math.nan if at is None else design.value(quantity.reference, at)
     if at is None or math.isnan(value) or step.name in design.lacking:
         yield d.Equation(sides)
-    elif step.expr.is_number:
+    elif step.expr.is_number and not step.expr.has(ExprWithLimits):
         # A constant with a unit is written in SI, which need not be the report's units.
         exact = (quantity.shown or quantity.unit) == "1"
         exact &= not as_written(step.expr, written).is_Number
