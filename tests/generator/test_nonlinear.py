@@ -133,6 +133,19 @@ def test_a_beam_on_yielding_springs(tmp_path):
     assert not batch.w[0].any()
 
 
+def test_terms_that_come_late_and_a_load_beyond_the_strength(tmp_path):
+    body = """
+    z = t.unknown("z", "1", "Third")
+    both = [Eq(tanh(x) + z / (1 + z**2) / 9, c), Eq(y, x**2), Eq(z * 0.7, y * x / 3)]
+    t.solve([x, y, z], both, start={x: 0, y: 0, z: 0})
+    """
+    c = np.array([0, 0.3, 0.6, 0.9, 1.2, 50])
+    batch = own_solver(tmp_path, ONE + body.replace("\n    ", "\n")).solve({"c": c})
+    assert batch.status.tolist() == [0, 0, 0, 0, 1, 1]
+    z = batch.x[:4] ** 3 / 2.1
+    assert_close(np.tanh(batch.x[:4]) + z / (1 + z**2) / 9, c[:4], 1e-13)
+
+
 def test_failures_spoil_no_other_design_and_zeros_converge(tmp_path):
     body = """
     z = t.unknown("z", "1", "Third")

@@ -8,12 +8,13 @@ import numpy as np
 from thrustline._base.kernels.array import Array
 
 from .dense import _designs, _join_vector, _places
-from .iteration import _FLOOR, _MOST_PASSES, _STALLED, _TOLERANCE, _Iteration
+from .iteration import _FLOOR, _MOST_PASSES, _Iteration
 from .run import _Run
 
 # A step is cut back so often, and then taken anyway, to get out of a hollow that holds no root.
 _MOST_CUTS = 8
 _MOST_SETBACKS = 50
+_NEAR = 1e-7  # of which one more correction leaves the square
 _ROUNDED = 1e-14
 _EARLY = 30  # passes
 
@@ -27,6 +28,10 @@ class _Point(NamedTuple):
     floor: Array  # for the terms of an equation, which may all tend to 0
     allowed: Array  # for its gap, by the terms after one step, so that running away gains nothing
     error: Array
+
+
+def _of(values: Array, designs: Array) -> Array:
+    return values.take(designs, axis=-1, mode="clip")  # which spares a check of bounds
 
 
 class _Newton(_Iteration):
@@ -62,11 +67,11 @@ class _Newton(_Iteration):
             point, gap = self._point(trial, last)
             if last is None:
                 self._stuck = ~np.isfinite(point.excess + gap).all(axis=0)
-            near = np.flatnonzero((point.error <= _STALLED) & moving)
+            near = np.flatnonzero((point.error <= _NEAR) & moving)
             if len(near):
                 near = near[self._are_roots(point, last, gap, near, designs[near])]
                 ends, done = (
-                    trial.take(near, axis=1) - point.excess.take(near, axis=1),
+                    _of(trial, near) - _of(point.excess, near),
                     designs[near],
                 )
                 for row, values in zip(found, ends, strict=True):
@@ -77,7 +82,7 @@ class _Newton(_Iteration):
             else:
                 # What is left of the last gaps in their own direction. Growth across it does no
                 # harm, and at first nor does a little along it, as in a curved valley.
-                left = np.einsum("ij,ij->j", gap, last.weights) / last.error**2
+                left = (gap * last.weights).sum(axis=0) / last.error**2
                 better = (left > -0.9) & (left < (2 if number < _EARLY else 0.9))
                 worse = np.flatnonzero(moving & ~(better & np.isfinite(point.excess.sum(axis=0))))
                 self._damp(point, last, left, worse, designs)
@@ -86,8 +91,8 @@ class _Newton(_Iteration):
                 break
             if carried and count < 0.7 * len(designs):
                 kept = np.flatnonzero(moving)
-                point = _Point(*(x.take(kept, axis=-1) for x in point))
-                carried = [x.take(kept, axis=-1) if _designs(x) > 1 else x for x in carried]
+                point = _Point(*(_of(x, kept) for x in point))
+                carried = [_of(x, kept) if _designs(x) > 1 else x for x in carried]
                 designs, moving = designs[kept], moving[kept]
             last, trial = point, point.values - point.excess
             if number == _EARLY:  # a multiple root at 0 would never be reached
@@ -108,16 +113,17 @@ class _Newton(_Iteration):
         floor = 1e-300 if last is None else last.floor
         np.maximum(self._greatest(terms), floor, out=terms)
         weights = gap / terms
-        error = np.sqrt(np.einsum("ij,ij->j", weights, weights))
+        error = np.sqrt((weights * weights).sum(axis=0))
         weights /= terms
         terms *= _FLOOR
         floor = np.maximum(terms, floor, out=terms)
-        allowed = floor + np.inf if last is None else np.minimum(last.allowed, floor)
+        # An equation that holds at the start is free of that limit, as its terms may come late.
+        allowed = np.minimum(last.allowed, floor) if last else np.where(gap, np.inf, np.nan)
         return _Point(trial, excess, weights, floor, allowed, error), gap
 
     def _step(self, point: _Point, some: Array) -> Array:
-        sizes = self._greatest(abs(point.values.take(some, axis=1))) + 1e-300
-        return (abs(point.excess.take(some, axis=1)) / sizes).max(axis=0)
+        sizes = self._greatest(abs(_of(point.values, some))) + 1e-300
+        return (abs(_of(point.excess, some)) / sizes).max(axis=0)
 
     def _are_roots(
         self, point: _Point, last: _Point | None, gap: Array, near: Array, designs: Array
@@ -132,13 +138,13 @@ class _Newton(_Iteration):
         # On the way to infinity the error may vanish too, but it only creeps down.
         fast = (self._fast[designs] > 0) | ((error < 1e-3 * earlier) & (earlier > _ROUNDED))
         self._fast[designs] = fast
-        small = (step >= stride) | (step * step <= _TOLERANCE * stride)
-        small &= (step <= 10 * _STALLED) & (fast | (stride < 1e-3))
+        small = (step >= stride) | (step * (step / stride) ** 2 <= _ROUNDED)
+        small &= (step <= _NEAR) & (fast | (stride < 1e-3))
         # An unknown that is 0 but for rounding never has a small step.
         rounded = (error < _ROUNDED) & ((earlier < 10 * _ROUNDED) | (error == 0)) & fast & ~small
         point.excess[:, near[rounded]] = 0
-        allowed = np.minimum(last.allowed.take(near, axis=1), last.floor.take(near, axis=1))
-        return (small | rounded) & (abs(gap.take(near, axis=1)) <= allowed).all(axis=0)
+        allowed = np.minimum(_of(last.allowed, near), _of(last.floor, near))
+        return (small | rounded) & ~(abs(_of(gap, near)) > allowed).any(axis=0)
 
     def _damp(self, point: _Point, last: _Point, left: Array, worse: Array, designs: Array) -> None:
         """Where the trial is no better, go back to the last point, with a shorter step."""
