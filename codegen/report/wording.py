@@ -47,7 +47,7 @@ def _name(model: Model, step: Statement) -> Text:
 
 
 def _own_words(model: Model, step: Step) -> Text:
-    meanings = "; ".join(model.quantities[name].meaning for name in step.gives)
+    meanings = "; ".join(dict.fromkeys(model.quantities[name].meaning for name in step.gives))
     return prose(model, step.says or _ended(meanings))
 
 

@@ -88,7 +88,7 @@ def test_derivatives_through_definitions_integrals_choices_and_inner_steps(tmp_p
     t.solve(z, Eq((1 + x**2) * z, y))
     t.root(r, Eq(r**3 + r, x), between=(-50, 50))
     law = Piecewise((y * Abs(y), y > 0), (y, True))
-    t.solve([x, y], [Eq(area + z, c), Eq(law, 3 + r)], start={x: 1, y: 1})
+    t.solve([x, y], [Eq(area + z, c), Eq(law, 3 + r)], start={x: 1.3, y: 1.8})
     t.result("y", y), t.result("z", z)
     """
     solver = own_solver(tmp_path, ONE + body.replace("\n    ", "\n"))
@@ -96,10 +96,10 @@ def test_derivatives_through_definitions_integrals_choices_and_inner_steps(tmp_p
     def gaps(point):
         x, y = point
         r = brentq(lambda r: r**3 + r - x, -50, 50, xtol=1e-15)
-        return [y - 1 / (2 * x) + y / (1 + x**2) - 3, y * y - 3 - r]
+        return [y - 1 / (2 * x) + y / (1 + x**2) - 2.25, y * y - 3 - r]
 
-    solution = solver.solve({"c": 3})
-    x, y = fsolve(gaps, [1, 2], xtol=1e-11)
+    solution = solver.solve({"c": 2.25})
+    x, y = fsolve(gaps, [1.4, 2], xtol=1e-11)
     assert_close([solution.x, solution.y, solution.z], [x, y, y / (1 + x**2)], 1e-10)
     assert len(solution._steps["passes", "x"]) < 10  # as only the true derivatives allow
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
@@ -100,9 +101,10 @@ def _solution(
     for start in range(0, len(results), 3):
         yield d.Equation([m.joined(results[start : start + 3], m.COMMA, m.QUAD)])
     yield d.Paragraph("Put into each row, it gives the right side:", leads=True)
-    for own in form.equations:
+    for number, own in enumerate(form.equations, start=1):
         row, check = row_in_numbers(design, form, own, {})
-        yield from check or [row]
+        label = m.row(m.Word("row"), m.SPACE, m.Digits(str(number)))
+        yield from (replace(line, sides=[label, *line.sides]) for line in check or [row])
 
 
 def _names(design: Design, rows: list[list[sp.Expr]]) -> dict[sp.Expr, m.Math]:

@@ -248,7 +248,7 @@ def _terms(design: Design, form: LinearForm, equation: Equation, at: At) -> list
 
 def row_in_numbers(
     design: Design, form: LinearForm, equation: Equation, at: At
-) -> tuple[d.Block, list[d.Block]]:
+) -> tuple[d.Equation, list[d.Equation]]:
     """One row in numbers, and the same with the solution put in."""
     display, terms = design.display, _terms(design, form, equation, at)
     key, coefficient = next(iter(equation.terms.items()))
