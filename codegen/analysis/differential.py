@@ -15,6 +15,8 @@ from thrustline.vocabulary._formulas import (
     symbol_of,
     symbols_in,
 )
+from thrustline.vocabulary._functions import Extreme
+from thrustline.vocabulary._tabular import Tabular
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._primes import is_impulse, order_of, primed, without_impulses
 from thrustline.vocabulary._printable import facts_of
@@ -178,8 +180,9 @@ class Reader:
                 tests = [c for _, c in part.args] if isinstance(part, sp.Piecewise) else [part]
                 if _jumps(part) and not is_impulse(part) and sp.Tuple(*tests).has(self.x):
                     raise self.step.mistake(
-                        f"a factor of a derivative jumps, in {part}, and SymPy loses a jump that it "
-                        f"differentiates. Give that factor a symbol with t.define(..., of={self.x})"
+                        f"a factor of a derivative jumps, in {part}, and SymPy loses a jump "
+                        "that it differentiates. Give that factor a symbol with "
+                        f"t.define(..., of={self.x})"
                     )
         return terms
 
@@ -251,7 +254,7 @@ class Reader:
 
     def _is_rough(self, expr: sp.Expr) -> bool:
         whole = self.model.expand(expr, self.model.functions) if expr.has(self.x) else sp.S.One
-        kinked = (sp.Abs, sp.Max, sp.Min, AppliedUndef, sp.Indexed)
+        kinked = (sp.Abs, sp.Max, sp.Min, AppliedUndef, sp.Indexed, Tabular, Extreme)
         parts = sp.preorder_traversal(whole)
         return any(
             (_jumps(part) or isinstance(part, kinked)) and part.has(self.x) for part in parts

@@ -27,7 +27,7 @@ from .first_order import Row, first_order
 Decimals = NDArray[np.object_]
 _SPARE_DIGITS = 25
 _GROWTH = 16  # lengths of decay in a segment
-_MOST_SEGMENTS, _MOST_TERMS = 300, 600
+_MOST_SEGMENTS, _MOST_TERMS = 150, 600
 
 
 class _Segment(NamedTuple):

@@ -52,7 +52,7 @@ class FirstOrder:
         return step.spectrum.shapes[step.unknown_symbols.index(name)] if step.spectrum else name
 
     def pencil(self, row: Row) -> Row:
-        """Of an eigenvalue problem: the factors without its parameter, then those that go with it."""
+        """For modes: the factors without the parameter, then those that go with it."""
         step, value = self.reader.step, sp.Dummy(positive=True)
         assert step.spectrum
         parameter, power = step.spectrum.parameter, step.spectrum.power

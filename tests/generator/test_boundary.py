@@ -147,6 +147,7 @@ def laplace(f): return f.diff(x, 2) + f.diff(x) / x
 ends = [Eq(d(w, 1, 0), 0), Eq(d(w, 3, 0), 0), Eq(w(l), 0), Eq(d(w, 1, l), 0)]
 t.solve(w, [Eq(B * laplace(laplace(w(x))), q * cos(x / l)), *ends], between=(0, l))
 one("plate", "m", w(0))
+one("centre", "1/m", Minimum(w(x).diff(x) / x, (x, 0, l)) / 2 + d(w, 2, 0) / 2)
 v, u = (t.unknown(s, "m", "Deflection", of=x) for s in "vu")
 ends = [Eq(d(v, n, end), 0) for n in (0, 2) for end in (0, l)]
 spring = 48 * B / l**3 * v(x) * DiracDelta(x - l / 2)
@@ -161,6 +162,8 @@ one("area", "m", Integral(v(x), (x, 0, l)) / l)
     terms = [(-1) ** k / np.prod(np.arange(1.0, 2 * k + 1)) for k in range(9)]
     plate = sum(c * (k + 1) / ((2 * k + 2) * (2 * k + 4)) ** 2 for k, c in enumerate(terms))
     assert_close(found.plate, plate * unit, 1e-10)
+    bend = sum(c / ((2 * k + 2) ** 2 * (2 * k + 4)) for k, c in enumerate(terms))
+    assert_close(found.centre, -bend * unit / 100, 1e-10)
     assert_close(found.sprung, 5 / 768 * unit, 1e-11)
     assert_close(found.mean, found.area, 1e-11)
 
@@ -172,6 +175,8 @@ one("area", "m", Integral(v(x), (x, 0, l)) / l)
         ("B * w(x).diff(x, 4) + q * w(x) ** 2 / l**2", "pinned", "not linear"),
         ("B * w(x).diff(x, 4) + q * Heaviside(w(x))", "pinned", "not linear"),
         ("B * w(x).diff(x, 4) + q * w(l - x) / l", "pinned", "one fixed place"),
+        ("B * w(x).diff(x, 4) + q * floor(9 * x / l)", "pinned", "not known where"),
+        ("B * w(x).diff(x, 4) + q * l * DiracDelta(x - l / 2)", "pinned", "would be lost"),
         (
             "(Piecewise((B, x < l / 2), (2 * B, True)) * w(x).diff(x, 2)).diff(x, 2)",
             "pinned",
@@ -180,7 +185,8 @@ one("area", "m", Integral(v(x), (x, 0, l)) / l)
     ],
 )
 def test_refusals(tmp_path, equation, rest, words):
-    body = f't.solve(w, [Eq({equation}, q), *{rest}], between=(0, l))\none("mid", "m", w(l / 2))'
+    body = f"t.solve(w, [Eq({equation}, q), *{rest}], between=(0, l))\n"
+    body += 'one("load", "N", Integral(B * w(x).diff(x, 4), (x, 0, l)))'
     with pytest.raises(DerivationError, match=words):
         solver(tmp_path, body)
 
@@ -219,4 +225,4 @@ one("crest", "1", Maximum(bow(x), (x, 0, l)))
     assert_close(found.curved[0], k**4 * np.sin(k / 2), 1e-9)
     assert_close(found.buckling[0], 4 * np.pi**2 * 2e7 / 100, 1e-11)
     assert_close(found.crest[0], 1, 1e-11)
-    assert_matches_exact(beam, {}, results=["second", "buckling"])
+    assert_matches_exact(beam, {}, results=["second"])

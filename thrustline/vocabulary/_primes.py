@@ -39,9 +39,10 @@ def primed(expr: sp.Basic, symbols: Collection[str]) -> sp.Basic:
     if not symbols or not expr.has(sp.Derivative):
         return expr
     parts = tuple(primed(part, symbols) for part in expr.args)
-    if isinstance(expr, sp.Derivative) and isinstance(call := parts[0], AppliedUndef):
-        if call.name in symbols and set(expr.variables) == {call.args[-1]}:
-            return derivative(call.name, order_of(call) + int(expr.derivative_count))(*call.args)
+    call = parts[0]
+    is_solved = isinstance(call, AppliedUndef) and call.name in symbols
+    if is_solved and isinstance(expr, sp.Derivative) and set(expr.variables) == {call.args[-1]}:
+        return derivative(call.name, order_of(call) + int(expr.derivative_count))(*call.args)
     if isinstance(expr, sp.Subs) and not parts[0].has(sp.Derivative):
         return substitute(parts[0], dict(zip(*expr.args[1:], strict=True)))
     if parts == expr.args:

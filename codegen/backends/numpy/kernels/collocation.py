@@ -45,7 +45,7 @@ def _gauss_rule() -> tuple[Array, ...]:
 
 @cache
 def _anchoring() -> Array:
-    """From a series to its value at u = -1, and the series of what it gains there on, over 1 + u."""
+    """From a series to its value at u = -1, and that of its gain from there, over 1 + u."""
     units = np.eye(_GAUSS_POINTS + 1)
     parts = [np.polynomial.chebyshev.chebdiv(unit, [1, 1]) for unit in units]
     return np.array(
