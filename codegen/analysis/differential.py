@@ -208,7 +208,7 @@ class Reader:
             yield from (found for term in expr.args for found in self._impulses(term))
         elif isinstance(expr, sp.Mul) and len(inside) == 1:
             factor = sp.Mul(*(part for part in expr.args if part is not inside[0]))
-            yield from ((factor * size, *rest) for size, *rest in self._impulses(inside[0]))
+            yield from ((factor * size, at, sums) for size, at, sums in self._impulses(inside[0]))
         elif isinstance(expr, sp.Sum):
             for size, impulse, limits in self._impulses(expr.function):
                 whole = (sp.Sum(size, *expr.limits), None, limits)

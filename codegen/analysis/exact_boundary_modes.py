@@ -27,17 +27,17 @@ class ExactModes:
         assert step.spectrum
         self._evaluator, self._step, self._spectrum = evaluator, step, step.spectrum
         over = step.spectrum.over
-        self._numbers = [at[over] for at in evaluator.places(over)] if over else [None]
+        self._numbers = [at[over] for at in evaluator.places(over)] if over else [0]
         inverses = _inverses(evaluator, step, 30 + 5 * len(self._numbers))
         real = inverses.real[abs(inverses.imag) <= 1e-6 * abs(inverses)]
         self._estimates = 1 / np.sort(real[real > 0])[::-1][: len(self._numbers)]
         unstable = vibrates(evaluator.model, step.spectrum) and real.min() < -real.max() / 100
         if unstable or len(self._estimates) < len(self._numbers):
             raise ArithmeticError(f"{step.name}: its eigenvalues are not all positive")
-        self._found: dict[int | None, tuple[mpmath.mpf, ExactFunctions, mpmath.mpf]] = {}
+        self._found: dict[int, tuple[mpmath.mpf, ExactFunctions, mpmath.mpf]] = {}
 
     def __call__(self, symbol: str, *arguments: mpmath.mpf) -> mpmath.mpf:
-        number, *rest = arguments if self._spectrum.over else (None, *arguments)
+        number, *rest = arguments if self._spectrum.over else (mpmath.mpf(0), *arguments)
         if number not in self._numbers:
             raise IndexError(f"{symbol} has no mode {number}")
         if number not in self._found:

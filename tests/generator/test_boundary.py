@@ -88,9 +88,10 @@ def test_steps_point_loads_and_an_inner_support(tmp_path):
     )
     assert main(["report", str(tmp_path / "case.toml"), "-o", str(tmp_path / "r.tex")]) == 0
     text = (tmp_path / "r.tex").read_text(encoding="utf-8")
-    assert "Both sides of the equation" in text and "no working found" not in text
+    assert "The equation at" in text and "no working found" not in text
 
 
+@pytest.mark.thorough
 def test_tapered_beam_with_shear_and_a_spring(tmp_path):
     body = """
 phi = t.unknown("phi", "1", "Rotation", of=x)

@@ -80,4 +80,4 @@ def _with_primes(step: StepT, functions: set[str]) -> StepT:
     prime_forms(step.origin.written, functions)
     old = {field.name: getattr(step, field.name) for field in fields(step)}
     new = {name: changed(value) for name, value in old.items()}
-    return step if new == old or isinstance(step, Statement) else replace(step, **new)
+    return step if new == old or isinstance(step, Statement) else replace(step, **new)  # type: ignore[arg-type]

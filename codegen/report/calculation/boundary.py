@@ -60,7 +60,7 @@ def followers(design: Design, steps: Sequence[Step]) -> Iterator[d.Block]:
         named = (s.reference for s in steps if isinstance(s, Definition) and s.name in behind)
         calls = [call for call in named if call.args == (solving.variable,)]
         if calls:
-            caption = ["Values along ", symbol(solving.variable.name), "."]
+            caption: d.Text = ["Values along ", symbol(solving.variable.name), "."]
             yield from _table(design, solving, calls, caption)
             searched = {peel(search)[0] for _, search in searches(design)}  # plotted as results
             for call in () if model.figures else calls:
@@ -100,7 +100,7 @@ def _modes(design: Design, step: BoundaryValue, spectrum: Spectrum) -> Iterator[
         handle = model.quantities[name].handle
         return derivative(name, order)(*mode, *place) if place else handle[mode] if mode else handle
 
-    least = [
+    least: d.Text = [
         "The least positive ",
         "values of " * len(numbered),
         design.formula(spectrum.parameter),
@@ -111,7 +111,11 @@ def _modes(design: Design, step: BoundaryValue, spectrum: Spectrum) -> Iterator[
     calls = [in_mode(name, modes[0], x, order=k) for name, k in orders]
     stations, lead = _stations(design, step), form.given(form.states[form.lead].name)
     row = _telling_row(design, step, calls[-1], stations)
-    caption = ["The shape of the least mode. The greatest magnitude of ", symbol(lead), " is +1."]
+    caption: d.Text = [
+        "The shape of the least mode. The greatest magnitude of ",
+        symbol(lead),
+        " is +1.",
+    ]
     yield from _table(design, step, calls, caption, [row])
     for shape in spectrum.shapes:
         if model.quantities[shape].of:
@@ -283,7 +287,7 @@ def _figure(design: Design, step: BoundaryValue, calls: Sequence[sp.Expr]) -> It
         nouns = [model.quantity(index).meaning for index in quantity.of[:-1]]
         names = [f"{nouns[0]} {call.args[0]}" if nouns else call.name for call in calls]
         chart = Chart(
-            [Curve(name, across.of(places), up.of(y)) for name, y in zip(names, found, strict=True)],
+            [Curve(k, across.of(places), up.of(y)) for k, y in zip(names, found, strict=True)],
             [symbol(x.name), " ", across.heading()], [symbol(quantity.symbol), " ", up.heading()],
             quantity.meaning.removesuffix("."),
         )  # fmt: skip

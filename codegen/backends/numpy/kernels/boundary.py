@@ -101,7 +101,7 @@ class _Between:
         """A state, or a row of the states from `first` on. It is NaN beyond the ends."""
         (lower, upper), design = self._ends, np.arange(len(self._last))
         if len(design) == 1:
-            element = self._mesh[1:, 0].searchsorted(x)
+            element: Array = self._mesh[1:, 0].searchsorted(x)
         else:
             element = sum(x > edge for edge in self._mesh[1:])
         element, near = np.minimum(element, self._last), _nearness(self._ends)

@@ -47,7 +47,7 @@ def _gauss_rule() -> tuple[Array, ...]:
 def _anchoring() -> Array:
     """From a series to its value at u = -1, and that of its gain from there, over 1 + u."""
     units = np.eye(_GAUSS_POINTS + 1)
-    parts = [np.polynomial.chebyshev.chebdiv(unit, [1, 1]) for unit in units]
+    parts: Array = [np.polynomial.chebyshev.chebdiv(unit, [1, 1]) for unit in units]
     return np.array(
         [np.pad([*rest, *gain], (0, _GAUSS_POINTS - len(gain))) for gain, rest in parts]
     ).T
