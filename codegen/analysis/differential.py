@@ -16,11 +16,11 @@ from thrustline.vocabulary._formulas import (
     symbols_in,
 )
 from thrustline.vocabulary._functions import Extreme
-from thrustline.vocabulary._tabular import Tabular
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._primes import is_impulse, order_of, primed, without_impulses
 from thrustline.vocabulary._printable import facts_of
 from thrustline.vocabulary._steps import BoundaryValue
+from thrustline.vocabulary._tabular import Tabular
 
 from .checks import free_variables
 
@@ -71,6 +71,8 @@ class Reader:
     def condition(self, equation: sp.Eq) -> Terms:
         """Its terms, with every derivative taken between the jumps."""
         gap = worked_out(self.model, self.opened(equation.lhs - equation.rhs))
+        if any(integral.find(is_impulse) for integral in gap.atoms(sp.Integral)):
+            raise self.step.mistake("a condition integrates a point load. Sum those loads instead")
         return self._terms(without_impulses(gap), math.inf)
 
     def beside_jumps(self, equation: sp.Eq) -> sp.Eq:

@@ -176,6 +176,11 @@ one("area", "m", Integral(v(x), (x, 0, l)) / l)
         ("B * w(x).diff(x, 4) + q * w(x) ** 2 / l**2", "pinned", "not linear"),
         ("B * w(x).diff(x, 4) + q * Heaviside(w(x))", "pinned", "not linear"),
         ("B * w(x).diff(x, 4) + q * w(l - x) / l", "pinned", "one fixed place"),
+        (
+            "B * w(x).diff(x, 4)",
+            "[Eq(w(0), l * Integral(DiracDelta(x - l / 2), (x, 0, l)))]",
+            "Sum",
+        ),
         ("B * w(x).diff(x, 4) + q * floor(9 * x / l)", "pinned", "not known where"),
         ("B * w(x).diff(x, 4) + q * l * DiracDelta(x - l / 2)", "pinned", "would be lost"),
         (
