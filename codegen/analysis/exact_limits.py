@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import pairwise, product
+from typing import TypeAlias
 
 import mpmath
 
-Real = mpmath.mpf
+Real: TypeAlias = mpmath.mpf
 Function = Callable[[Real], Real]
 
 

@@ -268,11 +268,13 @@ class Design:
             position = self.display.value(found, self.display.working(unit))
             where.append(m.row(symbol(variable.name), m.EQUALS, position))
         left = [m.Word("at"), m.SPACE, m.joined(where, m.COMMA, m.SPACE), m.Sign(":"), m.QUAD]
-        value, name, unit = self.value(term, place), self.formula(term, written), None
+        value, name, its = self.value(term, place), self.formula(term, written), ""
         if isinstance(term, AppliedUndef) and (step := self.model.definitions.get(term.name)):
-            place, unit = place_in(self.values, term, place), self.model.quantity(term).unit
+            place, its = place_in(self.values, term, place), self.model.quantity(term).unit
             term, written = step.expr, step.origin.written
-        return self.worked([m.row(*left, name)], term, place, value, unit, written, details=False)
+        return self.worked(
+            [m.row(*left, name)], term, place, value, its or None, written, details=False
+        )
 
     def _first_terms(self, series: sp.Sum, at: At, written: Written) -> list[Equation]:
         terms: list[tuple[float, sp.Expr, At]] = []

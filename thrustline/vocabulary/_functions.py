@@ -115,7 +115,7 @@ class Minimum(Extreme):
 class Position(Extreme):
     """Where an extreme lies; the first place, if several are equal."""
 
-    def __new__(cls, expr: sp.Expr, *limits: tuple[sp.Symbol, sp.Expr, sp.Expr]) -> "Extreme":  # type: ignore[misc]
+    def __new__(cls, expr: sp.Expr, *limits: tuple[sp.Symbol, sp.Expr, sp.Expr]) -> "Extreme":
         if len(limits) > 1:
             name = cls.__name__.removesuffix("At")
             raise ValueError(

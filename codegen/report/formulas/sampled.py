@@ -4,13 +4,13 @@ A module hands back its quantities only, and a worked line needs the parts of th
 """
 
 from collections.abc import Callable, Sequence
+from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from thrustline.codegen.backends.numpy.kernels.extremes import _extremes
-from thrustline.codegen.backends.numpy.kernels.infinite import _integrate_far, _series
-from thrustline.codegen.backends.numpy.kernels.run import _Run
+from thrustline._base.kernels.extremes import _extremes
+from thrustline._base.kernels.infinite import _integrate_far, _series
 
 Numbers = NDArray[np.float64]
 Curve = Callable[[Numbers], Numbers]
@@ -24,7 +24,9 @@ def greatest(f: Curve, edges: Sequence[float]) -> tuple[float, float]:
 
 def integral(f: Curve, edges: Sequence[float]) -> float:
     with np.errstate(all="ignore"):
-        (value,) = _integrate_far(_Run(single=True), _shaped(f), edges[0], edges[-1], edges[1:-1])
+        (value,) = _integrate_far(
+            SimpleNamespace(single=True), _shaped(f), edges[0], edges[-1], edges[1:-1]
+        )
     return _finite(value)
 
 

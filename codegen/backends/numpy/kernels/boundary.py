@@ -9,6 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from thrustline._base.kernels.array import Array
+from thrustline._base.kernels.quadrature import _edges
 
 from .collocation import (
     _GAUSS_POINTS,
@@ -23,7 +24,6 @@ from .collocation import (
     _rows_on,
     _unresolved,
 )
-from .quadrature import _edges
 
 # It yields the points at which it needs the rows, and returns its mesh with the series there.
 _Meshing = Generator[Array, Array, tuple[Array, Array]]

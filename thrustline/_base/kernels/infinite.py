@@ -6,10 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from thrustline._base.kernels.array import Array
-
-from .quadrature import _VALUES_AT_ONCE, _integrate
-from .run import _Run
+from .array import Array
+from .quadrature import _VALUES_AT_ONCE, _Block, _integrate
 
 _MOST_TERMS = 2**21
 # The powers of 1 / N that the rest of a series after N terms may hold; twice, for a logarithm.
@@ -123,7 +121,7 @@ class _Series:
 
 
 def _integrate_far(
-    run: _Run,
+    run: _Block,
     integrands: Callable[[Array], tuple[Array, ...]],
     lower: Array,
     upper: Array,
@@ -142,7 +140,7 @@ def _integrate_far(
     return [np.where(lower <= upper, total, np.where(lower > upper, -total, np.nan))]
 
 
-def _tail(run: _Run, f: Callable[[Array], Array], edge: Array, depth: int) -> Array:
+def _tail(run: _Block, f: Callable[[Array], Array], edge: Array, depth: int) -> Array:
     """The integral from 0 on, over the logarithm of the distance, at whatever scale it lives."""
     logarithms = np.arange(-83, 83, 0.25).reshape(-1, *[1] * depth)
     x = np.exp(logarithms)

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from typing import Protocol
 
 import numpy as np
 
-from thrustline._base.kernels.array import Array
-
-from .run import _Run
+from .array import Array
 
 # Halving the step squares the error, so two levels that agree this well leave about 1e-13.
 _AGREEMENT = 3e-8
@@ -16,8 +15,12 @@ _FINEST_LEVEL = 7
 _VALUES_AT_ONCE = 2**16
 
 
+class _Block(Protocol):
+    single: bool  # one design, not a batch
+
+
 def _integrate(
-    run: _Run,
+    run: _Block,
     integrands: Callable[[Array], tuple[Array, ...]],
     lower: Array,
     upper: Array,
@@ -76,7 +79,7 @@ def _edges(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> A
 
 
 def _weighted_sums(
-    run: _Run,
+    run: _Block,
     integrands: Callable[[Array], tuple[Array, ...]],
     left: Array,
     width: Array,
@@ -109,7 +112,7 @@ def _weighted_sums(
 
 
 def _rounding_noise(
-    run: _Run, integrands: Callable[[Array], tuple[Array, ...]], left: Array, width: Array
+    run: _Block, integrands: Callable[[Array], tuple[Array, ...]], left: Array, width: Array
 ) -> Array:
     """How far rounding alone moves each integral, as when its terms cancel exactly."""
 

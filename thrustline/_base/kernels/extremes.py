@@ -8,8 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from thrustline._base.kernels.array import Array
-
+from .array import Array
 from .quadrature import _VALUES_AT_ONCE, _edges
 
 _DEGREE = 16
