@@ -95,9 +95,10 @@ def test_rows_and_labels_in_commands(case, run):
 
 
 def test_the_audit_tries_the_rows(case, run):
-    status, out, _ = run("audit", str(case.with_name("frame.py")), "--json")
+    status, out, _ = run("audit", str(case.with_name("frame.py")))
     assert status == 1
-    assert '"post": "IPE 300"' in out or '"post": "CHS{1}"' in out
+    assert "post = IPE 300" in out or "post = CHS{1}" in out
+    assert "every row" in out
 
 
 def test_an_edited_table_gives_a_new_solver(tmp_path):

@@ -98,11 +98,13 @@ def governing_of(solved: Mapping[str, Outcome]) -> dict[str, str]:
         return {}
     extremes = {combination: its.extremes for combination, its in solved.items()}
     checks = {name for its in solved.values() for name in its.utilisations}
+    moving = any(its.case.live_load for its in solved.values())
     found = {}
     for name in dict.fromkeys(name for values in extremes.values() for name in values):
         peaks = {by: peak(values[name]) for by, values in extremes.items() if name in values}
-        if solved[next(iter(peaks))].case.spec.results[name].labels and len({*peaks.values()}) > 1:
-            continue  # no label is greater than another
+        first = solved[next(iter(peaks))].case
+        if first.spec.results[name].labels and (len({*peaks.values()}) > 1 or moving):
+            continue  # no label is greater than another, and none has the live load in it
         place = governing_place([*peaks.values()], "max" if name in checks else "magnitude")
         found[name] = [*peaks][int(place)]
     return found

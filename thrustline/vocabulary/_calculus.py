@@ -105,11 +105,11 @@ def worked_out(model: Model, expr: sp.Basic, *, closed_form: bool = False) -> sp
 
 
 def refuse_pieces(expr: sp.Basic, variables: Collection[sp.Basic]) -> None:
-    """SymPy would integrate one piece of an interpolation as if it were the whole."""
+    """SymPy would take one piece of an interpolation for the whole."""
     if any(entry.has(*variables) for entry in expr.atoms(Entry)):
         raise Slip(
-            "SymPy cannot integrate an interpolation. Use its .integral(x), or an Integral "
-            "between limits without closed_form"
+            "SymPy cannot integrate or invert an interpolation. Use its .integral(x), an Integral "
+            "between limits without closed_form, or t.root"
         )
 
 

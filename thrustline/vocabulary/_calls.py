@@ -47,7 +47,8 @@ class Call:
         self._place = 1 if made else 0
         rest = arguments[self._place + 1 :]
         self._pairs: list[tuple[object, object]] = []
-        self._integrates = "now" if name == "integrate" else "later" * (made is sp.Integral)
+        self._inverts = name in ("integrate", "solve", "solveset", "dsolve")
+        self._is_integral = made is sp.Integral
         self._differentiates = name == "diff" or made is sp.Derivative
         self._reads_terms = name in ("coeff", "collect") or name.startswith("as_")
         self._spares_functions = True
@@ -142,7 +143,7 @@ class Call:
         at = [x for x in inner if x.is_Symbol]
         patterns = [v for v in variables if self._pairs and not v.is_Symbol]
         seen = opened(model, expr, hidden, () if self._spares_functions else at, patterns)
-        if self._integrates == "now" or (self._integrates and not self._spares_functions):
+        if self._inverts or (self._is_integral and not self._spares_functions):
             refuse_pieces(seen, at)
         if self._pairs:
             _refuse_entries(seen, [v for v in variables if isinstance(v, sp.Indexed)])

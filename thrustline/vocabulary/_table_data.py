@@ -132,12 +132,14 @@ def columns_of_file(file: File, sheet: str | None) -> tuple[list[Column], list[s
     marks = Marks(table.delimiter)
     marks.note(cell for row in rows for cell in row[1:] if is_number(cell))
     columns = [Column(*its, [r[n] for r in rows], marks.decimal) for n, its in enumerate(named)]
+    columns = [column for column in columns if column.name or any(column.texts)]
     return columns, [text.replace(str(path), path.name) for text in table.warnings()]
 
 
 def _header_score(texts: list[str]) -> float:
-    """The first row of several cells. A cell alone scores nothing, as rows may hold words too."""
-    return float(sum(map(bool, texts)) > 1)
+    """The first row with the most words. A cell alone scores nothing, as rows hold words too."""
+    words = sum(not (_is_empty(text) or is_number(text)) for text in texts[1:])
+    return 1 + words if sum(map(bool, texts)) > 1 else 0
 
 
 def names_in(column: Column) -> list[str]:

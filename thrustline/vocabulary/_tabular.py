@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
+from zlib import crc32
 
 import mpmath
 import sympy as sp
@@ -79,7 +80,9 @@ class Tabled(Tabular):
         return repr(cls.column[int(row) - 1])
 
     def _sympystr(self, printer: object) -> str:
-        return f"{list(self.column)}[{self.args[0]}]"
+        """A long column stands as a checksum, by which `compare` still sees that it differs."""
+        text = str(list(self.column))
+        return f"{text if len(text) < 60 else f'table_{crc32(text.encode()):08x}'}[{self.args[0]}]"
 
 
 class Covered(Tabular):

@@ -169,8 +169,8 @@ def counterexample(finding: Finding) -> str:
     elif finding.check == "equation":
         labels = ("printed residual, scaled to agree elsewhere,", "derived residual")
 
-    def shown(value: float | list[float] | None, figures: int, symbol: str = "") -> str:
-        if value is None or symbol not in finding.units:
+    def shown(value: str | float | list[float] | None, figures: int, symbol: str = "") -> str:
+        if value is None or isinstance(value, str) or symbol not in finding.units:
             return _value(value, figures)
         size, label = DisplayUnits().convert(1.0, finding.units[symbol])
         numbers = [x and x * size for x in value] if isinstance(value, list) else value * size
@@ -204,6 +204,8 @@ def remark(finding: Finding) -> str:
 
 
 def _value(value: Any, figures: int) -> str:
+    if isinstance(value, str):  # the name of a row
+        return value
     if isinstance(value, list):
         return f"[{', '.join(_value(item, figures) for item in value)}]"
     return "undefined" if value is None else f"{value:z.{figures}g}"

@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 from difflib import get_close_matches
+from unicodedata import normalize
 
 
 def _loosely(name: object) -> str:
     """A name without its case and spaces. One that is a number is written in one way."""
-    text = "".join(str(name).split()).casefold()
+    text = "".join(normalize("NFC", str(name)).split()).casefold()
     if re.fullmatch(r"-?\d{1,15}(\.\d*|,\d\d?)?", text):
         return repr(float(text.replace(",", ".")))
     return text
