@@ -15,7 +15,7 @@ from ._base.errors import InputError, StaleSolverError
 from ._base.function_source import FunctionSource
 from ._base.readings import Readings
 from ._base.sources import DERIVATIONS, Source, package_folder
-from ._base.spec import Choice, Spec, parameter, spell
+from ._base.spec import SHARES, Choice, Spec, parameter, spell
 from ._base.text import suggest
 
 if TYPE_CHECKING:
@@ -66,7 +66,8 @@ class Solver:
 
     @cached_property
     def _used(self) -> dict[str, str]:
-        return {name: parameter(name) for name, spec in self.spec.inputs.items() if spec.used}
+        used = {name: parameter(name) for name, spec in self.spec.inputs.items() if spec.used}
+        return used | {SHARES: SHARES}
 
     def solve(
         self,
@@ -120,13 +121,15 @@ def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) ->
     """Derive the theory afresh and print its module."""
     from .codegen.analysis.derive import derive
     from .codegen.backends.numpy import emit_module
+    from .codegen.lower.courses import with_courses, without_courses
     from .codegen.lower.schedule import schedule
     from .codegen.lower.specify import specify
 
-    model = derive(source, assumptions)
+    model = with_courses(derive(source, assumptions))
     plan = schedule(model)
     spec = specify(model, plan)
-    return Solver(source, spec, emit_module(model, plan, spec, source), model.readings)
+    code = emit_module(model, plan, spec, source)
+    return Solver(source, without_courses(spec), code, model.readings)
 
 
 def solver_for(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:

@@ -8,6 +8,7 @@ import sympy as sp
 
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.text import suggest
+from thrustline.vocabulary._courses import Course
 from thrustline.vocabulary._drawing import Element, Figure, SupportKind, Weight
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model
@@ -22,7 +23,7 @@ _STYLES = {"line": get_args(Weight), "bars": get_args(Weight), "support": get_ar
 
 
 def check_drawings(model: Model, *, dimensions: bool) -> None:
-    """The figures, the sketch and the balances. `dimensions` adds the units of the first two."""
+    """Balances, figures, the sketch and courses. `dimensions` adds the units of the last three."""
     for balance in model.balances:
         with _checking(model, balance.says, balance.origin, [balance.equation]):
             pass
@@ -30,6 +31,26 @@ def check_drawings(model: Model, *, dimensions: bool) -> None:
         _check_figure(model, figure, dimensions)
     for element in model.sketch.elements:
         _check_element(model, element, dimensions)
+    for name, course in model.courses.items():
+        _check_course(model, name, course, dimensions)
+
+
+def _check_course(model: Model, name: str, course: Course, dimensions: bool) -> None:
+    s, ends = course.coordinate, (course.first, course.last)
+    with _checking(model, name, course.origin, [*course.parts, s], [s]) as step:
+        is_coordinate = s.is_Symbol and model.quantity(s).kind == "coordinate"
+        if not is_coordinate or any(end.is_infinite or end.has(s) for end in ends):
+            raise step.mistake("give a coordinate with a finite range, as (x, 0, l)")
+        panels = [x for x in free_variables(model, sp.Tuple(*course.parts)) if x != s]
+        if len(panels) > 1 or any(model.quantity(x).is_endless for x in panels):
+            raise step.mistake("only one index may be free in it, that of its panels")
+        if not course.at.has(s):
+            raise step.mistake(f"`at` is the position that belongs to {s}, so it must hold {s}")
+        if dimensions:
+            require(model, course.formula, dimension_of_unit(model.results[name].unit))
+            require(model, course.at, dimension_of_unit("m"))
+            for end in ends:
+                require(model, end, dimension_of_unit(model.quantity(s).unit))
 
 
 def _check_figure(model: Model, figure: Figure, dimensions: bool) -> None:

@@ -25,6 +25,8 @@ from thrustline.vocabulary._steps import (
     Step,
 )
 
+from .courses import is_hidden
+
 
 @dataclass(eq=False)
 class Task:
@@ -133,6 +135,8 @@ def _is_costly(model: Model, task: Task) -> bool:
     if not isinstance(step, Definition):
         return isinstance(step, Step)
     quantity = model.quantities[step.name]
+    if is_hidden(step.name):
+        return True
     return len(quantity.over) > 1 or (is_sampled(step.expr) and not quantity.of)
 
 

@@ -16,6 +16,9 @@ Whole = int | str | list[Any]
 FieldRole = Literal["magnitude", "position", "start", "end", "other"]
 # How the warning of a balance that fails opens.
 UNBALANCED = "Equilibrium fails, so do not use these results:"
+# What a module has beside a result with a formula between its entries. The endings name results:
+# its extremes, and its values and their positions at the input SHARES of each panel's length.
+PEAKS, VALUES, PLACES, SHARES = ".peaks", ".values", ".places", "shares_"
 
 
 @dataclass(frozen=True)
@@ -113,6 +116,8 @@ class ResultSpec(HasUnit):
     indices: list[IndexSpec] = field(default_factory=list)
     whole: bool = False  # a count
     labels: list[str] | None = None  # if it is one of these, and no number
+    between: bool = False  # whether the theory has a formula for it between its entries
+    left_out: str = ""  # what its extremes miss
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -16,6 +16,7 @@ from thrustline._base.spec import (
     ResultSpec,
 )
 
+from ._courses import Course
 from ._drawing import Figure, Sketch
 from ._formulas import references_in, substitute, symbol_of, symbols_in
 from ._graph import Graph
@@ -102,6 +103,7 @@ class Model:
     example_loads: list[dict[str, Any]] = field(default_factory=list)
     length: sp.Symbol | None = None  # loads lie between 0 and this
     results: dict[str, ResultSpec] = field(default_factory=dict)
+    courses: dict[str, Course] = field(default_factory=dict)  # of results, between their entries
     steps: list[Step] = field(default_factory=list)
     definitions: dict[str, Definition] = field(default_factory=dict)
     awaited: dict[str, Replacement] = field(default_factory=dict)  # for steps yet to come

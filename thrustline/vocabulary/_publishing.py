@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -14,15 +15,18 @@ from thrustline._base.spec import (
 )
 from thrustline._base.text import suggest
 
-from ._declarations import Declarations
+from ._courses import Course
 from ._lookups import handle_of
 from ._matrices import flattened, is_matrix
 from ._modes import Shapes
+from ._origin import origin_of_call
+from ._units import with_own_units
+from ._writing import Writing
 
 Along = str | Sequence[str | None] | None
 
 
-class Publishing(Declarations):
+class Publishing(Writing):
     """Names what a solver hands back."""
 
     def result(
@@ -47,6 +51,38 @@ class Publishing(Declarations):
     def check(self, name: str, utilisation: Any) -> None:
         """Publish a single quantity as a check, which fails above 1."""
         self._publish(name, utilisation, None, on_request=False, check=True)
+
+    def extremes(
+        self,
+        name: str,
+        formula: sp.Expr | None = None,
+        span: tuple[sp.Symbol, sp.Expr | float, sp.Expr | float] | None = None,
+        *,
+        at: sp.Expr | None = None,
+        left_out: str = "",
+    ) -> None:
+        """Say what the published array `name` is between its entries, for its true extremes.
+
+        `formula` holds over a `span` of a coordinate, as `(x, 0, l)`, and belongs to the position
+        `at`, which is the coordinate unless told. An index that is free in them runs over its own
+        range. `left_out` is a sentence on what the theory misses between its points.
+        """
+        model = self._model
+        if name not in model.results:
+            self._fail(name, f"publish it with t.result first. {suggest(name, model.results)}")
+        result = model.results[name]
+        if not result.along or result.labels:
+            self._fail(name, "it has no positions: publish an array with along=, after its `x`")
+        if formula is not None or span is not None or not left_out:
+            if formula is None or not isinstance(span, tuple | list) or len(span) != 3:
+                self._fail(name, "give a formula and its range, as M(x), (x, 0, l), or left_out=")
+            if name in model.courses:
+                self._fail(name, f"its extremes are given already, at {model.courses[name].origin}")
+            given = (formula, span[0] if at is None else at, *span)
+            formula, at, s, first, last = (with_own_units(self._computed(name, x)) for x in given)
+            model.courses[name] = Course(formula, at, s, first, last, origin_of_call())
+        between, left_out = name in model.courses, left_out or result.left_out
+        model.results[name] = replace(result, between=between, left_out=left_out)
 
     def _publish(
         self, name: str, handle: Any, along: Along, on_request: bool, *, check: bool

@@ -1,0 +1,112 @@
+"""Lowering `t.extremes` to further results on request, which only the solver gets to see."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import sympy as sp
+
+from thrustline._base.spec import PEAKS, PLACES, SHARES, VALUES, InputSpec, ResultSpec, Spec
+from thrustline.codegen.analysis.checks import free_variables
+from thrustline.vocabulary._courses import Course
+from thrustline.vocabulary._formulas import substitute
+from thrustline.vocabulary._functions import Maximum, MaximumAt, Minimum, MinimumAt
+from thrustline.vocabulary._model import Model, Quantity
+from thrustline.vocabulary._steps import Definition
+
+_COUNT = f"{SHARES}count_"
+_MOST_SHARES = 100_000
+
+
+def with_courses(model: Model) -> Model:
+    """A copy of the model that also gives each course's peaks, and its values at chosen places."""
+    if not model.courses:
+        return model
+    own = ("quantities", "inputs", "results", "steps", "definitions")
+    model = replace(model, **{key: getattr(model, key).copy() for key in own})
+    origin = next(iter(model.courses.values())).origin
+    count, j, q = (sp.Symbol(name, integer=True) for name in (".n", ".j", ".q"))
+    shares = sp.IndexedBase(".shares", real=True)
+    meaning = "Where the results named .values are given, from 0 to 1 along a member or each panel"
+    model.inputs[SHARES] = InputSpec(shares.name, "1", meaning, default=0.5, per="place")
+    model.inputs[_COUNT] = InputSpec(
+        count.name, "1", "Their number",
+        at_least=1, at_most=_MOST_SHARES, integer=True, length_of=SHARES,
+    )  # fmt: skip
+    for handle, details in {
+        count: {"kind": "input", "name": _COUNT},
+        j: {"kind": "index", "limits": (sp.S.One, count)},
+        q: {"kind": "index", "limits": (sp.S.One, sp.S(4))},
+        shares: {"kind": "input", "name": SHARES, "over": (j,)},
+    }.items():
+        model.quantities[handle.name] = Quantity(
+            symbol=handle.name, unit="1", meaning="place", handle=handle, origin=origin, **details
+        )
+    for name, given in model.courses.items():
+        course, unit = _from_the_left(model, given), model.results[name].unit
+        s, limits = course.coordinate, (course.coordinate, course.first, course.last)
+        peaks = [
+            part
+            for value, place in ((Maximum, MaximumAt), (Minimum, MinimumAt))
+            for part in (
+                value(course.formula, limits),
+                substitute(course.at, {s: place(course.formula, limits)}),
+            )
+        ]
+        # As one array, they share one search.
+        listed = sp.Piecewise(
+            *((x, sp.Eq(q, k) if k < len(peaks) else True) for k, x in enumerate(peaks, start=1)),
+            evaluate=False,
+        )
+        there = {s: course.first + (course.last - course.first) * shares[j]}
+        for ending, formula, index, its_unit, words in (
+            (PEAKS, listed, q, unit, "Greatest value, its position, least value, its position"),
+            (VALUES, substitute(course.formula, there), j, unit, f"At the {SHARES}"),
+            (PLACES, substitute(course.at, there), j, "m", "Their positions"),
+        ):
+            panels = [x for x in free_variables(model, sp.Tuple(*course.parts)) if x != s]
+            _publish(model, name + ending, formula, (*panels, index), its_unit, words, course)
+    return model
+
+
+def without_courses(spec: Spec) -> Spec:
+    """The description of a solver for its users."""
+    inputs = {name: its for name, its in spec.inputs.items() if not is_hidden(its.symbol)}
+    results = {name: its for name, its in spec.results.items() if not is_hidden(its.symbol)}
+    return replace(spec, inputs=inputs, results=results)
+
+
+def is_hidden(symbol: str) -> bool:
+    return symbol.startswith(".")
+
+
+def _from_the_left(model: Model, course: Course) -> Course:
+    """With a coordinate that grows with the position, so that of equal peaks the left is taken."""
+    s = course.coordinate
+    if not sp.diff(model.expand(course.at, model.functions), s).is_negative:
+        return course
+    turned: Mapping[sp.Expr, sp.Expr] = {s: -s}
+    formula, at = (substitute(part, turned) for part in (course.formula, course.at))
+    return replace(course, formula=formula, at=at, first=-course.last, last=-course.first)
+
+
+def _publish(
+    model: Model,
+    name: str,
+    formula: sp.Expr,
+    over: tuple[sp.Symbol, ...],
+    unit: str,
+    meaning: str,
+    course: Course,
+) -> None:
+    handle = sp.IndexedBase(f".{name}", real=True)
+    model.quantities[handle.name] = Quantity(
+        symbol=handle.name, kind="defined", unit=unit, meaning=f"{name}: {meaning}",
+        handle=handle, origin=course.origin, over=over,
+    )  # fmt: skip
+    model.definitions[handle.name] = Definition(
+        name=handle.name, says="", source="", section="", origin=course.origin,
+        reference=handle[over], stated=formula, derived=formula, expr=formula,
+    )  # fmt: skip
+    model.steps.append(model.definitions[handle.name])
+    per = " and ".join(model.quantity(index).meaning for index in over)
+    model.results[name] = ResultSpec(handle.name, unit, meaning, per, on_request=True)
