@@ -63,6 +63,12 @@ def divisors(model: Model, step: Nonlinear) -> list[bool]:
     return [symbol in map(symbol_of, found) for symbol in step.gives]
 
 
+def _product(factor: sp.Expr, value: sp.Expr) -> sp.Expr:
+    """Multiplied out, if that cancels enough to make it shorter."""
+    spread = sp.Add(*(factor * term for term in sp.Add.make_args(value)))
+    return min(factor * value, spread, key=sp.count_ops) if value.is_Add else spread
+
+
 class _Tangent(Reader):
     """Its terms are derivatives. They keep the symbols of definitions, which a pass computes."""
 
@@ -101,7 +107,7 @@ class _Tangent(Reader):
                         pairs.append((key, sign * substitute(term, {limits[0]: end}) * value))
             return merged(pairs)
         return merged([
-            (key, self._partial(expr, place) * value)
+            (key, _product(self._partial(expr, place), value))
             for place, argument in enumerate(expr.args)
             for key, value in self.terms(argument).items()
         ])  # fmt: skip

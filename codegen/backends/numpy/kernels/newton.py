@@ -56,18 +56,19 @@ class _Newton(_Iteration):
         self._start = _join_vector(starts, sizes).T
 
     def __iter__(self) -> Iterator[Sequence[Array]]:
-        trial, carried, last = self._start, self._carried, None
+        trial, carried, last, was_cut = self._start, self._carried, None, False
         yield [*(trial[place] for place in self._places), *carried]
         count = _designs(trial, *carried, *(x for parts in self._given for x in parts))
         trial, designs = trial + np.zeros(count), np.arange(count)
         found, moving, self.failed = trial.copy(), np.ones(count, bool), np.ones(count, bool)
         self._cuts, self._setbacks, self._fast = np.zeros((3, count), int)
+        varies = [_designs(x) > 1 for x in carried]
         for number in range(_MOST_PASSES):
             self._record(trial)
             point, gap = self._point(trial, last)
             if last is None:
                 self._stuck = ~np.isfinite(point.excess + gap).all(axis=0)
-            near = np.flatnonzero((point.error <= _NEAR) & moving)
+            near = ((point.error <= _NEAR) & moving).nonzero()[0]
             if len(near):
                 near = near[self._are_roots(point, last, gap, near, designs[near])]
                 ends, done = (
@@ -85,14 +86,18 @@ class _Newton(_Iteration):
                 left = (gap * last.weights).sum(axis=0) / last.error**2
                 better = (left > -0.9) & (left < (2 if number < _EARLY else 0.9))
                 worse = np.flatnonzero(moving & ~(better & np.isfinite(point.excess.sum(axis=0))))
-                self._damp(point, last, left, worse, designs)
-                moving[worse] = self._setbacks[designs[worse]] < _MOST_SETBACKS
-            if not (count := np.count_nonzero(moving)):
+                if len(worse) or was_cut:
+                    self._damp(point, last, left, worse, designs)
+                    moving[worse] = self._setbacks[designs[worse]] < _MOST_SETBACKS
+                was_cut = len(worse) > 0
+            if not (busy := np.count_nonzero(moving)):
                 break
-            if carried and count < 0.7 * len(designs):
+            if carried and busy < 0.7 * len(designs):
                 kept = np.flatnonzero(moving)
                 point = _Point(*(_of(x, kept) for x in point))
-                carried = [_of(x, kept) if _designs(x) > 1 else x for x in carried]
+                carried = [
+                    _of(x, kept) if wide else x for x, wide in zip(carried, varies, strict=True)
+                ]
                 designs, moving = designs[kept], moving[kept]
             last, trial = point, point.values - point.excess
             if number == _EARLY:  # a multiple root at 0 would never be reached
@@ -150,8 +155,6 @@ class _Newton(_Iteration):
         """Where the trial is no better, go back to the last point, with a shorter step."""
         cuts, left = self._cuts[designs[worse]], abs(left[worse])
         self._cuts[:] = 0
-        if not len(worse):
-            return
         error, defined = point.error[worse], np.isfinite(point.excess[:, worse]).all(axis=0)
         fine = ((left < 1) & (cuts > 0)) | (cuts >= _MOST_CUTS) | (error < _ROUNDED)
         back = ~(defined & (error < np.inf) & fine)
