@@ -6,25 +6,31 @@ the stretch of the hangers. A `State` gives the section forces of one loading, m
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from sympy import Add, Dummy, Eq, Expr, Integral, Mul, Poly, Rational, S, Sum
+from sympy import Add, Dummy, Eq, Expr, Integral, Mul, Poly, Rational, S, Sum, Symbol
 
 from thrustline.vocabulary import Theory
+
+Limits = tuple[Symbol, Expr, Expr]
+Ends = tuple[Expr, Expr]
+# A section force: one formula, or the values at the ends of a bar along which it is linear.
+Force = Expr | Ends
+# A unit force or a flexibility with its redundant, and the limits of an array of them.
+Term = tuple[Expr, Expr] | tuple[Expr, Expr, Limits]
 
 
 @dataclass(frozen=True, eq=False)
 class Member:
     """`stiffness` is EJ, EF or GF, and `total` adds a quantity per unit length up over it."""
 
-    stiffness: Any
+    stiffness: Expr
     total: Callable[[Expr], Expr]
 
 
-State = Mapping[Member, Any]
+State = Mapping[Member, Force]
 
 
-def curved(stiffness: Any, ds: Any, limits: tuple[Any, Any, Any]) -> Member:
+def curved(stiffness: Expr, ds: Expr, limits: Limits) -> Member:
     """A member whose forces are formulas in a coordinate u, with the length `ds` per unit of u."""
     u, first, last = limits
 
@@ -34,7 +40,7 @@ def curved(stiffness: Any, ds: Any, limits: tuple[Any, Any, Any]) -> Member:
     return Member(stiffness, total)
 
 
-def bars(stiffness: Any, length: Any, *limits: tuple[Any, Any, Any]) -> Member:
+def bars(stiffness: Expr, length: Expr, *limits: Limits) -> Member:
     """One straight bar, or one for each value of an index.
 
     A state gives a force that is constant along a bar, or a linear one as (at start, at end).
@@ -42,7 +48,7 @@ def bars(stiffness: Any, length: Any, *limits: tuple[Any, Any, Any]) -> Member:
     return Member(stiffness, lambda term: _sum(term * length, limits))
 
 
-def mean_product(first: Any, second: Any) -> Expr:
+def mean_product(first: Force, second: Force) -> Expr:
     """The mean along a bar of a product of two quantities, each constant or a pair of ends."""
     if not isinstance(first, tuple) and not isinstance(second, tuple):
         return S(first) * second
@@ -68,29 +74,26 @@ def strain_work(virtual: State, strains: State) -> Expr:
     return _work(virtual, strains, lambda member: 1)
 
 
-def support_work(movements: Iterable[tuple[Any, Any]]) -> Expr:
+def support_work(movements: Iterable[tuple[Expr, Expr]]) -> Expr:
     """What yielding supports add: pairs of a virtual reaction and the movement in its direction."""
     return -Add(*(reaction * movement for reaction, movement in movements))
 
 
-def elasticity_equation(gap: Any, *terms: Any) -> Eq:
-    """A cut closes: its `gap` under load, and what the redundants add to it, sum to zero.
-
-    A term is (flexibility, redundant), or (flexibility, redundant, limits) for an array of them.
-    """
+def elasticity_equation(gap: Expr, *terms: Term) -> Eq:
+    """A cut closes: its `gap` under load, and what the redundants add to it, sum to zero."""
     return Eq(superpose(gap, *terms), 0)
 
 
-def superpose(base: Any, *terms: Any) -> Expr:
-    """A final force: that in the determinate system, plus terms as for `elasticity_equation`."""
+def superpose(base: Expr, *terms: Term) -> Expr:
+    """A final force: that in the determinate system, plus what the redundants add."""
     return base + Add(*(_sum(unit * X, limits) for unit, X, *limits in terms))
 
 
 def solve_redundants(
     t: Theory,
-    redundants: Sequence[Any],
-    flexibility: Callable[[int, int], Any],
-    gaps: Sequence[Any],
+    redundants: Sequence[Expr],
+    flexibility: Callable[[int, int], Expr],
+    gaps: Sequence[Expr],
     *,
     source: str = "",
 ) -> None:
@@ -105,15 +108,15 @@ def solve_redundants(
     t.solve(list(redundants), equations, says=says, source=source)
 
 
-def _work(virtual: State, real: State, divisor: Callable[[Member], Any]) -> Expr:
+def _work(virtual: State, real: State, divisor: Callable[[Member], Expr]) -> Expr:
     products = {m: mean_product(force, real[m]) for m, force in virtual.items() if m in real}
     return Add(*(m.total(product / divisor(m)) for m, product in products.items() if product != 0))
 
 
-def _ends(value: Any) -> tuple[Expr, Expr]:
+def _ends(value: Force) -> Ends:
     start, end = value if isinstance(value, tuple) else (value, value)
     return S(start), S(end)
 
 
-def _sum(term: Any, limits: Sequence[Any]) -> Expr:
+def _sum(term: Expr, limits: Sequence[Limits]) -> Expr:
     return Sum(term, *limits) if limits and term != 0 else S(term)
