@@ -163,6 +163,11 @@ def _masked(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Va
     ):
         outward = sp.Gt if side > 0 else sp.Lt
         farthest = _farthest(scope, end, side)
+        if farthest is None and declared.is_infinite:
+            raise scope.mistake(
+                f"{run.variable} runs up to {end}, which has no bound. Sum to oo, with a "
+                "Piecewise that is 0 beyond that limit"
+            )
         if farthest is None:
             beyond.append(outward(end, declared))
         covered = farthest is None or scope.never_negative(side * (declared - farthest))

@@ -101,7 +101,7 @@ def test_text_is_read(text, expected):
         ("k = 1 <= a <= 2", "a check or a limit"),
         ("2 k = a", "not tied"),
         ("M = a = b", "one formula"),
-        ("zeta(a)", "zeta is not a known function"),
+        ("airy(a)", "airy is not a known function"),
         (r"\int a", r"\int is not a known command"),
         ("\frac{a}{b}", "backslash"),
         ("a + aa", "aa is not tied"),

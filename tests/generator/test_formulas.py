@@ -146,6 +146,7 @@ def test_series_converge_or_fail(tmp_path):
         ("Sum(m**-k, (m, 1, oo))", 2, math.pi**2 / 6, "exact"),
         ("Sum(m**-k, (m, 1, oo))", 1.5, special.zeta(1.5)),
         *(("Sum(m**-k, (m, 1, oo))", k, None) for k in (1, 0.5, 0, -1)),
+        ("Sum(1 / m**2 + k / m, (m, 1, oo))", 1e-9, None),
         ("Sum((-1)**m / m**k, (m, 1, oo))", 1, -math.log(2), "exact"),
         *(("Sum((-1)**m / m**k, (m, 1, oo))", k, None) for k in (0, -1)),
         *(("Sum(sin(m * k) / m, (m, 1, oo))", k, (math.pi - k) / 2) for k in (0.01, 1, 3)),
@@ -197,6 +198,8 @@ def test_integrals_to_infinity(tmp_path):
         ("Integral(sin(k * x)**2 / x**2, (x, 0, oo))", 1, math.pi / 2),
         ("Integral(cos(k * x) / (1 + x**2), (x, 0, oo))", 2, math.pi / 2 / math.e**2, "exact"),
         ("Integral(besselj(0, k * x), (x, 0, oo))", 2, 0.5),
+        ("Integral(x**k / (exp(x) - 1), (x, 0, oo))", 3, math.pi**4 / 15),
+        ("Integral(sqrt(-k) * exp(-x), (x, 0, oo))", 1, None),
         ("Integral(sin(k * x), (x, 0, oo))", 1, None),
     ]
     check(tmp_path, cases, 1e-9, 1e-9)

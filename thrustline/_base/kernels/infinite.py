@@ -22,9 +22,11 @@ def _series(terms: Callable[..., tuple[Array, ...]], *firsts: Array, depth: int 
     """
     series = _Series(terms, firsts, depth)
     noise = 1e-14 * np.nan_to_num(series.sums(16, -1)[2], posinf=0)
-    far = series.envelope()
+    far, one_signed = series.envelope()
     masses = far * 2.0 ** np.arange(len(far)).reshape(-1, *[1] * (far.ndim - 1))
     vanishes = (far[-1] <= far[-11] / 2) | (far[-1] <= noise)
+    # However small they are, terms of one sign that fall no faster than 1 / m have no sum.
+    vanishes &= ~(one_signed & (masses[-1] > 0.9 * masses[-11]) & (masses[20] > noise))
     result, faded, octave = np.full(far.shape[1:], np.nan), [], 5
     pending = vanishes
     while pending.any() and (count := 2 ** (octave * len(firsts))) <= _MOST_TERMS:
@@ -104,20 +106,26 @@ class _Series:
             plain, smooth, size = plain + values.sum(inner), smooth + faded, size + sizes.sum(inner)
         return plain, smooth, size, last
 
-    def envelope(self) -> Array:
-        """For each octave, the greatest of some terms in it or beyond. Overflow is passed over."""
+    def envelope(self) -> tuple[Array, Array]:
+        """For each octave, the greatest of some terms in it or beyond. Overflow is passed over.
+
+        Also whether the farthest terms are all of one sign.
+        """
         octaves, each = (48, 8) if len(self.firsts) == 1 else (24, 4)
         counts = np.floor(2 ** (np.arange(octaves * each) / each))
         counts += (np.arange(len(counts)) * 3 // 2 - counts) % 4 - 1  # even and odd ones alike
         found = np.zeros((len(counts), *self.shape))
-        inner = range(len(self.firsts))
+        inner = tuple(range(len(self.firsts)))
+        above = below = np.zeros(self.shape, dtype=bool)
         for rows, values in self._blocks(np.maximum(counts, 0), 0):
+            late = values[counts[rows] > counts[-1] / 16]
+            above, below = above | (late > 0).any(axis=inner), below | (late < 0).any(axis=inner)
             sizes = np.nan_to_num(abs(values), posinf=1e300)
             for axis in inner:
                 part = slice(None) if axis else rows
                 others = tuple(k for k in inner if k != axis)
                 found[part] = np.maximum(found[part], sizes.max(axis=others))
-        return np.maximum.accumulate(found[::-1])[::-1][::each]
+        return np.maximum.accumulate(found[::-1])[::-1][::each], above != below
 
 
 def _integrate_far(
@@ -144,9 +152,10 @@ def _tail(run: _Block, f: Callable[[Array], Array], edge: Array, depth: int) -> 
     """The integral from 0 on, over the logarithm of the distance, at whatever scale it lives."""
     logarithms = np.arange(-83, 83, 0.25).reshape(-1, *[1] * depth)
     x = np.exp(logarithms)
-    values = np.nan_to_num(
-        np.where(x > 4e-16 * abs(edge), f(x) * x, 0), posinf=1e300, neginf=-1e300
-    )
+    values = np.where(x > 4e-16 * abs(edge), f(x) * x, np.nan)
+    known = np.logical_or.accumulate(np.isfinite(values))  # beside the edge it may be 0 / 0
+    nearest_known = np.where(known, logarithms, 83).min(axis=0)
+    values = np.nan_to_num(np.where(known, values, 0), posinf=1e300, neginf=-1e300)
     masses, logarithms = abs(values), logarithms + 0 * values
     peak = masses.max(axis=0)
     counts = masses > 1e-17 * peak
@@ -155,16 +164,16 @@ def _tail(run: _Block, f: Callable[[Array], Array], edge: Array, depth: int) -> 
     def up_to(end: Array) -> Array:
         own = np.where(logarithms <= end, masses, 0)
         least = own > 1e-17 * own.max(axis=0)
-        first = np.minimum(np.where(least, logarithms, 83).min(axis=0) - 0.25, end)
+        first = np.where(least, logarithms, 83).min(axis=0) - 0.25
+        hidden, first = first < nearest_known, np.minimum(np.maximum(first, nearest_known), end)
         cuts = [first + (end - first) * share for share in (0.4, 0.6, 0.7, 0.8, 0.9, 0.95)]
         (value,) = _integrate(run, lambda u: (f(np.exp(u)) * np.exp(u),), first, end, cuts, depth)
         # What lies closer to the edge than it looks, or than rounding allows, must not count.
         nearest = np.where(abs(logarithms - first - 0.5) < 0.4, own, 0).max(axis=0)
-        hidden = (first < -83) | (np.exp(first) < 4e-16 * abs(edge))
         return np.where(hidden & (nearest > 1e-7 * own.max(axis=0)), np.nan, value)
 
     waves = ((values[1:] * values[:-1] < 0) & counts[1:]).sum(axis=0) > 12
-    ends = masses[-8:].max(axis=0) <= 1e-9 * peak
+    ends = (masses[-8:].max(axis=0) <= 1e-9 * peak) & (nearest_known < 83)
     result = np.where(ends & ~waves, up_to(np.where(ends & ~waves, last, -84)), np.nan)
     if np.isnan(result).any():
         width = _wavelength(f, x[::3], peak)
