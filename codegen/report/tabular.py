@@ -136,7 +136,7 @@ def _interpolation(
     design: Design, step: Definition, its: Interpolation, sample: At | None
 ) -> Iterator[d.Block]:
     quantity = design.model.quantities[step.name]
-    places = (_places(design, quantity) or [sample] * bool(sample)) if quantity.of else [{}]
+    places = (_places(design, quantity) or ([sample] if sample else [])) if quantity.of else [{}]
     model, written, shown = design.model, step.origin.written, set(design.shown)
 
     def in_piece(expr: sp.Expr) -> sp.Expr:
@@ -159,7 +159,7 @@ def _interpolation(
     yield d.Equation([design.formula(quantity.reference), design.formula(expr)])
     yield from (d.Equation([m.row(m.Word("with"), m.SPACE, line)]) for line in general)
     rows: set[int] = set()
-    for at in [at for at in places if at is not None][:_MOST_CALLS]:
+    for at in places[:_MOST_CALLS]:
         if not math.isfinite(design.value(quantity.reference, at)):
             continue
         starts = {axis.index: round(design.values(axis.piece, at)) for axis in its.axes}

@@ -40,7 +40,9 @@ def test_tables_of_constants(tmp_path):
     assert found.status.tolist() == [0, 0, 0, 0, 0, 1, 1]
     assert "0.55 m is outside its table, from 0.1 m to 0.5 m" in str(found.notices(5)[0])
     k = np.interp(h[:5], [0.1, 0.2, 0.3, 0.5], [1, 0.85, 0.75, 0.7])
-    grid = RegularGridInterpolator(([0.1, 0.3, 0.5], [1, 1.5, 2]), [[1, 2, 4], [3, 7, 5], [2, 9, 6]])
+    grid = RegularGridInterpolator(
+        ([0.1, 0.3, 0.5], [1, 1.5, 2]), [[1, 2, 4], [3, 7, 5], [2, 9, 6]]
+    )
     for name, expected in {
         "guarded": [*k[:4], 0],
         "held": k,
@@ -72,9 +74,11 @@ t.result("summed", t.define("Q", "m^3", "Moment", Integral(z(x) * (a - x), (x, x
 """
 
 
+@pytest.mark.thorough
 def test_a_spline_through_surveyed_points(tmp_path):
     solver = own_solver(tmp_path, SURVEY)
     x, z = [0, 1, 2.5, 3, 5, 5, 6, 6, 7, 9], [0, 2, 1, 3, 2, -1, 1, 4, 5, 3]
+
     # With equal second derivatives at both ends of an end piece, by SciPy's spline in two of them.
     def bent(ends):
         return CubicSpline(x[:5], z[:5], bc_type=[(2, end) for end in ends])
@@ -108,7 +112,10 @@ def test_a_spline_through_surveyed_points(tmp_path):
     ("line", "cause"),
     [
         ('t.define("A", "m", "A", integrate(f(x), x))', "cannot integrate"),
-        ('t.define("A", "m", "A", Integral(f(x), (x, 0, a)), closed_form=True)', "cannot integrate"),
+        (
+            't.define("A", "m", "A", Integral(f(x), (x, 0, a)), closed_form=True)',
+            "cannot integrate",
+        ),
         ('t.interpolate("g", "1", "G", [(0, 1), (2, 1), (1, 3)], of=x)', "in order"),
         ('t.interpolate("g", "1", "G", {"0 kN": 1, "1 kN": 2}, of=x)', "does not fit"),
     ],

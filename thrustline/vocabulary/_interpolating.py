@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Literal, TypeVar
+from typing import Literal, TypeAlias, TypeVar
 
 import sympy as sp
 
@@ -16,7 +16,7 @@ from ._points import from_file, listed_points
 from ._tabular import Axis, Covered, Entry, Interpolation, Tabled
 
 Outside = Literal["refuse", "hold", "extend"]
-Side = Literal["left", "right"] | sp.Expr
+Side: TypeAlias = Literal["left", "right"] | sp.Expr
 _Made = TypeVar("_Made")
 _PURE = Unit("1")
 _BEYOND = {

@@ -48,7 +48,7 @@ class Named:
             raise AttributeError(column)
         return self._column(column)
 
-    def __eq__(self, name: object) -> Boolean:  # type: ignore[override]
+    def __eq__(self, name: object) -> Boolean:
         if isinstance(name, Named):
             other = vars(name)["_names"]
             return sp.Or(*((self == x) & (name == x) for x in self._names if x in other))
@@ -56,7 +56,7 @@ class Named:
             self._refuse(_not_among(name, self._names))
         return sp.Eq(self._symbol, Tag(self._names[place - 1], place), evaluate=False)
 
-    def __ne__(self, name: object) -> Boolean:  # type: ignore[override]
+    def __ne__(self, name: object) -> Boolean:
         return ~(self == name)
 
     def _ordered(self, holds: Callable[[float, float], bool], bound: object) -> Boolean:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -11,7 +12,7 @@ from thrustline._base.errors import InputError
 
 from ._table_data import Column, column_named, is_number
 
-Cell = float | sp.Expr | None
+Cell: TypeAlias = float | sp.Expr | None
 _FORMS = "give the points as {x: y}, as pairs, as two arrays, as a grid {x: {y: z}} or as a file"
 
 

@@ -70,7 +70,7 @@ class Tabled(Tabular):
     def of(column: Sequence[float | None], unit: str, lack: str) -> type["Tabled"]:
         facts = {"is_positive": True} if all(x and x > 0 for x in column) else {}
         data = {"column": tuple(column), "unit": unit, "lack": lack}
-        return type(Tabled)("table", (Tabled,), data | facts)  # type: ignore[no-any-return]
+        return type("table", (Tabled,), data | facts)
 
     @classmethod
     def exact(cls, *arguments: float) -> str:
@@ -92,7 +92,7 @@ class Covered(Tabular):
 
     @staticmethod
     def of(lack: str) -> type["Covered"]:
-        return type(Covered)("covered", (Covered,), {"lack": lack})  # type: ignore[no-any-return]
+        return type("covered", (Covered,), {"lack": lack})
 
     @classmethod
     def exact(cls, *arguments: float) -> str:

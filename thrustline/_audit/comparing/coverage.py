@@ -18,7 +18,7 @@ from .search import Search
 from .trial import Point, Reading, Trial
 
 _Plain = float | int | None
-Counterexample = dict[str, _Plain | dict[str, _Plain | list[_Plain]]]
+Counterexample = dict[str, _Plain | dict[str, str | _Plain | list[_Plain]]]
 
 
 def amount(model: Model, quantity: Quantity, value: float, figures: int = 4) -> str:
