@@ -109,6 +109,9 @@ NEEDING = {
     "lists": 'r = t.input("w", "w", "1", "", over=t.index("i", 0, 3, "node"), default=1)',
     "options": 't.result("o", t.input("o", "o", "1", "", optional=True)); r = l',
     "requests": 't.result("q", t.define("q", "1", "", l * h), on_request=True); r = l',
+    "rows": 'r = t.lookup("s", "", {"A": {"w": 1}, "B": {"w": 2}}, default="B").w',
+    "tables": 'r = t.interpolate("w", "1", "", {0: 1, 5: 2}, at=l)'
+    '; t.result("c", t.label("c", "", {"a": l > 1, "b": True}))',
     "warnings": 't.warn(l > 1, "Long."); r = l',
 }
 
