@@ -2,7 +2,7 @@
 
 Theory: Symmetric arch. An arch with up to three hinges, by the force method.
 Regenerate: thrustline generate arch
-Derivation hash: e66de937967993a4
+Derivation hash: 2e8548500c6b5804
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.
@@ -28,7 +28,7 @@ from decimal import Decimal
 from functools import cache, reduce
 from numbers import Real
 from operator import is_
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -244,7 +244,8 @@ def _steps(
     # Tilt of the right abutment [rad] (Burgdorfer 1924, I § 5)
     tau_B = _total(tau_r for _, tau_r in rotation_loads)
 
-    # The integrals in N_x, delta_x0, delta_yy, delta_y0, delta_gx, delta_gy, delta_g0, delta_zz
+    # The integrals or extremes in N_x, delta_x0, delta_yy, delta_y0, delta_gx, delta_gy, delta_g0,
+    # delta_zz
     def N_x_integrands(xi: Array) -> Array:
         zeta_xi = zeta(xi)
         w_xi = w(xi)
@@ -362,7 +363,7 @@ def _steps(
         thrust=(X, "N"), limit=(H_II, "N")
     )
 
-    # The integrals in balance_1, balance_3
+    # The integrals or extremes in balance_1, balance_3
     def condition_integrands(xi: Array) -> Array:
         g_xi = g(xi)
         return g_xi, (1 - xi) * g_xi
@@ -573,7 +574,7 @@ def _steps(
     }
 
     if run.wants("hinge_rotation"):
-        # The integrals in delta_xz, delta_z0
+        # The integrals or extremes in delta_xz, delta_z0
         def delta_xz_integrands(xi: Array) -> Array:
             w_xi_2 = w(xi)
             return w_xi_2 * zeta(xi), w_xi_2 * M_0(xi)
@@ -1297,7 +1298,7 @@ _BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge. "
+    "undefined, has a pole or overflows, or an integral or a series does not converge. "
     "Where a formula overflows, give its definition a stable= form."
 )
 
@@ -1348,7 +1349,7 @@ def _solve_one(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solutio
     for name, result in chosen.items():
         value = solution._steps[result.symbol]
         if result.array:
-            solution.results[name] = value[:, 0] + blank
+            solution.results[name] = value[..., 0] + blank
             continue
         solution.results[name] = float(value.item() if type(value) is np.ndarray else value) + blank
 
@@ -1372,7 +1373,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
         values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
             if result.array and not start:
-                stores[name] = np.empty((len(values[result.symbol]), batch.size))
+                stores[name] = np.empty((*values[result.symbol].shape[:-1], batch.size))
             stores[name][..., part] = values[result.symbol]
         if not start:
             arrays = (x for x in values.values() if type(x) is np.ndarray and x.ndim)
@@ -1383,7 +1384,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
-        solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
+        solution.results[name] = np.rollaxis(store, -1).reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
 
 
@@ -1410,6 +1411,118 @@ def _misfit(left: Array, right: Array, size: Array = None, behind: Array = 0.0) 
 
 def _unbalanced(misfit: Array) -> Array:
     return ~(misfit <= _BALANCED)
+
+
+# Halving the step squares the error, so two levels that agree this well leave about 1e-13.
+_AGREEMENT = 3e-8
+_FIRST_STEP = 1 / 9
+_FINEST_LEVEL = 7
+_VALUES_AT_ONCE = 2**16
+
+
+class _Block(Protocol):
+    single: bool  # one design, not a batch
+
+
+def _integrate(
+    run: _Block,
+    integrands: Callable[[Array], tuple[Array, ...]],
+    lower: Array,
+    upper: Array,
+    breaks: Sequence[Array] = (),
+    depth: int = 1,
+) -> list[Array]:
+    """Integrals from `lower` to `upper`, split at `breaks`. One that does not converge is NaN.
+
+    The integrands use arrays of up to `depth` axes; the points go on a new axis before those.
+    """
+    edges = _edges(lower, upper, breaks, depth)
+    left, width = edges[:-1], edges[1:] - edges[:-1]
+    fine, coarse, size = _weighted_sums(run, integrands, left, width, _nodes(0))
+    noise: Array = None
+    for level in range(1, _FINEST_LEVEL + 2):
+        open_ = abs(fine - coarse) > _AGREEMENT * size + (0 if noise is None else noise)
+        if open_.any() and noise is None:
+            noise = _rounding_noise(run, integrands, left, width)
+            open_ = abs(fine - coarse) > _AGREEMENT * size + noise
+        if not open_.any():
+            return list(fine)
+        if level <= _FINEST_LEVEL:
+            added, _, added_size = _weighted_sums(run, integrands, left, width, _nodes(level))
+            fine, coarse, size = fine / 2 + added, fine, size / 2 + added_size
+    return list(np.where(open_, np.nan, fine))
+
+
+@cache
+def _nodes(level: int) -> tuple[Array, Array]:
+    """The points in (0, 1) that a level adds, with their weights there and one level coarser."""
+    step, reach = _FIRST_STEP / 2**level, 28 * 2**level
+    count = np.arange(-reach, reach + 1)[slice(1, None, 2) if level else slice(None)]
+    stretched = np.pi / 2 * np.sinh(step * count)
+    weights = step * np.pi / 4 * np.cosh(step * count) / np.cosh(stretched) ** 2
+    return 1 / (1 + np.exp(-2 * stretched)), np.array([weights, 2 * weights * (count % 2 == 0)])
+
+
+def _edges(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> Array:
+    cuts = [lower, *breaks, upper]
+    if not any(type(cut) is np.ndarray for cut in cuts):
+        inner = {cut for cut in breaks if lower < cut < upper or upper < cut < lower}
+        edges = np.array([lower, *sorted(inner, reverse=bool(upper < lower)), upper], dtype=float)
+    else:
+        edges = np.array(np.broadcast_arrays(*cuts), dtype=float)
+        if breaks:
+            sign = np.where(edges[-1] < edges[0], -1, 1)
+            edges = sign * edges
+            edges[1:-1] = np.fmin(np.fmax(edges[1:-1], edges[0]), edges[-1])  # NaN is no break
+            edges = sign * np.sort(edges, axis=0)
+    return edges.reshape(len(edges), *[1] * (depth + 1 - edges.ndim), *edges.shape[1:])
+
+
+def _weighted_sums(
+    run: _Block,
+    integrands: Callable[[Array], tuple[Array, ...]],
+    left: Array,
+    width: Array,
+    nodes: tuple[Array, Array],
+) -> Array:
+    """For each integrand: its sum under both sets of weights, and the sum of its size."""
+    fractions, weights = nodes
+    count = len(left) * len(fractions)
+    sums: list[Array] = []
+    # In a batch, one point shows how many values each further point brings.
+    start, chunk = 0, max(_VALUES_AT_ONCE // (left[0].size or 1), 1) if run.single else 1
+    while start < count:
+        piece, node = np.divmod(np.arange(start, min(start + chunk, count)), len(fractions))
+        widths, both = width[piece], weights[:, node]
+        points = left[piece] + widths * fractions[node].reshape(-1, *[1] * (left.ndim - 1))
+        start += chunk
+        for number, values in enumerate(integrands(points)):
+            # A piece of no width may sit on a singular point.
+            values = values * widths if widths.all() else np.where(widths, values * widths, 0)
+            flat = values.reshape(len(node), -1)
+            part = np.concatenate([both @ flat, both[:1] @ abs(flat)]).reshape(3, *values.shape[1:])
+            if number == len(sums):
+                sums.append(part)
+                chunk = min(chunk if number else count, _VALUES_AT_ONCE // (flat.shape[1] + 1) + 1)
+            else:
+                sums[number] = sums[number] + part
+    if len({part.shape for part in sums}) > 1:
+        sums = list(np.broadcast_arrays(*sums))
+    return np.array(sums).swapaxes(0, 1)
+
+
+def _rounding_noise(
+    run: _Block, integrands: Callable[[Array], tuple[Array, ...]], left: Array, width: Array
+) -> Array:
+    """How far rounding alone moves each integral, as when its terms cancel exactly."""
+
+    def jitter(points: Array) -> tuple[Array, ...]:
+        moved = integrands(points * (1 - 2.0**-43))
+        return tuple(a - b for a, b in zip(integrands(points), moved, strict=True))
+
+    fractions, weights = _nodes(0)
+    inner = (fractions > 1e-3) & (fractions < 1 - 1e-3)
+    return 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
 
 
 _ZERO = np.float64(0)
@@ -1455,114 +1568,6 @@ def _sinhc(u: Array) -> Array:
     """sinh(u) / u, which is 1 at u = 0."""
     u = abs(u) + 1e-300
     return np.sinh(u) / u
-
-
-# Halving the step squares the error, so two levels that agree this well leave about 1e-13.
-_AGREEMENT = 3e-8
-_FIRST_STEP = 1 / 9
-_FINEST_LEVEL = 7
-_VALUES_AT_ONCE = 2**16
-
-
-def _integrate(
-    run: _Run,
-    integrands: Callable[[Array], tuple[Array, ...]],
-    lower: Array,
-    upper: Array,
-    breaks: Sequence[Array] = (),
-    depth: int = 1,
-) -> list[Array]:
-    """Integrals from `lower` to `upper`, split at `breaks`. One that does not converge is NaN.
-
-    The integrands use arrays of up to `depth` axes; the points go on a new axis before those.
-    """
-    left, width = _pieces(lower, upper, breaks, depth)
-    fine, coarse, size = _weighted_sums(run, integrands, left, width, _nodes(0))
-    noise: Array = None
-    for level in range(1, _FINEST_LEVEL + 2):
-        open_ = abs(fine - coarse) > _AGREEMENT * size + (0 if noise is None else noise)
-        if open_.any() and noise is None:
-            noise = _rounding_noise(run, integrands, left, width)
-            open_ = abs(fine - coarse) > _AGREEMENT * size + noise
-        if not open_.any():
-            return list(fine)
-        if level <= _FINEST_LEVEL:
-            added, _, added_size = _weighted_sums(run, integrands, left, width, _nodes(level))
-            fine, coarse, size = fine / 2 + added, fine, size / 2 + added_size
-    return list(np.where(open_, np.nan, fine))
-
-
-@cache
-def _nodes(level: int) -> tuple[Array, Array]:
-    """The points in (0, 1) that a level adds, with their weights there and one level coarser."""
-    step, reach = _FIRST_STEP / 2**level, 28 * 2**level
-    count = np.arange(-reach, reach + 1)[slice(1, None, 2) if level else slice(None)]
-    stretched = np.pi / 2 * np.sinh(step * count)
-    weights = step * np.pi / 4 * np.cosh(step * count) / np.cosh(stretched) ** 2
-    return 1 / (1 + np.exp(-2 * stretched)), np.array([weights, 2 * weights * (count % 2 == 0)])
-
-
-def _pieces(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> tuple[Array, Array]:
-    cuts = [lower, *breaks, upper]
-    if not any(type(cut) is np.ndarray for cut in cuts):
-        inner = {cut for cut in breaks if lower < cut < upper or upper < cut < lower}
-        edges = np.array([lower, *sorted(inner, reverse=bool(upper < lower)), upper], dtype=float)
-    else:
-        edges = np.array(np.broadcast_arrays(*cuts), dtype=float)
-        if breaks:
-            sign = np.where(edges[-1] < edges[0], -1, 1)
-            edges = sign * edges
-            edges[1:-1] = np.fmin(np.fmax(edges[1:-1], edges[0]), edges[-1])  # NaN is no break
-            edges = sign * np.sort(edges, axis=0)
-    edges = edges.reshape(len(edges), *[1] * (depth + 1 - edges.ndim), *edges.shape[1:])
-    return edges[:-1], edges[1:] - edges[:-1]
-
-
-def _weighted_sums(
-    run: _Run,
-    integrands: Callable[[Array], tuple[Array, ...]],
-    left: Array,
-    width: Array,
-    nodes: tuple[Array, Array],
-) -> Array:
-    """For each integrand: its sum under both sets of weights, and the sum of its size."""
-    fractions, weights = nodes
-    count = len(left) * len(fractions)
-    sums: list[Array] = []
-    # In a batch, one point shows how many values each further point brings.
-    start, chunk = 0, max(_VALUES_AT_ONCE // (left[0].size or 1), 1) if run.single else 1
-    while start < count:
-        piece, node = np.divmod(np.arange(start, min(start + chunk, count)), len(fractions))
-        widths, both = width[piece], weights[:, node]
-        points = left[piece] + widths * fractions[node].reshape(-1, *[1] * (left.ndim - 1))
-        start += chunk
-        for number, values in enumerate(integrands(points)):
-            # A piece of no width may sit on a singular point.
-            values = values * widths if widths.all() else np.where(widths, values * widths, 0)
-            flat = values.reshape(len(node), -1)
-            part = np.concatenate([both @ flat, both[:1] @ abs(flat)]).reshape(3, *values.shape[1:])
-            if number == len(sums):
-                sums.append(part)
-                chunk = min(chunk if number else count, _VALUES_AT_ONCE // (flat.shape[1] + 1) + 1)
-            else:
-                sums[number] = sums[number] + part
-    if len({part.shape for part in sums}) > 1:
-        sums = list(np.broadcast_arrays(*sums))
-    return np.array(sums).swapaxes(0, 1)
-
-
-def _rounding_noise(
-    run: _Run, integrands: Callable[[Array], tuple[Array, ...]], left: Array, width: Array
-) -> Array:
-    """How far rounding alone moves each integral, as when its terms cancel exactly."""
-
-    def jitter(points: Array) -> tuple[Array, ...]:
-        moved = integrands(points * (1 - 2.0**-43))
-        return tuple(a - b for a, b in zip(integrands(points), moved, strict=True))
-
-    fractions, weights = _nodes(0)
-    inner = (fractions > 1e-3) & (fractions < 1 - 1e-3)
-    return 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
 
 
 _INPUTS: dict[str, _Input] = {

@@ -3,7 +3,7 @@
 Theory: Sizing of a one-hinged arch. Depths from the allowable stress, iterated with the dead
     load; spans, volume and cost.
 Regenerate: thrustline generate arch-sizing
-Derivation hash: 8a7052c58f77ae7d
+Derivation hash: b398fce2f32620f4
 
 Assumptions
     depths = sized: The depths are the least that keep the compression allowable.
@@ -30,7 +30,7 @@ from decimal import Decimal
 from functools import cache, reduce
 from numbers import Real
 from operator import is_
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,7 +54,7 @@ def _steps(
     def w(xi: Array) -> Array:
         return 1 - (1 - n) * abs(xi)
 
-    # The integrals in nu, nu_Y
+    # The integrals or extremes in nu, nu_Y
     def nu_integrands(xi: Array) -> Array:
         w_xi = w(xi)
         return _power(xi, 4) * w_xi, xi**2 * w_xi
@@ -64,7 +64,7 @@ def _steps(
     # Denominator of the thrust, N E J_s / (l f²) (Burgdorfer 1924, eq. III-21)
     nu = nu_integral
 
-    # The integrals in X, X_4, X_k, nu_Y
+    # The integrals or extremes in X, X_4, X_k, nu_Y
     def X_integrands(xi: Array) -> Array:
         return (xi**2 * (xi - 1 / 6) ** 2 * w(xi),)
 
@@ -95,7 +95,7 @@ def _steps(
     # Denominator of the hinge shear (Burgdorfer 1924, eq. III-22)
     nu_Y = nu_Y_integral
 
-    # The integrals in Y_4, Y_k
+    # The integrals or extremes in Y_4, Y_k
     def Y_4_integrands(xi: Array) -> Array:
         return (xi * (xi - 1 / 6) ** 2 * w(xi),)
 
@@ -130,7 +130,6 @@ def _steps(
     e_t = r_4 * sigma_t * kappa**3 / f
 
     # Repeat until the arch has the dead load that was assumed for it (Burgdorfer 1924, IV § 5)
-    d_s_fixed = l / 100000
     cos_phi_k_fixed = 4 * f**2 / l**2
     g_k_fixed = g_0k + gamma_E * f
     g_k_fixed_2 = gamma * beta
@@ -155,17 +154,12 @@ def _steps(
     e_1_fixed = r_4 * gamma * kappa**3 / f**2
     d_max_fixed = 6 * p * (5 / 288 + abs(X) / 9 + abs(X_4) / 9 + abs(Y_4) / 6)
     d_max_fixed_2 = abs(X * p) + abs(X_4 * p)
-    d_s_0_iteration = _Anderson(run, [l / 100, l / 50, np.float64(3)], [None, None, None])
-    for [d_s_0, d_k_0, m_0] in d_s_0_iteration:
-        # Depth at the crown [m]
-        d_s = np.minimum(np.maximum(d_s_0, d_s_fixed), l)
-
-        # Depth at the springing [m]
-        d_k = np.minimum(np.maximum(d_k_0, d_s_fixed), l)
-
-        # Dead load at the springing over that at the crown
-        m = np.minimum(50, np.maximum(1, m_0))
-
+    d_s_fixed = l / 100000
+    d_s_iteration = _Anderson(
+        run, [l / 100, l / 50, np.float64(3)], [None, None, None],
+        [l / 100000, l / 100000, np.float64(1)], [l, l, np.float64(50)]
+    )
+    for [d_s, d_k, m] in d_s_iteration:
         # Dead load at the crown [N/m^2]
         g_s = g_0 + gamma * d_s
 
@@ -227,7 +221,7 @@ def _steps(
         d_k_req = (
             d_k_req_fixed * c_1k / cos_phi_k
             + np.sqrt(
-                np.maximum(0, d_k_req_fixed_2 + c_3k * d_s**3) / sigma_zul
+                np.maximum(0, d_k_req_fixed_2 + c_3k * _power(d_s, 3)) / sigma_zul
                 + d_k_req_fixed_3 * c_1k**2 / cos_phi_k**2
             )
         )
@@ -263,18 +257,18 @@ def _steps(
         )
         for d_max in d_max_iteration:
             d_max_iteration.gives(
-                d_max * d_max_fixed_3 - d_max**3 * d_max_fixed_4 - d_max**2 * d_max_fixed_5
+                d_max * d_max_fixed_3 - _power(d_max, 3) * d_max_fixed_4 - d_max**2 * d_max_fixed_5
                 + d_max_fixed_6
             )
         d_max_iteration.explain(run, "m", "N^2/m^4", "No root is found for d_max.")
         run.refuse(d_max_iteration.failed, "No root is found for d_max.")
         _values["passes", "d_max"] = d_max_iteration.history
-        d_s_0_iteration.gives(
+        d_s_iteration.gives(
             np.minimum(l, np.maximum(d_s_fixed, kappa * np.minimum(d_max, d_req))),
             np.minimum(l, np.maximum(d_k_req, d_s_fixed)), np.minimum(50, np.maximum(1, m_g))
         )
-    run.refuse(d_s_0_iteration.failed, "The depths and the dead load do not settle on each other.")
-    _values["passes", "d_s^0"] = d_s_0_iteration.history
+    run.refuse(d_s_iteration.failed, "The depths and the dead load do not settle on each other.")
+    _values["passes", "d_s"] = d_s_iteration.history
 
     # Dead load at the crown, over the whole width [N/m]
     G_s = b_s * g_s
@@ -375,11 +369,17 @@ def _steps(
     )
 
     run.refuse(
-        _above(m_g, 50) | _below(m_g, 1),
+        _above(m_g, 50, (g_0k + f * gamma_E + abs(beta * d_k * gamma / cos_phi_k)) * abs(1 / g_s))
+        | _below(m_g, 1, (g_0k + f * gamma_E + abs(beta * d_k * gamma / cos_phi_k)) * abs(1 / g_s)),
         "The dead load at the springing is {ratio} times the crown's, outside 1 to 50.",
         ratio=(m_g, "1")
     )
-    run.expect(_at_most(m_g, 50) & _at_least(m_g, 1))
+    run.expect(
+        _at_most(m_g, 50, (g_0k + f * gamma_E + abs(beta * d_k * gamma / cos_phi_k)) * abs(1 / g_s))
+        & _at_least(
+            m_g, 1, (g_0k + f * gamma_E + abs(beta * d_k * gamma / cos_phi_k)) * abs(1 / g_s)
+        )
+    )
 
     run.warn(
         _above(
@@ -435,7 +435,7 @@ def _steps(
             * (1 + 4 * f**2 / l**2 * S_prime(xi) ** 2) ** (1 / 6)
         )
 
-    # The integrals in v
+    # The integrals or extremes in v
     def v_integrands(xi: Array) -> Array:
         return (b(xi) * c(xi) * np.sqrt(1 + 4 * f**2 / l**2 * S_prime(xi) ** 2),)
 
@@ -503,7 +503,7 @@ def _steps(
     # Depth of the section [m]
     h = _spread(d_s * c(zeta), 25)
 
-    # The integrals in balance_1
+    # The integrals or extremes in balance_1
     def condition_integrands(xi: Array) -> Array:
         return ((1 + (m - 1) * S(xi)) * (1 - xi),)
 
@@ -518,16 +518,35 @@ def _steps(
             return ((1 + (m - 1) * S(xi)) * (1 - xi),)
 
         [balance_integral] = _integrate(run, balance_integrands, 0, 1)
-        balance_part = 1 + m
+        balance_part = abs(g_s)
+        balance_part_2 = 1 + abs(m)
+        balance_part_3 = l**2
         misfit = _misfit(
             left, right,
             l**2
             * (
-                4 * g_s * (1 + balance_part * abs(S(np.float64(1 / 7)))) / 7
-                + 11 * g_s * (1 + balance_part * abs(S(np.float64(4 / 7)))) / 14
+                4 * balance_part * (1 + balance_part_2 * abs(S(np.float64(1 / 7)))) / 7
+                + 11 * balance_part * (1 + balance_part_2 * abs(S(np.float64(4 / 7)))) / 14
+                + abs(g_s * balance_integral)
+            )
+            / 4,
+            balance_part_3
+            * (
+                4 * balance_part * (1 + balance_part_2 * abs(S(np.float64(1 / 7)))) / 7
+                + 11 * balance_part * (1 + balance_part_2 * abs(S(np.float64(4 / 7)))) / 14
                 + abs(g_s * balance_integral)
             )
             / 4
+            + balance_part_3
+            * (
+                (
+                    np.minimum(l, np.maximum(l / 100000, kappa * np.minimum(d_max, d_req)))
+                    + abs(d_k) + abs(d_s)
+                )
+                * gamma
+                + g_0
+            )
+            * abs(c_H)
         )
         run.warn(
             _unbalanced(misfit),
@@ -541,19 +560,18 @@ def _steps(
     _values |= {
         "l": l, "f": f, "b_s": b_s, "beta": beta, "g_0": g_0, "g_0k": g_0k, "gamma_E": gamma_E,
         "gamma": gamma, "p": p, "sigma_zul": sigma_zul, "E": E, "alpha": alpha, "t": t,
-        "sigma_t": sigma_t, "d_s^0": d_s_0, "d_s": d_s, "d_k^0": d_k_0, "d_k": d_k, "m^0": m_0,
-        "m": m, "g_s": g_s, "G_s": G_s, "k": k, "S": S, "S'": S_prime, "c_H": c_H,
-        "cos phi_k": cos_phi_k, "g_k": g_k, "m_g": m_g, "n_d": n_d, "H_g": H_g, "sigma_s": sigma_s,
-        "n": n, "w": w, "nu": nu, "nu_Y": nu_Y, "X": X, "X_4": X_4, "Y_4": Y_4, "mu_4": mu_4,
-        "mu'_4": mu_prime_4, "r_4": r_4, "X_k": X_k, "Y_k": Y_k, "mu_k": mu_k, "r_k": r_k,
-        "cos phi": cos_phi, "kappa": kappa, "d": d, "c_1": c_1, "c_2": c_2, "c_3": c_3,
-        "sigma_0": sigma_0, "d_req": d_req, "d'": d_prime, "c_1k": c_1k, "c_2k": c_2k, "c_3k": c_3k,
-        "d_k,req": d_k_req, "d'_k": d_prime_k, "c_0": c_0, "c'_1": c_prime_1, "e_t": e_t,
-        "e_0": e_0, "e_1": e_1, "d_max": d_max, "l_max": l_max, "d_min": d_min, "q": q,
-        "l_min": l_min, "sigma": sigma, "J_s": J_s, "F_s": F_s, "H": H, "b": b, "c": c, "v": v,
-        "V": V, "H_h": H_h, "rho_e": rho_e, "sigma_e": sigma_e, "sigma_b": sigma_b, "a": a,
-        "M_h": M_h, "h_h": h_h, "u_c": u_c, "F_h": F_h, "G_f": G_f, "G_0": G_0, "c_G": c_G,
-        "G_1": G_1, "G": G, "x": x, "zeta": zeta, "h": h
+        "sigma_t": sigma_t, "d_s": d_s, "d_k": d_k, "m": m, "g_s": g_s, "G_s": G_s, "k": k, "S": S,
+        "S'": S_prime, "c_H": c_H, "cos phi_k": cos_phi_k, "g_k": g_k, "m_g": m_g, "n_d": n_d,
+        "H_g": H_g, "sigma_s": sigma_s, "n": n, "w": w, "nu": nu, "nu_Y": nu_Y, "X": X, "X_4": X_4,
+        "Y_4": Y_4, "mu_4": mu_4, "mu'_4": mu_prime_4, "r_4": r_4, "X_k": X_k, "Y_k": Y_k,
+        "mu_k": mu_k, "r_k": r_k, "cos phi": cos_phi, "kappa": kappa, "d": d, "c_1": c_1,
+        "c_2": c_2, "c_3": c_3, "sigma_0": sigma_0, "d_req": d_req, "d'": d_prime, "c_1k": c_1k,
+        "c_2k": c_2k, "c_3k": c_3k, "d_k,req": d_k_req, "d'_k": d_prime_k, "c_0": c_0,
+        "c'_1": c_prime_1, "e_t": e_t, "e_0": e_0, "e_1": e_1, "d_max": d_max, "l_max": l_max,
+        "d_min": d_min, "q": q, "l_min": l_min, "sigma": sigma, "J_s": J_s, "F_s": F_s, "H": H,
+        "b": b, "c": c, "v": v, "V": V, "H_h": H_h, "rho_e": rho_e, "sigma_e": sigma_e,
+        "sigma_b": sigma_b, "a": a, "M_h": M_h, "h_h": h_h, "u_c": u_c, "F_h": F_h, "G_f": G_f,
+        "G_0": G_0, "c_G": c_G, "G_1": G_1, "G": G, "x": x, "zeta": zeta, "h": h
     }
 
     # The rest serves results that are on request, or need optional inputs
@@ -562,7 +580,7 @@ def _steps(
 
     # Greatest compression at the springing [Pa]
     sigma_k = (
-        c_2k * d_req_part / d_k**2 + c_1k * d_req_part / (cos_phi_k * d_k) + c_3k * d_s**3 / d_k**2
+        c_2k * d_req_part / d_k**2 + c_1k * d_req_part / (d_k * cos_phi_k) + c_3k * d_s**3 / d_k**2
     )
 
     # Longest span for this rise and this depth [m]
@@ -570,8 +588,8 @@ def _steps(
     l_d = np.sqrt(
         np.maximum(
             0,
-            l_d_part * (sigma_zul - e_t * d)
-            / (c_2 + l_d_part * (e_1 * d + e_0) + d * (c_0 + c_prime_1 * d) / cos_phi)
+            l_d_part * (sigma_zul - d * e_t)
+            / (c_2 + (e_0 + d * e_1) * l_d_part + d * (c_0 + c_prime_1 * d) / cos_phi)
         )
     )
 
@@ -958,7 +976,7 @@ _BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge. "
+    "undefined, has a pole or overflows, or an integral or a series does not converge. "
     "Where a formula overflows, give its definition a stable= form."
 )
 
@@ -1007,7 +1025,7 @@ def _solve_one(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solutio
     for name, result in chosen.items():
         value = solution._steps[result.symbol]
         if result.array:
-            solution.results[name] = value[:, 0] + blank
+            solution.results[name] = value[..., 0] + blank
             continue
         solution.results[name] = float(value.item() if type(value) is np.ndarray else value) + blank
 
@@ -1031,7 +1049,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
         values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
             if result.array and not start:
-                stores[name] = np.empty((len(values[result.symbol]), batch.size))
+                stores[name] = np.empty((*values[result.symbol].shape[:-1], batch.size))
             stores[name][..., part] = values[result.symbol]
         if not start:
             arrays = (x for x in values.values() if type(x) is np.ndarray and x.ndim)
@@ -1042,7 +1060,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
-        solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
+        solution.results[name] = np.rollaxis(store, -1).reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
 
 
@@ -1069,6 +1087,118 @@ def _misfit(left: Array, right: Array, size: Array = None, behind: Array = 0.0) 
 
 def _unbalanced(misfit: Array) -> Array:
     return ~(misfit <= _BALANCED)
+
+
+# Halving the step squares the error, so two levels that agree this well leave about 1e-13.
+_AGREEMENT = 3e-8
+_FIRST_STEP = 1 / 9
+_FINEST_LEVEL = 7
+_VALUES_AT_ONCE = 2**16
+
+
+class _Block(Protocol):
+    single: bool  # one design, not a batch
+
+
+def _integrate(
+    run: _Block,
+    integrands: Callable[[Array], tuple[Array, ...]],
+    lower: Array,
+    upper: Array,
+    breaks: Sequence[Array] = (),
+    depth: int = 1,
+) -> list[Array]:
+    """Integrals from `lower` to `upper`, split at `breaks`. One that does not converge is NaN.
+
+    The integrands use arrays of up to `depth` axes; the points go on a new axis before those.
+    """
+    edges = _edges(lower, upper, breaks, depth)
+    left, width = edges[:-1], edges[1:] - edges[:-1]
+    fine, coarse, size = _weighted_sums(run, integrands, left, width, _nodes(0))
+    noise: Array = None
+    for level in range(1, _FINEST_LEVEL + 2):
+        open_ = abs(fine - coarse) > _AGREEMENT * size + (0 if noise is None else noise)
+        if open_.any() and noise is None:
+            noise = _rounding_noise(run, integrands, left, width)
+            open_ = abs(fine - coarse) > _AGREEMENT * size + noise
+        if not open_.any():
+            return list(fine)
+        if level <= _FINEST_LEVEL:
+            added, _, added_size = _weighted_sums(run, integrands, left, width, _nodes(level))
+            fine, coarse, size = fine / 2 + added, fine, size / 2 + added_size
+    return list(np.where(open_, np.nan, fine))
+
+
+@cache
+def _nodes(level: int) -> tuple[Array, Array]:
+    """The points in (0, 1) that a level adds, with their weights there and one level coarser."""
+    step, reach = _FIRST_STEP / 2**level, 28 * 2**level
+    count = np.arange(-reach, reach + 1)[slice(1, None, 2) if level else slice(None)]
+    stretched = np.pi / 2 * np.sinh(step * count)
+    weights = step * np.pi / 4 * np.cosh(step * count) / np.cosh(stretched) ** 2
+    return 1 / (1 + np.exp(-2 * stretched)), np.array([weights, 2 * weights * (count % 2 == 0)])
+
+
+def _edges(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> Array:
+    cuts = [lower, *breaks, upper]
+    if not any(type(cut) is np.ndarray for cut in cuts):
+        inner = {cut for cut in breaks if lower < cut < upper or upper < cut < lower}
+        edges = np.array([lower, *sorted(inner, reverse=bool(upper < lower)), upper], dtype=float)
+    else:
+        edges = np.array(np.broadcast_arrays(*cuts), dtype=float)
+        if breaks:
+            sign = np.where(edges[-1] < edges[0], -1, 1)
+            edges = sign * edges
+            edges[1:-1] = np.fmin(np.fmax(edges[1:-1], edges[0]), edges[-1])  # NaN is no break
+            edges = sign * np.sort(edges, axis=0)
+    return edges.reshape(len(edges), *[1] * (depth + 1 - edges.ndim), *edges.shape[1:])
+
+
+def _weighted_sums(
+    run: _Block,
+    integrands: Callable[[Array], tuple[Array, ...]],
+    left: Array,
+    width: Array,
+    nodes: tuple[Array, Array],
+) -> Array:
+    """For each integrand: its sum under both sets of weights, and the sum of its size."""
+    fractions, weights = nodes
+    count = len(left) * len(fractions)
+    sums: list[Array] = []
+    # In a batch, one point shows how many values each further point brings.
+    start, chunk = 0, max(_VALUES_AT_ONCE // (left[0].size or 1), 1) if run.single else 1
+    while start < count:
+        piece, node = np.divmod(np.arange(start, min(start + chunk, count)), len(fractions))
+        widths, both = width[piece], weights[:, node]
+        points = left[piece] + widths * fractions[node].reshape(-1, *[1] * (left.ndim - 1))
+        start += chunk
+        for number, values in enumerate(integrands(points)):
+            # A piece of no width may sit on a singular point.
+            values = values * widths if widths.all() else np.where(widths, values * widths, 0)
+            flat = values.reshape(len(node), -1)
+            part = np.concatenate([both @ flat, both[:1] @ abs(flat)]).reshape(3, *values.shape[1:])
+            if number == len(sums):
+                sums.append(part)
+                chunk = min(chunk if number else count, _VALUES_AT_ONCE // (flat.shape[1] + 1) + 1)
+            else:
+                sums[number] = sums[number] + part
+    if len({part.shape for part in sums}) > 1:
+        sums = list(np.broadcast_arrays(*sums))
+    return np.array(sums).swapaxes(0, 1)
+
+
+def _rounding_noise(
+    run: _Block, integrands: Callable[[Array], tuple[Array, ...]], left: Array, width: Array
+) -> Array:
+    """How far rounding alone moves each integral, as when its terms cancel exactly."""
+
+    def jitter(points: Array) -> tuple[Array, ...]:
+        moved = integrands(points * (1 - 2.0**-43))
+        return tuple(a - b for a, b in zip(integrands(points), moved, strict=True))
+
+    fractions, weights = _nodes(0)
+    inner = (fractions > 1e-3) & (fractions < 1 - 1e-3)
+    return 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
 
 
 def _index(first: int, last: int) -> Array:
@@ -1131,10 +1261,10 @@ def _designs(*values: Array) -> int:
     return max([v.shape[-1] for v in values if type(v) is np.ndarray and v.ndim], default=1)
 
 
-def _join_vector(parts: Sequence[Array], sizes: Sequence[int | None]) -> Array:
+def _join_vector(parts: Sequence[Array], sizes: Sequence[int | None], designs: int = 0) -> Array:
     """The vectors, of shape (batch, n)."""
     places, total = _places(sizes)
-    vector = np.empty((total, _designs(*parts)))
+    vector = np.empty((total, designs or _designs(*parts)))
     for place, part in zip(places, parts, strict=True):
         vector[place] = part
     return vector.T
@@ -1152,6 +1282,7 @@ _MOST_PASSES = 200
 # An unknown that tends to 0 is measured against this share of what it has been.
 _FLOOR = 1e-6
 _VAST = 1e9
+_NARROW = 1e-15
 
 
 class _Iteration:
@@ -1180,8 +1311,15 @@ class _Anderson(_Iteration):
 
     _MEMORY = 5
 
-    def __init__(self, run: _Run, starts: Sequence[Array], sizes: Sequence[int | None]) -> None:
+    def __init__(
+        self,
+        run: _Run,
+        starts: Sequence[Array],
+        sizes: Sequence[int | None],
+        *bounds: Sequence[Array],
+    ) -> None:
         super().__init__(run)
+        self._bounds = [_join_vector(side, sizes) for side in bounds]
         self._starts, self._sizes = starts, sizes
 
     def __iter__(self) -> Iterator[Sequence[Array]]:
@@ -1191,6 +1329,7 @@ class _Anderson(_Iteration):
         earlier: Array = np.inf
         done: Array = False
         for count in range(2 * _MOST_PASSES):
+            trial = np.clip(trial, *self._bounds) if self._bounds else trial
             trials = _split(trial, self._sizes)
             yield trials
             self._record(*trials)
@@ -1235,7 +1374,7 @@ class _Anderson(_Iteration):
 
 
 class _Bracket(_Iteration):
-    """f(x) = 0 between two values, entry by entry, by false position with the Illinois rule."""
+    """f(x) = 0 between two values, entry by entry, by Chandrupatla's method."""
 
     def __init__(self, run: _Run, lower: Array, upper: Array) -> None:
         super().__init__(run)
@@ -1251,31 +1390,46 @@ class _Bracket(_Iteration):
         bracketed = np.sign(at_far) * np.sign(at_near) <= 0
         allowed = _STALLED * (abs(at_far) + abs(at_near))
         floor = 1e-8 * np.minimum(abs(far - near), 1)
-        true_at_far = at_far  # which the Illinois rule does not halve
+        settled: Array = False
+        dropped, at_dropped = near, at_near  # the end that the last trial took the place of
         for count in range(_MOST_PASSES):
             width = abs(far - near) / (abs(near) + floor)
             # The residual is judged against the last wide bracket: the first may be far steeper.
-            change = 1e-3 * (abs(true_at_far) + abs(at_near))
+            change = 1e-3 * (abs(at_far) + abs(at_near))
             allowed = np.where((width > 1e-3) & (change < allowed), change, allowed)
-            wide = width > 1e-15
-            moving = bracketed & wide & (abs(at_near) > 0)
+            # Where a step inward no longer lessens the residual, only rounding is left of it.
+            narrow = np.where((abs(at_near) < abs(at_dropped)) | (count == 0), _NARROW, _TOLERANCE)
+            settled = settled | (width <= narrow)
+            moving = bracketed & ~settled & (abs(at_near) > 0)
             if not moving.any():
                 break
-            share = at_near / (at_near - at_far)
-            # Every fourth step halves the bracket, however slowly false position creeps.
-            halves = ~((share > 0) & (share <= 1) & (count % 4 < 3))
-            trial = near + np.where(halves, 0.5, share) * (far - near)
+            # An inverse parabola through the three points, where that is monotonic; else half.
+            place = (near - far) / (dropped - far)
+            height = (at_near - at_far) / (at_dropped - at_far)
+            smooth = (height**2 < place) & ((1 - height) ** 2 < 1 - place)
+            bend = (dropped - near) / (far - near) * at_far / (at_dropped - at_near)
+            share = at_near / (at_dropped - at_far) * (bend + at_dropped / (at_near - at_far))
+            if not count:
+                share = at_near / (at_near - at_far)
+                smooth = (share > 0.01) & (share < 0.99)
+            # A least step takes a point that has converged across the root, closing the bracket.
+            least = 0.5 * _NARROW / width
+            # If rounding kept it from crossing, the next steps grow.
+            crept = abs(dropped - near) < _TOLERANCE * abs(near)
+            rough = np.where(crept & (count > 0), np.minimum(8 * (1 - place), 0.5), 0.5)
+            share = np.minimum(np.maximum(np.where(smooth, share, rough), least), 1 - least)
+            trial = near + share * (far - near)
             # One that spans many powers of ten is halved in those.
-            vast = halves & (abs(far - near) > _VAST * (np.minimum(abs(far), abs(near)) + 1))
+            vast = ~smooth & (abs(far - near) > _VAST * (np.minimum(abs(far), abs(near)) + 1))
             if vast.any():
                 trial = np.where(vast, np.sinh((np.arcsinh(far) + np.arcsinh(near)) / 2), trial)
-            trial = np.where(moving, trial, near)
+            trial = np.where(moving, np.where(at_far == 0, far, trial), near)
             yield trial
             self._record(trial)
             at_trial = self._given[0]
             crossed = np.sign(at_trial) * np.sign(at_near) < 0
-            true_at_far = np.where(crossed, at_near, true_at_far)
-            far, at_far = np.where(crossed, near, far), np.where(crossed, at_near, at_far / 2)
+            dropped, at_dropped = np.where(crossed, far, near), np.where(crossed, at_far, at_near)
+            far, at_far = np.where(crossed, near, far), np.where(crossed, at_near, at_far)
             near, at_near = trial, at_trial
         # A change of sign across a pole or a jump is no root.
         self.failed = ~bracketed | moving | ~(abs(at_near) <= allowed) | np.isinf(at_near)
@@ -1306,114 +1460,6 @@ class _Bracket(_Iteration):
         if _anywhere(where := self._jumps):
             cause = " The equation changes sign at {_at} by a pole or a jump, which is no root."
             run.refuse(where, opening + cause, **values, _at=(first(where, self._last), unit))
-
-
-# Halving the step squares the error, so two levels that agree this well leave about 1e-13.
-_AGREEMENT = 3e-8
-_FIRST_STEP = 1 / 9
-_FINEST_LEVEL = 7
-_VALUES_AT_ONCE = 2**16
-
-
-def _integrate(
-    run: _Run,
-    integrands: Callable[[Array], tuple[Array, ...]],
-    lower: Array,
-    upper: Array,
-    breaks: Sequence[Array] = (),
-    depth: int = 1,
-) -> list[Array]:
-    """Integrals from `lower` to `upper`, split at `breaks`. One that does not converge is NaN.
-
-    The integrands use arrays of up to `depth` axes; the points go on a new axis before those.
-    """
-    left, width = _pieces(lower, upper, breaks, depth)
-    fine, coarse, size = _weighted_sums(run, integrands, left, width, _nodes(0))
-    noise: Array = None
-    for level in range(1, _FINEST_LEVEL + 2):
-        open_ = abs(fine - coarse) > _AGREEMENT * size + (0 if noise is None else noise)
-        if open_.any() and noise is None:
-            noise = _rounding_noise(run, integrands, left, width)
-            open_ = abs(fine - coarse) > _AGREEMENT * size + noise
-        if not open_.any():
-            return list(fine)
-        if level <= _FINEST_LEVEL:
-            added, _, added_size = _weighted_sums(run, integrands, left, width, _nodes(level))
-            fine, coarse, size = fine / 2 + added, fine, size / 2 + added_size
-    return list(np.where(open_, np.nan, fine))
-
-
-@cache
-def _nodes(level: int) -> tuple[Array, Array]:
-    """The points in (0, 1) that a level adds, with their weights there and one level coarser."""
-    step, reach = _FIRST_STEP / 2**level, 28 * 2**level
-    count = np.arange(-reach, reach + 1)[slice(1, None, 2) if level else slice(None)]
-    stretched = np.pi / 2 * np.sinh(step * count)
-    weights = step * np.pi / 4 * np.cosh(step * count) / np.cosh(stretched) ** 2
-    return 1 / (1 + np.exp(-2 * stretched)), np.array([weights, 2 * weights * (count % 2 == 0)])
-
-
-def _pieces(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> tuple[Array, Array]:
-    cuts = [lower, *breaks, upper]
-    if not any(type(cut) is np.ndarray for cut in cuts):
-        inner = {cut for cut in breaks if lower < cut < upper or upper < cut < lower}
-        edges = np.array([lower, *sorted(inner, reverse=bool(upper < lower)), upper], dtype=float)
-    else:
-        edges = np.array(np.broadcast_arrays(*cuts), dtype=float)
-        if breaks:
-            sign = np.where(edges[-1] < edges[0], -1, 1)
-            edges = sign * edges
-            edges[1:-1] = np.fmin(np.fmax(edges[1:-1], edges[0]), edges[-1])  # NaN is no break
-            edges = sign * np.sort(edges, axis=0)
-    edges = edges.reshape(len(edges), *[1] * (depth + 1 - edges.ndim), *edges.shape[1:])
-    return edges[:-1], edges[1:] - edges[:-1]
-
-
-def _weighted_sums(
-    run: _Run,
-    integrands: Callable[[Array], tuple[Array, ...]],
-    left: Array,
-    width: Array,
-    nodes: tuple[Array, Array],
-) -> Array:
-    """For each integrand: its sum under both sets of weights, and the sum of its size."""
-    fractions, weights = nodes
-    count = len(left) * len(fractions)
-    sums: list[Array] = []
-    # In a batch, one point shows how many values each further point brings.
-    start, chunk = 0, max(_VALUES_AT_ONCE // (left[0].size or 1), 1) if run.single else 1
-    while start < count:
-        piece, node = np.divmod(np.arange(start, min(start + chunk, count)), len(fractions))
-        widths, both = width[piece], weights[:, node]
-        points = left[piece] + widths * fractions[node].reshape(-1, *[1] * (left.ndim - 1))
-        start += chunk
-        for number, values in enumerate(integrands(points)):
-            # A piece of no width may sit on a singular point.
-            values = values * widths if widths.all() else np.where(widths, values * widths, 0)
-            flat = values.reshape(len(node), -1)
-            part = np.concatenate([both @ flat, both[:1] @ abs(flat)]).reshape(3, *values.shape[1:])
-            if number == len(sums):
-                sums.append(part)
-                chunk = min(chunk if number else count, _VALUES_AT_ONCE // (flat.shape[1] + 1) + 1)
-            else:
-                sums[number] = sums[number] + part
-    if len({part.shape for part in sums}) > 1:
-        sums = list(np.broadcast_arrays(*sums))
-    return np.array(sums).swapaxes(0, 1)
-
-
-def _rounding_noise(
-    run: _Run, integrands: Callable[[Array], tuple[Array, ...]], left: Array, width: Array
-) -> Array:
-    """How far rounding alone moves each integral, as when its terms cancel exactly."""
-
-    def jitter(points: Array) -> tuple[Array, ...]:
-        moved = integrands(points * (1 - 2.0**-43))
-        return tuple(a - b for a, b in zip(integrands(points), moved, strict=True))
-
-    fractions, weights = _nodes(0)
-    inner = (fractions > 1e-3) & (fractions < 1 - 1e-3)
-    return 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
 
 
 _INPUTS: dict[str, _Input] = {

@@ -3,7 +3,7 @@
 Theory: Deck-stiffened arch. A pin-jointed arch under a stiffening girder, to second order, with
     its buckling thrust.
 Regenerate: thrustline generate deck-stiffened-arch
-Derivation hash: dbfa689cc1a2bdb5
+Derivation hash: 3088651be26f3f72
 
 Assumptions
     order = second: Equilibrium is taken on the deflected arch.
@@ -130,14 +130,13 @@ def _steps(
     # Greatest thrust that the passes try [N]
     N_max = 999999 * N_cr / 1000000
 
-    # Repeat until N is the whole thrust, in steps that are bounded near buckling.
+    # Repeat until N is the whole thrust.
     M_0_after = _window(M_0, 1, n + 1)
     eta_part = 2 * M_0
     M_0_before = _window(M_0, -1, n + 1)
     eta_right = i_after * (M_0_after + eta_part) + i_before * (M_0_before + eta_part)
     H_right = L_t * epsilon_t
-    N_fixed = N_cr / 4
-    N_iteration = _Secant(run, H_g)
+    N_iteration = _Secant(run, H_g, np.float64(-np.inf), N_max)
     for N in N_iteration:
         # At a fixed N the equations are linear, and give the deflections and the thrust (Stüssi
         # 1936 (SBZ), eq. 5)
@@ -155,7 +154,7 @@ def _steps(
 
         # Whole thrust [N]
         H_tot = H_g + H
-        N_iteration.gives(np.minimum(np.maximum(H_tot, N - N_fixed), N_max))
+        N_iteration.gives(np.minimum(H_tot, N_max))
     run.refuse(
         N_iteration.failed,
         "The arch buckles: no equilibrium is found below its buckling thrust of {critical}.",
@@ -828,7 +827,7 @@ _BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge. "
+    "undefined, has a pole or overflows, or an integral or a series does not converge. "
     "Where a formula overflows, give its definition a stable= form."
 )
 
@@ -882,7 +881,7 @@ def _solve_one(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solutio
     for name, result in chosen.items():
         value = solution._steps[result.symbol]
         if result.array:
-            solution.results[name] = value[:, 0] + blank
+            solution.results[name] = value[..., 0] + blank
             continue
         solution.results[name] = float(value.item() if type(value) is np.ndarray else value) + blank
 
@@ -906,7 +905,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
         values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
             if result.array and not start:
-                stores[name] = np.empty((len(values[result.symbol]), batch.size))
+                stores[name] = np.empty((*values[result.symbol].shape[:-1], batch.size))
             stores[name][..., part] = values[result.symbol]
         if not start:
             arrays = (x for x in values.values() if type(x) is np.ndarray and x.ndim)
@@ -917,7 +916,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
-        solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
+        solution.results[name] = np.rollaxis(store, -1).reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
 
 
@@ -1405,9 +1404,10 @@ def _settled(error: Array, earlier: Array, size: Array) -> Array:
 class _Secant(_Iteration):
     """x = g(x) for one number, by the secant rule. It settles only where g' is below 1."""
 
-    def __init__(self, run: _Run, start: Array) -> None:
+    def __init__(self, run: _Run, start: Array, *bounds: Array) -> None:
         super().__init__(run)
-        self._start = start + np.float64(0)
+        self._start = np.clip(start, *bounds) if bounds else start + np.float64(0)
+        self._bounds = [np.ravel(x)[0] for x in bounds] if self._single else bounds
 
     def __iter__(self) -> Iterator[Array]:
         # One design runs on single numbers, for which NumPy's `where` is slow.
@@ -1427,6 +1427,10 @@ class _Secant(_Iteration):
                 break
             stride = (trial - earlier_trial) / (earlier - residual)
             step = residual * pick((stride > 0) & (stride < np.inf), stride, 1)
+            if self._bounds:
+                least, most = self._bounds
+                room = pick(step > 0, most, least) - trial
+                step = pick(abs(step) > abs(room), room, step)
             earlier_trial, earlier = trial, residual
             trial = trial + pick(moving, step, 0)
         self.failed = ~done

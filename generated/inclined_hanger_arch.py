@@ -3,7 +3,7 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: 436588d11977db50
+Derivation hash: 89df577b71305975
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.
@@ -1243,7 +1243,7 @@ _BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge. "
+    "undefined, has a pole or overflows, or an integral or a series does not converge. "
     "Where a formula overflows, give its definition a stable= form."
 )
 
@@ -1294,7 +1294,7 @@ def _solve_one(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solutio
     for name, result in chosen.items():
         value = solution._steps[result.symbol]
         if result.array:
-            solution.results[name] = value[:, 0] + blank
+            solution.results[name] = value[..., 0] + blank
             continue
         solution.results[name] = float(value.item() if type(value) is np.ndarray else value) + blank
 
@@ -1318,7 +1318,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
         values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
             if result.array and not start:
-                stores[name] = np.empty((len(values[result.symbol]), batch.size))
+                stores[name] = np.empty((*values[result.symbol].shape[:-1], batch.size))
             stores[name][..., part] = values[result.symbol]
         if not start:
             arrays = (x for x in values.values() if type(x) is np.ndarray and x.ndim)
@@ -1329,7 +1329,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
-        solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
+        solution.results[name] = np.rollaxis(store, -1).reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
 
 
@@ -1479,10 +1479,10 @@ def _join_matrix(blocks: Sequence[Sequence[Array]], sizes: Sequence[int | None])
     return matrix.transpose(2, 0, 1)
 
 
-def _join_vector(parts: Sequence[Array], sizes: Sequence[int | None]) -> Array:
+def _join_vector(parts: Sequence[Array], sizes: Sequence[int | None], designs: int = 0) -> Array:
     """The vectors, of shape (batch, n)."""
     places, total = _places(sizes)
-    vector = np.empty((total, _designs(*parts)))
+    vector = np.empty((total, designs or _designs(*parts)))
     for place, part in zip(places, parts, strict=True):
         vector[place] = part
     return vector.T

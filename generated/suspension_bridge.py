@@ -3,7 +3,7 @@
 Theory: Anchored suspension bridge. A cable with a stiffening girder by the deflection theory,
     in three-term equations.
 Regenerate: thrustline generate suspension-bridge
-Derivation hash: 7a44840aa71379da
+Derivation hash: a28bece1828f4d20
 
 Assumptions
     order = second: Equilibrium is taken on the deflected cable.
@@ -123,7 +123,7 @@ def _steps(
     H_by_eta = -Delta_x * kappa
     H_by_H = L / (E_k * F_k)
     H_right = -L_t * epsilon_t
-    N_iteration = _Secant(run, H_g)
+    N_iteration = _Secant(run, H_g, N_min, np.float64(np.inf))
     for N in N_iteration:
         # At a fixed N the equations are linear, and give the deflections and the thrust (Stüssi
         # 1936, eqs. 8 and 11)
@@ -141,7 +141,7 @@ def _steps(
 
         # Whole thrust [N]
         H_tot = H + H_g
-        N_iteration.gives(np.maximum(H_tot, N_min))
+        N_iteration.gives(np.maximum(N_min, H_tot))
     run.refuse(
         N_iteration.failed,
         "The iteration does not converge, as when the cable is nearly slack or"
@@ -902,7 +902,7 @@ _BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge. "
+    "undefined, has a pole or overflows, or an integral or a series does not converge. "
     "Where a formula overflows, give its definition a stable= form."
 )
 
@@ -956,7 +956,7 @@ def _solve_one(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solutio
     for name, result in chosen.items():
         value = solution._steps[result.symbol]
         if result.array:
-            solution.results[name] = value[:, 0] + blank
+            solution.results[name] = value[..., 0] + blank
             continue
         solution.results[name] = float(value.item() if type(value) is np.ndarray else value) + blank
 
@@ -980,7 +980,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
         values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
             if result.array and not start:
-                stores[name] = np.empty((len(values[result.symbol]), batch.size))
+                stores[name] = np.empty((*values[result.symbol].shape[:-1], batch.size))
             stores[name][..., part] = values[result.symbol]
         if not start:
             arrays = (x for x in values.values() if type(x) is np.ndarray and x.ndim)
@@ -991,7 +991,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
-        solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
+        solution.results[name] = np.rollaxis(store, -1).reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
 
 
@@ -1271,9 +1271,10 @@ def _settled(error: Array, earlier: Array, size: Array) -> Array:
 class _Secant(_Iteration):
     """x = g(x) for one number, by the secant rule. It settles only where g' is below 1."""
 
-    def __init__(self, run: _Run, start: Array) -> None:
+    def __init__(self, run: _Run, start: Array, *bounds: Array) -> None:
         super().__init__(run)
-        self._start = start + np.float64(0)
+        self._start = np.clip(start, *bounds) if bounds else start + np.float64(0)
+        self._bounds = [np.ravel(x)[0] for x in bounds] if self._single else bounds
 
     def __iter__(self) -> Iterator[Array]:
         # One design runs on single numbers, for which NumPy's `where` is slow.
@@ -1293,6 +1294,10 @@ class _Secant(_Iteration):
                 break
             stride = (trial - earlier_trial) / (earlier - residual)
             step = residual * pick((stride > 0) & (stride < np.inf), stride, 1)
+            if self._bounds:
+                least, most = self._bounds
+                room = pick(step > 0, most, least) - trial
+                step = pick(abs(step) > abs(room), room, step)
             earlier_trial, earlier = trial, residual
             trial = trial + pick(moving, step, 0)
         self.failed = ~done

@@ -3,7 +3,7 @@
 Theory: Tied arch with a stiffening girder. Arch and girder share the bending, and the girder is
     the tie.
 Regenerate: thrustline generate tied-arch
-Derivation hash: de77b0ad6c83b1a1
+Derivation hash: 5503de69dc660f47
 
 Assumptions
     method = moment-sharing: Arch and girder share each moment by their stiffnesses.
@@ -829,7 +829,7 @@ _BLOCK_DESIGNS = 12_000
 _BLOCK_VALUES = 2**21
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
-    "undefined or overflows, or an integral does not converge. "
+    "undefined, has a pole or overflows, or an integral or a series does not converge. "
     "Where a formula overflows, give its definition a stable= form."
 )
 
@@ -875,7 +875,7 @@ def _solve_one(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solutio
     for name, result in chosen.items():
         value = solution._steps[result.symbol]
         if result.array:
-            solution.results[name] = value[:, 0] + blank
+            solution.results[name] = value[..., 0] + blank
             continue
         solution.results[name] = float(value.item() if type(value) is np.ndarray else value) + blank
 
@@ -899,7 +899,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
         values, statuses[part] = _run_block(steps, chosen, batch, part, solution)
         for name, result in chosen.items():
             if result.array and not start:
-                stores[name] = np.empty((len(values[result.symbol]), batch.size))
+                stores[name] = np.empty((*values[result.symbol].shape[:-1], batch.size))
             stores[name][..., part] = values[result.symbol]
         if not start:
             arrays = (x for x in values.values() if type(x) is np.ndarray and x.ndim)
@@ -910,7 +910,7 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
-        solution.results[name] = store.T.reshape(*batch.shape, *store.shape[:-1])
+        solution.results[name] = np.rollaxis(store, -1).reshape(*batch.shape, *store.shape[:-1])
     solution.status = statuses.reshape(batch.shape)
 
 
