@@ -43,6 +43,7 @@ class Step:
     section: str
     origin: Origin
     whole: Whole | None = None
+    worked: bool = True  # in the usual report
 
     @property
     def gives(self) -> tuple[str, ...]:

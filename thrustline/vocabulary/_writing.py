@@ -1,7 +1,8 @@
 """What all the words of `Theory` do to the formulas that they are given."""
 
 import string
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import sympy as sp
@@ -21,10 +22,21 @@ class Writing(Declarations):
     """Checks formulas, does their calculus, and notes where a step stands."""
 
     _section = ""
+    _worked = True
 
     def section(self, heading: str) -> None:
         """Put the steps that follow under a heading."""
         self._section = heading
+
+    @contextmanager
+    def unworked(self, when: bool = True) -> Iterator[None]:
+        """Show the steps in this `with` block only in a report of the whole derivation."""
+        before = self._worked
+        self._worked = before and not when
+        try:
+            yield
+        finally:
+            self._worked = before
 
     def _step(self, name: str, content: Any, says: str, source: str) -> tuple[Any, dict[str, Any]]:
         origin = origin_of_call()
@@ -45,6 +57,7 @@ class Writing(Declarations):
             "says": says,
             "source": source,
             "section": self._section,
+            "worked": self._worked,
             "origin": origin,
         }
 

@@ -139,6 +139,7 @@ class Calculation:
         }
         graph = model.graph(solved=False).replacing(printed)
         needed = graph.behind(needed, given=design.lacking) - design.lacking
+        steps = [s for s in steps if s.worked]
         return [s for s in steps if (s.name in needed if isinstance(s, Definition) else s in ran)]
 
     def _is_open(self, step: Condition) -> bool:

@@ -189,6 +189,8 @@ def _judged(
         symmetric = _is_symmetric(stiffness) & _is_symmetric(inertia)
         asked = np.flatnonzero(negative | symmetric)
         shaky = asked[~_has_one_sign(stiffness[asked], 0)]
+        coupled = shaky[~symmetric[shaky] & (spectrum.condition[shaky] < _WORST_CONDITION)]
+        shaky = np.setdiff1d(shaky, coupled[_yields_one_way(stiffness[coupled], inertia[coupled])])
         one_way = symmetric[shaky] & _has_one_sign(inertia[shaky], 1e-9)
         unstable[shaky] |= negative[shaky] & one_way
         # An unstable part without mass has no eigenvalue. Constraints put a 0 on the diagonal.
@@ -204,6 +206,14 @@ def _judged(
         unreal.any(axis=1) & vibrates,
     ]
     return np.where(np.any(causes, axis=0), np.argmax(causes, axis=0) + 1, 0), least, order
+
+
+def _yields_one_way(stiffness: Array, inertia: Array) -> Array:
+    """Whether K is definite once the unknowns that the parameter does not touch are eliminated."""
+    touched = inertia.any(axis=1)
+    flexibility = np.linalg.inv(stiffness) * touched[:, None] * touched[..., None]
+    sign = np.sign(flexibility.trace(axis1=1, axis2=2))[:, None, None]
+    return _has_one_sign(flexibility + sign * np.eye(touched.shape[1]) * ~touched[:, None], 0)
 
 
 def _has_one_sign(matrices: Array, slack: float) -> Array:
