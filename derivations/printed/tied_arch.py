@@ -3,9 +3,7 @@
 Only eight equations are numbered. The others are named by the numbered one or the figure nearest.
 """
 
-from typing import Any
-
-from sympy import Eq, Integral, Max, Min, Sum, cos, oo
+from sympy import Eq, Expr, IndexedBase, Integral, Max, Min, Sum, cos, oo
 
 from thrustline.audit import Audit
 
@@ -50,7 +48,7 @@ def _even(a: Audit) -> Audit:
     return a.where({J_B: 0.012, J_V: 0.11, F: 0.0035, n: 4}, loads=[load])
 
 
-def _jump(line: Any, at: Any, spacing: Any) -> Any:
+def _jump(line: IndexedBase, at: Expr, spacing: Expr) -> Expr:
     """The slope of a line right of a hanger, less that left of it."""
     return (line[at + 1] - 2 * line[at] + line[at - 1]) / spacing
 
@@ -120,10 +118,10 @@ class _Arch:
         self.shortening = a.define("w_B", "m/N", self.over_ds(self.cos**2 / (E * F_B[self.i])))
         self.tie = a.define("w_V", "m/N", self.over_ds(self.cos / (E * F_V[self.i])))
 
-    def line(self, array: Any) -> Any:
+    def line(self, array: IndexedBase) -> Expr:
         return array[self.i - 1] * (1 - self.u) + array[self.i] * self.u
 
-    def over_ds(self, term: Any) -> Any:
+    def over_ds(self, term: Expr) -> Expr:
         in_panel = Integral(term, (self.u, 0, 1)) if term.has(self.u) else term
         return Sum(in_panel * self.spacing / self.cos, (self.i, 1, self.n + 1))
 

@@ -1,6 +1,6 @@
 """Where moment sharing is unreliable, as measured against the whole frame."""
 
-from typing import Any
+from sympy import Expr
 
 from thrustline.vocabulary import Theory
 
@@ -28,6 +28,6 @@ _SLENDER_GIRDER = (
 )
 
 
-def warn(t: Theory, k: Any, *, continuous: bool, stretch: bool) -> None:
+def warn(t: Theory, k: Expr, *, continuous: bool, stretch: bool) -> None:
     t.warn(True, _GENERAL.format_map(MEASURED_ERRORS[continuous, stretch]))
     t.warn(k < 5, _SLENDER_GIRDER)

@@ -1,9 +1,8 @@
 """What all methods start from: the inputs, the geometry, and the loads on simple beams."""
 
 from collections.abc import Callable
-from typing import Any
 
-from sympy import Eq, Expr, Integral, Max, Min, Or, Piecewise, S, factor, sqrt
+from sympy import Eq, Expr, IndexedBase, Integral, Max, Min, Or, Piecewise, S, Symbol, factor, sqrt
 
 from thrustline.vocabulary import Theory
 
@@ -30,21 +29,21 @@ class Bridge:
         self._simple_beams()
         self._load_terms()
 
-    def under_arch(self, index: Any, value: Any, beside: Any) -> Expr:
+    def under_arch(self, index: Symbol, value: Expr, beside: Expr) -> Expr:
         """`value` at the points `p` or the panels `q` of the main span, and `beside` elsewhere."""
         if not self.continuous:
             return S(value)
         first = self.first + 1 if index == self.q else self.first
         return Piecewise((value, (index >= first) & (index <= self.last)), (beside, True))
 
-    def at_joints(self, left_end: Any, inner: Any, right_end: Any) -> Expr:
+    def at_joints(self, left_end: Expr, inner: Expr, right_end: Expr) -> Expr:
         """A formula over `m`, with its own form at each springing."""
         m = self.m
         return Piecewise(
             (left_end, Eq(m, self.first)), (right_end, Eq(m, self.last)), (inner, True)
         )
 
-    def parabola(self, share: Any) -> Expr:
+    def parabola(self, share: Expr) -> Expr:
         """The height of the parabola at this share of the span."""
         return 4 * self.f * share * (1 - share)
 
@@ -85,10 +84,15 @@ class Bridge:
         # A method that takes an inertia as zero also takes a zero that is typed for it.
         pinned = {"langer": "arch_inertia", "bowstring": "girder_inertia"}.get(method)
 
-        def section(name: str, symbol: str, meaning: str, over: Any, example: str) -> Any:
+        def section(
+            name: str, symbol: str, meaning: str, over: Symbol, example: str
+        ) -> IndexedBase:
             unit = example.split()[1]
-            bound: dict[str, Any] = {"at_least" if name == pinned else "above": 0}
-            return t.input(name, symbol, unit, meaning, over=over, example=example, **bound)
+            above, at_least = (None, 0) if name == pinned else (0, None)
+            return t.input(
+                name, symbol, unit, meaning,
+                over=over, example=example, above=above, at_least=at_least,
+            )  # fmt: skip
 
         self.E = t.input(
             "elastic_modulus", "E", "Pa", "Elastic modulus", above=0, example="210 GPa"
@@ -143,7 +147,7 @@ class Bridge:
         self.point = t.point_loads(L, symbols=("P", "x_P"))
         self.uniform = t.uniform_loads(L, symbols=("p", "x_1", "x_2"))
         moment = simple_beam.moment(x[p], L, self.point, self.uniform)
-        self.unit_moments: list[Any] = []
+        self.unit_moments: list[IndexedBase] = []
         if self.continuous:
             whole = t.define("M_L", "N*m", "Moment in one simple beam of length L", moment, over=p)
             supports = [x[at] for at in (0, self.first, self.last, self.end)]

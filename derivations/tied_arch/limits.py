@@ -1,7 +1,5 @@
 """The Langer girder and the bowstring arch: the limits of the sharing rule for k = ∞ and k = 0."""
 
-from typing import Any
-
 from sympy import Expr, Limit, S, oo
 
 from ..mechanics import force_method as fm
@@ -57,7 +55,7 @@ def _axial_terms(b: Bridge, arch_share: Expr, *, stretch: bool) -> tuple[Expr, E
     """
     t, i = b.t, b.i
 
-    def compression(moments: Any, H: Any) -> Expr:
+    def compression(moments: fm.Ends, H: Expr) -> Expr:
         V = members.vertical_force(b, (arch_share * moments[0], arch_share * moments[1]), H)
         return members.normal_force(b, V, H)
 

@@ -1,24 +1,25 @@
 """Forces and deformations of arch, girder and hangers, once the moments are known."""
 
-from typing import Any
+from collections.abc import Sequence
 
-from sympy import Eq, Expr, Integer
+from sympy import Eq, Expr, IndexedBase, Integer, Symbol
 
 from ..mechanics import force_method as fm
 from .bridge import Bridge
 
-Pair = tuple[Any, Any]
+# Arrays over the panels: the rotations of their left and right ends.
+Turns = tuple[IndexedBase, IndexedBase]
 
 # The moments along a panel from a unit moment at its left end, and at its right end.
 UNIT_MOMENTS = {"left": (1, 0), "right": (0, 1)}
 
 
-def ends(array: Any, panel: Any) -> Pair:
+def ends(array: IndexedBase, panel: Symbol) -> fm.Ends:
     """The values of an array over the points at both ends of a panel."""
     return array[panel - 1], array[panel]
 
 
-def redundants(b: Bridge) -> tuple[Any, list[Any]]:
+def redundants(b: Bridge) -> tuple[Symbol, list[Symbol]]:
     """The thrust, and the moments over the piers if there are side spans."""
     H = b.t.unknown("H", "N", "Thrust of the arch, and tension in the girder")
     piers = [
@@ -28,7 +29,7 @@ def redundants(b: Bridge) -> tuple[Any, list[Any]]:
     return H, piers
 
 
-def joint_moment(b: Bridge, H: Any, piers: list[Any]) -> Any:
+def joint_moment(b: Bridge, H: Expr, piers: list[Symbol]) -> IndexedBase:
     """What arch and girder carry together, however they share it."""
     p = b.p
     terms = ((unit[p], X) for unit, X in zip(b.unit_moments, piers, strict=True))
@@ -40,22 +41,24 @@ def joint_moment(b: Bridge, H: Any, piers: list[Any]) -> Any:
     )  # fmt: skip
 
 
-def vertical_force(b: Bridge, moments: Pair, H: Any) -> Expr:
+def vertical_force(b: Bridge, moments: fm.Ends, H: Expr) -> Expr:
     """The vertical component of the arch's force in panel i, from its end moments."""
     return (moments[1] - moments[0]) / b.a + H * b.tan[b.i]
 
 
-def normal_force(b: Bridge, V: Any, H: Any) -> Expr:
+def normal_force(b: Bridge, V: Expr, H: Expr) -> Expr:
     """The arch's compression in panel i, from the two components of its force."""
     return b.cos[b.i] * (H + V * b.tan[b.i])
 
 
-def hanger_force(b: Bridge, V: Any) -> Expr:
+def hanger_force(b: Bridge, V: Expr) -> Expr:
     """The force in hanger h, which is the step in the arch's vertical force `V` over i."""
     return V.subs(b.i, b.foot) - V.subs(b.i, b.foot + 1)
 
 
-def hanger_and_arch_forces(b: Bridge, M_B: Any, H: Any, **cited: Any) -> tuple[Any, Any]:
+def hanger_and_arch_forces(
+    b: Bridge, M_B: IndexedBase, H: Expr, **cited: str
+) -> tuple[IndexedBase, IndexedBase]:
     """The hanger forces, for which `cited` is said, and the arch's normal force."""
     t, i, h = b.t, b.i, b.h
     V = t.define(
@@ -67,21 +70,23 @@ def hanger_and_arch_forces(b: Bridge, M_B: Any, H: Any, **cited: Any) -> tuple[A
     return S, N
 
 
-def hanger_stretch(b: Bridge, S: Any) -> Any:
+def hanger_stretch(b: Bridge, S: IndexedBase) -> IndexedBase:
     """λ over the points of the arch: how much more the girder sinks than the arch."""
     h = b.m - b.first
     stretch = b.at_joints(0, S[h] * b.y[b.m] / (b.E * b.F[h]), 0)
     return b.t.define("lambda", "m", "Stretch of a hanger", stretch, over=b.m)
 
 
-def stretch_work(b: Bridge, unit: Pair, stretch: Any) -> Expr:
+def stretch_work(b: Bridge, unit: fm.Ends, stretch: IndexedBase | None) -> Expr:
     """The work of a unit end moment of the arch's panel i on the hangers at its two ends."""
     if stretch is None:
         return Integer(0)
     return vertical_force(b, unit, 0) * (stretch[b.i] - stretch[b.i - 1])
 
 
-def rotations(b: Bridge, subscript: str, noun: str, panel: Any, formulas: Any, says: str) -> Pair:
+def rotations(
+    b: Bridge, subscript: str, noun: str, panel: Symbol, formulas: Sequence[Expr], says: str
+) -> Turns:
     """Define α and β, the rotations of a panel's ends against its chord, positive in sagging."""
     left, right = (
         b.t.define(
@@ -93,7 +98,9 @@ def rotations(b: Bridge, subscript: str, noun: str, panel: Any, formulas: Any, s
     return left, right
 
 
-def arch_rotations(b: Bridge, M_B: Any, N: Any, stretch: Any) -> Pair:
+def arch_rotations(
+    b: Bridge, M_B: IndexedBase, N: IndexedBase, stretch: IndexedBase | None
+) -> Turns:
     """The rotations that the arch and its hangers impose on the line of the hangers' feet."""
     real = {b.arch_bending: ends(M_B, b.i), b.arch_shortening: N[b.i]}
     formulas = []
@@ -105,7 +112,7 @@ def arch_rotations(b: Bridge, M_B: Any, N: Any, stretch: Any) -> Pair:
     return rotations(b, "B", "of the arch", b.i, formulas, says)
 
 
-def bending_rotations(b: Bridge, moments: Pair, J: Any) -> list[Expr]:
+def bending_rotations(b: Bridge, moments: fm.Ends, J: Expr) -> list[Expr]:
     """α and β of the girder's panel q, from its end moments and the loads that stand on it."""
     panel = fm.bars(b.E * J, b.dx)
     return [
@@ -114,18 +121,18 @@ def bending_rotations(b: Bridge, moments: Pair, J: Any) -> list[Expr]:
     ]
 
 
-def girder_rotations(b: Bridge, formulas: Any) -> Pair:
+def girder_rotations(b: Bridge, formulas: Sequence[Expr]) -> Turns:
     says = "The work equation, for a unit moment at one end of a panel of the girder."
     return rotations(b, "V", "of the girder", b.q, formulas, says)
 
 
-def work_on_rotations(b: Bridge, line: Any, turns: Pair, panel: Any) -> Expr:
+def work_on_rotations(b: Bridge, line: IndexedBase, turns: Turns, panel: Symbol) -> Expr:
     """The work of a moment `line` that is straight in each panel, on the panels' end rotations."""
     start, end = ends(line, panel)
     return b.t.sum(start * turns[0][panel] + end * turns[1][panel], panel)
 
 
-def kink(b: Bridge, turns: Pair) -> Expr:
+def kink(b: Bridge, turns: Turns) -> Expr:
     """The rotations that meet at the point m of the main span."""
     after, before = turns[0][b.m + 1], turns[1][b.m]
     return b.at_joints(after, before + after, before)
@@ -137,13 +144,13 @@ def tie_work(b: Bridge) -> Expr:
     return b.t.sum(fm.work({tie: 1}, {tie: 1}), b.i)
 
 
-def hanger_work(b: Bridge, virtual: Any, real: Any) -> Expr:
+def hanger_work(b: Bridge, virtual: Expr, real: Expr) -> Expr:
     """The work equation over all hangers, for forces in hanger h."""
     hangers = fm.bars(b.E * b.F[b.h], b.y[b.foot])
     return b.t.sum(fm.work({hangers: virtual}, {hangers: real}), b.h)
 
 
-def deflection(b: Bridge, turns: Pair) -> Any:
+def deflection(b: Bridge, turns: Turns) -> IndexedBase:
     t, p = b.t, b.p
     delta = t.unknown("delta", "m", "Deflection of the girder", over=p, zero_where=b.supports)
     before, after = (

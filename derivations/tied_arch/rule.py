@@ -1,7 +1,6 @@
 """Haviár's rule, derived at any one section: how arch and girder share a moment."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from sympy import Dummy, Eq, Expr, cos, factor, solve
 
@@ -16,18 +15,18 @@ class Rule:
     k and `inertia` that of one beam that bends like both, each in `J_V`, `J_B` and `cos_phi`.
     """
 
-    k: Any
-    M: Any
-    M_lambda: Any
-    J_V: Any
-    J_B: Any
-    cos_phi: Any
+    k: Expr
+    M: Expr
+    M_lambda: Expr
+    J_V: Expr
+    J_B: Expr
+    cos_phi: Expr
     girder: Expr
     arch: Expr
     ratio: Expr
     inertia: Expr
 
-    def of_section(self, formula: Expr, J_V: Any, J_B: Any, cos_phi: Any) -> Expr:
+    def of_section(self, formula: Expr, J_V: Expr, J_B: Expr, cos_phi: Expr) -> Expr:
         return formula.subs({self.J_V: J_V, self.J_B: J_B, self.cos_phi: cos_phi})
 
 
@@ -62,7 +61,7 @@ def derive(b: Bridge) -> Rule:
     return Rule(k, M, M_lambda, J_V, J_B, cos(phi), girder, arch, ratio, inertia)
 
 
-def langer_hanger_force(b: Bridge) -> Any:
+def langer_hanger_force(b: Bridge) -> Expr:
     """β, the force in every hanger under a unit thrust in a pin-jointed arch."""
     x, a = Dummy(), b.a
     before, own, after = (b.parabola((x + step) / b.l) for step in (-a, 0, a))
@@ -73,7 +72,7 @@ def langer_hanger_force(b: Bridge) -> Any:
     )  # fmt: skip
 
 
-def lever_arm(b: Bridge, beta: Any, share: Any, J_V: Any, F: Any) -> Expr:
+def lever_arm(b: Bridge, beta: Expr, share: Expr, J_V: Expr, F: Expr) -> Expr:
     """ε, the moment M_λ under a unit thrust, where the girder takes this `share` of a moment."""
     x = Dummy()
     stretch = share * beta * b.parabola(x / b.l) / (b.E * F)

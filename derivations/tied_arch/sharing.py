@@ -1,8 +1,6 @@
 """Haviár's method: one substitute arch gives the thrust, and the sharing rule the moments."""
 
-from typing import Any
-
-from sympy import Dummy, Eq, Expr, S, factor, sqrt
+from sympy import Dummy, Eq, Expr, IndexedBase, S, factor, sqrt
 
 from ..mechanics import force_method as fm
 from . import accuracy, members, rule, substitute
@@ -86,13 +84,13 @@ def solve(b: Bridge, *, stretch: bool) -> Solution:
     return Solution(H, piers, M, M_V, M_B, force, N, delta, balanced)
 
 
-def _at_point(b: Bridge, J: Any) -> Expr:
+def _at_point(b: Bridge, J: IndexedBase) -> Expr:
     """The inertia at a point: the two panels beside it bend in series under its moment."""
     before, after = J[b.m], J[b.m + 1]
     return b.at_joints(after, 2 / (1 / before + 1 / after), before)
 
 
-def _stiffness_ratio(b: Bridge, sharing: rule.Rule) -> tuple[Any, Any]:
+def _stiffness_ratio(b: Bridge, sharing: rule.Rule) -> tuple[IndexedBase, IndexedBase]:
     """k at each point of the arch, and the girder's inertia there."""
     t, m = b.t, b.m
     J_V = t.define(
@@ -107,7 +105,9 @@ def _stiffness_ratio(b: Bridge, sharing: rule.Rule) -> tuple[Any, Any]:
     return t.define("k", "1", "Stiffness ratio of girder to arch", ratio, over=m), J_V
 
 
-def _lever_arms(b: Bridge, share: Expr, J_V: Any, J: Any) -> tuple[Any, Any]:
+def _lever_arms(
+    b: Bridge, share: Expr, J_V: IndexedBase, J: IndexedBase
+) -> tuple[IndexedBase, IndexedBase]:
     """ε at the points of the arch, and in its panels."""
     t, m, i = b.t, b.m, b.i
     beta = rule.langer_hanger_force(b)
@@ -127,7 +127,9 @@ def _lever_arms(b: Bridge, share: Expr, J_V: Any, J: Any) -> tuple[Any, Any]:
     return at_point, in_panel
 
 
-def _elastic_hangers(b: Bridge, rigid: Any, H: Any) -> tuple[Any, Any, Any]:
+def _elastic_hangers(
+    b: Bridge, rigid: IndexedBase, H: Expr
+) -> tuple[IndexedBase, IndexedBase, IndexedBase]:
     """The hanger forces, the arch's normal force, and the arch's moment that corrects them."""
     t, m, i, h = b.t, b.m, b.i, b.h
     t.section("Hanger forces, corrected for stretch")
@@ -152,7 +154,7 @@ def _elastic_hangers(b: Bridge, rigid: Any, H: Any) -> tuple[Any, Any, Any]:
     stretch = members.hanger_stretch(b, force)
     girder = fm.bars(b.E * b.J_V[i], b.a)
 
-    def opposed(moments: Any) -> fm.State:
+    def opposed(moments: fm.Ends) -> fm.State:
         return {b.arch_bending: moments, girder: (-moments[0], -moments[1])}
 
     gaps = [

@@ -1,9 +1,8 @@
 """What each method finds, and how it is published, checked and drawn."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from sympy import Abs, Eq, Piecewise, Rational
+from sympy import Abs, Eq, Expr, IndexedBase, Piecewise, Rational, Symbol
 
 from ..mechanics import simple_beam
 from .bridge import Bridge
@@ -16,15 +15,15 @@ _ROUNDING = Rational(1, 10**8)
 class Solution:
     """`balanced` is the girder's moment at point m that is in equilibrium with `S`."""
 
-    H: Any
-    piers: list[Any]
-    M: Any
-    M_V: Any
-    M_B: Any
-    S: Any
-    N: Any
-    delta: Any
-    balanced: Any
+    H: Expr
+    piers: list[Symbol]
+    M: IndexedBase
+    M_V: IndexedBase
+    M_B: IndexedBase
+    S: IndexedBase
+    N: IndexedBase
+    delta: IndexedBase
+    balanced: Expr
 
 
 def publish(b: Bridge, found: Solution) -> None:

@@ -1,8 +1,6 @@
 """The thrust of a two-hinged arch whose stiffness stands for that of arch and girder together."""
 
-from typing import Any
-
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from ..mechanics import force_method as fm
 from .bridge import Bridge
@@ -11,11 +9,11 @@ from .members import ends
 
 def solve(
     b: Bridge,
-    redundants: list[Any],
-    J: Any,
+    redundants: list[Symbol],
+    J: Expr,
     *,
     yielding: Expr,
-    gap: Any = 0,
+    gap: Expr = 0,
     loaded_panels: bool = True,
 ) -> None:
     """Solve for the thrust and the moments over the piers, with `J` the inertia in panel q.
@@ -30,7 +28,7 @@ def solve(
     nouns = ["the cut in the tie", "the left pier", "the right pier"]
     causes = ["a unit thrust", "a unit moment over the left pier", "one over the right pier"]
 
-    def flexibility(row: int, column: int) -> Any:
+    def flexibility(row: int, column: int) -> Expr:
         work = fm.work({panel: lines[row]}, {panel: lines[column]})
         formula = scales[row] * scales[column] * t.sum(work, q)
         unit = ("m/N", "1/N", "1/N/m")[(row > 0) + (column > 0)]
@@ -40,7 +38,7 @@ def solve(
             formula if column else formula + yielding,
         )  # fmt: skip
 
-    def load_term(row: int) -> Any:
+    def load_term(row: int) -> Expr:
         start, end = lines[row]
         term = fm.work({panel: lines[row]}, {panel: ends(b.M_0, q)})
         if loaded_panels:
