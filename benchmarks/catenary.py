@@ -3,36 +3,18 @@
 Run it as `python benchmarks/catenary.py`.
 """
 
-import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 import thrustline
 
-DERIVATION = """
-from sympy import Eq, asinh, sqrt
+DERIVATION = Path(__file__).parent.parent / "examples" / "gallery" / "catenary.py"
 
 
-def derive(t):
-    l = t.input("span", "l", "m", "Horizontal span", above=0, example="100 m")
-    h = t.input("drop", "h", "m", "Drop of the right end", example="10 m")
-    L = t.input("length", "L", "m", "Unstretched length", above=0, example="102 m")
-    w = t.input("weight", "w", "N/m", "Weight per length", above=0, example="100 N/m")
-    EA = t.input("stiffness", "EA", "MN", "Axial stiffness", above=0, example="100 MN")
-    H = t.unknown("H", "kN", "Horizontal force")
-    V = t.unknown("V", "kN", "Vertical reaction at the left")
-    a, b = V / H, (V - w * L) / H
-    across = Eq(l, H * L / EA + H / w * (asinh(a) - asinh(b)))
-    down = Eq(h, L / EA * (V - w * L / 2) + H / w * (sqrt(1 + a**2) - sqrt(1 + b**2)))
-    t.solve([H, V], [across, down], start={H: w * l, V: w * L / 2})
-    t.result("thrust", H)
-    t.result("reaction", V)
-"""
-
-
-def designs(count=10_000, seed=1):
+def designs(count: int = 10_000, seed: int = 1) -> dict[str, np.ndarray]:
     """A third are taut, a third nearly so, and a third up to eight times as long as the chord."""
     random = np.random.default_rng(seed)
     span = 10 ** random.uniform(0.5, 3, count)
@@ -54,7 +36,13 @@ def designs(count=10_000, seed=1):
     }
 
 
-def by_hand(span, drop, length, weight, stiffness):
+def by_hand(
+    span: np.ndarray,
+    drop: np.ndarray,
+    length: np.ndarray,
+    weight: np.ndarray,
+    stiffness: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
     """From the same start, with H kept positive, and each pass on the unsettled designs only."""
     thrust, reaction = weight * span, weight * length / 2
     live = np.arange(len(span))
@@ -76,19 +64,15 @@ def by_hand(span, drop, length, weight, stiffness):
     return thrust, reaction
 
 
-def main():
-    given = designs()
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "catenary.py")
-        path.write_text(DERIVATION, encoding="utf-8")
-        theory = thrustline.theory(path)
-        solution = theory.solve(**given)
-        times = {}
-        for _ in range(15):
-            for name, solve in (("generated", theory.solve), ("by hand", by_hand)):
-                begin = time.process_time()
-                solve(**given)
-                times[name] = min(times.get(name, np.inf), time.process_time() - begin)
+def main() -> None:
+    given, theory = designs(), thrustline.theory(DERIVATION)
+    solution, times = theory.solve(**given), dict[str, float]()
+    solvers: dict[str, Callable[..., object]] = {"generated": theory.solve, "by hand": by_hand}
+    for _ in range(15):
+        for name, solve in solvers.items():
+            begin = time.process_time()
+            solve(**given)
+            times[name] = min(times.get(name, np.inf), time.process_time() - begin)
     difference = abs(solution.thrust / by_hand(**given)[0] - 1).max()
     print(f"{np.count_nonzero(solution.status == 0)} converge; thrusts differ by {difference:.0e}")
     print(", ".join(f"{name} {1000 * seconds:.1f} ms" for name, seconds in times.items()))

@@ -32,6 +32,11 @@ _RECIPROCALS = {
 def _number(expr: sp.Expr, scope: Scope) -> Value:
     if expr.is_extended_negative:
         return -scope.value(-expr)
+    if expr.is_Float and not expr.is_zero and float(expr) in (0, float("inf")):
+        raise scope.mistake(
+            f"{expr.n(3)} is beyond the range of floats. SymPy takes a decimal out of an "
+            "exponent, so define the exponent in a step of its own"
+        )
     if expr.is_Rational and 1 < expr.q <= 1000:
         return value_of(expr.p) / value_of(expr.q)
     return value_of(int(expr) if expr.is_Integer and expr < 2**53 else float(expr))

@@ -1,11 +1,10 @@
 """Lowering an eigenvalue problem: its two matrices, the call, and what can be the matter."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import sympy as sp
 
-from thrustline.codegen.analysis.linear import LinearForm, linear_form
+from thrustline.codegen.analysis.linear import LinearForm
 from thrustline.codegen.analysis.pencil import leads, pencil_of, vibrates
 from thrustline.codegen.analysis.ranges import size_of
 from thrustline.vocabulary._formulas import index_of
@@ -13,7 +12,7 @@ from thrustline.vocabulary._steps import Modes
 
 from .program import Do, Operation, Statement, Value, call, value_of
 from .scope import Scope
-from .systems import _dense, _named, _rows
+from .systems import _dense, _named, _rows, reaching_past
 
 # By the number that the kernel gives a design, from 1.
 _FAULTS = (
@@ -33,7 +32,10 @@ def lower_modes(scope: Scope, step: Modes, *, shapes: bool) -> list[Statement]:
     model, scope = scope.model, replace(scope, guarded=True)
     parts, name, fault = pencil_of(model, step), scope.name(step.name), scope.fresh("fault")
     count = None if step.over is None else scope.count(size_of(model, step.over))
-    overruns = [] if parts[0].banded else list(_overruns(scope, step))
+    overruns = [
+        Do(call("refuse", where, f"{step.name}: {_FAULTS[0][1]}"))
+        for where in reaching_past(scope, step)
+    ]
     pencil = scope.keep(_pencil(scope, *parts), f"{scope.hint}_pencil")
     swings = vibrates(model, step)
     if shapes:
@@ -52,21 +54,6 @@ def lower_modes(scope: Scope, step: Modes, *, shapes: bool) -> list[Statement]:
         for number, (kind, text) in enumerate(_FAULTS, start=1)
         if number not in impossible
     ]
-
-
-def _overruns(scope: Scope, step: Modes) -> Iterator[Statement]:
-    """A dense matrix has no place for an entry past the end, and would take it for 0."""
-    model, form = scope.model, linear_form(scope.model, step)
-    for unknown, equation, held in zip(step.unknowns, form.equations, step.held, strict=True):
-        for key, coefficient in equation.terms.items():
-            array = model.quantity(key)
-            if not array.over or key.indices[0] in (form.columns[array.symbol], *array.over):
-                continue
-            first, last = model.limits_of(array.over[0])
-            beyond = ((key.indices[0] < first) | (key.indices[0] > last)) & ~held
-            if (used := beyond & sp.Ne(coefficient, 0)) != sp.false:
-                where = scope.over(*index_of(unknown)).value(used)
-                yield Do(call("refuse", where, f"{step.name}: {_FAULTS[0][1]}"))
 
 
 def _pencil(scope: Scope, stiffness: LinearForm, inertia: LinearForm) -> Value:

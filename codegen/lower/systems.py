@@ -1,6 +1,6 @@
 """Lowering linear systems: their coefficients by name, then the call that solves them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -8,11 +8,11 @@ import sympy as sp
 from thrustline.codegen.analysis.linear import Equation, LinearForm, linear_form
 from thrustline.codegen.analysis.ranges import size_of
 from thrustline.vocabulary._formulas import index_of, references_in, symbol_of
-from thrustline.vocabulary._steps import Complementarity, Critical, System
+from thrustline.vocabulary._steps import Complementarity, Critical, Linear, System
 
 from .integrals import integrate_together
 from .overflow import solved_by_division
-from .program import Name, Value, call, value_of
+from .program import Do, Name, Value, call, value_of
 from .scope import Scope
 
 
@@ -22,6 +22,7 @@ def lower_system(scope: Scope, step: System) -> None:
     if form.columns:
         unknowns, solution = solve_together(scope, form)
         scope.let(_names(scope, unknowns), solution)
+        _warn_of_overruns(scope, step)
     else:
         _singles(scope, form)
 
@@ -53,6 +54,7 @@ def lower_complementarity(scope: Scope, step: Complementarity) -> None:
     ]
     system = _dense(scope, linear_form(scope.model, step))
     scope.let(_names(scope, step.unknowns), call("solve_bounded", *system, *bounds))
+    _warn_of_overruns(scope, step)
 
 
 def lower_critical(scope: Scope, step: Critical) -> None:
@@ -60,6 +62,28 @@ def lower_critical(scope: Scope, step: Critical) -> None:
     parts = _pencil(scope, step, linear_form(scope.model, step))
     pencil = (call("Stencil", *_rows(scope, part)) for part in parts)
     scope.let(scope.name(step.name), call("least_singular", *pencil))
+
+
+def reaching_past(scope: Scope, step: Linear) -> Iterator[Value]:
+    """Where an equation holds an entry past the end, for which a dense matrix has no place."""
+    model, form = scope.model, linear_form(scope.model, step)
+    if form.banded:
+        return
+    for unknown, equation, held in zip(step.unknowns, form.equations, step.held, strict=True):
+        for key, coefficient in equation.terms.items():
+            array = model.quantity(key)
+            if not array.over or key.indices[0] in (form.columns[array.symbol], *array.over):
+                continue
+            first, last = model.limits_of(array.over[0])
+            beyond = ((key.indices[0] < first) | (key.indices[0] > last)) & ~held
+            if (used := beyond & sp.Ne(coefficient, 0)) != sp.false:
+                yield scope.over(*index_of(unknown)).value(used)
+
+
+def _warn_of_overruns(scope: Scope, step: System) -> None:
+    text = f"{step.name}: an equation reaches past the end of its array, and takes 0 there."
+    for where in reaching_past(scope, step):
+        scope.lines.append(Do(call("warn", where, text)))
 
 
 def _names(scope: Scope, unknowns: Iterable[sp.Expr]) -> list[Name]:

@@ -47,6 +47,7 @@ MISTAKES = {
     "not linear": ("M = X; t.solve(X, Eq(X**2, P**2))", "X: .* is not linear in the unknowns"),
     "taken": ('M = t.define("l", "m", "Half", l / 2)', "l: this symbol is taken, at .*line 5"),
     "text as formula": ('M = t.define("M", "m", "Half", "l / 2")', "M: expected a SymPy expr"),
+    "vast number": ('M = t.define("M", "1", "Decay", exp(-800.0 * (1 - n)))', "M: 3.67.-348 is"),
     "double equals": ("M = X; t.solve(X, X == P)", "X: expected Eq"),
     "false stable form": ('M = t.define("M", "m", "Half", l / 2, stable=l / 3)', "M: the stable"),
     "false stable integral": (

@@ -101,6 +101,9 @@ for k in range(12):
 # For each feature of the kernels, the least that a theory says to need it.
 NEEDING = {
     "arrays": 'i = t.index("i", 0, 3, "node"); r = t.define("w", "1", "", l * i, over=i)',
+    "boundaries": 's = t.coordinate("s", "1", ""); w = t.unknown("w", "1", "", of=s)'
+    "; t.solve(w, [Eq(w(s).diff(s), h), Eq(w(0), 0)], between=(0, 1))"
+    '; r = t.define("r", "1", "", w(1))',
     "bounds": 'r = t.input("w", "w", "1", "", at_most=0.3, default=0.3)',
     "checks": 't.refuse(sqrt(l - h) > 5, "No."); r = l',
     "functions": 's = t.coordinate("s", "1", ""); r = t.define("w", "1", "", l * s, of=s)(h)'

@@ -21,10 +21,9 @@ t.result("x", x)
 """
 
 
-def test_catenaries_from_taut_to_very_slack(tmp_path):
+def test_catenaries_from_taut_to_very_slack():
     benchmark = runpy.run_path(str(ROOT / "benchmarks" / "catenary.py"))
-    path = tmp_path / "catenary.py"
-    path.write_text(benchmark["DERIVATION"], encoding="utf-8")
+    path = benchmark["DERIVATION"]
     given = benchmark["designs"]()
     solution = thrustline.theory(path).solve(**given)
     assert not solution.status.any()
@@ -200,3 +199,17 @@ def test_an_iteration_keeps_to_its_bounds(tmp_path):
     solver = own_solver(tmp_path, ONE + body.replace("\n    ", "\n"))
     solution = assert_matches_exact(solver, {"c": 1.5})
     assert_close([solution.x, solution.y, solution.z], [0.75, 1.5, 2], 1e-11)
+
+
+def test_a_dense_equation_that_reaches_past_its_array_warns(tmp_path):
+    solver = own_solver(
+        tmp_path,
+        """
+        i, j = t.index("i", 0, 3, "node"), t.index("j", 0, 3, "node")
+        u = t.unknown("u", "1", "Value", over=i)
+        t.solve(u, Eq(3 * u[i] - u[i + 1] + Sum(u[j], (j, 0, 3)), 1))
+        t.result("u", u)
+        """,
+    )
+    (notice,) = solver.solve({}).notices()
+    assert "past the end" in notice.text

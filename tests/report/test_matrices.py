@@ -53,8 +53,6 @@ def test_a_cantilever_of_three_elements(tmp_path, write_case, tex, calculator):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("K.inv() * F", r"too long .* t.solve\(u, Eq\(K \* u, F\)\)"),
-        ("K.LUsolve(F)", "too long"),
         ("t.solve(u, K[:5, :] * u - F[:5, :])", "6 unknowns, but 5 equations"),
         ("t.define('G', ['N', 'N', 'N', 'N'], 'Forces', K * u)", "give one unit, or a list"),
         ("t.result('G', t.define('G', 'N', 'Forces', K * u))", "G_2: wrong dimensions"),

@@ -23,7 +23,7 @@ class Entries(Writing):
         define: Callable[[str, str, str, sp.Expr], sp.Expr],
     ) -> sp.Matrix:
         matrix, first = sp.Matrix(formula), len(self._model.steps)
-        is_vector, named = 1 in matrix.shape, {}
+        is_vector, named = 1 in matrix.shape, dict[tuple[sp.Expr, str], sp.Expr]()
         for row, column in sorted(matrix.todok()):
             entry = matrix[row, column]
             unit = self._unit_at(whole.symbol, units, matrix.shape, row, column)

@@ -1,16 +1,10 @@
 """Matrices, which the words take apart into their entries."""
 
-import re
 from collections.abc import Iterator
 
 import sympy as sp
 
 from ._calculus import Slip
-
-_INVERTING = re.compile(
-    r"p?inv|inverse(_\w+)?|solve|[A-Z]+solve|(gauss_jordan|cholesky|cramer)_solve"
-)
-_MOST_COUPLED, _MOST_SYMBOLS = 4, 3
 
 
 def is_matrix(value: object) -> bool:
@@ -42,16 +36,3 @@ def scalar_equations(given: object) -> Iterator[object]:
         yield from (sp.Eq(*sides, evaluate=False) for sides in zip(left, right, strict=True))
     else:
         yield from (sp.Eq(entry, 0, evaluate=False) for entry in flattened(given))
-
-
-def refuse_large_inverse(call: str, arguments: list[object]) -> None:
-    """The formulas of an inverse grow so fast that SymPy would not finish, or nobody read them."""
-    matrix, *rest = arguments or [None]
-    inverts = _INVERTING.fullmatch(call) or (call == "__pow__" and rest[:1] == [-1])
-    if inverts and isinstance(matrix, sp.MatrixBase) and matrix.is_square:
-        coupled = max(map(len, matrix.connected_components()), default=0)
-        if coupled > _MOST_COUPLED and len(matrix.free_symbols) > _MOST_SYMBOLS:
-            raise Slip(
-                f"the inverse of this {matrix.rows} × {matrix.rows} matrix has formulas too long "
-                "to use. Declare unknowns u with t.unknown, and write t.solve(u, Eq(K * u, F))"
-            )

@@ -20,7 +20,6 @@ from thrustline._base.errors import DerivationError
 
 from ._calculus import Slip, hiding, named_in
 from ._calls import SPARED, Call, formulas_in
-from ._matrices import refuse_large_inverse
 from ._model import Model
 from ._origin import BUILT_IN, Origin
 from ._pen import OPERATORS, Pen, arithmetic, current_pen, exact
@@ -90,7 +89,6 @@ class Sight:
         if name == "subs":
             given = [list(x) if isinstance(x, Iterator | ItemsView) else x for x in given]
         changed = given
-        refuse_large_inverse(name, given)
         if (pen := current_pen()) and caller.f_code.co_filename.startswith(BUILT_IN):
             pen.forms = {}
         elif pen:

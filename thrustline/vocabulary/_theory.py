@@ -92,8 +92,8 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
             if (over, of, stable) != (None, None, None):
                 self._fail(symbol, "a matrix holds single numbers: it takes no over, of or stable")
             formula, its = self._step(symbol, formula, says, source)
-            options = {"closed_form": closed_form, "empirical": empirical}
-            define = partial(self.define, says=its["says"], source=its["source"], **options)
+            define = partial(self.define, closed_form=closed_form, empirical=empirical)
+            define = partial(define, says=its["says"], source=its["source"])
             return self._define_entries(Whole(symbol, meaning), unit, formula, define)
         replaced = symbol in self._model.awaited
         unit = self._unit(symbol, unit)
@@ -208,6 +208,8 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
     def _in_unit(self, symbol: str, given: object, unit: Unit) -> sp.Expr:
         """A formula as it is, and text such as "210 GPa" as its number in `unit`."""
         if isinstance(given, str):
+            if given.strip()[:1].isalpha():
+                self._fail(symbol, "expected a SymPy expression or a number with its unit")
             given = float(
                 f"{(self._in_si(symbol, given, unit) or 0) / size_of_declared(unit):.15g}"
             )

@@ -20,7 +20,8 @@ class Overdue(BaseException):
     def __str__(self) -> str:
         return (
             f"SymPy did not finish in {_allowed():g} s. Leave an integral to quadrature (use "
-            f"Integral, without closed_form), or allow more time with {_VARIABLE}"
+            "Integral, without closed_form) and the inverse of a matrix to "
+            f"t.solve(u, Eq(K * u, F)), or allow more time with {_VARIABLE}"
         )
 
 

@@ -119,8 +119,7 @@ class Calculation:
             return steps
         ran = {s for s in steps if any(map(design.values.has, s.gives))}
         ran |= {s for s in steps if isinstance(s, Condition) and self._is_open(s)}
-        systems = [step for step in ran if isinstance(step, Linear | kinds.Nonlinear)]
-        systems += [step for step in ran if isinstance(step, kinds.BoundaryValue)]
+        systems = [s for s in ran if isinstance(s, Linear | kinds.Nonlinear | kinds.BoundaryValue)]
         solved = {equation for step in systems for equation in step.equations}
         ran |= {s for s in steps if isinstance(s, Statement) and s.equation in solved}
         # A definition is shown only if a formula that is shown, or a result, needs it.
