@@ -111,6 +111,7 @@ def _summary(
     elif name:
         yield d.Paragraph([d.Marked(f"Only the combination {name} is covered.", "strong")])
     yield summary.governing_results(designs)
+    yield from summary.left_out(designs)
     remarks = {
         "There are no warnings.": not warnings,
         "The solution passes its check of equilibrium.": balances and in_equilibrium,

@@ -1,12 +1,13 @@
 """All that a report knows of a case and its solution. Values are in SI."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from thrustline._base.extremes import Extremes
 from thrustline._base.spec import InputSpec
 from thrustline._base.units import DisplayUnits
 
@@ -61,6 +62,7 @@ class Live:
     inputs: Collection[str]  # those that the envelopes fill
     derived: Collection[str]  # the results that are made of those
     at_worst: Callable[[str], "Solved"]  # the design with the live load where a check is greatest
+    extremes: Mapping[str, Extremes]  # over all sections
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,3 +77,6 @@ class Solved:
     warnings: Sequence[str]
     live: Live | None
     influence_line: Callable[[str, int | None], InfluenceLine | None]
+    # Of the whole structure without the live load, and a result's positions and values all along.
+    extremes: Mapping[str, Extremes] = field(default_factory=dict)
+    course: Callable[[str], tuple[Array, Array] | None] = lambda _: None

@@ -12,7 +12,7 @@ from thrustline._cli import generate
 
 def test_json_has_every_result_in_si_units(run):
     printed = run("solve", "case.toml", "--json", "--units", "us").json
-    assert list(printed) == ["theory", "assumptions", "results", "warnings"]
+    assert list(printed) == ["theory", "assumptions", "results", "extremes", "warnings"]
     assert printed["assumptions"] == {"propped": False}
     assert printed["results"]["midspan_moment"] == {"value": 75e3, "unit": "N*m"}
     assert printed["results"]["volume"] == {"value": pytest.approx(0.1), "unit": "m^3"}
@@ -72,7 +72,9 @@ def test_rounding_error_is_shown_as_zero(run, case_file):
     path = case_file({'"point"\nforce = "20 kN"\nat = "5 m"': '"uniform"\nintensity = "-2 kN/m"'})
     words = ["solve", path, "--set", "span=10.1 m", "--set", "panels=7", "--result", "moment"]
     assert any(run(*words, "--json").value("moment"))
-    assert {line.split()[-1] for line in run(*words).out.splitlines()[-8:]} == {"0"}
+    lines = run(*words).out.splitlines()
+    assert {line.split()[-1] for line in lines[-12:-4]} == {"0"}
+    assert lines[-1].split() == ["min", "0", "kN·m", "everywhere"]
 
 
 def test_notices_are_in_the_chosen_units(run):

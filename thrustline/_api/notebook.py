@@ -60,6 +60,10 @@ def result_html(result: Computed, warnings: list[str]) -> str:
     """Tables of the results computed so far, in kN and m; of a batch, their ranges."""
     case, values = result.case, dict(result.values)
     specs, units = case.spec.results, case.units
+    extremes = result.extremes(list(values))
+    warnings = list(dict.fromkeys([*warnings, *result.solver_warnings()]))
+    notes = dict.fromkeys(its.left_out for its in extremes.values() if its.left_out)
+    left_out = [f"<p>{escape(note)}</p>" for note in notes]
     parts = [f"<p><b>{escape(case.title or case.theory)}</b></p>"]
     parts += [f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in warnings]
     if np.ndim(result.status):
@@ -67,13 +71,15 @@ def result_html(result: Computed, warnings: list[str]) -> str:
         parts.append(f"<p>Batch of shape {solved.shape}: {solved.sum()} designs solved.</p>")
         rows = []
         for name, value in values.items() if solved.any() else ():
+            its = extremes.get(name)
+            value = np.stack([its.max, its.min], axis=-1) if its else value
             shown, unit = units.convert(value[solved], specs[name].unit)
             if specs[name].labels:
                 found = specs[name].named(np.array([shown.min(), shown.max()]))
                 rows.append([name, *found, ""])
             elif shown.size:
                 rows.append([name, *_digits([shown.min(), shown.max()], specs[name].whole), unit])
-        return "\n".join([*parts, _table(["result", "least", "greatest", "unit"], rows)])
+        return "\n".join([*parts, _table(["result", "least", "greatest", "unit"], rows), *left_out])
     design = design_behind(result, "si", values)
     singles, arrays = [], dict[tuple[str, range], dict[str, list[str]]]()
     grids = []
@@ -101,6 +107,17 @@ def result_html(result: Computed, warnings: list[str]) -> str:
                 [name, *_digits([shown], specs[name].whole), unit, specs[name].meaning + verdict]
             )
     parts += [_table(["result", "value", "unit", "meaning"], singles)] if singles else []
+    rows = []
+    for name, its in extremes.items():
+        both, unit = units.convert(np.array([its.max, its.min]), specs[name].unit)
+        top, low = _digits(cleared(both), specs[name].whole)
+        places = [
+            units.text(at, specs[str(specs[name].along)].unit) for at in (its.max_at, its.min_at)
+        ]
+        rows.append([headed(name, unit), top, places[0], low, places[1]])
+    parts += (
+        [_table(["whole structure", "max", "at", "min", "at"], rows), *left_out] if rows else []
+    )
     for (per, own), columns in arrays.items():
         parts.append(
             _table([per, *columns], list(zip(map(str, own), *columns.values(), strict=True)))

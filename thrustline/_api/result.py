@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from thrustline._base.errors import InputError
+from thrustline._base.extremes import Extremes
 from thrustline._base.host import own_arithmetic
 from thrustline._base.text import suggest
 from thrustline._base.units.numbers import quoted
@@ -48,6 +49,19 @@ class Result:
             self._computed.get(self._computed.available),
         )
         return {name: specs[name].named(value) for name, value in values.items()}
+
+    @property
+    @own_arithmetic()
+    def extremes(self) -> dict[str, Extremes]:
+        """By result along the structure: `max`, `min`, `max_at` and `min_at`, between stations too.
+
+        A result on request is among them once it has been read.
+        """
+        computed = self._computed
+        if "extremes" in computed.case.spec.results:  # a theory's own result keeps its name
+            own: dict[str, Extremes] = self.__getattr__("extremes")
+            return own
+        return computed.extremes(list(computed.values))
 
     @property
     def warnings(self) -> list[str]:

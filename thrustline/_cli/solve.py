@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from thrustline._base.extremes import SIDES
+from thrustline._base.governing import governing_place
 from thrustline._files.cases.record import CaseData
 from thrustline._studies.combinations import Outcome, governing_of, outcomes
 
@@ -60,7 +62,22 @@ def _as_json(case: CaseData, solved: Mapping[str, Outcome]) -> dict[str, Any]:
         for part in ("results", "envelopes", "checks"):
             if entry := each[combination].get(part, {}).get(name):
                 head.setdefault(part, {})[name] = entry | {"combination": combination}
+    head["extremes"] = _over_all(solved) if head["results"] else {}
     return head | {"combinations": each}
+
+
+def _over_all(solved: Mapping[str, Outcome]) -> dict[str, dict[str, object]]:
+    """Each extreme from the combination in which it is worst."""
+    found: dict[str, dict[str, object]] = {}
+    for name in dict.fromkeys(name for its in solved.values() for name in its.extremes):
+        each = {by: its.extremes[name] for by, its in solved.items() if name in its.extremes}
+        entry = found[name] = {}
+        for side in SIDES:
+            by = [*each][governing_place([its.side(side)[0] for its in each.values()], side)]
+            own = each[by].as_json().items()
+            entry |= {key: x for key, x in own if key.startswith((side, "left_out"))}
+            entry[f"{side}_combination"] = by
+    return found
 
 
 def _one(outcome: Outcome) -> dict[str, Any]:
@@ -69,7 +86,8 @@ def _one(outcome: Outcome) -> dict[str, Any]:
     specs = outcome.case.spec.results
     values = {name: specs[name].named(value) for name, value in outcome.values.items()}
     found: dict[str, Any] = {
-        "results": {name: {"value": values[name], "unit": specs[name].unit} for name in values}
+        "results": {name: {"value": values[name], "unit": specs[name].unit} for name in values},
+        "extremes": {name: its.as_json() for name, its in outcome.extremes.items()},
     }
     checks = {name: {"value": u, "holds": bool(u <= 1)} for name, u in outcome.utilisations.items()}
     if outcome.envelopes is not None:

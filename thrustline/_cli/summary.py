@@ -1,12 +1,14 @@
 """The tables that `solve` prints."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from textwrap import fill
 from typing import Any
 
 import numpy as np
 
 from thrustline._base.digits import significant
 from thrustline._base.dimensions import dimension_of_unit
+from thrustline._base.extremes import SIDES, Extremes
 from thrustline._base.noise import cleared, load_values, structure_sizes
 from thrustline._base.numbering import grid_rows, numbers_of
 from thrustline._base.spec import spell
@@ -30,7 +32,7 @@ def summary(case: CaseData, solved: Mapping[str, Outcome], names: list[str], fig
     if case.combinations and (governs := governing_of(solved)):
         positions = case.spec.positions
         rows = [
-            [name, *_Tables(solved[by], figures).cell(name, peak(solved[by].extremes[name])), by]
+            [name, *_Tables(solved[by], figures).cell(name, peak(solved[by].worst[name])), by]
             for name, by in governs.items()
             if name not in positions
         ]
@@ -66,16 +68,43 @@ class _Tables:
         for (per, numbers), group in groups.items():
             yield self._arrays(str(per), numbers, group)
         yield from (text for name in shown if specs[name].is_grid for text in self._grid(name))
+        yield from self._extremes("Extremes of the whole structure", outcome.fixed_extremes, shown)
         if outcome.envelopes is not None:
-            for its in outcome.envelopes.tables(self._units, names, self._figures):
+            title = "Extremes of the whole structure, with the live load at its worst"
+            tables = outcome.envelopes.tables(self._units, names, self._figures)
+            whole = list(self._extremes(title, outcome.envelopes.extremes, shown))
+            for its in tables:
+                if its is tables[-1] and outcome.envelopes.checks:
+                    yield from whole
+                    whole = []
                 align = "".join("<" if _is_text(c) else ">" for c in zip(*its.rows, strict=True))
                 yield f"{its.title}\n{table([its.header, *its.rows], align)}"
+            yield from whole
         elif outcome.utilisations:
             rows = [
                 [name, self.cell(name, u)[0], "FAILS" if u > 1 else "holds", specs[name].meaning]
                 for name, u in outcome.utilisations.items()
             ]
             yield table([["check", "utilisation", "verdict", ""], *rows], "<><<")
+
+    def _extremes(
+        self, title: str, found: Mapping[str, Extremes], names: list[str]
+    ) -> Iterator[str]:
+        rows, notes = [], dict[str, list[str]]()
+        for name, its in ((name, found[name]) for name in names if name in found):
+            texts, unit = self._column(name, [its.max, its.min])
+            along = str(self._spec.results[name].along)
+            places, length = self._column(along, [its.max_at, its.min_at])
+            for side, text, place in zip(SIDES, texts, places, strict=True):
+                placed = its.side(side)[2]
+                where = f"at {along} = {place} {length}" if texts[0] != texts[1] else "everywhere"
+                words = placed.describe(self._units) if placed else ""
+                rows.append([name * (side == "max"), side, text, unit, where, words])
+            if its.left_out:
+                notes.setdefault(its.left_out, []).append(name)
+        if rows:
+            said = (fill(f"{', '.join(named)}: {note}", 100) for note, named in notes.items())
+            yield "\n".join([title, table(rows, "<<><<<"), *said])
 
     def cell(self, name: str, value: Any) -> tuple[str, str]:
         if self._spec.results[name].labels:

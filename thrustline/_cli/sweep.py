@@ -81,7 +81,7 @@ def command(
             grades = sweep.write(output, MARKS.get(decimal or ""), advance, sample)
     warn(sweep.warnings)
     counts = ", ".join(f"{grades[grade]} {GRADES[grade]}" for grade in sorted(grades))
-    say(f"Wrote {output}: {counts}")
+    say("\n".join([f"Wrote {output}: {counts}", *sweep.left_out]))
     if sample:
         warn(f"{plot}: {warning}" for warning in sample.draw(sweep.case))
         say(f"Wrote {plot}")

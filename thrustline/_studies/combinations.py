@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from thrustline._base.errors import NoSolutionError
+from thrustline._base.extremes import Extremes
 from thrustline._base.governing import governing_place
 from thrustline._files.cases.record import CaseData
 
@@ -30,6 +31,7 @@ class Outcome:
     utilisations: dict[str, float] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     failure: str = ""
+    fixed_extremes: dict[str, Extremes] = field(default_factory=dict)  # without the live load
 
     @property
     def errors(self) -> list[str]:
@@ -43,10 +45,17 @@ class Outcome:
         ]
 
     @property
-    def extremes(self) -> dict[str, Any]:
-        """Each result at its worst: a utilisation, an envelope's (max, min), or its value."""
+    def extremes(self) -> dict[str, Extremes]:
+        """Of the results along the structure, with any live load at its worst."""
+        placed = {} if self.envelopes is None else self.envelopes.extremes
+        return {name: placed.get(name, its) for name, its in self.fixed_extremes.items()}
+
+    @property
+    def worst(self) -> dict[str, Any]:
+        """Each result at its worst: a utilisation, a (max, min), or its value."""
         enveloped = {name: (e.max, e.min) for name, e in (self.envelopes or {}).items()}
-        return self.values | enveloped | self.utilisations
+        whole = {name: (e.max, e.min) for name, e in self.extremes.items()}
+        return self.values | enveloped | whole | self.utilisations
 
 
 def outcomes(case: CaseData, results: Collection[str] | None = None) -> dict[str, Outcome]:
@@ -85,18 +94,20 @@ def outcome(case: CaseData, results: Collection[str] | None = None) -> Outcome:
                     raise
                 left_out.append(f"{name} is left out: {case.cause(error)}")
     utilisations = {name: value for name, value in values.items() if specs[name].check}
+    extremes = result.extremes(values)
     warnings = result.read_warnings + result.solver_warnings() + left_out
     if envelopes is not None:
         utilisations |= {k: max(e.max, values[k]) for k, e in envelopes.checks.items()}
         warnings += envelopes.warnings
-    return Outcome(case, result, values, envelopes, utilisations, list(dict.fromkeys(warnings)))
+    warnings = list(dict.fromkeys(warnings))
+    return Outcome(case, result, values, envelopes, utilisations, warnings, fixed_extremes=extremes)
 
 
 def governing_of(solved: Mapping[str, Outcome]) -> dict[str, str]:
     """The combination that governs each result. None does while one has no valid solution."""
     if any(its.failure for its in solved.values()):
         return {}
-    extremes = {combination: its.extremes for combination, its in solved.items()}
+    extremes = {combination: its.worst for combination, its in solved.items()}
     checks = {name for its in solved.values() for name in its.utilisations}
     moving = any(its.case.live_load for its in solved.values())
     found = {}

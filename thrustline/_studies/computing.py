@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from thrustline._base.errors import InputError, NoSolutionError
+from thrustline._base.extremes import Extremes
 from thrustline._base.host import own_arithmetic
 from thrustline._files.cases.notices import Raised, portable, raised, rejections
 from thrustline._files.cases.overrides import overridden, position
 from thrustline._files.cases.record import CaseData
 from thrustline._files.cases.values import in_range, range_fault
+
+from .between import Search
 
 if TYPE_CHECKING:
     from .live import Envelopes, InfluenceLine
@@ -37,6 +40,8 @@ class Computed:
         self._overridden = tuple(overrides)
         self._solutions: list[Any] = []
         self._out_of_range: dict[str, Any] = {}
+        self._extremes: dict[str, Extremes] = {}
+        self._doubts: dict[str, Any] = {}  # about extremes, with the designs that they are for
         if results is None:
             self._compute(None)
         else:
@@ -64,6 +69,15 @@ class Computed:
             self._compute(lacking)
         return {name: self.values[name] for name in names}
 
+    def extremes(self, names: Collection[str]) -> dict[str, Extremes]:
+        """Of those of these results that run along the structure, without the live load."""
+        search = Search(self.case.solver, self.inputs, self.loads, self.get, self._doubts)
+        try:
+            self._extremes |= search.extremes([n for n in names if n not in self._extremes])
+        except InputError as error:
+            raise self.case.located(error) from None
+        return {name: self._extremes[name] for name in names if name in self._extremes}
+
     def solver_warnings(self) -> list[str]:
         """Each once, for the first design that has it."""
         status = np.ravel(self.status)
@@ -74,7 +88,7 @@ class Computed:
                     place = ", ".join(map(str, np.unravel_index(number, np.shape(self.status))))
                     text = notice.text(number)
                     found[notice.kind] = f"first in design {place}: {text}" if place else text
-        return list(found.values())
+        return [*found.values(), *self._doubts]
 
     def notices_at(self, place: tuple[int, ...]) -> list[str]:
         """Why the design at this place in the batch failed, or else its warnings."""
@@ -95,6 +109,9 @@ class Computed:
                 texts = found.setdefault(number, [])
                 if not (texts and notice.status) and (text := notice.text(number)) not in texts:
                     texts.append(text)
+        for text, where in self._doubts.items():
+            for number in np.flatnonzero(np.ravel(where) & (status == 0)).tolist():
+                found.setdefault(number, []).append(text)
         return found
 
     def _raised(self, only: int | None = None) -> list[Raised]:

@@ -21,6 +21,7 @@ from thrustline.codegen.report.sketch.structure import sketch
 from thrustline.codegen.report.solved import Extreme, Given, InfluenceLine, Live, Load, Solved
 from thrustline.vocabulary._model import Model
 
+from .between import course
 from .combinations import outcome
 from .computing import Computed
 from .live import influence_line
@@ -98,9 +99,11 @@ def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> 
             for x in loads
         ]
         values = solution._steps  # noqa: SLF001 (a public name could hide a result)
+        extremes = {} if placed_for else result.extremes(names)
         return Solved(
-            _given(result), inputs, acting, values, solution.results, warnings, live, line
-        )
+            _given(result), inputs, acting, values, solution.results, warnings, live, line,
+            extremes, lambda name: course(case.solver, inputs, loads, name, extremes.get(name)),
+        )  # fmt: skip
 
     live = None
     if moving := case.live_load:
@@ -114,6 +117,7 @@ def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> 
             inputs=found.inputs,
             derived=found.derived,
             at_worst=lambda check: solve([check], placed_for=check),
+            extremes=found.extremes,
         )
     return solve([name for name in names if inputs.keys() >= set(case.spec.results[name].needs)])
 

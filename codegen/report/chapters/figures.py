@@ -27,7 +27,9 @@ from thrustline.vocabulary._model import Quantity
 from ..design import Design
 from ..formulas.noise import spread
 from ..formulas.shown import unit_of
+from ..solved import Array
 from ..values import NO_VALUE
+from .summary import size_beside
 
 _MOST_CURVES = 6  # of a family
 
@@ -168,6 +170,16 @@ def _unit_of(design: Design, expr: sp.Expr) -> Unit:
     return design.display.working(unit_of(design.model, expr))
 
 
+def _between_entries(design: Design, x: sp.Expr, curve: sp.Expr) -> tuple[Array, Array] | None:
+    """The whole course of a curve that is a result along its own positions."""
+    for name, spec in design.model.results.items():
+        if spec.between and curve == design.quantity_of(name).reference:
+            own = x == design.quantity_of(str(spec.along)).reference
+            if own and (found := design.solved.course(name)):
+                return found[0], cleared(found[1], size_beside(design, name))
+    return None
+
+
 def _filled(design: Design, figure: Figure) -> Chart | None:
     values, model = design.values, design.model
     named, figure = list(figure.curves), _family(design, figure)
@@ -203,12 +215,16 @@ def _filled(design: Design, figure: Figure) -> Chart | None:
     elif peaks:
         marks = "extreme", [at[figure.x] in peaks for at in places]
     x = along(figure.x, x_unit)
+    drawn = [Curve(name, x, y) for name, y in curves.items()]
+    for number, name in enumerate(curves if not (band or marks or figure.style == "bars") else ()):
+        if found := _between_entries(design, figure.x, figure.curves[name]):
+            drawn[number] = Curve(name, x_unit.of(found[0]), y_unit.of(found[1]))
     x_name = figure.x.name if figure.span else x_name
     names = named if len(named) == 1 else list(curves)
     alone = names[0] if len(names) == 1 and not band else ""
     label = symbol(alone) if alone in model.quantities else design.prose(alone)
     return Chart(
-        [Curve(name, x, y) for name, y in curves.items()],
+        drawn,
         [symbol(x_name) if x_name in model.quantities else x_name, " ", x_unit.heading()],
         [label, " ", y_unit.heading()],
         figure.title.removesuffix("."), "bars" if figure.style == "bars" else "line",

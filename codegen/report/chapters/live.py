@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
+from thrustline._base.extremes import SIDES
 from thrustline._base.noise import cleared
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
@@ -58,11 +59,13 @@ def live_blocks(design: Design, live: Live, numbers: Mapping[str, str] | None) -
 def _extremes(design: Design, live: Live, name: str) -> Iterator[list[d.Text]]:
     spec = design.model.results[name]
     unit, sides = design.display.customary(spec.unit), live.envelopes[name]
-    for word, peak, side in zip(("max", "min"), peaks([design], name), sides, strict=True):
+    for word, peak, side in zip(SIDES, peaks([design], name), sides, strict=True):
+        placed = live.extremes[name].side(word)[2] if peak.between is not None else None
+        describe = placed.describe if placed else side.placements[peak.entry]
         yield [
             symbol(spec.symbol) if word == "max" else "", word,
             design.display.number(unit.of(peak.value)), unit.label,
-            place_of(peak, name), side.placements[peak.entry](design.display.units),
+            place_of(peak, name), describe(design.display.units),
         ]  # fmt: skip
 
 
@@ -102,12 +105,24 @@ def _envelope(design: Design, name: str) -> d.Figure:
     order = np.argsort(x, kind="stable")  # members that cross are not in the order of their places
     greatest, least = (unit.of(values[order]) for values in bounds(design, name))
     bars = len(x) < 4 or (declared and declared.style == "bars")
+    curves = [Curve("max", x[order], greatest), Curve("min", x[order], least)]
+    for side, peak in enumerate(peaks([design], name)):
+        if peak.between is not None:
+            at = design.display.customary(design.model.results[str(spec.along)].unit).of(
+                peak.between
+            )
+            word, places, values = curves[side]
+            k = int(np.searchsorted(places, at))
+            curves[side] = Curve(
+                word, np.insert(places, k, at), np.insert(values, k, unit.of(peak.value))
+            )
     chart = Chart(
-        [Curve("max", x[order], greatest), Curve("min", x[order], least)],
+        curves,
         x_label, [symbol(spec.symbol), " ", unit.heading()], f"Envelope: {spec.meaning}",
         "bars" if bars else "line", downward=bool(declared and declared.downward),
     )  # fmt: skip
-    return figure_of(design, chart)
+    remark = " Its values at the entries and at its extremes are joined straight." * spec.between
+    return figure_of(design, chart, remark)
 
 
 def influence_figure(design: Design, name: str) -> Iterator[d.Block]:
@@ -119,7 +134,7 @@ def influence_figure(design: Design, name: str) -> Iterator[d.Block]:
         return
     own, force, length = (display.customary(unit) for unit in (spec.unit, "N", "m"))
     unit = Unit(own.factor / force.factor, f"{own.label or 1} per {force.label}")
-    place: d.Text = [", at ", place_of(peak, name)] if spec.per else []
+    place: d.Text = [", at ", place_of(replace(peak, between=None), name)] if spec.per else []
     chart = Chart(
         [Curve("", length.of(line.x), unit.of(line.ordinate))],
         ["position of the load ", length.heading()],

@@ -7,9 +7,11 @@ from decimal import ROUND_UP, Decimal
 import numpy as np
 
 from thrustline._base.digits import rounded
+from thrustline._base.dimensions import dimension_of_unit
+from thrustline._base.extremes import Extremes, Side
 from thrustline._base.governing import Sense, governing_place
 from thrustline._base.host import own_decimals
-from thrustline._base.noise import cleared
+from thrustline._base.noise import NOISE, cleared, structure_sizes
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
@@ -29,6 +31,13 @@ class Peak:
     value: float
     entry: int
     design: Design
+    between: float | None = None  # its position, if that is not the entry's
+
+
+def whole(design: Design, name: str) -> Extremes | None:
+    """The extremes of a result over all sections, with any live load at its worst."""
+    live = design.solved.live
+    return (live.extremes.get(name) if live else None) or design.solved.extremes.get(name)
 
 
 def bounds(design: Design, name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -55,14 +64,39 @@ def peaks(designs: Sequence[Design], name: str) -> tuple[Peak, Peak]:
     return _peak(designs, name, "max"), _peak(designs, name, "min")
 
 
-def _peak(designs: Sequence[Design], name: str, sense: Sense) -> Peak:
+def _peak(designs: Sequence[Design], name: str, sense: Side) -> Peak:
     found = []
     for design in (design for design in designs if name in design.outcomes):
         greatest, least = bounds(design, name)
         values = greatest if sense == "max" else least
         entry = int(governing_place(np.round(values / (abs(values).max() or 1), 10), sense))
         found.append(Peak(float(values[entry]), entry, design))
+        if its := whole(design, name):
+            value, at, _ = its.side(sense)
+            size = max(100 * abs(its.max), 100 * abs(its.min), size_beside(design, name))
+            if abs(value - values[entry]) > NOISE * size:
+                x = design.result(str(design.model.results[name].along))
+                found[-1] = Peak(value, int(np.argmin(abs(x - at))), design, at)
     return _worst(found, sense)
+
+
+def size_beside(design: Design, name: str) -> float:
+    """The structure's own size in a result's unit, beside which rounding shows."""
+    specs = design.model.results
+    known = [(specs[k].unit, design.result(k)) for k in design.solved.results]
+    return structure_sizes(known).get(dimension_of_unit(specs[name].unit), 0)
+
+
+def left_out(designs: Sequence[Design]) -> Iterator[d.Block]:
+    """What the governing results miss between the theory's points."""
+    notes: dict[str, dict[str, None]] = {}
+    for design in designs:
+        for name, its in design.solved.extremes.items():
+            if its.left_out and not design.model.results[name].on_request:
+                notes.setdefault(its.left_out, {})[design.model.results[name].symbol] = None
+    for note, symbols in notes.items():
+        named = m.joined([symbol(name) for name in symbols], m.COMMA)
+        yield d.Paragraph(["Extremes of ", named, ": ", designs[0].prose(note)])
 
 
 def _worst(found: Sequence[Peak], sense: Sense) -> Peak:
@@ -193,10 +227,10 @@ def place_of(peak: Peak, name: str) -> d.Text:
     entry = ", ".join(f"{its.noun} {design.values.range_of(i)[k]}" for its, i, k in indices)
     if not spec.along or spec.along not in design.solved.results:
         return entry
-    position = design.display.quantity(
-        float(design.result(spec.along)[peak.entry]), design.model.results[spec.along].unit
-    )
-    return [m.row(m.Letters("x"), m.EQUALS, position), d.Marked(f", {entry}", "quiet")]
+    at = float(design.result(spec.along)[peak.entry]) if peak.between is None else peak.between
+    position = design.display.quantity(at, design.model.results[spec.along].unit)
+    remark = f", {entry}" if peak.between is None else ""
+    return [m.row(m.Letters("x"), m.EQUALS, position), d.Marked(remark, "quiet")]
 
 
 def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:

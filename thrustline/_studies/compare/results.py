@@ -29,6 +29,7 @@ class Change:
     old_x: Any = None
     new_x: Any = None
     numbers: tuple[list[range], ...] = ()  # the values of its indices, on each side
+    extremes: tuple[Any, Any] = (None, None)  # of the whole structure, which the peaks are among
 
     @property
     def name(self) -> str:
@@ -36,7 +37,9 @@ class Change:
 
     @property
     def peaks(self) -> tuple[float | None, float | None]:
-        old, new = (None if side is None else _peak(side) for side in (self.old, self.new))
+        pairs = zip(self.extremes, (self.old, self.new), strict=True)
+        sides = (own if whole is None else whole for whole, own in pairs)
+        old, new = (None if side is None else _peak(side) for side in sides)
         return old, new
 
     @property
@@ -91,7 +94,8 @@ class Pair:
             )
         if any(change.part for change in self.changes):
             text += " The live load is in max, min, the checks and what is made of them."
-        return text
+        notes = dict.fromkeys(change.spec.left_out for change in self.changes)
+        return " ".join([text, *filter(None, notes)])
 
     def rows(self, units: DisplayUnits, figures: int) -> list[list[str]]:
         """A table with its header."""
@@ -182,7 +186,11 @@ class Comparison:
                         for case, value in zip((old_case, new_case), values, strict=True)
                     )
                     change = Change(name, part, specs[name], *values, *places)
-                    changes.append(replace(change, numbers=numbers))
+                    before, after = (
+                        _cleaned(_whole(side, name, part), specs[name], sizes)
+                        for side in (old, new)
+                    )
+                    changes.append(replace(change, numbers=numbers, extremes=(before, after)))
         sides = zip(self.labels, (old, new), strict=True)
         failures = [f"with {label}: {cause}" for label, side in sides for cause in side.errors]
         return Pair(old, new, changes, failures)
@@ -200,6 +208,16 @@ def _value(side: Outcome, name: str, part: str) -> Any:
     return (
         getattr(side.envelopes[name], part) if side.envelopes and name in side.envelopes else None
     )
+
+
+def _whole(side: Outcome, name: str, part: str) -> list[float] | None:
+    """The extremes between the entries too. Of an envelope's `part` there is one."""
+    its = (side.extremes if part else side.fixed_extremes).get(name)
+    if its is None or _value(side, name, part) is None:
+        return None
+    if part:
+        return [getattr(its, part)]
+    return [its.max, its.min] if its.max_at <= its.min_at else [its.min, its.max]
 
 
 def _sizes(*sides: Outcome) -> dict[Dimension, float]:

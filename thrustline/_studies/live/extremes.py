@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from thrustline._base.digits import column, significant
+from thrustline._base.extremes import Extremes
 from thrustline._base.numbering import grid_rows, numbers_of
 from thrustline._base.spec import Spec
 from thrustline._base.text import headed
 from thrustline._base.units import DisplayUnits
 
+from ..between import greatest
 from .bridge import Array
 from .placement import Placement
 
@@ -33,6 +36,16 @@ class Envelope:
     min: Any
     max_placement: Any
     min_placement: Any
+
+    def at_entries(self, left_out: str) -> Extremes:
+        """The extremes of an array's entries; of equals, the first."""
+        assert self.x is not None
+        entries = np.arange(len(self.x))
+        rows = np.stack([self.max, entries, self.min, entries], axis=-1)
+        (top, i), (low, k) = (greatest(rows, sign) for sign in (1, -1))
+        i, k = int(i), int(k)
+        placements = self.max_placement[i], self.min_placement[k]
+        return Extremes(top, low, float(self.x[i]), float(self.x[k]), left_out, *placements)
 
     def as_json(self) -> dict[str, Any]:
         def placed(where: Placement | list[Placement]) -> Any:
@@ -64,6 +77,7 @@ class Envelopes(Mapping[str, Envelope]):
     inputs: dict[str, Any] = field(default_factory=dict)
     derived: dict[str, Any] = field(default_factory=dict)
     _derived_x: dict[str, Array | None] = field(default_factory=dict)
+    _between: dict[str, Extremes] = field(default_factory=dict)  # searched over all sections
 
     def __getitem__(self, result: str) -> Envelope:
         return self._envelopes[result]
@@ -76,6 +90,15 @@ class Envelopes(Mapping[str, Envelope]):
 
     def __repr__(self) -> str:
         return f"<Envelopes of {', '.join(self)}>"
+
+    @cached_property
+    def extremes(self) -> dict[str, Extremes]:
+        """By result along the structure, its extremes over all sections and all placements."""
+        return {
+            name: self._between.get(name) or its.at_entries(self._spec.results[name].left_out)
+            for name, its in self.items()
+            if its.x is not None and its.x.size
+        }
 
     @property
     def failed(self) -> list[str]:

@@ -43,6 +43,16 @@ class Sweep:
     count: int
     warnings: list[str]
 
+    @property
+    def left_out(self) -> list[str]:
+        """What the columns of extremes miss, by the theory's own word."""
+        notes: dict[str, dict[str, None]] = defaultdict(dict)
+        for variant in (its for its in self.variants.values() if isinstance(its, Variant)):
+            for output in variant.outputs:
+                if note := variant.case.spec.results[output.result].left_out:
+                    notes[note][output.result] = None
+        return [f"max and min of {', '.join(names)}: {note}" for note, names in notes.items()]
+
     def write(
         self, path: Path, decimal: str | None, advance: Callable[[int], None], sample: Sample | None
     ) -> Counter[int]:

@@ -178,8 +178,11 @@ def _batch(
     changes = {name: value for name, value in overrides.items() if name != LIVE_INTENSITY}
     result = Computed(case, changes, names)
     values = np.full((len(outputs), size), np.nan)
+    extremes = result.extremes(names)
     for line, output in enumerate(outputs):
-        if output.result in names:
+        if output.result in extremes:
+            values[line] = getattr(extremes[output.result], output.extreme)
+        elif output.result in names:
             value = result.values[output.result]
             rank = len(case.spec.results[output.result].indices)
             values[line] = _extreme(value, output.extreme, rank) if rank else value
@@ -209,7 +212,10 @@ def _one_with_live_load(
     envelopes: Mapping[str, Any] = found.envelopes or {}
     values = np.full((len(outputs), size), np.nan)
     for line, output in enumerate(outputs):
-        if not output.envelope:
+        extremes = found.extremes if output.envelope else found.fixed_extremes
+        if output.result in extremes and (output.result in envelopes or not output.envelope):
+            values[line] = getattr(extremes[output.result], output.extreme)
+        elif not output.envelope:
             value = found.utilisations.get(output.result, found.values[output.result])
             values[line] = _extreme(np.ravel(value), output.extreme) if output.extreme else value
         elif output.result in envelopes:
