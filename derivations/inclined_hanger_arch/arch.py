@@ -7,63 +7,79 @@ moments at the springings A and B, and a thrust H. So six work integrals serve e
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, product
-from typing import Any
 
-from sympy import Add, Eq, Expr, Piecewise, S, cos, sin, sqrt
+from sympy import Add, Eq, Expr, IndexedBase, Piecewise, S, Symbol, cos, sin, sqrt
 
 from thrustline.vocabulary import Theory
 
 from ..mechanics import force_method as fm
 from .declarations import Bridge
+from .hangers import Axis, Curve, Layout
 from .parabola import closed_form
 
-EndForces = Mapping[str, Any]  # by "A", "B" and "H"; one that is left out is zero
+EndForces = Mapping[str, Expr]  # by "A", "B" and "H"; one that is left out is zero
+Flexibilities = Mapping[tuple[str, str], Expr]  # between the end forces
 
 _NAMES = {"A": "M_A = 1", "B": "M_B = 1", "H": "H = 1"}
 
 
 def unit_of(*ends: str) -> str:
     """The unit of a flexibility between these; any letter but A and B stands for a force."""
-    return ("m/N", "1/N", "1/N/m")[sum(end in "AB" for end in ends)]
+    return ("m/N", "1/N", "1/N/m")[sum(end[0] in "AB" for end in ends)]
 
 
-def moment(t: Theory, forces: EndForces, x: Any) -> Expr:
-    l = t["l"]
-    shapes = {"A": (l - x) / l, "B": x / l, "H": -t["y"](x)}
-    return dot(forces, shapes)
+def moment(axis: Axis, forces: EndForces, x: Expr) -> Expr:
+    return dot(forces, {"A": (axis.l - x) / axis.l, "B": x / axis.l, "H": -axis.y(x)})
 
 
-def shear(t: Theory, forces: EndForces) -> Expr:
+def shear(axis: Axis, forces: EndForces) -> Expr:
     """The vertical section force."""
-    return S(forces.get("B", 0) - forces.get("A", 0)) / t["l"]
+    return S(forces.get("B", 0) - forces.get("A", 0)) / axis.l
 
 
-def normal_force(t: Theory, horizontal: Any, vertical: Any, x: Any) -> Expr:
+def normal_force(axis: Axis, w: Curve, horizontal: Expr, vertical: Expr, x: Expr) -> Expr:
     """Compression is positive."""
-    return (horizontal + vertical * t["y'"](x)) / t["w"](x)
+    return (horizontal + vertical * axis.slope(x)) / w(x)
 
 
 def dot(first: EndForces, second: EndForces) -> Expr:
     return Add(*(first[end] * second[end] for end in first if end in second))
 
 
+def at(forces: EndForces, h: Symbol, hanger: Expr) -> EndForces:
+    """The same for another hanger than h."""
+    return {end: value.xreplace({h: hanger}) for end, value in forces.items()}
+
+
+def hinge_thrust(t: Theory, axis: Axis, at_crown: Expr) -> Expr:
+    """The thrust that cancels this moment at the crown."""
+    return at_crown / t.expand(axis.y(axis.l / 2), axis.y)
+
+
 @dataclass(frozen=True)
 class Arch:
     """What a unit force in hanger h does to the determinate arch."""
 
+    k: Symbol  # a second hanger
+    w: Curve  # ds/dx
+    pull: IndexedBase  # the horizontal part of the unit force
     left: EndForces  # the section forces left of its head, as end forces
     right: EndForces
     moves: EndForces  # how far the end forces move: two rotations, and the span's shortening
-    whole: Mapping[tuple[str, str], Any]  # flexibilities between the end forces
+    whole: Flexibilities
+    along: IndexedBase  # the movement along hanger h from a unit force in k
 
     def work(self, virtual: EndForces, real: EndForces) -> Expr:
         return Add(*(virtual[i] * real[k] * self.whole[i, k] for i, k in product(virtual, real)))
 
 
-def flexibilities(t: Theory, bridge: Bridge) -> Arch:
-    h, x_h = t["h"], t["x_head"]
-    up_to_head, whole = _work_integrals(t)
-    left, right, jump = _unit_hanger_force(t, bridge)
+def flexibilities(t: Theory, bridge: Bridge, layout: Layout) -> Arch:
+    t.section("Work integrals along the arch")
+    h, x_h, axis = bridge.h, layout.head, layout.axis
+    ds = sqrt(1 + axis.slope(axis.x) ** 2)
+    w = t.define("w", "1", "Length of arc per unit of span", ds, of=axis.x)
+    up_to_head, whole = _work_integrals(t, bridge, layout, w)
+    left, right, jump = _unit_hanger_force(t, bridge, layout)
 
     t.section("Flexibility of the arch at the hangers")
     part, moves = {}, {}
@@ -78,44 +94,39 @@ def flexibilities(t: Theory, bridge: Bridge) -> Arch:
         total = part[i] + dot({k: whole[i, k] for k in "ABH"}, right)
         moves[i] = t.define(f"d_{i}", unit_of(i), what, total, over=h)[h]
 
-    k = t.index("k", 1, 2 * t["n"] - 2, "hanger")
+    k = t.index("k", 1, 2 * bridge.n - 2, "hanger")
     ordered = t.define(
         "f_1", "m/N", "Flexibility between two hangers, if h meets the arch left of k",
-        dot(part, at(t, left, k)) + dot(right, at(t, moves, k)), over=(h, k),
+        dot(part, at(left, h, k)) + dot(right, at(moves, h, k)), over=(h, k),
         says="The work integral splits at the two heads.",
     )  # fmt: skip
-    t.define(
+    along = t.define(
         "f_a", "m/N", "Movement of the arch along hanger h from a unit force in hanger k",
         Piecewise((ordered[h, k], x_h[h] <= x_h[k]), (ordered[k, h], True)), over=(h, k),
         says="Hangers may cross, so either head may be the left one.",
     )  # fmt: skip
-    return Arch(left, right, moves, whole)
+    return Arch(k, w, jump["H"].base, left, right, moves, whole, along)
 
 
-def at(t: Theory, forces: EndForces, hanger: Any) -> EndForces:
-    """The same for another hanger than h."""
-    return {end: value.xreplace({t["h"]: hanger}) for end, value in forces.items()}
-
-
-def _work_integrals(t: Theory) -> tuple[dict[Any, Any], dict[Any, Any]]:
+def _work_integrals(
+    t: Theory, bridge: Bridge, layout: Layout, w: Curve
+) -> tuple[Flexibilities, Flexibilities]:
     """The flexibilities between the end forces: from A to the head of hanger h, and from A to B."""
-    t.section("Work integrals along the arch")
-    l, x, h, E = t["l"], t["x"], t["h"], t["E"]
-    w = t.define("w", "1", "Length of arc per unit of span", sqrt(1 + t["y'"](x) ** 2), of=x)
-    last = 2 * t["n"] - 1
+    axis, l, x, h, sections = layout.axis, bridge.l, layout.axis.x, bridge.h, bridge.sections
+    last = 2 * bridge.n - 1
     e = t.index("e", 0, last, "point")
     x_e = t.define(
         "x_P", "m", "Position of a point", Piecewise(
-            (0, Eq(e, 0)), (l, Eq(e, last)), (t["x_head"][e], True)
+            (0, Eq(e, 0)), (l, Eq(e, last)), (layout.head[e], True)
         ), over=e, says="The integrals are needed at both springings and at every hanger head.",
     )  # fmt: skip
-    worked_out = closed_form(t, e, x_e)
-    bending = fm.curved(E * t["J"], w(x), (x, l / 2, x_e[e]))
-    stretching = fm.curved(E * t["F"], w(x), (x, l / 2, x_e[e]))
+    worked_out = closed_form(t, axis, w, e, x_e)
+    bending = fm.curved(sections.E * sections.J, w(x), (x, l / 2, x_e[e]))
+    stretching = fm.curved(sections.E * sections.F, w(x), (x, l / 2, x_e[e]))
 
     def state(forces: EndForces) -> fm.State:
-        N = normal_force(t, forces.get("H", 0), shear(t, forces), x)
-        return {bending: moment(t, forces, x), stretching: N}
+        N = normal_force(axis, w, forces.get("H", 0), shear(axis, forces), x)
+        return {bending: moment(axis, forces, x), stretching: N}
 
     up_to_head, whole = {}, {}
     for i, k in combinations_with_replacement("ABH", 2):
@@ -132,10 +143,13 @@ def _work_integrals(t: Theory) -> tuple[dict[Any, Any], dict[Any, Any]]:
     return up_to_head, whole
 
 
-def _unit_hanger_force(t: Theory, bridge: Bridge) -> tuple[EndForces, EndForces, EndForces]:
+def _unit_hanger_force(
+    t: Theory, bridge: Bridge, layout: Layout
+) -> tuple[EndForces, EndForces, EndForces]:
     """The section forces left and right of the head, and their difference."""
     t.section("A unit force in one hanger")
-    l, h, lean, foot = t["l"], t["h"], t["psi"][t["h"]], t["x_foot"][t["h"]]
+    l, h, axis = bridge.l, bridge.h, layout.axis
+    lean, foot = layout.lean[h], layout.foot[h]
     a = t.define(
         "a", "m", "Lever arm of a hanger about the left springing", foot * cos(lean), over=h,
         says="Right of the hanger's head, the simple beam has the section forces of M_A = a.",
@@ -148,15 +162,11 @@ def _unit_hanger_force(t: Theory, bridge: Bridge) -> tuple[EndForces, EndForces,
     left, right = {"B": b, "H": pull}, {"A": a}
     jump = {"A": -a, **left}
     if bridge.crown_hinge:
-        at_crown = [t.expand(moment(t, side, l / 2), t["y"]) for side in (left, right)]
+        on_left, on_right = (t.expand(moment(axis, side, l / 2), axis.y) for side in (left, right))
+        at_crown = Piecewise((on_left, layout.head[h] > l / 2), (on_right, True))
         thrust = t.define(
-            "H_1", "1", "Thrust from a unit hanger force",
-            Piecewise((at_crown[0], t["x_head"][h] > l / 2), (at_crown[1], True)) / crown_height(t),
+            "H_1", "1", "Thrust from a unit hanger force", hinge_thrust(t, axis, at_crown),
             over=h, says="The thrust cancels the simple beam's moment at the crown hinge.",
         )[h]  # fmt: skip
         left, right = {"B": b, "H": pull + thrust}, {"A": a, "H": thrust}
     return left, right, jump
-
-
-def crown_height(t: Theory) -> Expr:
-    return t.expand(t["y"](t["l"] / 2), t["y"])

@@ -1,10 +1,11 @@
 """The assumptions, inputs and loads of the arch with inclined hangers."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
-from sympy import Eq, Max, Mod, Rational, pi
+from sympy import Eq, Expr, Max, Mod, Rational, Symbol, pi
 
-from thrustline.vocabulary import LoadField, Theory
+from thrustline.vocabulary import LoadField, Loads, Theory
 
 # The redundant X vanishes with the angle. This one moves no result by a millionth of its size.
 _LEAST_ANGLE = Rational(1, 10**9)
@@ -30,83 +31,138 @@ HANGER_ANGLES = {
 }
 
 
+@dataclass(frozen=True)
+class Sections:
+    """E serves arch and chord; z marks the chord and D a hanger."""
+
+    E: Symbol
+    J: Symbol
+    F: Symbol
+    F_z: Symbol
+    E_D: Symbol
+    F_D: Symbol
+
+
+@dataclass(frozen=True)
+class Imposed:
+    """Changes of temperature, shrinkage, and movements of the supports."""
+
+    alpha: Symbol
+    warming: Loads
+    hanger_warming: Loads
+    shrinkage: Loads
+    spread: Loads
+    settlement: Loads
+    rotation: Loads
+
+
+@dataclass(frozen=True)
 class Bridge:
-    """The choices in force and the loads. Quantities are looked up by symbol, as `t["l"]`."""
+    """The choices in force, the inputs and the loads."""
 
-    def __init__(self, t: Theory) -> None:
-        self.paper = paper = t.reference(
-            "Nielsen 1932",
-            "O. F. Nielsen, Bogenträger mit schräg gestellten Hängestangen, IABSE Publications 1 "
-            "(1932), doi:10.5169/seals-728.",
+    paper: Callable[[str], str]
+    system: str
+    slack_hangers: bool
+    cut_chord: bool
+    l: Symbol
+    f: Symbol
+    n: Symbol
+    m: Symbol  # a deck node
+    i: Symbol  # a panel
+    r: Symbol  # an inner node
+    h: Symbol  # a hanger
+    angles: tuple[Expr, Expr]  # of the left and the right hanger at node r
+    sections: Sections
+    g: Symbol
+    stations: Symbol
+    point: Loads
+    uniform: Loads
+    imposed: Imposed
+
+    @property
+    def tied(self) -> bool:
+        return self.system == "tied"
+
+    @property
+    def crown_hinge(self) -> bool:
+        return self.system in ("three-hinged", "one-hinged")
+
+    @property
+    def clamped(self) -> bool:
+        return self.system in ("one-hinged", "fixed")
+
+
+def declare(t: Theory) -> Bridge:
+    paper = t.reference(
+        "Nielsen 1932",
+        "O. F. Nielsen, Bogenträger mit schräg gestellten Hängestangen, IABSE Publications 1 "
+        "(1932), doi:10.5169/seals-728.",
+    )
+    system = t.assume("system", SYSTEMS, source=paper("Fig. 1 and the list of bridges"))
+    slack_hangers = t.assume("slack_hangers", SLACK_HANGERS, source=paper("eqs. 2 and 3"))
+    chord = t.assume("chord", CHORDS, source=paper("Fig. 1"))
+    separate = t.assume("hanger_angles", HANGER_ANGLES, source=paper("Fig. 3")) == "separate"
+    _limits(t)
+
+    l = t.input("span", "l", "m", "Span", above=0, example="75 m")
+    f = t.input("rise", "f", "m", "Rise of the arch", above=0, example="11.5 m")
+    meaning = "Panels of the deck"
+    n = t.input("panels", "n", "1", meaning, integer=True, at_least=2, at_most=200, example=13)
+    m = t.index("m", 0, n, "deck node")
+    i = t.index("i", 1, n, "panel")
+    r = t.index("r", 1, n - 1, "inner node")
+    h = t.index("h", 1, 2 * n - 2, "hanger")
+    angles = _angles(t, r, separate=separate)
+    sections = _sections(t)
+    g = t.input("deck_load", "g", "N/m", "Weight of the deck", at_least=0, example="30 kN/m")
+    alpha = t.input(
+        "thermal_expansion", "alpha_t", "1/K", "Coefficient of thermal expansion",
+        at_least=0, optional=True, example="1.2e-5 /K",
+    )  # fmt: skip
+    stations = t.input(
+        "stations", "n_j", "1", "Equally spaced stations on the arch, ends included",
+        integer=True, at_least=2, at_most=5001, default=41,
+    )  # fmt: skip
+
+    cut_chord = chord == "by-system" and system != "tied"
+    if cut_chord:
+        t.reject(
+            Eq(Mod(n, 2), 0),
+            "panels",
+            "the chord is cut in its middle panel, so their number must be odd. For an uncut "
+            'chord, assume chord = "continuous"',
         )
-        self.system = system = t.assume(
-            "system", SYSTEMS, source=paper("Fig. 1 and the list of bridges")
-        )
-        self.crown_hinge = system in ("three-hinged", "one-hinged")
-        self.clamped = system in ("one-hinged", "fixed")
-        self.slack_hangers = t.assume("slack_hangers", SLACK_HANGERS, source=paper("eqs. 2 and 3"))
-        chord = t.assume("chord", CHORDS, source=paper("Fig. 1"))
-        angles = t.assume("hanger_angles", HANGER_ANGLES, source=paper("Fig. 3"))
-        _limits(t)
+    point = t.point_loads(l, symbols=("Q", "x_Q"))
+    uniform = t.uniform_loads(l, symbols=("p", "x_1", "x_2"))
+    t.example_load({"kind": "uniform", "intensity": "25 kN/m", "from": "0 m", "to": "37.5 m"})
+    return Bridge(
+        paper, system, slack_hangers, cut_chord, l, f, n, m, i, r, h, angles, sections, g,
+        stations, point, uniform, _imposed(t, alpha),
+    )  # fmt: skip
 
-        l = t.input("span", "l", "m", "Span", above=0, example="75 m")
-        t.input("rise", "f", "m", "Rise of the arch", above=0, example="11.5 m")
-        meaning = "Panels of the deck"
-        n = t.input("panels", "n", "1", meaning, integer=True, at_least=2, at_most=200, example=13)
-        t.index("m", 0, n, "deck node")
-        t.index("i", 1, n, "panel")
-        r = t.index("r", 1, n - 1, "inner node")
-        t.index("h", 1, 2 * n - 2, "hanger")
-        self.angles = _angles(t, r, separate=angles == "separate")
-        _sections(t)
-        t.input("deck_load", "g", "N/m", "Weight of the deck", at_least=0, example="30 kN/m")
-        alpha = t.input(
-            "thermal_expansion", "alpha_t", "1/K", "Coefficient of thermal expansion",
-            at_least=0, optional=True, example="1.2e-5 /K",
-        )  # fmt: skip
-        t.input(
-            "stations", "n_j", "1", "Equally spaced stations on the arch, ends included",
-            integer=True, at_least=2, at_most=5001, default=41,
-        )  # fmt: skip
 
-        self.cut_chord = chord == "by-system" and system != "tied"
-        if self.cut_chord:
-            t.reject(
-                Eq(Mod(n, 2), 0),
-                "panels",
-                "the chord is cut in its middle panel, so their number must be odd. For an uncut "
-                'chord, assume chord = "continuous"',
-            )
-        self.point = t.point_loads(l, symbols=("Q", "x_Q"))
-        self.uniform = t.uniform_loads(l, symbols=("p", "x_1", "x_2"))
-        t.example_load({"kind": "uniform", "intensity": "25 kN/m", "from": "0 m", "to": "37.5 m"})
-        self._imposed(t, alpha)
+def _imposed(t: Theory, alpha: Symbol) -> Imposed:
+    def sides(symbol: str, unit: str, meaning: str, example: str) -> dict[str, LoadField]:
+        return {
+            side: LoadField(f"{symbol}_{end}", unit, meaning.format(side), "magnitude", example, 0)
+            for side, end in (("left", "A"), ("right", "B"))
+        }
 
-    def _imposed(self, t: Theory, alpha: Any) -> None:
-        """Changes of temperature, shrinkage, and movements of the supports."""
-
-        def sides(symbol: str, unit: str, meaning: str, example: str) -> dict[str, LoadField]:
-            return {
-                side: LoadField(
-                    f"{symbol}_{end}", unit, meaning.format(side), "magnitude", example, 0
-                )
-                for side, end in (("left", "A"), ("right", "B"))
-            }
-
-        change = LoadField("t_D", "K", "Warming of the hangers alone", example="15 K")
-        shortening = LoadField("epsilon_s", "1", "Shrinkage, shortening positive", example=0.0002)
-        apart = LoadField("Delta l", "m", "Growth of the span", example="10 mm")
-        self.warming = t.temperature_loads(alpha)
-        meaning = "Further change of temperature in the hangers"
-        self.hanger_warming = t.loads(
-            "hanger-temperature", meaning, {"change": change}, needs=[alpha]
-        )
-        self.shrinkage = t.loads("shrinkage", "Shrinkage of arch and chord", {"strain": shortening})
-        self.spread = t.loads("spread", "The abutments move apart", {"distance": apart})
-        sinking = sides("s", "m", "Settlement of the {} support, downward", "10 mm")
-        self.settlement = t.loads("settlement", "The supports settle", sinking)
-        tilting = sides("tau", "rad", "Tilt of the {} abutment towards the span", "1e-4 rad")
-        self.rotation = t.loads("rotation", "The abutments turn", tilting)
+    change = LoadField("t_D", "K", "Warming of the hangers alone", example="15 K")
+    shortening = LoadField("epsilon_s", "1", "Shrinkage, shortening positive", example=0.0002)
+    apart = LoadField("Delta l", "m", "Growth of the span", example="10 mm")
+    sinking = sides("s", "m", "Settlement of the {} support, downward", "10 mm")
+    tilting = sides("tau", "rad", "Tilt of the {} abutment towards the span", "1e-4 rad")
+    further = "Further change of temperature in the hangers"
+    return Imposed(
+        alpha,
+        t.temperature_loads(alpha),
+        t.loads("hanger-temperature", further, {"change": change}, needs=[alpha]),
+        t.loads("shrinkage", "Shrinkage of arch and chord", {"strain": shortening}),
+        t.loads("spread", "The abutments move apart", {"distance": apart}),
+        t.loads("settlement", "The supports settle", sinking),
+        t.loads("rotation", "The abutments turn", tilting),
+    )
 
 
 def _limits(t: Theory) -> None:
@@ -118,7 +174,7 @@ def _limits(t: Theory) -> None:
     t.limit("Moments peak at the hanger heads, which the stations may miss.")
 
 
-def _angles(t: Theory, r: Any, *, separate: bool) -> tuple[Any, Any]:
+def _angles(t: Theory, r: Symbol, *, separate: bool) -> tuple[Expr, Expr]:
     """The angles of the left and the right hanger at node r."""
     level = float(pi / 2)
     v = t.input(
@@ -149,13 +205,13 @@ def _angles(t: Theory, r: Any, *, separate: bool) -> tuple[Any, Any]:
     return left, right
 
 
-def _sections(t: Theory) -> None:
-    for name, symbol, unit, meaning, example in [
+def _sections(t: Theory) -> Sections:
+    rows = [
         ("elastic_modulus", "E", "Pa", "Elastic modulus of arch and chord", "30 GPa"),
         ("arch_inertia", "J", "m^4", "Moment of inertia of the arch", "0.055 m^4"),
         ("arch_area", "F", "m^2", "Area of the arch", "1.04 m^2"),
         ("tie_area", "F_z", "m^2", "Area of the chord", "1.0 m^2"),
         ("hanger_modulus", "E_D", "Pa", "Elastic modulus of the hangers", "205 GPa"),
         ("hanger_area", "F_D", "m^2", "Area of one hanger", "36 cm^2"),
-    ]:
-        t.input(name, symbol, unit, meaning, above=0, example=example)
+    ]
+    return Sections(*(t.input(*row, above=0, example=example) for *row, example in rows))

@@ -1,17 +1,24 @@
 """The sketch and the figures of the arch with inclined hangers."""
 
+from sympy import IndexedBase
+
 from thrustline.vocabulary import Theory
 
 from .declarations import Bridge
+from .elasticity import Forces
+from .hangers import Layout
+from .results import ArchForces
 
 _CHORDS = 60  # in which the arch is drawn
 
 
-def draw(t: Theory, bridge: Bridge) -> None:
-    l, f, n, y = t["l"], t["f"], t["n"], t["y"]
-    h, i, j, m = t["h"], t["i"], t["j"], t["m"]
-    x_h, x_j, x_m, D = t["x_head"][h], t["x_S"][j], t["x_D"][m], t["D"][h]
-    slack = t["Delta s"][h] > 0
+def draw(
+    t: Theory, bridge: Bridge, layout: Layout, forces: Forces, arch: ArchForces, middle: IndexedBase
+) -> None:
+    l, f, n, y = bridge.l, bridge.f, bridge.n, layout.axis.y
+    h, i, j, m = bridge.h, bridge.i, arch.j, bridge.m
+    x_h, x_j, x_m, D = layout.head[h], arch.x[j], layout.x_m[m], forces.D[h]
+    slack = forces.slack[h] > 0
 
     along = t.index("o", 0, _CHORDS, "point of the sketch") * l / _CHORDS
     t.sketch.line(along, y(along))
@@ -21,11 +28,9 @@ def draw(t: Theory, bridge: Bridge) -> None:
         t.sketch.bars((l - half, 0), (l, 0), weight="heavy")
     else:
         t.sketch.line(x_m, 0)
-    t.sketch.bars((t["x_foot"][h], 0), (x_h, y(x_h)), slack=slack)
+    t.sketch.bars((layout.foot[h], 0), (x_h, y(x_h)), slack=slack)
     t.sketch.support(0, 0, "fixed" if bridge.clamped else "pin")
-    t.sketch.support(
-        l, 0, "fixed" if bridge.clamped else "roller" if bridge.system == "tied" else "pin"
-    )
+    t.sketch.support(l, 0, "fixed" if bridge.clamped else "roller" if bridge.tied else "pin")
     if bridge.crown_hinge:
         t.sketch.hinge(l / 2, y(l / 2))
     t.sketch.dimension(l, (0, -l / 12), (l, -l / 12))
@@ -33,11 +38,11 @@ def draw(t: Theory, bridge: Bridge) -> None:
     t.sketch.deck(0)
 
     title = "Moment in the arch at the stations, sagging positive"
-    t.figure(title, x_j, {"Moment": t["M"][j]}, downward=True)
+    t.figure(title, x_j, {"Moment": arch.M[j]}, downward=True)
     title = "Moment at the hanger heads, where it peaks between the stations"
-    t.figure(title, x_h, {"Moment": t["M_head"][h]}, downward=True, style="bars")
-    t.figure("Normal force in the arch", x_j, {"Compression": t["N"][j]})
+    t.figure(title, x_h, {"Moment": arch.M_head[h]}, downward=True, style="bars")
+    t.figure("Normal force in the arch", x_j, {"Compression": arch.N[j]})
     marks = ("Slack", slack) if bridge.slack_hangers else None
     t.figure("Hanger forces, by number", h, {"Tension": D}, style="bars", marks=marks)
-    t.figure("Force in the chord", t["x_mid"][i], {"Tension": t["S"][i]}, style="bars")
-    t.figure("Deflection of the deck", x_m, {"Deflection": t["eta"][m]}, downward=True)
+    t.figure("Force in the chord", middle[i], {"Tension": forces.S[i]}, style="bars")
+    t.figure("Deflection of the deck", x_m, {"Deflection": forces.deflection[m]}, downward=True)

@@ -1,21 +1,22 @@
-"""The elasticity equations (eq. 4), and the active system that satisfies them (eqs. 5 and 6)."""
+"""The elasticity equations (eq. 4), for an array of redundants and some single ones."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
-from sympy import Add, Eq, Expr, Piecewise, S, oo
+from sympy import Add, Eq, Expr, IndexedBase, S, Symbol
 
-from thrustline.vocabulary import Minimum, Theory
+from thrustline.vocabulary import Theory
 
 from ..mechanics import force_method as fm
-from .arch import Arch, EndForces, crown_height, dot, moment, unit_of
+from .arch import Arch, EndForces, dot, hinge_thrust, moment, unit_of
 from .declarations import Bridge
-from .hangers import by_hanger
+from .hangers import Layout
 
 
 @dataclass(frozen=True)
 class Redundant:
-    """A redundant beside the X_r, with the forces that its unit value causes."""
+    """A redundant beside the array, with the forces that its unit value causes."""
 
     letter: str
     symbol: str
@@ -27,169 +28,79 @@ class Redundant:
 
 @dataclass(frozen=True)
 class Gaps:
-    """The movements in the determinate system: of X_r, and of each single redundant."""
+    """The movements in the determinate system: of the array, and of each single redundant."""
 
-    nodes: Any
-    singles: dict[str, Any]
+    array: Expr
+    singles: dict[str, Expr]
 
 
-class Elasticity:
-    """Defines the flexibilities, and then writes the equations for any loading."""
+@dataclass(frozen=True)
+class Strains:
+    """What temperature and the supports impose, with the free expansion of the whole taken out."""
 
-    def __init__(self, t: Theory, bridge: Bridge, arch: Arch) -> None:
-        self.t, self.bridge, self.arch = t, bridge, arch
-        self.singles = _single_redundants(t, bridge)
-        self.s = t.index("s", 1, t["n"] - 1, "inner node")
-        t.section("Flexibilities")
-        self._define_unit_chord_force()
-        self.chord = fm.bars(t["E"] * t["F_z"], t["Delta x"], (t["i"], 1, t["n"]))
-        self.hanger = fm.bars(t["E_D"] * t["F_D"], t["L"][t["h"]])
-        self._define_flexibilities()
+    hangers: Symbol
+    supports: EndForces  # their movement in the direction of each end force
 
-    def at_node(self, along_hanger: Any, node: Any = None) -> Expr:
-        """What X = 1 at a node makes of a formula over the hangers, such as their movements."""
-        t, node = self.t, self.t["r"] if node is None else node
-        left, right = (along_hanger.xreplace({t["h"]: 2 * node - step}) for step in (1, 0))
-        return t["kappa''"][node] * right - t["kappa'"][node] * left
 
-    def stretch(self, D: Any) -> Expr:
-        """The movement along hanger h from these hanger forces, in the determinate system."""
-        t, h, k = self.t, self.t["h"], self.t["k"]
-        return t.sum(t["f_a"][h, k] * D[k], k) + t["f_D"][h] * D[h]
+@dataclass(frozen=True)
+class Forces:
+    """A solution: the forces in hangers and chord, and what the redundants add to the arch's."""
 
-    def load_gaps(self, P: Any, case: str, cause: str) -> Gaps:
-        """From the loads `P` on the inner nodes; `case` ends the symbols."""
-        t, r, h = self.t, self.t["r"], self.t["h"]
-        D = t.define(
-            f"D_{case}", "N", f"Hanger force from {cause}, in the determinate system",
-            by_hanger(t, t["mu'"][r] * P, t["mu''"][r] * P), over=h,
-            source=self.bridge.paper("eq. 1"),
-        )  # fmt: skip
-        along = t.define(
-            f"e_{case}", "m", f"Movement along a hanger from {cause}", self.stretch(D), over=h
-        )
-        nodes = t.define(
-            f"delta_{case}", "m", f"Gap at X from {cause}", self.at_node(along[h]), over=r
-        )
-        singles = {
-            Z.letter: self._single_gap(
-                Z, case, cause, t.sum(dot(Z.arch, self.arch.moves) * D[h], h) if Z.arch else 0
-            )
-            for Z in self.singles
-        }
-        return Gaps(nodes[r], singles)
+    D: IndexedBase
+    S: IndexedBase
+    ends: EndForces
+    slack: IndexedBase
+    deflection: IndexedBase
 
-    def imposed_gaps(self) -> Gaps:
-        """From temperature and the movement of the supports."""
-        t, bridge, h, r = self.t, self.bridge, self.t["h"], self.t["r"]
-        cause, source = "temperature and support movement", bridge.paper("eq. 4")
-        movements = _support_movements(t, bridge)
 
-        def supports(arch: EndForces, chord: Any = 0) -> Expr:
-            reactions = {**arch, "H": arch.get("H", 0) - chord}
-            return fm.support_work((reactions.get(end, 0), by) for end, by in movements.items())
+class Elasticity(ABC):
+    """Defines the flexibilities, and then writes the equations for any loading.
 
-        warming, shrinkage = bridge.hanger_warming, bridge.shrinkage
-        strain = t.define(
-            "epsilon_D", "1", "Free strain of the hangers, beyond that of arch and chord",
-            t["alpha_t"] * warming.sum(warming.change) + shrinkage.sum(shrinkage.strain),
-        )  # fmt: skip
-        thrust = {"H": self.arch.right.get("H", 0)}
-        along = t.define(
-            "e_t", "m", f"Movement along a hanger from {cause}",
-            fm.strain_work({self.hanger: 1}, {self.hanger: strain}) + supports(thrust), over=h,
-        )  # fmt: skip
-        last_panel = t["Sbar"][t["n"], r] if bridge.cut_chord else 0
-        nodes = t.define(
-            "delta_t", "m", f"Gap at X from {cause}",
-            self.at_node(along[h]) + supports({}, last_panel), over=r, source=source,
-        )  # fmt: skip
-        singles = {
-            Z.letter: self._single_gap(Z, "t", cause, supports(Z.arch, Z.chord))
-            for Z in self.singles
-        }
-        return Gaps(nodes[r], singles)
+    A subclass says what the array of redundants is: its `name`, and two indices over it.
+    """
 
-    def unknowns(self, case: str, cause: str) -> list[Any]:
-        """Further redundants of the same kinds, for another loading."""
-        t = self.t
-        return [
-            t.unknown(f"X_{case}", "N", f"X {cause}", over=t["r"]),
-            *(
-                t.unknown(f"{Z.symbol}{'' if '_' in Z.symbol else '_'}{case}", Z.unit,
-                          f"{Z.symbol} {cause}")
-                for Z in self.singles
-            ),
-        ]  # fmt: skip
+    name: str
+    own: Symbol
+    other: Symbol
+    unit_force: IndexedBase  # in a panel of the chord, from a unit redundant of the array
+    delta: IndexedBase
+    gaps: tuple[Gaps, Gaps]  # of the loads, and of the imposed movements
+    strains: Strains
 
-    def equations(self, unknowns: list[Any], *gaps: Gaps) -> list[Any]:
-        """Eq. 4 for the X_r, and then for each single redundant."""
-        t, r, s = self.t, self.t["r"], self.s
-        X, *values = unknowns
-        singles, nodes = list(zip(self.singles, values, strict=True)), (s, 1, t["n"] - 1)
-        rows = [
-            fm.elasticity_equation(
-                Add(*(gap.nodes for gap in gaps)),
-                (t["delta"][r, s], X[s], nodes),
-                *((t[f"delta_{Z.letter}"][r], value) for Z, value in singles),
-            )
-        ]
-        rows += [
-            fm.elasticity_equation(
-                Add(*(gap.singles[own.letter] for gap in gaps)),
-                (t[f"delta_{own.letter}"][s], X[s], nodes),
-                *((self.between[own.letter, Z.letter], value) for Z, value in singles),
-            )
-            for own in self.singles
-        ]
-        return rows
+    def __init__(self, t: Theory, bridge: Bridge, layout: Layout, arch: Arch) -> None:
+        self.t, self.bridge, self.layout, self.arch = t, bridge, layout, arch
+        self.singles = _single_redundants(t, bridge, layout)
+        sections = bridge.sections
+        self.chord = fm.bars(sections.E * sections.F_z, layout.dx, (bridge.i, 1, bridge.n))
+        self.hanger = fm.bars(sections.E_D * sections.F_D, layout.length[bridge.h])
+        self.coupling: dict[str, IndexedBase] = {}
+        self.between: dict[tuple[str, str], Expr] = {}
 
-    def _single_gap(self, Z: Redundant, case: str, cause: str, formula: Any) -> Any:
-        if formula == 0:
-            return S.Zero
-        unit = "m" if Z.unit == "N" else "rad"
-        meaning = f"Gap at {Z.symbol} from {cause}"
-        return self.t.define(f"delta_{Z.letter}{case}", unit, meaning, formula)
+    @abstractmethod
+    def solve(self) -> Forces: ...
 
-    def _define_unit_chord_force(self) -> None:
-        t, i, r = self.t, self.t["i"], self.t["r"]
-        force = Piecewise((1, i <= r), (0, True))
-        says = "X pulls on the panels between its node and the left springing."
-        if self.bridge.cut_chord:
-            force -= Piecewise((1, 2 * r > t["n"]), (0, True))
-            says = "X goes to the springing on its own side of the cut."
-        t.define(
-            "Sbar", "1", "Force in panel i from X = 1 at node r", force, over=(i, r), says=says
-        )
+    @abstractmethod
+    def gathered(self, along_hanger: Expr) -> Expr:
+        """What a unit redundant makes of a formula over the hangers, such as their movements."""
 
-    def _define_flexibilities(self) -> None:
-        t, s, arch, chord = self.t, self.s, self.arch, self.chord
-        r, h, k, i, S_1 = t["r"], t["h"], t["k"], t["i"], t["Sbar"]
-        own = t.define(
-            "f_D", "m/N", "Stretch of a hanger under unit force",
-            fm.work({self.hanger: 1}, {self.hanger: 1}), over=h,
-        )  # fmt: skip
-        along = t.define(
-            "f_X", "m/N", "Movement of the arch along hanger h from X = 1 at node s",
-            self.at_node(t["f_a"][k, h], s).xreplace({k: h}), over=(h, s),
-        )  # fmt: skip
-        stretch = t["kappa'"][r] ** 2 * own[2 * r - 1] + t["kappa''"][r] ** 2 * own[2 * r]
-        pair = t.define("f_P", "m/N", "Gap at X from its own hangers' stretch", stretch, over=r)
-        t.define(
-            "delta", "m/N", "Gap at X at node r from X = 1 at node s",
-            self.at_node(along[h, s])
-            + Piecewise((pair[r], Eq(r, s)), (0, True))
-            + fm.work({chord: S_1[i, r]}, {chord: S_1[i, s]}),
-            over=(r, s), says="The arch, the hangers and the chord each add their work.",
-            source=self.bridge.paper("eq. 4"),
-        )  # fmt: skip
-        self.between: dict[tuple[str, str], Any] = {}
+    @abstractmethod
+    def taut_forces(self) -> tuple[Expr, Expr]:
+        """The force in hanger h if none went slack: from the deck's weight, and from all loads."""
+
+    def define_own_stretch(self) -> IndexedBase:
+        stretch = fm.work({self.hanger: 1}, {self.hanger: 1})
+        meaning = "Stretch of a hanger under unit force"
+        return self.t.define("f_D", "m/N", meaning, stretch, over=self.bridge.h)
+
+    def define_single_flexibilities(self) -> None:
+        t, arch, chord = self.t, self.arch, self.chord
+        unit_force = self.unit_force[self.bridge.i, self.own]
         for number, Z in enumerate(self.singles):
-            t.define(
-                f"delta_{Z.letter}", unit_of(Z.letter), f"Gap at X from {Z.symbol} = 1",
-                self.at_node(dot(Z.arch, arch.moves))
-                + fm.work({chord: S_1[i, r]}, {chord: Z.chord}),
-                over=r,
+            self.coupling[Z.letter] = t.define(
+                f"delta_{Z.letter}", unit_of(Z.letter), f"Gap at {self.name} from {Z.symbol} = 1",
+                self.gathered(dot(Z.arch, arch.moves))
+                + fm.work({chord: unit_force}, {chord: Z.chord}),
+                over=self.own,
             )  # fmt: skip
             for other in self.singles[: number + 1]:
                 pair = other.letter, Z.letter
@@ -200,57 +111,102 @@ class Elasticity:
                     value = t.define(f"delta_{''.join(pair)}", unit_of(*pair), meaning, value)
                 self.between[pair] = self.between[pair[::-1]] = value
 
+    def imposed_gaps(self) -> tuple[Gaps, IndexedBase]:
+        """From temperature and the movement of the supports; and the movement along hanger h."""
+        t, bridge = self.t, self.bridge
+        cause, source = "temperature and support movement", bridge.paper("eq. 4")
+        self.strains = strains = _strains(t, bridge)
 
-def solve_active_system(t: Theory, elasticity: Elasticity) -> tuple[Gaps, Gaps]:
-    """Solve for the redundants, and give the gaps of the loads and of the imposed movements."""
-    bridge, r = elasticity.bridge, t["r"]
-    t.section("Gaps in the determinate system")
-    gaps = elasticity.load_gaps(t["P"][r], "0", "the loads"), elasticity.imposed_gaps()
+        def supports(arch: EndForces, chord: Expr = S.Zero) -> Expr:
+            reactions = {**arch, "H": arch.get("H", 0) - chord}
+            moved = strains.supports.items()
+            return fm.support_work((reactions.get(end, 0), by) for end, by in moved)
 
-    t.section("The active system" if bridge.slack_hangers else "The redundants")
-    singles = [t.unknown(Z.symbol, Z.unit, Z.meaning) for Z in elasticity.singles]
-    unknowns = [t["X"], *singles]
-    equations = elasticity.equations(unknowns, *gaps)
-    if not bridge.slack_hangers:
-        says = "The redundants close the gaps."
-        t.solve(unknowns, equations, says=says, source=bridge.paper("eq. 4"))
-        return gaps
-    P = t["P"][r]
-    least = t.define("P_min", "N", "Least load on an inner node", Minimum(P, (r, 1, t["n"] - 1)))
-    t.refuse(
-        least < 0,
-        "A deck node is lifted (its load is {load}), and hangers that go slack cannot hold it "
-        "down: the structure is a mechanism.",
-        load=least,
-    )
-    t.warn(
-        Eq(least, 0),
-        "A deck node has no load, so that neither of its hangers has any force. Its deflection is "
-        "the lowest that they allow.",
-    )
-    t.complementarity(
-        unknowns,
-        equations,
-        bounds=[(t["X_min"][r], t["X_max"][r]), *[(-oo, oo)] * len(singles)],
-        says="Where both hangers of a node are taut, its gap closes. Elsewhere X stays at the "
-        "limit at which one is slack, and the gap stays open in the sense that loosens that one.",
-        source=bridge.paper("eqs. 4 to 6"),
-    )
-    t.define(
-        "delta_X", "m", "Gap that is left at X", equations[0].lhs, over=r,
-        source=bridge.paper("eq. 6"),
-    )  # fmt: skip
-    return gaps
+        stretch = fm.strain_work({self.hanger: 1}, {self.hanger: strains.hangers})
+        along = t.define(
+            "e_t", "m", f"Movement along a hanger from {cause}",
+            stretch + supports({"H": self.arch.right.get("H", 0)}), over=bridge.h,
+        )  # fmt: skip
+        last_panel = self.unit_force[bridge.n, self.own] if bridge.cut_chord else 0
+        array = t.define(
+            "delta_t", "m", f"Gap at {self.name} from {cause}",
+            self.gathered(along[bridge.h]) + supports({}, last_panel), over=self.own, source=source,
+        )  # fmt: skip
+        singles = {
+            Z.letter: self.single_gap(Z, "t", cause, supports(Z.arch, Z.chord))
+            for Z in self.singles
+        }
+        return Gaps(array[self.own], singles), along
+
+    def single_gap(self, Z: Redundant, case: str, cause: str, formula: Expr) -> Expr:
+        if formula == 0:
+            return S.Zero
+        unit = "m" if Z.unit == "N" else "rad"
+        meaning = f"Gap at {Z.symbol} from {cause}"
+        return self.t.define(f"delta_{Z.letter}{case}", unit, meaning, formula)
+
+    def equations(self, X: IndexedBase, values: Sequence[Symbol], *gaps: Gaps) -> list[Eq]:
+        """Eq. 4 for the array X, and then for each single redundant."""
+        r, s = self.own, self.other
+        singles = list(zip(self.singles, values, strict=True))
+        rows = [
+            fm.elasticity_equation(
+                Add(*(gap.array for gap in gaps)) + self.t.sum(self.delta[r, s] * X[s], s),
+                *((self.coupling[Z.letter][r], value) for Z, value in singles),
+            )
+        ]
+        rows += [
+            fm.elasticity_equation(
+                Add(*(gap.singles[own.letter] for gap in gaps))
+                + self.t.sum(self.coupling[own.letter][s] * X[s], s),
+                *((self.between[own.letter, Z.letter], value) for Z, value in singles),
+            )
+            for own in self.singles
+        ]
+        return rows
+
+    def solve_taut(self, case: str, loads: str, *gaps: Gaps) -> IndexedBase:
+        """The array of redundants for another loading, if no hanger went slack."""
+        t, cause = self.t, f"from {loads}, with all hangers taut"
+        X = t.unknown(f"{self.name}_{case}", "N", f"{self.name} {cause}", over=self.own)
+        symbols = (f"{Z.symbol}{'' if '_' in Z.symbol else '_'}{case}" for Z in self.singles)
+        values = [
+            t.unknown(symbol, Z.unit, f"{Z.symbol} {cause}")
+            for symbol, Z in zip(symbols, self.singles, strict=True)
+        ]
+        t.solve(
+            [X, *values], self.equations(X, values, *gaps), source=self.bridge.paper("eq. 4"),
+            says=f"The redundants from {loads}, if no hanger went slack.",
+        )  # fmt: skip
+        return X
+
+    def chord_force(self, X: IndexedBase, values: Sequence[Symbol]) -> IndexedBase:
+        i = self.bridge.i
+        force = fm.superpose(
+            self.t.sum(self.unit_force[i, self.own] * X[self.own], self.own),
+            *((Z.chord, value) for Z, value in zip(self.singles, values, strict=True)),
+        )
+        return self.t.define("S", "N", "Force in a panel of the chord", force, over=i)
+
+    def arch_ends(self, values: Sequence[Symbol]) -> EndForces:
+        singles = list(zip(self.singles, values, strict=True))
+        return {end: Add(*(Z.arch.get(end, 0) * value for Z, value in singles)) for end in "ABH"}
 
 
-def _single_redundants(t: Theory, bridge: Bridge) -> list[Redundant]:
-    if bridge.system == "tied":
+def settled(bridge: Bridge, m: Expr) -> Expr:
+    """How far the line between the supports has sunk at node m."""
+    settlement, n = bridge.imposed.settlement, bridge.n
+    return settlement.sum(settlement.left * (n - m) + settlement.right * m) / n
+
+
+def _single_redundants(t: Theory, bridge: Bridge, layout: Layout) -> list[Redundant]:
+    if bridge.tied:
         return [Redundant("H", "H", "N", "Force in the tie's last panel", {"H": 1}, chord=1)]
     singles = []
     for end, side in (("A", "left"), ("B", "right")) if bridge.clamped else ():
         forces = {end: S.One}
         if bridge.crown_hinge:
-            forces["H"] = moment(t, forces, t["l"] / 2) / crown_height(t)
+            forces["H"] = hinge_thrust(t, layout.axis, moment(layout.axis, forces, bridge.l / 2))
         singles.append(Redundant(end, f"M_{end}", "N*m", f"Moment at the {side} springing", forces))
     if not bridge.crown_hinge:
         singles.append(Redundant("H", "H", "N", "Thrust at the right springing", {"H": 1}))
@@ -259,12 +215,22 @@ def _single_redundants(t: Theory, bridge: Bridge) -> list[Redundant]:
     return singles
 
 
+def _strains(t: Theory, bridge: Bridge) -> Strains:
+    movements, imposed = _support_movements(t, bridge), bridge.imposed
+    warming, shrinkage = imposed.hanger_warming, imposed.shrinkage
+    strain = t.define(
+        "epsilon_D", "1", "Free strain of the hangers, beyond that of arch and chord",
+        imposed.alpha * warming.sum(warming.change) + shrinkage.sum(shrinkage.strain),
+    )  # fmt: skip
+    return Strains(strain, movements)
+
+
 def _support_movements(t: Theory, bridge: Bridge) -> EndForces:
-    """How far the supports move in the direction of each end force."""
-    if bridge.system == "tied":
+    if bridge.tied:
         return {}  # it rests on them as a simple beam, and expands freely
-    l, spread, warming, shrinkage = t["l"], bridge.spread, bridge.warming, bridge.shrinkage
-    free = t["alpha_t"] * warming.sum(warming.change) - shrinkage.sum(shrinkage.strain)
+    l, imposed = bridge.l, bridge.imposed
+    spread, warming, shrinkage = imposed.spread, imposed.warming, imposed.shrinkage
+    free = imposed.alpha * warming.sum(warming.change) - shrinkage.sum(shrinkage.strain)
     apart = t.define(
         "Delta l_0", "m", "Spread of the abutments, less the structure's free expansion",
         spread.sum(spread.distance) - free * l,
@@ -273,7 +239,7 @@ def _support_movements(t: Theory, bridge: Bridge) -> EndForces:
     )  # fmt: skip
     if not bridge.clamped:
         return {"H": -apart}
-    settlement, rotation = bridge.settlement, bridge.rotation
+    settlement, rotation = imposed.settlement, imposed.rotation
     tilt = settlement.sum(settlement.right - settlement.left) / l
     return {"H": -apart} | {
         end: t.define(

@@ -1,8 +1,25 @@
 """Where the hangers meet the arch, and how the two of a node share its load."""
 
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
-from sympy import Dummy, Eq, Expr, Mod, Piecewise, Poly, S, ceiling, cos, sin, solve, sqrt, tan
+from sympy import (
+    Dummy,
+    Eq,
+    Expr,
+    IndexedBase,
+    Mod,
+    Piecewise,
+    Poly,
+    S,
+    Symbol,
+    ceiling,
+    cos,
+    sin,
+    solve,
+    sqrt,
+    tan,
+)
 from sympy.simplify.fu import TR10i
 
 from thrustline.vocabulary import Theory
@@ -10,17 +27,52 @@ from thrustline.vocabulary import Theory
 from ..mechanics import simple_beam
 from .declarations import Bridge
 
+Curve = Callable[[Expr], Expr]
+Sides = tuple[IndexedBase, IndexedBase]  # of the left and the right hanger, by node
 
-def by_hanger(t: Theory, left: Any, right: Any) -> Expr:
+
+@dataclass(frozen=True)
+class Axis:
+    l: Symbol
+    x: Symbol
+    y: Curve
+    slope: Curve
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The arch's axis, the deck's nodes `x_m`, and the hangers."""
+
+    axis: Axis
+    dx: Symbol
+    x_m: IndexedBase
+    node: IndexedBase
+    foot: IndexedBase
+    lean: IndexedBase
+    length: IndexedBase
+    head: IndexedBase
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Eqs. 1 to 3: the hangers of a node carry mu P ∓ kappa X, with X between its limits."""
+
+    X: IndexedBase
+    mu: Sides
+    kappa: Sides
+    X_max: IndexedBase
+    X_min: IndexedBase
+
+
+def by_hanger(bridge: Bridge, node: IndexedBase, left: Expr, right: Expr) -> Expr:
     """One formula over the hangers, from two over the nodes."""
-    r, h = t["r"], t["h"]
-    left, right = (side.xreplace({r: t["rho"][h]}) for side in (left, right))
-    return Piecewise((left, Eq(Mod(h, 2), 1)), (right, True))
+    left, right = (side.xreplace({bridge.r: node[bridge.h]}) for side in (left, right))
+    return Piecewise((left, Eq(Mod(bridge.h, 2), 1)), (right, True))
 
 
-def geometry(t: Theory, bridge: Bridge) -> None:
+def geometry(t: Theory, bridge: Bridge) -> Layout:
     t.section("Geometry")
-    l, f, n, m, h = (t[symbol] for symbol in ("l", "f", "n", "m", "h"))
+    l, f, n, m, h = bridge.l, bridge.f, bridge.n, bridge.m, bridge.h
     x = t.coordinate("x", "m", "Distance from the left springing")
     y = t.define("y", "m", "Height of the arch", 4 * f * x * (l - x) / l**2, of=x)
     slope = t.define("y'", "1", "Slope of the arch", y(x).diff(x), of=x)
@@ -33,8 +85,9 @@ def geometry(t: Theory, bridge: Bridge) -> None:
     foot = t.define("x_foot", "m", "Position of a hanger's foot", node[h] * dx, over=h)
     left, right = bridge.angles
     v = t.define(
-        "psi", "rad", "Lean of a hanger, positive to the right", by_hanger(t, -left, right), over=h
-    )
+        "psi", "rad", "Lean of a hanger, positive to the right",
+        by_hanger(bridge, node, -left, right), over=h,
+    )  # fmt: skip
 
     # The head lies on the arch: a quadratic, solved for 1 / L so that it holds for steep hangers.
     L, a, lean = Dummy(), Dummy(), Dummy()
@@ -53,20 +106,25 @@ def geometry(t: Theory, bridge: Bridge) -> None:
         "L", "m", "Length of a hanger", 2 * y_f[h] / (closing[h] + root), over=h,
         says="The hanger's line meets the parabola once above the deck, whatever its angle.",
     )  # fmt: skip
-    t.define("x_head", "m", "Position of a hanger's head", foot[h] + length[h] * sin(v[h]), over=h)
+    meaning = "Position of a hanger's head"
+    head = t.define("x_head", "m", meaning, foot[h] + length[h] * sin(v[h]), over=h)
+    return Layout(Axis(l, x, y, slope), dx, x_m, node, foot, v, length, head)
 
+
+def node_loads(t: Theory, bridge: Bridge, layout: Layout) -> IndexedBase:
     t.section("Loads on the nodes")
-    live = simple_beam.nodal_load(x_m[m], dx, bridge.point, bridge.uniform)
-    deck = t["g"] * dx * Piecewise((1, (m > 0) & (m < n)), (S.Half, True))
-    t.define(
+    m, dx = bridge.m, layout.dx
+    live = simple_beam.nodal_load(layout.x_m[m], dx, bridge.point, bridge.uniform)
+    deck = bridge.g * dx * Piecewise((1, (m > 0) & (m < bridge.n)), (S.Half, True))
+    return t.define(
         "P", "N", "Load on a deck node", deck + live, over=m,
         says="The deck's weight and the loads reach the nodes by the lever rule.",
     )  # fmt: skip
 
 
-def node_equilibrium(t: Theory, bridge: Bridge) -> None:
+def node_equilibrium(t: Theory, bridge: Bridge, P: IndexedBase) -> Pairs:
     t.section("The two hangers of a node")
-    paper, r, P = bridge.paper, t["r"], t["P"]
+    paper, r = bridge.paper, bridge.r
     v1, v2 = bridge.angles
     X = t.unknown("X", "N", "Force of the chord on a node, to the left", over=r)
     D1 = t.unknown("D'", "N", "Force in the left hanger of a node", over=r)
@@ -86,31 +144,28 @@ def node_equilibrium(t: Theory, bridge: Bridge) -> None:
         ),
     ]
     forces = solve(equations, [D1[r], D2[r]], simplify=False)
-    limits = {}
-    for D, primes, side, sign in ((D1, "'", "left", -1), (D2, "''", "right", 1)):
+
+    def shares(D: IndexedBase, primes: str, side: str, sign: int) -> tuple[Expr, Expr, Expr]:
         per_load, per_X = (_tidy(forces[D[r]].diff(cause)) for cause in (P[r], X[r]))
-        t.define(
+        mu = t.define(
             f"mu{primes}", "1", f"Force in the {side} hanger from P = 1", per_load,
             over=r, source=paper("eq. 1"),
         )  # fmt: skip
         change = "Loss" if sign < 0 else "Gain"
-        t.define(
+        kappa = t.define(
             f"kappa{primes}", "1", f"{change} of force in the {side} hanger from X = 1",
             sign * per_X, over=r, source=paper("eq. 1"),
         )  # fmt: skip
-        limits[side] = (-P[r] * per_load / per_X).replace(sin, lambda a: tan(a) * cos(a))
-    for symbol, side, number in (("X_max", "left", 2), ("X_min", "right", 3)):
-        t.define(
-            symbol, "N", f"X at which the {side} hanger has no force", limits[side],
-            over=r, source=paper(f"eq. {number}"),
-        )  # fmt: skip
+        return mu, kappa, (-P[r] * per_load / per_X).replace(sin, lambda a: tan(a) * cos(a))
 
+    def limit(symbol: str, side: str, formula: Expr, source: str) -> IndexedBase:
+        meaning = f"X at which the {side} hanger has no force"
+        return t.define(symbol, "N", meaning, formula, over=r, source=paper(source))
 
-def forces_from(t: Theory, X: Any) -> Expr:
-    """Eq. 1 over the hangers, measured from the limits so that a slack one has exactly no force."""
-    r = t["r"]
-    left, right = t["kappa'"][r] * (t["X_max"][r] - X), t["kappa''"][r] * (X - t["X_min"][r])
-    return by_hanger(t, left, right)
+    mu1, kappa1, most = shares(D1, "'", "left", -1)
+    mu2, kappa2, least = shares(D2, "''", "right", 1)
+    X_max, X_min = limit("X_max", "left", most, "eq. 2"), limit("X_min", "right", least, "eq. 3")
+    return Pairs(X, (mu1, mu2), (kappa1, kappa2), X_max, X_min)
 
 
 def _tidy(ratio: Expr) -> Expr:

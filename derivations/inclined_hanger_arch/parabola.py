@@ -5,18 +5,19 @@ springings. Their textbook forms cancel for flat arches; those derived here do n
 """
 
 from collections.abc import Callable
-from typing import Any
 
 from sympy import (
     Add,
     Dummy,
     Expr,
+    IndexedBase,
     Integral,
     Mul,
     Piecewise,
     Poly,
     Rational,
     S,
+    Symbol,
     asinh,
     binomial,
     factor,
@@ -25,17 +26,21 @@ from sympy import (
 
 from thrustline.vocabulary import Theory
 
+from .hangers import Axis, Curve
+
 # Below this slope, six terms of a series are more precise than the closed form: both give 1e-12.
 _FLAT, _TERMS = Rational(1, 10), 6
 
 
-def closed_form(t: Theory, e: Any, x_e: Any) -> Callable[[Expr], Expr]:
+def closed_form(
+    t: Theory, axis: Axis, w_x: Curve, e: Symbol, x_e: IndexedBase
+) -> Callable[[Expr], Expr]:
     """A function that works out integrals over x, from the crown to the points `x_e[e]`."""
-    l, x, w_x = t["l"], t["x"], t["w"]
-    slope = t.expand(t["y'"](x), t["y'"])
+    l, x = axis.l, axis.x
+    slope = t.expand(axis.slope(x), axis.slope)
     c = t.define("c", "1", "Slope at the left springing", slope.subs(x, 0))
     xi = t.coordinate("xi", "1", "Distance from the crown, in half spans")
-    table = _table(t, e, x_e, c, xi)
+    table = _table(t, e, 2 * x_e[e] / l - 1, c, xi)
     W = Dummy()
 
     def worked_out(integral: Integral) -> Expr:
@@ -61,9 +66,9 @@ def _content(polynomial: Poly) -> tuple[Expr, dict[int, Expr]]:
     return common, {k: factor(a / common) for k, a in terms.items()}
 
 
-def _table(t: Theory, e: Any, x_e: Any, c: Any, xi: Any) -> dict[tuple[int, int], Expr]:
+def _table(t: Theory, e: Symbol, xi_e: Expr, c: Symbol, xi: Symbol) -> dict[tuple[int, int], Expr]:
     """The integral of ξ^k w^p from the crown to each point, by (k, p)."""
-    end = t.define("xi_P", "1", "ξ at a point", 2 * x_e[e] / t["l"] - 1, over=e)[e]
+    end = t.define("xi_P", "1", "ξ at a point", xi_e, over=e)[e]
     square = t.define("z", "1", "Square of the slope at a point", c**2 * end**2, over=e)[e]
     w = t.define("w_P", "1", "ds/dx at a point", sqrt(1 + square), over=e)[e]
     root = sqrt(1 + c**2 * xi**2)

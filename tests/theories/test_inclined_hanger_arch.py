@@ -154,7 +154,7 @@ def test_impossible_geometry_is_bad_input(assumptions, inputs, message):
 
 @pytest.mark.thorough
 def test_an_edited_equation_changes_the_numbers(tmp_path):
-    old, new = 'fm.curved(E * t["J"]', 'fm.curved(3 * E * t["J"]'
+    old, new = "sections.E * sections.J, w", "3 * sections.E * sections.J, w"
     edited = solver_for(locate(str(edited_copy(tmp_path, THEORY, old, new))))
     got = edited.solve(BRIDGE, WEIGHTS).deflection
     assert_close(got, solver().solve(BRIDGE | {"arch_inertia": 0.09}, WEIGHTS).deflection, 1e-10)
