@@ -14,6 +14,7 @@ from thrustline.codegen.analysis.endless import Series, series_in
 from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._functions import Extreme, is_endless, is_search
+from thrustline.vocabulary._steps import Definition
 
 from .extremes import search_together, searched
 from .program import Name, Value, call
@@ -36,6 +37,7 @@ def integrate_together(scope: Scope, formulas: Mapping[str, sp.Basic]) -> None:
     groups: dict[tuple[sp.Tuple, bool], dict[sp.Expr, str]] = {}
     found = [(part, stem) for stem, formula in formulas.items() for part in integrals_in(formula)]
     search_together(scope, [pair for pair in found if is_search(pair[0])])
+    switch = _switch_of(scope, found[0][0]) if len(found) == 1 else None
     for integral, stem in found:
         if not is_search(integral):
             term, limits = peel(integral)
@@ -45,8 +47,17 @@ def integrate_together(scope: Scope, formulas: Mapping[str, sp.Basic]) -> None:
     for (limits, invariant), cores in groups.items():
         where = scope.ahead_of_loop() if invariant else scope
         names = [scope.fresh(f"{stem}_integral") for stem in cores.values()]
-        _emit(where, Range(*limits), [peel(core)[0] for core in cores], names)
+        _emit(where, Range(*limits), [peel(core)[0] for core in cores], names, switch)
         scope.known.update(zip(cores, names, strict=True))
+
+
+def _switch_of(scope: Scope, integral: ExprWithLimits) -> sp.Symbol | None:
+    """An input that is 0 by default, if a function is nothing but an integral times that."""
+    if not isinstance(scope.step, Definition) or scope.step.expr != integral or not scope.arguments:
+        return None
+    idle = {its.symbol for its in scope.model.inputs.values() if its.default == 0}
+    factors = sp.Mul.make_args(peel(integral)[0])
+    return next((x for x in factors if x.is_Symbol and x.name in idle), None)
 
 
 @lower.register(sp.Integral)
@@ -57,7 +68,9 @@ def _integral(expr: sp.Integral, scope: Scope) -> Value:
     return times(scope, outside, scope.known[sp.Integral(inside, limits)])
 
 
-def _emit(scope: Scope, run: Range, terms: list[sp.Expr], names: list[Name]) -> None:
+def _emit(
+    scope: Scope, run: Range, terms: list[sp.Expr], names: list[Name], switch: sp.Symbol | None
+) -> None:
     for term in terms:
         for bracket in scope.model.expand(term, scope.model.functions).atoms(
             sp.SingularityFunction
@@ -73,7 +86,8 @@ def _emit(scope: Scope, run: Range, terms: list[sp.Expr], names: list[Name]) -> 
             scope.let([name], call("integrate_far", Name("run"), function, *ends, **options))
     else:
         function, ends, options = sampled(scope, run, terms, "integrands")
-        scope.let(names, call("integrate", function, *ends, **options))
+        kernel = ("integrate",) if switch is None else ("integrate_if", scope.value(switch))
+        scope.let(names, call(*kernel, function, *ends, **options))
 
 
 @lower.register(sp.Sum)

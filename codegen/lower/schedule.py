@@ -70,7 +70,8 @@ class Plan:
     @property
     def used(self) -> set[str]:
         """The symbols of all quantities that are read or computed."""
-        return _used(self.tasks).union(*self.rests_on.values())
+        asked = (step.unless_given for step in self.steps if isinstance(step, Condition))
+        return _used(self.tasks).union(*self.rests_on.values(), *asked)
 
 
 def schedule(model: Model) -> Plan:
@@ -122,11 +123,11 @@ def schedule(model: Model) -> Plan:
 
 def optional_inputs(model: Model, symbols: set[str]) -> list[str]:
     """The inputs among `symbols` without which a result is left out."""
-    for_loads = {name for load in model.loads.values() for name in load.needs}
+    harmless = {name for load in model.loads.values() for name in load.needs} | set(model.absent)
     return [
         name
         for name, spec in model.inputs.items()
-        if spec.optional and spec.symbol in symbols and name not in for_loads
+        if spec.optional and spec.symbol in symbols and name not in harmless
     ]
 
 

@@ -1,7 +1,7 @@
 """Lowering the tasks of a plan to a program."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 from itertools import groupby
 
@@ -64,7 +64,8 @@ class _Lowering:
     def body(self) -> list[Statement]:
         stored: dict[Value, Name] = {}
         further = [task for task in self.plan.tasks if task.further]
-        lines = self._lower([task for task in self.plan.tasks if not task.further], stored)
+        lines = list(self._stand_ins())
+        lines += self._lower([task for task in self.plan.tasks if not task.further], stored)
         lines += self._hand_back(self.plan.used.difference(*(task.gives for task in further)))
         lines += _EARLY_STOP if further else []
         for wanted_by, run in groupby(further, lambda task: task.wanted_by):
@@ -73,6 +74,12 @@ class _Lowering:
             block += self._hand_back({symbol for task in tasks for symbol in task.gives})
             lines += [Heading(""), If(block, call("wants", *wanted_by))] if wanted_by else block
         return [*lines, p.Stop()]
+
+    def _stand_ins(self) -> Iterator[Statement]:
+        for name, value in self.model.absent.items():
+            if (symbol := self.model.inputs[name].symbol) in self.plan.used:
+                stand_in = p.Let(Name(self.names.of[symbol]), call("float", float(value)))
+                yield If([stand_in], call("lacks", name))
 
     def _hand_back(self, symbols: set[str]) -> list[Statement]:
         values = {
@@ -298,7 +305,12 @@ class _Lowering:
 
     def condition(self, scope: Scope, step: Condition) -> None:
         scope = scope.over(*free_variables(self.model, step.when))
-        if step.kind == "warn":
+        if step.unless_given:
+            inner = scope.block()
+            inner.lines.extend(self._warning(inner, step))
+            names = (self.model.quantities[symbol].name for symbol in step.unless_given)
+            lines: list[Statement] = [If(inner.lines, call("lacks", *names))]
+        elif step.kind == "warn":
             lines = self._warning(scope, step)
         else:
             holds, fails = true_and_false(scope, step.when)

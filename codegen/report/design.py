@@ -164,9 +164,25 @@ class Design:
         """The counters of the kinds of load that do not act, and all that is 0 without those."""
         kinds = self.model.loads.keys() - {load.kind for load in self.solved.loads}
         found = {self.model.load_index(kind).name for kind in kinds}
+        idle = self._idle_inputs()
         for name, step in self.model.definitions.items():
-            if found & symbols_in(step.expr) and _without(step.expr, found) == 0:
+            unloaded = found & symbols_in(step.expr) and _without(step.expr, found) == 0
+            # As the flexibility 1 / k of a rigid spring, or the integral of a weight of 0.
+            core = step.expr.function if isinstance(step.expr, sp.Integral) else step.expr
+            switched = step.expr.is_Pow or core is not step.expr
+            if unloaded or (switched and idle.intersection(sp.Mul.make_args(core))):
                 found.add(name)
+        return found
+
+    def _idle_inputs(self) -> set[sp.Expr]:
+        """Those at their default of 0, and the reciprocals of those that count as infinite."""
+        found = set()
+        for name, spec in self.model.inputs.items():
+            handle, given = self.model.quantities[spec.symbol].handle, self.solved.inputs.get(name)
+            if given is None and self.model.absent.get(name) == sp.oo:
+                found.add(1 / handle)
+            elif spec.default == 0 and not spec.per and not given:
+                found.add(handle)
         return found
 
     @cached_property

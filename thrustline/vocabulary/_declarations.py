@@ -106,6 +106,7 @@ class Declarations:
         over: sp.Symbol | None = None,
         optional: bool = False,
         length_of: str | None = None,
+        absent: sp.Expr | None = None,
     ) -> Any:
         """Declare an input, with its unit, valid range and default.
 
@@ -113,7 +114,12 @@ class Declarations:
         With `over`, it takes one value or a list with one for each value of that index. Results
         that depend on an `optional` input are left out of a case that lacks it. An `integer` can
         size arrays, and with `length_of` it defaults to the length of that list input.
+        An input with `absent` is optional too, but then counts as that, as `oo` for a rigid spring.
         """
+        if absent is not None:
+            if not sp.S(absent).is_number or default is not None or over is not None:
+                self._fail(name, "`absent` is a number, for a single input without a default")
+            optional, self._model.absent[name] = True, sp.S(absent)
         if default is None and example is None and not (optional or length_of):
             self._fail(name, "an input needs an example or a default, for `thrustline new`")
         unit = self._unit(symbol, unit)

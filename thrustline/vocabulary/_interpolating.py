@@ -60,6 +60,7 @@ class Interpolating(Lookups):
         at: sp.Symbol | Sequence[sp.Symbol] = (),
         columns: Sequence[str] = (),
         spline: bool = False,
+        steps: bool = True,
         outside: Outside = "refuse",
         side: Side = "right",
         sheet: str | None = None,
@@ -70,7 +71,8 @@ class Interpolating(Lookups):
 
         `points` are `{x: y}`, pairs, two arrays `(x, y)`, a grid `{x: {y: z}}`, or a file with
         these `columns`. A repeated abscissa is a step. A value at a point belongs to the piece on
-        its `side`, or on the side towards a position.
+        its `side`, or on the side towards a position. Without `steps`, a point that is given twice
+        counts once, and a spline runs smoothly through it.
         """
         variables = [v for x in (of, at) for v in (x if isinstance(x, Sequence) else [x])]
         with self._reading(symbol):
@@ -93,7 +95,9 @@ class Interpolating(Lookups):
         pairs = enumerate(zip(variables, abscissae, strict=True))
         axes = tuple(self._axis(symbol, x, its, outside, side, n > 0) for n, (x, its) in pairs)
         axis, arguments = axes[0], {} if single else {"of": tuple(variables)}
-        bend, smooth = self._bends(symbol, axis, values) if spline else (None, None)
+        if not steps and len(axes) == 1:
+            self._demand_no_step(axis, values)
+        bend, smooth = self._bends(symbol, axis, values, steps) if spline else (None, None)
         arrays = (values,) if bend is None else (values, bend)
         changes = [*map(self._change, (axis.points, values))] if len(axes) == 1 else []
         how = "A cubic spline" if spline else "Linear" if len(axes) == 1 else "Bilinear"
@@ -271,20 +275,37 @@ class Interpolating(Lookups):
         cause = "must grow from each point to the next; only an inner point may repeat, for a step"
         ends = sp.Eq(k, first) | sp.Eq(k, last - 1)
         for wrong in (x[k + 1] < x[k]) | (ends & (x[k + 1] <= x[k])), last <= first:
-            if quantity.kind == "input":
-                self.reject(wrong, quantity.name, cause)
-            else:
-                self.refuse(wrong, f"{quantity.symbol} {cause}.")
+            self._demand(x, wrong, cause)
 
-    def _bends(self, symbol: str, axis: Axis, y: sp.IndexedBase) -> tuple[sp.IndexedBase, sp.Eq]:
+    def _demand_no_step(self, axis: Axis, y: sp.IndexedBase) -> None:
+        x, k = axis.points, self._over_pieces(axis.index)
+        twice = sp.Eq(x[k], x[k + 1])
+        thrice = twice & sp.Eq(x[sp.Max(k - 1, self._model.limits_of(k)[0])], x[k])
+        self._demand(x, thrice, "may hold a point twice, but not three times")
+        cause = "must be the same at both entries of a point that is given twice"
+        self._demand(y, twice & sp.Ne(y[k], y[k + 1]), cause)
+
+    def _demand(self, array: sp.IndexedBase, wrong: sp.Basic, cause: str) -> None:
+        quantity = self._model.quantity(array)
+        if quantity.kind == "input":
+            self.reject(wrong, quantity.name, cause)
+        else:
+            self.refuse(wrong, f"{quantity.symbol} {cause}.")
+
+    def _bends(
+        self, symbol: str, axis: Axis, y: sp.IndexedBase, steps: bool
+    ) -> tuple[sp.IndexedBase, sp.Eq]:
         """The second derivatives of a spline, and their equation at an inner point."""
         x, j = axis.points, axis.index
         name, words = self._own(f"{symbol}''"), f"Second derivative of {symbol} at a point"
         c = self.unknown(name, self._unit_of(y, x, -2), words, over=j)
-        role = pieces.role_in_spline(axis, *self._model.limits_of(j))
+        role = pieces.role_in_spline(axis, *self._model.limits_of(j), steps=steps)
         words = "Kind of a spline's equation"
-        roles = self._shared(("role", x), lambda: self._helper("role", _PURE, words, role, over=j))
+        roles = self._shared(
+            ("role", x, steps), lambda: self._helper("role", _PURE, words, role, over=j)
+        )
         smooth = pieces.without_kink(axis, y, c)
         says = f"The spline {symbol} has no kink at any point, and is a parabola in its end pieces."
-        self.solve(c, pieces.spline_equation(axis, smooth, c, roles), says=says)
+        inner = [smooth] if steps else [smooth, pieces.without_kink(axis, y, c, twice=True)]
+        self.solve(c, pieces.spline_equation(axis, inner, c, roles), says=says)
         return c, smooth

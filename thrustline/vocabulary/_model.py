@@ -102,6 +102,7 @@ class Model:
     loads: dict[str, LoadSpec] = field(default_factory=dict)
     example_loads: list[dict[str, Any]] = field(default_factory=list)
     length: sp.Symbol | None = None  # loads lie between 0 and this
+    absent: dict[str, sp.Expr] = field(default_factory=dict)  # what inputs left out count as
     results: dict[str, ResultSpec] = field(default_factory=dict)
     courses: dict[str, Course] = field(default_factory=dict)  # of results, between their entries
     steps: list[Step] = field(default_factory=list)

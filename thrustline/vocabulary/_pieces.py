@@ -54,28 +54,36 @@ def bilinear(axes: Sequence[Axis], values: sp.IndexedBase, *, hold: bool) -> sp.
     return sp.Add(*(sp.Mul(Entry(values, k + i, m + j), p, q) for (i, p), (j, q) in corners))
 
 
-def without_kink(axis: Axis, y: sp.IndexedBase, bend: sp.IndexedBase) -> sp.Eq:
-    """What the second derivatives of a spline meet at an inner point."""
+def without_kink(
+    axis: Axis, y: sp.IndexedBase, bend: sp.IndexedBase, *, twice: bool = False
+) -> sp.Eq:
+    """What the second derivatives of a spline meet at an inner point, which may come `twice`."""
     x, j = axis.points, axis.index
-    before, after = x[j] - x[j - 1], x[j + 1] - x[j]
-    turn = (y[j + 1] - y[j]) / after - (y[j] - y[j - 1]) / before
-    bent = before * bend[j - 1] + sp.Mul(2, x[j + 1] - x[j - 1], bend[j]) + after * bend[j + 1]
+    back = j - 2 if twice else j - 1
+    before, after = x[j] - x[back], x[j + 1] - x[j]
+    turn = (y[j + 1] - y[j]) / after - (y[j] - y[back]) / before
+    bent = before * bend[back] + sp.Mul(2, x[j + 1] - x[back], bend[j]) + after * bend[j + 1]
     return sp.Eq(bent, 6 * turn, evaluate=False)
 
 
-def role_in_spline(axis: Axis, first: sp.Expr, last: sp.Expr) -> sp.Expr:
+def role_in_spline(axis: Axis, first: sp.Expr, last: sp.Expr, *, steps: bool) -> sp.Expr:
     """Which of `spline_equation`'s forms holds at a point. A step ends one spline."""
     x, j = axis.points, axis.index
+    if not steps:  # the first of two equal points takes the second's value
+        copies = sp.Eq(j, first) | sp.Eq(x[j], x[j + 1])
+        return sp.Piecewise((1, sp.Eq(j, last)), (2, copies), (4, sp.Eq(x[j], x[j - 1])), (3, True))
     starts = sp.Eq(j, first) | sp.Eq(x[j], x[j - 1])
     ends = sp.Eq(j, last) | sp.Eq(x[j], x[j + 1])
     alone = sp.Eq(j, last - 1) | sp.Eq(x[j + 1], x[j + 2])
     return sp.Piecewise((0, starts & ends), (1, ends), (0, starts & alone), (2, starts), (3, True))
 
 
-def spline_equation(axis: Axis, smooth: sp.Eq, c: sp.IndexedBase, role: sp.IndexedBase) -> sp.Eq:
+def spline_equation(
+    axis: Axis, smooth: Sequence[sp.Eq], c: sp.IndexedBase, role: sp.IndexedBase
+) -> sp.Eq:
     """A single piece is straight, and the end pieces of several are parabolas."""
     x, j = axis.points, axis.index
     at_ends = (c[j], c[j] - c[j - 1], c[j] - c[j + 1])
-    inner = (smooth.lhs - smooth.rhs) / (x[j + 1] - x[j - 1])
-    forms = ((form, sp.Eq(role[j], n)) for n, form in enumerate(at_ends))
-    return sp.Eq(sp.Piecewise(*forms, (inner, True)), 0)
+    *inner, last = ((row.lhs - row.rhs) / (x[j + 1] - x[j - 1]) for row in smooth)
+    forms = ((form, sp.Eq(role[j], n)) for n, form in enumerate([*at_ends, *inner]))
+    return sp.Eq(sp.Piecewise(*forms, (last, True)), 0)

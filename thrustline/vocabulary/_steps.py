@@ -353,6 +353,7 @@ class Condition(Step):
     when: sp.Basic
     message: Message
     key: str = ""
+    unless_given: tuple[str, ...] = ()  # symbols; a case with all these inputs is not tested
 
     def slots(self) -> Iterator[Slot]:
         yield Slot(self.when)

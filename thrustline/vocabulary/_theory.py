@@ -1,6 +1,6 @@
 """`Theory`, the object that a derivation's `derive(t)` writes its steps to."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal
 
@@ -156,15 +156,30 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
 
     def reject(self, when: Any, key: str, message: str, **values: sp.Symbol) -> None:
         """Call the input `key` bad where `when` holds, as for impossible geometry."""
-        self._condition("reject", when, message, values, "", key)
+        self._condition("reject", when, message, values, "", key=key)
 
     def refuse(self, when: Any, message: str, *, source: str = "", **values: sp.Symbol) -> None:
         """Give no numbers where `when` holds. `{name}` in the message shows `values[name]`."""
         self._condition("refuse", when, message, values, source)
 
-    def warn(self, when: Any, message: str, *, source: str = "", **values: sp.Symbol) -> None:
-        """Add a warning to the results where `when` holds; `True` always warns."""
-        self._condition("warn", when, message, values, source)
+    def warn(
+        self,
+        when: Any,
+        message: str,
+        *,
+        source: str = "",
+        unless_given: Sequence[sp.Expr] = (),
+        **values: sp.Symbol,
+    ) -> None:
+        """Add a warning to the results where `when` holds; `True` always warns.
+
+        A case that gives all the optional inputs in `unless_given` is spared it.
+        """
+        optional = {its.symbol for its in self._model.inputs.values() if its.optional}
+        listed = unless_given if isinstance(unless_given, Sequence) else [unless_given]
+        if wrong := [x for x in map(str, listed) if x not in optional]:
+            self._fail("unless_given", f"{wrong[0]} is not an optional input")
+        self._condition("warn", when, message, values, source, unless_given=tuple(map(str, listed)))
 
     def balance(self, says: str, equation: sp.Eq) -> None:
         """Check each solution against an equation of equilibrium, and warn where it fails."""
@@ -229,7 +244,7 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
         self._model.figures.append(figure)
 
     def _condition(
-        self, kind: Any, when: Any, text: str, values: Any, source: str, key: str = ""
+        self, kind: Any, when: Any, text: str, values: Any, source: str, **details: Any
     ) -> None:
         name = f"{kind} where {when}"
         if not isinstance(when, bool | Boolean) or isinstance(when, sp.Symbol):
@@ -239,5 +254,5 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
         when = released(worked_out(self._model, sp.S(when)))
         if when != sp.false:
             self._model.steps.append(
-                Condition(kind=kind, when=when, message=message, key=key, **common)
+                Condition(kind=kind, when=when, message=message, **details, **common)
             )

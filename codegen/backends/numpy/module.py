@@ -69,7 +69,7 @@ def _features(model: Model, plan: Plan, spec: Spec, program: p.Program) -> froze
     called = {node.function for node in nodes if isinstance(node, p.Call)}
     inputs = [item for item in spec.inputs.values() if item.used]
     optional = any(item.default is None and not item.required for item in inputs)
-    optional |= "has" in called or any(load.needs for load in spec.loads.values())
+    optional |= bool({"has", "lacks"} & called) or any(load.needs for load in spec.loads.values())
     optional |= any(result.needs for result in spec.results.values())
     needed = {
         "arrays": any(model.quantities[symbol].kind == "index" for symbol in plan.used),

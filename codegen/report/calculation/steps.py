@@ -143,6 +143,9 @@ class Calculation:
 
     def _is_open(self, step: Condition) -> bool:
         """Whether this case could break a condition at all."""
+        names = [self.model.quantities[symbol].name for symbol in step.unless_given]
+        if names and all(self.design.solved.inputs.get(name) is not None for name in names):
+            return False
         when = self.design.without_absent_loads(step.when)
         return when != sp.false and not symbols_in(when) & self.design.lacking
 

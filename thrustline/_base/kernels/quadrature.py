@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -46,6 +46,11 @@ def _integrate(
             added, _, added_size = _weighted_sums(run, integrands, left, width, _nodes(level))
             fine, coarse, size = fine / 2 + added, fine, size / 2 + added_size
     return list(np.where(open_, np.nan, fine))
+
+
+def _integrate_if(factor: Array, run: _Block, *arguments: Any, **options: Any) -> list[Array]:
+    """One integral, which is spared if its `factor` is 0 in every design."""
+    return _integrate(run, *arguments, **options) if np.any(factor) else [np.float64(0)]
 
 
 def _depth(*arguments: Array) -> int:
