@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
+import sympy as sp
+
 from thrustline._base.sources import DERIVATIONS
 from thrustline._base.spec import Spec
 from thrustline._base.text import one_line
 from thrustline.codegen.analysis.domains import counts
+from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Message
 
@@ -19,6 +22,18 @@ def _placeholders(model: Model) -> dict[str, dict[str, str]]:
         for message in messages
         if message.values
     }
+
+
+def _is_extreme(model: Model, expr: sp.Basic) -> bool:
+    """Whether a single value is an extreme over the structure, or the greatest of some such."""
+    if isinstance(expr, sp.Symbol):
+        step = model.definitions.get(expr.name)
+        return step is not None and _is_extreme(model, step.expr)
+    if isinstance(expr, sp.Max | sp.Min):
+        return any(_is_extreme(model, part) or part.has(sp.Abs) for part in expr.args)
+    if isinstance(expr, sp.Abs | sp.Mul | sp.Add):
+        return any(not part.is_Symbol and _is_extreme(model, part) for part in expr.args)
+    return isinstance(expr, Maximum | Minimum)
 
 
 def specify(model: Model, plan: Plan) -> Spec:
@@ -43,6 +58,7 @@ def specify(model: Model, plan: Plan) -> Spec:
             name: replace(
                 spec,
                 needs=optional_inputs(model, plan.rests_on[name]),
+                extreme=_is_extreme(model, model.quantities[spec.symbol].reference),
                 whole=counts(model, model.quantities[spec.symbol]),
             )
             for name, spec in model.results.items()

@@ -118,6 +118,7 @@ class ResultSpec(HasUnit):
     labels: list[str] | None = None  # if it is one of these, and no number
     between: bool = False  # whether the theory has a formula for it between its entries
     left_out: str = ""  # what its extremes miss
+    extreme: bool = False  # one number that is the greatest or least of many
 
     def __post_init__(self) -> None:
         super().__post_init__()
