@@ -4,15 +4,18 @@ It is the suspension bridge upside down: the same equations, with the sign of N 
 """
 
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
 
 from sympy import (
     Abs,
     Dummy,
     Eq,
+    Expr,
+    IndexedBase,
     Piecewise,
     Rational,
     S,
+    Symbol,
     cos,
     floor,
     integrate,
@@ -21,7 +24,7 @@ from sympy import (
     sqrt,
 )
 
-from thrustline.vocabulary import Loads, Maximum, Theory
+from thrustline.vocabulary import Maximum, Theory
 
 from .mechanics import simple_beam, three_term
 from .mechanics import three_term_chain as chain
@@ -55,101 +58,123 @@ def derive(t: Theory) -> None:
     t.limit("The arch's lengthwise movement is left out, which overstates the buckling thrust.")
     t.limit("Buckling of a single bar between two posts, or out of the plane, is not checked.")
 
-    point, uniform, warming = _inputs(t)
-    _geometry(t, paper)
-    t.section("Loads")
-    l, m = t["l"], t["m"]
-    t.define("H_g", "N", "Thrust under dead load", t["g"] / t["kappa"])
-    moment = simple_beam.moment(t["x"][m], l, point, uniform)
-    t.define("M_0", "N*m", "Moment of the loads in the simple beam", moment, over=m)
-    strain = t["alpha_t"] * warming.sum(warming.change)
-    t.define("epsilon_t", "1", "Thermal strain of the arch", strain)
-
-    bending = _equilibrium(t, paper, order)
-    _true_buckling(t, order)
-    t.result("thrust", t["H_tot"])
-    t.result("live_thrust", t["H"])
-    t.result("x", t["x"])
-    t.result("girder_moment", t["M"])
-    t.result("deflection", t["eta"])
-    t.result("buckling_thrust", t["N_cr"])
-    moments = {"Moment": t["M"][m]}
+    arch = _Arch(t, paper)
+    solved = _equilibrium(t, paper, order, arch)
+    state, m = solved.state, arch.m
+    _true_buckling(t, arch, solved)
+    t.result("thrust", solved.total)
+    t.result("live_thrust", state.H)
+    t.result("x", arch.x)
+    t.result("girder_moment", state.M)
+    t.result("deflection", state.eta)
+    t.result("buckling_thrust", solved.N_cr)
+    moments = {"Moment": state.M[m]}
     if order != "first":
-        t.result("amplification", _amplification(t, bending), on_request=True)
-        moments["First order"] = t["M_I"][m]
-    _balance(t, order)
-    _draw(t, moments)
+        ratio, first = _amplification(t, arch, solved)
+        t.result("amplification", ratio, on_request=True)
+        moments["First order"] = first[m]
+    _balance(t, order, arch, solved)
+    _draw(t, arch, state, moments)
 
 
-def _inputs(t: Theory) -> tuple[Loads, Loads, Loads]:
-    l = t.input("span", "l", "m", "Span", above=0, example="72 m")
-    t.input("rise", "f", "m", "Rise of the arch", above=0, example="9 m")
-    n = t.input("panels", "n", "1", "Panels", integer=True, at_least=2, at_most=10_000, example=12)
-    t.index("m", 0, n, "panel point")
-    t.input(
-        "girder_stiffness",
-        "EJ",
-        "N*m^2",
-        "Bending stiffness of the girder",
-        above=0,
-        over=t.index("k", 1, n, "panel"),
-        example="5e6 kN*m^2",
-    )
-    t.input("arch_modulus", "E", "Pa", "Modulus of the arch", above=0, example="34 GPa")
-    t.input("arch_area", "F", "m^2", "Area of the arch", above=0, example="1.8 m^2")
-    thermal: dict[str, Any] = {"at_least": 0, "optional": True, "example": "1e-5 1/K"}
-    alpha = t.input(
-        "thermal_expansion", "alpha_t", "1/K", "Thermal expansion of the arch", **thermal
-    )
-    t.input("dead_load", "g", "N/m", "Dead load", at_least=0, example="115 kN/m")
-    chain.assumed_thrust(t)
-    t.example_load({"kind": "uniform", "intensity": "30 kN/m", "from": "0 m", "to": "36 m"})
-    return t.point_loads(l), t.uniform_loads(l), t.temperature_loads(alpha, symbol="t_j")
+class _Arch:
+    """The inputs, the geometry, and what the loads do before the arch deflects."""
+
+    def __init__(self, t: Theory, paper: Cite) -> None:
+        self._inputs(t)
+        l, m, k = self.l, self.m, self.k
+        t.section("Geometry")
+        self.dx = dx = t.define("Delta x", "m", "Panel length", l / self.n)
+        meaning = "Curvature of the arch, which is −y″"
+        self.kappa = t.define("kappa", "1/m", meaning, 8 * self.f / l**2)
+        self.x = x = t.define("x", "m", "Position of a panel point", m * dx, over=m)
+        height = self.kappa * (x[m] * (l - x[m])) / 2
+        self.y = y = t.define("y", "m", "Height of the arch", height, over=m)
+        s = t.define("s", "m", "Length of a bar", sqrt(dx**2 + (y[k] - y[k - 1]) ** 2), over=k)
+        elastic, thermal = (t.sum(part, k) for part in chain.lengths(dx, s[k]))
+        self.L = t.define("L", "m", "Elastic length of the arch", elastic, source=paper("eq. 6"))
+        self.L_t = t.define(
+            "L_t", "m", "Thermal length of the arch", thermal, source=paper("eq. 6")
+        )
+
+        t.section("Loads")
+        self.H_g = t.define("H_g", "N", "Thrust under dead load", self.g / self.kappa)
+        moment = simple_beam.moment(x[m], l, self.point, self.uniform)
+        self.M_0 = t.define("M_0", "N*m", "Moment of the loads in the simple beam", moment, over=m)
+        strain = self.alpha_t * self.warming.sum(self.warming.change)
+        self.strain = t.define("epsilon_t", "1", "Thermal strain of the arch", strain)
+
+    def _inputs(self, t: Theory) -> None:
+        self.l = t.input("span", "l", "m", "Span", above=0, example="72 m")
+        self.f = t.input("rise", "f", "m", "Rise of the arch", above=0, example="9 m")
+        self.n = t.input(
+            "panels", "n", "1", "Panels", integer=True, at_least=2, at_most=10_000, example=12
+        )
+        self.m, self.k = t.index("m", 0, self.n, "panel point"), t.index("k", 1, self.n, "panel")
+        meaning = "Bending stiffness of the girder"
+        self.EJ = t.input(
+            "girder_stiffness", "EJ", "N*m^2", meaning, above=0, over=self.k, example="5e6 kN*m^2"
+        )
+        E = t.input("arch_modulus", "E", "Pa", "Modulus of the arch", above=0, example="34 GPa")
+        F = t.input("arch_area", "F", "m^2", "Area of the arch", above=0, example="1.8 m^2")
+        self.EF = E * F
+        self.alpha_t = t.input(
+            "thermal_expansion", "alpha_t", "1/K", "Thermal expansion of the arch",
+            at_least=0, optional=True, example="1e-5 1/K",
+        )  # fmt: skip
+        self.g = t.input("dead_load", "g", "N/m", "Dead load", at_least=0, example="115 kN/m")
+        self.H_N = chain.assumed_thrust(t)
+        t.example_load({"kind": "uniform", "intensity": "30 kN/m", "from": "0 m", "to": "36 m"})
+        self.point, self.uniform = t.point_loads(self.l), t.uniform_loads(self.l)
+        self.warming = t.temperature_loads(self.alpha_t, symbol="t_j")
 
 
-def _geometry(t: Theory, paper: Cite) -> None:
-    l, f, n, m, k = (t[symbol] for symbol in "lfnmk")
-    t.section("Geometry")
-    dx = t.define("Delta x", "m", "Panel length", l / n)
-    kappa = t.define("kappa", "1/m", "Curvature of the arch, which is −y″", 8 * f / l**2)
-    x = t.define("x", "m", "Position of a panel point", m * dx, over=m)
-    y = t.define("y", "m", "Height of the arch", kappa * (x[m] * (l - x[m])) / 2, over=m)
-    s = t.define("s", "m", "Length of a bar", sqrt(dx**2 + (y[k] - y[k - 1]) ** 2), over=k)
-    elastic, thermal = chain.lengths(dx, s[k])
-    t.define("L", "m", "Elastic length of the arch", t.sum(elastic, k), source=paper("eq. 6"))
-    t.define("L_t", "m", "Thermal length of the arch", t.sum(thermal, k), source=paper("eq. 6"))
-
-
-def _state(t: Theory, tag: str, which: str, N: Any, source: str = "") -> tuple[Any, Any, Any, Eq]:
+class _State:
     """Deflection, live thrust and moment at a fixed N, with their span condition."""
-    m, n = t["m"], t["n"]
-    ends = Eq(m, 0) | Eq(m, n)
-    eta = t.unknown(f"eta{tag}", "m", f"Deflection{which}", over=m, zero_where=ends)
-    H = t.unknown(f"H{tag}", "N", f"Thrust from live load and temperature{which}")
-    moment = t["M_0"][m] - H * t["y"][m]
-    if N != 0 or not tag:
-        moment = t.define("M_k", "N*m", "Moment before the girder deflects", moment, over=m)[m]
-    moment = chain.girder_moment(chain.STANDING, moment, N, eta[m])
-    M = t.define(f"M{tag}", "N*m", f"Moment in the girder{which}", moment, over=m, source=source)
-    condition = chain.span_condition(
-        chain.STANDING,
-        H * t["L"] / (t["E"] * t["F"]),
-        t["epsilon_t"] * t["L_t"],
-        t["kappa"] * t["Delta x"] * t.sum(eta[m], m),
-    )
-    return eta, H, M, condition
+
+    def __init__(
+        self, t: Theory, arch: _Arch, tag: str, which: str, N: Expr, source: str = ""
+    ) -> None:
+        m, ends = arch.m, Eq(arch.m, 0) | Eq(arch.m, arch.n)
+        self.eta = t.unknown(f"eta{tag}", "m", f"Deflection{which}", over=m, zero_where=ends)
+        self.H = t.unknown(f"H{tag}", "N", f"Thrust from live load and temperature{which}")
+        self.undeflected = arch.M_0[m] - self.H * arch.y[m]
+        if not tag:
+            meaning = "Moment before the girder deflects"
+            self.undeflected = t.define("M_k", "N*m", meaning, self.undeflected, over=m)[m]
+        moment = chain.girder_moment(chain.STANDING, self.undeflected, N, self.eta[m])
+        meaning = f"Moment in the girder{which}"
+        self.M = t.define(f"M{tag}", "N*m", meaning, moment, over=m, source=source)
+        self.condition = chain.span_condition(
+            chain.STANDING,
+            self.H * arch.L / arch.EF,
+            arch.strain * arch.L_t,
+            arch.kappa * arch.dx * t.sum(self.eta[m], m),
+        )
 
 
-def _equilibrium(t: Theory, paper: Cite, order: str) -> three_term.ThreeTerm:
-    m, k, n, H_g = t["m"], t["k"], t["n"], t["H_g"]
+@dataclass(frozen=True)
+class _Solved:
+    """The loaded arch, with the thrust that acts on its deflection, and the whole one."""
+
+    state: _State
+    bending: three_term.ThreeTerm
+    N: Expr
+    total: Symbol
+    N_cr: Symbol
+
+
+def _equilibrium(t: Theory, paper: Cite, order: str, arch: _Arch) -> _Solved:
+    m, k, n, H_g = arch.m, arch.k, arch.n, arch.H_g
     t.section("Girder and arch")
-    girder = three_term.bar(t, "girder", t["EJ"], k, n, t["Delta x"])
+    girder = three_term.bar(t, "girder", arch.EJ, k, n, arch.dx)
     meaning = "Thrust that acts on the deflection"
     if order == "quasi-linear":
-        N = t.define("N", "N", meaning, H_g + t["H_N"])
+        N = t.define("N", "N", meaning, H_g + arch.H_N)
     else:
         N = t.unknown("N", "N", meaning) if order == "second" else S.Zero
-    eta, H, M, condition = _state(t, "", "", N, paper("eq. 2"))
+    state = _State(t, arch, "", "", N, paper("eq. 2"))
+    eta, H, M = state.eta, state.H, state.M
     bending = three_term.ThreeTerm(t, girder, three_term.curvature(t), m, eta, M, "K")
     equation = t.state(
         "three-term equation",
@@ -159,7 +184,7 @@ def _equilibrium(t: Theory, paper: Cite, order: str) -> three_term.ThreeTerm:
     )
     condition = t.state(
         "span condition",
-        condition,
+        state.condition,
         says="The abutments stay put, so the widths of the bars change by nothing in all.",
         source=paper("eq. 6, summed"),
     )
@@ -171,16 +196,18 @@ def _equilibrium(t: Theory, paper: Cite, order: str) -> three_term.ThreeTerm:
     trial = N
     if order != "second":
         trial = t.unknown("N'", "N", "Any thrust that acts on the deflection")
-        moment = chain.girder_moment(chain.STANDING, t["M_k"][m], trial, eta[m])
+        moment = chain.girder_moment(chain.STANDING, state.undeflected, trial, eta[m])
         equation = bending.equation(eta, t.define("M'", "N*m", "Moment with N'", moment, over=m))
     says = "The least thrust at which girder and arch can deflect without load."
     N_cr = t.critical("N_cr", "Buckling thrust", trial, [eta, H], [equation, condition], says=says)
-    _refuse_buckled(t, order, N, N_cr, total)
-    return bending
+    solved = _Solved(state, bending, N, total, N_cr)
+    _refuse_buckled(t, order, arch, solved)
+    return solved
 
 
-def _refuse_buckled(t: Theory, order: str, N: Any, N_cr: Any, total: Any) -> None:
-    H_g, buckles = t["H_g"], "The arch buckles: "
+def _refuse_buckled(t: Theory, order: str, arch: _Arch, solved: _Solved) -> None:
+    N, N_cr, total, H_g = solved.N, solved.N_cr, solved.total, arch.H_g
+    buckles = "The arch buckles: "
     if order == "first":
         text = (
             "The thrust of {thrust} is past the buckling thrust of {critical}, which first order "
@@ -203,7 +230,7 @@ def _refuse_buckled(t: Theory, order: str, N: Any, N_cr: Any, total: Any) -> Non
             critical=N_cr,
         )
         # A slightly unsymmetric arch can shed thrust by a boundless deflection, just below N_cr.
-        collapsed = (Rational(97, 100) * N_cr < N) & (Abs(t["eta"][t["m"]]) > t["f"])
+        collapsed = (Rational(97, 100) * N_cr < N) & (Abs(solved.state.eta[arch.m]) > arch.f)
         reached = (total >= most) | collapsed
     else:
         reached |= N_cr <= N
@@ -211,7 +238,7 @@ def _refuse_buckled(t: Theory, order: str, N: Any, N_cr: Any, total: Any) -> Non
     t.refuse(reached, buckles + text, critical=N_cr)
 
 
-def _true_buckling(t: Theory, order: str) -> None:
+def _true_buckling(t: Theory, arch: _Arch, solved: _Solved) -> None:
     """Rayleigh's quotient for a full sine wave, in which a bar turns by eta' (1 + y'^2)^(1/2)."""
     u = Dummy("u")
     # In x / l, y' is f / l times the slope, and twice the wave's squared slope is 1 + cos(4 pi u).
@@ -222,11 +249,11 @@ def _true_buckling(t: Theory, order: str) -> None:
         "N_true",
         "N",
         "Estimate of the buckling thrust with the arch's lengthwise movement",
-        t["N_cr"] / (1 + weight * (t["f"] / t["l"]) ** 2),
+        solved.N_cr / (1 + weight * (arch.f / arch.l) ** 2),
         says="The bars also move lengthwise, so the thrust does 1 + y′² times the work. This is "
         "Rayleigh's quotient for a full sine wave.",
     )
-    excess = floor(100 * (1 - true / t["N_cr"]) + S.Half)
+    excess = floor(100 * (1 - true / solved.N_cr) + S.Half)
     excess = t.define("d", "1", "Shortfall of the estimate, in whole per cent", excess)
     t.warn(
         True,
@@ -237,37 +264,40 @@ def _true_buckling(t: Theory, order: str) -> None:
         estimate=true,
     )
     t.warn(
-        t["H_tot"] > Rational(4, 5) * true,
+        solved.total > Rational(4, 5) * true,
         "The thrust of {thrust} is near or past the true buckling thrust of about {estimate}. "
         "Moments and deflections are then far larger than these, or the arch fails.",
-        thrust=t["H_tot"],
+        thrust=solved.total,
         estimate=true,
     )
     t.warn(
-        Abs(t["eta"][t["m"]]) > t["f"] / 10,
+        Abs(solved.state.eta[arch.m]) > arch.f / 10,
         "The deflection exceeds a tenth of the rise, and the theory holds for small ones only.",
     )
 
 
-def _amplification(t: Theory, bending: three_term.ThreeTerm) -> Any:
-    m, n = t["m"], t["n"]
+def _amplification(t: Theory, arch: _Arch, solved: _Solved) -> tuple[Symbol, IndexedBase]:
+    """The ratio of the greatest moments, and the moment in first order."""
+    m, n = arch.m, arch.n
     t.section("Amplification over first order")
-    eta, H, M, condition = _state(t, "_I", " in first order", S.Zero)
-    t.solve([eta, H], [bending.equation(eta, M), condition], says="The same equations with N = 0.")
+    state = _State(t, arch, "_I", " in first order", S.Zero)
+    equations = [solved.bending.equation(state.eta, state.M), state.condition]
+    t.solve([state.eta, state.H], equations, says="The same equations with N = 0.")
+    M = state.M
     second, first = (
         t.define(symbol, "N*m", f"Greatest moment{which}", Maximum(Abs(of[m]), (m, 0, n)))
-        for symbol, which, of in (("M_max", "", t["M"]), ("M_I,max", " in first order", M))
+        for symbol, which, of in (("M_max", "", solved.state.M), ("M_I,max", " in first order", M))
     )
     ratio = Piecewise((second / first, first > 0), (1, True))
-    return t.define("mu", "1", "Greatest moment over that in first order", ratio)
+    return t.define("mu", "1", "Greatest moment over that in first order", ratio), M
 
 
-def _balance(t: Theory, order: str) -> None:
-    l, g, n, dx, y, eta = (t[symbol] for symbol in ("l", "g", "n", "Delta x", "y", "eta"))
-    M_0, M, total = t["M_0"], t["M"], t["H_tot"]
-    acting = 0 if order == "first" else total if order == "second" else t["N"]
+def _balance(t: Theory, order: str, arch: _Arch, solved: _Solved) -> None:
+    l, g, n, dx, y, M_0 = arch.l, arch.g, arch.n, arch.dx, arch.y, arch.M_0
+    eta, M, total = solved.state.eta, solved.state.M, solved.total
+    acting = 0 if order == "first" else total if order == "second" else solved.N
 
-    def ends(array: Any) -> Any:
+    def ends(array: IndexedBase) -> Expr:
         return (array[1] + array[n - 1]) / dx
 
     t.balance(
@@ -276,8 +306,8 @@ def _balance(t: Theory, order: str) -> None:
     )
 
 
-def _draw(t: Theory, moments: dict[str, Any]) -> None:
-    l, f, m, x, y = (t[symbol] for symbol in "lfmxy")
+def _draw(t: Theory, arch: _Arch, state: _State, moments: dict[str, Expr]) -> None:
+    l, f, m, x, y = arch.l, arch.f, arch.m, arch.x, arch.y
     deck = f * Rational(9, 8)
     t.sketch.line(x[m], y[m])
     t.sketch.line(x[m], deck)
@@ -289,4 +319,4 @@ def _draw(t: Theory, moments: dict[str, Any]) -> None:
     t.sketch.dimension(f, (l * Rational(15, 14), 0), (l * Rational(15, 14), f))
     t.sketch.deck(deck)
     t.figure("Girder moment, sagging positive", x[m], moments, downward=True)
-    t.figure("Deflection", x[m], {"Deflection": t["eta"][m]}, downward=True)
+    t.figure("Deflection", x[m], {"Deflection": state.eta[m]}, downward=True)

@@ -2,9 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
-from sympy import Add, Dummy, Eq, Expr, Max, Min, Piecewise, Poly, S, expand, factor_terms
+from sympy import (
+    Add,
+    Dummy,
+    Eq,
+    Expr,
+    IndexedBase,
+    Max,
+    Min,
+    Piecewise,
+    Poly,
+    S,
+    Symbol,
+    expand,
+    factor_terms,
+)
 
 from thrustline.vocabulary import Maximum, Theory
 
@@ -13,6 +26,8 @@ PAPER = (
     "F. Stüssi, Zur Berechnung verankerter Hängebrücken, IABSE Publications 4 (1936), "
     "doi:10.5169/seals-5098.",
 )
+
+Law = Callable[[Expr, Expr], Expr]  # the curvature for a moment and a stiffness
 
 _U = Dummy("u")  # runs from 0 to 1 along a panel
 
@@ -30,23 +45,31 @@ class Bar:
     """
 
     name: str
-    dx: Any
-    EJ_c: Any
-    U: Any
-    left: Any
-    across: Any
-    right: Any
-    ratio: Any = None  # each panel's length over dx, if they differ
+    dx: Expr
+    EJ_c: Symbol
+    U: Symbol
+    left: IndexedBase
+    across: IndexedBase
+    right: IndexedBase
+    ratio: IndexedBase | None = None  # each panel's length over dx, if they differ
 
-    def share(self, panel: Any) -> Any:
+    def share(self, panel: Expr) -> Expr:
         return S.One if self.ratio is None else self.ratio[panel]
 
-    def length(self, panel: Any) -> Any:
+    def length(self, panel: Expr) -> Expr:
         return self.dx * self.share(panel)
 
 
 def bar(
-    t: Theory, name: str, EJ: Any, k: Any, n: Any, dx: Any, *, ratio: Any = None, tag: str = ""
+    t: Theory,
+    name: str,
+    EJ: IndexedBase,
+    k: Symbol,
+    n: Expr,
+    dx: Expr,
+    *,
+    ratio: IndexedBase | None = None,
+    tag: str = "",
 ) -> Bar:
     """The abbreviations U and i for the stiffnesses `EJ` of the panels `k`, from 1 to `n`."""
     EJ_c = t.define(
@@ -73,7 +96,16 @@ def bar(
     return Bar(name, dx, EJ_c, U, i, i, i, ratio)
 
 
-def with_steps(t: Theory, bar: Bar, k: Any, x: Any, r: Any, start: Any, end: Any, EJ: Any) -> Bar:
+def with_steps(
+    t: Theory,
+    bar: Bar,
+    k: Symbol,
+    x: IndexedBase,
+    r: Symbol,
+    start: IndexedBase,
+    end: IndexedBase,
+    EJ: IndexedBase,
+) -> Bar:
     """The bar with the stiffness `EJ[r]` from `start[r]` to `end[r]`, wherever its points x lie."""
     u_a, u_b = (
         t.define(
@@ -87,7 +119,7 @@ def with_steps(t: Theory, bar: Bar, k: Any, x: Any, r: Any, start: Any, end: Any
     )
     i = bar.across
 
-    def flexibility(symbol: str, meaning: str, weight: Expr) -> Any:
+    def flexibility(symbol: str, meaning: str, weight: Expr) -> IndexedBase:
         part = Poly(weight, _U).integrate().as_expr()
         part /= part.subs(_U, 1)
         covered = part.subs(_U, u_b[k, r]) - part.subs(_U, u_a[k, r])
@@ -109,7 +141,7 @@ def with_steps(t: Theory, bar: Bar, k: Any, x: Any, r: Any, start: Any, end: Any
     )
 
 
-def curvature(t: Theory) -> Callable[[Any, Any], Expr]:
+def curvature(t: Theory) -> Law:
     """State the law of bending, and get the curvature for a moment and a stiffness."""
     t.reference(*PAPER)
     bend = t.unknown("eta''", "1/m", "Curvature at a section")
@@ -128,7 +160,7 @@ class ThreeTerm:
     """States how the deflections `eta` and moments `M` of a bar are related at its points `m`."""
 
     def __init__(
-        self, t: Theory, bar: Bar, law: Callable[[Any, Any], Expr], m: Any, eta: Any, M: Any, K: str
+        self, t: Theory, bar: Bar, law: Law, m: Symbol, eta: IndexedBase, M: IndexedBase, K: str
     ) -> None:
         self._t, self._bar, self._m, self._eta, self._M = t, bar, m, eta, M
         load = t.unknown(K, "1", f"Nodal load of the {bar.name}'s curvature", over=m)
@@ -148,7 +180,7 @@ class ThreeTerm:
             source=cite("eq. 7"),
         )
 
-    def _from_panel(self, law: Callable[[Any, Any], Expr], panel: Any, far: Any, own: Any) -> Expr:
+    def _from_panel(self, law: Law, panel: Expr, far: Expr, own: Expr) -> Expr:
         """The part of the nodal load at m that comes from the panel between m and `far`."""
         bar, M, m = self._bar, self._M, self._m
         i, here, there = Dummy("i"), Dummy("here"), Dummy("there")
@@ -158,7 +190,7 @@ class ThreeTerm:
         part = part.xreplace({i: bar.across[panel], here: M[m], there: M[far]})
         return bar.length(panel) * factor_terms(part)
 
-    def equation(self, eta: Any, M: Any) -> Eq:
+    def equation(self, eta: IndexedBase, M: IndexedBase) -> Eq:
         """Eq. 8 for any state of the bar, with the formula of its moment `M` put in."""
         bar, m = self._bar, self._m
         points = m - 1, m, m + 1
@@ -174,7 +206,7 @@ class ThreeTerm:
         flexibilities = [bar.across[m], bar.across[m + 1], bar.right[m], bar.left[m + 1]]
         return Eq(left, right.collect(shares or list(dict.fromkeys(flexibilities)), factor_terms))
 
-    def clamped_at_first_point(self, eta: Any, M: Any) -> Eq:
+    def clamped_at_first_point(self, eta: IndexedBase, M: IndexedBase) -> Eq:
         """The equation, with a mirror image of the bar beyond the point m = 0."""
         m, bar, equation = self._m, self._bar, self.equation(eta, M)
         mirror = {bar.across[m]: bar.across[m + 1], bar.right[m]: bar.left[m + 1]}
@@ -185,7 +217,7 @@ class ThreeTerm:
         return Eq(*sides, evaluate=False)
 
 
-def _grouped(coefficient: Expr, U: Any) -> Expr:
+def _grouped(coefficient: Expr, U: Symbol) -> Expr:
     """The part with U, plus the part with the axial force."""
     axial, bending = coefficient.as_independent(U, as_Add=True)
     return factor_terms(bending) + factor_terms(axial)

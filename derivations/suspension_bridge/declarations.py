@@ -1,8 +1,11 @@
 """The assumptions, inputs and loads of the suspension bridge."""
 
-from typing import Any
+from dataclasses import dataclass
+from functools import partial
 
-from thrustline.vocabulary import Loads, Theory
+from sympy import IndexedBase, Symbol
+
+from thrustline.vocabulary import Theory
 
 from ..mechanics import three_term_chain as chain
 from ..mechanics.three_term import cite
@@ -25,7 +28,7 @@ HANGER_STRETCH = {
     False: "The hangers keep their length.",
     True: "Live load stretches the hangers.",
 }
-HANGER_TILTS: dict[Any, str] = {
+HANGER_TILTS: dict[bool | str, str] = {
     False: "The hangers stay vertical.",
     True: "The hangers tilt as the cable moves lengthwise over a girder that is held.",
     "as-printed": "The hangers tilt, by one pass of the paper's uncorrected formulas.",
@@ -74,81 +77,120 @@ class Choices:
             t.nonlinear({"cable_condition": "linear"})
 
 
-def inputs(t: Theory, chosen: Choices) -> tuple[Any, Any]:
-    """Declare the inputs, and get the length of the whole girder and its number of panels."""
-    l = t.input("span", "l", "m", "Main span", above=0, example="240 m")
-    t.input("sag", "f", "m", "Sag of the cable in the main span", above=0, example="25 m")
-    n = _count(t, "panels", "n", "Panels in the main span", example=24)
-    l_s = t.input("side_span", "l_s", "m", "Each side span", above=0, example="90 m")
-    n_s = _count(t, "side_panels", "n_s", "Panels in each side span", 1, example=9)
-    if not chosen.single:
-        t.section("Geometry")
-        l = t.define("l_tot", "m", "Length of the girder", l + 2 * l_s)
-        n = t.define("n_tot", "1", "Panels in all spans", n + 2 * n_s)
-    t.index("m", 0, n, "panel point")
-    t.input(
-        "girder_stiffness",
-        "EJ",
-        "N*m^2",
-        "Bending stiffness of the girder; 0 for an unstiffened cable",
-        at_least=0,
-        over=t.index("k", 1, n, "panel"),
-        example="5e7 kN*m^2",
-    )
-    t.input("cable_modulus", "E_k", "Pa", "Modulus of the cable", above=0, example="205 GPa")
-    t.input("cable_area", "F_k", "m^2", "Area of the cable", above=0, example="0.13 m^2")
-    along = "from anchor to anchor"
-    t.input("cable_length", "L", "m", f"Integral of dx / cos³α {along}", above=0, example="510 m")
-    thermal: dict[str, Any] = {"above": 0, "optional": True, "example": "488 m"}
-    t.input("thermal_length", "L_t", "m", f"Integral of dx / cos²α {along}", **thermal)
-    thermal = {"at_least": 0, "optional": True, "example": "1.2e-5 1/K"}
-    t.input("thermal_expansion", "alpha_t", "1/K", "Thermal expansion of the cable", **thermal)
-    t.input("dead_load", "g", "N/m", "Dead load", above=0, example="53 kN/m")
-    _inputs_of_corrections(t)
-    return l, n
+@dataclass(frozen=True)
+class Segments:
+    """Stretches of the girder with a stiffness of their own."""
+
+    count: Symbol
+    r: Symbol
+    start: IndexedBase
+    end: IndexedBase
+    EJ: IndexedBase
 
 
-def _inputs_of_corrections(t: Theory) -> None:
-    meaning = "Length of a hanger at the main span's lowest point"
-    t.input("shortest_hanger", "h_0", "m", meaning, at_least=0, example="2.5 m")
-    meaning = "Axial stiffness EA of the hangers per metre of span"
-    t.input("hanger_stiffness", "k_h", "N/m", meaning, above=0, example="27000 kN/m")
-    meaning = "Pull of the hangers beyond the dead load, which prestresses the girder"
-    t.input("prestress_load", "g_v", "N/m", meaning, example="1 kN/m")
-    chain.assumed_thrust(t)
+@dataclass(frozen=True)
+class Tower:
+    """Each of the two, in `n` panels `k`."""
 
+    height: Symbol
+    n: Symbol
+    k: Symbol
+    EJ: IndexedBase
+    backstay_slope: Symbol
+
+
+class Given:
+    """The inputs and loads. The whole girder has the `length`, and its points m run to `last`."""
+
+    def __init__(self, t: Theory, chosen: Choices) -> None:
+        self._spans(t, chosen)
+        self._materials(t)
+        meaning = "Length of a hanger at the main span's lowest point"
+        self.h_0 = t.input("shortest_hanger", "h_0", "m", meaning, at_least=0, example="2.5 m")
+        meaning = "Axial stiffness EA of the hangers per metre of span"
+        self.k_h = t.input("hanger_stiffness", "k_h", "N/m", meaning, above=0, example="27000 kN/m")
+        meaning = "Pull of the hangers beyond the dead load, which prestresses the girder"
+        self.g_v = t.input("prestress_load", "g_v", "N/m", meaning, example="1 kN/m")
+        self.H_N = chain.assumed_thrust(t)
+        self.segments, self.tower = _segments(t), _tower(t)
+        t.example_load({"kind": "uniform", "intensity": "24 kN/m", "from": "0 m", "to": "120 m"})
+        self.point, self.uniform = t.point_loads(self.length), t.uniform_loads(self.length)
+        self.warming = t.temperature_loads(self.alpha_t, self.L_t, symbol="t_j")
+
+    def _spans(self, t: Theory, chosen: Choices) -> None:
+        self.l = t.input("span", "l", "m", "Main span", above=0, example="240 m")
+        meaning = "Sag of the cable in the main span"
+        self.f = t.input("sag", "f", "m", meaning, above=0, example="25 m")
+        count = partial(t.input, integer=True, at_most=10_000)
+        self.n = count("panels", "n", "1", "Panels in the main span", at_least=2, example=24)
+        self.l_s = t.input("side_span", "l_s", "m", "Each side span", above=0, example="90 m")
+        meaning = "Panels in each side span"
+        self.n_s = count("side_panels", "n_s", "1", meaning, at_least=1, example=9)
+        self.length, self.last = self.l, self.n
+        if not chosen.single:
+            t.section("Geometry")
+            self.length = t.define("l_tot", "m", "Length of the girder", self.l + 2 * self.l_s)
+            self.last = t.define("n_tot", "1", "Panels in all spans", self.n + 2 * self.n_s)
+        self.m = t.index("m", 0, self.last, "panel point")
+        self.k = t.index("k", 1, self.last, "panel")
+
+    def _materials(self, t: Theory) -> None:
+        self.EJ = t.input(
+            "girder_stiffness",
+            "EJ",
+            "N*m^2",
+            "Bending stiffness of the girder; 0 for an unstiffened cable",
+            at_least=0,
+            over=self.k,
+            example="5e7 kN*m^2",
+        )
+        E = t.input(
+            "cable_modulus", "E_k", "Pa", "Modulus of the cable", above=0, example="205 GPa"
+        )
+        F = t.input("cable_area", "F_k", "m^2", "Area of the cable", above=0, example="0.13 m^2")
+        self.EF = E * F
+        meaning = "Integral of dx / cos³α from anchor to anchor"
+        self.L = t.input("cable_length", "L", "m", meaning, above=0, example="510 m")
+        optional = partial(t.input, optional=True)
+        meaning = "Integral of dx / cos²α from anchor to anchor"
+        self.L_t = optional("thermal_length", "L_t", "m", meaning, above=0, example="488 m")
+        meaning = "Thermal expansion of the cable"
+        self.alpha_t = optional(
+            "thermal_expansion", "alpha_t", "1/K", meaning, at_least=0, example="1.2e-5 1/K"
+        )
+        self.g = t.input("dead_load", "g", "N/m", "Dead load", above=0, example="53 kN/m")
+
+
+def _segments(t: Theory) -> Segments:
     meaning = "Segments with a stiffness of their own"
-    count = _count(t, "segments", "n_r", meaning, 1, 200, length_of="segment_stiffness")
+    count = t.input(
+        "segments", "n_r", "1", meaning,
+        integer=True, at_least=1, at_most=200, length_of="segment_stiffness"
+    )  # fmt: skip
     r = t.index("r", 1, count, "segment")
-    t.input(
-        "segment_from", "x_from", "m", "Start of a segment", at_least=0, over=r, example=["84 m"]
-    )
-    t.input("segment_to", "x_to", "m", "End of a segment", above=0, over=r, example=["96 m"])
+    each = partial(t.input, over=r)
+    start = each("segment_from", "x_from", "m", "Start of a segment", at_least=0, example=["84 m"])
+    end = each("segment_to", "x_to", "m", "End of a segment", above=0, example=["96 m"])
     meaning = "Bending stiffness of the girder in a segment"
-    t.input("segment_stiffness", "EJ_r", "N*m^2", meaning, above=0, over=r, example=["8e7 kN*m^2"])
+    EJ = each("segment_stiffness", "EJ_r", "N*m^2", meaning, above=0, example=["8e7 kN*m^2"])
+    return Segments(count, r, start, end, EJ)
 
-    t.input("tower_height", "h_T", "m", "Height of a tower", above=0, example="40 m")
-    count = _count(t, "tower_panels", "n_T", "Panels in a tower", 2, 1000, default=12)
-    t.input(
-        "tower_stiffness",
-        "EJ_T",
-        "N*m^2",
-        "Bending stiffness of a tower, from its foot upward",
-        above=0,
-        over=t.index("k_T", 1, count, "tower panel"),
-        example="2e7 kN*m^2",
+
+def _tower(t: Theory) -> Tower:
+    height = t.input("tower_height", "h_T", "m", "Height of a tower", above=0, example="40 m")
+    n = t.input(
+        "tower_panels",
+        "n_T",
+        "1",
+        "Panels in a tower",
+        integer=True,
+        at_least=2,
+        at_most=1000,
+        default=12,
     )
+    k = t.index("k_T", 1, n, "tower panel")
+    meaning = "Bending stiffness of a tower, from its foot upward"
+    EJ = t.input("tower_stiffness", "EJ_T", "N*m^2", meaning, above=0, over=k, example="2e7 kN*m^2")
     meaning = "Drop of a backstay per unit of its width"
-    t.input("backstay_slope", "s_B", "1", meaning, at_least=0, example=0.25)
-
-
-def _count(
-    t: Theory, name: str, symbol: str, meaning: str, least: int = 2, most: int = 10_000, **rest: Any
-) -> Any:
-    return t.input(name, symbol, "1", meaning, integer=True, at_least=least, at_most=most, **rest)
-
-
-def loads(t: Theory, length: Any) -> tuple[Loads, Loads, Loads]:
-    t.example_load({"kind": "uniform", "intensity": "24 kN/m", "from": "0 m", "to": "120 m"})
-    point, uniform = t.point_loads(length), t.uniform_loads(length)
-    return point, uniform, t.temperature_loads(t["alpha_t"], t["L_t"], symbol="t_j")
+    slope = t.input("backstay_slope", "s_B", "1", meaning, at_least=0, example=0.25)
+    return Tower(height, n, k, EJ, slope)

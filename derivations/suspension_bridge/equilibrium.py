@@ -1,8 +1,8 @@
 """Girder and cable in equilibrium: the linear system at a fixed N, and the passes around it."""
 
-from typing import Any
+from dataclasses import dataclass
 
-from sympy import Abs, Eq, Max, Piecewise, S, oo
+from sympy import Abs, Eq, Expr, IndexedBase, Max, Piecewise, S, Symbol, oo
 
 from thrustline.vocabulary import Theory
 
@@ -10,52 +10,73 @@ from ..mechanics import three_term
 from ..mechanics import three_term_chain as chain
 from ..mechanics.three_term import ThreeTerm, cite
 from . import girder, movement, towers
-from .declarations import Choices
-from .layout import Layout
+from .layout import Layout, Loading
+
+
+@dataclass(frozen=True)
+class State:
+    """The loaded bridge: live and whole thrust, the girder's moment and deflection, the hanger
+    load, and the cable's lengthwise movement.
+    """
+
+    H: Symbol
+    total: Symbol
+    M: IndexedBase
+    eta: IndexedBase
+    q: IndexedBase
+    xi: IndexedBase
 
 
 class Equilibrium:
     """Girder and cable at a fixed N, and the passes that settle N and the corrections."""
 
-    def __init__(self, t: Theory, chosen: Choices, layout: Layout, g: Any) -> None:
-        self.t, self.chosen, self.layout, self.g = t, chosen, layout, g
-        m, held = t["m"], layout.at_support
+    def __init__(self, t: Theory, layout: Layout, loading: Loading) -> None:
+        self.t, self.layout, self.loading = t, layout, loading
+        self.chosen, self.given = layout.chosen, layout.given
+        m, held = self.given.m, layout.at_support
         self.eta = t.unknown("eta", "m", "Deflection of the girder", over=m, zero_where=held)
         self.H = t.unknown("H", "N", "Thrust from live load and temperature")
         self.N = self._acting_thrust()
-        self.eta_K, self.dM_0, self.stretch = self.eta, None, 0
-        if chosen.restrained:
+        self.eta_K = self.eta
+        self.uneven: movement.Uneven | None = None
+        self.towers: towers.Towers | None = None
+        if self.chosen.restrained:
             t.section("Restraint of the cable's lengthwise movement")
-            movement.cable_panels(t, layout)
-            R = t.unknown("R", "N", "Horizontal force that holds the cable back", over=m)
-            self.dM_0, self.stretch = movement.uneven_thrust(t, chosen, layout, R)
+            self.cable = movement.Cable(t, layout, loading)
+            self.R = t.unknown("R", "N", "Horizontal force that holds the cable back", over=m)
+            self.uneven = self.cable.uneven_thrust(self.R)
 
-    def _acting_thrust(self) -> Any:
+    def _acting_thrust(self) -> Expr:
         t, meaning = self.t, "Thrust that acts on the deflection"
         if self.chosen.order == "quasi-linear":
-            N = t.define("N", "N", meaning, t["H_g"] + t["H_N"], source=cite("section 3"))
+            N = t.define(
+                "N", "N", meaning, self.loading.H_g + self.given.H_N, source=cite("section 3")
+            )
             t.reject(N <= 0, "assumed_live_thrust", "leaves the cable without tension")
             return N
         return t.unknown("N", "N", meaning) if self.chosen.order == "second" else S.Zero
 
-    def solve(self) -> tuple[Any, Any, Any, Any]:
-        """The live thrust, and the girder's moment, deflection and hanger load."""
-        t, chosen, layout, m = self.t, self.chosen, self.layout, self.t["m"]
+    def solve(self) -> State:
+        t, chosen, m = self.t, self.chosen, self.given.m
         self._girder_and_cable()
-        H, M, eta, q = self.H, t["M"], self.eta, t["q"]
+        H, total, M, eta, q = self.H, self.total, self.M, self.eta, self.q
         if chosen.restrained:
-            self._resistance()
-        self._repeat()
-        if not chosen.restrained:
             t.section("Lengthwise movement of the cable")
-            movement.cable_panels(t, layout)
-            movement.movement(t, chosen, layout, self.eta_K)
+            xi = self.cable.movement(H, self.eta_K, self.uneven)
+            self._repeat(self._resistance(xi))
+        else:
+            self._repeat(S.Zero)
+            t.section("Lengthwise movement of the cable")
+            self.cable = movement.Cable(t, self.layout, self.loading)
+            xi = self.cable.movement(H, self.eta_K, None)
         moment = M[m]
         if chosen.printed_tilt:
-            dH, dM, d_eta = movement.tilt_as_printed(
-                t, chosen, layout, self.bending, self.eta_K, self.N, self._tilting_load()
-            )
+            xi = self.cable.movement_as_printed(H, self.eta_K)
+            tilted = self.cable.uneven_thrust(self.cable.hanger_pull(xi, self._tilting_load()), "'")
+            dH, dM, d_eta = self.cable.tilt_as_printed(self.bending, tilted.dM, self.N)
             H = t.define("H'", "N", "Thrust from live load and temperature, with tilt", H + dH)
+            total = t.define("H'_tot", "N", "Whole thrust, with tilt", self.loading.H_g + H)
+            t.refuse(total <= 0, "The cable is slack: its thrust would be {thrust}.", thrust=total)
             eta = t.define("eta'_tot", "m", "Deflection, with tilt", eta[m] + d_eta[m], over=m)
             q = self._hanger_load("q'", "Hanger load, with tilt", q[m], {dM: 1})
             moment += dM[m]
@@ -63,16 +84,16 @@ class Equilibrium:
             moment += self._prestress()[m]
         if moment != M[m]:
             M = t.define("M_tot", "N*m", "Whole moment in the girder", moment, over=m)
-        return H, M, eta, q
+        return State(H, total, M, eta, q, xi)
 
     def _girder_and_cable(self) -> None:
         t, chosen, layout, eta, H, N = self.t, self.chosen, self.layout, self.eta, self.H, self.N
-        m = t["m"]
+        m = self.given.m
         t.section("Girder and cable")
         supports = girder.support_moments(t, layout)
-        moment = t["M_0"][m] - H * t["y"][m] + girder.from_supports(t, layout, supports)
-        if self.dM_0 is not None:
-            moment += self.dM_0[m]
+        moment = self.loading.M_0[m] - H * layout.y[m] + girder.from_supports(layout, supports)
+        if self.uneven:
+            moment += self.uneven.dM[m]
         if chosen.stretch:
             dh = t.unknown(
                 "Delta h", "m", "Stretch of a hanger", over=m, zero_where=layout.at_support
@@ -80,7 +101,7 @@ class Equilibrium:
             self.eta_K = t.define("eta_K", "m", "Deflection of the cable", eta[m] - dh[m], over=m)
             moment += N * dh[m]
         M_k = t.define("M_k", "N*m", "Moment before the girder deflects", moment, over=m)
-        M = t.define(
+        self.M = M = t.define(
             "M",
             "N*m",
             "Moment in the girder",
@@ -98,69 +119,73 @@ class Equilibrium:
         )
         unknowns, equations = [eta, H], [equation, self._cable_condition()]
         if chosen.stretch:
-            law = Eq(dh[m], (self._thrust_and_hanger_load()[m] - self.g) * t["h"][m] / t["k_h"])
+            self._thrust_and_hanger_load()
+            law = Eq(dh[m], (self.q[m] - self.loading.g) * layout.h[m] / self.given.k_h)
             unknowns.append(dh)
             equations.append(
                 t.state("hanger stretch", law, says="Only live load stretches a hanger.")
             )
         t.solve(
             [*unknowns, *supports],
-            [*equations, *girder.continuity(t, layout, equation)],
+            [*equations, *girder.continuity(layout, equation)],
             says="At a fixed N the equations are linear, and give the deflections and the thrust.",
             source=cite("eqs. 8, 11 and 15" if supports else "eqs. 8 and 11"),
         )
         if not chosen.stretch:
             self._thrust_and_hanger_load()
 
-    def _thrust_and_hanger_load(self) -> Any:
-        t = self.t
-        total = t.define("H_tot", "N", "Whole thrust", t["H_g"] + self.H)
-        bent = {self.eta_K: -self.N} | ({} if self.dM_0 is None else {self.dM_0: 1})
-        return self._hanger_load("q", "Hanger load per metre", total * t["kappa"], bent)
+    def _thrust_and_hanger_load(self) -> None:
+        self.total = self.t.define("H_tot", "N", "Whole thrust", self.loading.H_g + self.H)
+        bent = {self.eta_K: -self.N} | ({self.uneven.dM: 1} if self.uneven else {})
+        load = self.total * self.layout.kappa
+        self.q = self._hanger_load("q", "Hanger load per metre", load, bent)
 
     def _cable_condition(self) -> Eq:
-        t = self.t
+        t, given = self.t, self.given
         taken_up = movement.taken_up(t, self.layout, self.eta_K)
         if self.chosen.quadratic:
-            taken_up += t.unknown("lambda", "m", "Length taken up by the cable's change of slope")
-        stretch = (self.H * t["L"] + self.stretch) / (t["E_k"] * t["F_k"])
+            meaning = "Length taken up by the cable's change of slope"
+            self.shortening = t.unknown("lambda", "m", meaning)
+            taken_up += self.shortening
+        stretch = (self.H * given.L + (self.uneven.stretch if self.uneven else 0)) / given.EF
         return t.state(
             "cable condition",
-            chain.span_condition(chain.HANGING, stretch, t["epsilon_t"] * t["L_t"], taken_up),
+            chain.span_condition(chain.HANGING, stretch, self.loading.strain * given.L_t, taken_up),
             says="The anchorages stay put, so the deflection takes up what the cable lengthens.",
             source=cite("eq. 16" if self.chosen.quadratic else "eq. 11"),
         )
 
-    def _hanger_load(self, symbol: str, meaning: str, load: Any, bent: dict[Any, Any]) -> Any:
+    def _hanger_load(
+        self, symbol: str, meaning: str, load: Expr, bent: dict[IndexedBase, Expr]
+    ) -> IndexedBase:
         """`load`, plus each factor in `bent` times the second derivative of its array."""
-        m = self.t["m"]
+        m = self.given.m
         for array, factor in bent.items():
             kink = array[m - 1] - 2 * array[m] + array[m + 1]
             load += factor * kink / self.layout.girder.length(m) ** 2
         load = Piecewise((0, self.layout.at_support), (load, True))
         return self.t.define(symbol, "N/m", meaning, load, over=m, source=cite("eq. 14"))
 
-    def _tilting_load(self) -> Any:
+    def _tilting_load(self) -> Expr:
         """The hanger load that acts on the tilt. A linear theory needs a fixed one."""
-        t = self.t
         if self.chosen.order == "second":
-            return Max(t["q"][t["m"]], 0)
-        return self.g if self.chosen.order == "first" else self.N * t["kappa"]
+            return Max(self.q[self.given.m], 0)
+        return self.loading.g if self.chosen.order == "first" else self.N * self.layout.kappa
 
-    def _resistance(self) -> None:
-        t, chosen, layout = self.t, self.chosen, self.layout
-        t.section("Lengthwise movement of the cable")
-        xi = movement.movement(t, chosen, layout, self.eta_K)
-        self.resistance = S.Zero
-        if chosen.tilt:
-            self.resistance += movement.hanger_pull(t, layout, xi, self._tilting_load())[t["m"]]
-        if chosen.fixed_towers:
-            self.resistance += towers.restraint(t, chosen, layout, self.law, self.eta_K, self.N)
+    def _resistance(self, xi: IndexedBase) -> Expr:
+        """The force with which hangers and towers hold the cable back at a panel point."""
+        resistance = S.Zero
+        if self.chosen.tilt:
+            resistance += self.cable.hanger_pull(xi, self._tilting_load())[self.given.m]
+        if self.chosen.fixed_towers:
+            self.towers = towers.bend(self.t, self.cable, self.law, xi, self.eta_K, self.N)
+            resistance += self.towers.resistance
+        return resistance
 
-    def _repeat(self) -> None:
-        t, chosen, k = self.t, self.chosen, self.t["k"]
+    def _repeat(self, resistance: Expr) -> None:
+        t, chosen, m, k = self.t, self.chosen, self.given.m, self.given.k
         t.section("Thrust of the cable")
-        total, H_g = t["H_tot"], t["H_g"]
+        total, H_g = self.total, self.loading.H_g
         # Just above 0, since the equations of an unstiffened cable are singular there.
         least = t.define("N_min", "N", "Thrust below which the cable counts as slack", H_g / 10**6)
         corrections, scales, live = {}, {}, Abs(self.H) + least
@@ -170,14 +195,14 @@ class Equilibrium:
                 self.layout.girder.length(k), 0, 0, turn, 0, quadratic=True
             )
             meaning = "Length that the cable's change of slope takes up, from the deflections"
-            corrections[t["lambda"]] = t.define(
+            corrections[self.shortening] = t.define(
                 "lambda'", "m", meaning, t.sum(shortening, k), source=cite("eq. 16")
             )
-            scales[t["lambda"]] = t["f"] * live / H_g
+            scales[self.shortening] = self.given.f * live / H_g
         if chosen.restrained:
             meaning = "Force that holds the cable back, from its movement"
-            corrections[t["R"]] = t.define("R'", "N", meaning, self.resistance, over=t["m"])[t["m"]]
-            scales[t["R"]] = live
+            corrections[self.R] = t.define("R'", "N", meaning, resistance, over=m)[m]
+            scales[self.R] = live
         # A slack cable has no shape to correct, and the passes must settle to say that it is slack.
         # Nor would they settle on a correction that is mere rounding beside the live thrust.
         updates = {
@@ -209,10 +234,11 @@ class Equilibrium:
             thrust=total,
         )
 
-    def _prestress(self) -> Any:
-        t, m = self.t, self.t["m"]
+    def _prestress(self) -> IndexedBase:
+        t, m = self.t, self.given.m
         t.section("Prestress")
-        under, moment = "from the prestress", -t["g_v"] * t["y"][m] / t["kappa"]
+        under = "from the prestress"
+        moment = -self.given.g_v * self.layout.y[m] / self.layout.kappa
         if not self.chosen.continuous:
             return t.define("M_v", "N*m", f"Girder moment {under}", moment, over=m)
         _, M = girder.side_state(t, self.layout, self.bending, "v", under, moment, 0)

@@ -1,13 +1,11 @@
 """Where the panel points, the supports and the cable lie, in one span or three."""
 
-from typing import Any
+from sympy import Eq, Expr, IndexedBase, Max, Min, Or, Piecewise, S, Symbol
 
-from sympy import Eq, Expr, Max, Min, Or, Piecewise
-
-from thrustline.vocabulary import Loads, Theory
+from thrustline.vocabulary import Theory
 
 from ..mechanics import simple_beam, three_term
-from .declarations import Choices
+from .declarations import Choices, Given
 
 _POSITION = "Position of a panel point"
 _ORDINATE = "Depth of the cable below its chord"
@@ -20,81 +18,87 @@ class Layout:
     `piers` are those of the towers over which the girder is continuous.
     """
 
-    def __init__(self, t: Theory, chosen: Choices, length: Any, last: Any) -> None:
-        self.length, self.last = length, last
-        l, f, n, m = (t[symbol] for symbol in "lfnm")
+    def __init__(self, t: Theory, chosen: Choices, given: Given) -> None:
+        self.chosen, self.given = chosen, given
+        l, f, n, m, length = given.l, given.f, given.n, given.m, given.length
         t.section("Geometry")
-        dx = t.define("Delta x", "m", "Panel length in the main span", l / n)
-        kappa = t.define("kappa", "1/m", "Curvature of the cable, which is −y″", 8 * f / l**2)
-        self.hats: tuple[Any, ...]
+        self.dx = t.define("Delta x", "m", "Panel length in the main span", l / n)
+        meaning = "Curvature of the cable, which is −y″"
+        self.kappa = t.define("kappa", "1/m", meaning, 8 * f / l**2)
+        self.towers: tuple[Expr, Expr] = (S.Zero, n)
+        self.hats: tuple[IndexedBase, ...] = ()
+        ratio = None
         if chosen.single:
-            self.towers, self.hats, ratio = (0, n), (), None
-            x = t.define("x", "m", _POSITION, m * dx, over=m)
-            y = t.define("y", "m", _ORDINATE, kappa * (x[m] * (l - x[m])) / 2, over=m)
-            t.define("z", "m", _HEIGHT, f - y[m], over=m)
+            self.x = x = t.define("x", "m", _POSITION, m * self.dx, over=m)
+            self.y = t.define("y", "m", _ORDINATE, self.kappa * (x[m] * (l - x[m])) / 2, over=m)
+            self.z = t.define("z", "m", _HEIGHT, f - self.y[m], over=m)
         else:
-            self.towers, self.hats, ratio = _three_spans(t, length, last)
+            ratio = self._three_spans(t)
+        self.supports = tuple(dict.fromkeys((S.Zero, *self.towers, given.last)))
         self.piers = self.towers if chosen.continuous else ()
         t.warn(
-            t["L"] < length,
+            length > given.L,
             "cable_length is {given}, less than the girder's {length}. It runs from "
             "anchor to anchor.",
-            given=t["L"],
+            given=given.L,
             length=length,
         )
-        self.at_support = Or(*(Eq(m, j) for j in (0, *self.towers, last)))
+        self.at_support = Or(*(Eq(m, j) for j in self.supports))
         if chosen.needs_hanger_lengths:
-            h = t.define("h", "m", "Length of a hanger", t["h_0"] + t["z"][m], over=m)[m]
+            self.h = t.define("h", "m", "Length of a hanger", given.h_0 + self.z[m], over=m)
             least = f / 10**9  # a length of 0 comes out as rounding; only a tilt divides by it
             t.reject(
-                ~self.at_support & (h < (least if chosen.tilt or chosen.printed_tilt else -least)),
+                ~self.at_support
+                & (self.h[m] < (least if chosen.tilt or chosen.printed_tilt else -least)),
                 "shortest_hanger",
                 "leaves a hanger without length, where the cable comes down to the girder",
             )
-        self.girder = _girder(t, chosen, length, last, ratio)
+        self.girder = _girder(t, self, ratio)
 
-    def from_chords(self, whole: Any, m: Any) -> Expr:
+    def from_chords(self, whole: IndexedBase) -> Expr:
         """An array that is 0 at both ends, measured from its chord in each span."""
+        m = self.given.m
         return whole[m] - sum(
             whole[j] * hat[m] for j, hat in zip(self.towers, self.hats, strict=False)
         )
 
+    def _three_spans(self, t: Theory) -> IndexedBase:
+        """Lay them out, and get each panel's length over that in the main span."""
+        given, dx = self.given, self.dx
+        n, l_s, n_s, m, k, last = given.n, given.l_s, given.n_s, given.m, given.k, given.last
+        self.towers = left, right = n_s, n_s + n
 
-def _three_spans(t: Theory, length: Any, last: Any) -> tuple[Any, Any, Any]:
-    l, f, n, l_s, n_s, m, k, dx = (
-        t[symbol] for symbol in ("l", "f", "n", "l_s", "n_s", "m", "k", "Delta x")
-    )
-    left, right = n_s, n_s + n
+        def by_span(first: Expr, main: Expr, third: Expr, index: Symbol = m) -> Expr:
+            return Piecewise((first, index <= left), (main, index <= right), (third, True))
 
-    def by_span(first: Any, main: Any, third: Any, index: Any = m) -> Expr:
-        return Piecewise((first, index <= left), (main, index <= right), (third, True))
-
-    dx_s = t.define("Delta x_s", "m", "Panel length in a side span", l_s / n_s)
-    meaning = "Length of a panel over that in the main span"
-    ratio = t.define("rho", "1", meaning, by_span(dx_s / dx, 1, dx_s / dx, k), over=k)
-    x = by_span(l_s * m / n_s, l_s + (m - left) * dx, length - (last - m) * dx_s)
-    x = t.define("x", "m", _POSITION, x, over=m)
-    product = by_span(
-        m * (left - m) * dx_s**2,
-        (m - left) * (right - m) * dx**2,
-        (m - right) * (last - m) * dx_s**2,
-    )
-    y = t.define("y", "m", _ORDINATE, t["kappa"] * product / 2, over=m)
-    hats = tuple(
-        t.define(symbol, "1", f"Moment from a unit moment at the {side} tower", Max(hat, 0), over=m)
-        for symbol, side, hat in (
-            ("M_1", "left", Min(m / n_s, (right - m) / n)),
-            ("M_2", "right", Min((m - left) / n, (last - m) / n_s)),
+        dx_s = t.define("Delta x_s", "m", "Panel length in a side span", l_s / n_s)
+        meaning = "Length of a panel over that in the main span"
+        ratio = t.define("rho", "1", meaning, by_span(dx_s / dx, 1, dx_s / dx, k), over=k)
+        x = by_span(l_s * m / n_s, l_s + (m - left) * dx, given.length - (last - m) * dx_s)
+        self.x = t.define("x", "m", _POSITION, x, over=m)
+        product = by_span(
+            m * (left - m) * dx_s**2,
+            (m - left) * (right - m) * dx**2,
+            (m - right) * (last - m) * dx_s**2,
         )
-    )
-    t.define("z", "m", _HEIGHT, f * (hats[0][m] + hats[1][m]) - y[m], over=m)
-    return (left, right), hats, ratio
+        self.y = t.define("y", "m", _ORDINATE, self.kappa * product / 2, over=m)
+        self.hats = tuple(
+            t.define(symbol, "1", f"Moment from a unit moment at the {side}", Max(hat, 0), over=m)
+            for symbol, side, hat in (
+                ("M_1", "left tower", Min(m / n_s, (right - m) / n)),
+                ("M_2", "right tower", Min((m - left) / n, (last - m) / n_s)),
+            )
+        )
+        chords = given.f * (self.hats[0][m] + self.hats[1][m])
+        self.z = t.define("z", "m", _HEIGHT, chords - self.y[m], over=m)
+        return ratio
 
 
-def _girder(t: Theory, chosen: Choices, length: Any, last: Any, ratio: Any) -> three_term.Bar:
-    k, EJ = t["k"], t["EJ"]
+def _girder(t: Theory, layout: Layout, ratio: IndexedBase | None) -> three_term.Bar:
+    chosen, given = layout.chosen, layout.given
+    k, EJ, length, segments = given.k, given.EJ, given.length, given.segments
     t.section("Stiffness of the girder")
-    girder = three_term.bar(t, "girder", EJ, k, last, t["Delta x"], ratio=ratio)
+    girder = three_term.bar(t, "girder", EJ, k, given.last, layout.dx, ratio=ratio)
     t.reject(
         (EJ[k] <= 0) & (girder.EJ_c > 0),
         "girder_stiffness",
@@ -107,8 +111,8 @@ def _girder(t: Theory, chosen: Choices, length: Any, last: Any, ratio: Any) -> t
         t.reject(bare, "girder_stiffness", "must be above 0 for a girder that is prestressed")
     if not chosen.steps:
         return girder
-    r, start, end = t["r"], t["x_from"], t["x_to"]
-    other = t.index("r'", 1, t["n_r"], "other segment")
+    r, start, end = segments.r, segments.start, segments.end
+    other = t.index("r'", 1, segments.count, "other segment")
     t.reject(bare, "girder_stiffness", "must be above 0 for a girder with segments")
     t.reject(end[r] <= start[r], "segment_to", "a segment must end after it starts")
     slack = length / 10**9  # positions may have come through a change of units
@@ -117,14 +121,28 @@ def _girder(t: Theory, chosen: Choices, length: Any, last: Any, ratio: Any) -> t
     )
     overlap = Min(end[r], end[other]) - Max(start[r], start[other])
     t.reject((r < other) & (overlap > slack), "segment_from", "two segments overlap")
-    return three_term.with_steps(t, girder, k, t["x"], r, start, end, t["EJ_r"])
+    return three_term.with_steps(t, girder, k, layout.x, r, start, end, segments.EJ)
 
 
-def simple_moment(t: Theory, layout: Layout, point: Loads, uniform: Loads) -> None:
-    """The moment of the loads in simple beams, one to each span."""
-    m = t["m"]
-    moment = simple_beam.moment(t["x"][m], layout.length, point, uniform)
-    if layout.hats:
-        meaning = "Moment of the loads in one simple beam over all spans"
-        moment = layout.from_chords(t.define("M_B", "N*m", meaning, moment, over=m), m)
-    t.define("M_0", "N*m", "Moment of the loads in the simply supported span", moment, over=m)
+class Loading:
+    """What the loads do before the bridge deflects. `g` hangs on the cable in the initial state."""
+
+    def __init__(self, t: Theory, layout: Layout) -> None:
+        given, m = layout.given, layout.given.m
+        t.section("Loads")
+        self.g = given.g
+        if layout.chosen.prestress:
+            t.reject(
+                given.g_v <= -self.g, "prestress_load", "leaves the cable none of the dead load"
+            )
+            meaning = "Load on the cable in the initial state"
+            self.g = t.define("g_K", "N/m", meaning, given.g + given.g_v)
+        self.H_g = t.define("H_g", "N", "Thrust under dead load", self.g / layout.kappa)
+        moment = simple_beam.moment(layout.x[m], given.length, given.point, given.uniform)
+        if layout.hats:
+            meaning = "Moment of the loads in one simple beam over all spans"
+            moment = layout.from_chords(t.define("M_B", "N*m", meaning, moment, over=m))
+        meaning = "Moment of the loads in the simply supported span"
+        self.M_0 = t.define("M_0", "N*m", meaning, moment, over=m)
+        strain = given.alpha_t * given.warming.sum(given.warming.change)
+        self.strain = t.define("epsilon_t", "1", "Thermal strain of the cable", strain)
