@@ -4,8 +4,8 @@ The arch is cut at G. The redundants there are the thrust X, the shear Y and the
 hinge makes Z zero; a hinge at a springing is a rotation that is free to make the moment zero.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 from sympy import Eq, Expr, Heaviside, Piecewise, S
@@ -13,6 +13,7 @@ from sympy import Eq, Expr, Heaviside, Piecewise, S
 from thrustline.vocabulary import Theory
 
 from . import force_method as fm
+from . import stability
 from .arch_actions import Actions, Forces
 from .arch_axis import Cite
 from .arch_geometry import Geometry, Sections
@@ -41,6 +42,7 @@ class Behaviour:
     E: Any
     nu: Any
     kappa: Any
+    second_order: bool = False
 
     @property
     def crown_hinge(self) -> bool:
@@ -53,10 +55,7 @@ class Behaviour:
 
 def behaviour(t: Theory, book: Cite, *, axial_strain: str) -> Behaviour:
     """Offer the assumptions, with this default for `axial_strain`, and declare the material."""
-    t.limit(
-        "The theory is linear: sections stay uncracked, equilibrium is taken on the undeformed "
-        "axis, and buckling and creep are not examined."
-    )
+    t.limit("Sections stay elastic and uncracked, and creep is not examined.")
     t.limit("Loads act directly on the arch, and the deck adds no stiffness.")
     strains = {axial_strain: AXIAL_STRAINS[axial_strain]} | AXIAL_STRAINS
     shear = {False: "Shear strain is left out.", True: "Shear strain counts."}
@@ -68,6 +67,7 @@ def behaviour(t: Theory, book: Cite, *, axial_strain: str) -> Behaviour:
         t.input("elastic_modulus", "E", "Pa", "Modulus of elasticity", above=0, example="30 GPa"),
         t.input("poisson_ratio", "nu", "1", "Poisson's ratio", above=-1, at_most=0.5, default=0.2),
         t.input("shear_area_ratio", "kappa", "1", area, above=0, at_most=1, default=5 / 6),
+        stability.order(t),
     )
 
 
@@ -108,19 +108,24 @@ class Analysis:
         self.stretching = self._member(how.E * sections.projected_area(xi))
         G = t.define("G", "Pa", "Shear modulus", how.E / (2 * (1 + how.nu)), source=book("I § 1"))
         self.shearing = self._member(G * how.kappa * sections.projected_area(xi))
-        self.redundants = {
-            "x": t.unknown("X", "N", "Thrust at the crown"),
-            "y": t.unknown("Y", "N", "Shear at the crown, upward on the left half"),
-        }
-        if not how.crown_hinge:
-            self.redundants["z"] = t.unknown("Z", "N*m", "Moment at the crown")
-        self.hinge_turns = [
-            t.unknown(f"theta_{end}", "rad", f"Turn in the {side} hinge, towards the span")
-            for end, side in (("A", "left"), ("B", "right"))
-            if how.pinned
-        ]
         self._flexibilities: dict[str, Any] = {}
-        self._solve()
+        # Second order sets these: the turn of the axis at ξ, the sum of the couples on its links,
+        # and the work of a unit state on what else those add.
+        self.turn: Callable[[Expr], Expr] = lambda xi: S.Zero
+        self.couples: Expr = S.Zero
+        self.slips: Callable[[Forces], Expr] = lambda unit: S.Zero
+        self._solve("^I" if how.second_order else "")
+
+    def again(self, actions: Actions) -> None:
+        """Solve for the final redundants, under the actions on the deformed arch."""
+        self.t.section("Redundants of the deformed arch")
+        self.actions = actions
+        self._solve("")
+
+    def at(self, xi: Expr) -> Forces:
+        """The final forces at ξ."""
+        determinate = Forces(*(force(xi) for force in vars(self.actions.forces).values()))
+        return self.final(determinate, self.arch.y(xi), self.arch.arm(xi))
 
     def final(self, determinate: Forces, depth: Any, arm: Any) -> Forces:
         """The forces at a section, from those in the cantilevers and the redundants."""
@@ -132,7 +137,7 @@ class Analysis:
             )
         )
 
-    @cached_property
+    @property
     def at_abutments(self) -> list[Forces]:
         return [
             self.final(forces, depth, self.arch.arm(end))
@@ -162,7 +167,7 @@ class Analysis:
         loaded = self._state(self._in_cantilevers, self.actions.at_abutments[1])
         terms = [(self.flexibility(name, other), X) for other, X in self.redundants.items()]
         under_actions = self.t.define(
-            f"delta_{name}0",
+            f"delta_{name}0{self._mark}",
             "rad" if name == "z" else "m",
             f"{_MOVEMENTS[name]} under the actions",
             fm.work(self._state(unit.along), loaded) + self._imposed(unit),
@@ -175,14 +180,29 @@ class Analysis:
         arch, xi = self.arch, self.arch.xi
         left = Piecewise((1, at >= arch.xi_G - arch.near), (0, True))
         unit = self._unit_load(at, depth_at, self.actions.between(xi, at), left)
-        final = self.final(self._in_cantilevers, arch.y(xi), arch.arm(xi))
-        real = self._state(final, self.at_abutments[1])
+        return self.displacement(unit)
+
+    def displacement(self, unit: UnitState) -> Expr:
+        """The final movement of any unit load on the cantilevers."""
+        real = self._state(self.at(self.arch.xi), self.at_abutments[1])
         elastic = fm.work(self._state(unit.along), real)
         return elastic + self._imposed(unit) + self._through_hinges(unit)
 
-    def _solve(self) -> None:
-        t, names = self.t, list(self.redundants)
-        closed = [fm.elasticity_equation(self.movement(name)) for name in names]
+    def _solve(self, mark: str) -> None:
+        """`mark` ends the symbols of a first-order solution that is not the final one."""
+        t, self._mark = self.t, mark
+        self.redundants = {
+            "x": t.unknown(f"X{mark}", "N", "Thrust at the crown"),
+            "y": t.unknown(f"Y{mark}", "N", "Shear at the crown, upward on the left half"),
+        }
+        if not self.how.crown_hinge:
+            self.redundants["z"] = t.unknown(f"Z{mark}", "N*m", "Moment at the crown")
+        self.hinge_turns = [
+            t.unknown(f"theta_{end}{mark}", "rad", f"Turn in the {side} hinge, towards the span")
+            for end, side in (("A", "left"), ("B", "right"))
+            if self.how.pinned
+        ]
+        closed = [fm.elasticity_equation(self.movement(name)) for name in self.redundants]
         says = "The redundants close the cut at the crown."
         if not self.how.pinned:
             t.solve([*self.redundants.values()], closed, says=says, source=self.book("eq. I-1"))
@@ -269,7 +289,7 @@ class Analysis:
             *zip((left.M, right.M), actions.rotations, strict=True),
         ]
         strained = fm.strain_work(projections, dict.fromkeys(projections, actions.strain))
-        return strained + fm.support_work(movements)
+        return strained + fm.support_work(movements) + self.slips(unit.along)
 
     def _through_hinges(self, unit: UnitState) -> Expr:
         return fm.support_work(zip((end.M for end in unit.ends), self.hinge_turns, strict=False))

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from sympy import Abs, Eq, Integral, Piecewise, pi
+from sympy import Abs, Eq, Integral, Piecewise
 
 from thrustline.vocabulary import Theory
 
+from . import arch_stability
 from .arch_actions import Forces
 from .arch_analysis import Analysis, normal_force, shear_force
 
@@ -38,14 +39,14 @@ def per_station(t: Theory, i: Any) -> Callable[..., Any]:
 
 
 def publish(t: Theory, solved: Analysis, i: Any) -> Stations:
+    links = arch_stability.examine(t, solved)
     t.result("thrust", solved.redundants["x"])
     stations = _section_forces(t, solved, i)
     t.result("hinge_shear", solved.redundants["y"])
     _reactions(t, solved)
-    _deflections(t, solved, stations)
+    arch_stability.warn_of_deflection(links, _deflections(t, solved, stations))
     t.result("thrust_denominator", solved.N, on_request=True)
     t.result("axial_ratio", solved.mu, on_request=True)
-    _warn_if_slender(t, solved)
     _sketch(t, solved)
     return stations
 
@@ -70,7 +71,8 @@ def _section_forces(t: Theory, solved: Analysis, i: Any) -> Stations:
     N = define(
         "N", "N", "Normal force, compression positive", normal_force(*resolved), source=source
     )
-    Q = define("Q", "N", "Shear normal to the axis", shear_force(*resolved), source=source)
+    across = shear_force(*resolved) + N * solved.turn(xi)
+    Q = define("Q", "N", "Shear normal to the axis", across, source=source)
     height = define("z", "m", "Height of the axis above the left springing", arch.y_A - depth)
     line = define(
         "z_t",
@@ -136,6 +138,7 @@ def _balances(t: Theory, solved: Analysis, A: Forces, B: Forces) -> None:
         + push.sum(push.force * height(push.at))
         + brake.sum(brake.force * (height(brake.at) + brake.height))
         - kinds.moment.sum(kinds.moment.moment)
+        + solved.couples
     )
     t.balance(
         "The moments about the left springing balance.",
@@ -143,7 +146,7 @@ def _balances(t: Theory, solved: Analysis, A: Forces, B: Forces) -> None:
     )
 
 
-def _deflections(t: Theory, solved: Analysis, at: Stations) -> None:
+def _deflections(t: Theory, solved: Analysis, at: Stations) -> Any:
     t.section("Deflections")
     book, says = solved.book, "A unit load on the cantilever gives the deflection by its work."
     sinking = solved.movement("g")
@@ -159,25 +162,7 @@ def _deflections(t: Theory, solved: Analysis, at: Stations) -> None:
     line = t.define("w_s", "m", "Deflection", formula, over=at.i, source=book("I § 8"))
     t.result("deflection", line, on_request=True)
     t.figure("Deflection", at.x, {"Deflection": line[at.i]}, downward=True)
-
-
-def _warn_if_slender(t: Theory, solved: Analysis) -> None:
-    # A flat arch buckles at some 3 or 4 times this thrust, or 8 times if it has no hinge.
-    euler = pi**2 / (solved.arch.l * solved.flexibility("z", "z"))
-    limit = t.define(
-        "H_II",
-        "N",
-        "Thrust beyond which deflections add much to the moments",
-        2 * euler if solved.how.hinges == "none" else euler,
-        says="It is about a quarter of the thrust at which a flat arch buckles.",
-    )
-    t.warn(
-        solved.redundants["x"] > limit,
-        "The arch is slender: its thrust of {thrust} exceeds {limit}, about a quarter of a flat "
-        "arch's buckling thrust. This linear theory understates its moments; check its stability.",
-        thrust=solved.redundants["x"],
-        limit=limit,
-    )
+    return crown
 
 
 def _sketch(t: Theory, solved: Analysis) -> None:

@@ -207,11 +207,13 @@ def warn_if_slender(t: Theory, *inverses: Expr, says: str = "") -> None:
 
 def warn_of_large_deflection(t: Theory, deflection: Expr, span: Expr, rise: Expr) -> None:
     """The thrust changes about as the rise does, and the theory takes turns as small."""
+    if not isinstance(deflection, Symbol):
+        deflection = t.define("w_max", "m", "Size of the greatest deflection", Abs(deflection))
     t.warn(
         Abs(deflection) > Min(rise / 20, span / 50),
         "A deflection of about {deflection} is too large for this theory, which holds up to a "
         "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
-        deflection=Abs(deflection),
+        deflection=deflection,
     )
 
 
