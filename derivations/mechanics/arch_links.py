@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import combinations_with_replacement
 
-from sympy import Add, Eq, Expr, Integral, Max, Min, Piecewise, S, Sum, atan, pi, sin, sqrt
+from sympy import Add, Eq, Expr, Integral, Min, Piecewise, S, Sum, atan, pi, sin, sqrt
 
 from thrustline.vocabulary import Theory
 
