@@ -1,7 +1,7 @@
 """One design under its fixed loads, to which a batch of further loads can be added."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -34,13 +34,20 @@ class Bridge:
 
     def solved(self, results: Iterable[str] | None) -> Any:
         """The valid solution under the fixed loads alone."""
-        solution = self.solve(results)
+        names = None if results is None else tuple(results)
+        if names not in self._solved:
+            self._solved[names] = self.solve(names)
+        solution = self._solved[names]
         if np.ndim(solution.status):
             raise InputError("a live load is placed on one design at a time, not on a batch")
         if solution.status:
             error = InputError if solution.status == 2 else NoSolutionError
             raise error(str(solution.notices()[0]))
         return solution
+
+    @cached_property
+    def _solved(self) -> dict[tuple[str, ...] | None, Any]:
+        return {}
 
     @cached_property
     def base(self) -> Any:
@@ -100,6 +107,25 @@ class Bridge:
         """The assumptions of `linearised` as a user would type them."""
         changed = self.spec.nonlinear.assumptions if self.spec.nonlinear else {}
         return ", ".join(f"{name} = {spell(choice)}" for name, choice in changed.items())
+
+
+@dataclass(frozen=True)
+class Together(Bridge):
+    """A bridge that solves for all `results` at once, since each meets the same loads in turn."""
+
+    results: Sequence[str] = ()
+    _shared: dict[bytes, Any] = field(default_factory=dict)
+
+    def solve(self, results: Iterable[str] | None, more: Sequence[Load] = ()) -> Any:
+        names = None if results is None else list(results)
+        if names and len(names) == 1 and names[0] in self.results:
+            key = b"".join(np.asarray(value).tobytes() for load in more for value in load.values())
+            if key not in self._shared:
+                self._shared[key] = super().solve(self.results, more)
+            # A failure may be that of another result.
+            if not np.any(self._shared[key].status):
+                return self._shared[key]
+        return super().solve(names, more)
 
 
 def distinct(positions: Array, length: float) -> Array:

@@ -13,13 +13,14 @@ from thrustline._solvers import Solver
 from .bridge import Array, Bridge, Load, distinct, point
 from .extremes import Envelope, Envelopes
 from .placement import Traffic
-from .sampling import Lines, behaviour, sample
-from .search import Record, improve
+from .record import Record
+from .sampling import Lines, behaviour, behaviours, sample
+from .search import improve
 
 # Time and memory grow with the square of the entries, since each has its own placements.
 _MOST_ENTRIES = 4001
-_MOST_IMPROVED_VALUES = 400_000
-_MOST_CORNERS = 49
+_MOST_IMPROVED = 201
+_CURVE_CORNERS, _MOST_CORNERS = 49, 201
 _ONE_ROW = "Make a result of one of its rows."
 
 
@@ -61,6 +62,10 @@ def envelopes(
     # A check is worst where some result is, so with checks every result is placed.
     fed = [spec.envelope[0] for spec in bridge.spec.inputs.values() if spec.envelope and spec.used]
     placed = [name for name in linear if checks or name in wanted or name in fed]
+    if bridge.linearised is not bridge:
+        # In a search each result gains from the others, so all take part, whichever are wanted.
+        sizes = {name: np.size(its) for name, its in bridge.solved(linear).results.items()}
+        placed = [name for name in linear if name in placed or sizes[name] <= _MOST_ENTRIES]
     record = Record(bridge, traffic, list(dict.fromkeys([*placed, *singles, *checks])), singles)
     method = _place(record, placed, checks)
     found = {name: _envelope(record, name) for name in [*placed, *checks]}
@@ -95,7 +100,7 @@ def _linear_results(bridge: Bridge) -> list[str]:
     shared = [name for name in bridge.available if name in linear.available]
     shared = [name for name in shared if not bridge.spec.results[name].is_grid]
     shared = [name for name in shared if not bridge.spec.results[name].labels]
-    return [name for name in shared if behaviour(linear, name) == "linear"]
+    return [name for name, its in behaviours(linear, shared).items() if its == "linear"]
 
 
 def _moves(bridge: Bridge, result: str) -> bool:
@@ -121,29 +126,32 @@ def _place(record: Record, results: list[str], checks: list[str]) -> str:
     record.consider(traffic.joined(*rows))
 
     targets = [record.entries[name] for name in checks]
-    method = "The live load is placed by the influence line of each value, and then solved."
-    if bridge.linearised is not bridge:
-        chosen, whole = _to_improve(record, results)
-        targets += chosen
-        method = (
-            f"Results do not superpose. The live load is placed by influence lines with "
-            f"{bridge.linearising}, and each placement is solved in full. A local search then "
-            f"looks for worse ones{'' if whole else ' at the peaks and at evenly spaced entries'}."
-        )
+    superpose = bridge.linearised is bridge
+    if not superpose:
+        targets += _to_improve(record, results)
+    whole = all(len(record.entries[name]) <= _MOST_IMPROVED for name in results)
     if targets and traffic.weight:
         x = distinct(np.concatenate(corners), bridge.length)
-        if not 2 < len(x) <= _MOST_CORNERS:
-            x = np.linspace(0, bridge.length, _MOST_CORNERS)
-        improve(record, np.concatenate(targets), x)
-    return method
+        # Lines with no more corners than there are stations are straight between them.
+        if not 2 < len(x) <= np.clip(len(bridge.stations), _CURVE_CORNERS, _MOST_CORNERS):
+            x = np.linspace(0, bridge.length, _CURVE_CORNERS)
+        whole &= improve(record, np.concatenate(targets), x)
+    if superpose:
+        return "The live load is placed by the influence line of each value, and then solved."
+    return (
+        f"Results do not superpose. The live load is placed by influence lines with "
+        f"{bridge.linearising}, and each placement is solved in full. A search then looks for "
+        f"worse ones{'' if whole else ', in full only at the peaks and at evenly spaced entries'}."
+    )
 
 
-def _to_improve(record: Record, results: list[str]) -> tuple[list[Array], bool]:
-    """The targets to search for, and whether they are all. The rest gain from their neighbours."""
-    stride = -(-2 * record.size**2 // _MOST_IMPROVED_VALUES)
+def _to_improve(record: Record, results: list[str]) -> list[Array]:
+    """The targets to search for. In a long result, the rest gain from their neighbours."""
     sides = [record.entries[name] + side for name in results for side in (0, record.size)]
-    chosen = [np.union1d(own[::stride], own[record.values[own].argmax()]) for own in sides]
-    return chosen, stride == 1
+    return [
+        np.union1d(own[:: -(-len(own) // _MOST_IMPROVED)], own[record.values[own].argmax()])
+        for own in sides
+    ]
 
 
 def _envelope(record: Record, result: str) -> Envelope:

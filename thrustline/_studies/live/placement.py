@@ -62,12 +62,22 @@ class Traffic:
         return np.array([offset for _, offset in self.live.axles], dtype=float)
 
     @property
+    def headings(self) -> tuple[int, ...]:
+        """The directions in which the train differs."""
+        axles = np.array(sorted((offset, force) for force, offset in self.live.axles))
+        if not len(axles):
+            return ()
+        gaps, forces = np.diff(axles[:, 0]), axles[:, 1]
+        same = all(np.allclose(its, its[::-1], rtol=1e-12, atol=0) for its in (gaps, forces))
+        return (1,) if same else (1, -1)
+
+    @property
     def weight(self) -> float:
         return abs(self.live.intensity) * self.length + sum(abs(f) for f, _ in self.live.axles)
 
     def rows(self, edges: Any = (), heading: Any = 0, lead: Any = 0) -> Array:
         edges = np.sort(np.clip(np.atleast_2d(edges), 0, self.length))
-        count = max(len(edges), np.size(heading), np.size(lead))
+        (count,) = np.broadcast_shapes((len(edges),), np.shape(heading), np.shape(lead))
         rows = np.empty((count, 2 + edges.shape[1]))
         rows[:, 0], rows[:, 1], rows[:, 2:] = heading, lead, edges
         return rows
@@ -121,6 +131,29 @@ class Traffic:
             for k in range(len(rows))
         ]
 
+    def covers(self, rows: Array, x: Array) -> Array:
+        """Whether the uniform load of each placement lies on each of these positions."""
+        return np.asarray((rows[:, 2:, None] < x).sum(axis=1) % 2)
+
+    def effects(self, lines: Lines, rows: Array) -> Array:
+        """What each line gives for the placement in its row."""
+        x, y, own = lines.x, lines.y, np.arange(len(rows))
+        areas = np.pad(np.diff(x)[:, None] * (y[1:] + y[:-1]) / 2, ((1, 0), (0, 0))).cumsum(axis=0)
+
+        def ordinate_and_area(at: Array) -> tuple[Array, Array]:
+            k = np.clip(np.searchsorted(x, at) - 1, 0, len(x) - 2)
+            there = y[k, own] + (y[k + 1, own] - y[k, own]) * (at - x[k]) / (x[k + 1] - x[k])
+            return there, areas[k, own] + (at - x[k]) * (y[k, own] + there) / 2
+
+        effect = np.zeros(len(rows))
+        for load in self.loads(rows):
+            if load["kind"] == "point":
+                effect += load["force"] * ordinate_and_area(load["at"] + np.zeros(len(rows)))[0]
+            else:
+                start, end = (ordinate_and_area(load[key])[1] for key in ("from", "to"))
+                effect += load["intensity"] * (end - start)
+        return effect
+
     def worst(self, lines: Lines) -> Array:
         """For each line, the placement that gives the most."""
         edges = self._stretches(lines) if self.live.intensity else np.empty((lines.y.shape[1], 0))
@@ -144,7 +177,7 @@ class Traffic:
         best, heading, lead = np.zeros((3, count))
         corners = np.concatenate([lines.x, self.length * np.array([-BESIDE, 1 + BESIDE])])
         noise = 1e-12 * self.weight * np.abs(lines.y).max()
-        for way in (1, -1) if self.live.axles else ():
+        for way in self.headings:
             leads = np.unique(np.add.outer(corners, way * self.offsets))
             for part in np.array_split(
                 leads, min(len(leads) * count // _BATCH_VALUES + 1, len(leads))

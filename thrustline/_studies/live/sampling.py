@@ -1,5 +1,6 @@
 """Influence lines from a solver: whether a result has any, their ordinates, kinks and jumps."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from thrustline._base.errors import NoSolutionError
 
-from .bridge import Array, Bridge, distinct, point
+from .bridge import Array, Bridge, Together, distinct, point
 
 # As shares of the length: how far beside a jump a load stands, and the widest first interval.
 BESIDE = 1e-8
@@ -47,6 +48,12 @@ def behaviour(bridge: Bridge, result: str) -> Behaviour:
     if not valid.any() or (np.abs(change - predicted) > allowed).any():
         return "nonlinear"
     return "linear" if (np.abs(change) > rounding).any() else "constant"
+
+
+def behaviours(bridge: Bridge, results: Sequence[str]) -> dict[str, Behaviour]:
+    tried = [name for name in results if not bridge.spec.results[name].check]
+    together = Together(bridge.solver, bridge.inputs, bridge.loads, tried)
+    return {name: behaviour(together, name) for name in results}
 
 
 def ordinates(bridge: Bridge, result: str, positions: Array, row: int | None = None) -> Array:
@@ -110,7 +117,7 @@ def sample(bridge: Bridge, result: str, row: int | None = None) -> Lines:
 
     # A station at which a line jumps gives way to a position on either side of it.
     beside = np.clip(np.add.outer([-BESIDE * length, BESIDE * length], stations), 0, length)
-    left, right = (ordinates(bridge, result, side, row) for side in beside)
+    left, right = np.split(ordinates(bridge, result, beside.ravel(), row), 2)
     jumps = _exceeds(right - left, tolerance)
     kept = ~np.isin(x, stations[jumps])
     x, y = _merged([x[kept], *beside[:, jumps]], [y[kept], left[jumps], right[jumps]])

@@ -1,200 +1,237 @@
-"""Solving placements in full, keeping the worst, and looking for worse ones near them."""
+"""Looking for worse placements than influence lines give, where results do not superpose.
 
-from collections.abc import Sequence
-from typing import Any
+A train alone has one coordinate, which is swept. With a uniform load, each target climbs from
+several starts that differ. Every step is one batch for all targets, and all gain from each.
+"""
 
 import numpy as np
 
-from thrustline._base.errors import NoSolutionError
-from thrustline._solvers import runs_of
-
-from .bridge import Array, Bridge, point
+from .bridge import Array
 from .placement import Traffic
-from .sampling import Lines
+from .record import Record
+from .sampling import BESIDE
+from .trials import Moves, Trials
 
-_BATCH_VALUES = 2**21
+# As shares of a result's peak: a gain worth a further step, and how far a start may lag.
+_GAIN = 1e-4
+_LAG = 0.1
+# As shares of the length.
+_FIRST_STEP, _FINEST_STEP = 1 / 64, 1e-5
+_STARTS = 3
 _CELLS = 12
-_TRAIN_STEPS = 400
-_ROUNDS = 4
-_FINEST_STEP = 2**-9
+_TRAIN_STEPS = 200
+_PATTERNS = 600
+_PASSES, _TANGENT_ROUNDS, _ROUNDS = 3, 3, 10
+_WORK = 5e10
 
 
-class Record:
-    """The worst placement so far for each target.
+def improve(record: Record, targets: Array, corners: Array) -> bool:
+    """Search for these targets, and say whether the structure was small enough to do so in full.
 
-    The entries of all results stand in one row. Target k is the greatest value of entry k, and
-    target k + size its least, with the sign turned so that more is always worse.
-    """
-
-    def __init__(
-        self, bridge: Bridge, traffic: Traffic, results: Sequence[str], singles: Sequence[str]
-    ) -> None:
-        self.bridge, self.traffic, self._singles = bridge, traffic, list(singles)
-        base = bridge.solved(results)
-        ends = np.cumsum([np.size(base.results[name]) for name in results])
-        self.entries = dict(zip(results, map(np.arange, [0, *ends[:-1]], ends), strict=True))
-        self.size = int(ends[-1])
-        values = np.hstack([base.results[name] for name in results])
-        self._single_entries = [self.entries[name][0] for name in singles]
-        self.values = np.concatenate([values, -values])
-        self.rows = traffic.rows(heading=np.zeros(2 * self.size))
-        self._accompanying = np.tile(values[self._single_entries], (2 * self.size, 1))
-        self.warnings: list[str] = []
-        self._warned = {notice.text for notice in base.notices()}
-
-    def accompanying(self, targets: Array) -> dict[str, Array]:
-        return dict(zip(self._singles, self._accompanying[targets].T, strict=True))
-
-    def consider(self, rows: Array) -> None:
-        """Solve these placements, each of which must have a valid solution."""
-        rows = np.unique(self.traffic.tidied(rows), axis=0)
-        # Each stretch costs the solver time, so like goes with like.
-        stretches = (rows[:, 2::2] < self.traffic.length).sum(axis=1)
-        for count in np.unique(stretches):
-            alike = rows[stretches == count, : 2 + 2 * count]
-            for part in self._batches(len(alike), 1):
-                solution = self.bridge.solve(self.entries, self.traffic.loads(alike[part]))
-                self._heed(solution, alike[part])
-                self._keep_worst(self._values(solution), alike[part])
-
-    def tangents(self, targets: Array, x: Array) -> Lines:
-        """The influence line of each target for a small load added to its worst placement."""
-        force = 1e-4 * self.traffic.weight
-        y = np.empty((len(x), len(targets)))
-        rows, which = np.unique(self.rows[targets], axis=0, return_inverse=True)
-        which = which.ravel()
-        for part in self._batches(len(rows), len(x)):
-            loads = [*self.traffic.loads(self.traffic.tidied(rows[part])), point(force, x[:, None])]
-            values = self._values(self.bridge.solve(self.entries, loads))
-            values = values.reshape(len(x), len(part), self.size)
-            own = np.isin(which, part)
-            signs = np.where(targets[own] < self.size, 1, -1)
-            found = values[:, which[own] - part[0], targets[own] % self.size]
-            y[:, own] = signs * found - self.values[targets[own]]
-        noise = 1e-11 * np.abs(self.values[targets])
-        return Lines(x, np.where(np.abs(y) > noise, y, 0))
-
-    def _batches(self, count: int, designs_each: int) -> list[Array]:
-        size = max(_BATCH_VALUES // (self.size * designs_each), 1)
-        return [np.arange(start, min(start + size, count)) for start in range(0, count, size)]
-
-    def _values(self, solution: Any) -> Array:
-        results = solution.results
-        return np.hstack([results[k].reshape(-1, len(own)) for k, own in self.entries.items()])
-
-    def _keep_worst(self, values: Array, rows: Array) -> None:
-        noise = np.empty(self.size)
-        peaks = np.abs(values).max(axis=0)
-        for entries in self.entries.values():
-            known = np.abs(self.values[[entries, entries + self.size]]).max()
-            noise[entries] = 1e-10 * max(peaks[entries].max(), known)
-        where = np.concatenate([values.argmax(axis=0), values.argmin(axis=0)])
-        worst = np.concatenate([values.max(axis=0), -values.min(axis=0)])
-        worse = worst > self.values + np.tile(noise, 2)
-        both = self.traffic.joined(self.rows, rows[where])
-        self.rows = np.where(worse[:, None], both[len(worse) :], both[: len(worse)])
-        self.values[worse] = worst[worse]
-        self._accompanying[worse] = values[:, self._single_entries][where[worse]]
-
-    def _heed(self, solution: Any, rows: Array) -> None:
-        for design, notice in _first_notices(solution):
-            if notice.status or notice.text not in self._warned:
-                where = self.traffic.placements(rows[design : design + 1], {})[0].describe()
-                text = f"With the live load placed as {where}: {notice}"
-                if notice.status:
-                    raise NoSolutionError(text)
-                self._warned.add(notice.text)
-                self.warnings.append(text)
-
-
-def _first_notices(solution: Any) -> list[tuple[int, Any]]:
-    """Each notice of a batch with the first design that has it."""
-    designs = {
-        block.start + int(np.argmax(where))
-        for block, run in runs_of(solution)
-        for where, _ in run.notices
-    }
-    return [(design, notice) for design in sorted(designs) for notice in solution.notices(design)]
-
-
-def improve(record: Record, targets: Array, corners: Array) -> None:
-    """Look for worse placements than influence lines give, where results do not superpose.
-
-    `corners` are the positions at which to take tangent influence lines.
+    Tangent influence lines are taken as straight between `corners`.
     """
     traffic = record.traffic
-    record.consider(_spread(traffic, corners))
-    active = targets
+    if not traffic.live.intensity:
+        _sweep(record, targets, corners)
+        return True
+    pool = traffic.joined(record.rows[targets], _spread(traffic))
+    most = max(int(_WORK / (record.size * len(corners)) ** 2), 24)
+    peaks = _at_peaks(record, targets)
+    chosen = np.union1d(targets[:: -(-len(targets) // most)], peaks)
+    starts = Trials.best_of_each_kind(record, pool, chosen)
+    if not (whole := len(targets) <= most):
+        _follow_tangents(Trials.worst_so_far(record, targets), corners, most)
+    explored = np.full(len(record.values), -np.inf)
+    for _ in range(_PASSES if whole else 1):
+        active = chosen[(record.values > explored + 10 * _GAIN * record.peaks)[chosen]]
+        if not len(active):
+            break
+        explored[active] = record.values[active]
+        worst = Trials.worst_so_far(record, active)
+        starts = worst.joined(starts, worst.tried(_leaps(traffic, worst.rows)))
+        starts = starts.leading(_STARTS if whole else 1, _LAG)
+        unsettled = _follow_tangents(starts, corners, most * _STARTS if whole else most)
+        # Chords may miss the top of a curved line, so the values that matter most move regardless.
+        tops = Trials.worst_so_far(record, np.intersect1d(active, _at_peaks(record, targets)))
+        _nudge(tops.joined(starts[unsettled]).leading(_STARTS, _LAG))
+        starts = starts[:0]
+    return whole
+
+
+def _at_peaks(record: Record, targets: Array) -> Array:
+    """Of the targets, that of each result's greatest value and that of its least."""
+    sides = [own + side for own in record.entries.values() for side in (0, record.size)]
+    sides = [np.intersect1d(own, targets) for own in sides]
+    return np.array([own[record.values[own].argmax()] for own in sides if len(own)], dtype=int)
+
+
+def _sweep(record: Record, targets: Array, corners: Array) -> None:
+    """Step the train across, and divide each step within which some target could be worse."""
+    traffic = record.traffic
+    ends = traffic.length * np.array([-BESIDE, 1 + BESIDE])  # a value may jump as an axle leaves
+    for way in traffic.headings:
+        kinks = np.add.outer(np.append(corners, ends), way * traffic.offsets)
+        new = np.append(kinks, np.linspace(kinks.min(), kinks.max(), _TRAIN_STEPS))
+        new.sort()
+        new = new[np.diff(new, prepend=-np.inf) > BESIDE / 100 * traffic.length]
+        leads, values = np.empty(0), np.empty((0, len(targets)))
+        for _ in range(_ROUNDS):
+            found = record.consider(traffic.rows((), way, new), targets)
+            order = np.argsort(leads := np.append(leads, new))
+            leads, values = leads[order], np.vstack([values, found])[order]
+            steps = np.diff(leads)[:, None]
+            bends = np.abs(np.diff(np.diff(values, axis=0) / steps, axis=0))
+            # Across a jump there is no slope to go by.
+            narrow = steps[:, 0] < _FINEST_STEP * traffic.length
+            bends[narrow[1:] | narrow[:-1]] = 0
+            bends = np.pad(bends, ((1, 1), (0, 0)))
+            # A peak between two samples bends the chords at both, and by more the higher it is.
+            reach = (
+                np.maximum(values[1:], values[:-1]) + np.maximum(bends[1:], bends[:-1]) * steps / 2
+            )
+            unsure = (reach > (record.values + 2 * _GAIN * record.peaks)[targets]).any(axis=1)
+            if not (unsure := unsure & ~narrow).any():
+                break
+            new = (leads[:-1, None] + steps * [0.1, 0.5, 0.9])[unsure].ravel()
+
+
+def _trains(traffic: Traffic, shares: Array) -> tuple[Array, Array]:
+    """Headings and leads of the train at these shares of its way across, in each direction."""
+    leads = traffic.offsets.min() + shares * (traffic.length + np.ptp(traffic.offsets))
+    both = [leads if way > 0 else traffic.length - leads for way in traffic.headings]
+    return np.repeat(traffic.headings, len(shares)), np.concatenate(both)
+
+
+def _spread(traffic: Traffic) -> Array:
+    """Placements that owe nothing to any line: each stretch, each gap, and scattered patterns."""
+    pairs = np.transpose(np.triu_indices(_CELLS + 1, 1)) / _CELLS
+    # Multiples of the roots of primes fill a cube evenly, and are the same on every machine.
+    scatter = np.arange(1, _PATTERNS + 1)[:, None] * np.sqrt([2, 3, 5, 7, 11, 13]) % 1
+    edges = np.c_[1.4 * scatter[:, 1:] - 0.2, np.ones(_PATTERNS)]
+    patterns = [pairs, np.c_[pairs, np.tile([0, 1], (len(pairs), 1))], edges]
+    parts = [traffic.rows(its * traffic.length) for its in patterns]
+    if traffic.live.axles:
+        lanes = np.tile(parts.pop()[:, 2:], (len(traffic.headings), 1))
+        parts.append(traffic.rows(lanes, *_trains(traffic, scatter[:, 0])))
+        across = _trains(traffic, np.linspace(0, 1, _TRAIN_STEPS // 2))
+        parts += [traffic.rows(lane, *across) for lane in ((), (0, traffic.length))]
+    return traffic.joined(*parts)
+
+
+def _toggled(traffic: Traffic, rows: Array, ends: Array) -> Array:
+    """Two more edges turn what lies between them into its opposite."""
+    ends = np.broadcast_to(ends, (len(rows), 2))
+    return traffic.rows(np.c_[rows[:, 2:], ends], rows[:, 0], rows[:, 1])
+
+
+def _leaps(traffic: Traffic, rows: Array) -> Moves:
+    """Each placement with a cell, stretch or gap turned about, or its train somewhere else."""
+    cells = (np.arange(_CELLS)[:, None] + [0, 1]) / _CELLS
+    cells = np.vstack([cells, [0, 0.4 / _CELLS], [1 - 0.4 / _CELLS, 1]])
+    parts = [_toggled(traffic, rows, cell * traffic.length) for cell in cells]
+    parts += [_toggled(traffic, rows, rows[:, k : k + 2]) for k in range(2, rows.shape[1] - 1)]
+    if traffic.live.axles:
+        trains = _trains(traffic, (np.arange(_CELLS) + 0.5) / _CELLS)
+        parts += [traffic.rows(rows[:, 2:], *train) for train in zip(*trains, strict=True)]
+    return [(part, np.arange(len(rows))) for part in parts]
+
+
+def _follow_tangents(trials: Trials, corners: Array, most: int) -> Array:
+    """Place the load again by the tangent lines: all of it, the train, the lane or one stretch.
+
+    Gives the trials whose lines still promise more, as on a ridge. The others are at a top, or
+    out of the running. Lines are taken at no more than `most` placements in each round.
+    """
+    record, traffic = trials.record, trials.record.traffic
+    active, promise = np.arange(len(trials.rows)), np.zeros(len(trials.rows))
+    for _ in range(_TANGENT_ROUNDS):
+        rows = trials.rows[active]
+        lines = record.tangents(_stand_ins(traffic, rows, most), trials.targets[active], corners)
+        new = traffic.worst(lines)
+        promise[active] = traffic.effects(lines, new) - traffic.effects(lines, rows)
+        hopeful = promise / trials.peaks > _GAIN + trials.lags / 2
+        rows, new, active = rows[hopeful[active]], new[hopeful[active]], active[hopeful[active]]
+        gains = trials.advance([(new, active)])[0]
+        # Where the whole change falls far short of its promise, a part of it may not.
+        short = (gains < promise / trials.peaks / 2)[active]
+        gains += trials.advance(_parts(traffic, rows[short], new[short], active[short]))[0]
+        promise -= gains * trials.peaks
+        if not len(active := np.flatnonzero(gains > 3 * _GAIN)):
+            break
+    return np.flatnonzero(np.abs(promise) / trials.peaks > _GAIN + trials.lags / 2)
+
+
+def _stand_ins(traffic: Traffic, rows: Array, most: int) -> Array:
+    """For each placement, the most like it among so many of them."""
+    if len(rows) <= most:
+        return rows
+    x = (np.arange(8 * _CELLS) + 0.5) / (8 * _CELLS) * traffic.length
+    # The load to the left of each position.
+    loads = traffic.covers(rows, x).cumsum(axis=1) * traffic.live.intensity * 2 * x[0]
+    for force, offset in traffic.live.axles:
+        loads += force * (rows[:, :1] != 0) * (rows[:, 1:2] - rows[:, :1] * offset < x)
+    nearest, distance = np.zeros(len(rows), int), np.full(len(rows), np.inf)
+    for _ in range(most):
+        farthest = distance.argmax()
+        its = np.abs(loads - loads[farthest]).sum(axis=1)
+        nearest[its < distance], distance = farthest, np.minimum(its, distance)
+    return np.asarray(rows[nearest])
+
+
+def _parts(traffic: Traffic, rows: Array, new: Array, source: Array) -> Moves:
+    """Parts of the change from `rows` to `new`."""
+    moves = [(np.c_[a[:, :2], b[:, 2:]], source) for a, b in ((rows, new), (new, rows))]
+    moves = moves if traffic.live.axles else [(rows[:0], source[:0])]
+    changes = traffic.tidied(traffic.rows(np.c_[rows[:, 2:], new[:, 2:]]))[:, 2:]
+    for start, end in zip(changes.T[::2], changes.T[1::2], strict=True):
+        wide = end - start > _FIRST_STEP * traffic.length
+        for inset in (0, 1 / 3):
+            ends = np.c_[start, end] + np.outer(end - start, [inset, -inset])
+            moves.append((_toggled(traffic, rows[wide], ends[wide]), source[wide]))
+    return moves
+
+
+def _nudge(trials: Trials) -> None:
+    """Move the train and each edge by ever smaller steps, until these change nothing of note."""
+    traffic = trials.record.traffic
+    steps = np.full(len(trials.rows), _FIRST_STEP * traffic.length)
     for _ in range(_ROUNDS):
-        before = record.values.copy()
-        record.consider(traffic.worst(record.tangents(active, corners)))
-        record.consider(_leaps(traffic, np.unique(record.rows[active], axis=0)))
-        active = targets[_gained(record, before, 1e-3)[targets]]
-        if not len(active):
+        rows = trials.rows
+        free = (rows > 0) & (rows < traffic.length)
+        free[:, 0], free[:, 1] = False, rows[:, 0] != 0
+        if not free.any():
             break
-    steps = np.full(len(record.values), 0.25 / _CELLS)
-    for _ in range(4 * _ROUNDS):
-        active = targets[steps[targets] >= _FINEST_STEP]
-        if not len(active):
-            break
-        before = record.values.copy()
-        record.consider(_nudges(traffic, record.rows[active], steps[active] * traffic.length))
-        steps[~_gained(record, before, 1e-4)] /= 3
+        source, column = np.nonzero(free)
+        shift = np.eye(rows.shape[1])[column] * steps[source, None]
+        moves = [(_moved(traffic, rows[source], way * shift), source) for way in (1, -1)]
+        gains, changes = trials.advance(moves)
+        up, down = np.zeros((2, *rows.shape))
+        up[free], down[free] = changes.reshape(2, -1)
+        # Where a value is concave, it gains no more to one side than it loses to the other.
+        room = np.maximum(np.abs(up), np.abs(down)).sum(axis=1)
+        going = room > 3 * _GAIN + trials.lags / 4
+        shifts = _joint_shifts(up, down, going, going & (gains < _GAIN))
+        moves = [(_moved(traffic, rows[k], its * steps[k, None]), k) for its, k in shifts]
+        gains += trials.advance(moves)[0]
+        steps *= np.where(gains > np.maximum(_GAIN, room / 4), 1.5, 1 / 3)
+        going &= steps > _FINEST_STEP * traffic.length
+        trials, steps = trials[going], steps[going]
 
 
-def _gained(record: Record, before: Array, share: float) -> Array:
-    """Which targets got worse by this share of the width of their envelope."""
-    width = np.tile(record.values[: record.size] + record.values[record.size :], 2)
-    return np.asarray(record.values - before > share * width)
+def _joint_shifts(up: Array, down: Array, going: Array, stuck: Array) -> Moves:
+    """Shifts of several coordinates, from the change that a step of each gives to either side."""
+    bends = -(up + down)
+    tops = np.clip((up - down) / (2 * np.maximum(bends, 1e-12)), -2, 2)  # of parabolas
+    shifts = [(tops[going], np.flatnonzero(going))]
+    # Along a ridge, where a hanger is just slack, two must move so that their kinks cancel.
+    unit, pairs = np.eye(up.shape[1]), np.transpose(np.triu_indices(up.shape[1], 1))
+    which, pair = np.nonzero((bends[:, pairs].min(axis=2) > 2 * _GAIN) & stuck[:, None])
+    sizes = bends[which[:, None], pairs[pair, ::-1]]
+    first, second = (unit[pairs[pair]] * (sizes / sizes.max(axis=1)[:, None])[..., None]).swapaxes(
+        0, 1
+    )
+    return shifts + [(a * first + b * second, which) for a in (1, -1) for b in (1, -1)]
 
 
-def _trains(traffic: Traffic, count: int) -> tuple[Array, Array]:
-    """Headings and leads that take the train over the structure in both directions."""
-    if not traffic.live.axles:
-        return np.zeros(1), np.zeros(1)
-    offsets = traffic.offsets
-    leads = np.linspace(offsets.min(), traffic.length + offsets.max(), count + 1)
-    return np.repeat([1, -1], count + 1), np.concatenate([leads, traffic.length - leads])
-
-
-def _spread(traffic: Traffic, corners: Array) -> Array:
-    """Placements that owe nothing to any line: each stretch, each gap, and the train alone."""
-    parts = [traffic.rows((), *_trains(traffic, _TRAIN_STEPS))]
-    # An effect often peaks sharply, with an axle on a corner.
-    for way in (1, -1) if traffic.live.axles else ():
-        parts.append(traffic.rows((), way, np.add.outer(corners, way * traffic.offsets).ravel()))
-    if traffic.live.intensity:
-        pairs = np.transpose(np.triu_indices(_CELLS + 1, 1)) * traffic.length / _CELLS
-        parts += [
-            traffic.rows(pairs),
-            traffic.rows(np.c_[pairs, np.tile([0, np.inf], (len(pairs), 1))]),
-        ]
-    return traffic.joined(*parts)
-
-
-def _leaps(traffic: Traffic, rows: Array) -> Array:
-    """Each placement with one cell loaded or cleared, and with its train somewhere else."""
-    parts = [rows]
-    if traffic.live.intensity:
-        for cell in range(_CELLS):
-            # Two more edges turn what lies between them into its opposite.
-            ends = np.tile(np.array([cell, cell + 1]) * traffic.length / _CELLS, (len(rows), 1))
-            parts.append(traffic.rows(np.c_[rows[:, 2:], ends], rows[:, 0], rows[:, 1]))
-    if traffic.live.intensity and traffic.live.axles:
-        stretches = np.unique(rows[:, 2:], axis=0)
-        parts += [
-            traffic.rows(stretches, *train) for train in zip(*_trains(traffic, _CELLS), strict=True)
-        ]
-    return traffic.joined(*parts)
-
-
-def _nudges(traffic: Traffic, rows: Array, steps: Array) -> Array:
-    """Each placement with its train, or one edge of its uniform load, a step to either side."""
-    parts = [rows]
-    for column in range(1, rows.shape[1]):
-        present = rows[:, 0] != 0 if column == 1 else rows[:, column - column % 2] < traffic.length
-        for way in (-1, 1) if present.any() else ():
-            moved = rows[present]
-            moved[:, column] += way * steps[present]
-            parts.append(traffic.rows(moved[:, 2:], moved[:, 0], moved[:, 1]))
-    return traffic.joined(*parts)
+def _moved(traffic: Traffic, rows: Array, shift: Array) -> Array:
+    return traffic.rows((rows + shift)[:, 2:], rows[:, 0], (rows + shift)[:, 1])

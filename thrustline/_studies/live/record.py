@@ -1,0 +1,143 @@
+"""Solving placements in full, and keeping the worst for each value."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from thrustline._base.errors import NoSolutionError
+from thrustline._solvers import runs_of
+
+from .bridge import Array, Bridge, point
+from .placement import Traffic
+from .sampling import Lines
+
+_BATCH_VALUES = 2**22
+_BATCH_DESIGNS = 2**13
+_NEAR_FAILURE = "a further 0.01 % of its weight leaves no solution"
+
+
+class Record:
+    """The worst placement so far for each target.
+
+    The entries of all results stand in one row. Target k is the greatest value of entry k, and
+    target k + size its least, with the sign turned so that more is always worse.
+    """
+
+    def __init__(
+        self, bridge: Bridge, traffic: Traffic, results: Sequence[str], singles: Sequence[str]
+    ) -> None:
+        self.bridge, self.traffic, self._singles = bridge, traffic, list(singles)
+        base = bridge.solved(results)
+        ends = np.cumsum([np.size(base.results[name]) for name in results])
+        self.entries = dict(zip(results, map(np.arange, [0, *ends[:-1]], ends), strict=True))
+        self.size = int(ends[-1])
+        values = np.hstack([base.results[name] for name in results])
+        self._single_entries = [self.entries[name][0] for name in singles]
+        self.values = np.concatenate([values, -values])
+        self.rows = traffic.rows(heading=np.zeros(2 * self.size))
+        self._accompanying = np.tile(values[self._single_entries], (2 * self.size, 1))
+        self.warnings: list[str] = []
+        self._warned = {notice.text for notice in base.notices()}
+
+    def accompanying(self, targets: Array) -> dict[str, Array]:
+        return dict(zip(self._singles, self._accompanying[targets].T, strict=True))
+
+    def consider(self, rows: Array, targets: Array | None = None) -> Array:
+        """Solve these placements, each of which must have a valid solution.
+
+        Gives their values for `targets`, which has a row for each placement or one for all.
+        """
+        targets = np.atleast_2d(np.empty(0, int) if targets is None else targets)
+        found = np.empty((len(rows), targets.shape[1]))
+        targets = np.broadcast_to(targets, found.shape)
+        for batch, own, place in self._batches(rows, 1):
+            solution = self.bridge.solve(self.entries, self.traffic.loads(batch))
+            self._heed(solution, batch)
+            values = self._values(solution)
+            self._keep_worst(values, batch)
+            found[own] = values[place[:, None], targets[own] % self.size]
+        return np.where(targets < self.size, found, -found)
+
+    def tangents(self, rows: Array, targets: Array, x: Array) -> Lines:
+        """The influence line of each target, for a small load added to its placement."""
+        force = 1e-4 * self.traffic.weight
+        forces, places = np.append(np.full(len(x), force), 0)[:, None], np.append(x, 0)[:, None]
+        y = np.empty((len(x) + 1, len(targets)))
+        for batch, own, place in self._batches(rows, len(y)):
+            loads = [*self.traffic.loads(batch), point(forces, places)]
+            solution = self.bridge.solve(self.entries, loads)
+            self._heed_near_failure(solution, batch)
+            values = self._values(solution).reshape(len(y), len(batch), self.size)
+            y[:, own] = values[:, place, targets[own] % self.size]
+        change = np.where(targets < self.size, 1, -1) * (y[:-1] - y[-1])
+        return Lines(x, np.where(np.abs(change) > 1e-11 * np.abs(y[-1]), change, 0))
+
+    @property
+    def peaks(self) -> Array:
+        """For each target, the greatest size so far of any value of its result."""
+        return self._peaks(self.values)
+
+    def _peaks(self, values: Array) -> Array:
+        peaks = np.abs(values).reshape(2, -1).max(axis=0)
+        for entries in self.entries.values():
+            peaks[entries] = peaks[entries].max()
+        return np.tile(peaks, 2)
+
+    def _batches(self, rows: Array, designs_each: int) -> Iterator[tuple[Array, Array, Array]]:
+        """The distinct placements in batches, each with the rows that it holds, and where."""
+        rows = self.traffic.tidied(rows)
+        # Each stretch costs the solver time, so like goes with like: the last edges sort first.
+        order = np.lexsort(rows.T)
+        new = np.append(True, np.diff(rows[order], axis=0).any(axis=1))[: len(rows)]
+        distinct, place = rows[order[new]], np.cumsum(new) - 1
+        size = max(min(_BATCH_VALUES // self.size, _BATCH_DESIGNS) // designs_each, 1)
+        for start in range(0, len(distinct), size):
+            own = slice(*np.searchsorted(place, [start, start + size]))
+            yield (
+                self.traffic.tidied(distinct[start : start + size]),
+                order[own],
+                place[own] - start,
+            )
+
+    def _values(self, solution: Any) -> Array:
+        results = solution.results
+        return np.hstack([results[k].reshape(-1, len(own)) for k, own in self.entries.items()])
+
+    def _keep_worst(self, values: Array, rows: Array) -> None:
+        where = np.concatenate([values.argmax(axis=0), values.argmin(axis=0)])
+        worst = np.concatenate([values.max(axis=0), -values.min(axis=0)])
+        worse = worst > self.values + 1e-10 * self._peaks(np.maximum(self.values, worst))
+        both = self.traffic.joined(self.rows, rows[where])
+        self.rows = np.where(worse[:, None], both[len(worse) :], both[: len(worse)])
+        self.values[worse] = worst[worse]
+        self._accompanying[worse] = values[:, self._single_entries][where[worse]]
+
+    def _heed(self, solution: Any, rows: Array) -> None:
+        for design, notice in _first_notices(solution):
+            if notice.status or notice.text not in self._warned:
+                where = self.traffic.placements(rows[design : design + 1], {})[0].describe()
+                text = f"With the live load placed as {where}: {notice}"
+                if notice.status:
+                    raise NoSolutionError(text)
+                self._warned.add(notice.text)
+                self.warnings.append(text)
+
+    def _heed_near_failure(self, solution: Any, rows: Array) -> None:
+        """The small load of a tangent is no part of the live load, so its failure only warns."""
+        if solution.status.any() and _NEAR_FAILURE not in self._warned:
+            design = int(np.flatnonzero(solution.status)[0])
+            where = self.traffic.placements(rows[[design % len(rows)]], {})[0].describe()
+            notice = next(its for its in solution.notices(design) if its.status)
+            self._warned.add(_NEAR_FAILURE)
+            self.warnings.append(f"With the live load placed as {where}, {_NEAR_FAILURE}: {notice}")
+
+
+def _first_notices(solution: Any) -> list[tuple[int, Any]]:
+    """Each notice of a batch with the first design that has it."""
+    designs = {
+        block.start + int(np.argmax(where))
+        for block, run in runs_of(solution)
+        for where, _ in run.notices
+    }
+    return [(design, notice) for design in sorted(designs) for notice in solution.notices(design)]
