@@ -1,15 +1,13 @@
 """Depths, span limits, volume and cost of a one-hinged arch, after Burgdorfer's chapter IV."""
 
-from typing import Any
-
-from sympy import Eq, Integral, Max, Min, Rational, sign
+from sympy import Eq, Integral, Max, Min, Rational, Symbol, sign
 
 from thrustline.vocabulary import Theory
 
 from ..mechanics import arch_axis
 from . import cost, hingeless, spans
 from .coefficients import SIXTH, coefficients
-from .sections import Arch, Section, depth_along, settle, trial_arch
+from .sections import Arch, Section, settle, trial_arch
 from .site import LEAST_N, MOST_M, MOST_N, SLIGHTLY, Site
 
 
@@ -36,7 +34,7 @@ def derive(t: Theory) -> None:
         updates[n] = arch.section_ratio
 
     t.section("Live load and restraint")
-    at_sixth, at_springing = coefficients(t, site, axis.shape, n)
+    found = coefficients(t, site, axis.shape, n)
 
     t.section("Sixth point")
     cos_phi = t.define("cos phi", "1", "Cosine of the slope at the sixth point", arch.cos(SIXTH))
@@ -44,11 +42,11 @@ def derive(t: Theory) -> None:
         "kappa",
         "1",
         "Depth at the crown over that at the sixth point",
-        1 / depth_along(t, n, SIXTH, arch.tan(SIXTH)) if site.fitted else Rational(9, 10),
+        1 / found.law.depth(t, n, SIXTH, arch.tan(SIXTH)) if site.fitted else Rational(9, 10),
         source=book("eq. IV-57" if site.fitted else "eq. IV-52"),
     )
     d = t.define("d", "m", "Depth at the sixth point", d_s / kappa)
-    sixth = Section(t, arch, "", "the sixth point", at_sixth, cos_phi)
+    sixth = Section(t, arch, "", "the sixth point", found.sixth, cos_phi)
     needed = sixth.depth_with_crown(t, d, kappa)
     free = t.define(
         "d'",
@@ -61,7 +59,7 @@ def derive(t: Theory) -> None:
     t.section("Springing")
     edges = [
         Section(t, arch, tag, f"the {edge} edge of the springing", terms, arch.cos_k, site.beta)
-        for tag, edge, terms in zip(("k", "o"), ("lower", "upper"), at_springing, strict=False)
+        for tag, edge, terms in zip(("k", "o"), ("lower", "upper"), found.springing, strict=False)
     ]
     needed_k = Max(*(edge.depth(t) for edge in edges))
     free_k = t.define(
@@ -97,32 +95,32 @@ def derive(t: Theory) -> None:
         failure="The depths and the dead load do not settle on each other.",
     )
     _judge(t, arch, d, sixth, edges, reach.span, shortest, (free, free_k))
-    _publish(t, arch, m, d)
+    _publish(t, arch, m, d, G_s)
     t.result("longest_span", reach.span)
     t.result("shortest_span", shortest)
     spans.at_depth(t, d, reach)
 
     t.section("Volume and hinge")
-    volume, factor = cost.volume(t, arch)
-    t.result("volume", volume)
-    t.result("volume_factor", factor, on_request=True)
+    body = cost.body(t, arch, found.law)
+    t.result("volume", body.volume)
+    t.result("volume_factor", body.factor, on_request=True)
     mass = cost.hinge(t, arch)
     t.result("hinge_mass", mass)
     if site.compared:
         t.section("The hingeless arch")
-        cost.compare(t, site, volume, factor, mass, hingeless.volume(t, site, axis))
-    _draw(t, arch, m)
+        cost.compare(t, site, body, mass, hingeless.volume(t, site, axis, m, found.law))
+    _draw(t, arch, m, body)
 
 
 def _judge(
     t: Theory,
     arch: Arch,
-    d: Any,
+    d: Symbol,
     sixth: Section,
     edges: list[Section],
-    longest: Any,
-    shortest: Any,
-    without_tension: tuple[Any, Any],
+    longest: Symbol,
+    shortest: Symbol,
+    without_tension: tuple[Symbol, Symbol],
 ) -> None:
     """The stresses that the depths give, and what to refuse or warn of."""
     site, d_k, cite = arch.site, arch.d_k, arch.site.book("eq. IV-A")
@@ -190,7 +188,7 @@ def _judge(
     t.warn(d_k > site.l / 8, "A springing {depth} deep is too stocky for beam theory.", depth=d_k)
 
 
-def _publish(t: Theory, arch: Arch, m: Any, d: Any) -> None:
+def _publish(t: Theory, arch: Arch, m: Symbol, d: Symbol, G_s: Symbol) -> None:
     """The depths, and the inputs of the theory `arch` under their own names."""
     b, d_s = arch.site.b, arch.d_s
     t.result("crown_depth", d_s)
@@ -200,13 +198,13 @@ def _publish(t: Theory, arch: Arch, m: Any, d: Any) -> None:
     t.result("section_ratio", arch.section_ratio)
     t.result("crown_inertia", t.define("J_s", "m^4", "Inertia at the crown", b * d_s**3 / 12))
     t.result("crown_area", t.define("F_s", "m^2", "Area at the crown", b * d_s))
-    t.result("crown_load", t["G_s"])
+    t.result("crown_load", G_s)
     t.result(
         "dead_thrust", t.define("H", "N", "Thrust of the dead load, whole width", b * arch.H_g)
     )
 
 
-def _draw(t: Theory, arch: Arch, m: Any) -> None:
+def _draw(t: Theory, arch: Arch, m: Symbol, body: cost.Body) -> None:
     site, shape = arch.site, arch.axis.shape
     l, f, xi = site.l, site.f, site.xi
     t.section("Depth along the arch")
@@ -216,7 +214,7 @@ def _draw(t: Theory, arch: Arch, m: Any) -> None:
         "zeta", "1", "Distance from the crown over the half span", abs(1 - i / 12), over=i
     )
     y = t.define("y", "m", "Depth of the axis below the crown", f * shape(place[i]), over=i)
-    depth = t.define("h", "m", "Depth of the section", arch.d_s * t["c"](place[i]), over=i)
+    depth = t.define("h", "m", "Depth of the section", arch.d_s * body.depth(place[i]), over=i)
     t.result("x", x)
     t.result("depth", depth)
 

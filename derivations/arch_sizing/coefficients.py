@@ -1,9 +1,10 @@
 """The live load's moments and thrusts, and the effect of restraint, from chapter III § 4."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple
 
-from sympy import Integral, Rational, S
+from sympy import Expr, Integral, Rational, S, Symbol
 
 from thrustline.vocabulary import Theory
 
@@ -22,16 +23,37 @@ class Terms(NamedTuple):
     the stress (`thermal` σ_t + `shortening` σ_s) d_s³ / (f d²).
     """
 
-    thrust: Any
-    moment: Any
-    thermal: Any
-    shortening: Any
+    thrust: Expr
+    moment: Expr
+    thermal: Expr
+    shortening: Expr
+
+
+@dataclass(frozen=True)
+class Law:
+    """The flexibility w(ξ), stated for the section ratio `n`."""
+
+    w: Callable[[Expr], Expr]
+    n: Symbol
+
+    def depth(self, t: Theory, n: Expr, xi: Expr, tan_phi: Expr, width_ratio: Expr = 1) -> Expr:
+        """d / d_s, for any section ratio."""
+        w = t.expand(self.w(xi), self.w).subs(self.n, n)
+        return arch_sections.depth_ratio(w, tan_phi, width_ratio)
+
+
+@dataclass(frozen=True)
+class Coefficients:
+    """The terms at the sixth point's lower edge and at the springing's edges, and their law."""
+
+    sixth: Terms
+    springing: list[Terms]
+    law: Law
 
 
 def coefficients(
-    t: Theory, site: Site, own_shape: Callable[[Any], Any], own_n: Any
-) -> tuple[Terms, list[Terms]]:
-    """The terms at the sixth point's lower edge, and at the springing's edges."""
+    t: Theory, site: Site, own_shape: Callable[[Expr], Expr], own_n: Symbol | None
+) -> Coefficients:
     xi, book = site.xi, site.book
     shape = own_shape if site.fitted else lambda u: S(u) ** 2
     n = (
@@ -41,8 +63,16 @@ def coefficients(
     )
     w = arch_sections.flexibility(t, book, xi, n, 1)
 
-    def work(symbol: str, meaning: str, integrand: Any, start: Any = 0, **more: Any) -> Any:
-        return t.define(symbol, "1", meaning, Integral(integrand * w(xi), (xi, start, 1)), **more)
+    def work(
+        symbol: str,
+        meaning: str,
+        integrand: Expr,
+        start: Expr = 0,
+        says: str = "",
+        source: str = "",
+    ) -> Symbol:
+        integral = Integral(integrand * w(xi), (xi, start, 1))
+        return t.define(symbol, "1", meaning, integral, says=says, source=source)
 
     nu = work(
         "nu",
@@ -56,7 +86,7 @@ def coefficients(
     cantilever, _ = arch_axis.cantilever_forces(unit_load, S.Zero)
     X_full = work("X", "Thrust under full live load, H f / (p l²)", -cantilever * shape(xi) / nu)
 
-    def placed(tag: str, place: str, at: Any, divide: Any) -> tuple[tuple[Any, Any], ...]:
+    def placed(tag: str, place: str, at: Expr, divide: Expr) -> tuple[tuple[Expr, Expr], ...]:
         """Thrust and moment with the load from the divide to the springing, and on the rest."""
         M_0 = cantilever.subs(xi, xi - divide)
         says = f"It lies between ξ = {divide} and the springing."
@@ -86,7 +116,7 @@ def coefficients(
             t.define(f"mu'_{tag}", "1", f"Moment at {place} with the rest loaded", rest),
         )
 
-    def restraint(tag: str, place: str, at: Any) -> Any:
+    def restraint(tag: str, place: str, at: Expr) -> Symbol:
         # The thrust σ J_s / (ν f²), on the lever y, over the section modulus d² / 6.
         return t.define(
             f"r_{tag}",
@@ -102,4 +132,5 @@ def coefficients(
     r_k = restraint("k", "the springing", S.One)
     # Shortening always hogs, so it adds at the lower edge and relieves the upper one.
     springing = [Terms(X_u, -M_u, r_k, r_k), Terms(X_o, M_o, r_k, -r_k)]
-    return Terms(X_4, -M_4, r_4, r_4), springing[: 2 if site.fitted else 1]
+    edges = springing[: 2 if site.fitted else 1]
+    return Coefficients(Terms(X_4, -M_4, r_4, r_4), edges, Law(w, n))

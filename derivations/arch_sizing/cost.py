@@ -1,19 +1,28 @@
 """The arch's volume, the mass of its hinge, and the cost against a hingeless arch (§ 4)."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import NamedTuple
 
-from sympy import Integral, Rational, pi, sqrt
+from sympy import Expr, Integral, Rational, Symbol, pi, sqrt
 
 from thrustline.vocabulary import Theory
 
-from .sections import Arch, depth_along
+from .coefficients import Law
+from .sections import Arch
 from .site import TONNE, Site
 
 _CM = Rational(1, 100)
 
 
-def volume(t: Theory, arch: Arch) -> tuple[Any, Any]:
-    """The volume, and its factor V / (b_s l d_s)."""
+class Body(NamedTuple):
+    """The volume, its factor V / (b_s l d_s), and the depth over the crown's as a function of ξ."""
+
+    volume: Symbol
+    factor: Symbol
+    depth: Callable[[Expr], Expr]
+
+
+def body(t: Theory, arch: Arch, law: Law) -> Body:
     site, xi, bar = arch.site, arch.site.xi, arch.bar
     width = t.define(
         f"b{bar}",
@@ -26,7 +35,7 @@ def volume(t: Theory, arch: Arch) -> tuple[Any, Any]:
         f"c{bar}",
         "1",
         "Depth over the crown's",
-        depth_along(t, arch.section_ratio, xi, arch.tan(xi), width(xi)),
+        law.depth(t, arch.section_ratio, xi, arch.tan(xi), width(xi)),
         of=xi,
         source=site.book("eq. III-20"),
     )
@@ -38,10 +47,11 @@ def volume(t: Theory, arch: Arch) -> tuple[Any, Any]:
         source=site.book("eq. IV-60"),
     )
     meaning = "Volume of the hingeless arch" if bar else "Volume of the arch"
-    return t.define(f"V{bar}", "m^3", meaning, site.b * site.l * arch.d_s * factor), factor
+    volume = t.define(f"V{bar}", "m^3", meaning, site.b * site.l * arch.d_s * factor)
+    return Body(volume, factor, depth)
 
 
-def hinge(t: Theory, arch: Arch) -> Any:
+def hinge(t: Theory, arch: Arch) -> Symbol:
     """The mass of the whole hinge."""
     site = arch.site
     if site.hinge == "lead":
@@ -71,7 +81,7 @@ def hinge(t: Theory, arch: Arch) -> Any:
     return t.define("G", "kg", "Mass of the hinge", site.b * per_width, source=site.book(source))
 
 
-def _rocker(t: Theory, H: Any, density: Any, stress: Any) -> Any:
+def _rocker(t: Theory, H: Expr, density: Expr, stress: Expr) -> Symbol:
     bearing = t.define(
         "sigma_b", "Pa", "Pressure under the rocker, 0.1 tf/cm²", TONNE / 10 / _CM**2
     )
@@ -90,7 +100,7 @@ def _rocker(t: Theory, H: Any, density: Any, stress: Any) -> Any:
     return t.define("G_0", "kg/m", "Rocker with its fittings", density * area + fittings)
 
 
-def _bars(t: Theory, H: Any, density: Any, stress: Any) -> Any:
+def _bars(t: Theory, H: Expr, density: Expr, stress: Expr) -> Symbol:
     area = t.define("F_h", "m", "Section of the bars, per width", H / stress)
     diameter = t.define(
         "d_e",
@@ -107,7 +117,7 @@ def _bars(t: Theory, H: Any, density: Any, stress: Any) -> Any:
     return t.define("G_0", "kg/m", meaning, density * area * 2 * 45 * diameter)
 
 
-def compare(t: Theory, site: Site, volume: Any, factor: Any, mass: Any, rival: Any) -> None:
+def compare(t: Theory, site: Site, own: Body, mass: Expr, rival: Expr) -> None:
     t.section("Cost")
     hinge_cost = t.define(
         "V_h", "m^3", "Concrete that costs as much as the hinge", site.price_ratio * mass
@@ -116,9 +126,9 @@ def compare(t: Theory, site: Site, volume: Any, factor: Any, mass: Any, rival: A
         "Delta d_s",
         "m",
         "Depth at the crown that costs as much as the hinge",
-        hinge_cost / (factor * site.b * site.l),
+        hinge_cost / (own.factor * site.b * site.l),
         source=site.book("eq. IV-65"),
     )
     t.result("hinge_equivalent_depth", depth)
     meaning = "Cost with the hinge over the cost of the hingeless arch"
-    t.result("cost_ratio", t.define("K", "1", meaning, (volume + hinge_cost) / rival))
+    t.result("cost_ratio", t.define("K", "1", meaning, (own.volume + hinge_cost) / rival))

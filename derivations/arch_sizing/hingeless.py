@@ -1,20 +1,18 @@
 """The hingeless arch for the same site, by the coefficients that the book takes from Strassner."""
 
-from typing import Any
-
-from sympy import Max, Min, Rational, S
+from sympy import Expr, Max, Min, Rational, S, Symbol
 
 from thrustline.vocabulary import Theory
 
 from ..mechanics.arch_axis import Axis
 from . import cost, spans
-from .coefficients import Terms
+from .coefficients import Law, Terms
 from .sections import Arch, Section, settle, trial_arch
 from .site import MOST_M, SLIGHTLY, TONNE, Site
 
 
-def volume(t: Theory, site: Site, axis: Axis) -> Any:
-    """Size it, and get its volume."""
+def volume(t: Theory, site: Site, axis: Axis, own_m: Symbol, law: Law) -> Symbol:
+    """Size it, and get its volume. `axis` is the one-hinged arch's, for its load ratio `own_m`."""
     book = site.book
     d_s, d_k = trial_arch(t, "bar")
     m = t.unknown("mbar", "1", "Load ratio of the hingeless arch")
@@ -24,13 +22,13 @@ def volume(t: Theory, site: Site, axis: Axis) -> Any:
         "Dead load at the crown of the hingeless arch",
         site.g_0 + site.gamma * d_s,
     )
-    arch = Arch(t, site, _for_ratio(t, site, axis, m), d_s, d_k, g_s, "bar")
+    arch = Arch(t, site, _for_ratio(t, site, axis, own_m, m), d_s, d_k, g_s, "bar")
 
     concrete = t.define(
         "s_0", "Pa/K", "E α of the book's concrete, 24 tf/m² per kelvin", 24 * TONNE
     )
 
-    def thermal(tag: str, place: str, tonnes: int) -> Any:
+    def thermal(tag: str, place: str, tonnes: int) -> Expr:
         meaning = f"Strassner's constant of temperature at the {place}, {tonnes} tf/m² per kelvin"
         return t.define(f"s_{tag}", "Pa/K", meaning, tonnes * TONNE) / concrete
 
@@ -73,19 +71,20 @@ def volume(t: Theory, site: Site, axis: Axis) -> Any:
         t.refuse(tension, f"No hingeless arch is free of tension. {only}")
     t.result("hingeless_crown_depth", d_s)
     t.result("hingeless_springing_depth", d_k)
-    found, _ = cost.volume(t, arch)
+    found = cost.body(t, arch, law).volume
     t.result("hingeless_volume", found)
     return found
 
 
-def _for_ratio(t: Theory, site: Site, axis: Axis, m: Any) -> Axis:
+def _for_ratio(t: Theory, site: Site, axis: Axis, own_m: Symbol, m: Symbol) -> Axis:
     """The formulas of the thrust line, for another load ratio."""
-    xi, k = site.xi, t["k"]
+    xi = site.xi
+    (k,) = t.expand(axis.thrust_factor, axis.thrust_factor).free_symbols
     root = t.define(
-        "kbar", "1", "Parameter of the hingeless arch's thrust line", t.expand(k, k).subs(t["m"], m)
+        "kbar", "1", "Parameter of the hingeless arch's thrust line", t.expand(k, k).subs(own_m, m)
     )
 
-    def again(symbol: str, meaning: str, quantity: Any, of: Any = None) -> Any:
+    def again(symbol: str, meaning: str, quantity: Expr, of: Symbol | None = None) -> Expr:
         formula = t.expand(quantity(xi) if of else quantity, quantity)
         return t.define(symbol, "1", meaning, formula.subs(k, root), of=of)
 

@@ -1,12 +1,9 @@
 """The dead load of an arch with given depths, and the edge stress of a section (eq. IV-A)."""
 
-from typing import Any
-
-from sympy import Dummy, Max, Poly, Rational, cancel, sqrt
+from sympy import Dummy, Expr, Max, Poly, Rational, Symbol, cancel, sqrt
 
 from thrustline.vocabulary import Theory
 
-from ..mechanics import arch_sections
 from ..mechanics.arch_axis import Axis
 from .coefficients import Terms
 from .site import LEAST_N, MOST_M, MOST_N, Site
@@ -16,7 +13,14 @@ class Arch:
     """An arch per metre of its crown's width. `bar` marks the symbols of a second one."""
 
     def __init__(
-        self, t: Theory, site: Site, axis: Axis, d_s: Any, d_k: Any, g_s: Any, bar: str = ""
+        self,
+        t: Theory,
+        site: Site,
+        axis: Axis,
+        d_s: Symbol,
+        d_k: Symbol,
+        g_s: Symbol,
+        bar: str = "",
     ) -> None:
         self.site, self.axis, self.bar = site, axis, bar
         self.d_s, self.d_k, self.g_s = d_s, d_k, g_s
@@ -40,14 +44,14 @@ class Arch:
         self.H_g = t.define(f"H{bar}_g", "N/m", "Thrust of the dead load, per width", thrust)
         self.sigma_s = t.define(f"sigma{bar}_s", "Pa", "Mean stress at the crown", self.H_g / d_s)
 
-    def tan(self, xi: Any) -> Any:
+    def tan(self, xi: Expr) -> Expr:
         return self.site.f * self.axis.derivative(xi) / (self.site.l / 2)
 
-    def cos(self, xi: Any) -> Any:
+    def cos(self, xi: Expr) -> Expr:
         return 1 / sqrt(1 + self.tan(xi) ** 2)
 
 
-def trial_arch(t: Theory, bar: str = "") -> tuple[Any, Any]:
+def trial_arch(t: Theory, bar: str = "") -> tuple[Symbol, Symbol]:
     """The depths at the crown and the springing, as unknowns."""
     whose = " of the hingeless arch" if bar else ""
     return (
@@ -56,27 +60,29 @@ def trial_arch(t: Theory, bar: str = "") -> tuple[Any, Any]:
     )
 
 
-def settle(t: Theory, arch: Arch, m: Any, updates: dict[Any, Any], **step: Any) -> None:
+def settle(
+    t: Theory,
+    arch: Arch,
+    m: Symbol,
+    updates: dict[Symbol, Expr],
+    says: str,
+    source: str,
+    failure: str,
+) -> None:
     """Repeat until depths, load ratio and section ratio are those that were assumed."""
     l = arch.site.l
     depths = (l / 10**5, l)
     tried = {arch.d_s: (l / 100, depths), arch.d_k: (l / 50, depths), m: (3, (1, MOST_M))}
     tried = {u: tried.get(u, (Rational(3, 10), (LEAST_N, MOST_N))) for u in updates}
     start, bounds = ({u: pair[side] for u, pair in tried.items()} for side in (0, 1))
-    t.iterate(updates, start=start, bounds=bounds, **step)
-
-
-def depth_along(t: Theory, n: Any, xi: Any, tan_phi: Any, width_ratio: Any = 1) -> Any:
-    """d / d_s under the section law, for the section ratio n."""
-    w = t.expand(t["w"](xi), t["w"]).subs(t["n"], n)
-    return arch_sections.depth_ratio(w, tan_phi, width_ratio)
+    t.iterate(updates, start=start, bounds=bounds, says=says, source=source, failure=failure)
 
 
 class Section:
     """One edge of a section, with the coefficients of its stress."""
 
     def __init__(
-        self, t: Theory, arch: Arch, tag: str, place: str, terms: Terms, cos: Any, beta: Any = 1
+        self, t: Theory, arch: Arch, tag: str, place: str, terms: Terms, cos: Expr, beta: Expr = 1
     ) -> None:
         """`beta` is the section's width over the crown's."""
         self.arch, self.tag, self.place, self.cos = arch, tag, place, cos
@@ -91,19 +97,19 @@ class Section:
         meaning = f"Coefficient of restraint at {place}"
         self.c_3 = t.define(f"{c}_3{tag}", "N/m^3", meaning, restraint / beta)
 
-    def direct(self, d: Any) -> Any:
+    def direct(self, d: Expr) -> Expr:
         return self.c_1 * self.arch.site.l**2 / (d * self.cos)
 
-    def bending(self, d: Any) -> Any:
+    def bending(self, d: Expr) -> Expr:
         return self.c_2 * self.arch.site.l**2 / d**2
 
-    def restraint(self, d: Any) -> Any:
+    def restraint(self, d: Expr) -> Expr:
         return self.c_3 * self.arch.d_s**3 / d**2
 
-    def stress(self, d: Any) -> Any:
+    def stress(self, d: Expr) -> Expr:
         return self.direct(d) + self.bending(d) + self.restraint(d)
 
-    def depth(self, t: Theory) -> Any:
+    def depth(self, t: Theory) -> Symbol:
         """Define the depth at which the stress is allowable, for the crown as it is."""
         site, d = self.arch.site, Dummy()
         return t.define(
@@ -114,7 +120,7 @@ class Section:
             source=site.book("eq. IV-55"),
         )
 
-    def depth_with_crown(self, t: Theory, d: Any, kappa: Any) -> Any:
+    def depth_with_crown(self, t: Theory, d: Expr, kappa: Expr) -> Symbol:
         """The same where the crown grows with this section, and so does the restraint."""
         site, bar, trial = self.arch.site, self.arch.bar, Dummy()
         rest = site.sigma - self.restraint(d).subs(self.arch.d_s, kappa * d)
@@ -133,12 +139,12 @@ class Section:
             source=site.book("eq. IV-51"),
         )
 
-    def depth_without_tension(self) -> Any:
+    def depth_without_tension(self) -> Expr:
         d = Dummy(positive=True)
         return cancel((self.bending(d) + self.restraint(d)) * d**2) / (self.direct(d) * d)
 
 
-def _greater_root(stress: Any, allowed: Any, d: Any) -> Any:
+def _greater_root(stress: Expr, allowed: Expr, d: Expr) -> Expr:
     """Of `stress` = `allowed`, where the stress is a quadratic in 1 / d."""
     inverse = Dummy()
     second, first, _ = Poly(stress.subs(d, 1 / inverse), inverse).all_coeffs()

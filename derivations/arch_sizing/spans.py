@@ -4,9 +4,22 @@ The book holds the crown's mean stress constant here. It grows with the square o
 these steps let it.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from sympy import Dummy, Eq, Max, Piecewise, Poly, Rational, cancel, expand, factor, sqrt
+from sympy import (
+    Dummy,
+    Eq,
+    Expr,
+    Max,
+    Piecewise,
+    Poly,
+    Rational,
+    Symbol,
+    cancel,
+    expand,
+    factor,
+    sqrt,
+)
 
 from thrustline.vocabulary import Theory
 
@@ -16,23 +29,23 @@ from .sections import Section
 class Limit(NamedTuple):
     """The longest span and its depth, and l² = `above` / `below` for any depth `u`."""
 
-    span: Any
-    depth: Any
-    u: Any
-    above: Any
-    below: Any
-    parts: tuple[Any, Any, Any]
+    span: Symbol
+    depth: Symbol
+    u: Symbol
+    above: Expr
+    below: Expr
+    parts: tuple[Expr, Expr, Expr]
 
 
-def longest(t: Theory, at: Section, kappa: Any) -> Limit:
+def longest(t: Theory, at: Section, kappa: Expr) -> Limit:
     arch, site, bar = at.arch, at.arch.site, at.arch.bar
     l, u = site.l, Dummy(positive=True)
 
-    def opened(expr: Any) -> Any:
+    def opened(expr: Expr) -> Expr:
         inner = (at.c_1, at.c_3, arch.sigma_s, arch.H_g, arch.g_s)
         return expand(t.expand(expr, *inner).subs(arch.d_s, kappa * u))
 
-    def named(symbol: str, unit: str, meaning: str, formula: Any) -> Any:
+    def named(symbol: str, unit: str, meaning: str, formula: Expr) -> Symbol:
         return t.define(symbol.format(bar), unit, meaning, factor(formula))
 
     c_1, restraint = opened(at.c_1), opened(at.restraint(u))
@@ -75,7 +88,7 @@ def longest(t: Theory, at: Section, kappa: Any) -> Limit:
     return Limit(span, depth, u, above, below, (direct, bending, e_t))
 
 
-def shortest(t: Theory, at: Section, reach: Limit) -> tuple[Any, Any]:
+def shortest(t: Theory, at: Section, reach: Limit) -> tuple[Symbol, Symbol]:
     """The shortest span and its depth."""
     book, u, (direct, bending, e_t) = at.arch.site.book, reach.u, reach.parts
     above, below = e_t * u**3, direct - bending
@@ -109,7 +122,7 @@ def shortest(t: Theory, at: Section, reach: Limit) -> tuple[Any, Any]:
     return span, depth
 
 
-def at_depth(t: Theory, d: Any, reach: Limit) -> None:
+def at_depth(t: Theory, d: Expr, reach: Limit) -> None:
     """Publish the span that the depth `d` itself can reach."""
     square = (reach.above / reach.below).subs(reach.u, d)
     span = t.define("l_d", "m", "Longest span for this rise and this depth", sqrt(Max(square, 0)))
