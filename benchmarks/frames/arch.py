@@ -1,12 +1,14 @@
 """The theories `arch` and `unsymmetric-arch` as an OpenSeesPy frame of short straight beams.
 
 Distributed loads are lumped at the nodes. An axially rigid arch has a very large area, and under
-`thrust-only` also a horizontal spring at its right abutment.
+`thrust-only` also a horizontal spring at its right abutment. In second order the beams are
+corotational.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import analyses
 import numpy as np
 import openseespy.opensees as ops
 from numpy.typing import NDArray
@@ -19,7 +21,10 @@ RIGID = 1e5
 def solve(
     inputs: Values, loads: Sequence[Values], assumptions: Values, *, mesh: int, full: bool = False
 ) -> dict[str, Array | float]:
-    """`mesh` is the number of elements between stations. `full` adds the results on request."""
+    """`mesh` is the number of elements between stations. `full` adds the results on request.
+
+    The `order` "buckling" gives the buckling factor alone.
+    """
     span, hinges = inputs["span"], assumptions.get("hinges", "crown")
     stations = np.linspace(0, span, inputs.get("stations", 25))
     crown_x = span / 2 + inputs.get("hinge_offset", 0)
@@ -39,19 +44,16 @@ def solve(
         ops.equalDOF(crown, twin, 1, 2)
     starts = [twin if hinged and node == crown else node for node in range(last)]
     _beams(inputs, assumptions, x, z, starts)
-    ops.timeSeries("Constant", 1)
+    ops.timeSeries("Linear", 1)
     ops.pattern("Plain", 1, 1)
     strain = _supports(inputs, loads, assumptions, last, z[-1])
     nodal, from_left, from_right = _nodal_loads(x, dead_load, loads)
     for node, forces in enumerate(nodal.tolist()):
         ops.load(node, *forces)
-    ops.system("ProfileSPD")
-    ops.numberer("RCM")
-    ops.integrator("LoadControl", 1)
-    ops.algorithm("Linear")
-    ops.analysis("Static")
-    if ops.analyze(1):
-        raise RuntimeError("the frame has no solution")
+    if assumptions.get("order") == "buckling":
+        return {"buckling_factor": analyses.buckling_factor()}
+    second = assumptions.get("order") == "second"
+    analyses.load(span, second=second)
 
     at = abs(x[:, None] - stations).argmin(axis=0).tolist()
 
@@ -79,6 +81,8 @@ def solve(
         return results
     inward = np.where(stations <= crown_x, 1e-8, -1e-8) * span
     phi = np.arctan((height(stations + inward) - height(stations)) / inward)
+    if second:
+        phi += [ops.nodeDisp(node, 3) for node in at]
     left, right = ops.eleForce(0)[:3] - nodal[0], ops.eleForce(last - 1)[3:] - nodal[-1]
     if hinged:
         results["hinge_rotation"] = ops.nodeDisp(twin, 3) - ops.nodeDisp(crown, 3)
@@ -170,10 +174,15 @@ def _beams(inputs: Values, assumptions: Values, x: Array, z: Array, starts: list
         1 if assumptions.get("axial_strain") == "full" else RIGID,
     )
     G, share = E / 2 / (1 + inputs.get("poisson_ratio", 0.2)), inputs.get("shear_area_ratio", 5 / 6)
-    ops.geomTransf("Linear", 1)
+    order = assumptions.get("order", "first")
+    ops.geomTransf(analyses.TRANSFORMATIONS[order], 1)
     for tag, (start, F, J) in enumerate(zip(starts, area.tolist(), inertia.tolist(), strict=True)):
         ends = tag, start, tag + 1
-        if assumptions.get("shear_strain"):
+        if assumptions.get("shear_strain") and order != "first":
+            ops.section("Elastic", tag + 1, E, F * stiffer, J, G, share / stiffer)
+            ops.beamIntegration("Legendre", tag + 1, tag + 1, 2)
+            ops.element("forceBeamColumn", *ends, 1, tag + 1)
+        elif assumptions.get("shear_strain"):
             ops.element("ElasticTimoshenkoBeam", *ends, E, G, F * stiffer, J, F * share, 1)
         else:
             ops.element("elasticBeamColumn", *ends, F * stiffer, E, J, 1)

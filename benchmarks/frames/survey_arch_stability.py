@@ -1,0 +1,62 @@
+"""Measure second order and the buckling factor of both arches against frames, on seeded bridges.
+
+Prints the figures of docs/stability.md. Run as `python benchmarks/frames/survey_arch_stability.py`.
+"""
+
+import sys
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import arch as frame
+import numpy as np
+
+import thrustline
+
+sys.path.append(str(Path(__file__).parents[1]))
+from slenderness import KINDS, between
+
+RESULTS = ("thrust", "moment", "normal_force", "shear", "deflection", "left_reaction")
+
+
+def errors(
+    theory: str, assumptions: Mapping[str, Any], bridge: dict[str, Any], factor: float
+) -> dict[str, float]:
+    """With the modulus that gives this buckling factor; in second order, none if it warns."""
+    first = thrustline.theory(theory, **assumptions)
+    scale = factor / first.solve(results=["buckling_factor"], **bridge).buckling_factor
+    bridge = bridge | {"elastic_modulus": bridge["elastic_modulus"] * scale, "stations": 13}
+    given = bridge, bridge["loads"]
+    exact = frame.solve(*given, {**assumptions, "order": "buckling"}, mesh=12)
+    found = {"buckling_factor": abs(factor / float(exact["buckling_factor"]) - 1)}
+    try:
+        solved = first.assuming(order="second").solve(results=RESULTS, **bridge)
+    except thrustline.NoSolutionError:
+        return found
+    if any("too large" in text for text in solved.warnings):
+        return found
+    exact = frame.solve(*given, {**assumptions, "order": "second"}, mesh=24, full=True)
+    return found | {
+        name: float(np.abs(solved.results[name] - exact[name]).max() / np.abs(exact[name]).max())
+        for name in RESULTS
+    }
+
+
+def main(each: str = "25") -> None:
+    rng = np.random.default_rng(1924)
+    for theory, (draw, variants) in KINDS.items():
+        if theory in ("arch", "unsymmetric-arch"):
+            found = defaultdict(list)
+            for assumptions in variants * int(each):
+                tried = errors(theory, assumptions, draw(rng), between(rng, 1.3, 10))
+                for name, error in tried.items():
+                    found[name].append(error)
+            for name, its in found.items():
+                print(
+                    f"{theory}, {name}: {len(its)} within {max(its):.2%}, half {np.median(its):.2%}"
+                )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
