@@ -25,13 +25,14 @@ only has to say how it responds to couples on its links, which is one more loadi
 
 With `bending`, three links to a half wave give the factor within 0.5 %, and four within 0.2 %. A
 theory that solves its second order by itself, as with slack hangers, takes `couple` and `turn`
-into its own equations. Put what a checker need not retrace in `with t.unworked():`.
+into its own equations, and ends with `publish_factor` and `refuse_if_snapped`.
+Put what a checker need not retrace in `with t.unworked():`.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from sympy import Abs, Add, Eq, Expr, IndexedBase, Max, Min, Piecewise, S, Symbol, pi, sqrt
+from sympy import Abs, Add, Eq, Expr, Indexed, IndexedBase, Max, Min, Piecewise, S, Symbol, pi, sqrt
 
 from thrustline.vocabulary import Maximum, Theory
 
@@ -127,6 +128,11 @@ def buckling(
         factor = _rayleigh(t, members, shape, energy(shape))
     else:
         factor = t.define("lambda_cr", "1", "Buckling factor", factor)
+    publish_factor(t, factor, second=second)
+    return shape
+
+
+def publish_factor(t: Theory, factor: Symbol, *, second: bool) -> None:
     t.result("buckling_factor", factor, on_request=not second)
     if second:
         t.refuse(
@@ -135,7 +141,6 @@ def buckling(
             "no stable equilibrium. Stiffen it, or lighten its loads.",
             factor=factor,
         )
-    return shape
 
 
 def deform(t: Theory, members: Sequence[Links], respond: Respond, first: Sequence[Expr]) -> State:
@@ -161,6 +166,12 @@ def deform(t: Theory, members: Sequence[Links], respond: Respond, first: Sequenc
         start = dict.fromkeys(unknowns, S.Zero)
         t.solve(unknowns, equations, start=start, says=says)
         left = _least_factor(t, updated, respond("d"), "d", state)[0]
+    refuse_if_snapped(t, left)
+    return state
+
+
+def refuse_if_snapped(t: Theory, left: Expr) -> None:
+    """`left` is the least factor on the normal forces of the deformed structure."""
     meaning = "Buckling factor of the deformed structure, with its changed normal forces"
     left = t.define("lambda_II", "1", meaning, left)
     t.refuse(
@@ -168,7 +179,22 @@ def deform(t: Theory, members: Sequence[Links], respond: Respond, first: Sequenc
         "The structure deflects so far that it buckles or snaps through under these loads. "
         "Stiffen it, give it more rise, or lighten its loads.",
     )
-    return state
+
+
+def least_of_shapes(
+    t: Theory, tag: str, elastic: Indexed, geometric: Indexed, held: Expr | None = None
+) -> Expr:
+    """The least factor, for a theory that has its stiffness between Ritz's shapes p and q.
+
+    `geometric` is the work of the `couple`s of one shape on the turns of the other.
+    """
+    p, q = elastic.indices
+    factor = t.unknown(f"kappa_{tag}", "1", "Factor on the normal forces")
+    a = t.unknown(f"a_{tag}", "m", "Amplitude of a shape", over=p, zero_where=held)
+    spare, vast = _spare_mode(t, tag, factor)
+    balance = Eq(t.sum(elastic * a[q], q), factor * t.sum(geometric * a[q], q))
+    meaning = "Least factor at which the shapes need no load"
+    return t.modes(f"lambda_{tag}", meaning, factor, [a, spare], [balance, vast])[0]
 
 
 def bound(t: Theory, links: Links, other: Symbol, flexibility: Expr) -> Expr:
@@ -237,15 +263,11 @@ def _least_factor(
         shortenings = _arrays(t, members, "e", tag, "m", "Shortening of a link", formulas)
     loads = _arrays(t, members, "C", tag, "N*m", "Couple on a link", couples)
     state = State(psi, loads, response.unknowns, shortenings)
-    # A mode of its own gives a structure without compression a factor too.
-    spare = t.unknown(f"psi_0{tag}", "rad", "Turn of a link that buckles only at a vast factor")
+    spare, vast = _spare_mode(t, tag, factor)
     least, shapes = t.modes(
         f"lambda_{tag}", "Least factor at which the links turn without load", factor,
         [*psi, *response.unknowns, spare],
-        [
-            *_equations(members, response, state, [S.Zero] * len(members)),
-            Eq(spare, factor * spare / GREATEST_FACTOR),
-        ],
+        [*_equations(members, response, state, [S.Zero] * len(members)), vast],
     )  # fmt: skip
     turns, redundants = shapes[: len(psi)], shapes[len(psi) : -1]
     buckled = [least * couple(m, own[m.index]) for m, own in zip(members, turns, strict=True)]
@@ -253,6 +275,12 @@ def _least_factor(
         t, members, "Chat", tag, "N*m", "Couple on a link in the buckled shape", buckled
     )
     return least, State(turns, loads, redundants)
+
+
+def _spare_mode(t: Theory, tag: str, factor: Symbol) -> tuple[Symbol, Eq]:
+    """A mode of its own gives a structure without compression a factor too."""
+    spare = t.unknown(f"psi_0{tag}", "rad", "Turn of a link that buckles only at a vast factor")
+    return spare, Eq(spare, factor * spare / GREATEST_FACTOR)
 
 
 def _rayleigh(t: Theory, members: Sequence[Links], shape: State, energy: Expr) -> Expr:
