@@ -219,6 +219,8 @@ class Evaluator:
             return _place_of(spec.default if given is None else given, spec.rows) or math.nan
         if given is not None or spec.default is not None:
             return spec.default if given is None else given
+        if spec.same_as:
+            return self._input(spec.same_as)
         if name in self.model.absent:
             return float(self.model.absent[name])
         if spec.length_of:

@@ -161,6 +161,9 @@ def _fixed_point(entries: _Entries, step: FixedPoint) -> list[Any]:
     """Substitution, relaxed by Aitken's rule."""
     mp, x = entries.mp, entries.evaluate(step.starts)
     sizes = [mp.zero] * len(step.unknowns)
+    if step.scales:
+        for (number, _), scale in zip(entries.places, entries.evaluate(step.scales), strict=True):
+            sizes[number] = abs(scale) / 10**6
     relaxation, earlier = mp.one, None
     for _ in range(_MOST_PASSES):
         update = entries.evaluate(step.updates, x)

@@ -221,8 +221,8 @@ def _gather(loop: Task, later: list[Task], tasks: list[Task]) -> list[Task]:
     givers = _givers(task for task in tasks if task is not loop and task not in later)
     candidates = _behind(loop.needs, givers)
     varying = graph_of(candidates).ahead(loop.gives)
-    bounds = (x for pair in step.bounds for x in pair) if isinstance(step, FixedPoint) else ()
-    starts = symbols_in(*step.starts, *bounds)
+    limits = (*step.bounds, step.scales) if isinstance(step, FixedPoint) else ()
+    starts = symbols_in(*step.starts, *(x for some in limits for x in some))
     for symbol in sorted(starts & varying):
         raise DerivationError(
             f"{step.origin}: {step.name}: a cycle: its start or bound needs {symbol}"

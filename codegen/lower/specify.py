@@ -39,6 +39,10 @@ def _is_extreme(model: Model, expr: sp.Basic) -> bool:
 def specify(model: Model, plan: Plan) -> Spec:
     used = plan.used
     counted = {spec.length_of for spec in model.inputs.values() if spec.symbol in used}
+    lent: dict[str, list[str]] = {}
+    for name, spec in model.inputs.items():
+        if spec.same_as and spec.symbol in used and model.inputs[spec.same_as].symbol not in used:
+            lent.setdefault(spec.same_as, []).append(name)
     return Spec(
         theory=model.name,
         title=model.title,
@@ -48,7 +52,8 @@ def specify(model: Model, plan: Plan) -> Spec:
         inputs={
             name: replace(
                 spec,
-                used=spec.symbol in used or name in counted,
+                used=spec.symbol in used or name in counted or name in lent,
+                lends=lent.get(name),
                 optional=spec.optional or name in plan.for_balances,
             )
             for name, spec in model.inputs.items()

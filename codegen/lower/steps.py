@@ -220,12 +220,17 @@ class _Lowering:
             [_whole(scope, bound, index) for bound, index in zip(side, indices, strict=True)]
             for side in zip(*step.bounds, strict=True)
         ]
+        scales = [_whole(scope, *pair) for pair in zip(step.scales, indices, strict=False)]
         if indices == [()]:
-            secant = call("Secant", *starts, *(side[0] for side in bounds))
+            scale = {"scale": scales[0]} if scales else {}
+            secant = call("Secant", *starts, *(side[0] for side in bounds), **scale)
             self._loop(scope, step, targets[0], secant, step.updates)
         else:
             sizes = [systems.length_of(scope, unknown) for unknown in step.unknowns]
-            self._loop(scope, step, targets, call("Anderson", starts, sizes, *bounds), step.updates)
+            mixing = call(
+                "Anderson", starts, sizes, *bounds, **({"scales": scales} if scales else {})
+            )
+            self._loop(scope, step, targets, mixing, step.updates)
 
     def nonlinear(self, scope: Scope, step: kinds.Nonlinear) -> None:
         iteration, inner = self._pass(scope, step)

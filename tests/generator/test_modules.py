@@ -100,6 +100,7 @@ for k in range(12):
 """
 # For each feature of the kernels, the least that a theory says to need it.
 NEEDING = {
+    "followers": 'r = t.input("w", "w", "1", "", absent=l)',
     "arrays": 'i = t.index("i", 0, 3, "node"); r = t.define("w", "1", "", l * i, over=i)',
     "boundaries": 's = t.coordinate("s", "1", ""); w = t.unknown("w", "1", "", of=s)'
     "; t.solve(w, [Eq(w(s).diff(s), h), Eq(w(0), 0)], between=(0, 1))"

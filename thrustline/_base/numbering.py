@@ -34,6 +34,8 @@ def numbers_of(spec: Spec, result: str, inputs: Mapping[str, Any], values: Any) 
             return Fraction(formula)
         its = spec.inputs[formula]
         given = its.default if inputs.get(formula) is None else inputs[formula]
+        if given is None and its.same_as:
+            return worked(its.same_as)
         if given is None:
             counted = inputs.get(its.length_of or "")
             given = len(counted) if isinstance(counted, Sized) else 1

@@ -65,10 +65,13 @@ class InputSpec(HasUnit):
     envelope: list[str] | None = None  # [result, "max" or "min"]: filled in by the live load
     used: bool = True  # False where the assumptions in force leave it out
     rows: list[str] | None = None  # of a look-up, which takes one of these names
+    same_as: str | None = None  # the input whose value it has if it is absent
+    lends: list[str] | None = None  # the inputs that it stands in for, if it does nothing else
 
     @property
     def required(self) -> bool:
-        return self.used and self.default is None and not (self.optional or self.length_of)
+        spared = self.optional or self.length_of or self.same_as
+        return self.used and self.default is None and not spared
 
 
 @dataclass(frozen=True)

@@ -69,6 +69,8 @@ def _default(spec: InputSpec | FieldSpec) -> str:
         return default_text(spec)
     if isinstance(spec, FieldSpec):
         return {"start": "left end", "end": "right end"}.get(spec.role, "required")
+    if spec.same_as:
+        return f"as {spec.same_as}"
     if spec.length_of:
         return f"length of {spec.length_of}"
     return "required" if spec.required else "optional" if spec.used else "unused"

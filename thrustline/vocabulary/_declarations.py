@@ -115,12 +115,20 @@ class Declarations:
         that depend on an `optional` input are left out of a case that lacks it. An `integer` can
         size arrays, and with `length_of` it defaults to the length of that list input.
         An input with `absent` is optional too, but then counts as that, as `oo` for a rigid spring.
+        That may be another input, which a case can then leave out if it gives all that rest on it.
         """
-        if absent is not None:
+        same_as = self._lender(name, absent, unit, integer)
+        if same_as and (default is not None or over is not None or optional):
+            self._fail(
+                name, "an input that `absent` ties to another takes no default, over or optional"
+            )
+        if absent is not None and not same_as:
             if not sp.S(absent).is_number or default is not None or over is not None:
-                self._fail(name, "`absent` is a number, for a single input without a default")
+                self._fail(
+                    name, "`absent` is a number or an input, for a single input without a default"
+                )
             optional, self._model.absent[name] = True, sp.S(absent)
-        if default is None and example is None and not (optional or length_of):
+        if default is None and example is None and not (optional or length_of or same_as):
             self._fail(name, "an input needs an example or a default, for `thrustline new`")
         unit = self._unit(symbol, unit)
         default, above, at_least, at_most, below = (
@@ -135,9 +143,19 @@ class Declarations:
             )
         spec = InputSpec(
             symbol, unit, meaning, example, default, above, at_least, at_most, below, integer,
-            self._per(name, over), optional, length_of,
+            self._per(name, over), optional, length_of, same_as=same_as,
         )  # fmt: skip
         return self._declare_input(name, spec, over)
+
+    def _lender(self, name: str, absent: sp.Expr | None, unit: str, integer: bool) -> str | None:
+        """The name of the input that `absent` is, if it is one."""
+        for other, its in self._model.inputs.items():
+            if absent is self._model.quantities[its.symbol].handle:
+                alike = (its.unit, its.integer) == (self._unit(name, unit), integer)
+                if not alike or its.per or its.rows or its.optional or its.length_of or its.same_as:
+                    self._fail(name, f"{other} must be one number of its kind that every case has")
+                return other
+        return None
 
     def envelope(self, symbol: str, result: str, extreme: Literal["max", "min"]) -> Any:
         """The extreme of a result under a live load placed at its worst, for further results.

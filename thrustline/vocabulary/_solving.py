@@ -103,6 +103,7 @@ class Solving(Differential):
         *,
         start: Mapping[Any, Any],
         bounds: Mapping[Any, tuple[object, object]] | None = None,
+        scales: Mapping[sp.Expr, sp.Expr] | None = None,
         says: str = "",
         source: str = "",
         failure: str = "",
@@ -111,6 +112,7 @@ class Solving(Differential):
         """Repeat the steps in between until each unknown equals its update, as in `{N: H}`.
 
         No pass takes an unknown beyond its `bounds`, and it rests at one if its update lies beyond.
+        `scales` gives, for an unknown that may be 0, a quantity of its kind to measure it against.
         `failure` is the message if it never settles, with placeholders as for `refuse`.
         """
         unknowns = self._unknowns(list(updates))
@@ -126,7 +128,11 @@ class Solving(Differential):
             for key, (least, most) in pairs.items()
             if key in (bounds or ())
         }
+        if not set(scales or ()) <= set(updates):
+            self._fail(common["name"], "give scales under the same keys as the updates")
+        sizes = [self._value_for(key, scales.get(key, 0)) for key in updates] if scales else []
         step = FixedPoint(
+            scales=tuple(sizes),
             starts=tuple(self._of_entries(key, start[key]) for key in updates),
             updates=tuple(self._of_entries(key, x) for key, x in {**updates, **kept}.items()),
             bounds=tuple(pairs.values()) if bounds else (),

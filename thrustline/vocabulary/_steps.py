@@ -279,14 +279,18 @@ class FixedPoint(Loop):
     """Each unknown equals its update, found by iteration from its start.
 
     If there are `bounds`, a pair for each unknown, the updates keep to them, and so do the trials.
+    If there are `scales`, one for each unknown, an error that is rounding beside it is accepted.
     """
 
     updates: tuple[sp.Expr, ...]
     bounds: tuple[tuple[sp.Expr, ...], ...] = ()
+    scales: tuple[sp.Expr, ...] = ()
 
     def slots(self) -> Iterator[Slot]:
         for unknown, *formulas in zip(self.unknowns, self.starts, self.updates, strict=True):
             yield from (Slot(formula, index_of(unknown), unknown) for formula in formulas)
+        for unknown, scale in zip(self.unknowns, self.scales, strict=False):
+            yield Slot(scale, index_of(unknown), unknown)
         for unknown, pair in zip(self.unknowns, self.bounds, strict=False):
             yield from (Slot(bound, index_of(unknown), unknown) for bound in pair)
 

@@ -76,6 +76,7 @@ def _features(model: Model, plan: Plan, spec: Spec, program: p.Program) -> froze
         "bounds": any(item.at_least is not None or item.at_most is not None for item in inputs),
         "boundaries": "Between" in called,
         "checks": "expect" in called,
+        "followers": any(item.same_as for item in inputs),
         "functions": any(isinstance(node, p.Function) for node in nodes),
         "integers": any(item.integer for item in inputs),
         "lists": any(item.per for item in inputs),
@@ -104,7 +105,8 @@ def _declared(name: str, spec: InputSpec) -> str:
         return f"{name}: {kind} = {code(value_of(spec.default))}"
     if spec.default is not None:
         return f"{name}: {kind} = {int(spec.default) if spec.integer else float(spec.default)!r}"
-    return f"{name}: {kind}" if spec.required else f"{name}: {kind} | None = None"
+    needed = spec.required and not spec.lends
+    return f"{name}: {kind}" if needed else f"{name}: {kind} | None = None"
 
 
 def _row(kind: str, first: object, **options: object) -> Value:
@@ -114,7 +116,8 @@ def _row(kind: str, first: object, **options: object) -> Value:
 def _input_row(spec: InputSpec) -> Value:
     bounds = {key: getattr(spec, key) for key in ("above", "at_least", "at_most", "below")}
     flags = {"integer": spec.integer or None, "listed": bool(spec.per) or None}
-    return _row("_Input", spec.unit, **bounds, **flags, length_of=spec.length_of, rows=spec.rows)
+    ties = {"length_of": spec.length_of, "same_as": spec.same_as, "lends": bool(spec.lends) or None}
+    return _row("_Input", spec.unit, **bounds, **flags, **ties, rows=spec.rows)
 
 
 def _load_row(spec: LoadSpec) -> Value:

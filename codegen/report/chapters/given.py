@@ -50,7 +50,8 @@ def inputs(design: Design) -> Iterator[d.Block]:
     lists: dict[sp.Symbol, list[Column]] = defaultdict(list)
     unused = []
     for name, spec in case.inputs.items():
-        if design.solved.inputs.get(name) is None and not (spec.length_of and spec.used):
+        origin = f"as {spec.same_as}" if spec.same_as else "counted" if spec.length_of else ""
+        if design.solved.inputs.get(name) is None and not (origin and spec.used):
             continue
         if spec.envelope and design.solved.live:
             continue  # no input to the reader: it is tabled with the live load
@@ -60,7 +61,7 @@ def inputs(design: Design) -> Iterator[d.Block]:
             continue
         quantity, unit = design.model.quantities[spec.symbol], display.working(spec.unit)
         values = design.entries(quantity)
-        typed = case.typed.get(name, "counted" if spec.length_of else "default")
+        typed = case.typed.get(name, origin or "default")
         if spec.rows:
             rows += given_row(design, quantity, typed, spec.meaning)
             continue

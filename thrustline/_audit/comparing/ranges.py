@@ -109,7 +109,7 @@ def axes_of(setting: Setting, quantity: Quantity, most_entries: int | None) -> I
     elif isinstance(given, tuple):
         axis = _between(symbol, quantity, given)
         yield _within(axis, spec) if spec and not axis.ends else axis
-    elif given is not None or quantity.of:
+    elif given is not None or quantity.of or (spec and spec.same_as):
         return
     elif quantity.kind == "index":
         yield _between(symbol, quantity, quantity.some_limits)

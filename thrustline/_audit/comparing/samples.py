@@ -274,8 +274,12 @@ class Bridge:
             return self._arbitrary(quantity, *at)
         if axis := self.space.axis_for(symbol, quantity):
             return self.picked(axis, self._entry(axis, quantity, at) if at else None)
-        spec = self._model.inputs[quantity.name]  # a count of the entries of a list
-        counted = self._model.inputs[str(spec.length_of)]
+        spec = self._model.inputs[quantity.name]
+        if spec.same_as:
+            return self.solved(
+                self._model.quantities[self._model.inputs[spec.same_as].symbol].handle
+            )
+        counted = self._model.inputs[str(spec.length_of)]  # it counts the entries of a list
         listed = self._setting.where.get(counted.symbol) or example_of(counted)
         return len(listed) if isinstance(listed, list) else example_of(spec) or spec.at_least
 

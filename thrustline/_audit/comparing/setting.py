@@ -52,6 +52,9 @@ class Setting:
         model = self.model
         loaded = symbols_in(*formulas_in([self.loads, model.length]))
         given = {s: loaded for s, quantity in model.quantities.items() if quantity.kind == "load"}
+        given |= {
+            x.symbol: {model.inputs[x.same_as].symbol} for x in model.inputs.values() if x.same_as
+        }
         for symbol, rule in {**self.ranges, **self.where}.items():
             shape = (*model.quantities[symbol].over, *(model.quantities[symbol].limits or ()))
             given[symbol] = set().union(*map(_symbols, formulas_in([rule, shape]))) - {symbol}

@@ -20,6 +20,8 @@ def check_idle(given: set[str], spec: Spec, mistakes: Mistakes) -> None:
     """Warn of an optional input that gives no result, lest a check be thought to have held."""
     present = given | {name for name, its in spec.inputs.items() if its.envelope}
     for name, its in spec.inputs.items():
+        if name in given and its.lends and given.issuperset(its.lends):
+            mistakes.warn(f"inputs.{name}", f"has no effect beside {' and '.join(its.lends)}")
         if name in given and its.optional and all(name not in k.needs for k in spec.loads.values()):
             lacking = {
                 result: [key for key in wanted.needs if key not in present]
@@ -34,7 +36,7 @@ def check_idle(given: set[str], spec: Spec, mistakes: Mistakes) -> None:
 
 def check_missing(given: set[str], entries: list[Entry], spec: Spec, mistakes: Mistakes) -> None:
     for name, its in spec.inputs.items():
-        if its.required and name not in given:
+        if its.required and name not in given and not given.issuperset(its.lends or [name]):
             unit = f" [{its.shown or its.unit}]".replace(" [1]", "")
             mistakes.add(f"inputs.{name}", f"is missing: {its.meaning}{unit}")
     for kind in dict.fromkeys(entry.values["kind"] for entry in entries):
@@ -96,7 +98,8 @@ def further_mistakes(
     A value that is lacking goes in as NaN, so that nothing which depends on it is held against it.
     """
     specs = solver.spec.inputs
-    lacking = [name for name, its in specs.items() if name not in inputs and not its.envelope]
+    filled = {name for name, its in specs.items() if its.envelope or its.same_as}
+    lacking = [name for name in specs if name not in inputs and name not in filled]
     counts = {n: specs[n].at_least for n in lacking if specs[n].integer and not specs[n].length_of}
     trial = {name: math.nan for name in lacking if not specs[name].integer} | counts | dict(inputs)
     guessed = any(specs[name].used for name in counts)

@@ -74,6 +74,7 @@ def _inputs(spec: Spec) -> Iterator[str]:
         notes += [range_text(its, _UNITS)] if its.integer or its.rows else []
         notes += [] if its.used else ["unused under these assumptions"]
         notes += ["optional"] if its.optional and not active else []
+        notes += [f"if left out, as {its.same_as}"] if its.same_as else []
         value = _example(its)
         value = f"... {_UNITS.typed(its.unit)}".strip() if value is None else value
         yield _entry(name if active else f"# {name}", value, "; ".join(notes))

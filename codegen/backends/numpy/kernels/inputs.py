@@ -33,6 +33,8 @@ class _Input(NamedTuple):
     listed: bool = False  # for lists
     length_of: str = ""  # for lists
     rows: Sequence[str] = ()  # for rows
+    same_as: str = ""  # for followers
+    lends: bool = False  # for followers
 
     def holds(self, value: Array) -> Array:
         above, below = _open_ends(self.above, self.below)
@@ -77,6 +79,11 @@ class _Batch:
         loads: Sequence[Mapping[str, Any]],  # for loads
     ) -> None:
         self._inputs, given = inputs, dict(zip(inputs, values, strict=True))
+        for key, spec in inputs.items():  # for followers
+            if spec.same_as and given[key] is None:
+                given[key] = given[spec.same_as]
+                if given[key] is None:
+                    raise BadInput(spec.same_as, f"is missing: give it, or {key}")
         self._shapes: dict[str, tuple[int, ...]] = {}
         # A negative length is that of a flat array, which is read as a batch.  # for lists
         self._lengths: dict[str, int] = {}  # for lists
@@ -181,6 +188,8 @@ class _Batch:
         return value
 
     def _whole(self, key: str, spec: _Input, given: Any) -> int:  # for integers
+        if given is None and spec.lends:  # for followers
+            return 0
         if given is None and spec.length_of:  # for lists
             key, given = spec.length_of, self._lengths.get(spec.length_of, 1)
             if not spec.holds(given):

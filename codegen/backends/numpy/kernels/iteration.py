@@ -14,7 +14,7 @@ _TOLERANCE = 1e-12
 # In a large system rounding can stall the residual before _TOLERANCE; this much is accepted then.
 _STALLED = 1e-8
 _MOST_PASSES = 200
-# An unknown that tends to 0 is measured against this share of what it has been.
+# An unknown that tends to 0 is measured against this share of what it has been, or of its scale.
 _FLOOR = 1e-6
 _VAST = 1e9
 _NARROW = 1e-15
@@ -44,8 +44,9 @@ def _settled(error: Array, earlier: Array, size: Array) -> Array:
 class _Secant(_Iteration):
     """x = g(x) for one number, by the secant rule. It settles only where g' is below 1."""
 
-    def __init__(self, run: _Run, start: Array, *bounds: Array) -> None:
+    def __init__(self, run: _Run, start: Array, *bounds: Array, scale: Array = 0) -> None:
         super().__init__(run)
+        self._scale = abs(np.ravel(scale)[0] if self._single else scale)
         self._start = np.clip(start, *bounds) if bounds else start + np.float64(0)
         self._bounds = [np.ravel(x)[0] for x in bounds] if self._single else bounds
 
@@ -53,7 +54,7 @@ class _Secant(_Iteration):
         # One design runs on single numbers, for which NumPy's `where` is slow.
         pick: Any = (lambda test, a, b: a if test else b) if self._single else np.where
         trial = earlier_trial = self._start.flat[0] if self._single else self._start
-        floor = _FLOOR * abs(trial)
+        floor = _FLOOR * (abs(trial) + self._scale)
         earlier: Array = np.inf
         done: Array = False
         for _ in range(_MOST_PASSES):
@@ -87,10 +88,12 @@ class _Anderson(_Iteration):
         starts: Sequence[Array],
         sizes: Sequence[int | None],
         *bounds: Sequence[Array],
+        scales: Sequence[Array] = (),
     ) -> None:
         super().__init__(run)
         self._bounds = [_join_vector(side, sizes) for side in bounds]
         self._starts, self._sizes = starts, sizes
+        self._least = _FLOOR * abs(_join_vector(scales, sizes)) if scales else 0
 
     def __iter__(self) -> Iterator[Sequence[Array]]:
         trial = start = _join_vector(self._starts, self._sizes)
@@ -108,7 +111,7 @@ class _Anderson(_Iteration):
             # Each unknown is measured against its own size, whatever its unit.
             size = self._size_of(np.maximum(abs(update), abs(trial)))
             floor = np.maximum(floor * (count != _MOST_PASSES + 1), _FLOOR * size)
-            size += floor
+            size = size + floor + self._least
             error = (abs(update - trial) / size).max(axis=1, keepdims=True)
             done, earlier = done | _settled(error, earlier, 1), error
             moving = ~done & (error < np.inf)
