@@ -8,7 +8,7 @@ import sympy as sp
 from thrustline.codegen.analysis.linear import Equation, LinearForm, linear_form
 from thrustline.codegen.analysis.ranges import size_of
 from thrustline.vocabulary._formulas import index_of, references_in, symbol_of
-from thrustline.vocabulary._steps import Complementarity, Critical, Linear, System
+from thrustline.vocabulary._steps import Complementarity, Critical, Linear, Modes, System
 
 from .integrals import integrate_together
 from .overflow import solved_by_division
@@ -76,8 +76,31 @@ def reaching_past(scope: Scope, step: Linear) -> Iterator[Value]:
                 continue
             first, last = model.limits_of(array.over[0])
             beyond = ((key.indices[0] < first) | (key.indices[0] > last)) & ~held
-            if (used := beyond & sp.Ne(coefficient, 0)) != sp.false:
+            used = beyond & sp.Or(*(sp.Ne(part, 0) for part in _parts(step, coefficient)))
+            rows = _outer_rows(scope, unknown, key.indices[0] - first, last - key.indices[0])
+            if any(used.xreplace(row) != sp.false for row in rows):
                 yield scope.over(*index_of(unknown)).value(used)
+
+
+def _parts(step: Linear, coefficient: sp.Expr) -> set[sp.Expr]:
+    """The parameter of an eigenvalue problem has no value yet. A line is 0 if it is so twice."""
+    if not isinstance(step, Modes):
+        return {coefficient}
+    return {coefficient.xreplace({step.parameter: sp.S(value)}) for value in (1, 2)}
+
+
+def _outer_rows(
+    scope: Scope, unknown: sp.Expr, *margins: sp.Expr
+) -> list[dict[sp.Symbol, sp.Expr]]:
+    """The equations in which a margin may be negative; one empty entry stands for any of them."""
+    rows: list[dict[sp.Symbol, sp.Expr]] = []
+    for row in index_of(unknown):
+        for margin, end, way in zip(margins, scope.model.limits_of(row), (1, -1), strict=True):
+            least = margin.xreplace({row: end})
+            if margin.diff(row) != way or not (least.is_Integer or least.is_nonnegative):
+                return [{}]
+            rows += [{row: end + way * k} for k in range(-least if least.is_Integer else 0)]
+    return rows if index_of(unknown) else [{}]
 
 
 def _warn_of_overruns(scope: Scope, step: System) -> None:
