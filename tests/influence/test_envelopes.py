@@ -16,7 +16,7 @@ LORRY = [(5e4, 0.0), (12e4, 3.1), (10e4, 4.4)]
 
 def test_uniform_load_covers_the_stretches_of_one_sign(beam):
     found = envelopes(beam, SPAN, DEAD, LiveLoad(1e4))
-    assert list(found) == ["reaction", "moment", "shear", "splice_shear", "reactions"]
+    assert list(found) == ["reaction", "moment", "shear", "splice_shear", "reactions", "peak"]
     x = found["shear"].x
     assert_close(found["shear"].max, 5e4 * (10 - x) + 1e4 * (20 - x) ** 2 / 40, 1e-7)
     assert_close(found["shear"].min, 5e4 * (10 - x) - 1e4 * x**2 / 40, 1e-7)
@@ -97,7 +97,7 @@ def test_no_live_load_leaves_the_other_loads(beam):
     [
         ({}, None, None, "live_load: is missing"),
         ({}, LiveLoad(np.inf), None, "finite"),
-        ({}, LiveLoad(1.0), ["peak"], "not linear in the load, so it has no envelope"),
+        ({}, LiveLoad(1.0), ["uplift"], "not linear in the load, so it has no envelope"),
         ({"stations": 5001}, LiveLoad(1.0), ["moment"], "fewer stations"),
     ],
 )

@@ -78,6 +78,7 @@ def attempt(case: CaseData, results: Collection[str] | None) -> Outcome:
 
 def outcome(case: CaseData, results: Collection[str] | None = None) -> Outcome:
     result, specs = Computed(case, {}), case.spec.results
+    result.enveloped = results
     envelopes = result.envelopes if case.live_load else None
     names = [n for n in result.available if results is None or n in results or specs[n].check]
     left_out = []

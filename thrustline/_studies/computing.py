@@ -37,6 +37,7 @@ class Computed:
         self.case, self.read_warnings = case, case.warnings + warnings
         self.values: dict[str, Any] = {}
         self.status: Any = 0
+        self.enveloped: Collection[str] | None = None  # the only results that need an envelope
         self._overridden = tuple(overrides)
         self._solutions: list[Any] = []
         self._out_of_range: dict[str, Any] = {}
@@ -58,7 +59,7 @@ class Computed:
 
     @cached_property
     def envelopes(self) -> "Envelopes":
-        return envelopes_of(self.case, self.inputs, self.loads)
+        return envelopes_of(self.case, self.inputs, self.loads, among=self.enveloped)
 
     def get(self, names: Iterable[str]) -> dict[str, Any]:
         """These results, with those not yet known computed in one pass."""
@@ -188,12 +189,13 @@ def envelopes_of(
     inputs: Mapping[str, Any],
     loads: list[dict[str, Any]],
     results: Iterable[str] | None = None,
+    among: Collection[str] | None = None,
 ) -> "Envelopes":
     from .live import envelopes
 
     case.require_one_combination()
     try:
-        return envelopes(case.solver, inputs, loads, case.live_load, results)
+        return envelopes(case.solver, inputs, loads, case.live_load, results, among)
     except (InputError, NoSolutionError) as error:
         raise case.located(error) from None
 

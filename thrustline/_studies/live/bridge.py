@@ -81,6 +81,19 @@ class Bridge:
         found = self.solved(name for name in self.available if name in alongs).results.values()
         return distinct(np.concatenate([[0, self.length], *found]), self.length)
 
+    @cached_property
+    def coarse(self) -> "Bridge":
+        """The same design with no more than the usual `stations`, for what they do not change."""
+        spec = self.spec.inputs.get("stations")
+        if (
+            spec
+            and spec.integer
+            and spec.default
+            and self.inputs.get("stations", 0) > 4 * spec.default
+        ):
+            return replace(self, inputs={**self.inputs, "stations": int(spec.default)})
+        return self
+
     def positions_of(self, result: str) -> Array | None:
         along = self.spec.results[result].along
         return self.solved([along]).results[along] if along else None

@@ -1,6 +1,6 @@
 """The greatest and least value of each result, with the live load placed at its worst."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +16,8 @@ from .placement import Traffic
 from .record import Record
 from .sampling import Lines, behaviour, behaviours, sample
 from .search import improve
+from .sections import Sections
+from .whole import Whole
 
 # Time and memory grow with the square of the entries, since each has its own placements.
 _MOST_ENTRIES = 4001
@@ -30,28 +32,35 @@ def envelopes(
     loads: Sequence[Load],
     live_load: LiveLoad | None,
     results: Iterable[str] | None = None,
+    among: Collection[str] | None = None,
 ) -> Envelopes:
-    """Place the live load at its worst for these results, or for all that are linear in load."""
+    """Place the live load at its worst for these results, or for all that can have an envelope.
+
+    Those are the ones that are linear in the load, or extremes themselves; all, or `among` some.
+    """
     if live_load is None:
         raise InputError("live_load: is missing, and envelopes need it")
     bridge = Bridge(solver, inputs, loads)
-    traffic = Traffic(live_load, bridge.length)
+    traffic, specs = Traffic(live_load, bridge.length), bridge.spec.results
     if live_load.intensity:
         bridge.require("uniform")
-    linear = _linear_results(bridge)
-    wanted = linear if results is None else [results] if isinstance(results, str) else list(results)
-    checks = [name for name in bridge.available if bridge.spec.results[name].check]
+    linear, peaks, idle = _moving_results(bridge)
+    checks = [name for name in bridge.available if specs[name].check]
+    if results is None:
+        wanted = [name for name in specs if name in linear or name in peaks]
+        wanted = [name for name in wanted if among is None or name in among]
+    else:
+        wanted = [results] if isinstance(results, str) else list(results)
     for name in wanted:
-        if name not in linear and name not in checks:
+        if name not in (*linear, *peaks, *checks):
             raise InputError(why_no_line(bridge, name, "envelope"))
-    singles = [name for name in linear if not bridge.spec.results[name].per]
-    grids = [name for name in bridge.available if bridge.spec.results[name].is_grid]
+    singles = [name for name in linear if not specs[name].per]
     passed_over = [
         why_no_line(bridge, name, "envelope")
-        for name in grids
-        if results is None and _moves(bridge, name)
+        for name in bridge.available
+        if specs[name].is_grid and results is None and _moves(bridge, name)
     ]
-    if not linear and not checks:
+    if not (linear or peaks or checks):
         if passed_over:
             raise InputError(f"live_load: {passed_over[0]}")
         raise InputError(
@@ -59,20 +68,34 @@ def envelopes(
             "derivation names no linearised form with t.nonlinear"
         )
 
-    # A check is worst where some result is, so with checks every result is placed.
-    fed = [spec.envelope[0] for spec in bridge.spec.inputs.values() if spec.envelope and spec.used]
-    placed = [name for name in linear if checks or name in wanted or name in fed]
-    if bridge.linearised is not bridge:
+    needs = {
+        key
+        for name in specs
+        if among is None or name in among or specs[name].check
+        for key in specs[name].needs
+    }
+    fed = [
+        its.envelope[0] for key, its in bridge.spec.inputs.items() if its.envelope and key in needs
+    ]
+    # A check is worst where some result is, so with checks every array of entries is placed.
+    placed = [n for n in linear if n in wanted or n in fed or (checks and not specs[n].between)]
+    if bridge.linearised is bridge:
+        peaks = [name for name in peaks if name in wanted or name in fed]
+    else:
         # In a search each result gains from the others, so all take part, whichever are wanted.
         sizes = {name: np.size(its) for name, its in bridge.solved(linear).results.items()}
         placed = [name for name in linear if name in placed or sizes[name] <= _MOST_ENTRIES]
-    record = Record(bridge, traffic, list(dict.fromkeys([*placed, *singles, *checks])), singles)
-    method = _place(record, placed, checks)
-    found = {name: _envelope(record, name) for name in [*placed, *checks]}
+    names = list(dict.fromkeys([*placed, *singles])) or [*linear, *peaks, *checks][:1]
+    record = Record(bridge, traffic, names, singles)
+    method = _place(record, [name for name in placed if name not in idle])
+    whole = Whole(record, linear, singles)
+    overall = whole.record_of([*peaks, *checks])
+    found = {name: _envelope(record, name) for name in placed}
+    found |= {name: _envelope(overall, name) for name in [*peaks, *checks]}
     shown, worst = ({name: found[name] for name in names} for names in (wanted, checks))
-    made = Envelopes(
-        bridge.spec, shown, worst, method, record.warnings + passed_over, bridge.inputs
-    )
+    between = whole.extremes(wanted)
+    warnings = record.warnings + passed_over
+    made = Envelopes(bridge.spec, shown, worst, method, warnings, bridge.inputs, _between=between)
     return _with_derived(bridge, found, made)
 
 
@@ -91,16 +114,28 @@ def why_no_line(bridge: Bridge, result: str, what: str) -> str:
         cause = "does not change with a vertical load"
     else:
         cause = "is not linear in the load"
-    others = ", ".join(_linear_results(bridge)) or "none"
+    others = ", ".join(_moving_results(bridge)[0]) or "none"
     return f"{result}: {cause}, so it has no {what}. These results have one: {others}"
 
 
-def _linear_results(bridge: Bridge) -> list[str]:
-    linear = bridge.linearised
+def _moving_results(bridge: Bridge) -> tuple[list[str], list[str], list[str]]:
+    """Those that are linear in the load, and the extremes that are not, checks apart.
+
+    Last come those that a load changes only between their entries, as between two hinges.
+    """
+    linear, specs = bridge.coarse.linearised, bridge.spec.results
     shared = [name for name in bridge.available if name in linear.available]
     shared = [name for name in shared if not bridge.spec.results[name].is_grid]
     shared = [name for name in shared if not bridge.spec.results[name].labels]
-    return [name for name, its in behaviours(linear, shared).items() if its == "linear"]
+    found = behaviours(linear, shared)
+    idle = [n for n in shared if found[n] != "linear" and linear.spec.results[n].between]
+    found |= {name: behaviour(Sections.all_along(linear, name), name) for name in idle}
+    peaks = [name for name in shared if specs[name].extreme and not specs[name].check]
+    return (
+        [name for name in shared if found[name] == "linear"],
+        [name for name in peaks if found[name] == "nonlinear"],
+        idle,
+    )
 
 
 def _moves(bridge: Bridge, result: str) -> bool:
@@ -110,7 +145,7 @@ def _moves(bridge: Bridge, result: str) -> bool:
     return not np.allclose(loaded, bridge.solve([result]).results[result], rtol=1e-9, atol=0)
 
 
-def _place(record: Record, results: list[str], checks: list[str]) -> str:
+def _place(record: Record, results: list[str]) -> str:
     """Fill the record, and say how."""
     bridge, traffic = record.bridge, record.traffic
     rows, corners = [traffic.rows()], [np.array([0, bridge.length])]
@@ -125,10 +160,8 @@ def _place(record: Record, results: list[str], checks: list[str]) -> str:
         corners.append(lines.x)
     record.consider(traffic.joined(*rows))
 
-    targets = [record.entries[name] for name in checks]
     superpose = bridge.linearised is bridge
-    if not superpose:
-        targets += _to_improve(record, results)
+    targets = [] if superpose else _to_improve(record, results)
     whole = all(len(record.entries[name]) <= _MOST_IMPROVED for name in results)
     if targets and traffic.weight:
         x = distinct(np.concatenate(corners), bridge.length)

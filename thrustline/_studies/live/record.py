@@ -40,6 +40,12 @@ class Record:
         self.warnings: list[str] = []
         self._warned = {notice.text for notice in base.notices()}
 
+    def beside(self, bridge: Bridge, results: Sequence[str], singles: Sequence[str]) -> "Record":
+        """A record of other results of the same design, which shares the warnings of this one."""
+        other = Record(bridge, self.traffic, results, singles)
+        other.warnings, other._warned = self.warnings, self._warned
+        return other
+
     def accompanying(self, targets: Array) -> dict[str, Array]:
         return dict(zip(self._singles, self._accompanying[targets].T, strict=True))
 

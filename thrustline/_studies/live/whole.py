@@ -1,0 +1,179 @@
+"""The worst of the whole structure: over all sections and all placements of the live load."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+
+from thrustline._base.extremes import Extremes
+from thrustline._base.spec import PEAKS
+
+from ..between import AT_ENTRIES, Search, greatest
+from .bridge import Array, Bridge, Load
+from .record import Record
+from .search import improve
+from .sections import Sections, Sweep
+from .trials import Moves, Trials
+
+_FIRST_STEP, _LAST_STEP = 1 / 96, 1e-5  # of the length
+_SIZES = np.array([1, -1, 1 / 3, -1 / 3, 1 / 9, -1 / 9])
+_MOST_ROUNDS = 12
+_LEADING = 6  # sections of each sign, for which a nonlinear theory is searched
+
+
+class Whole:
+    """Goes on from the record of the `linear` results' entries, and leaves that as it is."""
+
+    def __init__(self, entries: Record, linear: Sequence[str], singles: Sequence[str]) -> None:
+        self._entries, self._linear, self._singles = entries, linear, singles
+        self._bridge, self._traffic = entries.bridge, entries.traffic
+        self._superposes = self._bridge.linearised is self._bridge
+        self._sweep = Sweep(self._bridge.coarse, self._traffic)
+        self._crests: dict[str, Array] = {}
+
+    def record_of(self, results: Sequence[str]) -> Record:
+        """For single results that are extremes themselves, as a check is.
+
+        They are worst where some result is, or near there. So are warnings, which this raises.
+        """
+        names = [*results, *self._singles] or self._linear[:1]
+        record = self._entries.beside(self._bridge, list(dict.fromkeys(names)), self._singles)
+        seeds = [self._traffic.rows(), *self._along.values()]
+        for name in (name for name in self._linear if name not in self._along):
+            if name not in self._entries.entries:
+                seeds.append(self._sweep.for_entries(name))
+            elif results:
+                seeds.append(self._entries.rows[self._both(self._entries, name)])
+        if results and self._superposes:
+            seeds += map(self._at_crests, self._along)
+        record.consider(self._traffic.joined(*seeds))
+        if results and self._traffic.weight:
+            specs = self._bridge.spec.results
+            sides = [self._both(record, name)[: 1 if specs[name].check else 2] for name in results]
+            improve(record, np.concatenate(sides), self._sweep.tangent_corners)
+            _polish(Trials.worst_so_far(record, np.concatenate(sides)))
+        return record
+
+    def extremes(self, results: Iterable[str]) -> dict[str, Extremes]:
+        """Of those with a formula between their entries."""
+        return {name: self._extremes(name) for name in results if name in self._along}
+
+    @cached_property
+    def _along(self) -> dict[str, Array]:
+        """For each result with a formula, the placements for sections all along it."""
+        sweep = self._sweep
+        names = filter(sweep.has_course, self._linear)
+        return {name: sweep.for_sections(Sections.all_along(sweep.bridge, name)) for name in names}
+
+    def _at_crests(self, result: str) -> Array:
+        if result not in self._crests:
+            sections = Sections.all_along(self._sweep.bridge, result)
+            self._crests[result] = self._sweep.closing_in(sections, self._along[result])
+        return self._crests[result]
+
+    def _searched(self, result: str) -> Array:
+        """Without superposition: the worst for the leading sections, then for the peak itself."""
+        record = self._entries.beside(Sections.all_along(self._sweep.bridge, result), [result], [])
+        record.consider(self._along[result])
+        leading = self._leading(record)
+        if self._traffic.weight:
+            improve(record, leading, self._sweep.tangent_corners)
+        peaks = Peaks(self._bridge.solver, self._bridge.inputs, self._bridge.loads)
+        top = self._entries.beside(peaks, [result], [])
+        top.consider(self._traffic.joined(record.rows[leading], self._at_entries(result)))
+        targets = np.array([0, 1 + top.size])
+        _polish(Trials.worst_so_far(top, targets))
+        return np.asarray(top.rows[targets])
+
+    def _extremes(self, result: str) -> Extremes:
+        found = self._at_crests(result) if self._superposes else self._searched(result)
+        rows = self._traffic.joined(self._traffic.rows(), found, self._at_entries(result))
+        rows = self._traffic.tidied(rows)
+        self._entries.beside(self._bridge, [result], []).consider(rows)
+        bridge, loads = self._bridge, self._traffic.loads(rows)
+        solved = bridge.solve(
+            [result, str(bridge.spec.results[result].along), *self._singles], loads
+        )
+        search = Search(
+            bridge.solver, bridge.inputs, [*bridge.loads, *loads], lambda _: solved.results
+        )
+        each = search.extremes([result])[result]
+        self._entries.warnings += search.doubts
+        placements = self._traffic.placements(rows, {k: solved.results[k] for k in self._singles})
+        numbers = np.arange(len(rows))
+        both = np.stack([each.max, numbers, each.min, numbers], axis=-1)
+        i, k = (int(greatest(both, sign)[1]) for sign in (1, -1))
+        top, low, left, right = map(
+            float, (each.max[i], each.min[k], each.max_at[i], each.min_at[k])
+        )
+        doubt = AT_ENTRIES if search.doubts and AT_ENTRIES not in each.left_out else ""
+        left_out = f"{each.left_out} {doubt}".strip()
+        return Extremes(top, low, left, right, left_out, placements[i], placements[k])
+
+    def _at_entries(self, result: str) -> Array:
+        """The placements for the greatest and the least entry."""
+        record = self._entries
+        sides = np.split(self._both(record, result), 2)
+        return np.asarray(record.rows[[own[record.values[own].argmax()] for own in sides]])
+
+    @staticmethod
+    def _both(record: Record, result: str) -> Array:
+        return np.concatenate([record.entries[result], record.entries[result] + record.size])
+
+    @staticmethod
+    def _leading(record: Record) -> Array:
+        """The sections at the highest crests of each sign, and the highest of all."""
+        chosen = []
+        for side, values in enumerate(record.values.reshape(2, -1)):
+            padded, order = np.pad(values, 1, mode="reflect"), np.argsort(-values, kind="stable")
+            crests = order[((values >= padded[:-2]) & (values >= padded[2:]))[order]]
+            chosen.append(side * record.size + np.union1d(crests[:_LEADING], order[:_LEADING]))
+        return np.concatenate(chosen)
+
+
+@dataclass(frozen=True)
+class Peaks(Bridge):
+    """The design with the greatest and the least value of a result, in place of its entries."""
+
+    def solve(self, results: Iterable[str] | None, more: Sequence[Load] = ()) -> Any:
+        (name,) = results or ()
+        solution = super().solve([name + PEAKS], more)
+        rows = solution.results[name + PEAKS].reshape(*np.shape(solution.status), -1, 4)
+        solution.results[name] = np.stack([greatest(rows, sign)[0] for sign in (1, -1)], axis=-1)
+        return solution
+
+
+def _polish(trials: Trials) -> None:
+    """The last digits of an extreme, which would else depend on where its search began."""
+    traffic = trials.record.traffic
+    steps = np.full(len(trials.rows), _FIRST_STEP * traffic.length)
+    for _ in range(_MOST_ROUNDS):
+        rows = trials.rows
+        columns = np.arange(rows.shape[1])
+        train = (columns == 1) & (rows[:, :1] != 0)
+        edges = (columns > 1) & (rows[:, columns - columns % 2] < traffic.length)
+        # Where an axle and an edge both stand at the worst section, they only gain together.
+        axles = rows[:, 1:2] - rows[:, :1] * traffic.offsets
+        at_axle = edges & (abs(rows[..., None] - axles[:, None]) < steps[:, None, None]).any(axis=2)
+        ways = [(train | edges) & (columns == k) for k in columns[1:]]
+        ways.append((train | at_axle) & at_axle.any(axis=1, keepdims=True))
+        moves: Moves = []
+        for way in ways:
+            own = np.flatnonzero(way.any(axis=1))
+            for size in _SIZES:
+                new = rows[own] + size * steps[own, None] * way[own]
+                moves.append((traffic.rows(new[:, 2:], new[:, 0], new[:, 1]), own))
+        if not any(len(own) for _, own in moves):
+            return
+        gains, changes = trials.advance(moves)
+        source = np.concatenate([own for _, own in moves])
+        sizes = np.concatenate([[abs(x)] * len(own) for (_, own), x in zip(moves, cycle(_SIZES))])
+        taken = (changes == gains[source]) & (changes > 0)
+        shrink = np.full(len(rows), 1 / 27)
+        shrink[source[taken]] = sizes[taken]
+        steps = steps * shrink
+        going = steps > _LAST_STEP * traffic.length
+        trials, steps = trials[going], steps[going]
