@@ -1,9 +1,8 @@
 """The arch of any shape, after Burgdorfer (1924), chapter I and chapter III §§ 2, 7 and 8."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
-from sympy import Abs, Expr, atan
+from sympy import Abs, Expr, S, atan
 
 from thrustline.vocabulary import Theory
 
@@ -14,6 +13,7 @@ from .mechanics import (
     arch_geometry,
     arch_results,
     arch_sections,
+    arch_stations,
     arch_stresses,
     arch_survey,
 )
@@ -26,6 +26,7 @@ AXES = {
 SECTIONS = {
     "law": "The section grows from mid-span by the section law.",
     "surveyed": "The sections are given at surveyed points.",
+    "constant": arch_sections.LAWS["constant"],
 }
 
 
@@ -33,8 +34,8 @@ SECTIONS = {
 class _Curve:
     """Functions of ξ, then formulas in ξ: the dead load, and a moment and shear that carry it."""
 
-    height: Any
-    tan_phi: Any
+    height: arch_geometry.Along
+    tan_phi: arch_geometry.Along
     load: Expr
     moment: Expr
     shear: Expr
@@ -54,19 +55,19 @@ def derive(t: Theory) -> None:
     skew = t.input("load_skew", "q", "1", meaning, at_least=-1, at_most=1, default=0, example=0.1)
     how = arch_analysis.behaviour(t, book, axial_strain="full")
     axis = t.assume("axis", AXES, source=book("I § 1 and III § 2"))
-    surveyed = t.assume("sections", SECTIONS, source=book("I § 2 and III § 3")) == "surveyed"
+    given = t.assume("sections", SECTIONS, source=book("I § 2 and III § 3"))
     section_law, points = arch_sections.law_inputs(t), arch_survey.inputs(t)
     kinds = arch_actions.declare(t, l)
     allowed = arch_stresses.allowed_stresses(t)
-    i = arch_results.station_index(t)
+    stations = arch_stations.station_index(t)
     t.example_load({"kind": "uniform", "intensity": "25 kN/m", "from": "0 m", "to": "30 m"})
 
     t.section("Axis, dead load and sections")
-    xi, near = arch_geometry.coordinate(t), arch_geometry.tolerance(t)
+    xi = arch_geometry.coordinate(t)
     xi_G = t.define("xi_G", "1", "Position of G as ξ", -2 * e_G / l)
     t.reject(Abs(e_G) >= l / 2, "hinge_offset", "must lie inside the span of {span}", span=l)
-    if surveyed or axis != "thrust-line":
-        panels = arch_survey.Panels(t, points, xi, l, xi_G, near)
+    if given == "surveyed" or axis != "thrust-line":
+        panels = arch_survey.Panels(t, points, xi, l, xi_G)
     if axis == "thrust-line":
         curve = _by_law(t, book, arch_axis.DeadLoad(xi, l, f, g_s, m, skew), l_y, offset)
     else:
@@ -74,9 +75,14 @@ def derive(t: Theory) -> None:
         curve = _Curve(height, tan_phi, *arch_survey.dead_load(panels))
         sagging = 2 * height(0) <= height(-1)
         t.reject(sagging, "survey_height", "must lie above the chord at mid-span; it points upward")
-    arch = _from_the_crown(t, book, curve, xi, l, xi_G, near)
-    if surveyed:
+        cause = "does not go with a surveyed axis; add the weight to survey_dead_load"
+        t.reject(kinds.self_weight > 0, "self_weight", cause)
+        kinds = replace(kinds, self_weight=S.Zero)
+    arch = _from_the_crown(t, book, curve, xi, l, xi_G)
+    if given == "surveyed":
         sections = arch_survey.sections(panels, arch)
+    elif given == "constant":
+        sections = arch_sections.constant(t, arch, section_law)
     else:
         sections = arch_sections.by_law(t, book, arch, section_law)
 
@@ -90,14 +96,14 @@ def derive(t: Theory) -> None:
         says="A force at G in this direction does not shift the cut vertically.",
         source=book("eq. I-3"),
     )
-    stations = arch_results.publish(t, solved, i)
+    forces = arch_results.publish(t, solved, *stations)
     t.result("conjugate_angle", psi)
-    arch_stresses.publish(t, book, sections, stations, allowed)
+    arch_stresses.publish(t, solved, forces, allowed)
     t.sketch.dimension(arch.y_A, (arch.x_at(xi_G), 0), (arch.x_at(xi_G), arch.y_A))
 
 
 def _by_law(
-    t: Theory, book: arch_axis.Cite, load: arch_axis.DeadLoad, l_y: Any, offset: Any
+    t: Theory, book: arch_axis.Cite, load: arch_axis.DeadLoad, l_y: Expr, offset: Expr
 ) -> _Curve:
     xi, l, f = load.xi, load.l, load.f
     axis = arch_axis.thrust_line(t, book, load)
@@ -118,7 +124,7 @@ def _by_law(
 
 
 def _from_the_crown(
-    t: Theory, book: arch_axis.Cite, curve: _Curve, xi: Any, l: Any, xi_G: Any, near: Any
+    t: Theory, book: arch_axis.Cite, curve: _Curve, xi: Expr, l: Expr, xi_G: Expr
 ) -> arch_geometry.Geometry:
     """Measure the axis from G, and let the dead load start there."""
     z = curve.height
@@ -132,14 +138,13 @@ def _from_the_crown(
     free_at_G = M(xi) - M_G + V_G * (xi - xi_G) * l / 2, V(xi) - V_G
     g, M_g, V_g = arch_axis.define_dead_load(t, book, xi, curve.load, *free_at_G)
 
-    def above_chord(at: Any) -> Expr:
+    def above_chord(at: Expr) -> Expr:
         return z(at) - (y_A - y_B) * (1 - at) / 2
 
     return arch_geometry.Geometry(
         xi=xi,
         l=l,
         xi_G=xi_G,
-        near=near,
         y=y,
         depth=y,
         y_A=y_A,

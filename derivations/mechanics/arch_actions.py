@@ -1,14 +1,14 @@
 """The actions on an arch, and the forces that they cause in its two cantilevers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-from sympy import Dummy, Expr, Min, Piecewise, integrate
+from sympy import Dummy, Expr, Integral, Min, Piecewise, S, integrate
 
 from thrustline.vocabulary import LoadField, Loads, Theory
 
 from .arch_axis import Cite
-from .arch_geometry import Geometry
+from .arch_geometry import Along, Geometry
 
 
 @dataclass(frozen=True)
@@ -23,33 +23,52 @@ class Kinds:
     spread: Loads
     settlement: Loads
     rotation: Loads
-    alpha_t: Any
+    gradient: Loads
+    alpha_t: Expr
+    self_weight: Expr
 
 
 @dataclass(frozen=True)
 class Forces:
     """At a section: the thrust, the upward force on the part to its left, and the moment."""
 
-    H: Any
-    V: Any
-    M: Any
+    H: Expr
+    V: Expr
+    M: Expr
+
+
+@dataclass(frozen=True)
+class Functions:
+    """`Forces` along the arch."""
+
+    H: Along
+    V: Along
+    M: Along
+
+    def __call__(self, xi: Expr) -> Forces:
+        return Forces(self.H(xi), self.V(xi), self.M(xi))
 
 
 @dataclass(frozen=True)
 class Actions:
-    """`forces` holds functions of ξ. Pairs are for the left and the right springing."""
+    """Pairs are for the left and the right springing. `dead` is the part of `forces` from weight.
+
+    `weight` is that per metre of span. `between` is the sign with which a load acts on a section.
+    """
 
     kinds: Kinds
-    forces: Forces
+    forces: Functions
+    dead: Functions
+    weight: Along
     at_abutments: tuple[Forces, Forces]
-    between: Any
-    strain: Any
-    spread: Any
-    settlements: tuple[Any, Any]
-    rotations: tuple[Any, Any]
+    between: Callable[[Expr, Expr], Expr]
+    strain: Expr
+    spread: Expr
+    settlements: tuple[Expr, Expr]
+    rotations: tuple[Expr, Expr]
 
 
-def declare(t: Theory, l: Any) -> Kinds:
+def declare(t: Theory, l: Expr) -> Kinds:
     alpha_t = t.input(
         "thermal_expansion",
         "alpha_t",
@@ -80,6 +99,10 @@ def declare(t: Theory, l: Any) -> Kinds:
     brake = LoadField("B", "N", "Braking force, to the right", example="100 kN")
     lever = LoadField("h", "m", "Height of a braking force above the axis", "other", "1 m")
     widening = LoadField("u", "m", "Spread of the abutments, widening positive", example="5 mm")
+    difference = LoadField(
+        "Delta t", "K", "Temperature of the top less that of the bottom", example="10 K"
+    )
+    depth = LoadField("d_t", "m", "Depth of the section at the crown", "other", "1 m")
     return Kinds(
         t.point_loads(l),
         t.uniform_loads(l),
@@ -91,8 +114,18 @@ def declare(t: Theory, l: Any) -> Kinds:
         t.loads("spread", "Horizontal yielding of the abutments", {"distance": widening}),
         at_springings("settlement", "Settlement of an abutment, downward", "s", "m", "5 mm"),
         at_springings("rotation", "Tilt of an abutment towards the span", "tau", "rad", "1e-4 rad"),
+        t.loads(
+            "temperature-gradient",
+            "Difference of temperature through the depth, the same all along the arch",
+            {"difference": difference, "depth": depth},
+            needs=[alpha_t],
+        ),
         alpha_t,
-    )
+        t.input(
+            "self_weight", "g_a", "N/m", "Weight per metre of arc, on top of the dead load",
+            at_least=0, default=0,
+        ),
+    )  # fmt: skip
 
 
 def on_cantilevers(t: Theory, book: Cite, arch: Geometry, kinds: Kinds) -> Actions:
@@ -101,15 +134,15 @@ def on_cantilevers(t: Theory, book: Cite, arch: Geometry, kinds: Kinds) -> Actio
         "A load exactly on a station counts as lying on its springing side. One on the crown "
         "belongs to the left half, and one on a springing shows in the reactions alone."
     )
-    xi, xi_G, near = arch.xi, arch.xi_G, arch.near
+    xi, xi_G = arch.xi, arch.xi_G
     alpha = t.coordinate("alpha", "1", "Position of a load, measured as ξ is")
     chi = t.define(
         "chi",
         "1",
         "Sign with which a load at α acts on the section at ξ",
         Piecewise(
-            (1, (alpha >= xi_G - near) & (alpha < xi - near)),
-            (-1, (alpha < xi_G - near) & (alpha > xi + near)),
+            (1, ~right_of(alpha, xi_G) & right_of(alpha, xi)),
+            (-1, right_of(alpha, xi_G) & right_of(xi, alpha)),
             (0, True),
         ),
         of=(xi, alpha),
@@ -117,10 +150,11 @@ def on_cantilevers(t: Theory, book: Cite, arch: Geometry, kinds: Kinds) -> Actio
         "between it and G.",
         source=book("I § 1"),
     )
+    dead = _of_weights(t, arch, kinds.self_weight)
     single = _of_single_loads(arch, kinds, xi, lambda at: chi(xi, at))
     strip = _of_uniform_loads(t, arch, kinds.uniform, alpha)
     H_0 = t.define("H_0", "N", "Thrust in the cantilevers", single.H, of=xi, source=book("I § 6"))
-    shear, moment = arch.dead_shear(xi) + strip.V, arch.dead_moment(xi) + strip.M
+    shear, moment = dead.V(xi) + strip.V, dead.M(xi) + strip.M
     V_0 = t.define("V_0", "N", "Vertical shear in the cantilevers", shear + single.V, of=xi)
     meaning = "Moment in the cantilevers"
     M_0 = t.define("M_0", "N*m", meaning, moment + single.M, of=xi, source=book("I §§ 2 and 6"))
@@ -131,7 +165,7 @@ def on_cantilevers(t: Theory, book: Cite, arch: Geometry, kinds: Kinds) -> Actio
             f"chi_{name}",
             "1",
             f"Sign with which a load at α acts on the {side} abutment alone",
-            Piecewise((end, end * alpha >= 1 - near), (0, True)),
+            Piecewise((end, end * alpha >= 1), (0, True)),
             of=alpha,
         )
         on = _of_single_loads(arch, kinds, end, sign)
@@ -144,17 +178,46 @@ def on_cantilevers(t: Theory, book: Cite, arch: Geometry, kinds: Kinds) -> Actio
 
     return Actions(
         kinds,
-        Forces(H_0, V_0, M_0),
+        Functions(H_0, V_0, M_0),
+        dead,
+        lambda at: arch.dead_load(at) + kinds.self_weight / arch.cos_phi(at),
         (abutment("A", "left", 1), abutment("B", "right", -1)),
         chi,
         *_deformations(t, book, kinds),
     )
 
 
-def _of_single_loads(arch: Geometry, kinds: Kinds, xi: Any, sign: Any) -> Forces:
+def right_of(xi: Expr, other: Expr) -> Expr:
+    """By the distances from the left springing, whose rounding is that of the span."""
+    return 1 - xi > 1 - other
+
+
+def _of_weights(t: Theory, arch: Geometry, g_a: Expr) -> Functions:
+    """The dead load together with a weight along the arc."""
+    xi, where = arch.xi, "of the self-weight between the crown and ξ"
+    if g_a == 0:
+        return Functions(lambda at: S.Zero, arch.dead_shear, arch.dead_moment)
+    if arch.arc:
+        R, phi = arch.arc.radius, arch.arc.angle * xi
+        shear, moment = g_a * R * phi, -g_a * R * (phi * arch.arm(xi) - arch.y(xi))
+    else:
+        place = t.coordinate("xi_g", "1", "Position of a weight, measured as ξ is")
+        weight, limits = g_a * arch.run(place) / arch.cos_phi(place), (place, arch.xi_G, xi)
+        shear = Integral(weight, limits)
+        moment = Integral(weight * (place - xi) * arch.l / 2, limits)
+    V = t.define("V_s", "N", f"Shear {where}", shear, of=xi)
+    M = t.define("M_s", "N*m", f"Moment {where}", moment, of=xi)
+    return Functions(
+        lambda at: S.Zero,
+        lambda at: arch.dead_shear(at) + V(at),
+        lambda at: arch.dead_moment(at) + M(at),
+    )
+
+
+def _of_single_loads(arch: Geometry, kinds: Kinds, xi: Expr, sign: Along) -> Forces:
     point, push, couple, brake = kinds.point, kinds.horizontal, kinds.moment, kinds.braking
 
-    def total(kind: Loads, effect: Any) -> Expr:
+    def total(kind: Loads, effect: Expr) -> Expr:
         return kind.sum(effect * sign(arch.xi_at(kind.at)))
 
     def lever(kind: Loads) -> Expr:
@@ -170,12 +233,13 @@ def _of_single_loads(arch: Geometry, kinds: Kinds, xi: Any, sign: Any) -> Forces
     )
 
 
-def _of_uniform_loads(t: Theory, arch: Geometry, uniform: Loads, alpha: Any) -> Forces:
+def _of_uniform_loads(t: Theory, arch: Geometry, uniform: Loads, alpha: Expr) -> Forces:
     xi, half, arm = arch.xi, arch.l / 2, Dummy()
 
     def summed(symbol: str, meaning: str, of_unit_load: Expr) -> Expr:
         up_to = -integrate(of_unit_load, arm)
-        reach = up_to.subs(arm, xi - Min(alpha, xi)) - up_to.subs(arm, xi - Min(alpha, arch.xi_G))
+        near, far = (arch.across(xi) - arch.across(Min(alpha, end)) for end in (xi, arch.xi_G))
+        reach = up_to.subs(arm, near) - up_to.subs(arm, far)
         shape = t.define(
             symbol, "1", f"{meaning} of a load that starts at α", reach, of=(xi, alpha)
         )
@@ -186,12 +250,16 @@ def _of_uniform_loads(t: Theory, arch: Geometry, uniform: Loads, alpha: Any) -> 
     return Forces(0, half * shear, half**2 * summed("m_p", "Moment, over p l² / 4,", -arm))
 
 
-def _deformations(t: Theory, book: Cite, kinds: Kinds) -> tuple[Any, Any, Any, Any]:
+def _deformations(
+    t: Theory, book: Cite, kinds: Kinds
+) -> tuple[Expr, Expr, tuple[Expr, Expr], tuple[Expr, Expr]]:
+    flat = kinds.gradient.sum(Piecewise((1, kinds.gradient.depth <= 0), (0, True)))
+    t.reject(flat > 0, "loads", "the depth of a temperature-gradient must be above 0")
     warming, shrinkage, spread = kinds.temperature, kinds.shrinkage, kinds.spread
     free = kinds.alpha_t * warming.sum(warming.change) - shrinkage.sum(shrinkage.strain)
     source = book("I § 5")
 
-    def both(symbol: str, unit: str, meaning: str, kind: Loads) -> tuple[Any, Any]:
+    def both(symbol: str, unit: str, meaning: str, kind: Loads) -> tuple[Expr, Expr]:
         left, right = (
             t.define(f"{symbol}_{end}", unit, meaning.format(side), kind.sum(key), source=source)
             for end, side, key in (("A", "left", kind.left), ("B", "right", kind.right))

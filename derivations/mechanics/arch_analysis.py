@@ -6,15 +6,15 @@ hinge makes Z zero; a hinge at a springing is a rotation that is free to make th
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from sympy import Eq, Expr, Heaviside, Piecewise, S
 
 from thrustline.vocabulary import Theory
 
+from . import arch_abutments, stability
 from . import force_method as fm
-from . import stability
-from .arch_actions import Actions, Forces
+from .arch_abutments import Ends, Springs
+from .arch_actions import Actions, Forces, right_of
 from .arch_axis import Cite
 from .arch_geometry import Geometry, Sections
 
@@ -24,9 +24,10 @@ HINGES = {
     "springings": "There is a hinge at each springing.",
     "three": "There are hinges at the springings and at the crown.",
 }
+_PINNED = ("springings", "three")
 AXIAL_STRAINS = {
     "thrust-only": "The arch keeps its length, and the right abutment yields to its thrust as a "
-    "spring EF cos φ / l.",
+    "spring EF / l.",
     "full": "The arch shortens under its whole normal force.",
     "none": "The arch does not shorten under load.",
 }
@@ -39,10 +40,11 @@ class Behaviour:
     hinges: str
     axial_strain: str
     shear_strain: bool
-    E: Any
-    nu: Any
-    kappa: Any
-    second_order: bool = False
+    E: Expr
+    nu: Expr
+    kappa: Expr
+    second_order: bool
+    springs: Springs | None
 
     @property
     def crown_hinge(self) -> bool:
@@ -50,7 +52,7 @@ class Behaviour:
 
     @property
     def pinned(self) -> bool:
-        return self.hinges in ("springings", "three")
+        return self.hinges in _PINNED
 
 
 def behaviour(t: Theory, book: Cite, *, axial_strain: str) -> Behaviour:
@@ -60,24 +62,26 @@ def behaviour(t: Theory, book: Cite, *, axial_strain: str) -> Behaviour:
     strains = {axial_strain: AXIAL_STRAINS[axial_strain]} | AXIAL_STRAINS
     shear = {False: "Shear strain is left out.", True: "Shear strain counts."}
     area = "Area that carries shear, over the whole area"
+    hinges = t.assume("hinges", HINGES, source=book("I § 1"))
     return Behaviour(
-        t.assume("hinges", HINGES, source=book("I § 1")),
+        hinges,
         t.assume("axial_strain", strains, source=book("eqs. I-2 and II-1")),
         t.assume("shear_strain", shear, source=book("eq. I-2")),
         t.input("elastic_modulus", "E", "Pa", "Modulus of elasticity", above=0, example="30 GPa"),
         t.input("poisson_ratio", "nu", "1", "Poisson's ratio", above=-1, at_most=0.5, default=0.2),
         t.input("shear_area_ratio", "kappa", "1", area, above=0, at_most=1, default=5 / 6),
         stability.order(t),
+        arch_abutments.declare(t, pinned=hinges in _PINNED),
     )
 
 
-def normal_force(forces: Forces, tan_phi: Any, cos_phi: Any) -> Expr:
+def normal_force(forces: Forces, sin_phi: Expr, cos_phi: Expr) -> Expr:
     """Positive in compression, as the thrust is."""
-    return (forces.H + forces.V * tan_phi) * cos_phi
+    return forces.H * cos_phi + forces.V * sin_phi
 
 
-def shear_force(forces: Forces, tan_phi: Any, cos_phi: Any) -> Expr:
-    return (forces.V - forces.H * tan_phi) * cos_phi
+def shear_force(forces: Forces, sin_phi: Expr, cos_phi: Expr) -> Expr:
+    return forces.V * cos_phi - forces.H * sin_phi
 
 
 @dataclass(frozen=True)
@@ -85,8 +89,8 @@ class UnitState:
     """A unit force or moment that acts `at` a point: its forces along the arch and at both ends."""
 
     along: Forces
-    ends: tuple[Forces, Forces]
-    depth_at: Any = 0
+    ends: Ends
+    depth_at: Expr = S.Zero
 
 
 class Analysis:
@@ -103,12 +107,15 @@ class Analysis:
     ) -> None:
         self.t, self.book, self.arch, self.how, self.actions = t, book, arch, how, actions
         t.section("Redundants")
-        xi = arch.xi
+        xi, self.sections = arch.xi, sections
+        area = (
+            sections.spring_area if how.axial_strain == "thrust-only" else sections.projected_area
+        )
         self.bending = self._member(how.E * sections.projected_inertia(xi))
-        self.stretching = self._member(how.E * sections.projected_area(xi))
+        self.stretching = self._member(how.E * area(xi))
         G = t.define("G", "Pa", "Shear modulus", how.E / (2 * (1 + how.nu)), source=book("I § 1"))
         self.shearing = self._member(G * how.kappa * sections.projected_area(xi))
-        self._flexibilities: dict[str, Any] = {}
+        self._flexibilities: dict[str, Expr] = {}
         # Second order sets these: the turn of the axis at ξ, the sum of the couples on its links,
         # and the work of a unit state on what else those add.
         self.turn: Callable[[Expr], Expr] = lambda xi: S.Zero
@@ -124,10 +131,9 @@ class Analysis:
 
     def at(self, xi: Expr) -> Forces:
         """The final forces at ξ."""
-        determinate = Forces(*(force(xi) for force in vars(self.actions.forces).values()))
-        return self.final(determinate, self.arch.y(xi), self.arch.arm(xi))
+        return self.final(self.actions.forces(xi), self.arch.y(xi), self.arch.arm(xi))
 
-    def final(self, determinate: Forces, depth: Any, arm: Any) -> Forces:
+    def final(self, determinate: Forces, depth: Expr, arm: Expr) -> Forces:
         """The forces at a section, from those in the cantilevers and the redundants."""
         units = [(_at_cut(name, depth, arm), X) for name, X in self.redundants.items()]
         return Forces(
@@ -138,19 +144,21 @@ class Analysis:
         )
 
     @property
-    def at_abutments(self) -> list[Forces]:
-        return [
+    def at_abutments(self) -> Ends:
+        left, right = (
             self.final(forces, depth, self.arch.arm(end))
             for forces, (end, depth) in zip(self.actions.at_abutments, self._ends, strict=True)
-        ]
+        )
+        return left, right
 
-    def flexibility(self, first: str, second: str) -> Any:
+    def flexibility(self, first: str, second: str) -> Expr:
         """δ between two unit states: x, y and z at the cut, or g, a load at G."""
         pair = "".join(sorted(first + second))
-        if self.arch.symmetric and pair in ("xy", "yz"):
+        if self.arch.symmetric and not self.how.springs and pair in ("xy", "yz"):
             return 0  # an even function times an odd one
         if pair not in self._flexibilities:
-            work = fm.work(*(self._state(self._unit(name).along) for name in pair))
+            virtual, real = map(self._unit, pair)
+            work = self._work(virtual, real.along, real.ends)
             unit = ("m/N", "1/N", "1/N/m")[pair.count("z")]
             self._flexibilities[pair] = self.t.define(
                 f"delta_{pair}",
@@ -164,28 +172,27 @@ class Analysis:
     def movement(self, name: str) -> Expr:
         """The final movement that belongs to a unit state, by superposition."""
         unit = self._unit(name)
-        loaded = self._state(self._in_cantilevers, self.actions.at_abutments[1])
+        loaded = self._work(unit, self.actions.forces(self.arch.xi), self.actions.at_abutments)
         terms = [(self.flexibility(name, other), X) for other, X in self.redundants.items()]
         under_actions = self.t.define(
             f"delta_{name}0{self._mark}",
             "rad" if name == "z" else "m",
             f"{_MOVEMENTS[name]} under the actions",
-            fm.work(self._state(unit.along), loaded) + self._imposed(unit),
+            loaded + self._imposed(unit),
             source=self.book("eqs. I-9, 24 and 26"),
         )
         return fm.superpose(under_actions, *terms) + self._through_hinges(unit)
 
-    def deflection(self, at: Any, depth_at: Any) -> Expr:
+    def deflection(self, at: Expr, depth_at: Expr) -> Expr:
         """The deflection of any point, by a unit load on the cantilever that it belongs to."""
         arch, xi = self.arch, self.arch.xi
-        left = Piecewise((1, at >= arch.xi_G - arch.near), (0, True))
+        left = Piecewise((0, right_of(at, arch.xi_G)), (1, True))
         unit = self._unit_load(at, depth_at, self.actions.between(xi, at), left)
         return self.displacement(unit)
 
     def displacement(self, unit: UnitState) -> Expr:
         """The final movement of any unit load on the cantilevers."""
-        real = self._state(self.at(self.arch.xi), self.at_abutments[1])
-        elastic = fm.work(self._state(unit.along), real)
+        elastic = self._work(unit, self.at(self.arch.xi), self.at_abutments)
         return elastic + self._imposed(unit) + self._through_hinges(unit)
 
     def _solve(self, mark: str) -> None:
@@ -230,29 +237,28 @@ class Analysis:
             says="The work equation gives each movement of the cut, with ds = dx / cos φ.",
             source=self.book("eq. II-1"),
         )
-        meaning = "Share that normal and shear strain add to the denominator of the thrust"
+        causes = "normal and shear strain" + (" and the springs" if self.how.springs else "")
+        meaning = f"Share that {causes} add to the denominator of the thrust"
         self.mu = t.define(
             "mu", "1", meaning, (work - bending) / self.N, source=self.book("eq. I-19")
         )
         return self.N * (1 + self.mu)
 
     @property
-    def _ends(self) -> list[tuple[int, Any]]:
+    def _ends(self) -> list[tuple[int, Expr]]:
         return [(1, self.arch.y_A), (-1, self.arch.y_B)]
 
-    @property
-    def _in_cantilevers(self) -> Forces:
-        return Forces(*(force(self.arch.xi) for force in vars(self.actions.forces).values()))
-
-    def _member(self, projected_stiffness: Any) -> fm.Member:
+    def _member(self, projected_stiffness: Expr) -> fm.Member:
         # ds / EJ is dx / (EJ cos φ).
-        return fm.curved(projected_stiffness, self.arch.l / 2, (self.arch.xi, -1, 1))
+        return fm.curved(projected_stiffness, self.arch.run(self.arch.xi), (self.arch.xi, -1, 1))
 
-    def _state(self, forces: Forces, at_right: Forces | None = None) -> fm.State:
-        """`at_right` are the forces at the right abutment, where the thrust can differ there."""
-        in_spring = (at_right or forces).H
-        slope = self.arch.tan_phi(self.arch.xi), self.arch.cos_phi(self.arch.xi)
-        axial = {"thrust-only": in_spring, "full": normal_force(forces, *slope), "none": 0}
+    def _work(self, unit: UnitState, forces: Forces, ends: Ends) -> Expr:
+        work = fm.work(self._state(unit.along, unit.ends), self._state(forces, ends))
+        return work + (self.how.springs.work(unit.ends, ends) if self.how.springs else 0)
+
+    def _state(self, forces: Forces, ends: Ends) -> fm.State:
+        slope = self.arch.sin_phi(self.arch.xi), self.arch.cos_phi(self.arch.xi)
+        axial = {"thrust-only": ends[1].H, "full": normal_force(forces, *slope), "none": 0}
         return {
             self.bending: forces.M,
             self.stretching: axial[self.how.axial_strain],
@@ -266,9 +272,11 @@ class Analysis:
         left, right = (_at_cut(name, depth, arch.arm(end)) for end, depth in self._ends)
         return UnitState(_at_cut(name, arch.depth(xi), arch.arm(xi)), (left, right))
 
-    def _unit_load(self, at: Any, depth_at: Any, sign: Any, on_left: Any) -> UnitState:
-        def at_section(xi: Any, V: Any) -> Forces:
-            return Forces(0, V, -V * (xi - at) * self.arch.l / 2)
+    def _unit_load(self, at: Expr, depth_at: Expr, sign: Expr, on_left: Expr) -> UnitState:
+        def at_section(xi: Expr, V: Expr) -> Forces:
+            return Forces(
+                0, V, -V * (self.arch.across(xi) - self.arch.across(at)) * self.arch.l / 2
+            )
 
         ends = at_section(1, on_left), at_section(-1, on_left - 1)
         return UnitState(at_section(self.arch.xi, sign), ends, depth_at)
@@ -289,7 +297,15 @@ class Analysis:
             *zip((left.M, right.M), actions.rotations, strict=True),
         ]
         strained = fm.strain_work(projections, dict.fromkeys(projections, actions.strain))
-        return strained + fm.support_work(movements) + self.slips(unit.along)
+        return strained + self._warped(unit) + fm.support_work(movements) + self.slips(unit.along)
+
+    def _warped(self, unit: UnitState) -> Expr:
+        """A warmer top bends the arch as a hogging moment does."""
+        arch, kinds = self.arch, self.actions.kinds
+        along, gradient = self._member(arch.cos_phi(arch.xi)), kinds.gradient
+        curvature = -kinds.alpha_t * gradient.difference / gradient.depth
+        shape = 1 / self.sections.relative_depth(arch.xi)
+        return gradient.sum(curvature * fm.work({along: unit.along.M}, {along: shape}))
 
     def _through_hinges(self, unit: UnitState) -> Expr:
         return fm.support_work(zip((end.M for end in unit.ends), self.hinge_turns, strict=False))
@@ -303,6 +319,6 @@ _MOVEMENTS = {
 }
 
 
-def _at_cut(name: str, depth: Any, arm: Any) -> Forces:
+def _at_cut(name: str, depth: Expr, arm: Expr) -> Forces:
     """The forces from X, Y or Z = 1 at a section `depth` below G and `arm` to the left of it."""
     return {"x": Forces(1, 0, depth), "y": Forces(0, -1, arm), "z": Forces(0, 0, S.One)}[name]

@@ -6,7 +6,6 @@ the axis below the crown over the rise.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from sympy import (
     Dummy,
@@ -31,6 +30,8 @@ from sympy import (
 
 from thrustline.vocabulary import Theory, without_cancellation
 
+from .arch_geometry import Along
+
 Cite = Callable[[str], str]
 
 
@@ -45,14 +46,14 @@ def burgdorfer(t: Theory) -> Cite:
 class DeadLoad:
     """The law g = g_s (1 + skew ξ + (m - 1) y / f) on a span l with the rise f."""
 
-    xi: Any
-    l: Any
-    f: Any
-    g_s: Any
-    m: Any
-    skew: Any = 0
+    xi: Expr
+    l: Expr
+    f: Expr
+    g_s: Expr
+    m: Expr
+    skew: Expr = S.Zero
 
-    def at(self, shape: Any) -> Expr:
+    def at(self, shape: Expr) -> Expr:
         return self.g_s * (1 + self.skew * self.xi + (self.m - 1) * shape)
 
 
@@ -60,9 +61,9 @@ class DeadLoad:
 class Axis:
     """A shape and its derivative, as functions of ξ, and H f / (g_s l²) with three hinges."""
 
-    shape: Any
-    derivative: Any
-    thrust_factor: Any
+    shape: Along
+    derivative: Along
+    thrust_factor: Expr
 
     def cantilever_forces(self, load: DeadLoad) -> tuple[Expr, Expr]:
         """A moment and a shear that carry the load: those that its thrust cancels."""
@@ -138,7 +139,7 @@ def _integrate(funicular: Eq, y: Expr, H: Expr, k: Expr, f: Expr) -> tuple[Expr,
     return thrust, expand(general.subs(solve(ends, constants, simplify=False)))
 
 
-def _asymmetry(t: Theory, book: Cite, xi: Any, odd: Expr) -> tuple[Any, Any]:
+def _asymmetry(t: Theory, book: Cite, xi: Expr, odd: Expr) -> tuple[Along, Along]:
     u = t.coordinate("v", "1", "Argument of a hyperbolic sine")
     exact = (sinh(u) - u) / u**3
     series = exact.series(u, 0, 10).removeO()
@@ -161,7 +162,7 @@ def _asymmetry(t: Theory, book: Cite, xi: Any, odd: Expr) -> tuple[Any, Any]:
     return U, t.define("U'", "1", "Derivative of U by ξ", odd.diff(xi), of=xi, stable=stable)
 
 
-def quartic_through(xi: Any, quarter: Any) -> Expr:
+def quartic_through(xi: Expr, quarter: Expr) -> Expr:
     """The even quartic through crown and springings that has the depth `quarter` at ξ = 1/2."""
     a, b = Dummy(), Dummy()
     shape = a * xi**2 + b * xi**4
@@ -177,7 +178,7 @@ def quartic(t: Theory, book: Cite, load: DeadLoad) -> Expr:
     return quartic_through(load.xi, beta / 4)
 
 
-def offset(xi: Any) -> Expr:
+def offset(xi: Expr) -> Expr:
     """How the axis moves when its quarter points are lowered by 1."""
     quarter = Dummy()
     return factor_terms(expand(quartic_through(xi, quarter).diff(quarter)))
@@ -196,8 +197,8 @@ def cantilever_forces(load: DeadLoad, shape: Expr) -> tuple[Expr, Expr]:
 
 
 def define_dead_load(
-    t: Theory, book: Cite, xi: Any, load: Expr, moment: Expr, shear: Expr
-) -> tuple[Any, Any, Any]:
+    t: Theory, book: Cite, xi: Expr, load: Expr, moment: Expr, shear: Expr
+) -> tuple[Along, Along, Along]:
     """The dead load, and its moment and shear in the cantilevers, as functions of ξ."""
     where = "of the dead load between the crown and ξ"
     return (
@@ -208,8 +209,8 @@ def define_dead_load(
 
 
 def define_shape(
-    t: Theory, book: Cite, xi: Any, shape: Expr, derivative: Expr, lowering: Any
-) -> tuple[Any, Any]:
+    t: Theory, book: Cite, xi: Expr, shape: Expr, derivative: Expr, lowering: Expr
+) -> tuple[Along, Along]:
     """The shape of the real axis, lowered at its quarter points, and the derivative of that."""
     moved = offset(xi)
     zeta = t.define(

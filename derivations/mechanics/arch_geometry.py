@@ -2,22 +2,38 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-from sympy import Expr, Rational, sqrt
+from sympy import Expr, Symbol, sqrt
 
 from thrustline.vocabulary import Theory
 
-Along = Callable[[Any], Any]  # a function of ξ
+Along = Callable[[Expr], Expr]  # a function of ξ
 
 
 @dataclass(frozen=True)
 class Sections:
-    """J cos φ and F cos φ for the work equation, and area, inertia and depth for the stresses."""
+    """J cos φ and F cos φ for the work equation, and what stresses and a gradient need.
+
+    `real` gives area, inertia and depth at a station. `depth` is the optional input behind it.
+    """
 
     projected_inertia: Along
     projected_area: Along
-    real: Callable[[Any], tuple[Expr, Expr, Expr]]
+    spring_area: Along  # that of thrust-only
+    relative_depth: Along  # over that at G
+    depth: Expr
+    real: Callable[[Expr], tuple[Expr, Expr, Expr]]
+
+
+@dataclass(frozen=True)
+class Arc:
+    """Of a circle. Its ξ runs along the arc, since x cannot where the tangent is vertical."""
+
+    angle: Symbol  # the slope at the left springing
+    radius: Symbol
+    across: Along
+    xi_of: Along  # the inverse of `across`
+    sin_phi: Along
 
 
 @dataclass(frozen=True)
@@ -26,17 +42,16 @@ class Geometry:
 
     `depth` is y, measured down from G. It may be a product whose factors can leave an integral;
     `y` is the same as one function. The dead load's moment and shear are those of the two
-    cantilevers.
+    cantilevers. ξ is linear in x, unless the axis is an `arc`.
     """
 
-    xi: Any
-    l: Any
-    xi_G: Any
-    near: Any
+    xi: Symbol
+    l: Symbol
+    xi_G: Expr
     y: Along
     depth: Along
-    y_A: Any
-    y_B: Any
+    y_A: Expr
+    y_B: Expr
     tan_phi: Along
     cos_phi: Along
     relative_depth: Along  # 0 at mid-span and 1 on the chord
@@ -44,36 +59,49 @@ class Geometry:
     dead_moment: Along
     dead_shear: Along
     symmetric: bool = False
+    arc: Arc | None = None
 
-    def arm(self, xi: Any) -> Expr:
+    def across(self, xi: Expr) -> Expr:
+        """The distance to the left of mid-span, over l / 2."""
+        return xi if self.arc is None or xi in (-1, 0, 1) else self.arc.across(xi)
+
+    def xi_of(self, across: Expr) -> Expr:
+        return self.arc.xi_of(across) if self.arc else across
+
+    def run(self, xi: Expr) -> Expr:
+        """The horizontal length per unit of ξ."""
+        return self.arc.radius * self.arc.angle * self.cos_phi(xi) if self.arc else self.l / 2
+
+    def sin_phi(self, xi: Expr) -> Expr:
+        return self.arc.sin_phi(xi) if self.arc else self.tan_phi(xi) * self.cos_phi(xi)
+
+    def arm(self, xi: Expr) -> Expr:
         """The distance to the left of G."""
-        return (xi - self.xi_G) * self.l / 2
+        return (self.across(xi) - self.xi_G) * self.l / 2
 
-    def xi_at(self, x: Any) -> Expr:
-        return 1 - 2 * x / self.l
+    def xi_at(self, x: Expr) -> Expr:
+        return self.xi_of(1 - 2 * x / self.l)
 
-    def x_at(self, xi: Any) -> Expr:
-        return (1 - xi) * self.l / 2
-
-
-def coordinate(t: Theory) -> Any:
-    return t.coordinate("xi", "1", "Position: 1 at the left springing, −1 at the right one")
+    def x_at(self, xi: Expr) -> Expr:
+        return (1 - self.across(xi)) * self.l / 2
 
 
-def tolerance(t: Theory) -> Any:
-    """Rounding must not decide on which side of a section a load or a kink lies."""
-    return t.define("epsilon", "1", "Values of ξ this close count as one", Rational(1, 10**12))
+def coordinate(t: Theory, *, on_arc: bool = False) -> Symbol:
+    place = "Position along the arc" if on_arc else "Position"
+    return t.coordinate("xi", "1", f"{place}: 1 at the left springing, −1 at the right one")
 
 
-def cosine(t: Theory, xi: Any, tan_phi: Along) -> Any:
-    return t.define("cos phi", "1", "Cosine of the slope", 1 / sqrt(1 + tan_phi(xi) ** 2), of=xi)
+def cosine(t: Theory, xi: Symbol, tan_phi: Along) -> Along:
+    formula = 1 / sqrt(1 + tan_phi(xi) ** 2)
+    cos_phi: Along = t.define("cos phi", "1", "Cosine of the slope", formula, of=xi)
+    return cos_phi
 
 
-def span_input(t: Theory) -> Any:
+def span_input(t: Theory) -> Symbol:
     return t.input("span", "l", "m", "Span", above=0, example="60 m")
 
 
-def dead_load_inputs(t: Theory) -> tuple[Any, Any, Any]:
+def dead_load_inputs(t: Theory) -> tuple[Symbol, Symbol, Symbol]:
     """g_s, m and the offset of the axis from the dead load's thrust line."""
     meaning = "Dead load at the springings over that at the crown"
     m = t.input("load_ratio", "m", "1", meaning, at_least=1, at_most=1000, default=1, example=2.5)

@@ -13,6 +13,7 @@ from sympy import Add, Eq, Expr, Integral, Min, Piecewise, S, Sum, atan, pi, sin
 from thrustline.vocabulary import Theory
 
 from . import force_method as fm
+from .arch_actions import Forces
 from .arch_analysis import Analysis
 from .stability import Arrays, Response, State
 
@@ -41,7 +42,7 @@ class Chain:
         angle = self.define("omega", "rad", "Half the angle of a circle with this rise",
                             Min(2 * atan(2 * self.rise / arch.l), pi / 2))  # fmt: skip
         u = 1 - 2 * p / count
-        share = sin(angle * u) / sin(angle)
+        share = u if arch.arc else sin(angle * u) / sin(angle)
         place = arch.xi_G + share * Piecewise((1 - arch.xi_G, u > 0), (1 + arch.xi_G, True))
         place = Piecewise((1, Eq(p, 0)), (-1, Eq(p, count)), (place, True))
         self.xi = xi = self.define("xi", "1", "Position of a joint as ξ", place, p)
@@ -79,7 +80,10 @@ class Chain:
 
     def mean(self, formula: Expr) -> Expr:
         """Of a formula in ξ, over the run of link j."""
-        xi, start, end = self.solved.arch.xi, self.xi[self.j], self.xi[self.j - 1]
+        arch, start, end = self.solved.arch, self.xi[self.j], self.xi[self.j - 1]
+        xi = arch.xi
+        if arch.arc and formula.has(xi):
+            return Integral(formula * arch.run(xi), (xi, start, end)) / self.dx
         return Integral(formula, (xi, start, end)) / (end - start) if formula.has(xi) else formula
 
     def compression(self, H: Expr, V: Expr) -> Expr:
@@ -138,7 +142,17 @@ class Chain:
         return Add(*(flexible * fm.mean_product(a, b) for flexible, a, b in parts))
 
     def at_abutments(self, virtual: Mapping[str, Expr], real: Mapping[str, Expr]) -> Expr:
-        return self.spring * virtual.get("H", 0) * real.get("H", 0)
+        """The work in the springs. A state has the redundants, and under "C" its couples' sum."""
+
+        def ends(state: Mapping[str, Expr]) -> tuple[Forces, Forces]:
+            H, V, M, C = (state.get(name, S.Zero) for name in "HVMC")
+            return Forces(H, V, M), Forces(H, V, self.moment(state, S(self.count)) + C)
+
+        work, springs = (
+            self.spring * virtual.get("H", 0) * real.get("H", 0),
+            self.solved.how.springs,
+        )
+        return work + (springs.work(ends(virtual), ends(real)) if springs else 0)
 
     @cached_property
     def between(self) -> dict[tuple[str, str], Expr]:
@@ -163,6 +177,7 @@ class Chain:
             whole = self.define(f"a_{a}", _unit(a, "M"), f"Bend of a link from {a} = 1",
                                 self.work(unit, ((1, 1), 0, 0)), j)  # fmt: skip
             gap = self.work(unit, self._unit_couple) + Sum(whole[k], (k, j + 1, self.count))
+            gap += self.at_abutments({a: S.One}, {"C": S.One})
             meaning = f"Gap at {a} from a unit couple on a link"
             found[a] = self.define(f"b_{a}", _unit(a, "M"), meaning, gap, j)[j]
         for a, joint in self.hinges.items():
@@ -179,6 +194,7 @@ class Chain:
         )
         own = self.work(self._unit_couple, self._unit_couple) - c / 2
         turn = Min(T[j], T[k]) + Piecewise((own, Eq(j, k)), (0, True))
+        turn += self.at_abutments({"C": S.One}, {"C": S.One})
         meaning = "Turn of a link from a unit couple on another, in the cantilever"
         return self.define("S", "1/N/m", meaning, turn, (j, k))[j, k]
 

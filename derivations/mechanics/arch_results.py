@@ -1,76 +1,67 @@
 """From the redundants of an arch to its section forces, reactions, deflections and drawings."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-from sympy import Abs, Eq, Integral, Piecewise
+from sympy import Abs, Eq, Expr, Integral, Piecewise, Symbol
 
-from thrustline.vocabulary import Theory
+from thrustline.vocabulary import Maximum, Theory
 
-from . import arch_stability
+from . import arch_spring, arch_stability
 from .arch_actions import Forces
 from .arch_analysis import Analysis, normal_force, shear_force
+from .arch_stations import Stations
 
 
 @dataclass(frozen=True)
-class Stations:
-    """Entries at the station `i`."""
+class SectionForces:
+    """Entries at a station. `depth` is that of the axis below G."""
 
-    i: Any
-    xi: Any
-    x: Any
-    H: Any
-    M: Any
-    N: Any
-
-
-def station_index(t: Theory) -> Any:
-    meaning = "Equally spaced sections, both springings included"
-    count = t.input(
-        "stations", "n_s", "1", meaning, integer=True, at_least=2, at_most=5001, default=25
-    )
-    return t.index("i", 0, count - 1, "station")
+    at: Stations
+    depth: Expr
+    H: Expr
+    M: Expr
+    N: Expr
 
 
-def per_station(t: Theory, i: Any) -> Callable[..., Any]:
-    """`t.define` for arrays over the stations, which gives the entry at the station i."""
-    return lambda *args, **cited: t.define(*args, over=i, **cited)[i]
-
-
-def publish(t: Theory, solved: Analysis, i: Any) -> Stations:
+def publish(t: Theory, solved: Analysis, i: Symbol, last: Expr) -> SectionForces:
     links = arch_stability.examine(t, solved)
     t.result("thrust", solved.redundants["x"])
-    stations = _section_forces(t, solved, i)
+    t.section("Section forces")
+    forces = _section_forces(t, solved, Stations(t, solved.arch, i, last))
     t.result("hinge_shear", solved.redundants["y"])
     _reactions(t, solved)
-    arch_stability.warn_of_deflection(links, _deflections(t, solved, stations))
+    crown = _deflections(t, solved, forces)
+    arch_stability.warn_of_deflection(links, crown)
+    if solved.how.axial_strain == "thrust-only":
+        arch_spring.warn_where_it_matters(t, solved, crown)
     t.result("thrust_denominator", solved.N, on_request=True)
     t.result("axial_ratio", solved.mu, on_request=True)
     _sketch(t, solved)
-    return stations
+    return forces
 
 
-def _section_forces(t: Theory, solved: Analysis, i: Any) -> Stations:
-    t.section("Section forces")
-    arch, book, last = solved.arch, solved.book, t["stations"] - 1
-    define = per_station(t, i)
-    x = define("x", "m", "Position from the left springing", arch.l * i / last)
-    xi = define("xi_s", "1", "Position of a station as ξ", 1 - 2 * i / last)
+def _section_forces(t: Theory, solved: Analysis, at: Stations) -> SectionForces:
+    arch, book, define, x, xi = solved.arch, solved.book, at.define, at.x, at.xi
     depth = define("y_G", "m", "Depth of the axis below G", arch.depth(xi))
-    H_0, V_0, M_0 = (force(xi) for force in vars(solved.actions.forces).values())
-    M_0 = define("M_c", "N*m", "Moment in the cantilever", M_0)
-    final = solved.final(Forces(H_0, V_0, M_0), depth, arch.arm(xi))
+    free = solved.actions.forces(xi)
+    M_0 = define("M_c", "N*m", "Moment in the cantilever", free.M)
+    final = solved.final(
+        Forces(free.H, free.V, M_0), depth, arch.l / 2 - x if arch.arc else arch.arm(xi)
+    )
     says = "The redundants add their moments to that in the cantilever."
     M = define("M", "N*m", "Moment", final.M, says=says, source=book("eq. I-15"))
     H = define("H", "N", "Horizontal force", final.H)
     V = define("V", "N", "Vertical shear", final.V)
-    tan_phi = define("tan phi_s", "1", "Slope of the axis, rising to the right", arch.tan_phi(xi))
-    resolved = Forces(H, V, M), tan_phi, arch.cos_phi(xi)
-    source = book("I § 1")
-    N = define(
-        "N", "N", "Normal force, compression positive", normal_force(*resolved), source=source
-    )
+    rising = "Slope of the axis, rising to the right"
+    if arch.arc:  # whose tangent may be infinite
+        slope = {"axis_angle": define("phi_s", "rad", rising, arch.arc.angle * xi)}
+        sin_phi = arch.sin_phi(xi)
+    else:
+        slope = {"axis_slope": define("tan phi_s", "1", rising, arch.tan_phi(xi))}
+        sin_phi = slope["axis_slope"] * arch.cos_phi(xi)
+    resolved, source = (Forces(H, V, M), sin_phi, arch.cos_phi(xi)), book("I § 1")
+    meaning = "Normal force, compression positive"
+    N = define("N", "N", meaning, normal_force(*resolved), source=source)
     across = shear_force(*resolved) + N * solved.turn(xi)
     Q = define("Q", "N", "Shear normal to the axis", across, source=source)
     height = define("z", "m", "Height of the axis above the left springing", arch.y_A - depth)
@@ -82,16 +73,21 @@ def _section_forces(t: Theory, solved: Analysis, i: Any) -> Stations:
         says="The resultant crosses the vertical of a station M / H above the axis.",
         source=book("II § 3"),
     )
+    at.name(M, "N*m", "Moment")
+    pressed = at.name(N, "N", "Normal force")
     t.result("x", x.base)
-    t.result("moment", M.base)
-    further = {"normal_force": N, "shear": Q, "axis_height": height, "axis_slope": tan_phi}
-    for name, entry in (further | {"thrust_line": line}).items():
-        t.result(name, entry.base, on_request=True)
+    at.publish("moment", M, on_request=False)
+    further = {"normal_force": N, "shear": Q, "axis_height": height, **slope, "thrust_line": line}
+    for name, entry in further.items():
+        at.publish(name, entry)
+    greatest = Maximum(Abs(pressed(arch.xi)), (arch.xi, -1, 1))
+    greatest = t.define("N_max", "N", "Greatest normal force, in size", greatest)
+    t.result("greatest_normal_force", greatest)
     t.figure("Moment, sagging positive", x, {"Moment": M}, downward=True)
     t.figure("Normal force, compression positive", x, {"Normal force": N})
     t.figure("Shear", x, {"Shear": Q})
     t.figure("Line of thrust", x, {"Axis": height, "Line of thrust": line})
-    return Stations(i, xi, x, H, M, N)
+    return SectionForces(at, depth, H, M, N)
 
 
 def _reactions(t: Theory, solved: Analysis) -> None:
@@ -106,7 +102,7 @@ def _reactions(t: Theory, solved: Analysis) -> None:
         V = t.define(f"V_{end}", "N", f"Vertical reaction {at}, upward", up * forces.V)
         M = t.define(f"M_{end}", "N*m", f"Moment in the abutment {at}", moment)
         for name, value in (("thrust", H), ("reaction", V), ("moment", M)):
-            t.result(f"{side}_{name}", value, on_request=True)
+            t.result(f"{side}_{name}", value, on_request=name != "reaction")
         found.append(Forces(H, V, M))
     _balances(t, solved, *found)
 
@@ -116,10 +112,10 @@ def _balances(t: Theory, solved: Analysis, A: Forces, B: Forces) -> None:
     point, strip, push, brake = kinds.point, kinds.uniform, kinds.horizontal, kinds.braking
     xi, l = arch.xi, arch.l
 
-    def dead(lever: Any) -> Any:
-        return Integral(arch.dead_load(xi) * lever * l / 2, (xi, -1, 1))
+    def dead(lever: Expr) -> Expr:
+        return Integral(solved.actions.weight(xi) * lever * arch.run(xi), (xi, -1, 1))
 
-    def height(x: Any) -> Any:
+    def height(x: Expr) -> Expr:
         return arch.y_A - arch.y(arch.xi_at(x))
 
     weight = strip.intensity * (strip.to - strip.from_)
@@ -146,7 +142,7 @@ def _balances(t: Theory, solved: Analysis, A: Forces, B: Forces) -> None:
     )
 
 
-def _deflections(t: Theory, solved: Analysis, at: Stations) -> Any:
+def _deflections(t: Theory, solved: Analysis, forces: SectionForces) -> Expr:
     t.section("Deflections")
     book, says = solved.book, "A unit load on the cantilever gives the deflection by its work."
     sinking = solved.movement("g")
@@ -158,10 +154,10 @@ def _deflections(t: Theory, solved: Analysis, at: Stations) -> Any:
         meaning = "Turn in the crown hinge, opening at the bottom"
         turn = t.define("gamma", "rad", meaning, -solved.movement("z"), source=book("eq. I-32"))
         t.result("hinge_rotation", turn, on_request=True)
-    formula = solved.deflection(at.xi, t["y_G"][at.i])
-    line = t.define("w_s", "m", "Deflection", formula, over=at.i, source=book("I § 8"))
-    t.result("deflection", line, on_request=True)
-    t.figure("Deflection", at.x, {"Deflection": line[at.i]}, downward=True)
+    at, formula = forces.at, solved.deflection(forces.at.xi, forces.depth)
+    line = at.define("w_s", "m", "Deflection", formula, source=book("I § 8"))
+    at.publish("deflection", line, by=t.coordinate("xi_w", "1", "Position of a deflection as ξ"))
+    t.figure("Deflection", at.x, {"Deflection": line}, downward=True)
     return crown
 
 

@@ -1,46 +1,53 @@
 """The law by which an arch's section grows from the crown, after Burgdorfer's chapter III § 3."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from sympy import Abs, Expr, Gt, Rational, sqrt
+from sympy import Abs, Expr, Gt, Rational, S, sqrt
 
 from thrustline.vocabulary import Theory
 
 from .arch_axis import Cite
-from .arch_geometry import Geometry, Sections
+from .arch_geometry import Along, Geometry, Sections
+
+LAWS = {
+    "burgdorfer": "The section grows from the crown, and F cos φ stays the crown's area.",
+    "constant": "The section is the crown's all along the arch.",
+}
 
 
-def flexibility(t: Theory, book: Cite, xi: Any, n: Any, r: Any) -> Any:
-    """Define w(ξ) = J_s / (J cos φ)."""
-    return t.define(
+def flexibility(
+    t: Theory, book: Cite, xi: Expr, n: Expr, r: Expr, across: Along = lambda xi: xi
+) -> Along:
+    """Define w(ξ) = J_s / (J cos φ). `across` is the distance from mid-span over l / 2."""
+    w: Along = t.define(
         "w",
         "1",
         "Flexibility over the crown's, J_s / (J cos φ)",
-        1 - (1 - n) * Abs(xi) ** r,
+        1 - (1 - n) * across(Abs(xi)) ** r,
         of=xi,
         says="The section grows from the crown by Vieser's law, and F cos φ stays F_s.",
         source=book("eq. III-17"),
     )
+    return w
 
 
-def depth_ratio(w: Any, tan_phi: Any, width_ratio: Any = 1) -> Expr:
+def depth_ratio(w: Expr, tan_phi: Expr, width_ratio: Expr = 1) -> Expr:
     """d / d_s where J grows with b d³, for the flexibility w and the width b / b_s there."""
     return (inertia_ratio(w, tan_phi) / width_ratio) ** Rational(1, 3)
 
 
-def inertia_ratio(w: Any, tan_phi: Any) -> Expr:
+def inertia_ratio(w: Expr, tan_phi: Expr) -> Expr:
     return sqrt(1 + tan_phi**2) / w
 
 
 @dataclass(frozen=True)
 class SectionLaw:
-    J_s: Any
-    F_s: Any
-    n: Any
-    r: Any
-    d_s: Any
-    widening: Any
+    J_s: Expr
+    F_s: Expr
+    n: Expr
+    r: Expr
+    d_s: Expr
+    widening: Expr
 
 
 def law_inputs(t: Theory) -> SectionLaw:
@@ -69,13 +76,20 @@ def by_law(t: Theory, book: Cite, arch: Geometry, law: SectionLaw) -> Sections:
         "For stresses, each section is the crown's, stretched in depth and width to the inertia "
         "of the section law. The width grows with the depth of the axis."
     )
-    w = flexibility(t, book, arch.xi, law.n, law.r)
+    w = flexibility(t, book, arch.xi, law.n, law.r, arch.across)
     reject_too_shallow(t, "crown_depth", law.J_s, law.F_s, law.d_s)
+    if arch.arc:
+        _guard_steep_ends(t, arch, law)
 
-    def real(station: Any) -> tuple[Expr, Expr, Expr]:
+    def width(xi: Expr) -> Expr:
+        return 1 + (law.widening - 1) * arch.relative_depth(xi)
+
+    def depth(xi: Expr) -> Expr:
+        return depth_ratio(w(xi), arch.tan_phi(xi), width(xi))
+
+    def real(station: Expr) -> tuple[Expr, Expr, Expr]:
         (i,), tan_phi = station.indices, arch.tan_phi(station)
-        growth = 1 + (law.widening - 1) * arch.relative_depth(station)
-        b = t.define("b", "1", "Width over the crown's", growth, over=i)
+        b = t.define("b", "1", "Width over the crown's", width(station), over=i)
         J = law.J_s * inertia_ratio(w(station), tan_phi)
         d = law.d_s * depth_ratio(w(station), tan_phi, b[i])
         J = t.define("J", "m^4", "Inertia", J, over=i, source=book("eq. III-17"))
@@ -83,8 +97,47 @@ def by_law(t: Theory, book: Cite, arch: Geometry, law: SectionLaw) -> Sections:
         F = t.define("F", "m^2", "Area of the section", law.F_s * b[i] * d[i] / law.d_s, over=i)
         return F[i], J[i], d[i]
 
-    return Sections(lambda xi: law.J_s / w(xi), lambda xi: law.F_s, real)
+    return Sections(
+        projected_inertia=lambda xi: law.J_s / w(xi),
+        projected_area=lambda xi: law.F_s,
+        spring_area=lambda xi: law.F_s,
+        relative_depth=lambda xi: depth(xi) / (S.One if arch.symmetric else depth(arch.xi_G)),
+        depth=law.d_s,
+        real=real,
+    )
 
 
-def reject_too_shallow(t: Theory, key: str, J: Any, F: Any, d: Any) -> None:
+def constant(t: Theory, arch: Geometry, law: SectionLaw) -> Sections:
+    reject_too_shallow(t, "crown_depth", law.J_s, law.F_s, law.d_s)
+
+    def real(station: Expr) -> tuple[Expr, Expr, Expr]:
+        (i,) = station.indices
+        return law.F_s, law.J_s, t.define("d", "m", "Depth of the section", law.d_s, over=i)[i]
+
+    return Sections(
+        projected_inertia=lambda xi: law.J_s * arch.cos_phi(xi),
+        projected_area=lambda xi: law.F_s * arch.cos_phi(xi),
+        spring_area=lambda xi: law.F_s,
+        relative_depth=lambda xi: S.One,
+        depth=law.d_s,
+        real=real,
+    )
+
+
+def _guard_steep_ends(t: Theory, arch: Geometry, law: SectionLaw) -> None:
+    remedy = 'Take section_law = "constant", or a lower rise'
+    t.warn(
+        arch.cos_phi(1) < S.One / 4,
+        "The section law grows as 1 / cos φ, which makes the springings of so steep a circle "
+        f"over four times as stiff as it would on a flat arch. {remedy}.",
+    )
+    t.reject(
+        2 * arch.y_A >= arch.l,
+        "crown_depth",
+        f"of {{depth}} grows without bound towards the springings of a semicircle. {remedy}",
+        depth=law.d_s,
+    )
+
+
+def reject_too_shallow(t: Theory, key: str, J: Expr, F: Expr, d: Expr) -> None:
     t.reject(Gt(4 * J, F * d**2), key, "is too small for any section with this area and inertia")

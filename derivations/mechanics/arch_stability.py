@@ -7,7 +7,7 @@ from sympy import Abs, Expr, Max, Min, Piecewise, S, Sum
 from thrustline.vocabulary import Theory
 
 from . import stability
-from .arch_actions import Forces
+from .arch_actions import Forces, right_of
 from .arch_analysis import Analysis, UnitState
 from .arch_links import Chain
 
@@ -83,6 +83,7 @@ def _energy(chain: Chain, shape: stability.State) -> Expr:
     with chain.t.unworked():
         M = chain.define("Mhat", "N*m", "Moment at a joint in the buckled shape", moment, chain.p)
     own = (M[j - 1], M[j]), chain.compression(forces["H"], forces["V"]), (M[j] - M[j - 1]) / chain.L
+    forces["C"] = chain.t.sum(shape.couples[0][j], j)
     return chain.t.sum(chain.work(own, own), j) + chain.at_abutments(forces, forces)
 
 
@@ -116,15 +117,16 @@ def _load(chain: Chain, state: stability.State) -> None:
     """Add the couples and the links' own deformations to the actions, and solve again."""
     t, solved, j, p, half = chain.t, chain.solved, chain.j, chain.p, chain.count // 2
     arch, actions, (C,), (psi,) = solved.arch, solved.actions, state.couples, state.turns
-    xi, x = arch.xi, t.coordinate("x_C", "m", "Distance from the left springing")
+    xi, x = arch.xi, t.coordinate("x_C", "1", "Position as −ξ, which grows to the right")
+    joints = chain.define("x_J", "1", "Position of a joint as −ξ", -chain.xi[p], p)
     at_joints = chain.define(
         "M_C", "N*m", "Moment of the couples between a joint and G",
         Sum(C[j], (j, half + 1, p)) - Sum(C[j], (j, p + 1, half)), p,
     )  # fmt: skip
     meaning = "Moment of the couples in the cantilevers"
-    line = t.interpolate("M_C", "N*m", meaning, (chain.x, at_joints), of=x, outside="extend")
+    line = t.interpolate("M_C", "N*m", meaning, (joints, at_joints), of=x, outside="extend")
     meaning = "Moment in the deformed cantilevers"
-    M = t.define("M_0II", "N*m", meaning, actions.forces.M(xi) + line(arch.x_at(xi)), of=xi)
+    M = t.define("M_0II", "N*m", meaning, actions.forces.M(xi) + line(-xi), of=xi)
     ends = zip(actions.at_abutments, (0, chain.count), strict=True)
     at_abutments = tuple(replace(forces, M=forces.M + at_joints[end]) for forces, end in ends)
 
@@ -137,18 +139,14 @@ def _load(chain: Chain, state: stability.State) -> None:
     def turn_of_half(side: str, before: int) -> Expr:
         h = t.index(f"h_{side}", before + 1, before + half, "link")
         meaning = f"Turn of the axis {'left' if side == 'A' else 'right'} of G"
-        at = chain.define(
-            f"x_{side}", "m", "Middle of a link", arch.x_at(chain.middle.subs(j, h)), h
-        )
+        at = chain.define(f"x_{side}", "1", "Middle of a link as −ξ", -chain.middle.subs(j, h), h)
         turns = chain.define(f"psi_{side}", "rad", meaning, psi[h], h)
         curve = t.interpolate(f"psi^{side}", "rad", meaning, (at, turns), of=x, outside="extend")
-        return curve(arch.x_at(xi))
+        return curve(-xi)
 
     with t.unworked():
-        halves = (
-            (turn_of_half("A", 0), xi >= arch.xi_G - arch.near),
-            (turn_of_half("B", half), True),
-        )
+        left, right = turn_of_half("A", 0), turn_of_half("B", half)
+        halves = (right, right_of(xi, arch.xi_G)), (left, True)
         turn = t.define("psi_a", "rad", "Turn of the axis, clockwise", Piecewise(*halves), of=xi)
     solved.turn, solved.slips = turn, slips
     solved.couples = at_joints[chain.count] - at_joints[0]

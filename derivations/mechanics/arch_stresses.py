@@ -1,103 +1,142 @@
 """Kern moments, edge stresses, their checks, and the improved axis of an arch."""
 
-from typing import Any
-
-from sympy import Abs, Max, Piecewise
+from sympy import Abs, Expr, Max, Ne, Piecewise, Symbol, sqrt
 
 from thrustline.vocabulary import Maximum, Theory
 
-from .arch_axis import Cite
-from .arch_geometry import Sections
-from .arch_results import Stations, per_station
+from .arch_analysis import Analysis
+from .arch_results import SectionForces
+from .arch_stations import Stations
 
-Allowed = tuple[Any, Any]  # compression and tension
+Allowed = tuple[Symbol, Symbol]  # compression and tension
+
+_GREATEST_UTILISATION = 1000  # in place of the pole where bending meets no normal force
+_UNCRACKED = "but its sections are taken as uncracked. Where they crack, its forces differ."
 
 
 def allowed_stresses(t: Theory) -> Allowed:
-    def stress(name: str, symbol: str, meaning: str, **rest: Any) -> Any:
-        return t.input(name, symbol, "Pa", meaning, optional=True, **rest)
-
     compression = "Allowable compressive stress"
     tension = "Allowable tensile stress; 0 asks for no tension"
     return (
-        stress("allowable_stress", "sigma_c", compression, above=0, example="12 MPa"),
-        stress("allowable_tension", "sigma_t", tension, at_least=0, example="0 MPa"),
-    )
+        t.input(
+            "allowable_stress", "sigma_c", "Pa", compression,
+            above=0, optional=True, example="12 MPa",
+        ),
+        t.input(
+            "allowable_tension", "sigma_t", "Pa", tension,
+            at_least=0, optional=True, example="0 MPa",
+        ),
+    )  # fmt: skip
 
 
-def publish(t: Theory, book: Cite, sections: Sections, at: Stations, allowed: Allowed) -> None:
+def publish(t: Theory, solved: Analysis, forces: SectionForces, allowed: Allowed) -> None:
     t.section("Stresses")
-    t.limit("Stresses are found at the stations only, for a centroid at half the depth.")
-    i = at.i
-    define = per_station(t, i)
-    F, J, d = sections.real(at.xi)
-    W = define("W", "m^3", "Section modulus", 2 * J / d)
-    kern = define("k_W", "m", "Distance of the kern points from the axis", W / F)
-    source = book("eq. I-15")
-    M_o = define(
-        "M_ko", "N*m", "Moment about the upper kern point", at.M - at.N * kern, source=source
-    )
-    M_u = define(
-        "M_ku", "N*m", "Moment about the lower kern point", at.M + at.N * kern, source=source
-    )
-    cited = {"source": book("IV § 6")}
+    t.limit("Stresses are those of a straight beam whose centroid is at half its depth.")
+    at, M, N, book = forces.at, forces.M, forces.N, solved.book
+    F, J, d = solved.sections.real(at.xi)
+    W = at.define("W", "m^3", "Section modulus", 2 * J / d)
+    kern = at.define("k_W", "m", "Distance of the kern points from the axis", W / F)
+    about, source = "Moment about the {} kern point", book("eq. I-15")
+    M_o = at.define("M_ko", "N*m", about.format("upper"), M - N * kern, source=source)
+    M_u = at.define("M_ku", "N*m", about.format("lower"), M + N * kern, source=source)
+    edge, source = "Stress at the {}, tension positive", book("IV § 6")
     says = "The stress at an edge is the moment about the far kern point over W."
-    upper = define(
-        "sigma_o", "Pa", "Stress at the top, tension positive", -M_u / W, says=says, **cited
+    upper = at.define("sigma_o", "Pa", edge.format("top"), -M_u / W, says, source)
+    lower = at.define("sigma_u", "Pa", edge.format("bottom"), M_o / W, source=source)
+    e = at.define(
+        "e",
+        "m",
+        "Eccentricity of the normal force, upward",
+        Piecewise((M / N, Ne(N, 0)), (0, True)),
     )
-    lower = define("sigma_u", "Pa", "Stress at the bottom, tension positive", M_o / W, **cited)
-    mean = define("sigma_m", "Pa", "Size of the mean stress", Abs(at.N) / F)
-    t.result("section_depth", d.base, on_request=True)
-    t.result("upper_kern_moment", M_o.base, on_request=True)
-    t.result("lower_kern_moment", M_u.base, on_request=True)
-    t.result("upper_stress", upper.base)
-    t.result("lower_stress", lower.base)
-    eccentricity = Piecewise((at.M / at.N, 10**6 * Abs(at.N) * d > Abs(at.M)), (0, True))
-    e = define("e", "m", "Eccentricity of the normal force, upward", eccentricity)
     t.figure("Line of thrust in the kern", at.x, {"Eccentricity": e}, band=("Kern", -kern, kern))
     t.figure("Edge stresses", at.x, {"Top": upper, "Bottom": lower})
 
-    _checks(t, i, (upper, lower), mean, allowed)
-    _improved_axis(t, book, at)
-
-
-def _checks(t: Theory, i: Any, edges: tuple[Any, Any], mean: Any, allowed: Allowed) -> None:
     t.section("Checks")
+    at.name(d, "m", "Depth of the section")
+    at.name(F, "m^2", "Area")
+    at.name(W, "m^3", "Section modulus")
+    for name, entry in {
+        "section_depth": d,
+        "upper_kern_moment": M_o,
+        "lower_kern_moment": M_u,
+    }.items():
+        at.publish(name, entry)
+    at.publish("upper_stress", upper, on_request=False)
+    at.publish("lower_stress", lower, on_request=False)
+    xi = solved.arch.xi
+    edges = [
+        t.define(f"{stress.base}a", "Pa", f"Stress at the {side} at ξ", at.at(stress, xi), of=xi)(
+            xi
+        )
+        for stress, side in ((upper, "top"), (lower, "bottom"))
+    ]
+    noise = t.define("sigma_1", "Pa", "A stress too small to matter", 1)
+    mean = t.define("sigma_m", "Pa", "Size of the mean stress", at.at(Abs(N) / F, xi), of=xi)
+    _checks(t, xi, edges, mean(xi), noise, allowed)
+    _warn_of_tension(t, solved, forces, Maximum(Max(*edges), (xi, -1, 1)) > noise, allowed[1])
+    _improved_axis(t, solved, at, forces.H)
+
+
+def _checks(
+    t: Theory, xi: Symbol, edges: list[Expr], mean: Expr, noise: Expr, allowed: Allowed
+) -> None:
     compression, tension = allowed
-    stations = (i, 0, t["stations"] - 1)
     pressed = Max(*(-stress for stress in edges), 0)
-    pressed = t.define("sigma_D", "Pa", "Greater compression of the two edges", pressed, over=i)
-    crushing = Maximum(pressed[i], stations) / compression
+    pressed = t.define("sigma_D", "Pa", "Greater compression of the two edges", pressed, of=xi)
+    crushing = Maximum(pressed(xi), (xi, -1, 1)) / compression
     meaning = "Greatest compression over the allowable stress"
     t.check("compression_check", t.define("u_D", "1", meaning, crushing))
 
-    least = t.define("sigma_1", "Pa", "A stress too small to matter", 1)
-    bending = t.define(
-        "sigma_b", "Pa", "Greater edge stress plus the size of the mean", Max(*edges) + mean, over=i
-    )
+    meaning = "Greater edge stress plus the size of the mean"
+    bending = t.define("sigma_b", "Pa", meaning, Max(*edges) + mean, of=xi)(xi)
     share = t.define(
         "u_t",
         "1",
         "Bending stress over that which causes the allowable tension",
-        bending[i] / Max(mean + tension, least),
-        over=i,
+        bending / Max(mean + tension, bending / _GREATEST_UTILISATION, noise),
+        of=xi,
         says="With no tension allowed, this is the eccentricity over the kern distance.",
     )
     meaning = "Greatest bending stress over that which causes the allowable tension"
-    t.check("tension_check", t.define("u_Z", "1", meaning, Maximum(share[i], stations)))
+    t.check("tension_check", t.define("u_Z", "1", meaning, Maximum(share(xi), (xi, -1, 1))))
 
 
-def _improved_axis(t: Theory, book: Cite, at: Stations) -> None:
+def _warn_of_tension(
+    t: Theory, solved: Analysis, forces: SectionForces, in_tension: Expr, tension: Symbol
+) -> None:
+    sections, at = solved.sections, forces.at
+    metal = t.define("E_m", "Pa", "Least modulus of a metal, which does not crack", "65 GPa")
+    cracks = metal > solved.how.E
+    t.warn(
+        cracks & in_tension,
+        f"The arch has tension at an edge, {_UNCRACKED} See upper_stress and lower_stress, and "
+        "give allowable_tension to check them.",
+        unless_given=[tension],
+    )
+    # No kern reaches beyond the radius of gyration. A case without weight is only part of a load.
+    k = t.index("k_Z", 0, 24, "section")
+    xi, V_0 = 1 - k / 12, solved.actions.dead.V
+    gyration = sqrt(sections.projected_inertia(xi) / sections.projected_area(xi))
+    outside = Maximum(at.at(Abs(forces.M) - forces.N * gyration, xi), (k, 0, 24)) > 0
+    t.warn(
+        cracks & (V_0(1) > V_0(-1)) & outside,
+        "The line of thrust leaves the kern of any section with this area and inertia. So the arch "
+        f"has tension, {_UNCRACKED} Give its depth and allowable_tension to check that.",
+        unless_given=[sections.depth],
+    )
+
+
+def _improved_axis(t: Theory, solved: Analysis, at: Stations, H: Expr) -> None:
     t.section("Improved axis")
     hogging = t.envelope("M_ko,min", "upper_kern_moment", "min")[at.i]
     sagging = t.envelope("M_ku,max", "lower_kern_moment", "max")[at.i]
-    shift = t.define(
+    shift = at.define(
         "eta",
         "m",
         "Lowering of the axis that evens out the edge stresses; 0 where there is no thrust",
-        Piecewise((-(hogging + sagging) / (2 * at.H), at.H > 0), (0, True)),
-        over=at.i,
+        Piecewise((-(hogging + sagging) / (2 * H), H > 0), (0, True)),
         says="Lowering the axis by η adds the moment H η, until both edges are pressed alike.",
-        source=book("eq. III-41"),
+        source=solved.book("eq. III-41"),
     )
-    t.result("axis_shift", shift, on_request=True)
+    t.result("axis_shift", shift.base, on_request=True)

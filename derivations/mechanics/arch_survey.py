@@ -1,13 +1,13 @@
 """An arch given point by point: its axis, dead load and sections between the points."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
-from sympy import Abs, Expr, IndexedBase
+from sympy import Abs, Eq, Expr, IndexedBase, Max, Min, Piecewise, Symbol, sqrt
 
-from thrustline.vocabulary import Theory
+from thrustline.vocabulary import Maximum, MaximumAt, Theory
 
-from .arch_geometry import Geometry, Sections
+from .arch_geometry import Along, Geometry, Sections
 from .arch_sections import reject_too_shallow
 
 
@@ -15,14 +15,14 @@ from .arch_sections import reject_too_shallow
 class Points:
     """Lists with one entry for each surveyed point `j`, up to `last`."""
 
-    j: Any
-    last: Any
-    x: Any
-    height: Any
-    dead_load: Any
-    inertia: Any
-    area: Any
-    depth: Any
+    j: Symbol
+    last: Expr
+    x: IndexedBase
+    height: IndexedBase
+    dead_load: IndexedBase
+    inertia: IndexedBase
+    area: IndexedBase
+    depth: IndexedBase
 
 
 def inputs(t: Theory) -> Points:
@@ -38,8 +38,8 @@ def inputs(t: Theory) -> Points:
     )
     j = t.index("j_p", 0, count - 1, "surveyed point")
 
-    def listed(name: str, symbol: str, unit: str, meaning: str, **rest: Any) -> Any:
-        return t.input(f"survey_{name}", symbol, unit, meaning, over=j, **rest)
+    def listed(name: str, symbol: str, unit: str, meaning: str) -> partial[IndexedBase]:
+        return partial(t.input, f"survey_{name}", symbol, unit, meaning, over=j)
 
     def metres(*values: float) -> list[str]:
         return [f"{value} m" for value in values]
@@ -49,41 +49,38 @@ def inputs(t: Theory) -> Points:
     return Points(
         j,
         count - 1,
-        listed("x", "x_p", "m", "Position of a point, from 0 to the span", example=along),
-        listed("height", "z_p", "m", "Height of the axis, above any datum", example=heights),
-        listed("dead_load", "g_p", "N/m", "Dead load", at_least=0, default=0, example="250 kN/m"),
-        listed("inertia", "J_p", "m^4", "Inertia", above=0, example="0.7 m^4"),
-        listed("area", "F_p", "m^2", "Area", above=0, example="7 m^2"),
-        listed("depth", "d_p", "m", "Depth, for stresses", above=0, optional=True, example="1.1 m"),
+        listed("x", "x_p", "m", "Position of a point, from 0 to the span; twice for a step")(
+            example=along
+        ),
+        listed("height", "z_p", "m", "Height of the axis, above any datum")(example=heights),
+        listed("dead_load", "g_p", "N/m", "Dead load")(at_least=0, default=0, example="250 kN/m"),
+        listed("inertia", "J_p", "m^4", "Inertia")(above=0, example="0.7 m^4"),
+        listed("area", "F_p", "m^2", "Area")(above=0, example="7 m^2"),
+        listed("depth", "d_p", "m", "Depth, for stresses")(above=0, optional=True, example="1.1 m"),
     )
 
 
 class Panels:
     """The survey as curves along the span. A point belongs to the panel on its crown side."""
 
-    def __init__(self, t: Theory, points: Points, xi: Any, l: Any, xi_G: Any, near: Any) -> None:
-        self.t, self.points, self.xi, self._crown = t, points, xi, (1 - xi_G) * l / 2
+    def __init__(self, t: Theory, points: Points, xi: Symbol, l: Symbol, xi_G: Expr) -> None:
+        self.t, self.points, self.xi, self.l = t, points, xi, l
         x, last = points.x, points.last
-        k = t.index("k_p", 1, last, "panel")
-        t.reject(x[k] <= x[k - 1], "survey_x", "must grow from each point to the next")
+        # Positions that were typed to six digits may miss the ends.
         off = (Abs(x[0]) > l / 10**6) | (Abs(x[last] - l) > l / 10**6)
         t.reject(off, "survey_x", "must start at 0 and end at the span of {span}", span=l)
-        self._along = t.coordinate("x_s", "m", "Distance from the left springing")
+        along = t.coordinate("x_s", "m", "Distance from the left springing")
         self.x = t.define("x_a", "m", "Position of ξ in the survey", (1 - xi) * l / 2, of=xi)(xi)
-
-    def through(
-        self, symbol: str, unit: str, meaning: str, values: IndexedBase, *, spline: bool = False
-    ) -> Any:
-        return self.t.interpolate(
-            symbol, unit, meaning, (self.points.x, values),
-            of=self._along, spline=spline, outside="extend", side=self._crown,
-        )  # fmt: skip
+        self.curve = partial(t.interpolate, of=along, outside="extend", side=(1 - xi_G) * l / 2)
 
 
-def axis(panels: Panels, *, smooth: bool) -> tuple[Any, Any]:
+def axis(panels: Panels, *, smooth: bool) -> tuple[Along, Along]:
     """The height above the left springing and the slope: a polygon, or a cubic spline."""
-    t, z_p, xi = panels.t, panels.points.height, panels.xi
-    z = panels.through("z^s", "m", "Surveyed axis", z_p, spline=smooth)
+    t, points, xi = panels.t, panels.points, panels.xi
+    z_p = points.height
+    z = panels.curve("z^s", "m", "Surveyed axis", (points.x, z_p), spline=smooth, steps=False)
+    if smooth:
+        _warn_if_it_strays(panels, z, z.slope)
     height = z(panels.x) - z_p[0]
     return (
         t.define("z_a", "m", "Height of the axis above the left springing", height, of=xi),
@@ -91,9 +88,37 @@ def axis(panels: Panels, *, smooth: bool) -> tuple[Any, Any]:
     )
 
 
+def _warn_if_it_strays(panels: Panels, z: Along, slope: Along) -> None:
+    """An arch does not sag below a chord, and a narrow panel must not steer its wide neighbour."""
+    t, x, z_p, last = panels.t, panels.points.x, panels.points.height, panels.points.last
+    k, limits = t.index("k_p", 1, last, "panel"), (1, last)
+    middle = (x[k - 1] + x[k]) / 2
+    with t.unworked():
+        h = t.define("h_p", "m", "Width of a panel", x[k] - x[k - 1], over=k)
+        change = 24 * Abs((z_p[k] - z_p[k - 1]) / h[k] - slope(middle)) / h[k]  # of z″ in a panel
+        widest = Max(h[Max(k - 1, 1)], h[k], h[Min(k + 1, last)])
+        thrown = change * (widest**2 - 9 * h[k] ** 2 / 10) / 40
+        sag = (z_p[k - 1] + z_p[k]) / 2 - z(middle)
+        stray = Piecewise((0, Eq(x[k], x[k - 1])), (Max(sag, thrown), True))
+        stray = t.define("s_p", "m", "Stray of the spline near a panel", stray, over=k)[k]
+        meaning = "Greatest stray of the spline from the curve that its points suggest, roughly"
+        greatest = t.define("s_max", "m", meaning, Maximum(stray, (k, *limits)))
+        worst = t.define("k_max", "1", "Panel of that stray", MaximumAt(stray, (k, *limits)))
+        where = t.define("x_max", "m", "Its middle", (x[worst - 1] + x[worst]) / 2)
+    t.warn(
+        greatest > (z(panels.l / 2) - (z_p[0] + z_p[last]) / 2) / 300,
+        "The spline may stray by {stray} from the arch near x = {x}, which gives false moments. "
+        "For a step in section, give the same x and height twice, and not two close points. "
+        'Otherwise check the heights there, add points, or take axis = "polygon" for a real kink.',
+        stray=greatest,
+        x=where,
+    )
+
+
 def dead_load(panels: Panels) -> tuple[Expr, Expr, Expr]:
     """The dead load at ξ, and the moment and shear there of all of it that lies to the left."""
-    g = panels.through("g^s", "N/m", "Surveyed dead load", panels.points.dead_load)
+    points = panels.points
+    g = panels.curve("g^s", "N/m", "Surveyed dead load", (points.x, points.dead_load))
     return g(panels.x), -g.integral(panels.x, times=2), -g.integral(panels.x)
 
 
@@ -101,15 +126,16 @@ def sections(panels: Panels, arch: Geometry) -> Sections:
     t, points = panels.t, panels.points
     j, xi = points.j, arch.xi
 
-    def along(symbol: str, unit: str, meaning: str, values: IndexedBase) -> Any:
-        curve = panels.through(f"{symbol}^s", unit, f"{meaning}, as surveyed", values)
-        return t.define(f"{symbol}_a", unit, meaning, curve(panels.x), of=xi)
+    def along(symbol: str, unit: str, meaning: str, values: IndexedBase) -> Along:
+        curve = panels.curve(f"{symbol}^s", unit, f"{meaning}, as surveyed", (points.x, values))
+        function: Along = t.define(f"{symbol}_a", unit, meaning, curve(panels.x), of=xi)
+        return function
 
     J, F = along("J", "m^4", "Inertia", points.inertia), along("F", "m^2", "Area", points.area)
     d = along("d", "m", "Depth of the section", points.depth)
     reject_too_shallow(t, "survey_depth", points.inertia[j], points.area[j], points.depth[j])
 
-    def real(station: Any) -> tuple[Expr, Expr, Expr]:
+    def real(station: Expr) -> tuple[Expr, Expr, Expr]:
         (i,) = station.indices
         return (
             t.define("F", "m^2", "Area at a station", F(station), over=i)[i],
@@ -117,4 +143,14 @@ def sections(panels: Panels, arch: Geometry) -> Sections:
             t.define("d", "m", "Depth of the section at a station", d(station), over=i)[i],
         )
 
-    return Sections(lambda xi: J(xi) * arch.cos_phi(xi), lambda xi: F(xi) * arch.cos_phi(xi), real)
+    def gyration(xi: Expr) -> Expr:
+        return sqrt(J(xi) / F(xi))
+
+    return Sections(
+        projected_inertia=lambda xi: J(xi) * arch.cos_phi(xi),
+        projected_area=lambda xi: F(xi) * arch.cos_phi(xi),
+        spring_area=lambda xi: F(xi) * arch.cos_phi(xi),
+        relative_depth=lambda xi: gyration(xi) / gyration(arch.xi_G),
+        depth=points.depth,
+        real=real,
+    )

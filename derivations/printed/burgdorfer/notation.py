@@ -12,10 +12,10 @@ from thrustline.audit import Audit
 
 
 class Book:
-    """An audit with the axis on its law and no tolerance on positions, and the book's symbols."""
+    """An audit with the axis on its law and no weight along the arc, and the book's symbols."""
 
     def __init__(self, a: Audit, *, symmetric: bool) -> None:
-        self.a = a = a.where({"e_v": 0, "epsilon": 0}, loads=[])
+        self.a = a = a.where({"e_v": 0, "g_a": 0}, loads=[])
         self.xi, self.l, self.f, self.E, self.F_s = a["xi", "l", "f", "E", "F_s"]
         xi, cos_phi = self.xi, a["cos phi"](self.xi)
         self.xi_G, self.psi = (S.Zero, S.Zero) if symmetric else a["xi_G", "psi"]
