@@ -82,13 +82,17 @@ class Search:
         first = int(np.argmax(np.isfinite(y[:, 0] + places[:, 0, 0])))
         some = np.linspace(0, count - 1, _TRIED).astype(int)
         some = np.union1d(some, [y[first].argmax(), y[first].argmin()])
-        grid, shares = np.linspace(0, 1, places.shape[-1]), [np.array([0.0, 1.0])]
-        for panel in places[first]:
-            order = np.argsort(panel)
-            shares.append(np.interp(x[first, some], panel[order], grid[order]))
-        straight = np.abs(np.diff(places[first], 2)).max() <= 1e-9 * np.abs(places[first]).max()
-        beside = np.array([-1, 0, 1]) * (1e-7 if straight else grid[1] / 2)
-        tried = np.clip(np.unique(np.concatenate(shares).round(12))[:, None] + beside, 0, 1)
+        grid, panels = np.linspace(0, 1, places.shape[-1]), places[first]
+        shares = _shares_at(x[first, some], grid, panels)
+        if np.abs(np.diff(panels, 2)).max() > 1e-9 * np.abs(panels).max():
+            for reach in (1e-3, 1e-5):  # positions along a curve: close in on those of the entries
+                near = np.clip(shares[:, None] + [-reach, 0, reach], 0, 1)
+                grid = np.union1d(grid, near)
+                panels = self._solve([name + PLACES], grid)[name + PLACES]
+                shares = _shares_at(
+                    x[first, some], grid, panels.reshape(len(y), -1, len(grid))[first]
+                )
+        tried = np.clip(shares[:, None] + [-1e-7, 0, 1e-7], 0, 1)
         found = self._solve([name + VALUES, name + PLACES], tried.ravel())
         values, at = (found[name + end].reshape(len(y), -1, 3) for end in (VALUES, PLACES))
         slack = 1e-12 * np.abs(x).max(axis=1, keepdims=True)
@@ -101,6 +105,12 @@ class Search:
             above = y[:, entry] > high.max(axis=1, where=there, initial=-np.inf) + allowed
             missed |= there.any(axis=1) & (below | above)
         return missed.reshape(shape)
+
+
+def _shares_at(x: Array, grid: Array, panels: Array) -> Array:
+    """Where these positions lie in any panel, whose own are known on a grid, and both ends."""
+    found = [np.interp(x, np.sort(panel), grid[np.argsort(panel)]) for panel in panels]
+    return np.unique(np.concatenate([[0.0, 1.0], *found]).round(12))
 
 
 def along_structure(spec: Spec, names: Iterable[str]) -> list[str]:

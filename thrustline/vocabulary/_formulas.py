@@ -1,5 +1,7 @@
 """Finding quantities in formulas, and putting values in their place."""
 
+from functools import lru_cache
+
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
@@ -48,6 +50,12 @@ def substitute(expr: sp.Basic, pairs: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
     pairs = {old: sp.sympify(new) for old, new in pairs.items() if old != new}
     if not pairs or not expr.has(*pairs):
         return expr
+    return _substituted(expr, tuple(pairs.items()))
+
+
+@lru_cache(maxsize=4096)  # each integral and search opens the same functions again
+def _substituted(expr: sp.Basic, items: tuple[tuple[sp.Symbol, sp.Expr], ...]) -> sp.Basic:
+    pairs = dict(items)
     if not expr.has(ExprWithLimits):
         return expr.xreplace(pairs)
     if not isinstance(expr, ExprWithLimits):
