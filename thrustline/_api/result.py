@@ -1,6 +1,6 @@
 """The results of a case, for one design or a batch."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,35 @@ from thrustline._base.host import own_arithmetic
 from thrustline._base.text import suggest
 from thrustline._base.units.numbers import quoted
 from thrustline._files.cases.record import CaseData
+from thrustline._studies.between import along_structure
 from thrustline._studies.computing import Computed
 
 from .errors import entry_point
 from .notebook import explain, result_html
 
 _WITHOUT_LIVE_LOAD = "live_load: is not in these results, but in their envelopes"
+
+
+class _Extremes(Mapping[str, Extremes]):
+    """Each is searched for when it is first read."""
+
+    def __init__(self, computed: Computed) -> None:
+        self._computed = computed
+
+    @own_arithmetic()
+    def __getitem__(self, name: str) -> Extremes:
+        if name not in (names := list(self)):
+            raise KeyError(f"{name}: no such result along the structure. {suggest(name, names)}")
+        return self._computed.extremes([name])[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(along_structure(self._computed.case.spec, self._computed.available))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __repr__(self) -> str:
+        return f"<Extremes of {', '.join(self)}>"
 
 
 class Result:
@@ -51,17 +74,12 @@ class Result:
         return {name: specs[name].named(value) for name, value in values.items()}
 
     @property
-    @own_arithmetic()
-    def extremes(self) -> dict[str, Extremes]:
-        """By result along the structure: `max`, `min`, `max_at` and `min_at`, between stations too.
-
-        A result on request is among them once it has been read.
-        """
-        computed = self._computed
-        if "extremes" in computed.case.spec.results:  # a theory's own result keeps its name
-            own: dict[str, Extremes] = self.__getattr__("extremes")
+    def extremes(self) -> Mapping[str, Extremes]:
+        """By result along the structure: `max`, `min`, `max_at`, `min_at`, between stations too."""
+        if "extremes" in self._computed.case.spec.results:  # a theory's own result keeps its name
+            own: Mapping[str, Extremes] = self.__getattr__("extremes")
             return own
-        return computed.extremes(list(computed.values))
+        return _Extremes(self._computed)
 
     @property
     def warnings(self) -> list[str]:

@@ -171,7 +171,7 @@ class Sweep:
 
 
 def _crests(values: Array, signs: Array, size: float) -> tuple[Array, Array, Array]:
-    """The row and column of the crests that may yet be the highest of their sign, and their drop."""
+    """The crests that may yet be the highest of their sign: row, column and drop to a side."""
     padded = np.pad(values, ((0, 0), (1, 1)), mode="reflect")
     left, right = padded[:, :-2], padded[:, 2:]
     line, column = np.nonzero((values >= left) & (values >= right))
