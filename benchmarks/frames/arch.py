@@ -29,7 +29,12 @@ def solve(
     stations = np.linspace(0, span, inputs.get("stations", 25))
     crown_x = span / 2 + inputs.get("hinge_offset", 0)
     marks = [load[key] for load in loads for key in ("at", "from", "to") if key in load]
-    x = _nodes(stations, mesh, [crown_x, *marks, *inputs.get("survey_x", [])])
+    count, marks = (len(stations) - 1) * mesh, [crown_x, *marks, *inputs.get("survey_x", [])]
+    even = np.linspace(0, span, count + 1)
+    if assumptions.get("axis") == "circle":
+        angle = 2 * np.arctan(2 * inputs["rise"] / span)
+        even = span / 2 * (1 + np.sin(angle * (2 * even / span - 1)) / np.sin(angle))
+    x = _nodes(even, [*stations, *marks])
     height, dead_load = _axis(inputs, assumptions)
     z, crown, last = height(x), int(abs(x - crown_x).argmin()), len(x) - 1
     hinged = hinges in ("crown", "three")
@@ -43,11 +48,22 @@ def solve(
         ops.node(twin, x[crown], z[crown])
         ops.equalDOF(crown, twin, 1, 2)
     starts = [twin if hinged and node == crown else node for node in range(last)]
-    _beams(inputs, assumptions, x, z, starts)
+    inertia, area, depth = _sections(inputs, assumptions, x, z)
+    _beams(inputs, assumptions, inertia, area, starts)
     ops.timeSeries("Linear", 1)
     ops.pattern("Plain", 1, 1)
     strain = _supports(inputs, loads, assumptions, last, z[-1])
-    nodal, from_left, from_right = _nodal_loads(x, dead_load, loads)
+    nodal, from_left, from_right = _nodal_loads(x, z, dead_load, inputs, loads)
+    # A gradient acts as couples on the ends of each beam, less the moment that would hold it.
+    warm = [load for load in loads if load["kind"] == "temperature-gradient"]
+    gradient = sum(load["difference"] / load["depth"] for load in warm) * depth[crown] / depth
+    held = inputs["elastic_modulus"] * inertia * inputs.get("thermal_expansion", 0) * gradient
+    nodal[1:, 2] -= held
+    for start, couple in zip(starts, held.tolist(), strict=True):
+        if start == twin:
+            ops.load(twin, 0.0, 0.0, couple)
+        else:
+            nodal[start, 2] += couple
     for node, forces in enumerate(nodal.tolist()):
         ops.load(node, *forces)
     if assumptions.get("order") == "buckling":
@@ -61,9 +77,9 @@ def solve(
         """H, V and M on the crown side of a node."""
         if node <= crown:
             H, V, M = ops.eleForce(node)[:3]
-            return H, V + from_right[node], -M
+            return H, V + from_right[node], held[node] - M
         H, V, M = ops.eleForce(node - 1)[3:]
-        return -H, -V - from_left[node], M
+        return -H, -V - from_left[node], held[node - 1] + M
 
     def sinking(node: int) -> float:
         return float(-ops.nodeDisp(node, 2) - strain * z[node])
@@ -99,10 +115,9 @@ def solve(
     }
 
 
-def _nodes(stations: Array, mesh: int, marks: list[float]) -> Array:
-    even = np.linspace(0, stations[-1], (len(stations) - 1) * mesh + 1)
-    wanted = np.unique(np.concatenate([stations, marks]).round(9))
-    clear = abs(even[:, None] - wanted).min(axis=1) > 0.4 * even[1]
+def _nodes(even: Array, marks: list[float]) -> Array:
+    wanted = np.unique(np.round(marks, 9))
+    clear = abs(even[:, None] - wanted).min(axis=1) > 0.4 * np.gradient(even)
     return np.sort(np.concatenate([wanted, even[clear]]))
 
 
@@ -115,6 +130,9 @@ def _axis(inputs: Values, assumptions: Values) -> tuple[Callable[[Array], Array]
     skew, k = inputs.get("load_skew", 0), np.arccosh(m)
 
     def shape(xi: Array) -> Array:
+        if law == "circle":
+            radius = span**2 / (8 * rise) + rise / 2
+            return np.asarray(radius - np.sqrt(abs(radius**2 - (xi * span / 2) ** 2))) / float(rise)
         if law == "parabola" or m == 1:
             return xi**2 + skew * xi * (xi**2 - 1) / 3
         if law == "quartic":
@@ -136,8 +154,8 @@ def _axis(inputs: Values, assumptions: Values) -> tuple[Callable[[Array], Array]
 
 
 def _surveyed_axis(inputs: Values, law: str) -> tuple[Callable[[Array], Array], ...]:
-    x_p = np.array(inputs["survey_x"])
-    z_p = np.array(inputs["survey_height"]) - inputs["survey_height"][0]
+    x_p, once = np.unique(inputs["survey_x"], return_index=True)
+    z_p = np.array(inputs["survey_height"])[once] - inputs["survey_height"][0]
 
     def dead_load(x: Array) -> Array:
         return _between(inputs, "survey_dead_load", x)
@@ -159,16 +177,22 @@ def _between(inputs: Values, name: str, x: Array) -> Array:
     return np.asarray(np.interp(x, x_p, np.broadcast_to(inputs.get(name, 0), len(x_p))))
 
 
-def _beams(inputs: Values, assumptions: Values, x: Array, z: Array, starts: list[int]) -> None:
+def _sections(inputs: Values, assumptions: Values, x: Array, z: Array) -> tuple[Array, ...]:
+    """The inertia and area of each beam, and a number in proportion to its depth."""
     middle, cos = (x[1:] + x[:-1]) / 2, np.diff(x) / np.hypot(np.diff(x), np.diff(z))
     if assumptions.get("sections") == "surveyed":
         inertia, area = (_between(inputs, f"survey_{name}", middle) for name in ("inertia", "area"))
-    else:
-        growth = abs(1 - 2 * middle / inputs["span"]) ** inputs.get("section_exponent", 1)
-        inertia = (
-            inputs["crown_inertia"] / cos / (1 - (1 - inputs.get("section_ratio", 1)) * growth)
-        )
-        area = inputs["crown_area"] / cos
+        return inertia, area, np.sqrt(inertia / area)
+    if "constant" in (assumptions.get("sections"), assumptions.get("section_law")):
+        return inputs["crown_inertia"] + 0 * cos, inputs["crown_area"] + 0 * cos, 1 + 0 * cos
+    growth = abs(1 - 2 * middle / inputs["span"]) ** inputs.get("section_exponent", 1)
+    inertia = inputs["crown_inertia"] / cos / (1 - (1 - inputs.get("section_ratio", 1)) * growth)
+    return inertia, inputs["crown_area"] / cos, np.cbrt(inertia)
+
+
+def _beams(
+    inputs: Values, assumptions: Values, inertia: Array, area: Array, starts: list[int]
+) -> None:
     E, stiffer = (
         inputs["elastic_modulus"],
         1 if assumptions.get("axial_strain") == "full" else RIGID,
@@ -196,41 +220,49 @@ def _supports(
     def total(kind: str, key: str) -> float:
         return float(sum(load.get(key, 0) for load in loads if load["kind"] == kind))
 
-    span, right = inputs["span"], last
+    span = inputs["span"]
     warming = inputs.get("thermal_expansion", 0) * total("temperature", "change")
     strain = warming - total("shrinkage", "strain")
-    if assumptions.get("axial_strain", "thrust-only") == "thrust-only":
-        right = last + 2
-        ops.node(right, *ops.nodeCoord(last))
-        ops.fix(right, 0, 1, 1)
-        ops.uniaxialMaterial("Elastic", 1, inputs["elastic_modulus"] * inputs["crown_area"] / span)
-        ops.element("zeroLength", last, last, right, "-mat", 1, "-dir", 1)
     held = {
         (0, 1): 0.0,
         (0, 2): -total("settlement", "left"),
-        (right, 1): total("spread", "distance") - strain * span,
+        (last, 1): total("spread", "distance") - strain * span,
         (last, 2): -total("settlement", "right") - strain * climb,
     }
     if assumptions.get("hinges", "crown") in ("crown", "none"):
         held |= {(0, 3): -total("rotation", "left"), (last, 3): total("rotation", "right")}
-    for place, movement in held.items():
-        ops.sp(*place, movement)
+    for tag, ((node, way), movement) in enumerate(held.items(), start=last + 2):
+        name = ("left_", "right_")[node > 0] + ("horizontal", "vertical", "rotational")[way - 1]
+        yields = 1 / inputs.get(f"{name}_stiffness", np.inf)
+        if (node, way) == (last, 1) and assumptions.get(
+            "axial_strain", "thrust-only"
+        ) == "thrust-only":
+            yields += span / (inputs["elastic_modulus"] * inputs["crown_area"])
+        if yields:
+            ops.node(tag, *ops.nodeCoord(node))
+            ops.fix(tag, *(int(other != way) for other in (1, 2, 3)))
+            ops.uniaxialMaterial("Elastic", tag, 1 / yields)
+            ops.element("zeroLength", tag, node, tag, "-mat", tag, "-dir", way)
+        ops.sp(tag if yields else node, way, movement)
     ops.constraints("Transformation" if any(held.values()) else "Plain")
     return strain
 
 
 def _nodal_loads(
-    x: Array, dead_load: Callable[[Array], Array], loads: Sequence[Values]
+    x: Array, z: Array, dead_load: Callable[[Array], Array], inputs: Values, loads: Sequence[Values]
 ) -> tuple[Array, Array, Array]:
     """The forces on each node, and the shares of distributed load from the beams beside it."""
-    width, middle, g = np.diff(x), (x[1:] + x[:-1]) / 2, dead_load(x)
-    even = 2 * dead_load(middle)
+    width, middle = np.diff(x), (x[1:] + x[:-1]) / 2
+    start, end = dead_load(x[:-1] + 1e-6 * width), dead_load(x[1:] - 1e-6 * width)  # beside steps
+    even = 2 * dead_load(middle) + 3 * inputs.get("self_weight", 0) * np.hypot(
+        1, np.diff(z) / width
+    )
     for load in loads:
         if load["kind"] == "uniform":
             covered = (middle > load.get("from", 0)) & (middle < load.get("to", np.inf))
             even += 3 * load["intensity"] * covered
-    from_left = np.concatenate([[0], width * (even + g[1:]) / 6])
-    from_right = np.concatenate([width * (even + g[:-1]) / 6, [0]])
+    from_left = np.concatenate([[0], width * (even + end) / 6])
+    from_right = np.concatenate([width * (even + start) / 6, [0]])
     nodal = np.zeros((len(x), 3))
     nodal[:, 1] = -from_left - from_right
     for load in loads:

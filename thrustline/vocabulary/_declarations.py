@@ -278,7 +278,7 @@ class Declarations:
         self._model.inputs[name] = spec
         facts = {"integer": True} if spec.integer else {}
         least = max(x for x in (spec.above, spec.at_least, -1) if x is not None)
-        if least >= 0:
+        if least >= 0 and name not in self._model.absent:  # 1 / k is not above 0 if k is oo
             facts["positive" if least > 0 or spec.above == 0 else "nonnegative"] = True
         return self._declare(
             spec.symbol, "input", spec.unit, spec.meaning, facts, name=name, over=over
