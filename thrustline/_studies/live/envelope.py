@@ -10,7 +10,7 @@ from thrustline._base.errors import InputError
 from thrustline._files.cases.loads import LiveLoad
 from thrustline._solvers import Solver
 
-from .bridge import Array, Bridge, Load, distinct, point
+from .bridge import Array, Bridge, Load, Together, distinct, point
 from .extremes import Envelope, Envelopes
 from .placement import Traffic
 from .record import Record
@@ -149,13 +149,16 @@ def _place(record: Record, results: list[str]) -> str:
     """Fill the record, and say how."""
     bridge, traffic = record.bridge, record.traffic
     rows, corners = [traffic.rows()], [np.array([0, bridge.length])]
+    linear = bridge.linearised
+    short = [name for name in results if len(record.entries[name]) <= _MOST_IMPROVED]
+    together = Together(linear.solver, linear.inputs, linear.loads, short)
     for name in results:
         if (count := len(record.entries[name])) > _MOST_ENTRIES:
             raise InputError(
                 f"live_load: {name} has {count} values, and envelopes take at most "
                 f"{_MOST_ENTRIES}. Use fewer stations or panels"
             )
-        lines = sample(bridge.linearised, name)
+        lines = sample(together if name in short else linear, name)
         rows += [traffic.worst(lines), traffic.worst(Lines(lines.x, -lines.y))]
         corners.append(lines.x)
     record.consider(traffic.joined(*rows))

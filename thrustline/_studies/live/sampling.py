@@ -58,7 +58,7 @@ def behaviours(bridge: Bridge, results: Sequence[str]) -> dict[str, Behaviour]:
 
 def ordinates(bridge: Bridge, result: str, positions: Array, row: int | None = None) -> Array:
     """The change per newton for a load at each position: (positions, entries of the result)."""
-    base = np.atleast_1d(bridge.solved([result]).results[result])
+    base = np.ravel(bridge.solved([result]).results[result])
     rows = slice(None) if row is None else slice(row, row + 1)
     found = np.empty((len(positions), len(base[rows])))
     size = max(_BATCH_VALUES // len(base), 1)

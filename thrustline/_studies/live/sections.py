@@ -13,7 +13,7 @@ import numpy as np
 
 from thrustline._base.spec import PLACES, SHARES, VALUES
 
-from .bridge import Array, Bridge, Load, distinct
+from .bridge import Array, Bridge, Load, Together, distinct
 from .placement import Traffic
 from .sampling import BESIDE, NOISE, Lines, ordinates
 
@@ -107,23 +107,39 @@ class Sweep:
         share = self.corners / self.bridge.length * _LOAD_STEPS
         return self.corners[np.abs(share % 2 - 1) > 1e-4]
 
-    def for_entries(self, result: str) -> Array:
-        """Rough placements for a single result, or for some entries of an array."""
-        y = ordinates(self.bridge.linearised, result, self.corners)
-        some = np.unique(np.linspace(0, y.shape[1] - 1, _MOST_KINKS // 4).astype(int))
-        return self._worst(self.corners, y[:, some])
+    def for_entries(self, results: Sequence[str]) -> list[Array]:
+        """Rough placements for single results, or for some entries of arrays."""
+        linear, found = self.bridge.linearised, []
+        together = Together(linear.solver, linear.inputs, linear.loads, results)
+        for y in (ordinates(together, name, self.corners) for name in results):
+            some = np.unique(np.linspace(0, y.shape[1] - 1, _MOST_KINKS // 4).astype(int))
+            found.append(self._worst(self.corners, y[:, some]))
+        return found
 
-    def for_sections(self, sections: Sections, near: Array | None = None) -> Array:
-        """The placements for the greatest value at each section, then those for the least."""
-        length, places = self.bridge.length, sections.places
+    def all_along(self, results: Sequence[str]) -> dict[str, Array]:
+        """By result, the placements for the greatest value at each section, then for the least."""
+        each = [Sections.all_along(self.bridge, name) for name in results]
+        linear, found = self.bridge.linearised, {}
+        for count in dict.fromkeys(len(its.shares) for its in each):
+            alike = [its for its in each if len(its.shares) == count]
+            inputs = {**linear.inputs, SHARES: alike[0].shares}
+            names = [its.result + VALUES for its in alike]
+            together = Together(linear.solver, inputs, linear.loads, names)
+            for its in alike:
+                own = self._positions(its.places, self.corners)
+                found[its.result] = self._worst(own, ordinates(together, its.result + VALUES, own))
+        return found
+
+    def _positions(self, places: Array, others: Array) -> Array:
+        """For a load: on both sides of each section, where a line may jump, and at the others."""
+        length = self.bridge.length
         beside = np.add.outer([-BESIDE * length, BESIDE * length], places).ravel()
-        others = self.corners if near is None else np.r_[self.corners, near]
         others = others[np.abs(np.subtract.outer(others, places)).min(axis=1) > 2 * BESIDE * length]
-        x = np.unique(np.clip(np.r_[0, length, beside, others], 0, length).round(12))
-        return self._worst(x, ordinates(sections.linearised, sections.result, x))
+        return np.unique(np.clip(np.r_[0, length, beside, others], 0, length).round(12))
 
-    def closing_in(self, sections: Sections, rows: Array) -> Array:
-        """The placements at the highest crests, from those `for_sections` all along."""
+    def closing_in(self, result: str, rows: Array) -> Array:
+        """The placements at the highest crests, from those `all_along`."""
+        sections = Sections.all_along(self.bridge, result)
         count = len(sections.shares)
         values, step = self._own_values(sections, rows), 1 / (count - 1)
         signs, panels = np.divmod(np.arange(len(values) // count), len(values) // count // 2)
@@ -143,7 +159,9 @@ class Sweep:
             shares = np.clip(shares[line, crest][:, None] + around, 0, 1)
             picked = np.arange(shares.size) + (panels * shares.size).repeat(len(around))
             sections = Sections.of(self.bridge, sections.result, shares.ravel(), picked)
-            both = self.for_sections(sections, self._near(best, _FINER**-zoom / _SECTIONS))
+            near = self._near(best, _FINER**-zoom / _SECTIONS)
+            x = self._positions(sections.places, np.r_[self.corners, near])
+            both = self._worst(x, ordinates(sections, result, x))
             own = np.arange(shares.size) + (signs * shares.size).repeat(len(around))
             values = self._own_values(sections, both[own], own).reshape(shares.shape)
             rows, step = both[own].reshape(*shares.shape, -1), step / _FINER

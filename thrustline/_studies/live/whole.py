@@ -21,6 +21,8 @@ from .trials import Moves, Trials
 _FIRST_STEP, _LAST_STEP = 1 / 96, 1e-5  # of the length
 _SIZES = np.array([1, -1, 1 / 3, -1 / 3, 1 / 9, -1 / 9])
 _MOST_ROUNDS = 12
+_FLAT = 2e-6  # of the peak
+_STARTS, _NEAR = 2, 0.01  # for each extreme, and within which share of it
 _LEADING = 6  # sections of each sign, for which a nonlinear theory is searched
 
 
@@ -32,7 +34,6 @@ class Whole:
         self._bridge, self._traffic = entries.bridge, entries.traffic
         self._superposes = self._bridge.linearised is self._bridge
         self._sweep = Sweep(self._bridge.coarse, self._traffic)
-        self._crests: dict[str, Array] = {}
 
     def record_of(self, results: Sequence[str]) -> Record:
         """For single results that are extremes themselves, as a check is.
@@ -41,21 +42,36 @@ class Whole:
         """
         names = [*results, *self._singles] or self._linear[:1]
         record = self._entries.beside(self._bridge, list(dict.fromkeys(names)), self._singles)
-        seeds = [self._traffic.rows(), *self._along.values()]
-        for name in (name for name in self._linear if name not in self._along):
-            if name not in self._entries.entries:
-                seeds.append(self._sweep.for_entries(name))
-            elif results:
-                seeds.append(self._entries.rows[self._both(self._entries, name)])
-        if results and self._superposes:
-            seeds += map(self._at_crests, self._along)
-        record.consider(self._traffic.joined(*seeds))
-        if results and self._traffic.weight:
-            specs = self._bridge.spec.results
-            sides = [self._both(record, name)[: 1 if specs[name].check else 2] for name in results]
-            improve(record, np.concatenate(sides), self._sweep.tangent_corners)
-            _polish(Trials.worst_so_far(record, np.concatenate(sides)))
+        seeds = self._seeds(thorough=bool(results))
+        if not (results and self._traffic.weight):
+            record.consider(seeds)
+            return record
+        specs, corners = self._bridge.spec.results, self._sweep.tangent_corners
+        sides = [self._both(record, name)[: 1 if specs[name].check else 2] for name in results]
+        targets = np.concatenate(sides)
+        starts = Trials.best_of_each_kind(record, seeds, targets).leading(_STARTS, _NEAR)
+        # A search from afar is spared where the placements for sections were all but the worst.
+        seeded = self._superposes and bool(self._along)
+        if seeded:
+            before = record.values[targets]
+            lines = record.tangents(record.rows[targets], targets, corners)
+            record.consider(self._traffic.worst(lines))
+            _polish(starts.joined(Trials.worst_so_far(record, targets)).leading(_STARTS, _NEAR))
+            seeded = (record.values[targets] <= before + _NEAR * record.peaks[targets]).all()
+        if not seeded:
+            improve(record, targets, corners)
+            _polish(starts.joined(Trials.worst_so_far(record, targets)).leading(_STARTS, _NEAR))
         return record
+
+    def _seeds(self, *, thorough: bool) -> Array:
+        """The worst placements of all results. Those that the entries had raise nothing new."""
+        seeds = [self._traffic.rows(), *self._along.values()]
+        rest = [name for name in self._linear if name not in self._along]
+        placed = [name for name in rest if name in self._entries.entries]
+        seeds += self._sweep.for_entries([name for name in rest if name not in placed])
+        if thorough:
+            seeds += [self._entries.rows[self._both(self._entries, name)] for name in placed]
+        return self._traffic.joined(*seeds)
 
     def extremes(self, results: Iterable[str]) -> dict[str, Extremes]:
         """Of those with a formula between their entries."""
@@ -64,15 +80,7 @@ class Whole:
     @cached_property
     def _along(self) -> dict[str, Array]:
         """For each result with a formula, the placements for sections all along it."""
-        sweep = self._sweep
-        names = filter(sweep.has_course, self._linear)
-        return {name: sweep.for_sections(Sections.all_along(sweep.bridge, name)) for name in names}
-
-    def _at_crests(self, result: str) -> Array:
-        if result not in self._crests:
-            sections = Sections.all_along(self._sweep.bridge, result)
-            self._crests[result] = self._sweep.closing_in(sections, self._along[result])
-        return self._crests[result]
+        return self._sweep.all_along(list(filter(self._sweep.has_course, self._linear)))
 
     def _searched(self, result: str) -> Array:
         """Without superposition: the worst for the leading sections, then for the peak itself."""
@@ -89,7 +97,10 @@ class Whole:
         return np.asarray(top.rows[targets])
 
     def _extremes(self, result: str) -> Extremes:
-        found = self._at_crests(result) if self._superposes else self._searched(result)
+        along = self._along[result]
+        found = (
+            self._sweep.closing_in(result, along) if self._superposes else self._searched(result)
+        )
         rows = self._traffic.joined(self._traffic.rows(), found, self._at_entries(result))
         rows = self._traffic.tidied(rows)
         self._entries.beside(self._bridge, [result], []).consider(rows)
@@ -154,7 +165,7 @@ def _polish(trials: Trials) -> None:
         rows = trials.rows
         columns = np.arange(rows.shape[1])
         train = (columns == 1) & (rows[:, :1] != 0)
-        edges = (columns > 1) & (rows[:, columns - columns % 2] < traffic.length)
+        edges = (columns > 1) & (rows > 0) & (rows < traffic.length)
         # Where an axle and an edge both stand at the worst section, they only gain together.
         axles = rows[:, 1:2] - rows[:, :1] * traffic.offsets
         at_axle = edges & (abs(rows[..., None] - axles[:, None]) < steps[:, None, None]).any(axis=2)
@@ -175,5 +186,8 @@ def _polish(trials: Trials) -> None:
         shrink = np.full(len(rows), 1 / 27)
         shrink[source[taken]] = sizes[taken]
         steps = steps * shrink
-        going = steps > _LAST_STEP * traffic.length
+        # On a flat top, even the least move changes nothing of note.
+        room = gains.copy()
+        np.maximum.at(room, source, np.abs(changes) * (sizes == np.abs(_SIZES).min()))
+        going = (steps > _LAST_STEP * traffic.length) & (room > _FLAT)
         trials, steps = trials[going], steps[going]
