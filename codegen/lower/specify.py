@@ -10,7 +10,7 @@ from thrustline._base.text import one_line
 from thrustline.codegen.analysis.domains import counts
 from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model
-from thrustline.vocabulary._steps import Message
+from thrustline.vocabulary._steps import Condition, Message
 
 from .schedule import Plan, optional_inputs
 
@@ -22,6 +22,20 @@ def _placeholders(model: Model) -> dict[str, dict[str, str]]:
         for message in messages
         if message.values
     }
+
+
+def _grounds(model: Model) -> dict[str, list[str]]:
+    """For each warning that shows one side of its comparison: which value, and how it is worse."""
+    found: dict[str, list[str]] = {}
+    for step in (x for x in model.steps if isinstance(x, Condition) and x.kind == "warn"):
+        tests = [x for x in sp.And.make_args(step.when) if hasattr(x, "gts")]
+        for key, value in step.message.values.items():
+            for test in sorted(tests, key=sp.default_sort_key):
+                ways = {"max": test.gts, "min": test.lts}
+                sense = next((word for word, side in ways.items() if side == value), "")
+                if sense := sense or "magnitude" * (test.gts == sp.Abs(value)):
+                    found.setdefault(one_line(step.message.text), [key, sense])
+    return found
 
 
 def _is_extreme(model: Model, expr: sp.Basic) -> bool:
@@ -74,6 +88,7 @@ def specify(model: Model, plan: Plan) -> Spec:
         nonlinear=model.nonlinear,
         fingerprint=model.fingerprint,
         placeholders=_placeholders(model) if model.shows_declared else {},
+        grounds=_grounds(model),
         built_in_files=sorted(
             file.relative_to(DERIVATIONS).as_posix()
             for file in model.readings.files

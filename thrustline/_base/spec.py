@@ -170,6 +170,8 @@ class Spec:
     built_in_files: list[str] = field(default_factory=list)  # those read, in `derivations/`
     # By the text of a message, the declared units of its placeholders.
     placeholders: dict[str, dict[str, str]] = field(default_factory=dict)
+    # By the text of a warning, the placeholder that raises it, and "max", "min" or "magnitude".
+    grounds: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def chosen(self) -> dict[str, Choice]:

@@ -184,10 +184,10 @@ def _polish(trials: Trials) -> None:
         sizes = np.concatenate([[abs(x)] * len(own) for (_, own), x in zip(moves, cycle(_SIZES))])
         taken = (changes == gains[source]) & (changes > 0)
         shrink = np.full(len(rows), 1 / 27)
-        shrink[source[taken]] = sizes[taken]
+        shrink[source[taken]] = np.where(sizes < 1, sizes, 3)[taken]
         steps = steps * shrink
         # On a flat top, even the least move changes nothing of note.
         room = gains.copy()
         np.maximum.at(room, source, np.abs(changes) * (sizes == np.abs(_SIZES).min()))
-        going = (steps > _LAST_STEP * traffic.length) & (room > _FLAT)
+        going = (steps > _LAST_STEP * traffic.length) & (room > _FLAT + trials.lags / 10)
         trials, steps = trials[going], steps[going]
