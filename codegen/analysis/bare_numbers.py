@@ -4,6 +4,7 @@ In `Min(rho, 2)`, the author may mean 2 % while the formula says 200 %.
 """
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
@@ -11,6 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from thrustline._base.dimensions import PURE, dimension_of_unit, shown_of
 from thrustline._base.units.declared import size_of_declared
+from thrustline.vocabulary._forms import as_written, computed
 from thrustline.vocabulary._formulas import REFERENCES, parts_of, references_in
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._printable import facts_of
@@ -19,7 +21,13 @@ from thrustline.vocabulary._units import UnitSymbol, is_bare, symbol_for
 
 
 def check_bare_numbers(model: Model, step: Step) -> None:
-    if not model.shows_declared or (isinstance(step, Definition) and step.empirical):
+    if not model.shows_declared:
+        return
+    empirical = isinstance(step, Definition) and step.empirical
+    for formula in [step.stated] if isinstance(step, Definition) else step.formulas:
+        for form in (as_written(formula, step.origin.written), formula):
+            _check_conversions(model, step, form, empirical)
+    if empirical:
         return
     for formula, _, like in step.slots():
         unit = _scaled(model.quantity(like).unit) if like is not None else None
@@ -37,6 +45,46 @@ def check_bare_numbers(model: Model, step: Step) -> None:
                 f'unit, as in {text} * unit("{name}") with unit from thrustline.vocabulary'
                 + (", or add empirical=True" if isinstance(step, Definition) else "")
             )
+
+
+def _check_conversions(model: Model, step: Step, form: sp.Basic, empirical: bool) -> None:
+    """Refuse a factor that converts what is converted already: φ π / 180, or 100 ρ if empirical."""
+    for product in (part for part in sp.preorder_traversal(form) if isinstance(part, sp.Mul)):
+        factors = list(_factors(product))
+        numbers = [abs(x) for x in factors if x.is_number and x.is_finite and x.is_real]
+        if not numbers or any(number.has(UnitSymbol) for number in numbers):
+            continue
+        shares = [sp.Mul(*numbers), *numbers, *(a * b for a, b in combinations(numbers, 2))]
+        for factor in factors:
+            if not (unit := scaled_unit_of(model, factor)):
+                continue
+            name, size = shown_of(unit), size_of_declared(unit)
+            if empirical and any(_is_conversion(share, unit) for share in shares):
+                raise step.mistake(
+                    f"in an empirical formula {factor} is its number in {name} already, so "
+                    f"{product} converts it twice. Drop the factor {1 / size:.4g}; if it is no "
+                    "conversion, define it as a constant"
+                )
+            twice = any(share and _is_conversion(1 / share, unit) for share in shares)
+            if unit == "rad" and size > 0.01:  # as π φ / 360, or φ / 90
+                alone = len(factors) == len(numbers) + 1
+                twice |= shares[0].has(sp.pi) and float(shares[0]) < 0.06
+                twice |= alone and 1 / shares[0] in (30, 45, 60, 90, 180, 360)
+            if twice and not empirical:
+                enters = "an angle, in radians" if unit == "rad" else "a pure number"
+                raise step.mistake(
+                    f"{factor} is declared in {name} and enters a formula as {enters}, so "
+                    f"{product} converts it twice. Drop the conversion, or give a number its "
+                    f'unit, as in 90 * unit("{name}")'
+                )
+
+
+def _factors(form: sp.Basic) -> Iterator[sp.Expr]:
+    if isinstance(form, sp.Mul):
+        for part in form.args:
+            yield from _factors(part)
+    else:
+        yield computed(form)
 
 
 def scaled_unit_of(model: Model, expr: sp.Basic) -> str | None:

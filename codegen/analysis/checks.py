@@ -8,6 +8,7 @@ from thrustline.vocabulary._formulas import parts_of, references_in, symbol_of, 
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Definition, Statement, Step
 
+from .doubts import EULER
 from .stable_forms import check_stable_form
 
 
@@ -33,6 +34,8 @@ def check_formula(
     """`allowed` are the variables that may be free in it; None allows any index."""
     _check_references(model, step, formula)
     if not isinstance(step, Statement):
+        if formula.has(sp.I):
+            raise step.mistake(f"a complex number cannot be printed. {EULER}")
         _check_limits(model, step, formula)
         _check_variables(model, step, formula, allowed)
 

@@ -22,7 +22,9 @@ from thrustline.vocabulary._sight import Sight, seeing_through
 
 from .changes import mark_changes
 from .checks import check_model
+from .closed_forms import check_closed_forms
 from .dimensions import check_dimensions
+from .doubts import doubts_about
 from .drawings import check_drawings
 from .running.callers import is_users
 from .running.deadline import Overdue, deadline
@@ -134,6 +136,9 @@ def _run(source: Source, chosen: Mapping[str, Choice]) -> Model:
     check_model(model, by_quadrature=not source.built_in)
     check_drawings(model, dimensions=False)
     if not source.built_in:
+        check_closed_forms(model)
+        for doubt in list(doubts_about(model)):
+            theory.warn(True, doubt)
         mark_changes(model, source, included, derive)
     model.source_hash = model.readings.hash
     # A built-in theory reads nothing but its files.

@@ -19,6 +19,7 @@ from thrustline.vocabulary._tabular import Tabular
 from thrustline.vocabulary._units import UnitSymbol
 
 from .bare_numbers import check_bare_numbers
+from .doubts import EULER, has_euler_factor
 
 
 class DimensionMismatch(Exception):
@@ -43,6 +44,8 @@ def check_dimensions(model: Model) -> None:
 def _remedy(step: Step, error: DimensionMismatch) -> str:
     """For the two ways in which a code's formula hides its units."""
     remedy = ""
+    if error.term.has(sp.I) or has_euler_factor(error.term):
+        return f". {EULER}"
     if error.term.is_Number:
         remedy = '. Give it a unit: 200 * unit("mm"), with unit from thrustline.vocabulary'
     if isinstance(step, Definition):

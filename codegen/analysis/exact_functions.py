@@ -13,6 +13,8 @@ _RENAMED = {
     "elliptic_f": "ellipf",
     "elliptic_pi": "ellippi",
     "polygamma": "psi",
+    "Ei": "ei",
+    "LambertW": "lambertw",
 }
 
 
@@ -24,6 +26,8 @@ def special_function(expr: sp.Basic, context: mpmath.MPContext) -> Callable[...,
     def function(*arguments: mpmath.mpf) -> mpmath.mpf:
         if isinstance(expr, Kelvin):
             value = expr.at(mp, mp.convert(arguments[0]), int(arguments[1]))
+        elif name.endswith("prime"):
+            value = getattr(mp, name.removesuffix("prime"))(*arguments, derivative=1)
         elif name == "erfcinv":
             with mp.extraprec(max(-mp.mag(arguments[0] or 1), 0)):
                 value = mp.erfinv(1 - mp.convert(arguments[0]))

@@ -25,6 +25,7 @@ _RECIPROCALS = {
     **{sp.cot: "tan", sp.sec: "cos", sp.csc: "sin"},
     **{sp.coth: "tanh", sp.sech: "cosh", sp.csch: "sinh"},
 }
+_OF_RECIPROCALS = {sp.acot: "atan", sp.asec: "acos", sp.acsc: "asin", sp.acoth: "atanh"}
 
 
 @lower.register(sp.Number)
@@ -148,6 +149,12 @@ def _reciprocal(expr: sp.Expr, scope: Scope) -> Value:
     return value_of(1) / call(_RECIPROCALS[expr.func], scope.value(expr.args[0]))
 
 
+def _of_reciprocal(expr: sp.Expr, scope: Scope) -> Value:
+    # With 0 added, a negative zero does not turn acot(0) to -π / 2.
+    argument = scope.number(expr.args[0]) + value_of(0.0)
+    return call(_OF_RECIPROCALS[expr.func], value_of(1) / argument)
+
+
 def _in_pairs(expr: sp.Expr, scope: Scope) -> Value:
     arguments = map(scope.value, ordered_factors(expr.args, scope.step.origin.written))
     return reduce(lambda a, b: call(expr.func.__name__, a, b), arguments)
@@ -163,6 +170,7 @@ _FUNCTIONS = {
     **{f: without_overflow if issubclass(f, Kelvin) else _by_name for f in SPECIAL},
     sp.SingularityFunction: lambda expr, scope: scope.value(without_bracket(expr)),
     **dict.fromkeys(_RECIPROCALS, _reciprocal),
+    **dict.fromkeys(_OF_RECIPROCALS, _of_reciprocal),
     **dict.fromkeys((sp.Max, sp.Min), _in_pairs),
     sp.KroneckerDelta: lambda expr, scope: value_of(1.0) * scope.value(sp.Eq(*expr.args[:2])),
 }

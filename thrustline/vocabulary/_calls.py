@@ -75,6 +75,8 @@ class Call:
     def seen_through(self, model: Model) -> list[object]:
         """The arguments, with the formulas put in."""
         changed = list(self.arguments)
+        if self._differentiates and isinstance(formula := changed[self._place], sp.Expr):
+            _refuse_slope_of_value(model, formula, self.variables)
         changed[self._place] = _mapped(partial(self._opened, model), changed[self._place])
         if len(self._pairs) > 1 and isinstance(self.arguments[1], list | tuple):
             # Pairs act one after the other, so a later one reaches into an earlier one's value.
@@ -189,6 +191,21 @@ def _pairs(arguments: list[object]) -> list[tuple[object, object]]:
     if isinstance(old, _SEQUENCES):
         return [(x[0], x[1]) for x in old if isinstance(x, list | tuple | sp.Tuple) and len(x) == 2]
     return [(old, new)]
+
+
+def _refuse_slope_of_value(model: Model, expr: sp.Expr, variables: list[sp.Basic]) -> None:
+    """`M(0).diff(x)` is 0, and is meant as the slope at 0."""
+    calls = (part for part in references_in(expr) if isinstance(part, AppliedUndef))
+    for call in calls if not expr.is_Matrix else ():
+        own = model.quantities[call.name].of if call.name in model.quantities else ()
+        for x, place in zip(own, call.args, strict=False):
+            kinds = {model.quantities[s].kind for s in named_in(place) & model.quantities.keys()}
+            if x in variables and not expr.has(x) and "coordinate" not in kinds:
+                function = call.func(*own)
+                raise Slip(
+                    f"{call} does not vary with {x}, so its derivative is 0. For the slope there, "
+                    f"differentiate first: {function}.diff({x}).subs({x}, {place})"
+                )
 
 
 def _refuse_entries(expr: sp.Basic, entries: list[sp.Indexed]) -> None:

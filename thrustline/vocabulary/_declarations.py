@@ -112,8 +112,8 @@ class Declarations:
 
         A bare number is in `unit`; text such as "50 mm" has its own.
         With `over`, it takes one value or a list with one for each value of that index. Results
-        that depend on an `optional` input are left out of a case that lacks it. An `integer` can
-        size arrays, and with `length_of` it defaults to the length of that list input.
+        that depend on an `optional` input are left out of a case that lacks it. An `integer` with
+        both bounds can size arrays, and with `length_of` it defaults to the length of that list.
         An input with `absent` is optional too, but then counts as that, as `oo` for a rigid spring.
         That may be another input, which a case can then leave out if it gives all that rest on it.
         """
@@ -137,6 +137,9 @@ class Declarations:
         example = with_unit(example, unit)
         if integer and unit.shown not in ("", unit):
             self._fail(name, 'an integer input is a count, whose unit is "1"')
+        if integer and at_most is None and over is None and not (length_of or same_as):
+            integer = False  # it sizes nothing, so it is a plain number that is checked to be whole
+            self._model.counts.add(symbol)
         if integer and (at_least is None or at_most is None or optional or over is not None):
             self._fail(
                 name, "an integer input is one size, with at_least and at_most, not optional"
@@ -182,7 +185,10 @@ class Declarations:
         if not all(
             x.is_integer or x == side * sp.oo for x, side in zip(limits, (-1, 1), strict=True)
         ):
-            self._fail(symbol, "an index runs between whole numbers, such as integer inputs")
+            self._fail(
+                symbol,
+                "an index runs between whole numbers, such as integer inputs with an at_most",
+            )
         return self._declare(symbol, "index", "1", meaning, {"integer": True}, limits=limits)
 
     def coordinate(self, symbol: str, unit: str, meaning: str) -> Any:

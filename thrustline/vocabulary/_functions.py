@@ -93,6 +93,9 @@ class Extreme(ExprWithLimits):
     def __new__(cls, expr: sp.Expr, *limits: tuple[sp.Symbol, Any, Any]) -> "Extreme":
         if not limits or any(not isinstance(x, tuple | sp.Tuple) or len(x) != 3 for x in limits):
             raise ValueError(f"{cls.__name__} takes limits as Sum does: (index, first, last)")
+        if isinstance(expr, sp.FunctionClass | sp.IndexedBase):
+            at = f"[{limits[0][0]}]" if isinstance(expr, sp.IndexedBase) else f"({limits[0][0]})"
+            raise ValueError(f"{cls.__name__} takes a formula: write {expr}{at} for {expr}")
         return sp.Expr.__new__(cls, sp.sympify(expr), *(sp.Tuple(*x) for x in limits))
 
     is_commutative = True

@@ -117,6 +117,7 @@ class Model:
     within_interpolations: set[str] = field(default_factory=set)  # the definitions they are made of
     figures: list[Figure] = field(default_factory=list)
     balances: list[Balance] = field(default_factory=list)
+    counts: set[str] = field(default_factory=set)  # whole inputs that size no array
     solved_functions: set[str] = field(default_factory=set)  # by boundary-value problems
 
     @property

@@ -14,12 +14,13 @@ from sympy.concrete import expr_with_limits
 
 def _fold_where_sound(term: sp.Basic) -> sp.Basic:
     nested = any(part.has(sp.Piecewise) for part in term.atoms(expr_with_limits.ExprWithLimits))
-    return term if nested and _is_for_us() else sp.piecewise_fold(term)
+    return term if nested and is_for_us(__name__) else sp.piecewise_fold(term)
 
 
-def _is_for_us() -> bool:
+def is_for_us(guard: str) -> bool:
+    """Whether a call of ours is under way, besides that of the module `guard`."""
     callers = {str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(None)}
-    return any(name.startswith("thrustline.") for name in callers - {__name__})
+    return any(name.startswith("thrustline.") for name in callers - {__name__, guard})
 
 
 expr_with_limits.piecewise_fold = _fold_where_sound

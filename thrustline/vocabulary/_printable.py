@@ -25,7 +25,7 @@ class Printable:
 
 
 _PLAIN = (
-    sp.exp, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.atan,
+    sp.exp, sp.sin, sp.cos, sp.tan, sp.cot, sp.sec, sp.csc, sp.atan, sp.acot,
     sp.sinh, sp.cosh, sp.coth, sp.csch, sp.asinh, sinhc,
 )  # fmt: skip
 # Those that a module takes from SciPy.
@@ -34,12 +34,13 @@ SPECIAL = (
     sp.gamma, sp.loggamma, sp.polygamma, sp.factorial, sp.binomial,
     sp.erf, sp.erfc, sp.erfinv, sp.erfcinv,
     sp.elliptic_k, sp.elliptic_e, sp.elliptic_f, sp.elliptic_pi,
+    sp.airyai, sp.airybi, sp.airyaiprime, sp.airybiprime, sp.expint, sp.Ei, sp.LambertW,
 )  # fmt: skip
 FUNCTIONS: dict[type, Printable] = {
     **dict.fromkeys(SPECIAL, Printable(partial=True)),
     sp.SingularityFunction: Printable(partial=True, stepped=True),
     **dict.fromkeys(_PLAIN, Printable()),
-    **dict.fromkeys((sp.log, sp.atanh), Printable(partial=True)),
+    **dict.fromkeys((sp.log, sp.atanh, sp.asec, sp.acsc, sp.acoth), Printable(partial=True)),
     **dict.fromkeys((sp.asin, sp.acos), Printable(domain=(-1, 1))),
     sp.acosh: Printable(domain=(1, math.inf)),
     **dict.fromkeys((sp.tanh, sp.sech), Printable(turns_at_zero=True)),

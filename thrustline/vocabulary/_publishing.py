@@ -48,10 +48,6 @@ class Publishing(Writing):
             if entry != 0:
                 self._publish(f"{name}_{number}", entry, along, on_request, check=False)
 
-    def check(self, name: str, utilisation: Any) -> None:
-        """Publish a single quantity as a check, which fails above 1."""
-        self._publish(name, utilisation, None, on_request=False, check=True)
-
     def extremes(
         self,
         name: str,

@@ -8,10 +8,11 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from thrustline._base.dimensions import Unit
-from thrustline._base.spec import Choice
+from thrustline._base.spec import Choice, InputSpec
 from thrustline._base.text import suggest
 from thrustline._base.units.declared import size_of_declared
 
+from . import _brackets  # noqa: F401  (mends SymPy)
 from ._calculus import held, released, shows_as_written, worked_out
 from ._drawing import Figure, Sketch
 from ._empirical import with_units
@@ -180,6 +181,28 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
         if wrong := [x for x in map(str, listed) if x not in optional]:
             self._fail("unless_given", f"{wrong[0]} is not an optional input")
         self._condition("warn", when, message, values, source, unless_given=tuple(map(str, listed)))
+
+    def check(self, name: str, utilisation: sp.Expr) -> None:
+        """Publish a single quantity as a check, which fails above 1 and warns below 0."""
+        self._publish(name, utilisation, None, on_request=False, check=True)
+        model = self._model
+        value = model.quantities[model.results[name].symbol].handle
+        if value.name in model.definitions and model.body(value).is_nonnegative:
+            return
+        message = (
+            f"The utilisation of {name} is negative, {{value}}, so that check cannot fail. Mind "
+            "the signs of the inputs; a derivation should check a size, as abs(M) / M_R."
+        )
+        with self.unworked():
+            self.warn(value < -1e-6, message, value=value)  # beyond the rounding of a 0
+
+    def _declare_input(self, name: str, spec: InputSpec, over: sp.Symbol | None) -> sp.Expr:
+        handle = super()._declare_input(name, spec, over)
+        if spec.symbol in self._model.counts:
+            with self.unworked():
+                broken = sp.Ne(handle, sp.floor(handle))
+                self.reject(broken, name, "must be a whole number, not {value}", value=handle)
+        return handle
 
     def balance(self, says: str, equation: sp.Eq) -> None:
         """Check each solution against an equation of equilibrium, and warn where it fails."""

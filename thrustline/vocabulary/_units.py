@@ -14,7 +14,7 @@ from thrustline._base.units.display import label_of
 from ._forms import applied
 
 Formula = TypeVar("Formula", bound=sp.Basic)
-INVERSE_CIRCULAR = (sp.asin, sp.acos, sp.atan, sp.atan2, sp.acot)
+INVERSE_CIRCULAR = (sp.asin, sp.acos, sp.atan, sp.atan2, sp.acot, sp.asec, sp.acsc)
 _BASES = {"mass": "kg", "length": "m", "temperature": "K", "time": "s"}
 _SPELLED = {"percent": "%", "permille": "‰", "inch": "in", "hour": "h", "pound": "lb"}
 

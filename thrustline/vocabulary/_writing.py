@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import UndefinedFunction
 
 from ._calculus import released, worked_out
 from ._declarations import Declarations
@@ -64,6 +65,8 @@ class Writing(Declarations):
     def _formula(self, name: str, formula: Any) -> sp.Expr:
         if isinstance(formula, sp.IndexedBase):
             self._fail(name, f"{formula} is an array and needs its index")
+        if isinstance(formula, UndefinedFunction):
+            self._fail(name, f"{formula} is a function and needs its argument, as {formula}(x)")
         if isinstance(formula, bool) or not isinstance(formula, int | float | sp.Expr):
             self._fail(name, f"expected a SymPy expression, not {type(formula).__name__}")
         return sp.S(formula)

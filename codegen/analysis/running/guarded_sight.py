@@ -27,6 +27,8 @@ class GuardedSight(Sight):
             if name != "__getitem__" and doing == "COMPARE_OP":
                 in_formula = receiver(caller) in TAKE_CONDITIONS
                 self._checks.compare(own, other, name == "__eq__", in_formula)
+            elif name == "__eq__" and doing == "CONTAINS_OP" and isinstance(other, int | float):
+                self._checks.compare(own, other, True, False)
             elif name == "__getitem__" and type(other) is int and other == _ENDLESS:
                 self._checks.items(None if doing.startswith("BINARY_") else own)
         super()._meet(frame, caller, to_sympy=to_sympy)

@@ -6,6 +6,7 @@ so arithmetic is compiled to be noted.
 """
 
 import ast
+from collections.abc import Container
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,7 @@ _HINTS = {
     "symbols to int": "Use sympy.floor",
     "round symbolic": "Use sympy.floor",
     "for ^": "A power is written **",
+    "'UndefinedFunction'": "A function needs its argument, as M(x)",
     "'IndexedBase' object is not callable": "An array takes its index in square brackets",
 }
 
@@ -83,6 +85,9 @@ class _WithChecks(ast.NodeTransformer):
 
     def visit_Compare(self, node: ast.Compare) -> ast.AST:
         self.generic_visit(node)
+        if len(node.ops) == 1 and isinstance(node.ops[0], ast.In | ast.NotIn):
+            found = _check("among", node, node.left, node.comparators[0])
+            return found if isinstance(node.ops[0], ast.In) else ast.UnaryOp(ast.Not(), found)
         if len(node.ops) > 1 or not isinstance(node.ops[0], ast.Eq | ast.NotEq):
             return node
         flags = map(ast.Constant, (isinstance(node.ops[0], ast.Eq), self._in_formula))
@@ -119,6 +124,13 @@ class Checks:
                         "in a Piecewise if it chooses between formulas"
                     )
         return left == right if equal else left != right
+
+    def among(self, item: object, items: Container[object]) -> bool:
+        """`n in (2, 4)` is as false as `n == 2`."""
+        if isinstance(item, sp.Expr) and isinstance(items, tuple | list | set | range | dict):
+            for number in (x for x in items if isinstance(x, int | float)):
+                self.compare(item, number, True, False)
+        return item in items
 
     def items(self, given: object) -> object:
         if isinstance(given, sp.IndexedBase):

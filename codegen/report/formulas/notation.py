@@ -30,6 +30,7 @@ _NAMES = {
     **{"log": "ln", "Max": "max", "Min": "min", "sign": "sgn", "Heaviside": "step", "Mod": "mod"},
     **{"asin": "arcsin", "acos": "arccos", "atan": "arctan"},
     **{"asinh": "arsinh", "acosh": "arcosh", "atanh": "artanh"},
+    **{"acot": "arccot", "asec": "arcsec", "acsc": "arccsc", "acoth": "arcoth"},
 }
 _CONSTANTS = {sp.pi: m.Letters("π"), sp.E: m.Word("e"), sp.I: m.Word("i"), sp.oo: m.Sign("∞")}
 _BIG = {sp.Sum: "∑", sp.Integral: "∫", Maximum: "max", Minimum: "min"}

@@ -14,6 +14,8 @@ _SIGNS = {
     **{f"bessel{letter}": letter.upper() for letter in _KINDS},
     **{f"elliptic_{letter}": letter.upper() for letter in "kef"},
     **{"elliptic_pi": "Π", "gamma": "Γ", "loggamma": "Γ", "polygamma": "ψ"},
+    **{"airyai": "Ai", "airybi": "Bi", "airyaiprime": "Ai", "airybiprime": "Bi"},
+    **{"expint": "E", "LambertW": "W"},
 }
 _ELLIPTIC = "Elliptic integral of the {} kind. Its last argument is m = k², not the modulus k"
 _MEANINGS = {
@@ -25,6 +27,9 @@ _MEANINGS = {
     "elliptic_pi": _ELLIPTIC.format("third"),
     **dict.fromkeys(("gamma", "loggamma"), "Gamma function"),
     "polygamma": "Derivative of ln Γ, of one order more than its subscript",
+    **dict.fromkeys(("airyai", "airybi", "airyaiprime", "airybiprime"), "Airy function"),
+    **dict.fromkeys(("expint", "Ei"), "Exponential integral"),
+    "LambertW": "Lambert's function, the w for which w exp(w) is its argument",
     "binomial": "Binomial coefficient",
     "SingularityFunction": "Macaulay bracket: 0 where its content is negative, whatever the power",
 }
@@ -51,7 +56,11 @@ def special(expr: sp.Basic, typeset: Printer, script: Printer) -> m.Math | None:
         count = int(arguments[1])
         primes = m.row(*[m.Sign("′")] * count) if count < 4 else m.Fenced(m.Digits(str(count)))
         sign, arguments = m.Scripts(sign, upper=primes) if count else sign, arguments[:1]
-    elif name.startswith(("bessel", "poly")):
+    elif name.endswith("prime"):
+        sign = m.Scripts(sign, upper=m.Sign("′"))
+    elif name == "LambertW" and arguments[1:]:
+        sign, arguments = m.Scripts(sign, script(arguments[1])), arguments[:1]
+    elif name.startswith(("bessel", "poly", "expint")):
         sign, arguments = m.Scripts(sign, script(arguments[0])), arguments[1:]
     logarithm = [m.Word("ln"), m.THIN] if isinstance(expr, sp.loggamma) else []
     return m.row(*logarithm, sign, m.Fenced(m.joined(map(typeset, arguments), m.COMMA)))

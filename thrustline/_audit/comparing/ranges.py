@@ -108,6 +108,8 @@ def axes_of(setting: Setting, quantity: Quantity, most_entries: int | None) -> I
         yield Axis(symbol, quantity, 0, 0, len(given) - 1, whole=True, choices=tuple(given))
     elif isinstance(given, tuple):
         axis = _between(symbol, quantity, given)
+        if symbol in model.counts and not axis.ends:
+            axis = replace(axis, whole=True, usual=round(axis.usual))
         yield _within(axis, spec) if spec and not axis.ends else axis
     elif given is not None or quantity.of or (spec and spec.same_as):
         return
@@ -120,7 +122,7 @@ def axes_of(setting: Setting, quantity: Quantity, most_entries: int | None) -> I
     elif spec.rows:
         usual = spec.rows.index(example_of(spec)) + 1
         yield Axis(symbol, quantity, usual, 1, len(spec.rows), whole=True)
-    elif spec.integer and not spec.length_of:
+    elif (spec.integer and not spec.length_of) or symbol in model.counts:
         usual = example_of(spec) or _USUAL_COUNT
         usual = min(usual, _USUAL_COUNT) if most_entries else usual
         most = most_entries or (_GREATEST_WHOLE if spec.at_most is None else spec.at_most)

@@ -74,7 +74,8 @@ def _exchanged(system: str, unit: str) -> str:
         return name if re.fullmatch(kept, name) else others.get(kind, name)
 
     factors = factors_of(unit)
-    if all(exchanged(name) == name for name, _ in factors):
+    # A temperature on a scale may be a level, which no factor converts.
+    if re.fullmatch("(deg|°)[CF]", unit) or all(exchanged(name) == name for name, _ in factors):
         return unit
     above = "*".join(with_power(exchanged(name), p) for name, p in factors if p > 0)
     below = [with_power(exchanged(name), -p) for name, p in factors if p < 0]

@@ -52,7 +52,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "°F degF F fahrenheit delta_degF": 5 / 9,
     },
     "s": {"s sec second seconds": 1, "ms": 1e-3, "min": 60, "h hour": 3600, "day days": 86400},
-    "1/s": {"Hz": 1},
+    "1/s": {"Hz": 1, "rpm": 1 / 60},
     "rad": {
         "rad radian radians": 1,
         "mrad": 1e-3,

@@ -24,6 +24,8 @@ _TOKEN = re.compile(
 )
 _FOLDED = {name.lower(): name for name in UNITS}
 _US_LENGTHS = {UNITS["ft"], UNITS["in"]}
+_SCALE = re.compile(r"^(?:DEG(?:REE_)?|°)? ?([CFK])[A-Z]*$")
+_ZEROS = {"K": 0, "C": 273.15, "F": 459.67 * 5 / 9}
 _EXAMPLES = {
     "m": "a length, such as m, mm or ft",
     "m^2": "an area, such as m^2, cm^2 or in^2",
@@ -71,7 +73,26 @@ def read_quantity(given: object, si_unit: str, decimal: str | None = None) -> tu
         warning = (
             f'{number:g} has no unit, and is read as {read}: write "{read}" or "{number:g} {shown}"'
         )
-    return number * size + 0.0, warning
+    if is_pint(given):
+        return number + 0.0, other_scale(str(getattr(given, "units", "")), si_unit, number)
+    return number * size + 0.0, warning or other_scale(unit, si_unit, number * size)
+
+
+def other_scale(unit: str, si_unit: str, kelvins: float | None = None) -> str:
+    """A warning where degC or degF is declared and another scale is given, as if for a level."""
+    shown = shown_of(si_unit)
+    if si_unit != "K" or not shown or "delta" in unit + shown:
+        return ""
+    given, own = (_SCALE.findall(text.upper()) for text in (unit, shown))
+    if len(given) != 1 or len(own) != 1 or own in (given, ["K"]):
+        return ""
+    size, its = (5 / 9 if letter == ["F"] else 1 for letter in (own, given))
+    kelvins = 100 * its if kelvins is None else kelvins
+    level = (kelvins + _ZEROS[given[0]] - _ZEROS[own[0]]) / size
+    return (
+        f"{kelvins / its:g} {unit} is read as a change of temperature, of {kelvins / size:g} "
+        f"{shown}. As a temperature it would be {level:g} {shown}. Give the one meant in {shown}"
+    )
 
 
 @lru_cache(maxsize=256)

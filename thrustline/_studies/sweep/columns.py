@@ -14,7 +14,7 @@ from thrustline._base.spec import InputSpec, Spec, spell
 from thrustline._base.typed_text import folded, matching, one_of
 from thrustline._base.units import DisplayUnits
 from thrustline._base.units.numbers import quoted, split_number
-from thrustline._base.units.reading import is_unit, scale
+from thrustline._base.units.reading import is_unit, other_scale, scale
 from thrustline._files.cases.loads import LIVE, field_of, load_key
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.reading import typed_inputs
@@ -241,7 +241,9 @@ def _column(
     except InputError as error:
         raise InputError(f"{error} (--keep copies a column that is no input)") from None
     if unit:
-        mistakes.warn(f"column {header}", scale(unit, spec.unit).warning)
+        mistakes.warn(
+            f"column {header}", scale(unit, spec.unit).warning or other_scale(unit, spec.unit)
+        )
     return (RowColumn if spec.rows else Column)(header, name, spec, unit)
 
 

@@ -23,6 +23,33 @@ _erfinv = special.erfinv
 _erfcinv = special.erfcinv
 _elliptic_k = special.ellipk
 _elliptic_f = special.ellipkinc
+_Ei = special.expi
+
+
+def _airyai(x: Array) -> Array:
+    return special.airy(x)[0]
+
+
+def _airyaiprime(x: Array) -> Array:
+    return special.airy(x)[1]
+
+
+def _airybi(x: Array) -> Array:
+    return special.airy(x)[2]
+
+
+def _airybiprime(x: Array) -> Array:
+    return special.airy(x)[3]
+
+
+def _expint(order: Array, x: Array) -> Array:
+    """SciPy would cut the order down to a whole one."""
+    return np.where(order % 1 == 0, special.expn(np.int64(np.nan_to_num(order)), x), np.nan)
+
+
+def _LambertW(x: Array, branch: Array = 0) -> Array:  # noqa: N802 (SymPy's name)
+    value = special.lambertw(x, np.int64(branch), tol=1e-15)
+    return np.where(value.imag == 0, value.real, np.nan)
 
 
 def _factorial(n: Array) -> Array:
