@@ -28,8 +28,12 @@ from thrustline.vocabulary import Maximum, Theory
 
 from .mechanics import simple_beam, three_term
 from .mechanics import three_term_chain as chain
+from .mechanics import three_term_forces as forces
 
 Cite = Callable[[str], str]
+
+# First order needs a buckling factor of 10. The rest is a margin for the factor's estimate.
+_LEAST_FACTOR = 12
 
 ORDERS = {
     "second": "Equilibrium is taken on the deflected arch.",
@@ -55,13 +59,14 @@ def derive(t: Theory) -> None:
     t.limit("The arch is pin-jointed, with its nodes on a parabola, and its abutments are fixed.")
     t.limit("The girder is simply supported, on rigid pinned posts that stay vertical.")
     t.limit("Loads reach the panel points by the lever rule. Temperature acts on the arch only.")
+    t.limit("Each reaction is that of the abutment and the girder's bearing together.")
     t.limit("The arch's lengthwise movement is left out, which overstates the buckling thrust.")
     t.limit("Buckling of a single bar between two posts, or out of the plane, is not checked.")
 
     arch = _Arch(t, paper)
     solved = _equilibrium(t, paper, order, arch)
     state, m = solved.state, arch.m
-    _true_buckling(t, arch, solved)
+    _true_buckling(t, order, arch, solved)
     t.result("thrust", solved.total)
     t.result("live_thrust", state.H)
     t.result("x", arch.x)
@@ -73,7 +78,7 @@ def derive(t: Theory) -> None:
         ratio, first = _amplification(t, arch, solved)
         t.result("amplification", ratio, on_request=True)
         moments["First order"] = first[m]
-    _balance(t, order, arch, solved)
+    _forces(t, arch, solved)
     _draw(t, arch, state, moments)
 
 
@@ -238,7 +243,7 @@ def _refuse_buckled(t: Theory, order: str, arch: _Arch, solved: _Solved) -> None
     t.refuse(reached, buckles + text, critical=N_cr)
 
 
-def _true_buckling(t: Theory, arch: _Arch, solved: _Solved) -> None:
+def _true_buckling(t: Theory, order: str, arch: _Arch, solved: _Solved) -> None:
     """Rayleigh's quotient for a full sine wave, in which a bar turns by eta' (1 + y'^2)^(1/2)."""
     u = Dummy("u")
     # In x / l, y' is f / l times the slope, and twice the wave's squared slope is 1 + cos(4 pi u).
@@ -270,6 +275,14 @@ def _true_buckling(t: Theory, arch: _Arch, solved: _Solved) -> None:
         thrust=solved.total,
         estimate=true,
     )
+    if order == "first":
+        t.warn(
+            _LEAST_FACTOR * solved.total > true,
+            "The thrust of {thrust} is above a twelfth of the buckling thrust of about {estimate}, "
+            'so first order understates moments and deflections. Use order = "second".',
+            thrust=solved.total,
+            estimate=true,
+        )
     t.warn(
         Abs(solved.state.eta[arch.m]) > arch.f / 10,
         "The deflection exceeds a tenth of the rise, and the theory holds for small ones only.",
@@ -292,18 +305,22 @@ def _amplification(t: Theory, arch: _Arch, solved: _Solved) -> tuple[Symbol, Ind
     return t.define("mu", "1", "Greatest moment over that in first order", ratio), M
 
 
-def _balance(t: Theory, order: str, arch: _Arch, solved: _Solved) -> None:
-    l, g, n, dx, y, M_0 = arch.l, arch.g, arch.n, arch.dx, arch.y, arch.M_0
-    eta, M, total = solved.state.eta, solved.state.M, solved.total
-    acting = 0 if order == "first" else total if order == "second" else solved.N
-
-    def ends(array: IndexedBase) -> Expr:
-        return (array[1] + array[n - 1]) / dx
-
-    t.balance(
-        "The arch's end bars and the girder's end shears carry the loads on the inner points.",
-        Eq(g * (l - dx) + ends(M_0), total * ends(y) - acting * ends(eta) + ends(M)),
+def _forces(t: Theory, arch: _Arch, solved: _Solved) -> None:
+    """The greatest forces in arch and posts, the reactions, and a panel's own moment."""
+    k, n, y, eta, total = arch.k, arch.n, arch.y, solved.state.eta, solved.total
+    deck = forces.Deck(
+        arch.x, k, n, arch.l, lambda _: arch.dx, lambda _: arch.g, arch.point, arch.uniform
     )
+    t.section("Normal forces and reactions")
+    step = total * (y[k] - y[k - 1]) - solved.N * (eta[k] - eta[k - 1])
+    V, greatest = forces.chain_forces(t, deck, "arch", total, step)
+    t.result("greatest_normal_force", greatest)
+    post = Maximum(Abs(V[k] - V[k + 1]), (k, 1, n - 1))
+    t.result("greatest_post_force", t.define("Z_P,max", "N", "Greatest force in a post", post))
+    for side, (point, at, share) in enumerate(((S.Zero, 0, V[1]), (n, arch.l, -V[n]))):
+        whole = deck.lever_rule(at, [arch.l], [arch.g])
+        forces.publish_reaction(t, side, whole, deck.bearing(point, solved.state.M), share, "arch")
+    forces.between_points(t, deck, arch.M_0)
 
 
 def _draw(t: Theory, arch: _Arch, state: _State, moments: dict[str, Expr]) -> None:

@@ -44,13 +44,43 @@ def solve(
             raise RuntimeError("OpenSees could not solve the frame")
         N, thrust = thrust, dead + ops.eleForce(ARCH, 1)
         if not second or (abs(thrust - N) < 1e-4 * abs(N) and tag > 3):
-            return {
+            results = {
                 "thrust": thrust,
                 "x": x,
                 "girder_moment": np.array([*(-ops.eleForce(GIRDER + k, 3) for k in range(n)), 0]),
                 "deflection": np.array([-ops.nodeDisp(GIRDER + m, 2) for m in range(n + 1)]),
             }
+            return results | _forces(inputs, loads, dead, second)
     raise RuntimeError("N does not settle")
+
+
+def _forces(
+    inputs: Values, loads: Sequence[Values], dead: float, second: bool
+) -> dict[str, Array | float]:
+    """Of the frame just solved in first order, or else of a corotational one without warming."""
+    n, span = inputs["panels"], inputs["span"]
+    x = np.linspace(0, span, n + 1)
+    live = lever_rule(x, loads)
+    if second:
+        _tangent(inputs, dead, None)
+        ops.pattern("Plain", 2, 1)
+        for point, force in enumerate(live.tolist()):
+            ops.load(GIRDER + point, 0.0, -force, 0.0)
+        if ops.analyze(40):
+            raise RuntimeError("OpenSees could not solve the frame")
+    push, lift = np.array([ops.eleForce(ARCH + k)[:2] for k in range(n)]).T
+    if not second:
+        push, lift = push + dead, lift + inputs["dead_load"] * (span - x[1:] - x[:-1]) / 2
+    direct = live[[0, n]] + inputs["dead_load"] * x[1] / 2
+    left, right = direct + np.array([ops.eleForce(GIRDER, 2), ops.eleForce(GIRDER + n - 1, 5)])
+    return {
+        "greatest_normal_force": np.hypot(push, lift).max(),
+        "greatest_post_force": abs(np.diff(lift)).max(),
+        "left_reaction": left + lift[0],
+        "right_reaction": right - lift[-1],
+        "left_girder_reaction": left,
+        "right_girder_reaction": right,
+    }
 
 
 def true_buckling_thrust(inputs: Values, *, crown_post: float | None = None) -> float:

@@ -84,17 +84,25 @@ class _Frame:
         span, sag, panels = (self.given[key] for key in ("span", "sag", "panels"))
         curvature = 8 * sag / span**2
         x = np.linspace(0, span, panels + 1)
-        z, side_panels = sag - curvature * x * (span - x) / 2, 0
-        if self.spans != "single":
-            side, side_panels = self.given["side_span"], self.given["side_panels"]
-            u = np.linspace(0, side, side_panels + 1)[:-1]
-            height = sag * u / side - curvature * u * (side - u) / 2
-            x = np.concatenate([u, side + x, span + 2 * side - u[::-1]])
-            z = np.concatenate([height, z, height[::-1]])
-        self.x, self.z, self.last = x, z, len(x) - 1
-        self.saddles = side_panels, side_panels + panels
-        self.supports = {0, *self.saddles, self.last}
+        z, self.saddles = sag - curvature * x * (span - x) / 2, (0, panels)
         self.dead_thrust = self.given["dead_load"] / curvature
+        self.dead = np.full(panels, self.given["dead_load"])
+        if self.spans != "single":
+            (u, left, before), (v, right, after) = map(self._side_span, ("left", "right"))
+            x = np.concatenate([u[:-1], u[-1] + x, u[-1] + span + v[1:]])
+            z = np.concatenate([left[:-1], z, right[-2::-1]])
+            self.dead = np.concatenate([before, self.dead, after])
+            self.saddles = len(before), len(before) + panels
+        self.x, self.z, self.last = x, z, len(x) - 1
+        self.supports = {0, *self.saddles, self.last}
+
+    def _side_span(self, side: str) -> tuple[Array, Array, Array]:
+        """Positions and heights from its outer end, and the dead load of each panel."""
+        keys = ("side_span", "side_panels", "dead_load")
+        span, panels, g = (self.given.get(f"{side}_{key}") or self.given[key] for key in keys)
+        u = np.linspace(0, span, panels + 1)
+        height = self.given["sag"] * u / span - g * u * (span - u) / (2 * self.dead_thrust)
+        return u, height, np.full(panels, g)
 
     def build(self) -> None:
         self.deck = -self.scale * self.given["shortest_hanger"] if self.tilt or self.stretch else -1
@@ -192,7 +200,7 @@ class _Frame:
     def _hangers(self) -> None:
         for point in sorted(set(range(self.last)) - self.supports):
             width, ends = self.x[point + 1] - self.x[point], (GIRDER + point, CABLE + point)
-            dead = self.scale * self.given["dead_load"] * width * self.nonlinear
+            dead = self.scale * self.dead[point] * width * self.nonlinear
             if self.tilt or self.stretch:
                 EA = (
                     self.given["hanger_stiffness"] * width * self.scale
@@ -237,6 +245,29 @@ class _Frame:
             return float(np.average(thrusts, weights=list(self.lengths.values())))
         return self.dead_thrust * (not self.nonlinear) - ops.eleForce(CABLE + self.saddles[0], 1)
 
+    def _forces(self) -> dict[str, Array | float]:
+        """From the bars and beams. A linear frame lacks the dead load, which is added by statics.
+
+        A P-Delta girder takes the cable's share of the deflection, so only whole reactions hold.
+        """
+        width, ends = np.diff(self.x), range(self.last)
+        pull, lift = -np.array([ops.eleForce(CABLE + k)[:2] for k in ends]).T
+        lift /= self.scale
+        if not self.nonlinear:
+            pull, lift = pull + self.dead_thrust, lift + self.dead_thrust * np.diff(self.z) / width
+        shear = np.array([ops.eleForce(beam, 2) for beam in self.beams]) / self.scale
+        direct = self.live / self.scale + np.convolve(self.dead * width, [0.5, 0.5])
+        girder = np.diff(shear, prepend=0, append=0) + direct
+        cable = -np.diff(lift, prepend=0, append=0)
+        found = {
+            "greatest_normal_force": np.hypot(pull, lift).max(),
+            "greatest_hanger_force": abs(np.delete(cable, list(self.supports))).max(),
+        }
+        for side, point in zip(("left", "right"), self.saddles, strict=True):
+            found[f"{side}_reaction"] = girder[point] + cable[point]
+            found[f"{side}_girder_reaction"] = girder[point]
+        return found
+
     def read(self) -> dict[str, Array | float]:
         points = range(self.last + 1)
         results: dict[str, Array | float] = {
@@ -246,6 +277,7 @@ class _Frame:
             "girder_moment": np.array([*(-ops.eleForce(b, 3) for b in self.beams), 0]) / self.scale,
             "deflection": np.array([-ops.nodeDisp(GIRDER + p, 2) for p in points]) / self.scale,
         }
+        results |= self._forces()
         if self.nonlinear:
             moved = np.array([ops.nodeDisp(CABLE + point, 1) for point in points])
             results["cable_movement"] = moved / self.scale**2

@@ -6,7 +6,7 @@ from thrustline.vocabulary import Theory
 
 from ..mechanics import arch_axis
 from . import cost, hingeless, spans
-from .coefficients import SIXTH, coefficients
+from .coefficients import SIXTH, Coefficients, coefficients
 from .sections import Arch, Section, settle, trial_arch
 from .site import LEAST_N, MOST_M, MOST_N, SLIGHTLY, Site
 
@@ -99,6 +99,8 @@ def derive(t: Theory) -> None:
     t.result("longest_span", reach.span)
     t.result("shortest_span", shortest)
     spans.at_depth(t, d, reach)
+
+    _forces(t, arch, found)
 
     t.section("Volume and hinge")
     body = cost.body(t, arch, found.law)
@@ -202,6 +204,23 @@ def _publish(t: Theory, arch: Arch, m: Symbol, d: Symbol, G_s: Symbol) -> None:
     t.result(
         "dead_thrust", t.define("H", "N", "Thrust of the dead load, whole width", b * arch.H_g)
     )
+
+
+def _forces(t: Theory, arch: Arch, found: Coefficients) -> None:
+    """Both are greatest at the springing, with the live load on the whole span."""
+    site, tan = arch.site, arch.tan(1)
+    l, f, p = site.l, site.f, site.p
+    t.section("Reactions and normal force")
+    meaning = "Upward reaction, with the live load on the whole span"
+    V = t.define("V_k", "N", meaning, site.b * (arch.H_g * tan + p * l / 2))
+    meaning = "Share of the thrust that rib shortening takes"
+    mu = t.define("mu_F", "1", meaning, arch.d_s**2 / (12 * found.nu * f**2))
+    rigid = arch.H_g + found.full * p * l**2 / f + mu * site.sigma_t * arch.d_s
+    H = t.define("H_k", "N", "Thrust with that load and warming", site.b * rigid / (1 + mu))
+    meaning = "Greatest normal force, at the springing"
+    t.result("left_reaction", V)
+    t.result("right_reaction", V)
+    t.result("greatest_normal_force", t.define("N_k", "N", meaning, (H + V * tan) * arch.cos_k))
 
 
 def _draw(t: Theory, arch: Arch, m: Symbol, body: cost.Body) -> None:

@@ -44,11 +44,16 @@ class Law:
 
 @dataclass(frozen=True)
 class Coefficients:
-    """The terms at the sixth point's lower edge and at the springing's edges, and their law."""
+    """The terms at the sixth point's lower edge and at the springing's edges, and their law.
+
+    Live load on the whole span gives the thrust `full` p l² / f, and `nu` is its denominator.
+    """
 
     sixth: Terms
     springing: list[Terms]
     law: Law
+    full: Symbol
+    nu: Symbol
 
 
 def coefficients(
@@ -133,4 +138,4 @@ def coefficients(
     # Shortening always hogs, so it adds at the lower edge and relieves the upper one.
     springing = [Terms(X_u, -M_u, r_k, r_k), Terms(X_o, M_o, r_k, -r_k)]
     edges = springing[: 2 if site.fitted else 1]
-    return Coefficients(Terms(X_4, -M_4, r_4, r_4), edges, Law(w, n))
+    return Coefficients(Terms(X_4, -M_4, r_4, r_4), edges, Law(w, n), X_full, nu)

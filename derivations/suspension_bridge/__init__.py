@@ -23,6 +23,12 @@ def derive(t: Theory) -> None:
     t.limit("Loads reach the panel points by the lever rule. Temperature acts on the cable only.")
     t.limit("The girder is elastic, has no shear strain, and is held down at its supports.")
     t.limit("Cable and girder move in their plane, and their slopes change little.")
+    t.limit(
+        "The reactions are what the suspended spans put on each tower, through cable and girder. "
+        "They and the greatest normal force leave out the backstays, and the towers' weight."
+    )
+    if not chosen.single:
+        t.limit("The cable of each side span ends level with the lowest point of the main span's.")
     layout = Layout(t, chosen, Given(t, chosen))
     equilibrium = Equilibrium(t, layout, Loading(t, layout))
     state = equilibrium.solve()
@@ -32,6 +38,7 @@ def derive(t: Theory) -> None:
     _publish(t, layout, state, shear)
     if equilibrium.towers:
         equilibrium.towers.publish(t)
+    forces.publish(t, equilibrium, state)
     forces.balance(t, equilibrium, state, shear)
     draw(t, layout, state, shear)
 
@@ -54,3 +61,4 @@ def _publish(t: Theory, layout: Layout, state: State, shear: forces.Shear) -> No
     t.result("cable_movement", state.xi, on_request=True)
     t.result("panel_x", shear.x, on_request=True)
     t.result("shear", shear.Q, on_request=True)
+    t.extremes("shear", left_out="The shear of the loads inside a panel is left out.")

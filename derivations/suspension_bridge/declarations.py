@@ -10,6 +10,8 @@ from thrustline.vocabulary import Theory
 from ..mechanics import three_term_chain as chain
 from ..mechanics.three_term import cite
 
+_SIDES = ("left", "right")
+
 ORDERS = {
     "second": "Equilibrium is taken on the deflected cable.",
     "first": "Equilibrium is taken on the cable's shape under dead load.",
@@ -123,14 +125,36 @@ class Given:
         self.f = t.input("sag", "f", "m", meaning, above=0, example="25 m")
         count = partial(t.input, integer=True, at_most=10_000)
         self.n = count("panels", "n", "1", "Panels in the main span", at_least=2, example=24)
-        self.l_s = t.input("side_span", "l_s", "m", "Each side span", above=0, example="90 m")
+        l_s = t.input("side_span", "l_s", "m", "Each side span", above=0, example="90 m")
         meaning = "Panels in each side span"
-        self.n_s = count("side_panels", "n_s", "1", meaning, at_least=1, example=9)
+        n_s = count("side_panels", "n_s", "1", meaning, at_least=1, example=9)
+        self.side_spans = [
+            t.input(
+                f"{side}_side_span",
+                f"l_s{side[0]}",
+                "m",
+                f"Side span on the {side}",
+                above=0,
+                absent=l_s,
+            )
+            for side in _SIDES
+        ]
+        self.side_panels = [
+            count(
+                f"{side}_side_panels", f"n_s{side[0]}", "1", f"Panels in the {side} side span",
+                at_least=1, absent=n_s,
+            )
+            for side in _SIDES
+        ]  # fmt: skip
         self.length, self.last = self.l, self.n
         if not chosen.single:
             t.section("Geometry")
-            self.length = t.define("l_tot", "m", "Length of the girder", self.l + 2 * self.l_s)
-            self.last = t.define("n_tot", "1", "Panels in all spans", self.n + 2 * self.n_s)
+            self.length = t.define(
+                "l_tot", "m", "Length of the girder", self.l + sum(self.side_spans)
+            )
+            self.last = t.define(
+                "n_tot", "1", "Panels in all spans", self.n + sum(self.side_panels)
+            )
         self.m = t.index("m", 0, self.last, "panel point")
         self.k = t.index("k", 1, self.last, "panel")
 
@@ -159,6 +183,13 @@ class Given:
             "thermal_expansion", "alpha_t", "1/K", meaning, at_least=0, example="1.2e-5 1/K"
         )
         self.g = t.input("dead_load", "g", "N/m", "Dead load", above=0, example="53 kN/m")
+        self.side_loads = [
+            t.input(
+                f"{side}_dead_load", f"g_s{side[0]}", "N/m", f"Dead load in the {side} side span",
+                above=0, absent=self.g,
+            )
+            for side in _SIDES
+        ]  # fmt: skip
 
 
 def _segments(t: Theory) -> Segments:

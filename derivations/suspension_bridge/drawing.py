@@ -1,6 +1,6 @@
 """The sketch and the figures of the suspension bridge."""
 
-from thrustline.vocabulary import Theory
+from thrustline.vocabulary import Minimum, Theory
 
 from .equilibrium import State
 from .forces import Shear
@@ -10,7 +10,9 @@ from .layout import Layout
 def draw(t: Theory, layout: Layout, state: State, shear: Shear) -> None:
     chosen, given, x, z = layout.chosen, layout.given, layout.x, layout.z
     l, f, m, b = given.l, given.f, given.m, shear.b
-    deck = -given.h_0 if chosen.needs_hanger_lengths else -f / 10
+    # A long or heavy side span's cable dips below the main span's.
+    lowest = 0 if chosen.single else Minimum(z[m], (m, 0, given.last))
+    deck = -given.h_0 if chosen.needs_hanger_lengths else lowest - f / 10
     left, right = (x[point] for point in layout.towers)
     t.sketch.line(x[m], z[m], weight="light")
     t.sketch.line(x[m], deck)
@@ -22,10 +24,9 @@ def draw(t: Theory, layout: Layout, state: State, shear: Shear) -> None:
     for point in layout.supports:
         t.sketch.support(x[point], deck, "pin" if point == 0 else "roller")
     below = deck - given.length / 14
-    t.sketch.dimension(l, (left, below), (right, below))
+    for span in layout.spans:
+        t.sketch.dimension(span.length, (x[span.first], below), (x[span.last], below))
     t.sketch.dimension(f, (left + l / 2, 0), (left + l / 2, f))
-    if not chosen.single:
-        t.sketch.dimension(given.l_s, (0, below), (left, below))
     t.sketch.deck(deck)
 
     t.figure("Girder moment, sagging positive", x[m], {"Moment": state.M[m]}, downward=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sympy import Abs, Eq, Expr, IndexedBase, Max, Piecewise, S, Symbol, oo
+from sympy import Eq, Expr, IndexedBase, Max, Piecewise, S, Symbol, oo
 
 from thrustline.vocabulary import Theory
 
@@ -16,7 +16,7 @@ from .layout import Layout, Loading
 @dataclass(frozen=True)
 class State:
     """The loaded bridge: live and whole thrust, the girder's moment and deflection, the hanger
-    load, and the cable's lengthwise movement.
+    load, and the cable's lengthwise movement with what holds it back.
     """
 
     H: Symbol
@@ -25,6 +25,7 @@ class State:
     eta: IndexedBase
     q: IndexedBase
     xi: IndexedBase
+    restraints: list[movement.Uneven]
 
 
 class Equilibrium:
@@ -69,7 +70,7 @@ class Equilibrium:
             t.section("Lengthwise movement of the cable")
             self.cable = movement.Cable(t, self.layout, self.loading)
             xi = self.cable.movement(H, self.eta_K, None)
-        moment = M[m]
+        moment, restraints = M[m], [self.uneven] if self.uneven else []
         if chosen.printed_tilt:
             xi = self.cable.movement_as_printed(H, self.eta_K)
             tilted = self.cable.uneven_thrust(self.cable.hanger_pull(xi, self._tilting_load()), "'")
@@ -80,11 +81,12 @@ class Equilibrium:
             eta = t.define("eta'_tot", "m", "Deflection, with tilt", eta[m] + d_eta[m], over=m)
             q = self._hanger_load("q'", "Hanger load, with tilt", q[m], {dM: 1})
             moment += dM[m]
+            restraints.append(tilted)
         if chosen.prestress:
             moment += self._prestress()[m]
         if moment != M[m]:
             M = t.define("M_tot", "N*m", "Whole moment in the girder", moment, over=m)
-        return State(H, total, M, eta, q, xi)
+        return State(H, total, M, eta, q, xi, restraints)
 
     def _girder_and_cable(self) -> None:
         t, chosen, layout, eta, H, N = self.t, self.chosen, self.layout, self.eta, self.H, self.N
@@ -120,7 +122,7 @@ class Equilibrium:
         unknowns, equations = [eta, H], [equation, self._cable_condition()]
         if chosen.stretch:
             self._thrust_and_hanger_load()
-            law = Eq(dh[m], (self.q[m] - self.loading.g) * layout.h[m] / self.given.k_h)
+            law = Eq(dh[m], (self.q[m] - layout.cable_load(m)) * layout.h[m] / self.given.k_h)
             unknowns.append(dh)
             equations.append(
                 t.state("hanger stretch", law, says="Only live load stretches a hanger.")
@@ -137,7 +139,7 @@ class Equilibrium:
     def _thrust_and_hanger_load(self) -> None:
         self.total = self.t.define("H_tot", "N", "Whole thrust", self.loading.H_g + self.H)
         bent = {self.eta_K: -self.N} | ({self.uneven.dM: 1} if self.uneven else {})
-        load = self.total * self.layout.kappa
+        load = self.total * self.layout.curvature(self.given.m)
         self.q = self._hanger_load("q", "Hanger load per metre", load, bent)
 
     def _cable_condition(self) -> Eq:
@@ -168,9 +170,10 @@ class Equilibrium:
 
     def _tilting_load(self) -> Expr:
         """The hanger load that acts on the tilt. A linear theory needs a fixed one."""
-        if self.chosen.order == "second":
-            return Max(self.q[self.given.m], 0)
-        return self.loading.g if self.chosen.order == "first" else self.N * self.layout.kappa
+        order, layout, m = self.chosen.order, self.layout, self.given.m
+        if order == "second":
+            return Max(self.q[m], 0)
+        return layout.cable_load(m) if order == "first" else self.N * layout.curvature(m)
 
     def _resistance(self, xi: IndexedBase) -> Expr:
         """The force with which hangers and towers hold the cable back at a panel point."""
@@ -188,7 +191,7 @@ class Equilibrium:
         total, H_g = self.total, self.loading.H_g
         # Just above 0, since the equations of an unstiffened cable are singular there.
         least = t.define("N_min", "N", "Thrust below which the cable counts as slack", H_g / 10**6)
-        corrections, scales, live = {}, {}, Abs(self.H) + least
+        corrections, scales = {}, {}
         if chosen.quadratic:
             turn = self.eta_K[k] - self.eta_K[k - 1]
             shortening = -chain.widening(
@@ -198,17 +201,13 @@ class Equilibrium:
             corrections[self.shortening] = t.define(
                 "lambda'", "m", meaning, t.sum(shortening, k), source=cite("eq. 16")
             )
-            scales[self.shortening] = self.given.f * live / H_g
+            scales[self.shortening] = self.given.f
         if chosen.restrained:
             meaning = "Force that holds the cable back, from its movement"
             corrections[self.R] = t.define("R'", "N", meaning, resistance, over=m)[m]
-            scales[self.R] = live
+            scales[self.R] = H_g
         # A slack cable has no shape to correct, and the passes must settle to say that it is slack.
-        # Nor would they settle on a correction that is mere rounding beside the live thrust.
-        updates = {
-            u: Piecewise((new, (total > least) & (10**12 * Abs(new) > scales[u])), (0, True))
-            for u, new in corrections.items()
-        }
+        updates = {u: Piecewise((new, total > least), (0, True)) for u, new in corrections.items()}
         start = dict.fromkeys(updates, S.Zero)
         if chosen.order == "second":
             updates, start = {self.N: total} | updates, {self.N: H_g} | start
@@ -217,6 +216,7 @@ class Equilibrium:
                 updates,
                 start=start,
                 bounds={self.N: (least, oo)} if chosen.order == "second" else None,
+                scales=scales,
                 says="Repeat until the values that were assumed are those that come out.",
                 source=cite("section 2"),
                 failure="The iteration does not converge, as when the cable is nearly slack or "
@@ -238,7 +238,7 @@ class Equilibrium:
         t, m = self.t, self.given.m
         t.section("Prestress")
         under = "from the prestress"
-        moment = -self.given.g_v * self.layout.y[m] / self.layout.kappa
+        moment = -self.given.g_v * self.layout.y[m] / self.layout.curvature(m)
         if not self.chosen.continuous:
             return t.define("M_v", "N*m", f"Girder moment {under}", moment, over=m)
         _, M = girder.side_state(t, self.layout, self.bending, "v", under, moment, 0)

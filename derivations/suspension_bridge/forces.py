@@ -1,11 +1,10 @@
 """The forces that follow from the loaded state, and the balances that hold them."""
 
-from itertools import pairwise
+from sympy import Abs, Eq, ceiling
 
-from sympy import Eq, ceiling
+from thrustline.vocabulary import Maximum, Theory
 
-from thrustline.vocabulary import Theory
-
+from ..mechanics import three_term_forces as shared
 from ..mechanics.three_term import cite
 from .equilibrium import Equilibrium, State
 from .layout import Layout
@@ -23,13 +22,46 @@ class Shear:
         self.Q = t.define("Q", "N", "Shear in the girder", shear, over=b, source=cite("section 2"))
 
 
+def publish(t: Theory, solved: Equilibrium, state: State) -> None:
+    """The greatest forces in cable and hangers, the reactions, and a panel's own moment."""
+    layout, given, eta_K = solved.layout, solved.given, solved.eta_K
+    k, width = given.k, layout.girder.length
+    deck = shared.Deck(
+        layout.x, k, given.last, given.length, width, layout.dead_load, given.point, given.uniform
+    )
+    t.section("Normal forces and reactions")
+    thrust = state.total + sum(restraint.dH[k] for restraint in state.restraints)
+    step = thrust * solved.cable.dy[k] + solved.N * (eta_K[k] - eta_K[k - 1])
+    V, greatest = shared.chain_forces(t, deck, "cable", thrust, step)
+    t.result("greatest_normal_force", greatest)
+    pull = Maximum(Abs(state.q[k] * width(k)), (k, 1, given.last))
+    meaning = "Greatest force in the hangers of a panel point"
+    t.result("greatest_hanger_force", t.define("Z_h,max", "N", meaning, pull))
+    for side, point in enumerate(layout.towers):
+        spans = [span for span in layout.spans if point in (span.first, span.last)]
+        whole = deck.lever_rule(layout.x[point], [s.length for s in spans], [s.g for s in spans])
+        cable = 0
+        for span in spans:
+            sign, panel = (1, point + 1) if point == span.first else (-1, point)
+            # The couples on the span's ends, beyond those of a simple beam.
+            moments = [state.M] * solved.chosen.continuous + [r.W for r in state.restraints]
+            couple = state.total * span.drop + sum(M[span.last] - M[span.first] for M in moments)
+            whole += sign * couple / span.length
+            cable += sign * V[panel]
+        # One pass of the printed formulas leaves cable and girder out of equilibrium.
+        cable = None if solved.chosen.printed_tilt else cable
+        shared.publish_reaction(t, side, whole, deck.bearing(point, state.M), cable, "cable")
+    shared.between_points(t, deck, solved.loading.beam)
+
+
 def balance(t: Theory, solved: Equilibrium, state: State, shear: Shear) -> None:
     layout, chosen, given = solved.layout, solved.chosen, solved.given
     k, Q, M_0, width = given.k, shear.Q, solved.loading.M_0, layout.girder.length
-    loads, carried = given.g * given.length, t.sum(state.q[k] * width(k), k)
-    for first, last in pairwise(layout.supports):
-        loads += (M_0[first + 1] + M_0[last - 1]) / width(last) - given.g * width(last)
-        carried += Q[first + 1] - Q[last]
+    loads, carried = 0, t.sum(state.q[k] * width(k), k)
+    for span in layout.spans:
+        ends = M_0[span.first + 1] + M_0[span.last - 1]
+        loads += span.g * (span.length - span.dx) + ends / span.dx
+        carried += Q[span.first + 1] - Q[span.last]
     says = "Hangers and the girder's end shears carry the loads on the inner panel points."
     t.balance(says, Eq(loads, carried))
     if chosen.order == "second" and not chosen.continuous and not chosen.restrained:

@@ -1,5 +1,7 @@
 """Where the panel points, the supports and the cable lie, in one span or three."""
 
+from dataclasses import dataclass
+
 from sympy import Eq, Expr, IndexedBase, Max, Min, Or, Piecewise, S, Symbol
 
 from thrustline.vocabulary import Theory
@@ -12,10 +14,23 @@ _ORDINATE = "Depth of the cable below its chord"
 _HEIGHT = "Height of the cable above its lowest point in the main span"
 
 
+@dataclass(frozen=True)
+class Span:
+    """From the panel point `first` to `last`, with the dead load `g`. Its chord falls by `drop`."""
+
+    first: Expr
+    last: Expr
+    length: Symbol
+    dx: Symbol
+    g: Symbol
+    drop: Expr
+
+
 class Layout:
     """`towers` are the towers' panel points; `hats` the moments of a unit moment at each.
 
-    `piers` are those of the towers over which the girder is continuous.
+    `piers` are those of the towers over which the girder is continuous. `g` hangs on the main
+    span's cable in the initial state.
     """
 
     def __init__(self, t: Theory, chosen: Choices, given: Given) -> None:
@@ -25,6 +40,15 @@ class Layout:
         self.dx = t.define("Delta x", "m", "Panel length in the main span", l / n)
         meaning = "Curvature of the cable, which is −y″"
         self.kappa = t.define("kappa", "1/m", meaning, 8 * f / l**2)
+        self.g = given.g
+        if chosen.prestress:
+            lightest = given.g if chosen.single else Min(given.g, *given.side_loads)
+            t.reject(
+                given.g_v <= -lightest, "prestress_load", "leaves the cable none of the dead load"
+            )
+            meaning = "Load on the cable in the initial state"
+            self.g = t.define("g_K", "N/m", meaning, given.g + given.g_v)
+        self.spans = [Span(S.Zero, n, l, self.dx, given.g, S.Zero)]
         self.towers: tuple[Expr, Expr] = (S.Zero, n)
         self.hats: tuple[IndexedBase, ...] = ()
         ratio = None
@@ -46,10 +70,9 @@ class Layout:
         self.at_support = Or(*(Eq(m, j) for j in self.supports))
         if chosen.needs_hanger_lengths:
             self.h = t.define("h", "m", "Length of a hanger", given.h_0 + self.z[m], over=m)
-            least = f / 10**9  # a length of 0 comes out as rounding; only a tilt divides by it
+            tilts = chosen.tilt or chosen.printed_tilt  # only a tilt divides by the length
             t.reject(
-                ~self.at_support
-                & (self.h[m] < (least if chosen.tilt or chosen.printed_tilt else -least)),
+                ~self.at_support & (self.h[m] <= 0 if tilts else self.h[m] < 0),
                 "shortest_hanger",
                 "leaves a hanger without length, where the cable comes down to the girder",
             )
@@ -62,34 +85,61 @@ class Layout:
             whole[j] * hat[m] for j, hat in zip(self.towers, self.hats, strict=False)
         )
 
+    def curvature(self, at: Expr) -> Expr:
+        """The cable's curvature in the panel that ends `at` a point."""
+        return self.kappa if self.chosen.single else self._curvatures[at]
+
+    def dead_load(self, at: Expr) -> Expr:
+        """The dead load in the panel that ends `at` a point."""
+        return self.given.g if self.chosen.single else self._dead_loads[at]
+
+    def cable_load(self, at: Expr) -> Expr:
+        """What hangs on the cable there in the initial state."""
+        if self.chosen.single:
+            return self.g
+        return self.dead_load(at) + (self.given.g_v if self.chosen.prestress else 0)
+
     def _three_spans(self, t: Theory) -> IndexedBase:
         """Lay them out, and get each panel's length over that in the main span."""
         given, dx = self.given, self.dx
-        n, l_s, n_s, m, k, last = given.n, given.l_s, given.n_s, given.m, given.k, given.last
-        self.towers = left, right = n_s, n_s + n
+        f, n, m, k, last = given.f, given.n, given.m, given.k, given.last
+        (l_l, l_r), (n_l, n_r), (g_l, g_r) = given.side_spans, given.side_panels, given.side_loads
+        self.towers = left, right = n_l, n_l + n
 
         def by_span(first: Expr, main: Expr, third: Expr, index: Symbol = m) -> Expr:
             return Piecewise((first, index <= left), (main, index <= right), (third, True))
 
-        dx_s = t.define("Delta x_s", "m", "Panel length in a side span", l_s / n_s)
+        dx_l = t.define("Delta x_s", "m", "Panel length in the left side span", l_l / n_l)
+        dx_r = t.define("Delta x_sr", "m", "Panel length in the right side span", l_r / n_r)
+        self.spans = [
+            Span(S.Zero, left, l_l, dx_l, g_l, -f),
+            Span(left, right, given.l, dx, given.g, S.Zero),
+            Span(right, last, l_r, dx_r, g_r, f),
+        ]
         meaning = "Length of a panel over that in the main span"
-        ratio = t.define("rho", "1", meaning, by_span(dx_s / dx, 1, dx_s / dx, k), over=k)
-        x = by_span(l_s * m / n_s, l_s + (m - left) * dx, given.length - (last - m) * dx_s)
+        ratio = t.define("rho", "1", meaning, by_span(dx_l / dx, 1, dx_r / dx, k), over=k)
+        x = by_span(l_l * m / n_l, l_l + (m - left) * dx, given.length - (last - m) * dx_r)
         self.x = t.define("x", "m", _POSITION, x, over=m)
-        product = by_span(
-            m * (left - m) * dx_s**2,
-            (m - left) * (right - m) * dx**2,
-            (m - right) * (last - m) * dx_s**2,
+        meaning = "Dead load, span by span"
+        self._dead_loads = t.define("g'", "N/m", meaning, by_span(g_l, given.g, g_r), over=m)
+        self._curvatures = t.define(
+            "kappa'",
+            "1/m",
+            "Curvature of the cable, span by span",
+            self.kappa * self.cable_load(m) / self.g,
+            over=m,
+            says="Under dead load the thrust is the same in all three spans.",
         )
-        self.y = t.define("y", "m", _ORDINATE, self.kappa * product / 2, over=m)
+        product = by_span(*((m - s.first) * (s.last - m) * s.dx**2 for s in self.spans))
+        self.y = t.define("y", "m", _ORDINATE, self.curvature(m) * product / 2, over=m)
         self.hats = tuple(
             t.define(symbol, "1", f"Moment from a unit moment at the {side}", Max(hat, 0), over=m)
             for symbol, side, hat in (
-                ("M_1", "left tower", Min(m / n_s, (right - m) / n)),
-                ("M_2", "right tower", Min((m - left) / n, (last - m) / n_s)),
+                ("M_1", "left tower", Min(m / n_l, (right - m) / n)),
+                ("M_2", "right tower", Min((m - left) / n, (last - m) / n_r)),
             )
         )
-        chords = given.f * (self.hats[0][m] + self.hats[1][m])
+        chords = f * (self.hats[0][m] + self.hats[1][m])
         self.z = t.define("z", "m", _HEIGHT, chords - self.y[m], over=m)
         return ratio
 
@@ -115,34 +165,27 @@ def _girder(t: Theory, layout: Layout, ratio: IndexedBase | None) -> three_term.
     other = t.index("r'", 1, segments.count, "other segment")
     t.reject(bare, "girder_stiffness", "must be above 0 for a girder with segments")
     t.reject(end[r] <= start[r], "segment_to", "a segment must end after it starts")
-    slack = length / 10**9  # positions may have come through a change of units
-    t.reject(
-        end[r] > length + slack, "segment_to", "is off the girder, which ends at {end}", end=length
-    )
-    overlap = Min(end[r], end[other]) - Max(start[r], start[other])
-    t.reject((r < other) & (overlap > slack), "segment_from", "two segments overlap")
+    t.reject(end[r] > length, "segment_to", "is off the girder, which ends at {end}", end=length)
+    overlap = (start[r] < end[other]) & (start[other] < end[r])
+    t.reject((r < other) & overlap, "segment_from", "two segments overlap")
     return three_term.with_steps(t, girder, k, layout.x, r, start, end, segments.EJ)
 
 
 class Loading:
-    """What the loads do before the bridge deflects. `g` hangs on the cable in the initial state."""
+    """What the loads do before the bridge deflects. `beam` is their moment in one simple beam."""
 
     def __init__(self, t: Theory, layout: Layout) -> None:
         given, m = layout.given, layout.given.m
         t.section("Loads")
-        self.g = given.g
-        if layout.chosen.prestress:
-            t.reject(
-                given.g_v <= -self.g, "prestress_load", "leaves the cable none of the dead load"
-            )
-            meaning = "Load on the cable in the initial state"
-            self.g = t.define("g_K", "N/m", meaning, given.g + given.g_v)
-        self.H_g = t.define("H_g", "N", "Thrust under dead load", self.g / layout.kappa)
+        self.H_g = t.define("H_g", "N", "Thrust under dead load", layout.g / layout.kappa)
         moment = simple_beam.moment(layout.x[m], given.length, given.point, given.uniform)
         if layout.hats:
             meaning = "Moment of the loads in one simple beam over all spans"
-            moment = layout.from_chords(t.define("M_B", "N*m", meaning, moment, over=m))
+            self.beam = t.define("M_B", "N*m", meaning, moment, over=m)
+            moment = layout.from_chords(self.beam)
         meaning = "Moment of the loads in the simply supported span"
         self.M_0 = t.define("M_0", "N*m", meaning, moment, over=m)
+        if not layout.hats:
+            self.beam = self.M_0
         strain = given.alpha_t * given.warming.sum(given.warming.change)
         self.strain = t.define("epsilon_t", "1", "Thermal strain of the cable", strain)

@@ -16,10 +16,12 @@ from .layout import Layout, Loading
 class Uneven:
     """How forces that hold the cable back vary its thrust: by `dH` in a panel, and by -`datum` in
     the left backstay. They give the girder moment `dM`, and `stretch` the cable by so much over EF.
+    `W` is the moment of `dH` on the cable's drop, summed from the left.
     """
 
     dH: IndexedBase
     datum: Symbol
+    W: IndexedBase
     dM: IndexedBase
     stretch: Expr
 
@@ -73,7 +75,7 @@ class Cable:
             says="The cable takes them as a two-hinged arch of its own shape would.",
             source=cite("section 5"),
         )
-        return Uneven(dH, datum, dM, stretch)
+        return Uneven(dH, datum, W, dM, stretch)
 
     def movement(self, H: Symbol, eta_K: IndexedBase, uneven: Uneven | None) -> IndexedBase:
         """The cable's movement to the right, summed from its left anchorage."""
@@ -113,12 +115,13 @@ class Cable:
         )
         L_x = self.L_B + Sum(self.dL[k], (k, 1, m))
         L_tx = self.L_tB + Sum(self.dL_t[k], (k, 1, m))
-        area = Sum(layout.girder.length(k) * (eta_K[k - 1] + eta_K[k]) / 2, (k, 1, m))
+        area = layout.girder.length(k) * (eta_K[k - 1] + eta_K[k]) / 2
+        taken = Sum(layout.curvature(k) * area, (k, 1, m))
         return t.define(
             "xi'",
             "m",
             "Movement of the cable to the right, as printed",
-            H * L_x / self.given.EF - layout.kappa * area + self.loading.strain * L_tx,
+            H * L_x / self.given.EF - taken + self.loading.strain * L_tx,
             over=m,
             source=cite("eq. 20"),
         )
@@ -160,4 +163,4 @@ def taken_up(t: Theory, layout: Layout, eta: IndexedBase) -> Expr:
     m, k = layout.given.m, layout.given.k
     if not layout.hats:
         return layout.kappa * layout.dx * t.sum(eta[m], m)
-    return layout.kappa * t.sum(layout.girder.length(k) * eta[k], k)
+    return t.sum(layout.curvature(k) * layout.girder.length(k) * eta[k], k)

@@ -69,6 +69,19 @@ def test_given_depths_with_tension_fail_their_check():
     assert result.tension_check == pytest.approx(result.springing_depth_without_tension / 1.3)
 
 
+def test_reaction_and_normal_force_are_those_of_the_whole_arch():
+    case = mosel(coefficients="fitted")
+    sized, given = case.solve(), case.inputs
+    inputs = {k: given[k] for k in SHARED} | {k: sized.results[k] for k in HANDED_ON}
+    loads = [
+        {"kind": "uniform", "intensity": given["traffic_load"] * given["width"]},
+        {"kind": "temperature", "change": given["temperature_change"]},
+    ]
+    arch = solver_for(locate("arch")).solve(inputs, loads, ["left_reaction", "normal_force"])
+    assert sized.left_reaction == sized.right_reaction == pytest.approx(arch.left_reaction)
+    assert sized.greatest_normal_force == pytest.approx(abs(arch.normal_force).max(), rel=2e-3)
+
+
 def compression_by_arch(case, sized):
     """The greatest compression at each station, over live load and temperature."""
     inputs = {k: case.inputs[k] for k in SHARED} | {k: sized.results[k] for k in HANDED_ON}

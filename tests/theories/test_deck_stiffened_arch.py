@@ -112,6 +112,14 @@ def test_first_order_warns_past_buckling():
     assert got.status == 0 and "past the buckling thrust" in got.notices()[0].text
 
 
+def test_first_order_warns_below_a_buckling_factor_of_ten():
+    file = DATA / "deck-stiffened-arch" / "true-buckling.json"
+    for row in json.loads(file.read_text(encoding="utf-8"))["rows"]:
+        dead_load = row["vertical"] * 8 * row["rise"] / SPAN**2 / np.array([9.99, 20])
+        got = solve([], "first", rise=row["rise"], dead_load=dead_load)
+        assert ["first order" in got.notices(k)[-1].text for k in (0, 1)] == [True, False]
+
+
 def test_the_amplification_of_an_antisymmetric_load_is_near_the_classical_factor():
     loads = [*HALF, {"kind": "uniform", "intensity": -10e3, "from": 36.0}]
     got = solve(loads, results=["amplification", "thrust", "buckling_thrust", "girder_moment"])

@@ -48,6 +48,8 @@ EVERYTHING = {
     "towers": "fixed",
 }
 LINEAR = EVERYTHING | {"order": "quasi-linear", "cable_condition": "linear"}
+LEFT = {"side_span": 110.0, "side_panels": 5, "dead_load": 45e3}
+RIGHT = {"side_span": 60.0, "side_panels": 3, "dead_load": 70e3}
 TOWERS = {"cable_condition": "quadratic", "towers": "fixed"}
 
 
@@ -57,7 +59,8 @@ def solver(**assumptions):
 
 def solve(assumptions=None, loads=HALF, **inputs):
     chosen = solver(**assumptions or {})
-    return chosen.solve(INPUTS | inputs, loads, list(chosen.spec.results))
+    wanted = [name for name in chosen.spec.results if name != "local_moment"]  # which is a search
+    return chosen.solve(INPUTS | inputs, loads, wanted)
 
 
 def melan(x, p, EJ=5e10):
@@ -150,7 +153,7 @@ def test_prestress_is_the_moment_of_an_upward_load_on_the_continuous_girder():
     assert got.girder_moment[[36, 84]] == pytest.approx(
         [over_tower, over_tower - 1e3 * 240**2 / 8], rel=5e-4
     )
-    assert not got.deflection.any()
+    assert abs(got.deflection).max() < 1e-15
 
 
 def test_corrections_that_are_only_rounding_settle():
@@ -198,6 +201,38 @@ def test_all_corrections_together_are_symmetric_and_alike_in_a_batch():
     assert_close(left.cable_movement, -right.cable_movement[::-1], 1e-9)
     batch = solve(EVERYTHING, sag=np.linspace(20, 25, 20))
     assert_close(batch.girder_moment[-1], left.girder_moment, 1e-9)
+
+
+def sides(left, right):
+    return {f"left_{k}": x for k, x in left.items()} | {f"right_{k}": x for k, x in right.items()}
+
+
+def test_unequal_side_spans_mirror_and_balance_with_all_corrections():
+    loads = [{"kind": "uniform", "intensity": 24e3, "from": 30.0, "to": 200.0}]
+    one = solve(EVERYTHING, loads, **sides(LEFT, RIGHT))
+    loads = [loads[0] | {"from": 210.0, "to": 380.0}]
+    other = solve(EVERYTHING, loads, segment_from=[313.0], segment_to=[326.0], **sides(RIGHT, LEFT))
+    assert one.notices() == []
+    assert_close(one.girder_moment, other.girder_moment[::-1], 1e-9)
+    assert one.left_reaction == pytest.approx(other.right_reaction, rel=1e-9)
+    assert one.greatest_normal_force == pytest.approx(other.greatest_normal_force, rel=1e-9)
+
+
+def test_each_span_hangs_its_own_dead_load_on_the_common_thrust():
+    got = solve(EVERYTHING, [], **sides(LEFT, RIGHT))
+    assert got.hanger_load[[2, 9, 30]] == pytest.approx([46e3, 54e3, 71e3])
+    assert abs(got.deflection).max() < 1e-12
+    (notice,) = solve(EVERYTHING, [], prestress_load=-46e3, **sides(LEFT, RIGHT)).notices()
+    assert notice.key == "prestress_load"
+
+
+def test_reactions_and_a_panels_own_moment_are_those_of_statics():
+    loads = [{"kind": "point", "force": 4e5, "at": 173.0}]
+    got = solver().solve(INPUTS, loads, ["left_reaction", "right_reaction", "local_moment"])
+    assert got.left_reaction == pytest.approx(53e3 * 120 + 4e5 * 67 / 240)
+    assert got.right_reaction == pytest.approx(53e3 * 120 + 4e5 * 173 / 240)
+    assert got.local_moment == pytest.approx((4e5 / 10 + 53e3 / 2) * 3 * 7)
+    assert solve(loads=[]).greatest_normal_force == pytest.approx(np.hypot(H_G, 53e3 * 115))
 
 
 def test_the_quasi_linear_theory_superposes_with_all_corrections():
