@@ -97,6 +97,14 @@ def shared(
     return errors
 
 
+def warmed(member: str, stretch: bool) -> dict[str, float]:
+    """Errors of moment sharing where one member alone is warmed."""
+    inputs = bridge("single", int(rng.integers(10, 21)), between(5, 80))
+    loads = [{"kind": f"{member}-temperature", "change": 10.0}]
+    got, expected = both(inputs | {"thermal_expansion": 1.2e-5}, loads, {"hanger_stretch": stretch})
+    return {name: error(got[name], expected[name]) for name in expected if name != "x"}
+
+
 def stretch_correction() -> dict[str, float]:
     """What stretch changes in the hanger forces under a load at one hanger, against the frame."""
     inputs = bridge("single", hangers := int(rng.integers(10, 21)), between(1, 80))
@@ -136,6 +144,8 @@ def main() -> None:
     for title, family in families.items():
         rows = (shared(bool(number % 2), "single", **family) for number in range(1000))
         show(f"moment sharing, {title}", rows)
+    for member in ("arch", "girder", "hanger"):
+        show(f"moment sharing, warm {member}", (warmed(member, bool(k % 2)) for k in range(200)))
     show("correction for stretch, k from 1 to 80", (stretch_correction() for _ in range(500)))
 
 

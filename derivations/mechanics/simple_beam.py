@@ -1,5 +1,7 @@
 """The simply supported beam under vertical loads, and the lever rule."""
 
+from collections.abc import Callable
+
 from sympy import Expr, Max, Min
 
 from thrustline.vocabulary import Loads
@@ -21,6 +23,29 @@ def moment(x: Expr, span: Expr, point: Loads, uniform: Loads) -> Expr:
     return point.sum(point.force * moment_from_unit_load(x, point.at, span)) + uniform.sum(
         uniform.intensity * moment_from_unit_strip(x, uniform.from_, uniform.to, span)
     )
+
+
+def reaction(share: Callable[[Expr], Expr], point: Loads, uniform: Loads) -> Expr:
+    """That of a support which takes this `share`, linear in the position, of a unit load."""
+    strips = uniform.intensity * (uniform.to - uniform.from_)
+    middle = (uniform.from_ + uniform.to) / 2
+    return point.sum(point.force * share(point.at)) + uniform.sum(strips * share(middle))
+
+
+def sag_from_unit_load(x: Expr, at: Expr, span: Expr) -> Expr:
+    """EJ times the deflection at `x` from a unit load `at` a point."""
+    left, right = Min(x, at), span - Max(x, at)
+    return left * right * (span**2 - left**2 - right**2) / (6 * span)
+
+
+def sag_from_unit_strip(x: Expr, start: Expr, end: Expr, span: Expr) -> Expr:
+    """EJ times the deflection at `x` from a unit load per metre between `start` and `end`."""
+
+    def beyond(edge: Expr) -> Expr:
+        loaded = span - edge
+        return x * loaded**2 * (2 * span**2 - loaded**2 - 2 * x**2) / span + Max(x - edge, 0) ** 4
+
+    return (beyond(start) - beyond(end)) / 24
 
 
 def share_of_unit_load(x: Expr, at: Expr, before: Expr, after: Expr) -> Expr:

@@ -123,7 +123,7 @@ def buckling(
     """
     t.section("Buckling")
     with t.unworked(energy is not None):
-        factor, shape = _least_factor(t, members, respond("b"), "b")
+        factor, shape = _least_factor(t, members, respond("b"), "b", shaped=energy is not None)
     if energy is not None:
         factor = _rayleigh(t, members, shape, energy(shape))
     else:
@@ -244,7 +244,13 @@ def warn_of_large_deflection(t: Theory, deflection: Expr, span: Expr, rise: Expr
 
 
 def _least_factor(
-    t: Theory, members: Sequence[Links], response: Response, tag: str, about: State | None = None
+    t: Theory,
+    members: Sequence[Links],
+    response: Response,
+    tag: str,
+    about: State | None = None,
+    *,
+    shaped: bool = False,
 ) -> tuple[Expr, State]:
     """The least factor on the normal forces, of the undeformed structure or `about` a state."""
     factor, psi = (
@@ -270,6 +276,8 @@ def _least_factor(
         [*_equations(members, response, state, [S.Zero] * len(members)), vast],
     )  # fmt: skip
     turns, redundants = shapes[: len(psi)], shapes[len(psi) : -1]
+    if not shaped:  # then no shape is computed, and a repeated factor needs no warning
+        return least, State(turns, (), redundants)
     buckled = [least * couple(m, own[m.index]) for m, own in zip(members, turns, strict=True)]
     loads = _arrays(
         t, members, "Chat", tag, "N*m", "Couple on a link in the buckled shape", buckled

@@ -27,7 +27,7 @@ _NO_SECTIONS = (
 def audit(a: Audit) -> None:
     _limiting_cases(a)
     _sharing_rule(a)
-    _both_members(a.assuming(method="exact"))
+    _both_members(_weightless(a.assuming(method="exact")))
     _thrust(_even(a.assuming(arch_section="secant")))
     _rigid_hangers(_even(a.assuming(arch_section="secant")))
     _stretch(_even(a.assuming(arch_section="secant", hanger_stretch=True)))
@@ -41,11 +41,16 @@ def audit(a: Audit) -> None:
     a.not_audited("model tests", "The model's span, rise and measured ordinates are in figures.")
 
 
+def _weightless(a: Audit) -> Audit:
+    """The paper loads the girder alone."""
+    return a.where({a["g_B"]: 0})
+
+
 def _even(a: Audit) -> Audit:
     """A bridge with a constant k and like hangers, and one load at its second hanger."""
-    J_B, J_V, F, l, n = a["J_B", "J_V", "F", "l", "n"]
+    J_B, J_V, F, l, n, g, g_B = a["J_B", "J_V", "F", "l", "n", "g", "g_B"]
     load = {"kind": "point", "force": 1000, "at": 2 * l / (n + 1)}
-    return a.where({J_B: 0.012, J_V: 0.11, F: 0.0035, n: 4}, loads=[load])
+    return a.where({J_B: 0.012, J_V: 0.11, F: 0.0035, n: 4, g: 0, g_B: 0}, loads=[load])
 
 
 def _jump(line: IndexedBase, at: Expr, spacing: Expr) -> Expr:
@@ -54,7 +59,7 @@ def _jump(line: IndexedBase, at: Expr, spacing: Expr) -> Expr:
 
 
 def _limiting_cases(a: Audit) -> None:
-    langer = a.assuming(method="langer")
+    langer = _weightless(a.assuming(method="langer"))
     l, f, m, h, x, y, H, M_0 = langer["l", "f", "m", "h", "x", "y", "H", "M_0"]
     spacing, M_V, S = langer["a", "M_V", "S"]
     langer.formula("case I, M", M_0[m] - H * y[m], M_V[m], about="Langer girder's moment")

@@ -2,9 +2,9 @@
 
 from thrustline.vocabulary import Theory
 
-from . import exact, limits, sharing
+from ..mechanics import stability
+from . import between, estimate, exact, limits, results, sharing, slender
 from .bridge import Bridge
-from .solution import publish
 
 METHODS = {
     "moment-sharing": "Arch and girder share each moment by their stiffnesses.",
@@ -38,6 +38,12 @@ def derive(t: Theory) -> None:
     stretch = t.assume("hanger_stretch", HANGER_STRETCH, source=paper("Figs. 11 to 14"))
     section = t.assume("arch_section", ARCH_SECTIONS)
     spans = t.assume("spans", SPANS, source=paper("Figs. 9 and 10"))
+    second = stability.order(t)
+    if second and method == "moment-sharing":
+        t.unsupported(
+            "moment sharing is a rule of first order, whose errors exceed what second order adds. "
+            'Use method = "exact" with order = "second"'
+        )
     continuous = spans == "three-continuous"
     if continuous and method == "bowstring":
         t.unsupported(
@@ -46,8 +52,9 @@ def derive(t: Theory) -> None:
         )
     t.limit("The arch is straight between the hangers' heads, which lie on a parabola.")
     t.limit("The hangers are vertical, pinned and equally spaced, and all loads act on the girder.")
-    t.limit("The theory is of first order: neither buckling nor shear strain is included.")
-    t.limit("Moments are those at the panel points. Between them the girder's can be greater.")
+    t.limit("Shear strain is not included.")
+    if method == "langer":
+        t.limit("A bar of the arch is examined for buckling only if its inertia is above 0.")
     if continuous:
         t.limit(
             "All four supports hold the girder down as well as up, and only one holds it along."
@@ -62,4 +69,13 @@ def derive(t: Theory) -> None:
         found = sharing.solve(bridge, stretch=stretch)
     else:
         found = limits.solve(bridge, langer=method == "langer", stretch=stretch)
-    publish(bridge, found)
+    results.balance(bridge, found)
+    panel = between.loaded_panel(bridge)
+    frame = slender.Frame(bridge, found, method, stretch=stretch)
+    if second:
+        found = frame.deform(panel)
+    results.publish(bridge, found, panel)
+    with t.unworked():
+        stability.buckling(t, frame.links, frame.respond, second=second)
+    if not second:
+        estimate.warn(frame)

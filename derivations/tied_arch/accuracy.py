@@ -1,6 +1,6 @@
 """Where moment sharing is unreliable, as measured against the whole frame."""
 
-from sympy import Expr
+from sympy import Expr, Ne
 
 from thrustline.vocabulary import Theory
 
@@ -26,8 +26,14 @@ _SLENDER_GIRDER = (
     "The stiffness ratio k of girder to arch is below 5. With k from 0.05 to 5, moment sharing "
     'was off by up to 100 % in girder moment and 66 % in hanger force. Use method = "exact".'
 )
+_TEMPERATURE = (
+    "Arch and hangers differ in temperature, which bends the rigid ends in a way that moment "
+    "sharing misses. Of that effect alone it was off by up to 1.5 % in thrust and deflection, "
+    'and by 100 % in the moments and hanger forces near the springings. Use method = "exact".'
+)
 
 
-def warn(t: Theory, k: Expr, *, continuous: bool, stretch: bool) -> None:
+def warn(t: Theory, k: Expr, hanger_strain: Expr, *, continuous: bool, stretch: bool) -> None:
     t.warn(True, _GENERAL.format_map(MEASURED_ERRORS[continuous, stretch]))
     t.warn(k < 5, _SLENDER_GIRDER)
+    t.warn(Ne(hanger_strain, 0), _TEMPERATURE)

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from sympy import Eq, Expr, IndexedBase, Integral, Max, Min, Or, Piecewise, S, Symbol, factor, sqrt
 
-from thrustline.vocabulary import Theory
+from thrustline.vocabulary import Maximum, Theory
 
 from ..mechanics import force_method, simple_beam
+from . import actions
 
 
 class Bridge:
@@ -25,6 +26,8 @@ class Bridge:
         t.section("Geometry")
         self._girder()
         self._arch()
+        t.section("Temperature and settlement")
+        self.actions = actions.declare(t, self.L, continuous=continuous)
         t.section("Loads on simple beams")
         self._simple_beams()
         self._load_terms()
@@ -42,6 +45,9 @@ class Bridge:
         return Piecewise(
             (left_end, Eq(m, self.first)), (right_end, Eq(m, self.last)), (inner, True)
         )
+
+    def greatest(self, term: Expr, index: Symbol) -> Expr:
+        return Maximum(term, (index, *self.limits[index])) if term.has(index) else term
 
     def parabola(self, share: Expr) -> Expr:
         """The height of the parabola at this share of the span."""
@@ -77,6 +83,8 @@ class Bridge:
         if self.continuous:
             self.p = t.index("v", 0, self.end, "panel point")
             self.q = t.index("w", 1, self.end, "panel")
+        self.limits = {self.p: (0, self.end), self.q: (1, self.end), self.h: (1, n)}
+        self.limits[self.i] = (self.first + 1, self.last)
         self.supports = Or(*(Eq(self.p, at) for at in (0, self.first, self.last, self.end)))
 
     def _sections(self, method: str) -> None:
@@ -92,6 +100,7 @@ class Bridge:
             return t.input(
                 name, symbol, unit, meaning,
                 over=over, example=example, above=above, at_least=at_least,
+                default=0 if name == pinned == "arch_inertia" else None,
             )  # fmt: skip
 
         self.E = t.input(
@@ -121,6 +130,7 @@ class Bridge:
                 (self.L - (self.end - p) * right, True),
             )
         self.x = t.define("x", "m", "Position of a panel point", position, over=p)
+        self.spans = [l_s[1], l, l_s[2]] if self.continuous else [l]
 
     def _arch(self) -> None:
         t, p, i, a, E = self.t, self.p, self.i, self.a, self.E
@@ -136,7 +146,7 @@ class Bridge:
         self.cos = cos = t.define(
             "c", "1", "Cosine of the slope, cos φ", 1 / sqrt(1 + self.tan[i] ** 2), over=i
         )
-        growth = 1 / cos[i] if self.secant else 1
+        self.growth = growth = 1 / cos[i] if self.secant else 1
         self.J_arch, self.F_arch = self.J_B[i] * growth, self.F_B[i] * growth
         self.arch_length = a / cos[i]
         self.arch_bending = force_method.bars(E * self.J_arch, self.arch_length)
@@ -144,10 +154,19 @@ class Bridge:
 
     def _simple_beams(self) -> None:
         t, p, x, L = self.t, self.p, self.x, self.L
-        self.point = t.point_loads(L, symbols=("P", "x_P"))
-        self.uniform = t.uniform_loads(L, symbols=("p", "x_1", "x_2"))
-        moment = simple_beam.moment(x[p], L, self.point, self.uniform)
+        on, h = self.actions, self.h
+        before, after = (self.arch_length.subs(self.i, self.foot + k) for k in (0, 1))
+        t.limit("The arch's weight acts at its joints, and does not bend it between them.")
+        self.G = t.define(
+            "G", "N", "Weight of the arch at a hanger's head", on.g_B * (before + after) / 2, over=h
+        )
+        moment = (
+            simple_beam.moment(x[p], L, on.point, on.uniform)
+            + on.g * x[p] * (L - x[p]) / 2
+            + t.sum(self.G[h] * simple_beam.moment_from_unit_load(x[p], x[self.foot], L), h)
+        )
         self.unit_moments: list[IndexedBase] = []
+        self.over_piers: list[Expr] = []
         if self.continuous:
             whole = t.define("M_L", "N*m", "Moment in one simple beam of length L", moment, over=p)
             supports = [x[at] for at in (0, self.first, self.last, self.end)]
@@ -161,6 +180,7 @@ class Bridge:
                     )
                 )
             left, right = self.unit_moments
+            self.over_piers = [whole[self.first], whole[self.last]]
             moment = whole[p] - whole[self.first] * left[p] - whole[self.last] * right[p]
         hinged = "With hinges over the piers, each span is a simple beam."
         self.M_0 = t.define(
@@ -170,9 +190,9 @@ class Bridge:
 
     def _load_terms(self) -> None:
         """A and B: EJ times the end rotations of a panel, as a simple beam under its own loads."""
-        t, q, dx, point, uniform = self.t, self.q, self.dx, self.point, self.uniform
+        t, q, dx, point, uniform = self.t, self.q, self.dx, self.actions.point, self.actions.uniform
         u = t.coordinate("u", "1", "Position of a load as a share of its panel")
-        s = t.coordinate("s", "1", "Position of a section as a share of its panel")
+        self.s = s = t.coordinate("s", "1", "Position of a section as a share of its panel")
         unit = simple_beam.moment_from_unit_load(s, u, 1)
         before, after = (unit.subs({Min(s, u): a, Max(s, u): b}) for a, b in ((s, u), (u, s)))
         turn = t.define(
@@ -190,12 +210,13 @@ class Bridge:
             "u_z", "1", "Where a load stands in a panel, 0 before it and 1 beyond it",
             Min(Max((z - self.x[q - 1]) / dx, 0), 1), of=(q, z),
         )  # fmt: skip
-        at, start, end = (place(q, z) for z in (point.at, uniform.from_, uniform.to))
+        self.places = at, start, end = [place(q, z) for z in (point.at, uniform.from_, uniform.to)]
         self.A, self.B = (
             t.define(
                 symbol, "N*m^2", f"EJ times the rotation of a panel's {which} end under its loads",
                 dx**2 * point.sum(point.force * turn(near))
-                + dx**3 * uniform.sum(uniform.intensity * (strip(upper) - strip(lower))),
+                + dx**3 * uniform.sum(uniform.intensity * (strip(upper) - strip(lower)))
+                + dx**3 * self.actions.g * t.expand(strip(1), strip),
                 over=q,
             )
             for symbol, which, near, lower, upper in (

@@ -6,7 +6,7 @@ from ..mechanics import force_method as fm
 from . import members, rule
 from .bridge import Bridge
 from .members import ends
-from .solution import Solution
+from .solution import Bending, Solution
 
 
 def solve(b: Bridge, *, stretch: bool) -> Solution:
@@ -20,7 +20,8 @@ def solve(b: Bridge, *, stretch: bool) -> Solution:
     S, N = members.hanger_and_arch_forces(b, M_B, H)
 
     t.section("Deformations")
-    arch = members.arch_rotations(b, M_B, N, members.hanger_stretch(b, S) if stretch else None)
+    lengthening = members.hanger_stretch(b, S if stretch else None)
+    arch = members.arch_rotations(b, M_B, N, lengthening)
     shared, alone = (members.bending_rotations(b, ends(X, q), b.J_V[q]) for X in (M_V, M))
     girder = members.girder_rotations(
         b, [b.under_arch(q, *formulas) for formulas in zip(shared, alone, strict=True)]
@@ -30,9 +31,10 @@ def solve(b: Bridge, *, stretch: bool) -> Solution:
     # A unit thrust, with a hinge at every joint of the arch.
     N_H = members.normal_force(b, members.vertical_force(b, (0, 0), 1), 1)
     shortening = fm.work({b.arch_shortening: N_H}, {b.arch_shortening: N[i]})
-    axial = t.sum(shortening, i) + H * members.tie_work(b)
+    beta = rule.langer_hanger_force(b)
+    axial = t.sum(shortening, i) + H * members.tie_work(b) + members.thermal_gap(b, beta)
     if stretch:
-        axial += members.hanger_work(b, rule.langer_hanger_force(b), S[h])
+        axial += members.hanger_work(b, beta, S[h])
     equations = [
         t.state(
             "joints",
@@ -46,12 +48,15 @@ def solve(b: Bridge, *, stretch: bool) -> Solution:
             source=b.paper("eq. 7, with all normal forces"),
         ),
     ]
-    for number, unit in enumerate(b.unit_moments, start=1):
-        continuity = Eq(members.work_on_rotations(b, unit, girder, q), 0)
+    for number, (unit, gap) in enumerate(
+        zip(b.unit_moments, members.settlement_gaps(b), strict=True), start=1
+    ):
+        continuity = Eq(members.work_on_rotations(b, unit, girder, q) + gap, 0)
         says = "The girder has no kink over the pier."
         equations.append(t.state(f"continuity {number}", continuity, says=says))
     t.solve([M_B, H, *piers], equations, says="The force method, with every redundant.")
 
     t.section("Deflection")
     delta = members.deflection(b, girder)
-    return Solution(H, piers, M, M_V, M_B, S, N, delta, balanced=M_V[m])
+    bending = Bending(b.J_V[q], members.girder_ends(b, M, M_V))
+    return Solution(H, piers, M, M_V, M_B, S, N, delta, M_V[m], bending)

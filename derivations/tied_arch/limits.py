@@ -6,7 +6,7 @@ from ..mechanics import force_method as fm
 from . import members, rule, substitute
 from .bridge import Bridge
 from .members import ends
-from .solution import Solution
+from .solution import Bending, Solution
 
 
 def solve(b: Bridge, *, langer: bool, stretch: bool) -> Solution:
@@ -21,7 +21,7 @@ def solve(b: Bridge, *, langer: bool, stretch: bool) -> Solution:
 
     t.section("Thrust")
     H, piers = members.redundants(b)
-    yielding, gap = _axial_terms(b, arch_share, stretch=stretch and langer)
+    yielding, gap = _axial_terms(b, arch_share, langer=langer, stretch=stretch)
     substitute.solve(b, [H, *piers], J, yielding=yielding, gap=gap, loaded_panels=langer)
 
     t.section("Moments and forces")
@@ -42,13 +42,14 @@ def solve(b: Bridge, *, langer: bool, stretch: bool) -> Solution:
     if langer:
         turns = members.girder_rotations(b, members.bending_rotations(b, ends(M, q), J))
     else:
-        lengthening = members.hanger_stretch(b, force) if stretch else None
+        lengthening = members.hanger_stretch(b, force if stretch else None)
         turns = members.arch_rotations(b, M_B, N, lengthening)
     delta = members.deflection(b, turns)
-    return Solution(H, piers, M, M_V, M_B, force, N, delta, balanced=M_V[m])
+    bending = Bending(J, ends(M, q)) if langer else None
+    return Solution(H, piers, M, M_V, M_B, force, N, delta, M_V[m], bending)
 
 
-def _axial_terms(b: Bridge, arch_share: Expr, *, stretch: bool) -> tuple[Expr, Expr]:
+def _axial_terms(b: Bridge, arch_share: Expr, *, langer: bool, stretch: bool) -> tuple[Expr, Expr]:
     """What the normal forces add to the thrust's flexibility, and to its load term.
 
     Only the Langer girder's hangers feel the thrust; a bowstring's carry their loads alone.
@@ -61,14 +62,15 @@ def _axial_terms(b: Bridge, arch_share: Expr, *, stretch: bool) -> tuple[Expr, E
 
     under_thrust = compression((0, -b.a * b.tan[i]), 1)
     N_H = t.define("N_H", "1", "Compression in the arch under a unit thrust", under_thrust, over=i)
-    unit, gap = {b.arch_shortening: N_H[i]}, S.Zero
+    beta = rule.langer_hanger_force(b) if langer else S.Zero
+    unit, gap = {b.arch_shortening: N_H[i]}, members.thermal_gap(b, beta)
     if arch_share != 0:
         meaning = "Compression in the arch under the loads, with the tie cut"
         N_0 = t.define("N_0", "N", meaning, compression(ends(b.M_0, i), 0), over=i)
-        gap = t.sum(fm.work(unit, {b.arch_shortening: N_0[i]}), i)
+        gap += t.sum(fm.work(unit, {b.arch_shortening: N_0[i]}), i)
     yielding = t.sum(fm.work(unit, unit), i) + members.tie_work(b)
-    if stretch:
-        beta = rule.langer_hanger_force(b)
+    if stretch and langer:
         yielding += members.hanger_work(b, beta, beta)
+        gap += members.hanger_work(b, beta, -b.G[b.h])
     meaning = "Movement at the cut in the tie from the normal forces of a unit thrust"
     return t.define("delta_N", "m/N", meaning, yielding), gap

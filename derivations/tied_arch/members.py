@@ -1,8 +1,9 @@
 """Forces and deformations of arch, girder and hangers, once the moments are known."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
-from sympy import Eq, Expr, IndexedBase, Integer, Symbol
+from sympy import Eq, Expr, IndexedBase, Symbol
 
 from ..mechanics import force_method as fm
 from .bridge import Bridge
@@ -17,6 +18,12 @@ UNIT_MOMENTS = {"left": (1, 0), "right": (0, 1)}
 def ends(array: IndexedBase, panel: Symbol) -> fm.Ends:
     """The values of an array over the points at both ends of a panel."""
     return array[panel - 1], array[panel]
+
+
+def girder_ends(b: Bridge, M: IndexedBase, M_V: IndexedBase) -> fm.Ends:
+    """The girder's moments at the ends of panel q: in a side span it carries all of `M`."""
+    left, right = (b.under_arch(b.q, M_V[at], M[at]) for at in (b.q - 1, b.q))
+    return left, right
 
 
 def redundants(b: Bridge) -> tuple[Symbol, list[Symbol]]:
@@ -52,7 +59,7 @@ def normal_force(b: Bridge, V: Expr, H: Expr) -> Expr:
 
 
 def hanger_force(b: Bridge, V: Expr) -> Expr:
-    """The force in hanger h, which is the step in the arch's vertical force `V` over i."""
+    """The load on the head of hanger h: the step in the arch's vertical force `V` over i."""
     return V.subs(b.i, b.foot) - V.subs(b.i, b.foot + 1)
 
 
@@ -66,21 +73,27 @@ def hanger_and_arch_forces(
         says="The arch is loaded only by the hangers, so its force is constant in each panel.",
     )  # fmt: skip
     N = t.define("N", "N", "Compression in the arch", normal_force(b, V[i], H), over=i)
-    S = t.define("S", "N", "Force in a hanger", hanger_force(b, V[i]), over=h, **cited)
+    S = t.define("S", "N", "Force in a hanger", hanger_force(b, V[i]) - b.G[h], over=h, **cited)
     return S, N
 
 
-def hanger_stretch(b: Bridge, S: IndexedBase) -> IndexedBase:
-    """λ over the points of the arch: how much more the girder sinks than the arch."""
+def elastic_stretch(b: Bridge, S: IndexedBase) -> Expr:
     h = b.m - b.first
-    stretch = b.at_joints(0, S[h] * b.y[b.m] / (b.E * b.F[h]), 0)
-    return b.t.define("lambda", "m", "Stretch of a hanger", stretch, over=b.m)
+    return b.at_joints(0, S[h] * b.y[b.m] / (b.E * b.F[h]), 0)
 
 
-def stretch_work(b: Bridge, unit: fm.Ends, stretch: IndexedBase | None) -> Expr:
+def lengthening(b: Bridge, S: IndexedBase | None) -> Expr:
+    """That of the hanger at point m. Without their forces `S`, it is of temperature alone."""
+    return b.actions.hanger_strain * b.y[b.m] + (0 if S is None else elastic_stretch(b, S))
+
+
+def hanger_stretch(b: Bridge, S: IndexedBase | None) -> IndexedBase:
+    """λ over the points of the arch: how much more the girder sinks than the arch."""
+    return b.t.define("lambda", "m", "Stretch of a hanger", lengthening(b, S), over=b.m)
+
+
+def stretch_work(b: Bridge, unit: fm.Ends, stretch: IndexedBase) -> Expr:
     """The work of a unit end moment of the arch's panel i on the hangers at its two ends."""
-    if stretch is None:
-        return Integer(0)
     return vertical_force(b, unit, 0) * (stretch[b.i] - stretch[b.i - 1])
 
 
@@ -98,9 +111,7 @@ def rotations(
     return left, right
 
 
-def arch_rotations(
-    b: Bridge, M_B: IndexedBase, N: IndexedBase, stretch: IndexedBase | None
-) -> Turns:
+def arch_rotations(b: Bridge, M_B: IndexedBase, N: IndexedBase, stretch: IndexedBase) -> Turns:
     """The rotations that the arch and its hangers impose on the line of the hangers' feet."""
     real = {b.arch_bending: ends(M_B, b.i), b.arch_shortening: N[b.i]}
     formulas = []
@@ -148,6 +159,24 @@ def hanger_work(b: Bridge, virtual: Expr, real: Expr) -> Expr:
     """The work equation over all hangers, for forces in hanger h."""
     hangers = fm.bars(b.E * b.F[b.h], b.y[b.foot])
     return b.t.sum(fm.work({hangers: virtual}, {hangers: real}), b.h)
+
+
+def thermal_gap(b: Bridge, beta: Expr) -> Expr:
+    """The work of a unit thrust, which pulls each hanger by `beta`, on the thermal strains."""
+    tie, hangers = fm.bars(1, b.l), fm.bars(1, b.t.sum(b.y[b.foot], b.h))
+    strains = {tie: b.actions.tie_strain, hangers: b.actions.hanger_strain}
+    return fm.strain_work({tie: 1, hangers: beta}, strains)
+
+
+def settlement_gaps(b: Bridge) -> list[Expr]:
+    """The work of the reactions to a unit moment over each pier, on the settlements."""
+    sunk = list(b.actions.settlements.values())
+    return [
+        fm.support_work(
+            [(1 / after, sunk[pier] - sunk[pier + 1]), (1 / before, sunk[pier] - sunk[pier - 1])]
+        )
+        for pier, (before, after) in enumerate(pairwise(b.spans), start=1)
+    ]
 
 
 def deflection(b: Bridge, turns: Turns) -> IndexedBase:

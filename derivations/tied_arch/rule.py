@@ -74,6 +74,10 @@ def langer_hanger_force(b: Bridge) -> Expr:
 
 def lever_arm(b: Bridge, beta: Expr, share: Expr, J_V: Expr, F: Expr) -> Expr:
     """ε, the moment M_λ under a unit thrust, where the girder takes this `share` of a moment."""
+    return factor(b.E * J_V * curvature(b, share * beta / (b.E * F)))
+
+
+def curvature(b: Bridge, strain: Expr) -> Expr:
+    """That of the line of the hangers' feet, if all hangers take this strain."""
     x = Dummy()
-    stretch = share * beta * b.parabola(x / b.l) / (b.E * F)
-    return factor(-b.E * J_V * stretch.diff(x, 2))
+    return -strain * factor(b.parabola(x / b.l).diff(x, 2))

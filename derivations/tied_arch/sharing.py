@@ -6,7 +6,7 @@ from ..mechanics import force_method as fm
 from . import accuracy, members, rule, substitute
 from .bridge import Bridge
 from .members import UNIT_MOMENTS, ends
-from .solution import Solution
+from .solution import Bending, Solution
 
 
 def solve(b: Bridge, *, stretch: bool) -> Solution:
@@ -30,20 +30,31 @@ def solve(b: Bridge, *, stretch: bool) -> Solution:
         t.sum(shortening, i) + members.tie_work(b),
         says="The arch's normal force is taken to be the thrust.", source=b.paper("eq. 7"),
     )  # fmt: skip
-    M_lambda, curvature = S.Zero, S.Zero
+    free = b.actions.hanger_strain
+    if stretch:
+        free -= t.sum(b.G[b.h] / (b.E * b.F[b.h]), b.h) / b.n
+    kappa_0 = t.define(
+        "kappa_0", "1/m", "Curvature from the strain that the hangers have without a thrust",
+        rule.curvature(b, free),
+        says="A strain of the hangers lengthens them to a parabola, whose curvature gives M_λ."
+        + " The arch's weight relieves them." * stretch,
+    )  # fmt: skip
+    panel = fm.bars(b.E * J[i], b.a)
+    M_lambda, in_panels = b.E * J_V[m] * kappa_0, b.E * b.J_V[i] * kappa_0
+    gap = members.thermal_gap(b, S.Zero)
+    gap += kappa_0 * t.sum(fm.work({panel: ends(b.y, i)}, {panel: b.E * b.J_V[i]}), i)
     if stretch:
         epsilon, in_panel = _lever_arms(b, in_girder.subs(sharing.k, k[m]), J_V, J)
-        panel = fm.bars(b.E * J[i], b.a)
         yielding += t.define(
             "delta_epsilon", "m/N", "Movement at the cut in the tie from hanger stretch",
             t.sum(fm.work({panel: ends(b.y, i)}, {panel: in_panel[i]}), i),
             says="The thrust bends the arch with the lever arm y + ε.", source=b.paper("Fig. 11"),
         )  # fmt: skip
-        M_lambda = epsilon[m] * H
-        own = sharing.girder.diff(sharing.M_lambda).subs(sharing.k, sharing.ratio)
-        own = factor(sharing.of_section(own, b.J_V[i], b.J_arch, b.cos[i]))
-        curvature = (own * in_panel[i] * H / (b.E * b.J_V[i])).subs(both.subs(q, i), J[i])
-    substitute.solve(b, [H, *piers], J[q], yielding=yielding)
+        M_lambda, in_panels = M_lambda + epsilon[m] * H, in_panels + in_panel[i] * H
+    own = sharing.girder.diff(sharing.M_lambda).subs(sharing.k, sharing.ratio)
+    own = factor(sharing.of_section(own, b.J_V[i], b.J_arch, b.cos[i]))
+    curvature = (own * in_panels / (b.E * b.J_V[i])).subs(both.subs(q, i), J[i])
+    substitute.solve(b, [H, *piers], J[q], yielding=yielding, gap=gap)
 
     t.section("Moments and forces")
     M = members.joint_moment(b, H, piers)
@@ -51,11 +62,11 @@ def solve(b: Bridge, *, stretch: bool) -> Solution:
     M_V = t.define(
         "M_V", "N*m", "Moment in the girder", sharing.girder.subs(here), over=m,
         says="The rule is applied at every hanger, and at both ends too.",
-        source=b.paper("eq. 1" if stretch else "eq. 3"),
+        source=b.paper("eq. 1" if stretch else "eqs. 1 and 3"),
     )  # fmt: skip
     M_B = t.define(
         "M_B", "N*m", "Moment in the arch", sharing.arch.subs(here), over=m,
-        source=b.paper("eq. 2" if stretch else "eq. 4"),
+        source=b.paper("eq. 2" if stretch else "eqs. 2 and 4"),
     )  # fmt: skip
     if stretch:
         meaning = "Moment in the arch if the hangers were rigid"
@@ -72,16 +83,16 @@ def solve(b: Bridge, *, stretch: bool) -> Solution:
 
     t.section("Deflection")
     beam, turns = fm.bars(1, b.a), members.bending_rotations(b, ends(M, q), J[q])
-    if stretch:
-        meaning = "Curvature of the girder from the stretch of the hangers"
-        kappa = t.define("kappa", "1/m", meaning, b.under_arch(q, curvature.subs(i, q), 0), over=q)
-        turns = [
-            turn + fm.strain_work({beam: unit}, {beam: kappa[q]})
-            for turn, unit in zip(turns, UNIT_MOMENTS.values(), strict=True)
-        ]
+    meaning = "Curvature of the girder from the stretch of the hangers"
+    kappa = t.define("kappa", "1/m", meaning, b.under_arch(q, curvature.subs(i, q), 0), over=q)
+    turns = [
+        turn + fm.strain_work({beam: unit}, {beam: kappa[q]})
+        for turn, unit in zip(turns, UNIT_MOMENTS.values(), strict=True)
+    ]
     delta = members.deflection(b, members.girder_rotations(b, turns))
-    accuracy.warn(t, k[m], continuous=b.continuous, stretch=stretch)
-    return Solution(H, piers, M, M_V, M_B, force, N, delta, balanced)
+    accuracy.warn(t, k[m], b.actions.hanger_strain, continuous=b.continuous, stretch=stretch)
+    bending = Bending(J[q], ends(M, q), kappa[q])
+    return Solution(H, piers, M, M_V, M_B, force, N, delta, balanced, bending)
 
 
 def _at_point(b: Bridge, J: IndexedBase) -> Expr:
@@ -138,7 +149,7 @@ def _elastic_hangers(
         members.vertical_force(b, ends(rigid, i), H), over=i,
     )  # fmt: skip
     S_r = t.define(
-        "S_r", "N", "Force in a rigid hanger", members.hanger_force(b, V_r[i]), over=h,
+        "S_r", "N", "Force in a rigid hanger", members.hanger_force(b, V_r[i]) - b.G[h], over=h,
         source=b.paper("Figs. 7 and 8"),
     )  # fmt: skip
     X = t.unknown("X", "N*m", "Moment that the stretch moves from the girder to the arch", over=m)

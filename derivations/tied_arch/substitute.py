@@ -4,7 +4,7 @@ from sympy import Expr, Symbol
 
 from ..mechanics import force_method as fm
 from .bridge import Bridge
-from .members import ends
+from .members import ends, settlement_gaps
 
 
 def solve(
@@ -13,7 +13,7 @@ def solve(
     J: Expr,
     *,
     yielding: Expr,
-    gap: Expr = 0,
+    gap: Expr,
     loaded_panels: bool = True,
 ) -> None:
     """Solve for the thrust and the moments over the piers, with `J` the inertia in panel q.
@@ -46,7 +46,7 @@ def solve(
         return t.define(
             f"delta_{names[row]}0", "rad" if row else "m",
             f"Movement at {nouns[row]} from the loads",
-            scales[row] * t.sum(term, q) + (0 if row else gap),
+            scales[row] * t.sum(term, q) + [gap, *settlement_gaps(b)][row],
             says="" if row else "The work equation, with the tie cut.",
         )  # fmt: skip
 
