@@ -20,7 +20,7 @@ EDGES = 8
 
 
 def bridge(seed):
-    """A solver, its inputs, a live load, and the length that it stands on."""
+    """A solver, its inputs, fixed loads, a live load, and the length that it stands on."""
     rng, theory, kind = np.random.default_rng(seed), THEORIES[seed % 5], LOADS[seed % 3]
     between, assumptions = rng.uniform, {}
     span, dead, panels = between(50, 120), between(1e4, 6e4), int(rng.integers(8, 19))
@@ -55,10 +55,12 @@ def bridge(seed):
     axles = [] if kind == "lane" else list(zip(forces.tolist(), offsets.tolist(), strict=True))
     live = LiveLoad(0.0 if kind == "train" else share * dead, axles)
     solver = solver_for(locate(theory), assumptions)
-    return solver, inputs | {"span": span, "panels": panels}, live, length
+    lopsided = {"kind": "uniform", "intensity": share * dead / 3, "to": between(0.2, 0.6) * span}
+    fixed = [lopsided] if seed % 4 < 2 else []
+    return solver, inputs | {"span": span, "panels": panels}, fixed, live, length
 
 
-def brute_force(solver, inputs, live, length, results, generations=30):
+def brute_force(solver, inputs, fixed, live, length, results, generations=30):
     """The greatest value of each entry of these results, and then minus the least."""
     rng = np.random.default_rng(0)
     reach = max((offset for _, offset in live.axles), default=0) / length + 0.01
@@ -75,7 +77,7 @@ def brute_force(solver, inputs, live, length, results, generations=30):
             at = lead * length - way * offset
             on = (at >= 0) & (at <= length)
             loads.append({"kind": "point", "force": force * on, "at": at.clip(0, length)})
-        solution = solver.solve(inputs, loads, results)
+        solution = solver.solve(inputs, fixed + loads, results)
         assert not solution.status.any()
         values = np.hstack([solution.results[name].reshape(len(way), -1) for name in results])
         return np.hstack([values, -values])
@@ -112,14 +114,16 @@ def shortfalls(found, worst):
     return (worst - np.hstack([greatest, -least])) / np.tile(np.hstack(peaks), 2)
 
 
-def main(first=0, last=45):
+def main(first=45, last=90):
     groups = {}
     for seed in range(first, last):
-        solver, inputs, live, length = bridge(seed)
+        solver, inputs, fixed, live, length = bridge(seed)
         start = time.process_time()
-        found = envelopes(solver, inputs, [], live)
+        found = envelopes(solver, inputs, fixed, live)
         seconds = time.process_time() - start
-        short = shortfalls(found, brute_force(solver, inputs, live, length, list(found)))
+        short = shortfalls(found, brute_force(solver, inputs, fixed, live, length, list(found)))
+        if short.max() > 1e-3:
+            print(f"seed {seed}: {100 * short.max():.2f} % short", flush=True)
         groups.setdefault((THEORIES[seed % 5], LOADS[seed % 3]), []).append((short, seconds))
     print("theory, load: bridges, values, above 0.1 %; shortfall in %: worst, 99 in 100; seconds")
     for (theory, load), runs in sorted(groups.items()):

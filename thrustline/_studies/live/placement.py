@@ -131,13 +131,18 @@ class Traffic:
             for k in range(len(rows))
         ]
 
+    def mirrored(self, rows: Array) -> Array:
+        return self.rows(
+            self.length - rows[:, 2:], -rows[:, 0], abs(rows[:, 0]) * (self.length - rows[:, 1])
+        )
+
     def covers(self, rows: Array, x: Array) -> Array:
         """Whether the uniform load of each placement lies on each of these positions."""
         return np.asarray((rows[:, 2:, None] < x).sum(axis=1) % 2)
 
-    def effects(self, lines: Lines, rows: Array) -> Array:
-        """What each line gives for the placement in its row."""
-        x, y, own = lines.x, lines.y, np.arange(len(rows))
+    def effects(self, lines: Lines, rows: Array, which: Array | None = None) -> Array:
+        """What each placement gives by its own line, or by the one that `which` names."""
+        x, y, own = lines.x, lines.y, np.arange(len(rows)) if which is None else which
         areas = np.pad(np.diff(x)[:, None] * (y[1:] + y[:-1]) / 2, ((1, 0), (0, 0))).cumsum(axis=0)
 
         def ordinate_and_area(at: Array) -> tuple[Array, Array]:

@@ -77,7 +77,7 @@ class Record:
             values = self._values(solution).reshape(len(y), len(batch), self.size)
             y[:, own] = values[:, place, targets[own] % self.size]
         change = np.where(targets < self.size, 1, -1) * (y[:-1] - y[-1])
-        return Lines(x, np.where(np.abs(change) > 1e-11 * np.abs(y[-1]), change, 0))
+        return Lines(x, np.where(np.abs(change) > 1e-11 * np.abs(y[-1]), change / force, 0))
 
     @property
     def peaks(self) -> Array:

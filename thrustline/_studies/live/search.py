@@ -4,17 +4,19 @@ A train alone has one coordinate, which is swept. With a uniform load, each targ
 several starts that differ. Every step is one batch for all targets, and all gain from each.
 """
 
+from itertools import product
+
 import numpy as np
 
 from .bridge import Array
 from .placement import Traffic
 from .record import Record
-from .sampling import BESIDE
+from .sampling import BESIDE, Lines
 from .trials import Moves, Trials
 
 # As shares of a result's peak: a gain worth a further step, and how far a start may lag.
 _GAIN = 1e-4
-_LAG = 0.1
+_LAG = 0.25
 # As shares of the length.
 _FIRST_STEP, _FINEST_STEP = 1 / 64, 1e-5
 _STARTS = 3
@@ -22,7 +24,8 @@ _CELLS = 12
 _TRAIN_STEPS = 200
 _PATTERNS = 600
 _PASSES, _TANGENT_ROUNDS, _ROUNDS = 3, 3, 10
-_WORK = 5e10
+# The targets that are searched in full: this over (entries times corners) squared, or the fewest.
+_WORK, _FEWEST = 5e10, 24
 
 
 def improve(record: Record, targets: Array, corners: Array) -> bool:
@@ -34,27 +37,36 @@ def improve(record: Record, targets: Array, corners: Array) -> bool:
     if not traffic.live.intensity:
         _sweep(record, targets, corners)
         return True
+    linear = record.values.copy()
     pool = traffic.joined(record.rows[targets], _spread(traffic))
-    most = max(int(_WORK / (record.size * len(corners)) ** 2), 24)
-    peaks = _at_peaks(record, targets)
-    chosen = np.union1d(targets[:: -(-len(targets) // most)], peaks)
-    starts = Trials.best_of_each_kind(record, pool, chosen)
+    starts = Trials.best_of_each_kind(record, pool, targets, _LAG)
+    most = max(int(_WORK / (record.size * len(corners)) ** 2), _FEWEST)
     if not (whole := len(targets) <= most):
-        _follow_tangents(Trials.worst_so_far(record, targets), corners, most)
+        unknown = Lines(corners, np.empty((len(corners), 0)))
+        _follow_tangents(Trials.worst_so_far(record, targets), unknown, most)
     explored = np.full(len(record.values), -np.inf)
-    for _ in range(_PASSES if whole else 1):
-        active = chosen[(record.values > explored + 10 * _GAIN * record.peaks)[chosen]]
+    for _ in range(_PASSES):
+        active = np.unique(targets[(record.values > explored + 10 * _GAIN * record.peaks)[targets]])
+        # Where not all can go on, the peaks do, and those that the linear lines served worst.
+        need = (record.values - linear) / np.maximum(record.peaks, 1e-200)
+        need[peaks := _at_peaks(record, targets)] = np.inf
+        count = most if whole else max(most // 2, len(peaks))
+        active = np.sort(active[np.argsort(-need[active], kind="stable")[:count]])
         if not len(active):
             break
         explored[active] = record.values[active]
         worst = Trials.worst_so_far(record, active)
-        starts = worst.joined(starts, worst.tried(_leaps(traffic, worst.rows)))
-        starts = starts.leading(_STARTS if whole else 1, _LAG)
-        unsettled = _follow_tangents(starts, corners, most * _STARTS if whole else most)
+        lines = record.tangents(worst.rows, active, corners)
+        leaps = worst.tried(_leaps(traffic, worst.rows, lines))
+        trials = worst.joined(_other_hills(worst, lines, starts.joined(leaps)))
+        unsettled = _follow_tangents(trials, lines, most * _STARTS if whole else most // 2)
         # Chords may miss the top of a curved line, so the values that matter most move regardless.
         tops = Trials.worst_so_far(record, np.intersect1d(active, _at_peaks(record, targets)))
-        _nudge(tops.joined(starts[unsettled]).leading(_STARTS, _LAG))
-        starts = starts[:0]
+        nudged = tops.joined(trials[unsettled])
+        _nudge(nudged.leading(_STARTS, nudged.lags))
+        # Most bridges are symmetric, or nearly, so what one side has found serves the other.
+        record.consider(traffic.mirrored(record.rows[active]))
+        starts = starts[~np.isin(starts.targets, active)]
     return whole
 
 
@@ -63,6 +75,22 @@ def _at_peaks(record: Record, targets: Array) -> Array:
     sides = [own + side for own in record.entries.values() for side in (0, record.size)]
     sides = [np.intersect1d(own, targets) for own in sides]
     return np.array([own[record.values[own].argmax()] for own in sides if len(own)], dtype=int)
+
+
+def _other_hills(worst: Trials, lines: Lines, others: Trials) -> Trials:
+    """Those of `others` that may lead to another top than `worst` does, whose tangents are `lines`.
+
+    A concave value has one top, and lies below its tangent. So these are the ones that lie above
+    it, by enough to make up for their lag.
+    """
+    traffic = worst.record.traffic
+    others = others[(others.lags < _LAG) & np.isin(others.targets, worst.targets)]
+    own = np.searchsorted(worst.targets, others.targets)
+    offsets = worst.values - traffic.effects(lines, worst.rows)
+    above = (others.values - offsets[own] - traffic.effects(lines, others.rows, own)) / others.peaks
+    ranks = (others.lags + 10 * _GAIN) / np.maximum(above, 1e-12)
+    hopeful = ranks < 10
+    return others[hopeful].leading(_STARTS, ranks[hopeful])
 
 
 def _sweep(record: Record, targets: Array, corners: Array) -> None:
@@ -115,6 +143,10 @@ def _spread(traffic: Traffic) -> Array:
         parts.append(traffic.rows(lanes, *_trains(traffic, scatter[:, 0])))
         across = _trains(traffic, np.linspace(0, 1, _TRAIN_STEPS // 2))
         parts += [traffic.rows(lane, *across) for lane in ((), (0, traffic.length))]
+        middle = across[1] - across[0] * traffic.offsets.mean()
+        for end, beside in product((0, traffic.length), (-1, 1)):
+            lane = np.c_[middle + beside * traffic.length / _CELLS, np.full(len(middle), end)]
+            parts.append(traffic.rows(lane, *across))
     return traffic.joined(*parts)
 
 
@@ -124,7 +156,7 @@ def _toggled(traffic: Traffic, rows: Array, ends: Array) -> Array:
     return traffic.rows(np.c_[rows[:, 2:], ends], rows[:, 0], rows[:, 1])
 
 
-def _leaps(traffic: Traffic, rows: Array) -> Moves:
+def _leaps(traffic: Traffic, rows: Array, lines: Lines) -> Moves:
     """Each placement with a cell, stretch or gap turned about, or its train somewhere else."""
     cells = (np.arange(_CELLS)[:, None] + [0, 1]) / _CELLS
     cells = np.vstack([cells, [0, 0.4 / _CELLS], [1 - 0.4 / _CELLS, 1]])
@@ -133,20 +165,27 @@ def _leaps(traffic: Traffic, rows: Array) -> Moves:
     if traffic.live.axles:
         trains = _trains(traffic, (np.arange(_CELLS) + 0.5) / _CELLS)
         parts += [traffic.rows(rows[:, 2:], *train) for train in zip(*trains, strict=True)]
+        peaks = lines.x[(lines.y * np.sign(sum(f for f, _ in traffic.live.axles))).argmax(axis=0)]
+        for way in traffic.headings:
+            parts += [traffic.rows(rows[:, 2:], way, peaks + way * its) for its in traffic.offsets]
     return [(part, np.arange(len(rows))) for part in parts]
 
 
-def _follow_tangents(trials: Trials, corners: Array, most: int) -> Array:
+def _follow_tangents(trials: Trials, known: Lines, most: int) -> Array:
     """Place the load again by the tangent lines: all of it, the train, the lane or one stretch.
 
     Gives the trials whose lines still promise more, as on a ridge. The others are at a top, or
-    out of the running. Lines are taken at no more than `most` placements in each round.
+    out of the running. Lines are taken at no more than `most` placements in each round. Those
+    of the first trials are `known`.
     """
     record, traffic = trials.record, trials.record.traffic
     active, promise = np.arange(len(trials.rows)), np.zeros(len(trials.rows))
     for _ in range(_TANGENT_ROUNDS):
         rows = trials.rows[active]
-        lines = record.tangents(_stand_ins(traffic, rows, most), trials.targets[active], corners)
+        rest = active[known.y.shape[1] :]
+        near = _stand_ins(traffic, trials.rows[rest], most)
+        lines = record.tangents(near, trials.targets[rest], known.x)
+        lines, known = Lines(known.x, np.c_[known.y, lines.y]), Lines(known.x, known.y[:, :0])
         new = traffic.worst(lines)
         promise[active] = traffic.effects(lines, new) - traffic.effects(lines, rows)
         hopeful = promise / trials.peaks > _GAIN + trials.lags / 2
@@ -210,10 +249,12 @@ def _nudge(trials: Trials) -> None:
         # Where a value is concave, it gains no more to one side than it loses to the other.
         room = np.maximum(np.abs(up), np.abs(down)).sum(axis=1)
         going = room > 3 * _GAIN + trials.lags / 4
-        shifts = _joint_shifts(up, down, going, going & (gains < _GAIN))
+        shifts = _joint_shifts(up, down, going, going & (gains < room / 8))
         moves = [(_moved(traffic, rows[k], its * steps[k, None]), k) for its, k in shifts]
-        gains += trials.advance(moves)[0]
-        steps *= np.where(gains > np.maximum(_GAIN, room / 4), 1.5, 1 / 3)
+        joint = trials.advance(moves)[0]
+        steps *= np.select(
+            [gains + joint > np.maximum(_GAIN, room / 4), joint > _GAIN], [1.5, 1], 1 / 3
+        )
         going &= steps > _FINEST_STEP * traffic.length
         trials, steps = trials[going], steps[going]
 

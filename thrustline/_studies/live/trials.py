@@ -28,12 +28,13 @@ class Trials:
         return cls(record, record.rows[targets], targets, record.values[targets])
 
     @classmethod
-    def best_of_each_kind(cls, record: Record, rows: Array, targets: Array) -> "Trials":
+    def best_of_each_kind(cls, record: Record, rows: Array, targets: Array, lag: float) -> "Trials":
         values, kinds = record.consider(rows, targets), _kinds(record.traffic, rows)
         groups = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
         best = np.array([own[values[own].argmax(axis=0)] for own in groups])
-        found = np.take_along_axis(values, best, axis=0).ravel()
-        return cls(record, rows[best.ravel()], np.tile(targets, len(groups)), found)
+        found = np.take_along_axis(values, best, axis=0)
+        kept = found >= (record.values - lag * record.peaks)[targets]
+        return cls(record, rows[best[kept]], targets[np.nonzero(kept)[1]], found[kept])
 
     def __getitem__(self, which: Array | slice) -> "Trials":
         return Trials(self.record, self.rows[which], self.targets[which], self.values[which])
@@ -56,16 +57,16 @@ class Trials:
             np.concatenate([its.values for its in parts]),
         )
 
-    def leading(self, count: int, lag: float) -> "Trials":
-        """For each target the best of each kind, and of those so many that lag by no more."""
-        near = self[self.lags <= lag]
-        kinds = _kinds(self.record.traffic, near.rows)
-        best = near[_firsts(near.targets * (kinds.max(initial=0) + 1) + kinds, near.values)]
-        best = best[np.lexsort([-best.values, best.targets])]
+    def leading(self, count: int, ranks: Array) -> "Trials":
+        """For each target so many of the lowest ranks, no two of one kind."""
+        kinds = _kinds(self.record.traffic, self.rows)
+        best = _firsts(self.targets * (kinds.max(initial=0) + 1) + kinds, -ranks)
+        best = best[np.lexsort([ranks[best], self.targets[best]])]
         # Equal values are most often the same loads on the nodes, or a hanger that is slack.
-        drop = -np.diff(best.values, prepend=np.inf) > 1e-9 * best.peaks
-        best = best[drop | (np.diff(best.targets, prepend=-1) > 0)]
-        return best[np.arange(len(best.rows)) - np.searchsorted(best.targets, best.targets) < count]
+        differs = np.abs(np.diff(self.values[best], prepend=np.inf)) > 1e-9 * self.peaks[best]
+        best = best[differs | (np.diff(self.targets[best], prepend=-1) > 0)]
+        targets = self.targets[best]
+        return self[best[np.arange(len(best)) - np.searchsorted(targets, targets) < count]]
 
     def tried(self, moves: Moves) -> "Trials":
         rows = self.record.traffic.joined(*(rows for rows, _ in moves))
