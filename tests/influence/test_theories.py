@@ -59,8 +59,8 @@ def test_no_pattern_is_worse_where_results_do_not_superpose(name, shortfall):
     assert again.deflection[3] == pytest.approx(deflection.max[3], rel=1e-8)
 
 
-@pytest.mark.parametrize(("result", "shortfall"), [("arch_moment", 2e-3), ("hanger_force", 4e-3)])
-def test_a_train_over_slack_hangers_against_every_position(result, shortfall):
+@pytest.mark.parametrize("result", ["arch_moment", "hanger_force"])
+def test_a_train_over_slack_hangers_against_every_position(result):
     case, _ = reference("inclined-hanger-arch-three-hinged")
     inputs, span = case.inputs | {"deck_load": 8e3}, case.inputs["span"]
     axles = [(4e5, 0.0), (1e5, 4.0), (4e5, 11.0)]
@@ -72,7 +72,7 @@ def test_a_train_over_slack_hangers_against_every_position(result, shortfall):
         for force, at in places
     ]
     tried = case._data.solver.solve(inputs, loads).results[result]
-    slack = shortfall * np.abs(tried).max()
+    slack = 2e-4 * np.abs(tried).max()
     assert np.all(found.max >= tried.max(axis=(0, 1)) - slack)
     assert np.all(found.min <= tried.min(axis=(0, 1)) + slack)
 

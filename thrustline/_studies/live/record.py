@@ -132,9 +132,9 @@ class Record:
     def _heed_near_failure(self, solution: Any, rows: Array) -> None:
         """The small load of a tangent is no part of the live load, so its failure only warns."""
         if solution.status.any() and _NEAR_FAILURE not in self._warned:
-            design = int(np.flatnonzero(solution.status)[0])
-            where = self.traffic.placements(rows[[design % len(rows)]], {})[0].describe()
-            notice = next(its for its in solution.notices(design) if its.status)
+            design = tuple(np.argwhere(solution.status)[0].tolist())
+            where = self.traffic.placements(rows[[design[1]]], {})[0].describe()
+            notice = next(its for its in solution.notices(*design) if its.status)
             self._warned.add(_NEAR_FAILURE)
             self.warnings.append(f"With the live load placed as {where}, {_NEAR_FAILURE}: {notice}")
 
