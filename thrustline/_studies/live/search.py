@@ -62,8 +62,7 @@ def improve(record: Record, targets: Array, corners: Array) -> bool:
         unsettled = _follow_tangents(trials, lines, most * _STARTS if whole else most // 2)
         # Chords may miss the top of a curved line, so the values that matter most move regardless.
         tops = Trials.worst_so_far(record, np.intersect1d(active, _at_peaks(record, targets)))
-        nudged = tops.joined(trials[unsettled])
-        _nudge(nudged.leading(_STARTS, nudged.lags))
+        _nudge(tops.joined(trials[unsettled]).leading(_STARTS, _LAG))
         # Most bridges are symmetric, or nearly, so what one side has found serves the other.
         record.consider(traffic.mirrored(record.rows[active]))
         starts = starts[~np.isin(starts.targets, active)]
@@ -90,7 +89,7 @@ def _other_hills(worst: Trials, lines: Lines, others: Trials) -> Trials:
     above = (others.values - offsets[own] - traffic.effects(lines, others.rows, own)) / others.peaks
     ranks = (others.lags + 10 * _GAIN) / np.maximum(above, 1e-12)
     hopeful = ranks < 10
-    return others[hopeful].leading(_STARTS, ranks[hopeful])
+    return others[hopeful].ranked(_STARTS, ranks[hopeful])
 
 
 def _sweep(record: Record, targets: Array, corners: Array) -> None:

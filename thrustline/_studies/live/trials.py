@@ -28,7 +28,9 @@ class Trials:
         return cls(record, record.rows[targets], targets, record.values[targets])
 
     @classmethod
-    def best_of_each_kind(cls, record: Record, rows: Array, targets: Array, lag: float) -> "Trials":
+    def best_of_each_kind(
+        cls, record: Record, rows: Array, targets: Array, lag: float = 2
+    ) -> "Trials":
         values, kinds = record.consider(rows, targets), _kinds(record.traffic, rows)
         groups = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
         best = np.array([own[values[own].argmax(axis=0)] for own in groups])
@@ -57,7 +59,12 @@ class Trials:
             np.concatenate([its.values for its in parts]),
         )
 
-    def leading(self, count: int, ranks: Array) -> "Trials":
+    def leading(self, count: int, lag: float) -> "Trials":
+        """For each target so many of the worst that lag by no more, no two of one kind."""
+        near = self[self.lags <= lag]
+        return near.ranked(count, near.lags)
+
+    def ranked(self, count: int, ranks: Array) -> "Trials":
         """For each target so many of the lowest ranks, no two of one kind."""
         kinds = _kinds(self.record.traffic, self.rows)
         best = _firsts(self.targets * (kinds.max(initial=0) + 1) + kinds, -ranks)
