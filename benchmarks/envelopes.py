@@ -7,19 +7,22 @@ random patterns, and then breeds the worst placement of each value at random.
 
 import sys
 import time
+from collections.abc import Mapping
 
 import numpy as np
 
 from thrustline._base.sources import locate
-from thrustline._solvers import solver_for
+from thrustline._solvers import Solver, solver_for
 from thrustline._studies.live import LiveLoad, envelopes
+from thrustline._studies.live.bridge import Array, Load
+from thrustline._studies.live.extremes import Envelope
 
 THEORIES = ["inclined-hanger-arch"] * 3 + ["suspension-bridge", "deck-stiffened-arch"]
 LOADS = ["train", "lane", "both"]
 EDGES = 8
 
 
-def bridge(seed):
+def bridge(seed: int) -> tuple[Solver, dict[str, float], list[Load], LiveLoad, float]:
     """A solver, its inputs, fixed loads, a live load, and the length that it stands on."""
     rng, theory, kind = np.random.default_rng(seed), THEORIES[seed % 5], LOADS[seed % 3]
     between, assumptions = rng.uniform, {}
@@ -56,19 +59,27 @@ def bridge(seed):
     live = LiveLoad(0.0 if kind == "train" else share * dead, axles)
     solver = solver_for(locate(theory), assumptions)
     lopsided = {"kind": "uniform", "intensity": share * dead / 3, "to": between(0.2, 0.6) * span}
-    fixed = [lopsided] if seed % 4 < 2 else []
+    fixed: list[Load] = [lopsided] if seed % 4 < 2 else []
     return solver, inputs | {"span": span, "panels": panels}, fixed, live, length
 
 
-def brute_force(solver, inputs, fixed, live, length, results, generations=30):
+def brute_force(
+    solver: Solver,
+    inputs: dict[str, float],
+    fixed: list[Load],
+    live: LiveLoad,
+    length: float,
+    results: list[str],
+) -> Array:
     """The greatest value of each entry of these results, and then minus the least."""
     rng = np.random.default_rng(0)
     reach = max((offset for _, offset in live.axles), default=0) / length + 0.01
 
-    def solved(placements):  # each is a heading, a lead and edges, in shares of the length
-        way, lead, *edges = placements.T
-        edges = np.sort(np.clip(edges, 0, 1), axis=0) * length
-        loads = [
+    def solved(placements: Array) -> Array:
+        """Each is a heading, a lead and edges, in shares of the length."""
+        way, lead = placements.T[:2]
+        edges = np.sort(placements.T[2:].clip(0, 1), axis=0) * length
+        loads: list[Load] = [
             {"kind": "uniform", "intensity": live.intensity * (b > a), "from": a * (b > a),
              "to": np.where(b > a, b, length)}
             for a, b in zip(edges[::2], edges[1::2], strict=True) if live.intensity
@@ -94,8 +105,9 @@ def brute_force(solver, inputs, fixed, live, length, results, generations=30):
         edges[some, :2], edges[some[len(pairs) :], 2] = np.tile(pairs, (2, 1)), 0
         tried[:, 2:] = edges
     values = solved(tried)
-    worst, best = values.max(axis=0), tried[values.argmax(axis=0)]
-    for _ in range(generations if live.intensity else generations // 6):
+    worst: Array = values.max(axis=0)
+    best = tried[values.argmax(axis=0)]
+    for _ in range(30 if live.intensity else 5):
         tried = np.repeat(best, 3, axis=0)
         steps = rng.normal(size=tried.shape) * 10 ** rng.uniform(-3.3, -0.7, (len(tried), 1))
         tried[:, 1:] += (steps * (rng.random(tried.shape) < 0.5))[:, 1:]
@@ -106,16 +118,16 @@ def brute_force(solver, inputs, fixed, live, length, results, generations=30):
     return worst
 
 
-def shortfalls(found, worst):
+def shortfalls(found: Mapping[str, Envelope], worst: Array) -> Array:
     """Of each value, as a share of the greatest in its result. Below 0 the search found more."""
     greatest = np.hstack([its.max for its in found.values()])
     least = np.hstack([its.min for its in found.values()])
     peaks = [np.full(np.size(its.max), np.abs([its.max, its.min]).max()) for its in found.values()]
-    return (worst - np.hstack([greatest, -least])) / np.tile(np.hstack(peaks), 2)
+    return np.asarray((worst - np.hstack([greatest, -least])) / np.tile(np.hstack(peaks), 2))
 
 
-def main(first=45, last=90):
-    groups = {}
+def main(first: int = 45, last: int = 90) -> None:
+    groups: dict[tuple[str, str], list[tuple[Array, float]]] = {}
     for seed in range(first, last):
         solver, inputs, fixed, live, length = bridge(seed)
         start = time.process_time()
