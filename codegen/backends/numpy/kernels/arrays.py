@@ -77,6 +77,11 @@ def _least(terms: Iterable[Array]) -> Array:
 
 def _sum_product(a: Array, b: Array) -> Array:
     """The sum of a * b over the first axis, without storing the products."""
+    if a.ndim == b.ndim == 4 and a.shape[1] == b.shape[2] == 1:
+        a, b = b, a
+    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
+        rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
+        return (rows @ columns).transpose(1, 2, 0)
     return np.einsum("k...,k...->...", a, b)
 
 
