@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, product
 
-from sympy import Add, Eq, Expr, IndexedBase, Piecewise, S, Symbol, cos, sin, sqrt
+from sympy import Add, Eq, Expr, Indexed, IndexedBase, Piecewise, S, Symbol, cos, sin, sqrt
 
 from thrustline.vocabulary import Theory
 
@@ -29,7 +29,8 @@ def unit_of(*ends: str) -> str:
 
 
 def moment(axis: Axis, forces: EndForces, x: Expr) -> Expr:
-    return dot(forces, {"A": (axis.l - x) / axis.l, "B": x / axis.l, "H": -axis.y(x)})
+    l, along = axis.l, axis.along(x)
+    return dot(forces, {"A": (l - along) / l, "B": along / l, "H": -axis.y(x)})
 
 
 def shear(axis: Axis, forces: EndForces) -> Expr:
@@ -62,6 +63,7 @@ class Arch:
 
     k: Symbol  # a second hanger
     w: Curve  # ds/dx
+    point: Indexed  # the position of a springing or a head
     pull: IndexedBase  # the horizontal part of the unit force
     left: EndForces  # the section forces left of its head, as end forces
     right: EndForces
@@ -78,7 +80,7 @@ def flexibilities(t: Theory, bridge: Bridge, layout: Layout) -> Arch:
     h, x_h, axis = bridge.h, layout.head, layout.axis
     ds = sqrt(1 + axis.slope(axis.x) ** 2)
     w = t.define("w", "1", "Length of arc per unit of span", ds, of=axis.x)
-    up_to_head, whole = _work_integrals(t, bridge, layout, w)
+    up_to_head, whole, point = _work_integrals(t, bridge, layout, w)
     left, right, jump = _unit_hanger_force(t, bridge, layout)
 
     t.section("Flexibility of the arch at the hangers")
@@ -105,12 +107,12 @@ def flexibilities(t: Theory, bridge: Bridge, layout: Layout) -> Arch:
         Piecewise((ordered[h, k], x_h[h] <= x_h[k]), (ordered[k, h], True)), over=(h, k),
         says="Hangers may cross, so either head may be the left one.",
     )  # fmt: skip
-    return Arch(k, w, jump["H"].base, left, right, moves, whole, along)
+    return Arch(k, w, point, jump["H"].base, left, right, moves, whole, along)
 
 
 def _work_integrals(
     t: Theory, bridge: Bridge, layout: Layout, w: Curve
-) -> tuple[Flexibilities, Flexibilities]:
+) -> tuple[Flexibilities, Flexibilities, Indexed]:
     """The flexibilities between the end forces: from A to the head of hanger h, and from A to B."""
     axis, l, x, h, sections = layout.axis, bridge.l, layout.axis.x, bridge.h, bridge.sections
     last = 2 * bridge.n - 1
@@ -140,7 +142,7 @@ def _work_integrals(
             f"G_{i}{k}", unit_of(i, k), f"{between}, over the whole arch",
             from_crown[last] - from_crown[0],
         )  # fmt: skip
-    return up_to_head, whole
+    return up_to_head, whole, x_e[e]
 
 
 def _unit_hanger_force(

@@ -61,7 +61,6 @@ class PinJointedChord(Elasticity):
         chord = self.chord_force(X, values)
         self._balance(D)
 
-        t.section("Slack and deflections")
         slack = t.define(
             "Delta s", "m", "Slack of a hanger", loose, over=h, source=bridge.paper("eq. 6"),
             says="The hanger without force takes up the gap that is left at X: by this much it is "

@@ -7,6 +7,9 @@ from sympy import Eq, Expr, Max, Mod, Rational, Symbol, pi
 
 from thrustline.vocabulary import LoadField, Loads, Theory
 
+from ..mechanics import stability
+from ..mechanics.arch_stresses import allowed_stresses
+
 # The redundant X vanishes with the angle. This one moves no result by a millionth of its size.
 _LEAST_ANGLE = Rational(1, 10**9)
 
@@ -25,6 +28,11 @@ CHORDS = {
     "by-system": "A tie is continuous; between fixed abutments the middle panel is cut.",
     "continuous": "The chord runs uncut from springing to springing.",
 }
+TIES = {
+    "pin-jointed": "The chord has a hinge at every node, which loads reach by the lever rule.",
+    "pinned-beam": "The chord is one uncut beam that carries the loads, pinned to the arch.",
+    "rigid-beam": "The chord is one uncut beam that carries the loads, rigidly joined to the arch.",
+}
 HANGER_ANGLES = {
     "equal": "All hangers make the same angle with the vertical.",
     "separate": "Left and right hangers have their own angles, which may vary by node.",
@@ -41,6 +49,8 @@ class Sections:
     F_z: Symbol
     E_D: Symbol
     F_D: Symbol
+    J_z: Symbol
+    d: Symbol
 
 
 @dataclass(frozen=True)
@@ -64,6 +74,8 @@ class Bridge:
     system: str
     slack_hangers: bool
     cut_chord: bool
+    tie: str
+    second_order: bool
     l: Symbol
     f: Symbol
     n: Symbol
@@ -78,10 +90,19 @@ class Bridge:
     point: Loads
     uniform: Loads
     imposed: Imposed
+    allowed: tuple[Symbol, Symbol]  # compression and tension
 
     @property
     def tied(self) -> bool:
         return self.system == "tied"
+
+    @property
+    def bending_tie(self) -> bool:
+        return self.tie != "pin-jointed"
+
+    @property
+    def rigid_tie(self) -> bool:
+        return self.tie == "rigid-beam"
 
     @property
     def crown_hinge(self) -> bool:
@@ -102,7 +123,9 @@ def declare(t: Theory) -> Bridge:
     slack_hangers = t.assume("slack_hangers", SLACK_HANGERS, source=paper("eqs. 2 and 3"))
     chord = t.assume("chord", CHORDS, source=paper("Fig. 1"))
     separate = t.assume("hanger_angles", HANGER_ANGLES, source=paper("Fig. 3")) == "separate"
-    _limits(t)
+    tie = t.assume("tie", TIES)
+    _limits(t, tie)
+    second_order = stability.order(t, {"slack_hangers": False} if slack_hangers else None)
 
     l = t.input("span", "l", "m", "Span", above=0, example="75 m")
     f = t.input("rise", "f", "m", "Rise of the arch", above=0, example="11.5 m")
@@ -124,7 +147,9 @@ def declare(t: Theory) -> Bridge:
         integer=True, at_least=2, at_most=5001, default=41,
     )  # fmt: skip
 
-    cut_chord = chord == "by-system" and system != "tied"
+    allowed = allowed_stresses(t)
+
+    cut_chord = chord == "by-system" and system != "tied" and tie == "pin-jointed"
     if cut_chord:
         t.reject(
             Eq(Mod(n, 2), 0),
@@ -136,8 +161,8 @@ def declare(t: Theory) -> Bridge:
     uniform = t.uniform_loads(l, symbols=("p", "x_1", "x_2"))
     t.example_load({"kind": "uniform", "intensity": "25 kN/m", "from": "0 m", "to": "37.5 m"})
     return Bridge(
-        paper, system, slack_hangers, cut_chord, l, f, n, m, i, r, h, angles, sections, g,
-        stations, point, uniform, _imposed(t, alpha),
+        paper, system, slack_hangers, cut_chord, tie, second_order, l, f, n, m, i, r, h, angles,
+        sections, g, stations, point, uniform, _imposed(t, alpha), allowed,
     )  # fmt: skip
 
 
@@ -165,13 +190,15 @@ def _imposed(t: Theory, alpha: Symbol) -> Imposed:
     )
 
 
-def _limits(t: Theory) -> None:
+def _limits(t: Theory, tie: str) -> None:
     t.limit("The arch is a smooth parabola of constant section; shear strain is left out.")
-    t.limit("The deck is a pin-jointed chord, and loads reach its nodes by the lever rule.")
+    if tie == "pin-jointed":
+        t.limit("The deck is a pin-jointed chord, and loads reach its nodes by the lever rule.")
+    t.limit("The chord is taken as uncracked. Its stresses, and the hangers', are not checked.")
     t.limit("All parts are free of stress before the deck's weight acts, and results include it.")
     t.limit("The arch's own weight is left out, unless it is added to that of the deck.")
-    t.limit("Equilibrium is taken on the undeformed structure: buckling is not checked.")
-    t.limit("Moments peak at the hanger heads, which the stations may miss.")
+    t.limit("Hangers and pin-jointed panels stay straight: they neither sag nor buckle singly.")
+    t.limit("Stresses are for a centroid at half the depth.")
 
 
 def _angles(t: Theory, r: Symbol, *, separate: bool) -> tuple[Expr, Expr]:
@@ -213,5 +240,9 @@ def _sections(t: Theory) -> Sections:
         ("tie_area", "F_z", "m^2", "Area of the chord", "1.0 m^2"),
         ("hanger_modulus", "E_D", "Pa", "Elastic modulus of the hangers", "205 GPa"),
         ("hanger_area", "F_D", "m^2", "Area of one hanger", "36 cm^2"),
+        ("tie_inertia", "J_z", "m^4", "Moment of inertia of a chord that is a beam", "0.02 m^4"),
     ]
-    return Sections(*(t.input(*row, above=0, example=example) for *row, example in rows))
+    given = [t.input(*row, above=0, example=example) for *row, example in rows]
+    meaning = "Depth of the arch's section, for stresses"
+    depth = t.input("arch_depth", "d", "m", meaning, above=0, optional=True, example="0.8 m")
+    return Sections(*[*given, depth])

@@ -7,13 +7,13 @@ from thrustline.vocabulary import Theory
 from .declarations import Bridge
 from .elasticity import Forces
 from .hangers import Layout
-from .results import ArchForces
+from .statics import Stations
 
 _CHORDS = 60  # in which the arch is drawn
 
 
 def draw(
-    t: Theory, bridge: Bridge, layout: Layout, forces: Forces, arch: ArchForces, middle: IndexedBase
+    t: Theory, bridge: Bridge, layout: Layout, forces: Forces, arch: Stations, middle: IndexedBase
 ) -> None:
     l, f, n, y = bridge.l, bridge.f, bridge.n, layout.axis.y
     h, i, j, m = bridge.h, bridge.i, arch.j, bridge.m
@@ -45,4 +45,10 @@ def draw(
     marks = ("Slack", slack) if bridge.slack_hangers else None
     t.figure("Hanger forces, by number", h, {"Tension": D}, style="bars", marks=marks)
     t.figure("Force in the chord", middle[i], {"Tension": forces.S[i]}, style="bars")
-    t.figure("Deflection of the deck", x_m, {"Deflection": forces.deflection[m]}, downward=True)
+    where, deflection = x_m, forces.deflection[m]
+    if forces.beam:
+        x = layout.axis.x
+        where, deflection = (x, 0, l), forces.beam.deflection(x)
+        title = "Moment in the tie, sagging positive"
+        t.figure(title, where, {"Moment": forces.beam.moment(x)}, downward=True)
+    t.figure("Deflection of the deck", where, {"Deflection": deflection}, downward=True)

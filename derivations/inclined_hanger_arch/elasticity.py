@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sympy import Add, Eq, Expr, IndexedBase, S, Symbol
 
@@ -11,7 +11,7 @@ from thrustline.vocabulary import Theory
 from ..mechanics import force_method as fm
 from .arch import Arch, EndForces, dot, hinge_thrust, moment, unit_of
 from .declarations import Bridge
-from .hangers import Layout
+from .hangers import Curve, Layout
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,11 @@ class Redundant:
     meaning: str
     arch: EndForces
     chord: int = 0
+    tie: EndForces = field(default_factory=dict)  # the moments at the ends of a tie that bends
+
+    @property
+    def on_supports(self) -> EndForces:
+        return {end: self.arch.get(end, 0) + self.tie.get(end, 0) for end in "ABH"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,15 @@ class Strains:
 
 
 @dataclass(frozen=True)
+class Beam:
+    """A tie that bends: its moments at the ends, and its moment and deflection along the span."""
+
+    ends: EndForces
+    moment: Curve
+    deflection: Curve
+
+
+@dataclass(frozen=True)
 class Forces:
     """A solution: the forces in hangers and chord, and what the redundants add to the arch's."""
 
@@ -51,6 +65,7 @@ class Forces:
     ends: EndForces
     slack: IndexedBase
     deflection: IndexedBase
+    beam: Beam | None = None
 
 
 class Elasticity(ABC):
@@ -66,6 +81,7 @@ class Elasticity(ABC):
     delta: IndexedBase
     gaps: tuple[Gaps, Gaps]  # of the loads, and of the imposed movements
     strains: Strains
+    P: IndexedBase | None = None  # the loads on the nodes, where the lever rule holds
 
     def __init__(self, t: Theory, bridge: Bridge, layout: Layout, arch: Arch) -> None:
         self.t, self.bridge, self.layout, self.arch = t, bridge, layout, arch
@@ -73,6 +89,7 @@ class Elasticity(ABC):
         sections = bridge.sections
         self.chord = fm.bars(sections.E * sections.F_z, layout.dx, (bridge.i, 1, bridge.n))
         self.hanger = fm.bars(sections.E_D * sections.F_D, layout.length[bridge.h])
+        self.tie_moves: EndForces = {}  # how far a unit force in hanger h turns the tie's ends
         self.coupling: dict[str, IndexedBase] = {}
         self.between: dict[tuple[str, str], Expr] = {}
 
@@ -87,6 +104,10 @@ class Elasticity(ABC):
     def taut_forces(self) -> tuple[Expr, Expr]:
         """The force in hanger h if none went slack: from the deck's weight, and from all loads."""
 
+    def tie_work(self, virtual: EndForces, real: EndForces) -> Expr:
+        """That of the moments at the tie's ends."""
+        return S.Zero
+
     def define_own_stretch(self) -> IndexedBase:
         stretch = fm.work({self.hanger: 1}, {self.hanger: 1})
         meaning = "Stretch of a hanger under unit force"
@@ -98,13 +119,13 @@ class Elasticity(ABC):
         for number, Z in enumerate(self.singles):
             self.coupling[Z.letter] = t.define(
                 f"delta_{Z.letter}", unit_of(Z.letter), f"Gap at {self.name} from {Z.symbol} = 1",
-                self.gathered(dot(Z.arch, arch.moves))
+                self.gathered(dot(Z.arch, arch.moves) + dot(Z.tie, self.tie_moves))
                 + fm.work({chord: unit_force}, {chord: Z.chord}),
                 over=self.own,
             )  # fmt: skip
             for other in self.singles[: number + 1]:
                 pair = other.letter, Z.letter
-                value = arch.work(other.arch, Z.arch)
+                value = arch.work(other.arch, Z.arch) + self.tie_work(other.tie, Z.tie)
                 value += fm.work({chord: other.chord}, {chord: Z.chord}).doit()
                 if value != 0:
                     meaning = f"Gap at {other.symbol} from {Z.symbol} = 1"
@@ -133,7 +154,7 @@ class Elasticity(ABC):
             self.gathered(along[bridge.h]) + supports({}, last_panel), over=self.own, source=source,
         )  # fmt: skip
         singles = {
-            Z.letter: self.single_gap(Z, "t", cause, supports(Z.arch, Z.chord))
+            Z.letter: self.single_gap(Z, "t", cause, supports(Z.on_supports, Z.chord))
             for Z in self.singles
         }
         return Gaps(array[self.own], singles), along
@@ -200,14 +221,18 @@ def settled(bridge: Bridge, m: Expr) -> Expr:
 
 
 def _single_redundants(t: Theory, bridge: Bridge, layout: Layout) -> list[Redundant]:
-    if bridge.tied:
-        return [Redundant("H", "H", "N", "Force in the tie's last panel", {"H": 1}, chord=1)]
     singles = []
-    for end, side in (("A", "left"), ("B", "right")) if bridge.clamped else ():
+    for end, side in (("A", "left"), ("B", "right")) if bridge.clamped or bridge.rigid_tie else ():
         forces = {end: S.One}
         if bridge.crown_hinge:
             forces["H"] = hinge_thrust(t, layout.axis, moment(layout.axis, forces, bridge.l / 2))
-        singles.append(Redundant(end, f"M_{end}", "N*m", f"Moment at the {side} springing", forces))
+        meaning, tie = f"Moment at the {side} springing", {} if bridge.clamped else {end: -1}
+        singles.append(Redundant(end, f"M_{end}", "N*m", meaning, forces, tie=tie))
+        if bridge.clamped and bridge.rigid_tie:
+            meaning = f"Moment at the {side} end of the tie"
+            singles.append(Redundant(f"{end}z", f"M_{end}z", "N*m", meaning, {}, tie={end: 1}))
+    if bridge.tied:
+        return [*singles, Redundant("H", "H", "N", "Force in the tie's last panel", {"H": 1}, 1)]
     if not bridge.crown_hinge:
         singles.append(Redundant("H", "H", "N", "Thrust at the right springing", {"H": 1}))
     if not bridge.cut_chord:

@@ -33,10 +33,13 @@ Sides = tuple[IndexedBase, IndexedBase]  # of the left and the right hanger, by 
 
 @dataclass(frozen=True)
 class Axis:
-    l: Symbol
+    """The section that is drawn at x lies at (`along`, `y`), also once it has moved."""
+
+    l: Expr
     x: Symbol
     y: Curve
     slope: Curve
+    along: Curve = S
 
 
 @dataclass(frozen=True)

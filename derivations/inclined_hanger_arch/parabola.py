@@ -6,30 +6,11 @@ springings. Their textbook forms cancel for flat arches; those derived here do n
 
 from collections.abc import Callable
 
-from sympy import (
-    Add,
-    Dummy,
-    Expr,
-    IndexedBase,
-    Integral,
-    Mul,
-    Piecewise,
-    Poly,
-    Rational,
-    S,
-    Symbol,
-    asinh,
-    binomial,
-    factor,
-    sqrt,
-)
+from sympy import Add, Dummy, Expr, IndexedBase, Integral, Mul, Poly, Symbol, asinh, factor, sqrt
 
 from thrustline.vocabulary import Theory
 
 from .hangers import Axis, Curve
-
-# Below this slope, six terms of a series are more precise than the closed form: both give 1e-12.
-_FLAT, _TERMS = Rational(1, 10), 6
 
 
 def closed_form(
@@ -74,7 +55,7 @@ def _table(t: Theory, e: Symbol, xi_e: Expr, c: Symbol, xi: Symbol) -> dict[tupl
     root = sqrt(1 + c**2 * xi**2)
     table: dict[tuple[int, int], Expr] = {}
 
-    def enter(k: int, p: int, value: Expr, says: str = "") -> None:
+    def enter(k: int, p: int, value: Expr | None, says: str = "") -> None:
         stated = Integral(xi**k * root**p, (xi, 0, end))
         symbol = f"{'I' if p > 0 else 'K'}_{k}"
         meaning = f"Arc integral of order {k}, for {'bending' if p > 0 else 'axial strain'}"
@@ -103,10 +84,7 @@ def _table(t: Theory, e: Symbol, xi_e: Expr, c: Symbol, xi: Symbol) -> dict[tupl
     enter(0, 1, (table[0, -1] + c**2 * raised(0, -1, table[0, -1])).together())
     enter(1, 1, odd(1, 1))
     enter(3, 1, odd(3, 1))
-    series = Add(*(binomial(S.Half, k) * square**k / (2 * k + 5) for k in range(_TERMS)))
-    closed = raised(2, 1, raised(0, 1, table[0, 1]))
-    flat = "For a very flat arch, the series takes the place of the closed form."
-    enter(4, 1, Piecewise((closed, c > _FLAT), (end**5 * series, True)), flat)
+    enter(4, 1, None, "Its closed form cancels for a flat arch, so this one is left to quadrature.")
     a, b, z = by_parts(2, 1)
     enter(2, 1, (z - b * table[4, 1]) / a)
     return table

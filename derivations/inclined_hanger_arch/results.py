@@ -1,93 +1,37 @@
-"""The arch's forces from those of the hangers, and the load at the first slack hanger."""
+"""What the theory publishes, and the load at the first slack hanger."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from sympy import Abs, Eq, Expr, IndexedBase, Max, Piecewise, S, Symbol
 
-from sympy import Eq, Expr, IndexedBase, Max, Piecewise, S, Symbol
+from thrustline.vocabulary import Maximum, Minimum, Theory
 
-from thrustline.vocabulary import Minimum, Theory
-
-from ..mechanics import force_method as fm
-from .arch import EndForces, at, moment, normal_force, shear
+from ..mechanics import stability
 from .declarations import Bridge
-from .elasticity import Elasticity, Forces
+from .elasticity import Elasticity, Forces, settled
+from .hangers import Layout
+from .statics import Pieces, Stations
 
 # What a factor is given as if no smaller factor slackens a hanger: results must be finite.
 _GREATEST_FACTOR = 1000
 
 
-@dataclass(frozen=True)
-class ArchForces:
-    j: Symbol  # a station
-    x: IndexedBase
-    M: IndexedBase
-    N: IndexedBase
-    M_head: IndexedBase
-    thrust: Symbol
-    push: Symbol  # on the abutments
-
-
-def arch_forces(t: Theory, elasticity: Elasticity, forces: Forces) -> ArchForces:
-    t.section("The arch")
-    bridge, arch, axis = elasticity.bridge, elasticity.arch, elasticity.layout.axis
-    l, h, k, D, x_h = bridge.l, bridge.h, arch.k, forces.D, elasticity.layout.head
-    left, right = at(arch.left, h, k), at(arch.right, h, k)
-    hangers = (k, 1, 2 * bridge.n - 2)
-
-    def total(x: Expr, force: Callable[[EndForces], Expr]) -> Expr:
-        """A section force at x, from the redundants and from every hanger."""
-        unit = Piecewise((force(left), x < x_h[k]), (force(right), True))
-        return fm.superpose(force(forces.ends), (unit, D[k], hangers))
-
-    def horizontal(ends: EndForces) -> Expr:
-        return ends.get("H", 0)
-
-    def moments(tag: str, place: str, index: Symbol, x: Expr) -> IndexedBase:
-        unit = t.define(
-            f"Mbar{tag}", "m", f"Moment at {place} from a unit force in hanger k",
-            Piecewise((moment(axis, left, x), x < x_h[k]), (moment(axis, right, x), True)),
-            over=(k, index),
-        )  # fmt: skip
-        return t.define(
-            f"M{tag}", "N*m", f"Moment in the arch at {place}",
-            fm.superpose(moment(axis, forces.ends, x), (unit[k, index], D[k], hangers)), over=index,
-            says="The redundants and all the hangers act together.",
-        )  # fmt: skip
-
-    last = bridge.stations - 1
-    j = t.index("j", 0, last, "station")
-    x = t.define("x_S", "m", "Position of a station", j * l / last, over=j)[j]
-    M, M_head = moments("", "a station", j, x), moments("_head", "a hanger's head", h, x_h[h])
-    meaning = "Horizontal force in the arch"
-    thrust = t.define("H_c", "N", f"{meaning} at the crown", total(l / 2, horizontal))
-    H = t.define("H_x", "N", meaning, total(x, horizontal), over=j)
-    V = t.define(
-        "V", "N", "Vertical force in the arch", total(x, lambda ends: shear(axis, ends)), over=j
-    )
-    N = t.define(
-        "N", "N", "Normal force in the arch, compression positive",
-        normal_force(axis, arch.w, H[j], V[j], x), over=j,
-    )  # fmt: skip
-    push = t.define(
-        "H_R", "N", "Outward push on each abutment, from arch and chord together",
-        0 if bridge.tied else H[last] - forces.S[bridge.n],
-    )  # fmt: skip
-    return ArchForces(j, x.base, M, N, M_head, thrust, push)
-
-
-def publish(t: Theory, elasticity: Elasticity, forces: Forces, arch: ArchForces) -> IndexedBase:
-    """Name the results, and give the middles of the panels."""
-    bridge, layout, h, i = (
-        elasticity.bridge, elasticity.layout, elasticity.bridge.h, elasticity.bridge.i,
-    )  # fmt: skip
-    t.section("Hangers and chord")
-    middle = t.define("x_mid", "m", "Middle of a panel", (i - S.Half) * layout.dx, over=i)
-    t.section("Slack and deflections")
+def publish(
+    t: Theory, bridge: Bridge, layout: Layout, forces: Forces, arch: Stations
+) -> IndexedBase:
+    """Name the results at stations, hangers and nodes, and give the middles of the panels."""
+    h, i, j, m = bridge.h, bridge.i, arch.j, bridge.m
+    t.section("Further results")
+    with t.unworked():
+        middle = t.define("x_mid", "m", "Middle of a panel", (i - S.Half) * layout.dx, over=i)
     count = t.sum(Piecewise((1, forces.slack[h] > 0), (0, True)), h)
     t.result("thrust", arch.thrust)
     t.result("x", arch.x)
     t.result("arch_moment", arch.M)
     t.result("arch_normal_force", arch.N, on_request=True)
+    if forces.beam:
+        moment = forces.beam.moment(arch.x[j])
+        t.result(
+            "tie_moment", t.define("M_z", "N*m", "Moment in the tie at a station", moment, over=j)
+        )
     t.result("head_x", layout.head)
     t.result("head_moment", arch.M_head)
     t.result("hanger_force", forces.D)
@@ -98,14 +42,60 @@ def publish(t: Theory, elasticity: Elasticity, forces: Forces, arch: ArchForces)
     t.result("abutment_thrust", arch.push, on_request=True)
     t.result("node_x", layout.x_m)
     t.result("deflection", forces.deflection)
+    _reactions(t, bridge, forces)
+    with t.unworked():
+        sag = Maximum(Abs(forces.deflection[m] - settled(bridge, m)), (m, 0, bridge.n))
+        sag = t.define("eta_max", "m", "Greatest deflection of a node, in size", sag)
+    stability.warn_of_large_deflection(t, sag, bridge.l, bridge.f)
+    return middle
 
-    pull = elasticity.arch.pull[h]
+
+def extremes(t: Theory, bridge: Bridge, layout: Layout, forces: Forces, pieces: Pieces) -> None:
+    t.section("Further results")
+    h, i, n, tau, x = bridge.h, bridge.i, bridge.n, pieces.tau, pieces.x
+    for name, symbol, member, size in (
+        ("normal", "N_max", "the arch", pieces.peaks.greatest(Abs(pieces.peaks.N))),
+        ("tie", "S_max", "the chord", Maximum(Abs(forces.S[i]), (i, 1, n))),
+        ("hanger", "D_max", "a hanger", Maximum(Abs(forces.D[h]), (h, 1, 2 * n - 2))),
+    ):
+        meaning = f"Greatest normal force in {member}, in size"
+        t.result(f"greatest_{name}_force", t.define(symbol, "N", meaning, size))
+    t.extremes("arch_moment", pieces.anywhere.M, (tau, 0, 1), at=x)
+    t.extremes("arch_normal_force", pieces.anywhere.N, (tau, 0, 1), at=x)
+    if forces.beam:
+        x = (i - 1 + tau) * layout.dx
+        t.extremes("tie_moment", forces.beam.moment(x), (tau, 0, 1), at=x)
+        t.extremes("deflection", forces.beam.deflection(x), (tau, 0, 1), at=x)
+    else:
+        t.extremes(
+            "deflection",
+            left_out="The lever rule leaves out the deck's own moment and deflection between its "
+            'nodes. For those, assume tie = "pinned-beam" or "rigid-beam".',
+        )
+
+
+def _reactions(t: Theory, bridge: Bridge, forces: Forces) -> None:
+    l, point, uniform = bridge.l, bridge.point, bridge.uniform
+    tie = forces.beam.ends if forces.beam else {}
+    held = {end: forces.ends[end] + tie.get(end, 0) if bridge.clamped else 0 for end in "AB"}
+    strip, middle = (
+        uniform.intensity * (uniform.to - uniform.from_),
+        (uniform.from_ + uniform.to) / 2,
+    )
+    for side, end, far, arm in (("left", "A", "B", lambda x: l - x), ("right", "B", "A", S)):
+        turning = point.sum(point.force * arm(point.at)) + uniform.sum(strip * arm(middle))
+        force = bridge.g * l / 2 + (turning + held[far] - held[end]) / l
+        meaning = f"Vertical reaction at the {side} support, upward"
+        t.result(f"{side}_reaction", t.define(f"R_{end}", "N", meaning, force))
+
+
+def balance(t: Theory, bridge: Bridge, forces: Forces, pull: Expr) -> None:
+    h = bridge.h
     to_left, to_right = (t.sum(forces.D[h] * Max(sign * pull, 0), h) for sign in (-1, 1))
     t.balance(
         "The pulls on the deck to the left equal those to the right",
         Eq(forces.S[1] + to_left, forces.S[bridge.n] + to_right),
     )
-    return middle
 
 
 def first_slack(t: Theory, elasticity: Elasticity) -> None:

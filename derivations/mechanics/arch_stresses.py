@@ -29,6 +29,15 @@ def allowed_stresses(t: Theory) -> Allowed:
     )  # fmt: skip
 
 
+def tension_share(bending: Expr, mean: Expr, allowed: Expr, noise: Expr) -> Expr:
+    """`bending` is the greater edge stress plus `mean`, the size of the mean stress."""
+    return bending / Max(mean + allowed, bending / _GREATEST_UTILISATION, noise)
+
+
+def can_crack(t: Theory, E: Expr) -> Expr:
+    return t.define("E_m", "Pa", "Least modulus of a metal, which does not crack", "65 GPa") > E
+
+
 def publish(t: Theory, solved: Analysis, forces: SectionForces, allowed: Allowed) -> None:
     t.section("Stresses")
     t.limit("Stresses are those of a straight beam whose centroid is at half its depth.")
@@ -94,7 +103,7 @@ def _checks(
         "u_t",
         "1",
         "Bending stress over that which causes the allowable tension",
-        bending / Max(mean + tension, bending / _GREATEST_UTILISATION, noise),
+        tension_share(bending, mean, tension, noise),
         of=xi,
         says="With no tension allowed, this is the eccentricity over the kern distance.",
     )
@@ -106,8 +115,7 @@ def _warn_of_tension(
     t: Theory, solved: Analysis, forces: SectionForces, in_tension: Expr, tension: Symbol
 ) -> None:
     sections, at = solved.sections, forces.at
-    metal = t.define("E_m", "Pa", "Least modulus of a metal, which does not crack", "65 GPa")
-    cracks = metal > solved.how.E
+    cracks = can_crack(t, solved.how.E)
     t.warn(
         cracks & in_tension,
         f"The arch has tension at an edge, {_UNCRACKED} See upper_stress and lower_stress, and "
