@@ -17,7 +17,6 @@ import thrustline
 
 Values = dict[str, Any]
 Draw = Callable[[np.random.Generator], Values]  # inputs, with their `loads`
-HINGES = ("none", "crown", "springings", "three")
 
 
 @dataclass(frozen=True)
@@ -30,15 +29,24 @@ def between(rng: np.random.Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
+def theory_of(kind: str, assumptions: Mapping[str, Any]) -> Any:
+    return thrustline.theory(kind.partition(",")[0], **assumptions)
+
+
+def stiffened(bridge: Values, scale: float) -> Values:
+    elastic = (name for name in bridge if name.endswith(("modulus", "stiffness")))
+    return bridge | {name: bridge[name] * scale for name in elastic}
+
+
 def tried(
     theory: str, assumptions: Mapping[str, Any], draw: Draw, count: int, seed: int = 0
 ) -> Iterator[Tried]:
     """Each bridge gets the moduli that put its factor somewhere between 2 and 50."""
-    rng, solve = np.random.default_rng(seed), thrustline.theory(theory, **assumptions).solve
+    rng, solve = np.random.default_rng(seed), theory_of(theory, assumptions).solve
     for _ in range(count):
         bridge = draw(rng)
         scale = between(rng, 2, 50) / solve(results=["buckling_factor"], **bridge).buckling_factor
-        bridge |= {name: value * scale for name, value in bridge.items() if "modulus" in name}
+        bridge = stiffened(bridge, scale)
         factor = solve(results=["buckling_factor"], **bridge).buckling_factor
         yield Tried(factor, any("is slender" in text for text in solve(**bridge).warnings))
 
@@ -71,10 +79,11 @@ def arch_loads(rng: np.random.Generator, span: float, weight: float) -> list[Val
 
 def arch(rng: np.random.Generator) -> Values:
     span, weight = between(rng, 20, 200), between(rng, 5e4, 4e5)
-    area = between(rng, 1, 8)
+    area, rise = between(rng, 1, 8), span * between(rng, 1 / 20, 1)
     return {
         "span": span,
-        "rise": span * between(rng, 1 / 20, 1),
+        "rise": rise,
+        "self_weight": weight * rng.uniform(0, 0.5),
         "load_ratio": between(rng, 1, 6),
         "crown_load": weight,
         "elastic_modulus": 3e10,
@@ -86,13 +95,26 @@ def arch(rng: np.random.Generator) -> Values:
     }
 
 
+def circular_arch(rng: np.random.Generator) -> Values:
+    """Up to a semicircle, on springs that range from all but rigid to all but hinged."""
+    bridge = arch(rng)
+    span, bending = bridge["span"], bridge["elastic_modulus"] * bridge["crown_inertia"]
+    for side in ("left", "right"):
+        bridge[f"{side}_rotational_stiffness"] = bending / span * between(rng, 1, 1000)
+        for kind in ("horizontal", "vertical"):
+            bridge[f"{side}_{kind}_stiffness"] = bending / span**3 * between(rng, 3e3, 1e6)
+    return bridge | {"rise": min(bridge["rise"], span / 2)}
+
+
 def unsymmetric_arch(rng: np.random.Generator) -> Values:
-    """For a law or a survey, whose inertia changes up to tenfold from one point to the next."""
+    """For a law or a survey, whose inertia changes up to tenfold, also in one step."""
     bridge = arch(rng)
     span, points = bridge["span"], int(rng.integers(5, 14))
     climb = span * rng.uniform(-0.2, 0.2)
     share = np.linspace(0, 1, points)
     share[1:-1] += rng.uniform(-0.4, 0.4, points - 2) / (points - 1)
+    step = int(rng.integers(1, points - 1))
+    share, points = np.insert(share, step, share[step]), points + 1
     shape = 1 - abs(2 * share - 1) ** rng.uniform(1.8, 2.6)
     growth = np.exp(rng.uniform(0, np.log(10), points))
     return bridge | {
@@ -111,23 +133,38 @@ KINDS: dict[str, tuple[Draw, list[Values]]] = {
     "arch": (
         arch,
         [
-            {"hinges": hinges, "axial_strain": strain, "shear_strain": strain == "full"}
-            for hinges in HINGES
-            for strain in ("thrust-only", "full")
+            {"hinges": "crown"},
+            {"hinges": "three"},
+            {"hinges": "none", "axial_strain": "full", "shear_strain": True},
+            {"hinges": "springings", "axial_strain": "none", "axis": "parabola"},
+        ],
+    ),
+    "arch, circular on springs": (
+        circular_arch,
+        [
+            {
+                "hinges": hinges,
+                "axis": "circle",
+                "section_law": "constant",
+                "axial_strain": "full",
+                "abutments": "elastic",
+            }
+            for hinges in ("none", "crown")
         ],
     ),
     "unsymmetric-arch": (
         unsymmetric_arch,
         [
-            {"hinges": hinges} | shape
-            for hinges, axis in zip(HINGES, ("spline", "polygon") * 2, strict=True)
-            for shape in ({}, {"axis": axis, "sections": "surveyed"})
+            {"hinges": "none", "axis": "spline", "sections": "surveyed"},
+            {"hinges": "crown", "axis": "polygon", "sections": "surveyed"},
+            {"hinges": "springings", "axis": "spline", "sections": "surveyed"},
+            {"hinges": "three"},
         ],
     ),
 }
 
 
-def main(only: str = "", total: str = "800") -> None:
+def main(only: str = "", total: str = "400") -> None:
     for theory, (draw, variants) in KINDS.items():
         if only in ("", theory):
             each = int(total) // len(variants)

@@ -15,7 +15,7 @@ import numpy as np
 import thrustline
 
 sys.path.append(str(Path(__file__).parents[1]))
-from slenderness import KINDS, between
+from slenderness import KINDS, between, stiffened, theory_of
 
 RESULTS = ("thrust", "moment", "normal_force", "shear", "deflection", "left_reaction")
 
@@ -24,9 +24,9 @@ def errors(
     theory: str, assumptions: Mapping[str, Any], bridge: dict[str, Any], factor: float
 ) -> dict[str, float]:
     """With the modulus that gives this buckling factor; in second order, none if it warns."""
-    first = thrustline.theory(theory, **assumptions)
+    first = theory_of(theory, assumptions)
     scale = factor / first.solve(results=["buckling_factor"], **bridge).buckling_factor
-    bridge = bridge | {"elastic_modulus": bridge["elastic_modulus"] * scale, "stations": 13}
+    bridge = stiffened(bridge, scale) | {"stations": 13}
     given = bridge, bridge["loads"]
     exact = frame.solve(*given, {**assumptions, "order": "buckling"}, mesh=12)
     found = {"buckling_factor": abs(factor / float(exact["buckling_factor"]) - 1)}
@@ -46,7 +46,7 @@ def errors(
 def main(each: str = "25") -> None:
     rng = np.random.default_rng(1924)
     for theory, (draw, variants) in KINDS.items():
-        if theory in ("arch", "unsymmetric-arch"):
+        if theory.startswith(("arch", "unsymmetric-arch")):
             found = defaultdict(list)
             for assumptions in variants * int(each):
                 tried = errors(theory, assumptions, draw(rng), between(rng, 1.3, 10))

@@ -1,17 +1,19 @@
 """Buckling and second order of an arch, by the links of `stability`."""
 
 from dataclasses import replace
+from itertools import count
 
-from sympy import Abs, Expr, Max, Min, Piecewise, S, Sum
+from sympy import Abs, Expr, Indexed, Max, Min, Piecewise, S, Sum, sqrt
 
 from thrustline.vocabulary import Theory
 
+from . import force_method as fm
 from . import stability
 from .arch_actions import Forces, right_of
 from .arch_analysis import Analysis, UnitState
 from .arch_links import Chain
 
-_LINKS = 40
+_LINKS = 32
 _ROUGH_LINKS = 12
 
 
@@ -28,11 +30,21 @@ def examine(t: Theory, solved: Analysis) -> Chain:
     shape = stability.buckling(
         t, [links], chain.respond, second=second, energy=lambda shape: _energy(chain, shape)
     )
-    _draw(chain, shape)
     if second:
-        state = stability.deform(t, [links], chain.respond, [_first_turns(chain)])
-        _load(chain, state)
+        _draw(chain, shape)
+        before = _at_joints(chain, "I", "first")
+        _load(chain, stability.deform(t, [links], chain.respond, [_first_turns(chain)]))
+        factor, after = t["lambda_cr"], _at_joints(chain, "II", "second")
+        amplified = {"First order times λ / (λ − 1)": before * factor / (factor - 1)}
+        curves = {"Second order": after, "First order": before} | amplified
+        t.figure("Amplification of the moment", chain.x[chain.p], curves, downward=True)
     return rough or chain
+
+
+def _at_joints(chain: Chain, mark: str, order: str) -> Expr:
+    moment, meaning = chain.solved.at(chain.xi[chain.p]).M, f"Moment at a joint in {order} order"
+    with chain.t.unworked():
+        return chain.define(f"M_{mark}", "N*m", meaning, moment, chain.p)[chain.p]
 
 
 def _links(chain: Chain, H: Expr, V: Expr) -> stability.Links:
@@ -53,8 +65,8 @@ def _estimate(t: Theory, solved: Analysis) -> Chain:
         own = chain.define("mu_L", "1", "Greatest compression of a link over its Euler load", own)
     stability.warn_if_slender(
         t, whole, own,
-        says=f"With the arch as {chain.count} links, μ_E is the root of the sum of 1 / λ² over all "
-        "its modes, and μ_LE the greatest compression of a link over its own Euler load.",
+        says=f"With the arch as {chain.count} links, one term is the root of the sum of 1 / λ² "
+        "over its modes, and the other the greatest compression of a link over its Euler load.",
     )  # fmt: skip
     return chain
 
@@ -79,12 +91,19 @@ def warn_of_deflection(chain: Chain, crown: Expr) -> None:
 
 
 def _energy(chain: Chain, shape: stability.State) -> Expr:
-    j, (forces, moment) = chain.j, chain.section_forces(shape)
-    with chain.t.unworked():
+    t, j, (forces, moment) = chain.t, chain.j, chain.section_forces(shape)
+    with t.unworked():
         M = chain.define("Mhat", "N*m", "Moment at a joint in the buckled shape", moment, chain.p)
-    own = (M[j - 1], M[j]), chain.compression(forces["H"], forces["V"]), (M[j] - M[j - 1]) / chain.L
-    forces["C"] = chain.t.sum(shape.couples[0][j], j)
-    return chain.t.sum(chain.work(own, own), j) + chain.at_abutments(forces, forces)
+        ends = M[j - 1], M[j]
+        meaning = "Root mean square of a link's moment in the buckled shape"
+        mean = chain.define("Mbar", "N*m", meaning, sqrt(fm.mean_product(ends, ends)), j)[j]
+        own = S.Zero, chain.compression(forces["H"], forces["V"]), (M[j] - M[j - 1]) / chain.L
+        forces["C"] = t.sum(shape.couples[0][j], j)
+        work = chain.work(own, own)
+        rest = (t.sum(work, j) if work != 0 else 0) + chain.at_abutments(forces, forces)
+        meaning = "Twice the energy of normal and shear strain and of the abutments"
+        rest = chain.define("U_N", "N*m", meaning, rest) if rest != 0 else rest
+    return t.sum(chain.c * mean**2, j) + rest
 
 
 def _draw(chain: Chain, shape: stability.State) -> None:
@@ -118,23 +137,34 @@ def _load(chain: Chain, state: stability.State) -> None:
     t, solved, j, p, half = chain.t, chain.solved, chain.j, chain.p, chain.count // 2
     arch, actions, (C,), (psi,) = solved.arch, solved.actions, state.couples, state.turns
     xi, x = arch.xi, t.coordinate("x_C", "1", "Position as −ξ, which grows to the right")
-    joints = chain.define("x_J", "1", "Position of a joint as −ξ", -chain.xi[p], p)
     at_joints = chain.define(
         "M_C", "N*m", "Moment of the couples between a joint and G",
         Sum(C[j], (j, half + 1, p)) - Sum(C[j], (j, p + 1, half)), p,
     )  # fmt: skip
-    meaning = "Moment of the couples in the cantilevers"
-    line = t.interpolate("M_C", "N*m", meaning, (joints, at_joints), of=x, outside="extend")
+    with t.unworked():
+        joints = chain.define("x_J", "1", "Position of a joint as −ξ", -chain.xi[p], p)
+        meaning = "Moment of the couples in the cantilevers, linear between the joints"
+        line = t.interpolate("M_C", "N*m", meaning, (joints, at_joints), of=x, outside="extend")
     meaning = "Moment in the deformed cantilevers"
     M = t.define("M_0II", "N*m", meaning, actions.forces.M(xi) + line(-xi), of=xi)
     ends = zip(actions.at_abutments, (0, chain.count), strict=True)
     at_abutments = tuple(replace(forces, M=forces.M + at_joints[end]) for forces, end in ends)
 
+    numbers = count(1)
+
     def slips(unit: Forces) -> Expr:
         H, V = (S(force).subs(xi, chain.middle) for force in (unit.H, unit.V))
         work = chain.compression(H, V) * state.shortenings[0][j]
         work += chain.shear(H, V) * chain.shearing * C[j] / chain.L
-        return t.sum(work, j) if work != 0 else S.Zero
+        if work == 0:
+            return S.Zero
+        over = tuple({i for a in (H + V).atoms(Indexed) for i in a.indices} - {j})
+        meaning = "Movement as the links shorten by turning, and shear under their couples"
+        with t.unworked():
+            moved = t.define(
+                f"delta_L{next(numbers)}", "m", meaning, t.sum(work, j), over=over or None
+            )
+        return moved[over] if over else moved
 
     def turn_of_half(side: str, before: int) -> Expr:
         h = t.index(f"h_{side}", before + 1, before + half, "link")

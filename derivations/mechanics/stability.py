@@ -42,6 +42,10 @@ ORDERS = {
 }
 SLENDER = 10  # below this buckling factor, first order understates the moments by over a tenth
 GREATEST_FACTOR = 10**6  # given where nothing is in compression
+_SNAPPED = (
+    "The structure deflects so far that it buckles or snaps through under these loads. Stiffen "
+    "it, give it more rise, or lighten its loads."
+)
 
 Arrays = Sequence[IndexedBase]  # one for each member, over its links
 Unknowns = Sequence[Symbol | IndexedBase]
@@ -119,13 +123,14 @@ def buckling(
     """Publish `buckling_factor`, refuse 1 or less in second order, and give the buckled shape.
 
     `energy` gives ∫ M² / EJ ds and its like for a shape. The report then shows Rayleigh's quotient
-    in place of the eigenvalue problem. What `turn` adds is added here.
+    in place of the eigenvalue problem, in full only in second order.
+    What `turn` adds is added here.
     """
     t.section("Buckling")
     with t.unworked(energy is not None):
         factor, shape = _least_factor(t, members, respond("b"), "b", shaped=energy is not None)
     if energy is not None:
-        factor = _rayleigh(t, members, shape, energy(shape))
+        factor = _rayleigh(t, members, shape, energy(shape), worked=second)
     else:
         factor = t.define("lambda_cr", "1", "Buckling factor", factor)
     publish_factor(t, factor, second=second)
@@ -148,15 +153,22 @@ def deform(t: Theory, members: Sequence[Links], respond: Respond, first: Sequenc
     t.section("Second order")
     response = respond("II")
     updated, psi = _updated(members, response), _turns(t, members, "II")
+    shortenings = None
+    if response.compressions:
+        with t.unworked():
+            meaning = "Compression of a link on the deformed structure"
+            N = _arrays(t, members, "N", "II", "N", meaning, [m.compression for m in updated])
+            shortenings = _arrays(
+                t, members, "e", "II", "m", "Shortening of a link's projection, L ψ² / 2",
+                [m.length * own[m.index] ** 2 / 2 for m, own in zip(members, psi, strict=True)],
+            )  # fmt: skip
+        updated = [replace(m, compression=own[m.index]) for m, own in zip(members, N, strict=True)]
     couples = _arrays(
-        t, updated, "C", "II", "N*m", "Couple of the normal force on a link that has turned",
+        t, updated, "C", "II", "N*m",
+        "Couple of the normal force on a link, whose turn ψ includes what these couples add",
         [couple(m, own[m.index]) for m, own in zip(updated, psi, strict=True)],
     )  # fmt: skip
-    shortenings = response.compressions and _arrays(
-        t, members, "e", "II", "m", "Shortening of a link's projection as it turns",
-        [m.length * own[m.index] ** 2 / 2 for m, own in zip(members, psi, strict=True)],
-    )  # fmt: skip
-    state = State(psi, couples, response.unknowns, shortenings or None)
+    state = State(psi, couples, response.unknowns, shortenings)
     unknowns, equations = [*psi, *response.unknowns], _equations(members, response, state, first)
     says = "The links turn as in first order, and further under their couples."
     if response.compressions is None:
@@ -164,7 +176,7 @@ def deform(t: Theory, members: Sequence[Links], respond: Respond, first: Sequenc
         return state
     with t.unworked():
         start = dict.fromkeys(unknowns, S.Zero)
-        t.solve(unknowns, equations, start=start, says=says)
+        t.solve(unknowns, equations, start=start, failure=_SNAPPED, says=says)
         left = _least_factor(t, updated, respond("d"), "d", state)[0]
     refuse_if_snapped(t, left)
     return state
@@ -173,12 +185,9 @@ def deform(t: Theory, members: Sequence[Links], respond: Respond, first: Sequenc
 def refuse_if_snapped(t: Theory, left: Expr) -> None:
     """`left` is the least factor on the normal forces of the deformed structure."""
     meaning = "Buckling factor of the deformed structure, with its changed normal forces"
-    left = t.define("lambda_II", "1", meaning, left)
-    t.refuse(
-        left <= 1,
-        "The structure deflects so far that it buckles or snaps through under these loads. "
-        "Stiffen it, give it more rise, or lighten its loads.",
-    )
+    with t.unworked():
+        left = t.define("lambda_II", "1", meaning, left)
+    t.refuse(left <= 1, _SNAPPED)
 
 
 def least_of_shapes(
@@ -291,18 +300,22 @@ def _spare_mode(t: Theory, tag: str, factor: Symbol) -> tuple[Symbol, Eq]:
     return spare, Eq(spare, factor * spare / GREATEST_FACTOR)
 
 
-def _rayleigh(t: Theory, members: Sequence[Links], shape: State, energy: Expr) -> Expr:
-    pairs = zip(members, shape.couples, strict=True)
-    bowing = Add(
-        *(t.sum(C[m.index] * turn(m, S.Zero, C[m.index]), m.index) for m, C in pairs if m.bending)
-    )
-    U = t.define("U_b", "N*m", "Twice the strain energy of the buckled shape", energy + bowing)
-    turns = zip(members, shape.turns, strict=True)
-    work = Add(*(t.sum(couple(m, psi[m.index]) * psi[m.index], m.index) for m, psi in turns))
-    W = t.define("W_b", "N*m", "Twice the work of the normal forces in that shape", work)
+def _rayleigh(
+    t: Theory, members: Sequence[Links], shape: State, energy: Expr, *, worked: bool
+) -> Expr:
+    work = bowing = S.Zero
+    for m, psi, C in zip(members, shape.turns, shape.couples, strict=True):
+        work += t.sum(couple(m, psi[m.index]) * psi[m.index], m.index)
+        bowing += t.sum(C[m.index] * turn(m, S.Zero, C[m.index]), m.index) if m.bending else 0
+    with t.unworked():
+        bowing = t.define("U_bow", "N*m", "Twice the energy of the links' own bowing", bowing)
+    with t.unworked(not worked):
+        U = t.define("U_b", "N*m", "Twice the strain energy of the buckled shape", energy + bowing)
+        W = t.define("W_b", "N*m", "Twice the work of the normal forces in that shape", work)
     return t.define(
         "lambda_cr", "1", "Buckling factor", Piecewise((U / W, W > 0), (GREATEST_FACTOR, True)),
-        says="The buckled shape is the one that makes Rayleigh's quotient least.",
+        says="It is Rayleigh's quotient, strain energy over the work of the normal forces, for "
+        "the shape that makes it least.",
     )  # fmt: skip
 
 

@@ -29,6 +29,7 @@ class Solving(Differential):
         equations: Any,
         *,
         start: Mapping[sp.Basic, object] | None = None,
+        failure: str = "",
         between: tuple[sp.Expr | float, sp.Expr | float] | None = None,
         says: str = "",
         source: str = "",
@@ -36,6 +37,7 @@ class Solving(Differential):
         """Solve equations, one for each unknown and over the same index as it; or matrices of them.
 
         Nonlinear ones need a `start` for each unknown, from which Newton's method sets out.
+        `failure` tells the user what it means if that finds no solution.
         Unknown functions take linear differential equations that hold `between` two ends, followed
         by their conditions.
         """
@@ -47,7 +49,7 @@ class Solving(Differential):
             along = self._boundary_value(unknowns, equations, between, says, source)
             return self._model.steps.append(along)
         system = self._linear(unknowns, equations, says, source)
-        step = System(**system) if start is None else self._nonlinear(system, start)
+        step = System(**system) if start is None else self._nonlinear(system, start, failure)
         self._model.steps.append(step)
 
     def complementarity(
@@ -160,7 +162,7 @@ class Solving(Differential):
         equation = sp.Eq(*(self._of_entries(unknowns[0], side) for side in sides), evaluate=False)
         self._model.steps.append(Root(equation=equation, starts=(lower, upper), **common))
 
-    def _nonlinear(self, system: dict[str, Any], start: object) -> Nonlinear:
+    def _nonlinear(self, system: dict[str, Any], start: object, failure: str) -> Nonlinear:
         name, unknowns = system["name"], system["unknowns"]
         pairs = start.items() if isinstance(start, Mapping) else ()
         given = {unknown: value for key, value in pairs for unknown in self._unknowns(key)}
@@ -168,11 +170,11 @@ class Solving(Differential):
             example = ", ".join(f"{symbol_of(unknown)}: ..." for unknown in unknowns)
             self._fail(name, f"give a start for each unknown: start={{{example}}}")
         starts = tuple(self._value_for(unknown, given[unknown]) for unknown in unknowns)
-        failure = Message(
+        failure = failure or (
             f"No solution for {name} is found by Newton's method: there is none, or the start is "
             "too far from it."
         )
-        return Nonlinear(starts=starts, failure=failure, **system)
+        return Nonlinear(starts=starts, failure=Message(failure), **system)
 
     def _value_for(self, unknown: sp.Expr, formula: object) -> sp.Expr:
         """A start or a bound. A bare number is in the unit of its unknown."""

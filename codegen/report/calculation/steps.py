@@ -50,6 +50,8 @@ class Calculation:
         self.stated = {s.equation: self.numbers[s] for s in self.steps if isinstance(s, Statement)}
         self.functions = Functions(design, self.steps)
         self._announced: set[str] = set()
+        hidden = () if design.in_full else (s for s in self.model.steps if not s.worked)
+        self._unworked = {name for step in hidden for name in step.gives}
 
     def blocks(self, chapter: str) -> Iterator[d.Block]:
         count = 0
@@ -82,7 +84,11 @@ class Calculation:
         by_index: dict[sp.Symbol, list[Quantity]] = defaultdict(list)
         # Shapes have tables of their own.
         given = (step.gives[:1] if isinstance(step, kinds.Modes) else step.gives for step in steps)
-        for quantity in (self.model.quantities[name] for names in given for name in names):
+        # An array that is not worked is tabled where it is first used.
+        used = symbols_in(*(f for step in steps for f in step.formulas)) & self._unworked
+        self._unworked -= used
+        lists = sorted(name for name in used if len(self.model.quantities[name].over) == 1)
+        for quantity in (self.model.quantities[x] for names in (lists, *given) for x in names):
             is_array = quantity.over and quantity.symbol not in design.lacking
             if is_array and np.isfinite(design.entries(quantity)).any():
                 by_index[quantity.over[0]].append(quantity)
