@@ -4,7 +4,7 @@ import copy
 import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import reduce
 from itertools import pairwise, product
 from typing import Any
@@ -39,6 +39,18 @@ Number = Any  # an mpmath number, or a Python integer for indices and counts
 At = Mapping[sp.Symbol, Number]
 Memory = dict[str, dict[tuple[Number, ...], Number]]  # by symbol, then by indices or arguments
 _Compiled = Callable[["Evaluator", At], Number]
+
+
+class Unsolved(ArithmeticError):
+    """A step has no solution here, or none that this evaluator finds."""
+
+
+@contextmanager
+def _solving() -> Iterator[None]:
+    try:
+        yield
+    except ArithmeticError as error:
+        raise Unsolved(*error.args) from error
 
 
 def is_stepped(expr: sp.Basic) -> bool:
@@ -185,11 +197,14 @@ class Evaluator:
             solved = self._memory.setdefault(step.gives[0], {})
             if (step,) not in solved:
                 solver = ExactModes if step.spectrum else ExactFunctions
-                solved[step,] = solver(self._inside_loops(step), step)
+                with _solving():
+                    solved[step,] = solver(self._inside_loops(step), step)
             return solved[step,](quantity.symbol, *arguments)
         if not isinstance(step, Linear | Loop):
             raise LookupError(f"{quantity.symbol} has no value")
-        for symbol, values in exact_solvers.solve(self._inside_loops(step), step).items():
+        with _solving():
+            found = exact_solvers.solve(self._inside_loops(step), step)
+        for symbol, values in found.items():
             self._memory.setdefault(symbol, {}).update(values)
         return self._memory[quantity.symbol][arguments]
 

@@ -371,8 +371,8 @@ class Audit(Notation):
             finding.diagnosis = found.diagnosis
             mended = bool(erratum and not found.agrees and compare(erratum.corrected).agrees)
             finding.judge(found.agrees, erratum, mended)
-        except NothingToCompare:
-            finding.problem = "The derived side has no value at any sample point."
+        except NothingToCompare as error:
+            finding.problem = str(error)
         if isinstance(corrected, sp.Basic) and corrected in written.forms:
             meant = corrected
         finding.corrected = as_text(as_written(meant, written)) if erratum else None

@@ -89,6 +89,8 @@ def covered(trial: Trial, search: Search, readings: list[Reading]) -> str:
             f"The printed form has no value at single points, as at {_place_text(hole, axes)}, "
             "and agrees beside them."
         )
+    if search.lost:
+        sentences.append(f"Not covered: {len(search.lost)} more, where no solution was found.")
     if doubts := sum(reading.verdict == "undecided" for reading in readings):
         sentences.append(f"At {doubts} more, rounding left the answer open.")
     return " ".join(sentences)

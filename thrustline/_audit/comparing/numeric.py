@@ -10,6 +10,7 @@ import sympy as sp
 
 from .coverage import Counterexample, counterexample, covered, unreached
 from .diagnosis import GROSS, diagnose, rounded_constants
+from .edges import LEAST_POINTS, decided, towards_edges
 from .memory import Memory
 from .probe import DOUBLE, calls_python
 from .ranges import Axis
@@ -28,7 +29,10 @@ _PROVED = "Proved by algebra, for every valid value."
 
 
 class NothingToCompare(Exception):
-    """The derived side has no value at any valid point."""
+    """The formulas have values at too few valid points for a verdict."""
+
+    def __init__(self, cause: str = "The derived side has no value at any sample point.") -> None:
+        super().__init__(cause)
 
 
 @dataclass(frozen=True)
@@ -225,6 +229,21 @@ def _compare(trial: Trial) -> Comparison:
     return _judge(trial, search, list(_readings(trial, search)))
 
 
+def _all_readings(trial: Trial, search: Search) -> Iterator[Reading]:
+    """Where failed solutions leave few points, or a branch untried, more are sought."""
+    found: list[Reading] = []
+    for sample in search.samples():
+        if reading := trial.read(sample):
+            found.append(reading)
+            yield reading
+        elif trial.space.costly:
+            search.lost.append(sample.picks)
+    untried = search.unreached and search.switches.decisive and not trial.space.large
+    agreed = all(reading.verdict != "differs" for reading in found)
+    if search.lost and agreed and (len(decided(found)) < LEAST_POINTS or untried):
+        yield from towards_edges(trial, search, found)
+
+
 def _readings(trial: Trial, search: Search) -> Iterator[Reading]:
     """Conditions that take a solution are checked where the forms differ, until one refuses."""
     space, kept, refusing = trial.space, [], False
@@ -232,7 +251,7 @@ def _readings(trial: Trial, search: Search) -> Iterator[Reading]:
     def allowed(reading: Reading) -> bool:
         return Bridge(space, reading.sample.picks).is_valid(space.slow_checks)
 
-    for reading in filter(None, map(trial.read, search.samples())):
+    for reading in _all_readings(trial, search):
         if reading.verdict != "differs":
             kept.append(reading)
         elif allowed(reading):
@@ -248,6 +267,11 @@ def _judge(trial: Trial, search: Search, readings: list[Reading]) -> Comparison:
     wrong = [reading for reading in readings if reading.verdict == "differs"]
     if not wrong and not any(reading.verdict == "same" for reading in readings):
         raise NothingToCompare
+    if not wrong and search.lost and (count := len(decided(readings))) < LEAST_POINTS:
+        raise NothingToCompare(
+            f"The theory was solved at only {count} of {count + len(search.lost)} sample points, "
+            "too few for a verdict. Give ranges in which it has solutions, with a.where."
+        )
     found = Comparison(
         not wrong,
         "numeric",

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from thrustline.codegen.analysis.evaluate import At, Evaluator, Number
+from thrustline.codegen.analysis.evaluate import At, Evaluator, Number, Unsolved
 from thrustline.vocabulary._model import Model, Quantity
 
 DOUBLE = 15  # so many digits are worked in the machine's own floats
@@ -94,10 +94,19 @@ def _real(evaluator: Evaluator, value: float | complex) -> Number:
     return evaluator.mp.convert(float(value))
 
 
-def value_of(evaluator: Evaluator, expr: sp.Basic, at: At) -> Number | None:
-    """None where the formula has no finite real value."""
+def value_of(
+    evaluator: Evaluator, expr: sp.Basic, at: At, *, blamed: bool = False
+) -> Number | None:
+    """None where the formula has no finite real value.
+
+    If it is `blamed` for that, a step that is not solved raises, as that is no fault of its own.
+    """
     try:
         value = evaluator.mp.convert(evaluator(expr, at))
+    except Unsolved:
+        if blamed:
+            raise
+        return None
     except (ArithmeticError, ValueError):
         return None
     return value if evaluator.mp.isfinite(value) else None

@@ -52,6 +52,7 @@ class Search:
         self._visits: Counter[object] = Counter()
         self._home: Picks | None = None
         self._limit = 0
+        self.lost: list[Picks] = []  # valid points at which there was nothing to compare
         self.finished = True  # False if the work ran out before the cells did
 
     def _moves(self, axis: Axis, used: set[str]) -> bool:
@@ -197,6 +198,11 @@ class Search:
             self._unreached = {k: ways for k, ways in self._unreached.items() if unmet[k]}
             self._waiting.append((picks, signs, unmet))
         return always or self._cells[signs] <= _SAMPLES_PER_CELL
+
+    def note(self, picks: Picks) -> None:
+        """Tick off the branches of a point, once it is solved."""
+        bridge = Bridge(self._space, picks)
+        self._unreached = {k: x for k, x in self._unreached.items() if self._unmet(bridge, x)}
 
     def _unmet(self, bridge: Bridge, ways: list[tuple[sp.Basic, ...]]) -> int:
         return min(sum(not self._value(bridge, need) for need in needs) for needs in ways)

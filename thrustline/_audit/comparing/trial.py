@@ -7,7 +7,7 @@ from typing import Literal
 
 import sympy as sp
 
-from thrustline.codegen.analysis.evaluate import At, Number
+from thrustline.codegen.analysis.evaluate import At, Number, Unsolved
 
 from .probe import DOUBLE, REWORKED, TooDear, value_of
 from .samples import Bridge, Picks, Space
@@ -56,6 +56,7 @@ class Trial:
     proportional: bool = False
     steps: int = 0  # along each coordinate, besides a sample's own place
     brief: bool = False  # stop at the first gross difference, and explain nothing
+    patience: int = 1  # times the usual work for a point
     typed: frozenset[sp.Rational] | None = None  # the numbers of a form that is not shown in SI
 
     @property
@@ -83,14 +84,16 @@ class Trial:
         def values(on: Bridge) -> tuple[Number, Number]:
             printed, derived = on.space.opened(self.pair, on.draw)
             value = value_of(on.evaluator, derived, at)
-            return None if value is None else value_of(on.evaluator, printed, at), value
+            return None if value is None else value_of(
+                on.evaluator, printed, at, blamed=True
+            ), value
 
         try:
             printed, derived = values(bridge)
             if other is None or derived is None:
                 return None if derived is None else Point(bridge, at, printed, derived)
             first, second = values(other)
-        except IndexError:  # a stencil reaches past the end of an array here
+        except (IndexError, Unsolved):  # the first where a stencil reaches past an array's end
             return None
         if not second:
             return None
@@ -127,7 +130,9 @@ class Trial:
             meter.steepest, earlier = 0, reading.point.gap if reading else math.inf
             try:
                 with meter.at_most(
-                    _MOST_WORK[level + limit] if sample.picks != space.usual else math.inf
+                    self.patience * _MOST_WORK[level + limit]
+                    if sample.picks != space.usual
+                    else math.inf
                 ):
                     points = self.points(sample.picks, level, digits)
             except TooDear:
