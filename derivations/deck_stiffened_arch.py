@@ -317,8 +317,8 @@ def _forces(t: Theory, arch: _Arch, solved: _Solved) -> None:
     t.result("greatest_normal_force", greatest)
     post = Maximum(Abs(V[k] - V[k + 1]), (k, 1, n - 1))
     t.result("greatest_post_force", t.define("Z_P,max", "N", "Greatest force in a post", post))
-    for side, (point, at, share) in enumerate(((S.Zero, 0, V[1]), (n, arch.l, -V[n]))):
-        whole = deck.lever_rule(at, [arch.l], [arch.g])
+    for side, (point, share) in enumerate(((S.Zero, V[1]), (n, -V[n]))):
+        whole = arch.g * arch.l / 2 + deck.end_reaction(side)
         forces.publish_reaction(t, side, whole, deck.bearing(point, solved.state.M), share, "arch")
     forces.between_points(t, deck, arch.M_0)
 

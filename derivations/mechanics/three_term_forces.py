@@ -28,11 +28,16 @@ class Deck:
     point: Loads
     uniform: Loads
 
-    def lever_rule(self, at: Expr, lengths: list[Expr], dead_loads: list[Expr]) -> Expr:
-        """What a support `at` a position takes from the one or two simple beams beside it."""
-        dead = sum(g * length / 2 for g, length in zip(dead_loads, lengths, strict=True))
-        return dead + simple_beam.nodal_load(
-            at, lengths[0], self.point, self.uniform, after=lengths[-1]
+    def end_reaction(self, side: int) -> Expr:
+        """Of the loads on one simple beam: at its left end for `side` 0, else at its right."""
+        point, uniform, l = self.point, self.uniform, self.length
+
+        def share(at: Expr) -> Expr:
+            return (at if side else l - at) / l
+
+        strip = uniform.intensity * (uniform.to - uniform.from_)
+        return point.sum(point.force * share(point.at)) + uniform.sum(
+            strip * share((uniform.from_ + uniform.to) / 2)
         )
 
     def bearing(self, point: Expr, M: IndexedBase) -> Expr:
@@ -42,8 +47,10 @@ class Deck:
         )
         widths = [self.width(panel) for panel, _ in beside]
         shears = sum((M[far] - M[point]) / self.width(panel) for panel, far in beside)
-        dead_loads = [self.dead_load(panel) for panel, _ in beside]
-        return shears + self.lever_rule(self.x[point], widths, dead_loads)
+        dead = sum(self.dead_load(panel) * self.width(panel) / 2 for panel, _ in beside)
+        loads = self.point, self.uniform
+        direct = simple_beam.nodal_load(self.x[point], widths[0], *loads, after=widths[-1])
+        return shears + dead + direct
 
 
 def chain_forces(

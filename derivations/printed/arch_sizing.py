@@ -1,7 +1,5 @@
 """Burgdorfer 1924, chapter IV: its formulas, its table of volumes and its worked examples."""
 
-from typing import Any
-
 import numpy as np
 from sympy import Eq, Integral, Max, Rational, sqrt
 
@@ -165,14 +163,14 @@ def _hinges(a: Audit) -> None:
     a.claim("eq. IV-64", "factor of d_s²", "60", hinge("lead", "G"), relative=0.015)
 
 
-def _arch_with(m: Any, n: Any, rise: Any) -> dict[str, Any]:
+def _arch_with(m: np.ndarray, n: np.ndarray, rise: np.ndarray) -> dict[str, np.ndarray | float]:
     """Inputs for a unit span with nearly no weight of its own, whose cos φ_k is taken as 1."""
     loads = {"unit_weight": 1e-9, "deck_load": 1, "springing_deck_load": m}
     depths = {"crown_depth": 0.01, "springing_depth": 0.01 / n ** (1 / 3)}
     return {"span": 1, "rise": rise, "width": 1} | loads | depths
 
 
-def _volume(a: Audit, cells: dict[str, Any]) -> Any:
+def _volume(a: Audit, cells: dict[str, np.ndarray]) -> np.ndarray:
     m, n = cells["m"], cells["n"]
     rise = np.maximum(1 / np.asarray(cells["span_to_rise"], dtype=float), 1e-6)
     # A first solve shows the cos φ_k with which the springing gets the section ratio n.

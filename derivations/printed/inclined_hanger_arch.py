@@ -1,9 +1,9 @@
 """What Nielsen (1932) prints, model-transcribed from an OCR text without its figures."""
 
 from math import radians
-from typing import Any
 
-from sympy import Eq, Piecewise, Sum, cos, sin, tan
+import numpy as np
+from sympy import Eq, Expr, Piecewise, Sum, cos, sin, tan
 
 from thrustline.audit import Audit
 
@@ -49,10 +49,10 @@ def _hanger_forces(a: Audit) -> None:
     a.formula("eq. 1", left, D[2 * r - 1], about="the left hanger")
     a.formula("eq. 1", right, D[2 * r], about="the right hanger")
 
-    def D1(X: Any) -> Any:
+    def D1(X: Expr) -> Expr:
         return mu1[r] * P - kappa1[r] * X
 
-    def D2(X: Any) -> Any:
+    def D2(X: Expr) -> Expr:
         return mu2[r] * P + kappa2[r] * X
 
     a.formula("eq. 2", P * tan(v2), X_max[r], about="the greatest X")
@@ -73,7 +73,7 @@ def _hanger_forces(a: Audit) -> None:
 
 
 def _active_system(a: Audit) -> None:
-    def gap(a: Audit) -> tuple[Any, Any]:
+    def gap(a: Audit) -> tuple[Expr, Expr]:
         """The two parts of eq. 4. Nielsen measures gaps in the direction of X = -1."""
         r, s, n, X, delta, loads, imposed = a["r", "s", "n", "X", "delta", "delta_0", "delta_t"]
         return -loads[r] - imposed[r], Sum(X[s] * delta[r, s], (s, 1, n - 1))
@@ -97,7 +97,9 @@ def _claims(a: Audit) -> None:
     unloaded = a.solve(inputs, [], results)
     bridge = "on a tied arch of 89 m with assumed sections and hangers at 22°"
 
-    def divisors(moment_from: Any, *axles: tuple[float, float]) -> tuple[float, float]:
+    def divisors(
+        moment_from: float | np.ndarray, *axles: tuple[float, float]
+    ) -> tuple[float, float]:
         worst = a.envelopes(inputs, [], results, intensity=_CROWD, axles=axles)
         moment, deflection = (worst[name] for name in results)
         greatest = max((moment.max - moment_from).max(), (moment_from - moment.min).max())

@@ -3,9 +3,9 @@
 The figures have not been seen. Integrals are taken over the polygons through the panel points.
 """
 
-from typing import Any
+from collections.abc import Callable
 
-from sympy import Eq, Piecewise, Sum, sqrt
+from sympy import Eq, Expr, IndexedBase, Piecewise, Sum, sqrt
 
 from thrustline.audit import Audit
 
@@ -47,7 +47,7 @@ def audit(a: Audit) -> None:
     a.not_audited("section 5, towers", "No formula is printed. They are checked against a frame.")
 
 
-def _eq_8(a: Audit, eta: Any, moment: Any) -> Eq:
+def _eq_8(a: Audit, eta: Callable[[Expr], Expr], moment: Callable[[Expr], Expr]) -> Eq:
     """The printed three-term equation, for two functions of the panel point."""
     m, U, i, N = a["m", "U", "i", "N"]
     return Eq(
@@ -58,7 +58,7 @@ def _eq_8(a: Audit, eta: Any, moment: Any) -> Eq:
     )
 
 
-def _work(a: Audit, first: Any, second: Any) -> Any:
+def _work(a: Audit, first: Callable[[Expr], Expr], second: Callable[[Expr], Expr]) -> Expr:
     """The integral of the product of two polygons over EJ."""
     k, n, dx, EJ = a["k", "n", "Delta x", "EJ"]
     left = first(k - 1) * (2 * second(k - 1) + second(k))
@@ -66,7 +66,7 @@ def _work(a: Audit, first: Any, second: Any) -> Any:
     return Sum(dx * (left + right) / (6 * EJ[k]), (k, 1, n))
 
 
-def _bend(a: Audit, line: Any, at: Any) -> Any:
+def _bend(a: Audit, line: IndexedBase, at: Expr) -> Expr:
     return (line[at - 1] - 2 * line[at] + line[at + 1]) / a["Delta x"] ** 2
 
 
@@ -109,19 +109,19 @@ def _partial_states(a: Audit) -> None:
     ]
     L, L_t, E, F, strain, kappa = a["L", "L_t", "E_k", "F_k", "epsilon_t", "kappa"]
 
-    def eta_1(j: Any) -> Any:
+    def eta_1(j: Expr) -> Expr:
         return a["eta_H"][j] / H_g
 
-    def eta_0(j: Any) -> Any:
+    def eta_0(j: Expr) -> Expr:
         return eta[j] + H * eta_1(j)
 
-    def bar_0(j: Any) -> Any:
+    def bar_0(j: Expr) -> Expr:
         return M_0[j] - N * eta_0(j)
 
-    def bar_y(j: Any) -> Any:
+    def bar_y(j: Expr) -> Expr:
         return y[j] - N * eta_1(j)
 
-    def work(second: Any) -> Any:  # M_{H=1} = -y
+    def work(second: Callable[[Expr], Expr]) -> Expr:  # M_{H=1} = -y
         return _work(a, lambda j: -y[j], second)
 
     a.equation("eq. 4", _eq_8(a, eta_0, M_0.__getitem__), about="η_0 solves eq. 8 for M_0")
@@ -210,7 +210,7 @@ def _tilt(a: Audit) -> None:
 def _figure_3(a: Audit) -> None:
     plain = a.solve(_FIG_3, _HALF_LOAD)
 
-    def relief(**assumptions: Any) -> tuple[float, float]:
+    def relief(**assumptions: str | bool) -> tuple[float, float]:
         other = a.assuming(**assumptions).solve(_FIG_3, _HALF_LOAD)
         moment = other.girder_moment.max() / plain.girder_moment.max()
         return 100 * (1 - moment), 100 * (1 - other.deflection.max() / plain.deflection.max())

@@ -25,7 +25,7 @@ class Shear:
 def publish(t: Theory, solved: Equilibrium, state: State) -> None:
     """The greatest forces in cable and hangers, the reactions, and a panel's own moment."""
     layout, given, eta_K = solved.layout, solved.given, solved.eta_K
-    k, width = given.k, layout.girder.length
+    k, width, beam = given.k, layout.girder.length, solved.loading.beam
     deck = shared.Deck(
         layout.x, k, given.last, given.length, width, layout.dead_load, given.point, given.uniform
     )
@@ -39,19 +39,20 @@ def publish(t: Theory, solved: Equilibrium, state: State) -> None:
     t.result("greatest_hanger_force", t.define("Z_h,max", "N", meaning, pull))
     for side, point in enumerate(layout.towers):
         spans = [span for span in layout.spans if point in (span.first, span.last)]
-        whole = deck.lever_rule(layout.x[point], [s.length for s in spans], [s.g for s in spans])
-        cable = 0
+        whole, cable = deck.end_reaction(side) if solved.chosen.single else 0, 0
         for span in spans:
             sign, panel = (1, point + 1) if point == span.first else (-1, point)
-            # The couples on the span's ends, beyond those of a simple beam.
+            # A span's shear follows from the moments at its ends.
             moments = [state.M] * solved.chosen.continuous + [r.W for r in state.restraints]
             couple = state.total * span.drop + sum(M[span.last] - M[span.first] for M in moments)
-            whole += sign * couple / span.length
+            if not solved.chosen.single:  # the loads' share is the kink in their moment's chords
+                couple -= beam[span.last] - beam[span.first]
+            whole += span.g * span.length / 2 + sign * couple / span.length
             cable += sign * V[panel]
         # One pass of the printed formulas leaves cable and girder out of equilibrium.
         cable = None if solved.chosen.printed_tilt else cable
         shared.publish_reaction(t, side, whole, deck.bearing(point, state.M), cable, "cable")
-    shared.between_points(t, deck, solved.loading.beam)
+    shared.between_points(t, deck, beam)
 
 
 def balance(t: Theory, solved: Equilibrium, state: State, shear: Shear) -> None:

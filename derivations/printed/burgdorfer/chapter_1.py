@@ -1,8 +1,6 @@
 """Chapter I: the one-hinged arch of any shape, with normal and shear strain."""
 
-from typing import Any
-
-from sympy import Eq, Rational, cos, sin, tan
+from sympy import Eq, Expr, Rational, cos, sin, tan
 
 from thrustline.audit import Audit
 
@@ -67,11 +65,11 @@ def _elastic_weights(a: Audit) -> None:
     a.example("ch. I, Table 4", "6 E δ_yy", "372400", derived["Y"], relative=0.005)
 
 
-def _single_loads(b: Book, P: Any, xi_m: Any) -> None:
+def _single_loads(b: Book, P: Expr, xi_m: Expr) -> None:
     E, x, y, phi, turned = b.E, b.x, b.y, b.phi, b.phi - b.psi
     at, arm, drop = b.at(xi_m), x - b.x_at(xi_m), y - b.y_at(xi_m)
 
-    def check(a: Audit, source: str, about: str, size: Any, of_X: Any, of_Y: Any) -> None:
+    def check(a: Audit, source: str, about: str, size: Expr, of_X: Expr, of_Y: Expr) -> None:
         a.formula(source, size * b.along(of_X, xi_m) / (E * b.d_xx), b.X, about=f"X, {about}")
         a.formula(source, size * b.along(of_Y, xi_m) / (E * b.d_yy), b.Y, about=f"Y, {about}")
 
@@ -98,7 +96,7 @@ def _single_loads(b: Book, P: Any, xi_m: Any) -> None:
     check(a, "eq. I-29", "point moment", -P * b.l, y / b.J, x / b.J)
 
 
-def _dead_load_and_warmth(b: Book, t_0: Any) -> None:
+def _dead_load_and_warmth(b: Book, t_0: Expr) -> None:
     a, E, F_s, H = b.a, b.E, b.F_s, b.H_g
     l_y, f, sinking, gamma = a["l_y", "y_A", "w_G", "gamma"]
     l_x = b.l * cos(b.psi) + l_y * sin(b.psi)

@@ -1,8 +1,6 @@
 """Chapter II: the symmetric one-hinged arch."""
 
-from typing import Any
-
-from sympy import Rational
+from sympy import Expr, Rational
 
 from thrustline.audit import Audit
 
@@ -52,7 +50,7 @@ def _dead_load(b: Book, full: Book) -> None:
     )
 
 
-def _single_loads(b: Book, P: Any, xi_m: Any) -> None:
+def _single_loads(b: Book, P: Expr, xi_m: Expr) -> None:
     E, x, y, arm = b.E, b.x, b.y, b.x - b.x_at(xi_m)
     N, mu, gamma = b.a["N_x", "mu", "gamma"]
     w_2 = b.along(y / b.J, 0)
@@ -68,7 +66,7 @@ def _single_loads(b: Book, P: Any, xi_m: Any) -> None:
     a.formula("eq. II-18", P * (X_pi * for_X - straight), -E * gamma, about=about)
 
 
-def _braking(b: Book, P: Any) -> None:
+def _braking(b: Book, P: Expr) -> None:
     E, w_1, w_2 = b.E, b.along(b.x / b.J, 0), b.along(b.y / b.J, 0)
     h = b.a.symbol("h_B", "m", between=(0.5, 2))
     a = b.under({"kind": "braking", "force": -P, "at": b.l / 2, "height": h})
@@ -76,7 +74,7 @@ def _braking(b: Book, P: Any) -> None:
     a.formula("eq. II-9", P * (-b.X_PG * b.d_xx / b.d_yy - h / (E * b.d_yy) * w_1), b.Y)
 
 
-def _imposed(b: Book, t_0: Any) -> None:
+def _imposed(b: Book, t_0: Expr) -> None:
     sinking, gamma, alpha = b.a["w_G", "gamma", "alpha_t"]
     w_2 = b.along(b.y / b.J, 0)
     a = b.under({"kind": "temperature", "change": t_0})

@@ -1,8 +1,6 @@
 """Chapter III §§ 2, 3 and 5 to 8: the laws of axis and section, and arches that follow them."""
 
-from typing import Any
-
-from sympy import Eq, Integral, Rational, S, acosh, atan, cos, cosh, log, sin, sinh, tan
+from sympy import Eq, Expr, Integral, Rational, S, acosh, atan, cos, cosh, log, sin, sinh, tan
 
 from thrustline.audit import Audit
 
@@ -28,7 +26,7 @@ def audit(a: Audit) -> None:
         a.not_audited(source, reason)
 
 
-def moment_of_w(a: Audit, power: int) -> Any:
+def moment_of_w(a: Audit, power: int) -> Expr:
     """The book's recurring (r + p n) / (p (r + p))."""
     r, n = a["r", "n"]
     return (r + power * n) / (power * (r + power))
@@ -66,7 +64,7 @@ def _sections(a: Audit) -> None:
     a = a.where({"n_s": 5, i: (0, 2)})
     J, cos_phi = a["J"], a["cos phi"]
 
-    def ratio(at: Any) -> Any:
+    def ratio(at: Expr) -> Expr:
         return J_s / (J[at] * cos_phi(xi[at]))
 
     a.formula("eq. III-17", 1 - (1 - n) * xi[i] ** r, ratio(i))

@@ -1,8 +1,8 @@
 """Chapter III § 4: closed forms and rules of thumb for the parabolic arch."""
 
-from typing import Any
+from typing import TypedDict, Unpack
 
-from sympy import Rational, oo
+from sympy import Expr, Rational, oo
 
 from thrustline.audit import Audit
 
@@ -18,6 +18,17 @@ SLAB = {
     "crown_inertia": DEPTH**3 / 12,
     "crown_area": DEPTH,
 }
+
+
+class _Range(TypedDict):
+    over: dict[Expr | str, tuple[Expr, Expr]]
+    within: float
+
+
+class _Difference(TypedDict, total=False):
+    erratum: str
+    not_reproduced: str
+    corrected: str
 
 
 def audit(a: Audit) -> None:
@@ -52,7 +63,7 @@ def _denominators(b: Book) -> None:
     a.where({n: 1}).formula("eq. III-21", 5 * slender, mu, about="μ, n = 1")
 
 
-def _influence_lines(b: Book, P: Any, s: Any) -> None:
+def _influence_lines(b: Book, P: Expr, s: Expr) -> None:
     a = b.under({"kind": "point", "force": P, "at": b.at(s)})
     n, r, mu = a["n", "r", "mu"]
     size, opening = P * b.f * b.l**2 / (48 * b.E * a["J_s"]), -a["delta_x0"]
@@ -93,7 +104,7 @@ def _uniform_load(b: Book) -> None:
     a.formula("eq. III-25", half_X, b.X)
     a.formula("eq. III-26", half_Y, b.Y)
     correction = 5 * (r + 5) / (r + 5 * n) * J_s / (b.F_s * f**2)
-    solid: dict[str, Any] = {"over": {J_s: (0.05, 0.5)}, "within": 0.001}
+    solid: _Range = {"over": {J_s: (0.05, 0.5)}, "within": 0.001}
     left, right = -(1 - 3 * K / 4 + correction), 1 - 3 * K / 4 - correction
     a.approximation("eq. III-27", left * p * l**2 / 16, M[0], about="left", **solid)
     a.approximation("eq. III-27", right * p * l**2 / 16, M[1], about="right", **solid)
@@ -122,7 +133,9 @@ def _rules_of_thumb(a: Audit) -> None:
         lost = moment - a.solve(inputs, loads).moment[station]
         return 1 / abs(moment), DEPTH**2 / lost, 1 / rigid.thrust
 
-    def claim(source: str, about: str, printed: str, derived: float, **rest: Any) -> None:
+    def claim(
+        source: str, about: str, printed: str, derived: float, **rest: Unpack[_Difference]
+    ) -> None:
         a.claim(source, about, printed, derived, units=0.5, relative=0.025, **rest)
 
     moment, shortening, thrust = divisors(0, 0.2, 0, 1 / 2)
@@ -150,13 +163,13 @@ def _rules_of_thumb(a: Audit) -> None:
     )
 
 
-def _slab(b: Book, t_0: Any) -> None:
+def _slab(b: Book, t_0: Expr) -> None:
     """A rectangular section of the width b_0, with n = 0.3."""
     d_s, J_s, H, i, alpha = b.a["d_s", "J_s", "H_g", "i", "alpha_t"]
     f, width = b.f, b.a.symbol("b_0", "m", between=(1, 2))
     slab = {"n": 0.3, "r": 1, J_s: width * d_s**3 / 12, b.F_s: width * d_s, "beta_b": 1}
     # The book drops μ, which is about (d_s / f)², beside 1.
-    thin: dict[str, Any] = {"over": {d_s: (f / 30, f / 10)}, "within": 0.02}
+    thin: _Range = {"over": {d_s: (f / 30, f / 10)}, "within": 0.02}
     b.a.where(slab).approximation("eq. III-34", -((d_s / f) ** 2) * H, b.X - H, **thin)
     warmth = {"kind": "temperature", "change": t_0}
     X_t = b.E * alpha * t_0 * width * d_s**3 / f**2

@@ -7,11 +7,12 @@ recovery, while the rest of that line, with its denominator and conjugate axis, 
 
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from thrustline.audit import Audit
+
+from .example_parts import Solution
 
 JOINTS = ["A", "I", "II", "III", "G", "V", "VI", "VII", "B"]
 PANEL = 3.0
@@ -20,7 +21,7 @@ AXIAL_TERM = 312 / 6  # l / F_s, from the head of Table 3
 X = PANEL * np.arange(len(JOINTS))
 
 
-def solve(a: Audit, loads: list[dict[str, Any]]) -> Any:
+def solve(a: Audit, loads: list[dict[str, object]]) -> Solution:
     """The example as a surveyed polygon with E = 1, and its conjugate axis laid level."""
     depth = _recovered_depths(a)
     length = np.hypot(PANEL, np.diff(depth))
@@ -48,7 +49,7 @@ def denominators(a: Audit) -> dict[str, float]:
     return {"X": 6 * along, "Y": 6 / _oblique_shear(settled)}
 
 
-def compute(a: Audit, cells: dict[str, Any]) -> list[float]:
+def compute(a: Audit, cells: dict[str, np.ndarray]) -> list[float]:
     found: dict[tuple[str, str, str], float] = {}
     scales = denominators(a)
     # Each half runs from its abutment to just before the hinge.
@@ -75,12 +76,12 @@ def compute(a: Audit, cells: dict[str, Any]) -> list[float]:
     return [found[key] for key in zip(cells["line"], cells["quantity"], cells["at"], strict=True)]
 
 
-def _oblique_shear(solved: Any) -> Any:
+def _oblique_shear(solved: Solution) -> np.ndarray:
     """The book's Y, which goes with an X along the conjugate axis."""
     return solved.hinge_shear + solved.thrust * np.tan(solved.conjugate_angle)
 
 
-def _recovered_depths(a: Audit) -> Any:
+def _recovered_depths(a: Audit) -> np.ndarray:
     rows = [
         row for row in a.rows(Path(__file__).with_name("elastic-weights.csv")) if row["line"] == "X"
     ]

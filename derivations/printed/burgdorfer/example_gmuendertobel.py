@@ -1,12 +1,10 @@
 """The numbers of the Gmündertobel example, from the sizing, the arch and its envelopes."""
 
-from typing import Any
-
 import numpy as np
 
 from thrustline.audit import Audit
 
-from .example_parts import CONCRETE, TONNE, Numbers, economy, rocker_terms, steps
+from .example_parts import CONCRETE, TONNE, Numbers, Solution, economy, rocker_terms, steps
 
 
 def gmuendertobel(arch: Audit, given: Audit, book: Numbers) -> Numbers:
@@ -97,7 +95,7 @@ def gmuendertobel(arch: Audit, given: Audit, book: Numbers) -> Numbers:
     }
 
 
-def _along(arch: Audit, inputs: Numbers, dead: Any, b: float) -> Numbers:
+def _along(arch: Audit, inputs: Numbers, dead: Solution, b: float) -> Numbers:
     l, f, half = inputs["span"], inputs["rise"], slice(0, 13)
     y, tan2, depth = (
         f - dead.axis_height[half],
@@ -135,7 +133,7 @@ def _ritter(arch: Audit, inputs: Numbers, book: Numbers, along: Numbers, d_k: fl
 
 
 def _sections(
-    arch: Audit, inputs: Numbers, p: float, warm: Any, along: Numbers, book: Numbers
+    arch: Audit, inputs: Numbers, p: float, warm: Solution, along: Numbers, book: Numbers
 ) -> Numbers:
     l, f, edges = inputs["span"], inputs["rise"], ("upper", "lower")
     dead = arch.solve(inputs, [], ["upper_stress", "lower_stress", "dead_thrust"])

@@ -1,19 +1,25 @@
 """What the two worked examples of chapter IV share."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from thrustline.audit import Audit
 
-Numbers = dict[str, Any]
+Numbers = dict[str, Any]  # a table of worked-examples.toml, nested to any depth
 
 TONNE = 9806.65
 CONCRETE = {"elastic_modulus": 2e6 * TONNE, "thermal_expansion": 1.2e-5}
 
 
-def steps(a: Audit, inputs: Mapping[str, Any], results: Sequence[str] = ()) -> dict[str, float]:
+class Solution(Protocol):
+    """What `Audit.solve` gives: each result as an attribute."""
+
+    def __getattr__(self, name: str) -> np.ndarray: ...
+
+
+def steps(a: Audit, inputs: Mapping[str, object], results: Sequence[str] = ()) -> dict[str, float]:
     """The single numbers that the generated solver works out, by their symbols."""
     needed = ["sixth_depth_needed", "springing_depth_needed"]
     solution = a.solve(inputs, results=results or needed)

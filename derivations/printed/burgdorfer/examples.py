@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from fnmatch import fnmatchcase
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -64,7 +64,15 @@ def audit(a: Audit) -> None:
         row = recorded.pop(key, None)
         difference = {row["kind"]: row["reason"], "corrected": row["corrected"]} if row else {}
         about = in_words(key)
-        a.example("IV § 6", about, printed[key], value, relative=0.01, key=key, **difference)
+        a.example(
+            "IV § 6",
+            about,
+            str(printed[key]),
+            cast(float, value),
+            relative=0.01,
+            key=key,
+            **difference,
+        )
     for subject, reason, _ in _NOT_AUDITED:
         a.not_audited(f"IV § 6, {subject}", reason)
     known = [*_GIVEN, *(pattern for _, _, patterns in _NOT_AUDITED for pattern in patterns)]
@@ -73,7 +81,7 @@ def audit(a: Audit) -> None:
         raise LookupError(f"unaccounted for: {', '.join([*open_, *recorded])}")
 
 
-def _leaves(tree: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+def _leaves(tree: object, key: str = "") -> Iterator[tuple[str, object]]:
     if isinstance(tree, dict):
         for name, branch in tree.items():
             if name != "doubtful":

@@ -4,9 +4,9 @@ Its x runs from the crown G towards A. Its X acts along the conjugate axis, at t
 y is measured square to that axis. Its sums over short elements are entered as integrals.
 """
 
-from typing import Any
+from collections.abc import Mapping
 
-from sympy import Integral, S, atan, cos, sin, tan
+from sympy import Expr, Integral, S, Symbol, atan, cos, sin, tan
 
 from thrustline.audit import Audit
 
@@ -34,25 +34,25 @@ class Book:
         self.X_PG, self.Y_PG = -self.d_gx / self.d_xx, -d_gy / self.d_yy
         self.H_g = a["c_H"] * a["g_s"] * self.l**2 / self.f
 
-    def x_at(self, xi: Any) -> Any:
+    def x_at(self, xi: Expr) -> Expr:
         return (xi - self.xi_G) * self.l / 2
 
-    def y_at(self, xi: Any) -> Any:
+    def y_at(self, xi: Expr) -> Expr:
         return self.a["y"](xi) * cos(self.psi) - self.x_at(xi) * sin(self.psi)
 
-    def along(self, term: Any, start: Any = -1) -> Any:
+    def along(self, term: Expr, start: Expr = -1) -> Expr:
         """The integral of `term` ds from A to the point ξ = `start`, which is B unless told."""
         return Integral(term * self.ds, (self.xi, start, 1))
 
-    def under(self, *loads: dict[str, Any]) -> Audit:
+    def under(self, *loads: Mapping[str, Expr | str]) -> Audit:
         """These loads alone, without the dead load."""
         return self.a.where({"g_s": 0}, loads=loads)
 
-    def at(self, xi: Any) -> Any:
+    def at(self, xi: Expr) -> Expr:
         return (1 - xi) * self.l / 2
 
 
-def solid(a: Audit) -> tuple[Audit, dict[Any, tuple[float, float]]]:
+def solid(a: Audit) -> tuple[Audit, dict[Symbol, tuple[float, float]]]:
     """Solid arches, for which the book drops μ beside 1, and the range of that small μ."""
     l, E, N, F_s = a["l", "E", "N_x", "F_s"]
     small = (0.001, 0.015)
@@ -60,7 +60,7 @@ def solid(a: Audit) -> tuple[Audit, dict[Any, tuple[float, float]]]:
     return a.where({F_s: l / (E * N * mu)}), {mu: small}
 
 
-def load_symbols(a: Audit) -> tuple[Any, Any, Any]:
+def load_symbols(a: Audit) -> tuple[Symbol, Symbol, Symbol]:
     """A force, its position ξ on the half of A, and a change of temperature."""
     return (
         a.symbol("P_m", "N", between=(1e5, 2e5)),

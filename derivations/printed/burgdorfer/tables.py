@@ -1,14 +1,16 @@
 """The tables of chapters I and III, cell by cell against the generated solvers."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from thrustline.audit import Audit
 
 from . import elastic_weights
+from .example_parts import Solution
 
-Cells = dict[str, Any]
+Cells = dict[str, np.ndarray]
 
 # On this arch every result is the book's coefficient itself.
 UNIT_ARCH = {"span": 1, "rise": 1, "elastic_modulus": 1, "crown_inertia": 1, "crown_area": 100}
@@ -34,7 +36,13 @@ _HOLDS = {
 def audit(a: Audit) -> None:
     errata = a.rows("burgdorfer/errata.csv", "corrected", "reason")
 
-    def table(source: str, name: str, compute: Any, units: int, relative: float = 0) -> None:
+    def table(
+        source: str,
+        name: str,
+        compute: Callable[[Audit, Cells], ArrayLike],
+        units: int,
+        relative: float = 0,
+    ) -> None:
         own = [
             dict(pair.split("=") for pair in row["cell"].split()) | row
             for row in errata
@@ -65,37 +73,39 @@ def audit(a: Audit) -> None:
     table("ch. I, Tables 3 and 4", "elastic-weights", elastic_weights.compute, 1, 0.005)
 
 
-def _solve(a: Audit, cells: Cells, results: list[str], at: Any = None, **inputs: Any) -> Any:
+def _solve(
+    a: Audit, cells: Cells, results: list[str], at: np.ndarray | None = None, **inputs: ArrayLike
+) -> Solution:
     """One design for each cell, under a unit load `at` a point if one is given."""
     laws = {"m": "load_ratio", "n": "section_ratio", "r": "section_exponent"}
-    inputs = UNIT_ARCH | {name: cells[key] for key, name in laws.items() if key in cells} | inputs
+    given = UNIT_ARCH | {name: cells[key] for key, name in laws.items() if key in cells} | inputs
     loads = [] if at is None else [{"kind": "point", "force": 1, "at": (SPRINGING - at) / 24}]
-    return a.solve(inputs, loads, results)
+    return a.solve(given, loads, results)
 
 
-def _at(values: Any, point: Any) -> Any:
+def _at(values: np.ndarray, point: np.ndarray | int) -> np.ndarray:
     """Each design's value at its own point, of the 25 stations."""
     return values[np.arange(len(values)), np.asarray(SPRINGING - point, dtype=int)]
 
 
-def _depth(a: Audit, cells: Cells, point: Any, **inputs: Any) -> Any:
+def _depth(a: Audit, cells: Cells, point: np.ndarray | int, **inputs: ArrayLike) -> np.ndarray:
     return 1 - _at(_solve(a, cells, ["axis_height"], **inputs).axis_height, point)
 
 
-def _axis(a: Audit, cells: Cells) -> Any:
+def _axis(a: Audit, cells: Cells) -> np.ndarray:
     return _depth(a, cells, cells["point"])
 
 
-def _asymmetry(a: Audit, cells: Cells) -> Any:
+def _asymmetry(a: Audit, cells: Cells) -> np.ndarray:
     skewed = _depth(a.theory("unsymmetric-arch"), cells, cells["point"], load_skew=1)
     return _axis(a, cells) - skewed
 
 
-def _slope(a: Audit, cells: Cells) -> Any:
+def _slope(a: Audit, cells: Cells) -> np.ndarray:
     return _at(_solve(a, cells, ["axis_slope"]).axis_slope, cells["point"]) ** 2
 
 
-def _depth_factor(a: Audit, cells: Cells) -> Any:
+def _depth_factor(a: Audit, cells: Cells) -> np.ndarray:
     # On a flat arch the depth is c d_s.
     flat = _solve(a, cells, ["section_depth"], rise=1e-6, crown_depth=1)
     return _at(flat.section_depth, cells["point"])
@@ -106,12 +116,12 @@ def _bending_only(a: Audit, axis: str = "quartic") -> Audit:
     return a.assuming(axis=axis, axial_strain="none")
 
 
-def _box_section(a: Audit, cells: Cells) -> Any:
+def _box_section(a: Audit, cells: Cells) -> np.ndarray:
     solved = _solve(_bending_only(a), cells, ["thrust", "hinge_shear"], cells["point"])
     return np.where(cells["quantity"] == "X", solved.thrust, solved.hinge_shear)
 
 
-def _constants(a: Audit, cells: Cells) -> Any:
+def _constants(a: Audit, cells: Cells) -> np.ndarray:
     wanted = ["dead_thrust", "left_reaction", "axis_slope", "axis_height"]
     solved = _solve(a, cells, wanted, crown_load=1)
     constants = {
@@ -123,19 +133,21 @@ def _constants(a: Audit, cells: Cells) -> Any:
     return _select(cells["quantity"], constants)
 
 
-def _thrust(a: Audit, cells: Cells) -> Any:
+def _thrust(a: Audit, cells: Cells) -> np.ndarray:
     return _solve(_bending_only(a), cells, ["thrust"], cells["point"]).thrust
 
 
-def _denominator(a: Audit, cells: Cells) -> Any:
+def _denominator(a: Audit, cells: Cells) -> np.ndarray:
     return _solve(a, cells, ["thrust_denominator"]).thrust_denominator
 
 
-def _shear(a: Audit, cells: Cells) -> Any:
+def _shear(a: Audit, cells: Cells) -> np.ndarray:
     return _solve(a, cells, ["hinge_shear"], cells["point"]).hinge_shear
 
 
-def _moment_and_thrust(a: Audit, cells: Cells, load_at: Any) -> tuple[Any, Any]:
+def _moment_and_thrust(
+    a: Audit, cells: Cells, load_at: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """As the book has them: the quartic's thrust acts on the true thrust line's ordinate."""
     section = np.where(cells["section"] == "sixth", SIXTH, SPRINGING)
     solved = _solve(_bending_only(a), cells, ["thrust", "moment", "axis_height"], load_at)
@@ -143,11 +155,11 @@ def _moment_and_thrust(a: Audit, cells: Cells, load_at: Any) -> tuple[Any, Any]:
     return _at(solved.moment, section) + solved.thrust * further, solved.thrust
 
 
-def _moment(a: Audit, cells: Cells) -> Any:
+def _moment(a: Audit, cells: Cells) -> np.ndarray:
     return _moment_and_thrust(a, cells, cells["point"])[0]
 
 
-def _extremes(a: Audit, cells: Cells) -> Any:
+def _extremes(a: Audit, cells: Cells) -> np.ndarray:
     """The areas of each sign under the influence line, and the thrust's beside them."""
     keys = ("m", "n", "section")
     rows = list(zip(*(cells[key] for key in keys), strict=True))
@@ -170,5 +182,5 @@ def _extremes(a: Audit, cells: Cells) -> Any:
     return _select(cells["quantity"], areas)
 
 
-def _select(names: Any, values: dict[str, Any]) -> Any:
+def _select(names: np.ndarray, values: dict[str, np.ndarray]) -> np.ndarray:
     return np.select([names == name for name in values], list(values.values()), np.nan)
