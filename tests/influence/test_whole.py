@@ -38,7 +38,8 @@ t.extremes("panelled", M((k - 1) * l / 3 + s), (s, 0, l / 3), at=(k - 1) * l / 3
 t.extremes("coarse", left_out="Only stations count.")
 t.result("greatest_shear", t.define("V_m", "N", "Greatest shear", Maximum(Abs(V(s)), (s, 0, l))))
 t.check("bending", t.define("u", "1", "Utilisation", Maximum(Abs(M(s)), (s, 0, l)) / M_R))
-t.warn(M(0.35 * l) > t.define("M_o", "N*m", "Limit", 7e5), "The splice opens.")
+M_j = t.define("M_j", "N*m", "Moment at the splice", M(l / 2))
+t.warn(M_j > t.define("M_o", "N*m", "Limit", 7e5), "The splice opens at {M}.", M=M_j)
 t.figure("Moment", x[i], {"Moment": t["moment"][i]})
 """
 CASE = """
@@ -135,7 +136,7 @@ def test_lane_and_train_reach_an_envelope_over_many_stations(path):
 def test_a_warning_of_the_worst_placement_is_told_whatever_is_asked_for(path):
     case = thrustline.theory(path).case(stations=2, live_load={"intensity": 2e4, "axles": TRAIN})
     (warning,) = case.envelopes("reaction").warnings
-    assert warning.endswith("The splice opens.")
+    assert warning.endswith(f"opens at {2e4 * 100 / 8 + 200e3 * 2.5 + 120e3 * 0.85:.0f} N*m.")
 
 
 @pytest.mark.parametrize(

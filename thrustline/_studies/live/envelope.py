@@ -94,7 +94,7 @@ def envelopes(
     found |= {name: _envelope(overall, name) for name in [*peaks, *checks]}
     shown, worst = ({name: found[name] for name in names} for names in (wanted, checks))
     between = whole.extremes(wanted)
-    warnings = record.warnings + passed_over
+    warnings = [*record.notices.told.values(), *passed_over]
     made = Envelopes(bridge.spec, shown, worst, method, warnings, bridge.inputs, _between=between)
     return _with_derived(bridge, found, made)
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from thrustline._base.errors import NoSolutionError
+from thrustline._base.spec import Spec
 from thrustline._solvers import runs_of
 
-from .bridge import Array, Bridge
+from .bridge import Array
 from .placement import Traffic
 
 _WORSE = 0.02  # by this share, a warning of the fixed loads is told again
@@ -17,11 +18,11 @@ _WORSE = 0.02  # by this share, a warning of the fixed loads is told again
 class Notices:
     """A warning that shows the value that raised it names the worst placement, others the first."""
 
-    def __init__(self, bridge: Bridge, traffic: Traffic) -> None:
-        self._traffic, self._grounds = traffic, bridge.spec.grounds
+    def __init__(self, spec: Spec, traffic: Traffic, base: Any) -> None:
+        self._traffic, self._grounds = traffic, spec.grounds
         self.told: dict[str, str] = {}
         self._worst: dict[str, float] = {}
-        for notice in bridge.base.notices():
+        for notice in base.notices():
             severity = float(self._severity(notice))
             self._worst[notice.text] = severity + _WORSE * abs(severity)
 

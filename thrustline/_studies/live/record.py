@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from thrustline._base.errors import NoSolutionError
-from thrustline._solvers import runs_of
-
 from .bridge import Array, Bridge, point
+from .notices import Notices
 from .placement import Traffic
 from .sampling import Lines
 
@@ -37,13 +35,12 @@ class Record:
         self.values = np.concatenate([values, -values])
         self.rows = traffic.rows(heading=np.zeros(2 * self.size))
         self._accompanying = np.tile(values[self._single_entries], (2 * self.size, 1))
-        self.warnings: list[str] = []
-        self._warned = {notice.text for notice in base.notices()}
+        self.notices = Notices(bridge.spec, traffic, base)
 
     def beside(self, bridge: Bridge, results: Sequence[str], singles: Sequence[str]) -> "Record":
         """A record of other results of the same design, which shares the warnings of this one."""
         other = Record(bridge, self.traffic, results, singles)
-        other.warnings, other._warned = self.warnings, self._warned
+        other.notices = self.notices
         return other
 
     def accompanying(self, targets: Array) -> dict[str, Array]:
@@ -59,7 +56,7 @@ class Record:
         targets = np.broadcast_to(targets, found.shape)
         for batch, own, place in self._batches(rows, 1):
             solution = self.bridge.solve(self.entries, self.traffic.loads(batch))
-            self._heed(solution, batch)
+            self.notices.heed(solution, batch)
             values = self._values(solution)
             self._keep_worst(values, batch)
             found[own] = values[place[:, None], targets[own] % self.size]
@@ -119,31 +116,11 @@ class Record:
         self.values[worse] = worst[worse]
         self._accompanying[worse] = values[:, self._single_entries][where[worse]]
 
-    def _heed(self, solution: Any, rows: Array) -> None:
-        for design, notice in _first_notices(solution):
-            if notice.status or notice.text not in self._warned:
-                where = self.traffic.placements(rows[design : design + 1], {})[0].describe()
-                text = f"With the live load placed as {where}: {notice}"
-                if notice.status:
-                    raise NoSolutionError(text)
-                self._warned.add(notice.text)
-                self.warnings.append(text)
-
     def _heed_near_failure(self, solution: Any, rows: Array) -> None:
         """The small load of a tangent is no part of the live load, so its failure only warns."""
-        if solution.status.any() and _NEAR_FAILURE not in self._warned:
+        if solution.status.any() and _NEAR_FAILURE not in self.notices.told:
             design = tuple(np.argwhere(solution.status)[0].tolist())
             where = self.traffic.placements(rows[[design[1]]], {})[0].describe()
             notice = next(its for its in solution.notices(*design) if its.status)
-            self._warned.add(_NEAR_FAILURE)
-            self.warnings.append(f"With the live load placed as {where}, {_NEAR_FAILURE}: {notice}")
-
-
-def _first_notices(solution: Any) -> list[tuple[int, Any]]:
-    """Each notice of a batch with the first design that has it."""
-    designs = {
-        block.start + int(np.argmax(where))
-        for block, run in runs_of(solution)
-        for where, _ in run.notices
-    }
-    return [(design, notice) for design in sorted(designs) for notice in solution.notices(design)]
+            words = f"With the live load placed as {where}, {_NEAR_FAILURE}: {notice}"
+            self.notices.told[_NEAR_FAILURE] = words

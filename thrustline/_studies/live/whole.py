@@ -112,7 +112,7 @@ class Whole:
             bridge.solver, bridge.inputs, [*bridge.loads, *loads], lambda _: solved.results
         )
         each = search.extremes([result])[result]
-        self._entries.warnings += search.doubts
+        self._entries.notices.told |= {doubt: doubt for doubt in search.doubts}
         placements = self._traffic.placements(rows, {k: solved.results[k] for k in self._singles})
         numbers = np.arange(len(rows))
         both = np.stack([each.max, numbers, each.min, numbers], axis=-1)
