@@ -32,6 +32,8 @@ def symbol(name: str, indices: Sequence[Math] = (), *, primes: int = 0) -> Math:
 
 @cache
 def _parts(name: str) -> tuple[tuple[Math, ...], Math, tuple[Math, ...], tuple[Math, ...]]:
+    if "/" in name and all(sides := [side.strip() for side in name.split("/")]):
+        return (), m.Fenced(m.joined(map(symbol, sides), m.Word("/"))), (), ()  # a ratio in a table
     first, space, rest = name.partition(" ")
     if space and rest.strip() and ("_" not in first or re.match(r"\S*[_^]", rest)):
         before, *others = _parts(rest.strip())

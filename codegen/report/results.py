@@ -32,7 +32,7 @@ def result_tables(design: Design) -> Iterator[d.Block]:
     for name in design.outcomes:
         quantity, unit = design.quantity_of(name), display.customary(specs[name].unit)
         if len(quantity.over) == 2:
-            remark = f" Extremes are bold{without}."
+            remark = f" The extremes of each column are bold{without}."
             grids += array_tables(design, quantity, unit, remark, most=201, extremes=True)
         elif quantity.over:
             by_index[quantity.over[0]].append(name)

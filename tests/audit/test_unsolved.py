@@ -16,7 +16,7 @@ def audit(a):
     P, R, u, s = a["P", "R", "u", "s"]
     a.formula("no cap", u, s)
     a.formula("right", R * sin(u), P)
-    few = a.where({P: [R * 0.8, 2 * R, 3 * R], R: 1})
+    few = a.where({P: [0.8, 2, 3], R: 1})
     few.formula("few", asin(P / R), u)
 """
 
@@ -24,7 +24,9 @@ def audit(a):
 def test_verdicts_where_solutions_end(run, tmp_path):
     path = tmp_path / "bar.py"
     path.write_text(DERIVATION, "utf-8")
-    findings = json.loads(run("audit", path, "--json")[1])["findings"]
+    status, out, err = run("audit", path, "--json")
+    assert status == 1, err
+    findings = json.loads(out)["findings"]
     found = {f["source"]: f for f in findings if f["kind"] == "formula"}
     assert found["no cap"]["verdict"] == "unexplained"
     assert found["right"]["verdict"] == "agrees"

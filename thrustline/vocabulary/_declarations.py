@@ -27,7 +27,7 @@ from ._origin import origin_of_call
 
 ChoiceT = TypeVar("ChoiceT", str, bool)
 
-_SYMBOL = re.compile(r"[^\W\d_][\w' ,=+^-]*")
+_SYMBOL = re.compile(r"[^\W\d_][\w' ,=+^/-]*")
 # Arguments of `solve`, and attributes of what it returns.
 _RESERVED = {"loads", "results", "status", "warnings", "notices", "plot", "explain"}
 

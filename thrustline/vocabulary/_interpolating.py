@@ -261,7 +261,7 @@ class Interpolating(Lookups):
             words = f"Number of the point that starts the piece in which {variable} lies"
             k = placed(self._helper(j.name, _PURE, words, number, **of))
             share = (variable - Entry(x, k)) / Entry(self._change(x), k)
-            name = self._own("mu" if second else "lambda")
+            name = self._own(f"{'mu' if second else 'lambda'}_{variable}".replace(" ", ""))
             words = f"Share of its piece that lies before {variable}"
             return Axis(variable, x, j, k, placed(self.define(name, _PURE, words, share, **of)))
 

@@ -243,7 +243,7 @@ class Lookups(Writing):
         return symbol, [_place_of(key, names) - 1 if key else None for key in keys]
 
     def _column_symbol(self, header: str, subscript: str, name: str, *, shared: bool) -> str:
-        plain = re.sub(r"^(?=[\d_])", "c", re.sub(r"[^\w' ,]+", " ", header).strip() or "c")
+        plain = re.sub(r"^(?=[\d_])", "c", re.sub(r"[^\w' ,/]+|^/|/$", " ", header).strip() or "c")
         below = partial("{}{}{}".format, plain, "," if "_" in plain else "_")
         if subscript:
             return below(subscript)

@@ -6,16 +6,17 @@ from itertools import product
 
 import numpy as np
 import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
 from thrustline._base.digits import rounded
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.document.blocks import Block
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._formulas import references_in
+from thrustline.vocabulary._formulas import peel, references_in
 from thrustline.vocabulary._functions import is_endless, is_search
 from thrustline.vocabulary._model import Quantity
-from thrustline.vocabulary._steps import BoundaryValue, Definition, Step
+from thrustline.vocabulary._steps import BoundaryValue, Definition, Nonlinear, Root, Step, System
 
 from ..design import Design
 from ..formulas.noise import place_in, spread
@@ -40,9 +41,14 @@ class Functions:
         # Each function is worked where a later step's worked line calls it, if one does.
         self._calls: dict[str, dict[sp.Symbol, float]] = {}
         arrays = [step for step in definitions if self.model.quantities[step.name].over]
-        for step in [*arrays, *reversed(definitions)]:
+        singles = [s for s in reversed(definitions) if s.reference.is_Symbol]
+        for step in (step for step in singles if isinstance(step.expr, AppliedUndef)):
+            self._note_calls(step.expr, {})  # it has no working but that of its function
+        for step in [*arrays, *singles, *reversed(definitions)]:
             quantity = self.model.quantities[step.name]
             with suppress(*NO_VALUE):
+                if step in singles:
+                    self._note_extremes(design.without_absent_loads(step.expr), {})
                 stations = {index: design.station(index) for index in quantity.over}
                 at = stations or self.sample(quantity)
                 if at or (at is not None and self.model.solved_functions):
@@ -71,6 +77,8 @@ class Functions:
                 ends = self.ranges[x.name]
                 curves.append(Curve(symbol(step.name), quantity.reference, x, ends, {}))
             curves += integrands(self.design, step, numbers.get(step, ""))
+        for solving in (step for step in steps if isinstance(step, Nonlinear | Root | System)):
+            curves += integrands(self.design, solving, numbers.get(solving, ""))
         return ordinate_tables(self.design, curves)
 
     def _along(self, variable: sp.Symbol, share: float) -> float:
@@ -92,6 +100,19 @@ class Functions:
                     place = {v: self.design.station(v) for v in free} | dict(at)
                     if abs(self.design.value(call, place)) > 0:
                         self._calls[call.name] = place_in(self.design.values, call, place)
+
+    def _note_extremes(self, expr: sp.Basic, at: Mapping[sp.Symbol, float]) -> None:
+        """The calls in an extreme over a coordinate, at the place that governs."""
+        if is_search(expr):
+            term, (variable, *_) = peel(expr)
+            if all(call.name in self._calls for call in term.atoms(AppliedUndef)):
+                return
+            at = {**at, variable: self.design.values.extreme(expr, at)[1]}
+            self._note_extremes(term, at)
+            self._note_calls(term, at)
+        elif not isinstance(expr, ExprWithLimits):
+            for part in expr.args:
+                self._note_extremes(part, at)
 
     def _note_uses(self, expr: sp.Expr) -> None:
         for part in sp.preorder_traversal(expr, keys=True):

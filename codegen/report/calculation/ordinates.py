@@ -22,7 +22,7 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._functions import is_endless
 from thrustline.vocabulary._model import Model
-from thrustline.vocabulary._steps import Definition
+from thrustline.vocabulary._steps import Definition, Step
 
 from ..design import Design
 from ..formulas.notation import Notation
@@ -86,12 +86,14 @@ class _Integrals(Notation):
         return super().with_limits(expr)
 
 
-def integrands(design: Design, step: Definition, number: str) -> Iterator[Curve]:
+def integrands(design: Design, step: Step, number: str) -> Iterator[Curve]:
     """Those of a step at its worked place, named by its number, where they are not 0."""
-    at = design.place_of(design.model.quantities[step.name]) or {}
+    at = design.place_of(design.model.quantities[step.gives[0]]) or {}
     printed = _Integrals(design.model, step.origin.written)
-    if step.expr.has(sp.Integral):
-        printed(design.without_absent_loads(step.expr))
+    for formula in [step.expr] if isinstance(step, Definition) else step.formulas:
+        for side in formula.args if isinstance(formula, sp.Eq) else [formula]:
+            if side.has(sp.Integral):
+                printed(design.without_absent_loads(side))
     integrals = [x for x in printed.found if set(free_variables(design.model, x)) <= set(at)]
     for letter, integral in zip(ascii_lowercase, integrals, strict=False):
         term, (variable, *_) = peel(integral)

@@ -136,7 +136,7 @@ def _live_load(design: Design, live: Live) -> d.Block:
 def notation(design: Design, calculation: Calculation) -> Iterator[d.Block]:
     """The symbols of the formulas that have been printed, in alphabetical order."""
     model, entries = design.model, dict[m.Math, list[d.Text]]()
-    for quantity in (model.quantities[name] for name in sorted(design.shown)):
+    for quantity in (model.quantities[name] for name in sorted(design.shown) if name[-1] != "_"):
         if not quantity.counts_loads and not _is_listed(design, quantity):
             giver = calculation.givers.get(quantity.symbol)
             unit = design.display.working(quantity.unit).label

@@ -175,6 +175,10 @@ def governing_results(designs: Sequence[Design]) -> d.Table:
     names = [name for name in outcomes(designs) if not specs[name].check]
     rows: list[list[d.Text]] = []
     shapes = {x for step in first.model.steps if isinstance(step, Modes) for x in step.shapes}
+    solving = (
+        step for step in first.model.steps if getattr(step, "spectrum", isinstance(step, Modes))
+    )
+    modes = {first.model.quantities[x].over[:1] for step in solving for x in step.gives[:1]} - {()}
     main = [x for x in names if not specs[x].on_request and specs[x].symbol not in shapes]
     for name in main or names:
         spec, (greatest, least) = specs[name], peaks(designs, name)
@@ -182,9 +186,14 @@ def governing_results(designs: Sequence[Design]) -> d.Table:
         enveloped = all(is_enveloped(design, name) for design in designs)
         remark = d.Marked("" if enveloped else " (without the live load)", "quiet")
         named: list[d.Text] = [[first.prose(spec.meaning), remark], symbol(spec.symbol)]
-        for word, peak in [("max", greatest), ("min", least)] if both else [("", greatest)]:
+        lines = [("max", greatest), ("min", least)] if both else [("", greatest)]
+        leading = governing_peak(designs, name)
+        if first.quantity_of(name).over in modes:  # the lowest mode governs
+            lines.sort(key=lambda line: line[1].entry)
+            leading = lines[0][1]
+        for word, peak in lines:
             value = display.digits(peak.value, unit)
-            shown = d.Marked(value, "strong") if peak == governing_peak(designs, name) else value
+            shown = d.Marked(value, "strong") if peak == leading else value
             where = place_of(peak, name) if both or not spec.per else "everywhere"
             rows.append([*named, word, shown, unit.label, where, *_combination(peak)])
             named = ["", ""]

@@ -284,7 +284,10 @@ class Notation:
         def raised(base: m.Math, order: int) -> m.Math:
             return base if order == 1 else m.Scripts(base, upper=m.Digits(str(order)))
 
-        d = m.Word("d") if len(expr.variable_count) == 1 else m.Sign("∂")
+        known = self.model.quantities if self.model else {}
+        free = (x for x in expr.free_symbols if x.name in known)
+        along = {*expr.variables, *(x for x in free if known[x.name].kind == "coordinate")}
+        d = m.Word("d") if len(along) == 1 else m.Sign("∂")
         below = m.joined((m.row(d, raised(self(v), n)) for v, n in expr.variable_count), m.THIN)
         above = raised(d, expr.derivative_count)
         if isinstance(expr.expr, AppliedUndef):
