@@ -83,6 +83,7 @@ class _Floats(mpmath.FPContext):
     _mp = mpmath.mp
     acosh, asinh, atanh = map(staticmethod, (math.acosh, math.asinh, math.atanh))
     isfinite = staticmethod(math.isfinite)
+    nstr = staticmethod(lambda x, digits: f"{x:.{digits}g}")
 
 
 class Evaluator:
