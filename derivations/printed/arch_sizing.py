@@ -163,11 +163,13 @@ def _hinges(a: Audit) -> None:
     a.claim("eq. IV-64", "factor of d_s²", "60", hinge("lead", "G"), relative=0.015)
 
 
-def _arch_with(m: np.ndarray, n: np.ndarray, rise: np.ndarray) -> dict[str, np.ndarray | float]:
+def _arch_with(
+    m: np.ndarray | float, n: np.ndarray | float, rise: np.ndarray | float
+) -> dict[str, object]:
     """Inputs for a unit span with nearly no weight of its own, whose cos φ_k is taken as 1."""
     loads = {"unit_weight": 1e-9, "deck_load": 1, "springing_deck_load": m}
     depths = {"crown_depth": 0.01, "springing_depth": 0.01 / n ** (1 / 3)}
-    return {"span": 1, "rise": rise, "width": 1} | loads | depths
+    return {"span": 1, "rise": rise, "width": 1, **loads, **depths}
 
 
 def _volume(a: Audit, cells: dict[str, np.ndarray]) -> np.ndarray:

@@ -57,7 +57,8 @@ class Choices:
         self.spans = t.assume("spans", SPANS, source=cite("eq. 15"))
         condition = t.assume("cable_condition", CABLE_CONDITIONS, source=cite("eqs. 11 and 16"))
         self.stretch = t.assume("hanger_stretch", HANGER_STRETCH, source=cite("eq. 19"))
-        tilt = t.assume("hanger_tilt", HANGER_TILTS, source=cite("eqs. 20 to 22"))
+        # Its choices mix truth values with a word, which `assume` is not typed for.
+        tilt = t.assume("hanger_tilt", HANGER_TILTS, source=cite("eqs. 20 to 22"))  # type: ignore[type-var]
         self.steps = t.assume("stiffness_steps", STIFFNESS_STEPS, source=cite("Fig. 7"))
         self.prestress = t.assume("girder_prestress", PRESTRESS, source=cite("section 2"))
         towers = t.assume("towers", TOWERS, source=cite("section 5"))

@@ -50,8 +50,8 @@ def publish(t: Theory, solved: Equilibrium, state: State) -> None:
             whole += span.g * span.length / 2 + sign * couple / span.length
             cable += sign * V[panel]
         # One pass of the printed formulas leaves cable and girder out of equilibrium.
-        cable = None if solved.chosen.printed_tilt else cable
-        shared.publish_reaction(t, side, whole, deck.bearing(point, state.M), cable, "cable")
+        held = None if solved.chosen.printed_tilt else cable
+        shared.publish_reaction(t, side, whole, deck.bearing(point, state.M), held, "cable")
     shared.between_points(t, deck, beam)
 
 

@@ -89,7 +89,7 @@ def _at(values: np.ndarray, point: np.ndarray | int) -> np.ndarray:
 
 
 def _depth(a: Audit, cells: Cells, point: np.ndarray | int, **inputs: ArrayLike) -> np.ndarray:
-    return 1 - _at(_solve(a, cells, ["axis_height"], **inputs).axis_height, point)
+    return 1 - _at(_solve(a, cells, ["axis_height"], None, **inputs).axis_height, point)
 
 
 def _axis(a: Audit, cells: Cells) -> np.ndarray:
