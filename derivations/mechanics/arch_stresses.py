@@ -83,7 +83,9 @@ def publish(t: Theory, solved: Analysis, forces: SectionForces, allowed: Allowed
     noise = t.define("sigma_1", "Pa", "A stress too small to matter", 1)
     mean = t.define("sigma_m", "Pa", "Size of the mean stress", at.at(Abs(N) / F, xi), of=xi)
     _checks(t, xi, edges, mean(xi), noise, allowed)
-    _warn_of_tension(t, solved, forces, Maximum(Max(*edges), (xi, -1, 1)) > noise, allowed[1])
+    # A strain of 1e-5 is about a tenth of that which cracks concrete.
+    in_tension = Maximum(Max(*edges), (xi, -1, 1)) > solved.how.E / 10**5
+    _warn_of_tension(t, solved, forces, in_tension, allowed[1])
     _improved_axis(t, solved, at, forces.H)
 
 
@@ -108,7 +110,9 @@ def _checks(
         says="With no tension allowed, this is the eccentricity over the kern distance.",
     )
     meaning = "Greatest bending stress over that which causes the allowable tension"
-    t.check("tension_check", t.define("u_Z", "1", meaning, Maximum(share(xi), (xi, -1, 1))))
+    # On its line of thrust an arch has only rounding for bending, whose peak no search can find.
+    greatest = Maximum(1 + share(xi), (xi, -1, 1)) - 1
+    t.check("tension_check", t.define("u_Z", "1", meaning, greatest))
 
 
 def _warn_of_tension(
