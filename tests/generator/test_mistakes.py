@@ -34,8 +34,8 @@ MISTAKES = {
     "dimension of an argument": ('M = t.define("M", "1", "Wave", sin(l))', "the term l is in m"),
     "dimension in a system": ("M = X; t.solve(X, Eq(X + P, P * l))", r"X: wrong dim.*P\*l"),
     "unit": ('M = t.define("M", "kNx", "Moment", P * l)', "M: 'kNx' is not a known unit"),
-    "unprintable": ('M = t.define("M", "1", "Airy", airyai(n))', "M: airyai cannot be pr"),
-    "complex": ('M = t.define("M", "N", "Wave", I * P)', "M: ImaginaryUnit cannot be printed"),
+    "unprintable": ('M = t.define("M", "1", "Zeta", zeta(n))', "M: zeta cannot be pr"),
+    "complex": ('M = t.define("M", "N", "Wave", I * P)', "M: a complex number cannot be printed"),
     "no closed form": (
         'M = t.define("M", "m", "Area", Integral(floor(x / l), (x, 0, v[1])), closed_form=True)',
         "M: SymPy finds no closed form",
