@@ -14,10 +14,10 @@ Array = NDArray[np.float64]
 Values = Mapping[str, Any]
 
 # A rigid hanger is a truss of this many times the arch's area, in first and in second order.
-RIGID = {False: 1e6, True: 1e3}
+RIGID = {False: 1e6, True: 1e2}
 # Nodes and elements are numbered from the left, each kind from its own base.
 GIRDER, ARCH, HANGER = 1, 100_000, 200_000
-STEPS = 5
+STEPS = 10
 
 
 def solve(

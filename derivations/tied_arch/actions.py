@@ -80,11 +80,11 @@ def _settlements(t: Theory, *, continuous: bool) -> dict[str, Symbol]:
     }
     kind = t.loads("settlement", "The supports settle, downward positive", keys)
     if not continuous:
-        t.reject(
-            kind.sum(Abs(kind.left_end) + Abs(kind.right_end)) > 0, "loads",
-            "a single span settles by left and right alone. left_end and right_end need "
-            'spans = "three-continuous"',
-        )  # fmt: skip
+        t.warn(
+            kind.sum(Abs(kind.left_end) + Abs(kind.right_end)) > 0,
+            "The settlements left_end and right_end are those of side spans, and are passed over. "
+            "A single span settles by left and right.",
+        )
     return {
         key: t.define(f"s_{letter}", "m", f"Settlement at {where}", kind.sum(getattr(kind, key)))
         for key, (letter, where) in SUPPORTS.items()

@@ -50,7 +50,7 @@ def loaded_panel(b: Bridge) -> Panel:
     of = "of a panel as a simple beam under its own loads"
     return Panel(
         t.define("m_0", "N*m", f"Moment {of}", dx * moment, of=(q, s))(q, s),
-        t.define("w_0", "N*m^3", f"EJ times the sag {of}", dx**3 * bent, of=(q, s))(q, s),
+        t.define("D_0", "N*m^3", f"EJ times the sag {of}", dx**3 * bent, of=(q, s))(q, s),
     )
 
 

@@ -58,6 +58,7 @@ def publish(b: Bridge, found: Solution, panel: between.Panel) -> None:
 
 def balance(b: Bridge, found: Solution) -> None:
     t, h, on = b.t, b.h, b.actions
+    t.section("Further quantities")
     load = simple_beam.nodal_load(b.x[b.foot], b.a, on.point, on.uniform) + on.g * b.a
     P = t.define("P_S", "N", "Load at a hanger's foot, by the lever rule", load, over=h)
     left, right = (

@@ -68,6 +68,15 @@ class _Forces:
     shear: IndexedBase
 
 
+@dataclass(frozen=True)
+class _Lost:
+    """The length that bars lose along their first direction: in panel i, and at the point m."""
+
+    arch: Expr = S.Zero
+    girder: Expr = S.Zero
+    hanger: Expr = S.Zero
+
+
 class Frame:
     """The frame of a method, with the normal forces of its first-order solution."""
 
@@ -75,6 +84,7 @@ class Frame:
         self.b, self.first, self.stretch = b, first, stretch
         self.langer, self.bowstring = method == "langer", method == "bowstring"
         self.forces: dict[str, _Forces] = {}
+        self.lost: dict[str, _Lost] = {}
         i, q, s = b.i, b.q, b.s
         bows = [
             (legendre(k + 1, 2 * s - 1) - legendre(k - 1, 2 * s - 1)).factor() / 2
@@ -121,12 +131,19 @@ class Frame:
             V = define("V_", "N", "Vertical force in the arch", V, i)
             N = define("N_", "N", "Compression in the arch", members.normal_force(b, V[i], H[i]), i)
             force = define("S_", "N", "Force in a hanger", members.hanger_force(b, V[i]), h)
+            lost = self.lost.get(tag, _Lost())
+            stretch = members.elastic_stretch(b, force) if self.stretch else S.Zero
+            stretch -= lost.hanger
             lengthening = S.Zero
-            if self.stretch:
-                stretch = define("lambda_S", "m", "Stretch", members.elastic_stretch(b, force), m)
+            if stretch != 0:
+                stretch = define("lambda_S", "m", "Stretch", stretch, m)
                 lengthening = stretch[i] - stretch[i - 1]
+            pressed = N[i] / (b.E * b.F_arch) + lost.arch / b.arch_length
+            pulled = H[i] / (b.E * b.F_V[i]) - lost.girder / b.a
             chord = define("chi_V", "rad", "Turn of the girder", (w[q] - w[q - 1]) / b.dx, q)
-            turn = define("chi_B", "rad", "Turn of the arch", self._turn(w, lengthening, N), i)
+            turn = define(
+                "chi_B", "rad", "Turn of the arch", self._turn(w, lengthening, pressed), i
+            )
             arch = self.arch.bent(in_arch, arch_bows)
             against = turn[i] - chord[i]
             own = [arch[0] + against, arch[1] - against]
@@ -151,7 +168,7 @@ class Frame:
             equations = [
                 Eq(chord[p] - chord[p + 1], beta[p] + alpha[p + 1]),
                 Eq(Q[p], Q[p + 1]),
-                Eq(u[i] - u[i - 1], self._sway(turn[i], N, H[i])),
+                Eq(u[i] - u[i - 1], self._sway(turn[i], pressed, pulled)),
                 Eq(H[m + 1] - H[m], C_S[m - b.first] / b.y[m]),
             ]
             if shared:
@@ -166,7 +183,7 @@ class Frame:
         b, t, first, s = self.b, self.b.t, self.first, self.b.s
         m, p, i, q, h = b.m, b.p, b.i, b.q, b.h
         with t.unworked():
-            state = stability.deform(t, self.links, self.respond, self._first_turns(panel))
+            state = self._deformed(panel)
         more = self.forces["II"]
         (_, *arch_bows), (_, *girder_bows), _ = self._by_member(state.couples)
         t.section("Second order")
@@ -207,6 +224,27 @@ class Frame:
             bending=first.bending and replace(first.bending, moments=at_ends),
         )  # fmt: skip
 
+    def _deformed(self, panel: between.Panel) -> stability.State:
+        """A bar that turns or bows by ψ loses L ψ² / 2, which counts in long, slender panels."""
+        b, t, i = self.b, self.b.t, self.b.i
+        meaning = "Length that the {} loses as it turns and bows"
+        arch, girder, hanger = (
+            t.unknown(f"c_{letter}", "m", meaning.format(member), over=over)
+            for letter, member, over in (("B", "arch", i), ("V", "girder", i), ("S", "hanger", b.h))
+        )
+        self.lost["II"] = _Lost(arch[i], girder[i], b.at_joints(0, hanger[b.m - b.first], 0))
+        state = stability.deform(t, self.links, self.respond, self._first_turns(panel))
+        of_arch, of_girder, of_hanger = self._by_member(
+            [
+                x.length * psi[x.index] ** 2 / 2
+                for x, psi in zip(self.links, state.turns, strict=True)
+            ]
+        )
+        updates = {arch: Add(*of_arch), girder: Add(*of_girder).subs(b.q, i), hanger: of_hanger}
+        failure = "The bridge deflects so far that no equilibrium is found. Stiffen it."
+        t.iterate(updates, start=dict.fromkeys(updates, S.Zero), failure=failure)
+        return state
+
     def _span_ends(self) -> tuple[list[Expr], list[Expr]]:
         """The first and the last panel of each span."""
         b = self.b
@@ -218,25 +256,26 @@ class Frame:
     ) -> tuple[stability.Arrays, stability.Arrays, IndexedBase]:
         return arrays[: _ARCH_BOWS + 1], arrays[_ARCH_BOWS + 1 : -1], arrays[-1]
 
-    def _turn(self, delta: IndexedBase, lengthening: Expr, N: IndexedBase) -> Expr:
+    def _turn(self, delta: IndexedBase, lengthening: Expr, pressed: Expr) -> Expr:
         """That of the arch's chord in panel i, whose second hanger lengthens by so much more."""
         b, i = self.b, self.b.i
-        return (delta[i] - delta[i - 1] - lengthening) / b.a - N[i] * b.tan[i] / (b.E * b.F_arch)
+        return (delta[i] - delta[i - 1] - lengthening) / b.a - pressed * b.tan[i]
 
-    def _sway(self, turn: Expr, N: IndexedBase, H: Expr) -> Expr:
-        """How much more the arch's panel i widens than the girder's."""
-        b, i = self.b, self.b.i
-        return b.a * (turn * b.tan[i] - N[i] / (b.E * b.F_arch) - H / (b.E * b.F_V[i]))
+    def _sway(self, turn: Expr, pressed: Expr, pulled: Expr) -> Expr:
+        """How much more the arch's panel i widens than the girder's, for these strains."""
+        return self.b.a * (turn * self.b.tan[self.b.i] - pressed - pulled)
 
     def _first_turns(self, panel: between.Panel) -> list[Expr]:
         b, t, first, i, q = self.b, self.b.t, self.first, self.b.i, self.b.q
         stretch = members.lengthening(b, first.S if self.stretch else None)
         lengthening = stretch.subs(b.m, i) - stretch.subs(b.m, i - 1)
+        pressed = first.N[i] / (b.E * b.F_arch)
+        pulled = first.H / (b.E * b.F_V[i]) + b.actions.tie_strain
         meaning = "Turn of the arch in first order"
         turn = t.define(
-            "chi_I", "rad", meaning, self._turn(first.delta, lengthening, first.N), over=i
+            "chi_I", "rad", meaning, self._turn(first.delta, lengthening, pressed), over=i
         )
-        sway = self._sway(turn[i], first.N, first.H) - b.a * b.actions.tie_strain
+        sway = self._sway(turn[i], pressed, pulled)
         tilt = Sum(sway, (i, b.first + 1, b.foot)) / b.y[b.foot]
         tilt = t.define("chi_S", "rad", "Tilt of a hanger in first order", tilt, over=b.h)
         moment = between.girder_moment(b, first, panel)
