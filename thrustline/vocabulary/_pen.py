@@ -145,6 +145,7 @@ class Pen:
             return applied(kind, *(applied(ExprCondPair, *pair) for pair in pairs))
         if issubclass(kind, ExprWithLimits) and isinstance(value, ExprWithLimits):
             return applied(kind, self._form(given[0], frame), *value.limits[1 - len(given) :])
+        given = given[:2] if issubclass(kind, sp.Rel) else given  # without evaluate=False
         known = kind in FUNCTIONS or issubclass(
             kind, sp.Pow | sp.Rel | sp.And | sp.Or | AppliedUndef
         )
