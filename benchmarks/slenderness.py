@@ -118,6 +118,7 @@ def unsymmetric_arch(rng: np.random.Generator) -> Values:
     shape = 1 - abs(2 * share - 1) ** rng.uniform(1.8, 2.6)
     growth = np.exp(rng.uniform(0, np.log(10), points))
     return bridge | {
+        "self_weight": 0,
         "springing_difference": climb,
         "hinge_offset": span * rng.uniform(-0.2, 0.2),
         "load_skew": rng.uniform(-0.3, 0.3),
