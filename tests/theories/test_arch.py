@@ -318,7 +318,9 @@ def test_the_surveyed_arch_matches_exact_evaluation():
     ("change", "key"),
     [
         ({"survey_x": [0, 33, 14, 45, 60]}, "survey_x"),
-        ({"survey_x": [0, 14, 14, 45, 60]}, "survey_x"),
+        ({"survey_x": [0, 14, 14, 45, 60]}, "survey_height"),
+        ({"survey_x": [0, 14, 14, 14, 60]}, "survey_x"),
+        ({"self_weight": 1e4}, "self_weight"),
         ({"survey_x": [0, 14, 33, 45, 59]}, "survey_x"),
         ({"survey_x": [1, 14, 33, 45, 60]}, "survey_x"),
         ({"survey_height": [12, 3, 0, 2, 9]}, "survey_height"),
