@@ -77,5 +77,5 @@ if __name__ == "__main__":
         print(
             f"{', '.join(kind.values()):28} under 10: {slender.sum():.0f} of {len(slender)} warn; "
             f"over 20: {sturdy.sum():.0f} of {len(sturdy)}; "
-            f"the factor is within {abs(own / factor - 1).max():.2%} of the frame's"
+            f"{(abs(own / factor - 1) < 0.01).sum()} factors are within 1 % of the frame's"
         )

@@ -201,13 +201,10 @@ def buckling(statics: Statics) -> tuple[Ritz, Expr]:
     t, n = statics.t, statics.bridge.n
     t.section("Buckling")
     with t.unworked():
-        counts = Counts(
-            2 * n + 12,
-            2 * n + 12 if statics.bridge.second_order else n + 4,
-            4 * n + 8,
-            free_nodes=True,
-        )
-        waves = counts.tie if statics.bridge.bending_tie else counts.bending
+        # Two heads that are close together, or to a springing, need short waves.
+        stretching = 2 * n + 12 if statics.bridge.second_order else n + 8
+        counts = Counts(3 * n + 50, stretching, 4 * n + 8, free_nodes=True)
+        waves = Max(counts.tie, counts.bending) if statics.bridge.bending_tie else counts.bending
         ritz = Ritz(statics, "b", counts, 2 * ceiling(waves / n))
         K, K_G = ritz.matrices("1", [ritz.arch, ritz.hangers, ritz.chord])
         factor = ritz.least_factor("", K, K_G)

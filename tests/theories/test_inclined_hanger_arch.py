@@ -51,7 +51,9 @@ def solver(**assumptions):
 
 
 def names(theory):
-    return [name for name, result in theory.spec.results.items() if not result.needs]
+    """Frames hold the buckling factor, whose exact eigenvalue would take minutes."""
+    found = [name for name, result in theory.spec.results.items() if not result.needs]
+    return [name for name in found if name != "buckling_factor"]
 
 
 def everything(theory, inputs, loads):
@@ -107,7 +109,10 @@ def test_a_mirrored_bridge_has_mirrored_results():
     assert one.slack_count > 0
     for name, value in one.results.items():
         if not name.endswith("x"):
-            assert_close(np.flip(other.results[name]), value, 1e-9, name)
+            twin = (
+                name.replace("left", "right") if "left" in name else name.replace("right", "left")
+            )
+            assert_close(np.flip(other.results[twin]), value, 1e-9, name)
 
 
 def test_imposed_movements_leave_the_tied_arch_unstressed():

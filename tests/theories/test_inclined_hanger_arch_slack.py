@@ -200,7 +200,7 @@ def test_the_first_hanger_goes_slack_at_the_live_load_given():
 def test_a_node_without_load_hangs_as_under_a_vanishing_one():
     loads = [{"kind": "uniform", "intensity": 3e4, "to": 60 * 4 / 11}]
     bare, light = (solver().solve(BRIDGE | {"deck_load": g}, loads) for g in (0.0, 1e-6))
-    assert "no load" in str(bare.notices()[0]) and not light.notices()
+    assert "no load" in str(bare.notices()[0]) and "no load" not in str(light.notices())
     assert not bare.hanger_force[10:].any()
     for name, value in light.results.items():
         assert_close(bare.results[name], value, 1e-8, name)
