@@ -1,7 +1,7 @@
 """Lowering `t.extremes` to further results on request, which only the solver gets to see."""
 
-from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
@@ -32,15 +32,14 @@ def with_courses(model: Model) -> Model:
         count.name, "1", "Their number",
         at_least=1, at_most=_MOST_SHARES, integer=True, length_of=SHARES,
     )  # fmt: skip
-    for handle, details in {
-        count: {"kind": "input", "name": _COUNT},
-        j: {"kind": "index", "limits": (sp.S.One, count)},
-        q: {"kind": "index", "limits": (sp.S.One, sp.S(4))},
-        shares: {"kind": "input", "name": SHARES, "over": (j,)},
-    }.items():
-        model.quantities[handle.name] = Quantity(
-            symbol=handle.name, unit="1", meaning="place", handle=handle, origin=origin, **details
-        )
+    declared = partial(Quantity, unit="1", meaning="place", origin=origin)
+    for quantity in (
+        declared(symbol=count.name, handle=count, kind="input", name=_COUNT),
+        declared(symbol=j.name, handle=j, kind="index", limits=(sp.S.One, count)),
+        declared(symbol=q.name, handle=q, kind="index", limits=(sp.S.One, sp.S(4))),
+        declared(symbol=shares.name, handle=shares, kind="input", name=SHARES, over=(j,)),
+    ):
+        model.quantities[quantity.symbol] = quantity
     for name, given in model.courses.items():
         course, unit = _from_the_left(model, given), model.results[name].unit
         s, limits = course.coordinate, (course.coordinate, course.first, course.last)
@@ -84,7 +83,7 @@ def _from_the_left(model: Model, course: Course) -> Course:
     s = course.coordinate
     if not sp.diff(model.expand(course.at, model.functions), s).is_negative:
         return course
-    turned: Mapping[sp.Expr, sp.Expr] = {s: -s}
+    turned = {s: -s}
     formula, at = (substitute(part, turned) for part in (course.formula, course.at))
     return replace(course, formula=formula, at=at, first=-course.last, last=-course.first)
 
