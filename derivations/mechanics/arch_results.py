@@ -61,7 +61,8 @@ def _section_forces(t: Theory, solved: Analysis, at: Stations) -> SectionForces:
         sin_phi = slope["axis_slope"] * arch.cos_phi(xi)
     resolved, source = (Forces(H, V, M), sin_phi, arch.cos_phi(xi)), book("I § 1")
     meaning = "Normal force, compression positive"
-    N = define("N", "N", meaning, normal_force(*resolved), source=source)
+    along = normal_force(*resolved) - shear_force(*resolved) * solved.turn(xi)
+    N = define("N", "N", meaning, along, source=source)
     across = shear_force(*resolved) + N * solved.turn(xi)
     Q = define("Q", "N", "Shear normal to the axis", across, source=source)
     height = define("z", "m", "Height of the axis above the left springing", arch.y_A - depth)

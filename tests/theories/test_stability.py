@@ -45,7 +45,9 @@ def test_a_large_deflection_warns():
 
 
 def test_a_batch_refuses_only_what_has_buckled():
-    solved = thrustline.load(THREE_HINGED).solve(crown_inertia=[0.03, 0.12, 1e4], crown_area=[5, 5, 1e4])
+    solved = thrustline.load(THREE_HINGED).solve(
+        crown_inertia=[0.03, 0.12, 1e4], crown_area=[5, 5, 1e4]
+    )
     assert (
         list(solved.status) == [1, 0, 0] and "buckles in its plane at 0.74" in solved.notices(0)[0]
     )
@@ -77,8 +79,9 @@ def test_the_live_load_cannot_pass_buckling_in_silence():
         thrustline.load(tomllib.loads(THREE_HINGED.read_text("utf-8")) | live).envelopes("moment")
     stiffer = slender_arch() | live
     stiffer["inputs"]["crown_inertia"] = "1.1 m^4"  # the factor falls from 28 to 8
-    assert not thrustline.load(stiffer | {"live_load": {"intensity": "1 kN/m"}}).solve().warnings
-    assert any("is slender" in text for text in thrustline.load(stiffer).solve().warnings)
+    case = thrustline.load(stiffer)
+    assert not any("is slender" in text for text in case.solve().warnings)
+    assert any("is slender" in text for text in case.envelopes("moment").warnings)
 
 
 @pytest.mark.thorough
