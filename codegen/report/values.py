@@ -58,6 +58,7 @@ class Values(Evaluator):
         self._terms: dict[tuple[Any, ...], np.ndarray] = {}
         self._found: dict[tuple[object, ...], Any] = {}
         self._holds = cache(sp.Basic.has)
+        self.as_solved = self  # the limit of an index may be rounded, and nothing is cleared yet
         for symbol, quantity in model.quantities.items():
             if quantity.kind not in ("defined", "unknown") or symbol not in variables:
                 continue
@@ -70,6 +71,7 @@ class Values(Evaluator):
                     np.broadcast_to(variables[symbol], (*sizes, 1))[..., 0], dtype=float
                 )
                 self._known[symbol] = self.solved[symbol] = given
+        del self.as_solved
 
     @cached_property
     def as_solved(self) -> "Values":

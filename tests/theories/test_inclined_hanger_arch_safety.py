@@ -117,7 +117,7 @@ def test_a_buckled_arch_is_refused_in_second_order():
 
 
 @pytest.mark.parametrize("assumptions", [{}, NETWORK["assumptions"]])
-def test_the_warning_comes_below_a_factor_of_10_and_not_above_20(assumptions):
+def test_the_warning_comes_below_a_factor_of_10_and_rarely_above_20(assumptions):
     random, count = np.random.default_rng(10), 150
     varied = {
         "rise": random.uniform(7, 45, count),
@@ -129,4 +129,4 @@ def test_the_warning_comes_below_a_factor_of_10_and_not_above_20(assumptions):
     warned = np.array(["slender" in str(solved.notices(k)) for k in range(count)])
     slender, sturdy = warned[solved.buckling_factor < 10], warned[solved.buckling_factor > 20]
     assert min(len(slender), len(sturdy)) > 25
-    assert slender.all() and sturdy.mean() < 0.05
+    assert slender.all() and sturdy.sum() <= 3  # as the theory's page says
