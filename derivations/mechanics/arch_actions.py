@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from sympy import Dummy, Expr, Integral, Min, Piecewise, S, integrate
+from sympy import Abs, Dummy, Expr, Integral, Min, Piecewise, S, integrate
 
 from thrustline.vocabulary import LoadField, Loads, Theory
 
@@ -189,7 +189,7 @@ def on_cantilevers(t: Theory, book: Cite, arch: Geometry, kinds: Kinds) -> Actio
 
 def right_of(xi: Expr, other: Expr) -> Expr:
     """By the distances from the left springing, whose rounding is that of the span."""
-    return 1 - xi > 1 - other
+    return Abs(1 - xi) > Abs(1 - other)  # without Abs, SymPy would cancel the 1
 
 
 def _of_weights(t: Theory, arch: Geometry, g_a: Expr) -> Functions:

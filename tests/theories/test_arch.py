@@ -252,8 +252,14 @@ def test_stresses_and_checks_of_a_three_hinged_slab():
     mean, bending = H * secant / (6 * depth), M / depth**2
     assert found.upper_stress[[1, 3]] == pytest.approx([-mean - bending, -mean + bending])
     assert found.lower_stress[[1, 3]] == pytest.approx([-mean + bending, -mean - bending])
-    assert found.compression_check == pytest.approx((mean + bending) / 5e6)
-    assert found.tension_check == pytest.approx(bending / mean)
+    # The checks are those of the whole arch, whose worst section is not quite a quarter point.
+    x = np.linspace(0, 30, 30001)
+    slope, M = 0.8 * (1 - x / 30), 3e4 * x * (30 - x) / 4
+    secant, shear = np.hypot(1, slope), 3e4 * (15 - x) / 2
+    depth = secant ** (1 / 3)
+    means = [(H * secant + side * shear * slope / secant) / (6 * depth) for side in (1, -1)]
+    assert found.compression_check == pytest.approx(np.max(means + M / depth**2) / 5e6)
+    assert found.tension_check == pytest.approx(np.max(M / depth**2 / means))
 
 
 def test_checks_need_their_inputs_and_fail_the_command(capsys):
