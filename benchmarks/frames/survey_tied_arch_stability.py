@@ -13,7 +13,7 @@ from survey_tied_arch import SECTIONS, SPANS, Values, between, bridge, error, rn
 from thrustline._base.sources import locate
 from thrustline._solvers import solver_for
 
-VARIANTS = [
+VARIANTS: list[Values] = [
     {"method": method, "hanger_stretch": stretch, "arch_section": SECTIONS[stretch], "spans": spans}
     for method, stretch, spans in (
         ("moment-sharing", False, SPANS[0]),
@@ -80,11 +80,9 @@ def against_frame(variant: Values, factor: float) -> dict[str, float]:
     solved = solver.solve(inputs, loads, names)
     errors = {name: error(solved.results[name], expected[name]) for name in names}
     reactions = [name for name in names if name.endswith("reaction")]
-    return {name: errors[name] for name in names if name not in ("x", *reactions)} | {
-        "reactions": error(
-            *(np.array([x[k] for k in reactions]) for x in (solved.results, expected))
-        )
-    }
+    got, wanted = (np.array([x[name] for name in reactions]) for x in (solved.results, expected))
+    others = {name: errors[name] for name in names if name not in ("x", *reactions)}
+    return others | {"reactions": error(got, wanted)}
 
 
 def main() -> None:

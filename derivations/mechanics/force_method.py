@@ -6,6 +6,7 @@ the stretch of the hangers. A `State` gives the section forces of one loading, m
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from sympy import Add, Dummy, Eq, Expr, Integral, Mul, Poly, Rational, S, Sum, Symbol
 
@@ -14,7 +15,7 @@ from thrustline.vocabulary import Theory
 Limits = tuple[Symbol, Expr, Expr]
 Ends = tuple[Expr, Expr]
 # A section force: one formula, or the values at the ends of a bar along which it is linear.
-Force = Expr | Ends
+Force: TypeAlias = Expr | Ends
 # A unit force or a flexibility with its redundant, and the limits of an array of them.
 Term = tuple[Expr, Expr] | tuple[Expr, Expr, Limits]
 

@@ -64,16 +64,24 @@ def hanger_force(b: Bridge, V: Expr) -> Expr:
 
 
 def hanger_and_arch_forces(
-    b: Bridge, M_B: IndexedBase, H: Expr, **cited: str
+    b: Bridge, M_B: IndexedBase, H: Expr, says: str = "", source: str = ""
 ) -> tuple[IndexedBase, IndexedBase]:
-    """The hanger forces, for which `cited` is said, and the arch's normal force."""
+    """The hanger forces, of which `says` and `source` speak, and the arch's normal force."""
     t, i, h = b.t, b.i, b.h
     V = t.define(
         "V", "N", "Vertical force in the arch", vertical_force(b, ends(M_B, i), H), over=i,
         says="The arch is loaded only by the hangers, so its force is constant in each panel.",
     )  # fmt: skip
     N = t.define("N", "N", "Compression in the arch", normal_force(b, V[i], H), over=i)
-    S = t.define("S", "N", "Force in a hanger", hanger_force(b, V[i]) - b.G[h], over=h, **cited)
+    S = t.define(
+        "S",
+        "N",
+        "Force in a hanger",
+        hanger_force(b, V[i]) - b.G[h],
+        over=h,
+        says=says,
+        source=source,
+    )
     return S, N
 
 
