@@ -4,6 +4,7 @@ The hanger forces themselves are then the redundants, on two simple beams: the a
 """
 
 from collections.abc import Mapping
+from functools import partial
 
 from sympy import Add, Dummy, Eq, Expr, Max, Min, Piecewise, Poly, S, cos, oo
 
@@ -62,7 +63,7 @@ class BendingTie(Elasticity):
             of=x,
         )  # fmt: skip
         turns = {
-            end: all_loads(bridge, shape, lambda a, end=end: self._turn_under_strip(end, a))
+            end: all_loads(bridge, shape, partial(self._turn_under_strip, end))
             for end, shape in self.under_end.items()
         }
         self.gaps = self._load_gaps("0", "the loads", self.sag, turns), self.imposed_gaps()[0]

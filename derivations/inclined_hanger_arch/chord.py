@@ -18,6 +18,7 @@ class PinJointedChord(Elasticity):
     """The redundants are the chord's horizontal forces X on the inner nodes."""
 
     name = "X"
+    P: IndexedBase
 
     def __init__(self, t: Theory, bridge: Bridge, layout: Layout) -> None:
         self.P = hangers.node_loads(t, bridge, layout)

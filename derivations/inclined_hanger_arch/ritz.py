@@ -189,7 +189,8 @@ class Ritz:
         if bridge.bending_tie:
             self.panel = self.define("i", "1", "Panel of a link", ceiling(self.g / self.per_panel))
             links = stability.Links("z", self.g, self.step, -forces.S[self.panel])
-            turn, rate = (self.at(lambda s, k=k: s.tie_w.diff(x, k), self.x) for k in (1, 2))
+            turn = self.at(lambda s: s.tie_w.diff(x), self.x)
+            rate = self.at(lambda s: s.tie_w.diff(x, 2), self.x)
             rate = self.define("phi'_z", "1/m^2", "Curvature of the tie", rate)
             self.bending.append((sections.E * sections.J_z * self.step, rate))
         turn = self.define("phi_z", "1/m", "Turn of the chord", turn)

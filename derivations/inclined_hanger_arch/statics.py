@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from operator import methodcaller
 
 from sympy import Eq, Expr, IndexedBase, Max, Min, Piecewise, S, Symbol
 
@@ -133,7 +134,7 @@ class Statics:
             forces = {
                 name: t.define(
                     f"{name}_E", unit, f"End force {name} that gives the section forces of a piece",
-                    self.total(start, lambda ends, name=name: ends.get(name, 0)), over=e,
+                    self.total(start, methodcaller("get", name, 0)), over=e,
                 )[e]
                 for name, unit in (("A", "N*m"), ("B", "N*m"), ("H", "N"))
             }  # fmt: skip
