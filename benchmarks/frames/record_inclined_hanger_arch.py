@@ -5,6 +5,7 @@ python benchmarks/frames/record_inclined_hanger_arch.py
 
 import json
 from pathlib import Path
+from typing import Any
 
 import inclined_hanger_arch as frame
 import numpy as np
@@ -27,7 +28,7 @@ MOVED = [
     {"kind": "settlement", "right": 0.02},
 ]
 RIGID, SECOND = {"tie": "rigid-beam"}, {"order": "second"}
-BRIDGES = {
+BRIDGES: dict[str, tuple[dict[str, str], dict[str, float], list[Any]]] = {
     "network": (RIGID, {}, TRAFFIC),
     "network-flat-hangers": (RIGID, {"panels": 24, "hanger_angle": 1.0}, TRAFFIC),
     "network-uplift": (RIGID, {}, [*MOVED, {"kind": "point", "force": -9e5, "at": 61.0}]),
