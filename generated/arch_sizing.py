@@ -3,7 +3,7 @@
 Theory: Sizing of a one-hinged arch. Depths from the allowable stress, iterated with the dead
     load; spans, volume and cost.
 Regenerate: thrustline generate arch-sizing
-Derivation hash: b398fce2f32620f4
+Derivation hash: 154c771d33ff6bf5
 
 Assumptions
     depths = sized: The depths are the least that keep the compression allowable.
@@ -422,6 +422,18 @@ def _steps(
     # Thrust of the dead load, whole width [N]
     H = b_s * H_g
 
+    # Upward reaction, with the live load on the whole span [N]
+    V_k = b_s * (2 * H_g * f * S_prime(np.float64(1)) / l + p * l / 2)
+
+    # Share of the thrust that rib shortening takes
+    mu_F = d_s**2 / (12 * nu * f**2)
+
+    # Thrust with that load and warming [N]
+    H_k = b_s * (H_g + d_s * mu_F * sigma_t + X * p * l**2 / f) / (1 + mu_F)
+
+    # Greatest normal force, at the springing [N]
+    N_k = (H_k + 2 * V_k * f * S_prime(np.float64(1)) / l) * cos_phi_k
+
     # Width over the crown's, growing with the depth of the axis
     @_remembered
     def b(xi: Array) -> Array:
@@ -569,9 +581,10 @@ def _steps(
         "c_2k": c_2k, "c_3k": c_3k, "d_k,req": d_k_req, "d'_k": d_prime_k, "c_0": c_0,
         "c'_1": c_prime_1, "e_t": e_t, "e_0": e_0, "e_1": e_1, "d_max": d_max, "l_max": l_max,
         "d_min": d_min, "q": q, "l_min": l_min, "sigma": sigma, "J_s": J_s, "F_s": F_s, "H": H,
-        "b": b, "c": c, "v": v, "V": V, "H_h": H_h, "rho_e": rho_e, "sigma_e": sigma_e,
-        "sigma_b": sigma_b, "a": a, "M_h": M_h, "h_h": h_h, "u_c": u_c, "F_h": F_h, "G_f": G_f,
-        "G_0": G_0, "c_G": c_G, "G_1": G_1, "G": G, "x": x, "zeta": zeta, "h": h
+        "V_k": V_k, "mu_F": mu_F, "H_k": H_k, "N_k": N_k, "b": b, "c": c, "v": v, "V": V,
+        "H_h": H_h, "rho_e": rho_e, "sigma_e": sigma_e, "sigma_b": sigma_b, "a": a, "M_h": M_h,
+        "h_h": h_h, "u_c": u_c, "F_h": F_h, "G_f": G_f, "G_0": G_0, "c_G": c_G, "G_1": G_1, "G": G,
+        "x": x, "zeta": zeta, "h": h
     }
 
     # The rest serves results that are on request, or need optional inputs
@@ -639,6 +652,9 @@ def solve(
         longest_span [m]: Longest span for this rise
         shortest_span [m]: Shortest span without tension at the sixth point
         longest_span_at_depth* [m]: Longest span for this rise and this depth
+        left_reaction [N]: Upward reaction, with the live load on the whole span
+        right_reaction [N]: Upward reaction, with the live load on the whole span
+        greatest_normal_force [N]: Greatest normal force, at the springing
         volume [m^3]: Volume of the arch
         volume_factor* [1]: Factor of the volume
         hinge_mass [kg]: Mass of the hinge
@@ -1279,7 +1295,7 @@ _TOLERANCE = 1e-12
 # In a large system rounding can stall the residual before _TOLERANCE; this much is accepted then.
 _STALLED = 1e-8
 _MOST_PASSES = 200
-# An unknown that tends to 0 is measured against this share of what it has been.
+# An unknown that tends to 0 is measured against this share of what it has been, or of its scale.
 _FLOOR = 1e-6
 _VAST = 1e9
 _NARROW = 1e-15
@@ -1317,10 +1333,12 @@ class _Anderson(_Iteration):
         starts: Sequence[Array],
         sizes: Sequence[int | None],
         *bounds: Sequence[Array],
+        scales: Sequence[Array] = (),
     ) -> None:
         super().__init__(run)
         self._bounds = [_join_vector(side, sizes) for side in bounds]
         self._starts, self._sizes = starts, sizes
+        self._least = _FLOOR * abs(_join_vector(scales, sizes)) if scales else 0
 
     def __iter__(self) -> Iterator[Sequence[Array]]:
         trial = start = _join_vector(self._starts, self._sizes)
@@ -1338,7 +1356,7 @@ class _Anderson(_Iteration):
             # Each unknown is measured against its own size, whatever its unit.
             size = self._size_of(np.maximum(abs(update), abs(trial)))
             floor = np.maximum(floor * (count != _MOST_PASSES + 1), _FLOOR * size)
-            size += floor
+            size = size + floor + self._least
             error = (abs(update - trial) / size).max(axis=1, keepdims=True)
             done, earlier = done | _settled(error, earlier, 1), error
             moving = ~done & (error < np.inf)
@@ -1479,7 +1497,8 @@ _RESULTS: dict[str, _Result] = {
     "load_ratio": _Result("m"), "section_ratio": _Result("n_d"), "crown_inertia": _Result("J_s"),
     "crown_area": _Result("F_s"), "crown_load": _Result("G_s"), "dead_thrust": _Result("H"),
     "longest_span": _Result("l_max"), "shortest_span": _Result("l_min"),
-    "longest_span_at_depth": _Result("l_d", on_request=True), "volume": _Result("V"),
-    "volume_factor": _Result("v", on_request=True), "hinge_mass": _Result("G"),
-    "x": _Result("x", array=True), "depth": _Result("h", array=True)
+    "longest_span_at_depth": _Result("l_d", on_request=True), "left_reaction": _Result("V_k"),
+    "right_reaction": _Result("V_k"), "greatest_normal_force": _Result("N_k"),
+    "volume": _Result("V"), "volume_factor": _Result("v", on_request=True),
+    "hinge_mass": _Result("G"), "x": _Result("x", array=True), "depth": _Result("h", array=True)
 }

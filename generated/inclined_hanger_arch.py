@@ -3,13 +3,15 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: 89df577b71305975
+Derivation hash: 972f6cb75bece471
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.
     slack_hangers = true: Hangers take tension only, and go slack where they would push.
     chord = by-system: A tie is continuous; between fixed abutments the middle panel is cut.
     hanger_angles = equal: All hangers make the same angle with the vertical.
+    tie = pin-jointed: The chord has a hinge at every node, which loads reach by the lever rule.
+    order = first: Equilibrium is taken on the undeformed axis.
 
 Sources
     Nielsen 1932: O. F. Nielsen, Bogenträger mit schräg gestellten Hängestangen, IABSE
@@ -23,12 +25,13 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import cache, reduce
 from numbers import Real
 from operator import is_
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,7 +39,8 @@ from numpy.typing import ArrayLike
 
 def _steps(
     run: _Run, l: Array, f: Array, n: int, v: Array, E: Array, J: Array, F: Array, F_z: Array,
-    E_D: Array, F_D: Array, g: Array, alpha_t: Array, n_j: int, D_min: Array
+    E_D: Array, F_D: Array, d: Array, g: Array, alpha_t: Array, n_j: int, sigma_c: Array,
+    sigma_t: Array, D_min: Array, shares: Array, n_2: int
 ) -> dict[Any, Any]:
     """The theory, step by step. An array has an axis for each index, then one for the batch."""
     _values: dict[Any, Any] = {}
@@ -58,6 +62,7 @@ def _steps(
         return 4 * f / l**2 * (x * (l - x))
 
     # Slope of the arch
+    @_remembered
     def y_prime(x: Array) -> Array:
         return 4 * f / l**2 * (l - x) - 4 * f / l**2 * x
 
@@ -137,10 +142,16 @@ def _steps(
     kappa_prime_prime = _spread(1 / (2 * np.sin(v_c)), n - 1)
 
     # X at which the left hanger has no force [N] (Nielsen 1932, eq. 2)
-    X_max = np.tan(v_c) * P[1:-1]
+    X_max = P[1:-1] * np.tan(v_c)
 
     # X at which the right hanger has no force [N] (Nielsen 1932, eq. 3)
-    X_min = -np.tan(v_c) * P[1:-1]
+    X_min = -P[1:-1] * np.tan(v_c)
+
+    # Length of arc per unit of span
+    @_remembered
+    def w(x: Array) -> Array:
+        return np.sqrt(1 + y_prime(x) ** 2)
+
     e = _index(0, 2 * n - 1)
 
     # Position of a point [m]
@@ -178,16 +189,11 @@ def _steps(
     I_3 = (2 + 4 * w_P + 6 * w_P**2 + 3 * _power(w_P, 3)) * _power(xi_P, 4) / (15 * (1 + w_P) ** 2)
 
     # Arc integral of order 4, for bending
-    I_4_part = _power(w_P, 3)
-    I_4: Array = np.where(
-        _above(c, 1 / 10),
-        1 / (6 * c**2) * (I_4_part * _power(xi_P, 3) - 3 / (4 * c**2) * (I_4_part * xi_P - I_0)),
-        _power(xi_P, 5)
-        * (
-            1 / 5 + z / 14 - z**2 / 72 + _power(z, 3) / 176 - 5 * _power(z, 4) / 1664
-            + 7 * _power(z, 5) / 3840
-        )
-    )
+    def I_4_integrands(xi: Array) -> Array:
+        return (_power(xi, 4) * np.sqrt(1 + xi**2 * c**2),)
+
+    [I_4_integral] = _integrate(run, I_4_integrands, 0, xi_P, depth=2)
+    I_4 = _spread(I_4_integral, 2 * n)
 
     # Arc integral of order 2, for bending
     I_2 = _power(w_P, 3) * _power(xi_P, 3) / 3 - 2 * c**2 * I_4
@@ -299,10 +305,10 @@ def _steps(
     delta_HH = G_HH + Delta_x * n / (E * F_z)
 
     # Hanger force from the loads, in the determinate system [N] (Nielsen 1932, eq. 1)
-    P_at = _take(P, rho)
     mu_prime_at = _take(mu_prime, rho - 1)
+    P_at = _take(P, rho)
     mu_prime_prime_at = _take(mu_prime_prime, rho - 1)
-    D_0: Array = np.where(np.mod(h, 2) == 1, P_at * mu_prime_at, P_at * mu_prime_prime_at)
+    D_0: Array = np.where(np.mod(h, 2) == 1, mu_prime_at * P_at, P_at * mu_prime_prime_at)
 
     # Movement along a hanger from the loads [m]
     e_0 = D_0 * f_D + _sum_product(D_0[:, None], f_a.transpose(1, 0, 2))
@@ -315,7 +321,7 @@ def _steps(
 
     # Free strain of the hangers, beyond that of arch and chord
     epsilon_D = (
-        _total(t_D for (t_D,) in hanger_temperature_loads) * alpha_t
+        alpha_t * _total(t_D for (t_D,) in hanger_temperature_loads)
         + _total(epsilon_s for (epsilon_s,) in shrinkage_loads)
     )
 
@@ -368,8 +374,456 @@ def _steps(
     # Force in a panel of the chord [N]
     S = _spread(H + _sum_product(X[:, None], Sbar.transpose(1, 0, 2)), n)
 
-    # Middle of a panel [m]
-    x_mid = (i - 1 / 2) * Delta_x
+    # Slack of a hanger [m] (Nielsen 1932, eq. 6)
+    delta_X_at = _take(delta_X, rho - 1)
+    Delta_s: Array = np.where(
+        np.mod(h, 2) == 1,
+        _unless_nan(
+            np.where(_at_least(X_at, X_max_at), np.maximum(0, -delta_X_at) / kappa_prime_at, 0),
+            X_at, X_max_at
+        ),
+        _unless_nan(
+            np.where(_at_most(X_at, X_min_at), np.maximum(0, delta_X_at) / kappa_prime_prime_at, 0),
+            X_at, X_min_at
+        )
+    )
+
+    # Movement of a hanger's foot along the hanger [m]
+    e_D = D * f_D + _sum_product(D[:, None], f_a.transpose(1, 0, 2)) + e_t - Delta_s + H * d_H
+
+    # Deflection of a deck node [m]
+    e_D_at = _take(e_D, 2 * m - 1)
+    mu_prime_prime_before = _window(mu_prime_prime, -1, n + 1)
+    e_D_at_2 = _take(e_D, 2 * m - 2)
+    mu_prime_before = _window(mu_prime, -1, n + 1)
+    eta = (
+        np.where((m > 0) & (m < n), e_D_at * mu_prime_prime_before + e_D_at_2 * mu_prime_before, 0)
+        + _total(m * s_B + (n - m) * s_A for s_A, s_B in settlement_loads) / n
+    )
+    g_e = _index(
+        1,
+        round(
+            1.0 * (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+        )
+    )
+
+    # Middle of a link [m]
+    x_e = (
+        l / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+        * (g_e - 1 / 2)
+    )
+
+    # Length of a link of the arch [m]
+    ds_e = _spread(
+        l / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+        * w(x_e),
+        round(
+            1.0 * (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+        )
+    )
+    p_e = _index(1, round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)))
+
+    # Strain of the arch [1/m]
+    epsilon_e: Array = np.where(
+        p_e <= 1, 1 / l,
+        np.where(
+            (p_e <= 2) | (p_e <= 3), -2 * f / (3 * l**2),
+            np.where(
+                p_e <= np.minimum(18, np.maximum(8, n + 2)) + 3, -8 * f / l**2 * np.mod(p_e + 1, 2),
+                0
+            )
+        )
+    )
+
+    # Turn of the arch [1/m]
+    phi_e_part = 1 - x_e / l
+    phi_e: Array = np.where(
+        p_e[:, None] <= 1, 0,
+        np.where(
+            p_e[:, None] <= 2, 2 / l**2 * (phi_e_part * x_e) - phi_e_part**2 / l,
+            np.where(
+                p_e[:, None] <= 3, x_e**2 / l**3 - 2 / l**2 * (phi_e_part * x_e),
+                np.where(
+                    p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
+                    np.pi / l * ((1 - np.mod(p_e[:, None] + 1, 2)) * np.sin(np.pi / l * x_e))
+                    - np.pi / l
+                    * ((p_e[:, None] - 2) * np.sin(np.pi / l * ((p_e[:, None] - 2) * x_e))),
+                    0
+                )
+            )
+        )
+    )
+
+    # Change of that turn along the span [1/m^2]
+    phi_prime_e: Array = np.where(
+        p_e[:, None] <= 1, 0,
+        np.where(
+            p_e[:, None] <= 2, 4 / l**2 * phi_e_part - 2 / l**3 * x_e,
+            np.where(
+                p_e[:, None] <= 3, 4 / l**3 * x_e - 2 / l**2 * phi_e_part,
+                np.where(
+                    p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
+                    np.pi**2 / l**2 * ((1 - np.mod(p_e[:, None] + 1, 2)) * np.cos(np.pi / l * x_e))
+                    - np.pi**2 / l**2
+                    * ((p_e[:, None] - 2) ** 2 * np.cos(np.pi / l * ((p_e[:, None] - 2) * x_e))),
+                    0
+                )
+            )
+        )
+    )
+
+    # First-order compression in a link of the arch [N]
+    N_e = _spread(
+        (
+            (
+                _sum_product(
+                    D[:, None] * b[:, None],
+                    np.minimum(
+                        1,
+                        np.maximum(
+                            0,
+                            1 / 2
+                            + n
+                            * np.ceil(
+                                _snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)
+                            )
+                            / l * (x_head[:, None] - x_e)
+                        )
+                    )
+                )
+                - _sum_product(D[:, None], a[:, None])
+                - (
+                    -_sum_product(
+                        D[:, None] * a[:, None],
+                        np.minimum(
+                            1,
+                            np.maximum(
+                                0,
+                                1 / 2
+                                + n
+                                * np.ceil(
+                                    _snapped_whole(
+                                        (2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n
+                                    )
+                                )
+                                / l * (x_head[:, None] - x_e)
+                            )
+                        )
+                    )
+                )
+            )
+            * y_prime(x_e) / l
+            + _sum_product(
+                D[:, None] * sigma[:, None],
+                np.minimum(
+                    1,
+                    np.maximum(
+                        0,
+                        1 / 2
+                        + n
+                        * np.ceil(
+                            _snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)
+                        )
+                        / l * (x_head[:, None] - x_e)
+                    )
+                )
+            )
+            + H
+        )
+        / w(x_e),
+        round(
+            1.0 * (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+        )
+    )
+
+    # Stiffness of a hanger, or 0 if it is slack [N/m]
+    k_e = _unless_nan(
+        np.where(
+            Delta_s > 0, 0, 1 / (L / (E_D * F_D) + Delta_x * (1 / F + 1 / F_z) / E * sigma**2)
+        ),
+        Delta_s
+    )
+
+    # Movement of a head to the right
+    u_Ke_part = 4 * f / l**2 * (l - x_head) - 4 * f / l**2 * x_head
+    u_Ke_part_2 = 1 - x_head / l
+    u_Ke_part_3 = _power(x_head, 3)
+    u_Ke_part_4 = _power(x_head, 4)
+    u_Ke_part_5 = x_head**2
+    u_Ke_part_6 = np.pi / l * ((p_e[:, None] - 2) * x_head)
+    u_Ke_part_7 = np.mod(p_e[:, None] + 1, 2)
+    u_Ke_part_8 = np.pi / l * x_head
+    u_Ke: Array = np.where(
+        p_e[:, None] <= 1, x_head / l,
+        np.where(
+            p_e[:, None] <= 2,
+            u_Ke_part * u_Ke_part_2**2 * x_head / l
+            - 8 * f / l**2
+            * (
+                2 / (3 * l**2) * u_Ke_part_3 - 1 / (4 * l**3) * u_Ke_part_4
+                - 1 / (2 * l) * u_Ke_part_5
+            )
+            - 2 * f / (3 * l**2) * x_head,
+            np.where(
+                p_e[:, None] <= 3,
+                u_Ke_part * u_Ke_part_2 * u_Ke_part_5 / l**2
+                - 8 * f / l**2 * (1 / (4 * l**3) * u_Ke_part_4 - 1 / (3 * l**2) * u_Ke_part_3)
+                - 2 * f / (3 * l**2) * x_head,
+                np.where(
+                    p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
+                    -(np.cos(u_Ke_part_6) - (1 - u_Ke_part_7) * np.cos(u_Ke_part_8) - u_Ke_part_7)
+                    * u_Ke_part
+                    - 8 * f / l
+                    * (
+                        np.sin(u_Ke_part_6) / (np.pi * (p_e[:, None] - 2))
+                        - (1 - u_Ke_part_7) * np.sin(u_Ke_part_8) / np.pi - u_Ke_part_7 * x_head / l
+                    )
+                    - 8 * f / l**2 * (u_Ke_part_7 * x_head),
+                    0
+                )
+            )
+        )
+    )
+
+    # Rise of a head
+    w_Ke_part = l - x_head
+    w_Ke_part_2 = f**2
+    w_Ke: Array = np.where(
+        p_e[:, None] <= 1, 4 * f / l**3 * (w_Ke_part * x_head),
+        np.where(
+            p_e[:, None] <= 2,
+            -8 * w_Ke_part_2 / (3 * l**4) * (w_Ke_part * x_head) - u_Ke_part_2**2 * x_head / l,
+            np.where(
+                p_e[:, None] <= 3,
+                -8 * w_Ke_part_2 / (3 * l**4) * (w_Ke_part * x_head)
+                - u_Ke_part_2 * x_head**2 / l**2,
+                np.where(
+                    p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
+                    np.cos(np.pi / l * ((p_e[:, None] - 2) * x_head))
+                    - (1 - u_Ke_part_7) * np.cos(np.pi / l * x_head)
+                    - 32 * w_Ke_part_2 / l**4 * (u_Ke_part_7 * w_Ke_part * x_head) - u_Ke_part_7,
+                    0
+                )
+            )
+        )
+    )
+
+    # Movement of a node to the right
+    u_Fe_part = np.minimum(18, np.maximum(8, n + 2))
+    u_Fe: Array = np.where(
+        p_e[:, None] <= 1, m / n,
+        np.where(
+            (p_e[:, None] <= 2) | (p_e[:, None] <= 3) | (p_e[:, None] <= u_Fe_part + 3), 0,
+            np.sin(np.pi / n * (m * (p_e[:, None] - u_Fe_part - 3)))
+        )
+    )
+
+    # Stiffness of a node on its hangers [N/m]
+    k_Fe = (
+        np.cos(psi[0:2 * n - 3:2]) ** 2 * k_e[0:2 * n - 3:2]
+        + np.cos(psi[1:2 * n - 2:2]) ** 2 * k_e[1:2 * n - 2:2]
+    )
+
+    # Rise of a node
+    k_Fe_before = _window(k_Fe, -1, n + 1)
+    k_e_at = _take(k_e, 2 * m - 2)
+    w_Ke_at = _take(w_Ke, p_e[:, None] - 1, 2 * m - 2)
+    psi_at = _take(psi, 2 * m - 2)
+    w_Fe_part = np.cos(psi_at)
+    u_Ke_at = _take(u_Ke, p_e[:, None] - 1, 2 * m - 2)
+    rho_at = _take(rho, 2 * m - 2)
+    u_Fe_at = _take(u_Fe, p_e[:, None] - 1, rho_at)
+    sigma_at = _take(sigma, 2 * m - 2)
+    k_e_at_2 = _take(k_e, 2 * m - 1)
+    w_Ke_at_2 = _take(w_Ke, p_e[:, None] - 1, 2 * m - 1)
+    psi_at_2 = _take(psi, 2 * m - 1)
+    w_Fe_part_2 = np.cos(psi_at_2)
+    u_Ke_at_2 = _take(u_Ke, p_e[:, None] - 1, 2 * m - 1)
+    rho_at_2 = _take(rho, 2 * m - 1)
+    u_Fe_at_2 = _take(u_Fe, p_e[:, None] - 1, rho_at_2)
+    sigma_at_2 = _take(sigma, 2 * m - 1)
+    w_Fe: Array = np.where(
+        (m > 0) & (m < n),
+        (
+            k_e_at * (w_Ke_at * w_Fe_part + (u_Ke_at - u_Fe_at) * sigma_at) * w_Fe_part
+            + k_e_at_2 * (w_Ke_at_2 * w_Fe_part_2 + (u_Ke_at_2 - u_Fe_at_2) * sigma_at_2)
+            * w_Fe_part_2
+        )
+        / k_Fe_before,
+        0
+    )
+
+    # Stretch of a hanger
+    u_Fe_at_3 = _take(u_Fe, p_e[:, None] - 1, rho)
+    w_Fe_at = _take(w_Fe, p_e[:, None] - 1, rho)
+    e_De = (u_Ke - u_Fe_at_3) * sigma + (w_Ke - w_Fe_at) * np.cos(psi)
+
+    # Turn of a hanger, clockwise [1/m]
+    phi_De = ((u_Ke - u_Fe_at_3) * np.cos(psi) - (w_Ke - w_Fe_at) * sigma) / L
+
+    # Stretch of a panel
+    e_ze = u_Fe[:, 1:] - u_Fe[:, :-1]
+
+    # By how much the hangers' stretch flattens a wave of the chord
+    omega_e = np.sqrt(
+        _within(
+            1
+            + 10 / Delta_x
+            * (
+                (
+                    2
+                    - 2
+                    * np.cos(
+                        np.pi / n
+                        * np.where(
+                            (p_e[:, None] <= 1) | (p_e[:, None] <= 2) | (p_e[:, None] <= 3), 1,
+                            np.where(
+                                p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
+                                p_e[:, None] - 2, 1
+                            )
+                        )
+                    )
+                )
+                * np.maximum(0, S[:-1]) / k_Fe
+            ),
+            0, np.inf,
+            1
+            + 40 / Delta_x
+            * (
+                abs(1 / k_Fe)
+                * (
+                    abs(Sbar[:-1].transpose(1, 0, 2)[:, None] * X[:, None, None]).sum(axis=0)
+                    + abs(H)
+                )
+            )
+        )
+    )
+
+    # Rise of a node in that flatter wave
+    S_before = _window(S, -1, n + 1)
+    w_Fe_at_2 = _take(w_Fe, p_e[:, None] - 1, m + 1)
+    w_Fe_at_3 = _take(w_Fe, p_e[:, None] - 1, m - 1)
+    omega_e_at = _take(omega_e, p_e[:, None] - 1, m - 1)
+    w_Se = (
+        w_Fe
+        - np.where(
+            (m > 0) & (m < n),
+            10 / Delta_x
+            * (
+                np.maximum(0, S_before) * (2 * w_Fe - w_Fe_at_2 - w_Fe_at_3)
+                / ((1 + omega_e_at) * omega_e_at * k_Fe_before)
+            ),
+            0
+        )
+    )
+
+    # Flexibility of a node against a zigzag [m/N]
+    Delta_s_at = _take(Delta_s, 2 * m - 2)
+    Delta_s_at_2 = _take(Delta_s, 2 * m - 1)
+    f_Fe: Array = np.where(
+        (m > 0) & (m < n),
+        np.minimum(
+            1,
+            _unless_nan(np.where(Delta_s_at > 0, 1, sigma_at**2 / 2), Delta_s_at)
+            + _unless_nan(np.where(Delta_s_at_2 > 0, 1, sigma_at_2**2 / 2), Delta_s_at_2)
+        )
+        / k_Fe_before,
+        0
+    )
+
+    # Force with which a panel steadies [N]
+    S_e = S / (1 + 20 / Delta_x * ((f_Fe[:-1] + f_Fe[1:]) * np.maximum(0, S)))
+
+    # Turn of the chord [1/m]
+    phi_ze = (w_Se[:, 1:] - w_Se[:, :-1]) / Delta_x
+
+    # Elastic stiffness between two shapes [N/m]
+    K_1e = _spread(
+        _sum_product(
+            k_e[:, None, None] * e_De.transpose(1, 0, 2)[:, :, None],
+            e_De.transpose(1, 0, 2)[:, None]
+        )
+        + E * F * (epsilon_e[:, None] * epsilon_e) * ds_e[:, None, None].sum(axis=0)
+        + E * F_z / Delta_x
+        * _sum_product(e_ze.transpose(1, 0, 2)[:, :, None], e_ze.transpose(1, 0, 2)[:, None])
+        + E * J * l
+        / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+        * _sum_product(
+            phi_prime_e.transpose(1, 0, 2)[:, :, None] / w(x_e[:, None, None]),
+            phi_prime_e.transpose(1, 0, 2)[:, None]
+        ),
+        round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)),
+        round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3))
+    )
+
+    # What the normal forces take from it [N/m]
+    K_G1e = _spread(
+        -Delta_x
+        * _sum_product(
+            S_e[:, None, None] * phi_ze.transpose(1, 0, 2)[:, :, None],
+            phi_ze.transpose(1, 0, 2)[:, None]
+        )
+        + (
+            -_sum_product(
+                D[:, None, None] * L[:, None, None] * phi_De.transpose(1, 0, 2)[:, :, None],
+                phi_De.transpose(1, 0, 2)[:, None]
+            )
+        )
+        + _sum_product(
+            N_e[:, None, None] * ds_e[:, None, None] * phi_e.transpose(1, 0, 2)[:, :, None],
+            phi_e.transpose(1, 0, 2)[:, None]
+        ),
+        round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)),
+        round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3))
+    )
+
+    # Least factor at which the shapes need no load
+    lambda_e_pencil = _dense_pencil(
+        [[K_1e, 0], [0, 1]], [[K_G1e, 0], [0, 1e-06]],
+        [round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)), None],
+        [False, False]
+    )
+    [fault, lambda_e] = _eigenvalues(lambda_e_pencil, None, vibrates=False)
+    run.refuse(
+        fault == 1,
+        "lambda_e: a coefficient is undefined, or an equation reaches past the end of its array."
+    )
+    run.refuse(
+        fault == 2,
+        "lambda_e: 0 is an eigenvalue: the structure is a mechanism, or moves as a rigid body."
+    )
+    run.refuse(
+        fault == 3,
+        "lambda_e: an eigenvalue is negative: the structure is unstable, or a sign is wrong."
+    )
+    run.refuse(fault == 4, "lambda_e: the least eigenvalues are complex, as in flutter.")
+    run.refuse(fault == 5, "lambda_e: there are fewer positive eigenvalues than modes asked for.")
+    run.warn(
+        fault == 6,
+        "lambda_e: the structure is not proven stable. Only positive eigenvalues are given."
+    )
+
+    # At least 1 / λ of the shorter waves
+    mu_e = np.maximum(
+        (
+            (2 * np.maximum(0, -S[1:]) + 2 * np.maximum(0, -S[:-1])) / (Delta_x * k_Fe)
+        ).max(axis=0, initial=-np.inf),
+        (
+            n**2 * np.ceil(_snapped_whole((2 * u_Fe_part + 4) / n)) ** 2
+            / (np.pi**2 * (u_Fe_part + 2) ** 2 * E * J) * (ds_e**2 * np.maximum(0, N_e))
+        ).max(axis=0, initial=-np.inf)
+    )
+
+    # Estimate of the buckling factor, on the safe side
+    lambda_est = 1 / np.maximum(1e-06, 5 * np.maximum(1 / lambda_e, mu_e) / 3)
+
+    run.warn(
+        _below(lambda_est, 10),
+        "The structure is slender: its buckling factor may be as low as {factor}. Below 10, "
+        "first order understates the moments, and below 1 the structure has buckled. Set order = "
+        "\"second\", which gives buckling_factor too.",
+        factor=(lambda_est, "1")
+    )
     j = _index(0, n_j - 1)
 
     # Position of a station [m]
@@ -381,7 +835,7 @@ def _steps(
             _below(
                 x_S, x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
             ),
-            x_S * b[:, None] / l - y(x_S) * sigma[:, None], (l - x_S) * a[:, None] / l
+            x_S * b[:, None] / l - sigma[:, None] * y(x_S), (l - x_S) * a[:, None] / l
         ),
         x_S, x_head[:, None]
     )
@@ -396,7 +850,7 @@ def _steps(
                 x_head + _slack(0, abs(L) * abs(psi) + abs(x_foot)), x_head[:, None],
                 abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
             ),
-            x_head * b[:, None] / l - y(x_head) * sigma[:, None], (l - x_head) * a[:, None] / l
+            x_head * b[:, None] / l - sigma[:, None] * y(x_head), (l - x_head) * a[:, None] / l
         ),
         x_head, x_head[:, None]
     )
@@ -414,35 +868,345 @@ def _steps(
         + H
     )
 
-    # Slack of a hanger [m] (Nielsen 1932, eq. 6)
-    delta_X_at = _take(delta_X, rho - 1)
-    Delta_s: Array = np.where(
-        np.mod(h, 2) == 1,
+    # End of the piece that starts at a point [m]
+    L_before = _window(L, -1, 2 * n)
+    psi_before = _window(psi, -1, 2 * n)
+    x_foot_before = _window(x_foot, -1, 2 * n)
+    x_E = _spread(
         _unless_nan(
-            np.where(_at_least(X_at, X_max_at), np.maximum(0, -delta_X_at) / kappa_prime_at, 0),
-            X_at, X_max_at
-        ),
-        _unless_nan(
-            np.where(_at_most(X_at, X_min_at), np.maximum(0, delta_X_at) / kappa_prime_prime_at, 0),
-            X_at, X_min_at
-        )
+            np.where(
+                _below(
+                    x_P
+                    + _slack(
+                        0,
+                        np.where(
+                            e == 0, 0,
+                            np.where(
+                                e == 2 * n - 1, l,
+                                abs(L_before) * abs(psi_before) + abs(x_foot_before)
+                            )
+                        )
+                    ),
+                    x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                ),
+                x_head[:, None], l
+            ),
+            x_P, x_head[:, None]
+        ).min(axis=0, initial=np.inf),
+        2 * n
     )
+
+    # End force A that gives the section forces of a piece [N*m]
+    A_E = _spread(
+        _unless_nan(
+            np.where(
+                _below(
+                    x_P
+                    + _slack(
+                        0,
+                        np.where(
+                            e == 0, 0,
+                            np.where(
+                                e == 2 * n - 1, l,
+                                abs(L_before) * abs(psi_before) + abs(x_foot_before)
+                            )
+                        )
+                    ),
+                    x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                ),
+                0, D[:, None] * a[:, None]
+            ),
+            x_P, x_head[:, None]
+        ).sum(axis=0),
+        2 * n
+    )
+
+    # End force B that gives the section forces of a piece [N*m]
+    B_E = _spread(
+        _unless_nan(
+            np.where(
+                _below(
+                    x_P
+                    + _slack(
+                        0,
+                        np.where(
+                            e == 0, 0,
+                            np.where(
+                                e == 2 * n - 1, l,
+                                abs(L_before) * abs(psi_before) + abs(x_foot_before)
+                            )
+                        )
+                    ),
+                    x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                ),
+                D[:, None] * b[:, None], 0
+            ),
+            x_P, x_head[:, None]
+        ).sum(axis=0),
+        2 * n
+    )
+
+    # End force H that gives the section forces of a piece [N]
+    H_E = _spread(
+        _unless_nan(
+            np.where(
+                _below(
+                    x_P
+                    + _slack(
+                        0,
+                        np.where(
+                            e == 0, 0,
+                            np.where(
+                                e == 2 * n - 1, l,
+                                abs(L_before) * abs(psi_before) + abs(x_foot_before)
+                            )
+                        )
+                    ),
+                    x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                ),
+                D[:, None] * sigma[:, None], 0
+            ),
+            x_P, x_head[:, None]
+        ).sum(axis=0)
+        + H,
+        2 * n
+    )
+
+    # Place in a piece where the shear is least [m]
+    x_V = _unless_nan(
+        np.where(
+            _equal(
+                H_E, 0,
+                _unless_nan(
+                    np.where(
+                        _below(
+                            x_P
+                            + _slack(
+                                0,
+                                np.where(
+                                    e == 0, 0,
+                                    np.where(
+                                        e == 2 * n - 1, l,
+                                        abs(L_before) * abs(psi_before) + abs(x_foot_before)
+                                    )
+                                )
+                            ),
+                            x_head[:, None],
+                            abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                        ),
+                        abs(D[:, None] * sigma[:, None]), 0
+                    ),
+                    x_P, x_head[:, None]
+                ).sum(axis=0)
+                + abs(H)
+            ),
+            x_P,
+            np.minimum(
+                x_E, np.maximum(x_P, -l**2 / (8 * f) * ((B_E - A_E) / (l * H_E) - 4 * f / l))
+            )
+        ),
+        H_E
+    )
+    o_E = _index(0, 2)
+
+    # Place at which a piece can have an extreme [m]
+    x_X: Array = np.where(o_E == 0, x_P[:, None], np.where(o_E == 1, x_V[:, None], x_E[:, None]))
+
+    # Moment there [N*m]
+    M_X = (l - x_X) * A_E[:, None] / l + x_X * B_E[:, None] / l - y(x_X) * H_E[:, None]
+
+    # Normal force there [N]
+    N_X = _spread(
+        (H_E[:, None] + (B_E[:, None] - A_E[:, None]) * y_prime(x_X) / l) / w(x_X), 2 * n, 3
+    )
+
+    # Middle of a panel [m]
+    x_mid = (i - 1 / 2) * Delta_x
 
     # Number of slack hangers
     n_s = (1.0 * _unless_nan(np.where(Delta_s > 0, 1, 0), Delta_s)).sum(axis=0)
 
-    # Movement of a hanger's foot along the hanger [m]
-    e_D = H * d_H - Delta_s + D * f_D + e_t + _sum_product(D[:, None], f_a.transpose(1, 0, 2))
-
-    # Deflection of a deck node [m]
-    e_D_at = _take(e_D, 2 * m - 1)
-    mu_prime_prime_before = _window(mu_prime_prime, -1, n + 1)
-    e_D_at_2 = _take(e_D, 2 * m - 2)
-    mu_prime_before = _window(mu_prime, -1, n + 1)
-    eta = (
-        np.where((m > 0) & (m < n), e_D_at * mu_prime_prime_before + e_D_at_2 * mu_prime_before, 0)
-        + _total(m * s_B + (n - m) * s_A for s_A, s_B in settlement_loads) / n
+    # Vertical reaction at the left support, upward [N]
+    R_A = (
+        (
+            _total((l - x_Q) * Q for Q, x_Q in point_loads)
+            + _total((l - x_2 / 2 - x_1 / 2) * (x_2 - x_1) * p for p, x_1, x_2 in uniform_loads)
+        )
+        / l
+        + g * l / 2
     )
+
+    # Vertical reaction at the right support, upward [N]
+    R_B = (
+        g * l / 2
+        + (
+            _total(Q * x_Q for Q, x_Q in point_loads)
+            + _total((x_2 - x_1) * (x_1 / 2 + x_2 / 2) * p for p, x_1, x_2 in uniform_loads)
+        )
+        / l
+    )
+
+    # Greatest deflection of a node, in size [m]
+    eta_max = abs(
+        eta - _total(m * s_B + (n - m) * s_A for s_A, s_B in settlement_loads) / n
+    ).max(axis=0, initial=-np.inf)
+
+    run.warn(
+        _above(
+            abs(eta_max), np.minimum(f / 20, l / 50),
+            (
+                _total(abs(m * s_B) + abs((n - m) * s_A) for s_A, s_B in settlement_loads) / n
+                + abs(eta)
+            ).max(axis=0, initial=-np.inf)
+        ),
+        "A deflection of about {deflection} is too large for this theory, which holds up to a "
+        "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
+        deflection=(eta_max, "m")
+    )
+
+    # Greatest normal force in the arch, in size [N]
+    N_max = _spread(
+        abs(N_X.transpose(1, 0, 2)).max(axis=0, initial=-np.inf), 2 * n
+    ).max(axis=0, initial=-np.inf)
+
+    # Greatest normal force in the chord, in size [N]
+    S_max = abs(S).max(axis=0, initial=-np.inf)
+
+    # Greatest normal force in a hanger, in size [N]
+    D_max = abs(D).max(axis=0, initial=-np.inf)
+
+    if run.has("arch_depth"):
+        run.reject(
+            _below(d**2 * F, 4 * J), "arch_depth",
+            "no section of this depth has that inertia and that area"
+        )
+
+    # Section modulus [m^3]
+    W = 2 * J / d
+
+    # Greatest compression in the arch [Pa]
+    sigma_D = np.maximum(
+        0,
+        _spread(
+            (
+                N_X.transpose(1, 0, 2) / F + abs(M_X.transpose(1, 0, 2)) / W
+            ).max(axis=0, initial=-np.inf),
+            2 * n
+        ).max(axis=0, initial=-np.inf)
+    )
+
+    # Greatest compression over the allowable stress
+    u_D = sigma_D / sigma_c
+    u_D = _snapped(
+        u_D, 1.0,
+        _spread(
+            (
+                abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
+            ).max(axis=0, initial=-np.inf),
+            2 * n
+        ).max(axis=0, initial=-np.inf)
+        / sigma_c
+    )
+
+    if run.has("arch_depth", "allowable_stress"):
+        run.warn(
+            _below(
+                u_D, -1e-06,
+                _spread(
+                    (
+                        abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
+                    ).max(axis=0, initial=-np.inf),
+                    2 * n
+                ).max(axis=0, initial=-np.inf)
+                / sigma_c
+            ),
+            "The utilisation of compression_check is negative, {value}, so that check cannot fail. "
+            "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
+            value=(u_D, "1")
+        )
+
+    # A stress too small to matter [Pa]
+    sigma_1 = 1
+
+    # Greatest bending stress over that which causes the allowable tension
+    u_Z_part = abs(N_X.transpose(1, 0, 2))
+    u_Z_part_2 = u_Z_part / F
+    u_Z_part_3 = abs(M_X.transpose(1, 0, 2))
+    u_Z = _spread(
+        (
+            (u_Z_part_2 - N_X.transpose(1, 0, 2) / F + u_Z_part_3 / W)
+            / np.maximum(
+                np.maximum(sigma_1, sigma_t + u_Z_part_2),
+                1 / (1000 * F) * u_Z_part - 1 / (1000 * F) * N_X.transpose(1, 0, 2)
+                + 1 / (1000 * W) * u_Z_part_3
+            )
+        ).max(axis=0, initial=-np.inf),
+        2 * n
+    ).max(axis=0, initial=-np.inf)
+    u_Z = _snapped(u_Z, 1.0)
+
+    if run.has("arch_depth", "allowable_tension"):
+        run.warn(
+            _below(u_Z, -1e-06),
+            "The utilisation of tension_check is negative, {value}, so that check cannot fail. "
+            "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
+            value=(u_Z, "1")
+        )
+
+    # Greatest tension in the arch [Pa]
+    sigma_Z = _spread(
+        (abs(M_X.transpose(1, 0, 2)) / W - N_X.transpose(1, 0, 2) / F).max(axis=0, initial=-np.inf),
+        2 * n
+    ).max(axis=0, initial=-np.inf)
+
+    # Greatest tension in the arch, if its section is a rectangle [Pa]
+    sigma_R = _spread(
+        (
+            np.sqrt(3) / (np.sqrt(J) * np.sqrt(F)) * abs(M_X.transpose(1, 0, 2))
+            - N_X.transpose(1, 0, 2) / F
+        ).max(axis=0, initial=-np.inf),
+        2 * n
+    ).max(axis=0, initial=-np.inf)
+
+    # Least modulus of a metal, which does not crack [Pa]
+    E_m: Array = np.float64(65000000000.0)
+
+    if run.has("arch_depth"):
+        if not run.has("allowable_tension"):
+            run.warn(
+                _above(E_m, E)
+                & _above(
+                    sigma_Z, sigma_1,
+                    _spread(
+                        (
+                            abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
+                        ).max(axis=0, initial=-np.inf),
+                        2 * n
+                    ).max(axis=0, initial=-np.inf)
+                ),
+                "The arch has a tension of {stress}. If it is of concrete it cracks, but"
+                " the theory takes it as uncracked. Give allowable_tension to check it.",
+                stress=(sigma_Z, "Pa")
+            )
+
+    if not run.has("arch_depth"):
+        run.warn(
+            _above(E_m, E)
+            & _above(
+                sigma_R, sigma_1,
+                _spread(
+                    (
+                        np.sqrt(3) / (np.sqrt(F) * np.sqrt(J)) * abs(M_X.transpose(1, 0, 2))
+                        + abs(N_X.transpose(1, 0, 2) / F)
+                    ).max(axis=0, initial=-np.inf),
+                    2 * n
+                ).max(axis=0, initial=-np.inf)
+            ),
+            "The arch has a tension of {stress}, as a rectangle. If it is of "
+            "concrete it cracks, but the theory takes it as uncracked. Give arch_depth and "
+            "allowable_tension to check it.",
+            stress=(sigma_R, "Pa")
+        )
 
     # The redundants from all loads, if no hanger went slack (Nielsen 1932, eq. 4)
     [X_q, H_q] = _solve_dense(
@@ -500,9 +1264,9 @@ def _steps(
         )
 
     # The hangers and the two end nodes carry all the load
-    left = _sum_product(D, np.cos(psi)) + P[0] + P[n]
+    left = P[0] + P[n] + _sum_product(D, np.cos(psi))
     right = (
-        _total((x_2 - x_1) * p for p, x_1, x_2 in uniform_loads) + _total(Q for Q, _ in point_loads)
+        _total(Q for Q, _ in point_loads) + _total((x_2 - x_1) * p for p, x_1, x_2 in uniform_loads)
         + g * l
     )
     misfit = _misfit(left, right)
@@ -510,9 +1274,9 @@ def _steps(
         misfit = _misfit(
             left, right,
             np.maximum(
-                abs(D).sum(axis=0) + abs(P[0]) + abs(P[n]),
-                _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads)
-                + _total(abs(Q) for Q, _ in point_loads) + g * l
+                abs(P[0]) + abs(P[n]) + abs(D).sum(axis=0),
+                _total(abs(Q) for Q, _ in point_loads)
+                + _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads) + g * l
             )
         )
         run.warn(
@@ -560,30 +1324,365 @@ def _steps(
 
     _values |= {
         "l": l, "f": f, "n": n, "v": v, "v_c": v_c, "E": E, "J": J, "F": F, "F_z": F_z, "E_D": E_D,
-        "F_D": F_D, "g": g, "alpha_t": alpha_t, "n_j": n_j, "y": y, "y'": y_prime,
-        "Delta x": Delta_x, "x_D": x_D, "rho": rho, "x_foot": x_foot, "psi": psi, "y_foot": y_foot,
-        "q": q, "L": L, "x_head": x_head, "P": P, "X": X, "mu'": mu_prime, "kappa'": kappa_prime,
-        "mu''": mu_prime_prime, "kappa''": kappa_prime_prime, "X_max": X_max, "X_min": X_min,
-        "x_P": x_P, "c": c, "xi_P": xi_P, "z": z, "w_P": w_P, "K_0": K_0, "K_1": K_1, "K_2": K_2,
-        "I_0": I_0, "I_1": I_1, "I_3": I_3, "I_4": I_4, "I_2": I_2, "Phi_AA": Phi_AA, "G_AA": G_AA,
+        "F_D": F_D, "d": d, "g": g, "alpha_t": alpha_t, "n_j": n_j, "sigma_c": sigma_c,
+        "sigma_t": sigma_t, "y": y, "y'": y_prime, "Delta x": Delta_x, "x_D": x_D, "rho": rho,
+        "x_foot": x_foot, "psi": psi, "y_foot": y_foot, "q": q, "L": L, "x_head": x_head, "P": P,
+        "X": X, "mu'": mu_prime, "kappa'": kappa_prime, "mu''": mu_prime_prime,
+        "kappa''": kappa_prime_prime, "X_max": X_max, "X_min": X_min, "w": w, "x_P": x_P, "c": c,
+        "xi_P": xi_P, "z": z, "w_P": w_P, "K_0": K_0, "K_1": K_1, "K_2": K_2, "I_0": I_0,
+        "I_1": I_1, "I_3": I_3, "I_4": I_4, "I_2": I_2, "Phi_AA": Phi_AA, "G_AA": G_AA,
         "Phi_AB": Phi_AB, "Phi_AH": Phi_AH, "G_AH": G_AH, "Phi_BB": Phi_BB, "Phi_BH": Phi_BH,
         "Phi_HH": Phi_HH, "G_HH": G_HH, "a": a, "b": b, "sigma": sigma, "u_A": u_A, "d_A": d_A,
         "u_B": u_B, "u_H": u_H, "d_H": d_H, "f_1": f_1, "f_a": f_a, "Sbar": Sbar, "f_D": f_D,
         "f_X": f_X, "f_P": f_P, "delta": delta, "delta_H": delta_H, "delta_HH": delta_HH,
         "D_0": D_0, "e_0": e_0, "delta_0": delta_0, "delta_H0": delta_H0, "epsilon_D": epsilon_D,
         "e_t": e_t, "delta_t": delta_t, "H": H, "P_min": P_min, "delta_X": delta_X, "D": D, "S": S,
-        "x_mid": x_mid, "x_S": x_S, "Mbar": Mbar, "M": M, "Mbar_head": Mbar_head, "M_head": M_head,
-        "H_c": H_c, "Delta s": Delta_s, "n_s": n_s, "e_D": e_D, "eta": eta, "X_q": X_q, "H_q": H_q,
-        "D_q": D_q, "D_min": D_min, "nu": nu, "nu_min": nu_min
+        "Delta s": Delta_s, "e_D": e_D, "eta": eta, "x_e": x_e, "ds_e": ds_e,
+        "epsilon_e": epsilon_e, "phi_e": phi_e, "phi'_e": phi_prime_e, "N_e": N_e, "k_e": k_e,
+        "u_Ke": u_Ke, "w_Ke": w_Ke, "u_Fe": u_Fe, "k_Fe": k_Fe, "w_Fe": w_Fe, "e_De": e_De,
+        "phi_De": phi_De, "e_ze": e_ze, "omega_e": omega_e, "w_Se": w_Se, "f_Fe": f_Fe, "S_e": S_e,
+        "phi_ze": phi_ze, "K_1e": K_1e, "K_G1e": K_G1e, "lambda_e": lambda_e, "mu_e": mu_e,
+        "lambda_est": lambda_est, "x_S": x_S, "Mbar": Mbar, "M": M, "Mbar_head": Mbar_head,
+        "M_head": M_head, "H_c": H_c, "x_E": x_E, "A_E": A_E, "B_E": B_E, "H_E": H_E, "x_V": x_V,
+        "x_X": x_X, "M_X": M_X, "N_X": N_X, "x_mid": x_mid, "n_s": n_s, "R_A": R_A, "R_B": R_B,
+        "eta_max": eta_max, "N_max": N_max, "S_max": S_max, "D_max": D_max, "W": W,
+        "sigma_D": sigma_D, "u_D": u_D, "sigma_1": sigma_1, "u_Z": u_Z, "sigma_Z": sigma_Z,
+        "sigma_R": sigma_R, "E_m": E_m, "X_q": X_q, "H_q": H_q, "D_q": D_q, "D_min": D_min,
+        "nu": nu, "nu_min": nu_min, ".n": n_2
     }
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
         return _values
+    g_b = _index(1, round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)))))
 
-    # Length of arc per unit of span
-    def w(x: Array) -> Array:
-        return np.sqrt(1 + y_prime(x) ** 2)
+    # Middle of a link [m]
+    x_b = l / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))) * (g_b - 1 / 2)
+
+    # Length of a link of the arch [m]
+    ds_b = _spread(
+        l / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))) * w(x_b),
+        round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))))
+    )
+    p_b = _index(1, 6 * n + 59)
+
+    _values |= {"x_b": x_b, "ds_b": ds_b}
+
+    if run.wants("buckling_factor"):
+        # Strain of the arch [1/m]
+        epsilon_b_part = np.pi / l * ((p_b[:, None] - 3 * n - 53) * x_b)
+        epsilon_b_part_2 = 4 * f / l**2 * (l - x_b) - 4 * f / l**2 * x_b
+        epsilon_b: Array = np.where(
+            p_b[:, None] <= 1, 1 / l,
+            np.where(
+                (p_b[:, None] <= 2) | (p_b[:, None] <= 3), -2 * f / (3 * l**2),
+                np.where(
+                    p_b[:, None] <= 3 * n + 53, -8 * f / l**2 * np.mod(p_b[:, None] + 1, 2),
+                    np.where(
+                        p_b[:, None] <= 4 * n + 61,
+                        np.pi / l * (np.cos(epsilon_b_part) * (p_b[:, None] - 3 * n - 53))
+                        - 8 * f / l**2
+                        * (epsilon_b_part_2 * np.sin(epsilon_b_part) / (1 + epsilon_b_part_2**2)),
+                        0
+                    )
+                )
+            )
+        )
+
+        # Turn of the arch [1/m]
+        phi_b_part = 1 - x_b / l
+        phi_b: Array = np.where(
+            p_b[:, None] <= 1, 0,
+            np.where(
+                p_b[:, None] <= 2, 2 / l**2 * (phi_b_part * x_b) - phi_b_part**2 / l,
+                np.where(
+                    p_b[:, None] <= 3, x_b**2 / l**3 - 2 / l**2 * (phi_b_part * x_b),
+                    np.where(
+                        p_b[:, None] <= 3 * n + 53,
+                        np.pi / l * ((1 - np.mod(p_b[:, None] + 1, 2)) * np.sin(np.pi / l * x_b))
+                        - np.pi / l
+                        * ((p_b[:, None] - 2) * np.sin(np.pi / l * ((p_b[:, None] - 2) * x_b))),
+                        np.where(
+                            p_b[:, None] <= 4 * n + 61,
+                            -8 * f / l**2
+                            * (
+                                np.sin(np.pi / l * ((p_b[:, None] - 3 * n - 53) * x_b))
+                                / (1 + (4 * f / l**2 * (l - x_b) - 4 * f / l**2 * x_b) ** 2)
+                            ),
+                            0
+                        )
+                    )
+                )
+            )
+        )
+
+        # Change of that turn along the span [1/m^2]
+        phi_prime_b_part = 1 + epsilon_b_part_2**2
+        phi_prime_b: Array = np.where(
+            p_b[:, None] <= 1, 0,
+            np.where(
+                p_b[:, None] <= 2, 4 / l**2 * phi_b_part - 2 / l**3 * x_b,
+                np.where(
+                    p_b[:, None] <= 3, 4 / l**3 * x_b - 2 / l**2 * phi_b_part,
+                    np.where(
+                        p_b[:, None] <= 3 * n + 53,
+                        np.pi**2 / l**2
+                        * ((1 - np.mod(p_b[:, None] + 1, 2)) * np.cos(np.pi / l * x_b))
+                        - np.pi**2 / l**2
+                        * (
+                            (p_b[:, None] - 2) ** 2 * np.cos(np.pi / l * ((p_b[:, None] - 2) * x_b))
+                        ),
+                        np.where(
+                            p_b[:, None] <= 4 * n + 61,
+                            -128 * f**2 / l**4
+                            * (epsilon_b_part_2 * np.sin(epsilon_b_part) / phi_prime_b_part**2)
+                            - 8 * np.pi * f / l**3
+                            * (
+                                np.cos(epsilon_b_part) * (p_b[:, None] - 3 * n - 53)
+                                / phi_prime_b_part
+                            ),
+                            0
+                        )
+                    )
+                )
+            )
+        )
+
+        _values |= {"epsilon_b": epsilon_b, "phi_b": phi_b, "phi'_b": phi_prime_b}
+
+    # First-order compression in a link of the arch [N]
+    N_b = _spread(
+        (
+            (
+                _sum_product(
+                    D[:, None] * b[:, None],
+                    np.minimum(
+                        1,
+                        np.maximum(
+                            0,
+                            1 / 2
+                            + 2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)) / l
+                            * (x_head[:, None] - x_b)
+                        )
+                    )
+                )
+                - _sum_product(D[:, None], a[:, None])
+                - (
+                    -_sum_product(
+                        D[:, None] * a[:, None],
+                        np.minimum(
+                            1,
+                            np.maximum(
+                                0,
+                                1 / 2
+                                + 2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)) / l
+                                * (x_head[:, None] - x_b)
+                            )
+                        )
+                    )
+                )
+            )
+            * y_prime(x_b) / l
+            + _sum_product(
+                D[:, None] * sigma[:, None],
+                np.minimum(
+                    1,
+                    np.maximum(
+                        0,
+                        1 / 2
+                        + 2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)) / l
+                        * (x_head[:, None] - x_b)
+                    )
+                )
+            )
+            + H
+        )
+        / w(x_b),
+        round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))))
+    )
+
+    # Stiffness of a hanger, or 0 if it is slack [N/m]
+    k_b = _unless_nan(np.where(Delta_s > 0, 0, E_D * F_D / L), Delta_s)
+
+    _values |= {"N_b": N_b, "k_b": k_b}
+
+    if run.wants("buckling_factor"):
+        # Movement of a head to the right
+        u_Kb_part = np.pi / l * ((p_b[:, None] - 2) * x_head)
+        u_Kb_part_2 = np.mod(p_b[:, None] + 1, 2)
+        u_Kb: Array = np.where(
+            p_b[:, None] <= 1, x_head / l,
+            np.where(
+                p_b[:, None] <= 2,
+                u_Ke_part * u_Ke_part_2**2 * x_head / l
+                - 8 * f / l**2
+                * (
+                    2 / (3 * l**2) * u_Ke_part_3 - 1 / (4 * l**3) * u_Ke_part_4
+                    - 1 / (2 * l) * u_Ke_part_5
+                )
+                - 2 * f / (3 * l**2) * x_head,
+                np.where(
+                    p_b[:, None] <= 3,
+                    u_Ke_part * u_Ke_part_2 * u_Ke_part_5 / l**2
+                    - 8 * f / l**2 * (1 / (4 * l**3) * u_Ke_part_4 - 1 / (3 * l**2) * u_Ke_part_3)
+                    - 2 * f / (3 * l**2) * x_head,
+                    np.where(
+                        p_b[:, None] <= 3 * n + 53,
+                        -(np.cos(u_Kb_part) - (1 - u_Kb_part_2) * np.cos(u_Ke_part_8) - u_Kb_part_2)
+                        * u_Ke_part
+                        - 8 * f / l
+                        * (
+                            np.sin(u_Kb_part) / (np.pi * (p_b[:, None] - 2))
+                            - (1 - u_Kb_part_2) * np.sin(u_Ke_part_8) / np.pi
+                            - u_Kb_part_2 * x_head / l
+                        )
+                        - 8 * f / l**2 * (u_Kb_part_2 * x_head),
+                        np.where(
+                            p_b[:, None] <= 4 * n + 61,
+                            np.sin(np.pi / l * ((p_b[:, None] - 3 * n - 53) * x_head)), 0
+                        )
+                    )
+                )
+            )
+        )
+
+        # Rise of a head
+        w_Kb: Array = np.where(
+            p_b[:, None] <= 1, 4 * f / l**3 * (w_Ke_part * x_head),
+            np.where(
+                p_b[:, None] <= 2,
+                -8 * w_Ke_part_2 / (3 * l**4) * (w_Ke_part * x_head) - u_Ke_part_2**2 * x_head / l,
+                np.where(
+                    p_b[:, None] <= 3,
+                    -8 * w_Ke_part_2 / (3 * l**4) * (w_Ke_part * x_head)
+                    - u_Ke_part_2 * x_head**2 / l**2,
+                    np.where(
+                        p_b[:, None] <= 3 * n + 53,
+                        np.cos(np.pi / l * ((p_b[:, None] - 2) * x_head))
+                        - (1 - u_Kb_part_2) * np.cos(np.pi / l * x_head)
+                        - 32 * w_Ke_part_2 / l**4 * (u_Kb_part_2 * w_Ke_part * x_head)
+                        - u_Kb_part_2,
+                        np.where(
+                            p_b[:, None] <= 4 * n + 61,
+                            np.sin(np.pi / l * ((p_b[:, None] - 3 * n - 53) * x_head))
+                            * (4 * f / l**2 * w_Ke_part - 4 * f / l**2 * x_head),
+                            0
+                        )
+                    )
+                )
+            )
+        )
+
+        # Movement of a node to the right
+        u_Fb: Array = np.where(
+            p_b[:, None] <= 1, m / n,
+            np.where(
+                (p_b[:, None] <= 2) | (p_b[:, None] <= 3) | (p_b[:, None] <= 3 * n + 53)
+                | (p_b[:, None] <= 4 * n + 61),
+                0, np.where(p_b[:, None] <= 5 * n + 60, 1.0 * (m == p_b[:, None] - 4 * n - 61), 0)
+            )
+        )
+
+        # Rise of a node
+        w_Fb: Array = np.where(
+            (p_b[:, None] <= 1) | (p_b[:, None] <= 2) | (p_b[:, None] <= 3)
+            | (p_b[:, None] <= 3 * n + 53) | (p_b[:, None] <= 4 * n + 61)
+            | (p_b[:, None] <= 5 * n + 60),
+            0, 1.0 * (m == p_b[:, None] - 5 * n - 60)
+        )
+
+        # Stretch of a hanger
+        u_Fb_at = _take(u_Fb, p_b[:, None] - 1, rho)
+        w_Fb_at = _take(w_Fb, p_b[:, None] - 1, rho)
+        e_Db = (u_Kb - u_Fb_at) * sigma + (w_Kb - w_Fb_at) * np.cos(psi)
+
+        # Turn of a hanger, clockwise [1/m]
+        phi_Db = ((u_Kb - u_Fb_at) * np.cos(psi) - (w_Kb - w_Fb_at) * sigma) / L
+
+        # Stretch of a panel
+        e_zb = u_Fb[:, 1:] - u_Fb[:, :-1]
+
+        # Turn of the chord [1/m]
+        phi_zb = (w_Fb[:, 1:] - w_Fb[:, :-1]) / Delta_x
+
+        _values |= {
+            "u_Kb": u_Kb, "w_Kb": w_Kb, "u_Fb": u_Fb, "w_Fb": w_Fb, "e_Db": e_Db, "phi_Db": phi_Db,
+            "e_zb": e_zb, "phi_zb": phi_zb
+        }
+
+    if run.wants("buckling_factor"):
+        # Elastic stiffness between two shapes [N/m]
+        K_1b = _spread(
+            E * F_z / Delta_x
+            * _sum_product(e_zb.transpose(1, 0, 2)[:, :, None], e_zb.transpose(1, 0, 2)[:, None])
+            + E * J * l / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)))
+            * _sum_product(
+                phi_prime_b.transpose(1, 0, 2)[:, :, None] / w(x_b[:, None, None]),
+                phi_prime_b.transpose(1, 0, 2)[:, None]
+            )
+            + _sum_product(
+                k_b[:, None, None] * e_Db.transpose(1, 0, 2)[:, :, None],
+                e_Db.transpose(1, 0, 2)[:, None]
+            )
+            + E * F
+            * _sum_product(
+                ds_b[:, None, None] * epsilon_b.transpose(1, 0, 2)[:, :, None],
+                epsilon_b.transpose(1, 0, 2)[:, None]
+            ),
+            6 * n + 59, 6 * n + 59
+        )
+
+        # What the normal forces take from it [N/m]
+        K_G1b = _spread(
+            -Delta_x
+            * _sum_product(
+                S[:, None, None] * phi_zb.transpose(1, 0, 2)[:, :, None],
+                phi_zb.transpose(1, 0, 2)[:, None]
+            )
+            + (
+                -_sum_product(
+                    D[:, None, None] * L[:, None, None] * phi_Db.transpose(1, 0, 2)[:, :, None],
+                    phi_Db.transpose(1, 0, 2)[:, None]
+                )
+            )
+            + _sum_product(
+                N_b[:, None, None] * ds_b[:, None, None] * phi_b.transpose(1, 0, 2)[:, :, None],
+                phi_b.transpose(1, 0, 2)[:, None]
+            ),
+            6 * n + 59, 6 * n + 59
+        )
+
+        # Least factor at which the shapes need no load
+        lambda_b_pencil = _dense_pencil(
+            [[K_1b, 0], [0, 1]], [[K_G1b, 0], [0, 1e-06]], [6 * n + 59, None], [False, False]
+        )
+        [fault_2, lambda_b] = _eigenvalues(lambda_b_pencil, None, vibrates=False)
+        run.refuse(
+            fault_2 == 1,
+            "lambda_b: a coefficient is undefined, or an equation reaches past "
+            "the end of its array."
+        )
+        run.refuse(
+            fault_2 == 2,
+            "lambda_b: 0 is an eigenvalue: the structure is a mechanism, or moves as a rigid body."
+        )
+        run.refuse(
+            fault_2 == 3,
+            "lambda_b: an eigenvalue is negative: the structure is unstable, or a sign is wrong."
+        )
+        run.refuse(fault_2 == 4, "lambda_b: the least eigenvalues are complex, as in flutter.")
+        run.refuse(
+            fault_2 == 5, "lambda_b: there are fewer positive eigenvalues than modes asked for."
+        )
+        run.warn(
+            fault_2 == 6,
+            "lambda_b: the structure is not proven stable. Only positive eigenvalues are given."
+        )
+
+        # Buckling factor
+        lambda_cr = lambda_b
+
+        _values |= {"K_1b": K_1b, "K_G1b": K_G1b, "lambda_b": lambda_b, "lambda_cr": lambda_cr}
 
     # Horizontal force in the arch [N]
     H_x = _spread(
@@ -620,6 +1719,12 @@ def _steps(
     # Outward push on each abutment, from arch and chord together [N]
     H_R = 0
 
+    # Stress at the top, tension positive [Pa]
+    sigma_o = -M / W - N / F
+
+    # Stress at the bottom, tension positive [Pa]
+    sigma_u = M / W - N / F
+
     # Hanger force from the deck's weight, in the determinate system [N] (Nielsen 1932, eq. 1)
     D_0g: Array = np.where(
         np.mod(h, 2) == 1, g * Delta_x * mu_prime_at, g * Delta_x * mu_prime_prime_at
@@ -635,8 +1740,8 @@ def _steps(
     delta_H0g = _sum_product(D_0g, d_H)
 
     _values |= {
-        "w": w, "H_x": H_x, "V": V, "N": N, "H_R": H_R, "D_0g": D_0g, "e_0g": e_0g,
-        "delta_0g": delta_0g, "delta_H0g": delta_H0g
+        "H_x": H_x, "V": V, "N": N, "H_R": H_R, "sigma_o": sigma_o, "sigma_u": sigma_u,
+        "D_0g": D_0g, "e_0g": e_0g, "delta_0g": delta_0g, "delta_H0g": delta_H0g
     }
 
     if run.wants("first_slack_factor"):
@@ -684,15 +1789,253 @@ def _steps(
         lambda_min = lambda_.min(axis=0, initial=np.inf)
 
         _values |= {"X_g": X_g, "H_g": H_g, "D_g": D_g, "lambda": lambda_, "lambda_min": lambda_min}
+    q_2 = _index(1, 4)
+
+    if run.wants("arch_moment.peaks"):
+        # arch_moment.peaks: Greatest value, its position, least value, its position [N*m]
+        def arch_moment_peaks_candidates(tau: Array) -> Array:
+            arch_moment_peaks_part = x_E[:, None] - x_P[:, None]
+            arch_moment_peaks_part_2 = tau * arch_moment_peaks_part + x_P[:, None]
+            y_at = y(arch_moment_peaks_part_2)
+            arch_moment_peaks_part_3 = l - tau * arch_moment_peaks_part - x_P[:, None]
+            return (
+                arch_moment_peaks_part_2 * B_E[:, None] / l - H_E[:, None] * y_at
+                + arch_moment_peaks_part_3 * A_E[:, None] / l,
+                H_E[:, None] * y_at - arch_moment_peaks_part_2 * B_E[:, None] / l
+                - arch_moment_peaks_part_3 * A_E[:, None] / l
+            )
+
+        [
+            arch_moment_peaks_value, arch_moment_peaks_place, arch_moment_peaks_value_2,
+            arch_moment_peaks_place_2
+        ] = _extremes(arch_moment_peaks_candidates, [0, 1], 0, 1, depth=3)
+        arch_moment_peaks_part_4 = x_E[:, None] - x_P[:, None]
+        arch_moment_peaks: Array = np.where(
+            q_2 == 1, arch_moment_peaks_value,
+            np.where(
+                q_2 == 2, arch_moment_peaks_place * arch_moment_peaks_part_4 + x_P[:, None],
+                np.where(
+                    q_2 == 3, -arch_moment_peaks_value_2,
+                    arch_moment_peaks_place_2 * arch_moment_peaks_part_4 + x_P[:, None]
+                )
+            )
+        )
+
+        _values[".arch_moment.peaks"] = arch_moment_peaks
+    shares = run.per_index("shares_", shares, n_2, "place")
+
+    _values[".shares"] = shares
+
+    if run.wants("arch_moment.values"):
+        # arch_moment.values: At the shares_ [N*m]
+        arch_moment_values_part = x_E[:, None] - x_P[:, None]
+        arch_moment_values_part_2 = arch_moment_values_part * shares + x_P[:, None]
+        arch_moment_values = (
+            arch_moment_values_part_2 * B_E[:, None] / l
+            - H_E[:, None] * y(arch_moment_values_part_2)
+            + (l - arch_moment_values_part * shares - x_P[:, None]) * A_E[:, None] / l
+        )
+
+        _values[".arch_moment.values"] = arch_moment_values
+
+    if run.wants("arch_moment.places"):
+        # arch_moment.places: Their positions [m]
+        arch_moment_places = (x_E[:, None] - x_P[:, None]) * shares + x_P[:, None]
+
+        _values[".arch_moment.places"] = arch_moment_places
+
+    if run.wants("arch_normal_force.peaks"):
+        # arch_normal_force.peaks: Greatest value, its position, least value, its position [N]
+        def arch_normal_force_peaks_candidates(tau: Array) -> Array:
+            arch_normal_force_peaks_part = tau * (x_E[:, None] - x_P[:, None]) + x_P[:, None]
+            arch_normal_force_peaks_part_2 = (
+                (B_E[:, None] - A_E[:, None]) * y_prime(arch_normal_force_peaks_part) / l
+                + H_E[:, None]
+            )
+            return (
+                arch_normal_force_peaks_part_2 / w(arch_normal_force_peaks_part),
+                -arch_normal_force_peaks_part_2 / w(arch_normal_force_peaks_part)
+            )
+
+        [
+            arch_normal_force_peaks_value, arch_normal_force_peaks_place,
+            arch_normal_force_peaks_value_2, arch_normal_force_peaks_place_2
+        ] = _extremes(arch_normal_force_peaks_candidates, [0, 1], 0, 1, depth=3)
+        arch_normal_force_peaks_part_3 = x_E[:, None] - x_P[:, None]
+        arch_normal_force_peaks: Array = np.where(
+            q_2 == 1, arch_normal_force_peaks_value,
+            np.where(
+                q_2 == 2,
+                arch_normal_force_peaks_place * arch_normal_force_peaks_part_3 + x_P[:, None],
+                np.where(
+                    q_2 == 3, -arch_normal_force_peaks_value_2,
+                    arch_normal_force_peaks_place_2 * arch_normal_force_peaks_part_3 + x_P[:, None]
+                )
+            )
+        )
+
+        _values[".arch_normal_force.peaks"] = arch_normal_force_peaks
+
+    if run.wants("arch_normal_force.values"):
+        # arch_normal_force.values: At the shares_ [N]
+        arch_normal_force_values_part = (x_E[:, None] - x_P[:, None]) * shares + x_P[:, None]
+        arch_normal_force_values = _spread(
+            (
+                (B_E[:, None] - A_E[:, None]) * y_prime(arch_normal_force_values_part) / l
+                + H_E[:, None]
+            )
+            / w(arch_normal_force_values_part),
+            2 * n, n_2
+        )
+
+        _values[".arch_normal_force.values"] = arch_normal_force_values
+
+    if run.wants("arch_normal_force.places"):
+        # arch_normal_force.places: Their positions [m]
+        arch_normal_force_places = (x_E[:, None] - x_P[:, None]) * shares + x_P[:, None]
+
+        _values[".arch_normal_force.places"] = arch_normal_force_places
+
+    if run.wants("upper_stress.peaks"):
+        # upper_stress.peaks: Greatest value, its position, least value, its position [Pa]
+        def upper_stress_peaks_candidates(tau: Array) -> Array:
+            upper_stress_peaks_part = x_E[:, None] - x_P[:, None]
+            upper_stress_peaks_part_2 = tau * upper_stress_peaks_part + x_P[:, None]
+            upper_stress_peaks_part_3 = (
+                H_E[:, None] * y(upper_stress_peaks_part_2)
+                - upper_stress_peaks_part_2 * B_E[:, None] / l
+                - (l - tau * upper_stress_peaks_part - x_P[:, None]) * A_E[:, None] / l
+            )
+            upper_stress_peaks_part_4 = (
+                (B_E[:, None] - A_E[:, None]) * y_prime(upper_stress_peaks_part_2) / l
+                + H_E[:, None]
+            )
+            return (
+                upper_stress_peaks_part_3 / W
+                - upper_stress_peaks_part_4 / (F * w(upper_stress_peaks_part_2)),
+                upper_stress_peaks_part_4 / (F * w(upper_stress_peaks_part_2))
+                - upper_stress_peaks_part_3 / W
+            )
+
+        [
+            upper_stress_peaks_value, upper_stress_peaks_place, upper_stress_peaks_value_2,
+            upper_stress_peaks_place_2
+        ] = _extremes(upper_stress_peaks_candidates, [0, 1], 0, 1, depth=3)
+        upper_stress_peaks_part_5 = x_E[:, None] - x_P[:, None]
+        upper_stress_peaks: Array = np.where(
+            q_2 == 1, upper_stress_peaks_value,
+            np.where(
+                q_2 == 2, upper_stress_peaks_place * upper_stress_peaks_part_5 + x_P[:, None],
+                np.where(
+                    q_2 == 3, -upper_stress_peaks_value_2,
+                    upper_stress_peaks_place_2 * upper_stress_peaks_part_5 + x_P[:, None]
+                )
+            )
+        )
+
+        _values[".upper_stress.peaks"] = upper_stress_peaks
+
+    if run.wants("upper_stress.values"):
+        # upper_stress.values: At the shares_ [Pa]
+        upper_stress_values_part = x_E[:, None] - x_P[:, None]
+        upper_stress_values_part_2 = upper_stress_values_part * shares + x_P[:, None]
+        upper_stress_values = (
+            (
+                H_E[:, None] * y(upper_stress_values_part_2)
+                - upper_stress_values_part_2 * B_E[:, None] / l
+                - (l - upper_stress_values_part * shares - x_P[:, None]) * A_E[:, None] / l
+            )
+            / W
+            - (
+                (B_E[:, None] - A_E[:, None]) * y_prime(upper_stress_values_part_2) / l
+                + H_E[:, None]
+            )
+            / (F * w(upper_stress_values_part_2))
+        )
+
+        _values[".upper_stress.values"] = upper_stress_values
+
+    if run.wants("upper_stress.places"):
+        # upper_stress.places: Their positions [m]
+        upper_stress_places = (x_E[:, None] - x_P[:, None]) * shares + x_P[:, None]
+
+        _values[".upper_stress.places"] = upper_stress_places
+
+    if run.wants("lower_stress.peaks"):
+        # lower_stress.peaks: Greatest value, its position, least value, its position [Pa]
+        def lower_stress_peaks_candidates(tau: Array) -> Array:
+            lower_stress_peaks_part = x_E[:, None] - x_P[:, None]
+            lower_stress_peaks_part_2 = tau * lower_stress_peaks_part + x_P[:, None]
+            lower_stress_peaks_part_3 = (
+                lower_stress_peaks_part_2 * B_E[:, None] / l
+                - H_E[:, None] * y(lower_stress_peaks_part_2)
+                + (l - tau * lower_stress_peaks_part - x_P[:, None]) * A_E[:, None] / l
+            )
+            lower_stress_peaks_part_4 = (
+                (B_E[:, None] - A_E[:, None]) * y_prime(lower_stress_peaks_part_2) / l
+                + H_E[:, None]
+            )
+            return (
+                lower_stress_peaks_part_3 / W
+                - lower_stress_peaks_part_4 / (F * w(lower_stress_peaks_part_2)),
+                lower_stress_peaks_part_4 / (F * w(lower_stress_peaks_part_2))
+                - lower_stress_peaks_part_3 / W
+            )
+
+        [
+            lower_stress_peaks_value, lower_stress_peaks_place, lower_stress_peaks_value_2,
+            lower_stress_peaks_place_2
+        ] = _extremes(lower_stress_peaks_candidates, [0, 1], 0, 1, depth=3)
+        lower_stress_peaks_part_5 = x_E[:, None] - x_P[:, None]
+        lower_stress_peaks: Array = np.where(
+            q_2 == 1, lower_stress_peaks_value,
+            np.where(
+                q_2 == 2, lower_stress_peaks_place * lower_stress_peaks_part_5 + x_P[:, None],
+                np.where(
+                    q_2 == 3, -lower_stress_peaks_value_2,
+                    lower_stress_peaks_place_2 * lower_stress_peaks_part_5 + x_P[:, None]
+                )
+            )
+        )
+
+        _values[".lower_stress.peaks"] = lower_stress_peaks
+
+    if run.wants("lower_stress.values"):
+        # lower_stress.values: At the shares_ [Pa]
+        lower_stress_values_part = x_E[:, None] - x_P[:, None]
+        lower_stress_values_part_2 = lower_stress_values_part * shares + x_P[:, None]
+        lower_stress_values = (
+            (
+                lower_stress_values_part_2 * B_E[:, None] / l
+                - H_E[:, None] * y(lower_stress_values_part_2)
+                + (l - lower_stress_values_part * shares - x_P[:, None]) * A_E[:, None] / l
+            )
+            / W
+            - (
+                (B_E[:, None] - A_E[:, None]) * y_prime(lower_stress_values_part_2) / l
+                + H_E[:, None]
+            )
+            / (F * w(lower_stress_values_part_2))
+        )
+
+        _values[".lower_stress.values"] = lower_stress_values
+
+    if run.wants("lower_stress.places"):
+        # lower_stress.places: Their positions [m]
+        lower_stress_places = (x_E[:, None] - x_P[:, None]) * shares + x_P[:, None]
+
+        _values[".lower_stress.places"] = lower_stress_places
     return _values
 
 
 def solve(
     *, span: ArrayLike, rise: ArrayLike, panels: int, hanger_angle: ArrayLike,
     elastic_modulus: ArrayLike, arch_inertia: ArrayLike, arch_area: ArrayLike, tie_area: ArrayLike,
-    hanger_modulus: ArrayLike, hanger_area: ArrayLike, deck_load: ArrayLike,
-    thermal_expansion: ArrayLike | None = None, stations: int = 41,
-    taut_hanger_force_min: ArrayLike | None = None, loads: Sequence[Mapping[str, Any]] = (),
+    hanger_modulus: ArrayLike, hanger_area: ArrayLike, arch_depth: ArrayLike | None = None,
+    deck_load: ArrayLike, thermal_expansion: ArrayLike | None = None, stations: int = 41,
+    allowable_stress: ArrayLike | None = None, allowable_tension: ArrayLike | None = None,
+    taut_hanger_force_min: ArrayLike | None = None, shares_: ArrayLike = 0.5,
+    shares_count_: int | None = None, loads: Sequence[Mapping[str, Any]] = (),
     results: Iterable[str] | None = None
 ) -> Solution:
     """Solve one design, or a batch of them where inputs are arrays. All values are SI.
@@ -708,11 +2051,17 @@ def solve(
         tie_area [m^2]: Area of the chord
         hanger_modulus [Pa]: Elastic modulus of the hangers
         hanger_area [m^2]: Area of one hanger
+        arch_depth [m]: Depth of the arch's section, for stresses
         deck_load [N/m]: Weight of the deck
         thermal_expansion [1/K]: Coefficient of thermal expansion
         stations [1]: Equally spaced stations on the arch, ends included
+        allowable_stress [Pa]: Allowable compressive stress
+        allowable_tension [Pa]: Allowable tensile stress; 0 asks for no tension
         taut_hanger_force_min [N]: Least D_q, with the live load at its worst, one value or a
             list with one per hanger
+        shares_ [1]: Where the results named .values are given, from 0 to 1 along a member or
+            each panel, one value or a list with one per place
+        shares_count_ [1]: Their number
 
     Loads, each a dictionary with its `kind` and these keys
         point: force [N], at [m]
@@ -725,6 +2074,7 @@ def solve(
         rotation: left [rad], right [rad]
 
     Results; name those you want in `results`, which you must for any marked *
+        buckling_factor* [1]: Buckling factor
         thrust [N]: Horizontal force in the arch at the crown
         x [m]: Position of a station, per station
         arch_moment [N*m]: Moment in the arch at a station, per station
@@ -739,15 +2089,41 @@ def solve(
         abutment_thrust* [N]: Outward push on each abutment, from arch and chord together
         node_x [m]: Position of a deck node, per deck node
         deflection [m]: Deflection of a deck node, per deck node
+        left_reaction [N]: Vertical reaction at the left support, upward
+        right_reaction [N]: Vertical reaction at the right support, upward
+        greatest_normal_force [N]: Greatest normal force in the arch, in size
+        greatest_tie_force [N]: Greatest normal force in the chord, in size
+        greatest_hanger_force [N]: Greatest normal force in a hanger, in size
+        upper_stress [Pa]: Stress at the top, tension positive, per station
+        lower_stress [Pa]: Stress at the bottom, tension positive, per station
+        compression_check [1]: Greatest compression over the allowable stress
+        tension_check [1]: Greatest bending stress over that which causes the allowable tension
         taut_hanger_force* [N]: Hanger force from all loads, with all hangers taut, per hanger
         first_slack_factor* [1]: Factor on the fixed loads at which the first hanger goes slack,
             up to 1000
         first_slack_live_factor [1]: Factor on the live load at which the first hanger goes
             slack, up to 1000
+        arch_moment.peaks* [N*m]: Greatest value, its position, least value, its position, per
+            point and place
+        arch_moment.values* [N*m]: At the shares_, per point and place
+        arch_moment.places* [m]: Their positions, per point and place
+        arch_normal_force.peaks* [N]: Greatest value, its position, least value, its position,
+            per point and place
+        arch_normal_force.values* [N]: At the shares_, per point and place
+        arch_normal_force.places* [m]: Their positions, per point and place
+        upper_stress.peaks* [Pa]: Greatest value, its position, least value, its position, per
+            point and place
+        upper_stress.values* [Pa]: At the shares_, per point and place
+        upper_stress.places* [m]: Their positions, per point and place
+        lower_stress.peaks* [Pa]: Greatest value, its position, least value, its position, per
+            point and place
+        lower_stress.values* [Pa]: At the shares_, per point and place
+        lower_stress.places* [m]: Their positions, per point and place
     """
     _given = [
         span, rise, panels, hanger_angle, elastic_modulus, arch_inertia, arch_area, tie_area,
-        hanger_modulus, hanger_area, deck_load, thermal_expansion, stations, taut_hanger_force_min
+        hanger_modulus, hanger_area, arch_depth, deck_load, thermal_expansion, stations,
+        allowable_stress, allowable_tension, taut_hanger_force_min, shares_, shares_count_
     ]
     return _solve(_steps, _RESULTS, _Batch(_INPUTS, _given, _LOADS, loads), results)
 
@@ -1358,6 +2734,361 @@ def _unbalanced(misfit: Array) -> Array:
     return ~(misfit <= _BALANCED)
 
 
+# Halving the step squares the error, so two levels that agree this well leave about 1e-13.
+_AGREEMENT = 3e-8
+_FIRST_STEP = 1 / 9
+_FINEST_LEVEL = 7
+_VALUES_AT_ONCE = 2**16
+
+
+class _Block(Protocol):
+    single: bool  # one design, not a batch
+
+
+def _integrate(
+    run: _Block,
+    integrands: Callable[[Array], tuple[Array, ...]],
+    lower: Array,
+    upper: Array,
+    breaks: Sequence[Array] = (),
+    depth: int = 1,
+) -> list[Array]:
+    """Integrals from `lower` to `upper`, split at `breaks`. One that does not converge is NaN.
+
+    The integrands use arrays of up to `depth` axes; the points go on a new axis before those.
+    """
+    edges = _edges(lower, upper, breaks, depth)
+    left, width = edges[:-1], edges[1:] - edges[:-1]
+    fine, coarse, size = _weighted_sums(run, integrands, left, width, _nodes(0))
+    noise: Array = None
+    for level in range(1, _FINEST_LEVEL + 2):
+        open_ = abs(fine - coarse) > _AGREEMENT * size + (0 if noise is None else noise)
+        if open_.any() and noise is None:
+            noise = _rounding_noise(run, integrands, left, width)
+            open_ = abs(fine - coarse) > _AGREEMENT * size + noise
+        if not open_.any():
+            return list(fine)
+        if level <= _FINEST_LEVEL:
+            added, _, added_size = _weighted_sums(run, integrands, left, width, _nodes(level))
+            fine, coarse, size = fine / 2 + added, fine, size / 2 + added_size
+    return list(np.where(open_, np.nan, fine))
+
+
+@cache
+def _nodes(level: int) -> tuple[Array, Array]:
+    """The points in (0, 1) that a level adds, with their weights there and one level coarser."""
+    step, reach = _FIRST_STEP / 2**level, 28 * 2**level
+    count = np.arange(-reach, reach + 1)[slice(1, None, 2) if level else slice(None)]
+    stretched = np.pi / 2 * np.sinh(step * count)
+    weights = step * np.pi / 4 * np.cosh(step * count) / np.cosh(stretched) ** 2
+    return 1 / (1 + np.exp(-2 * stretched)), np.array([weights, 2 * weights * (count % 2 == 0)])
+
+
+def _edges(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> Array:
+    cuts = [lower, *breaks, upper]
+    if not any(type(cut) is np.ndarray for cut in cuts):
+        inner = {cut for cut in breaks if lower < cut < upper or upper < cut < lower}
+        edges = np.array([lower, *sorted(inner, reverse=bool(upper < lower)), upper], dtype=float)
+    else:
+        edges = np.array(np.broadcast_arrays(*cuts), dtype=float)
+        if breaks:
+            sign = np.where(edges[-1] < edges[0], -1, 1)
+            edges = sign * edges
+            edges[1:-1] = np.fmin(np.fmax(edges[1:-1], edges[0]), edges[-1])  # NaN is no break
+            edges = sign * np.sort(edges, axis=0)
+    return edges.reshape(len(edges), *[1] * (depth + 1 - edges.ndim), *edges.shape[1:])
+
+
+def _weighted_sums(
+    run: _Block,
+    integrands: Callable[[Array], tuple[Array, ...]],
+    left: Array,
+    width: Array,
+    nodes: tuple[Array, Array],
+) -> Array:
+    """For each integrand: its sum under both sets of weights, and the sum of its size."""
+    fractions, weights = nodes
+    count = len(left) * len(fractions)
+    sums: list[Array] = []
+    # In a batch, one point shows how many values each further point brings.
+    start, chunk = 0, max(_VALUES_AT_ONCE // (left[0].size or 1), 1) if run.single else 1
+    while start < count:
+        piece, node = np.divmod(np.arange(start, min(start + chunk, count)), len(fractions))
+        widths, both = width[piece], weights[:, node]
+        points = left[piece] + widths * fractions[node].reshape(-1, *[1] * (left.ndim - 1))
+        start += chunk
+        for number, values in enumerate(integrands(points)):
+            # A piece of no width may sit on a singular point.
+            values = values * widths if widths.all() else np.where(widths, values * widths, 0)
+            flat = values.reshape(len(node), -1)
+            part = np.concatenate([both @ flat, both[:1] @ abs(flat)]).reshape(3, *values.shape[1:])
+            if number == len(sums):
+                sums.append(part)
+                chunk = min(chunk if number else count, _VALUES_AT_ONCE // (flat.shape[1] + 1) + 1)
+            else:
+                sums[number] = sums[number] + part
+    if len({part.shape for part in sums}) > 1:
+        sums = list(np.broadcast_arrays(*sums))
+    return np.array(sums).swapaxes(0, 1)
+
+
+def _rounding_noise(
+    run: _Block, integrands: Callable[[Array], tuple[Array, ...]], left: Array, width: Array
+) -> Array:
+    """How far rounding alone moves each integral, as when its terms cancel exactly."""
+
+    def jitter(points: Array) -> tuple[Array, ...]:
+        moved = integrands(points * (1 - 2.0**-43))
+        return tuple(a - b for a, b in zip(integrands(points), moved, strict=True))
+
+    fractions, weights = _nodes(0)
+    inner = (fractions > 1e-3) & (fractions < 1 - 1e-3)
+    return 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
+
+
+_DEGREE = 16
+_MATCHED = 1e-12  # of the values, by a polynomial; peaks that differ by less are equal
+_BESIDE = 1e-11  # of the range: a step from a jump that rounding does not take back
+_MOST_LEVELS = 23  # each level quarters the intervals that are not matched
+_MOST_INTERVALS = 4096
+
+
+def _extremes(
+    functions: Callable[[Array], tuple[Array, ...]],
+    owners: Sequence[int],
+    lower: Array,
+    upper: Array,
+    breaks: Sequence[Array] = (),
+    depth: int = 1,
+) -> list[Array]:
+    """For each owner, the greatest value of its functions, and the first place where it is met.
+
+    Both are NaN if a function has a pole or no value in the range, or cannot be resolved.
+    """
+    edges = _edges(lower, upper, breaks, depth)
+    search = _Search(functions, np.array(owners), np.sort(edges, axis=0))
+    return [x.reshape(search.shape) for pair in zip(*search.best(), strict=True) for x in pair]
+
+
+@cache
+def _rule() -> tuple[Array, Array, Array, Array, Array]:
+    """Nodes in (0, 1), and what takes values there to a misfit, a grid and two derivatives.
+
+    Beside Chebyshev's nodes there are probes close to the ends, which see boundary layers.
+    """
+    chebyshev = np.polynomial.chebyshev
+    nodes, grid = (-np.cos(np.linspace(0, np.pi, n + 1)) for n in (_DEGREE, 3 * _DEGREE))
+    probes = 2 * np.array([1e-7, 1e-4, 1 - 1e-4, 1 - 1e-7]) - 1
+    series = np.pad(np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE)), ((0, 0), (0, 4)))
+    missed = chebyshev.chebvander(probes, _DEGREE) @ series - np.eye(_DEGREE + 5)[-4:]
+    slope, bend = (np.pad(chebyshev.chebder(series, n), ((0, n), (0, 0))) for n in (1, 2))
+    return (
+        (np.append(nodes, probes) + 1) / 2,
+        np.vstack([series[-3:], missed]),
+        grid,
+        chebyshev.chebvander(grid, _DEGREE) @ series,
+        np.array([series, slope, bend]),
+    )
+
+
+class _Search:
+    """Arrays run over the functions, then over nodes, and last over lanes or their intervals."""
+
+    def __init__(
+        self, functions: Callable[[Array], tuple[Array, ...]], owners: Array, edges: Array
+    ) -> None:
+        self.functions, self.owners = functions, owners
+        middle = edges[:1] + 0.382 * (edges[-1:] - edges[:1])
+        self.shape = np.broadcast_shapes(middle.shape, *map(np.shape, functions(middle)))[1:]
+        edges = np.broadcast_to(edges, (len(edges), *self.shape)).reshape(len(edges), -1)
+        self.edges, self.lanes = edges, edges.shape[1]
+        self.step = _BESIDE * np.maximum(abs(edges[0]), abs(edges[-1]))
+        self.failed = np.zeros((len(owners), self.lanes), dtype=bool) | ~np.isfinite(self.step)
+        self.scale = np.zeros(self.failed.shape)
+        self.deep = self.failed.copy()  # where the search closed in on something
+        self.floor = np.full((owners.max() + 1, self.lanes), -np.inf)  # which the best reaches
+        # Of each peak: its owner, lane, value, the doubt in that, its place, and if it is inside.
+        self.peaks: list[list[Array]] = []
+
+    def best(self) -> tuple[Array, Array]:
+        lane, piece = np.nonzero((np.diff(self.edges, axis=0) > 64 * self.step).T)
+        start, end = self.edges[piece, lane], self.edges[piece + 1, lane]
+        parts = np.ceil(4 * (end - start) / (self.edges[-1] - self.edges[0])[lane]).astype(int)
+        inner = start + self.step[lane], end - start - 2 * self.step[lane]
+        self._resolve(*_divided(lane, *inner, parts))
+        self._look_at_edges(lane, piece)
+        owner, lane, value, doubt, place, inside = map(
+            np.concatenate, zip(*self.peaks, strict=True)
+        )
+        key, top = owner * self.lanes + lane, np.full(self.floor.size, -np.inf)
+        np.fmax.at(top, key, value - doubt)
+        equal = np.flatnonzero(value + doubt >= (top - _MATCHED * abs(top))[key])
+        # An edge goes before a peak that lies at it but for rounding.
+        order = equal[np.lexsort(((place + 1e3 * inside * self.step[lane])[equal], key[equal]))]
+        first = order[np.diff(key[order], prepend=-1) > 0]
+        found = np.full((3, top.size), np.nan)
+        found[:, key[first]] = value[first], place[first], inside[first]
+        values, places, inside = found.reshape(3, *self.floor.shape)
+        if (inside == 1).any():  # the functions have the last word, not their polynomials
+            there = self._sampled(np.where(inside == 1, places, self.edges[0]))
+            own = [there[self.owners == k, k].max(axis=0) for k in range(len(values))]
+            values = np.where(inside == 1, own, values)
+        for number, owner in enumerate(self.owners):
+            values[owner, self.failed[number]] = np.nan
+        return values, np.where(np.isnan(values), np.nan, places)
+
+    def _sampled(self, points: Array) -> Array:
+        """The functions at rows of points, with one point in each row for each lane."""
+        values = np.empty((len(self.owners), len(points), *self.shape))
+        rows = max(_VALUES_AT_ONCE // max(self.lanes, 1), 1)
+        for start in range(0, len(points), rows):
+            some = points[start : start + rows]
+            for number, value in enumerate(self.functions(some.reshape(len(some), *self.shape))):
+                values[number, start : start + rows] = value
+        return values.reshape(len(values), *points.shape)
+
+    def _at(self, lane: Array, points: Array) -> Array:
+        """The functions at columns of points, each in its lane. The lanes are in order."""
+        counts = np.bincount(lane, minlength=self.lanes)
+        slot = (np.arange(len(lane)) - (np.cumsum(counts) - counts)[lane]) * self.lanes + lane
+        padded = np.empty((len(points), counts.max(initial=0), self.lanes))
+        padded[:] = self.edges[0] + 0.382 * (self.edges[-1] - self.edges[0])
+        padded.reshape(len(points), -1)[:, slot] = points
+        values = self._sampled(padded.reshape(len(points) * padded.shape[1], self.lanes))
+        return values.reshape(len(values), len(points), -1).take(slot, axis=2)
+
+    def _by_lane(self, lane: Array, values: Array) -> Array:
+        """The greatest among each lane's intervals."""
+        starts = np.flatnonzero(np.diff(lane, prepend=-1))
+        found = np.full(self.failed.shape, -np.inf)
+        found[:, lane[starts]] = np.fmax.reduceat(values, starts, axis=1)
+        return found
+
+    def _resolve(self, lane: Array, left: Array, width: Array) -> None:
+        nodes, misfits = _rule()[:2]
+        before = coarse = self.scale
+        for level in range(_MOST_LEVELS):
+            if not len(lane):
+                return
+            points = left + width * nodes[:, None]
+            values = self._at(lane, points)
+            top, misfit = values.max(axis=1), abs(misfits @ values).max(axis=1)
+            size = np.maximum(top, -values.min(axis=1))
+            reach = self._by_lane(lane, np.where(np.isnan(size), np.inf, size))
+            self.scale = np.maximum(self.scale, reach)
+            before = reach if level == 10 else before
+            # Closing in on a jump or a kink finds no greater values, as closing in on a pole does.
+            self.failed |= reach == np.inf
+            self.failed |= (level > 15) & (reach > 1.02 * before + 1e-6 * self.scale)
+            np.fmax.at(self.floor, self.owners, self._by_lane(lane, top))
+            floor = self.floor[self.owners][:, lane]
+            could_win = top + (top - values.min(axis=1)) / 4 + 10 * misfit >= floor
+            allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
+            coarse = self._coarse_noise(lane, points, values) if level == 2 else coarse
+            allowed, alive = allowed + coarse[:, lane], ~self.failed[:, lane]
+            if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
+                allowed = allowed + 4 * self._noise(lane, points, values)
+            open_ = alive & (misfit > allowed)
+            if 4 * len(lane) > _MOST_INTERVALS:
+                counts = np.array([np.bincount(lane, row, self.lanes) for row in open_])
+                self.failed |= 4 * counts > _MOST_INTERVALS
+                open_ &= ~self.failed[:, lane]
+            if level == 8:
+                self.deep = self._by_lane(lane, 1.0 * open_) > 0
+            split = open_.any(axis=0) & (level < _MOST_LEVELS - 1)
+            chosen = ~self.failed[:, lane] & could_win & ~split
+            self._polish(chosen & ~open_, lane, left, width, values, misfit / 4 + 1e-15 * size)
+            number, k = np.nonzero(chosen & open_)  # at a jump that is as narrow as can be
+            place = points[values[number, :, k].argmax(axis=1), k]
+            self._note(number, lane[k], top[number, k], 0, place, inside=False)
+            lane, left, width = _divided(lane, left, width, 4 * split)
+
+    def _noise(self, lane: Array, points: Array, values: Array) -> Array:
+        """What the last digits of the points change, or what is left of a fourth difference."""
+        row = points[6] + (points[7] - points[6]) * 1e-3 * np.arange(12)[:, None]
+        found = self._at(lane, np.vstack([points[1:_DEGREE:2] * (1 - 2.0**-49), row]))
+        moved = np.sort(abs(found[:, :8] - values[:, 1:_DEGREE:2]), axis=1)[:, -3]
+        rough = np.sort(abs(np.diff(found[:, 8:], 4, axis=1)), axis=1)[:, -5]
+        return np.fmax(moved, np.fmin(rough, 1e-4 * self.scale[:, lane]))
+
+    def _coarse_noise(self, lane: Array, points: Array, values: Array) -> Array:
+        """That of a function whose terms all but cancel: it changes all over in a tiny step."""
+        moved = abs(self._at(lane, points[1:8] * (1 - 1.1e-10)) - values[:, 1:8]).max(axis=1)
+        rough = [np.bincount(lane, row, self.lanes) for row in moved > 3e-6 * self.scale[:, lane]]
+        return np.where(np.array(rough) > 3, 8 * self._by_lane(lane, moved), 0)
+
+    def _polish(
+        self, chosen: Array, lane: Array, left: Array, width: Array, values: Array, doubt: Array
+    ) -> None:
+        """Newton's rule on the polynomials, from each crest on a fine grid."""
+        grid, on_grid, derivatives = _rule()[2:]
+        number, k = np.nonzero(chosen)
+        if not len(k):
+            return
+        values = values[number, :, k]
+        rises = np.diff(values @ on_grid.T, axis=1) > 0
+        crests = np.ones((len(k), len(grid)), dtype=bool)
+        crests[:, 1:] = rises
+        crests[:, :-1] &= ~rises
+        row, node = np.nonzero(crests)
+        series = derivatives @ values[row].T
+        low, high = grid[np.maximum(node - 1, 0)], grid[np.minimum(node + 1, len(grid) - 1)]
+        u, orders = grid[node], np.arange(_DEGREE + 1)[:, None]
+        for _ in range(40):
+            value, slope, bend = (series * np.cos(orders * np.arccos(u))).sum(axis=1)
+            move = np.clip(u - np.where(bend < 0, slope / bend, 0), low, high) - u
+            u = u + move
+            if not (abs(move * slope) > 1e-3 * doubt[number[row], k[row]]).any():
+                break
+        number, k = number[row], k[row]
+        place = left[k] + width[k] * (u + 1) / 2
+        self._note(number, lane[k], value, doubt[number, k], place, inside=True)
+
+    def _look_at_edges(self, lane: Array, piece: Array) -> None:
+        """The value at each edge, unless it is 0 / 0, and the limit from each side."""
+        own = self._sampled(self.edges)
+        self.failed |= np.isinf(own).any(axis=1)
+        number, edge, k = np.nonzero(own >= (self.floor[self.owners] - 1e-9 * self.scale)[:, None])
+        self._note(number, k, own[number, edge, k], 0, self.edges[edge, k], inside=False)
+        if not len(lane):
+            return
+        lane, edge = lane.repeat(2), (piece[:, None] + [0, 1]).ravel()
+        place, step = self.edges[edge, lane], self.step[lane] * np.tile([1, -1], len(piece))
+        near, middle, far = self._at(lane, place + step * np.array([[1], [4], [16]])).swapaxes(0, 1)
+        change, ratio = near - middle, (near - middle) / (middle - far)
+        scale, own = self.scale[:, lane], own[:, edge, lane]
+        steep = abs(change) > 1e-6 * scale
+        beyond = 1.0 * (steep & (ratio > 0.95) & (abs(near) > 0.999 * abs(middle)))
+        self.failed |= self.deep & (self._by_lane(lane, beyond) > 0)
+        limit = near + change * np.where((ratio > 0) & (ratio < 0.95), ratio / (1 - ratio), 0)
+        limit = np.where(abs(limit - own) <= abs(change) + 1e-15 * scale, own, limit)
+        doubt = np.minimum(abs(change) / _BESIDE, scale) * 1e-13
+        number, k = np.nonzero(limit >= self.floor[self.owners][:, lane] - 1e-9 * scale)
+        self._note(number, lane[k], limit[number, k], doubt[number, k], place[k], inside=False)
+
+    def _note(
+        self, number: Array, lane: Array, value: Array, doubt: Array, place: Array, *, inside: bool
+    ) -> None:
+        zeros = np.zeros(len(lane))
+        self.peaks.append([self.owners[number], lane, value, doubt + zeros, place, inside + zeros])
+
+
+def _divided(lane: Array, left: Array, width: Array, parts: Array) -> tuple[Array, Array, Array]:
+    """Each interval in so many equal parts."""
+    k = np.arange(len(lane)).repeat(parts)
+    width = width[k] / parts[k]
+    return lane[k], left[k] + width * (np.arange(len(k)) - (np.cumsum(parts) - parts)[k]), width
+
+
+_REPEATED = 1e-9  # eigenvalues that differ by no more than this share count as one
+
+
+def _is_symmetric(matrices: Array) -> Array:
+    root = np.sqrt(abs(matrices.diagonal(axis1=-2, axis2=-1)))
+    size = root[..., None] * root[..., None, :] + abs(matrices)
+    return (abs(matrices - matrices.swapaxes(-1, -2)) <= 1e-12 * size).all(axis=(-2, -1))
+
+
 _ZERO = np.float64(0)
 
 
@@ -1417,6 +3148,11 @@ def _total(terms: Iterable[Array]) -> Array:
 
 def _sum_product(a: Array, b: Array) -> Array:
     """The sum of a * b over the first axis, without storing the products."""
+    if a.ndim == b.ndim == 4 and a.shape[1] == b.shape[2] == 1:
+        a, b = b, a
+    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
+        rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
+        return (rows @ columns).transpose(1, 2, 0)
     return np.einsum("k...,k...->...", a, b)
 
 
@@ -1521,6 +3257,7 @@ def _solve_stacked(matrix: Array, right: Array) -> Array:
     return values * np.where(sound, columns, np.nan)
 
 
+_DENSE_VALUES = 2**20
 # A bound or a gap that is missed by this share of the solution is met, but for rounding.
 _SLACK_TOLERANCE = 1e-13
 # How many block steps in a row may fail to make the wrong unknowns fewer.
@@ -1630,6 +3367,168 @@ def _is_definite(matrix: Array) -> Array:
     return symmetric.diagonal().min(axis=1) > 1 / _WORST_CONDITION
 
 
+# A fault is numbered by its place in `_judged`. From `_DOUBTFUL` on, a design keeps its numbers.
+_TOO_FEW = 5
+_DOUBTFUL = 6
+
+
+class _Pencil(NamedTuple):
+    """`matrices` gives K and M of some designs, for the entries that are `free` to move."""
+
+    matrices: Callable[[Array], list[Array]]
+    designs: int
+    sizes: Sequence[int | None]
+    free: Array
+
+
+class _Spectrum(NamedTuple):
+    """All reciprocals of each design, with their shapes [design, mode, entry] if asked for."""
+
+    inverses: Array
+    shapes: Array
+    units: Array  # of the entries, in which the matrices are well scaled
+    noise: Array  # a reciprocal below this is 0
+    condition: Array
+    definite: bool = False  # whether K is proven so
+
+
+def _dense_pencil(
+    stiffness: Sequence[Sequence[Array]],
+    inertia: Sequence[Sequence[Array]],
+    sizes: Sequence[int | None],
+    held: Sequence[Array],
+) -> _Pencil:
+    free = _join_vector(held, sizes)[0] == 0
+    parts = np.broadcast_arrays(*(_join_matrix(blocks, sizes) for blocks in (stiffness, inertia)))
+    kept = slice(None) if free.all() else free
+
+    def matrices(some: Array) -> list[Array]:
+        return [part[some][:, kept][:, :, kept] for part in parts]
+
+    return _Pencil(matrices, len(parts[0]), sizes, free)
+
+
+def _eigenvalues(pencil: _Pencil, count: int | None, *, vibrates: bool) -> list[Array]:
+    """The fault of each design, and its `count` least eigenvalues; for None, the least alone."""
+    number = 1 if count is None else count
+    faults, values = (
+        np.full(pencil.designs, _TOO_FEW * (number > 0)),
+        np.empty((number, pencil.designs)),
+    )
+    for some, stiffness, inertia, finite in _in_portions(pencil, number):
+        spectrum = _spectrum(stiffness, inertia, shapes=False)
+        faults[some], least, _ = _judged(spectrum, stiffness, inertia, finite, number, vibrates)
+        values[:, some] = 1 / least[:, :number].T
+    values[:, (faults > 0) & (faults < _DOUBTFUL)] = np.nan
+    return [faults, values[0] if count is None else values]
+
+
+def _in_portions(pencil: _Pencil, count: int) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """Designs, their K and M, and whether those were finite. Nothing if they are too small."""
+    size = int(pencil.free.sum())
+    at_once = max(_DENSE_VALUES // max(size, 1) ** 2, 1)
+    for start in range(0, pencil.designs if 0 < count <= size else 0, at_once):
+        some = np.arange(start, min(start + at_once, pencil.designs))
+        stiffness, inertia = pencil.matrices(some)
+        finite = np.isfinite(stiffness.sum(axis=(1, 2)) + inertia.sum(axis=(1, 2)))
+        stiffness[~finite] = inertia[~finite] = np.eye(size)
+        yield some, stiffness, inertia, finite
+
+
+def _spectrum(stiffness: Array, inertia: Array, *, shapes: bool) -> _Spectrum:
+    if _is_symmetric(stiffness).all() and _is_symmetric(inertia).all():
+        with suppress(np.linalg.LinAlgError):
+            return _definite_spectrum(stiffness, inertia, shapes)
+    # Rows and columns come in mixed units, and pivoting needs them alike in size.
+    rows = 1 / abs(stiffness).max(axis=2, keepdims=True)
+    units = 1 / abs(stiffness * rows).max(axis=1, keepdims=True)
+    stiffness, inertia = stiffness * rows * units, inertia * rows * units
+    singular = ~np.isfinite(np.linalg.slogdet(stiffness)[1] + inertia.sum(axis=(1, 2)))
+    stiffness[singular] = inertia[singular] = np.eye(rows.shape[1])
+    flexibility = np.linalg.inv(stiffness)
+    condition = np.where(singular, np.inf, abs(flexibility).sum(axis=2).max(axis=1))
+    noise = (abs(flexibility) * abs(inertia).swapaxes(1, 2)).sum(axis=(1, 2))
+    matrix = np.nan_to_num(flexibility @ inertia, posinf=0, neginf=0)
+    if not shapes:
+        return _Spectrum(np.linalg.eigvals(matrix), None, None, noise, condition)
+    inverses, vectors = np.linalg.eig(matrix)
+    # Rounding can make a complex pair of a repeated eigenvalue, whose two parts are its shapes.
+    vectors = (vectors.real + vectors.imag).swapaxes(1, 2) * units
+    return _Spectrum(inverses, vectors, units[:, 0], noise, condition)
+
+
+def _definite_spectrum(stiffness: Array, inertia: Array, shapes: bool) -> _Spectrum:
+    """By Cholesky's factor of K, which raises unless K or -K is positive definite."""
+    diagonal = stiffness.diagonal(axis1=1, axis2=2)
+    if not diagonal.all():
+        raise np.linalg.LinAlgError
+    units = 1 / np.sqrt(abs(diagonal))
+    scale = np.sign(diagonal[:, :1, None]) * units[:, None] * units[..., None]
+    turn, inertia = np.linalg.inv(np.linalg.cholesky(stiffness * scale)), inertia * scale
+    flexible = (turn**2).sum(axis=1, keepdims=True)
+    noise = (np.sqrt(flexible) @ abs(inertia) @ np.sqrt(flexible).swapaxes(1, 2))[:, 0, 0]
+    matrix, vectors = turn @ inertia @ turn.swapaxes(1, 2), None
+    if shapes:
+        inverses, vectors = np.linalg.eigh(matrix)
+        vectors = vectors.swapaxes(1, 2) @ turn * units[:, None]
+    else:
+        inverses = np.linalg.eigvalsh(matrix)
+    return _Spectrum(inverses, vectors, units, noise, flexible.sum(axis=(1, 2)), definite=True)
+
+
+def _judged(
+    spectrum: _Spectrum, stiffness: Array, inertia: Array, finite: Array, count: int, vibrates: bool
+) -> tuple[Array, Array, Array]:
+    """The faults, the positive reciprocals from the greatest and then zeros, and their places."""
+    inverses, sizes = spectrum.inverses, abs(spectrum.inverses)
+    noise = np.maximum(1e-11 * sizes.max(axis=1), 1e-15 * spectrum.noise)[:, None]
+    unreal = abs(inverses.imag) > np.maximum(_REPEATED * sizes, noise)
+    real = np.where((sizes > noise) & ~unreal, inverses.real, 0)
+    order = np.argsort(-real, axis=1)
+    least = np.maximum(np.take_along_axis(real, order, 1), 0)
+    last, negative = least[:, count - 1], real.min(axis=1) < 0
+    unstable, doubtful = negative & vibrates, np.zeros_like(negative)
+    if not spectrum.definite:
+        symmetric = _is_symmetric(stiffness) & _is_symmetric(inertia)
+        asked = np.flatnonzero(negative | symmetric)
+        shaky = asked[~_has_one_sign(stiffness[asked], 0)]
+        coupled = shaky[~symmetric[shaky] & (spectrum.condition[shaky] < _WORST_CONDITION)]
+        shaky = np.setdiff1d(shaky, coupled[_yields_one_way(stiffness[coupled], inertia[coupled])])
+        one_way = symmetric[shaky] & _has_one_sign(inertia[shaky], 1e-9)
+        unstable[shaky] |= negative[shaky] & one_way
+        # An unstable part without mass has no eigenvalue. Constraints put a 0 on the diagonal.
+        unconstrained = stiffness[shaky].diagonal(axis1=1, axis2=2).all(axis=1)
+        doubtful[shaky] = np.where(one_way, unconstrained, not vibrates)
+    causes = [
+        ~finite,
+        ~(spectrum.condition < _WORST_CONDITION),
+        unstable,
+        (unreal & (sizes >= last[:, None])).any(axis=1),
+        last == 0,
+        doubtful,
+        unreal.any(axis=1) & vibrates,
+    ]
+    return np.where(np.any(causes, axis=0), np.argmax(causes, axis=0) + 1, 0), least, order
+
+
+def _yields_one_way(stiffness: Array, inertia: Array) -> Array:
+    """Whether K is definite once the unknowns that the parameter does not touch are eliminated."""
+    touched = inertia.any(axis=1)
+    flexibility = np.linalg.inv(stiffness) * touched[:, None] * touched[..., None]
+    sign = np.sign(flexibility.trace(axis1=1, axis2=2))[:, None, None]
+    return _has_one_sign(flexibility + sign * np.eye(touched.shape[1]) * ~touched[:, None], 0)
+
+
+def _has_one_sign(matrices: Array, slack: float) -> Array:
+    """Positive or negative definite, whatever the scales of their rows; with `slack`, semi."""
+    diagonal = matrices.diagonal(axis1=1, axis2=2)
+    alike = (diagonal >= 0).all(axis=1) | (diagonal <= 0).all(axis=1)
+    idle = (diagonal != 0) | ~matrices.any(axis=2)
+    scaled = matrices / np.where(diagonal == 0, 1, diagonal)[..., None]
+    least = np.linalg.eigvals(np.nan_to_num(scaled, posinf=0, neginf=0)).real.min(axis=1)
+    return alike & idle.all(axis=1) & (least > -slack)
+
+
 _INPUTS: dict[str, _Input] = {
     "span": _Input("m", above=0), "rise": _Input("m", above=0),
     "panels": _Input("1", at_least=2, at_most=200, integer=True),
@@ -1637,9 +3536,12 @@ _INPUTS: dict[str, _Input] = {
     "elastic_modulus": _Input("Pa", above=0), "arch_inertia": _Input("m^4", above=0),
     "arch_area": _Input("m^2", above=0), "tie_area": _Input("m^2", above=0),
     "hanger_modulus": _Input("Pa", above=0), "hanger_area": _Input("m^2", above=0),
-    "deck_load": _Input("N/m", at_least=0), "thermal_expansion": _Input("1/K", at_least=0),
+    "arch_depth": _Input("m", above=0), "deck_load": _Input("N/m", at_least=0),
+    "thermal_expansion": _Input("1/K", at_least=0),
     "stations": _Input("1", at_least=2, at_most=5001, integer=True),
-    "taut_hanger_force_min": _Input("N", listed=True)
+    "allowable_stress": _Input("Pa", above=0), "allowable_tension": _Input("Pa", at_least=0),
+    "taut_hanger_force_min": _Input("N", listed=True), "shares_": _Input("1", listed=True),
+    "shares_count_": _Input("1", at_least=1, at_most=100000, integer=True, length_of="shares_")
 }
 _LOADS: dict[str, _Load] = {
     "point": _Load({"force": "magnitude", "at": "position"}),
@@ -1653,15 +3555,42 @@ _LOADS: dict[str, _Load] = {
     "rotation": _Load({"left": "magnitude", "right": "magnitude"}, defaults={"left": 0, "right": 0})
 }
 _RESULTS: dict[str, _Result] = {
-    "thrust": _Result("H_c"), "x": _Result("x_S", array=True),
-    "arch_moment": _Result("M", array=True),
+    "buckling_factor": _Result("lambda_cr", on_request=True), "thrust": _Result("H_c"),
+    "x": _Result("x_S", array=True), "arch_moment": _Result("M", array=True),
     "arch_normal_force": _Result("N", array=True, on_request=True),
     "head_x": _Result("x_head", array=True), "head_moment": _Result("M_head", array=True),
     "hanger_force": _Result("D", array=True), "hanger_slack": _Result("Delta s", array=True),
     "slack_count": _Result("n_s"), "panel_x": _Result("x_mid", array=True),
     "tie_force": _Result("S", array=True), "abutment_thrust": _Result("H_R", on_request=True),
     "node_x": _Result("x_D", array=True), "deflection": _Result("eta", array=True),
+    "left_reaction": _Result("R_A"), "right_reaction": _Result("R_B"),
+    "greatest_normal_force": _Result("N_max"), "greatest_tie_force": _Result("S_max"),
+    "greatest_hanger_force": _Result("D_max"),
+    "upper_stress": _Result("sigma_o", array=True, needs=("arch_depth",)),
+    "lower_stress": _Result("sigma_u", array=True, needs=("arch_depth",)),
+    "compression_check": _Result("u_D", needs=("arch_depth", "allowable_stress")),
+    "tension_check": _Result("u_Z", needs=("arch_depth", "allowable_tension")),
     "taut_hanger_force": _Result("D_q", array=True, on_request=True),
     "first_slack_factor": _Result("lambda_min", on_request=True),
-    "first_slack_live_factor": _Result("nu_min", needs=("taut_hanger_force_min",))
+    "first_slack_live_factor": _Result("nu_min", needs=("taut_hanger_force_min",)),
+    "arch_moment.peaks": _Result(".arch_moment.peaks", array=True, on_request=True),
+    "arch_moment.values": _Result(".arch_moment.values", array=True, on_request=True),
+    "arch_moment.places": _Result(".arch_moment.places", array=True, on_request=True),
+    "arch_normal_force.peaks": _Result(".arch_normal_force.peaks", array=True, on_request=True),
+    "arch_normal_force.values": _Result(".arch_normal_force.values", array=True, on_request=True),
+    "arch_normal_force.places": _Result(".arch_normal_force.places", array=True, on_request=True),
+    "upper_stress.peaks": _Result(
+        ".upper_stress.peaks", array=True, on_request=True, needs=("arch_depth",)
+    ),
+    "upper_stress.values": _Result(
+        ".upper_stress.values", array=True, on_request=True, needs=("arch_depth",)
+    ),
+    "upper_stress.places": _Result(".upper_stress.places", array=True, on_request=True),
+    "lower_stress.peaks": _Result(
+        ".lower_stress.peaks", array=True, on_request=True, needs=("arch_depth",)
+    ),
+    "lower_stress.values": _Result(
+        ".lower_stress.values", array=True, on_request=True, needs=("arch_depth",)
+    ),
+    "lower_stress.places": _Result(".lower_stress.places", array=True, on_request=True)
 }

@@ -3,7 +3,7 @@
 Theory: Anchored suspension bridge. A cable with a stiffening girder by the deflection theory,
     in three-term equations.
 Regenerate: thrustline generate suspension-bridge
-Derivation hash: a28bece1828f4d20
+Derivation hash: d6ba1cabdddf18ef
 
 Assumptions
     order = second: Equilibrium is taken on the deflected cable.
@@ -61,8 +61,11 @@ def _steps(
     # Depth of the cable below its chord [m]
     y = kappa / 2 * ((l - x) * x)
 
+    # Height of the cable above its lowest point in the main span [m]
+    z = f - y
+
     run.warn(
-        _below(L, l),
+        _above(l, L),
         "cable_length is {given}, less than the girder's {length}. It runs from anchor to anchor.",
         given=(L, "m"), length=(l, "m")
     )
@@ -140,7 +143,7 @@ def _steps(
         )
 
         # Whole thrust [N]
-        H_tot = H + H_g
+        H_tot = H_g + H
         N_iteration.gives(np.maximum(N_min, H_tot))
     run.refuse(
         N_iteration.failed,
@@ -173,6 +176,9 @@ def _steps(
     )
     run.expect(_above(H_tot, N_min, abs(H) + H_g))
 
+    # Drop of the cable in a panel [m]
+    Delta_y = z[:-1] - z[1:]
+
     # Shear in the girder [N] (Stüssi 1936, section 2)
     Q = (M[1:] - M[:-1]) / Delta_x
 
@@ -196,41 +202,134 @@ def _steps(
         "The deflection exceeds a tenth of the sag, and the theory holds for small ones only."
     )
 
-    # Hangers and the girder's end shears carry the loads on the inner panel points.
-    left = g * l - Delta_x * g + (M_0[1] + M_0[n - 1]) / Delta_x
-    right = Delta_x * q[1:].sum(axis=0) + Q[0] - Q[n - 1]
-    misfit = _misfit(left, right)
+    # Shear that the cable carries in a panel [N]
+    V_K = (H_tot * Delta_y + N * (eta[1:] - eta[:-1])) / Delta_x
+
+    # Greatest normal force in the cable [N]
+    Z_K_max = np.sqrt(V_K**2 + H_tot**2).max(axis=0, initial=-np.inf)
+
+    # Greatest force in the hangers of a panel point [N]
+    Z_h_max = (Delta_x * abs(q[1:])).max(axis=0, initial=-np.inf)
+
+    # Upward reaction at the left, of cable and girder [N]
+    V_A = (
+        _total((l - a) * P for P, a in point_loads) / l
+        + _total((l - a_1 / 2 - a_2 / 2) * (a_2 - a_1) * p for p, a_1, a_2 in uniform_loads) / l
+        + g * l / 2
+    )
+
+    # Upward reaction of the girder at the left [N]
+    V_GA_total: Array = np.float64(0)
+    for P, a in point_loads:
+        V_GA_part = a - x[0]
+        V_GA_total = (
+            V_GA_total
+            + P * np.maximum(0, np.minimum(1 - V_GA_part / Delta_x, 1 + V_GA_part / Delta_x))
+        )
+    V_GA = (
+        _total(
+            (
+                1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + x[0] - a_1)) ** 2
+                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - x[0] + a_1)) ** 2
+                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + x[0] - a_2)) ** 2
+                + 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - x[0] + a_2)) ** 2
+            )
+            * p
+            for p, a_1, a_2 in uniform_loads
+        )
+        + V_GA_total + (M[1] - M[0]) / Delta_x + Delta_x * g / 2
+    )
+
+    # Upward reaction at the right, of cable and girder [N]
+    V_B = (
+        _total(P * a for P, a in point_loads) / l
+        + _total((a_2 - a_1) * (a_1 / 2 + a_2 / 2) * p for p, a_1, a_2 in uniform_loads) / l
+        + g * l / 2
+    )
+
+    # Upward reaction of the girder at the right [N]
+    V_GB_total: Array = np.float64(0)
+    for P, a in point_loads:
+        V_GB_part = a - x[n]
+        V_GB_total = (
+            V_GB_total
+            + P * np.maximum(0, np.minimum(1 - V_GB_part / Delta_x, 1 + V_GB_part / Delta_x))
+        )
+    V_GB = (
+        _total(
+            (
+                1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - a_1 + x[n])) ** 2
+                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + a_1 - x[n])) ** 2
+                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + x[n] - a_2)) ** 2
+                + 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - x[n] + a_2)) ** 2
+            )
+            * p
+            for p, a_1, a_2 in uniform_loads
+        )
+        + V_GB_total + (M[n - 1] - M[n]) / Delta_x + Delta_x * g / 2
+    )
+
+    # Girder and cable together give the left reaction.
+    right = V_GA + V_K[0]
+    misfit = _misfit(V_A, right)
     if _anywhere(_unbalanced(misfit)):
-        misfit = _misfit(
-            left, right,
+        misfit = _misfit(V_A, right, abs(V_GA) + abs(V_K[0]))
+        run.warn(
+            _unbalanced(misfit),
+            "Equilibrium fails, so do not use these results: Girder and cable "
+            "together give the left reaction. The two sides differ by {percent} % of their terms.",
+            percent=(100 * misfit, "1")
+        )
+    _values["misfit", 1] = misfit
+
+    # Girder and cable together give the right reaction.
+    right_2 = V_GB - V_K[n - 1]
+    misfit_2 = _misfit(V_B, right_2)
+    if _anywhere(_unbalanced(misfit_2)):
+        misfit_2 = _misfit(V_B, right_2, abs(V_GB) + abs(V_K[n - 1]))
+        run.warn(
+            _unbalanced(misfit_2),
+            "Equilibrium fails, so do not use these results: Girder and cable "
+            "together give the right reaction. The two sides differ by {percent} % of their terms.",
+            percent=(100 * misfit_2, "1")
+        )
+    _values["misfit", 2] = misfit_2
+
+    # Hangers and the girder's end shears carry the loads on the inner panel points.
+    left = g * (l - Delta_x) + (M_0[1] + M_0[n - 1]) / Delta_x
+    right_3 = Delta_x * q[1:].sum(axis=0) + Q[0] - Q[n - 1]
+    misfit_3 = _misfit(left, right_3)
+    if _anywhere(_unbalanced(misfit_3)):
+        misfit_3 = _misfit(
+            left, right_3,
             np.maximum(
-                Delta_x * g + g * l + (abs(M_0[1]) + abs(M_0[n - 1])) / Delta_x,
+                g * (l + Delta_x) + (abs(M_0[1]) + abs(M_0[n - 1])) / Delta_x,
                 abs(Delta_x * q[1:]).sum(axis=0) + abs(Q[0]) + abs(Q[n - 1])
             )
         )
         run.warn(
-            _unbalanced(misfit),
+            _unbalanced(misfit_3),
             "Equilibrium fails, so do not use these results: Hangers and the girder's"
             " end shears carry the loads on the inner panel points. The two sides "
             "differ by {percent} % of their terms.",
-            percent=(100 * misfit, "1")
+            percent=(100 * misfit_3, "1")
         )
-    _values["misfit", 1] = misfit
+    _values["misfit", 3] = misfit_3
 
     # Near the quarter point, the girder and the whole thrust on the deflected cable carry the
     # simple beam's moment.
     y_at = _take(y, np.ceil(_snapped_whole(n / 4)))
     M_0_at = _take(M_0, np.ceil(_snapped_whole(n / 4)))
-    left_2 = y_at * H_g + M_0_at
-    eta_at = _take(eta, np.ceil(_snapped_whole(n / 4)))
+    left_2 = H_g * y_at + M_0_at
     M_at = _take(M, np.ceil(_snapped_whole(n / 4)))
-    right_2 = (y_at + eta_at) * H_tot + M_at
-    misfit_2 = _misfit(left_2, right_2)
-    if _anywhere(_unbalanced(misfit_2)):
+    eta_at = _take(eta, np.ceil(_snapped_whole(n / 4)))
+    right_4 = M_at + H_tot * (y_at + eta_at)
+    misfit_4 = _misfit(left_2, right_4)
+    if _anywhere(_unbalanced(misfit_4)):
         y_at_2 = _take(y, np.ceil(_snapped_whole(n / 4)))
         M_0_at_2 = _take(M_0, np.ceil(_snapped_whole(n / 4)))
-        eta_at_2 = _take(eta, np.ceil(_snapped_whole(n / 4)))
         M_at_2 = _take(M, np.ceil(_snapped_whole(n / 4)))
+        eta_at_2 = _take(eta, np.ceil(_snapped_whole(n / 4)))
         balance_total: Array = np.float64(0)
         for p, a_1, a_2 in uniform_loads:
             balance_part = abs(a_1)
@@ -263,11 +362,11 @@ def _steps(
         balance_part_9 = abs(x_at)
         balance_part_10 = l + balance_part_9
         M_k_at = _take(M_k, np.ceil(_snapped_whole(n / 4)))
-        misfit_2 = _misfit(
-            left_2, right_2,
+        misfit_4 = _misfit(
+            left_2, right_4,
             np.maximum(
-                abs(y_at_2 * H_g) + abs(M_0_at_2),
-                (abs(y_at_2) + abs(eta_at_2)) * abs(H_tot) + abs(M_at_2)
+                abs(H_g * y_at_2) + abs(M_0_at_2),
+                abs(M_at_2) + abs(H_tot) * (abs(y_at_2) + abs(eta_at_2))
             ),
             balance_total
             + _total(
@@ -276,7 +375,8 @@ def _steps(
                 for P, a in point_loads
             )
             / l
-            + (
+            + (H_g + abs(H))
+            * (
                 _unless_nan(
                     np.where(
                         (m == 0) | (m == n) | (balance_part_6 == 0), 0,
@@ -302,34 +402,29 @@ def _steps(
                 + abs(eta).max(axis=0, initial=-np.inf)
                 + kappa * balance_part_10 * balance_part_9 / 2
             )
-            * (H_g + abs(H))
-            + abs(eta_at_2 * N) + H_g * kappa * balance_part_10 * balance_part_9 / 2 + abs(M_k_at)
+            + H_g * kappa * balance_part_10 * balance_part_9 / 2 + abs(eta_at_2 * N) + abs(M_k_at)
         )
         run.warn(
-            _unbalanced(misfit_2),
+            _unbalanced(misfit_4),
             "Equilibrium fails, so do not use these results: Near the quarter point, "
             "the girder and the whole thrust on the deflected cable carry the simple "
             "beam's moment. The two sides differ by {percent} % of their terms.",
-            percent=(100 * misfit_2, "1")
+            percent=(100 * misfit_4, "1")
         )
-    _values["misfit", 2] = misfit_2
+    _values["misfit", 4] = misfit_4
 
     _values |= {
         "l": l, "f": f, "n": n, "EJ": EJ, "E_k": E_k, "F_k": F_k, "L": L, "L_t": L_t,
-        "alpha_t": alpha_t, "g": g, "Delta x": Delta_x, "kappa": kappa, "x": x, "y": y,
+        "alpha_t": alpha_t, "g": g, "Delta x": Delta_x, "kappa": kappa, "x": x, "y": y, "z": z,
         "EJ_c": EJ_c, "U": U, "i": i, "H_g": H_g, "M_0": M_0, "epsilon_t": epsilon_t, "eta": eta,
-        "H": H, "N": N, "M_k": M_k, "M": M, "H_tot": H_tot, "q": q, "N_min": N_min, "Q": Q
+        "H": H, "N": N, "M_k": M_k, "M": M, "H_tot": H_tot, "q": q, "N_min": N_min,
+        "Delta y": Delta_y, "Q": Q, "V_K": V_K, "Z_K,max": Z_K_max, "Z_h,max": Z_h_max, "V_A": V_A,
+        "V_GA": V_GA, "V_B": V_B, "V_GB": V_GB
     }
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
         return _values
-
-    # Height of the cable above its lowest point in the main span [m]
-    z = f - y
-
-    # Drop of the cable in a panel [m]
-    Delta_y = z[:-1] - z[1:]
 
     # Length of the cable in a panel [m]
     s = np.sqrt(Delta_x**2 + Delta_y**2)
@@ -360,9 +455,51 @@ def _steps(
     # Middle of a panel [m]
     x_Q = x[:-1] / 2 + x[1:] / 2
 
+    # Greatest moment of a panel as a simple beam, with the dead load [N*m]
+    def M_P_max_candidates(u_P: Array) -> Array:
+        M_P_max_total: Array = np.float64(0)
+        for p, a_1, a_2 in uniform_loads:
+            M_P_max_part = Delta_x * u_P
+            M_P_max_total = (
+                M_P_max_total
+                + (
+                    1 / (2 * l) * ((M_P_max_part + x[:-1]) * (2 * l - a_1 - a_2) * (a_2 - a_1))
+                    - np.maximum(0, M_P_max_part + x[:-1] - a_1) ** 2 / 2
+                    + np.maximum(0, M_P_max_part - a_2 + x[:-1]) ** 2 / 2
+                )
+                * p
+            )
+        M_P_max_total_2: Array = np.float64(0)
+        for P, a in point_loads:
+            M_P_max_part_2 = Delta_x * u_P + x[:-1]
+            M_P_max_total_2 = (
+                M_P_max_total_2
+                + (l - np.maximum(a, M_P_max_part_2)) * np.minimum(a, M_P_max_part_2) * P
+            )
+        M_P_max_part_3 = M_P_max_total_2 / l
+        M_P_max_part_4 = Delta_x**2
+        M_P_max_part_5 = 1 - u_P
+        return (
+            M_P_max_total + M_P_max_part_3 + g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
+            - u_P * M_0[1:] - M_P_max_part_5 * M_0[:-1],
+            -M_P_max_total - M_P_max_part_3 + u_P * M_0[1:] + M_P_max_part_5 * M_0[:-1]
+            - g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
+        )
+
+    [M_P_max_value, M_P_max_place] = _extremes(
+        M_P_max_candidates, [0, 0], 0, 1,
+        breaks=[
+            *((a - x[:-1]) / Delta_x for _, a in point_loads),
+            *((a_1 - x[:-1]) / Delta_x for _, a_1, _ in uniform_loads),
+            *((a_2 - x[:-1]) / Delta_x for _, _, a_2 in uniform_loads)
+        ],
+        depth=2
+    )
+    M_P_max = _spread(M_P_max_value, n).max(axis=0, initial=-np.inf)
+
     _values |= {
-        "z": z, "Delta y": Delta_y, "s": s, "Delta L": Delta_L, "L_B": L_B, "Delta L_t": Delta_L_t,
-        "L_tB": L_tB, "Delta xi": Delta_xi, "xi_B": xi_B, "xi": xi, "x_Q": x_Q
+        "s": s, "Delta L": Delta_L, "L_B": L_B, "Delta L_t": Delta_L_t, "L_tB": L_tB,
+        "Delta xi": Delta_xi, "xi_B": xi_B, "xi": xi, "x_Q": x_Q, "M_P,max": M_P_max
     }
     return _values
 
@@ -404,6 +541,13 @@ def solve(
         cable_movement* [m]: Movement of the cable to the right, per panel point
         panel_x* [m]: Middle of a panel, per panel
         shear* [N]: Shear in the girder, per panel
+        greatest_normal_force [N]: Greatest normal force in the cable
+        greatest_hanger_force [N]: Greatest force in the hangers of a panel point
+        left_reaction [N]: Upward reaction at the left, of cable and girder
+        left_girder_reaction* [N]: Upward reaction of the girder at the left
+        right_reaction [N]: Upward reaction at the right, of cable and girder
+        right_girder_reaction* [N]: Upward reaction of the girder at the right
+        local_moment* [N*m]: Greatest moment of a panel as a simple beam, with the dead load
     """
     _given = [
         span, sag, panels, girder_stiffness, cable_modulus, cable_area, cable_length,
@@ -874,6 +1018,9 @@ class Solution:
         except KeyError:
             raise AttributeError(f"{name} is not among the results computed") from None
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_steps": {}}  # which hold local functions
+
     def notices(self, *design: int) -> list[Notice]:
         """Why the design at this place in the batch failed, or else its warnings."""
         try:
@@ -1018,6 +1165,258 @@ def _misfit(left: Array, right: Array, size: Array = None, behind: Array = 0.0) 
 
 def _unbalanced(misfit: Array) -> Array:
     return ~(misfit <= _BALANCED)
+
+
+_VALUES_AT_ONCE = 2**16
+
+
+def _edges(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> Array:
+    cuts = [lower, *breaks, upper]
+    if not any(type(cut) is np.ndarray for cut in cuts):
+        inner = {cut for cut in breaks if lower < cut < upper or upper < cut < lower}
+        edges = np.array([lower, *sorted(inner, reverse=bool(upper < lower)), upper], dtype=float)
+    else:
+        edges = np.array(np.broadcast_arrays(*cuts), dtype=float)
+        if breaks:
+            sign = np.where(edges[-1] < edges[0], -1, 1)
+            edges = sign * edges
+            edges[1:-1] = np.fmin(np.fmax(edges[1:-1], edges[0]), edges[-1])  # NaN is no break
+            edges = sign * np.sort(edges, axis=0)
+    return edges.reshape(len(edges), *[1] * (depth + 1 - edges.ndim), *edges.shape[1:])
+
+
+_DEGREE = 16
+_MATCHED = 1e-12  # of the values, by a polynomial; peaks that differ by less are equal
+_BESIDE = 1e-11  # of the range: a step from a jump that rounding does not take back
+_MOST_LEVELS = 23  # each level quarters the intervals that are not matched
+_MOST_INTERVALS = 4096
+
+
+def _extremes(
+    functions: Callable[[Array], tuple[Array, ...]],
+    owners: Sequence[int],
+    lower: Array,
+    upper: Array,
+    breaks: Sequence[Array] = (),
+    depth: int = 1,
+) -> list[Array]:
+    """For each owner, the greatest value of its functions, and the first place where it is met.
+
+    Both are NaN if a function has a pole or no value in the range, or cannot be resolved.
+    """
+    edges = _edges(lower, upper, breaks, depth)
+    search = _Search(functions, np.array(owners), np.sort(edges, axis=0))
+    return [x.reshape(search.shape) for pair in zip(*search.best(), strict=True) for x in pair]
+
+
+@cache
+def _rule() -> tuple[Array, Array, Array, Array, Array]:
+    """Nodes in (0, 1), and what takes values there to a misfit, a grid and two derivatives.
+
+    Beside Chebyshev's nodes there are probes close to the ends, which see boundary layers.
+    """
+    chebyshev = np.polynomial.chebyshev
+    nodes, grid = (-np.cos(np.linspace(0, np.pi, n + 1)) for n in (_DEGREE, 3 * _DEGREE))
+    probes = 2 * np.array([1e-7, 1e-4, 1 - 1e-4, 1 - 1e-7]) - 1
+    series = np.pad(np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE)), ((0, 0), (0, 4)))
+    missed = chebyshev.chebvander(probes, _DEGREE) @ series - np.eye(_DEGREE + 5)[-4:]
+    slope, bend = (np.pad(chebyshev.chebder(series, n), ((0, n), (0, 0))) for n in (1, 2))
+    return (
+        (np.append(nodes, probes) + 1) / 2,
+        np.vstack([series[-3:], missed]),
+        grid,
+        chebyshev.chebvander(grid, _DEGREE) @ series,
+        np.array([series, slope, bend]),
+    )
+
+
+class _Search:
+    """Arrays run over the functions, then over nodes, and last over lanes or their intervals."""
+
+    def __init__(
+        self, functions: Callable[[Array], tuple[Array, ...]], owners: Array, edges: Array
+    ) -> None:
+        self.functions, self.owners = functions, owners
+        middle = edges[:1] + 0.382 * (edges[-1:] - edges[:1])
+        self.shape = np.broadcast_shapes(middle.shape, *map(np.shape, functions(middle)))[1:]
+        edges = np.broadcast_to(edges, (len(edges), *self.shape)).reshape(len(edges), -1)
+        self.edges, self.lanes = edges, edges.shape[1]
+        self.step = _BESIDE * np.maximum(abs(edges[0]), abs(edges[-1]))
+        self.failed = np.zeros((len(owners), self.lanes), dtype=bool) | ~np.isfinite(self.step)
+        self.scale = np.zeros(self.failed.shape)
+        self.deep = self.failed.copy()  # where the search closed in on something
+        self.floor = np.full((owners.max() + 1, self.lanes), -np.inf)  # which the best reaches
+        # Of each peak: its owner, lane, value, the doubt in that, its place, and if it is inside.
+        self.peaks: list[list[Array]] = []
+
+    def best(self) -> tuple[Array, Array]:
+        lane, piece = np.nonzero((np.diff(self.edges, axis=0) > 64 * self.step).T)
+        start, end = self.edges[piece, lane], self.edges[piece + 1, lane]
+        parts = np.ceil(4 * (end - start) / (self.edges[-1] - self.edges[0])[lane]).astype(int)
+        inner = start + self.step[lane], end - start - 2 * self.step[lane]
+        self._resolve(*_divided(lane, *inner, parts))
+        self._look_at_edges(lane, piece)
+        owner, lane, value, doubt, place, inside = map(
+            np.concatenate, zip(*self.peaks, strict=True)
+        )
+        key, top = owner * self.lanes + lane, np.full(self.floor.size, -np.inf)
+        np.fmax.at(top, key, value - doubt)
+        equal = np.flatnonzero(value + doubt >= (top - _MATCHED * abs(top))[key])
+        # An edge goes before a peak that lies at it but for rounding.
+        order = equal[np.lexsort(((place + 1e3 * inside * self.step[lane])[equal], key[equal]))]
+        first = order[np.diff(key[order], prepend=-1) > 0]
+        found = np.full((3, top.size), np.nan)
+        found[:, key[first]] = value[first], place[first], inside[first]
+        values, places, inside = found.reshape(3, *self.floor.shape)
+        if (inside == 1).any():  # the functions have the last word, not their polynomials
+            there = self._sampled(np.where(inside == 1, places, self.edges[0]))
+            own = [there[self.owners == k, k].max(axis=0) for k in range(len(values))]
+            values = np.where(inside == 1, own, values)
+        for number, owner in enumerate(self.owners):
+            values[owner, self.failed[number]] = np.nan
+        return values, np.where(np.isnan(values), np.nan, places)
+
+    def _sampled(self, points: Array) -> Array:
+        """The functions at rows of points, with one point in each row for each lane."""
+        values = np.empty((len(self.owners), len(points), *self.shape))
+        rows = max(_VALUES_AT_ONCE // max(self.lanes, 1), 1)
+        for start in range(0, len(points), rows):
+            some = points[start : start + rows]
+            for number, value in enumerate(self.functions(some.reshape(len(some), *self.shape))):
+                values[number, start : start + rows] = value
+        return values.reshape(len(values), *points.shape)
+
+    def _at(self, lane: Array, points: Array) -> Array:
+        """The functions at columns of points, each in its lane. The lanes are in order."""
+        counts = np.bincount(lane, minlength=self.lanes)
+        slot = (np.arange(len(lane)) - (np.cumsum(counts) - counts)[lane]) * self.lanes + lane
+        padded = np.empty((len(points), counts.max(initial=0), self.lanes))
+        padded[:] = self.edges[0] + 0.382 * (self.edges[-1] - self.edges[0])
+        padded.reshape(len(points), -1)[:, slot] = points
+        values = self._sampled(padded.reshape(len(points) * padded.shape[1], self.lanes))
+        return values.reshape(len(values), len(points), -1).take(slot, axis=2)
+
+    def _by_lane(self, lane: Array, values: Array) -> Array:
+        """The greatest among each lane's intervals."""
+        starts = np.flatnonzero(np.diff(lane, prepend=-1))
+        found = np.full(self.failed.shape, -np.inf)
+        found[:, lane[starts]] = np.fmax.reduceat(values, starts, axis=1)
+        return found
+
+    def _resolve(self, lane: Array, left: Array, width: Array) -> None:
+        nodes, misfits = _rule()[:2]
+        before = coarse = self.scale
+        for level in range(_MOST_LEVELS):
+            if not len(lane):
+                return
+            points = left + width * nodes[:, None]
+            values = self._at(lane, points)
+            top, misfit = values.max(axis=1), abs(misfits @ values).max(axis=1)
+            size = np.maximum(top, -values.min(axis=1))
+            reach = self._by_lane(lane, np.where(np.isnan(size), np.inf, size))
+            self.scale = np.maximum(self.scale, reach)
+            before = reach if level == 10 else before
+            # Closing in on a jump or a kink finds no greater values, as closing in on a pole does.
+            self.failed |= reach == np.inf
+            self.failed |= (level > 15) & (reach > 1.02 * before + 1e-6 * self.scale)
+            np.fmax.at(self.floor, self.owners, self._by_lane(lane, top))
+            floor = self.floor[self.owners][:, lane]
+            could_win = top + (top - values.min(axis=1)) / 4 + 10 * misfit >= floor
+            allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
+            coarse = self._coarse_noise(lane, points, values) if level == 2 else coarse
+            allowed, alive = allowed + coarse[:, lane], ~self.failed[:, lane]
+            if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
+                allowed = allowed + 4 * self._noise(lane, points, values)
+            open_ = alive & (misfit > allowed)
+            if 4 * len(lane) > _MOST_INTERVALS:
+                counts = np.array([np.bincount(lane, row, self.lanes) for row in open_])
+                self.failed |= 4 * counts > _MOST_INTERVALS
+                open_ &= ~self.failed[:, lane]
+            if level == 8:
+                self.deep = self._by_lane(lane, 1.0 * open_) > 0
+            split = open_.any(axis=0) & (level < _MOST_LEVELS - 1)
+            chosen = ~self.failed[:, lane] & could_win & ~split
+            self._polish(chosen & ~open_, lane, left, width, values, misfit / 4 + 1e-15 * size)
+            number, k = np.nonzero(chosen & open_)  # at a jump that is as narrow as can be
+            place = points[values[number, :, k].argmax(axis=1), k]
+            self._note(number, lane[k], top[number, k], 0, place, inside=False)
+            lane, left, width = _divided(lane, left, width, 4 * split)
+
+    def _noise(self, lane: Array, points: Array, values: Array) -> Array:
+        """What the last digits of the points change, or what is left of a fourth difference."""
+        row = points[6] + (points[7] - points[6]) * 1e-3 * np.arange(12)[:, None]
+        found = self._at(lane, np.vstack([points[1:_DEGREE:2] * (1 - 2.0**-49), row]))
+        moved = np.sort(abs(found[:, :8] - values[:, 1:_DEGREE:2]), axis=1)[:, -3]
+        rough = np.sort(abs(np.diff(found[:, 8:], 4, axis=1)), axis=1)[:, -5]
+        return np.fmax(moved, np.fmin(rough, 1e-4 * self.scale[:, lane]))
+
+    def _coarse_noise(self, lane: Array, points: Array, values: Array) -> Array:
+        """That of a function whose terms all but cancel: it changes all over in a tiny step."""
+        moved = abs(self._at(lane, points[1:8] * (1 - 1.1e-10)) - values[:, 1:8]).max(axis=1)
+        rough = [np.bincount(lane, row, self.lanes) for row in moved > 3e-6 * self.scale[:, lane]]
+        return np.where(np.array(rough) > 3, 8 * self._by_lane(lane, moved), 0)
+
+    def _polish(
+        self, chosen: Array, lane: Array, left: Array, width: Array, values: Array, doubt: Array
+    ) -> None:
+        """Newton's rule on the polynomials, from each crest on a fine grid."""
+        grid, on_grid, derivatives = _rule()[2:]
+        number, k = np.nonzero(chosen)
+        if not len(k):
+            return
+        values = values[number, :, k]
+        rises = np.diff(values @ on_grid.T, axis=1) > 0
+        crests = np.ones((len(k), len(grid)), dtype=bool)
+        crests[:, 1:] = rises
+        crests[:, :-1] &= ~rises
+        row, node = np.nonzero(crests)
+        series = derivatives @ values[row].T
+        low, high = grid[np.maximum(node - 1, 0)], grid[np.minimum(node + 1, len(grid) - 1)]
+        u, orders = grid[node], np.arange(_DEGREE + 1)[:, None]
+        for _ in range(40):
+            value, slope, bend = (series * np.cos(orders * np.arccos(u))).sum(axis=1)
+            move = np.clip(u - np.where(bend < 0, slope / bend, 0), low, high) - u
+            u = u + move
+            if not (abs(move * slope) > 1e-3 * doubt[number[row], k[row]]).any():
+                break
+        number, k = number[row], k[row]
+        place = left[k] + width[k] * (u + 1) / 2
+        self._note(number, lane[k], value, doubt[number, k], place, inside=True)
+
+    def _look_at_edges(self, lane: Array, piece: Array) -> None:
+        """The value at each edge, unless it is 0 / 0, and the limit from each side."""
+        own = self._sampled(self.edges)
+        self.failed |= np.isinf(own).any(axis=1)
+        number, edge, k = np.nonzero(own >= (self.floor[self.owners] - 1e-9 * self.scale)[:, None])
+        self._note(number, k, own[number, edge, k], 0, self.edges[edge, k], inside=False)
+        if not len(lane):
+            return
+        lane, edge = lane.repeat(2), (piece[:, None] + [0, 1]).ravel()
+        place, step = self.edges[edge, lane], self.step[lane] * np.tile([1, -1], len(piece))
+        near, middle, far = self._at(lane, place + step * np.array([[1], [4], [16]])).swapaxes(0, 1)
+        change, ratio = near - middle, (near - middle) / (middle - far)
+        scale, own = self.scale[:, lane], own[:, edge, lane]
+        steep = abs(change) > 1e-6 * scale
+        beyond = 1.0 * (steep & (ratio > 0.95) & (abs(near) > 0.999 * abs(middle)))
+        self.failed |= self.deep & (self._by_lane(lane, beyond) > 0)
+        limit = near + change * np.where((ratio > 0) & (ratio < 0.95), ratio / (1 - ratio), 0)
+        limit = np.where(abs(limit - own) <= abs(change) + 1e-15 * scale, own, limit)
+        doubt = np.minimum(abs(change) / _BESIDE, scale) * 1e-13
+        number, k = np.nonzero(limit >= self.floor[self.owners][:, lane] - 1e-9 * scale)
+        self._note(number, lane[k], limit[number, k], doubt[number, k], place[k], inside=False)
+
+    def _note(
+        self, number: Array, lane: Array, value: Array, doubt: Array, place: Array, *, inside: bool
+    ) -> None:
+        zeros = np.zeros(len(lane))
+        self.peaks.append([self.owners[number], lane, value, doubt + zeros, place, inside + zeros])
+
+
+def _divided(lane: Array, left: Array, width: Array, parts: Array) -> tuple[Array, Array, Array]:
+    """Each interval in so many equal parts."""
+    k = np.arange(len(lane)).repeat(parts)
+    width = width[k] / parts[k]
+    return lane[k], left[k] + width * (np.arange(len(k)) - (np.cumsum(parts) - parts)[k]), width
 
 
 _ZERO = np.float64(0)
@@ -1243,7 +1642,7 @@ _TOLERANCE = 1e-12
 # In a large system rounding can stall the residual before _TOLERANCE; this much is accepted then.
 _STALLED = 1e-8
 _MOST_PASSES = 200
-# An unknown that tends to 0 is measured against this share of what it has been.
+# An unknown that tends to 0 is measured against this share of what it has been, or of its scale.
 _FLOOR = 1e-6
 
 
@@ -1271,8 +1670,9 @@ def _settled(error: Array, earlier: Array, size: Array) -> Array:
 class _Secant(_Iteration):
     """x = g(x) for one number, by the secant rule. It settles only where g' is below 1."""
 
-    def __init__(self, run: _Run, start: Array, *bounds: Array) -> None:
+    def __init__(self, run: _Run, start: Array, *bounds: Array, scale: Array = 0) -> None:
         super().__init__(run)
+        self._scale = abs(np.ravel(scale)[0] if self._single else scale)
         self._start = np.clip(start, *bounds) if bounds else start + np.float64(0)
         self._bounds = [np.ravel(x)[0] for x in bounds] if self._single else bounds
 
@@ -1280,7 +1680,7 @@ class _Secant(_Iteration):
         # One design runs on single numbers, for which NumPy's `where` is slow.
         pick: Any = (lambda test, a, b: a if test else b) if self._single else np.where
         trial = earlier_trial = self._start.flat[0] if self._single else self._start
-        floor = _FLOOR * abs(trial)
+        floor = _FLOOR * (abs(trial) + self._scale)
         earlier: Array = np.inf
         done: Array = False
         for _ in range(_MOST_PASSES):
@@ -1426,5 +1826,9 @@ _RESULTS: dict[str, _Result] = {
     "hanger_load": _Result("q", array=True, on_request=True),
     "cable_movement": _Result("xi", array=True, on_request=True),
     "panel_x": _Result("x_Q", array=True, on_request=True),
-    "shear": _Result("Q", array=True, on_request=True)
+    "shear": _Result("Q", array=True, on_request=True), "greatest_normal_force": _Result("Z_K,max"),
+    "greatest_hanger_force": _Result("Z_h,max"), "left_reaction": _Result("V_A"),
+    "left_girder_reaction": _Result("V_GA", on_request=True), "right_reaction": _Result("V_B"),
+    "right_girder_reaction": _Result("V_GB", on_request=True),
+    "local_moment": _Result("M_P,max", on_request=True)
 }

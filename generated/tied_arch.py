@@ -3,13 +3,14 @@
 Theory: Tied arch with a stiffening girder. Arch and girder share the bending, and the girder is
     the tie.
 Regenerate: thrustline generate tied-arch
-Derivation hash: 5503de69dc660f47
+Derivation hash: 94c3143d63e3396f
 
 Assumptions
     method = moment-sharing: Arch and girder share each moment by their stiffnesses.
     hanger_stretch = false: The hangers are rigid.
     arch_section = constant: The arch has the inertia and area given.
     spans = single: The girder ends at the springings.
+    order = first: Equilibrium is taken on the undeformed axis.
 
 Sources
     Haviár 1948: V. Haviár, Der mit Versteifungsträger verbundene Bogen, IABSE Congress Report 3
@@ -23,7 +24,8 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import cache, reduce
 from numbers import Real
@@ -35,12 +37,19 @@ from numpy.typing import ArrayLike
 
 
 def _steps(
-    run: _Run, l: Array, f: Array, n: int, E: Array, J_B: Array, F_B: Array, J_V: Array, F_V: Array
+    run: _Run, l: Array, f: Array, n: int, E: Array, J_B: Array, F_B: Array, J_V: Array, F_V: Array,
+    g: Array, g_B: Array, alpha_t: Array, sigma_a: Array, W_B: Array, W_V: Array, shares: Array,
+    n_2: int
 ) -> dict[Any, Any]:
     """The theory, step by step. An array has an axis for each index, then one for the batch."""
     _values: dict[Any, Any] = {}
     point_loads = run.loads("point", l)
     uniform_loads = run.loads("uniform", l)
+    run.loads("temperature", l)
+    arch_temperature_loads = run.loads("arch-temperature", l)
+    girder_temperature_loads = run.loads("girder-temperature", l)
+    hanger_temperature_loads = run.loads("hanger-temperature", l)
+    settlement_loads = run.loads("settlement", l)
 
     # Spacing of the hangers [m]
     a = l / (n + 1)
@@ -65,8 +74,42 @@ def _steps(
     # Cosine of the slope, cos φ
     c = 1 / np.sqrt(1 + y_prime**2)
 
+    # Thermal strain of the girder less the arch's
+    e_V = (
+        alpha_t
+        * (
+            _total(t_V for (t_V,) in girder_temperature_loads)
+            - _total(t_B for (t_B,) in arch_temperature_loads)
+        )
+    )
+
+    # Thermal strain of a hanger less the arch's
+    e_S = (
+        alpha_t
+        * (
+            _total(t_S for (t_S,) in hanger_temperature_loads)
+            - _total(t_B for (t_B,) in arch_temperature_loads)
+        )
+    )
+
+    run.warn(
+        _total(abs(d_C) + abs(d_D) for d_C, _, _, d_D in settlement_loads) > 0,
+        "The settlements left_end and right_end are those of side spans, and are "
+        "passed over. A single span settles by left and right."
+    )
+
+    # Settlement at the left springing [m]
+    s_A = _total(d_A for _, d_A, _, _ in settlement_loads)
+
+    # Settlement at the right springing [m]
+    s_B = _total(d_B for _, _, d_B, _ in settlement_loads)
+    h = _index(1, n)
+
+    # Weight of the arch at a hanger's head [N]
+    G = g_B / 2 * (a / c[1:] + a / c[:-1])
+
     # Moment in the simple beam [N*m]
-    M_0 = _spread(
+    M_0 = (
         _total(
             (
                 1 / (2 * l) * (x * (2 * l - x_1 - x_2) * (x_2 - x_1))
@@ -75,8 +118,12 @@ def _steps(
             * p
             for p, x_1, x_2 in uniform_loads
         )
-        + _total((l - np.maximum(x, x_P)) * np.minimum(x, x_P) * P for P, x_P in point_loads) / l,
-        n + 2
+        + _total((l - np.maximum(x, x_P)) * np.minimum(x, x_P) * P for P, x_P in point_loads) / l
+        + g / 2 * ((l - x) * x)
+        + _sum_product(
+            (l - np.maximum(x[1:-1, None], x)) * G[:, None], np.minimum(x[1:-1, None], x)
+        )
+        / l
     )
 
     # Rotation of the near end of a panel under a unit load
@@ -93,20 +140,23 @@ def _steps(
         return np.minimum(1, np.maximum(0, (z - _take(x, i - 1)) / a))
 
     # EJ times the rotation of a panel's left end under its loads [N*m^2]
+    A_part = a**3
     A = _spread(
         a**2 * _total(P * omega(u_z(i, x_P)) for P, x_P in point_loads)
-        + a**3
-        * _total(p * (Omega(u_z(i, x_2)) - Omega(u_z(i, x_1))) for p, x_1, x_2 in uniform_loads),
+        + A_part
+        * _total(p * (Omega(u_z(i, x_2)) - Omega(u_z(i, x_1))) for p, x_1, x_2 in uniform_loads)
+        + A_part * g / 24,
         n + 1
     )
 
     # EJ times the rotation of a panel's right end under its loads [N*m^2]
     B = _spread(
         a**2 * _total(P * omega(1 - u_z(i, x_P)) for P, x_P in point_loads)
-        + a**3
+        + A_part
         * _total(
             p * (Omega(1 - u_z(i, x_1)) - Omega(1 - u_z(i, x_2))) for p, x_1, x_2 in uniform_loads
-        ),
+        )
+        + A_part * g / 24,
         n + 1
     )
     J_B = run.per_index("arch_inertia", J_B, n + 1, "panel")
@@ -141,9 +191,13 @@ def _steps(
     # 7)
     delta_N = a / E * (1 / F_B).sum(axis=0) + a / E * (1 / F_V).sum(axis=0)
 
+    # Curvature from the strain that the hangers have without a thrust [1/m]
+    kappa_0 = 8 * e_S * f / l**2
+
     # Movement at the cut in the tie from the loads [m]
     delta_H0 = (
-        -(
+        e_V * l
+        - (
             (A * eta[:-1] + eta[1:] * B) / (E * J)
             + a / E
             * (
@@ -152,6 +206,7 @@ def _steps(
             )
         ).sum(axis=0)
         * f
+        + kappa_0 * a / E * _sum_product(1 / J, E / 2 * (y[:-1] * J_V) + E / 2 * (y[1:] * J_V))
     )
 
     # Movement at the cut in the tie from a unit thrust [m/N]
@@ -171,23 +226,29 @@ def _steps(
     # Moment of arch and girder together [N*m] (Haviár 1948, eqs. 5 and 6)
     M = M_0 - y * H
 
-    # Moment in the girder [N*m] (Haviár 1948, eq. 3)
-    M_V = M * k / (1 + k)
+    # Moment in the girder [N*m] (Haviár 1948, eqs. 1 and 3)
+    M_V = M * k / (1 + k) + E * kappa_0 * (I_V / (1 + k))
 
-    # Moment in the arch [N*m] (Haviár 1948, eq. 4)
-    M_B = M / (1 + k)
+    # Moment in the arch [N*m] (Haviár 1948, eqs. 2 and 4)
+    M_B = M / (1 + k) - E * kappa_0 * (I_V / (1 + k))
 
     # Vertical force in the arch [N]
     V = (M_B[1:] - M_B[:-1]) / a + H * y_prime
 
+    # Compression in the arch [N]
+    N = (V * y_prime + H) * c
+
     # Force in a hanger [N] (Haviár 1948, Figs. 7 and 8)
-    S = V[:-1] - V[1:]
+    S = V[:-1] - V[1:] - G
+
+    # Curvature of the girder from the stretch of the hangers [1/m]
+    kappa = kappa_0 * (J_B * c / J)
 
     # Rotation of a panel's left end, of the girder [rad]
-    alpha_V = A / (E * J) + a / E * ((M[:-1] / 3 + M[1:] / 6) / J)
+    alpha_V = a / 2 * kappa + A / (E * J) + a / E * ((M[:-1] / 3 + M[1:] / 6) / J)
 
     # Rotation of a panel's right end, of the girder [rad]
-    beta_V = B / (E * J) + a / E * ((M[:-1] / 6 + M[1:] / 3) / J)
+    beta_V = a / 2 * kappa + B / (E * J) + a / E * ((M[:-1] / 6 + M[1:] / 3) / J)
 
     # For the deflections, two panels' chords meet at the sum of the end rotations there.
     delta_before = -1 / a
@@ -221,27 +282,20 @@ def _steps(
         "method = \"exact\"."
     )
 
-    # Position of a hanger [m]
-    x_S = x[1:-1]
-
-    # Hanger force that is only rounding [N]
-    S_tol = (
-        _total((x_2 - x_1) * abs(p) for p, x_1, x_2 in uniform_loads) / 100000000
-        + _total(abs(P) for P, _ in point_loads) / 100000000
+    run.warn(
+        _unequal(
+            e_S, 0,
+            alpha_t
+            * (
+                _total(abs(t_B) for (t_B,) in arch_temperature_loads)
+                + _total(abs(t_S) for (t_S,) in hanger_temperature_loads)
+            )
+        ),
+        "Arch and hangers differ in temperature, which bends the rigid ends in a way that moment "
+        "sharing misses. Of that effect alone it was off by up to 1.5 % in thrust"
+        " and deflection, and by 100 % in the moments and hanger forces near the "
+        "springings. Use method = \"exact\"."
     )
-
-    if _anywhere(S < -S_tol):
-        run.warn(
-            _below(
-                S, -S_tol,
-                abs(_total(abs(P) for P, _ in point_loads)) / 100000000
-                + _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads)
-                / 100000000
-                + abs(V[1:]) + abs(V[:-1])
-            ),
-            "A hanger is in compression under these loads. The results hold "
-            "only if it can push, or if a load left out of this case keeps it taut."
-        )
 
     # Load at a hanger's foot, by the lever rule [N]
     P_S_total: Array = np.float64(0)
@@ -259,8 +313,187 @@ def _steps(
             * p
             for p, x_1, x_2 in uniform_loads
         )
-        + P_S_total,
+        + P_S_total + g * a,
         n
+    )
+
+    # Moment of a panel as a simple beam under its own loads [N*m]
+    def m_0(i: Array, s: Array) -> Array:
+        m_0_total: Array = np.float64(0)
+        for p, x_1, x_2 in uniform_loads:
+            u_z_i = u_z(i, x_2)
+            m_0_total = (
+                m_0_total
+                + p
+                * (
+                    s * (u_z_i - u_z(i, x_1)) * (2 - u_z(i, x_1) - u_z_i) / 2
+                    - np.maximum(0, s - u_z(i, x_1)) ** 2 / 2 + np.maximum(0, s - u_z_i) ** 2 / 2
+                )
+            )
+        m_0_total_2: Array = np.float64(0)
+        for P, x_P in point_loads:
+            u_z_i_2 = u_z(i, x_P)
+            m_0_total_2 = m_0_total_2 + P * (1 - np.maximum(s, u_z_i_2)) * np.minimum(s, u_z_i_2)
+        return a * (a * (g / 2 * (s * (1 - s)) + m_0_total) + m_0_total_2)
+
+    # Deflection of the girder, with the settlement [m]
+    delta_G = delta + s_A * (1 - xi) + s_B * xi
+
+    # Position of a hanger [m]
+    x_S = x[1:-1]
+
+    # Reaction at the left springing [N]
+    R_A = (
+        _total((1 - x_P / l) * P for P, x_P in point_loads)
+        + _total((1 - (x_1 / 2 + x_2 / 2) / l) * (x_2 - x_1) * p for p, x_1, x_2 in uniform_loads)
+        + G.sum(axis=0) / 2 + g * l / 2 + g_B * a / (2 * c[n])
+    )
+
+    # Reaction at the right springing [N]
+    R_B = (
+        _total(P * x_P for P, x_P in point_loads) / l
+        + _total((x_2 - x_1) * (x_1 / 2 + x_2 / 2) * p for p, x_1, x_2 in uniform_loads) / l
+        + G.sum(axis=0) / 2 + g * l / 2 + g_B * a / (2 * c[n])
+    )
+
+    # Greatest normal force in the arch [N]
+    N_max = abs(N).max(axis=0, initial=-np.inf)
+
+    # Greatest normal force in the girder [N]
+    T_max = abs(H)
+
+    # Greatest normal force in a hanger [N]
+    S_max = abs(S).max(axis=0, initial=-np.inf)
+
+    # Hanger force that is only rounding [N]
+    S_tol = (
+        _total((x_2 - x_1) * abs(p) for p, x_1, x_2 in uniform_loads) / 100000000
+        + _total(abs(P) for P, _ in point_loads) / 100000000 + abs(H) / 100000000
+    )
+
+    if _anywhere(S < -S_tol):
+        run.warn(
+            _below(
+                S, -S_tol,
+                abs(_total(abs(P) for P, _ in point_loads)) / 100000000
+                + _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads)
+                / 100000000
+                + abs(H) / 100000000 + abs(G) + abs(V[1:]) + abs(V[:-1])
+            ),
+            "A hanger is in compression under these loads. The results hold "
+            "only if it can push, or if a load left out of this case keeps it taut."
+        )
+
+    # Greatest deflection of a panel point, without the settlement [m]
+    delta_max = abs(delta).max(axis=0, initial=-np.inf)
+
+    run.warn(
+        _above(abs(delta_max), np.minimum(f / 20, l / 50)),
+        "A deflection of about {deflection} is too large for this theory, which holds up to a "
+        "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
+        deflection=(delta_max, "m")
+    )
+
+    # Moment in the girder within a panel [N*m]
+    def M_s(i: Array, s: Array) -> Array:
+        return s * _take(M_V, i) + (1 - s) * _take(M_V, i - 1) + m_0(i, s)
+
+    W_B = run.per_index("arch_section_modulus", W_B, n + 1, "panel")
+
+    # Greatest edge stress in the arch [Pa]
+    def sigma_B_candidates(s: Array) -> Array:
+        sigma_B_part = abs(N) / F_B
+        sigma_B_part_2 = 1 - s
+        return (
+            sigma_B_part + (s * M_B[1:] + sigma_B_part_2 * M_B[:-1]) / W_B,
+            sigma_B_part + (-s * M_B[1:] - sigma_B_part_2 * M_B[:-1]) / W_B
+        )
+
+    [sigma_B_value, sigma_B_place] = _extremes(sigma_B_candidates, [0, 0], 0, 1, depth=2)
+    sigma_B = _spread(sigma_B_value, n + 1).max(axis=0, initial=-np.inf)
+
+    # Greatest stress in the arch over the allowable
+    u_B = sigma_B / sigma_a
+    def u_B_candidates(s: Array) -> Array:
+        u_B_part = s * M_B[1:]
+        u_B_part_2 = abs(M_B[:-1])
+        u_B_part_3 = (1 + s) * u_B_part_2
+        u_B_part_4 = abs(N) / F_B
+        u_B_part_5 = (1 - s) * u_B_part_2
+        return (
+            (u_B_part + u_B_part_3) / W_B + u_B_part_4, (u_B_part_3 - u_B_part) / W_B + u_B_part_4,
+            (u_B_part + u_B_part_5) / W_B + u_B_part_4, (u_B_part_5 - u_B_part) / W_B + u_B_part_4
+        )
+
+    [u_B_value, u_B_place] = _extremes(u_B_candidates, [0, 0, 0, 0], 0, 1, depth=2)
+    u_B = _snapped(u_B, 1.0, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a)
+
+    if run.has("allowable_stress", "arch_section_modulus"):
+        run.warn(
+            _below(u_B, -1e-06, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a),
+            "The utilisation of arch_stress_check is negative, {value}, so that check cannot fail. "
+            "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
+            value=(u_B, "1")
+        )
+    W_V = run.per_index("girder_section_modulus", W_V, n + 1, "panel")
+
+    # Greatest edge stress in the girder [Pa]
+    def sigma_V_candidates(s: Array) -> Array:
+        sigma_V_part = abs(H) / F_V
+        M_s_i_s = M_s(i, s)
+        return sigma_V_part + M_s_i_s / W_V, sigma_V_part - M_s_i_s / W_V
+
+    [sigma_V_value, sigma_V_place] = _extremes(
+        sigma_V_candidates, [0, 0], 0, 1,
+        breaks=[
+            *(u_z(i, x_1) for _, x_1, _ in uniform_loads),
+            *(u_z(i, x_2) for _, _, x_2 in uniform_loads), *(u_z(i, x_P) for _, x_P in point_loads)
+        ],
+        depth=2
+    )
+    sigma_V = _spread(sigma_V_value, n + 1).max(axis=0, initial=-np.inf)
+
+    # Greatest stress in the girder over the allowable
+    u_V = sigma_V / sigma_a
+    u_V = _snapped(u_V, 1.0)
+
+    if run.has("allowable_stress", "girder_section_modulus"):
+        run.warn(
+            _below(u_V, -1e-06),
+            "The utilisation of girder_stress_check is negative, {value}, so "
+            "that check cannot fail. Mind the signs of the inputs; a derivation "
+            "should check a size, as abs(M) / M_R.",
+            value=(u_V, "1")
+        )
+
+    # Greatest compression in a panel of the arch over its Euler load
+    nu_B = (a**2 / (np.pi**2 * E) * (np.maximum(0, N) / (J_B * c**2))).max(axis=0, initial=-np.inf)
+
+    # Flexibility of arch and girder [1/N/m]
+    phi_T = a * (1 / (E * J_V + E * (c * J_B))).sum(axis=0)
+
+    # Estimate of 1 / λ for the sway of the whole
+    nu_T = (
+        phi_T
+        * _sum_product(
+            abs(8 * H * a * f / l**2 - S) / 20 + np.maximum(0, -S) / 3
+            + 2 * abs(H) * a * f / (15 * l**2),
+            y[1:-1]
+        )
+    )
+
+    # Greatest compression in a panel of the girder over its Euler load
+    nu_V = (a**2 * np.maximum(0, -H) / (np.pi**2 * E) / J_V).max(axis=0, initial=-np.inf)
+
+    # Estimate of the buckling factor, on the safe side
+    lambda_est = 1 / np.maximum(1e-06, nu_B + nu_T + nu_V)
+
+    run.warn(
+        _below(lambda_est, 10),
+        "The structure is slender: its buckling factor may be as low as {factor}. Below 10, "
+        "first order understates the moments, and below 1 the structure has buckled. Set order = "
+        "\"second\", which gives buckling_factor too.",
+        factor=(lambda_est, "1")
     )
 
     # The hangers and the shear in the girder's end panels carry the loads between them.
@@ -268,36 +501,13 @@ def _steps(
     right = P_S.sum(axis=0)
     misfit = _misfit(left, right)
     if _anywhere(_unbalanced(misfit)):
-        balance_total: Array = np.float64(0)
-        for P, x_P in point_loads:
-            balance_part = x_P - x[1:-1]
-            balance_total = (
-                balance_total
-                + abs(np.maximum(0, np.minimum(1 - balance_part / a, 1 + balance_part / a)) * P)
-            )
         misfit = _misfit(
             left, right,
             np.maximum(
                 abs(S).sum(axis=0) + (abs(M_V[0]) + abs(M_V[1])) / a
                 + (abs(M_V[n + 1]) + abs(M_V[n])) / a,
                 abs(P_S).sum(axis=0)
-            ),
-            (abs(V[1:]) + abs(V[:-1])).sum(axis=0)
-            + _spread(
-                _total(
-                    (
-                        1 / (2 * a) * np.minimum(a, np.maximum(0, a - x[1:-1] + x_1)) ** 2
-                        + 1 / (2 * a) * np.minimum(a, np.maximum(0, a - x[1:-1] + x_2)) ** 2
-                        + 1 / (2 * a) * np.minimum(a, np.maximum(0, a + x[1:-1] - x_1)) ** 2
-                        + 1 / (2 * a) * np.minimum(a, np.maximum(0, a + x[1:-1] - x_2)) ** 2
-                    )
-                    * abs(p)
-                    for p, x_1, x_2 in uniform_loads
-                )
-                + balance_total,
-                n
-            ).sum(axis=0)
-            + (abs(M_V[0]) + abs(M_V[1])) / a + (abs(M_V[n + 1]) + abs(M_V[n])) / a
+            )
         )
         run.warn(
             _unbalanced(misfit),
@@ -310,32 +520,691 @@ def _steps(
 
     _values |= {
         "l": l, "f": f, "n": n, "E": E, "J_B": J_B, "F_B": F_B, "J_V": J_V, "F_V": F_V, "a": a,
-        "x": x, "xi": xi, "eta": eta, "y": y, "y'": y_prime, "c": c, "M_0": M_0, "omega": omega,
-        "Omega": Omega, "u_z": u_z, "A": A, "B": B, "J": J, "I_V": I_V, "I_B": I_B, "c_t": c_t,
-        "k": k, "H": H, "delta_N": delta_N, "delta_H0": delta_H0, "delta_HH": delta_HH, "M": M,
-        "M_V": M_V, "M_B": M_B, "V": V, "S": S, "alpha_V": alpha_V, "beta_V": beta_V,
-        "delta": delta, "x_S": x_S, "S_tol": S_tol, "P_S": P_S
+        "x": x, "xi": xi, "eta": eta, "y": y, "y'": y_prime, "c": c, "g": g, "g_B": g_B,
+        "alpha_t": alpha_t, "e_V": e_V, "e_S": e_S, "s_A": s_A, "s_B": s_B, "G": G, "M_0": M_0,
+        "omega": omega, "Omega": Omega, "u_z": u_z, "A": A, "B": B, "J": J, "I_V": I_V, "I_B": I_B,
+        "c_t": c_t, "k": k, "H": H, "delta_N": delta_N, "kappa_0": kappa_0, "delta_H0": delta_H0,
+        "delta_HH": delta_HH, "M": M, "M_V": M_V, "M_B": M_B, "V": V, "N": N, "S": S,
+        "kappa": kappa, "alpha_V": alpha_V, "beta_V": beta_V, "delta": delta, "P_S": P_S,
+        "m_0": m_0, "delta_G": delta_G, "x_S": x_S, "R_A": R_A, "R_B": R_B, "N_max": N_max,
+        "T_max": T_max, "S_max": S_max, "S_tol": S_tol, "delta_max": delta_max, "M_s": M_s,
+        "sigma_a": sigma_a, "W_B": W_B, "sigma_B": sigma_B, "u_B": u_B, "W_V": W_V,
+        "sigma_V": sigma_V, "u_V": u_V, "nu_B": nu_B, "phi_T": phi_T, "nu_T": nu_T, "nu_V": nu_V,
+        "lambda_est": lambda_est, ".n": n_2
     }
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
         return _values
 
-    # Compression in the arch [N]
-    N = (V * y_prime + H) * c
+    # EJ times the sag of a panel as a simple beam under its own loads [N*m^3]
+    def D_0(i: Array, s: Array) -> Array:
+        D_0_total: Array = np.float64(0)
+        for p, x_1, x_2 in uniform_loads:
+            D_0_part = (1 - u_z(i, x_1)) ** 2
+            D_0_part_2 = (1 - u_z(i, x_2)) ** 2
+            D_0_total = (
+                D_0_total
+                + (
+                    s * (2 - 2 * s**2 - D_0_part) * D_0_part / 24
+                    - s * (2 - 2 * s**2 - D_0_part_2) * D_0_part_2 / 24
+                    + _power(np.maximum(0, s - u_z(i, x_1)), 4) / 24
+                    - _power(np.maximum(0, s - u_z(i, x_2)), 4) / 24
+                )
+                * p
+            )
+        D_0_total_2: Array = np.float64(0)
+        for P, x_P in point_loads:
+            u_z_i_3 = u_z(i, x_P)
+            D_0_part_3 = 1 - np.maximum(s, u_z_i_3)
+            D_0_part_4 = np.minimum(s, u_z_i_3)
+            D_0_total_2 = (
+                D_0_total_2 + P * D_0_part_3 * (1 - D_0_part_3**2 - D_0_part_4**2) * D_0_part_4
+            )
+        return (
+            a**3
+            * (
+                a * (g / 24 * (s * (s - 1) * (s**2 - s - 1)) + D_0_total)
+                + D_0_total_2 / np.float64(6)
+            )
+        )
 
     # Middle of a panel of the arch [m]
     x_N = x[1:] - a / 2
 
-    _values |= {"N": N, "x_N": x_N}
+    # Deflection of the girder within a panel [m]
+    def delta_s(i: Array, s: Array) -> Array:
+        delta_s_part = a**2
+        delta_s_part_2 = s - 1
+        return (
+            s * _take(delta_G, i) + (1 - s) * _take(delta_G, i - 1)
+            + (
+                delta_s_part
+                * (
+                    s * (s - 2) * delta_s_part_2 * _take(M, i - 1) / 6
+                    - s * delta_s_part_2 * (1 + s) * _take(M, i) / 6
+                )
+                + D_0(i, s)
+            )
+            / (E * _take(J, i - 1))
+            - delta_s_part / 2 * (s * delta_s_part_2 * _take(kappa, i - 1))
+        )
+
+    _values |= {"D_0": D_0, "x_N": x_N, "delta_s": delta_s}
+
+    if run.wants("buckling_factor"):
+        # Least factor at which the links turn without load
+        psi_Bb_by_psi_Bb = 1.0 * np.where(i[:, None] == i, 1, 0)
+        psi_Bb_by_delta_b = (
+            np.where(i[:, None] == m, -1 / a, 0) + np.where(m == i[:, None] - 1, 1 / a, 0)
+        )
+        psi_Bb_by_H_b: Array = np.where(
+            i[:, None] == i,
+            (1 + y_prime[:, None] ** 2) * c[:, None] * y_prime[:, None] / (E * F_B[:, None]), 0
+        )
+        lambda_b_part = y_prime[:, None] ** 2
+        psi_Bb_by_M_Bb = (
+            np.where(m == i[:, None] - 1, -c[:, None] * lambda_b_part / (E * a * F_B[:, None]), 0)
+            + np.where(i[:, None] == m, c[:, None] * lambda_b_part / (E * a * F_B[:, None]), 0)
+        )
+        lambda_b_part_2 = a / (4 * E) / (J_B[:, None] * c[:, None])
+        psi_B1b_by_M_Bb = (
+            np.where(i[:, None] == m, lambda_b_part_2, 0)
+            + np.where(m == i[:, None] - 1, lambda_b_part_2, 0)
+        )
+        psi_B2b_by_M_Bb = (
+            np.where(m == i[:, None] - 1, -a / (12 * E) / (J_B[:, None] * c[:, None]), 0)
+            + np.where(i[:, None] == m, a / (12 * E) / (J_B[:, None] * c[:, None]), 0)
+        )
+        lambda_b_part_3 = a / (4 * E) / J_V[:, None]
+        psi_V1b_by_M_b = (
+            np.where(i[:, None] == m, lambda_b_part_3, 0)
+            + np.where(m == i[:, None] - 1, lambda_b_part_3, 0)
+        )
+        lambda_b_part_4 = -a / (4 * E) / J_V[:, None]
+        psi_V1b_by_M_Bb = (
+            np.where(i[:, None] == m, lambda_b_part_4, 0)
+            + np.where(m == i[:, None] - 1, lambda_b_part_4, 0)
+        )
+        psi_V2b_by_M_b = (
+            np.where(m == i[:, None] - 1, -a / (12 * E) / J_V[:, None], 0)
+            + np.where(i[:, None] == m, a / (12 * E) / J_V[:, None], 0)
+        )
+        psi_V2b_by_M_Bb = (
+            np.where(i[:, None] == m, -a / (12 * E) / J_V[:, None], 0)
+            + np.where(m == i[:, None] - 1, a / (12 * E) / J_V[:, None], 0)
+        )
+        psi_Sb_by_psi_Sb = 1.0 * np.where(h[:, None] == h, 1, 0)
+        psi_Sb_by_u_b: Array = np.where(h[:, None] == m, -1 / y[1:-1, None], 0)
+        M_b_by_M_b: Array = np.where(
+            (m[:, None] == 0) | (m[:, None] == n + 1), 1.0 * (m[:, None] == m),
+            np.where(m == m[:, None] + 1, -a / (6 * E) / J_V_after[:, None], 0)
+            + np.where(m == m[:, None] - 1, -a / (6 * E) / J_V_before[:, None], 0)
+            + np.where(
+                m[:, None] == m,
+                -a / (3 * E) / J_V_after[:, None] - a / (3 * E) / J_V_before[:, None], 0
+            )
+        )
+        M_b_by_delta_b: Array = np.where(
+            (m[:, None] == 0) | (m[:, None] == n + 1), 0,
+            np.where(m == m[:, None] - 1, -1 / a, 0) + np.where(m == m[:, None] + 1, -1 / a, 0)
+            + np.where(m[:, None] == m, 2 / a, 0)
+        )
+        M_b_by_M_Bb: Array = np.where(
+            (m[:, None] == 0) | (m[:, None] == n + 1), 0,
+            np.where(m == m[:, None] + 1, a / (6 * E) / J_V_after[:, None], 0)
+            + np.where(m == m[:, None] - 1, a / (6 * E) / J_V_before[:, None], 0)
+            + np.where(
+                m[:, None] == m,
+                a / (3 * E) / J_V_after[:, None] + a / (3 * E) / J_V_before[:, None], 0
+            )
+        )
+        delta_b_by_delta_b: Array = np.where(
+            (m[:, None] == 0) | (m[:, None] == n + 1), 1.0 * (m[:, None] == m), 0
+        )
+        y_prime_after = _window(y_prime, 0, n + 2)
+        y_prime_before = _window(y_prime, -1, n + 2)
+        delta_b_by_H_b: Array = np.where(
+            (m[:, None] == 0) | (m[:, None] == n + 1), 0,
+            np.where(i == m[:, None] + 1, -y_prime_after[:, None], 0)
+            + np.where(m[:, None] == i, y_prime_before[:, None], 0)
+        )
+        H_b_by_delta_b = (
+            np.where(i[:, None] == m, -y_prime[:, None], 0)
+            + np.where(m == i[:, None] - 1, y_prime[:, None], 0)
+        )
+        lambda_b_part_5 = 1 + lambda_b_part
+        H_b_by_H_b: Array = np.where(
+            i[:, None] == i,
+            a
+            * (
+                1 / (E * F_V[:, None]) + lambda_b_part_5 * c[:, None] / (E * F_B[:, None])
+                + lambda_b_part_5 * c[:, None] * lambda_b_part / (E * F_B[:, None])
+            ),
+            0
+        )
+        H_b_by_u_b = (
+            1.0 * np.where(m == i[:, None] - 1, -1, 0) + 1.0 * np.where(i[:, None] == m, 1, 0)
+        )
+        lambda_b_part_6 = (
+            c[:, None] * y_prime[:, None] / (E * a * F_B[:, None])
+            + c[:, None] * _power(y_prime[:, None], 3) / (E * a * F_B[:, None])
+        )
+        H_b_by_M_Bb = (
+            np.where(m == i[:, None] - 1, -a * lambda_b_part_6, 0)
+            + np.where(i[:, None] == m, a * lambda_b_part_6, 0)
+        )
+        u_b_by_H_b: Array = np.where(
+            (m[:, None] == 0) | (m[:, None] == n + 1), 0,
+            1.0 * np.where(m[:, None] == i, -1, 0) + 1.0 * np.where(i == m[:, None] + 1, 1, 0)
+        )
+        lambda_b_part_7 = a / (6 * E) / J_V_after[:, None]
+        lambda_b_part_8 = a / (3 * E) / J_V_after[:, None]
+        lambda_b_part_9 = a / (3 * E) / J_V_before[:, None]
+        M_Bb_by_M_b = (
+            np.where(
+                m == m[:, None] - 1,
+                -np.where(m[:, None] == 0, 0, a / (6 * E) / J_V_before[:, None]), 0
+            )
+            + np.where(
+                m == m[:, None] + 1,
+                -np.where(
+                    m[:, None] == 0, lambda_b_part_7,
+                    np.where(m[:, None] == n + 1, 0, lambda_b_part_7)
+                ),
+                0
+            )
+            + np.where(
+                m[:, None] == m,
+                -np.where(
+                    m[:, None] == 0, lambda_b_part_8,
+                    np.where(
+                        m[:, None] == n + 1, lambda_b_part_9, lambda_b_part_8 + lambda_b_part_9
+                    )
+                ),
+                0
+            )
+        )
+        F_B_before = _window(F_B, -1, n + 2)
+        c_before = _window(c, -1, n + 2)
+        F_B_after = _window(F_B, 0, n + 2)
+        c_after = _window(c, 0, n + 2)
+        lambda_b_part_10 = (
+            -(1 + y_prime_after[:, None] ** 2) * c_after[:, None] * y_prime_after[:, None]
+            / (E * F_B_after[:, None])
+        )
+        M_Bb_by_H_b = (
+            np.where(
+                m[:, None] == i,
+                np.where(
+                    m[:, None] == 0, 0,
+                    (1 + y_prime_before[:, None] ** 2) * c_before[:, None] * y_prime_before[:, None]
+                    / (E * F_B_before[:, None])
+                ),
+                0
+            )
+            + np.where(
+                i == m[:, None] + 1,
+                np.where(
+                    m[:, None] == 0, lambda_b_part_10,
+                    np.where(m[:, None] == n + 1, 0, lambda_b_part_10)
+                ),
+                0
+            )
+        )
+        lambda_b_part_11 = y_prime_before[:, None] ** 2
+        lambda_b_part_12 = c_before[:, None] * lambda_b_part_11 / (E * a * F_B_before[:, None])
+        lambda_b_part_13 = a / (3 * E) / (J_B_after[:, None] * c_after[:, None])
+        lambda_b_part_14 = y_prime_after[:, None] ** 2
+        lambda_b_part_15 = c_after[:, None] * lambda_b_part_14 / (E * a * F_B_after[:, None])
+        lambda_b_part_16 = a / (3 * E) / (J_B_before[:, None] * c_before[:, None])
+        lambda_b_part_17 = -a / (3 * E) / J_V_after[:, None]
+        lambda_b_part_18 = -a / (3 * E) / J_V_before[:, None]
+        lambda_b_part_19 = a / (6 * E) / (J_B_after[:, None] * c_after[:, None]) - lambda_b_part_15
+        lambda_b_part_20 = -a / (6 * E) / J_V_after[:, None]
+        M_Bb_by_M_Bb = (
+            np.where(
+                m == m[:, None] - 1,
+                np.where(
+                    m[:, None] == 0, 0,
+                    a / (6 * E) / (J_B_before[:, None] * c_before[:, None]) - lambda_b_part_12
+                )
+                - np.where(m[:, None] == 0, 0, -a / (6 * E) / J_V_before[:, None]),
+                0
+            )
+            + np.where(
+                m[:, None] == m,
+                np.where(
+                    m[:, None] == 0, lambda_b_part_13 + lambda_b_part_15,
+                    np.where(
+                        m[:, None] == n + 1, lambda_b_part_16 + lambda_b_part_12,
+                        lambda_b_part_13 + lambda_b_part_16 + lambda_b_part_15 + lambda_b_part_12
+                    )
+                )
+                - np.where(
+                    m[:, None] == 0, lambda_b_part_17,
+                    np.where(
+                        m[:, None] == n + 1, lambda_b_part_18,
+                        -a / (3 * E) / J_V_after[:, None] - a / (3 * E) / J_V_before[:, None]
+                    )
+                ),
+                0
+            )
+            + np.where(
+                m == m[:, None] + 1,
+                np.where(
+                    m[:, None] == 0, lambda_b_part_19,
+                    np.where(m[:, None] == n + 1, 0, lambda_b_part_19)
+                )
+                - np.where(
+                    m[:, None] == 0, lambda_b_part_20,
+                    np.where(m[:, None] == n + 1, 0, lambda_b_part_20)
+                ),
+                0
+            )
+        )
+        psi_Bb_by_psi_Bb_2: Array = np.where(
+            i[:, None] == i, N[:, None] * y_prime[:, None] ** 2 / (E * F_B[:, None]), 0
+        )
+        psi_B1b_by_psi_B1b: Array = np.where(
+            i[:, None] == i, a**2 / (10 * E) * (N[:, None] / (J_B[:, None] * c[:, None] ** 2)), 0
+        )
+        psi_B1b_by_psi_B3b: Array = np.where(
+            i[:, None] == i, -a**2 / (140 * E) * (N[:, None] / (J_B[:, None] * c[:, None] ** 2)), 0
+        )
+        psi_B2b_by_psi_B2b: Array = np.where(
+            i[:, None] == i, a**2 / (42 * E) * (N[:, None] / (J_B[:, None] * c[:, None] ** 2)), 0
+        )
+        psi_B2b_by_psi_B4b: Array = np.where(
+            i[:, None] == i, -a**2 / (252 * E) * (N[:, None] / (J_B[:, None] * c[:, None] ** 2)), 0
+        )
+        psi_B3b_by_psi_B1b: Array = np.where(
+            i[:, None] == i, -a**2 / (60 * E) * (N[:, None] / (J_B[:, None] * c[:, None] ** 2)), 0
+        )
+        psi_B3b_by_psi_B3b: Array = np.where(
+            i[:, None] == i, a**2 / (90 * E) * (N[:, None] / (J_B[:, None] * c[:, None] ** 2)), 0
+        )
+        psi_B3b_by_psi_B5b: Array = np.where(
+            i[:, None] == i, -a**2 / (396 * E) * (N[:, None] / (J_B[:, None] * c[:, None] ** 2)), 0
+        )
+        psi_B4b_by_psi_B4b: Array = np.where(
+            i[:, None] == i, a**2 / (154 * E) * (N[:, None] / (J_B[:, None] * c[:, None] ** 2)), 0
+        )
+        psi_B5b_by_psi_B5b: Array = np.where(
+            i[:, None] == i, a**2 / (234 * E) * (N[:, None] / (J_B[:, None] * c[:, None] ** 2)), 0
+        )
+        psi_V1b_by_psi_V1b: Array = np.where(
+            i[:, None] == i, -H * a**2 / (10 * E) / J_V[:, None], 0
+        )
+        psi_V1b_by_psi_V3b: Array = np.where(
+            i[:, None] == i, H * a**2 / (140 * E) / J_V[:, None], 0
+        )
+        psi_V2b_by_psi_V2b: Array = np.where(
+            i[:, None] == i, -H * a**2 / (42 * E) / J_V[:, None], 0
+        )
+        psi_V3b_by_psi_V1b: Array = np.where(i[:, None] == i, H * a**2 / (60 * E) / J_V[:, None], 0)
+        psi_V3b_by_psi_V3b: Array = np.where(
+            i[:, None] == i, -H * a**2 / (90 * E) / J_V[:, None], 0
+        )
+        lambda_b_part_21 = a**2
+        M_b_by_psi_V1b: Array = np.where(
+            (m[:, None] == 0) | (m[:, None] == n + 1), 0,
+            np.where(i == m[:, None] + 1, H * lambda_b_part_21 / (12 * E) / J_V_after[:, None], 0)
+            + np.where(m[:, None] == i, H * lambda_b_part_21 / (12 * E) / J_V_before[:, None], 0)
+        )
+        M_b_by_psi_V2b: Array = np.where(
+            (m[:, None] == 0) | (m[:, None] == n + 1), 0,
+            np.where(i == m[:, None] + 1, -H * lambda_b_part_21 / (60 * E) / J_V_after[:, None], 0)
+            + np.where(m[:, None] == i, H * lambda_b_part_21 / (60 * E) / J_V_before[:, None], 0)
+        )
+        N_after = _window(N, 0, n + 2)
+        N_before = _window(N, -1, n + 2)
+        delta_b_by_psi_Bb: Array = np.where(
+            (m[:, None] == 0) | (m[:, None] == n + 1), 0,
+            np.where(i == m[:, None] + 1, -N_after[:, None] / c_after[:, None], 0)
+            + np.where(m[:, None] == i, N_before[:, None] / c_before[:, None], 0)
+        )
+        delta_b_by_psi_Vb: Array = np.where(
+            (m[:, None] == 0) | (m[:, None] == n + 1), 0,
+            np.where(m[:, None] == i, -H, 0) + np.where(i == m[:, None] + 1, H, 0)
+        )
+        H_b_by_psi_Bb: Array = np.where(
+            i[:, None] == i,
+            -a
+            * (
+                -N[:, None] * y_prime[:, None] / (E * F_B[:, None])
+                - N[:, None] * _power(y_prime[:, None], 3) / (E * F_B[:, None])
+            ),
+            0
+        )
+        S_before = _window(S, -1, n + 2)
+        u_b_by_psi_Sb: Array = np.where(
+            (m[:, None] == 0) | (m[:, None] == n + 1), 0,
+            np.where(m[:, None] == h, -S_before[:, None], 0)
+        )
+        lambda_b_part_22 = (
+            -N_after[:, None] * y_prime_after[:, None] ** 2 / (E * F_B_after[:, None])
+        )
+        M_Bb_by_psi_Bb = (
+            np.where(
+                m[:, None] == i,
+                np.where(
+                    m[:, None] == 0, 0,
+                    N_before[:, None] * y_prime_before[:, None] ** 2 / (E * F_B_before[:, None])
+                ),
+                0
+            )
+            + np.where(
+                i == m[:, None] + 1,
+                np.where(
+                    m[:, None] == 0, lambda_b_part_22,
+                    np.where(m[:, None] == n + 1, 0, lambda_b_part_22)
+                ),
+                0
+            )
+        )
+        lambda_b_part_23 = (
+            lambda_b_part_21 / (12 * E)
+            * (N_after[:, None] / (J_B_after[:, None] * c_after[:, None] ** 2))
+        )
+        M_Bb_by_psi_B1b = (
+            np.where(
+                m[:, None] == i,
+                np.where(
+                    m[:, None] == 0, 0,
+                    lambda_b_part_21 / (12 * E)
+                    * (N_before[:, None] / (J_B_before[:, None] * c_before[:, None] ** 2))
+                ),
+                0
+            )
+            + np.where(
+                i == m[:, None] + 1,
+                np.where(
+                    m[:, None] == 0, lambda_b_part_23,
+                    np.where(m[:, None] == n + 1, 0, lambda_b_part_23)
+                ),
+                0
+            )
+        )
+        lambda_b_part_24 = (
+            -lambda_b_part_21 / (60 * E)
+            * (N_after[:, None] / (J_B_after[:, None] * c_after[:, None] ** 2))
+        )
+        M_Bb_by_psi_B2b = (
+            np.where(
+                m[:, None] == i,
+                np.where(
+                    m[:, None] == 0, 0,
+                    lambda_b_part_21 / (60 * E)
+                    * (N_before[:, None] / (J_B_before[:, None] * c_before[:, None] ** 2))
+                ),
+                0
+            )
+            + np.where(
+                i == m[:, None] + 1,
+                np.where(
+                    m[:, None] == 0, lambda_b_part_24,
+                    np.where(m[:, None] == n + 1, 0, lambda_b_part_24)
+                ),
+                0
+            )
+        )
+        lambda_b_part_25 = -H * lambda_b_part_21 / (12 * E) / J_V_after[:, None]
+        M_Bb_by_psi_V1b = (
+            np.where(
+                m[:, None] == i,
+                -np.where(
+                    m[:, None] == 0, 0, -H * lambda_b_part_21 / (12 * E) / J_V_before[:, None]
+                ),
+                0
+            )
+            + np.where(
+                i == m[:, None] + 1,
+                -np.where(
+                    m[:, None] == 0, lambda_b_part_25,
+                    np.where(m[:, None] == n + 1, 0, lambda_b_part_25)
+                ),
+                0
+            )
+        )
+        lambda_b_part_26 = H * lambda_b_part_21 / (60 * E) / J_V_after[:, None]
+        M_Bb_by_psi_V2b = (
+            np.where(
+                m[:, None] == i,
+                -np.where(
+                    m[:, None] == 0, 0, -H * lambda_b_part_21 / (60 * E) / J_V_before[:, None]
+                ),
+                0
+            )
+            + np.where(
+                i == m[:, None] + 1,
+                -np.where(
+                    m[:, None] == 0, lambda_b_part_26,
+                    np.where(m[:, None] == n + 1, 0, lambda_b_part_26)
+                ),
+                0
+            )
+        )
+        lambda_b_pencil = _dense_pencil(
+            [
+                [
+                    psi_Bb_by_psi_Bb, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, psi_Bb_by_delta_b,
+                    psi_Bb_by_H_b, 0, psi_Bb_by_M_Bb, 0
+                ],
+                [0, psi_Bb_by_psi_Bb, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, psi_B1b_by_M_Bb, 0],
+                [0, 0, psi_Bb_by_psi_Bb, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, psi_B2b_by_M_Bb, 0],
+                [0, 0, 0, psi_Bb_by_psi_Bb, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+                [0, 0, 0, 0, psi_Bb_by_psi_Bb, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+                [0, 0, 0, 0, 0, psi_Bb_by_psi_Bb, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+                [0, 0, 0, 0, 0, 0, psi_Bb_by_psi_Bb, 0, 0, 0, 0, 0, psi_Bb_by_delta_b, 0, 0, 0, 0],
+                [
+                    0, 0, 0, 0, 0, 0, 0, psi_Bb_by_psi_Bb, 0, 0, 0, psi_V1b_by_M_b, 0, 0, 0,
+                    psi_V1b_by_M_Bb, 0
+                ],
+                [
+                    0, 0, 0, 0, 0, 0, 0, 0, psi_Bb_by_psi_Bb, 0, 0, psi_V2b_by_M_b, 0, 0, 0,
+                    psi_V2b_by_M_Bb, 0
+                ],
+                [0, 0, 0, 0, 0, 0, 0, 0, 0, psi_Bb_by_psi_Bb, 0, 0, 0, 0, 0, 0, 0],
+                [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, psi_Sb_by_psi_Sb, 0, 0, 0, psi_Sb_by_u_b, 0, 0],
+                [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, M_b_by_M_b, M_b_by_delta_b, 0, 0, M_b_by_M_Bb, 0],
+                [
+                    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, M_b_by_delta_b, delta_b_by_delta_b,
+                    delta_b_by_H_b, 0, 0, 0
+                ],
+                [
+                    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, H_b_by_delta_b, H_b_by_H_b, H_b_by_u_b,
+                    H_b_by_M_Bb, 0
+                ],
+                [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, u_b_by_H_b, delta_b_by_delta_b, 0, 0],
+                [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, M_Bb_by_M_b, 0, M_Bb_by_H_b, 0, M_Bb_by_M_Bb, 0],
+                [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1]
+            ],
+            [
+                [psi_Bb_by_psi_Bb_2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+                [
+                    0, psi_B1b_by_psi_B1b, 0, psi_B1b_by_psi_B3b, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                    0, 0
+                ],
+                [
+                    0, 0, psi_B2b_by_psi_B2b, 0, psi_B2b_by_psi_B4b, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                    0, 0
+                ],
+                [
+                    0, psi_B3b_by_psi_B1b, 0, psi_B3b_by_psi_B3b, 0, psi_B3b_by_psi_B5b, 0, 0, 0, 0,
+                    0, 0, 0, 0, 0, 0, 0
+                ],
+                [
+                    0, 0, psi_B1b_by_psi_B3b, 0, psi_B4b_by_psi_B4b, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                    0, 0
+                ],
+                [
+                    0, 0, 0, psi_B2b_by_psi_B4b, 0, psi_B5b_by_psi_B5b, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+                    0, 0
+                ],
+                [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+                [
+                    0, 0, 0, 0, 0, 0, 0, psi_V1b_by_psi_V1b, 0, psi_V1b_by_psi_V3b, 0, 0, 0, 0, 0,
+                    0, 0
+                ],
+                [0, 0, 0, 0, 0, 0, 0, 0, psi_V2b_by_psi_V2b, 0, 0, 0, 0, 0, 0, 0, 0],
+                [
+                    0, 0, 0, 0, 0, 0, 0, psi_V3b_by_psi_V1b, 0, psi_V3b_by_psi_V3b, 0, 0, 0, 0, 0,
+                    0, 0
+                ],
+                [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+                [
+                    0, 0, 0, 0, 0, 0, 0, M_b_by_psi_V1b, M_b_by_psi_V2b, 0, 0, delta_b_by_delta_b,
+                    0, 0, 0, 0, 0
+                ],
+                [
+                    delta_b_by_psi_Bb, 0, 0, 0, 0, 0, delta_b_by_psi_Vb, 0, 0, 0, 0, 0,
+                    delta_b_by_delta_b, 0, 0, 0, 0
+                ],
+                [H_b_by_psi_Bb, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+                [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, u_b_by_psi_Sb, 0, 0, 0, delta_b_by_delta_b, 0, 0],
+                [
+                    M_Bb_by_psi_Bb, M_Bb_by_psi_B1b, M_Bb_by_psi_B2b, 0, 0, 0, 0, M_Bb_by_psi_V1b,
+                    M_Bb_by_psi_V2b, 0, 0, 0, 0, 0, 0, 0, 0
+                ],
+                [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1e-06]
+            ],
+            [
+                n + 1, n + 1, n + 1, n + 1, n + 1, n + 1, n + 1, n + 1, n + 1, n + 1, n, n + 2,
+                n + 2, n + 1, n + 2, n + 2, None
+            ],
+            [
+                False, False, False, False, False, False, False, False, False, False, False,
+                delta_held, delta_held, False, delta_held, False, False
+            ]
+        )
+        [fault, lambda_b] = _eigenvalues(lambda_b_pencil, None, vibrates=False)
+        run.refuse(
+            fault == 1,
+            "lambda_b: a coefficient is undefined, or an equation reaches past "
+            "the end of its array."
+        )
+        run.refuse(
+            fault == 2,
+            "lambda_b: 0 is an eigenvalue: the structure is a mechanism, or moves as a rigid body."
+        )
+        run.refuse(
+            fault == 3,
+            "lambda_b: an eigenvalue is negative: the structure is unstable, or a sign is wrong."
+        )
+        run.refuse(fault == 4, "lambda_b: the least eigenvalues are complex, as in flutter.")
+        run.refuse(
+            fault == 5, "lambda_b: there are fewer positive eigenvalues than modes asked for."
+        )
+        run.warn(
+            fault == 6,
+            "lambda_b: the structure is not proven stable. Only positive eigenvalues are given."
+        )
+
+        # Buckling factor
+        lambda_cr = lambda_b
+
+        _values |= {"lambda_b": lambda_b, "lambda_cr": lambda_cr}
+    q = _index(1, 4)
+
+    if run.wants("girder_moment.peaks"):
+        # girder_moment.peaks: Greatest value, its position, least value, its position [N*m]
+        def girder_moment_peaks_candidates(s: Array) -> Array:
+            M_s_s = M_s(i[:, None], s)
+            return M_s_s, -M_s_s
+
+        [
+            girder_moment_peaks_value, girder_moment_peaks_place, girder_moment_peaks_value_2,
+            girder_moment_peaks_place_2
+        ] = _extremes(
+            girder_moment_peaks_candidates, [0, 1], 0, 1,
+            breaks=[
+                *(u_z(i[:, None], x_1) for _, x_1, _ in uniform_loads),
+                *(u_z(i[:, None], x_2) for _, _, x_2 in uniform_loads),
+                *(u_z(i[:, None], x_P) for _, x_P in point_loads)
+            ],
+            depth=3
+        )
+        girder_moment_peaks: Array = np.where(
+            q == 1, girder_moment_peaks_value,
+            np.where(
+                q == 2, girder_moment_peaks_place * a + x[:-1, None],
+                np.where(
+                    q == 3, -girder_moment_peaks_value_2,
+                    girder_moment_peaks_place_2 * a + x[:-1, None]
+                )
+            )
+        )
+
+        _values[".girder_moment.peaks"] = girder_moment_peaks
+    shares = run.per_index("shares_", shares, n_2, "place")
+
+    _values[".shares"] = shares
+
+    if run.wants("girder_moment.values"):
+        # girder_moment.values: At the shares_ [N*m]
+        girder_moment_values = _spread(M_s(i[:, None], shares), n + 1, n_2)
+
+        _values[".girder_moment.values"] = girder_moment_values
+
+    if run.wants("girder_moment.places"):
+        # girder_moment.places: Their positions [m]
+        girder_moment_places = a * shares + x[:-1, None]
+
+        _values[".girder_moment.places"] = girder_moment_places
+
+    if run.wants("deflection.peaks"):
+        # deflection.peaks: Greatest value, its position, least value, its position [m]
+        def deflection_peaks_candidates(s: Array) -> Array:
+            delta_s_s = delta_s(i[:, None], s)
+            return delta_s_s, -delta_s_s
+
+        [
+            deflection_peaks_value, deflection_peaks_place, deflection_peaks_value_2,
+            deflection_peaks_place_2
+        ] = _extremes(
+            deflection_peaks_candidates, [0, 1], 0, 1,
+            breaks=[
+                *(u_z(i[:, None], x_1) for _, x_1, _ in uniform_loads),
+                *(u_z(i[:, None], x_2) for _, _, x_2 in uniform_loads),
+                *(u_z(i[:, None], x_P) for _, x_P in point_loads)
+            ],
+            depth=3
+        )
+        deflection_peaks: Array = np.where(
+            q == 1, deflection_peaks_value,
+            np.where(
+                q == 2, deflection_peaks_place * a + x[:-1, None],
+                np.where(
+                    q == 3, -deflection_peaks_value_2, deflection_peaks_place_2 * a + x[:-1, None]
+                )
+            )
+        )
+
+        _values[".deflection.peaks"] = deflection_peaks
+
+    if run.wants("deflection.values"):
+        # deflection.values: At the shares_ [m]
+        deflection_values = _spread(delta_s(i[:, None], shares), n + 1, n_2)
+
+        _values[".deflection.values"] = deflection_values
+
+    if run.wants("deflection.places"):
+        # deflection.places: Their positions [m]
+        deflection_places = a * shares + x[:-1, None]
+
+        _values[".deflection.places"] = deflection_places
     return _values
 
 
 def solve(
     *, span: ArrayLike, rise: ArrayLike, hangers: int, elastic_modulus: ArrayLike,
     arch_inertia: ArrayLike, arch_area: ArrayLike, girder_inertia: ArrayLike,
-    girder_area: ArrayLike, loads: Sequence[Mapping[str, Any]] = (),
-    results: Iterable[str] | None = None
+    girder_area: ArrayLike, dead_load: ArrayLike = 0.0, self_weight: ArrayLike = 0.0,
+    thermal_expansion: ArrayLike | None = None, allowable_stress: ArrayLike | None = None,
+    arch_section_modulus: ArrayLike | None = None, girder_section_modulus: ArrayLike | None = None,
+    shares_: ArrayLike = 0.5, shares_count_: int | None = None,
+    loads: Sequence[Mapping[str, Any]] = (), results: Iterable[str] | None = None
 ) -> Solution:
     """Solve one design, or a batch of them where inputs are arrays. All values are SI.
 
@@ -348,24 +1217,60 @@ def solve(
         arch_area [m^2]: Arch's area, one value or a list with one per panel
         girder_inertia [m^4]: Girder's moment of inertia, one value or a list with one per panel
         girder_area [m^2]: Girder's area, one value or a list with one per panel
+        dead_load [N/m]: Dead load on the whole girder
+        self_weight [N/m]: Weight of the arch per metre of its length
+        thermal_expansion [1/K]: Coefficient of thermal expansion
+        allowable_stress [Pa]: Allowable stress in arch and girder
+        arch_section_modulus [m^3]: Section modulus of the arch, to its farther edge, one value
+            or a list with one per panel
+        girder_section_modulus [m^3]: Section modulus of the girder, to its farther edge, one
+            value or a list with one per panel
+        shares_ [1]: Where the results named .values are given, from 0 to 1 along a member or
+            each panel, one value or a list with one per place
+        shares_count_ [1]: Their number
 
     Loads, each a dictionary with its `kind` and these keys
         point: force [N], at [m]
         uniform: intensity [N/m], from [m], to [m]
+        temperature: change [K]
+        arch-temperature: change [K]
+        girder-temperature: change [K]
+        hanger-temperature: change [K]
+        settlement: left_end [m], left [m], right [m], right_end [m]
 
     Results; name those you want in `results`, which you must for any marked *
         thrust [N]: Thrust of the arch, and tension in the girder
         x [m]: Position of a panel point, per panel point
         girder_moment [N*m]: Moment in the girder, per panel point
         arch_moment [N*m]: Moment in the arch, per panel point
-        deflection [m]: Deflection of the girder, per panel point
+        deflection [m]: Deflection of the girder, with the settlement, per panel point
         hanger_x [m]: Position of a hanger, per hanger
         hanger_force [N]: Force in a hanger, per hanger
         arch_panel_x* [m]: Middle of a panel of the arch, per panel
         arch_normal_force* [N]: Compression in the arch, per panel
+        left_reaction [N]: Reaction at the left springing
+        right_reaction [N]: Reaction at the right springing
+        greatest_normal_force [N]: Greatest normal force in the arch
+        greatest_tie_force [N]: Greatest normal force in the girder
+        greatest_hanger_force [N]: Greatest normal force in a hanger
+        greatest_arch_stress [Pa]: Greatest edge stress in the arch
+        arch_stress_check [1]: Greatest stress in the arch over the allowable
+        greatest_girder_stress [Pa]: Greatest edge stress in the girder
+        girder_stress_check [1]: Greatest stress in the girder over the allowable
+        buckling_factor* [1]: Buckling factor
+        girder_moment.peaks* [N*m]: Greatest value, its position, least value, its position, per
+            panel and place
+        girder_moment.values* [N*m]: At the shares_, per panel and place
+        girder_moment.places* [m]: Their positions, per panel and place
+        deflection.peaks* [m]: Greatest value, its position, least value, its position, per
+            panel and place
+        deflection.values* [m]: At the shares_, per panel and place
+        deflection.places* [m]: Their positions, per panel and place
     """
     _given = [
-        span, rise, hangers, elastic_modulus, arch_inertia, arch_area, girder_inertia, girder_area
+        span, rise, hangers, elastic_modulus, arch_inertia, arch_area, girder_inertia, girder_area,
+        dead_load, self_weight, thermal_expansion, allowable_stress, arch_section_modulus,
+        girder_section_modulus, shares_, shares_count_
     ]
     return _solve(_steps, _RESULTS, _Batch(_INPUTS, _given, _LOADS, loads), results)
 
@@ -440,6 +1345,10 @@ def _slack(value: Array, size: Array = None) -> Array:
     return slack if slack < np.inf else 0
 
 
+def _above(a: Array, b: Array, size: Array = None) -> Array:
+    return a > b + _slack(b, size)
+
+
 def _below(a: Array, b: Array, size: Array = None) -> Array:
     return a < b - _slack(b, size)
 
@@ -447,6 +1356,10 @@ def _below(a: Array, b: Array, size: Array = None) -> Array:
 def _equal(a: Array, b: Array, size: Array = None) -> Array:
     slack = _slack(b, size)
     return (a >= b - slack) & (a <= b + slack)
+
+
+def _unequal(a: Array, b: Array, size: Array = None) -> Array:
+    return _below(a, b, size) | _above(a, b, size)
 
 
 def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
@@ -507,6 +1420,7 @@ class _Run:
     wanted: frozenset[str]
     further: bool
     lengths: Mapping[str, int]
+    absent: set[str]
     length: Array = None
 
     def __init__(self, single: bool) -> None:
@@ -515,6 +1429,9 @@ class _Run:
 
     def wants(self, *results: str) -> bool:
         return not self.wanted.isdisjoint(results)
+
+    def has(self, *inputs: str) -> bool:
+        return self.absent.isdisjoint(inputs)
 
     def reject(self, where: Array, key: str, text: str, /, **values: Array) -> None:
         self._note(where, 2, key, text, values)
@@ -646,6 +1563,7 @@ class _Batch:
         self._shapes: dict[str, tuple[int, ...]] = {}
         # A negative length is that of a flat array, which is read as a batch.
         self._lengths: dict[str, int] = {}
+        self.absent = {key for key, value in given.items() if value is None}
         self._kinds = kinds
         self._loads = self._read_loads(loads)
         self._values = dict(given)
@@ -653,6 +1571,11 @@ class _Batch:
             # These are read after the lists, which they may count.
             if inputs[key].integer:
                 continue
+            if key in self.absent:
+                given[key] = math.nan
+                # What only a kind of load needs has no effect without one.
+                if any(key in kind.needs for kind in kinds.values()):
+                    given[key] = 0.0
             if inputs[key].listed:
                 self._values[key] = self._list(key, given[key])
                 continue
@@ -681,10 +1604,13 @@ class _Batch:
         """The run and the arguments of the steps for some of the designs."""
         run, values = _Run(single=self.size == 1), self._cut(self._values, part)
         run.lengths = self._lengths
+        run.absent = self.absent
         run.kinds = self._kinds
         run.given_loads = [(kind, self._cut(x, part)) for kind, x in self._loads]
         for key, spec in self._inputs.items():
             if spec.integer:
+                continue
+            if key in self.absent:
                 continue
             values[key] = _checked(run, key, spec, values[key])
         for number, (_, fields) in enumerate(run.given_loads, start=1):
@@ -759,6 +1685,8 @@ class _Batch:
         if kind not in self._kinds:
             raise BadInput(f"{name}.kind", f"must be one of: {', '.join(self._kinds)}")
         spec = self._kinds[kind]
+        for key in self.absent.intersection(spec.needs):
+            raise BadInput(key, f"is missing, and a {kind} load needs it")
         values = {}
         for key, given in {**spec.defaults, **load}.items():
             if key in spec.keys:
@@ -775,6 +1703,7 @@ class _Result(NamedTuple):
     symbol: str
     array: bool = False
     on_request: bool = False
+    needs: tuple[str, ...] = ()
 
 
 class Solution:
@@ -844,6 +1773,10 @@ def _solve(
             raise BadInput("results", f"{name} is not one of: {', '.join(results)}")
         if asked is None and results[name].on_request:
             continue
+        if lacking := batch.absent.intersection(results[name].needs):
+            if asked is None:
+                continue
+            raise BadInput(min(lacking), f"is missing, and the result {name} needs it")
         chosen[name] = results[name]
     solution = Solution(batch.shape)
     with np.errstate(all="ignore"):  # what goes wrong shows as NaN, and gets a notice
@@ -857,6 +1790,7 @@ def _run_block(
     run, arguments = batch.block(part)
     run.wanted = frozenset(chosen)
     run.further = any(result.on_request for result in chosen.values())
+    run.further |= any(result.needs for result in chosen.values())
     values = steps(run, *arguments)
     for name, result in chosen.items():
         value = values[result.symbol]
@@ -939,6 +1873,267 @@ def _unbalanced(misfit: Array) -> Array:
     return ~(misfit <= _BALANCED)
 
 
+_VALUES_AT_ONCE = 2**16
+
+
+def _edges(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> Array:
+    cuts = [lower, *breaks, upper]
+    if not any(type(cut) is np.ndarray for cut in cuts):
+        inner = {cut for cut in breaks if lower < cut < upper or upper < cut < lower}
+        edges = np.array([lower, *sorted(inner, reverse=bool(upper < lower)), upper], dtype=float)
+    else:
+        edges = np.array(np.broadcast_arrays(*cuts), dtype=float)
+        if breaks:
+            sign = np.where(edges[-1] < edges[0], -1, 1)
+            edges = sign * edges
+            edges[1:-1] = np.fmin(np.fmax(edges[1:-1], edges[0]), edges[-1])  # NaN is no break
+            edges = sign * np.sort(edges, axis=0)
+    return edges.reshape(len(edges), *[1] * (depth + 1 - edges.ndim), *edges.shape[1:])
+
+
+_DEGREE = 16
+_MATCHED = 1e-12  # of the values, by a polynomial; peaks that differ by less are equal
+_BESIDE = 1e-11  # of the range: a step from a jump that rounding does not take back
+_MOST_LEVELS = 23  # each level quarters the intervals that are not matched
+_MOST_INTERVALS = 4096
+
+
+def _extremes(
+    functions: Callable[[Array], tuple[Array, ...]],
+    owners: Sequence[int],
+    lower: Array,
+    upper: Array,
+    breaks: Sequence[Array] = (),
+    depth: int = 1,
+) -> list[Array]:
+    """For each owner, the greatest value of its functions, and the first place where it is met.
+
+    Both are NaN if a function has a pole or no value in the range, or cannot be resolved.
+    """
+    edges = _edges(lower, upper, breaks, depth)
+    search = _Search(functions, np.array(owners), np.sort(edges, axis=0))
+    return [x.reshape(search.shape) for pair in zip(*search.best(), strict=True) for x in pair]
+
+
+@cache
+def _rule() -> tuple[Array, Array, Array, Array, Array]:
+    """Nodes in (0, 1), and what takes values there to a misfit, a grid and two derivatives.
+
+    Beside Chebyshev's nodes there are probes close to the ends, which see boundary layers.
+    """
+    chebyshev = np.polynomial.chebyshev
+    nodes, grid = (-np.cos(np.linspace(0, np.pi, n + 1)) for n in (_DEGREE, 3 * _DEGREE))
+    probes = 2 * np.array([1e-7, 1e-4, 1 - 1e-4, 1 - 1e-7]) - 1
+    series = np.pad(np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE)), ((0, 0), (0, 4)))
+    missed = chebyshev.chebvander(probes, _DEGREE) @ series - np.eye(_DEGREE + 5)[-4:]
+    slope, bend = (np.pad(chebyshev.chebder(series, n), ((0, n), (0, 0))) for n in (1, 2))
+    return (
+        (np.append(nodes, probes) + 1) / 2,
+        np.vstack([series[-3:], missed]),
+        grid,
+        chebyshev.chebvander(grid, _DEGREE) @ series,
+        np.array([series, slope, bend]),
+    )
+
+
+class _Search:
+    """Arrays run over the functions, then over nodes, and last over lanes or their intervals."""
+
+    def __init__(
+        self, functions: Callable[[Array], tuple[Array, ...]], owners: Array, edges: Array
+    ) -> None:
+        self.functions, self.owners = functions, owners
+        middle = edges[:1] + 0.382 * (edges[-1:] - edges[:1])
+        self.shape = np.broadcast_shapes(middle.shape, *map(np.shape, functions(middle)))[1:]
+        edges = np.broadcast_to(edges, (len(edges), *self.shape)).reshape(len(edges), -1)
+        self.edges, self.lanes = edges, edges.shape[1]
+        self.step = _BESIDE * np.maximum(abs(edges[0]), abs(edges[-1]))
+        self.failed = np.zeros((len(owners), self.lanes), dtype=bool) | ~np.isfinite(self.step)
+        self.scale = np.zeros(self.failed.shape)
+        self.deep = self.failed.copy()  # where the search closed in on something
+        self.floor = np.full((owners.max() + 1, self.lanes), -np.inf)  # which the best reaches
+        # Of each peak: its owner, lane, value, the doubt in that, its place, and if it is inside.
+        self.peaks: list[list[Array]] = []
+
+    def best(self) -> tuple[Array, Array]:
+        lane, piece = np.nonzero((np.diff(self.edges, axis=0) > 64 * self.step).T)
+        start, end = self.edges[piece, lane], self.edges[piece + 1, lane]
+        parts = np.ceil(4 * (end - start) / (self.edges[-1] - self.edges[0])[lane]).astype(int)
+        inner = start + self.step[lane], end - start - 2 * self.step[lane]
+        self._resolve(*_divided(lane, *inner, parts))
+        self._look_at_edges(lane, piece)
+        owner, lane, value, doubt, place, inside = map(
+            np.concatenate, zip(*self.peaks, strict=True)
+        )
+        key, top = owner * self.lanes + lane, np.full(self.floor.size, -np.inf)
+        np.fmax.at(top, key, value - doubt)
+        equal = np.flatnonzero(value + doubt >= (top - _MATCHED * abs(top))[key])
+        # An edge goes before a peak that lies at it but for rounding.
+        order = equal[np.lexsort(((place + 1e3 * inside * self.step[lane])[equal], key[equal]))]
+        first = order[np.diff(key[order], prepend=-1) > 0]
+        found = np.full((3, top.size), np.nan)
+        found[:, key[first]] = value[first], place[first], inside[first]
+        values, places, inside = found.reshape(3, *self.floor.shape)
+        if (inside == 1).any():  # the functions have the last word, not their polynomials
+            there = self._sampled(np.where(inside == 1, places, self.edges[0]))
+            own = [there[self.owners == k, k].max(axis=0) for k in range(len(values))]
+            values = np.where(inside == 1, own, values)
+        for number, owner in enumerate(self.owners):
+            values[owner, self.failed[number]] = np.nan
+        return values, np.where(np.isnan(values), np.nan, places)
+
+    def _sampled(self, points: Array) -> Array:
+        """The functions at rows of points, with one point in each row for each lane."""
+        values = np.empty((len(self.owners), len(points), *self.shape))
+        rows = max(_VALUES_AT_ONCE // max(self.lanes, 1), 1)
+        for start in range(0, len(points), rows):
+            some = points[start : start + rows]
+            for number, value in enumerate(self.functions(some.reshape(len(some), *self.shape))):
+                values[number, start : start + rows] = value
+        return values.reshape(len(values), *points.shape)
+
+    def _at(self, lane: Array, points: Array) -> Array:
+        """The functions at columns of points, each in its lane. The lanes are in order."""
+        counts = np.bincount(lane, minlength=self.lanes)
+        slot = (np.arange(len(lane)) - (np.cumsum(counts) - counts)[lane]) * self.lanes + lane
+        padded = np.empty((len(points), counts.max(initial=0), self.lanes))
+        padded[:] = self.edges[0] + 0.382 * (self.edges[-1] - self.edges[0])
+        padded.reshape(len(points), -1)[:, slot] = points
+        values = self._sampled(padded.reshape(len(points) * padded.shape[1], self.lanes))
+        return values.reshape(len(values), len(points), -1).take(slot, axis=2)
+
+    def _by_lane(self, lane: Array, values: Array) -> Array:
+        """The greatest among each lane's intervals."""
+        starts = np.flatnonzero(np.diff(lane, prepend=-1))
+        found = np.full(self.failed.shape, -np.inf)
+        found[:, lane[starts]] = np.fmax.reduceat(values, starts, axis=1)
+        return found
+
+    def _resolve(self, lane: Array, left: Array, width: Array) -> None:
+        nodes, misfits = _rule()[:2]
+        before = coarse = self.scale
+        for level in range(_MOST_LEVELS):
+            if not len(lane):
+                return
+            points = left + width * nodes[:, None]
+            values = self._at(lane, points)
+            top, misfit = values.max(axis=1), abs(misfits @ values).max(axis=1)
+            size = np.maximum(top, -values.min(axis=1))
+            reach = self._by_lane(lane, np.where(np.isnan(size), np.inf, size))
+            self.scale = np.maximum(self.scale, reach)
+            before = reach if level == 10 else before
+            # Closing in on a jump or a kink finds no greater values, as closing in on a pole does.
+            self.failed |= reach == np.inf
+            self.failed |= (level > 15) & (reach > 1.02 * before + 1e-6 * self.scale)
+            np.fmax.at(self.floor, self.owners, self._by_lane(lane, top))
+            floor = self.floor[self.owners][:, lane]
+            could_win = top + (top - values.min(axis=1)) / 4 + 10 * misfit >= floor
+            allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
+            coarse = self._coarse_noise(lane, points, values) if level == 2 else coarse
+            allowed, alive = allowed + coarse[:, lane], ~self.failed[:, lane]
+            if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
+                allowed = allowed + 4 * self._noise(lane, points, values)
+            open_ = alive & (misfit > allowed)
+            if 4 * len(lane) > _MOST_INTERVALS:
+                counts = np.array([np.bincount(lane, row, self.lanes) for row in open_])
+                self.failed |= 4 * counts > _MOST_INTERVALS
+                open_ &= ~self.failed[:, lane]
+            if level == 8:
+                self.deep = self._by_lane(lane, 1.0 * open_) > 0
+            split = open_.any(axis=0) & (level < _MOST_LEVELS - 1)
+            chosen = ~self.failed[:, lane] & could_win & ~split
+            self._polish(chosen & ~open_, lane, left, width, values, misfit / 4 + 1e-15 * size)
+            number, k = np.nonzero(chosen & open_)  # at a jump that is as narrow as can be
+            place = points[values[number, :, k].argmax(axis=1), k]
+            self._note(number, lane[k], top[number, k], 0, place, inside=False)
+            lane, left, width = _divided(lane, left, width, 4 * split)
+
+    def _noise(self, lane: Array, points: Array, values: Array) -> Array:
+        """What the last digits of the points change, or what is left of a fourth difference."""
+        row = points[6] + (points[7] - points[6]) * 1e-3 * np.arange(12)[:, None]
+        found = self._at(lane, np.vstack([points[1:_DEGREE:2] * (1 - 2.0**-49), row]))
+        moved = np.sort(abs(found[:, :8] - values[:, 1:_DEGREE:2]), axis=1)[:, -3]
+        rough = np.sort(abs(np.diff(found[:, 8:], 4, axis=1)), axis=1)[:, -5]
+        return np.fmax(moved, np.fmin(rough, 1e-4 * self.scale[:, lane]))
+
+    def _coarse_noise(self, lane: Array, points: Array, values: Array) -> Array:
+        """That of a function whose terms all but cancel: it changes all over in a tiny step."""
+        moved = abs(self._at(lane, points[1:8] * (1 - 1.1e-10)) - values[:, 1:8]).max(axis=1)
+        rough = [np.bincount(lane, row, self.lanes) for row in moved > 3e-6 * self.scale[:, lane]]
+        return np.where(np.array(rough) > 3, 8 * self._by_lane(lane, moved), 0)
+
+    def _polish(
+        self, chosen: Array, lane: Array, left: Array, width: Array, values: Array, doubt: Array
+    ) -> None:
+        """Newton's rule on the polynomials, from each crest on a fine grid."""
+        grid, on_grid, derivatives = _rule()[2:]
+        number, k = np.nonzero(chosen)
+        if not len(k):
+            return
+        values = values[number, :, k]
+        rises = np.diff(values @ on_grid.T, axis=1) > 0
+        crests = np.ones((len(k), len(grid)), dtype=bool)
+        crests[:, 1:] = rises
+        crests[:, :-1] &= ~rises
+        row, node = np.nonzero(crests)
+        series = derivatives @ values[row].T
+        low, high = grid[np.maximum(node - 1, 0)], grid[np.minimum(node + 1, len(grid) - 1)]
+        u, orders = grid[node], np.arange(_DEGREE + 1)[:, None]
+        for _ in range(40):
+            value, slope, bend = (series * np.cos(orders * np.arccos(u))).sum(axis=1)
+            move = np.clip(u - np.where(bend < 0, slope / bend, 0), low, high) - u
+            u = u + move
+            if not (abs(move * slope) > 1e-3 * doubt[number[row], k[row]]).any():
+                break
+        number, k = number[row], k[row]
+        place = left[k] + width[k] * (u + 1) / 2
+        self._note(number, lane[k], value, doubt[number, k], place, inside=True)
+
+    def _look_at_edges(self, lane: Array, piece: Array) -> None:
+        """The value at each edge, unless it is 0 / 0, and the limit from each side."""
+        own = self._sampled(self.edges)
+        self.failed |= np.isinf(own).any(axis=1)
+        number, edge, k = np.nonzero(own >= (self.floor[self.owners] - 1e-9 * self.scale)[:, None])
+        self._note(number, k, own[number, edge, k], 0, self.edges[edge, k], inside=False)
+        if not len(lane):
+            return
+        lane, edge = lane.repeat(2), (piece[:, None] + [0, 1]).ravel()
+        place, step = self.edges[edge, lane], self.step[lane] * np.tile([1, -1], len(piece))
+        near, middle, far = self._at(lane, place + step * np.array([[1], [4], [16]])).swapaxes(0, 1)
+        change, ratio = near - middle, (near - middle) / (middle - far)
+        scale, own = self.scale[:, lane], own[:, edge, lane]
+        steep = abs(change) > 1e-6 * scale
+        beyond = 1.0 * (steep & (ratio > 0.95) & (abs(near) > 0.999 * abs(middle)))
+        self.failed |= self.deep & (self._by_lane(lane, beyond) > 0)
+        limit = near + change * np.where((ratio > 0) & (ratio < 0.95), ratio / (1 - ratio), 0)
+        limit = np.where(abs(limit - own) <= abs(change) + 1e-15 * scale, own, limit)
+        doubt = np.minimum(abs(change) / _BESIDE, scale) * 1e-13
+        number, k = np.nonzero(limit >= self.floor[self.owners][:, lane] - 1e-9 * scale)
+        self._note(number, lane[k], limit[number, k], doubt[number, k], place[k], inside=False)
+
+    def _note(
+        self, number: Array, lane: Array, value: Array, doubt: Array, place: Array, *, inside: bool
+    ) -> None:
+        zeros = np.zeros(len(lane))
+        self.peaks.append([self.owners[number], lane, value, doubt + zeros, place, inside + zeros])
+
+
+def _divided(lane: Array, left: Array, width: Array, parts: Array) -> tuple[Array, Array, Array]:
+    """Each interval in so many equal parts."""
+    k = np.arange(len(lane)).repeat(parts)
+    width = width[k] / parts[k]
+    return lane[k], left[k] + width * (np.arange(len(k)) - (np.cumsum(parts) - parts)[k]), width
+
+
+_REPEATED = 1e-9  # eigenvalues that differ by no more than this share count as one
+
+
+def _is_symmetric(matrices: Array) -> Array:
+    root = np.sqrt(abs(matrices.diagonal(axis1=-2, axis2=-1)))
+    size = root[..., None] * root[..., None, :] + abs(matrices)
+    return (abs(matrices - matrices.swapaxes(-1, -2)) <= 1e-12 * size).all(axis=(-2, -1))
+
+
 _ZERO = np.float64(0)
 
 
@@ -990,6 +2185,11 @@ def _total(terms: Iterable[Array]) -> Array:
 
 def _sum_product(a: Array, b: Array) -> Array:
     """The sum of a * b over the first axis, without storing the products."""
+    if a.ndim == b.ndim == 4 and a.shape[1] == b.shape[2] == 1:
+        a, b = b, a
+    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
+        rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
+        return (rows @ columns).transpose(1, 2, 0)
     return np.einsum("k...,k...->...", a, b)
 
 
@@ -1005,13 +2205,49 @@ def _remembered(function: Callable[..., Array]) -> Callable[..., Array]:
     return call
 
 
+def _power(base: Array, exponent: int) -> Array:
+    """By squaring: NumPy's own power is 25 times slower where the base is negative."""
+    if exponent == 1:
+        return base
+    half = _power(base, exponent // 2)
+    return half * half * base if exponent % 2 else half * half
+
+
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.
 _WORST_CONDITION = 1e13
+
+
+def _places(sizes: Sequence[int | None]) -> tuple[list[int | slice], int]:
+    places: list[int | slice] = []
+    total = 0
+    for size in sizes:
+        places.append(total if size is None else slice(total, total + size))
+        total += 1 if size is None else size
+    return places, total
 
 
 def _designs(*values: Array) -> int:
     """The length of the batch axis that these values share."""
     return max([v.shape[-1] for v in values if type(v) is np.ndarray and v.ndim], default=1)
+
+
+def _join_matrix(blocks: Sequence[Sequence[Array]], sizes: Sequence[int | None]) -> Array:
+    """The matrices, of shape (batch, n, n)."""
+    places, total = _places(sizes)
+    matrix = np.empty((total, total, _designs(*(block for row in blocks for block in row))))
+    for row, its_blocks in zip(places, blocks, strict=True):
+        for column, block in zip(places, its_blocks, strict=True):
+            matrix[row, column] = block
+    return matrix.transpose(2, 0, 1)
+
+
+def _join_vector(parts: Sequence[Array], sizes: Sequence[int | None], designs: int = 0) -> Array:
+    """The vectors, of shape (batch, n)."""
+    places, total = _places(sizes)
+    vector = np.empty((total, designs or _designs(*parts)))
+    for place, part in zip(places, parts, strict=True):
+        vector[place] = part
+    return vector.T
 
 
 @cache
@@ -1151,6 +2387,168 @@ def _solve_pivoted(stencil: _Stencil, designs: Array) -> Array:
     return joined
 
 
+# A fault is numbered by its place in `_judged`. From `_DOUBTFUL` on, a design keeps its numbers.
+_TOO_FEW = 5
+_DOUBTFUL = 6
+
+
+class _Pencil(NamedTuple):
+    """`matrices` gives K and M of some designs, for the entries that are `free` to move."""
+
+    matrices: Callable[[Array], list[Array]]
+    designs: int
+    sizes: Sequence[int | None]
+    free: Array
+
+
+class _Spectrum(NamedTuple):
+    """All reciprocals of each design, with their shapes [design, mode, entry] if asked for."""
+
+    inverses: Array
+    shapes: Array
+    units: Array  # of the entries, in which the matrices are well scaled
+    noise: Array  # a reciprocal below this is 0
+    condition: Array
+    definite: bool = False  # whether K is proven so
+
+
+def _dense_pencil(
+    stiffness: Sequence[Sequence[Array]],
+    inertia: Sequence[Sequence[Array]],
+    sizes: Sequence[int | None],
+    held: Sequence[Array],
+) -> _Pencil:
+    free = _join_vector(held, sizes)[0] == 0
+    parts = np.broadcast_arrays(*(_join_matrix(blocks, sizes) for blocks in (stiffness, inertia)))
+    kept = slice(None) if free.all() else free
+
+    def matrices(some: Array) -> list[Array]:
+        return [part[some][:, kept][:, :, kept] for part in parts]
+
+    return _Pencil(matrices, len(parts[0]), sizes, free)
+
+
+def _eigenvalues(pencil: _Pencil, count: int | None, *, vibrates: bool) -> list[Array]:
+    """The fault of each design, and its `count` least eigenvalues; for None, the least alone."""
+    number = 1 if count is None else count
+    faults, values = (
+        np.full(pencil.designs, _TOO_FEW * (number > 0)),
+        np.empty((number, pencil.designs)),
+    )
+    for some, stiffness, inertia, finite in _in_portions(pencil, number):
+        spectrum = _spectrum(stiffness, inertia, shapes=False)
+        faults[some], least, _ = _judged(spectrum, stiffness, inertia, finite, number, vibrates)
+        values[:, some] = 1 / least[:, :number].T
+    values[:, (faults > 0) & (faults < _DOUBTFUL)] = np.nan
+    return [faults, values[0] if count is None else values]
+
+
+def _in_portions(pencil: _Pencil, count: int) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """Designs, their K and M, and whether those were finite. Nothing if they are too small."""
+    size = int(pencil.free.sum())
+    at_once = max(_DENSE_VALUES // max(size, 1) ** 2, 1)
+    for start in range(0, pencil.designs if 0 < count <= size else 0, at_once):
+        some = np.arange(start, min(start + at_once, pencil.designs))
+        stiffness, inertia = pencil.matrices(some)
+        finite = np.isfinite(stiffness.sum(axis=(1, 2)) + inertia.sum(axis=(1, 2)))
+        stiffness[~finite] = inertia[~finite] = np.eye(size)
+        yield some, stiffness, inertia, finite
+
+
+def _spectrum(stiffness: Array, inertia: Array, *, shapes: bool) -> _Spectrum:
+    if _is_symmetric(stiffness).all() and _is_symmetric(inertia).all():
+        with suppress(np.linalg.LinAlgError):
+            return _definite_spectrum(stiffness, inertia, shapes)
+    # Rows and columns come in mixed units, and pivoting needs them alike in size.
+    rows = 1 / abs(stiffness).max(axis=2, keepdims=True)
+    units = 1 / abs(stiffness * rows).max(axis=1, keepdims=True)
+    stiffness, inertia = stiffness * rows * units, inertia * rows * units
+    singular = ~np.isfinite(np.linalg.slogdet(stiffness)[1] + inertia.sum(axis=(1, 2)))
+    stiffness[singular] = inertia[singular] = np.eye(rows.shape[1])
+    flexibility = np.linalg.inv(stiffness)
+    condition = np.where(singular, np.inf, abs(flexibility).sum(axis=2).max(axis=1))
+    noise = (abs(flexibility) * abs(inertia).swapaxes(1, 2)).sum(axis=(1, 2))
+    matrix = np.nan_to_num(flexibility @ inertia, posinf=0, neginf=0)
+    if not shapes:
+        return _Spectrum(np.linalg.eigvals(matrix), None, None, noise, condition)
+    inverses, vectors = np.linalg.eig(matrix)
+    # Rounding can make a complex pair of a repeated eigenvalue, whose two parts are its shapes.
+    vectors = (vectors.real + vectors.imag).swapaxes(1, 2) * units
+    return _Spectrum(inverses, vectors, units[:, 0], noise, condition)
+
+
+def _definite_spectrum(stiffness: Array, inertia: Array, shapes: bool) -> _Spectrum:
+    """By Cholesky's factor of K, which raises unless K or -K is positive definite."""
+    diagonal = stiffness.diagonal(axis1=1, axis2=2)
+    if not diagonal.all():
+        raise np.linalg.LinAlgError
+    units = 1 / np.sqrt(abs(diagonal))
+    scale = np.sign(diagonal[:, :1, None]) * units[:, None] * units[..., None]
+    turn, inertia = np.linalg.inv(np.linalg.cholesky(stiffness * scale)), inertia * scale
+    flexible = (turn**2).sum(axis=1, keepdims=True)
+    noise = (np.sqrt(flexible) @ abs(inertia) @ np.sqrt(flexible).swapaxes(1, 2))[:, 0, 0]
+    matrix, vectors = turn @ inertia @ turn.swapaxes(1, 2), None
+    if shapes:
+        inverses, vectors = np.linalg.eigh(matrix)
+        vectors = vectors.swapaxes(1, 2) @ turn * units[:, None]
+    else:
+        inverses = np.linalg.eigvalsh(matrix)
+    return _Spectrum(inverses, vectors, units, noise, flexible.sum(axis=(1, 2)), definite=True)
+
+
+def _judged(
+    spectrum: _Spectrum, stiffness: Array, inertia: Array, finite: Array, count: int, vibrates: bool
+) -> tuple[Array, Array, Array]:
+    """The faults, the positive reciprocals from the greatest and then zeros, and their places."""
+    inverses, sizes = spectrum.inverses, abs(spectrum.inverses)
+    noise = np.maximum(1e-11 * sizes.max(axis=1), 1e-15 * spectrum.noise)[:, None]
+    unreal = abs(inverses.imag) > np.maximum(_REPEATED * sizes, noise)
+    real = np.where((sizes > noise) & ~unreal, inverses.real, 0)
+    order = np.argsort(-real, axis=1)
+    least = np.maximum(np.take_along_axis(real, order, 1), 0)
+    last, negative = least[:, count - 1], real.min(axis=1) < 0
+    unstable, doubtful = negative & vibrates, np.zeros_like(negative)
+    if not spectrum.definite:
+        symmetric = _is_symmetric(stiffness) & _is_symmetric(inertia)
+        asked = np.flatnonzero(negative | symmetric)
+        shaky = asked[~_has_one_sign(stiffness[asked], 0)]
+        coupled = shaky[~symmetric[shaky] & (spectrum.condition[shaky] < _WORST_CONDITION)]
+        shaky = np.setdiff1d(shaky, coupled[_yields_one_way(stiffness[coupled], inertia[coupled])])
+        one_way = symmetric[shaky] & _has_one_sign(inertia[shaky], 1e-9)
+        unstable[shaky] |= negative[shaky] & one_way
+        # An unstable part without mass has no eigenvalue. Constraints put a 0 on the diagonal.
+        unconstrained = stiffness[shaky].diagonal(axis1=1, axis2=2).all(axis=1)
+        doubtful[shaky] = np.where(one_way, unconstrained, not vibrates)
+    causes = [
+        ~finite,
+        ~(spectrum.condition < _WORST_CONDITION),
+        unstable,
+        (unreal & (sizes >= last[:, None])).any(axis=1),
+        last == 0,
+        doubtful,
+        unreal.any(axis=1) & vibrates,
+    ]
+    return np.where(np.any(causes, axis=0), np.argmax(causes, axis=0) + 1, 0), least, order
+
+
+def _yields_one_way(stiffness: Array, inertia: Array) -> Array:
+    """Whether K is definite once the unknowns that the parameter does not touch are eliminated."""
+    touched = inertia.any(axis=1)
+    flexibility = np.linalg.inv(stiffness) * touched[:, None] * touched[..., None]
+    sign = np.sign(flexibility.trace(axis1=1, axis2=2))[:, None, None]
+    return _has_one_sign(flexibility + sign * np.eye(touched.shape[1]) * ~touched[:, None], 0)
+
+
+def _has_one_sign(matrices: Array, slack: float) -> Array:
+    """Positive or negative definite, whatever the scales of their rows; with `slack`, semi."""
+    diagonal = matrices.diagonal(axis1=1, axis2=2)
+    alike = (diagonal >= 0).all(axis=1) | (diagonal <= 0).all(axis=1)
+    idle = (diagonal != 0) | ~matrices.any(axis=2)
+    scaled = matrices / np.where(diagonal == 0, 1, diagonal)[..., None]
+    least = np.linalg.eigvals(np.nan_to_num(scaled, posinf=0, neginf=0)).real.min(axis=1)
+    return alike & idle.all(axis=1) & (least > -slack)
+
+
 # A multiplier of Thomas's algorithm beyond this may have cost four digits.
 _GREATEST_RATIO = 1e4
 # A last pivot has no multiplier. This share of its shrinking stands in, to show a mechanism.
@@ -1261,17 +2659,47 @@ _INPUTS: dict[str, _Input] = {
     "elastic_modulus": _Input("Pa", above=0), "arch_inertia": _Input("m^4", above=0, listed=True),
     "arch_area": _Input("m^2", above=0, listed=True),
     "girder_inertia": _Input("m^4", above=0, listed=True),
-    "girder_area": _Input("m^2", above=0, listed=True)
+    "girder_area": _Input("m^2", above=0, listed=True), "dead_load": _Input("N/m", at_least=0),
+    "self_weight": _Input("N/m", at_least=0), "thermal_expansion": _Input("1/K", at_least=0),
+    "allowable_stress": _Input("Pa", above=0),
+    "arch_section_modulus": _Input("m^3", above=0, listed=True),
+    "girder_section_modulus": _Input("m^3", above=0, listed=True),
+    "shares_": _Input("1", listed=True),
+    "shares_count_": _Input("1", at_least=1, at_most=100000, integer=True, length_of="shares_")
 }
 _LOADS: dict[str, _Load] = {
     "point": _Load({"force": "magnitude", "at": "position"}),
-    "uniform": _Load({"intensity": "magnitude", "from": "start", "to": "end"})
+    "uniform": _Load({"intensity": "magnitude", "from": "start", "to": "end"}),
+    "temperature": _Load({"change": "magnitude"}, needs=("thermal_expansion",)),
+    "arch-temperature": _Load({"change": "magnitude"}, needs=("thermal_expansion",)),
+    "girder-temperature": _Load({"change": "magnitude"}, needs=("thermal_expansion",)),
+    "hanger-temperature": _Load({"change": "magnitude"}, needs=("thermal_expansion",)),
+    "settlement": _Load(
+        {
+            "left_end": "magnitude", "left": "magnitude", "right": "magnitude",
+            "right_end": "magnitude"
+        },
+        defaults={"left_end": 0, "left": 0, "right": 0, "right_end": 0}
+    )
 }
 _RESULTS: dict[str, _Result] = {
     "thrust": _Result("H"), "x": _Result("x", array=True),
     "girder_moment": _Result("M_V", array=True), "arch_moment": _Result("M_B", array=True),
-    "deflection": _Result("delta", array=True), "hanger_x": _Result("x_S", array=True),
+    "deflection": _Result("delta_G", array=True), "hanger_x": _Result("x_S", array=True),
     "hanger_force": _Result("S", array=True),
     "arch_panel_x": _Result("x_N", array=True, on_request=True),
-    "arch_normal_force": _Result("N", array=True, on_request=True)
+    "arch_normal_force": _Result("N", array=True, on_request=True), "left_reaction": _Result("R_A"),
+    "right_reaction": _Result("R_B"), "greatest_normal_force": _Result("N_max"),
+    "greatest_tie_force": _Result("T_max"), "greatest_hanger_force": _Result("S_max"),
+    "greatest_arch_stress": _Result("sigma_B", needs=("arch_section_modulus",)),
+    "arch_stress_check": _Result("u_B", needs=("allowable_stress", "arch_section_modulus")),
+    "greatest_girder_stress": _Result("sigma_V", needs=("girder_section_modulus",)),
+    "girder_stress_check": _Result("u_V", needs=("allowable_stress", "girder_section_modulus")),
+    "buckling_factor": _Result("lambda_cr", on_request=True),
+    "girder_moment.peaks": _Result(".girder_moment.peaks", array=True, on_request=True),
+    "girder_moment.values": _Result(".girder_moment.values", array=True, on_request=True),
+    "girder_moment.places": _Result(".girder_moment.places", array=True, on_request=True),
+    "deflection.peaks": _Result(".deflection.peaks", array=True, on_request=True),
+    "deflection.values": _Result(".deflection.values", array=True, on_request=True),
+    "deflection.places": _Result(".deflection.places", array=True, on_request=True)
 }

@@ -2,12 +2,14 @@
 
 Theory: Unsymmetric arch. An arch of any shape, by laws or point by point.
 Regenerate: thrustline generate unsymmetric-arch
-Derivation hash: cb6503da531611a1
+Derivation hash: e5cd2586246a30ca
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.
     axial_strain = full: The arch shortens under its whole normal force.
     shear_strain = false: Shear strain is left out.
+    order = first: Equilibrium is taken on the undeformed axis.
+    abutments = rigid: The abutments do not yield under load.
     axis = thrust-line: The axis is the line of thrust of a dead load that follows the load law.
     sections = law: The section grows from mid-span by the section law.
 
@@ -23,7 +25,8 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from functools import cache, reduce
 from numbers import Real
@@ -37,7 +40,8 @@ from numpy.typing import ArrayLike
 def _steps(
     run: _Run, l: Array, f: Array, l_y: Array, e_G: Array, m: Array, g_s: Array, e_v: Array,
     q: Array, E: Array, J_s: Array, F_s: Array, n: Array, r: Array, d_s: Array, beta_b: Array,
-    alpha_t: Array, sigma_c: Array, sigma_t: Array, n_s: int, M_ko_min: Array, M_ku_max: Array
+    alpha_t: Array, g_a: Array, sigma_c: Array, sigma_t: Array, n_s: int, M_ko_min: Array,
+    M_ku_max: Array, shares: Array, n_2: int
 ) -> dict[Any, Any]:
     """The theory, step by step. An array has an axis for each index, then one for the batch."""
     _values: dict[Any, Any] = {}
@@ -51,9 +55,7 @@ def _steps(
     spread_loads = run.loads("spread", l)
     settlement_loads = run.loads("settlement", l)
     rotation_loads = run.loads("rotation", l)
-
-    # Values of ξ this close count as one
-    epsilon: Array = np.float64(1e-12)
+    temperature_gradient_loads = run.loads("temperature-gradient", l)
 
     # Position of G as ξ
     xi_G = -2 * e_G / l
@@ -176,20 +178,38 @@ def _steps(
 
     # Sign with which a load at α acts on the section at ξ (Burgdorfer 1924, I § 1)
     def chi(xi: Array, alpha: Array) -> Array:
-        chi_part = xi_G - epsilon
+        chi_part = abs(alpha - 1)
+        chi_part_2 = abs(xi_G - 1)
+        chi_part_3 = abs(xi - 1)
         return (
             1.0
             * np.where(
-                _at_least(alpha, chi_part, abs(xi_G) + epsilon)
-                & _below(alpha, xi - epsilon, abs(xi) + epsilon),
+                _at_most(chi_part, chi_part_2, 2 + abs(alpha) + abs(xi_G))
+                & _above(chi_part - _slack(0, 1 + abs(alpha)), chi_part_3, 1 + abs(xi)),
                 1,
                 np.where(
-                    _above(alpha, xi + epsilon, abs(xi) + epsilon)
-                    & _below(alpha, chi_part, abs(xi_G) + epsilon),
+                    _above(chi_part, chi_part_2, 2 + abs(alpha) + abs(xi_G))
+                    & _below(chi_part + _slack(0, 1 + abs(alpha)), chi_part_3, 1 + abs(xi)),
                     -1, 0
                 )
             )
         )
+
+    # Shear of the self-weight between the crown and ξ [N]
+    def V_s(xi: Array) -> Array:
+        def V_s_integrands(xi_g: Array) -> Array:
+            return (1 / cos_phi(xi_g),)
+
+        [V_s_integral] = _integrate_if(g_a, run, V_s_integrands, xi_G, xi, depth=_depth(xi))
+        return g_a * l / 2 * V_s_integral
+
+    # Moment of the self-weight between the crown and ξ [N*m]
+    def M_s(xi: Array) -> Array:
+        def M_s_integrands(xi_g: Array) -> Array:
+            return ((xi_g - xi) / cos_phi(xi_g),)
+
+        [M_s_integral] = _integrate_if(g_a, run, M_s_integrands, xi_G, xi, depth=_depth(xi))
+        return g_a * l**2 / 4 * M_s_integral
 
     # Shear, over p l / 2, of a load that starts at α
     def v_p(xi: Array, alpha: Array) -> Array:
@@ -216,7 +236,7 @@ def _steps(
                 (v_p(xi, 1 - 2 / l * a_1) - v_p(xi, 1 - 2 / l * a_2)) * p
                 for p, a_1, a_2 in uniform_loads
             )
-            + _total(P * chi(xi, 1 - 2 / l * a) for P, a in point_loads) + V_g(xi)
+            + _total(P * chi(xi, 1 - 2 / l * a) for P, a in point_loads) + V_g(xi) + V_s(xi)
         )
 
     # Moment in the cantilevers [N*m] (Burgdorfer 1924, I §§ 2 and 6)
@@ -239,12 +259,12 @@ def _steps(
             - M_0_total
             - _total(P * chi(xi, 1 - 2 / l * a) * (a - l / 2 * (1 - xi)) for P, a in point_loads)
             - M_0_total_2 + _total(M_e * chi(xi, 1 - 2 / l * a_M) for M_e, a_M in moment_loads)
-            + M_g(xi)
+            + M_g(xi) + M_s(xi)
         )
 
     # Sign with which a load at α acts on the left abutment alone
     def chi_A(alpha: Array) -> Array:
-        return 1.0 * np.where(_at_least(alpha, 1 - epsilon, 1 + epsilon), 1, 0)
+        return 1.0 * np.where(_at_least(alpha, 1), 1, 0)
 
     # Thrust of the cantilever at the left abutment [N]
     H_0A = (
@@ -273,7 +293,7 @@ def _steps(
 
     # Sign with which a load at α acts on the right abutment alone
     def chi_B(alpha: Array) -> Array:
-        return 1.0 * np.where(_at_most(alpha, epsilon - 1, 1 + epsilon), -1, 0)
+        return 1.0 * np.where(_at_most(alpha, -1), -1, 0)
 
     # Thrust of the cantilever at the right abutment [N]
     H_0B = (
@@ -301,6 +321,11 @@ def _steps(
         + M_0(np.float64(-1))
     )
 
+    run.reject(
+        _total(1.0 * np.where(d_t <= 0, 1, 0) for _, d_t in temperature_gradient_loads) > 0,
+        "loads", "the depth of a temperature-gradient must be above 0"
+    )
+
     # Free strain of the axis (Burgdorfer 1924, I § 4)
     epsilon_0 = (
         alpha_t * _total(t for (t,) in temperature_loads)
@@ -323,46 +348,47 @@ def _steps(
     tau_B = _total(tau_r for _, tau_r in rotation_loads)
 
     # The integrals or extremes in N_x, delta_xy, delta_x0, delta_yy, delta_y0, delta_gx, delta_gy,
-    # delta_g0, delta_zz
+    # delta_g0
     def N_x_integrands(xi: Array) -> Array:
         y_xi = y(xi)
         w_xi = w(xi)
-        N_x_part = cos_phi(xi) ** 2
+        cos_phi_xi = cos_phi(xi)
+        N_x_part = cos_phi_xi**2
         tan_phi_xi = tan_phi(xi)
         N_x_part_2 = xi - xi_G
-        N_x_part_3 = V_0(xi) * tan_phi_xi + H_0(xi)
+        N_x_part_3 = H_0(xi) * cos_phi_xi + V_0(xi) * cos_phi_xi * tan_phi_xi
         M_0_xi = M_0(xi)
         N_x_part_4 = tan_phi_xi**2
         N_x_part_5 = N_x_part_2**2
         N_x_part_6 = np.heaviside(_snapped(N_x_part_2, 0.0, abs(xi) + abs(xi_G)), 1 / 2)
         return (
-            y_xi**2 * w_xi, N_x_part * tan_phi_xi, y_xi * N_x_part_2 * w_xi, N_x_part_3 * N_x_part,
-            y_xi * w_xi * M_0_xi, N_x_part * N_x_part_4, N_x_part_5 * w_xi,
-            N_x_part_3 * N_x_part * tan_phi_xi, N_x_part_2 * w_xi * M_0_xi,
+            y_xi**2 * w_xi, N_x_part * tan_phi_xi, y_xi * N_x_part_2 * w_xi,
+            N_x_part_3 * cos_phi_xi, y_xi * w_xi * M_0_xi, N_x_part * N_x_part_4, N_x_part_5 * w_xi,
+            N_x_part_3 * cos_phi_xi * tan_phi_xi, N_x_part_2 * w_xi * M_0_xi,
             N_x_part_6 * N_x_part * tan_phi_xi, y_xi * N_x_part_2 * N_x_part_6 * w_xi,
             N_x_part_6 * N_x_part * N_x_part_4, N_x_part_5 * N_x_part_6 * w_xi,
-            N_x_part_6 * N_x_part_3 * N_x_part * tan_phi_xi,
-            N_x_part_2 * N_x_part_6 * w_xi * M_0_xi, w_xi
+            N_x_part_6 * N_x_part_3 * cos_phi_xi * tan_phi_xi,
+            N_x_part_2 * N_x_part_6 * w_xi * M_0_xi
         )
 
     [
         N_x_integral, delta_xy_integral, delta_xy_integral_2, delta_x0_integral,
         delta_x0_integral_2, delta_yy_integral, delta_yy_integral_2, delta_y0_integral,
         delta_y0_integral_2, delta_gx_integral, delta_gx_integral_2, delta_gy_integral,
-        delta_gy_integral_2, delta_g0_integral, delta_g0_integral_2, delta_zz_integral
+        delta_gy_integral_2, delta_g0_integral, delta_g0_integral_2
     ] = _integrate(
         run, N_x_integrands, -1, 1,
         breaks=[
-            0, *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+            0, *(1 - 2 / l * abs(a) for _, a in point_loads),
+            *(1 + 2 / l * abs(a) for _, a in point_loads),
+            *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+            *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+            *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+            *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+            *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
             *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads),
-            *(1 - 2 / l * a - epsilon for _, a in point_loads),
-            *(1 - 2 / l * a_B - epsilon for _, a_B, _ in braking_loads),
-            *(1 - 2 / l * a_T - epsilon for _, a_T in horizontal_loads),
-            *(1 - 2 / l * a + epsilon for _, a in point_loads),
-            *(1 - 2 / l * a_B + epsilon for _, a_B, _ in braking_loads),
-            *(1 - 2 / l * a_T + epsilon for _, a_T in horizontal_loads),
-            *(1 - 2 / l * a_M - epsilon for _, a_M in moment_loads),
-            *(1 - 2 / l * a_M + epsilon for _, a_M in moment_loads), xi_G
+            *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+            *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads), xi_G
         ]
     )
 
@@ -370,7 +396,7 @@ def _steps(
     N_x = l / (2 * E * J_s) * N_x_integral
 
     # The integrals or extremes in mu, delta_xy, delta_x0, delta_yy, delta_y0, delta_gx, delta_gy,
-    # delta_g0, delta_zz
+    # delta_g0
     def mu_integrands(xi: Array) -> Array:
         return (cos_phi(xi) ** 2,)
 
@@ -387,19 +413,112 @@ def _steps(
     delta_xy = -l / (2 * E * F_s) * delta_xy_integral + l**2 / (4 * E * J_s) * delta_xy_integral_2
 
     # Horizontal opening of the cut under the actions [m] (Burgdorfer 1924, eqs. I-9, 24 and 26)
+    def delta_x0_integrands(xi: Array) -> Array:
+        return (
+            y(xi)
+            / (
+                (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                * (
+                    1
+                    / (
+                        (
+                            1
+                            + (
+                                1
+                                - (z_a(xi) - (y_A - y_B) / 2 * (1 - xi))
+                                / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                            )
+                            * (beta_b - 1)
+                        )
+                        * w(xi)
+                    )
+                )
+                ** (1 / 3)
+            ),
+        )
+
+    [delta_x0_integral_3] = _integrate(run, delta_x0_integrands, -1, 1, breaks=[0])
     delta_x0 = (
-        Delta_l - epsilon_0 * l - tau_A * y_A - tau_B * y_B + l / (2 * E * F_s) * delta_x0_integral
-        + l / (2 * E * J_s) * delta_x0_integral_2
+        l / (2 * E * F_s) * delta_x0_integral
+        + (
+            -(1 + tan_phi(xi_G) ** 2) ** (1 / 6) * l
+            * (
+                1
+                / (
+                    w(xi_G)
+                    * (
+                        1
+                        + (beta_b - 1)
+                        * (
+                            1
+                            - (z_a(xi_G) - (1 - xi_G) * (y_A - y_B) / 2)
+                            / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                        )
+                    )
+                )
+            )
+            ** (1 / 3)
+            / 2 * delta_x0_integral_3 * alpha_t
+            * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
+        )
+        - l * epsilon_0 + l / (2 * E * J_s) * delta_x0_integral_2 + Delta_l - tau_A * y_A
+        - tau_B * y_B
     )
 
     # Vertical shift in the cut under Y = 1 [m/N] (Burgdorfer 1924, eq. I-2)
     delta_yy = l / (2 * E * F_s) * delta_yy_integral + l**3 / (8 * E * J_s) * delta_yy_integral_2
 
     # Vertical shift in the cut under the actions [m] (Burgdorfer 1924, eqs. I-9, 24 and 26)
+    def delta_y0_integrands(xi: Array) -> Array:
+        return (
+            (xi - xi_G)
+            / (
+                cos_phi(xi) * (1 + tan_phi(xi) ** 2) ** (1 / 6)
+                * (
+                    1
+                    / (
+                        (
+                            1
+                            + (
+                                1
+                                - (z_a(xi) - (y_A - y_B) / 2 * (1 - xi))
+                                / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                            )
+                            * (beta_b - 1)
+                        )
+                        * w(xi)
+                    )
+                )
+                ** (1 / 3)
+            ),
+        )
+
+    [delta_y0_integral_3] = _integrate(run, delta_y0_integrands, -1, 1, breaks=[0])
     delta_y0 = (
-        s_B - s_A + epsilon_0 * y_A - epsilon_0 * y_B - l * tau_A * (1 - xi_G) / 2
-        - l * tau_B * (-xi_G - 1) / 2 + (-l / (2 * E * F_s) * delta_y0_integral)
-        + l**2 / (4 * E * J_s) * delta_y0_integral_2
+        -l / (2 * E * F_s) * delta_y0_integral
+        + (
+            -(1 + tan_phi(xi_G) ** 2) ** (1 / 6) * l**2
+            * (
+                1
+                / (
+                    (
+                        1
+                        + (
+                            1
+                            - (z_a(xi_G) - (1 - xi_G) * (y_A - y_B) / 2)
+                            / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                        )
+                        * (beta_b - 1)
+                    )
+                    * w(xi_G)
+                )
+            )
+            ** (1 / 3)
+            / 4 * delta_y0_integral_3 * alpha_t
+            * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
+        )
+        + l**2 / (4 * E * J_s) * delta_y0_integral_2 - l * (1 - xi_G) * tau_A / 2
+        - l * (-xi_G - 1) * tau_B / 2 - s_A + s_B + epsilon_0 * y_A - epsilon_0 * y_B
     )
 
     # The redundants close the cut at the crown (Burgdorfer 1924, eq. I-1)
@@ -408,6 +527,217 @@ def _steps(
     # Slope of the axis conjugate to the vertical, rising to the right [rad] (Burgdorfer 1924, eq.
     # I-3)
     psi = np.arctan(delta_xy / delta_yy)
+
+    # Half the angle of a circle with this rise [rad]
+    omega_E = np.minimum(np.pi / 2, 2 * np.arctan((y_A + y_B - 2 * y(np.float64(0))) / l))
+    p_E = _index(0, 12)
+
+    # Position of a joint as ξ
+    xi_E: Array = np.where(
+        p_E == 0, 1,
+        np.where(
+            p_E == 12, -1,
+            np.where(p_E < 6, 1 - xi_G, 1 + xi_G) * np.sin(omega_E * (1 - p_E / 6))
+            / np.sin(omega_E)
+            + xi_G
+        )
+    )
+
+    # Position of a joint [m]
+    x_E = l / 2 * (1 - xi_E)
+
+    # Height of a joint [m]
+    z_E = _spread(y_A - y(xi_E), 13)
+    j_E = _index(1, 12)
+
+    # Middle of a link
+    xibar_E = xi_E[:-1] / 2 + xi_E[1:] / 2
+
+    # Run of a link [m]
+    Delta_x_E = x_E[1:] - x_E[:-1]
+
+    # Rise of a link [m]
+    Delta_z_E = z_E[1:] - z_E[:-1]
+
+    # Length of a link [m]
+    L_E = np.sqrt(Delta_x_E**2 + Delta_z_E**2)
+
+    # Flexibility of a link, ∫ ds / EJ [1/N/m]
+    def c_E_integrands(xi: Array) -> Array:
+        return (w(xi),)
+
+    [c_E_integral] = _integrate(run, c_E_integrands, xi_E[1:], xi_E[:-1], breaks=[0], depth=2)
+    c_E = c_E_integral / (E * J_s) * Delta_x_E / (xi_E[:-1] - xi_E[1:])
+
+    # Likewise, ∫ ds / EF [m/N]
+    c_NE = Delta_x_E / (E * F_s)
+
+    # Compression of a link in first order [N]
+    N_E = ((X + H_0(xibar_E)) * Delta_x_E + (V_0(xibar_E) - Y) * Delta_z_E) / L_E
+
+    # Gap at H from H = 1 [m/N]
+    d_HHE = (
+        (-(-2 * z_E[:-1] - z_E[1:]) * z_E[:-1] / 6 - (-z_E[:-1] - 2 * z_E[1:]) * z_E[1:] / 6) * c_E
+        + Delta_x_E**2 * c_NE / L_E**2
+    ).sum(axis=0)
+
+    # Gap at H from V = 1 [m/N]
+    d_HVE = (
+        (-(x_E[:-1] + 2 * x_E[1:]) * z_E[1:] / 6 - (2 * x_E[:-1] + x_E[1:]) * z_E[:-1] / 6) * c_E
+        + Delta_x_E * Delta_z_E * c_NE / L_E**2
+    ).sum(axis=0)
+
+    # Gap at H from M = 1 [1/N]
+    d_HME = _sum_product(-z_E[:-1] / 2 - z_E[1:] / 2, c_E)
+
+    # Gap at V from V = 1 [m/N]
+    d_VVE = (
+        ((x_E[:-1] + 2 * x_E[1:]) * x_E[1:] / 6 + (2 * x_E[:-1] + x_E[1:]) * x_E[:-1] / 6) * c_E
+        + Delta_z_E**2 * c_NE / L_E**2
+    ).sum(axis=0)
+
+    # Gap at V from M = 1 [1/N]
+    d_VME = _sum_product(x_E[:-1] / 2 + x_E[1:] / 2, c_E)
+
+    # Gap at M from M = 1 [1/N/m]
+    d_MME = c_E.sum(axis=0)
+
+    # Bend of a link from H = 1 [1/N]
+    a_HE = (-z_E[:-1] / 2 - z_E[1:] / 2) * c_E
+    k_E = _index(1, 12)
+
+    # Gap at H from a unit couple on a link [1/N]
+    b_HE = (
+        (-z_E[:-1] / 6 - z_E[1:] / 3) * c_E
+        + np.where(k_E[:, None] >= j_E + 1, a_HE[:, None], 0).sum(axis=0)
+    )
+
+    # Bend of a link from V = 1 [1/N]
+    a_VE = (x_E[:-1] / 2 + x_E[1:] / 2) * c_E
+
+    # Gap at V from a unit couple on a link [1/N]
+    b_VE = (
+        (x_E[:-1] / 6 + x_E[1:] / 3) * c_E
+        + np.where(k_E[:, None] >= j_E + 1, a_VE[:, None], 0).sum(axis=0)
+    )
+
+    # Bend of a link from M = 1 [1/N/m]
+    a_ME = c_E
+
+    # Gap at M from a unit couple on a link [1/N/m]
+    b_ME = c_E / 2 + np.where(k_E[:, None] >= j_E + 1, a_ME[:, None], 0).sum(axis=0)
+
+    # Turn of a link from a unit couple left of it [1/N/m]
+    T_E = np.where(k_E[:, None] >= j_E + 1, c_E[:, None], 0).sum(axis=0) + c_E / 2
+
+    # Turn of a link from a unit couple on another, in the cantilever [1/N/m]
+    S_E = np.where(j_E[:, None] == k_E, -c_E[:, None] / 6, 0) + np.minimum(T_E[:, None], T_E)
+
+    # Gap at V from a unit couple, with H eliminated [1/N]
+    b_VHE = b_VE - d_HVE / d_HHE * b_HE
+
+    # Gap at M from a unit couple, with H eliminated [1/N/m]
+    b_MHE = b_ME - d_HME / d_HHE * b_HE
+
+    # Gap at G from a unit couple, with H eliminated
+    b_GHE = z_E[6] / d_HHE * b_HE + 1.0 * np.where(j_E <= 6, 1, 0)
+
+    # Gap at V from V = 1, with H eliminated [m/N]
+    d_VVHE = d_VVE - d_HVE**2 / d_HHE
+
+    # Gap at V from M = 1, with H eliminated [1/N]
+    d_VMHE = d_VME - d_HME * d_HVE / d_HHE
+
+    # Gap at V from G = 1, with H eliminated [m]
+    d_VGHE = d_HVE * z_E[6] / d_HHE + x_E[6]
+
+    # Gap at M from M = 1, with H eliminated [1/N/m]
+    d_MMHE = d_MME - d_HME**2 / d_HHE
+
+    # Gap at M from G = 1, with H eliminated
+    d_MGHE = 1 + d_HME * z_E[6] / d_HHE
+
+    # Gap at G from G = 1, with H eliminated [N*m]
+    d_GGHE = -z_E[6] ** 2 / d_HHE
+
+    # Gap at M from a unit couple, with V eliminated [1/N/m]
+    b_MVE = b_MHE - d_VMHE / d_VVHE * b_VHE
+
+    # Gap at G from a unit couple, with V eliminated
+    b_GVE = b_GHE - d_VGHE / d_VVHE * b_VHE
+
+    # Gap at M from M = 1, with V eliminated [1/N/m]
+    d_MMVE = d_MMHE - d_VMHE**2 / d_VVHE
+
+    # Gap at M from G = 1, with V eliminated
+    d_MGVE = d_MGHE - d_VGHE * d_VMHE / d_VVHE
+
+    # Gap at G from G = 1, with V eliminated [N*m]
+    d_GGVE = d_GGHE - d_VGHE**2 / d_VVHE
+
+    # Gap at G from a unit couple, with M eliminated
+    b_GME = b_GVE - d_MGVE / d_MMVE * b_MVE
+
+    # Gap at G from G = 1, with M eliminated [N*m]
+    d_GGME = d_GGVE - d_MGVE**2 / d_MMVE
+
+    # Compression of a link times its length [N*m]
+    G_E = L_E * np.maximum(0, N_E)
+
+    # Bound on 1 / λ of the arch as a chain of links
+    mu_E = np.sqrt(
+        _within(
+            _sum_product(
+                G_E,
+                _spread(
+                    _sum_product(
+                        G_E[:, None],
+                        (
+                            S_E.transpose(1, 0, 2) - b_GME * b_GME[:, None] / d_GGME
+                            - b_HE * b_HE[:, None] / d_HHE - b_MVE * b_MVE[:, None] / d_MMVE
+                            - b_VHE * b_VHE[:, None] / d_VVHE
+                        )
+                        ** 2
+                    ),
+                    12
+                )
+            ),
+            0, np.inf,
+            _sum_product(
+                abs(G_E),
+                _spread(
+                    _sum_product(
+                        abs(G_E[:, None])
+                        * (
+                            abs(b_GME * b_GME[:, None] / d_GGME) + abs(b_HE * b_HE[:, None] / d_HHE)
+                            + abs(b_MVE * b_MVE[:, None] / d_MMVE)
+                            + abs(b_VHE * b_VHE[:, None] / d_VVHE) + abs(S_E.transpose(1, 0, 2))
+                        ),
+                        abs(
+                            S_E.transpose(1, 0, 2) - b_GME * b_GME[:, None] / d_GGME
+                            - b_HE * b_HE[:, None] / d_HHE - b_MVE * b_MVE[:, None] / d_MMVE
+                            - b_VHE * b_VHE[:, None] / d_VVHE
+                        )
+                    ),
+                    12
+                )
+            )
+        )
+    )
+
+    # Greatest compression of a link over its Euler load
+    mu_LE = (L_E * c_E * np.maximum(0, N_E) / np.pi**2).max(axis=0, initial=-np.inf)
+
+    # Estimate of the buckling factor, on the safe side
+    lambda_est = 1 / np.maximum(1e-06, mu_E + mu_LE)
+
+    run.warn(
+        _below(lambda_est, 10),
+        "The structure is slender: its buckling factor may be as low as {factor}. Below 10, "
+        "first order understates the moments, and below 1 the structure has buckled. Set order = "
+        "\"second\", which gives buckling_factor too.",
+        factor=(lambda_est, "1")
+    )
     i = _index(0, n_s - 1)
 
     # Position from the left springing [m]
@@ -424,6 +754,39 @@ def _steps(
 
     # Moment [N*m] (Burgdorfer 1924, eq. I-15)
     M = X * y_G + Y * l / 2 * (xi_s - xi_G) + M_c
+
+    # Moment at ξ [N*m]
+    @_remembered
+    def M_a(xi: Array) -> Array:
+        return X * y(xi) + Y * l / 2 * (xi - xi_G) + M_0(xi)
+
+    # Normal force at ξ [N]
+    @_remembered
+    def N_a(xi: Array) -> Array:
+        cos_phi_xi_2 = cos_phi(xi)
+        return (X + H_0(xi)) * cos_phi_xi_2 + (V_0(xi) - Y) * cos_phi_xi_2 * tan_phi(xi)
+
+    # The integrals or extremes in N_max, delta_gx, delta_gy, delta_g0
+    def N_max_candidates(xi: Array) -> Array:
+        N_a_xi = N_a(xi)
+        return N_a_xi, -N_a_xi
+
+    [N_max_value, N_max_place] = _extremes(
+        N_max_candidates, [0, 0], -1, 1,
+        breaks=[
+            *(1 - 2 / l * abs(a) for _, a in point_loads),
+            *(1 + 2 / l * abs(a) for _, a in point_loads),
+            *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+            *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+            *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+            *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+            *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+            *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+        ]
+    )
+
+    # Greatest normal force, in size [N]
+    N_max = N_max_value
 
     # Horizontal reaction at the left springing, towards the span [N]
     H_A = H_0A + X
@@ -453,31 +816,377 @@ def _steps(
 
     # Deflection of the left cantilever's tip under the actions [m] (Burgdorfer 1924, eqs. I-9, 24
     # and 26)
+    def delta_g0_integrands(xi: Array) -> Array:
+        delta_g0_part = xi - xi_G
+        return (
+            delta_g0_part * np.heaviside(_snapped(delta_g0_part, 0.0, abs(xi) + abs(xi_G)), 1 / 2)
+            / (
+                cos_phi(xi) * (1 + tan_phi(xi) ** 2) ** (1 / 6)
+                * (
+                    1
+                    / (
+                        (
+                            1
+                            + (
+                                1
+                                - (z_a(xi) - (y_A - y_B) / 2 * (1 - xi))
+                                / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                            )
+                            * (beta_b - 1)
+                        )
+                        * w(xi)
+                    )
+                )
+                ** (1 / 3)
+            ),
+        )
+
+    [delta_g0_integral_3] = _integrate(run, delta_g0_integrands, -1, 1, breaks=[0, xi_G])
     delta_g0 = (
-        s_A - epsilon_0 * y_A - l * tau_A * (xi_G - 1) / 2 + l / (2 * E * F_s) * delta_g0_integral
-        + (-l**2 / (4 * E * J_s) * delta_g0_integral_2)
+        l / (2 * E * F_s) * delta_g0_integral
+        + (
+            -(
+                -(1 + tan_phi(xi_G) ** 2) ** (1 / 6) * l**2
+                * (
+                    1
+                    / (
+                        (
+                            1
+                            + (
+                                1
+                                - (z_a(xi_G) - (1 - xi_G) * (y_A - y_B) / 2)
+                                / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                            )
+                            * (beta_b - 1)
+                        )
+                        * w(xi_G)
+                    )
+                )
+                ** (1 / 3)
+                / 4 * delta_g0_integral_3
+            )
+            * alpha_t * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
+        )
+        + (-l**2 / (4 * E * J_s) * delta_g0_integral_2) - l * (xi_G - 1) * tau_A / 2 + s_A
+        - epsilon_0 * y_A
     )
 
     # Deflection of the crown [m] (Burgdorfer 1924, I § 8)
     w_G = delta_g0 + X * delta_gx + Y * delta_gy
 
-    # Turn in the cut under Z = 1 [1/N/m] (Burgdorfer 1924, eq. I-2)
-    delta_zz = l / (2 * E * J_s) * delta_zz_integral
+    # Bend of a link [rad]
+    Delta_psi_E = (X * y(xibar_E) + Y * l / 2 * (xibar_E - xi_G) + M_0(xibar_E)) * c_E
 
-    # Thrust beyond which deflections add much to the moments [N]
-    H_II = np.pi**2 / (delta_zz * l)
+    # Greatest deflection at the crown and the quarter points, roughly [m]
+    w_E_part = s_A / 4
+    w_E_part_2 = s_B / 4
+    w_E_part_3 = xibar_E[6:] - 1
+    w_E_part_4 = xibar_E[:-6] - 1
+    w_E = np.maximum(
+        np.maximum(
+            abs(s_A / 2 + s_B / 2 - w_G),
+            abs(
+                w_E_part + w_E_part_2 - w_G / 2
+                - _sum_product(
+                    Delta_psi_E[6:],
+                    np.minimum(-x_E[6] - l / 2 * w_E_part_3, x_E[12] + l / 2 * w_E_part_3)
+                )
+                / np.float64(2)
+            )
+        ),
+        abs(
+            w_E_part + w_E_part_2 - w_G / 2
+            - _sum_product(
+                Delta_psi_E[:-6],
+                np.minimum(-x_E[0] - l / 2 * w_E_part_4, x_E[6] + l / 2 * w_E_part_4)
+            )
+            / np.float64(2)
+        )
+    )
+
+    # Rise above the chord [m]
+    f_E = y_A / 2 + y_B / 2 - y(np.float64(0))
 
     run.warn(
-        _above(X, H_II),
-        "The arch is slender: its thrust of {thrust} exceeds {limit}, about a quarter of a flat "
-        "arch's buckling thrust. This linear theory understates its moments; check its stability.",
-        thrust=(X, "N"), limit=(H_II, "N")
+        _above(abs(w_E), np.minimum(f_E / 20, l / 50)),
+        "A deflection of about {deflection} is too large for this theory, which holds up to a "
+        "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
+        deflection=(w_E, "m")
     )
+
+    # Depth of the section at ξ [m]
+    @_remembered
+    def d_a(xi: Array) -> Array:
+        return (
+            d_s
+            * (
+                (
+                    1
+                    / (
+                        (
+                            1
+                            + (
+                                1
+                                - (z_a(xi) - (y_A - y_B) / 2 * (1 - xi))
+                                / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                            )
+                            * (beta_b - 1)
+                        )
+                        * w(xi)
+                    )
+                )
+                ** (1 / 3)
+                * (1 + tan_phi(xi) ** 2) ** (1 / 6)
+            )
+        )
+
+    # Area at ξ [m^2]
+    @_remembered
+    def F_a(xi: Array) -> Array:
+        return (
+            F_s / d_s
+            * (
+                (
+                    1
+                    + (
+                        1
+                        - (z_a(xi) - (y_A - y_B) / 2 * (1 - xi))
+                        / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                    )
+                    * (beta_b - 1)
+                )
+                * d_a(xi)
+            )
+        )
+
+    # Section modulus at ξ [m^3]
+    @_remembered
+    def W_a(xi: Array) -> Array:
+        return 2 * J_s * (np.sqrt(1 + tan_phi(xi) ** 2) / (d_a(xi) * w(xi)))
+
+    # Stress at the top at ξ [Pa]
+    @_remembered
+    def sigma_oa(xi: Array) -> Array:
+        W_a_xi = W_a(xi)
+        return -(N_a(xi) * W_a_xi / F_a(xi) + M_a(xi)) / W_a_xi
+
+    # Stress at the bottom at ξ [Pa]
+    @_remembered
+    def sigma_ua(xi: Array) -> Array:
+        W_a_xi_2 = W_a(xi)
+        return (M_a(xi) - N_a(xi) * W_a_xi_2 / F_a(xi)) / W_a_xi_2
+
+    # A stress too small to matter [Pa]
+    sigma_1 = 1
+
+    # Size of the mean stress [Pa]
+    @_remembered
+    def sigma_m(xi: Array) -> Array:
+        return abs(N_a(xi)) / F_a(xi)
+
+    # Greater compression of the two edges [Pa]
+    def sigma_D(xi: Array) -> Array:
+        return np.maximum(np.maximum(0, -sigma_oa(xi)), -sigma_ua(xi))
+
+    # The integrals or extremes in u_D
+    def u_D_candidates(xi: Array) -> Array:
+        return 0, -sigma_oa(xi), -sigma_ua(xi)
+
+    [u_D_value, u_D_place] = _extremes(
+        u_D_candidates, [0, 0, 0], -1, 1,
+        breaks=[
+            0, *(1 - 2 / l * abs(a) for _, a in point_loads),
+            *(1 + 2 / l * abs(a) for _, a in point_loads),
+            *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+            *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+            *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+            *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+            *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+            *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+            *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+            *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+        ]
+    )
+
+    # Greatest compression over the allowable stress
+    u_D = u_D_value / sigma_c
+    u_D = _snapped(u_D, 1.0)
+
+    if run.has("crown_depth", "allowable_stress"):
+        run.warn(
+            _below(u_D, -1e-06),
+            "The utilisation of compression_check is negative, {value}, so that check cannot fail. "
+            "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
+            value=(u_D, "1")
+        )
+
+    # Greater edge stress plus the size of the mean [Pa]
+    def sigma_b(xi: Array) -> Array:
+        return sigma_m(xi) + np.maximum(sigma_oa(xi), sigma_ua(xi))
+
+    # Bending stress over that which causes the allowable tension
+    def u_t(xi: Array) -> Array:
+        sigma_b_xi = sigma_b(xi)
+        return (
+            sigma_b_xi / np.maximum(np.maximum(sigma_b_xi / 1000, sigma_m(xi) + sigma_t), sigma_1)
+        )
+
+    # The integrals or extremes in u_Z
+    def u_Z_candidates(xi: Array) -> Array:
+        return (1 + u_t(xi),)
+
+    [u_Z_value, u_Z_place] = _extremes(
+        u_Z_candidates, [0], -1, 1,
+        breaks=[
+            0, *(1 - 2 / l * abs(a) for _, a in point_loads),
+            *(1 + 2 / l * abs(a) for _, a in point_loads),
+            *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+            *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+            *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+            *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+            *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+            *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+            *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+            *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+        ]
+    )
+
+    # Greatest bending stress over that which causes the allowable tension
+    u_Z = u_Z_value - 1
+    u_Z = _snapped(
+        u_Z, 1.0,
+        2
+        + (
+            abs(sigma_m(np.float64(-5 / 7)))
+            + abs(np.maximum(sigma_oa(np.float64(-5 / 7)), sigma_ua(np.float64(-5 / 7))))
+        )
+        / (
+            2
+            * np.maximum(
+                np.maximum(sigma_1, sigma_t + sigma_m(np.float64(-5 / 7))),
+                sigma_b(np.float64(-5 / 7)) / 1000
+            )
+        )
+        + (
+            abs(sigma_m(np.float64(1 / 7)))
+            + abs(np.maximum(sigma_oa(np.float64(1 / 7)), sigma_ua(np.float64(1 / 7))))
+        )
+        / (
+            2
+            * np.maximum(
+                np.maximum(sigma_1, sigma_t + sigma_m(np.float64(1 / 7))),
+                sigma_b(np.float64(1 / 7)) / 1000
+            )
+        )
+    )
+
+    if run.has("crown_depth", "allowable_tension"):
+        run.warn(
+            _below(
+                u_Z, -1e-06,
+                2
+                + (
+                    abs(sigma_m(np.float64(-5 / 7)))
+                    + abs(np.maximum(sigma_oa(np.float64(-5 / 7)), sigma_ua(np.float64(-5 / 7))))
+                )
+                / (
+                    2
+                    * np.maximum(
+                        np.maximum(sigma_1, sigma_t + sigma_m(np.float64(-5 / 7))),
+                        sigma_b(np.float64(-5 / 7)) / 1000
+                    )
+                )
+                + (
+                    abs(sigma_m(np.float64(1 / 7)))
+                    + abs(np.maximum(sigma_oa(np.float64(1 / 7)), sigma_ua(np.float64(1 / 7))))
+                )
+                / (
+                    2
+                    * np.maximum(
+                        np.maximum(sigma_1, sigma_t + sigma_m(np.float64(1 / 7))),
+                        sigma_b(np.float64(1 / 7)) / 1000
+                    )
+                )
+            ),
+            "The utilisation of tension_check is negative, {value}, so that check cannot fail. "
+            "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
+            value=(u_Z, "1")
+        )
+
+    # Least modulus of a metal, which does not crack [Pa]
+    E_m: Array = np.float64(65000000000.0)
+
+    if run.has("crown_depth"):
+        if not run.has("allowable_tension"):
+            def condition_candidates(xi: Array) -> Array:
+                return sigma_oa(xi), sigma_ua(xi)
+
+            [condition_value, condition_place] = _extremes(
+                condition_candidates, [0, 0], -1, 1,
+                breaks=[
+                    0, *(1 - 2 / l * abs(a) for _, a in point_loads),
+                    *(1 + 2 / l * abs(a) for _, a in point_loads),
+                    *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+                ]
+            )
+            run.warn(
+                _above(E_m, E) & _above(condition_value, E / 100000),
+                "The arch has tension at an edge, but its sections are taken as "
+                "uncracked. Where they crack, its forces differ. See upper_stress"
+                " and lower_stress, and give allowable_tension to check them."
+            )
+    k_Z = _index(0, 24)
+
+    if not run.has("crown_depth"):
+        condition_part = 1 - k_Z / 12
+        condition_part_2 = abs(cos_phi(condition_part))
+        condition_part_3 = abs(Y)
+        run.warn(
+            _above(E_m, E)
+            & _above(
+                V_g(np.float64(1)) + V_s(np.float64(1)), V_g(np.float64(-1)) + V_s(np.float64(-1)),
+                2 * abs(V_fG) + abs(V_f(np.float64(-1))) + abs(V_f(np.float64(1)))
+                + abs(V_s(np.float64(-1))) + abs(V_s(np.float64(1)))
+            )
+            & _above(
+                _spread(
+                    abs(M_a(condition_part))
+                    - np.sqrt(J_s) / np.sqrt(F_s)
+                    * (np.sqrt(1 / w(condition_part)) * N_a(condition_part)),
+                    25
+                ).max(axis=0, initial=-np.inf),
+                0,
+                (
+                    np.sqrt(J_s) / np.sqrt(F_s)
+                    * (
+                        abs(np.sqrt(1 / w(condition_part)))
+                        * (
+                            (abs(X) + abs(H_0(condition_part))) * condition_part_2
+                            + (condition_part_3 + abs(V_0(condition_part))) * condition_part_2
+                            * abs(tan_phi(condition_part))
+                        )
+                    )
+                    + l * condition_part_3 / 2 * (1 + abs(k_Z) / 12 + abs(xi_G))
+                    + abs(X * y(condition_part)) + abs(M_0(condition_part))
+                ).max(axis=0, initial=-np.inf)
+            ),
+            "The line of thrust leaves the kern of any section with this area "
+            "and inertia. So the arch has tension, but its sections are taken as "
+            "uncracked. Where they crack, its forces differ. Give its depth "
+            "and allowable_tension to check that."
+        )
 
     # The integrals or extremes in balance_1, balance_3
     def condition_integrands(xi: Array) -> Array:
-        g_xi = g(xi)
-        return g_xi, (1 - xi) * g_xi
+        condition_part_4 = g_a / cos_phi(xi) + g(xi)
+        return condition_part_4, (1 - xi) * condition_part_4
 
     [balance_1_integral, balance_3_integral] = _integrate(run, condition_integrands, -1, 1)
 
@@ -490,7 +1199,7 @@ def _steps(
     misfit = _misfit(left, right)
     if _anywhere(_unbalanced(misfit)):
         def balance_integrands(xi: Array) -> Array:
-            return (g(xi),)
+            return (g_a / cos_phi(xi) + g(xi),)
 
         [balance_integral] = _integrate(run, balance_integrands, -1, 1)
         balance_part = abs(delta_xy)
@@ -501,14 +1210,16 @@ def _steps(
                 abs(V_A) + abs(V_B),
                 _total(abs(P) for P, _ in point_loads)
                 + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
-                + l * abs(g(np.float64(-5 / 7))) / 2 + l * abs(g(np.float64(1 / 7))) / 2
+                + l * (g_a * abs(1 / cos_phi(np.float64(-5 / 7))) + abs(g(np.float64(-5 / 7)))) / 2
+                + l * (g_a * abs(1 / cos_phi(np.float64(1 / 7))) + abs(g(np.float64(1 / 7)))) / 2
                 + abs(l / 2 * balance_integral)
             ),
             _total(abs(P * chi_A(1 - 2 / l * a)) for P, a in point_loads)
             + _total(abs(P * chi_B(1 - 2 / l * a)) for P, a in point_loads)
             + _total(abs(P) for P, _ in point_loads)
             + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
-            + l * abs(g(np.float64(-5 / 7))) / 2 + l * abs(g(np.float64(1 / 7))) / 2
+            + l * (g_a * abs(1 / cos_phi(np.float64(-5 / 7))) + abs(g(np.float64(-5 / 7)))) / 2
+            + l * (g_a * abs(1 / cos_phi(np.float64(1 / 7))) + abs(g(np.float64(1 / 7)))) / 2
             + 2
             * _unless_nan(
                 np.where(
@@ -591,7 +1302,7 @@ def _steps(
     misfit_3 = _misfit(left_2, right_3)
     if _anywhere(_unbalanced(misfit_3)):
         def balance_integrands_2(xi: Array) -> Array:
-            return ((1 - xi) * g(xi),)
+            return ((g_a / cos_phi(xi) + g(xi)) * (1 - xi),)
 
         [balance_integral_2] = _integrate(run, balance_integrands_2, -1, 1)
         balance_part_5 = l**2
@@ -611,8 +1322,10 @@ def _steps(
                 + _total(abs(P * a) for P, a in point_loads)
                 + _total((abs(a_1) + abs(a_2)) ** 2 * abs(p) for p, a_1, a_2 in uniform_loads)
                 / np.float64(2)
-                + 3 * balance_part_5 * abs(g(np.float64(-5 / 7))) / 7
-                + 2 * balance_part_5 * abs(g(np.float64(1 / 7))) / 7
+                + 3 * balance_part_5
+                * (g_a * abs(1 / cos_phi(np.float64(-5 / 7))) + abs(g(np.float64(-5 / 7)))) / 7
+                + 2 * balance_part_5
+                * (g_a * abs(1 / cos_phi(np.float64(1 / 7))) + abs(g(np.float64(1 / 7)))) / 7
                 + abs(balance_part_5 / 4 * balance_integral_2)
             ),
             _total(abs(M_e) for M_e, _ in moment_loads)
@@ -627,8 +1340,10 @@ def _steps(
             + _total((abs(a_1) + abs(a_2)) ** 2 * abs(p) for p, a_1, a_2 in uniform_loads)
             / np.float64(2)
             + abs(y_B * X) + l * (abs(V_0B) + balance_part_6)
-            + 3 * balance_part_5 * abs(g(np.float64(-5 / 7))) / 7
-            + 2 * balance_part_5 * abs(g(np.float64(1 / 7))) / 7
+            + 3 * balance_part_5
+            * (g_a * abs(1 / cos_phi(np.float64(-5 / 7))) + abs(g(np.float64(-5 / 7)))) / 7
+            + 2 * balance_part_5
+            * (g_a * abs(1 / cos_phi(np.float64(1 / 7))) + abs(g(np.float64(1 / 7)))) / 7
             + l * (1 + abs(xi_G)) * balance_part_6 + abs(balance_part_5 / 4 * balance_integral_2)
             + (2 * abs(y_A) + abs(z_a(np.float64(-1)))) * (abs(H_0B) + abs(X)) + abs(y_A * X)
             + abs(M_0A) + abs(M_0B)
@@ -644,24 +1359,285 @@ def _steps(
     _values |= {
         "l": l, "f": f, "l_y": l_y, "e_G": e_G, "m": m, "g_s": g_s, "e_v": e_v, "q": q, "E": E,
         "J_s": J_s, "F_s": F_s, "n": n, "r": r, "d_s": d_s, "beta_b": beta_b, "alpha_t": alpha_t,
-        "sigma_c": sigma_c, "sigma_t": sigma_t, "n_s": n_s, "epsilon": epsilon, "xi_G": xi_G,
-        "k": k, "S": S, "S'": S_prime, "c_H": c_H, "rho": rho, "U": U, "U'": U_prime, "zeta": zeta,
+        "g_a": g_a, "sigma_c": sigma_c, "sigma_t": sigma_t, "n_s": n_s, "xi_G": xi_G, "k": k,
+        "S": S, "S'": S_prime, "c_H": c_H, "rho": rho, "U": U, "U'": U_prime, "zeta": zeta,
         "zeta'": zeta_prime, "z_a": z_a, "tan phi": tan_phi, "y_A": y_A, "y_B": y_B, "y": y,
         "M_f": M_f, "V_f": V_f, "M_fG": M_fG, "V_fG": V_fG, "g": g, "M_g": M_g, "V_g": V_g,
-        "cos phi": cos_phi, "w": w, "chi": chi, "v_p": v_p, "m_p": m_p, "H_0": H_0, "V_0": V_0,
-        "M_0": M_0, "chi_A": chi_A, "H_0A": H_0A, "V_0A": V_0A, "M_0A": M_0A, "chi_B": chi_B,
-        "H_0B": H_0B, "V_0B": V_0B, "M_0B": M_0B, "epsilon_0": epsilon_0, "Delta l": Delta_l,
-        "s_A": s_A, "s_B": s_B, "tau_A": tau_A, "tau_B": tau_B, "X": X, "Y": Y, "N_x": N_x,
-        "mu": mu, "delta_xx": delta_xx, "delta_xy": delta_xy, "delta_x0": delta_x0,
-        "delta_yy": delta_yy, "delta_y0": delta_y0, "psi": psi, "x": x, "xi_s": xi_s, "y_G": y_G,
-        "M_c": M_c, "M": M, "H_A": H_A, "V_A": V_A, "M_A": M_A, "H_B": H_B, "V_B": V_B, "M_B": M_B,
-        "delta_gx": delta_gx, "delta_gy": delta_gy, "delta_g0": delta_g0, "w_G": w_G,
-        "delta_zz": delta_zz, "H_II": H_II
+        "cos phi": cos_phi, "w": w, "chi": chi, "V_s": V_s, "M_s": M_s, "v_p": v_p, "m_p": m_p,
+        "H_0": H_0, "V_0": V_0, "M_0": M_0, "chi_A": chi_A, "H_0A": H_0A, "V_0A": V_0A,
+        "M_0A": M_0A, "chi_B": chi_B, "H_0B": H_0B, "V_0B": V_0B, "M_0B": M_0B,
+        "epsilon_0": epsilon_0, "Delta l": Delta_l, "s_A": s_A, "s_B": s_B, "tau_A": tau_A,
+        "tau_B": tau_B, "X": X, "Y": Y, "N_x": N_x, "mu": mu, "delta_xx": delta_xx,
+        "delta_xy": delta_xy, "delta_x0": delta_x0, "delta_yy": delta_yy, "delta_y0": delta_y0,
+        "psi": psi, "omega_E": omega_E, "xi_E": xi_E, "x_E": x_E, "z_E": z_E, "xibar_E": xibar_E,
+        "Delta x_E": Delta_x_E, "Delta z_E": Delta_z_E, "L_E": L_E, "c_E": c_E, "c_NE": c_NE,
+        "N_E": N_E, "d_HHE": d_HHE, "d_HVE": d_HVE, "d_HME": d_HME, "d_VVE": d_VVE, "d_VME": d_VME,
+        "d_MME": d_MME, "a_HE": a_HE, "b_HE": b_HE, "a_VE": a_VE, "b_VE": b_VE, "a_ME": a_ME,
+        "b_ME": b_ME, "T_E": T_E, "S_E": S_E, "b_VHE": b_VHE, "b_MHE": b_MHE, "b_GHE": b_GHE,
+        "d_VVHE": d_VVHE, "d_VMHE": d_VMHE, "d_VGHE": d_VGHE, "d_MMHE": d_MMHE, "d_MGHE": d_MGHE,
+        "d_GGHE": d_GGHE, "b_MVE": b_MVE, "b_GVE": b_GVE, "d_MMVE": d_MMVE, "d_MGVE": d_MGVE,
+        "d_GGVE": d_GGVE, "b_GME": b_GME, "d_GGME": d_GGME, "G_E": G_E, "mu_E": mu_E,
+        "mu_LE": mu_LE, "lambda_est": lambda_est, "x": x, "xi_s": xi_s, "y_G": y_G, "M_c": M_c,
+        "M": M, "M_a": M_a, "N_a": N_a, "N_max": N_max, "H_A": H_A, "V_A": V_A, "M_A": M_A,
+        "H_B": H_B, "V_B": V_B, "M_B": M_B, "delta_gx": delta_gx, "delta_gy": delta_gy,
+        "delta_g0": delta_g0, "w_G": w_G, "Delta psi_E": Delta_psi_E, "w_E": w_E, "f_E": f_E,
+        "d_a": d_a, "F_a": F_a, "W_a": W_a, "sigma_oa": sigma_oa, "sigma_ua": sigma_ua,
+        "sigma_1": sigma_1, "sigma_m": sigma_m, "sigma_D": sigma_D, "u_D": u_D, "sigma_b": sigma_b,
+        "u_t": u_t, "u_Z": u_Z, "E_m": E_m, ".n": n_2
     }
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
         return _values
+
+    # Half the angle of a circle with this rise [rad]
+    omega_K = np.minimum(np.pi / 2, 2 * np.arctan((y_A + y_B - 2 * y(np.float64(0))) / l))
+    p_K = _index(0, 32)
+
+    # Position of a joint as ξ
+    xi_K: Array = np.where(
+        p_K == 0, 1,
+        np.where(
+            p_K == 32, -1,
+            np.where(p_K < 16, 1 - xi_G, 1 + xi_G) * np.sin(omega_K * (1 - p_K / 16))
+            / np.sin(omega_K)
+            + xi_G
+        )
+    )
+
+    # Position of a joint [m]
+    x_K = l / 2 * (1 - xi_K)
+
+    # Height of a joint [m]
+    z_K = _spread(y_A - y(xi_K), 33)
+    j_K = _index(1, 32)
+
+    # Run of a link [m]
+    Delta_x_K = x_K[1:] - x_K[:-1]
+
+    # Rise of a link [m]
+    Delta_z_K = z_K[1:] - z_K[:-1]
+
+    # Length of a link [m]
+    L_K = np.sqrt(Delta_x_K**2 + Delta_z_K**2)
+
+    _values |= {
+        "omega_K": omega_K, "xi_K": xi_K, "x_K": x_K, "z_K": z_K, "Delta x_K": Delta_x_K,
+        "Delta z_K": Delta_z_K, "L_K": L_K
+    }
+
+    if run.wants("buckling_factor"):
+        # Flexibility of a link, ∫ ds / EJ [1/N/m]
+        def c_K_integrands(xi: Array) -> Array:
+            return (w(xi),)
+
+        [c_K_integral] = _integrate(run, c_K_integrands, xi_K[1:], xi_K[:-1], breaks=[0], depth=2)
+        c_K = c_K_integral / (E * J_s) * Delta_x_K / (xi_K[:-1] - xi_K[1:])
+
+        _values["c_K"] = c_K
+
+    # Likewise, ∫ ds / EF [m/N]
+    c_NK = Delta_x_K / (E * F_s)
+
+    _values["c_NK"] = c_NK
+
+    if run.wants("buckling_factor"):
+        # Compression of a link in first order [N]
+        def N_K_integrands(xi: Array) -> Array:
+            return X + H_0(xi), V_0(xi) - Y
+
+        [N_K_integral, N_K_integral_2] = _integrate(
+            run, N_K_integrands, xi_K[1:], xi_K[:-1],
+            breaks=[
+                1, *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 - 2 / l * abs(a) for _, a in point_loads),
+                *(1 + 2 / l * abs(a) for _, a in point_loads),
+                *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
+        N_K = (
+            (
+                N_K_integral * Delta_x_K / (xi_K[:-1] - xi_K[1:])
+                + N_K_integral_2 * Delta_z_K / (xi_K[:-1] - xi_K[1:])
+            )
+            / L_K
+        )
+
+        # Gap at H from H = 1 [m/N]
+        d_HHK = (
+            (-(-2 * z_K[:-1] - z_K[1:]) * z_K[:-1] / 6 - (-z_K[:-1] - 2 * z_K[1:]) * z_K[1:] / 6)
+            * c_K
+            + Delta_x_K**2 * c_NK / L_K**2
+        ).sum(axis=0)
+
+        # Gap at H from V = 1 [m/N]
+        d_HVK = (
+            (-(x_K[:-1] + 2 * x_K[1:]) * z_K[1:] / 6 - (2 * x_K[:-1] + x_K[1:]) * z_K[:-1] / 6)
+            * c_K
+            + Delta_x_K * Delta_z_K * c_NK / L_K**2
+        ).sum(axis=0)
+
+        # Gap at H from M = 1 [1/N]
+        d_HMK = _sum_product(-z_K[:-1] / 2 - z_K[1:] / 2, c_K)
+
+        # Gap at V from V = 1 [m/N]
+        d_VVK = (
+            ((x_K[:-1] + 2 * x_K[1:]) * x_K[1:] / 6 + (2 * x_K[:-1] + x_K[1:]) * x_K[:-1] / 6) * c_K
+            + Delta_z_K**2 * c_NK / L_K**2
+        ).sum(axis=0)
+
+        # Gap at V from M = 1 [1/N]
+        d_VMK = _sum_product(x_K[:-1] / 2 + x_K[1:] / 2, c_K)
+
+        # Gap at M from M = 1 [1/N/m]
+        d_MMK = c_K.sum(axis=0)
+
+        # Bend of a link from H = 1 [1/N]
+        a_HK = (-z_K[:-1] / 2 - z_K[1:] / 2) * c_K
+
+        _values |= {
+            "N_K": N_K, "d_HHK": d_HHK, "d_HVK": d_HVK, "d_HMK": d_HMK, "d_VVK": d_VVK,
+            "d_VMK": d_VMK, "d_MMK": d_MMK, "a_HK": a_HK
+        }
+    k_K = _index(1, 32)
+
+    if run.wants("buckling_factor"):
+        # Gap at H from a unit couple on a link [1/N]
+        b_HK = (
+            (-z_K[:-1] / 6 - z_K[1:] / 3) * c_K
+            + np.where(k_K[:, None] >= j_K + 1, a_HK[:, None], 0).sum(axis=0)
+        )
+
+        # Bend of a link from V = 1 [1/N]
+        a_VK = (x_K[:-1] / 2 + x_K[1:] / 2) * c_K
+
+        # Gap at V from a unit couple on a link [1/N]
+        b_VK = (
+            (x_K[:-1] / 6 + x_K[1:] / 3) * c_K
+            + np.where(k_K[:, None] >= j_K + 1, a_VK[:, None], 0).sum(axis=0)
+        )
+
+        # Bend of a link from M = 1 [1/N/m]
+        a_MK = c_K
+
+        # Gap at M from a unit couple on a link [1/N/m]
+        b_MK = c_K / 2 + np.where(k_K[:, None] >= j_K + 1, a_MK[:, None], 0).sum(axis=0)
+
+        # Turn of a link from a unit couple left of it [1/N/m]
+        T_K = np.where(k_K[:, None] >= j_K + 1, c_K[:, None], 0).sum(axis=0) + c_K / 2
+
+        # Turn of a link from a unit couple on another, in the cantilever [1/N/m]
+        S_K = np.where(j_K[:, None] == k_K, -c_K[:, None] / 6, 0) + np.minimum(T_K[:, None], T_K)
+
+        # Least factor at which the links turn without load
+        psi_Kb_by_psi_Kb = 1.0 * np.where(j_K[:, None] == j_K, 1, 0)
+        psi_Kb_by_R_Hb = -b_HK
+        psi_Kb_by_R_Vb = -b_VK
+        psi_Kb_by_R_Mb = -b_MK
+        psi_Kb_by_R_Gb = -1.0 * np.where(j_K <= 16, 1, 0)
+        R_Hb_by_R_Gb = -z_K[16]
+        psi_Kb_by_psi_Kb_2 = (
+            L_K * N_K * S_K
+            + np.where(j_K[:, None] == j_K, L_K[:, None] * N_K[:, None] * c_K[:, None] / 12, 0)
+        )
+        R_Hb_by_psi_Kb = -L_K * N_K * b_HK
+        R_Vb_by_psi_Kb = -L_K * N_K * b_VK
+        R_Mb_by_psi_Kb = -L_K * N_K * b_MK
+        R_Gb_by_psi_Kb: Array = np.where(j_K <= 16, -L_K * N_K, 0)
+        lambda_b_pencil = _dense_pencil(
+            [
+                [
+                    psi_Kb_by_psi_Kb, psi_Kb_by_R_Hb, psi_Kb_by_R_Vb, psi_Kb_by_R_Mb,
+                    psi_Kb_by_R_Gb, 0
+                ],
+                [0, d_HHK, d_HVK, d_HMK, R_Hb_by_R_Gb, 0], [0, d_HVK, d_VVK, d_VMK, x_K[16], 0],
+                [0, d_HMK, d_VMK, d_MMK, 1, 0], [0, R_Hb_by_R_Gb, x_K[16], 1, 0, 0],
+                [0, 0, 0, 0, 0, 1]
+            ],
+            [
+                [psi_Kb_by_psi_Kb_2, 0, 0, 0, 0, 0], [R_Hb_by_psi_Kb, 0, 0, 0, 0, 0],
+                [R_Vb_by_psi_Kb, 0, 0, 0, 0, 0], [R_Mb_by_psi_Kb, 0, 0, 0, 0, 0],
+                [R_Gb_by_psi_Kb, 0, 0, 0, 0, 0], [0, 0, 0, 0, 0, 1e-06]
+            ],
+            [32, None, None, None, None, None], [False, False, False, False, False, False]
+        )
+        [fault, lambda_b, psihat_Kb, Rhat_Hb, Rhat_Vb, Rhat_Mb, Rhat_Gb, psihat_0b] = _eigenshapes(
+            lambda_b_pencil, None, [True, False, False, False, True, True], vibrates=False
+        )
+        run.refuse(
+            fault == 1,
+            "lambda_b: a coefficient is undefined, or an equation reaches past "
+            "the end of its array."
+        )
+        run.refuse(
+            fault == 2,
+            "lambda_b: 0 is an eigenvalue: the structure is a mechanism, or moves as a rigid body."
+        )
+        run.refuse(
+            fault == 3,
+            "lambda_b: an eigenvalue is negative: the structure is unstable, or a sign is wrong."
+        )
+        run.refuse(fault == 4, "lambda_b: the least eigenvalues are complex, as in flutter.")
+        run.refuse(
+            fault == 5, "lambda_b: there are fewer positive eigenvalues than modes asked for."
+        )
+        run.warn(
+            fault == 6,
+            "lambda_b: the structure is not proven stable. Only positive eigenvalues are given."
+        )
+        run.warn(
+            fault == 8,
+            "lambda_b: an eigenvalue is repeated in unsymmetric equations: its shapes may be "
+            "coupled."
+        )
+
+        # Couple on a link in the buckled shape [N*m]
+        Chat_Kb = lambda_b * (L_K * N_K * psihat_Kb)
+
+        # Moment at a joint in the buckled shape [N*m]
+        Mhat_K = Rhat_Mb + Rhat_Vb * x_K - Rhat_Hb * z_K + _running_sum(Chat_Kb, 33, axis=-2)
+
+        # Root mean square of a link's moment in the buckled shape [N*m]
+        Mbar_K = np.sqrt(
+            _within(
+                (Mhat_K[:-1] + 2 * Mhat_K[1:]) * Mhat_K[1:] / 6
+                + (2 * Mhat_K[:-1] + Mhat_K[1:]) * Mhat_K[:-1] / 6,
+                0, np.inf,
+                (abs(Mhat_K[:-1]) + 2 * abs(Mhat_K[1:])) * abs(Mhat_K[1:]) / 6
+                + (2 * abs(Mhat_K[:-1]) + abs(Mhat_K[1:])) * abs(Mhat_K[:-1]) / 6
+            )
+        )
+
+        # Twice the energy of normal and shear strain and of the abutments [N*m]
+        U_NK = _sum_product((Rhat_Hb * Delta_x_K + Rhat_Vb * Delta_z_K) ** 2 / L_K**2, c_NK)
+
+        # Twice the energy of the links' own bowing [N*m]
+        U_bow = _sum_product(Chat_Kb**2, c_K) / np.float64(12)
+
+        # Twice the strain energy of the buckled shape [N*m]
+        U_b = U_NK + _sum_product(Mbar_K**2, c_K) + U_bow
+
+        # Twice the work of the normal forces in that shape [N*m]
+        W_b = _sum_product(psihat_Kb**2 * L_K, N_K)
+
+        # Buckling factor
+        lambda_cr = _unless_nan(
+            np.where(_above(W_b, 0, abs(L_K * N_K * psihat_Kb**2).sum(axis=0)), U_b / W_b, 1000000),
+            W_b
+        )
+
+        _values |= {
+            "b_HK": b_HK, "a_VK": a_VK, "b_VK": b_VK, "a_MK": a_MK, "b_MK": b_MK, "T_K": T_K,
+            "S_K": S_K, "lambda_b": lambda_b, "psihat_Kb": psihat_Kb, "Rhat_Hb": Rhat_Hb,
+            "Rhat_Vb": Rhat_Vb, "Rhat_Mb": Rhat_Mb, "Rhat_Gb": Rhat_Gb, "psihat_0b": psihat_0b,
+            "Chat_Kb": Chat_Kb, "Mhat_K": Mhat_K, "Mbar_K": Mbar_K, "U_NK": U_NK, "U_bow": U_bow,
+            "U_b": U_b, "W_b": W_b, "lambda_cr": lambda_cr
+        }
 
     # Horizontal force [N]
     H = _spread(X + H_0(xi_s), n_s)
@@ -673,10 +1649,11 @@ def _steps(
     tan_phi_s = _spread(tan_phi(xi_s), n_s)
 
     # Normal force, compression positive [N] (Burgdorfer 1924, I § 1)
-    N = (V * tan_phi_s + H) * cos_phi(xi_s)
+    cos_phi_at = cos_phi(xi_s)
+    N = H * cos_phi_at + V * tan_phi_s * cos_phi_at
 
     # Shear normal to the axis [N] (Burgdorfer 1924, I § 1)
-    Q = (V - H * tan_phi_s) * cos_phi(xi_s)
+    Q = V * cos_phi_at - H * tan_phi_s * cos_phi_at
 
     # Height of the axis above the left springing [m]
     z = y_A - y_G
@@ -686,7 +1663,8 @@ def _steps(
     z_t_part = abs(M)
     z_t_part_2 = 1000000 * l * abs(H)
     z_t = (
-        _unless_nan(
+        z
+        + _unless_nan(
             np.where(
                 _below(
                     z_t_part, z_t_part_2,
@@ -697,7 +1675,6 @@ def _steps(
             ),
             z_t_part, z_t_part_2
         )
-        + z
     )
 
     _values |= {"H": H, "V": V, "tan phi_s": tan_phi_s, "N": N, "Q": Q, "z": z, "z_t": z_t}
@@ -711,16 +1688,16 @@ def _steps(
         [delta_xz_integral, delta_yz_integral, delta_z0_integral] = _integrate(
             run, delta_xz_integrands, -1, 1,
             breaks=[
-                0, *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads),
-                *(1 - 2 / l * a - epsilon for _, a in point_loads),
-                *(1 - 2 / l * a_B - epsilon for _, a_B, _ in braking_loads),
-                *(1 - 2 / l * a_M - epsilon for _, a_M in moment_loads),
-                *(1 - 2 / l * a_T - epsilon for _, a_T in horizontal_loads),
-                *(1 - 2 / l * a + epsilon for _, a in point_loads),
-                *(1 - 2 / l * a_B + epsilon for _, a_B, _ in braking_loads),
-                *(1 - 2 / l * a_M + epsilon for _, a_M in moment_loads),
-                *(1 - 2 / l * a_T + epsilon for _, a_T in horizontal_loads)
+                0, *(1 - 2 / l * abs(a) for _, a in point_loads),
+                *(1 + 2 / l * abs(a) for _, a in point_loads),
+                *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+                *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
             ]
         )
 
@@ -731,7 +1708,56 @@ def _steps(
         delta_yz = l**2 / (4 * E * J_s) * delta_yz_integral
 
         # Turn in the cut under the actions [rad] (Burgdorfer 1924, eqs. I-9, 24 and 26)
-        delta_z0 = l / (2 * E * J_s) * delta_z0_integral - tau_A - tau_B
+        def delta_z0_integrands(xi: Array) -> Array:
+            return (
+                1
+                / (
+                    (
+                        1
+                        / (
+                            (
+                                1
+                                + (
+                                    1
+                                    - (z_a(xi) - (y_A - y_B) / 2 * (1 - xi))
+                                    / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                                )
+                                * (beta_b - 1)
+                            )
+                            * w(xi)
+                        )
+                    )
+                    ** (1 / 3)
+                    * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                ),
+            )
+
+        [delta_z0_integral_2] = _integrate(run, delta_z0_integrands, -1, 1, breaks=[0])
+        delta_z0 = (
+            l / (2 * E * J_s) * delta_z0_integral
+            + (
+                -l
+                * (
+                    1
+                    / (
+                        w(xi_G)
+                        * (
+                            1
+                            + (beta_b - 1)
+                            * (
+                                1
+                                - (z_a(xi_G) - (1 - xi_G) * (y_A - y_B) / 2)
+                                / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                            )
+                        )
+                    )
+                )
+                ** (1 / 3)
+                * (1 + tan_phi(xi_G) ** 2) ** (1 / 6) / 2 * delta_z0_integral_2 * alpha_t
+                * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
+            )
+            - tau_A - tau_B
+        )
 
         # Turn in the crown hinge, opening at the bottom [rad] (Burgdorfer 1924, eq. I-32)
         gamma = -delta_z0 - X * delta_xz - Y * delta_yz
@@ -743,48 +1769,100 @@ def _steps(
     if run.wants("deflection"):
         # Deflection [m] (Burgdorfer 1924, I § 8)
         def w_s_integrands(xi: Array) -> Array:
+            cos_phi_xi_3 = cos_phi(xi)
             tan_phi_xi_2 = tan_phi(xi)
             chi_xi = chi(xi, xi_s)
             return (
-                cos_phi(xi) ** 2 * (X + (V_0(xi) - Y) * tan_phi_xi_2 + H_0(xi)) * tan_phi_xi_2
-                * chi_xi,
+                ((X + H_0(xi)) * cos_phi_xi_3 + (V_0(xi) - Y) * cos_phi_xi_3 * tan_phi_xi_2)
+                * cos_phi_xi_3 * tan_phi_xi_2 * chi_xi,
                 (X * y(xi) + Y * l / 2 * (xi - xi_G) + M_0(xi)) * chi_xi * (xi - xi_s) * w(xi)
             )
 
         [w_s_integral, w_s_integral_2] = _integrate(
             run, w_s_integrands, -1, 1,
             breaks=[
+                *(1 - 2 / l * abs(a) for _, a in point_loads),
+                *(1 + 2 / l * abs(a) for _, a in point_loads),
+                *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
                 *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads), xi_s - epsilon, epsilon + xi_s,
-                *(1 - epsilon - 2 / l * a for _, a in point_loads),
-                *(1 - epsilon - 2 / l * a_B for _, a_B, _ in braking_loads),
-                *(1 - epsilon - 2 / l * a_T for _, a_T in horizontal_loads),
-                *(1 + epsilon - 2 / l * a for _, a in point_loads),
-                *(1 + epsilon - 2 / l * a_B for _, a_B, _ in braking_loads),
-                *(1 + epsilon - 2 / l * a_T for _, a_T in horizontal_loads), 0,
-                *(1 - epsilon - 2 / l * a_M for _, a_M in moment_loads),
-                *(1 + epsilon - 2 / l * a_M for _, a_M in moment_loads)
+                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads), 1 - abs(xi_s - 1),
+                1 + abs(xi_s - 1), 0, *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads)
             ],
             depth=2
         )
-        w_s_part = (
+        w_s_part = abs(xi_s - 1)
+        w_s_part_2 = (
             1.0
             * _unless_nan(
                 np.where(
-                    _at_least(
-                        xi_s, xi_G - epsilon,
-                        1 + 2 * abs(i / np.float64(n_s - 1)) + abs(xi_G) + epsilon
+                    _above(
+                        w_s_part, abs(xi_G - 1), 3 + 2 * abs(i / np.float64(n_s - 1)) + abs(xi_G)
                     ),
-                    1, 0
+                    0, 1
                 ),
-                xi_s
+                w_s_part
             )
         )
+        def w_s_integrands_2(xi: Array) -> Array:
+            return (
+                (xi - xi_s) * chi(xi, xi_s)
+                / (
+                    (
+                        1
+                        / (
+                            (
+                                1
+                                + (
+                                    1
+                                    - (z_a(xi) - (y_A - y_B) / 2 * (1 - xi))
+                                    / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                                )
+                                * (beta_b - 1)
+                            )
+                            * w(xi)
+                        )
+                    )
+                    ** (1 / 3)
+                    * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                ),
+            )
+
+        [w_s_integral_3] = _integrate(
+            run, w_s_integrands_2, -1, 1, breaks=[0, 1 - w_s_part, 1 + w_s_part], depth=2
+        )
         w_s = (
-            s_A * w_s_part - (w_s_part - 1) * s_B + epsilon_0 * ((1 - w_s_part) * (y_G - y_B))
-            - epsilon_0 * ((y_A - y_G) * w_s_part) + tau_A * l / 2 * (w_s_part * (1 - xi_s))
-            - tau_B * l / 2 * ((1 - w_s_part) * (-xi_s - 1)) + l / (2 * E * F_s) * w_s_integral
+            s_A * w_s_part_2 - s_B * (w_s_part_2 - 1) + epsilon_0 * ((1 - w_s_part_2) * (y_G - y_B))
+            - epsilon_0 * ((y_A - y_G) * w_s_part_2) + tau_A * l / 2 * (w_s_part_2 * (1 - xi_s))
+            - tau_B * l / 2 * ((1 - w_s_part_2) * (-xi_s - 1)) + l / (2 * E * F_s) * w_s_integral
             + (-l**2 / (4 * E * J_s) * w_s_integral_2)
+            + (
+                -alpha_t
+                * (
+                    -l**2
+                    * (
+                        1
+                        / (
+                            (
+                                1
+                                + (
+                                    1
+                                    - (z_a(xi_G) - (1 - xi_G) * (y_A - y_B) / 2)
+                                    / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                                )
+                                * (beta_b - 1)
+                            )
+                            * w(xi_G)
+                        )
+                    )
+                    ** (1 / 3)
+                    * (1 + tan_phi(xi_G) ** 2) ** (1 / 6) / 4 * w_s_integral_3
+                )
+                * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
+            )
         )
 
         _values["w_s"] = w_s
@@ -825,38 +1903,6 @@ def _steps(
 
     # Stress at the bottom, tension positive [Pa] (Burgdorfer 1924, IV § 6)
     sigma_u = M_ko / W
-
-    # Size of the mean stress [Pa]
-    sigma_m = abs(N) / F
-
-    # Greater compression of the two edges [Pa]
-    sigma_D = np.maximum(np.maximum(0, -sigma_o), -sigma_u)
-
-    # Greatest compression over the allowable stress
-    u_D = sigma_D.max(axis=0, initial=-np.inf) / sigma_c
-    u_D = _snapped(u_D, 1.0)
-
-    # A stress too small to matter [Pa]
-    sigma_1 = 1
-
-    # Greater edge stress plus the size of the mean [Pa]
-    sigma_b = sigma_m + np.maximum(sigma_o, sigma_u)
-
-    # Bending stress over that which causes the allowable tension
-    u_t = sigma_b / np.maximum(sigma_m + sigma_t, sigma_1)
-
-    # Greatest bending stress over that which causes the allowable tension
-    u_Z = u_t.max(axis=0, initial=-np.inf)
-    u_Z = _snapped(
-        u_Z, 1.0,
-        (
-            (
-                (abs(V * tan_phi_s) + abs(H)) * abs(cos_phi(xi_s)) * abs(1 / F)
-                + abs(np.maximum(sigma_o, sigma_u))
-            )
-            / np.maximum(sigma_1, sigma_t + sigma_m)
-        ).max(axis=0, initial=-np.inf)
-    )
     M_ko_min = run.per_index("upper_kern_moment_min", M_ko_min, n_s, "station")
     M_ku_max = run.per_index("lower_kern_moment_max", M_ku_max, n_s, "station")
 
@@ -865,13 +1911,839 @@ def _steps(
     eta = _unless_nan(
         np.where(_above(H, 0, abs(X) + abs(H_0(xi_s))), (-M_ko_min - M_ku_max) / (2 * H), 0), H
     )
+    q_2 = _index(1, 4)
 
     _values |= {
         "b": b, "J": J, "d": d, "F": F, "W": W, "k_W": k_W, "M_ko": M_ko, "M_ku": M_ku,
-        "sigma_o": sigma_o, "sigma_u": sigma_u, "sigma_m": sigma_m, "sigma_D": sigma_D, "u_D": u_D,
-        "sigma_1": sigma_1, "sigma_b": sigma_b, "u_t": u_t, "u_Z": u_Z, "M_ko,min": M_ko_min,
-        "M_ku,max": M_ku_max, "eta": eta
+        "sigma_o": sigma_o, "sigma_u": sigma_u, "M_ko,min": M_ko_min, "M_ku,max": M_ku_max,
+        "eta": eta
     }
+
+    if run.wants("moment.peaks"):
+        # moment.peaks: Greatest value, its position, least value, its position [N*m]
+        def moment_peaks_candidates(xi: Array) -> Array:
+            M_a_at = M_a(-xi)
+            return M_a_at, -M_a_at
+
+        [
+            moment_peaks_value, moment_peaks_place, moment_peaks_value_2, moment_peaks_place_2
+        ] = _extremes(
+            moment_peaks_candidates, [0, 1], -1, 1,
+            breaks=[
+                *(-2 / l * abs(a) - 1 for _, a in point_loads),
+                *(2 / l * abs(a) - 1 for _, a in point_loads),
+                *(-2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(-2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(-2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * a_1 - 1 for _, a_1, _ in uniform_loads),
+                *(2 / l * a_2 - 1 for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
+        moment_peaks: Array = np.where(
+            q_2 == 1, moment_peaks_value,
+            np.where(
+                q_2 == 2, (1 + moment_peaks_place) * l / 2,
+                np.where(q_2 == 3, -moment_peaks_value_2, (1 + moment_peaks_place_2) * l / 2)
+            )
+        )
+
+        _values[".moment.peaks"] = moment_peaks
+    shares = run.per_index("shares_", shares, n_2, "place")
+
+    _values[".shares"] = shares
+
+    if run.wants("moment.values"):
+        # moment.values: At the shares_ [N*m]
+        moment_values = _spread(M_a(1 - 2 * shares), n_2)
+
+        _values[".moment.values"] = moment_values
+
+    if run.wants("moment.places"):
+        # moment.places: Their positions [m]
+        moment_places = l * shares
+
+        _values[".moment.places"] = moment_places
+
+    if run.wants("normal_force.peaks"):
+        # normal_force.peaks: Greatest value, its position, least value, its position [N]
+        def normal_force_peaks_candidates(xi: Array) -> Array:
+            N_a_at = N_a(-xi)
+            return N_a_at, -N_a_at
+
+        [
+            normal_force_peaks_value, normal_force_peaks_place, normal_force_peaks_value_2,
+            normal_force_peaks_place_2
+        ] = _extremes(
+            normal_force_peaks_candidates, [0, 1], -1, 1,
+            breaks=[
+                *(-2 / l * abs(a) - 1 for _, a in point_loads),
+                *(2 / l * abs(a) - 1 for _, a in point_loads),
+                *(-2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(-2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * a_1 - 1 for _, a_1, _ in uniform_loads),
+                *(2 / l * a_2 - 1 for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
+        normal_force_peaks: Array = np.where(
+            q_2 == 1, normal_force_peaks_value,
+            np.where(
+                q_2 == 2, (1 + normal_force_peaks_place) * l / 2,
+                np.where(
+                    q_2 == 3, -normal_force_peaks_value_2, (1 + normal_force_peaks_place_2) * l / 2
+                )
+            )
+        )
+
+        _values[".normal_force.peaks"] = normal_force_peaks
+
+    if run.wants("normal_force.values"):
+        # normal_force.values: At the shares_ [N]
+        normal_force_values = _spread(N_a(1 - 2 * shares), n_2)
+
+        _values[".normal_force.values"] = normal_force_values
+
+    if run.wants("normal_force.places"):
+        # normal_force.places: Their positions [m]
+        normal_force_places = l * shares
+
+        _values[".normal_force.places"] = normal_force_places
+
+    if run.wants("shear.peaks"):
+        # shear.peaks: Greatest value, its position, least value, its position [N]
+        def shear_peaks_candidates(xi: Array) -> Array:
+            shear_peaks_part = V_0(-xi) - Y
+            cos_phi_at_2 = cos_phi(-xi)
+            shear_peaks_part_2 = X + H_0(-xi)
+            tan_phi_at = tan_phi(-xi)
+            return (
+                shear_peaks_part * cos_phi_at_2 - shear_peaks_part_2 * cos_phi_at_2 * tan_phi_at,
+                shear_peaks_part_2 * cos_phi_at_2 * tan_phi_at - shear_peaks_part * cos_phi_at_2
+            )
+
+        [
+            shear_peaks_value, shear_peaks_place, shear_peaks_value_2, shear_peaks_place_2
+        ] = _extremes(
+            shear_peaks_candidates, [0, 1], -1, 1,
+            breaks=[
+                *(-2 / l * abs(a) - 1 for _, a in point_loads),
+                *(2 / l * abs(a) - 1 for _, a in point_loads),
+                *(-2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(-2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * a_1 - 1 for _, a_1, _ in uniform_loads),
+                *(2 / l * a_2 - 1 for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
+        shear_peaks: Array = np.where(
+            q_2 == 1, shear_peaks_value,
+            np.where(
+                q_2 == 2, (1 + shear_peaks_place) * l / 2,
+                np.where(q_2 == 3, -shear_peaks_value_2, (1 + shear_peaks_place_2) * l / 2)
+            )
+        )
+
+        _values[".shear.peaks"] = shear_peaks
+
+    if run.wants("shear.values"):
+        # shear.values: At the shares_ [N]
+        shear_values_part = 1 - 2 * shares
+        cos_phi_at_3 = cos_phi(shear_values_part)
+        shear_values = _spread(
+            (V_0(shear_values_part) - Y) * cos_phi_at_3
+            - (X + H_0(shear_values_part)) * cos_phi_at_3 * tan_phi(shear_values_part),
+            n_2
+        )
+
+        _values[".shear.values"] = shear_values
+
+    if run.wants("shear.places"):
+        # shear.places: Their positions [m]
+        shear_places = l * shares
+
+        _values[".shear.places"] = shear_places
+
+    if run.wants("axis_height.peaks"):
+        # axis_height.peaks: Greatest value, its position, least value, its position [m]
+        def axis_height_peaks_candidates(xi: Array) -> Array:
+            y_at = y(-xi)
+            return y_A - y_at, y_at - y_A
+
+        [
+            axis_height_peaks_value, axis_height_peaks_place, axis_height_peaks_value_2,
+            axis_height_peaks_place_2
+        ] = _extremes(axis_height_peaks_candidates, [0, 1], -1, 1, depth=2)
+        axis_height_peaks: Array = np.where(
+            q_2 == 1, axis_height_peaks_value,
+            np.where(
+                q_2 == 2, (1 + axis_height_peaks_place) * l / 2,
+                np.where(
+                    q_2 == 3, -axis_height_peaks_value_2, (1 + axis_height_peaks_place_2) * l / 2
+                )
+            )
+        )
+
+        _values[".axis_height.peaks"] = axis_height_peaks
+
+    if run.wants("axis_height.values"):
+        # axis_height.values: At the shares_ [m]
+        axis_height_values = _spread(y_A - y(1 - 2 * shares), n_2)
+
+        _values[".axis_height.values"] = axis_height_values
+
+    if run.wants("axis_height.places"):
+        # axis_height.places: Their positions [m]
+        axis_height_places = l * shares
+
+        _values[".axis_height.places"] = axis_height_places
+
+    if run.wants("axis_slope.peaks"):
+        # axis_slope.peaks: Greatest value, its position, least value, its position
+        def axis_slope_peaks_candidates(xi: Array) -> Array:
+            tan_phi_at_2 = tan_phi(-xi)
+            return tan_phi_at_2, -tan_phi_at_2
+
+        [
+            axis_slope_peaks_value, axis_slope_peaks_place, axis_slope_peaks_value_2,
+            axis_slope_peaks_place_2
+        ] = _extremes(axis_slope_peaks_candidates, [0, 1], -1, 1, depth=2)
+        axis_slope_peaks: Array = np.where(
+            q_2 == 1, axis_slope_peaks_value,
+            np.where(
+                q_2 == 2, (1 + axis_slope_peaks_place) * l / 2,
+                np.where(
+                    q_2 == 3, -axis_slope_peaks_value_2, (1 + axis_slope_peaks_place_2) * l / 2
+                )
+            )
+        )
+
+        _values[".axis_slope.peaks"] = axis_slope_peaks
+
+    if run.wants("axis_slope.values"):
+        # axis_slope.values: At the shares_
+        axis_slope_values = _spread(tan_phi(1 - 2 * shares), n_2)
+
+        _values[".axis_slope.values"] = axis_slope_values
+
+    if run.wants("axis_slope.places"):
+        # axis_slope.places: Their positions [m]
+        axis_slope_places = l * shares
+
+        _values[".axis_slope.places"] = axis_slope_places
+
+    if run.wants("thrust_line.peaks"):
+        # thrust_line.peaks: Greatest value, its position, least value, its position [m]
+        def thrust_line_peaks_candidates(xi: Array) -> Array:
+            M_a_at_2 = M_a(-xi)
+            thrust_line_peaks_part = abs(M_a_at_2)
+            thrust_line_peaks_part_2 = X + H_0(-xi)
+            thrust_line_peaks_part_3 = 1000000 * l * abs(thrust_line_peaks_part_2)
+            thrust_line_peaks_part_4 = _unless_nan(
+                np.where(
+                    _below(
+                        thrust_line_peaks_part, thrust_line_peaks_part_3,
+                        1000000 * l * (abs(X) + abs(H_0(-xi)))
+                    ),
+                    M_a_at_2 / thrust_line_peaks_part_2, 0
+                ),
+                thrust_line_peaks_part, thrust_line_peaks_part_3
+            )
+            y_at_2 = y(-xi)
+            return y_A + thrust_line_peaks_part_4 - y_at_2, y_at_2 - y_A - thrust_line_peaks_part_4
+
+        [
+            thrust_line_peaks_value, thrust_line_peaks_place, thrust_line_peaks_value_2,
+            thrust_line_peaks_place_2
+        ] = _extremes(
+            thrust_line_peaks_candidates, [0, 1], -1, 1,
+            breaks=[
+                *(-2 / l * abs(a) - 1 for _, a in point_loads),
+                *(2 / l * abs(a) - 1 for _, a in point_loads),
+                *(-2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(-2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(-2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * a_1 - 1 for _, a_1, _ in uniform_loads),
+                *(2 / l * a_2 - 1 for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
+        thrust_line_peaks: Array = np.where(
+            q_2 == 1, thrust_line_peaks_value,
+            np.where(
+                q_2 == 2, (1 + thrust_line_peaks_place) * l / 2,
+                np.where(
+                    q_2 == 3, -thrust_line_peaks_value_2, (1 + thrust_line_peaks_place_2) * l / 2
+                )
+            )
+        )
+
+        _values[".thrust_line.peaks"] = thrust_line_peaks
+
+    if run.wants("thrust_line.values"):
+        # thrust_line.values: At the shares_ [m]
+        thrust_line_values_part = 1 - 2 * shares
+        M_a_at_3 = M_a(thrust_line_values_part)
+        thrust_line_values_part_2 = abs(M_a_at_3)
+        thrust_line_values_part_3 = X + H_0(thrust_line_values_part)
+        thrust_line_values_part_4 = 1000000 * l * abs(thrust_line_values_part_3)
+        thrust_line_values = _spread(
+            y_A
+            + _unless_nan(
+                np.where(
+                    _below(
+                        thrust_line_values_part_2, thrust_line_values_part_4,
+                        1000000 * l * (abs(X) + abs(H_0(thrust_line_values_part)))
+                    ),
+                    M_a_at_3 / thrust_line_values_part_3, 0
+                ),
+                thrust_line_values_part_2, thrust_line_values_part_4
+            )
+            - y(thrust_line_values_part),
+            n_2
+        )
+
+        _values[".thrust_line.values"] = thrust_line_values
+
+    if run.wants("thrust_line.places"):
+        # thrust_line.places: Their positions [m]
+        thrust_line_places = l * shares
+
+        _values[".thrust_line.places"] = thrust_line_places
+
+    if run.wants("deflection.peaks"):
+        # deflection.peaks: Greatest value, its position, least value, its position [m]
+        def deflection_peaks_candidates(xi_w: Array) -> Array:
+            deflection_peaks_part = 1 + xi_w
+            deflection_peaks_part_2 = (
+                1.0
+                * np.where(
+                    _above(abs(deflection_peaks_part), abs(xi_G - 1), 2 + abs(xi_w) + abs(xi_G)), 0,
+                    1
+                )
+            )
+            y_at_3 = y(-xi_w)
+            deflection_peaks_part_3 = y_at_3 - y_B
+            deflection_peaks_part_4 = y_A - y_at_3
+            deflection_peaks_part_5 = xi_w - 1
+            def deflection_peaks_integrands(xi: Array) -> Array:
+                return (
+                    (xi_w + xi) * (X * y(xi) + Y * l / 2 * (xi - xi_G) + M_0(xi)) * chi(xi, -xi_w)
+                    * w(xi),
+                )
+
+            [deflection_peaks_integral] = _integrate(
+                run, deflection_peaks_integrands, -1, 1,
+                breaks=[
+                    0, *(1 - 2 / l * abs(a) for _, a in point_loads),
+                    *(1 + 2 / l * abs(a) for _, a in point_loads),
+                    *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads),
+                    1 - abs(deflection_peaks_part), 1 + abs(deflection_peaks_part)
+                ],
+                depth=_depth(xi_w)
+            )
+            deflection_peaks_part_6 = -l**2 / (4 * E * J_s) * deflection_peaks_integral
+            def deflection_peaks_integrands_2(xi: Array) -> Array:
+                return (
+                    (xi_w + xi) * chi(xi, -xi_w)
+                    / (
+                        (
+                            1
+                            / (
+                                (
+                                    1
+                                    + (beta_b - 1)
+                                    * (
+                                        1
+                                        - (z_a(xi) - (y_A - y_B) / 2 * (1 - xi))
+                                        / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                                    )
+                                )
+                                * w(xi)
+                            )
+                        )
+                        ** (1 / 3)
+                        * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                    ),
+                )
+
+            [deflection_peaks_integral_2] = _integrate(
+                run, deflection_peaks_integrands_2, -1, 1,
+                breaks=[0, 1 - abs(deflection_peaks_part), 1 + abs(deflection_peaks_part)],
+                depth=_depth(xi_w)
+            )
+            deflection_peaks_part_7 = (
+                -(
+                    -l**2
+                    * (
+                        1
+                        / (
+                            (
+                                1
+                                + (beta_b - 1)
+                                * (
+                                    1
+                                    - (z_a(xi_G) - (1 - xi_G) * (y_A - y_B) / 2)
+                                    / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                                )
+                            )
+                            * w(xi_G)
+                        )
+                    )
+                    ** (1 / 3)
+                    * (1 + tan_phi(xi_G) ** 2) ** (1 / 6) / 4 * deflection_peaks_integral_2
+                )
+                * alpha_t * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
+            )
+            def deflection_peaks_integrands_3(xi: Array) -> Array:
+                cos_phi_xi_4 = cos_phi(xi)
+                tan_phi_xi_3 = tan_phi(xi)
+                return (
+                    ((X + H_0(xi)) * cos_phi_xi_4 + (V_0(xi) - Y) * cos_phi_xi_4 * tan_phi_xi_3)
+                    * chi(xi, -xi_w) * cos_phi_xi_4 * tan_phi_xi_3,
+                )
+
+            [deflection_peaks_integral_3] = _integrate(
+                run, deflection_peaks_integrands_3, -1, 1,
+                breaks=[
+                    *(1 - 2 / l * abs(a) for _, a in point_loads),
+                    *(1 + 2 / l * abs(a) for _, a in point_loads),
+                    *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads),
+                    1 - abs(deflection_peaks_part), 1 + abs(deflection_peaks_part)
+                ],
+                depth=_depth(xi_w)
+            )
+            deflection_peaks_part_8 = l / (2 * E * F_s) * deflection_peaks_integral_3
+            return (
+                deflection_peaks_part_2 * s_A - (deflection_peaks_part_2 - 1) * s_B
+                + epsilon_0 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_3)
+                - epsilon_0 * (deflection_peaks_part_2 * deflection_peaks_part_4)
+                + l * tau_A / 2 * (deflection_peaks_part * deflection_peaks_part_2)
+                - l * tau_B / 2 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_5)
+                + deflection_peaks_part_6 + deflection_peaks_part_7 + deflection_peaks_part_8,
+                (deflection_peaks_part_2 - 1) * s_B - deflection_peaks_part_2 * s_A
+                - epsilon_0 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_3)
+                + epsilon_0 * (deflection_peaks_part_2 * deflection_peaks_part_4)
+                - l * tau_A / 2 * (deflection_peaks_part * deflection_peaks_part_2)
+                + l * tau_B / 2 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_5)
+                - deflection_peaks_part_6 - deflection_peaks_part_7 - deflection_peaks_part_8
+            )
+
+        [
+            deflection_peaks_value, deflection_peaks_place, deflection_peaks_value_2,
+            deflection_peaks_place_2
+        ] = _extremes(
+            deflection_peaks_candidates, [0, 1], -1, 1,
+            breaks=[-3, -abs(xi_G - 1) - 1, abs(xi_G - 1) - 1], depth=2
+        )
+        deflection_peaks: Array = np.where(
+            q_2 == 1, deflection_peaks_value,
+            np.where(
+                q_2 == 2, (1 + deflection_peaks_place) * l / 2,
+                np.where(
+                    q_2 == 3, -deflection_peaks_value_2, (1 + deflection_peaks_place_2) * l / 2
+                )
+            )
+        )
+
+        _values[".deflection.peaks"] = deflection_peaks
+
+    if run.wants("deflection.values"):
+        # deflection.values: At the shares_ [m]
+        def deflection_values_integrands(xi: Array) -> Array:
+            cos_phi_xi_5 = cos_phi(xi)
+            tan_phi_xi_4 = tan_phi(xi)
+            chi_xi_2 = chi(xi, 1 - 2 * shares)
+            return (
+                ((X + H_0(xi)) * cos_phi_xi_5 + (V_0(xi) - Y) * cos_phi_xi_5 * tan_phi_xi_4)
+                * chi_xi_2 * cos_phi_xi_5 * tan_phi_xi_4,
+                (xi + 2 * shares - 1) * (X * y(xi) + Y * l / 2 * (xi - xi_G) + M_0(xi)) * chi_xi_2
+                * w(xi)
+            )
+
+        [deflection_values_integral, deflection_values_integral_2] = _integrate(
+            run, deflection_values_integrands, -1, 1,
+            breaks=[
+                *(1 - 2 / l * abs(a) for _, a in point_loads),
+                *(1 + 2 / l * abs(a) for _, a in point_loads),
+                *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads), 1 - 2 * abs(shares),
+                1 + 2 * abs(shares), 0, *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads)
+            ],
+            depth=2
+        )
+        deflection_values_part = (
+            1.0 * np.where(_above(2 * abs(shares), abs(xi_G - 1), 1 + abs(xi_G)), 0, 1)
+        )
+        y_at_4 = y(1 - 2 * shares)
+        def deflection_values_integrands_2(xi: Array) -> Array:
+            return (
+                (xi + 2 * shares - 1) * chi(xi, 1 - 2 * shares)
+                / (
+                    (
+                        1
+                        / (
+                            (
+                                1
+                                + (beta_b - 1)
+                                * (
+                                    1
+                                    - (z_a(xi) - (y_A - y_B) / 2 * (1 - xi))
+                                    / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                                )
+                            )
+                            * w(xi)
+                        )
+                    )
+                    ** (1 / 3)
+                    * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                ),
+            )
+
+        [deflection_values_integral_3] = _integrate(
+            run, deflection_values_integrands_2, -1, 1,
+            breaks=[0, 1 - 2 * abs(shares), 1 + 2 * abs(shares)], depth=2
+        )
+        deflection_values = (
+            s_A * deflection_values_part - s_B * (deflection_values_part - 1)
+            + epsilon_0 * ((1 - deflection_values_part) * (y_at_4 - y_B))
+            - epsilon_0 * ((y_A - y_at_4) * deflection_values_part)
+            + l * tau_A * (deflection_values_part * shares)
+            - l * tau_B / 2 * ((1 - deflection_values_part) * (2 * shares - 2))
+            + l / (2 * E * F_s) * deflection_values_integral
+            + (-l**2 / (4 * E * J_s) * deflection_values_integral_2)
+            + (
+                -alpha_t
+                * (
+                    -l**2
+                    * (
+                        1
+                        / (
+                            (
+                                1
+                                + (beta_b - 1)
+                                * (
+                                    1
+                                    - (z_a(xi_G) - (1 - xi_G) * (y_A - y_B) / 2)
+                                    / (y_B / 2 - y_A / 2 + z_a(np.float64(0)))
+                                )
+                            )
+                            * w(xi_G)
+                        )
+                    )
+                    ** (1 / 3)
+                    * (1 + tan_phi(xi_G) ** 2) ** (1 / 6) / 4 * deflection_values_integral_3
+                )
+                * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
+            )
+        )
+
+        _values[".deflection.values"] = deflection_values
+
+    if run.wants("deflection.places"):
+        # deflection.places: Their positions [m]
+        deflection_places = l * shares
+
+        _values[".deflection.places"] = deflection_places
+
+    if run.wants("section_depth.peaks"):
+        # section_depth.peaks: Greatest value, its position, least value, its position [m]
+        def section_depth_peaks_candidates(xi: Array) -> Array:
+            d_a_at = d_a(-xi)
+            return d_a_at, -d_a_at
+
+        [
+            section_depth_peaks_value, section_depth_peaks_place, section_depth_peaks_value_2,
+            section_depth_peaks_place_2
+        ] = _extremes(section_depth_peaks_candidates, [0, 1], -1, 1, breaks=[0], depth=2)
+        section_depth_peaks: Array = np.where(
+            q_2 == 1, section_depth_peaks_value,
+            np.where(
+                q_2 == 2, (1 + section_depth_peaks_place) * l / 2,
+                np.where(
+                    q_2 == 3, -section_depth_peaks_value_2,
+                    (1 + section_depth_peaks_place_2) * l / 2
+                )
+            )
+        )
+
+        _values[".section_depth.peaks"] = section_depth_peaks
+
+    if run.wants("section_depth.values"):
+        # section_depth.values: At the shares_ [m]
+        section_depth_values = _spread(d_a(1 - 2 * shares), n_2)
+
+        _values[".section_depth.values"] = section_depth_values
+
+    if run.wants("section_depth.places"):
+        # section_depth.places: Their positions [m]
+        section_depth_places = l * shares
+
+        _values[".section_depth.places"] = section_depth_places
+
+    if run.wants("upper_kern_moment.peaks"):
+        # upper_kern_moment.peaks: Greatest value, its position, least value, its position [N*m]
+        def upper_kern_moment_peaks_candidates(xi: Array) -> Array:
+            M_a_at_4 = M_a(-xi)
+            N_a_at_2 = N_a(-xi)
+            W_a_at = W_a(-xi)
+            return M_a_at_4 - N_a_at_2 * W_a_at / F_a(-xi), N_a_at_2 * W_a_at / F_a(-xi) - M_a_at_4
+
+        [
+            upper_kern_moment_peaks_value, upper_kern_moment_peaks_place,
+            upper_kern_moment_peaks_value_2, upper_kern_moment_peaks_place_2
+        ] = _extremes(
+            upper_kern_moment_peaks_candidates, [0, 1], -1, 1,
+            breaks=[
+                0, *(-2 / l * abs(a) - 1 for _, a in point_loads),
+                *(2 / l * abs(a) - 1 for _, a in point_loads),
+                *(-2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(-2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(-2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * a_1 - 1 for _, a_1, _ in uniform_loads),
+                *(2 / l * a_2 - 1 for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
+        upper_kern_moment_peaks: Array = np.where(
+            q_2 == 1, upper_kern_moment_peaks_value,
+            np.where(
+                q_2 == 2, (1 + upper_kern_moment_peaks_place) * l / 2,
+                np.where(
+                    q_2 == 3, -upper_kern_moment_peaks_value_2,
+                    (1 + upper_kern_moment_peaks_place_2) * l / 2
+                )
+            )
+        )
+
+        _values[".upper_kern_moment.peaks"] = upper_kern_moment_peaks
+
+    if run.wants("upper_kern_moment.values"):
+        # upper_kern_moment.values: At the shares_ [N*m]
+        upper_kern_moment_values_part = 1 - 2 * shares
+        upper_kern_moment_values = _spread(
+            M_a(upper_kern_moment_values_part)
+            - N_a(upper_kern_moment_values_part) * W_a(upper_kern_moment_values_part)
+            / F_a(upper_kern_moment_values_part),
+            n_2
+        )
+
+        _values[".upper_kern_moment.values"] = upper_kern_moment_values
+
+    if run.wants("upper_kern_moment.places"):
+        # upper_kern_moment.places: Their positions [m]
+        upper_kern_moment_places = l * shares
+
+        _values[".upper_kern_moment.places"] = upper_kern_moment_places
+
+    if run.wants("lower_kern_moment.peaks"):
+        # lower_kern_moment.peaks: Greatest value, its position, least value, its position [N*m]
+        def lower_kern_moment_peaks_candidates(xi: Array) -> Array:
+            N_a_at_3 = N_a(-xi)
+            W_a_at_2 = W_a(-xi)
+            M_a_at_5 = M_a(-xi)
+            return (
+                N_a_at_3 * W_a_at_2 / F_a(-xi) + M_a_at_5,
+                -N_a_at_3 * W_a_at_2 / F_a(-xi) - M_a_at_5
+            )
+
+        [
+            lower_kern_moment_peaks_value, lower_kern_moment_peaks_place,
+            lower_kern_moment_peaks_value_2, lower_kern_moment_peaks_place_2
+        ] = _extremes(
+            lower_kern_moment_peaks_candidates, [0, 1], -1, 1,
+            breaks=[
+                0, *(-2 / l * abs(a) - 1 for _, a in point_loads),
+                *(2 / l * abs(a) - 1 for _, a in point_loads),
+                *(-2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(-2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(-2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * a_1 - 1 for _, a_1, _ in uniform_loads),
+                *(2 / l * a_2 - 1 for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
+        lower_kern_moment_peaks: Array = np.where(
+            q_2 == 1, lower_kern_moment_peaks_value,
+            np.where(
+                q_2 == 2, (1 + lower_kern_moment_peaks_place) * l / 2,
+                np.where(
+                    q_2 == 3, -lower_kern_moment_peaks_value_2,
+                    (1 + lower_kern_moment_peaks_place_2) * l / 2
+                )
+            )
+        )
+
+        _values[".lower_kern_moment.peaks"] = lower_kern_moment_peaks
+
+    if run.wants("lower_kern_moment.values"):
+        # lower_kern_moment.values: At the shares_ [N*m]
+        lower_kern_moment_values_part = 1 - 2 * shares
+        lower_kern_moment_values = _spread(
+            N_a(lower_kern_moment_values_part) * W_a(lower_kern_moment_values_part)
+            / F_a(lower_kern_moment_values_part)
+            + M_a(lower_kern_moment_values_part),
+            n_2
+        )
+
+        _values[".lower_kern_moment.values"] = lower_kern_moment_values
+
+    if run.wants("lower_kern_moment.places"):
+        # lower_kern_moment.places: Their positions [m]
+        lower_kern_moment_places = l * shares
+
+        _values[".lower_kern_moment.places"] = lower_kern_moment_places
+
+    if run.wants("upper_stress.peaks"):
+        # upper_stress.peaks: Greatest value, its position, least value, its position [Pa]
+        def upper_stress_peaks_candidates(xi: Array) -> Array:
+            W_a_at_3 = W_a(-xi)
+            upper_stress_peaks_part = N_a(-xi) * W_a_at_3 / F_a(-xi) + M_a(-xi)
+            return -upper_stress_peaks_part / W_a_at_3, upper_stress_peaks_part / W_a_at_3
+
+        [
+            upper_stress_peaks_value, upper_stress_peaks_place, upper_stress_peaks_value_2,
+            upper_stress_peaks_place_2
+        ] = _extremes(
+            upper_stress_peaks_candidates, [0, 1], -1, 1,
+            breaks=[
+                0, *(-2 / l * abs(a) - 1 for _, a in point_loads),
+                *(2 / l * abs(a) - 1 for _, a in point_loads),
+                *(-2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(-2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(-2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * a_1 - 1 for _, a_1, _ in uniform_loads),
+                *(2 / l * a_2 - 1 for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
+        upper_stress_peaks: Array = np.where(
+            q_2 == 1, upper_stress_peaks_value,
+            np.where(
+                q_2 == 2, (1 + upper_stress_peaks_place) * l / 2,
+                np.where(
+                    q_2 == 3, -upper_stress_peaks_value_2, (1 + upper_stress_peaks_place_2) * l / 2
+                )
+            )
+        )
+
+        _values[".upper_stress.peaks"] = upper_stress_peaks
+
+    if run.wants("upper_stress.values"):
+        # upper_stress.values: At the shares_ [Pa]
+        upper_stress_values_part = 1 - 2 * shares
+        W_a_at_4 = W_a(upper_stress_values_part)
+        upper_stress_values = _spread(
+            -(
+                N_a(upper_stress_values_part) * W_a_at_4 / F_a(upper_stress_values_part)
+                + M_a(upper_stress_values_part)
+            )
+            / W_a_at_4,
+            n_2
+        )
+
+        _values[".upper_stress.values"] = upper_stress_values
+
+    if run.wants("upper_stress.places"):
+        # upper_stress.places: Their positions [m]
+        upper_stress_places = l * shares
+
+        _values[".upper_stress.places"] = upper_stress_places
+
+    if run.wants("lower_stress.peaks"):
+        # lower_stress.peaks: Greatest value, its position, least value, its position [Pa]
+        def lower_stress_peaks_candidates(xi: Array) -> Array:
+            W_a_at_5 = W_a(-xi)
+            lower_stress_peaks_part = M_a(-xi) - N_a(-xi) * W_a_at_5 / F_a(-xi)
+            return lower_stress_peaks_part / W_a_at_5, -lower_stress_peaks_part / W_a_at_5
+
+        [
+            lower_stress_peaks_value, lower_stress_peaks_place, lower_stress_peaks_value_2,
+            lower_stress_peaks_place_2
+        ] = _extremes(
+            lower_stress_peaks_candidates, [0, 1], -1, 1,
+            breaks=[
+                0, *(-2 / l * abs(a) - 1 for _, a in point_loads),
+                *(2 / l * abs(a) - 1 for _, a in point_loads),
+                *(-2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(-2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(-2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * a_1 - 1 for _, a_1, _ in uniform_loads),
+                *(2 / l * a_2 - 1 for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
+        lower_stress_peaks: Array = np.where(
+            q_2 == 1, lower_stress_peaks_value,
+            np.where(
+                q_2 == 2, (1 + lower_stress_peaks_place) * l / 2,
+                np.where(
+                    q_2 == 3, -lower_stress_peaks_value_2, (1 + lower_stress_peaks_place_2) * l / 2
+                )
+            )
+        )
+
+        _values[".lower_stress.peaks"] = lower_stress_peaks
+
+    if run.wants("lower_stress.values"):
+        # lower_stress.values: At the shares_ [Pa]
+        lower_stress_values_part = 1 - 2 * shares
+        W_a_at_6 = W_a(lower_stress_values_part)
+        lower_stress_values = _spread(
+            (
+                M_a(lower_stress_values_part)
+                - N_a(lower_stress_values_part) * W_a_at_6 / F_a(lower_stress_values_part)
+            )
+            / W_a_at_6,
+            n_2
+        )
+
+        _values[".lower_stress.values"] = lower_stress_values
+
+    if run.wants("lower_stress.places"):
+        # lower_stress.places: Their positions [m]
+        lower_stress_places = l * shares
+
+        _values[".lower_stress.places"] = lower_stress_places
     return _values
 
 
@@ -882,10 +2754,11 @@ def solve(
     crown_inertia: ArrayLike, crown_area: ArrayLike, section_ratio: ArrayLike = 1.0,
     section_exponent: ArrayLike = 1.0, crown_depth: ArrayLike | None = None,
     width_ratio: ArrayLike = 1.0, thermal_expansion: ArrayLike | None = None,
-    allowable_stress: ArrayLike | None = None, allowable_tension: ArrayLike | None = None,
-    stations: int = 25, upper_kern_moment_min: ArrayLike | None = None,
-    lower_kern_moment_max: ArrayLike | None = None, loads: Sequence[Mapping[str, Any]] = (),
-    results: Iterable[str] | None = None
+    self_weight: ArrayLike = 0.0, allowable_stress: ArrayLike | None = None,
+    allowable_tension: ArrayLike | None = None, stations: int = 25,
+    upper_kern_moment_min: ArrayLike | None = None, lower_kern_moment_max: ArrayLike | None = None,
+    shares_: ArrayLike = 0.5, shares_count_: int | None = None,
+    loads: Sequence[Mapping[str, Any]] = (), results: Iterable[str] | None = None
 ) -> Solution:
     """Solve one design, or a batch of them where inputs are arrays. All values are SI.
 
@@ -909,6 +2782,7 @@ def solve(
         crown_depth [m]: Depth of the crown section, for stresses
         width_ratio [1]: Width at the springings over that at the crown, for stresses
         thermal_expansion [1/K]: Coefficient of thermal expansion
+        self_weight [N/m]: Weight per metre of arc, on top of the dead load
         allowable_stress [Pa]: Allowable compressive stress
         allowable_tension [Pa]: Allowable tensile stress; 0 asks for no tension
         stations [1]: Equally spaced sections, both springings included
@@ -916,6 +2790,9 @@ def solve(
             list with one per station
         lower_kern_moment_max [N*m]: Greatest M_ku, with the live load at its worst, one value
             or a list with one per station
+        shares_ [1]: Where the results named .values are given, from 0 to 1 along a member or
+            each panel, one value or a list with one per place
+        shares_count_ [1]: Their number
 
     Loads, each a dictionary with its `kind` and these keys
         point: force [N], at [m]
@@ -928,8 +2805,10 @@ def solve(
         spread: distance [m]
         settlement: left [m], right [m]
         rotation: left [rad], right [rad]
+        temperature-gradient: difference [K], depth [m]
 
     Results; name those you want in `results`, which you must for any marked *
+        buckling_factor* [1]: Buckling factor
         thrust [N]: Thrust at the crown
         x [m]: Position from the left springing, per station
         moment [N*m]: Moment, per station
@@ -939,12 +2818,13 @@ def solve(
         axis_slope* [1]: Slope of the axis, rising to the right, per station
         thrust_line* [m]: Height of the line of thrust; that of the axis where there is no
             thrust, per station
+        greatest_normal_force [N]: Greatest normal force, in size
         hinge_shear [N]: Shear at the crown, upward on the left half
         left_thrust* [N]: Horizontal reaction at the left springing, towards the span
-        left_reaction* [N]: Vertical reaction at the left springing, upward
+        left_reaction [N]: Vertical reaction at the left springing, upward
         left_moment* [N*m]: Moment in the abutment at the left springing
         right_thrust* [N]: Horizontal reaction at the right springing, towards the span
-        right_reaction* [N]: Vertical reaction at the right springing, upward
+        right_reaction [N]: Vertical reaction at the right springing, upward
         right_moment* [N*m]: Moment in the abutment at the right springing
         crown_deflection [m]: Deflection of the crown
         hinge_rotation* [rad]: Turn in the crown hinge, opening at the bottom
@@ -962,12 +2842,59 @@ def solve(
         tension_check [1]: Greatest bending stress over that which causes the allowable tension
         axis_shift* [m]: Lowering of the axis that evens out the edge stresses; 0 where there is
             no thrust, per station
+        moment.peaks* [N*m]: Greatest value, its position, least value, its position, per place
+        moment.values* [N*m]: At the shares_, per place
+        moment.places* [m]: Their positions, per place
+        normal_force.peaks* [N]: Greatest value, its position, least value, its position, per
+            place
+        normal_force.values* [N]: At the shares_, per place
+        normal_force.places* [m]: Their positions, per place
+        shear.peaks* [N]: Greatest value, its position, least value, its position, per place
+        shear.values* [N]: At the shares_, per place
+        shear.places* [m]: Their positions, per place
+        axis_height.peaks* [m]: Greatest value, its position, least value, its position, per
+            place
+        axis_height.values* [m]: At the shares_, per place
+        axis_height.places* [m]: Their positions, per place
+        axis_slope.peaks* [1]: Greatest value, its position, least value, its position, per
+            place
+        axis_slope.values* [1]: At the shares_, per place
+        axis_slope.places* [m]: Their positions, per place
+        thrust_line.peaks* [m]: Greatest value, its position, least value, its position, per
+            place
+        thrust_line.values* [m]: At the shares_, per place
+        thrust_line.places* [m]: Their positions, per place
+        deflection.peaks* [m]: Greatest value, its position, least value, its position, per
+            place
+        deflection.values* [m]: At the shares_, per place
+        deflection.places* [m]: Their positions, per place
+        section_depth.peaks* [m]: Greatest value, its position, least value, its position, per
+            place
+        section_depth.values* [m]: At the shares_, per place
+        section_depth.places* [m]: Their positions, per place
+        upper_kern_moment.peaks* [N*m]: Greatest value, its position, least value, its position,
+            per place
+        upper_kern_moment.values* [N*m]: At the shares_, per place
+        upper_kern_moment.places* [m]: Their positions, per place
+        lower_kern_moment.peaks* [N*m]: Greatest value, its position, least value, its position,
+            per place
+        lower_kern_moment.values* [N*m]: At the shares_, per place
+        lower_kern_moment.places* [m]: Their positions, per place
+        upper_stress.peaks* [Pa]: Greatest value, its position, least value, its position, per
+            place
+        upper_stress.values* [Pa]: At the shares_, per place
+        upper_stress.places* [m]: Their positions, per place
+        lower_stress.peaks* [Pa]: Greatest value, its position, least value, its position, per
+            place
+        lower_stress.values* [Pa]: At the shares_, per place
+        lower_stress.places* [m]: Their positions, per place
     """
     _given = [
         span, rise, springing_difference, hinge_offset, load_ratio, crown_load, offset_ratio,
         load_skew, elastic_modulus, crown_inertia, crown_area, section_ratio, section_exponent,
-        crown_depth, width_ratio, thermal_expansion, allowable_stress, allowable_tension, stations,
-        upper_kern_moment_min, lower_kern_moment_max
+        crown_depth, width_ratio, thermal_expansion, self_weight, allowable_stress,
+        allowable_tension, stations, upper_kern_moment_min, lower_kern_moment_max, shares_,
+        shares_count_
     ]
     return _solve(_steps, _RESULTS, _Batch(_INPUTS, _given, _LOADS, loads), results)
 
@@ -1614,6 +3541,16 @@ def _integrate(
     return list(np.where(open_, np.nan, fine))
 
 
+def _integrate_if(factor: Array, run: _Block, *arguments: Any, **options: Any) -> list[Array]:
+    """One integral, which is spared if its `factor` is 0 in every design."""
+    return _integrate(run, *arguments, **options) if np.any(factor) else [np.float64(0)]
+
+
+def _depth(*arguments: Array) -> int:
+    """How many axes the arguments of a function bring into an integral inside it."""
+    return max(1, *map(np.ndim, arguments))
+
+
 @cache
 def _nodes(level: int) -> tuple[Array, Array]:
     """The points in (0, 1) that a level adds, with their weights there and one level coarser."""
@@ -1686,6 +3623,296 @@ def _rounding_noise(
     return 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
 
 
+_DEGREE = 16
+_MATCHED = 1e-12  # of the values, by a polynomial; peaks that differ by less are equal
+_BESIDE = 1e-11  # of the range: a step from a jump that rounding does not take back
+_MOST_LEVELS = 23  # each level quarters the intervals that are not matched
+_MOST_INTERVALS = 4096
+
+
+def _extremes(
+    functions: Callable[[Array], tuple[Array, ...]],
+    owners: Sequence[int],
+    lower: Array,
+    upper: Array,
+    breaks: Sequence[Array] = (),
+    depth: int = 1,
+) -> list[Array]:
+    """For each owner, the greatest value of its functions, and the first place where it is met.
+
+    Both are NaN if a function has a pole or no value in the range, or cannot be resolved.
+    """
+    edges = _edges(lower, upper, breaks, depth)
+    search = _Search(functions, np.array(owners), np.sort(edges, axis=0))
+    return [x.reshape(search.shape) for pair in zip(*search.best(), strict=True) for x in pair]
+
+
+@cache
+def _rule() -> tuple[Array, Array, Array, Array, Array]:
+    """Nodes in (0, 1), and what takes values there to a misfit, a grid and two derivatives.
+
+    Beside Chebyshev's nodes there are probes close to the ends, which see boundary layers.
+    """
+    chebyshev = np.polynomial.chebyshev
+    nodes, grid = (-np.cos(np.linspace(0, np.pi, n + 1)) for n in (_DEGREE, 3 * _DEGREE))
+    probes = 2 * np.array([1e-7, 1e-4, 1 - 1e-4, 1 - 1e-7]) - 1
+    series = np.pad(np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE)), ((0, 0), (0, 4)))
+    missed = chebyshev.chebvander(probes, _DEGREE) @ series - np.eye(_DEGREE + 5)[-4:]
+    slope, bend = (np.pad(chebyshev.chebder(series, n), ((0, n), (0, 0))) for n in (1, 2))
+    return (
+        (np.append(nodes, probes) + 1) / 2,
+        np.vstack([series[-3:], missed]),
+        grid,
+        chebyshev.chebvander(grid, _DEGREE) @ series,
+        np.array([series, slope, bend]),
+    )
+
+
+class _Search:
+    """Arrays run over the functions, then over nodes, and last over lanes or their intervals."""
+
+    def __init__(
+        self, functions: Callable[[Array], tuple[Array, ...]], owners: Array, edges: Array
+    ) -> None:
+        self.functions, self.owners = functions, owners
+        middle = edges[:1] + 0.382 * (edges[-1:] - edges[:1])
+        self.shape = np.broadcast_shapes(middle.shape, *map(np.shape, functions(middle)))[1:]
+        edges = np.broadcast_to(edges, (len(edges), *self.shape)).reshape(len(edges), -1)
+        self.edges, self.lanes = edges, edges.shape[1]
+        self.step = _BESIDE * np.maximum(abs(edges[0]), abs(edges[-1]))
+        self.failed = np.zeros((len(owners), self.lanes), dtype=bool) | ~np.isfinite(self.step)
+        self.scale = np.zeros(self.failed.shape)
+        self.deep = self.failed.copy()  # where the search closed in on something
+        self.floor = np.full((owners.max() + 1, self.lanes), -np.inf)  # which the best reaches
+        # Of each peak: its owner, lane, value, the doubt in that, its place, and if it is inside.
+        self.peaks: list[list[Array]] = []
+
+    def best(self) -> tuple[Array, Array]:
+        lane, piece = np.nonzero((np.diff(self.edges, axis=0) > 64 * self.step).T)
+        start, end = self.edges[piece, lane], self.edges[piece + 1, lane]
+        parts = np.ceil(4 * (end - start) / (self.edges[-1] - self.edges[0])[lane]).astype(int)
+        inner = start + self.step[lane], end - start - 2 * self.step[lane]
+        self._resolve(*_divided(lane, *inner, parts))
+        self._look_at_edges(lane, piece)
+        owner, lane, value, doubt, place, inside = map(
+            np.concatenate, zip(*self.peaks, strict=True)
+        )
+        key, top = owner * self.lanes + lane, np.full(self.floor.size, -np.inf)
+        np.fmax.at(top, key, value - doubt)
+        equal = np.flatnonzero(value + doubt >= (top - _MATCHED * abs(top))[key])
+        # An edge goes before a peak that lies at it but for rounding.
+        order = equal[np.lexsort(((place + 1e3 * inside * self.step[lane])[equal], key[equal]))]
+        first = order[np.diff(key[order], prepend=-1) > 0]
+        found = np.full((3, top.size), np.nan)
+        found[:, key[first]] = value[first], place[first], inside[first]
+        values, places, inside = found.reshape(3, *self.floor.shape)
+        if (inside == 1).any():  # the functions have the last word, not their polynomials
+            there = self._sampled(np.where(inside == 1, places, self.edges[0]))
+            own = [there[self.owners == k, k].max(axis=0) for k in range(len(values))]
+            values = np.where(inside == 1, own, values)
+        for number, owner in enumerate(self.owners):
+            values[owner, self.failed[number]] = np.nan
+        return values, np.where(np.isnan(values), np.nan, places)
+
+    def _sampled(self, points: Array) -> Array:
+        """The functions at rows of points, with one point in each row for each lane."""
+        values = np.empty((len(self.owners), len(points), *self.shape))
+        rows = max(_VALUES_AT_ONCE // max(self.lanes, 1), 1)
+        for start in range(0, len(points), rows):
+            some = points[start : start + rows]
+            for number, value in enumerate(self.functions(some.reshape(len(some), *self.shape))):
+                values[number, start : start + rows] = value
+        return values.reshape(len(values), *points.shape)
+
+    def _at(self, lane: Array, points: Array) -> Array:
+        """The functions at columns of points, each in its lane. The lanes are in order."""
+        counts = np.bincount(lane, minlength=self.lanes)
+        slot = (np.arange(len(lane)) - (np.cumsum(counts) - counts)[lane]) * self.lanes + lane
+        padded = np.empty((len(points), counts.max(initial=0), self.lanes))
+        padded[:] = self.edges[0] + 0.382 * (self.edges[-1] - self.edges[0])
+        padded.reshape(len(points), -1)[:, slot] = points
+        values = self._sampled(padded.reshape(len(points) * padded.shape[1], self.lanes))
+        return values.reshape(len(values), len(points), -1).take(slot, axis=2)
+
+    def _by_lane(self, lane: Array, values: Array) -> Array:
+        """The greatest among each lane's intervals."""
+        starts = np.flatnonzero(np.diff(lane, prepend=-1))
+        found = np.full(self.failed.shape, -np.inf)
+        found[:, lane[starts]] = np.fmax.reduceat(values, starts, axis=1)
+        return found
+
+    def _resolve(self, lane: Array, left: Array, width: Array) -> None:
+        nodes, misfits = _rule()[:2]
+        before = coarse = self.scale
+        for level in range(_MOST_LEVELS):
+            if not len(lane):
+                return
+            points = left + width * nodes[:, None]
+            values = self._at(lane, points)
+            top, misfit = values.max(axis=1), abs(misfits @ values).max(axis=1)
+            size = np.maximum(top, -values.min(axis=1))
+            reach = self._by_lane(lane, np.where(np.isnan(size), np.inf, size))
+            self.scale = np.maximum(self.scale, reach)
+            before = reach if level == 10 else before
+            # Closing in on a jump or a kink finds no greater values, as closing in on a pole does.
+            self.failed |= reach == np.inf
+            self.failed |= (level > 15) & (reach > 1.02 * before + 1e-6 * self.scale)
+            np.fmax.at(self.floor, self.owners, self._by_lane(lane, top))
+            floor = self.floor[self.owners][:, lane]
+            could_win = top + (top - values.min(axis=1)) / 4 + 10 * misfit >= floor
+            allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
+            coarse = self._coarse_noise(lane, points, values) if level == 2 else coarse
+            allowed, alive = allowed + coarse[:, lane], ~self.failed[:, lane]
+            if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
+                allowed = allowed + 4 * self._noise(lane, points, values)
+            open_ = alive & (misfit > allowed)
+            if 4 * len(lane) > _MOST_INTERVALS:
+                counts = np.array([np.bincount(lane, row, self.lanes) for row in open_])
+                self.failed |= 4 * counts > _MOST_INTERVALS
+                open_ &= ~self.failed[:, lane]
+            if level == 8:
+                self.deep = self._by_lane(lane, 1.0 * open_) > 0
+            split = open_.any(axis=0) & (level < _MOST_LEVELS - 1)
+            chosen = ~self.failed[:, lane] & could_win & ~split
+            self._polish(chosen & ~open_, lane, left, width, values, misfit / 4 + 1e-15 * size)
+            number, k = np.nonzero(chosen & open_)  # at a jump that is as narrow as can be
+            place = points[values[number, :, k].argmax(axis=1), k]
+            self._note(number, lane[k], top[number, k], 0, place, inside=False)
+            lane, left, width = _divided(lane, left, width, 4 * split)
+
+    def _noise(self, lane: Array, points: Array, values: Array) -> Array:
+        """What the last digits of the points change, or what is left of a fourth difference."""
+        row = points[6] + (points[7] - points[6]) * 1e-3 * np.arange(12)[:, None]
+        found = self._at(lane, np.vstack([points[1:_DEGREE:2] * (1 - 2.0**-49), row]))
+        moved = np.sort(abs(found[:, :8] - values[:, 1:_DEGREE:2]), axis=1)[:, -3]
+        rough = np.sort(abs(np.diff(found[:, 8:], 4, axis=1)), axis=1)[:, -5]
+        return np.fmax(moved, np.fmin(rough, 1e-4 * self.scale[:, lane]))
+
+    def _coarse_noise(self, lane: Array, points: Array, values: Array) -> Array:
+        """That of a function whose terms all but cancel: it changes all over in a tiny step."""
+        moved = abs(self._at(lane, points[1:8] * (1 - 1.1e-10)) - values[:, 1:8]).max(axis=1)
+        rough = [np.bincount(lane, row, self.lanes) for row in moved > 3e-6 * self.scale[:, lane]]
+        return np.where(np.array(rough) > 3, 8 * self._by_lane(lane, moved), 0)
+
+    def _polish(
+        self, chosen: Array, lane: Array, left: Array, width: Array, values: Array, doubt: Array
+    ) -> None:
+        """Newton's rule on the polynomials, from each crest on a fine grid."""
+        grid, on_grid, derivatives = _rule()[2:]
+        number, k = np.nonzero(chosen)
+        if not len(k):
+            return
+        values = values[number, :, k]
+        rises = np.diff(values @ on_grid.T, axis=1) > 0
+        crests = np.ones((len(k), len(grid)), dtype=bool)
+        crests[:, 1:] = rises
+        crests[:, :-1] &= ~rises
+        row, node = np.nonzero(crests)
+        series = derivatives @ values[row].T
+        low, high = grid[np.maximum(node - 1, 0)], grid[np.minimum(node + 1, len(grid) - 1)]
+        u, orders = grid[node], np.arange(_DEGREE + 1)[:, None]
+        for _ in range(40):
+            value, slope, bend = (series * np.cos(orders * np.arccos(u))).sum(axis=1)
+            move = np.clip(u - np.where(bend < 0, slope / bend, 0), low, high) - u
+            u = u + move
+            if not (abs(move * slope) > 1e-3 * doubt[number[row], k[row]]).any():
+                break
+        number, k = number[row], k[row]
+        place = left[k] + width[k] * (u + 1) / 2
+        self._note(number, lane[k], value, doubt[number, k], place, inside=True)
+
+    def _look_at_edges(self, lane: Array, piece: Array) -> None:
+        """The value at each edge, unless it is 0 / 0, and the limit from each side."""
+        own = self._sampled(self.edges)
+        self.failed |= np.isinf(own).any(axis=1)
+        number, edge, k = np.nonzero(own >= (self.floor[self.owners] - 1e-9 * self.scale)[:, None])
+        self._note(number, k, own[number, edge, k], 0, self.edges[edge, k], inside=False)
+        if not len(lane):
+            return
+        lane, edge = lane.repeat(2), (piece[:, None] + [0, 1]).ravel()
+        place, step = self.edges[edge, lane], self.step[lane] * np.tile([1, -1], len(piece))
+        near, middle, far = self._at(lane, place + step * np.array([[1], [4], [16]])).swapaxes(0, 1)
+        change, ratio = near - middle, (near - middle) / (middle - far)
+        scale, own = self.scale[:, lane], own[:, edge, lane]
+        steep = abs(change) > 1e-6 * scale
+        beyond = 1.0 * (steep & (ratio > 0.95) & (abs(near) > 0.999 * abs(middle)))
+        self.failed |= self.deep & (self._by_lane(lane, beyond) > 0)
+        limit = near + change * np.where((ratio > 0) & (ratio < 0.95), ratio / (1 - ratio), 0)
+        limit = np.where(abs(limit - own) <= abs(change) + 1e-15 * scale, own, limit)
+        doubt = np.minimum(abs(change) / _BESIDE, scale) * 1e-13
+        number, k = np.nonzero(limit >= self.floor[self.owners][:, lane] - 1e-9 * scale)
+        self._note(number, lane[k], limit[number, k], doubt[number, k], place[k], inside=False)
+
+    def _note(
+        self, number: Array, lane: Array, value: Array, doubt: Array, place: Array, *, inside: bool
+    ) -> None:
+        zeros = np.zeros(len(lane))
+        self.peaks.append([self.owners[number], lane, value, doubt + zeros, place, inside + zeros])
+
+
+def _divided(lane: Array, left: Array, width: Array, parts: Array) -> tuple[Array, Array, Array]:
+    """Each interval in so many equal parts."""
+    k = np.arange(len(lane)).repeat(parts)
+    width = width[k] / parts[k]
+    return lane[k], left[k] + width * (np.arange(len(k)) - (np.cumsum(parts) - parts)[k]), width
+
+
+_REPEATED = 1e-9  # eigenvalues that differ by no more than this share count as one
+_TIED = 1e-7  # and likewise the entries of a shape
+
+
+def _is_symmetric(matrices: Array) -> Array:
+    root = np.sqrt(abs(matrices.diagonal(axis1=-2, axis2=-1)))
+    size = root[..., None] * root[..., None, :] + abs(matrices)
+    return (abs(matrices - matrices.swapaxes(-1, -2)) <= 1e-12 * size).all(axis=(-2, -1))
+
+
+def _first_greatest(sizes: Array) -> Array:
+    """Along the last axis."""
+    return (sizes >= (1 - _TIED) * sizes.max(axis=-1, keepdims=True)).argmax(axis=-1)
+
+
+def _repeats(values: Array, count: int) -> list[slice]:
+    """The runs of equal values, in an ordered row, that reach into its first `count`."""
+    ends = [*np.flatnonzero(~(abs(np.diff(values)) <= _REPEATED * values[1:])) + 1, len(values)]
+    return [slice(a, b) for a, b in zip([0, *ends], ends, strict=False) if a < count]
+
+
+def _unique_shapes(shapes: Array, inertia: Array | None) -> Array:
+    """Rows that span the same space as these, and do not depend on which were given.
+
+    They are orthogonal, through `inertia` if there is one, and each in turn moves one entry as far
+    as it can. They are NaN if the given ones are not independent.
+    """
+    products = shapes @ (shapes if inertia is None else shapes @ inertia).T
+    scale = 1 / np.sqrt(abs(products.diagonal()))
+    sizes, turn = np.linalg.eigh(np.nan_to_num(products * scale * scale[:, None]))
+    if not abs(sizes).min() > 1e-10:
+        return shapes * np.nan
+    if sizes[0] * sizes[-1] < 0:  # equations that were written with opposite signs
+        return _unique_shapes(shapes, None)
+    left, found = (turn * scale[:, None] / np.sqrt(abs(sizes))).T @ shapes, []
+    for _ in shapes:
+        weights = left[:, _first_greatest(np.linalg.norm(left, axis=0))]
+        weights = weights / np.linalg.norm(weights)
+        found.append(weights @ left)
+        left = left - np.outer(weights, found[-1])
+    return np.array(found)
+
+
+def _unit_entries(shapes: Array, leading: Array, units: Array) -> Array:
+    """For each of all shapes [..., mode, entry], the entry that is to be +1.
+
+    That is the greatest of the `leading` ones, unless they are at rest in this mode. `units` are
+    sizes in which the entries can be compared.
+    """
+    sizes = abs(shapes)
+    share = (sizes * leading).max(axis=-1) / (sizes / units).max(axis=-1)
+    share = np.nan_to_num(share)[..., None]
+    at_rest = share < 1e-9 * share.max(axis=-2, keepdims=True)
+    return _first_greatest(sizes * (leading | at_rest))
+
+
 _ZERO = np.float64(0)
 
 
@@ -1711,6 +3938,24 @@ def _unless_nan(choice: Array, *compared: Array) -> Array:
 
 def _total(terms: Iterable[Array]) -> Array:
     return sum(terms, _ZERO)
+
+
+def _sum_product(a: Array, b: Array) -> Array:
+    """The sum of a * b over the first axis, without storing the products."""
+    if a.ndim == b.ndim == 4 and a.shape[1] == b.shape[2] == 1:
+        a, b = b, a
+    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
+        rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
+        return (rows @ columns).transpose(1, 2, 0)
+    return np.einsum("k...,k...->...", a, b)
+
+
+def _running_sum(terms: Array, size: int, axis: int) -> Array:
+    """The last `size` partial sums along an axis; those before the first term are 0."""
+    terms = terms.swapaxes(0, axis)
+    sums = np.zeros((max(size, len(terms)), *terms.shape[1:]))
+    np.cumsum(terms, axis=0, out=sums[len(sums) - len(terms) :])
+    return sums[len(sums) - size :].swapaxes(0, axis)
 
 
 def _remembered(function: Callable[..., Array]) -> Callable[..., Array]:
@@ -1752,6 +3997,217 @@ def _solve_pair(first: Sequence[Array], second: Sequence[Array]) -> list[Array]:
     return [(p * d - b * q) / determinant, (a * q - p * c) / determinant]
 
 
+def _places(sizes: Sequence[int | None]) -> tuple[list[int | slice], int]:
+    places: list[int | slice] = []
+    total = 0
+    for size in sizes:
+        places.append(total if size is None else slice(total, total + size))
+        total += 1 if size is None else size
+    return places, total
+
+
+def _designs(*values: Array) -> int:
+    """The length of the batch axis that these values share."""
+    return max([v.shape[-1] for v in values if type(v) is np.ndarray and v.ndim], default=1)
+
+
+def _join_matrix(blocks: Sequence[Sequence[Array]], sizes: Sequence[int | None]) -> Array:
+    """The matrices, of shape (batch, n, n)."""
+    places, total = _places(sizes)
+    matrix = np.empty((total, total, _designs(*(block for row in blocks for block in row))))
+    for row, its_blocks in zip(places, blocks, strict=True):
+        for column, block in zip(places, its_blocks, strict=True):
+            matrix[row, column] = block
+    return matrix.transpose(2, 0, 1)
+
+
+def _join_vector(parts: Sequence[Array], sizes: Sequence[int | None], designs: int = 0) -> Array:
+    """The vectors, of shape (batch, n)."""
+    places, total = _places(sizes)
+    vector = np.empty((total, designs or _designs(*parts)))
+    for place, part in zip(places, parts, strict=True):
+        vector[place] = part
+    return vector.T
+
+
+_DENSE_VALUES = 2**20
+# A fault is numbered by its place in `_judged`. From `_DOUBTFUL` on, a design keeps its numbers.
+_TOO_FEW = 5
+_DOUBTFUL = 6
+_UNSETTLED = 8
+
+
+class _Pencil(NamedTuple):
+    """`matrices` gives K and M of some designs, for the entries that are `free` to move."""
+
+    matrices: Callable[[Array], list[Array]]
+    designs: int
+    sizes: Sequence[int | None]
+    free: Array
+
+
+class _Spectrum(NamedTuple):
+    """All reciprocals of each design, with their shapes [design, mode, entry] if asked for."""
+
+    inverses: Array
+    shapes: Array
+    units: Array  # of the entries, in which the matrices are well scaled
+    noise: Array  # a reciprocal below this is 0
+    condition: Array
+    definite: bool = False  # whether K is proven so
+
+
+def _dense_pencil(
+    stiffness: Sequence[Sequence[Array]],
+    inertia: Sequence[Sequence[Array]],
+    sizes: Sequence[int | None],
+    held: Sequence[Array],
+) -> _Pencil:
+    free = _join_vector(held, sizes)[0] == 0
+    parts = np.broadcast_arrays(*(_join_matrix(blocks, sizes) for blocks in (stiffness, inertia)))
+    kept = slice(None) if free.all() else free
+
+    def matrices(some: Array) -> list[Array]:
+        return [part[some][:, kept][:, :, kept] for part in parts]
+
+    return _Pencil(matrices, len(parts[0]), sizes, free)
+
+
+def _eigenshapes(
+    pencil: _Pencil, count: int | None, leading: Sequence[bool], *, vibrates: bool
+) -> list[Array]:
+    """The same, then the shapes of each unknown. The greatest entry of `leading` ones is +1."""
+    number, free = 1 if count is None else count, pencil.free
+    faults = np.full(pencil.designs, _TOO_FEW * (number > 0))
+    found = np.zeros((number, 1 + len(free), pencil.designs))  # the eigenvalue, then its shape
+    lead = _join_vector(leading, pencil.sizes)[0, free] != 0
+    for some, stiffness, inertia, finite in _in_portions(pencil, number):
+        spectrum = _spectrum(stiffness, inertia, shapes=True)
+        fault, least, order = _judged(spectrum, stiffness, inertia, finite, number, vibrates)
+        shapes = np.take_along_axis(spectrum.shapes, order[..., None], 1) * (least > 0)[..., None]
+        near = least[:, : number + 1]
+        repeated = (-np.diff(near) <= _REPEATED * near[:, 1:]).any(axis=1)
+        for design in np.flatnonzero(repeated & ((fault == 0) | (fault >= _DOUBTFUL))):
+            symmetric = _is_symmetric(stiffness[design]) and _is_symmetric(inertia[design])
+            fault[design] = fault[design] or (0 if symmetric else _UNSETTLED)
+            for run in _repeats(least[design], number):
+                weights = inertia[design] if symmetric else None
+                shapes[design, run] = _unique_shapes(shapes[design, run], weights)
+        entries = _unit_entries(shapes, lead, spectrum.units[:, None])[:, :number, None]
+        shapes = shapes[:, :number] / np.take_along_axis(shapes[:, :number], entries, 2)
+        faults[some], found[:, 0, some] = fault, 1 / least[:, :number].T
+        found[:, 1 + np.flatnonzero(free)[:, None], some] = shapes.transpose(1, 2, 0)
+    found[..., (faults > 0) & (faults < _DOUBTFUL)] = np.nan
+    parts = [found[:, 0], *(found[:, 1:][:, place] for place in _places(pencil.sizes)[0])]
+    return [faults, *(part[0] if count is None else part for part in parts)]
+
+
+def _in_portions(pencil: _Pencil, count: int) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """Designs, their K and M, and whether those were finite. Nothing if they are too small."""
+    size = int(pencil.free.sum())
+    at_once = max(_DENSE_VALUES // max(size, 1) ** 2, 1)
+    for start in range(0, pencil.designs if 0 < count <= size else 0, at_once):
+        some = np.arange(start, min(start + at_once, pencil.designs))
+        stiffness, inertia = pencil.matrices(some)
+        finite = np.isfinite(stiffness.sum(axis=(1, 2)) + inertia.sum(axis=(1, 2)))
+        stiffness[~finite] = inertia[~finite] = np.eye(size)
+        yield some, stiffness, inertia, finite
+
+
+def _spectrum(stiffness: Array, inertia: Array, *, shapes: bool) -> _Spectrum:
+    if _is_symmetric(stiffness).all() and _is_symmetric(inertia).all():
+        with suppress(np.linalg.LinAlgError):
+            return _definite_spectrum(stiffness, inertia, shapes)
+    # Rows and columns come in mixed units, and pivoting needs them alike in size.
+    rows = 1 / abs(stiffness).max(axis=2, keepdims=True)
+    units = 1 / abs(stiffness * rows).max(axis=1, keepdims=True)
+    stiffness, inertia = stiffness * rows * units, inertia * rows * units
+    singular = ~np.isfinite(np.linalg.slogdet(stiffness)[1] + inertia.sum(axis=(1, 2)))
+    stiffness[singular] = inertia[singular] = np.eye(rows.shape[1])
+    flexibility = np.linalg.inv(stiffness)
+    condition = np.where(singular, np.inf, abs(flexibility).sum(axis=2).max(axis=1))
+    noise = (abs(flexibility) * abs(inertia).swapaxes(1, 2)).sum(axis=(1, 2))
+    matrix = np.nan_to_num(flexibility @ inertia, posinf=0, neginf=0)
+    if not shapes:
+        return _Spectrum(np.linalg.eigvals(matrix), None, None, noise, condition)
+    inverses, vectors = np.linalg.eig(matrix)
+    # Rounding can make a complex pair of a repeated eigenvalue, whose two parts are its shapes.
+    vectors = (vectors.real + vectors.imag).swapaxes(1, 2) * units
+    return _Spectrum(inverses, vectors, units[:, 0], noise, condition)
+
+
+def _definite_spectrum(stiffness: Array, inertia: Array, shapes: bool) -> _Spectrum:
+    """By Cholesky's factor of K, which raises unless K or -K is positive definite."""
+    diagonal = stiffness.diagonal(axis1=1, axis2=2)
+    if not diagonal.all():
+        raise np.linalg.LinAlgError
+    units = 1 / np.sqrt(abs(diagonal))
+    scale = np.sign(diagonal[:, :1, None]) * units[:, None] * units[..., None]
+    turn, inertia = np.linalg.inv(np.linalg.cholesky(stiffness * scale)), inertia * scale
+    flexible = (turn**2).sum(axis=1, keepdims=True)
+    noise = (np.sqrt(flexible) @ abs(inertia) @ np.sqrt(flexible).swapaxes(1, 2))[:, 0, 0]
+    matrix, vectors = turn @ inertia @ turn.swapaxes(1, 2), None
+    if shapes:
+        inverses, vectors = np.linalg.eigh(matrix)
+        vectors = vectors.swapaxes(1, 2) @ turn * units[:, None]
+    else:
+        inverses = np.linalg.eigvalsh(matrix)
+    return _Spectrum(inverses, vectors, units, noise, flexible.sum(axis=(1, 2)), definite=True)
+
+
+def _judged(
+    spectrum: _Spectrum, stiffness: Array, inertia: Array, finite: Array, count: int, vibrates: bool
+) -> tuple[Array, Array, Array]:
+    """The faults, the positive reciprocals from the greatest and then zeros, and their places."""
+    inverses, sizes = spectrum.inverses, abs(spectrum.inverses)
+    noise = np.maximum(1e-11 * sizes.max(axis=1), 1e-15 * spectrum.noise)[:, None]
+    unreal = abs(inverses.imag) > np.maximum(_REPEATED * sizes, noise)
+    real = np.where((sizes > noise) & ~unreal, inverses.real, 0)
+    order = np.argsort(-real, axis=1)
+    least = np.maximum(np.take_along_axis(real, order, 1), 0)
+    last, negative = least[:, count - 1], real.min(axis=1) < 0
+    unstable, doubtful = negative & vibrates, np.zeros_like(negative)
+    if not spectrum.definite:
+        symmetric = _is_symmetric(stiffness) & _is_symmetric(inertia)
+        asked = np.flatnonzero(negative | symmetric)
+        shaky = asked[~_has_one_sign(stiffness[asked], 0)]
+        coupled = shaky[~symmetric[shaky] & (spectrum.condition[shaky] < _WORST_CONDITION)]
+        shaky = np.setdiff1d(shaky, coupled[_yields_one_way(stiffness[coupled], inertia[coupled])])
+        one_way = symmetric[shaky] & _has_one_sign(inertia[shaky], 1e-9)
+        unstable[shaky] |= negative[shaky] & one_way
+        # An unstable part without mass has no eigenvalue. Constraints put a 0 on the diagonal.
+        unconstrained = stiffness[shaky].diagonal(axis1=1, axis2=2).all(axis=1)
+        doubtful[shaky] = np.where(one_way, unconstrained, not vibrates)
+    causes = [
+        ~finite,
+        ~(spectrum.condition < _WORST_CONDITION),
+        unstable,
+        (unreal & (sizes >= last[:, None])).any(axis=1),
+        last == 0,
+        doubtful,
+        unreal.any(axis=1) & vibrates,
+    ]
+    return np.where(np.any(causes, axis=0), np.argmax(causes, axis=0) + 1, 0), least, order
+
+
+def _yields_one_way(stiffness: Array, inertia: Array) -> Array:
+    """Whether K is definite once the unknowns that the parameter does not touch are eliminated."""
+    touched = inertia.any(axis=1)
+    flexibility = np.linalg.inv(stiffness) * touched[:, None] * touched[..., None]
+    sign = np.sign(flexibility.trace(axis1=1, axis2=2))[:, None, None]
+    return _has_one_sign(flexibility + sign * np.eye(touched.shape[1]) * ~touched[:, None], 0)
+
+
+def _has_one_sign(matrices: Array, slack: float) -> Array:
+    """Positive or negative definite, whatever the scales of their rows; with `slack`, semi."""
+    diagonal = matrices.diagonal(axis1=1, axis2=2)
+    alike = (diagonal >= 0).all(axis=1) | (diagonal <= 0).all(axis=1)
+    idle = (diagonal != 0) | ~matrices.any(axis=2)
+    scaled = matrices / np.where(diagonal == 0, 1, diagonal)[..., None]
+    least = np.linalg.eigvals(np.nan_to_num(scaled, posinf=0, neginf=0)).real.min(axis=1)
+    return alike & idle.all(axis=1) & (least > -slack)
+
+
 _INPUTS: dict[str, _Input] = {
     "span": _Input("m", above=0), "rise": _Input("m", above=0), "springing_difference": _Input("m"),
     "hinge_offset": _Input("m"), "load_ratio": _Input("1", at_least=1, at_most=1000),
@@ -1760,11 +4216,12 @@ _INPUTS: dict[str, _Input] = {
     "crown_inertia": _Input("m^4", above=0), "crown_area": _Input("m^2", above=0),
     "section_ratio": _Input("1", above=0), "section_exponent": _Input("1", above=0),
     "crown_depth": _Input("m", above=0), "width_ratio": _Input("1", above=0),
-    "thermal_expansion": _Input("1/K", at_least=0), "allowable_stress": _Input("Pa", above=0),
-    "allowable_tension": _Input("Pa", at_least=0),
+    "thermal_expansion": _Input("1/K", at_least=0), "self_weight": _Input("N/m", at_least=0),
+    "allowable_stress": _Input("Pa", above=0), "allowable_tension": _Input("Pa", at_least=0),
     "stations": _Input("1", at_least=2, at_most=5001, integer=True),
     "upper_kern_moment_min": _Input("N*m", listed=True),
-    "lower_kern_moment_max": _Input("N*m", listed=True)
+    "lower_kern_moment_max": _Input("N*m", listed=True), "shares_": _Input("1", listed=True),
+    "shares_count_": _Input("1", at_least=1, at_most=100000, integer=True, length_of="shares_")
 }
 _LOADS: dict[str, _Load] = {
     "point": _Load({"force": "magnitude", "at": "position"}),
@@ -1778,21 +4235,26 @@ _LOADS: dict[str, _Load] = {
     "settlement": _Load(
         {"left": "magnitude", "right": "magnitude"}, defaults={"left": 0, "right": 0}
     ),
-    "rotation": _Load({"left": "magnitude", "right": "magnitude"}, defaults={"left": 0, "right": 0})
+    "rotation": _Load(
+        {"left": "magnitude", "right": "magnitude"}, defaults={"left": 0, "right": 0}
+    ),
+    "temperature-gradient": _Load(
+        {"difference": "magnitude", "depth": "other"}, needs=("thermal_expansion",)
+    )
 }
 _RESULTS: dict[str, _Result] = {
-    "thrust": _Result("X"), "x": _Result("x", array=True), "moment": _Result("M", array=True),
+    "buckling_factor": _Result("lambda_cr", on_request=True), "thrust": _Result("X"),
+    "x": _Result("x", array=True), "moment": _Result("M", array=True),
     "normal_force": _Result("N", array=True, on_request=True),
     "shear": _Result("Q", array=True, on_request=True),
     "axis_height": _Result("z", array=True, on_request=True),
     "axis_slope": _Result("tan phi_s", array=True, on_request=True),
-    "thrust_line": _Result("z_t", array=True, on_request=True), "hinge_shear": _Result("Y"),
-    "left_thrust": _Result("H_A", on_request=True),
-    "left_reaction": _Result("V_A", on_request=True),
+    "thrust_line": _Result("z_t", array=True, on_request=True),
+    "greatest_normal_force": _Result("N_max"), "hinge_shear": _Result("Y"),
+    "left_thrust": _Result("H_A", on_request=True), "left_reaction": _Result("V_A"),
     "left_moment": _Result("M_A", on_request=True), "right_thrust": _Result("H_B", on_request=True),
-    "right_reaction": _Result("V_B", on_request=True),
-    "right_moment": _Result("M_B", on_request=True), "crown_deflection": _Result("w_G"),
-    "hinge_rotation": _Result("gamma", on_request=True),
+    "right_reaction": _Result("V_B"), "right_moment": _Result("M_B", on_request=True),
+    "crown_deflection": _Result("w_G"), "hinge_rotation": _Result("gamma", on_request=True),
     "deflection": _Result("w_s", array=True, on_request=True),
     "thrust_denominator": _Result("N_x", on_request=True),
     "axial_ratio": _Result("mu", on_request=True), "conjugate_angle": _Result("psi"),
@@ -1805,5 +4267,61 @@ _RESULTS: dict[str, _Result] = {
     "tension_check": _Result("u_Z", needs=("crown_depth", "allowable_tension")),
     "axis_shift": _Result(
         "eta", array=True, on_request=True, needs=("upper_kern_moment_min", "lower_kern_moment_max")
-    )
+    ),
+    "moment.peaks": _Result(".moment.peaks", array=True, on_request=True),
+    "moment.values": _Result(".moment.values", array=True, on_request=True),
+    "moment.places": _Result(".moment.places", array=True, on_request=True),
+    "normal_force.peaks": _Result(".normal_force.peaks", array=True, on_request=True),
+    "normal_force.values": _Result(".normal_force.values", array=True, on_request=True),
+    "normal_force.places": _Result(".normal_force.places", array=True, on_request=True),
+    "shear.peaks": _Result(".shear.peaks", array=True, on_request=True),
+    "shear.values": _Result(".shear.values", array=True, on_request=True),
+    "shear.places": _Result(".shear.places", array=True, on_request=True),
+    "axis_height.peaks": _Result(".axis_height.peaks", array=True, on_request=True),
+    "axis_height.values": _Result(".axis_height.values", array=True, on_request=True),
+    "axis_height.places": _Result(".axis_height.places", array=True, on_request=True),
+    "axis_slope.peaks": _Result(".axis_slope.peaks", array=True, on_request=True),
+    "axis_slope.values": _Result(".axis_slope.values", array=True, on_request=True),
+    "axis_slope.places": _Result(".axis_slope.places", array=True, on_request=True),
+    "thrust_line.peaks": _Result(".thrust_line.peaks", array=True, on_request=True),
+    "thrust_line.values": _Result(".thrust_line.values", array=True, on_request=True),
+    "thrust_line.places": _Result(".thrust_line.places", array=True, on_request=True),
+    "deflection.peaks": _Result(".deflection.peaks", array=True, on_request=True),
+    "deflection.values": _Result(".deflection.values", array=True, on_request=True),
+    "deflection.places": _Result(".deflection.places", array=True, on_request=True),
+    "section_depth.peaks": _Result(
+        ".section_depth.peaks", array=True, on_request=True, needs=("crown_depth",)
+    ),
+    "section_depth.values": _Result(
+        ".section_depth.values", array=True, on_request=True, needs=("crown_depth",)
+    ),
+    "section_depth.places": _Result(".section_depth.places", array=True, on_request=True),
+    "upper_kern_moment.peaks": _Result(
+        ".upper_kern_moment.peaks", array=True, on_request=True, needs=("crown_depth",)
+    ),
+    "upper_kern_moment.values": _Result(
+        ".upper_kern_moment.values", array=True, on_request=True, needs=("crown_depth",)
+    ),
+    "upper_kern_moment.places": _Result(".upper_kern_moment.places", array=True, on_request=True),
+    "lower_kern_moment.peaks": _Result(
+        ".lower_kern_moment.peaks", array=True, on_request=True, needs=("crown_depth",)
+    ),
+    "lower_kern_moment.values": _Result(
+        ".lower_kern_moment.values", array=True, on_request=True, needs=("crown_depth",)
+    ),
+    "lower_kern_moment.places": _Result(".lower_kern_moment.places", array=True, on_request=True),
+    "upper_stress.peaks": _Result(
+        ".upper_stress.peaks", array=True, on_request=True, needs=("crown_depth",)
+    ),
+    "upper_stress.values": _Result(
+        ".upper_stress.values", array=True, on_request=True, needs=("crown_depth",)
+    ),
+    "upper_stress.places": _Result(".upper_stress.places", array=True, on_request=True),
+    "lower_stress.peaks": _Result(
+        ".lower_stress.peaks", array=True, on_request=True, needs=("crown_depth",)
+    ),
+    "lower_stress.values": _Result(
+        ".lower_stress.values", array=True, on_request=True, needs=("crown_depth",)
+    ),
+    "lower_stress.places": _Result(".lower_stress.places", array=True, on_request=True)
 }

@@ -9,6 +9,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # A fault of our own must fail a test with its traceback.
 os.environ["THRUSTLINE_TRACEBACK"] = "1"
 
+from thrustline._base.host import tune_for_sympy  # noqa: E402 (NumPy reads the above on import)
+
+tune_for_sympy()
 pytest.register_assert_rewrite("support")
 
 settings.register_profile(

@@ -1,6 +1,8 @@
 """Working alike, whatever the program that calls Thrustline has set for its own arithmetic."""
 
 import decimal
+import gc
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -25,3 +27,9 @@ def own_arithmetic() -> Iterator[None]:
     """That, and NumPy silent: what overflows shows as a value that is not finite."""
     with own_decimals(), np.errstate(all="ignore"):
         yield
+
+
+def tune_for_sympy() -> None:
+    """Halve the time of deriving. Only for a process of our own, and before SymPy is imported."""
+    os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
+    gc.set_threshold(100_000, 50, 100)

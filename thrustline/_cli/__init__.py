@@ -14,6 +14,8 @@ import typer
 from thrustline import __version__
 from thrustline._base.errors import StaleSolverError, ThrustlineError
 
+from thrustline._base.host import tune_for_sympy
+
 from .terminal import complain, prepare_streams, say
 
 _COMMANDS = [
@@ -37,6 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     prepare_streams()
     if arguments is None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files go too
+        tune_for_sympy()
     try:
         command = partial(_application(words[:1]), words or ["--help"], prog_name="thrustline")
         try:
