@@ -32,7 +32,7 @@ def lower_modes(scope: Scope, step: Modes, *, shapes: bool) -> list[Statement]:
     model, scope = scope.model, replace(scope, guarded=True)
     parts, name, fault = pencil_of(model, step), scope.name(step.name), scope.fresh("fault")
     count = None if step.over is None else scope.count(size_of(model, step.over))
-    overruns = [
+    overruns: list[Statement] = [
         Do(call("refuse", where, f"{step.name}: {_FAULTS[0][1]}"))
         for where in reaching_past(scope, step)
     ]

@@ -29,7 +29,7 @@ def derive(t):
     N = t.input("force", "N", "kN", "Force", example=1000)
     stress = t.define("sigma", "MPa", "Stress", N / beam.A)
     use = t.label("use", "Use", {"low": stress <= bolt.f / (8 if strict else 4), "high": True})
-    curves = t.lookup("curves", "Curve", {"b": {"alpha": 0.34}, "a": {"alpha": 0.21}}, by=beam.curve)
+    curves = t.lookup("curves", "", {"b": {"alpha": 0.34}, "a": {"alpha": 0.21}}, by=beam.curve)
     classes = t.lookup("classes", "Class", {n: {"k": 10 * n} for n in (3, 2, 1)}, by=post["class"])
     uses = t.lookup("uses", "Use", {"high": {"gamma": 2}, "low": {"gamma": 1}}, by=use)
     web = Piecewise((0, post == "CHS{1}"), (post.t_w, True))

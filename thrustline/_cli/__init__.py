@@ -13,7 +13,6 @@ import typer
 
 from thrustline import __version__
 from thrustline._base.errors import StaleSolverError, ThrustlineError
-
 from thrustline._base.host import tune_for_sympy
 
 from .terminal import complain, prepare_streams, say

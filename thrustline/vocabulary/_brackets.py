@@ -9,13 +9,12 @@ from collections.abc import Callable
 from functools import wraps
 
 import sympy as sp
+from sympy import SingularityFunction as Bracket
 from sympy.integrals import singularityfunctions
 
 from ._calculus import Slip
 from ._nested_sums import is_for_us
 from ._primes import is_impulse
-
-Bracket = sp.SingularityFunction
 
 
 def _slope(bracket: Bracket, argindex: int = 1) -> sp.Expr:
