@@ -122,6 +122,11 @@ class ResultSpec(HasUnit):
     between: bool = False  # whether the theory has a formula for it between its entries
     left_out: str = ""  # what its extremes miss
     extreme: bool = False  # one number that is the greatest or least of many
+    listed: bool = False  # though it is on request, commands and reports ask for it
+
+    @property
+    def is_usual(self) -> bool:
+        return self.listed or not self.on_request
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -70,11 +70,11 @@ def case_request(
 
 
 def chosen_results(case: CaseData, typed: Repeated, every: bool) -> list[str]:
-    """The results that --result and --all describe. Without either, those not on request."""
+    """The results that --result and --all describe. Without either, the usual ones."""
     specs = case.spec.results
     available = case.available()
     if not typed:
-        return [name for name in available if every or not specs[name].on_request]
+        return [name for name in available if every or specs[name].is_usual]
     mistakes, names = Mistakes(case.path), []
     for text in typed:
         with mistakes.at(f"--result {text}"):

@@ -30,23 +30,32 @@ class Publishing(Writing):
     """Names what a solver hands back."""
 
     def result(
-        self, name: str, quantity: Any, *, along: Along = None, on_request: bool = False
+        self,
+        name: str,
+        quantity: Any,
+        *,
+        along: Along = None,
+        on_request: bool = False,
+        listed: bool = False,
     ) -> None:
         """Publish a quantity. `along` names the result that holds an array's positions.
 
         Unless told, that is an earlier result over the same index named `x` or `..._x`.
         Over two indices, `along` is a pair, and `y` and `z` are taken for positions too.
-        A result `on_request` costs nothing until it is asked for.
+        A result `on_request` costs nothing until it is asked for, which commands and reports
+        do by themselves if it is `listed`.
         A vector gives `name_1`, `name_2` and so on, but for entries that are always 0.
         """
         if not is_matrix(quantity):
-            self._publish(name, quantity, along, on_request, check=False)
+            self._publish(name, quantity, along, on_request, check=False, listed=listed)
             return
         if 1 not in quantity.shape:
             self._fail(name, "publish a matrix as its columns, each defined by itself")
         for number, entry in enumerate(flattened(quantity), start=1):
             if entry != 0:
-                self._publish(f"{name}_{number}", entry, along, on_request, check=False)
+                self._publish(
+                    f"{name}_{number}", entry, along, on_request, check=False, listed=listed
+                )
 
     def extremes(
         self,
@@ -81,7 +90,14 @@ class Publishing(Writing):
         model.results[name] = replace(result, between=between, left_out=left_out)
 
     def _publish(
-        self, name: str, handle: Any, along: Along, on_request: bool, *, check: bool
+        self,
+        name: str,
+        handle: Any,
+        along: Along,
+        on_request: bool,
+        *,
+        check: bool,
+        listed: bool = False,
     ) -> None:
         model = self._model
         self._check_name(name, model.results)
@@ -108,6 +124,7 @@ class Publishing(Writing):
             check,
             indices=indices,
             labels=list(quantity.names) or None,
+            listed=listed,
         )
 
     def _indices(self, name: str, over: tuple[sp.Symbol, ...], along: Along) -> list[IndexSpec]:

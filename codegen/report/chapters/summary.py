@@ -179,7 +179,7 @@ def governing_results(designs: Sequence[Design]) -> d.Table:
         step for step in first.model.steps if getattr(step, "spectrum", isinstance(step, Modes))
     )
     modes = {first.model.quantities[x].over[:1] for step in solving for x in step.gives[:1]} - {()}
-    main = [x for x in names if not specs[x].on_request and specs[x].symbol not in shapes]
+    main = [x for x in names if specs[x].is_usual and specs[x].symbol not in shapes]
     for name in main or names:
         spec, (greatest, least) = specs[name], peaks(designs, name)
         unit, both = display.customary(spec.unit), greatest.value != least.value
