@@ -1,5 +1,7 @@
 """Refuse ill-formed mathematics before any code exists."""
 
+from functools import lru_cache
+
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
@@ -43,15 +45,18 @@ def check_formula(
 def free_variables(model: Model, expr: sp.Basic) -> list[sp.Symbol]:
     """The indices and coordinates in `expr` that no sum or integral binds, in declared order."""
     found = [v for v in _unbound(expr) if model.quantity(v).kind in ("index", "coordinate")]
+    if len(found) < 2:
+        return found
     order = list(model.quantities)
     return sorted(found, key=lambda v: (order.index(v.name), sorted(v.assumptions0)))
 
 
-def _unbound(expr: sp.Basic) -> set[sp.Symbol]:
+@lru_cache(maxsize=4096)  # lowering asks it of a formula, and then of each part
+def _unbound(expr: sp.Basic) -> frozenset[sp.Symbol]:
     if isinstance(expr, sp.Symbol):
-        return {expr}
+        return frozenset({expr})
     if not isinstance(expr, ExprWithLimits):
-        return set().union(*map(_unbound, parts_of(expr)))
+        return frozenset().union(*map(_unbound, parts_of(expr)))
     found = _unbound(expr.function)
     for variable, *ends in expr.limits:
         found = (found - {variable}).union(*map(_unbound, ends))

@@ -1,6 +1,7 @@
 """Put terms and factors back in the order in which the derivation wrote them."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import sympy as sp
 
@@ -28,10 +29,17 @@ def is_negated(term: sp.Expr) -> bool:
 
 
 def _ordered(parts: Sequence[sp.Expr], written: Written) -> list[sp.Expr]:
-    def key(part: sp.Expr) -> tuple[object, ...]:
-        return not part.is_number, _stretch(part, written)[0], sp.default_sort_key(part)
+    places: dict[tuple[bool, int], list[sp.Expr]] = {}
+    for part in parts:
+        places.setdefault((not _is_number(part), _stretch(part, written)[0]), []).append(part)
+    # SymPy's key is costly, so it only breaks ties.
+    ties = (places[place] for place in sorted(places))
+    return [x for tie in ties for x in (sorted(tie, key=sp.default_sort_key) if tie[1:] else tie)]
 
-    return sorted(parts, key=key)
+
+@lru_cache(maxsize=4096)  # SymPy rebuilds a sum to tell
+def _is_number(expr: sp.Expr) -> bool:
+    return bool(expr.is_number)
 
 
 def _stretch(expr: sp.Basic, written: Written) -> tuple[int, Written]:

@@ -1,19 +1,32 @@
 """What can be proven about whole numbers from the least values of the integer inputs."""
 
+from functools import lru_cache
+
 import sympy as sp
 
-from thrustline.vocabulary._formulas import references_in
+from thrustline.vocabulary._formulas import references_in, symbol_of
 from thrustline.vocabulary._model import Model
 
 
 def never_negative(model: Model, expr: sp.Expr) -> bool:
-    expr = model.expand(sp.S(expr), {s for s, q in model.quantities.items() if is_count(q.handle)})
-    shifted = {}
+    expr = sp.S(expr)
+    while counts := {
+        part: model.body(part)
+        for part in references_in(expr)
+        if symbol_of(part) in model.definitions and is_count(model.quantity(part).handle)
+    }:
+        expr = expr.xreplace(counts)
+    least = []
     for reference in references_in(expr):
         quantity = model.quantity(reference)
         if quantity.kind == "input" and model.inputs[quantity.name].integer:
-            least = int(model.inputs[quantity.name].at_least or 0)
-            shifted[reference] = least + sp.Dummy(integer=True, nonnegative=True)
+            least.append((reference, int(model.inputs[quantity.name].at_least or 0)))
+    return _never_negative_from(expr, tuple(least))
+
+
+@lru_cache(maxsize=1024)  # each entry of an array asks the same of its index
+def _never_negative_from(expr: sp.Expr, least: tuple[tuple[sp.Expr, int], ...]) -> bool:
+    shifted = {count: low + sp.Dummy(integer=True, nonnegative=True) for count, low in least}
     return bool(sp.expand(expr.xreplace(shifted)).is_nonnegative)
 
 

@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.domains import is_whole
+from thrustline.codegen.analysis.growth import is_divisor
 from thrustline.codegen.analysis.ordering import is_negated, ordered_factors, ordered_terms
 from thrustline.codegen.analysis.rounding import domain_of
 from thrustline.vocabulary import sinhc
@@ -17,7 +18,7 @@ from thrustline.vocabulary._primes import order_of
 from thrustline.vocabulary._printable import SPECIAL, for_each_function
 
 from . import tables  # noqa: F401  (registers its nodes)
-from .overflow import is_divisor, may_overflow, without_overflow
+from .overflow import without_overflow
 from .program import Operation, Value, call, value_of
 from .scope import Scope, lower
 
@@ -66,7 +67,7 @@ def _sums_loads(term: sp.Expr, scope: Scope) -> bool:
 
 @lower.register(sp.Mul)
 def _product(expr: sp.Expr, scope: Scope) -> Value:
-    if may_overflow(scope.model, expr):
+    if scope.growth.may_overflow(expr):
         return without_overflow(expr, scope)
     if is_negated(expr) and not any(isinstance(f, sp.Add) for f in sp.Mul.make_args(-expr)[:1]):
         return -scope.value(-expr)
@@ -106,7 +107,7 @@ def _fraction(factors: list[sp.Expr], scope: Scope) -> Value:
 
 @lower.register(sp.Pow)
 def _power(expr: sp.Pow, scope: Scope) -> Value:
-    if may_overflow(scope.model, expr):
+    if scope.growth.may_overflow(expr):
         return without_overflow(expr, scope)
     if is_divisor(expr):
         return _fraction([expr], scope)
@@ -137,7 +138,7 @@ def _argument(expr: sp.Expr, scope: Scope) -> Value:
 
 
 def _by_name(expr: sp.Expr, scope: Scope) -> Value:
-    if may_overflow(scope.model, expr):
+    if scope.growth.may_overflow(expr):
         return without_overflow(expr, scope)
     arguments = [_argument(expr, scope), *map(scope.value, expr.args[1:])]
     if isinstance(expr, sp.Mod) and not is_whole(scope.model, expr):

@@ -12,7 +12,7 @@ from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.domains import may_be_undefined
 from thrustline.codegen.analysis.rounding import is_exact
 
-from .overflow import compared_wide, compares_exponentials
+from .overflow import compared_wide
 from .program import Operation, Value, call, value_of
 from .scope import Scope, lower
 
@@ -37,7 +37,7 @@ def _piecewise(expr: sp.Piecewise, scope: Scope) -> Value:
 
 def _tested(scope: Scope, test: sp.Basic) -> tuple[Value, list[Value]]:
     """Where `test` holds, and values that are NaN where it is undecided."""
-    if isinstance(test, Relational) and not compares_exponentials(scope.model, test):
+    if isinstance(test, Relational) and not scope.growth.compares_exponentials(test):
         sides = [side for side in test.args if may_be_undefined(scope.model, side)]
         scope.notice_repeats(sides * 2)
         return scope.value(test), [scope.value(side) for side in sides]
@@ -47,7 +47,7 @@ def _tested(scope: Scope, test: sp.Basic) -> tuple[Value, list[Value]]:
 
 def true_and_false(scope: Scope, test: sp.Basic) -> tuple[Value, Value | None]:
     """Where `test` holds, and where it fails, unless that is everywhere else."""
-    if not may_be_undefined(scope.model, test) and not compares_exponentials(scope.model, test):
+    if not may_be_undefined(scope.model, test) and not scope.growth.compares_exponentials(test):
         return scope.value(test), None
     scope.notice_repeats([side for part in test.atoms(Relational) for side in part.args] * 2)
     return _surely(scope, test, True), _surely(scope, test, False)
@@ -79,7 +79,7 @@ def _surely(scope: Scope, test: sp.Basic, truth: bool) -> Value:
         return lower.dispatch(object)(test, scope)
     test = test if truth else test.negated
     test = test.reversed if test.lhs.is_number else test
-    if compares_exponentials(scope.model, test):
+    if scope.growth.compares_exponentials(test):
         return compared_wide(_WITHIN_ROUNDING[test.rel_op], test, scope)
     if not is_exact(scope.model, test):
         return _rounded(scope, test)

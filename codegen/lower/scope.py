@@ -11,6 +11,7 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
 from thrustline._base.errors import DerivationError
+from thrustline.codegen.analysis.growth import Growth
 from thrustline.codegen.analysis.ranges import is_fixed_count, never_negative
 from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.vocabulary._formulas import references_in, symbol_of, symbols_in
@@ -36,6 +37,7 @@ class Scope:
     """Formulas become values, and add to `lines` the statements that those need."""
 
     model: Model
+    growth: Growth
     names: Names
     step: Step
     hint: str  # the stem of temporaries

@@ -12,6 +12,7 @@ from thrustline._base.spec import UNBALANCED
 from thrustline._base.text import one_line
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.dimensions import dimension_of
+from thrustline.codegen.analysis.growth import Growth
 from thrustline.codegen.analysis.ranges import is_fixed_count, size_of
 from thrustline.codegen.analysis.rounding import size_of_terms, sizes_of_balance
 from thrustline.codegen.analysis.tangent import divisors
@@ -28,7 +29,6 @@ from .integrals import integrals_in, integrate_together
 from .modes import lower_modes
 from .names import Names
 from .newton import newton_pass, read_from_outside, unless_held
-from .overflow import compares_exponentials
 from .program import Do, HandBack, Heading, If, Name, Statement, Value, call, value_of
 from .references import spread
 from .schedule import Plan, Task, graph_of, optional_inputs
@@ -49,6 +49,7 @@ def program_of(model: Model, plan: Plan, reserved: Set[str]) -> p.Program:
 class _Lowering:
     def __init__(self, model: Model, plan: Plan, names: Names) -> None:
         self.model, self.plan, self.names = model, plan, names
+        self._growth = Growth(model)
         self._graph = graph_of(plan.tasks)
         tasks = (inner for task in plan.tasks for inner in task.walk())
         self._tasks = {task.subject: task for task in tasks if isinstance(task.subject, Step)}
@@ -112,7 +113,7 @@ class _Lowering:
             step = task.subject
             hint = self.names.of[step.gives[0]] if step.gives else "condition"
             scope = Scope(
-                self.model, self.names, step, hint, lines,
+                self.model, self._growth, self.names, step, hint, lines,
                 varying=varying, before=before, stored=stored,
             )  # fmt: skip
             if self._is_single_integral(task):
@@ -170,7 +171,7 @@ class _Lowering:
     def _set_up(self, quantity: Quantity, lines: list[Statement]) -> None:
         model, name = self.model, Name(self.names.of[quantity.symbol])
         step = Step(name=quantity.symbol, says="", source="", section="", origin=quantity.origin)
-        scope = Scope(model, self.names, step, name.text, lines)
+        scope = Scope(model, self._growth, self.names, step, name.text, lines)
         if quantity.counts_loads:
             length = [] if model.length is None else [scope.value(model.length)]
             scope.let(name, call("loads", quantity.name, *length))
@@ -328,7 +329,7 @@ class _Lowering:
     def _warning(self, scope: Scope, step: Condition) -> list[Statement]:
         """Whole arrays are sized for rounding only if the plain comparison would warn."""
         test = step.when
-        plain = isinstance(test, sp.Lt | sp.Gt) and not compares_exponentials(self.model, test)
+        plain = isinstance(test, sp.Lt | sp.Gt) and not self._growth.compares_exponentials(test)
         if not (scope.axes and plain):
             return [_notice(scope, "warn", step.message, scope.value(test))]
         inner = scope.block()

@@ -12,7 +12,6 @@ from thrustline.codegen.analysis.rounding import is_exact
 from thrustline.vocabulary._formulas import peel, references_in, substitute, twin
 from thrustline.vocabulary._functions import Maximum, Minimum, Position
 
-from .overflow import may_overflow
 from .program import Each, For, Name, Operation, Over, Value, call, value_of
 from .references import loads_variable, spread
 from .scope import Range, Scope
@@ -58,7 +57,7 @@ def _at_least_empty(scope: Scope, run: Range) -> Range:
 
 def split_constant(scope: Scope, term: sp.Expr, variable: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
     """The factors of `term` that do not depend on `variable`, and those that do."""
-    if may_overflow(scope.model, term):  # its factors must meet before they are summed
+    if scope.growth.may_overflow(term):  # its factors must meet before they are summed
         return sp.S.One, term
     factors = sp.Mul.make_args(term)
     inside = [f for f in factors if variable in free_variables(scope.model, f)]
@@ -130,7 +129,7 @@ def _looped(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Va
 def _along_new_axis(expr: ExprWithLimits, term: sp.Expr, run: Range, scope: Scope) -> Value:
     inner = scope.inner(axes=(run, *scope.axes))
     inner.notice_repeats([term])
-    if expr.func is not sp.Sum or not term.is_Mul or may_overflow(scope.model, term):
+    if expr.func is not sp.Sum or not term.is_Mul or scope.growth.may_overflow(term):
         return call(f"{_REDUCTIONS[expr.func][0]}_of_rows", spread(inner, term, (run,)))
     factors = ordered_factors(term.args, scope.step.origin.written)
     *others, widest = sorted(factors, key=lambda f: len(free_variables(scope.model, f)))

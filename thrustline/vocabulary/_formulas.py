@@ -29,6 +29,11 @@ def parts_of(expr: sp.Basic) -> tuple[sp.Basic, ...]:
 
 def references_in(expr: sp.Basic) -> list[sp.Expr]:
     """Every use of a quantity in `expr`, bound variables included, in a fixed order."""
+    return list(_references_in(expr))
+
+
+@lru_cache(maxsize=4096)
+def _references_in(expr: sp.Basic) -> tuple[sp.Expr, ...]:
     found: dict[sp.Expr, None] = {}
 
     def visit(part: sp.Basic) -> None:
@@ -38,7 +43,7 @@ def references_in(expr: sp.Basic) -> list[sp.Expr]:
             visit(argument)
 
     visit(expr)
-    return list(found)
+    return tuple(found)
 
 
 def symbols_in(*exprs: sp.Basic) -> set[str]:

@@ -11,6 +11,8 @@ import traceback
 import sympy as sp
 from sympy.concrete import expr_with_limits
 
+from . import _open_questions
+
 
 def _fold_where_sound(term: sp.Basic) -> sp.Basic:
     nested = any(part.has(sp.Piecewise) for part in term.atoms(expr_with_limits.ExprWithLimits))
@@ -20,7 +22,8 @@ def _fold_where_sound(term: sp.Basic) -> sp.Basic:
 def is_for_us(guard: str) -> bool:
     """Whether a call of ours is under way, besides that of the module `guard`."""
     callers = {str(frame.f_globals.get("__name__")) for frame, _ in traceback.walk_stack(None)}
-    return any(name.startswith("thrustline.") for name in callers - {__name__, guard})
+    callers -= {__name__, _open_questions.__name__, guard}
+    return any(name.startswith("thrustline.") for name in callers)
 
 
 expr_with_limits.piecewise_fold = _fold_where_sound

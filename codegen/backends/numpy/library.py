@@ -15,15 +15,14 @@ from thrustline._base import kernels as shared
 from thrustline._base.syntax import parse_python
 from thrustline.vocabulary._graph import Graph
 
-_FILES = {
-    file.stem: file
+_TEXTS = {
+    file.stem: file.read_text(encoding="utf-8")
     for folder in (Path(shared.__file__).parent, Path(__file__).with_name("kernels"))
     for file in sorted(folder.glob("[a-z]*.py"))
 }
 _MARK = re.compile(r"  # for (\w+)$", re.MULTILINE)
-FEATURES = frozenset(
-    mark for file in _FILES.values() for mark in _MARK.findall(file.read_text(encoding="utf-8"))
-)
+_MARKS = {stem: frozenset(_MARK.findall(text)) for stem, text in _TEXTS.items()}
+FEATURES = frozenset[str]().union(*_MARKS.values())
 
 
 @dataclass(frozen=True)
@@ -62,24 +61,59 @@ def kernels_for(code: str, features: frozenset[str]) -> tuple[list[str], str]:
 
 def _names_in(tree: ast.AST) -> set[str]:
     """The global names that a piece of code reads."""
-    names = [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
-    local = {node.arg for node in ast.walk(tree) if isinstance(node, ast.arg)}
-    local |= {node.id for node in names if isinstance(node.ctx, ast.Store)}
-    local |= {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)}
-    return {node.id for node in names if node.id not in local or node.id.startswith("_")}
+    names, local = set(), set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):
+            names.add(node.id)
+            if isinstance(node.ctx, ast.Store):
+                local.add(node.id)
+        elif isinstance(node, ast.arg):
+            local.add(node.arg)
+        elif isinstance(node, ast.FunctionDef):
+            local.add(node.name)
+    return {name for name in names if name not in local or name.startswith("_")}
 
 
-def _lines_for(text: str, features: frozenset[str]) -> Iterator[str]:
-    ends = {
-        n.lineno: n.end_lineno or 0 for n in ast.walk(parse_python(text)) if isinstance(n, ast.stmt)
-    }
+@cache
+def _last_lines(stem: str) -> dict[int, int]:
+    """Where the statement ends that each line of a kernel file opens."""
+    nodes = ast.walk(parse_python(_TEXTS[stem]))
+    return {node.lineno: node.end_lineno or 0 for node in nodes if isinstance(node, ast.stmt)}
+
+
+def _lines_for(stem: str, features: frozenset[str]) -> Iterator[str]:
     dropped_to = 0
-    for number, line in enumerate(text.splitlines(), start=1):
+    for number, line in enumerate(_TEXTS[stem].splitlines(), start=1):
         mark = _MARK.search(line)
         if mark and mark[1] not in features:
-            dropped_to = max(dropped_to, ends.get(number, number))
+            dropped_to = max(dropped_to, _last_lines(stem).get(number, number))
         if number > dropped_to:
             yield _MARK.sub("", line)
+
+
+@cache
+def _file(stem: str, features: frozenset[str]) -> tuple[list[str], list[_Piece], dict[str, str]]:
+    """The kernel files that one imports, its pieces, and the module of each standard name."""
+    files: list[str] = []
+    pieces: list[_Piece] = []
+    imports: dict[str, str] = {}
+    lines, end = list(_lines_for(stem, features)), 0
+    for node in parse_python("\n".join(lines)).body:
+        start, end = end, node.end_lineno or 0
+        if isinstance(node, ast.ImportFrom):
+            module = node.module or ""
+            if node.level or module.startswith(shared.__name__):
+                files.append(module.rpartition(".")[-1])
+            else:
+                imports.update({alias.name: module for alias in node.names})
+        elif isinstance(node, ast.Import):
+            imports.update({alias.name: "" for alias in node.names if alias.name != "numpy"})
+        elif not isinstance(node, ast.Expr):
+            target = getattr(node, "targets", [getattr(node, "target", node)])[0]
+            name = getattr(target, "id", None) or getattr(target, "name", "")
+            text = re.sub(r"\n{3,}", "\n\n", "\n".join(lines[start:end]).strip())
+            pieces.append(_Piece(name, text, frozenset(_names_in(node))))
+    return files, pieces, imports
 
 
 @cache
@@ -93,23 +127,12 @@ def library(features: frozenset[str]) -> tuple[list[_Piece], dict[str, str]]:
         if stem in read:
             return
         read.add(stem)
-        lines, end = list(_lines_for(_FILES[stem].read_text(encoding="utf-8"), features)), 0
-        for node in parse_python("\n".join(lines)).body:
-            start, end = end, node.end_lineno or 0
-            if isinstance(node, ast.ImportFrom):
-                module = node.module or ""
-                if node.level or module.startswith(shared.__name__):
-                    add(module.rpartition(".")[-1])
-                else:
-                    imports.update({alias.name: module for alias in node.names})
-            elif isinstance(node, ast.Import):
-                imports.update({alias.name: "" for alias in node.names if alias.name != "numpy"})
-            elif not isinstance(node, ast.Expr):
-                target = getattr(node, "targets", [getattr(node, "target", node)])[0]
-                name = getattr(target, "id", None) or getattr(target, "name", "")
-                text = re.sub(r"\n{3,}", "\n\n", "\n".join(lines[start:end]).strip())
-                pieces.append(_Piece(name, text, frozenset(_names_in(node))))
+        files, own, standard = _file(stem, features & _MARKS[stem])
+        for file in files:
+            add(file)
+        pieces.extend(own)
+        imports.update(standard)
 
-    for stem in ["driver", *_FILES]:
+    for stem in ["driver", *_TEXTS]:
         add(stem)
     return pieces, imports

@@ -1,0 +1,27 @@
+"""Have SymPy 1.14 remember all that it could not tell of a formula. It is applied on import.
+
+Before it answers None to `is_positive`, SymPy tries every fact that could decide that, through the
+whole formula. It notes only the one that was asked, so `is_integer` tries them all again. The
+answers stay the same, in a host program too.
+"""
+
+from importlib import import_module
+
+import sympy as sp
+
+_sympys = vars(import_module("sympy.core.assumptions"))  # a function hides the module's name
+_ask, _DECIDED_BY = _sympys["_ask"], _sympys["_assume_rules"].prereq
+
+
+def _ask_once(fact: str, expr: sp.Basic) -> bool | None:
+    answer: bool | None = _ask(fact, expr)
+    if answer is None:
+        known, tried = expr._assumptions, [fact]  # noqa: SLF001 (SymPy's)
+        while tried:
+            for other in _DECIDED_BY[tried.pop()].difference(known):
+                known.setdefault(other, None)
+                tried.append(other)
+    return answer
+
+
+_sympys["_ask"] = _ask_once
