@@ -53,13 +53,12 @@ class Functions:
 class Actions:
     """Pairs are for the left and the right springing. `dead` is the part of `forces` from weight.
 
-    `weight` is that per metre of span. `between` is the sign with which a load acts on a section.
+    `between` is the sign with which a load acts on a section.
     """
 
     kinds: Kinds
     forces: Functions
     dead: Functions
-    weight: Along
     at_abutments: tuple[Forces, Forces]
     between: Callable[[Expr, Expr], Expr]
     strain: Expr
@@ -180,7 +179,6 @@ def on_cantilevers(t: Theory, book: Cite, arch: Geometry, kinds: Kinds) -> Actio
         kinds,
         Functions(H_0, V_0, M_0),
         dead,
-        lambda at: arch.dead_load(at) + kinds.self_weight / arch.cos_phi(at),
         (abutment("A", "left", 1), abutment("B", "right", -1)),
         chi,
         *_deformations(t, book, kinds),

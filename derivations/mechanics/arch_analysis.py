@@ -305,7 +305,7 @@ class Analysis:
         along, gradient = self._member(arch.cos_phi(arch.xi)), kinds.gradient
         curvature = -kinds.alpha_t * gradient.difference / gradient.depth
         shape = 1 / self.sections.relative_depth(arch.xi)
-        return gradient.sum(curvature * fm.work({along: unit.along.M}, {along: shape}))
+        return gradient.sum(fm.work({along: unit.along.M}, {along: curvature * shape}))
 
     def _through_hinges(self, unit: UnitState) -> Expr:
         return fm.support_work(zip((end.M for end in unit.ends), self.hinge_turns, strict=False))

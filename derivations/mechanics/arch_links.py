@@ -29,10 +29,15 @@ _UNITS = {"N": (1, 0), "N*m": (1, 1), "rad": (0, 0)}  # powers of force and leng
 
 
 class Chain:
-    """`count` links, half of them on each side of G. Link j ends at the joint j."""
+    """`count` links, half of them on each side of G. Link j ends at the joint j.
 
-    def __init__(self, t: Theory, solved: Analysis, tag: str, count: int) -> None:
-        self.t, self.solved, self.tag, self.count = t, solved, tag, count
+    A `rough` chain takes means at Gauss's two points, which will not do for a section with steps.
+    """
+
+    def __init__(
+        self, t: Theory, solved: Analysis, tag: str, count: int, *, rough: bool = False
+    ) -> None:
+        self.t, self.solved, self.tag, self.count, self.rough = t, solved, tag, count, rough
         self.j = j = t.index(f"j_{tag}", 1, count, "link")
         self.k = t.index(f"k_{tag}", 1, count, "link")
         self.p = p = t.index(f"p_{tag}", 0, count, "joint of the links")
@@ -82,6 +87,10 @@ class Chain:
         """Of a formula in ξ, over the run of link j."""
         arch, start, end = self.solved.arch, self.xi[self.j], self.xi[self.j - 1]
         xi = arch.xi
+        if self.rough and formula.has(xi):
+            term = formula * arch.run(xi) / self.dx * (end - start) if arch.arc else formula
+            points = (self.middle + side * (end - start) / sqrt(12) for side in (-1, 1))
+            return Add(*(term.xreplace({xi: point}) for point in points)) / 2
         if arch.arc and formula.has(xi):
             return Integral(formula * arch.run(xi), (xi, start, end)) / self.dx
         return Integral(formula, (xi, start, end)) / (end - start) if formula.has(xi) else formula

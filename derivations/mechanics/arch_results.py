@@ -83,7 +83,7 @@ def _section_forces(t: Theory, solved: Analysis, at: Stations) -> SectionForces:
         at.publish(name, entry)
     greatest = Maximum(Abs(pressed(arch.xi)), (arch.xi, -1, 1))
     greatest = t.define("N_max", "N", "Greatest normal force, in size", greatest)
-    t.result("greatest_normal_force", greatest)
+    t.result("greatest_normal_force", greatest, on_request=True, listed=True)
     t.figure("Moment, sagging positive", x, {"Moment": M}, downward=True)
     t.figure("Normal force, compression positive", x, {"Normal force": N})
     t.figure("Shear", x, {"Shear": Q})
@@ -113,23 +113,31 @@ def _balances(t: Theory, solved: Analysis, A: Forces, B: Forces) -> None:
     point, strip, push, brake = kinds.point, kinds.uniform, kinds.horizontal, kinds.braking
     xi, l = arch.xi, arch.l
 
-    def dead(lever: Expr) -> Expr:
-        return Integral(solved.actions.weight(xi) * lever * arch.run(xi), (xi, -1, 1))
+    def dead(power: int, symbol: str, unit: str, meaning: str) -> Expr:
+        lever, start = arch.x_at(xi) ** power * arch.run(xi), t.coordinate(f"xi_{power}", "1", "ξ")
+        whole = Integral(arch.dead_load(xi) * lever, (xi, -1, 1))
+        if kinds.self_weight == 0:
+            return whole
+        # As a function of its own, this is spared where there is no self-weight.
+        own = Integral(kinds.self_weight / arch.cos_phi(xi) * lever, (xi, start, 1))
+        with t.unworked():
+            return whole + t.define(symbol, unit, meaning, own, of=start)(-1)
 
     def height(x: Expr) -> Expr:
         return arch.y_A - arch.y(arch.xi_at(x))
 
     weight = strip.intensity * (strip.to - strip.from_)
+    carried = dead(0, "G_a", "N", "Self-weight left of ξ")
     t.balance(
         "The vertical reactions carry all the loads.",
-        Eq(A.V + B.V, dead(1) + point.sum(point.force) + strip.sum(weight)),
+        Eq(A.V + B.V, carried + point.sum(point.force) + strip.sum(weight)),
     )
     t.balance(
         "The horizontal forces balance.",
         Eq(B.H, A.H + push.sum(push.force) + brake.sum(brake.force)),
     )
     overturning = (
-        dead(arch.x_at(xi))
+        dead(1, "M_Ga", "N*m", "Moment of the self-weight left of ξ about the left springing")
         + point.sum(point.force * point.at)
         + strip.sum(weight * (strip.from_ + strip.to) / 2)
         + push.sum(push.force * height(push.at))

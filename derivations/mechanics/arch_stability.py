@@ -56,7 +56,7 @@ def _links(chain: Chain, H: Expr, V: Expr) -> stability.Links:
 def _estimate(t: Theory, solved: Analysis) -> Chain:
     t.section("Slenderness")
     with t.unworked():
-        chain = Chain(t, solved, "E", _ROUGH_LINKS)
+        chain = Chain(t, solved, "E", _ROUGH_LINKS, rough=solved.arch.symmetric)
         forces = solved.at(chain.middle)
         links = _links(chain, forces.H, forces.V)
         whole = stability.bound(t, links, chain.k, chain.flexibility())
@@ -83,7 +83,12 @@ def warn_of_deflection(chain: Chain, crown: Expr) -> None:
             Sum(bend * Min(at - x[first], x[first + half] - at) / 2, (j, first + 1, first + half))
             for first in (0, half)
         ]
-        greatest = Max(Abs(sinking), *(Abs(sinking / 2 + sag) for sag in halves))
+        meaning = "Deflection of a quarter point, roughly"
+        quarters = [
+            chain.define(f"w_{end}", "m", meaning, sinking / 2 + sag)
+            for end, sag in zip("AB", halves, strict=True)
+        ]
+        greatest = Max(*map(Abs, [sinking, *quarters]), evaluate=False)
         meaning = "Greatest deflection at the crown and the quarter points, roughly"
         greatest = chain.define("w", "m", meaning, greatest)
         rise = chain.define("f", "m", "Rise above the chord", chain.rise)

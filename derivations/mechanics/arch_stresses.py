@@ -1,6 +1,6 @@
 """Kern moments, edge stresses, their checks, and the improved axis of an arch."""
 
-from sympy import Abs, Expr, Max, Ne, Piecewise, Symbol, sqrt
+from sympy import Abs, Expr, Max, Min, Ne, Piecewise, Symbol, sqrt
 
 from thrustline.vocabulary import Maximum, Theory
 
@@ -11,6 +11,7 @@ from .arch_stations import Stations
 Allowed = tuple[Symbol, Symbol]  # compression and tension
 
 _GREATEST_UTILISATION = 1000  # in place of the pole where bending meets no normal force
+_PARTS = 24  # between the sections at which tension is looked for
 _UNCRACKED = "but its sections are taken as uncracked. Where they crack, its forces differ."
 
 
@@ -83,9 +84,7 @@ def publish(t: Theory, solved: Analysis, forces: SectionForces, allowed: Allowed
     noise = t.define("sigma_1", "Pa", "A stress too small to matter", 1)
     mean = t.define("sigma_m", "Pa", "Size of the mean stress", at.at(Abs(N) / F, xi), of=xi)
     _checks(t, xi, edges, mean(xi), noise, allowed)
-    # A strain of 1e-5 is about a tenth of that which cracks concrete.
-    in_tension = Maximum(Max(*edges), (xi, -1, 1)) > solved.how.E / 10**5
-    _warn_of_tension(t, solved, forces, in_tension, allowed[1])
+    _warn_of_tension(t, solved, forces, edges, allowed[1])
     _improved_axis(t, solved, at, forces.H)
 
 
@@ -115,22 +114,45 @@ def _checks(
     t.check("tension_check", t.define("u_Z", "1", meaning, greatest))
 
 
+def _in_tension(t: Theory, solved: Analysis, edges: list[Expr], k: Symbol) -> Expr:
+    """A strain of 1e-5 is about a tenth of that which cracks concrete."""
+    arch, kinds, xi = solved.arch, solved.actions.kinds, solved.arch.xi
+    if not arch.symmetric:  # then the section may have steps anywhere
+        return Maximum(Max(*edges), (xi, -1, 1)) > solved.how.E / 10**5
+    excess = Max(*(edge - solved.how.E / 10**5 for edge in edges), 0, evaluate=False)
+    with t.unworked():
+        excess = t.define("sigma_Z", "Pa", "Tension beyond E / 100,000", excess, of=xi)
+    strip, hair = kinds.uniform, arch.l / 10**9
+    places = [(strip, x) for x in (strip.from_, (strip.from_ + strip.to) / 2, strip.to)]
+    places += [(kind, kind.at) for kind in (kinds.point, kinds.horizontal)]
+    for kind in (kinds.moment, kinds.braking):  # at which the moment jumps
+        places += [(kind, Max(kind.at - hair, 0)), (kind, Min(kind.at + hair, arch.l))]
+    under_loads = sum(kind.sum(excess(arch.xi_at(x))) for kind, x in places)
+    return t.sum(excess(1 - 2 * k / _PARTS), k) + under_loads > 0
+
+
 def _warn_of_tension(
-    t: Theory, solved: Analysis, forces: SectionForces, in_tension: Expr, tension: Symbol
+    t: Theory, solved: Analysis, forces: SectionForces, edges: list[Expr], tension: Symbol
 ) -> None:
-    sections, at = solved.sections, forces.at
+    t.limit(
+        "Tension that is not checked warns only above E / 100,000, and never for a modulus of "
+        "65 GPa or more, which is taken for a metal."
+    )
+    sections, at, k = solved.sections, forces.at, t.index("k_Z", 0, _PARTS, "section")
     cracks = can_crack(t, solved.how.E)
     t.warn(
-        cracks & in_tension,
+        cracks & _in_tension(t, solved, edges, k),
         f"The arch has tension at an edge, {_UNCRACKED} See upper_stress and lower_stress, and "
         "give allowable_tension to check them.",
         unless_given=[tension],
     )
     # No kern reaches beyond the radius of gyration. A case without weight is only part of a load.
-    k = t.index("k_Z", 0, 24, "section")
-    xi, V_0 = 1 - k / 12, solved.actions.dead.V
+    xi, V_0 = 1 - 2 * k / _PARTS, solved.actions.dead.V
     gyration = sqrt(sections.projected_inertia(xi) / sections.projected_area(xi))
-    outside = Maximum(at.at(Abs(forces.M) - forces.N * gyration, xi), (k, 0, 24)) > 0
+    excess = Max(at.at(Abs(forces.M) - forces.N * gyration, xi), 0, evaluate=False)
+    with t.unworked():
+        meaning = "Moment beyond the normal force times the radius of gyration"
+        outside = t.sum(t.define("M_Z", "N*m", meaning, excess, over=k)[k], k) > 0
     t.warn(
         cracks & (V_0(1) > V_0(-1)) & outside,
         "The line of thrust leaves the kern of any section with this area and inertia. So the arch "

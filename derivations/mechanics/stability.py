@@ -216,7 +216,8 @@ def bound(t: Theory, links: Links, other: Symbol, flexibility: Expr) -> Expr:
     G = t.define(
         f"G_{links.letter}", "N*m", "Compression of a link times its length", pressed, over=j
     )
-    return sqrt(t.sum(G[j] * t.sum(G[other] * flexibility**2, other), j))
+    # Abs spares the solver a test for a sum that rounding has made negative.
+    return sqrt(Abs(t.sum(G[j] * t.sum(G[other] * flexibility**2, other), j), evaluate=False))
 
 
 def between_ends(links: Links, limits: tuple[Expr, Expr]) -> Expr:
