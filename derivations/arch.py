@@ -41,6 +41,7 @@ def derive(t: Theory) -> None:
 
     t.section("Axis, dead load and sections")
     load = arch_axis.DeadLoad(arch_geometry.coordinate(t, on_arc=law == "circle"), l, f, g_s, m)
+    arch_geometry.tolerance(t)
     if law == "circle":
         arch = arch_circle.geometry(t, book, load, offset)
     else:

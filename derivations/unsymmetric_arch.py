@@ -64,6 +64,7 @@ def derive(t: Theory) -> None:
 
     t.section("Axis, dead load and sections")
     xi = arch_geometry.coordinate(t)
+    arch_geometry.tolerance(t)
     xi_G = t.define("xi_G", "1", "Position of G as ξ", -2 * e_G / l)
     t.reject(Abs(e_G) >= l / 2, "hinge_offset", "must lie inside the span of {span}", span=l)
     if given == "surveyed" or axis != "thrust-line":

@@ -1,5 +1,6 @@
 """Lowering the tasks of a plan to a program."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
@@ -18,6 +19,7 @@ from thrustline.codegen.analysis.rounding import size_of_terms, sizes_of_balance
 from thrustline.codegen.analysis.tangent import divisors
 from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._formulas import index_of, symbol_of
+from thrustline.vocabulary._functions import is_search
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Balance, Condition, Definition, Loop, Message, Step
 
@@ -116,14 +118,28 @@ class _Lowering:
                 self.model, self._growth, self.names, step, hint, lines,
                 varying=varying, before=before, stored=stored,
             )  # fmt: skip
-            if self._is_single_integral(task):
+            spared = before is None and self._is_optional_search(task)
+            if spared:  # so later steps must not count on what it finds on the way
+                scope = replace(scope, lines=[], stored=dict(stored))
+            elif self._is_single_integral(task):
                 scope.known.update(known)
                 self._integrate_ahead(scope, tasks[number:])
                 known.update(scope.known)
             lines.append(Heading(self._heading(step)))
             _HANDLERS[type(step)](self, scope, step)
             self._settle_checks(scope, step)
+            if spared:
+                lines.append(p.Let(Name(hint), call("float", math.nan)))
+                lines += self._if_given(step, scope.lines)
         return lines
+
+    def _is_optional_search(self, task: Task) -> bool:
+        """A check always runs, for its warnings. Without its inputs it need not search."""
+        step = task.subject
+        if task.further or not isinstance(step, Definition) or not self._is_single_integral(task):
+            return False
+        needed = optional_inputs(self.model, self._graph.behind(task.needs))
+        return bool(needed) and any(map(is_search, integrals_in(step.expr)))
 
     def _settle_checks(self, scope: Scope, step: Step) -> None:
         """A utilisation that is 1 but for rounding becomes 1, so that every reader sees it hold."""
@@ -154,7 +170,8 @@ class _Lowering:
         formulas: dict[str, sp.Basic] = {}
         pending: set[str] = set()
         for task in tasks:
-            if self._is_single_integral(task) and not task.needs & pending:
+            ready = self._is_single_integral(task) and not task.needs & pending
+            if ready and not self._is_optional_search(task):
                 step = task.subject
                 if isinstance(step, Definition):
                     formulas[self.names.of[step.name]] = step.expr

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from sympy import Expr, Symbol, sqrt
+from sympy import Expr, Rational, Symbol, sqrt
 
 from thrustline.vocabulary import Theory
 
@@ -89,6 +89,11 @@ class Geometry:
 def coordinate(t: Theory, *, on_arc: bool = False) -> Symbol:
     place = "Position along the arc" if on_arc else "Position"
     return t.coordinate("xi", "1", f"{place}: 1 at the left springing, −1 at the right one")
+
+
+def tolerance(t: Theory) -> Symbol:
+    """No step needs this. Users' audits set it to 0."""
+    return t.define("epsilon", "1", "Values of ξ this close count as one", Rational(1, 10**12))
 
 
 def cosine(t: Theory, xi: Symbol, tan_phi: Along) -> Along:

@@ -6,6 +6,7 @@ the stretch of the hangers. A `State` gives the section forces of one loading, m
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TypeAlias
 
 from sympy import Add, Dummy, Eq, Expr, Integral, Mul, Poly, Rational, S, Sum, Symbol
@@ -53,12 +54,17 @@ def mean_product(first: Force, second: Force) -> Expr:
     """The mean along a bar of a product of two quantities, each constant or a pair of ends."""
     if not isinstance(first, tuple) and not isinstance(second, tuple):
         return S(first) * second
+    symbols, grouped = _six_means()
+    ends = dict(zip(symbols, (*_ends(first), *_ends(second)), strict=True))
+    return Mul(Rational(1, 6), grouped.xreplace(ends))
+
+
+@cache
+def _six_means() -> tuple[tuple[Dummy, ...], Expr]:
+    """Grouped as in the tables of integrals: a (2c + d) + b (c + 2d)."""
     u, a, b, c, d = (Dummy() for _ in range(5))
     mean = Poly((a + (b - a) * u) * (c + (d - c) * u), u).integrate().eval(1)
-    # Grouped as in the tables of integrals: (a (2c + d) + b (c + 2d)) / 6.
-    grouped = Add(*(end * (6 * mean.diff(end)) for end in (a, b)))
-    ends = dict(zip((a, b, c, d), (*_ends(first), *_ends(second)), strict=True))
-    return Mul(Rational(1, 6), grouped.xreplace(ends))
+    return (a, b, c, d), Add(*(end * (6 * mean.diff(end)) for end in (a, b)))
 
 
 def work(virtual: State, real: State) -> Expr:
