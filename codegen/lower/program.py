@@ -211,12 +211,14 @@ def call(function: str | Name, /, *arguments: object, **options: object) -> Valu
 
 def walk(part: object) -> Iterator[Node]:
     """The nodes of a part, but for the names that it sets."""
-    if isinstance(part, Node):
-        yield part
-        part = [field for key, field in vars(part).items() if key != "target"]
-    if isinstance(part, list | tuple):
-        for inner in part:
-            yield from walk(inner)
+    waiting = [part]  # not by recursion, which hands each node up through all that hold it
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part, Node):
+            yield part
+            waiting += [field for key, field in reversed(vars(part).items()) if key != "target"]
+        elif isinstance(part, list | tuple):
+            waiting += reversed(part)
 
 
 def without_dead_code(body: list[Statement]) -> list[Statement]:

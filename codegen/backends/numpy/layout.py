@@ -8,6 +8,7 @@ from .text import LINE_LENGTH
 
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
 _STRINGS = re.compile(f"{_STRING.pattern}( {_STRING.pattern})*")
+_BRACKET = re.compile(r"([][(){}])")
 # The spaces at which a line may break, from the loosest to the tightest.
 _JOINTS = (
     " (?=for )",
@@ -29,7 +30,7 @@ def laid_out(lines: Iterable[str]) -> str:
 
 def _mended(line: str) -> str:
     """Pieces of a string that came to lie on one line, joined again."""
-    if line.lstrip().startswith("#"):
+    if '" "' not in line or line.lstrip().startswith("#"):
         return line
     return _STRINGS.sub(
         lambda run: '"' + "".join(x[1:-1] for x in _STRING.findall(run[0])) + '"', line
@@ -53,10 +54,10 @@ def _statement(line: str) -> list[str]:
 def _outline(text: str) -> str:
     """The text with all that lies in strings and brackets blotted out."""
     outline, depth = [], 0
-    for letter in _STRING.sub(lambda found: '"' * len(found[0]), text):
-        depth -= letter in ")]}"
-        outline.append("\0" if depth else letter)
-        depth += letter in "([{"
+    for run in _BRACKET.split(_STRING.sub(lambda found: '"' * len(found[0]), text)):
+        depth -= run in (")", "]", "}")
+        outline.append("\0" * len(run) if depth else run)
+        depth += run in ("(", "[", "{")
     return "".join(outline)
 
 

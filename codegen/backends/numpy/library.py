@@ -8,12 +8,11 @@ import ast
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 from thrustline._base import kernels as shared
 from thrustline._base.syntax import parse_python
-from thrustline.vocabulary._graph import Graph
 
 _TEXTS = {
     file.stem: file.read_text(encoding="utf-8")
@@ -31,7 +30,10 @@ class _Piece:
 
     name: str
     text: str
-    uses: frozenset[str]
+
+    @cached_property
+    def uses(self) -> set[str]:
+        return _names_in(parse_python(self.text))
 
 
 def kernel_named(function: str) -> str:
@@ -43,9 +45,11 @@ def kernel_named(function: str) -> str:
 def kernels_for(code: str, features: frozenset[str]) -> tuple[list[str], str]:
     """The import lines and the definitions that `code` needs, directly or not."""
     pieces, imports = library(features)
-    needed = Graph({piece.name: piece.uses for piece in pieces}).behind(
-        _names_in(parse_python(code))
-    )
+    named, needed = {piece.name: piece for piece in pieces}, set[str]()
+    new = _names_in(parse_python(code))
+    while new:  # a piece is read only once it is needed
+        needed |= new
+        new = {used for name in new & named.keys() for used in named[name].uses} - needed
     by_module: dict[str, list[str]] = {}
     for name in sorted(needed & imports.keys(), key=lambda name: (name.islower(), name)):
         by_module.setdefault(imports[name], []).append(name)
@@ -112,7 +116,7 @@ def _file(stem: str, features: frozenset[str]) -> tuple[list[str], list[_Piece],
             target = getattr(node, "targets", [getattr(node, "target", node)])[0]
             name = getattr(target, "id", None) or getattr(target, "name", "")
             text = re.sub(r"\n{3,}", "\n\n", "\n".join(lines[start:end]).strip())
-            pieces.append(_Piece(name, text, frozenset(_names_in(node))))
+            pieces.append(_Piece(name, text))
     return files, pieces, imports
 
 
