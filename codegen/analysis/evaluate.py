@@ -396,7 +396,12 @@ class Evaluator:
                 term(e, {**at, variable: i}) for i in e.between(ends[0], ends[1], at)
             )
 
+        idle = {its.symbol for its in self.model.inputs.values() if its.default == 0}
+        switches = [x for x in sp.Mul.make_args(inner) if x.is_Symbol and x.name in idle]
+
         def integral(e: Evaluator, at: At) -> Number:
+            if any(e(x, at) == 0 for x in switches):  # which may spare an integral in an integral
+                return e.mp.zero
             lower, upper = e.mp.convert(first(e, at)), e.mp.convert(last(e, at))
             inside = {x for x in e._cuts(expr, at) if min(lower, upper) < x < max(lower, upper)}
             edges = [lower, *sorted(inside, reverse=upper < lower), upper]
