@@ -15,7 +15,7 @@ from ._base.errors import InputError, StaleSolverError
 from ._base.function_source import FunctionSource
 from ._base.readings import Readings
 from ._base.sources import DERIVATIONS, Source, package_folder
-from ._base.spec import SHARES, Choice, Spec, parameter, spell
+from ._base.spec import SHARES, TRIAL, Choice, Spec, parameter, spell
 from ._base.text import suggest
 
 if TYPE_CHECKING:
@@ -74,8 +74,15 @@ class Solver:
         inputs: Mapping[str, Any],
         loads: Sequence[Mapping[str, Any]] = (),
         results: Iterable[str] | None = None,
+        *,
+        trial: bool = False,
     ) -> Any:
-        """The module's `Solution` for SI inputs. Those that it has no use for are passed over."""
+        """The module's `Solution` for SI inputs. Those that it has no use for are passed over.
+
+        A `trial` has the same results and refusals, but may lack warnings.
+        """
+        if trial and results is not None and TRIAL in vars(self.module)["_RESULTS"]:
+            results = [*results, TRIAL]
         names = self._used
         used = {names[name]: value for name, value in inputs.items() if name in names}
         if len(used) < len(inputs):
@@ -84,6 +91,7 @@ class Solver:
             solution = self.module.solve(**used, loads=loads, results=results)
         except self.module.BadInput as error:
             raise InputError(str(error)) from None
+        solution.results.pop(TRIAL, None)
         # A label stays its place in the list until it is shown: see `ResultSpec.named`.
         solution.results |= vars(solution).get("_places", {})
         return solution
@@ -124,8 +132,9 @@ def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) ->
     from .codegen.lower.courses import with_courses, without_courses
     from .codegen.lower.schedule import schedule
     from .codegen.lower.specify import specify
+    from .codegen.lower.trials import with_trials
 
-    model = with_courses(derive(source, assumptions))
+    model = with_trials(with_courses(derive(source, assumptions)))
     plan = schedule(model)
     spec = specify(model, plan)
     code = emit_module(model, plan, spec, source)

@@ -9,7 +9,7 @@ from itertools import groupby
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from thrustline._base.spec import UNBALANCED
+from thrustline._base.spec import TRIAL, UNBALANCED
 from thrustline._base.text import one_line
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.dimensions import dimension_of
@@ -35,6 +35,7 @@ from .program import Do, HandBack, Heading, If, Name, Statement, Value, call, va
 from .references import spread
 from .schedule import Plan, Task, graph_of, optional_inputs
 from .scope import Scope
+from .trials import spared
 
 _EARLY_STOP: list[Statement] = [
     Heading("The rest serves results that are on request, or need optional inputs"),
@@ -68,15 +69,26 @@ class _Lowering:
         stored: dict[Value, Name] = {}
         further = [task for task in self.plan.tasks if task.further]
         lines = list(self._stand_ins())
-        lines += self._lower([task for task in self.plan.tasks if not task.further], stored)
-        lines += self._hand_back(self.plan.used.difference(*(task.gives for task in further)))
+        dear, for_dear, for_notices = spared(self.model, self.plan)
+        in_full = call("wants_not", TRIAL)
+        searching = call("wants_not_or", TRIAL, *dear) if dear else in_full
+        later = {*further, *for_dear, *for_notices}
+        lines += self._lower([task for task in self.plan.tasks if task not in later], stored)
+        lines += self._hand_back(self.plan.used.difference(*(task.gives for task in later)))
+        own = dict(stored)
+        for some, gate in ((for_dear, searching), (for_notices, in_full)):
+            if tasks := [task for task in self.plan.tasks if task in some and not task.further]:
+                lines += [Heading(""), If(self._block(tasks, own), gate)]
         lines += _EARLY_STOP if further else []
-        for wanted_by, run in groupby(further, lambda task: task.wanted_by):
-            tasks = list(run)
-            block = self._lower(tasks, dict(stored) if wanted_by else stored)
-            block += self._hand_back({symbol for task in tasks for symbol in task.gives})
-            lines += [Heading(""), If(block, call("wants", *wanted_by))] if wanted_by else block
+        for (wanted_by, gated), run in groupby(further, lambda x: (x.wanted_by, x in for_dear)):
+            block = self._block(list(run), dict(stored) if wanted_by or gated else stored)
+            gate = call("wants", *wanted_by) if wanted_by else searching
+            lines += [Heading(""), If(block, gate)] if wanted_by or gated else block
         return [*lines, p.Stop()]
+
+    def _block(self, tasks: list[Task], stored: dict[Value, Name]) -> list[Statement]:
+        given = {symbol for task in tasks for symbol in task.gives}
+        return self._lower(tasks, stored) + self._hand_back(given)
 
     def _stand_ins(self) -> Iterator[Statement]:
         for name, value in self.model.absent.items():

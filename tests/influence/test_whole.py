@@ -9,7 +9,9 @@ from support import write_derivation
 
 import thrustline
 from thrustline._base.errors import DerivationError
+from thrustline._base.sources import locate
 from thrustline._cli import main
+from thrustline._solvers import solver_for
 
 BEAM = """
 l = t.input("span", "l", "m", "Span", above=0, default=10)
@@ -157,3 +159,32 @@ for name in "xy":
 """
     with pytest.raises(DerivationError, match=cause):
         thrustline.theory(write_derivation(tmp_path, body + call)).solve()
+
+
+def test_a_check_that_follows_no_result_is_searched_from_afar(tmp_path):
+    """Every result is worst under the whole load or none, where this check has a lesser top."""
+    body = BEAM.partition('t.result("x"')[0]
+    body += """
+t.result("x", x)
+t.result("moment", t.define("M_s", "N*m", "Moment", M(x[i]), over=i))
+t.extremes("moment", M(s), (s, 0, l))
+skew = t.define("M_d", "N*m", "Difference of two moments", Abs(M(l / 4) - M(3 * l / 4)))
+t.check("joint", t.define("u", "1", "Utilisation", Max(M(l / 2) / 10, skew) / M_R))
+t.warn(skew > 0.9999 * 62500 * t.define("M_1", "N*m", "Unit", 1), "The joint slips.")
+"""
+    theory = thrustline.theory(write_derivation(tmp_path, body))
+    found = theory.case(resistance=5e4, live_load={"intensity": 2e4}).envelopes()
+    assert found.checks["joint"].max == pytest.approx(2e4 * 10**2 / 32 / 5e4, rel=1e-6)
+    assert found.failed == ["joint"]
+    assert "The joint slips." in found.warnings[0]
+
+    solver, half = (
+        solver_for(locate(str(tmp_path / "own.py"))),
+        [{"kind": "uniform", "intensity": 2e4, "to": 5.0}],
+    )
+    for name in ("moment", "joint"):
+        full, trial = (
+            solver.solve({"resistance": 5e4}, half, [name], trial=x) for x in (False, True)
+        )
+        assert full.notices() and not trial.notices()
+        np.testing.assert_equal(trial.results, full.results)

@@ -19,6 +19,7 @@ UNBALANCED = "Equilibrium fails, so do not use these results:"
 # What a module has beside a result with a formula between its entries. The endings name results:
 # its extremes, and its values and their positions at the input SHARES of each panel's length.
 PEAKS, VALUES, PLACES, SHARES = ".peaks", ".values", ".places", "shares_"
+TRIAL = "trial_"  # a result that is asked for to spare what a search does not need
 
 
 @dataclass(frozen=True)

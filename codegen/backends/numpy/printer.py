@@ -42,6 +42,8 @@ _CALLS = {
     "count": "len({all})",
     "range": "range({all})",
     "lacks": "not run.has({all})",
+    "wants_not": "not run.wants({all})",
+    "wants_not_or": "not run.wants({first}) or run.wants({rest})",
     "not_further": "not run.further",
     "total_of_rows": "{first}.sum(axis=0)",
     "greatest_of_rows": "{first}.max(axis=0, initial=-np.inf)",

@@ -29,8 +29,10 @@ class Bridge:
     def spec(self) -> Spec:
         return self.solver.spec
 
-    def solve(self, results: Iterable[str] | None, more: Sequence[Load] = ()) -> Any:
-        return self.solver.solve(self.inputs, [*self.loads, *more], results)
+    def solve(
+        self, results: Iterable[str] | None, more: Sequence[Load] = (), *, trial: bool = False
+    ) -> Any:
+        return self.solver.solve(self.inputs, [*self.loads, *more], results, trial=trial)
 
     def solved(self, results: Iterable[str] | None) -> Any:
         """The valid solution under the fixed loads alone."""
@@ -94,6 +96,11 @@ class Bridge:
             return replace(self, inputs={**self.inputs, "stations": int(spec.default)})
         return self
 
+    @property
+    def alone(self) -> "Bridge":
+        """For loads that only one result meets."""
+        return self
+
     def positions_of(self, result: str) -> Array | None:
         along = self.spec.results[result].along
         return self.solved([along]).results[along] if along else None
@@ -129,16 +136,22 @@ class Together(Bridge):
     results: Sequence[str] = ()
     _shared: dict[bytes, Any] = field(default_factory=dict)
 
-    def solve(self, results: Iterable[str] | None, more: Sequence[Load] = ()) -> Any:
+    def solve(
+        self, results: Iterable[str] | None, more: Sequence[Load] = (), *, trial: bool = False
+    ) -> Any:
         names = None if results is None else list(results)
-        if names and len(names) == 1 and names[0] in self.results:
+        if trial and names and len(names) == 1 and names[0] in self.results:
             key = b"".join(np.asarray(value).tobytes() for load in more for value in load.values())
             if key not in self._shared:
-                self._shared[key] = super().solve(self.results, more)
+                self._shared[key] = super().solve(self.results, more, trial=True)
             # A failure may be that of another result.
             if not np.any(self._shared[key].status):
                 return self._shared[key]
-        return super().solve(names, more)
+        return super().solve(names, more, trial=trial)
+
+    @cached_property
+    def alone(self) -> Bridge:
+        return Bridge(self.solver, self.inputs, self.loads)
 
 
 def distinct(positions: Array, length: float) -> Array:

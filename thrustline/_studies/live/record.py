@@ -46,16 +46,17 @@ class Record:
     def accompanying(self, targets: Array) -> dict[str, Array]:
         return dict(zip(self._singles, self._accompanying[targets].T, strict=True))
 
-    def consider(self, rows: Array, targets: Array | None = None) -> Array:
+    def consider(self, rows: Array, targets: Array | None = None, *, trial: bool = False) -> Array:
         """Solve these placements, each of which must have a valid solution.
 
         Gives their values for `targets`, which has a row for each placement or one for all.
+        A `trial` may raise no warnings, so those that prove the worst are considered again.
         """
         targets = np.atleast_2d(np.empty(0, int) if targets is None else targets)
         found = np.empty((len(rows), targets.shape[1]))
         targets = np.broadcast_to(targets, found.shape)
         for batch, own, place in self._batches(rows, 1):
-            solution = self.bridge.solve(self.entries, self.traffic.loads(batch))
+            solution = self.bridge.solve(self.entries, self.traffic.loads(batch), trial=trial)
             self.notices.heed(solution, batch)
             values = self._values(solution)
             self._keep_worst(values, batch)
@@ -69,7 +70,7 @@ class Record:
         y = np.empty((len(x) + 1, len(targets)))
         for batch, own, place in self._batches(rows, len(y)):
             loads = [*self.traffic.loads(batch), point(forces, places)]
-            solution = self.bridge.solve(self.entries, loads)
+            solution = self.bridge.solve(self.entries, loads, trial=True)
             self._heed_near_failure(solution, batch)
             values = self._values(solution).reshape(len(y), len(batch), self.size)
             y[:, own] = values[:, place, targets[own] % self.size]

@@ -39,7 +39,7 @@ def behaviour(bridge: Bridge, result: str) -> Behaviour:
     signs = np.resize([1, -1], len(places))
     forces = sizes * signs, 0.7 * sizes * np.resize([1, -1, -1], len(places))
     loads = [point(forces[0], places), point(forces[1], places[second])]
-    solution = bridge.solve([result], loads)
+    solution = bridge.solve([result], loads, trial=True)
     valid = solution.status == 0
     change = (solution.results[result].reshape(len(places), -1) - base)[valid]
     predicted = (forces[0][:, None] * unit + forces[1][:, None] * unit[second])[valid]
@@ -66,7 +66,7 @@ def ordinates(bridge: Bridge, result: str, positions: Array, row: int | None = N
         part = positions[start : start + size]
         # A large load keeps rounding small, but a theory may refuse it, as when a cable goes slack.
         for force in bridge.force_scale * np.array([1e-1, 1e-3, 1e-6]):
-            solution = bridge.solve([result], [point(force, part)])
+            solution = bridge.solve([result], [point(force, part)], trial=True)
             if not solution.status.any():
                 break
         else:
@@ -128,7 +128,7 @@ def sample(bridge: Bridge, result: str, row: int | None = None) -> Lines:
     while len(x) < most and (unsure := unsure & (np.diff(x) > 3 * BESIDE * length)).any():
         start = np.flatnonzero(unsure)
         middle = (x[start] + x[start + 1]) / 2
-        values = ordinates(bridge, result, middle, row)
+        values = ordinates(bridge.alone, result, middle, row)
         bent = _exceeds(values - (y[start] + y[start + 1]) / 2, tolerance)
         x, y = _merged([x, middle[bent]], [y, values[bent]])
         added = np.isin(x, middle[bent])

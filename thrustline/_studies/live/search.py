@@ -66,6 +66,7 @@ def improve(record: Record, targets: Array, corners: Array) -> bool:
         # Most bridges are symmetric, or nearly, so what one side has found serves the other.
         record.consider(traffic.mirrored(record.rows[active]))
         starts = starts[~np.isin(starts.targets, active)]
+    record.consider(record.rows)  # for their warnings, which trials spare
     return whole
 
 

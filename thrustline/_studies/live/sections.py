@@ -48,11 +48,15 @@ class Sections(Bridge):
         steps = max(-(-_SECTIONS // panels), _LEAST_IN_PANEL)
         return cls.of(whole, result, np.linspace(0, 1, steps + 1), slice(None))
 
-    def solve(self, results: Iterable[str] | None, more: Sequence[Load] = ()) -> Any:
+    def solve(
+        self, results: Iterable[str] | None, more: Sequence[Load] = (), *, trial: bool = False
+    ) -> Any:
         own = {self.result: self.result + VALUES, self.result + PLACES: self.result + PLACES}
         names = [self.result] if results is None else list(results)
         inputs = {**self.inputs, SHARES: self.shares}
-        solution = self.solver.solve(inputs, [*self.loads, *more], [own.get(k, k) for k in names])
+        solution = self.solver.solve(
+            inputs, [*self.loads, *more], [own.get(k, k) for k in names], trial=trial
+        )
         for name in own.keys() & names:
             values = solution.results.pop(own[name]).reshape(*np.shape(solution.status), -1)
             solution.results[name] = values[..., self.picked]
@@ -174,7 +178,7 @@ class Sweep:
     def _own_values(self, sections: Sections, rows: Array, targets: Array | None = None) -> Array:
         """What each placement gives at its own section, with more always worse."""
         distinct_rows, which = np.unique(rows, axis=0, return_inverse=True)
-        solution = sections.solve([sections.result], self.traffic.loads(distinct_rows))
+        solution = sections.solve([sections.result], self.traffic.loads(distinct_rows), trial=True)
         values = solution.results[sections.result]
         targets = np.arange(len(rows)) if targets is None else targets
         # One without a solution is the worst of all, and is named when it is solved again.

@@ -78,9 +78,8 @@ class Trials:
     def tried(self, moves: Moves) -> "Trials":
         rows = self.record.traffic.joined(*(rows for rows, _ in moves))
         targets = self.targets[np.concatenate([source for _, source in moves])]
-        return Trials(
-            self.record, rows, targets, self.record.consider(rows, targets[:, None])[:, 0]
-        )
+        values = self.record.consider(rows, targets[:, None], trial=True)[:, 0]
+        return Trials(self.record, rows, targets, values)
 
     def advance(self, moves: Moves) -> tuple[Array, Array]:
         """Take the best move of each that gains. Gives each trial's gain, and each move's."""

@@ -38,7 +38,7 @@ class Whole:
     def record_of(self, results: Sequence[str]) -> Record:
         """For single results that are extremes themselves, as a check is.
 
-        They are worst where some result is, or near there. So are warnings, which this raises.
+        Most are worst where some result is, or near there. So are warnings, which this raises.
         """
         names = [*results, *self._singles] or self._linear[:1]
         record = self._entries.beside(self._bridge, list(dict.fromkeys(names)), self._singles)
@@ -50,17 +50,10 @@ class Whole:
         sides = [self._both(record, name)[: 1 if specs[name].check else 2] for name in results]
         targets = np.concatenate(sides)
         starts = Trials.best_of_each_kind(record, seeds, targets).leading(_STARTS, _NEAR)
-        # A search from afar is spared where the placements for sections were all but the worst.
-        seeded = self._superposes and bool(self._along)
-        if seeded:
-            before = record.values[targets]
-            lines = record.tangents(record.rows[targets], targets, corners)
-            record.consider(self._traffic.worst(lines))
-            _polish(starts.joined(Trials.worst_so_far(record, targets)).leading(_STARTS, _NEAR))
-            seeded = (record.values[targets] <= before + _NEAR * record.peaks[targets]).all()
-        if not seeded:
-            improve(record, targets, corners)
-            _polish(starts.joined(Trials.worst_so_far(record, targets)).leading(_STARTS, _NEAR))
+        # The seeds may all be far from the worst, since a check need follow no published result.
+        improve(record, targets, corners)
+        _polish(starts.joined(Trials.worst_so_far(record, targets)).leading(_STARTS, _NEAR))
+        record.consider(record.rows)  # for their warnings, which trials spare
         return record
 
     def _seeds(self, *, thorough: bool) -> Array:
@@ -149,9 +142,11 @@ class Whole:
 class Peaks(Bridge):
     """The design with the greatest and the least value of a result, in place of its entries."""
 
-    def solve(self, results: Iterable[str] | None, more: Sequence[Load] = ()) -> Any:
+    def solve(
+        self, results: Iterable[str] | None, more: Sequence[Load] = (), *, trial: bool = False
+    ) -> Any:
         (name,) = results or ()
-        solution = super().solve([name + PEAKS], more)
+        solution = super().solve([name + PEAKS], more, trial=trial)
         rows = solution.results[name + PEAKS].reshape(*np.shape(solution.status), -1, 4)
         solution.results[name] = np.stack([greatest(rows, sign)[0] for sign in (1, -1)], axis=-1)
         return solution
