@@ -24,6 +24,8 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+KEPT_CACHE = "THRUSTLINE_TEST_CACHE"  # a folder, for runs that share their solvers
+
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
@@ -31,5 +33,5 @@ def private_cache(tmp_path_factory):
     base = Path(tmp_path_factory.getbasetemp())
     with pytest.MonkeyPatch.context() as patch:
         shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
-        patch.setenv("THRUSTLINE_CACHE", str(shared / "solvers"))
+        patch.setenv("THRUSTLINE_CACHE", os.environ.get(KEPT_CACHE, str(shared / "solvers")))
         yield

@@ -3,11 +3,13 @@
 import decimal
 import gc
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
+OWN_PROCESS = threading.Event()  # set where there is no host program
 # Every field is stated, since one left out is copied from a default that programs may change.
 DECIMALS = decimal.Context(
     prec=28, rounding=decimal.ROUND_HALF_EVEN, Emin=-999_999, Emax=999_999, capitals=1, clamp=0,
@@ -31,5 +33,6 @@ def own_arithmetic() -> Iterator[None]:
 
 def tune_for_sympy() -> None:
     """Halve the time of deriving. Only for a process of our own, and before SymPy is imported."""
+    OWN_PROCESS.set()
     os.environ.setdefault("SYMPY_CACHE_SIZE", "100000")
     gc.set_threshold(100_000, 50, 100)

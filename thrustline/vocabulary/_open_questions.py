@@ -1,13 +1,15 @@
-"""Have SymPy 1.14 remember all that it could not tell of a formula. It is applied on import.
+"""Have SymPy 1.14 remember all that it could not tell of a formula. A host program's is left alone.
 
 Before it answers None to `is_positive`, SymPy tries every fact that could decide that, through the
 whole formula. It notes only the one that was asked, so `is_integer` tries them all again. The
-answers stay the same, in a host program too.
+answers stay the same.
 """
 
 from importlib import import_module
 
 import sympy as sp
+
+from thrustline._base.host import OWN_PROCESS
 
 _sympys = vars(import_module("sympy.core.assumptions"))  # a function hides the module's name
 _ask, _DECIDED_BY = _sympys["_ask"], _sympys["_assume_rules"].prereq
@@ -24,4 +26,5 @@ def _ask_once(fact: str, expr: sp.Basic) -> bool | None:
     return answer
 
 
-_sympys["_ask"] = _ask_once
+if OWN_PROCESS.is_set():
+    _sympys["_ask"] = _ask_once
