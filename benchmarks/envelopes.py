@@ -88,7 +88,7 @@ def brute_force(
             at = lead * length - way * offset
             on = (at >= 0) & (at <= length)
             loads.append({"kind": "point", "force": force * on, "at": at.clip(0, length)})
-        solution = solver.solve(inputs, fixed + loads, results)
+        solution = solver.solve(inputs, fixed + loads, results, trial=True)
         assert not solution.status.any()
         values = np.hstack([solution.results[name].reshape(len(way), -1) for name in results])
         return np.hstack([values, -values])

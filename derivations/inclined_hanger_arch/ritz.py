@@ -6,7 +6,7 @@ Slack hangers have no stiffness. The tension of taut ones steadies the arch, as 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from sympy import Add, Eq, Expr, Max, Min, Piecewise, Rational, S, Symbol, ceiling, cos, pi, sqrt
+from sympy import Add, Eq, Expr, Max, Min, Piecewise, Rational, S, Symbol, ceiling, cos
 
 from thrustline.vocabulary import Maximum
 
@@ -141,31 +141,37 @@ class Ritz:
         self.hung = self.define("k_F", "N/m", meaning, self._pair(stiffness))
         return self._inner(self._pair(lift) / self.hung)
 
-    def _steadying(self) -> Expr:
-        """The chord's force, less what nodes lose that follow flat or single hangers unevenly."""
-        bridge, forces = self.statics.bridge, self.statics.loaded.forces
-        h, i, m = bridge.h, bridge.i, bridge.m
-        uneven = Piecewise((1, forces.slack[h] > 0), (self.statics.arch.pull[h] ** 2 / 2, True))
-        soft = self._inner(Min(self._pair(uneven), 1) / self.hung)
-        soft = self.define("f_F", "m/N", "Flexibility of a node against a zigzag", soft)
-        string = stability.SLENDER * Max(forces.S[i], 0) / self.statics.layout.dx
-        series = 1 + 2 * string * (soft.xreplace({m: i - 1}) + soft.xreplace({m: i}))
-        return self.define("S", "N", "Force with which a panel steadies", forces.S[i] / series)
+    def yielding(self) -> list[Bars]:
+        """Such nodes steady the arch only through their hangers, in series with the chord.
 
-    def _yielding(self, rise: Expr) -> Expr:
-        """Such nodes steady the arch only through their hangers, which act in series with the tie.
-
-        A wave's share of that is taken at the factor of the warning, which is safe below it.
+        Gives what that takes from the chord's steadying, at the factor of the warning, which is
+        safe below it. By complementary energy, any guess of how far the nodes lag errs on the safe
+        side. Here each lags as if its neighbours did not.
         """
-        bridge, S_i = self.statics.bridge, self.statics.loaded.forces.S
-        m, r = bridge.m, bridge.r
-        string = stability.SLENDER * Max(S_i[r], 0) / (self.statics.layout.dx * self.hung)
-        angle = pi * numbered(self.shapes, self.p, lambda s: s.half_waves) / bridge.n
-        meaning = "By how much the hangers' stretch flattens a wave of the chord"
-        flatter = self.define("omega", "1", meaning, sqrt(1 + string * (2 - 2 * cos(angle))))
-        kink = Add(*(a * rise.xreplace({m: r + k}) for k, a in ((-1, -1), (0, 2), (1, -1))))
-        held_back = self._inner(string * kink / (flatter * (1 + flatter)))
-        return self.define("w_S", "1", "Rise of a node in that flatter wave", rise - held_back)
+        bridge, dx = self.statics.bridge, self.statics.layout.dx
+        i, m, r = bridge.i, bridge.m, bridge.r
+        tension, turn = Max(self.statics.loaded.forces.S[i], 0), self.chord.turn
+
+        def beside_node(term: Expr, sign: int) -> Expr:
+            return term.xreplace({i: r}) + sign * term.xreplace({i: r + 1})
+
+        held = self.hung / stability.SLENDER + beside_node(tension, 1) / dx
+        lag = self.define("d", "1", "Lag of a node", beside_node(tension * turn, -1) / held)
+        lag = self.define("d_F", "1", "That lag, and 0 at the ends", self._inner(lag))
+        lost = (lag.xreplace({m: i}) - lag.xreplace({m: i - 1})) / dx
+        lost = self.define("phi_d", "1/m", "Turn that a panel loses by it", lost)
+        pull = beside_node(tension * (turn - lost), -1)
+        pull = self.define("Q_F", "N/m", "Pull of the chord on a node's hangers", pull)
+        return [
+            Bars(i, S.Zero, S.Zero, stability.Links("d", i, dx, tension), lost),
+            Bars(
+                r,
+                S.Zero,
+                S.Zero,
+                stability.Links("F", r, 1 / self.hung, S(stability.SLENDER)),
+                pull,
+            ),
+        ]
 
     def _chord(self) -> Bars:
         bridge, layout, forces = (
@@ -182,10 +188,7 @@ class Ritz:
         if bridge.cut_chord:
             stiffness *= Piecewise((0, Eq(2 * i, bridge.n + 1)), (1, True))
         stretch = self.define("e_z", "1", "Stretch of a panel", across_panel(self.node_u))
-        rise, tension = self.node_w, forces.S[i]
-        if not (self.free_nodes or bridge.bending_tie):
-            rise, tension = self._yielding(rise), self._steadying()
-        links, turn = stability.Links("z", i, dx, -tension), across_panel(rise) / dx
+        links, turn = stability.Links("z", i, dx, -forces.S[i]), across_panel(self.node_w) / dx
         if bridge.bending_tie:
             self.panel = self.define("i", "1", "Panel of a link", ceiling(self.g / self.per_panel))
             links = stability.Links("z", self.g, self.step, -forces.S[self.panel])
@@ -224,7 +227,9 @@ def warn_if_slender(statics: Statics) -> None:
         waves = Min(2 * n + 2, 22) if bridge.bending_tie else Min(Max(n + 2, 8), 18)
         counts = Counts(waves, S.Zero, waves, free_nodes=False)
         ritz = Ritz(statics, "e", counts, ceiling(2 * (waves + 2) / n))
-        factor = ritz.least_factor("", *ritz.matrices("1", [ritz.arch, ritz.hangers, ritz.chord]))
+        members = [ritz.arch, ritz.hangers, ritz.chord]
+        members += [] if bridge.bending_tie else ritz.yielding()
+        factor = ritz.least_factor("", *ritz.matrices("1", members))
 
         def strut(links: stability.Links, J: Expr) -> Expr:
             length = links.length * n * ritz.per_panel / (waves + 2)

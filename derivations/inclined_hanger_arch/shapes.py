@@ -49,7 +49,6 @@ class Shape:
     node_w: Expr = S.Zero  # of a pin-jointed chord
     tie_w: Expr = S.Zero  # of a beam
     tie_area: Expr = S.Zero  # under tie_w, from the left end to x
-    half_waves: Expr = S.One  # over the span, roughly
 
 
 @dataclass(frozen=True)
@@ -89,13 +88,13 @@ def shapes_of(t: Theory, bridge: Bridge, axis: Axis, counts: Counts) -> list[Sha
     if bridge.crown_hinge:
         area = l * (s**3 / 3 - Max(s - S.Half, 0) ** 2)
         turn = Piecewise((2 * s / l, 2 * x < l), (2 * (s - 1) / l, True))
-        shapes.append(replace(bent(Min(s, 1 - s) ** 2, area, turn), half_waves=n / 2))
+        shapes.append(bent(Min(s, 1 - s) ** 2, area, turn))
 
     # Waves that are level at both ends.
     k, even = (NUMBER + 1) * pi, Mod(NUMBER, 2)
     wave = cos(k * s) - even - (1 - even) * cos(pi * s)
     area = l * (sin(k * s) / k - even * s - (1 - even) * sin(pi * s) / pi)
-    shapes.append(replace(bent(wave, area), count=counts.bending, half_waves=NUMBER + 1))
+    shapes.append(replace(bent(wave, area), count=counts.bending))
     if counts.stretching != 0:
         along, square = sin(NUMBER * pi * s), 1 + slope**2
         turn = bend * along / square

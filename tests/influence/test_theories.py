@@ -34,7 +34,7 @@ def every_pattern(case, intensity, results, cells):
         }
         for k in range(cells)
     ]
-    return case._data.solver.solve(case.inputs, loads, results).results
+    return case._data.solver.solve(case.inputs, loads, results, trial=True).results
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,7 @@ def test_a_train_over_slack_hangers_against_every_position(result):
         {"kind": "point", "force": force * (abs(at - span / 2) <= span / 2), "at": at.clip(0, span)}
         for force, at in places
     ]
-    tried = case._data.solver.solve(inputs, loads).results[result]
+    tried = case._data.solver.solve(inputs, loads, [result], trial=True).results[result]
     slack = 2e-4 * np.abs(tried).max()
     assert np.all(found.max >= tried.max(axis=(0, 1)) - slack)
     assert np.all(found.min <= tried.min(axis=(0, 1)) + slack)

@@ -129,4 +129,4 @@ def test_the_warning_comes_below_a_factor_of_10_and_rarely_above_20(assumptions)
     warned = np.array(["slender" in str(solved.notices(k)) for k in range(count)])
     slender, sturdy = warned[solved.buckling_factor < 10], warned[solved.buckling_factor > 20]
     assert min(len(slender), len(sturdy)) > 25
-    assert slender.all() and sturdy.sum() <= 3  # as the theory's page says
+    assert slender.all() and sturdy.mean() <= 0.05

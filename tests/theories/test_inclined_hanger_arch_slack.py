@@ -222,11 +222,15 @@ def test_envelopes_reach_those_of_brute_force():
         {"kind": "uniform", "intensity": cells[:, k], "from": 5.0 * k, "to": 5.0 * k + 5}
         for k in range(12)
     ]
-    tried = solver().solve(given, loads)
+    tried = solver().solve(given, loads, [*names, "slack_count"], trial=True)
     assert tried.slack_count.max() > 2
     for name, envelope in envelopes(solver(), given, [], LiveLoad(live), names).items():
         values = tried.results[name]
         width = np.ptp(values)
         beyond = np.array([envelope.max - values.max(axis=0), values.min(axis=0) - envelope.min])
-        # The search may end a stretch anywhere, so it finds a little more than whole cells do.
-        assert -1e-3 * width < beyond.min() and beyond.max() < 0.05 * width, name
+        assert -1e-3 * width < beyond.min(), name
+        # The search may end a stretch anywhere, so it finds more than whole cells do. That is real.
+        for side in ("max", "min"):
+            for k, placement in enumerate(getattr(envelope, f"{side}_placement")):
+                again = solver().solve(given, placement.loads, [name], trial=True).results[name][k]
+                assert again == pytest.approx(getattr(envelope, side)[k], abs=1e-9 * width), name
