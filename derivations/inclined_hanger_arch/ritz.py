@@ -52,8 +52,8 @@ class Ritz:
 
     def define(self, symbol: str, unit: str, meaning: str, formula: Expr) -> Expr:
         """An array over whichever indices are free in the formula."""
-        bridge = self.statics.bridge
-        indices = (self.p, self.q, self.g, bridge.h, bridge.m, bridge.i, bridge.r)
+        bridge, k = self.statics.bridge, self.statics.arch.k
+        indices = (self.p, self.q, k, self.g, bridge.h, bridge.m, bridge.i, bridge.r)
         over = tuple(index for index in indices if index in S(formula).free_symbols)
         name = f"{symbol}{'' if '_' in symbol else '_'}{self.tag}"
         return self.t.define(name, unit, meaning, formula, over=over)[over] if over else S(formula)
@@ -89,7 +89,10 @@ class Ritz:
         rate = self.at(lambda s: s.turn.diff(along), x)
         rate = self.define("phi'", "1/m^2", "Change of that turn along the span", rate)
         self.bending.append((sections.E * sections.J * self.step / w, rate))
-        force = statics.mean_normal(x, self.step)
+        share = Min(Max((statics.layout.head[statics.arch.k] - x) / self.step + S.Half, 0), 1)
+        force = statics.mean_normal(
+            x, self.define("s", "1", "Share of a link left of head k", share)
+        )
         N = self.define("N", "N", "First-order compression in a link of the arch", force)
         links = stability.Links("B", self.g, ds, N)
         return Bars(self.g, sections.E * sections.F / ds, strain * ds, links, turn)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from operator import methodcaller
 
-from sympy import Eq, Expr, IndexedBase, Max, Min, Piecewise, S, Symbol
+from sympy import Eq, Expr, IndexedBase, Max, Min, Piecewise, Symbol
 
 from thrustline.vocabulary import Maximum, Minimum, Theory
 
@@ -77,12 +77,9 @@ class Statics:
         unit = Piecewise(*sides)
         return fm.superpose(force(loaded.forces.ends), (unit, loaded.forces.D[k], self.hangers))
 
-    def mean_normal(self, x: Expr, width: Expr) -> Expr:
-        """The normal force about x, with each jump at a head spread over this width."""
-        k, loaded = self.arch.k, self.loaded
-
-        share = Min(Max((self.layout.head[k] - x) / width + S.Half, 0), 1)
-        ends = {}
+    def mean_normal(self, x: Expr, share: Expr) -> Expr:
+        """The normal force in a link about x, of which this share lies left of head k."""
+        k, loaded, ends = self.arch.k, self.loaded, {}
         for end in "ABH":
             left, right, own = (
                 forces.get(end, 0) for forces in (loaded.left, loaded.right, loaded.forces.ends)

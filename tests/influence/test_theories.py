@@ -61,7 +61,7 @@ def test_no_pattern_is_worse_where_results_do_not_superpose(name, shortfall):
 
 @pytest.mark.parametrize("result", ["arch_moment", "hanger_force"])
 def test_a_train_over_slack_hangers_against_every_position(result):
-    case, _ = reference("inclined-hanger-arch-three-hinged")
+    case, _ = reference("inclined-hanger-arch-tied-half-span")
     inputs, span = case.inputs | {"deck_load": 8e3}, case.inputs["span"]
     axles = [(4e5, 0.0), (1e5, 4.0), (4e5, 11.0)]
     found = envelopes(case._data.solver, inputs, [], LiveLoad(axles=axles), [result])[result]

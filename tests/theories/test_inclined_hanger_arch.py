@@ -67,7 +67,12 @@ def model():
 
 @pytest.mark.parametrize(
     ("assumptions", "rise"),
-    [({}, 9.0), ({}, 1.26), ({"system": "three-hinged"}, 0.2), (FIXED, 40.0)],
+    [
+        ({}, 9.0),
+        ({}, 1.26),
+        (FIXED, 40.0),
+        pytest.param({"system": "three-hinged"}, 0.2, marks=pytest.mark.thorough),
+    ],
 )
 def test_generated_code_matches_exact_evaluation(assumptions, rise):
     theory = solver(**assumptions)
