@@ -72,7 +72,7 @@ def derive(t: Theory) -> None:
     t.result("x", arch.x)
     t.result("girder_moment", state.M)
     t.result("deflection", state.eta)
-    t.result("buckling_thrust", solved.N_cr)
+    t.result("buckling_thrust", solved.N_cr, least=True)
     moments = {"Moment": state.M[m]}
     if order != "first":
         ratio, first = _amplification(t, arch, solved)

@@ -39,15 +39,18 @@ def _grounds(model: Model) -> dict[str, list[str]]:
 
 
 def _is_extreme(model: Model, expr: sp.Basic) -> bool:
-    """Whether a single value is an extreme over the structure, or the greatest of some such."""
+    """Whether a single value is an extreme over the structure, or the greatest of some such.
+
+    So is a magnitude, which is all that remains of an extreme over equal values.
+    """
     if isinstance(expr, sp.Symbol):
         step = model.definitions.get(expr.name)
         return step is not None and _is_extreme(model, step.expr)
     if isinstance(expr, sp.Max | sp.Min):
         return any(_is_extreme(model, part) or part.has(sp.Abs) for part in expr.args)
-    if isinstance(expr, sp.Abs | sp.Mul | sp.Add):
+    if isinstance(expr, sp.Mul | sp.Add):
         return any(not part.is_Symbol and _is_extreme(model, part) for part in expr.args)
-    return isinstance(expr, Maximum | Minimum)
+    return isinstance(expr, Maximum | Minimum | sp.Abs)
 
 
 def specify(model: Model, plan: Plan) -> Spec:

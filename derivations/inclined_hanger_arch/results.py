@@ -104,10 +104,10 @@ def first_slack(t: Theory, elasticity: Elasticity) -> None:
     dead, whole = elasticity.taut_forces()
     t.result("taut_hanger_force", whole.base, on_request=True)
     fixed = _factor(t, bridge, "lambda", "the fixed loads", dead, whole)
-    t.result("first_slack_factor", fixed, on_request=True)
+    t.result("first_slack_factor", fixed, on_request=True, least=True)
     least = t.envelope("D_min", "taut_hanger_force", "min")[bridge.h]
     moving = _factor(t, bridge, "nu", "the live load", whole, least)
-    t.result("first_slack_live_factor", moving)
+    t.result("first_slack_live_factor", moving, least=True)
     if bridge.slack_hangers:
         t.warn(
             moving < 1,

@@ -138,7 +138,7 @@ def buckling(
 
 
 def publish_factor(t: Theory, factor: Symbol, *, second: bool) -> None:
-    t.result("buckling_factor", factor, on_request=not second)
+    t.result("buckling_factor", factor, on_request=not second, least=True)
     if second:
         t.refuse(
             factor <= 1,

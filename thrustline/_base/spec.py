@@ -124,6 +124,7 @@ class ResultSpec(HasUnit):
     left_out: str = ""  # what its extremes miss
     extreme: bool = False  # one number that is the greatest or least of many
     listed: bool = False  # though it is on request, commands and reports ask for it
+    least: bool = False  # its least value governs, as a factor of safety's does
 
     @property
     def is_usual(self) -> bool:

@@ -12,6 +12,8 @@ from . import options
 from .summary import summary
 from .terminal import fail_on, say, say_json, warn
 
+_WITHOUT = {"without_live_load": True}
+
 
 def command(
     path: options.CaseFile,
@@ -63,6 +65,10 @@ def _as_json(case: CaseData, solved: Mapping[str, Outcome]) -> dict[str, Any]:
             if entry := each[combination].get(part, {}).get(name):
                 head.setdefault(part, {})[name] = entry | {"combination": combination}
     head["extremes"] = _over_all(solved) if head["results"] else {}
+    for part in ("results", "extremes"):
+        for name, entry in head[part].items():
+            if any(its.lacks_live_load(name) for its in solved.values()):
+                entry |= _WITHOUT
     return head | {"combinations": each}
 
 
@@ -93,6 +99,10 @@ def _one(outcome: Outcome) -> dict[str, Any]:
     if outcome.envelopes is not None:
         live = outcome.envelopes.as_json()
         found["envelopes"] = {k: entry for k, entry in live["envelopes"].items() if k in values}
+        for name in values.keys() - outcome.envelopes.derived.keys():
+            found["results"][name] |= _WITHOUT
+        for name in filter(outcome.lacks_live_load, found["extremes"]):
+            found["extremes"][name] |= _WITHOUT
         found["envelope_method"] = live["method"]
         checks = {name: live["checks"].get(name, {}) | check for name, check in checks.items()}
     return found | ({"checks": checks} if checks else {})

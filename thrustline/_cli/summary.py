@@ -9,6 +9,7 @@ import numpy as np
 from thrustline._base.digits import significant
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.extremes import SIDES, Extremes
+from thrustline._base.governing import sense_of
 from thrustline._base.noise import cleared, load_values, structure_sizes
 from thrustline._base.numbering import grid_rows, numbers_of
 from thrustline._base.spec import spell
@@ -30,13 +31,14 @@ def summary(case: CaseData, solved: Mapping[str, Outcome], names: list[str], fig
             parts.append(f"== {its.case.combination}: {' + '.join(terms) or 'no load case'} ==")
         parts += ["No valid solution."] if its.failure else _Tables(its, figures).all(names)
     if case.combinations and (governs := governing_of(solved)):
-        positions = case.spec.positions
-        rows = [
-            [name, *_Tables(solved[by], figures).cell(name, peak(solved[by].worst[name])), by]
-            for name, by in governs.items()
-            if name not in positions
-        ]
-        parts += ["== Governing ==", table([["result", "peak", "", "combination"], *rows], "<><<")]
+        rows = [["result", "peak", "", "combination", ""]]
+        for name, by in governs.items():
+            if name not in case.spec.positions:
+                worst = peak(solved[by].worst[name], sense_of(case.spec.results[name]))
+                lacks = any(its.lacks_live_load(name) for its in solved.values())
+                cell = _Tables(solved[by], figures).cell(name, worst)
+                rows.append([name, *cell, by, "without the live load" * lacks])
+        parts += ["== Governing ==", table(rows, "<><<<")]
     return "\n\n".join(parts)
 
 
@@ -68,9 +70,11 @@ class _Tables:
         for (per, numbers), group in groups.items():
             yield self._arrays(str(per), numbers, group)
         yield from (text for name in shown if specs[name].is_grid for text in self._grid(name))
-        yield from self._extremes("Extremes of the whole structure", outcome.fixed_extremes, shown)
+        title = "Extremes of the whole structure"
+        without = ", without the live load" * (outcome.envelopes is not None)
+        yield from self._extremes(title + without, outcome.fixed_extremes, shown)
         if outcome.envelopes is not None:
-            title = "Extremes of the whole structure, with the live load at its worst"
+            title += ", with the live load at its worst"
             tables = outcome.envelopes.tables(self._units, names, self._figures)
             whole = list(self._extremes(title, outcome.envelopes.extremes, shown))
             for its in tables:

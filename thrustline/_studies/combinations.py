@@ -8,7 +8,7 @@ import numpy as np
 
 from thrustline._base.errors import NoSolutionError
 from thrustline._base.extremes import Extremes
-from thrustline._base.governing import governing_place
+from thrustline._base.governing import Sense, governing_place, sense_of
 from thrustline._files.cases.record import CaseData
 
 from .computing import Computed
@@ -56,6 +56,11 @@ class Outcome:
         enveloped = {name: (e.max, e.min) for name, e in (self.envelopes or {}).items()}
         whole = {name: (e.max, e.min) for name, e in self.extremes.items()}
         return self.values | enveloped | whole | self.utilisations
+
+    def lacks_live_load(self, name: str) -> bool:
+        """Whether it has a live load that is not in the `worst` of this result."""
+        live = self.envelopes
+        return live is not None and name not in {*live, *live.checks, *live.derived}
 
 
 def outcomes(case: CaseData, results: Collection[str] | None = None) -> dict[str, Outcome]:
@@ -109,20 +114,20 @@ def governing_of(solved: Mapping[str, Outcome]) -> dict[str, str]:
     if any(its.failure for its in solved.values()):
         return {}
     extremes = {combination: its.worst for combination, its in solved.items()}
-    checks = {name for its in solved.values() for name in its.utilisations}
+    specs = next(iter(solved.values())).case.spec.results
     moving = any(its.case.live_load for its in solved.values())
     found = {}
     for name in dict.fromkeys(name for values in extremes.values() for name in values):
-        peaks = {by: peak(values[name]) for by, values in extremes.items() if name in values}
-        first = solved[next(iter(peaks))].case
-        if first.spec.results[name].labels and (len({*peaks.values()}) > 1 or moving):
+        sense = sense_of(specs[name])
+        peaks = {by: peak(its[name], sense) for by, its in extremes.items() if name in its}
+        if specs[name].labels and (len({*peaks.values()}) > 1 or moving):
             continue  # no label is greater than another, and none has the live load in it
-        place = governing_place([*peaks.values()], "max" if name in checks else "magnitude")
+        place = governing_place([*peaks.values()], sense)
         found[name] = [*peaks][int(place)]
     return found
 
 
-def peak(value: Any) -> float:
-    """The value of greatest magnitude, with its sign."""
+def peak(value: Any, sense: Sense = "magnitude") -> float:
+    """The worst of the values, with its sign."""
     flat = np.ravel(value)
-    return float(flat[np.argmax(abs(flat))]) if flat.size else 0.0
+    return float(flat[governing_place(flat, sense)]) if flat.size else 0.0

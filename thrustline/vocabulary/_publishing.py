@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -37,6 +38,7 @@ class Publishing(Writing):
         along: Along = None,
         on_request: bool = False,
         listed: bool = False,
+        least: bool = False,
     ) -> None:
         """Publish a quantity. `along` names the result that holds an array's positions.
 
@@ -44,18 +46,18 @@ class Publishing(Writing):
         Over two indices, `along` is a pair, and `y` and `z` are taken for positions too.
         A result `on_request` costs nothing until it is asked for, which commands and reports
         do by themselves if it is `listed`.
+        Its greatest magnitude governs, or with `least` its least value, as for a factor of safety.
         A vector gives `name_1`, `name_2` and so on, but for entries that are always 0.
         """
+        publish = partial(self._publish, check=False, listed=listed, least=least)
         if not is_matrix(quantity):
-            self._publish(name, quantity, along, on_request, check=False, listed=listed)
+            publish(name, quantity, along, on_request)
             return
         if 1 not in quantity.shape:
             self._fail(name, "publish a matrix as its columns, each defined by itself")
         for number, entry in enumerate(flattened(quantity), start=1):
             if entry != 0:
-                self._publish(
-                    f"{name}_{number}", entry, along, on_request, check=False, listed=listed
-                )
+                publish(f"{name}_{number}", entry, along, on_request)
 
     def extremes(
         self,
@@ -98,6 +100,7 @@ class Publishing(Writing):
         *,
         check: bool,
         listed: bool = False,
+        least: bool = False,
     ) -> None:
         model = self._model
         self._check_name(name, model.results)
@@ -125,6 +128,7 @@ class Publishing(Writing):
             indices=indices,
             labels=list(quantity.names) or None,
             listed=listed,
+            least=least,
         )
 
     def _indices(self, name: str, over: tuple[sp.Symbol, ...], along: Along) -> list[IndexSpec]:

@@ -21,7 +21,7 @@ from ..design import Design
 from ..listing import MOST_ROWS, Column, chosen_rows, columns_of, index_tables
 from ..solved import InfluenceLine, Live
 from .figures import figure_of
-from .summary import bounds, governing_peak, peaks, place_of
+from .summary import bounds, governing_peak, is_leading, peaks, place_of
 
 
 def live_blocks(design: Design, live: Live, numbers: Mapping[str, str] | None) -> Iterator[d.Block]:
@@ -29,7 +29,7 @@ def live_blocks(design: Design, live: Live, numbers: Mapping[str, str] | None) -
     specs = design.model.results
     yield d.Paragraph(f"{live.method} All values include the other loads.", leads=True)
     names = [name for name in live.envelopes if name in design.outcomes]
-    names = [name for name in names if specs[name].is_usual and design.result(name).size]
+    names = [name for name in names if is_leading(design, name) and design.result(name).size]
     if rows := [row for name in names for row in _extremes(design, live, name)]:
         header = ["Symbol", "", "Value", "Unit", "Where", "Live load"]
         caption = "The extremes, and where the live load stands for them."

@@ -9,7 +9,7 @@ import numpy as np
 from thrustline._base.digits import rounded
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.extremes import Extremes, Side
-from thrustline._base.governing import Sense, governing_place
+from thrustline._base.governing import Sense, governing_place, sense_of
 from thrustline._base.host import own_decimals
 from thrustline._base.noise import NOISE, cleared, structure_sizes
 from thrustline.codegen.document import blocks as d
@@ -59,6 +59,17 @@ def is_enveloped(design: Design, name: str) -> bool:
     return live is None or name in {*live.envelopes, *live.checks, *live.derived}
 
 
+def is_leading(design: Design, name: str) -> bool:
+    """Whether it is a usual result, or a factor of safety that the live load lowers."""
+    spec, live = design.model.results[name], design.solved.live
+    return spec.is_usual or bool(spec.least and live and name in live.envelopes)
+
+
+def _without(designs: Sequence[Design], name: str) -> d.Marked:
+    enveloped = all(is_enveloped(design, name) for design in designs)
+    return d.Marked("" if enveloped else " (without the live load)", "quiet")
+
+
 def peaks(designs: Sequence[Design], name: str) -> tuple[Peak, Peak]:
     """The greatest and the least value in all designs; of equals, the first."""
     return _peak(designs, name, "max"), _peak(designs, name, "min")
@@ -104,8 +115,7 @@ def _worst(found: Sequence[Peak], sense: Sense) -> Peak:
 
 
 def governing_peak(designs: Sequence[Design], name: str) -> Peak:
-    is_check = designs[0].model.results[name].check
-    return _worst(peaks(designs, name), "max" if is_check else "magnitude")
+    return _worst(peaks(designs, name), sense_of(designs[0].model.results[name]))
 
 
 def outcomes(designs: Sequence[Design]) -> list[str]:
@@ -133,7 +143,8 @@ def governing(designs: Sequence[Design]) -> tuple[Design, str]:
     for name in names:
         if (peak := governing_peak(designs, name)).value:
             meaning = specs[name].meaning
-            return peak.design, f"the greatest magnitude of the {meaning[:1].lower()}{meaning[1:]}"
+            worst = "least value" if specs[name].least else "greatest magnitude"
+            return peak.design, f"the {worst} of the {meaning[:1].lower()}{meaning[1:]}"
     return designs[0], "the same results as the others"
 
 
@@ -179,12 +190,12 @@ def governing_results(designs: Sequence[Design]) -> d.Table:
         step for step in first.model.steps if getattr(step, "spectrum", isinstance(step, Modes))
     )
     modes = {first.model.quantities[x].over[:1] for step in solving for x in step.gives[:1]} - {()}
-    main = [x for x in names if specs[x].is_usual and specs[x].symbol not in shapes]
+    main = [x for x in names if any(is_leading(design, x) for design in designs)]
+    main = [x for x in main if specs[x].symbol not in shapes]
     for name in main or names:
         spec, (greatest, least) = specs[name], peaks(designs, name)
         unit, both = display.customary(spec.unit), greatest.value != least.value
-        enveloped = all(is_enveloped(design, name) for design in designs)
-        remark = d.Marked("" if enveloped else " (without the live load)", "quiet")
+        remark = _without(designs, name)
         named: list[d.Text] = [[first.prose(spec.meaning), remark], symbol(spec.symbol)]
         lines = [("max", greatest), ("min", least)] if both else [("", greatest)]
         leading = governing_peak(designs, name)
@@ -211,9 +222,8 @@ def _labels(designs: Sequence[Design]) -> Iterator[list[d.Text]]:
         for design in (design for design in designs if spec.labels and name in design.outcomes):
             label = spec.named(design.result(name))
             found.setdefault(label, []).append(design.solved.given.combination)
-            remark = "" if is_enveloped(design, name) else " (without the live load)"
         for label, names in found.items():
-            meaning: d.Text = [designs[0].prose(spec.meaning), d.Marked(remark, "quiet")]
+            meaning: d.Text = [designs[0].prose(spec.meaning), _without(designs, name)]
             given_by = [", ".join(names)] if any(names) else []
             yield [meaning, symbol(spec.symbol), "", d.Marked(label, "strong"), "", "", *given_by]
 
@@ -243,7 +253,7 @@ def place_of(peak: Peak, name: str) -> d.Text:
 
 
 def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
-    """The factors, and each result at its greatest magnitude in each combination."""
+    """The factors, and each result at its worst in each combination."""
     first, cases = designs[0], [design.solved.given for design in designs]
     sums = [
         " ".join(
@@ -267,13 +277,17 @@ def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
         ]
         if spec.check or len(set(shown)) > 1:
             meaning: d.Text = [first.prose(spec.meaning), ", "] if len(designs) <= _ABREAST else ""
-            headings.append([meaning, symbol(spec.symbol), " ", unit.heading()])
+            headings.append(
+                [meaning, symbol(spec.symbol), " ", unit.heading(), _without(designs, name)]
+            )
             grid.append([
                 d.Marked(d.Marked(cell, "strong"), "note") if design is governs else cell
                 for cell, design in zip(shown, designs, strict=True)
             ])  # fmt: skip
     names = [case.combination for case in cases]
-    caption = "Each result that differs, at its greatest magnitude. The tinted value governs."
+    least = any(first.model.results[name].least for name in outcomes(designs))
+    worst = "greatest magnitude" + ", or its least where less is worse" * least
+    caption = f"Each result that differs, at its {worst}. The tinted value governs."
     if grid and len(designs) <= _ABREAST:
         lines = [[heading, *cells] for heading, cells in zip(headings, grid, strict=True)]
         yield d.Table(["Result", *names], lines, "l" + "r" * len(names), caption, wide=True)

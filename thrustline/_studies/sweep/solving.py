@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from thrustline._base.errors import InputError, NoSolutionError
-from thrustline._base.governing import Sense, governing_place
+from thrustline._base.governing import Sense, governing_place, sense_of
 from thrustline._files.cases.overrides import overridden
 from thrustline._files.cases.record import CaseData
 
@@ -37,6 +37,7 @@ class Output:
     labels: tuple[
         str, ...
     ] = ()  # its values count these from 1, and are 0 where combinations differ
+    governs: Sense = "magnitude"  # of a single result
 
     @property
     def name(self) -> str:
@@ -45,7 +46,7 @@ class Output:
 
     @property
     def sense(self) -> Sense:
-        return self.extreme or ("max" if self.check else "magnitude")
+        return self.extreme or self.governs
 
 
 def outputs_of(case: CaseData, results: list[str]) -> list[Output]:
@@ -53,9 +54,9 @@ def outputs_of(case: CaseData, results: list[str]) -> list[Output]:
     names = list(dict.fromkeys([*results, *(n for n in case.available() if specs[n].check)]))
     extremes: list[Literal["max", "min"]] = ["max", "min"]
     found = [
-        Output(n, specs[n].unit, check=specs[n].check, labels=tuple(specs[n].labels or ()))
+        Output(n, its.unit, check=its.check, labels=tuple(its.labels or ()), governs=sense_of(its))
         for n in names
-        if not specs[n].per
+        if not (its := specs[n]).per
     ]
     found += [Output(n, specs[n].unit, e) for n in names if specs[n].per for e in extremes]
     if case.live_load:
