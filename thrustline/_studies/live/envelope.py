@@ -79,19 +79,25 @@ def envelopes(
     ]
     # A check is worst where some result is, so with checks every array of entries is placed.
     placed = [n for n in linear if n in wanted or n in fed or (checks and not specs[n].between)]
+    factors = [name for name in peaks if not specs[name].extreme]
+    peaks = [name for name in peaks if name not in factors]
+    factors = [name for name in factors if name in wanted or name in fed]
     if bridge.linearised is bridge:
         peaks = [name for name in peaks if name in wanted or name in fed]
     else:
         # In a search each result gains from the others, so all take part, whichever are wanted.
         sizes = {name: np.size(its) for name, its in bridge.solved(linear).results.items()}
         placed = [name for name in linear if name in placed or sizes[name] <= _MOST_ENTRIES]
-    names = list(dict.fromkeys([*placed, *singles])) or [*linear, *peaks, *checks][:1]
+    names = list(dict.fromkeys([*placed, *singles])) or [*linear, *peaks, *checks, *factors][:1]
     record = Record(bridge, traffic, names, singles)
     method = _place(record, [name for name in placed if name not in idle])
     whole = Whole(record, linear, singles)
     overall = whole.record_of([*peaks, *checks])
     found = {name: _envelope(record, name) for name in placed}
     found |= {name: _envelope(overall, name) for name in [*peaks, *checks]}
+    if factors:
+        least = whole.least_of(factors, overall)
+        found |= {name: _envelope(least, name) for name in factors}
     shown, worst = ({name: found[name] for name in names} for names in (wanted, checks))
     between = whole.extremes(wanted)
     warnings = [*record.notices.told.values(), *passed_over]
@@ -119,7 +125,7 @@ def why_no_line(bridge: Bridge, result: str, what: str) -> str:
 
 
 def _moving_results(bridge: Bridge) -> tuple[list[str], list[str], list[str]]:
-    """Those that are linear in the load, and the extremes that are not, checks apart.
+    """Those that are linear in the load, and the extremes and factors of safety that are not.
 
     Last come those that a load changes only between their entries, as between two hinges.
     """
@@ -130,7 +136,8 @@ def _moving_results(bridge: Bridge) -> tuple[list[str], list[str], list[str]]:
     found = behaviours(linear, shared)
     idle = [n for n in shared if found[n] != "linear" and linear.spec.results[n].between]
     found |= {name: behaviour(Sections.all_along(linear, name), name) for name in idle}
-    peaks = [name for name in shared if specs[name].extreme and not specs[name].check]
+    singles = [name for name in shared if not (specs[name].per or specs[name].check)]
+    peaks = [name for name in singles if specs[name].extreme or specs[name].least]
     return (
         [name for name in shared if found[name] == "linear"],
         [name for name in peaks if found[name] == "nonlinear"],

@@ -130,6 +130,17 @@ def _trains(traffic: Traffic, shares: Array) -> tuple[Array, Array]:
     return np.repeat(traffic.headings, len(shares)), np.concatenate(both)
 
 
+def coarse_spread(traffic: Traffic) -> Array:
+    """Each stretch between sixths, and the train across with none, half or all of the lane."""
+    ends = np.transpose(np.triu_indices(7, 1)) / 6 * traffic.length
+    parts = [traffic.rows(ends if traffic.live.intensity else ())]
+    if traffic.live.axles:
+        lanes = np.array([[0, 0], [0, 1], [0, 0.5], [0.5, 1]]) * traffic.length
+        across = _trains(traffic, np.linspace(0, 1, 2 * _CELLS + 1))
+        parts += [traffic.rows(x, *across) for x in lanes[: 4 if traffic.live.intensity else 1]]
+    return traffic.joined(*parts)
+
+
 def _spread(traffic: Traffic) -> Array:
     """Placements that owe nothing to any line: each stretch, each gap, and scattered patterns."""
     pairs = np.transpose(np.triu_indices(_CELLS + 1, 1)) / _CELLS

@@ -14,7 +14,7 @@ from thrustline._base.spec import PEAKS
 from ..between import AT_ENTRIES, Search, greatest
 from .bridge import Array, Bridge, Load
 from .record import Record
-from .search import improve
+from .search import coarse_spread, improve
 from .sections import Sections, Sweep
 from .trials import Moves, Trials
 
@@ -23,6 +23,7 @@ _SIZES = np.array([1, -1, 1 / 3, -1 / 3, 1 / 9, -1 / 9])
 _MOST_ROUNDS = 12
 _FLAT = 2e-6  # of the peak
 _STARTS, _NEAR = 2, 0.01  # for each extreme, and within which share of it
+_FAR = 0.05  # that share, where the starts are coarse
 _LEADING = 6  # sections of each sign, for which a nonlinear theory is searched
 
 
@@ -40,7 +41,7 @@ class Whole:
 
         Most are worst where some result is, or near there. So are warnings, which this raises.
         """
-        names = [*results, *self._singles] or self._linear[:1]
+        names = [*results, *self._singles] or [*self._entries.entries][:1]
         record = self._entries.beside(self._bridge, list(dict.fromkeys(names)), self._singles)
         seeds = self._seeds(thorough=bool(results))
         if not (results and self._traffic.weight):
@@ -53,6 +54,20 @@ class Whole:
         # The seeds may all be far from the worst, since a check need follow no published result.
         improve(record, targets, corners)
         _polish(starts.joined(Trials.worst_so_far(record, targets)).leading(_STARTS, _NEAR))
+        record.consider(record.rows)  # for their warnings, which trials spare
+        return record
+
+    def least_of(self, results: Sequence[str], known: Record) -> Record:
+        """For factors of safety that cost too much for a full search, as an eigenvalue does.
+
+        They start from what is worst for the forces and the `known` extremes, and a coarse spread.
+        """
+        entries, specs = self._entries, self._bridge.spec.results
+        record = entries.beside(self._bridge, [*results, *self._singles], self._singles)
+        forces = [self._at_entries(name) for name in entries.entries if specs[name].unit == "N"]
+        seeds = self._traffic.joined(known.rows, *forces, coarse_spread(self._traffic))
+        targets = np.concatenate([record.entries[name] + record.size for name in results])
+        _polish(Trials.best_of_each_kind(record, seeds, targets).leading(_STARTS, _FAR))
         record.consider(record.rows)  # for their warnings, which trials spare
         return record
 

@@ -61,7 +61,9 @@ class Sweep:
         valid = [its for its in self.variants.values() if isinstance(its, Variant)]
         outputs = list(dict.fromkeys(output for its in valid for output in its.outputs))
         grades: Counter[int] = Counter()
-        header = [*self.headers, *self._result_headers(outputs), "status"]
+        without = self._without_live_load(valid)
+        remark = ["without the live load"] if without else []
+        header = [*self.headers, *self._result_headers(outputs), *remark, "status"]
         with table_writer(path, header) as append:
             for block in blocks(self.rows, self.ranges):
                 solved, shown, cells = Solved(outputs, len(block)), [], {}
@@ -78,7 +80,8 @@ class Sweep:
                         self.warnings.append(f"column {column.header}: {its.warning}")
                 for rows in self._solve(cells, solved):
                     advance(rows)
-                append([*shown, *self._result_columns(solved), solved.statuses()])
+                named = [[without] * len(block)] if without else []
+                append([*shown, *self._result_columns(solved), *named, solved.statuses()])
                 grades.update(solved.grades.tolist())
                 if sample:
                     sample.add(cells, solved)
@@ -101,6 +104,16 @@ class Sweep:
                 for row in rows:
                     solved.note(row, BAD_INPUT, variant)
                 yield len(rows)
+
+    @staticmethod
+    def _without_live_load(variants: list[Variant]) -> str:
+        """The columns that leave out the case's live load."""
+        names: list[str] = []
+        for its in (its for its in variants if its.case.live_load):
+            fixed = set(its.case.available(derived=False)) - its.case.spec.positions
+            plain = (output for output in its.outputs if not (output.envelope or output.check))
+            names += [output.name for output in plain if output.result in fixed]
+        return ", ".join(dict.fromkeys(names))
 
     def _names_combination(self, output: Output) -> bool:
         governed = not output.labels and output.result not in self.case.spec.positions

@@ -131,6 +131,7 @@ def _solve_rows(variant: Variant, cells: Mapping[Column, Cells], rows: Any, solv
     """Solve these rows in every combination. Returns the number of values that one design has."""
     overrides = {column.name: _values(column, its, rows) for column, its in cells.items()}
     case, per_design = variant.case, 0
+    unplaced = []  # a combination without the live load must not stand in for their envelopes
     for place, (name, its) in enumerate((case.combinations or {"": case}).items()):
         prefix = name and f"combination {name}: "
         try:
@@ -150,6 +151,8 @@ def _solve_rows(variant: Variant, cells: Mapping[Column, Cells], rows: Any, solv
                 solved.note(
                     int(rows[number]), CHECK_FAILED, f"{prefix}{output.result} is {new[number]:.7g}"
                 )
+            if output.envelope and its.live_load and np.isnan(new).all():
+                unplaced.append(line)
             if output.labels:
                 old = solved.values[line, rows]
                 solved.values[line, rows] = np.where(abs(old - new) > 0, 0, np.fmax(old, new))
@@ -157,6 +160,8 @@ def _solve_rows(variant: Variant, cells: Mapping[Column, Cells], rows: Any, solv
             worse = governing_place([solved.values[line, rows], new], output.sense) == 1
             solved.values[line, rows[worse]] = new[worse]
             solved.governing[line, rows[worse]] = place
+    for line in unplaced:
+        solved.values[line, rows] = np.nan
     return per_design
 
 
