@@ -81,4 +81,4 @@ def test_a_value_without_the_live_load_says_so(run, folder):
     assert row["squared envelope max"] == "" and row["without the live load"] == "safety, squared"
     run("report live.toml --detail summary -o out.tex")
     summary, combinations = (folder / "out.tex").read_text("utf-8").split("Each combination is")
-    assert "10.00" in summary and "without the live load" in combinations
+    assert r"\markstrong{${10}$}" in summary and "without the live load" in combinations
