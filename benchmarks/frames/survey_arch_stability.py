@@ -1,6 +1,8 @@
 """Measure second order and the buckling factor of both arches against frames, on seeded bridges.
 
-Prints the figures of docs/stability.md. Run as `python benchmarks/frames/survey_arch_stability.py`.
+    python benchmarks/frames/survey_arch_stability.py [BRIDGES OF EACH VARIANT] [THEORY]
+
+Prints the figures of docs/stability.md.
 """
 
 import sys
@@ -43,10 +45,10 @@ def errors(
     }
 
 
-def main(each: str = "25") -> None:
+def main(each: str = "25", only: str = "") -> None:
     rng = np.random.default_rng(1924)
     for theory, (draw, variants) in KINDS.items():
-        if theory.startswith(("arch", "unsymmetric-arch")):
+        if theory.startswith(("arch", "unsymmetric-arch")) and only in ("", theory):
             found = defaultdict(list)
             for assumptions in variants * int(each):
                 tried = errors(theory, assumptions, draw(rng), between(rng, 1.3, 10))

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
+from scipy.optimize import brentq
 from support import CASES, DATA, EXAMPLES, assert_close, assert_matches_exact, edited_copy
 
 import thrustline
@@ -47,6 +48,7 @@ VARIANTS = {
     "springings": ("arch", {"hinges": "springings", "axis": "parabola", "axial_strain": "none"}),
     "book": ("arch", {}),
 }
+THREE_HINGED = {"hinges": "three", "axial_strain": "full"}
 SPLINE = {"hinges": "none", "axis": "spline", "sections": "surveyed", "shear_strain": True}
 REACTIONS = [
     f"{side}_{name}" for side in ("left", "right") for name in ("thrust", "reaction", "moment")
@@ -181,13 +183,14 @@ def test_a_rigid_arch_on_its_thrust_line_has_no_moment(variant, m, n, r):
 
 def test_the_unsymmetric_theory_contains_the_symmetric_one():
     loads, level = every_action(12, 41, 20, 33), dict.fromkeys(SKEW.keys() - ARCH.keys(), 0)
-    general = solve("crown", loads, [*FORCES, "conjugate_angle"], crown_load=2e5, **level)
-    special = solver(axial_strain="full").solve(ARCH | {"crown_load": 2e5}, loads, FORCES)
+    general = solve("three", loads, [*FORCES, "conjugate_angle"], crown_load=2e5, **level)
+    special = solver(**THREE_HINGED).solve(ARCH | {"crown_load": 2e5}, loads, FORCES)
     for name in FORCES:
         assert_close(general.results[name], special.results[name], 1e-10, name)
     assert general.conjugate_angle == pytest.approx(0, abs=1e-14)
 
 
+@pytest.mark.thorough
 def test_a_fine_survey_converges_on_the_arch_that_it_samples():
     loads, spline = every_action(12, 41, 20, 33), solver("unsymmetric-arch", **SPLINE)
     laws = SKEW | {"crown_load": 2e5, "section_exponent": 2}
@@ -368,7 +371,7 @@ def said(solution, words):
 
 def test_a_check_sees_the_peak_between_stations():
     case = thrustline.load(DATA / "bridges" / "check-between-stations.toml")
-    found = solver(**case.assumptions).solve(case.inputs, case.loads)
+    found = solver(**THREE_HINGED).solve(case.inputs, case.loads)
     assert found.compression_check == pytest.approx(1.047, abs=5e-4)
 
 
@@ -394,6 +397,34 @@ def test_tension_warns_unless_it_is_checked_or_in_a_metal():
     assert warns() and warns(crown_depth=None) and warns(crown_depth=None, allowable_tension=0)
     assert not warns(0) and not warns(0, crown_depth=None)
     assert not warns(allowable_tension=0) and not warns(elastic_modulus=2.1e11)
+
+
+@pytest.mark.parametrize(
+    "load",
+    [
+        point(13.7),
+        {"kind": "uniform", "intensity": 1e5, "from": 13.2, "to": 14.2},
+        {"kind": "moment", "moment": 1e6, "at": 13.7},
+    ],
+)
+def test_tension_under_a_load_warns_between_the_sections_that_are_tried(load):
+    def loaded(scale):
+        size = {key: scale * load[key] for key in load.keys() & {"force", "intensity", "moment"}}
+        return solve("book", [load | size], None, **SLAB, stations=2001)
+
+    def excess(scale):
+        found = loaded(scale)
+        return max(found.upper_stress.max(), found.lower_stress.max()) - 3e10 / 1e5
+
+    limit = brentq(excess, 0.1, 100, rtol=1e-4)
+    assert said(loaded(1.01 * limit), "has tension")
+    assert not said(loaded(0.99 * limit), "has tension")
+
+
+def test_the_command_gives_the_greatest_normal_force_but_a_batch_does_not_search(capsys):
+    assert "greatest_normal_force" not in solve("book", results=None).results
+    assert main(["solve", str(CASES / "arch-gmuendertobel" / "case.toml")]) == 0
+    assert "greatest_normal_force" in capsys.readouterr().out
 
 
 def test_thrust_only_warns_where_it_departs_from_full():

@@ -16,9 +16,9 @@ FLAT = {"rise": 1.0, "crown_inertia": 500.0, "crown_area": 1.0, "loads": []}
 
 
 def slender_arch():
-    """Three hinges and the default assumptions, whose solver other tests need too."""
+    """Three hinges and first order, whose solver other tests need too."""
     stated = tomllib.loads(THREE_HINGED.read_text(encoding="utf-8"))
-    return stated | {"assumptions": {"hinges": "three"}}
+    return stated | {"assumptions": {"hinges": "three", "axial_strain": "full"}}
 
 
 def test_first_order_warns_with_an_estimate_below_the_factor():
