@@ -8,12 +8,12 @@ from .notation import Book, load_symbols, solid
 
 
 def audit(a: Audit) -> None:
-    _thrust_line(a.where({"e_v": 0}, loads=[]))
+    _thrust_line(a.where({"e_v": 0, "g_a": 0}, loads=[]))
     _sections(a.where({"e_v": 0}))
     _quartic(Book(a.assuming(axis="quartic", axial_strain="none"), symmetric=True))
-    _improved_axis(a)
+    _improved_axis(a.where({"g_a": 0}))
     skew = a.theory("unsymmetric-arch")
-    _sloping_deck(skew.where({"e_v": 0}, loads=[]))
+    _sloping_deck(skew.where({"e_v": 0, "g_a": 0}, loads=[]))
     _skew_arches(Book(skew.assuming(axial_strain="none"), symmetric=False))
     for source, reason in {
         "eq. III-1": "It defines m.",
