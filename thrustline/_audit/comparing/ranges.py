@@ -13,6 +13,7 @@ from sympy.core.function import AppliedUndef
 
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.spec import InputSpec
+from thrustline.codegen.analysis.checks import free_variables
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import BoundaryValue
@@ -217,7 +218,9 @@ def extent_of(model: Model, coordinate: Quantity) -> tuple[sp.Expr, sp.Expr]:
         if not model.quantities[spec.symbol].over and not spec.rows
     }
     sizes = {sp.S.Zero: 0.0}
-    for end in sorted(ends, key=sp.default_sort_key):
+    # An end that runs with an index has no one size, and may take seconds to open.
+    fixed = (end for end in ends if not free_variables(model, end))
+    for end in sorted(fixed, key=sp.default_sort_key):
         opened = model.expand(end, set(model.definitions))
         if symbols_in(opened) <= {handle.name for handle in examples}:
             size = sp.S(opened.xreplace(examples))
