@@ -193,7 +193,7 @@ def right_of(xi: Expr, other: Expr) -> Expr:
 def _of_weights(t: Theory, arch: Geometry, g_a: Expr) -> Functions:
     """The dead load together with a weight along the arc."""
     xi, where = arch.xi, "of the self-weight between the crown and ξ"
-    if g_a == 0:
+    if g_a is S.Zero:
         return Functions(lambda at: S.Zero, arch.dead_shear, arch.dead_moment)
     if arch.arc:
         R, phi = arch.arc.radius, arch.arc.angle * xi

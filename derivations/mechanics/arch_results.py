@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sympy import Abs, Eq, Expr, Integral, Piecewise, Symbol
+from sympy import Abs, Eq, Expr, Integral, Piecewise, S, Symbol
 
 from thrustline.vocabulary import Maximum, Theory
 
@@ -116,7 +116,7 @@ def _balances(t: Theory, solved: Analysis, A: Forces, B: Forces) -> None:
     def dead(power: int, symbol: str, unit: str, meaning: str) -> Expr:
         lever, start = arch.x_at(xi) ** power * arch.run(xi), t.coordinate(f"xi_{power}", "1", "ξ")
         whole = Integral(arch.dead_load(xi) * lever, (xi, -1, 1))
-        if kinds.self_weight == 0:
+        if kinds.self_weight is S.Zero:
             return whole
         # As a function of its own, this is spared where there is no self-weight.
         own = Integral(kinds.self_weight / arch.cos_phi(xi) * lever, (xi, start, 1))
