@@ -15,6 +15,8 @@ class Sections:
     """J cos φ and F cos φ for the work equation, and what stresses and a gradient need.
 
     `real` gives area, inertia and depth at a station. `depth` is the optional input behind it.
+    Sections that may change abruptly have `graded`. It gives the ξ at a share of the way from G to
+    the left springing (1) or the right one (−1), by a measure in which weak stretches are long.
     """
 
     projected_inertia: Along
@@ -23,6 +25,7 @@ class Sections:
     relative_depth: Along  # over that at G
     depth: Expr
     real: Callable[[Expr], tuple[Expr, Expr, Expr]]
+    graded: Along | None = None
 
 
 @dataclass(frozen=True)

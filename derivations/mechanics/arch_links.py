@@ -32,6 +32,7 @@ class Chain:
     """`count` links, half of them on each side of G. Link j ends at the joint j.
 
     A `rough` chain takes means at Gauss's two points, which will not do for a section with steps.
+    Where sections are graded, links are short in weak stretches, and know where they yield.
     """
 
     def __init__(
@@ -49,6 +50,9 @@ class Chain:
         u = 1 - 2 * p / count
         share = u if arch.arc else sin(angle * u) / sin(angle)
         place = arch.xi_G + share * Piecewise((1 - arch.xi_G, u > 0), (1 + arch.xi_G, True))
+        if graded := solved.sections.graded:
+            share = self.define("s", "1", "Share of the way from G to a springing", share, p)[p]
+            place = Piecewise((arch.xi_G, Eq(p, count // 2)), (graded(share), True))
         place = Piecewise((1, Eq(p, 0)), (-1, Eq(p, count)), (place, True))
         self.xi = xi = self.define("xi", "1", "Position of a joint as ξ", place, p)
         self.x = x = self.define("x", "m", "Position of a joint", arch.x_at(xi[p]), p)
@@ -64,6 +68,15 @@ class Chain:
             ]
 
         self.c = along("c", "1/N/m", "Flexibility of a link, ∫ ds / EJ", solved.bending)
+        # ∫ s ds / EJ and ∫ s² ds / EJ, where s runs from 0 to 1 along the link.
+        self.c_1, self.c_2 = self.c / 2, self.c / 3
+        if graded:
+            s = (xi[j - 1] - arch.xi) / (xi[j - 1] - xi[j])
+            self.c_1, self.c_2 = (
+                self.define(f"c_{n}", "1/N/m", f"{which} moment of that, from 0 to 1 along a link",
+                            self.dx * self.mean(s**n / solved.bending.stiffness), j)[j]
+                for n, which in ((1, "First"), (2, "Second"))
+            )  # fmt: skip
         self.stretching = self.shearing = self.spring = S.Zero
         if how.axial_strain == "full":
             self.stretching = along("c_N", "m/N", "Likewise, ∫ ds / EF", solved.stretching)
@@ -147,8 +160,17 @@ class Chain:
 
     def work(self, virtual: Sequence[fm.Force], real: Sequence[fm.Force]) -> Expr:
         """In link j, between two states that are each its end moments, compression and shear."""
-        parts = zip((self.c, self.stretching, self.shearing), virtual, real, strict=True)
-        return Add(*(flexible * fm.mean_product(a, b) for flexible, a, b in parts))
+        parts = zip((self.stretching, self.shearing), virtual[1:], real[1:], strict=True)
+        strains = (flexible * fm.mean_product(a, b) for flexible, a, b in parts)
+        return Add(self.c * self.mean_product(virtual[0], real[0]), *strains)
+
+    def mean_product(self, first: fm.Force, second: fm.Force) -> Expr:
+        """Of two moments along link j, weighted by its flexibility."""
+        if not self.solved.sections.graded:
+            return fm.mean_product(first, second)
+        (a, b), (c, d) = (M if isinstance(M, tuple) else (M, M) for M in (first, second))
+        sloping = (a * (d - c) + c * (b - a)) * self.c_1 + (b - a) * (d - c) * self.c_2
+        return a * c + sloping / self.c
 
     def at_abutments(self, virtual: Mapping[str, Expr], real: Mapping[str, Expr]) -> Expr:
         """The work in the springs. A state has the redundants, and under "C" its couples' sum."""
@@ -199,9 +221,9 @@ class Chain:
         j, k, c = self.j, self.k, self.c
         beyond = Sum(c.subs(j, k), (k, j + 1, self.count))
         T = self.define(
-            "T", "1/N/m", "Turn of a link from a unit couple left of it", beyond + c / 2, j
+            "T", "1/N/m", "Turn of a link from a unit couple left of it", beyond + self.c_1, j
         )
-        own = self.work(self._unit_couple, self._unit_couple) - c / 2
+        own = self.work(self._unit_couple, self._unit_couple) - self.c_1
         turn = Min(T[j], T[k]) + Piecewise((own, Eq(j, k)), (0, True))
         turn += self.at_abutments({"C": S.One}, {"C": S.One})
         meaning = "Turn of a link from a unit couple on another, in the cantilever"

@@ -3,17 +3,17 @@
 from dataclasses import replace
 from itertools import count
 
-from sympy import Abs, Expr, Indexed, Max, Min, Piecewise, S, Sum, sqrt
+from sympy import Abs, Expr, Indexed, Max, Min, Piecewise, S, Sum, pi, sqrt
 
 from thrustline.vocabulary import Theory
 
-from . import force_method as fm
 from . import stability
 from .arch_actions import Forces, right_of
 from .arch_analysis import Analysis, UnitState
 from .arch_links import Chain
 
 _LINKS = 32
+_GRADED_LINKS = 48
 _ROUGH_LINKS = 12
 
 
@@ -23,7 +23,7 @@ def examine(t: Theory, solved: Analysis) -> Chain:
     rough = None if second else _estimate(t, solved)
     t.section("Buckling")
     with t.unworked():
-        chain = Chain(t, solved, "K", _LINKS)
+        chain = Chain(t, solved, "K", _GRADED_LINKS if solved.sections.graded else _LINKS)
         forces = solved.at(solved.arch.xi)
         links = _links(chain, chain.mean(forces.H), chain.mean(forces.V))
         _ = chain.between, chain.gaps, chain.cantilever
@@ -50,7 +50,8 @@ def _at_joints(chain: Chain, mark: str, order: str) -> Expr:
 def _links(chain: Chain, H: Expr, V: Expr) -> stability.Links:
     meaning = "Compression of a link in first order"
     N = chain.define("N", "N", meaning, chain.compression(H, V), chain.j)
-    return stability.Links(chain.tag, chain.j, chain.L, N[chain.j], chain.c)
+    bowing = 6 * (chain.c_1 - chain.c_2)  # c itself for an even link; what is at a joint adds none
+    return stability.Links(chain.tag, chain.j, chain.L, N[chain.j], bowing)
 
 
 def _estimate(t: Theory, solved: Analysis) -> Chain:
@@ -61,6 +62,8 @@ def _estimate(t: Theory, solved: Analysis) -> Chain:
         links = _links(chain, forces.H, forces.V)
         whole = stability.bound(t, links, chain.k, chain.flexibility())
         whole = chain.define("mu", "1", "Bound on 1 / λ of the arch as a chain of links", whole)
+        if solved.sections.graded:  # the sum of 1 / λ over a link's modes holds for any section
+            links = replace(links, bending=links.bending * pi**2 / 6)
         own = stability.between_ends(links, (S.One, S(chain.count)))
         own = chain.define("mu_L", "1", "Greatest compression of a link over its Euler load", own)
     stability.warn_if_slender(
@@ -76,9 +79,13 @@ def warn_of_deflection(chain: Chain, crown: Expr) -> None:
     t, solved = chain.t, chain.solved
     j, x, half, arch = chain.j, chain.x, chain.count // 2, solved.arch
     with t.unworked():
-        bend = chain.c * solved.at(chain.middle).M
+        centre = chain.middle
+        if solved.sections.graded:
+            centre = chain.xi[j - 1] + (chain.xi[j] - chain.xi[j - 1]) * chain.c_1 / chain.c
+            centre = chain.define("xi_c", "1", "Centre of a link's flexibility", centre, j)[j]
+        bend = chain.c * solved.at(centre).M
         bend = chain.define("Delta psi", "rad", "Bend of a link", bend, j)[j]
-        at, sinking = arch.x_at(chain.middle), crown - sum(solved.actions.settlements) / 2
+        at, sinking = arch.x_at(centre), crown - sum(solved.actions.settlements) / 2
         halves = [
             Sum(bend * Min(at - x[first], x[first + half] - at) / 2, (j, first + 1, first + half))
             for first in (0, half)
@@ -101,7 +108,7 @@ def _energy(chain: Chain, shape: stability.State) -> Expr:
         M = chain.define("Mhat", "N*m", "Moment at a joint in the buckled shape", moment, chain.p)
         ends = M[j - 1], M[j]
         meaning = "Root mean square of a link's moment in the buckled shape"
-        mean = chain.define("Mbar", "N*m", meaning, sqrt(fm.mean_product(ends, ends)), j)[j]
+        mean = chain.define("Mbar", "N*m", meaning, sqrt(chain.mean_product(ends, ends)), j)[j]
         own = S.Zero, chain.compression(forces["H"], forces["V"]), (M[j] - M[j - 1]) / chain.L
         forces["C"] = t.sum(shape.couples[0][j], j)
         work = chain.work(own, own)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 
-from sympy import Abs, Eq, Expr, IndexedBase, Max, Min, Piecewise, Symbol, sqrt
+from sympy import Abs, Eq, Expr, IndexedBase, Max, Min, Piecewise, Sum, Symbol, sqrt
 
 from thrustline.vocabulary import Maximum, MaximumAt, Theory
 
@@ -153,4 +153,32 @@ def sections(panels: Panels, arch: Geometry) -> Sections:
         relative_depth=lambda xi: gyration(xi) / gyration(arch.xi_G),
         depth=points.depth,
         real=real,
+        graded=_graded(panels, arch.xi_G),
     )
+
+
+def _graded(panels: Panels, xi_G: Expr) -> Along:
+    """A buckled shape's waves are as long as √J. A fifth of the measure stays plain length."""
+    t, l, x, J = panels.t, panels.l, panels.points.x, panels.points.inertia
+    k, m = (t.index(name, 1, panels.points.last, "panel") for name in ("k_w", "m_w"))
+    with t.unworked():
+        h = t.define("h_w", "m", "Width of a panel", x[k] - x[k - 1], over=k)
+        mean = 2 / (sqrt(J[k - 1]) + sqrt(J[k]))
+        weak = t.define("r_w", "1/m^2", "Mean of 1 / √J over a panel", mean, over=k)[k]
+        whole = t.define("R_w", "1/m", "Its integral over the span", t.sum(weak * h[k], k))
+        weight = (1 + 4 * weak * l / whole) / 5
+        rho = t.define("rho_w", "1", "Weight of a panel in placing links", weight, over=k)
+        upto = Sum(rho[m] * h[m], (m, 1, k)) - rho[k] * h[k]
+        before = t.define("u_w", "m", "Weighted length left of a panel", upto, over=k)[k]
+
+        def within(length: Expr) -> Expr:
+            return Min(Max(length, 0), h[k])
+
+        left = t.sum(rho[k] * within((1 - xi_G) * l / 2 - x[k - 1]), k)
+        u_G = t.define("u_wG", "m", "Weighted length left of G", left)
+
+    def place(share: Expr) -> Expr:
+        u = u_G - Max(share, 0) * u_G - Min(share, 0) * (l - u_G)
+        return 1 - 2 * t.sum(within((u - before) / rho[k]), k) / l
+
+    return place
