@@ -1,6 +1,6 @@
 """The forces that follow from the loaded state, and the balances that hold them."""
 
-from sympy import Abs, Eq, ceiling
+from sympy import Abs, Eq, S, ceiling
 
 from thrustline.vocabulary import Maximum, Theory
 
@@ -52,6 +52,12 @@ def publish(t: Theory, solved: Equilibrium, state: State) -> None:
         # One pass of the printed formulas leaves cable and girder out of equilibrium.
         held = None if solved.chosen.printed_tilt else cable
         shared.publish_reaction(t, side, whole, deck.bearing(point, state.M), held, "cable")
+    outer = () if solved.chosen.single else (("C", "left", S.Zero), ("D", "right", given.last))
+    for tag, word, point in outer:
+        meaning = f"Upward reaction of the girder at its outer {word} end"
+        with t.unworked():
+            bearing = t.define(f"V_G{tag}", "N", meaning, deck.bearing(point, state.M))
+        t.result(f"{word}_end_girder_reaction", bearing, on_request=True, listed=True)
     shared.between_points(t, deck, beam)
 
 
