@@ -1,11 +1,12 @@
 """Loads of any other kind in the drawing, known only by the keys that their kind declares.
 
 A magnitude stands at its load's position, or at an end support if its key is `left` or `right`.
+If the kind has `left_end` and `right_end` too, those are the outer ends of a continuous girder.
 It is an arrow if its meaning names a direction. Under the drawing, each kind has a line.
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,12 +53,12 @@ def boxed(at: Point, text: Text, colour: str) -> Iterator[Shape]:
 def actions(
     design: Design, loads: Sequence[Load], axis: Axis, supports: Sequence[Point], bottom: float
 ) -> Iterator[Shape]:
-    ends = {"left": min(supports), "right": max(supports)} if supports else {}
     marks: list[Shape] = []
     labels: list[tuple[Point, Text]] = []
     lines: list[Text] = []
     for kind, spec in design.model.loads.items():
         own = [load.values for load in loads if load.kind == kind]
+        ends = _ends(spec.fields, sorted(supports))
         places = [key for key, field in spec.fields.items() if field.role == "position"]
         for load in own[:_MOST_MARKS]:
             for key, field in spec.fields.items():
@@ -80,6 +81,12 @@ def actions(
     bottom = min([bottom, *(at[1] - 2 for at, _ in labels)])
     for count, line in enumerate(lines, start=1):
         yield from boxed((WIDTH / 2, bottom - 2 - count * _LINE), line, _COLOUR)
+
+
+def _ends(keys: Collection[str], supports: Sequence[Point]) -> dict[str, Point]:
+    if "left_end" in keys and len(supports) == 4:
+        return dict(zip(("left_end", "left", "right", "right_end"), supports, strict=True))
+    return {"left": supports[0], "right": supports[-1]} if supports else {}
 
 
 def _valued(design: Design, field: FieldSpec, value: float) -> m.Math:
