@@ -6,6 +6,7 @@ import json
 import pytest
 from support import write_derivation
 
+import thrustline
 from thrustline._cli import main
 
 STRUT = """
@@ -82,3 +83,20 @@ def test_a_value_without_the_live_load_says_so(run, folder):
     run("report live.toml --detail summary -o out.tex")
     summary, combinations = (folder / "out.tex").read_text("utf-8").split("Each combination is")
     assert r"\markstrong{${10}$}" in summary and "without the live load" in combinations
+
+
+def test_a_short_weak_piece_between_the_sections_gets_its_placement(tmp_path):
+    body = """
+    l = t.input("span", "l", "m", "Span", above=0, default=10)
+    P, s, i = t.point_loads(l), t.coordinate("s", "m", "Position"), t.index("i", 0, 2, "station")
+    x = t.define("x", "m", "Position", l * i / 2, over=i)
+    weak = Piecewise((1, s < 0.302 * l), (5, s < 0.31 * l), (1, True))
+    moment = P.sum(P.force * Min(s * (l - P.at), P.at * (l - s)) / l)
+    M = t.define("M", "N*m", "Weighted moment", weak * moment, of=s)
+    t.result("x", x)
+    t.result("moment", t.define("M_s", "N*m", "Weighted moment", M(x[i]), over=i))
+    t.extremes("moment", M(s), (s, 0, l))
+    """
+    theory = thrustline.theory(write_derivation(tmp_path, body))
+    found = theory.case(live_load={"axles": [{"force": 1e5, "offset": 0}]}).envelopes()
+    assert found.extremes["moment"].max == pytest.approx(5e5 * 3.1 * 6.9 / 10, rel=1e-4)

@@ -141,8 +141,8 @@ class Sweep:
         others = others[np.abs(np.subtract.outer(others, places)).min(axis=1) > 2 * BESIDE * length]
         return np.unique(np.clip(np.r_[0, length, beside, others], 0, length).round(12))
 
-    def closing_in(self, result: str, rows: Array) -> Array:
-        """The placements at the highest crests, from those `all_along`."""
+    def closing_in(self, result: str, rows: Array) -> tuple[Array, Array]:
+        """The placements at the highest crests, from those `all_along`, and each sign's height."""
         sections = Sections.all_along(self.bridge, result)
         count = len(sections.shares)
         values, step = self._own_values(sections, rows), 1 / (count - 1)
@@ -150,8 +150,10 @@ class Sweep:
         shares = np.tile(sections.shares, (len(signs), 1))
         values, rows = values.reshape(shares.shape), rows.reshape(*shares.shape, -1)
         found, size = [], np.abs(values).max()
+        heights = np.full(2, -np.inf)
         for zoom in range(_ZOOMS + 1):
             line, crest, drop = _crests(values, signs, size)
+            np.maximum.at(heights, signs[line], values[line, crest])
             at_end = (zoom > 1) & (shares[line, crest] % 1 == 0)
             done = (drop <= _FLAT * size) | at_end | (zoom == _ZOOMS)
             found.append(rows[line, crest][done])
@@ -169,7 +171,7 @@ class Sweep:
             own = np.arange(shares.size) + (signs * shares.size).repeat(len(around))
             values = self._own_values(sections, both[own], own).reshape(shares.shape)
             rows, step = both[own].reshape(*shares.shape, -1), step / _FINER
-        return self.traffic.joined(*found)
+        return self.traffic.joined(*found), heights
 
     def _worst(self, x: Array, y: Array) -> Array:
         y = np.where(np.abs(y) > NOISE * np.abs(y).max(initial=0), y, 0)

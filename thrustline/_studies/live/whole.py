@@ -22,6 +22,7 @@ _FIRST_STEP, _LAST_STEP = 1 / 96, 1e-5  # of the length
 _SIZES = np.array([1, -1, 1 / 3, -1 / 3, 1 / 9, -1 / 9])
 _MOST_ROUNDS = 12
 _FLAT = 2e-6  # of the peak
+_UNSEEN = 1e-4  # of the peak: by which it may exceed the crests that were followed
 _STARTS, _NEAR = 2, 0.01  # for each extreme, and within which share of it
 _FAR = 0.05  # that share, where the starts are coarse
 _LEADING = 6  # sections of each sign, for which a nonlinear theory is searched
@@ -97,18 +98,29 @@ class Whole:
         leading = self._leading(record)
         if self._traffic.weight:
             improve(record, leading, self._sweep.tangent_corners)
+        return self._for_peaks(result, record.rows[leading])
+
+    def _for_peaks(self, result: str, starts: Array) -> Array:
+        """The placements for the greatest and the least value, wherever these lie."""
         peaks = Peaks(self._bridge.solver, self._bridge.inputs, self._bridge.loads)
         top = self._entries.beside(peaks, [result], [])
-        top.consider(self._traffic.joined(record.rows[leading], self._at_entries(result)))
+        top.consider(self._traffic.joined(starts, self._at_entries(result)))
         targets = np.array([0, 1 + top.size])
         _polish(Trials.worst_so_far(top, targets))
         return np.asarray(top.rows[targets])
 
     def _extremes(self, result: str) -> Extremes:
-        along = self._along[result]
-        found = (
-            self._sweep.closing_in(result, along) if self._superposes else self._searched(result)
-        )
+        if not self._superposes:
+            return self._worst_of(result, self._searched(result))
+        rows, heights = self._sweep.closing_in(result, self._along[result])
+        found = self._worst_of(result, rows)
+        if max([found.max, -found.min] - heights) <= _UNSEEN * np.abs(heights).max():
+            return found
+        # A crest lies between the sections, as in a short weak piece, and had no placement.
+        more = self._for_peaks(result, self._traffic.joined(rows, self._along[result]))
+        return self._worst_of(result, self._traffic.joined(rows, more))
+
+    def _worst_of(self, result: str, found: Array) -> Extremes:
         rows = self._traffic.joined(self._traffic.rows(), found, self._at_entries(result))
         rows = self._traffic.tidied(rows)
         self._entries.beside(self._bridge, [result], []).consider(rows)
