@@ -32,7 +32,7 @@ def beam_case(beam, tmp_path):
 
 def test_only_the_changed_equation_is_listed_and_the_changes_are_right(compare, beam_case):
     found = compare(beam_case, "ends=fixed")
-    assert [(e["old"], e["new"]) for e in found["equations"]] == [("M_A = 0", "M_A = -l**2*p/12")]
+    assert [(e["old"], e["new"]) for e in found["equations"]] == [("M_A = 0", "M_A = -p*l**2/12")]
     assert found["results"]["deflection"]["change_percent"] == pytest.approx(-80)
     assert found["results"]["end_moment"]["change_percent"] is None
     back = compare(beam_case, "ends=pinned", "--base", "ends=fixed")["results"]
@@ -42,7 +42,7 @@ def test_only_the_changed_equation_is_listed_and_the_changes_are_right(compare, 
 
 def test_the_terminal_table(run, beam_case):
     _, out, _ = run("compare", beam_case, "--assume", "ends=fixed")
-    assert "old  M_A = 0\n  new  M_A = -l**2*p/12" in out
+    assert "old  M_A = 0\n  new  M_A = -p*l**2/12" in out
     assert "-80.00 %" in out and "from 0" in out
 
 
