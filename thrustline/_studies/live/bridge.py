@@ -34,12 +34,12 @@ class Bridge:
     ) -> Any:
         return self.solver.solve(self.inputs, [*self.loads, *more], results, trial=trial)
 
-    def solved(self, results: Iterable[str] | None) -> Any:
+    def solved(self, results: Iterable[str] | None, *, trial: bool = False) -> Any:
         """The valid solution under the fixed loads alone."""
         names = None if results is None else tuple(results)
-        if names not in self._solved:
-            self._solved[names] = self.solve(names)
-        solution = self._solved[names]
+        if (names, trial) not in self._solved:
+            self._solved[names, trial] = self.solve(names, trial=trial)
+        solution = self._solved[names, trial]
         if np.ndim(solution.status):
             raise InputError("a live load is placed on one design at a time, not on a batch")
         if solution.status:
@@ -48,7 +48,7 @@ class Bridge:
         return solution
 
     @cached_property
-    def _solved(self) -> dict[tuple[str, ...] | None, Any]:
+    def _solved(self) -> dict[tuple[tuple[str, ...] | None, bool], Any]:
         return {}
 
     @cached_property
@@ -103,7 +103,7 @@ class Bridge:
 
     def positions_of(self, result: str) -> Array | None:
         along = self.spec.results[result].along
-        return self.solved([along]).results[along] if along else None
+        return self.solved([along], trial=True).results[along] if along else None
 
     def require(self, kind: str) -> None:
         if kind not in self.spec.loads:

@@ -29,7 +29,7 @@ def behaviour(bridge: Bridge, result: str) -> Behaviour:
     # Multiples of the golden ratio spread evenly and hit no station.
     places = bridge.length * (np.arange(1, 33) * 0.6180339887498949 % 1)
     try:
-        base = np.atleast_1d(bridge.solved([result]).results[result])
+        base = np.atleast_1d(bridge.solved([result], trial=True).results[result])
         unit = ordinates(bridge, result, places)
     except NoSolutionError:
         return "nonlinear"  # as a ratio whose divisor can be zero
@@ -58,7 +58,7 @@ def behaviours(bridge: Bridge, results: Sequence[str]) -> dict[str, Behaviour]:
 
 def ordinates(bridge: Bridge, result: str, positions: Array, row: int | None = None) -> Array:
     """The change per newton for a load at each position: (positions, entries of the result)."""
-    base = np.ravel(bridge.solved([result]).results[result])
+    base = np.ravel(bridge.solved([result], trial=True).results[result])
     rows = slice(None) if row is None else slice(row, row + 1)
     found = np.empty((len(positions), len(base[rows])))
     size = max(_BATCH_VALUES // len(base), 1)
