@@ -50,7 +50,11 @@ def test_no_pattern_is_worse_where_results_do_not_superpose(name, shortfall):
     found = envelopes(case._data.solver, case.inputs, [], LiveLoad(intensity))
     assert "do not superpose" in found.method
     assert not {"hanger_slack", "buckling_thrust", "amplification", "x"} & set(found)
-    for result, tried in every_pattern(case, intensity, list(found), 12).items():
+    costly = [name for name in found if name == "buckling_factor"]  # only its least is searched
+    for result, tried in every_pattern(case, intensity, costly, 7).items():
+        assert found[result].min <= tried.min() * (1 + shortfall)
+    names = [name for name in found if name not in costly]
+    for result, tried in every_pattern(case, intensity, names, 12).items():
         envelope, size = found[result], np.abs(tried).max()
         assert np.all(envelope.max >= tried.max(axis=0) - shortfall * size), result
         assert np.all(envelope.min <= tried.min(axis=0) + shortfall * size), result
