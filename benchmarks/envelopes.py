@@ -131,7 +131,9 @@ def main(first: int = 45, last: int = 90) -> None:
     for seed in range(first, last):
         solver, inputs, fixed, live, length = bridge(seed)
         start = time.process_time()
-        found = envelopes(solver, inputs, fixed, live)
+        # The buckling factor has a shorter search of its own, and costs too much for brute force.
+        among = solver.spec.results.keys() - {"buckling_factor"}
+        found = envelopes(solver, inputs, fixed, live, among=among)
         seconds = time.process_time() - start
         short = shortfalls(found, brute_force(solver, inputs, fixed, live, length, list(found)))
         if short.max() > 1e-3:
