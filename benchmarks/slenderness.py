@@ -156,10 +156,14 @@ KINDS: dict[str, tuple[Draw, list[Values]]] = {
     "unsymmetric-arch": (
         unsymmetric_arch,
         [
-            {"hinges": "none", "axis": "spline", "sections": "surveyed"},
-            {"hinges": "crown", "axis": "polygon", "sections": "surveyed"},
-            {"hinges": "springings", "axis": "spline", "sections": "surveyed"},
-            {"hinges": "three"},
+            # The frames would take the default of `arch` for the strain.
+            {"hinges": hinges, "axis": axis, "sections": sections, "axial_strain": "full"}
+            for hinges, axis, sections in (
+                ("none", "spline", "surveyed"),
+                ("crown", "polygon", "surveyed"),
+                ("springings", "spline", "surveyed"),
+                ("three", "thrust-line", "law"),
+            )
         ],
     ),
 }
