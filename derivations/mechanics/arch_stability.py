@@ -160,12 +160,13 @@ def _load(chain: Chain, state: stability.State) -> None:
     meaning = "Moment in the deformed cantilevers"
     M = t.define("M_0II", "N*m", meaning, actions.forces.M(xi) + line(-xi), of=xi)
     ends = zip(actions.at_abutments, (0, chain.count), strict=True)
-    at_abutments = tuple(replace(forces, M=forces.M + at_joints[end]) for forces, end in ends)
+    at_A, at_B = (replace(forces, M=forces.M + at_joints[end]) for forces, end in ends)
 
     numbers = count(1)
 
     def slips(unit: Forces) -> Expr:
         H, V = (S(force).subs(xi, chain.middle) for force in (unit.H, unit.V))
+        assert state.shortenings is not None
         work = chain.compression(H, V) * state.shortenings[0][j]
         work += chain.shear(H, V) * chain.shearing * C[j] / chain.L
         if work == 0:
@@ -192,4 +193,4 @@ def _load(chain: Chain, state: stability.State) -> None:
         turn = t.define("psi_a", "rad", "Turn of the axis, clockwise", Piecewise(*halves), of=xi)
     solved.turn, solved.slips = turn, slips
     solved.couples = at_joints[chain.count] - at_joints[0]
-    solved.again(replace(actions, forces=replace(actions.forces, M=M), at_abutments=at_abutments))
+    solved.again(replace(actions, forces=replace(actions.forces, M=M), at_abutments=(at_A, at_B)))

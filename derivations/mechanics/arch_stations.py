@@ -30,8 +30,8 @@ class Stations:
     def define(
         self, symbol: str, unit: str, meaning: str, formula: Expr, says: str = "", source: str = ""
     ) -> Indexed:
-        cited = {"says": says, "source": source}
-        return self.t.define(symbol, unit, meaning, formula, over=self.i, **cited)[self.i]
+        array = self.t.define(symbol, unit, meaning, formula, over=self.i, says=says, source=source)
+        return array[self.i]
 
     def at(self, formula: Expr, xi: Expr) -> Expr:
         """A formula in entries at the station, for the section at ξ."""

@@ -83,13 +83,13 @@ def _coefficients(a: Audit) -> None:
         "eq. IV-55", "live thrust in c_1", "0.032", got["c_1k"] - live, corrected="0.034",
         not_reproduced="The digits are doubtful; III § 4 has 1/8 - 1/11 = 0.034.",
     )  # fmt: skip
-    flat = _arch_with(3.5, 0.3, 1e-3)
+    flat = _arch_with(3.5, 0.3, rise := 1e-3)
     depth = a.solve(flat, results=["depth"]).depth
     kappa = depth[12] / depth[8]
     a.claim("eq. IV-52", "(d_s / d)³", "0.760", kappa**3, relative=0.02)
     a.claim("eq. IV-52", "d_s / d", "0.90", kappa, relative=0.02)
     got = steps(a, flat | {"traffic_load": 1e-9})
-    share = got["c_2"] / got["c_1"] * got["g_s"] / (1e-9 * flat["rise"])
+    share = got["c_2"] / got["c_1"] * got["g_s"] / (1e-9 * rise)
     a.claim("eq. IV-54a", "p f / (g_s d') without the small terms", "3", 1 / share, units=0.1)
 
 

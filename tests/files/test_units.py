@@ -115,6 +115,7 @@ def test_every_unit_has_the_size_that_pint_gives_it():
         "plf": "lbf/ft", "klf": "kip/ft", "psf": "lbf/ft^2",
         "ksf": "kip/ft^2", "pcf": "lbf/ft^3", "kcf": "kip/ft^3", "pci": "lbf/in^3",
         "C": "degC", "F": "degF", "°K": "K", "°": "deg", "‰": "permille",
+        "rpm": "1/min",  # turns, as in Hz; Pint counts radians
     }  # fmt: skip
     for name, (size, si_unit) in UNITS.items():
         unit = registry.Unit(in_pint.get(name, name))

@@ -21,6 +21,7 @@ def test_each_function_in_solver_evaluator_and_report(tmp_path):
     of_two = (sp.Max, sp.Min, sp.Mod, sp.atan2, sp.KroneckerDelta, sp.binomial)
     of_two += (sp.besselj, sp.bessely, sp.besseli, sp.besselk, sp.elliptic_f)
     others = {sp.polygamma: "1, u", sp.elliptic_pi: "u, u", sp.SingularityFunction: "v, u, 2"}
+    others |= {sp.expint: "2, u", sp.asec: "v", sp.acsc: "v", sp.acoth: "v"}
     for number, function in enumerate(FUNCTIONS):
         arguments = "v, u" if function in of_two else "v" if function is sp.acosh else "u"
         formula = f"v + {function.__name__}({others.get(function, arguments)})"

@@ -54,7 +54,10 @@ class DisplayUnits:
     def text(self, value: float, si_unit: str, figures: int = 4) -> str:
         """One value with its unit, for a sentence."""
         number, label = self.convert(value, si_unit)
-        digits = trimmed(significant(number, figures, whole=not label))
+        # A count has all its digits, but a round 1e7 loses none by its exponent.
+        digits = trimmed(significant(number, figures))
+        if not label and float(f"{number:.{figures}g}") != number:
+            digits = trimmed(significant(number, figures, whole=True))
         return f"{digits}{'' if label in ('', '°') else ' '}{label}"
 
 
