@@ -2,7 +2,7 @@
 
 Theory: Symmetric arch. An arch with up to three hinges, by the force method.
 Regenerate: thrustline generate arch
-Derivation hash: 8bbeeeef6d126bac
+Derivation hash: 8c4494777f478bc7
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.
@@ -21,7 +21,7 @@ Sources
 """
 
 # Names are the source's symbols, and functions defined in a loop are called in the same pass.
-# ruff: noqa: B023, E741, E743, SIM300
+# ruff: noqa: B023, E741, E743, SIM102, SIM300
 
 from __future__ import annotations
 
@@ -74,10 +74,6 @@ def _steps(
 
     # Factor of the dead load's thrust (Burgdorfer 1924, eq. III-6)
     c_H = _sinhc(k / 2) ** 2 / 8
-
-    # Dead load [N/m] (Burgdorfer 1924, III § 2)
-    def g(xi: Array) -> Array:
-        return g_s * (1 + (m - 1) * S(xi))
 
     # Moment of the dead load between the crown and ξ [N*m]
     def M_g(xi: Array) -> Array:
@@ -336,258 +332,54 @@ def _steps(
     delta_xx = N_x * (1 + mu)
 
     # Horizontal opening of the cut under the actions [m] (Burgdorfer 1924, eqs. I-9, 24 and 26)
-    def delta_x0_integrands(xi: Array) -> Array:
-        zeta_xi_2 = zeta(xi)
-        return (
-            zeta_xi_2
-            / (
-                (1 / (w(xi) * (1 + zeta_xi_2 * (beta_b - 1)))) ** (1 / 3)
-                * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
-            ),
-        )
+    delta_x0_total: Array = np.float64(0)
+    for Delta_t, d_t in temperature_gradient_loads:
+        def delta_x0_integrands(xi: Array) -> Array:
+            zeta_xi_2 = zeta(xi)
+            return (
+                zeta_xi_2
+                / (
+                    (1 / (w(xi) * (1 + zeta_xi_2 * (beta_b - 1)))) ** (1 / 3)
+                    * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                ),
+            )
 
-    [delta_x0_integral_2] = _integrate(run, delta_x0_integrands, -1, 1, breaks=[0])
+        [delta_x0_integral_2] = _integrate(run, delta_x0_integrands, -1, 1, breaks=[0])
+        delta_x0_total = (
+            delta_x0_total + (-f * l * alpha_t / 2 * (Delta_t / d_t) * delta_x0_integral_2)
+        )
     delta_x0 = (
         H_0B * l / (E * F_s) - l * epsilon_0 - f * tau_A - f * tau_B
-        + f * l / (2 * E * J_s) * delta_x0_integral
-        + (
-            -f * l / 2 * delta_x0_integral_2 * alpha_t
-            * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
-        )
-        + Delta_l
+        + f * l / (2 * E * J_s) * delta_x0_integral + delta_x0_total + Delta_l
     )
 
     # Vertical shift in the cut under Y = 1 [m/N] (Burgdorfer 1924, eq. I-2)
     delta_yy = l**3 / (8 * E * J_s) * delta_yy_integral
 
     # Vertical shift in the cut under the actions [m] (Burgdorfer 1924, eqs. I-9, 24 and 26)
-    def delta_y0_integrands(xi: Array) -> Array:
-        return (
-            xi
-            / (
-                (1 / (w(xi) * (1 + (beta_b - 1) * zeta(xi)))) ** (1 / 3)
-                * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
-            ),
-        )
+    delta_y0_total: Array = np.float64(0)
+    for Delta_t, d_t in temperature_gradient_loads:
+        def delta_y0_integrands(xi: Array) -> Array:
+            return (
+                xi
+                / (
+                    (1 / (w(xi) * (1 + (beta_b - 1) * zeta(xi)))) ** (1 / 3)
+                    * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                ),
+            )
 
-    [delta_y0_integral_2] = _integrate(run, delta_y0_integrands, -1, 1, breaks=[0])
-    delta_y0 = (
-        l**2 / (4 * E * J_s) * delta_y0_integral - l * tau_A / 2 + l * tau_B / 2
-        + (
-            -l**2 / 4 * delta_y0_integral_2 * alpha_t
-            * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
+        [delta_y0_integral_2] = _integrate(run, delta_y0_integrands, -1, 1, breaks=[0])
+        delta_y0_total = (
+            delta_y0_total + (-l**2 * alpha_t / 4 * (Delta_t / d_t) * delta_y0_integral_2)
         )
+    delta_y0 = (
+        l**2 / (4 * E * J_s) * delta_y0_integral - l * tau_A / 2 + l * tau_B / 2 + delta_y0_total
         - s_A + s_B
     )
 
     # The redundants close the cut at the crown (Burgdorfer 1924, eq. I-1)
     X = -delta_x0 / delta_xx
     Y = -delta_y0 / delta_yy
-
-    # Half the angle of a circle with this rise [rad]
-    omega_E = np.minimum(np.pi / 2, 2 * np.arctan((2 * f - 2 * y(np.float64(0))) / l))
-    p_E = _index(0, 12)
-
-    # Position of a joint as ξ
-    xi_E: Array = np.where(
-        p_E == 0, 1, np.where(p_E == 12, -1, np.sin((1 - p_E / 6) * omega_E) / np.sin(omega_E))
-    )
-
-    # Position of a joint [m]
-    x_E = l / 2 * (1 - xi_E)
-
-    # Height of a joint [m]
-    z_E = _spread(f - y(xi_E), 13)
-    j_E = _index(1, 12)
-
-    # Middle of a link
-    xibar_E = xi_E[:-1] / 2 + xi_E[1:] / 2
-
-    # Run of a link [m]
-    Delta_x_E = x_E[1:] - x_E[:-1]
-
-    # Rise of a link [m]
-    Delta_z_E = z_E[1:] - z_E[:-1]
-
-    # Length of a link [m]
-    L_E = np.sqrt(Delta_x_E**2 + Delta_z_E**2)
-
-    # Flexibility of a link, ∫ ds / EJ [1/N/m]
-    def c_E_integrands(xi: Array) -> Array:
-        return (w(xi),)
-
-    [c_E_integral] = _integrate(run, c_E_integrands, xi_E[1:], xi_E[:-1], breaks=[0], depth=2)
-    c_E = c_E_integral / (E * J_s) * Delta_x_E / (xi_E[:-1] - xi_E[1:])
-
-    # Flexibility of the right abutment [m/N]
-    c_HE = l / (E * F_s)
-
-    # Compression of a link in first order [N]
-    N_E = ((X + H_0(xibar_E)) * Delta_x_E + (V_0(xibar_E) - Y) * Delta_z_E) / L_E
-
-    # Gap at H from H = 1 [m/N]
-    d_HHE = (
-        c_HE
-        + _sum_product(
-            -(-2 * z_E[:-1] - z_E[1:]) * z_E[:-1] / 6 - (-z_E[:-1] - 2 * z_E[1:]) * z_E[1:] / 6, c_E
-        )
-    )
-
-    # Gap at H from V = 1 [m/N]
-    d_HVE = _sum_product(
-        -(x_E[:-1] + 2 * x_E[1:]) * z_E[1:] / 6 - (2 * x_E[:-1] + x_E[1:]) * z_E[:-1] / 6, c_E
-    )
-
-    # Gap at H from M = 1 [1/N]
-    d_HME = _sum_product(-z_E[:-1] / 2 - z_E[1:] / 2, c_E)
-
-    # Gap at V from V = 1 [m/N]
-    d_VVE = _sum_product(
-        (x_E[:-1] + 2 * x_E[1:]) * x_E[1:] / 6 + (2 * x_E[:-1] + x_E[1:]) * x_E[:-1] / 6, c_E
-    )
-
-    # Gap at V from M = 1 [1/N]
-    d_VME = _sum_product(x_E[:-1] / 2 + x_E[1:] / 2, c_E)
-
-    # Gap at M from M = 1 [1/N/m]
-    d_MME = c_E.sum(axis=0)
-
-    # Bend of a link from H = 1 [1/N]
-    a_HE = (-z_E[:-1] / 2 - z_E[1:] / 2) * c_E
-    k_E = _index(1, 12)
-
-    # Gap at H from a unit couple on a link [1/N]
-    b_HE = (
-        (-z_E[:-1] / 6 - z_E[1:] / 3) * c_E
-        + np.where(k_E[:, None] >= j_E + 1, a_HE[:, None], 0).sum(axis=0)
-    )
-
-    # Bend of a link from V = 1 [1/N]
-    a_VE = (x_E[:-1] / 2 + x_E[1:] / 2) * c_E
-
-    # Gap at V from a unit couple on a link [1/N]
-    b_VE = (
-        (x_E[:-1] / 6 + x_E[1:] / 3) * c_E
-        + np.where(k_E[:, None] >= j_E + 1, a_VE[:, None], 0).sum(axis=0)
-    )
-
-    # Bend of a link from M = 1 [1/N/m]
-    a_ME = c_E
-
-    # Gap at M from a unit couple on a link [1/N/m]
-    b_ME = c_E / 2 + np.where(k_E[:, None] >= j_E + 1, a_ME[:, None], 0).sum(axis=0)
-
-    # Turn of a link from a unit couple left of it [1/N/m]
-    T_E = np.where(k_E[:, None] >= j_E + 1, c_E[:, None], 0).sum(axis=0) + c_E / 2
-
-    # Turn of a link from a unit couple on another, in the cantilever [1/N/m]
-    S_E = np.where(j_E[:, None] == k_E, -c_E[:, None] / 6, 0) + np.minimum(T_E[:, None], T_E)
-
-    # Gap at V from a unit couple, with H eliminated [1/N]
-    b_VHE = b_VE - d_HVE / d_HHE * b_HE
-
-    # Gap at M from a unit couple, with H eliminated [1/N/m]
-    b_MHE = b_ME - d_HME / d_HHE * b_HE
-
-    # Gap at G from a unit couple, with H eliminated
-    b_GHE = z_E[6] / d_HHE * b_HE + 1.0 * np.where(j_E <= 6, 1, 0)
-
-    # Gap at V from V = 1, with H eliminated [m/N]
-    d_VVHE = d_VVE - d_HVE**2 / d_HHE
-
-    # Gap at V from M = 1, with H eliminated [1/N]
-    d_VMHE = d_VME - d_HME * d_HVE / d_HHE
-
-    # Gap at V from G = 1, with H eliminated [m]
-    d_VGHE = d_HVE * z_E[6] / d_HHE + x_E[6]
-
-    # Gap at M from M = 1, with H eliminated [1/N/m]
-    d_MMHE = d_MME - d_HME**2 / d_HHE
-
-    # Gap at M from G = 1, with H eliminated
-    d_MGHE = 1 + d_HME * z_E[6] / d_HHE
-
-    # Gap at G from G = 1, with H eliminated [N*m]
-    d_GGHE = -z_E[6] ** 2 / d_HHE
-
-    # Gap at M from a unit couple, with V eliminated [1/N/m]
-    b_MVE = b_MHE - d_VMHE / d_VVHE * b_VHE
-
-    # Gap at G from a unit couple, with V eliminated
-    b_GVE = b_GHE - d_VGHE / d_VVHE * b_VHE
-
-    # Gap at M from M = 1, with V eliminated [1/N/m]
-    d_MMVE = d_MMHE - d_VMHE**2 / d_VVHE
-
-    # Gap at M from G = 1, with V eliminated
-    d_MGVE = d_MGHE - d_VGHE * d_VMHE / d_VVHE
-
-    # Gap at G from G = 1, with V eliminated [N*m]
-    d_GGVE = d_GGHE - d_VGHE**2 / d_VVHE
-
-    # Gap at G from a unit couple, with M eliminated
-    b_GME = b_GVE - d_MGVE / d_MMVE * b_MVE
-
-    # Gap at G from G = 1, with M eliminated [N*m]
-    d_GGME = d_GGVE - d_MGVE**2 / d_MMVE
-
-    # Compression of a link times its length [N*m]
-    G_E = L_E * np.maximum(0, N_E)
-
-    # Bound on 1 / λ of the arch as a chain of links
-    mu_E = np.sqrt(
-        _within(
-            _sum_product(
-                G_E,
-                _spread(
-                    _sum_product(
-                        G_E[:, None],
-                        (
-                            S_E.transpose(1, 0, 2) - b_GME * b_GME[:, None] / d_GGME
-                            - b_HE * b_HE[:, None] / d_HHE - b_MVE * b_MVE[:, None] / d_MMVE
-                            - b_VHE * b_VHE[:, None] / d_VVHE
-                        )
-                        ** 2
-                    ),
-                    12
-                )
-            ),
-            0, np.inf,
-            _sum_product(
-                abs(G_E),
-                _spread(
-                    _sum_product(
-                        abs(G_E[:, None])
-                        * (
-                            abs(b_GME * b_GME[:, None] / d_GGME) + abs(b_HE * b_HE[:, None] / d_HHE)
-                            + abs(b_MVE * b_MVE[:, None] / d_MMVE)
-                            + abs(b_VHE * b_VHE[:, None] / d_VVHE) + abs(S_E.transpose(1, 0, 2))
-                        ),
-                        abs(
-                            S_E.transpose(1, 0, 2) - b_GME * b_GME[:, None] / d_GGME
-                            - b_HE * b_HE[:, None] / d_HHE - b_MVE * b_MVE[:, None] / d_MMVE
-                            - b_VHE * b_VHE[:, None] / d_VVHE
-                        )
-                    ),
-                    12
-                )
-            )
-        )
-    )
-
-    # Greatest compression of a link over its Euler load
-    mu_LE = (L_E * c_E * np.maximum(0, N_E) / np.pi**2).max(axis=0, initial=-np.inf)
-
-    # Estimate of the buckling factor, on the safe side
-    lambda_est = 1 / np.maximum(1e-06, mu_E + mu_LE)
-
-    run.warn(
-        _below(lambda_est, 10),
-        "The structure is slender: its buckling factor may be as low as {factor}. Below 10, "
-        "first order understates the moments, and below 1 the structure has buckled. Set order = "
-        "\"second\", which gives buckling_factor too.",
-        factor=(lambda_est, "1")
-    )
     i = _index(0, n_s - 1)
 
     # Position from the left springing [m]
@@ -616,28 +408,6 @@ def _steps(
         cos_phi_xi = cos_phi(xi)
         return (X + H_0(xi)) * cos_phi_xi + (V_0(xi) - Y) * cos_phi_xi * tan_phi(xi)
 
-    # The integrals or extremes in N_max, delta_gx, delta_gy, delta_g0
-    def N_max_candidates(xi: Array) -> Array:
-        N_a_xi = N_a(xi)
-        return N_a_xi, -N_a_xi
-
-    [N_max_value, N_max_place] = _extremes(
-        N_max_candidates, [0, 0], -1, 1,
-        breaks=[
-            *(1 - 2 / l * abs(a) for _, a in point_loads),
-            *(1 + 2 / l * abs(a) for _, a in point_loads),
-            *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-            *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-            *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-            *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-            *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-            *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
-        ]
-    )
-
-    # Greatest normal force, in size [N]
-    N_max = N_max_value
-
     # Horizontal reaction at the left springing, towards the span [N]
     H_A = H_0A + X
 
@@ -664,126 +434,26 @@ def _steps(
 
     # Deflection of the left cantilever's tip under the actions [m] (Burgdorfer 1924, eqs. I-9, 24
     # and 26)
-    def delta_g0_integrands(xi: Array) -> Array:
-        return (
-            xi * np.heaviside(xi, 1 / 2)
-            / (
-                (1 / (w(xi) * (1 + (beta_b - 1) * zeta(xi)))) ** (1 / 3)
-                * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
-            ),
-        )
+    delta_g0_total: Array = np.float64(0)
+    for Delta_t, d_t in temperature_gradient_loads:
+        def delta_g0_integrands(xi: Array) -> Array:
+            return (
+                xi * np.heaviside(xi, 1 / 2)
+                / (
+                    (1 / (w(xi) * (1 + (beta_b - 1) * zeta(xi)))) ** (1 / 3)
+                    * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                ),
+            )
 
-    [delta_g0_integral_2] = _integrate(run, delta_g0_integrands, -1, 1, breaks=[0])
+        [delta_g0_integral_2] = _integrate(run, delta_g0_integrands, -1, 1, breaks=[0])
+        delta_g0_total = delta_g0_total + l**2 * alpha_t / 4 * (Delta_t / d_t) * delta_g0_integral_2
     delta_g0 = (
-        -l**2 / (4 * E * J_s) * delta_g0_integral + l * tau_A / 2
-        + (
-            -(-l**2 / 4 * delta_g0_integral_2) * alpha_t
-            * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
-        )
-        + s_A - epsilon_0 * f
+        -l**2 / (4 * E * J_s) * delta_g0_integral + l * tau_A / 2 + delta_g0_total + s_A
+        - epsilon_0 * f
     )
 
     # Deflection of the crown [m] (Burgdorfer 1924, I § 8)
     w_G = delta_g0 + X * delta_gx + Y * delta_gy
-
-    # Bend of a link [rad]
-    Delta_psi_E = (X * y(xibar_E) + Y * l / 2 * xibar_E + M_0(xibar_E)) * c_E
-
-    # Greatest deflection at the crown and the quarter points, roughly [m]
-    w_E_part = s_A / 4
-    w_E_part_2 = s_B / 4
-    w_E_part_3 = xibar_E[6:] - 1
-    w_E_part_4 = xibar_E[:-6] - 1
-    w_E = np.maximum(
-        np.maximum(
-            abs(s_A / 2 + s_B / 2 - w_G),
-            abs(
-                w_E_part + w_E_part_2 - w_G / 2
-                - _sum_product(
-                    Delta_psi_E[6:],
-                    np.minimum(-x_E[6] - l / 2 * w_E_part_3, x_E[12] + l / 2 * w_E_part_3)
-                )
-                / np.float64(2)
-            )
-        ),
-        abs(
-            w_E_part + w_E_part_2 - w_G / 2
-            - _sum_product(
-                Delta_psi_E[:-6],
-                np.minimum(-x_E[0] - l / 2 * w_E_part_4, x_E[6] + l / 2 * w_E_part_4)
-            )
-            / np.float64(2)
-        )
-    )
-
-    # Rise above the chord [m]
-    f_E = f - y(np.float64(0))
-
-    run.warn(
-        _above(abs(w_E), np.minimum(f_E / 20, l / 50)),
-        "A deflection of about {deflection} is too large for this theory, which holds up to a "
-        "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
-        deflection=(w_E, "m")
-    )
-    k_F = _index(1, 12)
-
-    # Shortening of a part [m]
-    e_F_part = 13 / 12 - k_F / 6
-    cos_phi_at = cos_phi(e_F_part)
-    e_F = _spread(
-        l / (12 * E * F_s)
-        * ((X + H_0(e_F_part)) * cos_phi_at + (V_0(e_F_part) - Y) * cos_phi_at * tan_phi(e_F_part)),
-        12
-    )
-
-    # Gap across the cut [m]
-    Delta_x = (e_F * cos_phi(13 / 12 - k_F / 6) - l * (H_0B + X) / (12 * E * F_s)).sum(axis=0)
-
-    # Vertical gap in the cut [m]
-    Delta_y = _sum_product(e_F * cos_phi(e_F_part), _spread(tan_phi(e_F_part), 12))
-
-    # Deflection of the crown that the spring leaves out, roughly [m]
-    Delta_w = (
-        _sum_product(
-            _spread(
-                abs(cos_phi((-1) * (k_F / 6 - 13 / 12)) * tan_phi((-1) * (k_F / 6 - 13 / 12))), 12
-            ),
-            e_F
-        )
-        / 2
-        + Delta_x * l / (4 * f)
-    )
-
-    run.warn(
-        _above(
-            abs(Delta_w), l / 20000,
-            abs(l * Delta_x / f) / 4
-            + abs(
-                abs(cos_phi((-1) * (k_F / 6 - 13 / 12)) * tan_phi((-1) * (k_F / 6 - 13 / 12))) * e_F
-            ).sum(axis=0)
-            / 2
-        )
-        & _above(abs(Delta_w), abs(w_G) / 10),
-        "With thrust-only, the crown's deflection is off by about {error}. Set axial_strain = "
-        "\"full\".",
-        error=(Delta_w, "m")
-    )
-
-    # Moment that the spring leaves out, roughly [N*m]
-    Delta_M = abs(Delta_x) * f / delta_xx + abs(Delta_y) * l / (2 * delta_yy)
-
-    # Greatest moment about a kern point, roughly [N*m]
-    M_F = (
-        np.sqrt(J_s) / (2 * np.sqrt(F_s)) * (np.sqrt(1 / w(e_F_part)) * abs(X + H_0(e_F_part)))
-        + abs(X * y(e_F_part) + Y * l / 2 * e_F_part + M_0(e_F_part))
-    ).max(axis=0, initial=-np.inf)
-
-    run.warn(
-        _above(Delta_M, M_F / 25),
-        "With thrust-only, moments are off by about {error}, and stresses with them. Set "
-        "axial_strain = \"full\".",
-        error=(Delta_M, "N*m")
-    )
 
     # Depth of the section at ξ [m]
     @_remembered
@@ -806,126 +476,109 @@ def _steps(
     def W_a(xi: Array) -> Array:
         return 2 * J_s * (np.sqrt(1 + tan_phi(xi) ** 2) / (d_a(xi) * w(xi)))
 
-    # Stress at the top at ξ [Pa]
-    @_remembered
-    def sigma_oa(xi: Array) -> Array:
-        W_a_xi = W_a(xi)
-        return -(N_a(xi) * W_a_xi / F_a(xi) + M_a(xi)) / W_a_xi
+    _values |= {
+        "l": l, "f": f, "m": m, "g_s": g_s, "e_v": e_v, "E": E, "J_s": J_s, "F_s": F_s, "n": n,
+        "r": r, "d_s": d_s, "beta_b": beta_b, "alpha_t": alpha_t, "g_a": g_a, "sigma_c": sigma_c,
+        "sigma_t": sigma_t, "n_s": n_s, "k": k, "S": S, "S'": S_prime, "c_H": c_H, "M_g": M_g,
+        "V_g": V_g, "zeta": zeta, "zeta'": zeta_prime, "y": y, "tan phi": tan_phi,
+        "cos phi": cos_phi, "w": w, "chi": chi, "V_s": V_s, "M_s": M_s, "v_p": v_p, "m_p": m_p,
+        "H_0": H_0, "V_0": V_0, "M_0": M_0, "chi_A": chi_A, "H_0A": H_0A, "V_0A": V_0A,
+        "M_0A": M_0A, "chi_B": chi_B, "H_0B": H_0B, "V_0B": V_0B, "M_0B": M_0B,
+        "epsilon_0": epsilon_0, "Delta l": Delta_l, "s_A": s_A, "s_B": s_B, "tau_A": tau_A,
+        "tau_B": tau_B, "X": X, "Y": Y, "N_x": N_x, "mu": mu, "delta_xx": delta_xx,
+        "delta_x0": delta_x0, "delta_yy": delta_yy, "delta_y0": delta_y0, "x": x, "xi_s": xi_s,
+        "y_G": y_G, "M_c": M_c, "M": M, "M_a": M_a, "N_a": N_a, "H_A": H_A, "V_A": V_A, "M_A": M_A,
+        "H_B": H_B, "V_B": V_B, "M_B": M_B, "delta_gx": delta_gx, "delta_gy": delta_gy,
+        "delta_g0": delta_g0, "w_G": w_G, "d_a": d_a, "F_a": F_a, "W_a": W_a, ".n": n_2
+    }
 
-    # Stress at the bottom at ξ [Pa]
-    @_remembered
-    def sigma_ua(xi: Array) -> Array:
-        W_a_xi_2 = W_a(xi)
-        return (M_a(xi) - N_a(xi) * W_a_xi_2 / F_a(xi)) / W_a_xi_2
+    if not run.wants("trial_") or run.wants(
+        "greatest_normal_force", "compression_check", "tension_check"
+    ):
+        # Stress at the top at ξ [Pa]
+        @_remembered
+        def sigma_oa(xi: Array) -> Array:
+            W_a_xi = W_a(xi)
+            return -(N_a(xi) * W_a_xi / F_a(xi) + M_a(xi)) / W_a_xi
 
-    # A stress too small to matter [Pa]
-    sigma_1 = 1
+        # Stress at the bottom at ξ [Pa]
+        @_remembered
+        def sigma_ua(xi: Array) -> Array:
+            W_a_xi_2 = W_a(xi)
+            return (M_a(xi) - N_a(xi) * W_a_xi_2 / F_a(xi)) / W_a_xi_2
 
-    # Size of the mean stress [Pa]
-    @_remembered
-    def sigma_m(xi: Array) -> Array:
-        return abs(N_a(xi)) / F_a(xi)
+        # A stress too small to matter [Pa]
+        sigma_1 = 1
 
-    # Greater compression of the two edges [Pa]
-    def sigma_D(xi: Array) -> Array:
-        return np.maximum(np.maximum(0, -sigma_oa(xi)), -sigma_ua(xi))
+        # Size of the mean stress [Pa]
+        @_remembered
+        def sigma_m(xi: Array) -> Array:
+            return abs(N_a(xi)) / F_a(xi)
 
-    # The integrals or extremes in u_D
-    def u_D_candidates(xi: Array) -> Array:
-        return 0, -sigma_oa(xi), -sigma_ua(xi)
+        # Greater compression of the two edges [Pa]
+        def sigma_D(xi: Array) -> Array:
+            return np.maximum(np.maximum(0, -sigma_oa(xi)), -sigma_ua(xi))
 
-    [u_D_value, u_D_place] = _extremes(
-        u_D_candidates, [0, 0, 0], -1, 1,
-        breaks=[
-            0, *(1 - 2 / l * abs(a) for _, a in point_loads),
-            *(1 + 2 / l * abs(a) for _, a in point_loads),
-            *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-            *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-            *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
-            *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
-            *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-            *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-            *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-            *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
-        ]
-    )
+        # Greatest compression over the allowable stress
+        u_D: Array = np.float64(np.nan)
+        if run.has("crown_depth", "allowable_stress"):
+            def u_D_candidates(xi: Array) -> Array:
+                return 0, -sigma_oa(xi), -sigma_ua(xi)
 
-    # Greatest compression over the allowable stress
-    u_D = u_D_value / sigma_c
-    u_D = _snapped(u_D, 1.0)
-
-    if run.has("crown_depth", "allowable_stress"):
-        run.warn(
-            _below(u_D, -1e-06),
-            "The utilisation of compression_check is negative, {value}, so that check cannot fail. "
-            "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
-            value=(u_D, "1")
-        )
-
-    # Greater edge stress plus the size of the mean [Pa]
-    def sigma_b(xi: Array) -> Array:
-        return sigma_m(xi) + np.maximum(sigma_oa(xi), sigma_ua(xi))
-
-    # Bending stress over that which causes the allowable tension
-    def u_t(xi: Array) -> Array:
-        sigma_b_xi = sigma_b(xi)
-        return (
-            sigma_b_xi / np.maximum(np.maximum(sigma_b_xi / 1000, sigma_m(xi) + sigma_t), sigma_1)
-        )
-
-    # The integrals or extremes in u_Z
-    def u_Z_candidates(xi: Array) -> Array:
-        return (1 + u_t(xi),)
-
-    [u_Z_value, u_Z_place] = _extremes(
-        u_Z_candidates, [0], -1, 1,
-        breaks=[
-            0, *(1 - 2 / l * abs(a) for _, a in point_loads),
-            *(1 + 2 / l * abs(a) for _, a in point_loads),
-            *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-            *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-            *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
-            *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
-            *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-            *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-            *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-            *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
-        ]
-    )
-
-    # Greatest bending stress over that which causes the allowable tension
-    u_Z = u_Z_value - 1
-    u_Z = _snapped(
-        u_Z, 1.0,
-        2
-        + (
-            abs(sigma_m(np.float64(-5 / 7)))
-            + abs(np.maximum(sigma_oa(np.float64(-5 / 7)), sigma_ua(np.float64(-5 / 7))))
-        )
-        / (
-            2
-            * np.maximum(
-                np.maximum(sigma_1, sigma_t + sigma_m(np.float64(-5 / 7))),
-                sigma_b(np.float64(-5 / 7)) / 1000
+            [u_D_value, u_D_place] = _extremes(
+                u_D_candidates, [0, 0, 0], -1, 1,
+                breaks=[
+                    0, *(1 - 2 / l * abs(a) for _, a in point_loads),
+                    *(1 + 2 / l * abs(a) for _, a in point_loads),
+                    *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+                ]
             )
-        )
-        + (
-            abs(sigma_m(np.float64(1 / 7)))
-            + abs(np.maximum(sigma_oa(np.float64(1 / 7)), sigma_ua(np.float64(1 / 7))))
-        )
-        / (
-            2
-            * np.maximum(
-                np.maximum(sigma_1, sigma_t + sigma_m(np.float64(1 / 7))),
-                sigma_b(np.float64(1 / 7)) / 1000
-            )
-        )
-    )
+            u_D = u_D_value / sigma_c
+            u_D = _snapped(u_D, 1.0)
 
-    if run.has("crown_depth", "allowable_tension"):
-        run.warn(
-            _below(
-                u_Z, -1e-06,
+        # Greater edge stress plus the size of the mean [Pa]
+        def sigma_b(xi: Array) -> Array:
+            return sigma_m(xi) + np.maximum(sigma_oa(xi), sigma_ua(xi))
+
+        # Bending stress over that which causes the allowable tension
+        def u_t(xi: Array) -> Array:
+            sigma_b_xi = sigma_b(xi)
+            return (
+                sigma_b_xi
+                / np.maximum(np.maximum(sigma_b_xi / 1000, sigma_m(xi) + sigma_t), sigma_1)
+            )
+
+        # Greatest bending stress over that which causes the allowable tension
+        u_Z: Array = np.float64(np.nan)
+        if run.has("crown_depth", "allowable_tension"):
+            def u_Z_candidates(xi: Array) -> Array:
+                return (1 + u_t(xi),)
+
+            [u_Z_value, u_Z_place] = _extremes(
+                u_Z_candidates, [0], -1, 1,
+                breaks=[
+                    0, *(1 - 2 / l * abs(a) for _, a in point_loads),
+                    *(1 + 2 / l * abs(a) for _, a in point_loads),
+                    *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+                ]
+            )
+            u_Z = u_Z_value - 1
+            u_Z = _snapped(
+                u_Z, 1.0,
                 2
                 + (
                     abs(sigma_m(np.float64(-5 / 7)))
@@ -949,188 +602,624 @@ def _steps(
                         sigma_b(np.float64(1 / 7)) / 1000
                     )
                 )
-            ),
-            "The utilisation of tension_check is negative, {value}, so that check cannot fail. "
-            "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
-            value=(u_Z, "1")
+            )
+
+        _values |= {
+            "sigma_oa": sigma_oa, "sigma_ua": sigma_ua, "sigma_1": sigma_1, "sigma_m": sigma_m,
+            "sigma_D": sigma_D, "u_D": u_D, "sigma_b": sigma_b, "u_t": u_t, "u_Z": u_Z
+        }
+
+    if not run.wants("trial_"):
+        # Dead load [N/m] (Burgdorfer 1924, III § 2)
+        def g(xi: Array) -> Array:
+            return g_s * (1 + (m - 1) * S(xi))
+
+        # Half the angle of a circle with this rise [rad]
+        omega_E = np.minimum(np.pi / 2, 2 * np.arctan((2 * f - 2 * y(np.float64(0))) / l))
+        p_E = _index(0, 12)
+
+        # Position of a joint as ξ
+        xi_E: Array = np.where(
+            p_E == 0, 1, np.where(p_E == 12, -1, np.sin((1 - p_E / 6) * omega_E) / np.sin(omega_E))
         )
 
-    # Least modulus of a metal, which does not crack [Pa]
-    E_m: Array = np.float64(65000000000.0)
+        # Position of a joint [m]
+        x_E = l / 2 * (1 - xi_E)
 
-    if run.has("crown_depth"):
-        if not run.has("allowable_tension"):
-            def condition_candidates(xi: Array) -> Array:
-                return sigma_oa(xi), sigma_ua(xi)
+        # Height of a joint [m]
+        z_E = _spread(f - y(xi_E), 13)
+        j_E = _index(1, 12)
 
-            [condition_value, condition_place] = _extremes(
-                condition_candidates, [0, 0], -1, 1,
-                breaks=[
-                    0, *(1 - 2 / l * abs(a) for _, a in point_loads),
-                    *(1 + 2 / l * abs(a) for _, a in point_loads),
-                    *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-                    *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-                    *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
-                    *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
-                    *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-                    *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-                    *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
-                ]
-            )
-            run.warn(
-                _above(E_m, E) & _above(condition_value, E / 100000),
-                "The arch has tension at an edge, but its sections are taken as "
-                "uncracked. Where they crack, its forces differ. See upper_stress"
-                " and lower_stress, and give allowable_tension to check them."
-            )
-    k_Z = _index(0, 24)
+        # Middle of a link
+        xibar_E = xi_E[:-1] / 2 + xi_E[1:] / 2
 
-    if not run.has("crown_depth"):
-        condition_part = 1 - k_Z / 12
-        condition_part_2 = abs(cos_phi(condition_part))
-        condition_part_3 = abs(Y)
-        run.warn(
-            _above(E_m, E)
-            & _above(
-                V_g(np.float64(1)) + V_s(np.float64(1)), V_g(np.float64(-1)) + V_s(np.float64(-1)),
-                abs(V_g(np.float64(-1))) + abs(V_g(np.float64(1))) + abs(V_s(np.float64(-1)))
-                + abs(V_s(np.float64(1)))
+        # Run of a link [m]
+        Delta_x_E = x_E[1:] - x_E[:-1]
+
+        # Rise of a link [m]
+        Delta_z_E = z_E[1:] - z_E[:-1]
+
+        # Length of a link [m]
+        L_E = np.sqrt(Delta_x_E**2 + Delta_z_E**2)
+
+        # Flexibility of a link, ∫ ds / EJ [1/N/m]
+        c_E = (
+            (
+                1 / (2 * E * J_s) * w(np.sqrt(3) * (xi_E[1:] - xi_E[:-1]) / 6 + xibar_E)
+                + 1 / (2 * E * J_s) * w(np.sqrt(3) * (xi_E[:-1] - xi_E[1:]) / 6 + xibar_E)
             )
-            & _above(
-                _spread(
-                    abs(M_a(condition_part))
-                    - np.sqrt(J_s) / np.sqrt(F_s)
-                    * (np.sqrt(1 / w(condition_part)) * N_a(condition_part)),
-                    25
-                ).max(axis=0, initial=-np.inf),
-                0,
-                (
-                    np.sqrt(J_s) / np.sqrt(F_s)
-                    * (
-                        abs(np.sqrt(1 / w(condition_part)))
-                        * (
-                            (abs(X) + abs(H_0(condition_part))) * condition_part_2
-                            + (condition_part_3 + abs(V_0(condition_part))) * condition_part_2
-                            * abs(tan_phi(condition_part))
+            * Delta_x_E
+        )
+
+        # Flexibility of the right abutment [m/N]
+        c_HE = l / (E * F_s)
+
+        # Compression of a link in first order [N]
+        N_E = ((X + H_0(xibar_E)) * Delta_x_E + (V_0(xibar_E) - Y) * Delta_z_E) / L_E
+
+        # Gap at H from H = 1 [m/N]
+        d_HHE = (
+            c_HE
+            + _sum_product(
+                -(-2 * z_E[:-1] - z_E[1:]) * z_E[:-1] / 6 - (-z_E[:-1] - 2 * z_E[1:]) * z_E[1:] / 6,
+                c_E
+            )
+        )
+
+        # Gap at H from V = 1 [m/N]
+        d_HVE = _sum_product(
+            -(x_E[:-1] + 2 * x_E[1:]) * z_E[1:] / 6 - (2 * x_E[:-1] + x_E[1:]) * z_E[:-1] / 6, c_E
+        )
+
+        # Gap at H from M = 1 [1/N]
+        d_HME = _sum_product(-z_E[:-1] / 2 - z_E[1:] / 2, c_E)
+
+        # Gap at V from V = 1 [m/N]
+        d_VVE = _sum_product(
+            (x_E[:-1] + 2 * x_E[1:]) * x_E[1:] / 6 + (2 * x_E[:-1] + x_E[1:]) * x_E[:-1] / 6, c_E
+        )
+
+        # Gap at V from M = 1 [1/N]
+        d_VME = _sum_product(x_E[:-1] / 2 + x_E[1:] / 2, c_E)
+
+        # Gap at M from M = 1 [1/N/m]
+        d_MME = c_E.sum(axis=0)
+
+        # Bend of a link from H = 1 [1/N]
+        a_HE = (-z_E[:-1] / 2 - z_E[1:] / 2) * c_E
+        k_E = _index(1, 12)
+
+        # Gap at H from a unit couple on a link [1/N]
+        b_HE = (
+            (-z_E[:-1] / 6 - z_E[1:] / 3) * c_E
+            + np.where(k_E[:, None] >= j_E + 1, a_HE[:, None], 0).sum(axis=0)
+        )
+
+        # Bend of a link from V = 1 [1/N]
+        a_VE = (x_E[:-1] / 2 + x_E[1:] / 2) * c_E
+
+        # Gap at V from a unit couple on a link [1/N]
+        b_VE = (
+            (x_E[:-1] / 6 + x_E[1:] / 3) * c_E
+            + np.where(k_E[:, None] >= j_E + 1, a_VE[:, None], 0).sum(axis=0)
+        )
+
+        # Bend of a link from M = 1 [1/N/m]
+        a_ME = c_E
+
+        # Gap at M from a unit couple on a link [1/N/m]
+        b_ME = c_E / 2 + np.where(k_E[:, None] >= j_E + 1, a_ME[:, None], 0).sum(axis=0)
+
+        # Turn of a link from a unit couple left of it [1/N/m]
+        T_E = np.where(k_E[:, None] >= j_E + 1, c_E[:, None], 0).sum(axis=0) + c_E / 2
+
+        # Turn of a link from a unit couple on another, in the cantilever [1/N/m]
+        S_E = np.where(j_E[:, None] == k_E, -c_E[:, None] / 6, 0) + np.minimum(T_E[:, None], T_E)
+
+        # Gap at V from a unit couple, with H eliminated [1/N]
+        b_VHE = b_VE - d_HVE / d_HHE * b_HE
+
+        # Gap at M from a unit couple, with H eliminated [1/N/m]
+        b_MHE = b_ME - d_HME / d_HHE * b_HE
+
+        # Gap at G from a unit couple, with H eliminated
+        b_GHE = z_E[6] / d_HHE * b_HE + 1.0 * np.where(j_E <= 6, 1, 0)
+
+        # Gap at V from V = 1, with H eliminated [m/N]
+        d_VVHE = d_VVE - d_HVE**2 / d_HHE
+
+        # Gap at V from M = 1, with H eliminated [1/N]
+        d_VMHE = d_VME - d_HME * d_HVE / d_HHE
+
+        # Gap at V from G = 1, with H eliminated [m]
+        d_VGHE = d_HVE * z_E[6] / d_HHE + x_E[6]
+
+        # Gap at M from M = 1, with H eliminated [1/N/m]
+        d_MMHE = d_MME - d_HME**2 / d_HHE
+
+        # Gap at M from G = 1, with H eliminated
+        d_MGHE = 1 + d_HME * z_E[6] / d_HHE
+
+        # Gap at G from G = 1, with H eliminated [N*m]
+        d_GGHE = -z_E[6] ** 2 / d_HHE
+
+        # Gap at M from a unit couple, with V eliminated [1/N/m]
+        b_MVE = b_MHE - d_VMHE / d_VVHE * b_VHE
+
+        # Gap at G from a unit couple, with V eliminated
+        b_GVE = b_GHE - d_VGHE / d_VVHE * b_VHE
+
+        # Gap at M from M = 1, with V eliminated [1/N/m]
+        d_MMVE = d_MMHE - d_VMHE**2 / d_VVHE
+
+        # Gap at M from G = 1, with V eliminated
+        d_MGVE = d_MGHE - d_VGHE * d_VMHE / d_VVHE
+
+        # Gap at G from G = 1, with V eliminated [N*m]
+        d_GGVE = d_GGHE - d_VGHE**2 / d_VVHE
+
+        # Gap at G from a unit couple, with M eliminated
+        b_GME = b_GVE - d_MGVE / d_MMVE * b_MVE
+
+        # Gap at G from G = 1, with M eliminated [N*m]
+        d_GGME = d_GGVE - d_MGVE**2 / d_MMVE
+
+        # Compression of a link times its length [N*m]
+        G_E = L_E * np.maximum(0, N_E)
+
+        # Bound on 1 / λ of the arch as a chain of links
+        mu_E = np.sqrt(
+            _within(
+                abs(
+                    _sum_product(
+                        G_E,
+                        _spread(
+                            _sum_product(
+                                G_E[:, None],
+                                (
+                                    S_E.transpose(1, 0, 2) - b_GME * b_GME[:, None] / d_GGME
+                                    - b_HE * b_HE[:, None] / d_HHE - b_MVE * b_MVE[:, None] / d_MMVE
+                                    - b_VHE * b_VHE[:, None] / d_VVHE
+                                )
+                                ** 2
+                            ),
+                            12
                         )
                     )
-                    + l * condition_part_3 / 2 * (1 + abs(k_Z) / 12)
-                    + abs(X * f * zeta(condition_part)) + abs(M_0(condition_part))
-                ).max(axis=0, initial=-np.inf)
-            ),
-            "The line of thrust leaves the kern of any section with this area "
-            "and inertia. So the arch has tension, but its sections are taken as "
-            "uncracked. Where they crack, its forces differ. Give its depth "
-            "and allowable_tension to check that."
-        )
-
-    # The integrals or extremes in balance_1, balance_3
-    def condition_integrands(xi: Array) -> Array:
-        condition_part_4 = g_a / cos_phi(xi) + g(xi)
-        return condition_part_4, (1 - xi) * condition_part_4
-
-    [balance_1_integral, balance_3_integral] = _integrate(run, condition_integrands, -1, 1)
-
-    # The vertical reactions carry all the loads.
-    left = V_A + V_B
-    right = (
-        _total(P for P, _ in point_loads) + _total((a_2 - a_1) * p for p, a_1, a_2 in uniform_loads)
-        + l / 2 * balance_1_integral
-    )
-    misfit = _misfit(left, right)
-    if _anywhere(_unbalanced(misfit)):
-        def balance_integrands(xi: Array) -> Array:
-            return (g_a / cos_phi(xi) + g(xi),)
-
-        [balance_integral] = _integrate(run, balance_integrands, -1, 1)
-        balance_part = abs(delta_yy)
-        misfit = _misfit(
-            left, right,
-            np.maximum(
-                abs(V_A) + abs(V_B),
-                _total(abs(P) for P, _ in point_loads)
-                + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
-                + l * (g_a * abs(1 / cos_phi(np.float64(-5 / 7))) + abs(g(np.float64(-5 / 7)))) / 2
-                + l * (g_a * abs(1 / cos_phi(np.float64(1 / 7))) + abs(g(np.float64(1 / 7)))) / 2
-                + abs(l / 2 * balance_integral)
-            ),
-            _total(abs(P * chi_A(1 - 2 / l * a)) for P, a in point_loads)
-            + _total(abs(P * chi_B(1 - 2 / l * a)) for P, a in point_loads)
-            + _total(abs(P) for P, _ in point_loads)
-            + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
-            + l * (g_a * abs(1 / cos_phi(np.float64(-5 / 7))) + abs(g(np.float64(-5 / 7)))) / 2
-            + l * (g_a * abs(1 / cos_phi(np.float64(1 / 7))) + abs(g(np.float64(1 / 7)))) / 2
-            + 2
-            * _unless_nan(
-                np.where(balance_part == 0, 0, (abs(delta_y0) + abs(Y * delta_yy)) / balance_part),
-                balance_part
-            )
-            + 2 * abs(X) + 2 * abs(Y) + abs(V_0(np.float64(-1))) + abs(V_0(np.float64(1)))
-            + abs(l / 2 * balance_integral)
-        )
-        run.warn(
-            _unbalanced(misfit),
-            "Equilibrium fails, so do not use these results: The vertical reactions "
-            "carry all the loads. The two sides differ by {percent} % of their terms.",
-            percent=(100 * misfit, "1")
-        )
-    _values["misfit", 1] = misfit
-
-    # The horizontal forces balance.
-    right_2 = _total(T for T, _ in horizontal_loads) + _total(B for B, _, _ in braking_loads) + H_A
-    misfit_2 = _misfit(H_B, right_2)
-    if _anywhere(_unbalanced(misfit_2)):
-        balance_part_2 = abs(delta_xx)
-        misfit_2 = _misfit(
-            H_B, right_2,
-            _total(abs(T) for T, _ in horizontal_loads)
-            + _total(abs(B) for B, _, _ in braking_loads) + abs(H_A),
-            _total(abs(T * chi_A(1 - 2 / l * a_T)) for T, a_T in horizontal_loads)
-            + _total(abs(T * chi_B(1 - 2 / l * a_T)) for T, a_T in horizontal_loads)
-            + _total(abs(T) for T, _ in horizontal_loads)
-            + _total(abs(B * chi_A(1 - 2 / l * a_B)) for B, a_B, _ in braking_loads)
-            + _total(abs(B * chi_B(1 - 2 / l * a_B)) for B, a_B, _ in braking_loads)
-            + _total(abs(B) for B, _, _ in braking_loads)
-            + 2
-            * _unless_nan(
-                np.where(
-                    _equal(balance_part_2, 0, (1 + abs(mu)) * abs(N_x)), 0,
-                    (abs(delta_x0) + abs(X * delta_xx)) / balance_part_2
                 ),
-                balance_part_2
+                0, np.inf,
+                _sum_product(
+                    abs(G_E),
+                    _spread(
+                        _sum_product(
+                            abs(G_E[:, None])
+                            * (
+                                abs(b_GME * b_GME[:, None] / d_GGME)
+                                + abs(b_HE * b_HE[:, None] / d_HHE)
+                                + abs(b_MVE * b_MVE[:, None] / d_MMVE)
+                                + abs(b_VHE * b_VHE[:, None] / d_VVHE) + abs(S_E.transpose(1, 0, 2))
+                            ),
+                            abs(
+                                S_E.transpose(1, 0, 2) - b_GME * b_GME[:, None] / d_GGME
+                                - b_HE * b_HE[:, None] / d_HHE - b_MVE * b_MVE[:, None] / d_MMVE
+                                - b_VHE * b_VHE[:, None] / d_VVHE
+                            )
+                        ),
+                        12
+                    )
+                )
             )
-            + 2 * abs(X) + 2 * abs(Y) + abs(H_0(np.float64(-1))) + abs(H_0(np.float64(1)))
         )
+
+        # Greatest compression of a link over its Euler load
+        mu_LE = (L_E * c_E * np.maximum(0, N_E) / np.pi**2).max(axis=0, initial=-np.inf)
+
+        # Estimate of the buckling factor, on the safe side
+        lambda_est = 1 / np.maximum(1e-06, mu_E + mu_LE)
+
         run.warn(
-            _unbalanced(misfit_2),
-            "Equilibrium fails, so do not use these results: The horizontal forces "
-            "balance. The two sides differ by {percent} % of their terms.",
-            percent=(100 * misfit_2, "1")
+            _below(lambda_est, 10),
+            "The structure is slender: its buckling factor may be as low as {factor}. Below 10, "
+            "first order understates the moments, and below 1 the structure has "
+            "buckled. Set order = \"second\", which gives buckling_factor too.",
+            factor=(lambda_est, "1")
         )
-    _values["misfit", 2] = misfit_2
 
-    # The moments about the left springing balance.
-    left_2 = V_B * l + M_B - M_A
-    right_3 = (
-        -_total(M_e for M_e, _ in moment_loads)
-        + _total((f - y(1 - 2 / l * a_T)) * T for T, a_T in horizontal_loads)
-        + _total((f - y(1 - 2 / l * a_B) + h) * B for B, a_B, h in braking_loads)
-        + _total(P * a for P, a in point_loads)
-        + _total((a_2 - a_1) * (a_1 + a_2) * p for p, a_1, a_2 in uniform_loads) / np.float64(2)
-        + l**2 / 4 * balance_3_integral
-    )
-    misfit_3 = _misfit(left_2, right_3)
-    if _anywhere(_unbalanced(misfit_3)):
-        def balance_integrands_2(xi: Array) -> Array:
-            return ((g_a / cos_phi(xi) + g(xi)) * (1 - xi),)
+        # Self-weight left of ξ [N]
+        def G_a(xi_0: Array) -> Array:
+            def G_a_integrands(xi: Array) -> Array:
+                return (1 / cos_phi(xi),)
 
-        [balance_integral_2] = _integrate(run, balance_integrands_2, -1, 1)
-        balance_part_3 = l**2
-        misfit_3 = _misfit(
-            left_2, right_3,
+            [G_a_integral] = _integrate_if(g_a, run, G_a_integrands, xi_0, 1, depth=_depth(xi_0))
+            return g_a * l / 2 * G_a_integral
+
+        # Moment of the self-weight left of ξ about the left springing [N*m]
+        def M_Ga(xi_1: Array) -> Array:
+            def M_Ga_integrands(xi: Array) -> Array:
+                return ((1 - xi) / cos_phi(xi),)
+
+            [M_Ga_integral] = _integrate_if(g_a, run, M_Ga_integrands, xi_1, 1, depth=_depth(xi_1))
+            return g_a * l**2 / 4 * M_Ga_integral
+
+        # Bend of a link [rad]
+        Delta_psi_E = (X * y(xibar_E) + Y * l / 2 * xibar_E + M_0(xibar_E)) * c_E
+
+        # Deflection of a quarter point, roughly [m]
+        w_AE_part = 1 - xibar_E[:-6]
+        w_AE = (
+            w_G / 2 - s_A / 4 - s_B / 4
+            + _sum_product(
+                Delta_psi_E[:-6], np.minimum(x_E[6] - l / 2 * w_AE_part, l / 2 * w_AE_part - x_E[0])
+            )
+            / np.float64(2)
+        )
+
+        # Deflection of a quarter point, roughly [m]
+        w_BE_part = 1 - xibar_E[6:]
+        w_BE = (
+            w_G / 2 - s_A / 4 - s_B / 4
+            + _sum_product(
+                Delta_psi_E[6:], np.minimum(x_E[12] - l / 2 * w_BE_part, l / 2 * w_BE_part - x_E[6])
+            )
+            / np.float64(2)
+        )
+
+        # Greatest deflection at the crown and the quarter points, roughly [m]
+        w_E = np.maximum(np.maximum(abs(w_AE), abs(w_BE)), abs(s_A / 2 + s_B / 2 - w_G))
+
+        # Rise above the chord [m]
+        f_E = f - y(np.float64(0))
+
+        run.warn(
+            _above(abs(w_E), np.minimum(f_E / 20, l / 50)),
+            "A deflection of about {deflection} is too large for this theory, which holds up to a "
+            "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
+            deflection=(w_E, "m")
+        )
+        k_F = _index(1, 12)
+
+        # Shortening of a part [m]
+        e_F_part = 13 / 12 - k_F / 6
+        cos_phi_at = cos_phi(e_F_part)
+        e_F = _spread(
+            l / (12 * E * F_s)
+            * (
+                (X + H_0(e_F_part)) * cos_phi_at
+                + (V_0(e_F_part) - Y) * cos_phi_at * tan_phi(e_F_part)
+            ),
+            12
+        )
+
+        # Gap across the cut [m]
+        Delta_x = (e_F * cos_phi(13 / 12 - k_F / 6) - l * (H_0B + X) / (12 * E * F_s)).sum(axis=0)
+
+        # Vertical gap in the cut [m]
+        Delta_y = _sum_product(e_F * cos_phi(e_F_part), _spread(tan_phi(e_F_part), 12))
+
+        # Deflection of the crown that the spring leaves out, roughly [m]
+        Delta_w = (
+            _sum_product(
+                _spread(
+                    abs(cos_phi((-1) * (k_F / 6 - 13 / 12)) * tan_phi((-1) * (k_F / 6 - 13 / 12))),
+                    12
+                ),
+                e_F
+            )
+            / 2
+            + Delta_x * l / (4 * f)
+        )
+
+        run.warn(
+            _above(
+                abs(Delta_w), l / 20000,
+                abs(l * Delta_x / f) / 4
+                + abs(
+                    abs(cos_phi((-1) * (k_F / 6 - 13 / 12)) * tan_phi((-1) * (k_F / 6 - 13 / 12)))
+                    * e_F
+                ).sum(axis=0)
+                / 2
+            )
+            & _above(abs(Delta_w), abs(w_G) / 10),
+            "With thrust-only, the crown's deflection is off by about {error}. Set axial_strain = "
+            "\"full\".",
+            error=(Delta_w, "m")
+        )
+
+        # Moment that the spring leaves out, roughly [N*m]
+        Delta_M = abs(Delta_x) * f / delta_xx + abs(Delta_y) * l / (2 * delta_yy)
+
+        # Greatest moment about a kern point, roughly [N*m]
+        M_F = (
+            np.sqrt(J_s) / (2 * np.sqrt(F_s)) * (np.sqrt(1 / w(e_F_part)) * abs(X + H_0(e_F_part)))
+            + abs(X * y(e_F_part) + Y * l / 2 * e_F_part + M_0(e_F_part))
+        ).max(axis=0, initial=-np.inf)
+
+        run.warn(
+            _above(Delta_M, M_F / 25),
+            "With thrust-only, moments are off by about {error}, and stresses with them. Set "
+            "axial_strain = \"full\".",
+            error=(Delta_M, "N*m")
+        )
+
+        if run.has("crown_depth", "allowable_stress"):
+            run.warn(
+                _below(u_D, -1e-06),
+                "The utilisation of compression_check is negative, {value}, so "
+                "that check cannot fail. Mind the signs of the inputs; a derivation "
+                "should check a size, as abs(M) / M_R.",
+                value=(u_D, "1")
+            )
+
+        if run.has("crown_depth", "allowable_tension"):
+            run.warn(
+                _below(
+                    u_Z, -1e-06,
+                    2
+                    + (
+                        abs(sigma_m(np.float64(-5 / 7)))
+                        + abs(
+                            np.maximum(sigma_oa(np.float64(-5 / 7)), sigma_ua(np.float64(-5 / 7)))
+                        )
+                    )
+                    / (
+                        2
+                        * np.maximum(
+                            np.maximum(sigma_1, sigma_t + sigma_m(np.float64(-5 / 7))),
+                            sigma_b(np.float64(-5 / 7)) / 1000
+                        )
+                    )
+                    + (
+                        abs(sigma_m(np.float64(1 / 7)))
+                        + abs(np.maximum(sigma_oa(np.float64(1 / 7)), sigma_ua(np.float64(1 / 7))))
+                    )
+                    / (
+                        2
+                        * np.maximum(
+                            np.maximum(sigma_1, sigma_t + sigma_m(np.float64(1 / 7))),
+                            sigma_b(np.float64(1 / 7)) / 1000
+                        )
+                    )
+                ),
+                "The utilisation of tension_check is negative, {value}, so that check cannot fail. "
+                "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
+                value=(u_Z, "1")
+            )
+
+        # Least modulus of a metal, which does not crack [Pa]
+        E_m: Array = np.float64(65000000000.0)
+
+        # Tension beyond E / 100,000 [Pa]
+        def sigma_Z(xi: Array) -> Array:
+            return np.maximum(np.maximum(0, sigma_oa(xi) - E / 100000), sigma_ua(xi) - E / 100000)
+
+        k_Z = _index(0, 24)
+
+        if run.has("crown_depth"):
+            if not run.has("allowable_tension"):
+                run.warn(
+                    _above(E_m, E)
+                    & _above(
+                        _total(sigma_Z(1 - (a_1 + a_2) / l) for _, a_1, a_2 in uniform_loads)
+                        + _total(sigma_Z(1 - 2 / l * a) for _, a in point_loads)
+                        + _total(sigma_Z(1 - 2 / l * a_1) for _, a_1, _ in uniform_loads)
+                        + _total(sigma_Z(1 - 2 / l * a_2) for _, _, a_2 in uniform_loads)
+                        + _total(sigma_Z(1 - 2 / l * a_T) for _, a_T in horizontal_loads)
+                        + _total(
+                            sigma_Z(1 - 2 / l * np.maximum(0, a_B - l / 1000000000))
+                            for _, a_B, _ in braking_loads
+                        )
+                        + _total(
+                            sigma_Z(1 - 2 / l * np.maximum(0, a_M - l / 1000000000))
+                            for _, a_M in moment_loads
+                        )
+                        + _total(
+                            sigma_Z(1 - 2 / l * np.minimum(l, l / 1000000000 + a_B))
+                            for _, a_B, _ in braking_loads
+                        )
+                        + _total(
+                            sigma_Z(1 - 2 / l * np.minimum(l, l / 1000000000 + a_M))
+                            for _, a_M in moment_loads
+                        )
+                        + _spread(sigma_Z(1 - k_Z / 12), 25).sum(axis=0),
+                        0,
+                        _total(abs(sigma_Z(1 - (a_1 + a_2) / l)) for _, a_1, a_2 in uniform_loads)
+                        + _total(abs(sigma_Z(1 - 2 / l * a)) for _, a in point_loads)
+                        + _total(abs(sigma_Z(1 - 2 / l * a_1)) for _, a_1, _ in uniform_loads)
+                        + _total(abs(sigma_Z(1 - 2 / l * a_2)) for _, _, a_2 in uniform_loads)
+                        + _total(abs(sigma_Z(1 - 2 / l * a_T)) for _, a_T in horizontal_loads)
+                        + _total(
+                            abs(sigma_Z(1 - 2 / l * np.maximum(0, a_B - l / 1000000000)))
+                            for _, a_B, _ in braking_loads
+                        )
+                        + _total(
+                            abs(sigma_Z(1 - 2 / l * np.maximum(0, a_M - l / 1000000000)))
+                            for _, a_M in moment_loads
+                        )
+                        + _total(
+                            abs(sigma_Z(1 - 2 / l * np.minimum(l, l / 1000000000 + a_B)))
+                            for _, a_B, _ in braking_loads
+                        )
+                        + _total(
+                            abs(sigma_Z(1 - 2 / l * np.minimum(l, l / 1000000000 + a_M)))
+                            for _, a_M in moment_loads
+                        )
+                        + abs(_spread(sigma_Z(1 - k_Z / 12), 25).sum(axis=0))
+                    ),
+                    "The arch has tension at an edge, but its sections are taken as "
+                    "uncracked. Where they crack, its forces differ. See upper_stress"
+                    " and lower_stress, and give allowable_tension to check them."
+                )
+
+        # Moment beyond the normal force times the radius of gyration [N*m]
+        M_Z_part = 1 - k_Z / 12
+        M_Z = _spread(
             np.maximum(
-                abs(V_B * l) + abs(M_B) + abs(M_A),
+                0,
+                abs(M_a(M_Z_part))
+                - np.sqrt(J_s) / np.sqrt(F_s) * (np.sqrt(1 / w(M_Z_part)) * N_a(M_Z_part))
+            ),
+            25
+        )
+
+        if not run.has("crown_depth"):
+            condition_part = 1 - k_Z / 12
+            run.warn(
+                _above(E_m, E)
+                & _above(
+                    V_g(np.float64(1)) + V_s(np.float64(1)),
+                    V_g(np.float64(-1)) + V_s(np.float64(-1)),
+                    abs(V_g(np.float64(-1))) + abs(V_g(np.float64(1))) + abs(V_s(np.float64(-1)))
+                    + abs(V_s(np.float64(1)))
+                )
+                & _above(
+                    M_Z.sum(axis=0), 0,
+                    _spread(
+                        abs(
+                            np.sqrt(J_s) / np.sqrt(F_s)
+                            * (np.sqrt(1 / w(condition_part)) * N_a(condition_part))
+                        )
+                        + abs(M_a(condition_part)),
+                        25
+                    ).sum(axis=0)
+                ),
+                "The line of thrust leaves the kern of any section with this area "
+                "and inertia. So the arch has tension, but its sections are taken as "
+                "uncracked. Where they crack, its forces differ. Give its depth "
+                "and allowable_tension to check that."
+            )
+
+        # The integrals or extremes in balance_1, balance_3
+        def condition_integrands(xi: Array) -> Array:
+            g_xi = g(xi)
+            return g_xi, g_xi * (1 - xi)
+
+        [balance_1_integral, balance_3_integral] = _integrate(run, condition_integrands, -1, 1)
+
+        # The vertical reactions carry all the loads.
+        left = V_A + V_B
+        right = (
+            _total(P for P, _ in point_loads)
+            + _total((a_2 - a_1) * p for p, a_1, a_2 in uniform_loads) + l / 2 * balance_1_integral
+            + G_a(np.float64(-1))
+        )
+        misfit = _misfit(left, right)
+        if _anywhere(_unbalanced(misfit)):
+            def balance_integrands(xi: Array) -> Array:
+                return (g(xi),)
+
+            [balance_integral] = _integrate(run, balance_integrands, -1, 1)
+            def balance_integrands_2(xi: Array) -> Array:
+                return (1 / cos_phi(xi),)
+
+            [balance_integral_2] = _integrate(run, balance_integrands_2, -1, 1)
+            balance_part = abs(delta_yy)
+            misfit = _misfit(
+                left, right,
+                np.maximum(
+                    abs(V_A) + abs(V_B),
+                    _total(abs(P) for P, _ in point_loads)
+                    + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
+                    + l * abs(g(np.float64(-5 / 7))) / 2 + l * abs(g(np.float64(1 / 7))) / 2
+                    + abs(l / 2 * balance_integral) + abs(G_a(np.float64(-1)))
+                ),
+                _total(abs(P * chi_A(1 - 2 / l * a)) for P, a in point_loads)
+                + _total(abs(P * chi_B(1 - 2 / l * a)) for P, a in point_loads)
+                + _total(abs(P) for P, _ in point_loads)
+                + _total((abs(a_1) + abs(a_2)) * abs(p) for p, a_1, a_2 in uniform_loads)
+                + l * abs(g(np.float64(-5 / 7))) / 2 + l * abs(g(np.float64(1 / 7))) / 2
+                + l * g_a * abs(1 / cos_phi(np.float64(-5 / 7))) / 2
+                + l * g_a * abs(1 / cos_phi(np.float64(1 / 7))) / 2 + abs(l / 2 * balance_integral)
+                + abs(l * g_a / 2 * balance_integral_2)
+                + 2
+                * _unless_nan(
+                    np.where(
+                        balance_part == 0, 0, (abs(delta_y0) + abs(Y * delta_yy)) / balance_part
+                    ),
+                    balance_part
+                )
+                + 2 * abs(X) + 2 * abs(Y) + abs(V_0(np.float64(-1))) + abs(V_0(np.float64(1)))
+            )
+            run.warn(
+                _unbalanced(misfit),
+                "Equilibrium fails, so do not use these results: The vertical reactions "
+                "carry all the loads. The two sides differ by {percent} % of their terms.",
+                percent=(100 * misfit, "1")
+            )
+        _values["misfit", 1] = misfit
+
+        # The horizontal forces balance.
+        right_2 = (
+            _total(T for T, _ in horizontal_loads) + _total(B for B, _, _ in braking_loads) + H_A
+        )
+        misfit_2 = _misfit(H_B, right_2)
+        if _anywhere(_unbalanced(misfit_2)):
+            balance_part_2 = abs(delta_xx)
+            misfit_2 = _misfit(
+                H_B, right_2,
+                _total(abs(T) for T, _ in horizontal_loads)
+                + _total(abs(B) for B, _, _ in braking_loads) + abs(H_A),
+                _total(abs(T * chi_A(1 - 2 / l * a_T)) for T, a_T in horizontal_loads)
+                + _total(abs(T * chi_B(1 - 2 / l * a_T)) for T, a_T in horizontal_loads)
+                + _total(abs(T) for T, _ in horizontal_loads)
+                + _total(abs(B * chi_A(1 - 2 / l * a_B)) for B, a_B, _ in braking_loads)
+                + _total(abs(B * chi_B(1 - 2 / l * a_B)) for B, a_B, _ in braking_loads)
+                + _total(abs(B) for B, _, _ in braking_loads)
+                + 2
+                * _unless_nan(
+                    np.where(
+                        _equal(balance_part_2, 0, (1 + abs(mu)) * abs(N_x)), 0,
+                        (abs(delta_x0) + abs(X * delta_xx)) / balance_part_2
+                    ),
+                    balance_part_2
+                )
+                + 2 * abs(X) + 2 * abs(Y) + abs(H_0(np.float64(-1))) + abs(H_0(np.float64(1)))
+            )
+            run.warn(
+                _unbalanced(misfit_2),
+                "Equilibrium fails, so do not use these results: The horizontal forces "
+                "balance. The two sides differ by {percent} % of their terms.",
+                percent=(100 * misfit_2, "1")
+            )
+        _values["misfit", 2] = misfit_2
+
+        # The moments about the left springing balance.
+        left_2 = V_B * l + M_B - M_A
+        right_3 = (
+            -_total(M_e for M_e, _ in moment_loads)
+            + _total((f - y(1 - 2 / l * a_T)) * T for T, a_T in horizontal_loads)
+            + _total((f - y(1 - 2 / l * a_B) + h) * B for B, a_B, h in braking_loads)
+            + _total(P * a for P, a in point_loads)
+            + _total((a_2 - a_1) * (a_1 + a_2) * p for p, a_1, a_2 in uniform_loads) / np.float64(2)
+            + l**2 / 4 * balance_3_integral + M_Ga(np.float64(-1))
+        )
+        misfit_3 = _misfit(left_2, right_3)
+        if _anywhere(_unbalanced(misfit_3)):
+            def balance_integrands_3(xi: Array) -> Array:
+                return ((1 - xi) * g(xi),)
+
+            [balance_integral_3] = _integrate(run, balance_integrands_3, -1, 1)
+            balance_part_3 = l**2
+            def balance_integrands_4(xi: Array) -> Array:
+                return ((1 - xi) / cos_phi(xi),)
+
+            [balance_integral_4] = _integrate(run, balance_integrands_4, -1, 1)
+            misfit_3 = _misfit(
+                left_2, right_3,
+                np.maximum(
+                    abs(V_B * l) + abs(M_B) + abs(M_A),
+                    _total(abs(M_e) for M_e, _ in moment_loads)
+                    + _total((f + abs(y(1 - 2 / l * a_T))) * abs(T) for T, a_T in horizontal_loads)
+                    + _total(
+                        (f + abs(y(1 - 2 / l * a_B)) + abs(h)) * abs(B)
+                        for B, a_B, h in braking_loads
+                    )
+                    + _total(abs(P * a) for P, a in point_loads)
+                    + _total((abs(a_1) + abs(a_2)) ** 2 * abs(p) for p, a_1, a_2 in uniform_loads)
+                    / np.float64(2)
+                    + 3 * balance_part_3 * abs(g(np.float64(-5 / 7))) / 7
+                    + 2 * balance_part_3 * abs(g(np.float64(1 / 7))) / 7
+                    + abs(balance_part_3 / 4 * balance_integral_3) + abs(M_Ga(np.float64(-1)))
+                ),
                 _total(abs(M_e) for M_e, _ in moment_loads)
                 + _total((f + abs(y(1 - 2 / l * a_T))) * abs(T) for T, a_T in horizontal_loads)
                 + _total(
@@ -1139,62 +1228,36 @@ def _steps(
                 + _total(abs(P * a) for P, a in point_loads)
                 + _total((abs(a_1) + abs(a_2)) ** 2 * abs(p) for p, a_1, a_2 in uniform_loads)
                 / np.float64(2)
-                + 3 * balance_part_3
-                * (g_a * abs(1 / cos_phi(np.float64(-5 / 7))) + abs(g(np.float64(-5 / 7)))) / 7
-                + 2 * balance_part_3
-                * (g_a * abs(1 / cos_phi(np.float64(1 / 7))) + abs(g(np.float64(1 / 7)))) / 7
-                + abs(balance_part_3 / 4 * balance_integral_2)
-            ),
-            _total(abs(M_e) for M_e, _ in moment_loads)
-            + _total((f + abs(y(1 - 2 / l * a_T))) * abs(T) for T, a_T in horizontal_loads)
-            + _total((f + abs(y(1 - 2 / l * a_B)) + abs(h)) * abs(B) for B, a_B, h in braking_loads)
-            + _total(abs(P * a) for P, a in point_loads)
-            + _total((abs(a_1) + abs(a_2)) ** 2 * abs(p) for p, a_1, a_2 in uniform_loads)
-            / np.float64(2)
-            + l * (abs(V_0B) + abs(Y))
-            + 3 * balance_part_3
-            * (g_a * abs(1 / cos_phi(np.float64(-5 / 7))) + abs(g(np.float64(-5 / 7)))) / 7
-            + 2 * balance_part_3
-            * (g_a * abs(1 / cos_phi(np.float64(1 / 7))) + abs(g(np.float64(1 / 7)))) / 7
-            + abs(l * Y) + abs(balance_part_3 / 4 * balance_integral_2) + 2 * abs(f * X) + abs(M_0A)
-            + abs(M_0B)
-        )
-        run.warn(
-            _unbalanced(misfit_3),
-            "Equilibrium fails, so do not use these results: The moments about the "
-            "left springing balance. The two sides differ by {percent} % of their terms.",
-            percent=(100 * misfit_3, "1")
-        )
-    _values["misfit", 3] = misfit_3
+                + l * (abs(V_0B) + abs(Y)) + 3 * balance_part_3 * abs(g(np.float64(-5 / 7))) / 7
+                + 2 * balance_part_3 * abs(g(np.float64(1 / 7))) / 7
+                + 3 * balance_part_3 * g_a / (7 * abs(cos_phi(np.float64(-5 / 7))))
+                + 2 * balance_part_3 * g_a / (7 * abs(cos_phi(np.float64(1 / 7)))) + abs(l * Y)
+                + abs(balance_part_3 / 4 * balance_integral_3)
+                + abs(balance_part_3 * g_a / 4 * balance_integral_4) + 2 * abs(f * X) + abs(M_0A)
+                + abs(M_0B)
+            )
+            run.warn(
+                _unbalanced(misfit_3),
+                "Equilibrium fails, so do not use these results: The moments about the "
+                "left springing balance. The two sides differ by {percent} % of their terms.",
+                percent=(100 * misfit_3, "1")
+            )
+        _values["misfit", 3] = misfit_3
 
-    _values |= {
-        "l": l, "f": f, "m": m, "g_s": g_s, "e_v": e_v, "E": E, "J_s": J_s, "F_s": F_s, "n": n,
-        "r": r, "d_s": d_s, "beta_b": beta_b, "alpha_t": alpha_t, "g_a": g_a, "sigma_c": sigma_c,
-        "sigma_t": sigma_t, "n_s": n_s, "k": k, "S": S, "S'": S_prime, "c_H": c_H, "g": g,
-        "M_g": M_g, "V_g": V_g, "zeta": zeta, "zeta'": zeta_prime, "y": y, "tan phi": tan_phi,
-        "cos phi": cos_phi, "w": w, "chi": chi, "V_s": V_s, "M_s": M_s, "v_p": v_p, "m_p": m_p,
-        "H_0": H_0, "V_0": V_0, "M_0": M_0, "chi_A": chi_A, "H_0A": H_0A, "V_0A": V_0A,
-        "M_0A": M_0A, "chi_B": chi_B, "H_0B": H_0B, "V_0B": V_0B, "M_0B": M_0B,
-        "epsilon_0": epsilon_0, "Delta l": Delta_l, "s_A": s_A, "s_B": s_B, "tau_A": tau_A,
-        "tau_B": tau_B, "X": X, "Y": Y, "N_x": N_x, "mu": mu, "delta_xx": delta_xx,
-        "delta_x0": delta_x0, "delta_yy": delta_yy, "delta_y0": delta_y0, "omega_E": omega_E,
-        "xi_E": xi_E, "x_E": x_E, "z_E": z_E, "xibar_E": xibar_E, "Delta x_E": Delta_x_E,
-        "Delta z_E": Delta_z_E, "L_E": L_E, "c_E": c_E, "c_HE": c_HE, "N_E": N_E, "d_HHE": d_HHE,
-        "d_HVE": d_HVE, "d_HME": d_HME, "d_VVE": d_VVE, "d_VME": d_VME, "d_MME": d_MME,
-        "a_HE": a_HE, "b_HE": b_HE, "a_VE": a_VE, "b_VE": b_VE, "a_ME": a_ME, "b_ME": b_ME,
-        "T_E": T_E, "S_E": S_E, "b_VHE": b_VHE, "b_MHE": b_MHE, "b_GHE": b_GHE, "d_VVHE": d_VVHE,
-        "d_VMHE": d_VMHE, "d_VGHE": d_VGHE, "d_MMHE": d_MMHE, "d_MGHE": d_MGHE, "d_GGHE": d_GGHE,
-        "b_MVE": b_MVE, "b_GVE": b_GVE, "d_MMVE": d_MMVE, "d_MGVE": d_MGVE, "d_GGVE": d_GGVE,
-        "b_GME": b_GME, "d_GGME": d_GGME, "G_E": G_E, "mu_E": mu_E, "mu_LE": mu_LE,
-        "lambda_est": lambda_est, "x": x, "xi_s": xi_s, "y_G": y_G, "M_c": M_c, "M": M, "M_a": M_a,
-        "N_a": N_a, "N_max": N_max, "H_A": H_A, "V_A": V_A, "M_A": M_A, "H_B": H_B, "V_B": V_B,
-        "M_B": M_B, "delta_gx": delta_gx, "delta_gy": delta_gy, "delta_g0": delta_g0, "w_G": w_G,
-        "Delta psi_E": Delta_psi_E, "w_E": w_E, "f_E": f_E, "e_F": e_F, "Delta_x": Delta_x,
-        "Delta_y": Delta_y, "Delta w": Delta_w, "Delta M": Delta_M, "M_F": M_F, "d_a": d_a,
-        "F_a": F_a, "W_a": W_a, "sigma_oa": sigma_oa, "sigma_ua": sigma_ua, "sigma_1": sigma_1,
-        "sigma_m": sigma_m, "sigma_D": sigma_D, "u_D": u_D, "sigma_b": sigma_b, "u_t": u_t,
-        "u_Z": u_Z, "E_m": E_m, ".n": n_2
-    }
+        _values |= {
+            "g": g, "omega_E": omega_E, "xi_E": xi_E, "x_E": x_E, "z_E": z_E, "xibar_E": xibar_E,
+            "Delta x_E": Delta_x_E, "Delta z_E": Delta_z_E, "L_E": L_E, "c_E": c_E, "c_HE": c_HE,
+            "N_E": N_E, "d_HHE": d_HHE, "d_HVE": d_HVE, "d_HME": d_HME, "d_VVE": d_VVE,
+            "d_VME": d_VME, "d_MME": d_MME, "a_HE": a_HE, "b_HE": b_HE, "a_VE": a_VE, "b_VE": b_VE,
+            "a_ME": a_ME, "b_ME": b_ME, "T_E": T_E, "S_E": S_E, "b_VHE": b_VHE, "b_MHE": b_MHE,
+            "b_GHE": b_GHE, "d_VVHE": d_VVHE, "d_VMHE": d_VMHE, "d_VGHE": d_VGHE, "d_MMHE": d_MMHE,
+            "d_MGHE": d_MGHE, "d_GGHE": d_GGHE, "b_MVE": b_MVE, "b_GVE": b_GVE, "d_MMVE": d_MMVE,
+            "d_MGVE": d_MGVE, "d_GGVE": d_GGVE, "b_GME": b_GME, "d_GGME": d_GGME, "G_E": G_E,
+            "mu_E": mu_E, "mu_LE": mu_LE, "lambda_est": lambda_est, "G_a": G_a, "M_Ga": M_Ga,
+            "Delta psi_E": Delta_psi_E, "w_AE": w_AE, "w_BE": w_BE, "w_E": w_E, "f_E": f_E,
+            "e_F": e_F, "Delta_x": Delta_x, "Delta_y": Delta_y, "Delta w": Delta_w,
+            "Delta M": Delta_M, "M_F": M_F, "E_m": E_m, "sigma_Z": sigma_Z, "M_Z": M_Z
+        }
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
@@ -1485,6 +1548,31 @@ def _steps(
 
     _values |= {"H": H, "V": V, "tan phi_s": tan_phi_s, "N": N, "Q": Q, "z": z, "z_t": z_t}
 
+    if run.wants("greatest_normal_force"):
+        # The integrals or extremes in N_max
+        def N_max_candidates(xi: Array) -> Array:
+            N_a_xi = N_a(xi)
+            return N_a_xi, -N_a_xi
+
+        [N_max_value, N_max_place] = _extremes(
+            N_max_candidates, [0, 0], -1, 1,
+            breaks=[
+                *(1 - 2 / l * abs(a) for _, a in point_loads),
+                *(1 + 2 / l * abs(a) for _, a in point_loads),
+                *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+            ]
+        )
+
+        # Greatest normal force, in size [N]
+        N_max = N_max_value
+
+        _values["N_max"] = N_max
+
     if run.wants("hinge_rotation"):
         # The integrals or extremes in delta_xz, delta_z0
         def delta_xz_integrands(xi: Array) -> Array:
@@ -1511,24 +1599,22 @@ def _steps(
         delta_xz = f * l / (2 * E * J_s) * delta_xz_integral
 
         # Turn in the cut under the actions [rad] (Burgdorfer 1924, eqs. I-9, 24 and 26)
-        def delta_z0_integrands(xi: Array) -> Array:
-            return (
-                1
-                / (
-                    (1 / (w(xi) * (1 + (beta_b - 1) * zeta(xi)))) ** (1 / 3)
-                    * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
-                ),
-            )
+        delta_z0_total: Array = np.float64(0)
+        for Delta_t, d_t in temperature_gradient_loads:
+            def delta_z0_integrands(xi: Array) -> Array:
+                return (
+                    1
+                    / (
+                        (1 / (w(xi) * (1 + (beta_b - 1) * zeta(xi)))) ** (1 / 3)
+                        * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                    ),
+                )
 
-        [delta_z0_integral_2] = _integrate(run, delta_z0_integrands, -1, 1, breaks=[0])
-        delta_z0 = (
-            l / (2 * E * J_s) * delta_z0_integral
-            + (
-                -l / 2 * delta_z0_integral_2 * alpha_t
-                * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
+            [delta_z0_integral_2] = _integrate(run, delta_z0_integrands, -1, 1, breaks=[0])
+            delta_z0_total = (
+                delta_z0_total + (-l * alpha_t / 2 * (Delta_t / d_t) * delta_z0_integral_2)
             )
-            - tau_A - tau_B
-        )
+        delta_z0 = l / (2 * E * J_s) * delta_z0_integral + delta_z0_total - tau_A - tau_B
 
         # Turn in the crown hinge, opening at the bottom [rad] (Burgdorfer 1924, eq. I-32)
         gamma = -delta_z0 - X * delta_xz
@@ -1564,27 +1650,27 @@ def _steps(
                 np.where(_above(w_s_part, 1, 2 + 2 * abs(i / np.float64(n_s - 1))), 0, 1), w_s_part
             )
         )
-        def w_s_integrands_2(xi: Array) -> Array:
-            return (
-                (xi - xi_s) * chi(xi, xi_s)
-                / (
-                    (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
-                    * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
-                ),
-            )
+        w_s_total: Array = np.float64(0)
+        for Delta_t, d_t in temperature_gradient_loads:
+            def w_s_integrands_2(xi: Array) -> Array:
+                return (
+                    (xi - xi_s) * chi(xi, xi_s)
+                    / (
+                        (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
+                        * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                    ),
+                )
 
-        [w_s_integral_2] = _integrate(
-            run, w_s_integrands_2, -1, 1, breaks=[0, 1 - w_s_part, 1 + w_s_part], depth=2
-        )
+            [w_s_integral_2] = _integrate(
+                run, w_s_integrands_2, -1, 1, breaks=[0, 1 - abs(xi_s - 1), 1 + abs(xi_s - 1)],
+                depth=2
+            )
+            w_s_total = w_s_total + alpha_t * l**2 / 4 * (Delta_t / d_t) * w_s_integral_2
         w_s = (
             s_A * w_s_part_2 - s_B * (w_s_part_2 - 1) + epsilon_0 * ((1 - w_s_part_2) * (y_G - f))
             - epsilon_0 * (w_s_part_2 * (f - y_G)) + tau_A * l / 2 * ((1 - xi_s) * w_s_part_2)
             - tau_B * l / 2 * ((1 - w_s_part_2) * (-xi_s - 1))
-            + (-l**2 / (4 * E * J_s) * w_s_integral)
-            + (
-                -alpha_t * (-l**2 / 4 * w_s_integral_2)
-                * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
-            )
+            + (-l**2 / (4 * E * J_s) * w_s_integral) + w_s_total
         )
 
         _values["w_s"] = w_s
@@ -1970,37 +2056,38 @@ def _steps(
                 depth=_depth(xi_w)
             )
             deflection_peaks_part_6 = -l**2 / (4 * E * J_s) * deflection_peaks_integral
-            def deflection_peaks_integrands_2(xi: Array) -> Array:
-                return (
-                    (xi_w + xi) * chi(xi, -xi_w)
-                    / (
-                        (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
-                        * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
-                    ),
-                )
+            deflection_peaks_total: Array = np.float64(0)
+            for Delta_t, d_t in temperature_gradient_loads:
+                def deflection_peaks_integrands_2(xi: Array) -> Array:
+                    return (
+                        (xi_w + xi) * chi(xi, -xi_w)
+                        / (
+                            (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
+                            * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                        ),
+                    )
 
-            [deflection_peaks_integral_2] = _integrate(
-                run, deflection_peaks_integrands_2, -1, 1,
-                breaks=[0, 1 - abs(deflection_peaks_part), 1 + abs(deflection_peaks_part)],
-                depth=_depth(xi_w)
-            )
-            deflection_peaks_part_7 = (
-                -(-l**2 / 4 * deflection_peaks_integral_2) * alpha_t
-                * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
-            )
+                [deflection_peaks_integral_2] = _integrate(
+                    run, deflection_peaks_integrands_2, -1, 1,
+                    breaks=[0, 1 - abs(1 + xi_w), 1 + abs(1 + xi_w)], depth=_depth(xi_w)
+                )
+                deflection_peaks_total = (
+                    deflection_peaks_total
+                    + alpha_t * l**2 / 4 * (Delta_t / d_t) * deflection_peaks_integral_2
+                )
             return (
                 deflection_peaks_part_2 * s_A - (deflection_peaks_part_2 - 1) * s_B
                 + epsilon_0 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_3)
                 - epsilon_0 * (deflection_peaks_part_2 * deflection_peaks_part_4)
                 + l * tau_A / 2 * (deflection_peaks_part * deflection_peaks_part_2)
                 - l * tau_B / 2 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_5)
-                + deflection_peaks_part_6 + deflection_peaks_part_7,
+                + deflection_peaks_part_6 + deflection_peaks_total,
                 (deflection_peaks_part_2 - 1) * s_B - deflection_peaks_part_2 * s_A
                 - epsilon_0 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_3)
                 + epsilon_0 * (deflection_peaks_part_2 * deflection_peaks_part_4)
                 - l * tau_A / 2 * (deflection_peaks_part * deflection_peaks_part_2)
                 + l * tau_B / 2 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_5)
-                - deflection_peaks_part_6 - deflection_peaks_part_7
+                - deflection_peaks_part_6 - deflection_peaks_total
             )
 
         [
@@ -2044,30 +2131,32 @@ def _steps(
         )
         deflection_values_part = 1.0 * np.where(_above(abs(shares), 1 / 2), 0, 1)
         zeta_at_4 = zeta(1 - 2 * shares)
-        def deflection_values_integrands_2(xi: Array) -> Array:
-            return (
-                (xi + 2 * shares - 1) * chi(xi, 1 - 2 * shares)
-                / (
-                    (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
-                    * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
-                ),
-            )
+        deflection_values_total: Array = np.float64(0)
+        for Delta_t, d_t in temperature_gradient_loads:
+            def deflection_values_integrands_2(xi: Array) -> Array:
+                return (
+                    (xi + 2 * shares - 1) * chi(xi, 1 - 2 * shares)
+                    / (
+                        (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
+                        * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                    ),
+                )
 
-        [deflection_values_integral_2] = _integrate(
-            run, deflection_values_integrands_2, -1, 1,
-            breaks=[0, 1 - 2 * abs(shares), 1 + 2 * abs(shares)], depth=2
-        )
+            [deflection_values_integral_2] = _integrate(
+                run, deflection_values_integrands_2, -1, 1,
+                breaks=[0, 1 - 2 * abs(shares), 1 + 2 * abs(shares)], depth=2
+            )
+            deflection_values_total = (
+                deflection_values_total
+                + alpha_t * l**2 / 4 * (Delta_t / d_t) * deflection_values_integral_2
+            )
         deflection_values = (
             s_A * deflection_values_part - s_B * (deflection_values_part - 1)
             + epsilon_0 * ((1 - deflection_values_part) * (f * zeta_at_4 - f))
             - epsilon_0 * ((f - f * zeta_at_4) * deflection_values_part)
             + l * tau_A * (deflection_values_part * shares)
             - l * tau_B / 2 * ((1 - deflection_values_part) * (2 * shares - 2))
-            + (-l**2 / (4 * E * J_s) * deflection_values_integral)
-            + (
-                -alpha_t * (-l**2 / 4 * deflection_values_integral_2)
-                * _total(Delta_t / d_t for Delta_t, d_t in temperature_gradient_loads)
-            )
+            + (-l**2 / (4 * E * J_s) * deflection_values_integral) + deflection_values_total
         )
 
         _values[".deflection.values"] = deflection_values
@@ -2348,6 +2437,12 @@ def _steps(
         lower_stress_places = l * shares
 
         _values[".lower_stress.places"] = lower_stress_places
+
+    if run.wants("trial_"):
+        # Asking for this spares warnings, balances and other checks
+        trial: Array = np.float64(1)
+
+        _values[".trial_"] = trial
     return _values
 
 
@@ -2416,7 +2511,7 @@ def solve(
         axis_slope* [1]: Slope of the axis, rising to the right, per station
         thrust_line* [m]: Height of the line of thrust; that of the axis where there is no
             thrust, per station
-        greatest_normal_force [N]: Greatest normal force, in size
+        greatest_normal_force* [N]: Greatest normal force, in size
         hinge_shear [N]: Shear at the crown, upward on the left half
         left_thrust* [N]: Horizontal reaction at the left springing, towards the span
         left_reaction [N]: Vertical reaction at the left springing, upward
@@ -2486,6 +2581,7 @@ def solve(
             place
         lower_stress.values* [Pa]: At the shares_, per place
         lower_stress.places* [m]: Their positions, per place
+        trial_* [1]: Asking for this spares warnings, balances and other checks
     """
     _given = [
         span, rise, load_ratio, crown_load, offset_ratio, elastic_modulus, crown_inertia,
@@ -3829,7 +3925,7 @@ _RESULTS: dict[str, _Result] = {
     "axis_height": _Result("z", array=True, on_request=True),
     "axis_slope": _Result("tan phi_s", array=True, on_request=True),
     "thrust_line": _Result("z_t", array=True, on_request=True),
-    "greatest_normal_force": _Result("N_max"), "hinge_shear": _Result("Y"),
+    "greatest_normal_force": _Result("N_max", on_request=True), "hinge_shear": _Result("Y"),
     "left_thrust": _Result("H_A", on_request=True), "left_reaction": _Result("V_A"),
     "left_moment": _Result("M_A", on_request=True), "right_thrust": _Result("H_B", on_request=True),
     "right_reaction": _Result("V_B"), "right_moment": _Result("M_B", on_request=True),
@@ -3903,5 +3999,6 @@ _RESULTS: dict[str, _Result] = {
     "lower_stress.values": _Result(
         ".lower_stress.values", array=True, on_request=True, needs=("crown_depth",)
     ),
-    "lower_stress.places": _Result(".lower_stress.places", array=True, on_request=True)
+    "lower_stress.places": _Result(".lower_stress.places", array=True, on_request=True),
+    "trial_": _Result(".trial_", on_request=True)
 }

@@ -3,7 +3,7 @@
 Theory: Sizing of a one-hinged arch. Depths from the allowable stress, iterated with the dead
     load; spans, volume and cost.
 Regenerate: thrustline generate arch-sizing
-Derivation hash: 154c771d33ff6bf5
+Derivation hash: 1099f37c5b3179c0
 
 Assumptions
     depths = sized: The depths are the least that keep the compression allowable.
@@ -19,7 +19,7 @@ Sources
 """
 
 # Names are the source's symbols, and functions defined in a loop are called in the same pass.
-# ruff: noqa: B023, E741, E743, SIM300
+# ruff: noqa: B023, E741, E743, SIM102, SIM300
 
 from __future__ import annotations
 

@@ -3,7 +3,7 @@
 Theory: Deck-stiffened arch. A pin-jointed arch under a stiffening girder, to second order, with
     its buckling thrust.
 Regenerate: thrustline generate deck-stiffened-arch
-Derivation hash: cf0aced34c5f65dd
+Derivation hash: a1d48c3d85879081
 
 Assumptions
     order = second: Equilibrium is taken on the deflected arch.
@@ -16,7 +16,7 @@ Sources
 """
 
 # Names are the source's symbols, and functions defined in a loop are called in the same pass.
-# ruff: noqa: B023, E741, E743, SIM300
+# ruff: noqa: B023, E741, E743, SIM102, SIM300
 
 from __future__ import annotations
 
@@ -189,68 +189,11 @@ def _steps(
         & _below(H_tot, N_max, abs(H) + abs(H_g))
     )
 
-    # Estimate of the buckling thrust with the arch's lengthwise movement [N]
-    N_true = N_cr / (1 + (16 / 3 + 8 / np.pi**2) * f**2 / l**2)
-
-    # Shortfall of the estimate, in whole per cent
-    d = np.floor(_snapped_whole(201 / 2 - 100 * N_true / N_cr, 201 / 2 + 100 * abs(N_true / N_cr)))
-
-    run.warn(
-        True,
-        "The buckling thrust is on the unsafe side, as the theory leaves out the arch's lengthwise "
-        "movement. The true one is about {percent} % lower, near {estimate}, "
-        "and lower still if short posts can tilt.",
-        percent=(d, "1"), estimate=(N_true, "N")
-    )
-
-    run.warn(
-        _above(H_tot, 4 * N_true / 5, abs(H) + abs(H_g)),
-        "The thrust of {thrust} is near or past the true buckling thrust of about {estimate}. "
-        "Moments and deflections are then far larger than these, or the arch fails.",
-        thrust=(H_tot, "N"), estimate=(N_true, "N")
-    )
-
-    run.warn(
-        _above(abs(eta), f / 10),
-        "The deflection exceeds a tenth of the rise, and the theory holds for small ones only."
-    )
-
-    # Shear that the arch carries in a panel [N]
-    V_K = (H_tot * (y[1:] - y[:-1]) - N * (eta[1:] - eta[:-1])) / Delta_x
-
-    # Greatest normal force in the arch [N]
-    Z_K_max = np.sqrt(V_K**2 + H_tot**2).max(axis=0, initial=-np.inf)
-
-    # Greatest force in a post [N]
-    Z_P_max = abs(V_K[1:] - V_K[:-1]).max(axis=0, initial=-np.inf)
-
     # Upward reaction at the left, of arch and girder [N]
     V_A = (
         _total((l - a) * P for P, a in point_loads) / l
         + _total((l - a_1 / 2 - a_2 / 2) * (a_2 - a_1) * p for p, a_1, a_2 in uniform_loads) / l
         + g * l / 2
-    )
-
-    # Upward reaction of the girder at the left [N]
-    V_GA_total: Array = np.float64(0)
-    for P, a in point_loads:
-        V_GA_part = a - x[0]
-        V_GA_total = (
-            V_GA_total
-            + P * np.maximum(0, np.minimum(1 - V_GA_part / Delta_x, 1 + V_GA_part / Delta_x))
-        )
-    V_GA = (
-        _total(
-            (
-                1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + x[0] - a_1)) ** 2
-                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - x[0] + a_1)) ** 2
-                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + x[0] - a_2)) ** 2
-                + 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - x[0] + a_2)) ** 2
-            )
-            * p
-            for p, a_1, a_2 in uniform_loads
-        )
-        + V_GA_total + (M[1] - M[0]) / Delta_x + g * Delta_x / 2
     )
 
     # Upward reaction at the right, of arch and girder [N]
@@ -260,62 +203,137 @@ def _steps(
         + g * l / 2
     )
 
-    # Upward reaction of the girder at the right [N]
-    V_GB_total: Array = np.float64(0)
-    for P, a in point_loads:
-        V_GB_part = a - x[n]
-        V_GB_total = (
-            V_GB_total
-            + P * np.maximum(0, np.minimum(1 - V_GB_part / Delta_x, 1 + V_GB_part / Delta_x))
-        )
-    V_GB = (
-        _total(
-            (
-                1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - a_1 + x[n])) ** 2
-                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + a_1 - x[n])) ** 2
-                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + x[n] - a_2)) ** 2
-                + 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - x[n] + a_2)) ** 2
-            )
-            * p
-            for p, a_1, a_2 in uniform_loads
-        )
-        + V_GB_total + (M[n - 1] - M[n]) / Delta_x + g * Delta_x / 2
-    )
-
-    # Girder and arch together give the left reaction.
-    right = V_GA + V_K[0]
-    misfit = _misfit(V_A, right)
-    if _anywhere(_unbalanced(misfit)):
-        misfit = _misfit(V_A, right, abs(V_GA) + abs(V_K[0]))
-        run.warn(
-            _unbalanced(misfit),
-            "Equilibrium fails, so do not use these results: Girder and arch together"
-            " give the left reaction. The two sides differ by {percent} % of their terms.",
-            percent=(100 * misfit, "1")
-        )
-    _values["misfit", 1] = misfit
-
-    # Girder and arch together give the right reaction.
-    right_2 = V_GB - V_K[n - 1]
-    misfit_2 = _misfit(V_B, right_2)
-    if _anywhere(_unbalanced(misfit_2)):
-        misfit_2 = _misfit(V_B, right_2, abs(V_GB) + abs(V_K[n - 1]))
-        run.warn(
-            _unbalanced(misfit_2),
-            "Equilibrium fails, so do not use these results: Girder and arch together"
-            " give the right reaction. The two sides differ by {percent} % of their terms.",
-            percent=(100 * misfit_2, "1")
-        )
-    _values["misfit", 2] = misfit_2
-
     _values |= {
         "l": l, "f": f, "n": n, "EJ": EJ, "E": E, "F": F, "alpha_t": alpha_t, "g": g,
         "Delta x": Delta_x, "kappa": kappa, "x": x, "y": y, "s": s, "L": L, "L_t": L_t, "H_g": H_g,
         "M_0": M_0, "epsilon_t": epsilon_t, "EJ_c": EJ_c, "U": U, "i": i, "N": N, "eta": eta,
-        "H": H, "M_k": M_k, "M": M, "H_tot": H_tot, "N_cr": N_cr, "N_max": N_max, "N_true": N_true,
-        "d": d, "V_K": V_K, "Z_K,max": Z_K_max, "Z_P,max": Z_P_max, "V_A": V_A, "V_GA": V_GA,
-        "V_B": V_B, "V_GB": V_GB
+        "H": H, "M_k": M_k, "M": M, "H_tot": H_tot, "N_cr": N_cr, "N_max": N_max, "V_A": V_A,
+        "V_B": V_B
     }
+
+    if not run.wants("trial_") or run.wants(
+        "thrust", "live_thrust", "buckling_thrust", "amplification", "greatest_normal_force",
+        "greatest_post_force", "left_girder_reaction", "right_girder_reaction", "local_moment"
+    ):
+        # Shear that the arch carries in a panel [N]
+        V_K = (H_tot * (y[1:] - y[:-1]) - N * (eta[1:] - eta[:-1])) / Delta_x
+
+        # Greatest normal force in the arch [N]
+        Z_K_max = np.sqrt(V_K**2 + H_tot**2).max(axis=0, initial=-np.inf)
+
+        # Greatest force in a post [N]
+        Z_P_max = abs(V_K[1:] - V_K[:-1]).max(axis=0, initial=-np.inf)
+
+        # Upward reaction of the girder at the left [N]
+        V_GA_total: Array = np.float64(0)
+        for P, a in point_loads:
+            V_GA_part = a - x[0]
+            V_GA_total = (
+                V_GA_total
+                + P * np.maximum(0, np.minimum(1 - V_GA_part / Delta_x, 1 + V_GA_part / Delta_x))
+            )
+        V_GA = (
+            _total(
+                (
+                    1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x + x[0] - a_1)) ** 2
+                    - 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x - x[0] + a_1)) ** 2
+                    - 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x + x[0] - a_2)) ** 2
+                    + 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x - x[0] + a_2)) ** 2
+                )
+                * p
+                for p, a_1, a_2 in uniform_loads
+            )
+            + V_GA_total + (M[1] - M[0]) / Delta_x + g * Delta_x / 2
+        )
+
+        # Upward reaction of the girder at the right [N]
+        V_GB_total: Array = np.float64(0)
+        for P, a in point_loads:
+            V_GB_part = a - x[n]
+            V_GB_total = (
+                V_GB_total
+                + P * np.maximum(0, np.minimum(1 - V_GB_part / Delta_x, 1 + V_GB_part / Delta_x))
+            )
+        V_GB = (
+            _total(
+                (
+                    1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x - a_1 + x[n])) ** 2
+                    - 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x + a_1 - x[n])) ** 2
+                    - 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x + x[n] - a_2)) ** 2
+                    + 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x - x[n] + a_2)) ** 2
+                )
+                * p
+                for p, a_1, a_2 in uniform_loads
+            )
+            + V_GB_total + (M[n - 1] - M[n]) / Delta_x + g * Delta_x / 2
+        )
+
+        _values |= {"V_K": V_K, "Z_K,max": Z_K_max, "Z_P,max": Z_P_max, "V_GA": V_GA, "V_GB": V_GB}
+
+    if not run.wants("trial_"):
+        # Estimate of the buckling thrust with the arch's lengthwise movement [N]
+        N_true = N_cr / (1 + (16 / 3 + 8 / np.pi**2) * f**2 / l**2)
+
+        # Shortfall of the estimate, in whole per cent
+        d = np.floor(
+            _snapped_whole(201 / 2 - 100 * N_true / N_cr, 201 / 2 + 100 * abs(N_true / N_cr))
+        )
+
+        run.warn(
+            True,
+            "The buckling thrust is on the unsafe side, as the theory leaves out "
+            "the arch's lengthwise movement. The true one is about {percent} % "
+            "lower, near {estimate}, and lower still if short posts can tilt.",
+            percent=(d, "1"), estimate=(N_true, "N")
+        )
+
+        run.warn(
+            _above(H_tot, 4 * N_true / 5, abs(H) + abs(H_g)),
+            "The thrust of {thrust} is near or past the true buckling thrust of about {estimate}. "
+            "Moments and deflections are then far larger than these, or the arch fails.",
+            thrust=(H_tot, "N"), estimate=(N_true, "N")
+        )
+
+        run.warn(
+            _above(abs(eta), f / 10),
+            "The deflection exceeds a tenth of the rise, and the theory holds for small ones only."
+        )
+
+        # Girder and arch together give the left reaction.
+        right = V_GA + V_K[0]
+        misfit = _misfit(V_A, right)
+        if _anywhere(_unbalanced(misfit)):
+            misfit = _misfit(V_A, right, abs(V_GA) + abs(V_K[0]))
+            run.warn(
+                _unbalanced(misfit),
+                "Equilibrium fails, so do not use these results: Girder and arch together"
+                " give the left reaction. The two sides differ by {percent} % of their terms.",
+                percent=(100 * misfit, "1")
+            )
+        _values["misfit", 1] = misfit
+
+        # Girder and arch together give the right reaction.
+        right_2 = V_GB - V_K[n - 1]
+        misfit_2 = _misfit(V_B, right_2)
+        if _anywhere(_unbalanced(misfit_2)):
+            misfit_2 = _misfit(V_B, right_2, abs(V_GB) + abs(V_K[n - 1]))
+            run.warn(
+                _unbalanced(misfit_2),
+                "Equilibrium fails, so do not use these results: Girder and arch together"
+                " give the right reaction. The two sides differ by {percent} % of their terms.",
+                percent=(100 * misfit_2, "1")
+            )
+        _values["misfit", 2] = misfit_2
+
+        _values |= {"N_true": N_true, "d": d}
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
@@ -339,10 +357,14 @@ def _steps(
 
         _values |= {"eta_I": eta_I, "H_I": H_I, "M_I": M_I}
 
-    # Greatest moment [N*m]
-    M_max = abs(M).max(axis=0, initial=-np.inf)
+    if not run.wants("trial_") or run.wants(
+        "thrust", "live_thrust", "buckling_thrust", "amplification", "greatest_normal_force",
+        "greatest_post_force", "left_girder_reaction", "right_girder_reaction", "local_moment"
+    ):
+        # Greatest moment [N*m]
+        M_max = abs(M).max(axis=0, initial=-np.inf)
 
-    _values["M_max"] = M_max
+        _values["M_max"] = M_max
 
     if run.wants("amplification"):
         # Greatest moment in first order [N*m]
@@ -359,49 +381,59 @@ def _steps(
 
         _values |= {"M_I,max": M_I_max, "mu": mu}
 
-    # Greatest moment of a panel as a simple beam, with the dead load [N*m]
-    def M_P_max_candidates(u_P: Array) -> Array:
-        M_P_max_total: Array = np.float64(0)
-        for p, a_1, a_2 in uniform_loads:
-            M_P_max_part = Delta_x * u_P
-            M_P_max_total = (
-                M_P_max_total
-                + (
-                    1 / (2 * l) * ((M_P_max_part + x[:-1]) * (2 * l - a_1 - a_2) * (a_2 - a_1))
-                    - np.maximum(0, M_P_max_part + x[:-1] - a_1) ** 2 / 2
-                    + np.maximum(0, M_P_max_part - a_2 + x[:-1]) ** 2 / 2
+    if not run.wants("trial_") or run.wants(
+        "thrust", "live_thrust", "buckling_thrust", "amplification", "greatest_normal_force",
+        "greatest_post_force", "left_girder_reaction", "right_girder_reaction", "local_moment"
+    ):
+        # Greatest moment of a panel as a simple beam, with the dead load [N*m]
+        def M_P_max_candidates(u_P: Array) -> Array:
+            M_P_max_total: Array = np.float64(0)
+            for p, a_1, a_2 in uniform_loads:
+                M_P_max_part = Delta_x * u_P
+                M_P_max_total = (
+                    M_P_max_total
+                    + (
+                        1 / (2 * l) * ((M_P_max_part + x[:-1]) * (2 * l - a_1 - a_2) * (a_2 - a_1))
+                        - np.maximum(0, M_P_max_part + x[:-1] - a_1) ** 2 / 2
+                        + np.maximum(0, M_P_max_part - a_2 + x[:-1]) ** 2 / 2
+                    )
+                    * p
                 )
-                * p
+            M_P_max_total_2: Array = np.float64(0)
+            for P, a in point_loads:
+                M_P_max_part_2 = Delta_x * u_P + x[:-1]
+                M_P_max_total_2 = (
+                    M_P_max_total_2
+                    + (l - np.maximum(a, M_P_max_part_2)) * np.minimum(a, M_P_max_part_2) * P
+                )
+            M_P_max_part_3 = M_P_max_total_2 / l
+            M_P_max_part_4 = Delta_x**2
+            M_P_max_part_5 = 1 - u_P
+            return (
+                M_P_max_total + M_P_max_part_3 + g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
+                - u_P * M_0[1:] - M_P_max_part_5 * M_0[:-1],
+                -M_P_max_total - M_P_max_part_3 + u_P * M_0[1:] + M_P_max_part_5 * M_0[:-1]
+                - g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
             )
-        M_P_max_total_2: Array = np.float64(0)
-        for P, a in point_loads:
-            M_P_max_part_2 = Delta_x * u_P + x[:-1]
-            M_P_max_total_2 = (
-                M_P_max_total_2
-                + (l - np.maximum(a, M_P_max_part_2)) * np.minimum(a, M_P_max_part_2) * P
-            )
-        M_P_max_part_3 = M_P_max_total_2 / l
-        M_P_max_part_4 = Delta_x**2
-        M_P_max_part_5 = 1 - u_P
-        return (
-            M_P_max_total + M_P_max_part_3 + g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
-            - u_P * M_0[1:] - M_P_max_part_5 * M_0[:-1],
-            -M_P_max_total - M_P_max_part_3 + u_P * M_0[1:] + M_P_max_part_5 * M_0[:-1]
-            - g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
+
+        [M_P_max_value, M_P_max_place] = _extremes(
+            M_P_max_candidates, [0, 0], 0, 1,
+            breaks=[
+                *((a - x[:-1]) / Delta_x for _, a in point_loads),
+                *((a_1 - x[:-1]) / Delta_x for _, a_1, _ in uniform_loads),
+                *((a_2 - x[:-1]) / Delta_x for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
         )
+        M_P_max = _spread(M_P_max_value, n).max(axis=0, initial=-np.inf)
 
-    [M_P_max_value, M_P_max_place] = _extremes(
-        M_P_max_candidates, [0, 0], 0, 1,
-        breaks=[
-            *((a - x[:-1]) / Delta_x for _, a in point_loads),
-            *((a_1 - x[:-1]) / Delta_x for _, a_1, _ in uniform_loads),
-            *((a_2 - x[:-1]) / Delta_x for _, _, a_2 in uniform_loads)
-        ],
-        depth=2
-    )
-    M_P_max = _spread(M_P_max_value, n).max(axis=0, initial=-np.inf)
+        _values["M_P,max"] = M_P_max
 
-    _values["M_P,max"] = M_P_max
+    if run.wants("trial_"):
+        # Asking for this spares warnings, balances and other checks
+        trial: Array = np.float64(1)
+
+        _values[".trial_"] = trial
     return _values
 
 
@@ -444,6 +476,7 @@ def solve(
         right_reaction [N]: Upward reaction at the right, of arch and girder
         right_girder_reaction* [N]: Upward reaction of the girder at the right
         local_moment* [N*m]: Greatest moment of a panel as a simple beam, with the dead load
+        trial_* [1]: Asking for this spares warnings, balances and other checks
     """
     _given = [
         span, rise, panels, girder_stiffness, arch_modulus, arch_area, thermal_expansion, dead_load
@@ -1933,5 +1966,6 @@ _RESULTS: dict[str, _Result] = {
     "greatest_normal_force": _Result("Z_K,max"), "greatest_post_force": _Result("Z_P,max"),
     "left_reaction": _Result("V_A"), "left_girder_reaction": _Result("V_GA", on_request=True),
     "right_reaction": _Result("V_B"), "right_girder_reaction": _Result("V_GB", on_request=True),
-    "local_moment": _Result("M_P,max", on_request=True)
+    "local_moment": _Result("M_P,max", on_request=True),
+    "trial_": _Result(".trial_", on_request=True)
 }

@@ -3,7 +3,7 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: 972f6cb75bece471
+Derivation hash: eb1660556e43c78d
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.
@@ -19,7 +19,7 @@ Sources
 """
 
 # Names are the source's symbols, and functions defined in a loop are called in the same pass.
-# ruff: noqa: B023, E741, E743, SIM300
+# ruff: noqa: B023, E741, E743, SIM102, SIM300
 
 from __future__ import annotations
 
@@ -341,12 +341,6 @@ def _steps(
         load=(P_min, "N")
     )
 
-    run.warn(
-        P_min == 0,
-        "A deck node has no load, so that neither of its hangers has any force. "
-        "Its deflection is the lowest that they allow."
-    )
-
     # Where both hangers of a node are taut, its gap closes. Elsewhere X stays at the limit at which
     # one is slack, and the gap stays open in the sense that loosens that one (Nielsen 1932, eqs. 4
     # to 6)
@@ -399,430 +393,6 @@ def _steps(
     eta = (
         np.where((m > 0) & (m < n), e_D_at * mu_prime_prime_before + e_D_at_2 * mu_prime_before, 0)
         + _total(m * s_B + (n - m) * s_A for s_A, s_B in settlement_loads) / n
-    )
-    g_e = _index(
-        1,
-        round(
-            1.0 * (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
-        )
-    )
-
-    # Middle of a link [m]
-    x_e = (
-        l / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
-        * (g_e - 1 / 2)
-    )
-
-    # Length of a link of the arch [m]
-    ds_e = _spread(
-        l / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
-        * w(x_e),
-        round(
-            1.0 * (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
-        )
-    )
-    p_e = _index(1, round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)))
-
-    # Strain of the arch [1/m]
-    epsilon_e: Array = np.where(
-        p_e <= 1, 1 / l,
-        np.where(
-            (p_e <= 2) | (p_e <= 3), -2 * f / (3 * l**2),
-            np.where(
-                p_e <= np.minimum(18, np.maximum(8, n + 2)) + 3, -8 * f / l**2 * np.mod(p_e + 1, 2),
-                0
-            )
-        )
-    )
-
-    # Turn of the arch [1/m]
-    phi_e_part = 1 - x_e / l
-    phi_e: Array = np.where(
-        p_e[:, None] <= 1, 0,
-        np.where(
-            p_e[:, None] <= 2, 2 / l**2 * (phi_e_part * x_e) - phi_e_part**2 / l,
-            np.where(
-                p_e[:, None] <= 3, x_e**2 / l**3 - 2 / l**2 * (phi_e_part * x_e),
-                np.where(
-                    p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
-                    np.pi / l * ((1 - np.mod(p_e[:, None] + 1, 2)) * np.sin(np.pi / l * x_e))
-                    - np.pi / l
-                    * ((p_e[:, None] - 2) * np.sin(np.pi / l * ((p_e[:, None] - 2) * x_e))),
-                    0
-                )
-            )
-        )
-    )
-
-    # Change of that turn along the span [1/m^2]
-    phi_prime_e: Array = np.where(
-        p_e[:, None] <= 1, 0,
-        np.where(
-            p_e[:, None] <= 2, 4 / l**2 * phi_e_part - 2 / l**3 * x_e,
-            np.where(
-                p_e[:, None] <= 3, 4 / l**3 * x_e - 2 / l**2 * phi_e_part,
-                np.where(
-                    p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
-                    np.pi**2 / l**2 * ((1 - np.mod(p_e[:, None] + 1, 2)) * np.cos(np.pi / l * x_e))
-                    - np.pi**2 / l**2
-                    * ((p_e[:, None] - 2) ** 2 * np.cos(np.pi / l * ((p_e[:, None] - 2) * x_e))),
-                    0
-                )
-            )
-        )
-    )
-
-    # First-order compression in a link of the arch [N]
-    N_e = _spread(
-        (
-            (
-                _sum_product(
-                    D[:, None] * b[:, None],
-                    np.minimum(
-                        1,
-                        np.maximum(
-                            0,
-                            1 / 2
-                            + n
-                            * np.ceil(
-                                _snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)
-                            )
-                            / l * (x_head[:, None] - x_e)
-                        )
-                    )
-                )
-                - _sum_product(D[:, None], a[:, None])
-                - (
-                    -_sum_product(
-                        D[:, None] * a[:, None],
-                        np.minimum(
-                            1,
-                            np.maximum(
-                                0,
-                                1 / 2
-                                + n
-                                * np.ceil(
-                                    _snapped_whole(
-                                        (2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n
-                                    )
-                                )
-                                / l * (x_head[:, None] - x_e)
-                            )
-                        )
-                    )
-                )
-            )
-            * y_prime(x_e) / l
-            + _sum_product(
-                D[:, None] * sigma[:, None],
-                np.minimum(
-                    1,
-                    np.maximum(
-                        0,
-                        1 / 2
-                        + n
-                        * np.ceil(
-                            _snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)
-                        )
-                        / l * (x_head[:, None] - x_e)
-                    )
-                )
-            )
-            + H
-        )
-        / w(x_e),
-        round(
-            1.0 * (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
-        )
-    )
-
-    # Stiffness of a hanger, or 0 if it is slack [N/m]
-    k_e = _unless_nan(
-        np.where(
-            Delta_s > 0, 0, 1 / (L / (E_D * F_D) + Delta_x * (1 / F + 1 / F_z) / E * sigma**2)
-        ),
-        Delta_s
-    )
-
-    # Movement of a head to the right
-    u_Ke_part = 4 * f / l**2 * (l - x_head) - 4 * f / l**2 * x_head
-    u_Ke_part_2 = 1 - x_head / l
-    u_Ke_part_3 = _power(x_head, 3)
-    u_Ke_part_4 = _power(x_head, 4)
-    u_Ke_part_5 = x_head**2
-    u_Ke_part_6 = np.pi / l * ((p_e[:, None] - 2) * x_head)
-    u_Ke_part_7 = np.mod(p_e[:, None] + 1, 2)
-    u_Ke_part_8 = np.pi / l * x_head
-    u_Ke: Array = np.where(
-        p_e[:, None] <= 1, x_head / l,
-        np.where(
-            p_e[:, None] <= 2,
-            u_Ke_part * u_Ke_part_2**2 * x_head / l
-            - 8 * f / l**2
-            * (
-                2 / (3 * l**2) * u_Ke_part_3 - 1 / (4 * l**3) * u_Ke_part_4
-                - 1 / (2 * l) * u_Ke_part_5
-            )
-            - 2 * f / (3 * l**2) * x_head,
-            np.where(
-                p_e[:, None] <= 3,
-                u_Ke_part * u_Ke_part_2 * u_Ke_part_5 / l**2
-                - 8 * f / l**2 * (1 / (4 * l**3) * u_Ke_part_4 - 1 / (3 * l**2) * u_Ke_part_3)
-                - 2 * f / (3 * l**2) * x_head,
-                np.where(
-                    p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
-                    -(np.cos(u_Ke_part_6) - (1 - u_Ke_part_7) * np.cos(u_Ke_part_8) - u_Ke_part_7)
-                    * u_Ke_part
-                    - 8 * f / l
-                    * (
-                        np.sin(u_Ke_part_6) / (np.pi * (p_e[:, None] - 2))
-                        - (1 - u_Ke_part_7) * np.sin(u_Ke_part_8) / np.pi - u_Ke_part_7 * x_head / l
-                    )
-                    - 8 * f / l**2 * (u_Ke_part_7 * x_head),
-                    0
-                )
-            )
-        )
-    )
-
-    # Rise of a head
-    w_Ke_part = l - x_head
-    w_Ke_part_2 = f**2
-    w_Ke: Array = np.where(
-        p_e[:, None] <= 1, 4 * f / l**3 * (w_Ke_part * x_head),
-        np.where(
-            p_e[:, None] <= 2,
-            -8 * w_Ke_part_2 / (3 * l**4) * (w_Ke_part * x_head) - u_Ke_part_2**2 * x_head / l,
-            np.where(
-                p_e[:, None] <= 3,
-                -8 * w_Ke_part_2 / (3 * l**4) * (w_Ke_part * x_head)
-                - u_Ke_part_2 * x_head**2 / l**2,
-                np.where(
-                    p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
-                    np.cos(np.pi / l * ((p_e[:, None] - 2) * x_head))
-                    - (1 - u_Ke_part_7) * np.cos(np.pi / l * x_head)
-                    - 32 * w_Ke_part_2 / l**4 * (u_Ke_part_7 * w_Ke_part * x_head) - u_Ke_part_7,
-                    0
-                )
-            )
-        )
-    )
-
-    # Movement of a node to the right
-    u_Fe_part = np.minimum(18, np.maximum(8, n + 2))
-    u_Fe: Array = np.where(
-        p_e[:, None] <= 1, m / n,
-        np.where(
-            (p_e[:, None] <= 2) | (p_e[:, None] <= 3) | (p_e[:, None] <= u_Fe_part + 3), 0,
-            np.sin(np.pi / n * (m * (p_e[:, None] - u_Fe_part - 3)))
-        )
-    )
-
-    # Stiffness of a node on its hangers [N/m]
-    k_Fe = (
-        np.cos(psi[0:2 * n - 3:2]) ** 2 * k_e[0:2 * n - 3:2]
-        + np.cos(psi[1:2 * n - 2:2]) ** 2 * k_e[1:2 * n - 2:2]
-    )
-
-    # Rise of a node
-    k_Fe_before = _window(k_Fe, -1, n + 1)
-    k_e_at = _take(k_e, 2 * m - 2)
-    w_Ke_at = _take(w_Ke, p_e[:, None] - 1, 2 * m - 2)
-    psi_at = _take(psi, 2 * m - 2)
-    w_Fe_part = np.cos(psi_at)
-    u_Ke_at = _take(u_Ke, p_e[:, None] - 1, 2 * m - 2)
-    rho_at = _take(rho, 2 * m - 2)
-    u_Fe_at = _take(u_Fe, p_e[:, None] - 1, rho_at)
-    sigma_at = _take(sigma, 2 * m - 2)
-    k_e_at_2 = _take(k_e, 2 * m - 1)
-    w_Ke_at_2 = _take(w_Ke, p_e[:, None] - 1, 2 * m - 1)
-    psi_at_2 = _take(psi, 2 * m - 1)
-    w_Fe_part_2 = np.cos(psi_at_2)
-    u_Ke_at_2 = _take(u_Ke, p_e[:, None] - 1, 2 * m - 1)
-    rho_at_2 = _take(rho, 2 * m - 1)
-    u_Fe_at_2 = _take(u_Fe, p_e[:, None] - 1, rho_at_2)
-    sigma_at_2 = _take(sigma, 2 * m - 1)
-    w_Fe: Array = np.where(
-        (m > 0) & (m < n),
-        (
-            k_e_at * (w_Ke_at * w_Fe_part + (u_Ke_at - u_Fe_at) * sigma_at) * w_Fe_part
-            + k_e_at_2 * (w_Ke_at_2 * w_Fe_part_2 + (u_Ke_at_2 - u_Fe_at_2) * sigma_at_2)
-            * w_Fe_part_2
-        )
-        / k_Fe_before,
-        0
-    )
-
-    # Stretch of a hanger
-    u_Fe_at_3 = _take(u_Fe, p_e[:, None] - 1, rho)
-    w_Fe_at = _take(w_Fe, p_e[:, None] - 1, rho)
-    e_De = (u_Ke - u_Fe_at_3) * sigma + (w_Ke - w_Fe_at) * np.cos(psi)
-
-    # Turn of a hanger, clockwise [1/m]
-    phi_De = ((u_Ke - u_Fe_at_3) * np.cos(psi) - (w_Ke - w_Fe_at) * sigma) / L
-
-    # Stretch of a panel
-    e_ze = u_Fe[:, 1:] - u_Fe[:, :-1]
-
-    # By how much the hangers' stretch flattens a wave of the chord
-    omega_e = np.sqrt(
-        _within(
-            1
-            + 10 / Delta_x
-            * (
-                (
-                    2
-                    - 2
-                    * np.cos(
-                        np.pi / n
-                        * np.where(
-                            (p_e[:, None] <= 1) | (p_e[:, None] <= 2) | (p_e[:, None] <= 3), 1,
-                            np.where(
-                                p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
-                                p_e[:, None] - 2, 1
-                            )
-                        )
-                    )
-                )
-                * np.maximum(0, S[:-1]) / k_Fe
-            ),
-            0, np.inf,
-            1
-            + 40 / Delta_x
-            * (
-                abs(1 / k_Fe)
-                * (
-                    abs(Sbar[:-1].transpose(1, 0, 2)[:, None] * X[:, None, None]).sum(axis=0)
-                    + abs(H)
-                )
-            )
-        )
-    )
-
-    # Rise of a node in that flatter wave
-    S_before = _window(S, -1, n + 1)
-    w_Fe_at_2 = _take(w_Fe, p_e[:, None] - 1, m + 1)
-    w_Fe_at_3 = _take(w_Fe, p_e[:, None] - 1, m - 1)
-    omega_e_at = _take(omega_e, p_e[:, None] - 1, m - 1)
-    w_Se = (
-        w_Fe
-        - np.where(
-            (m > 0) & (m < n),
-            10 / Delta_x
-            * (
-                np.maximum(0, S_before) * (2 * w_Fe - w_Fe_at_2 - w_Fe_at_3)
-                / ((1 + omega_e_at) * omega_e_at * k_Fe_before)
-            ),
-            0
-        )
-    )
-
-    # Flexibility of a node against a zigzag [m/N]
-    Delta_s_at = _take(Delta_s, 2 * m - 2)
-    Delta_s_at_2 = _take(Delta_s, 2 * m - 1)
-    f_Fe: Array = np.where(
-        (m > 0) & (m < n),
-        np.minimum(
-            1,
-            _unless_nan(np.where(Delta_s_at > 0, 1, sigma_at**2 / 2), Delta_s_at)
-            + _unless_nan(np.where(Delta_s_at_2 > 0, 1, sigma_at_2**2 / 2), Delta_s_at_2)
-        )
-        / k_Fe_before,
-        0
-    )
-
-    # Force with which a panel steadies [N]
-    S_e = S / (1 + 20 / Delta_x * ((f_Fe[:-1] + f_Fe[1:]) * np.maximum(0, S)))
-
-    # Turn of the chord [1/m]
-    phi_ze = (w_Se[:, 1:] - w_Se[:, :-1]) / Delta_x
-
-    # Elastic stiffness between two shapes [N/m]
-    K_1e = _spread(
-        _sum_product(
-            k_e[:, None, None] * e_De.transpose(1, 0, 2)[:, :, None],
-            e_De.transpose(1, 0, 2)[:, None]
-        )
-        + E * F * (epsilon_e[:, None] * epsilon_e) * ds_e[:, None, None].sum(axis=0)
-        + E * F_z / Delta_x
-        * _sum_product(e_ze.transpose(1, 0, 2)[:, :, None], e_ze.transpose(1, 0, 2)[:, None])
-        + E * J * l
-        / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
-        * _sum_product(
-            phi_prime_e.transpose(1, 0, 2)[:, :, None] / w(x_e[:, None, None]),
-            phi_prime_e.transpose(1, 0, 2)[:, None]
-        ),
-        round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)),
-        round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3))
-    )
-
-    # What the normal forces take from it [N/m]
-    K_G1e = _spread(
-        -Delta_x
-        * _sum_product(
-            S_e[:, None, None] * phi_ze.transpose(1, 0, 2)[:, :, None],
-            phi_ze.transpose(1, 0, 2)[:, None]
-        )
-        + (
-            -_sum_product(
-                D[:, None, None] * L[:, None, None] * phi_De.transpose(1, 0, 2)[:, :, None],
-                phi_De.transpose(1, 0, 2)[:, None]
-            )
-        )
-        + _sum_product(
-            N_e[:, None, None] * ds_e[:, None, None] * phi_e.transpose(1, 0, 2)[:, :, None],
-            phi_e.transpose(1, 0, 2)[:, None]
-        ),
-        round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)),
-        round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3))
-    )
-
-    # Least factor at which the shapes need no load
-    lambda_e_pencil = _dense_pencil(
-        [[K_1e, 0], [0, 1]], [[K_G1e, 0], [0, 1e-06]],
-        [round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)), None],
-        [False, False]
-    )
-    [fault, lambda_e] = _eigenvalues(lambda_e_pencil, None, vibrates=False)
-    run.refuse(
-        fault == 1,
-        "lambda_e: a coefficient is undefined, or an equation reaches past the end of its array."
-    )
-    run.refuse(
-        fault == 2,
-        "lambda_e: 0 is an eigenvalue: the structure is a mechanism, or moves as a rigid body."
-    )
-    run.refuse(
-        fault == 3,
-        "lambda_e: an eigenvalue is negative: the structure is unstable, or a sign is wrong."
-    )
-    run.refuse(fault == 4, "lambda_e: the least eigenvalues are complex, as in flutter.")
-    run.refuse(fault == 5, "lambda_e: there are fewer positive eigenvalues than modes asked for.")
-    run.warn(
-        fault == 6,
-        "lambda_e: the structure is not proven stable. Only positive eigenvalues are given."
-    )
-
-    # At least 1 / λ of the shorter waves
-    mu_e = np.maximum(
-        (
-            (2 * np.maximum(0, -S[1:]) + 2 * np.maximum(0, -S[:-1])) / (Delta_x * k_Fe)
-        ).max(axis=0, initial=-np.inf),
-        (
-            n**2 * np.ceil(_snapped_whole((2 * u_Fe_part + 4) / n)) ** 2
-            / (np.pi**2 * (u_Fe_part + 2) ** 2 * E * J) * (ds_e**2 * np.maximum(0, N_e))
-        ).max(axis=0, initial=-np.inf)
-    )
-
-    # Estimate of the buckling factor, on the safe side
-    lambda_est = 1 / np.maximum(1e-06, 5 * np.maximum(1 / lambda_e, mu_e) / 3)
-
-    run.warn(
-        _below(lambda_est, 10),
-        "The structure is slender: its buckling factor may be as low as {factor}. Below 10, "
-        "first order understates the moments, and below 1 the structure has buckled. Set order = "
-        "\"second\", which gives buckling_factor too.",
-        factor=(lambda_est, "1")
     )
     j = _index(0, n_j - 1)
 
@@ -972,54 +542,6 @@ def _steps(
         2 * n
     )
 
-    # Place in a piece where the shear is least [m]
-    x_V = _unless_nan(
-        np.where(
-            _equal(
-                H_E, 0,
-                _unless_nan(
-                    np.where(
-                        _below(
-                            x_P
-                            + _slack(
-                                0,
-                                np.where(
-                                    e == 0, 0,
-                                    np.where(
-                                        e == 2 * n - 1, l,
-                                        abs(L_before) * abs(psi_before) + abs(x_foot_before)
-                                    )
-                                )
-                            ),
-                            x_head[:, None],
-                            abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-                        ),
-                        abs(D[:, None] * sigma[:, None]), 0
-                    ),
-                    x_P, x_head[:, None]
-                ).sum(axis=0)
-                + abs(H)
-            ),
-            x_P,
-            np.minimum(
-                x_E, np.maximum(x_P, -l**2 / (8 * f) * ((B_E - A_E) / (l * H_E) - 4 * f / l))
-            )
-        ),
-        H_E
-    )
-    o_E = _index(0, 2)
-
-    # Place at which a piece can have an extreme [m]
-    x_X: Array = np.where(o_E == 0, x_P[:, None], np.where(o_E == 1, x_V[:, None], x_E[:, None]))
-
-    # Moment there [N*m]
-    M_X = (l - x_X) * A_E[:, None] / l + x_X * B_E[:, None] / l - y(x_X) * H_E[:, None]
-
-    # Normal force there [N]
-    N_X = _spread(
-        (H_E[:, None] + (B_E[:, None] - A_E[:, None]) * y_prime(x_X) / l) / w(x_X), 2 * n, 3
-    )
-
     # Middle of a panel [m]
     x_mid = (i - 1 / 2) * Delta_x
 
@@ -1046,35 +568,6 @@ def _steps(
         / l
     )
 
-    # Greatest deflection of a node, in size [m]
-    eta_max = abs(
-        eta - _total(m * s_B + (n - m) * s_A for s_A, s_B in settlement_loads) / n
-    ).max(axis=0, initial=-np.inf)
-
-    run.warn(
-        _above(
-            abs(eta_max), np.minimum(f / 20, l / 50),
-            (
-                _total(abs(m * s_B) + abs((n - m) * s_A) for s_A, s_B in settlement_loads) / n
-                + abs(eta)
-            ).max(axis=0, initial=-np.inf)
-        ),
-        "A deflection of about {deflection} is too large for this theory, which holds up to a "
-        "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
-        deflection=(eta_max, "m")
-    )
-
-    # Greatest normal force in the arch, in size [N]
-    N_max = _spread(
-        abs(N_X.transpose(1, 0, 2)).max(axis=0, initial=-np.inf), 2 * n
-    ).max(axis=0, initial=-np.inf)
-
-    # Greatest normal force in the chord, in size [N]
-    S_max = abs(S).max(axis=0, initial=-np.inf)
-
-    # Greatest normal force in a hanger, in size [N]
-    D_max = abs(D).max(axis=0, initial=-np.inf)
-
     if run.has("arch_depth"):
         run.reject(
             _below(d**2 * F, 4 * J), "arch_depth",
@@ -1084,130 +577,6 @@ def _steps(
     # Section modulus [m^3]
     W = 2 * J / d
 
-    # Greatest compression in the arch [Pa]
-    sigma_D = np.maximum(
-        0,
-        _spread(
-            (
-                N_X.transpose(1, 0, 2) / F + abs(M_X.transpose(1, 0, 2)) / W
-            ).max(axis=0, initial=-np.inf),
-            2 * n
-        ).max(axis=0, initial=-np.inf)
-    )
-
-    # Greatest compression over the allowable stress
-    u_D = sigma_D / sigma_c
-    u_D = _snapped(
-        u_D, 1.0,
-        _spread(
-            (
-                abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
-            ).max(axis=0, initial=-np.inf),
-            2 * n
-        ).max(axis=0, initial=-np.inf)
-        / sigma_c
-    )
-
-    if run.has("arch_depth", "allowable_stress"):
-        run.warn(
-            _below(
-                u_D, -1e-06,
-                _spread(
-                    (
-                        abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
-                    ).max(axis=0, initial=-np.inf),
-                    2 * n
-                ).max(axis=0, initial=-np.inf)
-                / sigma_c
-            ),
-            "The utilisation of compression_check is negative, {value}, so that check cannot fail. "
-            "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
-            value=(u_D, "1")
-        )
-
-    # A stress too small to matter [Pa]
-    sigma_1 = 1
-
-    # Greatest bending stress over that which causes the allowable tension
-    u_Z_part = abs(N_X.transpose(1, 0, 2))
-    u_Z_part_2 = u_Z_part / F
-    u_Z_part_3 = abs(M_X.transpose(1, 0, 2))
-    u_Z = _spread(
-        (
-            (u_Z_part_2 - N_X.transpose(1, 0, 2) / F + u_Z_part_3 / W)
-            / np.maximum(
-                np.maximum(sigma_1, sigma_t + u_Z_part_2),
-                1 / (1000 * F) * u_Z_part - 1 / (1000 * F) * N_X.transpose(1, 0, 2)
-                + 1 / (1000 * W) * u_Z_part_3
-            )
-        ).max(axis=0, initial=-np.inf),
-        2 * n
-    ).max(axis=0, initial=-np.inf)
-    u_Z = _snapped(u_Z, 1.0)
-
-    if run.has("arch_depth", "allowable_tension"):
-        run.warn(
-            _below(u_Z, -1e-06),
-            "The utilisation of tension_check is negative, {value}, so that check cannot fail. "
-            "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
-            value=(u_Z, "1")
-        )
-
-    # Greatest tension in the arch [Pa]
-    sigma_Z = _spread(
-        (abs(M_X.transpose(1, 0, 2)) / W - N_X.transpose(1, 0, 2) / F).max(axis=0, initial=-np.inf),
-        2 * n
-    ).max(axis=0, initial=-np.inf)
-
-    # Greatest tension in the arch, if its section is a rectangle [Pa]
-    sigma_R = _spread(
-        (
-            np.sqrt(3) / (np.sqrt(J) * np.sqrt(F)) * abs(M_X.transpose(1, 0, 2))
-            - N_X.transpose(1, 0, 2) / F
-        ).max(axis=0, initial=-np.inf),
-        2 * n
-    ).max(axis=0, initial=-np.inf)
-
-    # Least modulus of a metal, which does not crack [Pa]
-    E_m: Array = np.float64(65000000000.0)
-
-    if run.has("arch_depth"):
-        if not run.has("allowable_tension"):
-            run.warn(
-                _above(E_m, E)
-                & _above(
-                    sigma_Z, sigma_1,
-                    _spread(
-                        (
-                            abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
-                        ).max(axis=0, initial=-np.inf),
-                        2 * n
-                    ).max(axis=0, initial=-np.inf)
-                ),
-                "The arch has a tension of {stress}. If it is of concrete it cracks, but"
-                " the theory takes it as uncracked. Give allowable_tension to check it.",
-                stress=(sigma_Z, "Pa")
-            )
-
-    if not run.has("arch_depth"):
-        run.warn(
-            _above(E_m, E)
-            & _above(
-                sigma_R, sigma_1,
-                _spread(
-                    (
-                        np.sqrt(3) / (np.sqrt(F) * np.sqrt(J)) * abs(M_X.transpose(1, 0, 2))
-                        + abs(N_X.transpose(1, 0, 2) / F)
-                    ).max(axis=0, initial=-np.inf),
-                    2 * n
-                ).max(axis=0, initial=-np.inf)
-            ),
-            "The arch has a tension of {stress}, as a rectangle. If it is of "
-            "concrete it cracks, but the theory takes it as uncracked. Give arch_depth and "
-            "allowable_tension to check it.",
-            stress=(sigma_R, "Pa")
-        )
-
     # The redundants from all loads, if no hanger went slack (Nielsen 1932, eq. 4)
     [X_q, H_q] = _solve_dense(
         [[delta, delta_H], [delta_H, delta_HH]], [X_right, H_right], [n - 1, None]
@@ -1216,111 +585,6 @@ def _steps(
     # Hanger force from all loads, with all hangers taut [N]
     X_q_at = _take(X_q, rho - 1)
     D_q = D_0 + np.where(np.mod(h, 2) == 1, -X_q_at * kappa_prime_at, X_q_at * kappa_prime_prime_at)
-    D_min = run.per_index("taut_hanger_force_min", D_min, 2 * n - 2, "hanger")
-
-    # Factor on the live load at which a hanger would lose its force
-    nu_part = 1000 * D_q - 1000 * D_min
-    nu = _unless_nan(
-        np.where(
-            _below(
-                D_q, 0,
-                abs(
-                    np.where(
-                        np.mod(h, 2) == 1, -X_q_at * kappa_prime_at, X_q_at * kappa_prime_prime_at
-                    )
-                )
-                + abs(D_0)
-            ),
-            0,
-            _unless_nan(
-                np.where(
-                    _below(
-                        D_q, nu_part,
-                        1001
-                        * abs(
-                            np.where(
-                                np.mod(h, 2) == 1, -X_q_at * kappa_prime_at,
-                                X_q_at * kappa_prime_prime_at
-                            )
-                        )
-                        + 1000 * abs(D_min) + 1001 * abs(D_0)
-                    ),
-                    D_q / (D_q - D_min), 1000
-                ),
-                D_q, nu_part
-            )
-        ),
-        D_q
-    )
-
-    # Factor on the live load at which the first hanger goes slack, up to 1000
-    nu_min = nu.min(axis=0, initial=np.inf)
-
-    if run.has("taut_hanger_force_min"):
-        run.warn(
-            _below(nu_min, 1),
-            "Hangers go slack under the live load. The forces allow for it, but the count of slack "
-            "hangers is that without the live load."
-        )
-
-    # The hangers and the two end nodes carry all the load
-    left = P[0] + P[n] + _sum_product(D, np.cos(psi))
-    right = (
-        _total(Q for Q, _ in point_loads) + _total((x_2 - x_1) * p for p, x_1, x_2 in uniform_loads)
-        + g * l
-    )
-    misfit = _misfit(left, right)
-    if _anywhere(_unbalanced(misfit)):
-        misfit = _misfit(
-            left, right,
-            np.maximum(
-                abs(P[0]) + abs(P[n]) + abs(D).sum(axis=0),
-                _total(abs(Q) for Q, _ in point_loads)
-                + _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads) + g * l
-            )
-        )
-        run.warn(
-            _unbalanced(misfit),
-            "Equilibrium fails, so do not use these results: The hangers and the two "
-            "end nodes carry all the load. The two sides differ by {percent} % of their terms.",
-            percent=(100 * misfit, "1")
-        )
-    _values["misfit", 1] = misfit
-
-    # The pulls on the deck to the left equal those to the right
-    left_2 = S[0] + _sum_product(D, np.maximum(0, -sigma))
-    right_2 = S[n - 1] + _sum_product(D, np.maximum(0, sigma))
-    misfit_2 = _misfit(left_2, right_2)
-    if _anywhere(_unbalanced(misfit_2)):
-        X_at_2 = _take(X, rho - 1)
-        balance_part = abs(X_at_2)
-        X_max_at_2 = _take(X_max, rho - 1)
-        kappa_prime_at_2 = _take(kappa_prime, rho - 1)
-        balance_part_2 = abs(psi)
-        X_min_at_2 = _take(X_min, rho - 1)
-        kappa_prime_prime_at_2 = _take(kappa_prime_prime, rho - 1)
-        misfit_2 = _misfit(
-            left_2, right_2,
-            np.maximum(
-                abs(S[0]) + abs(D * np.maximum(0, -sigma)).sum(axis=0),
-                abs(S[n - 1]) + abs(D * np.maximum(0, sigma)).sum(axis=0)
-            ),
-            2
-            * np.where(
-                np.mod(h, 2) == 1,
-                (balance_part + abs(X_max_at_2)) * abs(kappa_prime_at_2) * balance_part_2,
-                (balance_part + abs(X_min_at_2)) * abs(kappa_prime_prime_at_2) * balance_part_2
-            ).sum(axis=0)
-            + abs(Sbar[0] * X).sum(axis=0) + abs(Sbar[n - 1] * X).sum(axis=0) + 2 * abs(H)
-        )
-        run.warn(
-            _unbalanced(misfit_2),
-            "Equilibrium fails, so do not use these results: The pulls on the deck to"
-            " the left equal those to the right. The two sides differ by {percent} % of their "
-            "terms.",
-            percent=(100 * misfit_2, "1")
-        )
-    _values["misfit", 2] = misfit_2
 
     _values |= {
         "l": l, "f": f, "n": n, "v": v, "v_c": v_c, "E": E, "J": J, "F": F, "F_z": F_z, "E_D": E_D,
@@ -1337,19 +601,716 @@ def _steps(
         "f_X": f_X, "f_P": f_P, "delta": delta, "delta_H": delta_H, "delta_HH": delta_HH,
         "D_0": D_0, "e_0": e_0, "delta_0": delta_0, "delta_H0": delta_H0, "epsilon_D": epsilon_D,
         "e_t": e_t, "delta_t": delta_t, "H": H, "P_min": P_min, "delta_X": delta_X, "D": D, "S": S,
-        "Delta s": Delta_s, "e_D": e_D, "eta": eta, "x_e": x_e, "ds_e": ds_e,
-        "epsilon_e": epsilon_e, "phi_e": phi_e, "phi'_e": phi_prime_e, "N_e": N_e, "k_e": k_e,
-        "u_Ke": u_Ke, "w_Ke": w_Ke, "u_Fe": u_Fe, "k_Fe": k_Fe, "w_Fe": w_Fe, "e_De": e_De,
-        "phi_De": phi_De, "e_ze": e_ze, "omega_e": omega_e, "w_Se": w_Se, "f_Fe": f_Fe, "S_e": S_e,
-        "phi_ze": phi_ze, "K_1e": K_1e, "K_G1e": K_G1e, "lambda_e": lambda_e, "mu_e": mu_e,
-        "lambda_est": lambda_est, "x_S": x_S, "Mbar": Mbar, "M": M, "Mbar_head": Mbar_head,
-        "M_head": M_head, "H_c": H_c, "x_E": x_E, "A_E": A_E, "B_E": B_E, "H_E": H_E, "x_V": x_V,
-        "x_X": x_X, "M_X": M_X, "N_X": N_X, "x_mid": x_mid, "n_s": n_s, "R_A": R_A, "R_B": R_B,
-        "eta_max": eta_max, "N_max": N_max, "S_max": S_max, "D_max": D_max, "W": W,
-        "sigma_D": sigma_D, "u_D": u_D, "sigma_1": sigma_1, "u_Z": u_Z, "sigma_Z": sigma_Z,
-        "sigma_R": sigma_R, "E_m": E_m, "X_q": X_q, "H_q": H_q, "D_q": D_q, "D_min": D_min,
-        "nu": nu, "nu_min": nu_min, ".n": n_2
+        "Delta s": Delta_s, "e_D": e_D, "eta": eta, "x_S": x_S, "Mbar": Mbar, "M": M,
+        "Mbar_head": Mbar_head, "M_head": M_head, "H_c": H_c, "x_E": x_E, "A_E": A_E, "B_E": B_E,
+        "H_E": H_E, "x_mid": x_mid, "n_s": n_s, "R_A": R_A, "R_B": R_B, "W": W, "X_q": X_q,
+        "H_q": H_q, "D_q": D_q, ".n": n_2
     }
+
+    if not run.wants("trial_") or run.wants(
+        "greatest_normal_force", "greatest_tie_force", "greatest_hanger_force", "compression_check",
+        "tension_check", "first_slack_factor", "first_slack_live_factor"
+    ):
+        # Place in a piece where the shear is least [m]
+        x_V = _unless_nan(
+            np.where(
+                _equal(
+                    H_E, 0,
+                    _unless_nan(
+                        np.where(
+                            _below(
+                                x_P
+                                + _slack(
+                                    0,
+                                    np.where(
+                                        e == 0, 0,
+                                        np.where(
+                                            e == 2 * n - 1, l,
+                                            abs(L_before) * abs(psi_before) + abs(x_foot_before)
+                                        )
+                                    )
+                                ),
+                                x_head[:, None],
+                                abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                            ),
+                            abs(D[:, None] * sigma[:, None]), 0
+                        ),
+                        x_P, x_head[:, None]
+                    ).sum(axis=0)
+                    + abs(H)
+                ),
+                x_P,
+                np.minimum(
+                    x_E, np.maximum(x_P, -l**2 / (8 * f) * ((B_E - A_E) / (l * H_E) - 4 * f / l))
+                )
+            ),
+            H_E
+        )
+        o_E = _index(0, 2)
+
+        # Place at which a piece can have an extreme [m]
+        x_X: Array = np.where(
+            o_E == 0, x_P[:, None], np.where(o_E == 1, x_V[:, None], x_E[:, None])
+        )
+
+        # Moment there [N*m]
+        M_X = (l - x_X) * A_E[:, None] / l + x_X * B_E[:, None] / l - y(x_X) * H_E[:, None]
+
+        # Normal force there [N]
+        N_X = _spread(
+            (H_E[:, None] + (B_E[:, None] - A_E[:, None]) * y_prime(x_X) / l) / w(x_X), 2 * n, 3
+        )
+
+        # Greatest normal force in the arch, in size [N]
+        N_max = _spread(
+            abs(N_X.transpose(1, 0, 2)).max(axis=0, initial=-np.inf), 2 * n
+        ).max(axis=0, initial=-np.inf)
+
+        # Greatest normal force in the chord, in size [N]
+        S_max = abs(S).max(axis=0, initial=-np.inf)
+
+        # Greatest normal force in a hanger, in size [N]
+        D_max = abs(D).max(axis=0, initial=-np.inf)
+
+        # Greatest compression in the arch [Pa]
+        sigma_D = np.maximum(
+            0,
+            _spread(
+                (
+                    N_X.transpose(1, 0, 2) / F + abs(M_X.transpose(1, 0, 2)) / W
+                ).max(axis=0, initial=-np.inf),
+                2 * n
+            ).max(axis=0, initial=-np.inf)
+        )
+
+        # Greatest compression over the allowable stress
+        u_D = sigma_D / sigma_c
+        u_D = _snapped(
+            u_D, 1.0,
+            _spread(
+                (
+                    abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
+                ).max(axis=0, initial=-np.inf),
+                2 * n
+            ).max(axis=0, initial=-np.inf)
+            / sigma_c
+        )
+
+        # A stress too small to matter [Pa]
+        sigma_1 = 1
+
+        # Greatest bending stress over that which causes the allowable tension
+        u_Z_part = abs(N_X.transpose(1, 0, 2))
+        u_Z_part_2 = u_Z_part / F
+        u_Z_part_3 = abs(M_X.transpose(1, 0, 2))
+        u_Z = _spread(
+            (
+                (u_Z_part_2 - N_X.transpose(1, 0, 2) / F + u_Z_part_3 / W)
+                / np.maximum(
+                    np.maximum(sigma_1, sigma_t + u_Z_part_2),
+                    1 / (1000 * F) * u_Z_part - 1 / (1000 * F) * N_X.transpose(1, 0, 2)
+                    + 1 / (1000 * W) * u_Z_part_3
+                )
+            ).max(axis=0, initial=-np.inf),
+            2 * n
+        ).max(axis=0, initial=-np.inf)
+        u_Z = _snapped(u_Z, 1.0)
+        D_min = run.per_index("taut_hanger_force_min", D_min, 2 * n - 2, "hanger")
+
+        # Factor on the live load at which a hanger would lose its force
+        nu_part = 1000 * D_q - 1000 * D_min
+        nu = _unless_nan(
+            np.where(
+                _below(
+                    D_q, 0,
+                    abs(
+                        np.where(
+                            np.mod(h, 2) == 1, -X_q_at * kappa_prime_at,
+                            X_q_at * kappa_prime_prime_at
+                        )
+                    )
+                    + abs(D_0)
+                ),
+                0,
+                _unless_nan(
+                    np.where(
+                        _below(
+                            D_q, nu_part,
+                            1001
+                            * abs(
+                                np.where(
+                                    np.mod(h, 2) == 1, -X_q_at * kappa_prime_at,
+                                    X_q_at * kappa_prime_prime_at
+                                )
+                            )
+                            + 1000 * abs(D_min) + 1001 * abs(D_0)
+                        ),
+                        D_q / (D_q - D_min), 1000
+                    ),
+                    D_q, nu_part
+                )
+            ),
+            D_q
+        )
+
+        # Factor on the live load at which the first hanger goes slack, up to 1000
+        nu_min = nu.min(axis=0, initial=np.inf)
+
+        _values |= {
+            "x_V": x_V, "x_X": x_X, "M_X": M_X, "N_X": N_X, "N_max": N_max, "S_max": S_max,
+            "D_max": D_max, "sigma_D": sigma_D, "u_D": u_D, "sigma_1": sigma_1, "u_Z": u_Z,
+            "D_min": D_min, "nu": nu, "nu_min": nu_min
+        }
+
+    if not run.wants("trial_"):
+        run.warn(
+            P_min == 0,
+            "A deck node has no load, so that neither of its hangers has any force. "
+            "Its deflection is the lowest that they allow."
+        )
+        g_e = _index(
+            1,
+            round(
+                1.0
+                * (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+            )
+        )
+
+        # Middle of a link [m]
+        x_e = (
+            l / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+            * (g_e - 1 / 2)
+        )
+
+        # Length of a link of the arch [m]
+        ds_e = _spread(
+            l / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+            * w(x_e),
+            round(
+                1.0
+                * (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+            )
+        )
+        p_e = _index(
+            1, round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3))
+        )
+
+        # Strain of the arch [1/m]
+        epsilon_e: Array = np.where(
+            p_e <= 1, 1 / l,
+            np.where(
+                (p_e <= 2) | (p_e <= 3), -2 * f / (3 * l**2),
+                np.where(
+                    p_e <= np.minimum(18, np.maximum(8, n + 2)) + 3,
+                    -8 * f / l**2 * np.mod(p_e + 1, 2), 0
+                )
+            )
+        )
+
+        # Turn of the arch [1/m]
+        phi_e_part = 1 - x_e / l
+        phi_e: Array = np.where(
+            p_e[:, None] <= 1, 0,
+            np.where(
+                p_e[:, None] <= 2, 2 / l**2 * (phi_e_part * x_e) - phi_e_part**2 / l,
+                np.where(
+                    p_e[:, None] <= 3, x_e**2 / l**3 - 2 / l**2 * (phi_e_part * x_e),
+                    np.where(
+                        p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
+                        np.pi / l * ((1 - np.mod(p_e[:, None] + 1, 2)) * np.sin(np.pi / l * x_e))
+                        - np.pi / l
+                        * ((p_e[:, None] - 2) * np.sin(np.pi / l * ((p_e[:, None] - 2) * x_e))),
+                        0
+                    )
+                )
+            )
+        )
+
+        # Change of that turn along the span [1/m^2]
+        phi_prime_e: Array = np.where(
+            p_e[:, None] <= 1, 0,
+            np.where(
+                p_e[:, None] <= 2, 4 / l**2 * phi_e_part - 2 / l**3 * x_e,
+                np.where(
+                    p_e[:, None] <= 3, 4 / l**3 * x_e - 2 / l**2 * phi_e_part,
+                    np.where(
+                        p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
+                        np.pi**2 / l**2
+                        * ((1 - np.mod(p_e[:, None] + 1, 2)) * np.cos(np.pi / l * x_e))
+                        - np.pi**2 / l**2
+                        * (
+                            (p_e[:, None] - 2) ** 2 * np.cos(np.pi / l * ((p_e[:, None] - 2) * x_e))
+                        ),
+                        0
+                    )
+                )
+            )
+        )
+
+        # Share of a link left of head k
+        s_e = np.minimum(
+            1,
+            np.maximum(
+                0,
+                1 / 2
+                + n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n))
+                / l * (x_head[:, None] - x_e)
+            )
+        )
+
+        # First-order compression in a link of the arch [N]
+        N_e = _spread(
+            (
+                (
+                    _sum_product(D[:, None] * b[:, None], s_e)
+                    - _sum_product(D[:, None], a[:, None])
+                    - (-_sum_product(D[:, None] * a[:, None], s_e))
+                )
+                * y_prime(x_e) / l
+                + _sum_product(D[:, None] * sigma[:, None], s_e) + H
+            )
+            / w(x_e),
+            round(
+                1.0
+                * (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+            )
+        )
+
+        # Stiffness of a hanger, or 0 if it is slack [N/m]
+        k_e = _unless_nan(
+            np.where(
+                Delta_s > 0, 0, 1 / (L / (E_D * F_D) + Delta_x * (1 / F + 1 / F_z) / E * sigma**2)
+            ),
+            Delta_s
+        )
+
+        # Movement of a head to the right
+        u_Ke_part = 4 * f / l**2 * (l - x_head) - 4 * f / l**2 * x_head
+        u_Ke_part_2 = 1 - x_head / l
+        u_Ke_part_3 = _power(x_head, 3)
+        u_Ke_part_4 = _power(x_head, 4)
+        u_Ke_part_5 = x_head**2
+        u_Ke_part_6 = np.pi / l * ((p_e[:, None] - 2) * x_head)
+        u_Ke_part_7 = np.mod(p_e[:, None] + 1, 2)
+        u_Ke_part_8 = np.pi / l * x_head
+        u_Ke: Array = np.where(
+            p_e[:, None] <= 1, x_head / l,
+            np.where(
+                p_e[:, None] <= 2,
+                u_Ke_part * u_Ke_part_2**2 * x_head / l
+                - 8 * f / l**2
+                * (
+                    2 / (3 * l**2) * u_Ke_part_3 - 1 / (4 * l**3) * u_Ke_part_4
+                    - 1 / (2 * l) * u_Ke_part_5
+                )
+                - 2 * f / (3 * l**2) * x_head,
+                np.where(
+                    p_e[:, None] <= 3,
+                    u_Ke_part * u_Ke_part_2 * u_Ke_part_5 / l**2
+                    - 8 * f / l**2 * (1 / (4 * l**3) * u_Ke_part_4 - 1 / (3 * l**2) * u_Ke_part_3)
+                    - 2 * f / (3 * l**2) * x_head,
+                    np.where(
+                        p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
+                        -(
+                            np.cos(u_Ke_part_6) - (1 - u_Ke_part_7) * np.cos(u_Ke_part_8)
+                            - u_Ke_part_7
+                        )
+                        * u_Ke_part
+                        - 8 * f / l
+                        * (
+                            np.sin(u_Ke_part_6) / (np.pi * (p_e[:, None] - 2))
+                            - (1 - u_Ke_part_7) * np.sin(u_Ke_part_8) / np.pi
+                            - u_Ke_part_7 * x_head / l
+                        )
+                        - 8 * f / l**2 * (u_Ke_part_7 * x_head),
+                        0
+                    )
+                )
+            )
+        )
+
+        # Rise of a head
+        w_Ke_part = l - x_head
+        w_Ke_part_2 = f**2
+        w_Ke: Array = np.where(
+            p_e[:, None] <= 1, 4 * f / l**3 * (w_Ke_part * x_head),
+            np.where(
+                p_e[:, None] <= 2,
+                -8 * w_Ke_part_2 / (3 * l**4) * (w_Ke_part * x_head) - u_Ke_part_2**2 * x_head / l,
+                np.where(
+                    p_e[:, None] <= 3,
+                    -8 * w_Ke_part_2 / (3 * l**4) * (w_Ke_part * x_head)
+                    - u_Ke_part_2 * x_head**2 / l**2,
+                    np.where(
+                        p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
+                        np.cos(np.pi / l * ((p_e[:, None] - 2) * x_head))
+                        - (1 - u_Ke_part_7) * np.cos(np.pi / l * x_head)
+                        - 32 * w_Ke_part_2 / l**4 * (u_Ke_part_7 * w_Ke_part * x_head)
+                        - u_Ke_part_7,
+                        0
+                    )
+                )
+            )
+        )
+
+        # Movement of a node to the right
+        u_Fe_part = np.minimum(18, np.maximum(8, n + 2))
+        u_Fe: Array = np.where(
+            p_e[:, None] <= 1, m / n,
+            np.where(
+                (p_e[:, None] <= 2) | (p_e[:, None] <= 3) | (p_e[:, None] <= u_Fe_part + 3), 0,
+                np.sin(np.pi / n * (m * (p_e[:, None] - u_Fe_part - 3)))
+            )
+        )
+
+        # Stiffness of a node on its hangers [N/m]
+        k_Fe = (
+            np.cos(psi[0:2 * n - 3:2]) ** 2 * k_e[0:2 * n - 3:2]
+            + np.cos(psi[1:2 * n - 2:2]) ** 2 * k_e[1:2 * n - 2:2]
+        )
+
+        # Rise of a node
+        k_Fe_before = _window(k_Fe, -1, n + 1)
+        k_e_at = _take(k_e, 2 * m - 2)
+        w_Ke_at = _take(w_Ke, p_e[:, None] - 1, 2 * m - 2)
+        psi_at = _take(psi, 2 * m - 2)
+        w_Fe_part = np.cos(psi_at)
+        u_Ke_at = _take(u_Ke, p_e[:, None] - 1, 2 * m - 2)
+        rho_at = _take(rho, 2 * m - 2)
+        u_Fe_at = _take(u_Fe, p_e[:, None] - 1, rho_at)
+        sigma_at = _take(sigma, 2 * m - 2)
+        k_e_at_2 = _take(k_e, 2 * m - 1)
+        w_Ke_at_2 = _take(w_Ke, p_e[:, None] - 1, 2 * m - 1)
+        psi_at_2 = _take(psi, 2 * m - 1)
+        w_Fe_part_2 = np.cos(psi_at_2)
+        u_Ke_at_2 = _take(u_Ke, p_e[:, None] - 1, 2 * m - 1)
+        rho_at_2 = _take(rho, 2 * m - 1)
+        u_Fe_at_2 = _take(u_Fe, p_e[:, None] - 1, rho_at_2)
+        sigma_at_2 = _take(sigma, 2 * m - 1)
+        w_Fe: Array = np.where(
+            (m > 0) & (m < n),
+            (
+                k_e_at * (w_Ke_at * w_Fe_part + (u_Ke_at - u_Fe_at) * sigma_at) * w_Fe_part
+                + k_e_at_2 * (w_Ke_at_2 * w_Fe_part_2 + (u_Ke_at_2 - u_Fe_at_2) * sigma_at_2)
+                * w_Fe_part_2
+            )
+            / k_Fe_before,
+            0
+        )
+
+        # Stretch of a hanger
+        u_Fe_at_3 = _take(u_Fe, p_e[:, None] - 1, rho)
+        w_Fe_at = _take(w_Fe, p_e[:, None] - 1, rho)
+        e_De = (u_Ke - u_Fe_at_3) * sigma + (w_Ke - w_Fe_at) * np.cos(psi)
+
+        # Turn of a hanger, clockwise [1/m]
+        phi_De = ((u_Ke - u_Fe_at_3) * np.cos(psi) - (w_Ke - w_Fe_at) * sigma) / L
+
+        # Stretch of a panel
+        e_ze = u_Fe[:, 1:] - u_Fe[:, :-1]
+
+        # Turn of the chord [1/m]
+        phi_ze = (w_Fe[:, 1:] - w_Fe[:, :-1]) / Delta_x
+
+        # Lag of a node
+        d_e_part = np.maximum(0, S[1:])
+        d_e_part_2 = np.maximum(0, S[:-1])
+        d_e = (
+            (d_e_part_2 * phi_ze[:, :-1] - d_e_part * phi_ze[:, 1:])
+            / (k_Fe / 10 + (d_e_part + d_e_part_2) / Delta_x)
+        )
+
+        # That lag, and 0 at the ends
+        d_e_at = _take(d_e, p_e[:, None] - 1, m - 1)
+        d_Fe: Array = np.where((m > 0) & (m < n), d_e_at, 0)
+
+        # Turn that a panel loses by it [1/m]
+        phi_de = (d_Fe[:, 1:] - d_Fe[:, :-1]) / Delta_x
+
+        # Pull of the chord on a node's hangers [N/m]
+        Q_Fe = (
+            (phi_ze[:, :-1] - phi_de[:, :-1]) * np.maximum(0, S[:-1])
+            - (phi_ze[:, 1:] - phi_de[:, 1:]) * np.maximum(0, S[1:])
+        )
+
+        # Elastic stiffness between two shapes [N/m]
+        K_1e = _spread(
+            _sum_product(
+                k_e[:, None, None] * e_De.transpose(1, 0, 2)[:, :, None],
+                e_De.transpose(1, 0, 2)[:, None]
+            )
+            + E * F * (epsilon_e[:, None] * epsilon_e) * ds_e[:, None, None].sum(axis=0)
+            + E * F_z / Delta_x
+            * _sum_product(e_ze.transpose(1, 0, 2)[:, :, None], e_ze.transpose(1, 0, 2)[:, None])
+            + E * J * l
+            / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+            * _sum_product(
+                phi_prime_e.transpose(1, 0, 2)[:, :, None] / w(x_e[:, None, None]),
+                phi_prime_e.transpose(1, 0, 2)[:, None]
+            ),
+            round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)),
+            round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3))
+        )
+
+        # What the normal forces take from it [N/m]
+        K_G1e = _spread(
+            -Delta_x
+            * _sum_product(
+                S[:, None, None] * phi_ze.transpose(1, 0, 2)[:, :, None],
+                phi_ze.transpose(1, 0, 2)[:, None]
+            )
+            + (
+                -_sum_product(
+                    D[:, None, None] * L[:, None, None] * phi_De.transpose(1, 0, 2)[:, :, None],
+                    phi_De.transpose(1, 0, 2)[:, None]
+                )
+            )
+            + 10
+            * _sum_product(
+                Q_Fe.transpose(1, 0, 2)[:, :, None] / k_Fe[:, None, None],
+                Q_Fe.transpose(1, 0, 2)[:, None]
+            )
+            + Delta_x
+            * _sum_product(
+                phi_de.transpose(1, 0, 2)[:, :, None] * np.maximum(0, S[:, None, None]),
+                phi_de.transpose(1, 0, 2)[:, None]
+            )
+            + _sum_product(
+                N_e[:, None, None] * ds_e[:, None, None] * phi_e.transpose(1, 0, 2)[:, :, None],
+                phi_e.transpose(1, 0, 2)[:, None]
+            ),
+            round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)),
+            round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3))
+        )
+
+        # Least factor at which the shapes need no load
+        lambda_e_pencil = _dense_pencil(
+            [[K_1e, 0], [0, 1]], [[K_G1e, 0], [0, 1e-06]],
+            [round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)), None],
+            [False, False]
+        )
+        [fault, lambda_e] = _eigenvalues(lambda_e_pencil, None, vibrates=False)
+        run.refuse(
+            fault == 1,
+            "lambda_e: a coefficient is undefined, or an equation reaches past "
+            "the end of its array."
+        )
+        run.refuse(
+            fault == 2,
+            "lambda_e: 0 is an eigenvalue: the structure is a mechanism, or moves as a rigid body."
+        )
+        run.refuse(
+            fault == 3,
+            "lambda_e: an eigenvalue is negative: the structure is unstable, or a sign is wrong."
+        )
+        run.refuse(fault == 4, "lambda_e: the least eigenvalues are complex, as in flutter.")
+        run.refuse(
+            fault == 5, "lambda_e: there are fewer positive eigenvalues than modes asked for."
+        )
+        run.warn(
+            fault == 6,
+            "lambda_e: the structure is not proven stable. Only positive eigenvalues are given."
+        )
+
+        # At least 1 / λ of the shorter waves
+        mu_e = np.maximum(
+            (
+                (2 * np.maximum(0, -S[1:]) + 2 * np.maximum(0, -S[:-1])) / (Delta_x * k_Fe)
+            ).max(axis=0, initial=-np.inf),
+            (
+                n**2 * np.ceil(_snapped_whole((2 * u_Fe_part + 4) / n)) ** 2
+                / (np.pi**2 * (u_Fe_part + 2) ** 2 * E * J) * (ds_e**2 * np.maximum(0, N_e))
+            ).max(axis=0, initial=-np.inf)
+        )
+
+        # Estimate of the buckling factor, on the safe side
+        lambda_est = 1 / np.maximum(1e-06, 5 * np.maximum(1 / lambda_e, mu_e) / 3)
+
+        run.warn(
+            _below(lambda_est, 10),
+            "The structure is slender: its buckling factor may be as low as {factor}. Below 10, "
+            "first order understates the moments, and below 1 the structure has "
+            "buckled. Set order = \"second\", which gives buckling_factor too.",
+            factor=(lambda_est, "1")
+        )
+
+        # Greatest deflection of a node, in size [m]
+        eta_max = abs(
+            eta - _total(m * s_B + (n - m) * s_A for s_A, s_B in settlement_loads) / n
+        ).max(axis=0, initial=-np.inf)
+
+        run.warn(
+            _above(
+                abs(eta_max), np.minimum(f / 20, l / 50),
+                (
+                    _total(abs(m * s_B) + abs((n - m) * s_A) for s_A, s_B in settlement_loads) / n
+                    + abs(eta)
+                ).max(axis=0, initial=-np.inf)
+            ),
+            "A deflection of about {deflection} is too large for this theory, which holds up to a "
+            "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
+            deflection=(eta_max, "m")
+        )
+
+        if run.has("arch_depth", "allowable_stress"):
+            run.warn(
+                _below(
+                    u_D, -1e-06,
+                    _spread(
+                        (
+                            abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
+                        ).max(axis=0, initial=-np.inf),
+                        2 * n
+                    ).max(axis=0, initial=-np.inf)
+                    / sigma_c
+                ),
+                "The utilisation of compression_check is negative, {value}, so "
+                "that check cannot fail. Mind the signs of the inputs; a derivation "
+                "should check a size, as abs(M) / M_R.",
+                value=(u_D, "1")
+            )
+
+        if run.has("arch_depth", "allowable_tension"):
+            run.warn(
+                _below(u_Z, -1e-06),
+                "The utilisation of tension_check is negative, {value}, so that check cannot fail. "
+                "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
+                value=(u_Z, "1")
+            )
+
+        # Greatest tension in the arch [Pa]
+        sigma_Z = _spread(
+            (
+                abs(M_X.transpose(1, 0, 2)) / W - N_X.transpose(1, 0, 2) / F
+            ).max(axis=0, initial=-np.inf),
+            2 * n
+        ).max(axis=0, initial=-np.inf)
+
+        # Greatest tension in the arch, if its section is a rectangle [Pa]
+        sigma_R = _spread(
+            (
+                np.sqrt(3) / (np.sqrt(J) * np.sqrt(F)) * abs(M_X.transpose(1, 0, 2))
+                - N_X.transpose(1, 0, 2) / F
+            ).max(axis=0, initial=-np.inf),
+            2 * n
+        ).max(axis=0, initial=-np.inf)
+
+        # Least modulus of a metal, which does not crack [Pa]
+        E_m: Array = np.float64(65000000000.0)
+
+        if run.has("arch_depth"):
+            if not run.has("allowable_tension"):
+                run.warn(
+                    _above(E_m, E)
+                    & _above(
+                        sigma_Z, sigma_1,
+                        _spread(
+                            (
+                                abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
+                            ).max(axis=0, initial=-np.inf),
+                            2 * n
+                        ).max(axis=0, initial=-np.inf)
+                    ),
+                    "The arch has a tension of {stress}. If it is of concrete it cracks, but"
+                    " the theory takes it as uncracked. Give allowable_tension to check it.",
+                    stress=(sigma_Z, "Pa")
+                )
+
+        if not run.has("arch_depth"):
+            run.warn(
+                _above(E_m, E)
+                & _above(
+                    sigma_R, sigma_1,
+                    _spread(
+                        (
+                            np.sqrt(3) / (np.sqrt(F) * np.sqrt(J)) * abs(M_X.transpose(1, 0, 2))
+                            + abs(N_X.transpose(1, 0, 2) / F)
+                        ).max(axis=0, initial=-np.inf),
+                        2 * n
+                    ).max(axis=0, initial=-np.inf)
+                ),
+                "The arch has a tension of {stress}, as a rectangle. If it is of "
+                "concrete it cracks, but the theory takes it as uncracked. Give arch_depth and "
+                "allowable_tension to check it.",
+                stress=(sigma_R, "Pa")
+            )
+
+        if run.has("taut_hanger_force_min"):
+            run.warn(
+                _below(nu_min, 1),
+                "Hangers go slack under the live load. The forces allow for it, but"
+                " the count of slack hangers is that without the live load."
+            )
+
+        # The hangers and the two end nodes carry all the load
+        left = P[0] + P[n] + _sum_product(D, np.cos(psi))
+        right = (
+            _total(Q for Q, _ in point_loads)
+            + _total((x_2 - x_1) * p for p, x_1, x_2 in uniform_loads) + g * l
+        )
+        misfit = _misfit(left, right)
+        if _anywhere(_unbalanced(misfit)):
+            misfit = _misfit(
+                left, right,
+                np.maximum(
+                    abs(P[0]) + abs(P[n]) + abs(D).sum(axis=0),
+                    _total(abs(Q) for Q, _ in point_loads)
+                    + _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads)
+                    + g * l
+                )
+            )
+            run.warn(
+                _unbalanced(misfit),
+                "Equilibrium fails, so do not use these results: The hangers and the two "
+                "end nodes carry all the load. The two sides differ by {percent} % of their terms.",
+                percent=(100 * misfit, "1")
+            )
+        _values["misfit", 1] = misfit
+
+        # The pulls on the deck to the left equal those to the right
+        left_2 = S[0] + _sum_product(D, np.maximum(0, -sigma))
+        right_2 = S[n - 1] + _sum_product(D, np.maximum(0, sigma))
+        misfit_2 = _misfit(left_2, right_2)
+        if _anywhere(_unbalanced(misfit_2)):
+            X_at_2 = _take(X, rho - 1)
+            balance_part = abs(X_at_2)
+            X_max_at_2 = _take(X_max, rho - 1)
+            kappa_prime_at_2 = _take(kappa_prime, rho - 1)
+            balance_part_2 = abs(psi)
+            X_min_at_2 = _take(X_min, rho - 1)
+            kappa_prime_prime_at_2 = _take(kappa_prime_prime, rho - 1)
+            misfit_2 = _misfit(
+                left_2, right_2,
+                np.maximum(
+                    abs(S[0]) + abs(D * np.maximum(0, -sigma)).sum(axis=0),
+                    abs(S[n - 1]) + abs(D * np.maximum(0, sigma)).sum(axis=0)
+                ),
+                2
+                * np.where(
+                    np.mod(h, 2) == 1,
+                    (balance_part + abs(X_max_at_2)) * abs(kappa_prime_at_2) * balance_part_2,
+                    (balance_part + abs(X_min_at_2)) * abs(kappa_prime_prime_at_2) * balance_part_2
+                ).sum(axis=0)
+                + abs(Sbar[0] * X).sum(axis=0) + abs(Sbar[n - 1] * X).sum(axis=0) + 2 * abs(H)
+            )
+            run.warn(
+                _unbalanced(misfit_2),
+                "Equilibrium fails, so do not use these results: The pulls on the deck to"
+                " the left equal those to the right. The two sides differ by {percent} % of their "
+                "terms.",
+                percent=(100 * misfit_2, "1")
+            )
+        _values["misfit", 2] = misfit_2
+
+        _values |= {
+            "x_e": x_e, "ds_e": ds_e, "epsilon_e": epsilon_e, "phi_e": phi_e, "phi'_e": phi_prime_e,
+            "s_e": s_e, "N_e": N_e, "k_e": k_e, "u_Ke": u_Ke, "w_Ke": w_Ke, "u_Fe": u_Fe,
+            "k_Fe": k_Fe, "w_Fe": w_Fe, "e_De": e_De, "phi_De": phi_De, "e_ze": e_ze,
+            "phi_ze": phi_ze, "d_e": d_e, "d_Fe": d_Fe, "phi_de": phi_de, "Q_Fe": Q_Fe,
+            "K_1e": K_1e, "K_G1e": K_G1e, "lambda_e": lambda_e, "mu_e": mu_e,
+            "lambda_est": lambda_est, "eta_max": eta_max, "sigma_Z": sigma_Z, "sigma_R": sigma_R,
+            "E_m": E_m
+        }
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
@@ -1448,95 +1409,80 @@ def _steps(
             )
         )
 
-        _values |= {"epsilon_b": epsilon_b, "phi_b": phi_b, "phi'_b": phi_prime_b}
-
-    # First-order compression in a link of the arch [N]
-    N_b = _spread(
-        (
-            (
-                _sum_product(
-                    D[:, None] * b[:, None],
-                    np.minimum(
-                        1,
-                        np.maximum(
-                            0,
-                            1 / 2
-                            + 2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)) / l
-                            * (x_head[:, None] - x_b)
-                        )
-                    )
-                )
-                - _sum_product(D[:, None], a[:, None])
-                - (
-                    -_sum_product(
-                        D[:, None] * a[:, None],
-                        np.minimum(
-                            1,
-                            np.maximum(
-                                0,
-                                1 / 2
-                                + 2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)) / l
-                                * (x_head[:, None] - x_b)
-                            )
-                        )
-                    )
-                )
+        # Share of a link left of head k
+        s_b = np.minimum(
+            1,
+            np.maximum(
+                0,
+                1 / 2
+                + 2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)) / l * (x_head[:, None] - x_b)
             )
-            * y_prime(x_b) / l
-            + _sum_product(
-                D[:, None] * sigma[:, None],
-                np.minimum(
-                    1,
-                    np.maximum(
-                        0,
-                        1 / 2
-                        + 2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)) / l
-                        * (x_head[:, None] - x_b)
-                    )
-                )
-            )
-            + H
         )
-        / w(x_b),
-        round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))))
-    )
+
+        # First-order compression in a link of the arch [N]
+        N_b = _spread(
+            (
+                (
+                    _sum_product(D[:, None] * b[:, None], s_b)
+                    - _sum_product(D[:, None], a[:, None])
+                    - (-_sum_product(D[:, None] * a[:, None], s_b))
+                )
+                * y_prime(x_b) / l
+                + _sum_product(D[:, None] * sigma[:, None], s_b) + H
+            )
+            / w(x_b),
+            round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))))
+        )
+
+        _values |= {
+            "epsilon_b": epsilon_b, "phi_b": phi_b, "phi'_b": phi_prime_b, "s_b": s_b, "N_b": N_b
+        }
 
     # Stiffness of a hanger, or 0 if it is slack [N/m]
     k_b = _unless_nan(np.where(Delta_s > 0, 0, E_D * F_D / L), Delta_s)
 
-    _values |= {"N_b": N_b, "k_b": k_b}
+    _values["k_b"] = k_b
 
     if run.wants("buckling_factor"):
         # Movement of a head to the right
-        u_Kb_part = np.pi / l * ((p_b[:, None] - 2) * x_head)
-        u_Kb_part_2 = np.mod(p_b[:, None] + 1, 2)
+        u_Kb_part = 4 * f / l**2 * (l - x_head) - 4 * f / l**2 * x_head
+        u_Kb_part_2 = 1 - x_head / l
+        u_Kb_part_3 = _power(x_head, 3)
+        u_Kb_part_4 = _power(x_head, 4)
+        u_Kb_part_5 = x_head**2
+        u_Kb_part_6 = np.pi / l * ((p_b[:, None] - 2) * x_head)
+        u_Kb_part_7 = np.mod(p_b[:, None] + 1, 2)
+        u_Kb_part_8 = np.pi / l * x_head
         u_Kb: Array = np.where(
             p_b[:, None] <= 1, x_head / l,
             np.where(
                 p_b[:, None] <= 2,
-                u_Ke_part * u_Ke_part_2**2 * x_head / l
+                u_Kb_part * u_Kb_part_2**2 * x_head / l
                 - 8 * f / l**2
                 * (
-                    2 / (3 * l**2) * u_Ke_part_3 - 1 / (4 * l**3) * u_Ke_part_4
-                    - 1 / (2 * l) * u_Ke_part_5
+                    2 / (3 * l**2) * u_Kb_part_3 - 1 / (4 * l**3) * u_Kb_part_4
+                    - 1 / (2 * l) * u_Kb_part_5
                 )
                 - 2 * f / (3 * l**2) * x_head,
                 np.where(
                     p_b[:, None] <= 3,
-                    u_Ke_part * u_Ke_part_2 * u_Ke_part_5 / l**2
-                    - 8 * f / l**2 * (1 / (4 * l**3) * u_Ke_part_4 - 1 / (3 * l**2) * u_Ke_part_3)
+                    u_Kb_part * u_Kb_part_2 * u_Kb_part_5 / l**2
+                    - 8 * f / l**2 * (1 / (4 * l**3) * u_Kb_part_4 - 1 / (3 * l**2) * u_Kb_part_3)
                     - 2 * f / (3 * l**2) * x_head,
                     np.where(
                         p_b[:, None] <= 3 * n + 53,
-                        -(np.cos(u_Kb_part) - (1 - u_Kb_part_2) * np.cos(u_Ke_part_8) - u_Kb_part_2)
-                        * u_Ke_part
+                        -(
+                            np.cos(u_Kb_part_6) - (1 - u_Kb_part_7) * np.cos(u_Kb_part_8)
+                            - u_Kb_part_7
+                        )
+                        * u_Kb_part
                         - 8 * f / l
                         * (
-                            np.sin(u_Kb_part) / (np.pi * (p_b[:, None] - 2))
-                            - (1 - u_Kb_part_2) * np.sin(u_Ke_part_8) / np.pi
-                            - u_Kb_part_2 * x_head / l
+                            np.sin(u_Kb_part_6) / (np.pi * (p_b[:, None] - 2))
+                            - (1 - u_Kb_part_7) * np.sin(u_Kb_part_8) / np.pi
+                            - u_Kb_part_7 * x_head / l
                         )
-                        - 8 * f / l**2 * (u_Kb_part_2 * x_head),
+                        - 8 * f / l**2 * (u_Kb_part_7 * x_head),
                         np.where(
                             p_b[:, None] <= 4 * n + 61,
                             np.sin(np.pi / l * ((p_b[:, None] - 3 * n - 53) * x_head)), 0
@@ -1547,25 +1493,27 @@ def _steps(
         )
 
         # Rise of a head
+        w_Kb_part = l - x_head
+        w_Kb_part_2 = f**2
         w_Kb: Array = np.where(
-            p_b[:, None] <= 1, 4 * f / l**3 * (w_Ke_part * x_head),
+            p_b[:, None] <= 1, 4 * f / l**3 * (w_Kb_part * x_head),
             np.where(
                 p_b[:, None] <= 2,
-                -8 * w_Ke_part_2 / (3 * l**4) * (w_Ke_part * x_head) - u_Ke_part_2**2 * x_head / l,
+                -8 * w_Kb_part_2 / (3 * l**4) * (w_Kb_part * x_head) - u_Kb_part_2**2 * x_head / l,
                 np.where(
                     p_b[:, None] <= 3,
-                    -8 * w_Ke_part_2 / (3 * l**4) * (w_Ke_part * x_head)
-                    - u_Ke_part_2 * x_head**2 / l**2,
+                    -8 * w_Kb_part_2 / (3 * l**4) * (w_Kb_part * x_head)
+                    - u_Kb_part_2 * x_head**2 / l**2,
                     np.where(
                         p_b[:, None] <= 3 * n + 53,
                         np.cos(np.pi / l * ((p_b[:, None] - 2) * x_head))
-                        - (1 - u_Kb_part_2) * np.cos(np.pi / l * x_head)
-                        - 32 * w_Ke_part_2 / l**4 * (u_Kb_part_2 * w_Ke_part * x_head)
-                        - u_Kb_part_2,
+                        - (1 - u_Kb_part_7) * np.cos(np.pi / l * x_head)
+                        - 32 * w_Kb_part_2 / l**4 * (u_Kb_part_7 * w_Kb_part * x_head)
+                        - u_Kb_part_7,
                         np.where(
                             p_b[:, None] <= 4 * n + 61,
                             np.sin(np.pi / l * ((p_b[:, None] - 3 * n - 53) * x_head))
-                            * (4 * f / l**2 * w_Ke_part - 4 * f / l**2 * x_head),
+                            * (4 * f / l**2 * w_Kb_part - 4 * f / l**2 * x_head),
                             0
                         )
                     )
@@ -1725,24 +1673,27 @@ def _steps(
     # Stress at the bottom, tension positive [Pa]
     sigma_u = M / W - N / F
 
-    # Hanger force from the deck's weight, in the determinate system [N] (Nielsen 1932, eq. 1)
-    D_0g: Array = np.where(
-        np.mod(h, 2) == 1, g * Delta_x * mu_prime_at, g * Delta_x * mu_prime_prime_at
-    )
+    _values |= {"H_x": H_x, "V": V, "N": N, "H_R": H_R, "sigma_o": sigma_o, "sigma_u": sigma_u}
 
-    # Movement along a hanger from the deck's weight [m]
-    e_0g = D_0g * f_D + _sum_product(D_0g[:, None], f_a.transpose(1, 0, 2))
+    if not run.wants("trial_") or run.wants(
+        "greatest_normal_force", "greatest_tie_force", "greatest_hanger_force", "compression_check",
+        "tension_check", "first_slack_factor", "first_slack_live_factor"
+    ):
+        # Hanger force from the deck's weight, in the determinate system [N] (Nielsen 1932, eq. 1)
+        D_0g: Array = np.where(
+            np.mod(h, 2) == 1, g * Delta_x * mu_prime_at, g * Delta_x * mu_prime_prime_at
+        )
 
-    # Gap at X from the deck's weight [m]
-    delta_0g = e_0g[1:2 * n - 2:2] * kappa_prime_prime - e_0g[0:2 * n - 3:2] * kappa_prime
+        # Movement along a hanger from the deck's weight [m]
+        e_0g = D_0g * f_D + _sum_product(D_0g[:, None], f_a.transpose(1, 0, 2))
 
-    # Gap at H from the deck's weight [m]
-    delta_H0g = _sum_product(D_0g, d_H)
+        # Gap at X from the deck's weight [m]
+        delta_0g = e_0g[1:2 * n - 2:2] * kappa_prime_prime - e_0g[0:2 * n - 3:2] * kappa_prime
 
-    _values |= {
-        "H_x": H_x, "V": V, "N": N, "H_R": H_R, "sigma_o": sigma_o, "sigma_u": sigma_u,
-        "D_0g": D_0g, "e_0g": e_0g, "delta_0g": delta_0g, "delta_H0g": delta_H0g
-    }
+        # Gap at H from the deck's weight [m]
+        delta_H0g = _sum_product(D_0g, d_H)
+
+        _values |= {"D_0g": D_0g, "e_0g": e_0g, "delta_0g": delta_0g, "delta_H0g": delta_H0g}
 
     if run.wants("first_slack_factor"):
         # The redundants from the deck's weight, if no hanger went slack (Nielsen 1932, eq. 4)
@@ -2025,6 +1976,12 @@ def _steps(
         lower_stress_places = (x_E[:, None] - x_P[:, None]) * shares + x_P[:, None]
 
         _values[".lower_stress.places"] = lower_stress_places
+
+    if run.wants("trial_"):
+        # Asking for this spares warnings, balances and other checks
+        trial: Array = np.float64(1)
+
+        _values[".trial_"] = trial
     return _values
 
 
@@ -2119,6 +2076,7 @@ def solve(
             point and place
         lower_stress.values* [Pa]: At the shares_, per point and place
         lower_stress.places* [m]: Their positions, per point and place
+        trial_* [1]: Asking for this spares warnings, balances and other checks
     """
     _given = [
         span, rise, panels, hanger_angle, elastic_modulus, arch_inertia, arch_area, tie_area,
@@ -3592,5 +3550,6 @@ _RESULTS: dict[str, _Result] = {
     "lower_stress.values": _Result(
         ".lower_stress.values", array=True, on_request=True, needs=("arch_depth",)
     ),
-    "lower_stress.places": _Result(".lower_stress.places", array=True, on_request=True)
+    "lower_stress.places": _Result(".lower_stress.places", array=True, on_request=True),
+    "trial_": _Result(".trial_", on_request=True)
 }

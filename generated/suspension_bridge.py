@@ -3,7 +3,7 @@
 Theory: Anchored suspension bridge. A cable with a stiffening girder by the deflection theory,
     in three-term equations.
 Regenerate: thrustline generate suspension-bridge
-Derivation hash: d6ba1cabdddf18ef
+Derivation hash: 05e97262029cc037
 
 Assumptions
     order = second: Equilibrium is taken on the deflected cable.
@@ -22,7 +22,7 @@ Sources
 """
 
 # Names are the source's symbols, and functions defined in a loop are called in the same pass.
-# ruff: noqa: B023, E741, E743, SIM300
+# ruff: noqa: B023, E741, E743, SIM102, SIM300
 
 from __future__ import annotations
 
@@ -63,12 +63,6 @@ def _steps(
 
     # Height of the cable above its lowest point in the main span [m]
     z = f - y
-
-    run.warn(
-        _above(l, L),
-        "cable_length is {given}, less than the girder's {length}. It runs from anchor to anchor.",
-        given=(L, "m"), length=(l, "m")
-    )
     EJ = run.per_index("girder_stiffness", EJ, n, "panel")
 
     # Reference stiffness of the girder [N*m^2]
@@ -182,62 +176,11 @@ def _steps(
     # Shear in the girder [N] (Stüssi 1936, section 2)
     Q = (M[1:] - M[:-1]) / Delta_x
 
-    if _anywhere(q < 0):
-        eta_after_3 = _window(eta, 1, n + 1)
-        eta_before_3 = _window(eta, -1, n + 1)
-        run.warn(
-            _below(
-                q, 0,
-                np.where(
-                    (m == 0) | (m == n), 0,
-                    kappa * (H_g + abs(H))
-                    + abs(N) / Delta_x**2 * (abs(eta_after_3) + abs(eta_before_3) + 2 * abs(eta))
-                )
-            ),
-            "Some hangers are in compression. A rope would go slack, which is left out."
-        )
-
-    run.warn(
-        _above(abs(eta), f / 10),
-        "The deflection exceeds a tenth of the sag, and the theory holds for small ones only."
-    )
-
-    # Shear that the cable carries in a panel [N]
-    V_K = (H_tot * Delta_y + N * (eta[1:] - eta[:-1])) / Delta_x
-
-    # Greatest normal force in the cable [N]
-    Z_K_max = np.sqrt(V_K**2 + H_tot**2).max(axis=0, initial=-np.inf)
-
-    # Greatest force in the hangers of a panel point [N]
-    Z_h_max = (Delta_x * abs(q[1:])).max(axis=0, initial=-np.inf)
-
     # Upward reaction at the left, of cable and girder [N]
     V_A = (
         _total((l - a) * P for P, a in point_loads) / l
         + _total((l - a_1 / 2 - a_2 / 2) * (a_2 - a_1) * p for p, a_1, a_2 in uniform_loads) / l
         + g * l / 2
-    )
-
-    # Upward reaction of the girder at the left [N]
-    V_GA_total: Array = np.float64(0)
-    for P, a in point_loads:
-        V_GA_part = a - x[0]
-        V_GA_total = (
-            V_GA_total
-            + P * np.maximum(0, np.minimum(1 - V_GA_part / Delta_x, 1 + V_GA_part / Delta_x))
-        )
-    V_GA = (
-        _total(
-            (
-                1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + x[0] - a_1)) ** 2
-                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - x[0] + a_1)) ** 2
-                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + x[0] - a_2)) ** 2
-                + 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - x[0] + a_2)) ** 2
-            )
-            * p
-            for p, a_1, a_2 in uniform_loads
-        )
-        + V_GA_total + (M[1] - M[0]) / Delta_x + Delta_x * g / 2
     )
 
     # Upward reaction at the right, of cable and girder [N]
@@ -247,180 +190,259 @@ def _steps(
         + g * l / 2
     )
 
-    # Upward reaction of the girder at the right [N]
-    V_GB_total: Array = np.float64(0)
-    for P, a in point_loads:
-        V_GB_part = a - x[n]
-        V_GB_total = (
-            V_GB_total
-            + P * np.maximum(0, np.minimum(1 - V_GB_part / Delta_x, 1 + V_GB_part / Delta_x))
-        )
-    V_GB = (
-        _total(
-            (
-                1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - a_1 + x[n])) ** 2
-                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + a_1 - x[n])) ** 2
-                - 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x + x[n] - a_2)) ** 2
-                + 1 / (2 * Delta_x) * np.minimum(Delta_x, np.maximum(0, Delta_x - x[n] + a_2)) ** 2
-            )
-            * p
-            for p, a_1, a_2 in uniform_loads
-        )
-        + V_GB_total + (M[n - 1] - M[n]) / Delta_x + Delta_x * g / 2
-    )
-
-    # Girder and cable together give the left reaction.
-    right = V_GA + V_K[0]
-    misfit = _misfit(V_A, right)
-    if _anywhere(_unbalanced(misfit)):
-        misfit = _misfit(V_A, right, abs(V_GA) + abs(V_K[0]))
-        run.warn(
-            _unbalanced(misfit),
-            "Equilibrium fails, so do not use these results: Girder and cable "
-            "together give the left reaction. The two sides differ by {percent} % of their terms.",
-            percent=(100 * misfit, "1")
-        )
-    _values["misfit", 1] = misfit
-
-    # Girder and cable together give the right reaction.
-    right_2 = V_GB - V_K[n - 1]
-    misfit_2 = _misfit(V_B, right_2)
-    if _anywhere(_unbalanced(misfit_2)):
-        misfit_2 = _misfit(V_B, right_2, abs(V_GB) + abs(V_K[n - 1]))
-        run.warn(
-            _unbalanced(misfit_2),
-            "Equilibrium fails, so do not use these results: Girder and cable "
-            "together give the right reaction. The two sides differ by {percent} % of their terms.",
-            percent=(100 * misfit_2, "1")
-        )
-    _values["misfit", 2] = misfit_2
-
-    # Hangers and the girder's end shears carry the loads on the inner panel points.
-    left = g * (l - Delta_x) + (M_0[1] + M_0[n - 1]) / Delta_x
-    right_3 = Delta_x * q[1:].sum(axis=0) + Q[0] - Q[n - 1]
-    misfit_3 = _misfit(left, right_3)
-    if _anywhere(_unbalanced(misfit_3)):
-        misfit_3 = _misfit(
-            left, right_3,
-            np.maximum(
-                g * (l + Delta_x) + (abs(M_0[1]) + abs(M_0[n - 1])) / Delta_x,
-                abs(Delta_x * q[1:]).sum(axis=0) + abs(Q[0]) + abs(Q[n - 1])
-            )
-        )
-        run.warn(
-            _unbalanced(misfit_3),
-            "Equilibrium fails, so do not use these results: Hangers and the girder's"
-            " end shears carry the loads on the inner panel points. The two sides "
-            "differ by {percent} % of their terms.",
-            percent=(100 * misfit_3, "1")
-        )
-    _values["misfit", 3] = misfit_3
-
-    # Near the quarter point, the girder and the whole thrust on the deflected cable carry the
-    # simple beam's moment.
-    y_at = _take(y, np.ceil(_snapped_whole(n / 4)))
-    M_0_at = _take(M_0, np.ceil(_snapped_whole(n / 4)))
-    left_2 = H_g * y_at + M_0_at
-    M_at = _take(M, np.ceil(_snapped_whole(n / 4)))
-    eta_at = _take(eta, np.ceil(_snapped_whole(n / 4)))
-    right_4 = M_at + H_tot * (y_at + eta_at)
-    misfit_4 = _misfit(left_2, right_4)
-    if _anywhere(_unbalanced(misfit_4)):
-        y_at_2 = _take(y, np.ceil(_snapped_whole(n / 4)))
-        M_0_at_2 = _take(M_0, np.ceil(_snapped_whole(n / 4)))
-        M_at_2 = _take(M, np.ceil(_snapped_whole(n / 4)))
-        eta_at_2 = _take(eta, np.ceil(_snapped_whole(n / 4)))
-        balance_total: Array = np.float64(0)
-        for p, a_1, a_2 in uniform_loads:
-            balance_part = abs(a_1)
-            balance_part_2 = abs(_take(x, np.ceil(_snapped_whole(n / 4))))
-            balance_part_3 = abs(a_2)
-            balance_total = (
-                balance_total
-                + (
-                    (balance_part + balance_part_2)
-                    * np.maximum(0, _take(x, np.ceil(_snapped_whole(n / 4))) - a_1) / 2
-                    + (balance_part_3 + balance_part_2)
-                    * np.maximum(0, _take(x, np.ceil(_snapped_whole(n / 4))) - a_2) / 2
-                    + balance_part_2 / (2 * l)
-                    * ((balance_part + balance_part_3) * (2 * l + balance_part + balance_part_3))
-                )
-                * abs(p)
-            )
-        i_after_2 = _window(i, 0, n + 1)
-        balance_part_4 = abs(i_after_2)
-        i_before_2 = _window(i, -1, n + 1)
-        balance_part_5 = abs(i_before_2)
-        balance_part_6 = 2 * abs(N) * (balance_part_4 + balance_part_5) + 2 * abs(U)
-        y_after_2 = _window(y, 1, n + 1)
-        balance_part_7 = 2 * y
-        y_before_2 = _window(y, -1, n + 1)
-        M_0_after_2 = _window(M_0, 1, n + 1)
-        balance_part_8 = 2 * abs(M_0)
-        M_0_before_2 = _window(M_0, -1, n + 1)
-        x_at = _take(x, np.ceil(_snapped_whole(n / 4)))
-        balance_part_9 = abs(x_at)
-        balance_part_10 = l + balance_part_9
-        M_k_at = _take(M_k, np.ceil(_snapped_whole(n / 4)))
-        misfit_4 = _misfit(
-            left_2, right_4,
-            np.maximum(
-                abs(H_g * y_at_2) + abs(M_0_at_2),
-                abs(M_at_2) + abs(H_tot) * (abs(y_at_2) + abs(eta_at_2))
-            ),
-            balance_total
-            + _total(
-                (l + abs(np.maximum(a, _take(x, np.ceil(_snapped_whole(n / 4)))))) * abs(P)
-                * abs(np.minimum(a, _take(x, np.ceil(_snapped_whole(n / 4)))))
-                for P, a in point_loads
-            )
-            / l
-            + (H_g + abs(H))
-            * (
-                _unless_nan(
-                    np.where(
-                        (m == 0) | (m == n) | (balance_part_6 == 0), 0,
-                        (
-                            abs(
-                                (
-                                    (y_after_2 + balance_part_7) * i_after_2
-                                    + (y_before_2 + balance_part_7) * i_before_2
-                                )
-                                * H
-                            )
-                            + (abs(M_0_after_2) + balance_part_8) * balance_part_4
-                            + (abs(M_0_before_2) + balance_part_8) * balance_part_5
-                        )
-                        / balance_part_6
-                    ),
-                    np.where(
-                        (m == 0) | (m == n) | (balance_part_6 == 0)
-                        | ((m != 0) & (m != n) & ((balance_part_6 < 0) | (balance_part_6 > 0))),
-                        0, np.nan
-                    )
-                ).max(axis=0, initial=-np.inf)
-                + abs(eta).max(axis=0, initial=-np.inf)
-                + kappa * balance_part_10 * balance_part_9 / 2
-            )
-            + H_g * kappa * balance_part_10 * balance_part_9 / 2 + abs(eta_at_2 * N) + abs(M_k_at)
-        )
-        run.warn(
-            _unbalanced(misfit_4),
-            "Equilibrium fails, so do not use these results: Near the quarter point, "
-            "the girder and the whole thrust on the deflected cable carry the simple "
-            "beam's moment. The two sides differ by {percent} % of their terms.",
-            percent=(100 * misfit_4, "1")
-        )
-    _values["misfit", 4] = misfit_4
-
     _values |= {
         "l": l, "f": f, "n": n, "EJ": EJ, "E_k": E_k, "F_k": F_k, "L": L, "L_t": L_t,
         "alpha_t": alpha_t, "g": g, "Delta x": Delta_x, "kappa": kappa, "x": x, "y": y, "z": z,
         "EJ_c": EJ_c, "U": U, "i": i, "H_g": H_g, "M_0": M_0, "epsilon_t": epsilon_t, "eta": eta,
         "H": H, "N": N, "M_k": M_k, "M": M, "H_tot": H_tot, "q": q, "N_min": N_min,
-        "Delta y": Delta_y, "Q": Q, "V_K": V_K, "Z_K,max": Z_K_max, "Z_h,max": Z_h_max, "V_A": V_A,
-        "V_GA": V_GA, "V_B": V_B, "V_GB": V_GB
+        "Delta y": Delta_y, "Q": Q, "V_A": V_A, "V_B": V_B
     }
+
+    if not run.wants("trial_") or run.wants(
+        "thrust", "live_thrust", "greatest_normal_force", "greatest_hanger_force",
+        "left_girder_reaction", "right_girder_reaction", "local_moment"
+    ):
+        # Shear that the cable carries in a panel [N]
+        V_K = (H_tot * Delta_y + N * (eta[1:] - eta[:-1])) / Delta_x
+
+        # Greatest normal force in the cable [N]
+        Z_K_max = np.sqrt(V_K**2 + H_tot**2).max(axis=0, initial=-np.inf)
+
+        # Greatest force in the hangers of a panel point [N]
+        Z_h_max = (Delta_x * abs(q[1:])).max(axis=0, initial=-np.inf)
+
+        # Upward reaction of the girder at the left [N]
+        V_GA_total: Array = np.float64(0)
+        for P, a in point_loads:
+            V_GA_part = a - x[0]
+            V_GA_total = (
+                V_GA_total
+                + P * np.maximum(0, np.minimum(1 - V_GA_part / Delta_x, 1 + V_GA_part / Delta_x))
+            )
+        V_GA = (
+            _total(
+                (
+                    1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x + x[0] - a_1)) ** 2
+                    - 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x - x[0] + a_1)) ** 2
+                    - 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x + x[0] - a_2)) ** 2
+                    + 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x - x[0] + a_2)) ** 2
+                )
+                * p
+                for p, a_1, a_2 in uniform_loads
+            )
+            + V_GA_total + (M[1] - M[0]) / Delta_x + Delta_x * g / 2
+        )
+
+        # Upward reaction of the girder at the right [N]
+        V_GB_total: Array = np.float64(0)
+        for P, a in point_loads:
+            V_GB_part = a - x[n]
+            V_GB_total = (
+                V_GB_total
+                + P * np.maximum(0, np.minimum(1 - V_GB_part / Delta_x, 1 + V_GB_part / Delta_x))
+            )
+        V_GB = (
+            _total(
+                (
+                    1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x - a_1 + x[n])) ** 2
+                    - 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x + a_1 - x[n])) ** 2
+                    - 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x + x[n] - a_2)) ** 2
+                    + 1 / (2 * Delta_x)
+                    * np.minimum(Delta_x, np.maximum(0, Delta_x - x[n] + a_2)) ** 2
+                )
+                * p
+                for p, a_1, a_2 in uniform_loads
+            )
+            + V_GB_total + (M[n - 1] - M[n]) / Delta_x + Delta_x * g / 2
+        )
+
+        _values |= {"V_K": V_K, "Z_K,max": Z_K_max, "Z_h,max": Z_h_max, "V_GA": V_GA, "V_GB": V_GB}
+
+    if not run.wants("trial_"):
+        run.warn(
+            _above(l, L),
+            "cable_length is {given}, less than the girder's {length}. It runs from "
+            "anchor to anchor.",
+            given=(L, "m"), length=(l, "m")
+        )
+
+        if _anywhere(q < 0):
+            eta_after_3 = _window(eta, 1, n + 1)
+            eta_before_3 = _window(eta, -1, n + 1)
+            run.warn(
+                _below(
+                    q, 0,
+                    np.where(
+                        (m == 0) | (m == n), 0,
+                        kappa * (H_g + abs(H))
+                        + abs(N) / Delta_x**2
+                        * (abs(eta_after_3) + abs(eta_before_3) + 2 * abs(eta))
+                    )
+                ),
+                "Some hangers are in compression. A rope would go slack, which is left out."
+            )
+
+        run.warn(
+            _above(abs(eta), f / 10),
+            "The deflection exceeds a tenth of the sag, and the theory holds for small ones only."
+        )
+
+        # Girder and cable together give the left reaction.
+        right = V_GA + V_K[0]
+        misfit = _misfit(V_A, right)
+        if _anywhere(_unbalanced(misfit)):
+            misfit = _misfit(V_A, right, abs(V_GA) + abs(V_K[0]))
+            run.warn(
+                _unbalanced(misfit),
+                "Equilibrium fails, so do not use these results: Girder and cable "
+                "together give the left reaction. The two sides differ by {percent} % of"
+                " their terms.",
+                percent=(100 * misfit, "1")
+            )
+        _values["misfit", 1] = misfit
+
+        # Girder and cable together give the right reaction.
+        right_2 = V_GB - V_K[n - 1]
+        misfit_2 = _misfit(V_B, right_2)
+        if _anywhere(_unbalanced(misfit_2)):
+            misfit_2 = _misfit(V_B, right_2, abs(V_GB) + abs(V_K[n - 1]))
+            run.warn(
+                _unbalanced(misfit_2),
+                "Equilibrium fails, so do not use these results: Girder and cable "
+                "together give the right reaction. The two sides differ by {percent} % of"
+                " their terms.",
+                percent=(100 * misfit_2, "1")
+            )
+        _values["misfit", 2] = misfit_2
+
+        # Hangers and the girder's end shears carry the loads on the inner panel points.
+        left = g * (l - Delta_x) + (M_0[1] + M_0[n - 1]) / Delta_x
+        right_3 = Delta_x * q[1:].sum(axis=0) + Q[0] - Q[n - 1]
+        misfit_3 = _misfit(left, right_3)
+        if _anywhere(_unbalanced(misfit_3)):
+            misfit_3 = _misfit(
+                left, right_3,
+                np.maximum(
+                    g * (l + Delta_x) + (abs(M_0[1]) + abs(M_0[n - 1])) / Delta_x,
+                    abs(Delta_x * q[1:]).sum(axis=0) + abs(Q[0]) + abs(Q[n - 1])
+                )
+            )
+            run.warn(
+                _unbalanced(misfit_3),
+                "Equilibrium fails, so do not use these results: Hangers and the girder's"
+                " end shears carry the loads on the inner panel points. The two sides "
+                "differ by {percent} % of their terms.",
+                percent=(100 * misfit_3, "1")
+            )
+        _values["misfit", 3] = misfit_3
+
+        # Near the quarter point, the girder and the whole thrust on the deflected cable carry the
+        # simple beam's moment.
+        y_at = _take(y, np.ceil(_snapped_whole(n / 4)))
+        M_0_at = _take(M_0, np.ceil(_snapped_whole(n / 4)))
+        left_2 = H_g * y_at + M_0_at
+        M_at = _take(M, np.ceil(_snapped_whole(n / 4)))
+        eta_at = _take(eta, np.ceil(_snapped_whole(n / 4)))
+        right_4 = M_at + H_tot * (y_at + eta_at)
+        misfit_4 = _misfit(left_2, right_4)
+        if _anywhere(_unbalanced(misfit_4)):
+            y_at_2 = _take(y, np.ceil(_snapped_whole(n / 4)))
+            M_0_at_2 = _take(M_0, np.ceil(_snapped_whole(n / 4)))
+            M_at_2 = _take(M, np.ceil(_snapped_whole(n / 4)))
+            eta_at_2 = _take(eta, np.ceil(_snapped_whole(n / 4)))
+            balance_total: Array = np.float64(0)
+            for p, a_1, a_2 in uniform_loads:
+                balance_part = abs(a_1)
+                balance_part_2 = abs(_take(x, np.ceil(_snapped_whole(n / 4))))
+                balance_part_3 = abs(a_2)
+                balance_total = (
+                    balance_total
+                    + (
+                        (balance_part + balance_part_2)
+                        * np.maximum(0, _take(x, np.ceil(_snapped_whole(n / 4))) - a_1) / 2
+                        + (balance_part_3 + balance_part_2)
+                        * np.maximum(0, _take(x, np.ceil(_snapped_whole(n / 4))) - a_2) / 2
+                        + balance_part_2 / (2 * l)
+                        * (
+                            (balance_part + balance_part_3)
+                            * (2 * l + balance_part + balance_part_3)
+                        )
+                    )
+                    * abs(p)
+                )
+            i_after_2 = _window(i, 0, n + 1)
+            balance_part_4 = abs(i_after_2)
+            i_before_2 = _window(i, -1, n + 1)
+            balance_part_5 = abs(i_before_2)
+            balance_part_6 = 2 * abs(N) * (balance_part_4 + balance_part_5) + 2 * abs(U)
+            y_after_2 = _window(y, 1, n + 1)
+            balance_part_7 = 2 * y
+            y_before_2 = _window(y, -1, n + 1)
+            M_0_after_2 = _window(M_0, 1, n + 1)
+            balance_part_8 = 2 * abs(M_0)
+            M_0_before_2 = _window(M_0, -1, n + 1)
+            x_at = _take(x, np.ceil(_snapped_whole(n / 4)))
+            balance_part_9 = abs(x_at)
+            balance_part_10 = l + balance_part_9
+            M_k_at = _take(M_k, np.ceil(_snapped_whole(n / 4)))
+            misfit_4 = _misfit(
+                left_2, right_4,
+                np.maximum(
+                    abs(H_g * y_at_2) + abs(M_0_at_2),
+                    abs(M_at_2) + abs(H_tot) * (abs(y_at_2) + abs(eta_at_2))
+                ),
+                balance_total
+                + _total(
+                    (l + abs(np.maximum(a, _take(x, np.ceil(_snapped_whole(n / 4)))))) * abs(P)
+                    * abs(np.minimum(a, _take(x, np.ceil(_snapped_whole(n / 4)))))
+                    for P, a in point_loads
+                )
+                / l
+                + (H_g + abs(H))
+                * (
+                    _unless_nan(
+                        np.where(
+                            (m == 0) | (m == n) | (balance_part_6 == 0), 0,
+                            (
+                                abs(
+                                    (
+                                        (y_after_2 + balance_part_7) * i_after_2
+                                        + (y_before_2 + balance_part_7) * i_before_2
+                                    )
+                                    * H
+                                )
+                                + (abs(M_0_after_2) + balance_part_8) * balance_part_4
+                                + (abs(M_0_before_2) + balance_part_8) * balance_part_5
+                            )
+                            / balance_part_6
+                        ),
+                        np.where(
+                            (m == 0) | (m == n) | (balance_part_6 == 0)
+                            | ((m != 0) & (m != n) & ((balance_part_6 < 0) | (balance_part_6 > 0))),
+                            0, np.nan
+                        )
+                    ).max(axis=0, initial=-np.inf)
+                    + abs(eta).max(axis=0, initial=-np.inf)
+                    + kappa * balance_part_10 * balance_part_9 / 2
+                )
+                + H_g * kappa * balance_part_10 * balance_part_9 / 2 + abs(eta_at_2 * N)
+                + abs(M_k_at)
+            )
+            run.warn(
+                _unbalanced(misfit_4),
+                "Equilibrium fails, so do not use these results: Near the quarter point, "
+                "the girder and the whole thrust on the deflected cable carry the simple "
+                "beam's moment. The two sides differ by {percent} % of their terms.",
+                percent=(100 * misfit_4, "1")
+            )
+        _values["misfit", 4] = misfit_4
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
@@ -455,52 +477,64 @@ def _steps(
     # Middle of a panel [m]
     x_Q = x[:-1] / 2 + x[1:] / 2
 
-    # Greatest moment of a panel as a simple beam, with the dead load [N*m]
-    def M_P_max_candidates(u_P: Array) -> Array:
-        M_P_max_total: Array = np.float64(0)
-        for p, a_1, a_2 in uniform_loads:
-            M_P_max_part = Delta_x * u_P
-            M_P_max_total = (
-                M_P_max_total
-                + (
-                    1 / (2 * l) * ((M_P_max_part + x[:-1]) * (2 * l - a_1 - a_2) * (a_2 - a_1))
-                    - np.maximum(0, M_P_max_part + x[:-1] - a_1) ** 2 / 2
-                    + np.maximum(0, M_P_max_part - a_2 + x[:-1]) ** 2 / 2
-                )
-                * p
-            )
-        M_P_max_total_2: Array = np.float64(0)
-        for P, a in point_loads:
-            M_P_max_part_2 = Delta_x * u_P + x[:-1]
-            M_P_max_total_2 = (
-                M_P_max_total_2
-                + (l - np.maximum(a, M_P_max_part_2)) * np.minimum(a, M_P_max_part_2) * P
-            )
-        M_P_max_part_3 = M_P_max_total_2 / l
-        M_P_max_part_4 = Delta_x**2
-        M_P_max_part_5 = 1 - u_P
-        return (
-            M_P_max_total + M_P_max_part_3 + g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
-            - u_P * M_0[1:] - M_P_max_part_5 * M_0[:-1],
-            -M_P_max_total - M_P_max_part_3 + u_P * M_0[1:] + M_P_max_part_5 * M_0[:-1]
-            - g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
-        )
-
-    [M_P_max_value, M_P_max_place] = _extremes(
-        M_P_max_candidates, [0, 0], 0, 1,
-        breaks=[
-            *((a - x[:-1]) / Delta_x for _, a in point_loads),
-            *((a_1 - x[:-1]) / Delta_x for _, a_1, _ in uniform_loads),
-            *((a_2 - x[:-1]) / Delta_x for _, _, a_2 in uniform_loads)
-        ],
-        depth=2
-    )
-    M_P_max = _spread(M_P_max_value, n).max(axis=0, initial=-np.inf)
-
     _values |= {
         "s": s, "Delta L": Delta_L, "L_B": L_B, "Delta L_t": Delta_L_t, "L_tB": L_tB,
-        "Delta xi": Delta_xi, "xi_B": xi_B, "xi": xi, "x_Q": x_Q, "M_P,max": M_P_max
+        "Delta xi": Delta_xi, "xi_B": xi_B, "xi": xi, "x_Q": x_Q
     }
+
+    if not run.wants("trial_") or run.wants(
+        "thrust", "live_thrust", "greatest_normal_force", "greatest_hanger_force",
+        "left_girder_reaction", "right_girder_reaction", "local_moment"
+    ):
+        # Greatest moment of a panel as a simple beam, with the dead load [N*m]
+        def M_P_max_candidates(u_P: Array) -> Array:
+            M_P_max_total: Array = np.float64(0)
+            for p, a_1, a_2 in uniform_loads:
+                M_P_max_part = Delta_x * u_P
+                M_P_max_total = (
+                    M_P_max_total
+                    + (
+                        1 / (2 * l) * ((M_P_max_part + x[:-1]) * (2 * l - a_1 - a_2) * (a_2 - a_1))
+                        - np.maximum(0, M_P_max_part + x[:-1] - a_1) ** 2 / 2
+                        + np.maximum(0, M_P_max_part - a_2 + x[:-1]) ** 2 / 2
+                    )
+                    * p
+                )
+            M_P_max_total_2: Array = np.float64(0)
+            for P, a in point_loads:
+                M_P_max_part_2 = Delta_x * u_P + x[:-1]
+                M_P_max_total_2 = (
+                    M_P_max_total_2
+                    + (l - np.maximum(a, M_P_max_part_2)) * np.minimum(a, M_P_max_part_2) * P
+                )
+            M_P_max_part_3 = M_P_max_total_2 / l
+            M_P_max_part_4 = Delta_x**2
+            M_P_max_part_5 = 1 - u_P
+            return (
+                M_P_max_total + M_P_max_part_3 + g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
+                - u_P * M_0[1:] - M_P_max_part_5 * M_0[:-1],
+                -M_P_max_total - M_P_max_part_3 + u_P * M_0[1:] + M_P_max_part_5 * M_0[:-1]
+                - g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
+            )
+
+        [M_P_max_value, M_P_max_place] = _extremes(
+            M_P_max_candidates, [0, 0], 0, 1,
+            breaks=[
+                *((a - x[:-1]) / Delta_x for _, a in point_loads),
+                *((a_1 - x[:-1]) / Delta_x for _, a_1, _ in uniform_loads),
+                *((a_2 - x[:-1]) / Delta_x for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
+        M_P_max = _spread(M_P_max_value, n).max(axis=0, initial=-np.inf)
+
+        _values["M_P,max"] = M_P_max
+
+    if run.wants("trial_"):
+        # Asking for this spares warnings, balances and other checks
+        trial: Array = np.float64(1)
+
+        _values[".trial_"] = trial
     return _values
 
 
@@ -548,6 +582,7 @@ def solve(
         right_reaction [N]: Upward reaction at the right, of cable and girder
         right_girder_reaction* [N]: Upward reaction of the girder at the right
         local_moment* [N*m]: Greatest moment of a panel as a simple beam, with the dead load
+        trial_* [1]: Asking for this spares warnings, balances and other checks
     """
     _given = [
         span, sag, panels, girder_stiffness, cable_modulus, cable_area, cable_length,
@@ -1830,5 +1865,6 @@ _RESULTS: dict[str, _Result] = {
     "greatest_hanger_force": _Result("Z_h,max"), "left_reaction": _Result("V_A"),
     "left_girder_reaction": _Result("V_GA", on_request=True), "right_reaction": _Result("V_B"),
     "right_girder_reaction": _Result("V_GB", on_request=True),
-    "local_moment": _Result("M_P,max", on_request=True)
+    "local_moment": _Result("M_P,max", on_request=True),
+    "trial_": _Result(".trial_", on_request=True)
 }

@@ -3,7 +3,7 @@
 Theory: Tied arch with a stiffening girder. Arch and girder share the bending, and the girder is
     the tie.
 Regenerate: thrustline generate tied-arch
-Derivation hash: 94c3143d63e3396f
+Derivation hash: 57c82365518538b2
 
 Assumptions
     method = moment-sharing: Arch and girder share each moment by their stiffnesses.
@@ -18,7 +18,7 @@ Sources
 """
 
 # Names are the source's symbols, and functions defined in a loop are called in the same pass.
-# ruff: noqa: B023, E741, E743, SIM300
+# ruff: noqa: B023, E741, E743, SIM102, SIM300
 
 from __future__ import annotations
 
@@ -90,12 +90,6 @@ def _steps(
             _total(t_S for (t_S,) in hanger_temperature_loads)
             - _total(t_B for (t_B,) in arch_temperature_loads)
         )
-    )
-
-    run.warn(
-        _total(abs(d_C) + abs(d_D) for d_C, _, _, d_D in settlement_loads) > 0,
-        "The settlements left_end and right_end are those of side spans, and are "
-        "passed over. A single span settles by left and right."
     )
 
     # Settlement at the left springing [m]
@@ -265,58 +259,6 @@ def _steps(
         )
     )
 
-    run.warn(
-        True,
-        "Moment sharing is unreliable near the springings. On bridges with 10 to 20 hangers, "
-        "even sections and k from 5 to 80, loaded up to the crown, it was off by"
-        " up to 22 % in arch moment and 50 % in hanger force there, and by 0.4 % in thrust, 4 % "
-        "in girder moment and 5 % in deflection. With load on the whole span "
-        "the arch's end moments can be wholly wrong, and steps in the sections "
-        "spread the errors along the span. Use method = \"exact\" to design from these."
-    )
-
-    run.warn(
-        _below(k, 5),
-        "The stiffness ratio k of girder to arch is below 5. With k from 0.05 to "
-        "5, moment sharing was off by up to 100 % in girder moment and 66 % in hanger force. Use "
-        "method = \"exact\"."
-    )
-
-    run.warn(
-        _unequal(
-            e_S, 0,
-            alpha_t
-            * (
-                _total(abs(t_B) for (t_B,) in arch_temperature_loads)
-                + _total(abs(t_S) for (t_S,) in hanger_temperature_loads)
-            )
-        ),
-        "Arch and hangers differ in temperature, which bends the rigid ends in a way that moment "
-        "sharing misses. Of that effect alone it was off by up to 1.5 % in thrust"
-        " and deflection, and by 100 % in the moments and hanger forces near the "
-        "springings. Use method = \"exact\"."
-    )
-
-    # Load at a hanger's foot, by the lever rule [N]
-    P_S_total: Array = np.float64(0)
-    for P, x_P in point_loads:
-        P_S_part = x_P - x[1:-1]
-        P_S_total = P_S_total + P * np.maximum(0, np.minimum(1 - P_S_part / a, 1 + P_S_part / a))
-    P_S = _spread(
-        _total(
-            (
-                1 / (2 * a) * np.minimum(a, np.maximum(0, a - x[1:-1] + x_2)) ** 2
-                - 1 / (2 * a) * np.minimum(a, np.maximum(0, a + x_1 - x[1:-1])) ** 2
-                + 1 / (2 * a) * np.minimum(a, np.maximum(0, a - x_1 + x[1:-1])) ** 2
-                - 1 / (2 * a) * np.minimum(a, np.maximum(0, a + x[1:-1] - x_2)) ** 2
-            )
-            * p
-            for p, x_1, x_2 in uniform_loads
-        )
-        + P_S_total + g * a,
-        n
-    )
-
     # Moment of a panel as a simple beam under its own loads [N*m]
     def m_0(i: Array, s: Array) -> Array:
         m_0_total: Array = np.float64(0)
@@ -356,167 +298,12 @@ def _steps(
         + G.sum(axis=0) / 2 + g * l / 2 + g_B * a / (2 * c[n])
     )
 
-    # Greatest normal force in the arch [N]
-    N_max = abs(N).max(axis=0, initial=-np.inf)
-
     # Greatest normal force in the girder [N]
     T_max = abs(H)
-
-    # Greatest normal force in a hanger [N]
-    S_max = abs(S).max(axis=0, initial=-np.inf)
-
-    # Hanger force that is only rounding [N]
-    S_tol = (
-        _total((x_2 - x_1) * abs(p) for p, x_1, x_2 in uniform_loads) / 100000000
-        + _total(abs(P) for P, _ in point_loads) / 100000000 + abs(H) / 100000000
-    )
-
-    if _anywhere(S < -S_tol):
-        run.warn(
-            _below(
-                S, -S_tol,
-                abs(_total(abs(P) for P, _ in point_loads)) / 100000000
-                + _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads)
-                / 100000000
-                + abs(H) / 100000000 + abs(G) + abs(V[1:]) + abs(V[:-1])
-            ),
-            "A hanger is in compression under these loads. The results hold "
-            "only if it can push, or if a load left out of this case keeps it taut."
-        )
-
-    # Greatest deflection of a panel point, without the settlement [m]
-    delta_max = abs(delta).max(axis=0, initial=-np.inf)
-
-    run.warn(
-        _above(abs(delta_max), np.minimum(f / 20, l / 50)),
-        "A deflection of about {deflection} is too large for this theory, which holds up to a "
-        "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
-        deflection=(delta_max, "m")
-    )
 
     # Moment in the girder within a panel [N*m]
     def M_s(i: Array, s: Array) -> Array:
         return s * _take(M_V, i) + (1 - s) * _take(M_V, i - 1) + m_0(i, s)
-
-    W_B = run.per_index("arch_section_modulus", W_B, n + 1, "panel")
-
-    # Greatest edge stress in the arch [Pa]
-    def sigma_B_candidates(s: Array) -> Array:
-        sigma_B_part = abs(N) / F_B
-        sigma_B_part_2 = 1 - s
-        return (
-            sigma_B_part + (s * M_B[1:] + sigma_B_part_2 * M_B[:-1]) / W_B,
-            sigma_B_part + (-s * M_B[1:] - sigma_B_part_2 * M_B[:-1]) / W_B
-        )
-
-    [sigma_B_value, sigma_B_place] = _extremes(sigma_B_candidates, [0, 0], 0, 1, depth=2)
-    sigma_B = _spread(sigma_B_value, n + 1).max(axis=0, initial=-np.inf)
-
-    # Greatest stress in the arch over the allowable
-    u_B = sigma_B / sigma_a
-    def u_B_candidates(s: Array) -> Array:
-        u_B_part = s * M_B[1:]
-        u_B_part_2 = abs(M_B[:-1])
-        u_B_part_3 = (1 + s) * u_B_part_2
-        u_B_part_4 = abs(N) / F_B
-        u_B_part_5 = (1 - s) * u_B_part_2
-        return (
-            (u_B_part + u_B_part_3) / W_B + u_B_part_4, (u_B_part_3 - u_B_part) / W_B + u_B_part_4,
-            (u_B_part + u_B_part_5) / W_B + u_B_part_4, (u_B_part_5 - u_B_part) / W_B + u_B_part_4
-        )
-
-    [u_B_value, u_B_place] = _extremes(u_B_candidates, [0, 0, 0, 0], 0, 1, depth=2)
-    u_B = _snapped(u_B, 1.0, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a)
-
-    if run.has("allowable_stress", "arch_section_modulus"):
-        run.warn(
-            _below(u_B, -1e-06, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a),
-            "The utilisation of arch_stress_check is negative, {value}, so that check cannot fail. "
-            "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
-            value=(u_B, "1")
-        )
-    W_V = run.per_index("girder_section_modulus", W_V, n + 1, "panel")
-
-    # Greatest edge stress in the girder [Pa]
-    def sigma_V_candidates(s: Array) -> Array:
-        sigma_V_part = abs(H) / F_V
-        M_s_i_s = M_s(i, s)
-        return sigma_V_part + M_s_i_s / W_V, sigma_V_part - M_s_i_s / W_V
-
-    [sigma_V_value, sigma_V_place] = _extremes(
-        sigma_V_candidates, [0, 0], 0, 1,
-        breaks=[
-            *(u_z(i, x_1) for _, x_1, _ in uniform_loads),
-            *(u_z(i, x_2) for _, _, x_2 in uniform_loads), *(u_z(i, x_P) for _, x_P in point_loads)
-        ],
-        depth=2
-    )
-    sigma_V = _spread(sigma_V_value, n + 1).max(axis=0, initial=-np.inf)
-
-    # Greatest stress in the girder over the allowable
-    u_V = sigma_V / sigma_a
-    u_V = _snapped(u_V, 1.0)
-
-    if run.has("allowable_stress", "girder_section_modulus"):
-        run.warn(
-            _below(u_V, -1e-06),
-            "The utilisation of girder_stress_check is negative, {value}, so "
-            "that check cannot fail. Mind the signs of the inputs; a derivation "
-            "should check a size, as abs(M) / M_R.",
-            value=(u_V, "1")
-        )
-
-    # Greatest compression in a panel of the arch over its Euler load
-    nu_B = (a**2 / (np.pi**2 * E) * (np.maximum(0, N) / (J_B * c**2))).max(axis=0, initial=-np.inf)
-
-    # Flexibility of arch and girder [1/N/m]
-    phi_T = a * (1 / (E * J_V + E * (c * J_B))).sum(axis=0)
-
-    # Estimate of 1 / λ for the sway of the whole
-    nu_T = (
-        phi_T
-        * _sum_product(
-            abs(8 * H * a * f / l**2 - S) / 20 + np.maximum(0, -S) / 3
-            + 2 * abs(H) * a * f / (15 * l**2),
-            y[1:-1]
-        )
-    )
-
-    # Greatest compression in a panel of the girder over its Euler load
-    nu_V = (a**2 * np.maximum(0, -H) / (np.pi**2 * E) / J_V).max(axis=0, initial=-np.inf)
-
-    # Estimate of the buckling factor, on the safe side
-    lambda_est = 1 / np.maximum(1e-06, nu_B + nu_T + nu_V)
-
-    run.warn(
-        _below(lambda_est, 10),
-        "The structure is slender: its buckling factor may be as low as {factor}. Below 10, "
-        "first order understates the moments, and below 1 the structure has buckled. Set order = "
-        "\"second\", which gives buckling_factor too.",
-        factor=(lambda_est, "1")
-    )
-
-    # The hangers and the shear in the girder's end panels carry the loads between them.
-    left = S.sum(axis=0) + (M_V[1] - M_V[0]) / a + (M_V[n] - M_V[n + 1]) / a
-    right = P_S.sum(axis=0)
-    misfit = _misfit(left, right)
-    if _anywhere(_unbalanced(misfit)):
-        misfit = _misfit(
-            left, right,
-            np.maximum(
-                abs(S).sum(axis=0) + (abs(M_V[0]) + abs(M_V[1])) / a
-                + (abs(M_V[n + 1]) + abs(M_V[n])) / a,
-                abs(P_S).sum(axis=0)
-            )
-        )
-        run.warn(
-            _unbalanced(misfit),
-            "Equilibrium fails, so do not use these results: The hangers and the "
-            "shear in the girder's end panels carry the loads between them. The "
-            "two sides differ by {percent} % of their terms.",
-            percent=(100 * misfit, "1")
-        )
-    _values["misfit", 1] = misfit
 
     _values |= {
         "l": l, "f": f, "n": n, "E": E, "J_B": J_B, "F_B": F_B, "J_V": J_V, "F_V": F_V, "a": a,
@@ -525,13 +312,248 @@ def _steps(
         "omega": omega, "Omega": Omega, "u_z": u_z, "A": A, "B": B, "J": J, "I_V": I_V, "I_B": I_B,
         "c_t": c_t, "k": k, "H": H, "delta_N": delta_N, "kappa_0": kappa_0, "delta_H0": delta_H0,
         "delta_HH": delta_HH, "M": M, "M_V": M_V, "M_B": M_B, "V": V, "N": N, "S": S,
-        "kappa": kappa, "alpha_V": alpha_V, "beta_V": beta_V, "delta": delta, "P_S": P_S,
-        "m_0": m_0, "delta_G": delta_G, "x_S": x_S, "R_A": R_A, "R_B": R_B, "N_max": N_max,
-        "T_max": T_max, "S_max": S_max, "S_tol": S_tol, "delta_max": delta_max, "M_s": M_s,
-        "sigma_a": sigma_a, "W_B": W_B, "sigma_B": sigma_B, "u_B": u_B, "W_V": W_V,
-        "sigma_V": sigma_V, "u_V": u_V, "nu_B": nu_B, "phi_T": phi_T, "nu_T": nu_T, "nu_V": nu_V,
-        "lambda_est": lambda_est, ".n": n_2
+        "kappa": kappa, "alpha_V": alpha_V, "beta_V": beta_V, "delta": delta, "m_0": m_0,
+        "delta_G": delta_G, "x_S": x_S, "R_A": R_A, "R_B": R_B, "T_max": T_max, "M_s": M_s,
+        "sigma_a": sigma_a, ".n": n_2
     }
+
+    if not run.wants("trial_") or run.wants(
+        "greatest_normal_force", "greatest_hanger_force", "greatest_arch_stress",
+        "arch_stress_check", "greatest_girder_stress", "girder_stress_check"
+    ):
+        # Greatest normal force in the arch [N]
+        N_max = abs(N).max(axis=0, initial=-np.inf)
+
+        # Greatest normal force in a hanger [N]
+        S_max = abs(S).max(axis=0, initial=-np.inf)
+        W_B = run.per_index("arch_section_modulus", W_B, n + 1, "panel")
+
+        # Greatest edge stress in the arch [Pa]
+        def sigma_B_candidates(s: Array) -> Array:
+            sigma_B_part = abs(N) / F_B
+            sigma_B_part_2 = 1 - s
+            return (
+                sigma_B_part + (s * M_B[1:] + sigma_B_part_2 * M_B[:-1]) / W_B,
+                sigma_B_part + (-s * M_B[1:] - sigma_B_part_2 * M_B[:-1]) / W_B
+            )
+
+        [sigma_B_value, sigma_B_place] = _extremes(sigma_B_candidates, [0, 0], 0, 1, depth=2)
+        sigma_B = _spread(sigma_B_value, n + 1).max(axis=0, initial=-np.inf)
+
+        # Greatest stress in the arch over the allowable
+        u_B = sigma_B / sigma_a
+        def u_B_candidates(s: Array) -> Array:
+            u_B_part = s * M_B[1:]
+            u_B_part_2 = abs(M_B[:-1])
+            u_B_part_3 = (1 + s) * u_B_part_2
+            u_B_part_4 = abs(N) / F_B
+            u_B_part_5 = (1 - s) * u_B_part_2
+            return (
+                (u_B_part + u_B_part_3) / W_B + u_B_part_4,
+                (u_B_part_3 - u_B_part) / W_B + u_B_part_4,
+                (u_B_part + u_B_part_5) / W_B + u_B_part_4,
+                (u_B_part_5 - u_B_part) / W_B + u_B_part_4
+            )
+
+        [u_B_value, u_B_place] = _extremes(u_B_candidates, [0, 0, 0, 0], 0, 1, depth=2)
+        u_B = _snapped(u_B, 1.0, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a)
+        W_V = run.per_index("girder_section_modulus", W_V, n + 1, "panel")
+
+        # Greatest edge stress in the girder [Pa]
+        def sigma_V_candidates(s: Array) -> Array:
+            sigma_V_part = abs(H) / F_V
+            M_s_i_s = M_s(i, s)
+            return sigma_V_part + M_s_i_s / W_V, sigma_V_part - M_s_i_s / W_V
+
+        [sigma_V_value, sigma_V_place] = _extremes(
+            sigma_V_candidates, [0, 0], 0, 1,
+            breaks=[
+                *(u_z(i, x_1) for _, x_1, _ in uniform_loads),
+                *(u_z(i, x_2) for _, _, x_2 in uniform_loads),
+                *(u_z(i, x_P) for _, x_P in point_loads)
+            ],
+            depth=2
+        )
+        sigma_V = _spread(sigma_V_value, n + 1).max(axis=0, initial=-np.inf)
+
+        # Greatest stress in the girder over the allowable
+        u_V = sigma_V / sigma_a
+        u_V = _snapped(u_V, 1.0)
+
+        _values |= {
+            "N_max": N_max, "S_max": S_max, "W_B": W_B, "sigma_B": sigma_B, "u_B": u_B, "W_V": W_V,
+            "sigma_V": sigma_V, "u_V": u_V
+        }
+
+    if not run.wants("trial_"):
+        run.warn(
+            _total(abs(d_C) + abs(d_D) for d_C, _, _, d_D in settlement_loads) > 0,
+            "The settlements left_end and right_end are those of side spans, and are "
+            "passed over. A single span settles by left and right."
+        )
+
+        run.warn(
+            True,
+            "Moment sharing is unreliable near the springings. On bridges with 10 to 20 hangers, "
+            "even sections and k from 5 to 80, loaded up to the crown, it was off by"
+            " up to 22 % in arch moment and 50 % in hanger force there, and "
+            "by 0.4 % in thrust, 4 % in girder moment and 5 % in deflection. With "
+            "load on the whole span the arch's end moments can be wholly wrong, and"
+            " steps in the sections spread the errors along the span. Use method = "
+            "\"exact\" to design from these."
+        )
+
+        run.warn(
+            _below(k, 5),
+            "The stiffness ratio k of girder to arch is below 5. With k from 0.05 to "
+            "5, moment sharing was off by up to 100 % in girder moment and 66 % "
+            "in hanger force. Use method = \"exact\"."
+        )
+
+        run.warn(
+            _unequal(
+                e_S, 0,
+                alpha_t
+                * (
+                    _total(abs(t_B) for (t_B,) in arch_temperature_loads)
+                    + _total(abs(t_S) for (t_S,) in hanger_temperature_loads)
+                )
+            ),
+            "Arch and hangers differ in temperature, which bends the rigid ends in "
+            "a way that moment sharing misses. Of that effect alone it was off "
+            "by up to 1.5 % in thrust and deflection, and by 100 % in the moments and"
+            " hanger forces near the springings. Use method = \"exact\"."
+        )
+
+        # Load at a hanger's foot, by the lever rule [N]
+        P_S_total: Array = np.float64(0)
+        for P, x_P in point_loads:
+            P_S_part = x_P - x[1:-1]
+            P_S_total = (
+                P_S_total + P * np.maximum(0, np.minimum(1 - P_S_part / a, 1 + P_S_part / a))
+            )
+        P_S = _spread(
+            _total(
+                (
+                    1 / (2 * a) * np.minimum(a, np.maximum(0, a - x[1:-1] + x_2)) ** 2
+                    - 1 / (2 * a) * np.minimum(a, np.maximum(0, a + x_1 - x[1:-1])) ** 2
+                    + 1 / (2 * a) * np.minimum(a, np.maximum(0, a - x_1 + x[1:-1])) ** 2
+                    - 1 / (2 * a) * np.minimum(a, np.maximum(0, a + x[1:-1] - x_2)) ** 2
+                )
+                * p
+                for p, x_1, x_2 in uniform_loads
+            )
+            + P_S_total + g * a,
+            n
+        )
+
+        # Hanger force that is only rounding [N]
+        S_tol = (
+            _total((x_2 - x_1) * abs(p) for p, x_1, x_2 in uniform_loads) / 100000000
+            + _total(abs(P) for P, _ in point_loads) / 100000000 + abs(H) / 100000000
+        )
+
+        if _anywhere(S < -S_tol):
+            run.warn(
+                _below(
+                    S, -S_tol,
+                    abs(_total(abs(P) for P, _ in point_loads)) / 100000000
+                    + _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads)
+                    / 100000000
+                    + abs(H) / 100000000 + abs(G) + abs(V[1:]) + abs(V[:-1])
+                ),
+                "A hanger is in compression under these loads. The results hold "
+                "only if it can push, or if a load left out of this case keeps it taut."
+            )
+
+        # Greatest deflection of a panel point, without the settlement [m]
+        delta_max = abs(delta).max(axis=0, initial=-np.inf)
+
+        run.warn(
+            _above(abs(delta_max), np.minimum(f / 20, l / 50)),
+            "A deflection of about {deflection} is too large for this theory, which holds up to a "
+            "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
+            deflection=(delta_max, "m")
+        )
+
+        if run.has("allowable_stress", "arch_section_modulus"):
+            run.warn(
+                _below(
+                    u_B, -1e-06, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a
+                ),
+                "The utilisation of arch_stress_check is negative, {value}, so "
+                "that check cannot fail. Mind the signs of the inputs; a derivation "
+                "should check a size, as abs(M) / M_R.",
+                value=(u_B, "1")
+            )
+
+        if run.has("allowable_stress", "girder_section_modulus"):
+            run.warn(
+                _below(u_V, -1e-06),
+                "The utilisation of girder_stress_check is negative, {value}, so "
+                "that check cannot fail. Mind the signs of the inputs; a derivation "
+                "should check a size, as abs(M) / M_R.",
+                value=(u_V, "1")
+            )
+
+        # Greatest compression in a panel of the arch over its Euler load
+        nu_B = (
+            a**2 / (np.pi**2 * E) * (np.maximum(0, N) / (J_B * c**2))
+        ).max(axis=0, initial=-np.inf)
+
+        # Flexibility of arch and girder [1/N/m]
+        phi_T = a * (1 / (E * J_V + E * (c * J_B))).sum(axis=0)
+
+        # Estimate of 1 / λ for the sway of the whole
+        nu_T = (
+            phi_T
+            * _sum_product(
+                abs(8 * H * a * f / l**2 - S) / 20 + np.maximum(0, -S) / 3
+                + 2 * abs(H) * a * f / (15 * l**2),
+                y[1:-1]
+            )
+        )
+
+        # Greatest compression in a panel of the girder over its Euler load
+        nu_V = (a**2 * np.maximum(0, -H) / (np.pi**2 * E) / J_V).max(axis=0, initial=-np.inf)
+
+        # Estimate of the buckling factor, on the safe side
+        lambda_est = 1 / np.maximum(1e-06, nu_B + nu_T + nu_V)
+
+        run.warn(
+            _below(lambda_est, 10),
+            "The structure is slender: its buckling factor may be as low as {factor}. Below 10, "
+            "first order understates the moments, and below 1 the structure has "
+            "buckled. Set order = \"second\", which gives buckling_factor too.",
+            factor=(lambda_est, "1")
+        )
+
+        # The hangers and the shear in the girder's end panels carry the loads between them.
+        left = S.sum(axis=0) + (M_V[1] - M_V[0]) / a + (M_V[n] - M_V[n + 1]) / a
+        right = P_S.sum(axis=0)
+        misfit = _misfit(left, right)
+        if _anywhere(_unbalanced(misfit)):
+            misfit = _misfit(
+                left, right,
+                np.maximum(
+                    abs(S).sum(axis=0) + (abs(M_V[0]) + abs(M_V[1])) / a
+                    + (abs(M_V[n + 1]) + abs(M_V[n])) / a,
+                    abs(P_S).sum(axis=0)
+                )
+            )
+            run.warn(
+                _unbalanced(misfit),
+                "Equilibrium fails, so do not use these results: The hangers and the "
+                "shear in the girder's end panels carry the loads between them. The "
+                "two sides differ by {percent} % of their terms.",
+                percent=(100 * misfit, "1")
+            )
+        _values["misfit", 1] = misfit
+
+        _values |= {
+            "P_S": P_S, "S_tol": S_tol, "delta_max": delta_max, "nu_B": nu_B, "phi_T": phi_T,
+            "nu_T": nu_T, "nu_V": nu_V, "lambda_est": lambda_est
+        }
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
@@ -1194,6 +1216,12 @@ def _steps(
         deflection_places = a * shares + x[:-1, None]
 
         _values[".deflection.places"] = deflection_places
+
+    if run.wants("trial_"):
+        # Asking for this spares warnings, balances and other checks
+        trial: Array = np.float64(1)
+
+        _values[".trial_"] = trial
     return _values
 
 
@@ -1266,6 +1294,7 @@ def solve(
             panel and place
         deflection.values* [m]: At the shares_, per panel and place
         deflection.places* [m]: Their positions, per panel and place
+        trial_* [1]: Asking for this spares warnings, balances and other checks
     """
     _given = [
         span, rise, hangers, elastic_modulus, arch_inertia, arch_area, girder_inertia, girder_area,
@@ -2701,5 +2730,6 @@ _RESULTS: dict[str, _Result] = {
     "girder_moment.places": _Result(".girder_moment.places", array=True, on_request=True),
     "deflection.peaks": _Result(".deflection.peaks", array=True, on_request=True),
     "deflection.values": _Result(".deflection.values", array=True, on_request=True),
-    "deflection.places": _Result(".deflection.places", array=True, on_request=True)
+    "deflection.places": _Result(".deflection.places", array=True, on_request=True),
+    "trial_": _Result(".trial_", on_request=True)
 }
