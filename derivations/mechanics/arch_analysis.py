@@ -274,9 +274,7 @@ class Analysis:
 
     def _unit_load(self, at: Expr, depth_at: Expr, sign: Expr, on_left: Expr) -> UnitState:
         def at_section(xi: Expr, V: Expr) -> Forces:
-            return Forces(
-                0, V, -V * (self.arch.across(xi) - self.arch.across(at)) * self.arch.l / 2
-            )
+            return Forces(0, V, -V * self.arch.lever(xi, at))
 
         ends = at_section(1, on_left), at_section(-1, on_left - 1)
         return UnitState(at_section(self.arch.xi, sign), ends, depth_at)

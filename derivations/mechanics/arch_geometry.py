@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from sympy import Expr, Rational, Symbol, sqrt
+from sympy import Expr, Rational, Symbol, cos, sin, sqrt
 
 from thrustline.vocabulary import Theory
 
@@ -67,6 +67,14 @@ class Geometry:
     def across(self, xi: Expr) -> Expr:
         """The distance to the left of mid-span, over l / 2."""
         return xi if self.arc is None or xi in (-1, 0, 1) else self.arc.across(xi)
+
+    def lever(self, xi: Expr, at: Expr) -> Expr:
+        """The distance of ξ to the left of `at`."""
+        if self.arc is None or at == 0 or xi in (-1, 1):
+            return (self.across(xi) - self.across(at)) * self.l / 2
+        # Where an arc is vertical, the difference of two sines would be all rounding.
+        half = self.arc.angle / 2
+        return 2 * self.arc.radius * cos(half * (xi + at)) * sin(half * (xi - at))
 
     def xi_of(self, across: Expr) -> Expr:
         return self.arc.xi_of(across) if self.arc else across

@@ -78,6 +78,12 @@ def by_law(t: Theory, book: Cite, arch: Geometry, law: SectionLaw) -> Sections:
     )
     w = flexibility(t, book, arch.xi, law.n, law.r, arch.across)
     reject_too_shallow(t, "crown_depth", law.J_s, law.F_s, law.d_s)
+    t.warn(
+        (law.n > 5) & (law.r > 12),
+        "The section law weakens so short a stretch at the springings that the buckling factor "
+        "and second order may be several per cent off. Give such sections to unsymmetric-arch as "
+        'sections = "surveyed".',
+    )
     if arch.arc:
         _guard_steep_ends(t, arch, law)
 

@@ -455,6 +455,29 @@ def test_a_clamped_semicircle():
     assert_close(warm.lower_stress, np.full(5, 3e10 * 1e-5 * 20 * 0.3), 1e-9)
     with pytest.raises(thrustline.InputError, match="half the span"):
         case.solve(rise=10.01)
+    ends, fine = (case.solve(stations=count, results=["deflection"]) for count in (2, 201))
+    assert ends.extremes["deflection"].max == pytest.approx(fine.deflection.max(), 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("weak", "frame"), [((11.6, 28.2), 6.77), ((0.1, 13.2, 26.6, 39.7), 1.626)]
+)
+def test_short_weak_stretches_buckle_as_in_a_frame(weak, frame):
+    """The factors are those of plane frames with beams of 0.25 m, and shorter in the stretches."""
+    steps = ((0, 0.1), (0, 2e-4), (0.2, 2e-4), (0.2, 0.1))
+    points = [(x + dx, J) for x in weak for dx, J in steps] + [(0, 0.1), (20, 0.1), (40, 0.1)]
+    x, J = np.transpose(sorted(points, key=lambda point: point[0]))
+    survey = {"survey_x": x, "survey_height": x * (40 - x) / 50, "survey_inertia": J}
+    inputs = SURVEY | survey | {"span": 40, "survey_area": 2, "survey_dead_load": 1.5e5}
+    found = solver("unsymmetric-arch", **SPLINE).solve(inputs, [], ["buckling_factor"])
+    assert found.buckling_factor == pytest.approx(frame, 0.005)
+    (estimate,) = (n.values["factor"] for n in found.notices() if "is slender" in n.text)
+    assert 0.7 * frame < estimate < frame
+
+
+def test_a_section_law_with_a_short_weak_stretch_warns():
+    assert said(solve("book", section_ratio=30, section_exponent=50), "so short a stretch")
+    assert not said(solve("book", section_ratio=1e-4), "so short a stretch")
 
 
 def test_a_repeated_point_is_a_step_and_two_close_ones_warn():
