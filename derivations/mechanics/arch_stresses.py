@@ -98,13 +98,13 @@ def _checks(
     meaning = "Greatest compression over the allowable stress"
     t.check("compression_check", t.define("u_D", "1", meaning, crushing))
 
-    meaning = "Greater edge stress plus the size of the mean"
-    bending = t.define("sigma_b", "Pa", meaning, Max(*edges) + mean, of=xi)(xi)
+    # Edge by edge, which spares the search a kink wherever the moment changes its sign.
+    shares = (tension_share(edge + mean, mean, tension, noise) for edge in edges)
     share = t.define(
         "u_t",
         "1",
         "Bending stress over that which causes the allowable tension",
-        tension_share(bending, mean, tension, noise),
+        Max(*shares, evaluate=False),
         of=xi,
         says="With no tension allowed, this is the eccentricity over the kern distance.",
     )

@@ -86,13 +86,13 @@ def test_fifteen_point_loads_are_written_out_in_lines(calculator, tex, write_cas
     )
     text = tex(write_case((EXAMPLES / "stuessi-fig3.toml").read_text("utf-8") + loads))
     forces = [str(100 + 7 * k) for k in range(15)]
-    (block,) = (
+    moment, *reactions = (
         b
         for b in re.findall(r"% worked\n.*?% end", text, re.S)
         if all(f + r"\cdot" in b or rf"\cdot {f}" in b for f in forces)
     )
-    assert block.count(r"\mathline") >= 6
-    assert calculator.worked_lines(block)[0].is_right()
+    assert moment.count(r"\mathline") >= 6
+    assert all(calculator.worked_lines(block)[0].is_right() for block in (moment, *reactions))
 
 
 @pytest.mark.parametrize(

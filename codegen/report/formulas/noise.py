@@ -53,6 +53,9 @@ class Noise:
         self._cancelled: dict[str, np.ndarray] = {}
         self._sizes: dict[tuple[object, ...], float] = {}
         for step in steps:
+            searches = any(map(is_search, sp.Tuple(*step.formulas).atoms(ExprWithLimits)))
+            if searches and not step.worked:
+                continue  # to size it, the search would be run again
             for symbol in step.gives:
                 if symbol in values.solved:
                     with suppress(*NO_VALUE):
