@@ -2,7 +2,7 @@
 
 Theory: Symmetric arch. An arch with up to three hinges, by the force method.
 Regenerate: thrustline generate arch
-Derivation hash: 8c4494777f478bc7
+Derivation hash: 793fa271aab72291
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.
@@ -511,7 +511,6 @@ def _steps(
         sigma_1 = 1
 
         # Size of the mean stress [Pa]
-        @_remembered
         def sigma_m(xi: Array) -> Array:
             return abs(N_a(xi)) / F_a(xi)
 
@@ -543,26 +542,40 @@ def _steps(
             u_D = u_D_value / sigma_c
             u_D = _snapped(u_D, 1.0)
 
-        # Greater edge stress plus the size of the mean [Pa]
-        def sigma_b(xi: Array) -> Array:
-            return sigma_m(xi) + np.maximum(sigma_oa(xi), sigma_ua(xi))
-
         # Bending stress over that which causes the allowable tension
         def u_t(xi: Array) -> Array:
-            sigma_b_xi = sigma_b(xi)
-            return (
-                sigma_b_xi
-                / np.maximum(np.maximum(sigma_b_xi / 1000, sigma_m(xi) + sigma_t), sigma_1)
+            sigma_m_xi = sigma_m(xi)
+            sigma_oa_xi = sigma_oa(xi)
+            u_t_part = sigma_t + sigma_m_xi
+            u_t_part_2 = sigma_m_xi / 1000
+            sigma_ua_xi = sigma_ua(xi)
+            return np.maximum(
+                (sigma_m_xi + sigma_oa_xi)
+                / np.maximum(np.maximum(sigma_1, u_t_part), u_t_part_2 + sigma_oa_xi / 1000),
+                (sigma_m_xi + sigma_ua_xi)
+                / np.maximum(np.maximum(sigma_1, u_t_part), u_t_part_2 + sigma_ua_xi / 1000)
             )
 
         # Greatest bending stress over that which causes the allowable tension
         u_Z: Array = np.float64(np.nan)
         if run.has("crown_depth", "allowable_tension"):
             def u_Z_candidates(xi: Array) -> Array:
-                return (1 + u_t(xi),)
+                sigma_m_xi_2 = sigma_m(xi)
+                sigma_oa_xi_2 = sigma_oa(xi)
+                u_Z_part = sigma_t + sigma_m_xi_2
+                u_Z_part_2 = sigma_m_xi_2 / 1000
+                sigma_ua_xi_2 = sigma_ua(xi)
+                return (
+                    1
+                    + (sigma_m_xi_2 + sigma_oa_xi_2)
+                    / np.maximum(np.maximum(sigma_1, u_Z_part), u_Z_part_2 + sigma_oa_xi_2 / 1000),
+                    1
+                    + (sigma_m_xi_2 + sigma_ua_xi_2)
+                    / np.maximum(np.maximum(sigma_1, u_Z_part), u_Z_part_2 + sigma_ua_xi_2 / 1000)
+                )
 
             [u_Z_value, u_Z_place] = _extremes(
-                u_Z_candidates, [0], -1, 1,
+                u_Z_candidates, [0, 0], -1, 1,
                 breaks=[
                     0, *(1 - 2 / l * abs(a) for _, a in point_loads),
                     *(1 + 2 / l * abs(a) for _, a in point_loads),
@@ -578,41 +591,25 @@ def _steps(
             )
             u_Z = u_Z_value - 1
             u_Z = _snapped(
-                u_Z, 1.0,
-                2
-                + (
-                    abs(sigma_m(np.float64(-5 / 7)))
-                    + abs(np.maximum(sigma_oa(np.float64(-5 / 7)), sigma_ua(np.float64(-5 / 7))))
-                )
-                / (
-                    2
-                    * np.maximum(
-                        np.maximum(sigma_1, sigma_t + sigma_m(np.float64(-5 / 7))),
-                        sigma_b(np.float64(-5 / 7)) / 1000
-                    )
-                )
-                + (
-                    abs(sigma_m(np.float64(1 / 7)))
-                    + abs(np.maximum(sigma_oa(np.float64(1 / 7)), sigma_ua(np.float64(1 / 7))))
-                )
-                / (
-                    2
-                    * np.maximum(
-                        np.maximum(sigma_1, sigma_t + sigma_m(np.float64(1 / 7))),
-                        sigma_b(np.float64(1 / 7)) / 1000
-                    )
-                )
+                u_Z, 1.0, 2 + abs(u_t(np.float64(-5 / 7))) / 2 + abs(u_t(np.float64(1 / 7))) / 2
             )
 
         _values |= {
             "sigma_oa": sigma_oa, "sigma_ua": sigma_ua, "sigma_1": sigma_1, "sigma_m": sigma_m,
-            "sigma_D": sigma_D, "u_D": u_D, "sigma_b": sigma_b, "u_t": u_t, "u_Z": u_Z
+            "sigma_D": sigma_D, "u_D": u_D, "u_t": u_t, "u_Z": u_Z
         }
 
     if not run.wants("trial_"):
         # Dead load [N/m] (Burgdorfer 1924, III § 2)
         def g(xi: Array) -> Array:
             return g_s * (1 + (m - 1) * S(xi))
+
+        run.warn(
+            _above(n, 5) & _above(r, 12),
+            "The section law weakens so short a stretch at the springings that the "
+            "buckling factor and second order may be several per cent off. Give such sections to "
+            "unsymmetric-arch as sections = \"surveyed\"."
+        )
 
         # Half the angle of a circle with this rise [rad]
         omega_E = np.minimum(np.pi / 2, 2 * np.arctan((2 * f - 2 * y(np.float64(0))) / l))
@@ -954,31 +951,7 @@ def _steps(
             run.warn(
                 _below(
                     u_Z, -1e-06,
-                    2
-                    + (
-                        abs(sigma_m(np.float64(-5 / 7)))
-                        + abs(
-                            np.maximum(sigma_oa(np.float64(-5 / 7)), sigma_ua(np.float64(-5 / 7)))
-                        )
-                    )
-                    / (
-                        2
-                        * np.maximum(
-                            np.maximum(sigma_1, sigma_t + sigma_m(np.float64(-5 / 7))),
-                            sigma_b(np.float64(-5 / 7)) / 1000
-                        )
-                    )
-                    + (
-                        abs(sigma_m(np.float64(1 / 7)))
-                        + abs(np.maximum(sigma_oa(np.float64(1 / 7)), sigma_ua(np.float64(1 / 7))))
-                    )
-                    / (
-                        2
-                        * np.maximum(
-                            np.maximum(sigma_1, sigma_t + sigma_m(np.float64(1 / 7))),
-                            sigma_b(np.float64(1 / 7)) / 1000
-                        )
-                    )
+                    2 + abs(u_t(np.float64(-5 / 7))) / 2 + abs(u_t(np.float64(1 / 7))) / 2
                 ),
                 "The utilisation of tension_check is negative, {value}, so that check cannot fail. "
                 "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
@@ -3313,7 +3286,10 @@ def _rounding_noise(
 
     fractions, weights = _nodes(0)
     inner = (fractions > 1e-3) & (fractions < 1 - 1e-3)
-    return 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
+    noise = 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
+    # Points round onto the edges of a piece, beyond a jump, which tells if the piece is narrow.
+    inside, node = left + 0.382 * width, (np.zeros(1), np.ones((2, 1)))
+    return noise + _weighted_sums(run, integrands, inside, 1e-15 * inside * (width != 0), node)[2]
 
 
 _DEGREE = 16

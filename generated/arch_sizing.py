@@ -3,7 +3,7 @@
 Theory: Sizing of a one-hinged arch. Depths from the allowable stress, iterated with the dead
     load; spans, volume and cost.
 Regenerate: thrustline generate arch-sizing
-Derivation hash: 1099f37c5b3179c0
+Derivation hash: 7458129641a7d8e8
 
 Assumptions
     depths = sized: The depths are the least that keep the compression allowable.
@@ -1214,7 +1214,10 @@ def _rounding_noise(
 
     fractions, weights = _nodes(0)
     inner = (fractions > 1e-3) & (fractions < 1 - 1e-3)
-    return 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
+    noise = 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
+    # Points round onto the edges of a piece, beyond a jump, which tells if the piece is narrow.
+    inside, node = left + 0.382 * width, (np.zeros(1), np.ones((2, 1)))
+    return noise + _weighted_sums(run, integrands, inside, 1e-15 * inside * (width != 0), node)[2]
 
 
 def _index(first: int, last: int) -> Array:

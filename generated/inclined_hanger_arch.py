@@ -3,7 +3,7 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: eb1660556e43c78d
+Derivation hash: 86c9a8cc8ff20a15
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.
@@ -2801,7 +2801,10 @@ def _rounding_noise(
 
     fractions, weights = _nodes(0)
     inner = (fractions > 1e-3) & (fractions < 1 - 1e-3)
-    return 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
+    noise = 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
+    # Points round onto the edges of a piece, beyond a jump, which tells if the piece is narrow.
+    inside, node = left + 0.382 * width, (np.zeros(1), np.ones((2, 1)))
+    return noise + _weighted_sums(run, integrands, inside, 1e-15 * inside * (width != 0), node)[2]
 
 
 _DEGREE = 16
