@@ -467,7 +467,7 @@ def test_short_weak_stretches_buckle_as_in_a_frame(weak, frame):
     steps = ((0, 0.1), (0, 2e-4), (0.2, 2e-4), (0.2, 0.1))
     points = [(x + dx, J) for x in weak for dx, J in steps] + [(0, 0.1), (20, 0.1), (40, 0.1)]
     x, J = np.transpose(sorted(points, key=lambda point: point[0]))
-    survey = {"survey_x": x, "survey_height": x * (40 - x) / 50, "survey_inertia": J}
+    survey = {"survey_x": [*x], "survey_height": [*x * (40 - x) / 50], "survey_inertia": [*J]}
     inputs = SURVEY | survey | {"span": 40, "survey_area": 2, "survey_dead_load": 1.5e5}
     found = solver("unsymmetric-arch", **SPLINE).solve(inputs, [], ["buckling_factor"])
     assert found.buckling_factor == pytest.approx(frame, 0.005)
