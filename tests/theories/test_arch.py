@@ -471,7 +471,7 @@ def test_short_weak_stretches_buckle_as_in_a_frame(weak, frame):
     inputs = SURVEY | survey | {"span": 40, "survey_area": 2, "survey_dead_load": 1.5e5}
     found = solver("unsymmetric-arch", **SPLINE).solve(inputs, [], ["buckling_factor"])
     assert found.buckling_factor == pytest.approx(frame, 0.005)
-    (estimate,) = (n.values["factor"] for n in found.notices() if "is slender" in n.text)
+    (estimate,) = (n.values["factor"][0] for n in found.notices() if "is slender" in n.text)
     assert 0.7 * frame < estimate < frame
 
 
