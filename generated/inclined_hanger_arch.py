@@ -2802,9 +2802,9 @@ def _rounding_noise(
     fractions, weights = _nodes(0)
     inner = (fractions > 1e-3) & (fractions < 1 - 1e-3)
     noise = 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
-    # Points round onto the edges of a piece, beyond a jump, which tells if the piece is narrow.
+    # Points this near the edge of a piece count as beyond its jump, which tells if it is narrow.
     inside, node = left + 0.382 * width, (np.zeros(1), np.ones((2, 1)))
-    return noise + _weighted_sums(run, integrands, inside, 1e-15 * inside * (width != 0), node)[2]
+    return noise + _weighted_sums(run, integrands, inside, 1e-12 * inside * (width != 0), node)[2]
 
 
 _DEGREE = 16

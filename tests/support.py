@@ -5,6 +5,7 @@ import textwrap
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from thrustline._base.sources import DERIVATIONS, locate
 from thrustline._solvers import solver_for
@@ -75,3 +76,8 @@ def edited_copy(folder, theory, old, new):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text.replace(old, new), encoding="utf-8")
     return folder / source.relative_to(DERIVATIONS)
+
+
+def case_of(*values, slow):
+    """Parameters of a test, which only the thorough run takes if they are `slow`."""
+    return pytest.param(*values, marks=[pytest.mark.thorough] * bool(slow))

@@ -64,6 +64,7 @@ def test_a_sweep_table():
     assert_still_gives(found, EXPECTED["sweep"])
 
 
+@pytest.mark.thorough
 def test_a_program(capsys):
     runpy.run_path("script.py")
     assert_still_gives(json.loads(capsys.readouterr().out), EXPECTED["program"])

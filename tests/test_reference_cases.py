@@ -1,14 +1,18 @@
 """Every case with independently obtained values, through the command line."""
 
 import json
+import re
 
 import pytest
-from support import CASES, assert_close, expected_of
+from support import CASES, assert_close, case_of, expected_of
 
 from thrustline._cli import main
 
+SLOW = re.compile("unsymmetric|all-actions|variant|tied-arch.*side-spans")
+FOLDERS = [case_of(folder, slow=SLOW.search(folder.name)) for folder in sorted(CASES.iterdir())]
 
-@pytest.mark.parametrize("folder", sorted(CASES.iterdir()), ids=lambda folder: folder.name)
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 def test_reference_case(folder, capsys):
     expected = expected_of(folder)
     status = main(["solve", str(folder / "case.toml"), "--json"])

@@ -12,6 +12,7 @@ from thrustline._base.sources import DERIVATIONS, built_in_theories
 from thrustline.derivations.printed.burgdorfer import tables
 
 
+@pytest.mark.thorough
 def test_the_printed_tables_of_the_arch(monkeypatch):
     monkeypatch.setattr("thrustline.derivations.printed.arch.audit", tables.audit)
     cells = run_audit([built_in_theories()["arch"]]).of("arch", "cell")

@@ -66,6 +66,7 @@ def test_arrays_of_different_shapes(compare, run, tmp_path):
     assert tex.count("spans = single") >= 2  # the legends of moment and deflection
 
 
+@pytest.mark.thorough
 def test_rounding_error_is_no_change(compare, tmp_path):
     path = tmp_path / "arch.toml"
     path.write_text(
@@ -88,6 +89,7 @@ def test_a_refused_side_leaves_the_other_shown(compare, tmp_path):
     assert found["equations"] and found["errors"][0].startswith("with order = second")
 
 
+@pytest.mark.thorough
 def test_combinations_and_envelopes(compare, tmp_path):
     path = tmp_path / "case.toml"
     text = (CASES / "tied-arch-szeged" / "case.toml").read_text(encoding="utf-8")

@@ -208,7 +208,8 @@ def test_a_built_in_theory_holds_nothing_constant_unawares(theory):
     """They run without the hook, for speed. Users' copies of them run with it."""
     source = locate(theory)
     offered = derive(source).assumptions
-    chosen = {name: its.choices[-1] for name, its in offered.items() if name != "method"}
+    chosen = {name: its.choices[-1] for name, its in offered.items()}
+    chosen |= {"method": "exact"} if theory == "tied-arch" else {}
     plain, seen = (derive(replace(source, built_in=b), chosen) for b in (True, False))
     assert fingerprint(seen) == fingerprint(plain)
 

@@ -21,6 +21,7 @@ TRAIN = LiveLoad(axles=[(2.5e5, bogie + 1.6 * k) for bogie in (0, 12) for k in r
 
 
 @pytest.mark.parametrize("seed", [None, 1, 2], ids=["train", "lane", "both"])
+@pytest.mark.thorough
 def test_near_brute_force_whatever_is_asked_for(seed):
     train = solver_for(locate("inclined-hanger-arch")), ARCH, [], TRAIN, 100.0
     *case, length = train if seed is None else BENCHMARK["bridge"](seed)

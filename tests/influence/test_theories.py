@@ -45,6 +45,7 @@ def every_pattern(case, intensity, results, cells):
         ("inclined-hanger-arch-tied-half-span", 1e-3),
     ],
 )
+@pytest.mark.thorough
 def test_no_pattern_is_worse_where_results_do_not_superpose(name, shortfall):
     case, intensity = reference(name)
     found = envelopes(case._data.solver, case.inputs, [], LiveLoad(intensity))
@@ -81,6 +82,7 @@ def test_a_train_over_slack_hangers_against_every_position(result):
     assert np.all(found.min <= tried.min(axis=(0, 1)) + slack)
 
 
+@pytest.mark.thorough
 def test_a_check_that_is_a_ratio_is_searched_to_its_worst():
     case = thrustline.load(ARCH)
     found = envelopes(case._data.solver, case.inputs, [], LiveLoad(3e4), ["thrust"])

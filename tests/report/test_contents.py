@@ -168,6 +168,7 @@ def test_the_sketch_is_to_scale():
     assert (max(ys) - min(ys)) / (max(xs) - min(xs)) == pytest.approx(25 / 240, rel=1e-3)
 
 
+@pytest.mark.thorough
 def test_hundreds_of_panels_and_loads_give_a_short_sound_report(calculator, tex, write_case):
     loads = "".join(point(5 + k % 7, 0.7 * k + 1) for k in range(300))
     text = tex(write_case(STUESSI.read_text("utf-8") + loads), "--set", "panels=300")

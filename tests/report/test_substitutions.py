@@ -4,7 +4,7 @@ import re
 from itertools import cycle
 
 import pytest
-from support import EXAMPLES
+from support import EXAMPLES, case_of
 
 import thrustline
 from thrustline._base.units import DisplayUnits
@@ -14,6 +14,9 @@ from thrustline.codegen.document.printers.latex import Latex
 from thrustline.codegen.document.text import as_plain
 from thrustline.codegen.report.build import report
 from thrustline.codegen.report.design import Design
+
+SLOW = {"gmuendertobel", "gmuendertobel-traffic", "mosel", "nielsen-biskopselet"}
+SLOW |= {"surveyed-arch", "tied-arch-side-spans"}
 
 
 def lines_of(calculator, text, figures=4):
@@ -32,7 +35,10 @@ def lines_in(calculator, designs, system):
 
 @pytest.mark.parametrize(
     ("path", "system"),
-    list(zip(sorted(EXAMPLES.glob("*.toml")), cycle(["us", "si", "tf"]))),
+    [
+        case_of(path, system, slow=path.stem in SLOW)
+        for path, system in zip(sorted(EXAMPLES.glob("*.toml")), cycle(["us", "si", "tf"]))
+    ],
     ids=lambda value: getattr(value, "stem", value),
 )
 def test_every_line_of_every_example(calculator, path, system):

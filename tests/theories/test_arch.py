@@ -279,6 +279,7 @@ def test_an_unloaded_arch_has_every_result():
     assert_close(found.thrust_line, found.axis_height, 0)
 
 
+@pytest.mark.thorough
 def test_the_improved_axis_evens_out_the_edge_stresses():
     case = thrustline.load(EXAMPLES / "gmuendertobel.toml", inputs={"stations": 5})
 
@@ -348,6 +349,7 @@ def test_impossible_geometry_is_rejected(change, key):
     assert solution.notices()[0].key == key
 
 
+@pytest.mark.thorough
 def test_a_changed_equation_changes_numbers_and_report(tmp_path):
     """With the load law doubled, the same curve needs twice the thrust."""
     copy = edited_copy(tmp_path, "arch", "return self.g_s * (", "return 2 * self.g_s * (")

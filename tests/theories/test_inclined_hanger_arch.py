@@ -171,6 +171,7 @@ def test_an_edited_equation_changes_the_numbers(tmp_path):
     assert abs(got).max() < 0.8 * abs(solver().solve(BRIDGE, WEIGHTS).deflection).max()
 
 
+@pytest.mark.thorough
 def test_moments_fall_into_nielsens_range(capsys):
     runpy.run_path(str(EXAMPLES / "nielsen_hanger_angles.py"))
     printed = capsys.readouterr().out

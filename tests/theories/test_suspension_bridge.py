@@ -250,6 +250,7 @@ def test_an_influence_line_is_the_response_to_a_small_load():
     assert_close(line.ordinate, solver().solve(case.inputs, loads).girder_moment[:, 6] / 10, 1e-5)
 
 
+@pytest.mark.thorough
 def test_an_envelope_is_solved_in_full_and_no_single_strip_beats_it(tmp_path):
     file = tmp_path / "case.toml"
     text = FIG_3.read_text(encoding="utf-8").partition("[[loads]]")[0]
@@ -310,6 +311,7 @@ def test_the_printed_tilt_has_no_first_order():
         solver(order="first", hanger_tilt="as-printed")
 
 
+@pytest.mark.thorough
 def test_a_changed_law_of_bending_reaches_numbers_and_report(tmp_path):
     copy = edited_copy(tmp_path, "suspension-bridge", "Eq(bend, -M / EJ)", "Eq(bend, -7 * M / EJ)")
     file = tmp_path / "case.toml"

@@ -204,6 +204,7 @@ def test_the_worst_place_of_an_axle_is_found_for_every_hanger():
     assert_close(found["hanger_force"].max, every.max(axis=0), 1e-5)
 
 
+@pytest.mark.thorough
 def test_an_edited_curvature_equation_changes_the_sharing(tmp_path):
     old = "Eq(M_V / (E * J_V), M_B / (E * J_B * cos(phi))"
     path = edited_copy(tmp_path, "tied-arch", old, old.replace("M_B /", "2 * M_B /"))

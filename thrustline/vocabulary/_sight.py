@@ -129,7 +129,9 @@ class Sight:
 
 def _for_same_method(name: str, given: list[object], changed: list[object]) -> list[object]:
     """Python has already chosen the method, by the class of the formula as it was written."""
-    if not given or getattr(type(given[0]), name, None) is getattr(type(changed[0]), name, None):
+    if not given or type(given[0]) is type(changed[0]):
+        return changed
+    if getattr(type(given[0]), name, None) is getattr(type(changed[0]), name, None):
         return changed
     if name == "xreplace" and isinstance(changed[0], sp.Basic):
         return [given[0], {given[0]: changed[0].xreplace(given[1])}, *given[2:]]
