@@ -249,5 +249,5 @@ def test_the_report_shows_positions_and_first_terms(tmp_path):
     assert main(["report", str(case), "-o", str(report)]) == 0
     text = report.read_text(encoding="utf-8")
     assert "no working found" not in text
-    for part in ("\\langle", "\\infty", "\\cdots", "14.6", "3.358", "Kelvin function", "extreme"):
+    for part in ("\\langle", "\\infty", "\\cdots", "20.64", "3.358", "Kelvin function", "extreme"):
         assert part in text

@@ -42,7 +42,7 @@ def test_a_copy_holds_what_it_needs_and_overwrites_nothing(tmp_path, capsys):
 def test_an_edit_in_a_copy_is_marked_wherever_it_shows(tmp_path, tex):
     assert main(["copy", THEORY, "-o", tmp_path]) == 0
     copy, case = tmp_path / "deck_stiffened_arch.py", tmp_path / "case.toml"
-    edit(copy, "t.sum(elastic, k),", 't.sum(elastic, k) / 0.95, says="Joints slip.",')
+    edit(copy, " elastic, source", ' elastic / 0.95, says="Joints slip.", source')
     assert list(changed(copy)) == ["L"]
     assert main(["new", copy, "-o", case]) == 0
     summary, _, rest = tex(case).partition("Structure and loads")
@@ -56,7 +56,7 @@ def test_an_edit_in_a_copy_is_marked_wherever_it_shows(tmp_path, tex):
 @pytest.mark.thorough
 def test_a_later_release_marks_nothing_in_a_copy(tmp_path):
     """As if the built-in formula had been another when the copy was written out."""
-    copy = edited_copy(tmp_path, THEORY, OLD, "7 * f / l**2)")
+    copy = edited_copy(tmp_path, THEORY, "8 * self.f / l**2", "7 * self.f / l**2")
     assert "kappa" in changed(copy)  # made by hand, it is held against this release
     with zipfile.ZipFile(tmp_path / "original.zip", "w") as archive:
         for file in tmp_path.rglob("*.py"):
