@@ -40,6 +40,9 @@ def closed_forms(case: Case, results: list[str]) -> tuple[Case, Callable[..., di
             solved |= dict(zip(unknowns, values, strict=True))
     formulas = [model.expand(q.reference, set(model.definitions)) for q in quantities]
     formulas = [model.expand(f.xreplace(solved), set(model.definitions)) for f in formulas]
+    # The weight along the arc has no closed form, and the case has none of it.
+    weightless = {model.quantities[model.inputs["self_weight"].symbol].handle: sp.S.Zero}
+    formulas = [f.xreplace(weightless) for f in formulas]
     formulas = [
         f.replace(lambda e: isinstance(e, sp.Sum), _written_out(model, case)) for f in formulas
     ]

@@ -1139,36 +1139,40 @@ def _steps(
             eta - _total(m * s_B + (n - m) * s_A for s_A, s_B in settlement_loads) / n
         ).max(axis=0, initial=-np.inf)
 
-        run.warn(
-            _above(
-                abs(eta_max), np.minimum(f / 20, l / 50),
-                (
-                    _total(abs(m * s_B) + abs((n - m) * s_A) for s_A, s_B in settlement_loads) / n
-                    + abs(eta)
-                ).max(axis=0, initial=-np.inf)
-            ),
-            "A deflection of about {deflection} is too large for this theory, which holds up to a "
-            "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
-            deflection=(eta_max, "m")
-        )
+        if _anywhere(abs(eta_max) > np.minimum(f / 20, l / 50)):
+            run.warn(
+                _above(
+                    abs(eta_max), np.minimum(f / 20, l / 50),
+                    (
+                        _total(abs(m * s_B) + abs((n - m) * s_A) for s_A, s_B in settlement_loads)
+                        / n
+                        + abs(eta)
+                    ).max(axis=0, initial=-np.inf)
+                ),
+                "A deflection of about {deflection} is too large for this theory, "
+                "which holds up to a twentieth of the rise and a fiftieth of the "
+                "span. A flat arch may snap through.",
+                deflection=(eta_max, "m")
+            )
 
         if run.has("arch_depth", "allowable_stress"):
-            run.warn(
-                _below(
-                    u_D, -1e-06,
-                    _spread(
-                        (
-                            abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
-                        ).max(axis=0, initial=-np.inf),
-                        2 * n
-                    ).max(axis=0, initial=-np.inf)
-                    / sigma_c
-                ),
-                "The utilisation of compression_check is negative, {value}, so "
-                "that check cannot fail. Mind the signs of the inputs; a derivation "
-                "should check a size, as abs(M) / M_R.",
-                value=(u_D, "1")
-            )
+            if _anywhere(u_D < -1e-06):
+                run.warn(
+                    _below(
+                        u_D, -1e-06,
+                        _spread(
+                            (
+                                abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
+                            ).max(axis=0, initial=-np.inf),
+                            2 * n
+                        ).max(axis=0, initial=-np.inf)
+                        / sigma_c
+                    ),
+                    "The utilisation of compression_check is negative, {value}, so "
+                    "that check cannot fail. Mind the signs of the inputs; a derivation "
+                    "should check a size, as abs(M) / M_R.",
+                    value=(u_D, "1")
+                )
 
         if run.has("arch_depth", "allowable_tension"):
             run.warn(

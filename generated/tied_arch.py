@@ -329,52 +329,60 @@ def _steps(
         W_B = run.per_index("arch_section_modulus", W_B, n + 1, "panel")
 
         # Greatest edge stress in the arch [Pa]
-        def sigma_B_candidates(s: Array) -> Array:
-            sigma_B_part = abs(N) / F_B
-            sigma_B_part_2 = 1 - s
-            return (
-                sigma_B_part + (s * M_B[1:] + sigma_B_part_2 * M_B[:-1]) / W_B,
-                sigma_B_part + (-s * M_B[1:] - sigma_B_part_2 * M_B[:-1]) / W_B
-            )
+        sigma_B: Array = np.float64(np.nan)
+        if run.has("arch_section_modulus"):
+            def sigma_B_candidates(s: Array) -> Array:
+                sigma_B_part = abs(N) / F_B
+                sigma_B_part_2 = 1 - s
+                return (
+                    sigma_B_part + (s * M_B[1:] + sigma_B_part_2 * M_B[:-1]) / W_B,
+                    sigma_B_part + (-s * M_B[1:] - sigma_B_part_2 * M_B[:-1]) / W_B
+                )
 
-        [sigma_B_value, sigma_B_place] = _extremes(sigma_B_candidates, [0, 0], 0, 1, depth=2)
-        sigma_B = _spread(sigma_B_value, n + 1).max(axis=0, initial=-np.inf)
+            [sigma_B_value, sigma_B_place] = _extremes(sigma_B_candidates, [0, 0], 0, 1, depth=2)
+            sigma_B = _spread(sigma_B_value, n + 1).max(axis=0, initial=-np.inf)
 
         # Greatest stress in the arch over the allowable
-        u_B = sigma_B / sigma_a
-        def u_B_candidates(s: Array) -> Array:
-            u_B_part = s * M_B[1:]
-            u_B_part_2 = abs(M_B[:-1])
-            u_B_part_3 = (1 + s) * u_B_part_2
-            u_B_part_4 = abs(N) / F_B
-            u_B_part_5 = (1 - s) * u_B_part_2
-            return (
-                (u_B_part + u_B_part_3) / W_B + u_B_part_4,
-                (u_B_part_3 - u_B_part) / W_B + u_B_part_4,
-                (u_B_part + u_B_part_5) / W_B + u_B_part_4,
-                (u_B_part_5 - u_B_part) / W_B + u_B_part_4
-            )
+        u_B: Array = np.float64(np.nan)
+        if run.has("allowable_stress", "arch_section_modulus"):
+            u_B = sigma_B / sigma_a
+            def u_B_candidates(s: Array) -> Array:
+                u_B_part = s * M_B[1:]
+                u_B_part_2 = abs(M_B[:-1])
+                u_B_part_3 = (1 + s) * u_B_part_2
+                u_B_part_4 = abs(N) / F_B
+                u_B_part_5 = (1 - s) * u_B_part_2
+                return (
+                    (u_B_part + u_B_part_3) / W_B + u_B_part_4,
+                    (u_B_part_3 - u_B_part) / W_B + u_B_part_4,
+                    (u_B_part + u_B_part_5) / W_B + u_B_part_4,
+                    (u_B_part_5 - u_B_part) / W_B + u_B_part_4
+                )
 
-        [u_B_value, u_B_place] = _extremes(u_B_candidates, [0, 0, 0, 0], 0, 1, depth=2)
-        u_B = _snapped(u_B, 1.0, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a)
+            [u_B_value, u_B_place] = _extremes(u_B_candidates, [0, 0, 0, 0], 0, 1, depth=2)
+            u_B = _snapped(
+                u_B, 1.0, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a
+            )
         W_V = run.per_index("girder_section_modulus", W_V, n + 1, "panel")
 
         # Greatest edge stress in the girder [Pa]
-        def sigma_V_candidates(s: Array) -> Array:
-            sigma_V_part = abs(H) / F_V
-            M_s_i_s = M_s(i, s)
-            return sigma_V_part + M_s_i_s / W_V, sigma_V_part - M_s_i_s / W_V
+        sigma_V: Array = np.float64(np.nan)
+        if run.has("girder_section_modulus"):
+            def sigma_V_candidates(s: Array) -> Array:
+                sigma_V_part = abs(H) / F_V
+                M_s_i_s = M_s(i, s)
+                return sigma_V_part + M_s_i_s / W_V, sigma_V_part - M_s_i_s / W_V
 
-        [sigma_V_value, sigma_V_place] = _extremes(
-            sigma_V_candidates, [0, 0], 0, 1,
-            breaks=[
-                *(u_z(i, x_1) for _, x_1, _ in uniform_loads),
-                *(u_z(i, x_2) for _, _, x_2 in uniform_loads),
-                *(u_z(i, x_P) for _, x_P in point_loads)
-            ],
-            depth=2
-        )
-        sigma_V = _spread(sigma_V_value, n + 1).max(axis=0, initial=-np.inf)
+            [sigma_V_value, sigma_V_place] = _extremes(
+                sigma_V_candidates, [0, 0], 0, 1,
+                breaks=[
+                    *(u_z(i, x_1) for _, x_1, _ in uniform_loads),
+                    *(u_z(i, x_2) for _, _, x_2 in uniform_loads),
+                    *(u_z(i, x_P) for _, x_P in point_loads)
+                ],
+                depth=2
+            )
+            sigma_V = _spread(sigma_V_value, n + 1).max(axis=0, initial=-np.inf)
 
         # Greatest stress in the girder over the allowable
         u_V = sigma_V / sigma_a
@@ -477,15 +485,33 @@ def _steps(
         )
 
         if run.has("allowable_stress", "arch_section_modulus"):
-            run.warn(
-                _below(
-                    u_B, -1e-06, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a
-                ),
-                "The utilisation of arch_stress_check is negative, {value}, so "
-                "that check cannot fail. Mind the signs of the inputs; a derivation "
-                "should check a size, as abs(M) / M_R.",
-                value=(u_B, "1")
-            )
+            if _anywhere(u_B < -1e-06):
+                def condition_candidates(s: Array) -> Array:
+                    condition_part = s * M_B[1:]
+                    condition_part_2 = abs(M_B[:-1])
+                    condition_part_3 = (1 + s) * condition_part_2
+                    condition_part_4 = abs(N) / F_B
+                    condition_part_5 = (1 - s) * condition_part_2
+                    return (
+                        (condition_part + condition_part_3) / W_B + condition_part_4,
+                        (condition_part_3 - condition_part) / W_B + condition_part_4,
+                        (condition_part + condition_part_5) / W_B + condition_part_4,
+                        (condition_part_5 - condition_part) / W_B + condition_part_4
+                    )
+
+                [condition_value, condition_place] = _extremes(
+                    condition_candidates, [0, 0, 0, 0], 0, 1, depth=2
+                )
+                run.warn(
+                    _below(
+                        u_B, -1e-06,
+                        _spread(condition_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a
+                    ),
+                    "The utilisation of arch_stress_check is negative, {value}, so "
+                    "that check cannot fail. Mind the signs of the inputs; a derivation "
+                    "should check a size, as abs(M) / M_R.",
+                    value=(u_B, "1")
+                )
 
         if run.has("allowable_stress", "girder_section_modulus"):
             run.warn(

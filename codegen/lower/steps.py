@@ -19,7 +19,7 @@ from thrustline.codegen.analysis.rounding import size_of_terms, sizes_of_balance
 from thrustline.codegen.analysis.tangent import divisors
 from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._formulas import index_of, symbol_of
-from thrustline.vocabulary._functions import is_search
+from thrustline.vocabulary._functions import Extreme
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Balance, Condition, Definition, Loop, Message, Step
 
@@ -148,10 +148,15 @@ class _Lowering:
     def _is_optional_search(self, task: Task) -> bool:
         """A check always runs, for its warnings. Without its inputs it need not search."""
         step = task.subject
-        if task.further or not isinstance(step, Definition) or not self._is_single_integral(task):
+        if task.further or not isinstance(step, Definition) or not step.reference.is_Symbol:
             return False
-        needed = optional_inputs(self.model, self._graph.behind(task.needs))
-        return bool(needed) and any(map(is_search, integrals_in(step.expr)))
+        if not optional_inputs(self.model, self._graph.behind(task.needs)):
+            return False
+        formulas = [step.expr]
+        if any(its.check and its.symbol == step.name for its in self.model.results.values()):
+            formulas += filter(None, [size_of_terms(self.model, step.reference)])
+        extremes = sp.Tuple(*formulas).atoms(Extreme)
+        return any(not variable.is_integer for x in extremes for variable in x.variables)
 
     def _settle_checks(self, scope: Scope, step: Step) -> None:
         """A utilisation that is 1 but for rounding becomes 1, so that every reader sees it hold."""
@@ -356,14 +361,15 @@ class _Lowering:
         scope.lines.extend(self._if_given(step, lines))
 
     def _warning(self, scope: Scope, step: Condition) -> list[Statement]:
-        """Whole arrays are sized for rounding only if the plain comparison would warn."""
+        """Arrays and extremes are sized for rounding only if the plain comparison would warn."""
         test = step.when
         plain = isinstance(test, sp.Lt | sp.Gt) and not self._growth.compares_exponentials(test)
-        if not (scope.axes and plain):
+        size = size_of_terms(self.model, *test.args) if plain else None
+        if not (plain and (scope.axes or (size is not None and size.has(Extreme)))):
             return [_notice(scope, "warn", step.message, scope.value(test))]
         inner = scope.block()
         inner.lines.append(_notice(scope, "warn", step.message, inner.value(test)))
-        if size_of_terms(self.model, *test.args) is None:
+        if size is None:
             return inner.lines
         suspect = p.Operation(test.rel_op, *map(scope.value, test.args))
         return [If(inner.lines, call("anywhere", suspect))]
