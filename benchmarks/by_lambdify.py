@@ -43,6 +43,8 @@ def closed_forms(case: Case, results: list[str]) -> tuple[Case, Callable[..., di
     # The weight along the arc has no closed form, and the case has none of it.
     weightless = {model.quantities[model.inputs["self_weight"].symbol].handle: sp.S.Zero}
     formulas = [f.xreplace(weightless) for f in formulas]
+    empty = {x: sp.S.Zero for f in formulas for x in f.atoms(sp.Integral) if x.function == 0}
+    formulas = [f.xreplace(empty) for f in formulas]
     formulas = [
         f.replace(lambda e: isinstance(e, sp.Sum), _written_out(model, case)) for f in formulas
     ]

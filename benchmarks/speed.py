@@ -12,6 +12,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import cProfile
 import platform
+import re
 import pstats
 import subprocess
 import sys
@@ -66,7 +67,7 @@ def difference(got: Mapping[str, Any], expected: Mapping[str, Any]) -> tuple[flo
         (float(abs(got[name] - np.asarray(value)).max() / np.abs(value).max()), name)
         for name, value in expected.items()
         # A P-Delta frame gives the girder the chain's share of the deflection, so its bars differ.
-        if name in got and np.any(value) and not name.startswith("greatest_")
+        if name in got and np.any(value) and not re.search("^greatest_|_reaction$", name)
     )
 
 
@@ -94,6 +95,8 @@ def against_opensees() -> None:
         case = load(name)
         solve = import_module(case.theory.replace("-", "_")).solve
         frame = partial(solve, case.inputs, case.loads, case.assumptions)
+        if case.theory == "deck-stiffened-arch":
+            frame = partial(frame, forces=False)  # which would take a second frame
         fine = frame(mesh=FINEST_MESH)
         mesh = next(n for n in range(1, FINEST_MESH) if difference(frame(mesh=n), fine)[0] < 0.005)
         batch = partial(case.solve, **varied(case, key))
@@ -140,6 +143,9 @@ def at_scale() -> None:
             # The second run, since a virtual machine is slow to touch memory for the first time.
             seconds = min(timed(partial(case.solve, **values), 1) for _ in range(2))
             times.append(f"{seconds:.2f} s")
+            if seconds > 5 and designs < 1_000_000:
+                times.append("not run")
+                break
         tracemalloc.start()
         result = case.solve(**values)
         beyond = tracemalloc.get_traced_memory()[1] - sum(

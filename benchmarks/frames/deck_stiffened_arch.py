@@ -16,7 +16,12 @@ GIRDER, ARCH, POST = 1, 100_000, 200_000
 
 
 def solve(
-    inputs: Values, loads: Sequence[Values], assumptions: Values, *, mesh: int = 1
+    inputs: Values,
+    loads: Sequence[Values],
+    assumptions: Values,
+    *,
+    mesh: int = 1,
+    forces: bool = True,
 ) -> dict[str, Array | float]:
     """The results of `deck-stiffened-arch`, with the P-Delta stiffness of N = H in the girder.
 
@@ -50,7 +55,7 @@ def solve(
                 "girder_moment": np.array([*(-ops.eleForce(GIRDER + k, 3) for k in range(n)), 0]),
                 "deflection": np.array([-ops.nodeDisp(GIRDER + m, 2) for m in range(n + 1)]),
             }
-            return results | _forces(inputs, loads, dead, second)
+            return results | (_forces(inputs, loads, dead, second) if forces else {})
     raise RuntimeError("N does not settle")
 
 
