@@ -12,8 +12,8 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import cProfile
 import platform
-import re
 import pstats
+import re
 import subprocess
 import sys
 import time

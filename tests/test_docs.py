@@ -9,7 +9,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from support import EXAMPLES, ROOT
+from support import EXAMPLES, ROOT, case_of
 
 from thrustline._cli import main
 
@@ -42,7 +42,11 @@ def run_command(line, capsys):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if {"sh", "python", "toml"} & {kind for kind, _ in blocks_of(page)}],
+    [
+        case_of(page, slow=page.parent.name == "theories" or page.stem == "derivations")
+        for page in PAGES
+        if {"sh", "python", "toml"} & {kind for kind, _ in blocks_of(page)}
+    ],
     ids=name_of,
 )
 def test_commands_and_snippets_run(page, tmp_path, monkeypatch, capsys):

@@ -16,7 +16,7 @@ from thrustline.codegen.report.build import report
 from thrustline.codegen.report.design import Design
 
 SLOW = {"gmuendertobel", "gmuendertobel-traffic", "mosel", "nielsen-biskopselet"}
-SLOW |= {"surveyed-arch", "tied-arch-side-spans"}
+SLOW |= {"nielsen-fixed-crossing", "surveyed-arch", "tied-arch-side-spans"}
 
 
 def lines_of(calculator, text, figures=4):
