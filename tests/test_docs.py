@@ -14,6 +14,7 @@ from support import EXAMPLES, ROOT, case_of
 from thrustline._cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+SLOW = {"derivations", "live-loads", "stability"}
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -43,7 +44,7 @@ def run_command(line, capsys):
 @pytest.mark.parametrize(
     "page",
     [
-        case_of(page, slow=page.parent.name == "theories" or page.stem == "derivations")
+        case_of(page, slow=page.parent.name == "theories" or page.stem in SLOW)
         for page in PAGES
         if {"sh", "python", "toml"} & {kind for kind, _ in blocks_of(page)}
     ],
@@ -73,6 +74,7 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.thorough
 def test_reference_tables_and_sketches_are_fresh():
     files = runpy.run_path(str(ROOT / "docs" / "refresh.py"))["theory_files"]()
     stale = [name_of(path) for path, text in files.items() if path.read_text("utf-8") != text]

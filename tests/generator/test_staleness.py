@@ -192,6 +192,7 @@ def test_files_as_windows_saves_them(write, encoding):
         solver()
 
 
+@pytest.mark.thorough
 def test_a_copy_of_a_built_in_folder_passes_the_checks_of_helpers(write):
     shutil.copytree(locate("suspension-bridge").path.parent, "copy")
     assert solver("copy").spec.results == solver("suspension-bridge").spec.results

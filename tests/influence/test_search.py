@@ -37,6 +37,7 @@ def test_near_brute_force_whatever_is_asked_for(seed):
     assert again.hanger_force[-1] == pytest.approx(alone.max[-1], rel=1e-9)
 
 
+@pytest.mark.thorough
 def test_a_failure_within_a_millimetre_of_a_node_is_found():
     solver, node_load = solver_for(locate("inclined-hanger-arch")), 2e4 * 5
     lifting = LiveLoad(axles=[(2e5, 0.0), (-1.0001 * node_load, 13.37)])

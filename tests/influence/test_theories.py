@@ -170,6 +170,7 @@ def test_burgdorfers_extreme_moments_with_their_thrusts(m, n):
         assert value == pytest.approx(float(cell["printed"]), rel=0.007, abs=4 * digit), cell
 
 
+@pytest.mark.thorough
 def test_extremes_are_the_areas_under_the_lines():
     case = thrustline.load(ARCH)
     inputs = case.inputs | {"load_ratio": 7.0, "crown_load": 0.0}

@@ -59,6 +59,7 @@ def test_the_same_case_gives_the_same_bytes(tmp_path):
     assert b"CreationDate" not in (tmp_path / "a.pdf").read_bytes()
 
 
+@pytest.mark.thorough
 def test_each_detail_adds_to_the_one_before(tex):
     details = ("summary", "calculation", "derivation")
     summary, calculation, derivation = (tex(STUESSI, "--detail", d) for d in details)
@@ -134,6 +135,7 @@ def test_the_live_load_is_in_the_checks_and_the_figures(calculator, tex, write_c
     assert moment.is_right() and moment.printed == 350  # the check is traced back to the loads
 
 
+@pytest.mark.thorough
 def test_slack_hangers_are_marked():
     case = thrustline.load(EXAMPLES / "nielsen-slack-hangers.toml")
     (marked,) = re.findall(r'<path d="([^"]*)"[^>]*dasharray', sketch_svg(case._data))

@@ -265,6 +265,7 @@ def test_stresses_and_checks_of_a_three_hinged_slab():
     assert found.tension_check == pytest.approx(np.max(M / depth**2 / means))
 
 
+@pytest.mark.thorough
 def test_checks_need_their_inputs_and_fail_the_command(capsys):
     assert not {"upper_stress", "tension_check"} & solve("book", [point(9)], None).results.keys()
     bridge = str(EXAMPLES / "gmuendertobel.toml")

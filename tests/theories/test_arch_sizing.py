@@ -164,6 +164,7 @@ def test_the_axis_law_is_the_arch_theorys(tmp_path):
     assert edited.crown_depth > 1.1 * mosel().solve().crown_depth
 
 
+@pytest.mark.thorough
 def test_a_design_on_which_mixed_passes_lose_their_way_is_still_sized():
     site = {"span": 30.0, "rise": 10.0, "deck_load": 15e3, "springing_deck_load": 33e3}
     site |= {"traffic_load": 3.4e3, "allowable_stress": 8.3e6, "elastic_modulus": 16e9}
