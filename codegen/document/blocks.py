@@ -86,8 +86,21 @@ Block = Heading | Paragraph | Bullets | Notice | Equation | Step | Table | Figur
 
 
 @dataclass(frozen=True)
+class Project:
+    """Who issues a document, and for which job. What is blank leaves a box to fill in."""
+
+    name: str = ""
+    company: str = ""
+    number: str = ""
+    author: str = ""
+    checker: str = ""
+    date: str = ""
+    revision: str = ""
+
+
+@dataclass(frozen=True)
 class Document:
-    """`fields` fill the title block; `header` and `footer` stand on each page."""
+    """`project` and then `fields` fill the title block; `header` and `footer` are on each page."""
 
     title: str
     blocks: Sequence[Block]
@@ -95,3 +108,4 @@ class Document:
     fields: Sequence[tuple[str, str]] = ()
     header: str = ""
     footer: str = ""
+    project: Project | None = None

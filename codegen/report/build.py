@@ -14,8 +14,6 @@ from .design import Design
 from .results import Weighed, equilibrium, result_tables, weighed
 from .sketch.structure import sketch
 
-_FIELDS = ("project", "author", "checker", "date", "revision")
-
 
 def report(designs: Sequence[Design], detail: str = "calculation") -> d.Document:
     """The report on one design, or on a case's combinations with the governing one worked."""
@@ -52,7 +50,6 @@ def report(designs: Sequence[Design], detail: str = "calculation") -> d.Document
         title,
         chapters.blocks,
         subtitle=f"{kind}. {model.title.removesuffix('.')}. {model.summary}".strip(),
-        fields=[(name.capitalize(), case.project.get(name, "")) for name in _FIELDS],
         header=" · ".join(filter(None, (case.project.get("project"), title))),
         footer=f"{case.program} · derivation {model.source_hash} · case {case.hash[:16]}"
         + (" with changes" if case.changes else ""),

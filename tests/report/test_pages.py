@@ -10,6 +10,7 @@ from support import EXAMPLES
 from thrustline._cli import main
 from thrustline.codegen.document.blocks import Document
 from thrustline.codegen.document.charts import Chart, Curve, drawing_of
+from thrustline.codegen.document.options import Options
 from thrustline.codegen.document.printers import output
 from thrustline.codegen.document.printers.output import write_figure
 
@@ -69,8 +70,10 @@ def test_a_character_that_tex_lacks_is_shown_by_number_with_a_warning(tex, write
 
 def test_typst_warns_only_of_a_character_that_no_font_has(tmp_path):
     pdf = tmp_path / "report.pdf"
-    assert output.write_document(Document("Győr Мост η ≤", []), pdf, "typst") == []
-    (warning,) = output.write_document(Document("η \u0378", []), pdf, "typst")  # unassigned
+    assert output.write_document(Document("Győr Мост η ≤", []), pdf, Options(engine="typst")) == []
+    (warning,) = output.write_document(
+        Document("η \u0378", []), pdf, Options(engine="typst")
+    )  # unassigned
     assert "[U+0378]" in warning
 
 

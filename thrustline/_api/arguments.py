@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from thrustline._base.errors import InputError
 from thrustline._base.units.numbers import quoted
 from thrustline._files.cases.dictionary import copied
+
+if TYPE_CHECKING:
+    from thrustline.codegen.document.options import Options
 
 
 def by_name(argument: str, given: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -19,6 +22,17 @@ def by_name(argument: str, given: Mapping[str, Any] | None) -> dict[str, Any]:
 
 
 def file_to_write(path: object) -> Path:
-    if not isinstance(path, str | PathLike) or "\0" in str(path):
-        raise InputError(f"give the path of the file to write, not {quoted(path)}")
-    return Path(path)
+    return _path(path, "give the path of the file to write")
+
+
+def document_options(paper: str, engine: str, template: object) -> "Options":
+    from thrustline.codegen.document.options import Options
+
+    file = None if template is None else _path(template, "template: give the path of a file")
+    return Options(str(paper), engine, file)
+
+
+def _path(given: object, advice: str) -> Path:
+    if not isinstance(given, str | PathLike) or "\0" in str(given):
+        raise InputError(f"{advice}, not {quoted(given)}")
+    return Path(given)

@@ -16,7 +16,7 @@ from thrustline._files.cases.reading import Request
 from thrustline._files.cases.record import CaseData, Stated
 from thrustline._studies.computing import Computed, envelopes_of, influence_of
 
-from .arguments import by_name, file_to_write
+from .arguments import by_name, document_options, file_to_write
 from .errors import entry_point
 from .notebook import View
 from .result import Result, result_names
@@ -104,6 +104,7 @@ class Case(Stated):
         figures: int = 4,
         paper: str = "a4",
         engine: str = "auto",
+        template: str | PathLike[str] | None = None,
     ) -> "Report":
         """Write the calculation report, with the options of `thrustline report`.
 
@@ -114,7 +115,8 @@ class Case(Stated):
         request = self._request.assuming(by_name("assume", assume)).setting(by_name("set", set))
         only = request.combination if combination is None else str(combination)
         case = self._again(replace(request, units=DisplayUnits(units), combination=only))
-        return write_report(case, file_to_write(path), detail, units, figures, str(paper), engine)
+        options = document_options(paper, engine, template)
+        return write_report(case, file_to_write(path), detail, units, figures, options)
 
     @entry_point
     def compare(self, **assumptions: Choice) -> "Study":

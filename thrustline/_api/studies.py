@@ -8,11 +8,11 @@ from typing import Any
 
 from thrustline._base.sources import Source
 from thrustline._files.cases.record import CaseData
+from thrustline._studies.destination import Destination
 from thrustline.codegen.analysis.derive import settled
 from thrustline.codegen.document.blocks import Document, Notice
-from thrustline.codegen.document.printers.output import write_document
 
-from .arguments import file_to_write
+from .arguments import document_options, file_to_write
 from .errors import entry_point
 from .notebook import View
 
@@ -20,18 +20,28 @@ from .notebook import View
 class Study(View):
     """`data` is what the command gives with --json. It `holds`, and is true, where that exits 0."""
 
-    def __init__(self, document: Document, data: dict[str, Any], holds: bool) -> None:
+    def __init__(
+        self, document: Document, data: dict[str, Any], holds: bool, case: CaseData | None = None
+    ) -> None:
         super().__init__(document.blocks)
         self._document, self.data, self.holds = document, data, holds
+        self._case = case
 
     def __bool__(self) -> bool:
         return self.holds
 
     @entry_point
-    def report(self, path: str | PathLike[str], *, paper: str = "a4", engine: str = "auto") -> Path:
+    def report(
+        self,
+        path: str | PathLike[str],
+        *,
+        paper: str = "a4",
+        engine: str = "auto",
+        template: str | PathLike[str] | None = None,
+    ) -> Path:
         """Write it as a document, in the format of the file's ending."""
-        file = file_to_write(path)
-        for doubt in write_document(self._document, file, engine, paper):
+        file, options = file_to_write(path), document_options(paper, engine, template)
+        for doubt in Destination(file, options, self._case).write(self._document):
             warnings.warn(doubt, stacklevel=3)
         return file
 
@@ -57,4 +67,4 @@ def compared(old: CaseData, new: CaseData) -> Study:
     equations = differences(*models)
     document = comparison_document(comparison, equations, models[1], figures=4)
     data = comparison_json(comparison, equations) | {"warnings": comparison.warnings}
-    return Study(document, data, not comparison.failures)
+    return Study(document, data, not comparison.failures, old)

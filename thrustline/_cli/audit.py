@@ -7,7 +7,7 @@ import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -19,12 +19,15 @@ from thrustline._base.typed_text import printable
 from . import options
 from .terminal import say, say_json, table, warn
 
+if TYPE_CHECKING:
+    from thrustline._studies.destination import Destination
+
 
 def command(
     theory: options.OptionalTheory = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print every finding as JSON.")] = False,
     output: Annotated[
-        Path | None, options.written("A report (.pdf, .tex, .typ) or errata (.md).")
+        Path | None, options.written(f"A report ({options.DOCUMENTS}) or errata (.md).")
     ] = None,
     coverage: Annotated[
         bool, typer.Option("--coverage", help="List what is audited, and what is not and why.")
@@ -40,6 +43,9 @@ def command(
     assume: Annotated[
         options.Repeated, options.repeatable("--assume", "An assumption for --trace.")
     ] = None,
+    paper: options.Paper = "a4",
+    engine: options.Engine = "auto",
+    template: options.Template = None,
 ) -> None:
     """Check dimensions, printed formulas and printed tables against the derivation."""
     # An audit derives each theory several times over. SymPy reads this as it is first imported.
@@ -48,19 +54,20 @@ def command(
     from thrustline._audit.output.errata import errata_page
     from thrustline._audit.output.report import audit_document
     from thrustline._audit.run import run_audit
-    from thrustline.codegen.document.printers.output import check_output, write_document
+    from thrustline._studies.destination import Destination
+    from thrustline.codegen.document.options import Options
 
     sources = (
         [options.find_theory(theory)] if theory is not None else [*built_in_theories().values()]
     )
     as_page = output is not None and output.suffix.lower() == ".md" and result is None
     options.refuse_overwriting(output, *(source.path for source in sources))
-    if output and not as_page:
-        check_output(output)
+    printing = Options(paper, engine, template)
+    destination = Destination(output, printing) if output and not as_page else None
     if result is not None:
         if theory is None or coverage:
             raise InputError("--trace: name one theory, and leave out --coverage")
-        _trace(sources[0], result, assume, as_json, output)
+        _trace(sources[0], result, assume, as_json, destination)
         return
     if assume:
         raise InputError("--assume: it belongs with --trace; an audit covers all assumptions")
@@ -69,8 +76,8 @@ def command(
     warn(outcome.warnings)
     if output and as_page:
         write_atomically(output, errata_page(outcome))
-    elif output:
-        warn(write_document(audit_document(outcome), output))
+    elif destination:
+        warn(destination.write(audit_document(outcome)))
     if as_json:
         say_json(outcome.as_json())
     else:
@@ -106,15 +113,18 @@ def _wrapped(text: str) -> str:
 
 
 def _trace(
-    source: Source, result: str, assume: list[str] | None, as_json: bool, output: Path | None
+    source: Source,
+    result: str,
+    assume: list[str] | None,
+    as_json: bool,
+    output: "Destination | None",
 ) -> None:
     from thrustline._audit.output.report import trace_document
     from thrustline._audit.trace import trace_of
-    from thrustline.codegen.document.printers.output import write_document
 
     trace = trace_of(source, options.assumed(source, assume), result)
     if output:
-        warn(write_document(trace_document(trace), output))
+        warn(output.write(trace_document(trace)))
     if as_json:
         say_json(trace.as_json())
     elif not output:

@@ -32,12 +32,16 @@ def command(
     units: options.Units = "si",
     figures: options.Figures = 4,
     as_json: options.Json = False,
-    output: Annotated[Path | None, options.written("A report: .pdf, .tex or .typ.")] = None,
+    output: Annotated[Path | None, options.written(f"A report: {options.DOCUMENTS}.")] = None,
+    paper: options.Paper = "a4",
+    engine: options.Engine = "auto",
+    template: options.Template = None,
 ) -> None:
     """Show the equations that an assumption changes, and by how much each result moves."""
     from thrustline._studies.compare.document import comparison_document, comparison_json
     from thrustline._studies.compare.equations import differences
-    from thrustline.codegen.document.printers.output import check_output, write_document
+    from thrustline._studies.destination import Destination
+    from thrustline.codegen.document.options import Options
 
     old = options.case_request(path, base, changes, units, combination).case()
     if not assume:
@@ -46,16 +50,14 @@ def command(
         offer = f"Choose from: {', '.join(choices)}" if known else f"{old.theory} has none"
         raise InputError(f"--assume: name the assumption to change. {offer}")
     new = options.case_request(path, [*(base or ()), *assume], changes, units, combination).case()
-    if output:
-        options.refuse_overwriting(output, *old.files)
-        check_output(output)
+    destination = Destination(output, Options(paper, engine, template), old) if output else None
     comparison = Comparison(old, new, _results(old, new, results, every or as_json))
     models = [case.solver.model() for case in (old, new)]
     equations = differences(*models)
     warnings = comparison.warnings
-    if output:
+    if destination:
         document = comparison_document(comparison, equations, models[1], figures)
-        warnings += write_document(document, output)
+        warnings += destination.write(document)
     if as_json:
         say_json(comparison_json(comparison, equations) | {"warnings": warnings})
     else:

@@ -47,6 +47,15 @@ Figures = Annotated[int, typer.Option(min=1, max=15, help="Significant figures."
 Results = Annotated[Repeated, repeatable("--result", "Only this result.", "NAME")]
 All = Annotated[bool, typer.Option("--all", help="Also the results that are given on request.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, in SI units.")]
+DOCUMENTS = ".pdf, .docx, .html, .tex or .typ"
+Paper = Annotated[Literal["a4", "letter"], choice("The page size.")]
+Engine = Annotated[
+    Literal["auto", "tex", "typst"],
+    choice("What makes a PDF: pdflatex if it is installed, or else Typst, which makes PDF/A."),
+]
+Template = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A page template of your own: .tex or .typ.")
+]
 
 
 def pairs(option: str, given: Repeated) -> dict[str, str]:

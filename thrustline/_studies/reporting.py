@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 
-from thrustline._base.atomic import refuse_overwriting
 from thrustline._base.errors import InputError
 from thrustline._base.units.numbers import quoted
 from thrustline._files.cases.record import CaseData
-from thrustline.codegen.document.printers.output import check_output, write_document
+from thrustline.codegen.document.options import Options
 from thrustline.codegen.report.build import failures, report
 
+from .destination import Destination
 from .solved import designs_of
 
 _DETAILS = ("summary", "calculation", "derivation")
@@ -37,16 +37,15 @@ class Report:
 
 
 def write_report(
-    case: CaseData, output: Path, detail: str, units: str, figures: int, paper: str, engine: str
+    case: CaseData, output: Path, detail: str, units: str, figures: int, options: Options
 ) -> Report:
-    check_output(output, engine, paper)
+    destination = Destination(output, options, case)
     if detail not in _DETAILS:
         raise InputError(f"detail: {quoted(detail)} is not one of: {', '.join(_DETAILS)}")
     if isinstance(figures, bool) or not isinstance(figures, Integral) or not 1 <= figures <= 15:
         raise InputError(f"figures: must be a whole number from 1 to 15, not {quoted(figures)}")
-    refuse_overwriting(output, *case.files)
     designs = designs_of(case, units, int(figures))
     document = report(designs, detail)
     warnings = [warning for design in designs for warning in design.solved.warnings]
-    warnings += write_document(document, output, engine, paper)
+    warnings += destination.write(document)
     return Report(output, failures(designs), list(dict.fromkeys(warnings)))

@@ -13,13 +13,12 @@ from thrustline._base.errors import InputError, ThrustlineError
 
 from ..blocks import Document
 from ..drawing import Drawing
-from ..layout import PAPERS
+from ..options import Options
 from ..text import code_point
 from .latex import Latex
 from .svg import to_svg
 from .typst import Typst
 
-ENGINES = ("auto", "tex", "typst")
 _TEX_SECONDS = 120
 
 
@@ -27,12 +26,9 @@ class TypesettingError(ThrustlineError):
     """A typesetter failed."""
 
 
-def check_output(path: Path, engine: str = "auto", paper: str = "a4") -> None:
+def check_output(path: Path, options: Options) -> None:
     """Refuse what `write_document` cannot write, before the work of making a document."""
-    for name, value, choices in (("engine", engine, ENGINES), ("paper", paper, PAPERS)):
-        if value not in choices:
-            raise InputError(f"{name}: {value!r} is not one of: {', '.join(choices)}")
-    ending = path.suffix.lower()
+    ending, engine = path.suffix.lower(), options.engine
     if ending not in (".pdf", ".tex", ".typ"):
         raise InputError(f"{path}: a report is written as .pdf, .tex or .typ")
     if (ending, engine) in ((".tex", "typst"), (".typ", "tex")):
@@ -41,11 +37,10 @@ def check_output(path: Path, engine: str = "auto", paper: str = "a4") -> None:
         raise InputError("engine: pdflatex is not installed; use the engine typst, or write .tex")
 
 
-def write_document(
-    document: Document, path: Path, engine: str = "auto", paper: str = "a4"
-) -> list[str]:
+def write_document(document: Document, path: Path, options: Options) -> list[str]:
     """Write `.tex`, `.typ` or `.pdf` by the ending of `path`, and return any warnings."""
-    check_output(path, engine, paper)
+    check_output(path, options)
+    engine, paper = options.engine, options.paper
     ending, warnings = path.suffix.lower(), []
     if ending == ".tex" or (ending == ".pdf" and engine != "typst" and shutil.which("pdflatex")):
         source = Latex(paper).document(document)

@@ -3,6 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import jinja2
@@ -39,6 +40,10 @@ class Printer(ABC):
         self.ems = (self.room - layout.GUTTER) / layout.FONT_SIZE  # beside the gutter
 
     def document(self, document: Document) -> str:
+        if its := document.project:
+            boxes = [("Project", its.name), ("Author", its.author), ("Checker", its.checker)]
+            boxes += [("Date", its.date), ("Revision", its.revision)]
+            document = replace(document, fields=[*boxes, *document.fields])
         return _TEMPLATES.get_template(self.template).render(
             document=document,
             printer=self,

@@ -47,8 +47,7 @@ def comparison_document(
         blocks += [Heading("Warnings", 2), Bullets(comparison.warnings)]
     blocks.append(Heading("Equations that change", number="3"))
     blocks += _equations(equations) if equations else [Paragraph("None.")]
-    fields = [(key.capitalize(), value) for key, value in case.project.items() if value]
-    fields += [("Combination", case.combination)] if case.combination else []
+    fields = [("Combination", case.combination)] if case.combination else []
     subtitle = f"{model.title}: {comparison.subject}"
     footer = f"{case.path.name if case.path else 'No case file'} · {case.hash}"
     return Document(case.title, blocks, subtitle, fields, header=case.title, footer=footer)
