@@ -64,6 +64,26 @@ class Declarations:
         """State something that the theory always assumes, or where it stops being valid."""
         self._model.limits.append(sentence)
 
+    def not_covered(self, *matters: str) -> None:
+        """Name what the theory never checks or covers, in a few words each, as "creep"."""
+        if not matters or not all(isinstance(matter, str) for matter in matters):
+            self._fail("not_covered", 'give one text for each matter, as "creep", "fatigue"')
+        self._model.not_covered += matters
+
+    def action(self, name: str, *inputs: sp.Expr) -> None:
+        """Name an action that inputs give, as "dead load". A report says so if all are 0.
+
+        A further call with the same name adds inputs. Without any, it is never included.
+        """
+        if not isinstance(name, str):
+            self._fail("action", 'give its name first, as in t.action("dead load", g)')
+        named = self._model.actions.setdefault(name, [])
+        for given in inputs:
+            quantity = self._model.quantities.get(getattr(given, "name", ""))
+            if quantity is None or quantity.kind != "input":
+                self._fail(name, f"{given} is no input; give what t.input returned")
+            named.append(quantity.name)
+
     def assume(self, name: str, choices: Mapping[ChoiceT, str], *, source: str = "") -> ChoiceT:
         """Offer choices with their sentences, the default first, and get the one in force."""
         self._check_name(name, self._model.assumptions)

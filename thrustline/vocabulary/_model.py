@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import sympy as sp
 
+from thrustline._base.extremes import Side
 from thrustline._base.readings import Readings
 from thrustline._base.spec import (
     AssumptionSpec,
@@ -96,6 +97,9 @@ class Model:
     readings: Readings = field(default_factory=Readings, compare=False)
     assumptions: dict[str, AssumptionSpec] = field(default_factory=dict)
     limits: list[str] = field(default_factory=list)
+    not_covered: list[str] = field(default_factory=list)
+    actions: dict[str, list[str]] = field(default_factory=dict)  # the inputs that give each
+    judged: dict[str, dict[str, Side]] = field(default_factory=dict)  # the results of each check
     references: dict[str, str] = field(default_factory=dict)
     quantities: dict[str, Quantity] = field(default_factory=dict)
     inputs: dict[str, InputSpec] = field(default_factory=dict)

@@ -8,6 +8,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from thrustline._base.dimensions import Unit
+from thrustline._base.extremes import SIDES, Side
 from thrustline._base.spec import Choice, InputSpec
 from thrustline._base.text import suggest
 from thrustline._base.units.declared import size_of_declared
@@ -182,10 +183,22 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
             self._fail("unless_given", f"{wrong[0]} is not an optional input")
         self._condition("warn", when, message, values, source, unless_given=tuple(map(str, listed)))
 
-    def check(self, name: str, utilisation: sp.Expr) -> None:
-        """Publish a single quantity as a check, which fails above 1 and warns below 0."""
+    def check(
+        self, name: str, utilisation: sp.Expr, *, judges: Mapping[str, Side] | None = None
+    ) -> None:
+        """Publish a single quantity as a check, which fails above 1 and warns below 0.
+
+        `judges` names the extremes of results that it is about, as {"stress": "max"}. A report
+        gives them as unchecked where the case lacks an input of the check.
+        """
         self._publish(name, utilisation, None, on_request=False, check=True)
         model = self._model
+        if judges is not None:
+            if not isinstance(judges, Mapping) or not all(x in SIDES for x in judges.values()):
+                self._fail(name, 'give `judges` as {result: "max"} or {result: "min"}')
+            for result in (result for result in judges if result not in model.results):
+                self._fail(name, f"{result} is not a result. {suggest(result, model.results)}")
+            model.judged[name] = dict(judges)
         value = model.quantities[model.results[name].symbol].handle
         if value.name in model.definitions and model.body(value).is_nonnegative:
             return
