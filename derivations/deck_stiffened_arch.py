@@ -62,6 +62,8 @@ def derive(t: Theory) -> None:
     t.limit("Each reaction is that of the abutment and the girder's bearing together.")
     t.limit("The arch's lengthwise movement is left out, which overstates the buckling thrust.")
     t.limit("Buckling of a single bar between two posts, or out of the plane, is not checked.")
+    t.not_covered("stresses in arch, girder and posts", "buckling of single bars", "imperfections")
+    t.not_covered("buckling out of the plane", "cracking", "creep", "fatigue", "the foundations")
 
     arch = _Arch(t, paper)
     solved = _equilibrium(t, paper, order, arch)
@@ -128,6 +130,7 @@ class _Arch:
             at_least=0, optional=True, example="1e-5 1/K",
         )  # fmt: skip
         self.g = t.input("dead_load", "g", "N/m", "Dead load", at_least=0, example="115 kN/m")
+        t.action("dead load", self.g)
         self.H_N = chain.assumed_thrust(t)
         t.example_load({"kind": "uniform", "intensity": "30 kN/m", "from": "0 m", "to": "36 m"})
         self.point, self.uniform = t.point_loads(self.l), t.uniform_loads(self.l)

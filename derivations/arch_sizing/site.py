@@ -104,6 +104,10 @@ class Site:
             at_least=0,
             example="15 K",
         )
+        t.action("weight of deck and fill", self.g_0, self.g_0k, self.gamma_E)
+        t.action("change of temperature", change)
+        if not self.no_tension:
+            t.not_covered("tension")
         meaning = "Price of a kilogram of hinge over that of a cubic metre of arch"
         self.price_ratio = t.input(
             "price_ratio", "rho", "m^3/kg", meaning, at_least=0, example="0.02 m^3/kg"
@@ -119,6 +123,8 @@ def _limits(t: Theory) -> None:
     t.limit("The section is a solid rectangle that follows Strassner's law, r = 1.")
     t.limit("This is a first sizing at two sections. Check the whole arch with the arch theory.")
     t.limit("Buckling, second-order moments, creep and axle loads are left out.")
+    t.not_covered("sections other than sixth point and springing", "buckling", "axle loads")
+    t.not_covered("second-order moments", "creep", "shear strength", "the foundations")
     t.limit(
         "The longest and shortest span keep the load ratio of the span given. Far from that "
         "span they can be off by 10 % and 30 %."

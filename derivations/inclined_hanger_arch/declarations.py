@@ -138,6 +138,8 @@ def declare(t: Theory) -> Bridge:
     angles = _angles(t, r, separate=separate)
     sections = _sections(t)
     g = t.input("deck_load", "g", "N/m", "Weight of the deck", at_least=0, example="30 kN/m")
+    t.action("weight of the deck", g)
+    t.action("the arch's own weight, unless it is in deck_load")
     alpha = t.input(
         "thermal_expansion", "alpha_t", "1/K", "Coefficient of thermal expansion",
         at_least=0, optional=True, example="1.2e-5 /K",
@@ -199,6 +201,8 @@ def _limits(t: Theory, tie: str) -> None:
     t.limit("The arch's own weight is left out, unless it is added to that of the deck.")
     t.limit("Hangers and pin-jointed panels stay straight: they neither sag nor buckle singly.")
     t.limit("Stresses are for a centroid at half the depth.")
+    t.not_covered("stresses in chord and hangers", "shear strength", "cracking", "creep", "fatigue")
+    t.not_covered("buckling out of the plane", "imperfections", "connections and bearings")
 
 
 def _angles(t: Theory, r: Symbol, *, separate: bool) -> tuple[Expr, Expr]:

@@ -4,7 +4,7 @@ from sympy import Abs, Expr, Max, sqrt
 
 from thrustline.vocabulary import Theory
 
-from ..mechanics.arch_stresses import can_crack, tension_share
+from ..mechanics.arch_stresses import PRESSED, PULLED, can_crack, tension_share
 from .declarations import Bridge
 from .statics import Pieces, Places, Stations
 
@@ -33,13 +33,19 @@ def publish(t: Theory, bridge: Bridge, stations: Stations, pieces: Pieces) -> No
     pressed = Max(edge_stress(whole, W, -1), 0)
     pressed = t.define("sigma_D", "Pa", "Greatest compression in the arch", pressed)
     meaning = "Greatest compression over the allowable stress"
-    t.check("compression_check", t.define("u_D", "1", meaning, pressed / compression))
+    t.check(
+        "compression_check", t.define("u_D", "1", meaning, pressed / compression), judges=PRESSED
+    )
     least = t.define("sigma_1", "Pa", "A stress too small to matter", 1)
     mean = whole.N / F
     share = tension_share(Abs(whole.M) / W + Abs(mean) - mean, Abs(mean), tension, least)
     meaning = "Greatest bending stress over that which causes the allowable tension"
     says = "With no tension allowed, this is the eccentricity over the kern distance."
-    t.check("tension_check", t.define("u_Z", "1", meaning, whole.greatest(share), says=says))
+    t.check(
+        "tension_check",
+        t.define("u_Z", "1", meaning, whole.greatest(share), says=says),
+        judges=PULLED,
+    )
 
     with t.unworked():
         given = t.define(

@@ -120,11 +120,15 @@ def declare(t: Theory, l: Expr) -> Kinds:
             needs=[alpha_t],
         ),
         alpha_t,
-        t.input(
-            "self_weight", "g_a", "N/m", "Weight per metre of arc, on top of the dead load",
-            at_least=0, default=0,
-        ),
+        _self_weight(t),
     )  # fmt: skip
+
+
+def _self_weight(t: Theory) -> Expr:
+    meaning = "Weight per metre of arc, on top of the dead load"
+    weight: Expr = t.input("self_weight", "g_a", "N/m", meaning, at_least=0, default=0)
+    t.action("dead load", weight)
+    return weight
 
 
 def on_cantilevers(t: Theory, book: Cite, arch: Geometry, kinds: Kinds) -> Actions:

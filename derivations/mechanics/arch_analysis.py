@@ -59,6 +59,10 @@ def behaviour(t: Theory, book: Cite, *, axial_strain: str) -> Behaviour:
     """Offer the assumptions, with this default for `axial_strain`, and declare the material."""
     t.limit("Sections stay elastic and uncracked, and creep is not examined.")
     t.limit("Loads act directly on the arch, and the deck adds no stiffness.")
+    t.not_covered(
+        "cracking", "creep", "shear strength", "buckling out of the plane", "imperfections"
+    )
+    t.not_covered("fatigue", "the deck and its supports", "the foundations")
     strains = {axial_strain: AXIAL_STRAINS[axial_strain]} | AXIAL_STRAINS
     shear = {False: "Shear strain is left out.", True: "Shear strain counts."}
     area = "Area that carries shear, over the whole area"

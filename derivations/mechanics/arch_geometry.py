@@ -123,6 +123,7 @@ def dead_load_inputs(t: Theory) -> tuple[Symbol, Symbol, Symbol]:
     m = t.input("load_ratio", "m", "1", meaning, at_least=1, at_most=1000, default=1, example=2.5)
     meaning = "Dead load at the crown"
     g_s = t.input("crown_load", "g_s", "N/m", meaning, at_least=0, default=0, example="200 kN/m")
+    t.action("dead load", g_s)
     meaning = "Lowering of the axis at the quarter points, over the rise; the dead load stays"
     offset = t.input("offset_ratio", "e_v", "1", meaning, above=-0.15, below=0.15, default=0)
     return g_s, m, offset

@@ -1,5 +1,7 @@
 """Kern moments, edge stresses, their checks, and the improved axis of an arch."""
 
+from typing import Literal
+
 from sympy import Abs, Expr, Max, Min, Ne, Piecewise, Symbol, sqrt
 
 from thrustline.vocabulary import Maximum, Theory
@@ -9,6 +11,8 @@ from .arch_results import SectionForces
 from .arch_stations import Stations
 
 Allowed = tuple[Symbol, Symbol]  # compression and tension
+PRESSED: dict[str, Literal["min"]] = {"upper_stress": "min", "lower_stress": "min"}
+PULLED: dict[str, Literal["max"]] = {"upper_stress": "max", "lower_stress": "max"}
 
 _GREATEST_UTILISATION = 1000  # in place of the pole where bending meets no normal force
 _PARTS = 24  # between the sections at which tension is looked for
@@ -96,7 +100,7 @@ def _checks(
     pressed = t.define("sigma_D", "Pa", "Greater compression of the two edges", pressed, of=xi)
     crushing = Maximum(pressed(xi), (xi, -1, 1)) / compression
     meaning = "Greatest compression over the allowable stress"
-    t.check("compression_check", t.define("u_D", "1", meaning, crushing))
+    t.check("compression_check", t.define("u_D", "1", meaning, crushing), judges=PRESSED)
 
     # Edge by edge, which spares the search a kink wherever the moment changes its sign.
     shares = (tension_share(edge + mean, mean, tension, noise) for edge in edges)
@@ -111,7 +115,7 @@ def _checks(
     meaning = "Greatest bending stress over that which causes the allowable tension"
     # On its line of thrust an arch has only rounding for bending, whose peak no search can find.
     greatest = Maximum(1 + share(xi), (xi, -1, 1)) - 1
-    t.check("tension_check", t.define("u_Z", "1", meaning, greatest))
+    t.check("tension_check", t.define("u_Z", "1", meaning, greatest), judges=PULLED)
 
 
 def _in_tension(t: Theory, solved: Analysis, edges: list[Expr], k: Symbol) -> Expr:

@@ -46,7 +46,7 @@ def inputs(t: Theory) -> Points:
 
     along = metres(0, 7.5, 15, 22.5, 30, 37.5, 45, 52.5, 60)
     heights = metres(0, 6.1, 10.1, 12.4, 13.5, 13.2, 11.6, 8.3, 3)
-    return Points(
+    points = Points(
         j,
         count - 1,
         listed("x", "x_p", "m", "Position of a point, from 0 to the span; twice for a step")(
@@ -58,6 +58,8 @@ def inputs(t: Theory) -> Points:
         listed("area", "F_p", "m^2", "Area")(above=0, example="7 m^2"),
         listed("depth", "d_p", "m", "Depth, for stresses")(above=0, optional=True, example="1.1 m"),
     )
+    t.action("dead load", points.dead_load)
+    return points
 
 
 class Panels:

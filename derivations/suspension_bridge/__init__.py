@@ -23,6 +23,8 @@ def derive(t: Theory) -> None:
     t.limit("Loads reach the panel points by the lever rule. Temperature acts on the cable only.")
     t.limit("The girder is elastic, has no shear strain, and is held down at its supports.")
     t.limit("Cable and girder move in their plane, and their slopes change little.")
+    t.not_covered("stresses in cable, hangers, girder and towers", "fatigue", "torsion")
+    t.not_covered("wind and vibration", "anchorages and foundations")
     t.limit(
         "The reactions are what the suspended spans put on each tower, through cable and girder. "
         "They and the greatest normal force leave out the backstays, and the towers' weight."

@@ -184,6 +184,7 @@ class Given:
             "thermal_expansion", "alpha_t", "1/K", meaning, at_least=0, example="1.2e-5 1/K"
         )
         self.g = t.input("dead_load", "g", "N/m", "Dead load", above=0, example="53 kN/m")
+        t.action("dead load", self.g)
         self.side_loads = [
             t.input(
                 f"{side}_dead_load", f"g_s{side[0]}", "N/m", f"Dead load in the {side} side span",

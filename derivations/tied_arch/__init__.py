@@ -53,6 +53,8 @@ def derive(t: Theory) -> None:
     t.limit("The arch is straight between the hangers' heads, which lie on a parabola.")
     t.limit("The hangers are vertical, pinned and equally spaced, and all loads act on the girder.")
     t.limit("Shear strain is not included.")
+    t.not_covered("stresses in the hangers", "shear strength", "fatigue", "imperfections")
+    t.not_covered("local buckling", "buckling out of the plane", "connections and bearings")
     if method == "langer":
         t.limit("A bar of the arch is examined for buckling only if its inertia is above 0.")
     if continuous:

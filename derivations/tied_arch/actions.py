@@ -32,18 +32,20 @@ def declare(t: Theory, length: Symbol, *, continuous: bool) -> Actions:
     t.limit(
         "Dead load and the arch's weight act on the finished frame, which is free of stress before."
     )
-    weights = (
+    dead, own = (
         t.input(name, symbol, "N/m", meaning, at_least=0, default=0)
         for name, symbol, meaning in (
             ("dead_load", "g", "Dead load on the whole girder"),
             ("self_weight", "g_B", "Weight of the arch per metre of its length"),
         )
     )
+    t.action("dead load on the girder", dead)
+    t.action("the arch's own weight", own)
     return Actions(
         t.point_loads(length, symbols=("P", "x_P")),
         t.uniform_loads(length, symbols=("p", "x_1", "x_2")),
-        next(weights),
-        next(weights),
+        dead,
+        own,
         *_strains(t),
         _settlements(t, continuous=continuous),
     )
