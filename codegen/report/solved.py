@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from thrustline._base.extremes import Extremes
+from thrustline._base.extremes import Extremes, Placed
 from thrustline._base.spec import InputSpec
-from thrustline._base.units import DisplayUnits
 
 Array = NDArray[np.float64]
 
@@ -38,10 +37,10 @@ class Load(NamedTuple):
 
 
 class Extreme(NamedTuple):
-    """The greatest or least value of each entry, and the words for where the live load stands."""
+    """The greatest or least value of each entry, and where the live load stands."""
 
     values: Array
-    placements: Sequence[Callable[[DisplayUnits], str]]
+    placements: Sequence[Placed]
 
 
 class InfluenceLine(NamedTuple):
@@ -61,7 +60,7 @@ class Live:
     checks: Mapping[str, tuple[Extreme, Extreme]]
     inputs: Collection[str]  # those that the envelopes fill
     derived: Collection[str]  # the results that are made of those
-    at_worst: Callable[[str], "Solved"]  # the design with the live load where a check is greatest
+    under: Callable[[str, Placed], "Solved"]  # solved for a result, with the live load placed so
     extremes: Mapping[str, Extremes]  # over all sections
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from thrustline._base import __version__
 from thrustline._base.errors import InputError, ThrustlineError
+from thrustline._base.extremes import Placed
 from thrustline._base.spec import spell
 from thrustline._base.units import DisplayUnits
 from thrustline._files.cases.record import CaseData
@@ -90,16 +91,15 @@ def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> 
             return None
         return InfluenceLine(its.x, its.ordinate, its.method)
 
-    def solve(names: list[str], placed_for: str = "") -> Solved:
-        placed = result.envelopes.checks[placed_for].max_placement.loads if placed_for else []
-        loads = [*result.loads, *placed]
+    def solve(names: list[str], placed: Placed | None = None) -> Solved:
+        loads = [*result.loads, *(placed.loads if isinstance(placed, Placement) else [])]
         solution = case.solver.solve(inputs, loads, names)
         acting = [
             Load(x["kind"], {k: x[k] for k in x if k != "kind"}, load_cases.get(id(x), ""))
             for x in loads
         ]
         values = solution._steps  # noqa: SLF001 (a public name could hide a result)
-        extremes = {} if placed_for else result.extremes(names)
+        extremes = {} if placed else result.extremes(names)
         return Solved(
             _given(result), inputs, acting, values, solution.results, warnings, live, line,
             extremes, lambda name: course(case.solver, inputs, loads, name, extremes.get(name)),
@@ -116,7 +116,7 @@ def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> 
             checks={name: _extremes(check) for name, check in found.checks.items()},
             inputs=found.inputs,
             derived=found.derived,
-            at_worst=lambda check: solve([check], placed_for=check),
+            under=lambda name, placed: solve([name], placed),
             extremes=found.extremes,
         )
     return solve([name for name in names if inputs.keys() >= set(case.spec.results[name].needs)])
@@ -145,7 +145,7 @@ def _given(result: Computed) -> Given:
 def _extremes(envelope: Envelope) -> tuple[Extreme, Extreme]:
     def extreme(values: ArrayLike, where: Placement | list[Placement]) -> Extreme:
         placements = where if isinstance(where, list) else [where]
-        return Extreme(np.atleast_1d(values), [placement.describe for placement in placements])
+        return Extreme(np.atleast_1d(values), placements)
 
     greatest = extreme(envelope.max, envelope.max_placement)
     return greatest, extreme(envelope.min, envelope.min_placement)

@@ -44,7 +44,7 @@ def live_blocks(design: Design, live: Live, numbers: Mapping[str, str] | None) -
         yield from _tables(design, live, [] if design.in_full else names)
     stated: set[str] = set()
     for name, (greatest, _) in live.checks.items():
-        spec, where = specs[name], greatest.placements[0](design.display.units)
+        spec, where = specs[name], greatest.placements[0].describe(design.display.units)
         if numbers is None:
             yield d.Paragraph([design.prose(spec.meaning), f": at its worst with {where}."])
             continue
@@ -52,7 +52,7 @@ def live_blocks(design: Design, live: Live, numbers: Mapping[str, str] | None) -
         words = f" is greatest with this live load: {where}. "
         words += "These are the steps that lead to it and that the live load changes."
         yield d.Paragraph(["The utilisation ", symbol(spec.symbol), words], leads=True)
-        placed = replace(design, solved=live.at_worst(name))
+        placed = replace(design, solved=live.under(name, greatest.placements[0]))
         yield from Retraced(placed, design, numbers, stated).lines(design.quantity_of(name))
 
 
@@ -61,7 +61,7 @@ def _extremes(design: Design, live: Live, name: str) -> Iterator[list[d.Text]]:
     unit, sides = design.display.customary(spec.unit), live.envelopes[name]
     for word, peak, side in zip(SIDES, peaks([design], name), sides, strict=True):
         placed = live.extremes[name].side(word)[2] if peak.between is not None else None
-        describe = placed.describe if placed else side.placements[peak.entry]
+        describe = (placed or side.placements[peak.entry]).describe
         yield [
             symbol(spec.symbol) if word == "max" else "", word,
             design.display.number(unit.of(peak.value)), unit.label,
@@ -171,7 +171,10 @@ def _placements(design: Design, live: Live, name: str) -> d.Table:
     for word, values, side in zip(("max", "min"), both, live.envelopes[name], strict=True):
         digits, power = column(unit.of(values[rows]).tolist(), display.figures)
         header += [[word, " ", unit.heading(power)], "Live load"]
-        columns += [digits, [d.Marked(side.placements[k](display.units), "quiet") for k in rows]]
+        columns += [
+            digits,
+            [d.Marked(side.placements[k].describe(display.units), "quiet") for k in rows],
+        ]
     ending = ", and where the live load stands for it."
     if len(rows) < len(x):
         ending += f" {len(rows)} of {len(x)} rows are shown, with the extremes."
