@@ -25,7 +25,7 @@ from thrustline.codegen.document.display import Display, as_declared
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.lower.program import passes_key
 from thrustline.codegen.lower.schedule import Plan, optional_inputs
-from thrustline.vocabulary._forms import as_written, rebuilt
+from thrustline.vocabulary._forms import as_written, computed, rebuilt
 from thrustline.vocabulary._formulas import REFERENCES, peel, symbol_of, symbols_in
 from thrustline.vocabulary._functions import Position, is_search
 from thrustline.vocabulary._model import Model, Quantity
@@ -154,35 +154,27 @@ class Design:
         return None
 
     def without_absent_loads(self, expr: sp.Basic) -> sp.Basic:
-        """A formula without the terms that are 0 because the case has no load of their kind."""
+        """A formula without the terms that are 0 for lack of a load, or of an input."""
         if expr not in self._shortened:
             self._shortened[expr] = _without(expr, self.vanishing)
         return self._shortened[expr]
 
     @cached_property
     def vanishing(self) -> set[str]:
-        """The counters of the kinds of load that do not act, and all that is 0 without those."""
+        """The counters of absent loads, inputs at their default of 0, and all that is 0 by them."""
         kinds = self.model.loads.keys() - {load.kind for load in self.solved.loads}
         found = {self.model.load_index(kind).name for kind in kinds}
-        idle = self._idle_inputs()
-        for name, step in self.model.definitions.items():
-            unloaded = found & symbols_in(step.expr) and _without(step.expr, found) == 0
-            # As the flexibility 1 / k of a rigid spring, or the integral of a weight of 0.
-            core = step.expr.function if isinstance(step.expr, sp.Integral) else step.expr
-            switched = step.expr.is_Pow or core is not step.expr
-            if unloaded or (switched and idle.intersection(sp.Mul.make_args(core))):
-                found.add(name)
-        return found
-
-    def _idle_inputs(self) -> set[sp.Expr]:
-        """Those at their default of 0, and the reciprocals of those that count as infinite."""
-        found = set()
+        rigid: set[sp.Basic] = set()
         for name, spec in self.model.inputs.items():
-            handle, given = self.model.quantities[spec.symbol].handle, self.solved.inputs.get(name)
+            given = self.solved.inputs.get(name)
             if given is None and self.model.absent.get(name) == sp.oo:
-                found.add(1 / handle)
-            elif spec.default == 0 and not spec.per and not given:
-                found.add(handle)
+                rigid.add(1 / self.model.quantities[spec.symbol].handle)
+            elif spec.default == 0 and not np.any(given):
+                found.add(spec.symbol)
+        for name, step in self.model.definitions.items():
+            # As the flexibility 1 / k of a rigid spring.
+            if step.expr in rigid or (found & step.uses and _without(step.expr, found) == 0):
+                found.add(name)
         return found
 
     @cached_property
@@ -240,7 +232,7 @@ class Design:
             expr, kind, its = self._empirical[expr], BareSubstitution, as_declared(unit)
             further = [self.display.quantity(value, unit)] * (its != self.display.customary(unit))
             result = [m.Strong(self.display.value(value, its)), *further]
-        form, expr = map(self.without_absent_loads, (as_written(expr, written), expr))
+        form, expr = map(self.without_absent_loads, (as_written(expr, written), computed(expr)))
         for tried in dict.fromkeys((form, expr)):  # what cancels may be 0 / 0 as it is written
             substitution = kind(self.noise, self.display, written, at)
             numbers = (

@@ -11,6 +11,7 @@ from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.vocabulary._steps import FixedPoint, Loop, Root
 
+from .calculation.reduced import updates_of
 from .design import Design
 from .formulas.shown import unit_of
 from .listing import Cells, folded
@@ -21,7 +22,8 @@ _FINER = 3  # more figures than elsewhere, so that the passes differ
 
 def fixed_point_blocks(design: Design, step: FixedPoint) -> Iterator[d.Block]:
     written = step.origin.written
-    for formulas in zip(step.unknowns, step.updates, step.starts, strict=True):
+    updates = updates_of(design, step) if step in design.histories else step.updates
+    for formulas in zip(step.unknowns, updates, step.starts, strict=True):
         name, update, start = (design.formula(x, written) for x in formulas)
         starting = m.row(m.Word("starting from"), m.SPACE, start)
         yield d.Equation([m.row(name, m.EQUALS, update, m.QUAD, starting)])
@@ -40,7 +42,7 @@ def fixed_point_blocks(design: Design, step: FixedPoint) -> Iterator[d.Block]:
     )
     remark = "" if plain else " Values tried are extrapolated from the passes before."
     yield _history(design, step, columns, remark)
-    for unknown, update, at in zip(step.unknowns, step.updates, places, strict=True):
+    for unknown, update, at in zip(step.unknowns, updates, places, strict=True):
         quantity, value = design.model.quantity(unknown), design.value(unknown, at)
         left = [design.at(quantity, at)]
         yield from design.worked(left, update, at, value, quantity.unit, written)

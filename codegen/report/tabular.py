@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import sympy as sp
@@ -15,10 +16,10 @@ from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._forms import Terms, as_written
+from thrustline.vocabulary._forms import Factors, Terms, as_written
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Definition, Step
-from thrustline.vocabulary._tabular import Interpolation, Tabled, Tag
+from thrustline.vocabulary._tabular import Axis, Interpolation, Tabled, Tag
 
 from .design import Design
 from .formulas.substitution import Substitution
@@ -142,10 +143,12 @@ def _interpolation(
     def in_piece(expr: sp.Expr) -> sp.Expr:
         """With the piece as an index, and the plainest terms first, as a checker reads it."""
         expr = expr.xreplace({axis.piece: axis.index for axis in its.axes})
-        expr = model.expand(
-            expr, {s for s in model.within_interpolations if s.startswith("Delta ")}
-        )
-        return Terms(*sorted(expr.args, key=sp.count_ops)) if expr.is_Add else expr
+        changes = {s for s in model.within_interpolations if s.startswith("Delta ")}
+        terms = sorted(sp.Add.make_args(expr), key=sp.count_ops)
+        if its.smooth is not None and len(terms) > 2:  # those of the second derivatives
+            terms[2:] = [sp.factor_terms(sp.Add(*terms[2:]))]
+        terms = [model.expand(term, changes) for term in terms]
+        return Terms(*terms) if terms[1:] else terms[0]
 
     expr = in_piece(step.expr)
     shares = {
@@ -153,15 +156,27 @@ def _interpolation(
         for axis in its.axes
         if expr.has(axis.share)
     }
-    general = [
-        m.row(design.formula(q.reference), m.EQUALS, design.formula(x)) for q, x in shares.items()
-    ]
-    yield d.Equation([design.formula(quantity.reference), design.formula(expr)])
-    yield from (d.Equation([m.row(m.Word("with"), m.SPACE, line)]) for line in general)
-    rows: set[int] = set()
+    places = [at for at in places if math.isfinite(design.value(quantity.reference, at))]
+    # At one of its points there is nothing to work out. A spline is then shown halfway to the next.
+    plain = [] if design.in_full else [at for at in places if _is_at_point(design, its, at)]
+    places = [at for at in places if at not in plain]
+    if its.smooth is not None and quantity.of and plain and not places:
+        places = [_halfway(design, its.axes[0], plain[0])]
+    for at in plain[:_MOST_CALLS]:
+        result = design.display.result(design.value(quantity.reference, at), quantity.unit)
+        yield d.Equation([design.at(quantity, at), *result])
+    share = its.axes[0].share
+    if len(its.axes) == 1 and isinstance(expr, Terms) and expr.count(share) == 1:  # a straight line
+        start, rise = expr.args
+        expr, shares = Terms(start, Factors(shares[model.quantity(share)], rise / share)), {}
+    if places or not plain:
+        lines = [(quantity, expr), *shares.items()]
+        sides = [m.row(design.formula(q.reference), m.EQUALS, design.formula(x)) for q, x in lines]
+        yield d.Equation([sides[0]])
+        if sides[1:]:
+            yield d.Equation([m.row(m.Word("with"), m.SPACE, m.joined(sides[1:], m.COMMA, m.QUAD))])
+    rows = {round(design.values(its.axes[0].piece, at)) for at in plain}
     for at in places[:_MOST_CALLS]:
-        if not math.isfinite(design.value(quantity.reference, at)):
-            continue
         starts = {axis.index: round(design.values(axis.piece, at)) for axis in its.axes}
         rows |= {starts[its.axes[0].index] + n for n in (0, 1)}
         where = (m.row(symbol(i.name), m.EQUALS, number(k, 9)) for i, k in starts.items())
@@ -170,12 +185,41 @@ def _interpolation(
             left, lead = [m.row(*lead, design.at(part, at))], []
             value = design.value(part.reference, at)
             yield from design.worked(left, formula, {**at, **starts}, value, part.unit, written)
-    if its.smooth is not None:
+    if its.smooth is not None and design.in_full:
         yield from _smoothness(design, its.smooth, its.axes[0].index, rows)
-    if its.arrays and step.name not in design.lacking:
+    if its.arrays and step.name not in design.lacking and not _shares_points(model, its):
         yield from _points(design, its, sorted(rows))
     own = {name for name in design.shown - shown if name.endswith("_")}
     design.shown -= own  # explained here, and not in the list of symbols
+
+
+def _is_at_point(design: Design, its: Interpolation, at: At) -> bool:
+    """Whether the value stands in a table, which a slope does not."""
+    return bool(its.arrays) and all(design.value(axis.share, at) == 0 for axis in its.axes)
+
+
+def _halfway(design: Design, axis: Axis, at: At) -> At:
+    k = round(design.values(axis.piece, at))
+    return {axis.variable: design.value((axis.points[k] + axis.points[k + 1]) / 2, {})}
+
+
+def _shares_points(model: Model, its: Interpolation) -> bool:
+    """Whether its abscissae are an array of the derivation's, which others may run over too."""
+    return len(its.axes) == 1 and its.axes[0].points.name not in model.within_interpolations
+
+
+def point_tables(design: Design, steps: Sequence[Step]) -> Iterator[d.Table]:
+    """For each such array, one table of what the interpolations among these steps add to it."""
+    model = design.model
+    found: dict[sp.Basic, Interpolation] = {}
+    for name in (step.name for step in steps if isinstance(step, Definition)):
+        its = model.interpolations.get(name)
+        if its and name not in design.lacking and _shares_points(model, its):
+            first = found.get(its.axes[0].points, replace(its, arrays=()))
+            new = (x for x in its.arrays if model.quantity(x).kind != "input")
+            arrays = tuple(dict.fromkeys([*first.arrays, *new]))
+            found[its.axes[0].points] = replace(first, arrays=arrays)
+    yield from (table for its in found.values() if its.arrays for table in _points(design, its, ()))
 
 
 def _smoothness(design: Design, rule: sp.Eq, j: sp.Symbol, near: set[int]) -> Iterator[d.Block]:

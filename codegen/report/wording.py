@@ -11,7 +11,7 @@ from thrustline.vocabulary._steps import Condition, Definition, Statement, Step
 
 from .formulas.shown import empirical_note
 
-_WORD = re.compile(r"(?<![\w/'’.-])([^\W\d_][^\W²³]*'*)(?![^\W²³]|[/’-]|\.\w)")
+_WORD = re.compile(r"(?<![\w/'’.-])([^\W\d_][^\W²³]*'*(?:\^[^\W\d])?)(?![^\W²³]|[/’-]|\.\w)")
 
 
 def prose(model: Model, sentence: str) -> Text:
@@ -51,16 +51,19 @@ def _own_words(model: Model, step: Step) -> Text:
     return prose(model, step.says or _ended(meanings))
 
 
-def _purpose(model: Model, step: Condition) -> Text:
-    """The kind of condition, and the first clause of what the solver says if it is not met."""
+def ruled_out(model: Model, step: Condition) -> Text:
+    """The first clause of what the solver says if a condition is not met."""
     clause = re.split(r"[.:](?:\s|$)", step.message.text, maxsplit=1)[0]
     named = step.message.values
-    quoted = [
+    return [
         symbol(named[part].name) if place % 2 and part in named else prose(model, part)
         for place, part in enumerate(re.split(r"\{(\w+)\}", clause))
     ]
+
+
+def _purpose(model: Model, step: Condition) -> Text:
     kind = "Condition for a valid solution." if step.kind == "refuse" else "Limit of validity."
-    return [kind, Marked([" It guards against: “", quoted, "”."], "quiet")]
+    return [kind, Marked([" It guards against: “", ruled_out(model, step), "”."], "quiet")]
 
 
 def _ended(words: str) -> str:

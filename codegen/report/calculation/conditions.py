@@ -1,6 +1,6 @@
 """A condition in a report: the numbers that meet it or do not."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import sympy as sp
@@ -9,55 +9,114 @@ from sympy.core.relational import Relational
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
-from thrustline.vocabulary._forms import Written, applied, as_written
-from thrustline.vocabulary._steps import Condition, Definition
+from thrustline.vocabulary._forms import applied, as_written
+from thrustline.vocabulary._formulas import symbols_in
+from thrustline.vocabulary._steps import Condition
 from thrustline.vocabulary._tabular import Tag
 
 from ..design import Design
-from ..formulas.substitution import Substitution
+from ..formulas.acting import opposite
+from ..formulas.substitution import Substitution, count_of_numbers
 from ..tabular import name_in
 from ..values import NO_VALUE
+from ..wording import ruled_out
+
+_LONGEST = 8  # numbers in a test that is printed
+_SLIGHT = 1e-5  # a share that only allows for rounding
+
+
+def is_met(design: Design, step: Condition) -> bool:
+    """The solver's word counts: what it refuses has no report, and it raises the warnings."""
+    with suppress(*NO_VALUE):
+        return not is_raised(design, step) or _holds_everywhere(design, opposite(step.when))
+    return False
+
+
+def is_raised(design: Design, step: Condition) -> bool:
+    opening = step.message.text.partition("{")[0]
+    return step.kind == "warn" and any(opening in w for w in design.solved.warnings)
+
+
+def required(design: Design, step: Condition) -> sp.Basic:
+    """What a condition asks for; in the usual report, without its allowances for rounding."""
+    when = as_written(step.when, step.origin.written)
+    if not design.in_full:
+        with suppress(*NO_VALUE):
+            plain = _without_allowances(design, when)
+            if all(
+                design.values(plain, x) == design.values(when, x)
+                for x in design.values.places(when)
+            ):
+                when = plain
+    return opposite(when)
 
 
 def verdict(design: Design, step: Condition) -> d.Equation:
-    when = as_written(step.when, step.origin.written)
-    required = _negated(when)
-    line = design.formula(required, step.origin.written)
+    test, met = required(design, step), is_met(design, step)
+    line = design.formula(test, step.origin.written)
     with suppress(*NO_VALUE):
-        # The solver's word counts: what it refuses has no report, and it raises the warnings.
-        opening = step.message.text.partition("{")[0]
-        warned = step.kind == "warn" and any(opening in w for w in design.solved.warnings)
-        met = not warned or _holds_everywhere(design, required)
-        if reasons := list(_reasons(design, required if met else when, everywhere=met)):
-            line = m.row(line, m.QUAD, m.Word("with"), m.SPACE, m.joined(reasons, m.words("and")))
-        line = m.row(line, m.QUAD, m.Strong(m.Word("met" if met else "not met")))
-    return d.Equation([line])
+        if reasons := list(_reasons(design, test if met else opposite(test), everywhere=met)):
+            numbers = m.joined((numbers for _, numbers in reasons), m.words("and"))
+            line = m.row(line, m.QUAD, m.Word("with"), m.SPACE, numbers)
+    return d.Equation([m.row(line, m.QUAD, m.Strong(m.Word("met" if met else "not met")))])
 
 
-def choice(design: Design, step: Definition) -> Iterator[d.Equation]:
-    """The comparisons by which a single value of a user's derivation takes its branch."""
-    written = step.origin.written
-    form = design.without_absent_loads(as_written(step.expr, written))
-    if not isinstance(written, Written) or not isinstance(form, sp.Piecewise):
-        return
-    with suppress(*NO_VALUE):
-        conditions = [condition for _, condition in form.args]
-        taken = next(k for k, x in enumerate([*conditions, sp.true]) if design.values(x))
-        told = [*map(_negated, conditions[:taken][-1:]), *conditions[taken : taken + 1]]
-        told = [condition for condition in told if condition != sp.true]
-        if reasons := [x for c in told for x in _reasons(design, c, everywhere=True)]:
-            since = m.joined(map(design.formula, told), m.COMMA, m.SPACE)
-            numbers = m.joined(reasons, m.words("and"))
-            yield d.Equation(
-                [m.row(m.Word("since"), m.SPACE, since, m.QUAD, m.words("with"), numbers)]
-            )
+def met_table(design: Design, steps: Sequence[Condition]) -> d.Table:
+    """A line for each comparison by which these conditions are met, where it is closest."""
+    rows: list[list[d.Text]] = []
+    for step in steps:
+        lines: list[list[d.Text]] = []
+        with suppress(*NO_VALUE):
+            for test, numbers in _reasons(design, required(design, step), everywhere=True):
+                if count_of_numbers(test) <= _LONGEST:
+                    lines.append(["", design.formula(test, step.origin.written), numbers])
+        lines = lines or [["", "", ""]]
+        lines[0][0] = ruled_out(design.model, step)
+        rows += lines
+    caption = "The theory's conditions that this case meets, each where it is closest."
+    return d.Table(["What is ruled out", "Test", "Values"], rows, "lll", caption, wide=True)
+
+
+def choice(design: Design, conditions: Sequence[sp.Basic]) -> Iterator[d.Equation]:
+    """The conditions by which a formula has taken its branches, with their numbers."""
+    if told := list(dict.fromkeys(conditions)):
+        line = m.row(
+            m.Word("since"), m.SPACE, m.joined(map(design.formula, told), m.COMMA, m.SPACE)
+        )
+        with suppress(*NO_VALUE):
+            tests = [c for c in told if not c.has(Tag)]
+            if reasons := [x for c in tests for _, x in _reasons(design, c, everywhere=True)]:
+                line = m.row(line, m.QUAD, m.words("with"), m.joined(reasons, m.words("and")))
+        yield d.Equation([line])
 
 
 def _holds_everywhere(design: Design, condition: sp.Basic) -> bool:
     return all(design.values(condition, at) for at in design.values.places(condition))
 
 
-def _reasons(design: Design, condition: sp.Basic, *, everywhere: bool) -> Iterator[m.Math]:
+def _without_allowances(design: Design, condition: sp.Basic) -> sp.Basic:
+    if isinstance(condition, sp.And | sp.Or):
+        return applied(condition.func, *(_without_allowances(design, x) for x in condition.args))
+    if not isinstance(condition, Relational) or condition.has(Tag):
+        return condition
+    sides = list(condition.args)
+    for k, (side, other) in enumerate((condition.args, condition.args[::-1])):
+        (name, *more) = symbols_in(side) or {""}
+        step = design.model.definitions.get(name)
+        if more or not step or not step.reference.is_Symbol or side.is_Add:
+            continue
+        share, rest = step.expr.as_content_primitive()
+        if 0 < abs(share - 1) < _SLIGHT:
+            sides[k] = side.xreplace({step.reference: rest})
+        elif share < _SLIGHT or step.expr.is_number:
+            size = max(abs(design.values(other, at)) for at in design.values.places(other))
+            sides[k] = sp.S.Zero if abs(design.values(side)) < _SLIGHT * size else side
+    return applied(condition.func, *sides)
+
+
+def _reasons(
+    design: Design, condition: sp.Basic, *, everywhere: bool
+) -> Iterator[tuple[sp.Basic, m.Math]]:
     """The comparisons that make a condition true: at their closest, or else at their worst."""
     values, condition = design.values, design.without_absent_loads(condition)
     if isinstance(condition, sp.And | sp.Or):
@@ -68,7 +127,7 @@ def _reasons(design: Design, condition: sp.Basic, *, everywhere: bool) -> Iterat
         (named,) = condition.free_symbols
         if values(condition):
             name = name_in(design, design.model.quantity(named))
-            yield m.row(design.formula(named), m.EQUALS, m.Word(name))
+            yield condition, m.row(design.formula(named), m.EQUALS, m.Word(name))
     elif isinstance(condition, Relational):
         places = [at for at in values.places(condition) if values(condition, at)]
         gaps = [abs(values(condition.lhs, at) - values(condition.rhs, at)) for at in places]
@@ -80,11 +139,4 @@ def _reasons(design: Design, condition: sp.Basic, *, everywhere: bool) -> Iterat
                 m.row(m.words("at"), design.formula(i), m.EQUALS, number(k, 9))
                 for i, k in at.items()
             )
-            yield m.row(numbers, *where)
-
-
-def _negated(condition: sp.Basic) -> sp.Basic:
-    if isinstance(condition, sp.And | sp.Or):
-        opposite = sp.Or if isinstance(condition, sp.And) else sp.And
-        return applied(opposite, *map(_negated, condition.args))
-    return sp.Not(condition)
+            yield condition, m.row(numbers, *where)

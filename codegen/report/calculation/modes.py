@@ -18,7 +18,8 @@ from thrustline.vocabulary._steps import Modes
 from ..chapters.figures import plain_figures
 from ..design import Design
 from ..listing import Cells, array_tables, folded
-from .systems import equation_blocks, open_rows
+from .systems import equation_blocks
+from .whole import open_rows
 
 _MOST_MODES = 8
 

@@ -11,7 +11,8 @@ from thrustline.vocabulary._formulas import index_of, symbol_of
 from thrustline.vocabulary._steps import Nonlinear
 
 from ..design import Design
-from .systems import equation_blocks, open_rows
+from .systems import equation_blocks
+from .whole import open_rows
 
 
 def nonlinear_blocks(

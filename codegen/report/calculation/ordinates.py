@@ -29,6 +29,7 @@ from ..formulas.notation import Notation
 from ..formulas.shown import unit_of
 from ..listing import Column, tables
 from ..values import NO_VALUE
+from .reduced import reduced
 
 _FEW, _MANY = 13, 25  # odd numbers of ordinates that hold the quarter points
 _CLOSE = (0.1, 0.2, 0.5, 1)  # in per cent
@@ -90,7 +91,9 @@ def integrands(design: Design, step: Step, number: str) -> Iterator[Curve]:
     """Those of a step at its worked place, named by its number, where they are not 0."""
     at = design.place_of(design.model.quantities[step.gives[0]]) or {}
     printed = _Integrals(design.model, step.origin.written)
-    for formula in [step.expr] if isinstance(step, Definition) else step.formulas:
+    for formula in (
+        reduced(design, step).forms[-1:] if isinstance(step, Definition) else step.formulas
+    ):
         for side in formula.args if isinstance(formula, sp.Eq) else [formula]:
             if side.has(sp.Integral):
                 printed(design.without_absent_loads(side))

@@ -17,8 +17,10 @@ from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Linear
 
 from ..design import Design
+from ..formulas.acting import Acting
 from ..formulas.noise import place_in
 from ..values import NO_VALUE
+from .reduced import of_entry, reduced
 
 _MOST_VALUES = 40
 
@@ -50,17 +52,19 @@ class Retraced:
                     yield from self._before(equation, at)
             yield d.Equation([left, *design.display.result(value, quantity.unit)])
             return
-        yield from self._before(step.expr, at)
-        written = step.origin.written
-        # The calculation has left out the terms and steps for a kind of load that only now acts.
-        formula = design.formula(step.expr, written)
-        is_new = not number or formula != self.before.formula(step.expr, written)
+        expr, written = reduced(design, step, at).forms[-1], step.origin.written
+        yield from self._before(Acting(design.values).at(expr, at), at)
+        if not quantity.of and (local := of_entry(design, expr, at)) is not None:
+            sides = [left, design.formula(local, written)]
+            yield from design.worked(sides, local, at, value, quantity.unit, written, details=False)
+            return
+        # The calculation has left out the terms, branches and steps that only now act.
+        formula, earlier = design.formula(expr, written), reduced(self.before, step, at).forms[-1]
+        is_new = not number or formula != self.before.formula(earlier, written)
         if is_new and quantity.symbol not in self.stated:
             self.stated.add(quantity.symbol)
             yield d.Equation([m.row(*label, design.formula(quantity.reference)), formula])
-        yield from design.worked(
-            [left], step.expr, at, value, quantity.unit, written, details=False
-        )
+        yield from design.worked([left], expr, at, value, quantity.unit, written, details=False)
 
     def _before(self, expr: sp.Basic, at: At) -> Iterator[d.Block]:
         design = self.design

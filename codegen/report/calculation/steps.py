@@ -27,14 +27,17 @@ from ..listing import Column, columns_of, index_tables
 from ..loops import fixed_point_blocks, root_blocks
 from ..wording import sentence_of
 from .boundary import boundary_blocks, followers
-from .conditions import choice, verdict
+from .conditions import choice, is_met, is_raised, met_table, required, verdict
+from .critical import retraced_blocks
 from .functions import Functions
 from .matrices import is_shown_whole, matrix_system_blocks, pattern_blocks
 from .modes import modes_blocks
 from .nonlinear import nonlinear_blocks
+from .reduced import of_entry, reduced, updates_of
 from .systems import critical_blocks, system_blocks
 
 _LINE = 43.0  # in ems
+_ONE_ENTRY = "This is the formula of this entry. At others, the terms differ with the position."
 
 
 class Calculation:
@@ -42,6 +45,13 @@ class Calculation:
 
     def __init__(self, design: Design) -> None:
         self.design, self.model = design, design.model
+        # Conditions that are met share one table, and the steps that serve only them are left out.
+        tests = (
+            s for s in self.model.steps if isinstance(s, Condition) and _is_test(s) and s.worked
+        )
+        self._met = [
+            s for s in tests if not design.in_full and self._is_open(s) and is_met(design, s)
+        ]
         self.steps = [s for s in self._relevant() if not tabular.is_shown_elsewhere(self.model, s)]
         # The entries of a matrix stand under one number.
         groups = [list(group) for _, group in groupby(self.steps, lambda s: s.whole or s)]
@@ -66,6 +76,9 @@ class Calculation:
                 else:
                     yield from (x for step in run for x in _on_one_line(list(self.step(step))))
             yield from self.tables(steps, results=False)
+        if self._met:
+            yield from [d.Heading("Conditions", 2, f"{chapter}.{count + 1}")] if count else []
+            yield met_table(self.design, self._met)
 
     def step(self, step: Step) -> Iterator[d.Block]:
         yield d.Step(self.numbers.get(step, ""), self._sentence(step), cited(step.source))
@@ -96,6 +109,7 @@ class Calculation:
         for index, quantities in by_index.items():
             if results or any(q.symbol not in later or q.kind == "unknown" for q in quantities):
                 yield from self._table(index, quantities)
+        yield from tabular.point_tables(design, steps)
         yield from followers(design, steps)
         yield from self.functions.tables(steps, self.numbers)
 
@@ -124,7 +138,7 @@ class Calculation:
         if design.in_full:
             return steps
         ran = {s for s in steps if any(map(design.values.has, s.gives))}
-        ran |= {s for s in steps if isinstance(s, Condition) and self._is_open(s)}
+        ran |= {s for s in steps if isinstance(s, Condition) and self._is_open(s)} - {*self._met}
         systems = [s for s in ran if isinstance(s, Linear | kinds.Nonlinear | kinds.BoundaryValue)]
         solved = {equation for step in systems for equation in step.equations}
         ran |= {s for s in steps if isinstance(s, Statement) and s.equation in solved}
@@ -133,19 +147,43 @@ class Calculation:
         formulas = [
             b.equation for b in model.balances if not symbols_in(b.equation) & design.lacking
         ]
-        formulas += [f for s in ran if not isinstance(s, Definition) for f in s.formulas]
+        formulas += [f for s in ran if not isinstance(s, Definition) for f in self._printed(s)]
         formulas += [curve for figure in model.figures for curve in figure.curves.values()]
         needed |= symbols_in(*map(design.printed_form, formulas))
-        printed = {
-            name: symbols_in(
-                *map(design.printed_form, (as_written(step.stated, step.origin.written), step.expr))
-            )
-            for name, step in model.definitions.items()
-        }
-        graph = model.graph(solved=False).replacing(printed)
-        needed = graph.behind(needed, given=design.lacking) - design.lacking
+        raised = (s for s in model.steps if isinstance(s, Condition) and is_raised(design, s))
+        quoted = {value.name for step in raised for value in step.message.values.values()}
+        waiting = [*needed, *quoted & {name for step in self._met for name in step.uses}]
+        needed = set()
+        while waiting:
+            if (name := waiting.pop()) not in needed and name not in design.lacking:
+                needed.add(name)
+                if name in model.definitions:
+                    waiting += symbols_in(*self._printed(model.definitions[name]))
         steps = [s for s in steps if s.worked]
         return [s for s in steps if (s.name in needed if isinstance(s, Definition) else s in ran)]
+
+    def _printed(self, step: Step) -> Sequence[sp.Basic]:
+        """The formulas of a step, as far as they act."""
+        design = self.design
+        if isinstance(step, Condition):
+            return [required(design, step)]
+        if isinstance(step, kinds.FixedPoint) and step in design.histories:
+            return [*updates_of(design, step), *step.starts]
+        if not isinstance(step, Definition):
+            return step.formulas
+        is_whole = not step.worked or tabular.has_own_working(self.model, step)
+        forms, reasons = ((step.stated, step.expr), ()) if is_whole else reduced(design, step)
+        return [design.printed_form(as_written(x, step.origin.written)) for x in (*forms, *reasons)]
+
+    def retraced(self, step: Definition) -> Iterator[d.Block]:
+        """The check of each eigenvalue that is not worked, under the first step that uses it."""
+        for source in self.model.steps:
+            if isinstance(source, kinds.Critical) and source not in self.numbers:
+                users = (
+                    s for s in self.steps if isinstance(s, Definition) and source.name in s.uses
+                )
+                if next(users, None) is step:
+                    yield from retraced_blocks(self.design, source)
 
     def _is_open(self, step: Condition) -> bool:
         """Whether this case could break a condition at all."""
@@ -193,29 +231,33 @@ class Calculation:
 def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]:
     design, written = calculation.design, step.origin.written
     quantity = design.model.quantities[step.name]
-    forms = (quantity.reference, step.stated, step.expr)
-    sides = list(dict.fromkeys(design.formula(form, written) for form in forms))
     at = calculation.functions.sample(quantity) if quantity.of else design.place_of(quantity)
     if tabular.has_own_working(design.model, step):
         yield from tabular.working(design, step, at)
         return
+    forms, reasons = reduced(design, step, at)
+    expr, unit = forms[-1], quantity.unit
     value = math.nan if at is None else design.value(quantity.reference, at)
+    if at is not None and not quantity.of and (local := of_entry(design, expr, at)) is not None:
+        sides = [design.at(quantity, at), design.formula(local, written)]
+        yield from design.worked(sides, local, at, value, unit, written)
+        yield from [d.Paragraph(d.Marked(_ONE_ENTRY, "quiet"))] if at else []
+        yield from choice(design, reasons)
+        return
+    sides = list(dict.fromkeys(design.formula(x, written) for x in (quantity.reference, *forms)))
     if at is None or math.isnan(value) or step.name in design.lacking:
         yield d.Equation(sides)
-    elif step.expr.is_number and not step.expr.has(ExprWithLimits):
+    elif expr.is_number and not expr.has(ExprWithLimits):
         # A constant with a unit is written in SI, which need not be the report's units.
-        exact = (quantity.shown or quantity.unit) == "1"
-        exact &= not as_written(step.expr, written).is_Number
-        yield d.Equation(
-            [*sides[: None if exact else 1], *design.display.result(value, quantity.unit)]
-        )
+        exact = (quantity.shown or unit) == "1" and not as_written(expr, written).is_Number
+        yield d.Equation([*sides[: None if exact else 1], *design.display.result(value, unit)])
     elif at:
-        left = [design.at(quantity, at)]
-        line, *details = design.worked(left, step.expr, at, value, quantity.unit, written)
+        line, *details = design.worked([design.at(quantity, at)], expr, at, value, unit, written)
         yield from (replace(line, general=sides), *details)
     else:
-        yield from design.worked(sides, step.expr, at, value, quantity.unit, written)
-        yield from choice(design, step)
+        yield from design.worked(sides, expr, at, value, unit, written)
+    yield from choice(design, reasons)
+    yield from calculation.retraced(step)
 
 
 def _statement(calculation: Calculation, step: Statement | kinds.Balance) -> Iterator[d.Block]:

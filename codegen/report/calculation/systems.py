@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import sympy as sp
 
 from thrustline._base.host import own_decimals
-from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.linear import Equation, LinearForm, linear_form
 from thrustline.codegen.document import blocks as d
@@ -16,15 +15,17 @@ from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._formulas import symbol_of
 from thrustline.vocabulary._steps import Critical, Linear, Nonlinear, System
 
 from ..design import Design
+from ..formulas.acting import Acting
 from ..formulas.noise import place_in
 from ..formulas.notation import negated, summed
 from ..formulas.shown import unit_of
 from ..formulas.substitution import count_of_numbers, enough_figures, kept
 from ..values import NO_VALUE
+from .critical import retraced_blocks
+from .whole import column_of, keys_of, open_rows, system_tables
 
 _MOST_TERMS = 32
 _LONGEST_FACTOR = 30  # numbers in the formula of a factor that is worked
@@ -67,6 +68,7 @@ def critical_blocks(
     if design.values.has(step.name):
         sides += design.display.result(design.value(quantity.reference, {}), quantity.unit)
     yield d.Equation(sides)
+    yield from retraced_blocks(design, step)
 
 
 def _has_numbers(form: LinearForm) -> bool:
@@ -100,10 +102,12 @@ def _solution(
         yield from design.worked(sides, expr, {}, design.value(first, {}), unit, written)
         return
     rows = [_typical_row(design, step, number) for number in range(len(step.unknowns))]
+    tables = system_tables(design, step)
     checks: list[d.Block] = []
     as_stated: list[d.Block] = []
     for number, (at, equation) in enumerate(zip(rows, form.equations, strict=True)):
         if at is None:
+            yield from [tables[number]] if number in tables else []
             continue
         own = step.equations[number]
         name = f"Equation {number + 1}" if others else "The equation"
@@ -113,14 +117,14 @@ def _solution(
         ]
         parts = _parts(design, form, equation, at)
         longest = max(count_of_numbers(expr.as_coeff_Mul()[1]) for _, expr in parts)
-        has_row = design.in_full or not form.columns or number < _MOST_ROWS
+        has_row = design.in_full or not form.columns or number < _MOST_ROWS or bool(tables)
         traceable = has_row and longest <= _LONGEST_FACTOR * (3 if design.in_full else 1)
         if has_row:
             factors = list(_factors(design, step, form, parts, at)) if traceable else []
             if factors or place or form.columns:
                 yield d.Paragraph([name, *place, ", ordered by its unknowns:"], leads=True)
             row, check = row_in_numbers(design, form, equation, at)
-            yield from (*factors, row)
+            yield from (*factors, row, *([tables[number]] if number in tables else []))
             checks += check if traceable else []
         if not traceable:  # a row proves nothing without its factors
             as_stated += [
@@ -130,7 +134,7 @@ def _solution(
     count = sum(len(open_rows(design, unknown)) for unknown in step.unknowns)
     arrays = [symbol(name) for name in form.columns]
     heading: list[d.Text] = [f"Solution of the {count} equations." if count > 1 else "Solution."]
-    if arrays:
+    if arrays and not tables:
         heading += [" The table at the end of this section lists ", m.joined(arrays, m.COMMA), "."]
     yield d.Paragraph(heading, leads=True)
     for unknown, at in zip(step.unknowns, rows, strict=True):
@@ -144,13 +148,6 @@ def _solution(
         yield d.Paragraph("Put into the rows above, it gives their right sides:", leads=True)
         yield from checks
     yield from as_stated
-
-
-def open_rows(design: Design, unknown: sp.Expr) -> list[dict[sp.Symbol, int]]:
-    held = design.model.quantity(unknown).zero_where
-    return [
-        at for at in design.values.places(unknown) if held is None or not design.values(held, at)
-    ]
 
 
 def _is_inside(design: Design, step: Linear, number: int, at: At) -> bool:
@@ -169,26 +166,14 @@ def _typical_row(design: Design, step: Linear, number: int) -> At | None:
     )
 
 
-def _keys(form: LinearForm, equation: Equation) -> list[sp.Expr]:
-    """The unknowns of an equation in the system's order, those of a stencil from the left."""
-    order = [symbol_of(unknown) for unknown in form.unknowns]
-
-    def offset(key: sp.Expr) -> sp.Expr:
-        return key.indices[0].as_coeff_Add()[0] if isinstance(key, sp.Indexed) else sp.S.Zero
-
-    return sorted(equation.terms, key=lambda key: (order.index(symbol_of(key)), offset(key)))
-
-
-def _column(form: LinearForm, key: sp.Expr) -> sp.Symbol | None:
-    """The variable of a key that stands for all entries of its array."""
-    column = form.columns.get(symbol_of(key))
-    return column if column is not None and key.indices[0] == column else None
-
-
 def _parts(design: Design, form: LinearForm, equation: Equation, at: At) -> _Parts:
     """Each unknown with its factor, then None with the right side."""
-    parts = [*((key, equation.terms[key]) for key in _keys(form, equation)), (None, equation.right)]
-    return [(key, _branches_at(design, design.without_absent_loads(x), at)) for key, x in parts]
+    parts = [
+        *((key, equation.terms[key]) for key in keys_of(form, equation)),
+        (None, equation.right),
+    ]
+    acting = Acting(design.values)
+    return [(key, acting.in_row(design.without_absent_loads(x), at)) for key, x in parts]
 
 
 def _factors(
@@ -199,7 +184,7 @@ def _factors(
     for key, expr in parts:
         if count_of_numbers(expr.as_coeff_Mul()[1]) < 2:
             continue
-        column = None if key is None else _column(form, key)
+        column = None if key is None else column_of(form, key)
         left = (
             m.Word("right side")
             if key is None
@@ -212,22 +197,15 @@ def _factors(
             yield from design.worked(sides, expr, at, value, None, written, details=False)
 
 
-def _branches_at(design: Design, expr: sp.Expr, at: At) -> sp.Expr:
-    """A formula with the branches that hold in one row, as far as the row decides them."""
-    if isinstance(expr, sp.Piecewise):
-        conditions = sp.Tuple(*(condition for _, condition in expr.args))
-        if set(free_variables(design.model, conditions)) <= set(at):
-            return _branches_at(design, design.values.branch(expr, at), at)
-    if isinstance(expr, sp.Add | sp.Mul | sp.Pow) and expr.has(sp.Piecewise):
-        return expr.func(*(_branches_at(design, argument, at) for argument in expr.args))
-    return expr
-
-
 def _terms(design: Design, form: LinearForm, equation: Equation, at: At) -> list[_Term]:
     model, values, working = design.model, design.values, design.display.working
     terms: dict[m.Math, _Term] = {}
-    for key in _keys(form, equation):
-        coefficient, quantity, column = equation.terms[key], model.quantity(key), _column(form, key)
+    for key in keys_of(form, equation):
+        coefficient, quantity, column = (
+            equation.terms[key],
+            model.quantity(key),
+            column_of(form, key),
+        )
         factor, unit = working(unit_of(model, coefficient)), working(quantity.unit)
         places = [at]
         if column is not None and coefficient.has(column):

@@ -258,7 +258,9 @@ class Notation:
         if named and isinstance(last, m.Scripts) and not last.upper:
             return m.row(*before, m.Scripts(last.base, last.lower, raised))
         is_change = named and isinstance(last, m.Letters) and before == [m.Letters("Δ")]
-        is_call = isinstance(base, sp.Function) and not isinstance(base, sp.Piecewise)
+        is_call = isinstance(base, sp.Function | sp.Min | sp.Max) and not isinstance(
+            base, sp.Piecewise
+        )
         if is_change or (is_call and isinstance(last, m.Fenced) and not _has(inner, m.Sign)):
             return m.row(*before, m.Scripts(last, upper=raised))
         return m.Scripts(_enclosed(inner, scripts=True), upper=raised)

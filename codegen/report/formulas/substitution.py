@@ -26,6 +26,7 @@ from thrustline.vocabulary._functions import Maximum, Minimum, is_one_value
 from thrustline.vocabulary._units import UnitSymbol
 
 from ..values import NO_VALUE
+from .acting import Acting
 from .noise import Noise
 from .notation import RELATIONS, Notation, negated, summed
 from .shown import unit_of
@@ -75,6 +76,8 @@ class Substitution(Notation):
         self._units: dict[m.Math, Unit] = {}  # those of the formula itself, as "1 mm"
         self.abridged: list[tuple[sp.Expr, At]] = []
         self.sampled: list[tuple[ExprWithLimits, At]] = []  # which stand as one value
+        self._acting = Acting(self.values)
+        self._terms: dict[tuple[object, ...], list[tuple[sp.Basic, At]]] = {}
         self._leaves: dict[tuple[Any, ...], list[float]] = {}
 
     def giving(self, expr: sp.Expr, result: float, unit: Unit | None = None) -> m.Math | None:
@@ -87,12 +90,13 @@ class Substitution(Notation):
             return its.of(self.noise.size(expr, self.at))
 
         with suppress(*NO_VALUE):
+            line = self._acting.at(expr, self.at)
             figures = enough_figures(
-                lambda n: scale * self.retyped(expr, self.at, n), result, size, self.figures
+                lambda n: scale * self.retyped(line, self.at, n), result, size, self.figures
             )
             if figures:
                 self.figures = figures
-                return self(expr)
+                return self(line)
         return None
 
     def deciding(self, relation: Relational) -> m.Math | None:
@@ -137,8 +141,7 @@ class Substitution(Notation):
             self.sampled.append((computed(expr), self.at))
             return self.reference(expr)
         if self._is_written_out(expr, self.at):
-            term, places = self._written_terms(expr, self.at)
-            terms = [self._at(term, place) for place in places]
+            terms = [self._at(*term) for term in self._written_terms(expr, self.at)]
             if isinstance(expr, sp.Sum):
                 terms = self._gathered(written for written in terms if written != m.Digits("0"))
         else:
@@ -153,7 +156,7 @@ class Substitution(Notation):
                 term, places = self.values.terms_of(expr, self.at)
                 each = self.values.term_values(expr, self.at)
                 rank = {sp.Sum: abs(each), Maximum: each, Minimum: -each}[expr.func]
-                if not (term.is_Atom and isinstance(expr, sp.Sum)):  # its terms are in a table
+                if each.any() and not (term.is_Atom and isinstance(expr, sp.Sum)):  # else tabled
                     self.abridged.append((term, places[int(rank.argmax())]))
         if isinstance(expr, sp.Sum | sp.Integral) or len(terms) == 1:
             return summed(terms)
@@ -163,12 +166,15 @@ class Substitution(Notation):
     def before(self, factor: m.Math) -> m.Math:
         return m.TIMES
 
-    def _written_terms(self, expr: ExprWithLimits, at: At) -> tuple[sp.Expr, Sequence[At]]:
-        """Of a sum that is not short, only those that add to it."""
-        term, places = self.values.terms_of(expr, at)
-        if isinstance(expr, sp.Sum) and len(places) > _MOST_RIVALS:
-            return term, list(compress(places, self.values.term_values(expr, at)))
-        return term, places
+    def _written_terms(self, expr: ExprWithLimits, at: At) -> list[tuple[sp.Basic, At]]:
+        """Each as it acts at its place; of a sum, only those that add to it."""
+        key = (expr, *at.items())
+        if key not in self._terms:
+            term, places = self.values.terms_of(expr, at)
+            if isinstance(expr, sp.Sum) and len(places) > 1:
+                places = list(compress(places, self.values.term_values(expr, at)))
+            self._terms[key] = [(self._acting.at(term, place), place) for place in places]
+        return self._terms[key]
 
     def _gathered(self, terms: Iterable[m.Math]) -> list[m.Math]:
         """The terms of a sum, with three or more equal ones in a row as a product."""
@@ -230,8 +236,7 @@ class Substitution(Notation):
         if isinstance(expr, _SWITCHES):
             return float(self.values(expr, at))
         if isinstance(expr, ExprWithLimits) and self._is_written_out(expr, at):
-            term, places = self._written_terms(expr, at)
-            terms = (self.retyped(term, place, figures) for place in places)
+            terms = (self.retyped(*term, figures) for term in self._written_terms(expr, at))
         elif isinstance(expr, (*REFERENCES, ExprWithLimits)):
             size = self._unit(expr).factor if self.labelled else 1
             terms = (float(kept(value, figures)) / size for value in self._values(expr, at))

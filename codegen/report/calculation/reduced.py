@@ -1,0 +1,62 @@
+"""The formula that a report prints for a definition or an update, with only what acts."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
+
+from thrustline.codegen.analysis.evaluate import At
+from thrustline.vocabulary._forms import as_written
+from thrustline.vocabulary._formulas import index_of
+from thrustline.vocabulary._steps import Definition, FixedPoint, Step
+
+from ..design import Design
+from ..formulas.acting import Acting
+from ..formulas.substitution import count_of_numbers
+
+_MOST_IN_CLAMPS = 10  # numbers, beyond which only the worked entry's formula is printed
+
+
+class Reduced(NamedTuple):
+    """Equal forms, of which the last is worked, and the conditions under which they hold."""
+
+    forms: Sequence[sp.Basic]
+    reasons: Sequence[sp.Basic] = ()
+
+
+def reduced(design: Design, step: Definition, at: At | None = None) -> Reduced:
+    """With the place `at` which it is worked, a stable form gives way to the stated one."""
+    if design.in_full or step.empirical or step.name in design.lacking:
+        return Reduced((step.stated, step.expr))
+    expr = step.expr
+    if at is not None and step.derived != expr and not step.derived.has(ExprWithLimits):
+        stated, stable = (design.value(form, at) for form in (step.derived, expr))
+        expr = step.derived if math.isclose(stated, stable, rel_tol=1e-10) else expr
+    whole, acting = _printed(design, step, expr), Acting(design.values)
+    shorter = acting.throughout(whole, index_of(step.reference) or step.reference.args)
+    if shorter == whole or (shorter.is_number and not acting.reasons):
+        return Reduced((step.stated, expr))
+    return Reduced((step.stated, shorter) if step.stated != expr else (shorter,), acting.reasons)
+
+
+def of_entry(design: Design, expr: sp.Basic, at: At) -> sp.Basic | None:
+    """For a formula that is mostly limits, as a lever rule is: what it comes to at one entry."""
+    acting = Acting(design.values)
+    if design.in_full or sum(map(count_of_numbers, acting.clamps_in(expr))) <= _MOST_IN_CLAMPS:
+        return None
+    return acting.of_entry(design.without_absent_loads(expr), at)
+
+
+def updates_of(design: Design, step: FixedPoint) -> Sequence[sp.Basic]:
+    """Without the bounds that the solution keeps clear of."""
+    if design.in_full:
+        return step.updates
+    acting = Acting(design.values, [bound for pair in step.bounds for bound in pair])
+    pairs = zip(step.unknowns, step.updates, strict=True)
+    return [acting.throughout(_printed(design, step, new), index_of(u)) for u, new in pairs]
+
+
+def _printed(design: Design, step: Step, expr: sp.Basic) -> sp.Basic:
+    return design.printed_form(as_written(expr, step.origin.written))

@@ -1,0 +1,170 @@
+"""A linear system with arrays, in numbers: its matrix, and a table of it if that fits a page."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from thrustline.codegen.analysis.evaluate import At
+from thrustline.codegen.analysis.linear import Equation, LinearForm, linear_form
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.digits import column, number
+from thrustline.codegen.document.display import Unit
+from thrustline.codegen.document.symbols import symbol
+from thrustline.vocabulary._formulas import index_of, symbol_of
+from thrustline.vocabulary._steps import Linear, System
+
+from ..design import Design
+from ..formulas.shown import unit_of
+from ..listing import Cells
+
+Array = NDArray[np.float64]
+_MOST_ROWS, _ROOM = 25, 52.0  # the room is in ems of a table's type
+_MORE_FIGURES = 4
+
+
+class Entry(NamedTuple):
+    """An entry of the unknown of this `number`, and so the row of its equation."""
+
+    number: int
+    at: dict[sp.Symbol, int]
+
+
+def open_rows(design: Design, unknown: sp.Expr) -> list[dict[sp.Symbol, int]]:
+    held = design.model.quantity(unknown).zero_where
+    return [
+        at for at in design.values.places(unknown) if held is None or not design.values(held, at)
+    ]
+
+
+def entries_of(design: Design, step: Linear) -> list[Entry]:
+    return [Entry(k, at) for k, u in enumerate(step.unknowns) for at in open_rows(design, u)]
+
+
+def keys_of(form: LinearForm, equation: Equation) -> list[sp.Expr]:
+    """The unknowns of an equation in the system's order, those of a stencil from the left."""
+    order = [symbol_of(unknown) for unknown in form.unknowns]
+
+    def place(key: sp.Expr) -> tuple[int, sp.Expr]:
+        offset = key.indices[0].as_coeff_Add()[0] if index_of(key) else sp.S.Zero
+        return order.index(symbol_of(key)), offset
+
+    return sorted(equation.terms, key=place)
+
+
+def column_of(form: LinearForm, key: sp.Expr) -> sp.Symbol | None:
+    """The variable of a key that stands for all entries of its array."""
+    variable = form.columns.get(symbol_of(key))
+    return variable if variable is not None and key.indices[0] == variable else None
+
+
+def factors_of(
+    design: Design, step: Linear, entries: Sequence[Entry], given: At
+) -> list[dict[sp.Expr, dict[int, float]]]:
+    """For each row and each key of its equation, the factors by the entries that they multiply."""
+    form, values = linear_form(design.model, step), design.values
+    places = {(symbol_of(step.unknowns[n]), *at.values()): k for k, (n, at) in enumerate(entries)}
+
+    def of_key(key: sp.Expr, factor: sp.Expr, row: At) -> Iterator[tuple[int, float]]:
+        variable = column_of(form, key)
+        across = [row] if variable is None else ({**row, **at} for at in values.grid([variable]))
+        for at in across:
+            entry = (symbol_of(key), *(round(values(index, at)) for index in index_of(key)))
+            if entry in places:
+                yield places[entry], float(values(factor, at))
+
+    return [
+        {key: dict(of_key(key, x, {**at, **given})) for key, x in form.equations[n].terms.items()}
+        for n, at in entries
+    ]
+
+
+def matrix_of(factors: Sequence[dict[sp.Expr, dict[int, float]]]) -> Array:
+    matrix = np.zeros((len(factors), len(factors)))
+    for row, by_key in zip(matrix, factors, strict=True):
+        for found in by_key.values():
+            row[list(found)] += list(found.values())
+    return matrix
+
+
+def system_tables(design: Design, step: Linear) -> dict[int, d.Table]:
+    """By its number, a table of all rows of each equation over an index; none unless all fit."""
+    form, entries = linear_form(design.model, step), entries_of(design, step)
+    if len(entries) > _MOST_ROWS:
+        return {}
+    factors = factors_of(design, step, entries, {})
+    x = np.array([design.value(step.unknowns[n], at) for n, at in entries])
+    right = np.array([design.value(form.equations[n].right, at) for n, at in entries])
+    matrix, tables = matrix_of(factors), {}
+    for n in sorted({entry.number for entry in entries if entry.at}):
+        rows = [k for k, entry in enumerate(entries) if entry.number == n]
+        unknown, terms = step.unknowns[n], form.equations[n].terms
+        figures = _figures(matrix[rows], x, design.display.figures)
+        (index,), working = unknown.indices, design.display.working
+        columns = [Cells(symbol(index.name), [number(entries[k].at[index], 9) for k in rows])]
+        caption: list[d.Text] = ["All rows: the factor of each unknown, and the solution."]
+        if _repeats(design, step):
+            caption = ["All rows, with the same factors as in the system before."]
+        for key in () if _repeats(design, step) else keys_of(form, form.equations[n]):
+            unit, own = working(unit_of(design.model, terms[key])), [factors[k][key] for k in rows]
+            if column_of(form, key) is None:
+                sums = [sum(found.values()) for found in own]
+                columns.append(_cells(design.formula(key), unit, sums, figures))
+                continue
+            across = sorted({k for found in own for k in found})
+            block = [unit.of(found.get(k, 0)) for k in across for found in own]
+            digits, power = column(block, figures)
+            for start, k in zip(range(0, len(block), len(rows)), across, strict=True):
+                name = design.at(design.model.quantity(key), entries[k].at)
+                columns.append(Cells(name, digits[start : start + len(rows)]))
+            if heading := unit.heading(power):
+                caption.append([" Factors of ", symbol(symbol_of(key)), " are in ", heading, "."])
+        key = next(iter(terms))
+        unit = working(unit_of(design.model, key * terms[key]))
+        columns.append(_cells("right side", unit, right[rows], figures))
+        solved = ["solution ", design.formula(unknown)]
+        columns.append(
+            _cells(solved, working(design.model.quantity(unknown).unit), x[rows], figures)
+        )
+        if step.bounds_of(n):
+            gaps = (matrix @ x - right)[rows]
+            gaps[abs(gaps) <= 1e-9 * (abs(matrix) @ abs(x) + abs(right))[rows]] = 0
+            columns.append(_cells("left − right", unit, gaps, design.display.figures))
+        if sum(cells.least_width for cells in columns) > _ROOM:
+            return {}
+        lines = [list(line) for line in zip(*(c.cells for c in columns), strict=True)]
+        tables[n] = d.Table([c.heading for c in columns], lines, "r" * len(columns), caption)
+    return tables
+
+
+def _cells(
+    name: d.Text | m.Math, unit: Unit, values: Sequence[float] | Array, figures: int
+) -> Cells:
+    digits, power = column([unit.of(float(value)) for value in values], figures)
+    return Cells([name, " ", unit.heading(power)], digits)
+
+
+def _figures(rows: Array, x: Array, least: int) -> int:
+    """More where the terms of the rows cancel, so that a row can still be retyped."""
+    terms, left = (abs(rows) @ abs(x)).max(), abs(rows @ x).max()
+    lost = round(np.log10(terms / left)) if left else 0
+    return least + min(lost, _MORE_FIGURES)
+
+
+def _repeats(design: Design, step: Linear) -> bool:
+    """Whether the system that is printed last before this one has the same factors."""
+
+    def factors(system: Linear) -> list[object]:
+        form = linear_form(design.model, system)
+        rows = [[(index_of(k), its.terms[k]) for k in keys_of(form, its)] for its in form.equations]
+        return [rows, system.held, [index_of(unknown) for unknown in system.unknowns]]
+
+    steps = design.model.steps
+    earlier = (
+        s for s in reversed(steps[: steps.index(step)]) if isinstance(s, System) and s.worked
+    )
+    before = next((s for s in earlier if design.values.has(s.gives[0])), None)
+    return before is not None and factors(before) == factors(step)
