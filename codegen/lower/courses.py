@@ -11,6 +11,7 @@ from thrustline.vocabulary._courses import Course
 from thrustline.vocabulary._formulas import substitute
 from thrustline.vocabulary._functions import Maximum, MaximumAt, Minimum, MinimumAt
 from thrustline.vocabulary._model import Model, Quantity
+from thrustline.vocabulary._origin import Origin
 from thrustline.vocabulary._steps import Definition
 
 _COUNT = f"{SHARES}count_"
@@ -21,8 +22,7 @@ def with_courses(model: Model) -> Model:
     """A copy of the model that also gives each course's peaks, and its values at chosen places."""
     if not model.courses:
         return model
-    own = ("quantities", "inputs", "results", "steps", "definitions")
-    model = replace(model, **{key: getattr(model, key).copy() for key in own})
+    model = copy_of(model)
     origin = next(iter(model.courses.values())).origin
     count, j, q = (sp.Symbol(name, integer=True) for name in (".n", ".j", ".q"))
     shares = sp.IndexedBase(".shares", real=True)
@@ -63,7 +63,7 @@ def with_courses(model: Model) -> Model:
             (PLACES, substitute(course.at, there), j, "m", "Their positions"),
         ):
             panels = [x for x in free_variables(model, sp.Tuple(*course.parts)) if x != s]
-            _publish(model, name + ending, formula, (*panels, index), its_unit, words, course)
+            publish(model, name + ending, formula, (*panels, index), its_unit, words, course.origin)
     return model
 
 
@@ -88,24 +88,31 @@ def _from_the_left(model: Model, course: Course) -> Course:
     return replace(course, formula=formula, at=at, first=-course.last, last=-course.first)
 
 
-def _publish(
+def copy_of(model: Model) -> Model:
+    """One to which hidden inputs and results can be added."""
+    own = ("quantities", "inputs", "results", "steps", "definitions")
+    return replace(model, **{key: getattr(model, key).copy() for key in own})
+
+
+def publish(
     model: Model,
     name: str,
     formula: sp.Expr,
     over: tuple[sp.Symbol, ...],
     unit: str,
     meaning: str,
-    course: Course,
+    origin: Origin,
 ) -> None:
-    handle = sp.IndexedBase(f".{name}", real=True)
+    """Add a hidden result on request."""
+    handle = (sp.IndexedBase if over else sp.Symbol)(f".{name}", real=True)
     model.quantities[handle.name] = Quantity(
         symbol=handle.name, kind="defined", unit=unit, meaning=f"{name}: {meaning}",
-        handle=handle, origin=course.origin, over=over,
+        handle=handle, origin=origin, over=over,
     )  # fmt: skip
     model.definitions[handle.name] = Definition(
-        name=handle.name, says="", source="", section="", origin=course.origin,
-        reference=handle[over], stated=formula, derived=formula, expr=formula,
+        name=handle.name, says="", source="", section="", origin=origin,
+        reference=handle[over] if over else handle, stated=formula, derived=formula, expr=formula,
     )  # fmt: skip
     model.steps.append(model.definitions[handle.name])
     per = " and ".join(model.quantity(index).meaning for index in over)
-    model.results[name] = ResultSpec(handle.name, unit, meaning, per, on_request=True)
+    model.results[name] = ResultSpec(handle.name, unit, meaning, per or None, on_request=True)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from thrustline._base.errors import DerivationError
+from thrustline._base.spec import NEGATIVE
 from thrustline.codegen.analysis.first_order import first_order
 from thrustline.codegen.analysis.linear import linear_form
 from thrustline.vocabulary._formulas import symbols_in
@@ -87,6 +88,11 @@ def schedule(model: Model) -> Plan:
     behind = {name: _behind([result.symbol], givers) for name, result in model.results.items()}
     rests_on = {name: {model.results[name].symbol} | _used(found) for name, found in behind.items()}
     roots = [t for t in tasks if isinstance(t.subject, Condition) or _is_load(t)]
+    for name in (name for name, result in model.results.items() if result.check):
+        # Its own warning must not make a check run where it is not asked for.
+        own = {task for task in roots if _warns_of_sign(task, name)}
+        behind[name] |= own
+        roots = [task for task in roots if task not in own]
     always = {*roots, *_behind(_needs(roots), givers)}
     for name, result in model.results.items():
         if not result.on_request and not optional_inputs(model, rests_on[name]):
@@ -139,6 +145,11 @@ def _is_costly(model: Model, task: Task) -> bool:
     if is_hidden(step.name):
         return True
     return len(quantity.over) > 1 or (is_sampled(step.expr) and not quantity.of)
+
+
+def _warns_of_sign(task: Task, check: str) -> bool:
+    step = task.subject
+    return isinstance(step, Condition) and step.message.text.startswith(NEGATIVE.format(check))
 
 
 def _is_load(task: Task) -> bool:

@@ -1,6 +1,5 @@
 """Lowering the tasks of a plan to a program."""
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
@@ -19,7 +18,6 @@ from thrustline.codegen.analysis.rounding import size_of_terms, sizes_of_balance
 from thrustline.codegen.analysis.tangent import divisors
 from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._formulas import index_of, symbol_of
-from thrustline.vocabulary._functions import Extreme
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Balance, Condition, Definition, Loop, Message, Step
 
@@ -69,21 +67,23 @@ class _Lowering:
         stored: dict[Value, Name] = {}
         further = [task for task in self.plan.tasks if task.further]
         lines = list(self._stand_ins())
-        dear, for_dear, for_notices = spared(self.model, self.plan)
-        in_full = call("wants_not", TRIAL)
-        searching = call("wants_not_or", TRIAL, *dear) if dear else in_full
-        later = {*further, *for_dear, *for_notices}
+        wanted = spared(self.model, self.plan)
+        later = {*further, *wanted}
         lines += self._lower([task for task in self.plan.tasks if task not in later], stored)
         lines += self._hand_back(self.plan.used.difference(*(task.gives for task in later)))
-        own = dict(stored)
-        for some, gate in ((for_dear, searching), (for_notices, in_full)):
-            if tasks := [task for task in self.plan.tasks if task in some and not task.further]:
-                lines += [Heading(""), If(self._block(tasks, own), gate)]
+        # What a task needs is wanted by all that want the task, so this keeps a valid order.
+        always = [task for task in wanted if not task.further]
+        always.sort(key=lambda task: (-len(wanted[task]), wanted[task]))
+        in_full = dict(stored)
+        for results, run in groupby(always, wanted.__getitem__):
+            own = dict(stored) if results else in_full
+            lines += [Heading(""), If(self._block(list(run), own), _unless_spared(results))]
+            in_full |= own
         lines += _EARLY_STOP if further else []
-        for (wanted_by, gated), run in groupby(further, lambda x: (x.wanted_by, x in for_dear)):
-            block = self._block(list(run), dict(stored) if wanted_by or gated else stored)
-            gate = call("wants", *wanted_by) if wanted_by else searching
-            lines += [Heading(""), If(block, gate)] if wanted_by or gated else block
+        for (wanted_by, unless), run in groupby(further, lambda x: (x.wanted_by, wanted.get(x))):
+            block = self._block(list(run), dict(stored) if wanted_by or unless else stored)
+            gate = call("wants", *wanted_by) if wanted_by else _unless_spared(unless or ())
+            lines += [Heading(""), If(block, gate)] if wanted_by or unless else block
         return [*lines, p.Stop()]
 
     def _block(self, tasks: list[Task], stored: dict[Value, Name]) -> list[Statement]:
@@ -130,33 +130,14 @@ class _Lowering:
                 self.model, self._growth, self.names, step, hint, lines,
                 varying=varying, before=before, stored=stored,
             )  # fmt: skip
-            spared = before is None and self._is_optional_search(task)
-            if spared:  # so later steps must not count on what it finds on the way
-                scope = replace(scope, lines=[], stored=dict(stored))
-            elif self._is_single_integral(task):
+            if self._is_single_integral(task):
                 scope.known.update(known)
                 self._integrate_ahead(scope, tasks[number:])
                 known.update(scope.known)
             lines.append(Heading(self._heading(step)))
             _HANDLERS[type(step)](self, scope, step)
             self._settle_checks(scope, step)
-            if spared:
-                lines.append(p.Let(Name(hint), call("float", math.nan)))
-                lines += self._if_given(step, scope.lines)
         return lines
-
-    def _is_optional_search(self, task: Task) -> bool:
-        """A check always runs, for its warnings. Without its inputs it need not search."""
-        step = task.subject
-        if task.further or not isinstance(step, Definition) or not step.reference.is_Symbol:
-            return False
-        if not optional_inputs(self.model, self._graph.behind(task.needs)):
-            return False
-        formulas = [step.expr]
-        if any(its.check and its.symbol == step.name for its in self.model.results.values()):
-            formulas += filter(None, [size_of_terms(self.model, step.reference)])
-        extremes = sp.Tuple(*formulas).atoms(Extreme)
-        return any(not variable.is_integer for x in extremes for variable in x.variables)
 
     def _settle_checks(self, scope: Scope, step: Step) -> None:
         """A utilisation that is 1 but for rounding becomes 1, so that every reader sees it hold."""
@@ -187,8 +168,7 @@ class _Lowering:
         formulas: dict[str, sp.Basic] = {}
         pending: set[str] = set()
         for task in tasks:
-            ready = self._is_single_integral(task) and not task.needs & pending
-            if ready and not self._is_optional_search(task):
+            if self._is_single_integral(task) and not task.needs & pending:
                 step = task.subject
                 if isinstance(step, Definition):
                     formulas[self.names.of[step.name]] = step.expr
@@ -361,15 +341,14 @@ class _Lowering:
         scope.lines.extend(self._if_given(step, lines))
 
     def _warning(self, scope: Scope, step: Condition) -> list[Statement]:
-        """Arrays and extremes are sized for rounding only if the plain comparison would warn."""
+        """Arrays are sized for rounding only if the plain comparison would warn."""
         test = step.when
         plain = isinstance(test, sp.Lt | sp.Gt) and not self._growth.compares_exponentials(test)
-        size = size_of_terms(self.model, *test.args) if plain else None
-        if not (plain and (scope.axes or (size is not None and size.has(Extreme)))):
+        if not (plain and scope.axes):
             return [_notice(scope, "warn", step.message, scope.value(test))]
         inner = scope.block()
         inner.lines.append(_notice(scope, "warn", step.message, inner.value(test)))
-        if size is None:
+        if size_of_terms(self.model, *test.args) is None:
             return inner.lines
         suspect = p.Operation(test.rel_op, *map(scope.value, test.args))
         return [If(inner.lines, call("anywhere", suspect))]
@@ -391,6 +370,10 @@ _HANDLERS: Mapping[type[Step], Callable[..., None]] = kinds.for_each_kind(
         Condition: _Lowering.condition,
     }
 )
+
+
+def _unless_spared(results: tuple[str, ...]) -> Value:
+    return call("wants_not_or", TRIAL, *results) if results else call("wants_not", TRIAL)
 
 
 def _whole(scope: Scope, expr: sp.Expr, indices: tuple[sp.Symbol, ...] = ()) -> Value:

@@ -15,6 +15,7 @@ Choice = str | bool
 Whole = int | str | list[Any]
 FieldRole = Literal["magnitude", "position", "start", "end", "other"]
 # How the warning of a balance that fails opens.
+NEGATIVE = "The utilisation of {} is negative"
 UNBALANCED = "Equilibrium fails, so do not use these results:"
 # What a module has beside a result with a formula between its entries. The endings name results:
 # its extremes, and its values and their positions at the input SHARES of each panel's length.

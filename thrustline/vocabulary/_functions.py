@@ -146,6 +146,12 @@ def is_search(expr: sp.Basic) -> bool:
     return isinstance(expr, Extreme) and not expr.limits[-1][0].is_integer
 
 
+def holds_search(*formulas: sp.Basic) -> bool:
+    """Whether any extreme in these formulas runs over a coordinate, among others or alone."""
+    extremes = sp.Tuple(*formulas).atoms(Extreme)
+    return any(not variable.is_integer for x in extremes for variable in x.variables)
+
+
 def is_endless(expr: sp.Basic) -> bool:
     """Whether this is a sum or an integral whose outermost range is infinite."""
     return isinstance(expr, ExprWithLimits) and any(x.is_infinite for x in expr.limits[-1][1:])

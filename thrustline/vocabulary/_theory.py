@@ -9,7 +9,7 @@ from sympy.logic.boolalg import Boolean
 
 from thrustline._base.dimensions import Unit
 from thrustline._base.extremes import SIDES, Side
-from thrustline._base.spec import Choice, InputSpec
+from thrustline._base.spec import NEGATIVE, Choice, InputSpec
 from thrustline._base.text import suggest
 from thrustline._base.units.declared import size_of_declared
 
@@ -203,7 +203,7 @@ class Theory(Entries, Modal, Solving, Publishing, Interpolating):
         if value.name in model.definitions and model.body(value).is_nonnegative:
             return
         message = (
-            f"The utilisation of {name} is negative, {{value}}, so that check cannot fail. Mind "
+            f"{NEGATIVE.format(name)}, {{value}}, so that check cannot fail. Mind "
             "the signs of the inputs; a derivation should check a size, as abs(M) / M_R."
         )
         with self.unworked():

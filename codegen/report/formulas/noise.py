@@ -18,7 +18,7 @@ from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.codegen.analysis.tangent import tangent_form
 from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._formulas import REFERENCES, index_of, peel, symbol_of
-from thrustline.vocabulary._functions import Extreme, Position, is_endless, is_search
+from thrustline.vocabulary._functions import Position, holds_search, is_endless, is_search
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._primes import derivative, order_of
 from thrustline.vocabulary._steps import Definition, Step
@@ -53,8 +53,7 @@ class Noise:
         self._cancelled: dict[str, np.ndarray] = {}
         self._sizes: dict[tuple[object, ...], float] = {}
         for step in steps:
-            extremes = () if step.worked else sp.Tuple(*step.formulas).atoms(Extreme)
-            if any(not variable.is_integer for x in extremes for variable in x.variables):
+            if not step.worked and holds_search(*step.formulas):
                 continue  # to size it, the search would be run again
             for symbol in step.gives:
                 if symbol in values.solved:
