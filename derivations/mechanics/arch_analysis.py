@@ -7,7 +7,7 @@ hinge makes Z zero; a hinge at a springing is a rotation that is free to make th
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from sympy import Eq, Expr, Heaviside, Piecewise, S
+from sympy import Eq, Expr, Heaviside, Integral, Piecewise, S, Tuple
 
 from thrustline.vocabulary import Theory
 
@@ -193,6 +193,28 @@ class Analysis:
         left = Piecewise((0, right_of(at, arch.xi_G)), (1, True))
         unit = self._unit_load(at, depth_at, self.actions.between(xi, at), left)
         return self.displacement(unit)
+
+    def from_springings(self, deflection: Expr, at: Expr) -> Expr:
+        """The same deflection, with `at` only in the limits of its integrals.
+
+        The integrals for many places then share their work, as those of a search do.
+        """
+        arch, xi = self.arch, self.arch.xi
+        sign, right = self.actions.between(xi, at), right_of(at, arch.xi_G)
+        total = deflection.xreplace({x: 0 for x in deflection.atoms(Integral) if x.has(sign)})
+        # The unit load is moved to mid-span, which adds a couple.
+        nothing = Forces(S.Zero, S.Zero, S.Zero)
+        moved = (1, Forces(0, 1, -arch.lever(xi, 0))), (arch.lever(at, 0), Forces(0, 0, 1))
+        cantilevers = (
+            (1, Tuple(xi, Piecewise((1, right), (at, True)), 1)),
+            (-1, Tuple(xi, -1, Piecewise((at, right), (-1, True)))),
+        )
+        for size, along in moved:
+            unit = UnitState(along, (nothing, nothing))
+            work = self._work(unit, self.at(xi), self.at_abutments) + self._warped(unit)
+            for side, limits in cantilevers:
+                total += side * size * work.xreplace({Tuple(xi, -1, 1): limits})
+        return total
 
     def displacement(self, unit: UnitState) -> Expr:
         """The final movement of any unit load on the cantilevers."""

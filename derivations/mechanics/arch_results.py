@@ -165,7 +165,8 @@ def _deflections(t: Theory, solved: Analysis, forces: SectionForces) -> Expr:
         t.result("hinge_rotation", turn, on_request=True)
     at, formula = forces.at, solved.deflection(forces.at.xi, forces.depth)
     line = at.define("w_s", "m", "Deflection", formula, source=book("I § 8"))
-    at.publish("deflection", line, by=t.coordinate("xi_w", "1", "Position of a deflection as ξ"))
+    xi_w = t.coordinate("xi_w", "1", "Position of a deflection as ξ")
+    at.publish("deflection", line, by=xi_w, restated=solved.from_springings)
     t.figure("Deflection", at.x, {"Deflection": line}, downward=True)
     return crown
 

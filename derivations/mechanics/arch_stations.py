@@ -1,5 +1,7 @@
 """The stations of an arch, and what a formula at a station is anywhere between them."""
 
+from collections.abc import Callable
+
 from sympy import Expr, Indexed, Symbol
 from sympy.core.function import AppliedUndef
 
@@ -54,9 +56,15 @@ class Stations:
         return self._between[entry]
 
     def publish(
-        self, name: str, entry: Indexed, *, on_request: bool = True, by: Symbol | None = None
+        self,
+        name: str,
+        entry: Indexed,
+        *,
+        on_request: bool = True,
+        by: Symbol | None = None,
+        restated: Callable[[Expr, Expr], Expr] = lambda formula, xi: formula,
     ) -> None:
         """A result with its extremes. A formula that integrates over ξ needs another coordinate."""
         s = by or self.arch.xi
         self.t.result(name, entry.base, on_request=on_request)
-        self.t.extremes(name, self.at(entry, -s), (s, -1, 1), at=self.arch.x_at(-s))
+        self.t.extremes(name, restated(self.at(entry, -s), -s), (s, -1, 1), at=self.arch.x_at(-s))

@@ -85,6 +85,8 @@ def _pivot(matrix: Array, right: Array, least: Array, most: Array) -> Array:
 def _solve_free(matrix: Array, target: Array, free: Array) -> Array:
     """Solve the equations of the free unknowns, with the others at `target`."""
     size, count = target.shape
+    if matrix.shape[-1] == 1 < count and size > 24:
+        return _solve_alike(matrix[..., 0], target, free)
     rows = np.empty((size, size + 1, count))
     np.multiply(matrix, free[:, None], out=rows[:, :-1])
     rows.reshape(-1, count)[:: size + 2] += ~free
@@ -97,6 +99,19 @@ def _solve_free(matrix: Array, target: Array, free: Array) -> Array:
     for k in range(size - 1, 0, -1):
         values[:k] -= rows[:k, k] * values[k]
     return values
+
+
+def _solve_alike(matrix: Array, target: Array, free: Array) -> Array:
+    """For one large matrix: the designs that have the same free unknowns share its factors."""
+    groups: dict[bytes, list[int]] = {}
+    for design, pattern in enumerate(free.T):
+        groups.setdefault(pattern.tobytes(), []).append(design)
+    values = (target - matrix @ np.where(free, 0, target)).T.copy()
+    for some in groups.values():
+        own = np.flatnonzero(free[:, some[0]])
+        entries = np.array(some)[:, None], own
+        values[entries] = np.linalg.solve(matrix[own][:, own], values[entries].T).T
+    return values.T
 
 
 def _eliminate(rows: Array) -> None:
