@@ -10,6 +10,7 @@ from .chapters import given, summary
 from .chapters.changes import changes
 from .chapters.figures import declared_figures
 from .chapters.live import influence_figure, live_blocks
+from .chapters.verdict import verdicts
 from .design import Design
 from .results import Weighed, equilibrium, result_tables, weighed
 from .sketch.structure import sketch
@@ -93,13 +94,12 @@ class _Chapters:
 def _summary(
     designs: Sequence[Design], design: Design, reason: str, balances: Sequence[Weighed]
 ) -> Iterator[d.Block]:
-    warnings = _warnings(designs)
     in_equilibrium = all(balance.holds for each in designs for balance in weighed(each))
     if not in_equilibrium:
         yield d.Notice(
             d.Marked("The solution fails its check of equilibrium. Do not use it.", "bad"), "bad"
         )
-    yield from summary.verdicts(designs, warnings)
+    yield from verdicts(designs)
     name = design.solved.given.combination
     if reason:
         why = f": of the {len(designs)}, it gives {reason}. "
@@ -107,28 +107,11 @@ def _summary(
         yield d.Paragraph([d.Marked(f"Combination {name} governs", "strong"), design.prose(why)])
     elif name:
         yield d.Paragraph([d.Marked(f"Only the combination {name} is covered.", "strong")])
-    yield summary.governing_results(designs)
+    yield from summary.governing_results(designs)
     yield from summary.left_out(designs)
-    remarks = {
-        "There are no warnings.": not warnings,
-        "The solution passes its check of equilibrium.": balances and in_equilibrium,
-        "No utilisation is checked.": not summary.checks(designs),
-    }
-    if text := " ".join(remark for remark, applies in remarks.items() if applies):
-        yield d.Paragraph(text)
+    if balances and in_equilibrium:
+        yield d.Paragraph("The solution passes its check of equilibrium.")
     yield from changes(design.model)
-
-
-def _warnings(designs: Sequence[Design]) -> list[str]:
-    """Each once, with its combinations unless it arises in all."""
-    arising: dict[str, list[str]] = {}
-    for design in designs:
-        for warning in dict.fromkeys(design.solved.warnings):
-            arising.setdefault(warning, []).append(design.solved.given.combination)
-    return [
-        warning if len(names) == len(designs) else f"In {', '.join(names)}: {warning}"
-        for warning, names in arising.items()
-    ]
 
 
 def _structure(design: Design) -> Iterator[d.Block]:

@@ -20,6 +20,7 @@ from thrustline.vocabulary._steps import Modes
 
 from ..design import Design
 from ..listing import Cells, folded
+from ..sentences import listed
 
 _ABREAST = 5  # columns of numbers in a table of combinations
 
@@ -65,7 +66,7 @@ def is_leading(design: Design, name: str) -> bool:
     return spec.is_usual or bool(spec.least and live and name in live.envelopes)
 
 
-def _without(designs: Sequence[Design], name: str) -> d.Marked:
+def without_live_load(designs: Sequence[Design], name: str) -> d.Marked:
     enveloped = all(is_enveloped(design, name) for design in designs)
     return d.Marked("" if enveloped else " (without the live load)", "quiet")
 
@@ -157,62 +158,58 @@ def utilisation(value: float, figures: int) -> m.Math:
     return decimal(shown)
 
 
-def verdicts(designs: Sequence[Design], warnings: Sequence[str]) -> Iterator[d.Block]:
-    first, found = designs[0], checks(designs)
-    failed = sum(not peak.value <= 1 for peak in found.values())
-    if failed:
-        several = f"{failed} of {len(found)} checks {'fails' if failed == 1 else 'fail'}."
-        yield d.Notice(d.Marked(several if len(found) > 1 else "The check fails.", "bad"), "bad")
-    elif found:
-        holds = "All checks hold." if len(found) > 1 else "The check holds."
-        yield d.Notice(d.Marked(holds, "good"), "good")
-    for warning in warnings:
-        yield d.Notice([d.Marked("Warning. ", "strong"), warning])
-    rows: list[list[d.Text]] = []
-    for name, peak in found.items():
-        spec = first.model.results[name]
-        verdict = d.Marked("holds", "good") if peak.value <= 1 else d.Marked("FAILS", "bad")
-        named = [first.prose(spec.meaning), symbol(spec.symbol), *_combination(peak)]
-        rows.append([*named, utilisation(peak.value, first.display.figures), verdict])
-    if rows:
-        header = ["Check", "Symbol", *_combination_heading(first)]
-        align = "l" * len(header) + "rl"
-        yield d.Table([*header, "Utilisation", "Verdict"], rows, align, wide=True)
+def shown_first(designs: Sequence[Design]) -> list[str]:
+    """The usual results, factors of safety, and single ones in a balance, as reactions are."""
+    model = designs[0].model
+    specs = model.results
+    shapes = {x for step in model.steps if isinstance(step, Modes) for x in step.shapes}
+    balanced = {name for balance in model.balances for name in balance.uses}
+
+    def is_reaction(name: str) -> bool:
+        single = not specs[name].per and specs[name].symbol in balanced
+        return single and governing_peak(designs, name).value != 0
+
+    names = [name for name in outcomes(designs) if not specs[name].check]
+    main = [x for x in names if specs[x].is_usual or specs[x].least or is_reaction(x)]
+    return [x for x in main if specs[x].symbol not in shapes] or names
 
 
-def governing_results(designs: Sequence[Design]) -> d.Table:
+def governing_results(designs: Sequence[Design]) -> Iterator[d.Table]:
+    """Arrays and single values apart, since only arrays need room for their places."""
     first = designs[0]
     specs, display = first.model.results, first.display
-    names = [name for name in outcomes(designs) if not specs[name].check]
-    rows: list[list[d.Text]] = []
-    shapes = {x for step in first.model.steps if isinstance(step, Modes) for x in step.shapes}
+    arrays: list[list[d.Text]] = []
+    singles: list[list[d.Text]] = []
     solving = (
         step for step in first.model.steps if getattr(step, "spectrum", isinstance(step, Modes))
     )
     modes = {first.model.quantities[x].over[:1] for step in solving for x in step.gives[:1]} - {()}
-    main = [x for x in names if any(is_leading(design, x) for design in designs)]
-    main = [x for x in main if specs[x].symbol not in shapes]
-    for name in main or names:
+    for name in shown_first(designs):
         spec, (greatest, least) = specs[name], peaks(designs, name)
         unit, both = display.customary(spec.unit), greatest.value != least.value
-        remark = _without(designs, name)
-        named: list[d.Text] = [[first.prose(spec.meaning), remark], symbol(spec.symbol)]
-        lines = [("max", greatest), ("min", least)] if both else [("", greatest)]
         leading = governing_peak(designs, name)
         if first.quantity_of(name).over in modes:  # the lowest mode governs
-            lines.sort(key=lambda line: line[1].entry)
-            leading = lines[0][1]
-        for word, peak in lines:
+            leading = min(greatest, least, key=lambda peak: peak.entry)
+        meaning = [first.prose(spec.meaning), without_live_load(designs, name)]
+        rows = arrays if spec.per else singles
+        rows.append([meaning, symbol(spec.symbol), unit.label])
+        for peak in (greatest, least)[: 1 + both]:
             value = display.digits(peak.value, unit)
-            shown = d.Marked(value, "strong") if peak == leading else value
-            where = place_of(peak, name) if both or not spec.per else "everywhere"
-            rows.append([*named, word, shown, unit.label, where, *_combination(peak)])
-            named = ["", ""]
-    rows += _labels(designs)
-    header = ["Result", "Symbol", "", "Value", "Unit", "Where", *_combination_heading(first)]
+            shown = d.Marked(value, "strong") if peak.value == leading.value else value
+            rows[-1] += [shown, where(peak, name) if both or not spec.per else "everywhere"]
+    singles += _labels(designs)
     live = any(design.solved.live for design in designs)
-    caption = "Governing results" + (", with the live load at its worst." if live else ".")
-    return d.Table(header, rows, "lllrlll", caption, wide=True)
+    caption = (
+        "Governing results, with the live load at its worst." if live else "Governing results."
+    )
+    for rows, place in ((arrays, "Where"), (singles, "".join(combination_heading(first)))):
+        values = ["Max", place, "Min"] if any(row[5:] for row in rows) else ["Value"]
+        header = ["Result", "Symbol", "Unit", *values, place]
+        kept = [column for column, name in enumerate(header) if name]
+        if cells := [[[*row, "", ""][column] for column in kept] for row in rows]:
+            align = "".join("lllrlrl"[column] for column in kept)
+            yield d.Table([header[column] for column in kept], cells, align, caption, wide=True)
+            caption = ""
 
 
 def _labels(designs: Sequence[Design]) -> Iterator[list[d.Text]]:
@@ -223,18 +220,22 @@ def _labels(designs: Sequence[Design]) -> Iterator[list[d.Text]]:
             label = spec.named(design.result(name))
             found.setdefault(label, []).append(design.solved.given.combination)
         for label, names in found.items():
-            meaning: d.Text = [designs[0].prose(spec.meaning), _without(designs, name)]
-            given_by = [", ".join(names)] if any(names) else []
-            yield [meaning, symbol(spec.symbol), "", d.Marked(label, "strong"), "", "", *given_by]
+            meaning: d.Text = [designs[0].prose(spec.meaning), without_live_load(designs, name)]
+            yield [meaning, symbol(spec.symbol), "", d.Marked(label, "strong"), ", ".join(names)]
 
 
-def _combination_heading(design: Design) -> list[d.Text]:
+def combination_heading(design: Design) -> list[str]:
     return ["Combination"] if design.solved.given.combination else []
 
 
-def _combination(peak: Peak) -> list[d.Text]:
+def combination_of(peak: Peak) -> list[d.Text]:
     name = peak.design.solved.given.combination
     return [name] if name else []
+
+
+def where(peak: Peak, name: str) -> d.Text:
+    """Its place and its combination."""
+    return listed([x for x in (place_of(peak, name), *combination_of(peak)) if x])
 
 
 def place_of(peak: Peak, name: str) -> d.Text:
@@ -248,7 +249,7 @@ def place_of(peak: Peak, name: str) -> d.Text:
         return entry
     at = float(design.result(spec.along)[peak.entry]) if peak.between is None else peak.between
     position = design.display.quantity(at, design.model.results[spec.along].unit)
-    remark = f", {entry}" if peak.between is None else ""
+    remark = f", {entry}" if peak.between is None and not spec.between else ""
     return [m.row(m.Letters("x"), m.EQUALS, position), d.Marked(remark, "quiet")]
 
 
@@ -278,7 +279,13 @@ def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
         if spec.check or len(set(shown)) > 1:
             meaning: d.Text = [first.prose(spec.meaning), ", "] if len(designs) <= _ABREAST else ""
             headings.append(
-                [meaning, symbol(spec.symbol), " ", unit.heading(), _without(designs, name)]
+                [
+                    meaning,
+                    symbol(spec.symbol),
+                    " ",
+                    unit.heading(),
+                    without_live_load(designs, name),
+                ]
             )
             grid.append([
                 d.Marked(d.Marked(cell, "strong"), "note") if design is governs else cell
