@@ -334,7 +334,10 @@ class Design:
 def _without(expr: sp.Basic, zeros: set[str]) -> sp.Basic:
     def shortened(part: sp.Basic) -> sp.Basic:
         if isinstance(part, REFERENCES):
-            return sp.S.Zero if symbol_of(part) in zeros else part
+            if symbol_of(part) in zeros:
+                return sp.S.Zero
+            if not isinstance(part, AppliedUndef):
+                return part
         if isinstance(part, ExprWithLimits):
             empty = isinstance(part, sp.Sum) and any(x[0].name in zeros for x in part.limits)
             term = sp.S.Zero if empty else shortened(part.function)

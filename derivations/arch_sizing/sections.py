@@ -128,8 +128,7 @@ class Section:
             f"sigma{bar}_0",
             "Pa",
             "Stress left for dead and live load",
-            Max(rest, site.sigma / 100),
-            says="The floor only keeps a pass finite where no depth exists.",
+            Max(rest, site.sigma / 100),  # the floor keeps a pass finite where no depth exists
         )
         return t.define(
             f"d{bar}_req",

@@ -139,26 +139,22 @@ def on_cantilevers(t: Theory, book: Cite, arch: Geometry, kinds: Kinds) -> Actio
     )
     xi, xi_G = arch.xi, arch.xi_G
     alpha = t.coordinate("alpha", "1", "Position of a load, measured as ξ is")
-    chi = t.define(
-        "chi",
-        "1",
-        "Sign with which a load at α acts on the section at ξ",
-        Piecewise(
-            (1, ~right_of(alpha, xi_G) & right_of(alpha, xi)),
-            (-1, right_of(alpha, xi_G) & right_of(xi, alpha)),
-            (0, True),
-        ),
-        of=(xi, alpha),
-        says="Cut at the crown point G, the arch is two cantilevers. A section carries the loads "
-        "between it and G.",
-        source=book("I § 1"),
+    sign = Piecewise(
+        (1, ~right_of(alpha, xi_G) & right_of(alpha, xi)),
+        (-1, right_of(alpha, xi_G) & right_of(xi, alpha)),
+        (0, True),
     )
+    meaning = "For a load at α between G and the section at ξ: 1 left of G, −1 right of it; else 0"
+    with t.unworked():
+        chi = t.define("chi", "1", meaning, sign, of=(xi, alpha), source=book("I § 1"))
     dead = _of_weights(t, arch, kinds.self_weight)
     single = _of_single_loads(arch, kinds, xi, lambda at: chi(xi, at))
     strip = _of_uniform_loads(t, arch, kinds.uniform, alpha)
     H_0 = t.define("H_0", "N", "Thrust in the cantilevers", single.H, of=xi, source=book("I § 6"))
     shear, moment = dead.V(xi) + strip.V, dead.M(xi) + strip.M
-    V_0 = t.define("V_0", "N", "Vertical shear in the cantilevers", shear + single.V, of=xi)
+    says = "Cut at the crown point G, the arch is two of them."
+    meaning = "Vertical shear in the cantilevers"
+    V_0 = t.define("V_0", "N", meaning, shear + single.V, of=xi, says=says)
     meaning = "Moment in the cantilevers"
     M_0 = t.define("M_0", "N*m", meaning, moment + single.M, of=xi, source=book("I §§ 2 and 6"))
 

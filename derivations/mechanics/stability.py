@@ -122,15 +122,14 @@ def buckling(
 ) -> State:
     """Publish `buckling_factor`, refuse 1 or less in second order, and give the buckled shape.
 
-    `energy` gives ∫ M² / EJ ds and its like for a shape. The report then shows Rayleigh's quotient
-    in place of the eigenvalue problem, in full only in second order.
-    What `turn` adds is added here.
+    `energy` gives ∫ M² / EJ ds and its like for a shape, for which the report then shows Rayleigh's
+    quotient. What `turn` adds is added here.
     """
     t.section("Buckling")
-    with t.unworked(energy is not None):
+    with t.unworked():
         factor, shape = _least_factor(t, members, respond("b"), "b", shaped=energy is not None)
     if energy is not None:
-        factor = _rayleigh(t, members, shape, energy(shape), worked=second)
+        factor = _rayleigh(t, members, shape, energy(shape))
     else:
         factor = t.define("lambda_cr", "1", "Buckling factor", factor)
     publish_factor(t, factor, second=second)
@@ -301,18 +300,15 @@ def _spare_mode(t: Theory, tag: str, factor: Symbol) -> tuple[Symbol, Eq]:
     return spare, Eq(spare, factor * spare / GREATEST_FACTOR)
 
 
-def _rayleigh(
-    t: Theory, members: Sequence[Links], shape: State, energy: Expr, *, worked: bool
-) -> Expr:
+def _rayleigh(t: Theory, members: Sequence[Links], shape: State, energy: Expr) -> Expr:
     work = bowing = S.Zero
     for m, psi, C in zip(members, shape.turns, shape.couples, strict=True):
         work += t.sum(couple(m, psi[m.index]) * psi[m.index], m.index)
         bowing += t.sum(C[m.index] * turn(m, S.Zero, C[m.index]), m.index) if m.bending else 0
     with t.unworked():
         bowing = t.define("U_bow", "N*m", "Twice the energy of the links' own bowing", bowing)
-    with t.unworked(not worked):
-        U = t.define("U_b", "N*m", "Twice the strain energy of the buckled shape", energy + bowing)
-        W = t.define("W_b", "N*m", "Twice the work of the normal forces in that shape", work)
+    U = t.define("U_b", "N*m", "Twice the strain energy of the buckled shape", energy + bowing)
+    W = t.define("W_b", "N*m", "Twice the work of the normal forces in that shape", work)
     return t.define(
         "lambda_cr", "1", "Buckling factor", Piecewise((U / W, W > 0), (GREATEST_FACTOR, True)),
         says="It is Rayleigh's quotient, strain energy over the work of the normal forces, for "

@@ -78,6 +78,7 @@ def derive(t: Theory) -> None:
         found = frame.deform(panel)
     results.publish(bridge, found, panel)
     with t.unworked():
-        stability.buckling(t, frame.links, frame.respond, second=second)
+        links = frame.links
+    stability.buckling(t, links, frame.respond, second=second)
     if not second:
         estimate.warn(frame)

@@ -26,9 +26,12 @@ from ..listing import Cells, folded
 from ..values import NO_VALUE
 from .whole import Array, Entry, column_of, entries_of, factors_of, keys_of, matrix_of
 
-_MOST_UNKNOWNS, _MOST_LISTED, _MOST_IN_A_LINE = 300, 60, 8
+_MOST_UNKNOWNS, _MOST_LISTED = 300, 32
+_MOST_IN_A_LINE, _MOST_IN_A_TABLE = 8, 24  # terms of a row
 _SHIFT = 0.37  # any that is no eigenvalue, since the matrix without the parameter may be singular
 _AGREES, _ROUNDING = 1e-5, 1e-9
+_Number = tuple[Unit, float]  # a value in SI, with the unit to show it in
+_Side = Sequence[Sequence[_Number]]  # a sum of products
 
 
 def retraced_blocks(design: Design, step: Critical) -> list[d.Block]:
@@ -73,86 +76,98 @@ def _least_mode(fixed: Array, moved: Array) -> tuple[float, Array]:
     return 1 / float(fitting.max()) - _SHIFT, shape * columns
 
 
+def _telling_row(entries: Sequence[Entry], moved: Array, shape: Array) -> int:
+    """Of the first equation in which the parameter acts, the row whose own entry is greatest."""
+    acts = (abs(moved @ shape) > 1e-3 * abs(moved) @ abs(shape)) & (shape != 0)
+    if not acts.any():
+        raise ArithmeticError("the parameter acts in no row")
+    acts &= [entry.number == entries[acts.argmax()].number for entry in entries]
+    sizes = abs(shape) * acts
+    return int(np.round(sizes / sizes.max(), 9).argmax())
+
+
 def _retraced(
     design: Design, step: Critical, entries: list[Entry], fixed: Array, moved: Array, shape: Array
 ) -> Iterator[d.Block]:
-    model, display = design.model, design.display
+    model, working, row = design.model, design.display.working, _telling_row(entries, moved, shape)
     dimensions = [dimension_of_unit(model.quantity(step.unknowns[n]).unit) for n, _ in entries]
-    units = [display.working(dimension) for dimension in dimensions]
-    acting = [k for k, row in enumerate(moved) if abs(row @ shape) > 1e-3 * abs(row) @ abs(shape)]
-    lead = entries[min(acting, key=lambda k: (not shape[k], k), default=0)].number
-    own = [k for k in acting if entries[k].number == lead]
-    row = own[int(np.argmax(np.round(abs(shape[own]) / abs(shape).max(), 9)))] if own else 0
-    if not own or not shape[row]:
-        raise ArithmeticError("the parameter acts in no row")
-    shape = shape / units[row].of(shape[row])
-    key, factor = next(iter(linear_form(model, step).equations[lead].terms.items()))
-    equation = dimension_of(model, key * factor) or Dimension()
-    unit = model.quantities[step.name].unit
-    sides = (fixed[row], equation), (moved[row], equation / dimension_of_unit(unit))
-    # For the numerator and the denominator, each factor in its unit.
-    terms = [
-        {k: (display.working(its / dimensions[k]), x[k]) for k in np.flatnonzero(x * shape)}
+    shape = shape / working(dimensions[row]).of(shape[row])
+    ordinates = [(working(its), float(x)) for its, x in zip(dimensions, shape, strict=True)]
+    key, factor = next(iter(linear_form(model, step).equations[entries[row].number].terms.items()))
+    own, unit = dimension_of(model, key * factor) or Dimension(), model.quantities[step.name].unit
+    sides = (fixed[row], own), (moved[row], own / dimension_of_unit(unit))
+    factors = [
+        {int(k): (working(its / dimensions[k]), float(x[k])) for k in np.flatnonzero(x * shape)}
         for x, its in sides
     ]
-    value = float(fixed[row] @ shape / (moved[row] @ shape))
+    products = [[(its, ordinates[k]) for k, its in side.items()] for side in factors]
+    totals = [[[(working(its), float(x @ shape))]] for x, its in sides]
+    value, count = float(fixed[row] @ shape / (moved[row] @ shape)), max(map(len, factors))
+    written = products if count <= _MOST_IN_A_LINE else totals
+    figures = _figures(design, products if count <= _MOST_IN_A_TABLE else totals, value, unit)
 
-    def total(side: dict[int, tuple[Unit, float]], n: int) -> float:
-        pairs = ((its.of(x), units[k].of(shape[k])) for k, (its, x) in side.items())
-        return math.fsum(float(kept(a, n)) * float(kept(b, n)) for a, b in pairs)
-
-    scale = display.working(unit).factor / display.working(dimension_of_unit(unit)).factor
-    result = display.working(unit).of(value)
-    figures = enough_figures(
-        lambda n: scale * total(terms[0], n) / total(terms[1], n), result, float, display.figures
-    )
-    figures = figures or MOST_FIGURES
-
-    def shown(its: Unit, x: float) -> m.Math:
-        digits = decimal(kept(its.of(x), figures))
-        return its.after(digits) if model.shows_declared and x else digits
-
-    def product(k: int, its: Unit, x: float) -> m.Math:
-        entry = shown(units[k], shape[k])
-        both = m.row(shown(its, abs(x)), m.TIMES, m.Fenced(entry) if shape[k] < 0 else entry)
-        return negated(both) if x < 0 else both
+    def shown(number: _Number) -> m.Math:
+        return _digits(design, number, figures)
 
     names = [design.at(model.quantity(step.unknowns[n]), at) for n, at in entries]
-    is_short = max(map(len, terms)) <= _MOST_IN_A_LINE
-    listed = list(range(len(entries))) if is_short else list(np.flatnonzero(shape))
-    if len(listed) > _MOST_LISTED:
-        listed = sorted({k for side in terms for k in side})[:_MOST_LISTED]
+    parameter, used = design.formula(step.parameter), {k for side in factors for k in side}
+    caption: list[d.Text] = [["The shape at the least value, in which ", names[row], " is 1."]]
+    listed = sorted(range(len(entries)), key=lambda k: (k not in used, -abs(shape[k])))
+    listed = sorted(listed[: _MOST_LISTED if count <= _MOST_IN_A_TABLE else _MOST_IN_A_LINE])
+    if len(listed) < len(entries):
+        caption.append(f" Of its {len(entries)} entries, {len(listed)} are shown.")
     columns = [Cells("", [names[k] for k in listed])]
-    columns.append(Cells("shape", [shown(units[k], shape[k]) for k in listed]))
-    caption: list[d.Text] = ["The shape at the least value, with ", names[row], " as 1."]
-    parameter = design.formula(step.parameter)
-    if is_short:
-        above, below = (summed([product(k, *its) for k, its in x.items()]) for x in terms)
+    columns.append(Cells("shape", [shown(ordinates[k]) for k in listed]))
+    sums = (m.row(m.Big("∑"), m.Word(x), m.TIMES, m.Word("shape")) for x in ("fixed", "varying"))
+    general: Sequence[m.Math] = [m.Fraction(*sums)]
+    if written is products:
         general = _solved_for_parameter(design, step, entries[row]) if step.worked else []
-    else:
-        for letter, side in zip("ab", terms, strict=True):
-            cells = [shown(*side[k]) if k in side else m.Digits("0") for k in listed]
-            columns.append(Cells(m.Letters(letter), cells))
-        caption += [" Its factor in that row is ", m.row(m.Letters("a"), m.MINUS, parameter)]
-        caption += [m.row(m.THIN, m.Letters("b")), "."]
-        sums = (m.row(m.Big("∑"), m.Letters(x), m.TIMES, m.Word("shape")) for x in "ab")
-        general = [m.Fraction(*sums)]
-        quotient = [(display.working(its), float(x @ shape)) for x, its in sides]
-        figures = enough_figures(
-            lambda n: scale * math.prod(
-                float(kept(its.of(x), n)) ** power
-                for (its, x), power in zip(quotient, (1, -1), strict=True)
-            ),
-            result, float, display.figures,
-        ) or MOST_FIGURES  # fmt: skip
-        above, below = (shown(*pair) for pair in quotient)
-    if len(listed) < np.count_nonzero(shape):
-        caption.append(f" Only {len(listed)} of its {len(entries)} entries are shown.")
+    elif count <= _MOST_IN_A_TABLE:
+        for heading, side in zip(("fixed", "varying"), factors, strict=True):
+            columns.append(Cells(heading, [shown(side[k]) if k in side else "0" for k in listed]))
     yield folded(columns, caption, "l" + "r" * (len(columns) - 1))
     words = ["With this shape, every row gives the value back. The row of ", names[row], " gives:"]
+    if written is totals:
+        words = ["An entry's factor in a row is a fixed part, less ", parameter,
+                 " times a varying part. ", *words]  # fmt: skip
     yield d.Paragraph(words, leads=True)
-    numbers = m.Fraction(above, below)
-    yield d.Equation([parameter, *general, numbers, *display.result(value, unit)], "worked")
+    numbers = m.Fraction(
+        *(_sum(design, side, _figures(design, written, value, unit)) for side in written)
+    )
+    yield d.Equation([parameter, *general, numbers, *design.display.result(value, unit)], "worked")
+
+
+def _figures(design: Design, sides: Sequence[_Side], value: float, unit: str) -> int:
+    """As many as it takes for the quotient of two sums to give the value when retyped."""
+    shown = design.display.working(unit)
+    scale = shown.factor / design.display.working(dimension_of_unit(unit)).factor
+
+    def retyped(n: int) -> float:
+        above, below = (
+            math.fsum(math.prod(float(kept(its.of(x), n)) for its, x in term) for term in side)
+            for side in sides
+        )
+        return scale * above / below
+
+    return enough_figures(retyped, shown.of(value), float, design.display.figures) or MOST_FIGURES
+
+
+def _digits(design: Design, number: _Number, figures: int) -> m.Math:
+    unit, value = number
+    digits = decimal(kept(unit.of(value), figures))
+    return unit.after(digits) if design.model.shows_declared and value else digits
+
+
+def _sum(design: Design, side: _Side, figures: int) -> m.Math:
+    terms = []
+    for (unit, first), *others in side:
+        factors = [_digits(design, (unit, abs(first)), figures)]
+        for other in others:
+            digits = _digits(design, other, figures)
+            factors.append(m.Fenced(digits) if other[1] < 0 else digits)
+        product = m.joined(factors, m.TIMES)
+        terms.append(negated(product) if first < 0 else product)
+    return summed(terms)
 
 
 def _solved_for_parameter(design: Design, step: Critical, row: Entry) -> Sequence[m.Math]:

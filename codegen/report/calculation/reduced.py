@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
@@ -50,12 +51,17 @@ def of_entry(design: Design, expr: sp.Basic, at: At) -> sp.Basic | None:
 
 
 def updates_of(design: Design, step: FixedPoint) -> Sequence[sp.Basic]:
-    """Without the bounds that the solution keeps clear of."""
+    """Without the bounds, unless a pass has met one."""
     if design.in_full:
         return step.updates
-    acting = Acting(design.values, [bound for pair in step.bounds for bound in pair])
-    pairs = zip(step.unknowns, step.updates, strict=True)
-    return [acting.throughout(_printed(design, step, new), index_of(u)) for u, new in pairs]
+    updates = list(step.updates)
+    for k, unknown in enumerate(step.unknowns):
+        bounds = step.bounds[k] if step.bounds else ()
+        given = np.concatenate([np.ravel(outcomes[k]) for _, outcomes in design.histories[step]])
+        if not np.isclose(given[:, None], [design.value(x, {}) for x in bounds], atol=0).any():
+            whole = _printed(design, step, updates[k])
+            updates[k] = Acting(design.values, bounds).throughout(whole, index_of(unknown))
+    return updates
 
 
 def _printed(design: Design, step: Step, expr: sp.Basic) -> sp.Basic:

@@ -20,6 +20,7 @@ from ..design import Design
 from ..formulas.acting import Acting
 from ..formulas.noise import place_in
 from ..values import NO_VALUE
+from .conditions import choice
 from .reduced import of_entry, reduced
 
 _MOST_VALUES = 40
@@ -52,7 +53,8 @@ class Retraced:
                     yield from self._before(equation, at)
             yield d.Equation([left, *design.display.result(value, quantity.unit)])
             return
-        expr, written = reduced(design, step, at).forms[-1], step.origin.written
+        (*_, expr), reasons = reduced(design, step, at)
+        written = step.origin.written
         yield from self._before(Acting(design.values).at(expr, at), at)
         if not quantity.of and (local := of_entry(design, expr, at)) is not None:
             sides = [left, design.formula(local, written)]
@@ -61,9 +63,11 @@ class Retraced:
         # The calculation has left out the terms, branches and steps that only now act.
         formula, earlier = design.formula(expr, written), reduced(self.before, step, at).forms[-1]
         is_new = not number or formula != self.before.formula(earlier, written)
+        is_new |= not quantity.of and of_entry(self.before, earlier, at) is not None
         if is_new and quantity.symbol not in self.stated:
             self.stated.add(quantity.symbol)
             yield d.Equation([m.row(*label, design.formula(quantity.reference)), formula])
+            yield from choice(design, reasons)
         yield from design.worked([left], expr, at, value, quantity.unit, written, details=False)
 
     def _before(self, expr: sp.Basic, at: At) -> Iterator[d.Block]:

@@ -23,7 +23,7 @@ from thrustline.vocabulary._steps import Condition, Definition, Linear, Statemen
 
 from .. import tabular
 from ..design import Design
-from ..listing import Column, columns_of, index_tables
+from ..listing import MOST_ROWS, Column, columns_of, index_tables
 from ..loops import fixed_point_blocks, root_blocks
 from ..wording import sentence_of
 from .boundary import boundary_blocks, followers
@@ -37,6 +37,7 @@ from .reduced import of_entry, reduced, updates_of
 from .systems import critical_blocks, system_blocks
 
 _LINE = 43.0  # in ems
+_MOST_GIVEN = 64
 _ONE_ENTRY = "This is the formula of this entry. At others, the terms differ with the position."
 
 
@@ -98,7 +99,7 @@ class Calculation:
         # Shapes have tables of their own.
         given = (step.gives[:1] if isinstance(step, kinds.Modes) else step.gives for step in steps)
         # An array that is not worked is tabled where it is first used.
-        used = symbols_in(*(f for step in steps for f in step.formulas)) & self._unworked
+        used = symbols_in(*(f for step in steps for f in self._printed(step))) & self._unworked
         self._unworked -= used
         lists = sorted(name for name in used if len(self.model.quantities[name].over) == 1)
         for quantity in (self.model.quantities[x] for names in (lists, *given) for x in names):
@@ -126,7 +127,10 @@ class Calculation:
                     same.append([", " if same else "", c.name, "\xa0=\xa0", value])
         remark: d.Text = [f"The same at each {place}: ", same, "."] if same else []
         caption = [f"Values at each {place}. ", remark]
-        found = index_tables(design, index, varying, caption, marked=[design.station(index)])
+        # A sum over values that are not worked can be retraced only from all of them.
+        given = any(not getattr(self.model.giver(q.symbol), "worked", True) for q in quantities)
+        style = {"marked": [design.station(index)], "most": _MOST_GIVEN if given else MOST_ROWS}
+        found = index_tables(design, index, varying, caption, **style)
         yield from found
         if same and not found:
             yield d.Paragraph(remark)

@@ -107,7 +107,7 @@ def _solution(
     as_stated: list[d.Block] = []
     for number, (at, equation) in enumerate(zip(rows, form.equations, strict=True)):
         if at is None:
-            yield from [tables[number]] if number in tables else []
+            yield from tables.get(number, ())
             continue
         own = step.equations[number]
         name = f"Equation {number + 1}" if others else "The equation"
@@ -124,7 +124,7 @@ def _solution(
             if factors or place or form.columns:
                 yield d.Paragraph([name, *place, ", ordered by its unknowns:"], leads=True)
             row, check = row_in_numbers(design, form, equation, at)
-            yield from (*factors, row, *([tables[number]] if number in tables else []))
+            yield from (*factors, row, *tables.get(number, ()))
             checks += check if traceable else []
         if not traceable:  # a row proves nothing without its factors
             as_stated += [

@@ -7,10 +7,10 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
+from thrustline._base.noise import cleared
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.linear import Equation, LinearForm, linear_form
 from thrustline.codegen.document import blocks as d
-from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import column, number
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
@@ -19,9 +19,10 @@ from thrustline.vocabulary._steps import Linear, System
 
 from ..design import Design
 from ..formulas.shown import unit_of
-from ..listing import Cells
+from ..listing import Cells, folded
 
 Array = NDArray[np.float64]
+_Factors = dict[sp.Expr, dict[int, float]]  # by key, and then by the entry that they multiply
 _MOST_ROWS, _ROOM = 25, 52.0  # the room is in ems of a table's type
 _MORE_FIGURES = 4
 
@@ -61,10 +62,8 @@ def column_of(form: LinearForm, key: sp.Expr) -> sp.Symbol | None:
     return variable if variable is not None and key.indices[0] == variable else None
 
 
-def factors_of(
-    design: Design, step: Linear, entries: Sequence[Entry], given: At
-) -> list[dict[sp.Expr, dict[int, float]]]:
-    """For each row and each key of its equation, the factors by the entries that they multiply."""
+def factors_of(design: Design, step: Linear, entries: Sequence[Entry], given: At) -> list[_Factors]:
+    """Those of each row, with some variables `given`."""
     form, values = linear_form(design.model, step), design.values
     places = {(symbol_of(step.unknowns[n]), *at.values()): k for k, (n, at) in enumerate(entries)}
 
@@ -82,7 +81,7 @@ def factors_of(
     ]
 
 
-def matrix_of(factors: Sequence[dict[sp.Expr, dict[int, float]]]) -> Array:
+def matrix_of(factors: Sequence[_Factors]) -> Array:
     matrix = np.zeros((len(factors), len(factors)))
     for row, by_key in zip(matrix, factors, strict=True):
         for found in by_key.values():
@@ -90,59 +89,75 @@ def matrix_of(factors: Sequence[dict[sp.Expr, dict[int, float]]]) -> Array:
     return matrix
 
 
-def system_tables(design: Design, step: Linear) -> dict[int, d.Table]:
-    """By its number, a table of all rows of each equation over an index; none unless all fit."""
+def system_tables(design: Design, step: Linear) -> dict[int, list[d.Table]]:
+    """By its number, all rows of each equation over an index; none unless they all fit."""
     form, entries = linear_form(design.model, step), entries_of(design, step)
     if len(entries) > _MOST_ROWS:
         return {}
-    factors = factors_of(design, step, entries, {})
+    factors, working = factors_of(design, step, entries, {}), design.display.working
     x = np.array([design.value(step.unknowns[n], at) for n, at in entries])
     right = np.array([design.value(form.equations[n].right, at) for n, at in entries])
     matrix, tables = matrix_of(factors), {}
+    gaps = matrix @ x - right
+    gaps[abs(gaps) <= 1e-9 * (abs(matrix) @ abs(x) + abs(right))] = 0
     for n in sorted({entry.number for entry in entries if entry.at}):
         rows = [k for k, entry in enumerate(entries) if entry.number == n]
-        unknown, terms = step.unknowns[n], form.equations[n].terms
-        figures = _figures(matrix[rows], x, design.display.figures)
-        (index,), working = unknown.indices, design.display.working
-        columns = [Cells(symbol(index.name), [number(entries[k].at[index], 9) for k in rows])]
-        caption: list[d.Text] = ["All rows: the factor of each unknown, and the solution."]
-        if _repeats(design, step):
-            caption = ["All rows, with the same factors as in the system before."]
-        for key in () if _repeats(design, step) else keys_of(form, form.equations[n]):
-            unit, own = working(unit_of(design.model, terms[key])), [factors[k][key] for k in rows]
-            if column_of(form, key) is None:
-                sums = [sum(found.values()) for found in own]
-                columns.append(_cells(design.formula(key), unit, sums, figures))
-                continue
-            across = sorted({k for found in own for k in found})
-            block = [unit.of(found.get(k, 0)) for k in across for found in own]
-            digits, power = column(block, figures)
-            for start, k in zip(range(0, len(block), len(rows)), across, strict=True):
-                name = design.at(design.model.quantity(key), entries[k].at)
-                columns.append(Cells(name, digits[start : start + len(rows)]))
-            if heading := unit.heading(power):
-                caption.append([" Factors of ", symbol(symbol_of(key)), " are in ", heading, "."])
-        key = next(iter(terms))
-        unit = working(unit_of(design.model, key * terms[key]))
-        columns.append(_cells("right side", unit, right[rows], figures))
-        solved = ["solution ", design.formula(unknown)]
-        columns.append(
-            _cells(solved, working(design.model.quantity(unknown).unit), x[rows], figures)
-        )
+        unknown, figures = step.unknowns[n], _figures(matrix[rows], x, design.display.figures)
+        (index,), (key, factor) = unknown.indices, next(iter(form.equations[n].terms.items()))
+        first = Cells(symbol(index.name), [number(entries[k].at[index], 9) for k in rows])
+        unit, own = (working(unit_of(design.model, its)) for its in (key * factor, unknown))
+        last = [_cells("right side", unit, right[rows], figures)]
+        last.append(_cells(["solution ", design.formula(unknown)], own, x[rows], figures))
         if step.bounds_of(n):
-            gaps = (matrix @ x - right)[rows]
-            gaps[abs(gaps) <= 1e-9 * (abs(matrix) @ abs(x) + abs(right))[rows]] = 0
-            columns.append(_cells("left − right", unit, gaps, design.display.figures))
-        if sum(cells.least_width for cells in columns) > _ROOM:
+            last.append(_cells("left − right", unit, gaps[rows], design.display.figures))
+        if _repeats(design, step):
+            caption = "All rows. The factors are those of the system before."
+            tables[n] = [folded([first, *last], caption)]
+            continue
+        columns, notes = _factor_columns(design, form, entries, factors, rows, figures)
+        every: d.Text = ["All rows, with the factor of each unknown.", notes]
+        if _fits([first, *columns, *last]):
+            tables[n] = [folded([first, *columns, *last], every)]
+        elif _fits([first, *columns]):
+            tables[n] = [folded([first, *columns], every), folded([first, *last], "")]
+        else:
             return {}
-        lines = [list(line) for line in zip(*(c.cells for c in columns), strict=True)]
-        tables[n] = d.Table([c.heading for c in columns], lines, "r" * len(columns), caption)
     return tables
 
 
-def _cells(
-    name: d.Text | m.Math, unit: Unit, values: Sequence[float] | Array, figures: int
-) -> Cells:
+def _factor_columns(
+    design: Design,
+    form: LinearForm,
+    entries: Sequence[Entry],
+    factors: Sequence[_Factors],
+    rows: Sequence[int],
+    figures: int,
+) -> tuple[list[Cells], d.Text]:
+    """One for each place of a stencil, or each entry under a sum, whose unit the caption gives."""
+    equation, columns, notes = form.equations[entries[rows[0]].number], [], list[d.Text]()
+    for key in keys_of(form, equation):
+        unit = design.display.working(unit_of(design.model, equation.terms[key]))
+        own = [factors[k][key] for k in rows]
+        if column_of(form, key) is None:
+            sums = [sum(found.values()) for found in own]
+            columns.append(_cells(design.formula(key), unit, sums, figures))
+            continue
+        across = sorted({k for found in own for k in found})
+        block = cleared([unit.of(found.get(k, 0.0)) for k in across for found in own])
+        digits, power = column(block.tolist(), figures)
+        for start, k in zip(range(0, len(block), len(rows)), across, strict=True):
+            name = design.at(design.model.quantity(key), entries[k].at)
+            columns.append(Cells(name, digits[start : start + len(rows)]))
+        if heading := unit.heading(power):
+            notes.append([" The factors of ", symbol(symbol_of(key)), " are in ", heading, "."])
+    return columns, notes
+
+
+def _fits(columns: Sequence[Cells]) -> bool:
+    return sum(cells.least_width for cells in columns) <= _ROOM
+
+
+def _cells(name: d.Text, unit: Unit, values: Sequence[float] | Array, figures: int) -> Cells:
     digits, power = column([unit.of(float(value)) for value in values], figures)
     return Cells([name, " ", unit.heading(power)], digits)
 

@@ -17,7 +17,7 @@ from thrustline.vocabulary._units import UnitSymbol
 from ..values import NO_VALUE, Values
 
 _STEPS = (sp.Heaviside, sp.KroneckerDelta, sp.sign)
-_SWITCHES = (sp.Piecewise, sp.Min, sp.Max, sp.SingularityFunction, AppliedUndef, *_STEPS)
+_SWITCHES = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.SingularityFunction, AppliedUndef, *_STEPS)
 _FAR = 50  # a fixed limit is a guard if it is so many times more or less than what it limits
 _VAST = 1000
 _MOST_PLACES, _MOST_LOADS = 2000, 6
@@ -102,7 +102,12 @@ class Acting:
                 return self._general(chosen, places, inside=inside)
         if isinstance(expr, REFERENCES):
             return expr
-        return _with(expr, [self._general(part, places, inside=inside) for part in expr.args])
+        shorter = _with(expr, [self._general(part, places, inside=inside) for part in expr.args])
+        if isinstance(expr, sp.Rel) and shorter != expr and not expr.has(forms.Form):
+            number, rest = (shorter.lhs - shorter.rhs).as_coeff_Add()
+            if not number and not rest.is_Add:  # as 1 − ξ > 1
+                return expr.func(rest, 0, evaluate=False).canonical
+        return shorter
 
     def _with_limits(self, expr: ExprWithLimits, places: Sequence[At]) -> sp.Basic:
         term, limits = expr.function, list(expr.limits)
@@ -179,6 +184,10 @@ class Acting:
         if isinstance(expr, _STEPS) or self._gives_sign(expr):
             found = {value for (value,) in self._each([expr], places)}
             return sp.Rational(found.pop()) if len(found) == 1 and found <= {-1, 0, 1} else expr
+        if isinstance(expr, sp.Abs) and self._tells_place(expr):
+            signs = {value > 0 for (value,) in self._each(expr.args, places) if value}
+            if len(signs) == 1 and not expr.has(forms.Form):
+                return expr.args[0] if signs.pop() else -expr.args[0]
         if isinstance(expr, sp.SingularityFunction) and expr.args[2].is_nonnegative:
             x, start, order = expr.args
             beyond = {bool(value) for (value,) in self._each([expr], places)}
