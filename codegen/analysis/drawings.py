@@ -9,7 +9,7 @@ import sympy as sp
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.text import suggest
 from thrustline.vocabulary._courses import Course
-from thrustline.vocabulary._drawing import Element, Figure, SupportKind, Weight
+from thrustline.vocabulary._drawing import Element, Figure, Sense, SupportKind, Way, Weight
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._origin import Origin
@@ -20,10 +20,17 @@ from .checks import check_formula, free_variables
 from .dimensions import DimensionMismatch, dimension_of, require
 
 _STYLES = {"line": get_args(Weight), "bars": get_args(Weight), "support": get_args(SupportKind)}
+_STYLES |= {"axis": get_args(Way), "redundant": get_args(Sense)}
 
 
 def check_drawings(model: Model, *, dimensions: bool) -> None:
     """Balances, figures, the sketch and courses. `dimensions` adds the units of the last three."""
+    for name, (start, end, origin) in model.stretches.items():
+        with _checking(model, name, origin, [start, end]) as step:
+            if {*free_variables(model, sp.Tuple(start, end))} != {*model.quantities[name].over}:
+                raise step.mistake("its ends must run over its own index, as x[i - 1] and x[i] do")
+            for place in (start, end) if dimensions else ():
+                require(model, place, dimension_of_unit("m"))
     for balance in model.balances:
         with _checking(model, balance.says, balance.origin, [balance.equation]):
             pass
@@ -87,15 +94,24 @@ def _check_span(model: Model, step: Step, figure: Figure, dimensions: bool) -> N
 
 def _check_element(model: Model, element: Element, dimensions: bool) -> None:
     places = [coordinate for point in element.points for coordinate in point]
-    formulas = [*places, element.slack]
+    formulas, value, kind = [*places, element.slack, element.value], element.value, element.kind
     with _checking(model, f"sketch.{element.kind}", element.origin, formulas) as step:
         styles = _STYLES.get(element.kind, [element.style])
         if element.style not in styles:
             raise step.mistake(f"{element.style!r} is no choice. {suggest(element.style, styles)}")
+        if kind == "numbers" and not (value.is_Symbol and model.quantity(value).kind == "index"):
+            raise step.mistake("give an index and its positions, as in numbers(i, x[i])")
+        if kind == "redundant" and not isinstance(value, sp.Symbol | sp.Indexed):
+            raise step.mistake("give a quantity, as X or X[r]; its sense says which way it acts")
+        if kind == "dead_load" and len(places) == 2 and not free_variables(model, places[0]):
+            raise step.mistake("give both its ends, or positions over an index, as x[i]")
         if dimensions:
-            for place in places:
+            lengths = places[:2] if kind == "redundant" else places
+            for place in [*lengths, value] if kind == "axis" else lengths:
                 if not is_bare(place):
                     require(model, place, dimension_of_unit("m"))
+            if kind == "dead_load" and value != 0:
+                require(model, value, dimension_of_unit("N/m"))
 
 
 @contextmanager

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .digits import number
-from .drawing import WIDTH, Dot, Drawing, Label, Lines, Point, Shape, label_width, thinned
+from .drawing import WIDTH, Dot, Drawing, Label, Lines, Point, Shape, label_width, moved, thinned
 from .text import Text
 
 Values = Sequence[float] | NDArray[np.float64]
 Style = Literal["line", "bars", "points", "joined points"]
 _COLOURS = ("accent", "orange", "teal", "purple", "quiet", "good")
 _LINE = 11.0
+HALF = WIDTH / 2 - 3  # the width of one of two charts side by side
 
 
 class Curve(NamedTuple):
@@ -28,7 +29,7 @@ class Curve(NamedTuple):
 class Chart:
     """Curves in display units. Values that are not finite are left out.
 
-    At the places of the first curve, `band` shades between two edges and `marks` singles some out.
+    `band` shades between two edges under the name of the first, and `marks` singles out points.
     """
 
     curves: Sequence[Curve]
@@ -37,8 +38,8 @@ class Chart:
     title: str = ""
     style: Style = "line"
     downward: bool = False
-    band: tuple[str, Values, Values] | None = None
-    marks: tuple[str, Sequence[bool]] | None = None
+    band: tuple[Curve, Curve] | None = None
+    marks: Curve | None = None
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,12 @@ class _Axis:
 
 
 def drawing_of(
-    chart: Chart, *, height: float = 135.0, figures: int = 4, label: Callable[[str], Text] = str
+    chart: Chart,
+    *,
+    width: float = WIDTH,
+    height: float = 135.0,
+    figures: int = 4,
+    label: Callable[[str], Text] = str,
 ) -> Drawing:
     """As lines or bars, with the greatest and least value written in, and without the title.
 
@@ -74,27 +80,26 @@ def drawing_of(
     curves, band, marks, bars = chart.curves, chart.band, chart.marks, chart.style == "bars"
     x = [a for curve in curves for a in curve.x]
     y = [v for curve in curves for v in curve.y]
-    shown = [*y, *band[1], *band[2]] if band else y
+    shown = [*y, *band[0].y, *band[1].y] if band else y
     y_axis = _Axis.over([0.0, *filter(math.isfinite, shown)], 6, 12 / (height - 62))
-    x_axis = _Axis.over(
-        list(filter(math.isfinite, x)) or [0.0], 10, 0.03 if bars else 0, all(a % 1 == 0 for a in x)
-    )
-    left = max(40, 5 + max(label_width(number(tick, 6)) for tick in y_axis.ticks))
-    right, bottom, top = WIDTH - 12, 24.0, height - 14
+    finite, whole = list(filter(math.isfinite, x)) or [0.0], all(a % 1 == 0 for a in x)
+    x_axis = _Axis.over(finite, round(width / 45), 0.03 if bars else 0, whole)
+    left = max(30, 5 + max(label_width(number(tick, 6)) for tick in y_axis.ticks))
+    right, bottom, top = width - 10, 21.0, height - 14
     across = x_axis.onto(left, right)
     up = y_axis.onto(top, bottom) if chart.downward else y_axis.onto(bottom, top)
 
-    def points(values: Values, curve: int = 0) -> list[Point]:
-        pairs = zip(curves[curve].x, values, strict=True)
+    def points(curve: Curve) -> list[Point]:
+        pairs = zip(curve.x, curve.y, strict=True)
         return [(across(a), up(b)) for a, b in pairs if math.isfinite(a) and math.isfinite(b)]
 
     shapes: list[Shape] = []
     keys: list[tuple[Text, str, str]] = []
-    if band and points(band[1]):
-        outline = [*thinned(points(band[1])), *thinned(points(band[2]))[::-1]]
+    if band and points(band[0]):
+        outline = [*thinned(points(band[0])), *thinned(points(band[1]))[::-1]]
         shapes.append(Lines([outline], "rule", 0.4, "notetint"))
-        keys.append((label(band[0]), "band", "notetint"))
-    elif len(curves) == 1 and not bars and (line := thinned(points(curves[0].y))):
+        keys.append((label(band[0].name), "band", "notetint"))
+    elif len(curves) == 1 and not bars and (line := thinned(points(curves[0]))):
         shapes.append(
             Lines([[(line[0][0], up(0)), *line, (line[-1][0], up(0))]], None, 0, "accenttint")
         )
@@ -109,22 +114,21 @@ def drawing_of(
         Label((right, 2), chart.x_label, "right"),
         Label((left, top + 5), chart.y_label, "left"),
     ]
-    for place, (name, _, values) in enumerate(curves):
-        colour, line = _COLOURS[place % len(_COLOURS)], thinned(points(values, place))
+    for place, curve in enumerate(curves):
+        colour, line = _COLOURS[place % len(_COLOURS)], thinned(points(curve))
+        dashed = place % 2 == 1 and not bars  # which tells two apart without colour
         if bars:
-            thickness = min(4.0, max(0.3, 160 / max(len(line), 1) / len(curves)))
+            thickness = min(4.0, max(0.3, width / 3 / max(len(line), 1) / len(curves)))
             shift = (place - (len(curves) - 1) / 2) * thickness
             stems = [[(a + shift, up(0)), (a + shift, b)] for a, b in line]
             shapes += [Lines(stems, colour, thickness)] if stems else []
         elif len(line) > 1:
-            shapes.append(Lines([line], colour, 1.1, dashed=place % 3 == 2))
+            shapes.append(Lines([line], colour, 1.1, dashed=dashed))
         if len(curves) > 1 or band:
-            keys.append((label(name), "dashed" if place % 3 == 2 else "line", colour))
-    if marks and any(marks[1]):
-        first = curves[0].y
-        chosen = [v if marked else math.nan for v, marked in zip(first, marks[1], strict=True)]
-        shapes += [Dot(point, 2.2, "bad") for point in thinned(points(chosen), 200)]
-        keys.append((label(marks[0]), "dot", "bad"))
+            keys.append((label(curve.name), "dashed" if dashed else "line", colour))
+    if marks and points(marks):
+        shapes += [Dot(point, 2.2, "bad") for point in thinned(points(marks), 200)]
+        keys.append((label(marks.name), "dot", "bad"))
     drawn = [(v, a) for a, v in zip(x, y, strict=True) if math.isfinite(v) and math.isfinite(a)]
     size = max((abs(v) for v, _ in drawn), default=0)
     for sign in (1, -1) if size else ():
@@ -139,7 +143,15 @@ def drawing_of(
             )
     legend = list(_legend(keys, left, right, top + 5, label_width(chart.y_label) + 20))
     highest = max((shape.at[1] + 9 for shape in legend if isinstance(shape, Label)), default=height)
-    return Drawing(WIDTH, max(height, highest), shapes + legend)
+    return Drawing(width, max(height, highest), shapes + legend)
+
+
+def abreast(left: Drawing, right: Drawing) -> Drawing:
+    """Two charts of `HALF` the width, lettered (a) and (b)."""
+    start = WIDTH - right.width
+    letters = [Label((0, 2), "(a)", "left"), Label((start, 2), "(b)", "left")]
+    shapes = [*left.shapes, *moved(right.shapes, start, 0), *letters]
+    return Drawing(WIDTH, max(left.height, right.height), shapes)
 
 
 def _legend(

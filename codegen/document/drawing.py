@@ -1,7 +1,7 @@
 """Vector drawings, in points from the lower left corner. Colours are keys of `text.COLOURS`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from .measure import text_width
@@ -53,6 +53,15 @@ class Drawing:
 
 def label_width(text: Text) -> float:
     return LABEL_SIZE * text_width(text)
+
+
+def moved(shapes: Sequence[Shape], right: float, up: float) -> list[Shape]:
+    return [
+        replace(shape, paths=[[(x + right, y + up) for x, y in path] for path in shape.paths])
+        if isinstance(shape, Lines)
+        else replace(shape, at=(shape.at[0] + right, shape.at[1] + up))
+        for shape in shapes
+    ]
 
 
 def short(length: float) -> str:

@@ -79,7 +79,10 @@ class BendingTie(Elasticity):
         t, bridge, h, m, x = self.t, self.bridge, self.own, self.bridge.m, self.layout.axis.x
         t.section("The active system" if bridge.slack_hangers else "The redundants")
         D = t.unknown("D", "N", "Force in a hanger", over=h)
-        values = [t.unknown(Z.symbol, Z.unit, Z.meaning) for Z in self.singles]
+        foot, head = self.layout.foot[h], self.layout.head[h]
+        run, rise = head - foot, self.layout.axis.y(head)
+        t.sketch.redundant(D[h], (foot + run / 2, rise / 2), "right", cut=True, along=(run, rise))
+        values = self.single_unknowns()
         equations, loose = self.equations(D, values, *self.gaps), S.Zero
         if bridge.slack_hangers:
             t.complementarity(

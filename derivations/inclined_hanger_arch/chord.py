@@ -44,7 +44,8 @@ class PinJointedChord(Elasticity):
         t, bridge, pairs, r, h = self.t, self.bridge, self.pairs, self.own, self.bridge.h
         t.section("The active system" if bridge.slack_hangers else "The redundants")
         X, (kappa1, kappa2) = pairs.X, pairs.kappa
-        values = [t.unknown(Z.symbol, Z.unit, Z.meaning) for Z in self.singles]
+        t.sketch.redundant(X[r], (self.layout.x_m[r], 0), "left")
+        values = self.single_unknowns()
         equations = self.equations(X, values, *self.gaps)
         if bridge.slack_hangers:
             loose = self._active_system(values, equations)

@@ -1,6 +1,6 @@
 """The sketch and the figures of the arch with inclined hangers."""
 
-from sympy import IndexedBase
+from sympy import IndexedBase, Piecewise, Rational
 
 from thrustline.vocabulary import Theory
 
@@ -36,15 +36,21 @@ def draw(
     t.sketch.dimension(l, (0, -l / 12), (l, -l / 12))
     t.sketch.dimension(f, (l * 21 / 20, 0), (l * 21 / 20, f))
     t.sketch.deck(0)
+    t.sketch.dead_load(bridge.g, 0, l)
+    t.sketch.numbers(m, x_m)
+    t.sketch.numbers(i, middle[i])
+    up = Piecewise((Rational(2, 5), n <= 14), (Rational(15, 16), True))  # where there is room
+    t.sketch.numbers(h, layout.foot[h] + up * (x_h - layout.foot[h]), up * y(x_h))
+    t.sketch.axis("x", (0, 0), "right")
+    t.sketch.axis("y", (0, 0), "up")
+    t.sketch.axis("eta", (0, 0), "down")
 
-    title = "Moment in the arch at the stations, sagging positive"
-    t.figure(title, x_j, {"Moment": arch.M[j]}, downward=True)
-    title = "Moment at the hanger heads, where it peaks between the stations"
-    t.figure(title, x_h, {"Moment": arch.M_head[h]}, downward=True, style="bars")
+    t.figure("Moment in the arch, sagging positive", x_j, {"Moment": arch.M[j]}, downward=True)
     t.figure("Normal force in the arch", x_j, {"Compression": arch.N[j]})
     marks = ("Slack", slack) if bridge.slack_hangers else None
     t.figure("Hanger forces, by number", h, {"Tension": D}, style="bars", marks=marks)
-    t.figure("Force in the chord", middle[i], {"Tension": forces.S[i]}, style="bars")
+    t.constant_between(forces.S[i], layout.x_m[i - 1], layout.x_m[i])
+    t.figure("Force in the chord", middle[i], {"Tension": forces.S[i]})
     where, deflection = x_m, forces.deflection[m]
     if forces.beam:
         x = layout.axis.x

@@ -209,6 +209,20 @@ class Elasticity(ABC):
         )
         return self.t.define("S", "N", "Force in a panel of the chord", force, over=i)
 
+    def single_unknowns(self) -> list[Symbol]:
+        """The single redundants, which the sketch shows where they act."""
+        t, l, dx = self.t, self.bridge.l, self.layout.dx
+        values = [t.unknown(Z.symbol, Z.unit, Z.meaning) for Z in self.singles]
+        for Z, value in zip(self.singles, values, strict=True):
+            if Z.chord:
+                t.sketch.redundant(value, (l - dx / 2, 0), "right", cut=True)
+            elif Z.letter == "H":
+                t.sketch.redundant(value, (l, 0), "left")
+            else:
+                end = 0 if Z.letter[0] == "A" else l
+                t.sketch.redundant(value, (end, 0), "anticlockwise", cut=True)
+        return values
+
     def arch_ends(self, values: Sequence[Symbol]) -> EndForces:
         singles = list(zip(self.singles, values, strict=True))
         return {end: Add(*(Z.arch.get(end, 0) * value for Z, value in singles)) for end in "ABH"}

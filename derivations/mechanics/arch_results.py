@@ -36,7 +36,7 @@ def publish(t: Theory, solved: Analysis, i: Symbol, last: Expr) -> SectionForces
         arch_spring.warn_where_it_matters(t, solved, crown)
     t.result("thrust_denominator", solved.N, on_request=True)
     t.result("axial_ratio", solved.mu, on_request=True)
-    _sketch(t, solved)
+    _sketch(t, solved, forces.at)
     return forces
 
 
@@ -87,7 +87,6 @@ def _section_forces(t: Theory, solved: Analysis, at: Stations) -> SectionForces:
     t.figure("Moment, sagging positive", x, {"Moment": M}, downward=True)
     t.figure("Normal force, compression positive", x, {"Normal force": N})
     t.figure("Shear", x, {"Shear": Q})
-    t.figure("Line of thrust", x, {"Axis": height, "Line of thrust": line})
     return SectionForces(at, depth, H, M, N)
 
 
@@ -171,7 +170,7 @@ def _deflections(t: Theory, solved: Analysis, forces: SectionForces) -> Expr:
     return crown
 
 
-def _sketch(t: Theory, solved: Analysis) -> None:
+def _sketch(t: Theory, solved: Analysis, at: Stations) -> None:
     arch, sketch = solved.arch, t.sketch
     xi = 1 - t.index("i_d", 0, 96, "point of the drawing") / 48
     sketch.line(arch.x_at(xi), arch.y_A - arch.y(xi))
@@ -183,3 +182,14 @@ def _sketch(t: Theory, solved: Analysis) -> None:
     sketch.dimension(arch.l, (0, below), (arch.l, below))
     top = arch.y_A - arch.y(0) + Abs(arch.y_A - arch.y_B) / 4
     sketch.deck(top + arch.l / 30)
+    sketch.dead_load(arch.dead_load(xi), arch.x_at(xi))
+    sketch.dead_load(solved.actions.kinds.self_weight, 0, arch.l, name="per metre of arc:")
+    sketch.numbers(at.i, at.x)
+    sketch.axis("x", (0, 0), "right")
+    sketch.axis(arch.xi, (arch.l / 2, 0), "left", unit=arch.l / 2)
+    sketch.axis("z", (0, 0), "up")
+    sketch.axis("y", (0, arch.y_A), "down")
+    for force, sense in zip(
+        solved.redundants.values(), ("left", "up", "anticlockwise"), strict=False
+    ):
+        sketch.redundant(force, (arch.x_at(arch.xi_G), arch.y_A), sense, cut=True)

@@ -15,6 +15,7 @@ def solve(b: Bridge, *, stretch: bool) -> Solution:
     t.section("Forces in terms of the redundants")
     H, piers = members.redundants(b)
     M_B = t.unknown("M_B", "N*m", "Moment in the arch", over=m)
+    t.sketch.redundant(M_B[m], (b.x[m], b.y[m]), "anticlockwise", cut=True)
     M = members.joint_moment(b, H, piers)
     M_V = t.define("M_V", "N*m", "Moment in the girder", M[m] - M_B[m], over=m)
     S, N = members.hanger_and_arch_forces(b, M_B, H)

@@ -33,6 +33,9 @@ def redundants(b: Bridge) -> tuple[Symbol, list[Symbol]]:
         b.t.unknown(f"M_{number}", "N*m", f"Moment over the {which} pier")
         for number, which in enumerate(("left", "right")[: len(b.unit_moments)], start=1)
     ]
+    b.t.sketch.redundant(H, (b.x_A + b.l / 2, 0), "right", cut=True)
+    for moment, point in zip(piers, (b.first, b.last), strict=False):
+        b.t.sketch.redundant(moment, (b.x[point], 0), "anticlockwise", cut=True)
     return H, piers
 
 

@@ -38,6 +38,7 @@ def publish(b: Bridge, found: Solution, panel: between.Panel) -> None:
     middle = t.define("x_N", "m", "Middle of a panel of the arch", b.x[b.i] - b.a / 2, over=b.i)
     t.result("arch_panel_x", middle, on_request=True)
     t.result("arch_normal_force", found.N, on_request=True)
+    t.constant_between(found.N[b.i], b.x[b.i - 1], b.x[b.i])
     if b.continuous:
         left = Eq(b.side, 1)
         where = Piecewise((b.x[b.first], left), (b.x[b.last], True))
@@ -51,7 +52,7 @@ def publish(b: Bridge, found: Solution, panel: between.Panel) -> None:
     _stresses(b, found, *between.extremes(b, found, panel, deflection))
     _draw(b)
     moments = {"Girder": girder[p], "Arch": arch[p]}
-    t.figure("Moments at the panel points, sagging positive", b.x[p], moments, downward=True)
+    t.figure("Moments, sagging positive", b.x[p], moments, downward=True)
     t.figure("Hanger forces", b.x[b.foot], {"Force": found.S[h]}, style="bars")
     t.figure("Deflection", b.x[p], {"Girder": deflection[p]}, downward=True)
 
@@ -170,3 +171,12 @@ def _draw(b: Bridge) -> None:
     sketch.dimension(b.l, (A, -b.l / 10), (A + b.l, -b.l / 10))
     sketch.dimension(f, (b.L + b.l / 20, 0), (b.L + b.l / 20, f))
     sketch.deck(0)
+    sketch.dead_load(b.actions.g, 0, b.L)
+    sketch.dead_load(b.actions.g_B, A, A + b.l, name="per metre of the arch:")
+    sketch.numbers(b.p, x[b.p])
+    sketch.numbers(b.q, (x[b.q - 1] + x[b.q]) / 2)
+    sketch.numbers(b.h, x[b.foot])
+    sketch.axis("x", (0, 0), "right")
+    sketch.axis("xi", (A, 0), "right", unit=b.l)
+    sketch.axis("y", (0, 0), "up")
+    sketch.axis("delta", (0, 0), "down")

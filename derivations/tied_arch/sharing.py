@@ -153,6 +153,7 @@ def _elastic_hangers(
         source=b.paper("Figs. 7 and 8"),
     )  # fmt: skip
     X = t.unknown("X", "N*m", "Moment that the stretch moves from the girder to the arch", over=m)
+    t.sketch.redundant(X[m], (b.x[m], b.y[m]), "anticlockwise", cut=True)
     V_X = members.vertical_force(b, ends(X, i), 0)
     correction = t.define(
         "S_lambda", "N", "Correction of a hanger's force for stretch",

@@ -34,8 +34,10 @@ def plot(result: Computed, names: Sequence[str], units: str = "si") -> PlainFigu
         names = [name for name in result.values if name not in result.case.spec.positions]
         names = [name for name in names if specs[name].per] or names
     for name in names:
-        if specs[name].is_grid and not np.ndim(result.status):
-            design = design_behind(result, units, [*result.values, name])
+        along = specs[name].along and not specs[name].labels
+        if (specs[name].is_grid or along) and not np.ndim(result.status):
+            needed = result.get([name, *filter(None, [specs[name].along])])
+            design = design_behind(result, units, {*result.values, *needed})
             charts += [chart for _, chart in charts_of(design, design.quantity_of(name))]
         else:
             charts.append(_chart(result, name, display))

@@ -18,6 +18,7 @@ _UNRESOLVED = "{}: its formula between the entries has no finite extreme. " + AT
 _MISSED = "{}: the formula of its t.extremes does not pass through its entries. " + AT_ENTRIES
 _TRIED = 12  # entries, beside the greatest and the least
 _DRAWN = 480  # points of a curve
+_MOST_JUMPS = 40
 _AGREED = 1e-5  # of the peak
 
 
@@ -129,6 +130,37 @@ def greatest(rows: Array, sign: int) -> tuple[Array, Array]:
     return (value, place) if np.ndim(value) else (float(value), float(place))
 
 
+def _sampled(
+    solver: Solver,
+    inputs: Mapping[str, Array],
+    loads: Sequence[Mapping[str, Array]],
+    name: str,
+    shares: Array,
+) -> tuple[Array, Array]:
+    """Positions and values of one design, with a row for each panel."""
+    found = solver.solve({**inputs, SHARES: shares}, loads, [name + PLACES, name + VALUES]).results
+    x, y = (found[name + end].reshape(-1, len(shares)) for end in (PLACES, VALUES))
+    return x, y
+
+
+def values_at(
+    solver: Solver,
+    inputs: Mapping[str, Array],
+    loads: Sequence[Mapping[str, Array]],
+    name: str,
+    at: float,
+) -> Array:
+    """A result of one design just before and after a position, by its formula there."""
+    shares = np.linspace(0, 1, 65)
+    for reach in (1e-3, 1e-5, 1e-7):  # close in, since positions may lie along a curve
+        places = solver.solve({**inputs, SHARES: shares}, loads, [name + PLACES]).results
+        panels = places[name + PLACES].reshape(-1, len(shares))
+        near = np.clip(_shares_at(np.array([at]), shares, panels)[:, None] + [-reach, reach], 0, 1)
+        shares = np.union1d(shares, near)
+    x, y = _sampled(solver, inputs, loads, name, np.unique(near))
+    return y[np.abs(x - at) <= 1e-6 * np.ptp(panels)]
+
+
 def course(
     solver: Solver,
     inputs: Mapping[str, Array],
@@ -141,10 +173,19 @@ def course(
         return None
     panels = np.size(solver.solve(inputs, loads, [name + PLACES]).results[name + PLACES])
     shares = np.linspace(0, 1, max(_DRAWN // panels, 12) + 1)
-    found = solver.solve({**inputs, SHARES: shares}, loads, [name + PLACES, name + VALUES]).results
-    x, y = (found[name + end].reshape(panels, -1) for end in (PLACES, VALUES))
-    if np.isnan(y).any():
-        return None
+    for _ in range(4):
+        x, y = _sampled(solver, inputs, loads, name, shares)
+        if np.isnan(y).any():
+            return None
+        # Close in on each jump: a rise that shows, and that is far steeper than one beside it.
+        rises = np.abs(np.diff(y))
+        slopes = np.pad(rises / np.diff(shares), ((0, 0), (1, 1)), constant_values=np.inf)
+        sudden = slopes[:, 1:-1] > 3 * np.minimum(slopes[:, :-2], slopes[:, 2:])
+        sizes = np.where(sudden, rises, 0).max(axis=0)
+        jumps = [k for k in np.argsort(-sizes)[:_MOST_JUMPS] if sizes[k] > 0.004 * np.ptp(y)]
+        if not jumps or np.ptp(y) < _AGREED * np.abs(y).max():
+            break
+        shares = np.union1d(shares, [np.linspace(*shares[k : k + 2], 17) for k in jumps])
     order = np.argsort(x.mean(axis=1))
     x, y = x[order].ravel(), y[order].ravel()
     for value, at in ((extremes.max, extremes.max_at), (extremes.min, extremes.min_at)):

@@ -109,6 +109,8 @@ class Model:
     absent: dict[str, sp.Expr] = field(default_factory=dict)  # what inputs left out count as
     results: dict[str, ResultSpec] = field(default_factory=dict)
     courses: dict[str, Course] = field(default_factory=dict)  # of results, between their entries
+    # By the symbol of an array, the ends between which each of its entries holds.
+    stretches: dict[str, tuple[sp.Expr, sp.Expr, Origin]] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=list)
     definitions: dict[str, Definition] = field(default_factory=dict)
     awaited: dict[str, Replacement] = field(default_factory=dict)  # for steps yet to come

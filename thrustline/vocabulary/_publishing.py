@@ -91,6 +91,14 @@ class Publishing(Writing):
         between, left_out = name in model.courses, left_out or result.left_out
         model.results[name] = replace(result, between=between, left_out=left_out)
 
+    def constant_between(self, entry: sp.Expr, start: sp.Expr, end: sp.Expr) -> None:
+        """Each entry of an array holds from `start` to `end`, so figures draw it in steps."""
+        quantity = self._model.quantities.get(getattr(getattr(entry, "base", entry), "name", ""))
+        if quantity is None or len(quantity.over) != 1:
+            self._fail(str(entry), "give an array over one index, as Q[k], x[k - 1], x[k]")
+        start, end = (with_own_units(self._computed(quantity.symbol, x)) for x in (start, end))
+        self._model.stretches[quantity.symbol] = start, end, origin_of_call()
+
     def _publish(
         self,
         name: str,

@@ -23,9 +23,9 @@ def draw(chart: Chart, axes: "Axes") -> list["Artist"]:
     axes.set(xlabel=as_plain(chart.x_label), ylabel=as_plain(chart.y_label).strip())
     named: list[Artist] = []
     if chart.band:
-        name, low, high = chart.band
-        tint = f"#{COLOURS['notetint']}"
-        named.append(axes.fill_between(chart.curves[0].x, low, high, color=tint, label=name))
+        low, high = chart.band
+        x, y = (np.append(a, np.flip(b)) for a, b in ((low.x, high.x), (low.y, high.y)))
+        named += axes.fill(x, y, color=f"#{COLOURS['notetint']}", label=low.name)
     for name, x, y in chart.curves:
         if chart.style == "bars":
             axes.vlines(x, 0, y, color="0.6")
@@ -36,10 +36,8 @@ def draw(chart: Chart, axes: "Axes") -> list["Artist"]:
             rasterized=chart.style == "points" and len(x) > _MANY_POINTS,
         )  # fmt: skip
         named += lines if name else []
-    if chart.marks and any(chart.marks[1]):
-        _, x, y = chart.curves[0]
-        marked = np.array([x, y])[:, chart.marks[1]]
-        named += axes.plot(*marked, "rx", markersize=9, label=chart.marks[0])
+    if chart.marks and len(chart.marks.x):
+        named += axes.plot(chart.marks.x, chart.marks.y, "rx", markersize=9, label=chart.marks.name)
     if chart.downward:
         axes.invert_yaxis()
     return named

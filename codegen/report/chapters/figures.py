@@ -1,6 +1,6 @@
 """The figures that a derivation declares, with the values of one design."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -13,44 +13,80 @@ from thrustline._base.numbering import runs_down
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.document import blocks as d
-from thrustline.codegen.document.charts import Chart, Curve, drawing_of
+from thrustline.codegen.document.charts import HALF, Chart, Curve, abreast, drawing_of
 from thrustline.codegen.document.contours import Field, contour_drawing
 from thrustline.codegen.document.display import Unit
+from thrustline.codegen.document.drawing import WIDTH, Drawing, label_width
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Text
 from thrustline.codegen.lower.integrals import integrals_in
 from thrustline.vocabulary._drawing import Figure
-from thrustline.vocabulary._formulas import peel, substitute
+from thrustline.vocabulary._formulas import peel, substitute, symbols_in
 from thrustline.vocabulary._functions import Extreme, Maximum, is_search
 from thrustline.vocabulary._model import Quantity
 
+from ..curves import between_entries
 from ..design import Design
 from ..formulas.noise import spread
 from ..formulas.shown import unit_of
-from ..solved import Array
 from ..values import NO_VALUE
-from .summary import size_beside
 
 _MOST_CURVES = 6  # of a family
+_HEIGHT = 118.0
+Captioned = tuple[Chart | Field, Text]
 
 
-def figure_of(design: Design, chart: Chart | Field, remark: str = "") -> d.Figure:
+def captioned(design: Design, chart: Chart | Field, remark: str = "") -> Captioned:
     if isinstance(chart, Field):
         remark = ", to scale." if chart.to_scale else "."
         remark += " Contours are straight between the points of the grid." if chart.levels else ""
-        drawing = contour_drawing(chart, design.display.figures)
-        return d.Figure(drawing, design.prose(chart.title + remark))
-    drawing = drawing_of(chart, figures=design.display.figures, label=design.prose)
+        return chart, design.prose(chart.title + remark)
     ending = ". Positive values are drawn downward." if chart.downward else "."
-    return d.Figure(drawing, design.prose(chart.title + ending + remark))
+    return chart, design.prose(chart.title + ending + remark)
+
+
+def figure_of(design: Design, chart: Chart | Field, remark: str = "") -> d.Figure:
+    return next(in_pairs([captioned(design, chart, remark)], design.display.figures, design.prose))
+
+
+def in_pairs(
+    charts: Iterable[Captioned], figures: int, label: Callable[[str], Text] = str
+) -> Iterator[d.Figure]:
+    """As figures, in which two charts stand side by side where both are plain enough."""
+
+    def drawn(chart: Chart | Field, width: float = WIDTH) -> Drawing:
+        if isinstance(chart, Field):
+            return contour_drawing(chart, figures)
+        return drawing_of(chart, width=width, height=_HEIGHT, figures=figures, label=label)
+
+    waiting = list(charts)
+    while waiting:
+        chart, caption = waiting.pop(0)
+        if waiting and _is_plain(chart) and _is_plain(waiting[0][0]):
+            other, its = waiting.pop(0)
+            both = abreast(drawn(chart, HALF), drawn(other, HALF))
+            yield d.Figure(
+                both, [d.Marked("(a) ", "strong"), caption, d.Marked(" (b) ", "strong"), its]
+            )
+        else:
+            yield d.Figure(drawn(chart), caption)
+
+
+def _is_plain(chart: Chart | Field) -> bool:
+    if isinstance(chart, Field) or len(chart.curves) > 3:
+        return False
+    texts = [chart.x_label, chart.y_label, *(curve.name for curve in chart.curves)]
+    return max(map(label_width, texts)) < 0.7 * HALF
 
 
 def declared_figures(design: Design) -> Iterator[d.Figure]:
+    charts = []
     for declared, chart in charts_of(design):
         remark = ""
         if declared.band and isinstance(chart, Chart) and not chart.band:
             remark = f" {declared.band[0]}: not drawn, for want of an input."
-        yield figure_of(design, chart, remark)
+        charts.append(captioned(design, chart, remark))
+    return in_pairs(charts, design.display.figures, design.prose)
 
 
 def plain_figures(design: Design, array: Quantity) -> Iterator[d.Figure]:
@@ -79,11 +115,19 @@ def searches(design: Design) -> Iterator[tuple[Quantity, Extreme]]:
 
 
 def _searched_figures(design: Design) -> Iterator[Figure]:
-    """A plot of each function whose extreme is sought, unless the derivation has its own."""
+    """A plot of each function whose extreme is sought, unless the derivation has its own.
+
+    One that is made of a result which is drawn along the structure would only repeat that.
+    """
+    model = design.model
+    arrays = symbols_in(*(curve for f in model.figures for curve in f.curves.values()))
+    courses = [x for name, x in model.courses.items() if model.results[name].symbol in arrays]
+    traced = symbols_in(*(course.formula for course in courses)) & model.functions
+    repeated = model.depending_on(traced) & model.functions
     drawn = {(c, f.x, *f.span) for f in design.model.figures for c in f.curves.values()}
     for quantity, search in searches(design):
         term, (x, *span) = peel(search)
-        if (term, x, *span) not in drawn:
+        if (term, x, *span) not in drawn and not symbols_in(term) & repeated:
             drawn.add((term, x, *span))
             own = design.model.quantity(term) if isinstance(term, AppliedUndef) else None
             title = own.meaning if own else f"{quantity.meaning}: the function that is searched"
@@ -170,16 +214,6 @@ def _unit_of(design: Design, expr: sp.Expr) -> Unit:
     return design.display.working(unit_of(design.model, expr))
 
 
-def _between_entries(design: Design, x: sp.Expr, curve: sp.Expr) -> tuple[Array, Array] | None:
-    """The whole course of a curve that is a result along its own positions."""
-    for name, spec in design.model.results.items():
-        if spec.between and curve == design.quantity_of(name).reference:
-            own = x == design.quantity_of(str(spec.along)).reference
-            if own and (found := design.solved.course(name)):
-                return found[0], cleared(found[1], size_beside(design, name))
-    return None
-
-
 def _filled(design: Design, figure: Figure) -> Chart | None:
     values, model = design.values, design.model
     named, figure = list(figure.curves), _family(design, figure)
@@ -206,20 +240,27 @@ def _filled(design: Design, figure: Figure) -> Chart | None:
         return None
     x_name = figure.x.base.name if isinstance(figure.x, sp.Indexed) else "position"
     x_name = model.quantity(figure.x).meaning if isinstance(figure.x, sp.Symbol) else x_name
+    x, bars = along(figure.x, x_unit), figure.style == "bars"
+
+    def traced(name: str, expr: sp.Expr, y: list[float]) -> Curve:
+        entries = np.array(y) / y_unit.factor
+        found = None if figure.span or bars else between_entries(design, figure.x, expr, entries)
+        return Curve(name, x_unit.of(found[0]), y_unit.of(found[1])) if found else Curve(name, x, y)
+
+    drawn = [traced(name, figure.curves[name], y) for name, y in curves.items()]
     band = marks = None
     if figure.band:
-        lower, upper = (along(edge, y_unit) for edge in edges)
-        band = (figure.band[0], lower, upper) if np.isfinite(lower).any() else None
-    if figure.marks:
-        marks = figure.marks[0], [bool(values(marked, at)) for at in places]
-    elif peaks:
-        marks = "extreme", [at[figure.x] in peaks for at in places]
-    x = along(figure.x, x_unit)
-    drawn = [Curve(name, x, y) for name, y in curves.items()]
-    for number, name in enumerate(curves if not (band or marks or figure.style == "bars") else ()):
-        if found := _between_entries(design, figure.x, figure.curves[name]):
-            drawn[number] = Curve(name, x_unit.of(found[0]), y_unit.of(found[1]))
+        lower, upper = (traced(figure.band[0], edge, along(edge, y_unit)) for edge in edges)
+        band = (lower, upper) if np.isfinite(lower.y).any() else None
+    if figure.marks or peaks:
+        chosen = [
+            at[figure.x] in peaks if not figure.marks else bool(values(marked, at)) for at in places
+        ]
+        points = np.array([x, next(iter(curves.values()))])[:, chosen]
+        marks = Curve(figure.marks[0] if figure.marks else "extreme", *points)
     x_name = figure.x.name if figure.span else x_name
+    if x_name.startswith("x_") and any(curve.x is not x for curve in drawn):
+        x_name = "x"  # no longer the position of an entry
     names = named if len(named) == 1 else list(curves)
     alone = names[0] if len(names) == 1 and not band else ""
     label = symbol(alone) if alone in model.quantities else design.prose(alone)
@@ -227,6 +268,6 @@ def _filled(design: Design, figure: Figure) -> Chart | None:
         drawn,
         [symbol(x_name) if x_name in model.quantities else x_name, " ", x_unit.heading()],
         [label, " ", y_unit.heading()],
-        figure.title.removesuffix("."), "bars" if figure.style == "bars" else "line",
+        figure.title.removesuffix("."), "bars" if bars else "line",
         figure.downward, band, marks,
     )  # fmt: skip
