@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from thrustline._base.dimensions import PURE, dimension_of_unit
+from thrustline.vocabulary._code import without_prose
 from thrustline.vocabulary._formulas import REFERENCES, references_in
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Definition
@@ -35,7 +36,7 @@ def has_euler_factor(formula: sp.Basic) -> bool:
 
 
 def _names_e(file: str) -> bool:
-    code = re.sub(r"\"[^\"\n]*\"|'[^'\n]*'|#.*", "", "".join(linecache.getlines(file)))
+    code = without_prose(linecache.getlines(file))
     return not code or bool(re.search(r"\bE\b", code))
 
 

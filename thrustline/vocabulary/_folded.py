@@ -14,13 +14,13 @@ import sympy as sp
 
 from thrustline._base.syntax import parse_python
 
+from ._code import Span
 from ._forms import minus, operated
 
 _SIGNS: dict[type, tuple[str, Callable[[float, float], float]]] = {
     ast.Add: ("+", operator.add), ast.Sub: ("-", operator.sub), ast.Mult: ("*", operator.mul),
     ast.Div: ("/", operator.truediv), ast.Pow: ("**", operator.pow),
 }  # fmt: skip
-Span = tuple[tuple[int, int], tuple[int, int]]  # from a line and column to another
 
 
 def unfolded(number: float, frame: FrameType, span: Span) -> sp.Basic | None:

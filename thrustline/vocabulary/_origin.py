@@ -13,6 +13,7 @@ import sympy as sp
 
 from thrustline._base.sources import DERIVATIONS, file_or_cell
 
+from ._code import without_prose
 from ._forms import Written
 from ._pen import current_pen
 
@@ -49,7 +50,7 @@ def _written_order(frame: FrameType) -> tuple[str, ...]:
     if not span or not span.lineno or not span.end_lineno:
         return ()
     lines = linecache.getlines(frame.f_code.co_filename)[span.lineno - 1 : span.end_lineno]
-    code = re.sub(r"\"[^\"\n]*\"|'[^'\n]*'|#.*", "", "".join(lines))
+    code = without_prose(lines)
     code = re.sub(r"^[^=(]*=", "", code)  # the target of an assignment is no part of the formula
     variables = frame.f_locals
     written: list[str] = []

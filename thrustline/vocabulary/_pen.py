@@ -4,7 +4,6 @@ The hook of `_sight.py` shows it each call to SymPy, and what that returns; this
 text. Arithmetic on Python's own numbers makes no call, so files are compiled to use `arithmetic`.
 """
 
-import dis
 import math
 import operator
 import sys
@@ -14,8 +13,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
-from functools import lru_cache
-from types import CodeType, FrameType
+from types import FrameType
 from typing import NamedTuple
 
 import sympy as sp
@@ -23,7 +21,8 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.piecewise import ExprCondPair
 
-from ._folded import Span, unfolded
+from ._code import Span, instructions_of, span_at
+from ._folded import unfolded
 from ._forms import Power, applied, minus, operated
 from ._formulas import REFERENCES, references_in
 from ._printable import FUNCTIONS
@@ -176,7 +175,7 @@ class Pen:
             and isinstance(value, int | float)
             and CHECKED not in frame.f_globals
         ):
-            form = unfolded(value, frame, _spans(frame.f_code)[frame.f_lasti // 2])
+            form = unfolded(value, frame, span_at(frame.f_code, frame.f_lasti))
             return _leaf(value) if form is None else form
         return found.form if found else _leaf(value)
 
@@ -225,11 +224,6 @@ def _key(value: object) -> object:
     return id(value) if isinstance(value, float) else (type(value), value)
 
 
-@lru_cache(maxsize=256)
-def _spans(code: CodeType) -> list[Span]:
-    return [((a or 0, c or 0), (b or 0, d or 0)) for a, b, c, d in code.co_positions()]
-
-
 def _within(inner: Span, outer: Span) -> bool:
     return outer[0] <= inner[0] and inner[1] <= outer[1]
 
@@ -237,13 +231,8 @@ def _within(inner: Span, outer: Span) -> bool:
 def _is_inside(noted: _Noted, frame: FrameType) -> bool:
     if noted.frame is not frame:
         return False
-    inner, outer = (_spans(frame.f_code)[at // 2] for at in (noted.instruction, frame.f_lasti))
+    inner, outer = (span_at(frame.f_code, at) for at in (noted.instruction, frame.f_lasti))
     return inner != outer and _within(inner, outer)
-
-
-@lru_cache(maxsize=64)
-def _instructions(code: CodeType) -> list[tuple[dis.Instruction, Span]]:
-    return [(x, _spans(code)[x.offset // 2]) for x in dis.get_instructions(code)]
 
 
 def _is_read(noted: _Noted, frame: FrameType) -> bool:
@@ -251,14 +240,14 @@ def _is_read(noted: _Noted, frame: FrameType) -> bool:
     if not any(its is noted.frame for its, _ in traceback.walk_stack(frame)):
         return False
     code, variable = noted.frame.f_code, _variable(noted)
-    outer = _spans(code)[noted.frame.f_lasti // 2]
-    read = (x.argval for x, span in _instructions(code) if _within(span, outer))
+    outer = span_at(code, noted.frame.f_lasti)
+    read = (x.argval for x, span in instructions_of(code) if _within(span, outer))
     return variable in read if variable else _is_inside(noted, noted.frame)
 
 
 def _variable(noted: _Noted) -> object:
     """The one that a formula was assigned to."""
-    own = _spans(noted.frame.f_code)[noted.instruction // 2]
-    steps = _instructions(noted.frame.f_code)
+    own = span_at(noted.frame.f_code, noted.instruction)
+    steps = instructions_of(noted.frame.f_code)
     after = next((x for x, span in steps if x.offset > noted.instruction and span != own), None)
     return after.argval if after and after.opname.startswith("STORE") else None

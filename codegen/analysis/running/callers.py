@@ -7,13 +7,13 @@ import dis
 from bisect import bisect_right
 from functools import lru_cache
 from pathlib import Path
-from types import CodeType, FrameType
+from types import FrameType
 
 from thrustline._base.readings import is_installed
+from thrustline.vocabulary._code import instructions_of
 
 _NAMING = ("LOAD_GLOBAL", "LOAD_NAME", "LOAD_DEREF", "LOAD_FAST", "LOAD_ATTR", "LOAD_METHOD")
 _COMPREHENSIONS = ("<listcomp>", "<genexpr>")
-_Span = tuple[tuple[int, int], tuple[int, int]]
 
 
 def is_users(frame: FrameType) -> bool:
@@ -23,38 +23,27 @@ def is_users(frame: FrameType) -> bool:
 
 
 def operation(frame: FrameType) -> dis.Instruction:
-    return _instructions(frame.f_code)[_place(frame)]
+    return instructions_of(frame.f_code)[_place(frame)][0]
 
 
 def receiver(frame: FrameType) -> str:
     """The name of the function that gets the value now being computed, if it is an argument."""
-    instructions, place = _instructions(frame.f_code), _place(frame)
-    inner, later = _span(instructions[place]), instructions[place + 1 :]
-    following = next(its for its in later if its.opname not in ("TO_BOOL", "EXTENDED_ARG"))
+    instructions, place = instructions_of(frame.f_code), _place(frame)
+    inner, later = instructions[place][1], instructions[place + 1 :]
+    following = next(its for its, _ in later if its.opname not in ("TO_BOOL", "EXTENDED_ARG"))
     if "JUMP" in following.opname and "_IF_" in following.opname:
         return ""  # Python itself decides on it
-    for call in later:
-        start, end = _span(call)
+    for call, (start, end) in later:
         if call.opname.startswith("CALL") and start < inner[0] and inner[1] <= end:
-            named = (its for its in instructions[:place] if its.opname.startswith(_NAMING))
-            return next((str(x.argval) for x in reversed([*named]) if _span(x)[0] == start), "")
+            there = (its for its, span in reversed(instructions[:place]) if span[0] == start)
+            return next((str(its.argval) for its in there if its.opname.startswith(_NAMING)), "")
     inside = frame.f_code.co_name in _COMPREHENSIONS
     return receiver(frame.f_back) if inside and frame.f_back else ""
 
 
 def _place(frame: FrameType) -> int:
-    instructions = _instructions(frame.f_code)
-    return bisect_right(instructions, frame.f_lasti, key=lambda its: its.offset) - 1
-
-
-def _span(instruction: dis.Instruction) -> _Span:
-    line, end_line, column, end_column = (x or 0 for x in instruction.positions or (0, 0, 0, 0))
-    return (line, column), (end_line, end_column)
-
-
-@lru_cache(maxsize=64)
-def _instructions(code: CodeType) -> list[dis.Instruction]:
-    return list(dis.get_instructions(code))
+    instructions = instructions_of(frame.f_code)
+    return bisect_right(instructions, frame.f_lasti, key=lambda its: its[0].offset) - 1
 
 
 @lru_cache(maxsize=1024)
