@@ -15,7 +15,16 @@ _SCALED = {"%": 0.01, "°": math.pi / 180, "mrad": 1e-3}
 _SIZES = {
     **{name: size for sizes in IN_SI.values() for name, size in sizes.items()},
     **dict.fromkeys(["N", "Pa", "s", "kg", "rad", "Hz"], 1),
-    **{"mm": 1e-3, "cm": 0.01, "in": 0.0254, "MN": 1e6, "kPa": 1e3, "MPa": 1e6, "GPa": 1e9},
+    **{
+        "mm": 1e-3,
+        "cm": 0.01,
+        "in": 0.0254,
+        "MN": 1e6,
+        "kNm": 1e3,
+        "kPa": 1e3,
+        "MPa": 1e6,
+        "GPa": 1e9,
+    },
     **{"g": 1e-3, "t": 1e3, "lb": 0.45359237, "kgf": 9.80665, "ksi": _KIP / 0.0254**2, **_SCALED},
 }
 _WITH_UNIT = re.compile(

@@ -86,9 +86,10 @@ def test_a_check_just_above_one_is_not_rounded_to_one(tex, write_case):
 
 
 def test_a_condition_shows_whether_it_is_met(tex, write_case):
-    assert r"\result{\mathrm{met}}" in tex(write_case(point(10, 5), BEAM))
+    text = tex(write_case(point(10, 5), BEAM))
+    assert "Heavy" in text.partition("What is ruled out")[2] and "Not met" not in text
     text = tex(write_case(point(200, 5), BEAM), status=1)
-    assert r"\result{\text{not met}}" in text and "“Heavy" in re.sub(r"\\markquiet|[{}]", "", text)
+    assert "Not met" in text and "“Heavy" in re.sub(r"\\markquiet|[{}]", "", text)
 
 
 def test_a_solution_out_of_equilibrium_says_so(tex, write_case):

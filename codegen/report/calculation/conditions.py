@@ -51,14 +51,16 @@ def required(design: Design, step: Condition) -> sp.Basic:
     return opposite(when)
 
 
-def verdict(design: Design, step: Condition) -> d.Equation:
+def verdict(design: Design, step: Condition) -> d.Block:
     test, met = required(design, step), is_met(design, step)
     line = design.formula(test, step.origin.written)
     with suppress(*NO_VALUE):
         if reasons := list(_reasons(design, test if met else opposite(test), everywhere=met)):
             numbers = m.joined((numbers for _, numbers in reasons), m.words("and"))
             line = m.row(line, m.QUAD, m.Word("with"), m.SPACE, numbers)
-    return d.Equation([m.row(line, m.QUAD, m.Strong(m.Word("met" if met else "not met")))])
+    if met:
+        return d.Equation([m.row(line, m.QUAD, m.Strong(m.Word("met")))])
+    return d.Notice([d.Marked("Not met: ", "bad"), line], "bad")
 
 
 def met_table(design: Design, steps: Sequence[Condition]) -> d.Table:

@@ -113,8 +113,9 @@ def _retraced(
     parameter, used = design.formula(step.parameter), {k for side in factors for k in side}
     caption: list[d.Text] = [["The shape at the least value, in which ", names[row], " is 1."]]
     listed = sorted(range(len(entries)), key=lambda k: (k not in used, -abs(shape[k])))
+    listed = [k for k in listed if shape[k] or written is products]
     listed = sorted(listed[: _MOST_LISTED if count <= _MOST_IN_A_TABLE else _MOST_IN_A_LINE])
-    if len(listed) < len(entries):
+    if len(listed) < np.count_nonzero(shape):
         caption.append(f" Of its {len(entries)} entries, {len(listed)} are shown.")
     columns = [Cells("", [names[k] for k in listed])]
     columns.append(Cells("shape", [shown(ordinates[k]) for k in listed]))

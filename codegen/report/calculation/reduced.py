@@ -32,7 +32,11 @@ def reduced(design: Design, step: Definition, at: At | None = None) -> Reduced:
     if design.in_full or step.empirical or step.name in design.lacking:
         return Reduced((step.stated, step.expr))
     expr = step.expr
-    if at is not None and step.derived != expr and not step.derived.has(ExprWithLimits):
+    if (
+        at is not None
+        and step.stated == step.derived != expr
+        and not step.derived.has(ExprWithLimits)
+    ):
         stated, stable = (design.value(form, at) for form in (step.derived, expr))
         expr = step.derived if math.isclose(stated, stable, rel_tol=1e-10) else expr
     whole, acting = _printed(design, step, expr), Acting(design.values)

@@ -144,7 +144,7 @@ def _factor_columns(
             continue
         across = sorted({k for found in own for k in found})
         block = cleared([unit.of(found.get(k, 0.0)) for k in across for found in own])
-        digits, power = column(block.tolist(), figures)
+        digits, power = column(block.tolist(), figures + 1)  # they share the largest one's places
         for start, k in zip(range(0, len(block), len(rows)), across, strict=True):
             name = design.at(design.model.quantity(key), entries[k].at)
             columns.append(Cells(name, digits[start : start + len(rows)]))

@@ -62,8 +62,6 @@ class Acting:
                 return self.at(self.values.branch(expr, at), at)
             if (chosen := self._chosen(expr, [at])) is not expr:
                 return self.at(chosen, at)
-            if isinstance(expr, sp.Abs) and self.values(expr.args[0], at) >= 0:
-                return self.at(expr.args[0], at)
         if isinstance(expr, REFERENCES):
             return expr
         parts = [self.at(part, at) for part in expr.args]
@@ -184,10 +182,13 @@ class Acting:
         if isinstance(expr, _STEPS) or self._gives_sign(expr):
             found = {value for (value,) in self._each([expr], places)}
             return sp.Rational(found.pop()) if len(found) == 1 and found <= {-1, 0, 1} else expr
-        if isinstance(expr, sp.Abs) and self._tells_place(expr):
-            signs = {value > 0 for (value,) in self._each(expr.args, places) if value}
-            if len(signs) == 1 and not expr.has(forms.Form):
-                return expr.args[0] if signs.pop() else -expr.args[0]
+        if isinstance(expr, sp.Abs):
+            (inner,) = expr.args
+            signs = {value > 0 for (value,) in self._each(expr.args, places) if value != 0}
+            if False not in signs:
+                return inner
+            if True not in signs and inner.is_Add and not inner.has(forms.Form):
+                return -inner
         if isinstance(expr, sp.SingularityFunction) and expr.args[2].is_nonnegative:
             x, start, order = expr.args
             beyond = {bool(value) for (value,) in self._each([expr], places)}
