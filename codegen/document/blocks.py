@@ -1,7 +1,8 @@
 """A document as a tree that knows no typesetter. A `str` in it is always printed as typed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from hashlib import sha256
 from typing import Literal
 
 from .drawing import Drawing
@@ -15,6 +16,7 @@ class Heading:
     text: str
     level: Literal[1, 2] = 1
     number: str = ""
+    anchor: str = ""  # given when it is listed in the contents
 
 
 @dataclass(frozen=True)
@@ -77,12 +79,39 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Picture:
+    """An image, and its size on the page in points."""
+
+    data: bytes
+    format: str  # png or jpeg
+    width: float
+    height: float
+
+    @property
+    def name(self) -> str:
+        """For a file of it. It follows from the content, so no other file has it."""
+        return f"image-{sha256(self.data).hexdigest()[:12]}.{self.format}"
+
+    def fitted(self, width: float, height: float) -> "Picture":
+        scale = min(width / self.width, height / self.height)
+        return replace(self, width=scale * self.width, height=scale * self.height)
+
+
+@dataclass(frozen=True)
 class Figure:
-    drawing: Drawing
+    drawing: Drawing | Picture
     caption: Text = ""
 
 
-Block = Heading | Paragraph | Bullets | Notice | Equation | Step | Table | Figure
+@dataclass(frozen=True)
+class Contents:
+    """Added by the printers. `pages` are estimates, for where no typesetter counts them."""
+
+    entries: Sequence[Heading]
+    pages: Sequence[int]
+
+
+Block = Heading | Paragraph | Bullets | Notice | Equation | Step | Table | Figure | Contents
 
 
 @dataclass(frozen=True)
@@ -96,6 +125,7 @@ class Project:
     checker: str = ""
     date: str = ""
     revision: str = ""
+    logo: Picture | None = None
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from .text import BREAK, Text, cleaned, pieces
 
 PAPERS = {"a4": (595.28, 841.89), "letter": (612.0, 792.0)}
 MARGIN, GUTTER = 56.0, 27.0  # in points; step numbers stand in the gutter
+HEAD_AND_FOOT = 62.0
 FONT_SIZE, TABLE_FONT_SIZE, CELL_PADDING = 10.0, 9.0, 4.0
 _UNBROKEN = 240.0  # a lower table stays on one page
 _CONTINUED, _TAB = 1.6, 15.0

@@ -49,11 +49,17 @@ def cleaned(text: str) -> str:
     """Composed, on one line, with control characters spelled out and very long words breakable."""
 
     def visible(letter: str) -> str:
-        return code_point(letter) if unicodedata.category(letter) in ("Cc", "Cs") else letter
+        control = unicodedata.category(letter) in ("Cc", "Cs") or letter in "\ufffe\uffff"
+        return code_point(letter) if control else letter
 
     text = re.sub(r"[ \t\r\n\f\v\x85\u2028\u2029]+", " ", unicodedata.normalize("NFC", text))
     text = text if text.isprintable() else "".join(map(visible, text))
     return re.sub(r"[^ ]{25,}", lambda word: BREAK.join(word[0]), text)
+
+
+def unbroken(text: str) -> str:
+    """Cleaned for a program that breaks long words by itself, so that they can be searched for."""
+    return cleaned(text).replace(BREAK, "") or text[:1]
 
 
 def code_point(letter: str) -> str:

@@ -59,7 +59,7 @@ def test_text_is_printed_as_typed_and_all_stays_inside_the_margins(
 @needs("pdftoppm")
 def test_the_check_of_margins_can_fail(tmp_path, page_check):
     pdf = tmp_path / "wide.pdf"
-    pdf.write_bytes(output.run_typst("#line(length: 18cm)"))
+    pdf.write_bytes(output.run_typst("#line(length: 18cm)")[0])
     assert page_check.has_ink_in_margins(*page_check.pages_of(pdf))
 
 
@@ -79,7 +79,7 @@ def test_typst_warns_only_of_a_character_that_no_font_has(tmp_path):
 
 @pytest.mark.parametrize("installed", [False, True])
 def test_typst_stands_in_for_a_missing_or_failing_tex(tmp_path, monkeypatch, capsys, installed):
-    def failing(source):
+    def failing(source, files):
         raise output.TypesettingError("pdflatex failed: File `pgf.sty' not found.")
 
     monkeypatch.setattr("shutil.which", lambda name: name if installed else None)

@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -23,15 +23,25 @@ def command(
     derivation: Annotated[
         bool, typer.Option("--derivation", help="Start a theory of your own, in place of a case.")
     ] = False,
+    template: Annotated[
+        Literal["tex", "typst"] | None,
+        options.choice("Start a page template for this engine, in place of a case."),
+    ] = None,
     output: Annotated[Path | None, options.written("Write to this new file.")] = None,
 ) -> None:
-    """Print a commented case file that runs as it is, or a starter derivation."""
+    """Print a commented case file that runs as it is, a starter derivation, or a page template."""
     if derivation and (theory or assume):
         raise InputError("--derivation takes no THEORY or --assume. Name the new file with -o")
+    if template and (theory or assume or derivation):
+        raise InputError("--template stands alone. Name the new file with -o")
     if output and os.path.lexists(output):
         raise InputError(f"{output}: the file exists, and `new` never overwrites one")
     if derivation:
         text = files("thrustline").joinpath("_starter.py.txt").read_text(encoding="utf-8")
+    elif template:
+        from thrustline.codegen.document.printers.templating import default_template
+
+        text = default_template(template[:3]).read_text(encoding="utf-8")
     elif theory:
         solver = options.open_theory(theory, assume)
         text = case_text(solver.spec, _reference(solver.source, theory, output))

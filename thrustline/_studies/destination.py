@@ -5,16 +5,23 @@ from dataclasses import replace
 from pathlib import Path
 
 from thrustline._base.atomic import refuse_overwriting
+from thrustline._base.errors import InputError
+from thrustline._base.readings import digest
+from thrustline._base.typed_text import too_large, unreadable
+from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.record import CaseData
-from thrustline.codegen.document.blocks import Document, Project
+from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document.options import Options
 from thrustline.codegen.document.printers.output import check_output, write_document
+
+_LARGEST_IMAGE = 200 * 10**6
 
 
 class Destination:
     """Made before the work, so that what cannot be written is refused at once.
 
-    A `case` gives the title block. Neither its files nor those in `reads` are overwritten.
+    A `case` gives the title block, the blocks of its `notes`, and a `hash` that covers its images.
+    Neither its files nor those in `reads` are overwritten.
     """
 
     def __init__(
@@ -23,14 +30,45 @@ class Destination:
         refuse_overwriting(path, *reads, *(case.files if case else ()))
         check_output(path, options)
         self.path, self.options = path, options
-        self._project = _project_of(case) if case else None
+        self.notes: list[d.Block] = []
+        self.hash = case.hash if case else ""
+        self._project: d.Project | None = None
+        if case:
+            self._take_from(case)
 
-    def write(self, document: Document) -> list[str]:
+    def write(self, document: d.Document) -> list[str]:
         """Returns any warnings."""
         document = replace(document, project=self._project or document.project)
         return write_document(document, self.path, self.options)
 
+    def _take_from(self, case: CaseData) -> None:
+        mistakes, pictures = Mistakes(case.path), {}
+        for key, file in case.images.items():
+            with mistakes.at(key):
+                pictures[key], own = _picture(file)
+                self.hash = digest(self.hash + own)[:16]
+        mistakes.raise_any()
+        keys = ("project", "company", "number", "author", "checker", "date", "revision")
+        project = d.Project(*(str(case.project.get(key, "")) for key in keys))  # type: ignore[arg-type]
+        self._project = replace(project, logo=pictures.get("project.logo"))
+        for number, note in enumerate(case.notes, start=1):
+            self.notes += map(d.Paragraph, note.paragraphs)
+            if note.image:
+                self.notes.append(d.Figure(pictures[f"notes[{number}].image"], note.caption))
 
-def _project_of(case: CaseData) -> Project:
-    keys = ("project", "company", "number", "author", "checker", "date", "revision")
-    return Project(*(str(case.project.get(key, "")) for key in keys))
+
+def _picture(file: Path) -> tuple[d.Picture, str]:
+    """With the digest of the file."""
+    from thrustline.codegen.document.images import picture_of
+
+    try:
+        with file.open("rb") as opened:
+            data = opened.read(_LARGEST_IMAGE + 1)
+    except (OSError, ValueError) as error:
+        raise unreadable(file, error) from None
+    if len(data) > _LARGEST_IMAGE:
+        raise too_large(file, _LARGEST_IMAGE)
+    try:
+        return picture_of(data), digest(data)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None

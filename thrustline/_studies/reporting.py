@@ -1,6 +1,6 @@
 """Writing the calculation report of a case, for the command and for Python alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
 
@@ -44,7 +44,7 @@ def write_report(
         raise InputError(f"detail: {quoted(detail)} is not one of: {', '.join(_DETAILS)}")
     if isinstance(figures, bool) or not isinstance(figures, Integral) or not 1 <= figures <= 15:
         raise InputError(f"figures: must be a whole number from 1 to 15, not {quoted(figures)}")
-    designs = designs_of(case, units, int(figures))
+    designs = designs_of(replace(case, hash=destination.hash), units, int(figures))
     document = report(designs, detail)
     warnings = [warning for design in designs for warning in design.solved.warnings]
     warnings += destination.write(document)

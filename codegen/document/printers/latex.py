@@ -1,6 +1,8 @@
-"""Print a document as one self-contained LaTeX file."""
+"""Print a document as LaTeX."""
 
+import re
 from collections.abc import Sequence
+from typing import assert_never
 
 from .. import blocks as d
 from .. import layout
@@ -9,11 +11,24 @@ from ..maths import Math
 from ..measure import is_tall
 from ..text import Mark, Text
 from .latex_text import escaped, formula
-from .printer import TINTS, Printer
+from .printer import TINTS
+from .typeset import Typeset
 
 
-class Latex(Printer):
-    template = "document.tex.jinja"
+class Latex(Typeset):
+    language = "tex"
+
+    def paper_name(self) -> str:
+        return f"{self.options.paper}paper"
+
+    def joined(self, definitions: str, page: str) -> str:
+        """They come last in the preamble, so a template loads packages with its own options."""
+        start = re.compile(r"^(?:[^%\n]|\\%)*?(?=\\begin\s*\{document\})", re.MULTILINE)
+        return start.sub(lambda before: before[0] + definitions, page, 1)
+
+    def picture(self, picture: d.Picture) -> str:
+        size = f"width={short(picture.width)}bp,height={short(picture.height)}bp"
+        return f"\\includegraphics[{size}]{{{self.file_of(picture)}}}"
 
     def string(self, text: str) -> str:
         return escaped(text)
@@ -35,11 +50,12 @@ class Latex(Printer):
 
     def block(self, block: d.Block) -> str:
         match block:
-            case d.Heading(text, level, number):
+            case d.Heading(text, level, number, anchor):
                 label = escaped(number) + "\\quad " if number else ""
                 name = "mainheading" if level == 1 else "subheading"
                 bookmark = self.pdf_string(f"{number} {text}".strip())
-                return f"\n\\{name}{{{label}{escaped(text)}}}{{{bookmark}}}"
+                place = f"\n\\nextanchor{{{anchor}}}" if anchor else ""
+                return f"{place}\n\\{name}{{{label}{escaped(text)}}}{{{bookmark}}}"
             case d.Paragraph(text, leads):
                 return f"\\{'lead' if leads else 'prose'}{{{self.text(text)}}}"
             case d.Bullets(items):
@@ -57,7 +73,15 @@ class Latex(Printer):
             case d.Table():
                 return self._table(block) if block.rows else ""
             case d.Figure(drawing, caption):
-                return f"\\illustration{{{self._drawing(drawing)}}}{{{self.text(caption)}}}"
+                shown = (
+                    self.picture(drawing)
+                    if isinstance(drawing, d.Picture)
+                    else self._drawing(drawing)
+                )
+                return f"\\illustration{{{shown}}}{{{self.text(caption)}}}"
+            case d.Contents():
+                return "\\listofcontents"
+        assert_never(block)
 
     def _table(self, table: d.Table) -> str:
         fitted = layout.columns(table, self.room)

@@ -72,7 +72,7 @@ def _outline(letter: str) -> str:
         strokes.append(f"\\glyph{name}" + "".join(places[at : at + count]))
         at += count or 1
     actual = letter.encode("utf-16-be").hex()
-    return f"\\glyph{{{actual}}}{{{advance / 1000:.3f}em}}{{{''.join(strokes)}}}"
+    return f"\\glyph{{{actual}}}{{{advance / 1000:.3f}em}}{{%\n{''.join(strokes)}}}"
 
 
 def formula(math: m.Math) -> str:

@@ -5,6 +5,7 @@ from base64 import b64encode
 from collections.abc import Iterable, Sequence
 
 from .. import blocks as d
+from ..drawing import Drawing
 from ..maths import Math
 from ..text import Mark, cleaned
 from .latex_text import formula
@@ -58,11 +59,13 @@ class Markdown(Printer):
                 head, *body = (map(self.text, row) for row in (header or [""] * len(rules), *rows))
                 table = "\n".join(f"| {' | '.join(row)} |" for row in (head, rules, *body))
                 return f"{self.text(caption)}\n\n{table}".lstrip()
-            case d.Figure(drawing, caption):
+            case d.Figure(Drawing() as drawing, caption):
                 picture = b64encode(to_svg(drawing).encode()).decode()
                 image = f'<img src="data:image/svg+xml;base64,{picture}" alt="Drawing">'
                 return f"{image}\n\n{self.text(caption)}".rstrip()
-        return ""
+            case d.Table():
+                return ""
+        raise TypeError(block)
 
 
 def _no_list(line: str) -> str:

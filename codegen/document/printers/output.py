@@ -1,73 +1,112 @@
-"""Write documents and figures to files, through pdflatex or the embedded Typst."""
+"""Write documents and figures to files, in the format of the file's ending."""
 
 import os
 import shutil
-import subprocess
-import tempfile
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
-from thrustline._base.atomic import write_atomically
-from thrustline._base.errors import InputError, ThrustlineError
+from thrustline._base.atomic import refuse_overwriting, write_atomically
+from thrustline._base.errors import InputError
 
 from ..blocks import Document
 from ..drawing import Drawing
 from ..options import Options
-from ..text import code_point
+from .engines import Files, TypesettingError, run_pdflatex, run_typst, typst_pages
+from .html import Html
 from .latex import Latex
 from .svg import to_svg
+from .templating import Template
 from .typst import Typst
+from .word import Word
 
-_TEX_SECONDS = 120
-
-
-class TypesettingError(ThrustlineError):
-    """A typesetter failed."""
-
-
-def check_output(path: Path, options: Options) -> None:
-    """Refuse what `write_document` cannot write, before the work of making a document."""
-    ending, engine = path.suffix.lower(), options.engine
-    if ending not in (".pdf", ".tex", ".typ"):
-        raise InputError(f"{path}: a report is written as .pdf, .tex or .typ")
-    if (ending, engine) in ((".tex", "typst"), (".typ", "tex")):
-        raise InputError(f"{path}: the engine {engine} does not read {ending} files")
-    if (ending, engine) == (".pdf", "tex") and not shutil.which("pdflatex"):
-        raise InputError("engine: pdflatex is not installed; use the engine typst, or write .tex")
-
-
-def write_document(document: Document, path: Path, options: Options) -> list[str]:
-    """Write `.tex`, `.typ` or `.pdf` by the ending of `path`, and return any warnings."""
-    check_output(path, options)
-    engine, paper = options.engine, options.paper
-    ending, warnings = path.suffix.lower(), []
-    if ending == ".tex" or (ending == ".pdf" and engine != "typst" and shutil.which("pdflatex")):
-        source = Latex(paper).document(document)
-        incomplete = "\\allowbreak{}[U+" in source
-        try:
-            if ending == ".tex" or engine == "tex" or not incomplete:
-                write_atomically(path, source if ending == ".tex" else run_pdflatex(source)[0])
-                return [_LACKING] if incomplete else []
-        except TypesettingError as error:
-            if engine == "tex":
-                raise
-            warnings.append(f"{error} Typst made the PDF instead.")
-    source = Typst(paper).document(document)
-    if ending == ".pdf" and (lacking := _without_font(source)):
-        source = source.translate({ord(letter): code_point(letter) for letter in lacking})
-        warnings.append(
-            "No font on this computer has some characters, so they are shown by number, as "
-            f"{code_point(lacking[0])}. Install a font for their script."
-        )
-    write_atomically(path, source if ending == ".typ" else run_typst(source))
-    return warnings
-
-
+ENDINGS = (".pdf", ".docx", ".html", ".tex", ".typ")
+_ENGINES = {"tex": "tex", "typ": "typst"}
 _LACKING = (
     "pdflatex has no font for some characters, so they are shown by number, as [U+6A4B]. "
     "The engine typst sets them with the fonts of this computer."
 )
+
+
+def check_output(path: Path, options: Options) -> tuple[str, Template | None]:
+    """Refuse what cannot be written, before the work of making it. Gives engine and template."""
+    ending, engine, template = path.suffix.lower(), options.engine, None
+    if ending not in ENDINGS:
+        raise InputError(f"{path}: a report is written as {', '.join(ENDINGS[:-1])} or .typ")
+    if ending != ".pdf" and engine not in ("auto", _ENGINES.get(ending[1:])):
+        raise InputError(f"{path}: the engine {engine} does not read {ending} files")
+    if options.template:
+        template = Template(options.template)
+        own = _ENGINES[template.language]
+        if ending not in (".pdf", f".{template.language}") or engine not in ("auto", own):
+            cause = f"this template is for .{template.language}, or for .pdf with the engine {own}"
+            raise InputError(f"{template.path}: {cause}")
+        refuse_overwriting(path, template.path, *map(template.path.parent.joinpath, template.files))
+        engine = own  # with no other to fall back to, which would look different
+        if ending != ".pdf":
+            _missing_beside(path, template.files)
+    if (ending, engine) == (".pdf", "tex") and not shutil.which("pdflatex"):
+        advice = "write .tex" if template else "use the engine typst, or write .tex"
+        raise InputError(f"engine: pdflatex is not installed; {advice}")
+    return engine, template
+
+
+def write_document(document: Document, path: Path, options: Options) -> list[str]:
+    """Returns any warnings."""
+    engine, template = check_output(path, options)
+    ending, warnings = path.suffix.lower(), list[str]()
+    content: str | bytes
+    if ending == ".pdf":
+        try:
+            content, warnings = _pdf(document, options, engine, template)
+        except TypesettingError as error:
+            raise (template.blamed(error) if template else error) from None
+    elif ending in (".docx", ".html"):
+        content = (Word if ending == ".docx" else Html)(options).document(document)
+    else:
+        printer = (Latex if ending == ".tex" else Typst)(options)
+        content = printer.document(document, template)
+        warnings += [_LACKING] if ending == ".tex" and _lacks_letters(content) else []
+        if path.is_file() or not path.exists():
+            for file, data in _missing_beside(path, printer.files).items():
+                write_atomically(file, data)
+    write_atomically(path, content)
+    return warnings
+
+
+def _pdf(
+    document: Document, options: Options, engine: str, template: Template | None
+) -> tuple[bytes, list[str]]:
+    warnings = []
+    if engine != "typst" and shutil.which("pdflatex"):
+        latex = Latex(options)
+        source = latex.document(document, template)
+        try:
+            if engine == "tex" or not _lacks_letters(source):
+                return run_pdflatex(source, latex.files)[0], [_LACKING] * _lacks_letters(source)
+        except TypesettingError as error:
+            if engine == "tex":
+                raise
+            warnings.append(f"{error} Typst made the PDF instead.")
+    typst = Typst(options)
+    source = typst.document(document, template)
+    pdf, said = run_typst(source, typst.files, any_font=template is not None)
+    return pdf, warnings + said
+
+
+def _lacks_letters(latex: str) -> bool:
+    return "\\allowbreak{}[U+" in latex
+
+
+def _missing_beside(path: Path, files: Files) -> dict[Path, bytes]:
+    """What a source needs that is not there yet. No file is replaced for it."""
+    missing = {}
+    for name, data in files.items():
+        file = path.parent / name
+        if not os.path.lexists(file) and file != path:
+            missing[file] = data
+        elif not (file.is_file() and os.access(file, os.R_OK) and file.read_bytes() == data):
+            cause = f"{path.name} needs another file of this name beside it"
+            raise InputError(f"{file}: {cause}. Delete this one, or write to another folder")
+    return missing
 
 
 def write_figure(drawing: Drawing, path: Path) -> None:
@@ -75,55 +114,7 @@ def write_figure(drawing: Drawing, path: Path) -> None:
     ending = path.suffix.lower()[1:]
     if ending not in ("svg", "pdf", "png"):
         raise InputError(f"{path}: a figure is written as .pdf, .svg or .png")
-    content = to_svg(drawing) if ending == "svg" else run_typst(Typst().figure(drawing), ending)
-    write_atomically(path, content)
-
-
-def run_pdflatex(source: str) -> tuple[bytes, str]:
-    """The PDF and the log. TeX runs in a folder of its own, with no shell escape."""
-    command = [shutil.which("pdflatex") or "pdflatex", "-no-shell-escape", "-halt-on-error"]
-    command += ["-interaction=batchmode"]
-    environment = os.environ | {"openin_any": "p", "openout_any": "p", "max_print_line": "500"}
-    with tempfile.TemporaryDirectory(prefix="thrustline-") as folder:
-        file = Path(folder, "report.tex")
-        file.write_text(source, encoding="utf-8")
-        for options in (["-draftmode"], []):  # the first run only counts the pages
-            try:
-                run = subprocess.run(
-                    [*command, *options, file.name], cwd=folder, env=environment, check=False,
-                    stdin=subprocess.DEVNULL, capture_output=True, timeout=_TEX_SECONDS,
-                )  # fmt: skip
-                log = file.with_suffix(".log").read_text(encoding="utf-8", errors="replace")
-            except (OSError, subprocess.TimeoutExpired) as error:
-                raise TypesettingError(f"pdflatex did not run: {error}.") from None
-            if run.returncode:
-                cause = next((line[2:] for line in log.splitlines() if line.startswith("! ")), "")
-                raise TypesettingError(f"pdflatex failed: {cause or 'it gave no reason.'}")
-        return file.with_suffix(".pdf").read_bytes(), log
-
-
-def _without_font(source: str) -> list[str]:
-    """The characters that Typst silently sets as a box, as it does the noncharacter U+FDD0."""
-    letters = sorted(letter for letter in set(source) if letter > "\xff")
-    if not letters:
-        return []
-    pages = "#pagebreak()".join(f'#"\\u{{{ord(letter):x}}}"\n' for letter in [*letters, "\ufdd0"])
-    *drawn, box = _compiled(f'#set text(font: "New Computer Modern")\n{pages}', "svg", letters)
-    return [letter for letter, page in zip(letters, drawn, strict=True) if page == box]
-
-
-def run_typst(source: str, ending: str = "pdf") -> bytes:
-    return _compiled(source, ending, set(source))
-
-
-def _compiled(source: str, ending: str, letters: Iterable[str]) -> Any:
-    import typst
-
-    # Its own fonts give the same pages everywhere. Others are sought only for further scripts.
-    own_fonts = all(c < "\u0530" or "\u1e00" <= c < "\u2400" for c in letters)
-    options: dict[str, object] = {"format": ending, "ignore_system_fonts": own_fonts, "ppi": 200}
-    with tempfile.TemporaryDirectory(prefix="thrustline-") as root:
-        try:
-            return typst.compile(source.encode("utf-8"), root=root, **options)  # type: ignore
-        except (RuntimeError, typst.TypstError) as error:
-            raise TypesettingError(f"Typst failed: {error}") from None
+    if ending == "svg":
+        write_atomically(path, to_svg(drawing))
+    else:
+        write_atomically(path, typst_pages(Typst().figures([drawing], 8), ending)[0])

@@ -1,59 +1,57 @@
-"""What the printers of documents share: the walk over the tree, and the page's template."""
+"""What the printers of documents share: the walk over the tree, and how marks look."""
 
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from pathlib import Path
-
-import jinja2
+from typing import Any, NamedTuple
 
 from .. import layout
-from ..blocks import Block, Document, Equation
+from .. import maths as m
+from ..blocks import Block, Equation
 from ..drawing import short
 from ..maths import Math
 from ..measure import width
+from ..options import Options
 from ..text import BREAK, COLOURS, Mark, Marked, Text, cleaned, pieces
+from .page import COLUMNS, Words, abridged
+from .templating import OWN
+
+
+class Style(NamedTuple):
+    name: str
+    colour: str = ""
+    bold: bool = False
+
 
 TINTS = ("good", "bad", "note")
-_TEMPLATES = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
-    variable_start_string="<<",
-    variable_end_string=">>",
-    block_start_string="<%",
-    block_end_string="%>",
-    comment_start_string="<#!",
-    trim_blocks=True,
-    keep_trailing_newline=True,
-    undefined=jinja2.StrictUndefined,
-)
+# For Word and HTML. The definitions of LaTeX and Typst have a command for each mark.
+STYLES: dict[Mark, Style] = {
+    "strong": Style("Strong", bold=True),
+    "quiet": Style("Quiet", "quiet"),
+    "code": Style("Code"),
+    "good": Style("Good", "good", bold=True),
+    "bad": Style("Bad", "bad", bold=True),
+    "note": Style("Note"),
+}
 
 
 class Printer(ABC):
-    """Prints a document in one typesetter's language."""
+    """Prints one document in one format."""
 
-    template: str
-
-    def __init__(self, paper: str = "a4") -> None:
-        self.size = layout.PAPERS[paper]
+    def __init__(self, options: Options | None = None) -> None:
+        self.options = options or Options()
+        self.words = Words()
+        self.files: dict[str, bytes] = {}  # that the printed text refers to
+        self.size = layout.PAPERS[self.options.paper]
         self.room = self.size[0] - 2 * layout.MARGIN  # in points
         self.ems = (self.room - layout.GUTTER) / layout.FONT_SIZE  # beside the gutter
 
-    def document(self, document: Document) -> str:
-        if its := document.project:
-            boxes = [("Project", its.name), ("Author", its.author), ("Checker", its.checker)]
-            boxes += [("Date", its.date), ("Revision", its.revision)]
-            document = replace(document, fields=[*boxes, *document.fields])
-        return _TEMPLATES.get_template(self.template).render(
-            document=document,
-            printer=self,
-            text=self.text,
-            header=_abridged(document.header or document.title),
-            colours=COLOURS,
-            layout=layout,
-            size=[short(side) for side in self.size],
-            body="\n".join(map(self.block, document.blocks)),
-        )
+    def rendered(self, template: str, **given: object) -> Any:
+        """One of `templates/`. Its text is `str` of this, and what it sets are attributes."""
+        shared = {"printer": self, "words": self.words, "size": [short(x) for x in self.size]}
+        shared |= {"layout": layout, "colours": COLOURS, "tints": TINTS, "marks": STYLES}
+        shared |= {"columns": COLUMNS, "abridged": abridged}
+        return OWN.get_template(f"{template}.jinja").make_module(shared | given)
 
     def text(self, text: Text, room: float | None = None) -> str:
         """Running text. A formula wider than `room` ems is broken into lines."""
@@ -95,6 +93,8 @@ class Printer(ABC):
     def marked(self, content: str, mark: Mark) -> str: ...
 
 
-def _abridged(text: str) -> str:
-    text = " ".join(text.split())
-    return text if len(cleaned(text)) <= 90 else text[:70] + "…"
+def as_number(line: Math) -> str:
+    """The text of a formula that is only a number, which is far quicker to set; else nothing."""
+    if all(isinstance(item, m.Digits) or item == m.MINUS for item in m.items_of(line)):
+        return m.plain(line).replace(" ", "\u202f")
+    return ""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import assert_never
 
 from .. import blocks as d
 from .. import layout
@@ -9,7 +10,9 @@ from .. import maths as m
 from ..drawing import LABEL_SIZE, Dot, Drawing, Label, Lines, Point, Shape, short
 from ..measure import is_tall
 from ..text import COLOURS, Mark, Text, cleaned
-from .printer import TINTS, Printer
+from .page import Page
+from .printer import TINTS, as_number
+from .typeset import Typeset
 
 _ALIGN = {"l": "left", "c": "center", "r": "right"}
 _ACCENTS = {"bar": "overline", "ddot": "dot.double"}
@@ -78,9 +81,19 @@ def _attach(base: str, **scripts: m.Math | None) -> str:
     return f"attach({base}{''.join(given)})"
 
 
-class Typst(Printer):
-    template = "document.typ.jinja"
+class Typst(Typeset):
+    language = "typ"
     literal = staticmethod(literal)
+
+    def paper_name(self) -> str:
+        return self.options.paper.replace("letter", "us-letter")
+
+    def joined(self, definitions: str, page: str) -> str:
+        return definitions + page
+
+    def picture(self, picture: d.Picture) -> str:
+        size = f"width: {short(picture.width)}pt, height: {short(picture.height)}pt"
+        return f'#box(image("{self.file_of(picture)}", {size}));'
 
     def string(self, text: str) -> str:
         return f"#{literal(text)};" if text else ""
@@ -89,9 +102,7 @@ class Typst(Printer):
         def one(line: m.Math) -> str:
             if wide or is_tall(line):
                 return f"#inline($ {formula(line)} $);"
-            if all(isinstance(item, m.Digits) or item == m.MINUS for item in m.items_of(line)):
-                return self.string(m.plain(line).replace(" ", "\u202f"))  # far quicker to set
-            return f"#box(${formula(line)}$);"
+            return self.string(as_number(line)) or f"#box(${formula(line)}$);"
 
         return "#linebreak();".join(map(one, lines))
 
@@ -100,9 +111,10 @@ class Typst(Printer):
 
     def block(self, block: d.Block) -> str:
         match block:
-            case d.Heading(text, level, number):
+            case d.Heading(text, level, number, anchor):
                 label = f"{self.string(number)}#h(1em);" if number else ""
-                return f"#heading(level: {level})[{label}{self.string(text)}]"
+                place = f" <{anchor}>" if anchor else ""
+                return f"#heading(level: {level})[{label}{self.string(text)}]{place}"
             case d.Paragraph(text, leads):
                 return f"#{'lead' if leads else 'prose'}[{self.text(text)}]"
             case d.Bullets(items):
@@ -122,7 +134,15 @@ class Typst(Printer):
             case d.Table():
                 return self._table(block) if block.rows else ""
             case d.Figure(drawing, caption):
-                return f"#illustration({self.drawing(drawing)})[{self.text(caption)}]"
+                shown = (
+                    f"[{self.picture(drawing)}]"
+                    if isinstance(drawing, d.Picture)
+                    else self.drawing(drawing)
+                )
+                return f"#illustration({shown})[{self.text(caption)}]"
+            case d.Contents():
+                return "#list-of-contents"
+        assert_never(block)
 
     def _table(self, table: d.Table) -> str:
         fitted = layout.columns(table, self.room)
@@ -147,11 +167,13 @@ class Typst(Printer):
         size = f"width: {short(drawing.width)}pt, height: {short(drawing.height)}pt"
         return f"box({size}, {{\nset align(top + left)\n{shapes}\n}})"
 
-    def figure(self, drawing: Drawing) -> str:
-        """A page that holds this drawing alone."""
-        page = "#set page(width: auto, height: auto, margin: 8pt, header: none, footer: none)"
-        definitions = self.document(d.Document("", [])).partition("// The title block")[0]
-        return f"{definitions}{page}\n#{self.drawing(drawing)}\n"
+    def figures(self, drawings: Sequence[Drawing], margin: float) -> str:
+        """Pages that each hold one drawing alone."""
+        blank = d.Document("", [])
+        given = {"document": blank, "page": Page(blank, self.words), "entries": []}
+        page = f"#set page(width: auto, height: auto, margin: {margin}pt)"
+        pages = "\n#pagebreak()\n".join(f"#{self.drawing(drawing)}" for drawing in drawings)
+        return f"{self.rendered('definitions.typ', **given)}{page}\n{pages}\n#[]<end-of-body>\n"
 
     def _shape(self, shape: Shape, height: float) -> str:
         def place(point: Point) -> str:

@@ -18,12 +18,14 @@ from .checks import check_combined, check_decimal_marks, check_idle, check_missi
 from .document import Document
 from .loads import LIVE, Entry, load_key, read_combinations, read_live_load, read_loads
 from .mistakes import UNREAD, Mistakes
+from .notes import read_notes
 from .record import CaseData
 from .values import as_typed, range_fault, read_input
 
 FORMAT = 1
-_KEYS = ["format", "theory", "title", "project", "assumptions", "inputs", "loads", LIVE]
+_KEYS = ["format", "theory", "title", "project", "assumptions", "inputs", "loads", LIVE, "notes"]
 _PROJECT = ["name", "author", "checker", "date", "revision"]
+_OFFICE = ["company", "number", "logo"]  # in `Case.project` only where they are given
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,10 @@ class Request:
         mistakes = Mistakes(self.document.path)
         tables = self._tables(mistakes)
         title = _text("title", tables.get("title", ""), mistakes)
-        project = mistakes.known("project", tables.get("project", {}), _PROJECT, "key")
-        project = {key: _text(f"project.{key}", project.get(key, ""), mistakes) for key in _PROJECT}
+        project = mistakes.known("project", tables.get("project", {}), _PROJECT + _OFFICE, "key")
+        project = dict.fromkeys(_PROJECT, "") | project
+        project = {key: _text(f"project.{key}", value, mistakes) for key, value in project.items()}
+        notes = read_notes(tables.get("notes", []), mistakes)
         before = len(mistakes.errors)
         solver = self._solver(tables, mistakes)
         assumed_well, spec = len(mistakes.errors) == before, solver.spec
@@ -106,6 +110,8 @@ class Request:
             entries=entries,
             live_case=live_case,
             factors=factors,
+            notes=notes,
+            folder=self.document.folder,
         )
         if self.combination is None:
             return case
@@ -209,7 +215,7 @@ def _sorted_changes(
 def _text(key: str, given: object, mistakes: Mistakes) -> str:
     if not isinstance(given, str | int | float | datetime.date) or len(str(given)) > 1000:
         mistakes.add(key, f"must be text of at most 1000 characters, not {quoted(given)}")
-    return as_typed(given)
+    return given.strip() if key == "project.logo" and isinstance(given, str) else as_typed(given)
 
 
 def _load_cases(entries: list[Entry], live_case: str) -> tuple[list[Entry], list[str], str]:

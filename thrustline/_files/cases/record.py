@@ -13,6 +13,7 @@ from thrustline._solvers import Solver
 
 from .loads import Entry, LiveLoad, factored
 from .mistakes import NO_FILE
+from .notes import Note, image_path
 from .values import scaled
 
 ErrorT = TypeVar("ErrorT", bound=ThrustlineError)
@@ -44,6 +45,8 @@ class CaseData(Stated):
     entries: list[Entry]  # what the file says of each of `loads`
     live_case: str
     factors: dict[str, dict[str, float]]  # of each combination, by load case or input
+    notes: list[Note]
+    folder: Path  # from which its paths start
     # A combination has its name, its own factors, and the case of the whole file.
     combination: str = ""
     applied: dict[str, float] = field(default_factory=dict)
@@ -68,8 +71,15 @@ class CaseData(Stated):
 
     @property
     def files(self) -> list[Path]:
-        """The case file, and all that its derivation read."""
-        return [*filter(None, [self.path]), *self.solver.readings.files]
+        """The case file, its images, and all that its derivation read."""
+        return [*filter(None, [self.path]), *self.images.values(), *self.solver.readings.files]
+
+    @property
+    def images(self) -> dict[str, Path]:
+        """By the keys that name them."""
+        named = {"project.logo": str(self.project.get("logo", ""))}
+        named |= {f"notes[{k}].image": note.image for k, note in enumerate(self.notes, start=1)}
+        return {key: image_path(self.folder, typed) for key, typed in named.items() if typed}
 
     @cached_property
     def combinations(self) -> dict[str, "CaseData"]:

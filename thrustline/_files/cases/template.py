@@ -13,6 +13,9 @@ _UNITS = DisplayUnits()
 _PROJECT = """\
 # [project]                             # for the title block of the report
 # name = ""
+# company = ""
+# number = ""
+# logo = ""
 # author = ""
 # checker = ""
 # date = ""
