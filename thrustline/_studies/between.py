@@ -1,7 +1,8 @@
 """The extremes of results along the structure, between their entries too."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 
@@ -17,6 +18,7 @@ AT_ENTRIES = "Only its entries count: what lies between them is left out."
 _UNRESOLVED = "{}: its formula between the entries has no finite extreme. " + AT_ENTRIES
 _MISSED = "{}: the formula of its t.extremes does not pass through its entries. " + AT_ENTRIES
 _TRIED = 12  # entries, beside the greatest and the least
+_FEW = 256  # designs, whose results can all be tried at once
 _DRAWN = 480  # points of a curve
 _MOST_JUMPS = 40
 _AGREED = 1e-5  # of the peak
@@ -32,8 +34,10 @@ class Search:
     results: Callable[[Iterable[str]], Mapping[str, Array]]
     doubts: dict[str, Array] = field(default_factory=dict)
 
-    def extremes(self, names: Sequence[str]) -> dict[str, Extremes]:
-        """Of those of these results that have positions."""
+    def extremes(
+        self, names: Sequence[str], peaks: Mapping[str, Array] | None = None
+    ) -> dict[str, Extremes]:
+        """Of those of these results that have positions. The solver's `peaks` may be known."""
         specs = self.solver.spec.results
         along = {name: str(specs[name].along) for name in along_structure(self.solver.spec, names)}
         values = self.results([*along, *along.values()])
@@ -42,8 +46,10 @@ class Search:
         searched = [name for name in entries if specs[name].between]
         known = [(specs[name].unit, value) for name, value in values.items()]
         sizes = structure_sizes([*known, *load_values(self.solver.spec, self.loads)])
-        peaks = self._solve([name + PEAKS for name in searched])
-        places = self._solve([name + PLACES for name in searched], np.linspace(0, 1, 65))
+        peaks = peaks or self._solve([name + PEAKS for name in searched])
+        few = all(y[..., 0].size <= _FEW for y, _ in entries.values())
+        groups = [searched] if few else [[name] for name in searched]
+        near = chain.from_iterable(self._near({k: entries[k] for k in some}) for some in groups)
         found = {}
         for name, (y, x) in entries.items():
             rows, left_out = np.stack([y, x, y, x], axis=-1), specs[name].left_out
@@ -52,7 +58,7 @@ class Search:
                 noise = 100 * NOISE * sizes.get(dimension_of_unit(specs[name].unit), 0)
                 unresolved = np.isnan(between).any(axis=(-2, -1)) & ~np.isnan(y[..., 0])
                 allowed = _AGREED * np.abs(between[..., ::2]).max(axis=(-2, -1)) + noise
-                missed = self._missed(name, y, x, places[name + PLACES], allowed)
+                missed = _missed(y, x, *next(near), allowed)
                 for text, where in ((_UNRESOLVED, unresolved), (_MISSED, missed)):
                     if where.any():
                         self.doubts[text.format(name)] = where
@@ -68,44 +74,58 @@ class Search:
         if not names:
             return {}
         try:
-            solution = self.solver.solve({**self.inputs, SHARES: shares}, self.loads, names)
+            solution = self.solver.solve(
+                {**self.inputs, SHARES: shares}, self.loads, names, trial=True
+            )
         except InputError as error:
             raise InputError(f"{error}, for its extremes") from None
         if len(names) > 1 and np.all(solution.status):  # one must not take the others with it
             return {name: self._solve([name], shares)[name] for name in names}
         return dict(solution.results)
 
-    def _missed(self, name: str, y: Array, x: Array, places: Array, allowed: Array) -> Array:
-        """Where the formula misses an entry. At a jump, that may be either side, or between."""
-        shape, count = y.shape[:-1], y.shape[-1]
-        y, x = y.reshape(-1, count), x.reshape(-1, count)
-        places = places.reshape(len(y), -1, places.shape[-1])
-        first = int(np.argmax(np.isfinite(y[:, 0] + places[:, 0, 0])))
-        some = np.linspace(0, count - 1, _TRIED).astype(int)
-        some = np.union1d(some, [y[first].argmax(), y[first].argmin()])
-        grid, panels = np.linspace(0, 1, places.shape[-1]), places[first]
-        shares = _shares_at(x[first, some], grid, panels)
-        if np.abs(np.diff(panels, 2)).max() > 1e-9 * np.abs(panels).max():
-            for reach in (1e-3, 1e-5):  # positions along a curve: close in on those of the entries
-                near = np.clip(shares[:, None] + [-reach, 0, reach], 0, 1)
-                grid = np.union1d(grid, near)
-                panels = self._solve([name + PLACES], grid)[name + PLACES]
-                shares = _shares_at(
-                    x[first, some], grid, panels.reshape(len(y), -1, len(grid))[first]
+    def _near(
+        self, entries: Mapping[str, tuple[Array, Array]]
+    ) -> Iterator[tuple[Array, Array, Array]]:
+        """For each result: some entries, and its formula's values and places around them."""
+        grid, tried = np.linspace(0, 1, 65), {}
+        for reach in (1e-3, 1e-5, 0):
+            places, each, curved = self._solve([name + PLACES for name in entries], grid), [], False
+            for name, (y, x) in entries.items():
+                y, x = y.reshape(-1, y.shape[-1]), x.reshape(-1, y.shape[-1])
+                panels = places[name + PLACES].reshape(len(y), -1, len(grid))
+                first = int(np.argmax(np.isfinite(y[:, 0] + panels[:, 0, 0])))
+                some = np.linspace(0, y.shape[1] - 1, _TRIED).astype(int)
+                tried[name] = np.union1d(some, [y[first].argmax(), y[first].argmin()])
+                each.append(_shares_at(x[first, tried[name]], grid, panels[first]))
+                curved |= (
+                    np.abs(np.diff(panels[first], 2)).max() > 1e-9 * np.abs(panels[first]).max()
                 )
-        tried = np.clip(shares[:, None] + [-1e-7, 0, 1e-7], 0, 1)
-        found = self._solve([name + VALUES, name + PLACES], tried.ravel())
-        values, at = (found[name + end].reshape(len(y), -1, 3) for end in (VALUES, PLACES))
-        slack = 1e-12 * np.abs(x).max(axis=1, keepdims=True)
-        left, right = at.min(axis=2) - slack, at.max(axis=2) + slack
-        low, high = values.min(axis=2), values.max(axis=2)
-        missed, allowed = np.zeros(len(y), dtype=bool), np.ravel(allowed)
-        for entry in some:
-            there = (left <= x[:, [entry]]) & (x[:, [entry]] <= right)
-            below = y[:, entry] < low.min(axis=1, where=there, initial=np.inf) - allowed
-            above = y[:, entry] > high.max(axis=1, where=there, initial=-np.inf) + allowed
-            missed |= there.any(axis=1) & (below | above)
-        return missed.reshape(shape)
+            shares = np.unique(np.concatenate(each))
+            if not curved:
+                break
+            # Positions along a curve: close in on those of the entries.
+            grid = np.union1d(grid, np.clip(shares[:, None] + [-reach, 0, reach], 0, 1))
+        around = np.clip(shares[:, None] + [-1e-7, 0, 1e-7], 0, 1).ravel()
+        found = self._solve([name + end for name in entries for end in (VALUES, PLACES)], around)
+        return ((some, found[name + VALUES], found[name + PLACES]) for name, some in tried.items())
+
+
+def _missed(y: Array, x: Array, some: Array, values: Array, at: Array, allowed: Array) -> Array:
+    """Where the formula misses an entry. At a jump, that may be either side, or between."""
+    shape, count = y.shape[:-1], y.shape[-1]
+    y, x = y.reshape(-1, count), x.reshape(-1, count)
+    # Three in a row belong together.
+    values, at = (np.moveaxis(its.reshape(len(y), -1, 3), 2, 0).copy() for its in (values, at))
+    slack = 1e-12 * np.abs(x).max(axis=1, keepdims=True)
+    left, right = at.min(axis=0) - slack, at.max(axis=0) + slack
+    low, high = values.min(axis=0), values.max(axis=0)
+    missed, allowed = np.zeros(len(y), dtype=bool), np.ravel(allowed)
+    for entry in some:
+        there = (left <= x[:, [entry]]) & (x[:, [entry]] <= right)
+        below = y[:, entry] < low.min(axis=1, where=there, initial=np.inf) - allowed
+        above = y[:, entry] > high.max(axis=1, where=there, initial=-np.inf) + allowed
+        missed |= there.any(axis=1) & (below | above)
+    return missed.reshape(shape)
 
 
 def _shares_at(x: Array, grid: Array, panels: Array) -> Array:

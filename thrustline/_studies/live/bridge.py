@@ -1,7 +1,7 @@
 """One design under its fixed loads, to which a batch of further loads can be added."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -35,8 +35,12 @@ class Bridge:
         return self.solver.solve(self.inputs, [*self.loads, *more], results, trial=trial)
 
     def solved(self, results: Iterable[str] | None, *, trial: bool = False) -> Any:
-        """The valid solution under the fixed loads alone."""
+        """The valid solution under the fixed loads alone. That of a trial may hold more results."""
         names = None if results is None else tuple(results)
+        if trial and names is not None:
+            for known in self._solved.values():
+                if all(name in known.results for name in names) and not np.any(known.status):
+                    return known
         if (names, trial) not in self._solved:
             self._solved[names, trial] = self.solve(names, trial=trial)
         solution = self._solved[names, trial]
@@ -46,6 +50,11 @@ class Bridge:
             error = InputError if solution.status == 2 else NoSolutionError
             raise error(str(solution.notices()[0]))
         return solution
+
+    def values(self, results: Sequence[str]) -> list[Array]:
+        """The entries of these results under the fixed loads alone."""
+        found = self.solved(results, trial=True).results if results else {}
+        return [np.ravel(found[name]) for name in results]
 
     @cached_property
     def _solved(self) -> dict[tuple[tuple[str, ...] | None, bool], Any]:
@@ -80,7 +89,7 @@ class Bridge:
     def stations(self) -> Array:
         """Every position at which some result is given: where lines have their kinks and jumps."""
         alongs = {self.spec.results[name].along for name in self.available}
-        found = self.solved(name for name in self.available if name in alongs).results.values()
+        found = self.values([name for name in self.available if name in alongs])
         return distinct(np.concatenate([[0, self.length], *found]), self.length)
 
     @cached_property
@@ -94,11 +103,6 @@ class Bridge:
             and self.inputs.get("stations", 0) > 4 * spec.default
         ):
             return replace(self, inputs={**self.inputs, "stations": int(spec.default)})
-        return self
-
-    @property
-    def alone(self) -> "Bridge":
-        """For loads that only one result meets."""
         return self
 
     def positions_of(self, result: str) -> Array | None:
@@ -127,31 +131,6 @@ class Bridge:
         """The assumptions of `linearised` as a user would type them."""
         changed = self.spec.nonlinear.assumptions if self.spec.nonlinear else {}
         return ", ".join(f"{name} = {spell(choice)}" for name, choice in changed.items())
-
-
-@dataclass(frozen=True)
-class Together(Bridge):
-    """A bridge that solves for all `results` at once, since each meets the same loads in turn."""
-
-    results: Sequence[str] = ()
-    _shared: dict[bytes, Any] = field(default_factory=dict)
-
-    def solve(
-        self, results: Iterable[str] | None, more: Sequence[Load] = (), *, trial: bool = False
-    ) -> Any:
-        names = None if results is None else list(results)
-        if trial and names and len(names) == 1 and names[0] in self.results:
-            key = b"".join(np.asarray(value).tobytes() for load in more for value in load.values())
-            if key not in self._shared:
-                self._shared[key] = super().solve(self.results, more, trial=True)
-            # A failure may be that of another result.
-            if not np.any(self._shared[key].status):
-                return self._shared[key]
-        return super().solve(names, more, trial=trial)
-
-    @cached_property
-    def alone(self) -> Bridge:
-        return Bridge(self.solver, self.inputs, self.loads)
 
 
 def distinct(positions: Array, length: float) -> Array:

@@ -10,11 +10,11 @@ from thrustline._base.errors import InputError
 from thrustline._files.cases.loads import LiveLoad
 from thrustline._solvers import Solver
 
-from .bridge import Array, Bridge, Load, Together, distinct, point
+from .bridge import Array, Bridge, Load, distinct, point
 from .extremes import Envelope, Envelopes
 from .placement import Traffic
 from .record import Record
-from .sampling import Lines, behaviour, behaviours, sample
+from .sampling import behaviour, behaviours, sample
 from .search import improve
 from .sections import Sections
 from .whole import Whole
@@ -44,13 +44,14 @@ def envelopes(
     traffic, specs = Traffic(live_load, bridge.length), bridge.spec.results
     if live_load.intensity:
         bridge.require("uniform")
-    linear, peaks, idle = _moving_results(bridge)
+    results = [results] if isinstance(results, str) else None if results is None else list(results)
+    linear, peaks, idle = _moving_results(bridge, among if results is None else results)
     checks = [name for name in bridge.available if specs[name].check]
     if results is None:
         wanted = [name for name in specs if name in linear or name in peaks]
         wanted = [name for name in wanted if among is None or name in among]
     else:
-        wanted = [results] if isinstance(results, str) else list(results)
+        wanted = results
     for name in wanted:
         if name not in (*linear, *peaks, *checks):
             raise InputError(why_no_line(bridge, name, "envelope"))
@@ -86,7 +87,7 @@ def envelopes(
         peaks = [name for name in peaks if name in wanted or name in fed]
     else:
         # In a search each result gains from the others, so all take part, whichever are wanted.
-        sizes = {name: np.size(its) for name, its in bridge.solved(linear).results.items()}
+        sizes = dict(zip(linear, map(len, bridge.values(linear)), strict=True))
         placed = [name for name in linear if name in placed or sizes[name] <= _MOST_ENTRIES]
     names = list(dict.fromkeys([*placed, *singles])) or [*linear, *peaks, *checks, *factors][:1]
     record = Record(bridge, traffic, names, singles)
@@ -124,7 +125,9 @@ def why_no_line(bridge: Bridge, result: str, what: str) -> str:
     return f"{result}: {cause}, so it has no {what}. These results have one: {others}"
 
 
-def _moving_results(bridge: Bridge) -> tuple[list[str], list[str], list[str]]:
+def _moving_results(
+    bridge: Bridge, asked: Collection[str] | None = None
+) -> tuple[list[str], list[str], list[str]]:
     """Those that are linear in the load, and the extremes and factors of safety that are not.
 
     Last come those that a load changes only between their entries, as between two hinges.
@@ -133,9 +136,14 @@ def _moving_results(bridge: Bridge) -> tuple[list[str], list[str], list[str]]:
     shared = [name for name in bridge.available if name in linear.available]
     shared = [name for name in shared if not bridge.spec.results[name].is_grid]
     shared = [name for name in shared if not bridge.spec.results[name].labels]
+    if asked is not None:  # a factor of safety on request is costly, and guides no placement
+        fed = {its.envelope[0] for its in bridge.spec.inputs.values() if its.envelope}
+        spared = {name for name, its in specs.items() if its.least and its.on_request} - fed
+        shared = [name for name in shared if name in asked or name not in spared]
     found = behaviours(linear, shared)
     idle = [n for n in shared if found[n] != "linear" and linear.spec.results[n].between]
-    found |= {name: behaviour(Sections.all_along(linear, name), name) for name in idle}
+    for sections, names in Sections.all_along(linear, idle):
+        found |= behaviours(sections, names)
     singles = [name for name in shared if not (specs[name].per or specs[name].check)]
     peaks = [name for name in singles if specs[name].extreme or specs[name].least]
     return (
@@ -156,23 +164,22 @@ def _place(record: Record, results: list[str]) -> str:
     """Fill the record, and say how."""
     bridge, traffic = record.bridge, record.traffic
     rows, corners = [traffic.rows()], [np.array([0, bridge.length])]
-    linear = bridge.linearised
-    short = [name for name in results if len(record.entries[name]) <= _MOST_IMPROVED]
-    together = Together(linear.solver, linear.inputs, linear.loads, short)
     for name in results:
         if (count := len(record.entries[name])) > _MOST_ENTRIES:
             raise InputError(
                 f"live_load: {name} has {count} values, and envelopes take at most "
                 f"{_MOST_ENTRIES}. Use fewer stations or panels"
             )
-        lines = sample(together if name in short else linear, name)
-        rows += [traffic.worst(lines), traffic.worst(Lines(lines.x, -lines.y))]
+    short = [name for name in results if len(record.entries[name]) <= _MOST_IMPROVED]
+    for names in filter(None, [short, *([name] for name in results if name not in short)]):
+        lines = sample(bridge.linearised, names)
+        rows.append(traffic.worst(lines, (1, -1)))
         corners.append(lines.x)
     record.consider(traffic.joined(*rows))
 
     superpose = bridge.linearised is bridge
     targets = [] if superpose else _to_improve(record, results)
-    whole = all(len(record.entries[name]) <= _MOST_IMPROVED for name in results)
+    whole = short == results
     if targets and traffic.weight:
         x = distinct(np.concatenate(corners), bridge.length)
         # Lines with no more corners than there are stations are straight between them.

@@ -203,7 +203,7 @@ def _with(x: Array, place: float) -> Array:
 
 def _with_jumps(bridge: Bridge, result: str, row: int, x: Array) -> tuple[Array, Array]:
     """The line at these positions and on both sides of each jump. At an end, the inner side."""
-    lines, length = sample(bridge, result, row), bridge.length
+    lines, length = sample(bridge, [result], row), bridge.length
     probes = x
     for jump in lines.jumps:
         sides = lines.x[jump : jump + 2]

@@ -1,6 +1,7 @@
 """The ways in which a live load can stand on a structure."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -57,11 +58,11 @@ class Traffic:
         if not np.isfinite([self.live.intensity, *np.ravel(self.live.axles)]).all():
             raise InputError("live_load: every value must be a finite number")
 
-    @property
+    @cached_property
     def offsets(self) -> Array:
         return np.array([offset for _, offset in self.live.axles], dtype=float)
 
-    @property
+    @cached_property
     def headings(self) -> tuple[int, ...]:
         """The directions in which the train differs."""
         axles = np.array(sorted((offset, force) for force, offset in self.live.axles))
@@ -118,17 +119,16 @@ class Traffic:
         return loads or [point(np.zeros(len(rows)), 0.0)]
 
     def placements(self, rows: Array, accompanying: dict[str, Array]) -> list[Placement]:
-        batch = [load for load in self.loads(rows) if np.any(_magnitude(load))]
+        each: list[list[dict[str, Any]]] = [[] for _ in rows]
+        for load in self.loads(rows):
+            keys, on = [key for key in load if key != "kind"], np.flatnonzero(_magnitude(load))
+            values = np.array([load[key][on] for key in keys] if len(on) else [], dtype=float)
+            for k, own in zip(on.tolist(), values.T.tolist(), strict=True):
+                each[k].append({"kind": load["kind"], **dict(zip(keys, own, strict=True))})
+        others = np.reshape([*accompanying.values()], (len(accompanying), len(rows))).T.tolist()
         return [
-            Placement(
-                [
-                    {key: v if key == "kind" else float(v[k]) for key, v in load.items()}
-                    for load in batch
-                    if _magnitude(load)[k]
-                ],
-                {name: float(values[k]) for name, values in accompanying.items()},
-            )
-            for k in range(len(rows))
+            Placement(loads, dict(zip(accompanying, values, strict=True)))
+            for loads, values in zip(each, others, strict=True)
         ]
 
     def mirrored(self, rows: Array) -> Array:
@@ -159,14 +159,16 @@ class Traffic:
                 effect += load["intensity"] * (end - start)
         return effect
 
-    def worst(self, lines: Lines) -> Array:
-        """For each line, the placement that gives the most."""
-        edges = self._stretches(lines) if self.live.intensity else np.empty((lines.y.shape[1], 0))
-        return self.tidied(self.rows(edges, *self._train(lines)))
+    def worst(self, lines: Lines, signs: tuple[int, ...] = (1,)) -> Array:
+        """For each sign and each line, the placement that gives the most of that sign."""
+        y = np.hstack([sign * lines.y for sign in signs])
+        edges = self._stretches(Lines(lines.x, y)) if self.live.intensity else y[:0].T
+        return self.tidied(self.rows(edges, *self._train(lines, signs)))
 
     def _stretches(self, lines: Lines) -> Array:
         x, y = lines.x, lines.y * np.sign(self.live.intensity)
-        loaded = np.pad(y > 0, ((1, 1), (0, 0)))
+        loaded = np.zeros((len(x) + 2, y.shape[1]), dtype=bool)
+        loaded[1:-1] = y > 0
         line, after = np.nonzero((loaded[1:] != loaded[:-1]).T)
         left, right = np.maximum(after - 1, 0), np.minimum(after, len(x) - 1)
         drop = np.where(left == right, 1, y[left, line] - y[right, line])
@@ -176,10 +178,10 @@ class Traffic:
         edges[line, place] = np.where(crossings < 10 * BESIDE * self.length, 0, crossings)
         return edges
 
-    def _train(self, lines: Lines) -> tuple[Array, Array]:
+    def _train(self, lines: Lines, signs: tuple[int, ...]) -> tuple[Array, Array]:
         """Between chords the effect is straight too, so at its peak some axle is on a corner."""
         count = lines.y.shape[1]
-        best, heading, lead = np.zeros((3, count))
+        best, heading, lead = np.zeros((3, len(signs) * count))
         corners = np.concatenate([lines.x, self.length * np.array([-BESIDE, 1 + BESIDE])])
         noise = 1e-12 * self.weight * np.abs(lines.y).max()
         for way in self.headings:
@@ -190,10 +192,10 @@ class Traffic:
                 effect = np.zeros((len(part), count))
                 for force, offset in self.live.axles:
                     effect += force * lines.at(part - way * offset)
-                peak = effect.max(axis=0)
+                where = np.hstack([effect.argmax(0) if x > 0 else effect.argmin(0) for x in signs])
+                peak = np.repeat(signs, count) * effect[where, np.arange(len(where)) % count]
                 better = peak > best + noise
-                best[better], heading[better] = peak[better], way
-                lead[better] = part[effect.argmax(axis=0)][better]
+                best[better], heading[better], lead[better] = peak[better], way, part[where][better]
         return heading, lead
 
 

@@ -23,25 +23,30 @@ class Record:
     """
 
     def __init__(
-        self, bridge: Bridge, traffic: Traffic, results: Sequence[str], singles: Sequence[str]
+        self,
+        bridge: Bridge,
+        traffic: Traffic,
+        results: Sequence[str],
+        singles: Sequence[str],
+        notices: Notices | None = None,
     ) -> None:
         self.bridge, self.traffic, self._singles = bridge, traffic, list(singles)
-        base = bridge.solved(results)
+        base = bridge.solved(results, trial=notices is not None)
         ends = np.cumsum([np.size(base.results[name]) for name in results])
         self.entries = dict(zip(results, map(np.arange, [0, *ends[:-1]], ends), strict=True))
-        self.size = int(ends[-1])
+        self.size, self._starts = int(ends[-1]), np.append(0, ends[:-1])
+        self._owners = np.tile(np.arange(len(ends)).repeat(ends - self._starts), 2)
         values = np.hstack([base.results[name] for name in results])
         self._single_entries = [self.entries[name][0] for name in singles]
         self.values = np.concatenate([values, -values])
         self.rows = traffic.rows(heading=np.zeros(2 * self.size))
         self._accompanying = np.tile(values[self._single_entries], (2 * self.size, 1))
-        self.notices = Notices(bridge.spec, traffic, base)
+        self.notices = notices or Notices(bridge.spec, traffic, base)
+        self.mild = False  # whether a search found that influence lines place the load well
 
     def beside(self, bridge: Bridge, results: Sequence[str], singles: Sequence[str]) -> "Record":
         """A record of other results of the same design, which shares the warnings of this one."""
-        other = Record(bridge, self.traffic, results, singles)
-        other.notices = self.notices
-        return other
+        return Record(bridge, self.traffic, results, singles, self.notices)
 
     def accompanying(self, targets: Array) -> dict[str, Array]:
         return dict(zip(self._singles, self._accompanying[targets].T, strict=True))
@@ -84,9 +89,7 @@ class Record:
 
     def _peaks(self, values: Array) -> Array:
         peaks = np.abs(values).reshape(2, -1).max(axis=0)
-        for entries in self.entries.values():
-            peaks[entries] = peaks[entries].max()
-        return np.tile(peaks, 2)
+        return np.asarray(np.maximum.reduceat(peaks, self._starts)[self._owners])
 
     def _batches(self, rows: Array, designs_each: int) -> Iterator[tuple[Array, Array, Array]]:
         """The distinct placements in batches, each with the rows that it holds, and where."""
@@ -112,6 +115,8 @@ class Record:
         where = np.concatenate([values.argmax(axis=0), values.argmin(axis=0)])
         worst = np.concatenate([values.max(axis=0), -values.min(axis=0)])
         worse = worst > self.values + 1e-10 * self._peaks(np.maximum(self.values, worst))
+        if not worse.any():
+            return
         both = self.traffic.joined(self.rows, rows[where])
         self.rows = np.where(worse[:, None], both[len(worse) :], both[: len(worse)])
         self.values[worse] = worst[worse]

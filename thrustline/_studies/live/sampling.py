@@ -1,6 +1,6 @@
 """Influence lines from a solver: whether a result has any, their ordinates, kinks and jumps."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from thrustline._base.errors import NoSolutionError
 
-from .bridge import Array, Bridge, Together, distinct, point
+from .bridge import Array, Bridge, distinct, point
 
 # As shares of the length: how far beside a jump a load stands, and the widest first interval.
 BESIDE = 1e-8
@@ -16,57 +16,87 @@ _INTERVALS = 48
 # As shares of the greatest ordinate: the error of a chord, and what counts as rounding.
 _CHORD_ERROR = 1e-4
 NOISE = 1e-8
-_MOST_ADDED = 2000
+_MOST_ADDED = 3000
 _BATCH_VALUES = 2**22
 
 Behaviour = Literal["linear", "constant", "nonlinear"]
 
 
 def behaviour(bridge: Bridge, result: str) -> Behaviour:
-    """Try whether a result superposes, with pairs of loads of either sign and of many sizes."""
-    if bridge.spec.results[result].check:
-        return "nonlinear"
+    return behaviours(bridge, [result])[result]
+
+
+def behaviours(bridge: Bridge, results: Sequence[str]) -> dict[str, Behaviour]:
+    """Which of these results superpose."""
+    specs = bridge.spec.results
+    factors = [name for name in results if specs[name].least and not specs[name].per]
+    curved = _curved(bridge, factors) if factors else []
+    tried = [name for name in results if not specs[name].check and name not in curved]
+    found = _under_pairs(bridge, tried) if tried else {}
+    return {name: found.get(name, "nonlinear") for name in results}
+
+
+def _curved(bridge: Bridge, results: Sequence[str]) -> list[str]:
+    """Those that twice a load does not change twice as much, which is cheaper to see."""
+    loads = [point(bridge.force_scale / 10 * np.arange(3), 0.382 * bridge.length)]
+    found = bridge.solve(results, loads, trial=True).results
+    y = np.array([found[name] for name in results]).T
+    curved = np.abs(y[0] - 2 * y[1] + y[2]) > 1e-4 * np.abs(y[2] - y[0]) + NOISE * np.abs(y[0])
+    return [name for name, its in zip(results, curved, strict=True) if its]
+
+
+def _under_pairs(bridge: Bridge, results: Sequence[str]) -> dict[str, Behaviour]:
+    """Try pairs of loads of either sign and of many sizes."""
     # Multiples of the golden ratio spread evenly and hit no station.
     places = bridge.length * (np.arange(1, 33) * 0.6180339887498949 % 1)
-    try:
-        base = np.atleast_1d(bridge.solved([result], trial=True).results[result])
-        unit = ordinates(bridge, result, places)
-    except NoSolutionError:
-        return "nonlinear"  # as a ratio whose divisor can be zero
     first = np.arange(len(places))
     second = (first + 11) % len(places)
     sizes = bridge.force_scale * np.resize([1e-2, 1e-2, 1e-2, 1e-2, 1, 1, 1e2, 1e2], len(places))
     signs = np.resize([1, -1], len(places))
     forces = sizes * signs, 0.7 * sizes * np.resize([1, -1, -1], len(places))
+    try:
+        units = all_ordinates(bridge, results, places)
+    except NoSolutionError:  # as of a ratio whose divisor can be zero
+        return _one_by_one(bridge, results) if len(results) > 1 else {}
     loads = [point(forces[0], places), point(forces[1], places[second])]
-    solution = bridge.solve([result], loads, trial=True)
+    solution = bridge.solve(results, loads, trial=True)
     valid = solution.status == 0
-    change = (solution.results[result].reshape(len(places), -1) - base)[valid]
-    predicted = (forces[0][:, None] * unit + forces[1][:, None] * unit[second])[valid]
-    rounding = 1e-9 * np.abs(base).max() * np.maximum(sizes / bridge.force_scale, 1)[valid, None]
-    allowed = 1e-5 * np.abs(unit).max() * sizes[valid, None] + rounding
-    if not valid.any() or (np.abs(change - predicted) > allowed).any():
-        return "nonlinear"
-    return "linear" if (np.abs(change) > rounding).any() else "constant"
+    if len(results) > 1 and not valid.all():
+        return _one_by_one(bridge, results)
+    found: dict[str, Behaviour] = {}
+    for name, base, unit in zip(results, bridge.values(results), units, strict=True):
+        change = (solution.results[name].reshape(len(places), -1) - base)[valid]
+        predicted = (forces[0][:, None] * unit + forces[1][:, None] * unit[second])[valid]
+        rounding = 1e-9 * np.abs(base).max() * np.maximum(sizes / bridge.force_scale, 1)
+        allowed = 1e-5 * np.abs(unit).max() * sizes + rounding
+        if valid.any() and not (np.abs(change - predicted) > allowed[valid, None]).any():
+            found[name] = "linear" if (np.abs(change) > rounding[valid, None]).any() else "constant"
+    return found
 
 
-def behaviours(bridge: Bridge, results: Sequence[str]) -> dict[str, Behaviour]:
-    tried = [name for name in results if not bridge.spec.results[name].check]
-    together = Together(bridge.solver, bridge.inputs, bridge.loads, tried)
-    return {name: behaviour(together, name) for name in results}
+def _one_by_one(bridge: Bridge, results: Sequence[str]) -> dict[str, Behaviour]:
+    """A failure may be that of another result."""
+    return {name: its for one in results for name, its in _under_pairs(bridge, [one]).items()}
 
 
 def ordinates(bridge: Bridge, result: str, positions: Array, row: int | None = None) -> Array:
     """The change per newton for a load at each position: (positions, entries of the result)."""
-    base = np.ravel(bridge.solved([result], trial=True).results[result])
     rows = slice(None) if row is None else slice(row, row + 1)
-    found = np.empty((len(positions), len(base[rows])))
-    size = max(_BATCH_VALUES // len(base), 1)
-    for start in range(0, len(positions), size):
+    return all_ordinates(bridge, [result], positions, rows)[0]
+
+
+def all_ordinates(
+    bridge: Bridge, results: Sequence[str], positions: Array, rows: slice = slice(None)
+) -> list[Array]:
+    """Those of several results, from the same solutions."""
+    bases = bridge.values(results)
+    found = [np.empty((len(positions), len(base[rows]))) for base in bases]
+    size = max(_BATCH_VALUES // max(sum(map(len, bases)), 1), 1)
+    for start in range(0, len(positions) if results else 0, size):
         part = positions[start : start + size]
         # A large load keeps rounding small, but a theory may refuse it, as when a cable goes slack.
         for force in bridge.force_scale * np.array([1e-1, 1e-3, 1e-6]):
-            solution = bridge.solve([result], [point(force, part)], trial=True)
+            solution = bridge.solve(results, [point(force, part)], trial=True)
             if not solution.status.any():
                 break
         else:
@@ -74,8 +104,9 @@ def ordinates(bridge: Bridge, result: str, positions: Array, row: int | None = N
             raise NoSolutionError(
                 f"With a load at {part[failed]:g} m: {solution.notices(failed)[0]}"
             )
-        values = solution.results[result].reshape(len(part), -1)
-        found[start : start + size] = (values - base)[:, rows] / force
+        for name, base, own in zip(results, bases, found, strict=True):
+            values = solution.results[name].reshape(len(part), -1)
+            own[start : start + size] = (values - base)[:, rows] / force
     return found
 
 
@@ -102,38 +133,73 @@ class Lines:
         return narrow[_exceeds(self.y[narrow + 1] - self.y[narrow], _tolerance(self.y))]
 
 
-def sample(bridge: Bridge, result: str, row: int | None = None) -> Lines:
-    """The lines of a result, at as many positions as it takes to follow them by chords."""
-    length = bridge.length
-    x = grid(bridge)
-    y = ordinates(bridge, result, x, row)
+def sample(bridge: Bridge, results: Sequence[str], row: int | None = None) -> Lines:
+    """The lines of these results, at as many positions as it takes to follow them by chords.
+
+    Those of several results are scaled to like peaks, which leaves their placements as they are.
+    """
+    rows = slice(None) if row is None else slice(row, row + 1)
+    length, x = bridge.length, grid(bridge)
+    first = all_ordinates(bridge, results, np.append(x, (x[:-1] + x[1:]) / 2), rows)
+    peaks = [np.abs(own).max(initial=0) * (len(first) > 1) or 1 for own in first]
+    scales = np.repeat(peaks, [own.shape[1] for own in first])
+
+    def solved(positions: Array) -> Array:
+        return np.asarray(np.hstack(all_ordinates(bridge, results, positions, rows)) / scales)
+
+    y, halfway = np.split(np.hstack(first) / scales, [len(x)])
     tolerance = _tolerance(y)
 
     # A jump at a station takes the middle of an interval beside it a quarter as far off its chord.
-    halfway = ordinates(bridge, result, (x[:-1] + x[1:]) / 2, row)
     curved = _exceeds(halfway - (y[:-1] + y[1:]) / 2, tolerance / 4)
-    straight = x[:-1][~curved]
-    stations = np.intersect1d(bridge.stations, [x[:-1][curved], x[1:][curved]])
+    near = np.union1d(np.flatnonzero(curved), np.flatnonzero(curved) + 1)
+    near = near[np.isin(x[near], bridge.stations)]
 
     # A station at which a line jumps gives way to a position on either side of it.
-    beside = np.clip(np.add.outer([-BESIDE * length, BESIDE * length], stations), 0, length)
-    left, right = np.split(ordinates(bridge, result, beside.ravel(), row), 2)
-    jumps = _exceeds(right - left, tolerance)
-    kept = ~np.isin(x, stations[jumps])
-    x, y = _merged([x[kept], *beside[:, jumps]], [y[kept], left[jumps], right[jumps]])
+    beside = np.clip(np.add.outer([-BESIDE * length, BESIDE * length], x[near]), 0, length)
+    values = solved(beside.ravel()).reshape(2, len(near), y.shape[1])
+    jumps = _exceeds(values[1] - values[0], tolerance)
+    sides = np.stack([np.c_[x, y]] * 2)
+    sides[:, near[jumps]] = np.concatenate([beside[..., None], values], axis=2)[:, jumps]
+    points = np.vstack([sides[0], sides[1, near[jumps]]])
+    intervals = np.stack([sides[1, :-1], np.c_[(x[:-1] + x[1:]) / 2, halfway], sides[0, 1:]])
+    points = np.vstack([points, *_within(intervals[:, curved], solved, tolerance, length)])
+    points = points[np.argsort(points[:, 0])]
+    return _without_straight_points(points[:, 0], points[:, 1:])
 
-    # Halving what is not straight also closes in on any kink or jump between stations.
-    most = len(x) + _MOST_ADDED
-    unsure = ~np.isin(x[:-1], straight)
-    while len(x) < most and (unsure := unsure & (np.diff(x) > 3 * BESIDE * length)).any():
-        start = np.flatnonzero(unsure)
-        middle = (x[start] + x[start + 1]) / 2
-        values = ordinates(bridge.alone, result, middle, row)
-        bent = _exceeds(values - (y[start] + y[start + 1]) / 2, tolerance)
-        x, y = _merged([x, middle[bent]], [y, values[bent]])
-        added = np.isin(x, middle[bent])
-        unsure = added[:-1] | added[1:]
-    return _without_straight_points(x, y)
+
+def _within(
+    intervals: Array, solved: Callable[[Array], Array], tolerance: Array, length: float
+) -> list[Array]:
+    """Further points of lines, each a position and its ordinates. An interval has three of them.
+
+    Halving what is not straight also closes in on any kink or jump between stations. Where two
+    halves bulge alike, and a quarter as much as their whole did, they are parabolas.
+    """
+    found: list[Array] = []
+    count, before = 0, None
+    while intervals.size:
+        left, middle, right = intervals
+        bulge = (middle - (left + right) / 2)[:, 1:]
+        bent, smooth = _exceeds(bulge, tolerance), np.zeros(len(bulge), dtype=bool)
+        if before is not None:
+            one, other = np.split(bulge, 2)
+            unlike = _exceeds(one - other, 4 * tolerance)
+            smooth = np.tile(~(unlike | _exceeds(one + other - before / 2, tolerance / 2)), 2)
+        parts = np.ceil(np.sqrt((np.abs(bulge) / np.maximum(tolerance, 1e-300)).max(axis=1)))
+        added = np.where(bent & smooth, parts - 1, 0).astype(int)
+        own = np.arange(len(added)).repeat(added)
+        share = ((np.arange(len(own)) + 1 - (added.cumsum() - added)[own]) / parts[own])[:, None]
+        filled = left[own] + share * (right - left)[own]
+        filled[:, 1:] += 4 * share * (1 - share) * bulge[own]
+        found += [filled, middle[bent & ~smooth]]
+        halved = bent & ~smooth & ((right - left)[:, 0] > 6 * BESIDE * length)
+        if (count := count + 2 * halved.sum()) > 2 * _MOST_ADDED:
+            break
+        left, right = np.hstack([intervals[:2, halved], intervals[1:, halved]])
+        x, before = (left + right)[:, 0] / 2, bulge[halved]
+        intervals = np.stack([left, np.c_[x, solved(x)], right])
+    return found
 
 
 def grid(bridge: Bridge) -> Array:
@@ -152,12 +218,6 @@ def _tolerance(y: Array) -> Array:
 
 def _exceeds(errors: Array, tolerance: Array | float) -> Array:
     return np.asarray((np.abs(errors) > tolerance).any(axis=1))
-
-
-def _merged(xs: list[Array], ys: list[Array]) -> tuple[Array, Array]:
-    x = np.concatenate(xs)
-    order = np.argsort(x)
-    return x[order], np.concatenate(ys)[order]
 
 
 def _without_straight_points(x: Array, y: Array) -> Lines:

@@ -17,9 +17,11 @@ from .trials import Moves, Trials
 # As shares of a result's peak: a gain worth a further step, and how far a start may lag.
 _GAIN = 1e-4
 _LAG = 0.25
+_MILD = 0.005  # and what a search gains at most where results all but superpose
 # As shares of the length.
 _FIRST_STEP, _FINEST_STEP = 1 / 64, 1e-5
 _STARTS = 3
+_PROBES = 12  # placements whose tangent lines first serve for all
 _CELLS = 12
 _TRAIN_STEPS = 200
 _PATTERNS = 600
@@ -28,23 +30,33 @@ _PASSES, _TANGENT_ROUNDS, _ROUNDS = 3, 3, 10
 _WORK, _FEWEST = 5e10, 24
 
 
-def improve(record: Record, targets: Array, corners: Array) -> bool:
+def improve(record: Record, targets: Array, corners: Array, starts: Trials | None = None) -> bool:
     """Search for these targets, and say whether the structure was small enough to do so in full.
 
-    Tangent influence lines are taken as straight between `corners`.
+    Tangent influence lines are taken as straight between `corners`. Without `starts`, it starts
+    from the worst placements so far and a spread of others.
     """
-    traffic = record.traffic
+    traffic, linear = record.traffic, record.values.copy()
+
+    def is_mild() -> bool:
+        return starts is None and bool((record.values <= linear + _MILD * record.peaks).all())
+
     if not traffic.live.intensity:
         _sweep(record, targets, corners)
+        record.consider(record.rows)  # for their warnings, which trials spare
+        record.mild = is_mild()
         return True
-    linear = record.values.copy()
-    pool = traffic.joined(record.rows[targets], _spread(traffic))
-    starts = Trials.best_of_each_kind(record, pool, targets, _LAG)
+    others = starts or Trials.best_of_each_kind(record, spread(traffic), targets, _LAG).joined(
+        Trials.best_of_each_kind(record, record.rows[targets], targets, _LAG, trial=True)
+    )
     most = max(int(_WORK / (record.size * len(corners)) ** 2), _FEWEST)
-    if not (whole := len(targets) <= most):
+    whole, explored = len(targets) <= most, np.full(len(record.values), -np.inf)
+    if not whole or (len(targets) > 4 * _PROBES and is_mild()):
         unknown = Lines(corners, np.empty((len(corners), 0)))
-        _follow_tangents(Trials.worst_so_far(record, targets), unknown, most)
-    explored = np.full(len(record.values), -np.inf)
+        _follow_tangents(Trials.worst_so_far(record, targets), unknown, _PROBES if whole else most)
+        if is_mild():  # then lines from like placements serve all values but those that gained
+            explored = linear.copy()
+            explored[_at_peaks(record, targets)] = -np.inf
     for _ in range(_PASSES):
         active = np.unique(targets[(record.values > explored + 10 * _GAIN * record.peaks)[targets]])
         # Where not all can go on, the peaks do, and those that the linear lines served worst.
@@ -58,15 +70,16 @@ def improve(record: Record, targets: Array, corners: Array) -> bool:
         worst = Trials.worst_so_far(record, active)
         lines = record.tangents(worst.rows, active, corners)
         leaps = worst.tried(_leaps(traffic, worst.rows, lines))
-        trials = worst.joined(_other_hills(worst, lines, starts.joined(leaps)))
+        trials = worst.joined(_other_hills(worst, lines, others.joined(leaps)))
         unsettled = _follow_tangents(trials, lines, most * _STARTS if whole else most // 2)
         # Chords may miss the top of a curved line, so the values that matter most move regardless.
         tops = Trials.worst_so_far(record, np.intersect1d(active, _at_peaks(record, targets)))
         _nudge(tops.joined(trials[unsettled]).leading(_STARTS, _LAG))
         # Most bridges are symmetric, or nearly, so what one side has found serves the other.
         record.consider(traffic.mirrored(record.rows[active]))
-        starts = starts[~np.isin(starts.targets, active)]
+        others = others[~np.isin(others.targets, active)]
     record.consider(record.rows)  # for their warnings, which trials spare
+    record.mild = is_mild()
     return whole
 
 
@@ -103,8 +116,8 @@ def _sweep(record: Record, targets: Array, corners: Array) -> None:
         new.sort()
         new = new[np.diff(new, prepend=-np.inf) > BESIDE / 100 * traffic.length]
         leads, values = np.empty(0), np.empty((0, len(targets)))
-        for _ in range(_ROUNDS):
-            found = record.consider(traffic.rows((), way, new), targets)
+        for turn in range(_ROUNDS):
+            found = record.consider(traffic.rows((), way, new), targets, trial=turn > 0)
             order = np.argsort(leads := np.append(leads, new))
             leads, values = leads[order], np.vstack([values, found])[order]
             steps = np.diff(leads)[:, None]
@@ -141,7 +154,7 @@ def coarse_spread(traffic: Traffic) -> Array:
     return traffic.joined(*parts)
 
 
-def _spread(traffic: Traffic) -> Array:
+def spread(traffic: Traffic) -> Array:
     """Placements that owe nothing to any line: each stretch, each gap, and scattered patterns."""
     pairs = np.transpose(np.triu_indices(_CELLS + 1, 1)) / _CELLS
     # Multiples of the roots of primes fill a cube evenly, and are the same on every machine.

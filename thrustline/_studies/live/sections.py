@@ -13,52 +13,52 @@ import numpy as np
 
 from thrustline._base.spec import PLACES, SHARES, VALUES
 
-from .bridge import Array, Bridge, Load, Together, distinct
+from .bridge import Array, Bridge, Load, distinct
 from .placement import Traffic
-from .sampling import BESIDE, NOISE, Lines, ordinates
+from .sampling import BESIDE, NOISE, Lines, all_ordinates, ordinates
 
 _SECTIONS, _LEAST_IN_PANEL = 48, 4
 _LOAD_STEPS = 96
 _MOST_KINKS = 256
 _CRESTS = 3  # that are followed, of each sign
-_FINER, _ZOOMS = 6, 6
-_FLAT = 3e-7  # of the peak: what a crest may change to its neighbours when it is found
+_FINER, _ZOOMS = 10, 5
+_FLAT = 4e-6  # of the peak: what a crest may drop to its neighbours, eight times what it may gain
 
 
 @dataclass(frozen=True)
 class Sections(Bridge):
-    """The design with its `result` at chosen sections, in place of its entries.
+    """The design with its results at chosen sections, in place of their entries.
 
     The `shares` run from 0 to 1 along each panel. Of all those sections, only the `picked` count.
     """
 
     whole: Bridge = field(kw_only=True)
-    result: str = field(kw_only=True)
     shares: Array = field(kw_only=True)
     picked: Array | slice = field(kw_only=True)
 
     @classmethod
-    def of(cls, whole: Bridge, result: str, shares: Array, picked: Array | slice) -> "Sections":
-        given = whole.solver, whole.inputs, whole.loads
-        return cls(*given, whole=whole, result=result, shares=shares, picked=picked)
+    def of(cls, whole: Bridge, shares: Array, picked: Array | slice = slice(None)) -> "Sections":
+        return cls(
+            whole.solver, whole.inputs, whole.loads, whole=whole, shares=shares, picked=picked
+        )
 
     @classmethod
-    def all_along(cls, whole: Bridge, result: str) -> "Sections":
-        panels = whole.solved([result + PLACES]).results[result + PLACES].size
-        steps = max(-(-_SECTIONS // panels), _LEAST_IN_PANEL)
-        return cls.of(whole, result, np.linspace(0, 1, steps + 1), slice(None))
+    def all_along(cls, whole: Bridge, results: Sequence[str]) -> list[tuple["Sections", list[str]]]:
+        """Sections all along these results, with those that share them."""
+        groups: dict[int, list[str]] = {}
+        for name, panels in zip(results, whole.values([x + PLACES for x in results]), strict=True):
+            steps = max(-(-_SECTIONS // len(panels)), _LEAST_IN_PANEL)
+            groups.setdefault(steps, []).append(name)
+        return [(cls.of(whole, np.linspace(0, 1, n + 1)), names) for n, names in groups.items()]
 
     def solve(
         self, results: Iterable[str] | None, more: Sequence[Load] = (), *, trial: bool = False
     ) -> Any:
-        own = {self.result: self.result + VALUES, self.result + PLACES: self.result + PLACES}
-        names = [self.result] if results is None else list(results)
+        own = {name: name if name.endswith(PLACES) else name + VALUES for name in results or ()}
         inputs = {**self.inputs, SHARES: self.shares}
-        solution = self.solver.solve(
-            inputs, [*self.loads, *more], [own.get(k, k) for k in names], trial=trial
-        )
-        for name in own.keys() & names:
-            values = solution.results.pop(own[name]).reshape(*np.shape(solution.status), -1)
+        solution = self.solver.solve(inputs, [*self.loads, *more], own.values(), trial=trial)
+        for name, hidden in own.items():
+            values = solution.results.pop(hidden).reshape(*np.shape(solution.status), -1)
             solution.results[name] = values[..., self.picked]
         return solution
 
@@ -67,19 +67,13 @@ class Sections(Bridge):
         return self.whole.base
 
     @cached_property
-    def places(self) -> Array:
-        found: Array = self.solved([self.result + PLACES]).results[self.result + PLACES]
-        return found
+    def force_scale(self) -> float:
+        return self.whole.force_scale
 
-    @cached_property
-    def stations(self) -> Array:
-        return distinct(np.r_[0, self.length, self.places], self.length)
-
-    @cached_property
-    def linearised(self) -> "Sections":
-        linear = self.whole.linearised
-        return (
-            self if linear is self.whole else self.of(linear, self.result, self.shares, self.picked)
+    def places(self, results: Sequence[str]) -> Array:
+        """Of all their sections. The values there come with them, since lines will need those."""
+        return np.concatenate(
+            self.values([*results, *(x + PLACES for x in results)])[len(results) :]
         )
 
 
@@ -100,7 +94,7 @@ class Sweep:
         bridge, specs = self.bridge, self.bridge.spec.results
         alongs = {specs[name].along for name in bridge.available}
         alongs -= {its.along for its in specs.values() if its.between}
-        found = bridge.solved(name for name in bridge.available if name in alongs).results.values()
+        found = bridge.values([name for name in bridge.available if name in alongs])
         kinks = [x for x in found if len(x) <= _MOST_KINKS]
         steps = np.linspace(0, bridge.length, _LOAD_STEPS + 1)
         return distinct(np.concatenate([steps, *kinks]), bridge.length)
@@ -113,39 +107,34 @@ class Sweep:
 
     def for_entries(self, results: Sequence[str]) -> list[Array]:
         """Rough placements for single results, or for some entries of arrays."""
-        linear, found = self.bridge.linearised, []
-        together = Together(linear.solver, linear.inputs, linear.loads, results)
-        for y in (ordinates(together, name, self.corners) for name in results):
+        found = []
+        for y in all_ordinates(self.bridge.linearised, results, self.corners):
             some = np.unique(np.linspace(0, y.shape[1] - 1, _MOST_KINKS // 4).astype(int))
             found.append(self._worst(self.corners, y[:, some]))
         return found
 
     def all_along(self, results: Sequence[str]) -> dict[str, Array]:
         """By result, the placements for the greatest value at each section, then for the least."""
-        each = [Sections.all_along(self.bridge, name) for name in results]
-        linear, found = self.bridge.linearised, {}
-        for count in dict.fromkeys(len(its.shares) for its in each):
-            alike = [its for its in each if len(its.shares) == count]
-            inputs = {**linear.inputs, SHARES: alike[0].shares}
-            names = [its.result + VALUES for its in alike]
-            together = Together(linear.solver, inputs, linear.loads, names)
-            for its in alike:
-                own = self._positions(its.places, self.corners)
-                found[its.result] = self._worst(own, ordinates(together, its.result + VALUES, own))
+        found = {}
+        for sections, names in Sections.all_along(self.bridge, results):
+            linear = Sections.of(self.bridge.linearised, sections.shares)
+            x = self._positions(linear.places(names), self.corners)
+            for name, y in zip(names, all_ordinates(linear, names, x), strict=True):
+                found[name] = self._worst(x, y)
         return found
 
     def _positions(self, places: Array, others: Array) -> Array:
         """For a load: on both sides of each section, where a line may jump, and at the others."""
-        length = self.bridge.length
+        length, places = self.bridge.length, np.unique(places)
         beside = np.add.outer([-BESIDE * length, BESIDE * length], places).ravel()
         others = others[np.abs(np.subtract.outer(others, places)).min(axis=1) > 2 * BESIDE * length]
         return np.unique(np.clip(np.r_[0, length, beside, others], 0, length).round(12))
 
     def closing_in(self, result: str, rows: Array) -> tuple[Array, Array]:
         """The placements at the highest crests, from those `all_along`, and each sign's height."""
-        sections = Sections.all_along(self.bridge, result)
+        ((sections, _),) = Sections.all_along(self.bridge, [result])
         count = len(sections.shares)
-        values, step = self._own_values(sections, rows), 1 / (count - 1)
+        values = self._own_values(sections, result, rows)
         signs, panels = np.divmod(np.arange(len(values) // count), len(values) // count // 2)
         shares = np.tile(sections.shares, (len(signs), 1))
         values, rows = values.reshape(shares.shape), rows.reshape(*shares.shape, -1)
@@ -154,34 +143,36 @@ class Sweep:
         for zoom in range(_ZOOMS + 1):
             line, crest, drop = _crests(values, signs, size)
             np.maximum.at(heights, signs[line], values[line, crest])
-            at_end = (zoom > 1) & (shares[line, crest] % 1 == 0)
+            at_end = (zoom > 0) & (shares[line, crest] % 1 == 0)
             done = (drop <= _FLAT * size) | at_end | (zoom == _ZOOMS)
             found.append(rows[line, crest][done])
             if done.all():
                 break
             line, crest = line[~done], crest[~done]
             signs, panels, best = signs[line], panels[line], rows[line, crest]
-            around = np.linspace(-step, step, 2 * _FINER + 1)
-            shares = np.clip(shares[line, crest][:, None] + around, 0, 1)
-            picked = np.arange(shares.size) + (panels * shares.size).repeat(len(around))
-            sections = Sections.of(self.bridge, sections.result, shares.ravel(), picked)
+            shares = _around(shares[line], crest)
+            count = shares.shape[1]
+            picked = np.arange(shares.size) + (panels * shares.size).repeat(count)
+            sections = Sections.of(self.bridge, shares.ravel(), picked)
             near = self._near(best, _FINER**-zoom / _SECTIONS)
-            x = self._positions(sections.places, np.r_[self.corners, near])
+            x = self._positions(sections.places([result]), np.r_[self.corners, near])
             both = self._worst(x, ordinates(sections, result, x))
-            own = np.arange(shares.size) + (signs * shares.size).repeat(len(around))
-            values = self._own_values(sections, both[own], own).reshape(shares.shape)
-            rows, step = both[own].reshape(*shares.shape, -1), step / _FINER
+            own = np.arange(shares.size) + (signs * shares.size).repeat(count)
+            values = self._own_values(sections, result, both[own], own).reshape(shares.shape)
+            rows = both[own].reshape(*shares.shape, -1)
         return self.traffic.joined(*found), heights
 
     def _worst(self, x: Array, y: Array) -> Array:
         y = np.where(np.abs(y) > NOISE * np.abs(y).max(initial=0), y, 0)
-        return self.traffic.worst(Lines(x, np.hstack([y, -y])))
+        return self.traffic.worst(Lines(x, y), (1, -1))
 
-    def _own_values(self, sections: Sections, rows: Array, targets: Array | None = None) -> Array:
+    def _own_values(
+        self, sections: Sections, result: str, rows: Array, targets: Array | None = None
+    ) -> Array:
         """What each placement gives at its own section, with more always worse."""
         distinct_rows, which = np.unique(rows, axis=0, return_inverse=True)
-        solution = sections.solve([sections.result], self.traffic.loads(distinct_rows), trial=True)
-        values = solution.results[sections.result]
+        solution = sections.solve([result], self.traffic.loads(distinct_rows), trial=True)
+        values = solution.results[result]
         targets = np.arange(len(rows)) if targets is None else targets
         # One without a solution is the worst of all, and is named when it is solved again.
         own: Array = np.hstack([values, -values])[which.ravel(), targets]
@@ -190,13 +181,23 @@ class Sweep:
     def _near(self, rows: Array, reach: float) -> Array:
         """Positions around the axles of these placements."""
         axles = rows[:, [1]] - rows[:, [0]] * self.traffic.offsets
-        around = reach * self.bridge.length * np.linspace(-1, 1, 9)
+        around = reach * self.bridge.length * np.linspace(-1, 1, _FINER + 3)
         return np.add.outer(np.unique(axles[rows[:, 0] != 0]), around).ravel()
+
+
+def _around(shares: Array, crests: Array) -> Array:
+    """Finer shares between the neighbours of each crest. At an end they crowd towards it."""
+    columns = np.clip(crests[:, None] + [-1, 0, 1], 0, shares.shape[1] - 1)
+    left, top, right = np.take_along_axis(shares, columns, axis=1).T[..., None]
+    steps = np.linspace(-1, 1, 2 * _FINER + 1)
+    around = top + steps * np.where(steps < 0, top - left, right - top)
+    around = np.where(top == 0, right * (1 + steps) ** 2 / 4, around)
+    return np.where(top == 1, 1 - (1 - left) * (1 - steps) ** 2 / 4, around)
 
 
 def _crests(values: Array, signs: Array, size: float) -> tuple[Array, Array, Array]:
     """The crests that may yet be the highest of their sign: row, column and drop to a side."""
-    padded = np.pad(values, ((0, 0), (1, 1)), mode="reflect")
+    padded = np.hstack([values[:, 1:2], values, values[:, -2:-1]])
     left, right = padded[:, :-2], padded[:, 2:]
     line, column = np.nonzero((values >= left) & (values >= right))
     tops = values[line, column]

@@ -29,9 +29,9 @@ class Trials:
 
     @classmethod
     def best_of_each_kind(
-        cls, record: Record, rows: Array, targets: Array, lag: float = 2
+        cls, record: Record, rows: Array, targets: Array, lag: float = 2, *, trial: bool = False
     ) -> "Trials":
-        values, kinds = record.consider(rows, targets), _kinds(record.traffic, rows)
+        values, kinds = record.consider(rows, targets, trial=trial), _kinds(record.traffic, rows)
         groups = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
         best = np.array([own[values[own].argmax(axis=0)] for own in groups])
         found = np.take_along_axis(values, best, axis=0)

@@ -1,6 +1,6 @@
 """The worst of the whole structure: over all sections and all placements of the live load."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import cycle
@@ -14,17 +14,19 @@ from thrustline._base.spec import PEAKS
 from ..between import AT_ENTRIES, Search, greatest
 from .bridge import Array, Bridge, Load
 from .record import Record
-from .search import coarse_spread, improve
+from .search import coarse_spread, improve, spread
 from .sections import Sections, Sweep
 from .trials import Moves, Trials
 
 _FIRST_STEP, _LAST_STEP = 1 / 96, 1e-5  # of the length
 _SIZES = np.array([1, -1, 1 / 3, -1 / 3, 1 / 9, -1 / 9])
 _MOST_ROUNDS = 12
-_FLAT = 2e-6  # of the peak
+_FLAT, _FLAT_FACTOR = 2e-6, 1e-5  # of the peak
 _UNSEEN = 1e-4  # of the peak: by which it may exceed the crests that were followed
 _STARTS, _NEAR = 2, 0.01  # for each extreme, and within which share of it
 _FAR = 0.05  # that share, where the starts are coarse
+_MANY = 50  # placements for other results, which are as varied as a spread of patterns
+_ENOUGH = 9  # entries, to show that influence lines place the load well
 _LEADING = 6  # sections of each sign, for which a nonlinear theory is searched
 
 
@@ -51,10 +53,10 @@ class Whole:
         specs, corners = self._bridge.spec.results, self._sweep.tangent_corners
         sides = [self._both(record, name)[: 1 if specs[name].check else 2] for name in results]
         targets = np.concatenate(sides)
-        starts = Trials.best_of_each_kind(record, seeds, targets).leading(_STARTS, _NEAR)
         # The seeds may all be far from the worst, since a check need follow no published result.
-        improve(record, targets, corners)
-        _polish(starts.joined(Trials.worst_so_far(record, targets)).leading(_STARTS, _NEAR))
+        starts = Trials.best_of_each_kind(record, self._with_spread(seeds), targets)
+        improve(record, targets, corners, starts)
+        _polish(Trials.worst_so_far(record, targets).joined(starts).leading(_STARTS, _NEAR))
         record.consider(record.rows)  # for their warnings, which trials spare
         return record
 
@@ -68,9 +70,18 @@ class Whole:
         forces = [self._at_entries(name) for name in entries.entries if specs[name].unit == "N"]
         seeds = self._traffic.joined(known.rows, *forces, coarse_spread(self._traffic))
         targets = np.concatenate([record.entries[name] + record.size for name in results])
-        _polish(Trials.best_of_each_kind(record, seeds, targets).leading(_STARTS, _FAR))
-        record.consider(record.rows)  # for their warnings, which trials spare
+        _polish(
+            Trials.best_of_each_kind(record, seeds, targets).leading(_STARTS, _FAR), _FLAT_FACTOR
+        )
+        record.consider(record.rows[targets])  # for their warnings, which trials spare
         return record
+
+    def _with_spread(self, seeds: Array) -> Array:
+        traffic = self._traffic
+        if not traffic.live.intensity:
+            return seeds  # a train alone is swept
+        varied = len(np.unique(seeds, axis=0)) >= _MANY
+        return traffic.joined(seeds, coarse_spread(traffic) if varied else spread(traffic))
 
     def _seeds(self, *, thorough: bool) -> Array:
         """The worst placements of all results. Those that the entries had raise nothing new."""
@@ -84,7 +95,17 @@ class Whole:
 
     def extremes(self, results: Iterable[str]) -> dict[str, Extremes]:
         """Of those with a formula between their entries."""
-        return {name: self._extremes(name) for name in results if name in self._along}
+        names = [name for name in results if name in self._along]
+        if not self._superposes:
+            return self._worst_of({name: self._searched(name) for name in names})
+        crests = {name: self._sweep.closing_in(name, self._along[name]) for name in names}
+        found, more = self._worst_of({name: rows for name, (rows, _) in crests.items()}), {}
+        for name, (rows, heights) in crests.items():
+            # A crest between the sections, as in a short weak piece, has had no placement.
+            if max([found[name].max, -found[name].min] - heights) > _UNSEEN * np.abs(heights).max():
+                starts = self._traffic.joined(rows, self._along[name])
+                more[name] = self._traffic.joined(rows, self._for_peaks(name, starts))
+        return found | self._worst_of(more)
 
     @cached_property
     def _along(self) -> dict[str, Array]:
@@ -93,56 +114,63 @@ class Whole:
 
     def _searched(self, result: str) -> Array:
         """Without superposition: the worst for the leading sections, then for the peak itself."""
-        record = self._entries.beside(Sections.all_along(self._sweep.bridge, result), [result], [])
-        record.consider(self._along[result])
+        ((sections, _),) = Sections.all_along(self._sweep.bridge, [result])
+        entries, record = self._entries, self._entries.beside(sections, [result], [])
+        seeds = self._traffic.joined(self._along[result], entries.rows[self._both(entries, result)])
+        record.consider(seeds, trial=True)
         leading = self._leading(record)
-        if self._traffic.weight:
-            improve(record, leading, self._sweep.tangent_corners)
+        if self._traffic.weight and not (entries.mild and len(entries.entries[result]) >= _ENOUGH):
+            starts = Trials.best_of_each_kind(record, self._with_spread(seeds), leading, trial=True)
+            improve(record, leading, self._sweep.tangent_corners, starts)
         return self._for_peaks(result, record.rows[leading])
 
     def _for_peaks(self, result: str, starts: Array) -> Array:
         """The placements for the greatest and the least value, wherever these lie."""
         peaks = Peaks(self._bridge.solver, self._bridge.inputs, self._bridge.loads)
         top = self._entries.beside(peaks, [result], [])
-        top.consider(self._traffic.joined(starts, self._at_entries(result)))
+        top.consider(self._traffic.joined(starts, self._at_entries(result)), trial=True)
         targets = np.array([0, 1 + top.size])
         _polish(Trials.worst_so_far(top, targets))
         return np.asarray(top.rows[targets])
 
-    def _extremes(self, result: str) -> Extremes:
-        if not self._superposes:
-            return self._worst_of(result, self._searched(result))
-        rows, heights = self._sweep.closing_in(result, self._along[result])
-        found = self._worst_of(result, rows)
-        if max([found.max, -found.min] - heights) <= _UNSEEN * np.abs(heights).max():
-            return found
-        # A crest lies between the sections, as in a short weak piece, and had no placement.
-        more = self._for_peaks(result, self._traffic.joined(rows, self._along[result]))
-        return self._worst_of(result, self._traffic.joined(rows, more))
-
-    def _worst_of(self, result: str, found: Array) -> Extremes:
-        rows = self._traffic.joined(self._traffic.rows(), found, self._at_entries(result))
-        rows = self._traffic.tidied(rows)
-        self._entries.beside(self._bridge, [result], []).consider(rows)
-        bridge, loads = self._bridge, self._traffic.loads(rows)
-        solved = bridge.solve(
-            [result, str(bridge.spec.results[result].along), *self._singles], loads
-        )
-        search = Search(
-            bridge.solver, bridge.inputs, [*bridge.loads, *loads], lambda _: solved.results
-        )
-        each = search.extremes([result])[result]
-        self._entries.notices.told |= {doubt: doubt for doubt in search.doubts}
-        placements = self._traffic.placements(rows, {k: solved.results[k] for k in self._singles})
-        numbers = np.arange(len(rows))
-        both = np.stack([each.max, numbers, each.min, numbers], axis=-1)
-        i, k = (int(greatest(both, sign)[1]) for sign in (1, -1))
-        top, low, left, right = map(
-            float, (each.max[i], each.min[k], each.max_at[i], each.min_at[k])
-        )
-        doubt = AT_ENTRIES if search.doubts and AT_ENTRIES not in each.left_out else ""
-        left_out = f"{each.left_out} {doubt}".strip()
-        return Extremes(top, low, left, right, left_out, placements[i], placements[k])
+    def _worst_of(self, found: Mapping[str, Array]) -> dict[str, Extremes]:
+        """The extremes of each result under its own placements, which are all solved at once."""
+        if not found:
+            return {}
+        bridge, traffic = self._bridge, self._traffic
+        parts = [traffic.joined(traffic.rows(), x, self._at_entries(k)) for k, x in found.items()]
+        rows, which = np.unique(traffic.tidied(traffic.joined(*parts)), axis=0, return_inverse=True)
+        own = dict(zip(found, np.split(which.ravel(), np.cumsum([*map(len, parts)])), strict=False))
+        alongs = [str(bridge.spec.results[name].along) for name in found]
+        solved = bridge.solve([*found, *alongs, *self._singles], traffic.loads(rows))
+        self._entries.notices.heed(solved, rows)
+        peaks = {}
+        for name, numbers in own.items():
+            some = np.unique(numbers)
+            loads = traffic.loads(traffic.tidied(rows[some]))
+            its = bridge.solve([name + PEAKS], loads, trial=True).results[name + PEAKS]
+            # The others borrow the greatest peaks, which only tell what counts as rounding.
+            source = np.full(
+                len(rows), np.abs(its[..., ::2]).reshape(len(some), -1).max(1).argmax()
+            )
+            source[some] = np.arange(len(some))
+            peaks[name + PEAKS] = its[source]
+        loads = [*bridge.loads, *traffic.loads(rows)]
+        search = Search(bridge.solver, bridge.inputs, loads, lambda _: solved.results)
+        placements = traffic.placements(rows, {k: solved.results[k] for k in self._singles})
+        extremes = {}
+        for name, each in search.extremes(list(found), peaks).items():
+            numbers = own[name]
+            both = np.stack([each.max[numbers], numbers, each.min[numbers], numbers], axis=-1)
+            i, k = (int(greatest(both, sign)[1]) for sign in (1, -1))
+            top, low = float(each.max[i]), float(each.min[k])
+            left, right = float(each.max_at[i]), float(each.min_at[k])
+            doubts = [text for text in search.doubts if text.startswith(f"{name}:")]
+            self._entries.notices.told |= {doubt: doubt for doubt in doubts}
+            doubt = AT_ENTRIES if doubts and AT_ENTRIES not in each.left_out else ""
+            left_out = f"{each.left_out} {doubt}".strip()
+            extremes[name] = Extremes(top, low, left, right, left_out, placements[i], placements[k])
+        return extremes
 
     def _at_entries(self, result: str) -> Array:
         """The placements for the greatest and the least entry."""
@@ -179,7 +207,7 @@ class Peaks(Bridge):
         return solution
 
 
-def _polish(trials: Trials) -> None:
+def _polish(trials: Trials, flat: float = _FLAT) -> None:
     """The last digits of an extreme, which would else depend on where its search began."""
     traffic = trials.record.traffic
     steps = np.full(len(trials.rows), _FIRST_STEP * traffic.length)
@@ -211,5 +239,5 @@ def _polish(trials: Trials) -> None:
         # On a flat top, even the least move changes nothing of note.
         room = gains.copy()
         np.maximum.at(room, source, np.abs(changes) * (sizes == np.abs(_SIZES).min()))
-        going = (steps > _LAST_STEP * traffic.length) & (room > _FLAT + trials.lags / 10)
+        going = (steps > _LAST_STEP * traffic.length) & (room > flat + trials.lags / 10)
         trials, steps = trials[going], steps[going]
