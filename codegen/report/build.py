@@ -27,19 +27,17 @@ def report(designs: Sequence[Design], detail: str = "calculation") -> d.Document
     chapters.add("Structure and loads", _structure(design))
     if len(designs) > 1:
         chapters.add("Combinations", summary.combinations(designs))
-    numbers = None
-    if worked:
-        calculation = Calculation(design)
-        numbers = {name: calculation.numbers[step] for name, step in calculation.givers.items()}
+    calculation = Calculation(design) if worked else None
+    if calculation:
         chapters.add(
             "Calculation", [_conventions(design), *calculation.blocks(str(chapters.count + 1))]
         )
-        chapters.add("Check of equilibrium", equilibrium(design, balances))
-    chapters.add("Results", _results(design, worked))
-    if live := design.solved.live:
-        chapters.add("Live load at its worst", live_blocks(design, live, numbers))
-    if worked:
-        chapters.add("Notation", given.notation(design, calculation))
+        chapters.add("Check of equilibrium", equilibrium(design, balances, calculation.glossary))
+    chapters.add("Results", _results(designs, design, calculation))
+    if any(each.solved.live for each in designs):
+        chapters.add("Live load at its worst", live_blocks(designs, design, calculation))
+    if calculation and design.in_full:
+        chapters.add("Notation", calculation.glossary.table())
     chapters.add(
         "References",
         [d.Paragraph([d.Marked(f"[{k}] ", "quiet"), v]) for k, v in model.references.items()],
@@ -140,14 +138,16 @@ def _conventions(design: Design) -> d.Block:
     return d.Paragraph(
         f"{units} Results have {design.display.figures} significant "
         "figures. Each line carries as many as it takes to give its result when it is retyped. "
-        "An array is worked at one place, and tabled at the end of its section or among the "
-        "results."
+        "A result is worked where it governs, and what leads to it at the matching place, unless "
+        "it is trivial there. Tables hold results, and arrays that are summed or solved for."
         + (" The live load is not in this chapter: it has one of its own." if live else "")
         + (" Terms for kinds of load that do not act are left out." if not design.in_full else "")
     )
 
 
-def _results(design: Design, worked: bool) -> Iterator[d.Block]:
+def _results(
+    designs: Sequence[Design], design: Design, calculation: Calculation | None
+) -> Iterator[d.Block]:
     live = design.solved.live
     if live:
         yield d.Paragraph(
@@ -155,8 +155,11 @@ def _results(design: Design, worked: bool) -> Iterator[d.Block]:
             leads=True,
         )
     yield from declared_figures(design)
-    if worked:
-        yield from result_tables(design)
+    if calculation:
+        # With several combinations, the first page need not have the values of this one.
+        first = summary.shown_first(designs) if len(designs) == 1 and not live else []
+        told = {*calculation.givers, *(design.quantity_of(name).symbol for name in first)}
+        yield from result_tables(design, told=() if design.in_full else told)
     if design.in_full and not live:
         for name in design.outcomes:
             if not design.model.results[name].on_request and design.result(name).size:

@@ -36,6 +36,7 @@ from .formulas.noise import Noise, place_in
 from .formulas.notation import Notation, negated, summed
 from .formulas.shown import unit_of
 from .formulas.substitution import Substitution, count_of_numbers, is_number
+from .places import Places, numbers_modes
 from .solved import Solved
 from .values import NO_VALUE, Values
 from .wording import prose
@@ -107,51 +108,23 @@ class Design:
         return {quantity.over[0]: quantity for quantity in found}
 
     def numbers_modes(self, index: sp.Symbol) -> bool:
-        return any(getattr(step, "over", None) == index for step in self.model.steps)
-
-    def station(self, index: sp.Symbol) -> int:
-        """Where arrays are worked: all at one place if they can, so that each leads to the next."""
-        numbers = self.values.range_of(index)
-        if self.numbers_modes(index) or self.model.quantity(index).is_endless:
-            return numbers.start
-        inner = numbers[1:-1] or numbers
-        leading = self._leading
-        return leading if leading is not None and leading in inner else inner[len(inner) // 4]
-
-    def place_of(self, quantity: Quantity) -> dict[sp.Symbol, int] | None:
-        """The common station, unless the array is 0 there and has more to show elsewhere."""
-        if not all(self.values.range_of(index) for index in quantity.over):
-            return None
-        at = {index: self.station(index) for index in quantity.over}
-        diagonal = len(at) == 2 and len(set(at.values())) == 1  # which shows too little
-        if diagonal and not self.numbers_modes(quantity.over[0]):
-            first = quantity.over[0]  # the column that is tabled stays the one that sums take
-            at[first] += 1 if at[first] + 1 in self.values.range_of(first) else 0
-        if at and not abs(self.value(quantity.reference, at)) > 0:
-            sizes = np.nan_to_num(abs(self.entries(quantity)))
-            if sizes.any():
-                entry = np.unravel_index(sizes.argmax(), sizes.shape)
-                at = {i: self.values.range_of(i)[k] for i, k in zip(at, entry, strict=True)}
-        return at
+        return numbers_modes(self.model, index)
 
     @cached_property
-    def _leading(self) -> int | None:
-        """The crest of the first moment, or other array, with fewest zeros; then the highest."""
-        arrays = [name for name in self.outcomes if len(self.quantity_of(name).over) == 1]
-        for name in sorted(arrays, key=lambda name: self.model.results[name].unit != "N*m"):
-            sizes, over = abs(self.result(name)), self.quantity_of(name).over
-            if not sizes[1:-1].any():
-                continue
-            sizes = np.round(sizes / sizes.max(), 9)
-            solved = self.values.solved.items()
-            filled = sum(v != 0 for k, v in solved if self.model.quantities[k].over == over)
-            inner = range(1, len(sizes) - 1)
-            crests = [k for k in inner if 0 < sizes[k] == sizes[k - 1 : k + 2].max()]
-            if not crests:
-                break
-            best = max(crests, key=lambda k: (np.broadcast_to(filled, sizes.shape)[k], sizes[k]))
-            return self.values.range_of(over[0])[best]
-        return None
+    def places(self) -> Places:
+        steps = [step for step in self.model.steps if step.worked or self.in_full]
+        steps = [step for step in steps if not self.lacking.intersection(step.gives)]
+        results = (self.model.results[name] for name in self.outcomes)
+        return Places(self.noise, steps, results, self.without_absent_loads)
+
+    def station(self, index: sp.Symbol) -> int:
+        return self.places.station(index)
+
+    def place_of(self, quantity: Quantity) -> At | None:
+        """Where an array is worked, if it has entries."""
+        if not all(self.values.range_of(index) for index in quantity.over):
+            return None
+        return self.places.of_array(quantity) if quantity.over else {}
 
     def without_absent_loads(self, expr: sp.Basic) -> sp.Basic:
         """A formula without the terms that are 0 for lack of a load, or of an input."""

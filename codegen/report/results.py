@@ -1,7 +1,7 @@
 """The results in tables, and the check of equilibrium."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -18,12 +18,15 @@ from thrustline.vocabulary._steps import Balance
 
 from .design import Design
 from .formulas.noise import spread
+from .glossary import Glossary
 from .listing import Column, array_tables, columns_of, index_tables
+from .sentences import filled
 from .tabular import name_in
 from .values import NO_VALUE
 
 
-def result_tables(design: Design) -> Iterator[d.Block]:
+def result_tables(design: Design, told: Collection[str]) -> Iterator[d.Block]:
+    """All arrays, and the single results whose symbols are not `told` with a value already."""
     specs, display = design.model.results, design.display
     without = ", without the live load" if design.solved.live else ""
     singles: list[list[d.Text]] = []
@@ -36,7 +39,7 @@ def result_tables(design: Design) -> Iterator[d.Block]:
             grids += array_tables(design, quantity, unit, remark, most=201, extremes=True)
         elif quantity.over:
             by_index[quantity.over[0]].append(name)
-        else:
+        elif quantity.symbol not in told:
             value = display.digits(float(design.result(name)), unit)
             value = m.Word(name_in(design, quantity)) if quantity.names else value
             named = [design.prose(quantity.meaning), symbol(quantity.symbol)]
@@ -87,19 +90,23 @@ def weighed(design: Design) -> Iterator[Weighed]:
             yield replace(weighing, at=max(ranks, key=lambda r: r[0], default=(0, places[0]))[1])
 
 
-def equilibrium(design: Design, balances: list[Weighed]) -> Iterator[d.Block]:
+def equilibrium(design: Design, balances: list[Weighed], glossary: Glossary) -> Iterator[d.Block]:
     for count, item in enumerate(balances, start=1):
         balance, at, written = item.balance, item.at, item.balance.origin.written
         place: list[d.Text] = [
             [" Shown at ", design.formula(index), f" = {k}."] for index, k in at.items()
         ]
-        yield d.Step(f"E{count}", [design.prose(balance.says.removesuffix(".") + "."), place])
-        yield d.Equation([design.formula(side, written) for side in balance.equation.args])
-        yield from design.both_sides(balance.equation, at, written)
-        if item.holds:
-            yield d.Notice(
-                "The two sides agree to better than one part in a million of their terms.", "good"
-            )
-        else:
+        passage = [
+            d.Step(f"E{count}", [design.prose(balance.says.removesuffix(".") + "."), place]),
+            d.Equation([design.formula(side, written) for side in balance.equation.args]),
+            *design.both_sides(balance.equation, at, written),
+        ]
+        yield from glossary.introduced(passage, balance.formulas)
+        if not item.holds:
             share = number(100 * item.misfit, 2)
             yield d.Notice(["The two sides differ by ", share, " % of their terms."], "bad")
+    if held := [f"(E{count})" for count, item in enumerate(balances, start=1) if item.holds]:
+        words = (
+            "The two sides agree to better than one part in a million of their terms in {steps}."
+        )
+        yield d.Notice(filled(words, steps=", ".join(held)), "good")

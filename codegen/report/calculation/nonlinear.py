@@ -32,7 +32,7 @@ def nonlinear_blocks(
     passes = len(design.histories[step])
     words.append(f", in {passes} {'passes' if passes > 1 else 'pass'}.")
     if arrays := [symbol(symbol_of(unknown)) for unknown in step.unknowns if index_of(unknown)]:
-        words += [" The table at the end of this section lists ", m.joined(arrays, m.COMMA), "."]
+        words += [" A table lists ", m.joined(arrays, m.COMMA), "."]
     yield d.Paragraph(words, leads=True)
     checks: list[d.Block] = []
     for number, (unknown, equation) in enumerate(zip(step.unknowns, step.equations, strict=True)):

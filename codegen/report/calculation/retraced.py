@@ -6,19 +6,16 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 import sympy as sp
-from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
-from thrustline.vocabulary._formulas import REFERENCES, peel
-from thrustline.vocabulary._functions import Maximum, Minimum, Position, is_endless, is_search
 from thrustline.vocabulary._model import Quantity
 from thrustline.vocabulary._steps import Linear
 
 from ..design import Design
 from ..formulas.acting import Acting
-from ..formulas.noise import place_in
+from ..places import Use, uses
 from ..values import NO_VALUE
 from .conditions import choice
 from .reduced import of_entry, reduced
@@ -50,12 +47,12 @@ class Retraced:
             # One of single unknowns can be solved by hand.
             if isinstance(system, Linear) and all(u.is_Symbol for u in system.unknowns):
                 for equation in system.equations:
-                    yield from self._before(equation, at)
+                    yield from self.leading_to(equation, at)
             yield d.Equation([left, *design.display.result(value, quantity.unit)])
             return
         (*_, expr), reasons = reduced(design, step, at)
         written = step.origin.written
-        yield from self._before(Acting(design.values).at(expr, at), at)
+        yield from self.leading_to(Acting(design.values).at(expr, at), at)
         if not quantity.of and (local := of_entry(design, expr, at)) is not None:
             sides = [left, design.formula(local, written)]
             yield from design.worked(sides, local, at, value, quantity.unit, written, details=False)
@@ -70,41 +67,21 @@ class Retraced:
             yield from choice(design, reasons)
         yield from design.worked([left], expr, at, value, quantity.unit, written, details=False)
 
-    def _before(self, expr: sp.Basic, at: At) -> Iterator[d.Block]:
+    def leading_to(self, expr: sp.Basic, at: At) -> Iterator[d.Block]:
+        """The lines that lead to the values in a formula."""
         design = self.design
-        found: list[tuple[Quantity, At]] = []
+        found: list[Use] = []
         with suppress(*NO_VALUE):
-            found += self._used(design.without_absent_loads(expr), at)
+            found += uses(design.values, design.without_absent_loads(expr), at)
         # Unknowns last, after all that their system needs.
-        for quantity, place in sorted(found, key=lambda item: item[0].kind == "unknown"):
+        for quantity, place, summed in sorted(
+            found, key=lambda use: use.quantity.kind == "unknown"
+        ):
+            if summed:
+                continue
             if (quantity.symbol, *place.values()) in self._seen or len(self._seen) >= _MOST_VALUES:
                 continue
             now, then = (x.value(quantity.reference, place) for x in (design, self.before))
             is_known = quantity.symbol in self.numbers and math.isclose(now, then, rel_tol=1e-9)
             if math.isfinite(now) and not is_known:
                 yield from self.lines(quantity, place)
-
-    def _used(self, expr: sp.Basic, at: At) -> Iterator[tuple[Quantity, At]]:
-        """The values in a formula: in the branch taken, the governing term, and the last load."""
-        values = self.design.values
-        if isinstance(expr, sp.Piecewise):
-            yield from self._used(values.branch(expr, at), at)
-        elif is_search(expr) or isinstance(expr, Position):
-            term, (variable, *_) = peel(expr)
-            yield from self._used(term, {**at, variable: values.extreme(expr, at)[1]})
-        elif isinstance(expr, Maximum | Minimum):
-            term, places = values.terms_of(expr, at)
-            each, extreme = values.term_values(expr, at), values(expr, at)
-            first = (abs(each - extreme) <= 1e-10 * abs(extreme)).argmax()
-            yield from self._used(term, places[int(first)])
-        elif isinstance(expr, sp.Sum) and not is_endless(expr):
-            term, places = values.terms_of(expr, at)
-            if places and self.design.model.quantity(expr.limits[-1][0]).counts_loads:
-                yield from self._used(term, places[-1])
-        elif isinstance(expr, REFERENCES):
-            quantity = self.design.model.quantity(expr)
-            if quantity.kind in ("defined", "unknown"):
-                yield quantity, place_in(values, expr, at)
-        elif not isinstance(expr, ExprWithLimits):
-            for part in expr.args:
-                yield from self._used(part, at)

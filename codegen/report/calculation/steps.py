@@ -1,15 +1,14 @@
 """The calculation: each step with its sentence, as formula = numbers = result."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-import numpy as np
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
+from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.measure import is_tall, text_width
@@ -23,9 +22,10 @@ from thrustline.vocabulary._steps import Condition, Definition, Linear, Statemen
 
 from .. import tabular
 from ..design import Design
-from ..listing import MOST_ROWS, Column, columns_of, index_tables
+from ..glossary import Glossary
 from ..loops import fixed_point_blocks, root_blocks
 from ..wording import sentence_of
+from .arrays import Arrays
 from .boundary import boundary_blocks, followers
 from .conditions import choice, is_met, is_raised, met_table, required, verdict
 from .critical import retraced_blocks
@@ -37,7 +37,6 @@ from .reduced import of_entry, reduced, updates_of
 from .systems import critical_blocks, system_blocks
 
 _LINE = 43.0  # in ems
-_MOST_GIVEN = 64
 _ONE_ENTRY = "This is the formula of this entry. At others, the terms differ with the position."
 
 
@@ -61,8 +60,8 @@ class Calculation:
         self.stated = {s.equation: self.numbers[s] for s in self.steps if isinstance(s, Statement)}
         self.functions = Functions(design, self.steps)
         self._announced: set[str] = set()
-        hidden = () if design.in_full else (s for s in self.model.steps if not s.worked)
-        self._unworked = {name for step in hidden for name in step.gives}
+        self.arrays = Arrays(design, self.steps, self.place, self._printed)
+        self.glossary = Glossary(design, {x: self.numbers[s] for x, s in self.givers.items()})
 
     def blocks(self, chapter: str) -> Iterator[d.Block]:
         count = 0
@@ -73,13 +72,16 @@ class Calculation:
                 yield d.Heading(heading, 2, f"{chapter}.{count}")
             for whole, run in groupby(steps, key=lambda step: step.whole):
                 if whole:
-                    yield from self._matrix(whole, list(run))
+                    parts = list(run)
+                    own = [name for step in parts for name in step.gives]
+                    formulas = [formula for step in parts for formula in step.formulas]
+                    yield from self.glossary.introduced(self._matrix(whole, parts), formulas, own)
                 else:
-                    yield from (x for step in run for x in _on_one_line(list(self.step(step))))
-            yield from self.tables(steps, results=False)
+                    yield from (block for step in run for block in self._in_report(step))
+            yield from self.tables(steps, every=False)
         if self._met:
             yield from [d.Heading("Conditions", 2, f"{chapter}.{count + 1}")] if count else []
-            yield met_table(self.design, self._met)
+            yield from self.glossary.introduced([met_table(self.design, self._met)])
 
     def step(self, step: Step) -> Iterator[d.Block]:
         yield d.Step(self.numbers.get(step, ""), self._sentence(step), cited(step.source))
@@ -92,48 +94,25 @@ class Calculation:
         yield from pattern_blocks(self.design, whole, self.givers)
         yield from (block for step in steps for block in _WORKINGS[type(step)](self, step))
 
-    def tables(self, steps: Sequence[Step], *, results: bool = True) -> Iterator[d.Block]:
-        """The arrays and functions of these steps; without `results`, no table of results only."""
-        design = self.design
-        by_index: dict[sp.Symbol, list[Quantity]] = defaultdict(list)
-        # Shapes have tables of their own.
-        given = (step.gives[:1] if isinstance(step, kinds.Modes) else step.gives for step in steps)
-        # An array that is not worked is tabled where it is first used.
-        used = symbols_in(*(f for step in steps for f in self._printed(step))) & self._unworked
-        self._unworked -= used
-        lists = sorted(name for name in used if len(self.model.quantities[name].over) == 1)
-        for quantity in (self.model.quantities[x] for names in (lists, *given) for x in names):
-            is_array = quantity.over and quantity.symbol not in design.lacking
-            if is_array and np.isfinite(design.entries(quantity)).any():
-                by_index[quantity.over[0]].append(quantity)
-        later = {design.quantity_of(name).symbol for name in design.solved.results}
-        for index, quantities in by_index.items():
-            if results or any(q.symbol not in later or q.kind == "unknown" for q in quantities):
-                yield from self._table(index, quantities)
-        yield from tabular.point_tables(design, steps)
-        yield from followers(design, steps)
-        yield from self.functions.tables(steps, self.numbers)
+    def place(self, quantity: Quantity) -> At | None:
+        """Where a quantity is worked."""
+        return self.functions.sample(quantity) if quantity.of else self.design.place_of(quantity)
 
-    def _table(self, index: sp.Symbol, quantities: Sequence[Quantity]) -> Iterator[d.Block]:
-        design, place = self.design, self.model.quantity(index).meaning
-        varying: list[Column] = []
-        same: list[d.Text] = []
-        for quantity in quantities:
-            for c in columns_of(design, quantity, design.display.working(quantity.unit)):
-                if len(c.values) < 2 or np.ptp(c.values) != 0:
-                    varying.append(c)
-                else:
-                    value = design.display.value(c.values[0], c.unit)
-                    same.append([", " if same else "", c.name, "\xa0=\xa0", value])
-        remark: d.Text = [f"The same at each {place}: ", same, "."] if same else []
-        caption = [f"Values at each {place}. ", remark]
-        # A sum over values that are not worked can be retraced only from all of them.
-        given = any(not getattr(self.model.giver(q.symbol), "worked", True) for q in quantities)
-        style = {"marked": [design.station(index)], "most": _MOST_GIVEN if given else MOST_ROWS}
-        found = index_tables(design, index, varying, caption, **style)
-        yield from found
-        if same and not found:
-            yield d.Paragraph(remark)
+    def tables(self, steps: Sequence[Step], *, every: bool = True) -> Iterator[d.Block]:
+        """The arrays and functions of these steps: `every` one, or those that a report needs."""
+        yield from self.arrays.tables(steps, every=every)
+        yield from tabular.point_tables(self.design, steps)
+        yield from followers(self.design, steps)
+        yield from self.functions.tables(steps, self.numbers, every=every or self.design.in_full)
+
+    def _in_report(self, step: Step) -> list[d.Block]:
+        """With the meanings of its new symbols, and the values that later lines take from it."""
+        first, *others = _on_one_line(list(self.step(step)))
+        if isinstance(first, d.Step) and (quoted := self.arrays.quoted(step)):
+            first = replace(first, text=[first.text, d.Marked(quoted, "quiet")])
+        # The sentence of a definition or an eigenvalue opens with its meaning.
+        named = isinstance(step, Definition | kinds.Modes) or not (step.says or step.gives[1:])
+        return self.glossary.introduced([first, *others], step.formulas, step.gives[:named])
 
     def _relevant(self) -> list[Step]:
         """What the module ran, and the definitions that its equations and the balances use."""
@@ -235,7 +214,7 @@ class Calculation:
 def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]:
     design, written = calculation.design, step.origin.written
     quantity = design.model.quantities[step.name]
-    at = calculation.functions.sample(quantity) if quantity.of else design.place_of(quantity)
+    at = calculation.place(quantity)
     if tabular.has_own_working(design.model, step):
         yield from tabular.working(design, step, at)
         return
@@ -255,6 +234,9 @@ def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]
         # A constant with a unit is written in SI, which need not be the report's units.
         exact = (quantity.shown or unit) == "1" and not as_written(expr, written).is_Number
         yield d.Equation([*sides[: None if exact else 1], *design.display.result(value, unit)])
+    elif at and expr.args and not expr.is_Function and (twin := calculation.arrays.twin(step, at)):
+        line = d.Equation([design.at(quantity, at), twin, *design.display.result(value, unit)])
+        yield replace(line, general=sides)
     elif at:
         line, *details = design.worked([design.at(quantity, at)], expr, at, value, unit, written)
         yield from (replace(line, general=sides), *details)

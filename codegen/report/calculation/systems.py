@@ -135,7 +135,7 @@ def _solution(
     arrays = [symbol(name) for name in form.columns]
     heading: list[d.Text] = [f"Solution of the {count} equations." if count > 1 else "Solution."]
     if arrays and not tables:
-        heading += [" The table at the end of this section lists ", m.joined(arrays, m.COMMA), "."]
+        heading += [" A table lists ", m.joined(arrays, m.COMMA), "."]
     yield d.Paragraph(heading, leads=True)
     for unknown, at in zip(step.unknowns, rows, strict=True):
         quantity = design.model.quantity(unknown)
@@ -158,12 +158,11 @@ def _is_inside(design: Design, step: Linear, number: int, at: At) -> bool:
 
 
 def _typical_row(design: Design, step: Linear, number: int) -> At | None:
-    """The row nearest to the common station whose equation holds."""
+    """The row whose equation holds, nearest to where its unknown is wanted."""
     rows = open_rows(design, step.unknowns[number])
     rows = [at for at in rows if _is_inside(design, step, number, at)]
-    return min(
-        rows, key=lambda at: sum(abs(k - design.station(i)) for i, k in at.items()), default=None
-    )
+    own = design.place_of(design.model.quantity(step.unknowns[number])) or {}
+    return min(rows, key=lambda at: sum(abs(k - own[i]) for i, k in at.items()), default=None)
 
 
 def _parts(design: Design, form: LinearForm, equation: Equation, at: At) -> _Parts:

@@ -1,4 +1,4 @@
-"""What the calculation starts from: assumptions, inputs, loads and notation."""
+"""What the calculation starts from: assumptions, inputs and loads."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -6,29 +6,20 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import sympy as sp
 
-from thrustline._base.spec import spell
+from thrustline._base.spec import LoadSpec, spell
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import cited
-from thrustline.vocabulary._model import Quantity
 
-from ..calculation.steps import Calculation
 from ..design import Design
-from ..formulas.notation import is_indicator
-from ..formulas.special import legend
 from ..listing import Cells, Column, columns_of, folded, index_tables
+from ..sentences import filled, listed
 from ..solved import Live
-from ..tabular import given_row, is_shown_elsewhere
+from ..tabular import given_row
 
 _GIVEN_FIGURES = 6
-# What a checker may not know, by the name of its SymPy class.
-_FUNCTIONS = {
-    "sinhc": ("sinhc", "sinh(u)/u, and 1 at u = 0"),
-    "Heaviside": ("step", "0 for u < 0 and 1 for u > 0"),
-    "sign": ("sgn", "−1, 0 or 1, as the sign of u"),
-}
 
 
 def assumptions(design: Design) -> Iterator[d.Block]:
@@ -75,7 +66,8 @@ def inputs(design: Design) -> Iterator[d.Block]:
         rows.append([design.prose(spec.meaning), symbol(spec.symbol), value, unit.label, given])
     yield d.Table(["Input", "Symbol", "Value", "Unit", "As given"], rows, "llrll", wide=True)
     for index, columns in lists.items():
-        caption = f"Inputs for each {design.model.quantity(index).meaning}."
+        noun = design.model.quantity(index).meaning
+        caption = filled("Inputs for each {noun} {index}.", noun=noun, index=symbol(index.name))
         yield from index_tables(design, index, columns, caption, most=501, figures=_GIVEN_FIGURES)
     if unused:
         names = d.Marked(", ".join(unused), "code")
@@ -92,11 +84,14 @@ def _cells(design: Design, name: d.Text, si_unit: str, values: Iterable[float]) 
 
 
 def loads(design: Design) -> Iterator[d.Block]:
-    """A table for each kind of load, whatever its keys."""
+    """For each kind of load, whatever its keys, a table; or a line if there is one load."""
     model, factors = design.model, design.solved.given.factors
     for kind, spec in model.loads.items():
         names = [load.load_case for load in design.solved.loads if load.kind == kind]
         if not names:
+            continue
+        if len(names) == 1:
+            yield _one_load(design, spec, names[0])
             continue
         columns = [Cells(m.Letters("j"), [number(k + 1) for k in range(len(names))])]
         legend: list[d.Text] = []
@@ -118,6 +113,21 @@ def loads(design: Design) -> Iterator[d.Block]:
         yield d.Paragraph("No load acts besides any among the inputs.")
 
 
+def _one_load(design: Design, spec: LoadSpec, load_case: str) -> d.Block:
+    keys: list[d.Text] = []
+    for field in spec.fields.values():
+        unit = design.display.working(field.unit)
+        (value,) = design.entries(design.model.quantities[field.symbol])
+        given = m.row(symbol(field.symbol), m.EQUALS, unit.after(_given(design, unit.of(value))))
+        keys.append([given, d.Marked([" (", design.prose(field.meaning), ")"], "quiet")])
+    text = [d.Marked(f"{spec.meaning}. ", "strong"), listed(keys), "."]
+    if load_case:
+        factor = design.solved.given.factors.get(load_case)
+        times = [] if factor is None else [_given(design, factor), " × "]
+        text.append(filled(" Load case: {name}.", name=[*times, load_case]))
+    return d.Paragraph(text)
+
+
 def _live_load(design: Design, live: Live) -> d.Block:
     text: list[d.Text] = [d.Marked("Live load, placed at its worst.", "strong")]
     if live.intensity:
@@ -131,51 +141,3 @@ def _live_load(design: Design, live: Live) -> d.Block:
         _cells(design, "Offset", "m", offsets),
     ]
     return folded(columns, [*text, " These axles move in either direction."])
-
-
-def notation(design: Design, calculation: Calculation) -> Iterator[d.Block]:
-    """The symbols of the formulas that have been printed, in alphabetical order."""
-    model, entries = design.model, dict[m.Math, list[d.Text]]()
-    for quantity in (model.quantities[name] for name in sorted(design.shown) if name[-1] != "_"):
-        if not quantity.counts_loads and not _is_listed(design, quantity):
-            giver = calculation.givers.get(quantity.symbol)
-            unit = design.display.working(quantity.unit).label
-            step = f"({calculation.numbers[giver]})" if giver else ""
-            entries[symbol(quantity.symbol)] = [_meaning(design, quantity), unit, step]
-    if any(model.quantities[name].counts_loads for name in design.shown):
-        row = entries.setdefault(symbol("j"), ["", "", ""])
-        counts = "In a sum without limits, counts the loads of a kind"
-        row[0] = [row[0], ". ", counts] if row[0] else counts
-    names = sorted(entries, key=lambda name: (m.plain(name).lower(), m.plain(name)))
-    rows = [[name, *entries[name]] for name in names]
-    formulas = [design.printed_form(f) for s in calculation.steps for f in s.formulas]
-    used = {part for formula in formulas for part in formula.atoms(sp.Function)}
-    for key, (name, meaning) in _FUNCTIONS.items():
-        if any(type(part).__name__ == key for part in used):
-            rows.append([m.row(m.Word(name), m.Fenced(m.Letters("u"))), meaning, "", ""])
-    rows += [[sign, meaning, "", ""] for sign, meaning in legend(used)]
-    if any(map(is_indicator, used)):
-        rows.append([m.Fenced(m.DOTS, "[]"), "1 where the condition in it holds, else 0", "", ""])
-    if rows:
-        caption = "Symbols other than those of the inputs and loads, which have their own tables."
-        yield d.Table(["Symbol", "Meaning", "Unit", "Step"], rows, "lllr", caption, wide=True)
-
-
-def _is_listed(design: Design, quantity: Quantity) -> bool:
-    if quantity.symbol in design.model.columns and not quantity.over:
-        return is_shown_elsewhere(design.model, design.model.definitions[quantity.symbol])
-    if quantity.kind == "load":
-        kinds = {load.kind for load in design.solved.loads}
-        return not quantity.over or design.model.quantity(quantity.over[0]).name in kinds
-    if design.solved.live and quantity.name in design.solved.live.inputs:
-        return False
-    return quantity.kind == "input" and design.solved.inputs.get(quantity.name) is not None
-
-
-def _meaning(design: Design, quantity: Quantity) -> d.Text:
-    if quantity.kind != "index":
-        return design.prose(quantity.meaning)
-    if quantity.is_endless:
-        return f"Number of the {quantity.meaning}"
-    numbers = design.values.range_of(quantity.handle)
-    return f"Number of the {quantity.meaning}, {numbers.start} to {numbers.stop - 1}"

@@ -1,72 +1,131 @@
 """The live load at its worst: envelopes, influence lines and the checks that it governs."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 import sympy as sp
 
-from thrustline._base.extremes import SIDES
+from thrustline._base.extremes import SIDES, Placed, Side
 from thrustline._base.noise import cleared
+from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.charts import Chart, Curve, drawing_of
 from thrustline.codegen.document.digits import column, number
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
+from thrustline.vocabulary._functions import Maximum, Minimum
 
 from ..calculation.retraced import Retraced
+from ..calculation.steps import Calculation
 from ..design import Design
 from ..listing import MOST_ROWS, Column, chosen_rows, columns_of, index_tables
+from ..places import precedence
+from ..sentences import filled
 from ..solved import InfluenceLine, Live
 from .figures import figure_of
-from .summary import bounds, governing_peak, is_leading, peaks, place_of
+from .summary import Peak, bounds, governing_peak, is_leading, peaks, place_of, shown_first, where
 
 
-def live_blocks(design: Design, live: Live, numbers: Mapping[str, str] | None) -> Iterator[d.Block]:
-    """`numbers` has the step that gives each symbol, and is None for a summary."""
-    specs = design.model.results
-    yield d.Paragraph(f"{live.method} All values include the other loads.", leads=True)
-    names = [name for name in live.envelopes if name in design.outcomes]
-    names = [name for name in names if is_leading(design, name) and design.result(name).size]
-    if rows := [row for name in names for row in _extremes(design, live, name)]:
+def live_blocks(
+    designs: Sequence[Design], design: Design, calculation: Calculation | None
+) -> Iterator[d.Block]:
+    """The extremes of all `designs`, and the figures of the one that is worked."""
+    specs, live = design.model.results, design.solved.live
+    moving = next(each.solved.live for each in [design, *designs] if each.solved.live)
+    yield d.Paragraph(f"{moving.method} All values include the other loads.", leads=True)
+    first = [name for name in shown_first(designs) if name in moving.envelopes]
+    if rows := [row for name in first for row in _extremes(designs, name)]:
         header = ["Symbol", "", "Value", "Unit", "Where", "Live load"]
-        caption = "The extremes, and where the live load stands for them."
+        caption = "The extremes of the first page that the live load makes, and where it stands."
         yield d.Table(header, rows, "llrlll", caption, wide=True)
-    for name in names:
-        if specs[name].per:
-            yield _envelope(design, name)
-        yield from influence_figure(design, name)
-        if specs[name].per and design.in_full:
-            yield _placements(design, live, name)
-    if numbers is not None:
-        yield from _tables(design, live, [] if design.in_full else names)
+    if live:
+        names = [name for name in live.envelopes if name in design.outcomes]
+        names = [name for name in names if is_leading(design, name) and design.result(name).size]
+        for name in names:
+            if specs[name].per:
+                yield _envelope(design, name)
+            yield from influence_figure(design, name)
+            if specs[name].per and design.in_full:
+                yield _placements(design, live, name)
+        if calculation:
+            yield from _tables(design, live, [] if design.in_full else names)
     stated: set[str] = set()
-    for name, (greatest, _) in live.checks.items():
-        spec, where = specs[name], greatest.placements[0].describe(design.display.units)
-        if numbers is None:
-            yield d.Paragraph([design.prose(spec.meaning), f": at its worst with {where}."])
+    foremost = sorted(first, key=lambda name: precedence(specs[name]))
+    for name in [*moving.checks, *foremost[: None if design.in_full else 1]]:
+        peak = peaks(designs, name)[0] if specs[name].check else governing_peak(designs, name)
+        if not (placed := _placement(peak, name)):
             continue
-        yield d.Heading(spec.meaning, 2)
-        words = f" is greatest with this live load: {where}. "
-        words += "These are the steps that lead to it and that the live load changes."
-        yield d.Paragraph(["The utilisation ", symbol(spec.symbol), words], leads=True)
-        placed = replace(design, solved=live.under(name, greatest.placements[0]))
-        yield from Retraced(placed, design, numbers, stated).lines(design.quantity_of(name))
+        if calculation:
+            yield from _retraced(calculation, name, peak, placed, stated)
+        elif specs[name].check:
+            words, stands = (
+                "{check}: at its worst with {load}.",
+                placed.describe(design.display.units),
+            )
+            yield d.Paragraph(filled(words, check=design.prose(specs[name].meaning), load=stands))
 
 
-def _extremes(design: Design, live: Live, name: str) -> Iterator[list[d.Text]]:
-    spec = design.model.results[name]
-    unit, sides = design.display.customary(spec.unit), live.envelopes[name]
-    for word, peak, side in zip(SIDES, peaks([design], name), sides, strict=True):
-        placed = live.extremes[name].side(word)[2] if peak.between is not None else None
-        describe = (placed or side.placements[peak.entry]).describe
-        yield [
-            symbol(spec.symbol) if word == "max" else "", word,
-            design.display.number(unit.of(peak.value)), unit.label,
-            place_of(peak, name), describe(design.display.units),
-        ]  # fmt: skip
+def _side(peak: Peak, name: str) -> Side:
+    return "max" if peak.value == peaks([peak.design], name)[0].value else "min"
+
+
+def _placement(peak: Peak, name: str) -> Placed | None:
+    """Where the live load stands for an extreme, unless that arises without it."""
+    design, side = peak.design, _side(peak, name)
+    live = design.solved.live
+    if not live or not (both := live.checks.get(name) or live.envelopes.get(name)):
+        return None
+    if peak.between is not None and (placed := live.extremes[name].side(side)[2]):
+        return placed
+    is_fixed = peak.value == np.ravel(design.result(name))[peak.entry]
+    return None if is_fixed else both[SIDES.index(side)].placements[peak.entry]
+
+
+def _extremes(designs: Sequence[Design], name: str) -> Iterator[list[d.Text]]:
+    spec, display = designs[0].model.results[name], designs[0].display
+    unit = display.customary(spec.unit)
+    for word, peak in zip(SIDES, peaks(designs, name), strict=True):
+        if placed := _placement(peak, name):
+            yield [
+                symbol(spec.symbol), word, display.number(unit.of(peak.value)), unit.label,
+                where(peak, name), placed.describe(display.units),
+            ]  # fmt: skip
+
+
+def _retraced(
+    calculation: Calculation, name: str, peak: Peak, placed: Placed, stated: set[str]
+) -> Iterator[d.Block]:
+    """A governing value worked again, in its own combination and with the live load in place."""
+    worked, live = calculation.design, peak.design.solved.live
+    assert live is not None
+    design, quantity = replace(worked, solved=live.under(name, placed)), worked.quantity_of(name)
+    numbers = {given: calculation.numbers[step] for given, step in calculation.givers.items()}
+    retraced, side = Retraced(design, worked, numbers, stated), _side(peak, name)
+    words = (
+        "The governing {symbol}{place} arises with this live load: {load}. "
+        "These are the steps that lead to it and that differ from the calculation."
+    )
+    place = [" (", at, ")"] if (at := where(peak, name)) else ""
+    stands = placed.describe(design.display.units)
+    opening = filled(words, symbol=symbol(quantity.symbol), place=place, load=stands)
+    passage: list[d.Block] = [d.Paragraph(opening, leads=True)]
+    if peak.between is None:
+        entry = list(design.values.grid(quantity.over))[peak.entry]
+        passage += retraced.lines(quantity, entry)
+    else:
+        course = design.model.courses[name]
+        panels = [v for v in free_variables(design.model, sp.Tuple(*course.parts)) if v.is_integer]
+        limits = [(course.coordinate, course.first, course.last)]
+        limits += [(index, *design.model.limits_of(index)) for index in panels]
+        extreme = (Maximum if side == "max" else Minimum)(course.formula, *limits)
+        sides = [m.row(m.Word(side), m.THIN, symbol(quantity.symbol)), design.formula(extreme)]
+        passage += retraced.leading_to(extreme, {})
+        passage += design.worked(sides, extreme, {}, design.value(extreme, {}), quantity.unit, ())
+    yield d.Heading(quantity.meaning, 2)
+    yield from calculation.glossary.introduced(passage)
 
 
 def _tables(design: Design, live: Live, names: Sequence[str]) -> Iterator[d.Block]:
