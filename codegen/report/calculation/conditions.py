@@ -112,7 +112,8 @@ def _without_allowances(design: Design, condition: sp.Basic) -> sp.Basic:
             sides[k] = side.xreplace({step.reference: rest})
         elif share < _SLIGHT or step.expr.is_number:
             size = max(abs(design.values(other, at)) for at in design.values.places(other))
-            sides[k] = sp.S.Zero if abs(design.values(side)) < _SLIGHT * size else side
+            slight = _SLIGHT if step.expr.is_number else 100 * _SLIGHT
+            sides[k] = sp.S.Zero if abs(design.values(side)) < slight * size else side
     return applied(condition.func, *sides)
 
 

@@ -205,6 +205,8 @@ class Acting:
         if always and self._tells_place(expr):
             return min(always, key=sp.count_ops)
         kept = [x for x, its in columns.items() if not self._is_guard(x, its, acts)]
+        if any(x != 0 for x in always):  # a floor of 0 that is only touched
+            kept = [x for x in kept if x != 0]
         if len(kept) == len(expr.args):
             return expr
         return _with(expr, kept) if kept[1:] else kept[0]
