@@ -1,7 +1,7 @@
 """Typeset mathematics as a tree that knows no typesetter."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 RELATIONS = frozenset("=≠<>≤≥≈")
@@ -153,6 +153,29 @@ def joined(items: Iterable[Math], *between: Math) -> Math:
 def words(text: str) -> Math:
     """Words between two formulas, such as "if"."""
     return row(SPACE, Word(text), SPACE)
+
+
+def aired(math: Math) -> Math:
+    """For `plain`: with room around each sum's signs and after a large one, but not in scripts."""
+    match math:
+        case Row(items):
+            found: list[Math] = []
+            for before, item in zip((EQUALS, *items), items, strict=False):
+                binary = item in (PLUS, MINUS) and not isinstance(before, Sign | Gap | Big)
+                after = binary or item == COMMA or isinstance(item, Big)
+                found += [*[SPACE] * binary, aired(item), *[SPACE] * after]
+            return Row(tuple(found))
+        case Fraction(above, below):
+            return Fraction(aired(above), aired(below))
+        case Fenced(body) | Radical(body):
+            return replace(math, body=aired(body))
+        case Scripts(base, lower, Sign("′") as prime):
+            return Scripts(Row((aired(base), prime)), lower)
+        case Scripts(base):
+            return replace(math, base=aired(base))
+        case Cases(branches):
+            return Cases(tuple((aired(value), aired(where)) for value, where in branches))
+    return math
 
 
 def plain(math: Math) -> str:

@@ -42,7 +42,7 @@ def test_only_the_changed_equation_is_listed_and_the_changes_are_right(compare, 
 
 def test_the_terminal_table(run, beam_case):
     _, out, _ = run("compare", beam_case, "--assume", "ends=fixed")
-    assert "old  M_A = 0\n  new  M_A = -p*l**2/12" in out
+    assert "old  M_A = 0\n  new  M_A = −(p l^2)/12" in out
     assert "-80.00 %" in out and "from 0" in out
 
 

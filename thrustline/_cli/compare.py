@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 from thrustline._base.errors import InputError
 from thrustline._base.spec import spell
 from thrustline._files.cases.record import CaseData
-from thrustline._studies.compare.results import Comparison
 
 from . import options
 from .terminal import fail_on, say, say_json, table, warn
 
 if TYPE_CHECKING:
     from thrustline._studies.compare.equations import Difference
+    from thrustline._studies.compare.results import Comparison
 
 
 def command(
@@ -40,6 +40,7 @@ def command(
     """Show the equations that an assumption changes, and by how much each result moves."""
     from thrustline._studies.compare.document import comparison_document, comparison_json
     from thrustline._studies.compare.equations import differences
+    from thrustline._studies.compare.results import Comparison
     from thrustline._studies.destination import Destination
     from thrustline.codegen.document.options import Options
 
@@ -80,7 +81,9 @@ def _results(old: CaseData, new: CaseData, typed: list[str] | None, every: bool)
     return list(dict.fromkeys(names))
 
 
-def _as_text(comparison: Comparison, equations: "list[Difference]", figures: int) -> str:
+def _as_text(comparison: "Comparison", equations: "list[Difference]", figures: int) -> str:
+    from thrustline._studies.compare.table import SAME_PLACE, legend, rows_of
+
     case = comparison.old
     parts = [f"{case.title}\n{case.theory}: {comparison.subject}"]
     for difference in equations:
@@ -88,11 +91,15 @@ def _as_text(comparison: Comparison, equations: "list[Difference]", figures: int
         about = f": {step.words.removesuffix('.')}" if step.words else ""
         lines = [step.name + about + (f" ({step.source})" if step.source else "")]
         for label, side in (("old", difference.old), ("new", difference.new)):
-            lines += [f"  {label}  {text}" for text in (side.lines if side else ["none"])]
+            lines += [f"  {label}  {text}" for text in (side.readable if side else ["none"])]
         parts.append("\n".join(lines))
     for name, pair in comparison.pairs.items():
         parts += [f"== {name or case.combination} =="] if name or case.whole else []
-        rows = pair.rows(case.units, figures)
-        parts.append(table(rows, "<>><>>") if pair.changes else "Nothing to compare.")
-    legends = [pair.legend for pair in comparison.pairs.values() if pair.changes]
-    return "\n\n".join([*parts, *(fill(text, 88) for text in sorted(legends, key=len)[-1:])])
+        rows = [["result", "old", "at", "new", "at", "unit", "change", "difference"]]
+        for row in rows_of(pair):
+            words = [row.change.result, "envelope" * bool(row.change.part), row.sense]
+            named = f"  {SAME_PLACE}" if row.sense == SAME_PLACE else " ".join(filter(None, words))
+            rows.append([named, *row.cells(case.units, figures)])
+        parts.append(table(rows, "<><><<>>") if pair.changes else "Nothing to compare.")
+    notes = (note for pair in comparison.pairs.values() if pair.changes for note in legend(pair))
+    return "\n\n".join(filter(None, [*parts, fill(" ".join(dict.fromkeys(notes)), 88)]))

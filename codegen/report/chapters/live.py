@@ -12,7 +12,7 @@ from thrustline._base.noise import cleared
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
-from thrustline.codegen.document.charts import Chart, Curve, drawing_of
+from thrustline.codegen.document.charts import Chart, Curve
 from thrustline.codegen.document.digits import column, number
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
@@ -20,12 +20,13 @@ from thrustline.vocabulary._functions import Maximum, Minimum
 
 from ..calculation.retraced import Retraced
 from ..calculation.steps import Calculation
+from ..curves import envelope_between
 from ..design import Design
 from ..listing import MOST_ROWS, Column, chosen_rows, columns_of, index_tables
 from ..places import precedence
 from ..sentences import filled
 from ..solved import InfluenceLine, Live
-from .figures import figure_of
+from .figures import Captioned, captioned, in_pairs
 from .summary import Peak, bounds, governing_peak, is_leading, peaks, place_of, shown_first, where
 
 
@@ -44,12 +45,12 @@ def live_blocks(
     if live:
         names = [name for name in live.envelopes if name in design.outcomes]
         names = [name for name in names if is_leading(design, name) and design.result(name).size]
-        for name in names:
-            if specs[name].per:
-                yield _envelope(design, name)
-            yield from influence_figure(design, name)
-            if specs[name].per and design.in_full:
-                yield _placements(design, live, name)
+        charts: list[Captioned] = []
+        for name in sorted(names, key=lambda name: not specs[name].per):
+            charts += [_envelope(design, name)] if specs[name].per else []
+            charts += _influence(design, name)
+        yield from in_pairs(charts, design.display.figures, design.prose)
+        yield from (_placements(design, live, x) for x in names if specs[x].per and design.in_full)
         if calculation:
             yield from _tables(design, live, [] if design.in_full else names)
     stated: set[str] = set()
@@ -156,35 +157,34 @@ def _abscissa(design: Design, name: str) -> tuple[np.ndarray, d.Text]:
     return np.array(design.values.range_of(design.quantity_of(name).over[0])), spec.per or ""
 
 
-def _envelope(design: Design, name: str) -> d.Figure:
+def _envelope(design: Design, name: str) -> Captioned:
     spec, (x, x_label) = design.model.results[name], _abscissa(design, name)
     unit, own = design.display.customary(spec.unit), design.quantity_of(name).reference
     # An envelope follows the style of the derivation's figure of its result.
     declared = next((f for f in design.model.figures if own in f.curves.values()), None)
     order = np.argsort(x, kind="stable")  # members that cross are not in the order of their places
-    greatest, least = (unit.of(values[order]) for values in bounds(design, name))
-    bars = len(x) < 4 or (declared and declared.style == "bars")
-    curves = [Curve("max", x[order], greatest), Curve("min", x[order], least)]
-    for side, peak in enumerate(peaks([design], name)):
-        if peak.between is not None:
-            at = design.display.customary(design.model.results[str(spec.along)].unit).of(
-                peak.between
-            )
-            word, places, values = curves[side]
-            k = int(np.searchsorted(places, at))
-            curves[side] = Curve(
-                word, np.insert(places, k, at), np.insert(values, k, unit.of(peak.value))
-            )
+    length = design.display.customary(design.model.results[spec.along].unit if spec.along else "1")
+    bars, curves = len(x) < 4 or (declared and declared.style == "bars"), []
+    sides = zip(SIDES, (1, -1), bounds(design, name), peaks([design], name), strict=True)
+    for word, sign, entries, peak in sides:
+        places, values = x[order], entries[order]
+        if found := envelope_between(design, name, entries, sign, (peak.between, peak.value)):
+            bars, places, values = False, length.of(found[0]), found[1]
+        curves.append(Curve(word, places, unit.of(values)))
     chart = Chart(
         curves,
         x_label, [symbol(spec.symbol), " ", unit.heading()], f"Envelope: {spec.meaning}",
         "bars" if bars else "line", downward=bool(declared and declared.downward),
     )  # fmt: skip
-    remark = " Its values at the entries and at its extremes are joined straight." * spec.between
-    return figure_of(design, chart, remark)
+    remark = " Between entries and extremes, the live load's share is interpolated."
+    return captioned(design, chart, remark * spec.between)
 
 
 def influence_figure(design: Design, name: str) -> Iterator[d.Block]:
+    return in_pairs(_influence(design, name), design.display.figures)
+
+
+def _influence(design: Design, name: str) -> Iterator[Captioned]:
     """The line of a result, if it has one; for an array, at the entry of greatest magnitude."""
     solved, spec, display = design.solved, design.model.results[name], design.display
     peak = governing_peak([design], name)
@@ -203,7 +203,7 @@ def influence_figure(design: Design, name: str) -> Iterator[d.Block]:
     caption: list[d.Text] = ["Influence line: ", design.prose(spec.meaning), place, "." + note]
     if not note and solved.live and solved.live.intensity:
         caption += _areas(design, line, solved.live.intensity, spec.unit)
-    yield d.Figure(drawing_of(chart, height=110, figures=display.figures), caption)
+    yield chart, caption
 
 
 def _areas(design: Design, line: InfluenceLine, intensity: float, unit: str) -> list[d.Text]:

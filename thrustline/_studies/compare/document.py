@@ -1,5 +1,6 @@
 """The report and the JSON of `thrustline compare`."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import filterfalse, zip_longest
@@ -9,27 +10,34 @@ import numpy as np
 
 from thrustline._base.numbering import runs_down
 from thrustline._base.spec import spell
-from thrustline._base.text import headed
+from thrustline._base.units import DisplayUnits
 from thrustline.codegen.document.blocks import (
     Block,
     Bullets,
     Document,
     Equation,
-    Figure,
     Heading,
     Notice,
     Paragraph,
     Step,
     Table,
 )
-from thrustline.codegen.document.charts import Chart, Curve, drawing_of
+from thrustline.codegen.document.charts import Chart, Curve
+from thrustline.codegen.document.display import Display
 from thrustline.codegen.document.maths import SPACE, Word, row
+from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Marked, Text
+from thrustline.codegen.report.chapters.figures import Captioned, in_pairs
+from thrustline.codegen.report.curves import between_entries, envelope_between
+from thrustline.codegen.report.design import Design
+from thrustline.codegen.report.sentences import filled
+from thrustline.codegen.report.wording import prose
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model
 
 from .equations import Difference
-from .results import Change, Comparison, Pair
+from .results import Change, Comparison, Pair, has_live_load
+from .table import SAME_PLACE, Row, legend, rows_of
 
 _SHORT = 100  # characters of a formula as text
 
@@ -48,7 +56,8 @@ def comparison_document(
     blocks.append(Heading("Equations that change", number="3"))
     blocks += _equations(equations) if equations else [Paragraph("None.")]
     fields = [("Combination", case.combination)] if case.combination else []
-    subtitle = f"{model.title}: {comparison.subject}"
+    subject = comparison.subject.replace("_", " ")
+    subtitle = f"Comparison of assumptions. {model.title.removesuffix('.')}: {subject}."
     footer = f"{case.path.name if case.path else 'No case file'} · {case.hash}"
     return Document(case.title, blocks, subtitle, fields, header=case.title, footer=footer)
 
@@ -76,23 +85,53 @@ def _assumptions(comparison: Comparison) -> Table:
             for side in (old, new)
         ]
         same = old[name].value == new[name].value
-        rows.append(
-            [name, sides[0], Marked("the same", "quiet") if same else Marked(sides[1], "note")]
-        )
-    return Table(["assumption", "old", "new"], rows, "lll", wide=True)
+        after = Marked("the same", "quiet") if same else Marked(sides[1], "note")
+        rows.append([name.replace("_", " ").capitalize(), sides[0], after])
+    return Table(["Assumption", "Old", "New"], rows, "lll", wide=True)
 
 
 def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> Iterator[Block]:
     path = comparison.old.name
-    yield from (Notice(text.replace(f"{path}: ", ""), "bad") for text in pair.failures)
+    for text in pair.failures:
+        for name, spec in (comparison.old.spec.results | comparison.new.spec.results).items():
+            text = text.replace(f": {name}: the check", f": {spec.meaning}: the check")
+        yield Notice(text[0].upper() + text[1:].replace(f"{path}: ", ""), "bad")
     if not pair.changes:
         return
-    header, *rows = pair.rows(comparison.old.units, figures)
-    yield Table(header, [[cell.replace("-", "−") for cell in line] for line in rows], "lrrlrr")
-    yield Paragraph(Marked(pair.legend, "quiet"))
-    for change in pair.changes:
-        if any(np.size(values) > 1 for values in (change.old, change.new)):
-            yield _overlay(comparison, _cut(change) if change.spec.is_grid else change, model)
+    tables: dict[bool, list[list[Text]]] = {}
+    for line in rows_of(pair):
+        change = line.change
+        live = any(has_live_load(side, change.result) for side in (pair.old, pair.new))
+        cells = _cells(line, model, comparison.old.units, figures)
+        tables.setdefault(live or bool(change.part), []).append(cells)
+    header = ["Result", "", "", "Old", "at", "New", "at", "Unit", "Change", "Difference"]
+    for live, rows in sorted(tables.items()):
+        caption = "With the live load at its worst." if live else "Without the live load."
+        yield Table(header, rows, "lllrlrllrr", caption * bool(pair.old.case.live_load), wide=True)
+    yield Paragraph(Marked(prose(model, " ".join(legend(pair))), "quiet"))
+    drawn = [x for x in pair.changes if max(map(np.size, x.values)) > 1 and not x.unlike]
+    charts = (_overlay(comparison, pair, _cut(x) if x.spec.is_grid else x, model) for x in drawn)
+    yield from in_pairs(charts, figures)
+
+
+def _cells(line: Row, model: Model, units: DisplayUnits, figures: int) -> list[Text]:
+    change = line.change
+    old, old_at, new, new_at, *rest = line.cells(units, figures)
+    if change.spec.check and not change.unlike:
+        old, new = (
+            text if side is None or side.value <= 1 else Marked(f"{text} FAILS", "bad")
+            for text, side in zip((old, new), line.sides, strict=True)
+        )
+    named: list[Text] = ["", "", line.sense]
+    if line.sense == SAME_PLACE:
+        named = [Marked(SAME_PLACE, "quiet"), "", ""]
+    elif line.leads and change.part != "min":
+        before, after = (prose(model, spec.meaning) for spec in change.specs)
+        same = before == after
+        meaning = after if same else filled("Old: {old}. New: {new}", old=before, new=after)
+        named[:2] = meaning, symbol(change.spec.symbol)
+    cells = [old, Marked(old_at, "quiet"), new, Marked(new_at, "quiet"), *rest]
+    return [*named, *(re.sub(r"^-", "−", x) if isinstance(x, str) else x for x in cells)]
 
 
 def _cut(change: Change) -> Change:
@@ -113,43 +152,52 @@ def _cut(change: Change) -> Change:
     meaning = f"{change.spec.meaning}, at {across.noun} {at}"
     spec = replace(change.spec, meaning=meaning, per=along.noun, indices=[along])
     numbers = tuple(its[down : down + 1] for its in change.numbers)
-    return Change(change.result, change.part, spec, old, new, numbers=numbers)
+    return Change(change.result, change.part, (spec, spec), old, new, numbers=numbers)
 
 
-def _overlay(comparison: Comparison, change: Change, model: Model) -> Figure:
-    """Both curves over the positions of both. Each is straight between its own points."""
-    units = comparison.old.units
-    sides = [
-        (label, values, np.array(numbers[0], float) if x is None else units.convert(x, "m")[0])
-        for label, values, x, numbers in zip(
-            comparison.labels,
-            (change.old, change.new),
-            (change.old_x, change.new_x),
-            change.numbers,
-            strict=True,
-        )
-        if np.ndim(values) == 1
-    ]
-    placed = change.old_x is not None or change.new_x is not None
-    x, same = sides[0][2], all(np.array_equal(side[2], sides[0][2]) for side in sides)
-    x = np.sort(x) if same else np.unique(np.concatenate([side[2] for side in sides]))
-    curves = []
-    for label, values, own in sides:
-        order = np.argsort(own, kind="stable")
-        values = values[order] if same else np.interp(x, own[order], values[order], np.nan, np.nan)
-        curves.append(Curve(label, x, units.convert(values, change.spec.unit)[0]))
-    like = [f for f in model.figures if change.spec.symbol in symbols_in(*f.curves.values())]
-    unit = units.convert(0, change.spec.unit)[1]
+def _overlay(comparison: Comparison, pair: Pair, change: Change, model: Model) -> Captioned:
+    """Both sides as their reports draw them, over the positions of the new one."""
+    display, spec = Display(comparison.old.units), change.spec
+    unit, length = display.customary(spec.unit), display.customary(change.along_unit)
+    placed = all(
+        x is not None for x, y in zip(change.positions, change.values, strict=True) if np.ndim(y)
+    )
+    like = [f for f in model.figures if spec.symbol in symbols_in(*f.curves.values())]
+    bars, curves = not placed or bool(like and like[0].style == "bars"), []
+    for side, (label, y) in enumerate(zip(comparison.labels, change.values, strict=True)):
+        if np.ndim(y) != 1:
+            continue
+        x = change.positions[side] if placed else np.array(change.numbers[side][0], float)
+        order, design = np.argsort(x, kind="stable"), None if bars else pair.designs[side]
+        x, y = (design and _course(design, change, side)) or (x[order], y[order])
+        x = length.of(x + (0 if side else change.shift or 0)) if placed else x
+        curves.append(Curve(label.replace("_", " "), x, unit.of(y)))
+    downward = bool(like) and like[0].downward
     chart = Chart(
         curves,
-        f"x [{units.convert(0, 'm')[1]}]" if placed else str(change.spec.per),
-        headed(change.name, unit),
-        downward=bool(like) and like[0].downward,
-        style="bars" if not placed or (like and like[0].style == "bars") else "line",
+        [symbol("x"), " ", length.heading()] if placed else str(spec.per),
+        [change.part, " ", symbol(spec.symbol), " ", unit.heading()],
+        downward=downward,
+        style="bars" if bars else "line",
     )
-    return Figure(
-        drawing_of(chart), change.spec.meaning + (f", {change.part}" if change.part else "")
-    )
+    words = "{meaning}: {side} with the live load." if change.part else "{meaning}."
+    caption = filled(words, meaning=prose(model, spec.meaning.removesuffix(".")), side=change.part)
+    return chart, [caption, " Positive values are drawn downward." * downward]
+
+
+def _course(design: Design, change: Change, side: int) -> tuple[np.ndarray, np.ndarray] | None:
+    name, entries, whole = change.result, change.values[side], change.extremes[side]
+    if name not in design.solved.results or whole is None:
+        return None
+    if change.part:
+        sign, peak = (
+            (1, (whole.max_at, whole.max))
+            if change.part == "max"
+            else (-1, (whole.min_at, whole.min))
+        )
+        return envelope_between(design, name, entries, sign, peak)
+    x = design.quantity_of(str(change.specs[side].along)).reference
+    return between_entries(design, x, design.quantity_of(name).reference, entries)
 
 
 def _equations(equations: list[Difference]) -> Iterator[Block]:
@@ -160,18 +208,23 @@ def _equations(equations: list[Difference]) -> Iterator[Block]:
         return all(len(line) < _SHORT and "Piecewise" not in line for line in lines)
 
     if rows := [line for pair in equations if is_short(pair) for line in _rows(pair)]:
-        yield Table(["", "old", "new"], rows, "lll", wide=True)
+        yield Table(["", "Old", "New"], rows, "lll", wide=True)
     for number, pair in enumerate(filterfalse(is_short, equations), start=1):
-        yield Step(str(number), pair.either.words or pair.either.name, pair.either.source)
+        yield Step(str(number), _about(pair), pair.either.source)
         for label, side in (("old", pair.old), ("new", pair.new)):
             for formula in side.typeset if side else [Word("none")]:
                 yield Equation([row(Word(f"{label}:"), SPACE, SPACE, formula)])
 
 
+def _about(difference: Difference) -> Text:
+    step = difference.either
+    return prose(step.model, step.words or step.name)
+
+
 def _rows(difference: Difference) -> Iterator[list[Text]]:
     step = difference.either
     source = f" {step.source}" if step.source else ""
-    about: Text = [step.words or step.name, Marked(source, "quiet")]
+    about: Text = [_about(difference), Marked(source, "quiet")]
     old, new = (
         side.typeset if side else [Marked("none", "quiet")]
         for side in (difference.old, difference.new)

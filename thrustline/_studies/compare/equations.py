@@ -37,6 +37,11 @@ class Shown:
         return [f"{text}  ({self.units})" for text in texts] if self.units else texts
 
     @property
+    def readable(self) -> list[str]:
+        """As a report sets them, in plain text. `lines` are as SymPy would read them."""
+        return [m.plain(m.aired(formula)) for formula in self.typeset]
+
+    @property
     def typeset(self) -> list[Math]:
         note = [m.QUAD, m.Word(f"({self.units})")] if self.units else []
         return [m.row(typeset(x, self.written, self.model), *note) for x in self.formulas]

@@ -2,19 +2,27 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from thrustline._base.digits import significant
 from thrustline._base.dimensions import Dimension, dimension_of_unit
+from thrustline._base.extremes import Extremes
 from thrustline._base.noise import NOISE, cleared, load_values, structure_sizes
 from thrustline._base.numbering import numbers_of
 from thrustline._base.spec import ResultSpec, spell
-from thrustline._base.units import DisplayUnits
 from thrustline._files.cases.record import CaseData
+from thrustline.codegen.report.design import Design
+from thrustline.codegen.report.sketch.placing import placed_elements
 
 from ..combinations import Outcome, attempt, peak
+from ..solved import design_of
+
+_SHIFTED = (
+    "The origins differ: x = 0 of the old side is at x = {shift} of the new. "
+    "Results are compared at the same point, but loads keep their x on both sides."
+)
 
 
 @dataclass(frozen=True)
@@ -23,49 +31,68 @@ class Change:
 
     result: str
     part: str
-    spec: ResultSpec
+    specs: tuple[ResultSpec, ResultSpec]
     old: Any
     new: Any
     old_x: Any = None
     new_x: Any = None
     numbers: tuple[list[range], ...] = ()  # the values of its indices, on each side
-    extremes: tuple[Any, Any] = (None, None)  # of the whole structure, which the peaks are among
+    extremes: tuple[Extremes | None, ...] = (None, None)  # of the whole structure
+    along_unit: str = "m"
+    shift: float | None = 0.0  # the new position less the old, of one point; None if unknown
+    unlike: str = ""  # why the two sides are not compared
 
     @property
-    def name(self) -> str:
-        return f"{self.result} {self.part}".strip()
+    def spec(self) -> ResultSpec:
+        return self.specs[1]
+
+    @property
+    def values(self) -> tuple[Any, Any]:
+        return self.old, self.new
+
+    @property
+    def positions(self) -> tuple[Any, Any]:
+        return self.old_x, self.new_x
 
     @property
     def peaks(self) -> tuple[float | None, float | None]:
-        pairs = zip(self.extremes, (self.old, self.new), strict=True)
-        sides = (own if whole is None else whole for whole, own in pairs)
-        old, new = (None if side is None else _peak(side) for side in sides)
-        return old, new
+        def of(whole: Extremes | None, own: Any) -> float | None:
+            if whole is None:
+                return None if own is None else _peak(own)
+            if self.part:
+                return float(getattr(whole, self.part))
+            return _peak([whole.max, whole.min][:: 1 if whole.max_at <= whole.min_at else -1])
+
+        return of(self.extremes[0], self.old), of(self.extremes[1], self.new)
 
     @property
     def percent(self) -> float | None:
         """Of a single value, or of an array's greatest magnitude. From zero there is none."""
         old, new = self.peaks
-        if old is None or new is None or self.spec.labels:
+        if old is None or new is None or self.spec.labels or self.unlike:
             return None
         if np.ndim(self.old) or np.ndim(self.new):
             old, new = abs(old), abs(new)
-        return _share(new - old, old)
+        return share(new - old, old)
+
+    @property
+    def has_same_points(self) -> bool:
+        if not np.ndim(self.old) or np.shape(self.old) != np.shape(self.new) or self.unlike:
+            return False
+        if self.numbers and self.numbers[0] != self.numbers[1]:
+            return False
+        return self.old_x is None or self.new_x is None or _equal(self.old_x, self.new_x)
 
     @property
     def difference_percent(self) -> float | None:
         """The greatest difference at any point, if both arrays have the same points."""
-        if not np.ndim(self.old) or np.shape(self.old) != np.shape(self.new):
+        if not self.has_same_points:
             return None
-        if self.numbers and self.numbers[0] != self.numbers[1]:
-            return None
-        placed = self.old_x is not None and self.new_x is not None
-        if placed and not np.allclose(self.old_x, self.new_x, rtol=1e-9, atol=1e-12):
-            return None
-        return _share(abs(peak(self.new - self.old)), abs(peak(self.old)))
+        return share(abs(peak(self.new - self.old)), abs(peak(self.old)))
 
     def as_json(self) -> dict[str, Any]:
-        old, new = (None if x is None else self.spec.named(x) for x in (self.old, self.new))
+        pairs = zip(self.specs, self.values, strict=True)
+        old, new = (None if x is None else spec.named(x) for spec, x in pairs)
         entry = {"unit": self.spec.unit, "old": old, "new": new}
         entry["change_percent"] = self.percent
         if self.spec.per:
@@ -84,37 +111,26 @@ class Pair:
     changes: list[Change]
     failures: list[str]
 
-    @property
-    def legend(self) -> str:
-        text = "A change is in per cent of the old value; a positive one is a growth in magnitude."
-        if any(change.spec.per for change in self.changes):
-            text += (
-                " An array shows its value of greatest magnitude, and the greatest difference at"
-                " any point in per cent of that."
-            )
-        if any(change.part for change in self.changes):
-            text += " The live load is in max, min, the checks and what is made of them."
-        notes = dict.fromkeys(change.spec.left_out for change in self.changes)
-        return " ".join([text, *filter(None, notes)])
+    @cached_property
+    def designs(self) -> list[Design | None]:
+        return [x.result and design_of(x.result, x.values) for x in (self.old, self.new)]
 
-    def rows(self, units: DisplayUnits, figures: int) -> list[list[str]]:
-        """A table with its header."""
-        rows = [["result", "old", "new", "unit", "change", "difference"]]
-        for change in self.changes:
-            unit, peaks = change.spec.unit, change.peaks
-            values = [
-                "-"
-                if v is None
-                else significant(units.convert(v, unit)[0], figures, whole=change.spec.whole)
-                for v in peaks
-            ]
-            moved = "-" if None in peaks else _percent(change.percent, "+", "from 0")
-            if change.spec.labels:
-                values = ["-" if v is None else change.spec.named(v) for v in peaks]
-                moved = "-" if None in peaks else "same" if peaks[0] == peaks[1] else "changes"
-            spread = _percent(change.difference_percent, "", "-") if change.spec.per else ""
-            rows.append([change.name, *values, units.convert(0, unit)[1], moved, spread])
-        return rows
+    @cached_property
+    def shift(self) -> float | None:
+        """How far the origin has moved, as when side spans are added. The sketches tell."""
+        old, new = (
+            {
+                (x.element.style, round(x.points[0][1][0] - x.points[0][0][0], 6)): x.points[0][0][
+                    0
+                ]
+                for x in placed_elements(design, "dimension")
+                if x.points[0][0][0] != x.points[0][1][0]
+            }
+            if design
+            else {}
+            for design in self.designs
+        )
+        return next((new[span] - start for span, start in old.items() if span in new), None)
 
     def as_json(self) -> dict[str, Any]:
         found: dict[str, Any] = {"results": {}}
@@ -159,6 +175,8 @@ class Comparison:
         for name, pair in self.pairs.items():
             prefix = f"combination {name}: " if name else ""
             sides = (pair.old, pair.new)
+            shifts = {change.shift for change in pair.changes if change.shift}
+            found += [_SHIFTED.format(shift=self.old.units.text(x, "m")) for x in shifts]
             for label, own, other in zip(self.labels, sides, sides[::-1], strict=True):
                 found += [
                     prefix + (warning if warning in other.warnings else f"with {label}: {warning}")
@@ -170,30 +188,62 @@ class Comparison:
 
     def _pair(self, old_case: CaseData, new_case: CaseData, results: Collection[str]) -> Pair:
         specs = old_case.spec.results | new_case.spec.results
-        positions = {x.along for name in results for x in specs[name].indices if x.along}
+        both = [its.spec.results.get(n, specs[n]) for its in (old_case, new_case) for n in results]
+        positions = {x.along for spec in both for x in spec.indices if x.along}
         old, new = (attempt(case, {*results, *positions}) for case in (old_case, new_case))
-        sizes = _sizes(old, new)
-        changes = []
-        for name in (name for name in results if name not in positions):
-            places = [_places(side, specs[name]) for side in (old, new)]
-            for part in ("", "max", "min"):
-                values = [
-                    _cleaned(_value(side, name, part), specs[name], sizes) for side in (old, new)
-                ]
-                if any(value is not None for value in values):
-                    numbers = tuple(
-                        [] if value is None else numbers_of(case.spec, name, case.inputs, value)
-                        for case, value in zip((old_case, new_case), values, strict=True)
-                    )
-                    change = Change(name, part, specs[name], *values, *places)
-                    before, after = (
-                        _cleaned(_whole(side, name, part), specs[name], sizes)
-                        for side in (old, new)
-                    )
-                    changes.append(replace(change, numbers=numbers, extremes=(before, after)))
         sides = zip(self.labels, (old, new), strict=True)
         failures = [f"with {label}: {cause}" for label, side in sides for cause in side.errors]
-        return Pair(old, new, changes, failures)
+        pair, sizes = Pair(old, new, [], failures), _sizes(old, new)
+        for name in (name for name in results if name not in positions):
+            found = (_change(pair, name, part, sizes) for part in ("", "max", "min"))
+            pair.changes.extend(filter(None, found))
+        return pair
+
+
+def _change(pair: Pair, name: str, part: str, sizes: dict[Dimension, float]) -> Change | None:
+    sides = pair.old, pair.new
+    known = pair.old.case.spec.results | pair.new.case.spec.results
+    before, after = (side.case.spec.results.get(name, known[name]) for side in sides)
+    own = list(zip(sides, (before, after), strict=True))
+    values = [_cleaned(_value(side, name, part), spec, sizes) for side, spec in own]
+    if all(value is None for value in values):
+        return None
+    old_x, new_x = (_places(side, spec) for side, spec in own)
+    numbers, extremes = [], []
+    for (side, spec), value in zip(own, values, strict=True):
+        case, whole = side.case, None if value is None else _whole(side, name, part)
+        numbers.append([] if value is None else numbers_of(case.spec, name, case.inputs, value))
+        top, low = _cleaned([whole.max, whole.min], spec, sizes) if whole else (0, 0)
+        extremes.append(whole and replace(whole, max=top, min=low))
+    along, shift = after.along or before.along, 0.0
+    unit = known[along].unit if along else "m"
+    if old_x is not None and new_x is not None and old_x.size and new_x.size:
+        ends = ([x.min(), x.max()] for x in (old_x, new_x))
+        shift = 0.0 if _equal(*ends) else pair.shift if unit == "m" else None
+    unlike = "" if any(x is None for x in values) else _unlike(pair, name, part, before, after)
+    return Change(
+        name, part, (before, after), *values, old_x, new_x,
+        tuple(numbers), tuple(extremes), unit, shift, unlike,
+    )  # fmt: skip
+
+
+def _unlike(pair: Pair, name: str, part: str, old: ResultSpec, new: ResultSpec) -> str:
+    kinds = {(dimension_of_unit(x.unit), len(x.indices), bool(x.labels)) for x in (old, new)}
+    if len(kinds) > 1:
+        return f"{name} is another kind of quantity on each side, so it is not compared."
+    if not part and has_live_load(pair.old, name) != has_live_load(pair.new, name):
+        return f"{name} has the live load in it on one side only, so it is not compared."
+    return ""
+
+
+def has_live_load(side: Outcome, name: str) -> bool:
+    """Whether the result itself has, and not only its envelope."""
+    return side.envelopes is not None and name in {*side.envelopes.checks, *side.envelopes.derived}
+
+
+def _equal(first: Any, second: Any) -> bool:
+    same_shape = np.shape(first) == np.shape(second)
+    return same_shape and np.allclose(first, second, rtol=1e-9, atol=1e-12)
 
 
 def _places(side: Outcome, spec: ResultSpec) -> Any:
@@ -210,14 +260,9 @@ def _value(side: Outcome, name: str, part: str) -> Any:
     )
 
 
-def _whole(side: Outcome, name: str, part: str) -> list[float] | None:
-    """The extremes between the entries too. Of an envelope's `part` there is one."""
-    its = (side.extremes if part else side.fixed_extremes).get(name)
-    if its is None or _value(side, name, part) is None:
-        return None
-    if part:
-        return [getattr(its, part)]
-    return [its.max, its.min] if its.max_at <= its.min_at else [its.min, its.max]
+def _whole(side: Outcome, name: str, part: str) -> Extremes | None:
+    """The extremes between the entries too."""
+    return (side.envelopes.extremes if part and side.envelopes else side.fixed_extremes).get(name)
 
 
 def _sizes(*sides: Outcome) -> dict[Dimension, float]:
@@ -247,13 +292,7 @@ def _peak(values: Any) -> float:
     return float(flat[np.argmax(abs(flat) >= abs(peak(flat)) * (1 - NOISE))]) if flat.size else 0.0
 
 
-def _share(part: float, whole: float) -> float | None:
+def share(part: float, whole: float) -> float | None:
     if abs(part) <= NOISE * abs(whole):
         return 0.0
     return 100 * part / whole if whole else None
-
-
-def _percent(value: float | None, sign: str, otherwise: str) -> str:
-    if not value:
-        return otherwise if value is None else "0 %"
-    return f"{value:{sign}.2f} %" if 0.005 <= abs(value) < 1e6 else f"{value:{sign}.1e} %"
