@@ -6,7 +6,7 @@ from xml.sax.saxutils import escape
 from .. import maths as m
 from ..text import BREAK, COLOURS, unbroken
 
-FONT = '<w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/>'
+_FONT = '<w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/>'
 _STRONG = f'<w:b/><w:color w:val="{COLOURS["accent"]}"/>'
 _OPERATORS = m.RELATIONS | m.ADDITIONS | set("·×/∈")
 _NOTHING = m.Word(BREAK)  # LibreOffice shows an error for an operator that lacks an operand
@@ -15,6 +15,38 @@ _NOTHING = m.Word(BREAK)  # LibreOffice shows an error for an operator that lack
 def omml(math: m.Math, strong: bool = False) -> str:
     """What stands inside `m:oMath`."""
     return "".join(_row(_with_operands(m.items_of(math)), strong))
+
+
+def as_runs(math: m.Math, looks: str = "", level: str = "") -> str | None:
+    """A formula as running text, unless it needs more than one script at a time."""
+    parts: Sequence[str | None]
+    match math:
+        case m.Row(items):
+            parts = [as_runs(item, looks, level) for item in items]
+        case m.Scripts(base, lower, upper) if not level and not (lower and upper):
+            place = f'<w:vertAlign w:val="{"subscript" if lower else "superscript"}"/>'
+            script = lower or upper or m.Row(())
+            raised = "" if script == m.Sign("′") else place
+            parts = [as_runs(base, looks), as_runs(script, looks, raised)]
+        case m.Strong(body):
+            return as_runs(body, _STRONG, level)
+        case m.Letters(text):
+            return text_run(text, (looks.replace("<w:b/>", "<w:b/><w:i/>") or "<w:i/>") + level)
+        case m.Sign(text) if text in m.RELATIONS and not level:
+            return text_run(f" {text}\xa0", looks)
+        case m.Sign(text) if text in m.ADDITIONS | set("·,=′/"):
+            return text_run(text, looks + level)
+        case m.Digits(text) | m.Word(text):
+            return text_run(unbroken(text).replace(" ", "\xa0"), looks + level)
+        case m.Gap():
+            return text_run("\xa0" if math == m.THIN else " ", looks + level)
+        case _:
+            return None
+    return None if None in parts else "".join(filter(None, parts))
+
+
+def text_run(text: str, looks: str = "") -> str:
+    return f'<w:r><w:rPr>{looks}</w:rPr><w:t xml:space="preserve">{escape(text)}</w:t></w:r>'
 
 
 def _is_operator(item: m.Math) -> bool:
@@ -105,7 +137,7 @@ def _run(text: str, style: str, strong: bool, more: str = "") -> str:
     """`style` is i for italic, p for upright, or text."""
     bold = {"i": "bi", "p": "b"}.get(style, "") if strong else style
     own = "<m:nor/>" if style == "text" else _values(sty=bold)
-    looks = f"<w:rPr>{FONT}{_STRONG if strong else ''}{more}</w:rPr>"
+    looks = f"<w:rPr>{_FONT}{_STRONG if strong else ''}{more}</w:rPr>"
     return _tag("r", _tag("rPr", own), looks, f'<m:t xml:space="preserve">{escape(text)}</m:t>')
 
 

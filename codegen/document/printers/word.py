@@ -1,5 +1,6 @@
 """Print a document as a Word file. Word insists on the schema's order of elements."""
 
+import re
 import zipfile
 from collections.abc import Iterable, Sequence
 from io import BytesIO
@@ -12,15 +13,17 @@ from .. import maths as m
 from ..contents import with_contents
 from ..drawing import Drawing
 from ..measure import width
-from ..text import COLOURS, Mark, Text, as_plain, unbroken
+from ..text import COLOURS, Mark, Text, as_plain, pieces, unbroken
 from .engines import typst_pages
-from .omml import FONT, omml
+from .omml import as_runs, omml, text_run
 from .page import COLUMNS, Page
-from .printer import STYLES, TINTS, Printer, as_number
+from .printer import STYLES, TINTS, Printer
 from .typst import Typst
 
 _SIDES = {"l": "left", "c": "center", "r": "right"}
-_WIDER = 1.12  # than the widths that `measure` knows, Word's formulas and stand-in fonts may be
+# Word shrinks nothing to fit. So there is room for a wide font that stands in for Cambria, and for
+# LibreOffice, which sets every formula in 12 points.
+_WIDER_TEXT, _WIDER_FORMULAS = 1.18, 1.33
 _KEEP = "<w:keepNext/>"
 _SPACER = '<w:p><w:pPr><w:pStyle w:val="Spacer"/></w:pPr></w:p>'  # or two tables would be one
 
@@ -28,7 +31,7 @@ _SPACER = '<w:p><w:pPr><w:pStyle w:val="Spacer"/></w:pPr></w:p>'  # or two table
 class Word(Printer):
     def document(self, document: d.Document) -> bytes:
         """The same bytes for the same document."""
-        self.ems /= _WIDER
+        self.ems /= _WIDER_FORMULAS
         self._count = 0  # of pictures and bookmarks, which each need a number of their own
         blocks = with_contents(document.blocks, self.options.paper)
         figures = [x.drawing for x in blocks if isinstance(x, d.Figure)]
@@ -63,17 +66,22 @@ class Word(Printer):
         return round(20 * points)
 
     def string(self, text: str) -> str:
-        return f'<w:r><w:t xml:space="preserve">{self.escaped(text)}</w:t></w:r>' if text else ""
+        return text_run(unbroken(text)) if text else ""
+
+    def text(self, text: Text, room: float | None = None) -> str:
+        """Symbols and numbers are text, which wraps and has the size of the words around it."""
+        printed = []
+        for piece, mark in pieces(text):
+            runs = as_runs(piece) if isinstance(piece, m.Math) and width(piece) < 12 else None
+            content = runs or super().text(piece, room and room / _WIDER_FORMULAS)
+            printed.append(self.marked(content, mark) if mark else content)
+        return "".join(printed)
 
     def inline(self, lines: Sequence[m.Math], wide: bool) -> str:
-        return "<w:r><w:br/></w:r>".join(
-            self.string(as_number(x).replace("\u202f", "\xa0")) or f"<m:oMath>{omml(x)}</m:oMath>"
-            for x in lines
-        )
+        return "<w:r><w:br/></w:r>".join(f"<m:oMath>{omml(line)}</m:oMath>" for line in lines)
 
     def marked(self, content: str, mark: Mark) -> str:
-        style = f'<w:rStyle w:val="{STYLES[mark].name}"/>'
-        return content.replace("<w:r>", f"<w:r><w:rPr>{style}</w:rPr>").replace(FONT, style + FONT)
+        return _styled(content, STYLES[mark].name)
 
     @staticmethod
     def computed(code: str, shown: str, end: bool = True) -> str:
@@ -100,7 +108,7 @@ class Word(Printer):
             case d.Notice(text, mark):
                 return _paragraph(f"Notice{mark if mark in TINTS else 'note'}", self.text(text))
             case d.Step(number, text, source):
-                label = self.string(f"({number})").replace("<w:r>", _run_in("StepNumber"))
+                label = _styled(self.string(f"({number})"), "StepNumber")
                 cited = d.Marked(f" [{source}]" if source else "", "quiet")
                 return _paragraph("Step", label + _TAB + self.text([text, cited]))
             case d.Equation():
@@ -130,12 +138,13 @@ class Word(Printer):
         return _paragraph("Equation", f"<m:oMath>{omml(m.row(*items))}</m:oMath>", more)
 
     def _table(self, table: d.Table) -> str:
-        fitted = layout.columns(table, self.room / _WIDER)
-        widths = [(w + 2 * layout.CELL_PADDING) * _WIDER for w in fitted.widths]
+        padding = 2 * layout.CELL_PADDING * len(table.alignment)
+        fitted = layout.columns(table, padding + (self.room - padding) / _WIDER_TEXT)
+        widths = [w * _WIDER_TEXT + 2 * layout.CELL_PADDING for w in fitted.widths]
         rows = [*filter(None, [table.header]), *table.rows]
         last = len(rows) - 1
         held = {0, 1, last - 1} if layout.is_long(table, fitted) else set(range(last))
-        size = f'<w:sz w:val="{max(int(2 * fitted.font_size), 2)}"/>'
+        size = f'<w:sz w:val="{max(int(1.9 * fitted.font_size), 2)}"/>'
 
         def line(number: int, cells: Sequence[Text]) -> str:
             printed = []
@@ -143,8 +152,9 @@ class Word(Printer):
                 table.alignment, widths, self.cells(cells, fitted), strict=True
             ):
                 if fitted.font_size < layout.TABLE_FONT_SIZE:
-                    text = text.replace("<w:r><w:t", "<w:r><w:rPr></w:rPr><w:t")
-                    text = text.replace("</w:rPr>", f"{size}</w:rPr>")
+                    text = re.sub(
+                        r"(<w:sz [^>]*>)?((<w:vertAlign[^>]*>)?</w:rPr>)", size + r"\2", text
+                    )
                 more = _KEEP * (number in held) + f'<w:jc w:val="{_SIDES[side]}"/>'
                 shade = f'<w:shd w:val="clear" w:fill="{COLOURS[tint]}"/>' if tint else ""
                 printed.append(self._cell(room, _paragraph("TableText", text, more, side), shade))
@@ -226,12 +236,14 @@ class Word(Printer):
             lines.append(f'<w:hyperlink w:anchor="{name}">{text}</w:hyperlink>')
         depth = max(entry.level for entry in contents.entries)
         lines[0] = self.computed(f'TOC \\o "1-{depth}" \\h \\z', lines[0], end=False)
+        lines[-1] += _END
         styles = (f"TOC{entry.level}" for entry in contents.entries)
         return "".join([
             _paragraph("TOCHeading", self.string(self.words.contents)),
             _paragraph("Spacer", "", _KEEP + self._section(1)),
+            _SPACER,
             *map(_paragraph, styles, lines),
-            _paragraph("Spacer", _END, self._section(2)),
+            _paragraph("Spacer", "", self._section(2)),
         ])  # fmt: skip
 
     def _section(self, columns: int) -> str:
@@ -249,8 +261,8 @@ _TAB = "<w:r><w:tab/></w:r>"
 _END = '<w:r><w:fldChar w:fldCharType="end"/></w:r>'
 
 
-def _run_in(style: str) -> str:
-    return f'<w:r><w:rPr><w:rStyle w:val="{style}"/></w:rPr>'
+def _styled(runs: str, style: str) -> str:
+    return runs.replace("<w:rPr>", f'<w:rPr><w:rStyle w:val="{style}"/>')
 
 
 def _bookmark(anchor: str) -> str:
