@@ -1,11 +1,10 @@
 """Compile the report of every example with both engines, and fail on anything outside the margins.
 
 Usage: python .ci/check_reports.py [--keep FOLDER] [CASE ...]
-Needs pdflatex and pdftoppm. Each time is that of a fresh process, once the solver exists.
+Needs pdflatex and pdftoppm. Each example is computed once, and printed twice.
 """
 
 import argparse
-import os
 import re
 import subprocess
 import sys
@@ -16,31 +15,36 @@ from pathlib import Path
 import numpy as np
 
 import thrustline
-from thrustline.codegen.document.printers import output
+from thrustline._base.host import tune_for_sympy
+from thrustline._studies.destination import Destination
+from thrustline._studies.reporting import report_document
+from thrustline.codegen.document.blocks import Document
+from thrustline.codegen.document.options import Options
+from thrustline.codegen.document.printers.engines import run_pdflatex
+from thrustline.codegen.document.printers.latex import Latex
+from thrustline.codegen.document.printers.output import write_document
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 # In points, each a little less than the page leaves: at the sides, and over the running lines.
 SIDE, TOP_AND_BOTTOM = 54, 24
 
 
-def write_report(case: Path, output: Path, *options: str) -> None:
-    command = [sys.executable, "-m", "thrustline", "report", str(case), "-o", str(output)]
-    run = subprocess.run([*command, *options], capture_output=True, text=True, check=False)
-    if run.returncode > 1 or not output.exists():  # an example may show a check that fails
-        raise SystemExit(f"{case.name}: no report\n{run.stderr}")
+def document_of(path: Path) -> Document:
+    case = thrustline.load(path)._data
+    destination = Destination(Path("report.pdf"), Options(), case)
+    return destination.headed(report_document(case, destination)[0])
 
 
-def with_tex(case: Path, pdf: Path) -> list[str]:
-    write_report(case, pdf.with_suffix(".tex"))
-    source = pdf.with_suffix(".tex").read_text(encoding="utf-8")
-    content, log = output.run_pdflatex(source)
+def with_tex(document: Document, pdf: Path) -> list[str]:
+    latex = Latex()
+    content, log = run_pdflatex(latex.document(document), latex.files)
     pdf.write_bytes(content)
     return re.findall(r"^(?:Overfull|Missing character).*", log, re.MULTILINE)
 
 
-def with_typst(case: Path, pdf: Path) -> list[str]:
-    write_report(case, pdf, "--engine", "typst")
-    return []  # Typst logs no overfull line, so only the margins tell
+def with_typst(document: Document, pdf: Path) -> list[str]:
+    """Typst logs no overfull line, so only the margins tell. It warns if the PDF is not PDF/A."""
+    return write_document(document, pdf, Options(engine="typst"))
 
 
 def pages_of(pdf: Path) -> list[np.ndarray]:
@@ -60,28 +64,30 @@ def has_ink_in_margins(page: np.ndarray) -> bool:
     return bool(ink.sum() > ink[TOP_AND_BOTTOM:-TOP_AND_BOTTOM, SIDE:-SIDE].sum())
 
 
+def margin_faults(pdf: Path) -> list[str]:
+    pages = pages_of(pdf)
+    inked = [number for number, page in enumerate(pages, start=1) if has_ink_in_margins(page)]
+    return [f"page {n} has ink in its margins" for n in inked] if pages else ["it has no page"]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", type=Path, default=sorted(EXAMPLES.glob("*.toml")))
     parser.add_argument("--keep", type=Path, help="write the reports to this folder")
     arguments = parser.parse_args()
+    tune_for_sympy()
     failed = False
     with tempfile.TemporaryDirectory() as scratch:
         for case in arguments.cases:
-            thrustline.load(case)
+            start = time.perf_counter()
+            document = document_of(case)
+            print(f"{case.name:40} computed {time.perf_counter() - start:5.1f} s")
             for engine, make in (("tex", with_tex), ("typst", with_typst)):
                 pdf = (arguments.keep or Path(scratch)) / f"{case.stem}-{engine}.pdf"
-                start, before = time.perf_counter(), sum(os.times()[:4])
-                faults = make(case, pdf)
-                seconds, busy = time.perf_counter() - start, sum(os.times()[:4]) - before
-                times = f"{seconds:5.1f} s ({busy:.1f} s of CPU)"
-                pages = pages_of(pdf)
-                faults += [
-                    f"page {number} has ink in its margins"
-                    for number, page in enumerate(pages, start=1)
-                    if has_ink_in_margins(page)
-                ] + ["no page could be read"] * (not pages)
-                print(f"{case.name:40} {engine:6} {len(pages):3} pages {times}", flush=True)
+                start = time.perf_counter()
+                faults = make(document, pdf)
+                print(f"{'':40} {engine:8} {time.perf_counter() - start:5.1f} s", flush=True)
+                faults += margin_faults(pdf)
                 print("".join(f"    {fault}\n" for fault in faults), end="")
                 failed |= bool(faults)
     return int(failed)

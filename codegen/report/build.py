@@ -16,7 +16,9 @@ from .results import Weighed, equilibrium, result_tables, weighed
 from .sketch.structure import sketch
 
 
-def report(designs: Sequence[Design], detail: str = "calculation") -> d.Document:
+def report(
+    designs: Sequence[Design], detail: str = "calculation", notes: Sequence[d.Block] = ()
+) -> d.Document:
     """The report on one design, or on a case's combinations with the governing one worked."""
     design, reason = summary.governing(designs) if len(designs) > 1 else (designs[0], "")
     case, model, worked = design.solved.given, design.model, detail != "summary"
@@ -24,6 +26,7 @@ def report(designs: Sequence[Design], detail: str = "calculation") -> d.Document
     balances = list(weighed(design))
     chapters = _Chapters()
     chapters.add("Summary", _summary(designs, design, reason, balances))
+    chapters.add("Notes", notes)
     chapters.add("Structure and loads", _structure(design))
     if len(designs) > 1:
         chapters.add("Combinations", summary.combinations(designs))

@@ -36,10 +36,12 @@ class Destination:
         if case:
             self._take_from(case)
 
+    def headed(self, document: d.Document) -> d.Document:
+        return replace(document, project=self._project or document.project)
+
     def write(self, document: d.Document) -> list[str]:
         """Returns any warnings."""
-        document = replace(document, project=self._project or document.project)
-        return write_document(document, self.path, self.options)
+        return write_document(self.headed(document), self.path, self.options)
 
     def _take_from(self, case: CaseData) -> None:
         mistakes, pictures = Mistakes(case.path), {}

@@ -7,8 +7,10 @@ from pathlib import Path
 from thrustline._base.errors import InputError
 from thrustline._base.units.numbers import quoted
 from thrustline._files.cases.record import CaseData
+from thrustline.codegen.document.blocks import Document
 from thrustline.codegen.document.options import Options
 from thrustline.codegen.report.build import failures, report
+from thrustline.codegen.report.design import Design
 
 from .destination import Destination
 from .solved import designs_of
@@ -44,8 +46,18 @@ def write_report(
         raise InputError(f"detail: {quoted(detail)} is not one of: {', '.join(_DETAILS)}")
     if isinstance(figures, bool) or not isinstance(figures, Integral) or not 1 <= figures <= 15:
         raise InputError(f"figures: must be a whole number from 1 to 15, not {quoted(figures)}")
-    designs = designs_of(replace(case, hash=destination.hash), units, int(figures))
-    document = report(designs, detail)
+    document, designs = report_document(case, destination, detail, units, int(figures))
     warnings = [warning for design in designs for warning in design.solved.warnings]
     warnings += destination.write(document)
     return Report(output, failures(designs), list(dict.fromkeys(warnings)))
+
+
+def report_document(
+    case: CaseData,
+    destination: Destination,
+    detail: str = "calculation",
+    units: str = "si",
+    figures: int = 4,
+) -> tuple[Document, list[Design]]:
+    designs = designs_of(replace(case, hash=destination.hash), units, figures)
+    return report(designs, detail, destination.notes), designs
