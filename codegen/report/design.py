@@ -177,6 +177,11 @@ class Design:
         """A quantity's symbol with the numbers of one place."""
         variables = quantity.over or quantity.of
         indices = [number(place[v], 9) for v in variables if v.is_integer]
+        if (
+            len(quantity.over) == 1
+            and f"{quantity.symbol}_{place[variables[0]]}" in self.model.quantities
+        ):
+            indices = [m.row(symbol(variables[0].name), m.EQUALS, *indices)]  # H_0 is another
         units = {v: self.display.working(self.model.quantity(v).unit) for v in variables}
         given = [
             units[v].after(self.display.number(units[v].of(place[v])))

@@ -23,6 +23,7 @@ _FUNCTIONS = {
     "Heaviside": ("step", "0 for u < 0 and 1 for u > 0"),
     "sign": ("sgn", "−1, 0 or 1, as the sign of u"),
 }
+_VARIABLES = ("index", "coordinate", "unknown")
 _LOAD_COUNTER = "In a sum without limits, counts the loads of a kind"
 
 
@@ -46,7 +47,9 @@ class Glossary:
             return passage
         text = first.caption if isinstance(first, d.Table) else first.text
         self._known.update(own)
-        said = {self._names[x] for x, _ in pieces(text) if x in self._names}
+        # A letter in a sentence may be the name of a point, so only variables count there.
+        said = {x for x in self._in(text) if design.model.quantities[x].kind in _VARIABLES}
+        said |= self._in(first.rows) if isinstance(first, d.Table) else set()
         new = sorted(x for x in (design.shown | said) - self._known if not x.endswith("_"))
         self._known.update(new)
         quantities = [design.model.quantities[name] for name in new]
@@ -82,6 +85,10 @@ class Glossary:
                 "Symbols other than those of the inputs and loads, which have their own tables."
             )
             yield d.Table(["Symbol", "Meaning", "Unit", "Step"], rows, "lllr", caption, wide=True)
+
+    def _in(self, text: d.Text) -> set[str]:
+        found = (x for x, _ in pieces(text) if not isinstance(x, str))
+        return {self._names[x] for x in found if x in self._names}
 
     def _named(self, quantity: Quantity) -> m.Math:
         """With its value, if it is one number that no step of the report gives."""

@@ -168,9 +168,19 @@ def tables(
     body = [printed(source, False) for source in columns]
     room = _ROOM - sum(c.least_width for c in heads)
     needed = max(1, math.ceil(sum(c.least_width for c in body) / room))
-    size = max(1, math.ceil(len(body) / needed))
-    starts = range(0, len(body) if count else 0, size)
-    return [_compact([*heads, *body[k : k + size]], "" if k else caption) for k in starts]
+    even = max(1, math.ceil(len(body) / needed))
+
+    def split(size: int) -> list[Table]:
+        starts = range(0, len(body) if count else 0, size)
+        return [_compact([*heads, *body[k : k + size]], "" if k else caption) for k in starts]
+
+    def fits(size: int) -> bool:
+        parts = (body[k : k + size] for k in range(0, len(body), size))
+        return all(sum(c.least_width for c in part) <= room for part in parts)
+
+    # Full tables may leave a last one that is narrow enough to fold.
+    sizes = [even, *filter(fits, range(even + 1, len(body)))]
+    return min(map(split, sizes), key=lambda found: sum(len(x.rows) + 2 for x in found))
 
 
 def _compact(columns: Sequence[Cells], caption: Text) -> Table:

@@ -142,6 +142,8 @@ class Places:
         if len(over) == 2 and at[over[0]] == at[over[1]] and not numbers_modes(model, over[0]):
             return _ONE_TERM
         if its := model.interpolations.get(quantity.symbol):
+            if [model.quantity(array).kind for array in its.arrays] == ["input"]:
+                return 0  # at a given point it is looked up, and not worked
             return _ONE_TERM * any(self._value(axis.share, at) in (0, 1) for axis in its.axes)
         step = model.definitions.get(quantity.symbol)
         terms = sp.Add.make_args(self._shortened(step.expr)) if step else ()

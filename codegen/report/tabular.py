@@ -158,7 +158,7 @@ def _interpolation(
     }
     places = [at for at in places if math.isfinite(design.value(quantity.reference, at))]
     # At one of its points there is nothing to work out. A spline is then shown halfway to the next.
-    plain = [] if design.in_full else [at for at in places if _is_at_point(design, its, at)]
+    plain = [] if design.in_full else [at for at in places if is_at_point(design, its, at)]
     places = [at for at in places if at not in plain]
     if its.smooth is not None and quantity.of and plain and not places:
         places = [_halfway(design, its.axes[0], plain[0])]
@@ -193,9 +193,9 @@ def _interpolation(
     design.shown -= own  # explained here, and not in the list of symbols
 
 
-def _is_at_point(design: Design, its: Interpolation, at: At) -> bool:
+def is_at_point(design: Design, its: Interpolation, at: At) -> bool:
     """Whether the value stands in a table, which a slope does not."""
-    return bool(its.arrays) and all(design.value(axis.share, at) == 0 for axis in its.axes)
+    return bool(its.arrays) and all(design.value(axis.share, at) in (0, 1) for axis in its.axes)
 
 
 def _halfway(design: Design, axis: Axis, at: At) -> At:

@@ -70,7 +70,7 @@ class Arrays:
         for index, arrays in by_index.items():
             yield from self._table(index, arrays)
 
-    def quoted(self, step: Step) -> d.Text:
+    def quoted(self, step: Step, is_tabled: Callable[[Quantity, At], bool]) -> d.Text:
         """The values that other worked lines take from this step, if no table has them."""
         if not isinstance(step, Definition):
             return ""
@@ -78,13 +78,14 @@ class Arrays:
         if step.name in self._results or (quantity.over and self._is_needed(quantity)):
             return ""
         unit, sides = design.display.working(quantity.unit), []
-        for at in self._elsewhere(quantity)[:_MOST_QUOTED]:
+        places = [at for at in self._elsewhere(quantity) if not is_tabled(quantity, at)]
+        for at in places[:_MOST_QUOTED]:
             value = design.display.value(design.value(quantity.reference, at), unit)
             sides.append(m.row(design.at(quantity, at), m.EQUALS, value))
         return filled(" Also used: {values}.", values=listed(sides)) if sides else ""
 
     def twin(self, step: Definition, at: At) -> m.Math | None:
-        """The entry of an earlier array that has been worked to this function's value here."""
+        """The entry of an earlier array, worked or tabled, that has this function's value here."""
         design, own = self._design, self._model.quantities[step.name]
         value = design.value(own.reference, at)
         if design.in_full or not own.of or step not in self._steps or abs(value) in (0, 1):
@@ -95,9 +96,10 @@ class Arrays:
             array = self._model.quantities[earlier.name]
             if not array.over or array.unit != own.unit or step.name in earlier.uses:
                 continue
-            entry = self._place(array)
-            if entry and math.isclose(design.value(array.reference, entry), value, rel_tol=1e-10):
-                return design.at(array, entry)
+            tabled = design.values.grid(array.over) if earlier.name in self._results else ()
+            for entry in filter(None, [self._place(array), *tabled]):
+                if math.isclose(design.value(array.reference, entry), value, rel_tol=1e-10):
+                    return design.at(array, entry)
         return None
 
     def _note_reads(self, step: Definition) -> None:
@@ -117,7 +119,7 @@ class Arrays:
         own = _key(self._place(quantity) or {})
         places = (at for key, at in self._read[quantity.symbol].items() if at and key != own)
         sizes = ((at, abs(self._design.value(quantity.reference, at))) for at in places)
-        return [at for at, size in sizes if math.isfinite(size) and size not in (0, 1)]
+        return [at for at, size in sizes if 0 < size < math.inf and (quantity.over or size != 1)]
 
     def _is_needed(self, quantity: Quantity) -> bool:
         """Whether a checker needs its table: it is solved for, summed over, or read all about."""

@@ -22,8 +22,9 @@ from thrustline.vocabulary._steps import BoundaryValue, Definition, Nonlinear, R
 from ..design import Design
 from ..formulas.noise import spread
 from ..places import uses
+from ..tabular import is_at_point
 from ..values import NO_VALUE
-from .ordinates import Curve, integrands, ordinate_tables
+from .ordinates import FEWEST_ROWS, Curve, integrands, ordinate_tables
 
 _SHARES = (0.75, 0.25, 0.5, 0.3, 0.7)  # of its range
 
@@ -61,6 +62,17 @@ class Functions:
                     tried += [{v: self._along(v, share) for v in quantity.of} for share in _SHARES]
             self._places[name] = places.most_telling(quantity, tried) if tried else None
         return self._places[name]
+
+    def is_tabled(self, quantity: Quantity, at: At) -> bool:
+        """Whether a function's value stands in its table, of points or along its coordinate."""
+        if its := self.model.interpolations.get(quantity.symbol):
+            return is_at_point(self.design, its, at)
+        if quantity.symbol not in self._in_integrands or len(quantity.of) != 1:
+            return False
+        (x,) = quantity.of
+        if x.name not in self._integrated & self.ranges.keys():
+            return False
+        return bool(np.isclose(np.linspace(*self.ranges[x.name], FEWEST_ROWS), at[x]).any())
 
     def tables(
         self, steps: Sequence[Step], numbers: Mapping[Step, str], *, every: bool

@@ -31,7 +31,7 @@ from ..listing import Column, tables
 from ..values import NO_VALUE
 from .reduced import reduced
 
-_FEW, _MANY = 13, 25  # odd numbers of ordinates that hold the quarter points
+FEWEST_ROWS, _MANY = 13, 25  # odd numbers of ordinates that hold the quarter points
 _CLOSE = (0.1, 0.2, 0.5, 1)  # in per cent
 _INSIDE = 1e-9  # of a range: an integrand may jump at its ends
 
@@ -120,7 +120,7 @@ def ordinate_tables(design: Design, curves: Sequence[Curve]) -> Iterator[Block]:
         groups[curve.variable.name, curve.ends].append(curve)
     working = design.display.working
     for (coordinate, ends), group in groups.items():
-        rows = [curve.ordinates(design, _FEW) for curve in group]
+        rows = [curve.ordinates(design, FEWEST_ROWS) for curve in group]
         if rough := _count_rough(group, rows):
             finer = [curve.ordinates(design, _MANY) for curve in group]
             rows = finer if _count_rough(group, finer) < rough else rows

@@ -107,12 +107,15 @@ class Calculation:
 
     def _in_report(self, step: Step) -> list[d.Block]:
         """With the meanings of its new symbols, and the values that later lines take from it."""
-        first, *others = _on_one_line(list(self.step(step)))
-        if isinstance(first, d.Step) and (quoted := self.arrays.quoted(step)):
+        first, *others = self.step(step)
+        if isinstance(first, d.Step) and (
+            quoted := self.arrays.quoted(step, self.functions.is_tabled)
+        ):
             first = replace(first, text=[first.text, d.Marked(quoted, "quiet")])
         # The sentence of a definition or an eigenvalue opens with its meaning.
         named = isinstance(step, Definition | kinds.Modes) or not (step.says or step.gives[1:])
-        return self.glossary.introduced([first, *others], step.formulas, step.gives[:named])
+        own = step.gives[:named]
+        return _on_one_line(self.glossary.introduced([first, *others], step.formulas, own))
 
     def _relevant(self) -> list[Step]:
         """What the module ran, and the definitions that its equations and the balances use."""
