@@ -42,6 +42,7 @@ class Record:
         self.rows = traffic.rows(heading=np.zeros(2 * self.size))
         self._accompanying = np.tile(values[self._single_entries], (2 * self.size, 1))
         self.notices = notices or Notices(bridge.spec, traffic, base)
+        self._from_trial = np.zeros(2 * self.size, dtype=bool)
         self.mild = False  # whether a search found that influence lines place the load well
 
     def beside(self, bridge: Bridge, results: Sequence[str], singles: Sequence[str]) -> "Record":
@@ -55,7 +56,7 @@ class Record:
         """Solve these placements, each of which must have a valid solution.
 
         Gives their values for `targets`, which has a row for each placement or one for all.
-        A `trial` may raise no warnings, so those that prove the worst are considered again.
+        A `trial` may raise no warnings, so those that prove the worst are to be confirmed.
         """
         targets = np.atleast_2d(np.empty(0, int) if targets is None else targets)
         found = np.empty((len(rows), targets.shape[1]))
@@ -64,9 +65,14 @@ class Record:
             solution = self.bridge.solve(self.entries, self.traffic.loads(batch), trial=trial)
             self.notices.heed(solution, batch)
             values = self._values(solution)
-            self._keep_worst(values, batch)
+            self._keep_worst(values, batch, trial)
             found[own] = values[place[:, None], targets[own] % self.size]
         return np.where(targets < self.size, found, -found)
+
+    def confirm(self, targets: Array | slice = slice(None)) -> None:
+        """Solve the worst placements that come from trials again, for their warnings."""
+        self.consider(self.rows[targets][self._from_trial[targets]])
+        self._from_trial[targets] = False
 
     def tangents(self, rows: Array, targets: Array, x: Array) -> Lines:
         """The influence line of each target, for a small load added to its placement."""
@@ -111,7 +117,7 @@ class Record:
         results = solution.results
         return np.hstack([results[k].reshape(-1, len(own)) for k, own in self.entries.items()])
 
-    def _keep_worst(self, values: Array, rows: Array) -> None:
+    def _keep_worst(self, values: Array, rows: Array, trial: bool) -> None:
         where = np.concatenate([values.argmax(axis=0), values.argmin(axis=0)])
         worst = np.concatenate([values.max(axis=0), -values.min(axis=0)])
         worse = worst > self.values + 1e-10 * self._peaks(np.maximum(self.values, worst))
@@ -119,7 +125,7 @@ class Record:
             return
         both = self.traffic.joined(self.rows, rows[where])
         self.rows = np.where(worse[:, None], both[len(worse) :], both[: len(worse)])
-        self.values[worse] = worst[worse]
+        self.values[worse], self._from_trial[worse] = worst[worse], trial
         self._accompanying[worse] = values[:, self._single_entries][where[worse]]
 
     def _heed_near_failure(self, solution: Any, rows: Array) -> None:

@@ -43,7 +43,7 @@ def improve(record: Record, targets: Array, corners: Array, starts: Trials | Non
 
     if not traffic.live.intensity:
         _sweep(record, targets, corners)
-        record.consider(record.rows)  # for their warnings, which trials spare
+        record.confirm()
         record.mild = is_mild()
         return True
     others = starts or Trials.best_of_each_kind(record, spread(traffic), targets, _LAG).joined(
@@ -76,9 +76,9 @@ def improve(record: Record, targets: Array, corners: Array, starts: Trials | Non
         tops = Trials.worst_so_far(record, np.intersect1d(active, _at_peaks(record, targets)))
         _nudge(tops.joined(trials[unsettled]).leading(_STARTS, _LAG))
         # Most bridges are symmetric, or nearly, so what one side has found serves the other.
-        record.consider(traffic.mirrored(record.rows[active]))
+        record.consider(traffic.mirrored(record.rows[active]), trial=True)
         others = others[~np.isin(others.targets, active)]
-    record.consider(record.rows)  # for their warnings, which trials spare
+    record.confirm()
     record.mild = is_mild()
     return whole
 

@@ -102,6 +102,8 @@ class Sweep:
     @cached_property
     def tangent_corners(self) -> Array:
         """Fewer of them, since a tangent line takes a full solution for each."""
+        if len(self.corners) > 2 * _LOAD_STEPS:
+            return np.linspace(0, self.bridge.length, _LOAD_STEPS // 2 + 1)
         share = self.corners / self.bridge.length * _LOAD_STEPS
         return self.corners[np.abs(share % 2 - 1) > 1e-4]
 
@@ -118,6 +120,9 @@ class Sweep:
         found = {}
         for sections, names in Sections.all_along(self.bridge, results):
             linear = Sections.of(self.bridge.linearised, sections.shares)
+            if linear.whole is not self.bridge:  # these only start a search, so some will do
+                step = len(linear.places(names[:1])) // _MOST_KINKS * len(sections.shares) + 1
+                linear = Sections.of(linear.whole, linear.shares, slice(None, None, step))
             x = self._positions(linear.places(names), self.corners)
             for name, y in zip(names, all_ordinates(linear, names, x), strict=True):
                 found[name] = self._worst(x, y)

@@ -46,18 +46,18 @@ class Whole:
         """
         names = [*results, *self._singles] or [*self._entries.entries][:1]
         record = self._entries.beside(self._bridge, list(dict.fromkeys(names)), self._singles)
-        seeds = self._seeds(thorough=bool(results))
+        specs = self._bridge.spec.results
+        seeds = self._seeds(results)
         if not (results and self._traffic.weight):
             record.consider(seeds)
             return record
-        specs, corners = self._bridge.spec.results, self._sweep.tangent_corners
         sides = [self._both(record, name)[: 1 if specs[name].check else 2] for name in results]
         targets = np.concatenate(sides)
         # The seeds may all be far from the worst, since a check need follow no published result.
         starts = Trials.best_of_each_kind(record, self._with_spread(seeds), targets)
-        improve(record, targets, corners, starts)
+        improve(record, targets, self._sweep.tangent_corners, starts)
         _polish(Trials.worst_so_far(record, targets).joined(starts).leading(_STARTS, _NEAR))
-        record.consider(record.rows)  # for their warnings, which trials spare
+        record.confirm()
         return record
 
     def least_of(self, results: Sequence[str], known: Record) -> Record:
@@ -73,7 +73,7 @@ class Whole:
         _polish(
             Trials.best_of_each_kind(record, seeds, targets).leading(_STARTS, _FAR), _FLAT_FACTOR
         )
-        record.consider(record.rows[targets])  # for their warnings, which trials spare
+        record.confirm(targets)
         return record
 
     def _with_spread(self, seeds: Array) -> Array:
@@ -83,14 +83,16 @@ class Whole:
         varied = len(np.unique(seeds, axis=0)) >= _MANY
         return traffic.joined(seeds, coarse_spread(traffic) if varied else spread(traffic))
 
-    def _seeds(self, *, thorough: bool) -> Array:
+    def _seeds(self, results: Sequence[str]) -> Array:
         """The worst placements of all results. Those that the entries had raise nothing new."""
         seeds = [self._traffic.rows(), *self._along.values()]
         rest = [name for name in self._linear if name not in self._along]
         placed = [name for name in rest if name in self._entries.entries]
         seeds += self._sweep.for_entries([name for name in rest if name not in placed])
-        if thorough:
+        if any(self._bridge.spec.results[name].check for name in results):  # any entry may govern
             seeds += [self._entries.rows[self._both(self._entries, name)] for name in placed]
+        elif results:
+            seeds += map(self._at_some_entries, placed)
         return self._traffic.joined(*seeds)
 
     def extremes(self, results: Iterable[str]) -> dict[str, Extremes]:
@@ -116,7 +118,7 @@ class Whole:
         """Without superposition: the worst for the leading sections, then for the peak itself."""
         ((sections, _),) = Sections.all_along(self._sweep.bridge, [result])
         entries, record = self._entries, self._entries.beside(sections, [result], [])
-        seeds = self._traffic.joined(self._along[result], entries.rows[self._both(entries, result)])
+        seeds = self._traffic.joined(self._along[result], self._at_some_entries(result))
         record.consider(seeds, trial=True)
         leading = self._leading(record)
         if self._traffic.weight and not (entries.mild and len(entries.entries[result]) >= _ENOUGH):
@@ -177,6 +179,13 @@ class Whole:
         record = self._entries
         sides = np.split(self._both(record, result), 2)
         return np.asarray(record.rows[[own[record.values[own].argmax()] for own in sides]])
+
+    def _at_some_entries(self, result: str) -> Array:
+        """The placements for the worst entries of each sign, and for others all along."""
+        record, some = self._entries, []
+        for own in np.split(self._both(record, result), 2):
+            some += [own[np.argsort(-record.values[own])[:_LEADING]], own[:: -(-len(own) // _MANY)]]
+        return np.asarray(record.rows[np.concatenate(some)])
 
     @staticmethod
     def _both(record: Record, result: str) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from thrustline._base.kernels.array import Array
 
+from .arrays import _sum_product
 from .dense import _WORST_CONDITION, _join_matrix, _join_vector, _split
 
 # A bound or a gap that is missed by this share of the solution is met, but for rounding.
@@ -58,7 +59,7 @@ def _pivot(matrix: Array, right: Array, least: Array, most: Array) -> Array:
         free = side == 0
         target = np.where(free, right, np.where(side < 0, least, most))
         trial = np.where(free, _solve_free(matrix, target, free), target)
-        gap = np.einsum("ij...,j...->i...", matrix, trial) - right
+        gap = _sum_product(trial[:, None], matrix.swapaxes(0, 1)) - right
         margin = _SLACK_TOLERANCE * abs(trial).sum(axis=0)
         move = (trial > most + margin).astype(np.int8) - (trial < least - margin)
         wrong = (move != 0) | ((side * gap > margin) & (least < most))
