@@ -61,7 +61,12 @@ class Solver:
     @cached_property
     def module(self) -> ModuleType:
         module = ModuleType(f"thrustline.generated.{self.source.module_name}")
-        exec(compile(self.code, f"<solver {self.source.name}>", "exec"), module.__dict__)
+        title = f"<solver {self.source.name}>"
+        if isinstance(self.source, FunctionSource) or not self.readings.repeatable:
+            code = compile(self.code, title, "exec")
+        else:
+            code = cache.bytecode(self.code, title, (self.source, self.spec.chosen))
+        exec(code, module.__dict__)
         return module
 
     @cached_property

@@ -1,11 +1,14 @@
 """Generated solvers on disk, each kept for as long as all that it was made of stays the same."""
 
 import json
+import marshal
 import os
 from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
+from importlib.util import MAGIC_NUMBER
 from pathlib import Path
+from types import CodeType
 
 from .atomic import write_atomically
 from .readings import Readings, digest
@@ -25,12 +28,25 @@ def cache_folder() -> Path:
     return user_cache_path("thrustline", appauthor=False)
 
 
+def read(name: str) -> bytes:
+    """An entry as it was written under this name. Anything else raises one of `UNUSABLE`."""
+    checksum, content = (cache_folder() / name).read_bytes().split(b"\n", 1)
+    if checksum.decode() != digest(name.encode() + content):
+        raise ValueError(f"{name} is damaged")
+    return content
+
+
+def write(name: str, content: bytes) -> None:
+    with suppress(*UNUSABLE):
+        checksum = digest(name.encode() + content).encode()
+        write_atomically(cache_folder() / name, checksum + b"\n" + content)
+
+
 def fetch(source: Source, changed: Changed) -> tuple[Spec, str, Readings] | None:
     with suppress(*UNUSABLE):
-        checksum, text = _entry_path(source, changed).read_text(encoding="utf-8").split("\n", 1)
-        entry = json.loads(text)
+        entry = json.loads(read(_entry(source, changed)))
         readings = Readings(**entry["readings"])
-        if checksum == digest(text) and readings.unchanged():
+        if readings.unchanged():
             return Spec.from_json(entry["spec"]), entry["code"], readings
     return None
 
@@ -38,22 +54,35 @@ def fetch(source: Source, changed: Changed) -> tuple[Spec, str, Readings] | None
 def store(source: Source, changed: Changed, spec: Spec, code: str, readings: Readings) -> None:
     with suppress(*UNUSABLE):
         text = json.dumps({"spec": spec.to_json(), "code": code, "readings": asdict(readings)})
-        write_atomically(_entry_path(source, changed), f"{digest(text)}\n{text}")
+        write(_entry(source, changed), text.encode())
 
 
 def discard(source: Source, changed: Changed) -> None:
     with suppress(*UNUSABLE):
-        _entry_path(source, changed).unlink()
+        (cache_folder() / _entry(source, changed)).unlink()
 
 
-def _entry_path(source: Source, changed: Changed) -> Path:
-    return cache_folder() / f"{digest(repr((source, changed, _toolchain_hash())))}.solver"
+def bytecode(code: str, title: str, place: object) -> CodeType:
+    """Python takes longer to compile a module than to solve with it. Each `place` keeps one."""
+    name, mark = f"compiled/{digest(repr((place, MAGIC_NUMBER)))}.bytecode", digest(code).encode()
+    with suppress(*UNUSABLE):
+        if (kept := read(name)).startswith(mark):
+            loaded: CodeType = marshal.loads(kept.removeprefix(mark))
+            return loaded
+    made = compile(code, title, "exec")
+    write(name, mark + marshal.dumps(made))
+    return made
+
+
+def _entry(source: Source, changed: Changed) -> str:
+    # Of all of Thrustline's source, wherever in it the generator lies.
+    generator = hash_of(Path(__file__).parents[1], package_folder("codegen"), DERIVATIONS)
+    return f"{digest(repr((source, changed, generator)))}.solver"
 
 
 @cache
-def _toolchain_hash() -> str:
-    """Of all of Thrustline's source, wherever in it the generator lies."""
-    folders = {Path(__file__).parents[1], package_folder("codegen"), DERIVATIONS}
+def hash_of(*folders: Path) -> str:
+    """Of the source code in these."""
     files = {
         os.path.join(folder, name)  # noqa: PTH118
         for top in folders

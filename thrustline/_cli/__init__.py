@@ -3,9 +3,10 @@
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib import import_module
+from pathlib import Path
 from textwrap import shorten
 from typing import Annotated
 
@@ -29,6 +30,8 @@ _COMMANDS = [
     "audit",
     "copy",
 ]
+_FLAGS = {"--json": "as_json", "--all": "every"}
+_LISTS = {"--assume": "assume", "--set": "changes", "--result": "results"}
 _DETAILS = "THRUSTLINE_TRACEBACK"
 
 
@@ -40,13 +43,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files go too
         tune_for_sympy()
     try:
-        command = partial(_application(words[:1]), words or ["--help"], prog_name="thrustline")
+        command = _plain_solve(words) or partial(
+            _application(words[:1]), words or ["--help"], prog_name="thrustline"
+        )
         try:
             command()
         except StaleSolverError:
             command()
     except SystemExit as done:
         return int(done.code or 0)
+    except typer.Exit as done:
+        return done.exit_code
     except ThrustlineError as error:
         complain("error", str(error))
         return error.exit_status
@@ -63,6 +70,26 @@ def main(arguments: Sequence[str] | None = None) -> int:
         complain("error", f"a fault in Thrustline itself ({cause}). {advice}")
         return 3
     return 0
+
+
+def _plain_solve(words: list[str]) -> Callable[[], object] | None:
+    """The usual forms of `solve`, read without Typer's parser, which takes longer than solving."""
+    if words[:1] != ["solve"]:
+        return None
+    paths, rest = [], iter(words[1:])
+    flags: dict[str, bool] = {}
+    lists: dict[str, list[str]] = {}
+    for word in rest:
+        if word in _FLAGS:
+            flags[_FLAGS[word]] = True
+        elif word in _LISTS and (value := next(rest, None)) is not None:
+            lists.setdefault(_LISTS[word], []).append(value)
+        elif word.startswith("-") or not (os.path.isfile(word) and os.access(word, os.R_OK)):  # noqa: PTH113
+            return None
+        else:
+            paths.append(Path(word))
+    command = import_module(f"{__name__}.solve").command
+    return partial(command, *paths, **flags, **lists) if len(paths) == 1 else None
 
 
 def _application(first_word: list[str]) -> typer.Typer:
