@@ -40,7 +40,7 @@ def text_width(text: Text) -> float:
 
 
 def piece_width(piece: str | m.Math, mark: Mark | None) -> float:
-    growth = 1.16 if mark in ("strong", "good", "bad") else 1
+    growth = 1.16 if mark in ("strong", "good", "bad", "inverse") else 1
     if isinstance(piece, m.Math):
         return growth * width(piece)
     if mark == "code":

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from .maths import Math, plain
 
-Mark = Literal["strong", "quiet", "code", "good", "bad", "note"]
+Mark = Literal["strong", "quiet", "code", "good", "bad", "note", "inverse"]
 
 COLOURS = {
     **{"ink": "1A1A1A", "quiet": "666666", "rule": "B4B4B4", "grid": "E4E4E4", "white": "FFFFFF"},

@@ -60,6 +60,8 @@ class Latex(Typeset):
                 return f"\\{'lead' if leads else 'prose'}{{{self.text(text)}}}"
             case d.Bullets(items):
                 return "\n".join(f"\\point{{{self.text(item)}}}" for item in items)
+            case d.Notice(text, "bad"):
+                return f"\\alarm{{{self.text(text)}}}"
             case d.Notice(text, mark):
                 tint = mark if mark in TINTS else "note"
                 held = "\\holdon" if mark == "good" else ""  # a verdict stays with what it is on

@@ -32,6 +32,7 @@ STYLES: dict[Mark, Style] = {
     "good": Style("Good", "good", bold=True),
     "bad": Style("Bad", "bad", bold=True),
     "note": Style("Note"),
+    "inverse": Style("Inverse", "white", bold=True),
 }
 
 
@@ -77,6 +78,8 @@ class Printer(ABC):
         """The tint, if any, and the content of each cell."""
         for cell, room in zip(row, fitted.widths, strict=True):
             tint = f"{cell.mark}tint" if isinstance(cell, Marked) and cell.mark in TINTS else ""
+            if isinstance(cell, Marked) and cell.mark == "bad":  # plain without colour too
+                tint, cell = "bad", [Marked(piece, "inverse") for piece, _ in pieces(cell)]
             yield tint, self.text(cell, room / fitted.font_size)
 
     @abstractmethod

@@ -121,7 +121,7 @@ class Typst(Typeset):
                 return "\n".join(f"#point[{self.text(item)}]" for item in items)
             case d.Notice(text, mark):
                 tint = _colour(f"{mark if mark in TINTS else 'note'}tint")
-                return f"#notice({tint})[{self.text(text)}]"
+                return f"#{'alarm' if mark == 'bad' else 'notice'}({tint})[{self.text(text)}]"
             case d.Step(number, text, source):
                 return f"#step({literal(number)}, {literal(source)})[{self.text(text)}]"
             case d.Equation():
