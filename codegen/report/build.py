@@ -120,8 +120,8 @@ def _structure(design: Design) -> Iterator[d.Block]:
         yield d.Figure(drawn[0], f"The structure to scale. {drawn[1]}".strip())
     for heading, part in (
         ("Assumptions and limits", given.assumptions),
-        ("Inputs", given.inputs),
         ("Loads", given.loads),
+        ("Inputs", given.inputs),
     ):
         if blocks := list(part(design)):
             yield from (d.Heading(heading, 2), *blocks)

@@ -101,6 +101,21 @@ class Design:
         return [name for name in specs if name in self.solved.results and name not in positions]
 
     @cached_property
+    def tabled(self) -> list[str]:
+        """The outcomes, but for arrays on request that only sample a function of the geometry."""
+        model = self.model
+        acting = {k for k, x in model.quantities.items() if x.kind in ("load", "unknown")}
+        loaded = model.depending_on(acting)
+
+        def is_sample(name: str) -> bool:
+            spec = model.results[name]
+            step = model.definitions.get(spec.symbol)
+            is_call = step is not None and isinstance(step.expr, AppliedUndef)
+            return bool(is_call and spec.per and not spec.is_usual and spec.symbol not in loaded)
+
+        return [name for name in self.outcomes if self.in_full or not is_sample(name)]
+
+    @cached_property
     def positions(self) -> dict[sp.Symbol, Quantity]:
         """For an index, the array that says where its entries lie."""
         along = [x.along for spec in self.model.results.values() for x in spec.indices if x.along]
@@ -114,7 +129,7 @@ class Design:
     def places(self) -> Places:
         steps = [step for step in self.model.steps if step.worked or self.in_full]
         steps = [step for step in steps if not self.lacking.intersection(step.gives)]
-        results = (self.model.results[name] for name in self.outcomes)
+        results = (self.model.results[name] for name in self.tabled)
         return Places(self.noise, steps, results, self.without_absent_loads)
 
     def station(self, index: sp.Symbol) -> int:

@@ -32,7 +32,7 @@ def result_tables(design: Design, told: Collection[str]) -> Iterator[d.Block]:
     singles: list[list[d.Text]] = []
     grids: list[d.Table] = []
     by_index: dict[sp.Symbol, list[str]] = defaultdict(list)
-    for name in design.outcomes:
+    for name in design.tabled:
         quantity, unit = design.quantity_of(name), display.customary(specs[name].unit)
         if len(quantity.over) == 2:
             remark = f" The extremes of each column are bold{without}."

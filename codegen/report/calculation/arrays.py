@@ -41,7 +41,8 @@ class Arrays:
         self._design, self._model, self._steps, self._place = design, design.model, steps, place
         hidden = () if design.in_full else (s for s in self._model.steps if not s.worked)
         self._unworked = {name for step in hidden for name in step.gives}
-        self._results = {design.quantity_of(name).symbol for name in design.solved.results}
+        self._results = {design.quantity_of(name).symbol for name in design.tabled}
+        self._results |= {quantity.symbol for quantity in design.positions.values()}
         self._read_whole: set[str] = set()
         self._read: dict[str, dict[tuple[float, ...], At]] = defaultdict(dict)
         for step in [*steps, *self._model.balances]:
@@ -83,24 +84,6 @@ class Arrays:
             value = design.display.value(design.value(quantity.reference, at), unit)
             sides.append(m.row(design.at(quantity, at), m.EQUALS, value))
         return filled(" Also used: {values}.", values=listed(sides)) if sides else ""
-
-    def twin(self, step: Definition, at: At) -> m.Math | None:
-        """The entry of an earlier array, worked or tabled, that has this function's value here."""
-        design, own = self._design, self._model.quantities[step.name]
-        value = design.value(own.reference, at)
-        if design.in_full or not own.of or step not in self._steps or abs(value) in (0, 1):
-            return None
-        for earlier in self._steps[: self._steps.index(step)]:
-            if not isinstance(earlier, Definition) or earlier.expr.is_Function:
-                continue
-            array = self._model.quantities[earlier.name]
-            if not array.over or array.unit != own.unit or step.name in earlier.uses:
-                continue
-            tabled = design.values.grid(array.over) if earlier.name in self._results else ()
-            for entry in filter(None, [self._place(array), *tabled]):
-                if math.isclose(design.value(array.reference, entry), value, rel_tol=1e-10):
-                    return design.at(array, entry)
-        return None
 
     def _note_reads(self, step: Definition) -> None:
         expr = self._design.without_absent_loads(step.expr)

@@ -24,6 +24,7 @@ from .. import tabular
 from ..design import Design
 from ..glossary import Glossary
 from ..loops import fixed_point_blocks, root_blocks
+from ..sentences import filled
 from ..wording import sentence_of
 from .arrays import Arrays
 from .boundary import boundary_blocks, followers
@@ -35,6 +36,7 @@ from .modes import modes_blocks
 from .nonlinear import nonlinear_blocks
 from .reduced import of_entry, reduced, updates_of
 from .systems import critical_blocks, system_blocks
+from .twins import twin_of
 
 _LINE = 43.0  # in ems
 _ONE_ENTRY = "This is the formula of this entry. At others, the terms differ with the position."
@@ -60,6 +62,7 @@ class Calculation:
         self.stated = {s.equation: self.numbers[s] for s in self.steps if isinstance(s, Statement)}
         self.functions = Functions(design, self.steps)
         self._announced: set[str] = set()
+        self.twins: set[str] = set()  # the functions whose formulas are not printed
         self.arrays = Arrays(design, self.steps, self.place, self._printed)
         self.glossary = Glossary(design, {x: self.numbers[s] for x, s in self.givers.items()})
 
@@ -105,9 +108,29 @@ class Calculation:
         yield from followers(self.design, steps)
         yield from self.functions.tables(steps, self.numbers, every=every or self.design.in_full)
 
+    def _as_twin(self, step: Step) -> list[d.Block]:
+        """A function that repeats an array's formula refers to that step, and is not worked."""
+        design = self.design
+        if not isinstance(step, Definition) or not (own := self.model.quantities[step.name]).of:
+            return []
+        if not (at := self.place(own)) or not (twin := twin_of(design, self.steps, step, at)):
+            return []
+        self.twins.add(step.name)
+        like = filled(
+            " As ({step}), for any {position}.",
+            step=self.numbers[twin.step],
+            position=design.formula(own.of[0]),
+        )
+        entry = design.at(self.model.quantities[twin.step.name], twin.entry)
+        result = design.display.result(design.value(own.reference, at), own.unit)
+        return [
+            d.Step(self.numbers[step], [self._sentence(step), like], cited(step.source)),
+            d.Equation([design.at(own, at), entry, *result]),
+        ]
+
     def _in_report(self, step: Step) -> list[d.Block]:
         """With the meanings of its new symbols, and the values that later lines take from it."""
-        first, *others = self.step(step)
+        first, *others = self._as_twin(step) or self.step(step)
         if isinstance(first, d.Step) and (
             quoted := self.arrays.quoted(step, self.functions.is_tabled)
         ):
@@ -237,9 +260,6 @@ def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]
         # A constant with a unit is written in SI, which need not be the report's units.
         exact = (quantity.shown or unit) == "1" and not as_written(expr, written).is_Number
         yield d.Equation([*sides[: None if exact else 1], *design.display.result(value, unit)])
-    elif at and expr.args and not expr.is_Function and (twin := calculation.arrays.twin(step, at)):
-        line = d.Equation([design.at(quantity, at), twin, *design.display.result(value, unit)])
-        yield replace(line, general=sides)
     elif at:
         line, *details = design.worked([design.at(quantity, at)], expr, at, value, unit, written)
         yield from (replace(line, general=sides), *details)

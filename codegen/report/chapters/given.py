@@ -39,6 +39,7 @@ def inputs(design: Design) -> Iterator[d.Block]:
     case, display = design.solved.given, design.display
     rows: list[list[d.Text]] = []
     lists: dict[sp.Symbol, list[Column]] = defaultdict(list)
+    legends: dict[sp.Symbol, list[d.Text]] = defaultdict(list)
     unused = []
     for name, spec in case.inputs.items():
         origin = f"as {spec.same_as}" if spec.same_as else "counted" if spec.length_of else ""
@@ -56,18 +57,21 @@ def inputs(design: Design) -> Iterator[d.Block]:
         if spec.rows:
             rows += given_row(design, quantity, typed, spec.meaning)
             continue
-        value: d.Text = "listed below"
         if values.size and np.ptp(values):
             lists[quantity.over[0]] += columns_of(design, quantity, unit)
-            typed = typed if len(typed) < 30 else ""
-        elif values.size:
-            value = _given(design, unit.of(values.flat[0]))
+            meaning = design.prose(spec.meaning.removesuffix("."))
+            legend: d.Text = [" ", symbol(spec.symbol), ": ", meaning, "."]
+            legends[quantity.over[0]].append(legend)
+            continue
+        value = _given(design, unit.of(values.flat[0])) if values.size else ""
         given = d.Marked(typed if len(typed) < 60 else "", "quiet")
         rows.append([design.prose(spec.meaning), symbol(spec.symbol), value, unit.label, given])
-    yield d.Table(["Input", "Symbol", "Value", "Unit", "As given"], rows, "llrll", wide=True)
+    if rows:
+        yield d.Table(["Input", "Symbol", "Value", "Unit", "As given"], rows, "llrll", wide=True)
     for index, columns in lists.items():
         noun = design.model.quantity(index).meaning
         caption = filled("Inputs for each {noun} {index}.", noun=noun, index=symbol(index.name))
+        caption = [caption, legends[index]]
         yield from index_tables(design, index, columns, caption, most=501, figures=_GIVEN_FIGURES)
     if unused:
         names = d.Marked(", ".join(unused), "code")

@@ -103,7 +103,11 @@ def _retraced(
     worked, live = calculation.design, peak.design.solved.live
     assert live is not None
     design, quantity = replace(worked, solved=live.under(name, placed)), worked.quantity_of(name)
-    numbers = {given: calculation.numbers[step] for given, step in calculation.givers.items()}
+    numbers = {
+        given: calculation.numbers[step]
+        for given, step in calculation.givers.items()
+        if given not in calculation.twins
+    }
     retraced, side = Retraced(design, worked, numbers, stated), _side(peak, name)
     words = (
         "The governing {symbol}{place} arises with this live load: {load}. "
