@@ -95,7 +95,7 @@ def typst_pages(
     source: str, ending: str, files: Files | None = None, dpi: int = 200
 ) -> list[bytes]:
     """Each page as `png` or `svg`, or all as one `pdf`."""
-    any_font = _needs_fonts(source) or bool(files)
+    any_font = _needs_fonts(source) or any(name.endswith(".svg") for name in files or ())
     pages = _compiled(source, files, any_font, format=ending, ppi=dpi, timestamp=0)[0]
     return pages if isinstance(pages, list) else [pages]
 

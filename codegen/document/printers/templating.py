@@ -83,7 +83,8 @@ class Template:
             module = self._jinja.make_module({**values, "body": _BODY})
         except Exception as error:  # whatever an expression of the user's raises
             frames = traceback.extract_tb(error.__traceback__)
-            lines = [f"line {x.lineno}: " for x in frames if x.filename == "<template>"]
+            own = [x.lineno or 0 for x in frames if x.filename == "<template>"]
+            lines = [f"line {self._jinja.get_corresponding_lineno(x)}: " for x in own]
             raise InputError(f"{self.path}: {''.join(lines[-1:])}{error}") from None
         text, accent = str(module), getattr(module, "accent", None)
         acting = re.sub(_COMMENTS[self.language], "", text)

@@ -3,6 +3,7 @@
 import re
 import zipfile
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from io import BytesIO
 from typing import assert_never
 from xml.sax.saxutils import escape
@@ -72,7 +73,7 @@ class Word(Printer):
         """Symbols and numbers are text, which wraps and has the size of the words around it."""
         printed = []
         for piece, mark in pieces(text):
-            runs = as_runs(piece) if isinstance(piece, m.Math) and width(piece) < 12 else None
+            runs = _as_text(piece)
             content = runs or super().text(piece, room and room / _WIDER_FORMULAS)
             printed.append(self.marked(content, mark) if mark else content)
         return "".join(printed)
@@ -139,7 +140,7 @@ class Word(Printer):
 
     def _table(self, table: d.Table) -> str:
         padding = 2 * layout.CELL_PADDING * len(table.alignment)
-        fitted = layout.columns(table, padding + (self.room - padding) / _WIDER_TEXT)
+        fitted = layout.columns(_roomy(table), padding + (self.room - padding) / _WIDER_TEXT)
         widths = [w * _WIDER_TEXT + 2 * layout.CELL_PADDING for w in fitted.widths]
         rows = [*filter(None, [table.header]), *table.rows]
         last = len(rows) - 1
@@ -242,7 +243,11 @@ class Word(Printer):
             _paragraph("TOCHeading", self.string(self.words.contents)),
             _paragraph("Spacer", "", _KEEP + self._section(1)),
             _SPACER,
+            '<w:sdt><w:sdtPr><w:docPartObj><w:docPartGallery w:val="Table of Contents"/>'
+            "<w:docPartUnique/></w:docPartObj></w:sdtPr><w:sdtContent>",
             *map(_paragraph, styles, lines),
+            "</w:sdtContent></w:sdt>",
+            _SPACER,
             _paragraph("Spacer", "", self._section(2)),
         ])  # fmt: skip
 
@@ -259,6 +264,21 @@ class Word(Printer):
 
 _TAB = "<w:r><w:tab/></w:r>"
 _END = '<w:r><w:fldChar w:fldCharType="end"/></w:r>'
+
+
+def _as_text(piece: str | m.Math) -> str | None:
+    return as_runs(piece) if isinstance(piece, m.Math) and width(piece) < 18 else None
+
+
+def _roomy(table: d.Table) -> d.Table:
+    """To be measured: each formula that stays one is as wide as it may turn out."""
+
+    def widened(cell: Text) -> Text:
+        formulas = [p for p, _ in pieces(cell) if isinstance(p, m.Math) and not _as_text(p)]
+        return [cell, *(m.Gap((_WIDER_FORMULAS - 1) * width(x) + 0.5) for x in formulas)]
+
+    header, *rows = ([*map(widened, row)] for row in (table.header, *table.rows))
+    return replace(table, header=header, rows=rows)
 
 
 def _styled(runs: str, style: str) -> str:
