@@ -157,8 +157,8 @@ def _interpolation(
         if expr.has(axis.share)
     }
     places = [at for at in places if math.isfinite(design.value(quantity.reference, at))]
-    # At one of its points there is nothing to work out. A spline is then shown halfway to the next.
-    plain = [] if design.in_full else [at for at in places if is_at_point(design, its, at)]
+    # Slopes, integrals and the points stand as their values. A spline is then worked halfway on.
+    plain = [x for x in places if not design.in_full and (its.order or is_at_point(design, its, x))]
     places = [at for at in places if at not in plain]
     if its.smooth is not None and quantity.of and plain and not places:
         places = [_halfway(design, its.axes[0], plain[0])]
@@ -166,21 +166,21 @@ def _interpolation(
         result = design.display.result(design.value(quantity.reference, at), quantity.unit)
         yield d.Equation([design.at(quantity, at), *result])
     share = its.axes[0].share
-    if len(its.axes) == 1 and isinstance(expr, Terms) and expr.count(share) == 1:  # a straight line
+    is_straight = len(its.axes) == 1 and isinstance(expr, Terms) and expr.count(share) == 1
+    if is_straight:
         start, rise = expr.args
         expr, shares = Terms(start, Factors(shares[model.quantity(share)], rise / share)), {}
-    if places or not plain:
+    # The numbers of a straight line speak for themselves.
+    if has_formula := design.in_full or (not is_straight if places else not plain):
         lines = [(quantity, expr), *shares.items()]
         sides = [m.row(design.formula(q.reference), m.EQUALS, design.formula(x)) for q, x in lines]
-        yield d.Equation([sides[0]])
-        if sides[1:]:
-            yield d.Equation([m.row(m.Word("with"), m.SPACE, m.joined(sides[1:], m.COMMA, m.QUAD))])
+        yield d.Equation([m.joined(sides, m.QUAD, m.Word("with"), m.SPACE)])
     rows = {round(design.values(its.axes[0].piece, at)) for at in plain}
     for at in places[:_MOST_CALLS]:
         starts = {axis.index: round(design.values(axis.piece, at)) for axis in its.axes}
         rows |= {starts[its.axes[0].index] + n for n in (0, 1)}
         where = (m.row(symbol(i.name), m.EQUALS, number(k, 9)) for i, k in starts.items())
-        lead = [m.joined(where, m.COMMA, m.SPACE), m.Sign(":"), m.QUAD]
+        lead = [m.joined(where, m.COMMA, m.SPACE), m.Sign(":"), m.QUAD] * has_formula
         for part, formula in [*shares.items(), (quantity, expr)]:
             left, lead = [m.row(*lead, design.at(part, at))], []
             value = design.value(part.reference, at)

@@ -21,8 +21,8 @@ _Made = TypeVar("_Made")
 _PURE = Unit("1")
 _BEYOND = {
     "refuse": "",
-    "hold": " Beyond its ends, it keeps their values.",
-    "extend": " Beyond its ends, the end pieces go on.",
+    "hold": ", and constant beyond",
+    "extend": ", and extended",
 }
 
 
@@ -101,7 +101,7 @@ class Interpolating(Lookups):
         arrays = (values,) if bend is None else (values, bend)
         changes = [*map(self._change, (axis.points, values))] if len(axes) == 1 else []
         how = "A cubic spline" if spline else "Linear" if len(axes) == 1 else "Bilinear"
-        says = f"{says} {how} between the points.{_BEYOND[outside]}".strip()
+        says = f"{says} {how} between the points{_BEYOND[outside]}.".strip()
 
         @cache
         def of_order(order: int) -> sp.Expr:
@@ -125,8 +125,8 @@ class Interpolating(Lookups):
                 formula = pieces.held(formula, axis, self._model.limits_of(axis.index), known)
             common = {} if order else {"says": says, "source": source}
             handle = self.define(name, its_unit, words, formula, **arguments, **common)
-            shown = Interpolation(axes, sums) if order else Interpolation(axes, arrays, smooth)
-            self._model.interpolations[name] = shown
+            shown = (sums, None, order) if order else (arrays, smooth, 0)
+            self._model.interpolations[name] = Interpolation(axes, *shown)
             return handle
 
         @cache

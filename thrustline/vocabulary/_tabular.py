@@ -128,3 +128,4 @@ class Interpolation:
     axes: tuple[Axis, ...]
     arrays: tuple[sp.IndexedBase, ...]
     smooth: sp.Eq | None = None  # a spline's equation at an inner point
+    order: int = 0  # how often it is integrated; -1 for its slope

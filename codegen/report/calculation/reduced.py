@@ -17,7 +17,7 @@ from ..design import Design
 from ..formulas.acting import Acting
 from ..formulas.substitution import count_of_numbers
 
-_MOST_IN_CLAMPS = 10  # numbers, beyond which only the worked entry's formula is printed
+_MOST_IN_CLAMPS = 18  # numbers, beyond which only the worked entry's formula is printed
 
 
 class Reduced(NamedTuple):

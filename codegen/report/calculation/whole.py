@@ -23,7 +23,7 @@ from ..listing import Cells, folded
 
 Array = NDArray[np.float64]
 _Factors = dict[sp.Expr, dict[int, float]]  # by key, and then by the entry that they multiply
-_MOST_ROWS, _ROOM = 25, 52.0  # the room is in ems of a table's type
+_MOST_ROWS, _ROOM = 32, 52.0  # the room is in ems of a table's type
 _MORE_FIGURES = 4
 
 

@@ -136,7 +136,8 @@ class Notation:
             return m.row(m.Word("if"), m.SPACE, self(condition))
 
         if is_indicator(expr):
-            return m.Fenced(self(expr.args[0].cond), "[]")
+            value, condition = expr.args[0].args
+            return m.Fenced(self(condition if value == 1 else sp.Not(condition)), "[]")
         return m.Cases(tuple((self(value), where(condition)) for value, condition in expr.args))
 
     def function(self, expr: sp.Basic) -> m.Math:
@@ -301,7 +302,7 @@ def is_indicator(expr: sp.Basic) -> bool:
     """Whether this is 1 where a condition holds and else 0, which is printed as [condition]."""
     values = [value for value, _ in expr.args] if isinstance(expr, sp.Piecewise) else []
     return isinstance(expr, sp.KroneckerDelta) or (
-        values == [1, 0] and expr.args[1].cond == sp.true
+        values in ([1, 0], [0, 1]) and expr.args[1].cond == sp.true
     )
 
 
