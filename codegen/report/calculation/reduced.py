@@ -15,9 +15,6 @@ from thrustline.vocabulary._steps import Definition, FixedPoint, Step
 
 from ..design import Design
 from ..formulas.acting import Acting
-from ..formulas.substitution import count_of_numbers
-
-_MOST_IN_CLAMPS = 18  # numbers, beyond which only the worked entry's formula is printed
 
 
 class Reduced(NamedTuple):
@@ -49,7 +46,7 @@ def reduced(design: Design, step: Definition, at: At | None = None) -> Reduced:
 def of_entry(design: Design, expr: sp.Basic, at: At) -> sp.Basic | None:
     """For a formula that is mostly limits, as a lever rule is: what it comes to at one entry."""
     acting = Acting(design.values)
-    if design.in_full or sum(map(count_of_numbers, acting.clamps_in(expr))) <= _MOST_IN_CLAMPS:
+    if design.in_full or not acting.is_mostly_limits(expr):
         return None
     return acting.of_entry(design.without_absent_loads(expr), at)
 

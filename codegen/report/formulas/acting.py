@@ -81,10 +81,11 @@ class Acting:
                 totals[total] = sp.Add(*terms)
         return _numbered(expr.xreplace(totals), at)
 
-    def clamps_in(self, expr: sp.Basic) -> list[sp.Basic]:
-        """The limits within limits by which a formula tells where something stands."""
-        found = (x for x in _outermost(expr, sp.Min, sp.Max) if self._tells_place(x))
-        return [x for x in found if any(part.has(sp.Min, sp.Max) for part in x.args)]
+    def is_mostly_limits(self, expr: sp.Basic) -> bool:
+        """Whether it tells where something stands by three or more limits, some within others."""
+        found = [x for x in _outermost(expr, sp.Min, sp.Max) if self._tells_place(x)]
+        inner = [x for outer in found for part in outer.args for x in part.atoms(sp.Min, sp.Max)]
+        return bool(inner) and len(found) + len(inner) > 2
 
     def _general(self, expr: sp.Basic, places: Sequence[At], *, inside: bool) -> sp.Basic:
         if not expr.has(*_SWITCHES):
