@@ -144,7 +144,11 @@ def _conventions(design: Design) -> d.Block:
         "A result is worked where it governs, and what leads to it at the matching place, unless "
         "it is trivial there. Tables hold results, and arrays that are summed or solved for."
         + (" The live load is not in this chapter: it has one of its own." if live else "")
-        + (" Terms for kinds of load that do not act are left out." if not design.in_full else "")
+        + (
+            " Terms that are 0 and branches that do not act are left out."
+            if not design.in_full
+            else ""
+        )
     )
 
 
