@@ -10,6 +10,7 @@ from .chapters import given, summary
 from .chapters.changes import changes
 from .chapters.figures import declared_figures
 from .chapters.live import influence_figure, live_blocks
+from .chapters.traced import between_entries
 from .chapters.verdict import verdicts
 from .design import Design
 from .results import Weighed, equilibrium, result_tables, weighed
@@ -163,6 +164,7 @@ def _results(
         )
     yield from declared_figures(design)
     if calculation:
+        yield from between_entries(calculation)
         # With several combinations, the first page need not have the values of this one.
         first = summary.shown_first(designs) if len(designs) == 1 and not live else []
         told = {*calculation.givers, *(design.quantity_of(name).symbol for name in first)}

@@ -13,7 +13,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
-from thrustline._base.dimensions import Dimension
+from thrustline._base.dimensions import Dimension, dimension_of_unit
 from thrustline._base.noise import NOISE
 from thrustline.codegen.analysis.endless import series_in
 from thrustline.codegen.analysis.evaluate import At
@@ -53,6 +53,7 @@ class Design:
     display: Display
     in_full: bool = False  # with the terms for kinds of load that the case lacks
     shown: set[str] = field(default_factory=set)  # the symbols of the formulas printed so far
+    listed: set[str] = field(default_factory=set)  # the arrays that a step has tabled itself
     _shortened: dict[sp.Basic, sp.Basic] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -104,8 +105,9 @@ class Design:
     def tabled(self) -> list[str]:
         """The outcomes, but for arrays on request that only sample a function of the geometry."""
         model = self.model
-        acting = {k for k, x in model.quantities.items() if x.kind in ("load", "unknown")}
-        loaded = model.depending_on(acting)
+        given = (x for x in model.quantities.values() if x.kind in ("input", "load"))
+        forces = (x for x in given if x.kind == "load" or dimension_of_unit(x.unit).powers[0])
+        loaded = model.graph().ahead(x.symbol for x in forces)
 
         def is_sample(name: str) -> bool:
             spec = model.results[name]
@@ -308,7 +310,8 @@ class Design:
             step = self.model.definitions.get(quantity.symbol)
             expr, written = (step.expr, step.origin.written) if step else (quantity.reference, ())
             left = [self.at(quantity, entry)]
-            if count_of_numbers(self.without_absent_loads(expr)) > _SHORT:
+            is_worked = step is not None and step.worked and entry == self.place_of(quantity)
+            if is_worked or count_of_numbers(self.without_absent_loads(expr)) > _SHORT:
                 expr = quantity.reference  # its own step has shown how
             return self.worked(left, expr, entry, value, quantity.unit, written, details=False)
         notation = Notation(self.model, ())

@@ -109,6 +109,14 @@ class Places:
             common = {index: self.station(index) for index in quantity.over}
             tried = [*self.asked(quantity), common]
             if all(self.triviality(quantity, at) for at in tried):
+                first = quantity.over[0]
+                beside = ({**tried[0], first: tried[0][first] + step} for step in (1, -1))
+                tried += [
+                    at
+                    for at in beside
+                    if at[first] in self._values.range_of(first)
+                    and not self._starts_at_first(first)
+                ]
                 tried += spread(self._grid(quantity), _TRIED + 2)
                 tried += filter(None, [self._governing(quantity, least=False)])
             self._keep(quantity, self.most_telling(quantity, tried))
@@ -119,7 +127,7 @@ class Places:
 
         def order(item: tuple[tuple[bool, int], At]) -> tuple[object, ...]:
             (summed, rank), at = item
-            return summed, sum(self._stations.get(v, k) != k for v, k in at.items()), rank
+            return sum(self._stations.get(v, k) != k for v, k in at.items()), summed, rank
 
         found = {
             tuple(at.values()): at for _, at in sorted(self._asked[quantity.symbol], key=order)
@@ -160,7 +168,7 @@ class Places:
             if quantity.of and asked:
                 places.insert(0, self.most_telling(quantity, self.asked(quantity)))
             elif all(map(self._values.range_of, quantity.over)):
-                places.insert(0, self.of_array(quantity))
+                places.insert(0, self.of_array(quantity) if quantity.over else {})
             formulas = getattr(step, "equations", ())[number : number + 1] or step.formulas
             for at in {tuple(at.values()): at for at in places}.values():
                 with suppress(*NO_VALUE):

@@ -63,7 +63,7 @@ class Arrays:
         lists = sorted(name for name in used if len(quantities[name].over) == 1)
         for quantity in (quantities[name] for names in (lists, *given) for name in names):
             name = quantity.symbol
-            if not quantity.over or name in design.lacking:
+            if not quantity.over or name in design.lacking | design.listed:
                 continue
             wanted = name not in self._results and (name in lists or self._is_needed(quantity))
             if (every or wanted) and np.isfinite(design.entries(quantity)).any():

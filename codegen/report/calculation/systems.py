@@ -103,6 +103,7 @@ def _solution(
         return
     rows = [_typical_row(design, step, number) for number in range(len(step.unknowns))]
     tables = system_tables(design, step)
+    design.listed.update(step.gives[number] for number in tables)
     checks: list[d.Block] = []
     as_stated: list[d.Block] = []
     for number, (at, equation) in enumerate(zip(rows, form.equations, strict=True)):

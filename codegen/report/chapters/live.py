@@ -7,27 +7,24 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from thrustline._base.extremes import SIDES, Placed, Side
+from thrustline._base.extremes import SIDES, Placed
 from thrustline._base.noise import cleared
-from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.charts import Chart, Curve
 from thrustline.codegen.document.digits import column, number
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.symbols import symbol
-from thrustline.vocabulary._functions import Maximum, Minimum
 
-from ..calculation.retraced import Retraced
 from ..calculation.steps import Calculation
 from ..curves import envelope_between
 from ..design import Design
 from ..listing import MOST_ROWS, Column, chosen_rows, columns_of, index_tables
-from ..places import precedence
 from ..sentences import filled
 from ..solved import InfluenceLine, Live
 from .figures import Captioned, captioned, in_pairs
 from .summary import Peak, bounds, governing_peak, is_leading, peaks, place_of, shown_first, where
+from .traced import foremost, side_of, with_live_load
 
 
 def live_blocks(
@@ -54,13 +51,12 @@ def live_blocks(
         if calculation:
             yield from _tables(design, live, [] if design.in_full else names)
     stated: set[str] = set()
-    foremost = sorted(first, key=lambda name: precedence(specs[name]))
-    for name in [*moving.checks, *foremost[: None if design.in_full else 1]]:
+    for name in [*moving.checks, *foremost(designs, first, every=design.in_full)]:
         peak = peaks(designs, name)[0] if specs[name].check else governing_peak(designs, name)
         if not (placed := _placement(peak, name)):
             continue
         if calculation:
-            yield from _retraced(calculation, name, peak, placed, stated)
+            yield from with_live_load(calculation, name, peak, placed, stated)
         elif specs[name].check:
             words, stands = (
                 "{check}: at its worst with {load}.",
@@ -69,13 +65,9 @@ def live_blocks(
             yield d.Paragraph(filled(words, check=design.prose(specs[name].meaning), load=stands))
 
 
-def _side(peak: Peak, name: str) -> Side:
-    return "max" if peak.value == peaks([peak.design], name)[0].value else "min"
-
-
 def _placement(peak: Peak, name: str) -> Placed | None:
     """Where the live load stands for an extreme, unless that arises without it."""
-    design, side = peak.design, _side(peak, name)
+    design, side = peak.design, side_of(peak, name)
     live = design.solved.live
     if not live or not (both := live.checks.get(name) or live.envelopes.get(name)):
         return None
@@ -94,43 +86,6 @@ def _extremes(designs: Sequence[Design], name: str) -> Iterator[list[d.Text]]:
                 symbol(spec.symbol), word, display.number(unit.of(peak.value)), unit.label,
                 where(peak, name), placed.describe(display.units),
             ]  # fmt: skip
-
-
-def _retraced(
-    calculation: Calculation, name: str, peak: Peak, placed: Placed, stated: set[str]
-) -> Iterator[d.Block]:
-    """A governing value worked again, in its own combination and with the live load in place."""
-    worked, live = calculation.design, peak.design.solved.live
-    assert live is not None
-    design, quantity = replace(worked, solved=live.under(name, placed)), worked.quantity_of(name)
-    numbers = {
-        given: calculation.numbers[step]
-        for given, step in calculation.givers.items()
-        if given not in calculation.twins
-    }
-    retraced, side = Retraced(design, worked, numbers, stated), _side(peak, name)
-    words = (
-        "The governing {symbol}{place} arises with this live load: {load}. "
-        "These are the steps that lead to it and that differ from the calculation."
-    )
-    place = [" (", at, ")"] if (at := where(peak, name)) else ""
-    stands = placed.describe(design.display.units)
-    opening = filled(words, symbol=symbol(quantity.symbol), place=place, load=stands)
-    passage: list[d.Block] = [d.Paragraph(opening, leads=True)]
-    if peak.between is None:
-        entry = list(design.values.grid(quantity.over))[peak.entry]
-        passage += retraced.lines(quantity, entry)
-    else:
-        course = design.model.courses[name]
-        panels = [v for v in free_variables(design.model, sp.Tuple(*course.parts)) if v.is_integer]
-        limits = [(course.coordinate, course.first, course.last)]
-        limits += [(index, *design.model.limits_of(index)) for index in panels]
-        extreme = (Maximum if side == "max" else Minimum)(course.formula, *limits)
-        sides = [m.row(m.Word(side), m.THIN, symbol(quantity.symbol)), design.formula(extreme)]
-        passage += retraced.leading_to(extreme, {})
-        passage += design.worked(sides, extreme, {}, design.value(extreme, {}), quantity.unit, ())
-    yield d.Heading(quantity.meaning, 2)
-    yield from calculation.glossary.introduced(passage)
 
 
 def _tables(design: Design, live: Live, names: Sequence[str]) -> Iterator[d.Block]:

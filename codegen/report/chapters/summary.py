@@ -171,7 +171,8 @@ def shown_first(designs: Sequence[Design]) -> list[str]:
 
     names = [name for name in outcomes(designs) if not specs[name].check]
     main = [x for x in names if specs[x].is_usual or specs[x].least or is_reaction(x)]
-    return [x for x in main if specs[x].symbol not in shapes] or names
+    once = {specs[x].symbol: x for x in reversed(main) if specs[x].symbol not in shapes}
+    return [x for x in main if x in once.values()] or names
 
 
 def governing_results(designs: Sequence[Design]) -> Iterator[d.Table]:
@@ -202,7 +203,7 @@ def governing_results(designs: Sequence[Design]) -> Iterator[d.Table]:
     caption = (
         "Governing results, with the live load at its worst." if live else "Governing results."
     )
-    for rows, place in ((arrays, "Where"), (singles, "".join(combination_heading(first)))):
+    for rows, place in ((arrays, "Where"), (singles, "In" if combination_heading(first) else "")):
         values = ["Max", place, "Min"] if any(row[5:] for row in rows) else ["Value"]
         header = ["Result", "Symbol", "Unit", *values, place]
         kept = [column for column, name in enumerate(header) if name]

@@ -1,0 +1,92 @@
+"""A governing value that the calculation does not reach: between entries, or with the live load."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import sympy as sp
+
+from thrustline._base.extremes import Placed, Side
+from thrustline.codegen.analysis.checks import free_variables
+from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.symbols import symbol
+from thrustline.vocabulary._functions import Maximum, Minimum
+
+from ..calculation.retraced import Retraced
+from ..calculation.steps import Calculation
+from ..design import Design
+from ..places import precedence
+from ..sentences import filled
+from .summary import Peak, governing_peak, peaks, shown_first, where
+
+_ALIKE = 1e-3  # an extreme so near to that of the entries needs no line of its own
+
+
+def foremost(designs: Sequence[Design], names: Sequence[str], *, every: bool) -> list[str]:
+    """Those of these results whose governing values are traced."""
+    specs = designs[0].model.results
+    return sorted(names, key=lambda name: precedence(specs[name]))[: None if every else 1]
+
+
+def side_of(peak: Peak, name: str) -> Side:
+    return "max" if peak.value == peaks([peak.design], name)[0].value else "min"
+
+
+def between_entries(calculation: Calculation) -> Iterator[d.Block]:
+    """Without a live load, the foremost result at its extreme, if no entry has that."""
+    design = calculation.design
+    names = [] if design.solved.live else shown_first([design])
+    for name in foremost([design], names, every=design.in_full):
+        peak, quantity = governing_peak([design], name), design.quantity_of(name)
+        if peak.between is None or name not in design.model.courses:
+            continue
+        if not math.isclose(peak.value, design.result(name)[peak.entry], rel_tol=_ALIKE):
+            words = "The governing {symbol} lies between two entries, at {place}:"
+            opening = filled(words, symbol=symbol(quantity.symbol), place=where(peak, name))
+            yield from _passage(calculation, design, name, peak, opening, set())
+
+
+def with_live_load(
+    calculation: Calculation, name: str, peak: Peak, placed: Placed, stated: set[str]
+) -> Iterator[d.Block]:
+    """A governing value worked again, in its own combination and with the live load in place."""
+    worked, live = calculation.design, peak.design.solved.live
+    assert live is not None
+    design, quantity = replace(worked, solved=live.under(name, placed)), worked.quantity_of(name)
+    words = (
+        "The governing {symbol}{place} arises with this live load: {load}. "
+        "These are the steps that lead to it and that differ from the calculation."
+    )
+    place: d.Text = [" (", at, ")"] if (at := where(peak, name)) else ""
+    stands = placed.describe(design.display.units)
+    opening = filled(words, symbol=symbol(quantity.symbol), place=place, load=stands)
+    yield d.Heading(quantity.meaning, 2)
+    yield from _passage(calculation, design, name, peak, opening, stated)
+
+
+def _passage(
+    calculation: Calculation,
+    design: Design,
+    name: str,
+    peak: Peak,
+    opening: d.Text,
+    stated: set[str],
+) -> list[d.Block]:
+    model, quantity, side = design.model, design.quantity_of(name), side_of(peak, name)
+    givers = calculation.givers.items()
+    numbers = {x: calculation.numbers[step] for x, step in givers if x not in calculation.twins}
+    retraced = Retraced(design, calculation.design, numbers, stated)
+    passage: list[d.Block] = [d.Paragraph(opening, leads=True)]
+    if peak.between is None or name not in model.courses:
+        passage += retraced.lines(quantity, list(design.values.grid(quantity.over))[peak.entry])
+    else:
+        course = model.courses[name]
+        panels = [v for v in free_variables(model, sp.Tuple(*course.parts)) if v.is_integer]
+        limits = [(course.coordinate, course.first, course.last)]
+        limits += [(index, *model.limits_of(index)) for index in panels]
+        extreme = (Maximum if side == "max" else Minimum)(course.formula, *limits)
+        sides = [m.row(m.Word(side), m.THIN, symbol(quantity.symbol)), design.formula(extreme)]
+        passage += retraced.leading_to(extreme, {})
+        passage += design.worked(sides, extreme, {}, design.value(extreme, {}), quantity.unit, ())
+    return calculation.glossary.introduced(passage)
