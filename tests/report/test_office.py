@@ -116,7 +116,7 @@ def test_text_stays_text_in_every_place(tmp_path, page_check, ending, engine):
         return
     pages = pages_of(file)
     assert all("Jobnumber24<&>117·Revision#C_2" in page for page in pages)
-    listed = re.search(r"Contents.*?3Last\.+(\d+)", text)
+    listed = re.search(r"Contents.*?3Last\.+(\d+)2Second", text)
     assert "3Lastbell" in pages[int(listed[1]) - 1] and "1First" in pages[0]
     assert (b"<pdfaid:part>2<" in file.read_bytes()) == (engine == "typst")
     assert not page_check.margin_faults(file)

@@ -5,6 +5,7 @@ from html import escape
 from .. import maths as m
 from ..measure import is_tall
 from ..text import unbroken
+from .printer import primed
 
 _ACCENTS = {"hat": "ˆ", "tilde": "˜", "dot": "˙", "ddot": "¨"}
 _TIGHT = ' lspace="0" rspace="0"'
@@ -30,6 +31,8 @@ def mathml(math: m.Math) -> str:
             return _group("mrow", *map(_in_row, (None, *items), items))
         case m.Fraction(above, below):
             return _group("mfrac", mathml(above), mathml(below))
+        case m.Scripts() if primed(math) != math:
+            return mathml(primed(math))
         case m.Scripts(base, lower, upper):
             return _scripts(mathml(base), lower, upper, "sub", "sup")
         case m.Fenced(body, pair):

@@ -5,6 +5,7 @@ from xml.sax.saxutils import escape
 
 from .. import maths as m
 from ..text import BREAK, COLOURS, unbroken
+from .printer import primed
 
 _FONT = '<w:rFonts w:ascii="Cambria Math" w:hAnsi="Cambria Math"/>'
 _STRONG = f'<w:b/><w:color w:val="{COLOURS["accent"]}"/>'
@@ -23,11 +24,11 @@ def as_runs(math: m.Math, looks: str = "", level: str = "") -> str | None:
     match math:
         case m.Row(items):
             parts = [as_runs(item, looks, level) for item in items]
+        case m.Scripts() if primed(math) != math:
+            return as_runs(primed(math), looks, level)
         case m.Scripts(base, lower, upper) if not level and not (lower and upper):
             place = f'<w:vertAlign w:val="{"subscript" if lower else "superscript"}"/>'
-            script = lower or upper or m.Row(())
-            raised = "" if script == m.Sign("′") else place
-            parts = [as_runs(base, looks), as_runs(script, looks, raised)]
+            parts = [as_runs(base, looks), as_runs(lower or upper or m.Row(()), looks, place)]
         case m.Strong(body):
             return as_runs(body, _STRONG, level)
         case m.Letters(text):
@@ -101,6 +102,8 @@ def _item(math: m.Math, strong: bool) -> str:
             return omml(math, strong)
         case m.Fraction(above, below):
             return _object("f", "", strong, num=above, den=below)
+        case m.Scripts() if primed(math) != math:
+            return omml(primed(math), strong)
         case m.Scripts(base, lower, upper):
             given = {place: x for place, x in (("sub", lower), ("sup", upper)) if x}
             name = "s" + "".join(map(str.capitalize, given))

@@ -96,6 +96,14 @@ class Printer(ABC):
     def marked(self, content: str, mark: Mark) -> str: ...
 
 
+def primed(math: m.Scripts) -> Math:
+    """With its primes beside the base. Word's and browsers' fonts raise them by themselves."""
+    if not math.upper or set(m.items_of(math.upper)) != {m.Sign("′")}:
+        return math
+    base = m.row(math.base, math.upper)
+    return m.Scripts(base, math.lower) if math.lower else base
+
+
 def as_number(line: Math) -> str:
     """The text of a formula that is only a number, which is far quicker to set; else nothing."""
     if all(isinstance(item, m.Digits) or item == m.MINUS for item in m.items_of(line)):

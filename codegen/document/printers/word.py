@@ -162,8 +162,8 @@ class Word(Printer):
             repeated = "<w:tblHeader/>" if table.header and not number else ""
             return f"<w:tr><w:trPr><w:cantSplit/>{repeated}</w:trPr>{''.join(printed)}</w:tr>"
 
-        caption = (
-            _paragraph("Caption", self.text(table.caption), _KEEP) if table.caption else _SPACER
+        caption = _paragraph(
+            "Caption" if table.caption else "Spacer", self.text(table.caption), _KEEP
         )
         lines = (line(number, cells) for number, cells in enumerate(rows))
         return caption + self._grid("Listing", widths, lines, bool(table.header)) + _SPACER
