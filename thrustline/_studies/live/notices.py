@@ -18,11 +18,11 @@ _WORSE = 0.02  # by this share, a warning of the fixed loads is told again
 class Notices:
     """A warning that shows the value that raised it names the worst placement, others the first."""
 
-    def __init__(self, spec: Spec, traffic: Traffic, base: Any) -> None:
+    def __init__(self, spec: Spec, traffic: Traffic, *fixed: Any) -> None:
         self._traffic, self._grounds = traffic, spec.grounds
         self.told: dict[str, str] = {}
         self._worst: dict[str, float] = {}
-        for notice in base.notices():
+        for notice in (its for solution in fixed for its in solution.notices()):
             severity = float(self._severity(notice))
             self._worst[notice.text] = severity + _WORSE * abs(severity)
 

@@ -143,20 +143,24 @@ class Traffic:
     def effects(self, lines: Lines, rows: Array, which: Array | None = None) -> Array:
         """What each placement gives by its own line, or by the one that `which` names."""
         x, y, own = lines.x, lines.y, np.arange(len(rows)) if which is None else which
-        areas = np.pad(np.diff(x)[:, None] * (y[1:] + y[:-1]) / 2, ((1, 0), (0, 0))).cumsum(axis=0)
+        steps = np.diff(x)[:, None]
+        slopes, trapezia = np.diff(y, axis=0) / steps, steps * (y[1:] + y[:-1]) / 2
+        areas = trapezia.cumsum(axis=0) - trapezia
 
-        def ordinate_and_area(at: Array) -> tuple[Array, Array]:
-            k = np.clip(np.searchsorted(x, at) - 1, 0, len(x) - 2)
-            there = y[k, own] + (y[k + 1, own] - y[k, own]) * (at - x[k]) / (x[k + 1] - x[k])
-            return there, areas[k, own] + (at - x[k]) * (y[k, own] + there) / 2
+        def located(at: Array) -> tuple[Array, Array]:
+            """The entry for the interval of each position, and how far into that it lies."""
+            k = np.searchsorted(x[1:-1], at)
+            return k * y.shape[1] + own, at - x[k]
 
         effect = np.zeros(len(rows))
         for load in self.loads(rows):
             if load["kind"] == "point":
-                effect += load["force"] * ordinate_and_area(load["at"] + np.zeros(len(rows)))[0]
-            else:
-                start, end = (ordinate_and_area(load[key])[1] for key in ("from", "to"))
-                effect += load["intensity"] * (end - start)
+                k, into = located(load["at"])
+                effect += load["force"] * (y.take(k) + slopes.take(k) * into)
+                continue
+            for sign, (k, into) in ((-1, located(load["from"])), (1, located(load["to"]))):
+                area = areas.take(k) + into * (y.take(k) + slopes.take(k) * into / 2)
+                effect += sign * load["intensity"] * area
         return effect
 
     def worst(self, lines: Lines, signs: tuple[int, ...] = (1,)) -> Array:

@@ -41,7 +41,7 @@ class Record:
         self.values = np.concatenate([values, -values])
         self.rows = traffic.rows(heading=np.zeros(2 * self.size))
         self._accompanying = np.tile(values[self._single_entries], (2 * self.size, 1))
-        self.notices = notices or Notices(bridge.spec, traffic, base)
+        self.notices = notices or Notices(bridge.spec, traffic, bridge.base, base)
         self._from_trial = np.zeros(2 * self.size, dtype=bool)
         self.mild = False  # whether a search found that influence lines place the load well
 

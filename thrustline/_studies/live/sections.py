@@ -148,7 +148,8 @@ class Sweep:
         for zoom in range(_ZOOMS + 1):
             line, crest, drop = _crests(values, signs, size)
             np.maximum.at(heights, signs[line], values[line, crest])
-            at_end = (zoom > 0) & (shares[line, crest] % 1 == 0)
+            # A crest at an end stays there, but a train's place takes one more zoom to settle.
+            at_end = (zoom > bool(self.traffic.live.axles)) & (shares[line, crest] % 1 == 0)
             done = (drop <= _FLAT * size) | at_end | (zoom == _ZOOMS)
             found.append(rows[line, crest][done])
             if done.all():
