@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
     from .studies import Study
 
-_TABLES = ("title", "project", "loads", LIVE, "combinations")
+_TABLES = ("title", "project", "notes", "loads", LIVE, "combinations")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +55,7 @@ class TheoryView:
     def case(self, /, **inputs: Any) -> Case:
         """One design, from SI numbers, text with units or Pint quantities.
 
-        `title`, `project`, `loads`, `live_load` and `combinations` are as in a case file.
+        `title`, `project`, `notes`, `loads`, `live_load` and `combinations` are as in a case file.
         """
         return self._case({}, inputs)
 

@@ -38,8 +38,12 @@ _SANDBOX = ImmutableSandboxedEnvironment(
 )
 OWN = _SANDBOX.overlay(loader=jinja2.FileSystemLoader(FOLDER))
 OWN.sandboxed = False
-_COMMENTS = {"tex": r"(?<!\\)%.*", "typ": r"(?<!:)//.*|/\*(?s:.*?)\*/"}
-_BODY = "THRUSTLINE-BODY"
+# Comments, and as group 1 what may look like the start of one.
+_COMMENTS = {
+    "tex": r"(\\[\\%])|%.*",
+    "typ": r'("(?:\\.|[^"\\\n])*"|://)|//.*|/\*(?s:.*?)\*/',
+}
+_BODY = "\0body"  # which no text of a user's holds
 _TEX_ENDINGS = {
     **dict.fromkeys(("usepackage", "RequirePackage"), (".sty",)),
     **dict.fromkeys(("documentclass", "LoadClass", "LoadClassWithOptions"), (".cls",)),
@@ -87,9 +91,10 @@ class Template:
             lines = [f"line {self._jinja.get_corresponding_lineno(x)}: " for x in own]
             raise InputError(f"{self.path}: {''.join(lines[-1:])}{error}") from None
         text, accent = str(module), getattr(module, "accent", None)
-        acting = re.sub(_COMMENTS[self.language], "", text)
+        acting = re.sub(_COMMENTS[self.language], r"\1", text)
         if self.language == "tex":
             acting = acting.partition(r"\begin{document}")[2].partition(r"\end{document}")[0]
+        acting = re.sub(r'"(?:\\.|[^"\\\n])*"', "", acting) if self.language == "typ" else acting
         if acting.count(_BODY) != 1:
             where = r", after \begin{document}" if self.language == "tex" else ""
             raise InputError(f"{self.path}: a template must print << body >> once{where}")
@@ -97,7 +102,7 @@ class Template:
             raise InputError(f'{self.path}: accent: give six hexadecimal digits, as "17457A"')
 
         def placed(found: re.Match[str]) -> str:
-            return f"\n{values['body']}\n" if found[0] == _BODY else found[0]
+            return f"\n{values['body']}\n" if found[0] == _BODY else found[0].replace(_BODY, "")
 
         text = re.sub(f"{_COMMENTS[self.language]}|{_BODY}", placed, text)
         return text, accent and str(accent).lstrip("#").upper()
@@ -125,7 +130,7 @@ class Template:
 
     def _named(self, text: str, folder: str) -> Iterator[str]:
         """All that may be the name of a file."""
-        text = re.sub(_COMMENTS[self.language], "", text)
+        text = re.sub(_COMMENTS[self.language], r"\1", text)
         if self.language == "typ":
             for name in re.findall(r'"([^"\n]+)"', text):
                 yield name[1:] if name.startswith("/") else posixpath.join(folder, name)
