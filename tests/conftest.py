@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 
 # Small matrices only lose time on threads, and the tests may run in several processes.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Left to itself, the choice would depend on the clock. THRUSTLINE_BACKEND=c runs all tests in C.
+os.environ.setdefault("THRUSTLINE_BACKEND", "numpy")
 # A fault of our own must fail a test with its traceback.
 os.environ["THRUSTLINE_TRACEBACK"] = "1"
 

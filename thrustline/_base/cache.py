@@ -90,4 +90,8 @@ def hash_of(*folders: Path) -> str:
         for name in names
         if not name.endswith((".csv", ".md")) and not folder.endswith("__pycache__")
     }
-    return digest(b"\0".join(Path(file).read_bytes() for file in sorted(files)))
+    contents = []
+    for name in sorted(files):
+        with open(name, "rb", buffering=0) as file:  # noqa: PTH123 (a Path takes twice as long)
+            contents.append(file.read())
+    return digest(b"\0".join(contents))

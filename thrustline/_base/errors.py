@@ -18,6 +18,10 @@ class StaleSolverError(InputError):
     """A cached solver turned out not to be that of its derivation, and has been discarded."""
 
 
+class BackendError(ThrustlineError):
+    """The back end that was asked for cannot run. It is the fault of no design."""
+
+
 class DerivationError(ThrustlineError):
     """A derivation file is wrong."""
 

@@ -1,5 +1,7 @@
 """The `thrustline` command. Each subcommand is the function `command` of its own file."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -42,6 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that scratch files go too
         tune_for_sympy()
+        atexit.register(gc.freeze)  # a last collection would only delay the end
     try:
         command = _plain_solve(words) or partial(
             _application(words[:1]), words or ["--help"], prog_name="thrustline"
