@@ -96,9 +96,10 @@ def _rising(x: Array) -> Array:
 def _combined(
     design: Design, x: sp.Expr, formula: sp.Expr, courses: dict[sp.Expr, Course], entries: Array
 ) -> Course | None:
-    grid = np.unique(np.concatenate([own for own, _ in courses.values()]))
+    grid = np.concatenate([own for own, _ in courses.values()])
     hair = 1e-9 * np.ptp(grid)
-    grid = np.union1d(grid - hair, grid + hair)
+    twice = np.concatenate([own[1:][np.diff(own) < hair] for own, _ in courses.values()])
+    grid = np.union1d(grid, [twice - hair, twice + hair])
     given = {entry: np.interp(grid, _rising(own), y) for entry, (own, y) in courses.items()}
     stand_ins = {entry: sp.Dummy(real=True) for entry in [*given, x]}
     formula = formula.xreplace(stand_ins)

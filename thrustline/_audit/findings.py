@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from thrustline._base.spec import Choice
+from thrustline.codegen.document.blocks import Project
 from thrustline.codegen.document.maths import Math
 
 Verdict = Literal["agrees", "erratum", "unexplained"]
@@ -118,6 +119,7 @@ class Outcome:
     findings: list[Finding] = field(default_factory=list)
     omissions: list[Omission] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    project: Project = field(default_factory=Project)
 
     @property
     def passed(self) -> bool:

@@ -58,6 +58,7 @@ def run_audit(sources: Sequence[Source], progress: _Progress = _silent) -> Outco
         [finding for part in done for finding in part.findings],
         [omission for part in done for omission in part.omissions],
         list(dict.fromkeys(warning for part in done for warning in part.warnings)),
+        done[0].project,
     )
 
 

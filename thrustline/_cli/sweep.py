@@ -1,6 +1,7 @@
 """`thrustline sweep`."""
 
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -19,12 +20,15 @@ from thrustline._studies.sweep.run import open_sweep
 from thrustline._studies.sweep.solving import CHECK_FAILED, GRADES
 
 from . import options
+from .report import Detail
 from .terminal import fail_on, say, warn
 
 
 def command(
     path: options.CaseFile,
-    output: Annotated[Path, options.written("The results: .csv or .xlsx.")],
+    output: Annotated[
+        Path, options.written(f"A table (.csv or .xlsx), or a report: {options.DOCUMENTS}.")
+    ],
     table: Annotated[
         Path | None,
         typer.Argument(
@@ -60,6 +64,11 @@ def command(
         str | None,
         typer.Option(metavar="NAME", help="That of a CSV table that is not UTF-8, as cp1250."),
     ] = None,
+    detail: Detail = "calculation",
+    figures: options.Figures = 4,
+    paper: options.Paper = "a4",
+    engine: options.Engine = "auto",
+    template: options.Template = None,
 ) -> None:
     """Solve one design for each row of a table, or for each point of some ranges."""
     varied = options.pairs("--vary", vary)
@@ -67,7 +76,17 @@ def command(
         raise InputError('give a TABLE, or a range such as --vary "span=40 m:80 m:5"')
     if len(varied) < len(vary or ()):
         raise InputError("--vary: a name is given twice")
-    check_table_path(output)
+    ending = output.suffix.lower()
+    as_table = ending in (".csv", ".xlsx")
+    if not as_table and ending not in re.findall(r"\.\w+", options.DOCUMENTS):
+        raise InputError(
+            f"{output}: the name of a table must end in .csv or .xlsx, and that of a report in "
+            f"{options.DOCUMENTS}"
+        )
+    if as_table and (
+        template or (detail, figures, paper, engine) != ("calculation", 4, "a4", "auto")
+    ):
+        warn([f"{output}: a table takes none of a report's options, so they have no effect"])
     if plot and os.path.realpath(plot) == os.path.realpath(output):
         raise InputError(f"{plot}: the plot and the table need files of their own")
     request = options.case_request(path, assume, changes, units, combination)
@@ -75,11 +94,28 @@ def command(
     with open_sweep(request, chosen, table, varied, keep or (), Reading(sheet, encoding)) as sweep:
         for written in (output, plot):
             options.refuse_overwriting(written, table, *sweep.case.files)
-        check_table_path(output, sweep.count)
-        sample = Sample(plot, sweep.count) if plot else None
-        with _progress(sweep.count) as advance:
-            grades = sweep.write(output, MARKS.get(decimal or ""), advance, sample)
-    warn(sweep.warnings)
+        sample, doubts = Sample(plot, sweep.count) if plot else None, []
+        if as_table:
+            check_table_path(output, sweep.count)
+            with _progress(sweep.count) as advance:
+                batches = sweep.batches(MARKS.get(decimal or ""), advance, sample)
+                grades = sweep.write(output, batches)
+        else:
+            from thrustline._studies.destination import Destination
+            from thrustline._studies.sweep.ranking import Ranking
+            from thrustline._studies.sweep.report import write_sweep
+            from thrustline.codegen.document.options import Options
+
+            destination = Destination(output, Options(paper, engine, template), sweep.case)
+            ranking = Ranking(sweep)
+            with _progress(sweep.count) as advance:
+                for batch in sweep.batches(MARKS.get(decimal or ""), advance, sample):
+                    ranking.add(batch)
+            grades, doubts = (
+                ranking.grades,
+                write_sweep(ranking, destination, detail, units, figures),
+            )
+    warn([*sweep.warnings, *doubts])
     counts = ", ".join(f"{grades[grade]} {GRADES[grade]}" for grade in sorted(grades))
     say("\n".join([f"Wrote {output}: {counts}", *sweep.left_out]))
     if sample:

@@ -47,7 +47,7 @@ class Destination:
         mistakes, pictures = Mistakes(case.path), {}
         for key, file in case.images.items():
             with mistakes.at(key):
-                pictures[key], own = _picture(file)
+                pictures[key], own = picture_in(file)
                 self.hash = digest(self.hash + own)[:16]
         mistakes.raise_any()
         keys = ("project", "company", "number", "author", "checker", "date", "revision")
@@ -59,7 +59,7 @@ class Destination:
                 self.notes.append(d.Figure(pictures[f"notes[{number}].image"], note.caption))
 
 
-def _picture(file: Path) -> tuple[d.Picture, str]:
+def picture_in(file: Path) -> tuple[d.Picture, str]:
     """With the digest of the file."""
     from thrustline.codegen.document.images import picture_of
 

@@ -13,8 +13,10 @@ from sympy.core.function import AppliedUndef
 
 from thrustline._base.errors import InputError
 from thrustline._base.text import headed
-from thrustline._base.typed_text import printable
+from thrustline._base.typed_text import one_of, printable
+from thrustline._studies.destination import picture_in
 from thrustline.codegen.analysis.evaluate import Evaluator
+from thrustline.codegen.document.blocks import Project
 from thrustline.codegen.document.maths import Word
 from thrustline.vocabulary._sight import seeing_through
 
@@ -41,6 +43,13 @@ class Audit(entries.Audit):
     See docs/auditing.md. `derived` and each of `given` is a quantity with the unit in which the
     text, function or workbook counts it, as `(l, "mm")`. A pure number needs no unit.
     """
+
+    def project(self, *, logo: str | Path = "", **fields: object) -> None:
+        """Fill the report's title block, with the keys of a case file's `[project]`."""
+        keys = [key for key in vars(Project()) if key != "logo"]
+        texts = {one_of(key, keys, "key"): str(value)[:1000] for key, value in fields.items()}
+        picture = picture_in(self._session.folder / logo)[0] if logo else None
+        self._session.outcome.project = Project(**texts, logo=picture)
 
     @seeing_through(None)
     def text(

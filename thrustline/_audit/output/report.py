@@ -1,8 +1,11 @@
 """The audit and the trace as documents."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from typing import Any
 
+from thrustline._base import __version__
+from thrustline._base.spec import spell
 from thrustline.codegen.document.blocks import (
     Block,
     Document,
@@ -10,11 +13,15 @@ from thrustline.codegen.document.blocks import (
     Heading,
     Notice,
     Paragraph,
+    Project,
     Step,
     Table,
 )
-from thrustline.codegen.document.maths import SPACE, Word, row
+from thrustline.codegen.document.maths import SPACE, Math, Word, row
+from thrustline.codegen.document.symbols import GREEK, symbol
 from thrustline.codegen.document.text import Mark, Marked, Text
+from thrustline.codegen.report.sentences import filled, listed
+from thrustline.codegen.report.wording import prose
 
 from ..findings import CAVEAT, SOLUTION, Finding, Outcome
 from ..trace import Trace
@@ -22,13 +29,17 @@ from . import wording
 
 _MARKS: dict[str, Mark] = {"agrees": "good", "erratum": "note", "unexplained": "bad"}
 _MOST_COLUMNS = 13
+_BASE = rf"(?:Delta )?(?:{'|'.join(GREEK)}|[^\W\d_]{{1,2}})'*"
+_INDEX = r"\[[\w +,-]{1,12}\]"
+_SCRIPTED = rf"{_BASE}(?:_(?:\{{[\w=,]+\}}|[^\W_]{{1,4}}(?!\w|\.\w))(?:{_INDEX})?|{_INDEX})"
+_PROGRAM = f"Thrustline {__version__}"
 
 
 def audit_document(outcome: Outcome) -> Document:
     blocks: list[Block] = [
         Notice(wording.conclusion(outcome), "good" if outcome.passed else "bad"),
-        *_counts(wording.summary_rows(outcome), "llrrrr"),
-        *_counts(wording.dimension_rows(outcome), "lrrrr"),
+        *_counts(outcome, wording.summary_rows(outcome), "llrrrr"),
+        *_counts(outcome, wording.dimension_rows(outcome), "lrrrr"),
         Paragraph(
             "A formula is proved by algebra where that is quick (symbolic), and otherwise "
             "evaluated at seeded points in high precision (numeric). Numbers are compared with the "
@@ -41,29 +52,67 @@ def audit_document(outcome: Outcome) -> Document:
         blocks += [Paragraph(Marked(text, "quiet")) for text in outcome.references[theory]]
         for section in (_dimensions, _formulas, _tables, _numbers, _omissions):
             blocks += section(outcome, theory)
-    theories = ", ".join(outcome.titles)
-    return Document("Audit of printed formulas and tables", blocks, theories, header="Audit")
+    title, theories = "Audit of printed formulas and tables", "; ".join(outcome.titles.values())
+    header = " · ".join(filter(None, [outcome.project.name, "Audit"]))
+    return Document(title, blocks, theories, (), header, _PROGRAM, outcome.project)
 
 
 def trace_document(trace: Trace) -> Document:
     blocks: list[Block] = [Paragraph(["Lines are those of ", Marked(trace.command, "code"), "."])]
     for number, link in enumerate(trace.links, start=1):
         step = link.equation
-        blocks.append(Step(str(number), step.words or step.name, step.source))
+        blocks.append(Step(str(number), prose(trace.model, step.words or step.name), step.source))
         blocks += [Equation([formula]) for formula in step.typeset]
         lines: list[list[Text]] = [[str(n), Marked(code, "code")] for n, code in link.code.items()]
         if lines:
             blocks.append(Table(["line", f"generated from {link.origin}"], lines, "rl", wide=True))
         else:
             blocks.append(Paragraph(Marked(f"{link.origin}. {link.note}", "quiet")))
-    blocks.append(Paragraph(f"Inputs: {', '.join(trace.inputs) or 'none'}."))
+    specs = [trace.model.inputs[name] for name in trace.inputs]
+    inputs: list[list[Text]] = [
+        [prose(trace.model, spec.meaning), symbol(spec.symbol), Marked(name, "code")]
+        for name, spec in zip(trace.inputs, specs, strict=True)
+    ]
+    blocks.append(Table(["Input", "Symbol", "Name"], inputs, wide=True))
     blocks += [Paragraph(Marked(text, "quiet")) for text in trace.model.references.values()]
-    return Document(f"Trace of {trace.result}", blocks, trace.model.title, header=trace.theory)
+    subtitle = f"{trace.model.title.removesuffix('.')}. {trace.model.results[trace.result].meaning}"
+    title = f"Trace of {trace.result}"
+    return Document(title, blocks, subtitle, (), trace.model.title, _PROGRAM, Project())
 
 
-def _counts(table: list[list[str]], alignment: str) -> Iterator[Block]:
+def _typeset(text: str, symbols: Collection[str] = ()) -> Text:
+    """With what is plainly a symbol typeset, as M_0 or EJ[m], and these where a value follows."""
+    names = "|".join(map(re.escape, sorted(filter(None, symbols), key=len, reverse=True)))
+    valued = rf"(?:{names or '(?!)'})(?= =)|(?:[a-zA-Z]|EJ|{'|'.join(GREEK)})(?= from [-−\d])"
+    parts = re.split(rf"(?<![\w'/.\\])({_SCRIPTED}|{valued})", text)
+
+    def one(name: str) -> Math:
+        name, _, index = re.sub(r"[{}\]]", "", name).partition("[")
+        return symbol(name, [symbol(index.replace(" ", ""))] if index.strip() else ())
+
+    return [one(part) if place % 2 else part for place, part in enumerate(parts)]
+
+
+def _named(key: str) -> Text:
+    """A table's key, which is a symbol or some words."""
+    words = all(len(word) > 2 and word.islower() for word in re.split("[_ ]", key))
+    return key.replace("_", " ") if words and key not in GREEK else symbol(key)
+
+
+def _conditions(finding: Finding) -> Text:
+    chosen = (finding.assumptions or {}).items()
+    return listed([
+        *(f"{name.replace('_', ' ')}: {spell(choice)}" for name, choice in chosen),
+        *([symbol(name), " ", given] for name, given in (finding.where or {}).items()),
+    ])  # fmt: skip
+
+
+def _counts(outcome: Outcome, table: list[list[str]], alignment: str) -> Iterator[Block]:
     header, *rows = table
-    marked = [[*rest, last if last == "0" else Marked(last, "bad")] for *rest, last in rows]
+    marked: list[list[Text]] = [
+        [outcome.titles.get(theory, ""), *rest, last if last == "0" else Marked(last, "bad")]
+        for theory, *rest, last in rows
+    ]
     if rows:
         yield Table(header, marked, alignment)
 
@@ -94,7 +143,7 @@ def _formulas(outcome: Outcome, theory: str) -> Iterator[Block]:
             yield Heading(heading, 2)
         for number, finding in enumerate(findings, start=1):
             word = "" if finding.verdict == "agrees" else finding.standing
-            yield Step(str(number), Marked(wording.title(finding), "strong"), word)
+            yield Step(str(number), Marked(_typeset(wording.title(finding)), "strong"), word)
             yield from _formula(finding)
     if constants := wording.rounded(found):
         yield Heading("Formulas that agree only with a rounded constant", 2)
@@ -102,7 +151,7 @@ def _formulas(outcome: Outcome, theory: str) -> Iterator[Block]:
     if branches := wording.unreached(found):
         yield Heading("Branches not reached", 2)
         yield Paragraph(wording.UNREACHED, leads=True)
-        yield Table(["source", "branch"], branches, "ll")
+        yield Table(["source", "branch"], [[*map(_typeset, x)] for x in branches], "ll")
     if found:
         yield Heading("All formulas", 2)
         rows = [[f.source, _subject(f), wording.method(f), _verdict(f)] for f in found]
@@ -110,28 +159,36 @@ def _formulas(outcome: Outcome, theory: str) -> Iterator[Block]:
 
 
 def _subject(finding: Finding) -> Text:
-    conditions = wording.conditions(finding).replace(" = ", "=")
+    conditions = finding.assumptions or finding.where
     return [
-        finding.about or finding.check,
-        Marked(f" ({conditions})" if conditions else "", "quiet"),
-        Marked(f" — {finding.covered}" if finding.covered else "", "quiet"),
+        _typeset(finding.about or finding.check),
+        Marked([" (", _conditions(finding), ")"] if conditions else "", "quiet"),
+        Marked([" — ", _covered(finding.covered)] if finding.covered else "", "quiet"),
     ]
+
+
+def _covered(text: str) -> Text:
+    text = re.sub(r"(?<=m)\^([234])", lambda power: "²³⁴"[int(power[1]) - 2], text)
+    return _typeset(text.replace("*", "·"))
 
 
 def _formula(finding: Finding) -> Iterator[Block]:
     for label, form in finding.forms.items():
         yield Equation([row(Word(f"{label}:"), SPACE, SPACE, form)])
-    notes = ["It is tried on the theory's solution."] if finding.derived == SOLUTION else []
+    notes: list[Text] = ["It is tried on the theory's solution."] * (finding.derived == SOLUTION)
     if finding.check == "approximation":
-        notes.append(f"With {wording.conditions(finding)}: {wording.method(finding)}.")
+        words, method = "With {conditions}: {method}.", wording.method(finding)
+        notes.append(filled(words, conditions=_conditions(finding), method=method))
     if finding.verdict != "agrees" and finding.counterexample:
         units = "in SI units where none is given" if finding.units else "in SI units"
-        notes.append(f"Counterexample, {units}: {wording.counterexample(finding)}.")
+        sentence = f"Counterexample, {units}: {wording.counterexample(finding)}."
+        notes.append(_typeset(sentence, finding.counterexample["at"]))
     if notes:
-        yield Paragraph(Marked(" ".join(notes), "quiet"), leads=finding.verdict != "agrees")
+        yield Paragraph(Marked(listed(notes, " "), "quiet"), leads=finding.verdict != "agrees")
     if finding.verdict != "agrees":
         reason = wording.remark(finding) or "No reason is recorded."
-        yield Notice(" ".join(filter(None, [reason, finding.diagnosis])), _MARKS[finding.verdict])
+        said = " ".join(filter(None, [reason, finding.diagnosis]))
+        yield Notice(_typeset(said), _MARKS[finding.verdict])
 
 
 def _tables(outcome: Outcome, theory: str) -> Iterator[Block]:
@@ -140,16 +197,19 @@ def _tables(outcome: Outcome, theory: str) -> Iterator[Block]:
         yield Heading(f"{first.source} ({name})" if name != first.source else first.source, 2)
         about = f"{first.about[0].upper()}{first.about[1:].rstrip('.')}. " if first.about else ""
         marked = f"{len(wrong)} differing and marked" if wrong else "none differing"
-        yield Paragraph(f"{about}As printed: {len(cells)} cells, {marked}.", leads=True)
+        yield Paragraph([_typeset(about), f"As printed: {len(cells)} cells, {marked}."], leads=True)
         yield _grid([cell for cell in cells if cell.printed])
         if wrong:
             rows = [
-                [wording.cell(f).replace(" = ", " "), *_values(f), _verdict(f), wording.remark(f)]
-                for f in wrong
+                [_cell(f), *_values(f), _verdict(f), _typeset(wording.remark(f))] for f in wrong
             ]
             yield Table(
                 ["cell", "printed", "derived", "verdict", "reason"], rows, "lrrll", wide=True
             )
+
+
+def _cell(finding: Finding) -> Text:
+    return listed([[_named(key), f" {value}"] for key, value in (finding.cell or {}).items()])
 
 
 def _grid(cells: list[Finding]) -> Table:
@@ -170,8 +230,9 @@ def _grid(cells: list[Finding]) -> Table:
             rows.append(
                 [*map(str, place), *(_printed(*found) if found else "" for found in entries)]
             )
-    caption = f"Columns: {across}" if across else ""
-    return Table([*down, *map(str, columns)], rows, "l" * len(down) + "r" * len(columns), caption)
+    caption = filled("Columns: {key}", key=_named(across)) if across else ""
+    header = [*map(_named, down), *map(str, columns)]
+    return Table(header, rows, "l" * len(down) + "r" * len(columns), caption)
 
 
 def _numbers(outcome: Outcome, theory: str) -> Iterator[Block]:
@@ -189,23 +250,28 @@ def _numbers(outcome: Outcome, theory: str) -> Iterator[Block]:
             yield from _by_reason(wrong)
     if sound := [finding for finding in found if finding.verdict == "agrees"]:
         yield Heading("Worked examples and claims that agree", 2)
-        rows = [[wording.title(finding), *_values(finding)] for finding in sound]
+        rows = [[_typeset(wording.title(finding)), *_values(finding)] for finding in sound]
         yield Table(["source", "printed", "derived"], rows, "lrr", wide=True)
 
 
 def _by_reason(found: list[Finding]) -> Iterator[Block]:
     for reason, alike in wording.sharing_reasons(found).items():
         header = ["source", "printed", "derived", *([] if reason else ["reason"])]
-        rows = [[wording.title(f), *_values(f), wording.remark(f)][: len(header)] for f in alike]
+        rows = [
+            [_typeset(wording.title(f)), *_values(f), _typeset(wording.remark(f))][: len(header)]
+            for f in alike
+        ]
         if reason:
-            yield Paragraph(reason, leads=True)
+            yield Paragraph(_typeset(reason), leads=True)
         yield Table(header, rows, "lrrl"[: len(header)], wide=True)
 
 
 def _omissions(outcome: Outcome, theory: str) -> Iterator[Block]:
     if omitted := outcome.omitted(theory):
         yield Heading("Not audited", 2)
-        yield Table(["source", "why"], [[o.source, o.reason] for o in omitted], "ll", wide=True)
+        yield Table(
+            ["source", "why"], [[o.source, _typeset(o.reason)] for o in omitted], "ll", wide=True
+        )
 
 
 def _values(finding: Finding) -> list[Text]:
@@ -222,9 +288,15 @@ def _minus(number: str) -> str:
 
 def _printed(finding: Finding) -> Text:
     text = _minus(finding.printed)
-    return text if finding.verdict == "agrees" else Marked(text, _MARKS[finding.verdict])
+    return text if finding.verdict == "agrees" else _marked(text, finding)
 
 
 def _verdict(finding: Finding) -> Text:
     word = finding.standing
-    return word if word == "agrees" else Marked(word, _MARKS[finding.verdict])
+    return word if word == "agrees" else _marked(word, finding)
+
+
+def _marked(text: str, finding: Finding) -> Text:
+    """A slip is bold as well as tinted, for print without colour."""
+    mark = _MARKS[finding.verdict]
+    return Marked(Marked(text, "strong") if mark == "note" else text, mark)

@@ -1,13 +1,13 @@
 """A whole sweep: from the table and ranges to the output file."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,10 +30,19 @@ from .solving import BAD_INPUT, NO_SOLUTION, Output, Solved, Variant, outputs_of
 Variants = dict[Choices, Variant | str]
 
 
+class Batch(NamedTuple):
+    """Some designs: each column as it is shown, those that are read, and the results."""
+
+    shown: list[Sequence[object]]
+    cells: dict[Column, Cells]
+    solved: Solved
+
+
 @dataclass(frozen=True)
 class Sweep:
     """The designs to solve. `columns` has None for each of `headers` that is only copied."""
 
+    request: Request
     case: CaseData
     variants: Variants
     headers: list[str]
@@ -44,47 +53,58 @@ class Sweep:
     warnings: list[str]
 
     @property
+    def valid(self) -> list[Variant]:
+        return [its for its in self.variants.values() if isinstance(its, Variant)]
+
+    @property
+    def outputs(self) -> list[Output]:
+        return list(dict.fromkeys(output for its in self.valid for output in its.outputs))
+
+    @property
     def left_out(self) -> list[str]:
         """What the columns of extremes miss, by the theory's own word."""
         notes: dict[str, dict[str, None]] = defaultdict(dict)
-        for variant in (its for its in self.variants.values() if isinstance(its, Variant)):
+        for variant in self.valid:
             for output in variant.outputs:
                 if note := variant.case.spec.results[output.result].left_out:
                     notes[note][output.result] = None
         return [f"max and min of {', '.join(names)}: {note}" for note, names in notes.items()]
 
-    def write(
-        self, path: Path, decimal: str | None, advance: Callable[[int], None], sample: Sample | None
-    ) -> Counter[int]:
-        """Solve and write all rows, and count those of each grade."""
+    def batches(
+        self, decimal: str | None, advance: Callable[[int], None], sample: Sample | None
+    ) -> Iterator[Batch]:
+        """Solve all rows."""
         decimal = decimal or (self.rows.marks.decimal if self.rows else None)
-        valid = [its for its in self.variants.values() if isinstance(its, Variant)]
-        outputs = list(dict.fromkeys(output for its in valid for output in its.outputs))
+        for block in blocks(self.rows, self.ranges):
+            solved, shown, cells = Solved(self.outputs, len(block)), [], {}
+            for column, typed in zip(self.columns, block.columns, strict=True):
+                if column:
+                    cells[column] = column.read(typed, decimal, self.case.units)
+                shown.append(cells[column].shown if column else typed)
+            for row, (grade, cause) in block.flags.items():
+                solved.note(row, grade, cause)
+            for column, its in cells.items():
+                for row, cause in its.errors.items():
+                    solved.note(row, BAD_INPUT, f"{column.name}: {cause}")
+                if its.warning and not any(its.warning in known for known in self.warnings):
+                    self.warnings.append(f"column {column.header}: {its.warning}")
+            for rows in self._solve(cells, solved):
+                advance(rows)
+            if sample:
+                sample.add(cells, solved)
+            yield Batch(shown, cells, solved)
+
+    def write(self, path: Path, batches: Iterable[Batch]) -> Counter[int]:
+        """Write all rows as a table, and count those of each grade."""
         grades: Counter[int] = Counter()
-        without = self._without_live_load(valid)
+        without = self._without_live_load(self.valid)
         remark = ["without the live load"] if without else []
-        header = [*self.headers, *self._result_headers(outputs), *remark, "status"]
+        header = [*self.headers, *self._result_headers(self.outputs), *remark, "status"]
         with table_writer(path, header) as append:
-            for block in blocks(self.rows, self.ranges):
-                solved, shown, cells = Solved(outputs, len(block)), [], {}
-                for column, typed in zip(self.columns, block.columns, strict=True):
-                    if column:
-                        cells[column] = column.read(typed, decimal, self.case.units)
-                    shown.append(cells[column].shown if column else typed)
-                for row, (grade, cause) in block.flags.items():
-                    solved.note(row, grade, cause)
-                for column, its in cells.items():
-                    for row, cause in its.errors.items():
-                        solved.note(row, BAD_INPUT, f"{column.name}: {cause}")
-                    if its.warning and not any(its.warning in known for known in self.warnings):
-                        self.warnings.append(f"column {column.header}: {its.warning}")
-                for rows in self._solve(cells, solved):
-                    advance(rows)
-                named = [[without] * len(block)] if without else []
+            for shown, _, solved in batches:
+                named = [[without] * len(solved.grades)] if without else []
                 append([*shown, *self._result_columns(solved), *named, solved.statuses()])
                 grades.update(solved.grades.tolist())
-                if sample:
-                    sample.add(cells, solved)
         return grades
 
     def _solve(self, cells: Mapping[Column, Cells], solved: Solved) -> Iterator[int]:
@@ -194,6 +214,7 @@ def open_sweep(
                 mistakes.warn(column.name, "has no effect under these assumptions")
         of_cases = dict.fromkeys(warning for its in cases for warning in its.warnings)
         yield Sweep(
+            request,
             case,
             variants,
             [*headers, *(its.column.header for its in ranges)],
