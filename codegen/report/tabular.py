@@ -22,6 +22,7 @@ from thrustline.vocabulary._steps import Definition, Step
 from thrustline.vocabulary._tabular import Axis, Interpolation, Tabled, Tag
 
 from .design import Design
+from .formulas.acting import Acting
 from .formulas.substitution import Substitution
 from .listing import Column, columns_of, tables
 from .values import NO_VALUE
@@ -150,7 +151,10 @@ def _interpolation(
         terms = [model.expand(term, changes) for term in terms]
         return Terms(*terms) if terms[1:] else terms[0]
 
-    expr = in_piece(step.expr)
+    # Where no end value is held, the branches for that are left out.
+    inside = {Acting(design.values).in_row(step.expr, at) for at in places}
+    is_inside = len(inside) == 1 and all(x.has(a.share) for x in inside for a in its.axes)
+    expr = in_piece(inside.pop() if is_inside and not design.in_full else step.expr)
     shares = {
         model.quantity(axis.share): in_piece(model.definitions[axis.share.name].expr)
         for axis in its.axes
@@ -174,7 +178,9 @@ def _interpolation(
     if has_formula := design.in_full or (not is_straight if places else not plain):
         lines = [(quantity, expr), *shares.items()]
         sides = [m.row(design.formula(q.reference), m.EQUALS, design.formula(x)) for q, x in lines]
-        yield d.Equation([m.joined(sides, m.QUAD, m.Word("with"), m.SPACE)])
+        yield d.Equation([sides[0]])
+        if sides[1:]:
+            yield d.Equation([m.row(m.Word("with"), m.SPACE, m.joined(sides[1:], m.COMMA, m.QUAD))])
     rows = {round(design.values(its.axes[0].piece, at)) for at in plain}
     for at in places[:_MOST_CALLS]:
         starts = {axis.index: round(design.values(axis.piece, at)) for axis in its.axes}

@@ -20,13 +20,15 @@ from thrustline.vocabulary._steps import Critical
 
 from ..design import Design
 from ..formulas.acting import Acting
+from ..formulas.noise import spread
 from ..formulas.notation import negated, summed
-from ..formulas.substitution import MOST_FIGURES, enough_figures, kept
+from ..formulas.substitution import MOST_FIGURES, count_of_numbers, enough_figures, kept
 from ..listing import Cells, folded
 from ..values import NO_VALUE
 from .whole import Array, Entry, column_of, entries_of, factors_of, keys_of, matrix_of
 
-_MOST_UNKNOWNS, _MOST_LISTED = 300, 32
+_MOST_UNKNOWNS, _MOST_LISTED = 600, 32
+_LONGEST = 40  # numbers in the formula of a row that is printed
 _MOST_IN_A_LINE, _MOST_IN_A_TABLE = 8, 24  # terms of a row
 _SHIFT = 0.37  # any that is no eigenvalue, since the matrix without the parameter may be singular
 _AGREES, _ROUNDING = 1e-5, 1e-9
@@ -112,9 +114,12 @@ def _retraced(
     names = [design.at(model.quantity(step.unknowns[n]), at) for n, at in entries]
     parameter, used = design.formula(step.parameter), {k for side in factors for k in side}
     caption: list[d.Text] = [["The shape at the least value, in which ", names[row], " is 1."]]
-    listed = sorted(range(len(entries)), key=lambda k: (k not in used, -abs(shape[k])))
-    listed = [k for k in listed if shape[k] or written is products]
-    listed = sorted(listed[: _MOST_LISTED if count <= _MOST_IN_A_TABLE else _MOST_IN_A_LINE])
+    listed = [k for k in range(len(entries)) if shape[k] or written is products]
+    if len(listed) > _MOST_LISTED:  # those of the row, and some along the same unknown
+        along = [k for k in listed if entries[k].number == entries[row].number]
+        listed = sorted({*used, *spread(along, _MOST_LISTED - _MOST_IN_A_LINE)})
+    if count > _MOST_IN_A_TABLE:
+        listed = sorted(sorted(used, key=lambda k: -abs(shape[k]))[:_MOST_IN_A_LINE])
     if len(listed) < np.count_nonzero(shape):
         caption.append(f" Of its {len(entries)} entries, {len(listed)} are shown.")
     columns = [Cells("", [names[k] for k in listed])]
@@ -122,12 +127,16 @@ def _retraced(
     sums = (m.row(m.Big("∑"), m.Word(x), m.TIMES, m.Word("shape")) for x in ("fixed", "varying"))
     general: Sequence[m.Math] = [m.Fraction(*sums)]
     if written is products:
-        general = _solved_for_parameter(design, step, entries[row]) if step.worked else []
+        general = _solved_for_parameter(design, step, entries[row])
     elif count <= _MOST_IN_A_TABLE:
         for heading, side in zip(("fixed", "varying"), factors, strict=True):
             columns.append(Cells(heading, [shown(side[k]) if k in side else "0" for k in listed]))
     yield folded(columns, caption, "l" + "r" * (len(columns) - 1))
-    words = ["With this shape, every row gives the value back. The row of ", names[row], " gives:"]
+    words: list[d.Text] = [
+        "With this shape, each row that holds the value gives it back. That of ",
+        names[row],
+        " gives:",
+    ]
     if written is totals:
         words = ["An entry's factor in a row is a fixed part, less ", parameter,
                  " times a varying part. ", *words]  # fmt: skip
@@ -184,4 +193,6 @@ def _solved_for_parameter(design: Design, step: Critical, row: Entry) -> Sequenc
             if variable is not None and part != 0:
                 term = sp.Sum(term, (variable, *design.model.limits_of(variable)))
             sides[side] += term
+    if not step.worked and sum(map(count_of_numbers, sides)) > _LONGEST:
+        return []
     return [m.Fraction(*(design.formula(side, step.origin.written) for side in sides))]

@@ -133,8 +133,8 @@ class Acting:
                 ends = (lower, edge, upper)
                 if not edge.has(x) and all(a <= b <= c for a, b, c in self._each(ends, places)):
                     rest = _with(term, [sp.S.One if f == step else f for f in term.args])
-                    ends = ends[1:] if sense > 0 else ends[:2]
-                    return sp.S.One if term == step else rest, sp.Tuple(x, *ends)
+                    acting = (edge, upper) if sense > 0 else (lower, edge)
+                    return sp.S.One if term == step else rest, sp.Tuple(x, *acting)
         return term, limits
 
     def _widened(
