@@ -27,6 +27,7 @@ from thrustline.codegen.document.printers.output import write_document
 EXAMPLES = Path(__file__).parent.parent / "examples"
 # In points, each a little less than the page leaves: at the sides, and over the running lines.
 SIDE, TOP_AND_BOTTOM = 54, 24
+MOST_PAGES = {"surveyed-arch": 14}
 
 
 def document_of(path: Path) -> Document:
@@ -88,6 +89,8 @@ def main() -> int:
                 faults = make(document, pdf)
                 print(f"{'':40} {engine:8} {time.perf_counter() - start:5.1f} s", flush=True)
                 faults += margin_faults(pdf)
+                if (most := MOST_PAGES.get(case.stem)) and len(pages_of(pdf)) > most:
+                    faults.append(f"it has more than {most} pages")
                 print("".join(f"    {fault}\n" for fault in faults), end="")
                 failed |= bool(faults)
     return int(failed)

@@ -68,10 +68,8 @@ def test_each_detail_adds_to_the_one_before(tex):
     )
     assert first_chapter(summary) == first_chapter(derivation)
     assert summary.count("\\illustration") >= 3
-    assert all(
-        f"\\quad {h}}}" in calculation for h in ("Notation", "References", "Check of equilibrium")
-    )
-    assert "Influence line" in derivation
+    assert all(f"\\quad {h}}}" in calculation for h in ("References", "Check of equilibrium"))
+    assert "Influence line" in derivation and "\\quad Notation}" in derivation
 
 
 def test_a_failed_check_and_warnings_are_on_the_first_page(tex, write_case, capsys):
@@ -105,12 +103,12 @@ def test_a_system_that_only_a_balance_needs_is_solved_too(tex, write_case):
     t.solve([B, C], [Eq(B * l, point.sum(point.force * point.at)), Eq(B + C, whole)])
     t.balance("The reactions agree.", Eq(A, C))
     """
-    assert tex(write_case(point(10, 3), BEAM + more)).count("The two sides agree") == 2
+    assert "of their terms in (E1), (E2)." in tex(write_case(point(10, 3), BEAM + more))
 
 
 def test_a_kind_of_load_of_the_users_own_is_listed(tex, write_case):
     text = tex(write_case('[[loads]]\nkind = "gust"\npush = "1.25 kN"', BEAM))
-    assert "Force of a gust" in text and "${1.25}$" in text
+    assert "Force of a gust" in text and re.search(r"W=1\.25\\,\\\w+\{kN\}", text)
 
 
 def test_the_governing_combination_is_named_and_worked(tex, write_case):
@@ -131,7 +129,8 @@ def test_the_live_load_is_in_the_checks_and_the_figures(calculator, tex, write_c
     assert "1.167" in first_chapter(text) and "{350}" in first_chapter(text)
     assert "Envelope: Moment" in text and "Influence line: Moment" in text
     assert "Here without the live load" in text
-    moment, worst = calculator.worked_lines(text)[-2:]
+    moment, worst, governing = calculator.worked_lines(text)[-3:]
+    assert governing.is_right() and governing.printed == 350
     assert worst.is_right() and str(worst.printed) == "1.167"
     assert moment.is_right() and moment.printed == 350  # the check is traced back to the loads
 

@@ -74,7 +74,7 @@ def test_a_constant_with_a_unit_is_converted(tex, write_case):
 def test_a_parabolic_arch_under_full_load_has_no_moment(tex, write_case, hinges):
     text = tex(write_case(ARCH), "--assume", f"hinges={hinges}")
     assert r"\result{1440\,\mathrm{kN}}" in text
-    assert re.search(r"\$\{M\}\$ &  & \\markstrong\{\$\{0\}\$\} & .* everywhere", text)
+    assert re.search(r"\$\{M\}\$ & [^&]+ & \\markstrong\{\$\{0\}\$\} & everywhere", text)
     working = text.replace(r"\varepsilon =\result{1\cdot 10^{-12}}", "")
     assert re.findall(r"10\^\{-[1-9]\d\}|-0(?:\.0+)?(?![.\d])\}\$", working) == []
 

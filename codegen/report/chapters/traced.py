@@ -42,7 +42,7 @@ def between_entries(calculation: Calculation) -> Iterator[d.Block]:
         if peak.between is None or name not in design.model.courses:
             continue
         if not math.isclose(peak.value, design.result(name)[peak.entry], rel_tol=_ALIKE):
-            words = "The governing {symbol} lies between two entries, at {place}:"
+            words = "The governing {symbol} lies between two entries, at {place}."
             opening = filled(words, symbol=symbol(quantity.symbol), place=where(peak, name))
             yield from _passage(calculation, design, name, peak, opening, set())
 
