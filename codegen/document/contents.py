@@ -12,11 +12,11 @@ from .measure import text_width
 from .text import Text, pieces
 
 _LONG = 8  # pages
-_ENTRIES = 26  # a fifth of a page, in two columns; a longer document may have two for each page
+_ENTRIES = {1: 20, 2: 26}  # at most, by columns: under a third of a page for each 14 pages
 _LINE = 1.22  # ems from one line to the next
 
 
-def with_contents(blocks: Sequence[d.Block], paper: str) -> list[d.Block]:
+def with_contents(blocks: Sequence[d.Block], paper: str, columns: int = 2) -> list[d.Block]:
     """The contents follow the first chapter, or what stands before it, so that stays on page 1."""
     found = {k: block for k, block in enumerate(blocks) if isinstance(block, d.Heading)}
     place = next((k for k, heading in found.items() if k and heading.level == 1), None)
@@ -25,7 +25,7 @@ def with_contents(blocks: Sequence[d.Block], paper: str) -> list[d.Block]:
         return list(blocks)
     chapters = [k for k, heading in found.items() if heading.level == 1]
     numbered = [k for k, heading in found.items() if heading.level == 1 or heading.number]
-    most = max(_ENTRIES, 2 * length)
+    most = _ENTRIES[columns] * max(1, length / 14)
     listed = next((x for x in (list(found), numbered) if len(x) <= most), chapters)
     entries = {k: replace(found[k], anchor=f"section-{n}") for n, k in enumerate(listed, start=1)}
     whole = [entries.get(k, block) for k, block in enumerate(blocks)]
@@ -90,7 +90,7 @@ def _heights(block: d.Block, room: float) -> list[float]:
         case d.Figure(drawing, caption):
             return [drawing.height + text(caption) + 16]
         case d.Contents(entries):
-            return [28 + 11 * ceil(len(entries) / 2)]
+            return [24 + 10 * len(entries)]
     assert_never(block)
 
 

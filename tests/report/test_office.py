@@ -137,7 +137,7 @@ ORDER = {
     "rPr": "nor sty rStyle rFonts b i color sz szCs vertAlign lang",
     "tblPr": "tblStyle tblW tblBorders tblLayout tblCellMar tblLook",
     "tcPr": "tcW gridSpan tcBorders shd vAlign",
-    "sectPr": "headerReference footerReference type pgSz pgMar cols",
+    "sectPr": "headerReference footerReference pgSz pgMar",
     "style": "name basedOn next qFormat pPr rPr tblPr tblStylePr",
     "nary": "naryPr sub sup e",
     "sSubSup": "e sub sup",

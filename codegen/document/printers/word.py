@@ -34,11 +34,11 @@ class Word(Printer):
         """The same bytes for the same document."""
         self.ems /= _WIDER_FORMULAS
         self._count = 0  # of pictures and bookmarks, which each need a number of their own
-        blocks = with_contents(document.blocks, self.options.paper)
+        blocks = with_contents(document.blocks, self.options.paper, columns=1)
         figures = [x.drawing for x in blocks if isinstance(x, d.Figure)]
         self._drawn = iter(self._as_pictures([x for x in figures if isinstance(x, Drawing)]))
         page = Page(document, self.words)
-        body = [self._title_block(document, page), *map(self.block, blocks), self._section(1)]
+        body = [self._title_block(document, page), *map(self.block, blocks), self._section()]
         listed = any(isinstance(x, d.Contents) for x in blocks)
         parts = self.rendered(
             "word.xml", document=document, page=page, body="\n".join(body), listed=listed
@@ -204,9 +204,9 @@ class Word(Printer):
             logo = self._picture(page.logo, self.words.logo) if page.logo else ""
             left = _paragraph("Company", self.string(page.project.company))
             right = _paragraph("Company", logo, '<w:jc w:val="right"/>')
-            cells = map(self._cell, widths, (left, right), ['<w:vAlign w:val="center"/>'] * 2)
+            heads = map(self._cell, widths, (left, right), ['<w:vAlign w:val="center"/>'] * 2)
             parts.append(
-                self._grid("TableNormal", widths, [f"<w:tr>{''.join(cells)}</w:tr>"], False)
+                self._grid("TableNormal", widths, [f"<w:tr>{''.join(heads)}</w:tr>"], False)
             )
         parts.append(_paragraph("Title", self.string(document.title)))
         if document.subtitle:
@@ -228,7 +228,7 @@ class Word(Printer):
         return "".join(parts)
 
     def _contents(self, contents: d.Contents) -> str:
-        """A field in a section of two columns. Word renews it as the file is opened."""
+        """A field, which Word renews as the file is opened. LibreOffice sets it in no columns."""
         lines = []
         for entry, page in zip(contents.entries, contents.pages, strict=True):
             name = _bookmark(entry.anchor)
@@ -241,24 +241,20 @@ class Word(Printer):
         styles = (f"TOC{entry.level}" for entry in contents.entries)
         return "".join([
             _paragraph("TOCHeading", self.string(self.words.contents)),
-            _paragraph("Spacer", "", _KEEP + self._section(1)),
-            _SPACER,
             '<w:sdt><w:sdtPr><w:docPartObj><w:docPartGallery w:val="Table of Contents"/>'
             "<w:docPartUnique/></w:docPartObj></w:sdtPr><w:sdtContent>",
             *map(_paragraph, styles, lines),
             "</w:sdtContent></w:sdt>",
-            _SPACER,
-            _paragraph("Spacer", "", self._section(2)),
         ])  # fmt: skip
 
-    def _section(self, columns: int) -> str:
+    def _section(self) -> str:
         wide, high, side, edge = map(self.twips, (*self.size, layout.MARGIN, layout.HEAD_AND_FOOT))
         return (
             '<w:sectPr><w:headerReference w:type="default" r:id="header"/>'
-            '<w:footerReference w:type="default" r:id="footer"/><w:type w:val="continuous"/>'
+            '<w:footerReference w:type="default" r:id="footer"/>'
             f'<w:pgSz w:w="{wide}" w:h="{high}"/><w:pgMar w:top="{edge}" w:right="{side}" '
             f'w:bottom="{edge}" w:left="{side}" w:header="680" w:footer="620" w:gutter="0"/>'
-            f'<w:cols w:num="{columns}" w:space="400"/></w:sectPr>'
+            "</w:sectPr>"
         )
 
 
