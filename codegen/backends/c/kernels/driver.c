@@ -1,0 +1,100 @@
+/* Running the steps over a range of designs, block by block, and handing over the results. */
+
+/* `place` and `wants` are offsets in Steps. `needs` are optional inputs, and end in -1. */
+typedef struct {
+    const char *name;
+    Count place, wants;
+    int axes, further, message;
+    const int *needs;
+} ResultRule;
+
+COLD void set_up(Run *run) {
+    if (!run->problem || run->first < 0 || run->end < run->first)
+        BAD_INPUT(run, "problem", "give one, and a range of designs from 0 on");
+    ROOM(run, run->steps, 1)->run = run;
+    find_inputs(run);
+    find_loads(run);
+    ROOM(run, run->asked, run->problem->result_count);
+    for (Count k = 0; k < run->problem->result_count; k++) {
+        const char *name = run->problem->results[k].name;
+        const ResultRule *rule = RESULTS;
+        while (rule < RESULTS + RESULT_COUNT && !is_named(name, rule->name)) rule++;
+        if (rule == RESULTS + RESULT_COUNT)
+            BAD_INPUT(run, "results", "%s is no result of this theory", name ? name : "null");
+        for (const int *need = rule->needs; need && *need >= 0; need++)
+            if (!has_input(run, *need))
+                BAD_INPUT(run, INPUTS[*need].name, "is missing, and the result %s needs it", name);
+        MEMBER(run, char, rule->wants) = 1;
+        run->steps->further |= rule->further;
+        run->asked[k] = rule;
+    }
+    sizes(run->steps);
+}
+
+KERNEL Count entries_of(const Run *run, const ResultRule *rule) {
+    Count entries = 1;
+    for (int axis = 0; axis < rule->axes; axis++)
+        entries = product(entries, run->steps->shapes[rule - RESULTS][axis]);
+    return entries;
+}
+
+COLD void measure_results(Run *run) {
+    set_up(run);
+    for (Count k = 0; k < run->problem->result_count; k++) {
+        thrustline_result *result = &run->problem->results[k];
+        result->length = entries_of(run, run->asked[k]), result->axes = run->asked[k]->axes;
+        for (int axis = 0; axis < result->axes; axis++)
+            result->shape[axis] = not_negative(run->steps->shapes[run->asked[k] - RESULTS][axis]);
+    }
+}
+
+INLINE const Real *values_asked(const Run *run, Count k) {
+    const ResultRule *rule = run->asked[k];
+    return rule->axes ? MEMBER(run, Real *, rule->place) : &MEMBER(run, Real, rule->place);
+}
+
+/* Adding `blank` makes a failed design NaN, and turns -0 into 0. */
+INLINE void hand_over(const Run *run, const thrustline_result *result, const Real *values,
+                      Count entries, Real blank) {
+    const int packed = !result->stride && !result->step, designs = run->designs;
+    const Count stride = packed ? entries : result->stride, step = packed ? 1 : result->step;
+    for (Count entry = 0; entry < entries; entry++) {
+        double *to = result->values + run->first * stride + entry * step;
+        const Real x = values[entry] + blank;
+        if (stride == 1 && designs == LANES) memcpy(to, &x, sizeof x);
+        else for (int lane = 0; lane < designs; lane++) to[lane * stride] = x[lane];
+    }
+}
+
+KERNEL void solve_range(Run *run) {
+    set_up(run);
+    const thrustline_result *results = run->problem->results;
+    const Count asked = run->problem->result_count;
+    Count *entries = room(run, 0, asked, sizeof(Count));
+    for (Count k = 0; k < asked; k++) {
+        entries[k] = entries_of(run, run->asked[k]);
+        if (entries[k] > (!results[k].values ? 0 : results[k].length ? results[k].length : 1))
+            BAD_INPUT(run, "results", "%s needs room for %lld values", results[k].name, entries[k]);
+        if (entries[k] > 1 && results[k].stride && !results[k].step)
+            BAD_INPUT(run, "results", "%s has a stride, so it needs a step too", results[k].name);
+    }
+    Steps *my = run->steps;
+    const Mark empty = mark(run);
+    for (my->changed = ~0ULL; run->first < run->end; run->first += LANES) {
+        run->designs = run->end - run->first < LANES ? (int)(run->end - run->first) : LANES;
+        run->raised_count = 0, run->undecided = everywhere(0), my->differing = 0;
+        read_block(run, (my->changed & 3) != 0);
+        steps(my);
+        for (Count k = 0; k < asked; k++) {
+            const Real *values = values_asked(run, k);
+            Mask odd = everywhere(0);
+            for (Count entry = 0; entry < entries[k]; entry++) odd |= (Mask)(values[entry] * 0.0);
+            if (any(odd = IsNaN((Real)odd))) blame(run, run->asked[k]->message, odd);
+        }
+        blame(run, UNDECIDED_MESSAGE, run->undecided); /* last, since any other cause says more */
+        const Real blank = Where(hand_over_notices(run), all(NO_NUMBER), all(0));
+        for (Count k = 0; k < asked; k++) hand_over(run, &results[k], values_asked(run, k), entries[k], blank);
+        my->changed = run->raised_count ? 2 : 0;
+        release(run, empty);
+    }
+}

@@ -1,0 +1,152 @@
+"""Compiling a generated C file, calling it through ctypes, and holding it against NumPy."""
+
+import ctypes as c
+import shutil
+import subprocess
+from types import ModuleType, SimpleNamespace
+
+import numpy as np
+import pytest
+
+from thrustline._base.sources import locate
+from thrustline._base.spec import parameter
+from thrustline.codegen.analysis.derive import derive
+from thrustline.codegen.backends.c import emit_source
+from thrustline.codegen.backends.numpy import emit_module
+from thrustline.codegen.lower.courses import with_courses
+from thrustline.codegen.lower.schedule import schedule
+from thrustline.codegen.lower.specify import specify
+from thrustline.codegen.lower.trials import with_trials
+
+COMPILER = shutil.which("gcc") or shutil.which("clang")
+needs_compiler = pytest.mark.skipif(not COMPILER, reason="needs GCC or Clang")
+STRICT = ("-Wall", "-Wextra", "-Werror")
+
+
+def _structure(**fields):
+    return type("Structure", (c.Structure,), {"_fields_": list(fields.items())})
+
+
+COUNT, TEXT, ADDRESS = c.c_longlong, c.c_char_p, c.c_void_p
+Input = _structure(name=TEXT, values=ADDRESS, stride=COUNT, length=COUNT, step=COUNT)
+Load = _structure(kind=TEXT, keys=c.POINTER(Input), key_count=COUNT)
+Result = _structure(
+    name=TEXT, values=ADDRESS, length=COUNT, stride=COUNT, step=COUNT, axes=COUNT, shape=COUNT * 4
+)
+Problem = _structure(
+    inputs=c.POINTER(Input), input_count=COUNT, loads=c.POINTER(Load), load_count=COUNT,
+    results=c.POINTER(Result), result_count=COUNT, status=ADDRESS, flags=ADDRESS,
+)  # fmt: skip
+Notice = _structure(
+    design=COUNT, status=COUNT, message=COUNT, load=COUNT, key=TEXT, values=c.c_double * 16
+)
+Report = _structure(
+    notices=c.POINTER(Notice), room=COUNT, count=COUNT, length=c.c_double,
+    key=c.c_char * 120, cause=c.c_char * 392,
+)  # fmt: skip
+
+
+class Twins:
+    """One theory from both back ends. Values are numbers or flat arrays over the designs; a list
+    input takes a list, or an array with a row for each design."""
+
+    def __init__(self, spec, numpy_text, c_text, folder, flags=("-O1",), compiler=COMPILER):
+        self.spec, self.module = spec, ModuleType("twin")
+        exec(numpy_text, vars(self.module))
+        source = folder / f"twin{len(list(folder.glob('twin*.c')))}.c"
+        source.write_text(c_text, encoding="utf-8")
+        library = source.with_suffix(".so")
+        command = [compiler, *STRICT, *flags, "-DTHRUSTLINE_PREFIX", "-shared", "-fPIC"]
+        done = subprocess.run([*command, source, "-o", library, "-lm"], capture_output=True)
+        assert not done.returncode, done.stderr.decode()[:4000]
+        self.library = c.CDLL(str(library))
+        self.library.thrustline_explain.restype = TEXT
+
+    @classmethod
+    def of(cls, theory, folder, assumptions=None, **options):
+        source = locate(str(theory))
+        model = with_trials(with_courses(derive(source, assumptions)))
+        plan = schedule(model)
+        spec = specify(model, plan)
+        texts = emit_module(model, plan, spec, source), emit_source(model, plan, spec)
+        return cls(spec, *texts, folder, **options)
+
+    def problem(self, inputs, loads, results):
+        """The C structure, with the arrays that it points to."""
+        held, counts = [], [1]
+
+        def entry(name, value, its=None):
+            if its and its.rows:
+                value = np.vectorize(lambda row: its.rows.index(row) + 1)(value)
+            array = np.array(value, dtype=float, order="C")
+            listed = bool(its and its.per) and (isinstance(value, list) or array.ndim == 2)
+            length = array.shape[-1] if listed and array.shape[1:] != (1,) else 0
+            stride = array.strides[0] // 8 if array.ndim > listed else 0
+            held.append(array)
+            counts.append(len(array) if stride else 1)
+            return Input(name.encode(), array.ctypes.data, stride, length)
+
+        def listed(kind, items):
+            return (kind * len(items))(*items), len(items)
+
+        given = [entry(name, x, self.spec.inputs.get(name)) for name, x in inputs.items()]
+        placed = [
+            Load(x["kind"].encode(), *listed(Input, [entry(k, x[k]) for k in x if k != "kind"]))
+            for x in loads
+        ]
+        asked = listed(Result, [Result(name.encode()) for name in results])
+        problem, count = Problem(*listed(Input, given), *listed(Load, placed), *asked), max(counts)
+        self._call("measure", problem, report=Report())
+        values = {}
+        for name, its in zip(results, asked[0], strict=True):
+            array = np.full((*its.shape[: its.axes], count), -7.0)
+            its.values, its.stride, its.step = array.ctypes.data, 1, count
+            values[name] = np.moveaxis(array, -1, 0)
+        status = np.full(count, -7, dtype=np.int8)
+        problem.status = status.ctypes.data
+        return SimpleNamespace(problem=problem, results=values, status=status, held=held)
+
+    def _call(self, function, problem, *counts, report):
+        call = getattr(self.library, f"thrustline_{function}")
+        if call(c.byref(problem), *map(COUNT, counts), c.byref(report)):
+            raise ValueError(f"{report.key.decode()}: {report.cause.decode()}")
+
+    def solve(self, inputs, loads, results):
+        """By C. `notices` has each design's cause of failure, or else its warnings, in words."""
+        found = self.problem(inputs, loads, results)
+        count = len(found.status)
+        report = Report((Notice * (40 * count))(), 40 * count)
+        self._call("solve", found.problem, 0, count, report=report)
+        found.notices, text = [[] for _ in range(count)], c.create_string_buffer(2000)
+        for its in report.notices[: report.count]:
+            own = found.notices[its.design]
+            if its.status == found.status[its.design] and not (its.status and own):
+                own.append(
+                    self.library.thrustline_explain(c.byref(its), text, COUNT(2000)).decode()
+                )
+        return found
+
+    def assert_agree(self, inputs, loads=(), results=None, tolerance=1e-10):
+        """In values, each measured by its design's greatest, and in statuses and notices."""
+        used = {parameter(name): x for name, x in inputs.items() if self.spec.inputs[name].used}
+        expected = self.module.solve(**used, loads=loads, results=results)
+        found = self.solve(inputs, loads, list(expected.results))
+        assert found.status.tolist() == np.ravel(expected.status).tolist(), found.notices
+        for design, notices in enumerate(found.notices):
+            place = [design] * np.ndim(expected.status)
+            assert notices == list(map(str, expected.notices(*place))), design
+        for name, values in (expected.results | vars(expected).get("_places", {})).items():
+            got = found.results[name]
+            assert got.shape == (
+                np.shape(values) if np.ndim(expected.status) else (1, *np.shape(values))
+            ), name
+            got, values = (np.reshape(x, (len(got), -1)) for x in (got, values))
+            assert (np.isnan(got) == np.isnan(values)).all(), name
+            error, size = (
+                np.nan_to_num(abs(x)).max(axis=1, initial=0) for x in (got - values, values)
+            )
+            worst = np.argmax(error - tolerance * size)
+            assert error[worst] <= tolerance * size[worst], (
+                f"{name} of design {worst}: off by {error[worst]:.3g} in {size[worst]:.3g}"
+            )
+        return found
