@@ -2,7 +2,7 @@
 
 Theory: Symmetric arch. An arch with up to three hinges, by the force method.
 Regenerate: thrustline generate arch
-Derivation hash: 793fa271aab72291
+Derivation hash: 83e90f32199f29d7
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.
@@ -119,7 +119,8 @@ def _steps(
             "is too small for any section with this area and inertia"
         )
 
-    # Sign with which a load at α acts on the section at ξ (Burgdorfer 1924, I § 1)
+    # For a load at α between G and the section at ξ: 1 left of G, −1 right of it; else 0
+    # (Burgdorfer 1924, I § 1)
     def chi(xi: Array, alpha: Array) -> Array:
         chi_part = abs(alpha - 1)
         chi_part_2 = abs(xi - 1)
@@ -208,30 +209,8 @@ def _steps(
     def chi_A(alpha: Array) -> Array:
         return 1.0 * np.where(_at_least(alpha, 1), 1, 0)
 
-    # Thrust of the cantilever at the left abutment [N]
-    H_0A = (
-        -_total(B * chi_A(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
-        - _total(T * chi_A(1 - 2 / l * a_T) for T, a_T in horizontal_loads) + H_0(np.float64(1))
-    )
-
     # Vertical shear of the cantilever at the left abutment [N]
     V_0A = V_0(np.float64(1)) + _total(P * chi_A(1 - 2 / l * a) for P, a in point_loads)
-
-    # Moment of the cantilever at the left abutment [N*m]
-    M_0A_total: Array = np.float64(0)
-    for T, a_T in horizontal_loads:
-        M_0A_part = 1 - 2 / l * a_T
-        M_0A_total = M_0A_total + (y(np.float64(1)) - y(M_0A_part)) * T * chi_A(M_0A_part)
-    M_0A_total_2: Array = np.float64(0)
-    for B, a_B, h in braking_loads:
-        M_0A_part_2 = 1 - 2 / l * a_B
-        M_0A_total_2 = (
-            M_0A_total_2 + (h + y(np.float64(1)) - y(M_0A_part_2)) * B * chi_A(M_0A_part_2)
-        )
-    M_0A = (
-        -M_0A_total - M_0A_total_2 - _total(P * a * chi_A(1 - 2 / l * a) for P, a in point_loads)
-        + _total(M_e * chi_A(1 - 2 / l * a_M) for M_e, a_M in moment_loads) + M_0(np.float64(1))
-    )
 
     # Sign with which a load at α acts on the right abutment alone
     def chi_B(alpha: Array) -> Array:
@@ -245,23 +224,6 @@ def _steps(
 
     # Vertical shear of the cantilever at the right abutment [N]
     V_0B = V_0(np.float64(-1)) + _total(P * chi_B(1 - 2 / l * a) for P, a in point_loads)
-
-    # Moment of the cantilever at the right abutment [N*m]
-    M_0B_total: Array = np.float64(0)
-    for T, a_T in horizontal_loads:
-        M_0B_part = 1 - 2 / l * a_T
-        M_0B_total = M_0B_total + (y(np.float64(-1)) - y(M_0B_part)) * T * chi_B(M_0B_part)
-    M_0B_total_2: Array = np.float64(0)
-    for B, a_B, h in braking_loads:
-        M_0B_part_2 = 1 - 2 / l * a_B
-        M_0B_total_2 = (
-            M_0B_total_2 + (h + y(np.float64(-1)) - y(M_0B_part_2)) * B * chi_B(M_0B_part_2)
-        )
-    M_0B = (
-        -_total(P * chi_B(1 - 2 / l * a) * (a - l) for P, a in point_loads) - M_0B_total
-        - M_0B_total_2 + _total(M_e * chi_B(1 - 2 / l * a_M) for M_e, a_M in moment_loads)
-        + M_0(np.float64(-1))
-    )
 
     run.reject(
         _total(1.0 * np.where(d_t <= 0, 1, 0) for _, d_t in temperature_gradient_loads) > 0,
@@ -397,34 +359,11 @@ def _steps(
     # Moment [N*m] (Burgdorfer 1924, eq. I-15)
     M = X * y_G + Y * l / 2 * xi_s + M_c
 
-    # Moment at ξ [N*m]
-    @_remembered
-    def M_a(xi: Array) -> Array:
-        return X * f * zeta(xi) + Y * l / 2 * xi + M_0(xi)
-
-    # Normal force at ξ [N]
-    @_remembered
-    def N_a(xi: Array) -> Array:
-        cos_phi_xi = cos_phi(xi)
-        return (X + H_0(xi)) * cos_phi_xi + (V_0(xi) - Y) * cos_phi_xi * tan_phi(xi)
-
-    # Horizontal reaction at the left springing, towards the span [N]
-    H_A = H_0A + X
-
     # Vertical reaction at the left springing, upward [N]
     V_A = V_0A - Y
 
-    # Moment in the abutment at the left springing [N*m]
-    M_A = M_0A + X * f + Y * l / 2
-
-    # Horizontal reaction at the right springing, towards the span [N]
-    H_B = H_0B + X
-
     # Vertical reaction at the right springing, upward [N]
     V_B = Y - V_0B
-
-    # Moment in the abutment at the right springing [N*m]
-    M_B = M_0B + X * f - Y * l / 2
 
     # Deflection of the left cantilever's tip under X = 1 [m/N] (Burgdorfer 1924, eq. I-31)
     delta_gx = -f * l**2 / (4 * E * J_s) * delta_gx_integral
@@ -455,149 +394,159 @@ def _steps(
     # Deflection of the crown [m] (Burgdorfer 1924, I § 8)
     w_G = delta_g0 + X * delta_gx + Y * delta_gy
 
-    # Depth of the section at ξ [m]
-    @_remembered
-    def d_a(xi: Array) -> Array:
-        return (
-            d_s
-            * (
-                (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
-                * (1 + tan_phi(xi) ** 2) ** (1 / 6)
-            )
-        )
-
-    # Area at ξ [m^2]
-    @_remembered
-    def F_a(xi: Array) -> Array:
-        return F_s / d_s * ((1 + (beta_b - 1) * zeta(xi)) * d_a(xi))
-
-    # Section modulus at ξ [m^3]
-    @_remembered
-    def W_a(xi: Array) -> Array:
-        return 2 * J_s * (np.sqrt(1 + tan_phi(xi) ** 2) / (d_a(xi) * w(xi)))
-
     _values |= {
         "l": l, "f": f, "m": m, "g_s": g_s, "e_v": e_v, "E": E, "J_s": J_s, "F_s": F_s, "n": n,
         "r": r, "d_s": d_s, "beta_b": beta_b, "alpha_t": alpha_t, "g_a": g_a, "sigma_c": sigma_c,
         "sigma_t": sigma_t, "n_s": n_s, "k": k, "S": S, "S'": S_prime, "c_H": c_H, "M_g": M_g,
         "V_g": V_g, "zeta": zeta, "zeta'": zeta_prime, "y": y, "tan phi": tan_phi,
         "cos phi": cos_phi, "w": w, "chi": chi, "V_s": V_s, "M_s": M_s, "v_p": v_p, "m_p": m_p,
-        "H_0": H_0, "V_0": V_0, "M_0": M_0, "chi_A": chi_A, "H_0A": H_0A, "V_0A": V_0A,
-        "M_0A": M_0A, "chi_B": chi_B, "H_0B": H_0B, "V_0B": V_0B, "M_0B": M_0B,
-        "epsilon_0": epsilon_0, "Delta l": Delta_l, "s_A": s_A, "s_B": s_B, "tau_A": tau_A,
-        "tau_B": tau_B, "X": X, "Y": Y, "N_x": N_x, "mu": mu, "delta_xx": delta_xx,
-        "delta_x0": delta_x0, "delta_yy": delta_yy, "delta_y0": delta_y0, "x": x, "xi_s": xi_s,
-        "y_G": y_G, "M_c": M_c, "M": M, "M_a": M_a, "N_a": N_a, "H_A": H_A, "V_A": V_A, "M_A": M_A,
-        "H_B": H_B, "V_B": V_B, "M_B": M_B, "delta_gx": delta_gx, "delta_gy": delta_gy,
-        "delta_g0": delta_g0, "w_G": w_G, "d_a": d_a, "F_a": F_a, "W_a": W_a, ".n": n_2
+        "H_0": H_0, "V_0": V_0, "M_0": M_0, "chi_A": chi_A, "V_0A": V_0A, "chi_B": chi_B,
+        "H_0B": H_0B, "V_0B": V_0B, "epsilon_0": epsilon_0, "Delta l": Delta_l, "s_A": s_A,
+        "s_B": s_B, "tau_A": tau_A, "tau_B": tau_B, "X": X, "Y": Y, "N_x": N_x, "mu": mu,
+        "delta_xx": delta_xx, "delta_x0": delta_x0, "delta_yy": delta_yy, "delta_y0": delta_y0,
+        "x": x, "xi_s": xi_s, "y_G": y_G, "M_c": M_c, "M": M, "V_A": V_A, "V_B": V_B,
+        "delta_gx": delta_gx, "delta_gy": delta_gy, "delta_g0": delta_g0, "w_G": w_G, ".n": n_2
     }
 
     if not run.wants("trial_") or run.wants(
-        "greatest_normal_force", "compression_check", "tension_check"
+        "compression_check", "tension_check", "moment.peaks", "moment.values", "thrust_line.peaks",
+        "thrust_line.values", "upper_kern_moment.peaks", "upper_kern_moment.values",
+        "lower_kern_moment.peaks", "lower_kern_moment.values", "upper_stress.peaks",
+        "upper_stress.values", "lower_stress.peaks", "lower_stress.values"
     ):
-        # Stress at the top at ξ [Pa]
+        # Moment at ξ [N*m]
         @_remembered
+        def M_a(xi: Array) -> Array:
+            return X * f * zeta(xi) + Y * l / 2 * xi + M_0(xi)
+
+        _values["M_a"] = M_a
+
+    if not run.wants("trial_") or run.wants(
+        "greatest_normal_force", "compression_check", "tension_check", "normal_force.peaks",
+        "normal_force.values", "upper_kern_moment.peaks", "upper_kern_moment.values",
+        "lower_kern_moment.peaks", "lower_kern_moment.values", "upper_stress.peaks",
+        "upper_stress.values", "lower_stress.peaks", "lower_stress.values"
+    ):
+        # Normal force at ξ [N]
+        @_remembered
+        def N_a(xi: Array) -> Array:
+            cos_phi_xi = cos_phi(xi)
+            return (X + H_0(xi)) * cos_phi_xi + (V_0(xi) - Y) * cos_phi_xi * tan_phi(xi)
+
+        _values["N_a"] = N_a
+
+    if not run.wants("trial_") or run.wants(
+        "compression_check", "tension_check", "section_depth.peaks", "section_depth.values",
+        "upper_kern_moment.peaks", "upper_kern_moment.values", "lower_kern_moment.peaks",
+        "lower_kern_moment.values", "upper_stress.peaks", "upper_stress.values",
+        "lower_stress.peaks", "lower_stress.values"
+    ):
+        # Depth of the section at ξ [m]
+        @_remembered
+        def d_a(xi: Array) -> Array:
+            return (
+                d_s
+                * (
+                    (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
+                    * (1 + tan_phi(xi) ** 2) ** (1 / 6)
+                )
+            )
+
+        _values["d_a"] = d_a
+
+    if not run.wants("trial_") or run.wants(
+        "compression_check", "tension_check", "upper_kern_moment.peaks", "upper_kern_moment.values",
+        "lower_kern_moment.peaks", "lower_kern_moment.values", "upper_stress.peaks",
+        "upper_stress.values", "lower_stress.peaks", "lower_stress.values"
+    ):
+        # Area at ξ [m^2]
+        @_remembered
+        def F_a(xi: Array) -> Array:
+            return F_s / d_s * ((1 + (beta_b - 1) * zeta(xi)) * d_a(xi))
+
+        # Section modulus at ξ [m^3]
+        @_remembered
+        def W_a(xi: Array) -> Array:
+            return 2 * J_s * (np.sqrt(1 + tan_phi(xi) ** 2) / (d_a(xi) * w(xi)))
+
+        _values |= {"F_a": F_a, "W_a": W_a}
+
+    if not run.wants("trial_") or run.wants("compression_check", "tension_check"):
+        # Stress at the top at ξ [Pa]
         def sigma_oa(xi: Array) -> Array:
             W_a_xi = W_a(xi)
             return -(N_a(xi) * W_a_xi / F_a(xi) + M_a(xi)) / W_a_xi
 
         # Stress at the bottom at ξ [Pa]
-        @_remembered
         def sigma_ua(xi: Array) -> Array:
             W_a_xi_2 = W_a(xi)
             return (M_a(xi) - N_a(xi) * W_a_xi_2 / F_a(xi)) / W_a_xi_2
 
-        # A stress too small to matter [Pa]
-        sigma_1 = 1
+        _values |= {"sigma_oa": sigma_oa, "sigma_ua": sigma_ua}
 
-        # Size of the mean stress [Pa]
-        def sigma_m(xi: Array) -> Array:
-            return abs(N_a(xi)) / F_a(xi)
-
-        # Greater compression of the two edges [Pa]
-        def sigma_D(xi: Array) -> Array:
-            return np.maximum(np.maximum(0, -sigma_oa(xi)), -sigma_ua(xi))
-
-        # Greatest compression over the allowable stress
-        u_D: Array = np.float64(np.nan)
-        if run.has("crown_depth", "allowable_stress"):
-            def u_D_candidates(xi: Array) -> Array:
-                return 0, -sigma_oa(xi), -sigma_ua(xi)
-
-            [u_D_value, u_D_place] = _extremes(
-                u_D_candidates, [0, 0, 0], -1, 1,
-                breaks=[
-                    0, *(1 - 2 / l * abs(a) for _, a in point_loads),
-                    *(1 + 2 / l * abs(a) for _, a in point_loads),
-                    *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-                    *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-                    *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
-                    *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
-                    *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-                    *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-                    *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
-                ]
+    if not run.wants("trial_") or run.wants("left_moment"):
+        # Moment of the cantilever at the left abutment [N*m]
+        M_0A_total: Array = np.float64(0)
+        for T, a_T in horizontal_loads:
+            M_0A_part = 1 - 2 / l * a_T
+            M_0A_total = M_0A_total + (y(np.float64(1)) - y(M_0A_part)) * T * chi_A(M_0A_part)
+        M_0A_total_2: Array = np.float64(0)
+        for B, a_B, h in braking_loads:
+            M_0A_part_2 = 1 - 2 / l * a_B
+            M_0A_total_2 = (
+                M_0A_total_2 + (h + y(np.float64(1)) - y(M_0A_part_2)) * B * chi_A(M_0A_part_2)
             )
-            u_D = u_D_value / sigma_c
-            u_D = _snapped(u_D, 1.0)
+        M_0A = (
+            -M_0A_total - M_0A_total_2
+            - _total(P * a * chi_A(1 - 2 / l * a) for P, a in point_loads)
+            + _total(M_e * chi_A(1 - 2 / l * a_M) for M_e, a_M in moment_loads) + M_0(np.float64(1))
+        )
 
-        # Bending stress over that which causes the allowable tension
-        def u_t(xi: Array) -> Array:
-            sigma_m_xi = sigma_m(xi)
-            sigma_oa_xi = sigma_oa(xi)
-            u_t_part = sigma_t + sigma_m_xi
-            u_t_part_2 = sigma_m_xi / 1000
-            sigma_ua_xi = sigma_ua(xi)
-            return np.maximum(
-                (sigma_m_xi + sigma_oa_xi)
-                / np.maximum(np.maximum(sigma_1, u_t_part), u_t_part_2 + sigma_oa_xi / 1000),
-                (sigma_m_xi + sigma_ua_xi)
-                / np.maximum(np.maximum(sigma_1, u_t_part), u_t_part_2 + sigma_ua_xi / 1000)
+        # Moment in the abutment at the left springing [N*m]
+        M_A = M_0A + X * f + Y * l / 2
+
+        _values |= {"M_0A": M_0A, "M_A": M_A}
+
+    if not run.wants("trial_") or run.wants("left_thrust"):
+        # Thrust of the cantilever at the left abutment [N]
+        H_0A = (
+            -_total(B * chi_A(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
+            - _total(T * chi_A(1 - 2 / l * a_T) for T, a_T in horizontal_loads) + H_0(np.float64(1))
+        )
+
+        # Horizontal reaction at the left springing, towards the span [N]
+        H_A = H_0A + X
+
+        _values |= {"H_0A": H_0A, "H_A": H_A}
+
+    if not run.wants("trial_") or run.wants("right_moment"):
+        # Moment of the cantilever at the right abutment [N*m]
+        M_0B_total: Array = np.float64(0)
+        for T, a_T in horizontal_loads:
+            M_0B_part = 1 - 2 / l * a_T
+            M_0B_total = M_0B_total + (y(np.float64(-1)) - y(M_0B_part)) * T * chi_B(M_0B_part)
+        M_0B_total_2: Array = np.float64(0)
+        for B, a_B, h in braking_loads:
+            M_0B_part_2 = 1 - 2 / l * a_B
+            M_0B_total_2 = (
+                M_0B_total_2 + (h + y(np.float64(-1)) - y(M_0B_part_2)) * B * chi_B(M_0B_part_2)
             )
+        M_0B = (
+            -_total(P * chi_B(1 - 2 / l * a) * (a - l) for P, a in point_loads) - M_0B_total
+            - M_0B_total_2 + _total(M_e * chi_B(1 - 2 / l * a_M) for M_e, a_M in moment_loads)
+            + M_0(np.float64(-1))
+        )
 
-        # Greatest bending stress over that which causes the allowable tension
-        u_Z: Array = np.float64(np.nan)
-        if run.has("crown_depth", "allowable_tension"):
-            def u_Z_candidates(xi: Array) -> Array:
-                sigma_m_xi_2 = sigma_m(xi)
-                sigma_oa_xi_2 = sigma_oa(xi)
-                u_Z_part = sigma_t + sigma_m_xi_2
-                u_Z_part_2 = sigma_m_xi_2 / 1000
-                sigma_ua_xi_2 = sigma_ua(xi)
-                return (
-                    1
-                    + (sigma_m_xi_2 + sigma_oa_xi_2)
-                    / np.maximum(np.maximum(sigma_1, u_Z_part), u_Z_part_2 + sigma_oa_xi_2 / 1000),
-                    1
-                    + (sigma_m_xi_2 + sigma_ua_xi_2)
-                    / np.maximum(np.maximum(sigma_1, u_Z_part), u_Z_part_2 + sigma_ua_xi_2 / 1000)
-                )
+        # Moment in the abutment at the right springing [N*m]
+        M_B = M_0B + X * f - Y * l / 2
 
-            [u_Z_value, u_Z_place] = _extremes(
-                u_Z_candidates, [0, 0], -1, 1,
-                breaks=[
-                    0, *(1 - 2 / l * abs(a) for _, a in point_loads),
-                    *(1 + 2 / l * abs(a) for _, a in point_loads),
-                    *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-                    *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
-                    *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
-                    *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
-                    *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-                    *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
-                    *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
-                ]
-            )
-            u_Z = u_Z_value - 1
-            u_Z = _snapped(
-                u_Z, 1.0, 2 + abs(u_t(np.float64(-5 / 7))) / 2 + abs(u_t(np.float64(1 / 7))) / 2
-            )
+        _values |= {"M_0B": M_0B, "M_B": M_B}
 
-        _values |= {
-            "sigma_oa": sigma_oa, "sigma_ua": sigma_ua, "sigma_1": sigma_1, "sigma_m": sigma_m,
-            "sigma_D": sigma_D, "u_D": u_D, "u_t": u_t, "u_Z": u_Z
-        }
+    if not run.wants("trial_") or run.wants("right_thrust"):
+        # Horizontal reaction at the right springing, towards the span [N]
+        H_B = H_0B + X
+
+        _values["H_B"] = H_B
 
     if not run.wants("trial_"):
         # Dead load [N/m] (Burgdorfer 1924, III § 2)
@@ -937,26 +886,6 @@ def _steps(
             "axial_strain = \"full\".",
             error=(Delta_M, "N*m")
         )
-
-        if run.has("crown_depth", "allowable_stress"):
-            run.warn(
-                _below(u_D, -1e-06),
-                "The utilisation of compression_check is negative, {value}, so "
-                "that check cannot fail. Mind the signs of the inputs; a derivation "
-                "should check a size, as abs(M) / M_R.",
-                value=(u_D, "1")
-            )
-
-        if run.has("crown_depth", "allowable_tension"):
-            run.warn(
-                _below(
-                    u_Z, -1e-06,
-                    2 + abs(u_t(np.float64(-5 / 7))) / 2 + abs(u_t(np.float64(1 / 7))) / 2
-                ),
-                "The utilisation of tension_check is negative, {value}, so that check cannot fail. "
-                "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
-                value=(u_Z, "1")
-            )
 
         # Least modulus of a metal, which does not crack [Pa]
         E_m: Array = np.float64(65000000000.0)
@@ -1677,6 +1606,133 @@ def _steps(
 
     # Stress at the bottom, tension positive [Pa] (Burgdorfer 1924, IV § 6)
     sigma_u = M_ko / W
+
+    _values |= {
+        "b": b, "J": J, "d": d, "F": F, "W": W, "k_W": k_W, "M_ko": M_ko, "M_ku": M_ku,
+        "sigma_o": sigma_o, "sigma_u": sigma_u
+    }
+
+    if not run.wants("trial_") or run.wants("tension_check"):
+        # A stress too small to matter [Pa]
+        sigma_1 = 1
+
+        # Size of the mean stress [Pa]
+        def sigma_m(xi: Array) -> Array:
+            return abs(N_a(xi)) / F_a(xi)
+
+        _values |= {"sigma_1": sigma_1, "sigma_m": sigma_m}
+
+    if not run.wants("trial_") or run.wants("compression_check"):
+        # Greater compression of the two edges [Pa]
+        def sigma_D(xi: Array) -> Array:
+            return np.maximum(np.maximum(0, -sigma_oa(xi)), -sigma_ua(xi))
+
+        _values["sigma_D"] = sigma_D
+
+    if run.wants("compression_check"):
+        # The integrals or extremes in u_D
+        def u_D_candidates(xi: Array) -> Array:
+            return 0, -sigma_oa(xi), -sigma_ua(xi)
+
+        [u_D_value, u_D_place] = _extremes(
+            u_D_candidates, [0, 0, 0], -1, 1,
+            breaks=[
+                0, *(1 - 2 / l * abs(a) for _, a in point_loads),
+                *(1 + 2 / l * abs(a) for _, a in point_loads),
+                *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+                *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+            ]
+        )
+
+        # Greatest compression over the allowable stress
+        u_D = u_D_value / sigma_c
+        u_D = _snapped(u_D, 1.0)
+
+        if run.has("crown_depth", "allowable_stress"):
+            run.warn(
+                _below(u_D, -1e-06),
+                "The utilisation of compression_check is negative, {value}, so "
+                "that check cannot fail. Mind the signs of the inputs; a derivation "
+                "should check a size, as abs(M) / M_R.",
+                value=(u_D, "1")
+            )
+
+        _values["u_D"] = u_D
+
+    if not run.wants("trial_") or run.wants("tension_check"):
+        # Bending stress over that which causes the allowable tension
+        def u_t(xi: Array) -> Array:
+            sigma_m_xi = sigma_m(xi)
+            sigma_oa_xi = sigma_oa(xi)
+            u_t_part = sigma_t + sigma_m_xi
+            u_t_part_2 = sigma_m_xi / 1000
+            sigma_ua_xi = sigma_ua(xi)
+            return np.maximum(
+                (sigma_m_xi + sigma_oa_xi)
+                / np.maximum(np.maximum(sigma_1, u_t_part), u_t_part_2 + sigma_oa_xi / 1000),
+                (sigma_m_xi + sigma_ua_xi)
+                / np.maximum(np.maximum(sigma_1, u_t_part), u_t_part_2 + sigma_ua_xi / 1000)
+            )
+
+        _values["u_t"] = u_t
+
+    if run.wants("tension_check"):
+        # The integrals or extremes in u_Z
+        def u_Z_candidates(xi: Array) -> Array:
+            sigma_m_xi_2 = sigma_m(xi)
+            sigma_oa_xi_2 = sigma_oa(xi)
+            u_Z_part = sigma_t + sigma_m_xi_2
+            u_Z_part_2 = sigma_m_xi_2 / 1000
+            sigma_ua_xi_2 = sigma_ua(xi)
+            return (
+                1
+                + (sigma_m_xi_2 + sigma_oa_xi_2)
+                / np.maximum(np.maximum(sigma_1, u_Z_part), u_Z_part_2 + sigma_oa_xi_2 / 1000),
+                1
+                + (sigma_m_xi_2 + sigma_ua_xi_2)
+                / np.maximum(np.maximum(sigma_1, u_Z_part), u_Z_part_2 + sigma_ua_xi_2 / 1000)
+            )
+
+        [u_Z_value, u_Z_place] = _extremes(
+            u_Z_candidates, [0, 0], -1, 1,
+            breaks=[
+                0, *(1 - 2 / l * abs(a) for _, a in point_loads),
+                *(1 + 2 / l * abs(a) for _, a in point_loads),
+                *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+                *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+            ]
+        )
+
+        # Greatest bending stress over that which causes the allowable tension
+        u_Z = u_Z_value - 1
+        u_Z = _snapped(
+            u_Z, 1.0, 2 + abs(u_t(np.float64(-5 / 7))) / 2 + abs(u_t(np.float64(1 / 7))) / 2
+        )
+
+        if run.has("crown_depth", "allowable_tension"):
+            run.warn(
+                _below(
+                    u_Z, -1e-06,
+                    2 + abs(u_t(np.float64(-5 / 7))) / 2 + abs(u_t(np.float64(1 / 7))) / 2
+                ),
+                "The utilisation of tension_check is negative, {value}, so that check cannot fail. "
+                "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
+                value=(u_Z, "1")
+            )
+
+        _values["u_Z"] = u_Z
     M_ko_min = run.per_index("upper_kern_moment_min", M_ko_min, n_s, "station")
     M_ku_max = run.per_index("lower_kern_moment_max", M_ku_max, n_s, "station")
 
@@ -1687,11 +1743,7 @@ def _steps(
     )
     q = _index(1, 4)
 
-    _values |= {
-        "b": b, "J": J, "d": d, "F": F, "W": W, "k_W": k_W, "M_ko": M_ko, "M_ku": M_ku,
-        "sigma_o": sigma_o, "sigma_u": sigma_u, "M_ko,min": M_ko_min, "M_ku,max": M_ku_max,
-        "eta": eta
-    }
+    _values |= {"M_ko,min": M_ko_min, "M_ku,max": M_ku_max, "eta": eta}
 
     if run.wants("moment.peaks"):
         # moment.peaks: Greatest value, its position, least value, its position [N*m]
@@ -1999,20 +2051,55 @@ def _steps(
         # deflection.peaks: Greatest value, its position, least value, its position [m]
         def deflection_peaks_candidates(xi_w: Array) -> Array:
             deflection_peaks_part = 1 + xi_w
-            deflection_peaks_part_2 = (
-                1.0 * np.where(_above(abs(deflection_peaks_part), 1, 1 + abs(xi_w)), 0, 1)
-            )
-            zeta_at_3 = zeta(-xi_w)
-            deflection_peaks_part_3 = f * zeta_at_3 - f
-            deflection_peaks_part_4 = f - f * zeta_at_3
-            deflection_peaks_part_5 = xi_w - 1
             def deflection_peaks_integrands(xi: Array) -> Array:
-                return (
-                    (xi_w + xi) * (X * y(xi) + Y * l / 2 * xi + M_0(xi)) * chi(xi, -xi_w) * w(xi),
-                )
+                return ((X * y(xi) + Y * l / 2 * xi + M_0(xi)) * w(xi),)
 
             [deflection_peaks_integral] = _integrate(
-                run, deflection_peaks_integrands, -1, 1,
+                run, deflection_peaks_integrands, -1,
+                np.where(_above(abs(deflection_peaks_part), 1, 1 + abs(xi_w)), -xi_w, -1),
+                breaks=[
+                    0, 1, *(1 - 2 / l * abs(a) for _, a in point_loads),
+                    *(1 + 2 / l * abs(a) for _, a in point_loads),
+                    *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+                ],
+                depth=_depth(xi_w)
+            )
+            deflection_peaks_total: Array = np.float64(0)
+            for Delta_t, d_t in temperature_gradient_loads:
+                def deflection_peaks_integrands_2(xi: Array) -> Array:
+                    return (
+                        1
+                        / (
+                            (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
+                            * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                        ),
+                    )
+
+                [deflection_peaks_integral_2] = _integrate(
+                    run, deflection_peaks_integrands_2, -1,
+                    np.where(_above(abs(1 + xi_w), 1, 1 + abs(xi_w)), -xi_w, -1), breaks=[0],
+                    depth=_depth(xi_w)
+                )
+                deflection_peaks_total = (
+                    deflection_peaks_total
+                    + (-alpha_t * l / 2 * (Delta_t / d_t) * deflection_peaks_integral_2)
+                )
+            deflection_peaks_part_2 = (
+                l / (2 * E * J_s) * deflection_peaks_integral + deflection_peaks_total
+            )
+            def deflection_peaks_integrands_3(xi: Array) -> Array:
+                return ((X * y(xi) + Y * l / 2 * xi + M_0(xi)) * w(xi),)
+
+            [deflection_peaks_integral_3] = _integrate(
+                run, deflection_peaks_integrands_3,
+                np.where(_above(abs(deflection_peaks_part), 1, 1 + abs(xi_w)), 1, -xi_w), 1,
                 breaks=[
                     0, *(1 - 2 / l * abs(a) for _, a in point_loads),
                     *(1 + 2 / l * abs(a) for _, a in point_loads),
@@ -2023,50 +2110,161 @@ def _steps(
                     *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
                     *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
                     *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads),
-                    1 - abs(deflection_peaks_part), 1 + abs(deflection_peaks_part)
+                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
                 ],
                 depth=_depth(xi_w)
             )
-            deflection_peaks_part_6 = -l**2 / (4 * E * J_s) * deflection_peaks_integral
-            deflection_peaks_total: Array = np.float64(0)
+            deflection_peaks_total_2: Array = np.float64(0)
             for Delta_t, d_t in temperature_gradient_loads:
-                def deflection_peaks_integrands_2(xi: Array) -> Array:
+                def deflection_peaks_integrands_4(xi: Array) -> Array:
                     return (
-                        (xi_w + xi) * chi(xi, -xi_w)
+                        1
                         / (
                             (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
                             * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
                         ),
                     )
 
-                [deflection_peaks_integral_2] = _integrate(
-                    run, deflection_peaks_integrands_2, -1, 1,
-                    breaks=[0, 1 - abs(1 + xi_w), 1 + abs(1 + xi_w)], depth=_depth(xi_w)
+                [deflection_peaks_integral_4] = _integrate(
+                    run, deflection_peaks_integrands_4,
+                    np.where(_above(abs(1 + xi_w), 1, 1 + abs(xi_w)), 1, -xi_w), 1, breaks=[0],
+                    depth=_depth(xi_w)
                 )
-                deflection_peaks_total = (
-                    deflection_peaks_total
-                    + alpha_t * l**2 / 4 * (Delta_t / d_t) * deflection_peaks_integral_2
+                deflection_peaks_total_2 = (
+                    deflection_peaks_total_2
+                    + (-alpha_t * l / 2 * (Delta_t / d_t) * deflection_peaks_integral_4)
                 )
+            deflection_peaks_part_3 = (
+                l / (2 * E * J_s) * deflection_peaks_integral_3 + deflection_peaks_total_2
+            )
+            deflection_peaks_total_3: Array = np.float64(0)
+            for Delta_t, d_t in temperature_gradient_loads:
+                def deflection_peaks_integrands_5(xi: Array) -> Array:
+                    return (
+                        xi
+                        / (
+                            (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
+                            * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                        ),
+                    )
+
+                [deflection_peaks_integral_5] = _integrate(
+                    run, deflection_peaks_integrands_5, -1,
+                    np.where(_above(abs(1 + xi_w), 1, 1 + abs(xi_w)), -xi_w, -1), breaks=[0],
+                    depth=_depth(xi_w)
+                )
+                deflection_peaks_total_3 = (
+                    deflection_peaks_total_3
+                    + alpha_t * l**2 / 4 * (Delta_t / d_t) * deflection_peaks_integral_5
+                )
+            deflection_peaks_total_4: Array = np.float64(0)
+            for Delta_t, d_t in temperature_gradient_loads:
+                def deflection_peaks_integrands_6(xi: Array) -> Array:
+                    return (
+                        xi
+                        / (
+                            (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
+                            * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                        ),
+                    )
+
+                [deflection_peaks_integral_6] = _integrate(
+                    run, deflection_peaks_integrands_6,
+                    np.where(_above(abs(1 + xi_w), 1, 1 + abs(xi_w)), 1, -xi_w), 1, breaks=[0],
+                    depth=_depth(xi_w)
+                )
+                deflection_peaks_total_4 = (
+                    deflection_peaks_total_4
+                    + alpha_t * l**2 / 4 * (Delta_t / d_t) * deflection_peaks_integral_6
+                )
+            deflection_peaks_part_4 = 0 * _total(1 for _, _ in temperature_gradient_loads)
+            deflection_peaks_part_5 = (
+                1.0 * np.where(_above(abs(deflection_peaks_part), 1, 1 + abs(xi_w)), 0, 1)
+            )
+            zeta_at_3 = zeta(-xi_w)
+            deflection_peaks_part_6 = f * zeta_at_3 - f
+            deflection_peaks_part_7 = f - f * zeta_at_3
+            deflection_peaks_part_8 = xi_w - 1
+            def deflection_peaks_integrands_7(xi: Array) -> Array:
+                return (xi * (X * y(xi) + Y * l / 2 * xi + M_0(xi)) * w(xi),)
+
+            [deflection_peaks_integral_7] = _integrate(
+                run, deflection_peaks_integrands_7, -1,
+                np.where(_above(abs(deflection_peaks_part), 1, 1 + abs(xi_w)), -xi_w, -1),
+                breaks=[
+                    0, 1, *(1 - 2 / l * abs(a) for _, a in point_loads),
+                    *(1 + 2 / l * abs(a) for _, a in point_loads),
+                    *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+                ],
+                depth=_depth(xi_w)
+            )
+            deflection_peaks_part_9 = -l**2 / (4 * E * J_s) * deflection_peaks_integral_7
+            def deflection_peaks_integrands_8(xi: Array) -> Array:
+                return (xi * (X * y(xi) + Y * l / 2 * xi + M_0(xi)) * w(xi),)
+
+            [deflection_peaks_integral_8] = _integrate(
+                run, deflection_peaks_integrands_8,
+                np.where(_above(abs(deflection_peaks_part), 1, 1 + abs(xi_w)), 1, -xi_w), 1,
+                breaks=[
+                    0, *(1 - 2 / l * abs(a) for _, a in point_loads),
+                    *(1 + 2 / l * abs(a) for _, a in point_loads),
+                    *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                    *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+                    *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                    *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                    *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+                ],
+                depth=_depth(xi_w)
+            )
+            deflection_peaks_part_10 = -l**2 / (4 * E * J_s) * deflection_peaks_integral_8
             return (
-                deflection_peaks_part_2 * s_A - (deflection_peaks_part_2 - 1) * s_B
-                + epsilon_0 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_3)
-                - epsilon_0 * (deflection_peaks_part_2 * deflection_peaks_part_4)
-                + l * tau_A / 2 * (deflection_peaks_part * deflection_peaks_part_2)
-                - l * tau_B / 2 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_5)
-                + deflection_peaks_part_6 + deflection_peaks_total,
-                (deflection_peaks_part_2 - 1) * s_B - deflection_peaks_part_2 * s_A
-                - epsilon_0 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_3)
-                + epsilon_0 * (deflection_peaks_part_2 * deflection_peaks_part_4)
-                - l * tau_A / 2 * (deflection_peaks_part * deflection_peaks_part_2)
-                + l * tau_B / 2 * ((1 - deflection_peaks_part_2) * deflection_peaks_part_5)
-                - deflection_peaks_part_6 - deflection_peaks_total
+                l / 2 * (xi_w * deflection_peaks_part_2) - l / 2 * (xi_w * deflection_peaks_part_3)
+                - deflection_peaks_total_3 + deflection_peaks_total_4 + deflection_peaks_part_4
+                + deflection_peaks_part_5 * s_A - (deflection_peaks_part_5 - 1) * s_B
+                + epsilon_0 * ((1 - deflection_peaks_part_5) * deflection_peaks_part_6)
+                - epsilon_0 * (deflection_peaks_part_5 * deflection_peaks_part_7)
+                + l * tau_A / 2 * (deflection_peaks_part * deflection_peaks_part_5)
+                - l * tau_B / 2 * ((1 - deflection_peaks_part_5) * deflection_peaks_part_8)
+                - deflection_peaks_part_9 + deflection_peaks_part_10,
+                -l / 2 * (xi_w * deflection_peaks_part_2) + l / 2 * (xi_w * deflection_peaks_part_3)
+                + deflection_peaks_total_3 - deflection_peaks_total_4 - deflection_peaks_part_4
+                + (deflection_peaks_part_5 - 1) * s_B - deflection_peaks_part_5 * s_A
+                - epsilon_0 * ((1 - deflection_peaks_part_5) * deflection_peaks_part_6)
+                + epsilon_0 * (deflection_peaks_part_5 * deflection_peaks_part_7)
+                - l * tau_A / 2 * (deflection_peaks_part * deflection_peaks_part_5)
+                + l * tau_B / 2 * ((1 - deflection_peaks_part_5) * deflection_peaks_part_8)
+                + deflection_peaks_part_9 - deflection_peaks_part_10
             )
 
         [
             deflection_peaks_value, deflection_peaks_place, deflection_peaks_value_2,
             deflection_peaks_place_2
-        ] = _extremes(deflection_peaks_candidates, [0, 1], -1, 1, breaks=[-3, -2, 0], depth=2)
+        ] = _extremes(
+            deflection_peaks_candidates, [0, 1], -1, 1,
+            breaks=[
+                -2, 0, *(-2 / l * abs(a) - 1 for _, a in point_loads),
+                *(2 / l * abs(a) - 1 for _, a in point_loads),
+                *(-2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(2 / l * abs(a_B) - 1 for _, a_B, _ in braking_loads),
+                *(-2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(2 / l * abs(a_M) - 1 for _, a_M in moment_loads),
+                *(-2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * abs(a_T) - 1 for _, a_T in horizontal_loads),
+                *(2 / l * a_1 - 1 for _, a_1, _ in uniform_loads),
+                *(2 / l * a_2 - 1 for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
         deflection_peaks: Array = np.where(
             q == 1, deflection_peaks_value,
             np.where(
@@ -2079,14 +2277,37 @@ def _steps(
 
     if run.wants("deflection.values"):
         # deflection.values: At the shares_ [m]
+        deflection_values_part = 2 * shares
         def deflection_values_integrands(xi: Array) -> Array:
-            return (
-                (xi + 2 * shares - 1) * (X * y(xi) + Y * l / 2 * xi + M_0(xi))
-                * chi(xi, 1 - 2 * shares) * w(xi),
-            )
+            deflection_values_part_2 = X * y(xi) + Y * l / 2 * xi + M_0(xi)
+            w_xi_3 = w(xi)
+            return xi * deflection_values_part_2 * w_xi_3, deflection_values_part_2 * w_xi_3
 
-        [deflection_values_integral] = _integrate(
-            run, deflection_values_integrands, -1, 1,
+        [deflection_values_integral, deflection_values_integral_2] = _integrate(
+            run, deflection_values_integrands, -1,
+            np.where(_above(abs(shares), 1 / 2), 1 - deflection_values_part, -1),
+            breaks=[
+                0, 1, *(1 - 2 / l * abs(a) for _, a in point_loads),
+                *(1 + 2 / l * abs(a) for _, a in point_loads),
+                *(1 - 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 + 2 / l * abs(a_B) for _, a_B, _ in braking_loads),
+                *(1 - 2 / l * abs(a_M) for _, a_M in moment_loads),
+                *(1 + 2 / l * abs(a_M) for _, a_M in moment_loads),
+                *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
+                *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
+                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
+            ],
+            depth=2
+        )
+        def deflection_values_integrands_2(xi: Array) -> Array:
+            deflection_values_part_3 = X * y(xi) + Y * l / 2 * xi + M_0(xi)
+            w_xi_4 = w(xi)
+            return deflection_values_part_3 * w_xi_4, xi * deflection_values_part_3 * w_xi_4
+
+        [deflection_values_integral_3, deflection_values_integral_4] = _integrate(
+            run, deflection_values_integrands_2,
+            np.where(_above(abs(shares), 1 / 2), 1, 1 - deflection_values_part), 1,
             breaks=[
                 0, *(1 - 2 / l * abs(a) for _, a in point_loads),
                 *(1 + 2 / l * abs(a) for _, a in point_loads),
@@ -2097,39 +2318,109 @@ def _steps(
                 *(1 - 2 / l * abs(a_T) for _, a_T in horizontal_loads),
                 *(1 + 2 / l * abs(a_T) for _, a_T in horizontal_loads),
                 *(1 - 2 / l * a_1 for _, a_1, _ in uniform_loads),
-                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads), 1 - 2 * abs(shares),
-                1 + 2 * abs(shares)
+                *(1 - 2 / l * a_2 for _, _, a_2 in uniform_loads)
             ],
             depth=2
         )
-        deflection_values_part = 1.0 * np.where(_above(abs(shares), 1 / 2), 0, 1)
-        zeta_at_4 = zeta(1 - 2 * shares)
+        deflection_values_part_4 = deflection_values_part - 1
         deflection_values_total: Array = np.float64(0)
         for Delta_t, d_t in temperature_gradient_loads:
-            def deflection_values_integrands_2(xi: Array) -> Array:
+            def deflection_values_integrands_3(xi: Array) -> Array:
                 return (
-                    (xi + 2 * shares - 1) * chi(xi, 1 - 2 * shares)
+                    1
                     / (
                         (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
                         * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
                     ),
                 )
 
-            [deflection_values_integral_2] = _integrate(
-                run, deflection_values_integrands_2, -1, 1,
-                breaks=[0, 1 - 2 * abs(shares), 1 + 2 * abs(shares)], depth=2
+            [deflection_values_integral_5] = _integrate(
+                run, deflection_values_integrands_3, -1,
+                np.where(_above(abs(shares), 1 / 2), 1 - 2 * shares, -1), breaks=[0], depth=2
             )
             deflection_values_total = (
                 deflection_values_total
-                + alpha_t * l**2 / 4 * (Delta_t / d_t) * deflection_values_integral_2
+                + (-alpha_t * l / 2 * (Delta_t / d_t) * deflection_values_integral_5)
             )
+        deflection_values_total_2: Array = np.float64(0)
+        for Delta_t, d_t in temperature_gradient_loads:
+            def deflection_values_integrands_4(xi: Array) -> Array:
+                return (
+                    1
+                    / (
+                        (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
+                        * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                    ),
+                )
+
+            [deflection_values_integral_6] = _integrate(
+                run, deflection_values_integrands_4,
+                np.where(_above(abs(shares), 1 / 2), 1, 1 - 2 * shares), 1, breaks=[0], depth=2
+            )
+            deflection_values_total_2 = (
+                deflection_values_total_2
+                + (-alpha_t * l / 2 * (Delta_t / d_t) * deflection_values_integral_6)
+            )
+        deflection_values_total_3: Array = np.float64(0)
+        for Delta_t, d_t in temperature_gradient_loads:
+            def deflection_values_integrands_5(xi: Array) -> Array:
+                return (
+                    xi
+                    / (
+                        (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
+                        * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                    ),
+                )
+
+            [deflection_values_integral_7] = _integrate(
+                run, deflection_values_integrands_5, -1,
+                np.where(_above(abs(shares), 1 / 2), 1 - 2 * shares, -1), breaks=[0], depth=2
+            )
+            deflection_values_total_3 = (
+                deflection_values_total_3
+                + alpha_t * l**2 / 4 * (Delta_t / d_t) * deflection_values_integral_7
+            )
+        deflection_values_total_4: Array = np.float64(0)
+        for Delta_t, d_t in temperature_gradient_loads:
+            def deflection_values_integrands_6(xi: Array) -> Array:
+                return (
+                    xi
+                    / (
+                        (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
+                        * (1 + tan_phi(xi) ** 2) ** (1 / 6) * cos_phi(xi)
+                    ),
+                )
+
+            [deflection_values_integral_8] = _integrate(
+                run, deflection_values_integrands_6,
+                np.where(_above(abs(shares), 1 / 2), 1, 1 - 2 * shares), 1, breaks=[0], depth=2
+            )
+            deflection_values_total_4 = (
+                deflection_values_total_4
+                + alpha_t * l**2 / 4 * (Delta_t / d_t) * deflection_values_integral_8
+            )
+        deflection_values_part_5 = 1.0 * np.where(_above(abs(shares), 1 / 2), 0, 1)
+        zeta_at_4 = zeta(1 - deflection_values_part)
         deflection_values = (
-            s_A * deflection_values_part - s_B * (deflection_values_part - 1)
-            + epsilon_0 * ((1 - deflection_values_part) * (f * zeta_at_4 - f))
-            - epsilon_0 * ((f - f * zeta_at_4) * deflection_values_part)
-            + l * tau_A * (deflection_values_part * shares)
-            - l * tau_B / 2 * ((1 - deflection_values_part) * (2 * shares - 2))
-            + (-l**2 / (4 * E * J_s) * deflection_values_integral) + deflection_values_total
+            l / 2
+            * (
+                deflection_values_part_4
+                * (l / (2 * E * J_s) * deflection_values_integral_2 + deflection_values_total)
+            )
+            - l / 2
+            * (
+                deflection_values_part_4
+                * (l / (2 * E * J_s) * deflection_values_integral_3 + deflection_values_total_2)
+            )
+            + 0 * _total(1 for _, _ in temperature_gradient_loads) - deflection_values_total_3
+            + deflection_values_total_4 + s_A * deflection_values_part_5
+            - s_B * (deflection_values_part_5 - 1)
+            + epsilon_0 * ((1 - deflection_values_part_5) * (f * zeta_at_4 - f))
+            - epsilon_0 * ((f - f * zeta_at_4) * deflection_values_part_5)
+            + l * tau_A * (deflection_values_part_5 * shares)
+            - l * tau_B / 2 * ((1 - deflection_values_part_5) * (deflection_values_part - 2))
+            - (-l**2 / (4 * E * J_s) * deflection_values_integral)
+            + (-l**2 / (4 * E * J_s) * deflection_values_integral_4)
         )
 
         _values[".deflection.values"] = deflection_values
@@ -2412,7 +2703,7 @@ def _steps(
         _values[".lower_stress.places"] = lower_stress_places
 
     if run.wants("trial_"):
-        # Asking for this spares warnings, balances and other checks
+        # trial_: Asking for this spares warnings, balances and other checks
         trial: Array = np.float64(1)
 
         _values[".trial_"] = trial
@@ -2596,7 +2887,7 @@ def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
     if any(hasattr(it, mark) for it in holders for mark in ("unit", "units", "dimensions")):
         raise ValueError(f"cannot convert the unit of this {type(given).__name__}: give SI numbers")
     what = type(given).__name__
-    if isinstance(given, np.ma.MaskedArray):
+    if isinstance(given, np.ndarray) and isinstance(given, np.ma.MaskedArray):  # slow to import
         return np.where(np.ma.getmaskarray(given), np.nan, _plain(given.data, convert))
     if hasattr(given, "__array__") and not isinstance(given, type):
         array = np.asarray(given)
@@ -3172,6 +3463,7 @@ _AGREEMENT = 3e-8
 _FIRST_STEP = 1 / 9
 _FINEST_LEVEL = 7
 _VALUES_AT_ONCE = 2**16
+_FEWEST_RUNNING = 8
 
 
 class _Block(Protocol):
@@ -3190,21 +3482,79 @@ def _integrate(
 
     The integrands use arrays of up to `depth` axes; the points go on a new axis before those.
     """
-    edges = _edges(lower, upper, breaks, depth)
+    if running := _running(integrands, lower, upper, breaks, depth):
+        edges, gathered = running
+    else:
+        edges, gathered = _edges(lower, upper, breaks, depth), np.asarray
+        edges = _distinct(edges)[0] if breaks and edges.size > len(edges) else edges
     left, width = edges[:-1], edges[1:] - edges[:-1]
-    fine, coarse, size = _weighted_sums(run, integrands, left, width, _nodes(0))
+    fine, coarse, size = gathered(_weighted_sums(run, integrands, left, width, _nodes(0)))
     noise: Array = None
     for level in range(1, _FINEST_LEVEL + 2):
-        open_ = abs(fine - coarse) > _AGREEMENT * size + (0 if noise is None else noise)
+        open_ = abs(fine - coarse) > _AGREEMENT * abs(size) + (0 if noise is None else noise)
         if open_.any() and noise is None:
-            noise = _rounding_noise(run, integrands, left, width)
-            open_ = abs(fine - coarse) > _AGREEMENT * size + noise
+            noise = abs(gathered(_rounding_noise(run, integrands, left, width)))
+            open_ = abs(fine - coarse) > _AGREEMENT * abs(size) + noise
         if not open_.any():
             return list(fine)
         if level <= _FINEST_LEVEL:
-            added, _, added_size = _weighted_sums(run, integrands, left, width, _nodes(level))
-            fine, coarse, size = fine / 2 + added, fine, size / 2 + added_size
+            added = gathered(_weighted_sums(run, integrands, left, width, _nodes(level)))
+            fine, coarse, size = fine / 2 + added[0], fine, size / 2 + added[2]
     return list(np.where(open_, np.nan, fine))
+
+
+def _running(
+    integrands: Callable[[Array], tuple[Array, ...]],
+    lower: Array,
+    upper: Array,
+    breaks: Sequence[Array],
+    depth: int,
+) -> tuple[Array, Callable[[Array], Array]] | None:
+    """Where only one limit varies along an array, its integrals share the steps between them.
+
+    Gives the ends of those steps, and what sums them outward from the fixed limit.
+    """
+
+    def entries(value: Array) -> int:
+        return math.prod(np.shape(value)[:-1])
+
+    fixed, moving, sign = (lower, upper, 1) if entries(lower) == 1 else (upper, lower, -1)
+    count = entries(moving)
+    if count < _FEWEST_RUNNING or not moving.size or any(entries(x) != 1 for x in (fixed, *breaks)):
+        return None
+    depth = max(depth, moving.ndim)
+    if any(entries(x) != 1 for x in integrands(np.reshape(fixed, (*[1] * depth, -1)) + 0.0)):
+        return None
+    others = [np.ravel(x) for x in (fixed, *breaks)]
+    cuts = np.empty((count + len(others), max(moving.shape[-1], *map(len, others))))
+    cuts[:count], cuts[count:] = moving.reshape(count, -1), np.broadcast_arrays(*others)
+    unknown = ~np.isfinite(cuts[:count] + cuts[count])
+    cuts[:count] = np.where(unknown, cuts[count], cuts[:count])
+    cuts = np.fmin(np.fmax(cuts, cuts[: count + 1].min(axis=0)), cuts[: count + 1].max(axis=0))
+    order = np.argsort(cuts, axis=0)
+    edges, places = _distinct(np.take_along_axis(cuts, order, axis=0))
+    places = np.take_along_axis(places, np.argsort(order, axis=0)[: count + 1], axis=0)
+    beyond = np.arange(len(edges) - 1)[:, None] >= places[count]
+
+    def gathered(steps: Array) -> Array:
+        steps = steps.reshape(*steps.shape[: -depth - 1], len(beyond), -1)
+        sums = np.zeros((*steps.shape[:-2], len(edges), steps.shape[-1]))
+        sums[..., 1:, :] = np.where(beyond, steps, 0).cumsum(axis=-2)
+        sums[..., -2::-1, :] -= np.where(beyond, 0, steps)[..., ::-1, :].cumsum(axis=-2)
+        own = np.where(unknown, np.nan, sign * sums[..., places[:count], range(sums.shape[-1])])
+        return own.reshape(*own.shape[:-2], *[1] * (depth - moving.ndim), *moving.shape[:-1], -1)
+
+    ends = np.array([edges[:-1], edges[1:]])
+    return ends.reshape(2, len(beyond), *[1] * (depth - 1), -1), gathered
+
+
+def _distinct(edges: Array) -> tuple[Array, Array]:
+    """Ordered edges with their repeats moved to the end or dropped, and where each has gone."""
+    places = np.zeros(edges.shape, dtype=int)
+    np.cumsum(edges[1:] != edges[:-1], axis=0, out=places[1:])
+    kept = edges[-1:].repeat(places.max(initial=1) + 1, axis=0)
+    np.put_along_axis(kept, places, edges, axis=0)
+    return kept, places
 
 
 def _integrate_if(factor: Array, run: _Block, *arguments: Any, **options: Any) -> list[Array]:
@@ -3616,6 +3966,8 @@ def _sum_product(a: Array, b: Array) -> Array:
     if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
         rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
         return (rows @ columns).transpose(1, 2, 0)
+    if a.ndim == b.ndim == 3 and a.shape[1] == b.shape[2] == 1 and a.size * b.shape[1] > 50_000:
+        return b[..., 0].T @ a[:, 0]  # one matrix for all designs
     return np.einsum("k...,k...->...", a, b)
 
 

@@ -3,7 +3,7 @@
 Theory: Sizing of a one-hinged arch. Depths from the allowable stress, iterated with the dead
     load; spans, volume and cost.
 Regenerate: thrustline generate arch-sizing
-Derivation hash: 7458129641a7d8e8
+Derivation hash: 1f9b5d79b1326faf
 
 Assumptions
     depths = sized: The depths are the least that keep the compression allowable.
@@ -700,7 +700,7 @@ def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
     if any(hasattr(it, mark) for it in holders for mark in ("unit", "units", "dimensions")):
         raise ValueError(f"cannot convert the unit of this {type(given).__name__}: give SI numbers")
     what = type(given).__name__
-    if isinstance(given, np.ma.MaskedArray):
+    if isinstance(given, np.ndarray) and isinstance(given, np.ma.MaskedArray):  # slow to import
         return np.where(np.ma.getmaskarray(given), np.nan, _plain(given.data, convert))
     if hasattr(given, "__array__") and not isinstance(given, type):
         array = np.asarray(given)
@@ -1110,6 +1110,7 @@ _AGREEMENT = 3e-8
 _FIRST_STEP = 1 / 9
 _FINEST_LEVEL = 7
 _VALUES_AT_ONCE = 2**16
+_FEWEST_RUNNING = 8
 
 
 class _Block(Protocol):
@@ -1128,21 +1129,79 @@ def _integrate(
 
     The integrands use arrays of up to `depth` axes; the points go on a new axis before those.
     """
-    edges = _edges(lower, upper, breaks, depth)
+    if running := _running(integrands, lower, upper, breaks, depth):
+        edges, gathered = running
+    else:
+        edges, gathered = _edges(lower, upper, breaks, depth), np.asarray
+        edges = _distinct(edges)[0] if breaks and edges.size > len(edges) else edges
     left, width = edges[:-1], edges[1:] - edges[:-1]
-    fine, coarse, size = _weighted_sums(run, integrands, left, width, _nodes(0))
+    fine, coarse, size = gathered(_weighted_sums(run, integrands, left, width, _nodes(0)))
     noise: Array = None
     for level in range(1, _FINEST_LEVEL + 2):
-        open_ = abs(fine - coarse) > _AGREEMENT * size + (0 if noise is None else noise)
+        open_ = abs(fine - coarse) > _AGREEMENT * abs(size) + (0 if noise is None else noise)
         if open_.any() and noise is None:
-            noise = _rounding_noise(run, integrands, left, width)
-            open_ = abs(fine - coarse) > _AGREEMENT * size + noise
+            noise = abs(gathered(_rounding_noise(run, integrands, left, width)))
+            open_ = abs(fine - coarse) > _AGREEMENT * abs(size) + noise
         if not open_.any():
             return list(fine)
         if level <= _FINEST_LEVEL:
-            added, _, added_size = _weighted_sums(run, integrands, left, width, _nodes(level))
-            fine, coarse, size = fine / 2 + added, fine, size / 2 + added_size
+            added = gathered(_weighted_sums(run, integrands, left, width, _nodes(level)))
+            fine, coarse, size = fine / 2 + added[0], fine, size / 2 + added[2]
     return list(np.where(open_, np.nan, fine))
+
+
+def _running(
+    integrands: Callable[[Array], tuple[Array, ...]],
+    lower: Array,
+    upper: Array,
+    breaks: Sequence[Array],
+    depth: int,
+) -> tuple[Array, Callable[[Array], Array]] | None:
+    """Where only one limit varies along an array, its integrals share the steps between them.
+
+    Gives the ends of those steps, and what sums them outward from the fixed limit.
+    """
+
+    def entries(value: Array) -> int:
+        return math.prod(np.shape(value)[:-1])
+
+    fixed, moving, sign = (lower, upper, 1) if entries(lower) == 1 else (upper, lower, -1)
+    count = entries(moving)
+    if count < _FEWEST_RUNNING or not moving.size or any(entries(x) != 1 for x in (fixed, *breaks)):
+        return None
+    depth = max(depth, moving.ndim)
+    if any(entries(x) != 1 for x in integrands(np.reshape(fixed, (*[1] * depth, -1)) + 0.0)):
+        return None
+    others = [np.ravel(x) for x in (fixed, *breaks)]
+    cuts = np.empty((count + len(others), max(moving.shape[-1], *map(len, others))))
+    cuts[:count], cuts[count:] = moving.reshape(count, -1), np.broadcast_arrays(*others)
+    unknown = ~np.isfinite(cuts[:count] + cuts[count])
+    cuts[:count] = np.where(unknown, cuts[count], cuts[:count])
+    cuts = np.fmin(np.fmax(cuts, cuts[: count + 1].min(axis=0)), cuts[: count + 1].max(axis=0))
+    order = np.argsort(cuts, axis=0)
+    edges, places = _distinct(np.take_along_axis(cuts, order, axis=0))
+    places = np.take_along_axis(places, np.argsort(order, axis=0)[: count + 1], axis=0)
+    beyond = np.arange(len(edges) - 1)[:, None] >= places[count]
+
+    def gathered(steps: Array) -> Array:
+        steps = steps.reshape(*steps.shape[: -depth - 1], len(beyond), -1)
+        sums = np.zeros((*steps.shape[:-2], len(edges), steps.shape[-1]))
+        sums[..., 1:, :] = np.where(beyond, steps, 0).cumsum(axis=-2)
+        sums[..., -2::-1, :] -= np.where(beyond, 0, steps)[..., ::-1, :].cumsum(axis=-2)
+        own = np.where(unknown, np.nan, sign * sums[..., places[:count], range(sums.shape[-1])])
+        return own.reshape(*own.shape[:-2], *[1] * (depth - moving.ndim), *moving.shape[:-1], -1)
+
+    ends = np.array([edges[:-1], edges[1:]])
+    return ends.reshape(2, len(beyond), *[1] * (depth - 1), -1), gathered
+
+
+def _distinct(edges: Array) -> tuple[Array, Array]:
+    """Ordered edges with their repeats moved to the end or dropped, and where each has gone."""
+    places = np.zeros(edges.shape, dtype=int)
+    np.cumsum(edges[1:] != edges[:-1], axis=0, out=places[1:])
+    kept = edges[-1:].repeat(places.max(initial=1) + 1, axis=0)
+    np.put_along_axis(kept, places, edges, axis=0)
+    return kept, places
 
 
 @cache

@@ -3,7 +3,7 @@
 Theory: Deck-stiffened arch. A pin-jointed arch under a stiffening girder, to second order, with
     its buckling thrust.
 Regenerate: thrustline generate deck-stiffened-arch
-Derivation hash: a1d48c3d85879081
+Derivation hash: 71972a0b04d98823
 
 Assumptions
     order = second: Equilibrium is taken on the deflected arch.
@@ -211,19 +211,25 @@ def _steps(
         "V_B": V_B
     }
 
-    if not run.wants("trial_") or run.wants(
-        "thrust", "live_thrust", "buckling_thrust", "amplification", "greatest_normal_force",
-        "greatest_post_force", "left_girder_reaction", "right_girder_reaction", "local_moment"
-    ):
+    if not run.wants("trial_") or run.wants("greatest_normal_force", "greatest_post_force"):
         # Shear that the arch carries in a panel [N]
         V_K = (H_tot * (y[1:] - y[:-1]) - N * (eta[1:] - eta[:-1])) / Delta_x
 
+        _values["V_K"] = V_K
+
+    if not run.wants("trial_") or run.wants("greatest_normal_force"):
         # Greatest normal force in the arch [N]
         Z_K_max = np.sqrt(V_K**2 + H_tot**2).max(axis=0, initial=-np.inf)
 
+        _values["Z_K,max"] = Z_K_max
+
+    if not run.wants("trial_") or run.wants("greatest_post_force"):
         # Greatest force in a post [N]
         Z_P_max = abs(V_K[1:] - V_K[:-1]).max(axis=0, initial=-np.inf)
 
+        _values["Z_P,max"] = Z_P_max
+
+    if not run.wants("trial_") or run.wants("left_girder_reaction"):
         # Upward reaction of the girder at the left [N]
         V_GA_total: Array = np.float64(0)
         for P, a in point_loads:
@@ -250,6 +256,9 @@ def _steps(
             + V_GA_total + (M[1] - M[0]) / Delta_x + g * Delta_x / 2
         )
 
+        _values["V_GA"] = V_GA
+
+    if not run.wants("trial_") or run.wants("right_girder_reaction"):
         # Upward reaction of the girder at the right [N]
         V_GB_total: Array = np.float64(0)
         for P, a in point_loads:
@@ -276,7 +285,7 @@ def _steps(
             + V_GB_total + (M[n - 1] - M[n]) / Delta_x + g * Delta_x / 2
         )
 
-        _values |= {"V_K": V_K, "Z_K,max": Z_K_max, "Z_P,max": Z_P_max, "V_GA": V_GA, "V_GB": V_GB}
+        _values["V_GB"] = V_GB
 
     if not run.wants("trial_"):
         # Estimate of the buckling thrust with the arch's lengthwise movement [N]
@@ -357,10 +366,7 @@ def _steps(
 
         _values |= {"eta_I": eta_I, "H_I": H_I, "M_I": M_I}
 
-    if not run.wants("trial_") or run.wants(
-        "thrust", "live_thrust", "buckling_thrust", "amplification", "greatest_normal_force",
-        "greatest_post_force", "left_girder_reaction", "right_girder_reaction", "local_moment"
-    ):
+    if not run.wants("trial_") or run.wants("amplification"):
         # Greatest moment [N*m]
         M_max = abs(M).max(axis=0, initial=-np.inf)
 
@@ -381,10 +387,7 @@ def _steps(
 
         _values |= {"M_I,max": M_I_max, "mu": mu}
 
-    if not run.wants("trial_") or run.wants(
-        "thrust", "live_thrust", "buckling_thrust", "amplification", "greatest_normal_force",
-        "greatest_post_force", "left_girder_reaction", "right_girder_reaction", "local_moment"
-    ):
+    if not run.wants("trial_") or run.wants("local_moment"):
         # Greatest moment of a panel as a simple beam, with the dead load [N*m]
         def M_P_max_candidates(u_P: Array) -> Array:
             M_P_max_total: Array = np.float64(0)
@@ -430,7 +433,7 @@ def _steps(
         _values["M_P,max"] = M_P_max
 
     if run.wants("trial_"):
-        # Asking for this spares warnings, balances and other checks
+        # trial_: Asking for this spares warnings, balances and other checks
         trial: Array = np.float64(1)
 
         _values[".trial_"] = trial
@@ -515,7 +518,7 @@ def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
     if any(hasattr(it, mark) for it in holders for mark in ("unit", "units", "dimensions")):
         raise ValueError(f"cannot convert the unit of this {type(given).__name__}: give SI numbers")
     what = type(given).__name__
-    if isinstance(given, np.ma.MaskedArray):
+    if isinstance(given, np.ndarray) and isinstance(given, np.ma.MaskedArray):  # slow to import
         return np.where(np.ma.getmaskarray(given), np.nan, _plain(given.data, convert))
     if hasattr(given, "__array__") and not isinstance(given, type):
         array = np.asarray(given)

@@ -3,7 +3,7 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: 86c9a8cc8ff20a15
+Derivation hash: a61945dc4442b996
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.
@@ -438,110 +438,6 @@ def _steps(
         + H
     )
 
-    # End of the piece that starts at a point [m]
-    L_before = _window(L, -1, 2 * n)
-    psi_before = _window(psi, -1, 2 * n)
-    x_foot_before = _window(x_foot, -1, 2 * n)
-    x_E = _spread(
-        _unless_nan(
-            np.where(
-                _below(
-                    x_P
-                    + _slack(
-                        0,
-                        np.where(
-                            e == 0, 0,
-                            np.where(
-                                e == 2 * n - 1, l,
-                                abs(L_before) * abs(psi_before) + abs(x_foot_before)
-                            )
-                        )
-                    ),
-                    x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-                ),
-                x_head[:, None], l
-            ),
-            x_P, x_head[:, None]
-        ).min(axis=0, initial=np.inf),
-        2 * n
-    )
-
-    # End force A that gives the section forces of a piece [N*m]
-    A_E = _spread(
-        _unless_nan(
-            np.where(
-                _below(
-                    x_P
-                    + _slack(
-                        0,
-                        np.where(
-                            e == 0, 0,
-                            np.where(
-                                e == 2 * n - 1, l,
-                                abs(L_before) * abs(psi_before) + abs(x_foot_before)
-                            )
-                        )
-                    ),
-                    x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-                ),
-                0, D[:, None] * a[:, None]
-            ),
-            x_P, x_head[:, None]
-        ).sum(axis=0),
-        2 * n
-    )
-
-    # End force B that gives the section forces of a piece [N*m]
-    B_E = _spread(
-        _unless_nan(
-            np.where(
-                _below(
-                    x_P
-                    + _slack(
-                        0,
-                        np.where(
-                            e == 0, 0,
-                            np.where(
-                                e == 2 * n - 1, l,
-                                abs(L_before) * abs(psi_before) + abs(x_foot_before)
-                            )
-                        )
-                    ),
-                    x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-                ),
-                D[:, None] * b[:, None], 0
-            ),
-            x_P, x_head[:, None]
-        ).sum(axis=0),
-        2 * n
-    )
-
-    # End force H that gives the section forces of a piece [N]
-    H_E = _spread(
-        _unless_nan(
-            np.where(
-                _below(
-                    x_P
-                    + _slack(
-                        0,
-                        np.where(
-                            e == 0, 0,
-                            np.where(
-                                e == 2 * n - 1, l,
-                                abs(L_before) * abs(psi_before) + abs(x_foot_before)
-                            )
-                        )
-                    ),
-                    x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-                ),
-                D[:, None] * sigma[:, None], 0
-            ),
-            x_P, x_head[:, None]
-        ).sum(axis=0)
-        + H,
-        2 * n
-    )
-
     # Middle of a panel [m]
     x_mid = (i - 1 / 2) * Delta_x
 
@@ -577,15 +473,6 @@ def _steps(
     # Section modulus [m^3]
     W = 2 * J / d
 
-    # The redundants from all loads, if no hanger went slack (Nielsen 1932, eq. 4)
-    [X_q, H_q] = _solve_dense(
-        [[delta, delta_H], [delta_H, delta_HH]], [X_right, H_right], [n - 1, None]
-    )
-
-    # Hanger force from all loads, with all hangers taut [N]
-    X_q_at = _take(X_q, rho - 1)
-    D_q = D_0 + np.where(np.mod(h, 2) == 1, -X_q_at * kappa_prime_at, X_q_at * kappa_prime_prime_at)
-
     _values |= {
         "l": l, "f": f, "n": n, "v": v, "v_c": v_c, "E": E, "J": J, "F": F, "F_z": F_z, "E_D": E_D,
         "F_D": F_D, "d": d, "g": g, "alpha_t": alpha_t, "n_j": n_j, "sigma_c": sigma_c,
@@ -602,16 +489,140 @@ def _steps(
         "D_0": D_0, "e_0": e_0, "delta_0": delta_0, "delta_H0": delta_H0, "epsilon_D": epsilon_D,
         "e_t": e_t, "delta_t": delta_t, "H": H, "P_min": P_min, "delta_X": delta_X, "D": D, "S": S,
         "Delta s": Delta_s, "e_D": e_D, "eta": eta, "x_S": x_S, "Mbar": Mbar, "M": M,
-        "Mbar_head": Mbar_head, "M_head": M_head, "H_c": H_c, "x_E": x_E, "A_E": A_E, "B_E": B_E,
-        "H_E": H_E, "x_mid": x_mid, "n_s": n_s, "R_A": R_A, "R_B": R_B, "W": W, "X_q": X_q,
-        "H_q": H_q, "D_q": D_q, ".n": n_2
+        "Mbar_head": Mbar_head, "M_head": M_head, "H_c": H_c, "x_mid": x_mid, "n_s": n_s,
+        "R_A": R_A, "R_B": R_B, "W": W, ".n": n_2
     }
 
     if not run.wants("trial_") or run.wants(
-        "greatest_normal_force", "greatest_tie_force", "greatest_hanger_force", "compression_check",
-        "tension_check", "first_slack_factor", "first_slack_live_factor"
+        "greatest_normal_force", "compression_check", "tension_check", "arch_moment.peaks",
+        "arch_moment.values", "arch_moment.places", "arch_normal_force.peaks",
+        "arch_normal_force.values", "arch_normal_force.places", "upper_stress.peaks",
+        "upper_stress.values", "upper_stress.places", "lower_stress.peaks", "lower_stress.values",
+        "lower_stress.places"
+    ):
+        # End of the piece that starts at a point [m]
+        L_before = _window(L, -1, 2 * n)
+        psi_before = _window(psi, -1, 2 * n)
+        x_foot_before = _window(x_foot, -1, 2 * n)
+        x_E = _spread(
+            _unless_nan(
+                np.where(
+                    _below(
+                        x_P
+                        + _slack(
+                            0,
+                            np.where(
+                                e == 0, 0,
+                                np.where(
+                                    e == 2 * n - 1, l,
+                                    abs(L_before) * abs(psi_before) + abs(x_foot_before)
+                                )
+                            )
+                        ),
+                        x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                    ),
+                    x_head[:, None], l
+                ),
+                x_P, x_head[:, None]
+            ).min(axis=0, initial=np.inf),
+            2 * n
+        )
+
+        _values["x_E"] = x_E
+
+    if not run.wants("trial_") or run.wants(
+        "greatest_normal_force", "compression_check", "tension_check", "arch_moment.peaks",
+        "arch_moment.values", "arch_normal_force.peaks", "arch_normal_force.values",
+        "upper_stress.peaks", "upper_stress.values", "lower_stress.peaks", "lower_stress.values"
+    ):
+        # End force A that gives the section forces of a piece [N*m]
+        L_before_2 = _window(L, -1, 2 * n)
+        psi_before_2 = _window(psi, -1, 2 * n)
+        x_foot_before_2 = _window(x_foot, -1, 2 * n)
+        A_E = _spread(
+            _unless_nan(
+                np.where(
+                    _below(
+                        x_P
+                        + _slack(
+                            0,
+                            np.where(
+                                e == 0, 0,
+                                np.where(
+                                    e == 2 * n - 1, l,
+                                    abs(L_before_2) * abs(psi_before_2) + abs(x_foot_before_2)
+                                )
+                            )
+                        ),
+                        x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                    ),
+                    0, D[:, None] * a[:, None]
+                ),
+                x_P, x_head[:, None]
+            ).sum(axis=0),
+            2 * n
+        )
+
+        # End force B that gives the section forces of a piece [N*m]
+        B_E = _spread(
+            _unless_nan(
+                np.where(
+                    _below(
+                        x_P
+                        + _slack(
+                            0,
+                            np.where(
+                                e == 0, 0,
+                                np.where(
+                                    e == 2 * n - 1, l,
+                                    abs(L_before_2) * abs(psi_before_2) + abs(x_foot_before_2)
+                                )
+                            )
+                        ),
+                        x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                    ),
+                    D[:, None] * b[:, None], 0
+                ),
+                x_P, x_head[:, None]
+            ).sum(axis=0),
+            2 * n
+        )
+
+        # End force H that gives the section forces of a piece [N]
+        H_E = _spread(
+            _unless_nan(
+                np.where(
+                    _below(
+                        x_P
+                        + _slack(
+                            0,
+                            np.where(
+                                e == 0, 0,
+                                np.where(
+                                    e == 2 * n - 1, l,
+                                    abs(L_before_2) * abs(psi_before_2) + abs(x_foot_before_2)
+                                )
+                            )
+                        ),
+                        x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+                    ),
+                    D[:, None] * sigma[:, None], 0
+                ),
+                x_P, x_head[:, None]
+            ).sum(axis=0)
+            + H,
+            2 * n
+        )
+
+        _values |= {"A_E": A_E, "B_E": B_E, "H_E": H_E}
+
+    if not run.wants("trial_") or run.wants(
+        "greatest_normal_force", "compression_check", "tension_check"
     ):
         # Place in a piece where the shear is least [m]
+        L_before_3 = _window(L, -1, 2 * n)
+        psi_before_3 = _window(psi, -1, 2 * n)
+        x_foot_before_3 = _window(x_foot, -1, 2 * n)
         x_V = _unless_nan(
             np.where(
                 _equal(
@@ -626,7 +637,8 @@ def _steps(
                                         e == 0, 0,
                                         np.where(
                                             e == 2 * n - 1, l,
-                                            abs(L_before) * abs(psi_before) + abs(x_foot_before)
+                                            abs(L_before_3) * abs(psi_before_3)
+                                            + abs(x_foot_before_3)
                                         )
                                     )
                                 ),
@@ -653,71 +665,41 @@ def _steps(
             o_E == 0, x_P[:, None], np.where(o_E == 1, x_V[:, None], x_E[:, None])
         )
 
-        # Moment there [N*m]
-        M_X = (l - x_X) * A_E[:, None] / l + x_X * B_E[:, None] / l - y(x_X) * H_E[:, None]
-
         # Normal force there [N]
         N_X = _spread(
             (H_E[:, None] + (B_E[:, None] - A_E[:, None]) * y_prime(x_X) / l) / w(x_X), 2 * n, 3
         )
 
-        # Greatest normal force in the arch, in size [N]
-        N_max = _spread(
-            abs(N_X.transpose(1, 0, 2)).max(axis=0, initial=-np.inf), 2 * n
-        ).max(axis=0, initial=-np.inf)
+        _values |= {"x_V": x_V, "x_X": x_X, "N_X": N_X}
 
-        # Greatest normal force in the chord, in size [N]
-        S_max = abs(S).max(axis=0, initial=-np.inf)
-
-        # Greatest normal force in a hanger, in size [N]
-        D_max = abs(D).max(axis=0, initial=-np.inf)
-
-        # Greatest compression in the arch [Pa]
-        sigma_D = np.maximum(
-            0,
-            _spread(
-                (
-                    N_X.transpose(1, 0, 2) / F + abs(M_X.transpose(1, 0, 2)) / W
-                ).max(axis=0, initial=-np.inf),
-                2 * n
-            ).max(axis=0, initial=-np.inf)
+    if not run.wants("trial_") or run.wants(
+        "taut_hanger_force", "first_slack_factor", "first_slack_live_factor"
+    ):
+        # The redundants from all loads, if no hanger went slack (Nielsen 1932, eq. 4)
+        [X_q, H_q] = _solve_dense(
+            [[delta, delta_H], [delta_H, delta_HH]], [X_right, H_right], [n - 1, None]
         )
 
-        # Greatest compression over the allowable stress
-        u_D = sigma_D / sigma_c
-        u_D = _snapped(
-            u_D, 1.0,
-            _spread(
-                (
-                    abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
-                ).max(axis=0, initial=-np.inf),
-                2 * n
-            ).max(axis=0, initial=-np.inf)
-            / sigma_c
+        # Hanger force from all loads, with all hangers taut [N]
+        X_q_at = _take(X_q, rho - 1)
+        D_q = (
+            D_0
+            + np.where(np.mod(h, 2) == 1, -X_q_at * kappa_prime_at, X_q_at * kappa_prime_prime_at)
         )
 
-        # A stress too small to matter [Pa]
-        sigma_1 = 1
+        _values |= {"X_q": X_q, "H_q": H_q, "D_q": D_q}
 
-        # Greatest bending stress over that which causes the allowable tension
-        u_Z_part = abs(N_X.transpose(1, 0, 2))
-        u_Z_part_2 = u_Z_part / F
-        u_Z_part_3 = abs(M_X.transpose(1, 0, 2))
-        u_Z = _spread(
-            (
-                (u_Z_part_2 - N_X.transpose(1, 0, 2) / F + u_Z_part_3 / W)
-                / np.maximum(
-                    np.maximum(sigma_1, sigma_t + u_Z_part_2),
-                    1 / (1000 * F) * u_Z_part - 1 / (1000 * F) * N_X.transpose(1, 0, 2)
-                    + 1 / (1000 * W) * u_Z_part_3
-                )
-            ).max(axis=0, initial=-np.inf),
-            2 * n
-        ).max(axis=0, initial=-np.inf)
-        u_Z = _snapped(u_Z, 1.0)
+    if not run.wants("trial_") or run.wants("compression_check", "tension_check"):
+        # Moment there [N*m]
+        M_X = (l - x_X) * A_E[:, None] / l + x_X * B_E[:, None] / l - y(x_X) * H_E[:, None]
+
+        _values["M_X"] = M_X
+
+    if not run.wants("trial_") or run.wants("first_slack_live_factor"):
         D_min = run.per_index("taut_hanger_force_min", D_min, 2 * n - 2, "hanger")
 
         # Factor on the live load at which a hanger would lose its force
+        X_q_at_2 = _take(X_q, rho - 1)
         nu_part = 1000 * D_q - 1000 * D_min
         nu = _unless_nan(
             np.where(
@@ -725,8 +707,8 @@ def _steps(
                     D_q, 0,
                     abs(
                         np.where(
-                            np.mod(h, 2) == 1, -X_q_at * kappa_prime_at,
-                            X_q_at * kappa_prime_prime_at
+                            np.mod(h, 2) == 1, -X_q_at_2 * kappa_prime_at,
+                            X_q_at_2 * kappa_prime_prime_at
                         )
                     )
                     + abs(D_0)
@@ -739,8 +721,8 @@ def _steps(
                             1001
                             * abs(
                                 np.where(
-                                    np.mod(h, 2) == 1, -X_q_at * kappa_prime_at,
-                                    X_q_at * kappa_prime_prime_at
+                                    np.mod(h, 2) == 1, -X_q_at_2 * kappa_prime_at,
+                                    X_q_at_2 * kappa_prime_prime_at
                                 )
                             )
                             + 1000 * abs(D_min) + 1001 * abs(D_0)
@@ -756,11 +738,33 @@ def _steps(
         # Factor on the live load at which the first hanger goes slack, up to 1000
         nu_min = nu.min(axis=0, initial=np.inf)
 
-        _values |= {
-            "x_V": x_V, "x_X": x_X, "M_X": M_X, "N_X": N_X, "N_max": N_max, "S_max": S_max,
-            "D_max": D_max, "sigma_D": sigma_D, "u_D": u_D, "sigma_1": sigma_1, "u_Z": u_Z,
-            "D_min": D_min, "nu": nu, "nu_min": nu_min
-        }
+        _values |= {"D_min": D_min, "nu": nu, "nu_min": nu_min}
+
+    if not run.wants("trial_") or run.wants("greatest_hanger_force"):
+        # Greatest normal force in a hanger, in size [N]
+        D_max = abs(D).max(axis=0, initial=-np.inf)
+
+        _values["D_max"] = D_max
+
+    if not run.wants("trial_") or run.wants("greatest_normal_force"):
+        # Greatest normal force in the arch, in size [N]
+        N_max = _spread(
+            abs(N_X.transpose(1, 0, 2)).max(axis=0, initial=-np.inf), 2 * n
+        ).max(axis=0, initial=-np.inf)
+
+        _values["N_max"] = N_max
+
+    if not run.wants("trial_") or run.wants("greatest_tie_force"):
+        # Greatest normal force in the chord, in size [N]
+        S_max = abs(S).max(axis=0, initial=-np.inf)
+
+        _values["S_max"] = S_max
+
+    if not run.wants("trial_") or run.wants("tension_check"):
+        # A stress too small to matter [Pa]
+        sigma_1 = 1
+
+        _values["sigma_1"] = sigma_1
 
     if not run.wants("trial_"):
         run.warn(
@@ -1139,48 +1143,18 @@ def _steps(
             eta - _total(m * s_B + (n - m) * s_A for s_A, s_B in settlement_loads) / n
         ).max(axis=0, initial=-np.inf)
 
-        if _anywhere(abs(eta_max) > np.minimum(f / 20, l / 50)):
-            run.warn(
-                _above(
-                    abs(eta_max), np.minimum(f / 20, l / 50),
-                    (
-                        _total(abs(m * s_B) + abs((n - m) * s_A) for s_A, s_B in settlement_loads)
-                        / n
-                        + abs(eta)
-                    ).max(axis=0, initial=-np.inf)
-                ),
-                "A deflection of about {deflection} is too large for this theory, "
-                "which holds up to a twentieth of the rise and a fiftieth of the "
-                "span. A flat arch may snap through.",
-                deflection=(eta_max, "m")
-            )
-
-        if run.has("arch_depth", "allowable_stress"):
-            if _anywhere(u_D < -1e-06):
-                run.warn(
-                    _below(
-                        u_D, -1e-06,
-                        _spread(
-                            (
-                                abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
-                            ).max(axis=0, initial=-np.inf),
-                            2 * n
-                        ).max(axis=0, initial=-np.inf)
-                        / sigma_c
-                    ),
-                    "The utilisation of compression_check is negative, {value}, so "
-                    "that check cannot fail. Mind the signs of the inputs; a derivation "
-                    "should check a size, as abs(M) / M_R.",
-                    value=(u_D, "1")
-                )
-
-        if run.has("arch_depth", "allowable_tension"):
-            run.warn(
-                _below(u_Z, -1e-06),
-                "The utilisation of tension_check is negative, {value}, so that check cannot fail. "
-                "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
-                value=(u_Z, "1")
-            )
+        run.warn(
+            _above(
+                abs(eta_max), np.minimum(f / 20, l / 50),
+                (
+                    _total(abs(m * s_B) + abs((n - m) * s_A) for s_A, s_B in settlement_loads) / n
+                    + abs(eta)
+                ).max(axis=0, initial=-np.inf)
+            ),
+            "A deflection of about {deflection} is too large for this theory, which holds up to a "
+            "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
+            deflection=(eta_max, "m")
+        )
 
         # Greatest tension in the arch [Pa]
         sigma_Z = _spread(
@@ -1679,10 +1653,82 @@ def _steps(
 
     _values |= {"H_x": H_x, "V": V, "N": N, "H_R": H_R, "sigma_o": sigma_o, "sigma_u": sigma_u}
 
-    if not run.wants("trial_") or run.wants(
-        "greatest_normal_force", "greatest_tie_force", "greatest_hanger_force", "compression_check",
-        "tension_check", "first_slack_factor", "first_slack_live_factor"
-    ):
+    if not run.wants("trial_") or run.wants("compression_check"):
+        # Greatest compression in the arch [Pa]
+        sigma_D = np.maximum(
+            0,
+            _spread(
+                (
+                    N_X.transpose(1, 0, 2) / F + abs(M_X.transpose(1, 0, 2)) / W
+                ).max(axis=0, initial=-np.inf),
+                2 * n
+            ).max(axis=0, initial=-np.inf)
+        )
+
+        # Greatest compression over the allowable stress
+        u_D = sigma_D / sigma_c
+        u_D = _snapped(
+            u_D, 1.0,
+            _spread(
+                (
+                    abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
+                ).max(axis=0, initial=-np.inf),
+                2 * n
+            ).max(axis=0, initial=-np.inf)
+            / sigma_c
+        )
+
+        _values |= {"sigma_D": sigma_D, "u_D": u_D}
+
+    if run.wants("compression_check"):
+        if run.has("arch_depth", "allowable_stress"):
+            run.warn(
+                _below(
+                    u_D, -1e-06,
+                    _spread(
+                        (
+                            abs(M_X.transpose(1, 0, 2)) / W + abs(N_X.transpose(1, 0, 2) / F)
+                        ).max(axis=0, initial=-np.inf),
+                        2 * n
+                    ).max(axis=0, initial=-np.inf)
+                    / sigma_c
+                ),
+                "The utilisation of compression_check is negative, {value}, so "
+                "that check cannot fail. Mind the signs of the inputs; a derivation "
+                "should check a size, as abs(M) / M_R.",
+                value=(u_D, "1")
+            )
+
+    if not run.wants("trial_") or run.wants("tension_check"):
+        # Greatest bending stress over that which causes the allowable tension
+        u_Z_part = abs(N_X.transpose(1, 0, 2))
+        u_Z_part_2 = u_Z_part / F
+        u_Z_part_3 = abs(M_X.transpose(1, 0, 2))
+        u_Z = _spread(
+            (
+                (u_Z_part_2 - N_X.transpose(1, 0, 2) / F + u_Z_part_3 / W)
+                / np.maximum(
+                    np.maximum(sigma_1, sigma_t + u_Z_part_2),
+                    1 / (1000 * F) * u_Z_part - 1 / (1000 * F) * N_X.transpose(1, 0, 2)
+                    + 1 / (1000 * W) * u_Z_part_3
+                )
+            ).max(axis=0, initial=-np.inf),
+            2 * n
+        ).max(axis=0, initial=-np.inf)
+        u_Z = _snapped(u_Z, 1.0)
+
+        _values["u_Z"] = u_Z
+
+    if run.wants("tension_check"):
+        if run.has("arch_depth", "allowable_tension"):
+            run.warn(
+                _below(u_Z, -1e-06),
+                "The utilisation of tension_check is negative, {value}, so that check cannot fail. "
+                "Mind the signs of the inputs; a derivation should check a size, as abs(M) / M_R.",
+                value=(u_Z, "1")
+            )
+
+    if not run.wants("trial_") or run.wants("first_slack_factor"):
         # Hanger force from the deck's weight, in the determinate system [N] (Nielsen 1932, eq. 1)
         D_0g: Array = np.where(
             np.mod(h, 2) == 1, g * Delta_x * mu_prime_at, g * Delta_x * mu_prime_prime_at
@@ -1982,7 +2028,7 @@ def _steps(
         _values[".lower_stress.places"] = lower_stress_places
 
     if run.wants("trial_"):
-        # Asking for this spares warnings, balances and other checks
+        # trial_: Asking for this spares warnings, balances and other checks
         trial: Array = np.float64(1)
 
         _values[".trial_"] = trial
@@ -2121,7 +2167,7 @@ def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
     if any(hasattr(it, mark) for it in holders for mark in ("unit", "units", "dimensions")):
         raise ValueError(f"cannot convert the unit of this {type(given).__name__}: give SI numbers")
     what = type(given).__name__
-    if isinstance(given, np.ma.MaskedArray):
+    if isinstance(given, np.ndarray) and isinstance(given, np.ma.MaskedArray):  # slow to import
         return np.where(np.ma.getmaskarray(given), np.nan, _plain(given.data, convert))
     if hasattr(given, "__array__") and not isinstance(given, type):
         array = np.asarray(given)
@@ -2701,6 +2747,7 @@ _AGREEMENT = 3e-8
 _FIRST_STEP = 1 / 9
 _FINEST_LEVEL = 7
 _VALUES_AT_ONCE = 2**16
+_FEWEST_RUNNING = 8
 
 
 class _Block(Protocol):
@@ -2719,21 +2766,79 @@ def _integrate(
 
     The integrands use arrays of up to `depth` axes; the points go on a new axis before those.
     """
-    edges = _edges(lower, upper, breaks, depth)
+    if running := _running(integrands, lower, upper, breaks, depth):
+        edges, gathered = running
+    else:
+        edges, gathered = _edges(lower, upper, breaks, depth), np.asarray
+        edges = _distinct(edges)[0] if breaks and edges.size > len(edges) else edges
     left, width = edges[:-1], edges[1:] - edges[:-1]
-    fine, coarse, size = _weighted_sums(run, integrands, left, width, _nodes(0))
+    fine, coarse, size = gathered(_weighted_sums(run, integrands, left, width, _nodes(0)))
     noise: Array = None
     for level in range(1, _FINEST_LEVEL + 2):
-        open_ = abs(fine - coarse) > _AGREEMENT * size + (0 if noise is None else noise)
+        open_ = abs(fine - coarse) > _AGREEMENT * abs(size) + (0 if noise is None else noise)
         if open_.any() and noise is None:
-            noise = _rounding_noise(run, integrands, left, width)
-            open_ = abs(fine - coarse) > _AGREEMENT * size + noise
+            noise = abs(gathered(_rounding_noise(run, integrands, left, width)))
+            open_ = abs(fine - coarse) > _AGREEMENT * abs(size) + noise
         if not open_.any():
             return list(fine)
         if level <= _FINEST_LEVEL:
-            added, _, added_size = _weighted_sums(run, integrands, left, width, _nodes(level))
-            fine, coarse, size = fine / 2 + added, fine, size / 2 + added_size
+            added = gathered(_weighted_sums(run, integrands, left, width, _nodes(level)))
+            fine, coarse, size = fine / 2 + added[0], fine, size / 2 + added[2]
     return list(np.where(open_, np.nan, fine))
+
+
+def _running(
+    integrands: Callable[[Array], tuple[Array, ...]],
+    lower: Array,
+    upper: Array,
+    breaks: Sequence[Array],
+    depth: int,
+) -> tuple[Array, Callable[[Array], Array]] | None:
+    """Where only one limit varies along an array, its integrals share the steps between them.
+
+    Gives the ends of those steps, and what sums them outward from the fixed limit.
+    """
+
+    def entries(value: Array) -> int:
+        return math.prod(np.shape(value)[:-1])
+
+    fixed, moving, sign = (lower, upper, 1) if entries(lower) == 1 else (upper, lower, -1)
+    count = entries(moving)
+    if count < _FEWEST_RUNNING or not moving.size or any(entries(x) != 1 for x in (fixed, *breaks)):
+        return None
+    depth = max(depth, moving.ndim)
+    if any(entries(x) != 1 for x in integrands(np.reshape(fixed, (*[1] * depth, -1)) + 0.0)):
+        return None
+    others = [np.ravel(x) for x in (fixed, *breaks)]
+    cuts = np.empty((count + len(others), max(moving.shape[-1], *map(len, others))))
+    cuts[:count], cuts[count:] = moving.reshape(count, -1), np.broadcast_arrays(*others)
+    unknown = ~np.isfinite(cuts[:count] + cuts[count])
+    cuts[:count] = np.where(unknown, cuts[count], cuts[:count])
+    cuts = np.fmin(np.fmax(cuts, cuts[: count + 1].min(axis=0)), cuts[: count + 1].max(axis=0))
+    order = np.argsort(cuts, axis=0)
+    edges, places = _distinct(np.take_along_axis(cuts, order, axis=0))
+    places = np.take_along_axis(places, np.argsort(order, axis=0)[: count + 1], axis=0)
+    beyond = np.arange(len(edges) - 1)[:, None] >= places[count]
+
+    def gathered(steps: Array) -> Array:
+        steps = steps.reshape(*steps.shape[: -depth - 1], len(beyond), -1)
+        sums = np.zeros((*steps.shape[:-2], len(edges), steps.shape[-1]))
+        sums[..., 1:, :] = np.where(beyond, steps, 0).cumsum(axis=-2)
+        sums[..., -2::-1, :] -= np.where(beyond, 0, steps)[..., ::-1, :].cumsum(axis=-2)
+        own = np.where(unknown, np.nan, sign * sums[..., places[:count], range(sums.shape[-1])])
+        return own.reshape(*own.shape[:-2], *[1] * (depth - moving.ndim), *moving.shape[:-1], -1)
+
+    ends = np.array([edges[:-1], edges[1:]])
+    return ends.reshape(2, len(beyond), *[1] * (depth - 1), -1), gathered
+
+
+def _distinct(edges: Array) -> tuple[Array, Array]:
+    """Ordered edges with their repeats moved to the end or dropped, and where each has gone."""
+    places = np.zeros(edges.shape, dtype=int)
+    np.cumsum(edges[1:] != edges[:-1], axis=0, out=places[1:])
+    kept = edges[-1:].repeat(places.max(initial=1) + 1, axis=0)
+    np.put_along_axis(kept, places, edges, axis=0)
+    return kept, places
 
 
 @cache
@@ -3118,6 +3223,8 @@ def _sum_product(a: Array, b: Array) -> Array:
     if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
         rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
         return (rows @ columns).transpose(1, 2, 0)
+    if a.ndim == b.ndim == 3 and a.shape[1] == b.shape[2] == 1 and a.size * b.shape[1] > 50_000:
+        return b[..., 0].T @ a[:, 0]  # one matrix for all designs
     return np.einsum("k...,k...->...", a, b)
 
 
@@ -3273,7 +3380,7 @@ def _pivot(matrix: Array, right: Array, least: Array, most: Array) -> Array:
         free = side == 0
         target = np.where(free, right, np.where(side < 0, least, most))
         trial = np.where(free, _solve_free(matrix, target, free), target)
-        gap = np.einsum("ij...,j...->i...", matrix, trial) - right
+        gap = _sum_product(trial[:, None], matrix.swapaxes(0, 1)) - right
         margin = _SLACK_TOLERANCE * abs(trial).sum(axis=0)
         move = (trial > most + margin).astype(np.int8) - (trial < least - margin)
         wrong = (move != 0) | ((side * gap > margin) & (least < most))
@@ -3300,6 +3407,8 @@ def _pivot(matrix: Array, right: Array, least: Array, most: Array) -> Array:
 def _solve_free(matrix: Array, target: Array, free: Array) -> Array:
     """Solve the equations of the free unknowns, with the others at `target`."""
     size, count = target.shape
+    if matrix.shape[-1] == 1 < count and size > 24:
+        return _solve_alike(matrix[..., 0], target, free)
     rows = np.empty((size, size + 1, count))
     np.multiply(matrix, free[:, None], out=rows[:, :-1])
     rows.reshape(-1, count)[:: size + 2] += ~free
@@ -3312,6 +3421,19 @@ def _solve_free(matrix: Array, target: Array, free: Array) -> Array:
     for k in range(size - 1, 0, -1):
         values[:k] -= rows[:k, k] * values[k]
     return values
+
+
+def _solve_alike(matrix: Array, target: Array, free: Array) -> Array:
+    """For one large matrix: the designs that have the same free unknowns share its factors."""
+    groups: dict[bytes, list[int]] = {}
+    for design, pattern in enumerate(free.T):
+        groups.setdefault(pattern.tobytes(), []).append(design)
+    values = (target - matrix @ np.where(free, 0, target)).T.copy()
+    for some in groups.values():
+        own = np.flatnonzero(free[:, some[0]])
+        entries = np.array(some)[:, None], own
+        values[entries] = np.linalg.solve(matrix[own][:, own], values[entries].T).T
+    return values.T
 
 
 def _eliminate(rows: Array) -> None:

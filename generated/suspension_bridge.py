@@ -3,7 +3,7 @@
 Theory: Anchored suspension bridge. A cable with a stiffening girder by the deflection theory,
     in three-term equations.
 Regenerate: thrustline generate suspension-bridge
-Derivation hash: 05e97262029cc037
+Derivation hash: 7389f35faa48f3ff
 
 Assumptions
     order = second: Equilibrium is taken on the deflected cable.
@@ -60,9 +60,6 @@ def _steps(
 
     # Depth of the cable below its chord [m]
     y = kappa / 2 * ((l - x) * x)
-
-    # Height of the cable above its lowest point in the main span [m]
-    z = f - y
     EJ = run.per_index("girder_stiffness", EJ, n, "panel")
 
     # Reference stiffness of the girder [N*m^2]
@@ -154,14 +151,6 @@ def _steps(
     # Moment in the girder [N*m] (Stüssi 1936, eqs. 3 and 9)
     M = M_k - N * eta
 
-    # Hanger load per metre [N/m] (Stüssi 1936, eq. 14)
-    eta_after_2 = _window(eta, 1, n + 1)
-    eta_before_2 = _window(eta, -1, n + 1)
-    q: Array = np.where(
-        (m == 0) | (m == n), 0,
-        H_tot * kappa - N / Delta_x**2 * (eta_after_2 + eta_before_2 - 2 * eta)
-    )
-
     run.refuse(
         _at_most(H_tot, N_min, abs(H) + H_g),
         "The cable is slack: loads and temperature change its thrust by {change}, and it can "
@@ -169,12 +158,6 @@ def _steps(
         change=(H, "N"), dead=(H_g, "N"), thrust=(H_tot, "N")
     )
     run.expect(_above(H_tot, N_min, abs(H) + H_g))
-
-    # Drop of the cable in a panel [m]
-    Delta_y = z[:-1] - z[1:]
-
-    # Shear in the girder [N] (Stüssi 1936, section 2)
-    Q = (M[1:] - M[:-1]) / Delta_x
 
     # Upward reaction at the left, of cable and girder [N]
     V_A = (
@@ -192,25 +175,47 @@ def _steps(
 
     _values |= {
         "l": l, "f": f, "n": n, "EJ": EJ, "E_k": E_k, "F_k": F_k, "L": L, "L_t": L_t,
-        "alpha_t": alpha_t, "g": g, "Delta x": Delta_x, "kappa": kappa, "x": x, "y": y, "z": z,
+        "alpha_t": alpha_t, "g": g, "Delta x": Delta_x, "kappa": kappa, "x": x, "y": y,
         "EJ_c": EJ_c, "U": U, "i": i, "H_g": H_g, "M_0": M_0, "epsilon_t": epsilon_t, "eta": eta,
-        "H": H, "N": N, "M_k": M_k, "M": M, "H_tot": H_tot, "q": q, "N_min": N_min,
-        "Delta y": Delta_y, "Q": Q, "V_A": V_A, "V_B": V_B
+        "H": H, "N": N, "M_k": M_k, "M": M, "H_tot": H_tot, "N_min": N_min, "V_A": V_A, "V_B": V_B
     }
 
-    if not run.wants("trial_") or run.wants(
-        "thrust", "live_thrust", "greatest_normal_force", "greatest_hanger_force",
-        "left_girder_reaction", "right_girder_reaction", "local_moment"
-    ):
+    if not run.wants("trial_") or run.wants("cable_movement", "greatest_normal_force"):
+        # Height of the cable above its lowest point in the main span [m]
+        z = f - y
+
+        # Drop of the cable in a panel [m]
+        Delta_y = z[:-1] - z[1:]
+
+        _values |= {"z": z, "Delta y": Delta_y}
+
+    if not run.wants("trial_") or run.wants("hanger_load", "greatest_hanger_force"):
+        # Hanger load per metre [N/m] (Stüssi 1936, eq. 14)
+        eta_after_2 = _window(eta, 1, n + 1)
+        eta_before_2 = _window(eta, -1, n + 1)
+        q: Array = np.where(
+            (m == 0) | (m == n), 0,
+            H_tot * kappa - N / Delta_x**2 * (eta_after_2 + eta_before_2 - 2 * eta)
+        )
+
+        _values["q"] = q
+
+    if not run.wants("trial_") or run.wants("greatest_hanger_force"):
+        # Greatest force in the hangers of a panel point [N]
+        Z_h_max = (Delta_x * abs(q[1:])).max(axis=0, initial=-np.inf)
+
+        _values["Z_h,max"] = Z_h_max
+
+    if not run.wants("trial_") or run.wants("greatest_normal_force"):
         # Shear that the cable carries in a panel [N]
         V_K = (H_tot * Delta_y + N * (eta[1:] - eta[:-1])) / Delta_x
 
         # Greatest normal force in the cable [N]
         Z_K_max = np.sqrt(V_K**2 + H_tot**2).max(axis=0, initial=-np.inf)
 
-        # Greatest force in the hangers of a panel point [N]
-        Z_h_max = (Delta_x * abs(q[1:])).max(axis=0, initial=-np.inf)
+        _values |= {"V_K": V_K, "Z_K,max": Z_K_max}
 
+    if not run.wants("trial_") or run.wants("left_girder_reaction"):
         # Upward reaction of the girder at the left [N]
         V_GA_total: Array = np.float64(0)
         for P, a in point_loads:
@@ -237,6 +242,9 @@ def _steps(
             + V_GA_total + (M[1] - M[0]) / Delta_x + Delta_x * g / 2
         )
 
+        _values["V_GA"] = V_GA
+
+    if not run.wants("trial_") or run.wants("right_girder_reaction"):
         # Upward reaction of the girder at the right [N]
         V_GB_total: Array = np.float64(0)
         for P, a in point_loads:
@@ -263,7 +271,13 @@ def _steps(
             + V_GB_total + (M[n - 1] - M[n]) / Delta_x + Delta_x * g / 2
         )
 
-        _values |= {"V_K": V_K, "Z_K,max": Z_K_max, "Z_h,max": Z_h_max, "V_GA": V_GA, "V_GB": V_GB}
+        _values["V_GB"] = V_GB
+
+    if not run.wants("trial_") or run.wants("shear"):
+        # Shear in the girder [N] (Stüssi 1936, section 2)
+        Q = (M[1:] - M[:-1]) / Delta_x
+
+        _values["Q"] = Q
 
     if not run.wants("trial_"):
         run.warn(
@@ -448,44 +462,46 @@ def _steps(
     if not run.further:
         return _values
 
-    # Length of the cable in a panel [m]
-    s = np.sqrt(Delta_x**2 + Delta_y**2)
+    if not run.wants("trial_") or run.wants("cable_movement"):
+        # Length of the cable in a panel [m]
+        s = np.sqrt(Delta_x**2 + Delta_y**2)
 
-    # Part of L in a panel [m]
-    Delta_L = _power(s, 3) / Delta_x**2
+        # Part of L in a panel [m]
+        Delta_L = _power(s, 3) / Delta_x**2
 
-    # Part of L in each backstay [m]
-    L_B = L / 2 - Delta_L.sum(axis=0) / 2
+        # Part of L in each backstay [m]
+        L_B = L / 2 - Delta_L.sum(axis=0) / 2
 
-    # Part of L_t in a panel [m]
-    Delta_L_t = s**2 / Delta_x
+        # Part of L_t in a panel [m]
+        Delta_L_t = s**2 / Delta_x
 
-    # Part of L_t in each backstay [m]
-    L_tB = L_t / 2 - Delta_L_t.sum(axis=0) / 2
+        # Part of L_t in each backstay [m]
+        L_tB = L_t / 2 - Delta_L_t.sum(axis=0) / 2
 
-    # Widening of the cable in a panel [m]
-    Delta_xi = (
-        H / (E_k * F_k) * Delta_L + epsilon_t * Delta_L_t - (eta[1:] - eta[:-1]) * Delta_y / Delta_x
-    )
+        # Widening of the cable in a panel [m]
+        Delta_xi = (
+            H / (E_k * F_k) * Delta_L + epsilon_t * Delta_L_t
+            - (eta[1:] - eta[:-1]) * Delta_y / Delta_x
+        )
 
-    # Widening of the left backstay [m]
-    xi_B = L_tB * epsilon_t + H * L_B / (E_k * F_k)
+        # Widening of the left backstay [m]
+        xi_B = L_tB * epsilon_t + H * L_B / (E_k * F_k)
 
-    # Movement of the cable to the right [m] (Stüssi 1936, eq. 20, corrected)
-    xi = _spread(xi_B + _running_sum(Delta_xi, n + 1, axis=-2), n + 1)
+        # Movement of the cable to the right [m] (Stüssi 1936, eq. 20, corrected)
+        xi = _spread(xi_B + _running_sum(Delta_xi, n + 1, axis=-2), n + 1)
 
-    # Middle of a panel [m]
-    x_Q = x[:-1] / 2 + x[1:] / 2
+        _values |= {
+            "s": s, "Delta L": Delta_L, "L_B": L_B, "Delta L_t": Delta_L_t, "L_tB": L_tB,
+            "Delta xi": Delta_xi, "xi_B": xi_B, "xi": xi
+        }
 
-    _values |= {
-        "s": s, "Delta L": Delta_L, "L_B": L_B, "Delta L_t": Delta_L_t, "L_tB": L_tB,
-        "Delta xi": Delta_xi, "xi_B": xi_B, "xi": xi, "x_Q": x_Q
-    }
+    if not run.wants("trial_") or run.wants("panel_x"):
+        # Middle of a panel [m]
+        x_Q = x[:-1] / 2 + x[1:] / 2
 
-    if not run.wants("trial_") or run.wants(
-        "thrust", "live_thrust", "greatest_normal_force", "greatest_hanger_force",
-        "left_girder_reaction", "right_girder_reaction", "local_moment"
-    ):
+        _values["x_Q"] = x_Q
+
+    if not run.wants("trial_") or run.wants("local_moment"):
         # Greatest moment of a panel as a simple beam, with the dead load [N*m]
         def M_P_max_candidates(u_P: Array) -> Array:
             M_P_max_total: Array = np.float64(0)
@@ -531,7 +547,7 @@ def _steps(
         _values["M_P,max"] = M_P_max
 
     if run.wants("trial_"):
-        # Asking for this spares warnings, balances and other checks
+        # trial_: Asking for this spares warnings, balances and other checks
         trial: Array = np.float64(1)
 
         _values[".trial_"] = trial
@@ -622,7 +638,7 @@ def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
     if any(hasattr(it, mark) for it in holders for mark in ("unit", "units", "dimensions")):
         raise ValueError(f"cannot convert the unit of this {type(given).__name__}: give SI numbers")
     what = type(given).__name__
-    if isinstance(given, np.ma.MaskedArray):
+    if isinstance(given, np.ndarray) and isinstance(given, np.ma.MaskedArray):  # slow to import
         return np.where(np.ma.getmaskarray(given), np.nan, _plain(given.data, convert))
     if hasattr(given, "__array__") and not isinstance(given, type):
         array = np.asarray(given)

@@ -3,7 +3,7 @@
 Theory: Tied arch with a stiffening girder. Arch and girder share the bending, and the girder is
     the tie.
 Regenerate: thrustline generate tied-arch
-Derivation hash: 57c82365518538b2
+Derivation hash: 4569fc6eef8294de
 
 Assumptions
     method = moment-sharing: Arch and girder share each moment by their stiffnesses.
@@ -229,9 +229,6 @@ def _steps(
     # Vertical force in the arch [N]
     V = (M_B[1:] - M_B[:-1]) / a + H * y_prime
 
-    # Compression in the arch [N]
-    N = (V * y_prime + H) * c
-
     # Force in a hanger [N] (Haviár 1948, Figs. 7 and 8)
     S = V[:-1] - V[1:] - G
 
@@ -259,25 +256,6 @@ def _steps(
         )
     )
 
-    # Moment of a panel as a simple beam under its own loads [N*m]
-    def m_0(i: Array, s: Array) -> Array:
-        m_0_total: Array = np.float64(0)
-        for p, x_1, x_2 in uniform_loads:
-            u_z_i = u_z(i, x_2)
-            m_0_total = (
-                m_0_total
-                + p
-                * (
-                    s * (u_z_i - u_z(i, x_1)) * (2 - u_z(i, x_1) - u_z_i) / 2
-                    - np.maximum(0, s - u_z(i, x_1)) ** 2 / 2 + np.maximum(0, s - u_z_i) ** 2 / 2
-                )
-            )
-        m_0_total_2: Array = np.float64(0)
-        for P, x_P in point_loads:
-            u_z_i_2 = u_z(i, x_P)
-            m_0_total_2 = m_0_total_2 + P * (1 - np.maximum(s, u_z_i_2)) * np.minimum(s, u_z_i_2)
-        return a * (a * (g / 2 * (s * (1 - s)) + m_0_total) + m_0_total_2)
-
     # Deflection of the girder, with the settlement [m]
     delta_G = delta + s_A * (1 - xi) + s_B * xi
 
@@ -301,97 +279,37 @@ def _steps(
     # Greatest normal force in the girder [N]
     T_max = abs(H)
 
-    # Moment in the girder within a panel [N*m]
-    def M_s(i: Array, s: Array) -> Array:
-        return s * _take(M_V, i) + (1 - s) * _take(M_V, i - 1) + m_0(i, s)
-
     _values |= {
         "l": l, "f": f, "n": n, "E": E, "J_B": J_B, "F_B": F_B, "J_V": J_V, "F_V": F_V, "a": a,
         "x": x, "xi": xi, "eta": eta, "y": y, "y'": y_prime, "c": c, "g": g, "g_B": g_B,
         "alpha_t": alpha_t, "e_V": e_V, "e_S": e_S, "s_A": s_A, "s_B": s_B, "G": G, "M_0": M_0,
         "omega": omega, "Omega": Omega, "u_z": u_z, "A": A, "B": B, "J": J, "I_V": I_V, "I_B": I_B,
         "c_t": c_t, "k": k, "H": H, "delta_N": delta_N, "kappa_0": kappa_0, "delta_H0": delta_H0,
-        "delta_HH": delta_HH, "M": M, "M_V": M_V, "M_B": M_B, "V": V, "N": N, "S": S,
-        "kappa": kappa, "alpha_V": alpha_V, "beta_V": beta_V, "delta": delta, "m_0": m_0,
-        "delta_G": delta_G, "x_S": x_S, "R_A": R_A, "R_B": R_B, "T_max": T_max, "M_s": M_s,
-        "sigma_a": sigma_a, ".n": n_2
+        "delta_HH": delta_HH, "M": M, "M_V": M_V, "M_B": M_B, "V": V, "S": S, "kappa": kappa,
+        "alpha_V": alpha_V, "beta_V": beta_V, "delta": delta, "delta_G": delta_G, "x_S": x_S,
+        "R_A": R_A, "R_B": R_B, "T_max": T_max, "sigma_a": sigma_a, ".n": n_2
     }
 
     if not run.wants("trial_") or run.wants(
-        "greatest_normal_force", "greatest_hanger_force", "greatest_arch_stress",
-        "arch_stress_check", "greatest_girder_stress", "girder_stress_check"
+        "arch_normal_force", "greatest_normal_force", "greatest_arch_stress", "arch_stress_check",
+        "buckling_factor"
     ):
+        # Compression in the arch [N]
+        N = (V * y_prime + H) * c
+
+        _values["N"] = N
+
+    if not run.wants("trial_") or run.wants("greatest_hanger_force"):
+        # Greatest normal force in a hanger [N]
+        S_max = abs(S).max(axis=0, initial=-np.inf)
+
+        _values["S_max"] = S_max
+
+    if not run.wants("trial_") or run.wants("greatest_normal_force"):
         # Greatest normal force in the arch [N]
         N_max = abs(N).max(axis=0, initial=-np.inf)
 
-        # Greatest normal force in a hanger [N]
-        S_max = abs(S).max(axis=0, initial=-np.inf)
-        W_B = run.per_index("arch_section_modulus", W_B, n + 1, "panel")
-
-        # Greatest edge stress in the arch [Pa]
-        sigma_B: Array = np.float64(np.nan)
-        if run.has("arch_section_modulus"):
-            def sigma_B_candidates(s: Array) -> Array:
-                sigma_B_part = abs(N) / F_B
-                sigma_B_part_2 = 1 - s
-                return (
-                    sigma_B_part + (s * M_B[1:] + sigma_B_part_2 * M_B[:-1]) / W_B,
-                    sigma_B_part + (-s * M_B[1:] - sigma_B_part_2 * M_B[:-1]) / W_B
-                )
-
-            [sigma_B_value, sigma_B_place] = _extremes(sigma_B_candidates, [0, 0], 0, 1, depth=2)
-            sigma_B = _spread(sigma_B_value, n + 1).max(axis=0, initial=-np.inf)
-
-        # Greatest stress in the arch over the allowable
-        u_B: Array = np.float64(np.nan)
-        if run.has("allowable_stress", "arch_section_modulus"):
-            u_B = sigma_B / sigma_a
-            def u_B_candidates(s: Array) -> Array:
-                u_B_part = s * M_B[1:]
-                u_B_part_2 = abs(M_B[:-1])
-                u_B_part_3 = (1 + s) * u_B_part_2
-                u_B_part_4 = abs(N) / F_B
-                u_B_part_5 = (1 - s) * u_B_part_2
-                return (
-                    (u_B_part + u_B_part_3) / W_B + u_B_part_4,
-                    (u_B_part_3 - u_B_part) / W_B + u_B_part_4,
-                    (u_B_part + u_B_part_5) / W_B + u_B_part_4,
-                    (u_B_part_5 - u_B_part) / W_B + u_B_part_4
-                )
-
-            [u_B_value, u_B_place] = _extremes(u_B_candidates, [0, 0, 0, 0], 0, 1, depth=2)
-            u_B = _snapped(
-                u_B, 1.0, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a
-            )
-        W_V = run.per_index("girder_section_modulus", W_V, n + 1, "panel")
-
-        # Greatest edge stress in the girder [Pa]
-        sigma_V: Array = np.float64(np.nan)
-        if run.has("girder_section_modulus"):
-            def sigma_V_candidates(s: Array) -> Array:
-                sigma_V_part = abs(H) / F_V
-                M_s_i_s = M_s(i, s)
-                return sigma_V_part + M_s_i_s / W_V, sigma_V_part - M_s_i_s / W_V
-
-            [sigma_V_value, sigma_V_place] = _extremes(
-                sigma_V_candidates, [0, 0], 0, 1,
-                breaks=[
-                    *(u_z(i, x_1) for _, x_1, _ in uniform_loads),
-                    *(u_z(i, x_2) for _, _, x_2 in uniform_loads),
-                    *(u_z(i, x_P) for _, x_P in point_loads)
-                ],
-                depth=2
-            )
-            sigma_V = _spread(sigma_V_value, n + 1).max(axis=0, initial=-np.inf)
-
-        # Greatest stress in the girder over the allowable
-        u_V = sigma_V / sigma_a
-        u_V = _snapped(u_V, 1.0)
-
-        _values |= {
-            "N_max": N_max, "S_max": S_max, "W_B": W_B, "sigma_B": sigma_B, "u_B": u_B, "W_V": W_V,
-            "sigma_V": sigma_V, "u_V": u_V
-        }
+        _values["N_max"] = N_max
 
     if not run.wants("trial_"):
         run.warn(
@@ -484,44 +402,6 @@ def _steps(
             deflection=(delta_max, "m")
         )
 
-        if run.has("allowable_stress", "arch_section_modulus"):
-            if _anywhere(u_B < -1e-06):
-                def condition_candidates(s: Array) -> Array:
-                    condition_part = s * M_B[1:]
-                    condition_part_2 = abs(M_B[:-1])
-                    condition_part_3 = (1 + s) * condition_part_2
-                    condition_part_4 = abs(N) / F_B
-                    condition_part_5 = (1 - s) * condition_part_2
-                    return (
-                        (condition_part + condition_part_3) / W_B + condition_part_4,
-                        (condition_part_3 - condition_part) / W_B + condition_part_4,
-                        (condition_part + condition_part_5) / W_B + condition_part_4,
-                        (condition_part_5 - condition_part) / W_B + condition_part_4
-                    )
-
-                [condition_value, condition_place] = _extremes(
-                    condition_candidates, [0, 0, 0, 0], 0, 1, depth=2
-                )
-                run.warn(
-                    _below(
-                        u_B, -1e-06,
-                        _spread(condition_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a
-                    ),
-                    "The utilisation of arch_stress_check is negative, {value}, so "
-                    "that check cannot fail. Mind the signs of the inputs; a derivation "
-                    "should check a size, as abs(M) / M_R.",
-                    value=(u_B, "1")
-                )
-
-        if run.has("allowable_stress", "girder_section_modulus"):
-            run.warn(
-                _below(u_V, -1e-06),
-                "The utilisation of girder_stress_check is negative, {value}, so "
-                "that check cannot fail. Mind the signs of the inputs; a derivation "
-                "should check a size, as abs(M) / M_R.",
-                value=(u_V, "1")
-            )
-
         # Greatest compression in a panel of the arch over its Euler load
         nu_B = (
             a**2 / (np.pi**2 * E) * (np.maximum(0, N) / (J_B * c**2))
@@ -585,6 +465,25 @@ def _steps(
     if not run.further:
         return _values
 
+    # Moment of a panel as a simple beam under its own loads [N*m]
+    def m_0(i: Array, s: Array) -> Array:
+        m_0_total: Array = np.float64(0)
+        for p, x_1, x_2 in uniform_loads:
+            u_z_i = u_z(i, x_2)
+            m_0_total = (
+                m_0_total
+                + p
+                * (
+                    s * (u_z_i - u_z(i, x_1)) * (2 - u_z(i, x_1) - u_z_i) / 2
+                    - np.maximum(0, s - u_z(i, x_1)) ** 2 / 2 + np.maximum(0, s - u_z_i) ** 2 / 2
+                )
+            )
+        m_0_total_2: Array = np.float64(0)
+        for P, x_P in point_loads:
+            u_z_i_2 = u_z(i, x_P)
+            m_0_total_2 = m_0_total_2 + P * (1 - np.maximum(s, u_z_i_2)) * np.minimum(s, u_z_i_2)
+        return a * (a * (g / 2 * (s * (1 - s)) + m_0_total) + m_0_total_2)
+
     # EJ times the sag of a panel as a simple beam under its own loads [N*m^3]
     def D_0(i: Array, s: Array) -> Array:
         D_0_total: Array = np.float64(0)
@@ -620,6 +519,10 @@ def _steps(
     # Middle of a panel of the arch [m]
     x_N = x[1:] - a / 2
 
+    # Moment in the girder within a panel [N*m]
+    def M_s(i: Array, s: Array) -> Array:
+        return s * _take(M_V, i) + (1 - s) * _take(M_V, i - 1) + m_0(i, s)
+
     # Deflection of the girder within a panel [m]
     def delta_s(i: Array, s: Array) -> Array:
         delta_s_part = a**2
@@ -638,7 +541,113 @@ def _steps(
             - delta_s_part / 2 * (s * delta_s_part_2 * _take(kappa, i - 1))
         )
 
-    _values |= {"D_0": D_0, "x_N": x_N, "delta_s": delta_s}
+    _values |= {"m_0": m_0, "D_0": D_0, "x_N": x_N, "M_s": M_s, "delta_s": delta_s}
+
+    if not run.wants("trial_") or run.wants("greatest_arch_stress", "arch_stress_check"):
+        W_B = run.per_index("arch_section_modulus", W_B, n + 1, "panel")
+
+        # Greatest edge stress in the arch [Pa]
+        def sigma_B_candidates(s: Array) -> Array:
+            sigma_B_part = abs(N) / F_B
+            sigma_B_part_2 = 1 - s
+            return (
+                sigma_B_part + (s * M_B[1:] + sigma_B_part_2 * M_B[:-1]) / W_B,
+                sigma_B_part + (-s * M_B[1:] - sigma_B_part_2 * M_B[:-1]) / W_B
+            )
+
+        [sigma_B_value, sigma_B_place] = _extremes(sigma_B_candidates, [0, 0], 0, 1, depth=2)
+        sigma_B = _spread(sigma_B_value, n + 1).max(axis=0, initial=-np.inf)
+
+        _values |= {"W_B": W_B, "sigma_B": sigma_B}
+
+    if not run.wants("trial_") or run.wants("arch_stress_check"):
+        # Greatest stress in the arch over the allowable
+        u_B = sigma_B / sigma_a
+        def u_B_candidates(s: Array) -> Array:
+            u_B_part = s * M_B[1:]
+            u_B_part_2 = abs(M_B[:-1])
+            u_B_part_3 = (1 + s) * u_B_part_2
+            u_B_part_4 = abs(N) / F_B
+            u_B_part_5 = (1 - s) * u_B_part_2
+            return (
+                (u_B_part + u_B_part_3) / W_B + u_B_part_4,
+                (u_B_part_3 - u_B_part) / W_B + u_B_part_4,
+                (u_B_part + u_B_part_5) / W_B + u_B_part_4,
+                (u_B_part_5 - u_B_part) / W_B + u_B_part_4
+            )
+
+        [u_B_value, u_B_place] = _extremes(u_B_candidates, [0, 0, 0, 0], 0, 1, depth=2)
+        u_B = _snapped(u_B, 1.0, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a)
+
+        _values["u_B"] = u_B
+
+    if run.wants("arch_stress_check"):
+        def condition_candidates(s: Array) -> Array:
+            condition_part = s * M_B[1:]
+            condition_part_2 = abs(M_B[:-1])
+            condition_part_3 = (1 + s) * condition_part_2
+            condition_part_4 = abs(N) / F_B
+            condition_part_5 = (1 - s) * condition_part_2
+            return (
+                (condition_part + condition_part_3) / W_B + condition_part_4,
+                (condition_part_3 - condition_part) / W_B + condition_part_4,
+                (condition_part + condition_part_5) / W_B + condition_part_4,
+                (condition_part_5 - condition_part) / W_B + condition_part_4
+            )
+
+        [condition_value, condition_place] = _extremes(
+            condition_candidates, [0, 0, 0, 0], 0, 1, depth=2
+        )
+        if run.has("allowable_stress", "arch_section_modulus"):
+            run.warn(
+                _below(
+                    u_B, -1e-06,
+                    _spread(condition_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a
+                ),
+                "The utilisation of arch_stress_check is negative, {value}, so "
+                "that check cannot fail. Mind the signs of the inputs; a derivation "
+                "should check a size, as abs(M) / M_R.",
+                value=(u_B, "1")
+            )
+
+    if not run.wants("trial_") or run.wants("greatest_girder_stress", "girder_stress_check"):
+        W_V = run.per_index("girder_section_modulus", W_V, n + 1, "panel")
+
+        # Greatest edge stress in the girder [Pa]
+        def sigma_V_candidates(s: Array) -> Array:
+            sigma_V_part = abs(H) / F_V
+            M_s_i_s = M_s(i, s)
+            return sigma_V_part + M_s_i_s / W_V, sigma_V_part - M_s_i_s / W_V
+
+        [sigma_V_value, sigma_V_place] = _extremes(
+            sigma_V_candidates, [0, 0], 0, 1,
+            breaks=[
+                *(u_z(i, x_1) for _, x_1, _ in uniform_loads),
+                *(u_z(i, x_2) for _, _, x_2 in uniform_loads),
+                *(u_z(i, x_P) for _, x_P in point_loads)
+            ],
+            depth=2
+        )
+        sigma_V = _spread(sigma_V_value, n + 1).max(axis=0, initial=-np.inf)
+
+        _values |= {"W_V": W_V, "sigma_V": sigma_V}
+
+    if not run.wants("trial_") or run.wants("girder_stress_check"):
+        # Greatest stress in the girder over the allowable
+        u_V = sigma_V / sigma_a
+        u_V = _snapped(u_V, 1.0)
+
+        _values["u_V"] = u_V
+
+    if run.wants("girder_stress_check"):
+        if run.has("allowable_stress", "girder_section_modulus"):
+            run.warn(
+                _below(u_V, -1e-06),
+                "The utilisation of girder_stress_check is negative, {value}, so "
+                "that check cannot fail. Mind the signs of the inputs; a derivation "
+                "should check a size, as abs(M) / M_R.",
+                value=(u_V, "1")
+            )
 
     if run.wants("buckling_factor"):
         # Least factor at which the links turn without load
@@ -1244,7 +1253,7 @@ def _steps(
         _values[".deflection.places"] = deflection_places
 
     if run.wants("trial_"):
-        # Asking for this spares warnings, balances and other checks
+        # trial_: Asking for this spares warnings, balances and other checks
         trial: Array = np.float64(1)
 
         _values[".trial_"] = trial
@@ -1361,7 +1370,7 @@ def _plain(given: Any, convert: Callable[[Any], Any]) -> Any:
     if any(hasattr(it, mark) for it in holders for mark in ("unit", "units", "dimensions")):
         raise ValueError(f"cannot convert the unit of this {type(given).__name__}: give SI numbers")
     what = type(given).__name__
-    if isinstance(given, np.ma.MaskedArray):
+    if isinstance(given, np.ndarray) and isinstance(given, np.ma.MaskedArray):  # slow to import
         return np.where(np.ma.getmaskarray(given), np.nan, _plain(given.data, convert))
     if hasattr(given, "__array__") and not isinstance(given, type):
         array = np.asarray(given)
@@ -2245,6 +2254,8 @@ def _sum_product(a: Array, b: Array) -> Array:
     if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
         rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
         return (rows @ columns).transpose(1, 2, 0)
+    if a.ndim == b.ndim == 3 and a.shape[1] == b.shape[2] == 1 and a.size * b.shape[1] > 50_000:
+        return b[..., 0].T @ a[:, 0]  # one matrix for all designs
     return np.einsum("k...,k...->...", a, b)
 
 
