@@ -101,8 +101,12 @@ def document_with(text):
 
 @pytest.mark.parametrize(
     ("ending", "engine"),
-    [("docx", "auto"), ("html", "auto")]
-    + [pytest.param("pdf", engine, marks=needs_tools) for engine in ("typst", "tex")],
+    [
+        ("docx", "auto"),
+        ("html", "auto"),
+        pytest.param("pdf", "typst", marks=needs_tools),
+        pytest.param("pdf", "tex", marks=[needs_tools, pytest.mark.thorough]),
+    ],
 )
 def test_text_stays_text_in_every_place(tmp_path, page_check, ending, engine):
     file, options = tmp_path / f"a.{ending}", Options(engine=engine)
