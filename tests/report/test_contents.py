@@ -108,7 +108,8 @@ def test_a_system_that_only_a_balance_needs_is_solved_too(tex, write_case):
 
 def test_a_kind_of_load_of_the_users_own_is_listed(tex, write_case):
     text = tex(write_case('[[loads]]\nkind = "gust"\npush = "1.25 kN"', BEAM))
-    assert "Force of a gust" in text and re.search(r"W=1\.25\\,\\\w+\{kN\}", text)
+    assert "Force of a gust" in re.sub(r"\\markquiet|[{}]", "", text)
+    assert re.search(r"W=1\.25\\,\\\w+\{kN\}", text)
 
 
 def test_the_governing_combination_is_named_and_worked(tex, write_case):
