@@ -17,6 +17,7 @@ LAYERS = [
     ["codegen.lower"],
     ["codegen.backends"],
     ["codegen.report"],
+    ["_compiled"],
     ["_files", "_solvers"],
     ["_audit", "_studies", "audit"],
     ["_api", "_cli", "__main__", ""],

@@ -2,26 +2,30 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise, starmap
+from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._base import cache
-from ._base.errors import InputError, StaleSolverError
+from ._base.errors import BackendError, InputError, StaleSolverError
 from ._base.function_source import FunctionSource
 from ._base.readings import Readings
 from ._base.sources import DERIVATIONS, Source, package_folder
 from ._base.spec import SHARES, TRIAL, Choice, Spec, parameter, spell
 from ._base.text import suggest
+from ._compiled.choosing import Backend, Outgrown
 
 if TYPE_CHECKING:
+    from .codegen.lower.schedule import Plan
     from .vocabulary._model import Model
 
 GENERATED = package_folder("generated")
+SUFFIXES = {"numpy": ".py", "c": ".c"}  # by target
 
 _in_memory: dict[tuple[Source, cache.Changed], "Solver"] = {}
 
@@ -34,6 +38,8 @@ class Solver:
     spec: Spec
     code: str
     readings: Readings
+    # What it was printed from, in the process that did so: another run might not come out alike.
+    lowered: "tuple[Model, Plan, Spec] | None" = field(default=None, repr=False)
 
     def model(self) -> "Model":
         """The model that this solver was made from."""
@@ -58,6 +64,26 @@ class Solver:
             "file that it reads has changed. That solver is now discarded: run this again"
         )
 
+    def c_source(self) -> str:
+        """The same solver as a C file."""
+        from .codegen.backends.c import NotPrintable, emit_source
+
+        try:
+            return emit_source(*(self.lowered or _lowered(self.model())))
+        except NotPrintable as error:
+            raise BackendError(f"{self.source.where}: has no form in C: {error}") from None
+
+    def compile_for_others(self) -> None:
+        """Another process may be unable to derive this, but finds the library in the cache."""
+        with suppress(BackendError):
+            self._backend.library()
+
+    @cached_property
+    def _backend(self) -> Backend:
+        return Backend(
+            self.source.name, self.code + self.spec.fingerprint, self.spec, self.c_source
+        )
+
     @cached_property
     def module(self) -> ModuleType:
         module = ModuleType(f"thrustline.generated.{self.source.module_name}")
@@ -66,7 +92,8 @@ class Solver:
             code = compile(self.code, title, "exec")
         else:
             code = cache.bytecode(self.code, title, (self.source, self.spec.chosen))
-        exec(code, module.__dict__)
+        exec(code, vars(module))
+        vars(module)["_run_block"] = self._backend.timed(vars(module)["_run_block"])
         return module
 
     @cached_property
@@ -84,8 +111,26 @@ class Solver:
     ) -> Any:
         """The module's `Solution` for SI inputs. Those that it has no use for are passed over.
 
-        A `trial` has the same results and refusals, but may lack warnings.
+        A `trial` has the same results and refusals, but may lack warnings. C gives a solution that
+        reads alike, and leaves it to NumPy to say what is wrong with a call.
         """
+        asked = None if results is None else tuple(results)
+        library = self._backend.library()
+        if library and (solution := library.solve(inputs, loads, asked, trial)):
+            return solution
+        with suppress(Outgrown):
+            return self.solve_in_numpy(inputs, loads, asked, trial=trial)
+        return self.solve(inputs, loads, asked, trial=trial)
+
+    def solve_in_numpy(
+        self,
+        inputs: Mapping[str, Any],
+        loads: Sequence[Mapping[str, Any]] = (),
+        results: Iterable[str] | None = None,
+        *,
+        trial: bool = False,
+    ) -> Any:
+        """Only this solution of one design has `_steps`, the values behind its results."""
         if trial and results is not None and TRIAL in vars(self.module)["_RESULTS"]:
             results = [*results, TRIAL]
         names = self._used
@@ -130,20 +175,40 @@ def runs_of(solution: Any) -> list[tuple[range, Any]]:
     return list(zip(blocks, runs, strict=True))
 
 
+def backend_of(solution: object) -> str:
+    return "c" if type(solution).__module__.startswith("thrustline._compiled") else "numpy"
+
+
+def target_of(file: Path | None, target: str | None) -> str:
+    """The language to write in: the one named, or else that of the file's ending."""
+    implied = next((name for name, end in SUFFIXES.items() if file and file.suffix == end), None)
+    if target is not None and str(target) not in SUFFIXES:
+        raise InputError(f"target: {target!r} is not one of: {', '.join(SUFFIXES)}")
+    if target and implied and target != implied:
+        raise InputError(f"{file}: the target {target} is written as {SUFFIXES[target]}")
+    return target or implied or "numpy"
+
+
 def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:
     """Derive the theory afresh and print its module."""
     from .codegen.analysis.derive import derive
     from .codegen.backends.numpy import emit_module
-    from .codegen.lower.courses import with_courses, without_courses
+    from .codegen.lower.courses import without_courses
+
+    model, plan, spec = lowered = _lowered(derive(source, assumptions))
+    code = emit_module(model, plan, spec, source)
+    return Solver(source, without_courses(spec), code, model.readings, lowered)
+
+
+def _lowered(model: "Model") -> "tuple[Model, Plan, Spec]":
+    from .codegen.lower.courses import with_courses
     from .codegen.lower.schedule import schedule
     from .codegen.lower.specify import specify
     from .codegen.lower.trials import with_trials
 
-    model = with_trials(with_courses(derive(source, assumptions)))
+    model = with_trials(with_courses(model))
     plan = schedule(model)
-    spec = specify(model, plan)
-    code = emit_module(model, plan, spec, source)
-    return Solver(source, without_courses(spec), code, model.readings)
+    return model, plan, specify(model, plan)
 
 
 def solver_for(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:
@@ -181,6 +246,7 @@ def _solver(source: Source, changed: cache.Changed) -> Solver:
     if solver is None:
         solver = generate(source, dict(changed))
         if not solver.readings.repeatable:
+            solver.compile_for_others()
             return solver
         cache.store(source, changed, solver.spec, solver.code, solver.readings)
     _in_memory[source, changed] = solver
@@ -191,6 +257,7 @@ def _of_function(source: FunctionSource, changed: cache.Changed) -> Solver:
     if changed not in source.modules:
         solver = source.solvers[changed] = generate(source, dict(changed))
         source.modules[changed] = solver.spec, solver.code
+        solver.compile_for_others()
     elif changed not in source.solvers:  # it came from another process
         source.solvers[changed] = Solver(source, *source.modules[changed], Readings())
     return source.solvers[changed]

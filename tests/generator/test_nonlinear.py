@@ -97,7 +97,7 @@ def test_derivatives_through_definitions_integrals_choices_and_inner_steps(tmp_p
         r = brentq(lambda r: r**3 + r - x, -50, 50, xtol=1e-15)
         return [y - 1 / (2 * x) + y / (1 + x**2) - 2.25, y * y - 3 - r]
 
-    solution = solver.solve({"c": 2.25})
+    solution = solver.solve_in_numpy({"c": 2.25})
     x, y = fsolve(gaps, [1.4, 2], xtol=1e-11)
     assert_close([solution.x, solution.y, solution.z], [x, y, y / (1 + x**2)], 1e-10)
     assert len(solution._steps["passes", "x"]) < 10  # as only the true derivatives allow

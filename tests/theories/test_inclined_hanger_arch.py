@@ -83,7 +83,7 @@ def test_generated_code_matches_exact_evaluation(assumptions, rise):
 @pytest.mark.parametrize("rise", [1e-4, 1.24, 1.26, 60.0])
 def test_closed_forms_equal_their_work_integrals(model, rise):
     inputs = BRIDGE | {"rise": rise}
-    exact, got = Evaluator(model, inputs, digits=18), solver(**FIXED).solve(inputs)._steps
+    exact, got = Evaluator(model, inputs, digits=18), solver(**FIXED).solve_in_numpy(inputs)._steps
     for pair in ("AA", "AB", "AH", "BB", "BH", "HH"):
         step, e = model.definitions[f"Phi_{pair}"], model.quantities["e"].handle
         assert step.stated.has(sp.Integral) and not step.expr.has(sp.Integral)

@@ -82,6 +82,13 @@ class Result:
         return _Extremes(self._computed)
 
     @property
+    def backend(self) -> Any:
+        """What solved it: "numpy" or "c"."""
+        if "backend" in self._computed.case.spec.results:
+            return self.__getattr__("backend")
+        return self._computed.backend
+
+    @property
     def warnings(self) -> list[str]:
         """Those of the file and of the solver. A batch has each once, for its first design."""
         live = [_WITHOUT_LIVE_LOAD] if self._computed.case.live_load else []

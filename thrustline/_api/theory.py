@@ -18,7 +18,7 @@ from thrustline._files.cases.dictionary import document_of, with_units
 from thrustline._files.cases.loads import LIVE, load_key
 from thrustline._files.cases.reading import Request, typed_inputs
 from thrustline._files.cases.template import case_text
-from thrustline._solvers import Solver, solver_for
+from thrustline._solvers import SUFFIXES, Solver, solver_for, target_of
 
 from .arguments import file_to_write
 from .case import Case, case_of
@@ -83,13 +83,14 @@ class TheoryView:
         return audited(self._source, entries)
 
     @entry_point
-    def generate(self, path: str | PathLike[str]) -> Path:
-        """Write the solver as a module that runs without Thrustline."""
+    def generate(self, path: str | PathLike[str], target: str | None = None) -> Path:
+        """Write the solver so that it runs without Thrustline: as a .py module, or a .c file."""
         solver, file = self._solver(), file_to_write(path)
-        if file.suffix != ".py":
-            raise InputError(f"{file}: a solver is written as .py")
+        if file.suffix not in SUFFIXES.values():
+            raise InputError(f"{file}: a solver is written as .py or .c")
+        in_c = target_of(file, target) == "c"
         refuse_overwriting(file, self._source.path, *solver.readings.files)
-        write_atomically(file, solver.code)
+        write_atomically(file, solver.c_source() if in_c else solver.code)
         return file
 
     @entry_point

@@ -13,6 +13,7 @@ from thrustline._files.cases.notices import Raised, portable, raised, rejections
 from thrustline._files.cases.overrides import overridden, position
 from thrustline._files.cases.record import CaseData
 from thrustline._files.cases.values import in_range, range_fault
+from thrustline._solvers import backend_of
 
 from .between import Search
 
@@ -151,6 +152,8 @@ class Computed:
             for values in [*self.values.values(), *solution.results.values()]:
                 values[status != 0] = np.nan
         self.status = status
+        if not self._solutions:
+            self.backend = backend_of(solution)
         self._solutions.append(solution)
         self.values |= solution.results
 

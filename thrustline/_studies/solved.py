@@ -93,7 +93,7 @@ def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> 
 
     def solve(names: list[str], placed: Placed | None = None) -> Solved:
         loads = [*result.loads, *(placed.loads if isinstance(placed, Placement) else [])]
-        solution = case.solver.solve(inputs, loads, names)
+        solution = case.solver.solve_in_numpy(inputs, loads, names)
         acting = [
             Load(x["kind"], {k: x[k] for k in x if k != "kind"}, load_cases.get(id(x), ""))
             for x in loads

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from thrustline._base.kernels.array import Array
+from thrustline._base.kernels.notice import Notice
 
 from .inputs import _Batch
-from .run import BadInput, Notice, _Run
+from .run import BadInput, _Run
 
 
 class _Result(NamedTuple):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from thrustline._base.kernels.array import Array
+from thrustline._base.kernels.notice import Notice
 from thrustline._base.kernels.rounding import _below
 
 
@@ -18,22 +19,6 @@ class BadInput(ValueError):
 
     def __reduce__(self) -> tuple[type, tuple[str, str]]:
         return type(self), (self.key, self.cause)
-
-
-class Notice(NamedTuple):
-    """Bad input (status 2, in `key`), no valid solution (1) or a warning (0).
-
-    Each `{name}` in `text` stands for `values[name]`, a number with its SI unit.
-    """
-
-    status: int
-    key: str
-    text: str
-    values: Mapping[str, tuple[Array, str]]
-
-    def __str__(self) -> str:
-        shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
-        return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
 
 
 class _Load(NamedTuple):

@@ -1,0 +1,250 @@
+"""Calling a compiled solver, with the inputs that its NumPy module takes.
+
+A call that is wrong in any way is declined, so that the module alone words such errors.
+"""
+
+import ctypes
+import math
+import struct
+from collections.abc import Mapping, Sequence
+from ctypes import POINTER, addressof, c_char, c_char_p, c_longlong, c_void_p
+from itertools import count, takewhile
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from thrustline._base.kernels.array import Array
+from thrustline._base.spec import SHARES, TRIAL, InputSpec, Spec
+
+from . import interface, threads
+from .arguments import DECLINED, Argument, batch_shape
+from .solution import Raised, Solution, condensed
+
+_PLAIN = (float, int, np.float64)
+_MOST_FORMS = 200
+_EXPANDED = 2**20  # values of a grid's inputs that are spelled out at one time
+_SHARES = InputSpec("", "1", "", per="place")
+_ANY_KEY = InputSpec("", "1", "")
+
+
+class Library:
+    """A loaded solver, with a prepared call for each form in which it has been called."""
+
+    def __init__(self, loaded: ctypes.CDLL, spec: Spec) -> None:
+        self.spec = spec
+        self.run, self.measure = loaded.thrustline_solve, loaded.thrustline_measure
+        self.messages, name_of = loaded.thrustline_message_at, loaded.thrustline_result_name
+        self.run.argtypes = c_void_p, c_longlong, c_longlong, c_void_p
+        self.measure.argtypes = c_void_p, c_void_p
+        self.messages.argtypes = name_of.argtypes = (c_longlong,)
+        self.messages.restype, name_of.restype = POINTER(interface.Message), c_char_p
+        self.takes_trials = TRIAL.encode() in takewhile(bool, map(name_of, count()))
+        self._calls: dict[tuple[object, ...], _Call] = {}
+
+    def solve(
+        self,
+        inputs: Mapping[str, Any],
+        loads: Sequence[Mapping[str, Any]],
+        asked: tuple[str, ...] | None,
+        trial: bool,
+    ) -> Solution | None:
+        try:
+            form, values = [asked, trial, *inputs], [*inputs.values()]
+            for load in loads:
+                form += None, load["kind"], *load
+                values += load.values()
+            key = (*form, *map(type, values))
+            # Taken out while it is in use, so that threads share none.
+            call = self._calls.pop(key, None) or _Call(self, inputs, loads, asked, trial)
+            solution = call.solve(values)
+        except DECLINED:
+            return None
+        if len(self._calls) >= _MOST_FORMS:
+            self._calls.clear()
+        self._calls[key] = call
+        return solution
+
+
+class _Call:
+    """The structures for one form of call, which point at memory of its own where they can."""
+
+    def __init__(
+        self,
+        library: Library,
+        inputs: Mapping[str, Any],
+        loads: Sequence[Mapping[str, Any]],
+        asked: tuple[str, ...] | None,
+        trial: bool,
+    ) -> None:
+        self._library, spec = library, library.spec
+        self._plain: list[int] = []  # the places of single numbers among the values
+        self._others: list[tuple[int, Argument]] = []
+        self._numbers = (ctypes.c_double * (len(inputs) + sum(map(len, loads)) + 2))()
+        self._counts: list[int] = []  # the places of the inputs that size arrays
+        places = count()
+
+        def table(given: Mapping[str, Any], of_load: bool) -> Any:
+            rows, used = (interface.Input * len(given))(), 0
+            for (name, value), place in zip(given.items(), places, strict=False):
+                its = _ANY_KEY if of_load else _SHARES if name == SHARES else spec.inputs[name]
+                left_out = value is None and not of_load and its.default is None
+                idle = not its.used and (its.per or isinstance(value, float | int | str | None))
+                if left_out or idle or (of_load and name == "kind"):
+                    continue
+                row, used = rows[used], used + 1
+                row.name = name.encode()
+                if type(value) in _PLAIN and not its.rows:
+                    row.values = addressof(self._numbers) + 8 * len(self._plain)
+                    self._plain.append(place)
+                    self._counts += [place] * its.integer
+                else:
+                    self._others.append((place, Argument(row, name, its, spec)))
+            return rows, used
+
+        own = table(inputs, of_load=False)
+        each = [interface.Load(x["kind"].encode(), *table(x, of_load=True)) for x in loads]
+        names = _usual(spec, inputs) if asked is None else list(dict.fromkeys(asked))
+        names += [TRIAL] * (trial and library.takes_trials and asked is not None)
+        results = (interface.Result * len(names))(*((name.encode(),) for name in names))
+        self._results = list(zip(names, results, strict=True))
+        self._problem = interface.Problem(
+            *own, (interface.Load * len(each))(*each), len(each), results, len(names)
+        )
+        self._address = addressof(self._problem)
+        self._pack = struct.Struct(f"{len(self._plain)}d").pack_into
+        self._pick_plain, self._pick_counts = _picker(self._plain), _picker(self._counts)
+        self._sizes: object = None
+        self._status, self._told = ctypes.c_byte(), _Told(4)
+        self._each: float | None = None  # the seconds that a design took
+
+    def solve(self, values: list[Any]) -> Solution:
+        self._pack(self._numbers, 0, *self._pick_plain(values))
+        sizes, varied = self._pick_counts(values), []
+        try:
+            for place, argument in self._others:
+                if argument.take(values[place]):
+                    varied.append(argument)
+                if argument.sizes:
+                    sizes += (argument.size,)
+            if sizes != self._sizes:
+                self._measure()
+                self._sizes = sizes
+            return self._solve_batch(varied) if varied else self._solve_one()
+        finally:
+            for argument in varied:
+                argument.array = None
+
+    def _measure(self) -> None:
+        _succeed(self._library.measure(self._address, self._told.address))
+        self._shapes = [tuple(its.shape[: its.axes]) for _, its in self._results]
+        self._kept: list[tuple[str, Array, bool]] | None = None
+        self._each = None
+
+    def _solve_one(self) -> Solution:
+        if self._kept is None:
+            self._kept = [(name, x, not x.ndim) for name, x in self._room(()).items()]
+            self._problem.status = addressof(self._status)
+        records = self._run(0, 1, self._told)
+        results = {name: x.item() if single else x.copy() for name, x, single in self._kept}
+        raised = self._told.records[:records].tobytes() if records else b""
+        length = self._told.report.length
+        return Solution(results, self._status.value, raised, length, self._library.messages)
+
+    def _solve_batch(self, varied: list[Argument]) -> Solution:
+        shape = batch_shape(varied)
+        size = math.prod(shape)
+        self._kept = None
+        results, status = self._room(shape), np.empty(size, dtype=np.int8)
+        self._problem.status = addressof(c_char.from_buffer(status))
+        spelled = sum([its.spread(shape) for its in varied])
+        raised: list[Raised] = []
+        messages, spare = self._library.messages, [self._told]
+        length = math.nan
+
+        def work(first: int, last: int) -> None:
+            nonlocal length
+            try:
+                told = spare.pop()
+            except IndexError:
+                told = _Told(len(self._told.records))
+            if records := self._run(start + first, last - first, told):
+                raised.extend(condensed(told.records[:records], status, messages))
+            if not start + first:
+                length = told.report.length
+            spare.append(told)
+
+        stretch = max(_EXPANDED // spelled, threads.LANES) if spelled else size
+        for start in range(0, size, stretch):
+            designs = min(stretch, size - start)
+            for argument in varied if spelled else ():
+                argument.spell_out(start, designs)
+            if designs <= threads.LANES or designs * (self._each or 1) < threads.BRIEF:
+                work(0, designs)
+            else:
+                self._each = threads.in_parts(work, designs, self._each)
+        if len(self._told.records) > 1000:
+            self._told = _Told(1000)
+        return Solution(results, status.reshape(shape), raised, length, messages)
+
+    def _room(self, batch: tuple[int, ...]) -> dict[str, Array]:
+        """Laid out as NumPy has them, with the designs as neighbours."""
+        results, size = {}, math.prod(batch)
+        for (name, its), shape in zip(self._results, self._shapes, strict=True):
+            array = np.empty(shape + batch)
+            its.stride, its.step = 1, size
+            its.values = addressof(c_char.from_buffer(array)) if its.length else None
+            axes = len(shape)
+            results[name] = (
+                array.transpose(*range(axes, array.ndim), *range(axes)) if axes else array
+            )
+        self._trial = results.pop(TRIAL, None)  # C writes it all the same
+        return results
+
+    def _run(self, first: int, designs: int, told: "_Told") -> int:
+        """Returns the number of notices."""
+        if error := self._library.run(self._address, first, designs, told.address):
+            _succeed(error)
+        raised: int = told.report.count
+        if raised > told.room:
+            told.make_room(raised * 3 // 2)
+            return self._run(first, designs, told)
+        return raised
+
+
+class _Told:
+    """The report of a call, with room for its notices."""
+
+    def __init__(self, room: int) -> None:
+        self.report = interface.Report()
+        self.address = addressof(self.report)
+        self.make_room(room)
+
+    def make_room(self, room: int) -> None:
+        self.records, self.room = np.empty(room, interface.NOTICE), room
+        self.report.notices, self.report.room = self.records.ctypes.data, room
+
+
+def _usual(spec: Spec, inputs: Mapping[str, Any]) -> list[str]:
+    """The results that are not on request, and whose inputs are there."""
+
+    def has(name: str | None) -> bool:
+        its = spec.inputs.get(name or "")
+        if its is None or not its.used:
+            return name is not None
+        return inputs.get(str(name), its.default) is not None or has(its.same_as)
+
+    results = spec.results.items()
+    return [name for name, its in results if not its.on_request and all(map(has, its.needs))]
+
+
+def _picker(places: list[int]) -> Any:
+    """Gives a tuple, however few the places."""
+    return (
+        itemgetter(*places) if len(places) > 1 else lambda values: (*(values[n] for n in places),)
+    )
+
+
+def _succeed(code: int) -> None:
+    if code:
+        raise MemoryError if code == interface.NO_MEMORY else ValueError
