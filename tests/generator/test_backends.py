@@ -35,7 +35,7 @@ steel = t.lookup("steel", "Steel", {"mild": {"k": 1}, "hard": {"k": 2}}, default
 point, uniform = t.point_loads(l), t.uniform_loads(l)
 spread = uniform.sum(uniform.intensity * (uniform.to - uniform.from_))
 A = t.define("A", "N", "Reaction", point.sum(point.force * (l - point.at) / l) + spread)
-G = t.define("G", "N", "Share", g[i] * steel.k + A / i, over=i)
+G = t.define("G", "N", "Share", g[i] * Piecewise((2, steel == "hard"), (1, True)) + A / i, over=i)
 t.refuse(A < 0, "It lifts by {A}.", A=A)
 t.warn(l > 20 * unit("m"), "A span of {l} is long.", l=l)
 t.warn(A > 500 * unit("N"), "Heavy.")
