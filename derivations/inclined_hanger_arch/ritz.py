@@ -44,7 +44,8 @@ class Ritz:
         self.per_panel, links = per_panel, bridge.n * per_panel
         self.g = t.index(f"g_{tag}", 1, links, "link")
         self.step = bridge.l / links
-        self.x = self.define("x", "m", "Middle of a link", (self.g - S.Half) * self.step)
+        meaning = "Middle of a link, as a share of the span"
+        self.x = bridge.l * self.define("xi", "1", meaning, (self.g - S.Half) / links)
         self.bending: list[tuple[Expr, Expr]] = []  # EJ ds and the curvature, of arch and beam
         self.arch = self._arch()
         self.hangers = self._hangers()
@@ -61,6 +62,17 @@ class Ritz:
     def at(self, part: Callable[[Shape], Expr], x: Expr) -> Expr:
         """A part of shape p, at x."""
         return numbered(self.shapes, self.p, part).xreplace({self.statics.layout.axis.x: x})
+
+    def in_links(self, symbol: str, meaning: str, part: Callable[[Shape], Expr], order: int) -> Expr:
+        """A part that goes with 1 / l^order. Without that, most are the same in all designs."""
+        l, middle = self.statics.bridge.l, {self.statics.layout.axis.x: self.x}
+
+        def pure(shape: Shape) -> Expr:
+            terms = Add.make_args(S(part(shape)).xreplace(middle))
+            return Add(*(l**order * term for term in terms))
+
+        meaning += f", times l{'²' * (order == 2)}"
+        return self.define(symbol, "1", meaning, numbered(self.shapes, self.p, pure)) / l**order
 
     def matrices(self, state: str, members: list[Bars]) -> tuple[Expr, Expr]:
         """Between the shapes p and q: the elastic stiffness, and what the normal forces take."""
@@ -85,9 +97,9 @@ class Ritz:
         sections, w, along = statics.bridge.sections, statics.arch.w(x), statics.layout.axis.x
         ds = self.define("ds", "m", "Length of a link of the arch", w * self.step)
         strain = self.define("epsilon", "1/m", "Strain of the arch", self.at(lambda s: s.strain, x))
-        turn = self.define("phi", "1/m", "Turn of the arch", self.at(lambda s: s.turn, x))
-        rate = self.at(lambda s: s.turn.diff(along), x)
-        rate = self.define("phi'", "1/m^2", "Change of that turn along the span", rate)
+        turn = self.in_links("phi", "Turn of the arch", lambda s: s.turn, 1)
+        meaning = "Change of that turn along the span"
+        rate = self.in_links("phi'", meaning, lambda s: s.turn.diff(along), 2)
         self.bending.append((sections.E * sections.J * self.step / w, rate))
         share = Min(Max((statics.layout.head[statics.arch.k] - x) / self.step + S.Half, 0), 1)
         force = statics.mean_normal(
@@ -195,11 +207,11 @@ class Ritz:
         if bridge.bending_tie:
             self.panel = self.define("i", "1", "Panel of a link", ceiling(self.g / self.per_panel))
             links = stability.Links("z", self.g, self.step, -forces.S[self.panel])
-            turn = self.at(lambda s: s.tie_w.diff(x), self.x)
-            rate = self.at(lambda s: s.tie_w.diff(x, 2), self.x)
-            rate = self.define("phi'_z", "1/m^2", "Curvature of the tie", rate)
+            turn = self.in_links("phi_z", "Turn of the chord", lambda s: s.tie_w.diff(x), 1)
+            rate = self.in_links("phi'_z", "Curvature of the tie", lambda s: s.tie_w.diff(x, 2), 2)
             self.bending.append((sections.E * sections.J_z * self.step, rate))
-        turn = self.define("phi_z", "1/m", "Turn of the chord", turn)
+        else:
+            turn = self.define("phi_z", "1/m", "Turn of the chord", turn)
         return Bars(i, stiffness, stretch, links, turn)
 
 
