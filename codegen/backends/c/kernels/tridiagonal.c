@@ -17,6 +17,25 @@ typedef struct {
 
 #define IN_ROW(coefficients, row) (coefficients).at[(row) * (coefficients).step]
 
+/* Solve the `wanted` designs again, with pivoting. */
+COLD void pivot_tridiagonal(Run *run, const Tridiagonal *it, Mask wanted, Real *array, Real *single) {
+    const Mark before = mark(run);
+    const Stencil s = empty_stencil(run, it->size, 1, 1, single != 0);
+    for (Count r = 0; r < s.count; r++) {
+        s.band[3 * r] = IN_ROW(it->lower, r);
+        s.band[3 * r + 1] = IN_ROW(it->own, r);
+        s.band[3 * r + 2] = IN_ROW(it->upper, r);
+        s.right[r] = IN_ROW(it->right, r), s.held[r] = all(it->held[r]);
+        if (single) s.sides[r] = IN_ROW(it->by_single, r), s.border[r] = IN_ROW(it->weights, r);
+    }
+    if (single) s.border[s.count] = it->corner, s.right[s.count] = it->border_right;
+    hold_stencil(&s);
+    solve_banded(run, &s);
+    for (Count r = 0; r < s.count; r++) array[r] = Where(wanted, s.right[r], array[r]);
+    if (single) *single = Where(wanted, s.right[s.count], *single);
+    release(run, before);
+}
+
 /* Thomas's algorithm for the load and for a unit of the single unknown, then superposition.
  * `single` is null if there is none. A singular design is NaN. */
 PART void solve_tridiagonal(Run *run, const Tridiagonal *given, Real *array, Real *single) {
@@ -62,7 +81,8 @@ PART void solve_tridiagonal(Run *run, const Tridiagonal *given, Real *array, Rea
     if (size && !it.held[0]) lost |= IN_ROW(it.lower, 0) != 0;
     if (size && !it.held[size - 1]) lost |= IN_ROW(it.upper, size - 1) != 0;
     /* The three-term equations alone may be indefinite or singular, though the whole is not. */
-    lost |= ~(squares < greatest * greatest);
+    const Mask unsound = ~(squares < greatest * greatest);
+    if (any(unsound)) pivot_tridiagonal(run, given, unsound, array, single);
     if (!any(lost)) return;
     for (Count r = 0; r < size; r++) array[r] = Where(lost, all(NO_NUMBER), array[r]);
     if (single) *single = Where(lost, all(NO_NUMBER), *single);
