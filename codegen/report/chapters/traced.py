@@ -8,6 +8,7 @@ import sympy as sp
 
 from thrustline._base.extremes import Placed, Side
 from thrustline.codegen.analysis.checks import free_variables
+from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.symbols import symbol
@@ -16,8 +17,9 @@ from thrustline.vocabulary._functions import Maximum, Minimum
 from ..calculation.retraced import Retraced
 from ..calculation.steps import Calculation
 from ..design import Design
+from ..formulas.acting import Acting
 from ..places import precedence
-from ..sentences import filled
+from ..sentences import filled, listed
 from .summary import Peak, governing_peak, peaks, shown_first, where
 
 _ALIKE = 1e-3  # an extreme so near to that of the entries needs no line of its own
@@ -81,12 +83,26 @@ def _passage(
     if peak.between is None or name not in model.courses:
         passage += retraced.lines(quantity, list(design.values.grid(quantity.over))[peak.entry])
     else:
-        course = model.courses[name]
-        panels = [v for v in free_variables(model, sp.Tuple(*course.parts)) if v.is_integer]
-        limits = [(course.coordinate, course.first, course.last)]
-        limits += [(index, *model.limits_of(index)) for index in panels]
-        extreme = (Maximum if side == "max" else Minimum)(course.formula, *limits)
-        sides = [m.row(m.Word(side), m.THIN, symbol(quantity.symbol)), design.formula(extreme)]
-        passage += retraced.leading_to(extreme, {})
-        passage += design.worked(sides, extreme, {}, design.value(extreme, {}), quantity.unit, ())
+        formula, at = model.courses[name].formula, _place_of_extreme(design, name, side)
+        left = [m.row(m.Word(side), m.THIN, symbol(quantity.symbol)), design.formula(formula)]
+        value = design.value(formula, at)
+        passage += retraced.leading_to(Acting(design.values).at(formula, at), at)
+        passage.append(d.Paragraph(filled("At {place}:", place=_stated(design, at)), leads=True))
+        passage += design.worked(left, formula, at, value, quantity.unit, (), details=False)
     return calculation.glossary.introduced(passage)
+
+
+def _place_of_extreme(design: Design, name: str, side: Side) -> At:
+    """The panel, if there are any, and the coordinate at which a result is greatest or least."""
+    course, values = design.model.courses[name], design.values
+    kind, pick = (Maximum, max) if side == "max" else (Minimum, min)
+    search = kind(course.formula, (course.coordinate, course.first, course.last))
+    panels = [v for v in free_variables(design.model, sp.Tuple(*course.parts)) if v.is_integer]
+    at = pick(values.grid(panels), key=lambda panel: values(search, panel))
+    return {**at, course.coordinate: values.extreme(search, at)[1]}
+
+
+def _stated(design: Design, at: At) -> d.Text:
+    display, quantity = design.display, design.model.quantity
+    values = (display.value(x, display.working(quantity(v).unit)) for v, x in at.items())
+    return listed([m.row(design.formula(v), m.EQUALS, x) for v, x in zip(at, values, strict=True)])
