@@ -39,7 +39,7 @@ def publish(
     t.result("slack_count", t.define("n_s", "1", "Number of slack hangers", count))
     t.result("panel_x", middle)
     t.result("tie_force", forces.S)
-    t.result("abutment_thrust", arch.push, on_request=True, listed=True)
+    t.result("abutment_thrust", arch.push, on_request=True, listed=not bridge.tied)
     t.result("node_x", layout.x_m)
     t.result("deflection", forces.deflection)
     _reactions(t, bridge, forces)
