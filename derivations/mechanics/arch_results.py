@@ -189,7 +189,8 @@ def _sketch(t: Theory, solved: Analysis, at: Stations) -> None:
     sketch.axis(arch.xi, (arch.l / 2, 0), "left", unit=arch.l / 2)
     sketch.axis("z", (0, 0), "up")
     sketch.axis("y", (0, arch.y_A), "down")
-    for force, sense in zip(
-        solved.redundants.values(), ("left", "up", "anticlockwise"), strict=False
-    ):
-        sketch.redundant(force, (arch.x_at(arch.xi_G), arch.y_A), sense, cut=True)
+    cut, forces = (arch.x_at(arch.xi_G), arch.y_A), solved.redundants
+    sketch.redundant(forces["x"], cut, "left", cut=True)
+    sketch.redundant(forces["y"], cut, "up", cut=True)
+    if "z" in forces:
+        sketch.redundant(forces["z"], cut, "anticlockwise", cut=True)

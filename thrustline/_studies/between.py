@@ -205,7 +205,7 @@ def course(
         jumps = [k for k in np.argsort(-sizes)[:_MOST_JUMPS] if sizes[k] > 0.004 * np.ptp(y)]
         if not jumps or np.ptp(y) < _AGREED * np.abs(y).max():
             break
-        shares = np.union1d(shares, [np.linspace(*shares[k : k + 2], 17) for k in jumps])
+        shares = np.union1d(shares, [np.linspace(shares[k], shares[k + 1], 17) for k in jumps])
     order = np.argsort(x.mean(axis=1))
     x, y = x[order].ravel(), y[order].ravel()
     for value, at in ((extremes.max, extremes.max_at), (extremes.min, extremes.min_at)):

@@ -5,7 +5,7 @@ Every coordinate is a formula. One with a free index gives a value for each valu
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import sympy as sp
 
@@ -13,7 +13,7 @@ from ._origin import Origin, origin_of_call
 from ._units import with_own_units
 
 Point = tuple[Any, Any]
-Formula = sp.Expr | float
+Formula: TypeAlias = sp.Expr | float
 Weight = Literal["heavy", "light"]
 SupportKind = Literal["pin", "roller", "fixed"]
 Way = Literal["right", "left", "up", "down"]

@@ -24,8 +24,8 @@ def draw(chart: Chart, axes: "Axes") -> list["Artist"]:
     named: list[Artist] = []
     if chart.band:
         low, high = chart.band
-        x, y = (np.append(a, np.flip(b)) for a, b in ((low.x, high.x), (low.y, high.y)))
-        named += axes.fill(x, y, color=f"#{COLOURS['notetint']}", label=low.name)
+        outline = (np.append(a, np.flip(b)) for a, b in ((low.x, high.x), (low.y, high.y)))
+        named += axes.fill(*outline, color=f"#{COLOURS['notetint']}", label=low.name)
     for name, x, y in chart.curves:
         if chart.style == "bars":
             axes.vlines(x, 0, y, color="0.6")

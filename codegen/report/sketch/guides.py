@@ -151,8 +151,8 @@ def _detail(group: Sequence[tuple[m.Math, str]], along: complex, cut: bool) -> C
         at = sum(path) / 2 if way in ("left", "right") else upper
         labels.append((xy(middle + along * at), name))
         gap -= widths[way]
-    for at, name in labels:
-        canvas.label(at, name, _COLOUR, towards=1j * along)
+    for point, name in labels:
+        canvas.label(point, name, _COLOUR, towards=1j * along)
     return canvas
 
 

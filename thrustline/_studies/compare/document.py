@@ -117,11 +117,10 @@ def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> 
 def _cells(line: Row, model: Model, units: DisplayUnits, figures: int) -> list[Text]:
     change = line.change
     old, old_at, new, new_at, *rest = line.cells(units, figures)
-    if change.spec.check and not change.unlike:
-        old, new = (
-            text if side is None or side.value <= 1 else Marked(f"{text} FAILS", "bad")
-            for text, side in zip((old, new), line.sides, strict=True)
-        )
+    before_and_after: list[Text] = [
+        Marked(f"{text} FAILS", "bad") if spec.check and side and side.value > 1 else _minus(text)
+        for text, side, spec in zip((old, new), line.sides, change.specs, strict=True)
+    ]
     named: list[Text] = ["", "", line.sense]
     if line.sense == SAME_PLACE:
         named = [Marked(SAME_PLACE, "quiet"), "", ""]
@@ -130,8 +129,13 @@ def _cells(line: Row, model: Model, units: DisplayUnits, figures: int) -> list[T
         same = before == after
         meaning = after if same else filled("Old: {old}. New: {new}", old=before, new=after)
         named[:2] = meaning, symbol(change.spec.symbol)
-    cells = [old, Marked(old_at, "quiet"), new, Marked(new_at, "quiet"), *rest]
-    return [*named, *(re.sub(r"^-", "−", x) if isinstance(x, str) else x for x in cells)]
+    first, second = before_and_after
+    places = Marked(old_at, "quiet"), Marked(new_at, "quiet")
+    return [*named, first, places[0], second, places[1], *map(_minus, rest)]
+
+
+def _minus(text: str) -> str:
+    return re.sub("^-", "−", text)
 
 
 def _cut(change: Change) -> Change:

@@ -113,7 +113,7 @@ class Pair:
 
     @cached_property
     def designs(self) -> list[Design | None]:
-        return [x.result and design_of(x.result, x.values) for x in (self.old, self.new)]
+        return [design_of(x.result, x.values) if x.result else None for x in (self.old, self.new)]
 
     @cached_property
     def shift(self) -> float | None:
@@ -215,14 +215,15 @@ def _change(pair: Pair, name: str, part: str, sizes: dict[Dimension, float]) -> 
         numbers.append([] if value is None else numbers_of(case.spec, name, case.inputs, value))
         top, low = _cleaned([whole.max, whole.min], spec, sizes) if whole else (0, 0)
         extremes.append(whole and replace(whole, max=top, min=low))
-    along, shift = after.along or before.along, 0.0
+    along = after.along or before.along
+    shift: float | None = 0.0
     unit = known[along].unit if along else "m"
     if old_x is not None and new_x is not None and old_x.size and new_x.size:
         ends = ([x.min(), x.max()] for x in (old_x, new_x))
         shift = 0.0 if _equal(*ends) else pair.shift if unit == "m" else None
     unlike = "" if any(x is None for x in values) else _unlike(pair, name, part, before, after)
     return Change(
-        name, part, (before, after), *values, old_x, new_x,
+        name, part, (before, after), values[0], values[1], old_x, new_x,
         tuple(numbers), tuple(extremes), unit, shift, unlike,
     )  # fmt: skip
 
