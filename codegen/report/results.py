@@ -96,7 +96,7 @@ def equilibrium(design: Design, balances: list[Weighed], glossary: Glossary) -> 
         place: list[d.Text] = [
             [" Shown at ", design.formula(index), f" = {k}."] for index, k in at.items()
         ]
-        passage = [
+        passage: list[d.Block] = [
             d.Step(f"E{count}", [design.prose(balance.says.removesuffix(".") + "."), place]),
             d.Equation([design.formula(side, written) for side in balance.equation.args]),
             *design.both_sides(balance.equation, at, written),

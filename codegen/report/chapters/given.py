@@ -124,10 +124,10 @@ def _one_load(design: Design, spec: LoadSpec, load_case: str) -> d.Block:
         (value,) = design.entries(design.model.quantities[field.symbol])
         given = m.row(symbol(field.symbol), m.EQUALS, unit.after(_given(design, unit.of(value))))
         keys.append([given, d.Marked([" (", design.prose(field.meaning), ")"], "quiet")])
-    text = [d.Marked(f"{spec.meaning}. ", "strong"), listed(keys), "."]
+    text: list[d.Text] = [d.Marked(f"{spec.meaning}. ", "strong"), listed(keys), "."]
     if load_case:
         factor = design.solved.given.factors.get(load_case)
-        times = [] if factor is None else [_given(design, factor), " × "]
+        times: list[d.Text] = [] if factor is None else [_given(design, factor), " × "]
         text.append(filled(" Load case: {name}.", name=[*times, load_case]))
     return d.Paragraph(text)
 
