@@ -24,6 +24,7 @@ _COMMENT = re.compile(r"/\*.*?\*/\s*", re.DOTALL)
 @dataclass(frozen=True)
 class _Piece:
     text: str
+    is_function: bool
     head: str  # what must be known to use it: a function's prototype, or else all of it
 
 
@@ -46,11 +47,7 @@ def _needed(code: str, part: Callable[[_Piece], str]) -> list[_Piece]:
         called = {a or b for a, b in re.findall(r"(\w+)\(|&(\w+)[,)]", _COMMENT.sub("", text))}
         for name in names_in(text):
             piece = library().get(name)
-            if (
-                piece
-                and piece not in seen
-                and (name in called or not piece.head.endswith(");") or piece.head == piece.text)
-            ):
+            if piece and piece not in seen and (name in called or not piece.is_function):
                 seen.add(piece)
                 visit(part(piece))
                 found.append(piece)
@@ -77,7 +74,7 @@ def library() -> dict[str, _Piece]:
             for name in names:
                 if name in pieces:
                     raise SyntaxError(f"{file.name}: {name} is declared twice")
-                pieces[name] = _Piece(text, head)
+                pieces[name] = _Piece(text, bool(function), head)
     return pieces
 
 

@@ -59,7 +59,7 @@ class Tables:
     def declare(
         self, names: Mapping[str, str], member: Callable[[str, str], str]
     ) -> dict[str, Term]:
-        """Make the members for inputs and loads. Returns the inputs by their names in the program."""
+        """Make members for inputs and loads. Returns the inputs by their names in the program."""
         terms = {}
         for key, its in self.inputs.items():
             name, kind = names[its.symbol], COUNT if its.integer else LISTED if its.per else REAL
@@ -133,7 +133,8 @@ class Tables:
         keys = [
             _row(
                 name=string(key), role=f"{field.role.upper()}_KEY",
-                has_usual=int(field.default is not None), usual=field.default and double(field.default),
+                has_usual=int(field.default is not None),
+                usual=field.default and double(field.default),
             )
             for key, field in its.fields.items()
         ]  # fmt: skip

@@ -1,4 +1,4 @@
-"""Integrals and searches: the functions that their kernels sample, and the places where they break."""
+"""Integrals and searches: the functions that their kernels sample, and where those break."""
 
 from collections.abc import Callable, Sequence
 

@@ -58,12 +58,17 @@ INLINE void hand_over(const Run *run, const thrustline_result *result, const Rea
                       Count entries, Real blank) {
     const int packed = !result->stride && !result->step, designs = run->designs;
     const Count stride = packed ? entries : result->stride, step = packed ? 1 : result->step;
-    for (Count entry = 0; entry < entries; entry++) {
-        double *to = result->values + run->first * stride + entry * step;
-        const Real x = values[entry] + blank;
-        if (stride == 1 && designs == LANES) memcpy(to, &x, sizeof x);
-        else for (int lane = 0; lane < designs; lane++) to[lane * stride] = x[lane];
-    }
+    double *const start = entries ? result->values + run->first * stride : 0;
+    if (stride == 1 && designs == LANES)
+        for (Count entry = 0; entry < entries; entry++) {
+            const Real x = values[entry] + blank;
+            memcpy(start + entry * step, &x, sizeof x);
+            __builtin_prefetch(blocks_ahead(start + entry * step), 1);
+        }
+    else
+        for (int lane = 0; lane < designs; lane++)
+            for (Count entry = 0; entry < entries; entry++)
+                start[lane * stride + entry * step] = values[entry][lane] + blank[lane];
 }
 
 KERNEL void solve_range(Run *run) {

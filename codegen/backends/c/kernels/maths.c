@@ -77,6 +77,7 @@ PART Real Log(Real x) {
 }
 
 PART Real Pow(Real x, Real y) {
+    if (!any(y != 2)) return x * x;
     Real tail, scale;
     const Real logarithm = log_parts(x, &tail), head = upper_half(logarithm), y_head = upper_half(y);
     const Real u = y_head * head, rest = (y - y_head) * head + y * ((logarithm - head) + tail);
@@ -87,7 +88,7 @@ PART Real Pow(Real x, Real y) {
     if (any(odd))
         for (int lane = 0; lane < LANES; lane++)
             if (odd[lane]) power[lane] = pow(x[lane], y[lane]);
-    return power;
+    return Where(y == 2, x * x, power);
 }
 
 PART Real Sinh(Real x) {
