@@ -3,7 +3,7 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: a61945dc4442b996
+Derivation hash: 15f5eeee00387440
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.
@@ -148,7 +148,6 @@ def _steps(
     X_min = -P[1:-1] * np.tan(v_c)
 
     # Length of arc per unit of span
-    @_remembered
     def w(x: Array) -> Array:
         return np.sqrt(1 + y_prime(x) ** 2)
 
@@ -780,16 +779,16 @@ def _steps(
             )
         )
 
-        # Middle of a link [m]
-        x_e = (
-            l / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
-            * (g_e - 1 / 2)
+        # Middle of a link, as a share of the span
+        xi_e = (
+            (g_e - 1 / 2)
+            / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
         )
 
         # Length of a link of the arch [m]
         ds_e = _spread(
             l / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
-            * w(x_e),
+            * w(l * xi_e),
             round(
                 1.0
                 * (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
@@ -811,40 +810,36 @@ def _steps(
             )
         )
 
-        # Turn of the arch [1/m]
-        phi_e_part = 1 - x_e / l
+        # Turn of the arch, times l
+        phi_e_part = 1 - xi_e
         phi_e: Array = np.where(
             p_e[:, None] <= 1, 0,
             np.where(
-                p_e[:, None] <= 2, 2 / l**2 * (phi_e_part * x_e) - phi_e_part**2 / l,
+                p_e[:, None] <= 2, 2 * phi_e_part * xi_e - phi_e_part**2,
                 np.where(
-                    p_e[:, None] <= 3, x_e**2 / l**3 - 2 / l**2 * (phi_e_part * x_e),
+                    p_e[:, None] <= 3, xi_e**2 - 2 * phi_e_part * xi_e,
                     np.where(
                         p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
-                        np.pi / l * ((1 - np.mod(p_e[:, None] + 1, 2)) * np.sin(np.pi / l * x_e))
-                        - np.pi / l
-                        * ((p_e[:, None] - 2) * np.sin(np.pi / l * ((p_e[:, None] - 2) * x_e))),
+                        np.pi * (1 - np.mod(p_e[:, None] + 1, 2)) * np.sin(np.pi * xi_e)
+                        - np.pi * (p_e[:, None] - 2) * np.sin(np.pi * (p_e[:, None] - 2) * xi_e),
                         0
                     )
                 )
             )
         )
 
-        # Change of that turn along the span [1/m^2]
+        # Change of that turn along the span, times l²
         phi_prime_e: Array = np.where(
             p_e[:, None] <= 1, 0,
             np.where(
-                p_e[:, None] <= 2, 4 / l**2 * phi_e_part - 2 / l**3 * x_e,
+                p_e[:, None] <= 2, 4 - 6 * xi_e,
                 np.where(
-                    p_e[:, None] <= 3, 4 / l**3 * x_e - 2 / l**2 * phi_e_part,
+                    p_e[:, None] <= 3, 6 * xi_e - 2,
                     np.where(
                         p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
-                        np.pi**2 / l**2
-                        * ((1 - np.mod(p_e[:, None] + 1, 2)) * np.cos(np.pi / l * x_e))
-                        - np.pi**2 / l**2
-                        * (
-                            (p_e[:, None] - 2) ** 2 * np.cos(np.pi / l * ((p_e[:, None] - 2) * x_e))
-                        ),
+                        np.pi**2 * (1 - np.mod(p_e[:, None] + 1, 2)) * np.cos(np.pi * xi_e)
+                        - np.pi**2 * (p_e[:, None] - 2) ** 2
+                        * np.cos(np.pi * (p_e[:, None] - 2) * xi_e),
                         0
                     )
                 )
@@ -858,11 +853,12 @@ def _steps(
                 0,
                 1 / 2
                 + n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n))
-                / l * (x_head[:, None] - x_e)
+                / l * (x_head[:, None] - l * xi_e)
             )
         )
 
         # First-order compression in a link of the arch [N]
+        N_e_part = l * xi_e
         N_e = _spread(
             (
                 (
@@ -870,10 +866,10 @@ def _steps(
                     - _sum_product(D[:, None], a[:, None])
                     - (-_sum_product(D[:, None] * a[:, None], s_e))
                 )
-                * y_prime(x_e) / l
+                * y_prime(N_e_part) / l
                 + _sum_product(D[:, None] * sigma[:, None], s_e) + H
             )
-            / w(x_e),
+            / w(N_e_part),
             round(
                 1.0
                 * (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
@@ -1046,10 +1042,13 @@ def _steps(
             + E * F * (epsilon_e[:, None] * epsilon_e) * ds_e[:, None, None].sum(axis=0)
             + E * F_z / Delta_x
             * _sum_product(e_ze.transpose(1, 0, 2)[:, :, None], e_ze.transpose(1, 0, 2)[:, None])
-            + E * J * l
-            / (n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n)))
+            + E * J
+            / (
+                n * np.ceil(_snapped_whole((2 * np.minimum(18, np.maximum(8, n + 2)) + 4) / n))
+                * l**3
+            )
             * _sum_product(
-                phi_prime_e.transpose(1, 0, 2)[:, :, None] / w(x_e[:, None, None]),
+                phi_prime_e.transpose(1, 0, 2)[:, :, None] / w(l * xi_e[:, None, None]),
                 phi_prime_e.transpose(1, 0, 2)[:, None]
             ),
             round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)),
@@ -1058,10 +1057,17 @@ def _steps(
 
         # What the normal forces take from it [N/m]
         K_G1e = _spread(
-            -Delta_x
+            Delta_x
             * _sum_product(
-                S[:, None, None] * phi_ze.transpose(1, 0, 2)[:, :, None],
-                phi_ze.transpose(1, 0, 2)[:, None]
+                phi_de.transpose(1, 0, 2)[:, :, None] * np.maximum(0, S[:, None, None]),
+                phi_de.transpose(1, 0, 2)[:, None]
+            )
+            + (
+                -Delta_x
+                * _sum_product(
+                    S[:, None, None] * phi_ze.transpose(1, 0, 2)[:, :, None],
+                    phi_ze.transpose(1, 0, 2)[:, None]
+                )
             )
             + (
                 -_sum_product(
@@ -1069,19 +1075,15 @@ def _steps(
                     phi_De.transpose(1, 0, 2)[:, None]
                 )
             )
+            + _sum_product(
+                N_e[:, None, None] * ds_e[:, None, None] * phi_e.transpose(1, 0, 2)[:, :, None],
+                phi_e.transpose(1, 0, 2)[:, None]
+            )
+            / l**2
             + 10
             * _sum_product(
                 Q_Fe.transpose(1, 0, 2)[:, :, None] / k_Fe[:, None, None],
                 Q_Fe.transpose(1, 0, 2)[:, None]
-            )
-            + Delta_x
-            * _sum_product(
-                phi_de.transpose(1, 0, 2)[:, :, None] * np.maximum(0, S[:, None, None]),
-                phi_de.transpose(1, 0, 2)[:, None]
-            )
-            + _sum_product(
-                N_e[:, None, None] * ds_e[:, None, None] * phi_e.transpose(1, 0, 2)[:, :, None],
-                phi_e.transpose(1, 0, 2)[:, None]
             ),
             round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3)),
             round(1.0 * (np.minimum(2, n - 1) + np.minimum(18, np.maximum(8, n + 2)) + 3))
@@ -1281,9 +1283,9 @@ def _steps(
         _values["misfit", 2] = misfit_2
 
         _values |= {
-            "x_e": x_e, "ds_e": ds_e, "epsilon_e": epsilon_e, "phi_e": phi_e, "phi'_e": phi_prime_e,
-            "s_e": s_e, "N_e": N_e, "k_e": k_e, "u_Ke": u_Ke, "w_Ke": w_Ke, "u_Fe": u_Fe,
-            "k_Fe": k_Fe, "w_Fe": w_Fe, "e_De": e_De, "phi_De": phi_De, "e_ze": e_ze,
+            "xi_e": xi_e, "ds_e": ds_e, "epsilon_e": epsilon_e, "phi_e": phi_e,
+            "phi'_e": phi_prime_e, "s_e": s_e, "N_e": N_e, "k_e": k_e, "u_Ke": u_Ke, "w_Ke": w_Ke,
+            "u_Fe": u_Fe, "k_Fe": k_Fe, "w_Fe": w_Fe, "e_De": e_De, "phi_De": phi_De, "e_ze": e_ze,
             "phi_ze": phi_ze, "d_e": d_e, "d_Fe": d_Fe, "phi_de": phi_de, "Q_Fe": Q_Fe,
             "K_1e": K_1e, "K_G1e": K_G1e, "lambda_e": lambda_e, "mu_e": mu_e,
             "lambda_est": lambda_est, "eta_max": eta_max, "sigma_Z": sigma_Z, "sigma_R": sigma_R,
@@ -1295,22 +1297,22 @@ def _steps(
         return _values
     g_b = _index(1, round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)))))
 
-    # Middle of a link [m]
-    x_b = l / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))) * (g_b - 1 / 2)
+    # Middle of a link, as a share of the span
+    xi_b = 1 / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))) * (g_b - 1 / 2)
 
     # Length of a link of the arch [m]
     ds_b = _spread(
-        l / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))) * w(x_b),
+        l / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))) * w(l * xi_b),
         round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))))
     )
     p_b = _index(1, 6 * n + 59)
 
-    _values |= {"x_b": x_b, "ds_b": ds_b}
+    _values |= {"xi_b": xi_b, "ds_b": ds_b}
 
     if run.wants("buckling_factor"):
         # Strain of the arch [1/m]
-        epsilon_b_part = np.pi / l * ((p_b[:, None] - 3 * n - 53) * x_b)
-        epsilon_b_part_2 = 4 * f / l**2 * (l - x_b) - 4 * f / l**2 * x_b
+        epsilon_b_part = np.pi * (p_b[:, None] - 3 * n - 53) * xi_b
+        epsilon_b_part_2 = 4 * f / l**2 * (l - l * xi_b) - 4 * f / l * xi_b
         epsilon_b: Array = np.where(
             p_b[:, None] <= 1, 1 / l,
             np.where(
@@ -1319,34 +1321,33 @@ def _steps(
                     p_b[:, None] <= 3 * n + 53, -8 * f / l**2 * np.mod(p_b[:, None] + 1, 2),
                     np.where(
                         p_b[:, None] <= 4 * n + 61,
-                        np.pi / l * (np.cos(epsilon_b_part) * (p_b[:, None] - 3 * n - 53))
+                        np.pi / l * ((p_b[:, None] - 3 * n - 53) * np.cos(epsilon_b_part))
                         - 8 * f / l**2
-                        * (epsilon_b_part_2 * np.sin(epsilon_b_part) / (1 + epsilon_b_part_2**2)),
+                        * (np.sin(epsilon_b_part) * epsilon_b_part_2 / (1 + epsilon_b_part_2**2)),
                         0
                     )
                 )
             )
         )
 
-        # Turn of the arch [1/m]
-        phi_b_part = 1 - x_b / l
+        # Turn of the arch, times l
+        phi_b_part = 1 - xi_b
         phi_b: Array = np.where(
             p_b[:, None] <= 1, 0,
             np.where(
-                p_b[:, None] <= 2, 2 / l**2 * (phi_b_part * x_b) - phi_b_part**2 / l,
+                p_b[:, None] <= 2, 2 * phi_b_part * xi_b - phi_b_part**2,
                 np.where(
-                    p_b[:, None] <= 3, x_b**2 / l**3 - 2 / l**2 * (phi_b_part * x_b),
+                    p_b[:, None] <= 3, xi_b**2 - 2 * phi_b_part * xi_b,
                     np.where(
                         p_b[:, None] <= 3 * n + 53,
-                        np.pi / l * ((1 - np.mod(p_b[:, None] + 1, 2)) * np.sin(np.pi / l * x_b))
-                        - np.pi / l
-                        * ((p_b[:, None] - 2) * np.sin(np.pi / l * ((p_b[:, None] - 2) * x_b))),
+                        np.pi * (1 - np.mod(p_b[:, None] + 1, 2)) * np.sin(np.pi * xi_b)
+                        - np.pi * (p_b[:, None] - 2) * np.sin(np.pi * (p_b[:, None] - 2) * xi_b),
                         np.where(
                             p_b[:, None] <= 4 * n + 61,
-                            -8 * f / l**2
+                            -8 * f / l
                             * (
-                                np.sin(np.pi / l * ((p_b[:, None] - 3 * n - 53) * x_b))
-                                / (1 + (4 * f / l**2 * (l - x_b) - 4 * f / l**2 * x_b) ** 2)
+                                np.sin(np.pi * (p_b[:, None] - 3 * n - 53) * xi_b)
+                                / (1 + (4 * f / l**2 * (l - l * xi_b) - 4 * f / l * xi_b) ** 2)
                             ),
                             0
                         )
@@ -1355,27 +1356,24 @@ def _steps(
             )
         )
 
-        # Change of that turn along the span [1/m^2]
+        # Change of that turn along the span, times l²
         phi_prime_b_part = 1 + epsilon_b_part_2**2
         phi_prime_b: Array = np.where(
             p_b[:, None] <= 1, 0,
             np.where(
-                p_b[:, None] <= 2, 4 / l**2 * phi_b_part - 2 / l**3 * x_b,
+                p_b[:, None] <= 2, 4 - 6 * xi_b,
                 np.where(
-                    p_b[:, None] <= 3, 4 / l**3 * x_b - 2 / l**2 * phi_b_part,
+                    p_b[:, None] <= 3, 6 * xi_b - 2,
                     np.where(
                         p_b[:, None] <= 3 * n + 53,
-                        np.pi**2 / l**2
-                        * ((1 - np.mod(p_b[:, None] + 1, 2)) * np.cos(np.pi / l * x_b))
-                        - np.pi**2 / l**2
-                        * (
-                            (p_b[:, None] - 2) ** 2 * np.cos(np.pi / l * ((p_b[:, None] - 2) * x_b))
-                        ),
+                        np.pi**2 * (1 - np.mod(p_b[:, None] + 1, 2)) * np.cos(np.pi * xi_b)
+                        - np.pi**2 * (p_b[:, None] - 2) ** 2
+                        * np.cos(np.pi * (p_b[:, None] - 2) * xi_b),
                         np.where(
                             p_b[:, None] <= 4 * n + 61,
-                            -128 * f**2 / l**4
+                            -128 * f**2 / l**2
                             * (epsilon_b_part_2 * np.sin(epsilon_b_part) / phi_prime_b_part**2)
-                            - 8 * np.pi * f / l**3
+                            - 8 * np.pi * f / l
                             * (
                                 np.cos(epsilon_b_part) * (p_b[:, None] - 3 * n - 53)
                                 / phi_prime_b_part
@@ -1393,11 +1391,13 @@ def _steps(
             np.maximum(
                 0,
                 1 / 2
-                + 2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)) / l * (x_head[:, None] - x_b)
+                + 2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)) / l
+                * (x_head[:, None] - l * xi_b)
             )
         )
 
         # First-order compression in a link of the arch [N]
+        N_b_part = l * xi_b
         N_b = _spread(
             (
                 (
@@ -1405,10 +1405,10 @@ def _steps(
                     - _sum_product(D[:, None], a[:, None])
                     - (-_sum_product(D[:, None] * a[:, None], s_b))
                 )
-                * y_prime(x_b) / l
+                * y_prime(N_b_part) / l
                 + _sum_product(D[:, None] * sigma[:, None], s_b) + H
             )
-            / w(x_b),
+            / w(N_b_part),
             round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))))
         )
 
@@ -1541,9 +1541,9 @@ def _steps(
         K_1b = _spread(
             E * F_z / Delta_x
             * _sum_product(e_zb.transpose(1, 0, 2)[:, :, None], e_zb.transpose(1, 0, 2)[:, None])
-            + E * J * l / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)))
+            + E * J / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)) * l**3)
             * _sum_product(
-                phi_prime_b.transpose(1, 0, 2)[:, :, None] / w(x_b[:, None, None]),
+                phi_prime_b.transpose(1, 0, 2)[:, :, None] / w(l * xi_b[:, None, None]),
                 phi_prime_b.transpose(1, 0, 2)[:, None]
             )
             + _sum_product(
@@ -1574,7 +1574,8 @@ def _steps(
             + _sum_product(
                 N_b[:, None, None] * ds_b[:, None, None] * phi_b.transpose(1, 0, 2)[:, :, None],
                 phi_b.transpose(1, 0, 2)[:, None]
-            ),
+            )
+            / l**2,
             6 * n + 59, 6 * n + 59
         )
 
@@ -2142,6 +2143,22 @@ def solve(
 Array: TypeAlias = Any
 
 
+class Notice(NamedTuple):
+    """Bad input (status 2, in `key`), no valid solution (1) or a warning (0).
+
+    Each `{name}` in `text` stands for `values[name]`, a number with its SI unit.
+    """
+
+    status: int
+    key: str
+    text: str
+    values: Mapping[str, tuple[Array, str]]
+
+    def __str__(self) -> str:
+        shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
+        return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
+
+
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
     """A float64 or an array of them, with NaN where masked, or else a ValueError with the cause.
 
@@ -2251,22 +2268,6 @@ class BadInput(ValueError):
 
     def __reduce__(self) -> tuple[type, tuple[str, str]]:
         return type(self), (self.key, self.cause)
-
-
-class Notice(NamedTuple):
-    """Bad input (status 2, in `key`), no valid solution (1) or a warning (0).
-
-    Each `{name}` in `text` stands for `values[name]`, a number with its SI unit.
-    """
-
-    status: int
-    key: str
-    text: str
-    values: Mapping[str, tuple[Array, str]]
-
-    def __str__(self) -> str:
-        shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
-        return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
 
 
 class _Load(NamedTuple):

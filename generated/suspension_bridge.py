@@ -613,6 +613,22 @@ def solve(
 Array: TypeAlias = Any
 
 
+class Notice(NamedTuple):
+    """Bad input (status 2, in `key`), no valid solution (1) or a warning (0).
+
+    Each `{name}` in `text` stands for `values[name]`, a number with its SI unit.
+    """
+
+    status: int
+    key: str
+    text: str
+    values: Mapping[str, tuple[Array, str]]
+
+    def __str__(self) -> str:
+        shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
+        return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
+
+
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
     """A float64 or an array of them, with NaN where masked, or else a ValueError with the cause.
 
@@ -718,22 +734,6 @@ class BadInput(ValueError):
 
     def __reduce__(self) -> tuple[type, tuple[str, str]]:
         return type(self), (self.key, self.cause)
-
-
-class Notice(NamedTuple):
-    """Bad input (status 2, in `key`), no valid solution (1) or a warning (0).
-
-    Each `{name}` in `text` stands for `values[name]`, a number with its SI unit.
-    """
-
-    status: int
-    key: str
-    text: str
-    values: Mapping[str, tuple[Array, str]]
-
-    def __str__(self) -> str:
-        shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
-        return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
 
 
 class _Load(NamedTuple):
