@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise, starmap
 from pathlib import Path
 from types import ModuleType
@@ -115,11 +115,12 @@ class Solver:
         reads alike, and leaves it to NumPy to say what is wrong with a call.
         """
         asked = None if results is None else tuple(results)
-        library = self._backend.library()
-        if library and (solution := library.solve(inputs, loads, asked, trial)):
-            return solution
+        in_numpy = partial(self.solve_in_numpy, inputs, loads, asked, trial=trial)
+        if library := self._backend.library():
+            rival = None if self._backend.forced else in_numpy
+            return library.solve(inputs, loads, asked, trial, rival) or in_numpy()
         with suppress(Outgrown):
-            return self.solve_in_numpy(inputs, loads, asked, trial=trial)
+            return in_numpy()
         return self.solve(inputs, loads, asked, trial=trial)
 
     def solve_in_numpy(

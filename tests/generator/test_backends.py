@@ -21,7 +21,7 @@ from support import own_solver, write_derivation
 import thrustline
 from thrustline._base.errors import BackendError, InputError, ThrustlineError
 from thrustline._cli import main
-from thrustline._compiled import choosing, compilers, libraries, threads
+from thrustline._compiled import calling, choosing, compilers, libraries, racing, threads
 from thrustline._solvers import Solver, backend_of, runs_of
 
 BEAM = """
@@ -280,6 +280,21 @@ def test_auto_compiles_where_it_pays(anew, stand_in, tmp_path, monkeypatch, caps
     monkeypatch.setenv("THRUSTLINE_BACKEND", "fortran")
     with pytest.raises(BackendError, match="'fortran' is not one of: auto, numpy, c"):
         used(second)
+
+
+@posix
+@pytest.mark.parametrize(("seconds", "later"), [(0.05, "nnnn"), (0.4, "nncc"), (9, "nccc")])
+def test_numpy_takes_the_calls_in_which_it_is_faster(seconds, later, anew, stand_in, monkeypatch):
+    stand_in()
+    used(anew())
+    for module, step in [(calling, 0.2), (racing, seconds)]:
+        monkeypatch.setattr(module, "perf_counter", iter(np.arange(99) * step).__next__)
+    monkeypatch.setenv("THRUSTLINE_BACKEND", "auto")
+    solver = anew()
+    assert "".join(used(solver)[0] for _ in range(7)) == "ccc" + later
+    assert used(solver, {"span": 10.0, "panels": 4}) == "c"
+    monkeypatch.setenv("THRUSTLINE_BACKEND", "c")
+    assert used(solver) == "c"
 
 
 def test_which_compilers_are_found(tmp_path, monkeypatch):

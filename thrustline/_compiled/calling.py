@@ -6,10 +6,11 @@ A call that is wrong in any way is declined, so that the module alone words such
 import ctypes
 import math
 import struct
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from ctypes import POINTER, addressof, c_char, c_char_p, c_longlong, c_void_p
 from itertools import count, takewhile
 from operator import itemgetter
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from thrustline._base.spec import SHARES, TRIAL, InputSpec, Spec
 
 from . import interface, threads
 from .arguments import DECLINED, Argument, batch_shape
+from .racing import LONG, Race
 from .solution import Raised, Solution, condensed
 
 _PLAIN = (float, int, np.float64)
@@ -48,7 +50,9 @@ class Library:
         loads: Sequence[Mapping[str, Any]],
         asked: tuple[str, ...] | None,
         trial: bool,
-    ) -> Solution | None:
+        rival: Callable[[], Any] | None,
+    ) -> Any:
+        """A solution, which is the `rival`'s where that has proved faster; or None."""
         try:
             form, values = [asked, trial, *inputs], [*inputs.values()]
             for load in loads:
@@ -57,7 +61,7 @@ class Library:
             key = (*form, *map(type, values))
             # Taken out while it is in use, so that threads share none.
             call = self._calls.pop(key, None) or _Call(self, inputs, loads, asked, trial)
-            solution = call.solve(values)
+            solution = call.solve(values, rival)
         except DECLINED:
             return None
         if len(self._calls) >= _MOST_FORMS:
@@ -117,8 +121,9 @@ class _Call:
         self._sizes: object = None
         self._status, self._told = ctypes.c_byte(), _Told(4)
         self._each: float | None = None  # the seconds that a design took
+        self._races: dict[object, Race] = {}
 
-    def solve(self, values: list[Any]) -> Solution:
+    def solve(self, values: list[Any], rival: Callable[[], Any] | None) -> Any:
         self._pack(self._numbers, 0, *self._pick_plain(values))
         sizes, varied = self._pick_counts(values), []
         try:
@@ -130,7 +135,16 @@ class _Call:
             if sizes != self._sizes:
                 self._measure()
                 self._sizes = sizes
-            return self._solve_batch(varied) if varied else self._solve_one()
+            shape = batch_shape(varied) if varied else ()
+            designs = math.prod(shape)
+            race = self._races.get(kind := (sizes, designs.bit_length()))
+            if rival and race and race.is_for_numpy(designs):
+                return race.run(rival, designs)
+            began = perf_counter()
+            solution = self._solve_batch(varied, shape) if varied else self._solve_one()
+            if (took := perf_counter() - began) > LONG or race:
+                self._races.setdefault(kind, Race()).note(took, designs)
+            return solution
         finally:
             for argument in varied:
                 argument.array = None
@@ -151,8 +165,7 @@ class _Call:
         length = self._told.report.length
         return Solution(results, self._status.value, raised, length, self._library.messages)
 
-    def _solve_batch(self, varied: list[Argument]) -> Solution:
-        shape = batch_shape(varied)
+    def _solve_batch(self, varied: list[Argument], shape: tuple[int, ...]) -> Solution:
         size = math.prod(shape)
         self._kept = None
         results, status = self._room(shape), np.empty(size, dtype=np.int8)

@@ -41,18 +41,19 @@ class Backend:
 
     def __init__(self, name: str, code: str, spec: Spec, printed: Callable[[], str]) -> None:
         self._name, self._spec, self._printed, self._shelf = name, spec, printed, Shelf(code)
-        self._price = 2 + len(code) / 40_000  # seconds to derive, print and compile
+        self._price = 0.5 + len(code) / 17_000  # seconds to derive, print and compile
         self._library: Library | None = None
         self._spent = 0.0
-        self._looked = self._due = self._tried = False
+        self.forced = self._looked = self._due = self._tried = False
         self._refusal = ""  # of a try that passed over no compiler
 
     def library(self) -> "Library | None":
         """What to solve with now, or None for NumPy."""
         if (name := chosen()) == "numpy":
             return None
-        if not self._library and (self._due or not self._looked or name == "c"):
-            self._obtain(forced=name == "c")
+        self.forced = name == "c"
+        if not self._library and (self._due or not self._looked or self.forced):
+            self._obtain(forced=self.forced)
         return self._library
 
     def timed(self, run_block: Callable[..., Any]) -> Callable[..., Any]:

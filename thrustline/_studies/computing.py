@@ -82,12 +82,14 @@ class Computed:
 
     def solver_warnings(self) -> list[str]:
         """Each once, for the first design that has it."""
-        status = np.ravel(self.status)
+        if not (notices := self._raised()):
+            return list(self._doubts)
+        status, shape = np.ravel(self.status), np.shape(self.status)
         found: dict[tuple[str, str], str] = {}
-        for notice in self._raised():
+        for notice in notices:
             if not notice.status and notice.kind not in found:
                 for number in notice.designs[status[notice.designs] == 0][:1]:
-                    place = ", ".join(map(str, np.unravel_index(number, np.shape(self.status))))
+                    place = shape and ", ".join(map(str, np.unravel_index(number, shape)))
                     text = notice.text(number)
                     found[notice.kind] = f"first in design {place}: {text}" if place else text
         return [*found.values(), *self._doubts]

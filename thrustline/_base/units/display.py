@@ -61,6 +61,7 @@ class DisplayUnits:
         return f"{digits}{'' if label in ('', '°') else ' '}{label}"
 
 
+@cache
 def label_of(unit: str) -> str:
     """A typed unit as it is printed."""
     plain = unit.replace("**", "^")

@@ -53,7 +53,7 @@ def raised(
     """The notices of all designs or `only` one. `numbers` are the loads' in the case file."""
     for block, run in runs_of(solution):
         for where, notice in run.notices if only is None or only in block else ():
-            designs = block.start + np.flatnonzero(np.broadcast_to(where, len(block)))
+            designs = block.start + np.flatnonzero(_one_each(where, len(block)))
             text, shown = notice.text, spec.shown_in(notice.text)
             its = spec.inputs.get(notice.key)
             if (
@@ -77,6 +77,10 @@ def raised(
                 block.start,
                 units,
             )
+
+
+def _one_each(flags: Any, designs: int) -> Any:
+    return flags if len(flags) == designs else np.broadcast_to(flags, designs)
 
 
 def portable(solution: Any) -> SimpleNamespace:

@@ -72,6 +72,10 @@ def _in_si(key: str, given: Any, spec: InputSpec, warnings: list[str]) -> Any:
         return np.array(given, dtype=object)[()]
     if type(given) is float or (type(given) is int and abs(given) < 2**53):
         return given
+    if type(given) is np.float64:
+        return float(given)
+    if type(given) is np.ndarray and given.dtype == np.float64 and 0 < given.ndim < 30:
+        return given.copy()
 
     def read(item: object, its: InputSpec) -> object:
         if not isinstance(item, str):
