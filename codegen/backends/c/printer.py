@@ -45,6 +45,7 @@ class Printer(Values):
         self._body = prepared(program.body, {its.symbol for its in tables.spec.results.values()})
         self._heading: list[str] = []
         self._own: dict[str, Term] = {}
+        self._numbers: dict[tuple[str, str], Term] = {}
         inputs = tables.declare(program.names, self.member)
         self.bound.update(inputs)
         self._own |= {name: term for name, term in inputs.items() if not term.axes}
@@ -180,6 +181,29 @@ class Printer(Values):
             pairs = list(zip(names, terms, strict=True))
             # Its own old value may be among what a name is set to.
             self.assign([self.declare(name, x.axes, x.kind) for name, x in pairs], terms)
+
+    def terms(self, value: p.Value) -> list[Term]:
+        found = super().terms(value)
+        costly = isinstance(value, p.Call) and len(found) == 1 and found[0].cost
+        return [self._among_sizes(value, found[0])] if costly else found
+
+    def size(self, value: p.Value) -> Term:
+        term = self.term(value)
+        return term if term.kind == COUNT else self._among_sizes(value, self.cast(term, COUNT))
+
+    def _among_sizes(self, value: p.Value, term: Term) -> Term:
+        """A number that the integer inputs decide is computed once, not in each loop's test."""
+        if term.axes or term.scopes or term.kind not in (COUNT, NUMBER):
+            return term
+        if not set() < reads(value) <= self._whole:
+            return term
+        if (key := (repr(value), term.kind)) not in self._numbers:
+            member = fixed(self.member(term.kind, "size"), term.kind)
+            with self.gathered() as lines:
+                self.assign([member], [term])
+            self.sizes += braced("", lines) if lines[1:] else lines
+            self._numbers[key] = member
+        return self._numbers[key]
 
     def counts_as_size(self, name: str) -> None:
         self._whole.add(name)

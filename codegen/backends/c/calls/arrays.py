@@ -34,6 +34,7 @@ from ..terms import (
 )
 from ..text import string
 from ..values import Loads, shaped, statement_of, value_of
+from .products import matrix_product
 
 # For each way to fold terms: its type, what it gives for none, and how it takes in another.
 FOLDS = {
@@ -95,6 +96,8 @@ def _over_passes(w: Printer, call: p.Call) -> Term:
 @value_of("total_of_rows", "greatest_of_rows", "least_of_rows", "sum_product")
 def _over_rows(w: Printer, call: p.Call) -> Term:
     term, *other = map(w.term, call.arguments)
+    if other and (product := matrix_product(w, call, term, *other)):
+        return product
     how = "total" if other else str(call.function).removesuffix("_of_rows")
     return _along_first(w, how, w.operation("*", term, *other) if other else term)
 

@@ -1,4 +1,4 @@
-"""Linear systems and eigenvalue problems: filling their matrices, the call, and naming its parts."""
+"""Linear systems and eigenvalue problems: filling their matrices, and the calls."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -7,7 +7,16 @@ from thrustline.codegen.lower import program as p
 
 from ..printer import Printer
 from ..terms import (
-    COUNT, REAL, ZERO, Axes, Code, Position, Term, fixed, literal, plus, times,
+    COUNT,
+    REAL,
+    Axes,
+    Code,
+    Position,
+    Term,
+    fixed,
+    literal,
+    plus,
+    times,
 )  # fmt: skip
 from ..values import statement_of, value_of
 from .arrays import constant

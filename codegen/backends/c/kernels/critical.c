@@ -2,7 +2,7 @@
  *
  * With A + p B singular, 1 / p is an eigenvalue of -B / A, and the least p is the greatest real one. */
 
-enum { FEW_UNKNOWNS = 64, MOST_DENSE_UNKNOWNS = 1024, MOST_ARNOLDI_STEPS = 70 };
+enum { FEW_UNKNOWNS = 24, MOST_DENSE_UNKNOWNS = 1024, MOST_ARNOLDI_STEPS = 70 };
 
 /* Solve A for -B times x. */
 PART void mode_step(const BandFactors *constant, const Stencil *slope, const Real *x, Real *result) {
@@ -25,70 +25,16 @@ PART Real greatest_real(Count n, const Real *real, const Real *imaginary) {
     return most;
 }
 
-KERNEL void times_vector(Count n, const Real *matrix, const Real *x, Real *result) {
-    for (Count i = 0; i < n; i++) result[i] = dot(n, matrix + i * n, x);
-}
-
-/* The eigenvalue that is greatest in size, by powers of the matrix; NaN unless that is proven.
- *
- * The squares of all eigenvalues add up to no more than those of the entries (Schur). So one that
- * has more than half of that sum is the greatest. */
-PART Real dominant_eigenvalue(Run *run, Count n, const Real *matrix, Real *x, Count steps) {
-    Real *power = reals(run, n * n), *square = reals(run, n * n), *y = reals(run, n);
-    Real found = all(NO_NUMBER);
-    for (int pass = 0; pass < 10 && any(found != found); pass++) {
-        for (Count i = 0; i < n * n; i++) square[i] = pass ? all(0) : matrix[i];
-        for (Count i = 0; pass && i < n; i++)
-            for (Count k = 0; k < n; k++) {
-                Real entry = power[i * n + k];
-                for (Count j = 0; j < n; j++) square[i * n + j] += entry * power[k * n + j];
-            }
-        Real scale = 1 / Sqrt(dot(n * n, square, square));
-        for (Count i = 0; i < n * n; i++) power[i] = square[i] * scale;
-        for (Count step = 0; step < steps; step += 2) {
-            times_vector(n, power, x, y);
-            times_vector(n, power, y, x);
-        }
-        Real length = dot(n, x, x);
-        Mask greatest = length > 0.55 * dot(n, y, y);
-        rescale(n, x, 1, 1 / Sqrt(length));
-        times_vector(n, matrix, x, y);
-        Real value = dot(n, x, y) / dot(n, x, x);
-        for (Count i = 0; i < n; i++) y[i] = y[i] / value - x[i];
-        found = Where((found != found) & greatest & (dot(n, y, y) < 1e-26), value, found);
-    }
-    return found;
-}
-
-/* From -B / A as a dense matrix, without the unknowns that B does not touch. */
+/* From all eigenvalues of -B / A, whose columns serve as rows. */
 PART Real greatest_of_all(Run *run, const BandFactors *constant, const Stencil *slope, Mask wanted) {
-    Count total = slope->count + slope->singles, n = 0;
-    Real *columns = reals(run, total * total), *start = reals(run, total);
-    Mask *touched = scratch(run, total, sizeof(Mask));
-    for (Count j = 0; j < total; j++) {
-        Real *column = columns + n * total;
-        touched[j] = everywhere(0);
-        for (Count r = 0; r < total && !is_held(slope->held, j); r++) {
-            column[r] = -stencil_entry(slope, r, j);
-            touched[j] |= column[r] != 0;
-        }
-        if (!any(touched[j])) continue;
-        solve_band_factored(constant, column);
-        start[n++] = Where(touched[j], 2 + probe(j), all(0));
+    const Count n = slope->count + slope->singles;
+    Real *matrix = zeroed(run, n * n), *real = zeroed(run, n), *imaginary = zeroed(run, n);
+    for (Count j = 0; j < n; j++) {
+        for (Count r = 0; r < n && !is_held(slope->held, j); r++) matrix[j * n + r] = -stencil_entry(slope, r, j);
+        solve_band_factored(constant, matrix + j * n);
     }
-    Mask finite = all_below(n * total, columns, INFINITE);
-    Real *matrix = reals(run, n * n), *row = matrix;
-    for (Count r = 0; r < total; r++)
-        for (Count j = 0; j < n && any(touched[r]); j++)
-            *row++ = Where(touched[r], columns[j * total + r], all(0));
-    Real most = total <= FEW_UNKNOWNS ? dominant_eigenvalue(run, n, matrix, start, total + 4) : all(NO_NUMBER);
-    wanted &= finite & ~(most > 0);
-    if (any(wanted)) {
-        Real *real = zeroed(run, n), *imaginary = zeroed(run, n);
-        general_eigenvalues(run, n, matrix, wanted, real, imaginary);
-        most = Where(wanted, greatest_real(n, real, imaginary), most);
-    }
-    return Where(finite, most, all(NO_NUMBER));
+    general_eigenvalues(run, n, matrix, wanted, real, imaginary);
+    return greatest_real(n, real, imaginary);
 }
 
 /* The last entry of a unit eigenvector of a Hessenberg matrix, by Hyman's recurrence. */
@@ -151,7 +97,7 @@ PART Real greatest_by_arnoldi(Run *run, const BandFactors *constant, const Stenc
         rescale(total, next, 1, 1 / (rest + 1e-300));
         if (n == 14 || n == 20 || n == 30 || n == 45 || n == MOST_ARNOLDI_STEPS) {
             most = Where(waiting, settled_estimate(run, n, projected, rest, waiting), most);
-            waiting &= most != most;
+            waiting &= IsNaN(most);
         }
     }
     return most;
@@ -160,12 +106,16 @@ PART Real greatest_by_arnoldi(Run *run, const BandFactors *constant, const Stenc
 /* The least p > 0 at which `constant` + p `slope` is singular; infinite if there is none. */
 PART Real least_singular(Run *run, const Stencil *constant, const Stencil *slope) {
     const Mark before = mark(run);
-    Count total = slope->count + slope->singles;
-    BandFactors factors = factorise_band(run, constant);
-    Real most = total > FEW_UNKNOWNS ? greatest_by_arnoldi(run, &factors, slope) : all(NO_NUMBER);
-    Mask left = (most != most) & all_below((total + 1) * factors.width, factors.upper, INFINITE);
-    if (total <= MOST_DENSE_UNKNOWNS && any(left))
-        most = Where(left, greatest_of_all(run, &factors, slope, left), most);
+    const Count total = slope->count + slope->singles;
+    Real least = least_by_determinant(run, constant, slope);
+    if (any(IsNaN(least))) {
+        const BandFactors factors = factorise_band(run, constant);
+        Real most = total > FEW_UNKNOWNS ? greatest_by_arnoldi(run, &factors, slope) : all(NO_NUMBER);
+        Mask left = IsNaN(least) & IsNaN(most) & all_below(total * factors.width, factors.upper, INFINITE);
+        if (total <= MOST_DENSE_UNKNOWNS && any(left))
+            most = Where(left, greatest_of_all(run, &factors, slope, left), most);
+        least = Where(IsNaN(least), 1 / Abs(most), least);
+    }
     release(run, before);
-    return 1 / Abs(most);
+    return least;
 }
