@@ -10,6 +10,7 @@ import pytest
 
 from thrustline._base.sources import locate
 from thrustline._base.spec import parameter
+from thrustline._compiled.interface import NOTICE, Input, Load, Problem, Report, Result
 from thrustline.codegen.analysis.derive import derive
 from thrustline.codegen.backends.c import emit_source
 from thrustline.codegen.backends.numpy import emit_module
@@ -21,29 +22,7 @@ from thrustline.codegen.lower.trials import with_trials
 COMPILER = shutil.which("gcc") or shutil.which("clang")
 needs_compiler = pytest.mark.skipif(not COMPILER, reason="needs GCC or Clang")
 STRICT = ("-Wall", "-Wextra", "-Werror")
-
-
-def _structure(**fields):
-    return type("Structure", (c.Structure,), {"_fields_": list(fields.items())})
-
-
-COUNT, TEXT, ADDRESS = c.c_longlong, c.c_char_p, c.c_void_p
-Input = _structure(name=TEXT, values=ADDRESS, stride=COUNT, length=COUNT, step=COUNT)
-Load = _structure(kind=TEXT, keys=c.POINTER(Input), key_count=COUNT)
-Result = _structure(
-    name=TEXT, values=ADDRESS, length=COUNT, stride=COUNT, step=COUNT, axes=COUNT, shape=COUNT * 4
-)
-Problem = _structure(
-    inputs=c.POINTER(Input), input_count=COUNT, loads=c.POINTER(Load), load_count=COUNT,
-    results=c.POINTER(Result), result_count=COUNT, status=ADDRESS, flags=ADDRESS,
-)  # fmt: skip
-Notice = _structure(
-    design=COUNT, status=COUNT, message=COUNT, load=COUNT, key=TEXT, values=c.c_double * 16
-)
-Report = _structure(
-    notices=c.POINTER(Notice), room=COUNT, count=COUNT, length=c.c_double,
-    key=c.c_char * 120, cause=c.c_char * 392,
-)  # fmt: skip
+COUNT = c.c_longlong
 
 
 class Twins:
@@ -60,7 +39,7 @@ class Twins:
         done = subprocess.run([*command, source, "-o", library, "-lm"], capture_output=True)
         assert not done.returncode, done.stderr.decode()[:4000]
         self.library = c.CDLL(str(library))
-        self.library.thrustline_explain.restype = TEXT
+        self.library.thrustline_explain.restype = c.c_char_p
 
     @classmethod
     def of(cls, theory, folder, assumptions=None, **options):
@@ -115,15 +94,14 @@ class Twins:
         """By C. `notices` has each design's cause of failure, or else its warnings, in words."""
         found = self.problem(inputs, loads, results)
         count = len(found.status)
-        report = Report((Notice * (40 * count))(), 40 * count)
+        records = np.zeros(40 * count, NOTICE)
+        report = Report(records.ctypes.data, len(records))
         self._call("solve", found.problem, 0, count, report=report)
         found.notices, text = [[] for _ in range(count)], c.create_string_buffer(2000)
-        for its in report.notices[: report.count]:
-            own = found.notices[its.design]
-            if its.status == found.status[its.design] and not (its.status and own):
-                own.append(
-                    self.library.thrustline_explain(c.byref(its), text, COUNT(2000)).decode()
-                )
+        for number, (design, status, *_) in enumerate(records[: report.count]):
+            own, address = found.notices[design], c.c_void_p(records[number:].ctypes.data)
+            if status == found.status[design] and not (status and own):
+                own.append(self.library.thrustline_explain(address, text, COUNT(2000)).decode())
         return found
 
     def assert_agree(self, inputs, loads=(), results=None, tolerance=1e-10):

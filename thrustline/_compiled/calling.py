@@ -174,8 +174,10 @@ class _Call:
         raised: list[Raised] = []
         messages, spare = self._library.messages, [self._told]
         length = math.nan
+        # After Ctrl-C a thread may outlive this call, and so must the memory that it uses.
+        held = results, [its.array for its in varied]
 
-        def work(first: int, last: int) -> None:
+        def work(first: int, last: int, _: object = held) -> None:
             nonlocal length
             try:
                 told = spare.pop()

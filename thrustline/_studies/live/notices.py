@@ -42,7 +42,10 @@ class Notices:
         for block, run in runs_of(solution):
             for where, notice in run.notices:
                 severity = np.where(where, np.ravel(self._severity(notice)), -np.inf)
-                yield block.start + int(severity.argmax()), notice.text, float(severity.max())
+                worst = float(severity.max())
+                # Of mirror images the first is named, whichever rounding favours.
+                first = int(np.argmax(severity >= worst - 1e-9 * abs(worst)))
+                yield block.start + first, notice.text, worst
 
     def _severity(self, notice: Any) -> Array:
         if notice.status or notice.text not in self._grounds:
