@@ -21,7 +21,14 @@ from .compilers import SUFFIX, Compiler, compilers, processor
 
 _PATIENCE = 24 * 3600  # seconds until a compiler that failed is tried again
 _TICK = 0.1  # the seconds that a byte of the file `spent` stands for
-_PROBE = "#include <math.h>\n#include <stdlib.h>\ndouble probe(double x) { return exp(x); }\n"
+# Merely loading a library made with -ffast-math can change the arithmetic of the whole process.
+_PROBE = """#include <math.h>
+#include <stdlib.h>
+#ifdef __FAST_MATH__
+#error "-ffast-math is not allowed"
+#endif
+double probe(double x) { return exp(x); }
+"""
 _NO_COMPILER = (
     'found no C compiler. Install GCC or Clang, or run: pip install "thrustline[c]". '
     "If CC is set, it must name one"
@@ -89,7 +96,8 @@ class Shelf:
         name, path = digest(content) + SUFFIX, None
         with suppress(*cache.UNUSABLE):
             write_atomically(path := self._folder() / name, content)
-        library = _loaded(content, path)
+        if not hasattr(library := _loaded(content, path), "thrustline_solve"):
+            raise BackendError(f"{compiler.command[0]} gave a library without the solver")
         cache.write(self._entry(compiler, "library"), name.encode())
         return library
 
