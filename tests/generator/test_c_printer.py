@@ -15,7 +15,7 @@ AWKWARD = r"""
 t.describe("Ends */ early ??/", "100 % of %s /* é \\")
 a = t.input("double", "a", "1", "First \\", above=0, example=1)
 b = t.input("second", "M_E", "1", "Second ??)", default=2.0)
-n = t.input("count", "n", "1", "Count", integer=True, at_least=1, default=4)
+n = t.input("count", "n", "1", "Count", integer=True, at_least=1, at_most=50, default=4)
 i = t.index("i", "entry", 1, n)
 s = t.coordinate("my", "1", "Place")
 gamma = t.define("gamma", "1", "A function */", a * sin(s) + s**b, of=s)
@@ -42,7 +42,7 @@ def test_awkward_names_and_failing_designs_in_a_ragged_batch(tmp_path):
             given = {"double": a[design], "second": np.broadcast_to(second, len(a))[design]}
             for name, values in twins.assert_agree(given).results.items():
                 assert (values[0] == found.results[name][design]).all(), name
-    with pytest.raises(ValueError, match="count: must be at least 1, not 0"):
+    with pytest.raises(ValueError, match="must be at least 1 and at most 50, not 0"):
         twins.solve({"double": 1, "count": 0}, [], ["entries"])
     with pytest.raises(ValueError, match="double: is missing"):
         twins.solve({}, [], ["entries"])
@@ -51,7 +51,10 @@ def test_awkward_names_and_failing_designs_in_a_ragged_batch(tmp_path):
 @pytest.mark.thorough
 def test_lane_maths_is_right_to_the_last_digits_and_at_the_edges(tmp_path):
     names = ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor"]
-    lines = ['x = t.input("x", "x", "1", "x", example=1)', 'y = t.input("y", "y", "1", "y", example=1)']
+    lines = [
+        'x = t.input("x", "x", "1", "x", example=1)',
+        'y = t.input("y", "y", "1", "y", example=1)',
+    ]
     formulas = {name: f"{name}(x)" for name in names} | {"power": "x**y", "sinhc": "sinhc(x)"}
     lines += [f't.result("{k}", t.define("r_{k}", "1", "r", {f}))' for k, f in formulas.items()]
     twins = Twins.of(write_derivation(tmp_path, "\n".join(lines)), tmp_path)
@@ -69,7 +72,13 @@ def test_the_documented_caller_runs_clean_under_the_sanitizers(tmp_path):
     page = (ROOT / "docs" / "c.md").read_text(encoding="utf-8")
     (tmp_path / "twin0.c").rename(tmp_path / "bridge.c")
     (tmp_path / "main.c").write_text(re.search("```c\n(.*?)```", page, re.DOTALL)[1], "utf-8")
-    checks = ["-Wall", "-Wextra", "-Werror", "-fsanitize=address,undefined", "-fno-sanitize-recover"]
+    checks = [
+        "-Wall",
+        "-Wextra",
+        "-Werror",
+        "-fsanitize=address,undefined",
+        "-fno-sanitize-recover",
+    ]
     subprocess.run([COMPILER, *checks, "main.c", "bridge.c", "-lm"], cwd=tmp_path, check=True)
     done = subprocess.run([tmp_path / "a.out"], capture_output=True, text=True, check=True)
     assert done.stdout in page

@@ -98,7 +98,8 @@ KERNEL void solve_range(Run *run) {
         }
         blame(run, UNDECIDED_MESSAGE, run->undecided); /* last, since any other cause says more */
         const Real blank = Where(hand_over_notices(run), all(NO_NUMBER), all(0));
-        for (Count k = 0; k < asked; k++) hand_over(run, &results[k], values_asked(run, k), entries[k], blank);
+        for (Count k = 0; k < asked; k++)
+            hand_over(run, &results[k], values_asked(run, k), entries[k], blank);
         my->changed = run->raised_count ? 2 : 0;
         release(run, empty);
     }

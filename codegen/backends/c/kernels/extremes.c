@@ -1,9 +1,6 @@
 /* The greatest values of functions over a range, from polynomials that match them piece by piece.
  * Each design has intervals of its own. They are sampled together, and judged one by one. */
 
-/* Beside Chebyshev's nodes there are four probes close to the ends, which see boundary layers. */
-enum { DEGREE = 16, TERMS = DEGREE + 1, SEARCH_NODES = TERMS + 4, GRID = 3 * DEGREE + 1 };
-
 /* Each level quarters the intervals that are not matched. */
 enum { SEARCH_LEVELS = 23, MOST_INTERVALS = 4096 };
 
@@ -12,41 +9,6 @@ enum { SEARCH_LEVELS = 23, MOST_INTERVALS = 4096 };
 
 /* Of the range: a step from a jump that rounding does not take back. */
 #define BESIDE 1e-11
-
-#define VECTORS(count) (((count) + LANES - 1) / LANES)
-
-/* What takes values at the nodes to a series and its values at the probes, and a series to a grid. */
-typedef struct {
-    Real to_series[TERMS][VECTORS(SEARCH_NODES)], to_grid[TERMS][VECTORS(GRID)];
-    double nodes[SEARCH_NODES], grid[GRID];
-} SearchRule;
-
-KERNEL const SearchRule *search_rule(Run *run) {
-    static const double probes[] = {1e-7, 1e-4, 1 - 1e-4, 1 - 1e-7};
-    void **place = cached(run, probes);
-    if (*place) return *place;
-    SearchRule *rule = *place = room(run, 0, 1, sizeof(SearchRule));
-    double cosines[6 * DEGREE], at_probe[4][TERMS];
-    for (int k = 0; k <= 3 * DEGREE / 2; k++) cosines[3 * DEGREE - k] = -(cosines[k] = cos(3.141592653589793 * k / (3 * DEGREE)));
-    for (int k = 1; k < 3 * DEGREE; k++) cosines[6 * DEGREE - k] = cosines[k];
-    for (int j = 0; j < GRID; j++) rule->grid[j] = -cosines[j];
-    for (int j = 0; j < 4; j++) {
-        const double u = 2 * (rule->nodes[TERMS + j] = probes[j]) - 1;
-        at_probe[j][0] = 1, at_probe[j][1] = u;
-        for (int k = 2; k < TERMS; k++) at_probe[j][k] = 2 * u * at_probe[j][k - 1] - at_probe[j][k - 2];
-    }
-    for (int j = 0; j < TERMS; j++) {
-        double *series = (double *)rule->to_series[j], *on_grid = (double *)rule->to_grid[j];
-        rule->nodes[j] = (1 - cosines[3 * j]) / 2;
-        for (int k = 0; k < GRID; k++) on_grid[k] = cosines[j * (3 * DEGREE - k) % (6 * DEGREE)];
-        for (int k = 0; k < TERMS; k++) {
-            const double weight = (j % DEGREE ? 2.0 : 1.0) * (k % DEGREE ? 1.0 : 0.5) / DEGREE;
-            series[k] = weight * cosines[3 * k * (DEGREE - j) % (6 * DEGREE)];
-            for (int probe = 0; probe < 4; probe++) series[TERMS + probe] += at_probe[probe][k] * series[k];
-        }
-    }
-    return rule;
-}
 
 typedef struct {
     double left, width;
@@ -63,13 +25,6 @@ typedef struct {
     double scale, before, coarse;
     int failed, deep;
 } Searched;
-
-/* One function in one interval. */
-typedef struct {
-    Real series[VECTORS(SEARCH_NODES)];
-    double top, bottom, size, misfit, allowed;
-    int could_win, open;
-} Fitted;
 
 /* One design. `floor` is what the best of each owner is known to reach. */
 typedef struct {
@@ -114,26 +69,6 @@ KERNEL Samples samples_for(Search *search, int points) {
         for (Sought *its = &(search)->designs[lane]; its; its = 0) \
             for (Count i = 0; i < its->count; i++)
 
-KERNEL void fit_interval(const SearchRule *rule, const double *values, int stride, Fitted *fit) {
-    Real series[VECTORS(SEARCH_NODES)] = {{0}};
-    double top = -INFINITE, bottom = INFINITE, misfit = 0;
-    int lost = 0;
-    for (int j = 0; j < SEARCH_NODES; j++) {
-        const double value = values[j * stride];
-        top = value > top ? value : top, bottom = value < bottom ? value : bottom, lost |= value != value;
-        if (j >= TERMS) continue;
-#pragma GCC unroll 12
-        for (int v = 0; v < VECTORS(SEARCH_NODES); v++) series[v] += value * rule->to_series[j][v];
-    }
-    memcpy(fit->series, series, sizeof series);
-    for (int k = TERMS - 3; k < SEARCH_NODES; k++) {
-        const double missed = fabs(((double *)fit->series)[k] - (k < TERMS ? 0 : values[k * stride]));
-        misfit = missed > misfit ? missed : misfit;
-    }
-    fit->top = lost ? NO_NUMBER : top, fit->bottom = bottom, fit->misfit = misfit;
-    fit->size = lost ? INFINITE : larger(top, -bottom);
-}
-
 /* The one with this place among eight numbers, in rising order. */
 KERNEL double ranked(double *numbers, int place) {
     for (int k = 1; k < 8; k++)
@@ -151,17 +86,20 @@ KERNEL void allow_for_noise(Search *search, const Samples *at) {
         const double *x = &SAMPLED(at, points, 0, i * SEARCH_NODES, lane);
         const double from = x[6 * at->lanes], step = (x[7 * at->lanes] - from) * 1e-3;
         for (int j = 0; j < 20; j++)
-            SAMPLED(&near, points, 0, 20 * i + j, lane) = j < 8 ? x[(2 * j + 1) * at->lanes] * (1 - 0x1p-49) : from + step * (j - 8);
+            SAMPLED(&near, points, 0, 20 * i + j, lane) = j < 8
+                ? x[(2 * j + 1) * at->lanes] * (1 - 0x1p-49) : from + step * (j - 8);
     }
     sample(search->run, search->f, &near);
     EACH_INTERVAL(search, lane, its, i)
         for (int k = 0; k < search->f.count; k++) {
             double moved[8], rough[12];
             for (int j = 0; j < 8; j++)
-                moved[j] = fabs(SAMPLED(&near, values, k, 20 * i + j, lane) - SAMPLED(at, values, k, i * SEARCH_NODES + 2 * j + 1, lane));
+                moved[j] = fabs(SAMPLED(&near, values, k, 20 * i + j, lane)
+                    - SAMPLED(at, values, k, i * SEARCH_NODES + 2 * j + 1, lane));
             for (int j = 0; j < 12; j++) rough[j] = SAMPLED(&near, values, k, 20 * i + 8 + j, lane);
             for (int left = 11; left >= 8; left--)
-                for (int j = 0; j < left; j++) rough[j] = left > 8 ? rough[j + 1] - rough[j] : fabs(rough[j + 1] - rough[j]);
+                for (int j = 0; j < left; j++)
+                    rough[j] = left > 8 ? rough[j + 1] - rough[j] : fabs(rough[j + 1] - rough[j]);
             const double noise = fmin(ranked(rough, 3), 1e-4 * its->functions[k].scale);
             its->fits[i * search->f.count + k].allowed += 4 * larger(ranked(moved, 5), noise);
         }
@@ -172,7 +110,8 @@ KERNEL void find_coarse_noise(Search *search, const Samples *at) {
     Samples near = samples_for(search, 7);
     EACH_INTERVAL(search, lane, its, i)
         for (int j = 0; j < 7; j++)
-            SAMPLED(&near, points, 0, 7 * i + j, lane) = SAMPLED(at, points, 0, i * SEARCH_NODES + j + 1, lane) * (1 - 1.1e-10);
+            SAMPLED(&near, points, 0, 7 * i + j, lane) = SAMPLED(at, points, 0,
+                i * SEARCH_NODES + j + 1, lane) * (1 - 1.1e-10);
     sample(search->run, search->f, &near);
     for (int lane = 0; lane < search->lanes; lane++)
         for (int k = 0; k < search->f.count; k++) {
@@ -182,40 +121,12 @@ KERNEL void find_coarse_noise(Search *search, const Samples *at) {
             for (Count i = 0; i < search->designs[lane].count; i++) {
                 double moved = 0;
                 for (int j = 0; j < 7; j++)
-                    moved = larger(moved, fabs(SAMPLED(&near, values, k, 7 * i + j, lane) - SAMPLED(at, values, k, i * SEARCH_NODES + j + 1, lane)));
+                    moved = larger(moved, fabs(SAMPLED(&near, values, k, 7 * i + j, lane)
+                        - SAMPLED(at, values, k, i * SEARCH_NODES + j + 1, lane)));
                 rough += moved > 3e-6 * function->scale, most = larger(most, moved);
             }
             function->coarse = rough > 3 ? 8 * most : 0;
         }
-}
-
-/* Newton's rule on the polynomial, from each crest on a fine grid. */
-KERNEL void polish(const SearchRule *rule, Sought *its, Interval span, const Fitted *fit, int owner) {
-    const double *series = (const double *)fit->series, doubt = fit->misfit / 4 + 1e-15 * fit->size;
-    Real sums[VECTORS(GRID)] = {{0}};
-    double values[VECTORS(GRID) * LANES];
-    for (int k = 1; k < TERMS; k++)
-#pragma GCC unroll 8
-        for (int v = 0; v < VECTORS(GRID); v++) sums[v] += series[k] * rule->to_grid[k][v];
-    memcpy(values, sums, sizeof sums);
-    for (int node = 0; node < GRID; node++) {
-        if ((node && !(values[node] > values[node - 1])) || (node < GRID - 1 && values[node + 1] > values[node])) continue;
-        const double low = rule->grid[node ? node - 1 : 0], high = rule->grid[node < GRID - 1 ? node + 1 : node];
-        double u = rule->grid[node], value = 0;
-        for (int pass = 0; pass < 40; pass++) {
-            double b[3] = {0}, earlier[3] = {0}; /* Clenshaw's sums, for it and two derivatives */
-            for (int k = DEGREE; k > 0; k--) {
-                const double next[] = {2 * u * b[0] + (series[k] - earlier[0]), 2 * u * b[1] + (2 * b[0] - earlier[1]), 2 * u * b[2] + (4 * b[1] - earlier[2])};
-                earlier[0] = b[0], earlier[1] = b[1], earlier[2] = b[2];
-                b[0] = next[0], b[1] = next[1], b[2] = next[2];
-            }
-            const double slope = b[0] + u * b[1] - earlier[1], bend = 2 * b[1] + u * b[2] - earlier[2];
-            const double aim = bend < 0 ? u - slope / bend : u, move = (aim < low ? low : aim > high ? high : aim) - u;
-            value = series[0] + (u * b[0] - earlier[0]), u += move;
-            if (!(fabs(move * slope) > 1e-3 * doubt)) break;
-        }
-        its->peaks[its->peak_count++] = (Peak){value, doubt, span.left + span.width * (u + 1) / 2, owner, 1};
-    }
 }
 
 /* Fit one design's intervals, and see how great each function gets. */
@@ -227,13 +138,15 @@ KERNEL void fit_design(Search *search, const Samples *at, int lane, int level) {
         double reach = -INFINITE, *floor = &its->floor[search->owners[k]];
         for (Count i = 0; i < its->count; i++) {
             Fitted *fit = &its->fits[i * count + k];
-            fit_interval(search->rule, &SAMPLED(at, values, k, i * SEARCH_NODES, lane), at->lanes, fit);
+            fit_interval(search->rule, &SAMPLED(at, values, k, i * SEARCH_NODES, lane), at->lanes,
+                fit);
             reach = larger(reach, fit->size), *floor = larger(*floor, fit->top);
         }
         function->scale = larger(function->scale, reach);
         if (level == 10) function->before = reach;
         /* Closing in on a jump or a kink finds no greater values, as closing in on a pole does. */
-        function->failed |= reach == INFINITE || (level > 15 && reach > 1.02 * function->before + 1e-6 * function->scale);
+        function->failed |= reach == INFINITE
+            || (level > 15 && reach > 1.02 * function->before + 1e-6 * function->scale);
     }
 }
 
@@ -255,8 +168,10 @@ KERNEL void sift_design(Search *search, const Samples *at, int lane, int level) 
         const Interval span = its->intervals[i];
         const Fitted *fits = &its->fits[i * count];
         int split = 0;
-        for (int k = 0; k < count; k++) split |= fits[k].open && !its->functions[k].failed && level < SEARCH_LEVELS - 1;
-        for (int part = 0; split && part < 4; part++) its->next[next++] = (Interval){span.left + span.width / 4 * part, span.width / 4};
+        for (int k = 0; k < count; k++)
+            split |= fits[k].open && !its->functions[k].failed && level < SEARCH_LEVELS - 1;
+        for (int part = 0; split && part < 4; part++)
+            its->next[next++] = (Interval){span.left + span.width / 4 * part, span.width / 4};
         for (int k = 0; k < count && !split; k++) {
             if (its->functions[k].failed || !fits[k].could_win) continue;
             if (!fits[k].open) {
@@ -265,7 +180,8 @@ KERNEL void sift_design(Search *search, const Samples *at, int lane, int level) 
             }
             Count point = i * SEARCH_NODES; /* at a jump that is as narrow as can be */
             while (SAMPLED(at, values, k, point, lane) < fits[k].top) point++;
-            its->peaks[its->peak_count++] = (Peak){fits[k].top, 0, SAMPLED(at, points, 0, point, lane), search->owners[k], 0};
+            its->peaks[its->peak_count++] = (Peak){fits[k].top, 0,
+                SAMPLED(at, points, 0, point, lane), search->owners[k], 0};
         }
     }
     its->intervals = its->next, its->count = next;
@@ -286,10 +202,12 @@ KERNEL int search_level(Search *search, int level) {
     Samples at = samples_for(search, SEARCH_NODES);
     EACH_INTERVAL(search, lane, its, i)
         for (int j = 0; j < SEARCH_NODES; j++)
-            SAMPLED(&at, points, 0, i * SEARCH_NODES + j, lane) = its->intervals[i].left + its->intervals[i].width * search->rule->nodes[j];
+            SAMPLED(&at, points, 0, i * SEARCH_NODES + j, lane) = its->intervals[i].left
+                + its->intervals[i].width * search->rule->nodes[j];
     sample(run, search->f, &at);
     for (int lane = 0; lane < search->lanes; lane++) {
-        search->designs[lane].fits = scratch(run, search->designs[lane].count * count, sizeof(Fitted));
+        search->designs[lane].fits = scratch(run, search->designs[lane].count * count,
+            sizeof(Fitted));
         fit_design(search, &at, lane, level);
     }
     if (level == 2) find_coarse_noise(search, &at);
@@ -297,8 +215,10 @@ KERNEL int search_level(Search *search, int level) {
         for (int k = 0; k < count; k++) {
             Fitted *fit = &its->fits[i * count + k];
             const Searched *function = &its->functions[k];
-            fit->could_win = fit->top + (fit->top - fit->bottom) / 4 + 10 * fit->misfit >= its->floor[search->owners[k]];
-            fit->allowed = MATCHED * (fit->could_win ? fit->size : function->scale) + 1e-290 + function->coarse;
+            fit->could_win = fit->top + (fit->top - fit->bottom) / 4 + 10 * fit->misfit
+                >= its->floor[search->owners[k]];
+            fit->allowed = MATCHED * (fit->could_win ? fit->size : function->scale) + 1e-290
+                + function->coarse;
             unmatched |= !function->failed && fit->misfit > fit->allowed;
         }
     if (level > 1 && unmatched) allow_for_noise(search, &at); /* it may be all rounding */
@@ -317,8 +237,10 @@ KERNEL void look_at_edges(Search *search) {
     for (Count e = 0; e < count; e++) set_point(&at, 0, e, edges[e]);
     for (Count side = 0; side < 2 * (count - 1); side++)
         for (int j = 0; j < 3; j++) {
-            const Real beside = edges[(side + 1) / 2] + (side % 2 ? -step : step) * (double)(1 << 2 * j);
-            set_point(&at, 0, count + 3 * side + j, Where(edges[side / 2 + 1] - edges[side / 2] > 64 * step, beside, search->filler));
+            const Real beside = edges[(side + 1) / 2]
+                + (side % 2 ? -step : step) * (double)(1 << 2 * j);
+            set_point(&at, 0, count + 3 * side + j,
+                Where(edges[side / 2 + 1] - edges[side / 2] > 64 * step, beside, search->filler));
         }
     sample(search->run, search->f, &at);
     for (int lane = 0; lane < search->lanes; lane++) {
@@ -327,20 +249,25 @@ KERNEL void look_at_edges(Search *search) {
         for (int beside = 0; beside < 2; beside++)
             for (int k = 0; k < search->f.count; k++) {
                 Searched *function = &its->functions[k];
-                const double scale = function->scale, least = its->floor[search->owners[k]] - 1e-9 * scale;
+                const double scale = function->scale,
+                    least = its->floor[search->owners[k]] - 1e-9 * scale;
                 for (Count n = 0; n < (beside ? 2 * (count - 1) : count); n++) {
                     const Count edge = beside ? (n + 1) / 2 : n;
                     const double own = SAMPLED(&at, values, k, edge, lane);
                     Peak peak = {own, 0, edges[edge][lane], search->owners[k], 0};
                     function->failed |= isinf(own) != 0;
                     if (beside) {
-                        if (!(edges[n / 2 + 1][lane] - edges[n / 2][lane] > 64 * its->step)) continue;
+                        if (!(edges[n / 2 + 1][lane] - edges[n / 2][lane] > 64 * its->step))
+                            continue;
                         const double *y = &SAMPLED(&at, values, k, count + 3 * n, lane);
                         const double near = y[0], middle = y[at.lanes], change = near - middle;
                         const double ratio = change / (middle - y[2 * at.lanes]);
-                        const double limit = near + change * (ratio > 0 && ratio < 0.95 ? ratio / (1 - ratio) : 0);
-                        function->failed |= function->deep && fabs(change) > 1e-6 * scale && ratio > 0.95 && fabs(near) > 0.999 * fabs(middle);
-                        peak.value = fabs(limit - own) <= fabs(change) + 1e-15 * scale ? own : limit;
+                        const double limit = near + change
+                            * (ratio > 0 && ratio < 0.95 ? ratio / (1 - ratio) : 0);
+                        function->failed |= function->deep && fabs(change) > 1e-6 * scale
+                            && ratio > 0.95 && fabs(near) > 0.999 * fabs(middle);
+                        peak.value = fabs(limit - own) <= fabs(change) + 1e-15 * scale ? own
+                            : limit;
                         peak.doubt = -larger(-fabs(change) / BESIDE, -scale) * 1e-13;
                     }
                     if (peak.value >= least) its->peaks[its->peak_count++] = peak;
@@ -354,11 +281,13 @@ KERNEL Peak best_peak(const Sought *its, int owner) {
     Peak best = {NO_NUMBER, 0, NO_NUMBER, owner, 0};
     double top = -INFINITE, first = INFINITE;
     for (Count k = 0; k < its->peak_count; k++)
-        if (its->peaks[k].owner == owner) top = larger(top, its->peaks[k].value - its->peaks[k].doubt);
+        if (its->peaks[k].owner == owner)
+            top = larger(top, its->peaks[k].value - its->peaks[k].doubt);
     for (Count k = 0; k < its->peak_count; k++) {
         const Peak peak = its->peaks[k];
         const double order = peak.place + 1e3 * peak.inside * its->step;
-        if (peak.owner == owner && peak.value + peak.doubt >= top - MATCHED * fabs(top) && order < first)
+        if (peak.owner == owner && peak.value + peak.doubt >= top - MATCHED * fabs(top)
+            && order < first)
             best = peak, first = order;
     }
     return best;
@@ -373,23 +302,27 @@ KERNEL void start_design(Search *search, int lane, int owners) {
     its->functions = scratch(search->run, search->f.count, sizeof(Searched));
     its->intervals = scratch(search->run, search->edges.count + 4, sizeof(Interval));
     for (int k = 0; k < owners; k++) its->floor[k] = -INFINITE;
-    for (int k = 0; k < search->f.count; k++) its->functions[k] = (Searched){.failed = !isfinite(step)};
+    for (int k = 0; k < search->f.count; k++)
+        its->functions[k] = (Searched){.failed = !isfinite(step)};
     for (Count e = 0; e < search->edges.count - 1; e++) {
         const double start = edges[e][lane], width = edges[e + 1][lane] - start;
         const double parts = width > 64 * step ? ceil(4 * (width / (last - first))) : 0;
         for (int k = 0; k < parts; k++)
-            its->intervals[its->count++] = (Interval){start + step + (width - 2 * step) / parts * k, (width - 2 * step) / parts};
+            its->intervals[its->count++] = (Interval){start + step + (width - 2 * step) / parts * k,
+                (width - 2 * step) / parts};
     }
 }
 
 /* For each owner, the greatest value of its functions and the first place where it is met. Both
  * are NaN if a function has a pole or no value in the range, or cannot be resolved. */
-PART void extremes(Run *run, Function f, const int *owners, Real lower, Real upper, List breaks, Real *found) {
+PART void extremes(Run *run, Function f, const int *owners, Real lower, Real upper, List breaks,
+    Real *found) {
     const Real first = Min(lower, upper), last = Max(lower, upper);
     const int count = owners[f.count - 1] + 1;
     Search *search = scratch(run, 1, sizeof(Search));
     search->run = run, search->rule = search_rule(run), search->f = f, search->owners = owners;
-    search->edges = edges_of(run, first, last, breaks), search->filler = first + 0.382 * (last - first);
+    search->edges = edges_of(run, first, last, breaks),
+        search->filler = first + 0.382 * (last - first);
     const int lanes = search->lanes = lanes_for(f, search->edges.at, search->edges.count);
     for (int lane = 0; lane < lanes; lane++) start_design(search, lane, count);
     for (int level = 0; level < SEARCH_LEVELS && search_level(search, level); level++) continue;
@@ -399,16 +332,19 @@ PART void extremes(Run *run, Function f, const int *owners, Real lower, Real upp
     int polished = 0;
     for (int n = 0; n < lanes * count; n++) {
         best[n] = best_peak(&search->designs[n / count], n % count);
-        if (best[n].inside) polished = 1, SAMPLED(&there, points, 0, n % count, n / count) = best[n].place;
+        if (best[n].inside)
+            polished = 1, SAMPLED(&there, points, 0, n % count, n / count) = best[n].place;
     }
-    if (polished) sample(run, f, &there); /* the functions have the last word, not their polynomials */
+    if (polished)
+        sample(run, f, &there); /* the functions have the last word, not their polynomials */
     for (int n = 0; n < lanes * count; n++) {
         const int lane = n / count, owner = n % count;
         double value = best[n].inside ? -INFINITE : best[n].value;
         for (int k = 0; k < f.count; k++) {
             if (owners[k] != owner) continue;
             const double own = best[n].inside ? SAMPLED(&there, values, k, owner, lane) : value;
-            value = search->designs[lane].functions[k].failed ? NO_NUMBER : own > value || own != own ? own : value;
+            value = search->designs[lane].functions[k].failed ? NO_NUMBER
+                : own > value || own != own ? own : value;
         }
         const double place = isnan(value) ? value : best[n].place;
         if (!lane) found[2 * owner] = all(value), found[2 * owner + 1] = all(place);

@@ -63,12 +63,14 @@ INLINE Mask in_range(const InputRule *rule, Real x) {
 INLINE const void *blocks_ahead(const double *at) { return (const void *)((uintptr_t)at + 128); }
 
 INLINE Real gathered(const Run *run, const thrustline_input *given, Count row) {
-    const double *at = given->values + run->first * given->stride + row * (given->step ? given->step : 1);
+    const double *at = given->values + run->first * given->stride
+        + row * (given->step ? given->step : 1);
     Real x;
     __builtin_prefetch(blocks_ahead(at));
     if (given->stride == 1 && run->designs == LANES) return memcpy(&x, at, sizeof x), x;
     x = all(at[(run->designs - 1) * given->stride]);
-    for (int lane = 0; given->stride && lane < run->designs; lane++) x[lane] = at[lane * given->stride];
+    for (int lane = 0; given->stride && lane < run->designs; lane++)
+        x[lane] = at[lane * given->stride];
     return x;
 }
 
@@ -81,7 +83,9 @@ INLINE void renew(Run *run, Real *value, Real fresh, unsigned long long bit) {
 
 KERNEL int has_input(Run *run, int number) { return MEMBER(run, char, INPUTS[number].has); }
 
-KERNEL int is_named(const char *name, const char *wanted) { return name && name[0] == wanted[0] && !strcmp(name, wanted); }
+KERNEL int is_named(const char *name, const char *wanted) {
+    return name && name[0] == wanted[0] && !strcmp(name, wanted);
+}
 
 COLD void find_whole(Run *run, const InputRule *rule, const thrustline_input *given) {
     const char *key = rule->name;
@@ -90,7 +94,8 @@ COLD void find_whole(Run *run, const InputRule *rule, const thrustline_input *gi
         const thrustline_input *list = run->given[rule->length_of - 1];
         value = list && list->length > 0 ? (double)list->length : 1;
         if (!any(in_range(rule, all(value))))
-            BAD_INPUT(run, INPUTS[rule->length_of - 1].name, "the number of values %s, not %.0f", rule->demand, value);
+            BAD_INPUT(run, INPUTS[rule->length_of - 1].name, "the number of values %s, not %.0f",
+                rule->demand, value);
     } else if (!given && !rule->has_usual) {
         if (rule->lends) return;
         BAD_INPUT(run, key, "is missing");
@@ -110,9 +115,11 @@ COLD void find_inputs(Run *run) {
         const thrustline_input *given = &run->problem->inputs[k];
         int number = 0;
         while (number < INPUT_COUNT && !is_named(given->name, INPUTS[number].name)) number++;
-        if (number == INPUT_COUNT) BAD_INPUT(run, given->name ? given->name : "", "is no input of this theory");
+        if (number == INPUT_COUNT)
+            BAD_INPUT(run, given->name ? given->name : "", "is no input of this theory");
         if (run->given[number]) BAD_INPUT(run, given->name, "is given twice");
-        if (given->length > 1 && INPUTS[number].form != LIST_INPUT && INPUTS[number].form != UNUSED_INPUT)
+        if (given->length > 1 && INPUTS[number].form != LIST_INPUT
+            && INPUTS[number].form != UNUSED_INPUT)
             BAD_INPUT(run, given->name, "takes one value for each design, not a list");
         run->given[number] = given->values ? given : 0;
     }
@@ -123,8 +130,10 @@ COLD void find_inputs(Run *run) {
             const InputRule *lender = &INPUTS[rule->same_as - 1];
             thrustline_input *usual = 0;
             if (lender->has_usual) ROOM(run, usual, 1)->values = &lender->usual;
-            run->given[number] = run->given[rule->same_as - 1] ? run->given[rule->same_as - 1] : usual;
-            if (!run->given[number]) BAD_INPUT(run, lender->name, "is missing: give it, or %s", rule->name);
+            run->given[number] = run->given[rule->same_as - 1] ? run->given[rule->same_as - 1]
+                : usual;
+            if (!run->given[number])
+                BAD_INPUT(run, lender->name, "is missing: give it, or %s", rule->name);
         }
         if (rule->required && !run->given[number]) BAD_INPUT(run, rule->name, "is missing");
         MEMBER(run, char, rule->has) = run->given[number] || rule->has_usual;
@@ -135,7 +144,8 @@ COLD void find_inputs(Run *run) {
         }
     }
     for (int number = 0; number < INPUT_COUNT; number++)
-        if (INPUTS[number].form == WHOLE_INPUT) find_whole(run, &INPUTS[number], run->given[number]);
+        if (INPUTS[number].form == WHOLE_INPUT)
+            find_whole(run, &INPUTS[number], run->given[number]);
 }
 
 COLD NO_RETURN void bad_load(Run *run, Count number, const char *key, const char *cause) {
@@ -155,12 +165,14 @@ COLD void find_loads(Run *run) {
         const LoadRule *kind = load->kind;
         for (const int *need = kind->needs; need && *need >= 0; need++)
             if (!has_input(run, *need))
-                BAD_INPUT(run, INPUTS[*need].name, "is missing, and a %s load needs it", kind->name);
+                BAD_INPUT(run, INPUTS[*need].name, "is missing, and a %s load needs it",
+                    kind->name);
         ROOM(run, load->given, kind->count), ROOM(run, load->keys, kind->count);
         for (Count k = 0; k < given->key_count; k++) {
             int key = 0;
             while (key < kind->count && !is_named(given->keys[k].name, kind->keys[key].name)) key++;
-            if (key == kind->count) bad_load(run, number, given->keys[k].name, "is no key of this kind of load");
+            if (key == kind->count)
+                bad_load(run, number, given->keys[k].name, "is no key of this kind of load");
             if (load->given[key]) bad_load(run, number, given->keys[k].name, "is given twice");
             load->given[key] = given->keys[k].values ? &given->keys[k] : 0;
         }
@@ -204,7 +216,8 @@ KERNEL void read_block(Run *run, int afresh) {
             if (!afresh && !(load->given[k] && load->given[k]->stride)) continue;
             const Real x = load->given[k] ? gathered(run, load->given[k], 0) : all(key->usual);
             if (any(~IsFinite(x))) {
-                const Raised its = {~IsFinite(x), 0, NOT_FINITE_KEY_MESSAGE, number + 1, key->name, 0};
+                const Raised its = {~IsFinite(x), 0, NOT_FINITE_KEY_MESSAGE, number + 1, key->name,
+                    0};
                 raise_about(run, its, (const Real[]){x});
             }
             renew(run, &load->keys[k], x, load->kind->bit);
@@ -216,12 +229,15 @@ KERNEL void read_block(Run *run, int afresh) {
 PART void per_index(Run *run, Listed *list, Count size, const char *key, const char *per) {
     size = not_negative(size);
     if (list->length == -size && size > 1)
-        BAD_INPUT(run, key, "%lld values could be one per %s or one per design. Give a list for one "
+        BAD_INPUT(run, key,
+            "%lld values could be one per %s or one per design. Give a list for one "
             "per %s, or an array of shape (%lld, 1) for one per design", size, per, per, size);
     if (list->length > 0 && list->length != size)
-        BAD_INPUT(run, key, "give one value, or one per %s: %lld in all, not %lld", per, size, list->length);
+        BAD_INPUT(run, key, "give one value, or one per %s: %lld in all, not %lld", per, size,
+            list->length);
     ROOM(run, list->values, size);
-    for (Count row = 0; row < size; row++) list->values[row] = list->given[list->length > 0 ? row : 0];
+    for (Count row = 0; row < size; row++)
+        list->values[row] = list->given[list->length > 0 ? row : 0];
 }
 
 /* Fill in the keys of these loads, and check their positions against the structure's length. */
@@ -234,7 +250,8 @@ PART void place_loads(Run *run, Loads *like, Real length) {
         if (&MEMBER(run, Loads, load->kind->place) != like) continue;
         for (int k = 0; k < load->kind->count; k++, placed++) {
             const KeyRule *key = &load->kind->keys[k];
-            Real x = key->role == END_KEY && !load->given[k] && !key->has_usual ? length : load->keys[k];
+            Real x = key->role == END_KEY && !load->given[k] && !key->has_usual ? length
+                : load->keys[k];
             const Mask outside = (x < 0) | (x > length);
             if (key->role >= POSITION_KEY && (load->given[k] || key->has_usual) && any(outside)) {
                 /* Positions that came through a change of units may miss the end by this share. */
@@ -244,7 +261,8 @@ PART void place_loads(Run *run, Loads *like, Real length) {
                 x = Where(outside, Min(Max(x, all(0)), length), x);
             }
             if (key->role == END_KEY && start && any(Below(x, *start, *start))) {
-                const Raised its = {Below(x, *start, *start), 0, BACKWARDS_MESSAGE, number + 1, key->name, 0};
+                const Raised its = {Below(x, *start, *start), 0, BACKWARDS_MESSAGE, number + 1,
+                    key->name, 0};
                 raise_about(run, its, (const Real[]){x, *start});
             }
             *placed = x;

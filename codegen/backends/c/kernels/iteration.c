@@ -23,7 +23,8 @@ typedef struct {
 } Secant;
 
 KERNEL void start_secant(Secant *it, Real start, Real least, Real most, Real scale) {
-    const Real trial = Min(Max(start, least), most), floor = LEAST_SHARE * (Abs(trial) + Abs(scale));
+    const Real trial = Min(Max(start, least), most),
+        floor = LEAST_SHARE * (Abs(trial) + Abs(scale));
     *it = (Secant){trial, trial, all(INFINITE), floor, least, most, everywhere(1), 0};
 }
 
@@ -60,9 +61,13 @@ KERNEL void start_anderson(Run *run, Anderson *it, int unknowns, const Count *en
     it->update = it->trial + n, it->least = it->update + n, it->most = it->least + n;
     it->scales = it->most + n, it->start = it->scales + n, it->floor = it->start + n;
     it->size = it->floor + n, it->updates = it->size + n;
-    it->residuals = it->updates + REMEMBERED_PASSES * n, it->changes = it->residuals + REMEMBERED_PASSES * n;
-    for (Count k = 0; k < n; k++) it->least[k] = all(-INFINITE), it->most[k] = all(INFINITE), it->scales[k] = it->floor[k] = all(0);
-    it->earlier = all(INFINITE), it->failed = everywhere(1), it->unknowns = unknowns, it->passes = 0;
+    it->residuals = it->updates + REMEMBERED_PASSES * n,
+        it->changes = it->residuals + REMEMBERED_PASSES * n;
+    for (Count k = 0; k < n; k++)
+        it->least[k] = all(-INFINITE), it->most[k] = all(INFINITE),
+            it->scales[k] = it->floor[k] = all(0);
+    it->earlier = all(INFINITE), it->failed = everywhere(1), it->unknowns = unknowns,
+        it->passes = 0;
 }
 
 KERNEL void bound_anderson(Anderson *it) {
@@ -77,11 +82,13 @@ KERNEL void mix_passes(Anderson *it, int pass) {
     const int older = pass < REMEMBERED_PASSES ? pass : REMEMBERED_PASSES - 1;
     const Count n = it->count;
     const Real *residual = it->residuals + pass % REMEMBERED_PASSES * n;
-    Real gram[REMEMBERED_PASSES][REMEMBERED_PASSES], lengths[REMEMBERED_PASSES], shares[REMEMBERED_PASSES];
+    Real gram[REMEMBERED_PASSES][REMEMBERED_PASSES], lengths[REMEMBERED_PASSES],
+        shares[REMEMBERED_PASSES];
     for (int a = 0; a < older; a++) {
         const Real *old = it->residuals + (pass - older + a) % REMEMBERED_PASSES * n;
         Real *change = it->changes + a * n, squares = all(0);
-        for (Count k = 0; k < n; k++) squares += Square(change[k] = (residual[k] - old[k]) / it->size[k]);
+        for (Count k = 0; k < n; k++)
+            squares += Square(change[k] = (residual[k] - old[k]) / it->size[k]);
         lengths[a] = Sqrt(squares) + 1e-300, shares[a] = all(0);
         for (Count k = 0; k < n; k++) {
             const Real share = change[k] / lengths[a];
@@ -115,12 +122,15 @@ KERNEL int next_anderson(Anderson *it) {
     Real error = all(0);
     for (Count u = 0, first = 0; u < it->unknowns; first = it->ends[u++]) {
         Real size = all(0); /* each unknown is measured against its own size, whatever its unit */
-        for (Count k = first; k < it->ends[u]; k++) size = Max(size, Max(Abs(it->update[k]), Abs(it->trial[k])));
+        for (Count k = first; k < it->ends[u]; k++)
+            size = Max(size, Max(Abs(it->update[k]), Abs(it->trial[k])));
         size += 1e-300;
         for (Count k = first; k < it->ends[u]; k++) {
-            it->floor[k] = Max(it->floor[k] * (double)(pass != MOST_PASSES + 1), LEAST_SHARE * size);
+            it->floor[k] = Max(it->floor[k] * (double)(pass != MOST_PASSES + 1),
+                LEAST_SHARE * size);
             it->size[k] = size + it->floor[k] + LEAST_SHARE * Abs(it->scales[k]);
-            it->updates[row + k] = it->update[k], it->residuals[row + k] = it->update[k] - it->trial[k];
+            it->updates[row + k] = it->update[k],
+                it->residuals[row + k] = it->update[k] - it->trial[k];
             error = Max(error, Abs(it->residuals[row + k]) / it->size[k]);
         }
     }
@@ -168,11 +178,13 @@ KERNEL Real bracket_trial(Bracketed *it, int first) {
     const Real change = 1e-3 * (Abs(at_far) + Abs(at_near));
     it->allowed = Where((width > 1e-3) & (change < it->allowed), change, it->allowed);
     /* Where a step inward no longer lessens the residual, only rounding is left of it. */
-    it->settled |= width <= Where((Abs(at_near) < Abs(at_dropped)) | everywhere(first), all(1e-15), all(TOLERANCE));
+    it->settled |= width <= Where((Abs(at_near) < Abs(at_dropped)) | everywhere(first), all(1e-15),
+        all(TOLERANCE));
     it->moving = it->bracketed & ~it->settled & (Abs(at_near) > 0);
     if (!any(it->moving)) return near;
     /* An inverse parabola through the three points, where that is monotonic; else half. */
-    const Real place = (near - far) / (dropped - far), height = (at_near - at_far) / (at_dropped - at_far);
+    const Real place = (near - far) / (dropped - far),
+        height = (at_near - at_far) / (at_dropped - at_far);
     const Real bend = (dropped - near) / (far - near) * at_far / (at_dropped - at_near);
     Real share = at_near / (at_dropped - at_far) * (bend + at_dropped / (at_near - at_far));
     Mask smooth = (Square(height) < place) & (Square(1 - height) < 1 - place);
@@ -195,7 +207,8 @@ KERNEL void judge_bracket(Bracket *it) {
         const Bracketed *root = &it->roots[k];
         /* A change of sign across a pole or a jump is no root. */
         const Mask off = ~(Abs(root->at_near) <= root->allowed) | (Abs(root->at_near) == INFINITE);
-        const Mask jumps = off & root->bracketed & ~root->moving & ~IsNaN(root->at_near), lost = ~root->bracketed;
+        const Mask jumps = off & root->bracketed & ~root->moving & ~IsNaN(root->at_near),
+            lost = ~root->bracketed;
         it->failed |= lost | root->moving | off, it->unbracketed |= lost, it->jumps |= jumps;
         it->a = Where(lost, root->a, it->a), it->at_a = Where(lost, root->at_a, it->at_a);
         it->b = Where(lost, root->b, it->b), it->at_b = Where(lost, root->at_b, it->at_b);
@@ -210,7 +223,8 @@ KERNEL int next_bracket(Bracket *it) {
         Bracketed *root = &it->roots[k];
         const Real trial = it->trial[k], gap = it->gap[k];
         if (!pass) {
-            root->a = root->far = trial, root->at_a = root->at_far = gap, it->trial[k] = it->other[k];
+            root->a = root->far = trial, root->at_a = root->at_far = gap,
+                it->trial[k] = it->other[k];
             continue;
         }
         if (pass == 1) {

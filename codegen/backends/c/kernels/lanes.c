@@ -25,7 +25,9 @@ INLINE int differs(Real x) { return unlike(x, all(x[0])); }
 
 INLINE Mask Not(Mask holds) { return ~holds; }
 
-INLINE Real Where(Mask holds, Real a, Real b) { return (Real)((holds & (Mask)a) | (~holds & (Mask)b)); }
+INLINE Real Where(Mask holds, Real a, Real b) {
+    return (Real)((holds & (Mask)a) | (~holds & (Mask)b));
+}
 
 INLINE Real Abs(Real x) { return (Real)((Mask)x & ~(Mask)all(-0.0)); }
 
@@ -37,17 +39,38 @@ INLINE Mask IsNaN(Real x) { return x != x; }
 
 INLINE Mask IsFinite(Real x) { return Abs(x) < INFINITE; }
 
-/* These two are NaN if either number is. */
-INLINE Real Max(Real a, Real b) { return Where(IsNaN(a), a, Where(a > b, a, b)); }
+/* These two are `b` if either number is NaN, which is one instruction. */
+INLINE Real greater_or_second(Real a, Real b) {
+#if (LANES == 8 && defined __AVX512F__) || (LANES == 4 && defined __AVX__)
+    __asm__("vmaxpd %2, %1, %0" : "=v"(a) : "v"(a), "v"(b));
+    return a;
+#else
+    return Where(a > b, a, b);
+#endif
+}
 
-INLINE Real Min(Real a, Real b) { return Where(IsNaN(a), a, Where(a < b, a, b)); }
+INLINE Real lesser_or_second(Real a, Real b) {
+#if (LANES == 8 && defined __AVX512F__) || (LANES == 4 && defined __AVX__)
+    __asm__("vminpd %2, %1, %0" : "=v"(a) : "v"(a), "v"(b));
+    return a;
+#else
+    return Where(a < b, a, b);
+#endif
+}
+
+/* These two are NaN if either number is. */
+INLINE Real Max(Real a, Real b) { return Where(IsNaN(a), a, greater_or_second(a, b)); }
+
+INLINE Real Min(Real a, Real b) { return Where(IsNaN(a), a, lesser_or_second(a, b)); }
 
 /* These two pass over NaN. */
-INLINE Real Fmax(Real a, Real b) { return Where(IsNaN(b), a, Where(a > b, a, b)); }
+INLINE Real Fmax(Real a, Real b) { return Where(IsNaN(b), a, greater_or_second(a, b)); }
 
-INLINE Real Fmin(Real a, Real b) { return Where(IsNaN(b), a, Where(a < b, a, b)); }
+INLINE Real Fmin(Real a, Real b) { return Where(IsNaN(b), a, lesser_or_second(a, b)); }
 
-INLINE Real UnlessNaN(Real choice, Real compared) { return Where(IsNaN(compared), compared, choice); }
+INLINE Real UnlessNaN(Real choice, Real compared) {
+    return Where(IsNaN(compared), compared, choice);
+}
 
 INLINE Real Sign(Real x) { return Where(x > 0, all(1), Where(x < 0, all(-1), x + 0.0)); }
 
@@ -93,7 +116,9 @@ INLINE int inside(Count place, Count size) { return place >= 0 && place < size; 
 INLINE Count not_negative(Count size) { return size > 0 ? size : 0; }
 
 /* The nearest count. What is none lies outside every array. */
-INLINE Count integer(double x) { return x > -0x1p61 && x < 0x1p61 ? (Count)(x + (x < 0 ? -0.5 : 0.5)) : -1; }
+INLINE Count integer(double x) {
+    return x > -0x1p61 && x < 0x1p61 ? (Count)(x + (x < 0 ? -0.5 : 0.5)) : -1;
+}
 
 /* The entries of an array with two axes; if they are too many to count, more than memory holds. */
 KERNEL Count product(Count rows, Count columns) {
@@ -101,13 +126,18 @@ KERNEL Count product(Count rows, Count columns) {
     return (double)rows * (double)columns < 0x1p61 ? rows * columns : 1LL << 61;
 }
 
-/* The entry at a computed place, or NaN outside the array. */
-KERNEL Real Take(const Real *array, Count size, Real place) {
+PART Real take_by_lane(const Real *array, Count size, Real place) {
     Real entry = all(NO_NUMBER);
-    if (!differs(place)) return place[0] >= 0 && place[0] < (double)size ? array[(Count)place[0]] : entry;
     for (int lane = 0; lane < LANES; lane++)
-        if (place[lane] >= 0 && place[lane] < (double)size) entry[lane] = array[(Count)place[lane]][lane];
+        if (place[lane] >= 0 && place[lane] < (double)size)
+            entry[lane] = array[(Count)place[lane]][lane];
     return entry;
+}
+
+/* The entry at a computed place, or NaN outside the array. */
+INLINE Real Take(const Real *array, Count size, Real place) {
+    const int alike = place[0] >= 0 && place[0] < (double)size && !differs(place);
+    return alike ? array[(Count)place[0]] : take_by_lane(array, size, place);
 }
 
 INLINE Real Flattened(Real row, Real column, Real columns) {

@@ -79,7 +79,8 @@ PART Real Log(Real x) {
 PART Real Pow(Real x, Real y) {
     if (!any(y != 2)) return x * x;
     Real tail, scale;
-    const Real logarithm = log_parts(x, &tail), head = upper_half(logarithm), y_head = upper_half(y);
+    const Real logarithm = log_parts(x, &tail), head = upper_half(logarithm),
+        y_head = upper_half(y);
     const Real u = y_head * head, rest = (y - y_head) * head + y * ((logarithm - head) + tail);
     const Real part = exp_parts(u, rest, &scale);
     const Mask nothing = ((Mask)x == 0) & (y > 0);
@@ -141,7 +142,9 @@ KERNEL Real Tan(Real x) {
     return mended(tan, x, Abs(x) < 1e5, Where(x == 0, x, sine_after(x, 0) / sine_after(x, 1)));
 }
 
-KERNEL Real each_lane(double (*function)(double), Real x) { return by_library(function, x, everywhere(1), x); }
+KERNEL Real each_lane(double (*function)(double), Real x) {
+    return by_library(function, x, everywhere(1), x);
+}
 
 KERNEL Real Asin(Real x) { return each_lane(asin, x); }
 

@@ -64,7 +64,8 @@ KERNEL Mask hand_over_notices(Run *run) {
     if (problem->status)
         for (int lane = 0; lane < run->designs; lane++)
             problem->status[run->first + lane] = (signed char)status[lane];
-    if (problem->flags) memset(problem->flags + run->first * bytes, 0, (size_t)(run->designs * bytes));
+    if (problem->flags)
+        memset(problem->flags + run->first * bytes, 0, (size_t)(run->designs * bytes));
     for (int lane = 0; run->raised_count && lane < run->designs; lane++)
         for (Count k = 0, design = run->first + lane; k < run->raised_count; k++) {
             const Raised *its = &run->raised[k];
@@ -75,7 +76,8 @@ KERNEL Mask hand_over_notices(Run *run) {
             const thrustline_message *message = &MESSAGES[its->message];
             thrustline_notice *told = &report->notices[report->count - 1];
             *told = (thrustline_notice){
-                design, message->status, its->message, its->load, its->load ? its->key : message->key, {0},
+                design, message->status, its->message, its->load,
+                    its->load ? its->key : message->key, {0},
             };
             for (Count v = 0; v < message->count; v++) told->values[v] = its->values[v][lane];
         }
@@ -105,7 +107,8 @@ COLD char *in_words(const thrustline_notice *its, char *text, Count size) {
             at += (*at == '{' || *at == '}') && at[1] == *at;
             continue;
         }
-        while (k < message->count && (strncmp(message->names[k], at + 1, length) || message->names[k][length])) k++;
+        while (k < message->count && (strncmp(message->names[k], at + 1, length)
+            || message->names[k][length])) k++;
         if (k < message->count) {
             add_words(text, size, isnan(its->values[k]) ? "nan" : "%.6g", its->values[k]);
             if (strcmp(message->units[k], "1")) add_words(text, size, " %s", message->units[k]);

@@ -17,11 +17,13 @@ KERNEL Nodes nodes_of(Run *run, int level) {
     const int reach = 28 << level;
     nodes->count = level ? reach : 2 * reach + 1;
     const Count padded = (nodes->count + LANES - 1) / LANES * LANES;
-    ROOM(run, nodes->fractions, padded), ROOM(run, nodes->fine, padded), ROOM(run, nodes->coarse, padded);
+    ROOM(run, nodes->fractions, padded), ROOM(run, nodes->fine, padded),
+        ROOM(run, nodes->coarse, padded);
     for (Count first = 0; first < nodes->count; first += LANES) {
         Real t = all(0);
         for (int lane = 0; lane < LANES && first + lane < nodes->count; lane++)
-            t[lane] = step * (double)(level ? 2 * (first + lane) + 1 - reach : first + lane - reach);
+            t[lane] = step * (double)(level ? 2 * (first + lane) + 1 - reach
+                : first + lane - reach);
         const Real stretched = 2 * quarter * Sinh(t), fractions = 1 / (1 + Exp(-2 * stretched));
         const Real weights = step * quarter * Cosh(t) / Square(Cosh(stretched));
         memcpy(nodes->fractions + first, &fractions, sizeof(Real));
@@ -36,7 +38,8 @@ typedef struct {
     Real fine, coarse, size;
 } Sums;
 
-KERNEL Samples sampled_piece(Run *run, Function f, int lanes, Nodes nodes, const Real *ends, double scale) {
+KERNEL Samples sampled_piece(Run *run, Function f, int lanes, Nodes nodes, const Real *ends,
+    double scale) {
     const Real width = ends[1] - ends[0];
     Samples samples = new_samples(run, f, lanes, nodes.count, ends[0] + 0.382 * width);
     for (Count k = 0; k < nodes.count; k++)
@@ -46,7 +49,8 @@ KERNEL Samples sampled_piece(Run *run, Function f, int lanes, Nodes nodes, const
 }
 
 /* With a `jitter`, of what the integrands change by when the points are multiplied by that. */
-PART void weighted_sums(Run *run, Function f, int lanes, List edges, Nodes nodes, double jitter, Sums *sums) {
+PART void weighted_sums(Run *run, Function f, int lanes, List edges, Nodes nodes, double jitter,
+    Sums *sums) {
     memset(sums, 0, (size_t)f.count * sizeof(Sums));
     for (const Real *ends = edges.at; ends < edges.at + edges.count - 1; ends++) {
         const Real width = ends[1] - ends[0];
@@ -56,7 +60,8 @@ PART void weighted_sums(Run *run, Function f, int lanes, List edges, Nodes nodes
         const Samples samples = sampled_piece(run, f, lanes, nodes, ends, 1);
         if (jitter) {
             const Samples moved = sampled_piece(run, f, lanes, nodes, ends, jitter);
-            for (Count v = 0; v < samples.vectors * f.count; v++) samples.values[v] -= moved.values[v];
+            for (Count v = 0; v < samples.vectors * f.count; v++)
+                samples.values[v] -= moved.values[v];
         }
         for (int number = 0; number < f.count; number++) {
             Real fine = all(0), coarse = fine, size = fine;
@@ -75,24 +80,29 @@ PART void weighted_sums(Run *run, Function f, int lanes, List edges, Nodes nodes
 /* How far rounding alone moves each integral, as when its terms cancel exactly. */
 KERNEL void rounding_noise(Run *run, Function f, int lanes, List edges, Sums *sums, Real *noise) {
     Nodes inner = nodes_of(run, 0);
-    for (; inner.fractions[0] <= 1e-3; inner.count -= 2) inner.fractions++, inner.fine++, inner.coarse++;
+    for (; inner.fractions[0] <= 1e-3; inner.count -= 2)
+        inner.fractions++, inner.fine++, inner.coarse++;
     weighted_sums(run, f, lanes, edges, inner, 1 - 0x1p-43, sums);
     /* Points this near the edge of a piece count as beyond its jump, which tells if it is narrow. */
     const Real *at = edges.at;
     Samples samples = new_samples(run, f, lanes, edges.count - 1, at[0] + 0.382 * (at[1] - at[0]));
-    for (Count k = 0; k < edges.count - 1; k++) set_point(&samples, 0, k, at[k] + 0.382 * (at[k + 1] - at[k]));
+    for (Count k = 0; k < edges.count - 1; k++)
+        set_point(&samples, 0, k, at[k] + 0.382 * (at[k + 1] - at[k]));
     sample(run, f, &samples);
     for (int number = 0; number < f.count; number++) {
         noise[number] = 4 * sums[number].size;
         for (Count k = 0; k < edges.count - 1; k++) {
             const Real width = at[k + 1] - at[k], near = 1e-12 * (at[k] + 0.382 * width);
-            noise[number] += Where((width != 0) & (near != 0), Abs(near * sampled_value(&samples, number, k)), all(0));
+            noise[number] += Where((width != 0) & (near != 0),
+                Abs(near * sampled_value(&samples, number, k)), all(0));
         }
     }
 }
 
 /* Halving the step squares the error, so two levels that agree this well leave about 1e-13. */
-INLINE Mask is_open(Sums sums, Real noise) { return Abs(sums.fine - sums.coarse) > 3e-8 * sums.size + noise; }
+INLINE Mask is_open(Sums sums, Real noise) {
+    return Abs(sums.fine - sums.coarse) > 3e-8 * sums.size + noise;
+}
 
 /* Integrals from `lower` to `upper`, split at `breaks`. One that does not converge is NaN. */
 PART void integrate(Run *run, Function f, Real lower, Real upper, List breaks, Real *integrals) {

@@ -20,11 +20,15 @@ INLINE Mask Equal(Real a, Real b, Real size) { return AtLeast(a, b, size) & AtMo
 INLINE Mask Unequal(Real a, Real b, Real size) { return Below(a, b, size) | Above(a, b, size); }
 
 /* `value`, or `to` where the two are equal. */
-KERNEL Real SnappedSized(Real value, Real to, Real size) { return Where(Equal(value, to, size), to, value); }
+KERNEL Real SnappedSized(Real value, Real to, Real size) {
+    return Where(Equal(value, to, size), to, value);
+}
 
 KERNEL Real Snapped(Real value, Real to) { return SnappedSized(value, to, to); }
 
-KERNEL Real SnappedWholeSized(Real value, Real size) { return SnappedSized(value, Rint(value), size); }
+KERNEL Real SnappedWholeSized(Real value, Real size) {
+    return SnappedSized(value, Rint(value), size);
+}
 
 KERNEL Real SnappedWhole(Real value) { return Snapped(value, Rint(value)); }
 
@@ -46,7 +50,9 @@ KERNEL Real WithinSized(Real value, Real least, Real most, Real size) {
     return SnappedSized(value, Min(Max(value, least), most), size);
 }
 
-KERNEL Real Within(Real value, Real least, Real most) { return Snapped(value, Min(Max(value, least), most)); }
+KERNEL Real Within(Real value, Real least, Real most) {
+    return Snapped(value, Min(Max(value, least), most));
+}
 
 /* Of a balance's sides and terms. `behind` is the size of the terms that those are left of, and
  * counts as far as its rounding. */

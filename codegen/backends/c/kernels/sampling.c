@@ -51,7 +51,8 @@ KERNEL int lanes_for(Function f, const Real *numbers, Count count) {
 /* In scratch memory. All points start as `filler`, which should be a harmless one. */
 KERNEL Samples new_samples(Run *run, Function f, int lanes, Count points, Real filler) {
     const Count vectors = (points * lanes + LANES - 1) / LANES;
-    const Samples samples = {lanes, vectors, reals(run, vectors * f.arguments), reals(run, vectors * f.count)};
+    const Samples samples = {lanes, vectors, reals(run, vectors * f.arguments),
+        reals(run, vectors * f.count)};
     for (Count v = 0; v < vectors * f.arguments; v++) samples.points[v] = filler;
     return samples;
 }
