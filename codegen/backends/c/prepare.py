@@ -131,7 +131,8 @@ def causes(
     found, uses, noisy = {}, [], set[object](NOISY)
     for it in outermost(body):
         calls = [node for node in p.walk(it) if isinstance(node, p.Call)]
-        found[id(it)] = FIRST_BLOCK | NOTICED * any(call.function in noisy for call in calls)
+        used = {*(call.function for call in calls), *map(p.Name, reads(it))}  # kernels call some
+        found[id(it)] = FIRST_BLOCK | NOTICED * bool(used & noisy)
         if isinstance(it, p.Function) and found[id(it)] & NOTICED:
             noisy.add(p.Name(it.name))
         for call in calls:

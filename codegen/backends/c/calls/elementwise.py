@@ -49,14 +49,14 @@ def of_lanes(w: Printer, function: str, terms: Sequence[Term], cost: int, kind: 
     return w.combined(lambda x: joined(f"{x}[0]{ending}", plain, [x], binding), plain, [term], 0)
 
 
-def _title(function: object) -> str:
+def title(function: object) -> str:
     return "".join(word[0].upper() + word[1:] for word in str(function).split("_"))
 
 
 @value_of(*_COSTS)
 def _named(w: Printer, call: p.Call) -> Term:
     terms = list(map(w.term, call.arguments))
-    return of_lanes(w, _title(call.function), terms, _COSTS[str(call.function)])
+    return of_lanes(w, title(call.function), terms, _COSTS[str(call.function)])
 
 
 @value_of(*_SIZED)
@@ -67,13 +67,13 @@ def _compared(w: Printer, call: p.Call) -> Term:
         terms.append(terms[own])
     if call.function == "slack":
         return of_lanes(w, "Slack", terms[-1:], 3)
-    return of_lanes(w, _title(call.function), terms, 5, MASK)
+    return of_lanes(w, title(call.function), terms, 5, MASK)
 
 
 @value_of(*_OWN_SIZE)
 def _snapped(w: Printer, call: p.Call) -> Term:
     terms, function = list(map(w.term, call.arguments)), str(call.function)
-    name = "Remainder" if function == "mod" else _title(function)
+    name = "Remainder" if function == "mod" else title(function)
     return of_lanes(w, name + "Sized" * (len(terms) == _OWN_SIZE[function]), terms, 8)
 
 

@@ -1,6 +1,7 @@
-"""Fixed points and roots. Each kernel holds the trials, and is told what the steps gave."""
+"""Fixed points, roots and nonlinear systems. A kernel holds trials, and is told what they gave."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from thrustline.codegen.lower import program as p
 
@@ -28,6 +29,7 @@ _UNBRACKETED = (
     "is {_at_a} at {_a}, and {_at_b} at {_b}."
 )
 _JUMPS = " The equation changes sign at {_at} by a pole or a jump, which is no root."
+_STUCK = " At the start the equations are undefined, or their derivatives are singular."
 
 
 def items(value: p.Value) -> tuple[p.Value, ...]:
@@ -46,6 +48,10 @@ class Vector:
             length = Code(f"not_negative({size.at()})", COUNT) if size else 1
             self.starts.append(plus(self.starts[-1], length))
         self.size = self.starts[-1]
+
+    def ends(self) -> str:
+        """How many unknowns there are, and where each ends, as a kernel's arguments."""
+        return f"{len(self.axes)}, (const Count[]){{{', '.join(map(str, self.starts[1:]))}}}"
 
     def parts(self, address: str) -> list[Term]:
         """Each unknown's entries in an array of the whole length."""
@@ -89,8 +95,7 @@ def _secant(w: Printer, loop: Iteration) -> None:
 def _anderson(w: Printer, loop: Iteration) -> None:
     starts, sizes, *bounds = loop.start.arguments
     vector, state = Vector(w, sizes), w.hold(loop.name, "Anderson")
-    ends = f"(const Count[]){{{', '.join(map(str, vector.starts[1:]))}}}"
-    w.line(f"start_anderson(my->run, &{state}, {len(vector.axes)}, {ends});")
+    w.line(f"start_anderson(my->run, &{state}, {vector.ends()});")
     given = {"trial": starts, **dict(zip(("least", "most"), bounds, strict=False))}
     for field, values in (given | dict(loop.start.options)).items():
         vector.fill(f"{state}.{field}", items(values))
@@ -114,10 +119,40 @@ def _bracket(w: Printer, loop: Iteration) -> None:
         w.line(f"if (!next_bracket(&{state})) break;")
 
 
+@dataclass(frozen=True)
+class _Newton(Held):
+    vector: Vector
+
+
+@loop_of("Newton")
+def _newton(w: Printer, loop: Iteration) -> None:
+    starts, sizes, one_sided, _ = loop.start.arguments
+    vector, state = Vector(w, sizes), w.member("Newton", loop.name)
+    w.bound[loop.name] = _Newton(state, vector)
+    flags = ", ".join(str(int(bool(constant(flag)))) for flag in items(one_sided))
+    w.line(f"start_newton(my->run, &{state}, {vector.ends()}, (const int[]){{{flags}}});")
+    vector.fill(f"{state}.trial", items(starts))
+    with w.block("for (;;)"):
+        vector.split(f"{state}.trial", [name.text for name in loop.target])
+        w.statements(loop.body)
+        w.line(f"if (!next_newton(&{state})) break;")
+
+
+@statement_of("gives")
+def _gives_newton(w: Printer, call: p.Call, _: list[str]) -> None:
+    newton = w.meaning(call.arguments[0], _Newton)
+    for field, values in zip(("gap", "terms", "excess"), call.arguments[1:], strict=True):
+        newton.vector.fill(f"{newton.member}.{field}", items(values))
+
+
 @statement_of("explain")
 def _explain(w: Printer, call: p.Call, _: list[str]) -> None:
     state = w.meaning(call.arguments[0], Held).member
-    unit, gap_unit, opening = (str(constant(x)) for x in call.arguments[1:])
+    *units_of_root, opening = (str(constant(x)) for x in call.arguments[1:])
+    if not units_of_root:
+        notice(w, 1, fixed(f"{state}.stuck", MASK), opening + _STUCK, shown_by(w, call))
+        return
+    unit, gap_unit = units_of_root
     ends = {"_a": unit, "_b": unit, "_at_a": gap_unit, "_at_b": gap_unit}
     for flag, cause, units in (
         ("unbracketed", _UNBRACKETED, ends),

@@ -132,6 +132,27 @@ def _integrate_if(w: Printer, call: p.Call) -> list[Term]:
     return sampled(w, call, function, [factor, *ends], 1, line)
 
 
+@value_of("integrate_far")
+def _integrate_far(w: Printer, call: p.Call) -> list[Term]:
+    _, function, *ends = call.arguments
+
+    def line(sampler: str, given: list[Code], breaks: str, found: Code) -> str:
+        return f"{found}[0] = integral_far(my->run, {sampler}, {given[0]}, {given[1]}, {breaks});"
+
+    return sampled(w, call, function, ends, 1, line)
+
+
+@value_of("series")
+def _series(w: Printer, call: p.Call) -> list[Term]:
+    function, *firsts = call.arguments
+
+    def line(sampler: str, given: list[Code], _: str, found: Code) -> str:
+        listed = f"(const Real[]){{{', '.join(map(str, given))}}}"
+        return f"{found}[0] = series_sum(my->run, {sampler}, {listed});"
+
+    return sampled(w, call, function, firsts, 1, line)
+
+
 @value_of("extremes")
 def _extremes(w: Printer, call: p.Call) -> list[Term]:
     function, listed, *ends = call.arguments
