@@ -48,7 +48,7 @@ def derive(t: Theory) -> None:
     f = t.input("rise", "f", "m", "Rise above the chord at mid-span", above=0, example="12 m")
     meaning = "Height of the right springing above the left"
     l_y = t.input("springing_difference", "l_y", "m", meaning, default=0, example="3 m")
-    meaning = "Distance of the crown point G, where a crown hinge is, to the right of mid-span"
+    meaning = "Distance of the crown, where the arch is cut or hinged, to the right of mid-span"
     e_G = t.input("hinge_offset", "e_G", "m", meaning, default=0, example="1.5 m")
     g_s, m, offset = arch_geometry.dead_load_inputs(t)
     meaning = "Dead load at the left springing less that at the right, over twice the crown's"
@@ -65,7 +65,7 @@ def derive(t: Theory) -> None:
     t.section("Axis, dead load and sections")
     xi = arch_geometry.coordinate(t)
     arch_geometry.tolerance(t)
-    xi_G = t.define("xi_G", "1", "Position of G as ξ", -2 * e_G / l)
+    xi_G = t.define("xi_G", "1", "Position of the crown as ξ", -2 * e_G / l)
     t.reject(Abs(e_G) >= l / 2, "hinge_offset", "must lie inside the span of {span}", span=l)
     if given == "surveyed" or axis != "thrust-line":
         panels = arch_survey.Panels(t, points, xi, l, xi_G)
@@ -94,7 +94,7 @@ def derive(t: Theory) -> None:
         "rad",
         "Slope of the axis conjugate to the vertical, rising to the right",
         atan(solved.flexibility("x", "y") / solved.flexibility("y", "y")),
-        says="A force at G in this direction does not shift the cut vertically.",
+        says="A force at the crown in this direction does not shift the cut vertically.",
         source=book("eq. I-3"),
     )
     forces = arch_results.publish(t, solved, *stations)
@@ -129,13 +129,13 @@ def _from_the_crown(
 ) -> arch_geometry.Geometry:
     """Measure the axis from G, and let the dead load start there."""
     z = curve.height
-    y_A = t.define("y_A", "m", "Depth of the left springing below G", z(xi_G))
-    y_B = t.define("y_B", "m", "Depth of the right springing below G", y_A - z(-1))
-    y = t.define("y", "m", "Depth of the axis below G", y_A - z(xi), of=xi)
+    y_A = t.define("y_A", "m", "Depth of the left springing below the crown", z(xi_G))
+    y_B = t.define("y_B", "m", "Depth of the right springing below the crown", y_A - z(-1))
+    y = t.define("y", "m", "Depth of the axis below the crown", y_A - z(xi), of=xi)
     M = t.define("M_f", "N*m", "Moment of the dead load, less any linear part", curve.moment, of=xi)
     V = t.define("V_f", "N", "Shear of the dead load, less any constant", curve.shear, of=xi)
-    M_G = t.define("M_fG", "N*m", "Value of M_f at G", M(xi_G))
-    V_G = t.define("V_fG", "N", "Value of V_f at G", V(xi_G))
+    M_G = t.define("M_fG", "N*m", "Value of M_f at the crown", M(xi_G))
+    V_G = t.define("V_fG", "N", "Value of V_f at the crown", V(xi_G))
     free_at_G = M(xi) - M_G + V_G * (xi - xi_G) * l / 2, V(xi) - V_G
     g, M_g, V_g = arch_axis.define_dead_load(t, book, xi, curve.load, *free_at_G)
 

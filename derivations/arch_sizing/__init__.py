@@ -207,7 +207,7 @@ def _publish(t: Theory, arch: Arch, m: Symbol, d: Symbol, G_s: Symbol) -> None:
 
 
 def _forces(t: Theory, arch: Arch, found: Coefficients) -> None:
-    """Both are greatest at the springing, with the live load on the whole span."""
+    """All are greatest at the springing, with the live load on the whole span."""
     site, tan = arch.site, arch.tan(1)
     l, f, p = site.l, site.f, site.p
     t.section("Reactions and normal force")
@@ -216,10 +216,13 @@ def _forces(t: Theory, arch: Arch, found: Coefficients) -> None:
     meaning = "Share of the thrust that rib shortening takes"
     mu = t.define("mu_F", "1", meaning, arch.d_s**2 / (12 * found.nu * f**2))
     rigid = arch.H_g + found.full * p * l**2 / f + mu * site.sigma_t * arch.d_s
-    H = t.define("H_k", "N", "Thrust with that load and warming", site.b * rigid / (1 + mu))
+    H = t.define(
+        "H_k", "N", "Thrust, with the full live load and warming", site.b * rigid / (1 + mu)
+    )
     meaning = "Greatest normal force, at the springing"
     t.result("left_reaction", V)
     t.result("right_reaction", V)
+    t.result("greatest_thrust", H, on_request=True, listed=True)
     t.result("greatest_normal_force", t.define("N_k", "N", meaning, (H + V * tan) * arch.cos_k))
 
 
@@ -257,4 +260,6 @@ def _draw(t: Theory, arch: Arch, m: Symbol, body: cost.Body) -> None:
     t.sketch.axis("x", (0, 0), "right")
     t.sketch.axis(xi, (l / 2, f), "left", unit=l / 2)
     t.sketch.axis("y", (0, f), "down")
+    t.sketch.redundant(t["X_k"], (l / 2, f), "left", cut=True)
+    t.sketch.redundant(t["Y_k"], (l / 2, f), "up", cut=True)
     t.figure("Depth of the section", x[i], {"Depth": depth[i]})

@@ -81,7 +81,7 @@ def coefficients(
 
     nu = work(
         "nu",
-        "Denominator of the thrust, N E J_s / (l f²)",
+        "Denominator of the thrust, over l f² / (E J_s)",
         shape(xi) ** 2,
         source=book("eq. III-21"),
     )
@@ -89,22 +89,22 @@ def coefficients(
     # Under a unit load per metre on a unit span, cut at the hinge, each half is a cantilever.
     unit_load = arch_axis.DeadLoad(xi, S.One, S.One, S.One, S.One)
     cantilever, _ = arch_axis.cantilever_forces(unit_load, S.Zero)
-    X_full = work("X", "Thrust under full live load, H f / (p l²)", -cantilever * shape(xi) / nu)
+    X_full = work("X", "Thrust under full live load, over p l² / f", -cantilever * shape(xi) / nu)
 
     def placed(tag: str, place: str, at: Expr, divide: Expr) -> tuple[tuple[Expr, Expr], ...]:
         """Thrust and moment with the load from the divide to the springing, and on the rest."""
         M_0 = cantilever.subs(xi, xi - divide)
-        says = f"It lies between ξ = {divide} and the springing."
+        says = f"That load lies between ξ = {divide} and the left springing."
         X = work(
             f"X_{tag}",
-            f"Thrust H f / (p l²) under the part load for {place}",
+            f"Thrust under the part load for {place}, over p l² / f",
             -M_0 * shape(xi) / (2 * nu),
             divide,
             says=says,
         )
         Y = work(
             f"Y_{tag}",
-            f"Hinge shear Y / (p l) under the part load for {place}",
+            f"Hinge shear under the part load for {place}, over p l",
             -M_0 * xi / nu_Y,
             divide,
             source=book("eq. III-30"),
@@ -112,7 +112,7 @@ def coefficients(
         M = t.define(
             f"mu_{tag}",
             "1",
-            f"Moment M / (p l²) at {place} under its part load",
+            f"Moment at {place} under its part load, over p l²",
             M_0.subs(xi, at) + X * shape(at) + Y * at / 2,
         )
         rest = cantilever.subs(xi, at) + X_full * shape(at) - M

@@ -72,7 +72,7 @@ def hinge(t: Theory, arch: Arch) -> Symbol:
         else:
             own, ties, source = _bars(t, H, density, stress), Rational("0.56"), "eq. IV-62"
         rate = t.define(
-            "c_G", "kg/N/m", f"Ties per force and depth, {float(ties)} kg/(tf m)", ties / TONNE
+            "c_G", "kg/N/m", f"Ties, {float(ties)} kg per tf and metre of depth", ties / TONNE
         )
         G_1 = t.define(
             "G_1", "kg/m", "Ties against splitting behind the hinge", rate * H * arch.d_s

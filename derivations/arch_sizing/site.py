@@ -120,7 +120,8 @@ class Site:
 
 
 def _limits(t: Theory) -> None:
-    t.limit("The section is a solid rectangle that follows Strassner's law, r = 1.")
+    t.limit("The section is a solid rectangle by Strassner's law, which is Vieser's with r = 1.")
+    t.limit("The sixth point lies a sixth of the span from the crown, at ξ = 1/3.")
     t.limit("This is a first sizing at two sections. Check the whole arch with the arch theory.")
     t.limit("Buckling, second-order moments, creep and axle loads are left out.")
     t.not_covered("sections other than sixth point and springing", "buckling", "axle loads")

@@ -144,7 +144,7 @@ def on_cantilevers(t: Theory, book: Cite, arch: Geometry, kinds: Kinds) -> Actio
         (-1, right_of(alpha, xi_G) & right_of(xi, alpha)),
         (0, True),
     )
-    meaning = "For a load at α between G and the section at ξ: 1 left of G, −1 right of it; else 0"
+    meaning = "1 for a load at α between the crown and ξ on the left, −1 on the right, else 0"
     with t.unworked():
         chi = t.define("chi", "1", meaning, sign, of=(xi, alpha), source=book("I § 1"))
     dead = _of_weights(t, arch, kinds.self_weight)
@@ -152,7 +152,7 @@ def on_cantilevers(t: Theory, book: Cite, arch: Geometry, kinds: Kinds) -> Actio
     strip = _of_uniform_loads(t, arch, kinds.uniform, alpha)
     H_0 = t.define("H_0", "N", "Thrust in the cantilevers", single.H, of=xi, source=book("I § 6"))
     shear, moment = dead.V(xi) + strip.V, dead.M(xi) + strip.M
-    says = "Cut at the crown point G, the arch is two of them."
+    says = "Cut at the crown, the arch is two of them."
     meaning = "Vertical shear in the cantilevers"
     V_0 = t.define("V_0", "N", meaning, shear + single.V, of=xi, says=says)
     meaning = "Moment in the cantilevers"

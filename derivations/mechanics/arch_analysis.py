@@ -164,10 +164,13 @@ class Analysis:
             virtual, real = map(self._unit, pair)
             work = self._work(virtual, real.along, real.ends)
             unit = ("m/N", "1/N", "1/N/m")[pair.count("z")]
+            cause = f"{pair[1].upper()} = 1"
+            if pair[1] == "z" and self.how.crown_hinge:  # where Z is no redundant
+                cause = "a sagging moment of 1 at the crown"
             self._flexibilities[pair] = self.t.define(
                 f"delta_{pair}",
                 unit,
-                f"{_MOVEMENTS[pair[0]]} under {pair[1].upper()} = 1",
+                f"{_MOVEMENTS[pair[0]]} under {cause}",
                 self._split_denominator(work) if pair == "xx" else work,
                 source=self.book("eq. I-31" if "g" in pair else "eq. I-2"),
             )

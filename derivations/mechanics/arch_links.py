@@ -51,7 +51,9 @@ class Chain:
         share = u if arch.arc else sin(angle * u) / sin(angle)
         place = arch.xi_G + share * Piecewise((1 - arch.xi_G, u > 0), (1 + arch.xi_G, True))
         if graded := solved.sections.graded:
-            share = self.define("s", "1", "Share of the way from G to a springing", share, p)[p]
+            share = self.define(
+                "s", "1", "Share of the way from the crown to a springing", share, p
+            )[p]
             place = Piecewise((arch.xi_G, Eq(p, count // 2)), (graded(share), True))
         place = Piecewise((1, Eq(p, 0)), (-1, Eq(p, count)), (place, True))
         self.xi = xi = self.define("xi", "1", "Position of a joint as ξ", place, p)

@@ -42,7 +42,7 @@ def publish(t: Theory, solved: Analysis, i: Symbol, last: Expr) -> SectionForces
 
 def _section_forces(t: Theory, solved: Analysis, at: Stations) -> SectionForces:
     arch, book, define, x, xi = solved.arch, solved.book, at.define, at.x, at.xi
-    depth = define("y_G", "m", "Depth of the axis below G", arch.depth(xi))
+    depth = define("y_G", "m", "Depth of the axis below the crown", arch.depth(xi))
     free = solved.actions.forces(xi)
     M_0 = define("M_c", "N*m", "Moment in the cantilever", free.M)
     final = solved.final(

@@ -96,7 +96,9 @@ def warn_of_deflection(chain: Chain, crown: Expr) -> None:
             for end, sag in zip("AB", halves, strict=True)
         ]
         greatest = Max(*map(Abs, [sinking, *quarters]), evaluate=False)
-        meaning = "Greatest deflection at the crown and the quarter points, roughly"
+        meaning = (
+            "Greatest deflection at the crown and quarter points, less mean settlement, roughly"
+        )
         greatest = chain.define("w", "m", meaning, greatest)
         rise = chain.define("f", "m", "Rise above the chord", chain.rise)
     stability.warn_of_large_deflection(t, greatest, arch.l, rise)
@@ -150,7 +152,7 @@ def _load(chain: Chain, state: stability.State) -> None:
     arch, actions, (C,), (psi,) = solved.arch, solved.actions, state.couples, state.turns
     xi, x = arch.xi, t.coordinate("x_C", "1", "Position as −ξ, which grows to the right")
     at_joints = chain.define(
-        "M_C", "N*m", "Moment of the couples between a joint and G",
+        "M_C", "N*m", "Moment of the couples between a joint and the crown",
         Sum(C[j], (j, half + 1, p)) - Sum(C[j], (j, p + 1, half)), p,
     )  # fmt: skip
     with t.unworked():
@@ -181,7 +183,7 @@ def _load(chain: Chain, state: stability.State) -> None:
 
     def turn_of_half(side: str, before: int) -> Expr:
         h = t.index(f"h_{side}", before + 1, before + half, "link")
-        meaning = f"Turn of the axis {'left' if side == 'A' else 'right'} of G"
+        meaning = f"Turn of the axis {'left' if side == 'A' else 'right'} of the crown"
         at = chain.define(f"x_{side}", "1", "Middle of a link as −ξ", -chain.middle.subs(j, h), h)
         turns = chain.define(f"psi_{side}", "rad", meaning, psi[h], h)
         curve = t.interpolate(f"psi^{side}", "rad", meaning, (at, turns), of=x, outside="extend")

@@ -115,7 +115,8 @@ def _checks(
     meaning = "Greatest bending stress over that which causes the allowable tension"
     # On its line of thrust an arch has only rounding for bending, whose peak no search can find.
     greatest = Maximum(1 + share(xi), (xi, -1, 1)) - 1
-    t.check("tension_check", t.define("u_Z", "1", meaning, greatest), judges=PULLED)
+    says = "The 1 that is added and taken off again only steadies the search."
+    t.check("tension_check", t.define("u_Z", "1", meaning, greatest, says=says), judges=PULLED)
 
 
 def _in_tension(t: Theory, solved: Analysis, edges: list[Expr], k: Symbol) -> Expr:

@@ -106,7 +106,12 @@ def _warn_if_it_strays(panels: Panels, z: Along, slope: Along) -> None:
         meaning = "Greatest stray of the spline from the curve that its points suggest, roughly"
         greatest = t.define("s_max", "m", meaning, Maximum(stray, (k, *limits)))
         worst = t.define("k_max", "1", "Panel of that stray", MaximumAt(stray, (k, *limits)))
-        where = t.define("x_max", "m", "Its middle", (x[worst - 1] + x[worst]) / 2)
+        where = t.define(
+            "x_max",
+            "m",
+            "Middle of the panel in which the spline strays most",
+            (x[worst - 1] + x[worst]) / 2,
+        )
     t.warn(
         greatest > (z(panels.l / 2) - (z_p[0] + z_p[last]) / 2) / 300,
         "The spline may stray by {stray} from the arch near x = {x}, which gives false moments. "
@@ -177,7 +182,7 @@ def _graded(panels: Panels, xi_G: Expr) -> Along:
             return Min(Max(length, 0), h[k])
 
         left = t.sum(rho[k] * within((1 - xi_G) * l / 2 - x[k - 1]), k)
-        u_G = t.define("u_wG", "m", "Weighted length left of G", left)
+        u_G = t.define("u_wG", "m", "Weighted length left of the crown", left)
 
     def place(share: Expr) -> Expr:
         u = u_G - Max(share, 0) * u_G - Min(share, 0) * (l - u_G)
