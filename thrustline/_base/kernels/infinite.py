@@ -143,7 +143,7 @@ def _integrate_far(
     start, end = (np.nan_to_num(f.reduce(cuts, axis=0)) for f in (np.fmin, np.fmax))
     (total,) = _integrate(run, integrands, start, end, breaks, depth)
     for limit, edge, side in ((low, start, -1), (high, end, 1)):
-        if np.isinf(limit).all():
+        if np.isinf(limit).any():  # it is NaN for a design whose other limit is
             total = total + _tail(run, lambda x: integrands(edge + side * x)[0], edge, total.ndim)  # noqa: B023
     return [np.where(lower <= upper, total, np.where(lower > upper, -total, np.nan))]
 

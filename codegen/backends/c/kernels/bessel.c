@@ -73,6 +73,7 @@ PART Macdonald macdonald(double order, double x, double turns) {
         if (!(size * c_size(it.ratio) < 1e100)) it.k = c_scaled(it.k, 1 / size), it.scale += log(size);
         it.k = c_times(it.k, it.ratio), it.ratio = c_sum(c_inverse(it.ratio), mu + n, twice);
     }
+    if (it.scale >= 1500) it.k = c_turned(-turns * order);
     return it;
 }
 
@@ -91,12 +92,15 @@ PART Complex growing_twin(Macdonald it, double order, double x, double turns) {
     return c_inverse(c_times(it.k, c_times(z, c_sum(it.ratio, 1, ratio))));
 }
 
+/* Beyond this x too few digits are left of a phase or a scale. */
+#define FARTHEST_ARGUMENT 0x1p30
+
 /* x exp(scale), where the latter alone may be out of range. 0 stays 0. */
 KERNEL double grown(double x, double scale) { return x ? x * exp(scale / 2) * exp(scale / 2) : 0; }
 
 /* `first` J + `second` Y, or else I and K times exp(`shift`), for an order and an x from 0 on. */
 PART double cylinder(int modified, double first, double second, double order, double x, double shift) {
-    if (!(x >= 0 && x < INFINITE && order < INFINITE)) return NO_NUMBER;
+    if (!(x >= 0 && x < (shift ? FARTHEST_ARGUMENT : INFINITE) && order < INFINITE)) return NO_NUMBER;
     if (!x) return second ? (modified ? second : -second) * INFINITE : first * (order == 0);
     const double turns = modified ? 0 : -0.5;
     const Macdonald it = macdonald(order, x, turns);
@@ -152,6 +156,7 @@ KERNEL Wide WideBesselk(Real order, Real x) {
 KERNEL double airy(int grows, int slope, double x) {
     const double t = fabs(x) < 1e-30 ? 1e-30 : fabs(x), root = sqrt(3), size = slope ? t : sqrt(t);
     const double order = (1 + slope) / 3.0, u = 2 * t * sqrt(t) / 3, sign = slope ? -1 : 1;
+    if (!(t * sqrt(t) < FARTHEST_ARGUMENT)) return NO_NUMBER;
     if (x < 0) return size / 2 * (grows ? cylinder(0, -sign / root, -1, order, u, 0) : cylinder(0, 1, -sign / root, order, u, 0));
     return size * (grows ? cylinder(1, 2 / root, 1 / HALF_TURN, order, u, 0)
                          : cylinder(1, 0, sign / (root * HALF_TURN), order, u, 0));
@@ -185,7 +190,7 @@ KERNEL double kelvin_series(int decays, int imaginary, int order, double x) {
 /* A derivative of ber + i bei over exp(|x| / sqrt 2) or, if it `decays`, of ker + i kei times that. */
 KERNEL double kelvin_of(int decays, int imaginary, int order, double x) {
     const double t = fabs(x), rate = t * c_turned(0.25).re;
-    if ((decays && x < 0) || !(t < INFINITE)) return NO_NUMBER;
+    if ((decays && x < 0) || !(t < FARTHEST_ARGUMENT)) return NO_NUMBER;
     if (t <= 3) return kelvin_series(decays, imaginary, order, x) * exp(decays ? rate : -rate);
     Complex sum = {0, 0};
     double share = pow(decays || x < 0 ? -0.5 : 0.5, order);

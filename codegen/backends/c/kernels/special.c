@@ -75,10 +75,11 @@ KERNEL double binomial_of(double n, double k) {
         return value;
     }
     const double more = fmax(k, n - k), less = fmin(k, n - k);
-    if (less <= -1) /* by reflection, since the gammas are then vast and tiny */
+    if (less <= -1 && -less > n) /* by reflection, since the gammas are then vast and tiny */
         return gamma_sign(n + 1) * gamma_sign(more + 1) * sin_pi(-less) / HALF_TURN
             * exp(lgamma(n + 1) + log_gamma_gain(more + 1, -n - 1));
-    return gamma_sign(n + 1) * exp(log_binomial(n, k));
+    if (less <= -1 && is_integer(less)) return 0;
+    return gamma_sign(n + 1) * gamma_sign(more + 1) * gamma_sign(less + 1) * exp(log_binomial(n, k));
 }
 
 KERNEL Real Binomial(Real n, Real k) { return each_pair(&binomial_of, n, k); }
@@ -140,7 +141,7 @@ KERNEL double carlson(double x, double y, double p, double share) {
 
 /* Legendre's integral of the third kind, or else of the `second`, over up to a quarter turn. */
 KERNEL double legendre(int second, double n, double m, double sine, double cosine) {
-    const double square = sine * sine, x = cosine * cosine, p = x + (1 - n) * square;
+    const double square = sine * sine, x = fabs(cosine) < 1e-15 ? 0 : cosine * cosine, p = x + (1 - n) * square;
     if (second && m == 1) return sine;
     return p > 0 ? sine * carlson(x, x + (1 - m) * square, p, (second ? -m : n) * square / 3) : NO_NUMBER;
 }

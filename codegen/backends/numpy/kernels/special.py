@@ -48,7 +48,7 @@ def _expint(order: Array, x: Array) -> Array:
 
 
 def _LambertW(x: Array, branch: Array = 0) -> Array:  # noqa: N802 (SymPy's name)
-    value = special.lambertw(x, np.int64(branch), tol=1e-15)
+    value = special.lambertw(x, np.int64(branch), tol=1e-11)
     return np.where(value.imag == 0, value.real, np.nan)
 
 
@@ -65,7 +65,8 @@ def _elliptic_pi(n: Array, *arguments: Array) -> Array:
     angle, m = arguments if len(arguments) == 2 else (np.pi / 2, *arguments)
 
     def up_to(sine: Array, cosine: Array) -> Array:
-        x, y, p = cosine**2, 1 - m * sine**2, 1 - n * sine**2
+        x = np.where(abs(cosine) < 1e-15, 0, cosine**2)  # a quarter turn, but for rounding
+        y, p = x + (1 - m) * sine**2, x + (1 - n) * sine**2
         third = special.elliprj(x, y, 1, np.where(p > 0, p, np.nan))
         return sine * special.elliprf(x, y, 1) + n * sine**3 / 3 * third
 
