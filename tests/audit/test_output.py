@@ -136,7 +136,7 @@ def test_the_trace_leads_to_the_lines_of_the_generated_module(run, beam, tmp_pat
     [
         (["--trace", "deflexion"], "Did you mean deflection?"),
         (["--assume", "ends=fixed"], "--trace"),
-        (["-o", "audit.docx"], ".pdf"),
+        (["-o", "audit.odt"], ".pdf"),
     ],
 )
 def test_bad_options_are_refused_before_any_work(run, beam, words, cause):

@@ -44,8 +44,8 @@ def test_title_block_and_record(tex, write_case):
     )
     path = write_case(project, BEAM)
     text, case = tex(path, "--set", "span=12 m"), thrustline.load(path)
-    title_block = text.partition("\\mainheading")[0]
-    assert all(word in title_block for word in ("Aare", "AB", "CD", "2026-01-31", "{}C "))
+    title_block = text.partition("\n\\mainheading")[0]
+    assert all(word in title_block for word in ("Aare", "AB", "CD", "2026-01-31", "{}C\\"))
     assert case.hash in text and case._data.solver.spec.source_hash in text
     assert thrustline.__version__ in text and "span = 12 m" in text
     assert str(path.parent) not in text
@@ -56,7 +56,7 @@ def test_the_same_case_gives_the_same_bytes(tmp_path):
         options = ["--engine", "typst", "--detail", "summary"]
         assert main(["report", STUESSI, "-o", tmp_path / name, *options]) == 0
     assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
-    assert b"CreationDate" not in (tmp_path / "a.pdf").read_bytes()
+    assert b"CreationDate(D:19700101" in (tmp_path / "a.pdf").read_bytes()
 
 
 @pytest.mark.thorough
@@ -192,7 +192,7 @@ def test_a_refused_structure_leaves_the_old_file(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (["-o", "report.docx"], ".pdf, .tex or .typ"),
+        (["-o", "report.odt"], ".docx"),
         (["-o", "report.tex", "--engine", "typst"], "does not read .tex"),
         (["-o", "report.pdf", "--engine", "tex"], "pdflatex is not installed"),
     ],
