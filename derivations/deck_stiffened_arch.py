@@ -229,6 +229,7 @@ def _refuse_buckled(t: Theory, order: str, arch: _Arch, solved: _Solved) -> None
         # Past buckling the equations have solutions again, which the passes must not settle on.
         meaning = "Greatest thrust that the passes try"
         most = t.define("N_max", "N", meaning, N_cr * (1 - Rational(1, 10**6)))
+        t.section("Thrust of the arch")
         t.iterate(
             {N: total},
             start={N: H_g},
@@ -248,6 +249,7 @@ def _refuse_buckled(t: Theory, order: str, arch: _Arch, solved: _Solved) -> None
 
 def _true_buckling(t: Theory, order: str, arch: _Arch, solved: _Solved) -> None:
     """Rayleigh's quotient for a full sine wave, in which a bar turns by eta' (1 + y'^2)^(1/2)."""
+    t.section("The true buckling thrust")
     u = Dummy("u")
     # In x / l, y' is f / l times the slope, and twice the wave's squared slope is 1 + cos(4 pi u).
     square, wave = (4 * (1 - 2 * u)) ** 2, 4 * pi

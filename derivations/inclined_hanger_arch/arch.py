@@ -136,6 +136,8 @@ def _work_integrals(
         from_crown = t.define(
             f"Phi_{i}{k}", unit_of(i, k), f"{between}, from the crown to a point",
             fm.work(state({i: 1}), state({k: 1})), over=e, stable=worked_out,
+            says="M_A and M_B are moments on the left and right end of the arch, and H is a thrust."
+            if i == k == "A" else "",
         )  # fmt: skip
         up_to_head[i, k] = up_to_head[k, i] = from_crown[h] - from_crown[0]
         whole[i, k] = whole[k, i] = t.define(

@@ -49,9 +49,11 @@ def _content(polynomial: Poly) -> tuple[Expr, dict[int, Expr]]:
 
 def _table(t: Theory, e: Symbol, xi_e: Expr, c: Symbol, xi: Symbol) -> dict[tuple[int, int], Expr]:
     """The integral of ξ^k w^p from the crown to each point, by (k, p)."""
-    end = t.define("xi_P", "1", "ξ at a point", xi_e, over=e)[e]
+    end = t.define("xi_P", "1", "Distance of a point from the crown, in half spans", xi_e, over=e)[
+        e
+    ]
     square = t.define("z", "1", "Square of the slope at a point", c**2 * end**2, over=e)[e]
-    w = t.define("w_P", "1", "ds/dx at a point", sqrt(1 + square), over=e)[e]
+    w = t.define("w_P", "1", "Length of arc per unit of span there", sqrt(1 + square), over=e)[e]
     root = sqrt(1 + c**2 * xi**2)
     table: dict[tuple[int, int], Expr] = {}
 

@@ -29,9 +29,7 @@ def publish(
     t.result("arch_normal_force", arch.N, on_request=True)
     if forces.beam:
         moment = forces.beam.moment(arch.x[j])
-        t.result(
-            "tie_moment", t.define("M_z", "N*m", "Moment in the tie at a station", moment, over=j)
-        )
+        t.result("tie_moment", t.define("M_z", "N*m", "Moment in the tie", moment, over=j))
     t.result("head_x", layout.head)
     t.result("head_moment", arch.M_head)
     t.result("hanger_force", forces.D)

@@ -63,7 +63,9 @@ class Ritz:
         """A part of shape p, at x."""
         return numbered(self.shapes, self.p, part).xreplace({self.statics.layout.axis.x: x})
 
-    def in_links(self, symbol: str, meaning: str, part: Callable[[Shape], Expr], order: int) -> Expr:
+    def in_links(
+        self, symbol: str, meaning: str, part: Callable[[Shape], Expr], order: int
+    ) -> Expr:
         """A part that goes with 1 / l^order. Without that, most are the same in all designs."""
         l, middle = self.statics.bridge.l, {self.statics.layout.axis.x: self.x}
 
@@ -98,7 +100,7 @@ class Ritz:
         ds = self.define("ds", "m", "Length of a link of the arch", w * self.step)
         strain = self.define("epsilon", "1/m", "Strain of the arch", self.at(lambda s: s.strain, x))
         turn = self.in_links("phi", "Turn of the arch", lambda s: s.turn, 1)
-        meaning = "Change of that turn along the span"
+        meaning = "Bending of the arch, as the change of its turn along the span"
         rate = self.in_links("phi'", meaning, lambda s: s.turn.diff(along), 2)
         self.bending.append((sections.E * sections.J * self.step / w, rate))
         share = Min(Max((statics.layout.head[statics.arch.k] - x) / self.step + S.Half, 0), 1)
@@ -174,7 +176,7 @@ class Ritz:
         lag = self.define("d", "1", "Lag of a node", beside_node(tension * turn, -1) / held)
         lag = self.define("d_F", "1", "That lag, and 0 at the ends", self._inner(lag))
         lost = (lag.xreplace({m: i}) - lag.xreplace({m: i - 1})) / dx
-        lost = self.define("phi_d", "1/m", "Turn that a panel loses by it", lost)
+        lost = self.define("phi_d", "1/m", "Turn that a panel loses as its nodes lag", lost)
         pull = beside_node(tension * (turn - lost), -1)
         pull = self.define("Q_F", "N/m", "Pull of the chord on a node's hangers", pull)
         return [
@@ -202,7 +204,9 @@ class Ritz:
         stiffness = sections.E * sections.F_z / dx
         if bridge.cut_chord:
             stiffness *= Piecewise((0, Eq(2 * i, bridge.n + 1)), (1, True))
-        stretch = self.define("e_z", "1", "Stretch of a panel", across_panel(self.node_u))
+        stretch = self.define(
+            "e_z", "1", "Stretch of the chord, in a panel", across_panel(self.node_u)
+        )
         links, turn = stability.Links("z", i, dx, -forces.S[i]), across_panel(self.node_w) / dx
         if bridge.bending_tie:
             self.panel = self.define("i", "1", "Panel of a link", ceiling(self.g / self.per_panel))

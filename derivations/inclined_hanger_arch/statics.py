@@ -130,10 +130,13 @@ class Statics:
             )[e]
             forces = {
                 name: t.define(
-                    f"{name}_E", unit, f"End force {name} that gives the section forces of a piece",
+                    f"{name}_E", unit, f"{word} that gives the section forces of a piece",
                     self.total(start, methodcaller("get", name, 0)), over=e,
                 )[e]
-                for name, unit in (("A", "N*m"), ("B", "N*m"), ("H", "N"))
+                for name, unit, word in (
+                    ("A", "N*m", "Left end moment"), ("B", "N*m", "Right end moment"),
+                    ("H", "N", "Thrust"),
+                )
             }  # fmt: skip
         tau = t.coordinate("tau", "1", "Share of a piece's length")
         within, H, V = start + tau * (end - start), forces["H"], shear(axis, forces)
@@ -151,8 +154,9 @@ class Statics:
                 Piecewise((start, Eq(o, 0)), (turning, Eq(o, 1)), (end, True)), over=(e, o),
                 says="Moment and normal force both turn where the shear is 0.",
             )[e, o]  # fmt: skip
-            M = t.define("M_X", "N*m", "Moment there", moment(axis, forces, place), over=(e, o))
-            N = t.define("N_X", "N", "Normal force there", self.normal(H, V, place), over=(e, o))
+            there = "in the piece from point e: at its start, where the shear is least, at its end"
+            M = t.define("M_X", "N*m", f"Moment {there}", moment(axis, forces, place), over=(e, o))
+            N = t.define("N_X", "N", f"Normal force {there}", self.normal(H, V, place), over=(e, o))
         along = Places(
             moment(axis, forces, within), self.normal(H, V, within), ((tau, 0, 1), pieces)
         )
@@ -167,7 +171,7 @@ class Statics:
         )  # fmt: skip
         hangers = unit[k, index], loaded.forces.D[k], self.hangers
         return self.t.define(
-            f"M{tag}", "N*m", f"Moment in the arch at {place}",
+            f"M{tag}", "N*m", "Moment in the arch" + f" at {place}" * bool(tag),
             fm.superpose(moment(axis, loaded.forces.ends, x), hangers), over=index,
             says="The redundants and all the hangers act together.",
         )  # fmt: skip

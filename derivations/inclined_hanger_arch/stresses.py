@@ -47,12 +47,11 @@ def publish(t: Theory, bridge: Bridge, stations: Stations, pieces: Pieces) -> No
         judges=PULLED,
     )
 
-    with t.unworked():
-        given = t.define(
-            "sigma_Z", "Pa", "Greatest tension in the arch", edge_stress(pieces.peaks, W, 1)
-        )
-        meaning = "Greatest tension in the arch, if its section is a rectangle"
-        guessed = t.define("sigma_R", "Pa", meaning, edge_stress(pieces.peaks, sqrt(J * F / 3), 1))
+    given = t.define(
+        "sigma_Z", "Pa", "Greatest tension in the arch", edge_stress(pieces.peaks, W, 1)
+    )
+    meaning = "Greatest tension in the arch, if its section is a rectangle"
+    guessed = t.define("sigma_R", "Pa", meaning, edge_stress(pieces.peaks, sqrt(J * F / 3), 1))
     concrete = can_crack(t, sections.E)
     cracks = "If it is of concrete it cracks, but the theory takes it as uncracked. Give"
     t.warn(

@@ -225,12 +225,17 @@ def between_ends(links: Links, limits: tuple[Expr, Expr]) -> Expr:
     return Maximum(euler, (links.index, *limits))
 
 
-def warn_if_slender(t: Theory, *inverses: Expr, says: str = "") -> None:
-    """For first order. Each is at least 1 / λ of one way to buckle, and they add by Dunkerley."""
-    least = t.define(
+def estimate(t: Theory, *inverses: Expr, says: str = "") -> Symbol:
+    """Each is at least 1 / λ of one way to buckle, and they add by Dunkerley."""
+    return t.define(
         "lambda_est", "1", "Estimate of the buckling factor, on the safe side",
         1 / Max(Add(*inverses), S.One / GREATEST_FACTOR), says=says,
     )  # fmt: skip
+
+
+def warn_if_slender(t: Theory, *inverses: Expr, says: str = "") -> Symbol:
+    """For first order, by the `estimate`, which it gives."""
+    least = estimate(t, *inverses, says=says)
     t.warn(
         least < SLENDER,
         "The structure is slender: its buckling factor may be as low as {factor}. Below "
@@ -238,6 +243,7 @@ def warn_if_slender(t: Theory, *inverses: Expr, says: str = "") -> None:
         'Set order = "second", which gives buckling_factor too.',
         factor=least,
     )
+    return least
 
 
 def warn_of_large_deflection(t: Theory, deflection: Expr, span: Expr, rise: Expr) -> None:

@@ -72,8 +72,7 @@ def publish_reaction(
     """The `whole` force on a support, to which the girder's `bearing` and the `chain` add up."""
     tag, word = SIDES[side]
     total = t.define(f"V_{tag}", "N", f"Upward reaction at the {word}, of {name} and girder", whole)
-    with t.unworked():
-        own = t.define(f"V_G{tag}", "N", f"Upward reaction of the girder at the {word}", bearing)
+    own = t.define(f"V_G{tag}", "N", f"Upward reaction of the girder at the {word}", bearing)
     t.result(f"{word}_reaction", total)
     t.result(f"{word}_girder_reaction", own, on_request=True)
     if chain is not None:

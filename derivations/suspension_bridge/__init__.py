@@ -35,7 +35,7 @@ def derive(t: Theory) -> None:
     equilibrium = Equilibrium(t, layout, Loading(t, layout))
     state = equilibrium.solve()
 
-    t.section("Shear and checks")
+    t.section("Shear")
     shear = forces.Shear(t, layout, state)
     _publish(t, layout, state, shear)
     if equilibrium.towers:

@@ -62,8 +62,8 @@ class Layout:
         self.piers = self.towers if chosen.continuous else ()
         t.warn(
             length > given.L,
-            "cable_length is {given}, less than the girder's {length}. It runs from "
-            "anchor to anchor.",
+            "The cable is shorter than the girder: cable_length is {given}, less than the girder's "
+            "{length}. It runs from anchor to anchor.",
             given=given.L,
             length=length,
         )

@@ -80,5 +80,4 @@ def derive(t: Theory) -> None:
     with t.unworked():
         links = frame.links
     stability.buckling(t, links, frame.respond, second=second)
-    if not second:
-        estimate.warn(frame)
+    estimate.publish(frame, second=second)

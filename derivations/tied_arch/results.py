@@ -80,7 +80,7 @@ def _settled(b: Bridge, delta: IndexedBase) -> IndexedBase:
         ends = sunk[0] * Max(1 - p / b.first, 0) + sunk[3] * Max(p - b.last, 0) / b.first
         chord = sunk[1] * left + sunk[2] * right + ends
     return b.t.define(
-        "delta_G", "m", "Deflection of the girder, with the settlement", delta[p] + chord, over=p,
+        "delta_G", "m", "Deflection of the girder, with any settlement", delta[p] + chord, over=p,
         says="Settlement tilts the chord of each span."
         + " On two supports it causes no force." * (not b.continuous),
     )  # fmt: skip
@@ -137,7 +137,7 @@ def _warn(b: Bridge, found: Solution) -> None:
 def _stresses(b: Bridge, found: Solution, M_B: Expr, M_V: Expr) -> None:
     t, i, q, s = b.t, b.i, b.q, b.s
     t.section("Stresses")
-    t.limit("Stresses are N / F + M / W, in sections that take tension and compression alike.")
+    t.limit("Stresses are elastic, in sections that take tension and compression alike.")
     allowed = t.input(
         "allowable_stress", "sigma_a", "Pa", "Allowable stress in arch and girder",
         above=0, optional=True, example="210 MPa",
