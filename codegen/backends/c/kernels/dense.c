@@ -3,6 +3,9 @@
 /* Beyond this condition number fewer than three digits are left: the structure is a mechanism. */
 #define WORST_CONDITION 1e13
 
+/* Large matrices are mostly sparse. Rows longer than this are spared their multiples of 0. */
+enum { WORTH_A_TEST = 24 };
+
 PART Real *zeroed(Run *run, Count count) {
     Real *array = reals(run, count);
     for (Count i = 0; i < count; i++) array[i] = all(0);
@@ -61,6 +64,7 @@ PART void eliminate(Count rows, Count columns, Real *a, Count stride, Real *step
     a[0] = 1 / a[0];
     for (Count i = 1; i < rows; i++) {
         Real *row = a + i * stride, multiplier = step[i] = row[0] * a[0];
+        if (columns > WORTH_A_TEST && !any(multiplier != 0)) continue;
         for (Count j = 1; j < columns; j++) row[j] -= multiplier * a[j];
     }
 }
@@ -71,6 +75,7 @@ PART void follow_step(Count rows, const Real *step, Real *x) {
     if (any(step[0] != 0))
         for (Count i = 1; i < rows; i++) exchange(step[0] == all(i), &top, x + i);
     x[0] = top;
+    if (rows > WORTH_A_TEST && !any(top != 0)) return;
     for (Count i = 1; i < rows; i++) x[i] -= step[i] * top;
 }
 
@@ -83,6 +88,7 @@ PART void substitute(Count n, const Real *a, Count stride, const Real *steps, Re
     for (Count k = 0; k < n; k++) follow_step(n - k, steps + k * n, x + k);
     for (Count k = n - 1; k >= 0; k--) {
         Real value = x[k] *= a[k * stride + k];
+        if (k > WORTH_A_TEST && !any(value != 0)) continue;
         for (Count i = 0; i < k; i++) x[i] -= a[i * stride + k] * value;
     }
 }

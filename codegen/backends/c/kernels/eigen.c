@@ -163,7 +163,8 @@ PART int eigenvalues_of_one(Count stride, double *h, double *imaginary) {
     for (Count i = 0; i < n; i++)
         for (Count j = 0; j < n; j++) size = fmax(size, fabs(h[i * stride + j]));
     size = exp2(floor(log2(size)));
-    for (Count i = 0; i < stride * stride; i++) h[i] /= size;
+    for (Count i = 0; i < n; i++)
+        for (Count j = 0; j < n; j++) h[i * stride + j] /= size;
     for (Count k = 1; k < n - 1; k++) {
         for (Count i = k; i < n; i++) imaginary[i - k] = h[i * stride + k - 1];
         reflect(h, stride, k, n - k, imaginary, 0, n - 1);
@@ -192,7 +193,7 @@ PART int eigenvalues_of_one(Count stride, double *h, double *imaginary) {
             francis_step(h, stride, low, high, shift, shift, -0.4375 * left * left);
         }
     }
-    for (Count i = 0; i < stride; i++) h[i * stride + i] *= size;
+    for (Count i = 0; i < n; i++) h[i * stride + i] *= size;
     return 1;
 }
 
