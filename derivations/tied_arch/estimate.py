@@ -23,7 +23,8 @@ def publish(frame: Frame, *, second: bool) -> None:
     soft = t.define("phi_T", "1/N/m", "Flexibility of arch and girder", t.sum(b.a / both, i))
     meaning = "Force in each hanger that would give this thrust"
     force, even = first.S[h], t.define("S_even", "N", meaning, H * 8 * b.f * b.a / b.l**2)
-    pull = _EVEN * Abs(even) + _UNEVEN * Abs(force - even) + _PUSHING * Max(-force, 0)
+    uneven = t.define("Delta S", "N", "What a hanger differs from it", Abs(force - even), over=h)
+    pull = _EVEN * Abs(even) + _UNEVEN * uneven[h] + _PUSHING * Max(-force, 0)
     sway = soft * t.sum(pull * b.y[b.foot], h)
     others = [t.define("nu_T", "1", "Estimate of 1 / λ for the sway of the whole", sway)]
     if not frame.bowstring:
@@ -51,6 +52,10 @@ def _on_springs(frame: Frame, arch: Expr, both: Expr, soft: Expr) -> Expr:
     k = t.define("k_S", "N/m^2", "Bedding of the arch on its hangers", bedding, over=h)[h]
     short = Max(2 * sqrt(k * Min(*beside(arch))), k * b.a**2 / 4)
     long = sqrt(k * Min(*beside(both))) + 20 / (soft * b.l)
+    short, long = (
+        t.define(f"N_{word}", "N", f"Buckling load of the arch in {word} waves", load, over=h)[h]
+        for word, load in (("short", short), ("long", long))
+    )
     N = Max(sum(beside(frame.first.N[b.i] / b.cos[b.i])) / 2, 0)
     meaning = "Estimate of 1 / λ for the arch on its hangers as springs"
     return t.define("nu_S", "1", meaning, b.greatest(N / Min(short, long), h))
