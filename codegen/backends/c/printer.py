@@ -154,8 +154,8 @@ class Printer(Values):
             case p.If(body, test):
                 self._choice(body, test)
             case _:
-                call = getattr(statement, "start", None) or getattr(statement, "call", statement)
-                raise NotPrintable(f"C has no {getattr(call, 'function', call)}")
+                part = getattr(statement, "start", None) or getattr(statement, "call", statement)
+                raise NotPrintable(f"C has no {getattr(part, 'function', part)}")
 
     def _choice(self, body: Sequence[p.Statement], test: p.Value) -> None:
         head = f"if ({self.code(test, TRUTH)})"
