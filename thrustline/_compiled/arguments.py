@@ -1,7 +1,6 @@
 """Showing C an input that is more than one number: a list, a batch, or the name of a row."""
 
 import struct
-from ctypes import addressof, c_char
 from typing import Any
 
 import numpy as np
@@ -69,7 +68,7 @@ class Argument:
             kept = tuple(slice(None if step else 1) for step in array.strides[: len(self.shape)])
             array = np.array(array[kept], order="C")
         self.array = array
-        row.values, row.stride = addressof(c_char.from_buffer(array)), 0
+        row.values, row.stride = interface.address_of(array), 0
         return bool(self.shape)
 
     def spread(self, batch: tuple[int, ...]) -> int:

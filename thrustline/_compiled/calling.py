@@ -7,7 +7,7 @@ import ctypes
 import math
 import struct
 from collections.abc import Callable, Mapping, Sequence
-from ctypes import POINTER, addressof, c_char, c_char_p, c_longlong, c_void_p
+from ctypes import POINTER, addressof, c_char_p, c_longlong, c_void_p
 from itertools import count, takewhile
 from operator import itemgetter
 from time import perf_counter
@@ -110,7 +110,7 @@ class _Call:
         each = [interface.Load(x["kind"].encode(), *table(x, of_load=True)) for x in loads]
         names = _usual(spec, inputs) if asked is None else list(dict.fromkeys(asked))
         names += [TRIAL] * (trial and library.takes_trials and asked is not None)
-        results = (interface.Result * len(names))(*((name.encode(),) for name in names))
+        results = (interface.Result * len(names))(*(interface.Result(x.encode()) for x in names))
         self._results = list(zip(names, results, strict=True))
         self._problem = interface.Problem(
             *own, (interface.Load * len(each))(*each), len(each), results, len(names)
@@ -169,7 +169,7 @@ class _Call:
         size = math.prod(shape)
         self._kept = None
         results, status = self._room(shape), np.empty(size, dtype=np.int8)
-        self._problem.status = addressof(c_char.from_buffer(status))
+        self._problem.status = interface.address_of(status)
         spelled = sum([its.spread(shape) for its in varied])
         raised: list[Raised] = []
         messages, spare = self._library.messages, [self._told]
@@ -208,7 +208,7 @@ class _Call:
         for (name, its), shape in zip(self._results, self._shapes, strict=True):
             array = np.empty(shape + batch)
             its.stride, its.step = 1, size
-            its.values = addressof(c_char.from_buffer(array)) if its.length else None
+            its.values = interface.address_of(array) if its.length else None
             axes = len(shape)
             results[name] = (
                 array.transpose(*range(axes, array.ndim), *range(axes)) if axes else array
