@@ -45,7 +45,7 @@ def test_title_block_and_record(tex, write_case):
     path = write_case(project, BEAM)
     text, case = tex(path, "--set", "span=12 m"), thrustline.load(path)
     title_block = text.partition("\n\\mainheading")[0]
-    assert all(word in title_block for word in ("Aare", "AB", "CD", "2026-01-31", "{}C\\"))
+    assert all(word in title_block for word in ("Aare", "AB", "CD", "2026-01-31", "{}C}"))
     assert case.hash in text and case._data.solver.spec.source_hash in text
     assert thrustline.__version__ in text and "span = 12 m" in text
     assert str(path.parent) not in text
