@@ -114,7 +114,11 @@ def _tokens(math: m.Math, room: float, depth: int) -> Iterator[tuple[m.Math, int
             case m.Radical(body):
                 yield from opened(body, "()", None, _HALF)
             case m.Fraction(above, below):
-                inline = m.row(m.Fenced(above, "[]"), m.Sign("/"), m.Fenced(below, "[]"))
+                top, bottom = (
+                    x if isinstance(x, m.Digits | m.Letters) else m.Fenced(x, "[]")
+                    for x in (above, below)
+                )
+                inline = m.row(top, m.Sign("/"), bottom)
                 yield from _tokens(inline, room, depth)
             case m.Cases(branches):
                 listed = (m.row(value, m.QUAD, where) for value, where in branches)

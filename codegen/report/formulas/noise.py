@@ -162,7 +162,8 @@ class Noise:
         ]
         sizes = np.zeros(array.shape)
         if isinstance(step, Definition):
-            tried = {entry: size_at(entry) for entry in spread(suspects, 10 * _SAMPLES)}
+            most = 10 * _SAMPLES if step.worked else 3  # what is not worked may be vast
+            tried = {entry: size_at(entry) for entry in spread(suspects, most)}
             usual = float(np.median(list(tried.values()))) if tried else 0
             for entry in suspects:
                 sizes[entry] = tried.get(entry, usual)

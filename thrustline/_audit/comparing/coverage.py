@@ -4,7 +4,9 @@ import re
 from contextlib import suppress
 
 import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.relational import Relational
+from sympy.printing.str import StrPrinter
 
 from thrustline._base.errors import InputError
 from thrustline._base.units.display import DisplayUnits
@@ -61,7 +63,26 @@ def formula_text(expr: sp.Expr) -> str:
         for x in expr.atoms(sp.Rational)
         if x.q > 4 and 10**9 % x.q == 0 and x.q % 5 == 0
     }
-    return str(sp.sstr(expr.xreplace(decimals), full_prec=False))
+    return str(_InWords({"full_prec": False}).doprint(expr.xreplace(decimals)))
+
+
+class _InWords(StrPrinter):  # type: ignore[misc]
+    """Says what a sum runs over and when a branch holds, which SymPy puts in tuples."""
+
+    def _print(self, expr: sp.Basic, **options: object) -> str:
+        if isinstance(expr, ExprWithLimits):
+            limits = ([*map(self._print, x)] for x in expr.limits)
+            ranges = (f" for {x} = {' to '.join(ends)}" for x, *ends in limits)
+            return f"{expr.func.__name__.lower()}({self._print(expr.function)}{''.join(ranges)})"
+        if isinstance(expr, sp.Piecewise):
+            branches = (
+                f"{self._print(x)} {'otherwise' if c == sp.true else f'if {self._print(c)}'}"
+                for x, c in expr.args
+            )
+            return f"({'; '.join(branches)})"
+        if isinstance(expr, sp.Eq | sp.Ne):
+            return (" = " if isinstance(expr, sp.Eq) else " ≠ ").join(map(self._print, expr.args))
+        return str(super()._print(expr, **options))
 
 
 def unreached(search: Search, space: Space) -> list[str] | None:
