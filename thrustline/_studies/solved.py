@@ -80,9 +80,8 @@ def _design(case: CaseData, units: str = "si", figures: int = 4) -> Design:
 def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> Solved:
     case = result.case
     inputs = {**result.inputs, **(result.envelopes.inputs if case.live_load else {})}
-    load_cases = {
-        id(x): entry.load_case for x, entry in zip(case.loads, case.entries, strict=False)
-    }
+    listed = zip(result.loads, case.loads, case.entries, strict=False)
+    load_cases = {id(x): entry.load_case for x, in_file, entry in listed if x == in_file}
 
     def line(name: str, number: int | None) -> InfluenceLine | None:
         try:

@@ -11,10 +11,13 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.vocabulary._forms import as_written
 from thrustline.vocabulary._formulas import index_of
+from thrustline.vocabulary._functions import Maximum, Minimum, is_search
 from thrustline.vocabulary._steps import Definition, FixedPoint, Step
 
 from ..design import Design
 from ..formulas.acting import Acting
+
+_SAMPLES = 49
 
 
 class Reduced(NamedTuple):
@@ -38,6 +41,8 @@ def reduced(design: Design, step: Definition, at: At | None = None) -> Reduced:
         expr = step.derived if math.isclose(stated, stable, rel_tol=1e-10) else expr
     whole, acting = _printed(design, step, expr), Acting(design.values)
     shorter = acting.throughout(whole, index_of(step.reference) or step.reference.args)
+    if shorter.has(sp.Min, sp.Max) and (samples := _samples(design, step)):
+        shorter = acting.without_guards(shorter, samples)
     if shorter == whole or (shorter.is_number and not acting.reasons):
         return Reduced((step.stated, expr))
     return Reduced((step.stated, shorter) if step.stated != expr else (shorter,), acting.reasons)
@@ -63,6 +68,19 @@ def updates_of(design: Design, step: FixedPoint) -> Sequence[sp.Basic]:
             whole = _printed(design, step, updates[k])
             updates[k] = Acting(design.values, bounds).throughout(whole, index_of(unknown))
     return updates
+
+
+def _samples(design: Design, step: Definition) -> list[At]:
+    """Places all along a function's coordinate, if a search for an extreme gives its range."""
+    variables = design.model.quantities[step.name].of
+    parts = (
+        x for its in design.model.definitions.values() for x in its.expr.atoms(Maximum, Minimum)
+    )
+    searched = (limit for x in parts if is_search(x) for limit in x.limits)
+    ends = [design.value(end, {}) for x, *its in searched if (x,) == variables for end in its]
+    if not ends or not np.isfinite(ends).all():
+        return []
+    return [{variables[0]: x} for x in np.linspace(min(ends), max(ends), _SAMPLES).tolist()]
 
 
 def _printed(design: Design, step: Step, expr: sp.Basic) -> sp.Basic:

@@ -1,8 +1,10 @@
-"""Functions that only repeat, for any position, what an earlier step gives at its entries."""
+"""Steps that only repeat an earlier one: a function an array, or an array's entry a result."""
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
+
+import sympy as sp
 
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.vocabulary._steps import Definition, Step
@@ -46,6 +48,22 @@ def twin_of(design: Design, steps: Sequence[Step], step: Definition, at: At) -> 
                 same = map(_agree, values, (design.value(own.reference, p) for p in places))
                 if len(set(values)) > 2 and all(same):
                     return Twin(other, entry)
+    return None
+
+
+def repeated_result(design: Design, steps: Sequence[Step], step: Definition) -> Definition | None:
+    """The single result that an array of integrals would give again, where it is worked."""
+    quantities = design.model.quantities
+    own = quantities[step.name]
+    if design.in_full or not own.over or step not in steps or not step.expr.has(sp.Integral):
+        return None
+    value = design.value(own.reference, design.place_of(own) or {})
+    results = {design.quantity_of(name).symbol for name in design.outcomes}
+    for other in steps[: steps.index(step)]:
+        if isinstance(other, Definition) and other.name in results and other.reference.is_Symbol:
+            same = value != 0 and _agree(value, design.value(other.reference, {}))
+            if same and quantities[other.name].unit == own.unit and other.name not in step.uses:
+                return other
     return None
 
 

@@ -49,6 +49,16 @@ class Acting:
                 places = self._widened(places, index, *self.model.limits_of(index))
         return self._general(expr, places, inside=False)
 
+    def without_guards(self, expr: sp.Basic, places: Sequence[At]) -> sp.Basic:
+        """Without the limits that are idle at these samples of a coordinate. Branches stay."""
+        if isinstance(expr, (*REFERENCES, ExprWithLimits)) or not expr.has(sp.Min, sp.Max):
+            return expr
+        shorter = _with(expr, [self.without_guards(part, places) for part in expr.args])
+        if isinstance(shorter, sp.Min | sp.Max) and not self._tells_place(shorter):
+            with suppress(*NO_VALUE):
+                return self._extreme(shorter, places)
+        return shorter
+
     def in_row(self, expr: sp.Basic, at: At) -> sp.Basic:
         """A formula that is true in one row, for any value of its other variables."""
         return self._general(expr, [at], inside=False)
@@ -224,6 +234,7 @@ class Acting:
         named = [x for x in factors if not x.is_number]
         is_fixed = len(named) < min(2, len(factors)) and not any(x.is_Add for x in named)
         is_fixed &= sp.S.NegativeOne not in factors
+        is_fixed |= bool(forms.computed(limit).as_content_primitive()[0] * _VAST <= 1)
         return is_fixed and all(_FAR * min(map(abs, x)) <= max(map(abs, x)) for x in pairs)
 
     def _gives_sign(self, expr: sp.Basic) -> bool:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from itertools import compress, groupby
 from typing import Any
@@ -96,7 +97,7 @@ class Substitution(Notation):
             )
             if figures:
                 self.figures = figures
-                return self(line)
+                return _with_clear_dots(self(line))
         return None
 
     def deciding(self, relation: Relational) -> m.Math | None:
@@ -247,6 +248,18 @@ class Substitution(Notation):
         if isinstance(expr, (*REFERENCES, sp.Sum, sp.Integral)):
             return math.fsum(terms)
         return max(terms) if isinstance(expr, Maximum) else min(terms)
+
+
+def _with_clear_dots(math: m.Math, depth: int = 0) -> m.Math:
+    """Typesetters close up a fraction within a fraction, where 4·6.3 then reads as 46.3."""
+    match math:
+        case m.Fraction(above, below):
+            return m.Fraction(*(_with_clear_dots(x, depth + 1) for x in (above, below)))
+        case m.Row(items):
+            return m.row(*(_with_clear_dots(item, depth) for item in items))
+        case m.Fenced(body) | m.Radical(body):
+            return replace(math, body=_with_clear_dots(body, depth))
+    return m.row(m.THIN, math, m.THIN) if depth > 1 and math == m.TIMES else math
 
 
 def is_number(math: m.Math) -> bool:

@@ -163,7 +163,7 @@ def key(design: Design, items: Sequence[Placed]) -> list[Canvas]:
         its.symbol: its for its in (design.model.quantity(x.element.value) for x in items)
     }
     for line, (name, its) in enumerate(quantities.items()):
-        text: Text = [symbol(name), ": ", shorten(its.meaning, 70, placeholder="…")]
+        text: Text = [symbol(name), ": ", design.prose(shorten(its.meaning, 70, placeholder="…"))]
         canvas.write((half_width(text), -line * (LINE + 0.5)), text, "quiet", flush=True)
     return [canvas] if items else []
 
