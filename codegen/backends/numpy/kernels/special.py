@@ -43,12 +43,17 @@ def _airybiprime(x: Array) -> Array:
 
 
 def _expint(order: Array, x: Array) -> Array:
-    """SciPy would cut the order down to a whole one."""
-    return np.where(order % 1 == 0, special.expn(np.int64(np.nan_to_num(order)), x), np.nan)
+    """SciPy would cut the order down to a whole one, and beyond 50 it can lose half the digits."""
+    value, fraction = special.expn(np.int64(np.nan_to_num(order)), x), np.float64(0)
+    if np.any(order > 50):
+        for k in range(30, 0, -1):
+            fraction = k * (order - 1 + k) / (x + order + 2 * k - fraction)
+        value = np.where((order > 50) & (x >= 0), np.exp(-x) / (x + order - fraction), value)
+    return np.where(order % 1 == 0, value, np.nan)
 
 
 def _LambertW(x: Array, branch: Array = 0) -> Array:  # noqa: N802 (SymPy's name)
-    value = special.lambertw(x, np.int64(branch), tol=1e-11)
+    value = special.lambertw(x, np.int64(branch), tol=1e-13)
     return np.where(value.imag == 0, value.real, np.nan)
 
 
