@@ -48,6 +48,11 @@ t.solve(
      Eq(t.sum(w[i] * i, i) + a, b + 0.3)],
 )
 t.solve([x, c], [Eq(bent(x), c + i), Eq(t.sum(x[i] * (1 + i), i), g * c)])
+y, M = (t.unknown(name, "1", "Part of a beam", over=i, zero_where=ends) for name in "yM")
+t.solve([y, M], [Eq(bent(y), M[i]), Eq(bent(M), m)])
+f, h = (t.unknown(name, "1", "Part of a free chain", over=i) for name in "fh")
+link = lambda j, there: Piecewise(((k + sin(i + j)) * (f[i] - f[j]), there), (0, True))
+t.solve([f, h], [Eq(link(i - 1, i > 0) + link(i + 1, i < n), h[i]), Eq(h[i], m + g * (n - 2 * i))])
 t.solve(z, Eq(3 * z[i] + (g + 1) * z[i + 2], 1))
 chain = [Eq(bent(u) + c, p * m * (1 + i / (n + 1)) * u[i]), Eq(t.sum(u[i], i), g * c)]
 least = t.critical("P", "Critical value", p, [u, c], chain)
@@ -57,7 +62,7 @@ pair = [Eq(bent(v), w[i]), Eq(bent(w), p * m * v[i])]
 values, (sag, moment) = t.modes("Lambda", "Eigenvalue", p, [v, w], pair, over=r)
 t.result("size_of", t.define("q", "1", "Entry", k))
 found = dict(v=v, w=w, a=a, b=b, x=x, c=c, z=z, least=least, tones=values, sag=sag, moment=moment)
-found["lowest"] = lowest
+found |= dict(lowest=lowest, beam=y, free=f)
 for name, it in found.items():
     t.result(name, it, on_request=True)
 """
@@ -150,6 +155,14 @@ def test_stencils_whose_band_is_definite_indefinite_or_singular(stencils, n):
     regular = {key: x if key == "size" else np.delete(x, [3, 6]) for key, x in inputs.items()}
     for results in (["v", "w", "a", "b"], ["least"], ["lowest"], ["tones", "sag", "moment"]):
         stencils.assert_agree(regular, results=results, tolerance=1e-10 if n < 30 else 1e-8)
+
+
+@pytest.mark.parametrize("n", [20, 200, 5000])
+def test_a_fine_mesh_is_solved_and_a_mechanism_is_not(stencils, n):
+    inputs = {"size": n, "k": 2.0, "m": np.array([1.0, 0.0]), "g": 0.3}
+    sag = stencils.assert_agree(inputs | {"m": 1.0}, results=["beam"], tolerance=1e-8).results
+    assert sag["beam"].max() == pytest.approx((5 * n**4 + 4 * n**2) / 384, rel=1e-8)
+    assert stencils.solve(inputs, [], ["free"]).status.tolist() == [1, 1]
 
 
 def test_the_determinant_gives_no_root_but_the_least(tmp_path_factory):

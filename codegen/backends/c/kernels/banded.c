@@ -137,17 +137,40 @@ PART void solve_band_factored(const BandFactors *f, Real *x) {
     }
 }
 
+/* Whether the solution keeps seven digits when each term of each equation is rounded (Skeel). */
+COLD Mask bears_rounding(const BandFactors *f, const Real *x, Real *moved) {
+    const Stencil *s = f->of;
+    const Count total = s->count + s->singles;
+    for (Count r = 0; r < total; r++) {
+        const Count first = r < s->count && r > s->reach ? r - s->reach : 0;
+        Real size = all(0);
+        for (Count j = first; j < s->count && j <= r + s->reach; j++) size += Abs(stencil_entry(s, r, j) * x[j]);
+        for (Count j = s->count; j < total; j++) size += Abs(stencil_entry(s, r, j) * x[j]);
+        moved[r] = probe(r) * size;
+    }
+    solve_band_factored(f, moved);
+    Real error = all(0), size = error;
+    for (Count r = 0; r < total; r++)
+        error = Max(error, Abs(moved[r] / f->columns[r])), size = Max(size, Abs(x[r] / f->columns[r]));
+    return error < 1e9 * size;
+}
+
+/* Up to here NumPy judges a design by its condition number. A finer mesh has a great one anyway. */
+enum { COARSE_UNKNOWNS = 141 };
+
 /* Turn the stencil's right side into its solution. A singular design is NaN. */
 PART void solve_banded(Run *run, const Stencil *s) {
     const Mark before = mark(run);
-    Count total = s->count + s->singles;
-    BandFactors f = factorise_band(run, s);
+    const Count total = s->count + s->singles;
+    const BandFactors f = factorise_band(run, s);
     Real *probed = reals(run, total);
     for (Count r = 0; r < total; r++) probed[r] = probe(r) / f.rows[r];
     solve_band_factored(&f, probed);
     for (Count r = 0; r < total; r++) probed[r] /= f.columns[r];
-    Real sound = Where(all_below(total, probed, WORST_CONDITION), all(1), all(NO_NUMBER));
+    Mask sound = all_below(total, probed, WORST_CONDITION);
     solve_band_factored(&f, s->right);
-    for (Count r = 0; r < total; r++) s->right[r] = is_held(s->held, r) ? all(0) : s->right[r] * sound;
+    if (s->count > COARSE_UNKNOWNS && any(~sound)) sound |= bears_rounding(&f, s->right, probed);
+    for (Count r = 0; r < total; r++)
+        s->right[r] = is_held(s->held, r) ? all(0) : Where(sound, s->right[r], all(NO_NUMBER));
     release(run, before);
 }

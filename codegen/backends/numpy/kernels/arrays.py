@@ -79,7 +79,7 @@ def _sum_product(a: Array, b: Array) -> Array:
     """The sum of a * b over the first axis, without storing the products."""
     if a.ndim == b.ndim == 4 and a.shape[1] == b.shape[2] == 1:
         a, b = b, a
-    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
+    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 12:
         rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
         return (rows @ columns).transpose(1, 2, 0)
     if a.ndim == b.ndim == 3 and a.shape[1] == b.shape[2] == 1 and a.size * b.shape[1] > 50_000:
