@@ -17,7 +17,7 @@ import numpy as np
 import thrustline
 from thrustline._base.host import tune_for_sympy
 from thrustline._studies.destination import Destination
-from thrustline._studies.reporting import report_document
+from thrustline._studies.reporting import prepared_report
 from thrustline.codegen.document.blocks import Document
 from thrustline.codegen.document.options import Options
 from thrustline.codegen.document.printers.engines import run_pdflatex
@@ -33,7 +33,7 @@ MOST_PAGES = {"surveyed-arch": 14}
 def document_of(path: Path) -> Document:
     case = thrustline.load(path)._data
     destination = Destination(Path("report.pdf"), Options(), case)
-    return destination.headed(report_document(case, destination)[0])
+    return destination.headed(prepared_report(case, destination)[0]())
 
 
 def with_tex(document: Document, pdf: Path) -> list[str]:

@@ -7,6 +7,7 @@ from decimal import Decimal
 from thrustline._base.digits import is_count, rounded
 from thrustline._base.host import own_decimals
 
+from .language import say
 from .maths import MINUS, TIMES, Digits, Math, Scripts, Sign, Word, row
 
 _PLAIN = range(-3, 7)  # powers of ten that are written out
@@ -20,7 +21,7 @@ def number(value: float, figures: int = 4, *, whole: bool = False) -> Math:
     if whole and is_count(value):
         return _written_out(Decimal(int(value)))
     if math.isnan(value):
-        return Word("undefined")
+        return Word(say("undefined"))
     if math.isinf(value):
         return row(MINUS, Sign("∞")) if value < 0 else Sign("∞")
     return decimal(rounded(value, figures))

@@ -12,6 +12,7 @@ from thrustline._base.units.display import label_of
 
 from . import maths as m
 from .digits import number, power_of_ten
+from .language import numeral
 from .text import Marked, Text
 
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -23,6 +24,9 @@ class Unit:
 
     factor: float
     label: str
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "label", numeral(self.label))  # it may hold a power, as m^0.5
 
     def of(self, value: Any) -> Any:
         return value * self.factor

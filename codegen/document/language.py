@@ -21,6 +21,10 @@ class Voice:
     comma: bool = False
     missing: dict[str, None] = field(default_factory=dict)
 
+    @property
+    def is_default(self) -> bool:
+        return self.sentences is None and not self.comma
+
 
 _ENGLISH = Voice()
 _VOICE = ContextVar("voice", default=_ENGLISH)
@@ -58,8 +62,8 @@ def say(sentence: str, /, **parts: object) -> str:
     return PLACEHOLDER.sub(lambda found: str(parts[found[1]]), translated(sentence))
 
 
-def sayable(sentence: str) -> str:
-    """Marks a sentence for the catalogue that reaches `say` by way of a variable."""
+def sayable(sentence: str, *others: str) -> str:
+    """Marks sentences for the catalogue that reach `say` by way of a variable."""
     return sentence
 
 

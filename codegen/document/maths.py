@@ -129,7 +129,7 @@ class Phantom(Math):
 
 
 THIN, SPACE, QUAD = Gap(0.17), Gap(0.33), Gap(1)
-PLUS, MINUS, TIMES, EQUALS, COMMA, DOTS = map(Sign, "+−·=,⋯")
+PLUS, MINUS, TIMES, EQUALS, COMMA, SEMICOLON, DOTS = map(Sign, "+−·=,;⋯")
 
 
 def row(*items: Math) -> Math:

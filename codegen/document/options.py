@@ -15,8 +15,11 @@ class Options:
     paper: str = "a4"
     engine: str = "auto"  # what Typst makes is PDF/A
     template: Path | None = None
+    language: str = "en"  # or the path of a catalogue
+    decimal: str = "point"
 
     def __post_init__(self) -> None:
-        for name, choices in (("engine", ENGINES), ("paper", tuple(PAPERS))):
+        known = {"engine": ENGINES, "paper": tuple(PAPERS), "decimal": ("point", "comma")}
+        for name, choices in known.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"{name}: {value!r} is not one of: {', '.join(choices)}")

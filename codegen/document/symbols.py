@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from . import maths as m
+from .language import voice
 from .maths import Math
 
 _TEX_NAMES = {"λ": "lambda", "ς": "varsigma"}  # where Unicode has another
@@ -23,6 +24,8 @@ def symbol(name: str, indices: Sequence[Math] = (), *, primes: int = 0) -> Math:
     before, base, lower, upper = _parts(name)
     if lower[-1:] == tuple(indices[:1]) == (m.Letters("j"),):
         lower = lower[:-1]  # a load's symbol may hold its counter
+    if indices[1:] and voice().comma:
+        indices = [m.joined(indices, m.SEMICOLON)]
     lower, upper = (*lower, *indices), (*[PRIME] * primes, *upper)
     if lower or upper:
         below = m.joined(lower, m.COMMA) if lower else None

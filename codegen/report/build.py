@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document.language import say
 
 from .calculation.steps import Calculation
 from .chapters import given, summary
@@ -14,6 +15,7 @@ from .chapters.traced import between_entries
 from .chapters.verdict import verdicts
 from .design import Design
 from .results import Weighed, equilibrium, result_tables, weighed
+from .sentences import filled
 from .sketch.structure import sketch
 
 
@@ -26,36 +28,43 @@ def report(
     design.in_full = detail == "derivation"
     balances = list(weighed(design))
     chapters = _Chapters()
-    chapters.add("Summary", _summary(designs, design, reason, balances))
-    chapters.add("Notes", notes)
-    chapters.add("Structure and loads", _structure(design))
+    chapters.add(say("Summary"), _summary(designs, design, reason, balances))
+    chapters.add(say("Notes"), notes)
+    chapters.add(say("Structure and loads"), _structure(design))
     if len(designs) > 1:
-        chapters.add("Combinations", summary.combinations(designs))
+        chapters.add(say("Combinations"), summary.combinations(designs))
     calculation = Calculation(design) if worked else None
     if calculation:
         chapters.add(
-            "Calculation", [_conventions(design), *calculation.blocks(str(chapters.count + 1))]
+            say("Calculation"), [_conventions(design), *calculation.blocks(str(chapters.count + 1))]
         )
-        chapters.add("Check of equilibrium", equilibrium(design, balances, calculation.glossary))
-    chapters.add("Results", _results(designs, design, calculation))
+        chapters.add(
+            say("Check of equilibrium"), equilibrium(design, balances, calculation.glossary)
+        )
+    chapters.add(say("Results"), _results(designs, design, calculation))
     if any(each.solved.live for each in designs):
-        chapters.add("Live load at its worst", live_blocks(designs, design, calculation))
+        chapters.add(say("Live load at its worst"), live_blocks(designs, design, calculation))
     if calculation and design.in_full:
-        chapters.add("Notation", calculation.glossary.table())
+        chapters.add(say("Notation"), calculation.glossary.table())
     chapters.add(
-        "References",
+        say("References"),
         [d.Paragraph([d.Marked(f"[{k}] ", "quiet"), v]) for k, v in model.references.items()],
     )
-    chapters.add("Record", [_record(design)])
+    chapters.add(say("Record"), [_record(design)])
     title = case.title or model.title
-    kind = "Summary of a calculation" if detail == "summary" else "Calculation report"
+    kind = say("Summary of a calculation") if detail == "summary" else say("Calculation report")
     return d.Document(
         title,
         chapters.blocks,
         subtitle=f"{kind}. {model.title.removesuffix('.')}. {model.summary}".strip(),
         header=" · ".join(filter(None, (case.project.get("project"), title))),
-        footer=f"{case.program} · derivation {model.source_hash} · case {case.hash[:16]}"
-        + (" with changes" if case.changes else ""),
+        footer=say(
+            "{program} · derivation {derivation} · case {case}",
+            program=case.program,
+            derivation=model.source_hash,
+            case=case.hash[:16],
+        )
+        + (say(" with changes") if case.changes else ""),
     )
 
 
@@ -76,7 +85,7 @@ class _Chapters:
     def __init__(self) -> None:
         self.blocks: list[d.Block] = []
         self.count = 0
-        self._captions = {"Figure": 0, "Table": 0}
+        self._captions = {d.Figure: 0, d.Table: 0}
 
     def add(self, heading: str, blocks: Iterable[d.Block]) -> None:
         if content := [self._numbered(block) for block in blocks]:
@@ -86,11 +95,10 @@ class _Chapters:
     def _numbered(self, block: d.Block) -> d.Block:
         if not isinstance(block, d.Figure | d.Table) or not block.caption:
             return block
-        kind = type(block).__name__
-        self._captions[kind] += 1
-        return replace(
-            block, caption=[d.Marked(f"{kind} {self._captions[kind]}. ", "strong"), block.caption]
-        )
+        self._captions[type(block)] += 1
+        words = "Figure {number}. " if isinstance(block, d.Figure) else "Table {number}. "
+        label = d.Marked(say(words, number=self._captions[type(block)]), "strong")
+        return replace(block, caption=[label, block.caption])
 
 
 def _summary(
@@ -99,30 +107,39 @@ def _summary(
     in_equilibrium = all(balance.holds for each in designs for balance in weighed(each))
     if not in_equilibrium:
         yield d.Notice(
-            d.Marked("The solution fails its check of equilibrium. Do not use it.", "bad"), "bad"
+            d.Marked(say("The solution fails its check of equilibrium. Do not use it."), "bad"),
+            "bad",
         )
     yield from verdicts(designs)
     name = design.solved.given.combination
     if reason:
-        why = f": of the {len(designs)}, it gives {reason}. "
-        why += "The drawing, the calculation and the figures are for it."
-        yield d.Paragraph([d.Marked(f"Combination {name} governs", "strong"), design.prose(why)])
+        why = say(
+            ": of the {count}, it gives {reason}. The drawing, the calculation and the "
+            "figures are for it.",
+            count=len(designs),
+            reason=reason,
+        )
+        yield d.Paragraph(
+            [d.Marked(say("Combination {name} governs", name=name), "strong"), design.prose(why)]
+        )
     elif name:
-        yield d.Paragraph([d.Marked(f"Only the combination {name} is covered.", "strong")])
+        yield d.Paragraph(
+            [d.Marked(say("Only the combination {name} is covered.", name=name), "strong")]
+        )
     yield from summary.governing_results(designs)
     yield from summary.left_out(designs)
     if balances and in_equilibrium:
-        yield d.Paragraph("The solution passes its check of equilibrium.")
+        yield d.Paragraph(say("The solution passes its check of equilibrium."))
     yield from changes(design.model)
 
 
 def _structure(design: Design) -> Iterator[d.Block]:
     if drawn := sketch(design):
-        yield d.Figure(drawn[0], f"The structure to scale. {drawn[1]}".strip())
+        yield d.Figure(drawn[0], (say("The structure to scale. ") + drawn[1]).strip())
     for heading, part in (
-        ("Assumptions and limits", given.assumptions),
-        ("Loads", given.loads),
-        ("Inputs", given.inputs),
+        (say("Assumptions and limits"), given.assumptions),
+        (say("Loads"), given.loads),
+        (say("Inputs"), given.inputs),
     ):
         if blocks := list(part(design)):
             yield from (d.Heading(heading, 2), *blocks)
@@ -131,22 +148,31 @@ def _structure(design: Design) -> Iterator[d.Block]:
 def _conventions(design: Design) -> d.Block:
     force, length, warmth = (design.display.working(unit).label for unit in ("N", "m", "K"))
     live = design.solved.live
-    units = (
-        f"Every number in a formula is in {force}, {length} and {warmth}, or in units made of "
-        "these, and angles are in radians."
+    units = say(
+        "Every number in a formula is in {force}, {length} and {temperature}, or in "
+        "units made of these, and angles are in radians.",
+        force=force,
+        length=length,
+        temperature=warmth,
     )
     if design.model.shows_declared:
-        units = "Each value in a formula stands with its unit."
+        units = say("Each value in a formula stands with its unit.")
     if any(step.empirical for step in design.model.definitions.values()):
-        units += " But an empirical formula takes bare numbers, in the units that its step names."
+        units += say(
+            " But an empirical formula takes bare numbers, in the units that its step names."
+        )
     return d.Paragraph(
-        f"{units} Results have {design.display.figures} significant "
-        "figures. Each line carries as many as it takes to give its result when it is retyped. "
-        "A result is worked where it governs, and what leads to it at the matching place, unless "
-        "it is trivial there. Tables hold results, and arrays that are summed or solved for."
-        + (" The live load is not in this chapter: it has one of its own." if live else "")
+        say(
+            "{units} Results have {figures} significant figures. Each line carries as many "
+            "as it takes to give its result when it is retyped. A result is worked where it "
+            "governs, and what leads to it at the matching place, unless it is trivial "
+            "there. Tables hold results, and arrays that are summed or solved for.",
+            units=units,
+            figures=design.display.figures,
+        )
+        + (say(" The live load is not in this chapter: it has one of its own.") if live else "")
         + (
-            " Terms that are 0 and branches that do not act are left out."
+            say(" Terms that are 0 and branches that do not act are left out.")
             if not design.in_full
             else ""
         )
@@ -159,7 +185,7 @@ def _results(
     live = design.solved.live
     if live:
         yield d.Paragraph(
-            "These results are without the live load, unless they come from an envelope.",
+            say("These results are without the live load, unless they come from an envelope."),
             leads=True,
         )
     yield from declared_figures(design)
@@ -178,15 +204,25 @@ def _results(
 def _record(design: Design) -> d.Table:
     case = design.solved.given
     rows: list[list[d.Text]] = [
-        ["Program", case.program],
-        ["Derivation", [case.derivation, ", hash ", d.Marked(design.model.source_hash, "code")]],
+        [say("Program"), case.program],
         [
-            "Case file",
-            [case.file or "None: given in Python", ", hash ", d.Marked(case.hash, "code")],
+            say("Derivation"),
+            filled(
+                "{name}, hash {hash}",
+                name=case.derivation,
+                hash=d.Marked(design.model.source_hash, "code"),
+            ),
+        ],
+        [
+            say("Case file"),
+            filled(
+                "{name}, hash {hash}",
+                name=case.file or say("None: given in Python"),
+                hash=d.Marked(case.hash, "code"),
+            ),
         ],
     ]
     if case.changes:
-        rows.append(
-            [f"Set apart from the {'file' if case.file else 'case'}", "; ".join(case.changes)]
-        )
+        label = say("Set apart from the file") if case.file else say("Set apart from the case")
+        rows.append([label, "; ".join(case.changes)])
     return d.Table([], rows, wide=True)

@@ -22,6 +22,7 @@ from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.blocks import Equation, Text
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.display import Display, as_declared
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.lower.program import passes_key
 from thrustline.codegen.lower.schedule import Plan, optional_inputs
@@ -251,7 +252,7 @@ class Design:
     def both_sides(self, equation: sp.Eq, at: At, written: Written) -> Iterator[Equation]:
         """Each side of an equation that is not plainly 0, worked."""
         unit = next(filter(None, (unit_of(self.model, x) for x in equation.args)), None)
-        for name, side in zip(("left", "right"), equation.args, strict=True):
+        for name, side in zip((say("left"), say("right")), equation.args, strict=True):
             if side != 0:
                 yield from self.worked(
                     [m.Word(name)], side, at, self.value(side, at), unit, written
@@ -270,7 +271,7 @@ class Design:
             place[variable], unit = found, self.model.quantity(variable).unit
             position = self.display.value(found, self.display.working(unit))
             where.append(m.row(symbol(variable.name), m.EQUALS, position))
-        left = [m.Word("at"), m.SPACE, m.joined(where, m.COMMA, m.SPACE), m.Sign(":"), m.QUAD]
+        left = [m.Word(say("at")), m.SPACE, m.joined(where, m.COMMA, m.SPACE), m.Sign(":"), m.QUAD]
         value, name, its = self.value(term, place), self.formula(term, written), ""
         if isinstance(term, AppliedUndef) and (step := self.model.definitions.get(term.name)):
             place, its = place_in(self.values, term, place), self.model.quantity(term).unit
@@ -295,7 +296,7 @@ class Design:
         shown = [self.display.value(abs(value), unit) for value, *_ in terms]
         signed = [negated(x) if term[0] < 0 else x for x, term in zip(shown, terms, strict=True)]
         total = self.display.value(self.value(series, at), unit)
-        line = Equation([m.Word("series"), summed([*signed, m.DOTS]), total])
+        line = Equation([m.Word(say("series")), summed([*signed, m.DOTS]), total])
         return [line, *self._term(*terms[0][1:], at, written)]
 
     def _term(self, term: sp.Expr, place: At, outside: At, written: Written) -> list[Equation]:
@@ -320,7 +321,7 @@ class Design:
             for v, k in place.items()
             if outside.get(v) != k
         ]
-        left = [m.Scripts(m.Word("term"), m.joined(where, m.COMMA) if where else None)]
+        left = [m.Scripts(m.Word(say("term")), m.joined(where, m.COMMA) if where else None)]
         return self.worked(left, term, place, value, None, written, details=False)
 
     def prose(self, sentence: str) -> Text:

@@ -7,6 +7,7 @@ import sympy as sp
 
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.language import say, sayable
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import pieces
 from thrustline.vocabulary._model import Quantity
@@ -19,9 +20,9 @@ from .tabular import is_shown_elsewhere
 
 # What a checker may not know, by the name of its SymPy class.
 _FUNCTIONS = {
-    "sinhc": ("sinhc", "sinh(u)/u, and 1 at u = 0"),
-    "Heaviside": ("step", "0 for u < 0 and 1 for u > 0"),
-    "sign": ("sgn", "−1, 0 or 1, as the sign of u"),
+    "sinhc": ("sinhc", sayable("sinh(u)/u, and 1 at u = 0")),
+    "Heaviside": ("step", sayable("0 for u < 0 and 1 for u > 0")),
+    "sign": ("sgn", sayable("−1, 0 or 1, as the sign of u")),
 }
 _VARIABLES = ("index", "coordinate", "unknown")
 _LOAD_COUNTER = "In a sum without limits, counts the loads of a kind"
@@ -56,7 +57,7 @@ class Glossary:
         entries = [(self._named(q), _meaning(design, q)) for q in quantities if not q.counts_loads]
         signs = dict(self._signs_in(formulas, passage))
         if any(quantity.counts_loads for quantity in quantities):
-            signs[symbol("j")] = _LOAD_COUNTER
+            signs[symbol("j")] = say(_LOAD_COUNTER)
         entries += [entry for entry in signs.items() if entry[0] not in self._signs]
         self._signs |= signs
         words = [[" ", filled("{sign}: {meaning}.", sign=x, meaning=y)] for x, y in entries]
@@ -81,10 +82,16 @@ class Glossary:
                 rows.append([symbol(name), _meaning(design, quantity), unit, step])
         rows += [[sign, meaning, "", ""] for sign, meaning in self._signs.items()]
         if rows:
-            caption = (
+            caption = say(
                 "Symbols other than those of the inputs and loads, which have their own tables."
             )
-            yield d.Table(["Symbol", "Meaning", "Unit", "Step"], rows, "lllr", caption, wide=True)
+            yield d.Table(
+                [say("Symbol"), say("Meaning"), say("Unit"), say("Step")],
+                rows,
+                "lllr",
+                caption,
+                wide=True,
+            )
 
     def _in(self, text: d.Text) -> set[str]:
         found = (x for x, _ in pieces(text) if not isinstance(x, str))
@@ -105,10 +112,10 @@ class Glossary:
         used = {x for f in formulas for x in self._design.printed_form(f).atoms(sp.Function)}
         for key, (name, meaning) in _FUNCTIONS.items():
             if any(type(part).__name__ == key for part in used) and name in _printed(passage):
-                yield m.row(m.Word(name), m.Fenced(m.Letters("u"))), meaning
+                yield m.row(m.Word(name), m.Fenced(m.Letters("u"))), say(meaning)
         yield from legend(used)
         if any(map(is_indicator, used)) and "[" in _printed(passage):
-            yield m.Fenced(m.DOTS, "[]"), "1 where the condition in it holds, else 0"
+            yield m.Fenced(m.DOTS, "[]"), say("1 where the condition in it holds, else 0")
 
 
 def _printed(passage: Sequence[d.Block]) -> str:

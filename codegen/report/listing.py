@@ -17,6 +17,7 @@ from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.blocks import Marked, Table, Text
 from thrustline.codegen.document.digits import column, number
 from thrustline.codegen.document.display import Unit
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.layout import unbreakable
 from thrustline.codegen.document.measure import text_width
 from thrustline.codegen.document.symbols import symbol
@@ -24,6 +25,7 @@ from thrustline.vocabulary._model import Quantity
 
 from .design import Design
 from .formulas.noise import spread
+from .sentences import filled, listed
 
 _ROOM = 52.0  # in ems of a table's type
 _SHORT = 4
@@ -105,8 +107,9 @@ def array_tables(
 ) -> list[Table]:
     """One array by itself. Of two indices, the longer runs down and the other across."""
     array, over = cleared(design.entries(quantity)), quantity.over
-    nouns = " and ".join(design.model.quantity(index).meaning for index in over)
-    caption = [design.prose(quantity.meaning.removesuffix(".")), f", at each {nouns}.", caption]
+    nouns = say(" and ").join(design.model.quantity(index).meaning for index in over)
+    meaning = design.prose(quantity.meaning.removesuffix("."))
+    caption = [filled("{meaning}, at each {place}.", meaning=meaning, place=nouns), caption]
     if len(over) == 1 or not array.size:
         columns = list(columns_of(design, quantity, unit)) if array.size else []
         return index_tables(design, over[0], columns, caption, **style)
@@ -128,8 +131,13 @@ def array_tables(
         places = [
             design.display.quantity(x, position.unit) for x in design.entries(position)[shown]
         ]
-        caption += [" From the left, ", symbol(position.symbol), " = ", places[0]]
-        caption += [*([", ", place] for place in places[1:]), "."]
+        caption.append(
+            filled(
+                " From the left, {symbol} = {places}.",
+                symbol=symbol(position.symbol),
+                places=listed(places),
+            )
+        )
     if len(shown) > _SHORT:
         style["most"] = _MOST_GRID_ROWS
     return index_tables(design, over[down], columns, caption, **style)

@@ -9,12 +9,14 @@ import sympy as sp
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.language import say
 from thrustline.vocabulary._steps import FixedPoint, Loop, Root
 
 from .calculation.reduced import updates_of
 from .design import Design
 from .formulas.shown import unit_of
 from .listing import Cells, folded
+from .sentences import filled
 
 _FIRST_PASSES, _LAST_PASSES = 9, 3
 _FINER = 3  # more figures than elsewhere, so that the passes differ
@@ -25,7 +27,7 @@ def fixed_point_blocks(design: Design, step: FixedPoint) -> Iterator[d.Block]:
     updates = updates_of(design, step) if step in design.histories else step.updates
     for formulas in zip(step.unknowns, updates, step.starts, strict=True):
         name, update, start = (design.formula(x, written) for x in formulas)
-        starting = m.row(m.Word("starting from"), m.SPACE, start)
+        starting = m.row(m.Word(say("starting from")), m.SPACE, start)
         yield d.Equation([m.row(name, m.EQUALS, update, m.QUAD, starting)])
     if step not in design.histories:
         return
@@ -34,13 +36,13 @@ def fixed_point_blocks(design: Design, step: FixedPoint) -> Iterator[d.Block]:
     for position, at in enumerate(places[:3]):
         tried, given = _passes(design, step, position, at)
         unit = design.display.working(design.model.quantity(step.unknowns[position]).unit)
-        columns += [tried, Cells.of("gives", unit, given, design.display.figures + _FINER)]
+        columns += [tried, Cells.of(say("gives"), unit, given, design.display.figures + _FINER)]
     plain = all(
         np.allclose(trial, outcome, rtol=1e-9, atol=0)
         for before, after in pairwise(design.histories[step])
         for trial, outcome in zip(after[0], before[1], strict=True)
     )
-    remark = "" if plain else " Values tried are extrapolated from the passes before."
+    remark = "" if plain else say(" Values tried are extrapolated from the passes before.")
     yield _history(design, step, columns, remark)
     for unknown, update, at in zip(step.unknowns, updates, places, strict=True):
         quantity, value = design.model.quantity(unknown), design.value(unknown, at)
@@ -54,14 +56,16 @@ def root_blocks(design: Design, step: Root) -> Iterator[d.Block]:
         design.formula(x, written) for x in (*step.starts, unknown, *step.equation.args)
     )
     between = m.joined([lower, name, upper], m.Sign("≤"))
-    yield d.Equation([m.row(m.joined(sides, m.EQUALS), m.QUAD, m.Word("with"), m.SPACE, between)])
+    yield d.Equation(
+        [m.row(m.joined(sides, m.EQUALS), m.QUAD, m.Word(say("with")), m.SPACE, between)]
+    )
     if step not in design.histories:
         return
     quantity, at = design.model.quantity(unknown), _largest_entry(design, unknown)
     tried, misses = _passes(design, step, 0, at)
     misses[abs(misses) < 1e-9 * abs(misses).max()] = 0
     unit = design.display.working(unit_of(design.model, step.equation.lhs - step.equation.rhs))
-    yield _history(design, step, [tried, Cells.of("left − right", unit, misses, 3)])
+    yield _history(design, step, [tried, Cells.of(say("left − right"), unit, misses, 3)])
     result = design.display.result(design.value(unknown, at), quantity.unit)
     yield d.Equation([design.at(quantity, at), *result])
     yield from design.both_sides(step.equation, at, written)
@@ -86,7 +90,7 @@ def _passes(
         passes = (np.ravel(history[k][side][position]) for k in _shown(len(history)))
         return np.array([flat[entry if flat.size > 1 else 0] for flat in passes], dtype=float)
 
-    name: d.Text = [design.at(quantity, at), " tried"]
+    name: d.Text = filled("{symbol} tried", symbol=design.at(quantity, at))
     unit = design.display.working(quantity.unit)
     return Cells.of(name, unit, picked(0), design.display.figures + _FINER), picked(1)
 
@@ -94,8 +98,11 @@ def _passes(
 def _history(design: Design, step: Loop, columns: list[Cells], remark: str = "") -> d.Table:
     count = len(design.histories[step])
     passes = [number(k + 1) for k in _shown(count)]
-    caption = f"The iteration settles in {count} {'passes' if count > 1 else 'pass'}"
+    words = "The iteration settles in {count} pass. All other steps show the last."
     if len(passes) < count:
-        caption += ", not all shown"
-    caption += f". All other steps show the last.{remark}"
-    return folded([Cells("Pass", passes), *columns], caption)
+        words = (
+            "The iteration settles in {count} passes, not all shown. All other steps show the last."
+        )
+    elif count > 1:
+        words = "The iteration settles in {count} passes. All other steps show the last."
+    return folded([Cells(say("Pass"), passes), *columns], say(words, count=count) + remark)

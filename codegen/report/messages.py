@@ -7,12 +7,12 @@ recognises them by their wording. A test holds that the code still words them as
 import re
 from collections.abc import Callable, Iterable
 
+from thrustline._base.spec import NEGATIVE
 from thrustline.codegen.document.language import (
     PLACEHOLDER,
     numeral,
     separator,
     translated,
-    voice,
 )
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Condition
@@ -23,7 +23,6 @@ MESSAGES = (
     "With the live load placed as {load}: {message}",
     "With a load at {value} m: {message}",
     "Results superpose, so the line holds under any load.",
-    "Results do not superpose, so use this line only to place loads. {message}",
     "The line is that of the theory with {choice}",
     "The live load is placed by the influence line of each value, and then solved.",
     "Results do not superpose. The live load is placed by influence lines with {choice}, and each "
@@ -34,7 +33,8 @@ MESSAGES = (
     "Only its entries count: what lies between them is left out.",
     "{name}: its formula between the entries has no finite extreme. {message}",
     "{name}: the formula of its t.extremes does not pass through its entries. {message}",
-    "The utilisation of {name} is negative{rest}",
+    "The utilisation of {name} is negative, {value}, so that check cannot fail. Mind the signs of "
+    "the inputs; a derivation should check a size, as abs(M) / M_R.",
     "Equilibrium fails, so do not use these results: {name}. The two sides differ by {value} % of "
     "their terms.",
     "{name}: an equation reaches past the end of its array, and takes 0 there.",
@@ -51,6 +51,7 @@ MESSAGES = (
     "{name} has the live load in it on one side only, so it is not compared.",
     "Both sides have the same assumptions.",
     "Range of each {name}",
+    "Worked into the equations that use it.",
 )
 # Too short to be told from an author's words, so they are tried only where they are expected.
 PLACEMENTS = (
@@ -60,17 +61,48 @@ PLACEMENTS = (
     "axles at {places} {unit}",
     "axle at {places} {unit}",
 )
-RANGES = ("from {first} to {last}", "{first} to {last}")
+RANGES = (
+    "from {first} to {last}",
+    "{name} from {first} to {last}",
+    "{first} to {last}",
+    "{name} at {count} of its {all} rows",
+    "{name} at {count} listed values",
+)
+PREFIXES = ("combination {name}: {message}", "with {name}: {message}")
+COVERAGE = (
+    "Proved by algebra, for every valid value.",
+    "{count} point.",
+    "{count} points.",
+    "{count} point, with {ranges}.",
+    "{count} points, with {ranges}.",
+    "The search for switches stopped at its limit of work.",
+    "Each switch that can be reached was tried, with both of its sides.",
+    "The Python function was run in floats and sampled densely.",
+    "Its own switches are hidden, so a very narrow branch of it can be missed.",
+    "The printed form has no value at single points, as at {place}, and agrees beside them.",
+    "Not covered: {count} more, where no solution was found.",
+    "At {count} more, rounding left the answer open.",
+)
 
 
-def reworded(message: str, model: Model | None = None) -> str:
-    """Ours in the document's language. Of a theory's warning, only the values can change."""
-    if voice().sentences is None and not voice().comma:
-        return message
-    for step in model.steps if model else ():
-        if isinstance(step, Condition) and (parts := _parts(step.message.text, message)):
-            return _filled(step.message.text, parts, lambda _, text: numeral(text))
-    return _recognised(message, MESSAGES, model)
+def reworded(message: str, *models: Model) -> str:
+    """Ours in the document's language. Of a warning of these theories, only values can change."""
+    for step in (step for model in models for step in model.steps if isinstance(step, Condition)):
+        own = step.message.text
+        if not is_ours(own) and (parts := _parts(own, message)) is not None:
+            return _filled(own, parts, lambda _, text: _value(text))
+    return _recognised(message, MESSAGES, lambda inner: reworded(inner, *models))
+
+
+def is_ours(message: str) -> bool:
+    return message.startswith(NEGATIVE.partition("{")[0])
+
+
+def prefixed(message: str, *models: Model) -> str:
+    """A message of a comparison, which may name its side and its combination first."""
+    if all(_parts(prefix, message) is None for prefix in PREFIXES):
+        return reworded(message, *models)
+    return _recognised(message, PREFIXES, lambda inner: prefixed(inner, *models))
 
 
 def placement(words: str) -> str:
@@ -79,24 +111,31 @@ def placement(words: str) -> str:
 
 
 def value_range(words: str) -> str:
-    return _recognised(words, RANGES)
+    return _recognised(numeral(words), RANGES)
 
 
-def _recognised(message: str, known: Iterable[str], model: Model | None = None) -> str:
+def coverage(words: str) -> str:
+    """What an audit tried of a formula."""
+    return " ".join(_recognised(x, COVERAGE) for x in re.split(r"(?<=\.) (?=[A-Z])", words))
+
+
+def _recognised(message: str, known: Iterable[str], inner: Callable[[str], str] = str) -> str:
+    """The name of a placeholder says what it holds."""
+
     def part(name: str, text: str) -> str:
-        if name in ("stretches", "places"):
-            return separator().join(value_range(numeral(x)) for x in text.split(", "))
-        if name == "message":
-            return reworded(text, model)
-        if name == "load":
-            return placement(text)
-        return text if name == "name" else numeral(text)
+        if name in ("stretches", "places", "ranges", "place"):
+            return separator().join(map(value_range, text.split(", ")))
+        return {"message": inner, "load": placement, "name": str}.get(name, numeral)(text)
 
     for sentence in known:
         if (parts := _parts(sentence, message)) is not None:
-            own = translated(sentence)
-            return _filled(numeral(own) if own == sentence else own, parts, part)
+            return _filled(numeral(translated(sentence)), parts, part)
     return message
+
+
+def _value(text: str) -> str:
+    """A number with its unit, but not the name of a row."""
+    return numeral(text) if re.fullmatch(r"[-−+]?\d+\.\d+(e[-+]?\d+)?(°| \S+)?", text) else text
 
 
 def _parts(sentence: str, message: str) -> dict[str, str] | None:

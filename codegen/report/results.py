@@ -12,6 +12,7 @@ from thrustline._base.kernels.balance import _unbalanced
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.lower.program import misfit_key
 from thrustline.vocabulary._steps import Balance
@@ -28,14 +29,18 @@ from .values import NO_VALUE
 def result_tables(design: Design, told: Collection[str]) -> Iterator[d.Block]:
     """All arrays, and the single results whose symbols are not `told` with a value already."""
     specs, display = design.model.results, design.display
-    without = ", without the live load" if design.solved.live else ""
+    live = design.solved.live
     singles: list[list[d.Text]] = []
     grids: list[d.Table] = []
     by_index: dict[sp.Symbol, list[str]] = defaultdict(list)
     for name in design.tabled:
         quantity, unit = design.quantity_of(name), display.customary(specs[name].unit)
         if len(quantity.over) == 2:
-            remark = f" The extremes of each column are bold{without}."
+            remark = (
+                say(" The extremes of each column are bold, without the live load.")
+                if live
+                else say(" The extremes of each column are bold.")
+            )
             grids += array_tables(design, quantity, unit, remark, most=201, extremes=True)
         elif quantity.over:
             by_index[quantity.over[0]].append(name)
@@ -45,18 +50,21 @@ def result_tables(design: Design, told: Collection[str]) -> Iterator[d.Block]:
             named = [design.prose(quantity.meaning), symbol(quantity.symbol)]
             singles.append([*named, value, unit.label, d.Marked(name, "code")])
     if singles:
-        header = ["Result", "Symbol", "Value", "Unit", "Name"]
-        yield d.Table(header, singles, "llrll", f"Single results{without}.", wide=True)
+        header = [say("Result"), say("Symbol"), say("Value"), say("Unit"), say("Name")]
+        title = say("Single results, without the live load.") if live else say("Single results.")
+        yield d.Table(header, singles, "llrll", title, wide=True)
     for index, names in by_index.items():
         quantities = list({q.symbol: q for q in map(design.quantity_of, names)}.values())
         columns: list[Column] = [
             c for q in quantities for c in columns_of(design, q, display.customary(q.unit))
         ]
         legend = [[" ", symbol(q.symbol), ": ", design.prose(q.meaning), "."] for q in quantities]
-        caption = [
-            f"Results at each {design.model.quantity(index).meaning}{without}. Extremes are bold.",
-            legend,
-        ]
+        words = (
+            "Results at each {place}, without the live load. Extremes are bold."
+            if live
+            else "Results at each {place}. Extremes are bold."
+        )
+        caption = [say(words, place=design.model.quantity(index).meaning), legend]
         yield from index_tables(design, index, columns, caption, most=201, extremes=True)
     yield from grids
 
@@ -94,7 +102,8 @@ def equilibrium(design: Design, balances: list[Weighed], glossary: Glossary) -> 
     for count, item in enumerate(balances, start=1):
         balance, at, written = item.balance, item.at, item.balance.origin.written
         place: list[d.Text] = [
-            [" Shown at ", design.formula(index), f" = {k}."] for index, k in at.items()
+            filled(" Shown at {place}.", place=[design.formula(index), f" = {k}"])
+            for index, k in at.items()
         ]
         passage: list[d.Block] = [
             d.Step(f"E{count}", [design.prose(balance.says.removesuffix(".") + "."), place]),
@@ -104,7 +113,9 @@ def equilibrium(design: Design, balances: list[Weighed], glossary: Glossary) -> 
         yield from glossary.introduced(passage, balance.formulas)
         if not item.holds:
             share = number(100 * item.misfit, 2)
-            yield d.Notice(["The two sides differ by ", share, " % of their terms."], "bad")
+            yield d.Notice(
+                filled("The two sides differ by {share} % of their terms.", share=share), "bad"
+            )
     if held := [f"(E{count})" for count, item in enumerate(balances, start=1) if item.holds]:
         words = (
             "The two sides agree to better than one part in a million of their terms in {steps}."

@@ -15,6 +15,7 @@ from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._forms import Factors, Terms, as_written
 from thrustline.vocabulary._model import Model, Quantity
@@ -25,6 +26,7 @@ from .design import Design
 from .formulas.acting import Acting
 from .formulas.substitution import Substitution
 from .listing import Column, columns_of, tables
+from .sentences import filled
 from .values import NO_VALUE
 
 _FIGURES = 6
@@ -34,7 +36,7 @@ _MOST_CALLS = 8
 def name_in(design: Design, quantity: Quantity) -> str:
     """The row or the label that a quantity stands for in this design."""
     place = design.value(quantity.reference, {})
-    return "none" if math.isnan(place) else quantity.names[round(place) - 1]
+    return say("none") if math.isnan(place) else quantity.names[round(place) - 1]
 
 
 def _chooser(model: Model, step: Step) -> Quantity | None:
@@ -70,10 +72,10 @@ def given_row(design: Design, row: Quantity, typed: str, meaning: str) -> Iterat
             quantity = model.quantities[step.name]
             unit, value = design.display.customary(quantity.unit), design.value(quantity.handle, {})
             if quantity.names or math.isnan(value):
-                shown: d.Text = "none" if math.isnan(value) else name_in(design, quantity)
+                shown: d.Text = say("none") if math.isnan(value) else name_in(design, quantity)
             else:
                 shown = number(unit.of(value), max(design.display.figures, _FIGURES))
-            origin = d.Marked(f"row {name}", "quiet")
+            origin = d.Marked(say("row {name}", name=name), "quiet")
             yield [design.prose(quantity.meaning), symbol(step.name), shown, unit.label, origin]
 
 
@@ -96,13 +98,17 @@ def working(design: Design, step: Definition, sample: At | None) -> Iterator[d.B
         result = design.display.result(value, quantity.unit)
     if chooser := _chooser(model, step):
         row = m.row(design.formula(chooser.handle), m.EQUALS, m.Word(name_in(design, chooser)))
-        yield d.Equation([left, *result[:-1], m.row(result[-1], m.words("in the row for"), row)])
+        yield d.Equation(
+            [left, *result[:-1], m.row(result[-1], m.words(say("in the row for")), row)]
+        )
         return
     form = as_written(step.stated, step.origin.written)
     cases = [design.formula(step.stated, step.origin.written)] if form.args else []
     yield d.Equation([left, *cases, *result])
     if reasons := list(_reasons(design, form)):
-        yield d.Equation([m.row(m.Word("since"), m.SPACE, m.joined(reasons, m.words("and")))])
+        yield d.Equation(
+            [m.row(m.Word(say("since")), m.SPACE, m.joined(reasons, m.words(say("and"))))]
+        )
 
 
 def _reasons(design: Design, cases: sp.Basic) -> Iterator[m.Math]:
@@ -180,7 +186,9 @@ def _interpolation(
         sides = [m.row(design.formula(q.reference), m.EQUALS, design.formula(x)) for q, x in lines]
         yield d.Equation([sides[0]])
         if sides[1:]:
-            yield d.Equation([m.row(m.Word("with"), m.SPACE, m.joined(sides[1:], m.COMMA, m.QUAD))])
+            yield d.Equation(
+                [m.row(m.Word(say("with")), m.SPACE, m.joined(sides[1:], m.COMMA, m.QUAD))]
+            )
     rows = {round(design.values(its.axes[0].piece, at)) for at in plain}
     for at in places[:_MOST_CALLS]:
         starts = {axis.index: round(design.values(axis.piece, at)) for axis in its.axes}
@@ -229,12 +237,17 @@ def point_tables(design: Design, steps: Sequence[Step]) -> Iterator[d.Table]:
 
 
 def _smoothness(design: Design, rule: sp.Eq, j: sp.Symbol, near: set[int]) -> Iterator[d.Block]:
-    words = "The second derivatives are equal at both ends of an end piece. At an inner point"
-    yield d.Paragraph(f"{words} there is no kink:", leads=True)
+    yield d.Paragraph(
+        say(
+            "The second derivatives are equal at both ends of an end piece. At an inner "
+            "point there is no kink:"
+        ),
+        leads=True,
+    )
     yield d.Equation([design.formula(side) for side in rule.args])
     places = ({j: k} for k in [*sorted(near), *design.values.range_of(j)])
     for at in (at for at in places if math.isfinite(design.value(rule.rhs, at))):
-        yield d.Paragraph(["At ", symbol(j.name), f" = {at[j]}:"], leads=True)
+        yield d.Paragraph(filled("At {place}:", place=[symbol(j.name), f" = {at[j]}"]), leads=True)
         yield from design.both_sides(rule, at, ())
         break
 
@@ -248,14 +261,23 @@ def _points(design: Design, its: Interpolation, marked: Sequence[int]) -> list[d
     numbers = design.values.range_of(first.index)
     (x,) = columns(first.points)
     keys = [Column(symbol(first.index.name), design.display.working("1"), np.array(numbers)), x]
-    caption: list[d.Text] = ["The points.", " Those used above are tinted." if marked else ""]
+    caption: list[d.Text] = [
+        say("The points."),
+        say(" Those used above are tinted.") if marked else "",
+    ]
     if others:
         values = design.model.quantity(its.arrays[0])
         (y,), unit = columns(others[0].points), design.display.working(values.unit)
         heads = [y.unit.after(number(y.unit.of(at), _FIGURES)) for at in y.values.tolist()]
         heads = [m.row(symbol(values.symbol), m.Fenced(head)) for head in heads]
         body = [Column(h, unit, v) for h, v in zip(heads, design.entries(values).T, strict=True)]
-        caption += [" Values of ", symbol(values.symbol), ", with a column for each ", y.name, "."]
+        caption.append(
+            filled(
+                " Values of {symbol}, with a column for each {other}.",
+                symbol=symbol(values.symbol),
+                other=y.name,
+            )
+        )
     else:
         body = [column for array in its.arrays for column in columns(array)]
     rows = [numbers.index(k) for k in marked]

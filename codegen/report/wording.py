@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import GREEK, symbol
 from thrustline.codegen.document.text import Marked, Text
 from thrustline.vocabulary import _steps as kinds
@@ -10,6 +11,8 @@ from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Condition, Definition, Statement, Step
 
 from .formulas.shown import empirical_note
+from .messages import is_ours, reworded
+from .sentences import filled
 
 _WORD = re.compile(r"(?<![\w/'’.-])([^\W\d_][^\W²³]*'*(?:\^[^\W\d])?)(?![^\W²³]|[/’-]|\.\w)")
 
@@ -29,7 +32,10 @@ def prose(model: Model, sentence: str) -> Text:
 def sentence_of(model: Model, step: Step) -> Text:
     sentence = _SENTENCES[type(step)](model, step)
     if change := model.changes.get(step):
-        return [Marked("Follows a change. " if change.follows else "Changed. ", "strong"), sentence]
+        return [
+            Marked(say("Follows a change. ") if change.follows else say("Changed. "), "strong"),
+            sentence,
+        ]
     return sentence
 
 
@@ -53,7 +59,8 @@ def _own_words(model: Model, step: Step) -> Text:
 
 def ruled_out(model: Model, step: Condition) -> Text:
     """The first clause of what the solver says if a condition is not met."""
-    clause = re.split(r"[.:](?:\s|$)", step.message.text, maxsplit=1)[0]
+    text = reworded(step.message.text) if is_ours(step.message.text) else step.message.text
+    clause = re.split(r"[.:](?:\s|$)", text, maxsplit=1)[0]
     named = step.message.values
     return [
         symbol(named[part].name) if place % 2 and part in named else prose(model, part)
@@ -62,8 +69,15 @@ def ruled_out(model: Model, step: Condition) -> Text:
 
 
 def _purpose(model: Model, step: Condition) -> Text:
-    kind = "Condition for a valid solution." if step.kind == "refuse" else "Limit of validity."
-    return [kind, Marked([" It guards against: “", ruled_out(model, step), "”."], "quiet")]
+    kind = (
+        say("Condition for a valid solution.")
+        if step.kind == "refuse"
+        else say("Limit of validity.")
+    )
+    return [
+        kind,
+        Marked(filled(" It guards against: “{fault}”.", fault=ruled_out(model, step)), "quiet"),
+    ]
 
 
 def _ended(words: str) -> str:

@@ -25,11 +25,14 @@ def file_to_write(path: object) -> Path:
     return _path(path, "give the path of the file to write")
 
 
-def document_options(paper: str, engine: str, template: object) -> "Options":
+def document_options(
+    paper: str, engine: str, template: object, language: object, decimal: str
+) -> "Options":
     from thrustline.codegen.document.options import Options
 
     file = None if template is None else _path(template, "template: give the path of a file")
-    return Options(str(paper), engine, file)
+    words = _path(language, "language: give en, de or the path of a catalogue")
+    return Options(str(paper), engine, file, str(words), str(decimal))
 
 
 def _path(given: object, advice: str) -> Path:

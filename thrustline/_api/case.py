@@ -105,6 +105,8 @@ class Case(Stated):
         paper: str = "a4",
         engine: str = "auto",
         template: str | PathLike[str] | None = None,
+        language: str | PathLike[str] = "en",
+        decimal: str = "point",
     ) -> "Report":
         """Write the calculation report, with the options of `thrustline report`.
 
@@ -115,7 +117,7 @@ class Case(Stated):
         request = self._request.assuming(by_name("assume", assume)).setting(by_name("set", set))
         only = request.combination if combination is None else str(combination)
         case = self._again(replace(request, units=DisplayUnits(units), combination=only))
-        options = document_options(paper, engine, template)
+        options = document_options(paper, engine, template, language, decimal)
         return write_report(case, file_to_write(path), detail, units, figures, options)
 
     @entry_point

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -21,10 +22,14 @@ class Study(View):
     """`data` is what the command gives with --json. It `holds`, and is true, where that exits 0."""
 
     def __init__(
-        self, document: Document, data: dict[str, Any], holds: bool, case: CaseData | None = None
+        self,
+        make: Callable[[], Document],
+        data: dict[str, Any],
+        holds: bool,
+        case: CaseData | None = None,
     ) -> None:
-        super().__init__(document.blocks)
-        self._document, self.data, self.holds = document, data, holds
+        super().__init__(make().blocks)
+        self._make, self.data, self.holds = make, data, holds
         self._case = case
 
     def __bool__(self) -> bool:
@@ -38,10 +43,13 @@ class Study(View):
         paper: str = "a4",
         engine: str = "auto",
         template: str | PathLike[str] | None = None,
+        language: str | PathLike[str] = "en",
+        decimal: str = "point",
     ) -> Path:
         """Write it as a document, in the format of the file's ending."""
-        file, options = file_to_write(path), document_options(paper, engine, template)
-        for doubt in Destination(file, options, self._case).write(self._document):
+        file = file_to_write(path)
+        options = document_options(paper, engine, template, language, decimal)
+        for doubt in Destination(file, options, self._case).write(self._make):
             warnings.warn(doubt, stacklevel=3)
         return file
 
@@ -52,7 +60,7 @@ def audited(source: Source, entries: Callable[[Any], None] | None) -> Study:
 
     outcome = audit_theory(settled(source), entries=entries)
     data = outcome.as_json() | {"warnings": outcome.warnings}
-    study = Study(audit_document(outcome), data, outcome.passed)
+    study = Study(partial(audit_document, outcome), data, outcome.passed)
     study._blocks[1:1] = map(Notice, outcome.warnings)  # noqa: SLF001
     return study
 
@@ -65,6 +73,6 @@ def compared(old: CaseData, new: CaseData) -> Study:
     comparison = Comparison(old, new, dict.fromkeys([*old.available(), *new.available()]))
     models = [case.solver.model() for case in (old, new)]
     equations = differences(*models)
-    document = comparison_document(comparison, equations, models[1], figures=4)
+    make = partial(comparison_document, comparison, equations, models[1], figures=4)
     data = comparison_json(comparison, equations) | {"warnings": comparison.warnings}
-    return Study(document, data, not comparison.failures, old)
+    return Study(make, data, not comparison.failures, old)

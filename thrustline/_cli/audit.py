@@ -46,6 +46,8 @@ def command(
     paper: options.Paper = "a4",
     engine: options.Engine = "auto",
     template: options.Template = None,
+    language: options.Language = "en",
+    decimal: options.Decimal = "point",
 ) -> None:
     """Check dimensions, printed formulas and printed tables against the derivation."""
     # An audit derives each theory several times over. SymPy reads this as it is first imported.
@@ -62,7 +64,7 @@ def command(
     )
     as_page = output is not None and output.suffix.lower() == ".md" and result is None
     options.refuse_overwriting(output, *(source.path for source in sources))
-    printing = Options(paper, engine, template)
+    printing = Options(paper, engine, template, language, decimal)
     destination = Destination(output, printing) if output and not as_page else None
     if result is not None:
         if theory is None or coverage:
@@ -77,7 +79,7 @@ def command(
     if output and as_page:
         write_atomically(output, errata_page(outcome))
     elif destination:
-        warn(destination.write(audit_document(outcome)))
+        warn(destination.write(lambda: audit_document(outcome)))
     if as_json:
         say_json(outcome.as_json())
     else:
@@ -124,7 +126,7 @@ def _trace(
 
     trace = trace_of(source, options.assumed(source, assume), result)
     if output:
-        warn(output.write(trace_document(trace)))
+        warn(output.write(lambda: trace_document(trace)))
     if as_json:
         say_json(trace.as_json())
     elif not output:

@@ -1,5 +1,6 @@
 """`thrustline compare`."""
 
+from functools import partial
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Annotated
@@ -36,6 +37,8 @@ def command(
     paper: options.Paper = "a4",
     engine: options.Engine = "auto",
     template: options.Template = None,
+    language: options.Language = "en",
+    decimal: options.Decimal = "point",
 ) -> None:
     """Show the equations that an assumption changes, and by how much each result moves."""
     from thrustline._studies.compare.document import comparison_document, comparison_json
@@ -51,14 +54,15 @@ def command(
         offer = f"Choose from: {', '.join(choices)}" if known else f"{old.theory} has none"
         raise InputError(f"--assume: name the assumption to change. {offer}")
     new = options.case_request(path, [*(base or ()), *assume], changes, units, combination).case()
-    destination = Destination(output, Options(paper, engine, template), old) if output else None
+    printing = Options(paper, engine, template, language, decimal)
+    destination = Destination(output, printing, old) if output else None
     comparison = Comparison(old, new, _results(old, new, results, every or as_json))
     models = [case.solver.model() for case in (old, new)]
     equations = differences(*models)
     warnings = comparison.warnings
     if destination:
-        document = comparison_document(comparison, equations, models[1], figures)
-        warnings += destination.write(document)
+        make = partial(comparison_document, comparison, equations, models[1], figures)
+        warnings += destination.write(make)
     if as_json:
         say_json(comparison_json(comparison, equations) | {"warnings": warnings})
     else:

@@ -27,6 +27,9 @@ def command(
         Literal["tex", "typst"] | None,
         options.choice("Start a page template for this engine, in place of a case."),
     ] = None,
+    catalogue: Annotated[
+        bool, typer.Option("--catalogue", help="Start a language for reports, in place of a case.")
+    ] = False,
     output: Annotated[Path | None, options.written("Write to this new file.")] = None,
 ) -> None:
     """Print a commented case file that runs as it is, a starter derivation, or a page template."""
@@ -34,10 +37,16 @@ def command(
         raise InputError("--derivation takes no THEORY or --assume. Name the new file with -o")
     if template and (theory or assume or derivation):
         raise InputError("--template stands alone. Name the new file with -o")
+    if catalogue and (theory or assume or derivation or template):
+        raise InputError("--catalogue stands alone. Name the new file with -o")
     if output and os.path.lexists(output):
         raise InputError(f"{output}: the file exists, and `new` never overwrites one")
     if derivation:
         text = files("thrustline").joinpath("_starter.py.txt").read_text(encoding="utf-8")
+    elif catalogue:
+        from thrustline.codegen.document.catalogue import blank_catalogue
+
+        text = blank_catalogue()
     elif template:
         from thrustline.codegen.document.printers.templating import default_template
 

@@ -53,6 +53,10 @@ Engine = Annotated[
     Literal["auto", "tex", "typst"],
     choice("What makes a PDF: pdflatex if it is installed, or else Typst, which makes PDF/A."),
 ]
+Language = Annotated[
+    str, typer.Option(metavar="en|de|FILE", help="The language of a report, or your own catalogue.")
+]
+Decimal = Annotated[Literal["point", "comma"], choice("The decimal mark of a report.")]
 Template = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A page template of your own: .tex or .typ.")
 ]

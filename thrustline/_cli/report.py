@@ -24,13 +24,15 @@ def command(
     paper: options.Paper = "a4",
     engine: options.Engine = "auto",
     template: options.Template = None,
+    language: options.Language = "en",
+    decimal: options.Decimal = "point",
 ) -> None:
     """Write the calculation report of a case."""
     from thrustline._studies.reporting import write_report
     from thrustline.codegen.document.options import Options
     from thrustline.codegen.document.printers.output import check_output
 
-    printing = Options(paper, engine, template)
+    printing = Options(paper, engine, template, language, decimal)
     check_output(output, printing)
     case = options.case_request(path, assume, changes, units, combination).case()
     report = write_report(case, output, detail, units, figures, printing)

@@ -58,7 +58,9 @@ def command(
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet to read.")] = None,
     decimal: Annotated[
         Literal["point", "comma"] | None,
-        typer.Option(help="The table's decimal mark, if its numbers leave it open."),
+        typer.Option(
+            help="The decimal mark of a report, and of the table if its numbers leave it open."
+        ),
     ] = None,
     encoding: Annotated[
         str | None,
@@ -69,6 +71,7 @@ def command(
     paper: options.Paper = "a4",
     engine: options.Engine = "auto",
     template: options.Template = None,
+    language: options.Language = "en",
 ) -> None:
     """Solve one design for each row of a table, or for each point of some ranges."""
     varied = options.pairs("--vary", vary)
@@ -84,7 +87,8 @@ def command(
             f"{options.DOCUMENTS}"
         )
     if as_table and (
-        template or (detail, figures, paper, engine) != ("calculation", 4, "a4", "auto")
+        template
+        or (detail, figures, paper, engine, language) != ("calculation", 4, "a4", "auto", "en")
     ):
         warn([f"{output}: a table takes none of a report's options, so they have no effect"])
     if plot and os.path.realpath(plot) == os.path.realpath(output):
@@ -106,15 +110,18 @@ def command(
             from thrustline._studies.sweep.report import write_sweep
             from thrustline.codegen.document.options import Options
 
-            destination = Destination(output, Options(paper, engine, template), sweep.case)
-            ranking = Ranking(sweep)
+            printing = Options(paper, engine, template, language, decimal or "point")
+            destination, ranking = Destination(output, printing, sweep.case), Ranking(sweep)
+            # The mark that is wished for the report must not overrule the table's own.
+            marks = sweep.rows.marks if sweep.rows else None
+            settling = MARKS.get(decimal or "") if marks and len(marks.proved) != 1 else None
+            if marks and settling and marks.open:
+                doubts.append(f"{table}: --decimal {decimal} also settles how {marks.open} is read")
             with _progress(sweep.count) as advance:
-                for batch in sweep.batches(MARKS.get(decimal or ""), advance, sample):
+                for batch in sweep.batches(settling, advance, sample):
                     ranking.add(batch)
-            grades, doubts = (
-                ranking.grades,
-                write_sweep(ranking, destination, detail, units, figures),
-            )
+            grades = ranking.grades
+            doubts += write_sweep(ranking, destination, detail, units, figures)
     warn([*sweep.warnings, *doubts])
     counts = ", ".join(f"{grades[grade]} {GRADES[grade]}" for grade in sorted(grades))
     say("\n".join([f"Wrote {output}: {counts}", *sweep.left_out]))

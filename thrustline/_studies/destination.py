@@ -1,6 +1,6 @@
 """Where a document goes, and under whose name. Every command and call writes through this."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +11,9 @@ from thrustline._base.typed_text import too_large, unreadable
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.record import CaseData
 from thrustline.codegen.document import blocks as d
+from thrustline.codegen.document import catalogue
+from thrustline.codegen.document.commas import with_commas
+from thrustline.codegen.document.language import speaking
 from thrustline.codegen.document.options import Options
 from thrustline.codegen.document.printers.output import check_output, write_document
 
@@ -27,7 +30,9 @@ class Destination:
     def __init__(
         self, path: Path, options: Options, case: CaseData | None = None, reads: Iterable[Path] = ()
     ) -> None:
-        refuse_overwriting(path, *reads, *(case.files if case else ()))
+        words = filter(None, [catalogue.file_of(options.language)])
+        refuse_overwriting(path, *reads, *words, *(case.files if case else ()))
+        self._voice = catalogue.voice_of(options.language, options.decimal == "comma")
         check_output(path, options)
         self.path, self.options = path, options
         self.notes: list[d.Block] = []
@@ -39,9 +44,13 @@ class Destination:
     def headed(self, document: d.Document) -> d.Document:
         return replace(document, project=self._project or document.project)
 
-    def write(self, document: d.Document) -> list[str]:
-        """Returns any warnings."""
-        return write_document(self.headed(document), self.path, self.options)
+    def write(self, make: Callable[[], d.Document]) -> list[str]:
+        """Make the document in its language, and write it. Returns any warnings."""
+        with speaking(self._voice):
+            document = self.headed(make())
+            document = with_commas(document) if self._voice.comma else document
+            warnings = write_document(document, self.path, self.options)
+        return warnings + catalogue.doubts(self.options.language, self._voice)
 
     def _take_from(self, case: CaseData) -> None:
         mistakes, pictures = Mistakes(case.path), {}

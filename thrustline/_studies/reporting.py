@@ -1,6 +1,8 @@
 """Writing the calculation report of a case, for the command and for Python alike."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 
@@ -46,18 +48,19 @@ def write_report(
         raise InputError(f"detail: {quoted(detail)} is not one of: {', '.join(_DETAILS)}")
     if isinstance(figures, bool) or not isinstance(figures, Integral) or not 1 <= figures <= 15:
         raise InputError(f"figures: must be a whole number from 1 to 15, not {quoted(figures)}")
-    document, designs = report_document(case, destination, detail, units, int(figures))
+    make, designs = prepared_report(case, destination, detail, units, int(figures))
     warnings = [warning for design in designs for warning in design.solved.warnings]
-    warnings += destination.write(document)
+    warnings += destination.write(make)
     return Report(output, failures(designs), list(dict.fromkeys(warnings)))
 
 
-def report_document(
+def prepared_report(
     case: CaseData,
     destination: Destination,
     detail: str = "calculation",
     units: str = "si",
     figures: int = 4,
-) -> tuple[Document, list[Design]]:
+) -> tuple[Callable[[], Document], list[Design]]:
+    """The case is solved at once, so its warnings are English whatever the document's language."""
     designs = designs_of(replace(case, hash=destination.hash), units, figures)
-    return report(designs, detail, destination.notes), designs
+    return partial(report, designs, detail, destination.notes), designs

@@ -35,7 +35,7 @@ def as_runs(math: m.Math, looks: str = "", level: str = "") -> str | None:
             return text_run(text, (looks.replace("<w:b/>", "<w:b/><w:i/>") or "<w:i/>") + level)
         case m.Sign(text) if text in m.RELATIONS and not level:
             return text_run(f" {text}\xa0", looks)
-        case m.Sign(text) if text in m.ADDITIONS | set("·,=′/"):
+        case m.Sign(text) if text in m.ADDITIONS | set("·,;=′/"):
             return text_run(text, looks + level)
         case m.Digits(text) | m.Word(text):
             return text_run(unbroken(text).replace(" ", "\xa0"), looks + level)
@@ -90,7 +90,7 @@ def _item(math: m.Math, strong: bool) -> str:
         case m.Letters(text):  # apart, or LibreOffice reads "in" and "to" as its keywords
             return "".join(_run(x, "p" if "Α" <= x <= "Ω" else "i", strong) for x in text)
         case m.Digits(text):
-            simple = text.replace(".", "").isdecimal()
+            simple = text.replace(".", "").isdecimal()  # as text, a comma gets no space after it
             return _run(text.replace(" ", "\u2009"), "p" if simple else "text", strong)
         case m.Word(text):
             return _run(unbroken(text) or BREAK, "text", strong)

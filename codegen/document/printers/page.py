@@ -1,28 +1,23 @@
 """What every format prints around the blocks, and the printers' own few words."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..blocks import Document, Picture, Project
+from ..language import say, voice
 from ..text import cleaned
 
 COLUMNS = 4  # of the title block
 _LOGO = (170.0, 42.0)  # its room, in points
 
 
-@dataclass(frozen=True)
 class Words:
-    language: str = "en"
-    contents: str = "Contents"
-    page: str = "Page"
-    of: str = "of"  # Page 1 of 9
-    project: str = "Project"
-    number: str = "Job number"
-    author: str = "Author"
-    checker: str = "Checker"
-    date: str = "Date"
-    revision: str = "Revision"
-    logo: str = "Logo"
+    def __init__(self) -> None:
+        self.language = voice().tag
+        self.contents, self.logo = say("Contents"), say("Logo")
+        self.page, self.of = say("Page"), say("of")  # Page 1 of 9
+        self.project, self.number = say("Project"), say("Job number")
+        self.author, self.checker = say("Author"), say("Checker")
+        self.date, self.revision = say("Date"), say("Revision")
 
 
 class Box(NamedTuple):

@@ -27,7 +27,8 @@ def formula(math: m.Math) -> str:
         case m.Letters(text):
             return " ".join(text) if text.isalpha() else f"italic({literal(text)})"
         case m.Digits(text):
-            return text.replace(" ", " thin ")
+            groups = text.split(" ")  # a bare comma would part arguments
+            return " thin ".join(literal(x) if "," in x else x for x in groups)
         case m.Word(text):
             if re.fullmatch("[A-Za-z°]+", text):
                 return f"upright({' '.join(text)})"

@@ -13,6 +13,7 @@ from .. import layout
 from .. import maths as m
 from ..contents import with_contents
 from ..drawing import Drawing
+from ..language import say
 from ..measure import width
 from ..text import COLOURS, Mark, Text, as_plain, pieces, unbroken
 from .engines import typst_pages
@@ -185,7 +186,8 @@ class Word(Printer):
         self.files[picture.name] = picture.data
         self._count += 1
         size = f'cx="{round(12700 * picture.width)}" cy="{round(12700 * picture.height)}"'
-        name = f'id="{self._count}" name="Picture {self._count}"'
+        title = self.escaped(say("Picture {number}", number=self._count))
+        name = f'id="{self._count}" name="{title}"'
         return (
             f"<w:r><w:drawing><wp:inline><wp:extent {size}/>"
             f'<wp:docPr {name} descr="{self.escaped(as_plain(words))}"/><a:graphic>'

@@ -16,6 +16,7 @@ from thrustline.codegen.analysis.first_order import first_order
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.charts import Chart, Curve
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import peel, references_in, symbol_of, symbols_in
 from thrustline.vocabulary._primes import derivative, is_impulse, order_of
@@ -26,6 +27,7 @@ from ..design import Design
 from ..formulas.shown import unit_of
 from ..formulas.substitution import count_of_numbers
 from ..listing import Column, tables
+from ..sentences import equation_name, filled
 from ..values import NO_VALUE
 
 _PARTS, _MOST_ROWS, _PLOTTED = 10, 31, 200
@@ -39,7 +41,9 @@ def boundary_blocks(design: Design, step: BoundaryValue) -> Iterator[d.Block]:
         yield d.Equation([design.formula(side, written) for side in equation.args])
     lower, upper = (design.formula(end, written) for end in step.between)
     extent = m.joined([lower, design.formula(x), upper], m.Sign("≤"))
-    yield d.Paragraph(["It holds for ", extent, ", with these conditions:"], leads=True)
+    yield d.Paragraph(
+        filled("It holds for {range}, with these conditions:", range=extent), leads=True
+    )
     conditions = [design.formula(condition, written) for condition in step.conditions]
     yield from _in_lines(conditions, _IN_A_LINE if all(map(_is_plain, step.conditions)) else 2)
     if all(map(design.values.has, step.gives)):
@@ -60,7 +64,9 @@ def followers(design: Design, steps: Sequence[Step]) -> Iterator[d.Block]:
         named = (s.reference for s in steps if isinstance(s, Definition) and s.name in behind)
         calls = [call for call in named if call.args == (solving.variable,)]
         if calls:
-            caption: d.Text = ["Values along ", symbol(solving.variable.name), "."]
+            caption: d.Text = filled(
+                "Values along {coordinate}.", coordinate=symbol(solving.variable.name)
+            )
             yield from _table(design, solving, calls, caption)
             searched = {peel(search)[0] for _, search in searches(design)}  # plotted as results
             for call in () if model.figures else calls:
@@ -79,9 +85,11 @@ def _solution(design: Design, step: BoundaryValue) -> Iterator[d.Block]:
     at = {x: float(stations[row])}
     equations = list(map(reader.beside_jumps, step.equations))
     yield from _factors(design, reader, equations, at)
-    caption: list[d.Text] = ["The solution, found numerically, and its derivatives."]
+    caption: list[d.Text] = [say("The solution, found numerically, and its derivatives.")]
     if any(equation.find(is_impulse) for equation in map(reader.opened, step.equations)):
-        caption.append(" At a point load they are those just before it; at an end, just outside.")
+        caption.append(
+            say(" At a point load they are those just before it; at an end, just outside.")
+        )
     yield from _table(design, step, calls, caption, [row])
     for unknown in step.unknowns:
         if unknown.args:
@@ -100,22 +108,23 @@ def _modes(design: Design, step: BoundaryValue, spectrum: Spectrum) -> Iterator[
         handle = model.quantities[name].handle
         return derivative(name, order)(*mode, *place) if place else handle[mode] if mode else handle
 
-    least: d.Text = [
-        "The least positive ",
-        "values of " * len(numbered),
-        design.formula(spectrum.parameter),
-    ]
-    yield d.Paragraph([least, " at which these can be met other than by zeros:"], leads=True)
+    words = "The least positive {parameter} at which {equations} can be met other than by zeros:"
+    if numbered:
+        words = (
+            "The least positive values of {parameter} at which {equations} can be met other than by "
+            "zeros:"
+        )
+    least = filled(words, parameter=design.formula(spectrum.parameter), equations=say("these"))
+    yield d.Paragraph(least, leads=True)
     yield from (_value(design, in_mode(step.name, mode)) for mode in modes[:_MOST_MODES])
     orders = [(form.given(s), k) for s, order in form.orders.items() for k in range(order + 1)]
     calls = [in_mode(name, modes[0], x, order=k) for name, k in orders]
     stations, lead = _stations(design, step), form.given(form.states[form.lead].name)
     row = _telling_row(design, step, calls[-1], stations)
-    caption: d.Text = [
-        "The shape of the least mode. The greatest magnitude of ",
-        symbol(lead),
-        " is +1.",
-    ]
+    caption: d.Text = filled(
+        "The shape of the least mode. The greatest magnitude of {symbol} is +1.",
+        symbol=symbol(lead),
+    )
     yield from _table(design, step, calls, caption, [row])
     for shape in spectrum.shapes:
         if model.quantities[shape].of:
@@ -159,24 +168,28 @@ def _checks(
 
     def both_sides(equation: sp.Eq, at: Mapping[sp.Symbol, float]) -> Iterator[d.Block]:
         unit = next(filter(None, (unit_of(design.model, x) for x in equation.args)), None)
-        for name, side in zip(("left", "right"), equation.args, strict=True):
+        for name, side in zip((say("left"), say("right")), equation.args, strict=True):
             if side != 0:
                 value = design.value(side, at)
                 yield from design.worked([m.Word(name)], side, at, value, unit, written)
 
     for number, equation in enumerate(equations, start=1):
-        name = f"Equation {number}" if len(equations) > 1 else "The equation"
-        yield d.Paragraph([name, " at ", _place(design, at), ", with the solution:"], leads=True)
+        name = equation_name(number - 1, len(equations))
+        placed = filled("{equation} at {place}", equation=name, place=_place(design, at))
+        yield d.Paragraph(filled("{equation}, with the solution:", equation=placed), leads=True)
         yield from both_sides(equation, at)
     if plain := [condition.lhs for condition in conditions if _is_plain(condition)]:
-        yield d.Paragraph("For the conditions, the solution gives:", leads=True)
+        yield d.Paragraph(say("For the conditions, the solution gives:"), leads=True)
         numbers = (design.display.number(design.value(call, {})) for call in plain)
         found = [m.row(design.formula(x), m.EQUALS, y) for x, y in zip(plain, numbers, strict=True)]
         yield from _in_lines(found, _IN_A_LINE)
     for condition in conditions:
         if not _is_plain(condition):
             formula = design.formula(condition, written)
-            yield d.Paragraph(["The condition ", formula, ", with the solution:"], leads=True)
+            yield d.Paragraph(
+                filled("The condition {condition}, with the solution:", condition=formula),
+                leads=True,
+            )
             yield from both_sides(condition, {})
 
 
@@ -198,12 +211,20 @@ def _factors(
         keys = [key for key in keys if count_of_numbers(factors[key]) <= _LONGEST_FACTOR]
         varies = any(factors[key].has(reader.x) for key in keys)
         if keys and (varies or len(equations) > 1):
-            name = f" of equation {number}" if len(equations) > 1 else ""
-            place: list[d.Text] = [" at ", _place(design, at)] if varies else []
-            yield d.Paragraph(["The factors", name, place, ":"], leads=True)
+            name: d.Text = (
+                say("The factors of equation {number}", number=number)
+                if equations[1:]
+                else say("The factors")
+            )
+            if varies:
+                name = filled("{equation} at {place}", equation=name, place=_place(design, at))
+            yield d.Paragraph([name, ":"], leads=True)
         for key in sorted(keys, key=lambda key: (key.name, -key.order)):
             factor, call = factors[key], design.formula(derivative(*key[:2])(reader.x))
-            sides = [m.row(m.Word("factor of"), m.SPACE, call), design.formula(factor, written)]
+            sides = [
+                m.row(m.Word(say("factor of")), m.SPACE, call),
+                design.formula(factor, written),
+            ]
             value = design.value(factor, at)
             yield from design.worked(sides, factor, at, value, None, written, details=False)
 

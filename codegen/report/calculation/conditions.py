@@ -9,6 +9,7 @@ from sympy.core.relational import Relational
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.language import say
 from thrustline.vocabulary._forms import applied, as_written
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._steps import Condition
@@ -56,11 +57,11 @@ def verdict(design: Design, step: Condition) -> d.Block:
     line = design.formula(test, step.origin.written)
     with suppress(*NO_VALUE):
         if reasons := list(_reasons(design, test if met else opposite(test), everywhere=met)):
-            numbers = m.joined((numbers for _, numbers in reasons), m.words("and"))
-            line = m.row(line, m.QUAD, m.Word("with"), m.SPACE, numbers)
+            numbers = m.joined((numbers for _, numbers in reasons), m.words(say("and")))
+            line = m.row(line, m.QUAD, m.Word(say("with")), m.SPACE, numbers)
     if met:
-        return d.Equation([m.row(line, m.QUAD, m.Strong(m.Word("met")))])
-    return d.Notice([d.Marked("Not met: ", "bad"), line], "bad")
+        return d.Equation([m.row(line, m.QUAD, m.Strong(m.Word(say("met"))))])
+    return d.Notice([d.Marked(say("Not met: "), "bad"), line], "bad")
 
 
 def met_table(design: Design, steps: Sequence[Condition]) -> d.Table:
@@ -75,20 +76,24 @@ def met_table(design: Design, steps: Sequence[Condition]) -> d.Table:
         lines = lines or [["", "", ""]]
         lines[0][0] = ruled_out(design.model, step)
         rows += lines
-    caption = "The theory's conditions that this case meets, each where it is closest."
-    return d.Table(["What is ruled out", "Test", "Values"], rows, "lll", caption, wide=True)
+    caption = say("The theory's conditions that this case meets, each where it is closest.")
+    return d.Table(
+        [say("What is ruled out"), say("Test"), say("Values")], rows, "lll", caption, wide=True
+    )
 
 
 def choice(design: Design, conditions: Sequence[sp.Basic]) -> Iterator[d.Equation]:
     """The conditions by which a formula has taken its branches, with their numbers."""
     if told := list(dict.fromkeys(conditions)):
         line = m.row(
-            m.Word("since"), m.SPACE, m.joined(map(design.formula, told), m.COMMA, m.SPACE)
+            m.Word(say("since")), m.SPACE, m.joined(map(design.formula, told), m.COMMA, m.SPACE)
         )
         with suppress(*NO_VALUE):
             tests = [c for c in told if not c.has(Tag)]
             if reasons := [x for c in tests for _, x in _reasons(design, c, everywhere=True)]:
-                line = m.row(line, m.QUAD, m.words("with"), m.joined(reasons, m.words("and")))
+                line = m.row(
+                    line, m.QUAD, m.words(say("with")), m.joined(reasons, m.words(say("and")))
+                )
         yield d.Equation([line])
 
 
@@ -139,7 +144,7 @@ def _reasons(
         at = places[gaps.index(min(filter(None, gaps), default=0) if everywhere else max(gaps))]
         if numbers := Substitution(design.noise, design.display, (), at).deciding(condition):
             where = (
-                m.row(m.words("at"), design.formula(i), m.EQUALS, number(k, 9))
+                m.row(m.words(say("at")), design.formula(i), m.EQUALS, number(k, 9))
                 for i, k in at.items()
             )
             yield condition, m.row(numbers, *where)

@@ -16,6 +16,7 @@ from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
 from thrustline.codegen.document.display import Unit
+from thrustline.codegen.document.language import say
 from thrustline.vocabulary._steps import Critical
 
 from ..design import Design
@@ -24,6 +25,7 @@ from ..formulas.noise import spread
 from ..formulas.notation import negated, summed
 from ..formulas.substitution import MOST_FIGURES, count_of_numbers, enough_figures, kept
 from ..listing import Cells, folded
+from ..sentences import filled
 from ..values import NO_VALUE
 from .whole import Array, Entry, column_of, entries_of, factors_of, keys_of, matrix_of
 
@@ -45,7 +47,14 @@ def retraced_blocks(design: Design, step: Critical) -> list[d.Block]:
     if not 0 < value < math.inf:
         return []
     if len(entries) > _MOST_UNKNOWNS:
-        return [d.Paragraph(f"With {len(entries)} unknowns, it is too large to be retraced here.")]
+        return [
+            d.Paragraph(
+                say(
+                    "With {count} unknowns, it is too large to be retraced here.",
+                    count=len(entries),
+                )
+            )
+        ]
     try:
         fixed, whole = (
             matrix_of(factors_of(design, step, entries, {step.parameter: x})) for x in (0.0, value)
@@ -54,9 +63,11 @@ def retraced_blocks(design: Design, step: Critical) -> list[d.Block]:
         found, shape = _least_mode(fixed, moved * value)
         blocks = list(_retraced(design, step, entries, fixed, moved, shape))
     except (*NO_VALUE, np.linalg.LinAlgError):
-        return [d.Paragraph("Its shape could not be found again, so it is not retraced here.")]
+        return [d.Paragraph(say("Its shape could not be found again, so it is not retraced here."))]
     if not abs(found - 1) <= _AGREES:
-        blocks.append(d.Notice("The check does not give the solver's value. Do not use it.", "bad"))
+        blocks.append(
+            d.Notice(say("The check does not give the solver's value. Do not use it."), "bad")
+        )
     return blocks
 
 
@@ -113,7 +124,9 @@ def _retraced(
 
     names = [design.at(model.quantity(step.unknowns[n]), at) for n, at in entries]
     parameter, used = design.formula(step.parameter), {k for side in factors for k in side}
-    caption: list[d.Text] = [["The shape at the least value, in which ", names[row], " is 1."]]
+    caption: list[d.Text] = [
+        filled("The shape at the least value, in which {entry} is 1.", entry=names[row])
+    ]
     listed = [k for k in range(len(entries)) if shape[k] or written is products]
     if len(listed) > _MOST_LISTED:  # those of the row, and some along the same unknown
         along = [k for k in listed if entries[k].number == entries[row].number]
@@ -121,26 +134,38 @@ def _retraced(
     if count > _MOST_IN_A_TABLE:
         listed = sorted(sorted(used, key=lambda k: -abs(shape[k]))[:_MOST_IN_A_LINE])
     if len(listed) < np.count_nonzero(shape):
-        caption.append(f" Of its {len(entries)} entries, {len(listed)} are shown.")
+        caption.append(
+            say(
+                " Of its {count} entries, {shown} are shown.", count=len(entries), shown=len(listed)
+            )
+        )
     columns = [Cells("", [names[k] for k in listed])]
-    columns.append(Cells("shape", [shown(ordinates[k]) for k in listed]))
-    sums = (m.row(m.Big("∑"), m.Word(x), m.TIMES, m.Word("shape")) for x in ("fixed", "varying"))
+    columns.append(Cells(say("shape"), [shown(ordinates[k]) for k in listed]))
+    sums = (
+        m.row(m.Big("∑"), m.Word(x), m.TIMES, m.Word(say("shape")))
+        for x in (say("fixed"), say("varying"))
+    )
     general: Sequence[m.Math] = [m.Fraction(*sums)]
     if written is products:
         general = _solved_for_parameter(design, step, entries[row])
     elif count <= _MOST_IN_A_TABLE:
-        for heading, side in zip(("fixed", "varying"), factors, strict=True):
+        for heading, side in zip((say("fixed"), say("varying")), factors, strict=True):
             columns.append(Cells(heading, [shown(side[k]) if k in side else "0" for k in listed]))
     yield folded(columns, caption, "l" + "r" * (len(columns) - 1))
-    words: list[d.Text] = [
-        "With this shape, each row that holds the value gives it back. That of ",
-        names[row],
-        " gives:",
-    ]
+    text: d.Text = filled(
+        "With this shape, each row that holds the value gives it back. That of {entry} gives:",
+        entry=names[row],
+    )
     if written is totals:
-        words = ["An entry's factor in a row is a fixed part, less ", parameter,
-                 " times a varying part. ", *words]  # fmt: skip
-    yield d.Paragraph(words, leads=True)
+        text = [
+            filled(
+                "An entry's factor in a row is a fixed part, less {parameter} times a varying "
+                "part. ",
+                parameter=parameter,
+            ),
+            text,
+        ]
+    yield d.Paragraph(text, leads=True)
     numbers = m.Fraction(
         *(_sum(design, side, _figures(design, written, value, unit)) for side in written)
     )

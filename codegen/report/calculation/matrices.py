@@ -9,6 +9,7 @@ import sympy as sp
 from thrustline.codegen.analysis.linear import LinearForm, linear_form
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.measure import width
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import symbols_in
@@ -92,18 +93,18 @@ def _solution(
 
     equation = _equation([list(map(in_numbers, row)) for row in rows], unknowns)
     if _fits(equation, rows):  # else the rows below give the same numbers
-        yield from (d.Paragraph("In numbers:", leads=True), d.Equation([equation]))
-    yield d.Paragraph(f"Solution of the {len(rows)} equations.", leads=True)
+        yield from (d.Paragraph(say("In numbers:"), leads=True), d.Equation([equation]))
+    yield d.Paragraph(say("Solution of the {count} equations.", count=len(rows)), leads=True)
     results = []
     for unknown, name in zip(step.unknowns, unknowns, strict=True):
         result = display.result(design.value(unknown, {}), model.quantity(unknown).unit)
         results.append(m.joined([name, *result], m.EQUALS))
     for start in range(0, len(results), 3):
         yield d.Equation([m.joined(results[start : start + 3], m.COMMA, m.QUAD)])
-    yield d.Paragraph("Put into each row, it gives the right side:", leads=True)
+    yield d.Paragraph(say("Put into each row, it gives the right side:"), leads=True)
     for number, own in enumerate(form.equations, start=1):
         row, check = row_in_numbers(design, form, own, {})
-        label = m.row(m.Word("row"), m.SPACE, m.Digits(str(number)))
+        label = m.row(m.Word(say("row")), m.SPACE, m.Digits(str(number)))
         yield from (replace(line, sides=[label, *line.sides]) for line in check or [row])
 
 

@@ -10,6 +10,7 @@ from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.pencil import leads
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.language import say, sayable
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import index_of, references_in, symbol_of, symbols_in
 from thrustline.vocabulary._model import Quantity
@@ -18,6 +19,7 @@ from thrustline.vocabulary._steps import Modes
 from ..chapters.figures import plain_figures
 from ..design import Design
 from ..listing import Cells, array_tables, folded
+from ..sentences import equation_at, equation_name, filled, least_positive
 from .systems import equation_blocks
 from .whole import open_rows
 
@@ -27,11 +29,16 @@ _MOST_MODES = 8
 def modes_blocks(design: Design, step: Modes, stated: Mapping[sp.Eq, str]) -> Iterator[d.Block]:
     model = design.model
     yield from equation_blocks(design, step, stated, numbered=len(step.equations) > 1)
-    named = [f"({stated[equation]})" for equation in step.equations if equation in stated]
-    named += ["the above"] if len(named) < len(step.equations) else []
-    least = "The least positive " + ("" if step.over is None else "values of ")
-    words = f" at which {' and '.join(named)} can be met other than by zeros:"
-    yield d.Paragraph([least, design.formula(step.parameter), words], leads=True)
+    words = sayable(
+        "The least positive {parameter} at which {equations} can be met other than by zeros:"
+    )
+    if step.over is not None:
+        words = sayable(
+            "The least positive values of {parameter} at which {equations} can be met other than by "
+            "zeros:"
+        )
+    least = least_positive(words, design.formula(step.parameter), step.equations, stated)
+    yield d.Paragraph(least, leads=True)
     values = model.quantities[step.name]
     design.shown.update(step.gives)
     modes = list(design.values.grid(values.over)) if design.values.has(step.name) else []
@@ -56,11 +63,15 @@ def _shapes(
     published = {design.quantity_of(name).symbol for name in design.outcomes}
     arrays = [shape for unknown, shape in pairs if index_of(unknown)]
     later = [symbol(shape.symbol) for shape in arrays if shape.symbol in published]
-    yield d.Paragraph([
-        "The solution in a mode is its shape, scaled so that the entry of greatest magnitude in ",
-        m.joined(leading, m.COMMA), " is +1.",
-        [" The results list ", m.joined(later, m.COMMA), "."] if later else "",
-    ], leads=True)  # fmt: skip
+    scaled = filled(
+        "The solution in a mode is its shape, scaled so that the entry of greatest "
+        "magnitude in {symbols} is +1.",
+        symbols=m.joined(leading, m.COMMA),
+    )
+    results = (
+        filled(" The results list {symbols}.", symbols=m.joined(later, m.COMMA)) if later else ""
+    )
+    yield d.Paragraph([scaled, results], leads=True)
     if singles := [shape for unknown, shape in pairs if not index_of(unknown)]:
         yield _table_of_singles(design, singles, modes[:_MOST_MODES])
     drawn = symbols_in(*(curve for figure in model.figures for curve in figure.curves.values()))
@@ -83,8 +94,8 @@ def _table_of_singles(
         entries = [
             unit.of(design.value(x.reference, at)) for x, unit in zip(shapes, units, strict=True)
         ]
-        columns.append(Cells(heading or "shape", [display.number(entry) for entry in entries]))
-    return folded(columns, "The shapes of the modes.", "l" + "r" * len(modes))
+        columns.append(Cells(heading or say("shape"), [display.number(entry) for entry in entries]))
+    return folded(columns, say("The shapes of the modes."), "l" + "r" * len(modes))
 
 
 def _check(design: Design, step: Modes, mode: At, stated: Mapping[sp.Eq, str]) -> Iterator[d.Block]:
@@ -113,9 +124,10 @@ def _check(design: Design, step: Modes, mode: At, stated: Mapping[sp.Eq, str]) -
         at = rows[inner][int(np.argmax(np.round(sizes[inner], 9)))]
         left, right = (side.xreplace(put_in) for side in sides)
         own = step.equations[place]
-        name = f"Equation {place + 1}" if len(step.equations) > 1 else "The equation"
-        where: d.Text = [[" at ", design.formula(index), f" = {k}"] for index, k in at.items()]
-        name = f"Equation ({stated[own]})" if own in stated else name
-        yield d.Paragraph([name, where, ", with the least mode put in:"], leads=True)
+        name = equation_name(place, len(step.equations), stated.get(own))
+        placed = equation_at(name, {design.formula(index): k for index, k in at.items()})
+        yield d.Paragraph(
+            filled("{equation}, with the least mode put in:", equation=placed), leads=True
+        )
         yield from design.both_sides(sp.Eq(left, right, evaluate=False), at, step.origin.written)
         return

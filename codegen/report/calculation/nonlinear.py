@@ -11,6 +11,7 @@ from thrustline.vocabulary._formulas import index_of, symbol_of
 from thrustline.vocabulary._steps import Nonlinear
 
 from ..design import Design
+from ..sentences import equation_at, equation_name, filled
 from .systems import equation_blocks
 from .whole import open_rows
 
@@ -25,15 +26,18 @@ def nonlinear_blocks(
         m.row(design.formula(unknown), m.EQUALS, design.formula(start, written))
         for unknown, start in zip(step.unknowns, step.starts, strict=True)
     ]
-    words: list[d.Text] = ["Solved by Newton's method, from ", m.joined(starts, m.COMMA, m.QUAD)]
+    first = m.joined(starts, m.COMMA, m.QUAD)
     if step not in design.histories:
-        yield d.Paragraph([words, "."])
+        yield d.Paragraph(filled("Solved by Newton's method, from {starts}.", starts=first))
         return
     passes = len(design.histories[step])
-    words.append(f", in {passes} {'passes' if passes > 1 else 'pass'}.")
+    words = "Solved by Newton's method, from {starts}, in {count} pass."
+    if passes > 1:
+        words = "Solved by Newton's method, from {starts}, in {count} passes."
+    text = [filled(words, starts=first, count=str(passes))]
     if arrays := [symbol(symbol_of(unknown)) for unknown in step.unknowns if index_of(unknown)]:
-        words += [" A table lists ", m.joined(arrays, m.COMMA), "."]
-    yield d.Paragraph(words, leads=True)
+        text.append(filled(" A table lists {symbols}.", symbols=m.joined(arrays, m.COMMA)))
+    yield d.Paragraph(text, leads=True)
     checks: list[d.Block] = []
     for number, (unknown, equation) in enumerate(zip(step.unknowns, step.equations, strict=True)):
         quantity, rows = design.model.quantity(unknown), open_rows(design, unknown)
@@ -42,9 +46,10 @@ def nonlinear_blocks(
             at = at if at in rows else rows[0]
             result = design.display.result(design.value(unknown, at), quantity.unit)
             yield d.Equation([design.at(quantity, at), *result])
-            name = f"Equation {number + 1}" if len(step.equations) > 1 else "The equation"
-            name = f"Equation ({stated[equation]})" if equation in stated else name
-            place: list[d.Text] = [[" at ", design.formula(i), f" = {k}"] for i, k in at.items()]
-            checks.append(d.Paragraph([name, *place, ", with the solution:"], leads=True))
+            name = equation_name(number, len(step.equations), stated.get(equation))
+            placed = equation_at(name, {design.formula(i): k for i, k in at.items()})
+            checks.append(
+                d.Paragraph(filled("{equation}, with the solution:", equation=placed), leads=True)
+            )
             checks += design.both_sides(equation, at, written)
     yield from checks

@@ -17,6 +17,7 @@ from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.analysis.ordering import Written
 from thrustline.codegen.document.blocks import Block, Text
+from thrustline.codegen.document.language import numeral, say
 from thrustline.codegen.document.maths import Math
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import peel
@@ -28,6 +29,7 @@ from ..design import Design
 from ..formulas.notation import Notation
 from ..formulas.shown import unit_of
 from ..listing import Column, tables
+from ..sentences import filled
 from ..values import NO_VALUE
 from .reduced import reduced
 
@@ -131,7 +133,10 @@ def ordinate_tables(design: Design, curves: Sequence[Curve]) -> Iterator[Block]:
         ]
         unit = working(design.model.quantities[coordinate].unit)
         key = Column(symbol(coordinate), unit, np.linspace(*ends, len(rows[0])))
-        caption = ["Values along ", key.name, ".", *_closeness(design, key, shown)]
+        caption = [
+            filled("Values along {coordinate}.", coordinate=key.name),
+            *_closeness(design, key, shown),
+        ]
         yield from tables(design, [key], [column for _, column in shown], caption)
 
 
@@ -156,19 +161,26 @@ def _closeness(design: Design, key: Column, shown: Sequence[tuple[Curve, Column]
         if design.model.shows_declared:
             gives, true = unit.after(gives), unit.after(true)
         rough.append(
-            [" For ", curve.name, " it is only rough, and gives ", gives, " for ", true, "."]
+            filled(
+                " For {step} it is only rough, and gives {rough} for {true}.",
+                step=curve.name,
+                rough=gives,
+                true=true,
+            )
         )
     if not misses and not rough:
         return []
     width = design.display.value(key.values[1] - key.values[0], key.unit)
-    beyond = ", which is 0 beyond these rows" if any(curve.trimmed for curve, _ in shown) else ""
-    text: list[Text] = [f" A step's number stands for its integrand{beyond}."]
+    text = say(" A step's number stands for its integrand.")
+    if any(curve.trimmed for curve, _ in shown):
+        text = say(" A step's number stands for its integrand, which is 0 beyond these rows.")
     if not misses:
-        return [*text, " Simpson's rule has the interval ", width, ".", *rough]
+        return [text, filled(" Simpson's rule has the interval {width}.", width=width), *rough]
     bound = next(bound for bound in _CLOSE if max(misses) <= bound)
-    which = "most integrals" if rough else "each integral"
-    gives_all = f", gives {which} within {bound}\xa0%."
-    return [*text, " Simpson's rule, with the interval ", width, gives_all, *rough]
+    words = " Simpson's rule, with the interval {width}, gives each integral within {share}."
+    if rough:
+        words = " Simpson's rule, with the interval {width}, gives most integrals within {share}."
+    return [text, filled(words, width=width, share=numeral(f"{bound}\xa0%")), *rough]
 
 
 def _as_printed(column: Column, figures: int) -> np.ndarray:

@@ -11,6 +11,7 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.measure import is_tall, text_width
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import cited
@@ -83,7 +84,7 @@ class Calculation:
                     yield from (block for step in run for block in self._in_report(step))
             yield from self.tables(steps, every=False)
         if self._met:
-            yield from [d.Heading("Conditions", 2, f"{chapter}.{count + 1}")] if count else []
+            yield from [d.Heading(say("Conditions"), 2, f"{chapter}.{count + 1}")] if count else []
             yield from self.glossary.introduced([met_table(self.design, self._met)])
 
     def step(self, step: Step) -> Iterator[d.Block]:
@@ -215,17 +216,24 @@ class Calculation:
         if live := self.design.solved.live:
             if taken := sorted({x.symbol for x in self.model.inputs.values() if x.envelope} & used):
                 listed = m.joined(map(symbol, taken), m.COMMA)
-                text.append(d.Marked([" For ", listed, " see the envelopes."], "quiet"))
+                text.append(
+                    d.Marked(filled(" For {symbols} see the envelopes.", symbols=listed), "quiet")
+                )
             if any(self.model.results[name].symbol in step.gives for name in live.checks):
-                text.append(d.Marked(" Here without the live load.", "strong"))
+                text.append(d.Marked(say(" Here without the live load."), "strong"))
         if isinstance(step, Definition | Linear):
             self._announced.update(later)
             for giver, group in groupby(later, key=self.givers.__getitem__):
                 names = list(group)
-                verb = "is" if len(names) == 1 else "are"
                 listed = m.joined(map(self._with_value, names), m.COMMA, m.SPACE)
-                found = f" {verb} found in ({self.numbers[giver]})."
-                text.append(d.Marked([" ", listed, found], "quiet"))
+                words = (
+                    " {symbols} are found in ({step})."
+                    if names[1:]
+                    else " {symbols} is found in ({step})."
+                )
+                text.append(
+                    d.Marked(filled(words, symbols=listed, step=self.numbers[giver]), "quiet")
+                )
         return text
 
     def _with_value(self, name: str) -> m.Math:
@@ -250,7 +258,7 @@ def _definition(calculation: Calculation, step: Definition) -> Iterator[d.Block]
     if at is not None and not quantity.of and (local := of_entry(design, expr, at)) is not None:
         sides = [design.at(quantity, at), design.formula(local, written)]
         yield from design.worked(sides, local, at, value, unit, written)
-        yield from [d.Paragraph(d.Marked(_ONE_ENTRY, "quiet"))] if at else []
+        yield from [d.Paragraph(d.Marked(say(_ONE_ENTRY), "quiet"))] if at else []
         yield from choice(design, reasons)
         return
     sides = list(dict.fromkeys(design.formula(x, written) for x in (quantity.reference, *forms)))

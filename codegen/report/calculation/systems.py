@@ -14,6 +14,7 @@ from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
 from thrustline.codegen.document.display import Unit
+from thrustline.codegen.document.language import say, sayable
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._steps import Critical, Linear, Nonlinear, System
 
@@ -23,6 +24,7 @@ from ..formulas.noise import place_in
 from ..formulas.notation import negated, summed
 from ..formulas.shown import unit_of
 from ..formulas.substitution import count_of_numbers, enough_figures, kept
+from ..sentences import equation_at, equation_name, filled, least_positive
 from ..values import NO_VALUE
 from .critical import retraced_blocks
 from .whole import column_of, keys_of, open_rows, system_tables
@@ -58,11 +60,12 @@ def critical_blocks(
     yield from equation_blocks(
         design, step, stated, numbered=_has_numbers(linear_form(design.model, step))
     )
-    named = [f"({stated[equation]})" for equation in step.equations if equation in stated]
-    if len(named) < len(step.equations):
-        named.append("the above")
-    words = f" at which {' and '.join(named)} can be met without load, other than by zeros:"
-    yield d.Paragraph(["The least positive ", design.formula(step.parameter), words], leads=True)
+    words = sayable(
+        "The least positive {parameter} at which {equations} can be met without load, other than "
+        "by zeros:"
+    )
+    least = least_positive(words, design.formula(step.parameter), step.equations, stated)
+    yield d.Paragraph(least, leads=True)
     quantity = design.model.quantities[step.name]
     sides = [design.formula(quantity.reference)]
     if design.values.has(step.name):
@@ -85,7 +88,9 @@ def equation_blocks(
             label = [m.Word(f"{number + 1}:"), m.QUAD] if numbered else []
             yield d.Equation([m.row(*label, left), right])
         if (held := design.model.quantity(unknown).zero_where) is not None:
-            zero = m.row(design.formula(unknown), m.EQUALS, m.Digits("0"), m.QUAD, m.Word("where"))
+            zero = m.row(
+                design.formula(unknown), m.EQUALS, m.Digits("0"), m.QUAD, m.Word(say("where"))
+            )
             yield d.Equation([m.row(zero, m.SPACE, design.formula(sp.S(held)))])
         if isinstance(step, Linear) and (bounds := step.bounds_of(number)):
             yield from _bounds(design, unknown, bounds)
@@ -111,32 +116,35 @@ def _solution(
             yield from tables.get(number, ())
             continue
         own = step.equations[number]
-        name = f"Equation {number + 1}" if others else "The equation"
-        name = f"Equation ({stated[own]})" if own in stated else name
-        place: list[d.Text] = [
-            [" at ", design.formula(index), f" = {k}"] for index, k in at.items()
-        ]
+        name = equation_name(number, len(step.unknowns), stated.get(own))
+        placed = equation_at(name, {design.formula(index): k for index, k in at.items()})
         parts = _parts(design, form, equation, at)
         longest = max(count_of_numbers(expr.as_coeff_Mul()[1]) for _, expr in parts)
         has_row = design.in_full or not form.columns or number < _MOST_ROWS or bool(tables)
         traceable = has_row and longest <= _LONGEST_FACTOR * (3 if design.in_full else 1)
         if has_row:
             factors = list(_factors(design, step, form, parts, at)) if traceable else []
-            if factors or place or form.columns:
-                yield d.Paragraph([name, *place, ", ordered by its unknowns:"], leads=True)
+            if factors or at or form.columns:
+                yield d.Paragraph(
+                    filled("{equation}, ordered by its unknowns:", equation=placed), leads=True
+                )
             row, check = row_in_numbers(design, form, equation, at)
             yield from (*factors, row, *tables.get(number, ()))
             checks += check if traceable else []
         if not traceable:  # a row proves nothing without its factors
             as_stated += [
-                d.Paragraph([name, *place, " as stated, with the solution:"], leads=True),
+                d.Paragraph(
+                    filled("{equation} as stated, with the solution:", equation=placed), leads=True
+                ),
                 *design.both_sides(own, at, written),
             ]
     count = sum(len(open_rows(design, unknown)) for unknown in step.unknowns)
     arrays = [symbol(name) for name in form.columns]
-    heading: list[d.Text] = [f"Solution of the {count} equations." if count > 1 else "Solution."]
+    heading: list[d.Text] = [
+        say("Solution of the {count} equations.", count=count) if count > 1 else say("Solution.")
+    ]
     if arrays and not tables:
-        heading += [" A table lists ", m.joined(arrays, m.COMMA), "."]
+        heading.append(filled(" A table lists {symbols}.", symbols=m.joined(arrays, m.COMMA)))
     yield d.Paragraph(heading, leads=True)
     for unknown, at in zip(step.unknowns, rows, strict=True):
         quantity = design.model.quantity(unknown)
@@ -146,7 +154,7 @@ def _solution(
             yield d.Equation([design.at(quantity, at), *result])
     yield from _at_bounds(design, step)
     if checks:
-        yield d.Paragraph("Put into the rows above, it gives their right sides:", leads=True)
+        yield d.Paragraph(say("Put into the rows above, it gives their right sides:"), leads=True)
         yield from checks
     yield from as_stated
 
@@ -186,9 +194,9 @@ def _factors(
             continue
         column = None if key is None else column_of(form, key)
         left = (
-            m.Word("right side")
+            m.Word(say("right side"))
             if key is None
-            else m.row(m.Word("factor of"), m.SPACE, design.formula(key))
+            else m.row(m.Word(say("factor of")), m.SPACE, design.formula(key))
         )
         sides = [left, design.formula(expr, written)]
         if column is not None and expr.has(column):
@@ -279,7 +287,10 @@ def _bounds(design: Design, unknown: sp.Expr, bounds: Sequence[sp.Expr]) -> Iter
     limits = m.joined([*lower, design.formula(unknown), *upper], m.Sign("≤"))
     if lower or upper:
         yield d.Paragraph(
-            [limits, ". Its equation holds only where it is inside these bounds."], leads=True
+            filled(
+                "{limits}. Its equation holds only where it is inside these bounds.", limits=limits
+            ),
+            leads=True,
         )
 
 
@@ -288,5 +299,6 @@ def _at_bounds(design: Design, step: Linear) -> Iterator[d.Block]:
         held = [at for at in open_rows(design, unknown) if not _is_inside(design, step, number, at)]
         names = [design.at(design.model.quantity(unknown), at) for at in held[:60]]
         if held:
-            more = f" and {len(held) - 60} more." if len(held) > 60 else "."
-            yield d.Paragraph(["At a bound: ", m.joined(names, m.COMMA), more], leads=True)
+            words = "At a bound: {names} and {count} more." if held[60:] else "At a bound: {names}."
+            text = filled(words, names=m.joined(names, m.COMMA), count=str(len(held) - 60))
+            yield d.Paragraph(text, leads=True)

@@ -13,6 +13,7 @@ from thrustline.codegen.analysis.linear import Equation, LinearForm, linear_form
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document.digits import column, number
 from thrustline.codegen.document.display import Unit
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._formulas import index_of, symbol_of
 from thrustline.vocabulary._steps import Linear, System
@@ -20,6 +21,7 @@ from thrustline.vocabulary._steps import Linear, System
 from ..design import Design
 from ..formulas.shown import unit_of
 from ..listing import Cells, folded
+from ..sentences import filled
 
 Array = NDArray[np.float64]
 _Factors = dict[sp.Expr, dict[int, float]]  # by key, and then by the entry that they multiply
@@ -106,16 +108,20 @@ def system_tables(design: Design, step: Linear) -> dict[int, list[d.Table]]:
         (index,), (key, factor) = unknown.indices, next(iter(form.equations[n].terms.items()))
         first = Cells(symbol(index.name), [number(entries[k].at[index], 9) for k in rows])
         unit, own = (working(unit_of(design.model, its)) for its in (key * factor, unknown))
-        last = [_cells("right side", unit, right[rows], figures)]
-        last.append(_cells(["solution ", design.formula(unknown)], own, x[rows], figures))
+        last = [_cells(say("right side"), unit, right[rows], figures)]
+        last.append(
+            _cells(
+                filled("solution {symbol}", symbol=design.formula(unknown)), own, x[rows], figures
+            )
+        )
         if step.bounds_of(n):
-            last.append(_cells("left − right", unit, gaps[rows], design.display.figures))
+            last.append(_cells(say("left − right"), unit, gaps[rows], design.display.figures))
         if _repeats(design, step):
-            caption = "All rows. The factors are those of the system before."
+            caption = say("All rows. The factors are those of the system before.")
             tables[n] = [folded([first, *last], caption)]
             continue
         columns, notes = _factor_columns(design, form, entries, factors, rows, figures)
-        every: d.Text = ["All rows, with the factor of each unknown.", notes]
+        every: d.Text = [say("All rows, with the factor of each unknown."), notes]
         if _fits([first, *columns, *last]):
             tables[n] = [folded([first, *columns, *last], every)]
         elif _fits([first, *columns]):
@@ -149,7 +155,13 @@ def _factor_columns(
             name = design.at(design.model.quantity(key), entries[k].at)
             columns.append(Cells(name, digits[start : start + len(rows)]))
         if heading := unit.heading(power):
-            notes.append([" The factors of ", symbol(symbol_of(key)), " are in ", heading, "."])
+            notes.append(
+                filled(
+                    " The factors of {symbol} are in {unit}.",
+                    symbol=symbol(symbol_of(key)),
+                    unit=heading,
+                )
+            )
     return columns, notes
 
 

@@ -17,6 +17,7 @@ from thrustline.codegen.document.charts import HALF, Chart, Curve, abreast, draw
 from thrustline.codegen.document.contours import Field, contour_drawing
 from thrustline.codegen.document.display import Unit
 from thrustline.codegen.document.drawing import WIDTH, Drawing, label_width
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Text
 from thrustline.codegen.lower.integrals import integrals_in
@@ -38,11 +39,15 @@ Captioned = tuple[Chart | Field, Text]
 
 def captioned(design: Design, chart: Chart | Field, remark: str = "") -> Captioned:
     if isinstance(chart, Field):
-        remark = ", to scale." if chart.to_scale else "."
-        remark += " Contours are straight between the points of the grid." if chart.levels else ""
-        return chart, design.prose(chart.title + remark)
-    ending = ". Positive values are drawn downward." if chart.downward else "."
-    return chart, design.prose(chart.title + ending + remark)
+        title = (
+            say("{title}, to scale.", title=chart.title) if chart.to_scale else f"{chart.title}."
+        )
+        remark = (
+            say(" Contours are straight between the points of the grid.") if chart.levels else ""
+        )
+        return chart, design.prose(title + remark)
+    ending = say(" Positive values are drawn downward.") if chart.downward else ""
+    return chart, design.prose(f"{chart.title}.{ending}{remark}")
 
 
 def figure_of(design: Design, chart: Chart | Field, remark: str = "") -> d.Figure:
@@ -130,7 +135,11 @@ def _searched_figures(design: Design) -> Iterator[Figure]:
         if (term, x, *span) not in drawn and not symbols_in(term) & repeated:
             drawn.add((term, x, *span))
             own = design.model.quantity(term) if isinstance(term, AppliedUndef) else None
-            title = own.meaning if own else f"{quantity.meaning}: the function that is searched"
+            title = (
+                own.meaning
+                if own
+                else say("{meaning}: the function that is searched", meaning=quantity.meaning)
+            )
             curves = {own.symbol if own else "": term}
             yield Figure(title, x, curves, False, "line", None, None, span=tuple(span))
 
@@ -178,7 +187,8 @@ def _family(design: Design, figure: Figure) -> Figure:
             label = f"{name}, {noun} {k}" if len(figure.curves) > 1 else f"{noun} {k}"
             curves[label] = substitute(curve, {index: k})
         if len(some) < len(numbers):
-            title = f"{figure.title.removesuffix('.')} ({len(some)} of {len(numbers)} curves)"
+            words, whole = "{title} ({shown} of {count} curves)", figure.title.removesuffix(".")
+            title = say(words, title=whole, shown=len(some), count=len(numbers))
     return replace(figure, title=title, curves=curves)
 
 
@@ -238,7 +248,7 @@ def _filled(design: Design, figure: Figure) -> Chart | None:
     curves = {name: curve for name, curve in curves.items() if np.isfinite(curve).any()}
     if not curves:
         return None
-    x_name = figure.x.base.name if isinstance(figure.x, sp.Indexed) else "position"
+    x_name = figure.x.base.name if isinstance(figure.x, sp.Indexed) else say("position")
     x_name = model.quantity(figure.x).meaning if isinstance(figure.x, sp.Symbol) else x_name
     x, bars = along(figure.x, x_unit), figure.style == "bars"
 
@@ -257,7 +267,7 @@ def _filled(design: Design, figure: Figure) -> Chart | None:
             at[figure.x] in peaks if not figure.marks else bool(values(marked, at)) for at in places
         ]
         points = np.array([x, next(iter(curves.values()))])[:, chosen]
-        marks = Curve(figure.marks[0] if figure.marks else "extreme", *points)
+        marks = Curve(figure.marks[0] if figure.marks else say("extreme"), *points)
     x_name = figure.x.name if figure.span else x_name
     if x_name.startswith("x_") and any(curve.x is not x for curve in drawn):
         x_name = "x"  # no longer the position of an entry

@@ -10,6 +10,7 @@ from thrustline._base.spec import LoadSpec, spell
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import cited
 
@@ -30,7 +31,7 @@ def assumptions(design: Design) -> Iterator[d.Block]:
         choice = d.Marked(f"{name} = {spell(its.value)}", "code")
         rows.append([choice, [design.prose(its.sentence), source]])
     if rows:
-        yield d.Table(["Choice", "Assumption"], rows, wide=True)
+        yield d.Table([say("Choice"), say("Assumption")], rows, wide=True)
     if model.limits:
         yield d.Bullets([design.prose(limit) for limit in model.limits])
 
@@ -42,7 +43,13 @@ def inputs(design: Design) -> Iterator[d.Block]:
     legends: dict[sp.Symbol, list[d.Text]] = defaultdict(list)
     unused = []
     for name, spec in case.inputs.items():
-        origin = f"as {spec.same_as}" if spec.same_as else "counted" if spec.length_of else ""
+        origin = (
+            say("as {name}", name=spec.same_as)
+            if spec.same_as
+            else say("counted")
+            if spec.length_of
+            else ""
+        )
         if design.solved.inputs.get(name) is None and not (origin and spec.used):
             continue
         if spec.envelope and design.solved.live:
@@ -53,7 +60,7 @@ def inputs(design: Design) -> Iterator[d.Block]:
             continue
         quantity, unit = design.model.quantities[spec.symbol], display.working(spec.unit)
         values = design.entries(quantity)
-        typed = case.typed.get(name, origin or "default")
+        typed = case.typed.get(name, origin or say("default"))
         if spec.rows:
             rows += given_row(design, quantity, typed, spec.meaning)
             continue
@@ -67,7 +74,12 @@ def inputs(design: Design) -> Iterator[d.Block]:
         given = d.Marked(typed if len(typed) < 60 else "", "quiet")
         rows.append([design.prose(spec.meaning), symbol(spec.symbol), value, unit.label, given])
     if rows:
-        yield d.Table(["Input", "Symbol", "Value", "Unit", "As given"], rows, "llrll", wide=True)
+        yield d.Table(
+            [say("Input"), say("Symbol"), say("Value"), say("Unit"), say("As given")],
+            rows,
+            "llrll",
+            wide=True,
+        )
     for index, columns in lists.items():
         noun = design.model.quantity(index).meaning
         caption = filled("Inputs for each {noun} {index}.", noun=noun, index=symbol(index.name))
@@ -75,7 +87,9 @@ def inputs(design: Design) -> Iterator[d.Block]:
         yield from index_tables(design, index, columns, caption, most=501, figures=_GIVEN_FIGURES)
     if unused:
         names = d.Marked(", ".join(unused), "code")
-        yield d.Paragraph(["Given, but of no effect under these assumptions: ", names, "."])
+        yield d.Paragraph(
+            filled("Given, but of no effect under these assumptions: {names}.", names=names)
+        )
 
 
 def _given(design: Design, value: float) -> m.Math:
@@ -108,13 +122,13 @@ def loads(design: Design) -> Iterator[d.Block]:
             cells: list[d.Text] = [
                 [[_given(design, factors[n]), " × "] if n in factors else [], n] for n in names
             ]
-            columns.append(Cells("Load case", cells))
+            columns.append(Cells(say("Load case"), cells))
             align += "l"
         yield folded(columns, [d.Marked(f"{spec.meaning}.", "strong"), legend], align)
     if design.solved.live:
         yield _live_load(design, design.solved.live)
     elif not design.solved.loads:
-        yield d.Paragraph("No load acts besides any among the inputs.")
+        yield d.Paragraph(say("No load acts besides any among the inputs."))
 
 
 def _one_load(design: Design, spec: LoadSpec, load_case: str) -> d.Block:
@@ -133,15 +147,16 @@ def _one_load(design: Design, spec: LoadSpec, load_case: str) -> d.Block:
 
 
 def _live_load(design: Design, live: Live) -> d.Block:
-    text: list[d.Text] = [d.Marked("Live load, placed at its worst.", "strong")]
+    text: list[d.Text] = [d.Marked(say("Live load, placed at its worst."), "strong")]
     if live.intensity:
-        text += [" ", design.display.quantity(live.intensity, "N/m"), " wherever it does harm."]
+        load = design.display.quantity(live.intensity, "N/m")
+        text.append(filled(" {load} wherever it does harm.", load=load))
     if not live.axles:
         return d.Paragraph(text)
     forces, offsets = zip(*live.axles, strict=True)
     columns = [
-        Cells("Axle", [number(k + 1) for k in range(len(forces))]),
-        _cells(design, "Force", "N", forces),
-        _cells(design, "Offset", "m", offsets),
+        Cells(say("Axle"), [number(k + 1) for k in range(len(forces))]),
+        _cells(design, say("Force"), "N", forces),
+        _cells(design, say("Offset"), "m", offsets),
     ]
-    return folded(columns, [*text, " These axles move in either direction."])
+    return folded(columns, [*text, say(" These axles move in either direction.")])

@@ -14,12 +14,14 @@ from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.charts import Chart, Curve
 from thrustline.codegen.document.digits import column, number
 from thrustline.codegen.document.display import Unit
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 
 from ..calculation.steps import Calculation
 from ..curves import envelope_between
 from ..design import Design
 from ..listing import MOST_ROWS, Column, chosen_rows, columns_of, index_tables
+from ..messages import placement, reworded
 from ..sentences import filled
 from ..solved import InfluenceLine, Live
 from .figures import Captioned, captioned, in_pairs
@@ -33,11 +35,16 @@ def live_blocks(
     """The extremes of all `designs`, and the figures of the one that is worked."""
     specs, live = design.model.results, design.solved.live
     moving = next(each.solved.live for each in [design, *designs] if each.solved.live)
-    yield d.Paragraph(f"{moving.method} All values include the other loads.", leads=True)
+    yield d.Paragraph(
+        say("{method} All values include the other loads.", method=reworded(moving.method)),
+        leads=True,
+    )
     first = [name for name in shown_first(designs) if name in moving.envelopes]
     if rows := [row for name in first for row in _extremes(designs, name)]:
-        header = ["Symbol", "", "Value", "Unit", "Where", "Live load"]
-        caption = "The extremes of the first page that the live load makes, and where it stands."
+        header = [say("Symbol"), "", say("Value"), say("Unit"), say("Where"), say("Live load")]
+        caption = say(
+            "The extremes of the first page that the live load makes, and where it stands."
+        )
         yield d.Table(header, rows, "llrlll", caption, wide=True)
     if live:
         names = [name for name in live.envelopes if name in design.outcomes]
@@ -58,10 +65,8 @@ def live_blocks(
         if calculation:
             yield from with_live_load(calculation, name, peak, placed, stated)
         elif specs[name].check:
-            words, stands = (
-                "{check}: at its worst with {load}.",
-                placed.describe(design.display.units),
-            )
+            words = "{check}: at its worst with {load}."
+            stands = placement(placed.describe(design.display.units))
             yield d.Paragraph(filled(words, check=design.prose(specs[name].meaning), load=stands))
 
 
@@ -84,7 +89,7 @@ def _extremes(designs: Sequence[Design], name: str) -> Iterator[list[d.Text]]:
         if placed := _placement(peak, name):
             yield [
                 symbol(spec.symbol), word, display.number(unit.of(peak.value)), unit.label,
-                where(peak, name), placed.describe(display.units),
+                where(peak, name), placement(placed.describe(display.units)),
             ]  # fmt: skip
 
 
@@ -104,7 +109,10 @@ def _tables(design: Design, live: Live, names: Sequence[str]) -> Iterator[d.Bloc
             unit = design.display.working(quantity.unit)
             by_index[quantity.over[0]] += columns_of(design, quantity, unit)
     for index, columns in by_index.items():
-        caption = f"Envelopes at each {design.model.quantity(index).meaning}. Extremes are bold."
+        caption = say(
+            "Envelopes at each {place}. Extremes are bold.",
+            place=design.model.quantity(index).meaning,
+        )
         yield from index_tables(design, index, columns, caption, most=201, extremes=True)
 
 
@@ -132,10 +140,10 @@ def _envelope(design: Design, name: str) -> Captioned:
         curves.append(Curve(word, places, unit.of(values)))
     chart = Chart(
         curves,
-        x_label, [symbol(spec.symbol), " ", unit.heading()], f"Envelope: {spec.meaning}",
+        x_label, [symbol(spec.symbol), " ", unit.heading()], say("Envelope: {meaning}", meaning=spec.meaning),
         "bars" if bars else "line", downward=bool(declared and declared.downward),
     )  # fmt: skip
-    remark = " Between entries and extremes, the live load's share is interpolated."
+    remark = say(" Between entries and extremes, the live load's share is interpolated.")
     return captioned(design, chart, remark * spec.between)
 
 
@@ -151,28 +159,33 @@ def _influence(design: Design, name: str) -> Iterator[Captioned]:
     if line is None:
         return
     own, force, length = (display.customary(unit) for unit in (spec.unit, "N", "m"))
-    unit = Unit(own.factor / force.factor, f"{own.label or 1} per {force.label}")
-    place: d.Text = [", at ", place_of(replace(peak, between=None), name)] if spec.per else []
+    unit = Unit(
+        own.factor / force.factor, say("{unit} per {force}", unit=own.label or 1, force=force.label)
+    )
+    place = place_of(replace(peak, between=None), name)
     chart = Chart(
         [Curve("", length.of(line.x), unit.of(line.ordinate))],
-        ["position of the load ", length.heading()],
+        filled("position of the load {unit}", unit=length.heading()),
         [symbol(spec.symbol), " ", unit.heading()],
     )
-    note = f" {line.method}" if design.model.nonlinear else ""
-    caption: list[d.Text] = ["Influence line: ", design.prose(spec.meaning), place, "." + note]
+    note = f" {reworded(line.method)}" if design.model.nonlinear else ""
+    words = "Influence line: {meaning}, at {place}." if spec.per else "Influence line: {meaning}."
+    caption = [filled(words, meaning=design.prose(spec.meaning), place=place), note]
     if not note and solved.live and solved.live.intensity:
-        caption += _areas(design, line, solved.live.intensity, spec.unit)
+        caption.append(_areas(design, line, solved.live.intensity, spec.unit))
     yield chart, caption
 
 
-def _areas(design: Design, line: InfluenceLine, intensity: float, unit: str) -> list[d.Text]:
+def _areas(design: Design, line: InfluenceLine, intensity: float, unit: str) -> d.Text:
     """What the uniform live load adds on either side of the line, for a check of the envelope."""
     shown = design.display.customary(unit)
     parts = (pick(line.ordinate, 0) for pick in (np.maximum, np.minimum))
     areas = cleared([np.diff(line.x) @ (part[1:] + part[:-1]) / 2 for part in parts])
     more, less = (shown.after(number(shown.of(intensity * area), 3)) for area in areas)
     load = design.display.quantity(intensity, "N/m")
-    return [" Its areas times ", load, " are about ", more, " and ", less, "."]
+    return filled(
+        " Its areas times {load} are about {more} and {less}.", load=load, more=more, less=less
+    )
 
 
 def _placements(design: Design, live: Live, name: str) -> d.Table:
@@ -188,13 +201,20 @@ def _placements(design: Design, live: Live, name: str) -> d.Table:
     align = "r" * len(columns) + "rl" * 2
     for word, values, side in zip(("max", "min"), both, live.envelopes[name], strict=True):
         digits, power = column(unit.of(values[rows]).tolist(), display.figures)
-        header += [[word, " ", unit.heading(power)], "Live load"]
+        header += [[word, " ", unit.heading(power)], say("Live load")]
         columns += [
             digits,
-            [d.Marked(side.placements[k].describe(display.units), "quiet") for k in rows],
+            [
+                d.Marked(placement(side.placements[k].describe(display.units)), "quiet")
+                for k in rows
+            ],
         ]
-    ending = ", and where the live load stands for it."
+    caption: list[d.Text] = [
+        filled(
+            "Envelope of {symbol}, and where the live load stands for it.",
+            symbol=symbol(spec.symbol),
+        )
+    ]
     if len(rows) < len(x):
-        ending += f" {len(rows)} of {len(x)} rows are shown, with the extremes."
-    caption: d.Text = ["Envelope of ", symbol(spec.symbol), ending]
+        caption.append(f" {len(rows)} of {len(x)} rows are shown, with the extremes.")
     return d.Table(header, list(zip(*columns, strict=True)), align, caption)

@@ -15,12 +15,14 @@ from thrustline._base.noise import NOISE, cleared, structure_sizes
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import decimal
+from thrustline.codegen.document.language import numeral, say, voice
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._steps import Modes
 
 from ..design import Design
 from ..listing import Cells, folded
-from ..sentences import listed
+from ..messages import reworded
+from ..sentences import filled, listed
 
 _ABREAST = 5  # columns of numbers in a table of combinations
 
@@ -68,7 +70,7 @@ def is_leading(design: Design, name: str) -> bool:
 
 def without_live_load(designs: Sequence[Design], name: str) -> d.Marked:
     enveloped = all(is_enveloped(design, name) for design in designs)
-    return d.Marked("" if enveloped else " (without the live load)", "quiet")
+    return d.Marked("" if enveloped else say(" (without the live load)"), "quiet")
 
 
 def peaks(designs: Sequence[Design], name: str) -> tuple[Peak, Peak]:
@@ -108,7 +110,13 @@ def left_out(designs: Sequence[Design]) -> Iterator[d.Block]:
                 notes.setdefault(its.left_out, {})[design.model.results[name].symbol] = None
     for note, symbols in notes.items():
         named = m.joined([symbol(name) for name in symbols], m.COMMA)
-        yield d.Paragraph(["Extremes of ", named, ": ", designs[0].prose(note)])
+        yield d.Paragraph(
+            filled(
+                "Extremes of {symbols}: {note}",
+                symbols=named,
+                note=designs[0].prose(reworded(note)),
+            )
+        )
 
 
 def _worst(found: Sequence[Peak], sense: Sense) -> Peak:
@@ -137,16 +145,22 @@ def governing(designs: Sequence[Design]) -> tuple[Design, str]:
     """The design to work through, and why it is that one."""
     specs = designs[0].model.results
     if found := checks(designs):
-        return _worst(list(found.values()), "max").design, "the highest utilisation"
+        return _worst(list(found.values()), "max").design, say("the highest utilisation")
     names = sorted(
         outcomes(designs), key=lambda name: (specs[name].on_request, specs[name].unit != "N*m")
     )
     for name in names:
         if (peak := governing_peak(designs, name)).value:
             meaning = specs[name].meaning
-            worst = "least value" if specs[name].least else "greatest magnitude"
-            return peak.design, f"the {worst} of the {meaning[:1].lower()}{meaning[1:]}"
-    return designs[0], "the same results as the others"
+            if voice().tag.startswith("en"):
+                meaning = meaning[:1].lower() + meaning[1:]
+            words = (
+                "the least value of the {meaning}"
+                if specs[name].least
+                else "the greatest magnitude of the {meaning}"
+            )
+            return peak.design, say(words, meaning=meaning)
+    return designs[0], say("the same results as the others")
 
 
 @own_decimals()
@@ -197,15 +211,20 @@ def governing_results(designs: Sequence[Design]) -> Iterator[d.Table]:
         for peak in (greatest, least)[: 1 + both]:
             value = display.digits(peak.value, unit)
             shown = d.Marked(value, "strong") if peak.value == leading.value else value
-            rows[-1] += [shown, where(peak, name) if both or not spec.per else "everywhere"]
+            rows[-1] += [shown, where(peak, name) if both or not spec.per else say("everywhere")]
     singles += _labels(designs)
     live = any(design.solved.live for design in designs)
     caption = (
-        "Governing results, with the live load at its worst." if live else "Governing results."
+        say("Governing results, with the live load at its worst.")
+        if live
+        else say("Governing results.")
     )
-    for rows, place in ((arrays, "Where"), (singles, "In" if combination_heading(first) else "")):
-        values = ["Max", place, "Min"] if any(row[5:] for row in rows) else ["Value"]
-        header = ["Result", "Symbol", "Unit", *values, place]
+    for rows, place in (
+        (arrays, say("Where")),
+        (singles, say("In") if combination_heading(first) else ""),
+    ):
+        values = [say("Max"), place, say("Min")] if any(row[5:] for row in rows) else [say("Value")]
+        header = [say("Result"), say("Symbol"), say("Unit"), *values, place]
         kept = [column for column, name in enumerate(header) if name]
         if cells := [[[*row, "", ""][column] for column in kept] for row in rows]:
             align = "".join("lllrlrl"[column] for column in kept)
@@ -226,7 +245,7 @@ def _labels(designs: Sequence[Design]) -> Iterator[list[d.Text]]:
 
 
 def combination_heading(design: Design) -> list[str]:
-    return ["Combination"] if design.solved.given.combination else []
+    return [say("Combination")] if design.solved.given.combination else []
 
 
 def combination_of(peak: Peak) -> list[d.Text]:
@@ -259,13 +278,17 @@ def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
     first, cases = designs[0], [design.solved.given for design in designs]
     sums = [
         " ".join(
-            f"{'−' if f < 0 else '+'} {abs(f):g} × {name}" for name, f in case.factors.items() if f
+            numeral(f"{'−' if f < 0 else '+'} {abs(f):g} × ") + name
+            for name, f in case.factors.items()
+            if f
         ).removeprefix("+ ")
         for case in cases
     ]
-    rows = [[case.combination, text or "no load"] for case, text in zip(cases, sums, strict=True)]
-    caption = "Each combination is solved whole, with its factored loads."
-    yield d.Table(["Combination", "Factors"], rows, caption=caption, wide=True)
+    rows = [
+        [case.combination, text or say("no load")] for case, text in zip(cases, sums, strict=True)
+    ]
+    caption = say("Each combination is solved whole, with its factored loads.")
+    yield d.Table([say("Combination"), say("Factors")], rows, caption=caption, wide=True)
     headings: list[d.Text] = []
     grid: list[list[d.Text]] = []
     for name in outcomes(designs):
@@ -294,13 +317,17 @@ def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
             ])  # fmt: skip
     names = [case.combination for case in cases]
     least = any(first.model.results[name].least for name in outcomes(designs))
-    worst = "greatest magnitude" + ", or its least where less is worse" * least
-    caption = f"Each result that differs, at its {worst}. The tinted value governs."
+    caption = say("Each result that differs, at its greatest magnitude. The tinted value governs.")
+    if least:
+        caption = say(
+            "Each result that differs, at its greatest magnitude, or its least where less "
+            "is worse. The tinted value governs."
+        )
     if grid and len(designs) <= _ABREAST:
         lines = [[heading, *cells] for heading, cells in zip(headings, grid, strict=True)]
-        yield d.Table(["Result", *names], lines, "l" + "r" * len(names), caption, wide=True)
+        yield d.Table([say("Result"), *names], lines, "l" + "r" * len(names), caption, wide=True)
         return
     for start in range(0, len(grid), _ABREAST):
         pairs = zip(headings[start:], grid[start : start + _ABREAST], strict=False)
-        columns = [Cells("Combination", names), *(Cells(*pair) for pair in pairs)]
+        columns = [Cells(say("Combination"), names), *(Cells(*pair) for pair in pairs)]
         yield folded(columns, "" if start else caption, "l" + "r" * (len(columns) - 1))

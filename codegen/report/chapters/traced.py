@@ -18,6 +18,7 @@ from ..calculation.retraced import Retraced
 from ..calculation.steps import Calculation
 from ..design import Design
 from ..formulas.acting import Acting
+from ..messages import placement
 from ..places import precedence
 from ..sentences import filled, listed
 from .summary import Peak, governing_peak, peaks, shown_first, where
@@ -61,7 +62,7 @@ def with_live_load(
         "These are the steps that lead to it and that differ from the calculation."
     )
     place: d.Text = [" (", at, ")"] if (at := where(peak, name)) else ""
-    stands = placed.describe(design.display.units)
+    stands = placement(placed.describe(design.display.units))
     opening = filled(words, symbol=symbol(quantity.symbol), place=place, load=stands)
     yield d.Heading(quantity.meaning, 2)
     yield from _passage(calculation, design, name, peak, opening, stated)

@@ -8,14 +8,17 @@ import numpy as np
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Mark
 from thrustline.codegen.lower.schedule import optional_inputs
 
 from ..design import Design
+from ..messages import reworded
 from ..sentences import filled, listed
 from . import summary
 
+_SENTENCES = r"(?<=\.) (?=[A-Z])"
 _WEIGHTS = {dimension_of_unit(unit) for unit in ("N", "N/m", "N/m^3")}
 
 
@@ -24,13 +27,13 @@ def verdicts(designs: Sequence[Design]) -> Iterator[d.Block]:
     unmade = [name for name, spec in first.model.results.items() if spec.check and name not in made]
     warnings, idle = _warnings(designs), list(_idle_actions(first))
     yield _banner(list(made.values()), len(unmade), doubtful=bool(warnings or idle))
-    yield from (d.Notice([d.Marked("Warning. ", "strong"), warning]) for warning in warnings)
+    yield from (d.Notice([d.Marked(say("Warning. "), "strong"), warning]) for warning in warnings)
     if made:
         yield _checks(first, made)
     parts: list[tuple[str, d.Text]] = [
-        *(("Not checked", _unchecked(designs, name)) for name in unmade),
-        ("Not included", [[sentence, " "] for sentence in _not_included(designs, idle)]),
-        ("Not covered", _not_covered(first)),
+        *((say("Not checked"), _unchecked(designs, name)) for name in unmade),
+        (say("Not included"), [[sentence, " "] for sentence in _not_included(designs, idle)]),
+        (say("Not covered"), _not_covered(first)),
     ]
     rows = [[d.Marked(name.replace(" ", "\xa0"), "strong"), text] for name, text in parts if text]
     yield d.Table([], rows, wide=True)
@@ -70,10 +73,16 @@ def _warnings(designs: Sequence[Design]) -> list[str]:
             arising.setdefault(warning, []).append(design.solved.given.combination)
     found, given = [], set[tuple[str, ...]]()
     for warning, names in arising.items():
-        opening, *advice = re.split(r"(?<=\.) (?=[A-Z])", warning)
-        text = f"{opening} See above." if tuple(advice) in given and advice else warning
+        opening, *advice = re.split(_SENTENCES, warning)
+        text = reworded(warning, designs[0].model)
+        if advice and tuple(advice) in given:
+            text = say("{warning} See above.", warning=re.split(_SENTENCES, text)[0])
         given.add(tuple(advice))
-        found.append(text if len(names) == len(designs) else f"In {', '.join(names)}: {text}")
+        found.append(
+            text
+            if len(names) == len(designs)
+            else say("In {combinations}: {warning}", combinations=", ".join(names), warning=text)
+        )
     return found
 
 
@@ -81,11 +90,15 @@ def _checks(design: Design, made: dict[str, summary.Peak]) -> d.Table:
     rows: list[list[d.Text]] = []
     for name, peak in made.items():
         spec = design.model.results[name]
-        verdict = d.Marked("holds", "good") if peak.value <= 1 else d.Marked("FAILS", "bad")
+        verdict = (
+            d.Marked(say("holds"), "good") if peak.value <= 1 else d.Marked(say("FAILS"), "bad")
+        )
         named = [design.prose(spec.meaning), symbol(spec.symbol), *summary.combination_of(peak)]
         rows.append([*named, summary.utilisation(peak.value, design.display.figures), verdict])
-    header = ["Check", "Symbol", *summary.combination_heading(design)]
-    return d.Table([*header, "Utilisation", "Verdict"], rows, "l" * len(header) + "rl", wide=True)
+    header = [say("Check"), say("Symbol"), *summary.combination_heading(design)]
+    return d.Table(
+        [*header, say("Utilisation"), say("Verdict")], rows, "l" * len(header) + "rl", wide=True
+    )
 
 
 def _unchecked(designs: Sequence[Design], check: str) -> d.Text:
@@ -155,7 +168,7 @@ def _not_included(designs: Sequence[Design], idle: Sequence[d.Text]) -> Iterator
         words = "Absent, unless given as loads: {actions}." if model.loads else "Absent: {actions}."
         yield filled(words, actions=listed(idle, "; "))
     if not model.actions:
-        yield "Self-weight acts only if it is among the inputs or loads."
+        yield say("Self-weight acts only if it is among the inputs or loads.")
     acting = {
         load.kind
         for design in designs
@@ -166,7 +179,7 @@ def _not_included(designs: Sequence[Design], idle: Sequence[d.Text]) -> Iterator
     if any(design.solved.live for design in designs):
         acting |= moving
     elif moving:
-        yield "No live load is placed at its worst."
+        yield say("No live load is placed at its worst.")
     if absent := [kind for kind in model.loads if kind not in acting]:
         yield filled("No load of these kinds acts: {kinds}.", kinds=listed(absent))
 
@@ -181,4 +194,6 @@ def _not_covered(design: Design) -> d.Text:
     if matters := list(dict.fromkeys(design.model.not_covered)):
         words = "This theory never checks or covers: {matters}."
         return filled(words, matters=listed([design.prose(matter) for matter in matters], "; "))
-    return "This theory does not list what it leaves out. All that is not named here is unchecked."
+    return say(
+        "This theory does not list what it leaves out. All that is not named here is unchecked."
+    )

@@ -12,6 +12,7 @@ from sympy.logic.boolalg import ITE, BooleanAtom
 from thrustline.codegen.analysis.ordering import Written, is_negated, ordered_factors, ordered_terms
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._forms import Divisor, Factors, Form, Minus, Power, Terms, as_written
 from thrustline.vocabulary._formulas import REFERENCES, Twin, peel, symbol_of, symbols_in
@@ -132,8 +133,8 @@ class Notation:
     def piecewise(self, expr: sp.Piecewise) -> m.Math:
         def where(condition: sp.Basic) -> m.Math:
             if condition == sp.true:
-                return m.Word("otherwise")
-            return m.row(m.Word("if"), m.SPACE, self(condition))
+                return m.Word(say("otherwise"))
+            return m.row(m.Word(say("if")), m.SPACE, self(condition))
 
         if is_indicator(expr):
             value, condition = expr.args[0].args
@@ -268,13 +269,13 @@ class Notation:
 
     def _logic(self, expr: sp.Basic) -> m.Math:
         if isinstance(expr, BooleanAtom):
-            return m.Word("always" if expr else "never")
+            return m.Word(say("always") if expr else say("never"))
         if isinstance(expr, ITE):
             return self(expr.to_nnf())
         parts = [m.Fenced(self(a)) if isinstance(a, sp.And | sp.Or) else self(a) for a in expr.args]
         if isinstance(expr, sp.Not):
-            return m.row(m.Word("not"), m.SPACE, *parts)
-        return m.joined(parts, m.words("and" if isinstance(expr, sp.And) else "or"))
+            return m.row(m.Word(say("not")), m.SPACE, *parts)
+        return m.joined(parts, m.words(say("and") if isinstance(expr, sp.And) else say("or")))
 
     def _derivative(self, expr: sp.Basic) -> m.Math:
         if self.model and (call := primed(expr, self.model.solved_functions)) != expr:

@@ -9,12 +9,15 @@ from thrustline._base.units.declared import declared
 from thrustline.codegen.analysis.bare_numbers import scaled_unit_of
 from thrustline.codegen.analysis.dimensions import dimension_of
 from thrustline.codegen.document.display import as_declared
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Text
 from thrustline.vocabulary._formulas import REFERENCES, references_in, symbol_of
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._primes import order_of
 from thrustline.vocabulary._steps import Definition
+
+from ..sentences import filled
 
 
 def unit_of(model: Model, expr: sp.Basic) -> str | Dimension | None:
@@ -56,5 +59,8 @@ def empirical_note(model: Model, step: Definition) -> Text:
     parts: list[Text] = []
     for label, names in units_of_numbers(model, step).items():
         listed: list[Text] = [[", " if k else "", symbol(name)] for k, name in enumerate(names)]
-        parts.append(["; " if parts else "", listed, f" in\xa0{label}"])
-    return [" Empirical, with ", parts, "."] if parts else ""
+        unit = say("degrees") if label == "degrees" else label
+        parts.append(
+            ["; " if parts else "", filled("{symbols} in\xa0{unit}", symbols=listed, unit=unit)]
+        )
+    return filled(" Empirical, with {units}.", units=parts) if parts else ""

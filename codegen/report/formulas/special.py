@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterable, Iterator
 import sympy as sp
 
 from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.language import say
 from thrustline.vocabulary._functions import Kelvin
 
 Printer = Callable[[sp.Basic], m.Math]
 
-_KINDS = {"j": "of the first", "y": "of the second", "i": "of the first", "k": "of the second"}
 _SIGNS = {
-    **{f"bessel{letter}": letter.upper() for letter in _KINDS},
+    **{f"bessel{letter}": letter.upper() for letter in "jyik"},
     **{f"elliptic_{letter}": letter.upper() for letter in "kef"},
     **{"elliptic_pi": "Π", "gamma": "Γ", "loggamma": "Γ", "polygamma": "ψ"},
     **{"airyai": "Ai", "airybi": "Bi", "airyaiprime": "Ai", "airybiprime": "Bi"},
@@ -19,8 +19,10 @@ _SIGNS = {
 }
 _ELLIPTIC = "Elliptic integral of the {} kind. Its last argument is m = k², not the modulus k"
 _MEANINGS = {
-    **{f"bessel{x}": f"Bessel function {_KINDS[x]} kind" for x in "jy"},
-    **{f"bessel{x}": f"Modified Bessel function {_KINDS[x]} kind" for x in "ik"},
+    "besselj": "Bessel function of the first kind",
+    "bessely": "Bessel function of the second kind",
+    "besseli": "Modified Bessel function of the first kind",
+    "besselk": "Modified Bessel function of the second kind",
     **dict.fromkeys(("ber", "bei", "ker", "kei"), "Kelvin function; a prime is a derivative"),
     **dict.fromkeys(("elliptic_k", "elliptic_f"), _ELLIPTIC.format("first")),
     "elliptic_e": _ELLIPTIC.format("second"),
@@ -68,7 +70,9 @@ def special(expr: sp.Basic, typeset: Printer, script: Printer) -> m.Math | None:
 
 def legend(used: Iterable[sp.Basic]) -> Iterator[tuple[m.Math, str]]:
     """A row for each special function among these."""
-    rows = {(_sign(x), _MEANINGS[name]) for x in used if (name := x.func.__name__) in _MEANINGS}
+    rows = {
+        (_sign(x), say(_MEANINGS[name])) for x in used if (name := x.func.__name__) in _MEANINGS
+    }
     yield from sorted(rows, key=lambda row: (row[1], m.plain(row[0])))
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from thrustline._base.spec import FieldSpec
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.drawing import WIDTH, Dot, Point, Shape, label_width
+from thrustline.codegen.document.language import say, separator
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Text
 
@@ -86,14 +87,17 @@ def _valued(design: Design, field: FieldSpec, value: float) -> m.Math:
 def _line(design: Design, kind: str, loads: Sequence[Mapping[str, float]]) -> Text:
     spec = design.model.loads[kind]
     listed: list[Text] = [
-        [", " if place else "; " if count else "", _valued(design, spec.fields[key], load[key])]
+        [
+            separator() if place else "; " if count else "",
+            _valued(design, spec.fields[key], load[key]),
+        ]
         for count, load in enumerate(loads[:3])
         for place, key in enumerate(key for key in spec.fields if key in load)
     ]
     for name in (spec.meaning, kind) if len(loads) <= 3 else ():
         if 1.06 * label_width([name, ": ", listed]) < WIDTH:
             return [name, ": ", listed]
-    return f"{kind[:40]}: see the table of loads"
+    return say("{kind}: see the table of loads", kind=kind[:40])
 
 
 def _mark(at: Point, field: FieldSpec, value: float) -> list[Shape]:

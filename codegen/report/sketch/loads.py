@@ -8,10 +8,12 @@ from sympy.core.function import AppliedUndef
 
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.drawing import Lines, Point, Shape, thinned
+from thrustline.codegen.document.language import numeral, say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Text
 
 from ..design import Design
+from ..sentences import filled
 from .canvas import Canvas, half_width
 from .placing import Placed
 
@@ -88,7 +90,7 @@ class DrawnLoads:
         text: Text = most if least == most else [least, " … ", most]
         if isinstance(value, sp.Symbol | sp.Indexed | AppliedUndef):
             text = [symbol(self.design.model.quantity(value).symbol), " = ", text]
-        whole: Text = [item.element.name or "dead load", " ", text]
+        whole: Text = [item.element.name or say("dead load"), " ", text]
         return whole if 2 * half_width(whole) < room or item.element.name else text
 
     def _take(self, kind: str, key: str, unit: str, *places: str) -> list[Mapping[str, float]]:
@@ -144,8 +146,10 @@ class DrawnLoads:
         outline = list(zip(np.repeat(edges, 2)[1:-1].tolist(), heights.tolist(), strict=True))
         outline = [(outline[0][0], self.level), *thinned(outline), (outline[-1][0], self.level)]
         self.canvas.draw([Lines([outline], "accent", 0.4, "accenttint")])
-        most = m.plain(self.design.display.quantity(peak, "N/m"))
-        self.notes.append(f"The uniform loads are drawn as their sum, which reaches {most}.")
+        most = numeral(m.plain(self.design.display.quantity(peak, "N/m")))
+        self.notes.append(
+            say("The uniform loads are drawn as their sum, which reaches {value}.", value=most)
+        )
         self.level += 2 * _LANE
 
     def _points(self, loads: list[Mapping[str, float]]) -> None:
@@ -184,7 +188,7 @@ class DrawnLoads:
             xs = np.linspace(start, end, max(2, round((end - start) / 28) + 1)).tolist()
             self.canvas.draw([Lines([box], "orange", 0.5, dashed=True)])
             self.canvas.draw(_arrows(xs, low, high, intensity > 0, 0.35, "orange"))
-            text: Text = ["live load ", quantity(intensity, "N/m")]
+            text: Text = filled("live load {load}", load=quantity(intensity, "N/m"))
             self.canvas.write((centre, low + 6), text, "orange", boxed=True)
             self.level = high + 1
         if axles:
@@ -194,7 +198,7 @@ class DrawnLoads:
             xs, top = [x for x in xs if start <= x <= end], self.level + 0.7 * _ARROW
             if xs:
                 self.canvas.draw(_arrows(xs, self.level, top, sum(forces) > 0, 0.7, "orange"))
-            name = f"{len(axles)} moving axles, in all " if len(axles) > 1 else "moving axle "
-            text = [name, quantity(sum(forces), "N")]
+            words = "{count} moving axles, in all {load}" if axles[1:] else "moving axle {load}"
+            text = filled(words, count=str(len(axles)), load=quantity(sum(forces), "N"))
             self._above.append(((centre, top), text, "orange"))
-        self.notes.append("The live load stands wherever it does most harm.")
+        self.notes.append(say("The live load stands wherever it does most harm."))

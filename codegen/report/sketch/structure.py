@@ -8,6 +8,7 @@ import numpy as np
 
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.drawing import WIDTH, Dot, Drawing, Lines, Point, Shape, thinned
+from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 
 from ..design import Design
@@ -84,12 +85,14 @@ def sketch(design: Design) -> tuple[Drawing, str] | None:
     actions.describe(canvas)
     slack = sum(sum(item.slack) for item in placed)
     notes = {
-        f"Dashed in red: {slack} slack.": slack,
-        "Vertical loads are drawn above the structure.": lifted and loads.level > level + 2,
+        say("Dashed in red: {count} slack.", count=slack): slack,
+        say("Vertical loads are drawn above the structure."): lifted and loads.level > level + 2,
         **dict.fromkeys(loads.notes, True),
-        "Redundants act at the rings, and are positive as the details show.": of("redundant"),
-        "Of a row of redundants, one is drawn.": any(x.points[1:] for x in of("redundant")),
-        "Only some of the bars are drawn.": any(len(x.points) > _MOST_BARS for x in of("bars")),
+        say("Redundants act at the rings, and are positive as the details show."): of("redundant"),
+        say("Of a row of redundants, one is drawn."): any(x.points[1:] for x in of("redundant")),
+        say("Only some of the bars are drawn."): any(
+            len(x.points) > _MOST_BARS for x in of("bars")
+        ),
     }
     return canvas.drawing(), " ".join(note for note, applies in notes.items() if applies)
 

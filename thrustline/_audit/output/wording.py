@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from thrustline._base.digits import significant
 from thrustline._base.spec import spell
 from thrustline._base.units import DisplayUnits
+from thrustline.codegen.document.language import numeral, say, sayable, separator, voice
 
 from ..findings import CAVEAT, DOUBT, NOT_REPRODUCED, SOLUTION, Finding, Outcome, standings, tally
 
@@ -25,26 +26,49 @@ SLIPPED_CELLS = (
     "A cell counts as a slip because the same calculation gives the rest of its table, even where "
     "no cause is apparent. Its correction is our own value."
 )
-_GROUPS = {"formulas": FORMULAS, "table cells": ("cell",), "examples and claims": NUMBERS}
+_GROUPS = {
+    sayable("formulas"): FORMULAS,
+    sayable("table cells"): ("cell",),
+    sayable("examples and claims"): NUMBERS,
+}
 _Key = TypeVar("_Key")
 
 
 def summary_rows(outcome: Outcome) -> list[list[str]]:
     """The counts of printed formulas and numbers by theory, under a header row."""
-    rows = [["theory", "compared", "agree", "slips", "not reproduced", "unexplained"]]
+    rows = [
+        [
+            say("theory"),
+            say("compared"),
+            say("agree"),
+            say("slips"),
+            say("not reproduced"),
+            say("unexplained"),
+        ]
+    ]
     for theory in outcome.titles:
         groups = {name: outcome.of(theory, *checks) for name, checks in _GROUPS.items()}
         counts = [
-            [name, *map(str, standings(found).values())] for name, found in groups.items() if found
+            [say(name), *map(str, standings(found).values())]
+            for name, found in groups.items()
+            if found
         ]
         rows += [["" if number else theory, *row] for number, row in enumerate(counts)]
     return rows
 
 
 def dimension_rows(outcome: Outcome) -> list[list[str]]:
-    rows = [["theory", "dimension checks", "fit", "fail by a slip", "unexplained"]]
+    rows = [
+        [
+            say("theory"),
+            say("dimension checks"),
+            say("fit"),
+            say("fail by a slip"),
+            say("unexplained"),
+        ]
+    ]
     for theory in outcome.titles:
-        found = outcome.of(theory, "step", "printed")
+        found = outcome.of(theory, "step", say("printed"))
         rows.append([theory, str(len(found)), *map(str, tally(found).values())])
     return rows
 
@@ -52,28 +76,42 @@ def dimension_rows(outcome: Outcome) -> list[list[str]]:
 def conclusion(outcome: Outcome) -> str:
     """Dimensions are counted apart: that they fit says nothing of a source."""
 
-    def counted(count: int, one: str, many: str) -> str:
-        return f"{count:,} {one if count == 1 else many}"
+    def counted(count: int, one: str, many: str, **parts: str) -> str:
+        english = voice().is_default
+        digits = f"{count:,}".replace(",", "," if english else "\u202f")
+        return say(one if count == 1 else many, count=digits, **parts)
 
     agree, slips, pinned, open_ = standings(outcome.compared).values()
     compared = [
-        counted(agree, "agrees", "agree"),
-        counted(slips, "is a recorded slip", "are recorded slips"),
-        counted(pinned, "is not reproduced", "are not reproduced"),
-        counted(open_, "is unexplained", "are unexplained"),
+        counted(agree, "{count} agrees", "{count} agree"),
+        counted(slips, "{count} is a recorded slip", "{count} are recorded slips"),
+        counted(pinned, "{count} is not reproduced", "{count} are not reproduced"),
+        counted(open_, "{count} is unexplained", "{count} are unexplained"),
     ]
     fit, slips, open_ = tally(outcome.dimensions).values()
-    checked = [counted(fit, "fits", "fit")]
-    checked += [counted(slips, "fails", "fail") + " by one of those slips"] if slips else []
-    checked += [counted(open_, "is unexplained", "are unexplained")] if open_ else []
-    printed = "No printed formula or number is compared."
-    if outcome.compared:
-        total = counted(
-            len(outcome.compared), "printed formula or number", "printed formulas and numbers"
+    checked = [counted(fit, "{count} fits", "{count} fit")]
+    if slips:
+        checked.append(
+            counted(
+                slips, "{count} fails by one of those slips", "{count} fail by one of those slips"
+            )
         )
-        printed = f"Of {total}, {', '.join(compared)}."
-    total = counted(len(outcome.dimensions), "dimension check", "dimension checks")
-    return f"{printed} Of {total}, {', '.join(checked)}."
+    if open_:
+        checked.append(counted(open_, "{count} is unexplained", "{count} are unexplained"))
+    printed = say("No printed formula or number is compared.")
+    if outcome.compared:
+        printed = counted(
+            len(outcome.compared),
+            "Of {count} printed formula or number, {outcomes}.",
+            "Of {count} printed formulas and numbers, {outcomes}.",
+            outcomes=", ".join(compared),
+        )
+    return f"{printed} " + counted(
+        len(outcome.dimensions),
+        "Of {count} dimension check, {outcomes}.",
+        "Of {count} dimension checks, {outcomes}.",
+        outcomes=", ".join(checked),
+    )
 
 
 def and_more(count: int) -> str:
@@ -142,32 +180,36 @@ def conditions(finding: Finding) -> str:
 
 def method(finding: Finding) -> str:
     if finding.error is not None and finding.tolerance is not None:
-        measured = f"measured error {percent(finding.error)}"
+        words = "measured error {error}"
         if finding.verdict == "unexplained":
-            return f"{measured}, where the audit allows {percent(finding.tolerance)}"
-        return measured
-    if finding.points:
-        return f"numeric, {finding.points} point{'s' if finding.points > 1 else ''}"
-    return finding.method or ""
+            words = "measured error {error}, where the audit allows {allowed}"
+        return say(words, error=percent(finding.error), allowed=percent(finding.tolerance))
+    if count := finding.points:
+        return say(
+            "numeric, {count} points" if count > 1 else "numeric, {count} point", count=count
+        )
+    return say(finding.method or "")
 
 
 def percent(share: float) -> str:
     if 0 < share < 1e-5:
-        return "under 0.001 %"
-    return f"{100 * share:.3g} %" if math.isfinite(share) else "no bound"
+        return say("under {share} %", share=numeral("0.001"))
+    return numeral(f"{100 * share:.3g} %") if math.isfinite(share) else say("no bound")
 
 
 def counterexample(finding: Finding) -> str:
     """The two values and where they arise, in SI units unless others were declared."""
     if not finding.counterexample:
         return ""
-    printed, derived, at = (finding.counterexample[key] for key in ("printed", "derived", "at"))
+    printed, derived, at = (
+        finding.counterexample[key] for key in (say("printed"), say("derived"), "at")
+    )
     figures = 6 if printed is None or _value(printed, 6) != _value(derived, 6) else 14
-    labels = ("printed", "derived")
+    labels = (say("printed"), say("derived"))
     if finding.derived == SOLUTION:
-        labels = ("left side", "right side")
+        labels = (say("left side"), say("right side"))
     elif finding.check == "equation":
-        labels = ("printed residual, scaled to agree elsewhere,", "derived residual")
+        labels = (say("printed residual, scaled to agree elsewhere,"), say("derived residual"))
 
     def shown(value: str | float | list[float] | None, figures: int, symbol: str = "") -> str:
         if value is None or isinstance(value, str) or symbol not in finding.units:
@@ -176,9 +218,13 @@ def counterexample(finding: Finding) -> str:
         numbers = [x and x * size for x in value] if isinstance(value, list) else value * size
         return f"{_value(numbers, figures)} {label}".strip()
 
-    place = ", ".join(f"{symbol} = {shown(value, 6, symbol)}" for symbol, value in at.items())
-    values = f"{labels[0]} {shown(printed, figures)}, {labels[1]} {shown(derived, figures)}"
-    return f"{values} at {place}" if place else values
+    place = separator().join(
+        f"{symbol} = {shown(value, 6, symbol)}" for symbol, value in at.items()
+    )
+    values = separator().join(
+        f"{label} {shown(x, figures)}" for label, x in zip(labels, (printed, derived), strict=True)
+    )
+    return say("{values} at {place}", values=values, place=place) if place else values
 
 
 def cell(finding: Finding) -> str:
@@ -188,7 +234,7 @@ def cell(finding: Finding) -> str:
 def derived_number(finding: Finding) -> str:
     """The derived value, with one digit more than was printed."""
     if not isinstance(finding.derived, float) or not math.isfinite(finding.derived):
-        return "no value"
+        return say("no value")
     value = float(f"{finding.derived:.11g}")  # so that a tie rounds alike on every machine
     mantissa, _, exponent = finding.printed.split(" ")[0].lower().partition("e")
     if exponent or not float(mantissa.replace("−", "-") or 0):
@@ -207,5 +253,5 @@ def _value(value: Any, figures: int) -> str:
     if isinstance(value, str):  # the name of a row
         return value
     if isinstance(value, list):
-        return f"[{', '.join(_value(item, figures) for item in value)}]"
-    return "undefined" if value is None else f"{value:z.{figures}g}"
+        return f"[{separator().join(_value(item, figures) for item in value)}]"
+    return say("undefined") if value is None else numeral(f"{value:z.{figures}g}")

@@ -1,5 +1,6 @@
 """The decimal mark that a table's numbers prove."""
 
+import re
 from collections.abc import Iterable
 
 from thrustline._base.units.numbers import decimal_mark
@@ -12,6 +13,7 @@ class Marks:
         self._delimiter = delimiter
         self.proved: set[str] = set()  # seen before decimals
         self._grouping: set[str] = set()  # seen between thousands
+        self.open = ""  # a cell, such as 1.200, that may be read either way
 
     @property
     def decimal(self) -> str | None:
@@ -30,5 +32,7 @@ class Marks:
                 if proved == mark:
                     self.proved.add(mark)
                     break
+                if not proved and re.match(r"\s*[-+]?\d+[.,]\d{3}", text):
+                    self.open = min(self.open or text, text)
                 if proved and mark in text.split()[0]:
                     self._grouping.add(mark)

@@ -24,17 +24,20 @@ from thrustline.codegen.document.blocks import (
 )
 from thrustline.codegen.document.charts import Chart, Curve
 from thrustline.codegen.document.display import Display
+from thrustline.codegen.document.language import say, voice
 from thrustline.codegen.document.maths import SPACE, Word, row
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Marked, Text
 from thrustline.codegen.report.chapters.figures import Captioned, in_pairs
 from thrustline.codegen.report.curves import between_entries, envelope_between
 from thrustline.codegen.report.design import Design
+from thrustline.codegen.report.messages import prefixed, reworded
 from thrustline.codegen.report.sentences import filled
 from thrustline.codegen.report.wording import prose
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Model
 
+from ..solved import derived
 from .equations import Difference
 from .results import Change, Comparison, Pair, has_live_load
 from .table import SAME_PLACE, Row, legend, rows_of
@@ -46,19 +49,24 @@ def comparison_document(
     comparison: Comparison, equations: list[Difference], model: Model, figures: int
 ) -> Document:
     case = comparison.old
-    blocks: list[Block] = [Heading("Assumptions", number="1"), _assumptions(comparison)]
-    blocks.append(Heading("Results", number="2"))
+    blocks: list[Block] = [Heading(say("Assumptions"), number="1"), _assumptions(comparison)]
+    blocks.append(Heading(say("Results"), number="2"))
     for name, pair in comparison.pairs.items():
-        blocks += [Heading(f"Combination {name}", 2)] if name else []
+        blocks += [Heading(say("Combination {name}", name=name), 2)] if name else []
         blocks += _results(comparison, pair, model, figures)
     if comparison.warnings:
-        blocks += [Heading("Warnings", 2), Bullets(comparison.warnings)]
-    blocks.append(Heading("Equations that change", number="3"))
-    blocks += _equations(equations) if equations else [Paragraph("None.")]
-    fields = [("Combination", case.combination)] if case.combination else []
-    subject = comparison.subject.replace("_", " ")
-    subtitle = f"Comparison of assumptions. {model.title.removesuffix('.')}: {subject}."
-    footer = f"{case.path.name if case.path else 'No case file'} · {case.hash}"
+        blocks += [
+            Heading(say("Warnings"), 2),
+            Bullets([_told(comparison, warning) for warning in comparison.warnings]),
+        ]
+    blocks.append(Heading(say("Equations that change"), number="3"))
+    blocks += _equations(equations) if equations else [Paragraph(say("None."))]
+    fields = [(say("Combination"), case.combination)] if case.combination else []
+    theory, subject = model.title.removesuffix("."), comparison.subject.replace("_", " ")
+    subtitle = say(
+        "Comparison of assumptions. {theory}: {subject}.", theory=theory, subject=subject
+    )
+    footer = " · ".join([case.path.name if case.path else say("No case file"), case.hash])
     return Document(case.title, blocks, subtitle, fields, header=case.title, footer=footer)
 
 
@@ -76,6 +84,12 @@ def comparison_json(comparison: Comparison, equations: list[Difference]) -> dict
     return found | {"combinations": each, "errors": comparison.failures}
 
 
+def _told(comparison: Comparison, message: str) -> str:
+    if voice().is_default:
+        return message  # and the theories need not be derived again
+    return prefixed(message, *(derived(x.solver)[0] for x in (comparison.old, comparison.new)))
+
+
 def _assumptions(comparison: Comparison) -> Table:
     old, new = (case.spec.assumptions for case in (comparison.old, comparison.new))
     rows: list[list[Text]] = []
@@ -85,9 +99,9 @@ def _assumptions(comparison: Comparison) -> Table:
             for side in (old, new)
         ]
         same = old[name].value == new[name].value
-        after = Marked("the same", "quiet") if same else Marked(sides[1], "note")
+        after = Marked(say("the same"), "quiet") if same else Marked(sides[1], "note")
         rows.append([name.replace("_", " ").capitalize(), sides[0], after])
-    return Table(["Assumption", "Old", "New"], rows, "lll", wide=True)
+    return Table([say("Assumption"), say("Old"), say("New")], rows, "lll", wide=True)
 
 
 def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> Iterator[Block]:
@@ -95,7 +109,8 @@ def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> 
     for text in pair.failures:
         for name, spec in (comparison.old.spec.results | comparison.new.spec.results).items():
             text = text.replace(f": {name}: the check", f": {spec.meaning}: the check")
-        yield Notice(text[0].upper() + text[1:].replace(f"{path}: ", ""), "bad")
+        text = _told(comparison, text.replace(f"{path}: ", ""))
+        yield Notice(text[0].upper() + text[1:], "bad")
     if not pair.changes:
         return
     tables: dict[bool, list[list[Text]]] = {}
@@ -104,9 +119,20 @@ def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> 
         live = any(has_live_load(side, change.result) for side in (pair.old, pair.new))
         cells = _cells(line, model, comparison.old.units, figures)
         tables.setdefault(live or bool(change.part), []).append(cells)
-    header = ["Result", "", "", "Old", "at", "New", "at", "Unit", "Change", "Difference"]
+    header = [
+        say("Result"),
+        "",
+        "",
+        say("Old"),
+        "at",
+        say("New"),
+        "at",
+        say("Unit"),
+        say("Change"),
+        say("Difference"),
+    ]
     for live, rows in sorted(tables.items()):
-        caption = "With the live load at its worst." if live else "Without the live load."
+        caption = say("With the live load at its worst.") if live else say("Without the live load.")
         yield Table(header, rows, "lllrlrllrr", caption * bool(pair.old.case.live_load), wide=True)
     yield Paragraph(Marked(prose(model, " ".join(legend(pair))), "quiet"))
     drawn = [x for x in pair.changes if max(map(np.size, x.values)) > 1 and not x.unlike]
@@ -118,12 +144,14 @@ def _cells(line: Row, model: Model, units: DisplayUnits, figures: int) -> list[T
     change = line.change
     old, old_at, new, new_at, *rest = line.cells(units, figures)
     before_and_after: list[Text] = [
-        Marked(f"{text} FAILS", "bad") if spec.check and side and side.value > 1 else _minus(text)
+        Marked(text + say(" FAILS"), "bad")
+        if spec.check and side and side.value > 1
+        else _minus(text)
         for text, side, spec in zip((old, new), line.sides, change.specs, strict=True)
     ]
     named: list[Text] = ["", "", line.sense]
     if line.sense == SAME_PLACE:
-        named = [Marked(SAME_PLACE, "quiet"), "", ""]
+        named = [Marked(say(SAME_PLACE), "quiet"), "", ""]
     elif line.leads and change.part != "min":
         before, after = (prose(model, spec.meaning) for spec in change.specs)
         same = before == after
@@ -153,7 +181,9 @@ def _cut(change: Change) -> Change:
         for side, its in zip((change.old, change.new), change.numbers, strict=True)
     )
     along, across = change.spec.indices[down], change.spec.indices[1 - down]
-    meaning = f"{change.spec.meaning}, at {across.noun} {at}"
+    meaning = say(
+        "{meaning}, at {noun} {number}", meaning=change.spec.meaning, noun=across.noun, number=at
+    )
     spec = replace(change.spec, meaning=meaning, per=along.noun, indices=[along])
     numbers = tuple(its[down : down + 1] for its in change.numbers)
     return Change(change.result, change.part, (spec, spec), old, new, numbers=numbers)
@@ -175,7 +205,13 @@ def _overlay(comparison: Comparison, pair: Pair, change: Change, model: Model) -
         order, design = np.argsort(x, kind="stable"), None if bars else pair.designs[side]
         x, y = (design and _course(design, change, side)) or (x[order], y[order])
         x = length.of(x + (0 if side else change.shift or 0)) if placed else x
-        curves.append(Curve(label.replace("_", " "), x, unit.of(y)))
+        curves.append(
+            Curve(
+                label.replace("_", " ") if comparison.changed else say("new" if side else "old"),
+                x,
+                unit.of(y),
+            )
+        )
     downward = bool(like) and like[0].downward
     chart = Chart(
         curves,
@@ -186,7 +222,7 @@ def _overlay(comparison: Comparison, pair: Pair, change: Change, model: Model) -
     )
     words = "{meaning}: {side} with the live load." if change.part else "{meaning}."
     caption = filled(words, meaning=prose(model, spec.meaning.removesuffix(".")), side=change.part)
-    return chart, [caption, " Positive values are drawn downward." * downward]
+    return chart, [caption, say(" Positive values are drawn downward.") * downward]
 
 
 def _course(design: Design, change: Change, side: int) -> tuple[np.ndarray, np.ndarray] | None:
@@ -212,17 +248,20 @@ def _equations(equations: list[Difference]) -> Iterator[Block]:
         return all(len(line) < _SHORT and "Piecewise" not in line for line in lines)
 
     if rows := [line for pair in equations if is_short(pair) for line in _rows(pair)]:
-        yield Table(["", "Old", "New"], rows, "lll", wide=True)
+        yield Table(["", say("Old"), say("New")], rows, "lll", wide=True)
     for number, pair in enumerate(filterfalse(is_short, equations), start=1):
         yield Step(str(number), _about(pair), pair.either.source)
-        for label, side in (("old", pair.old), ("new", pair.new)):
-            for formula in side.typeset if side else [Word("none")]:
+        for label, side in ((say("old"), pair.old), (say("new"), pair.new)):
+            for formula in side.typeset if side else [Word(say("none"))]:
                 yield Equation([row(Word(f"{label}:"), SPACE, SPACE, formula)])
 
 
 def _about(difference: Difference) -> Text:
     step = difference.either
-    return prose(step.model, step.words or step.name)
+    return prose(
+        step.model,
+        reworded(step.words) if step.words.startswith("Range") else step.words or step.name,
+    )
 
 
 def _rows(difference: Difference) -> Iterator[list[Text]]:
@@ -230,7 +269,7 @@ def _rows(difference: Difference) -> Iterator[list[Text]]:
     source = f" {step.source}" if step.source else ""
     about: Text = [_about(difference), Marked(source, "quiet")]
     old, new = (
-        side.typeset if side else [Marked("none", "quiet")]
+        side.typeset if side else [Marked(say("none"), "quiet")]
         for side in (difference.old, difference.new)
     )
     yield from map(list, zip_longest([about], old, new, fillvalue=""))

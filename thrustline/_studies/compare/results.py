@@ -13,6 +13,7 @@ from thrustline._base.noise import NOISE, cleared, load_values, structure_sizes
 from thrustline._base.numbering import numbers_of
 from thrustline._base.spec import ResultSpec, spell
 from thrustline._files.cases.record import CaseData
+from thrustline.codegen.document.language import say
 from thrustline.codegen.report.design import Design
 from thrustline.codegen.report.sketch.placing import placed_elements
 
@@ -161,7 +162,10 @@ class Comparison:
     @property
     def subject(self) -> str:
         old, new = self.old.spec.chosen, self.new.spec.chosen
-        moves = [f"{n} from {spell(old[n])} to {spell(new[n])}" for n in self.changed]
+        moves = [
+            say("{name} from {old} to {new}", name=n, old=spell(old[n]), new=spell(new[n]))
+            for n in self.changed
+        ]
         return ", ".join(moves) or "the same assumptions"
 
     @property

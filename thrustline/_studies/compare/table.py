@@ -10,6 +10,8 @@ from thrustline._base.digits import significant
 from thrustline._base.extremes import SIDES, Side
 from thrustline._base.kernels.array import Array
 from thrustline._base.units import DisplayUnits
+from thrustline.codegen.document.language import numeral, say
+from thrustline.codegen.report.messages import reworded
 
 from ..between import AT_ENTRIES, values_at
 from .results import Change, Pair, share
@@ -43,18 +45,22 @@ class Row:
                 continue
             value = significant(units.convert(side.value, spec.unit)[0], figures, whole=spec.whole)
             along = change.along_unit
-            at = side.at if isinstance(side.at, str) else units.text(side.at, along, figures)
-            cells += [spec.named(side.value) if spec.labels else value, at]
+            at = (
+                side.at
+                if isinstance(side.at, str)
+                else numeral(units.text(side.at, along, figures))
+            )
+            cells += [spec.named(side.value) if spec.labels else numeral(value), at]
         unit = "; ".join(dict.fromkeys(units.convert(0, its.unit)[1] for its in change.specs))
         old, new = self.sides
         if old is None or new is None or change.unlike:
-            moved = "not alike" if change.unlike else "-"
+            moved = say("not alike") if change.unlike else "-"
         elif change.spec.labels:
-            moved = "same" if cells[0] == cells[2] else "changes"
+            moved = say("same") if cells[0] == cells[2] else say("changes")
         elif old.value * new.value < 0:
-            moved = "other sign"
+            moved = say("other sign")
         else:
-            moved = _percent(share(new.value - old.value, old.value), "+", "from 0")
+            moved = _percent(share(new.value - old.value, old.value), "+", say("from 0"))
         spread = _percent(change.difference_percent, "", "-")
         return [*cells, unit, moved, spread if change.spec.per and self.leads else ""]
 
@@ -78,23 +84,28 @@ def rows_of(pair: Pair) -> Iterator[Row]:
 
 
 def legend(pair: Pair) -> list[str]:
-    text = ["A change is in per cent of the old value; a positive one is a growth in magnitude."]
+    text = [
+        say("A change is in per cent of the old value; a positive one is a growth in magnitude.")
+    ]
     if any(change.spec.per for change in pair.changes):
         text.append(
-            "An array has its max and min on each side. Where they move, the next row has both "
-            "sides at one place, if they share one. The difference is the greatest at any point, "
-            "in per cent of the old peak."
+            say(
+                "An array has its max and min on each side. Where they move, the next row has "
+                "both sides at one place, if they share one. The difference is the greatest at "
+                "any point, in per cent of the old peak."
+            )
         )
     if any(change.part for change in pair.changes):
-        text.append("The live load is in the envelopes, the checks and what is made of them.")
-    text += dict.fromkeys(change.unlike for change in pair.changes if change.unlike)
+        text.append(say("The live load is in the envelopes, the checks and what is made of them."))
+    text += dict.fromkeys(reworded(change.unlike) for change in pair.changes if change.unlike)
     old, new = (
         dict.fromkeys(x.specs[side].left_out for x in pair.changes if x.values[side] is not None)
         for side in (0, 1)
     )
     for note in filter(None, old | new):
         words = "On the old side: {note}" if note in old else "On the new side: {note}"
-        text.append(note if note in old and note in new else words.format(note=note))
+        told = reworded(note)
+        text.append(told if note in old and note in new else say(words, note=told))
     return text
 
 
@@ -170,4 +181,4 @@ def _close(first: float, second: float) -> bool:
 def _percent(value: float | None, sign: str, otherwise: str) -> str:
     if not value:
         return otherwise if value is None else "0 %"
-    return f"{value:{sign}.2f} %" if 0.005 <= abs(value) < 1e6 else f"{value:{sign}.1e} %"
+    return numeral(f"{value:{sign}.2f} %" if 0.005 <= abs(value) < 1e6 else f"{value:{sign}.1e} %")

@@ -8,14 +8,17 @@ from thrustline._base import __version__
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.display import Display
+from thrustline.codegen.document.language import numeral, say, voice
 from thrustline.codegen.document.printers.page import abridged
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.report.chapters.summary import utilisation
 from thrustline.codegen.report.listing import Cells, folded
+from thrustline.codegen.report.messages import prefixed, reworded
 from thrustline.codegen.report.sentences import filled, listed
 
 from ..destination import Destination
-from ..reporting import report_document
+from ..reporting import prepared_report
+from ..solved import derived
 from .ranking import Leader, Ranking, Row
 from .solving import BAD_INPUT, CHECK_FAILED, GRADES, NO_SOLUTION, OK, WARNING, Output
 
@@ -39,24 +42,33 @@ def write_sweep(
     ranking: Ranking, destination: Destination, detail: str, units: str, figures: int
 ) -> list[str]:
     """Returns the warnings of writing it."""
+    leader, make = ranking.leader, None
+    if leader:
+        make, _ = prepared_report(ranking.case_of(leader), destination, detail, units, figures)
+    return destination.write(lambda: _document(ranking, make and make(), destination.hash, figures))
+
+
+def _document(ranking: Ranking, worked: d.Document | None, digest: str, figures: int) -> d.Document:
     case, leader = ranking.sweep.case, ranking.leader
     display = Display(case.units, figures)
-    opening = [d.Heading("Sweep"), *_outcome(ranking, leader, display)]
-    closing = [d.Heading("All designs", 1, "A"), *_all_designs(ranking, leader, display)]
-    if leader is None:
-        footer = f"Thrustline {__version__} · case {destination.hash}"
-        return destination.write(d.Document(case.title, opening + closing, "Sweep.", footer=footer))
-    worked, _ = report_document(ranking.case_of(leader), destination, detail, units, figures)
-    subtitle = f"Sweep, with design {leader.row.number} worked through. {worked.subtitle}"
-    blocks = [*opening, *worked.blocks, *closing]
-    return destination.write(replace(worked, blocks=blocks, subtitle=subtitle))
+    opening = [d.Heading(say("Sweep")), *_outcome(ranking, leader, display)]
+    closing = [d.Heading(say("All designs"), 1, "A"), *_all_designs(ranking, leader, display)]
+    if not (leader and worked):
+        footer = say("Thrustline {version} · case {case}", version=__version__, case=digest)
+        return d.Document(case.title, opening + closing, say("Sweep."), footer=footer)
+    subtitle = say(
+        "Sweep, with design {number} worked through. {subtitle}",
+        number=leader.row.number,
+        subtitle=worked.subtitle,
+    )
+    return replace(worked, blocks=[*opening, *worked.blocks, *closing], subtitle=subtitle)
 
 
 def _outcome(ranking: Ranking, leader: Leader | None, display: Display) -> Iterator[d.Block]:
     grades, sweep, total = ranking.grades, ranking.sweep, str(ranking.sweep.count)
     failed: list[d.Text] = [
-        filled(words, count=str(grades[grade]), all=total)
-        for grade, words in _COUNTED.items()
+        filled(_COUNTED[grade], count=str(grades[grade]), all=total)
+        for grade in _COUNTED
         if grades[grade]
     ]
     checked = all(any(output.check for output in its.outputs) for its in sweep.valid)
@@ -73,18 +85,20 @@ def _outcome(ranking: Ranking, leader: Leader | None, display: Display) -> Itera
         words = "Other designs with a warning: {count}. See appendix A."
         words = words if failed else "Designs with a warning: {count}. See appendix A."
         yield d.Notice(filled(words, count=str(grades[WARNING])))
-    yield from (d.Notice([d.Marked("Warning. ", "strong"), text]) for text in sweep.warnings)
+    yield from (d.Notice([d.Marked(say("Warning. "), "strong"), text]) for text in sweep.warnings)
     if leader:
         yield d.Paragraph(_why(ranking, leader, display))
     # One of each kind comes first, so that a long run of one does not hide another.
-    causes = _causes([row for row in ranking.rows if row.grade >= CHECK_FAILED])
+    causes = _causes(ranking, [row for row in ranking.rows if row.grade >= CHECK_FAILED])
     firsts = list({row[1]: row for row in reversed(causes)}.values())
     shown = [*firsts[::-1], *(row for row in causes if row not in firsts)][:_FIRST_PAGE]
-    caption = "The designs that fail."
+    caption = say("The designs that fail.")
     if len(shown) < len(causes) or len(ranking.rows) < sweep.count:
-        caption = "Some of the designs that fail. Appendix A has more."
+        caption = say("Some of the designs that fail. Appendix A has more.")
     if shown:
-        yield d.Table(["Design", "Verdict", "Cause"], shown, "lll", caption, wide=True)
+        yield d.Table(
+            [say("Design"), say("Verdict"), say("Cause")], shown, "lll", caption, wide=True
+        )
 
 
 def _why(ranking: Ranking, leader: Leader, display: Display) -> d.Text:
@@ -107,16 +121,16 @@ def _why(ranking: Ranking, leader: Leader, display: Display) -> d.Text:
         d.Marked(filled("Design {number} governs.", number=str(leader.row.number)), "strong"),
         filled(words, symbol=symbol(spec.symbol), meaning=meaning, value=value),
         filled("Its row has {given}.", given=abridged(given, 500)),
-        "The summary and the calculation that follow are of this design alone.",
+        say("The summary and the calculation that follow are of this design alone."),
     ], " ")  # fmt: skip
 
 
 def _verdict(grade: int) -> d.Text:
-    word = _VERDICTS[grade].replace(" ", "\xa0")
+    word = say(_VERDICTS[grade]).replace(" ", "\xa0")
     return d.Marked(word, "bad" if grade >= CHECK_FAILED else "note") if grade else word
 
 
-def _causes(rows: Sequence[Row]) -> list[list[d.Text]]:
+def _causes(ranking: Ranking, rows: Sequence[Row]) -> list[list[d.Text]]:
     """Each status once, with the runs of designs that have it."""
     runs: dict[tuple[int, str], list[list[int]]] = {}
     for row in rows:
@@ -129,15 +143,21 @@ def _causes(rows: Sequence[Row]) -> list[list[d.Text]]:
         [
             ", ".join("–".join(map(str, run)) for run in own[:12]) + ", …" * (len(own) > 12),
             _verdict(grade),
-            abridged(cause, 600),
+            abridged(_cause(ranking, cause), 600),
         ]
         for (grade, cause), own in runs.items()
     ]
 
 
+def _cause(ranking: Ranking, status: str) -> str:
+    if voice().is_default:
+        return status  # and the theory need not be derived
+    return prefixed(status, derived(ranking.sweep.case.solver)[0])
+
+
 def _all_designs(ranking: Ranking, leader: Leader | None, display: Display) -> Iterator[d.Block]:
     rows, sweep = ranking.rows, ranking.sweep
-    notes: list[d.Text] = ["The number of the governing design is bold."] * bool(leader)
+    notes: list[d.Text] = [say("The number of the governing design is bold.")] * bool(leader)
     if len(rows) < sweep.count:
         words = (
             "{shown} of the {all} designs are listed: an even choice, the first that fail, and the "
@@ -145,20 +165,21 @@ def _all_designs(ranking: Ranking, leader: Leader | None, display: Display) -> I
         )
         yield d.Notice(filled(words, shown=str(len(rows)), all=str(sweep.count)))
     if sweep.case.combinations:
-        notes.append("Each value is that of the combination which governs it.")
+        notes.append(say("Each value is that of the combination which governs it."))
     if sweep.case.live_load:
-        notes.append("The live load is in the envelopes, the checks and what is made of them.")
+        notes.append(say("The live load is in the envelopes, the checks and what is made of them."))
     outputs = {k: x for k, x in enumerate(ranking.outputs) if x.result not in ranking.positions}
     specs = [ranking.specs[name] for name in dict.fromkeys(x.result for x in outputs.values())]
     notes += [
-        [symbol(x.symbol), ": ", x.meaning.removesuffix("."), ". ", x.left_out] for x in specs
+        [symbol(x.symbol), ": ", x.meaning.removesuffix("."), ". ", reworded(x.left_out)]
+        for x in specs
     ]
     yield d.Paragraph(listed(notes, " "))
     governs = leader.row.number if leader else 0
     numbers = [
         d.Marked(str(governs), "strong") if x.number == governs else str(x.number) for x in rows
     ]
-    columns = [(Cells("Verdict", [_verdict(row.grade) for row in rows]), "l")]
+    columns = [(Cells(say("Verdict"), [_verdict(row.grade) for row in rows]), "l")]
     for k, header in enumerate(sweep.headers):
         cells = Cells(abridged(header, 80), [_text(row.typed[k]) for row in rows])
         columns.append((cells, "r" if sweep.columns[k] else "l"))
@@ -177,24 +198,28 @@ def _all_designs(ranking: Ranking, leader: Leader | None, display: Display) -> I
         words = "The designs, part {part} of {parts}." if parts[1:] else "The designs."
         caption = filled(words, part=str(count), parts=str(len(parts)))
         own, sides = zip(*part, strict=True)
-        yield folded([Cells("Design", numbers), *own], caption, "r" + "".join(sides))
-    if causes := _causes([row for row in rows if row.grade]):
+        yield folded([Cells(say("Design"), numbers), *own], caption, "r" + "".join(sides))
+    if causes := _causes(ranking, [row for row in rows if row.grade]):
         yield d.Table(
-            ["Design", "Verdict", "Cause"], causes, "lll", "Warnings and failures.", wide=True
+            [say("Design"), say("Verdict"), say("Cause")],
+            causes,
+            "lll",
+            say("Warnings and failures."),
+            wide=True,
         )
 
 
 def _heading(ranking: Ranking, output: Output, display: Display) -> d.Text:
     side = [m.Word(output.extreme), m.THIN] if output.extreme else []
     name = m.row(*side, symbol(ranking.specs[output.result].symbol))
-    return [name, " envelope" * output.envelope, " ", display.customary(output.unit).heading()]
+    return [name, say(" envelope") * output.envelope, " ", display.customary(output.unit).heading()]
 
 
 def _value(output: Output, value: float, display: Display) -> d.Text:
     if math.isnan(value):
         return ""
     if output.labels:
-        return ["differs between combinations", *output.labels][int(value)]
+        return [say("differs between combinations"), *output.labels][int(value)]
     if output.check:
         shown = utilisation(value, display.figures)
         return d.Marked(shown, "bad") if value > 1 else shown
@@ -202,4 +227,4 @@ def _value(output: Output, value: float, display: Display) -> d.Text:
 
 
 def _text(cell: object) -> str:
-    return f"{cell:.7g}" if isinstance(cell, float) else abridged(str(cell), 120)
+    return numeral(f"{cell:.7g}") if isinstance(cell, float) else abridged(str(cell), 120)
