@@ -119,7 +119,8 @@ def array_tables(
     few = len(lines) <= _MOST_COLUMNS
     shown = sorted({*spread(range(len(lines)), _MOST_COLUMNS if few else 7), *peaks})
     if len(shown) < len(lines):
-        caption += [f" {len(shown)} of {len(lines)} columns are shown, with the extremes."]
+        words = " {shown} of {count} columns are shown, with the extremes."
+        caption.append(say(words, shown=len(shown), count=len(lines)))
     numbers, position = design.values.range_of(across), design.positions.get(across)
     columns = []
     for k in shown:
@@ -158,7 +159,8 @@ def tables(
     count = len(keys[0].values)
     rows = chosen_rows(count, most, [c.values for c in columns], marked)
     if len(rows) < count:
-        caption = [caption, f" {len(rows)} of {count} rows are shown, with each column's extremes."]
+        words = " {shown} of {count} rows are shown, with each column's extremes."
+        caption = [caption, say(words, shown=len(rows), count=count)]
 
     def printed(source: Column, is_key: bool) -> Cells:
         shown = source.unit.of(source.values[rows]).tolist()

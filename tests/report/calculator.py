@@ -70,7 +70,8 @@ class Line(NamedTuple):
         return value
 
 
-def worked_lines(tex):
+def worked_lines(tex, comma=False):
+    """With a decimal `comma`, no formula may hold a point, and semicolons part the arguments."""
     lines = []
     for bare, block in re.findall(
         r"^% worked( in bare numbers)?\n(.*?)^% end", tex, re.MULTILINE | re.DOTALL
@@ -78,6 +79,12 @@ def worked_lines(tex):
         text = "".join(re.findall(r"\\mathline\{(.*)\}(?:\\nobreak)?$", block, re.MULTILINE))
         while (start := text.find(r"\hphantom{")) >= 0:
             text = text[:start] + text[_closing(text, start) + 1 :]
+        if comma:
+            assert not re.search(r"\d\.\d", text), text
+            assert not re.search(
+                r"(?<![\\{]),", text.rpartition(r"=\result{")[0].rpartition("=")[2]
+            )
+            text = re.sub(r"(?<!\\);", ",", text.replace("{,}", "."))
         before, _, after = text.partition(r"=\result{")
         numbers, labels = _WITH_UNIT.subn(
             lambda x: rf"({x[1]}\cdot {Decimal(_size(_plain(x[2]))):f})", before.rpartition("=")[2]

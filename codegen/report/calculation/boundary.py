@@ -111,8 +111,8 @@ def _modes(design: Design, step: BoundaryValue, spectrum: Spectrum) -> Iterator[
     words = "The least positive {parameter} at which {equations} can be met other than by zeros:"
     if numbered:
         words = (
-            "The least positive values of {parameter} at which {equations} can be met other than by "
-            "zeros:"
+            "The least positive values of {parameter} at which {equations} can be met other than "
+            "by zeros:"
         )
     least = filled(words, parameter=design.formula(spectrum.parameter), equations=say("these"))
     yield d.Paragraph(least, leads=True)

@@ -34,8 +34,8 @@ def modes_blocks(design: Design, step: Modes, stated: Mapping[sp.Eq, str]) -> It
     )
     if step.over is not None:
         words = sayable(
-            "The least positive values of {parameter} at which {equations} can be met other than by "
-            "zeros:"
+            "The least positive values of {parameter} at which {equations} can be met other than "
+            "by zeros:"
         )
     least = least_positive(words, design.formula(step.parameter), step.equations, stated)
     yield d.Paragraph(least, leads=True)

@@ -89,7 +89,7 @@ def declared_figures(design: Design) -> Iterator[d.Figure]:
     for declared, chart in charts_of(design):
         remark = ""
         if declared.band and isinstance(chart, Chart) and not chart.band:
-            remark = f" {declared.band[0]}: not drawn, for want of an input."
+            remark = say(" {band}: not drawn, for want of an input.", band=declared.band[0])
         charts.append(captioned(design, chart, remark))
     return in_pairs(charts, design.display.figures, design.prose)
 

@@ -140,7 +140,8 @@ def _envelope(design: Design, name: str) -> Captioned:
         curves.append(Curve(word, places, unit.of(values)))
     chart = Chart(
         curves,
-        x_label, [symbol(spec.symbol), " ", unit.heading()], say("Envelope: {meaning}", meaning=spec.meaning),
+        x_label, [symbol(spec.symbol), " ", unit.heading()],
+        say("Envelope: {meaning}", meaning=spec.meaning),
         "bars" if bars else "line", downward=bool(declared and declared.downward),
     )  # fmt: skip
     remark = say(" Between entries and extremes, the live load's share is interpolated.")
@@ -216,5 +217,11 @@ def _placements(design: Design, live: Live, name: str) -> d.Table:
         )
     ]
     if len(rows) < len(x):
-        caption.append(f" {len(rows)} of {len(x)} rows are shown, with the extremes.")
+        caption.append(
+            say(
+                " {shown} of {count} rows are shown, with the extremes.",
+                shown=len(rows),
+                count=len(x),
+            )
+        )
     return d.Table(header, list(zip(*columns, strict=True)), align, caption)

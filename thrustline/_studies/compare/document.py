@@ -119,14 +119,15 @@ def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> 
         live = any(has_live_load(side, change.result) for side in (pair.old, pair.new))
         cells = _cells(line, model, comparison.old.units, figures)
         tables.setdefault(live or bool(change.part), []).append(cells)
+    at = say("at")
     header = [
         say("Result"),
         "",
         "",
         say("Old"),
-        "at",
+        at,
         say("New"),
-        "at",
+        at,
         say("Unit"),
         say("Change"),
         say("Difference"),
@@ -258,10 +259,7 @@ def _equations(equations: list[Difference]) -> Iterator[Block]:
 
 def _about(difference: Difference) -> Text:
     step = difference.either
-    return prose(
-        step.model,
-        reworded(step.words) if step.words.startswith("Range") else step.words or step.name,
-    )
+    return prose(step.model, reworded(step.words or step.name))
 
 
 def _rows(difference: Difference) -> Iterator[list[Text]]:

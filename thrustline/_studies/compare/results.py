@@ -166,7 +166,7 @@ class Comparison:
             say("{name} from {old} to {new}", name=n, old=spell(old[n]), new=spell(new[n]))
             for n in self.changed
         ]
-        return ", ".join(moves) or "the same assumptions"
+        return ", ".join(moves) or say("the same assumptions")
 
     @property
     def failures(self) -> list[str]:
