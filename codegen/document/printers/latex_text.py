@@ -82,7 +82,7 @@ def formula(math: m.Math) -> str:
             letters = "".join(map(_letter, text))
             return f"{{{letters}}}" if len(text) > 1 else letters
         case m.Digits(text):
-            return text.replace(" ", r"\,").replace(",", "{,}")
+            return text.replace(",", "{,}").replace(" ", r"\,")
         case m.Word(text):
             simple = text.isascii() and text.isalnum()
             return f"\\mathrm{{{text}}}" if simple else f"\\text{{{escaped(text)}}}"
