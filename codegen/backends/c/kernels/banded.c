@@ -13,7 +13,8 @@ PART Stencil empty_stencil(Run *run, Count size, Count arrays, Count reach, Coun
     Count count = product(size, arrays), total = count + singles;
     return (Stencil){
         arrays, count, reach, singles, zeroed(run, count * (2 * reach + 1)),
-        zeroed(run, count * singles), zeroed(run, singles * total), zeroed(run, total), zeroed(run, total),
+        zeroed(run, count * singles), zeroed(run, singles * total),
+        zeroed(run, total), zeroed(run, total),
     };
 }
 
@@ -44,7 +45,8 @@ KERNEL Real stencil_entry(const Stencil *s, Count row, Count column) {
     Count offset = column - row + s->reach;
     if (row >= s->count) return s->border[(row - s->count) * (s->count + s->singles) + column];
     if (column >= s->count) return s->sides[row * s->singles + column - s->count];
-    return offset < 0 || offset > 2 * s->reach ? all(0) : s->band[row * (2 * s->reach + 1) + offset];
+    if (offset < 0 || offset > 2 * s->reach) return all(0);
+    return s->band[row * (2 * s->reach + 1) + offset];
 }
 
 /* Gauss's elimination with pivoting, with the border's rows put first.
@@ -108,7 +110,8 @@ PART BandFactors factorise_band(Run *run, const Stencil *s) {
         for (Count i = 1; i < rows_at(s, k); i++) {
             Real *row = f.upper + (k + i) * width;
             for (Count j = 1; j < window; j++) row[j - 1] = row[j];
-            row[window - 1] = dot(singles, row + window + singles, f.weights + (k + window) * singles);
+            row[window - 1] =
+                dot(singles, row + window + singles, f.weights + (k + window) * singles);
         }
     }
     decompose(singles, f.upper + s->count * width + window, width, f.corner_steps);
@@ -129,10 +132,12 @@ PART void solve_band_factored(const BandFactors *f, Real *x) {
         const Real *row = f->upper + k * f->width;
         Real rest = y[k];
         for (Count t = 0; t < singles; t++) {
-            if (k + window < count) beyond[t] += f->weights[(k + window) * singles + t] * x[k + window];
+            if (k + window < count)
+                beyond[t] += f->weights[(k + window) * singles + t] * x[k + window];
             rest -= row[window + t] * x[count + t] + row[window + singles + t] * beyond[t];
         }
-        for (Count j = (k + window < count ? window : count - k) - 1; j > 0; j--) rest -= row[j] * x[k + j];
+        for (Count j = (k + window < count ? window : count - k) - 1; j > 0; j--)
+            rest -= row[j] * x[k + j];
         x[k] = rest * row[0];
     }
 }
@@ -144,14 +149,17 @@ COLD Mask bears_rounding(const BandFactors *f, const Real *x, Real *moved) {
     for (Count r = 0; r < total; r++) {
         const Count first = r < s->count && r > s->reach ? r - s->reach : 0;
         Real size = all(0);
-        for (Count j = first; j < s->count && j <= r + s->reach; j++) size += Abs(stencil_entry(s, r, j) * x[j]);
+        for (Count j = first; j < s->count && j <= r + s->reach; j++)
+            size += Abs(stencil_entry(s, r, j) * x[j]);
         for (Count j = s->count; j < total; j++) size += Abs(stencil_entry(s, r, j) * x[j]);
         moved[r] = probe(r) * size;
     }
     solve_band_factored(f, moved);
     Real error = all(0), size = error;
-    for (Count r = 0; r < total; r++)
-        error = Max(error, Abs(moved[r] / f->columns[r])), size = Max(size, Abs(x[r] / f->columns[r]));
+    for (Count r = 0; r < total; r++) {
+        error = Max(error, Abs(moved[r] / f->columns[r]));
+        size = Max(size, Abs(x[r] / f->columns[r]));
+    }
     return error < 1e9 * size;
 }
 

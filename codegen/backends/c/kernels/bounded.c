@@ -16,7 +16,8 @@ KERNEL Real inverse_root_of_two(Real x) {
  * All wrong unknowns change sides at once while that makes them fewer. Otherwise only the first
  * does (Murty's rule), which always finishes. What rounding leaves unfinished stays NaN. */
 PART void pivot_blocks(
-    Run *run, Count n, const Real *matrix, const Real *right, const Real *least, const Real *most, Real *x
+    Run *run, Count n, const Real *matrix, const Real *right, const Real *least, const Real *most,
+    Real *x
 ) {
     Real *rows = reals(run, n * n), *steps = reals(run, n * n), *trial = reals(run, n);
     Real *side = zeroed(run, n), *next = reals(run, n); /* -1 at the lower bound, 1 at the upper */
@@ -27,7 +28,8 @@ PART void pivot_blocks(
         for (Count i = 0; i < n; i++) {
             Mask loose = side[i] == 0;
             trial[i] = next[i] = Where(loose, right[i], Where(side[i] < 0, least[i], most[i]));
-            for (Count j = 0; j < n; j++) rows[i * n + j] = Where(loose, matrix[i * n + j], all(i == j));
+            for (Count j = 0; j < n; j++)
+                rows[i * n + j] = Where(loose, matrix[i * n + j], all(i == j));
         }
         decompose(n, rows, n, steps);
         substitute(n, rows, n, steps, trial);

@@ -1,11 +1,14 @@
 /* The least positive parameter at which a stencil becomes singular.
  *
- * With A + p B singular, 1 / p is an eigenvalue of -B / A, and the least p is the greatest real one. */
+ * With A + p B singular, 1 / p is an eigenvalue of -B / A, and the least p is the greatest real
+ * one. */
 
 enum { FEW_UNKNOWNS = 24, MOST_DENSE_UNKNOWNS = 1024, MOST_ARNOLDI_STEPS = 70 };
 
 /* Solve A for -B times x. */
-PART void mode_step(const BandFactors *constant, const Stencil *slope, const Real *x, Real *result) {
+PART void mode_step(
+    const BandFactors *constant, const Stencil *slope, const Real *x, Real *result
+) {
     Count count = slope->count, total = count + slope->singles, reach = slope->reach;
     for (Count r = 0; r < count; r++) {
         Real sum = dot(slope->singles, slope->sides + r * slope->singles, x + count);
@@ -13,7 +16,8 @@ PART void mode_step(const BandFactors *constant, const Stencil *slope, const Rea
             if (!is_held(slope->held, j)) sum += slope->band[r * 2 * reach + reach + j] * x[j];
         result[r] = -sum;
     }
-    for (Count r = count; r < total; r++) result[r] = -dot(total, slope->border + (r - count) * total, x);
+    for (Count r = count; r < total; r++)
+        result[r] = -dot(total, slope->border + (r - count) * total, x);
     solve_band_factored(constant, result);
 }
 
@@ -26,11 +30,14 @@ PART Real greatest_real(Count n, const Real *real, const Real *imaginary) {
 }
 
 /* From all eigenvalues of -B / A, whose columns serve as rows. */
-PART Real greatest_of_all(Run *run, const BandFactors *constant, const Stencil *slope, Mask wanted) {
+PART Real greatest_of_all(
+    Run *run, const BandFactors *constant, const Stencil *slope, Mask wanted
+) {
     const Count n = slope->count + slope->singles;
     Real *matrix = zeroed(run, n * n), *real = zeroed(run, n), *imaginary = zeroed(run, n);
     for (Count j = 0; j < n; j++) {
-        for (Count r = 0; r < n && !is_held(slope->held, j); r++) matrix[j * n + r] = -stencil_entry(slope, r, j);
+        for (Count r = 0; r < n && !is_held(slope->held, j); r++)
+            matrix[j * n + r] = -stencil_entry(slope, r, j);
         solve_band_factored(constant, matrix + j * n);
     }
     general_eigenvalues(run, n, matrix, wanted, real, imaginary);
@@ -52,7 +59,8 @@ PART Real last_entry(Run *run, Count n, const Real *h, Real real, Real imaginary
     return entry;
 }
 
-/* The greatest real estimate after n of Arnoldi's steps, or NaN if it or a greater one is unsure. */
+/* The greatest real estimate after n of Arnoldi's steps, or NaN if it or a greater one is
+ * unsure. */
 PART Real settled_estimate(Run *run, Count n, const Real *projected, Real rest, Mask wanted) {
     Real *h = reals(run, n * n), *real = zeroed(run, n), *imaginary = zeroed(run, n);
     for (Count i = 0; i < n * n; i++) h[i] = projected[i / n * MOST_ARNOLDI_STEPS + i % n];
@@ -110,8 +118,10 @@ PART Real least_singular(Run *run, const Stencil *constant, const Stencil *slope
     Real least = least_by_determinant(run, constant, slope);
     if (any(IsNaN(least))) {
         const BandFactors factors = factorise_band(run, constant);
-        Real most = total > FEW_UNKNOWNS ? greatest_by_arnoldi(run, &factors, slope) : all(NO_NUMBER);
-        Mask left = IsNaN(least) & IsNaN(most) & all_below(total * factors.width, factors.upper, INFINITE);
+        Real most =
+            total > FEW_UNKNOWNS ? greatest_by_arnoldi(run, &factors, slope) : all(NO_NUMBER);
+        Mask left =
+            IsNaN(least) & IsNaN(most) & all_below(total * factors.width, factors.upper, INFINITE);
         if (total <= MOST_DENSE_UNKNOWNS && any(left))
             most = Where(left, greatest_of_all(run, &factors, slope, left), most);
         least = Where(IsNaN(least), 1 / Abs(most), least);

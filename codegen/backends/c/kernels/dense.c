@@ -47,7 +47,8 @@ INLINE void exchange(Mask where, Real *a, Real *b) {
 }
 
 /* One step of Gauss's elimination, in which each lane picks its own pivot from the first column.
- * The pivot is left inverted. `step` gets the number of its row, then the other rows' multipliers. */
+ * The pivot is left inverted. `step` gets the number of its row, then the other rows'
+ * multipliers. */
 PART void eliminate(Count rows, Count columns, Real *a, Count stride, Real *step) {
     Real best = Abs(a[0]), chosen = all(0);
     for (Count i = 1; i < rows; i++) {
@@ -81,7 +82,8 @@ PART void follow_step(Count rows, const Real *step, Real *x) {
 
 /* LU factors in place. `steps` has room for n * n entries. */
 PART void decompose(Count n, Real *a, Count stride, Real *steps) {
-    for (Count k = 0; k < n; k++) eliminate(n - k, n - k, a + k * stride + k, stride, steps + k * n);
+    for (Count k = 0; k < n; k++)
+        eliminate(n - k, n - k, a + k * stride + k, stride, steps + k * n);
 }
 
 PART void substitute(Count n, const Real *a, Count stride, const Real *steps, Real *x) {
@@ -133,7 +135,8 @@ PART void solve_dense(Run *run, Count n, const Real *matrix, Real *x) {
 
 /* Of two equations, from its two products. It is NaN if they are singular. */
 INLINE Real Determinant(Real along, Real across) {
-    return Where(Abs(along - across) * WORST_CONDITION > Abs(along), along - across, all(NO_NUMBER));
+    const Real left = along - across;
+    return Where(Abs(left) * WORST_CONDITION > Abs(along), left, all(NO_NUMBER));
 }
 
 /* Cholesky's factor in the lower triangle, with its diagonal inverted. Gives the lanes whose pivots
@@ -144,7 +147,8 @@ PART Mask cholesky(Count n, Real *a, double least) {
         Real *row = a + j * n, pivot = row[j] - dot(j, row, row);
         definite &= pivot > least;
         row[j] = 1 / Sqrt(pivot);
-        for (Count i = j + 1; i < n; i++) a[i * n + j] = (a[i * n + j] - dot(j, a + i * n, row)) * row[j];
+        for (Count i = j + 1; i < n; i++)
+            a[i * n + j] = (a[i * n + j] - dot(j, a + i * n, row)) * row[j];
     }
     return definite;
 }

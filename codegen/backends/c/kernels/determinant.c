@@ -11,10 +11,13 @@ typedef struct {
 } Minors;
 
 /* A multiple of the determinant of A + (p + unit t) B, up to t^degree, if B has no border. */
-PART const Real *determinant_terms(Run *run, const Stencil *a, const Stencil *b, Real p, Real unit, Count degree) {
+PART const Real *determinant_terms(
+    Run *run, const Stencil *a, const Stencil *b, Real p, Real unit, Count degree
+) {
     Minors *last = scratch(run, 2, sizeof(Minors)), *older = last + 1;
     for (Minors *m = last; m <= older; m++)
-        for (Count k = 0; k < degree + 3; k++) m->plain[k] = m->whole[k] = m->column[k] = m->row[k] = all(0);
+        for (Count k = 0; k < degree + 3; k++)
+            m->plain[k] = m->whole[k] = m->column[k] = m->row[k] = all(0);
     last->plain[2] = all(1), last->whole[2] = a->singles ? a->border[a->count] : all(1);
     Real upper = all(0), upper_rate = upper;
     for (Count r = 0, top = 2; r < a->count; r++) {
@@ -26,13 +29,16 @@ PART const Real *determinant_terms(Run *run, const Stencil *a, const Stencil *b,
         const Real *fixed = a->band + 3 * r, *rate = b->band + 3 * r, scale = 1 / fixed[1];
         const Real lower = (fixed[0] + p * rate[0]) * scale, lower_rate = unit * rate[0] * scale;
         const Real own = (fixed[1] + p * rate[1]) * scale, own_rate = unit * rate[1] * scale;
-        const Real side = a->singles ? a->sides[r] * scale : all(0), weight = a->singles ? a->border[r] : side;
-        const Real c0 = lower * upper, c1 = lower * upper_rate + lower_rate * upper, c2 = lower_rate * upper_rate;
+        const Real side = a->singles ? a->sides[r] * scale : all(0);
+        const Real weight = a->singles ? a->border[r] : side;
+        const Real c0 = lower * upper, c1 = lower * upper_rate + lower_rate * upper;
+        const Real c2 = lower_rate * upper_rate;
         top += top < degree + 2;
         for (Count k = top; k >= 2; k--) {
             const Real carried = upper * last->row[k] + upper_rate * last->row[k - 1];
             older->row[k] = weight * last->plain[k] - carried;
-            older->column[k] = side * last->plain[k] - lower * last->column[k] - lower_rate * last->column[k - 1];
+            older->column[k] =
+                side * last->plain[k] - lower * last->column[k] - lower_rate * last->column[k - 1];
             older->plain[k] = own * last->plain[k] + own_rate * last->plain[k - 1]
                 - (c0 * older->plain[k] + c1 * older->plain[k - 1] + c2 * older->plain[k - 2]);
             older->whole[k] = own * last->whole[k] + own_rate * last->whole[k - 1]
@@ -70,7 +76,8 @@ PART Real least_by_determinant(Run *run, const Stencil *a, const Stencil *b) {
     for (Count r = 0; r < a->count; r++) {
         if (is_held(a->held, r)) continue;
         const Real *band = a->band + 3 * r;
-        sound &= Abs(band[0]) + Abs(band[2]) <= (1 + 1e-9) * Abs(band[1]); /* so no pivoting is needed */
+        /* so no pivoting is needed */
+        sound &= Abs(band[0]) + Abs(band[2]) <= (1 + 1e-9) * Abs(band[1]);
         if (b->singles) sound &= (b->sides[r] == 0) & (b->border[r] == 0);
         rate = Max(rate, Abs(b->band[3 * r + 1] / band[1]));
     }
@@ -80,12 +87,14 @@ PART Real least_by_determinant(Run *run, const Stencil *a, const Stencil *b) {
     Mask moving = sound;
     for (int pass = 0; pass < 30 && any(moving); pass++) {
         Real value = terms[degree], slope = all(0);
-        for (Count k = degree - 1; k >= 0; k--) slope = slope * t + value, value = value * t + terms[k];
+        for (Count k = degree - 1; k >= 0; k--)
+            slope = slope * t + value, value = value * t + terms[k];
         t = Where(moving, t - value / slope, t), steepness = Where(moving, slope, steepness);
         moving &= Abs(value) > 1e-8 * Abs(t * slope);
     }
     /* The determinant at that very point shows what rounding and the missing powers have done. */
     const Real error = determinant_terms(run, a, b, t / rate, all(0), 0)[0] / steepness;
-    sound &= is_first_root(degree, terms, t) & (Abs(error) < 1e-12 * t) & (Abs(steepness * t) > 1e-250);
+    sound &= is_first_root(degree, terms, t) & (Abs(error) < 1e-12 * t);
+    sound &= Abs(steepness * t) > 1e-250; /* far from underflow */
     return Where(sound, (t - error) / rate, all(NO_NUMBER));
 }

@@ -76,17 +76,21 @@ PART void symmetric_eigenvalues(Run *run, Count n, Real *a, Real *values, Real *
     tridiagonalise(n, a, values, e, rows, width);
     for (Count first = 0; first < n; first++) {
         Mask open = everywhere(1);
-        for (int pass = 0; pass < 100 && any(open); pass++) open = ql_step(n, values, e, first, rows, width);
+        for (int pass = 0; pass < 100 && any(open); pass++)
+            open = ql_step(n, values, e, first, rows, width);
         size = Where(open, all(NO_NUMBER), size);
     }
     rescale(n, values, 1, size);
     release(run, before);
 }
 
-/* The rest works on one design, since QR steps go their own way in each. Rows lie `stride` apart. */
+/* The rest works on one design, since QR steps go their own way in each. Rows lie `stride`
+ * apart. */
 
 /* The sizes in row and column i of the first n, without their common entry. */
-KERNEL void couplings(Count n, const double *h, Count stride, Count i, double *row, double *column) {
+KERNEL void couplings(
+    Count n, const double *h, Count stride, Count i, double *row, double *column
+) {
     *row = *column = 0;
     for (Count j = 0; j < n; j++)
         if (j != i) *row += fabs(h[i * stride + j]), *column += fabs(h[j * stride + i]);
@@ -101,10 +105,14 @@ PART Count balance_matrix(Count stride, double *h) {
         couplings(n, h, stride, i, &row, &column);
         if (row != 0 && column != 0) continue;
         n--;
-        for (Count j = 0; j <= n; j++)
-            kept = h[i * stride + j], h[i * stride + j] = h[n * stride + j], h[n * stride + j] = kept;
-        for (Count j = 0; j <= n; j++)
-            kept = h[j * stride + i], h[j * stride + i] = h[j * stride + n], h[j * stride + n] = kept;
+        for (Count j = 0; j <= n; j++) {
+            kept = h[i * stride + j], h[i * stride + j] = h[n * stride + j];
+            h[n * stride + j] = kept;
+        }
+        for (Count j = 0; j <= n; j++) {
+            kept = h[j * stride + i], h[j * stride + i] = h[j * stride + n];
+            h[j * stride + n] = kept;
+        }
         i = n;
     }
     for (int pass = 0, changed = 1; changed && pass < 100; pass++) {
@@ -113,7 +121,8 @@ PART Count balance_matrix(Count stride, double *h) {
             couplings(n, h, stride, i, &row, &column);
             double own = fabs(h[i * stride + i]); /* keeps rounding noise from being magnified */
             double scale = exp2(round(log2((row + own) / (column + own)) / 2));
-            if (!((column + own) * scale + (row + own) / scale < 0.95 * (row + column + 2 * own))) continue;
+            if (!((column + own) * scale + (row + own) / scale < 0.95 * (row + column + 2 * own)))
+                continue;
             for (Count j = 0; j < n; j++) h[i * stride + j] /= scale, h[j * stride + i] *= scale;
             changed = 1;
         }
@@ -121,8 +130,11 @@ PART Count balance_matrix(Count stride, double *h) {
     return n;
 }
 
-/* Reflect rows and columns from `at` so that v keeps only its first entry, in the block low..high. */
-INLINE void reflect(double *h, Count stride, Count at, Count length, double *v, Count low, Count high) {
+/* Reflect rows and columns from `at` so that v keeps only its first entry, in the block
+ * low..high. */
+INLINE void reflect(
+    double *h, Count stride, Count at, Count length, double *v, Count low, Count high
+) {
     double square = 0;
     for (Count i = 0; i < length; i++) square += v[i] * v[i];
     if (square < 1e-290) return;
@@ -142,15 +154,19 @@ INLINE void reflect(double *h, Count stride, Count at, Count length, double *v, 
     }
 }
 
-/* Francis's step with two shifts: the eigenvalues of a block with diagonal x, y and this product. */
-PART void francis_step(double *h, Count stride, Count low, Count high, double x, double y, double across) {
+/* Francis's step with two shifts: the eigenvalues of a block with diagonal x, y and this
+ * product. */
+PART void francis_step(
+    double *h, Count stride, Count low, Count high, double x, double y, double across
+) {
     const double *top = h + low * stride + low, *second = top + stride;
     double v[3] = {
         ((top[0] - x) * (top[0] - y) - across) / second[0] + top[1],
         (top[0] - x) + (second[1] - y), second[stride + 1],
     };
     for (Count k = low; k < high; k++) {
-        for (Count i = 0; k > low && i < 3 && k + i <= high; i++) v[i] = h[(k + i) * stride + k - 1];
+        for (Count i = 0; k > low && i < 3 && k + i <= high; i++)
+            v[i] = h[(k + i) * stride + k - 1];
         if (k + 1 < high) reflect(h, stride, k, 3, v, low, high);
         else reflect(h, stride, k, 2, v, low, high);
     }
@@ -182,7 +198,8 @@ PART int eigenvalues_of_one(Count stride, double *h, double *imaginary) {
         if (low == high - 1) {
             double half = (*y - *x) / 2, square = half * half + across, root = sqrt(fabs(square));
             double farther = half + copysign(root, half);
-            if (square < 0) *y = *x += half, imaginary[high] = root * size, imaginary[low] = -root * size;
+            if (square < 0)
+                *y = *x += half, imaginary[high] = root * size, imaginary[low] = -root * size;
             else if (farther != 0) *y = *x + farther, *x -= across / farther;
         }
         if (low >= high - 1) high = low - 1, passes = 0;
@@ -198,7 +215,9 @@ PART int eigenvalues_of_one(Count stride, double *h, double *imaginary) {
 }
 
 /* Of any matrix, in no order. The lanes that are not `wanted` keep their values. */
-PART void general_eigenvalues(Run *run, Count n, const Real *a, Mask wanted, Real *real, Real *imaginary) {
+PART void general_eigenvalues(
+    Run *run, Count n, const Real *a, Mask wanted, Real *real, Real *imaginary
+) {
     const Mark before = mark(run);
     double *h = scratch(run, n * (n + 1), sizeof(double)), *parts = h + n * n;
     Mask finite = all_below(n * n, a, INFINITE);

@@ -3,7 +3,9 @@
  * Their reciprocals are the greatest eigenvalues of M / K, so M may be singular or indefinite. */
 
 /* What can be the matter with a design. From DOUBTFUL on, it keeps its numbers. */
-enum { NOT_FINITE = 1, MECHANISM, UNSTABLE, LEAST_COMPLEX, TOO_FEW, DOUBTFUL, HIGHER_COMPLEX, UNSETTLED };
+enum {
+    NOT_FINITE = 1, MECHANISM, UNSTABLE, LEAST_COMPLEX, TOO_FEW, DOUBTFUL, HIGHER_COMPLEX, UNSETTLED
+};
 
 /* Eigenvalues that differ by no more than this share are one. */
 #define REPEATED 1e-9
@@ -20,8 +22,10 @@ PART Pencil dense_pencil(Count total, Real *stiffness, Real *inertia, Real *held
     for (Count i = 0; i < total; i++) n += !is_held(held, i);
     for (Count i = 0; i < total && n < total; i++)
         for (Count j = 0; j < total; j++)
-            if (!is_held(held, i) && !is_held(held, j))
-                stiffness[kept] = stiffness[i * total + j], inertia[kept++] = inertia[i * total + j];
+            if (!is_held(held, i) && !is_held(held, j)) {
+                stiffness[kept] = stiffness[i * total + j];
+                inertia[kept++] = inertia[i * total + j];
+            }
     return (Pencil){total, n, stiffness, inertia, held};
 }
 
@@ -96,7 +100,7 @@ PART void definite_spectrum(Run *run, const Pencil *p, Spectrum *s, int shapes) 
         s->condition += flexible[i] * Abs(p->stiffness[i * n + i]);
         flexible[i] = Sqrt(flexible[i]);
         for (Count j = 0; j <= i; j++)
-            s->noise += (j < i ? 2.0 : 1.0) * flexible[i] * Abs(p->inertia[i * n + j]) * flexible[j];
+            s->noise += flexible[i] * Abs(p->inertia[i * n + j]) * flexible[j] * (1.0 + (j < i));
         for (Count j = 0; j <= i; j++) row[j] = sign * dot(i + 1, turn + i * n, p->inertia + j * n);
         for (Count j = 0; j <= i; j++) matrix[i * n + j] = dot(j + 1, row, turn + j * n);
     }
@@ -124,13 +128,15 @@ PART void general_spectrum(Run *run, const Pencil *p, Spectrum *s, Mask wanted) 
         }
     }
     Mask sound = all_below(n, sums, WORST_CONDITION) & all_below(n * n, matrix, INFINITE);
-    s->condition = Where(wanted, Where(sound, greatest_size(n, sums, 1), all(INFINITE)), s->condition);
+    s->condition =
+        Where(wanted, Where(sound, greatest_size(n, sums, 1), all(INFINITE)), s->condition);
     s->noise = Where(wanted, noise, s->noise);
     for (Count i = 0; i < n; i++) s->units[i] = Where(wanted, f.columns[i], s->units[i]);
     general_eigenvalues(run, n, matrix, wanted & sound, s->real, s->imaginary);
 }
 
-/* Of the `asked`: positive or negative definite, whatever the scales of the rows; with `slack`, semi. */
+/* Of the `asked`: positive or negative definite, whatever the scales of the rows; with `slack`,
+ * semi. */
 PART Mask has_one_sign(Run *run, Count n, const Real *a, double slack, Mask asked) {
     Mask positive = everywhere(1), negative = everywhere(1);
     for (Count i = 0; i < n; i++) {
@@ -170,7 +176,9 @@ KERNEL void find_fault(Spectrum *s, Mask where, int fault) {
 }
 
 /* Sort the first `sorted` reciprocals, and find what is the matter with the first `count`. */
-PART void judge_spectrum(Run *run, const Pencil *p, Spectrum *s, Count count, Count sorted, int vibrates) {
+PART void judge_spectrum(
+    Run *run, const Pencil *p, Spectrum *s, Count count, Count sorted, int vibrates
+) {
     Count n = p->n;
     Real *sizes = reals(run, n), unreal = all(-1); /* the size of the greatest complex one */
     for (Count i = 0; i < n; i++) {
@@ -196,7 +204,8 @@ PART void judge_spectrum(Run *run, const Pencil *p, Spectrum *s, Count count, Co
         }
     find_fault(s, ~(s->condition < WORST_CONDITION), MECHANISM);
     if (vibrates) find_fault(s, negative, UNSTABLE);
-    Mask shaky = (s->fault == 0) & ~s->definite & (negative | s->symmetric), doubtful = everywhere(0);
+    Mask shaky = (s->fault == 0) & ~s->definite & (negative | s->symmetric);
+    Mask doubtful = everywhere(0);
     if (any(shaky)) {
         shaky &= ~has_one_sign(run, n, p->stiffness, 0, shaky);
         shaky &= ~yields_one_way(run, p, s->flexibility, shaky & ~s->symmetric);
@@ -217,14 +226,17 @@ KERNEL Mask has_numbers(Real fault) {
 }
 
 /* The judged spectrum, and the `count` least eigenvalues in `values`. */
-PART Spectrum spectrum_of(Run *run, const Pencil *p, Count count, int vibrates, int shapes, Real *values) {
+PART Spectrum spectrum_of(
+    Run *run, const Pencil *p, Count count, int vibrates, int shapes, Real *values
+) {
     Count n = p->n;
     Spectrum s = {
         .real = zeroed(run, n), .imaginary = zeroed(run, n), .places = reals(run, n),
         .units = zeroed(run, n), .fault = all(count > n ? TOO_FEW : 0),
     };
     if (count > 0 && count <= n) {
-        Mask finite = all_below(n * n, p->stiffness, INFINITE) & all_below(n * n, p->inertia, INFINITE);
+        Mask finite =
+            all_below(n * n, p->stiffness, INFINITE) & all_below(n * n, p->inertia, INFINITE);
         find_fault(&s, ~finite, NOT_FINITE);
         s.symmetric = is_symmetric(run, n, p->stiffness) & is_symmetric(run, n, p->inertia);
         if (any(s.symmetric)) definite_spectrum(run, p, &s, shapes);
@@ -232,7 +244,8 @@ PART Spectrum spectrum_of(Run *run, const Pencil *p, Count count, int vibrates, 
         judge_spectrum(run, p, &s, count, shapes ? n : count, vibrates);
     }
     for (Count k = 0; k < count; k++)
-        values[k] = count > n ? all(NO_NUMBER) : Where(has_numbers(s.fault), 1 / s.real[k], all(NO_NUMBER));
+        values[k] =
+            count > n ? all(NO_NUMBER) : Where(has_numbers(s.fault), 1 / s.real[k], all(NO_NUMBER));
     return s;
 }
 

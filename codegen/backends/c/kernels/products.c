@@ -2,7 +2,8 @@
 
 /* Entry (i, j) is the sum over k of a[k, i] b[k, j]. Twelve sums at a time stay in registers. */
 PART void multiply_matrices(
-    Count depth, Count rows, Count columns, const Real *a, const Real *b, int symmetric, Real *result
+    Count depth, Count rows, Count columns, const Real *a, const Real *b, int symmetric,
+    Real *result
 ) {
     for (Count top = 0; top < rows; top += 4)
         for (Count left = 0; left < columns && !(symmetric && left > top + 3); left += 3) {
@@ -16,7 +17,8 @@ PART void multiply_matrices(
             }
             for (Count k = 0; k < depth; k++) {
 #pragma GCC unroll 12
-                for (int e = 0; e < 12; e++) sums[e] += a[k * rows + i[e / 3]] * b[k * columns + j[e % 3]];
+                for (int e = 0; e < 12; e++)
+                    sums[e] += a[k * rows + i[e / 3]] * b[k * columns + j[e % 3]];
             }
 #pragma GCC unroll 12
             for (int e = 0; e < 12; e++) result[i[e / 3] * columns + j[e % 3]] = sums[e];

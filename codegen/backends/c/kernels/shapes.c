@@ -36,26 +36,33 @@ PART Real at_first_greatest(Count n, const Real *sizes, const Real *x) {
 
 /* Orthonormal rows that span the same space as the `shapes`, through M where they are `weighed`;
  * NaN if those are not independent. Gives the lanes in which M has both signs on that space. */
-PART Mask orthonormal_rows(Run *run, const Pencil *p, Count count, const Real *shapes, Mask weighed, Real *rows) {
+PART Mask orthonormal_rows(
+    Run *run, const Pencil *p, Count count, const Real *shapes, Mask weighed, Real *rows
+) {
     Count n = p->n;
     Real *products = reals(run, count * count), *sizes = reals(run, count), *y = reals(run, n);
     for (Count a = 0; a < count; a++) {
         const Real *shape = shapes + a * n;
-        for (Count i = 0; i < n; i++) y[i] = Where(weighed, dot(n, p->inertia + i * n, shape), shape[i]);
+        for (Count i = 0; i < n; i++)
+            y[i] = Where(weighed, dot(n, p->inertia + i * n, shape), shape[i]);
         Real scale = 1 / Sqrt(Abs(dot(n, y, shape)));
         for (Count i = 0; i < n; i++) rows[a * n + i] = shape[i] * scale;
         for (Count b = 0; b <= a; b++) products[a * count + b] = dot(n, y, rows + b * n) * scale;
     }
     symmetric_eigenvalues(run, count, products, sizes, rows, n);
     Mask independent = everywhere(1), mixed = everywhere(0);
-    for (Count a = 0; a < count; a++) independent &= Abs(sizes[a]) > 1e-10, mixed |= sizes[a] * sizes[0] < 0;
+    for (Count a = 0; a < count; a++)
+        independent &= Abs(sizes[a]) > 1e-10, mixed |= sizes[a] * sizes[0] < 0;
     for (Count a = 0; a < count; a++)
         rescale(n, rows + a * n, 1, Where(independent, 1 / Sqrt(Abs(sizes[a])), all(NO_NUMBER)));
     return mixed & independent;
 }
 
-/* Make the shapes of a repeated eigenvalue orthogonal, each in turn moving one entry as far as it can. */
-PART void make_unique(Run *run, const Pencil *p, Count count, Real *shapes, Mask weighed, Mask where) {
+/* Make the shapes of a repeated eigenvalue orthogonal, each in turn moving one entry as far as it
+ * can. */
+PART void make_unique(
+    Run *run, const Pencil *p, Count count, Real *shapes, Mask weighed, Mask where
+) {
     const Mark before = mark(run);
     Count n = p->n;
     Real *left = reals(run, count * n), *sizes = reals(run, n), *weights = reals(run, count);
@@ -79,14 +86,16 @@ PART void make_unique(Run *run, const Pencil *p, Count count, Real *shapes, Mask
     release(run, before);
 }
 
-/* The first `count` shapes, followed by the rest of a repeated eigenvalue. Gives how many in all. */
+/* The first `count` shapes, followed by the rest of a repeated eigenvalue. Gives how many in
+ * all. */
 PART Count first_shapes(Run *run, const Pencil *p, Spectrum *s, Count count, Real *shapes) {
     Count n = p->n, k = 0;
     Real first = all(0); /* of the run of equal eigenvalues */
     for (Mask wanted = has_numbers(s->fault); k < count || any(wanted); k++) {
         mode_shape(run, p, s, k, wanted, shapes + k * n);
         Mask goes_on = everywhere(0);
-        if (k + 1 < n) goes_on = wanted & (s->real[k] - s->real[k + 1] <= REPEATED * s->real[k + 1]);
+        if (k + 1 < n)
+            goes_on = wanted & (s->real[k] - s->real[k + 1] <= REPEATED * s->real[k + 1]);
         find_fault(s, goes_on & ~s->symmetric, UNSETTLED);
         for (Count a = 0; a < k; a++) {
             Mask ends = wanted & ~goes_on & (first == all(a));
@@ -109,17 +118,21 @@ PART Real leading_share(Count n, const Real *shape, const Real *leads, const Rea
 }
 
 /* Scale each shape so that its greatest leading entry is +1, unless those are at rest in it. */
-PART void unit_shapes(Run *run, const Pencil *p, Spectrum *s, Count count, const Real *leading, Real *shapes) {
+PART void unit_shapes(
+    Run *run, const Pencil *p, Spectrum *s, Count count, const Real *leading, Real *shapes
+) {
     Count n = p->n, known = first_shapes(run, p, s, count, shapes);
     Real *leads = reals(run, n), *shares = reals(run, known), *work = reals(run, n);
     for (Count i = 0, kept = 0; i < p->total; i++)
         if (!is_held(p->held, i)) leads[kept++] = leading[i];
     for (Count k = 0; k < known; k++) shares[k] = leading_share(n, shapes + k * n, leads, s->units);
-    /* At rest is measured against all modes, but no share can exceed that of the units themselves. */
-    Real most = greatest_size(known, shares, 1), bound = leading_share(n, s->units, leads, s->units);
+    /* At rest is measured against all modes, but no share can exceed that of the units. */
+    Real most = greatest_size(known, shares, 1);
+    Real bound = leading_share(n, s->units, leads, s->units);
     for (Count k = count; k < n; k++) {
         Mask unsure = everywhere(0);
-        for (Count a = 0; a < count; a++) unsure |= (shares[a] < 1e-9 * bound) & (shares[a] >= 1e-9 * most);
+        for (Count a = 0; a < count; a++)
+            unsure |= (shares[a] < 1e-9 * bound) & (shares[a] >= 1e-9 * most);
         mode_shape(run, p, s, k, unsure & has_numbers(s->fault) & (s->real[k] > 0), work);
         most = Max(most, leading_share(n, work, leads, s->units));
     }
@@ -134,7 +147,8 @@ PART void unit_shapes(Run *run, const Pencil *p, Spectrum *s, Count count, const
 
 /* As `eigenvalues`, with a row of `shapes` for each. `leading` is 1 or 0 for each entry. */
 PART Real eigenshapes(
-    Run *run, const Pencil *p, Count count, int vibrates, Real *values, const Real *leading, Real *shapes
+    Run *run, const Pencil *p, Count count, int vibrates, Real *values, const Real *leading,
+    Real *shapes
 ) {
     const Mark before = mark(run);
     Spectrum s = spectrum_of(run, p, count, vibrates, 1, values);

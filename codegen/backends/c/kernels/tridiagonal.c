@@ -18,7 +18,9 @@ typedef struct {
 #define IN_ROW(coefficients, row) (coefficients).at[(row) * (coefficients).step]
 
 /* Solve the `wanted` designs again, with pivoting. */
-COLD void pivot_tridiagonal(Run *run, const Tridiagonal *it, Mask wanted, Real *array, Real *single) {
+COLD void pivot_tridiagonal(
+    Run *run, const Tridiagonal *it, Mask wanted, Real *array, Real *single
+) {
     const Mark before = mark(run);
     const Stencil s = empty_stencil(run, it->size, 1, 1, single != 0);
     for (Count r = 0; r < s.count; r++) {
@@ -52,7 +54,8 @@ PART void solve_tridiagonal(Run *run, const Tridiagonal *given, Real *array, Rea
             ratios[r] = array[r] = units[r] = ratio = loaded = unit = all(0);
             continue;
         }
-        const Real lower = IN_ROW(it.lower, r), own = IN_ROW(it.own, r), upper = IN_ROW(it.upper, r);
+        const Real lower = IN_ROW(it.lower, r), own = IN_ROW(it.own, r);
+        const Real upper = IN_ROW(it.upper, r);
         const Real inverse = 1 / (own - lower * ratio);
         ratios[r] = ratio = upper * inverse;
         array[r] = loaded = (IN_ROW(it.right, r) - lower * loaded) * inverse;
@@ -71,7 +74,8 @@ PART void solve_tridiagonal(Run *run, const Tridiagonal *given, Real *array, Rea
         by_load += IN_ROW(it.weights, r) * loaded, by_unit += IN_ROW(it.weights, r) * unit;
     }
     if (single) {
-        const Real pivot = it.corner - by_unit, value = *single = (it.border_right - by_load) / pivot;
+        const Real pivot = it.corner - by_unit;
+        const Real value = *single = (it.border_right - by_load) / pivot;
         squares += Square(shrinking * it.corner / pivot);
         for (Count r = 0; r < size; r++) array[r] -= value * units[r];
     }
