@@ -11,8 +11,9 @@ from .chapters import given, summary
 from .chapters.changes import changes
 from .chapters.figures import declared_figures
 from .chapters.live import influence_figure, live_blocks
-from .chapters.traced import between_entries
+from .chapters.traced import between_entries, in_other_combinations
 from .chapters.verdict import verdicts
+from .chapters.warnings import Warnings
 from .design import Design
 from .results import Weighed, equilibrium, result_tables, weighed
 from .sentences import filled
@@ -28,11 +29,14 @@ def report(
     design.in_full = detail == "derivation"
     balances = list(weighed(design))
     chapters = _Chapters()
-    chapters.add(say("Summary"), _summary(designs, design, reason, balances))
+    warnings = Warnings(designs)
+    chapters.add(say("Summary"), _summary(designs, design, reason, balances, warnings))
+    chapters.add(say("Warnings"), warnings.chapter())
     chapters.add(say("Notes"), notes)
     chapters.add(say("Structure and loads"), _structure(design))
     if len(designs) > 1:
-        chapters.add(say("Combinations"), summary.combinations(designs))
+        combined = [*summary.combinations(designs), *given.other_loads(designs, design)]
+        chapters.add(say("Combinations"), combined)
     calculation = Calculation(design) if worked else None
     if calculation:
         chapters.add(
@@ -102,7 +106,11 @@ class _Chapters:
 
 
 def _summary(
-    designs: Sequence[Design], design: Design, reason: str, balances: Sequence[Weighed]
+    designs: Sequence[Design],
+    design: Design,
+    reason: str,
+    balances: Sequence[Weighed],
+    warnings: Warnings,
 ) -> Iterator[d.Block]:
     in_equilibrium = all(balance.holds for each in designs for balance in weighed(each))
     if not in_equilibrium:
@@ -110,7 +118,7 @@ def _summary(
             d.Marked(say("The solution fails its check of equilibrium. Do not use it."), "bad"),
             "bad",
         )
-    yield from verdicts(designs)
+    yield from verdicts(designs, warnings)
     name = design.solved.given.combination
     if reason:
         why = say(
@@ -199,6 +207,8 @@ def _results(
         for name in design.outcomes:
             if not design.model.results[name].on_request and design.result(name).size:
                 yield from influence_figure(design, name)
+    if calculation:
+        yield from in_other_combinations(calculation, designs)
 
 
 def _record(design: Design) -> d.Table:

@@ -98,8 +98,10 @@ class Glossary:
         return {self._names[x] for x in found if x in self._names}
 
     def _named(self, quantity: Quantity) -> m.Math:
-        """With its value, if it is one number that no step of the report gives."""
+        """If no step of the report gives it: with its arguments, or as one number its value."""
         design, name = self._design, quantity.symbol
+        if quantity.of and name not in self._numbers:  # whose meaning speaks of its arguments
+            return design.formula(quantity.reference)
         if name in self._numbers or quantity.over or name not in design.values.solved:
             return symbol(name)
         unit = design.display.working(quantity.unit)

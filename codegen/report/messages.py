@@ -94,6 +94,12 @@ def reworded(message: str, *models: Model) -> str:
     return _recognised(message, MESSAGES, lambda inner: reworded(inner, *models))
 
 
+def without_placement(message: str) -> str:
+    """The warning itself, if the rest only says where the live load stands."""
+    near_failure, placed = (_parts(sentence, message) for sentence in MESSAGES[:2])
+    return placed["message"] if placed and not near_failure else message
+
+
 def is_ours(message: str) -> bool:
     return message.startswith(NEGATIVE.partition("{")[0])
 

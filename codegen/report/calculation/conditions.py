@@ -10,7 +10,7 @@ from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.language import say
-from thrustline.vocabulary._forms import applied, as_written
+from thrustline.vocabulary._forms import applied, as_written, computed
 from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._steps import Condition
 from thrustline.vocabulary._tabular import Tag
@@ -108,6 +108,10 @@ def _without_allowances(design: Design, condition: sp.Basic) -> sp.Basic:
         return condition
     sides = list(condition.args)
     for k, (side, other) in enumerate((condition.args, condition.args[::-1])):
+        factor, rest = computed(side).as_coeff_Mul()
+        if 0 < abs(factor - 1) < _SLIGHT:
+            sides[k] = rest
+            continue
         (name, *more) = symbols_in(side) or {""}
         step = design.model.definitions.get(name)
         if more or not step or not step.reference.is_Symbol or side.is_Add:

@@ -1,7 +1,7 @@
 """One value worked again under other loads, from the first step that they change."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -16,8 +16,10 @@ from thrustline.vocabulary._steps import Linear
 from ..design import Design
 from ..formulas.acting import Acting
 from ..places import Use, uses
+from ..sentences import filled, listed
 from ..values import NO_VALUE
 from .conditions import choice
+from .ordinates import Curve, integrands, ordinate_tables
 from .reduced import of_entry, reduced
 
 _MOST_VALUES = 40
@@ -32,6 +34,8 @@ class Retraced:
     numbers: Mapping[str, str]  # of the steps of `before`, by the symbols that they give
     stated: set[str]  # the symbols whose formulas have been printed anew
     _seen: set[tuple[object, ...]] = field(default_factory=set)
+    _unchanged: list[d.Text] = field(default_factory=list)
+    _integrands: list[Curve] = field(default_factory=list)
 
     def lines(self, quantity: Quantity, at: At | None = None) -> Iterator[d.Block]:
         """The lines that lead to a value, and last its own."""
@@ -46,10 +50,12 @@ class Retraced:
             system = design.model.giver(quantity.symbol)
             # One of single unknowns can be solved by hand.
             if isinstance(system, Linear) and all(u.is_Symbol for u in system.unknowns):
-                for equation in system.equations:
-                    yield from self.leading_to(equation, at)
-            yield d.Equation([left, *design.display.result(value, quantity.unit)])
+                yield from self._solution(system, label)
+            else:
+                yield d.Equation([left, *design.display.result(value, quantity.unit)])
             return
+        if number and not at:
+            self._integrands += integrands(design, step, number)
         (*_, expr), reasons = reduced(design, step, at)
         written = step.origin.written
         yield from self.leading_to(Acting(design.values).at(expr, at), at)
@@ -67,6 +73,29 @@ class Retraced:
             yield from choice(design, reasons)
         yield from design.worked([left], expr, at, value, quantity.unit, written, details=False)
 
+    def sources(self) -> Iterator[d.Block]:
+        """Where the numbers in the lines so far come from that have no line of their own."""
+        if self._unchanged:
+            words = "Also used, by the formulas of the calculation: {values}."
+            yield d.Paragraph(d.Marked(filled(words, values=listed(self._unchanged)), "quiet"))
+        yield from ordinate_tables(self.design, self._integrands)
+
+    def _solution(self, system: Linear, label: Sequence[m.Math]) -> Iterator[d.Block]:
+        """All unknowns, and each equation with them put in."""
+        design, written = self.design, system.origin.written
+        self._seen.update((name,) for name in system.gives)
+        for equation in system.equations:
+            yield from self.leading_to(equation, {})
+        for unknown in system.unknowns:
+            unit = design.model.quantity(unknown).unit
+            result = design.display.result(design.value(unknown, {}), unit)
+            yield d.Equation([m.row(*label, design.formula(unknown)), *result])
+        for equation in system.equations:
+            for side in (side for side in equation.args if not side.is_Atom):
+                left = m.row(*label, design.formula(side, written))
+                value = design.value(side, {})
+                yield from design.worked([left], side, {}, value, None, written, details=False)
+
     def leading_to(self, expr: sp.Basic, at: At) -> Iterator[d.Block]:
         """The lines that lead to the values in a formula."""
         design = self.design
@@ -83,5 +112,16 @@ class Retraced:
                 continue
             now, then = (x.value(quantity.reference, place) for x in (design, self.before))
             is_known = quantity.symbol in self.numbers and math.isclose(now, then, rel_tol=1e-9)
-            if math.isfinite(now) and not is_known:
+            is_switch = quantity.of and quantity.symbol not in self.numbers and now in (-1, 0, 1)
+            if is_known and place and now:
+                self._quote(quantity, place, now)
+            elif math.isfinite(now) and not is_known and not is_switch:
                 yield from self.lines(quantity, place)
+
+    def _quote(self, quantity: Quantity, at: At, value: float) -> None:
+        display = self.design.display
+        shown = display.value(value, display.working(quantity.unit))
+        step = f"\xa0({self.numbers[quantity.symbol]})"
+        text: d.Text = [m.row(self.design.at(quantity, at), m.EQUALS, shown), step]
+        if text not in self._unchanged:
+            self._unchanged.append(text)

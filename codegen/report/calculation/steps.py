@@ -37,7 +37,7 @@ from .modes import modes_blocks
 from .nonlinear import nonlinear_blocks
 from .reduced import of_entry, reduced, updates_of
 from .systems import critical_blocks, system_blocks
-from .twins import twin_of
+from .twins import repeated_result, twin_of
 
 _LINE = 43.0  # in ems
 _ONE_ENTRY = "This is the formula of this entry. At others, the terms differ with the position."
@@ -107,6 +107,7 @@ class Calculation:
         yield from self.arrays.tables(steps, every=every)
         yield from tabular.point_tables(self.design, steps)
         yield from followers(self.design, steps)
+        steps = [s for s in steps if every or not self._repeated(s)]
         yield from self.functions.tables(steps, self.numbers, every=every or self.design.in_full)
 
     def _as_twin(self, step: Step) -> list[d.Block]:
@@ -129,9 +130,29 @@ class Calculation:
             d.Equation([design.at(own, at), entry, *result]),
         ]
 
+    def _repeated(self, step: Step) -> Definition | None:
+        if isinstance(step, Definition):
+            return repeated_result(self.design, self.steps, step)
+        return None
+
+    def _as_repeat(self, step: Step) -> list[d.Block]:
+        """An array whose worked entry is a result that has been worked refers to that."""
+        if not isinstance(step, Definition) or not (other := self._repeated(step)):
+            return []
+        design, own = self.design, self.model.quantities[step.name]
+        forms = (own.reference, *reduced(design, step).forms)
+        sides = dict.fromkeys(design.formula(x, step.origin.written) for x in forms)
+        like = say(" Its governing entry is worked in ({step}).", step=self.numbers[other])
+        result = design.display.result(design.value(other.reference, {}), own.unit)
+        entry = design.at(own, self.place(own) or {})
+        return [
+            d.Step(self.numbers[step], [self._sentence(step), like], cited(step.source)),
+            d.Equation([entry, design.formula(other.reference), *result], general=list(sides)),
+        ]
+
     def _in_report(self, step: Step) -> list[d.Block]:
         """With the meanings of its new symbols, and the values that later lines take from it."""
-        first, *others = self._as_twin(step) or self.step(step)
+        first, *others = self._as_twin(step) or self._as_repeat(step) or self.step(step)
         if isinstance(first, d.Step) and (
             quoted := self.arrays.quoted(step, self.functions.is_tabled)
         ):

@@ -1,7 +1,7 @@
 """What the calculation starts from: assumptions, inputs and loads."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 import sympy as sp
@@ -129,6 +129,21 @@ def loads(design: Design) -> Iterator[d.Block]:
         yield _live_load(design, design.solved.live)
     elif not design.solved.loads:
         yield d.Paragraph(say("No load acts besides any among the inputs."))
+
+
+def other_loads(designs: Sequence[Design], worked: Design) -> Iterator[d.Block]:
+    """The loads of as many further combinations as it takes to show each load case."""
+
+    def cases(design: Design) -> set[str | None]:
+        return {*(x.load_case for x in design.solved.loads), *[None] * bool(design.solved.live)}
+
+    shown = cases(worked)
+    for design in designs:
+        if not cases(design) <= shown:
+            shown |= cases(design)
+            name = design.solved.given.combination
+            yield d.Heading(say("Loads of the combination {name}", name=name), 2)
+            yield from loads(design)
 
 
 def _one_load(design: Design, spec: LoadSpec, load_case: str) -> d.Block:

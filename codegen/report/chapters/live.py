@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from thrustline._base.extremes import SIDES, Placed
+from thrustline._base.extremes import SIDES
 from thrustline._base.noise import cleared
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
@@ -25,8 +25,8 @@ from ..messages import placement, reworded
 from ..sentences import filled
 from ..solved import InfluenceLine, Live
 from .figures import Captioned, captioned, in_pairs
-from .summary import Peak, bounds, governing_peak, is_leading, peaks, place_of, shown_first, where
-from .traced import foremost, side_of, with_live_load
+from .summary import bounds, governing_peak, is_leading, peaks, place_of, shown_first, where
+from .traced import foremost, placement_of, with_live_load
 
 
 def live_blocks(
@@ -49,6 +49,9 @@ def live_blocks(
     if live:
         names = [name for name in live.envelopes if name in design.outcomes]
         names = [name for name in names if is_leading(design, name) and design.result(name).size]
+        if len(designs) > 1:
+            words = "The envelopes below are those of the combination {name} alone."
+            yield d.Paragraph(say(words, name=design.solved.given.combination), leads=True)
         charts: list[Captioned] = []
         for name in sorted(names, key=lambda name: not specs[name].per):
             charts += [_envelope(design, name)] if specs[name].per else []
@@ -60,7 +63,7 @@ def live_blocks(
     stated: set[str] = set()
     for name in [*moving.checks, *foremost(designs, first, every=design.in_full)]:
         peak = peaks(designs, name)[0] if specs[name].check else governing_peak(designs, name)
-        if not (placed := _placement(peak, name)):
+        if not (placed := placement_of(peak, name)):
             continue
         if calculation:
             yield from with_live_load(calculation, name, peak, placed, stated)
@@ -70,23 +73,11 @@ def live_blocks(
             yield d.Paragraph(filled(words, check=design.prose(specs[name].meaning), load=stands))
 
 
-def _placement(peak: Peak, name: str) -> Placed | None:
-    """Where the live load stands for an extreme, unless that arises without it."""
-    design, side = peak.design, side_of(peak, name)
-    live = design.solved.live
-    if not live or not (both := live.checks.get(name) or live.envelopes.get(name)):
-        return None
-    if peak.between is not None and (placed := live.extremes[name].side(side)[2]):
-        return placed
-    is_fixed = peak.value == np.ravel(design.result(name))[peak.entry]
-    return None if is_fixed else both[SIDES.index(side)].placements[peak.entry]
-
-
 def _extremes(designs: Sequence[Design], name: str) -> Iterator[list[d.Text]]:
     spec, display = designs[0].model.results[name], designs[0].display
     unit = display.customary(spec.unit)
     for word, peak in zip(SIDES, peaks(designs, name), strict=True):
-        if placed := _placement(peak, name):
+        if placed := placement_of(peak, name):
             yield [
                 symbol(spec.symbol), word, display.number(unit.of(peak.value)), unit.label,
                 where(peak, name), placement(placed.describe(display.units)),

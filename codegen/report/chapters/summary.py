@@ -288,6 +288,7 @@ def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
         [case.combination, text or say("no load")] for case, text in zip(cases, sums, strict=True)
     ]
     caption = say("Each combination is solved whole, with its factored loads.")
+    caption += say(" A report with the option --combination works through any one of them.")
     yield d.Table([say("Combination"), say("Factors")], rows, caption=caption, wide=True)
     headings: list[d.Text] = []
     grid: list[list[d.Text]] = []

@@ -1,12 +1,13 @@
-"""A governing value that the calculation does not reach: between entries, or with the live load."""
+"""A governing value that the calculation does not reach: between entries, or under other loads."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
 import sympy as sp
 
-from thrustline._base.extremes import Placed, Side
+from thrustline._base.extremes import SIDES, Placed, Side
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.document import blocks as d
@@ -21,7 +22,7 @@ from ..formulas.acting import Acting
 from ..messages import placement
 from ..places import precedence
 from ..sentences import filled, listed
-from .summary import Peak, governing_peak, peaks, shown_first, where
+from .summary import Peak, checks, governing_peak, peaks, shown_first, where
 
 _ALIKE = 1e-3  # an extreme so near to that of the entries needs no line of its own
 
@@ -36,6 +37,18 @@ def side_of(peak: Peak, name: str) -> Side:
     return "max" if peak.value == peaks([peak.design], name)[0].value else "min"
 
 
+def placement_of(peak: Peak, name: str) -> Placed | None:
+    """Where the live load stands for an extreme, unless that arises without it."""
+    design, side = peak.design, side_of(peak, name)
+    live = design.solved.live
+    if not live or not (both := live.checks.get(name) or live.envelopes.get(name)):
+        return None
+    if peak.between is not None and (placed := live.extremes[name].side(side)[2]):
+        return placed
+    is_fixed = peak.value == np.ravel(design.result(name))[peak.entry]
+    return None if is_fixed else both[SIDES.index(side)].placements[peak.entry]
+
+
 def between_entries(calculation: Calculation) -> Iterator[d.Block]:
     """Without a live load, the foremost result at its extreme, if no entry has that."""
     design = calculation.design
@@ -48,6 +61,22 @@ def between_entries(calculation: Calculation) -> Iterator[d.Block]:
             words = "The governing {symbol} lies between two entries, at {place}."
             opening = filled(words, symbol=symbol(quantity.symbol), place=where(peak, name))
             yield from _passage(calculation, design, name, peak, opening, set())
+
+
+def in_other_combinations(calculation: Calculation, designs: Sequence[Design]) -> Iterator[d.Block]:
+    """The checks and the foremost result, where another combination's fixed loads govern them."""
+    worked, stated = calculation.design, set[str]()
+    names = foremost(designs, shown_first(designs), every=worked.in_full)
+    for name, peak in (checks(designs) | {x: governing_peak(designs, x) for x in names}).items():
+        if peak.design is not worked and not placement_of(peak, name):
+            design, quantity = replace(worked, solved=peak.design.solved), worked.quantity_of(name)
+            words = (
+                "The governing {symbol} ({place}) arises in another combination. "
+                "These are the steps that lead to it and that differ from the calculation."
+            )
+            opening = filled(words, symbol=symbol(quantity.symbol), place=where(peak, name))
+            yield d.Heading(quantity.meaning, 2)
+            yield from _passage(calculation, design, name, peak, opening, stated)
 
 
 def with_live_load(
@@ -90,7 +119,7 @@ def _passage(
         passage += retraced.leading_to(Acting(design.values).at(formula, at), at)
         passage.append(d.Paragraph(filled("At {place}:", place=_stated(design, at)), leads=True))
         passage += design.worked(left, formula, at, value, quantity.unit, (), details=False)
-    return calculation.glossary.introduced(passage)
+    return calculation.glossary.introduced([*passage, *retraced.sources()])
 
 
 def _place_of_extreme(design: Design, name: str, side: Side) -> At:

@@ -1,6 +1,5 @@
 """The head of the first page: what holds, and what is not checked, not included or not covered."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
@@ -14,22 +13,20 @@ from thrustline.codegen.document.text import Mark
 from thrustline.codegen.lower.schedule import optional_inputs
 
 from ..design import Design
-from ..messages import reworded
 from ..sentences import filled, listed
 from . import summary
+from .warnings import Warnings
 
-_SENTENCES = r"(?<=\.) (?=[A-Z])"
 _WEIGHTS = {dimension_of_unit(unit) for unit in ("N", "N/m", "N/m^3")}
 
 
-def verdicts(designs: Sequence[Design]) -> Iterator[d.Block]:
+def verdicts(designs: Sequence[Design], warnings: Warnings) -> Iterator[d.Block]:
+    """The checks come last, since nothing bounds their number."""
     first, made = designs[0], summary.checks(designs)
     unmade = [name for name, spec in first.model.results.items() if spec.check and name not in made]
-    warnings, idle = _warnings(designs), list(_idle_actions(first))
-    yield _banner(list(made.values()), len(unmade), doubtful=bool(warnings or idle))
-    yield from (d.Notice([d.Marked(say("Warning. "), "strong"), warning]) for warning in warnings)
-    if made:
-        yield _checks(first, made)
+    idle = list(_idle_actions(first))
+    yield _banner(list(made.values()), len(unmade), doubtful=bool(warnings.full or idle))
+    yield from warnings.notices()
     parts: list[tuple[str, d.Text]] = [
         *((say("Not checked"), _unchecked(designs, name)) for name in unmade),
         (say("Not included"), [[sentence, " "] for sentence in _not_included(designs, idle)]),
@@ -37,6 +34,8 @@ def verdicts(designs: Sequence[Design]) -> Iterator[d.Block]:
     ]
     rows = [[d.Marked(name.replace(" ", "\xa0"), "strong"), text] for name, text in parts if text]
     yield d.Table([], rows, wide=True)
+    if made:
+        yield _checks(first, made)
 
 
 def _banner(made: Sequence[summary.Peak], unmade: int, *, doubtful: bool) -> d.Notice:
@@ -63,27 +62,6 @@ def _banner(made: Sequence[summary.Peak], unmade: int, *, doubtful: bool) -> d.N
     counts = {"failed": str(failed), "count": str(count), "made": str(len(made))}
     strong = d.Marked(filled(headline, **counts), "strong" if mark == "note" else mark)
     return d.Notice([strong, " ", filled(rest, **counts)], mark)
-
-
-def _warnings(designs: Sequence[Design]) -> list[str]:
-    """Each once, with its combinations unless it arises in all, and without repeated advice."""
-    arising: dict[str, list[str]] = {}
-    for design in designs:
-        for warning in dict.fromkeys(design.solved.warnings):
-            arising.setdefault(warning, []).append(design.solved.given.combination)
-    found, given = [], set[tuple[str, ...]]()
-    for warning, names in arising.items():
-        opening, *advice = re.split(_SENTENCES, warning)
-        text = reworded(warning, designs[0].model)
-        if advice and tuple(advice) in given:
-            text = say("{warning} See above.", warning=re.split(_SENTENCES, text)[0])
-        given.add(tuple(advice))
-        found.append(
-            text
-            if len(names) == len(designs)
-            else say("In {combinations}: {warning}", combinations=", ".join(names), warning=text)
-        )
-    return found
 
 
 def _checks(design: Design, made: dict[str, summary.Peak]) -> d.Table:
