@@ -2,7 +2,7 @@
 
 Theory: Symmetric arch. An arch with up to three hinges, by the force method.
 Regenerate: thrustline generate arch
-Derivation hash: b0b95553207ca7c2
+Derivation hash: e4e64035f0b732b9
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.
@@ -119,8 +119,8 @@ def _steps(
             "is too small for any section with this area and inertia"
         )
 
-    # For a load at α between G and the section at ξ: 1 left of G, −1 right of it; else 0
-    # (Burgdorfer 1924, I § 1)
+    # 1 for a load at α between the crown and ξ on the left, −1 on the right, else 0 (Burgdorfer
+    # 1924, I § 1)
     def chi(xi: Array, alpha: Array) -> Array:
         chi_part = abs(alpha - 1)
         chi_part_2 = abs(xi - 1)
@@ -350,7 +350,7 @@ def _steps(
     # Position of a station as ξ
     xi_s = 1 - 2 / np.float64(n_s - 1) * i
 
-    # Depth of the axis below G [m]
+    # Depth of the axis below the crown [m]
     y_G = _spread(f * zeta(xi_s), n_s)
 
     # Moment in the cantilever [N*m]
@@ -810,7 +810,7 @@ def _steps(
             / np.float64(2)
         )
 
-        # Greatest deflection at the crown and the quarter points, roughly [m]
+        # Greatest deflection at the crown and quarter points, less mean settlement, roughly [m]
         w_E = np.maximum(np.maximum(abs(w_AE), abs(w_BE)), abs(s_A / 2 + s_B / 2 - w_G))
 
         # Rise above the chord [m]
@@ -1497,7 +1497,8 @@ def _steps(
             ]
         )
 
-        # Horizontal opening of the cut under Z = 1 [1/N] (Burgdorfer 1924, eq. I-2)
+        # Horizontal opening of the cut under a sagging moment of 1 at the crown [1/N] (Burgdorfer
+        # 1924, eq. I-2)
         delta_xz = f * l / (2 * E * J_s) * delta_xz_integral
 
         # Turn in the cut under the actions [rad] (Burgdorfer 1924, eqs. I-9, 24 and 26)
@@ -3963,7 +3964,7 @@ def _sum_product(a: Array, b: Array) -> Array:
     """The sum of a * b over the first axis, without storing the products."""
     if a.ndim == b.ndim == 4 and a.shape[1] == b.shape[2] == 1:
         a, b = b, a
-    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
+    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 12:
         rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
         return (rows @ columns).transpose(1, 2, 0)
     if a.ndim == b.ndim == 3 and a.shape[1] == b.shape[2] == 1 and a.size * b.shape[1] > 50_000:

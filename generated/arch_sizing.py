@@ -3,7 +3,7 @@
 Theory: Sizing of a one-hinged arch. Depths from the allowable stress, iterated with the dead
     load; spans, volume and cost.
 Regenerate: thrustline generate arch-sizing
-Derivation hash: 1f9b5d79b1326faf
+Derivation hash: 3449e6063da22027
 
 Assumptions
     depths = sized: The depths are the least that keep the compression allowable.
@@ -61,7 +61,7 @@ def _steps(
 
     [nu_integral, nu_Y_integral] = _integrate(run, nu_integrands, 0, 1)
 
-    # Denominator of the thrust, N E J_s / (l f²) (Burgdorfer 1924, eq. III-21)
+    # Denominator of the thrust, over l f² / (E J_s) (Burgdorfer 1924, eq. III-21)
     nu = nu_integral
 
     # The integrals or extremes in X, X_4, X_k, nu_Y
@@ -74,16 +74,16 @@ def _steps(
 
     [X_k_integral] = _integrate(run, X_integrands_2, 1 / 5, 1, breaks=[0])
 
-    # Thrust under full live load, H f / (p l²)
+    # Thrust under full live load, over p l² / f
     X = nu_integral / (8 * nu)
 
-    # Thrust H f / (p l²) under the part load for the sixth point
+    # Thrust under the part load for the sixth point, over p l² / f
     X_4 = X_4_integral / (16 * nu)
 
     # Factor of the stress from restraint at the sixth point (Burgdorfer 1924, eqs. III-34 to 36)
     r_4 = 1 / (18 * nu)
 
-    # Thrust H f / (p l²) under the part load for the springing
+    # Thrust under the part load for the springing, over p l² / f
     X_k = X_k_integral / (16 * nu)
 
     # Factor of the stress from restraint at the springing (Burgdorfer 1924, eqs. III-34 to 36)
@@ -105,10 +105,10 @@ def _steps(
 
     [Y_k_integral] = _integrate(run, Y_4_integrands_2, 1 / 5, 1, breaks=[0])
 
-    # Hinge shear Y / (p l) under the part load for the sixth point (Burgdorfer 1924, eq. III-30)
+    # Hinge shear under the part load for the sixth point, over p l (Burgdorfer 1924, eq. III-30)
     Y_4 = Y_4_integral / (8 * nu_Y)
 
-    # Moment M / (p l²) at the sixth point under its part load
+    # Moment at the sixth point under its part load, over p l²
     mu_4 = X_4 / 9 + Y_4 / 6 - 1 / 288
 
     # Moment at the sixth point with the rest loaded
@@ -117,10 +117,10 @@ def _steps(
     # Coefficient of the live load's moment at the sixth point [N/m^2]
     c_2 = -6 * p * mu_prime_4
 
-    # Hinge shear Y / (p l) under the part load for the springing (Burgdorfer 1924, eq. III-30)
+    # Hinge shear under the part load for the springing, over p l (Burgdorfer 1924, eq. III-30)
     Y_k = Y_k_integral / (8 * nu_Y)
 
-    # Moment M / (p l²) at the springing under its part load
+    # Moment at the springing under its part load, over p l²
     mu_k = X_k + Y_k / 2 - 2 / 25
 
     # Coefficient of the live load's moment at the lower edge of the springing [N/m^2]
@@ -428,7 +428,7 @@ def _steps(
     # Share of the thrust that rib shortening takes
     mu_F = d_s**2 / (12 * nu * f**2)
 
-    # Thrust with that load and warming [N]
+    # Thrust, with the full live load and warming [N]
     H_k = b_s * (H_g + d_s * mu_F * sigma_t + X * p * l**2 / f) / (1 + mu_F)
 
     # Greatest normal force, at the springing [N]
@@ -496,7 +496,7 @@ def _steps(
     # Rocker with its fittings [kg/m]
     G_0 = rho_e * F_h + G_f
 
-    # Ties per force and depth, 0.28 kg/(tf m) [kg/N/m]
+    # Ties, 0.28 kg per tf and metre of depth [kg/N/m]
     c_G: Array = np.float64(2.855205396338199e-05)
 
     # Ties against splitting behind the hinge [kg/m]
@@ -654,6 +654,7 @@ def solve(
         longest_span_at_depth* [m]: Longest span for this rise and this depth
         left_reaction [N]: Upward reaction, with the live load on the whole span
         right_reaction [N]: Upward reaction, with the live load on the whole span
+        greatest_thrust* [N]: Thrust, with the full live load and warming
         greatest_normal_force [N]: Greatest normal force, at the springing
         volume [m^3]: Volume of the arch
         volume_factor* [1]: Factor of the volume
@@ -1560,7 +1561,8 @@ _RESULTS: dict[str, _Result] = {
     "crown_area": _Result("F_s"), "crown_load": _Result("G_s"), "dead_thrust": _Result("H"),
     "longest_span": _Result("l_max"), "shortest_span": _Result("l_min"),
     "longest_span_at_depth": _Result("l_d", on_request=True), "left_reaction": _Result("V_k"),
-    "right_reaction": _Result("V_k"), "greatest_normal_force": _Result("N_k"),
-    "volume": _Result("V"), "volume_factor": _Result("v", on_request=True),
-    "hinge_mass": _Result("G"), "x": _Result("x", array=True), "depth": _Result("h", array=True)
+    "right_reaction": _Result("V_k"), "greatest_thrust": _Result("H_k", on_request=True),
+    "greatest_normal_force": _Result("N_k"), "volume": _Result("V"),
+    "volume_factor": _Result("v", on_request=True), "hinge_mass": _Result("G"),
+    "x": _Result("x", array=True), "depth": _Result("h", array=True)
 }

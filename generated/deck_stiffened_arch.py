@@ -3,7 +3,7 @@
 Theory: Deck-stiffened arch. A pin-jointed arch under a stiffening girder, to second order, with
     its buckling thrust.
 Regenerate: thrustline generate deck-stiffened-arch
-Derivation hash: 71972a0b04d98823
+Derivation hash: ecf509a1b33e8b90
 
 Assumptions
     order = second: Equilibrium is taken on the deflected arch.

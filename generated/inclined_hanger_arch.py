@@ -3,7 +3,7 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: 15f5eeee00387440
+Derivation hash: 90900d11b3875783
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.
@@ -160,13 +160,13 @@ def _steps(
     # Slope at the left springing
     c = 4 * f / l
 
-    # ξ at a point
+    # Distance of a point from the crown, in half spans
     xi_P = 2 / l * x_P - 1
 
     # Square of the slope at a point
     z = c**2 * xi_P**2
 
-    # ds/dx at a point
+    # Length of arc per unit of span there
     w_P = np.sqrt(_within(1 + z, 0, np.inf, 1 + c**2 * ((1 + 2 * abs(x_P / l)) * abs(xi_P))))
 
     # Arc integral of order 0, for axial strain
@@ -409,7 +409,7 @@ def _steps(
         x_S, x_head[:, None]
     )
 
-    # Moment in the arch at a station [N*m]
+    # Moment in the arch [N*m]
     M = _spread(_sum_product(D[:, None], Mbar) - H * y(x_S), n_j)
 
     # Moment at a hanger's head from a unit force in hanger k [m]
@@ -534,7 +534,7 @@ def _steps(
         "arch_moment.values", "arch_normal_force.peaks", "arch_normal_force.values",
         "upper_stress.peaks", "upper_stress.values", "lower_stress.peaks", "lower_stress.values"
     ):
-        # End force A that gives the section forces of a piece [N*m]
+        # Left end moment that gives the section forces of a piece [N*m]
         L_before_2 = _window(L, -1, 2 * n)
         psi_before_2 = _window(psi, -1, 2 * n)
         x_foot_before_2 = _window(x_foot, -1, 2 * n)
@@ -562,7 +562,7 @@ def _steps(
             2 * n
         )
 
-        # End force B that gives the section forces of a piece [N*m]
+        # Right end moment that gives the section forces of a piece [N*m]
         B_E = _spread(
             _unless_nan(
                 np.where(
@@ -587,7 +587,7 @@ def _steps(
             2 * n
         )
 
-        # End force H that gives the section forces of a piece [N]
+        # Thrust that gives the section forces of a piece [N]
         H_E = _spread(
             _unless_nan(
                 np.where(
@@ -664,7 +664,8 @@ def _steps(
             o_E == 0, x_P[:, None], np.where(o_E == 1, x_V[:, None], x_E[:, None])
         )
 
-        # Normal force there [N]
+        # Normal force in the piece from point e: at its start, where the shear is least, at its end
+        # [N]
         N_X = _spread(
             (H_E[:, None] + (B_E[:, None] - A_E[:, None]) * y_prime(x_X) / l) / w(x_X), 2 * n, 3
         )
@@ -689,7 +690,7 @@ def _steps(
         _values |= {"X_q": X_q, "H_q": H_q, "D_q": D_q}
 
     if not run.wants("trial_") or run.wants("compression_check", "tension_check"):
-        # Moment there [N*m]
+        # Moment in the piece from point e: at its start, where the shear is least, at its end [N*m]
         M_X = (l - x_X) * A_E[:, None] / l + x_X * B_E[:, None] / l - y(x_X) * H_E[:, None]
 
         _values["M_X"] = M_X
@@ -828,7 +829,7 @@ def _steps(
             )
         )
 
-        # Change of that turn along the span, times l²
+        # Bending of the arch, as the change of its turn along the span, times l²
         phi_prime_e: Array = np.where(
             p_e[:, None] <= 1, 0,
             np.where(
@@ -1006,7 +1007,7 @@ def _steps(
         # Turn of a hanger, clockwise [1/m]
         phi_De = ((u_Ke - u_Fe_at_3) * np.cos(psi) - (w_Ke - w_Fe_at) * sigma) / L
 
-        # Stretch of a panel
+        # Stretch of the chord, in a panel
         e_ze = u_Fe[:, 1:] - u_Fe[:, :-1]
 
         # Turn of the chord [1/m]
@@ -1024,7 +1025,7 @@ def _steps(
         d_e_at = _take(d_e, p_e[:, None] - 1, m - 1)
         d_Fe: Array = np.where((m > 0) & (m < n), d_e_at, 0)
 
-        # Turn that a panel loses by it [1/m]
+        # Turn that a panel loses as its nodes lag [1/m]
         phi_de = (d_Fe[:, 1:] - d_Fe[:, :-1]) / Delta_x
 
         # Pull of the chord on a node's hangers [N/m]
@@ -1356,7 +1357,7 @@ def _steps(
             )
         )
 
-        # Change of that turn along the span, times l²
+        # Bending of the arch, as the change of its turn along the span, times l²
         phi_prime_b_part = 1 + epsilon_b_part_2**2
         phi_prime_b: Array = np.where(
             p_b[:, None] <= 1, 0,
@@ -1525,7 +1526,7 @@ def _steps(
         # Turn of a hanger, clockwise [1/m]
         phi_Db = ((u_Kb - u_Fb_at) * np.cos(psi) - (w_Kb - w_Fb_at) * sigma) / L
 
-        # Stretch of a panel
+        # Stretch of the chord, in a panel
         e_zb = u_Fb[:, 1:] - u_Fb[:, :-1]
 
         # Turn of the chord [1/m]
@@ -2085,7 +2086,7 @@ def solve(
         buckling_factor* [1]: Buckling factor
         thrust [N]: Horizontal force in the arch at the crown
         x [m]: Position of a station, per station
-        arch_moment [N*m]: Moment in the arch at a station, per station
+        arch_moment [N*m]: Moment in the arch, per station
         arch_normal_force* [N]: Normal force in the arch, compression positive, per station
         head_x [m]: Position of a hanger's head, per hanger
         head_moment [N*m]: Moment in the arch at a hanger's head, per hanger
@@ -3221,7 +3222,7 @@ def _sum_product(a: Array, b: Array) -> Array:
     """The sum of a * b over the first axis, without storing the products."""
     if a.ndim == b.ndim == 4 and a.shape[1] == b.shape[2] == 1:
         a, b = b, a
-    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
+    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 12:
         rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
         return (rows @ columns).transpose(1, 2, 0)
     if a.ndim == b.ndim == 3 and a.shape[1] == b.shape[2] == 1 and a.size * b.shape[1] > 50_000:

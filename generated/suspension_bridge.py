@@ -3,7 +3,7 @@
 Theory: Anchored suspension bridge. A cable with a stiffening girder by the deflection theory,
     in three-term equations.
 Regenerate: thrustline generate suspension-bridge
-Derivation hash: 7389f35faa48f3ff
+Derivation hash: 6dfb99040a5e29f3
 
 Assumptions
     order = second: Equilibrium is taken on the deflected cable.
@@ -282,8 +282,8 @@ def _steps(
     if not run.wants("trial_"):
         run.warn(
             _above(l, L),
-            "cable_length is {given}, less than the girder's {length}. It runs from "
-            "anchor to anchor.",
+            "The cable is shorter than the girder: cable_length is {given}, less than the girder's "
+            "{length}. It runs from anchor to anchor.",
             given=(L, "m"), length=(l, "m")
         )
 

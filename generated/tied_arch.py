@@ -3,7 +3,7 @@
 Theory: Tied arch with a stiffening girder. Arch and girder share the bending, and the girder is
     the tie.
 Regenerate: thrustline generate tied-arch
-Derivation hash: 4569fc6eef8294de
+Derivation hash: bced8f224da1a3ce
 
 Assumptions
     method = moment-sharing: Arch and girder share each moment by their stiffnesses.
@@ -256,7 +256,7 @@ def _steps(
         )
     )
 
-    # Deflection of the girder, with the settlement [m]
+    # Deflection of the girder, with any settlement [m]
     delta_G = delta + s_A * (1 - xi) + s_B * xi
 
     # Position of a hanger [m]
@@ -292,12 +292,43 @@ def _steps(
 
     if not run.wants("trial_") or run.wants(
         "arch_normal_force", "greatest_normal_force", "greatest_arch_stress", "arch_stress_check",
-        "buckling_factor"
+        "buckling_factor", "buckling_estimate"
     ):
         # Compression in the arch [N]
         N = (V * y_prime + H) * c
 
         _values["N"] = N
+
+    if not run.wants("trial_") or run.wants("buckling_estimate"):
+        # Greatest compression in a panel of the arch over its Euler load
+        nu_B = (
+            a**2 / (np.pi**2 * E) * (np.maximum(0, N) / (J_B * c**2))
+        ).max(axis=0, initial=-np.inf)
+
+        # Flexibility of arch and girder [1/N/m]
+        phi_T = a * (1 / (E * J_V + E * (c * J_B))).sum(axis=0)
+
+        # Force in each hanger that would give this thrust [N]
+        S_even = 8 * H * f * a / l**2
+
+        # What a hanger differs from it [N]
+        Delta_S = abs(S_even - S)
+
+        # Estimate of 1 / λ for the sway of the whole
+        nu_T = (
+            phi_T * _sum_product(np.maximum(0, -S) / 3 + Delta_S / 20 + abs(S_even) / 60, y[1:-1])
+        )
+
+        # Greatest compression in a panel of the girder over its Euler load
+        nu_V = (a**2 * np.maximum(0, -H) / (np.pi**2 * E) / J_V).max(axis=0, initial=-np.inf)
+
+        # Estimate of the buckling factor, on the safe side
+        lambda_est = 1 / np.maximum(1e-06, nu_B + nu_T + nu_V)
+
+        _values |= {
+            "nu_B": nu_B, "phi_T": phi_T, "S_even": S_even, "Delta S": Delta_S, "nu_T": nu_T,
+            "nu_V": nu_V, "lambda_est": lambda_est
+        }
 
     if not run.wants("trial_") or run.wants("greatest_hanger_force"):
         # Greatest normal force in a hanger [N]
@@ -402,30 +433,6 @@ def _steps(
             deflection=(delta_max, "m")
         )
 
-        # Greatest compression in a panel of the arch over its Euler load
-        nu_B = (
-            a**2 / (np.pi**2 * E) * (np.maximum(0, N) / (J_B * c**2))
-        ).max(axis=0, initial=-np.inf)
-
-        # Flexibility of arch and girder [1/N/m]
-        phi_T = a * (1 / (E * J_V + E * (c * J_B))).sum(axis=0)
-
-        # Estimate of 1 / λ for the sway of the whole
-        nu_T = (
-            phi_T
-            * _sum_product(
-                abs(8 * H * a * f / l**2 - S) / 20 + np.maximum(0, -S) / 3
-                + 2 * abs(H) * a * f / (15 * l**2),
-                y[1:-1]
-            )
-        )
-
-        # Greatest compression in a panel of the girder over its Euler load
-        nu_V = (a**2 * np.maximum(0, -H) / (np.pi**2 * E) / J_V).max(axis=0, initial=-np.inf)
-
-        # Estimate of the buckling factor, on the safe side
-        lambda_est = 1 / np.maximum(1e-06, nu_B + nu_T + nu_V)
-
         run.warn(
             _below(lambda_est, 10),
             "The structure is slender: its buckling factor may be as low as {factor}. Below 10, "
@@ -456,10 +463,7 @@ def _steps(
             )
         _values["misfit", 1] = misfit
 
-        _values |= {
-            "P_S": P_S, "S_tol": S_tol, "delta_max": delta_max, "nu_B": nu_B, "phi_T": phi_T,
-            "nu_T": nu_T, "nu_V": nu_V, "lambda_est": lambda_est
-        }
+        _values |= {"P_S": P_S, "S_tol": S_tol, "delta_max": delta_max}
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
@@ -1306,7 +1310,7 @@ def solve(
         x [m]: Position of a panel point, per panel point
         girder_moment [N*m]: Moment in the girder, per panel point
         arch_moment [N*m]: Moment in the arch, per panel point
-        deflection [m]: Deflection of the girder, with the settlement, per panel point
+        deflection [m]: Deflection of the girder, with any settlement, per panel point
         hanger_x [m]: Position of a hanger, per hanger
         hanger_force [N]: Force in a hanger, per hanger
         arch_panel_x* [m]: Middle of a panel of the arch, per panel
@@ -1321,6 +1325,7 @@ def solve(
         greatest_girder_stress [Pa]: Greatest edge stress in the girder
         girder_stress_check [1]: Greatest stress in the girder over the allowable
         buckling_factor* [1]: Buckling factor
+        buckling_estimate* [1]: Estimate of the buckling factor, on the safe side
         girder_moment.peaks* [N*m]: Greatest value, its position, least value, its position, per
             panel and place
         girder_moment.values* [N*m]: At the shares_, per panel and place
@@ -2251,7 +2256,7 @@ def _sum_product(a: Array, b: Array) -> Array:
     """The sum of a * b over the first axis, without storing the products."""
     if a.ndim == b.ndim == 4 and a.shape[1] == b.shape[2] == 1:
         a, b = b, a
-    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
+    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 12:
         rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
         return (rows @ columns).transpose(1, 2, 0)
     if a.ndim == b.ndim == 3 and a.shape[1] == b.shape[2] == 1 and a.size * b.shape[1] > 50_000:
@@ -2762,6 +2767,7 @@ _RESULTS: dict[str, _Result] = {
     "greatest_girder_stress": _Result("sigma_V", needs=("girder_section_modulus",)),
     "girder_stress_check": _Result("u_V", needs=("allowable_stress", "girder_section_modulus")),
     "buckling_factor": _Result("lambda_cr", on_request=True),
+    "buckling_estimate": _Result("lambda_est", on_request=True),
     "girder_moment.peaks": _Result(".girder_moment.peaks", array=True, on_request=True),
     "girder_moment.values": _Result(".girder_moment.values", array=True, on_request=True),
     "girder_moment.places": _Result(".girder_moment.places", array=True, on_request=True),

@@ -2,7 +2,7 @@
 
 Theory: Unsymmetric arch. An arch of any shape, by laws or point by point.
 Regenerate: thrustline generate unsymmetric-arch
-Derivation hash: cdabc06cb62d65cc
+Derivation hash: 812b033a11a7d53b
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.
@@ -57,7 +57,7 @@ def _steps(
     rotation_loads = run.loads("rotation", l)
     temperature_gradient_loads = run.loads("temperature-gradient", l)
 
-    # Position of G as ξ
+    # Position of the crown as ξ
     xi_G = -2 * e_G / l
 
     run.reject(
@@ -121,13 +121,13 @@ def _steps(
     def tan_phi(xi: Array) -> Array:
         return l_y / l + 2 * f / l * zeta_prime(xi)
 
-    # Depth of the left springing below G [m]
+    # Depth of the left springing below the crown [m]
     y_A = z_a(xi_G)
 
-    # Depth of the right springing below G [m]
+    # Depth of the right springing below the crown [m]
     y_B = y_A - z_a(np.float64(-1))
 
-    # Depth of the axis below G [m]
+    # Depth of the axis below the crown [m]
     @_remembered
     def y(xi: Array) -> Array:
         return y_A - z_a(xi)
@@ -142,10 +142,10 @@ def _steps(
     def V_f(xi: Array) -> Array:
         return 2 * c_H * g_s * l * (q * U_prime(xi) + S_prime(xi))
 
-    # Value of M_f at G [N*m]
+    # Value of M_f at the crown [N*m]
     M_fG = M_f(xi_G)
 
-    # Value of V_f at G [N]
+    # Value of V_f at the crown [N]
     V_fG = V_f(xi_G)
 
     # Moment of the dead load between the crown and ξ [N*m]
@@ -172,8 +172,8 @@ def _steps(
             "is too small for any section with this area and inertia"
         )
 
-    # For a load at α between G and the section at ξ: 1 left of G, −1 right of it; else 0
-    # (Burgdorfer 1924, I § 1)
+    # 1 for a load at α between the crown and ξ on the left, −1 on the right, else 0 (Burgdorfer
+    # 1924, I § 1)
     def chi(xi: Array, alpha: Array) -> Array:
         chi_part = abs(alpha - 1)
         chi_part_2 = abs(xi_G - 1)
@@ -494,7 +494,7 @@ def _steps(
     # Position of a station as ξ
     xi_s = 1 - 2 / np.float64(n_s - 1) * i
 
-    # Depth of the axis below G [m]
+    # Depth of the axis below the crown [m]
     y_G = _spread(y(xi_s), n_s)
 
     # Moment in the cantilever [N*m]
@@ -1037,7 +1037,7 @@ def _steps(
             / np.float64(2)
         )
 
-        # Greatest deflection at the crown and the quarter points, roughly [m]
+        # Greatest deflection at the crown and quarter points, less mean settlement, roughly [m]
         w_E = np.maximum(np.maximum(abs(w_AE), abs(w_BE)), abs(s_A / 2 + s_B / 2 - w_G))
 
         # Rise above the chord [m]
@@ -1658,10 +1658,12 @@ def _steps(
             ]
         )
 
-        # Horizontal opening of the cut under Z = 1 [1/N] (Burgdorfer 1924, eq. I-2)
+        # Horizontal opening of the cut under a sagging moment of 1 at the crown [1/N] (Burgdorfer
+        # 1924, eq. I-2)
         delta_xz = l / (2 * E * J_s) * delta_xz_integral
 
-        # Vertical shift in the cut under Z = 1 [1/N] (Burgdorfer 1924, eq. I-2)
+        # Vertical shift in the cut under a sagging moment of 1 at the crown [1/N] (Burgdorfer 1924,
+        # eq. I-2)
         delta_yz = l**2 / (4 * E * J_s) * delta_yz_integral
 
         # Turn in the cut under the actions [rad] (Burgdorfer 1924, eqs. I-9, 24 and 26)
@@ -3375,8 +3377,8 @@ def solve(
         span [m]: Span
         rise [m]: Rise above the chord at mid-span
         springing_difference [m]: Height of the right springing above the left
-        hinge_offset [m]: Distance of the crown point G, where a crown hinge is, to the right of
-            mid-span
+        hinge_offset [m]: Distance of the crown, where the arch is cut or hinged, to the right
+            of mid-span
         load_ratio [1]: Dead load at the springings over that at the crown
         crown_load [N/m]: Dead load at the crown
         offset_ratio [1]: Lowering of the axis at the quarter points, over the rise; the dead
@@ -4616,7 +4618,7 @@ def _sum_product(a: Array, b: Array) -> Array:
     """The sum of a * b over the first axis, without storing the products."""
     if a.ndim == b.ndim == 4 and a.shape[1] == b.shape[2] == 1:
         a, b = b, a
-    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 30:
+    if a.ndim == b.ndim == 4 and a.shape[2] == b.shape[1] == 1 and min(a.shape[1], b.shape[2]) > 12:
         rows, columns = a[:, :, 0].T.copy(), b[:, 0].transpose(2, 0, 1).copy()  # as BLAS needs them
         return (rows @ columns).transpose(1, 2, 0)
     if a.ndim == b.ndim == 3 and a.shape[1] == b.shape[2] == 1 and a.size * b.shape[1] > 50_000:
