@@ -61,9 +61,9 @@ def _zeros(w: Printer, wish: str, count: Code | str) -> str:
 
 
 class _Dense(Vector):
-    def __init__(self, w: Printer, sizes: p.Value) -> None:
+    def __init__(self, w: Printer, sizes: p.Value, *, named: bool = True) -> None:
         super().__init__(w, sizes)
-        self.total = w.named(self.size, "total")
+        self.total = w.named(self.size, "total") if named else self.size
 
     def vector(self, wish: str, values: p.Value) -> str:
         address = _zeros(self._w, wish, self.total)
@@ -199,7 +199,7 @@ def _modes(w: Printer, call: p.Call, names: list[str]) -> None:
     count = f"not_negative({modes[0].at()})" if modes else "1"
     with _scratch(w):
         if made.function == "stencil_pencil":
-            system = _Dense(w, _sizes_in(made.arguments[0]))
+            system = _Dense(w, _sizes_in(made.arguments[0]), named=bool(leading))
             parts = ["my->run", *(f"&{stencil(w, part)}" for part in made.arguments)]
         else:
             *blocks, sizes, held = made.arguments

@@ -9,15 +9,18 @@ PART Real LookedUp(Run *run, Count message, const double *column, Count rows, Re
     return entry;
 }
 
-/* 1 between the ends of a table, and NaN outside. The message shows the greatest such value. */
+/* Of two values outside a table, the one that a message shows. */
+KERNEL Real outermost(Real a, Real b, Real high) { return Where(Fmax(a, b) > high, Fmax(a, b), Fmin(a, b)); }
+
+/* 1 between the ends of a table, and NaN outside. */
 PART Real Covered(Run *run, Count message, Real x, Real low, Real high) {
     const Real size = Max(Abs(low), Abs(high));
     const Mask outside = Below(x, low, size) | Above(x, high, size);
     if (any(outside)) {
         Real shown = Where(outside, x, all(NO_NUMBER));
-        for (int lane = 0; run->points_in_lanes && lane < LANES; lane++) shown = Fmax(shown, all(shown[lane]));
+        for (int lane = 0; run->points_in_lanes && lane < LANES; lane++) shown = outermost(shown, all(shown[lane]), high);
         for (Count k = 0; k < run->raised_count; k++)
-            if (run->raised[k].message == message) run->raised[k].values[0] = Fmax(run->raised[k].values[0], shown);
+            if (run->raised[k].message == message) *run->raised[k].values = outermost(*run->raised[k].values, shown, high);
         suspect(run, message, outside, (const Real[]){shown, low, high});
     }
     return Where(outside | IsNaN(x), all(NO_NUMBER), all(1));

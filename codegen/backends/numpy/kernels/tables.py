@@ -45,7 +45,8 @@ def _covered(run: _Run, x: Array, low: Array, high: Array, unit: str, text: str)
     outside = _below(x, low, size) | _above(x, high, size)
     if np.any(outside):
         beyond = np.atleast_1d(np.where(outside, x, np.nan))
-        shown = np.fmax.reduce(beyond.reshape(-1, beyond.shape[-1]))
+        least, most = (f.reduce(beyond.reshape(-1, beyond.shape[-1])) for f in (np.fmin, np.fmax))
+        shown = np.where(most > high, most, least)
         run.suspect(outside, text, value=(shown, unit), low=(low, unit), high=(high, unit))
     return np.where(outside | np.isnan(x), np.nan, 1.0)
 
