@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import pickle
 import shutil
+import signal
 import subprocess
 import sys
 import threading
@@ -310,7 +311,9 @@ def test_which_compilers_are_found(tmp_path, monkeypatch):
         assert compilers._is_unfit("/usr/bin/cc") == stub
 
 
-def test_threads_cover_a_batch_once_and_stop_for_ctrl_c(monkeypatch):
+def test_threads_cover_a_batch_once_and_stop_for_ctrl_c(monkeypatch, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     parts = []
 
     def work(first, last):
