@@ -133,7 +133,7 @@ PART Count balance_matrix(Count stride, double *h) {
 /* Reflect rows and columns from `at` so that v keeps only its first entry, in the block
  * low..high. */
 INLINE void reflect(
-    double *h, Count stride, Count at, Count length, double *v, Count low, Count high
+    double *h, Count stride, Count at, Count length, double *restrict v, Count low, Count high
 ) {
     double square = 0;
     for (Count i = 0; i < length; i++) square += v[i] * v[i];
@@ -142,14 +142,26 @@ INLINE void reflect(
     v[0] -= left;
     double weight = -1 / (left * v[0]), *rows = h + at * stride;
     for (Count i = 0; i < length && at > low; i++) rows[i * stride + at - 1] = i ? 0 : left;
-    for (Count j = at; j <= high; j++) {
+    Count first = at;
+    for (; first + LANES <= high + 1; first += LANES) { /* the same as below, on several columns */
+        Real sum = all(0), part;
+        for (Count i = 0; i < length; i++)
+            memcpy(&part, rows + i * stride + first, sizeof part), sum += v[i] * part;
+        for (Count i = 0; i < length; i++) {
+            memcpy(&part, rows + i * stride + first, sizeof part), part -= sum * weight * v[i];
+            memcpy(rows + i * stride + first, &part, sizeof part);
+        }
+    }
+    for (Count j = first; j <= high; j++) {
         double sum = 0;
         for (Count i = 0; i < length; i++) sum += v[i] * rows[i * stride + j];
         for (Count i = 0; i < length; i++) rows[i * stride + j] -= sum * weight * v[i];
     }
     for (Count i = low; i <= high && i <= at + length; i++) {
         double sum = 0, *row = h + i * stride + at;
+#pragma GCC unroll 3
         for (Count j = 0; j < length; j++) sum += v[j] * row[j];
+#pragma GCC unroll 3
         for (Count j = 0; j < length; j++) row[j] -= sum * weight * v[j];
     }
 }

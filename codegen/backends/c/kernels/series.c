@@ -11,7 +11,7 @@ typedef struct {
 } Series;
 
 /* Along each index a grid has n steps: these `counts`, or else 0, 1, 2 and so on. */
-KERNEL Count grid_step(const Series *s, Count n, Count point, int axis) {
+INLINE Count grid_step(const Series *s, unsigned n, unsigned point, int axis) {
     for (int k = s->terms.arguments - 1; k > axis; k--) point /= n;
     return axis ? point % n : point;
 }
@@ -21,7 +21,7 @@ PART Samples terms_on_grid(Run *run, const Series *s, const double *counts, Coun
     for (int axis = 0; axis < s->terms.arguments; axis++)
         for (Count k = 0; k < many; k++) {
             const Count step = grid_step(s, n, first + k, axis);
-            set_point(&samples, axis, k, s->firsts[axis] + (counts ? fmax(counts[step], 0) : (double)step));
+            set_point(&samples, axis, k, s->firsts[axis] + (counts ? counts[step] : (double)step));
         }
     sample(run, s->terms, &samples);
     return samples;
@@ -82,7 +82,7 @@ PART Mask envelope_of(Run *run, const Series *s, int octaves, Real *greatest) {
     Mask above = everywhere(0), below = above;
     for (int k = 0; k < n; k++) {
         const Count count = (Count)exp2((double)k / each);
-        counts[k] = (double)(count + ((k * 3 / 2 - count) & 3) - 1); /* even and odd ones alike */
+        counts[k] = (double)(count + ((k * 3 / 2 - count) & 3) - 1); /* even and odd alike */
     }
     for (int axis = 0; axis < s->terms.arguments; axis++) total *= n;
     for (Count first = 0; first < total; first += n) {
