@@ -34,7 +34,7 @@ from thrustline.vocabulary._steps import Loop
 
 from .formulas.empirical import BareSubstitution
 from .formulas.noise import Noise, place_in
-from .formulas.notation import Notation, negated, summed
+from .formulas.notation import Notation, negated, summed, told_apart
 from .formulas.shown import unit_of
 from .formulas.substitution import Substitution, count_of_numbers, is_number
 from .places import Places, numbers_modes
@@ -195,11 +195,7 @@ class Design:
         """A quantity's symbol with the numbers of one place."""
         variables = quantity.over or quantity.of
         indices = [number(place[v], 9) for v in variables if v.is_integer]
-        if (
-            len(quantity.over) == 1
-            and f"{quantity.symbol}_{place[variables[0]]}" in self.model.quantities
-        ):
-            indices = [m.row(symbol(variables[0].name), m.EQUALS, *indices)]  # H_0 is another
+        indices = told_apart(self.model, quantity.symbol, [place[v] for v in variables], indices)
         units = {v: self.display.working(self.model.quantity(v).unit) for v in variables}
         given = [
             units[v].after(self.display.number(units[v].of(place[v])))

@@ -147,7 +147,7 @@ class Values(Evaluator):
             term, places = self.terms_of(expr, at)
             variable, found = expr.limits[-1][0], None
             if len(places) >= _MANY_TERMS:
-                found = self._along(
+                found = self.along(
                     term, variable, np.array([p[variable] for p in places], float), at
                 )
             if found is None or not np.isfinite(found).all():  # one by one, to learn the cause
@@ -179,7 +179,7 @@ class Values(Evaluator):
     ) -> tuple[Number, Number]:
         key = (term, variable, *edges, *((v, x) for v, x in at.items() if self._holds(term, v)))
         if key not in self._found:
-            self._found[key] = sampled.greatest(lambda x: self._along(term, variable, x, at), edges)
+            self._found[key] = sampled.greatest(lambda x: self.along(term, variable, x, at), edges)
         found: tuple[float, float] = self._found[key]
         return found
 
@@ -188,7 +188,7 @@ class Values(Evaluator):
 
         def row(expr: sp.Expr, others: Sequence[float], x: np.ndarray) -> np.ndarray:
             place = {**at, **dict(zip(outer, others, strict=True))}
-            found = self._along(expr, last, x, place)
+            found = self.along(expr, last, x, place)
             if expr is term and len(x) <= _MOST_BEYOND_FLOATS:
                 for k in np.flatnonzero(np.isnan(found)):
                     found[k] = self._or_nan(self, expr, {**place, last: int(x[k])})
@@ -203,9 +203,7 @@ class Values(Evaluator):
 
     def far_integral(self, expr: sp.Integral, at: At) -> Number:
         term, (variable, first, last) = peel(expr)
-        value = sampled.integral(
-            lambda x: self._along(term, variable, x, at), self._edges(expr, at)
-        )
+        value = sampled.integral(lambda x: self.along(term, variable, x, at), self._edges(expr, at))
         return value if self(first, at) < self(last, at) else -value
 
     def places_along(self, expr: ExprWithLimits, at: At) -> list[float]:
@@ -222,13 +220,13 @@ class Values(Evaluator):
         if key not in self._terms:
             (term, (variable, *_)), edges = peel(expr), self.edges(expr, at)
             x = edges[:-1, None] + np.diff(edges)[:, None] * _NODES
-            y = self._along(term, variable, x.ravel(), at).reshape(x.shape)
+            y = self.along(term, variable, x.ravel(), at).reshape(x.shape)
             # At a node that rounds onto an end, a cusp may give no number.
             y = np.where(np.isfinite(y) | (_WEIGHTS > 1e-9), y, 0)
             self._terms[key] = np.diff(edges) * (y @ _WEIGHTS)
         return self._terms[key]
 
-    def _along(self, expr: sp.Basic, variable: sp.Symbol, x: np.ndarray, at: At) -> np.ndarray:
+    def along(self, expr: sp.Basic, variable: sp.Symbol, x: np.ndarray, at: At) -> np.ndarray:
         """A formula at many values of one variable at once, with NaN where it has no value."""
         with np.errstate(all="ignore"):
             return np.broadcast_to(self._over(expr, variable, x, at), x.shape).astype(float)
@@ -257,7 +255,13 @@ class Values(Evaluator):
             return np.select(tests, each(value for value, _ in expr.args), np.nan)
         if isinstance(expr, sp.Indexed):
             name = expr.base.name
-            indices = (_snapped_whole(np.broadcast_to(i, x.shape)) for i in each(expr.indices))
+            indices = [_snapped_whole(np.broadcast_to(i, x.shape)) for i in each(expr.indices)]
+            if name in self.solved:
+                pairs = list(
+                    zip(indices, map(self.range_of, self.model.quantity(expr).over), strict=True)
+                )
+                if all(((k >= r.start) & (k < r.stop) & (k % 1 == 0)).all() for k, r in pairs):
+                    return self.solved[name][tuple(k.astype(int) - r.start for k, r in pairs)]
             entries = zip(*(index.tolist() for index in indices), strict=True)
             return np.array([self._or_nan(self.value, name, entry) for entry in entries])
         if isinstance(expr, AppliedUndef) and expr.name in self._functions:

@@ -15,7 +15,8 @@ from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document.maths import plain
 from thrustline.codegen.document.printers.latex import Latex
 from thrustline.codegen.document.text import as_plain
-from thrustline.codegen.report.build import report
+from thrustline.codegen.report.build import failures, report
+from thrustline.codegen.report.calculation import eigenvalues
 from thrustline.codegen.report.calculation.steps import Calculation
 
 BEAM = """
@@ -154,6 +155,59 @@ def test_a_critical_value_is_retraced_and_its_check_can_fail(calculator, beam, d
         variables = {**beam.solved.variables, "N_cr": np.array([1000 * value])}  # last, mode 2
         wrong = replace(beam, solved=replace(beam.solved, variables=variables))
         assert any(isinstance(x, d.Notice) for x in Calculation(wrong).step(step)) == fails
+        assert any("own check of N_cr" in x for x in failures([beam, wrong])) == fails
+        first = report([wrong], "summary").blocks[1:4]
+        assert any("Do not use it" in as_plain(getattr(x, "text", "")) for x in first) == fails
+
+
+def test_a_critical_value_too_large_to_check_says_so_on_page_1(beam, monkeypatch):
+    monkeypatch.setattr(eigenvalues, "_MOST_UNKNOWNS", 4)
+    design = replace(beam)
+    notices = [as_plain(x.text) for x in report([design], "summary").blocks if type(x) is d.Notice]
+    assert any("not checked N_cr (Buckling), since 5 unknowns" in x for x in notices)
+    assert not failures([design])
+
+
+RITZ = """
+    l = t.input("span", "l", "m", "Span", default=10)
+    EJ = t.input("stiffness", "EJ", "N*m^2", "Stiffness", default=2e6)
+    c = t.input("spring", "c", "N/m", "Spring", default=1e4)
+    j, q, g = t.index("j", 1, 12, "shape"), t.index("q", 1, 12, "shape"), t.index("g", 1, 40, "link")
+    k, load = t.index("k", 1, 2, "spring"), t.point_loads(l)
+    F = t.define("F", "N", "Thrust", load.sum(load.force))
+    with t.unworked():
+        u = pi * j * (2 * g - 1) / 80
+        bend = t.define("b", "1/m^2", "Bending", (j * pi / l) ** 2 * sin(u), over=(j, g))[j, g]
+        turn = t.define("r", "1/m", "Turn", j * pi / l * cos(u), over=(j, g))[j, g]
+        sag = t.define("s", "1", "Springs", sin(pi * j * k / 7), over=(j, k))[j, k]
+        bent, turned, sunk = (x * x.subs(j, q) for x in (bend, turn, sag))
+        elastic = t.sum(EJ * l / 40 * bent, g) + t.sum(c * sunk, k)
+        K = t.define("K", "N/m", "Stiffness", elastic, over=(j, q))[j, q]
+        G = t.define("G", "N/m", "Loss", t.sum(F * l / 40 * turned, g), over=(j, q))[j, q]
+        a, factor = t.unknown("a", "m", "Amplitude", over=j), t.unknown("kappa", "1", "Factor")
+        rows = Eq(t.sum(K * a[q], q), factor * t.sum(G * a[q], q))
+        least = t.modes("lambda_0", "Least", factor, a, rows)[0]
+    t.result("factor", t.define("lambda", "1", "Buckling factor", least))
+"""
+
+
+def test_ritzs_value_is_given_back_by_its_energies(calculator, tmp_path):
+    write_derivation(tmp_path, RITZ)
+    case = 'theory = "own.py"\nloads = [{kind = "point", force = "50 kN", at = "1 m"}]'
+    (tmp_path / "case.toml").write_text(case, "utf-8")
+    document = report(designs_of(thrustline.load(tmp_path / "case.toml")._data))
+    waves = np.arange(1, 13) * np.pi / 10
+    springs = np.sin(np.outer(waves, [10 / 7, 20 / 7]))
+    parts = np.diag(2e3 * 5 * waves**4), 10 * springs @ springs.T, np.diag(50 * 5 * waves**2)
+    values, shapes = np.linalg.eig(np.linalg.solve(parts[2], parts[0] + parts[1]))
+    shape = shapes[:, values.argmin()] / shapes[0, values.argmin()]
+    (table,) = table_of(document, "Rayleigh")
+    assert [as_plain(row[1]) for row in table.rows] == ["Bending", "Springs", "Turn"]
+    sums = [float(as_plain(row[-1]).split()[0]) for row in table.rows]
+    assert sums == pytest.approx([shape @ x @ shape for x in parts], rel=1e-3)
+    last = calculator.worked_lines(Latex().document(document))[-1]
+    assert last.is_right() and last.retyped == pytest.approx(values.min(), rel=1e-3)
+    assert line_of(document.blocks, "F =").startswith("F = ∑_iP_i")  # j counts the shapes
 
 
 @pytest.mark.thorough

@@ -98,7 +98,7 @@ def command(
     with open_sweep(request, chosen, table, varied, keep or (), Reading(sheet, encoding)) as sweep:
         for written in (output, plot):
             options.refuse_overwriting(written, table, *sweep.case.files)
-        sample, doubts = Sample(plot, sweep.count) if plot else None, []
+        sample, doubts, errors = Sample(plot, sweep.count) if plot else None, [], list[str]()
         if as_table:
             check_table_path(output, sweep.count)
             with _progress(sweep.count) as advance:
@@ -121,7 +121,8 @@ def command(
                 for batch in sweep.batches(settling, advance, sample):
                     ranking.add(batch)
             grades = ranking.grades
-            doubts += write_sweep(ranking, destination, detail, units, figures)
+            of_writing, errors = write_sweep(ranking, destination, detail, units, figures)
+            doubts += of_writing
     warn([*sweep.warnings, *doubts])
     counts = ", ".join(f"{grades[grade]} {GRADES[grade]}" for grade in sorted(grades))
     say("\n".join([f"Wrote {output}: {counts}", *sweep.left_out]))
@@ -129,7 +130,8 @@ def command(
         warn(f"{plot}: {warning}" for warning in sample.draw(sweep.case))
         say(f"Wrote {plot}")
     if failed := sum(count for grade, count in grades.items() if grade >= CHECK_FAILED):
-        fail_on([f"{output}: {failed} of {sweep.count} rows failed: see their status"])
+        errors.append(f"{output}: {failed} of {sweep.count} rows failed: see their status")
+    fail_on(errors)
 
 
 @contextmanager

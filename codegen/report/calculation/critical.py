@@ -1,10 +1,8 @@
-"""The check of a critical value: its shape, and one row that gives the value back.
-
-The shape is found here, from the equations alone, and by other means than the solver's.
-"""
+"""A critical value given back by its shape: from one row, or as Rayleigh's quotient."""
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 import sympy as sp
@@ -27,66 +25,69 @@ from ..formulas.substitution import MOST_FIGURES, count_of_numbers, enough_figur
 from ..listing import Cells, folded
 from ..sentences import filled
 from ..values import NO_VALUE
-from .whole import Array, Entry, column_of, entries_of, factors_of, keys_of, matrix_of
+from .eigenvalues import Mode, Recheck, doubt, rechecks
+from .energies import Side, energies
+from .whole import Array, Entry, column_of, keys_of
 
-_MOST_UNKNOWNS, _MOST_LISTED = 600, 32
+_MOST_LISTED = 32
 _LONGEST = 40  # numbers in the formula of a row that is printed
 _MOST_IN_A_LINE, _MOST_IN_A_TABLE = 8, 24  # terms of a row
-_SHIFT = 0.37  # any that is no eigenvalue, since the matrix without the parameter may be singular
-_AGREES, _ROUNDING = 1e-5, 1e-9
 _Number = tuple[Unit, float]  # a value in SI, with the unit to show it in
 _Side = Sequence[Sequence[_Number]]  # a sum of products
 
 
 def retraced_blocks(design: Design, step: Critical) -> list[d.Block]:
-    """Of the least value, for equations that are linear in the parameter."""
-    quantity = design.model.quantities[step.name]
-    if not design.values.has(step.name) or getattr(step, "power", 1) != 1:
+    if (check := rechecks(design).get(step)) is None:
         return []
-    value, entries = float(design.entries(quantity).flat[0]), entries_of(design, step)
-    if not 0 < value < math.inf:
-        return []
-    if len(entries) > _MOST_UNKNOWNS:
-        return [
-            d.Paragraph(
-                say(
-                    "With {count} unknowns, it is too large to be retraced here.",
-                    count=len(entries),
-                )
+    blocks: list[d.Block] = []
+    if check.mode:
+        with suppress(*NO_VALUE):
+            row = _telling_row(check.entries, check.mode.moved, check.mode.shape)
+            is_long = np.count_nonzero(check.mode.fixed[row]) > _MOST_IN_A_LINE
+            sides = energies(design, check, check.mode, row) if is_long else []
+            blocks += list(
+                _quotient(design, check, sides, row)
+                if sides
+                else _retraced(design, step, check.entries, check.mode, row)
             )
-        ]
-    try:
-        fixed, whole = (
-            matrix_of(factors_of(design, step, entries, {step.parameter: x})) for x in (0.0, value)
-        )
-        moved = (fixed - whole) / value
-        found, shape = _least_mode(fixed, moved * value)
-        blocks = list(_retraced(design, step, entries, fixed, moved, shape))
-    except (*NO_VALUE, np.linalg.LinAlgError):
-        return [d.Paragraph(say("Its shape could not be found again, so it is not retraced here."))]
-    if not abs(found - 1) <= _AGREES:
-        blocks.append(
-            d.Notice(say("The check does not give the solver's value. Do not use it."), "bad")
-        )
-    return blocks
+    return [*blocks, doubt(design, check)] if check.disagrees or not check.mode else blocks
 
 
-def _least_mode(fixed: Array, moved: Array) -> tuple[float, Array]:
-    """The least positive factor on `moved` that makes it equal to `fixed` for some shape."""
-    sizes = abs(fixed) + abs(moved)
-    rows, columns = np.ones((len(sizes), 1)), np.ones(len(sizes))
-    with np.errstate(all="raise", under="ignore"):
-        for _ in range(8):  # the units of rows and columns differ
-            rows /= np.sqrt((rows * sizes * columns).max(axis=1, keepdims=True))
-            columns /= np.sqrt((rows * sizes * columns).max(axis=0))
-    fixed, moved = rows * fixed * columns, rows * moved * columns
-    inverses, shapes = np.linalg.eig(np.linalg.solve(fixed + _SHIFT * moved, moved))
-    is_real = abs(inverses.imag) <= 1e-7 * abs(inverses)
-    fitting = np.where(is_real & (inverses.real * _SHIFT < 1 - 1e-7), inverses.real, 0)
-    shape = shapes[:, fitting.argmax()]
-    shape = (shape / shape[abs(shape).argmax()]).real
-    shape[abs(shape) < _ROUNDING] = 0
-    return 1 / float(fitting.max()) - _SHIFT, shape * columns
+def _quotient(design: Design, check: Recheck, sides: list[Side], row: int) -> Iterator[d.Block]:
+    model, display, (number, at) = design.model, design.display, check.entries[row]
+    units, unit = (
+        [display.working(x.dimension) for x in sides],
+        model.quantities[check.step.name].unit,
+    )
+    sums = [
+        [[(its, float(part.terms.sum()))] for part in side.parts]
+        for its, side in zip(units, sides, strict=True)
+    ]
+    above, below = (sum(x for ((_, x),) in side) for side in sums)
+    figures, rows = _figures(design, sums, above / below, unit), []
+    for name, side, its in zip((say("numerator"), say("denominator")), sides, units, strict=True):
+        for part in side.parts:
+            noun, peak = model.quantity(part.index).meaning, int(abs(part.terms).argmax())
+            rows.append([
+                name if part is side.parts[0] else "",
+                design.prose(part.array.meaning.split(",")[0]),
+                str(np.count_nonzero(part.terms)),
+                f"{noun} {part.numbers[peak]}",
+                display.value(float(part.terms[peak]), its),
+                its.after(decimal(kept(its.of(float(part.terms.sum())), figures))),
+            ])  # fmt: skip
+    amplitude = model.quantity(check.step.unknowns[number])
+    design.shown.add(amplitude.symbol)
+    caption = filled(
+        "Rayleigh's quotient for the shape at the least value, in which {entry} is 1. Each term "
+        "is a stiffness or a force, times the square of how its part moves in that shape.",
+        entry=design.at(amplitude, at),
+    )
+    header = ["", say("Part"), say("Terms"), say("Greatest at"), say("Greatest"), say("Sum")]
+    yield d.Table(header, rows, "llrlrr", caption, wide=True)
+    numbers = m.Fraction(*(_sum(design, side, figures) for side in sums))
+    result = display.result(above / below, unit)
+    yield d.Equation([design.formula(check.step.parameter), numbers, *result], "worked")
 
 
 def _telling_row(entries: Sequence[Entry], moved: Array, shape: Array) -> int:
@@ -100,11 +101,11 @@ def _telling_row(entries: Sequence[Entry], moved: Array, shape: Array) -> int:
 
 
 def _retraced(
-    design: Design, step: Critical, entries: list[Entry], fixed: Array, moved: Array, shape: Array
+    design: Design, step: Critical, entries: Sequence[Entry], mode: Mode, row: int
 ) -> Iterator[d.Block]:
-    model, working, row = design.model, design.display.working, _telling_row(entries, moved, shape)
+    model, working, fixed, moved = design.model, design.display.working, mode.fixed, mode.moved
     dimensions = [dimension_of_unit(model.quantity(step.unknowns[n]).unit) for n, _ in entries]
-    shape = shape / working(dimensions[row]).of(shape[row])
+    shape = mode.shape / working(dimensions[row]).of(mode.shape[row])
     ordinates = [(working(its), float(x)) for its, x in zip(dimensions, shape, strict=True)]
     key, factor = next(iter(linear_form(model, step).equations[entries[row].number].terms.items()))
     own, unit = dimension_of(model, key * factor) or Dimension(), model.quantities[step.name].unit
@@ -139,7 +140,9 @@ def _retraced(
                 " Of its {count} entries, {shown} are shown.", count=len(entries), shown=len(listed)
             )
         )
-    columns = [Cells("", [names[k] for k in listed])]
+    design.shown.update(step.unknown_symbols[entries[k].number] for k in listed)
+    units = ["" if model.shows_declared else its.heading() for its, _ in ordinates]
+    columns = [Cells("", [[names[k], " ", units[k]] for k in listed])]
     columns.append(Cells(say("shape"), [shown(ordinates[k]) for k in listed]))
     sums = (
         m.row(m.Big("∑"), m.Word(x), m.TIMES, m.Word(say("shape")))

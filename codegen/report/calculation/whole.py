@@ -70,12 +70,16 @@ def factors_of(design: Design, step: Linear, entries: Sequence[Entry], given: At
     places = {(symbol_of(step.unknowns[n]), *at.values()): k for k, (n, at) in enumerate(entries)}
 
     def of_key(key: sp.Expr, factor: sp.Expr, row: At) -> Iterator[tuple[int, float]]:
-        variable = column_of(form, key)
-        across = [row] if variable is None else ({**row, **at} for at in values.grid([variable]))
-        for at in across:
-            entry = (symbol_of(key), *(round(values(index, at)) for index in index_of(key)))
-            if entry in places:
-                yield places[entry], float(values(factor, at))
+        name = symbol_of(key)
+        if (variable := column_of(form, key)) is None:
+            entry = (name, *(round(values(index, row)) for index in index_of(key)))
+            yield from [(places[entry], float(values(factor, row)))] if entry in places else []
+            return
+        numbers = [k for k in values.range_of(variable) if (name, k) in places]
+        found = values.along(factor, variable, np.array(numbers, float), row)
+        if not np.isfinite(found).all():
+            raise ArithmeticError("a factor has no value")
+        yield from zip((places[name, k] for k in numbers), found.tolist(), strict=True)
 
     return [
         {key: dict(of_key(key, x, {**at, **given})) for key, x in form.equations[n].terms.items()}

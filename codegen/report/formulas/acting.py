@@ -173,8 +173,12 @@ class Acting:
             next((k for k, condition in enumerate(conditions) if self.values(condition, at)), -1)
             for at in self._distinct(sp.Tuple(*conditions), places)
         }
-        if len(taken) != 1 or (k := taken.pop()) < 0:
+        if not taken or -1 in taken:
             return expr
+        if len(taken) > 1:  # a branch that is never taken can go without changing the others
+            acting = [expr.args[k] for k in sorted(taken)]
+            return expr if len(acting) == len(expr.args) else _with(expr, acting)
+        (k,) = taken
         value = expr.args[k].args[0]
         told = [c for c in (*map(opposite, conditions[:k]), conditions[k]) if c != sp.true]
         # A number that stands in for a formula at its pole.

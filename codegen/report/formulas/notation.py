@@ -86,7 +86,10 @@ class Notation:
     def reference(self, expr: sp.Expr) -> m.Math:
         name = symbol_of(expr)
         if isinstance(expr, sp.Indexed):
-            return symbol(name, [self.script(index) for index in expr.indices])
+            indices = [self.script(index) for index in expr.indices]
+            if self.model and expr.indices[0].is_Integer and name in self.model.quantities:
+                indices = told_apart(self.model, name, expr.indices, indices)
+            return symbol(name, indices)
         if isinstance(expr, AppliedUndef):
             quantity = self.model.quantities.get(name) if self.model else None
             whole = [bool(v.is_integer) for v in quantity.of] if quantity else []
@@ -97,7 +100,9 @@ class Notation:
             return m.row(symbol(name, indices, primes=order_of(expr)), *arguments)
         copies = (int(key[4:]) for key in expr.assumptions0 if key.startswith("copy"))
         primes = max(copies, default=0) if isinstance(expr, Twin) else 0
-        return symbol("j" if self._counts_loads(expr) else name, primes=primes)
+        if self.model and self._counts_loads(expr):
+            name = load_counter(self.model)
+        return symbol(name, primes=primes)
 
     def unit(self, expr: UnitSymbol) -> m.Math:
         """One like kN/m is a row, so that it gets brackets where a product would."""
@@ -297,6 +302,22 @@ class Notation:
         if isinstance(expr.expr, AppliedUndef):
             return m.Fraction(m.row(above, self(expr.expr)), below)
         return m.row(m.Fraction(above, below), m.Fenced(self(expr.expr)))
+
+
+def load_counter(model: Model) -> str:
+    """The letter that counts the loads of any kind: one that the theory has not taken."""
+    return next((letter for letter in "jiktuo" if letter not in model.quantities), "j_L")
+
+
+def told_apart(
+    model: Model, name: str, entry: Sequence[object], indices: list[m.Math]
+) -> list[m.Math]:
+    """The `indices` of an entry, as m = 0 where H_0 is another quantity."""
+    over = model.quantities[name].over
+    if len(over) != 1 or f"{name}_{entry[0]}" not in model.quantities:
+        return indices
+    letter = load_counter(model) if model.quantity(over[0]).counts_loads else over[0].name
+    return [m.row(symbol(letter), m.EQUALS, *indices)]
 
 
 def is_indicator(expr: sp.Basic) -> bool:

@@ -181,4 +181,5 @@ def _close(first: float, second: float) -> bool:
 def _percent(value: float | None, sign: str, otherwise: str) -> str:
     if not value:
         return otherwise if value is None else "0 %"
-    return numeral(f"{value:{sign}.2f} %" if 0.005 <= abs(value) < 1e6 else f"{value:{sign}.1e} %")
+    style = ".2f" if 0.005 <= abs(value) < 1e6 else ".2g" if 1e-4 <= abs(value) < 1 else ".1e"
+    return numeral(f"{value:{sign}{style}} %")

@@ -11,6 +11,7 @@ from thrustline.codegen.document.display import Display
 from thrustline.codegen.document.language import numeral, say, voice
 from thrustline.codegen.document.printers.page import abridged
 from thrustline.codegen.document.symbols import symbol
+from thrustline.codegen.report.calculation.eigenvalues import disagreements
 from thrustline.codegen.report.chapters.summary import utilisation
 from thrustline.codegen.report.listing import Cells, folded
 from thrustline.codegen.report.messages import prefixed, reworded
@@ -40,12 +41,18 @@ _COUNTED = {
 
 def write_sweep(
     ranking: Ranking, destination: Destination, detail: str, units: str, figures: int
-) -> list[str]:
-    """Returns the warnings of writing it."""
-    leader, make = ranking.leader, None
+) -> tuple[list[str], list[str]]:
+    """Returns the warnings of writing it, and what only the report finds wrong with its design."""
+    leader, make, wrong = ranking.leader, None, []
     if leader:
-        make, _ = prepared_report(ranking.case_of(leader), destination, detail, units, figures)
-    return destination.write(lambda: _document(ranking, make and make(), destination.hash, figures))
+        make, designs = prepared_report(
+            ranking.case_of(leader), destination, detail, units, figures
+        )
+        wrong = [f"design {leader.row.number}: {cause}" for cause in disagreements(designs)]
+    warnings = destination.write(
+        lambda: _document(ranking, make and make(), destination.hash, figures)
+    )
+    return warnings, wrong
 
 
 def _document(ranking: Ranking, worked: d.Document | None, digest: str, figures: int) -> d.Document:
