@@ -6,6 +6,7 @@ from dataclasses import replace
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document.language import say
 
+from .calculation.eigenvalues import disagreements, doubts
 from .calculation.steps import Calculation
 from .chapters import given, summary
 from .chapters.changes import changes
@@ -73,14 +74,15 @@ def report(
 
 
 def failures(designs: Sequence[Design]) -> list[str]:
-    """The checks and the balances that fail."""
+    """The checks and the balances that fail, and the critical values that are not borne out."""
     found = [
         f"the check {name} fails, with a utilisation of {peak.value:.6g}"
         for name, peak in summary.checks(designs).items()
         if not peak.value <= 1
     ]
     failed = (b.balance.says for design in designs for b in weighed(design) if not b.holds)
-    return found + [f"equilibrium fails: {says}" for says in dict.fromkeys(failed)]
+    found += [f"equilibrium fails: {says}" for says in dict.fromkeys(failed)]
+    return found + disagreements(designs)
 
 
 class _Chapters:
@@ -118,6 +120,7 @@ def _summary(
             d.Marked(say("The solution fails its check of equilibrium. Do not use it."), "bad"),
             "bad",
         )
+    yield from doubts(designs)
     yield from verdicts(designs, warnings)
     name = design.solved.given.combination
     if reason:

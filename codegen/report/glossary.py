@@ -13,7 +13,7 @@ from thrustline.codegen.document.text import pieces
 from thrustline.vocabulary._model import Quantity
 
 from .design import Design
-from .formulas.notation import is_indicator
+from .formulas.notation import is_indicator, load_counter
 from .formulas.special import legend
 from .sentences import filled
 from .tabular import is_shown_elsewhere
@@ -57,7 +57,7 @@ class Glossary:
         entries = [(self._named(q), _meaning(design, q)) for q in quantities if not q.counts_loads]
         signs = dict(self._signs_in(formulas, passage))
         if any(quantity.counts_loads for quantity in quantities):
-            signs[symbol("j")] = say(_LOAD_COUNTER)
+            signs[symbol(load_counter(design.model))] = say(_LOAD_COUNTER)
         entries += [entry for entry in signs.items() if entry[0] not in self._signs]
         self._signs |= signs
         words = [[" ", filled("{sign}: {meaning}.", sign=x, meaning=y)] for x, y in entries]

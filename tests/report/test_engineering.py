@@ -172,7 +172,7 @@ RITZ = """
     l = t.input("span", "l", "m", "Span", default=10)
     EJ = t.input("stiffness", "EJ", "N*m^2", "Stiffness", default=2e6)
     c = t.input("spring", "c", "N/m", "Spring", default=1e4)
-    j, q, g = t.index("j", 1, 12, "shape"), t.index("q", 1, 12, "shape"), t.index("g", 1, 40, "link")
+    j, q, g = t.index("j", 1, 12, "shape"), t.index("q", 1, 12, "shape"), t.index("g", 1, 40, "bar")
     k, load = t.index("k", 1, 2, "spring"), t.point_loads(l)
     F = t.define("F", "N", "Thrust", load.sum(load.force))
     with t.unworked():

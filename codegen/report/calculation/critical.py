@@ -83,7 +83,7 @@ def _quotient(design: Design, check: Recheck, sides: list[Side], row: int) -> It
         "is a stiffness or a force, times the square of how its part moves in that shape.",
         entry=design.at(amplitude, at),
     )
-    header = ["", say("Part"), say("Terms"), say("Greatest at"), say("Greatest"), say("Sum")]
+    header = ["", say("Part"), say("Terms"), say("Greatest at"), say("Greatest term"), say("Sum")]
     yield d.Table(header, rows, "llrlrr", caption, wide=True)
     numbers = m.Fraction(*(_sum(design, side, figures) for side in sums))
     result = display.result(above / below, unit)

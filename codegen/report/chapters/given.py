@@ -15,6 +15,7 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import cited
 
 from ..design import Design
+from ..formulas.notation import load_counter
 from ..listing import Cells, Column, columns_of, folded, index_tables
 from ..sentences import filled, listed
 from ..solved import Live
@@ -111,7 +112,7 @@ def loads(design: Design) -> Iterator[d.Block]:
         if len(names) == 1:
             yield _one_load(design, spec, names[0])
             continue
-        columns = [Cells(m.Letters("j"), [number(k + 1) for k in range(len(names))])]
+        columns = [Cells(symbol(load_counter(model)), [number(k + 1) for k in range(len(names))])]
         legend: list[d.Text] = []
         for field in spec.fields.values():
             values = design.entries(model.quantities[field.symbol])
