@@ -184,7 +184,7 @@ RITZ = """
         elastic = t.sum(EJ * l / 40 * bent, g) + t.sum(c * sunk, k)
         K = t.define("K", "N/m", "Stiffness", elastic, over=(j, q))[j, q]
         G = t.define("G", "N/m", "Loss", t.sum(F * l / 40 * turned, g), over=(j, q))[j, q]
-        a, factor = t.unknown("a", "m", "Amplitude", over=j), t.unknown("kappa", "1", "Factor")
+        a, factor = t.unknown("z", "m", "Amplitude", over=j), t.unknown("kappa", "1", "Factor")
         rows = Eq(t.sum(K * a[q], q), factor * t.sum(G * a[q], q))
         least = t.modes("lambda_0", "Least", factor, a, rows)[0]
     t.result("factor", t.define("lambda", "1", "Buckling factor", least))

@@ -193,7 +193,7 @@ def _factors(
         if count_of_numbers(expr.as_coeff_Mul()[1]) < 2:
             continue
         column = None if key is None else column_of(form, key)
-        if column is not None and not expr.has(column):  # the same for each entry
+        if column is not None and not at and not expr.has(column):  # the same for each entry
             key = design.model.quantity(key).reference
         left = (
             m.Word(say("right side"))
