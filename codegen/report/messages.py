@@ -69,6 +69,7 @@ RANGES = (
     "{name} at {count} listed values",
 )
 PREFIXES = ("combination {name}: {message}", "with {name}: {message}")
+CAUSES = ("{name} is {value}",)
 COVERAGE = (
     "Proved by algebra, for every valid value.",
     "{count} point.",
@@ -109,6 +110,16 @@ def prefixed(message: str, *models: Model) -> str:
     if all(_parts(prefix, message) is None for prefix in PREFIXES):
         return reworded(message, *models)
     return _recognised(message, PREFIXES, lambda inner: prefixed(inner, *models))
+
+
+def status(words: str, model: Model) -> str:
+    """Why a design of a sweep fails, and its warnings."""
+
+    def cause(text: str) -> str:
+        is_check = re.fullmatch(r"(.*: )?\w+ is (inf|\d[\d.e+]*)", text)
+        return _recognised(text, CAUSES) if is_check else prefixed(text, model)
+
+    return "; ".join(map(cause, re.split(r"(?<=[.\d]); (?!axle|\d+ axles)", words)))
 
 
 def placement(words: str) -> str:

@@ -14,7 +14,7 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.report.calculation.eigenvalues import disagreements
 from thrustline.codegen.report.chapters.summary import utilisation
 from thrustline.codegen.report.listing import Cells, folded
-from thrustline.codegen.report.messages import prefixed, reworded
+from thrustline.codegen.report.messages import reworded, status
 from thrustline.codegen.report.sentences import filled, listed
 
 from ..destination import Destination
@@ -156,10 +156,10 @@ def _causes(ranking: Ranking, rows: Sequence[Row]) -> list[list[d.Text]]:
     ]
 
 
-def _cause(ranking: Ranking, status: str) -> str:
+def _cause(ranking: Ranking, words: str) -> str:
     if voice().is_default:
-        return status  # and the theory need not be derived
-    return prefixed(status, derived(ranking.sweep.case.solver)[0])
+        return words  # and the theory need not be derived
+    return status(words, derived(ranking.sweep.case.solver)[0])
 
 
 def _all_designs(ranking: Ranking, leader: Leader | None, display: Display) -> Iterator[d.Block]:
