@@ -75,8 +75,10 @@ def _read(file: Path) -> tuple[str, dict[str, str]]:
         raise unreadable(file, error) from None
     if len(data) > _LARGEST:
         raise too_large(file, _LARGEST)
+    if (encoding := encoding_of([data])) == "cp1252":  # a guess, which fits few languages
+        raise InputError(f"{file}: this is not UTF-8. Save it as that")
     try:
-        content = tomllib.loads(re.sub(r"\r\n?", "\n", data.decode(encoding_of([data]))))
+        content = tomllib.loads(re.sub(r"\r\n?", "\n", data.decode(encoding)))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{file}: this is not valid TOML: {error}") from None
     tag, entries = content.pop("language", None), content.pop("sentences", None)

@@ -69,6 +69,24 @@ RANGES = (
     "{name} at {count} listed values",
 )
 PREFIXES = ("combination {name}: {message}", "with {name}: {message}")
+# What the vocabulary calls the quantities that it makes for a theory.
+MEANINGS = (
+    "Vertical point load",
+    "Point load, downward",
+    "Position of a point load",
+    "Vertical load per metre of span",
+    "Uniform load, downward",
+    "Start of a uniform load",
+    "End of a uniform load",
+    "Uniform change of temperature",
+    "Change of temperature, warming positive",
+    "Integral of {name} up to a point",
+    "Second derivative of {name} at a point",
+    "Number of the point that starts the piece in which {name} lies",
+    "Share of its piece that lies before {name}",
+    "Shape of a mode",
+    "{name}, as the shape of a mode",
+)
 CAUSES = ("{name} is {value}",)
 COVERAGE = (
     "Proved by algebra, for every valid value.",
@@ -117,9 +135,14 @@ def status(words: str, model: Model) -> str:
 
     def cause(text: str) -> str:
         is_check = re.fullmatch(r"(.*: )?\w+ is (inf|\d[\d.e+]*)", text)
-        return _recognised(text, CAUSES) if is_check else prefixed(text, model)
+        return _recognised(prefixed(text), CAUSES) if is_check else prefixed(text, model)
 
     return "; ".join(map(cause, re.split(r"(?<=[.\d]); (?!axle|\d+ axles)", words)))
+
+
+def meaning_of(words: str) -> str:
+    """An author's words stay as they are."""
+    return _recognised(words.removesuffix("."), MEANINGS) + "." * words.endswith(".")
 
 
 def placement(words: str) -> str:

@@ -11,7 +11,7 @@ from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Condition, Definition, Statement, Step
 
 from .formulas.shown import empirical_note
-from .messages import is_ours, reworded
+from .messages import is_ours, meaning_of, reworded
 from .sentences import filled
 
 _WORD = re.compile(r"(?<![\w/'’.-])([^\W\d_][^\W²³]*'*(?:\^[^\W\d])?)(?![^\W²³]|[/’-]|\.\w)")
@@ -20,7 +20,7 @@ _WORD = re.compile(r"(?<![\w/'’.-])([^\W\d_][^\W²³]*'*(?:\^[^\W\d])?)(?![^\W
 def prose(model: Model, sentence: str) -> Text:
     """A derivation's sentence, with the symbols in it typeset."""
     parts: list[Text] = []
-    for place, part in enumerate(_WORD.split(sentence)):
+    for place, part in enumerate(_WORD.split(meaning_of(sentence))):
         counted = place and re.search(r"\d $", str(parts[-1]))  # as in "10 m"
         declared = part in model.quantities and part not in ("a", "A", "I")
         plain_word = part.isalpha() and part.islower() and len(part) > 1 and part not in GREEK

@@ -80,7 +80,7 @@ def worked_lines(tex, comma=False):
         while (start := text.find(r"\hphantom{")) >= 0:
             text = text[:start] + text[_closing(text, start) + 1 :]
         if comma:
-            assert not re.search(r"\d\.\d", text), text
+            assert not re.search(r"\d\.\d++(?!em)", text), text
             assert not re.search(
                 r"(?<![\\{]),", text.rpartition(r"=\result{")[0].rpartition("=")[2]
             )

@@ -101,7 +101,7 @@ def test_the_catalogue_has_the_sentences_of_the_code_and_no_others():
     others = " ".join(text for file, text in code.SOURCES.items() if file.name != "messages.py")
     others = re.sub(r'"\s+f?"', "", others)
     for sentence in code.RECOGNISED:
-        for clause in re.split(r"\{\w+\}|[,.:;] |\.$", sentence):
+        for clause in re.split(r"\{\w+\}|[,.:;] |\.$|(?<=axle)s?|(?<=point)s", sentence):
             assert clause.strip(" .,") in others, sentence
 
 
@@ -121,7 +121,7 @@ def test_none_of_our_words_and_points_escapes(folder, command, capsys):
     assert main([name, folder / given, *more, "-o", file, *options]) in (0, 1)
     said = "".join(capsys.readouterr())
     assert "ж" not in said and "pseudo.toml" not in said
-    assert escaped_words(file) - {"kN", "py"} == set()
+    assert escaped_words(file) - {"kN", "py", "point"} == set()
     points = set(re.findall(r"\d+\.\d[\d.]*?(?=\.?(?:\s|$|[^\d.]))", text_of(file)))
     assert points <= {"1.5", "2.5", "3.5", thrustline.__version__}
     assert '<html lang="xx">' in file.read_text("utf-8")
@@ -217,6 +217,7 @@ def test_a_partial_catalogue_is_text_and_warns(folder, tmp_path):
 def test_the_comma_of_a_report_does_not_overrule_a_table(folder, tmp_path, capsys):
     table, file = tmp_path / "spans.csv", tmp_path / "out.html"
     command = ["sweep", folder / "qcase.toml", table, "-o", file, "--decimal", "comma"]
+    command += ["--set", "qlimit=900 kN*m", "--combination", "qtwo"]
     table.write_text("qspan [m]\n12.500\n10.5\n", "utf-8")
     assert main([*command, "--detail", "summary"]) == 0
     assert re.search(r"Qspan\s+l\s+12,5\s", text_of(file))

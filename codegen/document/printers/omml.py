@@ -94,6 +94,8 @@ def _item(math: m.Math, strong: bool) -> str:
             return _run(text.replace(" ", "\u2009"), "p" if simple else "text", strong)
         case m.Word(text):
             return _run(unbroken(text) or BREAK, "text", strong)
+        case m.Sign(";"):
+            return _run("; ", "text", strong)
         case m.Sign(text):
             return _run(text, "p" if text in _OPERATORS or text == "," else "text", strong)
         case m.Gap(em):

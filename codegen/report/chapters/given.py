@@ -17,6 +17,7 @@ from thrustline.codegen.document.text import cited
 from ..design import Design
 from ..formulas.notation import load_counter
 from ..listing import Cells, Column, columns_of, folded, index_tables
+from ..messages import meaning_of
 from ..sentences import filled, listed
 from ..solved import Live
 from ..tabular import given_row
@@ -125,7 +126,7 @@ def loads(design: Design) -> Iterator[d.Block]:
             ]
             columns.append(Cells(say("Load case"), cells))
             align += "l"
-        yield folded(columns, [d.Marked(f"{spec.meaning}.", "strong"), legend], align)
+        yield folded(columns, [d.Marked(f"{meaning_of(spec.meaning)}.", "strong"), legend], align)
     if design.solved.live:
         yield _live_load(design, design.solved.live)
     elif not design.solved.loads:
@@ -154,7 +155,7 @@ def _one_load(design: Design, spec: LoadSpec, load_case: str) -> d.Block:
         (value,) = design.entries(design.model.quantities[field.symbol])
         given = m.row(symbol(field.symbol), m.EQUALS, unit.after(_given(design, unit.of(value))))
         keys.append([given, d.Marked([" (", design.prose(field.meaning), ")"], "quiet")])
-    text: list[d.Text] = [d.Marked(f"{spec.meaning}. ", "strong"), listed(keys), "."]
+    text: list[d.Text] = [d.Marked(f"{meaning_of(spec.meaning)}.", "strong"), listed(keys), "."]
     if load_case:
         factor = design.solved.given.factors.get(load_case)
         times: list[d.Text] = [] if factor is None else [_given(design, factor), " × "]

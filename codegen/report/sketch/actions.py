@@ -19,6 +19,7 @@ from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Text
 
 from ..design import Design
+from ..messages import meaning_of
 from ..solved import Load
 from .canvas import Canvas, arc, arrow
 
@@ -94,7 +95,7 @@ def _line(design: Design, kind: str, loads: Sequence[Mapping[str, float]]) -> Te
         for count, load in enumerate(loads[:3])
         for place, key in enumerate(key for key in spec.fields if key in load)
     ]
-    for name in (spec.meaning, kind) if len(loads) <= 3 else ():
+    for name in (meaning_of(spec.meaning), kind) if len(loads) <= 3 else ():
         if 1.06 * label_width([name, ": ", listed]) < WIDTH:
             return [name, ": ", listed]
     return say("{kind}: see the table of loads", kind=kind[:40])
