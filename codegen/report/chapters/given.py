@@ -155,7 +155,7 @@ def _one_load(design: Design, spec: LoadSpec, load_case: str) -> d.Block:
         (value,) = design.entries(design.model.quantities[field.symbol])
         given = m.row(symbol(field.symbol), m.EQUALS, unit.after(_given(design, unit.of(value))))
         keys.append([given, d.Marked([" (", design.prose(field.meaning), ")"], "quiet")])
-    text: list[d.Text] = [d.Marked(f"{meaning_of(spec.meaning)}.", "strong"), listed(keys), "."]
+    text: list[d.Text] = [d.Marked(f"{meaning_of(spec.meaning)}. ", "strong"), listed(keys), "."]
     if load_case:
         factor = design.solved.given.factors.get(load_case)
         times: list[d.Text] = [] if factor is None else [_given(design, factor), " × "]
