@@ -6,7 +6,9 @@ PART void gauss_rule(int n, double *nodes, double *weights) {
         double x = -cos(HALF_TURN * (k + 0.75) / (n + 0.5)), slope = 1;
         for (int pass = 0; pass < 6; pass++) {
             double value = x, before = 1, older;
-            for (int j = 2; j <= n; j++) older = before, before = value, value = ((2 * j - 1) * x * before - (j - 1) * older) / j;
+            for (int j = 2; j <= n; j++)
+                older = before, before = value,
+                value = ((2 * j - 1) * x * before - (j - 1) * older) / j;
             slope = n * (before - x * value) / (1 - x * x), x -= value / slope;
         }
         nodes[k] = (x + 1) / 2, weights[k] = 1 / ((1 - x * x) * slope * slope);
@@ -38,7 +40,8 @@ KERNEL void over_logarithm(Steps *my, const void *tail, const Real *points, Real
 PART Real panel_integral(Steps *my, const Tail *tail, Real left, Real width, Real allowed) {
     Real coarse = all(0), fine = coarse, size = coarse;
     for (int k = 0; k < 8 + 11; k++) {
-        const Real part = tail->weights[k] * width * tail_at(my, tail, left + width * tail->nodes[k]);
+        const Real part =
+            tail->weights[k] * width * tail_at(my, tail, left + width * tail->nodes[k]);
         if (k < 8) coarse += part;
         else fine += part, size += Abs(part);
     }
@@ -47,7 +50,8 @@ PART Real panel_integral(Steps *my, const Tail *tail, Real left, Real width, Rea
 
 KERNEL void numbered_panel(Steps *my, const void *captured, const Real *points, Real *values) {
     const Tail *tail = captured;
-    values[0] = panel_integral(my, tail, points[0] * tail->width, tail->width, 1e-10 + 1e-14 * points[0]);
+    values[0] =
+        panel_integral(my, tail, points[0] * tail->width, tail->width, 1e-10 + 1e-14 * points[0]);
 }
 
 /* A width that holds less than a wave: a share of the least that is too wide for a panel. */
@@ -67,18 +71,25 @@ KERNEL Real wavelength(Steps *my, const Tail *tail, Real peak, Mask wanted) {
 /* Up to the distance with this logarithm. */
 PART Real tail_up_to(Run *run, const Tail *tail, Real end) {
     Real peak = all(0), first = all(FARTHEST), nearest = all(0), value;
-    for (int k = 0; k < DISTANCES; k++) peak = Where(k / 4.0 - FARTHEST <= end, Max(peak, Abs(tail->values[k])), peak);
+    for (int k = 0; k < DISTANCES; k++)
+        peak = Where(k / 4.0 - FARTHEST <= end, Max(peak, Abs(tail->values[k])), peak);
     for (int k = DISTANCES - 1; k >= 0; k--)
-        first = Where((k / 4.0 - FARTHEST <= end) & (Abs(tail->values[k]) > 1e-17 * peak), all(k / 4.0 - FARTHEST), first);
+        first = Where(
+            (k / 4.0 - FARTHEST <= end) & (Abs(tail->values[k]) > 1e-17 * peak),
+            all(k / 4.0 - FARTHEST), first
+        );
     const Mask hidden = first - 0.25 < tail->nearest_known;
     const double shares[] = {0.4, 0.6, 0.7, 0.8, 0.9, 0.95};
     List cuts = new_list(run);
     first = Min(Max(first - 0.25, tail->nearest_known), end);
     for (int k = 0; k < 6; k++) append(run, &cuts, first + (end - first) * shares[k]);
-    integrate(run, (Function){&over_logarithm, tail, 1, 1, tail->f.differs}, first, end, cuts, &value);
+    integrate(
+        run, (Function){&over_logarithm, tail, 1, 1, tail->f.differs}, first, end, cuts, &value
+    );
     /* What lies closer to the edge than it looks, or than rounding allows, must not count. */
     for (int k = 0; k < DISTANCES; k++) {
-        const Mask beside = (k / 4.0 - FARTHEST <= end) & (Abs(k / 4.0 - FARTHEST - first - 0.5) < 0.4);
+        const Mask beside =
+            (k / 4.0 - FARTHEST <= end) & (Abs(k / 4.0 - FARTHEST - first - 0.5) < 0.4);
         nearest = Where(beside, Max(nearest, Abs(tail->values[k])), nearest);
     }
     return Where(hidden & (nearest > 1e-7 * peak), all(NO_NUMBER), value);
@@ -87,7 +98,13 @@ PART Real tail_up_to(Run *run, const Tail *tail, Real end) {
 /* Over the logarithm of the distance, at whatever scale it lives. Waves are summed as a series. */
 PART Real tail_integral(Run *run, Function f, Real edge, double side) {
     const Mark before = mark(run);
-    Tail tail = {.f = f, .edge = edge, .nearest_known = all(FARTHEST), .values = reals(run, DISTANCES), .side = side};
+    Tail tail = {
+        .f = f,
+        .edge = edge,
+        .nearest_known = all(FARTHEST),
+        .values = reals(run, DISTANCES),
+        .side = side
+    };
     const int lanes = lanes_for(f, &edge, 1);
     Samples samples = new_samples(run, f, lanes, DISTANCES, all(0));
     Real peak = all(0), late = peak, changes = peak, last = all(-FARTHEST);
@@ -97,7 +114,8 @@ PART Real tail_integral(Run *run, Function f, Real edge, double side) {
     sample(run, (Function){&over_logarithm, &tail, 1, 1, tail.f.differs}, &samples);
     for (int k = 0; k < DISTANCES; k++) {
         const Real logarithm = all(k / 4.0 - FARTHEST), value = sampled_value(&samples, 0, k);
-        const Mask known = IsFinite(value) & (logarithm > resolved); /* beside the edge it may be 0 / 0 */
+        const Mask known =
+            IsFinite(value) & (logarithm > resolved); /* beside the edge it may be 0 / 0 */
         tail.nearest_known = Where(known, Min(tail.nearest_known, logarithm), tail.nearest_known);
         tail.values[k] = Where(logarithm >= tail.nearest_known, tamed(value), all(0));
         peak = Max(peak, Abs(tail.values[k]));
@@ -108,14 +126,18 @@ PART Real tail_integral(Run *run, Function f, Real edge, double side) {
         if (k) changes += Where(counts & (tail.values[k] * tail.values[k - 1] < 0), all(1), all(0));
         if (k >= DISTANCES - 8) late = Max(late, Abs(tail.values[k]));
     }
-    const Mask ends = (late <= 1e-9 * peak) & (tail.nearest_known < all(FARTHEST)) & (changes <= 12);
-    Real result = Where(ends, tail_up_to(run, &tail, Where(ends, last + 0.25, all(-FARTHEST - 1))), all(NO_NUMBER));
+    const Mask ends =
+        (late <= 1e-9 * peak) & (tail.nearest_known < all(FARTHEST)) & (changes <= 12);
+    Real result = Where(
+        ends, tail_up_to(run, &tail, Where(ends, last + 0.25, all(-FARTHEST - 1))), all(NO_NUMBER)
+    );
     if (any(IsNaN(result))) {
         const Real first = all(16);
         gauss_rule(8, tail.nodes, tail.weights), gauss_rule(11, tail.nodes + 8, tail.weights + 8);
         tail.width = wavelength(run->steps, &tail, peak, IsNaN(result));
         const Real head = tail_up_to(run, &tail, Log(first * tail.width));
-        const Real rest = series_sum(run, (Function){&numbered_panel, &tail, 1, 1, tail.f.differs}, &first);
+        const Real rest =
+            series_sum(run, (Function){&numbered_panel, &tail, 1, 1, tail.f.differs}, &first);
         result = Where(IsNaN(result), head + rest, result);
     }
     release(run, before);
@@ -128,10 +150,13 @@ PART Real integral_far(Run *run, Function f, Real lower, Real upper, List breaks
     Real start = all(NO_NUMBER), end = start, total;
     for (Count k = -2; k < breaks.count; k++) {
         const Real cut = k == -2 ? low : k == -1 ? high : Min(Max(breaks.at[k], low), high);
-        start = Where(IsFinite(cut), Fmin(start, cut), start), end = Where(IsFinite(cut), Fmax(end, cut), end);
+        start = Where(IsFinite(cut), Fmin(start, cut), start),
+        end = Where(IsFinite(cut), Fmax(end, cut), end);
     }
     integrate(run, f, start = tamed(start), end = tamed(end), breaks, &total);
-    if (any(low == -INFINITE)) total += Where(low == -INFINITE, tail_integral(run, f, start, -1), all(0));
-    if (any(high == INFINITE)) total += Where(high == INFINITE, tail_integral(run, f, end, 1), all(0));
+    if (any(low == -INFINITE))
+        total += Where(low == -INFINITE, tail_integral(run, f, start, -1), all(0));
+    if (any(high == INFINITE))
+        total += Where(high == INFINITE, tail_integral(run, f, end, 1), all(0));
     return Where(lower <= upper, total, Where(lower > upper, -total, all(NO_NUMBER)));
 }

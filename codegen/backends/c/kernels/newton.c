@@ -1,4 +1,5 @@
-/* Nonlinear systems by Newton's method, damped design by design. One that has ended keeps its trial. */
+/* Nonlinear systems by Newton's method, damped design by design. One that has ended keeps its
+ * trial. */
 
 /* A step is cut back so often, and then taken anyway, to get out of a hollow that holds no root. */
 enum { MOST_CUTS = 8, MOST_SETBACKS = 50, EARLY_PASSES = 30 };
@@ -13,10 +14,10 @@ typedef struct {
     Real value, excess; /* the latter is what the next trial takes from it */
     Real weight;        /* with which the gaps add up to the error squared */
     Real floor;         /* for the terms of an equation, which may all tend to 0 */
-    Real allowed;       /* for its gap, by the terms after one step, so that running away gains nothing */
+    Real allowed; /* for its gap, by the terms after one step, so that running away gains nothing */
 } Standing;
 
-/* For each `trial` the steps give each equation's `gap`, the size of its `terms`, and the `excess`. */
+/* For each `trial` the steps give each equation's `gap`, its `terms` in size, and the `excess`. */
 typedef struct {
     Real *trial, *gap, *terms, *excess, *start, *found, *sizes;
     Standing *now, *last;
@@ -27,7 +28,9 @@ typedef struct {
     int unknowns, passes, searching;
 } Newton;
 
-KERNEL void start_newton(Run *run, Newton *it, int unknowns, const Count *ends, const int *one_sided) {
+KERNEL void start_newton(
+    Run *run, Newton *it, int unknowns, const Count *ends, const int *one_sided
+) {
     const Count n = it->count = ends[unknowns - 1];
     memcpy(ROOM(run, it->ends, unknowns), ends, (size_t)unknowns * sizeof(Count));
     memcpy(ROOM(run, it->one_sided, unknowns), one_sided, (size_t)unknowns * sizeof(int));
@@ -51,7 +54,8 @@ KERNEL void take_standing(Newton *it) {
     Real squares = all(0);
     sizes_by_unknown(it, it->terms, it->terms);
     for (Count k = 0; k < it->count; k++) {
-        const Real before = it->passes ? it->last[k].floor : all(1e-300), terms = Max(it->terms[k], before);
+        const Real before = it->passes ? it->last[k].floor : all(1e-300),
+                   terms = Max(it->terms[k], before);
         const Real share = it->gap[k] / terms, least = Max(terms * LEAST_SHARE, before);
         /* An equation that holds at the start is free of that limit, as its terms may come late. */
         const Real allowed = it->passes ? Min(it->last[k].allowed, least)
@@ -67,7 +71,8 @@ PART Real share_of_step(const Newton *it, const Standing *at) {
     Real most = all(0);
     for (Count k = 0; k < it->count; k++) it->sizes[k] = at[k].value;
     sizes_by_unknown(it, it->sizes, it->sizes);
-    for (Count k = 0; k < it->count; k++) most = Max(most, Abs(at[k].excess) / (it->sizes[k] + 1e-300));
+    for (Count k = 0; k < it->count; k++)
+        most = Max(most, Abs(at[k].excess) / (it->sizes[k] + 1e-300));
     return most;
 }
 
@@ -85,12 +90,14 @@ KERNEL Mask are_roots(Newton *it, Mask nearly) {
         const Mask slight = ((step >= stride) | (step * Square(step / stride) <= ROUNDED))
             & (step <= NEAR_ROOT) & (it->fast | (stride < 1e-3));
         /* An unknown that is 0 but for rounding never has a slight step. */
-        rounded = nearly & (error < ROUNDED) & ((earlier < 10 * ROUNDED) | (error == 0)) & it->fast & ~slight;
+        rounded = nearly & (error < ROUNDED) & ((earlier < 10 * ROUNDED) | (error == 0)) & it->fast
+            & ~slight;
         roots = nearly & (slight | rounded);
         for (Count k = 0; k < it->count; k++)
             roots &= ~(Abs(it->gap[k]) > Min(it->last[k].allowed, it->last[k].floor));
     }
-    for (Count k = 0; k < it->count; k++) it->now[k].excess = Where(rounded, all(0), it->now[k].excess);
+    for (Count k = 0; k < it->count; k++)
+        it->now[k].excess = Where(rounded, all(0), it->now[k].excess);
     return roots;
 }
 
@@ -104,11 +111,13 @@ KERNEL void damp_newton(Newton *it) {
      * first nor does a little along it, as in a curved valley. */
     left /= Square(it->earlier);
     const Mask better = (left > -0.9) & (left < (it->passes < EARLY_PASSES ? 2 : 0.9));
-    const Mask fine = ((Abs(left) < 1) & (it->cuts > 0)) | (it->cuts >= all(MOST_CUTS)) | (it->error < ROUNDED);
+    const Mask fine =
+        ((Abs(left) < 1) & (it->cuts > 0)) | (it->cuts >= all(MOST_CUTS)) | (it->error < ROUNDED);
     const Mask back = it->moving & ~(defined & (better | (fine & (it->error < INFINITE))));
     it->cuts = Where(back, it->cuts + 1, all(0));
     if (!any(back)) return;
-    const Real share = Where(IsNaN(left), all(0.3), Min(Max(1 / (1 + Abs(left)), all(0.1)), all(0.5)));
+    const Real share =
+        Where(IsNaN(left), all(0.3), Min(Max(1 / (1 + Abs(left)), all(0.1)), all(0.5)));
     for (Count k = 0; k < it->count; k++) {
         const Standing now = it->now[k], last = it->last[k];
         it->now[k] = (Standing){
@@ -129,11 +138,13 @@ KERNEL void step_newton(Newton *it) {
     for (Count k = 0; k < it->count; k++) next[k] = from[k].value - from[k].excess;
     if (it->passes == EARLY_PASSES) { /* a multiple root at 0 would never be reached */
         sizes_by_unknown(it, it->start, it->start), sizes_by_unknown(it, next, it->sizes);
-        for (Count k = 0; k < it->count; k++) next[k] = Where(it->sizes[k] < 1e-3 * it->start[k], all(0), next[k]);
+        for (Count k = 0; k < it->count; k++)
+            next[k] = Where(it->sizes[k] < 1e-3 * it->start[k], all(0), next[k]);
     }
     for (Count u = 0, k = 0; u < it->unknowns; u++)
         for (; k < it->ends[u]; k++) {
-            if (it->one_sided[u]) next[k] = Where(next[k] / from[k].value < 0.2, 0.2 * from[k].value, next[k]);
+            if (it->one_sided[u])
+                next[k] = Where(next[k] / from[k].value < 0.2, 0.2 * from[k].value, next[k]);
             it->trial[k] = Where(it->moving, next[k], it->trial[k]);
         }
 }
@@ -145,12 +156,14 @@ PART int next_newton(Newton *it) {
     if (!it->passes) {
         it->stuck = it->fast = everywhere(0);
         for (Count k = 0; k < it->count; k++)
-            it->stuck |= ~IsFinite(it->excess[k] + it->gap[k]), it->start[k] = it->found[k] = it->trial[k];
+            it->stuck |= ~IsFinite(it->excess[k] + it->gap[k]),
+                it->start[k] = it->found[k] = it->trial[k];
     }
     const Mask nearly = it->moving & (it->error <= NEAR_ROOT);
     if (any(nearly)) {
         const Mask roots = are_roots(it, nearly);
-        for (Count k = 0; k < it->count; k++) it->found[k] = Where(roots, it->trial[k] - it->now[k].excess, it->found[k]);
+        for (Count k = 0; k < it->count; k++)
+            it->found[k] = Where(roots, it->trial[k] - it->now[k].excess, it->found[k]);
         it->failed &= ~roots, it->moving &= ~roots, it->stuck &= ~roots;
     }
     it->moving &= ~it->stuck;

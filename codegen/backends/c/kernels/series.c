@@ -16,7 +16,8 @@ INLINE Count grid_step(const Series *s, unsigned n, unsigned point, int axis) {
     return axis ? point % n : point;
 }
 
-PART Samples terms_on_grid(Run *run, const Series *s, const double *counts, Count n, Count first, Count many) {
+PART Samples
+terms_on_grid(Run *run, const Series *s, const double *counts, Count n, Count first, Count many) {
     Samples samples = new_samples(run, s->terms, s->lanes, many, all(NO_NUMBER));
     for (int axis = 0; axis < s->terms.arguments; axis++)
         for (Count k = 0; k < many; k++) {
@@ -31,11 +32,13 @@ PART Samples terms_on_grid(Run *run, const Series *s, const double *counts, Coun
 PART const double *fading(Run *run, int octave) {
     static const char key = 0;
     void **place = cached(run, &key);
-    double **weights = (double **)(*place = room(run, *place, LAST_OCTAVE + 1, sizeof(double *))) + octave;
+    double **weights =
+        (double **)(*place = room(run, *place, LAST_OCTAVE + 1, sizeof(double *))) + octave;
     if (*weights) return *weights;
     const Count n = 1LL << octave;
     double sum = 0, *own = ROOM(run, *weights, n);
-    for (Count k = n; k > 0; k--) own[k - 1] = sum += exp(-pow(11 * ((double)k / (double)n - 0.5), 2));
+    for (Count k = n; k > 0; k--)
+        own[k - 1] = sum += exp(-pow(11 * ((double)k / (double)n - 0.5), 2));
     for (Count k = 0; k < n; k++) own[k] /= sum;
     return own;
 }
@@ -71,7 +74,9 @@ PART Partial partial_sums(Run *run, const Series *s, int octave, int formula) {
 }
 
 /* NaN counts as 0, and infinity as a number. */
-INLINE Real tamed(Real x) { return Where(IsFinite(x), x, Where(IsNaN(x), all(0), Copysign(all(1e300), x))); }
+INLINE Real tamed(Real x) {
+    return Where(IsFinite(x), x, Where(IsNaN(x), all(0), Copysign(all(1e300), x)));
+}
 
 /* For each octave, the greatest of some terms in it or beyond. Gives whether the farthest terms are
  * all of one sign. */
@@ -93,7 +98,8 @@ PART Mask envelope_of(Run *run, const Series *s, int octaves, Real *greatest) {
             for (int axis = 0; axis < s->terms.arguments; axis++) {
                 const Count step = grid_step(s, n, first + k, axis);
                 greatest[step / each] = Max(greatest[step / each], Abs(tamed(term)));
-                if (!axis && counts[step] > counts[n - 1] / 16) above |= term > 0, below |= term < 0;
+                if (!axis && counts[step] > counts[n - 1] / 16)
+                    above |= term > 0, below |= term < 0;
             }
         }
         release(run, before);
@@ -104,20 +110,26 @@ PART Mask envelope_of(Run *run, const Series *s, int octaves, Real *greatest) {
 
 /* Better the `best` limit of the last faded sums, and its `error`, by Richardson's rule. Two
  * estimates agree by chance more often than three. */
-PART void extrapolate(const Real *sums, int count, Mask falls, Mask lawful, Real *best, Real *error) {
+PART void extrapolate(
+    const Real *sums, int count, Mask falls, Mask lawful, Real *best, Real *error
+) {
     /* The powers of 1 / N that the rest after N terms may hold; twice, for a logarithm. */
-    const double tails[4][8] = {{1, 2, 3, 4, 5, 6, 7}, {0.5, 1.5, 2.5, 3.5, 4.5}, {1, 1, 2, 2, 3, 3}, {2, 2, 3, 3, 4, 4}};
+    const double tails[4][8] = {
+        {1, 2, 3, 4, 5, 6, 7}, {0.5, 1.5, 2.5, 3.5, 4.5}, {1, 1, 2, 2, 3, 3}, {2, 2, 3, 3, 4, 4}
+    };
     Real column[10];
     for (int tail = 0; tail < 4; tail++) {
         int n = count < 10 ? count : 10;
         for (int k = 0; k < n; k++) column[k] = sums[count - n + k];
         for (int step = 0; n >= 3; step++, n--) {
-            const Real own = Max(Abs(column[n - 1] - column[n - 2]), Abs(column[n - 2] - column[n - 3]) / 300);
+            const Real own =
+                Max(Abs(column[n - 1] - column[n - 2]), Abs(column[n - 2] - column[n - 3]) / 300);
             const Mask better = (own < *error) & falls & (lawful | everywhere(!step));
             *best = Where(better, column[n - 1], *best), *error = Where(better, own, *error);
             if (!tails[tail][step]) break;
             const double gain = exp2(tails[tail][step]) - 1;
-            for (int k = 0; k < n - 1; k++) column[k] = column[k + 1] + (column[k + 1] - column[k]) / gain;
+            for (int k = 0; k < n - 1; k++)
+                column[k] = column[k + 1] + (column[k + 1] - column[k]) / gain;
         }
     }
 }
@@ -131,13 +143,16 @@ PART Real series_sum(Run *run, Function terms, const Real *firsts) {
     if (5 * axes > LAST_OCTAVE) return result;
     const Mark before = mark(run);
     const Series s = {terms, firsts, lanes_for(terms, firsts, axes)};
-    const Real scale = partial_sums(run, &s, 4, terms.count - 1).size, noise = Where(IsFinite(scale), 1e-14 * scale, all(0));
-    Real *top = zeroed(run, octaves), *masses = reals(run, octaves), *faded = reals(run, LAST_OCTAVE);
+    const Real scale = partial_sums(run, &s, 4, terms.count - 1).size,
+               noise = Where(IsFinite(scale), 1e-14 * scale, all(0));
+    Real *top = zeroed(run, octaves), *masses = reals(run, octaves),
+         *faded = reals(run, LAST_OCTAVE);
     const Mask one_signed = envelope_of(run, &s, octaves, top);
     for (int k = 0; k < octaves; k++) masses[k] = top[k] * (double)(1LL << k);
     Mask pending = (top[octaves - 1] <= top[octaves - 11] / 2) | (top[octaves - 1] <= noise);
     /* However small they are, terms of one sign that fall no faster than 1 / m have no sum. */
-    pending &= ~(one_signed & (masses[octaves - 1] > 0.9 * masses[octaves - 11]) & (masses[20] > noise));
+    pending &=
+        ~(one_signed & (masses[octaves - 1] > 0.9 * masses[octaves - 11]) & (masses[20] > noise));
     for (int octave = 5; any(pending) && octave * axes <= LAST_OCTAVE; octave++) {
         const Partial sums = partial_sums(run, &s, octave, 0);
         const double count = (double)(1LL << octave * axes);
@@ -148,7 +163,8 @@ PART Real series_sum(Run *run, Function terms, const Real *firsts) {
             const Mask counts = (masses[k] > 1e-12 * sums.size) & (top[k] > noise);
             matters |= counts, rises |= counts & (top[k] > 8 * sums.late);
             if (k + 1 < octaves)
-                bends |= (top[k + 1] / top[k] < 1e-3 * top[k] / top[k - 1]) & (masses[k - 1] > 1e-7 * sums.size);
+                bends |= (top[k + 1] / top[k] < 1e-3 * top[k] / top[k - 1])
+                    & (masses[k - 1] > 1e-7 * sums.size);
         }
         Real best = sums.plain, error = Where(matters, all(INFINITE), 10 * sums.late * count);
         extrapolate(faded, octave - 4, ~rises, ~bends, &best, &error);

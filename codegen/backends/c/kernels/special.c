@@ -6,7 +6,8 @@
 
 PART Real each_pair(double (*function)(double, double), Real a, Real b) {
     const int alike = !differs(a) && !differs(b);
-    for (int lane = 0; lane < LANES; lane++) b[lane] = lane && alike ? b[0] : function(a[lane], b[lane]);
+    for (int lane = 0; lane < LANES; lane++)
+        b[lane] = lane && alike ? b[0] : function(a[lane], b[lane]);
     return b;
 }
 
@@ -24,19 +25,24 @@ KERNEL Real Factorial(Real n) { return Gamma(n + 1); }
 
 KERNEL Real Loggamma(Real x) { return Where(x < 0, all(NO_NUMBER), each_lane(lgamma, x)); }
 
-KERNEL double gamma_sign(double x) { return x > 0 ? 1 : sin_pi(x) > 0 ? 1 : sin_pi(x) < 0 ? -1 : NO_NUMBER; }
+KERNEL double gamma_sign(double x) {
+    return x > 0 ? 1 : sin_pi(x) > 0 ? 1 : sin_pi(x) < 0 ? -1 : NO_NUMBER;
+}
 
 KERNEL Wide WideGamma(Real x) {
     const Mask vast = Abs(x) > 30;
     if (!any(vast)) return WideOf(Gamma(x));
-    return WideScaled(Where(vast, each_lane(&gamma_sign, x), Gamma(x)), Where(vast, each_lane(lgamma, x), all(0)));
+    return WideScaled(
+        Where(vast, each_lane(&gamma_sign, x), Gamma(x)), Where(vast, each_lane(lgamma, x), all(0))
+    );
 }
 
 KERNEL Wide WideFactorial(Real n) { return WideGamma(n + 1); }
 
 /* By recurrence up to where Euler and Maclaurin's series holds. */
 KERNEL double polygamma_of(double n, double x) {
-    const double bernoulli[] = {1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730, 7.0 / 6};
+    const double bernoulli[] = {1.0 / 6,  -1.0 / 30,     1.0 / 42, -1.0 / 30,
+                                5.0 / 66, -691.0 / 2730, 7.0 / 6};
     double sum = 0;
     if (!n && x < 0) sum = HALF_TURN * sin_pi(x + 0.5) / sin_pi(x), x = 1 - x;
     if (!(n >= 0 && n <= 170 && is_integer(n) && x > -1e6)) return NO_NUMBER;
@@ -53,12 +59,15 @@ KERNEL double polygamma_of(double n, double x) {
 
 KERNEL Real Polygamma(Real n, Real x) { return each_pair(&polygamma_of, n, x); }
 
-KERNEL double stirling_rest(double x) { return (1 - (1 - (2 - 1.5 / (x * x)) / (7 * x * x)) / (30 * x * x)) / (12 * x); }
+KERNEL double stirling_rest(double x) {
+    return (1 - (1 - (2 - 1.5 / (x * x)) / (7 * x * x)) / (30 * x * x)) / (12 * x);
+}
 
 /* The logarithm of |gamma(x + more) / gamma(x)|, which keeps its digits for a large x. */
 KERNEL double log_gamma_gain(double x, double more) {
     if (!(x > 30 && x + more > 30)) return lgamma(x + more) - lgamma(x);
-    return (x - 0.5) * log1p(more / x) + more * (log(x + more) - 1) + stirling_rest(x + more) - stirling_rest(x);
+    return (x - 0.5) * log1p(more / x) + more * (log(x + more) - 1) + stirling_rest(x + more)
+        - stirling_rest(x);
 }
 
 KERNEL double log_binomial(double n, double k) {
@@ -79,7 +88,8 @@ KERNEL double binomial_of(double n, double k) {
         return gamma_sign(n + 1) * gamma_sign(more + 1) * sin_pi(-less) / HALF_TURN
             * exp(lgamma(n + 1) + log_gamma_gain(more + 1, -n - 1));
     if (less <= -1 && is_integer(less)) return 0;
-    return gamma_sign(n + 1) * gamma_sign(more + 1) * gamma_sign(less + 1) * exp(log_binomial(n, k));
+    return gamma_sign(n + 1) * gamma_sign(more + 1) * gamma_sign(less + 1)
+        * exp(log_binomial(n, k));
 }
 
 KERNEL Real Binomial(Real n, Real k) { return each_pair(&binomial_of, n, k); }
@@ -105,7 +115,9 @@ KERNEL double scaled_erfc(double x) {
 
 KERNEL Wide WideErfc(Real x) {
     if (!any(x > 5)) return WideOf(Erfc(x));
-    return WideScaled(Where(x > 5, each_lane(&scaled_erfc, x), Erfc(x)), Where(x > 5, -x * x, all(0)));
+    return WideScaled(
+        Where(x > 5, each_lane(&scaled_erfc, x), Erfc(x)), Where(x > 5, -x * x, all(0))
+    );
 }
 
 /* The x whose erf is y, and whose erfc is `rest` if y is positive. By Newton's method. */
@@ -113,8 +125,9 @@ KERNEL double inverse_erf(double y, double rest) {
     if (!(rest > 0)) return rest == 0 ? y * INFINITE : NO_NUMBER;
     double x = rest > 0.5 ? 0 : sqrt(-log(rest));
     for (int pass = 0; pass < 7; pass++)
-        x += sqrt(HALF_TURN) / 2 * (rest > 0.5 ? (fabs(y) - erf(x)) * exp(x * x)
-                                               : (log(scaled_erfc(x)) - x * x - log(rest)) * scaled_erfc(x));
+        x += sqrt(HALF_TURN) / 2
+            * (rest > 0.5 ? (fabs(y) - erf(x)) * exp(x * x)
+                          : (log(scaled_erfc(x)) - x * x - log(rest)) * scaled_erfc(x));
     return copysign(x, y);
 }
 
@@ -126,12 +139,17 @@ KERNEL Real Erfcinv(Real y) { return each_pair(&inverse_erf, 1 - y, Min(y, 2 - y
 KERNEL double carlson(double x, double y, double p, double share) {
     double z = 1, sum = 0;
     if (x + y == 0) return INFINITE;
-    for (int pass = 0; pass < 600 && fabs(x - z) + fabs(y - z) + fabs(p - z) > 1e-8 * z; pass++, share /= 4) {
-        const double a = sqrt(x), b = sqrt(y), c = sqrt(z), q = sqrt(p), added = a * b + b * c + c * a;
+    for (int pass = 0; pass < 600 && fabs(x - z) + fabs(y - z) + fabs(p - z) > 1e-8 * z;
+         pass++, share /= 4) {
+        const double a = sqrt(x), b = sqrt(y), c = sqrt(z), q = sqrt(p),
+                     added = a * b + b * c + c * a;
         if (share) {
             const double d = (q + a) * (q + b) * (q + c);
-            const double e = (q - a) / (q + a) * (q - b) / (q + b) * (q - c) / (q + c), s = sqrt(fabs(e));
-            const double angle = e > 0 ? atan(s) : s < 0.5 ? atanh(s) : log((1 + s) / sqrt(2 * q * (p + added) / d));
+            const double e = (q - a) / (q + a) * (q - b) / (q + b) * (q - c) / (q + c),
+                         s = sqrt(fabs(e));
+            const double angle = e > 0 ? atan(s)
+                : s < 0.5              ? atanh(s)
+                                       : log((1 + s) / sqrt(2 * q * (p + added) / d));
             sum += 6 * share * (s ? angle / s : 1) / d;
         }
         x = (x + added) / 4, y = (y + added) / 4, z = (z + added) / 4, p = (p + added) / 4;
@@ -141,9 +159,11 @@ KERNEL double carlson(double x, double y, double p, double share) {
 
 /* Legendre's integral of the third kind, or else of the `second`, over up to a quarter turn. */
 KERNEL double legendre(int second, double n, double m, double sine, double cosine) {
-    const double square = sine * sine, x = fabs(cosine) < 1e-15 ? 0 : cosine * cosine, p = x + (1 - n) * square;
+    const double square = sine * sine, x = fabs(cosine) < 1e-15 ? 0 : cosine * cosine,
+                 p = x + (1 - n) * square;
     if (second && m == 1) return sine;
-    return p > 0 ? sine * carlson(x, x + (1 - m) * square, p, (second ? -m : n) * square / 3) : NO_NUMBER;
+    return p > 0 ? sine * carlson(x, x + (1 - m) * square, p, (second ? -m : n) * square / 3)
+                 : NO_NUMBER;
 }
 
 /* For an amplitude of so many half `turns`, and an `angle` of any size. */
@@ -151,14 +171,19 @@ PART Real elliptic(int second, Real n, double turns, Real angle, Real m) {
     for (int lane = 0; lane < LANES; lane++) {
         const double more = rint(angle[lane] / HALF_TURN), rest = angle[lane] - more * HALF_TURN;
         angle[lane] = legendre(second, n[lane], m[lane], sin(rest), cos(rest));
-        if (turns + more) angle[lane] += 2 * (turns + more) * legendre(second, n[lane], m[lane], 1, 0);
+        if (turns + more)
+            angle[lane] += 2 * (turns + more) * legendre(second, n[lane], m[lane], 1, 0);
     }
     return angle;
 }
 
-KERNEL Real EllipticF(Real angle, Real m) { return Where(m > 1, all(NO_NUMBER), elliptic(0, all(0), 0, angle, m)); }
+KERNEL Real EllipticF(Real angle, Real m) {
+    return Where(m > 1, all(NO_NUMBER), elliptic(0, all(0), 0, angle, m));
+}
 
-KERNEL Real EllipticE(Real angle, Real m) { return Where(m > 1, all(NO_NUMBER), elliptic(1, all(0), 0, angle, m)); }
+KERNEL Real EllipticE(Real angle, Real m) {
+    return Where(m > 1, all(NO_NUMBER), elliptic(1, all(0), 0, angle, m));
+}
 
 KERNEL Real EllipticPi(Real n, Real angle, Real m) { return elliptic(0, n, 0, angle, m); }
 
@@ -181,7 +206,8 @@ KERNEL double expint_of(double n, double x) {
     if (!n) return exp(-x) / x;
     if (x <= 2) return x ? expint_series(n, x) : 1 / (n - 1);
     double fraction = 0;
-    for (int k = 12 + (int)(120 / x); k > 0; k--) fraction = k * (n - 1 + k) / (x + n + 2 * k - fraction);
+    for (int k = 12 + (int)(120 / x); k > 0; k--)
+        fraction = k * (n - 1 + k) / (x + n + 2 * k - fraction);
     return exp(-x) / (x + n - fraction);
 }
 
@@ -198,7 +224,8 @@ KERNEL Real Ei(Real x) { return each_lane(&ei_of, x); }
 
 /* From a series about the branch point, or else from logarithms, by Newton's method. */
 KERNEL double lambert_of(double x, double branch) {
-    const double root = sqrt(2 * 2.718281828459045 * (x + 0.36787944117144233 - 1.2428753672788363e-17));
+    const double root =
+        sqrt(2 * 2.718281828459045 * (x + 0.36787944117144233 - 1.2428753672788363e-17));
     const double p = branch ? -root : root;
     if (branch && !(branch == -1 && x <= 0)) return NO_NUMBER;
     if (x == 0 || x == INFINITE) return branch ? -INFINITE : x;

@@ -9,7 +9,9 @@ typedef struct {
 /* From here on cosh and sinh are exponentials to the last digit. */
 #define EXPONENTIAL 40.0
 
-INLINE Wide WideScaled(Real factor, Real scale) { return (Wide){factor + 0.0, scale, all(-INFINITE)}; }
+INLINE Wide WideScaled(Real factor, Real scale) {
+    return (Wide){factor + 0.0, scale, all(-INFINITE)};
+}
 
 INLINE Wide WideOf(Real x) { return WideScaled(x, all(0)); }
 
@@ -43,7 +45,9 @@ INLINE Mask in_doubt(Wide a) { return a.doubt > -INFINITE; }
 
 /* The doubt of `a`, times a power of the most that `b` may be. */
 PART Real doubt_times(Wide a, Wide b, Real exponent) {
-    return Where(in_doubt(a), a.doubt + exponent * Max(WideLog(WideAbs(b)), b.doubt), all(-INFINITE));
+    return Where(
+        in_doubt(a), a.doubt + exponent * Max(WideLog(WideAbs(b)), b.doubt), all(-INFINITE)
+    );
 }
 
 PART Wide WideSum(Wide a, Wide b) {
@@ -51,12 +55,15 @@ PART Wide WideSum(Wide a, Wide b) {
     scale = Where((a.factor == 0) & (b.factor != 0), b.scale, scale);
     scale = Where((b.factor == 0) & (a.factor != 0), a.scale, scale);
     const Real first = a.factor * exp_of_scale(Min(a.scale - scale, all(0)));
-    return (Wide){first + b.factor * exp_of_scale(Min(b.scale - scale, all(0))), scale, Max(a.doubt, b.doubt)};
+    return (Wide){
+        first + b.factor * exp_of_scale(Min(b.scale - scale, all(0))), scale, Max(a.doubt, b.doubt)
+    };
 }
 
 PART Wide WideProduct(Wide a, Wide b) {
     Wide c = WideScaled(a.factor * b.factor, a.scale + b.scale);
-    if (any(in_doubt(a) | in_doubt(b))) c.doubt = Fmax(doubt_times(a, b, all(1)), doubt_times(b, a, all(1)));
+    if (any(in_doubt(a) | in_doubt(b)))
+        c.doubt = Fmax(doubt_times(a, b, all(1)), doubt_times(b, a, all(1)));
     return c;
 }
 
