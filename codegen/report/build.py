@@ -32,12 +32,12 @@ def report(
     chapters = _Chapters()
     warnings = Warnings(designs)
     chapters.add(say("Summary"), _summary(designs, design, reason, balances, warnings))
-    chapters.add(say("Warnings"), warnings.chapter())
     chapters.add(say("Notes"), notes)
     chapters.add(say("Structure and loads"), _structure(design))
     if len(designs) > 1:
         combined = [*summary.combinations(designs), *given.other_loads(designs, design)]
         chapters.add(say("Combinations"), combined)
+    chapters.add(say("Warnings"), warnings.chapter())
     calculation = Calculation(design) if worked else None
     if calculation:
         chapters.add(

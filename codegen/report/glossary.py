@@ -51,6 +51,8 @@ class Glossary:
         # A letter in a sentence may be the name of a point, so only variables count there.
         said = {x for x in self._in(text) if design.model.quantities[x].kind in _VARIABLES}
         said |= self._in(first.rows) if isinstance(first, d.Table) else set()
+        unworked = design.shown - self._known - self._numbers.keys()
+        said |= {x.name for name in unworked for x in design.model.quantities[name].of}
         new = sorted(x for x in (design.shown | said) - self._known if not x.endswith("_"))
         self._known.update(new)
         quantities = [design.model.quantities[name] for name in new]

@@ -98,7 +98,7 @@ def _reactions(t: Theory, solved: Analysis) -> None:
     ):
         moment = 0 if solved.how.pinned else forces.M
         at = f"at the {side} springing"
-        H = t.define(f"H_{end}", "N", f"Horizontal reaction {at}, towards the span", forces.H)
+        H = t.define(f"H_{end}", "N", f"Horizontal reaction {at}, inward", forces.H)
         V = t.define(f"V_{end}", "N", f"Vertical reaction {at}, upward", up * forces.V)
         M = t.define(f"M_{end}", "N*m", f"Moment in the abutment {at}", moment)
         for name, value in (("thrust", H), ("reaction", V), ("moment", M)):

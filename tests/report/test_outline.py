@@ -40,6 +40,12 @@ BEAM = """
     t.balance("Moments.", Eq(A * l, point.sum(point.force * (l - point.at)) + g * l**2 / 2))
 """
 TOLD = """
+    for word in "abcdefgh":
+        t.warn(g * l > R / 6, f"Limit {word} is passed. " + "That needs a long explanation. " * 3)
+    t.warn(A > R / 8, "The reaction is {force}. Widen the bearing.", force=A)
+    t.warn(A > (1 + Rational(1, 10**6)) * R, "It is heavy.")
+    share = t.define("v", "1", "Share", Abs(M_s(s)) / Max(R * l, Abs(M_s(s)) / 1000), of=s)
+    t.result("share", t.define("v_max", "1", "Greatest share", Maximum(share(s), (s, 0, l))))
     t.action("self-weight", g)
     t.not_covered("creep", "fatigue")
     least = Maximum(-stress[i], (i, 0, 20)) / f
@@ -54,10 +60,10 @@ def chapters(tmp_path_factory):
     for body, folder in folders.items():
         write_derivation(folder, body)
 
-    def of(at=7, text="", body=BEAM + TOLD, detail="calculation"):
+    def of(at=7, text="", body=BEAM + TOLD, detail="calculation", more=""):
         path = folders[body] / "case.toml"
-        load = f'loads = [{{ kind = "point", force = "100 kN", at = "{at} m" }}]'
-        path.write_text(f'theory = "own.py"\n{load}\n{text}', "utf-8")
+        load = f'{{ kind = "point", force = "100 kN", at = "{at} m", case = "load" }}'
+        path.write_text(f'theory = "own.py"\nloads = [{load}, {more}]\n{text}', "utf-8")
         found = {}
         for block in report(designs_of(thrustline.load(path)._data), detail).blocks:
             if isinstance(block, d.Heading) and block.level == 1:
@@ -104,6 +110,7 @@ def test_each_result_is_worked_where_it_governs_and_tabled_once(chapters):
     assert ["".join(filter(str.isdigit, line)) for line in lines] == [
         *("14", "14", "14"),  # x, M_g and M under the load
         *("20", "20", "14"),  # the lever and its moment at the end, and the stress
+        "7",  # the share, under the load
     ]
     text = plain(found["Calculation"])
     assert text.count("Numberofthestation,0to20") == text.count("Distancefromtheleft") == 1
@@ -115,6 +122,34 @@ def test_each_result_is_worked_where_it_governs_and_tabled_once(chapters):
 def test_a_governing_value_between_entries_is_worked(chapters):
     # 100 · 7.2 · 2.8 / 10, where the nearest station has 196.
     assert "201.6kN" in plain(chapters(at=7.2)["Results"]).partition("liesbetweentwoentries")[2]
+
+
+def test_warnings_are_brief_on_page_one_and_whole_in_their_chapter(chapters):
+    factors = "[combinations]\none = { load = 3 }\ntwo = { load = 4 }\nthree = { load = 1 }"
+    found = chapters(text=factors, detail="summary")
+    notices = [x for x in found["Summary"] if isinstance(x, d.Notice)]
+    assert len(notices) == 2 and "Inone,two:Thereactionis90…120kN.Widen" in plain(notices)
+    assert found["Warnings"][1].items[1] == "In two: The reaction is 120 kN. Widen the bearing."
+    found = chapters(text='[inputs]\nweight = "10 kN/m"', detail="summary")
+    first = plain(found["Summary"])
+    assert "Limitdispassed.Warning.Notshownhere:5more" in first and "explanation" not in first
+    assert len(found["Warnings"][1].items) == 9
+
+
+def test_a_value_that_another_combination_governs_is_traced_to_its_loads(chapters):
+    near = '{ kind = "point", force = "150 kN", at = "0.5 m", case = "near" }'
+    found = chapters(more=near, text="[combinations]\none = { load = 1.5 }\ntwo = { near = 1 }")
+    assert "Combinationtwogoverns" in plain(found["Summary"])
+    assert "Loadcase:1.5×load" in plain(found["Combinations"])
+    # 1.5 · 100 · 7 · 3 / 10
+    assert "315kN" in plain(found["Results"]).partition("arisesinanothercombination")[2]
+
+
+def test_idle_guards_and_allowances_for_rounding_are_not_printed(chapters):
+    text = plain(chapters()["Calculation"])
+    share = text.partition("Share")[2].partition("Greatestshare")[0]
+    assert "0.042" in share and "max" not in share and "1000" not in share  # 210 / (500 · 10)
+    assert "A≤V_R" in text.partition("Itisheavy")[2]
 
 
 @pytest.mark.parametrize(
