@@ -123,7 +123,7 @@ def test_none_of_our_words_and_points_escapes(folder, command, capsys):
     assert "ж" not in said and "pseudo.toml" not in said
     assert escaped_words(file) - {"kN", "py", "point"} == set()
     points = set(re.findall(r"\d+\.\d[\d.]*?(?=\.?(?:\s|$|[^\d.]))", text_of(file)))
-    assert points <= {"1.5", "2.5", "3.5", thrustline.__version__}
+    assert points <= {"1.5", "2.5", "3.5", "200.5", thrustline.__version__}  # all as typed
     assert '<html lang="xx">' in file.read_text("utf-8")
 
 
