@@ -30,7 +30,7 @@ _PROBE = """#include <math.h>
 double probe(double x) { return exp(x); }
 """
 _NO_COMPILER = (
-    'found no C compiler. Install GCC or Clang, or run: pip install "thrustline[c]". '
+    "found no C compiler. Install GCC or Clang, or run: pip install ziglang. "
     "If CC is set, it must name one"
 )
 
