@@ -16,7 +16,6 @@ from thrustline._base.kernels.rounding import _snapped_whole
 from thrustline.codegen.analysis.endless import Series
 from thrustline.codegen.analysis.evaluate import At, Evaluator, Number, is_stepped
 from thrustline.codegen.analysis.rounding import size_of_terms
-from thrustline.codegen.document.language import say
 from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._functions import Maximum, Minimum, is_endless
 from thrustline.vocabulary._model import Model, Quantity
@@ -88,7 +87,7 @@ class Values(Evaluator):
         if not (isinstance(expr, sp.Mul) and expr.has(*_GROWING)):
             return plain
 
-        def beyond_floats(values: say("Values"), at: At) -> Number:
+        def beyond_floats(values: "Values", at: At) -> Number:
             with suppress(OverflowError):
                 if math.isfinite(value := plain(values, at)):
                     return value
