@@ -2,7 +2,7 @@
 
 Theory: Symmetric arch. An arch with up to three hinges, by the force method.
 Regenerate: thrustline generate arch
-Derivation hash: e4e64035f0b732b9
+Derivation hash: b43804a66f496092
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.
@@ -514,7 +514,7 @@ def _steps(
             - _total(T * chi_A(1 - 2 / l * a_T) for T, a_T in horizontal_loads) + H_0(np.float64(1))
         )
 
-        # Horizontal reaction at the left springing, towards the span [N]
+        # Horizontal reaction at the left springing, inward [N]
         H_A = H_0A + X
 
         _values |= {"H_0A": H_0A, "H_A": H_A}
@@ -543,7 +543,7 @@ def _steps(
         _values |= {"M_0B": M_0B, "M_B": M_B}
 
     if not run.wants("trial_") or run.wants("right_thrust"):
-        # Horizontal reaction at the right springing, towards the span [N]
+        # Horizontal reaction at the right springing, inward [N]
         H_B = H_0B + X
 
         _values["H_B"] = H_B
@@ -2778,10 +2778,10 @@ def solve(
             thrust, per station
         greatest_normal_force* [N]: Greatest normal force, in size
         hinge_shear [N]: Shear at the crown, upward on the left half
-        left_thrust* [N]: Horizontal reaction at the left springing, towards the span
+        left_thrust* [N]: Horizontal reaction at the left springing, inward
         left_reaction [N]: Vertical reaction at the left springing, upward
         left_moment* [N*m]: Moment in the abutment at the left springing
-        right_thrust* [N]: Horizontal reaction at the right springing, towards the span
+        right_thrust* [N]: Horizontal reaction at the right springing, inward
         right_reaction [N]: Vertical reaction at the right springing, upward
         right_moment* [N*m]: Moment in the abutment at the right springing
         crown_deflection [m]: Deflection of the crown

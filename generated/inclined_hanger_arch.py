@@ -3,7 +3,7 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: 90900d11b3875783
+Derivation hash: 347235d2cb70903e
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.
