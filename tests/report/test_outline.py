@@ -115,7 +115,8 @@ def test_each_result_is_worked_where_it_governs_and_tabled_once(chapters):
     text = plain(found["Calculation"])
     assert text.count("Numberofthestation,0to20") == text.count("Distancefromtheleft") == 1
     assert "Momentanywhere.As(3),foranys" in text and "Notation" not in found
-    assert not any(isinstance(block, d.Table) for block in found["Calculation"])
+    (conditions,) = (block for block in found["Calculation"] if isinstance(block, d.Table))
+    assert conditions.header[0] == "What is ruled out"
     assert sum(isinstance(block, d.Table) for block in found["Results"]) == 1
 
 
