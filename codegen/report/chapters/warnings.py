@@ -29,7 +29,7 @@ class Warnings:
             for warning in dict.fromkeys(design.solved.warnings):
                 arising.setdefault(warning, []).append(design.solved.given.combination)
         self.full = [self._placed(reworded(x, self._model), its) for x, its in arising.items()]
-        self.brief = _fitted(list(self._merged(arising)))
+        self.brief = _fitted(dict(self._merged(arising)))
 
     def notices(self) -> Iterator[d.Block]:
         return (d.Notice([d.Marked(say("Warning. "), "strong"), text]) for text in self.brief)
@@ -38,18 +38,20 @@ class Warnings:
         """Nothing, if the first page has them all as they are."""
         return [] if self.brief == self.full else [d.Bullets(self.full)]
 
-    def _merged(self, arising: Mapping[str, Sequence[str]]) -> Iterator[str]:
-        """Those that differ only in their numbers and the live load's place, as one."""
+    def _merged(self, arising: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, str]]:
+        """Those that differ only in their numbers and the live load's place, as one; and its gist."""
         alike: dict[tuple[str, ...], dict[str, list[str]]] = {}
         for warning in arising:
             parts = _NUMBER.split(reworded(without_placement(warning), self._model))
             alike.setdefault(tuple(parts[::2]), {})[warning] = parts
         for group in alike.values():
+            common = "".join(map(_spread, zip(*group.values(), strict=True)))
             text = reworded(next(iter(group)), self._model)
             if len(group) > 1:
-                text = "".join(map(_spread, zip(*group.values(), strict=True)))
-                text += say(" It arises {count} times: see Warnings.", count=len(group))
-            yield self._placed(text, [name for warning in group for name in arising[warning]])
+                text = common + say(" It arises {count} times: see Warnings.", count=len(group))
+            gist = shorten(re.split(_SENTENCES, common)[0], _LONGEST, placeholder=" …")
+            names = [name for warning in group for name in arising[warning]]
+            yield self._placed(text, names), self._placed(gist, names)
 
     def _placed(self, text: str, combinations: Sequence[str]) -> str:
         if len(names := dict.fromkeys(combinations)) == self._count:
@@ -65,15 +67,15 @@ def _spread(parts: Sequence[str]) -> str:
     return f"{ordered[0]} … {ordered[-1]}"
 
 
-def _fitted(texts: list[str]) -> list[str]:
-    """If they take too much room, the first sentences of as many as fit."""
+def _fitted(gists: Mapping[str, str]) -> list[str]:
+    """If they take too much room, the gists of as many as fit."""
 
     def lines(text: str) -> float:
         return math.ceil(text_width([say("Warning. "), text]) / _LINE) + _FRAME
 
-    if sum(map(lines, texts)) <= _ROOM:
-        return texts
-    texts = [shorten(re.split(_SENTENCES, x)[0], _LONGEST, placeholder=" …") for x in texts]
+    if sum(map(lines, gists)) <= _ROOM:
+        return list(gists)
+    texts = list(gists.values())
     kept = max(1, sum(used <= _ROOM - 1 - _FRAME for used in accumulate(map(lines, texts))))
     rest = say("Not shown here: {count} more. ", count=len(texts) - kept) * (kept < len(texts))
     return [*texts[:kept], rest + say("All stand in full under Warnings.")]
