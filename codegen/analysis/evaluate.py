@@ -121,10 +121,6 @@ class Evaluator:
         """The value of a formula or condition, with its free indices and coordinates `at` these."""
         return self._compile(sp.S(expr))(self, at or {})
 
-    def along(self, *exprs: Any) -> list[list[Number]]:
-        """For each formula, its values as the free indices of them all run over their ranges."""
-        return [[self(expr, at) for at in self.places(*exprs)] for expr in exprs]
-
     def places(self, *exprs: Any) -> Iterator[dict[sp.Symbol, int]]:
         """Each set of values that the free indices of these formulas take."""
         return self.grid(free_variables(self.model, sp.Tuple(*exprs)))

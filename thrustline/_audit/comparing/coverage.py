@@ -66,7 +66,7 @@ def formula_text(expr: sp.Expr) -> str:
     return str(_InWords({"full_prec": False}).doprint(expr.xreplace(decimals)))
 
 
-class _InWords(StrPrinter):  # type: ignore[misc]
+class _InWords(StrPrinter):
     """Says what a sum runs over and when a branch holds, which SymPy puts in tuples."""
 
     def _print(self, expr: sp.Basic, **options: object) -> str:
@@ -159,7 +159,8 @@ def counterexample(point: Point, *, solved: bool) -> Counterexample:
         counts = quantity.kind == "load" and not quantity.over
         if wanted and not (counts or quantity.of or quantity.kind in ("index", "coordinate")):
             with suppress(ArithmeticError, LookupError):
-                if values := [*map(_plain, evaluator.along(quantity.reference)[0])]:
+                places = evaluator.places(quantity.reference)
+                if values := [_plain(evaluator(quantity.reference, at)) for at in places]:
                     at[quantity.symbol] = values if values[1:] else values[0]
                     if quantity.names:
                         at[quantity.symbol] = amount(space.model, quantity, values[0] or 0)
