@@ -39,7 +39,7 @@ class Warnings:
         return [] if self.brief == self.full else [d.Bullets(self.full)]
 
     def _merged(self, arising: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, str]]:
-        """Those that differ only in their numbers and the live load's place, as one; and its gist."""
+        """As one, with its gist, those that differ only in numbers and the live load's place."""
         alike: dict[tuple[str, ...], dict[str, list[str]]] = {}
         for warning in arising:
             parts = _NUMBER.split(reworded(without_placement(warning), self._model))
