@@ -11,9 +11,10 @@ from thrustline import Case
 from thrustline._solvers import Solver
 from thrustline.codegen.analysis.derive import derive
 from thrustline.codegen.analysis.linear import linear_form
-from thrustline.codegen.backends.numpy import emit_module
+from thrustline.codegen.backends.numpy import RESERVED, emit_module
 from thrustline.codegen.lower.schedule import schedule
 from thrustline.codegen.lower.specify import specify
+from thrustline.codegen.lower.steps import program_of
 from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Condition, System
@@ -27,7 +28,8 @@ def closed_forms(case: Case, results: list[str]) -> tuple[Case, Callable[..., di
     model.steps = [step for step in model.steps if not isinstance(step, Condition)]
     plan = schedule(model)
     spec = specify(model, plan)
-    solver = Solver(source, spec, emit_module(model, plan, spec, source), model.readings)
+    code = emit_module(model, plan, spec, source, program_of(model, plan, RESERVED))
+    solver = Solver(source, spec, code, model.readings)
     ours = replace(case, _read=replace(case._data, solver=solver))
 
     quantities = [model.quantities[model.results[name].symbol] for name in results]

@@ -11,13 +11,7 @@ import pytest
 from thrustline._base.sources import locate
 from thrustline._base.spec import parameter
 from thrustline._compiled.interface import NOTICE, Input, Load, Problem, Report, Result
-from thrustline.codegen.analysis.derive import derive
-from thrustline.codegen.backends.c import emit_source
-from thrustline.codegen.backends.numpy import emit_module
-from thrustline.codegen.lower.courses import with_courses
-from thrustline.codegen.lower.schedule import schedule
-from thrustline.codegen.lower.specify import specify
-from thrustline.codegen.lower.trials import with_trials
+from thrustline._solvers import generate
 
 COMPILER = shutil.which("gcc") or shutil.which("clang")
 needs_compiler = pytest.mark.skipif(not COMPILER, reason="needs GCC or Clang")
@@ -43,12 +37,8 @@ class Twins:
 
     @classmethod
     def of(cls, theory, folder, assumptions=None, **options):
-        source = locate(str(theory))
-        model = with_trials(with_courses(derive(source, assumptions)))
-        plan = schedule(model)
-        spec = specify(model, plan)
-        texts = emit_module(model, plan, spec, source), emit_source(model, plan, spec)
-        return cls(spec, *texts, folder, **options)
+        solver = generate(locate(str(theory)), assumptions)
+        return cls(solver.lowered[1], solver.code, solver.c_source(), folder, **options)
 
     def problem(self, inputs, loads, results):
         """The C structure, with the arrays that it points to."""

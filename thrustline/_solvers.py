@@ -21,6 +21,7 @@ from ._base.text import suggest
 from ._compiled.choosing import Backend, Outgrown
 
 if TYPE_CHECKING:
+    from .codegen.lower.program import Program
     from .codegen.lower.schedule import Plan
     from .vocabulary._model import Model
 
@@ -39,7 +40,7 @@ class Solver:
     code: str
     readings: Readings
     # What it was printed from, in the process that did so: another run might not come out alike.
-    lowered: "tuple[Model, Plan, Spec] | None" = field(default=None, repr=False)
+    lowered: "tuple[Program, Spec] | None" = field(default=None, repr=False)
 
     def model(self) -> "Model":
         """The model that this solver was made from."""
@@ -56,7 +57,7 @@ class Solver:
         if not self.readings.unchanged():
             cause = "has changed since the case was read; load the case again"
             raise InputError(f"{self.source.path}: {cause}")
-        changed = tuple(changed_assumptions(self.spec, self.spec.chosen).items())
+        _, changed, _ = self.filed_under
         _in_memory.pop((self.source, changed), None)
         cache.discard(self.source, changed)
         raise StaleSolverError(
@@ -66,12 +67,23 @@ class Solver:
 
     def c_source(self) -> str:
         """The same solver as a C file."""
-        from .codegen.backends.c import NotPrintable, emit_source
+        from .codegen.backends.c import NotPrintable, source_of
 
+        if not (lowered := self.lowered or cache.fetch_program(*self.filed_under)):
+            _, _, spec, program = _lowered(self.model())
+            lowered = program, spec
+            if self.source.built_in:  # its committed module comes without one
+                cache.store_program(*self.filed_under, lowered)
         try:
-            return emit_source(*(self.lowered or _lowered(self.model())))
+            return source_of(*lowered)
         except NotPrintable as error:
             raise BackendError(f"{self.source.where}: has no form in C: {error}") from None
+
+    @property
+    def filed_under(self) -> tuple[Source, cache.Changed, str]:
+        """Where the cache keeps its program, and what that must belong to."""
+        changed = tuple(changed_assumptions(self.spec, self.spec.chosen).items())
+        return self.source, changed, self.code + self.spec.fingerprint
 
     def compile_for_others(self) -> None:
         """Another process may be unable to derive this, but finds the library in the cache."""
@@ -196,20 +208,25 @@ def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) ->
     from .codegen.backends.numpy import emit_module
     from .codegen.lower.courses import without_courses
 
-    model, plan, spec = lowered = _lowered(derive(source, assumptions))
-    code = emit_module(model, plan, spec, source)
-    return Solver(source, without_courses(spec), code, model.readings, lowered)
+    model, plan, spec, program = _lowered(derive(source, assumptions))
+    code = emit_module(model, plan, spec, source, program)
+    solver = Solver(source, without_courses(spec), code, model.readings, (program, spec))
+    if model.readings.repeatable and not isinstance(source, FunctionSource):
+        cache.store_program(*solver.filed_under, solver.lowered)
+    return solver
 
 
-def _lowered(model: "Model") -> "tuple[Model, Plan, Spec]":
+def _lowered(model: "Model") -> "tuple[Model, Plan, Spec, Program]":
+    from .codegen.backends.numpy import RESERVED
     from .codegen.lower.courses import with_courses
     from .codegen.lower.schedule import schedule
     from .codegen.lower.specify import specify
+    from .codegen.lower.steps import program_of
     from .codegen.lower.trials import with_trials
 
     model = with_trials(with_courses(model))
     plan = schedule(model)
-    return model, plan, specify(model, plan)
+    return model, plan, specify(model, plan), program_of(model, plan, RESERVED)
 
 
 def solver_for(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:

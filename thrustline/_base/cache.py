@@ -9,6 +9,7 @@ from functools import cache
 from importlib.util import MAGIC_NUMBER
 from pathlib import Path
 from types import CodeType
+from typing import Any
 
 from .atomic import write_atomically
 from .readings import Readings, digest
@@ -55,6 +56,25 @@ def store(source: Source, changed: Changed, spec: Spec, code: str, readings: Rea
     with suppress(*UNUSABLE):
         text = json.dumps({"spec": spec.to_json(), "code": code, "readings": asdict(readings)})
         write(_entry(source, changed), text.encode())
+
+
+def fetch_program(source: Source, changed: Changed, solver: str) -> Any:
+    """What was stored for the `solver` with this very text, or None."""
+    import pickle
+
+    with suppress(*UNUSABLE):
+        kept, mark = read(f"compiled/{_entry(source, changed)}.program"), digest(solver).encode()
+        if kept.startswith(mark):
+            return pickle.loads(kept.removeprefix(mark))
+    return None
+
+
+def store_program(source: Source, changed: Changed, solver: str, program: object) -> None:
+    import pickle
+
+    with suppress(*UNUSABLE, pickle.PicklingError):
+        content = digest(solver).encode() + pickle.dumps(program)
+        write(f"compiled/{_entry(source, changed)}.program", content)
 
 
 def discard(source: Source, changed: Changed) -> None:

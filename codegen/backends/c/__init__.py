@@ -1,6 +1,6 @@
 """The C back end."""
 
-from .source import emit_source, source_of
+from .source import source_of
 from .terms import NotPrintable
 
-__all__ = ["NotPrintable", "emit_source", "source_of"]
+__all__ = ["NotPrintable", "source_of"]

@@ -8,9 +8,6 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from thrustline._base.spec import Spec, spell
 from thrustline.codegen.lower.names import identifier
 from thrustline.codegen.lower.program import Program
-from thrustline.codegen.lower.schedule import Plan
-from thrustline.codegen.lower.steps import program_of
-from thrustline.vocabulary._model import Model
 
 from . import calls  # noqa: F401  (registers them)
 from .library import kernels_for
@@ -19,12 +16,8 @@ from .tables import MOST_AXES, MOST_VALUES, Tables
 from .text import LINE_LENGTH, braced, laid_out, words
 
 
-def emit_source(model: Model, plan: Plan, spec: Spec) -> str:
-    """The text of the solver. It depends on the derivation, not on the machine or the path."""
-    return source_of(program_of(model, plan, {"run"}), spec)
-
-
 def source_of(program: Program, spec: Spec) -> str:
+    """The text of the solver. It depends on the derivation, not on the machine or the path."""
     tables = Tables(spec)
     printer = Printer(program, tables)
     steps = printer.steps()

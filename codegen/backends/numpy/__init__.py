@@ -1,5 +1,6 @@
 """The NumPy back end."""
 
 from .module import emit_module
+from .printer import RESERVED
 
-__all__ = ["emit_module"]
+__all__ = ["RESERVED", "emit_module"]

@@ -11,18 +11,16 @@ from thrustline._base.spec import InputSpec, LoadSpec, ResultSpec, Spec, paramet
 from thrustline.codegen.lower import program as p
 from thrustline.codegen.lower.program import Value, call, value_of
 from thrustline.codegen.lower.schedule import Plan
-from thrustline.codegen.lower.steps import program_of
 from thrustline.vocabulary._model import Model
 
 from .layout import laid_out
 from .library import FEATURES, kernels_for
-from .printer import RESERVED, code, lines_of
+from .printer import code, lines_of
 from .text import LINE_LENGTH, in_docstring
 
 
-def emit_module(model: Model, plan: Plan, spec: Spec, source: Source) -> str:
+def emit_module(model: Model, plan: Plan, spec: Spec, source: Source, program: p.Program) -> str:
     """The text of the solver. It depends on the derivation, not on the machine or the path."""
-    program = program_of(model, plan, RESERVED)
     inputs = {name: item for name, item in spec.inputs.items() if item.used}
     changed = [
         f"{name}={spell(a.value)}"
