@@ -132,7 +132,7 @@ def main(first: int = 45, last: int = 90) -> None:
         solver, inputs, fixed, live, length = bridge(seed)
         start = time.process_time()
         # The buckling factor has a shorter search of its own, and costs too much for brute force.
-        among = solver.spec.results.keys() - {"buckling_factor"}
+        among = solver.spec.results.keys() - {"buckling_factor", "buckling_estimate"}
         found = envelopes(solver, inputs, fixed, live, among=among)
         seconds = time.process_time() - start
         short = shortfalls(found, brute_force(solver, inputs, fixed, live, length, list(found)))

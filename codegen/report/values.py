@@ -146,7 +146,7 @@ class Values(Evaluator):
             term, places = self.terms_of(expr, at)
             variable, found = expr.limits[-1][0], None
             if len(places) >= _MANY_TERMS:
-                found = self.along(
+                found = self.at_each(
                     term, variable, np.array([p[variable] for p in places], float), at
                 )
             if found is None or not np.isfinite(found).all():  # one by one, to learn the cause
@@ -178,7 +178,9 @@ class Values(Evaluator):
     ) -> tuple[Number, Number]:
         key = (term, variable, *edges, *((v, x) for v, x in at.items() if self._holds(term, v)))
         if key not in self._found:
-            self._found[key] = sampled.greatest(lambda x: self.along(term, variable, x, at), edges)
+            self._found[key] = sampled.greatest(
+                lambda x: self.at_each(term, variable, x, at), edges
+            )
         found: tuple[float, float] = self._found[key]
         return found
 
@@ -187,7 +189,7 @@ class Values(Evaluator):
 
         def row(expr: sp.Expr, others: Sequence[float], x: np.ndarray) -> np.ndarray:
             place = {**at, **dict(zip(outer, others, strict=True))}
-            found = self.along(expr, last, x, place)
+            found = self.at_each(expr, last, x, place)
             if expr is term and len(x) <= _MOST_BEYOND_FLOATS:
                 for k in np.flatnonzero(np.isnan(found)):
                     found[k] = self._or_nan(self, expr, {**place, last: int(x[k])})
@@ -202,7 +204,9 @@ class Values(Evaluator):
 
     def far_integral(self, expr: sp.Integral, at: At) -> Number:
         term, (variable, first, last) = peel(expr)
-        value = sampled.integral(lambda x: self.along(term, variable, x, at), self._edges(expr, at))
+        value = sampled.integral(
+            lambda x: self.at_each(term, variable, x, at), self._edges(expr, at)
+        )
         return value if self(first, at) < self(last, at) else -value
 
     def places_along(self, expr: ExprWithLimits, at: At) -> list[float]:
@@ -219,13 +223,13 @@ class Values(Evaluator):
         if key not in self._terms:
             (term, (variable, *_)), edges = peel(expr), self.edges(expr, at)
             x = edges[:-1, None] + np.diff(edges)[:, None] * _NODES
-            y = self.along(term, variable, x.ravel(), at).reshape(x.shape)
+            y = self.at_each(term, variable, x.ravel(), at).reshape(x.shape)
             # At a node that rounds onto an end, a cusp may give no number.
             y = np.where(np.isfinite(y) | (_WEIGHTS > 1e-9), y, 0)
             self._terms[key] = np.diff(edges) * (y @ _WEIGHTS)
         return self._terms[key]
 
-    def along(self, expr: sp.Basic, variable: sp.Symbol, x: np.ndarray, at: At) -> np.ndarray:
+    def at_each(self, expr: sp.Basic, variable: sp.Symbol, x: np.ndarray, at: At) -> np.ndarray:
         """A formula at many values of one variable at once, with NaN where it has no value."""
         with np.errstate(all="ignore"):
             return np.broadcast_to(self._over(expr, variable, x, at), x.shape).astype(float)

@@ -69,8 +69,8 @@ def _parts(
         if len(arrays) != len(pair) or weight.has(*pair):
             continue
         numbers = values.between(first, last, {})
-        terms = values.along(weight, index, np.array(numbers, float), {})
+        terms = values.at_each(weight, index, np.array(numbers, float), {})
         for array, variable in zip(arrays, pair, strict=True):
-            terms *= [values.along(array, variable, entries, {index: k}) @ sizes for k in numbers]
+            terms *= [values.at_each(array, variable, entries, {index: k}) @ sizes for k in numbers]
         if terms.any():
             yield Part(design.model.quantity(arrays[0]), index, numbers, terms)

@@ -76,7 +76,7 @@ def factors_of(design: Design, step: Linear, entries: Sequence[Entry], given: At
             yield from [(places[entry], float(values(factor, row)))] if entry in places else []
             return
         numbers = [k for k in values.range_of(variable) if (name, k) in places]
-        found = values.along(factor, variable, np.array(numbers, float), row)
+        found = values.at_each(factor, variable, np.array(numbers, float), row)
         if not np.isfinite(found).all():
             raise ArithmeticError("a factor has no value")
         yield from zip((places[name, k] for k in numbers), found.tolist(), strict=True)
