@@ -180,6 +180,31 @@ def test_the_blocks_of_a_solution_read_alike(anew, stand_in, monkeypatch):
 
 
 @posix
+def test_a_batch_that_warns_is_solved_once(anew, stand_in):
+    stand_in()
+    library, counts = (solver := anew())._backend.library(), []
+    run = library.run
+    library.run = lambda *given: counts.append(given[2]) or run(*given)
+    solution = solver.solve({"span": np.linspace(21, 30, 5000)}, [POINT])
+    assert sum(counts) == 5000 and len(solution.notices(4999)) == 2
+
+
+@pytest.mark.parametrize("backend", ["numpy", "c"])
+def test_a_large_array_is_not_copied_and_may_not_change(backend, made, anew, stand_in, monkeypatch):
+    stand_in()
+    monkeypatch.setenv("THRUSTLINE_BACKEND", backend)
+    monkeypatch.setattr("thrustline._files.cases.lent._MOST_COPIED", 1000)
+    theory, kept = thrustline.theory(made[0].source.path), np.linspace(5, 15, 10_000)
+    result = theory.solve(span=(span := kept.copy()), loads=[POINT])
+    assert result._computed.inputs["span"] is span
+    for places, values in (([0, 1], kept[[1, 0]]), ([0, 1, 4093, 4094], None), ([-1], 15 + 1e-14)):
+        span[places] = -span[places] if values is None else values
+        with pytest.raises(InputError, match="span: the array has changed since it was solved"):
+            _ = result.root
+        span[:] = kept
+    assert pickle.loads(pickle.dumps(result)).root == pytest.approx(np.sqrt(9 - 40 / kept))
+
+
 def test_a_library_is_made_once_and_a_damaged_one_never_loaded(anew, stand_in, tmp_path):
     runs, solver = stand_in(), anew()
     with ThreadPoolExecutor(4) as pool:

@@ -120,6 +120,7 @@ class _Call:
         self._pick_plain, self._pick_counts = _picker(self._plain), _picker(self._counts)
         self._sizes: object = None
         self._status, self._told = ctypes.c_byte(), _Told(4)
+        self._notices_each = 2  # room for a design's. With too little, a part is solved twice
         self._each: float | None = None  # the seconds that a design took
         self._races: dict[object, Race] = {}
 
@@ -182,7 +183,9 @@ class _Call:
             try:
                 told = spare.pop()
             except IndexError:
-                told = _Told(len(self._told.records))
+                told = _Told(0)
+            if told.room < (likely := (last - first) * self._notices_each):
+                told.make_room(likely)
             if records := self._run(start + first, last - first, told):
                 raised.extend(condensed(told.records[:records], status, messages))
             if not start + first:
@@ -205,8 +208,17 @@ class _Call:
     def _room(self, batch: tuple[int, ...]) -> dict[str, Array]:
         """Laid out as NumPy has them, with the designs as neighbours."""
         results, size = {}, math.prod(batch)
+        # Arrays share one piece of memory. The allocator keeps that for the next batch, or takes it
+        # in large pages, where small pieces are mapped anew, as slowly as they are solved.
+        entries = sum(math.prod(shape) for shape in self._shapes if shape)
+        whole = np.empty(entries * size + threads.LANES)
+        free = whole[-interface.address_of(whole) % 64 // 8 :]
         for (name, its), shape in zip(self._results, self._shapes, strict=True):
-            array = np.empty(shape + batch)
+            if shape:
+                length = size * math.prod(shape)
+                array, free = free[:length].reshape(shape + batch), free[length:]
+            else:
+                array = np.empty(batch)
             its.stride, its.step = 1, size
             its.values = interface.address_of(array) if its.length else None
             axes = len(shape)
@@ -222,6 +234,7 @@ class _Call:
             _succeed(error)
         raised: int = told.report.count
         if raised > told.room:
+            self._notices_each = max(self._notices_each, raised // designs + 1)
             told.make_room(raised * 3 // 2)
             return self._run(first, designs, told)
         return raised

@@ -34,19 +34,24 @@ class Raised(NamedTuple):
 
 def condensed(records: Array, status: Array, messages: Messages) -> list[Raised]:
     """Of a batch: a solved design's warnings, and the first cause of a failure."""
-    designs, its = records["design"], records["status"]
-    kept = np.flatnonzero(its == status[designs])
-    kept = kept[(its[kept] == 0) | (np.diff(designs[kept], prepend=-1) != 0)]
+    # The records are wide, so each column is gathered once.
+    designs, numbers = records["design"].copy(), records["message"].copy()
+    kept = np.arange(len(records))
+    if status[designs[0] : designs[-1] + 1].any():
+        its = records["status"]
+        kept = np.flatnonzero(its == status[designs])
+        kept = kept[(its[kept] == 0) | (np.diff(designs[kept], prepend=-1) != 0)]
     found = []
     while len(kept):
         first = records[kept[0]]
-        same = records["message"][kept] == first["message"]
+        same = numbers[kept] == first["message"]
         if first["load"]:
             same &= (records["load"][kept] == first["load"]) & (
                 records["key"][kept] == first["key"]
             )
         message, own, kept = int(first["message"]), kept[same], kept[~same]
-        values = records["values"][own, : messages(message).contents.count]
+        count = messages(message).contents.count
+        values = records["values"][own if count else own[:1], :count]
         values = values[:1].copy() if (values == values[0]).all() else values
         found.append(Raised(message, int(first["load"]), int(first["key"]), designs[own], values))
     return found

@@ -9,6 +9,7 @@ import numpy as np
 from thrustline._base.errors import InputError, NoSolutionError
 from thrustline._base.extremes import Extremes
 from thrustline._base.host import own_arithmetic
+from thrustline._files.cases.lent import Lent
 from thrustline._files.cases.notices import Raised, portable, raised, rejections
 from thrustline._files.cases.overrides import overridden, position
 from thrustline._files.cases.record import CaseData
@@ -41,6 +42,7 @@ class Computed:
         self.enveloped: Collection[str] | None = None  # the only results that need an envelope
         self._overridden = tuple(overrides)
         self._solutions: list[Any] = []
+        self._lent = Lent(self.inputs, self.loads) if overrides else None
         self._out_of_range: dict[str, Any] = {}
         self._extremes: dict[str, Extremes] = {}
         self._doubts: dict[str, Any] = {}  # about extremes, with the designs that they are for
@@ -73,6 +75,7 @@ class Computed:
 
     def extremes(self, names: Collection[str]) -> dict[str, Extremes]:
         """Of those of these results that run along the structure, without the live load."""
+        self._require_unchanged()
         search = Search(self.case.solver, self.inputs, self.loads, self.get, self._doubts)
         try:
             self._extremes |= search.extremes([n for n in names if n not in self._extremes])
@@ -119,8 +122,14 @@ class Computed:
         return found
 
     def _raised(self, only: int | None = None) -> list[Raised]:
+        if any(backend_of(solution) == "numpy" for solution in self._solutions):
+            self._require_unchanged()  # its notices may show the inputs themselves
         given = self.case.spec, self._load_numbers, self.case.units
         return [n for solution in self._solutions for n in raised(solution, *given, only)]
+
+    def _require_unchanged(self) -> None:
+        if self._lent and self._solutions:
+            self._lent.require_unchanged()
 
     @cached_property
     def _derived(self) -> list[str]:
@@ -137,6 +146,7 @@ class Computed:
 
     def _compute(self, names: Iterable[str] | None) -> None:
         case = self.case
+        self._require_unchanged()
         try:
             solution = case.solver.solve(self.inputs, self.loads, names)
         except InputError as error:
@@ -168,7 +178,7 @@ class Computed:
             wrong = ~in_range(values, spec).all(axis=-1)
         if not wrong.any():
             return status
-        self._out_of_range[name] = values
+        self._out_of_range[name] = values.copy()
         return 2 if type(status) is int else np.where(wrong, 2, status)
 
     def _range_demands(self, inputs: Mapping[str, Any]) -> list[str]:
