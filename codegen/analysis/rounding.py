@@ -61,7 +61,7 @@ def domain_of(model: Model, expr: sp.Basic) -> tuple[float, float] | None:
 
 def _is_of_squares(expr: sp.Expr) -> bool:
     """Whether it is never negative. SymPy cannot tell that of 1 + (a / b)², as b may be 0."""
-    if expr.is_nonnegative or (isinstance(expr, sp.Pow) and expr.exp.is_even):
+    if expr.is_nonnegative or isinstance(expr, sp.Abs) or (expr.is_Pow and expr.exp.is_even):
         return True
     return isinstance(expr, sp.Add | sp.Mul) and all(map(_is_of_squares, expr.args))
 

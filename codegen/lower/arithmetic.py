@@ -76,16 +76,33 @@ def _product(expr: sp.Expr, scope: Scope) -> Value:
     if 1 < len(fixed) < len(factors):
         joined = sp.Mul(*fixed, evaluate=False)
         return _fraction([joined, *(f for f in factors if f not in fixed)], scope)
+    if (narrow := _along_fewer_axes(factors, scope))[1:]:
+        return _joined(narrow, [factor for factor in factors if factor not in narrow], scope)
     # Single numbers are multiplied together first, so that an array is passed over only once.
     arrays = [factor for factor in factors if free_variables(scope.model, factor)]
     singles = [factor for factor in factors if factor not in arrays]
     has_numerator = not all(map(is_divisor, singles))
     if arrays and has_numerator and len(factors) > 2 and not all(f.is_number for f in singles):
-        first = _fraction(singles, scope)
-        if all(map(is_divisor, arrays)):
-            return first / _fraction([1 / factor for factor in arrays], scope)
-        return Operation("*", first, _fraction(arrays, scope))
+        return _joined(singles, arrays, scope)
     return _fraction(factors, scope)
+
+
+def _along_fewer_axes(factors: list[sp.Expr], scope: Scope) -> list[sp.Expr]:
+    """Of a matrix such as a[i] b[j] / d, the most factors that make only a row or a column."""
+    axes = [set(free_variables(scope.model, factor)) for factor in factors]
+    every = set().union(*axes)
+    groups = (
+        [factor for factor, its in zip(factors, axes, strict=True) if its <= own]
+        for leader, own in zip(factors, axes, strict=True)
+        if set() < own < every and not is_divisor(leader) and not scope.arguments
+    )
+    return max(groups, key=len, default=[])
+
+
+def _joined(first: list[sp.Expr], rest: list[sp.Expr], scope: Scope) -> Value:
+    if all(map(is_divisor, rest)):
+        return _fraction(first, scope) / _fraction([1 / factor for factor in rest], scope)
+    return Operation("*", _fraction(first, scope), _fraction(rest, scope))
 
 
 def _fraction(factors: list[sp.Expr], scope: Scope) -> Value:

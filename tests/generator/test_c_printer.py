@@ -52,11 +52,13 @@ def test_awkward_names_and_failing_designs_in_a_ragged_batch(tmp_path):
 def test_lane_maths_is_right_to_the_last_digits_and_at_the_edges(tmp_path):
     names = ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor"]
     lines = [
+        "from sympy import S",
         'x = t.input("x", "x", "1", "x", example=1)',
         'y = t.input("y", "y", "1", "y", example=1)',
     ]
     formulas = {name: f"{name}(x)" for name in names} | {"power": "x**y", "sinhc": "sinhc(x)"}
-    lines += [f't.result("{k}", t.define("r_{k}", "1", "r", {f}))' for k, f in formulas.items()]
+    every = formulas | {"third": "x ** (S.One / 3)", "sixth": "x ** (S.One / 6)"}
+    lines += [f't.result("{k}", t.define("r_{k}", "1", "r", {f}))' for k, f in every.items()]
     twins = Twins.of(write_derivation(tmp_path, "\n".join(lines)), tmp_path)
     dice = np.random.default_rng(0)
     sizes = [*10 ** dice.uniform(-3, 3, 700), *10 ** dice.uniform(-300, 300, 50), 0, 1, 709, 711]
@@ -64,6 +66,11 @@ def test_lane_maths_is_right_to_the_last_digits_and_at_the_edges(tmp_path):
     y = np.where(dice.random(len(x)) < 0.3, dice.integers(-3, 4, len(x)), dice.normal(0, 9, len(x)))
     for name in formulas:
         twins.assert_agree({"x": x, "y": y}, results=[name], tolerance=1e-15)
+    # NumPy rounds the exponent, which costs the roots of vast numbers two digits.
+    found = twins.assert_agree({"x": x, "y": y}, results=["third", "sixth"]).results
+    x = np.where(x < 0, np.nan, x)
+    np.testing.assert_allclose(found["third"], np.cbrt(x), rtol=1e-15)
+    np.testing.assert_allclose(found["sixth"], np.cbrt(np.sqrt(x)), rtol=1e-15)
 
 
 @pytest.mark.thorough

@@ -247,7 +247,7 @@ class Printer(Values):
             value = self.code(term).text
             if remembers and len(given) <= 2:
                 last = self.member("Memory", f"{function.name}_last")
-                test = f"recalls(&{last}, {given[0]}, {given[-1]})"
+                test = f"recalls{'_pair' * (len(given) - 1)}(&{last}, {', '.join(given)})"
                 lines.insert(0, f"if ({test}) return {last}.value;")
                 value = f"{last}.value = {value}"
                 self.ahead(lambda: self.line(f"{last}.known = 0;"))

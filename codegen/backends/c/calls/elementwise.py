@@ -89,6 +89,9 @@ def _power(w: Printer, call: p.Call) -> Term:
                 lambda x: joined(f"Power({x}, {number})", REAL, [x], cost=3), REAL, [lanes], 3
             )
             return term if base.kind == REAL else w.combined(_first_lane, NUMBER, [term], 0)
+        case p.Operation("/", p.Literal(1), p.Literal(3 | 6 as degree)):
+            root = of_lanes(w, "Sqrt", [base], DIVISION) if degree == 6 else base
+            return of_lanes(w, "CubeRoot", [root], HEAVY)
     return of_lanes(w, "Pow", [base, w.term(exponent)], 2 * HEAVY)
 
 

@@ -69,40 +69,64 @@ KERNEL Samples samples_for(Search *search, int points) {
         for (Sought *its = &(search)->designs[lane]; its; its = 0) \
             for (Count i = 0; i < its->count; i++)
 
-/* The one with this place among eight numbers, in rising order. */
-KERNEL double ranked(double *numbers, int place) {
-    for (int k = 1; k < 8; k++)
-        for (int j = k; j > 0 && (numbers[j] < numbers[j - 1] || isnan(numbers[j - 1])); j--) {
-            const double moved = numbers[j];
-            numbers[j] = numbers[j - 1], numbers[j - 1] = moved;
-        }
-    return numbers[place];
+/* The one with this place among eight numbers, in rising order with NaN last. Counting spares the
+ * branches of a sort, which the processor cannot foresee. */
+KERNEL double ranked(const double *numbers, int place) {
+    int found = -1;
+    for (int k = 0; k < 8; k++) {
+        int below = 0, up_to = 0;
+#pragma GCC unroll 8
+        for (int j = 0; j < 8; j++)
+            below += numbers[j] < numbers[k], up_to += numbers[j] <= numbers[k];
+        found = (below <= place) & (place < up_to) ? k : found;
+    }
+    return found < 0 ? NO_NUMBER : numbers[found];
 }
 
-/* Allow for what the last digits of the points change, or what is left of a fourth difference. */
+KERNEL int is_unmatched(const Search *search, const Sought *its, Count i) {
+    for (int k = 0; k < search->f.count; k++) {
+        const Fitted *fit = &its->fits[i * search->f.count + k];
+        if (!its->functions[k].failed && fit->misfit > fit->allowed) return 1;
+    }
+    return 0;
+}
+
+/* Where an interval is not matched, allow for what the last digits of the points change, or for
+ * what is left of a fourth difference. */
 KERNEL void allow_for_noise(Search *search, const Samples *at) {
-    Samples near = samples_for(search, 20);
+    Count taken[LANES] = {0}, read[LANES] = {0}, most = 0;
+    EACH_INTERVAL(search, lane, its, i)
+        if (is_unmatched(search, its, i) && ++taken[lane] > most) most = taken[lane];
+    Samples near = new_samples(search->run, search->f, search->lanes, 20 * most, search->filler);
+    memset(taken, 0, sizeof taken);
     EACH_INTERVAL(search, lane, its, i) {
+        if (!is_unmatched(search, its, i)) continue;
         const double *x = &SAMPLED(at, points, 0, i * SEARCH_NODES, lane);
         const double from = x[6 * at->lanes], step = (x[7 * at->lanes] - from) * 1e-3;
         for (int j = 0; j < 20; j++)
-            SAMPLED(&near, points, 0, 20 * i + j, lane) = j < 8
+            SAMPLED(&near, points, 0, taken[lane]++, lane) = j < 8
                 ? x[(2 * j + 1) * at->lanes] * (1 - 0x1p-49) : from + step * (j - 8);
     }
     sample(search->run, search->f, &near);
-    EACH_INTERVAL(search, lane, its, i)
+    EACH_INTERVAL(search, lane, its, i) {
+        if (!is_unmatched(search, its, i)) continue;
         for (int k = 0; k < search->f.count; k++) {
+            Fitted *fit = &its->fits[i * search->f.count + k];
+            const double *y = &SAMPLED(&near, values, k, read[lane], lane);
             double moved[8], rough[12];
+            if (!(fit->misfit > fit->allowed)) continue;
             for (int j = 0; j < 8; j++)
-                moved[j] = fabs(SAMPLED(&near, values, k, 20 * i + j, lane)
+                moved[j] = fabs(y[j * near.lanes]
                     - SAMPLED(at, values, k, i * SEARCH_NODES + 2 * j + 1, lane));
-            for (int j = 0; j < 12; j++) rough[j] = SAMPLED(&near, values, k, 20 * i + 8 + j, lane);
+            for (int j = 0; j < 12; j++) rough[j] = y[(8 + j) * near.lanes];
             for (int left = 11; left >= 8; left--)
                 for (int j = 0; j < left; j++)
                     rough[j] = left > 8 ? rough[j + 1] - rough[j] : fabs(rough[j + 1] - rough[j]);
             const double noise = fmin(ranked(rough, 3), 1e-4 * its->functions[k].scale);
-            its->fits[i * search->f.count + k].allowed += 4 * larger(ranked(moved, 5), noise);
+            fit->allowed += 4 * larger(ranked(moved, 5), noise);
         }
+        read[lane] += 20;
+    }
 }
 
 /* That of a function whose terms all but cancel: it changes all over in a tiny step. */
@@ -191,7 +215,7 @@ KERNEL void sift_design(Search *search, const Samples *at, int lane, int level) 
 KERNEL int search_level(Search *search, int level) {
     Run *run = search->run;
     const int count = search->f.count;
-    int busy = 0, unmatched = 0;
+    int busy = 0;
     for (Sought *its = search->designs; its < search->designs + search->lanes; its++) {
         busy |= its->count > 0;
         its->next = scratch(run, 4 * its->count, sizeof(Interval));
@@ -219,9 +243,8 @@ KERNEL int search_level(Search *search, int level) {
                 >= its->floor[search->owners[k]];
             fit->allowed = MATCHED * (fit->could_win ? fit->size : function->scale) + 1e-290
                 + function->coarse;
-            unmatched |= !function->failed && fit->misfit > fit->allowed;
         }
-    if (level > 1 && unmatched) allow_for_noise(search, &at); /* it may be all rounding */
+    if (level > 1) allow_for_noise(search, &at); /* it may be all rounding */
     for (int lane = 0; lane < search->lanes; lane++) sift_design(search, &at, lane, level);
     release(run, start);
     return 1;

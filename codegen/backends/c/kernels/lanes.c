@@ -18,7 +18,14 @@ INLINE int any(Mask holds) {
 }
 
 /* Whether any bit differs. */
-INLINE int unlike(Real a, Real b) { return any((Mask)a != (Mask)b); }
+INLINE int unlike(Real a, Real b) {
+#if LANES == 8 && defined __AVX512F__
+    typedef long long Bits __attribute__((vector_size(64)));
+    return __builtin_ia32_cmpq512_mask((Bits)a, (Bits)b, 4, 0xff) != 0;
+#else
+    return any((Mask)a != (Mask)b);
+#endif
+}
 
 /* Whether the lanes are not all the same. */
 INLINE int differs(Real x) { return unlike(x, all(x[0])); }
@@ -89,6 +96,19 @@ KERNEL Real Floor(Real x) {
 
 KERNEL Real Ceiling(Real x) { return -Floor(-x); }
 
+/* a b + c, rounded only once if the processor can. For series, where either will do. */
+INLINE Real fused(Real a, Real b, Real c) {
+#if defined __FMA__ && (LANES == 2 || LANES == 4 || (LANES == 8 && defined __AVX512F__))
+    __asm__("vfmadd213pd %2, %1, %0" : "+v"(a) : "v"(b), "v"(c));
+    return a;
+#elif defined __FMA__ || defined __aarch64__
+    for (int lane = 0; lane < LANES; lane++) a[lane] = __builtin_fma(a[lane], b[lane], c[lane]);
+    return a;
+#else
+    return a * b + c;
+#endif
+}
+
 INLINE Real Square(Real x) { return x * x; }
 
 /* By squaring, from the highest bit of an exponent below 128. */
@@ -151,7 +171,13 @@ typedef struct {
 } Memory;
 
 /* Whether the value is at hand. If not, the caller sets it. */
-INLINE int recalls(Memory *last, Real first, Real second) {
+INLINE int recalls(Memory *last, Real first) {
+    if (last->known && !unlike(first, last->first)) return 1;
+    last->first = first, last->known = 1;
+    return 0;
+}
+
+INLINE int recalls_pair(Memory *last, Real first, Real second) {
     if (last->known && !unlike(first, last->first) && !unlike(second, last->second)) return 1;
     last->first = first, last->second = second, last->known = 1;
     return 0;

@@ -22,58 +22,64 @@ INLINE Real mended(double (*function)(double), Real x, Mask fine, Real usual) {
 
 #define LN2_LOW 0x1.a39ef35793c76p-33
 
+INLINE Real linear(Real x, double a, double b) { return fused(x, all(b), all(a)); }
+
+/* Its halves do not wait for each other. */
+INLINE Real cubic(Real x, double a, double b, double c, double d) {
+    return fused(x * x, linear(x, c, d), linear(x, a, b));
+}
+
 /* exp(x + tail) is (1 + the result) times `scale`, a power of 2. For |x| up to 700. */
 INLINE Real exp_parts(Real x, Real tail, Real *scale) {
     typedef unsigned long long Bits __attribute__((vector_size(8 * LANES)));
-    const Real shifted = x * 1.4426950408889634 + ROUNDER, k = shifted - ROUNDER;
-    const Real r = (x - k * LN2_HIGH) + (tail - k * LN2_LOW), r2 = r * r, r4 = r2 * r2;
-    const Real low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
-    const Real middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
-    const Real high = (1.0 / 3628800 + r * (1.0 / 39916800))
-        + r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
+    const Real shifted = linear(x + tail, ROUNDER, 1.4426950408889634), k = shifted - ROUNDER;
+    const Real r = fused(k, all(-LN2_HIGH), x) + fused(k, all(-LN2_LOW), tail);
+    const Real r2 = r * r, r4 = r2 * r2, low = cubic(r, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120);
+    const Real middle = cubic(r, 1.0 / 720, 1.0 / 5040, 1.0 / 40320, 1.0 / 362880);
+    const Real high = cubic(r, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800);
     *scale = (Real)(((Bits)shifted + 1023) << 52);
-    return r + r2 * (low + r4 * (middle + r4 * high));
+    return fused(r2, fused(r4, fused(r4, high, middle), low), r);
 }
 
 INLINE Real exp_less_1(Real x) {
     Real scale;
-    const Real part = exp_parts(x, all(0), &scale);
+    const Real part = exp_parts(x, all(-0.0), &scale);
     return part * scale + (scale - 1);
 }
 
 PART Real Exp(Real x) {
     Real scale;
-    const Real part = exp_parts(x, all(0), &scale);
+    const Real part = exp_parts(x, all(-0.0), &scale);
     return Where(x < -746, all(0), mended(exp, x, (Abs(x) < 700) | (x < -746), (1 + part) * scale));
 }
 
 /* The upper 26 bits of a number, whose products are exact. */
 INLINE Real upper_half(Real x) { return (Real)((Mask)x & -(1LL << 27)); }
 
-/* The logarithm of a normal, positive number is the result plus `tail`. */
+/* The logarithm of a normal, positive number is the result plus `tail`, of up to 0.02. */
 INLINE Real log_parts(Real x, Real *tail) {
     typedef unsigned long long Bits __attribute__((vector_size(8 * LANES)));
     const Bits power = ((Bits)x + (0x3ff0000000000000ULL - 0x3fe6a09e667f3bcdULL)) >> 52;
     const Real k = (Real)(power | (Bits)all(0x1p52)) - (0x1p52 + 1023);
     const Real f = (Real)((Bits)x - ((power - 1023) << 52)) - 1; /* from -0.3 to 0.42 */
     const Real s = f / (2 + f), z = s * s, z2 = z * z, z4 = z2 * z2;
-    const Real series = (2.0 / 3 + z * (2.0 / 5)) + z2 * (2.0 / 7 + z * (2.0 / 9))
-        + z4 * ((2.0 / 11 + z * (2.0 / 13)) + z2 * (2.0 / 15 + z * (2.0 / 17))
-            + z4 * ((2.0 / 19 + z * (2.0 / 21)) + z2 * (2.0 / 23)));
+    const Real high = fused(z2, all(2.0 / 23), linear(z, 2.0 / 19, 2.0 / 21));
+    const Real series = fused(z4, fused(z4, high, cubic(z, 2.0 / 11, 2.0 / 13, 2.0 / 15, 2.0 / 17)),
+        cubic(z, 2.0 / 3, 2.0 / 5, 2.0 / 7, 2.0 / 9));
     const Real head = upper_half(f), half = 0.5 * head * head, near = f - half;
-    const Real rest = s * (0.5 * f * f + z * series) - 0.5 * (f - head) * (f + head);
     const Real whole = k * LN2_HIGH, sum = whole + near;
-    const Real small = ((whole - sum) + near) + ((f - near) - half) + (rest + k * LN2_LOW);
-    const Real rounded = sum + small;
-    *tail = (sum - rounded) + small;
-    return rounded;
+    const Real lost = ((whole - sum) + near) + ((f - near) - half)
+        + (k * LN2_LOW - 0.5 * (f - head) * (f + head));
+    *tail = fused(s * z, series, fused(s, 0.5 * f * f, lost));
+    return sum;
 }
 
 INLINE Mask is_normal(Real x) { return (x >= DBL_MIN) & (x < INFINITE); }
 
 PART Real Log(Real x) {
     Real tail;
-    return mended(log, x, is_normal(x), log_parts(x, &tail));
+    const Real most = log_parts(x, &tail);
+    return mended(log, x, is_normal(x), most + tail);
 }
 
 PART Real Pow(Real x, Real y) {
@@ -81,15 +87,30 @@ PART Real Pow(Real x, Real y) {
     Real tail, scale;
     const Real logarithm = log_parts(x, &tail), head = upper_half(logarithm),
         y_head = upper_half(y);
-    const Real u = y_head * head, rest = (y - y_head) * head + y * ((logarithm - head) + tail);
+    const Real u = y_head * head;
+    const Real rest = fused(y, tail, (y - y_head) * head + y * (logarithm - head));
     const Real part = exp_parts(u, rest, &scale);
     const Mask nothing = ((Mask)x == 0) & (y > 0);
-    const Mask odd = ~(is_normal(x) & (Abs(y) <= 64) & (Abs(u) < 700)) & ~nothing;
+    const Mask odd = ~(is_normal(x) & (Abs(y) <= 64) & (Abs(u) < 690)) & ~nothing;
     Real power = Where(nothing, x, (1 + part) * scale);
     if (any(odd))
         for (int lane = 0; lane < LANES; lane++)
             if (odd[lane]) power[lane] = pow(x[lane], y[lane]);
     return Where(y == 2, x * x, power);
+}
+
+/* The power 1 / 3, so NaN below 0. Refining a guess of its reciprocal takes no division. */
+PART Real CubeRoot(Real x) {
+    typedef unsigned long long Bits __attribute__((vector_size(8 * LANES)));
+    Bits third = ((Bits)x >> 2) + ((Bits)x >> 4);
+    third += third >> 4, third += third >> 8, third += third >> 16;
+    const Real guess = (Real)(0x553ef0ff00000000ULL - third);
+    const Real off = fused(-x * guess, guess * guess, all(1));
+    const Real inverse = fused(guess * off,
+        cubic(off, 1.0 / 3, 2.0 / 9, 14.0 / 81, 35.0 / 243), guess);
+    const Real near = x * inverse * inverse, left = fused(-near, inverse, all(1));
+    const Real root = fused(near * left, cubic(left, 2.0 / 3, 5.0 / 9, 40.0 / 81, 0), near);
+    return any(~is_normal(x)) ? Where(is_normal(x), root, Pow(x, all(1.0 / 3))) : root;
 }
 
 PART Real Sinh(Real x) {
@@ -110,12 +131,12 @@ PART Real Tanh(Real x) {
 /* sinh(u) / u, which is 1 at u = 0. */
 PART Real Sinhc(Real x) {
     const Real u = Abs(x), z = u * u, z2 = z * z, z4 = z2 * z2;
-    const Real low = (1.0 / 6 + z * (1.0 / 120)) + z2 * (1.0 / 5040 + z * (1.0 / 362880));
-    const Real middle = (1.0 / 39916800 + z * (1.0 / 6227020800))
-        + z2 * (1.0 / 1307674368000 + z * (1.0 / 355687428096000));
-    const Real high = (1 / 121645100408832000.0 + z * (1 / 51090942171709440000.0))
-        + z2 * (1 / 25852016738884976640000.0);
-    const Real series = 1 + z * (low + z4 * (middle + z4 * high));
+    const Real low = cubic(z, 1.0 / 6, 1.0 / 120, 1.0 / 5040, 1.0 / 362880);
+    const Real middle = cubic(z, 1.0 / 39916800, 1.0 / 6227020800, 1.0 / 1307674368000,
+        1.0 / 355687428096000);
+    const Real high = fused(z2, all(1 / 25852016738884976640000.0),
+        linear(z, 1 / 121645100408832000.0, 1 / 51090942171709440000.0));
+    const Real series = fused(z, fused(z4, fused(z4, high, middle), low), all(1));
     return any(~(u <= 2)) ? Where(u <= 2, series, Sinh(u) / u) : series;
 }
 
@@ -124,11 +145,12 @@ PART Real sine_after(Real x, int quarters) {
     const Real shifted = x * 0.6366197723675814 + ROUNDER, k = shifted - ROUNDER;
     const Real r = x - k * 0x1.921fb544p0 - k * 0x1.0b4611a6p-34 - k * 0x1.3198a2e037073p-69;
     const Real z = r * r, z2 = z * z, z4 = z2 * z2;
-    const Real odd = (-1.0 / 6 + z * (1.0 / 120)) + z2 * (-1.0 / 5040 + z * (1.0 / 362880))
-        + z4 * ((-1.0 / 39916800 + z * (1.0 / 6227020800))
-            + z2 * (-1.0 / 1307674368000 + z * (1.0 / 355687428096000)));
-    const Real even = (1.0 / 24 - z * (1.0 / 720)) + z2 * (1.0 / 40320 - z * (1.0 / 3628800))
-        + z4 * ((1.0 / 479001600 - z * (1.0 / 87178291200)) + z2 * (1.0 / 20922789888000));
+    const Real odd = fused(z4,
+        cubic(z, -1.0 / 39916800, 1.0 / 6227020800, -1.0 / 1307674368000, 1.0 / 355687428096000),
+        cubic(z, -1.0 / 6, 1.0 / 120, -1.0 / 5040, 1.0 / 362880));
+    const Real even = fused(z4,
+        cubic(z, 1.0 / 479001600, -1.0 / 87178291200, 1.0 / 20922789888000, 0),
+        cubic(z, 1.0 / 24, -1.0 / 720, 1.0 / 40320, -1.0 / 3628800));
     const Mask quadrant = ((Mask)shifted & 3) + quarters;
     const Real size = Where((quadrant & 1) != 0, 1 - (0.5 * z - z2 * even), r + r * z * odd);
     return Where((quadrant & 2) != 0, -size, size);
