@@ -14,6 +14,7 @@ from thrustline.codegen.analysis.endless import Series, series_in
 from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.vocabulary._formulas import peel
 from thrustline.vocabulary._functions import Extreme, is_endless, is_search
+from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Definition
 
 from .extremes import search_together, searched
@@ -68,13 +69,21 @@ def _integral(expr: sp.Integral, scope: Scope) -> Value:
     return times(scope, outside, scope.known[sp.Integral(inside, limits)])
 
 
+def _doubtful_brackets(model: Model, term: sp.Expr) -> set[sp.SingularityFunction]:
+    """All brackets behind a term, or none if none can be an impulse: opening functions is slow."""
+    formulas = [term, *(model.definitions[symbol].expr for symbol in model.functions)]
+    bracketed = sp.Tuple(*(x for x in formulas if x.has(sp.SingularityFunction)))
+    orders = [bracket.args[2] for bracket in bracketed.atoms(sp.SingularityFunction)]
+    if all(order.is_Number and order >= 0 for order in orders):
+        return set()
+    return set(model.expand(term, model.functions).atoms(sp.SingularityFunction))
+
+
 def _emit(
     scope: Scope, run: Range, terms: list[sp.Expr], names: list[Name], switch: sp.Symbol | None
 ) -> None:
     for term in terms:
-        for bracket in scope.model.expand(term, scope.model.functions).atoms(
-            sp.SingularityFunction
-        ):
+        for bracket in _doubtful_brackets(scope.model, term):
             if bracket.args[2].is_negative and bracket.has(run.variable):
                 raise scope.mistake(
                     f"quadrature cannot see {bracket}, which acts at one point. Define the "

@@ -1,6 +1,6 @@
 """The words that derivations are written in. See docs/derivations.md and docs/vocabulary.md."""
 
-from . import _nested_sums, _open_questions  # noqa: F401
+from . import _nested_sums, _open_questions, _remembered  # noqa: F401
 from ._functions import (
     Maximum,
     MaximumAt,

@@ -10,13 +10,16 @@ import traceback
 
 import sympy as sp
 from sympy.concrete import expr_with_limits
+from sympy.functions.elementary import piecewise
 
 from . import _open_questions
 
 
 def _fold_where_sound(term: sp.Basic) -> sp.Basic:
+    if not term.has(sp.Piecewise):
+        return term
     nested = any(part.has(sp.Piecewise) for part in term.atoms(expr_with_limits.ExprWithLimits))
-    return term if nested and is_for_us(__name__) else sp.piecewise_fold(term)
+    return term if nested and is_for_us(__name__) else piecewise.piecewise_fold(term)
 
 
 def is_for_us(guard: str) -> bool:
