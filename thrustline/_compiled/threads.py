@@ -12,7 +12,7 @@ from thrustline._base.errors import BackendError
 LANES = 8  # a part has a multiple of so many designs
 MOST = 8192  # designs in a part, whose notices are held in full
 BRIEF = 5e-4  # seconds of work that no thread is started for
-_PART = 0.03  # seconds
+_PART = 0.25  # seconds. Each part computes again what the batch does not vary, as a large matrix
 
 
 def thread_count() -> int:

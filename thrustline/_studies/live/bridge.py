@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thrustline._base.errors import InputError, NoSolutionError
-from thrustline._base.spec import Spec, spell
+from thrustline._base.spec import Choice, Spec, spell
 from thrustline._base.text import suggest
 from thrustline._solvers import Solver, runs_of, solver_for
 
@@ -117,14 +117,21 @@ class Bridge:
         if result not in self.spec.results:
             raise InputError(f"{result}: no such result. {suggest(result, self.spec.results)}")
 
+    @property
+    def superposes(self) -> bool:
+        return self._linear_choices == self.spec.chosen
+
     @cached_property
     def linearised(self) -> "Bridge":
         """The same design under the assumptions that make its results superpose."""
-        nonlinear = self.spec.nonlinear
-        chosen = {**self.spec.chosen, **(nonlinear.assumptions if nonlinear else {})}
-        if chosen == self.spec.chosen:
+        if self.superposes:
             return self
-        return replace(self, solver=solver_for(self.solver.source, chosen))
+        return replace(self, solver=solver_for(self.solver.source, self._linear_choices))
+
+    @property
+    def _linear_choices(self) -> dict[str, Choice]:
+        nonlinear = self.spec.nonlinear
+        return {**self.spec.chosen, **(nonlinear.assumptions if nonlinear else {})}
 
     @property
     def linearising(self) -> str:

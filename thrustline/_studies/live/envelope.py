@@ -83,7 +83,7 @@ def envelopes(
     factors = [name for name in peaks if not specs[name].extreme]
     peaks = [name for name in peaks if name not in factors]
     factors = [name for name in factors if name in wanted or name in fed]
-    if bridge.linearised is bridge:
+    if bridge.superposes:
         peaks = [name for name in peaks if name in wanted or name in fed]
     else:
         # In a search each result gains from the others, so all take part, whichever are wanted.
@@ -177,8 +177,7 @@ def _place(record: Record, results: list[str]) -> str:
         corners.append(lines.x)
     record.consider(traffic.joined(*rows))
 
-    superpose = bridge.linearised is bridge
-    targets = [] if superpose else _to_improve(record, results)
+    targets = [] if bridge.superposes else _to_improve(record, results)
     whole = short == results
     if targets and traffic.weight:
         x = distinct(np.concatenate(corners), bridge.length)
@@ -186,7 +185,7 @@ def _place(record: Record, results: list[str]) -> str:
         if not 2 < len(x) <= np.clip(len(bridge.stations), _CURVE_CORNERS, _MOST_CORNERS):
             x = np.linspace(0, bridge.length, _CURVE_CORNERS)
         whole &= improve(record, np.concatenate(targets), x)
-    if superpose:
+    if bridge.superposes:
         return "The live load is placed by the influence line of each value, and then solved."
     return (
         f"Results do not superpose. The live load is placed by influence lines with "

@@ -63,6 +63,10 @@ class Traffic:
         return np.array([offset for _, offset in self.live.axles], dtype=float)
 
     @cached_property
+    def forces(self) -> Array:
+        return np.array([force for force, _ in self.live.axles], dtype=float)
+
+    @cached_property
     def headings(self) -> tuple[int, ...]:
         """The directions in which the train differs."""
         axles = np.array(sorted((offset, force) for force, offset in self.live.axles))
@@ -77,8 +81,9 @@ class Traffic:
         return abs(self.live.intensity) * self.length + sum(abs(f) for f, _ in self.live.axles)
 
     def rows(self, edges: Any = (), heading: Any = 0, lead: Any = 0) -> Array:
-        edges = np.sort(np.clip(np.atleast_2d(edges), 0, self.length))
-        (count,) = np.broadcast_shapes((len(edges),), np.shape(heading), np.shape(lead))
+        edges = np.minimum(np.maximum(np.atleast_2d(edges), 0), self.length)
+        edges.sort()
+        count = np.broadcast(np.empty(len(edges)), heading, lead).size
         rows = np.empty((count, 2 + edges.shape[1]))
         rows[:, 0], rows[:, 1], rows[:, 2:] = heading, lead, edges
         return rows
@@ -93,29 +98,32 @@ class Traffic:
 
     def tidied(self, rows: Array) -> Array:
         """Without empty stretches and gaps, in as few columns as that leaves."""
-        edges = rows[:, 2:].copy()
-        for k in range(edges.shape[1] - 1):
-            same = edges[:, k + 1] - edges[:, k] < 10 * BESIDE * self.length
-            edges[same, k : k + 2] = np.inf
-            edges[same, k + 1] = -np.inf  # so that it does not pair with the next edge too
-        edges[np.isinf(edges)] = self.length
-        edges.sort()
-        used = int((edges[:, ::2] < self.length).sum(axis=1).max(initial=0))
-        return np.hstack([rows[:, :2], edges[:, : 2 * used]])
+        edges = rows[:, 2:].T.copy()
+        empty = edges[1:] - edges[:-1] < 10 * BESIDE * self.length
+        for k in range(1, len(empty)):
+            empty[k] &= ~empty[k - 1]  # an edge pairs with one other
+        edges[:-1][empty] = edges[1:][empty] = self.length
+        rows = np.concatenate([rows[:, :2], edges.T], axis=1)
+        rows[:, 2:].sort()
+        return self.trimmed(rows)
+
+    def trimmed(self, rows: Array) -> Array:
+        """Tidy rows without the columns that none of them uses."""
+        return rows[:, : 2 + 2 * np.count_nonzero((rows[:, 2::2] < self.length).any(axis=0))]
 
     def loads(self, rows: Array) -> list[Load]:
         """The placements as a batch of loads. What is absent from one has no magnitude in it."""
-        loads: list[Load] = []
-        for start, end in zip(rows[:, 2::2].T, rows[:, 3::2].T, strict=True):
-            on = end > start
-            loads.append({
-                "kind": "uniform", "intensity": on * self.live.intensity,
-                "from": on * start, "to": np.where(on, end, self.length),
-            })  # fmt: skip
-        for force, offset in self.live.axles:
-            at = rows[:, 1] - rows[:, 0] * offset
-            on = (rows[:, 0] != 0) & (np.abs(at / self.length - 0.5) <= 0.5 + BESIDE / 10)
-            loads.append(point(on * force, np.clip(at, 0, self.length)))
+        columns = rows.T.copy()
+        starts, ends = columns[2::2], columns[3::2]
+        on = ends > starts
+        lanes = on * self.live.intensity, on * starts, np.where(on, ends, self.length)
+        loads: list[Load] = [
+            {"kind": "uniform", "intensity": intensity, "from": start, "to": end}
+            for intensity, start, end in zip(*lanes, strict=True)
+        ]
+        at = columns[1] - columns[0] * self.offsets[:, None]
+        on = (columns[0] != 0) & (np.abs(at / self.length - 0.5) <= 0.5 + BESIDE / 10)
+        loads += map(point, on * self.forces[:, None], np.minimum(np.maximum(at, 0), self.length))
         return loads or [point(np.zeros(len(rows)), 0.0)]
 
     def placements(self, rows: Array, accompanying: dict[str, Array]) -> list[Placement]:
@@ -138,7 +146,7 @@ class Traffic:
 
     def covers(self, rows: Array, x: Array) -> Array:
         """Whether the uniform load of each placement lies on each of these positions."""
-        return np.asarray((rows[:, 2:, None] < x).sum(axis=1) % 2)
+        return np.asarray(np.logical_xor.reduce(rows.T[2:, None].copy() < x[:, None]).T)
 
     def effects(self, lines: Lines, rows: Array, which: Array | None = None) -> Array:
         """What each placement gives by its own line, or by the one that `which` names."""

@@ -1,6 +1,6 @@
 """Solving placements in full, and keeping the worst for each value."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -60,14 +60,17 @@ class Record:
         """
         targets = np.atleast_2d(np.empty(0, int) if targets is None else targets)
         found = np.empty((len(rows), targets.shape[1]))
-        targets = np.broadcast_to(targets, found.shape)
         for batch, own, place in self._batches(rows, 1):
             solution = self.bridge.solve(self.entries, self.traffic.loads(batch), trial=trial)
             self.notices.heed(solution, batch)
-            values = self._values(solution)
+            values = self._values(solution, self.entries)
             self._keep_worst(values, batch, trial)
-            found[own] = values[place[:, None], targets[own] % self.size]
-        return np.where(targets < self.size, found, -found)
+            if len(targets) == 1:
+                found[own] = values[targets[0] % self.size].T[place]
+            else:
+                found[own] = values[targets[own] % self.size, place[:, None]]
+        found *= np.where(targets < self.size, 1, -1)
+        return found
 
     def confirm(self, targets: Array | slice = slice(None)) -> None:
         """Solve the worst placements that come from trials again, for their warnings."""
@@ -77,16 +80,31 @@ class Record:
     def tangents(self, rows: Array, targets: Array, x: Array) -> Lines:
         """The influence line of each target, for a small load added to its placement."""
         force = 1e-4 * self.traffic.weight
-        forces, places = np.append(np.full(len(x), force), 0)[:, None], np.append(x, 0)[:, None]
-        y = np.empty((len(x) + 1, len(targets)))
-        for batch, own, place in self._batches(rows, len(y)):
-            loads = [*self.traffic.loads(batch), point(forces, places)]
-            solution = self.bridge.solve(self.entries, loads, trial=True)
-            self._heed_near_failure(solution, batch)
-            values = self._values(solution).reshape(len(y), len(batch), self.size)
-            y[:, own] = values[:, place, targets[own] % self.size]
-        change = np.where(targets < self.size, 1, -1) * (y[:-1] - y[-1])
-        return Lines(x, np.where(np.abs(change) > 1e-11 * np.abs(y[-1]), change / force, 0))
+        probes = np.array([np.append(np.full(len(x), force), 0), np.append(x, 0)])
+        y, entries = np.empty((len(targets), len(x) + 1)), targets % self.size
+        for names, some in self._apart(entries):
+            solved = np.concatenate([self.entries[name] for name in names])
+            for batch, own, place in self._batches(rows[some], len(x) + 1):
+                # The designs of one placement are neighbours, since the solver treats them alike.
+                placed = batch.repeat(len(x) + 1, axis=0)
+                loads = [*self.traffic.loads(placed), point(*np.tile(probes, len(batch)))]
+                solution = self.bridge.solve(names, loads, trial=True)
+                self._heed_near_failure(solution, placed)
+                values = self._values(solution, names).reshape(len(solved), len(batch), -1)
+                y[some[own]] = values[solved.searchsorted(entries[some[own]]), place]
+        change = np.where(targets < self.size, 1, -1) * (y.T[:-1] - y.T[-1])
+        return Lines(x, np.where(np.abs(change) > 1e-11 * np.abs(y.T[-1]), change / force, 0))
+
+    def _apart(self, entries: Array) -> list[tuple[list[str], Array]]:
+        """The results of these entries, with which of them each solution serves.
+
+        A check is a search of its own, which costs more than the rest if results superpose.
+        """
+        names, owners = [*self.entries], self._owners[entries]
+        used = np.unique(owners).tolist()
+        if self.bridge.superposes:
+            return [([names[k]], np.flatnonzero(owners == k)) for k in used]
+        return [([names[k] for k in used], np.arange(len(entries)))] if used else []
 
     @property
     def peaks(self) -> Array:
@@ -102,37 +120,41 @@ class Record:
         rows = self.traffic.tidied(rows)
         # Each stretch costs the solver time, so like goes with like: the last edges sort first.
         order = np.lexsort(rows.T)
-        new = np.append(True, np.diff(rows[order], axis=0).any(axis=1))[: len(rows)]
-        distinct, place = rows[order[new]], np.cumsum(new) - 1
+        rows, new = rows[order], np.ones(len(rows), dtype=bool)
+        new[1:] = (rows[1:] != rows[:-1]).any(axis=1)
+        distinct, place = rows[new], new.cumsum() - 1
         size = max(min(_BATCH_VALUES // self.size, _BATCH_DESIGNS) // designs_each, 1)
         for start in range(0, len(distinct), size):
-            own = slice(*np.searchsorted(place, [start, start + size]))
+            own = slice(*place.searchsorted([start, start + size]))
             yield (
-                self.traffic.tidied(distinct[start : start + size]),
+                self.traffic.trimmed(distinct[start : start + size]),
                 order[own],
                 place[own] - start,
             )
 
-    def _values(self, solution: Any) -> Array:
-        results = solution.results
-        return np.hstack([results[k].reshape(-1, len(own)) for k, own in self.entries.items()])
+    def _values(self, solution: Any, names: Iterable[str]) -> Array:
+        """A row for each entry, as the solver has them in memory."""
+        designs = solution.status.size
+        return np.concatenate([solution.results[k].reshape(designs, -1).T for k in names])
 
     def _keep_worst(self, values: Array, rows: Array, trial: bool) -> None:
-        where = np.concatenate([values.argmax(axis=0), values.argmin(axis=0)])
-        worst = np.concatenate([values.max(axis=0), -values.min(axis=0)])
-        worse = worst > self.values + 1e-10 * self._peaks(np.maximum(self.values, worst))
-        if not worse.any():
+        worst = np.concatenate([values.max(axis=1), -values.min(axis=1)])
+        margin = 1e-10 * self._peaks(np.maximum(self.values, worst))
+        if not len(worse := np.flatnonzero(worst > self.values + margin)):
             return
+        signs = np.where(worse < self.size, 1, -1)[:, None]
+        where = (values[worse % self.size] == signs * worst[worse, None]).argmax(axis=1)
         both = self.traffic.joined(self.rows, rows[where])
-        self.rows = np.where(worse[:, None], both[len(worse) :], both[: len(worse)])
+        both[worse] = both[len(worst) :]
+        self.rows = both[: len(worst)]
         self.values[worse], self._from_trial[worse] = worst[worse], trial
-        self._accompanying[worse] = values[:, self._single_entries][where[worse]]
+        self._accompanying[worse] = values[self._single_entries][:, where].T
 
     def _heed_near_failure(self, solution: Any, rows: Array) -> None:
         """The small load of a tangent is no part of the live load, so its failure only warns."""
         if solution.status.any() and _NEAR_FAILURE not in self.notices.told:
-            design = tuple(np.argwhere(solution.status)[0].tolist())
-            where = self.traffic.placements(rows[[design[1]]], {})[0].describe()
-            notice = next(its for its in solution.notices(*design) if its.status)
+            design = int(np.flatnonzero(solution.status)[0])
+            where = self.traffic.placements(rows[[design]], {})[0].describe()
+            notice = next(its for its in solution.notices(design) if its.status)
             words = f"With the live load placed as {where}, {_NEAR_FAILURE}: {notice}"
             self.notices.told[_NEAR_FAILURE] = words

@@ -36,7 +36,6 @@ class Whole:
     def __init__(self, entries: Record, linear: Sequence[str], singles: Sequence[str]) -> None:
         self._entries, self._linear, self._singles = entries, linear, singles
         self._bridge, self._traffic = entries.bridge, entries.traffic
-        self._superposes = self._bridge.linearised is self._bridge
         self._sweep = Sweep(self._bridge.coarse, self._traffic)
 
     def record_of(self, results: Sequence[str]) -> Record:
@@ -98,7 +97,7 @@ class Whole:
     def extremes(self, results: Iterable[str]) -> dict[str, Extremes]:
         """Of those with a formula between their entries."""
         names = [name for name in results if name in self._along]
-        if not self._superposes:
+        if not self._bridge.superposes:
             return self._worst_of({name: self._searched(name) for name in names})
         crests = {name: self._sweep.closing_in(name, self._along[name]) for name in names}
         found, more = self._worst_of({name: rows for name, (rows, _) in crests.items()}), {}
