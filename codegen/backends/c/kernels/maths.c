@@ -83,7 +83,7 @@ PART Real Log(Real x) {
 }
 
 PART Real Pow(Real x, Real y) {
-    if (!any(y != 2)) return x * x;
+    if (!any((y != 1) & (y != 2))) return Where(y == 1, x, x * x);
     Real tail, scale;
     const Real logarithm = log_parts(x, &tail), head = upper_half(logarithm),
         y_head = upper_half(y);
@@ -96,7 +96,7 @@ PART Real Pow(Real x, Real y) {
     if (any(odd))
         for (int lane = 0; lane < LANES; lane++)
             if (odd[lane]) power[lane] = pow(x[lane], y[lane]);
-    return Where(y == 2, x * x, power);
+    return Where(y == 1, x, Where(y == 2, x * x, power));
 }
 
 /* The power 1 / 3, so NaN below 0. Refining a guess of its reciprocal takes no division. */
