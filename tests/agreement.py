@@ -61,9 +61,9 @@ VARIANTS = {
         "hinges=three axial_strain=full axis=parabola order=second",
     ],
     "unsymmetric-arch": [
-        "hinges=none shear_strain=true order=second abutments=elastic axis=spline sections=surveyed",
+        "hinges=none order=second abutments=elastic axis=spline sections=surveyed",
         "hinges=springings axial_strain=thrust-only axis=polygon sections=constant",
-        "hinges=three axial_strain=none",
+        "hinges=three axial_strain=none shear_strain=true",
     ],
     "inclined-hanger-arch": [
         "tie=pinned-beam hanger_angles=separate order=second",
@@ -253,7 +253,9 @@ class Survey:
             above = {name: share for name, share in own.items() if share > TOLERANCE}
             if above or design in exactly:
                 given = one_design(twins.spec, inputs, loads, design)
-                both = [{k: x[design][None] for k, x in it.results.items()} for it in (found, expected)]
+                both = [
+                    {k: x[design][None] for k, x in it.results.items()} for it in (found, expected)
+                ]
                 outcome = (status, notices) if design in exactly else None
                 self.exactly(f"{title}[{design}]", twins, given, both, above, outcome)
 

@@ -140,7 +140,9 @@ class Sanitized(Twins):
 
     def _build(self, *command):
         program, caller = self.source.with_suffix(".run"), Path(__file__).with_name("replay.c")
-        run_compiler(*command, *SANITIZERS, f'-DSOLVER="{self.source}"', caller, "-o", program, "-lm")
+        run_compiler(
+            *command, *SANITIZERS, f'-DSOLVER="{self.source}"', caller, "-o", program, "-lm"
+        )
         run_compiler(COMPILER, *STRICT, "-fsyntax-only", self.source)
         self._log = self.source.with_suffix(".log")
         with self._log.open("wb") as log:
@@ -183,7 +185,7 @@ class Sanitized(Twins):
 
 
 def differences(got, expected, least=0):
-    """For each design, as a share of its greatest value or of `least`. One NaN alone is infinite."""
+    """For each design, as a share of its greatest value or of `least`. A lone NaN is infinite."""
     assert got.shape == expected.shape
     got, expected = (np.reshape(x, (len(got), -1)) for x in (got, expected))
     with np.errstate(all="ignore"):

@@ -1,8 +1,8 @@
-"""Linear systems and eigenvalue problems in C, against NumPy, on sound and unsound matrices."""
+"""Linear systems and eigenvalue problems in C, against NumPy and under the sanitizers."""
 
 import numpy as np
 import pytest
-from compiled import Twins, needs_compiler
+from compiled import Sanitized, needs_compiler
 from support import write_derivation
 
 pytestmark = [pytest.mark.thorough, needs_compiler]
@@ -81,17 +81,23 @@ t.result("least", t.critical("P", "Critical value", p, [u, c], chain))
 
 def twins(tmp_path_factory, body):
     folder = tmp_path_factory.mktemp("linear")
-    return Twins.of(write_derivation(folder, body), folder, flags=("-O0",))
+    with Sanitized.of(write_derivation(folder, body), folder) as made:
+        yield made
 
 
 @pytest.fixture(scope="module")
 def dense(tmp_path_factory):
-    return twins(tmp_path_factory, DENSE)
+    yield from twins(tmp_path_factory, DENSE)
 
 
 @pytest.fixture(scope="module")
 def stencils(tmp_path_factory):
-    return twins(tmp_path_factory, STENCILS)
+    yield from twins(tmp_path_factory, STENCILS)
+
+
+@pytest.fixture
+def chain(tmp_path_factory):
+    yield from twins(tmp_path_factory, CHAIN)
 
 
 def pencils(n):
@@ -165,9 +171,9 @@ def test_a_fine_mesh_is_solved_and_a_mechanism_is_not(stencils, n):
     assert stencils.solve(inputs, [], ["free"]).status.tolist() == [1, 1]
 
 
-def test_the_determinant_gives_no_root_but_the_least(tmp_path_factory):
+def test_the_determinant_gives_no_root_but_the_least(chain):
     """With roots that are close, negative, complex or all absent, and bands of any kind."""
-    chain, random = twins(tmp_path_factory, CHAIN), np.random.default_rng(0)
+    random = np.random.default_rng(0)
     for n in (2, 5, 14, 40):
         usual = np.array([-1, 2, -1, 0.1, 1, 0.1, 0, 0])[:, None, None]
         spread = random.choice([0, 1e-3, 0.1, 1], (8, 150, 1))

@@ -1,11 +1,10 @@
 """The rarer words in C against NumPy: nonlinear and boundary problems, tables, hard formulas."""
 
 import ast
-import subprocess
 
 import numpy as np
 import pytest
-from compiled import COMPILER, STRICT, Twins, needs_compiler
+from compiled import Sanitized, needs_compiler
 from support import ROOT, write_derivation
 
 from thrustline.codegen.backends.c.values import loop_of, statement_of, value_of
@@ -78,40 +77,17 @@ give("frequency", values[i], over=i)
 give("shape", shape(i, 0.3) + shape(i, x).diff(x, 4).subs(x, 0.2) / values[i] ** 2, over=i)
 """
 FACTORS = [0.4, 1, 1, -0.3, np.nan, 2.5, 0, 7, 40, 1.5, 0.7]
-# It solves for each result alone.
-CALLER = """
-#include <math.h>
-#include <stdlib.h>
-#define THRUSTLINE_INTERFACE
-#include "twin0.c"
-int main(void) {
-    const double k[] = {FACTORS, 1e300};
-    const thrustline_input input = {.name = "k", .values = k, .stride = 1};
-    for (int n = 0, count = sizeof k / sizeof *k; thrustline_result_name(n); n++) {
-        thrustline_result result = {.name = thrustline_result_name(n)};
-        thrustline_problem it = {&input, 1, 0, 0, &result, 1, 0, 0};
-        if (thrustline_measure(&it, 0)) return 1;
-        result.values = malloc(count * result.length * sizeof(double));
-        if (thrustline_solve(&it, 0, count, 0) || thrustline_solve(&it, 0, 1, 0)) return 1;
-        free(result.values);
-    }
-}
-""".replace("FACTORS", ", ".join(map(str, FACTORS)).replace("nan", "NAN"))
 
 
 @needs_compiler
 @pytest.mark.parametrize("body", [FORMULAS, PROBLEMS], ids=["formulas", "problems"])
 def test_words_agree_whatever_the_neighbours_and_under_the_sanitizers(body, tmp_path):
-    twins = Twins.of(write_derivation(tmp_path, HEAD + body), tmp_path, flags=("-O0",))
-    for name in twins.spec.results.keys() - {"trial_"}:
-        found = twins.assert_agree({"k": np.array(FACTORS)}, results=[name])
-        assert {0, 2} <= {*found.status}, name
-        for design, k in enumerate(FACTORS):
-            alone = twins.solve({"k": k}, (), [name])
-            assert alone.notices[0] == found.notices[design], name
-            np.testing.assert_array_equal(alone.results[name][0], found.results[name][design], name)
-    (tmp_path / "main.c").write_text(CALLER, "utf-8")
-    checks = "-fsanitize=address,undefined", "-fno-sanitize-recover", "-DTHRUSTLINE_PREFIX"
-    command = [COMPILER, *STRICT, *checks, "main.c", "twin0.c", "-lm"]
-    subprocess.run(command, cwd=tmp_path, check=True)
-    subprocess.run([tmp_path / "a.out"], check=True)
+    with Sanitized.of(write_derivation(tmp_path, HEAD + body), tmp_path) as twins:
+        for name in twins.spec.results.keys() - {"trial_"}:
+            found = twins.assert_agree({"k": np.array(FACTORS)}, results=[name])
+            assert {0, 2} <= {*found.status}, name
+            for design, k in enumerate(FACTORS):
+                alone = twins.solve({"k": k}, (), [name])
+                assert alone.notices[0] == found.notices[design], name
+                np.testing.assert_array_equal(alone.results[name][0], found.results[name][design])
+            twins.solve({"k": 1e300}, (), [name])

@@ -78,7 +78,7 @@ KERNEL double ranked(const double *numbers, int place) {
 #pragma GCC unroll 8
         for (int j = 0; j < 8; j++)
             below += numbers[j] < numbers[k], up_to += numbers[j] <= numbers[k];
-        found = (below <= place) & (place < up_to) ? k : found;
+        found = ((below <= place) & (place < up_to)) ? k : found;
     }
     return found < 0 ? NO_NUMBER : numbers[found];
 }
