@@ -1,203 +1,215 @@
-"""Our solvers against OpenSeesPy, lambdify and hand-written NumPy, side by side in one run.
+"""The tables of docs/speed.md: our solvers against their past and their peers, in one run.
 
     pip install -e ".[benchmark]"      # on Debian, OpenSeesPy needs libblas3 and liblapack3
-    python benchmarks/speed.py [opensees] [numpy] [profile] [scale]
+    python benchmarks/speed.py [compile] [batches] [peers] [opensees] [scale] [few]
 
-Times are processor time on one thread: the least of several rounds, in which the sides take turns.
+It needs a C compiler and a git clone. It stops if any two sides give different results.
 """
 
 import os
 
-os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["THRUSTLINE_THREADS"] = "1"
+os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false"
+os.environ["THRUSTLINE_BACKEND"] = "c"
 
-import cProfile
+import pickle
 import platform
-import pstats
 import re
 import subprocess
 import sys
 import time
+import timeit
 import tracemalloc
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
-import by_hand
-import by_lambdify
+import batches
 import numpy as np
+import peers
+from baseline import COMMIT, baseline
+from batches import EXAMPLES, SEARCHED, difference, race, varied
 
 import thrustline
+from thrustline._compiled.compilers import compilers
 
 sys.path.insert(0, str(Path(__file__).parent / "frames"))
 
-CASES = Path(__file__).parent.parent / "tests" / "data" / "cases"
-BRIDGES = {
-    "arch-gmuendertobel": "rise",
-    "tied-arch-szeged": "rise",
-    "deck-stiffened-arch-half-loaded": "rise",
-    "suspension-bridge-fig3": "sag",
-    "inclined-hanger-arch-tied-half-span": "rise",
+DESIGNS = dict.fromkeys(EXAMPLES, 10_000) | {
+    "arch": 4_000,
+    "unsymmetric-arch": 200,
+    "inclined-hanger-arch": 2_000,
 }
-DESIGNS = 10_000
-ROUNDS = 15
+AGREEMENT, AGREEMENT_WITH_BASELINE = 1e-10, 1e-9
 FINEST_MESH = 24
 
 
-def timed(side: Callable[[], Any], calls: int) -> float:
-    start = time.process_time()
-    for _ in range(calls):
-        side()
-    return (time.process_time() - start) / calls
+@cache
+def example(theory: str) -> thrustline.Case:
+    """With its solver compiled."""
+    (case := batches.example(theory)).solve()
+    return case
 
 
-def race(*sides: Callable[[], Any]) -> list[float]:
-    """The seconds that one call of each side takes."""
-
-    # Enough calls to outlast the clock's tick, which is 16 ms on Windows.
-    calls = [int(0.05 / max(timed(side, 2), 1e-4)) + 1 for side in sides]
-    rounds = [list(map(timed, sides, calls)) for _ in range(ROUNDS)]
-    return [min(times) for times in zip(*rounds, strict=True)]
+def values_of(result: thrustline.Result) -> dict[str, Any]:
+    assert not np.any(result.status), "a design has failed"
+    return result._computed.values
 
 
-def difference(got: Mapping[str, Any], expected: Mapping[str, Any]) -> tuple[float, str]:
-    """The greatest difference as a share of a result's greatest value, and that result."""
-    return max(
-        (float(abs(got[name] - np.asarray(value)).max() / np.abs(value).max()), name)
-        for name, value in expected.items()
-        # A P-Delta frame gives the girder the chain's share of the deflection, so its bars differ.
-        if name in got and np.any(value) and not re.search("^greatest_|_reaction$", name)
-    )
+def agreed(got: Mapping[str, Any], expected: Mapping[str, Any], within: float = AGREEMENT) -> float:
+    assert (share := difference(got, expected)) < within, f"results differ by {share:.0e}"
+    return share
 
 
-def load(name: str) -> thrustline.Case:
-    return thrustline.load(CASES / name / "case.toml")
-
-
-def varied(case: thrustline.Case, key: str, designs: int = DESIGNS) -> dict[str, Any]:
-    return {key: case.inputs[key] * np.linspace(0.9, 1.1, designs)}
+def in_numpy(solve: Callable[[], thrustline.Result]) -> thrustline.Result:
+    os.environ["THRUSTLINE_BACKEND"] = "numpy"
+    try:
+        return solve()
+    finally:
+        os.environ["THRUSTLINE_BACKEND"] = "c"
 
 
 def table(*heads: str) -> None:
     print(f"\n| {' | '.join(heads)} |\n|{' --- |' * len(heads)}")
 
 
-def row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+def row(*cells: str | float) -> None:
+    """Numbers get two or three figures."""
+    texts = (x if isinstance(x, str) else f"{x:,.0f}" if x >= 10 else f"{x:#.2g}" for x in cells)
+    print(f"| {' | '.join(text.rstrip('.') for text in texts)} |", flush=True)
+
+
+def compiling() -> None:
+    table("theory", "compiling, s", "cached `thrustline solve`, s")
+    for theory in EXAMPLES:
+        solver = batches.example(theory)._data.solver
+        text, before = solver.c_source(), os.times()
+        solver._backend._shelf.build(partial(str, text), retry=True)
+        after = os.times()
+        command = [sys.executable, "-m", "thrustline", "solve", str(example(theory).path)]
+        run = partial(subprocess.run, command, check=True, capture_output=True)
+        whole = min(timeit.repeat(run, number=1, repeat=3))
+        # Windows does not count the time of children.
+        row(theory, sum(after[2:4]) - sum(before[2:4]) or after.elapsed - before.elapsed, whole)
+
+
+def against_baseline() -> None:
+    table(
+        "theory", f"{COMMIT}, µs", "NumPy, µs", "times faster", "C, µs", "times faster",
+        "C without warnings, µs", "difference",
+    )  # fmt: skip
+    batch = [(theory, False, designs) for theory, designs in DESIGNS.items()]
+    with baseline() as (tree, environment):
+        for theory, checked, designs in batch + [(name, True, 200) for name in SEARCHED]:
+            case = batches.example(theory, checked=checked)
+            solve = partial(case.solve, **(given := varied(case, designs)))
+            old, old_values = pickle.loads(
+                subprocess.check_output(
+                    [sys.executable, batches.__file__], cwd=tree, env=environment,
+                    input=pickle.dumps((theory, checked, given)),
+                )
+            )  # fmt: skip
+            values, computed = values_of(result := solve()), result._computed
+            alike = {k: x for k, x in old_values.items() if not (checked and k.endswith("_check"))}
+            agreed(values, alike, AGREEMENT_WITH_BASELINE)
+            share = agreed(values, values_of(in_numpy(solve)))
+            asked = computed.inputs, computed.loads, list(values)
+            unwarned = partial(case._data.solver.solve, *asked, trial=True)
+            (numpy,), (c, bare) = race(partial(in_numpy, solve)), race(solve, unwarned, seconds=0.3)
+            each, name = 1e6 / designs, theory + ", with stress checks" * checked
+            times = old * each, numpy * each, old / numpy, c * each, old / c, bare * each
+            row(name, *times, f"{share:.0e}")
+
+
+def against_peers(designs: int = 10_080) -> None:
+    table("suspension bridge", "µs", "our time over its", "difference")
+    case, names = example("suspension-bridge"), ["thrust", "girder_moment", "deflection"]
+    ours = partial(case.solve, results=names, **(given := varied(case, designs)))
+    rows = np.array([*map(given.get, peers.INPUTS), *map(given["loads"][0].get, peers.KEYS)])
+    sides = [partial(make(case.inputs["panels"], designs), rows) for make in peers.PEERS.values()]
+    shares = []
+    for side in sides:
+        moment, deflection = np.split((found := side())[1:], 2)
+        theirs = dict(zip(names, (found[0], moment.T, deflection.T), strict=True))
+        shares.append(agreed(values_of(ours()), theirs))
+    own, *times = race(ours, *sides, seconds=1)
+    row("Thrustline, C", own / designs * 1e6, "", "")
+    for name, its, share in zip(peers.PEERS, times, shares, strict=True):
+        row(name, its / designs * 1e6, own / its, f"{share:.0e}")
 
 
 def against_opensees() -> None:
-    table(
-        "bridge", "OpenSeesPy", "one design", "ratio", "in a batch", "ratio", "greatest difference"
-    )
-    for name, key in BRIDGES.items():
-        case = load(name)
-        solve = import_module(case.theory.replace("-", "_")).solve
+    def apart(got: Mapping[str, Any], frame: Mapping[str, Any]) -> float:
+        # A P-Delta frame gives the girder the chain's share of the deflection, so its bars differ.
+        names = (name for name in got if not re.search("^greatest_|_reaction$", name))
+        return difference(got, {name: frame[name] for name in names if np.any(frame.get(name))})
+
+    table("theory", "OpenSeesPy, µs", "NumPy, µs", "C, µs", "times faster", "difference")
+    for theory in (name for name in EXAMPLES if name != "arch-sizing"):
+        case = example(theory)
+        solve = import_module(theory.removeprefix("unsymmetric-").replace("-", "_")).solve
         frame = partial(solve, case.inputs, case.loads, case.assumptions)
-        if case.theory == "deck-stiffened-arch":
+        if theory == "deck-stiffened-arch":
             frame = partial(frame, forces=False)  # which would take a second frame
         fine = frame(mesh=FINEST_MESH)
-        mesh = next(n for n in range(1, FINEST_MESH) if difference(frame(mesh=n), fine)[0] < 0.005)
-        batch = partial(case.solve, **varied(case, key))
-        assert not batch().status.any()
-        peer, one, many = race(partial(frame, mesh=mesh), case.solve, batch)
-        share, worst = difference(case.solve()._computed.values, frame(mesh=mesh))
-        row(
-            name, f"{peer * 1e3:.2f} ms", f"{one * 1e3:.2f} ms", f"{peer / one:.2f}",
-            f"{many / DESIGNS * 1e6:.2f} µs", f"{peer / many * DESIGNS:.0f}",
-            f"{100 * share:.2f} % ({worst})",
-        )  # fmt: skip
+        mesh = next(n for n in range(1, FINEST_MESH) if apart(frame(mesh=n), fine) < 0.005)
+        sides = partial(frame, mesh=mesh), partial(in_numpy, case.solve), case.solve
+        peer, numpy, c = (1e6 * seconds for seconds in race(*sides, seconds=0.3))
+        share = apart(values_of(case.solve()), frame(mesh=mesh))
+        row(theory, peer, numpy, c, peer / c, f"{100 * share:.2f} %")
 
 
-def against_numpy() -> None:
-    table("peer", "designs", "its time", "ours", "ours / its", "greatest difference")
-
-    def compare(
-        peer: str, case: thrustline.Case, theirs: Callable[..., Any], /, **values: Any
-    ) -> None:
-        share, _ = difference(case.solve(**values)._computed.values, theirs(**values))
-        assert share < 1e-9, f"{peer} gives other results"
-        designs = max(map(len, values.values()), default=1)
-        same_results = partial(case.solve, results=list(theirs(**values)), **values)
-        its, ours = race(partial(theirs, **values), same_results)
-        times = (f"{seconds / designs * 1e6:.3g} µs" for seconds in (its, ours))
-        row(peer, f"{designs:,}", *times, f"{ours / its:.2f}", f"{share:.0e}")
-
-    bridge = load("suspension-bridge-fig3")
-    hand = lambda **values: by_hand.solve(bridge.inputs | values, bridge.loads)  # noqa: E731
-    compare("by hand, suspension bridge", bridge, hand, **varied(bridge, "sag"))
-    arch = load("arch-gmuendertobel").assuming(hinges="three")
-    forms = by_lambdify.closed_forms(arch, ["thrust", "moment"])
-    compare("lambdify, three-hinged arch", *forms, **varied(arch, "rise"))
-    compare("the same, m varied too", *forms, **varied(arch, "rise"), **varied(arch, "load_ratio"))
-    compare("the same", *forms)
-
-
-def at_scale() -> None:
-    table("bridge", "`thrustline solve`", "100,000 designs", "1,000,000", "memory beyond results")
-    for name, key in BRIDGES.items():
-        case, times = load(name), []
-        for designs in (100_000, 1_000_000):
-            values = varied(case, key, designs)
-            # The second run, since a virtual machine is slow to touch memory for the first time.
-            seconds = min(timed(partial(case.solve, **values), 1) for _ in range(2))
-            times.append(f"{seconds:.2f} s")
-            if seconds > 5 and designs < 1_000_000:
-                times.append("not run")
-                break
-        tracemalloc.start()
-        result = case.solve(**values)
-        beyond = tracemalloc.get_traced_memory()[1] - sum(
-            v.nbytes for v in result._computed.values.values()
-        )
+def at_scale(designs: int = 1_000_000) -> None:
+    """On all cores, by the wall clock."""
+    table("theory", "a million designs, s", "gain from cores", "results, MB", "beyond them, MB")
+    for theory in EXAMPLES:
+        case = example(theory)
+        some = partial(case.solve, **varied(case, 10 * DESIGNS[theory]))
+        given = varied(case, designs)
+        alone = min(timeit.repeat(some, number=1, repeat=3))
+        with patch.dict(os.environ, THRUSTLINE_THREADS=""):
+            shared = min(timeit.repeat(some, number=1, repeat=3))
+            tracemalloc.start()
+            start, result, end = time.perf_counter(), case.solve(**given), time.perf_counter()
+        peak = tracemalloc.get_traced_memory()[1]
+        size = sum(values.nbytes for values in values_of(result).values())
         tracemalloc.stop()
-        del result
-        row(
-            name,
-            f"{min(whole_process(name) for _ in range(5)):.2f} s",
-            *times,
-            f"{beyond / 1e6:.0f} MB",
-        )
+        del result, given
+        row(theory, end - start, alone / shared, size / 1e6, (peak - size) / 1e6)
 
 
-def where_the_time_goes() -> None:
-    """Shares by cProfile, which inflates small calls somewhat."""
-    parts = ["_solve_tridiagonal", "_least_singular", "_steps"]
-    table("solve", "three-term equations", "buckling thrust", "other steps", "checks and copying")
-    deck, bridge = load("deck-stiffened-arch-half-loaded"), load("suspension-bridge-fig3")
-    arch = load("arch-gmuendertobel").assuming(hinges="three")
-    forms, _ = by_lambdify.closed_forms(arch, ["thrust", "moment"])
-    runs: list[tuple[str, Callable[[], Any], int]] = [
-        ("deck-stiffened arch, one design", deck.solve, 500),
-        ("deck-stiffened arch, batch", partial(deck.solve, **varied(deck, "rise")), 30),
-        ("suspension bridge, batch", partial(bridge.solve, **varied(bridge, "sag")), 30),
-        ("closed forms, one design", forms.solve, 500),
-        ("closed forms, batch", partial(forms.solve, **varied(arch, "rise")), 100),
-    ]
-    for label, solve, calls in runs:
-        solve()
-        with cProfile.Profile() as profile:
-            for _ in range(calls):
-                solve()
-        stats = pstats.Stats(profile).get_stats_profile()
-        found = (stats.func_profiles.get(name) for name in parts)
-        banded, buckling, steps = (f.cumtime / stats.total_tt if f else 0 for f in found)
-        shares = (banded, buckling, steps - banded - buckling, 1 - steps)
-        row(label, *(f"{100 * share:.0f} %" for share in shares))
+def where_little_varies() -> None:
+    table("theory", "solve", "NumPy, µs", "C, µs", "times faster")
+    for theory, designs in DESIGNS.items():
+        case = example(theory)
+        key = next(x for x in ("rise", "sag", "elastic_modulus") if case.inputs.get(x))
+        calls = {f"`{key}` alone varies": ({key: varied(case, designs)[key]}, designs)}
+        for count in {"panels", "hangers"}.intersection(case.inputs):
+            calls[f"one design, 200 {count}"] = {count: 200}, 1
+        for what, (given, count) in calls.items():
+            solve = partial(case.solve, **given)
+            numpy, c = race(partial(in_numpy, solve), solve, seconds=0.1)
+            row(theory, what, numpy / count * 1e6, c / count * 1e6, numpy / c)
 
 
-def whole_process(name: str) -> float:
-    """Seconds on the wall clock."""
-    command = [sys.executable, "-m", "thrustline", "solve", str(CASES / name / "case.toml")]
-    start = time.perf_counter()
-    subprocess.run(command, check=True, capture_output=True)
-    return time.perf_counter() - start
-
+PARTS: dict[str, Callable[[], None]] = {
+    "compile": compiling,
+    "batches": against_baseline,
+    "peers": against_peers,
+    "opensees": against_opensees,
+    "scale": at_scale,
+    "few": where_little_varies,
+}
 
 if __name__ == "__main__":
-    print(f"Python {platform.python_version()}, NumPy {np.__version__}, {platform.machine()}")
-    parts = {"opensees": against_opensees, "numpy": against_numpy}
-    parts |= {"profile": where_the_time_goes, "scale": at_scale}
-    for part in sys.argv[1:] or parts:
-        parts[part]()
+    if unknown := set(sys.argv[1:]) - set(PARTS):
+        raise SystemExit(f"{', '.join(unknown)}: the parts are {', '.join(PARTS)}")
+    if not compilers():
+        raise SystemExit("This needs a C compiler.")
+    version = subprocess.check_output([*compilers()[0].command, "--version"], text=True)
+    print(f"Python {platform.python_version()}, NumPy {np.__version__}, {version.splitlines()[0]}")
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()
