@@ -11,41 +11,62 @@ KERNEL Real inverse_root_of_two(Real x) {
     return (Real)((1023 - (exponent >> 1)) << 52);
 }
 
+/* Turn `trial`, which has the bounds of the unknowns on a `side`, into all unknowns. Those that no
+ * `waiting` lane has free are left out, which changes no digit. */
+KERNEL void solve_free(Run *run, Count n, const Real *matrix, const Real *right, const Real *side,
+    Mask waiting, Real *trial) {
+    const Mark before = mark(run);
+    Count *own = scratch(run, n, sizeof(Count)), count = 0;
+    for (Count i = 0; i < n; i++)
+        if (any(waiting & (side[i] == 0))) own[count++] = i;
+    Real *rows = reals(run, count * count), *steps = reals(run, count * count);
+    Real *x = reals(run, count);
+    for (Count i = 0; i < count; i++) {
+        const Real *row = matrix + own[i] * n;
+        const Mask loose = side[own[i]] == 0;
+        x[i] = Where(loose, right[own[i]] - dot(n, row, trial), all(0));
+        for (Count j = 0; j < count; j++)
+            rows[i * count + j] = Where(loose & (side[own[j]] == 0), row[own[j]], all(i == j));
+    }
+    decompose(count, rows, count, steps);
+    substitute(count, rows, count, steps, x);
+    for (Count i = 0; i < count; i++) trial[own[i]] = Where(side[own[i]] == 0, x[i], trial[own[i]]);
+    release(run, before);
+}
+
 /* Block principal pivoting (Judice and Pires, Comput. Oper. Res. 21, 1994, 587-596).
  *
  * All wrong unknowns change sides at once while that makes them fewer. Otherwise only the first
- * does (Murty's rule), which always finishes. What rounding leaves unfinished stays NaN. */
-PART void pivot_blocks(
+ * does (Murty's rule), which always finishes. What rounding leaves unfinished stays NaN.
+ *
+ * A `side` is -1 at the lower bound and 1 at the upper. They start as given, and end as solved.
+ * Gives the lanes in which no unknown is near changing sides, so that any start leads there. */
+PART Mask pivot_blocks(
     Run *run, Count n, const Real *matrix, const Real *right, const Real *least, const Real *most,
-    Real *x
+    Real *side, Real *x
 ) {
-    Real *rows = reals(run, n * n), *steps = reals(run, n * n), *trial = reals(run, n);
-    Real *side = zeroed(run, n), *next = reals(run, n); /* -1 at the lower bound, 1 at the upper */
+    Real *trial = reals(run, n), *next = reals(run, n);
     Real fewest = all(n + 1), patience = all(PATIENCE);
-    Mask waiting = everywhere(1);
+    Mask waiting = everywhere(1), certain = everywhere(0);
     for (Count i = 0; i < n; i++) x[i] = all(NO_NUMBER);
     for (Count pass = 0; pass < 1000 + 100 * n && any(waiting); pass++) {
-        for (Count i = 0; i < n; i++) {
-            Mask loose = side[i] == 0;
-            trial[i] = next[i] = Where(loose, right[i], Where(side[i] < 0, least[i], most[i]));
-            for (Count j = 0; j < n; j++)
-                rows[i * n + j] = Where(loose, matrix[i * n + j], all(i == j));
-        }
-        decompose(n, rows, n, steps);
-        substitute(n, rows, n, steps, trial);
+        for (Count i = 0; i < n; i++)
+            trial[i] = Where(side[i] == 0, all(0), Where(side[i] < 0, least[i], most[i]));
+        solve_free(run, n, matrix, right, side, waiting, trial);
         Real margin = all(0), wrongs = all(0);
-        for (Count i = 0; i < n; i++) {
-            trial[i] = Where(side[i] == 0, trial[i], next[i]);
-            margin += SLACK_TOLERANCE * Abs(trial[i]);
-        }
+        for (Count i = 0; i < n; i++) margin += SLACK_TOLERANCE * Abs(trial[i]);
+        Mask clear = everywhere(1);
         for (Count i = 0; i < n; i++) {
             Real gap = dot(n, matrix + i * n, trial) - right[i];
             next[i] = Where((side[i] * gap > margin) & (least[i] < most[i]), all(0), side[i]);
             next[i] = Where(trial[i] > most[i] + margin, all(1), next[i]);
             next[i] = Where(trial[i] < least[i] - margin, all(-1), next[i]);
+            clear &= Where(side[i] == 0, Min(trial[i] - least[i], most[i] - trial[i]), Abs(gap))
+                > 1e4 * margin;
             wrongs += Where(next[i] != side[i], all(1), all(0));
         }
         Mask done = waiting & (wrongs == 0) & (margin < INFINITE);
+        certain |= done & clear;
         waiting &= wrongs != 0;
         patience = Where(wrongs < fewest, all(PATIENCE), patience - 1);
         fewest = Min(fewest, wrongs);
@@ -57,6 +78,7 @@ PART void pivot_blocks(
             moving &= ~moves | (patience > 0);
         }
     }
+    return certain;
 }
 
 /* Turn the right side x into the solution, with each unknown free between its bounds, or at one.
@@ -79,7 +101,20 @@ PART void solve_bounded(Run *run, Count n, Real *matrix, Real *least, Real *most
         least[i] /= scale[i];
         most[i] /= scale[i];
     }
-    pivot_blocks(run, n, matrix, right, least, most, x);
+    /* Neighbours in a batch are mostly alike, so a large system starts as the last block ended. */
+    static const char key = 0;
+    void **last = cached(run, &key);
+    Real *side = *last = room(run, *last, n, sizeof(Real));
+    Mask guessed = everywhere(0);
+    for (Count i = 0; i < n; i++) {
+        const Mask bounded = IsFinite(Where(side[i] < 0, least[i], most[i]) + right[i]);
+        side[i] = Where(sound & bounded & everywhere(n > WORTH_A_TEST), side[i], all(0));
+        guessed |= side[i] != 0;
+    }
+    if (any(guessed & ~pivot_blocks(run, n, matrix, right, least, most, side, x))) {
+        memset(side, 0, (size_t)n * sizeof(Real));
+        pivot_blocks(run, n, matrix, right, least, most, side, x);
+    }
     for (Count i = 0; i < n; i++) x[i] *= scale[i];
     rescale(n, x, 1, Where(all_below(n, x, INFINITE), all(1), all(NO_NUMBER)));
     release(run, before);
