@@ -174,10 +174,11 @@ class Traffic:
     def worst(self, lines: Lines, signs: tuple[int, ...] = (1,)) -> Array:
         """For each sign and each line, the placement that gives the most of that sign."""
         y = np.hstack([sign * lines.y for sign in signs])
-        edges = self._stretches(Lines(lines.x, y)) if self.live.intensity else y[:0].T
+        edges = self.stretches(Lines(lines.x, y)) if self.live.intensity else y[:0].T
         return self.tidied(self.rows(edges, *self._train(lines, signs)))
 
-    def _stretches(self, lines: Lines) -> Array:
+    def stretches(self, lines: Lines) -> Array:
+        """For each line, the edges of the uniform load that gives the most."""
         x, y = lines.x, lines.y * np.sign(self.live.intensity)
         loaded = np.zeros((len(x) + 2, y.shape[1]), dtype=bool)
         loaded[1:-1] = y > 0
@@ -203,7 +204,7 @@ class Traffic:
             ):
                 effect = np.zeros((len(part), count))
                 for force, offset in self.live.axles:
-                    effect += force * lines.at(part - way * offset)
+                    effect += lines.at(part - way * offset, force)
                 where = np.hstack([effect.argmax(0) if x > 0 else effect.argmin(0) for x in signs])
                 peak = np.repeat(signs, count) * effect[where, np.arange(len(where)) % count]
                 better = peak > best + noise

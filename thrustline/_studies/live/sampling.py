@@ -117,12 +117,13 @@ class Lines:
     x: Array
     y: Array
 
-    def at(self, positions: Array) -> Array:
-        """Their ordinates, which are zero off the structure."""
-        right = np.clip(np.searchsorted(self.x, positions), 1, len(self.x) - 1)
+    def at(self, positions: Array, factor: float = 1.0) -> Array:
+        """Their ordinates times a factor, which are zero off the structure."""
+        right = self.x[1:-1].searchsorted(positions) + 1
         share = (positions - self.x[right - 1]) / (self.x[right] - self.x[right - 1])
-        on = np.abs(positions / self.x[-1] - 0.5) <= 0.5 + BESIDE / 10
-        values: Array = self.y[right - 1] * (on * (1 - share))[:, None]
+        on = factor * (np.abs(positions / self.x[-1] - 0.5) <= 0.5 + BESIDE / 10)
+        values: Array = self.y[right - 1]
+        values *= (on * (1 - share))[:, None]
         values += self.y[right] * (on * share)[:, None]
         return values
 

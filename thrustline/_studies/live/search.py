@@ -20,6 +20,7 @@ _LAG = 0.25
 _MILD = 0.005  # and what a search gains at most where results all but superpose
 # As shares of the length.
 _FIRST_STEP, _FINEST_STEP = 1 / 64, 1e-5
+_FAINT = np.array([-0.1, 0.1, 0.2, 0.3])  # of a line's peak
 _STARTS = 3
 _PROBES = 12  # placements whose tangent lines first serve for all
 _CELLS = 12
@@ -186,6 +187,9 @@ def _leaps(traffic: Traffic, rows: Array, lines: Lines) -> Moves:
     cells = np.vstack([cells, [0, 0.4 / _CELLS], [1 - 0.4 / _CELLS, 1]])
     parts = [_toggled(traffic, rows, cell * traffic.length) for cell in cells]
     parts += [_toggled(traffic, rows, rows[:, k : k + 2]) for k in range(2, rows.shape[1] - 1)]
+    # Where a line is all but 0, as behind slack hangers, another top may lie at the far end.
+    for level in np.outer(_FAINT * np.sign(traffic.live.intensity), np.abs(lines.y).max(axis=0)):
+        parts.append(traffic.rows(traffic.stretches(Lines(lines.x, lines.y - level)), *rows.T[:2]))
     if traffic.live.axles:
         trains = _trains(traffic, (np.arange(_CELLS) + 0.5) / _CELLS)
         parts += [traffic.rows(rows[:, 2:], *train) for train in zip(*trains, strict=True)]
