@@ -1,4 +1,6 @@
+import gc
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,6 +12,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("THRUSTLINE_BACKEND", "numpy")
 # A fault of our own must fail a test with its traceback.
 os.environ["THRUSTLINE_TRACEBACK"] = "1"
+# Many containers set this, and then each process that a test starts compiles Thrustline anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 from thrustline._base.host import tune_for_sympy  # noqa: E402 (NumPy reads the above on import)
 
@@ -27,6 +32,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 KEPT_CACHE = "THRUSTLINE_TEST_CACHE"  # a folder, for runs that share their solvers
+
+
+def pytest_sessionfinish():
+    """Searching SymPy's cache for garbage would only delay the end."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

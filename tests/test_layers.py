@@ -56,10 +56,12 @@ def imports_in(text, package):
             yield from (name if name in FILES else module for name in names)
 
 
-IMPORTS = {
-    name: set(imports_in(file.read_text("utf-8"), name_of(file).rpartition(".")[0])) - {name}
-    for name, file in FILES.items()
-}
+@pytest.fixture(scope="module")
+def imports():
+    return {
+        name: set(imports_in(file.read_text("utf-8"), name_of(file).rpartition(".")[0])) - {name}
+        for name, file in FILES.items()
+    }
 
 
 def is_in(module, package):
@@ -87,17 +89,17 @@ def faults(imports):
                 yield f"{module} imports {other}"
 
 
-def test_imports_point_down():
-    assert list(faults(IMPORTS)) == []
+def test_imports_point_down(imports):
+    assert list(faults(imports)) == []
 
 
-def test_imports_close_no_circle():
+def test_imports_close_no_circle(imports):
     """Importing a file runs its packages first, so those count too, from outside them."""
 
     def run_by(module, other):
         return {p for p in FILES if p == other or (is_in(other, p) and not is_in(module, p))}
 
-    graph = {m: set().union(*(run_by(m, other) for other in used)) for m, used in IMPORTS.items()}
+    graph = {m: set().union(*(run_by(m, other) for other in used)) for m, used in imports.items()}
     assert set(graphlib.TopologicalSorter(graph).static_order()) == set(FILES)
 
 

@@ -37,12 +37,19 @@ class Run(NamedTuple):
 
 
 @pytest.fixture
-def folder(tmp_path, monkeypatch):
-    """The working folder, with the test beam's derivation and its case.toml."""
-    shutil.copy(Path(__file__).with_name("beam.py"), tmp_path)
-    (tmp_path / "case.toml").write_text(BEAM, encoding="utf-8")
-    monkeypatch.chdir(tmp_path)
-    return tmp_path
+def folder(tmp_path_factory, monkeypatch):
+    """The working folder, with nothing but the test beam's derivation and its case.toml.
+
+    It has the same path in each test, so that the beam's solver is generated once.
+    """
+    path = tmp_path_factory.getbasetemp() / "working"
+    if path.exists():
+        shutil.rmtree(path)
+    path.mkdir()
+    shutil.copy(Path(__file__).with_name("beam.py"), path)
+    (path / "case.toml").write_text(BEAM, encoding="utf-8")
+    monkeypatch.chdir(path)
+    return path
 
 
 @pytest.fixture
