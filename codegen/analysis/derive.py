@@ -35,6 +35,7 @@ from .running.slips import cause_of
 from .running.watching import MODULE_PREFIX, watching
 
 _recent: deque[tuple[Source, Model]] = deque(maxlen=32)
+_recent_built_in = _recent.copy()  # these are slow to derive, so no other run pushes them out
 
 
 def derive(
@@ -50,13 +51,14 @@ def derive(
     not repeat is given again only where its fingerprint is `wanted`.
     """
     given = {name: spell(choice) for name, choice in (assumptions or {}).items()}
-    recent = [model for its, model in _recent.copy() if its == source]
+    kept = _recent_built_in if source.built_in else _recent
+    recent = [model for its, model in kept.copy() if its == source]
     model = next((model for model in recent if _answers(model, given, wanted)), None)
     if isinstance(source, FunctionSource):
         model = _of_function(source, given)
     elif model is None:
         model = _run(source, given)
-        _recent.appendleft((source, model))
+        kept.appendleft((source, model))
     if dimensions:
         check_dimensions(model)
         check_drawings(model, dimensions=True)

@@ -13,7 +13,7 @@ import sympy as sp
 
 from thrustline._base.sources import DERIVATIONS, file_or_cell
 
-from ._code import without_prose
+from ._code import span_at, without_prose
 from ._forms import Written
 from ._pen import current_pen
 
@@ -46,10 +46,10 @@ def origin_of_call() -> Origin:
 
 
 def _written_order(frame: FrameType) -> tuple[str, ...]:
-    span = inspect.getframeinfo(frame, context=0).positions
-    if not span or not span.lineno or not span.end_lineno:
+    (first, _), (last, _) = span_at(frame.f_code, frame.f_lasti)
+    if not first or not last:
         return ()
-    lines = linecache.getlines(frame.f_code.co_filename)[span.lineno - 1 : span.end_lineno]
+    lines = linecache.getlines(frame.f_code.co_filename)[first - 1 : last]
     code = without_prose(lines)
     code = re.sub(r"^[^=(]*=", "", code)  # the target of an assignment is no part of the formula
     variables = frame.f_locals

@@ -22,6 +22,7 @@ FUNCTIONS = {
         "ExprCondPair.__new__",
         "Piecewise.eval",
     ],
+    "logic.boolalg": ["Boolean.as_set"],
     "tensor.indexed": ["Indexed.__new__"],
 }
 

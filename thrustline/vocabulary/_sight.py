@@ -11,7 +11,7 @@ import re
 import sys
 from collections.abc import Callable, ItemsView, Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from types import FrameType
 
 import sympy as sp
@@ -27,7 +27,12 @@ from ._steps import FixedPoint
 
 _OURS = re.compile(r"(sympy|mpmath|thrustline(?!\.derivations))(\.|$)")
 _MET = ("sympy.", "thrustline.vocabulary.", "thrustline._audit.")
-_ARITHMETIC = arithmetic.__code__
+_ARITHMETIC, _OF_PEN = arithmetic.__code__, arithmetic.__globals__
+
+
+@lru_cache(maxsize=2048)
+def _is_ours(module: str | None) -> bool:
+    return bool(_OURS.match(module or ""))
 
 
 class Sight:
@@ -39,7 +44,8 @@ class Sight:
         self._open: dict[FrameType, tuple[Pen, str, list[object], FrameType]] = {}
         self.error: Exception = Slip("a profiler was started, so calculus could not be checked")
 
-    def __call__(self, frame: FrameType, event: str, returned: object) -> None:
+    def hook(self, frame: FrameType, event: str, returned: object) -> None:
+        """Python calls this millions of times, and a method faster than an object."""
         if event != "call":
             if event == "return" and frame in self._open:
                 pen, name, given, author = self._open.pop(frame)
@@ -47,12 +53,10 @@ class Sight:
                     pen.note(name, given, returned, author)
             return
         caller = frame.f_back
-        if caller and caller.f_code is _ARITHMETIC and frame.f_globals is not caller.f_globals:
-            caller = caller.f_back
-        if not caller:
-            return
-        calling = caller.f_globals.get("__name__") or ""
-        if calling[:6] == "sympy." or _OURS.match(calling):  # the first test is for speed
+        # The module comes first, since each look at f_code runs all of Python's audit hooks.
+        if caller and caller.f_globals is _OF_PEN and frame.f_globals is not _OF_PEN:
+            caller = caller.f_back if caller.f_code is _ARITHMETIC else caller
+        if not caller or _is_ours(caller.f_globals.get("__name__")):
             return
         called = str(frame.f_globals.get("__name__"))
         if called.startswith(_MET) and frame.f_code is not _ARITHMETIC:
@@ -141,14 +145,14 @@ def _for_same_method(name: str, given: list[object], changed: list[object]) -> l
 @contextmanager
 def seeing_through(sight: Sight | None) -> Iterator[None]:
     """Meet this thread's calls to SymPy with `sight`, or with None leave them alone."""
-    before = sys.getprofile()
-    if sight is None and not isinstance(before, Sight):
+    before, hook = sys.getprofile(), sight.hook if sight else None
+    if sight is None and not isinstance(getattr(before, "__self__", None), Sight):
         yield
         return
-    sys.setprofile(sight)
+    sys.setprofile(hook)
     try:
         yield
-        intact = sys.getprofile() is sight
+        intact = sys.getprofile() is hook
     finally:
         # Up to Python 3.11, cProfile stands here as an object that only it can put back.
         getattr(before, "enable", partial(sys.setprofile, before))()

@@ -1,9 +1,10 @@
 """Assembling a generated module: header, `solve`, the steps, the kernels and their tables."""
 
 import textwrap
+from functools import cache
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from thrustline._base.function_source import FunctionSource
 from thrustline._base.sources import Source
@@ -29,16 +30,6 @@ def emit_module(model: Model, plan: Plan, spec: Spec, source: Source, program: p
     ]
     theory = source.name if source.built_in else source.path.name
     theory = source.name if theory == "__init__.py" else theory
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.filters |= {"entry": _entry, "parameter": parameter, "spell": spell}
-    environment.filters["laid_out"] = lambda text: laid_out(text.splitlines())
-    template = environment.get_template("module.py.jinja")
     labels = {name: item.labels for name, item in spec.results.items() if item.labels}
     values = {
         "spec": spec,
@@ -56,9 +47,23 @@ def emit_module(model: Model, plan: Plan, spec: Spec, source: Source, program: p
         "label_table": code(value_of(labels)) if labels else "",
         "result_table": code(value_of({n: _result_row(item) for n, item in spec.results.items()})),
     }
-    bare = template.render(values, imports=[], kernels="")
+    bare = _template().render(values, imports=[], kernels="")
     imports, kernels = kernels_for(bare, _features(model, plan, spec, program))
-    return template.render(values, imports=imports, kernels=kernels)
+    return _template().render(values, imports=imports, kernels=kernels)
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {"entry": _entry, "parameter": parameter, "spell": spell}
+    environment.filters["laid_out"] = lambda text: laid_out(text.splitlines())
+    return environment.get_template("module.py.jinja")
 
 
 def _features(model: Model, plan: Plan, spec: Spec, program: p.Program) -> frozenset[str]:
