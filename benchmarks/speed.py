@@ -83,17 +83,18 @@ def row(*cells: str | float) -> None:
 
 
 def compiling() -> None:
+    def of_children(start: Callable[[], object]) -> float:
+        """Their processor time, or the wall clock's on Windows, which does not count that."""
+        before, began, _, after = os.times(), time.perf_counter(), start(), os.times()
+        return sum(after[2:4]) - sum(before[2:4]) or time.perf_counter() - began
+
     table("theory", "compiling, s", "cached `thrustline solve`, s")
     for theory in EXAMPLES:
-        solver = batches.example(theory)._data.solver
-        text, before = solver.c_source(), os.times()
-        solver._backend._shelf.build(partial(str, text), retry=True)
-        after = os.times()
-        command = [sys.executable, "-m", "thrustline", "solve", str(example(theory).path)]
+        solver = (case := batches.example(theory))._data.solver
+        build = partial(solver._backend._shelf.build, partial(str, solver.c_source()), retry=True)
+        command = [sys.executable, "-m", "thrustline", "solve", str(case.path)]
         run = partial(subprocess.run, command, check=True, capture_output=True)
-        whole = min(timeit.repeat(run, number=1, repeat=3))
-        # Windows does not count the time of children.
-        row(theory, sum(after[2:4]) - sum(before[2:4]) or after.elapsed - before.elapsed, whole)
+        row(theory, of_children(build), min(of_children(run) for _ in range(3)))
 
 
 def against_baseline() -> None:
