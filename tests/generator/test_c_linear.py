@@ -147,6 +147,18 @@ def test_a_design_does_not_depend_on_its_neighbours(dense):
                 np.testing.assert_array_equal(values[0], together[name][design])
 
 
+def test_large_bounded_systems_that_start_from_their_neighbours(dense):
+    n, random = 27, np.random.default_rng(0)
+    root = random.normal(size=(n, 2 * n))
+    K, G = np.tile((root @ root.T).ravel(), (43, 1)), np.zeros((43, n * n))
+    G[:, :n] = random.normal(size=(3, n))[np.arange(43) // 20] + 0.01 * random.normal(size=(43, n))
+    G[17], G[26, 0], K[35] = 0, 0, -K[35]  # on a bound with no gap, and indefinite
+    ahead = dense.assert_agree({"size": n, "K": K, "G": G}, results=["y"]).results["y"]
+    back = dense.solve({"size": n, "K": K[::-1], "G": G[::-1]}, [], ["y"]).results["y"]
+    np.testing.assert_array_equal(back[::-1], ahead)
+    assert (ahead == -0.5).any() and np.isnan(ahead[:, 0]).sum() == 1
+
+
 @pytest.mark.parametrize("n", [0, 1, 2, 7, 30, 90])
 def test_stencils_whose_band_is_definite_indefinite_or_singular(stencils, n):
     singular = 2 * np.cos(np.pi / max(n, 1))

@@ -51,3 +51,13 @@ def test_a_placement_on_the_brink_of_failure_warns(beam, strength, warns):
     found = envelopes(beam, inputs, [], LiveLoad(6e4))
     assert found.checks["bending"].max == pytest.approx(0.75)
     assert any("leaves no solution: " in text for text in found.warnings) == warns
+
+
+@pytest.mark.thorough
+def test_a_top_beyond_a_flat_part_of_the_tangent_line_is_found():
+    solver, inputs, fixed, live, _ = BENCHMARK["bridge"](56)
+    lane = {"kind": "uniform", "intensity": live.intensity, "from": 27.7, "to": 65.0}
+    train = [{"kind": "point", "force": f, "at": 39.35 + offset} for f, offset in live.axles]
+    known = solver.solve(inputs, [*fixed, lane, *train], ["deflection"]).deflection[9]
+    found = envelopes(solver, inputs, fixed, live, ["deflection"])["deflection"]
+    assert found.max[9] > 0.999 * known  # the nearer top is 1.8 % lower
