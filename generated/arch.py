@@ -715,41 +715,18 @@ def _steps(
 
         # Bound on 1 / λ of the arch as a chain of links
         mu_E = np.sqrt(
-            _within(
-                abs(
-                    _sum_product(
-                        G_E,
-                        _spread(
-                            _sum_product(
-                                G_E[:, None],
-                                (
-                                    S_E.transpose(1, 0, 2) - b_GME * b_GME[:, None] / d_GGME
-                                    - b_HE * b_HE[:, None] / d_HHE - b_MVE * b_MVE[:, None] / d_MMVE
-                                    - b_VHE * b_VHE[:, None] / d_VVHE
-                                )
-                                ** 2
-                            ),
-                            12
-                        )
-                    )
-                ),
-                0, np.inf,
+            abs(
                 _sum_product(
-                    abs(G_E),
+                    G_E,
                     _spread(
                         _sum_product(
-                            abs(G_E[:, None])
-                            * (
-                                abs(b_GME * b_GME[:, None] / d_GGME)
-                                + abs(b_HE * b_HE[:, None] / d_HHE)
-                                + abs(b_MVE * b_MVE[:, None] / d_MMVE)
-                                + abs(b_VHE * b_VHE[:, None] / d_VVHE) + abs(S_E.transpose(1, 0, 2))
-                            ),
-                            abs(
-                                S_E.transpose(1, 0, 2) - b_GME * b_GME[:, None] / d_GGME
-                                - b_HE * b_HE[:, None] / d_HHE - b_MVE * b_MVE[:, None] / d_MMVE
-                                - b_VHE * b_VHE[:, None] / d_VVHE
+                            G_E[:, None],
+                            (
+                                S_E.transpose(1, 0, 2) - b_GME / d_GGME * b_GME[:, None]
+                                - b_HE / d_HHE * b_HE[:, None] - b_MVE / d_MMVE * b_MVE[:, None]
+                                - b_VHE / d_VVHE * b_VHE[:, None]
                             )
+                            ** 2
                         ),
                         12
                     )

@@ -404,7 +404,7 @@ def _steps(
             _below(
                 x_S, x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
             ),
-            x_S * b[:, None] / l - sigma[:, None] * y(x_S), (l - x_S) * a[:, None] / l
+            b[:, None] / l * x_S - sigma[:, None] * y(x_S), (l - x_S) / l * a[:, None]
         ),
         x_S, x_head[:, None]
     )
@@ -419,7 +419,7 @@ def _steps(
                 x_head + _slack(0, abs(L) * abs(psi) + abs(x_foot)), x_head[:, None],
                 abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
             ),
-            x_head * b[:, None] / l - sigma[:, None] * y(x_head), (l - x_head) * a[:, None] / l
+            b[:, None] / l * x_head - sigma[:, None] * y(x_head), (l - x_head) / l * a[:, None]
         ),
         x_head, x_head[:, None]
     )
@@ -667,7 +667,7 @@ def _steps(
         # Normal force in the piece from point e: at its start, where the shear is least, at its end
         # [N]
         N_X = _spread(
-            (H_E[:, None] + (B_E[:, None] - A_E[:, None]) * y_prime(x_X) / l) / w(x_X), 2 * n, 3
+            (H_E[:, None] + (B_E[:, None] - A_E[:, None]) / l * y_prime(x_X)) / w(x_X), 2 * n, 3
         )
 
         _values |= {"x_V": x_V, "x_X": x_X, "N_X": N_X}
@@ -691,7 +691,7 @@ def _steps(
 
     if not run.wants("trial_") or run.wants("compression_check", "tension_check"):
         # Moment in the piece from point e: at its start, where the shear is least, at its end [N*m]
-        M_X = (l - x_X) * A_E[:, None] / l + x_X * B_E[:, None] / l - y(x_X) * H_E[:, None]
+        M_X = A_E[:, None] / l * (l - x_X) + B_E[:, None] / l * x_X - y(x_X) * H_E[:, None]
 
         _values["M_X"] = M_X
 
@@ -891,7 +891,7 @@ def _steps(
         u_Ke_part_3 = _power(x_head, 3)
         u_Ke_part_4 = _power(x_head, 4)
         u_Ke_part_5 = x_head**2
-        u_Ke_part_6 = np.pi / l * ((p_e[:, None] - 2) * x_head)
+        u_Ke_part_6 = np.pi * (p_e[:, None] - 2) / l * x_head
         u_Ke_part_7 = np.mod(p_e[:, None] + 1, 2)
         u_Ke_part_8 = np.pi / l * x_head
         u_Ke: Array = np.where(
@@ -920,10 +920,10 @@ def _steps(
                         - 8 * f / l
                         * (
                             np.sin(u_Ke_part_6) / (np.pi * (p_e[:, None] - 2))
-                            - (1 - u_Ke_part_7) * np.sin(u_Ke_part_8) / np.pi
-                            - u_Ke_part_7 * x_head / l
+                            - (1 - u_Ke_part_7) / np.pi * np.sin(u_Ke_part_8)
+                            - x_head / l * u_Ke_part_7
                         )
-                        - 8 * f / l**2 * (u_Ke_part_7 * x_head),
+                        - 8 * f * x_head / l**2 * u_Ke_part_7,
                         0
                     )
                 )
@@ -944,10 +944,9 @@ def _steps(
                     - u_Ke_part_2 * x_head**2 / l**2,
                     np.where(
                         p_e[:, None] <= np.minimum(18, np.maximum(8, n + 2)) + 3,
-                        np.cos(np.pi / l * ((p_e[:, None] - 2) * x_head))
+                        np.cos(np.pi * (p_e[:, None] - 2) / l * x_head)
                         - (1 - u_Ke_part_7) * np.cos(np.pi / l * x_head)
-                        - 32 * w_Ke_part_2 / l**4 * (u_Ke_part_7 * w_Ke_part * x_head)
-                        - u_Ke_part_7,
+                        - 32 * w_Ke_part_2 * w_Ke_part * x_head / l**4 * u_Ke_part_7 - u_Ke_part_7,
                         0
                     )
                 )
@@ -960,7 +959,7 @@ def _steps(
             p_e[:, None] <= 1, m / n,
             np.where(
                 (p_e[:, None] <= 2) | (p_e[:, None] <= 3) | (p_e[:, None] <= u_Fe_part + 3), 0,
-                np.sin(np.pi / n * (m * (p_e[:, None] - u_Fe_part - 3)))
+                np.sin(np.pi * m / n * (p_e[:, None] - u_Fe_part - 3))
             )
         )
 
@@ -972,18 +971,18 @@ def _steps(
 
         # Rise of a node
         k_Fe_before = _window(k_Fe, -1, n + 1)
-        k_e_at = _take(k_e, 2 * m - 2)
-        w_Ke_at = _take(w_Ke, p_e[:, None] - 1, 2 * m - 2)
         psi_at = _take(psi, 2 * m - 2)
         w_Fe_part = np.cos(psi_at)
+        k_e_at = _take(k_e, 2 * m - 2)
+        w_Ke_at = _take(w_Ke, p_e[:, None] - 1, 2 * m - 2)
         u_Ke_at = _take(u_Ke, p_e[:, None] - 1, 2 * m - 2)
         rho_at = _take(rho, 2 * m - 2)
         u_Fe_at = _take(u_Fe, p_e[:, None] - 1, rho_at)
         sigma_at = _take(sigma, 2 * m - 2)
-        k_e_at_2 = _take(k_e, 2 * m - 1)
-        w_Ke_at_2 = _take(w_Ke, p_e[:, None] - 1, 2 * m - 1)
         psi_at_2 = _take(psi, 2 * m - 1)
         w_Fe_part_2 = np.cos(psi_at_2)
+        k_e_at_2 = _take(k_e, 2 * m - 1)
+        w_Ke_at_2 = _take(w_Ke, p_e[:, None] - 1, 2 * m - 1)
         u_Ke_at_2 = _take(u_Ke, p_e[:, None] - 1, 2 * m - 1)
         rho_at_2 = _take(rho, 2 * m - 1)
         u_Fe_at_2 = _take(u_Fe, p_e[:, None] - 1, rho_at_2)
@@ -991,9 +990,9 @@ def _steps(
         w_Fe: Array = np.where(
             (m > 0) & (m < n),
             (
-                k_e_at * (w_Ke_at * w_Fe_part + (u_Ke_at - u_Fe_at) * sigma_at) * w_Fe_part
-                + k_e_at_2 * (w_Ke_at_2 * w_Fe_part_2 + (u_Ke_at_2 - u_Fe_at_2) * sigma_at_2)
-                * w_Fe_part_2
+                w_Fe_part * k_e_at * (w_Ke_at * w_Fe_part + (u_Ke_at - u_Fe_at) * sigma_at)
+                + w_Fe_part_2 * k_e_at_2
+                * (w_Ke_at_2 * w_Fe_part_2 + (u_Ke_at_2 - u_Fe_at_2) * sigma_at_2)
             )
             / k_Fe_before,
             0
@@ -1040,7 +1039,7 @@ def _steps(
                 k_e[:, None, None] * e_De.transpose(1, 0, 2)[:, :, None],
                 e_De.transpose(1, 0, 2)[:, None]
             )
-            + E * F * (epsilon_e[:, None] * epsilon_e) * ds_e[:, None, None].sum(axis=0)
+            + E * F * epsilon_e[:, None] * epsilon_e * ds_e[:, None, None].sum(axis=0)
             + E * F_z / Delta_x
             * _sum_product(e_ze.transpose(1, 0, 2)[:, :, None], e_ze.transpose(1, 0, 2)[:, None])
             + E * J
@@ -1322,9 +1321,9 @@ def _steps(
                     p_b[:, None] <= 3 * n + 53, -8 * f / l**2 * np.mod(p_b[:, None] + 1, 2),
                     np.where(
                         p_b[:, None] <= 4 * n + 61,
-                        np.pi / l * ((p_b[:, None] - 3 * n - 53) * np.cos(epsilon_b_part))
-                        - 8 * f / l**2
-                        * (np.sin(epsilon_b_part) * epsilon_b_part_2 / (1 + epsilon_b_part_2**2)),
+                        np.pi * (p_b[:, None] - 3 * n - 53) / l * np.cos(epsilon_b_part)
+                        - 8 * f * epsilon_b_part_2 / ((1 + epsilon_b_part_2**2) * l**2)
+                        * np.sin(epsilon_b_part),
                         0
                     )
                 )
@@ -1372,13 +1371,10 @@ def _steps(
                         * np.cos(np.pi * (p_b[:, None] - 2) * xi_b),
                         np.where(
                             p_b[:, None] <= 4 * n + 61,
-                            -128 * f**2 / l**2
-                            * (epsilon_b_part_2 * np.sin(epsilon_b_part) / phi_prime_b_part**2)
-                            - 8 * np.pi * f / l
-                            * (
-                                np.cos(epsilon_b_part) * (p_b[:, None] - 3 * n - 53)
-                                / phi_prime_b_part
-                            ),
+                            -128 * f**2 * epsilon_b_part_2 / (phi_prime_b_part**2 * l**2)
+                            * np.sin(epsilon_b_part)
+                            - 8 * np.pi * (p_b[:, None] - 3 * n - 53) * f / l
+                            * (np.cos(epsilon_b_part) / phi_prime_b_part),
                             0
                         )
                     )
@@ -1429,7 +1425,7 @@ def _steps(
         u_Kb_part_3 = _power(x_head, 3)
         u_Kb_part_4 = _power(x_head, 4)
         u_Kb_part_5 = x_head**2
-        u_Kb_part_6 = np.pi / l * ((p_b[:, None] - 2) * x_head)
+        u_Kb_part_6 = np.pi * (p_b[:, None] - 2) / l * x_head
         u_Kb_part_7 = np.mod(p_b[:, None] + 1, 2)
         u_Kb_part_8 = np.pi / l * x_head
         u_Kb: Array = np.where(
@@ -1458,13 +1454,13 @@ def _steps(
                         - 8 * f / l
                         * (
                             np.sin(u_Kb_part_6) / (np.pi * (p_b[:, None] - 2))
-                            - (1 - u_Kb_part_7) * np.sin(u_Kb_part_8) / np.pi
-                            - u_Kb_part_7 * x_head / l
+                            - (1 - u_Kb_part_7) / np.pi * np.sin(u_Kb_part_8)
+                            - x_head / l * u_Kb_part_7
                         )
-                        - 8 * f / l**2 * (u_Kb_part_7 * x_head),
+                        - 8 * f * x_head / l**2 * u_Kb_part_7,
                         np.where(
                             p_b[:, None] <= 4 * n + 61,
-                            np.sin(np.pi / l * ((p_b[:, None] - 3 * n - 53) * x_head)), 0
+                            np.sin(np.pi * (p_b[:, None] - 3 * n - 53) / l * x_head), 0
                         )
                     )
                 )
@@ -1485,13 +1481,12 @@ def _steps(
                     - u_Kb_part_2 * x_head**2 / l**2,
                     np.where(
                         p_b[:, None] <= 3 * n + 53,
-                        np.cos(np.pi / l * ((p_b[:, None] - 2) * x_head))
+                        np.cos(np.pi * (p_b[:, None] - 2) / l * x_head)
                         - (1 - u_Kb_part_7) * np.cos(np.pi / l * x_head)
-                        - 32 * w_Kb_part_2 / l**4 * (u_Kb_part_7 * w_Kb_part * x_head)
-                        - u_Kb_part_7,
+                        - 32 * w_Kb_part_2 * w_Kb_part * x_head / l**4 * u_Kb_part_7 - u_Kb_part_7,
                         np.where(
                             p_b[:, None] <= 4 * n + 61,
-                            np.sin(np.pi / l * ((p_b[:, None] - 3 * n - 53) * x_head))
+                            np.sin(np.pi * (p_b[:, None] - 3 * n - 53) / l * x_head)
                             * (4 * f / l**2 * w_Kb_part - 4 * f / l**2 * x_head),
                             0
                         )
@@ -1834,9 +1829,9 @@ def _steps(
         arch_moment_values_part = x_E[:, None] - x_P[:, None]
         arch_moment_values_part_2 = arch_moment_values_part * shares + x_P[:, None]
         arch_moment_values = (
-            arch_moment_values_part_2 * B_E[:, None] / l
+            B_E[:, None] / l * arch_moment_values_part_2
             - H_E[:, None] * y(arch_moment_values_part_2)
-            + (l - arch_moment_values_part * shares - x_P[:, None]) * A_E[:, None] / l
+            + A_E[:, None] / l * (l - arch_moment_values_part * shares - x_P[:, None])
         )
 
         _values[".arch_moment.values"] = arch_moment_values
@@ -1884,7 +1879,7 @@ def _steps(
         arch_normal_force_values_part = (x_E[:, None] - x_P[:, None]) * shares + x_P[:, None]
         arch_normal_force_values = _spread(
             (
-                (B_E[:, None] - A_E[:, None]) * y_prime(arch_normal_force_values_part) / l
+                (B_E[:, None] - A_E[:, None]) / l * y_prime(arch_normal_force_values_part)
                 + H_E[:, None]
             )
             / w(arch_normal_force_values_part),
@@ -1945,12 +1940,12 @@ def _steps(
         upper_stress_values = (
             (
                 H_E[:, None] * y(upper_stress_values_part_2)
-                - upper_stress_values_part_2 * B_E[:, None] / l
-                - (l - upper_stress_values_part * shares - x_P[:, None]) * A_E[:, None] / l
+                - B_E[:, None] / l * upper_stress_values_part_2
+                - A_E[:, None] / l * (l - upper_stress_values_part * shares - x_P[:, None])
             )
             / W
             - (
-                (B_E[:, None] - A_E[:, None]) * y_prime(upper_stress_values_part_2) / l
+                (B_E[:, None] - A_E[:, None]) / l * y_prime(upper_stress_values_part_2)
                 + H_E[:, None]
             )
             / (F * w(upper_stress_values_part_2))
@@ -2009,13 +2004,13 @@ def _steps(
         lower_stress_values_part_2 = lower_stress_values_part * shares + x_P[:, None]
         lower_stress_values = (
             (
-                lower_stress_values_part_2 * B_E[:, None] / l
+                B_E[:, None] / l * lower_stress_values_part_2
                 - H_E[:, None] * y(lower_stress_values_part_2)
-                + (l - lower_stress_values_part * shares - x_P[:, None]) * A_E[:, None] / l
+                + A_E[:, None] / l * (l - lower_stress_values_part * shares - x_P[:, None])
             )
             / W
             - (
-                (B_E[:, None] - A_E[:, None]) * y_prime(lower_stress_values_part_2) / l
+                (B_E[:, None] - A_E[:, None]) / l * y_prime(lower_stress_values_part_2)
                 + H_E[:, None]
             )
             / (F * w(lower_stress_values_part_2))

@@ -83,8 +83,8 @@ def _steps(
     M_0 = _spread(
         _total(
             (
-                1 / (2 * l) * (x * (2 * l - a_1 - a_2) * (a_2 - a_1))
-                - np.maximum(0, x - a_1) ** 2 / 2 + np.maximum(0, x - a_2) ** 2 / 2
+                (2 * l - a_1 - a_2) * (a_2 - a_1) / (2 * l) * x - np.maximum(0, x - a_1) ** 2 / 2
+                + np.maximum(0, x - a_2) ** 2 / 2
             )
             * p
             for p, a_1, a_2 in uniform_loads

@@ -106,8 +106,8 @@ def _steps(
     M_0 = (
         _total(
             (
-                1 / (2 * l) * (x * (2 * l - x_1 - x_2) * (x_2 - x_1))
-                - np.maximum(0, x - x_1) ** 2 / 2 + np.maximum(0, x - x_2) ** 2 / 2
+                (2 * l - x_1 - x_2) * (x_2 - x_1) / (2 * l) * x - np.maximum(0, x - x_1) ** 2 / 2
+                + np.maximum(0, x - x_2) ** 2 / 2
             )
             * p
             for p, x_1, x_2 in uniform_loads
