@@ -65,6 +65,22 @@ def _snapped_whole(value: Number, size: Number = None) -> Number:
     return _snapped(value, round(float(value)), size) if abs(value) < 2**52 else value
 
 
+def _applied(expr: sp.Basic, function: Callable[..., Number], parts: list[_Compiled]) -> _Compiled:
+    """An audit spends much of its time here, so the usual cases build no list."""
+    match parts:
+        case [a]:
+            return lambda e, at: function(a(e, at))
+        case [a, b] if expr.is_Add:
+            return lambda e, at: 0 + a(e, at) + b(e, at)
+        case [a, b] if expr.is_Mul:
+            return lambda e, at: a(e, at) * b(e, at)
+        case [a, b, c] if expr.is_Mul:
+            return lambda e, at: a(e, at) * b(e, at) * c(e, at)
+        case [a, b]:
+            return lambda e, at: function(a(e, at), b(e, at))
+    return lambda e, at: function(*[part(e, at) for part in parts])
+
+
 def _connect(deciding: bool, parts: list[_Compiled], evaluator: "Evaluator", at: At) -> bool:
     """And or Or. SymPy sorts the parts, so one may be undefined where a later one decides."""
     undefined = None
@@ -261,7 +277,7 @@ class Evaluator:
     def _build(self, expr: sp.Basic) -> _Compiled:
         if isinstance(expr, sp.Symbol):
             name = expr.name
-            return lambda e, at: at[expr] if expr in at else e.value(name)
+            return lambda e, at: e.value(name) if (bound := at.get(expr)) is None else bound
         if isinstance(expr, sp.Atom | BooleanAtom):
             constant = self._constant(expr)
             return lambda e, at: constant
@@ -294,7 +310,7 @@ class Evaluator:
         if rounded := self._rounded_in(expr):
             size = self._size(*rounded)
             return lambda e, at: function(*[part(e, at) for part in parts], size=size(e, at))
-        return lambda e, at: function(*[part(e, at) for part in parts])
+        return _applied(expr, function, parts)
 
     def _rounded_in(self, expr: sp.Basic) -> tuple[sp.Expr, ...]:
         """The arguments whose rounding could take a function over a step, or out of its domain."""
@@ -376,10 +392,13 @@ class Evaluator:
             function = mp.power if isinstance(expr, sp.Pow) else getattr(mp, name)
 
         def real(*arguments: Number) -> Number:
-            with suppress(ValueError):  # floats raise this where others turn complex
-                if not isinstance(value := function(*arguments), mp.mpc):
-                    return value
-            raise ArithmeticError(f"{expr} is not real")
+            try:
+                value = function(*arguments)
+            except ValueError:  # floats raise this where others turn complex
+                value = None
+            if value is None or isinstance(value, mp.mpc):
+                raise ArithmeticError(f"{expr} is not real")
+            return value
 
         return real
 

@@ -9,15 +9,6 @@ from support import ROOT, edited_copy
 from thrustline._audit.output.errata import errata_page
 from thrustline._audit.run import run_audit
 from thrustline._base.sources import DERIVATIONS, built_in_theories
-from thrustline.derivations.printed.burgdorfer import tables
-
-
-@pytest.mark.thorough
-def test_the_printed_tables_of_the_arch(monkeypatch):
-    monkeypatch.setattr("thrustline.derivations.printed.arch.audit", tables.audit)
-    cells = run_audit([built_in_theories()["arch"]]).of("arch", "cell")
-    assert len(cells) > 4000
-    assert [cell for cell in cells if cell.verdict == "unexplained"] == []
 
 
 @pytest.mark.thorough
@@ -27,6 +18,7 @@ def test_the_built_in_theories():
     findings = json.loads(json.dumps(outcome.as_json(), allow_nan=False))["findings"]
     assert [finding for finding in findings if finding["verdict"] == "unexplained"] == []
     assert outcome.warnings == []
+    assert len(outcome.of("arch", "cell")) > 4000
 
     for table in (DERIVATIONS / "printed" / "burgdorfer").glob("*.csv"):
         rows = list(csv.DictReader(table.read_text(encoding="utf-8").splitlines()))
