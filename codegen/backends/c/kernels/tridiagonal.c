@@ -44,9 +44,9 @@ PART void solve_tridiagonal(Run *run, const Tridiagonal *given, Real *array, Rea
     const Tridiagonal it = *given;
     const Count size = not_negative(it.size);
     const Mark start = mark(run);
-    /* A multiplier beyond 1e4 may have cost four digits. A last pivot has none, so a share of its
-     * shrinking stands in, to show a mechanism. */
-    const double greatest = 1e4, shrinking = 1e-5;
+    /* A multiplier beyond 2e3 may leave fewer than ten digits. A last pivot has none, so a share
+     * of its shrinking stands in, to show a mechanism. */
+    const double greatest = 2e3, shrinking = 2e-6;
     Real *ratios = reals(run, product(size, 2)), *units = ratios + size;
     Real ratio = all(0), loaded = ratio, unit = ratio, squares = ratio;
     for (Count r = 0; r < size; r++) {

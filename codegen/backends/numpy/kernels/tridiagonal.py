@@ -10,10 +10,10 @@ from .dense import _designs
 from .run import _anywhere
 from .stencil import _Border, _Row, _solve_pivoted, _Stencil
 
-# A multiplier of Thomas's algorithm beyond this may have cost four digits.
-_GREATEST_RATIO = 1e4
+# A multiplier of Thomas's algorithm beyond this may leave fewer than ten digits.
+_GREATEST_RATIO = 2e3
 # A last pivot has no multiplier. This share of its shrinking stands in, to show a mechanism.
-_SHRINKING = 1e-5
+_SHRINKING = 2e-6
 
 
 class _Line(NamedTuple):
