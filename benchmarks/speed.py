@@ -188,8 +188,8 @@ def where_little_varies() -> None:
         case = example(theory)
         key = next(x for x in ("rise", "sag", "elastic_modulus") if case.inputs.get(x))
         calls = {f"`{key}` alone varies": ({key: varied(case, designs)[key]}, designs)}
-        for count in {"panels", "hangers"}.intersection(case.inputs):
-            calls[f"one design, 200 {count}"] = {count: 200}, 1
+        for parts in {"panels", "hangers"}.intersection(case.inputs):
+            calls[f"one design, 200 {parts}"] = {parts: 200}, 1
         for what, (given, count) in calls.items():
             solve = partial(case.solve, **given)
             numpy, c = race(partial(in_numpy, solve), solve, seconds=0.1)
