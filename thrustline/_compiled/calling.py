@@ -26,6 +26,7 @@ from .solution import Raised, Solution, condensed
 _PLAIN = (float, int, np.float64)
 _MOST_FORMS = 200
 _EXPANDED = 2**20  # values of a grid's inputs that are spelled out at one time
+_ALIGNED_FROM = 1000  # designs
 _SHARES = InputSpec("", "1", "", per="place")
 _ANY_KEY = InputSpec("", "1", "")
 
@@ -35,6 +36,8 @@ class Library:
 
     def __init__(self, loaded: ctypes.CDLL, spec: Spec) -> None:
         self.spec = spec
+        # Once glibc has freed a block this large, it keeps smaller ones and pages none anew.
+        np.empty(4_000_000)
         self.run, self.measure = loaded.thrustline_solve, loaded.thrustline_measure
         self.messages, name_of = loaded.thrustline_message_at, loaded.thrustline_result_name
         self.run.argtypes = c_void_p, c_longlong, c_longlong, c_void_p
@@ -208,17 +211,8 @@ class _Call:
     def _room(self, batch: tuple[int, ...]) -> dict[str, Array]:
         """Laid out as NumPy has them, with the designs as neighbours."""
         results, size = {}, math.prod(batch)
-        # Arrays share one piece of memory. The allocator keeps that for the next batch, or takes it
-        # in large pages, where small pieces are mapped anew, as slowly as they are solved.
-        entries = sum(math.prod(shape) for shape in self._shapes if shape)
-        whole = np.empty(entries * size + threads.LANES)
-        free = whole[-interface.address_of(whole) % 64 // 8 :]
         for (name, its), shape in zip(self._results, self._shapes, strict=True):
-            if shape:
-                length = size * math.prod(shape)
-                array, free = free[:length].reshape(shape + batch), free[length:]
-            else:
-                array = np.empty(batch)
+            array = _aligned(shape + batch) if size >= _ALIGNED_FROM else np.empty(shape + batch)
             its.stride, its.step = 1, size
             its.values = interface.address_of(array) if its.length else None
             axes = len(shape)
@@ -251,6 +245,13 @@ class _Told:
     def make_room(self, room: int) -> None:
         self.records, self.room = np.empty(room, interface.NOTICE), room
         self.report.notices, self.report.room = self.records.ctypes.data, room
+
+
+def _aligned(shape: tuple[int, ...]) -> Array:
+    """An empty array that starts a cache line, so that no store of lanes takes two."""
+    whole = np.empty(math.prod(shape) + 8)
+    start = -interface.address_of(whole) % 64 // 8
+    return whole[start : start + whole.size - 8].reshape(shape)
 
 
 def _usual(spec: Spec, inputs: Mapping[str, Any]) -> list[str]:
