@@ -8,7 +8,7 @@ from typing import Any
 from thrustline._base.dimensions import BASE_UNITS, Dimension, dimension_of_unit, shown_of
 from thrustline._base.units import DisplayUnits
 from thrustline._base.units.declared import size_of_declared
-from thrustline._base.units.display import label_of
+from thrustline._base.units.display import holds_mass, label_of
 
 from . import maths as m
 from .digits import number, power_of_ten
@@ -52,8 +52,9 @@ class Display:
 
         All numbers in a formula are in such units, so that it needs no factors of conversion.
         But a quantity's unit that is shown as declared stays so, and then stands by each number.
+        A mass does not beside kips or tonnes-force, where it would hide a factor of g.
         """
-        if isinstance(unit, str) and shown_of(unit):
+        if isinstance(unit, str) and self._is_as_declared(unit):
             return Unit(*self.units.convert(1.0, unit))
         dimension = dimension_of_unit(unit) if isinstance(unit, str) else unit or Dimension()
         factor, above, below = 1.0, list[str](), list[str]()
@@ -71,7 +72,11 @@ class Display:
     def customary(self, unit: str) -> Unit:
         """The unit in which `solve` shows a result, such as MPa."""
         own, working = Unit(*self.units.convert(1.0, unit)), self.working(unit)
-        return working if shown_of(unit) or math.isclose(own.factor, working.factor) else own
+        return working if math.isclose(own.factor, working.factor) else own
+
+    def _is_as_declared(self, unit: str) -> bool:
+        shown = shown_of(unit)
+        return bool(shown) and (self.units.system == "si" or not holds_mass(shown))
 
     def number(self, value: float) -> m.Math:
         return number(value, self.figures)

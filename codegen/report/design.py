@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 from sympy.core.function import AppliedUndef
 
+from thrustline._base.digits import figures_of_check
 from thrustline._base.dimensions import Dimension, dimension_of_unit
 from thrustline._base.noise import NOISE
 from thrustline.codegen.analysis.endless import series_in
@@ -82,6 +83,16 @@ class Design:
         sizes = [len(self.values.range_of(index)) for index in quantity.over]
         places = self.values.grid(quantity.over)
         return np.reshape([self.value(quantity.reference, at) for at in places], sizes)
+
+    def display_of(self, value: float) -> Display:
+        """With more figures for the value of a check that only just fails, in whichever step."""
+        figures = figures_of_check(value, self.display.figures)
+        checks = (x for x in self.outcomes if self.model.results[x].check)
+        if figures > self.display.figures and any(
+            math.isclose(value - 1, float(self.result(x)) - 1, rel_tol=1e-3) for x in checks
+        ):
+            return replace(self.display, figures=figures)
+        return self.display
 
     def result(self, name: str) -> np.ndarray:
         return self.entries(self.quantity_of(name))
@@ -219,14 +230,15 @@ class Design:
         """`sides` = numbers = result, then one term of each sum that is too long to write out."""
         dimension = unit or unit_of(self.model, self.without_absent_loads(expr))
         kind, its = Substitution, self.display.working(dimension)
-        result = self.display.result(value, dimension)
+        display = self.display_of(value)
+        result = display.result(value, dimension)
         if expr in self._empirical and isinstance(unit, str):
             expr, kind, its = self._empirical[expr], BareSubstitution, as_declared(unit)
             further = [self.display.quantity(value, unit)] * (its != self.display.customary(unit))
-            result = [m.Strong(self.display.value(value, its)), *further]
+            result = [m.Strong(display.value(value, its)), *further]
         form, expr = map(self.without_absent_loads, (as_written(expr, written), computed(expr)))
         for tried in dict.fromkeys((form, expr)):  # what cancels may be 0 / 0 as it is written
-            substitution = kind(self.noise, self.display, written, at)
+            substitution = kind(self.noise, display, written, at)
             numbers = (
                 substitution.giving(tried, its.of(value), its) if math.isfinite(value) else None
             )

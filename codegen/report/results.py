@@ -45,7 +45,8 @@ def result_tables(design: Design, told: Collection[str]) -> Iterator[d.Block]:
         elif quantity.over:
             by_index[quantity.over[0]].append(name)
         elif quantity.symbol not in told:
-            value = display.digits(float(design.result(name)), unit)
+            single = float(design.result(name))
+            value = design.display_of(single).digits(single, unit)
             value = m.Word(name_in(design, quantity)) if quantity.names else value
             named = [design.prose(quantity.meaning), symbol(quantity.symbol)]
             singles.append([*named, value, unit.label, d.Marked(name, "code")])

@@ -79,8 +79,10 @@ def test_a_failed_check_and_warnings_are_on_the_first_page(tex, write_case, caps
 
 
 def test_a_check_just_above_one_is_not_rounded_to_one(tex, write_case):
-    first = first_chapter(tex(write_case(point(120.001, 5), BEAM), status=1))
-    assert "1.001" in first
+    loads = point(120.0024, 5, "P") + "[combinations]\nA = {P = 1}\nB = {P = 0.5}"
+    chapters = tex(write_case(loads, BEAM), status=1).split("\\mainheading")
+    for heading in ("Summary", "Combinations", "Calculation"):
+        assert "1.00002" in next(text for text in chapters[1:] if heading in text[:30])
 
 
 def test_a_condition_shows_whether_it_is_met(tex, write_case):

@@ -319,7 +319,10 @@ TEX = "\\documentclass{article}\n\\begin{document}\n%s\n\\end{document}"
         *(
             pytest.param("tex", TEX % text, message, marks=[needs_tools, pytest.mark.thorough])
             for text, message in (
-                ("<< body >>\n\\lost{<< title >>}", "line 4: pdflatex failed: Undefined control"),
+                (
+                    "<< body >>\n<< title >> \\lost{<< title >>}",
+                    r"line 4: pdflatex failed: Undefined control sequence \\lost",
+                ),
                 ("a\\iffalse << body >>\\fi", "leaves out the body"),
             )
         ),

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from thrustline._base.digits import significant
+from thrustline._base.digits import figures_of_check, significant
 from thrustline._base.errors import InputError
 from thrustline._base.noise import cleared
 from thrustline._base.numbering import grid_rows, numbers_of
@@ -100,12 +100,11 @@ def result_html(result: Computed, warnings: list[str]) -> str:
                 _digits(shown, specs[name].whole) if texts is None else [*texts]
             )
         else:
-            verdict = ""
+            verdict, (digits,) = "", _digits([shown], specs[name].whole)
             if specs[name].check and not case.live_load:
                 verdict = " (holds)" if shown <= 1 else " (FAILS)"
-            singles.append(
-                [name, *_digits([shown], specs[name].whole), unit, specs[name].meaning + verdict]
-            )
+                digits = significant(float(shown), figures_of_check(float(shown), 4))
+            singles.append([name, digits, unit, specs[name].meaning + verdict])
     parts += [_table(["result", "value", "unit", "meaning"], singles)] if singles else []
     rows = []
     for name, its in extremes.items():

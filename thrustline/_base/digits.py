@@ -18,6 +18,17 @@ def rounded(value: float, figures: int) -> Decimal:
     return DECIMALS.add(exact, 0)
 
 
+def figures_of_check(utilisation: float, least: int) -> int:
+    """Enough figures for a utilisation that fails to print as more than 1."""
+    if not 1 < utilisation < 2:
+        return least
+    return next((n for n in range(least, 17) if float(f"{utilisation:.{n}g}") > 1), 17)
+
+
+def utilisation_text(utilisation: float, least: int) -> str:
+    return f"{utilisation:.{figures_of_check(utilisation, least)}g}"
+
+
 def is_count(number: float) -> bool:
     """Whether it is a whole number of which a float holds every digit."""
     return abs(number) < 1e15 and number % 1 == 0

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from thrustline._base.digits import significant
+from thrustline._base.digits import figures_of_check, significant
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.extremes import SIDES, Extremes
 from thrustline._base.governing import sense_of
@@ -120,9 +120,10 @@ class _Tables:
         unit, values = self._spec.results[name].unit, np.ravel(value)
         size = self._sizes.get(dimension_of_unit(unit), 0)
         numbers, label = self._units.convert(cleared(values, size), unit)
-        whole = self._spec.results[name].whole
+        spec = self._spec.results[name]
+        figures = figures_of_check(values.max(), self._figures) if spec.check else self._figures
         return [
-            significant(number, self._figures, whole=whole) for number in numbers.tolist()
+            significant(number, figures, whole=spec.whole) for number in numbers.tolist()
         ], label
 
     def _numbers(self, name: str) -> list[range]:

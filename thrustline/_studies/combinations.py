@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from thrustline._base.digits import utilisation_text
 from thrustline._base.errors import NoSolutionError
 from thrustline._base.extremes import Extremes
 from thrustline._base.governing import Sense, governing_place, sense_of
@@ -39,7 +40,8 @@ class Outcome:
         if self.failure:
             return [self.failure]
         return [
-            f"{self.case.where}: {name}: the check fails, with a utilisation of {utilisation:.7g}"
+            f"{self.case.where}: {name}: the check fails, with a utilisation of "
+            + utilisation_text(utilisation, 7)
             for name, utilisation in self.utilisations.items()
             if utilisation > 1
         ]

@@ -210,7 +210,7 @@ def envelopes_of(
 
     case.require_one_combination()
     try:
-        return envelopes(case.solver, inputs, loads, case.live_load, results, among)
+        return envelopes(case.solver, inputs, loads, case.live_load, results, among, case.units)
     except (InputError, NoSolutionError) as error:
         raise case.located(error) from None
 
@@ -227,7 +227,7 @@ def influence_of(
     try:
         return influence_line(
             case.solver, case.inputs, result, at=None if at is None else position(at),
-            number=number, loads=loads, live_load=live_load, midway=midway,
+            number=number, loads=loads, live_load=live_load, midway=midway, units=case.units,
         )  # fmt: skip
     except (InputError, NoSolutionError) as error:
         raise case.located(error) from None

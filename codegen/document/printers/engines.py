@@ -18,6 +18,7 @@ Files = Mapping[str, bytes]  # what a source needs beside it, by relative path
 FONTS = (".otf", ".ttf", ".ttc")
 _TEX_SECONDS = 120
 _MAIN = "thrustline-report"
+_UNDEFINED, _NO_REASON = "Undefined control sequence.", "it gave no reason."
 
 
 class TypesettingError(ThrustlineError):
@@ -55,8 +56,11 @@ def run_pdflatex(source: str, files: Files | None = None) -> tuple[bytes, str]:
             except (OSError, subprocess.TimeoutExpired) as error:
                 raise TypesettingError(f"pdflatex did not run: {error}.") from None
             if run.returncode:
-                stop = re.search(r"^(?:! |(\S+):(\d+): )(.*)", log, re.MULTILINE)
-                name, line, cause = stop.groups() if stop else ("", "", "it gave no reason.")
+                stop = re.search(r"^(?:! |(\S+):(\d+): )(.*)\n?(.*)", log, re.MULTILINE)
+                name, line, cause, read = stop.groups() if stop else ("", "", _NO_REASON, "")
+                # TeX breaks the next line of its log after the command that it does not know.
+                if cause == _UNDEFINED and (last := re.search(r"(\\[A-Za-z@]+|\\.) *$", read)):
+                    cause = f"{cause[:-1]} {last[1]}."
                 raise _failure("pdflatex", cause, source, name, line)
         if not file.with_suffix(".pdf").exists():
             raise TypesettingError("pdflatex failed: it made no page.")

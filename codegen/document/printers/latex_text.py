@@ -1,5 +1,6 @@
 """Text and formulas as LaTeX that pdflatex sets with its stock fonts."""
 
+import re
 import unicodedata
 from functools import cache
 
@@ -31,11 +32,17 @@ _ESCAPES = {letter: f"\\{letter}" for letter in "&%$#_{}"} | {
 _NATIVE = {*map(chr, range(0xA1, 0x17F)), *"ȘșȚț–—‘’‚“”„†‡•…‰‹›€™"} - set("ĦħĸĿŀŉŦŧ")
 _RAISED = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-", strict=True))
 _LOWERED = dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
+# A word is upright and in one font, while a letter or two without accents are symbols.
+_GREEK_WORD = re.compile("([Ά-ώ]{3,}|[Ά-ώ]?[Ά-ΐά-ΰϊ-ώ][Ά-ώ]?)")
+# Of Matplotlib's fonts, the first is the nearer to TeX's. Each has its size at 1000 units an em.
+_OUTLINES = {"STIXGeneral": 1000, "DejaVuSerif": 850}
 
 
 def escaped(text: str) -> str:
     """Text that prints as typed."""
-    return "".join(map(_character, cleaned(text))).replace("--", "-{}-{}").replace(",,", ",{},{}")
+    parts = enumerate(_GREEK_WORD.split(cleaned(text)))
+    letters = ((k % 2 and _outline(x)) or _character(x) for k, part in parts for x in part)
+    return "".join(letters).replace("--", "-{}-{}").replace(",,", ",{},{}")
 
 
 @cache
@@ -55,14 +62,16 @@ def _character(letter: str) -> str:
     return _outline(letter) or f"\\allowbreak{{}}{code_point(letter)}"
 
 
+@cache
 def _outline(letter: str) -> str:
-    """A letter that TeX has no font for, drawn from the DejaVu that comes with Matplotlib."""
+    """A letter that TeX has no font for, drawn from one that comes with Matplotlib."""
     from thrustline._base.plotting import bundled_font
 
-    font = bundled_font("DejaVuSerif")
-    if not font.get_char_index(ord(letter)) or unicodedata.bidirectional(letter) in ("R", "AL"):
+    family = next((x for x in _OUTLINES if bundled_font(x).get_char_index(ord(letter))), None)
+    if not family or unicodedata.bidirectional(letter) in ("R", "AL"):
         return ""
-    font.set_size(850, 72)  # its letters are large for their size; 1000 units make an em
+    font = bundled_font(family)
+    font.set_size(_OUTLINES[family], 72)
     advance = font.load_char(ord(letter)).linearHoriAdvance / 65536
     points, codes = font.get_path()
     places = [f"{{{x / 1000:.3f}em}}{{{y / 1000:.3f}em}}" for x, y in points]

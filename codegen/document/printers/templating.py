@@ -114,6 +114,9 @@ class Template:
             x for x in lines if "<<" in x and error.line.startswith(x.partition("<<")[0] or "\n")
         ]
         like = get_close_matches(error.line, lines, 1, 0.9) or starts if error.line else []
+        if command := re.search(r"sequence (\\\w+)\.$", error.cause):
+            acting = ((x, re.sub(_COMMENTS["tex"], r"\1", x)) for x in lines)
+            like = [x for x, its in acting if re.search(re.escape(command[1]) + r"\b", its)] or like
         place = f"line {lines.index(like[0]) + 1}: " if like else ""
         return InputError(f"{self.path}: {place}{error}")
 

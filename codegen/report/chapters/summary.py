@@ -2,19 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from decimal import ROUND_UP, Decimal
 
 import numpy as np
 
-from thrustline._base.digits import rounded
+from thrustline._base.digits import figures_of_check
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.extremes import Extremes, Side
 from thrustline._base.governing import Sense, governing_place, sense_of
-from thrustline._base.host import own_decimals
 from thrustline._base.noise import NOISE, cleared, structure_sizes
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
-from thrustline.codegen.document.digits import decimal
+from thrustline.codegen.document.digits import number
 from thrustline.codegen.document.language import numeral, say, voice
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._steps import Modes
@@ -163,13 +161,9 @@ def governing(designs: Sequence[Design]) -> tuple[Design, str]:
     return designs[0], say("the same results as the others")
 
 
-@own_decimals()
 def utilisation(value: float, figures: int) -> m.Math:
     """Never rounded down to 1 where the check fails."""
-    shown = rounded(value, figures)
-    if value > 1 >= shown:
-        shown = Decimal(value).quantize(Decimal(10) ** (1 - max(figures, 2)), ROUND_UP)
-    return decimal(shown)
+    return number(value, figures_of_check(value, figures))
 
 
 def shown_first(designs: Sequence[Design]) -> list[str]:
@@ -295,12 +289,13 @@ def combinations(designs: Sequence[Design]) -> Iterator[d.Block]:
     for name in outcomes(designs):
         spec, governs = first.model.results[name], governing_peak(designs, name).design
         unit = first.display.customary(spec.unit)
+        values = (governing_peak([x], name).value if name in x.outcomes else None for x in designs)
         shown = [
-            first.display.digits(governing_peak([x], name).value, unit)
-            if name in x.outcomes
-            else ""
-            for x in designs
-        ]
+            "" if x is None
+            else utilisation(x, first.display.figures) if spec.check
+            else first.display.digits(x, unit)
+            for x in values
+        ]  # fmt: skip
         if spec.check or len(set(shown)) > 1:
             meaning: d.Text = [first.prose(spec.meaning), ", "] if len(designs) <= _ABREAST else ""
             headings.append(

@@ -69,6 +69,11 @@ def label_of(unit: str) -> str:
     return re.sub("deg(rees?)?", "°", label.replace("*", "·"))
 
 
+@cache
+def holds_mass(unit: str) -> bool:
+    return unit != "1" and any("kg" in UNITS[name][1] for name, _ in factors_of(unit))
+
+
 def _exchanged(system: str, unit: str) -> str:
     kept, others = _IN_PLACE_OF[system]
 

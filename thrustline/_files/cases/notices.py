@@ -39,12 +39,23 @@ class Raised:
         }
 
     def text(self, design: int) -> str:
-        figures = 7 if self.status == 2 else 4  # an input may be only just out of range
-        shown = {
-            name: self._units.text(value, self._values[name][1], figures)
-            for name, value in self.values(design).items()
-        }
-        return (self.key and f"{self.key}: ") + self._template.format_map(shown)
+        values = {name: (x, self._values[name][1]) for name, x in self.values(design).items()}
+        return _text(self, self._template, values, self._units)
+
+
+def worded(notice: Any, spec: Spec, units: DisplayUnits) -> str:
+    """A module's own notice of a single design."""
+    shown = spec.shown_in(notice.text)
+    values = {k: (float(x), Unit(unit, shown.get(k, ""))) for k, (x, unit) in notice.values.items()}
+    return _text(notice, notice.text, values, units)
+
+
+def _text(
+    notice: Any, template: str, values: dict[str, tuple[float, str]], units: DisplayUnits
+) -> str:
+    figures = 7 if notice.status == 2 else 4  # an input may be only just out of range
+    shown = {name: units.text(value, unit, figures) for name, (value, unit) in values.items()}
+    return (f"{notice.key}: " if notice.key else "") + template.format_map(shown)
 
 
 def raised(

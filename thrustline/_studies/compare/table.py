@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thrustline._base.digits import significant
+from thrustline._base.digits import figures_of_check, significant
 from thrustline._base.extremes import SIDES, Side
 from thrustline._base.kernels.array import Array
 from thrustline._base.units import DisplayUnits
@@ -43,7 +43,8 @@ class Row:
             if side is None:
                 cells += ["-", ""]
                 continue
-            value = significant(units.convert(side.value, spec.unit)[0], figures, whole=spec.whole)
+            shown = figures_of_check(side.value, figures) if spec.check else figures
+            value = significant(units.convert(side.value, spec.unit)[0], shown, whole=spec.whole)
             along = change.along_unit
             at = (
                 side.at

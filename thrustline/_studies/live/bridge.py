@@ -1,7 +1,7 @@
 """One design under its fixed loads, to which a batch of further loads can be added."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from thrustline._base.errors import InputError, NoSolutionError
 from thrustline._base.spec import Choice, Spec, spell
 from thrustline._base.text import suggest
+from thrustline._base.units import DisplayUnits
+from thrustline._files.cases.notices import worded
 from thrustline._solvers import Solver, runs_of, solver_for
 
 Array = NDArray[Any]
@@ -24,10 +26,14 @@ class Bridge:
     solver: Solver
     inputs: Mapping[str, Any]
     loads: Sequence[Load] = ()
+    units: DisplayUnits = field(default_factory=DisplayUnits)  # of the values in messages
 
     @property
     def spec(self) -> Spec:
         return self.solver.spec
+
+    def worded(self, notice: Any) -> str:
+        return worded(notice, self.spec, self.units)
 
     def solve(
         self, results: Iterable[str] | None, more: Sequence[Load] = (), *, trial: bool = False
@@ -48,7 +54,7 @@ class Bridge:
             raise InputError("a live load is placed on one design at a time, not on a batch")
         if solution.status:
             error = InputError if solution.status == 2 else NoSolutionError
-            raise error(str(solution.notices()[0]))
+            raise error(self.worded(solution.notices()[0]))
         return solution
 
     def values(self, results: Sequence[str]) -> list[Array]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from thrustline._base.errors import InputError
+from thrustline._base.units import DisplayUnits
 from thrustline._files.cases.loads import LiveLoad
 from thrustline._solvers import Solver
 
@@ -33,6 +34,7 @@ def envelopes(
     live_load: LiveLoad | None,
     results: Iterable[str] | None = None,
     among: Collection[str] | None = None,
+    units: DisplayUnits | None = None,
 ) -> Envelopes:
     """Place the live load at its worst for these results, or for all that can have an envelope.
 
@@ -40,7 +42,7 @@ def envelopes(
     """
     if live_load is None:
         raise InputError("live_load: is missing, and envelopes need it")
-    bridge = Bridge(solver, inputs, loads)
+    bridge = Bridge(solver, inputs, loads, units or DisplayUnits())
     traffic, specs = Traffic(live_load, bridge.length), bridge.spec.results
     if live_load.intensity:
         bridge.require("uniform")
@@ -231,6 +233,6 @@ def _with_derived(bridge: Bridge, found: dict[str, Envelope], made: Envelopes) -
         made,
         inputs=filled,
         derived=solution.results,
-        warnings=made.warnings + [str(n) for n in solution.notices() if n.text not in known],
+        warnings=made.warnings + [fed.worded(n) for n in solution.notices() if n.text not in known],
         _derived_x={name: fed.positions_of(name) for name in names},
     )

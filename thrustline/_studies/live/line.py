@@ -10,6 +10,7 @@ import numpy as np
 from thrustline._base.errors import InputError
 from thrustline._base.numbering import numbers_of
 from thrustline._base.spec import UNBALANCED
+from thrustline._base.units import DisplayUnits
 from thrustline._files.cases.loads import LiveLoad
 from thrustline._solvers import Solver
 
@@ -71,12 +72,13 @@ def influence_line(
     loads: Sequence[Load] = (),
     live_load: LiveLoad | None = None,
     midway: bool = False,
+    units: DisplayUnits | None = None,
 ) -> InfluenceLine:
     """The line of a single result, or of the entry of an array `at` a position or with a `number`.
 
     With `midway`, a nonlinear theory is linearised halfway to the loads and the live load.
     """
-    full = Bridge(solver, inputs, loads)
+    full = Bridge(solver, inputs, loads, units or DisplayUnits())
     full.check_name(result)
     bridge = full.linearised
     lineless = result not in bridge.available or bridge.spec.results[result].is_grid
@@ -107,7 +109,7 @@ def influence_line(
     return InfluenceLine(
         result, spec.meaning, spec.unit, place, number,
         x, np.where(np.abs(y) > 10 * noise, y, 0), method,
-        warnings + [str(notice) for notice in bridge.solved([result]).notices()],
+        warnings + [bridge.worded(notice) for notice in bridge.solved([result]).notices()],
         f"{spec.per} {_numbers(bridge, result)[row]}" if number else "",
     )  # fmt: skip
 
@@ -228,5 +230,6 @@ def _unbalanced(bridge: Bridge, result: str, places: Array) -> list[str]:
     for number, place in enumerate(places):
         for notice in solution.notices(number):
             if notice.text.startswith(UNBALANCED) and notice.text not in known:
-                found.setdefault(notice.text, f"With a load at {place:g} m: {notice}")
+                words = f"With a load at {place:g} m: {bridge.worded(notice)}"
+                found.setdefault(notice.text, words)
     return list(found.values())

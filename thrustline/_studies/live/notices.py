@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 
 from thrustline._base.errors import NoSolutionError
-from thrustline._base.spec import Spec
 from thrustline._solvers import runs_of
 
-from .bridge import Array
+from .bridge import Array, Bridge
 from .placement import Traffic
 
 _WORSE = 0.02  # by this share, a warning of the fixed loads is told again
@@ -18,8 +17,8 @@ _WORSE = 0.02  # by this share, a warning of the fixed loads is told again
 class Notices:
     """A warning that shows the value that raised it names the worst placement, others the first."""
 
-    def __init__(self, spec: Spec, traffic: Traffic, *fixed: Any) -> None:
-        self._traffic, self._grounds = traffic, spec.grounds
+    def __init__(self, bridge: Bridge, traffic: Traffic, *fixed: Any) -> None:
+        self._bridge, self._traffic, self._grounds = bridge, traffic, bridge.spec.grounds
         self.told: dict[str, str] = {}
         self._worst: dict[str, float] = {}
         for notice in (its for solution in fixed for its in solution.notices()):
@@ -31,8 +30,9 @@ class Notices:
             for notice in solution.notices(design):
                 worse = notice.text == text and severity > self._worst.get(text, -np.inf)
                 if notice.status or worse:
-                    where = self._traffic.placements(rows[[design]], {})[0].describe()
-                    words = f"With the live load placed as {where}: {notice}"
+                    (placed,) = self._traffic.placements(rows[[design]], {})
+                    where = placed.describe(self._bridge.units)
+                    words = f"With the live load placed as {where}: {self._bridge.worded(notice)}"
                     if notice.status:
                         raise NoSolutionError(words)
                     self.told[text], self._worst[text] = words, severity + 1e-9 * abs(severity)

@@ -41,7 +41,7 @@ class Record:
         self.values = np.concatenate([values, -values])
         self.rows = traffic.rows(heading=np.zeros(2 * self.size))
         self._accompanying = np.tile(values[self._single_entries], (2 * self.size, 1))
-        self.notices = notices or Notices(bridge.spec, traffic, bridge.base, base)
+        self.notices = notices or Notices(bridge, traffic, bridge.base, base)
         self._from_trial = np.zeros(2 * self.size, dtype=bool)
         self.mild = False  # whether a search found that influence lines place the load well
 
@@ -154,7 +154,7 @@ class Record:
         """The small load of a tangent is no part of the live load, so its failure only warns."""
         if solution.status.any() and _NEAR_FAILURE not in self.notices.told:
             design = int(np.flatnonzero(solution.status)[0])
-            where = self.traffic.placements(rows[[design]], {})[0].describe()
-            notice = next(its for its in solution.notices(design) if its.status)
+            where = self.traffic.placements(rows[[design]], {})[0].describe(self.bridge.units)
+            notice = self.bridge.worded(next(x for x in solution.notices(design) if x.status))
             words = f"With the live load placed as {where}, {_NEAR_FAILURE}: {notice}"
             self.notices.told[_NEAR_FAILURE] = words

@@ -102,7 +102,7 @@ def all_ordinates(
         else:
             failed = int(np.flatnonzero(solution.status)[0])
             raise NoSolutionError(
-                f"With a load at {part[failed]:g} m: {solution.notices(failed)[0]}"
+                f"With a load at {part[failed]:g} m: {bridge.worded(solution.notices(failed)[0])}"
             )
         for name, base, own in zip(results, bases, found, strict=True):
             values = solution.results[name].reshape(len(part), -1)
