@@ -7,7 +7,9 @@ import sympy as sp
 
 from thrustline.codegen.analysis.rounding import size_of_terms
 from thrustline.codegen.analysis.tangent import tangent_form
-from thrustline.vocabulary._formulas import index_of, symbol_of
+from thrustline.vocabulary._formulas import REFERENCES, index_of, symbol_of
+from thrustline.vocabulary._functions import holds_search
+from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Nonlinear, Step
 
 from . import program as p
@@ -26,8 +28,9 @@ def newton_pass(scope: Scope, step: Nonlinear, inner: Sequence[Step]) -> list[Se
     model, scope = scope.model, replace(scope, guarded=True)
     form = tangent_form(model, step, inner)
     gaps = [equation.lhs - equation.rhs for equation in step.equations]
+    varying = model.depending_on(set(step.gives))
     sizes = [
-        sp.Add(*(size_of_terms(model, side) or abs(side) for side in equation.args))
+        sp.Add(*(size_of_terms(model, _opened(model, x, varying)) or abs(x) for x in equation.args))
         for equation in step.equations
     ]
     scope.lines.append(p.Heading("Left less right, and Newton's correction by the derivatives"))
@@ -53,6 +56,23 @@ def newton_pass(scope: Scope, step: Nonlinear, inner: Sequence[Step]) -> list[Se
     excess = {u: scope.fresh(f"{scope.names.of[symbol_of(u)]}_excess") for u in unknowns}
     scope.let(list(excess.values()), solution)
     return [*found, [excess[unknown] for unknown in step.unknowns]]
+
+
+def _opened(model: Model, side: sp.Expr, varying: set[str]) -> sp.Expr:
+    """With each term that only names a sum written out, however long that is.
+
+    A named resultant is itself 0 at the root, so its own size is no measure for the gap.
+    """
+    terms = []
+    for term in sp.Add.make_args(side):
+        factor, name = term.as_coeff_Mul()
+        if isinstance(name, REFERENCES) and symbol_of(name) in varying & model.definitions.keys():
+            body = model.body(name)
+            is_sum = isinstance(body.as_coeff_Mul()[1], (sp.Add, sp.Sum, *REFERENCES))
+            if is_sum and not (body.has(sp.Integral) or holds_search(body)):
+                name = _opened(model, body, varying)
+        terms.append(factor * name)
+    return sp.Add(*terms)
 
 
 def unless_held(scope: Scope, unknown: sp.Expr, expr: sp.Expr) -> sp.Expr:

@@ -12,12 +12,11 @@ from .chapters import given, summary
 from .chapters.changes import changes
 from .chapters.figures import declared_figures
 from .chapters.live import influence_figure, live_blocks
-from .chapters.traced import between_entries, in_other_combinations
+from .chapters.traced import between_entries, in_other_combinations, loaded_for_factors
 from .chapters.verdict import verdicts
 from .chapters.warnings import Warnings
 from .design import Design
 from .results import Weighed, equilibrium, result_tables, weighed
-from .sentences import filled
 from .sketch.structure import sketch
 
 
@@ -51,11 +50,8 @@ def report(
         chapters.add(say("Live load at its worst"), live_blocks(designs, design, calculation))
     if calculation and design.in_full:
         chapters.add(say("Notation"), calculation.glossary.table())
-    chapters.add(
-        say("References"),
-        [d.Paragraph([d.Marked(f"[{k}] ", "quiet"), v]) for k, v in model.references.items()],
-    )
-    chapters.add(say("Record"), [_record(design)])
+    chapters.add(say("References"), given.references(model.references))
+    chapters.add(say("Record"), [given.record(design)])
     title = case.title or model.title
     kind = say("Summary of a calculation") if detail == "summary" else say("Calculation report")
     return d.Document(
@@ -82,7 +78,7 @@ def failures(designs: Sequence[Design]) -> list[str]:
     ]
     failed = (b.balance.says for design in designs for b in weighed(design) if not b.holds)
     found += [f"equilibrium fails: {says}" for says in dict.fromkeys(failed)]
-    return found + disagreements(designs)
+    return found + disagreements([*designs, *loaded_for_factors(designs)])
 
 
 class _Chapters:
@@ -120,7 +116,7 @@ def _summary(
             d.Marked(say("The solution fails its check of equilibrium. Do not use it."), "bad"),
             "bad",
         )
-    yield from doubts(designs)
+    yield from doubts([*designs, *loaded_for_factors(designs)])
     yield from verdicts(designs, warnings)
     name = design.solved.given.combination
     if reason:
@@ -212,30 +208,3 @@ def _results(
                 yield from influence_figure(design, name)
     if calculation:
         yield from in_other_combinations(calculation, designs)
-
-
-def _record(design: Design) -> d.Table:
-    case = design.solved.given
-    rows: list[list[d.Text]] = [
-        [say("Program"), case.program],
-        [
-            say("Derivation"),
-            filled(
-                "{name}, hash {hash}",
-                name=case.derivation,
-                hash=d.Marked(design.model.source_hash, "code"),
-            ),
-        ],
-        [
-            say("Case file"),
-            filled(
-                "{name}, hash {hash}",
-                name=case.file or say("None: given in Python"),
-                hash=d.Marked(case.hash, "code"),
-            ),
-        ],
-    ]
-    if case.changes:
-        label = say("Set apart from the file") if case.file else say("Set apart from the case")
-        rows.append([label, "; ".join(case.changes)])
-    return d.Table([], rows, wide=True)

@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
 
+from thrustline._base.dimensions import dimension_of_unit
 from thrustline._base.spec import ResultSpec
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.vocabulary._formulas import REFERENCES, peel
@@ -71,6 +72,11 @@ def precedence(spec: ResultSpec) -> tuple[bool, ...]:
     return not spec.check, not spec.is_usual, not spec.per, spec.unit != "N*m"
 
 
+def _is_designed_for(spec: ResultSpec) -> bool:
+    """Whether its extreme matters, as that of a height on request does not."""
+    return bool(spec.is_usual or spec.check or spec.least or dimension_of_unit(spec.unit).powers[0])
+
+
 class Places:
     """Goes through the steps from the last, each of which asks for the values that it reads."""
 
@@ -91,7 +97,7 @@ class Places:
             ranks.setdefault(spec.symbol, rank)
             quantity = self._model.quantities[spec.symbol]
             if quantity.over and (at := self._governing(quantity, least=spec.least)):
-                self._keep(quantity, at)
+                self._keep(quantity, at if _is_designed_for(spec) else self._telling(quantity, at))
         for step in reversed(steps):
             if not isinstance(step, Condition | Balance | Statement):
                 self._follow(step, ranks)
@@ -188,6 +194,11 @@ class Places:
         equal = [places[k] for k in np.flatnonzero(sizes >= top - 1e-10 * abs(top))]
         equal.sort(key=lambda at: sum(self._stations.get(v, k) != k for v, k in at.items()))
         return self.most_telling(quantity, equal[:_TRIED])
+
+    def _telling(self, quantity: Quantity, at: At) -> At:
+        """This entry, unless it is trivial and another is not."""
+        common = {index: self.station(index) for index in quantity.over}
+        return self.most_telling(quantity, [at, common, *spread(self._grid(quantity), _TRIED)])
 
     def _grid(self, quantity: Quantity) -> list[At]:
         """All entries, but of modes those of the first."""

@@ -82,17 +82,25 @@ def publish_reaction(
 def between_points(t: Theory, deck: Deck, beam: IndexedBase) -> None:
     """Say what the lever rule leaves out. `beam` is the loads' moment in one simple beam."""
     k, u = deck.k, t.coordinate("u_P", "1", "Position in a panel, as a share of its length")
-    width = deck.width(k)
-    loads = simple_beam.moment(deck.x[k - 1] + u * width, deck.length, deck.point, deck.uniform)
-    local = loads - (1 - u) * beam[k - 1] - u * beam[k]
-    local += deck.dead_load(k) * width**2 * u * (1 - u) / 2
-    with t.unworked():
-        greatest = t.define(
-            "M_P,max",
-            "N*m",
-            "Greatest moment of a panel as a simple beam, with the dead load",
-            Maximum(Abs(local), (u, 0, 1), (k, 1, deck.last)),
-        )
+    width, x = deck.width(k), t.coordinate("x_P", "m", "Position along the girder")
+    t.section("A panel's own moment")
+    loads = simple_beam.moment(x, deck.length, deck.point, deck.uniform)
+    loads = t.define("M_0P", "N*m", "Moment of the loads in one simple beam", loads, of=x)
+    local = loads(deck.x[k - 1] + u * width) - (1 - u) * beam[k - 1] - u * beam[k]
+    local = t.define(
+        "M_panel",
+        "N*m",
+        "Moment in a panel as a simple beam",
+        local + deck.dead_load(k) * width**2 * u * (1 - u) / 2,
+        of=(k, u),
+        says="The loads give what exceeds their moment's chord, and the dead load a parabola.",
+    )
+    greatest = t.define(
+        "M_P,max",
+        "N*m",
+        "Greatest moment of a panel as a simple beam, with the dead load",
+        Maximum(Abs(local(k, u)), (u, 0, 1), (k, 1, deck.last)),
+    )
     t.result("local_moment", greatest, on_request=True)
     rule = "Loads reach the panel points by the lever rule, so "
     t.extremes("girder_moment", left_out=rule + "a panel's own moment (local_moment) is left out.")

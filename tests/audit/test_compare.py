@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from support import CASES
+from support import CASES, write_derivation
 
 import thrustline
 
@@ -44,6 +44,31 @@ def test_the_terminal_table(run, beam_case):
     _, out, _ = run("compare", beam_case, "--assume", "ends=fixed")
     assert "old  M_A = 0\n  new  M_A = −(p l^2)/12" in out
     assert "-80.00 %" in out and "from 0" in out
+
+
+GUARDED = """
+    late = t.assume("late", {False: "Early.", True: "Late."})
+    a = t.input("a", "a", "m", "Given", default=3)
+    b = t.input("b", "b", "m", "Also given", default=7)
+    least, other = (t.define(x, "m", "Floor", b / 10**6) for x in ("a_min", "a_low"))
+    t.result("x", t.define("x", "m", "First", Max(a, least) + b if late else 2 * Max(a, least)))
+    t.result("y", t.define("y", "m", "Second", Max(a, other) + b if late else a))
+"""
+
+
+def test_a_guard_goes_only_if_it_is_idle_and_no_difference(run, tmp_path):
+    write_derivation(tmp_path, GUARDED)
+    (case := tmp_path / "case.toml").write_text('theory = "own.py"', encoding="utf-8")
+    _, out, _ = run("compare", case, "--assume", "late=true")
+    assert "a_min" not in out and "a_low" in out.partition("y: ")[2]
+    assert "a_min" in run("compare", case, "--assume", "late=true", "--set", "a=-1 m")[1]
+
+
+def test_the_report_can_be_signed(run, tmp_path):
+    assert not run("compare", BRIDGE, "--assume", "order=first", "-o", tmp_path / "c.tex")[0]
+    text = (tmp_path / "c.tex").read_text(encoding="utf-8")
+    assert all(x in text for x in (thrustline.__version__, "Main span", "Vertical load per"))
+    assert "counts as slack" not in text and "Repeat until" in text
 
 
 def test_arrays_move_by_their_peaks(compare):

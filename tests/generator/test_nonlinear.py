@@ -213,3 +213,16 @@ def test_a_dense_equation_that_reaches_past_its_array_warns(tmp_path):
     )
     (notice,) = solver.solve({}).notices()
     assert "past the end" in notice.text
+
+
+def test_a_long_resultant_that_has_a_name_is_measured_by_its_terms(tmp_path):
+    body = """
+    c, x = t.input("c", "c", "1", "Constant", default=2), t.unknown("x", "1", "Root")
+    R = t.define("R", "1", "Resultant", sum(sin(x / k) / k for k in range(1, 13)) - c)
+    t.solve(x, Eq(R, 0), start={x: c / 1.565})
+    t.result("x", x)
+    """
+    c, k = np.geomspace(1e-7, 0.5, 60), np.arange(1, 13)
+    solution = own_solver(tmp_path, body).solve({"c": c}, [], ["x"])
+    assert not solution.status.any()
+    assert np.sin(solution.x[:, None] / k) @ (1 / k) == pytest.approx(c, rel=1e-12)

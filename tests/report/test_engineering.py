@@ -41,6 +41,7 @@ BEAM = """
         r_3=Piecewise((a**2 / b, b > 0), (0, True)),
         r_4=Piecewise((a, b > a), (2 * b, True)),
         r_5=Max(b - a, 0),
+        r_6=3 * b + Max(b - a, 0) / 2,
     )
     for name, formula in found.items():
         t.result(name, t.define(name, "m", "Length", formula))
@@ -111,6 +112,7 @@ def test_only_what_acts_is_printed(calculator, document):
     assert line_of(blocks, "r_4 =") == "r_4 = 2 b = 2·3.5 = 7 m"
     assert re.fullmatch(r"since b ≤ d +with 3.5 m ≤ 9.2 m", line_of(blocks, "since"))
     assert "max(b−d,0)" in line_of(blocks, "r_5 =")  # this limit acts
+    assert line_of(blocks, "r_6 =") == "r_6 = 3 b = 3·3.5 = 10.5 m"
     general, worked = line_of(blocks, "g_i =").split("; ")
     assert general.count("max") == 1 and "max" not in worked  # one acts at some nodes only
     assert re.fullmatch(r"G_\d = d p_1 = 9.2·35 = 322 kN", line_of(blocks, "G_"))
@@ -208,6 +210,21 @@ def test_ritzs_value_is_given_back_by_its_energies(calculator, tmp_path):
     last = calculator.worked_lines(Latex().document(document))[-1]
     assert last.is_right() and last.retyped == pytest.approx(values.min(), rel=1e-3)
     assert line_of(document.blocks, "F =").startswith("F = ∑_iP_i")  # j counts the shapes
+
+
+@pytest.mark.thorough
+def test_a_governing_factor_is_checked_under_its_live_load(calculator, tmp_path):
+    write_derivation(tmp_path, RITZ.rstrip().removesuffix(")") + ", least=True)")
+    case = 'theory = "own.py"\nloads = [{kind = "point", force = "50 kN", at = "1 m"}]\n'
+    case += 'live_load = {axles = [{force = "30 kN", offset = "0 m"}]}'
+    text = (tmp_path / "own.py").read_text("utf-8") + '\n    t.result("F", F)'
+    (tmp_path / "own.py").write_text(text, "utf-8")
+    (tmp_path / "case.toml").write_text(case, "utf-8")
+    document = report(designs_of(thrustline.load(tmp_path / "case.toml")._data))
+    assert len(table_of(document, "Rayleigh")) == 2
+    lines = calculator.worked_lines(Latex().document(document))
+    assert all(line.is_right() for line in lines)
+    assert any(x.retyped == pytest.approx(lines[-1].retyped * 1.6, rel=1e-3) for x in lines)
 
 
 @pytest.mark.thorough

@@ -43,6 +43,7 @@ def command(
     """Show the equations that an assumption changes, and by how much each result moves."""
     from thrustline._studies.compare.document import comparison_document, comparison_json
     from thrustline._studies.compare.equations import differences
+    from thrustline._studies.compare.guards import without_guards
     from thrustline._studies.compare.results import Comparison
     from thrustline._studies.destination import Destination
     from thrustline.codegen.document.options import Options
@@ -66,7 +67,7 @@ def command(
     if as_json:
         say_json(comparison_json(comparison, equations) | {"warnings": warnings})
     else:
-        say(_as_text(comparison, [] if output else equations, figures))
+        say(_as_text(comparison, [] if output else without_guards(comparison, equations), figures))
         warn(warnings)
     fail_on(comparison.failures)
 

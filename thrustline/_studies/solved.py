@@ -1,6 +1,8 @@
 """From a case to its calculation report."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -26,6 +28,7 @@ from .between import course
 from .combinations import outcome
 from .computing import Computed
 from .live import influence_line
+from .live.bridge import Bridge
 from .live.extremes import Envelope
 from .live.placement import Placement
 
@@ -112,7 +115,7 @@ def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> 
             moving.axles,
             found.method,
             envelopes={name: _extremes(envelope) for name, envelope in found.items()},
-            checks={name: _extremes(check) for name, check in found.checks.items()},
+            checks={k: _extremes(_beside_extremes(result, x)) for k, x in found.checks.items()},
             inputs=found.inputs,
             derived=found.derived,
             under=lambda name, placed: solve([name], placed),
@@ -139,6 +142,27 @@ def _given(result: Computed) -> Given:
         inputs=case.spec.inputs,
         typed=case.typed | dict.fromkeys(overridden, ""),
     )
+
+
+def _beside_extremes(result: Computed, check: Envelope) -> Envelope:
+    """Of two mirrored placements that are as bad, the one nearer to those of the first page."""
+    placed, solver = check.max_placement, result.case.solver
+    whole = result.envelopes.extremes.values()
+    shown = [x for its in whole for x in (its.max_placement, its.min_placement)]
+    if not isinstance(placed, Placement) or not placed.loads:
+        return check
+    mirrored = placed.mirrored(Bridge(solver, result.inputs, result.loads).length)
+    own, other = (
+        min((its.distance(x) for x in shown if isinstance(x, Placement)), default=0)
+        for its in (placed, mirrored)
+    )
+    if other < own:
+        with suppress(ThrustlineError):
+            loads = [*result.loads, *mirrored.loads]
+            value = solver.solve(result.inputs, loads, [check.result]).results[check.result]
+            if np.allclose(value, check.max, rtol=1e-8, atol=0):
+                return replace(check, max_placement=mirrored)
+    return check
 
 
 def _extremes(envelope: Envelope) -> tuple[Extreme, Extreme]:

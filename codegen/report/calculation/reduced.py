@@ -39,7 +39,9 @@ def reduced(design: Design, step: Definition, at: At | None = None) -> Reduced:
     ):
         stated, stable = (design.value(form, at) for form in (step.derived, expr))
         expr = step.derived if math.isclose(stated, stable, rel_tol=1e-10) else expr
-    whole, acting = _printed(design, step, expr), Acting(design.values)
+    whole = _printed(design, step, expr)
+    # A limit that is the whole formula is what the step is about.
+    acting = Acting(design.values, floors=not isinstance(whole, sp.Min | sp.Max))
     shorter = acting.throughout(whole, index_of(step.reference) or step.reference.args)
     if shorter.has(sp.Min, sp.Max) and (samples := _samples(design, step)):
         shorter = acting.without_guards(shorter, samples)

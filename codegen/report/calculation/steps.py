@@ -225,7 +225,7 @@ class Calculation:
         return when != sp.false and not symbols_in(when) & self.design.lacking
 
     def _sentence(self, step: Step) -> d.Text:
-        text: list[d.Text] = [sentence_of(self.model, step)]
+        text: list[d.Text] = [sentence_of(self.model, step), *self._no_index(step)]
         used = symbols_in(*step.formulas)
         later = [
             name
@@ -256,6 +256,22 @@ class Calculation:
                     d.Marked(filled(words, symbols=listed, step=self.numbers[giver]), "quiet")
                 )
         return text
+
+    def _no_index(self, step: Step) -> Iterator[d.Text]:
+        """An array whose name ends in an index's letter looks as if it had one index more."""
+        quantities = self.model.quantities
+        for name in (name for name in step.gives if quantities[name].over):
+            its = quantities.get(name.partition("_")[2])
+            if (
+                its
+                and its.kind == "index"
+                and not its.counts_loads
+                and its.handle not in quantities[name].over
+            ):
+                words = " In {symbol}, the {letter} is part of the name, and no index."
+                yield d.Marked(
+                    filled(words, symbol=symbol(name), letter=symbol(its.symbol)), "quiet"
+                )
 
     def _with_value(self, name: str) -> m.Math:
         quantity = self.model.quantities[name]

@@ -1,7 +1,7 @@
-"""What the calculation starts from: assumptions, inputs and loads."""
+"""What the calculation starts from: assumptions, inputs, loads, sources and files."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import sympy as sp
@@ -177,3 +177,34 @@ def _live_load(design: Design, live: Live) -> d.Block:
         _cells(design, say("Offset"), "m", offsets),
     ]
     return folded(columns, [*text, say(" These axles move in either direction.")])
+
+
+def references(works: Mapping[str, str]) -> list[d.Block]:
+    return [d.Paragraph([d.Marked(f"[{key}] ", "quiet"), work]) for key, work in works.items()]
+
+
+def record(design: Design) -> d.Table:
+    case = design.solved.given
+    rows: list[list[d.Text]] = [
+        [say("Program"), case.program],
+        [
+            say("Derivation"),
+            filled(
+                "{name}, hash {hash}",
+                name=case.derivation,
+                hash=d.Marked(design.model.source_hash, "code"),
+            ),
+        ],
+        [
+            say("Case file"),
+            filled(
+                "{name}, hash {hash}",
+                name=case.file or say("None: given in Python"),
+                hash=d.Marked(case.hash, "code"),
+            ),
+        ],
+    ]
+    if case.changes:
+        label = say("Set apart from the file") if case.file else say("Set apart from the case")
+        rows.append([label, "; ".join(case.changes)])
+    return d.Table([], rows, wide=True)

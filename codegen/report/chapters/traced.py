@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import sympy as sp
@@ -14,6 +15,7 @@ from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.symbols import symbol
 from thrustline.vocabulary._functions import Maximum, Minimum
+from thrustline.vocabulary._steps import Critical, Step
 
 from ..calculation.retraced import Retraced
 from ..calculation.steps import Calculation
@@ -25,12 +27,31 @@ from ..sentences import filled, listed
 from .summary import Peak, checks, governing_peak, peaks, shown_first, where
 
 _ALIKE = 1e-3  # an extreme so near to that of the entries needs no line of its own
+_loaded: WeakKeyDictionary[Design, dict[str, Design]] = WeakKeyDictionary()
 
 
 def foremost(designs: Sequence[Design], names: Sequence[str], *, every: bool) -> list[str]:
-    """Those of these results whose governing values are traced."""
+    """The results whose governing values are traced: the first, and factors of safety."""
     specs = designs[0].model.results
-    return sorted(names, key=lambda name: precedence(specs[name]))[: None if every else 1]
+    ranked = sorted(names, key=lambda name: precedence(specs[name]))
+    return [name for k, name in enumerate(ranked) if every or not k or specs[name].least]
+
+
+def loaded_for_factors(designs: Sequence[Design]) -> Iterator[Design]:
+    """With the live load where it makes each factor of safety least."""
+    specs = designs[0].model.results
+    for name in (name for name in shown_first(designs) if specs[name].least):
+        if placed := placement_of(peak := governing_peak(designs, name), name):
+            yield _under(peak.design, name, placed)
+
+
+def _under(design: Design, name: str, placed: Placed) -> Design:
+    """Kept, so that the check of a critical value is made once."""
+    live, known = design.solved.live, _loaded.setdefault(design, {})
+    assert live is not None
+    if name not in known:
+        known[name] = replace(design, solved=live.under(name, placed))
+    return known[name]
 
 
 def side_of(peak: Peak, name: str) -> Side:
@@ -64,7 +85,7 @@ def between_entries(calculation: Calculation) -> Iterator[d.Block]:
 
 
 def in_other_combinations(calculation: Calculation, designs: Sequence[Design]) -> Iterator[d.Block]:
-    """The checks and the foremost result, where another combination's fixed loads govern them."""
+    """The checks and the foremost results, where another combination's fixed loads govern them."""
     worked, stated = calculation.design, set[str]()
     names = foremost(designs, shown_first(designs), every=worked.in_full)
     for name, peak in (checks(designs) | {x: governing_peak(designs, x) for x in names}).items():
@@ -83,9 +104,8 @@ def with_live_load(
     calculation: Calculation, name: str, peak: Peak, placed: Placed, stated: set[str]
 ) -> Iterator[d.Block]:
     """A governing value worked again, in its own combination and with the live load in place."""
-    worked, live = calculation.design, peak.design.solved.live
-    assert live is not None
-    design, quantity = replace(worked, solved=live.under(name, placed)), worked.quantity_of(name)
+    worked, solved = calculation.design, _under(peak.design, name, placed).solved
+    design, quantity = replace(worked, solved=solved), worked.quantity_of(name)
     words = (
         "The governing {symbol}{place} arises with this live load: {load}. "
         "These are the steps that lead to it and that differ from the calculation."
@@ -110,6 +130,12 @@ def _passage(
     numbers = {x: calculation.numbers[step] for x, step in givers if x not in calculation.twins}
     retraced = Retraced(design, calculation.design, numbers, stated)
     passage: list[d.Block] = [d.Paragraph(opening, leads=True)]
+    if steps := _from_critical(calculation, name):
+        again = Calculation(replace(design, listed=set()))
+        again.numbers, again.givers = calculation.numbers, calculation.givers
+        for step in steps:
+            passage += calculation.glossary.introduced(again.step(step))
+        return [*passage, *again.tables(steps, every=False)]
     if peak.between is None or name not in model.courses:
         passage += retraced.lines(quantity, list(design.values.grid(quantity.over))[peak.entry])
     else:
@@ -120,6 +146,15 @@ def _passage(
         passage.append(d.Paragraph(filled("At {place}:", place=_stated(design, at)), leads=True))
         passage += design.worked(left, formula, at, value, quantity.unit, (), details=False)
     return calculation.glossary.introduced([*passage, *retraced.sources()])
+
+
+def _from_critical(calculation: Calculation, name: str) -> list[Step]:
+    """The worked steps from a critical value to a factor of safety, which hold its check."""
+    model, graph = calculation.model, calculation.model.graph()
+    spec = model.results[name]
+    critical = {x for step in model.steps if isinstance(step, Critical) for x in step.gives}
+    between = (graph.ahead(critical) | critical) & {spec.symbol, *graph.behind({spec.symbol})}
+    return [step for step in calculation.steps if spec.least and between.intersection(step.gives)]
 
 
 def _place_of_extreme(design: Design, name: str, side: Side) -> At:

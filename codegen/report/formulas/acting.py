@@ -11,7 +11,7 @@ from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.evaluate import At
 from thrustline.vocabulary import _forms as forms
 from thrustline.vocabulary._formulas import REFERENCES, references_in, substitute, symbol_of
-from thrustline.vocabulary._functions import is_one_value
+from thrustline.vocabulary._functions import Maximum, Minimum, is_one_value
 from thrustline.vocabulary._units import UnitSymbol
 
 from ..values import NO_VALUE, Values
@@ -34,10 +34,13 @@ class Acting:
     """Reduces formulas for some places. A switch goes only if it acts alike at all of them.
 
     `reasons` collects the conditions under which the branches hold that were chosen.
-    `bounds` count as guards, whatever they are.
+    `bounds` count as guards, whatever they are. With `floors`, a limit of 0 that always acts is 0.
     """
 
-    def __init__(self, values: Values, bounds: Collection[sp.Basic] = ()) -> None:
+    def __init__(
+        self, values: Values, bounds: Collection[sp.Basic] = (), *, floors: bool = False
+    ) -> None:
+        self._floors = floors
         self.values, self.model, self.bounds = values, values.model, bounds
         self.reasons: list[sp.Basic] = []
 
@@ -128,7 +131,11 @@ class Acting:
             if variable.is_integer and not is_one_value(expr):
                 places = self._widened(places, variable, *ends)
         term = self._general(term, places, inside=True)
-        if term == 0 and isinstance(expr, sp.Sum | sp.Integral):
+        if term == 0 and (
+            isinstance(expr, sp.Sum | sp.Integral)
+            or self._floors
+            and isinstance(expr, Maximum | Minimum)
+        ):
             return term
         return _with(expr, [term, *limits])
 
@@ -219,6 +226,12 @@ class Acting:
         always = [x for x, its in columns.items() if its == acts]
         if always and self._tells_place(expr):
             return min(always, key=sp.count_ops)
+        if self._floors and always == [0] and len(expr.args) == 2:
+            (other,) = (forms.computed(x) for x in expr.args if x != 0)
+            if not free_variables(self.model, other):
+                test = sp.Le if isinstance(expr, sp.Max) else sp.Ge
+                self.reasons.append(test(other, 0, evaluate=False).canonical)
+            return sp.S.Zero
         kept = [x for x, its in columns.items() if not self._is_guard(x, its, acts)]
         if any(x != 0 for x in always):  # a floor of 0 that is only touched
             kept = [x for x in kept if x != 0]

@@ -1,13 +1,14 @@
 """The report and the JSON of `thrustline compare`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import filterfalse, zip_longest
+from itertools import filterfalse, islice, zip_longest
 from typing import Any
 
 import numpy as np
 
+from thrustline._base import __version__
 from thrustline._base.numbering import runs_down
 from thrustline._base.spec import spell
 from thrustline._base.units import DisplayUnits
@@ -28,6 +29,7 @@ from thrustline.codegen.document.language import say, voice
 from thrustline.codegen.document.maths import SPACE, Word, row
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Marked, Text
+from thrustline.codegen.report.chapters import given, summary
 from thrustline.codegen.report.chapters.figures import Captioned, in_pairs
 from thrustline.codegen.report.curves import between_entries, envelope_between
 from thrustline.codegen.report.design import Design
@@ -39,6 +41,7 @@ from thrustline.vocabulary._model import Model
 
 from ..solved import derived
 from .equations import Difference
+from .guards import without_guards
 from .results import Change, Comparison, Pair, has_live_load
 from .table import SAME_PLACE, Row, legend, rows_of
 
@@ -60,13 +63,22 @@ def comparison_document(
             Bullets([_told(comparison, warning) for warning in comparison.warnings]),
         ]
     blocks.append(Heading(say("Equations that change"), number="3"))
+    equations = without_guards(comparison, equations)
     blocks += _equations(equations) if equations else [Paragraph(say("None."))]
+    chapters = ((name, [*part]) for name, part in _given(comparison, model, figures))
+    for number, (name, part) in enumerate((x for x in chapters if x[1]), start=4):
+        blocks += [Heading(name, number=str(number)), *part]
     fields = [(say("Combination"), case.combination)] if case.combination else []
     theory, subject = model.title.removesuffix("."), comparison.subject.replace("_", " ")
     subtitle = say(
         "Comparison of assumptions. {theory}: {subject}.", theory=theory, subject=subject
     )
-    footer = " · ".join([case.path.name if case.path else say("No case file"), case.hash])
+    footer = say(
+        "{program} · derivation {derivation} · case {case}",
+        program=f"Thrustline {__version__}",
+        derivation=model.source_hash,
+        case=case.hash[:16],
+    )
     return Document(case.title, blocks, subtitle, fields, header=case.title, footer=footer)
 
 
@@ -102,6 +114,44 @@ def _assumptions(comparison: Comparison) -> Table:
         after = Marked(say("the same"), "quiet") if same else Marked(sides[1], "note")
         rows.append([name.replace("_", " ").capitalize(), sides[0], after])
     return Table([say("Assumption"), say("Old"), say("New")], rows, "lll", wide=True)
+
+
+def _given(
+    comparison: Comparison, model: Model, figures: int
+) -> Iterator[tuple[str, Iterable[Block]]]:
+    """What was solved, and by what. A side without a solution borrows the other's loads."""
+    display, pairs = Display(comparison.old.units, figures), comparison.pairs.values()
+    solved = [[replace(x, display=display) for x in pair.designs if x] for pair in pairs]
+    if solved := [sides for sides in solved if sides]:
+        designs = [sides[0] for sides in solved]
+        factors = islice(summary.combinations(designs), int(len(pairs) > 1))
+        first = designs[0].solved.given.combination
+        named = [Heading(say("Loads of the combination {name}", name=first), 2)] * (len(pairs) > 1)
+        loads = [*given.loads(designs[0]), *given.other_loads(designs, designs[0])]
+        yield say("Loads"), [*factors, *named, *loads]
+        yield say("Inputs"), _inputs(*max(solved, key=len))
+    yield say("References"), given.references(model.references)
+    yield say("Record"), [given.record(sides[0]) for sides in solved[:1]]
+
+
+def _inputs(old: Design, new: Design | None = None) -> Iterator[Block]:
+    """Those of the old side, and then those that the new one adds, or takes with another value."""
+
+    def used(design: Design) -> set[str]:
+        return {name for name, spec in design.solved.given.inputs.items() if spec.used}
+
+    def listed(design: Design, names: set[str]) -> list[Block]:
+        case = design.solved.given
+        some = replace(case, inputs={k: x for k, x in case.inputs.items() if k in names})
+        return list(given.inputs(replace(design, solved=replace(design.solved, given=some))))
+
+    new = new or old
+    added = used(new) - used(old)
+    yield from listed(old, old.solved.given.inputs.keys() - added)
+    before, after = old.solved.inputs, new.solved.inputs
+    added |= {x for x in used(new) if not np.array_equal(before.get(x, ()), after.get(x, ()))}
+    if further := listed(new, added):
+        yield from (Heading(say("Inputs that are new or differ on the new side"), 2), *further)
 
 
 def _results(comparison: Comparison, pair: Pair, model: Model, figures: int) -> Iterator[Block]:

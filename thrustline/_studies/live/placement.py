@@ -41,6 +41,21 @@ class Placement:
             parts.append(f"{'axles' if len(axles) > 1 else 'axle'} at {', '.join(axles)} {unit}")
         return "; ".join(parts) or "no live load"
 
+    def mirrored(self, length: float) -> "Placement":
+        """Without the results that go with it."""
+        keys = {"at": "at", "from": "to", "to": "from"}
+        loads = [x | {keys[k]: length - x[k] for k in keys if k in x} for x in self.loads]
+        lanes = [x for x in reversed(loads) if "to" in x]
+        return Placement([*lanes, *(x for x in loads if "at" in x)])
+
+    def distance(self, other: "Placement") -> float:
+        """How far its axles and the ends of its stretches are from the other's, in all."""
+        own, its = (
+            [y for k in ("from", "to", "at") for y in sorted(x[k] for x in one.loads if k in x)]
+            for one in (self, other)
+        )
+        return float(np.abs(np.subtract(own, its)).sum()) if len(own) == len(its) else np.inf
+
 
 @dataclass(frozen=True)
 class Traffic:
