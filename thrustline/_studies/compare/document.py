@@ -148,7 +148,9 @@ def _inputs(old: Design, new: Design | None = None) -> Iterator[Block]:
     new = new or old
     added = used(new) - used(old)
     yield from listed(old, old.solved.given.inputs.keys() - added)
-    before, after = old.solved.inputs, new.solved.inputs
+    before, after = (
+        {k: x for k, x in side.solved.inputs.items() if x is not None} for side in (old, new)
+    )
     added |= {x for x in used(new) if not np.array_equal(before.get(x, ()), after.get(x, ()))}
     if further := listed(new, added):
         yield from (Heading(say("Inputs that are new or differ on the new side"), 2), *further)
