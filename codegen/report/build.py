@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from thrustline._base.digits import utilisation_text
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document.language import say
 
@@ -26,7 +27,7 @@ def report(
     """The report on one design, or on a case's combinations with the governing one worked."""
     design, reason = summary.governing(designs) if len(designs) > 1 else (designs[0], "")
     case, model, worked = design.solved.given, design.model, detail != "summary"
-    design.in_full = detail == "derivation"
+    design.in_full, design.peers = detail == "derivation", designs
     balances = list(weighed(design))
     chapters = _Chapters()
     warnings = Warnings(designs)
@@ -72,7 +73,7 @@ def report(
 def failures(designs: Sequence[Design]) -> list[str]:
     """The checks and the balances that fail, and the critical values that are not borne out."""
     found = [
-        f"the check {name} fails, with a utilisation of {peak.value:.6g}"
+        f"the check {name} fails, with a utilisation of {utilisation_text(peak.value, 6)}"
         for name, peak in summary.checks(designs).items()
         if not peak.value <= 1
     ]

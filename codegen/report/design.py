@@ -54,6 +54,7 @@ class Design:
     solved: Solved
     display: Display
     in_full: bool = False  # with the terms for kinds of load that the case lacks
+    peers: Sequence["Design"] = ()  # all combinations of its report
     shown: set[str] = field(default_factory=set)  # the symbols of the formulas printed so far
     listed: set[str] = field(default_factory=set)  # the arrays that a step has tabled itself
     _shortened: dict[sp.Basic, sp.Basic] = field(default_factory=dict, init=False)

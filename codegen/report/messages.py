@@ -106,7 +106,10 @@ COVERAGE = (
 
 def reworded(message: str, *models: Model) -> str:
     """Ours in the document's language. Of a warning of these theories, only values can change."""
-    for step in (step for model in models for step in model.steps if isinstance(step, Condition)):
+    # A warning that opens with a value would take the live load's place for part of that.
+    is_placed = any(_parts(sentence, message) for sentence in MESSAGES[:3])
+    steps = (step for model in models for step in model.steps if isinstance(step, Condition))
+    for step in () if is_placed else steps:
         own = step.message.text
         if not is_ours(own) and (parts := _parts(own, message)) is not None:
             return _filled(own, parts, lambda _, text: _value(text))
@@ -117,6 +120,12 @@ def without_placement(message: str) -> str:
     """The warning itself, if the rest only says where the live load stands."""
     near_failure, placed = (_parts(sentence, message) for sentence in MESSAGES[:2])
     return placed["message"] if placed and not near_failure else message
+
+
+def placement_in(message: str) -> str:
+    """Where the live load stands for a warning, if that arises under it."""
+    placed = without_placement(message) != message and _parts(MESSAGES[1], message)
+    return placement(placed["load"]) if placed else ""
 
 
 def is_ours(message: str) -> bool:

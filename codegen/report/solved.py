@@ -28,6 +28,7 @@ class Given:
     factors: Mapping[str, float]  # on each load case
     inputs: Mapping[str, InputSpec]  # also those that these assumptions do not use
     typed: Mapping[str, str]
+    beside: Sequence[str] = ()  # the file's other combinations, or else its other load cases
 
 
 class Load(NamedTuple):

@@ -128,7 +128,7 @@ def test_the_derivation_keeps_the_general_forms(beam):
 
 
 def test_conditions_that_are_met_share_a_table(document):
-    (table,) = table_of(document, "conditions that this case meets")
+    (table,) = table_of(document, "conditions, each where it is closest")
     assert [[as_plain(cell) for cell in row] for row in table.rows] == [
         ["It is too wide", "b ≤ b_lim", "3.5 m ≤ 5.52 m"],
         ["It has no width", "b > 0", "3.5 m > 0 m"],

@@ -88,6 +88,8 @@ def _results(old: CaseData, new: CaseData, typed: list[str] | None, every: bool)
 
 def _as_text(comparison: "Comparison", equations: "list[Difference]", figures: int) -> str:
     from thrustline._studies.compare.table import SAME_PLACE, legend, rows_of
+    from thrustline._studies.compare.unchecked import unchecked
+    from thrustline.codegen.document.text import as_plain
 
     case = comparison.old
     parts = [f"{case.title}\n{case.theory}: {comparison.subject}"]
@@ -106,5 +108,6 @@ def _as_text(comparison: "Comparison", equations: "list[Difference]", figures: i
             named = f"  {SAME_PLACE}" if row.sense == SAME_PLACE else " ".join(filter(None, words))
             rows.append([named, *row.cells(case.units, figures)])
         parts.append(table(rows, "<><><<>>") if pair.changes else "Nothing to compare.")
+    parts += [fill(f"Not checked: {as_plain(x)}", 88) for x in unchecked(comparison, figures)]
     notes = (note for pair in comparison.pairs.values() if pair.changes for note in legend(pair))
     return "\n\n".join(filter(None, [*parts, fill(" ".join(dict.fromkeys(notes)), 88)]))

@@ -141,6 +141,7 @@ def _given(result: Computed) -> Given:
         factors=case.applied,
         inputs=case.spec.inputs,
         typed=case.typed | dict.fromkeys(overridden, ""),
+        beside=_beside(case),
     )
 
 
@@ -163,6 +164,14 @@ def _beside_extremes(result: Computed, check: Envelope) -> Envelope:
             if np.allclose(value, check.max, rtol=1e-8, atol=0):
                 return replace(check, max_placement=mirrored)
     return check
+
+
+def _beside(case: CaseData) -> list[str]:
+    if not (whole := case.whole):
+        return []
+    load_cases = [entry.load_case for entry in whole.entries]
+    names = whole.factors or dict.fromkeys(load_cases + [whole.live_case] * bool(whole.live_load))
+    return [name or "…" for name in names if name != case.combination]
 
 
 def _extremes(envelope: Envelope) -> tuple[Extreme, Extreme]:

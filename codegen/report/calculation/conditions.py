@@ -1,11 +1,14 @@
 """A condition in a report: the numbers that meet it or do not."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from string import Formatter
 
 import sympy as sp
 from sympy.core.relational import Relational
 
+from thrustline.codegen.analysis.evaluate import At
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
 from thrustline.codegen.document.digits import number
@@ -16,13 +19,17 @@ from thrustline.vocabulary._steps import Condition
 from thrustline.vocabulary._tabular import Tag
 
 from ..design import Design
-from ..formulas.acting import opposite
+from ..formulas.acting import Acting, opposite
 from ..formulas.substitution import Substitution, count_of_numbers
+from ..messages import placement_in, without_placement
+from ..places import uses
+from ..sentences import filled, listed
 from ..tabular import name_in
 from ..values import NO_VALUE
 from ..wording import ruled_out
 
 _LONGEST = 8  # numbers in a test that is printed
+_MOST_BREACHES = 3
 _SLIGHT = 1e-5  # a share that only allows for rounding
 
 
@@ -34,8 +41,39 @@ def is_met(design: Design, step: Condition) -> bool:
 
 
 def is_raised(design: Design, step: Condition) -> bool:
-    opening = step.message.text.partition("{")[0]
-    return step.kind == "warn" and any(opening in w for w in design.solved.warnings)
+    return bool(_warnings(design, step))
+
+
+def _warnings(design: Design, step: Condition) -> list[str]:
+    words = (re.escape(x) + ".*" * bool(key) for x, key, *_ in Formatter().parse(step.message.text))
+    own = re.compile("(.*: )?" + "".join(words), re.DOTALL)
+    raised = design.solved.warnings if step.kind == "warn" else ()
+    return [warning for warning in raised if own.fullmatch(without_placement(warning))]
+
+
+def breaches(design: Design, step: Condition) -> list[d.Text]:
+    """The combinations and the placements of the live load that break a condition."""
+    found: list[d.Text] = []
+    for each in design.peers or [design]:
+        name = each.solved.given.combination
+        if not is_met(each, step):
+            found.append(filled("in {name}", name=name))
+            with suppress(*NO_VALUE):
+                reasons = _reasons(each, opposite(required(each, step)), everywhere=False)
+                found[-1] = listed([found[-1], *(numbers for _, numbers in reasons)])
+        elif load := next(filter(None, map(placement_in, _warnings(each, step))), ""):
+            words = (
+                "in {name} with this live load: {load}" if name else "with this live load: {load}"
+            )
+            found.append(filled(words, name=name, load=load))
+    return found
+
+
+def _not_met(found: Sequence[d.Text]) -> d.Text:
+    """The warnings name all combinations, and give the numbers under a live load."""
+    more = "; …" * (len(found) > _MOST_BREACHES)
+    places = [listed(found[:_MOST_BREACHES], "; "), more]
+    return [d.Marked(say("Not met: "), "bad"), filled("{where}. See the warnings.", where=places)]
 
 
 def required(design: Design, step: Condition) -> sp.Basic:
@@ -52,20 +90,50 @@ def required(design: Design, step: Condition) -> sp.Basic:
     return opposite(when)
 
 
-def verdict(design: Design, step: Condition) -> d.Block:
+def verdict(design: Design, step: Condition) -> list[d.Block]:
     test, met = required(design, step), is_met(design, step)
     line = design.formula(test, step.origin.written)
     with suppress(*NO_VALUE):
         if reasons := list(_reasons(design, test if met else opposite(test), everywhere=met)):
             numbers = m.joined((numbers for _, numbers in reasons), m.words(say("and")))
             line = m.row(line, m.QUAD, m.Word(say("with")), m.SPACE, numbers)
-    if met:
-        return d.Equation([m.row(line, m.QUAD, m.Strong(m.Word(say("met"))))])
-    return d.Notice([d.Marked(say("Not met: "), "bad"), line], "bad")
+    if not met:
+        lines: list[d.Block] = []
+        with suppress(*NO_VALUE):
+            lines += _sides(design, step, opposite(test))
+        return [d.Notice([d.Marked(say("Not met: "), "bad"), line], "bad"), *lines]
+    if found := breaches(design, step):
+        return [d.Equation([line]), d.Notice(_not_met(found), "bad")]
+    return [d.Equation([m.row(line, m.QUAD, m.Strong(m.Word(say("met"))))])]
+
+
+def _sides(design: Design, step: Condition, broken: sp.Basic) -> Iterator[d.Block]:
+    """The sides of a broken test, worked, and the greatest value in them that has no step."""
+    values, written = design.values, step.origin.written
+    for relation, _ in _reasons(design, broken, everywhere=False):
+        at = _deciding_place(design, relation, everywhere=False)
+        for side in relation.args if at is not None and not relation.has(Tag) else ():
+            if count_of_numbers(side) < 3:
+                continue
+            name, value = design.formula(side, written), design.value(side, at or {})
+            yield from design.worked([name], side, at or {}, value, None, written, details=False)
+            read = [
+                (abs(design.value(use.quantity.reference, use.at)), use, its)
+                for use in uses(values, side, at or {})
+                if (its := design.model.definitions.get(use.quantity.symbol)) and not its.worked
+            ]
+            for size, (own, place, _), its in sorted(read, key=lambda x: -x[0])[:1]:
+                expr, form = Acting(values).at(its.expr, place), its.origin.written
+                sides = [design.at(own, place), design.formula(expr, form)]
+                value = design.value(own.reference, place)
+                if size:
+                    yield from design.worked(
+                        sides, expr, place, value, own.unit, form, details=False
+                    )
 
 
 def met_table(design: Design, steps: Sequence[Condition]) -> d.Table:
-    """A line for each comparison by which these conditions are met, where it is closest."""
+    """The comparisons by which these conditions are met here, unless other loads break them."""
     rows: list[list[d.Text]] = []
     for step in steps:
         lines: list[list[d.Text]] = []
@@ -74,9 +142,21 @@ def met_table(design: Design, steps: Sequence[Condition]) -> d.Table:
                 if count_of_numbers(test) <= _LONGEST:
                     lines.append(["", design.formula(test, step.origin.written), numbers])
         lines = lines or [["", "", ""]]
+        if found := breaches(design, step):
+            test = design.without_absent_loads(required(design, step))
+            is_short = count_of_numbers(test) <= _LONGEST and test != sp.true
+            lines = [
+                ["", design.formula(test, step.origin.written) if is_short else "", _not_met(found)]
+            ]
         lines[0][0] = ruled_out(design.model, step)
         rows += lines
-    caption = say("The theory's conditions that this case meets, each where it is closest.")
+    caption = say("The theory's conditions, each where it is closest.")
+    if name := design.solved.given.combination:
+        caption += say(" The values are for the fixed loads of the combination {name}.", name=name)
+    elif design.solved.live:
+        caption += say(" The values are for the fixed loads.")
+    if design.solved.live or design.peers[1:]:
+        caption += say(" One that other loads of this report break is marked as not met.")
     return d.Table(
         [say("What is ruled out"), say("Test"), say("Values")], rows, "lll", caption, wide=True
     )
@@ -141,14 +221,20 @@ def _reasons(
             name = name_in(design, design.model.quantity(named))
             yield condition, m.row(design.formula(named), m.EQUALS, m.Word(name))
     elif isinstance(condition, Relational):
-        places = [at for at in values.places(condition) if values(condition, at)]
-        gaps = [abs(values(condition.lhs, at) - values(condition.rhs, at)) for at in places]
-        if not places:
+        if (at := _deciding_place(design, condition, everywhere=everywhere)) is None:
             return
-        at = places[gaps.index(min(filter(None, gaps), default=0) if everywhere else max(gaps))]
         if numbers := Substitution(design.noise, design.display, (), at).deciding(condition):
             where = (
                 m.row(m.words(say("at")), design.formula(i), m.EQUALS, number(k, 9))
                 for i, k in at.items()
             )
             yield condition, m.row(numbers, *where)
+
+
+def _deciding_place(design: Design, relation: Relational, *, everywhere: bool) -> At | None:
+    values = design.values
+    places = [at for at in values.places(relation) if values(relation, at)]
+    gaps = [abs(values(relation.lhs, at) - values(relation.rhs, at)) for at in places]
+    if not places:
+        return None
+    return places[gaps.index(min(filter(None, gaps), default=0) if everywhere else max(gaps))]

@@ -5,22 +5,28 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+import numpy as np
 import sympy as sp
 
 from thrustline.codegen.analysis.evaluate import At
+from thrustline.codegen.analysis.linear import linear_form
 from thrustline.codegen.document import blocks as d
 from thrustline.codegen.document import maths as m
+from thrustline.codegen.document.language import say
+from thrustline.vocabulary._formulas import symbols_in
 from thrustline.vocabulary._model import Quantity
-from thrustline.vocabulary._steps import Linear
+from thrustline.vocabulary._steps import FixedPoint, Linear, Step, System
 
 from ..design import Design
 from ..formulas.acting import Acting
+from ..listing import columns_of, index_tables
 from ..places import Use, uses
 from ..sentences import filled, listed
 from ..values import NO_VALUE
 from .conditions import choice
 from .ordinates import Curve, integrands, ordinate_tables
-from .reduced import of_entry, reduced
+from .reduced import of_entry, reduced, updates_of
+from .systems import solution, typical_parts
 
 _MOST_VALUES = 40
 
@@ -33,6 +39,9 @@ class Retraced:
     before: Design
     numbers: Mapping[str, str]  # of the steps of `before`, by the symbols that they give
     stated: set[str]  # the symbols whose formulas have been printed anew
+    equations: Mapping[sp.Eq, str] = field(default_factory=dict)  # the numbers of those stated
+    _solved: list[Step] = field(default_factory=list)  # the systems and loops met so far
+    _most: int = _MOST_VALUES
     _seen: set[tuple[object, ...]] = field(default_factory=set)
     _unchanged: list[d.Text] = field(default_factory=list)
     _integrands: list[Curve] = field(default_factory=list)
@@ -51,8 +60,15 @@ class Retraced:
             # One of single unknowns can be solved by hand.
             if isinstance(system, Linear) and all(u.is_Symbol for u in system.unknowns):
                 yield from self._solution(system, label)
-            else:
-                yield d.Equation([left, *design.display.result(value, quantity.unit)])
+                return
+            solved: list[d.Block] = []
+            if system is not None and system not in self._solved:
+                self._solved.append(system)
+                solved = self._rows(system, at) if isinstance(system, System) else []
+            yield from solved
+            line = [design.at(quantity, at), *design.display.result(value, quantity.unit)]
+            if d.Equation(line) not in solved:
+                yield d.Equation([left, *line[1:]])
             return
         if number and not at:
             self._integrands += integrands(design, step, number)
@@ -75,10 +91,58 @@ class Retraced:
 
     def sources(self) -> Iterator[d.Block]:
         """Where the numbers in the lines so far come from that have no line of their own."""
+        for loop in self._solved:
+            if isinstance(loop, FixedPoint) and loop in self.design.histories:
+                yield from self._settled(loop)
         if self._unchanged:
             words = "Also used, by the formulas of the calculation: {values}."
             yield d.Paragraph(d.Marked(filled(words, values=listed(self._unchanged)), "quiet"))
         yield from ordinate_tables(self.design, self._integrands)
+
+    def _rows(self, system: System, near: At) -> list[d.Block]:
+        """A system of arrays: what its typical rows read, its rows, and the solution put in."""
+        design, count = self.design, len(self._seen)
+        blocks: list[d.Block] = []
+        self._most += _MOST_VALUES
+        with suppress(*NO_VALUE):
+            for expr, at in typical_parts(design, system, near):
+                blocks += self.leading_to(expr, at)
+            rows = list(solution(design, system, self.equations, near))
+            blocks += self._arrays(system) if any(isinstance(x, d.Table) for x in rows) else []
+            blocks += rows
+        self._most -= max(_MOST_VALUES - (len(self._seen) - count), 0)
+        return blocks
+
+    def _arrays(self, system: System) -> Iterator[d.Block]:
+        """Those that the other rows read, if they differ from the calculation's."""
+        design, model = self.design, self.design.model
+        equations = linear_form(model, system).equations
+        parts = [x for its in equations for x in (its.right, *its.terms.values())]
+        read = symbols_in(*map(design.without_absent_loads, parts))
+        arrays = [
+            x
+            for name, x in model.quantities.items()
+            if name in read and x.kind in ("defined", "unknown") and len(x.over) == 1
+            if not np.allclose(design.entries(x), self.before.entries(x), rtol=1e-9, atol=0)
+        ]
+        for index in dict.fromkeys(x.over[0] for x in arrays):
+            own = (x for x in arrays if x.over[0] == index)
+            columns = [
+                c for x in own for c in columns_of(design, x, design.display.working(x.unit))
+            ]
+            caption = say("Values at each {place}.", place=model.quantity(index).meaning)
+            yield from index_tables(design, index, columns, caption)
+
+    def _settled(self, loop: FixedPoint) -> Iterator[d.Block]:
+        """An iteration's single values, which the lines above have taken as known, given back."""
+        design, written = self.design, loop.origin.written
+        for unknown, update in zip(loop.unknowns, updates_of(design, loop), strict=True):
+            if unknown.is_Symbol and (unknown.name,) in self._seen:
+                yield d.Paragraph(say("The iteration has settled:"), leads=True)
+                yield from self.leading_to(update, {})
+                sides = [design.formula(unknown), design.formula(update, written)]
+                value, unit = design.value(unknown, {}), design.model.quantity(unknown).unit
+                yield from design.worked(sides, update, {}, value, unit, written, details=False)
 
     def _solution(self, system: Linear, label: Sequence[m.Math]) -> Iterator[d.Block]:
         """All unknowns, and each equation with them put in."""
@@ -108,7 +172,7 @@ class Retraced:
         ):
             if summed:
                 continue
-            if (quantity.symbol, *place.values()) in self._seen or len(self._seen) >= _MOST_VALUES:
+            if (quantity.symbol, *place.values()) in self._seen or len(self._seen) >= self._most:
                 continue
             now, then = (x.value(quantity.reference, place) for x in (design, self.before))
             is_known = quantity.symbol in self.numbers and math.isclose(now, then, rel_tol=1e-9)

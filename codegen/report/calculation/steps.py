@@ -29,7 +29,7 @@ from ..sentences import filled
 from ..wording import sentence_of
 from .arrays import Arrays
 from .boundary import boundary_blocks, followers
-from .conditions import choice, is_met, is_raised, met_table, required, verdict
+from .conditions import breaches, choice, is_met, is_raised, met_table, required, verdict
 from .critical import retraced_blocks
 from .functions import Functions
 from .matrices import is_shown_whole, matrix_system_blocks, pattern_blocks
@@ -53,7 +53,11 @@ class Calculation:
             s for s in self.model.steps if isinstance(s, Condition) and _is_test(s) and s.worked
         )
         self._met = [
-            s for s in tests if not design.in_full and self._is_open(s) and is_met(design, s)
+            s
+            for s in tests
+            if not design.in_full
+            and is_met(design, s)
+            and (self._is_open(s) or breaches(design, s))
         ]
         self.steps = [s for s in self._relevant() if not tabular.is_shown_elsewhere(self.model, s)]
         # The entries of a matrix stand under one number.
@@ -337,7 +341,7 @@ _WORKINGS: Mapping[type[Step], Callable[..., Iterable[d.Block]]] = kinds.for_eac
     kinds.FixedPoint: lambda its, step: fixed_point_blocks(its.design, step),
     kinds.BoundaryValue: lambda its, step: boundary_blocks(its.design, step),
     kinds.Root: lambda its, step: root_blocks(its.design, step),
-    kinds.Condition: lambda its, step: [verdict(its.design, step)],
+    kinds.Condition: lambda its, step: verdict(its.design, step),
 })  # fmt: skip
 
 

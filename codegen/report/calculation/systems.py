@@ -27,7 +27,7 @@ from ..formulas.substitution import count_of_numbers, enough_figures, kept
 from ..sentences import equation_at, equation_name, filled, least_positive
 from ..values import NO_VALUE
 from .critical import retraced_blocks
-from .whole import column_of, keys_of, open_rows, system_tables
+from .whole import column_of, is_idle, keys_of, open_rows, system_tables
 
 _MOST_TERMS = 32
 _LONGEST_FACTOR = 30  # numbers in the formula of a factor that is worked
@@ -51,7 +51,7 @@ def system_blocks(design: Design, step: System, stated: Mapping[sp.Eq, str]) -> 
     yield from equation_blocks(design, step, stated, numbered=_has_numbers(form))
     if all(map(design.values.has, step.gives)):
         with suppress(*NO_VALUE):
-            yield from list(_solution(design, step, form, stated))
+            yield from list(solution(design, step, stated))
 
 
 def critical_blocks(
@@ -96,9 +96,19 @@ def equation_blocks(
             yield from _bounds(design, unknown, bounds)
 
 
-def _solution(
-    design: Design, step: Linear, form: LinearForm, stated: Mapping[sp.Eq, str]
+def typical_parts(design: Design, step: Linear, near: At) -> Iterator[tuple[sp.Expr, At]]:
+    """The factors and right sides that `solution` works, each with its row."""
+    form = linear_form(design.model, step)
+    for number, equation in enumerate(form.equations):
+        if (at := _typical_row(design, step, number, near)) is not None:
+            yield from ((expr, at) for _, expr in _parts(design, form, equation, at))
+
+
+def solution(
+    design: Design, step: Linear, stated: Mapping[sp.Eq, str], near: At | None = None
 ) -> Iterator[d.Block]:
+    """A system that is solved again, under other loads, is worked `near` the entry wanted."""
+    form = linear_form(design.model, step)
     (first, *others), written = step.unknowns, step.origin.written
     if not others and isinstance(first, sp.Symbol) and not step.bounds_of(0):
         expr = form.equations[0].right / form.equations[0].terms[first]
@@ -106,8 +116,11 @@ def _solution(
         unit = design.model.quantity(first).unit
         yield from design.worked(sides, expr, {}, design.value(first, {}), unit, written)
         return
-    rows = [_typical_row(design, step, number) for number in range(len(step.unknowns))]
-    tables = system_tables(design, step)
+    rows = [_typical_row(design, step, number, near or {}) for number in range(len(step.unknowns))]
+    if near is None and is_idle(design, step):
+        yield from _zeros(design, step, form, rows)
+        return
+    tables = system_tables(design, step, alone=near is not None)
     design.listed.update(step.gives[number] for number in tables)
     checks: list[d.Block] = []
     as_stated: list[d.Block] = []
@@ -143,7 +156,7 @@ def _solution(
     heading: list[d.Text] = [
         say("Solution of the {count} equations.", count=count) if count > 1 else say("Solution.")
     ]
-    if arrays and not tables:
+    if arrays and not tables and near is None:
         heading.append(filled(" A table lists {symbols}.", symbols=m.joined(arrays, m.COMMA)))
     yield d.Paragraph(heading, leads=True)
     for unknown, at in zip(step.unknowns, rows, strict=True):
@@ -159,6 +172,17 @@ def _solution(
     yield from as_stated
 
 
+def _zeros(
+    design: Design, step: Linear, form: LinearForm, rows: Sequence[At | None]
+) -> Iterator[d.Block]:
+    for equation, at in zip(form.equations, rows, strict=True):
+        if at is not None:
+            yield from _factors(design, step, form, _parts(design, form, equation, at)[-1:], at)
+    unknowns = m.joined(map(design.formula, step.unknowns), m.COMMA, m.SPACE)
+    words = "Under these loads each right side is 0, and so is the solution: {symbols} = 0."
+    yield d.Paragraph(filled(words, symbols=unknowns))
+
+
 def _is_inside(design: Design, step: Linear, number: int, at: At) -> bool:
     if not (bounds := step.bounds_of(number)):
         return True
@@ -166,11 +190,11 @@ def _is_inside(design: Design, step: Linear, number: int, at: At) -> bool:
     return bool(lower < design.values(step.unknowns[number], at) < upper)
 
 
-def _typical_row(design: Design, step: Linear, number: int) -> At | None:
+def _typical_row(design: Design, step: Linear, number: int, near: At) -> At | None:
     """The row whose equation holds, nearest to where its unknown is wanted."""
     rows = open_rows(design, step.unknowns[number])
     rows = [at for at in rows if _is_inside(design, step, number, at)]
-    own = design.place_of(design.model.quantity(step.unknowns[number])) or {}
+    own = {**(design.place_of(design.model.quantity(step.unknowns[number])) or {}), **near}
     return min(rows, key=lambda at: sum(abs(k - own[i]) for i, k in at.items()), default=None)
 
 

@@ -95,8 +95,18 @@ def matrix_of(factors: Sequence[_Factors]) -> Array:
     return matrix
 
 
-def system_tables(design: Design, step: Linear) -> dict[int, list[d.Table]]:
-    """By its number, all rows of each equation over an index; none unless they all fit."""
+def is_idle(design: Design, step: Linear) -> bool:
+    """Whether a system without bounds has only zeros for its solution, and so on its right."""
+    if design.in_full or any(map(step.bounds_of, range(len(step.unknowns)))):
+        return False
+    return not any(design.entries(design.model.quantity(x)).any() for x in step.unknowns)
+
+
+def system_tables(design: Design, step: Linear, *, alone: bool) -> dict[int, list[d.Table]]:
+    """By its number, all rows of each equation over an index; none unless they all fit.
+
+    A system that stands `alone` takes no factors from the one before.
+    """
     form, entries = linear_form(design.model, step), entries_of(design, step)
     if len(entries) > _MOST_ROWS:
         return {}
@@ -120,7 +130,7 @@ def system_tables(design: Design, step: Linear) -> dict[int, list[d.Table]]:
         )
         if step.bounds_of(n):
             last.append(_cells(say("left − right"), unit, gaps[rows], design.display.figures))
-        if _repeats(design, step):
+        if not alone and _repeats(design, step):
             caption = say("All rows. The factors are those of the system before.")
             tables[n] = [folded([first, *last], caption)]
             continue
@@ -198,4 +208,4 @@ def _repeats(design: Design, step: Linear) -> bool:
         s for s in reversed(steps[: steps.index(step)]) if isinstance(s, System) and s.worked
     )
     before = next((s for s in earlier if design.values.has(s.gives[0])), None)
-    return before is not None and factors(before) == factors(step)
+    return before is not None and not is_idle(design, before) and factors(before) == factors(step)

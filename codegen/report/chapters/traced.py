@@ -128,7 +128,7 @@ def _passage(
     model, quantity, side = design.model, design.quantity_of(name), side_of(peak, name)
     givers = calculation.givers.items()
     numbers = {x: calculation.numbers[step] for x, step in givers if x not in calculation.twins}
-    retraced = Retraced(design, calculation.design, numbers, stated)
+    retraced = Retraced(design, calculation.design, numbers, stated, calculation.stated)
     passage: list[d.Block] = [d.Paragraph(opening, leads=True)]
     if steps := _from_critical(calculation, name):
         again = Calculation(replace(design, listed=set()))

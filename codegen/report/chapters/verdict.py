@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from sympy.core.function import AppliedUndef
 
 from thrustline._base.dimensions import dimension_of_unit
 from thrustline.codegen.document import blocks as d
@@ -11,6 +12,7 @@ from thrustline.codegen.document.language import say
 from thrustline.codegen.document.symbols import symbol
 from thrustline.codegen.document.text import Mark
 from thrustline.codegen.lower.schedule import optional_inputs
+from thrustline.vocabulary._model import Model
 
 from ..design import Design
 from ..sentences import filled, listed
@@ -23,12 +25,12 @@ _WEIGHTS = {dimension_of_unit(unit) for unit in ("N", "N/m", "N/m^3")}
 def verdicts(designs: Sequence[Design], warnings: Warnings) -> Iterator[d.Block]:
     """The checks come last, since nothing bounds their number."""
     first, made = designs[0], summary.checks(designs)
-    unmade = [name for name, spec in first.model.results.items() if spec.check and name not in made]
-    idle = list(_idle_actions(first))
-    yield _banner(list(made.values()), len(unmade), doubtful=bool(warnings.full or idle))
+    unmade, idle = not_checked(designs), list(_idle_actions(first))
+    doubtful, omitted = bool(warnings.full or idle), bool(_omitted(designs))
+    yield _banner(list(made.values()), len(unmade), doubtful=doubtful, omitted=omitted)
     yield from warnings.notices()
     parts: list[tuple[str, d.Text]] = [
-        *((say("Not checked"), _unchecked(designs, name)) for name in unmade),
+        *((say("Not checked"), text) for text in unmade),
         (say("Not included"), [[sentence, " "] for sentence in _not_included(designs, idle)]),
         (say("Not covered"), _not_covered(first)),
     ]
@@ -38,16 +40,32 @@ def verdicts(designs: Sequence[Design], warnings: Warnings) -> Iterator[d.Block]
         yield _checks(first, made)
 
 
-def _banner(made: Sequence[summary.Peak], unmade: int, *, doubtful: bool) -> d.Notice:
-    """Green only if each check is made and holds, with no warning and no action at 0."""
+def not_checked(designs: Sequence[Design]) -> list[d.Text]:
+    made, specs = summary.checks(designs), designs[0].model.results
+    return [_unchecked(designs, x) for x, spec in specs.items() if spec.check and x not in made]
+
+
+def _omitted(designs: Sequence[Design]) -> list[str]:
+    """The case's combinations that this report does not cover."""
+    covered = {design.solved.given.combination for design in designs}
+    return [name for name in designs[0].solved.given.beside if name not in covered]
+
+
+def _banner(
+    made: Sequence[summary.Peak], unmade: int, *, doubtful: bool, omitted: bool
+) -> d.Notice:
+    """Green only if each check holds in each combination, with no warning and no action at 0."""
     failed, count = sum(not peak.value <= 1 for peak in made), len(made) + unmade
-    mark: Mark = "bad" if failed else "note" if unmade or doubtful or not made else "good"
-    if failed:
+    partly = unmade or omitted
+    mark: Mark = "bad" if failed else "note" if partly or doubtful or not made else "good"
+    if failed and unmade:
+        headline = "{failed} checks fail." if failed > 1 else "A check fails."
+    elif failed:
         several = "{failed} of {count} checks fail." if failed > 1 else "1 of {count} checks fails."
         headline = several if count > 1 else "The check fails."
     elif not made:
         headline = "Nothing is checked."
-    elif unmade:
+    elif partly:
         headline = "Not fully checked."
     else:
         headline = "The {count} checks of this theory hold."
@@ -57,11 +75,16 @@ def _banner(made: Sequence[summary.Peak], unmade: int, *, doubtful: bool) -> d.N
     elif unmade:
         rest = "Checks made: {made} of {count}, as listed below."
         rest = rest if failed else "Checks made: {made} of {count}. What is checked holds."
+    elif failed:
+        rest = ""
+    elif omitted:
+        rest = "What is checked holds."
     else:
-        rest = "" if failed else "That is no verdict on what is listed below as left out."
+        rest = "That is no verdict on what is listed below as left out."
     counts = {"failed": str(failed), "count": str(count), "made": str(len(made))}
     strong = d.Marked(filled(headline, **counts), "strong" if mark == "note" else mark)
-    return d.Notice([strong, " ", filled(rest, **counts)], mark)
+    others = say("Other loads of this case are left out: see below.") * omitted
+    return d.Notice(listed([strong, *(filled(rest, **counts),) * bool(rest), others], " "), mark)
 
 
 def _checks(design: Design, made: dict[str, summary.Peak]) -> d.Table:
@@ -107,9 +130,9 @@ def _judged(designs: Sequence[Design], check: str) -> list[tuple[str, summary.Pe
     """The worst of the extremes that a check names; or else the results that its formula reads."""
     model, known = designs[0].model, summary.outcomes(designs)
     if check not in model.judged:
-        step = model.definitions.get(model.results[check].symbol)
-        read = [name for name in known if step and model.results[name].symbol in step.uses]
-        return [(name, summary.governing_peak(designs, name)) for name in read]
+        read = _read_by(designs[0], model.results[check].symbol)
+        named = {model.results[x].symbol: x for x in reversed(known) if _is_among(model, x, read)}
+        return [(x, summary.governing_peak(designs, x)) for x in known if x in named.values()]
     worst: dict[tuple[str, str], tuple[float, str, summary.Peak]] = {}
     for name, side in model.judged[check].items():
         if name in known:
@@ -121,6 +144,20 @@ def _judged(designs: Sequence[Design], check: str) -> list[tuple[str, summary.Pe
             if key not in worst or size > worst[key][0]:
                 worst[key] = size, name, peak
     return [(name, peak) for _, name, peak in worst.values()]
+
+
+def _read_by(design: Design, name: str) -> set[str]:
+    """What a formula reads, and so in turn for those of its parts that lack an input."""
+    step = design.model.definitions.get(name)
+    read = set(step.uses if step else ())
+    return read.union(*(_read_by(design, part) for part in read & design.lacking - {name}))
+
+
+def _is_among(model: Model, result: str, symbols: set[str]) -> bool:
+    """By its own symbol, or as the function that it follows between its entries."""
+    formula = model.courses[result].formula if result in model.courses else None
+    follows = formula.name if isinstance(formula, AppliedUndef) else ""
+    return not symbols.isdisjoint({model.results[result].symbol, follows})
 
 
 def _idle_actions(design: Design) -> Iterator[d.Text]:
@@ -142,6 +179,9 @@ def _idle_actions(design: Design) -> Iterator[d.Text]:
 
 def _not_included(designs: Sequence[Design], idle: Sequence[d.Text]) -> Iterator[d.Text]:
     model = designs[0].model
+    if omitted := _omitted(designs):
+        names = listed([d.Marked(name, "strong") for name in omitted])
+        yield filled("Combinations or load cases that are left out: {names}.", names=names)
     if idle:
         words = "Absent, unless given as loads: {actions}." if model.loads else "Absent: {actions}."
         yield filled(words, actions=listed(idle, "; "))

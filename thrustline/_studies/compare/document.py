@@ -44,6 +44,7 @@ from .equations import Difference
 from .guards import without_guards
 from .results import Change, Comparison, Pair, has_live_load
 from .table import SAME_PLACE, Row, legend, rows_of
+from .unchecked import unchecked
 
 _SHORT = 100  # characters of a formula as text
 
@@ -54,6 +55,9 @@ def comparison_document(
     case = comparison.old
     blocks: list[Block] = [Heading(say("Assumptions"), number="1"), _assumptions(comparison)]
     blocks.append(Heading(say("Results"), number="2"))
+    if unmade := unchecked(comparison, figures):
+        heading = Marked(say("Not checked").replace(" ", "\xa0"), "strong")
+        blocks.append(Table([], [[heading, text] for text in unmade], wide=True))
     for name, pair in comparison.pairs.items():
         blocks += [Heading(say("Combination {name}", name=name), 2)] if name else []
         blocks += _results(comparison, pair, model, figures)
