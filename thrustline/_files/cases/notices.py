@@ -1,7 +1,7 @@
 """The notices of a generated module, in the reader's units and the file's numbering."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any
@@ -51,7 +51,7 @@ def worded(notice: Any, spec: Spec, units: DisplayUnits) -> str:
 
 
 def _text(
-    notice: Any, template: str, values: dict[str, tuple[float, str]], units: DisplayUnits
+    notice: Any, template: str, values: Mapping[str, tuple[float, str]], units: DisplayUnits
 ) -> str:
     figures = 7 if notice.status == 2 else 4  # an input may be only just out of range
     shown = {name: units.text(value, unit, figures) for name, (value, unit) in values.items()}
