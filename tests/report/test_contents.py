@@ -123,7 +123,8 @@ def test_the_governing_combination_is_named_and_worked(tex, write_case):
     assert re.search(r"Bending.* middle & \$\{0.75\}", first)
     assert re.search(r"Reaction.*\{90\}.* near", first)  # another one governs this result
     assert r"\result{225\," in text and "1.5 × b" in text
-    assert "middle" not in tex(path, "--combination", "near")
+    text = tex(path, "--combination", "near")
+    assert text.count("middle") == 1 and "left out: \\markstrong{middle}" in text
 
 
 def test_the_live_load_is_in_the_checks_and_the_figures(calculator, tex, write_case):
