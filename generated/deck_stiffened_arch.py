@@ -3,7 +3,7 @@
 Theory: Deck-stiffened arch. A pin-jointed arch under a stiffening girder, to second order, with
     its buckling thrust.
 Regenerate: thrustline generate deck-stiffened-arch
-Derivation hash: ecf509a1b33e8b90
+Derivation hash: 3b3eb45bf47abfc3
 
 Assumptions
     order = second: Equilibrium is taken on the deflected arch.
@@ -54,6 +54,7 @@ def _steps(
 
     # Height of the arch [m]
     y = kappa / 2 * ((l - x) * x)
+    k = _index(1, n)
 
     # Length of a bar [m]
     s = np.sqrt(Delta_x**2 + (y[1:] - y[:-1]) ** 2)
@@ -388,36 +389,33 @@ def _steps(
         _values |= {"M_I,max": M_I_max, "mu": mu}
 
     if not run.wants("trial_") or run.wants("local_moment"):
-        # Greatest moment of a panel as a simple beam, with the dead load [N*m]
-        def M_P_max_candidates(u_P: Array) -> Array:
-            M_P_max_total: Array = np.float64(0)
-            for p, a_1, a_2 in uniform_loads:
-                M_P_max_part = Delta_x * u_P
-                M_P_max_total = (
-                    M_P_max_total
-                    + (
-                        1 / (2 * l) * ((M_P_max_part + x[:-1]) * (2 * l - a_1 - a_2) * (a_2 - a_1))
-                        - np.maximum(0, M_P_max_part + x[:-1] - a_1) ** 2 / 2
-                        + np.maximum(0, M_P_max_part - a_2 + x[:-1]) ** 2 / 2
+        # Moment of the loads in one simple beam [N*m]
+        def M_0P(x_P: Array) -> Array:
+            return (
+                _total(
+                    (
+                        1 / (2 * l) * (x_P * (2 * l - a_1 - a_2) * (a_2 - a_1))
+                        - np.maximum(0, x_P - a_1) ** 2 / 2 + np.maximum(0, x_P - a_2) ** 2 / 2
                     )
                     * p
+                    for p, a_1, a_2 in uniform_loads
                 )
-            M_P_max_total_2: Array = np.float64(0)
-            for P, a in point_loads:
-                M_P_max_part_2 = Delta_x * u_P + x[:-1]
-                M_P_max_total_2 = (
-                    M_P_max_total_2
-                    + (l - np.maximum(a, M_P_max_part_2)) * np.minimum(a, M_P_max_part_2) * P
-                )
-            M_P_max_part_3 = M_P_max_total_2 / l
-            M_P_max_part_4 = Delta_x**2
-            M_P_max_part_5 = 1 - u_P
-            return (
-                M_P_max_total + M_P_max_part_3 + g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
-                - u_P * M_0[1:] - M_P_max_part_5 * M_0[:-1],
-                -M_P_max_total - M_P_max_part_3 + u_P * M_0[1:] + M_P_max_part_5 * M_0[:-1]
-                - g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
+                + _total((l - np.maximum(x_P, a)) * np.minimum(x_P, a) * P for P, a in point_loads)
+                / l
             )
+
+        # Moment in a panel as a simple beam [N*m]
+        def M_panel(k: Array, u_P: Array) -> Array:
+            M_panel_part = 1 - u_P
+            return (
+                M_0P(u_P * Delta_x + _take(x, k - 1)) - u_P * _take(M_0, k)
+                - M_panel_part * _take(M_0, k - 1) + Delta_x**2 * g / 2 * (u_P * M_panel_part)
+            )
+
+        # Greatest moment of a panel as a simple beam, with the dead load [N*m]
+        def M_P_max_candidates(u_P: Array) -> Array:
+            M_panel_k_u_P = M_panel(k, u_P)
+            return M_panel_k_u_P, -M_panel_k_u_P
 
         [M_P_max_value, M_P_max_place] = _extremes(
             M_P_max_candidates, [0, 0], 0, 1,
@@ -430,7 +428,7 @@ def _steps(
         )
         M_P_max = _spread(M_P_max_value, n).max(axis=0, initial=-np.inf)
 
-        _values["M_P,max"] = M_P_max
+        _values |= {"M_0P": M_0P, "M_panel": M_panel, "M_P,max": M_P_max}
 
     if run.wants("trial_"):
         # trial_: Asking for this spares warnings, balances and other checks
@@ -1379,6 +1377,26 @@ def _window(array: Array, start: int, size: int) -> Array:
     return rows
 
 
+def _take(array: Array, *positions: Array) -> Array:
+    """The entries at computed positions, with NaN for those outside the array."""
+    sizes = array.shape[:-1]
+    if all(type(p) is int and 0 <= p < size for p, size in zip(positions, sizes, strict=True)):
+        return array[positions]
+    if len(positions) == 1 and np.shape(positions[0])[-1:] == (1,) and positions[0].size:
+        (position,) = positions
+        if position.min() >= 0 and position.max() < len(array):
+            return array[position[..., 0].astype(np.intp)]
+    inside = np.ones(1, dtype=bool)
+    for position, size in zip(positions, sizes, strict=True):
+        inside = inside & (position >= 0) & (position < size)
+    whole = [np.where(inside, position, 0).astype(np.intp) for position in positions]
+    if inside.shape[-1] == 1:
+        values = array[tuple(position[..., 0] for position in whole)]
+    else:
+        values = array[(*whole, np.arange(array.shape[-1]))]
+    return values if inside.all() else np.where(inside, values, np.nan)
+
+
 def _unless_nan(choice: Array, *compared: Array) -> Array:
     """`choice`, but NaN where it was made by comparing with NaN."""
     for value in compared:
@@ -1846,10 +1864,10 @@ class _Secant(_Iteration):
         self.failed = ~done
 
 
-# A multiplier of Thomas's algorithm beyond this may have cost four digits.
-_GREATEST_RATIO = 1e4
+# A multiplier of Thomas's algorithm beyond this may leave fewer than ten digits.
+_GREATEST_RATIO = 2e3
 # A last pivot has no multiplier. This share of its shrinking stands in, to show a mechanism.
-_SHRINKING = 1e-5
+_SHRINKING = 2e-6
 
 
 class _Line(NamedTuple):

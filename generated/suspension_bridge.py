@@ -3,7 +3,7 @@
 Theory: Anchored suspension bridge. A cable with a stiffening girder by the deflection theory,
     in three-term equations.
 Regenerate: thrustline generate suspension-bridge
-Derivation hash: 6dfb99040a5e29f3
+Derivation hash: 54ce6fb8116fee18
 
 Assumptions
     order = second: Equilibrium is taken on the deflected cable.
@@ -60,6 +60,7 @@ def _steps(
 
     # Depth of the cable below its chord [m]
     y = kappa / 2 * ((l - x) * x)
+    k = _index(1, n)
     EJ = run.per_index("girder_stiffness", EJ, n, "panel")
 
     # Reference stiffness of the girder [N*m^2]
@@ -502,36 +503,33 @@ def _steps(
         _values["x_Q"] = x_Q
 
     if not run.wants("trial_") or run.wants("local_moment"):
-        # Greatest moment of a panel as a simple beam, with the dead load [N*m]
-        def M_P_max_candidates(u_P: Array) -> Array:
-            M_P_max_total: Array = np.float64(0)
-            for p, a_1, a_2 in uniform_loads:
-                M_P_max_part = Delta_x * u_P
-                M_P_max_total = (
-                    M_P_max_total
-                    + (
-                        1 / (2 * l) * ((M_P_max_part + x[:-1]) * (2 * l - a_1 - a_2) * (a_2 - a_1))
-                        - np.maximum(0, M_P_max_part + x[:-1] - a_1) ** 2 / 2
-                        + np.maximum(0, M_P_max_part - a_2 + x[:-1]) ** 2 / 2
+        # Moment of the loads in one simple beam [N*m]
+        def M_0P(x_P: Array) -> Array:
+            return (
+                _total(
+                    (
+                        1 / (2 * l) * (x_P * (2 * l - a_1 - a_2) * (a_2 - a_1))
+                        - np.maximum(0, x_P - a_1) ** 2 / 2 + np.maximum(0, x_P - a_2) ** 2 / 2
                     )
                     * p
+                    for p, a_1, a_2 in uniform_loads
                 )
-            M_P_max_total_2: Array = np.float64(0)
-            for P, a in point_loads:
-                M_P_max_part_2 = Delta_x * u_P + x[:-1]
-                M_P_max_total_2 = (
-                    M_P_max_total_2
-                    + (l - np.maximum(a, M_P_max_part_2)) * np.minimum(a, M_P_max_part_2) * P
-                )
-            M_P_max_part_3 = M_P_max_total_2 / l
-            M_P_max_part_4 = Delta_x**2
-            M_P_max_part_5 = 1 - u_P
-            return (
-                M_P_max_total + M_P_max_part_3 + g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
-                - u_P * M_0[1:] - M_P_max_part_5 * M_0[:-1],
-                -M_P_max_total - M_P_max_part_3 + u_P * M_0[1:] + M_P_max_part_5 * M_0[:-1]
-                - g * M_P_max_part_4 / 2 * (u_P * M_P_max_part_5)
+                + _total((l - np.maximum(x_P, a)) * np.minimum(x_P, a) * P for P, a in point_loads)
+                / l
             )
+
+        # Moment in a panel as a simple beam [N*m]
+        def M_panel(k: Array, u_P: Array) -> Array:
+            M_panel_part = 1 - u_P
+            return (
+                M_0P(u_P * Delta_x + _take(x, k - 1)) - u_P * _take(M_0, k)
+                - M_panel_part * _take(M_0, k - 1) + Delta_x**2 * g / 2 * (u_P * M_panel_part)
+            )
+
+        # Greatest moment of a panel as a simple beam, with the dead load [N*m]
+        def M_P_max_candidates(u_P: Array) -> Array:
+            M_panel_k_u_P = M_panel(k, u_P)
+            return M_panel_k_u_P, -M_panel_k_u_P
 
         [M_P_max_value, M_P_max_place] = _extremes(
             M_P_max_candidates, [0, 0], 0, 1,
@@ -544,7 +542,7 @@ def _steps(
         )
         M_P_max = _spread(M_P_max_value, n).max(axis=0, initial=-np.inf)
 
-        _values["M_P,max"] = M_P_max
+        _values |= {"M_0P": M_0P, "M_panel": M_panel, "M_P,max": M_P_max}
 
     if run.wants("trial_"):
         # trial_: Asking for this spares warnings, balances and other checks
@@ -1754,10 +1752,10 @@ class _Secant(_Iteration):
         self.failed = ~done
 
 
-# A multiplier of Thomas's algorithm beyond this may have cost four digits.
-_GREATEST_RATIO = 1e4
+# A multiplier of Thomas's algorithm beyond this may leave fewer than ten digits.
+_GREATEST_RATIO = 2e3
 # A last pivot has no multiplier. This share of its shrinking stands in, to show a mechanism.
-_SHRINKING = 1e-5
+_SHRINKING = 2e-6
 
 
 class _Line(NamedTuple):

@@ -2620,10 +2620,10 @@ def _has_one_sign(matrices: Array, slack: float) -> Array:
     return alike & idle.all(axis=1) & (least > -slack)
 
 
-# A multiplier of Thomas's algorithm beyond this may have cost four digits.
-_GREATEST_RATIO = 1e4
+# A multiplier of Thomas's algorithm beyond this may leave fewer than ten digits.
+_GREATEST_RATIO = 2e3
 # A last pivot has no multiplier. This share of its shrinking stands in, to show a mechanism.
-_SHRINKING = 1e-5
+_SHRINKING = 2e-6
 
 
 class _Line(NamedTuple):
