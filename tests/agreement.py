@@ -5,8 +5,10 @@ python tests/agreement.py variants [PATTERN]    every choice of every assumption
 python tests/agreement.py random FIRST LAST     random derivations, three ways
 
 It prints each difference above 1e-10, with how far either back end is from the exact value.
+Exact evaluation gets EXACT_SECONDS (60) for a design. Ctrl-C gives the counts so far.
 """
 
+import os
 import re
 import signal
 import sys
@@ -133,8 +135,8 @@ def ragged(spec, inputs, loads, sound=13, spread=0.7):
     return batch, placed
 
 
-def one_design(spec, inputs, loads, design):
-    def own(x, its=None):
+def one_design(inputs, loads, design):
+    def own(x):
         if not isinstance(x, np.ndarray):
             return x
         return x[design].item() if x[design].size == 1 else x[design].tolist()
@@ -157,6 +159,9 @@ def measured(spec, found, expected):
     for _, unit, x in parts(expected):
         own = np.fmax.reduce(abs(x).reshape(len(x), -1), axis=1, initial=0)
         greatest[unit] = np.maximum(own, greatest.get(unit, 0))
+    # All moments vanish in a girder without stiffness.
+    lever = 0.1 * greatest.get("N", 0) * greatest.get("m", 0)
+    greatest["N*m"] = np.maximum(greatest.get("N*m", 0), lever)
     right = {name: x for name, _, x in parts(expected)}
     return {
         name: differences(x, right[name], VANISHING * greatest[unit])
@@ -164,13 +169,13 @@ def measured(spec, found, expected):
     }
 
 
-def assert_agree(twins, inputs, loads=()):
+def assert_agree(twins, inputs, loads=(), results=None, tolerance=TOLERANCE):
     """C and NumPy, in all results, statuses and the words of notices."""
-    expected = twins.in_numpy(inputs, loads, all_results(twins.spec, inputs))
+    expected = twins.in_numpy(inputs, loads, results or all_results(twins.spec, inputs))
     found = twins.solve(inputs, loads, list(expected.results))
     assert (found.status.tolist(), found.notices) == (expected.status.tolist(), expected.notices)
     shares = measured(twins.spec, found.results, expected.results)
-    assert not {name: x.max() for name, x in shares.items() if not x.max() <= TOLERANCE}
+    assert not {name: x.max() for name, x in shares.items() if not x.max() <= tolerance}
     return found
 
 
@@ -222,7 +227,7 @@ def within(seconds):
 class Survey:
     """Compares without stopping at a difference. Exact evaluation gets `seconds` for a design."""
 
-    def __init__(self, folder, seconds=4):
+    def __init__(self, folder, seconds):
         self.folder, self.seconds = folder, seconds
         self.counts, self.worst = Counter(), Counter()
         self.twins = cache(lambda solver: Twins(solver, folder, **QUICK))
@@ -252,7 +257,7 @@ class Survey:
             self.note("C and NumPy", own)
             above = {name: share for name, share in own.items() if share > TOLERANCE}
             if above or design in exactly:
-                given = one_design(twins.spec, inputs, loads, design)
+                given = one_design(inputs, loads, design)
                 both = [
                     {k: x[design][None] for k, x in it.results.items()} for it in (found, expected)
                 ]
@@ -288,14 +293,14 @@ class Survey:
             print(f"{title}: {name}: {apart}; from exact, C {far[0]} and NumPy {far[1]}")
 
     def cases(self, pattern=""):
-        for folder in sorted(CASES.glob(f"*{pattern}*")):
+        for folder in sorted(x for x in CASES.iterdir() if re.search(pattern, x.name)):
             try:
                 case = thrustline.load(folder / "case.toml")._data
             except thrustline.InputError:
                 print(f"{folder.name}: is refused before it reaches a solver")
                 continue
-            self.counts["cases"] += 1
             self.compare(folder.name, self.twins(case.solver), case.inputs, case.loads, [0])
+            self.counts["cases"] += 1
 
     def variants(self, pattern=""):
         for theory, variants in VARIANTS.items():
@@ -327,8 +332,8 @@ class Survey:
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        survey = Survey(Path(scratch))
+    with tempfile.TemporaryDirectory() as scratch, suppress(KeyboardInterrupt):
+        survey = Survey(Path(scratch), float(os.environ.get("EXACT_SECONDS", 60)))
         getattr(survey, sys.argv[1])(*sys.argv[2:])
     for what, count in sorted(survey.counts.items()):
         print(f"{count:7} {what}")
