@@ -173,7 +173,9 @@ def _place(record: Record, results: list[str]) -> str:
                 f"{_MOST_ENTRIES}. Use fewer stations or panels"
             )
     short = [name for name in results if len(record.entries[name]) <= _MOST_IMPROVED]
-    for names in filter(None, [short, *([name] for name in results if name not in short)]):
+    # Where its own lines settle a placement, other results must not refine them, and so shift it.
+    shared = [] if bridge.superposes else short
+    for names in filter(None, [shared, *([name] for name in results if name not in shared)]):
         lines = sample(bridge.linearised, names)
         rows.append(traffic.worst(lines, (1, -1)))
         corners.append(lines.x)

@@ -174,31 +174,19 @@ def _within(
 ) -> list[Array]:
     """Further points of lines, each a position and its ordinates. An interval has three of them.
 
-    Halving what is not straight also closes in on any kink or jump between stations. Where two
-    halves bulge alike, and a quarter as much as their whole did, they are parabolas.
+    Halving what is not straight also closes in on any kink or jump between stations.
     """
     found: list[Array] = []
-    count, before = 0, None
+    count = 0
     while intervals.size:
         left, middle, right = intervals
-        bulge = (middle - (left + right) / 2)[:, 1:]
-        bent, smooth = _exceeds(bulge, tolerance), np.zeros(len(bulge), dtype=bool)
-        if before is not None:
-            one, other = np.split(bulge, 2)
-            unlike = _exceeds(one - other, 4 * tolerance)
-            smooth = np.tile(~(unlike | _exceeds(one + other - before / 2, tolerance / 2)), 2)
-        parts = np.ceil(np.sqrt((np.abs(bulge) / np.maximum(tolerance, 1e-300)).max(axis=1)))
-        added = np.where(bent & smooth, parts - 1, 0).astype(int)
-        own = np.arange(len(added)).repeat(added)
-        share = ((np.arange(len(own)) + 1 - (added.cumsum() - added)[own]) / parts[own])[:, None]
-        filled = left[own] + share * (right - left)[own]
-        filled[:, 1:] += 4 * share * (1 - share) * bulge[own]
-        found += [filled, middle[bent & ~smooth]]
-        halved = bent & ~smooth & ((right - left)[:, 0] > 6 * BESIDE * length)
-        if (count := count + 2 * halved.sum()) > 2 * _MOST_ADDED:
+        bent = _exceeds((middle - (left + right) / 2)[:, 1:], tolerance)
+        found.append(middle[bent])
+        halved = bent & ((right - left)[:, 0] > 6 * BESIDE * length)
+        if (count := count + halved.sum()) > _MOST_ADDED:
             break
         left, right = np.hstack([intervals[:2, halved], intervals[1:, halved]])
-        x, before = (left + right)[:, 0] / 2, bulge[halved]
+        x = (left + right)[:, 0] / 2
         intervals = np.stack([left, np.c_[x, solved(x)], right])
     return found
 
