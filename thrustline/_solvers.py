@@ -130,7 +130,10 @@ class Solver:
         in_numpy = partial(self.solve_in_numpy, inputs, loads, asked, trial=trial)
         if library := self._backend.library():
             rival = None if self._backend.forced else in_numpy
-            return library.solve(inputs, loads, asked, trial, rival) or in_numpy()
+            if not (solution := library.solve(inputs, loads, asked, trial, rival)):
+                solution = in_numpy()
+                self._backend.tell("NumPy solved a call that C declines, as for an unknown name")
+            return solution
         with suppress(Outgrown):
             return in_numpy()
         return self.solve(inputs, loads, asked, trial=trial)

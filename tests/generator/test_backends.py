@@ -189,20 +189,40 @@ def test_a_batch_that_warns_is_solved_once(anew, stand_in):
     assert sum(counts) == 5000 and len(solution.notices(4999)) == 2
 
 
+@posix
 @pytest.mark.parametrize("backend", ["numpy", "c"])
-def test_a_large_array_is_not_copied_and_may_not_change(backend, made, anew, stand_in, monkeypatch):
+def test_a_large_input_may_be_used_again(backend, made, stand_in, monkeypatch):
     stand_in()
     monkeypatch.setenv("THRUSTLINE_BACKEND", backend)
-    monkeypatch.setattr("thrustline._files.cases.lent._MOST_COPIED", 1000)
-    theory, kept = thrustline.theory(made[0].source.path), np.linspace(5, 15, 10_000)
+    theory, kept = thrustline.theory(made[0].source.path), np.linspace(25, 5, 300_000)
     result = theory.solve(span=(span := kept.copy()), loads=[POINT])
-    assert result._computed.inputs["span"] is span
-    for places, values in (([0, 1], kept[[1, 0]]), ([0, 1, 4093, 4094], None), ([-1], 15 + 1e-14)):
-        span[places] = -span[places] if values is None else values
-        with pytest.raises(InputError, match="span: the array has changed since it was solved"):
-            _ = result.root
-        span[:] = kept
-    assert pickle.loads(pickle.dumps(result)).root == pytest.approx(np.sqrt(9 - 40 / kept))
+    span[:] = 7
+    assert "first in design 0: A span of 25 m is long." in result.warnings
+    np.testing.assert_allclose(result.root, np.sqrt(9 - 40 / kept))
+
+
+@posix
+@pytest.mark.parametrize("backend", ["numpy", "c"])
+def test_a_late_failure_changes_nothing_that_was_handed_out(backend, made, stand_in, monkeypatch):
+    stand_in()
+    monkeypatch.setenv("THRUSTLINE_BACKEND", backend)
+    result = thrustline.theory(made[0].source.path).solve(span=[10, 4.2], loads=[POINT])
+    status, reaction, share = result.status, result.reaction, result.share
+    assert np.isnan(result.root).tolist() == [False, True]
+    assert status.tolist() == [0, 0] and np.isfinite(share).all()
+    assert reaction == pytest.approx([600, 1e3 / 21])
+    assert result.status.tolist() == [0, 1] and "root" in result.notices(1)[0]
+    np.testing.assert_array_equal(result.reaction, [reaction[0], np.nan])
+    np.testing.assert_array_equal(result.share, [share[0], [np.nan] * 3])
+
+
+@posix
+def test_a_call_that_is_left_to_numpy_is_told(anew, stand_in, monkeypatch, capsys):
+    stand_in()
+    monkeypatch.setenv("THRUSTLINE_VERBOSE", "1")
+    for other, backend in (("mild", "c"), ("soft", "numpy")):
+        assert used(anew(), {"span": 10.0, "steel": ["hard", other]}) == backend
+        assert ("C declines" in capsys.readouterr().err) == (backend == "numpy")
 
 
 def test_a_library_is_made_once_and_a_damaged_one_never_loaded(anew, stand_in, tmp_path):

@@ -81,7 +81,7 @@ class Backend:
             self._load()
             self._looked = True
             if not (self._library or forced):
-                self._tell("solving with NumPy, until compiling pays")
+                self.tell("solving with NumPy, until compiling pays")
         lock = _compiling.setdefault(os.getpid(), threading.RLock())
         # Other threads go on with NumPy while one compiles.
         if not self._library and (forced or self._due) and lock.acquire(blocking=forced):
@@ -100,7 +100,7 @@ class Backend:
             from .calling import Library
 
             self._library = Library(loaded, self._spec)
-            self._tell("solving with C, from the cache")
+            self.tell("solving with C, from the cache")
         return bool(loaded)
 
     def _compile(self, forced: bool) -> None:
@@ -109,10 +109,10 @@ class Backend:
         began = perf_counter()
         try:
             self._library = Library(self._shelf.build(self._text, retry=forced), self._spec)
-            self._tell(f"solving with C, made in {perf_counter() - began:.1f} s")
+            self.tell(f"solving with C, made in {perf_counter() - began:.1f} s")
         except BackendError as error:
             self._refusal = str(error) if forced else ""
-            self._tell(f"not compiled: {error}")
+            self.tell(f"not compiled: {error}")
         self._tried = True
 
     def _text(self) -> str:
@@ -121,7 +121,7 @@ class Backend:
         except Exception as error:  # even a fault of ours must not take NumPy's results away
             raise BackendError(str(error) or repr(error)) from error
 
-    def _tell(self, news: str) -> None:
+    def tell(self, news: str) -> None:
         if os.environ.get("THRUSTLINE_VERBOSE", "") not in ("", "0") and sys.stderr:
             with suppress(OSError):
                 print(f"note: {self._name}: {news}", file=sys.stderr)

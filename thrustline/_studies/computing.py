@@ -1,6 +1,7 @@
 """The results of one case, computed when they are asked for: of one design, or of a batch."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,6 @@ import numpy as np
 from thrustline._base.errors import InputError, NoSolutionError
 from thrustline._base.extremes import Extremes
 from thrustline._base.host import own_arithmetic
-from thrustline._files.cases.lent import Lent
 from thrustline._files.cases.notices import Raised, portable, raised, rejections
 from thrustline._files.cases.overrides import overridden, position
 from thrustline._files.cases.record import CaseData
@@ -42,7 +42,6 @@ class Computed:
         self.enveloped: Collection[str] | None = None  # the only results that need an envelope
         self._overridden = tuple(overrides)
         self._solutions: list[Any] = []
-        self._lent = Lent(self.inputs, self.loads) if overrides else None
         self._out_of_range: dict[str, Any] = {}
         self._extremes: dict[str, Extremes] = {}
         self._doubts: dict[str, Any] = {}  # about extremes, with the designs that they are for
@@ -75,7 +74,6 @@ class Computed:
 
     def extremes(self, names: Collection[str]) -> dict[str, Extremes]:
         """Of those of these results that run along the structure, without the live load."""
-        self._require_unchanged()
         search = Search(self.case.solver, self.inputs, self.loads, self.get, self._doubts)
         try:
             self._extremes |= search.extremes([n for n in names if n not in self._extremes])
@@ -122,14 +120,8 @@ class Computed:
         return found
 
     def _raised(self, only: int | None = None) -> list[Raised]:
-        if any(backend_of(solution) == "numpy" for solution in self._solutions):
-            self._require_unchanged()  # its notices may show the inputs themselves
         given = self.case.spec, self._load_numbers, self.case.units
         return [n for solution in self._solutions for n in raised(solution, *given, only)]
-
-    def _require_unchanged(self) -> None:
-        if self._lent and self._solutions:
-            self._lent.require_unchanged()
 
     @cached_property
     def _derived(self) -> list[str]:
@@ -146,7 +138,6 @@ class Computed:
 
     def _compute(self, names: Iterable[str] | None) -> None:
         case = self.case
-        self._require_unchanged()
         try:
             solution = case.solver.solve(self.inputs, self.loads, names)
         except InputError as error:
@@ -161,13 +152,29 @@ class Computed:
         elif status is not solution.status or self._solutions:
             # A design that fails in any way has no results at all.
             status = np.maximum(status, self.status).astype(np.int8)
-            for values in [*self.values.values(), *solution.results.values()]:
+            for values in solution.results.values():
                 values[status != 0] = np.nan
+            if (failed := (status != 0) & (self.status == 0)).any():
+                self._withdraw(failed)
         self.status = status
         if not self._solutions:
             self.backend = backend_of(solution)
         self._solutions.append(solution)
         self.values |= solution.results
+
+    def _withdraw(self, failed: Any) -> None:
+        """Blank these designs in what is known, in copies: the caller may hold the originals."""
+
+        def blanked(values: Any) -> Any:
+            values = np.copy(values)
+            values[failed] = np.nan
+            return values
+
+        for name, values in self.values.items():
+            self.values[name] = blanked(values)
+        for name, its in self._extremes.items():
+            arrays = {key: blanked(getattr(its, key)) for key in ("max", "min", "max_at", "min_at")}
+            self._extremes[name] = replace(its, **arrays)
 
     def _check_unused(self, name: str, status: Any) -> Any:
         """The solver never sees an input that its assumptions leave out, so check its range."""
@@ -178,7 +185,7 @@ class Computed:
             wrong = ~in_range(values, spec).all(axis=-1)
         if not wrong.any():
             return status
-        self._out_of_range[name] = values.copy()
+        self._out_of_range[name] = values
         return 2 if type(status) is int else np.where(wrong, 2, status)
 
     def _range_demands(self, inputs: Mapping[str, Any]) -> list[str]:

@@ -12,7 +12,6 @@ from thrustline._base.text import suggest
 from thrustline._base.units.objects import real_numbers
 from thrustline._base.units.reading import from_pint
 
-from .lent import is_lent
 from .loads import MOST_LOADS, factored, field_of, load_key
 from .record import CaseData
 from .values import doubts_about_points, pieces, read_input, scaled
@@ -76,7 +75,7 @@ def _in_si(key: str, given: Any, spec: InputSpec, warnings: list[str]) -> Any:
     if type(given) is np.float64:
         return float(given)
     if type(given) is np.ndarray and given.dtype == np.float64 and 0 < given.ndim < 30:
-        return given if is_lent(given) else given.copy()
+        return given.copy()
 
     def read(item: object, its: InputSpec) -> object:
         if not isinstance(item, str):
