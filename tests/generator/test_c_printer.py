@@ -44,6 +44,8 @@ def test_awkward_names_and_failing_designs_in_a_ragged_batch(tmp_path):
                 assert (values[0] == found.results[name][design]).all(), name
     with pytest.raises(ValueError, match="must be at least 1 and at most 50, not 0"):
         twins.solve({"double": 1, "count": 0}, [], ["entries"])
+    with pytest.raises(ValueError, match=f"must be at least 1 and at most 50, not {10**18}"):
+        twins.solve({"double": 1, "count": 1e18}, [], ["entries"])
     with pytest.raises(ValueError, match="double: is missing"):
         twins.solve({}, [], ["entries"])
 

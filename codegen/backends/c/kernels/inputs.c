@@ -100,12 +100,13 @@ COLD void find_whole(Run *run, const InputRule *rule, const thrustline_input *gi
         if (rule->lends) return;
         BAD_INPUT(run, key, "is missing");
     }
-    if (!(fabs(value) <= 0x1p53) || value != floor(value))
+    if (!isfinite(value) || value != floor(value))
         BAD_INPUT(run, key, "must be a whole number, not %g", value);
     for (Count design = run->first; given && given->stride && design < run->end; design++)
         if (given->values[design * given->stride] != value)
             BAD_INPUT(run, key, "sizes the arrays, so it must be the same for all designs");
     if (!any(in_range(rule, all(value)))) BAD_INPUT(run, key, "%s, not %.0f", rule->demand, value);
+    if (fabs(value) > 0x1p53) BAD_INPUT(run, key, "is too large: %g", value);
     MEMBER(run, Count, rule->place) = (Count)value;
 }
 

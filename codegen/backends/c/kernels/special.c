@@ -84,9 +84,14 @@ KERNEL double binomial_of(double n, double k) {
         return value;
     }
     const double more = fmax(k, n - k), less = fmin(k, n - k);
-    if (less <= -1 && -less > n) /* by reflection, since the gammas are then vast and tiny */
-        return gamma_sign(n + 1) * gamma_sign(more + 1) * sin_pi(-less) / HALF_TURN
+    if (less <= -1 && -less > n) { /* by reflection, since the gammas are then vast and tiny */
+        /* The whole parts are kept apart, since k - n would round away a small fraction. */
+        const double sine = less == k ? sin_pi(-k)
+                                      : sin_pi((k - round(k)) - (n - round(n)))
+                * (fmod(round(k), 2) != 0 ? -1 : 1) * (fmod(round(n), 2) != 0 ? -1 : 1);
+        return gamma_sign(n + 1) * gamma_sign(more + 1) * sine / HALF_TURN
             * exp(lgamma(n + 1) + log_gamma_gain(more + 1, -n - 1));
+    }
     if (less <= -1 && is_integer(less)) return 0;
     return gamma_sign(n + 1) * gamma_sign(more + 1) * gamma_sign(less + 1)
         * exp(log_binomial(n, k));

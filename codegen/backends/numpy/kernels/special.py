@@ -9,14 +9,11 @@ from thrustline._base.kernels.array import Array
 
 from .wide import _Wide, _widened
 
-_besselj = special.jv
-_bessely = special.yv
 _besseli = special.iv
 _besselk = special.kv
 _gamma = special.gamma
 _loggamma = special.loggamma
 _polygamma = special.polygamma
-_binomial = special.binom
 _erf = special.erf
 _erfc = special.erfc
 _erfinv = special.erfinv
@@ -24,6 +21,54 @@ _erfcinv = special.erfcinv
 _elliptic_k = special.ellipk
 _elliptic_f = special.ellipkinc
 _Ei = special.expi
+
+
+def _far_out(value: Array, order: Array, x: Array, turn: complex) -> Array:
+    """SciPy's J or Y, but where it would lose its digits, the real part of `turn` (J + i Y)."""
+    if not np.any(x > 1e6):
+        return value
+    series = 1.0 + 0j
+    for k in range(16, 0, -1):  # Hankel's
+        series = 1 + series * 1j * ((order * order - (k - 0.5) ** 2) / (2 * k) / x)
+    wave = np.exp(1j * x) * np.exp(-0.5j * np.pi * (np.fmod(order, 4) + 0.5))
+    far = (turn * series * wave).real * np.sqrt(2 / np.pi / x)
+    return np.where(x > np.maximum(1e6, order * order), far, np.where(x > 1e8, np.nan, value))
+
+
+def _besselj(order: Array, x: Array) -> Array:
+    sign = np.where(x < 0, np.where(order % 1 == 0, 1 - 2 * (order % 2), np.nan), 1)
+    return sign * _far_out(special.jv(order, np.abs(x)), order, np.abs(x), 1)
+
+
+def _bessely(order: Array, x: Array) -> Array:
+    regular = (x == 0) & (order < 0) & (order % 1 == 0.5)
+    return np.where(regular, 0, _far_out(special.yv(order, x), order, x, -1j))
+
+
+def _log_gamma_ratio(x: Array, y: Array, gap: Array) -> Array:
+    """Of |gamma(y) / gamma(x)|, where y is x + gap. Stirling's series keeps its digits far out."""
+    rest = (1 / y - 1 / x) / 12 - (y**-3.0 - x**-3.0) / 360
+    far = (x - 0.5) * np.log1p(gap / x) + gap * (np.log(y) - 1) + rest
+    return np.where((x > 1e3) & (y > 1e3), far, special.gammaln(y) - special.gammaln(x))
+
+
+def _sin_pi(x: Array, whole: Array = 0) -> Array:
+    """Of x + whole, with its zeros exact."""
+    return np.sin(np.pi * (x - np.rint(x))) * (1 - 2 * ((np.rint(x) + whole) % 2))
+
+
+def _binomial(n: Array, k: Array) -> Array:
+    """By reflection where k or n - k is negative, since SciPy rounds away their fractions."""
+    value, rest = special.binom(n, k), (k - np.rint(k)) - (n - np.rint(n))
+    less, more = np.minimum(k, n - k), np.maximum(k, n - k)
+    product = (k % 1 == 0) & (k < 20) & ((k < 0) | (rest == 0) | (np.abs(rest) > 0.01))
+    reflected = (less < -0.5) & (-less > n) & ~product & ~np.isnan(value)
+    if not np.any(reflected):
+        return value
+    sine = np.where(less == k, _sin_pi(-k), _sin_pi(rest, np.rint(k) % 2 + np.rint(n) % 2))
+    size = special.gammaln(n + 1.0) + _log_gamma_ratio(more + 1.0, -less, -n - 1.0)
+    sign = special.gammasgn(n + 1.0) * special.gammasgn(more + 1.0)
+    return np.where(reflected, sign * sine / np.pi * np.exp(size), value)
 
 
 def _airyai(x: Array) -> Array:
@@ -141,7 +186,7 @@ def _wide_factorial(n: Array) -> _Wide:
 
 
 def _wide_binomial(n: Array, k: Array) -> _Wide:
-    plain = special.binom(n, k)
+    plain = _binomial(n, k)
     far = np.isinf(plain) & (k > 0) & (n > k)
     size = -np.log(n + 1.0) - special.betaln(n - k + 1.0, k + 1.0)
     return _widened(np.where(far, 1, plain)) * _Wide(1, np.where(far, size, 0))
