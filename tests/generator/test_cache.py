@@ -54,7 +54,7 @@ def test_an_edit_to_an_imported_file_regenerates(solver, tmp_path):
 @pytest.mark.parametrize("damage", [lambda text: text[:99], lambda t: t.replace("3 * x", "5 * x")])
 def test_a_damaged_entry_is_generated_again(solver, tmp_path, damage):
     solver()
-    (entry,) = (tmp_path / "cache").iterdir()
+    (entry,) = (path for path in (tmp_path / "cache").iterdir() if path.is_file())
     entry.write_text(damage(entry.read_text(encoding="utf-8")), encoding="utf-8")
     assert solver().solve({}).y == 3 and solver.generated == 2
 
