@@ -138,7 +138,7 @@ def test_lane_and_train_reach_an_envelope_over_many_stations(path):
 def test_a_warning_of_the_worst_placement_is_told_whatever_is_asked_for(path):
     case = thrustline.theory(path).case(stations=2, live_load={"intensity": 2e4, "axles": TRAIN})
     (warning,) = case.envelopes("reaction").warnings
-    assert warning.endswith(f"opens at {2e4 * 100 / 8 + 200e3 * 2.5 + 120e3 * 0.85:.0f} N*m.")
+    assert warning.endswith(f"opens at {20 * 100 / 8 + 200 * 2.5 + 120 * 0.85:.0f} kN·m.")
 
 
 @pytest.mark.parametrize(
