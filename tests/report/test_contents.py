@@ -66,7 +66,8 @@ def test_each_detail_adds_to_the_one_before(tex):
     assert (
         0 == summary.count("\\step{") < calculation.count("\\step{") < derivation.count("\\step{")
     )
-    assert first_chapter(summary) == first_chapter(derivation)
+    opening, contents, _ = first_chapter(derivation).partition("\\listofcontents")
+    assert contents and first_chapter(summary).strip() == opening.strip()
     assert summary.count("\\illustration") >= 3
     assert all(f"\\quad {h}}}" in calculation for h in ("References", "Check of equilibrium"))
     assert "Influence line" in derivation and "\\quad Notation}" in derivation
