@@ -219,7 +219,9 @@ def test_documents_and_solver_without_files(beam, tmp_path):
             case.report(tmp_path / "bad.typ", **option)
     compared = case.compare(loading="raised")
     assert compared.data["results"]["moment"]["change_percent"] == 100
-    assert "None: given in Python" in compared.report(tmp_path / "compared.typ").read_text(encoding="utf-8")
+    assert "None: given in Python" in compared.report(tmp_path / "compared.typ").read_text(
+        encoding="utf-8"
+    )
     solve = runpy.run_path(str(beam.generate(tmp_path / "solver.py")))["solve"]
     assert solve(span=8, resistance=1, loads=[LOAD]).moment == 20e3
     case.inputs["span"] = 9.0
