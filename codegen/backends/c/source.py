@@ -1,11 +1,9 @@
 """Assembling a C file: its description, the interface, the steps, their tables and the kernels."""
 
 import textwrap
-from pathlib import Path
-
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from thrustline._base.spec import Spec, spell
+from thrustline.codegen.backends.templating import templates_beside
 from thrustline.codegen.lower.names import identifier
 from thrustline.codegen.lower.program import Program
 
@@ -33,13 +31,7 @@ def source_of(program: Program, spec: Spec) -> str:
         "steps": laid_out(steps),
         "tables": laid_out(tables.lines()),
     }
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
+    environment = templates_beside(__file__)
     environment.filters |= {"entry": _entry, "spell": spell}
     entry = environment.get_template("entry.c.jinja").render()
     declarations, kernels = kernels_for("\n".join(values.values()), entry)

@@ -2,13 +2,13 @@
 
 import textwrap
 from functools import cache
-from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from jinja2 import Template
 
 from thrustline._base.function_source import FunctionSource
 from thrustline._base.sources import Source
 from thrustline._base.spec import InputSpec, LoadSpec, ResultSpec, Spec, parameter, spell
+from thrustline.codegen.backends.templating import templates_beside
 from thrustline.codegen.lower import program as p
 from thrustline.codegen.lower.program import Value, call, value_of
 from thrustline.codegen.lower.schedule import Plan
@@ -54,13 +54,7 @@ def emit_module(model: Model, plan: Plan, spec: Spec, source: Source, program: p
 
 @cache
 def _template() -> Template:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
+    environment = templates_beside(__file__)
     environment.filters |= {"entry": _entry, "parameter": parameter, "spell": spell}
     environment.filters["laid_out"] = lambda text: laid_out(text.splitlines())
     return environment.get_template("module.py.jinja")
