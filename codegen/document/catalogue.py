@@ -10,7 +10,7 @@ from pathlib import Path
 
 from thrustline._base.errors import InputError
 from thrustline._base.text import suggest
-from thrustline._base.typed_text import encoding_of, too_large, unreadable
+from thrustline._base.typed_text import encoding_of, read_bytes
 
 from .language import PLACEHOLDER, Voice
 
@@ -68,13 +68,7 @@ def _quoted(text: str) -> str:
 
 
 def _read(file: Path) -> tuple[str, dict[str, str]]:
-    try:
-        with file.open("rb") as opened:
-            data = opened.read(_LARGEST + 1)
-    except (OSError, ValueError) as error:
-        raise unreadable(file, error) from None
-    if len(data) > _LARGEST:
-        raise too_large(file, _LARGEST)
+    data = read_bytes(file, _LARGEST)
     if (encoding := encoding_of([data])) == "cp1252":  # a guess, which fits few languages
         raise InputError(f"{file}: this is not UTF-8. Save it as that")
     try:

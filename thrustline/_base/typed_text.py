@@ -26,6 +26,18 @@ def too_large(path: Path, limit: int) -> InputError:
     return InputError(f"{path}: the file is larger than the limit of {limit // 10**6} MB")
 
 
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The whole of a file, which is refused if it has more than `limit` bytes."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        raise unreadable(path, error) from None
+    if len(data) > limit:
+        raise too_large(path, limit)
+    return data
+
+
 def encoding_of(chunks: Iterable[bytes]) -> str:
     """What a file's mark or zero bytes show; or else UTF-8 if it is that, and code page 1252."""
     decoder = codecs.getincrementaldecoder("utf-8")()

@@ -7,7 +7,7 @@ from pathlib import Path
 from thrustline._base.atomic import refuse_overwriting
 from thrustline._base.errors import InputError
 from thrustline._base.readings import digest
-from thrustline._base.typed_text import too_large, unreadable
+from thrustline._base.typed_text import read_bytes
 from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.record import CaseData
 from thrustline.codegen.document import blocks as d
@@ -72,13 +72,7 @@ def picture_in(file: Path) -> tuple[d.Picture, str]:
     """With the digest of the file."""
     from thrustline.codegen.document.images import picture_of
 
-    try:
-        with file.open("rb") as opened:
-            data = opened.read(_LARGEST_IMAGE + 1)
-    except (OSError, ValueError) as error:
-        raise unreadable(file, error) from None
-    if len(data) > _LARGEST_IMAGE:
-        raise too_large(file, _LARGEST_IMAGE)
+    data = read_bytes(file, _LARGEST_IMAGE)
     try:
         return picture_of(data), digest(data)
     except InputError as error:

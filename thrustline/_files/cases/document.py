@@ -7,7 +7,7 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from thrustline._base.typed_text import doubt_about, encoding_of, too_large, unreadable
+from thrustline._base.typed_text import doubt_about, encoding_of, read_bytes
 from thrustline._base.units.numbers import quoted
 
 from .mistakes import UNREAD, Mistakes
@@ -41,13 +41,7 @@ class Document:
 
 
 def read_document(path: Path) -> Document:
-    try:
-        with path.open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
-    except (OSError, ValueError) as error:
-        raise unreadable(path, error) from None
-    if len(data) > LARGEST_FILE:
-        raise too_large(path, LARGEST_FILE)
+    data = read_bytes(path, LARGEST_FILE)
     mistakes = Mistakes(path)
     encoding = encoding_of([data])
     try:
