@@ -183,6 +183,16 @@ def test_a_fine_mesh_is_solved_and_a_mechanism_is_not(stencils, n):
     assert stencils.solve(inputs, [], ["free"]).status.tolist() == [1, 1]
 
 
+def test_no_mechanism_escapes_the_probe(dense, stencils):
+    random = np.random.default_rng(0)
+    G = random.normal(size=(10_000, 25))
+    K = random.normal(size=(10_000, 5, 3)) @ random.normal(size=(10_000, 3, 5))
+    assert dense.solve({"size": 5, "K": K.reshape(-1, 25), "G": G}, [], ["x"]).status.all()
+    for n in range(2, 60):
+        inputs = {"size": n, "k": random.uniform(1, 3, 16), "m": 1.0, "g": 0.3}
+        assert stencils.solve(inputs, [], ["free"]).status.all()
+
+
 def test_the_determinant_gives_no_root_but_the_least(chain):
     """With roots that are close, negative, complex or all absent, and bands of any kind."""
     random = np.random.default_rng(0)

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from support import assert_close, assert_matches_exact, own_solver
 
+from thrustline.codegen.backends.numpy.kernels.dense import _solve_stacked
+
 SIZED = """
     n = t.input("n", "n", "1", "Size", integer=True, at_least=4, at_most=3000, default=5)
     c = t.input("c", "c", "1", "Parameter", default=1.5)
@@ -164,6 +166,19 @@ def test_a_singular_design_does_not_spoil_the_batch(tmp_path):
     solution = own_solver(tmp_path, SIZED + body).solve({"c": np.array([2, 1, 1 + 2e-16, 3])})
     assert solution.status.tolist() == [0, 1, 1, 0]
     assert solution.second[[0, 3]] == pytest.approx([1, 0.5])
+
+
+def test_no_mechanism_escapes_the_probe():
+    """Of four bars in a ring, about one in a thousand moves almost square to it."""
+    corners = np.random.default_rng(0).uniform(0, 10, (10_000, 4, 2))
+    ends = np.eye(4)[[1, 2, 3, 0, 2]] - np.eye(4)[[0, 1, 2, 3, 0]]  # the last bar is a diagonal
+    stretch = (ends[:, :, None] * (ends @ corners)[:, :, None]).reshape(-1, 5, 8)[:, :, 3:]
+    for bars in (4, 5):
+        with np.errstate(all="ignore"):
+            moved = _solve_stacked(
+                stretch[:, :bars].swapaxes(1, 2) @ stretch[:, :bars], np.eye(1, 5)
+            )
+        assert np.isfinite(moved).mean() == (bars == 5)
 
 
 STENCIL = """

@@ -172,10 +172,15 @@ PART void solve_banded(Run *run, const Stencil *s) {
     const Count total = s->count + s->singles;
     const BandFactors f = factorise_band(run, s);
     Real *probed = reals(run, total);
-    for (Count r = 0; r < total; r++) probed[r] = probe(r) / f.rows[r];
-    solve_band_factored(&f, probed);
-    for (Count r = 0; r < total; r++) probed[r] /= f.columns[r];
-    Mask sound = all_below(total, probed, WORST_CONDITION);
+    for (Count r = 0; r < total; r++) probed[r] = probe(r);
+    Mask sound = everywhere(1), doubtful = sound;
+    for (int round = 0; round < 2 && any(doubtful); round++) {
+        for (Count r = 0; r < total; r++) probed[r] /= f.rows[r];
+        solve_band_factored(&f, probed);
+        for (Count r = 0; r < total; r++) probed[r] /= f.columns[r];
+        sound &= ~doubtful | all_below(total, probed, WORST_CONDITION);
+        doubtful = left_in_doubt(total, probed);
+    }
     solve_band_factored(&f, s->right);
     if (s->count > COARSE_UNKNOWNS && any(~sound)) sound |= bears_rounding(&f, s->right, probed);
     for (Count r = 0; r < total; r++)

@@ -3,6 +3,9 @@
 /* Beyond this condition number fewer than three digits are left: the structure is a mechanism. */
 #define WORST_CONDITION 1e13
 
+/* A probe may all but miss a mechanism. From this size on, its solution is probed in turn. */
+#define DOUBTFUL_CONDITION 1e5
+
 /* Large matrices are mostly sparse. Rows longer than this are spared their multiples of 0. */
 enum { WORTH_A_TEST = 24 };
 
@@ -95,6 +98,26 @@ PART void substitute(Count n, const Real *a, Count stride, const Real *steps, Re
     }
 }
 
+/* The same for the transposed matrix. */
+KERNEL void substitute_transposed(Count n, const Real *a, const Real *steps, Real *x) {
+    for (Count k = 0; k < n; k++) {
+        const Real value = x[k] *= a[k * n + k];
+        for (Count j = k + 1; j < n; j++) x[j] -= a[k * n + j] * value;
+    }
+    for (Count k = n - 1; k >= 0; k--) {
+        const Real *step = steps + k * n;
+        x[k] -= dot(n - k - 1, step + 1, x + k + 1);
+        for (Count i = 1; i < n - k; i++) exchange(step[0] == all(i), x + k, x + k + i);
+    }
+}
+
+/* Scale a probe's solution to a greatest entry of 1, and tell in which lanes that was great. */
+KERNEL Mask left_in_doubt(Count n, Real *probed) {
+    const Real size = greatest_size(n, probed, 1);
+    rescale(n, probed, 1, 1 / size);
+    return size > DOUBTFUL_CONDITION;
+}
+
 /* The factors of a matrix whose `rows` and `columns` were first multiplied by these. */
 typedef struct {
     Count n;
@@ -128,8 +151,12 @@ PART void solve_dense(Run *run, Count n, const Real *matrix, Real *x) {
     Real *probed = reals(run, n);
     for (Count i = 0; i < n; i++) probed[i] = probe(i);
     substitute(n, f.upper, n, f.steps, probed);
+    Mask sound = all_below(n, probed, WORST_CONDITION);
+    const Mask doubtful = left_in_doubt(n, probed);
+    if (any(doubtful)) substitute_transposed(n, f.upper, f.steps, probed);
+    sound &= ~doubtful | all_below(n, probed, WORST_CONDITION);
     solve_factored(&f, x);
-    rescale(n, x, 1, Where(all_below(n, probed, WORST_CONDITION), all(1), all(NO_NUMBER)));
+    rescale(n, x, 1, Where(sound, all(1), all(NO_NUMBER)));
     release(run, before);
 }
 

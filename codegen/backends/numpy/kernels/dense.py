@@ -9,6 +9,8 @@ from thrustline._base.kernels.array import Array
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.
 _WORST_CONDITION = 1e13
+# A probe may all but miss a mechanism. From this size on, its solution is probed in turn.
+_DOUBTFUL_CONDITION = 1e5
 
 
 def _solve_dense(
@@ -86,12 +88,21 @@ def _solve_stacked(matrix: Array, right: Array) -> Array:
     sides = np.empty((count, size, len(right) + 1 if count == 1 else 2))
     sides[:, :, :-1] = (right * rows).T if count == 1 else (right * rows)[:, :, None]
     sides[:, :, -1] = _probe(size)
+    solved = _solve_regular(matrix, sides)
+    condition = abs(solved[:, :, -1]).max(axis=1, keepdims=True)
+    if (doubtful := (condition > _DOUBTFUL_CONDITION)[:, 0]).any():
+        weakest = solved[doubtful, :, -1:] / condition[doubtful, None]
+        again = _solve_regular(matrix[doubtful].swapaxes(1, 2), weakest)
+        condition[doubtful] = np.maximum(condition[doubtful], abs(again).max(axis=1))
+    values = solved[0, :, :-1].T if count == 1 else solved[:, :, 0]
+    return values * np.where(condition < _WORST_CONDITION, columns, np.nan)
+
+
+def _solve_regular(matrix: Array, sides: Array) -> Array:
+    """NaN where a pivot is 0. Both arguments may be overwritten."""
     try:
-        solved = np.linalg.solve(matrix, sides)
+        return np.linalg.solve(matrix, sides)
     except np.linalg.LinAlgError:
         singular = ~np.isfinite(np.linalg.slogdet(matrix)[1])
-        matrix[singular], sides[singular] = np.eye(size), np.nan
-        solved = np.linalg.solve(matrix, sides)
-    sound = abs(solved[:, :, -1]).max(axis=1, keepdims=True) < _WORST_CONDITION
-    values = solved[0, :, :-1].T if count == 1 else solved[:, :, 0]
-    return values * np.where(sound, columns, np.nan)
+        matrix[singular], sides[singular] = np.eye(matrix.shape[1]), np.nan
+        return np.linalg.solve(matrix, sides)
