@@ -8,6 +8,8 @@ import pytest
 from compiled import COMPILER, Twins, needs_compiler
 from support import ROOT, write_derivation
 
+from thrustline.codegen.backends.c.prepare import _sharing
+
 pytestmark = needs_compiler
 
 # Its names and words are those that C or its library would take for their own.
@@ -96,3 +98,27 @@ def test_the_documented_caller_runs_clean_under_the_sanitizers(tmp_path):
         cable_length=450, dead_load=5e4, loads=[{"kind": "uniform", "intensity": 2e4, "to": 100}],
     )  # fmt: skip
     assert f"thrust {expected.thrust:.6g} N" in done.stdout
+
+
+def test_too_many_inputs_share_bits_only_with_their_like():
+    readers = {("", f"x{n}"): 0b1 if n % 2 else 0b110 << n for n in range(80)}
+    groups = _sharing(readers)
+    assert len(groups) == 62
+    assert sorted(x for group in groups for x in group) == sorted(readers)
+    assert all(len({readers[x] for x in group}) == 1 for group in groups)
+
+
+@pytest.mark.thorough
+def test_a_later_block_follows_the_one_thing_that_has_changed(tmp_path):
+    twins = Twins.of("deck-stiffened-arch", tmp_path, flags=("-O0",))
+    given = twins.solver.spec.inputs
+    usual = {"span": 72, "rise": 9, "girder_stiffness": 5e9, "arch_modulus": 3e10, "arch_area": 2}
+    usual |= {"dead_load": 1e5, "intensity": 3e4, "from": 9, "force": 2e5, "at": 30, "change": -15}
+    # Each value differs in one block of 8 alone.
+    block = np.arange(8 * (2 * len(usual) + 1)) // 8
+    values = {k: x * (1 + 0.1 * (block == 2 * n + 1)) for n, (k, x) in enumerate(usual.items())}
+    keys = {"uniform": ["intensity", "from"], "point": ["force", "at"], "temperature": ["change"]}
+    loads = [{"kind": kind, **{key: values[key] for key in its}} for kind, its in keys.items()]
+    inputs = {name: x for name, x in values.items() if name in given}
+    found = twins.assert_agree(inputs | {"panels": 12, "thermal_expansion": 1e-5}, loads)
+    assert not found.status.any()

@@ -2,14 +2,20 @@
 
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
 
+from thrustline._base.spec import Spec
 from thrustline.codegen.lower import program as p
 
-# The first bits of `my->changed`. The others stand for the inputs and the kinds of load.
+# The first bits of `my->changed`. The others stand for the inputs and the keys of loads.
 FIRST_BLOCK, NOTICED = 1, 2
+_BITS = 62
 # Calls that raise notices. After a block that had any they all run again, to raise theirs anew.
 NOISY = {"reject", "refuse", "warn", "expect", "explain", "loads", "looked_up", "covered"}
 _SUMS = {"Max": "greatest", "Min": "least"}
+
+Given = tuple[str, str]  # a kind of load and its key, or else "" and an input
 
 
 @dataclass(frozen=True)
@@ -117,35 +123,80 @@ def is_gate(statement: p.Statement) -> bool:
 
 
 def causes(
-    body: Sequence[p.Statement], inputs: Mapping[str, int], loads: Mapping[str, int]
-) -> dict[int, int]:
+    body: Sequence[p.Statement], spec: Spec, names: Mapping[str, str]
+) -> tuple[dict[int, int], dict[Given, int]]:
     """By the `id` of each outermost statement, the bits of `my->changed` that make it run.
 
-    Statements that set one name run together, since the later ones build on the earlier.
+    With them comes the bit of each thing that is given. `names` are the program's, by symbol.
     """
+    reals = {key: its for key, its in spec.inputs.items() if its.used and not its.integer}
+    given = [("", key) for key in reals]
+    given += [(kind, key) for kind, its in spec.loads.items() for key in its.fields]
+    own = {its: 4 << number for number, its in enumerate(given)}
+    inputs = {names[its.symbol]: own["", key] for key, its in reals.items()}
+    found = _causes(list(_outermost(body)), spec, inputs, own)
+    readers = {
+        its: sum(1 << n for n, cause in enumerate(found.values()) if cause & bit)
+        for its, bit in own.items()
+    }
+    bits = {its: 4 << n for n, group in enumerate(_sharing(readers)) for its in group}
+    return {
+        key: reduce(or_, (bits[its] for its in own if cause & own[its]), cause & 3)
+        for key, cause in found.items()
+    }, bits
 
-    def outermost(statements: Sequence[p.Statement]) -> Iterator[p.Statement]:
-        for it in statements:
-            yield from outermost(it.body) if isinstance(it, p.If) and is_gate(it) else [it]
 
+def _sharing(readers: Mapping[Given, int]) -> list[list[Given]]:
+    """If there are too few bits, those that most nearly have the same readers share one."""
+    groups = [(its, [given]) for given, its in readers.items()]
+    if len(groups) > _BITS:
+        groups.sort()
+    while len(groups) > _BITS:
+        n = min(range(len(groups) - 1), key=lambda n: (groups[n][0] ^ groups[n + 1][0]).bit_count())
+        (a, first), (b, second) = groups[n : n + 2]
+        groups[n : n + 2] = [(a | b, first + second)]
+    return [group for _, group in groups]
+
+
+def _outermost(body: Sequence[p.Statement]) -> Iterator[p.Statement]:
+    for it in body:
+        yield from _outermost(it.body) if isinstance(it, p.If) and is_gate(it) else [it]
+
+
+def _causes(
+    body: list[p.Statement], spec: Spec, inputs: Mapping[str, int], own: Mapping[Given, int]
+) -> dict[int, int]:
+    """Statements that set one name run together, since the later ones build on the earlier."""
     found, uses, noisy = {}, [], set[object](NOISY)
-    for it in outermost(body):
-        calls = [node for node in p.walk(it) if isinstance(node, p.Call)]
-        used = {*(call.function for call in calls), *map(p.Name, reads(it))}  # kernels call some
-        found[id(it)] = FIRST_BLOCK | NOTICED * bool(used & noisy)
-        if isinstance(it, p.Function) and found[id(it)] & NOTICED:
+    placed: dict[p.Value, tuple[str, set[str]]] = {}  # the kind, and what the length reads
+    for it in body:
+        nodes, read, written = list(p.walk(it)), reads(it), writes(it)
+        calls = [node for node in nodes if isinstance(node, p.Call)]
+        used = {*(call.function for call in calls), *map(p.Name, read)}  # kernels call some
+        cause = FIRST_BLOCK | NOTICED * bool(used & noisy)
+        if isinstance(it, p.Function) and cause & NOTICED:
             noisy.add(p.Name(it.name))
         for call in calls:
             if call.function == "loads" and isinstance(kind := call.arguments[0], p.Literal):
-                found[id(it)] |= loads[str(kind.value)]
-        uses.append((id(it), reads(it), writes(it)))
+                cause |= sum(bit for (its, _), bit in own.items() if its == kind.value)
+                placed |= {p.Name(name): (str(kind.value), read) for name in written}
+                written = []  # a sum over loads depends only on the keys that it reads
+        for over in (x for x in nodes if isinstance(x, p.Over) and x.source in placed):
+            its, length = placed[over.source]
+            keys = spec.loads[its].fields.items()
+            for name, (key, field) in zip(names_of(over.target), keys, strict=False):
+                if name.text in read:
+                    cause |= own[its, key]
+                    read = read if field.role in ("magnitude", "other") else read | length
+        found[id(it)] = cause
+        uses.append((id(it), read, written))
     names, before = dict(inputs), None
     while names != before:
         before = dict(names)
-        for key, read, written in uses:
-            for name in read:
-                found[key] |= names.get(name, 0) & ~NOTICED
-            for name in written:
-                found[key] |= names.get(name, 0)
-            names |= dict.fromkeys(written, found[key])
+        for number, read, written in uses:
+            for text in read:
+                found[number] |= names.get(text, 0) & ~NOTICED
+            for text in written:
+                found[number] |= names.get(text, 0)
+            names |= dict.fromkeys(written, found[number])
     return found

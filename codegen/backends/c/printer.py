@@ -50,7 +50,7 @@ class Printer(Values):
         self.bound.update(inputs)
         self._own |= {name: term for name, term in inputs.items() if not term.axes}
         self._whole = {name for name, term in inputs.items() if term.kind == COUNT}
-        self._causes = causes(self._body, tables.input_bits, tables.load_bits)
+        self._causes, tables.bits = causes(self._body, tables.spec, program.names)
         self._times_set = Counter([*inputs, *(x for it in self._body for x in writes(it))])
         calls = (node for node in p.walk(self._body) if isinstance(node, p.Call))
         self._times_called = Counter(call.function for call in calls)

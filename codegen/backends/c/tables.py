@@ -8,12 +8,12 @@ from thrustline.codegen.backends.numpy.kernels.driver import _NOT_FINITE
 from thrustline.codegen.backends.numpy.kernels.inputs import _Input, _open_ends
 from thrustline.codegen.lower.names import identifier
 
+from .prepare import Given
 from .terms import COUNT, REAL, NotPrintable, Term, double, fixed
 from .text import indented, string
 
 MOST_VALUES, MOST_AXES = 16, 4
 LISTED = "Listed"  # the type of a list input, until its length is checked
-_BITS = 62  # of `my->changed` for inputs and loads; beyond that they are shared
 
 
 @dataclass(frozen=True)
@@ -28,13 +28,8 @@ class Tables:
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self.inputs = {name: its for name, its in spec.inputs.items() if its.used}
-        self.input_bits: dict[str, int] = {}  # by the name in the program
         self.loads: dict[str, str] = {}  # the member for each kind
-        keys = [*(name for name, its in self.inputs.items() if not its.integer), *spec.loads]
-        bits = [4 << number % _BITS for number in range(len(keys))]
-        count = len(keys) - len(spec.loads)
-        self._bits = dict(zip(keys[:count], bits, strict=False))
-        self.load_bits = dict(zip(spec.loads, bits[count:], strict=True))
+        self.bits: Mapping[Given, int] = {}  # of `my->changed`
         self.has = _flags("has", self.inputs)
         self.wants = _flags("wants", spec.results)
         self._members: dict[str, str] = {}
@@ -65,7 +60,6 @@ class Tables:
             name, kind = names[its.symbol], COUNT if its.integer else LISTED if its.per else REAL
             self._members[key] = member(kind, name)
             terms[name] = fixed(self._members[key], kind)
-            self.input_bits[name] = self._bits.get(key, 0)
         self.loads = {x: member("Loads", identifier(f"loads {x}")) for x in self.spec.loads}
         return terms
 
@@ -114,7 +108,7 @@ class Tables:
         numbers = list(self.spec.inputs)
         return _row(
             name=string(name), form=f"{form}_INPUT", place=_offset(self._members[name]),
-            has=_offset(self.has[name]), bit=self._bits.get(name) and hex(self._bits[name]),
+            has=_offset(self.has[name]), bit=not its.integer and hex(self.bits["", name]),
             range=f"{{{', '.join(map(double, (above, rule.at_least, rule.at_most, below)))}}}",
             usual=double(default if default is not None else 0 if harmless else float("nan")),
             has_usual=int(default is not None), required=int(its.required and not its.lends),
@@ -132,16 +126,15 @@ class Tables:
         its = self.spec.loads[kind]
         keys = [
             _row(
-                name=string(key), role=f"{field.role.upper()}_KEY",
+                name=string(key), role=f"{field.role.upper()}_KEY", bit=hex(self.bits[kind, key]),
                 has_usual=int(field.default is not None),
                 usual=field.default and double(field.default),
             )
             for key, field in its.fields.items()
         ]  # fmt: skip
         return _row(
-            name=string(kind), place=_offset(self.loads[kind]), bit=hex(self.load_bits[kind]),
-            needs=self._needs(its.needs), count=len(keys),
-            keys=keys and f"(const KeyRule[]){{{', '.join(keys)}}}",
+            name=string(kind), place=_offset(self.loads[kind]), needs=self._needs(its.needs),
+            count=len(keys), keys=keys and f"(const KeyRule[]){{{', '.join(keys)}}}",
         )  # fmt: skip
 
     def _result(self, name: str) -> str:

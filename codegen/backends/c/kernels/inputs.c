@@ -20,13 +20,13 @@ typedef struct {
     const char *name;
     int role, has_usual;
     double usual;
+    unsigned long long bit;
 } KeyRule;
 
 /* `needs` are the numbers of optional inputs, and end in -1. */
 typedef struct {
     const char *name;
     Count place;
-    unsigned long long bit;
     const int *needs;
     int count;
     const KeyRule *keys;
@@ -221,7 +221,7 @@ KERNEL void read_block(Run *run, int afresh) {
                     0};
                 raise_about(run, its, (const Real[]){x});
             }
-            renew(run, &load->keys[k], x, load->kind->bit);
+            renew(run, &load->keys[k], x, key->bit);
         }
     }
 }
