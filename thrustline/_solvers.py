@@ -147,8 +147,11 @@ class Solver:
         trial: bool = False,
     ) -> Any:
         """Only this solution of one design has `_steps`, the values behind its results."""
-        if trial and results is not None and TRIAL in vars(self.module)["_RESULTS"]:
-            results = [*results, TRIAL]
+        if trial and TRIAL in vars(self.module)["_RESULTS"]:
+            results = [
+                *(self.spec.results_by_default(inputs) if results is None else results),
+                TRIAL,
+            ]
         names = self._used
         used = {names[name]: value for name, value in inputs.items() if name in names}
         if len(used) < len(inputs):

@@ -8,7 +8,6 @@ from thrustline._base.spec import NEGATIVE
 from thrustline.codegen.analysis.first_order import first_order
 from thrustline.codegen.analysis.linear import linear_form
 from thrustline.vocabulary._formulas import symbols_in
-from thrustline.vocabulary._functions import is_sampled
 from thrustline.vocabulary._graph import Graph
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import (
@@ -17,7 +16,6 @@ from thrustline.vocabulary._steps import (
     Complementarity,
     Condition,
     Critical,
-    Definition,
     FixedPoint,
     Linear,
     Loop,
@@ -26,15 +24,12 @@ from thrustline.vocabulary._steps import (
     Step,
 )
 
-from .courses import is_hidden
-
 
 @dataclass(eq=False)
 class Task:
     """A step, or the setting up of an index, a list input or a kind of load.
 
     A loop holds its `body`. A `further` task serves only results that are not always computed.
-    If it is costly, or follows from one that is, `wanted_by` names those results.
     """
 
     subject: Step | Quantity
@@ -42,7 +37,6 @@ class Task:
     needs: set[str]
     body: list["Task"] = field(default_factory=list)
     further: bool = False
-    wanted_by: tuple[str, ...] = ()
 
     def walk(self) -> Iterator["Task"]:
         """The tasks of the body to any depth, then this one."""
@@ -90,7 +84,7 @@ def schedule(model: Model) -> Plan:
     roots = [t for t in tasks if isinstance(t.subject, Condition) or _is_load(t)]
     for name in (name for name, result in model.results.items() if result.check):
         # Its own warning must not make a check run where it is not asked for.
-        own = {task for task in roots if _warns_of_sign(task, name)}
+        own = {task for task in roots if warns_of_sign(task.subject, name)}
         behind[name] |= own
         roots = [task for task in roots if task not in own]
     always = {*roots, *_behind(_needs(roots), givers)}
@@ -121,9 +115,6 @@ def schedule(model: Model) -> Plan:
     ordered = _in_order([*first, *live], givers)
     for task in ordered:
         task.further = task not in always
-        follows = any(givers[symbol].wanted_by for symbol in task.needs if symbol in givers)
-        if task.further and (follows or _is_costly(model, task)):
-            task.wanted_by = tuple(name for name in behind if task in behind[name])
     return Plan(ordered, rests_on, for_balances)
 
 
@@ -137,18 +128,7 @@ def optional_inputs(model: Model, symbols: set[str]) -> list[str]:
     ]
 
 
-def _is_costly(model: Model, task: Task) -> bool:
-    step = task.subject
-    if not isinstance(step, Definition):
-        return isinstance(step, Step)
-    quantity = model.quantities[step.name]
-    if is_hidden(step.name):
-        return True
-    return len(quantity.over) > 1 or (is_sampled(step.expr) and not quantity.of)
-
-
-def _warns_of_sign(task: Task, check: str) -> bool:
-    step = task.subject
+def warns_of_sign(step: Step | Quantity, check: str) -> bool:
     return isinstance(step, Condition) and step.message.text.startswith(NEGATIVE.format(check))
 
 

@@ -12,6 +12,7 @@ from thrustline.vocabulary._functions import Maximum, Minimum
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._steps import Condition, Message
 
+from .gates import warnings_can_wait
 from .schedule import Plan, optional_inputs
 
 
@@ -92,6 +93,7 @@ def specify(model: Model, plan: Plan) -> Spec:
         fingerprint=model.fingerprint,
         placeholders=_placeholders(model) if model.shows_declared else {},
         grounds=_grounds(model),
+        warnings_can_wait=warnings_can_wait(model, plan),
         built_in_files=sorted(
             file.relative_to(DERIVATIONS).as_posix()
             for file in model.readings.files

@@ -1,6 +1,6 @@
 """Lowering the tasks of a plan to a program."""
 
-from collections import Counter
+from collections import ChainMap, Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 from itertools import groupby
@@ -8,7 +8,7 @@ from itertools import groupby
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from thrustline._base.spec import TRIAL, UNBALANCED
+from thrustline._base.spec import UNBALANCED
 from thrustline._base.text import one_line
 from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.dimensions import dimension_of
@@ -25,6 +25,7 @@ from . import arithmetic, systems  # noqa: F401  (the first registers the operat
 from . import program as p
 from .boundary import lower_boundary
 from .conditions import true_and_false
+from .gates import Gate, gates_of
 from .integrals import integrals_in, integrate_together
 from .modes import lower_modes
 from .names import Names
@@ -33,7 +34,6 @@ from .program import Do, HandBack, Heading, If, Name, Statement, Value, call, va
 from .references import spread
 from .schedule import Plan, Task, graph_of, optional_inputs
 from .scope import Scope
-from .trials import spared
 
 _EARLY_STOP: list[Statement] = [
     Heading("The rest serves results that are on request, or need optional inputs"),
@@ -64,26 +64,27 @@ class _Lowering:
         )
 
     def body(self) -> list[Statement]:
-        stored: dict[Value, Name] = {}
+        gates, lines = gates_of(self.model, self.plan), list(self._stand_ins())
         further = [task for task in self.plan.tasks if task.further]
-        lines = list(self._stand_ins())
-        wanted = spared(self.model, self.plan)
-        later = {*further, *wanted}
+        later = {*further, *gates}
+        stored: dict[Value, Name] = {}
         lines += self._lower([task for task in self.plan.tasks if task not in later], stored)
         lines += self._hand_back(self.plan.used.difference(*(task.gives for task in later)))
+        ordinary: dict[Gate, list[Task]] = {}
+        for task in self.plan.tasks:
+            if task in gates and not task.further:
+                ordinary.setdefault(gates[task], []).append(task)
+        behind: dict[Gate, dict[Value, Name]] = {}
         # What a task needs is wanted by all that want the task, so this keeps a valid order.
-        always = [task for task in wanted if not task.further]
-        always.sort(key=lambda task: (-len(wanted[task]), wanted[task]))
-        in_full = dict(stored)
-        for results, run in groupby(always, wanted.__getitem__):
-            own = dict(stored) if results else in_full
-            lines += [Heading(""), If(self._block(list(run), own), _unless_spared(results))]
-            in_full |= own
+        for gate in sorted(ordinary, key=lambda gate: -len(gate.serves)):
+            opened = (its for other, its in behind.items() if gate.serves <= other.serves)
+            behind[gate] = dict(ChainMap(stored, *opened))
+            block = self._block(ordinary[gate], behind[gate])
+            lines += [Heading(""), If(block, gate.test(self.model))]
         lines += _EARLY_STOP if further else []
-        for (wanted_by, unless), run in groupby(further, lambda x: (x.wanted_by, wanted.get(x))):
-            block = self._block(list(run), dict(stored) if wanted_by or unless else stored)
-            gate = call("wants", *wanted_by) if wanted_by else _unless_spared(unless or ())
-            lines += [Heading(""), If(block, gate)] if wanted_by or unless else block
+        for own, run in groupby(further, gates.get):
+            block = self._block(list(run), dict(stored) if own else stored)
+            lines += [Heading(""), If(block, own.test(self.model))] if own else block
         return [*lines, p.Stop()]
 
     def _block(self, tasks: list[Task], stored: dict[Value, Name]) -> list[Statement]:
@@ -370,10 +371,6 @@ _HANDLERS: Mapping[type[Step], Callable[..., None]] = kinds.for_each_kind(
         Condition: _Lowering.condition,
     }
 )
-
-
-def _unless_spared(results: tuple[str, ...]) -> Value:
-    return call("wants_not_or", TRIAL, *results) if results else call("wants_not", TRIAL)
 
 
 def _whole(scope: Scope, expr: sp.Expr, indices: tuple[sp.Symbol, ...] = ()) -> Value:

@@ -2,7 +2,7 @@
 
 import json
 import keyword
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
@@ -20,7 +20,7 @@ UNBALANCED = "Equilibrium fails, so do not use these results:"
 # What a module has beside a result with a formula between its entries. The endings name results:
 # its extremes, and its values and their positions at the input SHARES of each panel's length.
 PEAKS, VALUES, PLACES, SHARES = ".peaks", ".values", ".places", "shares_"
-TRIAL = "trial_"  # a result that is asked for to spare what a search does not need
+TRIAL = "trial_"  # a result that is asked for to spare the warnings
 
 
 @dataclass(frozen=True)
@@ -180,6 +180,7 @@ class Spec:
     placeholders: dict[str, dict[str, str]] = field(default_factory=dict)
     # By the text of a warning, the placeholder that raises it, and "max", "min" or "magnitude".
     grounds: dict[str, list[str]] = field(default_factory=dict)
+    warnings_can_wait: bool = False  # it takes trials, and they have all its statuses
 
     @property
     def chosen(self) -> dict[str, Choice]:
@@ -204,6 +205,18 @@ class Spec:
             if live_load and its.envelope and given.issuperset(self.results[its.envelope[0]].needs)
         }
         return [name for name, its in self.results.items() if given.issuperset(its.needs)]
+
+    def results_by_default(self, inputs: Mapping[str, object]) -> list[str]:
+        """Those that a solver gives for these inputs, if none are named."""
+
+        def has(name: str | None) -> bool:
+            its = self.inputs.get(name or "")
+            if its is None or not its.used:
+                return name is not None
+            return inputs.get(str(name), its.default) is not None or has(its.same_as)
+
+        allowed = self.results_from(filter(has, self.inputs))
+        return [name for name in allowed if not self.results[name].on_request]
 
     def to_json(self) -> str:
         data = asdict(self, dict_factory=lambda pairs: dict(x for x in pairs if x != ("shown", "")))

@@ -111,8 +111,8 @@ class _Call:
 
         own = table(inputs, of_load=False)
         each = [interface.Load(x["kind"].encode(), *table(x, of_load=True)) for x in loads]
-        names = _usual(spec, inputs) if asked is None else list(dict.fromkeys(asked))
-        names += [TRIAL] * (trial and library.takes_trials and asked is not None)
+        names = spec.results_by_default(inputs) if asked is None else list(dict.fromkeys(asked))
+        names += [TRIAL] * (trial and library.takes_trials)
         results = (interface.Result * len(names))(*(interface.Result(x.encode()) for x in names))
         self._results = list(zip(names, results, strict=True))
         self._problem = interface.Problem(
@@ -252,19 +252,6 @@ def _aligned(shape: tuple[int, ...]) -> Array:
     whole = np.empty(math.prod(shape) + 8)
     start = -interface.address_of(whole) % 64 // 8
     return whole[start : start + whole.size - 8].reshape(shape)
-
-
-def _usual(spec: Spec, inputs: Mapping[str, Any]) -> list[str]:
-    """The results that are not on request, and whose inputs are there."""
-
-    def has(name: str | None) -> bool:
-        its = spec.inputs.get(name or "")
-        if its is None or not its.used:
-            return name is not None
-        return inputs.get(str(name), its.default) is not None or has(its.same_as)
-
-    results = spec.results.items()
-    return [name for name, its in results if not its.on_request and all(map(has, its.needs))]
 
 
 def _picker(places: list[int]) -> Any:

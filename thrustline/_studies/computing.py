@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from thrustline._files.cases.values import in_range, range_fault
 from thrustline._solvers import backend_of
 
 from .between import Search
+from .keeping import copies_of
 
 if TYPE_CHECKING:
     from .live import Envelopes, InfluenceLine
@@ -26,10 +28,16 @@ class Computed:
     """`values` holds the results so far: at first the named ones, or all that are not on request.
 
     One design that fails raises. In a batch it has NaN, and a `status` other than 0.
+    The warnings of a batch are computed when they are first read, unless it is `warned` at once.
     """
 
     def __init__(
-        self, case: CaseData, overrides: Mapping[str, Any], results: Collection[str] | None = None
+        self,
+        case: CaseData,
+        overrides: Mapping[str, Any],
+        results: Collection[str] | None = None,
+        *,
+        warned: bool = False,
     ) -> None:
         case.require_one_combination()
         try:
@@ -45,11 +53,21 @@ class Computed:
         self._out_of_range: dict[str, Any] = {}
         self._extremes: dict[str, Extremes] = {}
         self._doubts: dict[str, Any] = {}  # about extremes, with the designs that they are for
-        if results is None:
-            self._compute(None)
-        else:
-            self._compute([name for name in results if name not in self._derived])
+        holders = (self.inputs, *self.loads) if overrides else ()
+        lent = [(its, key) for its in holders for key, x in its.items() if _is_of_floats(x)]
+        self._unwarned = bool(lent) and not warned and case.spec.warnings_can_wait
+        self._compute(None if results is None else [x for x in results if x not in self._derived])
+        if lent:
+            self._part_with(lent)
+        if results is not None:
             self.get(results)
+
+    def _part_with(self, lent: list[tuple[dict[str, Any], str]]) -> None:
+        """Keep nothing of the caller's arrays, which a module's notices may show too."""
+        for (its, key), own in zip(lent, copies_of([x[key] for x, key in lent]), strict=True):
+            its[key] = own
+        if self.backend == "numpy":
+            self._solutions = list(map(portable, self._solutions))
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_solutions": list(map(portable, self._solutions))}
@@ -121,7 +139,18 @@ class Computed:
 
     def _raised(self, only: int | None = None) -> list[Raised]:
         given = self.case.spec, self._load_numbers, self.case.units
-        return [n for solution in self._solutions for n in raised(solution, *given, only)]
+        first, *later = ([*raised(solution, *given, only)] for solution in self._solutions)
+        if self._unwarned and not np.all(
+            self.status if only is None else np.ravel(self.status)[only]
+        ):
+            warnings = (its for its in raised(self._warnings, *given, only) if not its.status)
+            first = sorted([*warnings, *first], key=lambda notice: notice.start)
+        return [*chain(first, *later)]
+
+    @cached_property
+    def _warnings(self) -> object:
+        """A solution with those that a trial spares."""
+        return portable(self.case.solver.solve(self.inputs, self.loads, []))
 
     @cached_property
     def _derived(self) -> list[str]:
@@ -137,9 +166,9 @@ class Computed:
         return list(range(1, len(self.loads) + 1))
 
     def _compute(self, names: Iterable[str] | None) -> None:
-        case = self.case
+        case, trial = self.case, self._unwarned or bool(self._solutions)
         try:
-            solution = case.solver.solve(self.inputs, self.loads, names)
+            solution = case.solver.solve(self.inputs, self.loads, names, trial=trial)
         except InputError as error:
             raise case.located(error) from None
         status, specs = solution.status, case.solver.spec.inputs
@@ -185,7 +214,7 @@ class Computed:
             wrong = ~in_range(values, spec).all(axis=-1)
         if not wrong.any():
             return status
-        self._out_of_range[name] = values
+        self._out_of_range[name] = values.copy()
         return 2 if type(status) is int else np.where(wrong, 2, status)
 
     def _range_demands(self, inputs: Mapping[str, Any]) -> list[str]:
@@ -203,6 +232,10 @@ class Computed:
         # A value out of range is the cause of whatever else the solver rejects.
         causes = self._range_demands(self.inputs) or [n.text(0) for n in rejections(found)]
         return InputError("\n".join(causes))
+
+
+def _is_of_floats(value: object) -> bool:
+    return type(value) is np.ndarray and value.dtype.kind == "f"
 
 
 @own_arithmetic()

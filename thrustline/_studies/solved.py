@@ -95,16 +95,21 @@ def _solved(result: Computed, names: Iterable[str], warnings: Sequence[str]) -> 
 
     def solve(names: list[str], placed: Placed | None = None) -> Solved:
         loads = [*result.loads, *(placed.loads if isinstance(placed, Placement) else [])]
-        solution = case.solver.solve_in_numpy(inputs, loads, names)
+        # A report also works the steps of the ordinary results that it does not show.
+        ordinary = [k for k, its in case.spec.results.items() if not (its.on_request or its.needs)]
+        whole = case.solver.solve_in_numpy(inputs, loads, [*names, *ordinary])
+        found = (
+            case.solver.solve_in_numpy(inputs, loads, names) if whole.status else whole
+        ).results
         acting = [
             Load(x["kind"], {k: x[k] for k in x if k != "kind"}, load_cases.get(id(x), ""))
             for x in loads
         ]
-        values = solution._steps  # noqa: SLF001 (a public name could hide a result)
+        values = whole._steps  # noqa: SLF001 (a public name could hide a result)
         extremes = {} if placed else result.extremes(names)
         return Solved(
-            _given(result), inputs, acting, values, solution.results, warnings, live, line,
-            extremes, lambda name: course(case.solver, inputs, loads, name, extremes.get(name)),
+            _given(result), inputs, acting, values, {k: found[k] for k in names}, warnings, live,
+            line, extremes, lambda k: course(case.solver, inputs, loads, k, extremes.get(k)),
         )  # fmt: skip
 
     live = None

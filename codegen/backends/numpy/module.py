@@ -68,6 +68,7 @@ def _features(model: Model, plan: Plan, spec: Spec, program: p.Program) -> froze
     optional = any(item.default is None and not item.required for item in inputs)
     optional |= bool({"has", "lacks"} & called) or any(load.needs for load in spec.loads.values())
     optional |= any(result.needs for result in spec.results.values())
+    gated = "wants" in called
     needed = {
         "arrays": any(model.quantities[symbol].kind == "index" for symbol in plan.used),
         "bounds": any(item.at_least is not None or item.at_most is not None for item in inputs),
@@ -79,7 +80,7 @@ def _features(model: Model, plan: Plan, spec: Spec, program: p.Program) -> froze
         "lists": any(item.per for item in inputs),
         "loads": bool(spec.loads),
         "options": optional,
-        "requests": optional or any(item.on_request for item in spec.results.values()),
+        "requests": optional or gated or any(item.on_request for item in spec.results.values()),
         "rows": any(item.rows for item in inputs),
         "tables": bool({"looked_up", "covered"} & called),
         "warnings": "warn" in called,

@@ -25,7 +25,7 @@ class Raised:
     designs: Any
     _template: str
     _values: dict[str, tuple[Any, str]]
-    _start: int
+    start: int  # of its block
     _units: DisplayUnits
 
     @property
@@ -34,7 +34,7 @@ class Raised:
 
     def values(self, design: int) -> dict[str, float]:
         return {
-            name: float(values[design - self._start if len(values) > 1 else 0])
+            name: float(values[design - self.start if len(values) > 1 else 0])
             for name, (values, _) in self._values.items()
         }
 
@@ -95,11 +95,16 @@ def _one_each(flags: Any, designs: int) -> Any:
 
 
 def portable(solution: Any) -> SimpleNamespace:
-    """What `raised` reads of a solution, without the module's classes, which pickle cannot find."""
+    """What `raised` reads of a solution, without the module's classes, which pickle cannot find.
+
+    It shares no array with the inputs.
+    """
 
     def plain(notice: Any) -> SimpleNamespace:
-        fields = ("status", "key", "text", "values")
-        return SimpleNamespace(**{name: getattr(notice, name) for name in fields})
+        values = {name: (np.copy(x), unit) for name, (x, unit) in notice.values.items()}
+        return SimpleNamespace(
+            status=notice.status, key=notice.key, text=notice.text, values=values
+        )
 
     runs = runs_of(solution)
     return SimpleNamespace(

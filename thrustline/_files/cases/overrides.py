@@ -23,6 +23,7 @@ def overridden(case: CaseData, overrides: Mapping[str, Any]) -> tuple[Any, Any, 
     """The case's inputs and loads with these changes, and the warnings from reading them.
 
     In a combination a change takes the place of the file's value, so its factor applies.
+    An array may still be the caller's own.
     """
     spec, factors = case.spec, case.applied
     # Copies, since results on request are computed later.
@@ -75,7 +76,7 @@ def _in_si(key: str, given: Any, spec: InputSpec, warnings: list[str]) -> Any:
     if type(given) is np.float64:
         return float(given)
     if type(given) is np.ndarray and given.dtype == np.float64 and 0 < given.ndim < 30:
-        return given.copy()
+        return given
 
     def read(item: object, its: InputSpec) -> object:
         if not isinstance(item, str):
@@ -92,7 +93,8 @@ def _in_si(key: str, given: Any, spec: InputSpec, warnings: list[str]) -> Any:
         single = replace(spec, per=None)
         numbers = real_numbers(given, lambda item: read(item, single))
     # To a per-panel input, a list is not the same as an array.
-    return numbers.tolist() if isinstance(given, list | tuple) or not numbers.ndim else numbers
+    listed = spec.per and isinstance(given, list | tuple)
+    return numbers.tolist() if listed or not numbers.ndim else numbers
 
 
 def _field(
@@ -103,7 +105,6 @@ def _field(
     with concerning(f"loads[{number}].{typed}"):
         key, its = field_of(loads, number, typed, spec)
     value = _in_si(f"loads[{number}].{key}", given, its, warnings)
-    value = np.array(value) if isinstance(value, list) else value
     return {"kind": loads[number - 1]["kind"], key: value}
 
 

@@ -182,7 +182,7 @@ def _batch(
     # A combination without the live load has its own results for envelopes, and nothing derived.
     names = {output.result for output in outputs}.intersection(case.available())
     changes = {name: value for name, value in overrides.items() if name != LIVE_INTENSITY}
-    result = Computed(case, changes, names)
+    result = Computed(case, changes, names, warned=True)
     values = np.full((len(outputs), size), np.nan)
     extremes = result.extremes(names)
     for line, output in enumerate(outputs):
