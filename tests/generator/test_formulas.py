@@ -44,6 +44,7 @@ def check(folder, cases, tolerance, exact_tolerance):
 
 def test_extremes_are_global(tmp_path):
     layer, waves = "exp(-k * x) * sin(k * x), (x, 0, 1)", "sin(k * x) + x / 1e8, (x, 0, 1)"
+    cusp = "x**0.3 + 2 / (1 + ((x - k) * 1e6)**2), (x, 0, 1)"
     last = (math.pi / 2 + 2 * math.pi * 159) / 1000
     crest = math.exp(-math.pi / 4) / 2**0.5
     cases = [
@@ -61,6 +62,9 @@ def test_extremes_are_global(tmp_path):
         ("Maximum(abs(sin(x) - k), (x, 0, 6))", 0.5, 1.5),
         ("Minimum(x**2 * log(x) * k, (x, 0, 1))", 1, -1 / (2 * math.e)),
         ("Maximum(1 - x**(k / 7), (x, 0, 1))", 1, 1),
+        *((f"Maximum({cusp})", k, 2 + k**0.3) for k in (0.1, 0.3)),
+        ("MaximumAt(x**0.5 - x / k, (x, 0, 1))", 1e-3, 1e-6 / 4),
+        ("Maximum(x - abs(x - 0.4)**k, (x, 0, 1))", 0.6, 0.4),
         ("MinimumAt(exp(-k * x), (x, 0, 1))", 100, 1),
         ("Maximum(x * k, (x, k, k))", 2, 4),
         ("1 + Maximum((x + k)**2 - x**2 - 2 * k * x - k**2, (x, 0, 1))", 0.7, 1),

@@ -14,6 +14,7 @@ from .quadrature import _VALUES_AT_ONCE, _edges
 _DEGREE = 16
 _MATCHED = 1e-12  # of the values, by a polynomial; peaks that differ by less are equal
 _BESIDE = 1e-11  # of the range: a step from a jump that rounding does not take back
+_CUSP = 1e-2  # of what an interval lacks to the best: the misfit that a cusp may leave
 _MOST_LEVELS = 23  # each level quarters the intervals that are not matched
 _MOST_INTERVALS = 4096
 
@@ -137,7 +138,8 @@ class _Search:
                 return
             points = left + width * nodes[:, None]
             values = self._at(lane, points)
-            top, misfit = values.max(axis=1), abs(misfits @ values).max(axis=1)
+            missed = abs(misfits @ values)
+            top, misfit = values.max(axis=1), missed.max(axis=1)
             size = np.maximum(top, -values.min(axis=1))
             reach = self._by_lane(lane, np.where(np.isnan(size), np.inf, size))
             self.scale = np.maximum(self.scale, reach)
@@ -146,9 +148,11 @@ class _Search:
             self.failed |= reach == np.inf
             self.failed |= (level > 15) & (reach > 1.02 * before + 1e-6 * self.scale)
             np.fmax.at(self.floor, self.owners, self._by_lane(lane, top))
-            floor = self.floor[self.owners][:, lane]
-            could_win = top + (top - values.min(axis=1)) / 4 + 10 * misfit >= floor
+            lack = self.floor[self.owners][:, lane] - (top + (top - values.min(axis=1)) / 4)
+            could_win = 10 * misfit >= lack
             allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
+            if level:  # a cusp that lies far below the best is not closed in on
+                allowed += _CUSP * lack * (self._has_cusp(lane, left, width, missed) & ~could_win)
             coarse = self._coarse_noise(lane, points, values) if level == 2 else coarse
             allowed, alive = allowed + coarse[:, lane], ~self.failed[:, lane]
             if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
@@ -167,6 +171,13 @@ class _Search:
             place = points[values[number, :, k].argmax(axis=1), k]
             self._note(number, lane[k], top[number, k], 0, place, inside=False)
             lane, left, width = _divided(lane, left, width, 4 * split)
+
+    def _has_cusp(self, lane: Array, left: Array, width: Array, missed: Array) -> Array:
+        """Whether an interval ends at an edge, and is missed there. A hidden peak shows inside."""
+        ends = np.array([left, left + width])
+        at_edge = (abs(ends[:, None] - self.edges[:, lane]) < 2 * self.step[lane]).any(axis=1)
+        beside = np.maximum(missed[:, [3, 6]], missed[:, [4, 5]])
+        return (at_edge & (5 * beside > missed.max(axis=1, keepdims=True))).any(axis=1)
 
     def _noise(self, lane: Array, points: Array, values: Array) -> Array:
         """What the last digits of the points change, or what is left of a fourth difference."""

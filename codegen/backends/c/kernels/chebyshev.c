@@ -41,39 +41,48 @@ KERNEL const SearchRule *search_rule(Run *run) {
     return rule;
 }
 
-/* One function in one interval. */
+/* One function in one interval. The misfit is the greatest, and those `beside` its two ends. */
 typedef struct {
-    Real series[VECTORS(SEARCH_NODES)];
-    double top, bottom, size, misfit, allowed;
+    double top, bottom, size, misfit, beside[2], allowed;
     int could_win, open;
 } Fitted;
 
-KERNEL void fit_interval(const SearchRule *rule, const double *values, int stride, Fitted *fit) {
-    Real series[VECTORS(SEARCH_NODES)] = {{0}};
-    double top = -INFINITE, bottom = INFINITE, misfit = 0;
-    int lost = 0;
+/* One in each lane. */
+PART void fit_intervals(const SearchRule *rule, const Real *values, Fitted *const *fits) {
+    Real top = all(-INFINITE), bottom = all(INFINITE), missed[7];
+    Mask lost = everywhere(0);
+#pragma GCC unroll 7
+    for (int k = 0; k < 7; k++) missed[k] = k < 3 ? all(0) : -values[TERMS - 3 + k];
     for (int j = 0; j < SEARCH_NODES; j++) {
-        const double value = values[j * stride];
-        top = value > top ? value : top, bottom = value < bottom ? value : bottom,
-            lost |= value != value;
-        if (j >= TERMS) continue;
-#pragma GCC unroll 12
-        for (int v = 0; v < VECTORS(SEARCH_NODES); v++) series[v] += value * rule->to_series[j][v];
+        top = greater_or_second(values[j], top), bottom = lesser_or_second(values[j], bottom);
+        lost |= IsNaN(values[j]);
     }
-    memcpy(fit->series, series, sizeof series);
-    for (int k = TERMS - 3; k < SEARCH_NODES; k++) {
-        const double missed = fabs(((double *)fit->series)[k]
-            - (k < TERMS ? 0 : values[k * stride]));
-        misfit = missed > misfit ? missed : misfit;
-    }
-    fit->top = lost ? NO_NUMBER : top, fit->bottom = bottom, fit->misfit = misfit;
-    fit->size = lost ? INFINITE : larger(top, -bottom);
+    for (int j = 0; j < TERMS; j++)
+#pragma GCC unroll 7
+        for (int k = 0; k < 7; k++)
+            missed[k] += ((const double *)rule->to_series[j])[TERMS - 3 + k] * values[j];
+    const Real left = Fmax(Abs(missed[3]), Abs(missed[4]));
+    const Real right = Fmax(Abs(missed[5]), Abs(missed[6]));
+    Real misfit = Fmax(Fmax(all(0), left), right);
+    for (int k = 0; k < 3; k++) misfit = Fmax(misfit, Abs(missed[k]));
+    const Real size = Where(lost, all(INFINITE), Max(top, -bottom));
+    top = Where(lost, all(NO_NUMBER), top);
+    for (int n = 0; n < LANES; n++)
+        if (fits[n])
+            *fits[n] = (Fitted){top[n], bottom[n], size[n], misfit[n], {left[n], right[n]}, 0, 0, 0};
 }
 
 /* Newton's rule on the polynomial, from each crest on a fine grid. */
 KERNEL void polish(const SearchRule *rule, Sought *its, Interval span, const Fitted *fit,
-    int owner) {
-    const double *series = (const double *)fit->series, doubt = fit->misfit / 4 + 1e-15 * fit->size;
+    const double *sampled, int stride, int owner) {
+    const double doubt = fit->misfit / 4 + 1e-15 * fit->size;
+    Real terms[VECTORS(TERMS)] = {{0}};
+    double series[VECTORS(TERMS) * LANES];
+    for (int j = 0; j < TERMS; j++)
+#pragma GCC unroll 9
+        for (int v = 0; v < VECTORS(TERMS); v++)
+            terms[v] += sampled[j * stride] * rule->to_series[j][v];
+    memcpy(series, terms, sizeof terms);
     Real sums[VECTORS(GRID)] = {{0}};
     double values[VECTORS(GRID) * LANES];
     for (int k = 1; k < TERMS; k++)

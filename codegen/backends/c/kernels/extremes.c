@@ -10,6 +10,9 @@ enum { SEARCH_LEVELS = 23, MOST_INTERVALS = 4096 };
 /* Of the range: a step from a jump that rounding does not take back. */
 #define BESIDE 1e-11
 
+/* Of what an interval lacks to the best: the misfit that a cusp may leave. */
+#define CUSP 1e-2
+
 typedef struct {
     double left, width;
 } Interval;
@@ -153,17 +156,50 @@ KERNEL void find_coarse_noise(Search *search, const Samples *at) {
         }
 }
 
-/* Fit one design's intervals, and see how great each function gets. */
-KERNEL void fit_design(Search *search, const Samples *at, int lane, int level) {
+/* Fit each function in each interval, as many at a time as there are lanes. */
+KERNEL void fit_all(Search *search, const Samples *at) {
+    const int count = search->f.count, lanes = search->lanes;
+    Count most = 0;
+    for (Sought *its = search->designs; its < search->designs + lanes; its++) {
+        its->fits = scratch(search->run, its->count * count, sizeof(Fitted));
+        if (its->count > most) most = its->count;
+    }
+    for (int k = 0; k < count; k++)
+        for (Count first = 0; first < most; first += LANES / lanes) {
+            Fitted *fits[LANES];
+            Real gathered[SEARCH_NODES];
+            for (int n = 0; n < LANES; n++) {
+                const Sought *its = &search->designs[lanes > 1 ? n : 0];
+                const Count i = lanes > 1 ? first : first + n;
+                fits[n] = i < its->count ? &its->fits[i * count + k] : 0;
+                for (int j = 0; lanes == 1 && j < SEARCH_NODES; j++)
+                    ((double *)gathered)[j * LANES + n] = fits[n]
+                        ? SAMPLED(at, values, k, i * SEARCH_NODES + j, 0) : 0;
+            }
+            fit_intervals(search->rule,
+                lanes > 1 ? at->values + k * at->vectors + first * SEARCH_NODES : gathered, fits);
+        }
+}
+
+/* Whether an interval ends at an edge, and is missed there. A hidden peak shows inside. */
+KERNEL int has_cusp(const Search *search, int lane, Interval span, const Fitted *fit) {
+    for (int end = 0; end < 2; end++)
+        for (Count e = 0; 5 * fit->beside[end] > fit->misfit && e < search->edges.count; e++)
+            if (fabs(span.left + end * span.width - search->edges.at[e][lane])
+                < 2 * search->designs[lane].step)
+                return 1;
+    return 0;
+}
+
+/* See how great each function of a design gets. */
+KERNEL void survey_design(Search *search, int lane, int level) {
     Sought *its = &search->designs[lane];
     const int count = search->f.count;
     for (int k = 0; k < count; k++) {
         Searched *function = &its->functions[k];
         double reach = -INFINITE, *floor = &its->floor[search->owners[k]];
         for (Count i = 0; i < its->count; i++) {
-            Fitted *fit = &its->fits[i * count + k];
-            fit_interval(search->rule, &SAMPLED(at, values, k, i * SEARCH_NODES, lane), at->lanes,
-                fit);
+            const Fitted *fit = &its->fits[i * count + k];
             reach = larger(reach, fit->size), *floor = larger(*floor, fit->top);
         }
         function->scale = larger(function->scale, reach);
@@ -199,7 +235,8 @@ KERNEL void sift_design(Search *search, const Samples *at, int lane, int level) 
         for (int k = 0; k < count && !split; k++) {
             if (its->functions[k].failed || !fits[k].could_win) continue;
             if (!fits[k].open) {
-                polish(search->rule, its, span, &fits[k], search->owners[k]);
+                polish(search->rule, its, span, &fits[k],
+                    &SAMPLED(at, values, k, i * SEARCH_NODES, lane), at->lanes, search->owners[k]);
                 continue;
             }
             Count point = i * SEARCH_NODES; /* at a jump that is as narrow as can be */
@@ -224,25 +261,29 @@ KERNEL int search_level(Search *search, int level) {
     if (!busy) return 0;
     const Mark start = mark(run);
     Samples at = samples_for(search, SEARCH_NODES);
-    EACH_INTERVAL(search, lane, its, i)
+    EACH_INTERVAL(search, lane, its, i) {
+        const Interval span = its->intervals[i];
+        double *x = &SAMPLED(&at, points, 0, i * SEARCH_NODES, lane);
         for (int j = 0; j < SEARCH_NODES; j++)
-            SAMPLED(&at, points, 0, i * SEARCH_NODES + j, lane) = its->intervals[i].left
-                + its->intervals[i].width * search->rule->nodes[j];
-    sample(run, search->f, &at);
-    for (int lane = 0; lane < search->lanes; lane++) {
-        search->designs[lane].fits = scratch(run, search->designs[lane].count * count,
-            sizeof(Fitted));
-        fit_design(search, &at, lane, level);
+            x[j * at.lanes] = span.left + span.width * search->rule->nodes[j];
     }
+    sample(run, search->f, &at);
+    fit_all(search, &at);
+    for (int lane = 0; lane < search->lanes; lane++) survey_design(search, lane, level);
     if (level == 2) find_coarse_noise(search, &at);
     EACH_INTERVAL(search, lane, its, i)
         for (int k = 0; k < count; k++) {
             Fitted *fit = &its->fits[i * count + k];
             const Searched *function = &its->functions[k];
-            fit->could_win = fit->top + (fit->top - fit->bottom) / 4 + 10 * fit->misfit
-                >= its->floor[search->owners[k]];
+            const double lack = its->floor[search->owners[k]]
+                - (fit->top + (fit->top - fit->bottom) / 4);
+            fit->could_win = 10 * fit->misfit >= lack;
             fit->allowed = MATCHED * (fit->could_win ? fit->size : function->scale) + 1e-290
                 + function->coarse;
+            /* A cusp that lies far below the best is not closed in on. */
+            if (level && !fit->could_win && fit->misfit > fit->allowed
+                && has_cusp(search, lane, its->intervals[i], fit))
+                fit->allowed += CUSP * lack;
         }
     if (level > 1) allow_for_noise(search, &at); /* it may be all rounding */
     for (int lane = 0; lane < search->lanes; lane++) sift_design(search, &at, lane, level);
