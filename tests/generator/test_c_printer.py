@@ -2,12 +2,15 @@
 
 import re
 import subprocess
+import sys
 
 import numpy as np
 import pytest
-from compiled import COMPILER, Twins, needs_compiler
+from compiled import COMPILER, GCC, Twins, needs_compiler
 from support import ROOT, write_derivation
 
+from thrustline._base.sources import locate
+from thrustline._solvers import generate
 from thrustline.codegen.backends.c.prepare import _sharing
 
 pytestmark = needs_compiler
@@ -122,3 +125,13 @@ def test_a_later_block_follows_the_one_thing_that_has_changed(tmp_path):
     inputs = {name: x for name, x in values.items() if name in given}
     found = twins.assert_agree(inputs | {"panels": 12, "thermal_expansion": 1e-5}, loads)
     assert not found.status.any()
+
+
+@pytest.mark.thorough
+@pytest.mark.skipif(sys.platform != "linux" or not GCC, reason="reads GCC's sections")
+def test_gcc_does_not_take_the_steps_for_code_that_seldom_runs(tmp_path):
+    """One cold call on the way to them would have them all compiled for size."""
+    source = generate(locate(str(write_derivation(tmp_path, AWKWARD)))).c_source()
+    command = [GCC, "-O2", "-ffunction-sections", "-S", "-o-", "-xc", "-"]
+    done = subprocess.run(command, input=source.encode(), capture_output=True, check=True)
+    assert b"\t.text.steps_part," in done.stdout

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from thrustline.codegen.lower import program as p
 
@@ -17,6 +17,7 @@ from .terms import (
     Axes,
     NotPrintable,
     Term,
+    entries_in,
     fixed,
     stored,
 )
@@ -52,7 +53,8 @@ class Printer(Values):
         self._whole = {name for name, term in inputs.items() if term.kind == COUNT}
         self._causes, tables.bits = causes(self._body, tables.spec, program.names)
         self._times_set = Counter([*inputs, *(x for it in self._body for x in writes(it))])
-        calls = (node for node in p.walk(self._body) if isinstance(node, p.Call))
+        calls = [node for node in p.walk(self._body) if isinstance(node, p.Call)]
+        self._windowed = reads([call.arguments[0] for call in calls if call.function == "window"])
         self._times_called = Counter(call.function for call in calls)
 
     def steps(self) -> list[str]:
@@ -94,8 +96,9 @@ class Printer(Values):
             elif isinstance(statement, p.If) and is_gate(statement):
                 close()
                 heading, test = self._take_heading(), self.code(statement.test, TRUTH)
+                rare = test.text == "my->further"  # long, so worth compiling quickly
                 steps = [self._gated(step) for step in _by_heading(statement.body)]
-                if inner := self._in_parts(steps):
+                if inner := self._in_parts(steps, rare):
                     done += [*heading, *braced(f"if ({test})", inner)]
             else:
                 self.cause = self._causes[id(statement)]
@@ -109,14 +112,14 @@ class Printer(Values):
         close()
         return done
 
-    def _in_parts(self, steps: list[list[str]]) -> list[str]:
+    def _in_parts(self, steps: list[list[str]], rare: bool) -> list[str]:
         if sum(map(len, steps)) <= _LINES_IN_A_PART:
             return [line for step in steps for line in step]
         parts: list[list[str]] = [[]]
         for step in steps:
             parts += [[]] if len(parts[-1]) > _LINES_IN_A_PART else []
             parts[-1] += step
-        return [self._part(part) for part in parts if part]
+        return [self._part(part, "COLD" if rare else "PART") for part in parts if part]
 
     def _take_heading(self) -> list[str]:
         heading, self._heading = self._heading, []
@@ -214,10 +217,14 @@ class Printer(Values):
             kind = REAL if self._times_set[name] > 1 and kind in (COUNT, NUMBER) else kind
             member = self.member(kind + " *" * bool(axes), name)
             self._own[name] = stored(member, kind, axes) if axes else fixed(member, kind)
+            if name in self._windowed and kind == REAL and len(axes) == 1:
+                self._own[name] = replace(self._own[name], bordered=True)
         term = self.bound[name] = self._own[name]
         if len(term.axes) != len(axes):
             raise NotPrintable(f"{name} changes its axes")
-        if axes:
+        if term.bordered:
+            self.line(f"bordered(my->run, &{term.address}, {entries_in(term.axes)});")
+        elif axes:
             self.room(term.address, term.axes)
         return term
 
@@ -227,7 +234,7 @@ class Printer(Values):
         return held.member
 
     def _hand_back(self, symbol: str, term: Term) -> None:
-        if term.axes and not (term.address and term.kind == REAL):
+        if term.axes and not (term.address.startswith("my->") and term.kind == REAL):
             term = self.filled("result", REAL, term.axes, term)
         elif term.kind != REAL:
             term, value = fixed(self.member(REAL, "result")), term

@@ -59,6 +59,7 @@ class Term:
     cost: int = 0
     scopes: int = 0  # bits for the functions and sums whose variables it reads
     address: str = ""  # of its entries, row by row, if they are stored
+    bordered: bool = False  # whether NaN is stored before the first of them and after the last
 
     def at(self, position: Position = ()) -> Code:
         own = position[len(position) - len(self.axes) :]
@@ -114,7 +115,7 @@ def broadcast(*shapes: Axes) -> Axes:
 def cast(code: Code, kind: str) -> Code:
     if code.kind == kind:
         return code
-    if kind == NUMBER and _whole(code) is not None:
+    if kind == NUMBER and as_integer(code) is not None:
         return replace(code, text=f"{code}.0", kind=kind)
     form = {
         (COUNT, NUMBER): "(double){atom}",
@@ -163,25 +164,25 @@ def operated(operator: str, left: Code, right: Code) -> Code:
 
 
 def _floating(code: Code) -> Code:
-    if code.kind == REAL or _whole(code) is not None:
+    if code.kind == REAL or as_integer(code) is not None:
         return code
     return cast(code, REAL if code.kind == MASK else NUMBER)
 
 
 def negated(code: Code) -> Code:
-    if (number := _whole(code)) is not None:
+    if (number := as_integer(code)) is not None:
         return literal(-number).at()
     code = code if code.kind == COUNT else _floating(code)
     return joined(f"-{code.within(Binding.PRODUCT)}", code.kind, [code], Binding.SUM)
 
 
-def _whole(code: Code) -> int | None:
+def as_integer(code: Code) -> int | None:
     return int(code.text) if code.kind == COUNT and re.fullmatch(r"-?\d+", code.text) else None
 
 
 def _parted(count: Code) -> tuple[str, int]:
     """A count as a formula, which may be empty, and a constant to add to it."""
-    if (number := _whole(count)) is not None:
+    if (number := as_integer(count)) is not None:
         return "", number
     found = re.fullmatch(r"(.*) ([-+]) (\d+)", count.text) if count.binding == Binding.SUM else None
     return (found[1], int(found[2] + found[3])) if found else (count.within(Binding.SUM), 0)

@@ -21,6 +21,7 @@ from ..terms import (
     NotPrintable,
     Position,
     Term,
+    as_integer,
     broadcast,
     cast,
     fixed,
@@ -39,8 +40,8 @@ from .products import matrix_product
 # For each way to fold terms: its type, what it gives for none, and how it takes in another.
 FOLDS = {
     "total": (REAL, "all(0)", "{0} += {1};"),
-    "greatest": (REAL, "all(-INFINITE)", "{0} = Max({0}, {1});"),
-    "least": (REAL, "all(INFINITE)", "{0} = Min({0}, {1});"),
+    "greatest": (REAL, "all(-INFINITE)", "{0} = Max({1}, {0});"),
+    "least": (REAL, "all(INFINITE)", "{0} = Min({1}, {0});"),
     "peak": (REAL, "all(NO_NUMBER)", "{0} = Fmax({0}, {1});"),  # which passes over NaN
     "somewhere": (MASK, "everywhere(0)", "{0} |= {1};"),
 }
@@ -182,9 +183,26 @@ def _or_nan(entry: Code, inside: list[tuple[Code, Term | None]]) -> Code:
     return joined(text, kind, [entry, *(x for pair in sizes for x in pair)], Binding.CHOICE)
 
 
+def _are_plain(*counts: Term) -> bool:
+    """Whether their code may be had anywhere, and without printing a line."""
+    return not any(count.cost or count.scopes for count in counts)
+
+
+def _moved(address: str, entries: int) -> str:
+    return f"({plus(Code(address, COUNT), entries)})" if entries else address
+
+
 @value_of("window")
 def _window(w: Printer, call: p.Call) -> Term:
     array, (start, size) = w.term(call.arguments[0]), map(w.size, call.arguments[1:])
+
+    length = array.axes[0]
+    if array.address and array.bordered and length and _are_plain(start, size, length):
+        first = as_integer(start.at())
+        beyond = as_integer(minus(plus(size.at(), start.at()), length.at()))
+        if first is not None and beyond is not None and first >= -1 and beyond <= 1:
+            address = _moved(array.address, first)
+            return Term(REAL, lambda at: array.at((plus(at[0], first),)), (size,), address=address)
 
     def read(position: Position) -> Code:
         place = plus(position[0], start.at())
@@ -214,7 +232,7 @@ def _take(w: Printer, call: p.Call) -> Term:
     reals = array if array.address and array.kind == REAL else w.buffered(w.cast(array, REAL))
 
     def gathered(place: Code) -> Code:
-        first = reals.at((ZERO,) * len(sizes)).text.removesuffix("[0]")
+        first = reals.address or reals.at((ZERO,) * len(sizes)).text.removesuffix("[0]")
         return joined(f"Take({first}, {total.at()}, {place})", REAL, [place], cost=8)
 
     return w.combined(gathered, REAL, [flat], 8)
@@ -245,7 +263,11 @@ def _entries(w: Printer, call: p.Call) -> Term:
         )
 
     scopes = scopes_of([array, *sizes, *(start for start, _, _ in picks)])
-    return Term(array.kind, read, tuple(sizes), array.cost, scopes)
+    address = ""
+    if array.address and len(picks) == len(sizes) == picks[0][1] == 1 and _are_plain(picks[0][0]):
+        skipped = as_integer(picks[0][0].at()) if array.rank else None
+        address = "" if skipped is None else _moved(array.address, skipped)
+    return Term(array.kind, read, tuple(sizes), array.cost, scopes, address)
 
 
 def _length(w: Printer, rows: p.Rows, start: Term, length: Term) -> Term:
@@ -272,7 +294,7 @@ def _per_index(w: Printer, call: p.Call, names: list[str]) -> None:
         raise NotPrintable(f"{names[0]} is set up twice")
     member, words = listed.at(), (string(str(constant(x))) for x in (key, per))
     w.line(f"per_index(my->run, &{member}, {length.at()}, {', '.join(words)});")
-    w.bound[names[0]] = stored(f"{member}.values", REAL, (length,))
+    w.bound[names[0]] = replace(stored(f"{member}.values", REAL, (length,)), bordered=True)
 
 
 @statement_of("loads")

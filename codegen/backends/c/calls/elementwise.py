@@ -1,6 +1,7 @@
 """Functions that work entry by entry."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from thrustline.codegen.lower import program as p
 
@@ -133,7 +134,17 @@ def _unless_nan(w: Printer, call: p.Call) -> Term:
     return choice
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Line(Term):
+    """`start` + `trial` * `slope`, whose parts a kernel may take as they are."""
+
+    start: Term
+    trial: Term
+    slope: Term
+
+
 @value_of("Line")
 def _line(w: Printer, call: p.Call) -> Term:
-    start, trial, slope = call.arguments
-    return w.term(p.Operation("+", start, p.Operation("*", trial, slope)))
+    start, trial, slope = map(w.term, call.arguments)
+    whole = w.operation("+", start, w.operation("*", trial, slope))
+    return Line(**vars(whole), start=start, trial=trial, slope=slope)

@@ -6,6 +6,7 @@ from ..printer import Printer
 from ..terms import REAL, TRUTH, Term, literal
 from ..values import statement_of
 from .arrays import constant
+from .elementwise import Line
 from .iteration import items
 
 
@@ -21,11 +22,17 @@ def _solve(w: Printer, call: p.Call, names: list[str]) -> None:
     size, zero = w.size(length), p.value_of(0)
     bands, singles, right, *held = row.arguments
 
-    def column(value: p.Value) -> str:
-        term: Term = w.term(value)
+    def entries(term: Term) -> str:
         if not term.axes:
             return f"{{(const Real[]){{{w.code(term)}}}, 0}}"
         return f"{{{w.array(term, (size,), REAL)}, 1}}"
+
+    def column(value: p.Value) -> str:
+        term = w.term(value)
+        if isinstance(term, Line) and term.axes and not term.trial.axes:
+            start, slope = entries(term.start), entries(term.slope)
+            return f"{{{start}, {slope}, 1, {w.code(term.trial)}}}"
+        return f"{{.start = {entries(term)}}}"
 
     given = [_entries(bands).get(str([0, shift]), zero) for shift in (-1, 0, 1)]
     fields = dict(
@@ -41,4 +48,4 @@ def _solve(w: Printer, call: p.Call, names: list[str]) -> None:
     array = w.declare(names[0], (size,)).address
     single = f"&{w.declare(names[1]).at()}" if borders else "0"
     system = ", ".join(f".{key} = {text}" for key, text in {"size": size.at(), **fields}.items())
-    w.line(f"solve_tridiagonal(my->run, &(const Tridiagonal){{{system}}}, {array}, {single});")
+    w.line(f"solve_tridiagonal(my->run, (Tridiagonal){{{system}}}, {array}, {single});")

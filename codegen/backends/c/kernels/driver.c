@@ -8,7 +8,7 @@ typedef struct {
     const int *needs;
 } ResultRule;
 
-COLD void set_up(Run *run) {
+PART void set_up(Run *run) {
     if (!run->problem || run->first < 0 || run->end < run->first)
         BAD_INPUT(run, "problem", "give one, and a range of designs from 0 on");
     ROOM(run, run->steps, 1)->run = run;

@@ -110,7 +110,7 @@ COLD void find_whole(Run *run, const InputRule *rule, const thrustline_input *gi
     MEMBER(run, Count, rule->place) = (Count)value;
 }
 
-COLD void find_inputs(Run *run) {
+PART void find_inputs(Run *run) {
     ROOM(run, run->given, INPUT_COUNT);
     for (Count k = 0; k < run->problem->input_count; k++) {
         const thrustline_input *given = &run->problem->inputs[k];
@@ -155,7 +155,7 @@ COLD NO_RETURN void bad_load(Run *run, Count number, const char *key, const char
     BAD_INPUT(run, whole, "%s", cause);
 }
 
-COLD void find_loads(Run *run) {
+PART void find_loads(Run *run) {
     ROOM(run, run->loads, run->problem->load_count);
     for (Count number = 0; number < run->problem->load_count; number++) {
         const thrustline_load *given = &run->problem->loads[number];
@@ -236,7 +236,7 @@ PART void per_index(Run *run, Listed *list, Count size, const char *key, const c
     if (list->length > 0 && list->length != size)
         BAD_INPUT(run, key, "give one value, or one per %s: %lld in all, not %lld", per, size,
             list->length);
-    ROOM(run, list->values, size);
+    bordered(run, &list->values, size);
     for (Count row = 0; row < size; row++)
         list->values[row] = list->given[list->length > 0 ? row : 0];
 }

@@ -66,9 +66,9 @@ INLINE Real lesser_or_second(Real a, Real b) {
 }
 
 /* These two are NaN if either number is. */
-INLINE Real Max(Real a, Real b) { return Where(IsNaN(a), a, greater_or_second(a, b)); }
+INLINE Real Max(Real a, Real b) { return (Real)(IsNaN(a) | (Mask)greater_or_second(a, b)); }
 
-INLINE Real Min(Real a, Real b) { return Where(IsNaN(a), a, lesser_or_second(a, b)); }
+INLINE Real Min(Real a, Real b) { return (Real)(IsNaN(a) | (Mask)lesser_or_second(a, b)); }
 
 /* These two pass over NaN. */
 INLINE Real Fmax(Real a, Real b) { return Where(IsNaN(b), a, greater_or_second(a, b)); }

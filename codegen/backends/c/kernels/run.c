@@ -114,6 +114,13 @@ PART void *room(Run *run, void *old, Count count, Count size) {
 
 #define ROOM(run, pointer, count) ((pointer) = room(run, pointer, count, sizeof *(pointer)))
 
+/* Such memory, with NaN before the first entry and after the last: a neighbour needs no test. */
+PART void bordered(Run *run, Real **entries, Count count) {
+    count = not_negative(count);
+    Real *whole = room(run, *entries ? *entries - 1 : 0, count + 2, sizeof(Real));
+    whole[0] = whole[count + 1] = all(NO_NUMBER), *entries = whole + 1;
+}
+
 /* The place for a pointer that lasts for the whole call, and is null at first. */
 KERNEL void **cached(Run *run, const void *key) {
     Cached *entry = run->cached;

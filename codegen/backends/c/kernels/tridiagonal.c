@@ -1,9 +1,16 @@
 /* The commonest stencil: one array in three-term equations, and at most one single unknown. */
 
-/* A coefficient in each row. With a step of 0 it is the same in all. */
+/* A number for each row. With a step of 0 it is the same in all. */
 typedef struct {
     const Real *at;
     Count step;
+} Column;
+
+/* A coefficient in each row: `start`, and `trial` times `slope` if it is `sloped`. */
+typedef struct {
+    Column start, slope;
+    int sloped;
+    Real trial;
 } Coefficients;
 
 /* Where `held` is true the equation is dropped, and its unknown is 0. The single unknown has the
@@ -15,7 +22,10 @@ typedef struct {
     Real corner, border_right;
 } Tridiagonal;
 
-#define IN_ROW(coefficients, row) (coefficients).at[(row) * (coefficients).step]
+#define IN_ROW(its, row) \
+    ((its).sloped ? (its).start.at[(row) * (its).start.step] \
+        + (its).trial * (its).slope.at[(row) * (its).slope.step] \
+    : (its).start.at[(row) * (its).start.step])
 
 /* Solve the `wanted` designs again, with pivoting. */
 COLD void pivot_tridiagonal(
@@ -38,47 +48,41 @@ COLD void pivot_tridiagonal(
     release(run, before);
 }
 
-/* Thomas's algorithm for the load and for a unit of the single unknown, then superposition.
- * `single` is null if there is none. A singular design is NaN. */
-PART void solve_tridiagonal(Run *run, const Tridiagonal *given, Real *array, Real *single) {
-    const Tridiagonal it = *given;
+/* Thomas's algorithm for the load and for a unit of the single unknown. The border is eliminated
+ * on the way down, so one way back is enough. `single` is null if there is none. A singular design
+ * is NaN. It is inlined, so that each use is compiled for the form of its coefficients. */
+INLINE void solve_tridiagonal(Run *run, const Tridiagonal it, Real *array, Real *single) {
     const Count size = not_negative(it.size);
     const Mark start = mark(run);
     /* A multiplier beyond 2e3 may leave fewer than ten digits. A last pivot has none, so a share
      * of its shrinking stands in, to show a mechanism. */
     const double greatest = 2e3, shrinking = 2e-6;
-    Real *ratios = reals(run, product(size, 2)), *units = ratios + size;
-    Real ratio = all(0), loaded = ratio, unit = ratio, squares = ratio;
+    Real *ratios = reals(run, 2 * size), *units = ratios + size;
+    Real ratio = all(0), loaded = ratio, unit = ratio, weight = ratio, squares = ratio;
+    Real corner = it.corner, right = it.border_right, shrunk = ratio;
     for (Count r = 0; r < size; r++) {
         if (it.held[r]) {
-            ratios[r] = array[r] = units[r] = ratio = loaded = unit = all(0);
+            ratio = loaded = unit = weight = all(0);
             continue;
         }
-        const Real lower = IN_ROW(it.lower, r), own = IN_ROW(it.own, r);
-        const Real upper = IN_ROW(it.upper, r);
-        const Real inverse = 1 / (own - lower * ratio);
-        ratios[r] = ratio = upper * inverse;
-        array[r] = loaded = (IN_ROW(it.right, r) - lower * loaded) * inverse;
-        if (single) units[r] = unit = (IN_ROW(it.by_single, r) - lower * unit) * inverse;
-        squares += Square(Where(upper == 0, shrinking * own * inverse, ratio));
-    }
-    Real by_load = loaded = unit = all(0), by_unit = by_load;
-    for (Count r = size - 1; r >= 0; r--) {
-        if (it.held[r]) {
-            loaded = unit = all(0);
-            continue;
+        const Real lower = -IN_ROW(it.lower, r), own = IN_ROW(it.own, r);
+        const Real upper = IN_ROW(it.upper, r), inverse = 1 / fused(lower, ratio, own);
+        if (single) weight = IN_ROW(it.weights, r) - ratio * weight;
+        ratios[r] = ratio = upper * inverse; /* first, since the next row waits for it */
+        array[r] = loaded = fused(loaded, lower, IN_ROW(it.right, r)) * inverse;
+        if (single) {
+            units[r] = unit = fused(unit, lower, IN_ROW(it.by_single, r)) * inverse;
+            right -= weight * loaded, corner -= weight * unit;
         }
-        array[r] = loaded = array[r] - ratios[r] * loaded;
-        if (!single) continue;
-        units[r] = unit = units[r] - ratios[r] * unit;
-        by_load += IN_ROW(it.weights, r) * loaded, by_unit += IN_ROW(it.weights, r) * unit;
+        squares += Square(ratio), shrunk += Square(Where(upper == 0, own * inverse, all(0)));
     }
-    if (single) {
-        const Real pivot = it.corner - by_unit;
-        const Real value = *single = (it.border_right - by_load) / pivot;
-        squares += Square(shrinking * it.corner / pivot);
-        for (Count r = 0; r < size; r++) array[r] -= value * units[r];
-    }
+    const Real value = single ? *single = right / corner : all(0);
+    if (single) shrunk += Square(it.corner / corner);
+    squares += shrinking * shrinking * shrunk;
+    Real below = all(0);
+    for (Count r = size - 1; r >= 0; r--)
+        array[r] = below = it.held[r] ? all(0)
+            : fused(below, -ratios[r], single ? array[r] - value * units[r] : array[r]);
     release(run, start);
     /* An equation that reaches past the end has no meaning. */
     Mask lost = everywhere(0);
@@ -86,7 +90,7 @@ PART void solve_tridiagonal(Run *run, const Tridiagonal *given, Real *array, Rea
     if (size && !it.held[size - 1]) lost |= IN_ROW(it.upper, size - 1) != 0;
     /* The three-term equations alone may be indefinite or singular, though the whole is not. */
     const Mask unsound = ~(squares < greatest * greatest);
-    if (any(unsound)) pivot_tridiagonal(run, given, unsound, array, single);
+    if (any(unsound)) pivot_tridiagonal(run, (const Tridiagonal[]){it}, unsound, array, single);
     if (!any(lost)) return;
     for (Count r = 0; r < size; r++) array[r] = Where(lost, all(NO_NUMBER), array[r]);
     if (single) *single = Where(lost, all(NO_NUMBER), *single);
