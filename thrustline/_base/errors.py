@@ -30,6 +30,7 @@ class NoSolutionError(ThrustlineError):
     """The structure has no valid solution: it is unstable, slack, or an iteration failed."""
 
     exit_status = 1
+    placement: object = None  # of the live load, if that is the cause
 
 
 @contextmanager

@@ -87,24 +87,15 @@ def chosen_results(case: CaseData, typed: Repeated, every: bool) -> list[str]:
     specs = case.spec.results
     available = case.available()
     if not typed:
-        return [name for name in available if every or specs[name].is_usual]
+        return available if every else case.usual()
     mistakes, names = Mistakes(case.path), []
     for text in typed:
         with mistakes.at(f"--result {text}"):
             names.append(one_of(text, specs, "result"))
             if names[-1] not in available:
-                raise InputError(f"needs {_lacking(case, names[-1])}, which the case lacks")
+                raise InputError(f"needs {case.lacking(names[-1])}, which the case lacks")
     mistakes.raise_any()
     return list(dict.fromkeys(names))
-
-
-def _lacking(case: CaseData, result: str) -> str:
-    spec, given = case.spec, {*case.inputs, *case.later}
-    needs = []
-    for key in spec.results[result].needs:
-        envelope = spec.inputs[key].envelope
-        needs += spec.results[envelope[0]].needs if envelope else [key]
-    return next((key for key in needs if key not in given), "a [live_load]")
 
 
 def find_theory(theory: str) -> Source:

@@ -6,7 +6,7 @@ from typing import Any
 from thrustline._base.extremes import SIDES
 from thrustline._base.governing import governing_place
 from thrustline._files.cases.record import CaseData
-from thrustline._studies.combinations import Outcome, governing_of, outcomes
+from thrustline._studies.combinations import Outcome, governing_of, outcomes, warnings_of
 
 from . import options
 from .summary import summary
@@ -32,9 +32,9 @@ def command(
     specs = case.spec.results
     positions = [along for name in names if (along := specs[name].along)]
     solved = outcomes(case, None if (every or as_json) and not results else {*names, *positions})
-    warnings = _warnings(case, solved)
+    warnings = warnings_of(case, solved)
     if as_json:
-        say_json(_as_json(case, solved) | {"warnings": warnings})
+        say_json(json_of(case, solved) | {"warnings": warnings})
     else:
         say(summary(case, solved, names, figures))
         warn(warnings)
@@ -42,16 +42,7 @@ def command(
     fail_on([error for its in unsolved_first for error in its.errors])
 
 
-def _warnings(case: CaseData, solved: Mapping[str, Outcome]) -> list[str]:
-    return case.warnings + [
-        f"combination {name}: {warning}" if name else warning
-        for name, its in solved.items()
-        for warning in its.warnings
-        if warning not in case.warnings
-    ]
-
-
-def _as_json(case: CaseData, solved: Mapping[str, Outcome]) -> dict[str, Any]:
+def json_of(case: CaseData, solved: Mapping[str, Outcome]) -> dict[str, Any]:
     head: dict[str, Any] = {"theory": case.theory, "assumptions": case.spec.chosen}
     if not case.combinations:
         return head | ({"combination": case.combination} if case.whole else {}) | _one(solved[""])

@@ -111,6 +111,15 @@ def outcome(case: CaseData, results: Collection[str] | None = None) -> Outcome:
     return Outcome(case, result, values, envelopes, utilisations, warnings, fixed_extremes=extremes)
 
 
+def warnings_of(case: CaseData, solved: Mapping[str, Outcome]) -> list[str]:
+    return case.warnings + [
+        f"combination {name}: {warning}" if name else warning
+        for name, its in solved.items()
+        for warning in its.warnings
+        if warning not in case.warnings
+    ]
+
+
 def governing_of(solved: Mapping[str, Outcome]) -> dict[str, str]:
     """The combination that governs each result. None does while one has no valid solution."""
     if any(its.failure for its in solved.values()):

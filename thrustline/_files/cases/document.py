@@ -38,10 +38,15 @@ class Document:
     tables: dict[str, Any]
     errors: list[str]
     warnings: list[str]
+    text: str = ""  # as strict TOML
 
 
 def read_document(path: Path) -> Document:
-    data = read_bytes(path, LARGEST_FILE)
+    return parsed(read_bytes(path, LARGEST_FILE), path)
+
+
+def parsed(data: bytes, path: Path) -> Document:
+    """What a file at this path would say with these bytes."""
     mistakes = Mistakes(path)
     encoding = encoding_of([data])
     try:
@@ -52,17 +57,18 @@ def read_document(path: Path) -> Document:
         mistakes.add("", "this is not a text file in UTF-8, UTF-16 or code page 1252")
         raise mistakes.error()
     mistakes.warn(path.name, doubt_about(encoding, data))
-    lines = "\n".join(line.rstrip("\r") for line in text.split("\n"))
-    text, doubts = mended(lines.replace("\r", "\n"))
+    line_end = "\r\n" if "\r\n" in text else "\n"
+    text = "\n".join(line.rstrip("\r") for line in text.split("\n"))
+    text, doubts = mended(text.replace("\r", "\n"))
     for number, doubt in doubts:
         mistakes.warn(f"line {number}", doubt)
     if line := line_of_long_key(text):
         mistakes.add(f"line {line}", f"a key has more than {MOST_KEY_PARTS} dotted parts")
         raise mistakes.error()
-    tables = _parse(text.split("\n"), mistakes)
-    digest = sha256(data).hexdigest()[:16]
+    tables = _parse(lines := text.split("\n"), mistakes)
+    digest, text = sha256(data).hexdigest()[:16], line_end.join(lines)
     return Document(
-        path, path.absolute().parent, digest, tables, mistakes.errors, mistakes.warnings
+        path, path.absolute().parent, digest, tables, mistakes.errors, mistakes.warnings, text
     )
 
 

@@ -112,6 +112,19 @@ class CaseData(Stated):
         placed = derived and self.live_load is not None
         return self.spec.results_from([*self.inputs, *self.later], live_load=placed)
 
+    def usual(self) -> list[str]:
+        """The results that a command gives unasked."""
+        return [name for name in self.available() if self.spec.results[name].is_usual]
+
+    def lacking(self, result: str) -> str:
+        """What a result that is not available needs."""
+        spec, given = self.spec, {*self.inputs, *self.later}
+        needs = []
+        for key in spec.results[result].needs:
+            envelope = spec.inputs[key].envelope
+            needs += spec.results[envelope[0]].needs if envelope else [key]
+        return next((key for key in needs if key not in given), "a [live_load]")
+
     def require_one_combination(self) -> None:
         if self.factors:
             raise InputError(
@@ -121,7 +134,9 @@ class CaseData(Stated):
 
     def located(self, error: ErrorT) -> ErrorT:
         """The error with the file's name before each line."""
-        return type(error)("\n".join(f"{self.where}: {line}" for line in str(error).split("\n")))
+        told = type(error)("\n".join(f"{self.where}: {line}" for line in str(error).split("\n")))
+        vars(told).update(vars(error))
+        return told
 
     def cause(self, error: Exception) -> str:
         """A located error on one line, without the file's name."""

@@ -34,7 +34,9 @@ class Notices:
                     where = placed.describe(self._bridge.units)
                     words = f"With the live load placed as {where}: {self._bridge.worded(notice)}"
                     if notice.status:
-                        raise NoSolutionError(words)
+                        error = NoSolutionError(words)
+                        error.placement = placed
+                        raise error
                     self.told[text], self._worst[text] = words, severity + 1e-9 * abs(severity)
 
     def _raised(self, solution: Any) -> Iterator[tuple[int, str, float]]:
