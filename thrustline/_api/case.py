@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from thrustline._studies.live import Envelopes, InfluenceLine
     from thrustline._studies.reporting import Report
 
+    from .optimum import Optimum
     from .studies import Study
 
 
@@ -128,6 +129,26 @@ class Case(Stated):
         if not assumptions:
             raise InputError("compare: name the assumption to change, as in assuming(...)")
         return compared(*map(self._again, (self._request, self._request.assuming(assumptions))))
+
+    @entry_point
+    def optimise(
+        self,
+        vary: Mapping[str, object],
+        *,
+        minimise: str | None = None,
+        maximise: str | None = None,
+        subject_to: str | Iterable[str] = (),
+        digits: int = 7,
+    ) -> "Optimum[Case]":
+        """Search for the best design that passes every check, as `thrustline optimise` does.
+
+        `vary` gives by name a range as a tuple, choices as a list, or None for a look-up's rows.
+        If none passes, what is returned is the nearest, and is false.
+        """
+        from .optimum import optimised
+
+        case, aims = self._again(self._request), (minimise, maximise)
+        return optimised(case, self._request, vary, aims, subject_to, digits, case_of)
 
     @entry_point
     def _repr_markdown_(self) -> str:

@@ -28,6 +28,7 @@ _COMMANDS = [
     "influence",
     "compare",
     "sweep",
+    "optimise",
     "generate",
     "audit",
     "copy",

@@ -1,0 +1,1 @@
+"""The best design within some ranges that passes every check."""

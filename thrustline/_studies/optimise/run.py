@@ -1,0 +1,260 @@
+"""Finding the best design: search with the live load held, round, solve afresh, and again."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from thrustline._base.errors import InputError, NoSolutionError
+from thrustline._base.governing import sense_of
+from thrustline._base.host import own_arithmetic
+from thrustline._base.kernels.array import Array
+from thrustline._base.typed_text import matching
+from thrustline._files.cases.mistakes import Mistakes
+from thrustline._files.cases.reading import Request
+from thrustline._files.cases.record import CaseData
+
+from ..combinations import Outcome, outcome
+from ..live.bridge import Bridge
+from ..live.envelope import why_no_line
+from ..live.sampling import behaviour
+from .conditions import Condition, Reader, Term, checks_of
+from .problem import Problem
+from .search import Found, Search
+from .variables import MOST_CHOICES, Variable, own_value, read_variable
+from .verdict import Design, Optimum, optimum_of
+
+_MOST_SEARCHES = 2000  # sets of choices, where each has ranges to search
+_MOST_ROUNDS = 12
+_MOST_ROUNDED = 256  # designs that are tried for each count of digits
+# The margin of a result: for the last bits of either back end, and for the live load's search.
+_MARGIN, _LIVE_MARGIN = 1e-9, 2e-6
+_AGREED = 1e-5
+
+
+@own_arithmetic()
+def optimise(
+    request: Request,
+    vary: Sequence[tuple[str, str]],
+    objective: str | None,
+    maximise: bool,
+    subject_to: Sequence[str],
+    digits: int,
+    results: Callable[[CaseData], list[str]],
+    before: Callable[[CaseData], None] = lambda case: None,
+) -> Optimum:
+    """`results` names those to solve for in the end. `before` may refuse the case at the start."""
+    known = request.spec().inputs
+    later = {matching(name.removeprefix("inputs."), known) for name, _ in vary}
+    case = replace(request, later=frozenset(filter(None, later))).case()
+    before(case)
+    mistakes, variables = Mistakes(case.path), list[Variable]()
+    for name, text in vary:
+        with mistakes.at(f"--vary {name}"):
+            variables.append(read_variable(name.removeprefix("inputs."), text, case, mistakes))
+            if variables[-1].key in [its.key for its in variables[:-1]]:
+                raise InputError("is given twice")
+    mistakes.raise_any()
+    given = [own_value(case, its.key) for its in variables]
+    own = [
+        np.mean(x) if its.continuous and x is not None else its.at(0.5)
+        for its, x in zip(variables, given, strict=True)
+    ]
+    case = request.setting({its.key: next(iter(its.choices.values())) for its in variables}).case()
+    reader = Reader(case, [its.key for its in variables], mistakes)
+    goal, conditions = None, checks_of(case)
+    with mistakes.at(f"--{'maximise' if maximise else 'minimise'} {objective}"):
+        goal = None if objective is None else _what_governs(reader.term(objective), case)
+    for text in subject_to:
+        with mistakes.at(f"--subject-to {text[:100]}"):
+            conditions += reader.conditions(text)
+    _check_question(variables, objective, conditions, mistakes)
+    mistakes.raise_any()
+    problem = Problem(case, variables, goal, maximise, conditions)
+    rounds = _Rounds(request, problem, np.array(own, dtype=float), digits, results(case))
+    design, found = rounds.run()
+    return optimum_of(problem, design, found, rounds.better(), mistakes.warnings + rounds.remarks)
+
+
+def _what_governs(term: Term, case: CaseData) -> Term:
+    """A result with several values stands for the one that governs."""
+    if not term.result or term.form:
+        return term
+    spec = case.spec.results[term.result]
+    if not (spec.per or case.live_load or len(case.combinations) > 1):
+        return term
+    return replace(term, form=sense_of(spec).replace("magnitude", "abs"))
+
+
+def _check_question(
+    variables: list[Variable], objective: str | None, asked: list[Condition], mistakes: Mistakes
+) -> None:
+    if objective is None and not mistakes.errors and all(its.relation != "=" for its in asked):
+        mistakes.add("", 'say what to --minimise or --maximise, or seek a goal: "thrust = 900 kN"')
+    count = math.prod(len(its.choices) for its in variables if not its.continuous)
+    most = _MOST_SEARCHES if any(its.continuous for its in variables) else MOST_CHOICES
+    if count > most:
+        mistakes.add("--vary", f"this makes {count} sets of choices, and the limit is {most}")
+
+
+class _Rounds:
+    """Held placements are some of all, so no design is better than the best under them.
+
+    One that then passes with the live load placed afresh, at the same cost, is the optimum.
+    """
+
+    def __init__(
+        self, request: Request, problem: Problem, own: Array, digits: int, results: list[str]
+    ) -> None:
+        self._request, self._problem, self._digits = request, problem, digits
+        each = [[np.nan] if its.continuous else list(its.choices) for its in problem.variables]
+        self._choices = np.array([*product(*each)])
+        count = sum(its.continuous for its in problem.variables)
+        effort = (128 if count < 2 else 256, 6) if len(self._choices) <= 4 else (32, 3)
+        self._search = search = Search(problem, own, *effort)
+        self._live = any(its.case.live_load for its in problem.loadings.values())
+        problem.margin = (_LIVE_MARGIN if self._live else _MARGIN) if count else 0.0
+        fed = [name for its in problem.loadings.values() for name, _ in its.fed.values()]
+        self._results = {*results, *problem.names, *fed}
+        self._found: dict[int, Found] = {}  # by the number of a choice
+        self._stale: set[int] = set()  # found under fewer placements, so perhaps too good
+        self._banned: set[int] = set()
+        self._held = sum(map(len, problem.loadings.values()))
+        self.remarks: list[str] = []
+        designs = self._choices
+        if count:
+            shares = search.spread(8)
+            designs = np.vstack([search.designs(choice, shares) for choice in designs])
+        problem.prepare(designs)
+
+    def run(self) -> tuple[Design, Array]:
+        """The design as rounded and solved, and as it was found."""
+        problem, tries, near = self._problem, Counter[int](), False
+        while True:
+            number = self._best(near)
+            found, tries[number] = self._found[number], tries[number] + 1
+            design = self._solved(self._rounded(np.array(found.design), bool(found.fault)))
+            (cost,), (fault,) = problem.merit(design.values[None])
+            grown = self._hold(design, first=tries.total() == 1)
+            gap = max((design.cost - cost) / (abs(cost) or 1), design.fault - fault)
+            last = tries[number] >= _MOST_ROUNDS
+            if design.passes and (gap <= _AGREED or last or not grown):
+                break
+            if found.fault and (gap <= 1e-3 * max(fault, 1) or last or not grown):
+                break
+            if last or not (grown or self._search.places):
+                # The held placements do not show why it fails.
+                design = self._retreat(design, number)
+                self._banned.add(number)
+                if design.passes or len(self._banned) == len(self._choices):
+                    break
+            near = gap < 1e-2
+            if gap < 10 * problem.margin:
+                problem.margin *= 2
+            self._stale = set(self._found)
+        if not self._search.exact:
+            self.remarks.append("where the theory gave no derivative, differences stood in for it")
+        return design, np.array(found.design)
+
+    def better(self) -> Array | None:
+        """Of plain choices, the one that is next better than the best, and so fails."""
+        passing = [its.cost for n, its in self._found.items() if not its.fault]
+        beaten = [its for its in self._found.values() if passing and its.cost < min(passing)]
+        if self._search.places or not beaten:
+            return None
+        return np.array(max(beaten, key=lambda its: (its.cost, -its.fault)).design)
+
+    def _best(self, near: bool) -> int:
+        found, search = self._found, self._search
+        if not search.places:
+            cost, fault = self._problem.merit(self._choices)
+            found |= enumerate(map(Found, fault, cost, map(tuple, self._choices)))
+            self._stale = set()
+        elif not found:
+            found |= enumerate(map(search.best, self._choices))
+        while True:
+            number = min(sorted(found.keys() - self._banned), key=lambda n: found[n][:2])
+            if number not in self._stale:
+                return number
+            self._stale.remove(number)
+            found[number] = search.best(np.array(found[number].design), near)
+
+    def _rounded(self, design: Array, fails: bool = False) -> list[tuple[float, str]]:
+        """The best that passes with the fewest digits, or else the nearest: values and texts."""
+        problem, choices = self._problem, np.random.default_rng(0)
+
+        def around(digits: int) -> Iterator[list[tuple[float, str]]]:
+            each = [
+                [*v.near(x, digits).items()]
+                for v, x in zip(problem.variables, design.tolist(), strict=True)
+            ]
+            if math.prod(map(len, each)) <= _MOST_ROUNDED:
+                yield from map(list, product(*each))
+                return
+            yield [own[0] for own in each]
+            for _ in range(_MOST_ROUNDED):
+                yield [own[choices.integers(len(own))] for own in each]
+
+        for digits in range(self._digits, 16) if self._search.places and not fails else ():
+            candidates = [*around(digits)]
+            values = np.array([[value for value, _ in its] for its in candidates])
+            cost, fault = problem.merit(values)
+            moved = np.abs(values / np.where(design, design, 1) - 1).sum(axis=1)
+            if not fault[best := np.lexsort((moved, cost, fault))[0]]:
+                return candidates[best]
+        nearest = [*around(self._digits if fails else max(self._digits, 10))]
+        fault = problem.merit(np.array([[value for value, _ in its] for its in nearest]))[1]
+        return nearest[int(np.isfinite(fault).argmax())]
+
+    def _solved(self, rounded: list[tuple[float, str]]) -> Design:
+        """By the path of `solve`: read from its text, with the live load placed afresh."""
+        problem = self._problem
+        texts = {its.key: text for its, (_, text) in zip(problem.variables, rounded, strict=True)}
+        request = self._request.setting(texts)
+        case, solved = request.case(), dict[str, Outcome]()
+        for name, its in (case.combinations or {"": case}).items():
+            try:
+                solved[name] = outcome(its, self._results)
+            except NoSolutionError as error:
+                solved[name] = Outcome(its, failure=str(error))
+                if error.placement:
+                    problem.loadings[name].hold_placed(its, [error.placement])
+            for result in problem.loadings[name].names:
+                if solved[name].lacks_live_load(result):
+                    _refuse_unplaced(its, result)
+        return Design(problem, np.array([x for x, _ in rounded]), texts, request, case, solved)
+
+    def _hold(self, design: Design, first: bool) -> bool:
+        """Whether any placement is new. Those of other results are likely to govern later."""
+        for name, loading in self._problem.loadings.items():
+            loading.hold(design.solved[name], design.solved[name].extremes if first else ())
+        before, self._held = self._held, sum(map(len, self._problem.loadings.values()))
+        return self._held > before
+
+    def _retreat(self, design: Design, number: int) -> Design:
+        """The first that passes, on the way to the design that the search found safest."""
+        if not (search := self._search).places:
+            return design
+        choice, shares = self._choices[number], search.spread(search.points)
+        cost, fault = self._problem.merit(search.designs(choice, shares))
+        start, safe = search.shares(design.values), shares[np.lexsort((-cost, fault))[0]]
+        for way in 4.0 ** np.arange(-8, 1) if not fault.min() else ():
+            (values,) = search.designs(choice, (start + way * (safe - start))[None])
+            if (further := self._solved(self._rounded(values))).passes:
+                self.remarks.append(
+                    f"the search did not settle, and drew back by {100 * way:.2g} % of the way to "
+                    "a safe design: a better one may pass"
+                )
+                return further
+        return design
+
+
+def _refuse_unplaced(case: CaseData, result: str) -> None:
+    """One without an envelope is taken only if no load changes it."""
+    bridge = Bridge(case.solver, case.inputs, case.loads, case.units)
+    if behaviour(bridge, result) != "constant":
+        cause = why_no_line(bridge, result, "envelope")
+        raise InputError(f"{case.where}: {cause}. For any other, the derivation needs a check")
