@@ -23,10 +23,15 @@ class Break:
 
     at: sp.Expr
     within: tuple[sp.Tuple, ...] = ()
+    cusp: bool = False  # the root of a power, or oo while its exponent is whole
 
 
 def breaks_of(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Break]:
     """The switches of `integrand` at most quadratic in `variable`, through all its functions."""
+    return [item for item in breaks_and_cusps(model, integrand, variable) if not item.cusp]
+
+
+def breaks_and_cusps(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Break]:
     found: dict[Break, None] = {}
     seen: set[tuple[sp.Basic, tuple[sp.Tuple, ...]]] = set()
 
@@ -63,6 +68,10 @@ def breaks_of(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Bre
             for at in _zeros(model, switch, variable):
                 free = free_variables(model, at)
                 found[Break(at, tuple(limits for limits in within if limits[0] in free))] = None
+        if part.is_Pow and not (within or part.exp.is_number or part.exp.has(variable)):
+            for at in _zeros(model, part.base, variable):
+                place = sp.Piecewise((at, part.exp > sp.floor(part.exp)), (sp.oo, True))
+                found[Break(place, cusp=True)] = None
         for argument in parts_of(part):
             visit(argument, within)
 

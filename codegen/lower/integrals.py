@@ -94,7 +94,7 @@ def _emit(
             function, ends, options = sampled(scope, run, [term], "integrands")
             scope.let([name], call("integrate_far", Name("run"), function, *ends, **options))
     else:
-        function, ends, options = sampled(scope, run, terms, "integrands")
+        function, ends, options = sampled(scope, run, terms, "integrands", with_cusps=True)
         kernel = ("integrate",) if switch is None else ("integrate_if", scope.value(switch))
         scope.let(names, call(*kernel, function, *ends, **options))
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from thrustline.codegen.analysis.breaks import Break, breaks_of
+from thrustline.codegen.analysis.breaks import Break, breaks_and_cusps
 
 from .program import Each, Function, Name, Value, call, value_of
 from .scope import Range, Scope
@@ -31,17 +31,15 @@ def depth_in(scope: Scope) -> dict[str, object]:
 
 
 def sampled(
-    scope: Scope, run: Range, terms: list[sp.Expr], noun: str
+    scope: Scope, run: Range, terms: list[sp.Expr], noun: str, *, with_cusps: bool = False
 ) -> tuple[Name, tuple[Value, Value], dict[str, object]]:
     """The function that gives the terms, the ends of the range, and the options of the kernel."""
-    breaks = dict.fromkeys(
-        place_of(scope, item)
-        for term in terms
-        for item in breaks_of(scope.model, term, run.variable)
-        if item.at not in run[1:]
-    )
+    found = [item for term in terms for item in breaks_and_cusps(scope.model, term, run.variable)]
+    breaks = dict.fromkeys(place_of(scope, x) for x in found if not x.cusp and x.at not in run[1:])
     ends = scope.value(run.first), scope.value(run.last)
     options: dict[str, object] = {"breaks": list(breaks)} if breaks else {}
+    if with_cusps and (cusps := dict.fromkeys(place_of(scope, x) for x in found if x.cusp)):
+        options["cusps"] = list(cusps)
     return function_of(scope, [run.variable], terms, noun), ends, options | depth_in(scope)
 
 

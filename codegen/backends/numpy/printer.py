@@ -56,6 +56,7 @@ _CALLS = {
     "failed": "{first}.failed",
     "passes": "{first}.history",
 }
+_FOR_SPEED_IN_C = ("cusps",)
 _CONSTANTS = {repr(math.pi): "np.pi", repr(math.e): "np.e", "inf": "np.inf", "nan": "np.nan"}
 
 
@@ -174,7 +175,8 @@ def _call(call: p.Call) -> str:
         form = call.function.text + "({all})"
     else:
         form = _CALLS.get(call.function) or kernel_named(call.function) + "({all})"
-    texts = [*map(code, call.arguments), *(f"{key}={code(x)}" for key, x in call.options)]
+    options = (f"{key}={code(x)}" for key, x in call.options if key not in _FOR_SPEED_IN_C)
+    texts = [*map(code, call.arguments), *options]
     first = code(call.arguments[0], _Binding.ATOM) if "{first}" in form else ""
     return form.format(all=", ".join(texts), first=first, rest=", ".join(texts[1:]))
 

@@ -110,14 +110,27 @@ def sampled(
     return w.computed(write, shaped(axes, scopes, cost=10 * HEAVY), count)
 
 
+def _cusps(call: p.Call) -> tuple[p.Value, ...]:
+    listed = dict(call.options).get("cusps")
+    return listed.items if isinstance(listed, p.Items) else ()
+
+
+def _range(given: Sequence[Code], breaks: str) -> str:
+    """The arguments of a kernel, from the two limits and then the cusps."""
+    lower, upper, *cusps = map(str, given)
+    places = f"(const Real[]){{{', '.join(cusps)}}}" if cusps else "0"
+    return f"{lower}, {upper}, {breaks}, (Cusps){{{len(cusps)}, {places}}}"
+
+
 @value_of("integrate")
 def _integrate(w: Printer, call: p.Call) -> list[Term]:
     function, *ends = call.arguments
 
     def line(sampler: str, given: list[Code], breaks: str, found: Code) -> str:
-        return f"integrate(my->run, {sampler}, {given[0]}, {given[1]}, {breaks}, {found});"
+        return f"integrate(my->run, {sampler}, {_range(given, breaks)}, {found});"
 
-    return sampled(w, call, function, ends, len(w.meaning(function, Formulas).terms), line)
+    count = len(w.meaning(function, Formulas).terms)
+    return sampled(w, call, function, [*ends, *_cusps(call)], count, line)
 
 
 @value_of("integrate_if")
@@ -125,11 +138,10 @@ def _integrate_if(w: Printer, call: p.Call) -> list[Term]:
     factor, function, *ends = call.arguments
 
     def line(sampler: str, given: list[Code], breaks: str, found: Code) -> str:
-        factor, lower, upper = given
-        integral = f"integral_if(my->run, {factor}, {sampler}, {lower}, {upper}, {breaks})"
-        return f"{found}[0] = any({factor} != 0) ? {integral} : all(0);"
+        integral = f"integral_if(my->run, {given[0]}, {sampler}, {_range(given[1:], breaks)})"
+        return f"{found}[0] = any({given[0]} != 0) ? {integral} : all(0);"
 
-    return sampled(w, call, function, [factor, *ends], 1, line)
+    return sampled(w, call, function, [factor, *ends, *_cusps(call)], 1, line)
 
 
 @value_of("integrate_far")

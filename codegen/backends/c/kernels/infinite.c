@@ -83,9 +83,8 @@ PART Real tail_up_to(Run *run, const Tail *tail, Real end) {
     List cuts = new_list(run);
     first = Min(Max(first - 0.25, tail->nearest_known), end);
     for (int k = 0; k < 6; k++) append(run, &cuts, first + (end - first) * shares[k]);
-    integrate(
-        run, (Function){&over_logarithm, tail, 1, 1, tail->f.differs}, first, end, cuts, &value
-    );
+    integrate(run, (Function){&over_logarithm, tail, 1, 1, tail->f.differs}, first, end, cuts,
+        CUSPS_ANYWHERE, &value);
     /* What lies closer to the edge than it looks, or than rounding allows, must not count. */
     for (int k = 0; k < DISTANCES; k++) {
         const Mask beside =
@@ -153,7 +152,7 @@ PART Real integral_far(Run *run, Function f, Real lower, Real upper, List breaks
         start = Where(IsFinite(cut), Fmin(start, cut), start),
         end = Where(IsFinite(cut), Fmax(end, cut), end);
     }
-    integrate(run, f, start = tamed(start), end = tamed(end), breaks, &total);
+    integrate(run, f, start = tamed(start), end = tamed(end), breaks, CUSPS_ANYWHERE, &total);
     if (any(low == -INFINITE))
         total += Where(low == -INFINITE, tail_integral(run, f, start, -1), all(0));
     if (any(high == INFINITE))

@@ -1,4 +1,5 @@
-/* Integrals by the tanh-sinh rule, which copes with cusps at the ends of each piece. */
+/* Integrals piece by piece. What is not smooth takes the tanh-sinh rule, which copes with cusps at
+ * the ends. */
 
 enum { FINEST_LEVEL = 7 };
 
@@ -38,28 +39,36 @@ typedef struct {
     Real fine, coarse, size;
 } Sums;
 
-KERNEL Samples sampled_piece(Run *run, Function f, int lanes, Nodes nodes, const Real *ends,
+/* Its width is 0 in the lanes that have no need of it. */
+typedef struct {
+    Real left, width;
+} Piece;
+
+typedef struct {
+    Piece *at;
+    Count count;
+} Pieces;
+
+KERNEL Samples sampled_piece(Run *run, Function f, int lanes, Nodes nodes, const Piece *piece,
     double scale) {
-    const Real width = ends[1] - ends[0];
-    Samples samples = new_samples(run, f, lanes, nodes.count, ends[0] + 0.382 * width);
+    Samples samples = new_samples(run, f, lanes, nodes.count, piece->left + 0.382 * piece->width);
     for (Count k = 0; k < nodes.count; k++)
-        set_point(&samples, 0, k, (ends[0] + width * nodes.fractions[k]) * scale);
+        set_point(&samples, 0, k, (piece->left + piece->width * nodes.fractions[k]) * scale);
     sample(run, f, &samples);
     return samples;
 }
 
 /* With a `jitter`, of what the integrands change by when the points are multiplied by that. */
-PART void weighted_sums(Run *run, Function f, int lanes, List edges, Nodes nodes, double jitter,
+PART void weighted_sums(Run *run, Function f, int lanes, Pieces pieces, Nodes nodes, double jitter,
     Sums *sums) {
     memset(sums, 0, (size_t)f.count * sizeof(Sums));
-    for (const Real *ends = edges.at; ends < edges.at + edges.count - 1; ends++) {
-        const Real width = ends[1] - ends[0];
+    for (const Piece *piece = pieces.at; piece < pieces.at + pieces.count; piece++) {
+        const Real width = piece->width;
         const Mask wide = width != 0; /* a piece of no width may sit on a singular point */
-        if (!any(wide)) continue;
         const Mark start = mark(run);
-        const Samples samples = sampled_piece(run, f, lanes, nodes, ends, 1);
+        const Samples samples = sampled_piece(run, f, lanes, nodes, piece, 1);
         if (jitter) {
-            const Samples moved = sampled_piece(run, f, lanes, nodes, ends, jitter);
+            const Samples moved = sampled_piece(run, f, lanes, nodes, piece, jitter);
             for (Count v = 0; v < samples.vectors * f.count; v++)
                 samples.values[v] -= moved.values[v];
         }
@@ -78,21 +87,21 @@ PART void weighted_sums(Run *run, Function f, int lanes, List edges, Nodes nodes
 }
 
 /* How far rounding alone moves each integral, as when its terms cancel exactly. */
-KERNEL void rounding_noise(Run *run, Function f, int lanes, List edges, Sums *sums, Real *noise) {
+KERNEL void rounding_noise(Run *run, Function f, int lanes, Pieces pieces, Sums *sums, Real *noise) {
     Nodes inner = nodes_of(run, 0);
     for (; inner.fractions[0] <= 1e-3; inner.count -= 2)
         inner.fractions++, inner.fine++, inner.coarse++;
-    weighted_sums(run, f, lanes, edges, inner, 1 - 0x1p-43, sums);
+    weighted_sums(run, f, lanes, pieces, inner, 1 - 0x1p-43, sums);
     /* Points this near the edge of a piece count as beyond its jump, which tells if it is narrow. */
-    const Real *at = edges.at;
-    Samples samples = new_samples(run, f, lanes, edges.count - 1, at[0] + 0.382 * (at[1] - at[0]));
-    for (Count k = 0; k < edges.count - 1; k++)
-        set_point(&samples, 0, k, at[k] + 0.382 * (at[k + 1] - at[k]));
+    const Piece *at = pieces.at;
+    Samples samples = new_samples(run, f, lanes, pieces.count, at->left + 0.382 * at->width);
+    for (Count k = 0; k < pieces.count; k++)
+        set_point(&samples, 0, k, at[k].left + 0.382 * at[k].width);
     sample(run, f, &samples);
     for (int number = 0; number < f.count; number++) {
         noise[number] = 4 * sums[number].size;
-        for (Count k = 0; k < edges.count - 1; k++) {
-            const Real width = at[k + 1] - at[k], near = 1e-12 * (at[k] + 0.382 * width);
+        for (Count k = 0; k < pieces.count; k++) {
+            const Real width = at[k].width, near = 1e-12 * (at[k].left + 0.382 * width);
             noise[number] += Where((width != 0) & (near != 0),
                 Abs(near * sampled_value(&samples, number, k)), all(0));
         }
@@ -100,26 +109,25 @@ KERNEL void rounding_noise(Run *run, Function f, int lanes, List edges, Sums *su
 }
 
 /* Halving the step squares the error, so two levels that agree this well leave about 1e-13. */
-INLINE Mask is_open(Sums sums, Real noise) {
-    return Abs(sums.fine - sums.coarse) > 3e-8 * sums.size + noise;
+INLINE Mask is_open(Sums sums, Real other_size, Real noise) {
+    return Abs(sums.fine - sums.coarse) > 3e-8 * (sums.size + other_size) + noise;
 }
 
-/* Integrals from `lower` to `upper`, split at `breaks`. One that does not converge is NaN. */
-PART void integrate(Run *run, Function f, Real lower, Real upper, List breaks, Real *integrals) {
-    const List edges = edges_of(run, lower, upper, breaks);
-    const int lanes = lanes_for(f, edges.at, edges.count);
+/* Add these pieces to the `integrals` over the others, which have these `sizes`. */
+KERNEL void add_rough(Run *run, Function f, int lanes, Pieces pieces, const Real *sizes,
+    Real *integrals) {
     Sums *sums = scratch(run, 2 * f.count, sizeof(Sums)), *added = sums + f.count;
     Real *noise = memset(reals(run, f.count), 0, (size_t)f.count * sizeof(Real));
-    weighted_sums(run, f, lanes, edges, nodes_of(run, 0), 0, sums);
+    weighted_sums(run, f, lanes, pieces, nodes_of(run, 0), 0, sums);
     for (int level = 0; level <= FINEST_LEVEL; level++) {
         Mask open = everywhere(0);
-        for (int k = 0; k < f.count; k++) open |= is_open(sums[k], noise[k]);
+        for (int k = 0; k < f.count; k++) open |= is_open(sums[k], sizes[k], noise[k]);
         if (!any(open)) break;
         if (!level) {
-            rounding_noise(run, f, lanes, edges, added, noise);
+            rounding_noise(run, f, lanes, pieces, added, noise);
             continue;
         }
-        weighted_sums(run, f, lanes, edges, nodes_of(run, level), 0, added);
+        weighted_sums(run, f, lanes, pieces, nodes_of(run, level), 0, added);
         for (int k = 0; k < f.count; k++) {
             sums[k].coarse = Where(open, sums[k].fine, sums[k].coarse);
             sums[k].fine = Where(open, sums[k].fine / 2 + added[k].fine, sums[k].fine);
@@ -127,13 +135,48 @@ PART void integrate(Run *run, Function f, Real lower, Real upper, List breaks, R
         }
     }
     for (int k = 0; k < f.count; k++)
-        integrals[k] = Where(is_open(sums[k], noise[k]), all(NO_NUMBER), sums[k].fine);
+        integrals[k] += Where(is_open(sums[k], sizes[k], noise[k]), all(NO_NUMBER), sums[k].fine);
+}
+
+/* Places at which no piece is worth trying as smooth. NaN stands for any. */
+typedef struct {
+    int count;
+    const Real *at;
+} Cusps;
+
+#define CUSPS_ANYWHERE (Cusps){1, (const Real[]){all(NO_NUMBER)}}
+
+/* Integrals from `lower` to `upper`, split at `breaks`. One that does not converge is NaN. */
+PART void integrate(Run *run, Function f, Real lower, Real upper, List breaks, Cusps cusps,
+    Real *integrals) {
+    const List edges = edges_of(run, lower, upper, breaks);
+    const int lanes = lanes_for(f, edges.at, edges.count);
+    Pieces rough = {scratch(run, edges.count, sizeof(Piece)), 0};
+    Real *sizes = reals(run, 3 * f.count), *means = sizes + f.count, *mean_sizes = means + f.count;
+    for (int k = 0; k < f.count; k++) integrals[k] = sizes[k] = all(0);
+    for (const Real *ends = edges.at; ends < edges.at + edges.count - 1; ends++) {
+        const Real width = ends[1] - ends[0];
+        Mask smooth = width != 0;
+        for (int k = 0; k < cusps.count; k++)
+            smooth &= (Abs(cusps.at[k] - ends[0]) > 0) & (Abs(cusps.at[k] - ends[1]) > 0);
+        if (any(smooth)) {
+            smooth &= gauss_means(run, f, lanes, ends, means, mean_sizes);
+            for (int k = 0; k < f.count; k++) {
+                integrals[k] += Where(smooth, means[k] * width, all(0));
+                sizes[k] += Where(smooth, mean_sizes[k] * Abs(width), all(0));
+            }
+        }
+        if (any(~smooth & (width != 0)))
+            rough.at[rough.count++] = (Piece){ends[0], Where(smooth, all(0), width)};
+    }
+    if (rough.count) add_rough(run, f, lanes, rough, sizes, integrals);
     release(run, breaks.from);
 }
 
 /* One integral, which is 0 where its `factor` is. */
-KERNEL Real integral_if(Run *run, Real factor, Function f, Real lower, Real upper, List breaks) {
+KERNEL Real integral_if(Run *run, Real factor, Function f, Real lower, Real upper, List breaks,
+    Cusps cusps) {
     Real integral;
-    integrate(run, f, lower, upper, breaks, &integral);
+    integrate(run, f, lower, upper, breaks, cusps, &integral);
     return Where(factor != 0, integral, all(0));
 }
