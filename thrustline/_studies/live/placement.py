@@ -104,6 +104,8 @@ class Traffic:
         return rows
 
     def joined(self, *parts: Array) -> Array:
+        if len({part.shape[1] for part in parts}) == 1:
+            return np.concatenate(parts)
         rows = np.full((sum(map(len, parts)), max(p.shape[1] for p in parts)), self.length)
         start = 0
         for part in parts:
@@ -113,14 +115,16 @@ class Traffic:
 
     def tidied(self, rows: Array) -> Array:
         """Without empty stretches and gaps, in as few columns as that leaves."""
-        edges = rows[:, 2:].T.copy()
+        edges = (columns := rows.T.copy())[2:]
         empty = edges[1:] - edges[:-1] < 10 * BESIDE * self.length
+        # Most rows are tidy already, and only end in empty stretches.
+        if not (empty & (edges[:-1] < self.length)).any():
+            return self.trimmed(columns.T)
         for k in range(1, len(empty)):
             empty[k] &= ~empty[k - 1]  # an edge pairs with one other
         edges[:-1][empty] = edges[1:][empty] = self.length
-        rows = np.concatenate([rows[:, :2], edges.T], axis=1)
-        rows[:, 2:].sort()
-        return self.trimmed(rows)
+        edges.sort(axis=0)
+        return self.trimmed(columns.T)
 
     def trimmed(self, rows: Array) -> Array:
         """Tidy rows without the columns that none of them uses."""
@@ -164,7 +168,7 @@ class Traffic:
         return np.asarray(np.logical_xor.reduce(rows.T[2:, None].copy() < x[:, None]).T)
 
     def effects(self, lines: Lines, rows: Array, which: Array | None = None) -> Array:
-        """What each placement gives by its own line, or by the one that `which` names."""
+        """What each placement gives by its own line, or by those that `which` names."""
         x, y, own = lines.x, lines.y, np.arange(len(rows)) if which is None else which
         steps = np.diff(x)[:, None]
         slopes, trapezia = np.diff(y, axis=0) / steps, steps * (y[1:] + y[:-1]) / 2
@@ -175,7 +179,7 @@ class Traffic:
             k = np.searchsorted(x[1:-1], at)
             return k * y.shape[1] + own, at - x[k]
 
-        effect = np.zeros(len(rows))
+        effect = np.zeros(np.broadcast(own, rows[:, 0]).shape)
         for load in self.loads(rows):
             if load["kind"] == "point":
                 k, into = located(load["at"])

@@ -1,6 +1,7 @@
 """Solving placements in full, and keeping the worst for each value."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -106,7 +107,7 @@ class Record:
             return [([names[k]], np.flatnonzero(owners == k)) for k in used]
         return [([names[k] for k in used], np.arange(len(entries)))] if used else []
 
-    @property
+    @cached_property
     def peaks(self) -> Array:
         """For each target, the greatest size so far of any value of its result."""
         return self._peaks(self.values)
@@ -117,13 +118,18 @@ class Record:
 
     def _batches(self, rows: Array, designs_each: int) -> Iterator[tuple[Array, Array, Array]]:
         """The distinct placements in batches, each with the rows that it holds, and where."""
-        rows = self.traffic.tidied(rows)
+        if not len(rows):
+            return
+        columns = self.traffic.tidied(rows).T
         # Each stretch costs the solver time, so like goes with like: the last edges sort first.
-        order = np.lexsort(rows.T)
-        rows, new = rows[order], np.ones(len(rows), dtype=bool)
-        new[1:] = (rows[1:] != rows[:-1]).any(axis=1)
-        distinct, place = rows[new], new.cumsum() - 1
+        order = np.lexsort(columns)
+        columns, new = columns.take(order, axis=1), np.empty(len(rows), dtype=bool)
+        new[0], new[1:] = True, (columns[:, 1:] != columns[:, :-1]).any(axis=0)
+        distinct, place = columns.compress(new, axis=1).T, new.cumsum() - 1
         size = max(min(_BATCH_VALUES // self.size, _BATCH_DESIGNS) // designs_each, 1)
+        if len(distinct) <= size:
+            yield distinct, order, place
+            return
         for start in range(0, len(distinct), size):
             own = slice(*place.searchsorted([start, start + size]))
             yield (
@@ -139,6 +145,8 @@ class Record:
 
     def _keep_worst(self, values: Array, rows: Array, trial: bool) -> None:
         worst = np.concatenate([values.max(axis=1), -values.min(axis=1)])
+        if not (worst > self.values + 1e-10 * self.peaks).any():
+            return
         margin = 1e-10 * self._peaks(np.maximum(self.values, worst))
         if not len(worse := np.flatnonzero(worst > self.values + margin)):
             return
@@ -148,6 +156,7 @@ class Record:
         both[worse] = both[len(worst) :]
         self.rows = both[: len(worst)]
         self.values[worse], self._from_trial[worse] = worst[worse], trial
+        vars(self).pop("peaks", None)
         self._accompanying[worse] = values[self._single_entries][:, where].T
 
     def _heed_near_failure(self, solution: Any, rows: Array) -> None:

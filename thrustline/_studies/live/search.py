@@ -4,7 +4,7 @@ A train alone has one coordinate, which is swept. With a uniform load, each targ
 several starts that differ. Every step is one batch for all targets, and all gain from each.
 """
 
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 
@@ -71,7 +71,7 @@ def improve(record: Record, targets: Array, corners: Array, starts: Trials | Non
         worst = Trials.worst_so_far(record, active)
         lines = record.tangents(worst.rows, active, corners)
         leaps = worst.tried(_leaps(traffic, worst.rows, lines))
-        trials = worst.joined(_other_hills(worst, lines, others.joined(leaps)))
+        trials = worst.joined(_other_hills(worst, lines, others, leaps))
         unsettled = _follow_tangents(trials, lines, most * _STARTS if whole else most // 2)
         # Chords may miss the top of a curved line, so the values that matter most move regardless.
         tops = Trials.worst_so_far(record, np.intersect1d(active, _at_peaks(record, targets)))
@@ -86,25 +86,32 @@ def improve(record: Record, targets: Array, corners: Array, starts: Trials | Non
 
 def _at_peaks(record: Record, targets: Array) -> Array:
     """Of the targets, that of each result's greatest value and that of its least."""
+    among = np.zeros(2 * record.size, dtype=bool)
+    among[targets] = True
     sides = [own + side for own in record.entries.values() for side in (0, record.size)]
-    sides = [np.intersect1d(own, targets) for own in sides]
+    sides = [own[among[own]] for own in sides]
     return np.array([own[record.values[own].argmax()] for own in sides if len(own)], dtype=int)
 
 
-def _other_hills(worst: Trials, lines: Lines, others: Trials) -> Trials:
+def _other_hills(worst: Trials, lines: Lines, *others: Trials) -> Trials:
     """Those of `others` that may lead to another top than `worst` does, whose tangents are `lines`.
 
     A concave value has one top, and lies below its tangent. So these are the ones that lie above
     it, by enough to make up for their lag.
     """
-    traffic = worst.record.traffic
-    others = others[(others.lags < _LAG) & np.isin(others.targets, worst.targets)]
-    own = np.searchsorted(worst.targets, others.targets)
-    offsets = worst.values - traffic.effects(lines, worst.rows)
-    above = (others.values - offsets[own] - traffic.effects(lines, others.rows, own)) / others.peaks
-    ranks = (others.lags + 10 * _GAIN) / np.maximum(above, 1e-12)
-    hopeful = ranks < 10
-    return others[hopeful].ranked(_STARTS, ranks[hopeful])
+    offsets = worst.values - worst.record.traffic.effects(lines, worst.rows)
+    line_of = np.full(len(worst.record.values), -1)
+    line_of[worst.targets] = np.arange(len(worst.targets))
+
+    def hopeful(some: Trials) -> tuple[Trials, Array]:
+        some = some[(some.lags < _LAG) & (line_of[some.targets] >= 0)]
+        own = line_of[some.targets]
+        above = (some.values - offsets[own] - some.effects(lines, own)) / some.peaks
+        ranks = (some.lags + 10 * _GAIN) / np.maximum(above, 1e-12)
+        return some[ranks < 10], ranks[ranks < 10]
+
+    found, ranks = zip(*map(hopeful, others), strict=True)
+    return Trials.joined(*found).ranked(_STARTS, np.concatenate(ranks))
 
 
 def _sweep(record: Record, targets: Array, corners: Array) -> None:
@@ -207,7 +214,7 @@ def _follow_tangents(trials: Trials, known: Lines, most: int) -> Array:
     of the first trials are `known`.
     """
     record, traffic = trials.record, trials.record.traffic
-    active, promise = np.arange(len(trials.rows)), np.zeros(len(trials.rows))
+    active, promise = np.arange(len(trials.values)), np.zeros(len(trials.values))
     for _ in range(_TANGENT_ROUNDS):
         rows = trials.rows[active]
         rest = active[known.y.shape[1] :]
@@ -270,19 +277,17 @@ def _nudge(trials: Trials) -> None:
             break
         source, column = np.nonzero(free)
         shift = np.eye(rows.shape[1])[column] * steps[source, None]
-        moves = [(_moved(traffic, rows[source], way * shift), source) for way in (1, -1)]
-        gains, changes = trials.advance(moves)
+        gains, changes = trials.advance(moved(traffic, rows, [(shift, source), (-shift, source)]))
         up, down = np.zeros((2, *rows.shape))
         up[free], down[free] = changes.reshape(2, -1)
         # Where a value is concave, it gains no more to one side than it loses to the other.
         room = np.maximum(np.abs(up), np.abs(down)).sum(axis=1)
         going = room > 3 * _GAIN + trials.lags / 4
         shifts = _joint_shifts(up, down, going, going & (gains < room / 8))
-        moves = [(_moved(traffic, rows[k], its * steps[k, None]), k) for its, k in shifts]
+        moves = moved(traffic, rows, [(its * steps[k, None], k) for its, k in shifts])
         joint = trials.advance(moves)[0]
-        steps *= np.select(
-            [gains + joint > np.maximum(_GAIN, room / 4), joint > _GAIN], [1.5, 1], 1 / 3
-        )
+        gaining = gains + joint > np.maximum(_GAIN, room / 4)
+        steps *= np.where(gaining, 1.5, np.where(joint > _GAIN, 1, 1 / 3))
         going &= steps > _FINEST_STEP * traffic.length
         trials, steps = trials[going], steps[going]
 
@@ -292,8 +297,10 @@ def _joint_shifts(up: Array, down: Array, going: Array, stuck: Array) -> Moves:
     bends = -(up + down)
     tops = np.clip((up - down) / (2 * np.maximum(bends, 1e-12)), -2, 2)  # of parabolas
     shifts = [(tops[going], np.flatnonzero(going))]
+    if not stuck.any():
+        return shifts
     # Along a ridge, where a hanger is just slack, two must move so that their kinks cancel.
-    unit, pairs = np.eye(up.shape[1]), np.transpose(np.triu_indices(up.shape[1], 1))
+    unit, pairs = np.eye(up.shape[1]), np.array([*combinations(range(up.shape[1]), 2)])
     which, pair = np.nonzero((bends[:, pairs].min(axis=2) > 2 * _GAIN) & stuck[:, None])
     sizes = bends[which[:, None], pairs[pair, ::-1]]
     first, second = (unit[pairs[pair]] * (sizes / sizes.max(axis=1)[:, None])[..., None]).swapaxes(
@@ -302,5 +309,7 @@ def _joint_shifts(up: Array, down: Array, going: Array, stuck: Array) -> Moves:
     return shifts + [(a * first + b * second, which) for a in (1, -1) for b in (1, -1)]
 
 
-def _moved(traffic: Traffic, rows: Array, shift: Array) -> Array:
-    return traffic.rows((rows + shift)[:, 2:], rows[:, 0], (rows + shift)[:, 1])
+def moved(traffic: Traffic, rows: Array, shifts: Moves) -> Moves:
+    shift, source = map(np.concatenate, zip(*shifts, strict=True))
+    new = rows[source] + shift
+    return [(traffic.rows(new[:, 2:], new[:, 0], new[:, 1]), source)]

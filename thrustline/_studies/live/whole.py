@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -14,9 +13,9 @@ from thrustline._base.spec import PEAKS
 from ..between import AT_ENTRIES, Search, greatest
 from .bridge import Array, Bridge, Load
 from .record import Record
-from .search import coarse_spread, improve, spread
+from .search import coarse_spread, improve, moved, spread
 from .sections import Sections, Sweep
-from .trials import Moves, Trials
+from .trials import Trials
 
 _FIRST_STEP, _LAST_STEP = 1 / 96, 1e-5  # of the length
 _SIZES = np.array([1, -1, 1 / 3, -1 / 3, 1 / 9, -1 / 9])
@@ -229,17 +228,17 @@ def _polish(trials: Trials, flat: float = _FLAT) -> None:
         at_axle = edges & (abs(rows[..., None] - axles[:, None]) < steps[:, None, None]).any(axis=2)
         ways = [(train | edges) & (columns == k) for k in columns[1:]]
         ways.append((train | at_axle) & at_axle.any(axis=1, keepdims=True))
-        moves: Moves = []
-        for way in ways:
-            own = np.flatnonzero(way.any(axis=1))
-            for size in _SIZES:
-                new = rows[own] + size * steps[own, None] * way[own]
-                moves.append((traffic.rows(new[:, 2:], new[:, 0], new[:, 1]), own))
-        if not any(len(own) for _, own in moves):
+        owns = [np.flatnonzero(way.any(axis=1)) for way in ways]
+        source = np.concatenate([own for own in owns for _ in _SIZES])
+        if not len(source):
             return
-        gains, changes = trials.advance(moves)
-        source = np.concatenate([own for _, own in moves])
-        sizes = np.concatenate([[abs(x)] * len(own) for (_, own), x in zip(moves, cycle(_SIZES))])
+        sizes = np.concatenate([_SIZES.repeat(len(own)) for own in owns])
+        along = np.concatenate(
+            [np.tile(way[own], (len(_SIZES), 1)) for way, own in zip(ways, owns, strict=True)]
+        )
+        shifts = (sizes * steps[source])[:, None] * along
+        gains, changes = trials.advance(moved(traffic, rows, [(shifts, source)]))
+        sizes = np.abs(sizes)
         taken = (changes == gains[source]) & (changes > 0)
         shrink = np.full(len(rows), 1 / 27)
         shrink[source[taken]] = np.where(sizes < 1, sizes, 3)[taken]
