@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import pairwise, starmap
 from pathlib import Path
@@ -14,6 +14,7 @@ import numpy as np
 from ._base import cache
 from ._base.errors import BackendError, InputError, StaleSolverError
 from ._base.function_source import FunctionSource
+from ._base.kernels.rates import _MODES
 from ._base.readings import Readings
 from ._base.sources import DERIVATIONS, Source, package_folder
 from ._base.spec import SHARES, TRIAL, Choice, Spec, parameter, spell
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 
 GENERATED = package_folder("generated")
 SUFFIXES = {"numpy": ".py", "c": ".c"}  # by target
+USUAL_MODES = 6  # that have derivatives, where an input counts them
+_DERIVED = "(derivatives)"  # stands beside the assumptions under which a solver is filed
 
 _in_memory: dict[tuple[Source, cache.Changed], "Solver"] = {}
 
@@ -50,7 +53,7 @@ class Solver:
         self.refuse_other(model)
         return model
 
-    def refuse_other(self, model: "Model") -> None:
+    def refuse_other(self, model: "Model | Spec") -> None:
         """Formulas are never shown beside the numbers of other formulas."""
         if model.fingerprint == self.spec.fingerprint:
             return
@@ -65,12 +68,28 @@ class Solver:
             "file that it reads has changed. That solver is now discarded: run this again"
         )
 
+    def with_derivatives(self, modes: int = 0) -> "Solver":
+        """The second solver of a theory, which gives rates too: of at least so many modes."""
+        most = USUAL_MODES << (max(modes - 1, 0) // USUAL_MODES).bit_length()
+        if most not in self._derived:
+            other = _solver(self.source, (*self.filed_under[1], (_DERIVED, str(most))))
+            if other.spec.fingerprint != self.spec.fingerprint:
+                cache.discard(*other.filed_under[:2])
+                _in_memory.pop(other.filed_under[:2], None)
+                self.refuse_other(other.spec)
+            self._derived[most] = other
+        return self._derived[most]
+
+    @cached_property
+    def _derived(self) -> dict[int, "Solver"]:
+        return {}
+
     def c_source(self) -> str:
         """The same solver as a C file."""
         from .codegen.backends.c import NotPrintable, source_of
 
         if not (lowered := self.lowered or cache.fetch_program(*self.filed_under)):
-            _, _, spec, program = _lowered(self.model())
+            _, _, spec, program = _lowered(self.model(), self.spec.most_modes)
             lowered = program, spec
             if self.source.built_in:  # its committed module comes without one
                 cache.store_program(*self.filed_under, lowered)
@@ -83,6 +102,7 @@ class Solver:
     def filed_under(self) -> tuple[Source, cache.Changed, str]:
         """Where the cache keeps its program, and what that must belong to."""
         changed = tuple(changed_assumptions(self.spec, self.spec.chosen).items())
+        changed += ((_DERIVED, str(self.spec.most_modes)),) * bool(self.spec.most_modes)
         return self.source, changed, self.code + self.spec.fingerprint
 
     def compile_for_others(self) -> None:
@@ -103,7 +123,7 @@ class Solver:
         if isinstance(self.source, FunctionSource) or not self.readings.repeatable:
             code = compile(self.code, title, "exec")
         else:
-            code = cache.bytecode(self.code, title, (self.source, self.spec.chosen))
+            code = cache.bytecode(self.code, title, (self.source, self.filed_under[1]))
         exec(code, vars(module))
         vars(module)["_run_block"] = self._backend.timed(vars(module)["_run_block"])
         return module
@@ -208,13 +228,15 @@ def target_of(file: Path | None, target: str | None) -> str:
     return target or implied or "numpy"
 
 
-def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:
-    """Derive the theory afresh and print its module."""
+def generate(
+    source: Source, assumptions: Mapping[str, Choice] | None = None, most_modes: int = 0
+) -> Solver:
+    """Derive the theory afresh and print its module; with `most_modes`, one with derivatives."""
     from .codegen.analysis.derive import derive
     from .codegen.backends.numpy import emit_module
     from .codegen.lower.courses import without_courses
 
-    model, plan, spec, program = _lowered(derive(source, assumptions))
+    model, plan, spec, program = _lowered(derive(source, assumptions), most_modes)
     code = emit_module(model, plan, spec, source, program)
     solver = Solver(source, without_courses(spec), code, model.readings, (program, spec))
     if model.readings.repeatable and not isinstance(source, FunctionSource):
@@ -222,7 +244,7 @@ def generate(source: Source, assumptions: Mapping[str, Choice] | None = None) ->
     return solver
 
 
-def _lowered(model: "Model") -> "tuple[Model, Plan, Spec, Program]":
+def _lowered(model: "Model", most_modes: int) -> "tuple[Model, Plan, Spec, Program]":
     from .codegen.backends.numpy import RESERVED
     from .codegen.lower.courses import with_courses
     from .codegen.lower.schedule import schedule
@@ -230,9 +252,22 @@ def _lowered(model: "Model") -> "tuple[Model, Plan, Spec, Program]":
     from .codegen.lower.steps import program_of
     from .codegen.lower.trials import with_trials
 
-    model = with_trials(with_courses(model))
+    model = with_courses(model)
+    if most_modes:
+        from .codegen.lower.derivatives import with_derivatives
+
+        model = with_derivatives(model, most_modes)
+    model = with_trials(model)
     plan = schedule(model)
-    return model, plan, specify(model, plan), program_of(model, plan, RESERVED)
+    spec = replace(
+        specify(model, plan), most_modes=most_modes, counts_modes=_MODES in model.results
+    )
+    return model, plan, spec, program_of(model, plan, RESERVED)
+
+
+def _generated(source: Source, changed: cache.Changed) -> Solver:
+    chosen = dict(changed)
+    return generate(source, chosen, int(chosen.pop(_DERIVED, 0)))
 
 
 def solver_for(source: Source, assumptions: Mapping[str, Choice] | None = None) -> Solver:
@@ -268,7 +303,7 @@ def _solver(source: Source, changed: cache.Changed) -> Solver:
     if solver is None and (stored := cache.fetch(source, changed)):
         solver = Solver(source, *stored)
     if solver is None:
-        solver = generate(source, dict(changed))
+        solver = _generated(source, changed)
         if not solver.readings.repeatable:
             solver.compile_for_others()
             return solver
@@ -279,7 +314,7 @@ def _solver(source: Source, changed: cache.Changed) -> Solver:
 
 def _of_function(source: FunctionSource, changed: cache.Changed) -> Solver:
     if changed not in source.modules:
-        solver = source.solvers[changed] = generate(source, dict(changed))
+        solver = source.solvers[changed] = _generated(source, changed)
         source.modules[changed] = solver.spec, solver.code
         solver.compile_for_others()
     elif changed not in source.solvers:  # it came from another process

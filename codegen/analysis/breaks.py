@@ -31,7 +31,14 @@ def breaks_of(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Bre
     return [item for item in breaks_and_cusps(model, integrand, variable) if not item.cusp]
 
 
-def breaks_and_cusps(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Break]:
+def jumps_of(model: Model, term: sp.Basic, variable: sp.Symbol) -> list[Break]:
+    """Those of its breaks at which it may jump."""
+    return [x for x in breaks_and_cusps(model, term, variable, only_jumps=True) if not x.cusp]
+
+
+def breaks_and_cusps(
+    model: Model, integrand: sp.Basic, variable: sp.Symbol, *, only_jumps: bool = False
+) -> list[Break]:
     found: dict[Break, None] = {}
     seen: set[tuple[sp.Basic, tuple[sp.Tuple, ...]]] = set()
 
@@ -64,7 +71,7 @@ def breaks_and_cusps(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> l
                 visit(substitute(stated, dict(arguments)), within)
         if isinstance(part, AppliedUndef) and symbol_of(part) in model.solved_functions:
             visit(along_solved(model, part), within)
-        for switch in _switches(part, variable):
+        for switch in _switches(part, variable) if not only_jumps or _may_jump(part) else ():
             for at in _zeros(model, switch, variable):
                 free = free_variables(model, at)
                 found[Break(at, tuple(limits for limits in within if limits[0] in free))] = None
@@ -77,6 +84,12 @@ def breaks_and_cusps(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> l
 
     visit(integrand, ())
     return sorted(found, key=lambda item: sp.default_sort_key(item.at))
+
+
+def _may_jump(part: sp.Basic) -> bool:
+    if isinstance(part, sp.SingularityFunction):
+        return not part.args[2].is_positive
+    return isinstance(part, Relational) or facts_of(part).stepped
 
 
 def _switches(part: sp.Basic, variable: sp.Symbol) -> list[sp.Expr]:

@@ -12,11 +12,10 @@ import sympy as sp
 from thrustline.vocabulary._formulas import substitute
 from thrustline.vocabulary._model import Model
 from thrustline.vocabulary._primes import Primed
-from thrustline.vocabulary._steps import BoundaryValue
+from thrustline.vocabulary._steps import BoundaryValue, Row
 
 from .differential import ONE, Key, Reader, Terms, added, scaled
 
-Row = tuple[sp.Expr, ...]  # a factor for each state, and then a constant
 _MOST_ROUNDS, _MOST_PARTS = 8, 60
 
 
@@ -103,7 +102,12 @@ _forms: WeakKeyDictionary[BoundaryValue, FirstOrder] = WeakKeyDictionary()
 
 def first_order(model: Model, step: BoundaryValue) -> FirstOrder:
     if step not in _forms or _forms[step].reader.model is not model:
-        _forms[step] = _Reduction(Reader(model, step)).form()
+        reader = Reader(model, step)
+        if step.reduced:
+            states, (slopes, conditions) = list(map(Key, step.states)), step.reduced
+            _forms[step] = FirstOrder(reader, states, slopes, {}, {}, conditions)
+        else:
+            _forms[step] = _Reduction(reader).form()
     return _forms[step]
 
 

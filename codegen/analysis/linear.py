@@ -57,6 +57,12 @@ def linear_form(model: Model, step: Linear) -> LinearForm:
     return _forms[step]
 
 
+def with_form(step: Linear, form: LinearForm) -> Linear:
+    """A step that was made from its coefficients, which so need not be read."""
+    _forms[step] = form
+    return step
+
+
 _forms: WeakKeyDictionary[Linear, LinearForm] = WeakKeyDictionary()
 
 

@@ -54,16 +54,16 @@ def is_exact(model: Model, test: Relational) -> bool:
 def domain_of(model: Model, expr: sp.Basic) -> tuple[float, float] | None:
     """The range of a function's argument, if rounding can take a value at its edge outside."""
     if isinstance(expr, sp.Pow):
-        rooted = not (expr.exp.is_integer or _is_of_squares(expr.base))
+        rooted = not (expr.exp.is_integer or is_of_squares(expr.base))
         return (0, math.inf) if rooted and size_of_terms(model, expr.base) is not None else None
     return facts_of(expr).domain
 
 
-def _is_of_squares(expr: sp.Expr) -> bool:
+def is_of_squares(expr: sp.Expr) -> bool:
     """Whether it is never negative. SymPy cannot tell that of 1 + (a / b)², as b may be 0."""
     if expr.is_nonnegative or isinstance(expr, sp.Abs) or (expr.is_Pow and expr.exp.is_even):
         return True
-    return isinstance(expr, sp.Add | sp.Mul) and all(map(_is_of_squares, expr.args))
+    return isinstance(expr, sp.Add | sp.Mul) and all(map(is_of_squares, expr.args))
 
 
 def sizes_of_balance(model: Model, balance: Balance) -> list[sp.Expr]:

@@ -63,6 +63,14 @@ def divisors(model: Model, step: Nonlinear) -> list[bool]:
     return [symbol in map(symbol_of, found) for symbol in step.gives]
 
 
+def partial_derivative(expr: sp.Expr, place: int) -> sp.Expr | None:
+    """That of a function by one of its arguments, if SymPy has a formula for it."""
+    x = sp.Dummy(real=True)
+    slope = expr.func(*expr.args[:place], x, *expr.args[place + 1 :]).diff(x)
+    unknown = slope.has(sp.Derivative, sp.Subs, sp.DiracDelta, sp.meijerg)
+    return None if unknown else slope.xreplace({x: expr.args[place]})
+
+
 def _product(factor: sp.Expr, value: sp.Expr) -> sp.Expr:
     """Multiplied out, if that cancels enough to make it shorter."""
     spread = sp.Add(*(factor * term for term in sp.Add.make_args(value)))
@@ -123,11 +131,9 @@ class _Tangent(Reader):
             return -sp.floor(expr.args[0] / own) if place else sp.S.One
         if facts_of(expr).stepped:
             return sp.S.Zero
-        if not isinstance(expr, ExprWithLimits):
-            x = sp.Dummy(real=True)
-            slope = expr.func(*expr.args[:place], x, *expr.args[place + 1 :]).diff(x)
-            if not slope.has(sp.Derivative, sp.Subs, sp.DiracDelta):
-                return slope.xreplace({x: own})
+        slope = None if isinstance(expr, ExprWithLimits) else partial_derivative(expr, place)
+        if slope is not None:
+            return slope
         raise self.step.mistake(f"Newton's method finds no derivative of {expr}. {_REMEDY}")
 
     def _refuse_jumps(self, integral: sp.Integral) -> None:

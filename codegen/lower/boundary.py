@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 import sympy as sp
 
 from thrustline.codegen.analysis.breaks import breaks_of
-from thrustline.codegen.analysis.first_order import FirstOrder, Row, first_order
+from thrustline.codegen.analysis.first_order import FirstOrder, first_order
 from thrustline.codegen.analysis.jumps import check_jumps
 from thrustline.codegen.analysis.pencil import vibrates
 from thrustline.codegen.analysis.ranges import size_of
-from thrustline.vocabulary._steps import BoundaryValue, Spectrum
+from thrustline.vocabulary._steps import BoundaryValue, Row, Spectrum
 
 from .program import Do, Function, Name, Operation, Statement, call, value_of
 from .sampled import place_of
@@ -33,11 +33,14 @@ _REVERSES = (
 def lower_boundary(scope: Scope, step: BoundaryValue) -> list[Statement]:
     """Returns the statements that refuse and warn."""
     form, states = first_order(scope.model, step), scope.fresh(f"{scope.hint}_states")
-    check_jumps(form)
+    if not step.reduced:
+        check_jumps(form)
     if step.spectrum:
         return _modes(scope, form, step.spectrum, states)
     scope.let(states, call("Between", *_problem(scope, form, tuple)))
-    for symbol in step.gives:
+    for number, symbol in enumerate(step.states):
+        scope.let(scope.name(symbol), call("function_of", states, number))
+    for symbol in step.unknown_symbols:
         if symbol in step.functions:
             value = call("function_of", states, *_orders(scope, form, symbol, [step.variable]))
         else:
@@ -53,6 +56,8 @@ def _modes(scope: Scope, form: FirstOrder, spectrum: Spectrum, states: Name) -> 
     options = count, form.lead, float(spectrum.power), vibrates(model, spectrum)
     scope.let(states, call("ModesBetween", tuple(_problem(scope, form, form.pencil)), *options))
     scope.let(scope.name(step.name), call("values_of", states, over is not None))
+    for number, symbol in enumerate(step.states):
+        scope.let(scope.name(symbol), call("shape_of", states, first, number))
     for symbol, shape in zip(step.unknown_symbols, spectrum.shapes, strict=True):
         if symbol in step.functions:
             orders = _orders(scope, form, symbol, [step.variable, spectrum.parameter])

@@ -93,6 +93,7 @@ def specify(model: Model, plan: Plan) -> Spec:
         fingerprint=model.fingerprint,
         placeholders=_placeholders(model) if model.shows_declared else {},
         grounds=_grounds(model),
+        counts=sorted(model.counts),
         warnings_can_wait=warnings_can_wait(model, plan),
         built_in_files=sorted(
             file.relative_to(DERIVATIONS).as_posix()

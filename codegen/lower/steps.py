@@ -25,6 +25,7 @@ from . import arithmetic, systems  # noqa: F401  (the first registers the operat
 from . import program as p
 from .boundary import lower_boundary
 from .conditions import true_and_false
+from .courses import is_hidden
 from .gates import Gate, gates_of
 from .integrals import integrals_in, integrate_together
 from .modes import lower_modes
@@ -203,6 +204,8 @@ class _Lowering:
 
     def define(self, scope: Scope, step: Definition) -> None:
         quantity, name = self.model.quantities[step.name], scope.name(step.name)
+        # A hidden step may be a part of a formula, without the Piecewise that stood around it.
+        scope = replace(scope, guarded=is_hidden(step.name))
         if quantity.of:
             bound = {argument: scope.name(argument.name) for argument in quantity.of}
             inner = scope.block(bound=bound, arguments=tuple(bound.values()))

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .dimensions import Unit, shown_of
+from .kernels.rates import _Facts
 
 Choice = str | bool
 # A formula of integer inputs: a number, an input's name, or an operation's name and its operands.
@@ -181,6 +182,10 @@ class Spec:
     # By the text of a warning, the placeholder that raises it, and "max", "min" or "magnitude".
     grounds: dict[str, list[str]] = field(default_factory=dict)
     warnings_can_wait: bool = False  # it takes trials, and they have all its statuses
+    counts: list[str] = field(default_factory=list)  # the symbols of whole inputs that size nothing
+    # Of a solver with derivatives: for how many modes, and whether an input may ask for more.
+    most_modes: int = 0
+    counts_modes: bool = False
 
     @property
     def chosen(self) -> dict[str, Choice]:
@@ -237,6 +242,24 @@ class Spec:
         if data["nonlinear"]:
             data["nonlinear"] = NonlinearSpec(**data["nonlinear"])
         return cls(**data)
+
+
+def facts_for_rates(spec: Spec) -> dict[str, _Facts]:
+    """By the names of inputs, and of the keys of loads, as in "point.at"."""
+    counted = {its.length_of for its in spec.inputs.values() if its.used}
+    facts = {
+        name: _Facts(
+            str(its.unit), not (its.integer or its.rows), its.default,
+            "counted" if name in counted else "list" if its.per else "", its.same_as or "",
+        )
+        for name, its in spec.inputs.items()
+        if not (name.endswith("_") and its.symbol.startswith(("d.", ".")))
+    }  # fmt: skip
+    for kind, load in spec.loads.items():
+        for key, own in load.fields.items():
+            if not key.endswith("_"):
+                facts[f"{kind}.{key}"] = _Facts(str(own.unit), True, own.default, own.role)
+    return facts
 
 
 def _with_shown_unit(item: dict[str, Any]) -> dict[str, Any]:

@@ -55,8 +55,8 @@ FUNCTIONS: dict[type, Printable] = {
 
 
 def facts_of(expr: sp.Basic) -> Printable:
-    """Those of the function at the top of a formula; of anything else, the plainest."""
-    return FUNCTIONS.get(expr.func, FUNCTIONS[sp.exp])
+    """Those of the function at the top of a formula, or else its class's own, or the plainest."""
+    return FUNCTIONS.get(expr.func) or getattr(expr.func, "facts", FUNCTIONS[sp.exp])
 
 
 def for_each_function(handlers: Mapping[type, Handler]) -> Mapping[type, Handler]:

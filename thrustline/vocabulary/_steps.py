@@ -216,11 +216,22 @@ class Spectrum:
     shapes: tuple[str, ...]
 
 
+Row = tuple[sp.Expr, ...]  # a factor for each state, and then a constant
+
+
+class Reduced(NamedTuple):
+    """Equations that come as `analysis/first_order.py` would make them."""
+
+    slopes: list[Row]
+    conditions: list[list[tuple[sp.Expr, Row]]]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BoundaryValue(Step):
     """Linear differential equations along `variable`, for unknown functions and single numbers.
 
-    With a `spectrum`, it gives eigenvalues under its own name, and shapes.
+    With a `spectrum`, it gives eigenvalues under its own name, and shapes. For derivatives it gives
+    its `states` as functions too, and one that is `reduced` has nothing else.
     """
 
     unknowns: tuple[sp.Expr, ...]
@@ -229,6 +240,8 @@ class BoundaryValue(Step):
     variable: sp.Symbol
     between: tuple[sp.Expr, sp.Expr]
     spectrum: Spectrum | None = None
+    states: tuple[str, ...] = ()
+    reduced: Reduced | None = None
 
     @property
     def unknown_symbols(self) -> tuple[str, ...]:
@@ -236,7 +249,8 @@ class BoundaryValue(Step):
 
     @property
     def gives(self) -> tuple[str, ...]:
-        return (self.name, *self.spectrum.shapes) if self.spectrum else self.unknown_symbols
+        own = (self.name, *self.spectrum.shapes) if self.spectrum else self.unknown_symbols
+        return (*own, *self.states)
 
     @cached_property
     def uses(self) -> frozenset[str]:

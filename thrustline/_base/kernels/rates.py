@@ -1,0 +1,270 @@
+"""Derivatives from a solver that gives rates in one direction, with one side at a kink.
+
+Its rate is NaN where it meets a kink. The rates just beside that place, on both sides, then tell
+whether the result itself has one.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .array import Array
+from .reals import _real_numbers
+
+# What such a solver takes and gives beside the theory's own names.
+_SEED = "d_{}_"
+_FOLLOWS = "follows_{}_"
+_NEAR = "near_"
+_WARY = "wary_"
+_RATE = ".rate"
+_LENGTH = "length_"
+_MODES = "modes_"
+# Both are shares of an input: how near a kink counts as met, and the step that leads clear of it.
+_REACH = 1e-9
+_ASIDE = 1e-7
+_FEW_DESIGNS = 32  # so many are looked at from both sides in any case
+_SIDES_AT_ONCE = 2000
+
+_Key: TypeAlias = str | tuple[int, str]  # an input, or a load's place and its key
+_Solve: TypeAlias = Callable[[dict[str, Any], list[dict[str, Any]], list[str]], Any]
+
+
+class _Facts(NamedTuple):
+    """Of an input, or of a key of a load. What is not `real` has no rate."""
+
+    unit: str
+    real: bool = True
+    usual: float | None = None
+    role: str = ""  # a key's; for an input over an index, "list", or "counted" if it sets the size
+    same_as: str = ""
+
+
+class _Along:
+    """Designs and directions. Each array has an axis for each of them, and then one for a list."""
+
+    def __init__(
+        self,
+        solve: _Solve,
+        facts: Mapping[str, _Facts],
+        inputs: Mapping[str, Any],
+        loads: Sequence[Mapping[str, Any]],
+        directions: Sequence[Mapping[_Key, Any]],
+    ) -> None:
+        self._solve, self._kinds, self.count = solve, [x["kind"] for x in loads], len(directions)
+        self._facts: dict[_Key, _Facts] = {name: its for name, its in facts.items()}
+        given: dict[_Key, Any] = {name: x for name, x in inputs.items() if x is not None}
+        self._ends: list[_Key] = []  # those that are left out
+        for place, load in enumerate(loads):
+            given |= {(place, key): x for key, x in load.items() if key != "kind"}
+            for name, its in facts.items():
+                kind, _, key = name.rpartition(".")
+                if kind == load["kind"]:
+                    self._facts[place, key] = its
+                    self._ends += [(place, key)] * (its.role == "end" and key not in load)
+        directions = [dict(direction) for direction in directions]
+        for key, its in self._facts.items():
+            lent = its.same_as and given.get(its.same_as, facts[its.same_as].usual)
+            if its.same_as and lent is not None and key not in given:
+                given[key] = lent
+                for direction in (x for x in directions if its.same_as in x):
+                    direction[key] = np.add(direction.get(key, 0), direction[its.same_as])
+        moved = dict.fromkeys(key for direction in directions for key in direction)
+        for key in moved:
+            given.setdefault(key, self._facts[key].usual or 0.0)
+        self._others = {key: x for key, x in given.items() if key not in self._facts}
+        arrays = {key: self._listed(key, x) for key, x in given.items() if key in self._facts}
+        self.shape = np.broadcast_shapes(*(x.shape[:-1] for x in arrays.values()))
+        self.size = math.prod(self.shape)
+        self._values = {key: self._flat(x)[None] for key, x in arrays.items()}
+        self._seeds = {
+            key: np.array(np.broadcast_arrays(
+                *(self._flat(self._listed(key, its.get(key, 0.0))) for its in directions)
+            ))
+            for key in moved
+        }  # fmt: skip
+
+    def _listed(self, key: _Key, given: Any) -> Array:
+        its = self._facts[key]
+        value = np.asarray(_real_numbers(given) if its.real else given)
+        plain = its.role == "list" and value.ndim == 1 and not isinstance(given, list | tuple)
+        listed = its.role in ("list", "counted") and value.ndim and not plain
+        return value if listed else value[..., None]
+
+    def _flat(self, value: Array) -> Array:
+        entries = value.shape[-1]
+        whole = value if value.size == entries else np.broadcast_to(value, (*self.shape, entries))
+        return whole.reshape(-1, entries)
+
+    def _scales(self, values: Mapping[_Key, Array], seeds: Mapping[_Key, Array]) -> Array:
+        """The least step along each direction that moves a value by its own size."""
+        sizes = {key: _peak(x) for key, x in values.items() if self._facts[key].real}
+        found: Array = np.inf
+        for key, seed in seeds.items():
+            its, size = self._facts[key], sizes[key]
+            placed = its.role in ("position", "start", "end")
+            if placed or not size.all():  # one that may be 0 goes by its like
+                like = [x for other, x in sizes.items() if self._facts[other].unit == its.unit]
+                most = np.max(np.nan_to_num(np.broadcast_arrays(*like), posinf=0), axis=0)
+                size = np.where(placed | (size == 0), np.where(most > 0, most, 1), size)
+            found = np.fmin(found, size / _peak(seed))
+        return np.where(np.isfinite(found), found, 1)
+
+    def _call(
+        self, values: Mapping[_Key, Array], others: Mapping[_Key, Array], asked: list[str]
+    ) -> dict[str, Array]:
+        given, shapes = dict(self._others), [(1, 1)]
+        for key, value in values.items():
+            shapes.append(value.shape[:2])
+            its = self._facts.get(key)
+            listed = value.shape[2] > 1 or (its and its.role in ("list", "counted"))
+            if value.shape[:2] == (1, 1):
+                given[key] = value[0, 0].tolist() if value.size > 1 else value.item()
+            else:
+                given[key] = value if listed else value[..., 0]
+        given |= others
+        loads = [{"kind": kind} for kind in self._kinds]
+        for key in [key for key in given if isinstance(key, tuple)]:
+            loads[key[0]][key[1]] = given.pop(key)
+        solution = self._solve({str(key): x for key, x in given.items()}, loads, asked)
+        lead, axes = np.broadcast_shapes(*shapes), np.ndim(solution.status)
+        found = {name: np.asarray(solution.results[name]) for name in asked}
+        return {name: np.broadcast_to(x, lead + x.shape[axes:]) for name, x in found.items()}
+
+    def _moving(
+        self, values: Mapping[_Key, Array], seeds: Mapping[_Key, Array], near: Array, wary: float
+    ) -> tuple[dict[_Key, Array], dict[_Key, Array]]:
+        """The arguments of `_call` for rates."""
+        named: dict[_Key, Array] = {_NEAR: near}
+        for key, seed in seeds.items():
+            name = _SEED.format(key) if isinstance(key, str) else (key[0], _SEED.format(key[1]))
+            named[name], self._facts[name] = seed, self._facts[key]._replace(real=False)
+        others: dict[_Key, Array] = {_WARY: wary}
+        for key in values:
+            if isinstance(key, tuple) and self._facts[key].role == "end" and key not in self._ends:
+                others[key[0], _FOLLOWS.format(key[1])] = 0.0
+        return {**values, **named}, others
+
+    def _placed(self, values: Mapping[_Key, Array]) -> dict[_Key, Array]:
+        """An end that was left out is held as its distance from the end of the structure."""
+        found = {key: x for key, x in values.items() if key not in self._ends}
+        if moved := [key for key in self._ends if key in values and values[key].any()]:
+            length = self._call(found, {}, [_LENGTH])[_LENGTH][..., None]
+            found |= {key: length + values[key] for key in moved}
+        return found
+
+    def values(self, results: Sequence[str]) -> dict[str, Array]:
+        return self._call(self._placed(self._values), {}, list(results))
+
+    def slopes(
+        self, results: Sequence[str], careful: bool
+    ) -> tuple[dict[str, Array], dict[str, Array]]:
+        """By result and direction: the derivatives, and whether each design gave one side."""
+        with np.errstate(all="ignore"):
+            rates, kinks = self._slopes(results, careful and self.size <= _FEW_DESIGNS)
+        lead = self.count, *self.shape
+        rates = {name: x.reshape(*lead, *x.shape[2:]) for name, x in rates.items()}
+        return rates, {name: x.reshape(lead) for name, x in kinks.items()}
+
+    def _slopes(
+        self, results: Sequence[str], careful: bool
+    ) -> tuple[dict[str, Array], dict[str, Array]]:
+        largest = {
+            key: np.fmax.reduce(abs(x), axis=1, keepdims=True) if x.dtype == float else x
+            for key, x in (self._values if self.size > 1 else {}).items()
+        }
+        seeds = {key: abs(x).max(axis=1, keepdims=True) for key, x in self._seeds.items()}
+        near = _REACH * self._scales(self._values | largest, seeds) + np.zeros((self.count, 1, 1))
+        moving = self._moving(self._placed(self._values), self._seeds, near, 1.0)
+        found = self._call(*moving, [name + _RATE for name in results])
+        rates = {name: _writable(found[name + _RATE]) for name in results}
+        kinks = {name: np.zeros((self.count, self.size), dtype=bool) for name in results}
+        first = rates[results[0]].reshape(self.count, self.size, -1)
+        doubtful = np.isnan(first[..., 0]) | careful if first.size else ~kinks[results[0]]
+        for key, seed in self._seeds.items():
+            # Where a load is 0, so is all that it causes, and each magnitude has its kink.
+            if self._facts[key].role not in ("position", "start", "end"):
+                if not (acts := self._values[key].any(axis=2)).all():
+                    doubtful = doubtful | (~acts & seed.any(axis=2))
+        if doubtful.any():
+            solved = self.values(results)
+            doubtful &= ~np.any([_lacks(x) for x in solved.values()], axis=0)
+        pairs = np.nonzero(doubtful)
+        for start in range(0, len(pairs[0]), _SIDES_AT_ONCE):
+            some = tuple(x[start : start + _SIDES_AT_ONCE] for x in pairs)
+            for name, (rate, kink) in self._from_the_sides(results, some, rates).items():
+                rates[name][some], kinks[name][some] = rate, kink
+        if len(results) > 1 and any(
+            _lacks(x)[pairs].any() for x in rates.values() if doubtful.any()
+        ):
+            # One result without a derivative takes the others along.
+            for name in results:
+                own, flags = self._slopes([name], careful)
+                rates, kinks = rates | own, kinks | flags
+        return rates, kinks
+
+    def _from_the_sides(
+        self, results: Sequence[str], pairs: tuple[Array, ...], rates: Mapping[str, Array]
+    ) -> dict[str, tuple[Array, Array]]:
+        def picked(x: Array) -> Array:
+            lead = self.count, self.size
+            return (
+                x if x.shape[:2] == (1, 1) else np.broadcast_to(x, (*lead, x.shape[2]))[pairs][None]
+            )
+
+        values = {key: picked(x) for key, x in self._values.items()}
+        seeds = {key: picked(x) for key, x in self._seeds.items()}
+        count = len(pairs[0])
+        scale = self._scales(values, seeds) + np.zeros((1, count, 1))
+        steps = _ASIDE * scale * np.reshape([0, 1, 2, -1, -2], (-1, 1, 1))
+        values |= {key: values[key] + steps * seed for key, seed in seeds.items() if seed.any()}
+        moving = self._moving(self._placed(values), seeds, _REACH * scale + 0 * steps, 0.0)
+        found, sides = self._call(*moving, [*results, *(name + _RATE for name in results)]), {}
+        for name in results:
+            own = rates[name][pairs]
+            flat = (
+                x.reshape(-1, count, own[0].size) for x in (own, found[name], found[name + _RATE])
+            )
+            rate, kink = _one_side(*flat, steps[1]) if own.size else (own, np.zeros(count, bool))
+            sides[name] = rate.reshape(own.shape), kink.reshape(count)
+        return sides
+
+
+def _peak(values: Array) -> Array:
+    return abs(values).max(axis=-1, keepdims=True)
+
+
+def _lacks(values: Array) -> Array:
+    return np.isnan(values).any(axis=tuple(range(2, values.ndim)))
+
+
+def _writable(values: Array) -> Array:
+    """What a solver has just made is not copied, unless it was spread."""
+    if values.size and 0 in (
+        its for its, n in zip(values.strides, values.shape, strict=True) if n > 1
+    ):
+        return values.copy()
+    values.flags.writeable = True
+    return values
+
+
+def _one_side(own: Array, values: Array, rates: Array, step: Array) -> tuple[Array, Array]:
+    """From values and rates 0, 1, 2, -1 and -2 steps away: the derivative, and if it is one-sided."""
+    middle, near, far = rates[0], rates[1::2], rates[2::2]
+    sides, drift = 2 * near - far, _peak(near - far)
+    rises = values[2::2] - values[1::2]
+    chords, size = rises / np.array([step, -step]), np.fmax.reduce(_peak(values))
+    steep = (_peak(near) > 1.05 * _peak(far)) & (abs(_peak(chords) / _peak(far) - 1.2) < 0.25)
+    sides = np.where(steep, np.nan, sides)
+    scale = np.fmax.reduce(_peak(rates)) + 1e-3 * size * _ASIDE / step
+    doubt = 1e-6 * scale + 4 * np.nan_to_num(np.where(steep, 0, drift)).sum(axis=0)
+    gap = _peak(sides[0] - sides[1])
+    # The values must bear it out, which rounding error does not.
+    borne = (_peak(chords - sides) <= 0.3 * gap + 1e-10 * size / step).all(axis=0)
+    leap = _peak(values[1] - values[3] - step * near.sum(axis=0))
+    jumps = leap > 1e-6 * size + 100 * _peak(rises).sum(axis=0)
+    side = np.where(np.isnan(_peak(sides[0])), sides[1], sides[0])
+    found = np.where(_peak(middle - side) <= doubt, middle, side)
+    found = np.where(np.isnan(_peak(side)) & ~steep.any(axis=0), own[0], found)
+    return found, (((gap > doubt) & borne) | jumps | steep.any(axis=0)) & ~np.isnan(_peak(found))

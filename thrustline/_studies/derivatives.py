@@ -1,0 +1,124 @@
+"""Exact derivatives of results, from the second solver that each theory has for them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from thrustline._base.errors import InputError
+from thrustline._base.kernels.array import Array
+from thrustline._base.kernels.rates import _MODES, _Along, _Key
+from thrustline._base.spec import facts_for_rates
+from thrustline._files.cases.loads import load_key
+from thrustline._files.cases.overrides import overridden
+from thrustline._files.cases.record import CaseData
+from thrustline._solvers import Solver
+
+
+@dataclass(frozen=True)
+class Direction:
+    """How fast each value changes, in SI. A load goes by its place, from 0, and its key."""
+
+    inputs: Mapping[str, Any] = field(default_factory=dict)
+    loads: Mapping[tuple[int, str], Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """By result, for each direction. `kinks` tells of each design whether one side was given.
+
+    `values` are shaped like the result, and NaN where the design fails or has no derivative.
+    """
+
+    values: dict[str, list[Array]]
+    kinks: dict[str, list[Array]]
+
+
+def slopes(
+    solver: Solver,
+    inputs: Mapping[str, Any],
+    loads: Sequence[Mapping[str, Any]],
+    results: Sequence[str],
+    directions: Sequence[Direction],
+    *,
+    careful: bool = True,
+) -> Slopes:
+    """Unless `careful`, even a few designs are seen from both sides only where the steps ask."""
+    if not (results and directions):
+        return Slopes({name: [] for name in results}, {name: [] for name in results})
+    moves: list[dict[_Key, Any]] = [dict([*x.inputs.items(), *x.loads.items()]) for x in directions]
+
+    def along(rates: Solver) -> _Along:
+        solve = partial(rates.solve, trial=True)
+        try:
+            return _Along(solve, facts_for_rates(rates.spec), inputs, loads, moves)
+        except ValueError as error:
+            solver.solve(inputs, loads, results)  # which words what is wrong
+            raise InputError(str(error)) from None
+
+    rates = solver.with_derivatives()
+    if rates.spec.counts_modes:
+        count = np.fmax.reduce(along(rates).values([_MODES])[_MODES], axis=None, initial=0)
+        rates = solver.with_derivatives(int(count))
+    found = along(rates).slopes(list(dict.fromkeys(results)), careful)
+    return Slopes(*({name: list(each) for name, each in its.items()} for its in found))
+
+
+def direction_of(case: CaseData, key: str, overrides: Mapping[str, Any] | None = None) -> Direction:
+    """That of a value named as in --set, or of one entry of a list, as in `stiffness[3]`.
+
+    It is the value in the file that changes, so in a combination its factor applies.
+    """
+    entry = None if load_key(key) else re.fullmatch(r"(.+)\[(\d{1,9})\]", key)
+    name, kept = entry[1] if entry else key, dict(overrides or {})
+    if name == "loads":
+        raise InputError(f"{key}: name a key of one load, as in loads[1].intensity")
+    own = {"loads": kept["loads"]} if "loads" in kept else {}
+    (inputs, loads, _), (before, unmoved, _) = (
+        overridden(case, own | {name: x}) for x in (2.0, 1.0)
+    )
+    if load_key(name):
+        pairs = enumerate(zip(loads, unmoved, strict=True))
+        moved = {
+            (place, k): x - old[k]
+            for place, (new, old) in pairs
+            for k, x in new.items()
+            if x is not old[k] and np.ndim(x) == 0 and x != old[k]
+        }
+        return Direction(loads=moved)
+    name = name if name in inputs else name.removesuffix("_")
+    its, given = case.spec.inputs[name], kept.get(name, case.inputs.get(name))
+    if its.integer or its.rows or its.symbol in case.spec.counts:
+        kind = "the name of a row" if its.rows else "a whole number"
+        raise InputError(f"{key}: is {kind}, so there is no derivative by it")
+    if given is None and its.default is None and not its.same_as and its.used:
+        raise InputError(f"{key}: is not given, so there is no derivative by it")
+    rate = inputs[name] - before[name]
+    if not entry:
+        return Direction({name: rate})
+    listed = isinstance(given, list | tuple) or np.ndim(given) > 1
+    count = np.shape(given)[-1] if its.per and listed else 0
+    if not 1 <= int(entry[2]) <= count:
+        has = f"has the entries 1 to {count}" if count else "is not given as a list"
+        raise InputError(f"{key}: {name} {has}")
+    return Direction({name: [rate * (k == int(entry[2])) for k in range(1, count + 1)]})
+
+
+def real_keys(case: CaseData) -> list[str]:
+    """The values of a case that have an effect and a derivative, named as in --set."""
+    spec = case.spec
+    names = [
+        name
+        for name, its in spec.inputs.items()
+        if its.used and (name in case.inputs or its.default is not None) and not its.envelope
+        if not (its.integer or its.rows or its.symbol in spec.counts)
+    ]
+    numbers = (
+        [entry.number for entry in case.entries] if case.whole else range(1, len(case.loads) + 1)
+    )
+    for number, load in zip(numbers, case.loads, strict=True):
+        names += [f"loads[{number}].{key}" for key in load if key != "kind"]
+    return names
