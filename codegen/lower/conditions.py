@@ -97,6 +97,7 @@ def _rounded(scope: Scope, test: Relational) -> Value:
     compare = _WITHIN_ROUNDING[test.rel_op]
     crossed = left and right and left != right and not isinstance(test, sp.Eq | sp.Ne)
     if crossed and all(sizes := [scope.sized(side) for side in test.args]):
-        sign = "+" if isinstance(test, sp.Lt | sp.Ge) else "-"
-        return call(compare, Operation(sign, first, call("slack", 0, *sizes[0])), second, *sizes[1])
+        towards, away = "+-" if isinstance(test, sp.Lt | sp.Ge) else "-+"
+        first = Operation(towards, first, call("slack", 0, *sizes[0]))
+        return Operation(test.rel_op, first, Operation(away, second, call("slack", 0, *sizes[1])))
     return call(compare, first, second, *scope.sized(*test.args))

@@ -20,7 +20,7 @@ def derive(t: Theory) -> None:
     layout = hangers.geometry(t, bridge)
     elasticity = (BendingTie if bridge.bending_tie else PinJointedChord)(t, bridge, layout)
     arch, forces = elasticity.arch, elasticity.solve()
-    results.balance(t, bridge, forces, arch.pull[bridge.h])
+    results.balance(t, bridge, forces, layout.pull[bridge.h])
     statics = Statics(t, bridge, layout, arch, first_order(bridge, layout, arch, forces))
     shapes, stiffness = ritz.buckling(statics)
     if bridge.second_order:

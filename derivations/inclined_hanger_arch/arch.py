@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, product
 
-from sympy import Add, Eq, Expr, Indexed, IndexedBase, Piecewise, S, Symbol, cos, sin, sqrt
+from sympy import Add, Eq, Expr, Indexed, IndexedBase, Piecewise, S, Symbol, sqrt
 
 from thrustline.vocabulary import Theory
 
@@ -64,7 +64,6 @@ class Arch:
     k: Symbol  # a second hanger
     w: Curve  # ds/dx
     point: Indexed  # the position of a springing or a head
-    pull: IndexedBase  # the horizontal part of the unit force
     left: EndForces  # the section forces left of its head, as end forces
     right: EndForces
     moves: EndForces  # how far the end forces move: two rotations, and the span's shortening
@@ -107,7 +106,7 @@ def flexibilities(t: Theory, bridge: Bridge, layout: Layout) -> Arch:
         Piecewise((ordered[h, k], x_h[h] <= x_h[k]), (ordered[k, h], True)), over=(h, k),
         says="Hangers may cross, so either head may be the left one.",
     )  # fmt: skip
-    return Arch(k, w, point, jump["H"].base, left, right, moves, whole, along)
+    return Arch(k, w, point, left, right, moves, whole, along)
 
 
 def _work_integrals(
@@ -153,16 +152,15 @@ def _unit_hanger_force(
     """The section forces left and right of the head, and their difference."""
     t.section("A unit force in one hanger")
     l, h, axis = bridge.l, bridge.h, layout.axis
-    lean, foot = layout.lean[h], layout.foot[h]
+    pull, lift, foot = layout.pull[h], layout.lift[h], layout.foot[h]
     a = t.define(
-        "a", "m", "Lever arm of a hanger about the left springing", foot * cos(lean), over=h,
+        "a", "m", "Lever arm of a hanger about the left springing", foot * lift, over=h,
         says="Right of the hanger's head, the simple beam has the section forces of M_A = a.",
     )[h]  # fmt: skip
     b = t.define(
-        "b", "m", "Lever arm of a hanger about the right springing", (l - foot) * cos(lean), over=h,
+        "b", "m", "Lever arm of a hanger about the right springing", (l - foot) * lift, over=h,
         says="Left of it, it has those of M_B = b, and the hanger's horizontal pull as a thrust.",
     )[h]  # fmt: skip
-    pull = t.define("sigma", "1", "Horizontal part of a unit hanger force", sin(lean), over=h)[h]
     left, right = {"B": b, "H": pull}, {"A": a}
     jump = {"A": -a, **left}
     if bridge.crown_hinge:

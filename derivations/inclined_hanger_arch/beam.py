@@ -6,7 +6,7 @@ The hanger forces themselves are then the redundants, on two simple beams: the a
 from collections.abc import Mapping
 from functools import partial
 
-from sympy import Add, Dummy, Eq, Expr, Max, Min, Piecewise, Poly, S, cos, oo
+from sympy import Add, Dummy, Eq, Expr, Max, Min, Piecewise, Poly, S, oo
 
 from thrustline.vocabulary import Theory
 
@@ -26,13 +26,10 @@ class BendingTie(Elasticity):
     def __init__(self, t: Theory, bridge: Bridge, layout: Layout) -> None:
         super().__init__(t, bridge, layout, flexibilities(t, bridge, layout))
         h, k, i, l = bridge.h, self.arch.k, bridge.i, bridge.l
-        self.own, self.other, foot, pull = h, k, layout.foot, self.arch.pull
+        self.own, self.other, foot, pull = h, k, layout.foot, layout.pull
         t.section("The tie as a simple beam")
         self.EJ = bridge.sections.E * bridge.sections.J_z
         self._define_deflections()
-        self.lift = t.define(
-            "chi", "1", "Vertical part of a unit hanger force", cos(layout.lean[h]), over=h
-        )
         self.unit_force = t.define(
             "Sbar", "1", "Force in panel i from a unit force in hanger h",
             Piecewise((pull[h], i <= layout.node[h]), (0, True)), over=(i, h),
@@ -44,13 +41,13 @@ class BendingTie(Elasticity):
         self.delta = t.define(
             "delta", "m/N", "Gap at hanger h from a unit force in hanger k",
             self.arch.along[h, k] + Piecewise((own[h], Eq(h, k)), (0, True))
-            + self.lift[h] * self.lift[k] * self.under_load(foot[h], foot[k])
+            + self.layout.lift[h] * self.layout.lift[k] * self.under_load(foot[h], foot[k])
             + pull[h] * pull[k] * Min(foot[h], foot[k]) / self.chord.stiffness,
             over=(h, k),
             says="The arch, the hanger, and the tie's bending and stretch each add their work.",
         )  # fmt: skip
         self.tie_moves = {
-            end: -self.lift[h] * shape(foot[h]) for end, shape in self.under_end.items()
+            end: -self.layout.lift[h] * shape(foot[h]) for end, shape in self.under_end.items()
         }
         self.bending = fm.bars(self.EJ, l)
         self.define_single_flexibilities()
@@ -101,13 +98,13 @@ class BendingTie(Elasticity):
         chord = self.chord_force(D, values)
         singles = list(zip(self.singles, values, strict=True))
         ends = {end: Add(*(Z.tie.get(end, 0) * value for Z, value in singles)) for end in "AB"}
-        lifted = t.sum(self.lift[h] * D[h] * self.under_load(x, self.layout.foot[h]), h)
+        lifted = t.sum(self.layout.lift[h] * D[h] * self.under_load(x, self.layout.foot[h]), h)
         bent = dot(ends, {end: shape(x) for end, shape in self.under_end.items()})
         line = t.define(
             "eta_T", "m", "Deflection of the tie",
             self.sag(x) - lifted + bent + settled(bridge, x / self.layout.dx), of=x,
         )  # fmt: skip
-        moment = tie_moment(t, bridge, self.layout, self.lift[h] * D[h], ends)
+        moment = tie_moment(t, bridge, self.layout, self.layout.lift[h] * D[h], ends)
         moment = t.define("M_T", "N*m", "Moment in the tie", moment, of=x)
         eta = t.define("eta", "m", "Deflection of a deck node", line(self.layout.x_m[m]), over=m)
         return Forces(D, chord, self.arch_ends(values), slack, eta, Beam(ends, moment, line))
@@ -153,7 +150,7 @@ class BendingTie(Elasticity):
 
     def _load_gaps(self, case: str, cause: str, sag: Curve, turns: Mapping[str, Expr]) -> Gaps:
         h = self.own
-        gap = -self.lift[h] * sag(self.layout.foot[h])
+        gap = -self.layout.lift[h] * sag(self.layout.foot[h])
         array = self.t.define(f"delta_{case}", "m", f"Gap at a hanger from {cause}", gap, over=h)
         singles = {
             Z.letter: self.single_gap(Z, case, cause, dot(Z.tie, turns)) for Z in self.singles

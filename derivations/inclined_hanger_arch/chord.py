@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sympy import Eq, Expr, IndexedBase, Max, Piecewise, Symbol, cos, oo
+from sympy import Eq, Expr, IndexedBase, Max, Piecewise, Symbol, oo
 
 from thrustline.vocabulary import Minimum, Theory
 
@@ -195,7 +195,7 @@ class PinJointedChord(Elasticity):
         t, bridge, P, h = self.t, self.bridge, self.P, self.bridge.h
         point, uniform = bridge.point, bridge.uniform
         strips = uniform.sum(uniform.intensity * (uniform.to - uniform.from_))
-        carried = t.sum(D[h] * cos(self.layout.lean[h]), h) + P[0] + P[bridge.n]
+        carried = t.sum(D[h] * self.layout.lift[h], h) + P[0] + P[bridge.n]
         t.balance(
             "The hangers and the two end nodes carry all the load",
             Eq(carried, bridge.g * bridge.l + point.sum(point.force) + strips),

@@ -51,7 +51,8 @@ class Layout:
     x_m: IndexedBase
     node: IndexedBase
     foot: IndexedBase
-    lean: IndexedBase
+    pull: IndexedBase  # the horizontal part of a unit force
+    lift: IndexedBase
     length: IndexedBase
     head: IndexedBase
 
@@ -91,18 +92,20 @@ def geometry(t: Theory, bridge: Bridge) -> Layout:
         "psi", "rad", "Lean of a hanger, positive to the right",
         by_hanger(bridge, node, -left, right), over=h,
     )  # fmt: skip
+    pull = t.define("sigma", "1", "Horizontal part of a unit hanger force", sin(v[h]), over=h)
+    lift = t.define("chi", "1", "Vertical part of a unit hanger force", cos(v[h]), over=h)
 
     # The head lies on the arch: a quadratic, solved for 1 / L so that it holds for steep hangers.
     L, a, lean = Dummy(), Dummy(), Dummy()
-    above_head = t.expand(y(a + L * lean), y) - L * cos(v[h])
+    above_head = t.expand(y(a + L * lean), y) - L * lift[h]
     terms = Poly(above_head, L).all_coeffs()
     if len(terms) != 3:
         t.unsupported("the hanger heads are found for a parabolic arch only")
-    at_foot = {a: foot[h], lean: sin(v[h])}
+    at_foot = {a: foot[h], lean: pull[h]}
     y_f = t.define("y_foot", "m", "Height of the arch above the foot", y(foot[h]), over=h)
     closing = t.define(
         "q", "1", "Rate at which a hanger nears the arch, at its foot",
-        cos(v[h]) - slope(foot[h]) * sin(v[h]), over=h,
+        lift[h] - slope(foot[h]) * pull[h], over=h,
     )  # fmt: skip
     root = sqrt(closing[h] ** 2 - 4 * y_f[h] * terms[0].xreplace(at_foot))
     length = t.define(
@@ -110,8 +113,8 @@ def geometry(t: Theory, bridge: Bridge) -> Layout:
         says="The hanger's line meets the parabola once above the deck, whatever its angle.",
     )  # fmt: skip
     meaning = "Position of a hanger's head"
-    head = t.define("x_head", "m", meaning, foot[h] + length[h] * sin(v[h]), over=h)
-    return Layout(Axis(l, x, y, slope), dx, x_m, node, foot, v, length, head)
+    head = t.define("x_head", "m", meaning, foot[h] + length[h] * pull[h], over=h)
+    return Layout(Axis(l, x, y, slope), dx, x_m, node, foot, pull, lift, length, head)
 
 
 def node_loads(t: Theory, bridge: Bridge, layout: Layout) -> IndexedBase:

@@ -6,7 +6,23 @@ springings. Their textbook forms cancel for flat arches; those derived here do n
 
 from collections.abc import Callable
 
-from sympy import Add, Dummy, Expr, IndexedBase, Integral, Mul, Poly, Symbol, asinh, factor, sqrt
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    IndexedBase,
+    Integral,
+    Mul,
+    Piecewise,
+    Poly,
+    S,
+    Symbol,
+    asinh,
+    factor,
+    factorial,
+    horner,
+    sqrt,
+)
 
 from thrustline.vocabulary import Theory
 
@@ -57,7 +73,7 @@ def _table(t: Theory, e: Symbol, xi_e: Expr, c: Symbol, xi: Symbol) -> dict[tupl
     root = sqrt(1 + c**2 * xi**2)
     table: dict[tuple[int, int], Expr] = {}
 
-    def enter(k: int, p: int, value: Expr | None, says: str = "") -> None:
+    def enter(k: int, p: int, value: Expr, says: str = "") -> None:
         stated = Integral(xi**k * root**p, (xi, 0, end))
         symbol = f"{'I' if p > 0 else 'K'}_{k}"
         meaning = f"Arc integral of order {k}, for {'bending' if p > 0 else 'axial strain'}"
@@ -86,7 +102,22 @@ def _table(t: Theory, e: Symbol, xi_e: Expr, c: Symbol, xi: Symbol) -> dict[tupl
     enter(0, 1, (table[0, -1] + c**2 * raised(0, -1, table[0, -1])).together())
     enter(1, 1, odd(1, 1))
     enter(3, 1, odd(3, 1))
-    enter(4, 1, None, "Its closed form cancels for a flat arch, so this one is left to quadrature.")
+    steep = raised(2, 1, raised(0, 1, table[0, 1]))
+    enter(4, 1, Piecewise((_flat_fourth(c, table[0, -1]), 2 * square < 1), (steep, True)))
     a, b, z = by_parts(2, 1)
     enter(2, 1, (z - b * table[4, 1]) / a)
     return table
+
+
+def _flat_fourth(c: Expr, K_0: Expr) -> Expr:
+    """∫ ξ⁴ w as a series in θ = c K_0, to the last digit while the slope is below √½.
+
+    With c ξ = sinh θ it is ∫ sinh⁴ θ cosh² θ dθ / c⁵, whose integrand is a polynomial in e^θ.
+    """
+    u = Dummy()
+    waves = Poly((u**2 - 1) ** 4 * (u**2 + 1) ** 2 / 2**6, u).terms()
+    terms = (
+        sum(a * S(m - 6) ** (n + 4) for (m,), a in waves) / factorial(n + 5) * u ** (n // 2)
+        for n in range(0, 26, 2)
+    )
+    return K_0**5 * horner(Add(*terms)).xreplace({u: (c * K_0) ** 2})

@@ -6,7 +6,7 @@ Slack hangers have no stiffness. The tension of taut ones steadies the arch, as 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from sympy import Add, Eq, Expr, Max, Min, Piecewise, Rational, S, Symbol, ceiling, cos
+from sympy import Add, Eq, Expr, Max, Min, Piecewise, Rational, S, Symbol, ceiling
 
 from thrustline.vocabulary import Maximum
 
@@ -118,7 +118,7 @@ class Ritz:
             self.statics.loaded.forces,
         )
         h, m, sections = bridge.h, bridge.m, bridge.sections
-        L, across, up = layout.length[h], self.statics.arch.pull[h], cos(layout.lean[h])
+        L, across, up = layout.length[h], layout.pull[h], layout.lift[h]
         flexibility = L / (sections.E_D * sections.F_D)
         if not self.free_nodes:  # arch and chord yield to a hanger's pull over about a panel
             flexibility += across**2 * layout.dx * (1 / sections.F + 1 / sections.F_z) / sections.E

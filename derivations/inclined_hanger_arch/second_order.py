@@ -7,7 +7,7 @@ which hangers are slack, are those of the deformed state. Statics then gives the
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
-from sympy import Add, Eq, Expr, IndexedBase, Max, Piecewise, S, cos
+from sympy import Add, Eq, Expr, IndexedBase, Max, Piecewise, S
 
 from ..mechanics import stability
 from .arch import EndForces, moment
@@ -43,7 +43,7 @@ class SecondOrder:
             unknown, start, loads = self._amplitudes(K)
             arch = self._state("B", ritz.arch)
             hangers, chord = self._state("D", ritz.hangers), self._state("z", ritz.chord)
-            across, up = ritz.statics.arch.pull[h], cos(self.layout.lean[h])
+            across, up = self.layout.pull[h], self.layout.lift[h]
             pull = ritz.define(
                 "sigma_2",
                 "1",

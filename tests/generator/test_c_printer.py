@@ -57,7 +57,7 @@ def test_awkward_names_and_failing_designs_in_a_ragged_batch(tmp_path):
 
 @pytest.mark.thorough
 def test_lane_maths_is_right_to_the_last_digits_and_at_the_edges(tmp_path):
-    names = ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "floor"]
+    names = ["exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asinh", "floor"]
     lines = [
         "from sympy import S",
         'x = t.input("x", "x", "1", "x", example=1)',

@@ -130,7 +130,10 @@ def _where(w: Printer, call: p.Call) -> Term:
 def _unless_nan(w: Printer, call: p.Call) -> Term:
     choice, *compared = map(w.term, call.arguments)
     for term in compared:
-        choice = of_lanes(w, "UnlessNaN", [choice, term], 2)
+        if 0 < term.rank < choice.rank and term.kind == REAL:  # then it is tested only once
+            choice = w.applied("NaNWhere", [w.applied("IsNaN", [term], DIVISION, MASK), choice])
+        else:
+            choice = of_lanes(w, "UnlessNaN", [choice, term], 2)
     return choice
 
 

@@ -174,7 +174,13 @@ KERNEL Real Acos(Real x) { return each_lane(acos, x); }
 
 KERNEL Real Atan(Real x) { return each_lane(atan, x); }
 
-KERNEL Real Asinh(Real x) { return each_lane(asinh, x); }
+/* log(1 + t), with what the sum loses put back. */
+PART Real Asinh(Real x) {
+    Real tail;
+    const Real t = Abs(x) + x * x / (1 + Sqrt(1 + x * x)), sum = 1 + t;
+    const Real most = log_parts(sum, &tail);
+    return mended(asinh, x, Abs(x) < 1e15, Copysign(most + (tail + (t - (sum - 1)) / sum), x));
+}
 
 KERNEL Real Acosh(Real x) { return each_lane(acosh, x); }
 

@@ -19,6 +19,8 @@ INLINE Mask Equal(Real a, Real b, Real size) { return AtLeast(a, b, size) & AtMo
 
 INLINE Mask Unequal(Real a, Real b, Real size) { return Below(a, b, size) | Above(a, b, size); }
 
+INLINE Real NaNWhere(Mask undecided, Real choice) { return (Real)(undecided | (Mask)choice); }
+
 /* `value`, or `to` where the two are equal. */
 KERNEL Real SnappedSized(Real value, Real to, Real size) {
     return Where(Equal(value, to, size), to, value);
