@@ -122,6 +122,14 @@ def is_gate(statement: p.Statement) -> bool:
     return isinstance(statement, p.If) and not reads(statement.test)
 
 
+def is_plain(function: p.Function) -> bool:
+    """Whether it is formulas alone, without a loop, a function of its own or a notice."""
+    return not any(
+        isinstance(node, p.Block | p.Each) or (isinstance(node, p.Call) and node.function in NOISY)
+        for node in p.walk([function.body, function.result])
+    )
+
+
 def causes(
     body: Sequence[p.Statement], spec: Spec, names: Mapping[str, str]
 ) -> tuple[dict[int, int], dict[Given, int]]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from thrustline.codegen.lower import program as p
 
-from .prepare import Iteration, causes, is_gate, names_of, prepared, reads, writes
+from .prepare import After, Iteration, causes, is_gate, is_plain, names_of, prepared, reads, writes
 from .tables import Tables
 from .terms import (
     COUNT,
@@ -29,6 +29,8 @@ from .writer import Wall
 _LINES_IN_A_PART = 150
 # Cheap to compute from what they refer to, so they are never stored.
 _VIEWS = ("index", "window", "Line")
+# Long runs of steps behind these tests are compiled for size, which takes less time.
+_RARE = ("!my->wants.trial_", "my->further")
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class Printer(Values):
         self.cause = 0  # the bits of `my->changed` on which the current statement depends
         self.sizes: list[str] = []  # the statements that need only the integer inputs
         self._body = prepared(program.body, {its.symbol for its in tables.spec.results.values()})
+        self._mark = "PART"  # of the functions that are being printed
         self._heading: list[str] = []
         self._own: dict[str, Term] = {}
         self._numbers: dict[tuple[str, str], Term] = {}
@@ -96,10 +99,11 @@ class Printer(Values):
             elif isinstance(statement, p.If) and is_gate(statement):
                 close()
                 heading, test = self._take_heading(), self.code(statement.test, TRUTH)
-                rare = test.text == "my->further"  # long, so worth compiling quickly
+                outer, self._mark = self._mark, "COLD" if test.text in _RARE else self._mark
                 steps = [self._gated(step) for step in _by_heading(statement.body)]
-                if inner := self._in_parts(steps, rare):
+                if inner := self._in_parts(steps):
                     done += [*heading, *braced(f"if ({test})", inner)]
+                self._mark = outer
             else:
                 self.cause = self._causes[id(statement)]
                 with self.gathered() as lines:
@@ -112,14 +116,14 @@ class Printer(Values):
         close()
         return done
 
-    def _in_parts(self, steps: list[list[str]], rare: bool) -> list[str]:
+    def _in_parts(self, steps: list[list[str]]) -> list[str]:
         if sum(map(len, steps)) <= _LINES_IN_A_PART:
             return [line for step in steps for line in step]
         parts: list[list[str]] = [[]]
         for step in steps:
             parts += [[]] if len(parts[-1]) > _LINES_IN_A_PART else []
             parts[-1] += step
-        return [self._part(part, "COLD" if rare else "PART") for part in parts if part]
+        return [self._part(part, self._mark) for part in parts if part]
 
     def _take_heading(self) -> list[str]:
         heading, self._heading = self._heading, []
@@ -223,7 +227,9 @@ class Printer(Values):
         if len(term.axes) != len(axes):
             raise NotPrintable(f"{name} changes its axes")
         if term.bordered:
-            self.line(f"bordered(my->run, &{term.address}, {entries_in(term.axes)});")
+            self.line(
+                f"if (!{term.address}) {term.address} = bordered(my->run, {entries_in(term.axes)});"
+            )
         elif axes:
             self.room(term.address, term.axes)
         return term
@@ -266,7 +272,16 @@ class Printer(Values):
         self._heading = ["", *comment(f"For {name}")]
         cost = min(term.cost, 10 * HEAVY) + 1
 
+        known = self.bound
+
         def apply(arguments: list[Term]) -> Term:
+            if cost < HEAVY and any(x.kind == COUNT for x in arguments) and is_plain(function):
+                # In place, an index need not be read from the lanes.
+                given = zip(function.parameters, arguments, strict=True)
+                outer = self.bound
+                self.bound = known.new_child({name: self.shared(x, name) for name, x in given})
+                found, self.bound = self.term(After(function.body, function.result)), outer
+                return self.cast(found, REAL)
             reals = [self.cast(argument, REAL) for argument in arguments]
             return self.applied(name, reals, cost, lead="my")
 

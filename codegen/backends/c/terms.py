@@ -60,6 +60,7 @@ class Term:
     scopes: int = 0  # bits for the functions and sums whose variables it reads
     address: str = ""  # of its entries, row by row, if they are stored
     bordered: bool = False  # whether NaN is stored before the first of them and after the last
+    even: "Even | None" = None
 
     def at(self, position: Position = ()) -> Code:
         own = position[len(position) - len(self.axes) :]
@@ -68,6 +69,14 @@ class Term:
     @property
     def rank(self) -> int:
         return sum(size is not None for size in self.axes)
+
+
+@dataclass(frozen=True)
+class Even:
+    """If all `tests` hold, each entry of a row is `value`, though perhaps not its first or last."""
+
+    tests: tuple[str, ...]
+    value: Term
 
 
 ZERO = Code("0", COUNT)

@@ -4,6 +4,7 @@ from collections import ChainMap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 from thrustline.codegen.lower import program as p
@@ -19,9 +20,11 @@ from .terms import (
     Axes,
     Binding,
     Code,
+    Even,
     NotPrintable,
     Position,
     Term,
+    as_integer,
     broadcast,
     cast,
     entries_in,
@@ -29,6 +32,7 @@ from .terms import (
     joined,
     kind_of,
     literal,
+    minus,
     negated,
     operated,
     scopes_of,
@@ -106,6 +110,7 @@ class Passes:
     term: Term
     opened: Callable[[Position], AbstractContextManager[Position]]
     scopes: int
+    of_loads: tuple[Slot, Term] | None  # the counter and the count, if that is the only loop
 
 
 class Values(Writer):
@@ -165,7 +170,9 @@ class Values(Writer):
     def cast(self, term: Term, kind: str) -> Term:
         if term.kind == kind:
             return term
-        return replace(term, kind=kind, read=lambda at: cast(term.at(at), kind), address="")
+        return replace(
+            term, kind=kind, read=lambda at: cast(term.at(at), kind), address="", even=None
+        )
 
     def combined(
         self, form: Callable[..., Code], kind: str, terms: Sequence[Term], cost: int
@@ -178,12 +185,44 @@ class Values(Writer):
         def read(position: Position) -> Code:
             return form(*self.settled([part.at(position) for part in parts]))
 
-        return Term(kind, read, axes, cost + sum(part.cost for part in parts), scopes_of(parts))
+        # A costly form may raise notices, so it is never computed in case it is needed.
+        even, evens = None, [x.even if x.axes else Even((), x) for x in parts]
+        if len(axes) == 1 and cost <= DIVISION and all(evens):
+            known = [x for x in evens if x]
+            tests = tuple(dict.fromkeys(test for x in known for test in x.tests))
+            even = Even(tests, self.combined(form, kind, [x.value for x in known], cost))
+        cost_in_all = cost + sum(part.cost for part in parts)
+        return Term(kind, read, axes, cost_in_all, scopes_of(parts), even=even)
 
     def operation(self, operator: str, left: Term, right: Term) -> Term:
         kind = kind_of(operator, left.kind, right.kind)
         cost = DIVISION if operator == "/" else int(kind != COUNT)
-        return self.combined(lambda a, b: operated(operator, a, b), kind, [left, right], cost)
+        if operator != "/":
+            return self.combined(partial(operated, operator), kind, [left, right], cost)
+        quotient = self.combined(self._divided, kind, [left, right], cost)
+        return self._once_if_even(quotient) if right.axes else quotient
+
+    def _once_if_even(self, term: Term) -> Term:
+        """Most lists are given as one value, and need not be divided entry by entry."""
+        if not (even := term.even) or not (size := term.axes[0]):
+            return term
+
+        def read(position: Position) -> Code:
+            usual, own, length = self.named(even.value.at(), "even"), term.at(position), size.at()
+            inner = f"inside({minus(position[0], 1)}, {minus(length, 2)})"
+            text = f"{' && '.join([*even.tests, inner])} ? {usual} : {own.within(Binding.SUM)}"
+            return joined(text, REAL, (usual, own, length), Binding.CHOICE)
+
+        return replace(term, read=read)
+
+    def _divided(self, above: Code, below: Code) -> Code:
+        """In a loop that does not change the divisor, by its inverse."""
+        exact = (as_integer(below) or 0).bit_count() == 1  # the compiler multiplies
+        if above.kind != REAL or exact or not self.is_steadier(below, above):
+            return operated("/", above, below)
+        below = cast(below, REAL)
+        inverse = self.named(operated("/", literal(1).at(), below), "inverse")
+        return joined(f"Over({above}, {below}, {inverse})", REAL, (above, below, inverse), cost=3)
 
     def applied(
         self, function: str, terms: Sequence[Term], cost: int = 1, kind: str = REAL, lead: str = ""
@@ -209,12 +248,13 @@ class Values(Writer):
     def spared(self, term: Term) -> Term:
         return self.buffered(term) if term.cost >= DIVISION and not term.scopes else term
 
-    def buffered(self, term: Term) -> Term:
+    def buffered(self, term: Term, fill: Callable[[], Term] | None = None) -> Term:
         """The same, stored when it is first read. It may read no parameter and no counter."""
         made: list[Term] = []
+        filled = fill or partial(self.filled, "part", term.kind, term.axes, term)
 
         def store() -> list[Code]:
-            self.ahead(lambda: made.append(self.filled("part", term.kind, term.axes, term)))
+            self.ahead(lambda: made.append(filled()))
             return [Code(made[-1].address)]
 
         def read(position: Position) -> Code:
@@ -223,7 +263,8 @@ class Values(Writer):
         return Term(term.kind, read, term.axes)
 
     def room(self, address: str, axes: Axes) -> None:
-        self.line(f"ROOM(my->run, {address}, {entries_in(axes)});")
+        line = f"ROOM(my->run, {address}, {entries_in(axes)});"
+        self.line(line if scopes_of(axes) else f"if (!{address}) {line}")
 
     def filled(self, wish: str, kind: str, axes: Axes, term: Term) -> Term:
         array = stored(self.member(f"{kind} *", wish), kind, axes)
@@ -286,7 +327,8 @@ class Values(Writer):
                 yield position
 
         ends = (end for _, *pair, _ in loops for end in pair)
-        return Passes(term, opened, scopes_of([term, *ends]) & scope - 1)
+        of_loads = (loops[0][0], loops[0][2]) if [x[3] for x in loops] == [Wall.LOADS] else None
+        return Passes(term, opened, scopes_of([term, *ends]) & scope - 1, of_loads)
 
     def _loop(self, over: p.Over, scope: int) -> tuple[Slot, Term, Term, Wall]:
         names = [name.text for name in names_of(over.target)]
@@ -316,7 +358,9 @@ class Values(Writer):
             return self.once(key, lambda: self.aside(lambda: write(position), like.cost))
 
         def nth(number: int) -> Term:
-            return replace(like, read=lambda position: read(position)[number], address="")
+            return replace(
+                like, read=lambda position: read(position)[number], address="", even=None
+            )
 
         return list(map(nth, range(count)))
 

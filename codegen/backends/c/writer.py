@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from .library import library
-from .terms import COUNT, DIVISION, HEAVY, ZERO, Axes, Code, Position
+from .terms import COUNT, DIVISION, HEAVY, REAL, ZERO, Axes, Code, Position
 from .text import KEYWORDS, braced, names_in, renamed
 
 # The names that every file has, besides those of kernels.
@@ -29,6 +29,7 @@ class Wall(Enum):
 @dataclass
 class _Block:
     wall: Wall
+    over_entries: bool = False  # whether it is a loop that has mostly many passes
     lines: list[str] = field(default_factory=list)
     known: dict[Hashable, list[Code]] = field(default_factory=dict)
 
@@ -103,6 +104,7 @@ class Writer:
         self, stop: Code, start: Code = ZERO, wish: str = "i", wall: Wall = Wall.NONE
     ) -> Iterator[Code]:
         with self.gathered(wall) as lines:
+            self._stack[-1].over_entries = wall is Wall.NONE
             counter = self.local(COUNT, wish)
             yield counter
         head = f"for (Count {counter} = {start}; {counter} < {stop}; {counter}++)"
@@ -140,9 +142,19 @@ class Writer:
         homes = [self._home(code.blocks, code.cost) for code in codes]
         inmost = len(self._stack) - 1 if here else max(homes, default=0)
         return [
-            self.named(code, "fixed") if home < inmost and code.cost >= DIVISION else code
+            self.named(code, "fixed")
+            if (home < inmost and code.cost >= DIVISION)
+            or (code.cost and code.kind == REAL and self._loops_between(home, inmost))
+            else code
             for code, home in zip(codes, homes, strict=True)
         ]
+
+    def _loops_between(self, outer: int, inner: int) -> bool:
+        return any(block.over_entries for block in self._stack[outer + 1 : inner + 1])
+
+    def is_steadier(self, code: Code, other: Code) -> bool:
+        """Whether it stays the same along a loop in which the other changes."""
+        return self._loops_between(*(self._home(x.blocks, x.cost) for x in (code, other)))
 
     def once(self, key: Hashable, make: Callable[[], list[Code]]) -> list[Code]:
         """What `make` gave for this key before, while its variables are still in sight."""

@@ -18,6 +18,7 @@ from ..terms import (
     ZERO,
     Binding,
     Code,
+    Even,
     NotPrintable,
     Position,
     Term,
@@ -91,7 +92,23 @@ def over_all(w: Printer, how: str, term: Term) -> Term:
 def _over_passes(w: Printer, call: p.Call) -> Term:
     passes = w.passes(call.arguments[0])
     like = shaped(passes.term.axes, passes.scopes)
-    return folded(w, str(call.function), passes.term, like, passes.opened)
+    if call.function != "total" or not passes.of_loads or passes.scopes or like.rank != 1:
+        return folded(w, str(call.function), passes.term, like, passes.opened)
+    load, count = passes.of_loads
+
+    def fill() -> Term:
+        """Load by load, so that what a load alone decides is not computed for each entry."""
+        totals = stored(w.member("Real *", "totals"), REAL, like.axes)
+        w.room(totals.address, like.axes)
+        with passes.opened(()), w.loops(like.axes) as at:
+            term = w.code(passes.term, REAL, at).within(Binding.PRODUCT)
+            w.line(f"{totals.at(at)} = ({load.code} ? {totals.at(at)} : all(0)) + {term};")
+        return totals
+
+    def unless_none(total: Code) -> Code:
+        return joined(f"{count.at()} ? {total} : all(0)", REAL, [total], Binding.CHOICE)
+
+    return w.combined(unless_none, REAL, [w.buffered(like, fill)], 0)
 
 
 @value_of("total_of_rows", "greatest_of_rows", "least_of_rows", "sum_product")
@@ -202,7 +219,8 @@ def _window(w: Printer, call: p.Call) -> Term:
         beyond = as_integer(minus(plus(size.at(), start.at()), length.at()))
         if first is not None and beyond is not None and first >= -1 and beyond <= 1:
             address = _moved(array.address, first)
-            return Term(REAL, lambda at: array.at((plus(at[0], first),)), (size,), address=address)
+            moved = Term(REAL, lambda at: array.at((plus(at[0], first),)), (size,))
+            return replace(moved, address=address, even=array.even)
 
     def read(position: Position) -> Code:
         place = plus(position[0], start.at())
@@ -263,11 +281,12 @@ def _entries(w: Printer, call: p.Call) -> Term:
         )
 
     scopes = scopes_of([array, *sizes, *(start for start, _, _ in picks)])
-    address = ""
-    if array.address and len(picks) == len(sizes) == picks[0][1] == 1 and _are_plain(picks[0][0]):
-        skipped = as_integer(picks[0][0].at()) if array.rank else None
-        address = "" if skipped is None else _moved(array.address, skipped)
-    return Term(array.kind, read, tuple(sizes), array.cost, scopes, address)
+    term = Term(array.kind, read, tuple(sizes), array.cost, scopes)
+    if not (len(picks) == len(sizes) == picks[0][1] == array.rank == 1):
+        return term
+    skipped = as_integer(picks[0][0].at()) if array.address and _are_plain(picks[0][0]) else None
+    address = "" if skipped is None else _moved(array.address, skipped)
+    return replace(term, address=address, even=array.even)
 
 
 def _length(w: Printer, rows: p.Rows, start: Term, length: Term) -> Term:
@@ -294,7 +313,9 @@ def _per_index(w: Printer, call: p.Call, names: list[str]) -> None:
         raise NotPrintable(f"{names[0]} is set up twice")
     member, words = listed.at(), (string(str(constant(x))) for x in (key, per))
     w.line(f"per_index(my->run, &{member}, {length.at()}, {', '.join(words)});")
-    w.bound[names[0]] = replace(stored(f"{member}.values", REAL, (length,)), bordered=True)
+    even = Even((f"{member}.length <= 0",), fixed(f"{member}.given[0]"))
+    term = stored(f"{member}.values", REAL, (length,))
+    w.bound[names[0]] = replace(term, bordered=True, even=even)
 
 
 @statement_of("loads")

@@ -53,22 +53,36 @@ INLINE const Real *values_asked(const Run *run, Count k) {
     return rule->axes ? MEMBER(run, Real *, rule->place) : &MEMBER(run, Real, rule->place);
 }
 
-/* Adding `blank` makes a failed design NaN, and turns -0 into 0. */
-INLINE void hand_over(const Run *run, const thrustline_result *result, const Real *values,
-                      Count entries, Real blank) {
-    const int packed = !result->stride && !result->step, designs = run->designs;
-    const Count stride = packed ? entries : result->stride, step = packed ? 1 : result->step;
-    double *const start = entries ? result->values + run->first * stride : 0;
-    if (stride == 1 && designs == LANES)
+/* Adding `blank` makes a failed design NaN, and turns -0 into 0. Returns the designs with a value
+ * that is not finite. */
+PART Mask hand_over(const Run *run, const Count *sizes, Real blank) {
+    const int designs = run->designs;
+    Mask odd = everywhere(0);
+    for (Count k = 0; k < run->problem->result_count; k++) {
+        const thrustline_result *result = &run->problem->results[k];
+        const Real *values = values_asked(run, k);
+        const Count entries = sizes[k], packed = !result->stride && !result->step;
+        const Count stride = packed ? entries : result->stride, step = packed ? 1 : result->step;
+        double *const start = entries ? result->values + run->first * stride : 0;
         for (Count entry = 0; entry < entries; entry++) {
             const Real x = values[entry] + blank;
-            memcpy(start + entry * step, &x, sizeof x);
-            __builtin_prefetch(blocks_ahead(start + entry * step), 1);
+            double *const to = start + entry * step;
+            odd |= (Mask)(x * 0.0);
+            if (stride == 1 && designs == LANES)
+                memcpy(to, &x, sizeof x), __builtin_prefetch(blocks_ahead(to), 1);
+            else for (int lane = 0; lane < designs; lane++) to[lane * stride] = x[lane];
         }
-    else
-        for (int lane = 0; lane < designs; lane++)
-            for (Count entry = 0; entry < entries; entry++)
-                start[lane * stride + entry * step] = values[entry][lane] + blank[lane];
+    }
+    return IsNaN((Real)odd);
+}
+
+KERNEL void blame_results(Run *run, const Count *entries) {
+    for (Count k = 0; k < run->problem->result_count; k++) {
+        const Real *values = values_asked(run, k);
+        Mask odd = everywhere(0);
+        for (Count entry = 0; entry < entries[k]; entry++) odd |= ~IsFinite(values[entry]);
+        blame(run, run->asked[k]->message, odd);
+    }
 }
 
 KERNEL void solve_range(Run *run) {
@@ -83,23 +97,18 @@ KERNEL void solve_range(Run *run) {
         if (entries[k] > 1 && results[k].stride && !results[k].step)
             BAD_INPUT(run, "results", "%s has a stride, so it needs a step too", results[k].name);
     }
+    if (run->end - run->first > LANES) find_feeds(run);
     Steps *my = run->steps;
     const Mark empty = mark(run);
     for (my->changed = ~0ULL; run->first < run->end; run->first += LANES) {
         run->designs = run->end - run->first < LANES ? (int)(run->end - run->first) : LANES;
         run->raised_count = 0, run->undecided = everywhere(0), my->differing = 0;
-        read_block(run, (my->changed & 3) != 0);
+        if (my->changed || !read_feeds(run)) read_block(run);
         steps(my);
-        for (Count k = 0; k < asked; k++) {
-            const Real *values = values_asked(run, k);
-            Mask odd = everywhere(0);
-            for (Count entry = 0; entry < entries[k]; entry++) odd |= (Mask)(values[entry] * 0.0);
-            if (any(odd = IsNaN((Real)odd))) blame(run, run->asked[k]->message, odd);
-        }
+        if (any(hand_over(run, entries, all(0)))) blame_results(run, entries);
         blame(run, UNDECIDED_MESSAGE, run->undecided); /* last, since any other cause says more */
-        const Real blank = Where(hand_over_notices(run), all(NO_NUMBER), all(0));
-        for (Count k = 0; k < asked; k++)
-            hand_over(run, &results[k], values_asked(run, k), entries[k], blank);
+        const Mask failed = hand_over_notices(run);
+        if (any(failed)) hand_over(run, entries, Where(failed, all(NO_NUMBER), all(0)));
         my->changed = run->raised_count ? 2 : 0;
         release(run, empty);
     }

@@ -50,6 +50,15 @@ typedef struct {
     Real *keys;
 } PlacedLoad;
 
+/* Numbers that differ from design to design, with the range in which they need no second look. */
+typedef struct {
+    const thrustline_input *given;
+    Count row;
+    Real *value;
+    unsigned long long bit;
+    double least, most;
+} Feed;
+
 #define MEMBER(run, type, place) (*(type *)((char *)(run)->steps + (place)))
 
 #define BAD_INPUT(run, key, ...) give_up(run, THRUSTLINE_BAD_INPUT, key, __VA_ARGS__)
@@ -205,16 +214,14 @@ KERNEL void read_input(Run *run, int number) {
     }
 }
 
-/* Unless it is read `afresh`, what all designs share stays as it is. */
-KERNEL void read_block(Run *run, int afresh) {
+/* Read all that is given, and raise what is wrong with it. */
+PART void read_block(Run *run) {
     for (int number = 0; number < INPUT_COUNT; number++)
-        if (INPUTS[number].bit && (afresh || (run->given[number] && run->given[number]->stride)))
-            read_input(run, number);
+        if (INPUTS[number].bit) read_input(run, number);
     for (Count number = 0; number < run->problem->load_count; number++) {
         const PlacedLoad *load = &run->loads[number];
         for (int k = 0; k < load->kind->count; k++) {
             const KeyRule *key = &load->kind->keys[k];
-            if (!afresh && !(load->given[k] && load->given[k]->stride)) continue;
             const Real x = load->given[k] ? gathered(run, load->given[k], 0) : all(key->usual);
             if (any(~IsFinite(x))) {
                 const Raised its = {~IsFinite(x), 0, NOT_FINITE_KEY_MESSAGE, number + 1, key->name,
@@ -224,6 +231,45 @@ KERNEL void read_block(Run *run, int afresh) {
             renew(run, &load->keys[k], x, key->bit);
         }
     }
+}
+
+KERNEL void add_feed(Run *run, Feed its) {
+    if (!its.given || !its.given->stride) return;
+    ROOM(run, run->feeds, run->feed_count + 1);
+    run->feeds[run->feed_count++] = its;
+}
+
+PART void find_feeds(Run *run) {
+    ROOM(run, run->feeds, 1);
+    for (int number = 0; number < INPUT_COUNT; number++) {
+        const InputRule *rule = &INPUTS[number];
+        if (!rule->bit) continue;
+        const Listed *list = rule->form == LIST_INPUT ? &MEMBER(run, Listed, rule->place) : 0;
+        Real *rows = list ? list->given : &MEMBER(run, Real, rule->place);
+        const double least = fmax(rule->range.at_least, nextafter(rule->range.above, INFINITE));
+        const double most = rule->form == ROW_INPUT ? NO_NUMBER /* it must be whole too */
+            : fmin(rule->range.at_most, nextafter(rule->range.below, -INFINITE));
+        for (Count row = 0; row < (list && list->length > 0 ? list->length : 1); row++)
+            add_feed(run, (Feed){run->given[number], row, rows + row, rule->bit, least, most});
+    }
+    for (const PlacedLoad *load = run->loads; load < run->loads + run->problem->load_count; load++)
+        for (int k = 0; k < load->kind->count; k++)
+            add_feed(run, (Feed){load->given[k], 0, load->keys + k, load->kind->keys[k].bit,
+                -DBL_MAX, DBL_MAX});
+}
+
+/* Read only what varies. Returns whether all of it is in order. */
+INLINE int read_feeds(Run *run) {
+    unsigned long long changed = 0, differing = 0;
+    Mask sound = everywhere(1);
+    for (const Feed *its = run->feeds, *end = its + run->feed_count; its != end; its++) {
+        const Real x = gathered(run, its->given, its->row);
+        sound &= (x >= its->least) & (x <= its->most);
+        changed |= unlike(*its->value, x) ? its->bit : 0, differing |= differs(x) ? its->bit : 0;
+        *its->value = x;
+    }
+    run->steps->changed |= changed, run->steps->differing |= differing;
+    return !any(~sound);
 }
 
 /* A negative length marks a flat array of so many designs, which a caller may have meant as a list. */
@@ -236,9 +282,10 @@ PART void per_index(Run *run, Listed *list, Count size, const char *key, const c
     if (list->length > 0 && list->length != size)
         BAD_INPUT(run, key, "give one value, or one per %s: %lld in all, not %lld", per, size,
             list->length);
-    bordered(run, &list->values, size);
-    for (Count row = 0; row < size; row++)
-        list->values[row] = list->given[list->length > 0 ? row : 0];
+    if (!list->values) list->values = bordered(run, size);
+    Real *const values = list->values, first = list->given[0];
+    if (list->length > 0) memcpy(values, list->given, (size_t)size * sizeof(Real));
+    else for (Count row = 0; row < size; row++) values[row] = first;
 }
 
 /* Fill in the keys of these loads, and check their positions against the structure's length. */

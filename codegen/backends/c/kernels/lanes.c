@@ -109,6 +109,17 @@ INLINE Real fused(Real a, Real b, Real c) {
 #endif
 }
 
+/* a / b, faster, given 1 / b. The remainder mends the product's rounding, so it has the same bits
+ * as the quotient unless a number is close to underflow (Markstein 1990). */
+INLINE Real Over(Real a, Real b, Real inverse) {
+#if defined __FMA__ || defined __aarch64__
+    const Real nearly = a * inverse, rest = fused(nearly, -b, a);
+    return Where(Abs(rest) > 0, fused(rest, inverse, nearly), nearly);
+#else
+    return (void)inverse, a / b;
+#endif
+}
+
 INLINE Real Square(Real x) { return x * x; }
 
 /* By squaring, from the highest bit of an exponent below 128. */

@@ -35,6 +35,8 @@ struct Run {
     const thrustline_input **given; /* for each of INPUTS, or null */
     const ResultRule **asked;
     PlacedLoad *loads;
+    Feed *feeds;
+    Count feed_count;
     jmp_buf escape;
     int error;
 };
@@ -115,10 +117,10 @@ PART void *room(Run *run, void *old, Count count, Count size) {
 #define ROOM(run, pointer, count) ((pointer) = room(run, pointer, count, sizeof *(pointer)))
 
 /* Such memory, with NaN before the first entry and after the last: a neighbour needs no test. */
-PART void bordered(Run *run, Real **entries, Count count) {
-    count = not_negative(count);
-    Real *whole = room(run, *entries ? *entries - 1 : 0, count + 2, sizeof(Real));
-    whole[0] = whole[count + 1] = all(NO_NUMBER), *entries = whole + 1;
+PART Real *bordered(Run *run, Count count) {
+    Real *whole = room(run, 0, not_negative(count) + 2, sizeof(Real));
+    whole[0] = whole[not_negative(count) + 1] = all(NO_NUMBER);
+    return whole + 1;
 }
 
 /* The place for a pointer that lasts for the whole call, and is null at first. */
