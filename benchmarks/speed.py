@@ -12,6 +12,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["THRUSTLINE_THREADS"] = "1"
 os.environ["XLA_FLAGS"] = "--xla_cpu_multi_thread_eigen=false"
 os.environ["THRUSTLINE_BACKEND"] = "c"
 
+import multiprocessing
 import pickle
 import platform
 import re
@@ -21,6 +22,7 @@ import time
 import timeit
 import tracemalloc
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
@@ -100,7 +102,7 @@ def compiling() -> None:
 def against_baseline() -> None:
     table(
         "theory", f"{COMMIT}, µs", "NumPy, µs", "times faster", "C, µs", "times faster",
-        "C without warnings, µs", "difference",
+        "C with the warnings read, µs", "difference",
     )  # fmt: skip
     batch = [(theory, False, designs) for theory, designs in DESIGNS.items()]
     with baseline() as (tree, environment):
@@ -113,15 +115,14 @@ def against_baseline() -> None:
                     input=pickle.dumps((theory, checked, given)),
                 )
             )  # fmt: skip
-            values, computed = values_of(result := solve()), result._computed
+            values = values_of(solve())
             alike = {k: x for k, x in old_values.items() if not (checked and k.endswith("_check"))}
             agreed(values, alike, AGREEMENT_WITH_BASELINE)
             share = agreed(values, values_of(in_numpy(solve)))
-            asked = computed.inputs, computed.loads, list(values)
-            unwarned = partial(case._data.solver.solve, *asked, trial=True)
-            (numpy,), (c, bare) = race(partial(in_numpy, solve)), race(solve, unwarned, seconds=0.3)
+            warned = partial(lambda solve: solve().warnings, solve)
+            (numpy,), (c, read) = race(partial(in_numpy, solve)), race(solve, warned, seconds=0.3)
             each, name = 1e6 / designs, theory + ", with stress checks" * checked
-            times = old * each, numpy * each, old / numpy, c * each, old / c, bare * each
+            times = old * each, numpy * each, old / numpy, c * each, old / c, read * each
             row(name, *times, f"{share:.0e}")
 
 
@@ -163,23 +164,44 @@ def against_opensees() -> None:
         row(theory, peer, numpy, c, peer / c, f"{100 * share:.2f} %")
 
 
-def at_scale(designs: int = 1_000_000) -> None:
+def resident(key: str) -> float:
+    """The bytes that this process has in memory, or has had at most. Only Linux tells."""
+    with suppress(OSError):
+        status = Path("/proc/self/status").read_text("ascii")
+        return 1024 * float(re.findall(rf"{key}:\s*(\d+)", status)[0])
+    return np.nan
+
+
+def a_million(theory: str, designs: int = 1_000_000) -> tuple[float, ...]:
+    """Seconds, the results' MB, and the peak beyond those: as traced, and in the process."""
+    os.environ["THRUSTLINE_THREADS"] = ""
+    case = example(theory)
+    given = varied(case, designs)
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_text("5")  # which forgets the peak so far
+    before = resident("VmRSS")
+    tracemalloc.start()
+    start, result, end = time.perf_counter(), case.solve(**given), time.perf_counter()
+    peaks = tracemalloc.get_traced_memory()[1], resident("VmHWM") - before
+    size = sum(values.nbytes for values in values_of(result).values())
+    return end - start, size / 1e6, *((peak - size) / 1e6 for peak in peaks)
+
+
+def at_scale() -> None:
     """On all cores, by the wall clock."""
-    table("theory", "a million designs, s", "gain from cores", "results, MB", "beyond them, MB")
+    table(
+        "theory", "gain from cores", "a million designs, s", "results, MB",
+        "beyond them, MB: traced", "in the process",
+    )  # fmt: skip
     for theory in EXAMPLES:
         case = example(theory)
         some = partial(case.solve, **varied(case, 10 * DESIGNS[theory]))
-        given = varied(case, designs)
         alone = min(timeit.repeat(some, number=1, repeat=3))
         with patch.dict(os.environ, THRUSTLINE_THREADS=""):
             shared = min(timeit.repeat(some, number=1, repeat=3))
-            tracemalloc.start()
-            start, result, end = time.perf_counter(), case.solve(**given), time.perf_counter()
-        peak = tracemalloc.get_traced_memory()[1]
-        size = sum(values.nbytes for values in values_of(result).values())
-        tracemalloc.stop()
-        del result, given
-        row(theory, end - start, alone / shared, size / 1e6, (peak - size) / 1e6)
+        # A process of its own has no freed memory to hide the peak in.
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            row(theory, alone / shared, *pool.apply(a_million, [theory]))
 
 
 def where_little_varies() -> None:

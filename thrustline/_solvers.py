@@ -125,7 +125,7 @@ class Solver:
         else:
             code = cache.bytecode(self.code, title, (self.source, self.filed_under[1]))
         exec(code, vars(module))
-        vars(module)["_run_block"] = self._backend.timed(vars(module)["_run_block"])
+        vars(module)["_after_block"] = self._backend.after_block
         return module
 
     @cached_property
@@ -155,7 +155,7 @@ class Solver:
                 self._backend.tell("NumPy solved a call that C declines, as for an unknown name")
             return solution
         with suppress(Outgrown):
-            return in_numpy()
+            return self._backend.timed(in_numpy)
         return self.solve(inputs, loads, asked, trial=trial)
 
     def solve_in_numpy(
@@ -168,10 +168,8 @@ class Solver:
     ) -> Any:
         """Only this solution of one design has `_steps`, the values behind its results."""
         if trial and TRIAL in vars(self.module)["_RESULTS"]:
-            results = [
-                *(self.spec.results_by_default(inputs) if results is None else results),
-                TRIAL,
-            ]
+            asked = self.spec.results_by_default(inputs) if results is None else results
+            results = [*asked, TRIAL]
         names = self._used
         used = {names[name]: value for name, value in inputs.items() if name in names}
         if len(used) < len(inputs):

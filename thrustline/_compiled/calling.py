@@ -21,7 +21,7 @@ from thrustline._base.spec import SHARES, TRIAL, InputSpec, Spec
 from . import interface, threads
 from .arguments import DECLINED, Argument, batch_shape
 from .racing import LONG, Race
-from .solution import Raised, Solution, condensed
+from .solution import CompiledSolution, Raised, condensed
 
 _PLAIN = (float, int, np.float64)
 _MOST_FORMS = 200
@@ -159,7 +159,7 @@ class _Call:
         self._kept: list[tuple[str, Array, bool]] | None = None
         self._each = None
 
-    def _solve_one(self) -> Solution:
+    def _solve_one(self) -> CompiledSolution:
         if self._kept is None:
             self._kept = [(name, x, not x.ndim) for name, x in self._room(()).items()]
             self._problem.status = addressof(self._status)
@@ -167,9 +167,9 @@ class _Call:
         results = {name: x.item() if single else x.copy() for name, x, single in self._kept}
         raised = self._told.records[:records].tobytes() if records else b""
         length = self._told.report.length
-        return Solution(results, self._status.value, raised, length, self._library.messages)
+        return CompiledSolution(results, self._status.value, raised, length, self._library.messages)
 
-    def _solve_batch(self, varied: list[Argument], shape: tuple[int, ...]) -> Solution:
+    def _solve_batch(self, varied: list[Argument], shape: tuple[int, ...]) -> CompiledSolution:
         size = math.prod(shape)
         self._kept = None
         results, status = self._room(shape), np.empty(size, dtype=np.int8)
@@ -206,7 +206,7 @@ class _Call:
                 self._each = threads.in_parts(work, designs, self._each)
         if len(self._told.records) > 1000:
             self._told = _Told(1000)
-        return Solution(results, status.reshape(shape), raised, length, messages)
+        return CompiledSolution(results, status.reshape(shape), raised, length, messages)
 
     def _room(self, batch: tuple[int, ...]) -> dict[str, Array]:
         """Laid out as NumPy has them, with the designs as neighbours."""

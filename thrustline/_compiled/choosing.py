@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar
 
 from thrustline._base.errors import BackendError
 from thrustline._base.spec import Spec
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 _SMALL = 0.1  # seconds in NumPy, below which a process compiles nothing, whatever others spent
 # By process, since a child of `fork` may be born while a thread of its parent holds one.
 _compiling: dict[int, threading.RLock] = {}
+
+Value = TypeVar("Value")
 
 
 class Outgrown(Exception):
@@ -44,6 +46,7 @@ class Backend:
         self._price = 0.5 + len(code) / 17_000  # seconds to derive, print and compile
         self._library: Library | None = None
         self._spent = 0.0
+        self._running = threading.local()  # when its solve was `last` timed, and how far that was
         self.forced = self._looked = self._due = self._tried = False
         self._refusal = ""  # of a try that passed over no compiler
 
@@ -56,25 +59,31 @@ class Backend:
             self._obtain(forced=self.forced)
         return self._library
 
-    def timed(self, run_block: Callable[..., Any]) -> Callable[..., Any]:
-        """A module's `_run_block` that counts its time, and gives up a batch that is too long."""
+    def timed(self, in_numpy: Callable[[], Value]) -> Value:
+        """Count the time of a solve, which its module's `after_block` may end with Outgrown."""
+        if self._library or self._tried or chosen() != "auto":
+            return in_numpy()
+        self._running.last = perf_counter(), 0.0
+        try:
+            solution = in_numpy()
+            self.after_block(1)
+        finally:
+            self._running.last = None
+        return solution
 
-        def timed(steps: Any, results: Any, batch: Any, part: slice, solution: Any) -> Any:
-            if self._library or self._tried or chosen() != "auto":
-                return run_block(steps, results, batch, part, solution)
-            began = perf_counter()
-            found = run_block(steps, results, batch, part, solution)
-            took = perf_counter() - began
-            self._spent += took
-            ahead = took * (batch.size - part.stop) / (part.stop - part.start)
-            self._shelf.spend(took)
-            if self._spent + ahead > _SMALL:
-                self._due |= max(self._spent, self._shelf.spent()) + ahead > self._price
-                if self._due and ahead > _SMALL and self.library():
-                    raise Outgrown
-            return found
-
-        return timed
+    def after_block(self, done: float) -> None:
+        """The hook for a module, with the share of its batch that is solved."""
+        if not (last := getattr(self._running, "last", None)):
+            return
+        self._running.last = (now := perf_counter()), done
+        took = now - last[0]
+        ahead = took * (1 - done) / (done - last[1]) if done < 1 else 0
+        self._spent += took
+        self._shelf.spend(took)
+        if self._spent + ahead > _SMALL:
+            self._due |= max(self._spent, self._shelf.spent()) + ahead > self._price
+            if self._due and ahead > _SMALL and self.library():
+                raise Outgrown
 
     def _obtain(self, *, forced: bool) -> None:
         if not self._looked:

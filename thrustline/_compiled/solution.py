@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from thrustline._base.kernels.array import Array
-from thrustline._base.kernels.notice import Notice
+from thrustline._base.kernels.notice import Notice, Solution
 
 from .interface import NOTICE, Message
 
@@ -57,7 +57,7 @@ def condensed(records: Array, status: Array, messages: Messages) -> list[Raised]
     return found
 
 
-class Solution:
+class CompiledSolution(Solution):
     """Notices are put in words only when they are read."""
 
     def __init__(
@@ -71,30 +71,16 @@ class Solution:
         self.results, self.status = results, status
         self._raised, self._length, self._messages = raised, length, messages
 
-    def __getattr__(self, name: str) -> Array:
-        try:
-            return self.__dict__["results"][name]
-        except KeyError:
-            raise AttributeError(f"{name} is not among the results computed") from None
-
-    def notices(self, *design: int) -> list[Notice]:
-        """Why the design at this place in the batch failed, or else its warnings."""
-        shape = np.shape(self.status)
-        block, place = divmod(int(np.ravel_multi_index(design, shape)) if shape else 0, _BLOCK)
-        found = [
-            its._replace(values={k: (x[place].item(), unit) for k, (x, unit) in its.values.items()})
-            for where, its in self._runs[block].notices
-            if where[place]
-        ]
-        worst = max(found, key=lambda notice: notice.status, default=None)
-        return [worst] if worst and worst.status else found
-
-    @property
-    def _starts(self) -> range:
-        return range(0, getattr(self.status, "size", 1), _BLOCK)
+    @cached_property
+    def _shape(self) -> tuple[int, ...]:  # type: ignore[override]
+        return np.shape(self.status)
 
     @cached_property
-    def _runs(self) -> list[Run]:
+    def _starts(self) -> list[int]:  # type: ignore[override]
+        return [*range(0, getattr(self.status, "size", 1), _BLOCK)]
+
+    @cached_property
+    def _runs(self) -> list[Run]:  # type: ignore[override]
         length = self._length if self._length == self._length else None
         return [
             Run([*self._in_block(start)] if self._raised else [], length) for start in self._starts

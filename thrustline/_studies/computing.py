@@ -209,6 +209,9 @@ class Computed:
         """The solver never sees an input that its assumptions leave out, so check its range."""
         spec = self.case.spec.inputs[name]
         values = np.asarray(self.inputs[name], dtype=float)
+        ends = (float(values.min()), float(values.max())) if values.size else ()
+        if not (spec.integer and values.ndim) and all(in_range(end, spec) for end in ends):
+            return status
         values = values.reshape(-1) if spec.per else values[..., None]
         with np.errstate(invalid="ignore"):
             wrong = ~in_range(values, spec).all(axis=-1)

@@ -34,8 +34,10 @@ def overridden(case: CaseData, overrides: Mapping[str, Any]) -> tuple[Any, Any, 
         loads = _loads(spec, overrides["loads"], warnings)
     for name, given in overrides.items():
         its = spec.inputs.get(name)
-        if its is not None and type(given) is float and not factors and not its.envelope:
+        if its is not None and _is_read(given) and not (factors or its.envelope or its.rows):
             inputs[name] = given
+        elif name == "loads":
+            continue
         elif its is None and (place := load_key(name)):
             if case.whole and "loads" not in overrides:
                 change = _field(case.whole.loads, place, given, spec, warnings)
@@ -45,7 +47,7 @@ def overridden(case: CaseData, overrides: Mapping[str, Any]) -> tuple[Any, Any, 
             else:
                 change = _field(loads, place, given, spec, warnings)
                 loads[place[0] - 1] |= change
-        elif name != "loads":
+        else:
             name = name if its and not its.envelope else _input_name(spec, name)
             value = _in_si(name, given, spec.inputs[name], warnings)
             inputs[name] = scaled(value, factors[name]) if name in factors else value
@@ -68,15 +70,20 @@ def _input_name(spec: Spec, name: str) -> str:
     raise InputError(f"{name}: no such input. {suggest(name, known)}")
 
 
+def _is_read(given: Any) -> bool:
+    """Whether a solver takes it as it is."""
+    if type(given) is np.ndarray:
+        return given.dtype == np.float64 and 0 < given.ndim < 30
+    return type(given) is float or (type(given) is int and abs(given) < 2**53)
+
+
 def _in_si(key: str, given: Any, spec: InputSpec, warnings: list[str]) -> Any:
     if spec.rows:  # the solver knows the names, and fails only the designs with a wrong one
         return np.array(given, dtype=object)[()]
-    if type(given) is float or (type(given) is int and abs(given) < 2**53):
+    if _is_read(given):
         return given
     if type(given) is np.float64:
         return float(given)
-    if type(given) is np.ndarray and given.dtype == np.float64 and 0 < given.ndim < 30:
-        return given
 
     def read(item: object, its: InputSpec) -> object:
         if not isinstance(item, str):
@@ -102,10 +109,13 @@ def _field(
 ) -> Load:
     """The kind of the load with this number, and the new value of its key."""
     number, typed = place
+    kind = loads[number - 1]["kind"] if 1 <= number <= len(loads) else ""
+    if kind and typed in spec.loads[kind].fields and _is_read(given):
+        return {"kind": kind, typed: given}
     with concerning(f"loads[{number}].{typed}"):
         key, its = field_of(loads, number, typed, spec)
     value = _in_si(f"loads[{number}].{key}", given, its, warnings)
-    return {"kind": loads[number - 1]["kind"], key: value}
+    return {"kind": kind, key: value}
 
 
 def _loads(spec: Spec, given: Any, warnings: list[str]) -> list[Load]:

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from thrustline._base.kernels.array import Array
+from thrustline._base.kernels.notice import BadInput
 from thrustline._base.kernels.reals import _real_numbers
 from thrustline._base.kernels.rounding import _slack, _within
 
-from .run import BadInput, _anywhere, _Load, _Run
+from .run import _anywhere, _Load, _Run
 from .tables import _known_rows, _rows
 
 

@@ -6,19 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from thrustline._base.kernels.array import Array
-from thrustline._base.kernels.notice import Notice
+from thrustline._base.kernels.notice import BadInput, Notice
 from thrustline._base.kernels.rounding import _below
-
-
-class BadInput(ValueError):
-    """An input that no design of the batch can use. `key` names it and `cause` says why."""
-
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(f"{key}: {cause}")
-        self.key, self.cause = key, cause
-
-    def __reduce__(self) -> tuple[type, tuple[str, str]]:
-        return type(self), (self.key, self.cause)
 
 
 class _Load(NamedTuple):
