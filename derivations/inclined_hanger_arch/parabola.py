@@ -73,8 +73,8 @@ def _table(t: Theory, e: Symbol, xi_e: Expr, c: Symbol, xi: Symbol) -> dict[tupl
     root = sqrt(1 + c**2 * xi**2)
     table: dict[tuple[int, int], Expr] = {}
 
-    def enter(k: int, p: int, value: Expr, says: str = "") -> None:
-        stated = Integral(xi**k * root**p, (xi, 0, end))
+    def enter(k: int, p: int, value: Expr, says: str = "", shown: Expr | None = None) -> None:
+        stated = Integral(xi**k * root**p, (xi, 0, end)) if shown is None else shown
         symbol = f"{'I' if p > 0 else 'K'}_{k}"
         meaning = f"Arc integral of order {k}, for {'bending' if p > 0 else 'axial strain'}"
         table[k, p] = t.define(symbol, "1", meaning, stated, over=e, stable=value, says=says)[e]
@@ -102,8 +102,9 @@ def _table(t: Theory, e: Symbol, xi_e: Expr, c: Symbol, xi: Symbol) -> dict[tupl
     enter(0, 1, (table[0, -1] + c**2 * raised(0, -1, table[0, -1])).together())
     enter(1, 1, odd(1, 1))
     enter(3, 1, odd(3, 1))
-    steep = raised(2, 1, raised(0, 1, table[0, 1]))
-    enter(4, 1, Piecewise((_flat_fourth(c, table[0, -1]), 2 * square < 1), (steep, True)))
+    closed = raised(2, 1, raised(0, 1, table[0, 1]))
+    stable = Piecewise((_flat_fourth(c, table[0, -1]), 2 * square < 1), (closed, True))
+    enter(4, 1, stable, "Integrating by parts twice leads back to the order 0.", shown=closed)
     a, b, z = by_parts(2, 1)
     enter(2, 1, (z - b * table[4, 1]) / a)
     return table
