@@ -28,10 +28,9 @@ def _in_file(arrays: list[Array]) -> list[Array]:
         for array in arrays:
             starts.append(file.tell())
             parts: Array = np.nditer(
-                array, ["external_loop", "buffered", "zerosize_ok"], [["readonly", "contig"]],
-                order="C", buffersize=_WRITTEN_AT_ONCE,
-            )  # fmt: skip
-            file.writelines(parts)
+                array, ["external_loop", "buffered"], order="C", buffersize=_WRITTEN_AT_ONCE
+            )
+            file.writelines(map(np.ascontiguousarray, parts))
         file.flush()
         mapped = mmap.mmap(file.fileno(), 0)
     pairs = zip(arrays, starts, strict=True)
