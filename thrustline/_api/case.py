@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from thrustline._base.errors import InputError
+from thrustline._base.host import own_arithmetic
 from thrustline._base.spec import Choice
 from thrustline._base.units import DisplayUnits
 from thrustline._base.units.numbers import quoted
@@ -22,6 +23,7 @@ from .notebook import View
 from .result import Result, result_names
 
 if TYPE_CHECKING:
+    from thrustline._base.kernels.rates import Derivatives
     from thrustline._studies.live import Envelopes, InfluenceLine
     from thrustline._studies.reporting import Report
 
@@ -70,6 +72,21 @@ class Case(Stated):
         """
         names = None if results is None else result_names(self._data, results)
         return Result(Computed(self._data, overrides, names))
+
+    def derivatives(
+        self, /, *results: str, by: Iterable[str] | None = None, **overrides: Any
+    ) -> "Derivatives":
+        """`[result][input]`: exact derivatives in SI units, each shaped like its result.
+
+        Inputs are named as in --set, and by default all are taken. `overrides` are as in `solve`.
+        At a kink one side is given, which `warnings` and `kinks` of what is returned tell.
+        """
+        from thrustline._studies.derivatives import derivatives_of
+
+        names = result_names(self._data, results)
+        keys = None if by is None else result_names(self._data, by, "by")
+        with own_arithmetic():
+            return derivatives_of(self._data, names, keys, overrides)
 
     def influence(
         self, result: str, at: Any = None, *, number: int | None = None, midway: bool = False

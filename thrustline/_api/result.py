@@ -127,10 +127,10 @@ class Result:
         return f"<Result of {self._computed.case.where}{batch}: {names}>"
 
 
-def result_names(case: CaseData, given: Iterable[str]) -> list[str]:
+def result_names(case: CaseData, given: Iterable[str], key: str = "results") -> list[str]:
     """The names of results that a caller gave: one, or several."""
     names = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
     for name in names:
         if not isinstance(name, str):
-            raise InputError(f"{case.where}: results: give each by name, not {quoted(name)}")
+            raise InputError(f"{case.where}: {key}: give each by name, not {quoted(name)}")
     return names

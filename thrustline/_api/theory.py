@@ -83,13 +83,16 @@ class TheoryView:
         return audited(self._source, entries)
 
     @entry_point
-    def generate(self, path: str | PathLike[str], target: str | None = None) -> Path:
+    def generate(
+        self, path: str | PathLike[str], target: str | None = None, *, derivatives: bool = False
+    ) -> Path:
         """Write the solver so that it runs without Thrustline: as a .py module, or a .c file."""
         solver, file = self._solver(), file_to_write(path)
         if file.suffix not in SUFFIXES.values():
             raise InputError(f"{file}: a solver is written as .py or .c")
         in_c = target_of(file, target) == "c"
         refuse_overwriting(file, self._source.path, *solver.readings.files)
+        solver = solver.with_derivatives() if derivatives else solver
         write_atomically(file, solver.c_source() if in_c else solver.code)
         return file
 

@@ -249,7 +249,7 @@ def facts_for_rates(spec: Spec) -> dict[str, _Facts]:
     counted = {its.length_of for its in spec.inputs.values() if its.used}
     facts = {
         name: _Facts(
-            str(its.unit), not (its.integer or its.rows), its.default,
+            str(its.unit), not (its.integer or its.rows or its.symbol in spec.counts), its.default,
             "counted" if name in counted else "list" if its.per else "", its.same_as or "",
         )
         for name, its in spec.inputs.items()

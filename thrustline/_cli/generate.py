@@ -16,6 +16,7 @@ from thrustline._base.spec import spell
 from thrustline._solvers import (
     GENERATED,
     SUFFIXES,
+    USUAL_MODES,
     Solver,
     changed_assumptions,
     generate,
@@ -39,6 +40,9 @@ def command(
         Literal["numpy", "c"] | None,
         options.choice("A NumPy module or a C file. The default is numpy, unless -o ends in .c."),
     ] = None,
+    derivatives: Annotated[
+        bool, typer.Option("--derivatives", help="Add the derivatives of the results.")
+    ] = False,
     check: Annotated[
         bool, typer.Option("--check", help="Write nothing; exit 1 if what is on disk is stale.")
     ] = False,
@@ -49,9 +53,11 @@ def command(
     if theory:
         source = options.find_theory(theory)
         chosen = options.open_theory(theory, assume).spec.chosen if assume else {}
-        files = _files(generate(source, chosen), output, language)
+        files = _files(generate(source, chosen, USUAL_MODES * derivatives), output, language)
     else:
         options.refuse_assume_without_theory(assume)
+        if derivatives:
+            raise InputError("--derivatives: name the THEORY")
         if output and not _is_folder(output):
             raise InputError(f"{output}: without a THEORY, -o names a folder")
         for source in built_in_theories().values():
@@ -76,8 +82,9 @@ def _files(solver: Solver, output: Path | None, target: str) -> dict[Path, str]:
     """Where a solver goes. Only a built-in theory's default module belongs in `generated/`."""
     source = solver.source
     changed = changed_assumptions(solver.spec, solver.spec.chosen)
-    committed = source.built_in and not changed and target == "numpy"
+    committed = source.built_in and not changed and not solver.spec.most_modes and target == "numpy"
     words = [source.module_name, *(f"{name}_{spell(choice)}" for name, choice in changed.items())]
+    words += ["derivatives"] * bool(solver.spec.most_modes)
     name = (
         re.sub(r"\W", "_", "_".join(words if source.built_in else [*words, "solver"]))
         + SUFFIXES[target]

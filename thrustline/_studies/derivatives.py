@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -10,12 +10,17 @@ import numpy as np
 
 from thrustline._base.errors import InputError
 from thrustline._base.kernels.array import Array
-from thrustline._base.kernels.rates import _MODES, _Along, _Key
+from thrustline._base.kernels.rates import _MODES, Derivatives, _Along, _Key
 from thrustline._base.spec import facts_for_rates
+from thrustline._base.text import suggest
 from thrustline._files.cases.loads import load_key
 from thrustline._files.cases.overrides import overridden
 from thrustline._files.cases.record import CaseData
 from thrustline._solvers import Solver
+
+from .computing import Computed
+
+WITHOUT_LIVE_LOAD = "live_load: is not in these derivatives; `thrustline sensitivity` places it"
 
 
 @dataclass(frozen=True)
@@ -67,6 +72,45 @@ def slopes(
     return Slopes(*({name: list(each) for name, each in its.items()} for its in found))
 
 
+def derivatives_of(
+    case: CaseData, results: Sequence[str], by: Sequence[str] | None, overrides: Mapping[str, Any]
+) -> Derivatives:
+    """Of the usual results if none are named, and by all real values unless `by` names some."""
+    case.require_one_combination()
+    try:
+        inputs, loads, warnings = overridden(case, overrides)
+        case_now = replace(
+            case, inputs=inputs, loads=loads, whole=case.whole if "loads" not in overrides else None
+        )
+        keys = list(dict.fromkeys(real_keys(case_now) if by is None else by))
+        directions = [direction_of(case, key, overrides) for key in keys]
+        names = _differentiable(case_now, results)
+        found = slopes(case.solver, inputs, loads, names, directions)
+    except InputError as error:
+        raise case.located(error) from None
+    made = Derivatives(keys, found.values, found.kinks)
+    warnings = case.warnings + warnings + [WITHOUT_LIVE_LOAD] * bool(case.live_load)
+    if not any(np.ndim(x) for its in found.kinks.values() for x in its):
+        # One design that fails raises here.
+        warnings += Computed(case, overrides, names).solver_warnings()
+    made.warnings[:0] = warnings
+    return made
+
+
+def _differentiable(case: CaseData, results: Sequence[str]) -> list[str]:
+    specs, available = case.spec.results, case.available(derived=False)
+    for name in results:
+        if name not in specs:
+            raise InputError(f"{name}: no such result. {suggest(name, specs)}")
+        if specs[name].labels:
+            raise InputError(f"{name}: is a label, which has no derivative")
+        if name in case.available() and name not in available:
+            raise InputError(f"{name}: is made of envelopes, which have no derivative here")
+        if name not in available:
+            raise InputError(f"{name}: needs {case.lacking(name)}")
+    return list(results) or [x for x in available if specs[x].is_usual and not specs[x].labels]
+
+
 def direction_of(case: CaseData, key: str, overrides: Mapping[str, Any] | None = None) -> Direction:
     """That of a value named as in --set, or of one entry of a list, as in `stiffness[3]`.
 
@@ -90,7 +134,8 @@ def direction_of(case: CaseData, key: str, overrides: Mapping[str, Any] | None =
         }
         return Direction(loads=moved)
     name = name if name in inputs else name.removesuffix("_")
-    its, given = case.spec.inputs[name], kept.get(name, case.inputs.get(name))
+    its = case.spec.inputs[name]
+    given: Any = kept.get(name, case.inputs.get(name))
     if its.integer or its.rows or its.symbol in case.spec.counts:
         kind = "the name of a row" if its.rows else "a whole number"
         raise InputError(f"{key}: is {kind}, so there is no derivative by it")

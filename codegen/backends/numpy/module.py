@@ -7,7 +7,15 @@ from jinja2 import Template
 
 from thrustline._base.function_source import FunctionSource
 from thrustline._base.sources import Source
-from thrustline._base.spec import InputSpec, LoadSpec, ResultSpec, Spec, parameter, spell
+from thrustline._base.spec import (
+    InputSpec,
+    LoadSpec,
+    ResultSpec,
+    Spec,
+    facts_for_rates,
+    parameter,
+    spell,
+)
 from thrustline.codegen.backends.templating import templates_beside
 from thrustline.codegen.lower import program as p
 from thrustline.codegen.lower.program import Value, call, value_of
@@ -31,11 +39,12 @@ def emit_module(model: Model, plan: Plan, spec: Spec, source: Source, program: p
     theory = source.name if source.built_in else source.path.name
     theory = source.name if theory == "__init__.py" else theory
     labels = {name: item.labels for name, item in spec.results.items() if item.labels}
+    with_rates = " --derivatives" * bool(spec.most_modes)
     values = {
         "spec": spec,
         "command": "theory.generate(path), in Python"
         if isinstance(source, FunctionSource)
-        else " --assume ".join([f"thrustline generate {theory}", *changed]),
+        else " --assume ".join([f"thrustline generate {theory}{with_rates}", *changed]),
         "inputs": inputs,
         "parameters": [_declared(parameter(name), item) for name, item in inputs.items()],
         "arguments": [
@@ -44,6 +53,7 @@ def emit_module(model: Model, plan: Plan, spec: Spec, source: Source, program: p
         "steps": laid_out(lines_of(program.body)),
         "input_table": code(value_of({name: _input_row(item) for name, item in inputs.items()})),
         "load_table": code(value_of({kind: _load_row(load) for kind, load in spec.loads.items()})),
+        "facts_table": _facts_table(spec) if spec.most_modes else "",
         "label_table": code(value_of(labels)) if labels else "",
         "result_table": code(value_of({n: _result_row(item) for n, item in spec.results.items()})),
     }
@@ -122,6 +132,11 @@ def _load_row(spec: LoadSpec) -> Value:
     defaults = {key: f.default for key, f in spec.fields.items() if f.default is not None}
     roles = {key: field.role for key, field in spec.fields.items()}
     return _row("_Load", roles, defaults=defaults or None, needs=tuple(spec.needs) or None)
+
+
+def _facts_table(spec: Spec) -> str:
+    rows = {name: call(p.Name("_Facts"), *its) for name, its in facts_for_rates(spec).items()}
+    return code(value_of(rows))
 
 
 def _result_row(spec: ResultSpec) -> Value:

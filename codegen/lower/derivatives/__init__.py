@@ -15,7 +15,7 @@ from thrustline._base.kernels.rates import (
     _FOLLOWS,
     _LENGTH,
     _MODES,
-    _NEAR,
+    _NEAR_KINK,
     _RATE,
     _REACH,
     _SEED,
@@ -46,7 +46,7 @@ def with_derivatives(model: Model, most_modes: int) -> Model:
     ]
     plan, problems = schedule(model), dict[Step, Problem]()
     seeds = dict(_seeds_of_inputs(model))
-    near = _input(model, _NEAR, "A kink counts as met within a step this long", _REACH).handle
+    near = _input(model, _NEAR_KINK, "A kink counts as met within a step this long", _REACH).handle
     wary = _input(
         model, _WARY, "1 for NaN at a kink, and 0 for one side's rate or a blend", 1
     ).handle

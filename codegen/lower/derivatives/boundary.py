@@ -1,7 +1,7 @@
 """Rates through differential equations, from their form y' = A y + f in continuous states.
 
-The rates z at a fixed place obey z' = A z + (A y + f)˙. Where the slopes jump at a place that moves,
-z jumps too. Those steps are known, so the problem that is solved is for the rest of z.
+The rates z at a fixed place obey z' = A z + (A y + f)˙. Where the slopes jump at a place that
+moves, z jumps too. Those steps are known, so the problem that is solved is for the rest of z.
 """
 
 from collections.abc import Mapping, Sequence
@@ -110,7 +110,8 @@ def boundary(problems: Mapping[Step, Problem], step: BoundaryValue, direction: D
     numbered, function = problem.numbered, work.additions.function
     found = [_Tangent(problem, direction, mode).solved() for mode in numbers_of(work, problem.over)]
     rates = [by_mode(work, problem.over, each) for each in zip(*found, strict=True)]
-    known = {y.symbol: function(direction.role, rate, *numbered, x) for y, rate in zip(problem.states, rates, strict=False)}  # fmt: skip
+    pairs = zip(problem.states, rates, strict=False)
+    known = {y.symbol: function(direction.role, rate, *y.of) for y, rate in pairs}
     if step.spectrum:
         direction.keep(model.quantities[step.name], rates[-1])
         # The greatest magnitude of the first function stays 1.

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy.core.relational import Relational
 
+from thrustline.codegen.analysis.checks import free_variables
 from thrustline.codegen.analysis.domains import is_whole
 from thrustline.codegen.analysis.rounding import is_of_squares
 from thrustline.codegen.analysis.tangent import partial_derivative
@@ -185,7 +186,7 @@ def _choice(expr: sp.Expr, rates: Rates) -> sp.Expr:
     if isinstance(expr, Where):
         pairs = ((expr.args[1], expr.args[0]), (expr.args[2], sp.true))
     tests = {x for _, test in pairs for x in _comparisons(test)}
-    forks = sp.Add(*(_crossing(*test.args, rates) for test in tests))
+    forks = sp.Add(*(_crossing(test.lhs, test.rhs, rates) for test in tests))
     # Where no branch holds, the value itself is NaN.
     found = [(rates(value), test) for value, test in pairs]
     return chosen([*found[:-1], (found[-1][0], sp.true)]) + forks
@@ -218,14 +219,20 @@ def _moving_ends(first: sp.Expr, last: sp.Expr, rates: Rates) -> sp.Expr:
 
 @rate_of.register(sp.Sum)
 def _total(expr: sp.Sum, rates: Rates) -> sp.Expr:
-    term, *limits = rates.opened(expr)
-    return over_range(sp.Sum, rates.over(*limits)(term), limits) + _moving_ends(*limits[1:], rates)
+    term, index, first, last = rates.opened(expr)
+    rate = rates.over(index, first, last)(term)
+    # Each product of matrices is summed by itself, which takes no array of all its terms.
+    apart = term.is_Mul and len(free_variables(rates.model, term)) > 2
+    parts = sp.Add.make_args(rate) if apart else [rate]
+    total = sp.Add(*(over_range(sp.Sum, part, (index, first, last)) for part in parts))
+    return total + _moving_ends(first, last, rates)
 
 
 def among_entries(expr: Extreme, rates: Rates) -> sp.Expr:
-    """Of an extreme over an index: that of the entries which reach it, and a fork if they differ."""
-    term, limits = (opened := rates.opened(expr))[0], opened[1:]
-    inner, ends = rates.over(*limits), _moving_ends(*limits[1:], rates)
+    """Of an extreme over an index: that of the entries which reach it. They may fork."""
+    term, index, first, last = rates.opened(expr)
+    limits = index, first, last
+    inner, ends = rates.over(*limits), _moving_ends(first, last, rates)
     if (rate := inner(term)) == 0:
         return ends
     term, rate = inner.named("entry", term), inner.named("rate", rate)

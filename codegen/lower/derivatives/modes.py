@@ -94,7 +94,7 @@ def _mode(
     inertia: LinearForm,
     at: tuple[sp.Expr, ...],
 ) -> dict[str, sp.Expr]:
-    """The rates of one shape by its unknowns, and by the step's name that of ln p in K u = p M u."""
+    """By unknown, the rates of one shape; by the step's name, that of ln p in K u = p M u."""
     model, rates = direction.model, Rates(direction)
     p = entry(model.quantities[step.name], *at) ** abs(step.power)
     shape = {

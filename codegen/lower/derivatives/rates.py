@@ -108,9 +108,8 @@ class Direction:
             taken = sp.Tuple(*quantity.of)
             moves = {x: additions.variable("d", x, taken) for x, its, _ in pairs if its}
             # An argument is no index of an array, so nothing that holds one is named.
-            rates = Rates(
-                self, moves, frozenset(x for x, _, its in pairs if its), dict.fromkeys(quantity.of, ())
-            )  # fmt: skip
+            ranges = dict.fromkeys(quantity.of, ())
+            rates = Rates(self, moves, frozenset(x for x, _, its in pairs if its), ranges)
             with self.work.about(quantity):
                 body = rates(self.model.definitions[symbol].expr)
                 made = additions.function(self.role, body, *quantity.of, *moves.values())

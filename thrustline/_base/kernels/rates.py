@@ -12,20 +12,20 @@ import numpy as np
 
 from .array import Array
 from .reals import _real_numbers
+from .sides import _ASIDE, _SIDES, _one_side, _peak
 
 # What such a solver takes and gives beside the theory's own names.
 _SEED = "d_{}_"
 _FOLLOWS = "follows_{}_"
-_NEAR = "near_"
+_NEAR_KINK = "near_"
 _WARY = "wary_"
 _RATE = ".rate"
 _LENGTH = "length_"
 _MODES = "modes_"
-# Both are shares of an input: how near a kink counts as met, and the step that leads clear of it.
-_REACH = 1e-9
-_ASIDE = 1e-7
-_FEW_DESIGNS = 32  # so many are looked at from both sides in any case
+_REACH = 1e-9  # of an input: a kink as near as this counts as met
+_ALWAYS_SIDED = 32  # so many are looked at from both sides in any case
 _SIDES_AT_ONCE = 2000
+_PLACED = ("position", "start", "end")
 
 _Key: TypeAlias = str | tuple[int, str]  # an input, or a load's place and its key
 _Solve: TypeAlias = Callable[[dict[str, Any], list[dict[str, Any]], list[str]], Any]
@@ -53,16 +53,16 @@ class _Along:
         directions: Sequence[Mapping[_Key, Any]],
     ) -> None:
         self._solve, self._kinds, self.count = solve, [x["kind"] for x in loads], len(directions)
-        self._facts: dict[_Key, _Facts] = {name: its for name, its in facts.items()}
+        self._facts: dict[_Key, _Facts] = dict([*facts.items()])
         given: dict[_Key, Any] = {name: x for name, x in inputs.items() if x is not None}
         self._ends: list[_Key] = []  # those that are left out
         for place, load in enumerate(loads):
             given |= {(place, key): x for key, x in load.items() if key != "kind"}
             for name, its in facts.items():
-                kind, _, key = name.rpartition(".")
+                kind, _, own = name.rpartition(".")
                 if kind == load["kind"]:
-                    self._facts[place, key] = its
-                    self._ends += [(place, key)] * (its.role == "end" and key not in load)
+                    self._facts[place, own] = its
+                    self._ends += [(place, own)] * (its.role == "end" and own not in load)
         directions = [dict(direction) for direction in directions]
         for key, its in self._facts.items():
             lent = its.same_as and given.get(its.same_as, facts[its.same_as].usual)
@@ -103,7 +103,7 @@ class _Along:
         found: Array = np.inf
         for key, seed in seeds.items():
             its, size = self._facts[key], sizes[key]
-            placed = its.role in ("position", "start", "end")
+            placed = its.role in _PLACED
             if placed or not size.all():  # one that may be 0 goes by its like
                 like = [x for other, x in sizes.items() if self._facts[other].unit == its.unit]
                 most = np.max(np.nan_to_num(np.broadcast_arrays(*like), posinf=0), axis=0)
@@ -136,7 +136,7 @@ class _Along:
         self, values: Mapping[_Key, Array], seeds: Mapping[_Key, Array], near: Array, wary: float
     ) -> tuple[dict[_Key, Array], dict[_Key, Array]]:
         """The arguments of `_call` for rates."""
-        named: dict[_Key, Array] = {_NEAR: near}
+        named: dict[_Key, Array] = {_NEAR_KINK: near}
         for key, seed in seeds.items():
             name = _SEED.format(key) if isinstance(key, str) else (key[0], _SEED.format(key[1]))
             named[name], self._facts[name] = seed, self._facts[key]._replace(real=False)
@@ -162,7 +162,7 @@ class _Along:
     ) -> tuple[dict[str, Array], dict[str, Array]]:
         """By result and direction: the derivatives, and whether each design gave one side."""
         with np.errstate(all="ignore"):
-            rates, kinks = self._slopes(results, careful and self.size <= _FEW_DESIGNS)
+            rates, kinks = self._slopes(results, careful and self.size <= _ALWAYS_SIDED)
         lead = self.count, *self.shape
         rates = {name: x.reshape(*lead, *x.shape[2:]) for name, x in rates.items()}
         return rates, {name: x.reshape(lead) for name, x in kinks.items()}
@@ -184,9 +184,8 @@ class _Along:
         doubtful = np.isnan(first[..., 0]) | careful if first.size else ~kinks[results[0]]
         for key, seed in self._seeds.items():
             # Where a load is 0, so is all that it causes, and each magnitude has its kink.
-            if self._facts[key].role not in ("position", "start", "end"):
-                if not (acts := self._values[key].any(axis=2)).all():
-                    doubtful = doubtful | (~acts & seed.any(axis=2))
+            if self._facts[key].role not in _PLACED and not self._values[key].all():
+                doubtful = doubtful | (~self._values[key].any(axis=2) & seed.any(axis=2))
         if doubtful.any():
             solved = self.values(results)
             doubtful &= ~np.any([_lacks(x) for x in solved.values()], axis=0)
@@ -217,22 +216,20 @@ class _Along:
         seeds = {key: picked(x) for key, x in self._seeds.items()}
         count = len(pairs[0])
         scale = self._scales(values, seeds) + np.zeros((1, count, 1))
-        steps = _ASIDE * scale * np.reshape([0, 1, 2, -1, -2], (-1, 1, 1))
+        steps = _ASIDE * scale * np.reshape(_SIDES, (-1, 1, 1))
         values |= {key: values[key] + steps * seed for key, seed in seeds.items() if seed.any()}
         moving = self._moving(self._placed(values), seeds, _REACH * scale + 0 * steps, 0.0)
         found, sides = self._call(*moving, [*results, *(name + _RATE for name in results)]), {}
         for name in results:
             own = rates[name][pairs]
-            flat = (
-                x.reshape(-1, count, own[0].size) for x in (own, found[name], found[name + _RATE])
-            )
-            rate, kink = _one_side(*flat, steps[1]) if own.size else (own, np.zeros(count, bool))
+            rate, kink = own, np.zeros(count, dtype=bool)
+            if own.size:
+                there, along = (
+                    x.reshape(len(x), count, -1) for x in (found[name], found[name + _RATE])
+                )
+                rate, kink = _one_side(own.reshape(count, -1), there, along, steps[1])
             sides[name] = rate.reshape(own.shape), kink.reshape(count)
         return sides
-
-
-def _peak(values: Array) -> Array:
-    return abs(values).max(axis=-1, keepdims=True)
 
 
 def _lacks(values: Array) -> Array:
@@ -249,22 +246,35 @@ def _writable(values: Array) -> Array:
     return values
 
 
-def _one_side(own: Array, values: Array, rates: Array, step: Array) -> tuple[Array, Array]:
-    """From values and rates 0, 1, 2, -1 and -2 steps away: the derivative, and if it is one-sided."""
-    middle, near, far = rates[0], rates[1::2], rates[2::2]
-    sides, drift = 2 * near - far, _peak(near - far)
-    rises = values[2::2] - values[1::2]
-    chords, size = rises / np.array([step, -step]), np.fmax.reduce(_peak(values))
-    steep = (_peak(near) > 1.05 * _peak(far)) & (abs(_peak(chords) / _peak(far) - 1.2) < 0.25)
-    sides = np.where(steep, np.nan, sides)
-    scale = np.fmax.reduce(_peak(rates)) + 1e-3 * size * _ASIDE / step
-    doubt = 1e-6 * scale + 4 * np.nan_to_num(np.where(steep, 0, drift)).sum(axis=0)
-    gap = _peak(sides[0] - sides[1])
-    # The values must bear it out, which rounding error does not.
-    borne = (_peak(chords - sides) <= 0.3 * gap + 1e-10 * size / step).all(axis=0)
-    leap = _peak(values[1] - values[3] - step * near.sum(axis=0))
-    jumps = leap > 1e-6 * size + 100 * _peak(rises).sum(axis=0)
-    side = np.where(np.isnan(_peak(sides[0])), sides[1], sides[0])
-    found = np.where(_peak(middle - side) <= doubt, middle, side)
-    found = np.where(np.isnan(_peak(side)) & ~steep.any(axis=0), own[0], found)
-    return found, (((gap > doubt) & borne) | jumps | steep.any(axis=0)) & ~np.isnan(_peak(found))
+class Derivatives(dict[str, dict[str, Array]]):
+    """`[result][input]` is a derivative in SI units, shaped like the result.
+
+    `kinks[result][input]` tells of each design whether it is one-sided, and `warnings` in words.
+    """
+
+    def __init__(
+        self, by: Sequence[str], rates: Mapping[str, Any], kinks: Mapping[str, Any]
+    ) -> None:
+        def named(found: Mapping[str, Any]) -> dict[str, dict[str, Array]]:
+            plain = {name: [x if x.ndim else x.item() for x in its] for name, its in found.items()}
+            return {name: dict(zip(by, its, strict=True)) for name, its in plain.items()}
+
+        super().__init__(named(rates))
+        self.kinks = named(kinks)
+        self.warnings: list[str] = []
+        for name, each in kinks.items():
+            if keys := [key for key, its in zip(by, each, strict=True) if its.any()]:
+                self.warnings.append(
+                    f"{name}: has a kink or a jump in {', '.join(keys)}. The derivative is that of "
+                    "one side: for an increase, if there is one"
+                )
+        for name, each in rates.items():
+            if keys := [key for key, its in zip(by, each, strict=True) if _has_nan(its)]:
+                self.warnings.append(
+                    f"{name}: has no derivative by {', '.join(keys)} where that is NaN. The slope "
+                    "is infinite or has no formula, or the design has no solution"
+                )
+
+
+def _has_nan(values: Array) -> bool:
+    return bool(np.isnan(values.sum()))
