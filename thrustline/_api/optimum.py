@@ -13,7 +13,6 @@ from thrustline._base.units.objects import real_numbers
 from thrustline._base.units.reading import from_pint
 from thrustline._files.cases.reading import Request
 from thrustline._files.cases.record import CaseData
-from thrustline._studies.combinations import warnings_of
 from thrustline._studies.optimise import run, verdict
 from thrustline._studies.sweep.columns import target
 
@@ -30,16 +29,16 @@ class Optimum(Generic[CaseT]):
     """
 
     def __init__(self, found: verdict.Optimum, case: CaseT) -> None:
-        self._found, self.case, self.inputs = found, case, found.inputs
-        self.holds, self.failures, self.binding = not found.failures, found.failures, found.binding
+        self._design, self.case, self.inputs = found.design, case, found.design.inputs
+        self.failures, self.holds = found.design.failures, not found.design.failures
         self.objective = found.objective.value if found.objective else None
-        self.warnings = warnings_of(found.design.case, found.design.solved) + found.warnings
+        self.binding, self.warnings = found.binding, found.warnings
 
     def __bool__(self) -> bool:
         return self.holds
 
     def __repr__(self) -> str:
-        design = ", ".join(f"{key} = {text}" for key, text in self._found.design.texts.items())
+        design = ", ".join(f"{key} = {text}" for key, text in self._design.texts.items())
         lines = [f"<{'Optimum' if self else 'No design passes. The nearest'}: {design}>"]
         lines += [f"binds: {line}" for line in self.binding] + self.failures
         return "\n".join(lines + [f"warning: {line}" for line in self.warnings])
@@ -47,7 +46,7 @@ class Optimum(Generic[CaseT]):
     @entry_point
     def write(self, path: str | PathLike[str]) -> Path:
         """Write the case file with this design. One that does not hold raises NoSolutionError."""
-        self._found.write(file := file_to_write(path))
+        self._design.write(file := file_to_write(path))
         return file
 
 

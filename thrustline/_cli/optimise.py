@@ -1,7 +1,6 @@
 """`thrustline optimise`."""
 
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -9,9 +8,10 @@ import typer
 
 from thrustline._base.digits import figures_of_check
 from thrustline._base.errors import InputError
-from thrustline._studies.combinations import warnings_of
+from thrustline._files.cases.record import CaseData
+from thrustline._studies.optimise.design import Value, check_writable
 from thrustline._studies.optimise.run import optimise
-from thrustline._studies.optimise.verdict import Optimum, Value, check_writable
+from thrustline._studies.optimise.verdict import Optimum
 
 from . import options
 from .solve import json_of
@@ -55,6 +55,12 @@ def command(
     aims = [*(minimise or ()), *(maximise or ())]
     if len(aims) > 1:
         raise InputError("give one --minimise or --maximise, and limit the rest by --subject-to")
+
+    def wanted(case: CaseData) -> list[str] | None:
+        names = options.chosen_results(case, results, every)
+        positions = [along for name in names if (along := case.spec.results[name].along)]
+        return None if (every or as_json) and not results else [*names, *positions]
+
     found = optimise(
         options.case_request(path, assume, changes, units, combination),
         [(name.strip(), text.strip()) for name, _, text in (x.partition("=") for x in vary)],
@@ -62,40 +68,47 @@ def command(
         bool(maximise),
         subject_to or [],
         digits,
-        partial(options.chosen_results, typed=results, every=every or as_json),
+        wanted,
         lambda case: check_writable(case, output) if output else None,
     )
-    case, solved = found.design.case, found.design.solved
-    warnings = warnings_of(case, solved) + found.warnings
-    if output and not found.failures:
-        found.write(output)
+    design = found.design
+    case, failures = design.case, design.failures
+    if output and not failures:
+        design.write(output)
     if as_json:
-        say_json(json_of(case, solved) | _as_json(found) | {"warnings": warnings})
+        say_json(json_of(case, design.solved) | _as_json(found))
     else:
-        shown = summary(case, solved, options.chosen_results(case, results, every), figures)
-        written = [f"Wrote {output}"] if output and not found.failures else []
+        shown = summary(case, design.solved, options.chosen_results(case, results, every), figures)
+        written = [f"Wrote {output}"] if output and not failures else []
         say("\n\n".join([shown, *_tables(found, figures), *written]))
-        warn(warnings)
-    if found.failures:
+        warn(found.warnings)
+    if failures:
         unwritten = [f"{output}: is not written"] if output else []
-        fail_on([f"{case.name}: no design was found that passes", *found.failures, *unwritten])
+        fail_on([f"{case.name}: no design was found that passes", *failures, *unwritten])
 
 
 def _as_json(found: Optimum) -> dict[str, object]:
+    constraints = [
+        {"name": its.name, **asdict(its.worst), "limit": its.limit}
+        | {"holds": its.excess <= 0, "binds": its in found.binds}
+        for its in found.design.constraints
+    ]
     search = {
-        "holds": not found.failures,
+        "holds": not found.design.failures,
         "objective": found.objective and asdict(found.objective),
-        "constraints": [
-            asdict(its.value) | vars(its) | {"value": its.value.value} for its in found.constraints
-        ],
+        "constraints": constraints,
         "binding": found.binding,
     }
-    return {"inputs": found.inputs, "optimum": search}
+    return {"inputs": found.design.inputs, "optimum": search, "warnings": found.warnings}
 
 
 def _tables(found: Optimum, figures: int) -> list[str]:
     design, units = found.design, found.design.case.units
-    title = "No design passes. The nearest" if found.failures else "The best design found"
+    title = (
+        "No design was found that passes. The nearest"
+        if design.failures
+        else "The best design found"
+    )
     rows = [[key, text, ""] for key, text in design.texts.items()]
 
     def where(value: Value) -> str:
@@ -111,14 +124,14 @@ def _tables(found: Optimum, figures: int) -> list[str]:
             rows.append([aim.text, units.text(best.value, best.unit, figures), note])
     parts = [f"== {title} ==", table(rows, "<<<")]
     rows = [["constraint", "value", "limit", "verdict", ""]]
-    for its in found.constraints:
-        value, verdict = its.value, "binds" if its.binds else "holds" if its.holds else "FAILS"
-        miss = 0 if its.holds else abs(value.value / (its.limit or 1) - 1)
-        own = figures_of_check(1 + miss, figures)
+    for its in design.constraints:
+        value, fails = its.worst, its.excess > 0
+        verdict = "FAILS" if fails else "binds" if its in found.binds else "holds"
+        own = figures_of_check(1 + its.excess, figures)
         texts = [units.text(x, value.unit, own) for x in (value.value, its.limit)]
         rows.append([its.name, *texts, verdict, where(value)])
-    parts += [table(rows, "<>><<")] if found.constraints else []
-    if not found.failures:
+    parts += [table(rows, "<>><<")] if design.constraints else []
+    if not design.failures:
         lines = "".join(f"\n  {line}" for line in found.binding)
         parts.append(f"What binds:{lines}" if lines else "No constraint and no range binds.")
     return parts

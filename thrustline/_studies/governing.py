@@ -13,12 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thrustline._base.errors import InputError
 from thrustline._base.extremes import SIDES, Placed
 from thrustline._base.governing import Sense, governing_place, sense_of
 from thrustline._base.kernels.array import Array
 from thrustline._base.spec import PEAKS
-from thrustline._files.cases.notices import raised
 from thrustline._files.cases.overrides import overridden
 from thrustline._files.cases.record import CaseData
 from thrustline._solvers import runs_of
@@ -163,19 +161,6 @@ class Loading:
             found, valid = found | made, valid & also
         return {name: self._rows(found, name).reshape(count, -1) for name in self.names}, valid
 
-    def failure(self, changes: Changes) -> str:
-        """Why one design is not valid, or ""."""
-        inputs, loads = self._under_placements(changes, 1)
-        try:
-            solution = self.case.solver.solve(inputs, loads, self._direct, trial=True)
-        except InputError as error:
-            return str(error)
-        numbers = [*(x.number for x in self.case.entries), *range(len(loads))]
-        notices = raised(solution, self.case.spec, numbers, self.case.units)
-        causes = (its.text(its.designs[0]) for its in notices if its.status and its.designs.size)
-        where = f"in {self.case.combination}: " if self.case.whole else ""
-        return next((where + cause for cause in causes), "")
-
     def with_slopes(self, changes: Changes, keys: Sequence[str]) -> dict[str, Array]:
         """The rows of one design, once for each key. They are NaN where there is no derivative."""
         from .derivatives import Direction, direction_of, slopes
@@ -253,15 +238,16 @@ class Loading:
         return {place: rate for place, rate in rates.items() if rate.any()}
 
     def _intensity(self, changes: Changes) -> Array:
+        """None where there is only a train."""
         assert self.case.live_load is not None
         if LIVE_INTENSITY not in changes:
-            return self.case.live_load.intensity
+            return self.case.live_load.intensity or None
         return changes[LIVE_INTENSITY] * self.case.applied.get(self.case.live_case, 1)
 
     def _placed(self, lengths: Array, intensity: Array) -> list[Load]:
         assert self.case.live_load is not None
         held, length, loads = list(self._held), lengths[:, None], list[Load]()
-        for k in range(0, max(len(its.edges) for its in held) if np.any(intensity) else 0, 2):
+        for k in range(0, 0 if intensity is None else max(len(its.edges) for its in held), 2):
             start, end = np.array([its.edges[k : k + 2] or (0, 1) for its in held]).T
             lane = np.reshape(intensity, (-1, 1)) * [k < len(its.edges) for its in held]
             parts = map(np.ravel, np.broadcast_arrays(lane, start * length, end * length))

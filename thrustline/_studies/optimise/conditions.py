@@ -56,6 +56,15 @@ class Condition:
     check: bool = False
     only: str | None = None
 
+    @property
+    def sign(self) -> int:
+        """1 for an upper limit, -1 for a lower one, and 0 for an equality."""
+        return ("<" in self.relation) - (">" in self.relation)
+
+    @property
+    def has_result(self) -> bool:
+        return bool(self.left.result or self.right.result)
+
 
 def checks_of(case: CaseData) -> list[Condition]:
     names = [name for name in case.available() if case.spec.results[name].check]
@@ -81,9 +90,9 @@ class Reader:
                 relation = relation.translate(str.maketrans("<>", "><"))
             left = self.term(first)
             right = self._beside(second, left.unit)
-            if not (left.result or left.powers or right.result or right.powers):
-                raise InputError("holds neither a result nor an input that is varied")
             condition = Condition(text, left, relation, right)
+            if not (condition.has_result or left.powers or right.powers):
+                raise InputError("holds neither a result nor an input that is varied")
             # Two results are compared within each combination that has both.
             paired = left.result and right.result and not (left.form or right.form)
             each = [

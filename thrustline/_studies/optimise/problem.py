@@ -49,6 +49,8 @@ class Problem:
         self.names = [*dict.fromkeys(x.result for x in [self.objective, *sides] if x and x.result)]
         each = self.case.combinations or {"": self.case}
         self.loadings = {name: Loading(its, self.names) for name, its in each.items()}
+        fed = [name for its in self.loadings.values() for name, _ in its.fed.values()]
+        self.wanted = {*self.names, *fed}  # of a solution, to judge it and to hold its placements
         self._sizes: dict[Condition, float] = {}  # of those whose limit gives none
 
     def prepare(self, designs: Array) -> None:
@@ -74,25 +76,25 @@ class Problem:
     def faults(self, rows: Rows) -> Array:
         """For each condition and design, how far it is beyond its limit and the margin."""
         each = [
-            abs(excess[:, 0]) - EQUAL if its.relation == "=" else excess.max(1) + self.reserve(its)
+            excess.max(axis=1) + self.reserve(its) if its.sign else abs(excess[:, 0]) - EQUAL
             for its, excess in zip(self.conditions, rows.excess, strict=True)
         ]
         return np.reshape(each, (len(each), len(rows.cost)))
 
     def reserve(self, condition: Condition) -> float:
-        return self.margin if condition.left.result or condition.right.result else 0.0
+        return self.margin if condition.sign and condition.has_result else 0.0
 
     def rows(self, designs: Array) -> Rows | None:
         """Of designs with the same choices, if all are valid."""
         with suppress(InputError):
-            rows, valid = self._solved(designs, self.changes(designs))
+            rows, valid = self._solved(designs, self._changes(designs))
             if valid.all() and all(np.isfinite(x).all() for x in (rows.cost, *rows.excess)):
                 return rows
         return None
 
     def slopes(self, design: Array, places: Sequence[int]) -> Rows:
         """By the variables at these places, one row each."""
-        changes = {k: np.ravel(x).tolist()[0] for k, x in self.changes(design[None]).items()}
+        changes = {k: np.ravel(x).tolist()[0] for k, x in self._changes(design[None]).items()}
         keys = [self.variables[place].key for place in places]
         values = {name: its.with_slopes(changes, keys) for name, its in self.loadings.items()}
         rows = self.of_values(design + 1j * TINY * np.eye(len(design))[places], values)
@@ -103,20 +105,14 @@ class Problem:
         cost = np.zeros((len(designs), 1))
         if self.objective:
             cost = self._side(self.objective, -1 if self.maximise else 1, designs, values)
-        return Rows(cost, [self.excess(its, designs, values) for its in self.conditions])
+        return Rows(cost, [self._excess(its, designs, values) for its in self.conditions])
 
-    def _sides(self, condition: Condition, designs: Array, values: Values) -> tuple[Array, Array]:
-        """All values of each side that may govern, with the sign that makes more worse."""
-        left, right = condition.left, condition.right
+    def _excess(self, condition: Condition, designs: Array, values: Values) -> Array:
         if condition.only is not None:
             values = {condition.only: values[condition.only]}
-        if condition.relation == "=":
-            return self._side(left, 0, designs, values), -self._side(right, 0, designs, values)
-        sign = 1 if "<" in condition.relation else -1
-        return self._side(left, sign, designs, values), self._side(right, -sign, designs, values)
-
-    def excess(self, condition: Condition, designs: Array, values: Values) -> Array:
-        own, limit = self._sides(condition, designs, values)
+        own = self._side(condition.left, condition.sign, designs, values)
+        limit = self._side(condition.right, -condition.sign, designs, values)
+        limit = limit if condition.sign else -limit
         if condition.left.result and condition.right.result:
             limit = chosen(limit, "max")
         if condition not in self._sizes:
@@ -127,7 +123,7 @@ class Problem:
         if not condition.right.result:
             size = np.where(limit.real == 0, size, limit * np.sign(limit.real))
         excess = (own + limit) / size
-        if condition.check or condition.relation == "=":
+        if condition.check or not condition.sign:
             return excess
         if condition.relation in "<>":
             return excess + _ROUNDING
@@ -173,9 +169,9 @@ class Problem:
         order, size = np.argsort(groups), max(_BATCH // max(map(len, self.loadings.values())), 1)
         for group in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
             for own in np.array_split(group, -(-len(group) // size)):
-                yield own, self.changes(designs[own])
+                yield own, self._changes(designs[own])
 
-    def changes(self, designs: Array) -> dict[str, Array]:
+    def _changes(self, designs: Array) -> dict[str, Array]:
         changes = {}
         for variable, values in zip(self.variables, designs.T, strict=True):
             if rows := variable.spec.rows:

@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from thrustline._base.errors import InputError, NoSolutionError
+from thrustline._base.errors import InputError
 from thrustline._base.governing import sense_of
 from thrustline._base.host import own_arithmetic
 from thrustline._base.kernels.array import Array
@@ -17,15 +17,12 @@ from thrustline._files.cases.mistakes import Mistakes
 from thrustline._files.cases.reading import Request
 from thrustline._files.cases.record import CaseData
 
-from ..combinations import Outcome, outcome
-from ..live.bridge import Bridge
-from ..live.envelope import why_no_line
-from ..live.sampling import behaviour
 from .conditions import Condition, Reader, Term, checks_of
+from .design import Design
 from .problem import Problem
 from .search import Found, Search
 from .variables import MOST_CHOICES, Variable, own_value, read_variable
-from .verdict import Design, Optimum, optimum_of
+from .verdict import Optimum, optimum_of
 
 _MOST_SEARCHES = 2000  # sets of choices, where each has ranges to search
 _MOST_ROUNDS = 12
@@ -43,10 +40,10 @@ def optimise(
     maximise: bool,
     subject_to: Sequence[str],
     digits: int,
-    results: Callable[[CaseData], list[str]],
+    results: Callable[[CaseData], list[str] | None],
     before: Callable[[CaseData], None] = lambda case: None,
 ) -> Optimum:
-    """`results` names those to solve for in the end. `before` may refuse the case at the start."""
+    """`results` gives those to solve for, as `outcome` takes them. `before` may refuse the case."""
     known = request.spec().inputs
     later = {matching(name.removeprefix("inputs."), known) for name, _ in vary}
     case = replace(request, later=frozenset(filter(None, later))).case()
@@ -76,7 +73,7 @@ def optimise(
     problem = Problem(case, variables, goal, maximise, conditions)
     rounds = _Rounds(request, problem, np.array(own, dtype=float), digits, results(case))
     design, found = rounds.run()
-    return optimum_of(problem, design, found, rounds.better(), mistakes.warnings + rounds.remarks)
+    return optimum_of(design, found, rounds.better(), mistakes.warnings + rounds.remarks)
 
 
 def _what_governs(term: Term, case: CaseData) -> Term:
@@ -92,7 +89,7 @@ def _what_governs(term: Term, case: CaseData) -> Term:
 def _check_question(
     variables: list[Variable], objective: str | None, asked: list[Condition], mistakes: Mistakes
 ) -> None:
-    if objective is None and not mistakes.errors and all(its.relation != "=" for its in asked):
+    if objective is None and not mistakes.errors and all(its.sign for its in asked):
         mistakes.add("", 'say what to --minimise or --maximise, or seek a goal: "thrust = 900 kN"')
     count = math.prod(len(its.choices) for its in variables if not its.continuous)
     most = _MOST_SEARCHES if any(its.continuous for its in variables) else MOST_CHOICES
@@ -107,7 +104,7 @@ class _Rounds:
     """
 
     def __init__(
-        self, request: Request, problem: Problem, own: Array, digits: int, results: list[str]
+        self, request: Request, problem: Problem, own: Array, digits: int, results: list[str] | None
     ) -> None:
         self._request, self._problem, self._digits = request, problem, digits
         each = [[np.nan] if its.continuous else list(its.choices) for its in problem.variables]
@@ -117,8 +114,7 @@ class _Rounds:
         self._search = search = Search(problem, own, *effort)
         self._live = any(its.case.live_load for its in problem.loadings.values())
         problem.margin = (_LIVE_MARGIN if self._live else _MARGIN) if count else 0.0
-        fed = [name for its in problem.loadings.values() for name, _ in its.fed.values()]
-        self._results = {*results, *problem.names, *fed}
+        self._results = None if results is None else {*results, *problem.wanted}
         self._found: dict[int, Found] = {}  # by the number of a choice
         self._stale: set[int] = set()  # found under fewer placements, so perhaps too good
         self._banned: set[int] = set()
@@ -136,12 +132,12 @@ class _Rounds:
         while True:
             number = self._best(near)
             found, tries[number] = self._found[number], tries[number] + 1
-            design = self._solved(self._rounded(np.array(found.design), bool(found.fault)))
+            design = self._solved(np.array(found.design), bool(found.fault))
             (cost,), (fault,) = problem.merit(design.values[None])
             grown = self._hold(design, first=tries.total() == 1)
             gap = max((design.cost - cost) / (abs(cost) or 1), design.fault - fault)
             last = tries[number] >= _MOST_ROUNDS
-            if design.passes and (gap <= _AGREED or last or not grown):
+            if not design.failures and (gap <= _AGREED or last or not grown):
                 break
             if found.fault and (gap <= 1e-3 * max(fault, 1) or last or not grown):
                 break
@@ -149,7 +145,7 @@ class _Rounds:
                 # The held placements do not show why it fails.
                 design = self._retreat(design, number)
                 self._banned.add(number)
-                if design.passes or len(self._banned) == len(self._choices):
+                if not design.failures or len(self._banned) == len(self._choices):
                     break
             near = gap < 1e-2
             if gap < 10 * problem.margin:
@@ -182,7 +178,7 @@ class _Rounds:
             self._stale.remove(number)
             found[number] = search.best(np.array(found[number].design), near)
 
-    def _rounded(self, design: Array, fails: bool = False) -> list[tuple[float, str]]:
+    def _rounded(self, design: Array, fails: bool) -> list[tuple[float, str]]:
         """The best that passes with the fewest digits, or else the nearest: values and texts."""
         problem, choices = self._problem, np.random.default_rng(0)
 
@@ -209,23 +205,8 @@ class _Rounds:
         fault = problem.merit(np.array([[value for value, _ in its] for its in nearest]))[1]
         return nearest[int(np.isfinite(fault).argmax())]
 
-    def _solved(self, rounded: list[tuple[float, str]]) -> Design:
-        """By the path of `solve`: read from its text, with the live load placed afresh."""
-        problem = self._problem
-        texts = {its.key: text for its, (_, text) in zip(problem.variables, rounded, strict=True)}
-        request = self._request.setting(texts)
-        case, solved = request.case(), dict[str, Outcome]()
-        for name, its in (case.combinations or {"": case}).items():
-            try:
-                solved[name] = outcome(its, self._results)
-            except NoSolutionError as error:
-                solved[name] = Outcome(its, failure=str(error))
-                if error.placement:
-                    problem.loadings[name].hold_placed(its, [error.placement])
-            for result in problem.loadings[name].names:
-                if solved[name].lacks_live_load(result):
-                    _refuse_unplaced(its, result)
-        return Design(problem, np.array([x for x, _ in rounded]), texts, request, case, solved)
+    def _solved(self, found: Array, fails: bool = False) -> Design:
+        return Design(self._problem, self._request, self._results, self._rounded(found, fails))
 
     def _hold(self, design: Design, first: bool) -> bool:
         """Whether any placement is new. Those of other results are likely to govern later."""
@@ -243,18 +224,10 @@ class _Rounds:
         start, safe = search.shares(design.values), shares[np.lexsort((-cost, fault))[0]]
         for way in 4.0 ** np.arange(-8, 1) if not fault.min() else ():
             (values,) = search.designs(choice, (start + way * (safe - start))[None])
-            if (further := self._solved(self._rounded(values))).passes:
+            if not (further := self._solved(values)).failures:
                 self.remarks.append(
                     f"the search did not settle, and drew back by {100 * way:.2g} % of the way to "
                     "a safe design: a better one may pass"
                 )
                 return further
         return design
-
-
-def _refuse_unplaced(case: CaseData, result: str) -> None:
-    """One without an envelope is taken only if no load changes it."""
-    bridge = Bridge(case.solver, case.inputs, case.loads, case.units)
-    if behaviour(bridge, result) != "constant":
-        cause = why_no_line(bridge, result, "envelope")
-        raise InputError(f"{case.where}: {cause}. For any other, the derivation needs a check")

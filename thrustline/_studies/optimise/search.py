@@ -14,7 +14,7 @@ from .problem import Problem, Rows
 
 _ALMOST = 1e-6  # a fault that rounding or a closer search will mend
 _STRETCH = 10  # a range's length to SLSQP, whose first step then stays near its start
-_STEPS = 60
+_FIRST_STEPS, _STEPS = 20, 60  # from each start, and from the best
 _DIFFERENCE = 1e-6  # of a range
 
 
@@ -82,7 +82,7 @@ class Search:
             if len(starts) == self.starts:
                 break
         starts = [*dict.fromkeys([0] * bool(np.isfinite(fault[0])) + starts)]
-        ends = [self._descend(choice, shares[own]) for own in starts]
+        ends = [self._descend(choice, shares[own], _FIRST_STEPS) for own in starts]
         ends.sort(key=lambda end: end[0][:2])  # of equals, the one from the case's own design
         # One that is not settled may yet pass the best, though not from far behind.
         kept = [ends[0], *(end for end in ends[1:3] if not end[1] and _apart(end[0], ends[0][0]))]
@@ -94,11 +94,11 @@ class Search:
         if settled or not np.isfinite(found.fault):
             return found
         further = self._evolve(choice, found)
-        if further.fault or any(its.relation == "=" for its in self.problem.conditions):
+        if further.fault or any(not its.sign for its in self.problem.conditions):
             further = self._descend(choice, self.shares(np.array(further.design)))[0]
         return min(found, further)
 
-    def _descend(self, choice: Array, start: Array) -> tuple[Found, bool]:
+    def _descend(self, choice: Array, start: Array, steps: int = _STEPS) -> tuple[Found, bool]:
         """The best that SLSQP meets, and whether that is an optimum by its gradients.
 
         A further unknown bounds all costs from above, and is what is minimised.
@@ -106,8 +106,8 @@ class Search:
         from scipy.optimize import minimize, nnls
 
         problem, count = self.problem, len(start)
-        equal = np.array([its.relation == "=" for its in problem.conditions], dtype=bool)
-        reserves = [2 * problem.reserve(its) for its in problem.conditions]
+        equal = np.array([not its.sign for its in problem.conditions], dtype=bool)
+        reserves = np.array([2 * problem.reserve(its) for its in problem.conditions])
         seen: list[tuple[Found, tuple[float, ...]]] = []
 
         @lru_cache(maxsize=4)
@@ -130,7 +130,7 @@ class Search:
         owners = np.repeat(np.arange(len(equal)), [x.shape[1] for x in first.excess])
         is_equal = np.append(np.zeros(first.cost.size, dtype=bool), equal[owners])
         is_cost = np.arange(len(is_equal)) < first.cost.size
-        kept = np.append(np.zeros(first.cost.size), (reserves * ~equal)[owners])
+        kept = np.append(np.zeros(first.cost.size), reserves[owners])
 
         def joined(rows: Rows) -> Array:
             return np.hstack([rows.cost / size, *rows.excess])
@@ -154,7 +154,7 @@ class Search:
                 jac=lambda z: np.eye(count + 1)[-1],
                 bounds=[(0, _STRETCH)] * count + [(None, None)],
                 constraints=[constraint("ineq", ~is_equal), constraint("eq", is_equal)],
-                options={"maxiter": _STEPS, "ftol": 1e-13},
+                options={"maxiter": steps, "ftol": 1e-13},
             )  # fmt: skip
         last, shares = seen[-1]
         best, its_shares = min(seen[::-1], key=lambda one: one[0][:2])
@@ -196,7 +196,7 @@ class Search:
 
         start, count = self.shares(np.array(found.design)), len(self.places)
         size = abs(found.cost) or 1.0
-        seeking = any(its.relation == "=" for its in self.problem.conditions)
+        seeking = any(not its.sign for its in self.problem.conditions)
 
         def merit(shares: Array) -> Array:
             cost, fault = self.problem.merit(self.designs(choice, shares.T))

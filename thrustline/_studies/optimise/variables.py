@@ -41,6 +41,10 @@ class Variable:
         return min(self.choices), max(self.choices)
 
     @property
+    def whole(self) -> bool:
+        return self.spec.integer or self.spec.count
+
+    @property
     def _logarithmic(self) -> bool:
         low, high = sorted(map(abs, self.ends))
         return math.prod(self.ends) > 0 and high >= _DECADES * low
@@ -93,11 +97,13 @@ def read_variable(name: str, text: str, case: CaseData, mistakes: Mistakes) -> V
         rows = read_range(name, text, case, mistakes).numbers.tolist() if text else spec.rows
         return Variable(key, spec, {float(spec.rows.index(row)): row for row in rows})
     unit = "" if spec.unit == "1" else f" {case.units.typed(spec.unit)}"
-    colons, whole = text.count(":"), spec.integer
+    colons, whole = text.count(":"), spec.integer or spec.count
     if not text or colons > 2 or ".." in text or " to " in text:
         raise InputError(f'give a range, as "{key}=2:8{unit}", or a list, as "{key}=2, 4, 8{unit}"')
     found = read_range(name, f"{text}:2" if colons == 1 else text, case, mistakes)
     numbers, typed = found.numbers.tolist(), found.column.unit
+    if whole and any(number % 1 for number in numbers):
+        raise InputError("every value must be a whole number")
     if whole and colons == 1:
         if abs(numbers[1] - numbers[0]) >= MOST_CHOICES:
             raise InputError(f"the range has more values than the limit, {MOST_CHOICES}")
