@@ -72,8 +72,7 @@ def optimise(
     mistakes.raise_any()
     problem = Problem(case, variables, goal, maximise, conditions)
     rounds = _Rounds(request, problem, np.array(own, dtype=float), digits, results(case))
-    design, found = rounds.run()
-    return optimum_of(design, found, rounds.better(), mistakes.warnings + rounds.remarks)
+    return rounds.run(mistakes.warnings)
 
 
 def _what_governs(term: Term, case: CaseData) -> Term:
@@ -119,15 +118,15 @@ class _Rounds:
         self._stale: set[int] = set()  # found under fewer placements, so perhaps too good
         self._banned: set[int] = set()
         self._held = sum(map(len, problem.loadings.values()))
-        self.remarks: list[str] = []
+        self._remarks: list[str] = []
         designs = self._choices
         if count:
             shares = search.spread(8)
             designs = np.vstack([search.designs(choice, shares) for choice in designs])
         problem.prepare(designs)
 
-    def run(self) -> tuple[Design, Array]:
-        """The design as rounded and solved, and as it was found."""
+    def run(self, remarks: list[str]) -> Optimum:
+        self._remarks += remarks
         problem, tries, near = self._problem, Counter[int](), False
         while True:
             number = self._best(near)
@@ -152,13 +151,12 @@ class _Rounds:
                 problem.margin *= 2
             self._stale = set(self._found)
         if not self._search.exact:
-            self.remarks.append("where the theory gave no derivative, differences stood in for it")
-        return design, np.array(found.design)
+            self._remarks.append("where the theory gave no derivative, differences stood in for it")
+        return optimum_of(design, np.array(found.design), self._better(number), self._remarks)
 
-    def better(self) -> Array | None:
-        """Of plain choices, the one that is next better than the best, and so fails."""
-        passing = [its.cost for n, its in self._found.items() if not its.fault]
-        beaten = [its for its in self._found.values() if passing and its.cost < min(passing)]
+    def _better(self, number: int) -> Array | None:
+        """Of plain choices, the one that is next better than this, and so fails."""
+        beaten = [its for its in self._found.values() if its.cost < self._found[number].cost]
         if self._search.places or not beaten:
             return None
         return np.array(max(beaten, key=lambda its: (its.cost, -its.fault)).design)
@@ -225,7 +223,7 @@ class _Rounds:
         for way in 4.0 ** np.arange(-8, 1) if not fault.min() else ():
             (values,) = search.designs(choice, (start + way * (safe - start))[None])
             if not (further := self._solved(values)).failures:
-                self.remarks.append(
+                self._remarks.append(
                     f"the search did not settle, and drew back by {100 * way:.2g} % of the way to "
                     "a safe design: a better one may pass"
                 )
