@@ -62,6 +62,29 @@ class Problem:
                     lengths += loading.lengths(changes, len(own)).tolist()
             loading.length = lengths[0] if len({*lengths}) == 1 else None
 
+    def rescaled(self, design: Array) -> bool:
+        """Take the sizes of conditions from around this design. Says if one shrinks by much.
+
+        In a wide range a result may be huge, and a share of that would pass for 0 here.
+        """
+        before, around = self._sizes, [design]
+        for place, its in enumerate(self.variables):
+            reach = max(abs(design[place]) / 4, 1e-9 * np.ptp(its.ends))
+            if its.continuous:
+                around += [self.with_one(design, place, design[place] + x) for x in (-reach, reach)]
+        if not before or len(around) == 1:
+            return False
+        self._sizes = {}
+        self.merit(np.array(around))
+        self._sizes = {its: min(x, self._sizes.get(its, x)) for its, x in before.items()}
+        return any(self._sizes[its] < x / 100 for its, x in before.items())
+
+    def with_one(self, design: Array, place: int, value: float) -> Array:
+        """The design with one other value, kept within its range."""
+        moved = design.copy()
+        moved[place] = np.clip(value, *self.variables[place].ends)
+        return moved
+
     def merit(self, designs: Array) -> tuple[Array, Array]:
         """The cost of each, and by how much it fails: 0 if it passes, infinite if it is invalid."""
         cost, fault = np.full((2, len(designs)), np.inf)
@@ -115,7 +138,7 @@ class Problem:
         limit = limit if condition.sign else -limit
         if condition.left.result and condition.right.result:
             limit = chosen(limit, "max")
-        if condition not in self._sizes:
+        if condition not in self._sizes and (condition.right.result or not limit.all()):
             sizes = np.abs(np.hstack([own, limit])).max(axis=1)
             if len(sizes := sizes[np.isfinite(sizes) & (sizes > 0)]):
                 self._sizes[condition] = float(np.median(sizes))

@@ -18,7 +18,7 @@ from thrustline._files.cases.reading import Request
 from thrustline._files.cases.record import CaseData
 
 from .conditions import Condition, Reader, Term, checks_of
-from .design import Design
+from .design import BINDS, Design
 from .problem import Problem
 from .search import Found, Search
 from .variables import MOST_CHOICES, Variable, own_value, read_variable
@@ -29,7 +29,7 @@ _MOST_ROUNDS = 12
 _MOST_ROUNDED = 256  # designs that are tried for each count of digits
 # The margin of a result: for the last bits of either back end, and for the live load's search.
 _MARGIN, _LIVE_MARGIN = 1e-9, 2e-6
-_AGREED = 1e-5
+_AGREED = 2e-5
 
 
 @own_arithmetic()
@@ -117,8 +117,7 @@ class _Rounds:
         self._found: dict[int, Found] = {}  # by the number of a choice
         self._stale: set[int] = set()  # found under fewer placements, so perhaps too good
         self._banned: set[int] = set()
-        self._held = sum(map(len, problem.loadings.values()))
-        self._remarks: list[str] = []
+        self._held = 0  # placements, after the last round
         designs = self._choices
         if count:
             shares = search.spread(8)
@@ -126,33 +125,44 @@ class _Rounds:
         problem.prepare(designs)
 
     def run(self, remarks: list[str]) -> Optimum:
-        self._remarks += remarks
         problem, tries, near = self._problem, Counter[int](), False
+        passed: list[tuple[Design, Array, int]] = []
         while True:
             number = self._best(near)
-            found, tries[number] = self._found[number], tries[number] + 1
-            design = self._solved(np.array(found.design), bool(found.fault))
-            (cost,), (fault,) = problem.merit(design.values[None])
-            grown = self._hold(design, first=tries.total() == 1)
-            gap = max((design.cost - cost) / (abs(cost) or 1), design.fault - fault)
-            last = tries[number] >= _MOST_ROUNDS
-            if not design.failures and (gap <= _AGREED or last or not grown):
-                break
-            if found.fault and (gap <= 1e-3 * max(fault, 1) or last or not grown):
-                break
-            if last or not (grown or self._search.places):
+            fails, found = bool(self._found[number].fault), np.array(self._found[number].design)
+            tries[number] += 1
+            last, near, self._stale = tries[number] >= _MOST_ROUNDS, False, set(self._found)
+            if problem.rescaled(found) and not last:
+                continue
+            design = self._solved(found, fails)
+            gap, grown = self._gap(design), self._hold(design)
+            agreed = last or not grown or gap <= (1e-3 if design.failures else _AGREED)
+            if design.failures and not fails and (last or not (grown or self._search.places)):
                 # The held placements do not show why it fails.
-                design = self._retreat(design, number)
-                self._banned.add(number)
-                if not design.failures or len(self._banned) == len(self._choices):
-                    break
+                design = self._retreat(design, number, remarks)
+                self._banned |= {number} if design.failures else set()
+            if not design.failures:
+                passed.append((design, found, number))
+            if (agreed and (fails or not design.failures)) or len(self._banned) == len(self._found):
+                break
             near = gap < 1e-2
-            if gap < 10 * problem.margin:
+            if design.failures and gap < 10 * problem.margin:
                 problem.margin *= 2
-            self._stale = set(self._found)
+        if passed:
+            design, found, number = min(reversed(passed), key=lambda its: its[0].cost)
         if not self._search.exact:
-            self._remarks.append("where the theory gave no derivative, differences stood in for it")
-        return optimum_of(design, np.array(found.design), self._better(number), self._remarks)
+            remarks.append("where the theory gave no derivative, differences stood in for it")
+        return optimum_of(design, found, self._better(number), remarks)
+
+    def _gap(self, design: Design) -> float:
+        """By which share the held placements miss its cost, or a constraint that matters."""
+        if not (rows := self._problem.rows(design.values[None])):
+            return 0.0  # no further placement can make it valid
+        if design.cost == np.inf:
+            return np.inf
+        held, own = self._problem.faults(rows)[:, 0], [its.excess for its in design.constraints]
+        gaps = np.abs(held - own)[np.maximum(held, own) > -BINDS]
+        return float(gaps.max(initial=abs(design.cost - rows.cost.max()) / (abs(design.cost) or 1)))
 
     def _better(self, number: int) -> Array | None:
         """Of plain choices, the one that is next better than this, and so fails."""
@@ -206,14 +216,15 @@ class _Rounds:
     def _solved(self, found: Array, fails: bool = False) -> Design:
         return Design(self._problem, self._request, self._results, self._rounded(found, fails))
 
-    def _hold(self, design: Design, first: bool) -> bool:
-        """Whether any placement is new. Those of other results are likely to govern later."""
-        for name, loading in self._problem.loadings.items():
-            loading.hold(design.solved[name], design.solved[name].extremes if first else ())
-        before, self._held = self._held, sum(map(len, self._problem.loadings.values()))
-        return self._held > before
+    def _hold(self, design: Design) -> bool:
+        """Whether any placement is new. At first, those of other results may well govern later."""
+        loadings, before = self._problem.loadings, self._held
+        for name, its in design.solved.items():
+            loadings[name].hold(its, () if before else its.extremes)
+        self._held = sum(map(len, loadings.values()))
+        return self._live and self._held > before
 
-    def _retreat(self, design: Design, number: int) -> Design:
+    def _retreat(self, design: Design, number: int, remarks: list[str]) -> Design:
         """The first that passes, on the way to the design that the search found safest."""
         if not (search := self._search).places:
             return design
@@ -223,7 +234,7 @@ class _Rounds:
         for way in 4.0 ** np.arange(-8, 1) if not fault.min() else ():
             (values,) = search.designs(choice, (start + way * (safe - start))[None])
             if not (further := self._solved(values)).failures:
-                self._remarks.append(
+                remarks.append(
                     f"the search did not settle, and drew back by {100 * way:.2g} % of the way to "
                     "a safe design: a better one may pass"
                 )

@@ -66,7 +66,7 @@ def _steps_from(problem: Problem, found: Array) -> Iterator[Array]:
     for place, its in enumerate(problem.variables):
         step = BINDS / 10 * (abs(found[place]) or np.ptp(its.ends))
         for value in (found[place] - step, found[place] + step) if its.continuous else ():
-            yield np.where(np.arange(len(found)) == place, np.clip(value, *its.ends), found)
+            yield problem.with_one(found, place, value)
 
 
 def _ends(problem: Problem, found: Array, idle: list[str]) -> Iterator[str]:
@@ -111,7 +111,7 @@ def _without_effect(problem: Problem, found: Array) -> tuple[list[str], bool]:
         values = its.at(np.linspace(0, 1, 6)) if its.continuous else np.array([*its.choices])
         values = values[values != found[place]]
         tried = [
-            summed_up(np.where(np.arange(len(found)) == place, value, found))
+            summed_up(problem.with_one(found, place, value))
             for value in values[:: 1 + len(values) // 8]
         ]
         same = [np.isclose(own, x, rtol=1e-11, atol=0) for x in tried if own and x]
