@@ -30,7 +30,7 @@ def _in_file(arrays: list[Array]) -> list[Array]:
             parts: Array = np.nditer(
                 array, ["external_loop", "buffered"], order="C", buffersize=_WRITTEN_AT_ONCE
             )
-            file.writelines(map(np.ascontiguousarray, parts))
+            file.writelines(part.tobytes() for part in parts)
         file.flush()
         mapped = mmap.mmap(file.fileno(), 0)
     pairs = zip(arrays, starts, strict=True)
