@@ -22,6 +22,7 @@ from thrustline._files.cases.record import CaseData
 from thrustline._solvers import runs_of
 
 from .combinations import Outcome
+from .derivatives import Direction, direction_of, slopes
 from .live.bridge import Load, point
 from .live.placement import Placement, Traffic
 from .live.sampling import BESIDE
@@ -43,17 +44,7 @@ class Governing:
     case: CaseData  # the combination
     at: float | None = None
     placement: Placed | None = None
-
-    def slopes(self, values: Mapping[str, float], outcome: Outcome) -> dict[str, float]:
-        """By each of these keys, given with the file's values. `outcome` is the combination's."""
-        loading = Loading(self.case, [self.result])
-        loading.hold(outcome)
-        rows = loading.with_slopes(values, list(values))[self.result]
-        own = np.abs(rows[0].real - self.value)
-        # Of rows that are as bad, as under a train held by each axle, the one that grows worst.
-        tied = rows[:, own <= own.min() + 1e-9 * abs(self.value)].imag / TINY
-        least = self.case.spec.results[self.result].least or self.value < 0
-        return dict(zip(values, (tied.min(1) if least else tied.max(1)).tolist(), strict=True))
+    entry: int = 0  # of an array without positions, flattened
 
 
 def governing(solved: Iterable[Outcome], result: str, sense: Sense | None = None) -> Governing:
@@ -76,12 +67,12 @@ def _candidates(outcome: Outcome, name: str) -> Iterator[Governing]:
         its = live[name]
         places = [*np.ravel(its.max_placement), *np.ravel(its.min_placement)]
         values = np.ravel([its.max, its.min])
-        for k in (values.argmax(), values.argmin()):
-            yield Governing(name, float(values[k]), case, None, places[k])
+        for k in (int(values.argmax()), int(values.argmin())):
+            yield Governing(name, float(values[k]), case, None, places[k], k % (len(values) // 2))
     else:
-        values = np.ravel(outcome.values[name])
-        for value in (values.max(), values.min()) if values.size else (0.0,):
-            yield Governing(name, float(value), case)
+        values = np.ravel(outcome.values[name] if np.size(outcome.values[name]) else 0.0)
+        for k in (int(values.argmax()), int(values.argmin())):
+            yield Governing(name, float(values[k]), case, entry=k)
 
 
 class _Held(NamedTuple):
@@ -163,14 +154,9 @@ class Loading:
 
     def with_slopes(self, changes: Changes, keys: Sequence[str]) -> dict[str, Array]:
         """The rows of one design, once for each key. They are NaN where there is no derivative."""
-        from .derivatives import Direction, direction_of, slopes
-
         inputs, loads = self._under_placements(changes, 1)
         found, _ = self._solved(inputs, loads, self._direct, len(self))
-        directions = []
-        for key in keys:
-            own = Direction() if key == LIVE_INTENSITY else direction_of(self.case, key)
-            directions.append(Direction(own.inputs, {**own.loads, **self._moving(changes, key)}))
+        directions = [self._direction(changes, key) for key in keys]
         asked = [name for name in found if name.removesuffix(PEAKS) in self.names]
         solver = self.case.solver
         rates = slopes(solver, inputs, loads, asked, directions, careful=False) if asked else None
@@ -181,6 +167,10 @@ class Loading:
             )
         own_names = [name for name in self.names if name not in rows]
         return rows | {name: self._rows(found, name).reshape(len(keys), -1) for name in own_names}
+
+    def _direction(self, changes: Changes, key: str) -> Direction:
+        own = Direction() if key == LIVE_INTENSITY else direction_of(self.case, key)
+        return Direction(own.inputs, {**own.loads, **self._moving(changes, key)})
 
     def _rows(self, found: Mapping[str, Array], name: str) -> Array:
         rows = found[name]
