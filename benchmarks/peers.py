@@ -5,6 +5,8 @@ for each trial of the secant rule on N = H, to 1e-12. They check nothing.
 
 Each is made for a number of panels and of designs, a multiple of 32. It takes a row for each of
 `INPUTS` and `KEYS`, and gives a row of thrusts, then the rows of the moments and the deflections.
+For a `gradient`, it gives that of the thrust by each of those rows instead: in reverse mode, through
+the last trial alone, and then by the implicit function theorem.
 """
 
 import ctypes
@@ -128,7 +130,7 @@ def _trial(n: int, given: Any, N: Any, maximum: Callable[[Any, float], Any]) -> 
     return [g * l * l / (8 * f) + H, *moment, *eta]
 
 
-def in_casadi(n: int, designs: int) -> Peer:
+def in_casadi(n: int, designs: int, *, gradient: bool = False) -> Peer:
     """As C. Its graphs have no loop, so it makes the four trials that these designs need."""
     import casadi
 
@@ -136,11 +138,17 @@ def in_casadi(n: int, designs: int) -> Peer:
     l, f, *_, g = (symbols := casadi.vertsplit(given))[:7]
     N, last = g * l * l / (8 * f), None
     for _ in range(4):
-        found = _trial(n, symbols, N, casadi.fmax)
+        found, tried = _trial(n, symbols, N, casadi.fmax), N
         step = gap = found[0] - N
         if last:
             step = casadi.if_else(last[1] == gap, 0, gap * (N - last[0]) / (last[1] - gap))
         N, last = N + step, (N, gap)
+    if gradient:
+        held = casadi.SX.sym("N")
+        partial = casadi.gradient(
+            _trial(n, symbols, held, casadi.fmax)[0], casadi.vertcat(given, held)
+        )
+        found = casadi.vertsplit(casadi.substitute(partial[:-1] / (1 - partial[-1]), held, tried))
     code = casadi.CodeGenerator("bridge")
     code.add(casadi.Function("one", [given], [casadi.cse(casadi.densify(casadi.vcat(found)))]))
     loop = f"""void solve(const double *given, double *found) {{
@@ -150,14 +158,14 @@ def in_casadi(n: int, designs: int) -> Peer:
     solve = _compiled(code.dump() + loop).solve
 
     def peer(given: Any) -> Any:
-        by_design, found = given.T.copy(), np.empty((designs, 2 * n + 3))
-        solve(by_design.ctypes, found.ctypes)
-        return found.T
+        by_design, rows = given.T.copy(), np.empty((designs, len(found)))
+        solve(by_design.ctypes, rows.ctypes)
+        return rows.T
 
     return peer
 
 
-def in_jax(n: int, designs: int) -> Peer:
+def in_jax(n: int, designs: int, *, gradient: bool = False) -> Peer:
     """With `jit`, and with `scan` along the span for blocks of designs that fit in the cache."""
     import jax
     import jax.numpy as jnp
@@ -165,7 +173,8 @@ def in_jax(n: int, designs: int) -> Peer:
     jax.config.update("jax_enable_x64", True)
     m, bow = np.arange(n + 1.0)[:, None], 4 / n**2
 
-    def block(given: Any) -> Any:
+    def block(given: Any, held: Any = None) -> Any:
+        """With N `held`, the thrust that one trial gives."""
         l, f, stiffness, modulus, area, length, g, p, a, b = given
         U, lift, dead = 6 * n * n * stiffness / (l * l), 8 * f / (l * n), g * l * l / (8 * f)
         x, zero = l * (m / n), jnp.zeros_like(l)
@@ -197,6 +206,8 @@ def in_jax(n: int, designs: int) -> Peer:
             step = jnp.where(moving(state), gap * (N - last_N) / (last_gap - gap), 0)
             return (N, gap), trial(N + step)
 
+        if held is not None:
+            return held + trial(held)[1]
         first = trial(dead)
         start = first[:2], trial(dead + first[1])
         N, gap, eta = jax.lax.while_loop(lambda state: moving(state).any(), secant, start)[1]
@@ -204,9 +215,16 @@ def in_jax(n: int, designs: int) -> Peer:
         moment = free - (N + gap - dead) * f * (bow * m * (n - m)) - N * eta
         return jnp.vstack([N + gap, moment, eta])
 
+    def slopes(given: Any) -> Any:
+        N = block(given)[0]
+        partial, by_N = jax.vjp(block, given, N)[1](jnp.ones_like(N))
+        return partial / (1 - by_N)
+
     def batch(given: Any) -> Any:
         blocks = given.reshape(len(given), -1, np.gcd(designs, 480)).swapaxes(0, 1)
-        return jax.lax.map(block, blocks).swapaxes(0, 1).reshape(-1, designs)
+        return (
+            jax.lax.map(slopes if gradient else block, blocks).swapaxes(0, 1).reshape(-1, designs)
+        )
 
     compiled = jax.jit(batch)
     return lambda given: np.asarray(compiled(given))

@@ -1,7 +1,7 @@
 """The tables of docs/speed.md: our solvers against their past and their peers, in one run.
 
     pip install -e ".[benchmark]"      # on Debian, OpenSeesPy needs libblas3 and liblapack3
-    python benchmarks/speed.py [compile] [batches] [peers] [opensees] [scale] [few]
+    python benchmarks/speed.py [compile] [batches] [peers] [gradients] [opensees] [scale] [few]
 
 It needs a C compiler and a git clone. It stops if any two sides give different results.
 """
@@ -143,6 +143,37 @@ def against_peers(designs: int = 10_080) -> None:
         row(name, its / designs * 1e6, own / its, f"{share:.0e}")
 
 
+def gradients(designs: int = 10_080) -> None:
+    table("gradient of the thrust", "µs", "solves", "our time over its", "difference")
+    case, keys = example("suspension-bridge"), [f"loads[1].{key}" for key in peers.KEYS]
+    given, by, n = varied(case, designs), peers.INPUTS + keys, case.inputs["panels"]
+    rows = np.array([*map(given.get, peers.INPUTS), *map(given["loads"][0].get, peers.KEYS)])
+    ours = partial(case.derivatives, "thrust", by=by, **given)
+    makers = {name: peers.PEERS[name] for name in ("JAX", "CasADi, as C")}
+    sides = [ours, partial(case.solve, results=["thrust", "girder_moment", "deflection"], **given)]
+    sides += [
+        partial(make(n, designs, gradient=x), rows) for make in makers.values() for x in (1, 0)
+    ]
+    found = [dict(zip(by, side(), strict=True)) for side in sides[2::2]]
+    shares = ["", *(f"{agreed(ours()['thrust'], its):.0e}" for its in found)]
+    times = np.reshape(race(*sides, seconds=1), (-1, 2))
+    for name, (own, solve), share in zip(["Thrustline, C", *makers], times, shares, strict=True):
+        row(name, own / designs * 1e6, own / solve, times[0, 0] / own if share else "", share)
+    table("gradient by ten inputs", "result", "µs", "solves")
+    for theory, count in DESIGNS.items():
+        case = example(theory)
+        given, result = (
+            varied(case, count),
+            "thrust" if "thrust" in case._data.spec.results else "volume",
+        )
+        by = [key for key in given if key != "loads" and case._data.spec.inputs[key].used]
+        by += [f"loads[1].{key}" for load in case.loads[:1] for key in load if key != "kind"]
+        ours = partial(case.derivatives, result, by=by[:10], **given)
+        ours()
+        own, solve = race(ours, partial(case.solve, **given))
+        row(theory, f"`{result}`", own / count * 1e6, own / solve)
+
+
 def against_opensees() -> None:
     def apart(got: Mapping[str, Any], frame: Mapping[str, Any]) -> float:
         # A P-Delta frame gives the girder the chain's share of the deflection, so its bars differ.
@@ -222,6 +253,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "compile": compiling,
     "batches": against_baseline,
     "peers": against_peers,
+    "gradients": gradients,
     "opensees": against_opensees,
     "scale": at_scale,
     "few": where_little_varies,

@@ -83,8 +83,11 @@ def misses(solver, inputs, loads=(), results=None, seconds=None):
 
 
 def off_the_nodes(solver):
-    """An example in which no load lies on a station, and nothing is symmetric."""
+    """An example with few panels, in which no load lies on a station or keeps its symmetry."""
     inputs, loads = full_example(solver)
+    for name, its in solver.spec.inputs.items():
+        if its.integer and its.used and not (its.length_of or its.same_as):
+            inputs[name] = int(min(inputs.get(name, its.default), max(its.at_least, 4)))
     for load in loads:
         for key in {"at", "to"} & load.keys():
             load[key] *= 0.9871

@@ -186,7 +186,7 @@ def rate_of(expr: sp.Basic, rates: Rates) -> sp.Expr:
 def _reference(expr: sp.Expr, rates: Rates) -> sp.Expr:
     if expr in rates.moves:
         return rates.moves[expr]
-    own = None if expr.is_integer and expr.is_Symbol else rates.direction.of(symbol_of(expr))
+    own = rates.direction.of(symbol_of(expr))
     # An index that is computed has no rate, but a fork where it changes.
     return sp.Add(own(*index_of(expr)) if own else 0, *map(rates, index_of(expr)))
 
