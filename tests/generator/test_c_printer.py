@@ -1,5 +1,6 @@
 """The C back end's printer and its core kernels, against NumPy."""
 
+import platform
 import re
 import subprocess
 import sys
@@ -135,3 +136,30 @@ def test_gcc_does_not_take_the_steps_for_code_that_seldom_runs(tmp_path):
     command = [GCC, "-O2", "-ffunction-sections", "-S", "-o-", "-xc", "-"]
     done = subprocess.run(command, input=source.encode(), capture_output=True, check=True)
     assert b"\t.text.steps_part," in done.stdout
+
+
+QUOTIENTS = """
+n = t.input("count", "n", "1", "Count", integer=True, at_least=1, at_most=50, default=9)
+i = t.index("i", 1, n, "entry")
+a = t.input("above", "a", "1", "Above", over=i, example=1)
+b = t.input("below", "b", "1", "Below", example=1)
+t.result("steady", t.define("q", "1", "By one number", a[i] / b, over=i))
+t.result("listed", t.define("r", "1", "By a list", b / a[i], over=i))
+"""
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("lanes", [[], ["-DTHRUSTLINE_LANES=2"]], ids=["widest", "two"])
+def test_quotients_in_loops_keep_their_bits(lanes, tmp_path):
+    native = ["-march=native"] * (platform.machine() == "x86_64")
+    twins = Twins.of(
+        write_derivation(tmp_path, QUOTIENTS), tmp_path, flags=("-O1", *native, *lanes)
+    )
+    dice = np.random.default_rng(0)
+    below = np.array([*dice.normal(size=20_000) * 10 ** dice.uniform(-99, 99, 20_000), *range(200)])
+    below[:60] = np.nextafter(2.0 ** np.arange(60), 0)  # whose inverses are rounded worst
+    above = dice.normal(size=(len(below), 9))
+    above[:, :4] = np.outer(below, [1, 0.5, -3, 7])  # ties
+    for given in (above, above[:, -1:]):
+        for name in ("steady", "listed"):
+            twins.assert_agree({"above": given, "below": below}, results=[name], tolerance=0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from thrustline.codegen.lower import program as p
 
@@ -57,7 +58,15 @@ def title(function: object) -> str:
 @value_of(*_COSTS)
 def _named(w: Printer, call: p.Call) -> Term:
     terms = list(map(w.term, call.arguments))
+    if call.function in ("Max", "Min") and all(term.kind == REAL for term in terms):
+        return w.combined(partial(_steadier_first, call.function), REAL, terms, 1)
     return of_lanes(w, title(call.function), terms, _COSTS[str(call.function)])
+
+
+def _steadier_first(function: object, *codes: Code) -> Code:
+    """The first is tested for NaN, which a compiler can then do outside the loop."""
+    text = ", ".join(map(str, sorted(codes, key=lambda code: code.blocks)))
+    return joined(f"{function}({text})", REAL, codes, cost=1)
 
 
 @value_of(*_SIZED)

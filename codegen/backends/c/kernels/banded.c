@@ -34,10 +34,12 @@ PART void hold_stencil(const Stencil *s) {
                 s->sides[r * s->singles + t] = s->border[t * (s->count + s->singles) + r] = all(0);
             s->right[r] = all(0);
         }
+        if (r >= s->reach && r < s->count - s->reach) continue;
         for (Count d = 0; d < s->reach - r; d++) overruns |= band[d] != 0;
         for (Count d = s->count - r + s->reach; d < width; d++) overruns |= band[d] != 0;
     }
     /* An equation that reaches past the end of its array has no meaning. */
+    if (!any(overruns)) return;
     rescale(s->count, s->band + s->reach, width, Where(overruns, all(NO_NUMBER), all(1)));
 }
 

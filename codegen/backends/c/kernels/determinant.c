@@ -88,7 +88,7 @@ PART Real least_by_determinant(Run *run, const Stencil *a, const Stencil *b) {
     for (int pass = 0; pass < 30 && any(moving); pass++) {
         Real value = terms[degree], slope = all(0);
         for (Count k = degree - 1; k >= 0; k--)
-            slope = slope * t + value, value = value * t + terms[k];
+            slope = fused(slope, t, value), value = fused(value, t, terms[k]);
         t = Where(moving, t - value / slope, t), steepness = Where(moving, slope, steepness);
         moving &= Abs(value) > 1e-8 * Abs(t * slope);
     }

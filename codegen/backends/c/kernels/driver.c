@@ -69,7 +69,7 @@ PART Mask hand_over(const Run *run, const Count *sizes, Real blank) {
             double *const to = start + entry * step;
             odd |= (Mask)(x * 0.0);
             if (stride == 1 && designs == LANES)
-                memcpy(to, &x, sizeof x), __builtin_prefetch(blocks_ahead(to), 1);
+                memcpy(to, &x, sizeof x), __builtin_prefetch(ahead_of(to, 64), 1);
             else for (int lane = 0; lane < designs; lane++) to[lane * stride] = x[lane];
         }
     }

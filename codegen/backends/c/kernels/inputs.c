@@ -69,13 +69,13 @@ INLINE Mask in_range(const InputRule *rule, Real x) {
 }
 
 /* The processor's own prefetching loses track of so many rows. */
-INLINE const void *blocks_ahead(const double *at) { return (const void *)((uintptr_t)at + 128); }
+INLINE const void *ahead_of(const double *at, int bytes) { return (void *)((uintptr_t)at + bytes); }
 
 INLINE Real gathered(const Run *run, const thrustline_input *given, Count row) {
     const double *at = given->values + run->first * given->stride
         + row * (given->step ? given->step : 1);
     Real x;
-    __builtin_prefetch(blocks_ahead(at));
+    __builtin_prefetch(ahead_of(at, 128));
     if (given->stride == 1 && run->designs == LANES) return memcpy(&x, at, sizeof x), x;
     x = all(at[(run->designs - 1) * given->stride]);
     for (int lane = 0; given->stride && lane < run->designs; lane++)

@@ -110,9 +110,15 @@ INLINE Real fused(Real a, Real b, Real c) {
 }
 
 /* a / b, faster, given 1 / b. The remainder mends the product's rounding, so it has the same bits
- * as the quotient unless a number is close to underflow (Markstein 1990). */
+ * as the quotient, unless that or the inverse overflows or nearly underflows. */
 INLINE Real Over(Real a, Real b, Real inverse) {
-#if defined __FMA__ || defined __aarch64__
+#if LANES == 8 && defined __AVX512F__
+    Real nearly = a * inverse;
+    unsigned short inexact;
+    __asm__("vfnmadd231pd %3, %0, %1; vcmpneq_oqpd %5, %1, %2; vfmadd231pd %4, %1, %0%{%2%}"
+        : "+&v"(nearly), "+&v"(a), "=&Yk"(inexact) : "v"(b), "v"(inverse), "v"(all(0)));
+    return nearly;
+#elif defined __FMA__ || defined __aarch64__
     const Real nearly = a * inverse, rest = fused(nearly, -b, a);
     return Where(Abs(rest) > 0, fused(rest, inverse, nearly), nearly);
 #else
