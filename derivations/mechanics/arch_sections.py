@@ -97,8 +97,8 @@ def by_law(t: Theory, book: Cite, arch: Geometry, law: SectionLaw) -> Sections:
         (i,), tan_phi = station.indices, arch.tan_phi(station)
         b = t.define("b", "1", "Width over the crown's", width(station), over=i)
         J = law.J_s * inertia_ratio(w(station), tan_phi)
-        d = law.d_s * depth_ratio(w(station), tan_phi, b[i])
         J = t.define("J", "m^4", "Inertia", J, over=i, source=book("eq. III-17"))
+        d = law.d_s * (J[i] / (law.J_s * b[i])) ** Rational(1, 3)
         d = t.define("d", "m", "Depth of the section", d, over=i, source=book("eq. III-20"))
         F = t.define("F", "m^2", "Area of the section", law.F_s * b[i] * d[i] / law.d_s, over=i)
         return F[i], J[i], d[i]

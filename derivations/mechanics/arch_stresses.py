@@ -67,6 +67,7 @@ def publish(t: Theory, solved: Analysis, forces: SectionForces, allowed: Allowed
     t.figure("Edge stresses", at.x, {"Top": upper, "Bottom": lower})
 
     t.section("Checks")
+    at.name(J, "m^4", "Inertia")
     at.name(d, "m", "Depth of the section")
     at.name(F, "m^2", "Area")
     at.name(W, "m^3", "Section modulus")

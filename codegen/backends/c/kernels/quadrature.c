@@ -138,7 +138,7 @@ KERNEL void add_rough(Run *run, Function f, int lanes, Pieces pieces, const Real
         integrals[k] += Where(is_open(sums[k], sizes[k], noise[k]), all(NO_NUMBER), sums[k].fine);
 }
 
-/* Places at which no piece is worth trying as smooth. NaN stands for any. */
+/* Places at which a function is known not to be smooth. NaN stands for any. */
 typedef struct {
     int count;
     const Real *at;
@@ -146,28 +146,36 @@ typedef struct {
 
 #define CUSPS_ANYWHERE (Cusps){1, (const Real[]){all(NO_NUMBER)}}
 
+KERNEL Mask is_cusp(Cusps cusps, Real place) {
+    Mask found = everywhere(0);
+    for (int k = 0; k < cusps.count; k++) found |= ~(Abs(cusps.at[k] - place) > 0);
+    return found;
+}
+
 /* Integrals from `lower` to `upper`, split at `breaks`. One that does not converge is NaN. */
 PART void integrate(Run *run, Function f, Real lower, Real upper, List breaks, Cusps cusps,
     Real *integrals) {
     const List edges = edges_of(run, lower, upper, breaks);
     const int lanes = lanes_for(f, edges.at, edges.count);
     Pieces rough = {scratch(run, edges.count, sizeof(Piece)), 0};
-    Real *sizes = reals(run, 3 * f.count), *means = sizes + f.count, *mean_sizes = means + f.count;
+    Real *sizes = reals(run, 3 * f.count), *means = sizes + f.count;
     for (int k = 0; k < f.count; k++) integrals[k] = sizes[k] = all(0);
     for (const Real *ends = edges.at; ends < edges.at + edges.count - 1; ends++) {
         const Real width = ends[1] - ends[0];
-        Mask smooth = width != 0;
-        for (int k = 0; k < cusps.count; k++)
-            smooth &= (Abs(cusps.at[k] - ends[0]) > 0) & (Abs(cusps.at[k] - ends[1]) > 0);
-        if (any(smooth)) {
-            smooth &= gauss_means(run, f, lanes, ends, means, mean_sizes);
+        const Mask first = is_cusp(cusps, ends[0]), last = is_cusp(cusps, ends[1]);
+        Mask left = width != 0;
+        for (int graded = 0; graded < 2; graded++) {
+            Mask taken = left & (graded ? first ^ last : ~(first | last));
+            if (!any(taken)) continue;
+            taken &= gauss_means(run, f, lanes, graded, Where(last, ends[1], ends[0]),
+                Where(last, -width, width), means);
             for (int k = 0; k < f.count; k++) {
-                integrals[k] += Where(smooth, means[k] * width, all(0));
-                sizes[k] += Where(smooth, mean_sizes[k] * Abs(width), all(0));
+                integrals[k] += Where(taken, means[k] * width, all(0));
+                sizes[k] += Where(taken, means[f.count + k] * Abs(width), all(0));
             }
+            left &= ~taken;
         }
-        if (any(~smooth & (width != 0)))
-            rough.at[rough.count++] = (Piece){ends[0], Where(smooth, all(0), width)};
+        if (any(left)) rough.at[rough.count++] = (Piece){ends[0], Where(left, width, all(0))};
     }
     if (rough.count) add_rough(run, f, lanes, rough, sizes, integrals);
     release(run, breaks.from);
