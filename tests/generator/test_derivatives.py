@@ -225,9 +225,23 @@ def test_more_modes_than_usual_and_a_repeated_one():
 
 
 @needs_compiler
-@pytest.mark.parametrize(
-    "name", ["solved", *(pytest.param(x, marks=pytest.mark.thorough) for x in ("beam", "sampled"))]
-)
+def test_c_takes_the_directions_in_turn(monkeypatch):
+    monkeypatch.setenv("THRUSTLINE_BACKEND", "c")
+    loads = [{"kind": "uniform", "intensity": 5e3}]
+    case = thrustline.theory(beam).case(span=8, weight=[2e3, 4e3], loads=loads)
+    spans = np.where(np.arange(43) == 9, -1, np.linspace(8, 9, 43))
+    by = ["span", "weight[2]", "loads[1].intensity"]
+    found = case.derivatives("total", "squares", by=by, span=spans)
+    solved = np.where(spans > 0, 1, np.nan)
+    np.testing.assert_allclose(
+        [*found["total"].values()], [8e3 * solved, spans / 2 * solved, spans * solved]
+    )
+    np.testing.assert_allclose(found["squares"]["weight[2]"], np.outer(solved, [0, 8e3]))
+
+
+@needs_compiler
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", ["solved", "beam", "sampled"])
 def test_c_gives_what_numpy_does(name, monkeypatch):
     """In a ragged batch with a design that fails, whose blocks take the directions in turn."""
     derive = runpy.run_path(str(MOVING / f"{name}.py"))["derive"]

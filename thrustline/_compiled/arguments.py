@@ -85,6 +85,11 @@ class Argument:
                 return entries
         return 0
 
+    def goes_along(self, batch: tuple[int, ...]) -> bool:
+        """Whether it is a rate that goes by the first axis alone, or a value by the second."""
+        own = (batch[0], 1) if self._row.name.endswith(b"_") else (1, batch[1])
+        return self.shape == own and self.array.size in (self._entries, self._entries * max(own))
+
     def spell_out(self, first: int, designs: int) -> None:
         if type(self.array) is list:
             start = first * self._entries

@@ -44,6 +44,9 @@ class Library:
         self.measure.argtypes = c_void_p, c_void_p
         self.messages.argtypes = name_of.argtypes = (c_longlong,)
         self.messages.restype, name_of.restype = POINTER(interface.Message), c_char_p
+        self.run_along = getattr(loaded, "thrustline_solve_along", None)
+        if self.run_along:
+            self.run_along.argtypes = c_void_p, *[c_longlong] * 4, c_void_p
         self.takes_trials = TRIAL.encode() in takewhile(bool, map(name_of, count()))
         self._calls: dict[tuple[object, ...], _Call] = {}
 
@@ -174,9 +177,13 @@ class _Call:
         self._kept = None
         results, status = self._room(shape), np.empty(size, dtype=np.int8)
         self._problem.status = interface.address_of(status)
+        messages, along = self._library.messages, self._library.run_along
+        if along and len(shape) == 2 and shape[1] > 1 and all(x.goes_along(shape) for x in varied):
+            self._solve_along(varied, shape, (results, status))
+            return CompiledSolution(results, status.reshape(shape), [], math.nan, messages)
         spelled = sum([its.spread(shape) for its in varied])
         raised: list[Raised] = []
-        messages, spare = self._library.messages, [self._told]
+        spare = [self._told]
         length = math.nan
         # After Ctrl-C a thread may outlive this call, and so must the memory that it uses.
         held = results, [its.array for its in varied]
@@ -207,6 +214,18 @@ class _Call:
         if len(self._told.records) > 1000:
             self._told = _Told(1000)
         return CompiledSolution(results, status.reshape(shape), raised, length, messages)
+
+    def _solve_along(self, varied: list[Argument], shape: tuple[int, ...], written: object) -> None:
+        """Directions of derivatives by designs. Nobody reads their notices."""
+        along = self._library.run_along
+        assert along
+        for its in varied:
+            its.spread(its.shape)
+
+        def work(first: int, last: int, _: object = (written, [x.array for x in varied])) -> None:
+            _succeed(along(self._address, *shape, first, last - first, None))
+
+        self._each = threads.in_parts(work, shape[1], self._each)
 
     def _room(self, batch: tuple[int, ...]) -> dict[str, Array]:
         """Laid out as NumPy has them, with the designs as neighbours."""

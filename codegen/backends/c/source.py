@@ -33,7 +33,7 @@ def source_of(program: Program, spec: Spec) -> str:
     }
     environment = templates_beside(__file__)
     environment.filters |= {"entry": _entry, "spell": spell}
-    entry = environment.get_template("entry.c.jinja").render()
+    entry = environment.get_template("entry.c.jinja").render(spec=spec)
     declarations, kernels = kernels_for("\n".join(values.values()), entry)
     prefix = identifier(spec.theory)
     return environment.get_template("solver.c.jinja").render(

@@ -21,6 +21,7 @@ def derive(t):
         "circle": Integral(sqrt(b**2 - x**2), (x, a, b)),
         "cusp": Integral(Abs(x) ** a, (x, -a, b)),
         "far": Integral(exp(-c * x) * step(x), (x, a / 2, oo)),
+        "cut": Integral(exp(-a * x**2) * Piecewise((1, x > b - 1), (c, True)), (x, -oo, oo)),
         "nested": Integral(Integral(step(y) * x, (y, 0, x)), (x, 0, b)),
         "table": Integral(line(x) ** 2, (x, 0, 3)) + line(c),
         "smooth_peak": Maximum(wave(x), (x, 0, b)),

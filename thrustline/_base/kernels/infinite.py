@@ -175,6 +175,9 @@ def _tail(run: _Block, f: Callable[[Array], Array], edge: Array, depth: int) -> 
     waves = ((values[1:] * values[:-1] < 0) & counts[1:]).sum(axis=0) > 12
     ends = (masses[-8:].max(axis=0) <= 1e-9 * peak) & (nearest_known < 83)
     result = np.where(ends & ~waves, up_to(np.where(ends & ~waves, last, -84)), np.nan)
+    # A function that jumps to 0 at the edge lasts as far as the rule for rounding reaches.
+    stops = np.where(masses == peak, logarithms, -83).max(axis=0) + 0.25 == last
+    result = np.where(stops & (last < np.log(1e-11 * abs(edge))), 0, result)
     if np.isnan(result).any():
         width = _wavelength(f, x[::3], peak)
         head = up_to(np.log(16 * width))

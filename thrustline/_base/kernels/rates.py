@@ -6,6 +6,7 @@ whether the result itself has one.
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -78,16 +79,21 @@ class _Along:
         self.shape = np.broadcast_shapes(*(x.shape[:-1] for x in arrays.values()))
         self.size = math.prod(self.shape)
         self._values = {key: self._flat(x)[None] for key, x in arrays.items()}
-        self._seeds = {
-            key: np.array(np.broadcast_arrays(
-                *(self._flat(self._listed(key, its.get(key, 0.0))) for its in directions)
-            ))
-            for key in moved
-        }  # fmt: skip
+        self._seeds: dict[_Key, Array] = {}
+        for key in moved:
+            each = {
+                k: self._flat(self._listed(key, x[key]))
+                for k, x in enumerate(directions)
+                if key in x
+            }
+            shape = np.broadcast_shapes(*(x.shape for x in each.values()))
+            self._seeds[key] = np.zeros((self.count, *shape))
+            for number, rate in each.items():
+                self._seeds[key][number] = rate
 
     def _listed(self, key: _Key, given: Any) -> Array:
         its = self._facts[key]
-        value = np.asarray(_real_numbers(given) if its.real else given)
+        value = np.asarray(_real_numbers(given) if its.real and type(given) is not float else given)
         plain = its.role == "list" and value.ndim == 1 and not isinstance(given, list | tuple)
         listed = its.role in ("list", "counted") and value.ndim and not plain
         return value if listed else value[..., None]
@@ -132,11 +138,15 @@ class _Along:
         found = {name: np.asarray(solution.results[name]) for name in asked}
         return {name: np.broadcast_to(x, lead + x.shape[axes:]) for name, x in found.items()}
 
-    def _moving(
-        self, values: Mapping[_Key, Array], seeds: Mapping[_Key, Array], near: Array, wary: float
-    ) -> tuple[dict[_Key, Array], dict[_Key, Array]]:
-        """The arguments of `_call` for rates."""
-        named: dict[_Key, Array] = {_NEAR_KINK: near}
+    def _rates_at(
+        self,
+        values: Mapping[_Key, Array],
+        seeds: Mapping[_Key, Array],
+        near: Array,
+        wary: float,
+        asked: list[str],
+    ) -> dict[str, Array]:
+        named: dict[_Key, Array] = {_NEAR_KINK: np.reshape(near, np.shape(near) or (1, 1, 1))}
         for key, seed in seeds.items():
             name = _SEED.format(key) if isinstance(key, str) else (key[0], _SEED.format(key[1]))
             named[name], self._facts[name] = seed, self._facts[key]._replace(real=False)
@@ -144,7 +154,7 @@ class _Along:
         for key in values:
             if isinstance(key, tuple) and self._facts[key].role == "end" and key not in self._ends:
                 others[key[0], _FOLLOWS.format(key[1])] = 0.0
-        return {**values, **named}, others
+        return self._call({**values, **named}, others, asked)
 
     def _placed(self, values: Mapping[_Key, Array]) -> dict[_Key, Array]:
         """An end that was left out is held as its distance from the end of the structure."""
@@ -167,18 +177,30 @@ class _Along:
         rates = {name: x.reshape(*lead, *x.shape[2:]) for name, x in rates.items()}
         return rates, {name: x.reshape(lead) for name, x in kinks.items()}
 
-    def _slopes(
-        self, results: Sequence[str], careful: bool
-    ) -> tuple[dict[str, Array], dict[str, Array]]:
+    def _rates(self, results: Sequence[str]) -> dict[str, Array]:
+        """Each direction is as long as its values, so that one reach serves for all."""
         largest = {
-            key: np.fmax.reduce(abs(x), axis=1, keepdims=True) if x.dtype == float else x
+            key: np.fmax.reduce(x, axis=1, keepdims=True) if self._facts[key].real else x
             for key, x in (self._values if self.size > 1 else {}).items()
         }
         seeds = {key: abs(x).max(axis=1, keepdims=True) for key, x in self._seeds.items()}
-        near = _REACH * self._scales(self._values | largest, seeds) + np.zeros((self.count, 1, 1))
-        moving = self._moving(self._placed(self._values), self._seeds, near, 1.0)
-        found = self._call(*moving, [name + _RATE for name in results])
-        rates = {name: _writable(found[name + _RATE]) for name in results}
+        scales = self._scales(self._values | largest, seeds) + np.zeros((self.count, 1, 1))
+        scales = 2.0 ** np.round(np.log2(scales))
+        seeds = {key: x * scales for key, x in self._seeds.items()}
+        found = self._rates_at(
+            self._placed(self._values), seeds, _REACH, 1.0, [x + _RATE for x in results]
+        )
+        rates, lead = {}, (self.count, self.size)
+        for name in results:
+            entries = found[name + _RATE].shape[2:]
+            whole = np.broadcast_to(found[name + _RATE], lead + entries)
+            rates[name] = whole / scales.reshape(-1, 1, *[1] * len(entries))
+        return rates
+
+    def _slopes(
+        self, results: Sequence[str], careful: bool
+    ) -> tuple[dict[str, Array], dict[str, Array]]:
+        rates = self._rates(results)
         kinks = {name: np.zeros((self.count, self.size), dtype=bool) for name in results}
         first = rates[results[0]].reshape(self.count, self.size, -1)
         doubtful = np.isnan(first[..., 0]) | careful if first.size else ~kinks[results[0]]
@@ -186,21 +208,23 @@ class _Along:
             # Where a load is 0, so is all that it causes, and each magnitude has its kink.
             if self._facts[key].role not in _PLACED and not self._values[key].all():
                 doubtful = doubtful | (~self._values[key].any(axis=2) & seed.any(axis=2))
-        if doubtful.any():
-            solved = self.values(results)
-            doubtful &= ~np.any([_lacks(x) for x in solved.values()], axis=0)
+        if not doubtful.any():
+            return rates, kinks
+        doubtful &= ~np.any([_lacks(x) for x in self.values(results).values()], axis=0)
         pairs = np.nonzero(doubtful)
         for start in range(0, len(pairs[0]), _SIDES_AT_ONCE):
             some = tuple(x[start : start + _SIDES_AT_ONCE] for x in pairs)
             for name, (rate, kink) in self._from_the_sides(results, some, rates).items():
                 rates[name][some], kinks[name][some] = rate, kink
-        if len(results) > 1 and any(
-            _lacks(x)[pairs].any() for x in rates.values() if doubtful.any()
-        ):
-            # One result without a derivative takes the others along.
-            for name in results:
-                own, flags = self._slopes([name], careful)
-                rates, kinks = rates | own, kinks | flags
+        if len(results) > 1:
+            # One result without a derivative takes the others along, so they are tried apart.
+            lost = (doubtful & np.any([_lacks(x) for x in rates.values()], axis=0)).any(axis=1)
+            again = copy(self)
+            again.count, again._seeds = lost.sum(), {k: x[lost] for k, x in self._seeds.items()}
+            for some_results in (results[::2], results[1::2]) if lost.any() else ():
+                own, flags = again._slopes(some_results, careful)
+                for name in some_results:
+                    rates[name][lost], kinks[name][lost] = own[name], flags[name]
         return rates, kinks
 
     def _from_the_sides(
@@ -218,8 +242,8 @@ class _Along:
         scale = self._scales(values, seeds) + np.zeros((1, count, 1))
         steps = _ASIDE * scale * np.reshape(_SIDES, (-1, 1, 1))
         values |= {key: values[key] + steps * seed for key, seed in seeds.items() if seed.any()}
-        moving = self._moving(self._placed(values), seeds, _REACH * scale + 0 * steps, 0.0)
-        found, sides = self._call(*moving, [*results, *(name + _RATE for name in results)]), {}
+        asked, near = [*results, *(name + _RATE for name in results)], _REACH * scale + 0 * steps
+        found, sides = self._rates_at(self._placed(values), seeds, near, 0.0, asked), {}
         for name in results:
             own = rates[name][pairs]
             rate, kink = own, np.zeros(count, dtype=bool)
@@ -234,16 +258,6 @@ class _Along:
 
 def _lacks(values: Array) -> Array:
     return np.isnan(values).any(axis=tuple(range(2, values.ndim)))
-
-
-def _writable(values: Array) -> Array:
-    """What a solver has just made is not copied, unless it was spread."""
-    if values.size and 0 in (
-        its for its, n in zip(values.strides, values.shape, strict=True) if n > 1
-    ):
-        return values.copy()
-    values.flags.writeable = True
-    return values
 
 
 class Derivatives(dict[str, dict[str, Array]]):

@@ -85,7 +85,8 @@ KERNEL void blame_results(Run *run, const Count *entries) {
     }
 }
 
-KERNEL void solve_range(Run *run) {
+/* Returns the number of entries of each result. */
+KERNEL const Count *prepare_results(Run *run) {
     set_up(run);
     const thrustline_result *results = run->problem->results;
     const Count asked = run->problem->result_count;
@@ -97,19 +98,30 @@ KERNEL void solve_range(Run *run) {
         if (entries[k] > 1 && results[k].stride && !results[k].step)
             BAD_INPUT(run, "results", "%s has a stride, so it needs a step too", results[k].name);
     }
+    return entries;
+}
+
+/* Of a block whose inputs are read. */
+INLINE void solve_block(Run *run, const Count *entries) {
+    const Mark empty = mark(run);
+    run->undecided = everywhere(0);
+    steps(run->steps);
+    if (any(hand_over(run, entries, all(0)))) blame_results(run, entries);
+    blame(run, UNDECIDED_MESSAGE, run->undecided); /* last, since any other cause says more */
+    const Mask failed = hand_over_notices(run);
+    if (any(failed)) hand_over(run, entries, Where(failed, all(NO_NUMBER), all(0)));
+    run->steps->changed = run->raised_count ? 2 : 0;
+    release(run, empty);
+}
+
+KERNEL void solve_range(Run *run) {
+    const Count *entries = prepare_results(run);
     if (run->end - run->first > LANES) find_feeds(run);
     Steps *my = run->steps;
-    const Mark empty = mark(run);
     for (my->changed = ~0ULL; run->first < run->end; run->first += LANES) {
         run->designs = run->end - run->first < LANES ? (int)(run->end - run->first) : LANES;
-        run->raised_count = 0, run->undecided = everywhere(0), my->differing = 0;
+        run->raised_count = 0, my->differing = 0;
         if (my->changed || !read_feeds(run)) read_block(run);
-        steps(my);
-        if (any(hand_over(run, entries, all(0)))) blame_results(run, entries);
-        blame(run, UNDECIDED_MESSAGE, run->undecided); /* last, since any other cause says more */
-        const Mask failed = hand_over_notices(run);
-        if (any(failed)) hand_over(run, entries, Where(failed, all(NO_NUMBER), all(0)));
-        my->changed = run->raised_count ? 2 : 0;
-        release(run, empty);
+        solve_block(run, entries);
     }
 }

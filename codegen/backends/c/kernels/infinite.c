@@ -106,7 +106,7 @@ PART Real tail_integral(Run *run, Function f, Real edge, double side) {
     };
     const int lanes = lanes_for(f, &edge, 1);
     Samples samples = new_samples(run, f, lanes, DISTANCES, all(0));
-    Real peak = all(0), late = peak, changes = peak, last = all(-FARTHEST);
+    Real peak = all(0), late = peak, changes = peak, at_last = peak, last = all(-FARTHEST);
     const Real resolved = Log(4e-16 * Abs(edge));
     tail.f.differs = lanes > 1;
     for (int k = 0; k < DISTANCES; k++) set_point(&samples, 0, k, all(k / 4.0 - FARTHEST));
@@ -122,6 +122,7 @@ PART Real tail_integral(Run *run, Function f, Real edge, double side) {
     for (int k = 0; k < DISTANCES; k++) {
         const Mask counts = Abs(tail.values[k]) > 1e-17 * peak;
         last = Where(counts, all(k / 4.0 - FARTHEST), last);
+        at_last = Where(counts, Abs(tail.values[k]), at_last);
         if (k) changes += Where(counts & (tail.values[k] * tail.values[k - 1] < 0), all(1), all(0));
         if (k >= DISTANCES - 8) late = Max(late, Abs(tail.values[k]));
     }
@@ -130,6 +131,9 @@ PART Real tail_integral(Run *run, Function f, Real edge, double side) {
     Real result = Where(
         ends, tail_up_to(run, &tail, Where(ends, last + 0.25, all(-FARTHEST - 1))), all(NO_NUMBER)
     );
+    /* A function that jumps to 0 at the edge lasts as far as the rule for rounding reaches. */
+    const Mask stops = (at_last == peak) & (peak > 0) & (last + 0.25 < Log(1e-11 * Abs(edge)));
+    result = Where(stops, all(0), result);
     if (any(IsNaN(result))) {
         const Real first = all(16);
         gauss_rule(8, tail.nodes, tail.weights), gauss_rule(11, tail.nodes + 8, tail.weights + 8);
