@@ -5,8 +5,8 @@ for each trial of the secant rule on N = H, to 1e-12. They check nothing.
 
 Each is made for a number of panels and of designs, a multiple of 32. It takes a row for each of
 `INPUTS` and `KEYS`, and gives a row of thrusts, then the rows of the moments and the deflections.
-For a `gradient`, it gives that of the thrust by each of those rows instead: in reverse mode, through
-the last trial alone, and then by the implicit function theorem.
+For a `gradient`, it gives that of the thrust by each of those rows instead: in reverse mode,
+through the last trial alone, and then by the implicit function theorem.
 """
 
 import ctypes

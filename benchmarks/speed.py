@@ -154,11 +154,12 @@ def gradients(designs: int = 10_080) -> None:
     sides += [
         partial(make(n, designs, gradient=x), rows) for make in makers.values() for x in (1, 0)
     ]
-    found = [dict(zip(by, side(), strict=True)) for side in sides[2::2]]
-    shares = ["", *(f"{agreed(ours()['thrust'], its):.0e}" for its in found)]
+    sizes = np.where(rows, rows, rows[0])  # the load starts at 0
+    own = {"scaled": sizes * [*ours()["thrust"].values()]}
+    shares = ["", *(f"{agreed(own, {'scaled': sizes * side()}):.0e}" for side in sides[2::2])]
     times = np.reshape(race(*sides, seconds=1), (-1, 2))
-    for name, (own, solve), share in zip(["Thrustline, C", *makers], times, shares, strict=True):
-        row(name, own / designs * 1e6, own / solve, times[0, 0] / own if share else "", share)
+    for name, (its, solve), share in zip(["Thrustline, C", *makers], times, shares, strict=True):
+        row(name, its / designs * 1e6, its / solve, times[0, 0] / its if share else "", share)
     table("gradient by ten inputs", "result", "µs", "solves")
     for theory, count in DESIGNS.items():
         case = example(theory)
@@ -170,8 +171,8 @@ def gradients(designs: int = 10_080) -> None:
         by += [f"loads[1].{key}" for load in case.loads[:1] for key in load if key != "kind"]
         ours = partial(case.derivatives, result, by=by[:10], **given)
         ours()
-        own, solve = race(ours, partial(case.solve, **given))
-        row(theory, f"`{result}`", own / count * 1e6, own / solve)
+        its, solve = race(ours, partial(case.solve, **given))
+        row(theory, f"`{result}`", its / count * 1e6, its / solve)
 
 
 def against_opensees() -> None:

@@ -79,7 +79,7 @@ class _Along:
         self.shape = np.broadcast_shapes(*(x.shape[:-1] for x in arrays.values()))
         self.size = math.prod(self.shape)
         self._values = {key: self._flat(x)[None] for key, x in arrays.items()}
-        self._seeds: dict[_Key, Array] = {}
+        self.seeds: dict[_Key, Array] = {}
         for key in moved:
             each = {
                 k: self._flat(self._listed(key, x[key]))
@@ -87,9 +87,9 @@ class _Along:
                 if key in x
             }
             shape = np.broadcast_shapes(*(x.shape for x in each.values()))
-            self._seeds[key] = np.zeros((self.count, *shape))
+            self.seeds[key] = np.zeros((self.count, *shape))
             for number, rate in each.items():
-                self._seeds[key][number] = rate
+                self.seeds[key][number] = rate
 
     def _listed(self, key: _Key, given: Any) -> Array:
         its = self._facts[key]
@@ -172,7 +172,7 @@ class _Along:
     ) -> tuple[dict[str, Array], dict[str, Array]]:
         """By result and direction: the derivatives, and whether each design gave one side."""
         with np.errstate(all="ignore"):
-            rates, kinks = self._slopes(results, careful and self.size <= _ALWAYS_SIDED)
+            rates, kinks = self.flat_slopes(results, careful and self.size <= _ALWAYS_SIDED)
         lead = self.count, *self.shape
         rates = {name: x.reshape(*lead, *x.shape[2:]) for name, x in rates.items()}
         return rates, {name: x.reshape(lead) for name, x in kinks.items()}
@@ -183,10 +183,10 @@ class _Along:
             key: np.fmax.reduce(x, axis=1, keepdims=True) if self._facts[key].real else x
             for key, x in (self._values if self.size > 1 else {}).items()
         }
-        seeds = {key: abs(x).max(axis=1, keepdims=True) for key, x in self._seeds.items()}
+        seeds = {key: abs(x).max(axis=1, keepdims=True) for key, x in self.seeds.items()}
         scales = self._scales(self._values | largest, seeds) + np.zeros((self.count, 1, 1))
         scales = 2.0 ** np.round(np.log2(scales))
-        seeds = {key: x * scales for key, x in self._seeds.items()}
+        seeds = {key: x * scales for key, x in self.seeds.items()}
         found = self._rates_at(
             self._placed(self._values), seeds, _REACH, 1.0, [x + _RATE for x in results]
         )
@@ -197,14 +197,14 @@ class _Along:
             rates[name] = whole / scales.reshape(-1, 1, *[1] * len(entries))
         return rates
 
-    def _slopes(
+    def flat_slopes(
         self, results: Sequence[str], careful: bool
     ) -> tuple[dict[str, Array], dict[str, Array]]:
         rates = self._rates(results)
         kinks = {name: np.zeros((self.count, self.size), dtype=bool) for name in results}
         first = rates[results[0]].reshape(self.count, self.size, -1)
         doubtful = np.isnan(first[..., 0]) | careful if first.size else ~kinks[results[0]]
-        for key, seed in self._seeds.items():
+        for key, seed in self.seeds.items():
             # Where a load is 0, so is all that it causes, and each magnitude has its kink.
             if self._facts[key].role not in _PLACED and not self._values[key].all():
                 doubtful = doubtful | (~self._values[key].any(axis=2) & seed.any(axis=2))
@@ -220,9 +220,9 @@ class _Along:
             # One result without a derivative takes the others along, so they are tried apart.
             lost = (doubtful & np.any([_lacks(x) for x in rates.values()], axis=0)).any(axis=1)
             again = copy(self)
-            again.count, again._seeds = lost.sum(), {k: x[lost] for k, x in self._seeds.items()}
+            again.count, again.seeds = lost.sum(), {k: x[lost] for k, x in self.seeds.items()}
             for some_results in (results[::2], results[1::2]) if lost.any() else ():
-                own, flags = again._slopes(some_results, careful)
+                own, flags = again.flat_slopes(some_results, careful)
                 for name in some_results:
                     rates[name][lost], kinks[name][lost] = own[name], flags[name]
         return rates, kinks
@@ -237,7 +237,7 @@ class _Along:
             )
 
         values = {key: picked(x) for key, x in self._values.items()}
-        seeds = {key: picked(x) for key, x in self._seeds.items()}
+        seeds = {key: picked(x) for key, x in self.seeds.items()}
         count = len(pairs[0])
         scale = self._scales(values, seeds) + np.zeros((1, count, 1))
         steps = _ASIDE * scale * np.reshape(_SIDES, (-1, 1, 1))
