@@ -49,6 +49,7 @@ class Problem:
         self.names = [*dict.fromkeys(x.result for x in [self.objective, *sides] if x and x.result)]
         each = self.case.combinations or {"": self.case}
         self.loadings = {name: Loading(its, self.names) for name, its in each.items()}
+        self.live = any(its.live_load for its in each.values())
         fed = [name for its in self.loadings.values() for name, _ in its.fed.values()]
         self.wanted = {*self.names, *fed}  # of a solution, to judge it and to hold its placements
         self._sizes: dict[Condition, float] = {}  # of those whose limit gives none

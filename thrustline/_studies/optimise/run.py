@@ -111,8 +111,7 @@ class _Rounds:
         count = sum(its.continuous for its in problem.variables)
         effort = (128 if count < 2 else 256, 6) if len(self._choices) <= 4 else (32, 3)
         self._search = search = Search(problem, own, *effort)
-        self._live = any(its.case.live_load for its in problem.loadings.values())
-        problem.margin = (_LIVE_MARGIN if self._live else _MARGIN) if count else 0.0
+        problem.margin = (_LIVE_MARGIN if problem.live else _MARGIN) if count else 0.0
         self._results = None if results is None else {*results, *problem.wanted}
         self._found: dict[int, Found] = {}  # by the number of a choice
         self._stale: set[int] = set()  # found under fewer placements, so perhaps too good
@@ -148,9 +147,11 @@ class _Rounds:
             near = gap < 1e-2
             if design.failures and gap < 10 * problem.margin:
                 problem.margin *= 2
+        if passed and design.failures:
+            remarks.append("the search did not settle, so a better design may well pass")
         if passed:
             design, found, number = min(reversed(passed), key=lambda its: its[0].cost)
-        if not self._search.exact:
+        if self._search.lacking:
             remarks.append("where the theory gave no derivative, differences stood in for it")
         return optimum_of(design, found, self._better(number), remarks)
 
@@ -222,7 +223,7 @@ class _Rounds:
         for name, its in design.solved.items():
             loadings[name].hold(its, () if before else its.extremes)
         self._held = sum(map(len, loadings.values()))
-        return self._live and self._held > before
+        return self._problem.live and self._held > before
 
     def _retreat(self, design: Design, number: int, remarks: list[str]) -> Design:
         """The first that passes, on the way to the design that the search found safest."""

@@ -1,5 +1,6 @@
 """Searching the ranges for one set of choices: a batch, then SLSQP from the best of it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
@@ -7,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thrustline._base.errors import BackendError, DerivationError
+from thrustline._base.errors import BackendError, DerivationError, InputError
 from thrustline._base.kernels.array import Array
 
 from .problem import Problem, Rows
 
 _ALMOST = 1e-6  # a fault that rounding or a closer search will mend
-_STRETCH = 10  # a range's length to SLSQP, whose first step then stays near its start
-_FIRST_STEPS, _STEPS = 20, 60  # from each start, and from the best
+_STRETCH = 8  # a range's length to SLSQP, whose first step then stays near its start
+_FIRST_STEPS, _STEPS, _LAST_STEPS = 20, 60, 5  # from each start, from the best, and to confirm it
 _DIFFERENCE = 1e-6  # of a range
 
 
@@ -26,8 +27,8 @@ class Found(NamedTuple):
     design: tuple[float, ...]
 
 
-class _Invalid(Exception):
-    """SLSQP has stepped where there is no valid solution."""
+class _Stop(Exception):
+    """SLSQP has stepped where there is no valid solution, or where it has been before."""
 
 
 @dataclass
@@ -38,7 +39,7 @@ class Search:
     own: Array  # the case's own design, which is a start too
     points: int  # of the first batch
     starts: int
-    exact: bool = True  # whether every gradient so far was
+    lacking: bool = False  # whether the theory has failed to give a derivative
 
     def __post_init__(self) -> None:
         variables = self.problem.variables
@@ -82,7 +83,10 @@ class Search:
             if len(starts) == self.starts:
                 break
         starts = [*dict.fromkeys([0] * bool(np.isfinite(fault[0])) + starts)]
-        ends = [self._descend(choice, shares[own], _FIRST_STEPS) for own in starts]
+        ends: list[tuple[Found, bool]] = []
+        for own in starts:
+            known = [found for found, settled in ends if settled]
+            ends.append(self._descend(choice, shares[own], _FIRST_STEPS, known))
         ends.sort(key=lambda end: end[0][:2])  # of equals, the one from the case's own design
         # One that is not settled may yet pass the best, though not from far behind.
         kept = [ends[0], *(end for end in ends[1:3] if not end[1] and _apart(end[0], ends[0][0]))]
@@ -91,6 +95,11 @@ class Search:
     def _finish(self, choice: Array, found: Found, settled: bool) -> Found:
         if not settled:  # once more, with the scales of where it has got to
             found, settled = self._descend(choice, self.shares(np.array(found.design)))
+        if settled and self.problem.live:
+            last = self._descend(
+                choice, self.shares(np.array(found.design)), _LAST_STEPS, exact=True
+            )
+            return last[0] if last[1] else found
         if settled or not np.isfinite(found.fault):
             return found
         further = self._evolve(choice, found)
@@ -98,10 +107,18 @@ class Search:
             further = self._descend(choice, self.shares(np.array(further.design)))[0]
         return min(found, further)
 
-    def _descend(self, choice: Array, start: Array, steps: int = _STEPS) -> tuple[Found, bool]:
+    def _descend(
+        self,
+        choice: Array,
+        start: Array,
+        steps: int = _STEPS,
+        known: Sequence[Found] = (),
+        exact: bool = False,
+    ) -> tuple[Found, bool]:
         """The best that SLSQP meets, and whether that is an optimum by its gradients.
 
-        A further unknown bounds all costs from above, and is what is minimised.
+        A further unknown bounds all costs from above, and is what is minimised. Exact slopes
+        under all placements of a live load cost some fifty solutions, so there they only finish.
         """
         from scipy.optimize import minimize, nnls
 
@@ -121,8 +138,8 @@ class Search:
         @lru_cache(maxsize=4)
         def slopes_at(*shares: float) -> Rows:
             if not (rows := rows_at(*shares)):
-                raise _Invalid
-            return self._slopes(choice, np.array(shares), rows)
+                raise _Stop
+            return self._slopes(choice, np.array(shares), rows, exact or not problem.live)
 
         if not (first := rows_at(*start)):
             return Found(np.inf, np.inf, tuple(self.designs(choice, start[None])[0])), False
@@ -141,6 +158,8 @@ class Search:
             return is_cost * (z[-1] + level / size) - joined(rows)[0] - kept
 
         def rates(z: Array) -> Array:
+            if not all(_apart(seen[-1][0], other) for other in known):
+                raise _Stop
             slopes = joined(slopes_at(*z[:count] / _STRETCH))
             return np.column_stack([-slopes.T / _STRETCH, is_cost])
 
@@ -148,47 +167,57 @@ class Search:
             return {"type": kind, "fun": lambda z: room(z)[own], "jac": lambda z: rates(z)[own]}
 
         size = max(np.abs(slopes_at(*start).cost[:, top]).max(), 1e-3 * abs(level)) or 1.0
-        with suppress(_Invalid):
+        with suppress(_Stop):
             minimize(
                 lambda z: z[-1], np.append(start * _STRETCH, 0), method="SLSQP",
                 jac=lambda z: np.eye(count + 1)[-1],
                 bounds=[(0, _STRETCH)] * count + [(None, None)],
                 constraints=[constraint("ineq", ~is_equal), constraint("eq", is_equal)],
-                options={"maxiter": steps, "ftol": 1e-13},
+                options={"maxiter": steps, "ftol": 1e-12},
             )  # fmt: skip
         last, shares = seen[-1]
+        for other in known:
+            if not _apart(last, other):
+                return other, True
         best, its_shares = min(seen[::-1], key=lambda one: one[0][:2])
         if last.fault > _ALMOST or (not best.fault and best.cost < last.cost - 1e-6 * size):
             last, shares = best, its_shares
-        # At an optimum, the gradients of what binds hold that of the cost in balance.
-        z = np.append(np.array(shares) * _STRETCH, (last.cost - level) / size)
-        binding = rates(z)[np.abs(room(z)) < _ALMOST]
-        ends = np.eye(count + 1)[:count]
-        sides = ends[np.array(shares) < 1e-9], -ends[np.array(shares) > 1 - 1e-9]
-        held = np.vstack([binding, -rates(z)[is_equal], *sides])
-        unbalanced = nnls(held.T, np.eye(count + 1)[-1], maxiter=50 * len(held))[1]
         if last.fault > _ALMOST:
             return last, False
-        return last._replace(fault=0.0), unbalanced < 1e-6
-
-    def _slopes(self, choice: Array, shares: Array, rows: Rows) -> Rows:
-        """By the shares. Differences stand in where the theory has no derivative."""
-        design = self.designs(choice, shares[None])[0]
-        with suppress(DerivationError, BackendError):
-            found = self.problem.slopes(design, self.places)
-            rates = [[v.rate(x)] for v, x in zip(self._ranges, design[self.places], strict=True)]
-            if all(np.isfinite(x).all() for x in (found.cost, *found.excess)):
-                return Rows(found.cost * rates, [x * rates for x in found.excess])
-        self.exact = False
-        for way in (1, -1):
-            steps = np.where(abs(shares + way * _DIFFERENCE - 0.5) < 0.5, way, -way) * _DIFFERENCE
-            if moved := self.problem.rows(self.designs(choice, shares + np.diag(steps))):
-                pairs = zip((moved.cost, *moved.excess), (rows.cost, *rows.excess), strict=True)
-                cost, *excess = ((new - old) / steps[:, None] for new, old in pairs)
-                return Rows(cost, excess)
-        return Rows(
-            0 * rows.cost.repeat(len(shares), 0), [0 * x * shares[:, None] for x in rows.excess]
+        # At an optimum, the gradients of what binds hold that of the cost in balance.
+        z, axes = (
+            np.append(np.multiply(shares, _STRETCH), (last.cost - level) / size),
+            np.eye(count + 1),
         )
+        with suppress(_Stop, RuntimeError):
+            binding = [rates(z)[np.abs(room(z)) < _ALMOST], -rates(z)[is_equal]]
+            ends = [axes[:-1][z[:-1] < 1e-9], -axes[:-1][z[:-1] > _STRETCH - 1e-9]]
+            if nnls(np.vstack([*binding, *ends]).T, axes[-1])[1] < 1e-6:
+                return last._replace(fault=0.0), True
+        return last._replace(fault=0.0), False
+
+    def _slopes(self, choice: Array, shares: Array, rows: Rows, exact: bool) -> Rows:
+        """By the shares: the theory's own derivatives, or else differences."""
+        design = self.designs(choice, shares[None])[0]
+        if exact:
+            with suppress(DerivationError, BackendError, InputError):
+                found = self.problem.slopes(design, self.places)
+                rates = [
+                    [v.rate(x)] for v, x in zip(self._ranges, design[self.places], strict=True)
+                ]
+                if all(np.isfinite(x).all() for x in (found.cost, *found.excess)):
+                    return Rows(found.cost * rates, [x * rates for x in found.excess])
+            self.lacking = True
+        count = len(shares)
+        for ways in ((1, -1), (1, 0), (0, -1), (0, 0)):  # a side may have no valid solution
+            ahead, behind = (np.clip(shares + x * _DIFFERENCE * np.eye(count), 0, 1) for x in ways)
+            if moved := self.problem.rows(self.designs(choice, np.vstack([ahead, behind]))):
+                break
+        steps = np.maximum(np.diag(ahead - behind), _DIFFERENCE / 1e3)[:, None]
+        parts = [x.repeat(2 * count, axis=0) for x in (rows.cost, *rows.excess)]
+        parts = [moved.cost, *moved.excess] if moved else parts
+        cost, *excess = ((x[:count] - x[count:]) / steps for x in parts)
+        return Rows(cost, excess)
 
     def _evolve(self, choice: Array, found: Found) -> Found:
         """A search without gradients: for a kink, a jump, or the edge of the valid solutions."""
@@ -219,4 +248,4 @@ class Search:
 
 
 def _apart(one: Found, other: Found) -> bool:
-    return not np.allclose(one.design, other.design, rtol=0.05, atol=0)
+    return not np.allclose(one.design, other.design, rtol=0.01, atol=0)

@@ -35,14 +35,11 @@ class Variable:
     choices: dict[float, str]
     continuous: bool = False
     unit: str = ""
+    whole: bool = False
 
     @property
     def ends(self) -> tuple[float, float]:
         return min(self.choices), max(self.choices)
-
-    @property
-    def whole(self) -> bool:
-        return self.spec.integer or self.spec.count
 
     @property
     def _logarithmic(self) -> bool:
@@ -97,7 +94,7 @@ def read_variable(name: str, text: str, case: CaseData, mistakes: Mistakes) -> V
         rows = read_range(name, text, case, mistakes).numbers.tolist() if text else spec.rows
         return Variable(key, spec, {float(spec.rows.index(row)): row for row in rows})
     unit = "" if spec.unit == "1" else f" {case.units.typed(spec.unit)}"
-    colons, whole = text.count(":"), spec.integer or spec.count
+    colons, whole = text.count(":"), spec.integer or spec.symbol in case.spec.counts
     if not text or colons > 2 or ".." in text or " to " in text:
         raise InputError(f'give a range, as "{key}=2:8{unit}", or a list, as "{key}=2, 4, 8{unit}"')
     found = read_range(name, f"{text}:2" if colons == 1 else text, case, mistakes)
@@ -118,7 +115,7 @@ def read_variable(name: str, text: str, case: CaseData, mistakes: Mistakes) -> V
     if isinstance(case.inputs.get(key), list):
         mistakes.warn(f"--vary {name}", f"one value for every {spec.per} replaces the case's list")
     continuous = colons == 1 and not whole and len(choices) > 1
-    return Variable(key, spec, choices, continuous, _unit_in(case, key, spec) or typed)
+    return Variable(key, spec, choices, continuous, _unit_in(case, key, spec) or typed, whole)
 
 
 def own_value(case: CaseData, key: str) -> Array:
