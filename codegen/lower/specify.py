@@ -72,7 +72,6 @@ def specify(model: Model, plan: Plan) -> Spec:
                 spec,
                 used=spec.symbol in used or name in counted or name in lent,
                 lends=lent.get(name),
-                count=spec.symbol in model.counts,
                 optional=spec.optional or name in plan.for_balances,
             )
             for name, spec in model.inputs.items()

@@ -70,7 +70,6 @@ class InputSpec(HasUnit):
     rows: list[str] | None = None  # of a look-up, which takes one of these names
     same_as: str | None = None  # the input whose value it has if it is absent
     lends: list[str] | None = None  # the inputs that it stands in for, if it does nothing else
-    count: bool = field(default=False, compare=False)  # whole, though it sizes no array
 
     @property
     def required(self) -> bool:
@@ -225,8 +224,7 @@ class Spec:
         return [name for name in allowed if not self.results[name].on_request]
 
     def to_json(self) -> str:
-        rare = [("shown", ""), ("count", False)]
-        data = asdict(self, dict_factory=lambda pairs: dict(x for x in pairs if x not in rare))
+        data = asdict(self, dict_factory=lambda pairs: dict(x for x in pairs if x != ("shown", "")))
         return json.dumps(data, indent=1, ensure_ascii=False) + "\n"
 
     @classmethod

@@ -89,7 +89,10 @@ class Search:
             ends.append(self._descend(choice, shares[own], _FIRST_STEPS, known))
         ends.sort(key=lambda end: end[0][:2])  # of equals, the one from the case's own design
         # One that is not settled may yet pass the best, though not from far behind.
-        kept = [ends[0], *(end for end in ends[1:3] if not end[1] and _apart(end[0], ends[0][0]))]
+        kept = [
+            ends[0],
+            *(end for end in ends[1:3] if not end[1] and self._apart(end[0], ends[0][0])),
+        ]
         return min((self._finish(choice, *end) for end in kept), key=lambda its: its[:2])
 
     def _finish(self, choice: Array, found: Found, settled: bool) -> Found:
@@ -158,7 +161,7 @@ class Search:
             return is_cost * (z[-1] + level / size) - joined(rows)[0] - kept
 
         def rates(z: Array) -> Array:
-            if not all(_apart(seen[-1][0], other) for other in known):
+            if not all(self._apart(seen[-1][0], other) for other in known):
                 raise _Stop
             slopes = joined(slopes_at(*z[:count] / _STRETCH))
             return np.column_stack([-slopes.T / _STRETCH, is_cost])
@@ -177,7 +180,7 @@ class Search:
             )  # fmt: skip
         last, shares = seen[-1]
         for other in known:
-            if not _apart(last, other):
+            if not self._apart(last, other):
                 return other, True
         best, its_shares = min(seen[::-1], key=lambda one: one[0][:2])
         if last.fault > _ALMOST or (not best.fault and best.cost < last.cost - 1e-6 * size):
@@ -246,6 +249,8 @@ class Search:
         (cost,), (fault,) = self.problem.merit(design)
         return Found(fault if fault > _ALMOST else 0.0, cost, tuple(design[0]))
 
-
-def _apart(one: Found, other: Found) -> bool:
-    return not np.allclose(one.design, other.design, rtol=0.01, atol=0)
+    def _apart(self, one: Found, other: Found) -> bool:
+        """By 1 % of a range, or of a value."""
+        designs = np.array([one.design, other.design])
+        near = np.allclose(self.shares(designs[0]), self.shares(designs[1]), rtol=0, atol=0.01)
+        return not (near and np.allclose(designs[0], designs[1], rtol=0.01, atol=0))
