@@ -129,6 +129,13 @@ class Solver:
         return module
 
     @cached_property
+    def linearised(self) -> "Solver":
+        """That under the assumptions with which results superpose."""
+        chosen, nonlinear = self.spec.chosen, self.spec.nonlinear
+        linear = {**chosen, **(nonlinear.assumptions if nonlinear else {})}
+        return self if linear == chosen else solver_for(self.source, linear)
+
+    @cached_property
     def _used(self) -> dict[str, str]:
         used = {name: parameter(name) for name, spec in self.spec.inputs.items() if spec.used}
         return used | {SHARES: SHARES}

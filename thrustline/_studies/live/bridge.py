@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from thrustline._base.errors import InputError, NoSolutionError
-from thrustline._base.spec import Choice, Spec, spell
+from thrustline._base.spec import Spec, spell
 from thrustline._base.text import suggest
 from thrustline._base.units import DisplayUnits
 from thrustline._files.cases.notices import worded
-from thrustline._solvers import Solver, runs_of, solver_for
+from thrustline._solvers import Solver, runs_of
 
 Array = NDArray[Any]
 Load = Mapping[str, Any]
@@ -125,19 +125,13 @@ class Bridge:
 
     @property
     def superposes(self) -> bool:
-        return self._linear_choices == self.spec.chosen
+        changed = self.spec.nonlinear.assumptions if self.spec.nonlinear else {}
+        return changed.items() <= self.spec.chosen.items()
 
     @cached_property
     def linearised(self) -> "Bridge":
         """The same design under the assumptions that make its results superpose."""
-        if self.superposes:
-            return self
-        return replace(self, solver=solver_for(self.solver.source, self._linear_choices))
-
-    @property
-    def _linear_choices(self) -> dict[str, Choice]:
-        nonlinear = self.spec.nonlinear
-        return {**self.spec.chosen, **(nonlinear.assumptions if nonlinear else {})}
+        return self if self.superposes else replace(self, solver=self.solver.linearised)
 
     @property
     def linearising(self) -> str:
