@@ -92,7 +92,7 @@ def derivatives_of(
     warnings = case.warnings + warnings + [WITHOUT_LIVE_LOAD] * bool(case.live_load)
     if not any(np.ndim(x) for its in found.kinks.values() for x in its):
         # One design that fails raises here.
-        warnings += Computed(case, overrides, names).solver_warnings()
+        warnings += Computed(case, overrides, names, warned=True).solver_warnings()
     made.warnings[:0] = warnings
     return made
 
