@@ -108,11 +108,11 @@ class Loading:
     def __len__(self) -> int:
         return len(self._held)
 
-    def hold(self, outcome: Outcome, others: Iterable[str] = ()) -> None:
-        """Keep the placements that are worst for its results, and for these `others`."""
+    def hold(self, outcome: Outcome) -> None:
+        """Keep the placements that are worst for its results."""
         if (live := outcome.envelopes) is None:
             return
-        names = [name for name in (*self.names, *others) if name in outcome.values]
+        names = [name for name in self.names if name in outcome.values]
         placed = [its.placement for name in names for its in _candidates(outcome, name)]
         for name, side in self.fed.values():
             placed += [*np.ravel(getattr(live[name], f"{side}_placement"))] if name in live else []

@@ -116,7 +116,7 @@ class _Rounds:
         self._found: dict[int, Found] = {}  # by the number of a choice
         self._stale: set[int] = set()  # found under fewer placements, so perhaps too good
         self._banned: set[int] = set()
-        self._held = 0  # placements, after the last round
+        self._held = sum(map(len, problem.loadings.values()))
         designs = self._choices
         if count:
             shares = search.spread(8)
@@ -218,12 +218,12 @@ class _Rounds:
         return Design(self._problem, self._request, self._results, self._rounded(found, fails))
 
     def _hold(self, design: Design) -> bool:
-        """Whether any placement is new. At first, those of other results may well govern later."""
+        """Whether any placement is new."""
         loadings, before = self._problem.loadings, self._held
         for name, its in design.solved.items():
-            loadings[name].hold(its, () if before else its.extremes)
+            loadings[name].hold(its)
         self._held = sum(map(len, loadings.values()))
-        return self._problem.live and self._held > before
+        return self._held > before
 
     def _retreat(self, design: Design, number: int, remarks: list[str]) -> Design:
         """The first that passes, on the way to the design that the search found safest."""
