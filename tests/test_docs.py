@@ -14,7 +14,7 @@ from support import EXAMPLES, ROOT, case_of
 from thrustline._cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-SLOW = {"derivations", "live-loads", "stability"}
+SLOW = {"derivations", "live-loads", "optimising", "stability"}
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
