@@ -22,7 +22,10 @@ from .sketch.structure import sketch
 
 
 def report(
-    designs: Sequence[Design], detail: str = "calculation", notes: Sequence[d.Block] = ()
+    designs: Sequence[Design],
+    detail: str = "calculation",
+    notes: Sequence[d.Block] = (),
+    sensitivity: Iterable[d.Block] = (),
 ) -> d.Document:
     """The report on one design, or on a case's combinations with the governing one worked."""
     design, reason = summary.governing(designs) if len(designs) > 1 else (designs[0], "")
@@ -49,6 +52,7 @@ def report(
     chapters.add(say("Results"), _results(designs, design, calculation))
     if any(each.solved.live for each in designs):
         chapters.add(say("Live load at its worst"), live_blocks(designs, design, calculation))
+    chapters.add(say("Sensitivity"), sensitivity)
     if calculation and design.in_full:
         chapters.add(say("Notation"), calculation.glossary.table())
     chapters.add(say("References"), given.references(model.references))

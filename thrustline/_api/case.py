@@ -125,6 +125,7 @@ class Case(Stated):
         template: str | PathLike[str] | None = None,
         language: str | PathLike[str] = "en",
         decimal: str = "point",
+        sensitivity: bool = False,
     ) -> "Report":
         """Write the calculation report, with the options of `thrustline report`.
 
@@ -136,7 +137,7 @@ class Case(Stated):
         only = request.combination if combination is None else str(combination)
         case = self._again(replace(request, units=DisplayUnits(units), combination=only))
         options = document_options(paper, engine, template, language, decimal)
-        return write_report(case, file_to_write(path), detail, units, figures, options)
+        return write_report(case, file_to_write(path), detail, units, figures, options, sensitivity)
 
     @entry_point
     def compare(self, **assumptions: Choice) -> "Study":

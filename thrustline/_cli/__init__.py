@@ -28,6 +28,7 @@ _COMMANDS = [
     "influence",
     "compare",
     "sweep",
+    "sensitivity",
     "optimise",
     "generate",
     "audit",

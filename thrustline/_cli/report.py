@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
+import typer
+
 from . import options
 from .terminal import fail_on, say, warn
 
@@ -26,6 +28,9 @@ def command(
     template: options.Template = None,
     language: options.Language = "en",
     decimal: options.Decimal = "point",
+    sensitivity: Annotated[
+        bool, typer.Option("--sensitivity", help="Add a chapter that ranks the inputs.")
+    ] = False,
 ) -> None:
     """Write the calculation report of a case."""
     from thrustline._studies.reporting import write_report
@@ -35,7 +40,7 @@ def command(
     printing = Options(paper, engine, template, language, decimal)
     check_output(output, printing)
     case = options.case_request(path, assume, changes, units, combination).case()
-    report = write_report(case, output, detail, units, figures, printing)
+    report = write_report(case, output, detail, units, figures, printing, sensitivity)
     say(f"Wrote {output}")
     warn(report.warnings)
     fail_on([f"{case.path}: {failure}" for failure in report.failures])

@@ -41,14 +41,26 @@ class Report:
 
 
 def write_report(
-    case: CaseData, output: Path, detail: str, units: str, figures: int, options: Options
+    case: CaseData,
+    output: Path,
+    detail: str,
+    units: str,
+    figures: int,
+    options: Options,
+    sensitivity: bool = False,
 ) -> Report:
     destination = Destination(output, options, case)
     if detail not in _DETAILS:
         raise InputError(f"detail: {quoted(detail)} is not one of: {', '.join(_DETAILS)}")
     if isinstance(figures, bool) or not isinstance(figures, Integral) or not 1 <= figures <= 15:
         raise InputError(f"figures: must be a whole number from 1 to 15, not {quoted(figures)}")
+    if sensitivity not in (True, False):
+        raise InputError(f"sensitivity: give True or False, not {quoted(sensitivity)}")
     make, designs = prepared_report(case, destination, detail, units, int(figures))
+    if sensitivity:
+        from .sensitivity.document import chapter
+
+        make = partial(make, sensitivity=chapter(case, designs))
     warnings = [warning for design in designs for warning in design.solved.warnings]
     warnings += destination.write(make)
     return Report(output, failures(designs), list(dict.fromkeys(warnings)))
@@ -60,7 +72,7 @@ def prepared_report(
     detail: str = "calculation",
     units: str = "si",
     figures: int = 4,
-) -> tuple[Callable[[], Document], list[Design]]:
+) -> tuple[Callable[..., Document], list[Design]]:
     """The case is solved at once, so its warnings are English whatever the document's language."""
     designs = designs_of(replace(case, hash=destination.hash), units, figures)
     return partial(report, designs, detail, destination.notes), designs

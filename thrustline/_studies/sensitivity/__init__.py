@@ -1,0 +1,1 @@
+"""Ranking the inputs by how much each moves what governs."""

@@ -1,0 +1,215 @@
+"""How the governing value of each result changes with each input.
+
+A slope is exact, with the live load held where it is worst. Each is held against small steps to
+either side. That finds kinks and ties, and a placement that slips off a peak of its line. The
+load is then placed anew, and the steps stand in for a slope that they do not bear out.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from thrustline._base.dimensions import dimension_of_unit
+from thrustline._base.errors import InputError
+from thrustline._base.governing import sense_of
+from thrustline._base.kernels.array import Array
+from thrustline._base.noise import NOISE, load_values, structure_sizes
+from thrustline._base.spec import ResultSpec
+from thrustline._files.cases.record import CaseData
+
+from ..combinations import Outcome, attempt
+from ..governing import TINY, Governing, governing
+from ..live.placement import Placement
+from .levers import STEP, WAYS, Lever, Moved, keys_of, movable
+
+_CLOSE = 0.02  # of the governing value: a combination this near may take over within a step
+_ROUNDING = 1e-9
+_SIGNED = "slope", "other", "jump"
+# Per cent per per cent by which slope and steps may differ: without a live load, and with one.
+_AGREED = 2e-4, 2e-3
+
+
+@dataclass(frozen=True)
+class Effect:
+    """Slopes are in shares of the result for a step of the lever, and NaN if there is none."""
+
+    lever: Lever
+    slope: float
+    exact: bool = True
+    way: int = 0  # 1 if it holds only for an increase, -1 for a decrease
+    other: float = np.nan  # the slope of the other way, if the design is valid there
+    jump: float = 0.0  # of the result, at once on that way
+
+    @property
+    def weight(self) -> float:
+        sizes = abs(np.array([self.slope, self.other, 100 * self.jump]))
+        return np.inf if np.isnan(self.slope) else float(np.nanmax(sizes))
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """`effects` come by weight, with inputs that are 0 last. A value without size has none."""
+
+    worst: Governing
+    outcomes: list[Outcome]  # all that give it
+    lacks_live_load: bool
+    effects: list[Effect]
+
+    @property
+    def spec(self) -> ResultSpec:
+        return self.worst.case.spec.results[self.worst.result]
+
+    @property
+    def combinations(self) -> list[str]:
+        return [its.case.combination for its in self.outcomes if its.case.whole]
+
+    def derivative(self, lever: Lever, slope: float) -> float:
+        """In SI. That by a list is by a factor on all its entries."""
+        return slope * self.worst.value / (lever.value or 1) + 0.0
+
+
+def rankable(case: CaseData, names: Sequence[str]) -> list[str]:
+    """Checks first, and no position, label or count."""
+    specs, positions = case.spec.results, case.spec.positions
+    own = [
+        x for x in dict.fromkeys(names) if not (specs[x].labels or specs[x].whole or x in positions)
+    ]
+    return sorted(own, key=lambda name: not specs[name].check)
+
+
+def rankings(
+    case: CaseData, solved: Mapping[str, Outcome], names: Sequence[str], keys: Sequence[str] = ()
+) -> list[Ranking]:
+    """By all keys, unless some are given. All combinations must have a valid solution."""
+    study = _Study(list(solved.values()), names, *movable(case, keys or keys_of(case)))
+    return [study.ranking(name) for name in names if any(name in x.values for x in solved.values())]
+
+
+class _Study:
+    def __init__(
+        self, solved: list[Outcome], names: Sequence[str], levers: list[Lever], free: list[Lever]
+    ) -> None:
+        self.solved, self.names, self.levers, self.free = solved, names, levers, free
+        self._anew: dict[object, Outcome] = {}
+
+    def ranking(self, name: str) -> Ranking:
+        worst = governing(self.solved, name)
+        size, having = abs(worst.value), [its for its in self.solved if name in its.values]
+        lags = [abs(abs(governing([its], name).value) - size) for its in having]
+        close = [its for its, lag in zip(having, lags, strict=True) if lag <= _CLOSE * size]
+        tied = [its for its, lag in zip(having, lags, strict=True) if not lag > _ROUNDING * size]
+        effects = None if _is_rounding(tied[0], worst) else []
+        if effects is not None and np.isfinite(size) and self.levers:
+            effects = self._effects(worst, close)
+        return Ranking(
+            replace(worst, value=0.0) if effects is None else worst,
+            tied,
+            any(its.lacks_live_load(name) for its in having),
+            sorted(effects or [], key=lambda its: (its.lever.value == 0, -round(its.weight, 9))),
+        )
+
+    def _solved(self, its: Outcome, steps: Mapping[Lever, float]) -> Outcome:
+        if (key := (its.case.combination, *steps.items())) not in self._anew:
+            design = Moved(its.case, [], [*steps]).design({x.key: t for x, t in steps.items()})
+            try:
+                self._anew[key] = attempt(design, self.names)
+            except InputError as error:
+                self._anew[key] = Outcome(design, failure=str(error))
+        return self._anew[key]
+
+    def _loading(self, its: Outcome, name: str) -> Moved:
+        if not its.case.live_load or its.lacks_live_load(name):
+            return Moved(replace(its.case, live_load=None), [name], self.levers)
+        loading = Moved(its.case, [name], self.levers)
+        # A peak that ties may have a placement of its own. It wins one way or the other.
+        steps = STEP * np.cos(np.arange(len(self.free)) ** 2)
+        for way in (1, -1):
+            loading.hold(
+                self._solved(its, dict(zip(self.free, (way * steps).tolist(), strict=True)))
+            )
+        loading.hold(its)
+        if isinstance(placed := governing([its], name).placement, Placement):
+            loading.hold_placed(its.case, [placed.mirrored(loading.lengths({}, 1)[0])])
+        return loading
+
+    def _effects(self, worst: Governing, close: list[Outcome]) -> list[Effect] | None:
+        """None if the value moves as erratically as rounding error does."""
+        name, sense = worst.result, sense_of(worst.case.spec.results[worst.result])
+        worse = 1 if sense == "magnitude" or (sense == "max") == (worst.value > 0) else -1
+
+        def excess(rows: Array) -> Array:
+            """By what share each is worse than the governing value."""
+            signs = np.sign(rows.real * worst.value) if sense == "magnitude" else 1
+            return worse * (signs * rows / worst.value - 1)
+
+        def placed_anew(lever: Lever, step: float) -> float:
+            there = [self._solved(its, {lever: step}) for its in close]
+            solved = all(name in its.values for its in there)
+            return excess(np.float64(governing(there, name).value)) if solved else np.nan
+
+        loadings = [self._loading(its, name) for its in close]
+        live = any(its.case.live_load for its in loadings)
+        held = [excess(its.values({}, 1)[0][name][0]) for its in loadings]
+        counts = np.hstack(held) < STEP  # unlike a formula that `solve` has set aside
+        top = np.hstack(held).max(where=counts, initial=-np.inf)
+        tied = zip(loadings, (abs(x - top) <= _ROUNDING for x in held), strict=True)
+        rows = np.hstack([its.slopes_of(wanted) for its, wanted in tied])
+        exact = np.where(np.isnan(rows), np.nan, excess(rows).imag / TINY)
+        sizes = np.array([*map(self._size, self.levers, np.fmax.reduce(abs(exact), axis=1))])
+        steps = sizes * [STEP if its.value != 0 else STEP / 100 for its in self.levers]
+        found, valid = zip(*(its.beside(steps) for its in loadings), strict=True)
+        beside = excess(np.concatenate(found, axis=2)).max(axis=2, where=counts, initial=-np.inf)
+        beside, effects = np.where(np.all(valid, axis=0), beside - top, np.nan), []
+        for k, (lever, step) in enumerate(zip(self.levers, steps, strict=True)):
+            its = _judged(lever, exact[k], beside[k], step, _AGREED[live] / sizes[k])
+            # A held placement that slips is too mild on both sides. A tie is the opposite.
+            slips = live and lever.value != 0 and its.way and not beside[k, ::2].sum() > 0
+            if slips or top < -STEP:
+                there = np.array([placed_anew(lever, way * step) for way in WAYS])
+                its = _judged(lever, exact[k], there, step, _AGREED[1] / sizes[k])
+            effects.append(replace(its, **{x: worse * getattr(its, x) for x in _SIGNED}))
+        sized = [its for its in effects if its.lever.value != 0 and its.weight]
+        wild = sum(its.way and not its.exact and its.weight > 10 for its in sized)
+        return None if wild > max(len(sized) / 2, 1) else effects
+
+    def _size(self, lever: Lever, slope: float) -> float:
+        """An input that is 0 goes by its like, or by what would double the result."""
+        like = (abs(its.value or 0) for its in self.free if its.spec.unit == lever.spec.unit)
+        return 1 / np.fmax(1 / (max(like, default=0) or 1), slope) if lever.value == 0 else 1
+
+
+def _judged(lever: Lever, exact: Array, beside: Array, step: float, doubt: float) -> Effect:
+    """From the exact slopes of all that tie, and the changes at the `WAYS`. Any may be NaN."""
+    # Each is a pair, for an increase and a decrease.
+    near, far = beside[::2] / [step, -step], (beside[1::2] - beside[::2]) / [step, -step]
+    slack, valid = doubt + 0.75 * np.nan_to_num(abs(near - far)), ~np.isnan(near)
+    if not valid.any():
+        return Effect(lever, np.nan, way=1)
+    for side in (0, 1):
+        if (fits := abs(exact - near[side]) <= slack[side]).any():
+            slope = min(exact[fits], key=lambda x: abs(x - near[side]))
+            break
+    else:
+        side = int(np.argmin(np.where(valid, slack, np.inf) * [0.1, 1]))
+        if slack[side] > doubt + 0.1 * abs(near[side]) and np.isnan(exact).all():
+            return Effect(lever, np.nan)  # as beside the 0 of a root
+        slope = near[side] + np.nan_to_num(near - far)[side] / 2
+    slope = 0.0 if abs(slope) < doubt * (1e-5 if fits.any() else 1e-2) else float(slope)
+    near, other = near[1 - side], np.where(np.isnan(far), near, far)[1 - side]
+    if abs(slope - near) <= slack[1 - side]:
+        return Effect(lever, slope, bool(fits.any()))
+    # Across a kink a step lies between the two slopes, and across a jump it does not.
+    jumps = abs(near - (slope + other) / 2) > 0.6 * abs(slope - other) + 20 * doubt
+    jump = (near - other) * step * (2 * side - 1) if jumps else 0.0
+    return Effect(lever, slope, bool(fits.any()), 1 - 2 * side, float(other), float(jump))
+
+
+def _is_rounding(outcome: Outcome, worst: Governing) -> bool:
+    """As `solve` tells it."""
+    assert outcome.result is not None
+    spec = outcome.case.spec
+    known = [(spec.results[name].unit, x) for name, x in outcome.result.values.items()]
+    sizes = structure_sizes([*known, *load_values(spec, outcome.case.loads)])
+    unit = spec.results[worst.result].unit
+    return abs(worst.value) <= NOISE * sizes.get(dimension_of_unit(unit), 0)
