@@ -11,11 +11,10 @@ typedef struct {
 
 PART Stencil empty_stencil(Run *run, Count size, Count arrays, Count reach, Count singles) {
     Count count = product(size, arrays), total = count + singles;
-    return (Stencil){
-        arrays, count, reach, singles, zeroed(run, count * (2 * reach + 1)),
-        zeroed(run, count * singles), zeroed(run, singles * total),
-        zeroed(run, total), zeroed(run, total),
-    };
+    Real *band = zeroed(run, product(count, 2 * reach + 1 + singles) + product(total, singles + 2));
+    Real *sides = band + count * (2 * reach + 1), *border = sides + count * singles;
+    Real *right = border + singles * total;
+    return (Stencil){arrays, count, reach, singles, band, sides, border, right, right + total};
 }
 
 KERNEL int is_held(const Real *held, Count r) {
