@@ -45,7 +45,7 @@ class Bridge:
         names = None if results is None else tuple(results)
         if trial and names is not None:
             for known in self._solved.values():
-                if all(name in known.results for name in names) and not np.any(known.status):
+                if known.results.keys() >= set(names) and not np.count_nonzero(known.status):
                     return known
         if (names, trial) not in self._solved:
             self._solved[names, trial] = self.solve(names, trial=trial)

@@ -231,5 +231,16 @@ class Traffic:
         return heading, lead
 
 
+def sorted_out(rows: Array) -> tuple[Array, Array, Array]:
+    """The distinct rows, an order of all rows, and which distinct one each in that order is.
+
+    Each stretch costs the solver time, so like goes with like: the last edges sort first.
+    """
+    order = np.lexsort(rows.T)
+    columns, new = rows.T.take(order, axis=1), np.empty(len(rows), dtype=bool)
+    new[:1], new[1:] = True, (columns[:, 1:] != columns[:, :-1]).any(axis=0)
+    return columns.compress(new, axis=1).T, order, new.cumsum() - 1
+
+
 def _magnitude(load: Load) -> Array:
     return np.asarray(load["force" if load["kind"] == "point" else "intensity"])

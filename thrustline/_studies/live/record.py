@@ -8,7 +8,7 @@ import numpy as np
 
 from .bridge import Array, Bridge, point
 from .notices import Notices
-from .placement import Traffic
+from .placement import Traffic, sorted_out
 from .sampling import Lines
 
 _BATCH_VALUES = 2**22
@@ -120,12 +120,7 @@ class Record:
         """The distinct placements in batches, each with the rows that it holds, and where."""
         if not len(rows):
             return
-        columns = self.traffic.tidied(rows).T
-        # Each stretch costs the solver time, so like goes with like: the last edges sort first.
-        order = np.lexsort(columns)
-        columns, new = columns.take(order, axis=1), np.empty(len(rows), dtype=bool)
-        new[0], new[1:] = True, (columns[:, 1:] != columns[:, :-1]).any(axis=0)
-        distinct, place = columns.compress(new, axis=1).T, new.cumsum() - 1
+        distinct, order, place = sorted_out(self.traffic.tidied(rows))
         size = max(min(_BATCH_VALUES // self.size, _BATCH_DESIGNS) // designs_each, 1)
         if len(distinct) <= size:
             yield distinct, order, place

@@ -195,8 +195,10 @@ def grid(bridge: Bridge) -> Array:
     """The stations, with equal steps between those that are far apart."""
     stations = bridge.stations
     parts = np.ceil(np.diff(stations) / bridge.length * _INTERVALS - 1e-6).astype(int)
-    between = map(np.linspace, stations[:-1], stations[1:], np.maximum(parts, 1) + 1)
-    return distinct(np.concatenate(list(between)), bridge.length)
+    parts = np.maximum(parts, 1)
+    steps = np.arange(parts.sum()) - (parts.cumsum() - parts).repeat(parts)
+    between = steps * (np.diff(stations) / parts).repeat(parts) + stations[:-1].repeat(parts)
+    return distinct(np.append(between, stations[-1]), bridge.length)
 
 
 def _tolerance(y: Array) -> Array:

@@ -14,7 +14,7 @@ import numpy as np
 from thrustline._base.spec import PLACES, SHARES, VALUES
 
 from .bridge import Array, Bridge, Load, distinct
-from .placement import Traffic
+from .placement import Traffic, sorted_out
 from .sampling import BESIDE, NOISE, Lines, all_ordinates, ordinates
 
 _SECTIONS, _LEAST_IN_PANEL = 48, 4
@@ -176,12 +176,12 @@ class Sweep:
         self, sections: Sections, result: str, rows: Array, targets: Array | None = None
     ) -> Array:
         """What each placement gives at its own section, with more always worse."""
-        distinct_rows, which = np.unique(rows, axis=0, return_inverse=True)
+        distinct_rows, order, place = sorted_out(rows)
         solution = sections.solve([result], self.traffic.loads(distinct_rows), trial=True)
         values = solution.results[result]
         targets = np.arange(len(rows)) if targets is None else targets
         # One without a solution is the worst of all, and is named when it is solved again.
-        own: Array = np.hstack([values, -values])[which.ravel(), targets]
+        own: Array = np.hstack([values, -values])[place[order.argsort()], targets]
         return np.nan_to_num(own, nan=1e300)
 
     def _near(self, rows: Array, reach: float) -> Array:

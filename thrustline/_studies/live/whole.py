@@ -12,6 +12,7 @@ from thrustline._base.spec import PEAKS
 
 from ..between import AT_ENTRIES, Search, greatest
 from .bridge import Array, Bridge, Load
+from .placement import sorted_out
 from .record import Record
 from .search import coarse_spread, improve, moved, spread
 from .sections import Sections, Sweep
@@ -78,7 +79,7 @@ class Whole:
         traffic = self._traffic
         if not traffic.live.intensity:
             return seeds  # a train alone is swept
-        varied = len(np.unique(seeds, axis=0)) >= _MANY
+        varied = len(sorted_out(seeds)[0]) >= _MANY
         return traffic.joined(seeds, coarse_spread(traffic) if varied else spread(traffic))
 
     def _seeds(self, results: Sequence[str]) -> Array:
