@@ -78,6 +78,11 @@ def is_hidden(symbol: str) -> bool:
     return symbol.startswith(".")
 
 
+def is_rate(symbol: str) -> bool:
+    """Whether it is that of an input or a load's key, for derivatives."""
+    return symbol.startswith("d.")
+
+
 def _from_the_left(model: Model, course: Course) -> Course:
     """With a coordinate that grows with the position, so that of equal peaks the left is taken."""
     s = course.coordinate

@@ -25,7 +25,7 @@ from . import arithmetic, systems  # noqa: F401  (the first registers the operat
 from . import program as p
 from .boundary import lower_boundary
 from .conditions import true_and_false
-from .courses import is_hidden
+from .courses import is_hidden, is_rate
 from .gates import Gate, gates_of
 from .integrals import integrals_in, integrate_together
 from .modes import lower_modes
@@ -170,7 +170,8 @@ class _Lowering:
         formulas: dict[str, sp.Basic] = {}
         pending: set[str] = set()
         for task in tasks:
-            if self._is_single_integral(task) and not task.needs & pending:
+            ready = self._is_single_integral(task) and not task.needs & pending
+            if ready and self._rates_behind(task) == self._rates_behind(tasks[0]):
                 step = task.subject
                 if isinstance(step, Definition):
                     formulas[self.names.of[step.name]] = step.expr
@@ -183,6 +184,12 @@ class _Lowering:
             scope.lines.extend(
                 [Heading(f"The integrals or extremes in {', '.join(formulas)}"), *ahead.lines]
             )
+
+    def _rates_behind(self, task: Task) -> set[str]:
+        """An integral of a derivative runs again only in the directions that move these."""
+        step = task.subject
+        hidden = isinstance(step, Step) and is_hidden(step.name)
+        return set(filter(is_rate, self._graph.behind(task.needs) if hidden else ()))
 
     def _set_up(self, quantity: Quantity, lines: list[Statement]) -> None:
         model, name = self.model, Name(self.names.of[quantity.symbol])

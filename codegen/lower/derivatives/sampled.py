@@ -7,6 +7,7 @@ import sympy as sp
 
 from thrustline.codegen.analysis.breaks import Break, jumps_of
 from thrustline.codegen.analysis.checks import free_variables
+from thrustline.codegen.analysis.growth import Growth
 from thrustline.codegen.analysis.ranges import is_fixed_count
 from thrustline.vocabulary._formulas import substitute, twin
 from thrustline.vocabulary._functions import (
@@ -23,6 +24,7 @@ from .nodes import Above, Hair, Rooted, Scaled, Switch
 from .rates import Direction, Rates, rate_of
 
 _WINDOW = 50  # hairs, within which a search finds its peak
+_Limits = tuple[sp.Symbol, sp.Expr, sp.Expr]
 
 
 class Jumps:
@@ -99,6 +101,37 @@ def _sense(first: sp.Expr, last: sp.Expr) -> sp.Expr:
 @rate_of.register(sp.Integral)
 def _integral(expr: sp.Integral, rates: Rates) -> sp.Expr:
     term, x, first, last = rates.opened(expr)
+    model, limits = rates.model, (x, first, last)
+    fixed = [part for part in sp.Mul.make_args(term) if x not in free_variables(model, part)]
+    idle = {its.symbol for its in model.inputs.values() if its.default == 0}
+    if switch := next((part for part in fixed if part.is_Symbol and part.name in idle), None):
+        rest = _without(term, [switch])
+        return _switched(rates(switch), rest, limits, rates) + _under(rest, limits, rates, switch)
+    if not fixed or Growth(model).may_overflow(term):
+        return _under(term, limits, rates)
+    # Few directions then reach the integral, and the others spare it.
+    factor, rest = sp.Mul(*fixed), _without(term, fixed)
+    found = factor * rates.named("rate", _under(rest, limits, rates))
+    if rates(factor) != 0:
+        found += rates(factor) * rates.named("integral", over_range(sp.Integral, rest, limits))
+    return found
+
+
+def _without(term: sp.Expr, factors: Sequence[sp.Expr]) -> sp.Expr:
+    return sp.Mul(*(part for part in sp.Mul.make_args(term) if part not in factors))
+
+
+def _switched(switch: sp.Expr, term: sp.Expr, limits: _Limits, rates: Rates) -> sp.Expr:
+    """As a function of its own, an integral is spared while an input that is its factor is 0."""
+    whole = over_range(sp.Integral, switch * term, limits)
+    if switch == 1 or not free_variables(rates.model, whole):
+        return whole
+    return rates.additions.function("switched", whole)()
+
+
+def _under(term: sp.Expr, limits: _Limits, rates: Rates, held: sp.Expr = sp.S.One) -> sp.Expr:
+    """The rate of an integral, times a factor that is `held`."""
+    x, first, last = limits
     inside, moves = rates.along(x)(term), (rates(first), rates(last))
     jumps, drift, at_ends = Jumps(rates, term, x, (first, last)), sp.S.Zero, sp.S.Zero
     ends_move = moves != (0, 0)
@@ -108,8 +141,10 @@ def _integral(expr: sp.Integral, rates: Rates) -> sp.Expr:
         if len(jumps.finite) == 2:
             drift = moves[0] + (x - first) * stretch / width
             start = substitute(term, {x: first})
-            at_ends = stretch * Above(magnitude(width), jumps.hair, expr / width, start)
-        rate = rates.additions.variable("drift", x, sp.Tuple(expr, *rates.moves.values()))
+            at_ends = stretch * Above(
+                magnitude(width), jumps.hair, over_range(sp.Integral, term, limits) / width, start
+            )
+        rate = rates.additions.variable("drift", x, sp.Tuple(term, *limits, *rates.moves.values()))
         inside = substitute(rates.along(x, rate)(term), {rate: drift})
     else:
         for side, end, rate in zip((-1, 1), (first, last), moves, strict=True):
@@ -118,7 +153,7 @@ def _integral(expr: sp.Integral, rates: Rates) -> sp.Expr:
                 at_ends += side * Scaled(substitute(term, {x: end - inward}), rate)
     if jumps.move or (ends_move and jumps.found):
         at_ends += jumps.total(jumps.swept_out(term, x, drift))
-    return over_range(sp.Integral, inside, (x, first, last)) + at_ends
+    return _switched(held, inside, limits, rates) + held * at_ends
 
 
 def slope_of(term: sp.Expr, x: sp.Symbol, rates: Rates) -> sp.Expr:
