@@ -1,6 +1,6 @@
 """The values of a case that can move. A step of 1 doubles one, or adds 1 to one that is 0."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,6 +23,7 @@ from ..sweep.columns import LIVE_INTENSITY
 STEP, WAYS = 1e-3, (1, 2, -1, -2)
 AXLES = "live_load.axles"
 _AT_ONCE = 16  # levers in a batch
+_SHIFTS = np.outer(8e-3 / 8 ** np.arange(6), np.linspace(-1, 1, 17))  # in shares of the length
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,26 @@ class Moved(Loading):
         some._held = dict.fromkeys(compress(self._held, wanted.any(axis=1)))  # noqa: SLF001
         (rows,) = some.with_slopes(dict.fromkeys(self.levers, 0.0), [*self.levers]).values()
         return rows[:, wanted[wanted.any(axis=1)].ravel()]
+
+    def follow(self, changes: Changes, start: int, score: Callable[[Array], Array]) -> float:
+        """The best score near a held placement after some steps. Without any, it is held too."""
+        some, held = copy(self), [*self._held][start]
+        some.length, best = self.lengths(changes, 1)[0], (-np.inf, held)
+        place = np.array([held.share, *held.edges])
+        free = np.eye(len(place))[[held.heading != 0, *(0 < x < 1 for x in held.edges)]]
+        for shifts in _SHIFTS if len(free) else ():
+            # The train and each edge move by themselves, since their gains all but add up.
+            tried = (place + shifts[:, None, None] * free).reshape(-1, len(place)).tolist()
+            each = [held._replace(share=x[0], edges=tuple(x[1:])) for x in tried]
+            some._held = dict.fromkeys(each)  # noqa: SLF001
+            (rows,) = some.values(changes, 1)[0].values()
+            found = dict(zip(dict.fromkeys(each), score(rows.reshape(len(some), -1)), strict=True))
+            scores = np.nan_to_num([found[its] for its in each], nan=-np.inf)
+            best = max(best, (scores.max(), each[scores.argmax()]))
+            place += shifts[scores.reshape(len(shifts), -1).argmax(axis=0)] @ free
+        if not changes:
+            self._held[best[1]] = None
+        return best[0]
 
     def design(self, steps: Mapping[str, float]) -> CaseData:
         """The combination after these steps, to be solved anew."""

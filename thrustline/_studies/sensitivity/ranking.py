@@ -2,11 +2,13 @@
 
 A slope is exact, with the live load held where it is worst. Each is held against small steps to
 either side. That finds kinks and ties, and a placement that slips off a peak of its line. The
-load is then placed anew, and the steps stand in for a slope that they do not bear out.
+load then follows that peak, and the steps stand in for a slope that they do not bear out.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +21,7 @@ from thrustline._base.spec import ResultSpec
 from thrustline._files.cases.record import CaseData
 
 from ..combinations import Outcome, attempt
-from ..governing import TINY, Governing, governing
+from ..governing import TINY, Changes, Governing, governing
 from ..live.placement import Placement
 from .levers import STEP, WAYS, Lever, Moved, keys_of, movable
 
@@ -91,7 +93,7 @@ class _Study:
         self, solved: list[Outcome], names: Sequence[str], levers: list[Lever], free: list[Lever]
     ) -> None:
         self.solved, self.names, self.levers, self.free = solved, names, levers, free
-        self._anew: dict[object, Outcome] = {}
+        self._rivals: dict[CaseData, list[Outcome]] = {}
 
     def ranking(self, name: str) -> Ranking:
         worst = governing(self.solved, name)
@@ -109,26 +111,24 @@ class _Study:
             sorted(effects or [], key=lambda its: (its.lever.value == 0, -round(its.weight, 9))),
         )
 
-    def _solved(self, its: Outcome, steps: Mapping[Lever, float]) -> Outcome:
-        if (key := (its.case.combination, *steps.items())) not in self._anew:
-            design = Moved(its.case, [], [*steps]).design({x.key: t for x, t in steps.items()})
-            try:
-                self._anew[key] = attempt(design, self.names)
-            except InputError as error:
-                self._anew[key] = Outcome(design, failure=str(error))
-        return self._anew[key]
+    def _nearby(self, its: Outcome) -> list[Outcome]:
+        """A peak that ties may have a placement of its own. It governs one way or the other."""
+        moved, keys = Moved(its.case, [], self.free), [x.key for x in self.free]
+        steps = np.outer([STEP, -STEP], np.cos(np.arange(len(keys)) ** 2))
+        found = []
+        for each in steps:
+            with suppress(InputError):
+                found.append(attempt(moved.design(dict(zip(keys, each, strict=True))), self.names))
+        return found
 
     def _loading(self, its: Outcome, name: str) -> Moved:
         if not its.case.live_load or its.lacks_live_load(name):
             return Moved(replace(its.case, live_load=None), [name], self.levers)
         loading = Moved(its.case, [name], self.levers)
-        # A peak that ties may have a placement of its own. It wins one way or the other.
-        steps = STEP * np.cos(np.arange(len(self.free)) ** 2)
-        for way in (1, -1):
-            loading.hold(
-                self._solved(its, dict(zip(self.free, (way * steps).tolist(), strict=True)))
-            )
-        loading.hold(its)
+        if its.case not in self._rivals:
+            self._rivals[its.case] = self._nearby(its)
+        for each in (its, *self._rivals[its.case]):
+            loading.hold(each)
         if isinstance(placed := governing([its], name).placement, Placement):
             loading.hold_placed(its.case, [placed.mirrored(loading.lengths({}, 1)[0])])
         return loading
@@ -143,16 +143,22 @@ class _Study:
             signs = np.sign(rows.real * worst.value) if sense == "magnitude" else 1
             return worse * (signs * rows / worst.value - 1)
 
-        def placed_anew(lever: Lever, step: float) -> float:
-            there = [self._solved(its, {lever: step}) for its in close]
-            solved = all(name in its.values for its in there)
-            return excess(np.float64(governing(there, name).value)) if solved else np.nan
+        def follower(its: Moved) -> Callable[[Changes], float]:
+            own = excess(its.values({}, 1)[0][name]).reshape(1 if its.fed else len(its), -1)
+            start = int(own.max(axis=1, where=own < STEP, initial=-np.inf).argmax())
+            score = partial(np.max, axis=1, where=own[start] < STEP, initial=-np.inf)
+            return partial(its.follow, start=start, score=lambda rows: score(excess(rows)))
 
         loadings = [self._loading(its, name) for its in close]
         live = any(its.case.live_load for its in loadings)
+        followers = [follower(its) for its in loadings if its.case.live_load and not its.fed]
+        for follow in followers:
+            follow({})  # an envelope may leave an axle just beside its peak
         held = [excess(its.values({}, 1)[0][name][0]) for its in loadings]
         counts = np.hstack(held) < STEP  # unlike a formula that `solve` has set aside
         top = np.hstack(held).max(where=counts, initial=-np.inf)
+        if top < -STEP:  # no held placement gives the value
+            return [Effect(lever, np.nan) for lever in self.levers]
         tied = zip(loadings, (abs(x - top) <= _ROUNDING for x in held), strict=True)
         rows = np.hstack([its.slopes_of(wanted) for its, wanted in tied])
         exact = np.where(np.isnan(rows), np.nan, excess(rows).imag / TINY)
@@ -163,11 +169,10 @@ class _Study:
         beside, effects = np.where(np.all(valid, axis=0), beside - top, np.nan), []
         for k, (lever, step) in enumerate(zip(self.levers, steps, strict=True)):
             its = _judged(lever, exact[k], beside[k], step, _AGREED[live] / sizes[k])
-            # A held placement that slips is too mild on both sides. A tie is the opposite.
-            slips = live and lever.value != 0 and its.way and not beside[k, ::2].sum() > 0
-            if slips or top < -STEP:
-                there = np.array([placed_anew(lever, way * step) for way in WAYS])
-                its = _judged(lever, exact[k], there, step, _AGREED[1] / sizes[k])
+            if followers and lever.value != 0 and (its.way or not its.exact):
+                there = [max(x({lever.key: way * step}) for x in followers) - top for way in WAYS]
+                there = np.maximum(beside[k], there)
+                its = _judged(lever, exact[k], there, step, _AGREED[live] / sizes[k])
             effects.append(replace(its, **{x: worse * getattr(its, x) for x in _SIGNED}))
         sized = [its for its in effects if its.lever.value != 0 and its.weight]
         wild = sum(its.way and not its.exact and its.weight > 10 for its in sized)
@@ -194,7 +199,8 @@ def _judged(lever: Lever, exact: Array, beside: Array, step: float, doubt: float
         side = int(np.argmin(np.where(valid, slack, np.inf) * [0.1, 1]))
         if slack[side] > doubt + 0.1 * abs(near[side]) and np.isnan(exact).all():
             return Effect(lever, np.nan)  # as beside the 0 of a root
-        slope = near[side] + np.nan_to_num(near - far)[side] / 2
+        slack = np.minimum(slack, doubt + 0.01 * abs(near))  # more is no mere curvature
+        slope = near[side] + np.clip(np.nan_to_num(near - far) / 2, -slack, slack)[side]
     slope = 0.0 if abs(slope) < doubt * (1e-5 if fits.any() else 1e-2) else float(slope)
     near, other = near[1 - side], np.where(np.isnan(far), near, far)[1 - side]
     if abs(slope - near) <= slack[1 - side]:
