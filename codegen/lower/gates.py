@@ -45,6 +45,9 @@ class Gate(NamedTuple):
         return call("wants_not_or", TRIAL, *results) if results else call("wants_not", TRIAL)
 
 
+FOR_WARNINGS = Gate(further=False, serves=frozenset([_WARNINGS]))
+
+
 def gates_of(model: Model, plan: Plan) -> dict[Task, Gate]:
     """A task's gate is open only if those of its needs are."""
     groups: dict[Gate, list[Task]] = {}
@@ -70,8 +73,11 @@ def warnings_can_wait(model: Model, plan: Plan) -> bool:
     """Whether a trial has all the statuses of a full solution."""
     if TRIAL not in model.results:
         return False
-    served = _served(model, plan).items()
-    return all(_ALL in serves for task, serves in served if _may_refuse(task) and not task.further)
+    return all(
+        _ALL in serves or (isinstance(task.subject, Modes) and serves == FOR_WARNINGS.serves)
+        for task, serves in _served(model, plan).items()
+        if _may_refuse(task) and not task.further
+    )
 
 
 def _served(model: Model, plan: Plan) -> dict[Task, frozenset[str]]:

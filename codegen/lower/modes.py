@@ -27,13 +27,13 @@ _FAULTS = (
 )
 
 
-def lower_modes(scope: Scope, step: Modes, *, shapes: bool) -> list[Statement]:
+def lower_modes(scope: Scope, step: Modes, *, shapes: bool, refuses: bool) -> list[Statement]:
     """Returns the statements that refuse and warn."""
     model, scope = scope.model, replace(scope, guarded=True)
     parts, name, fault = pencil_of(model, step), scope.name(step.name), scope.fresh("fault")
     count = None if step.over is None else scope.count(size_of(model, step.over))
     overruns: list[Statement] = [
-        Do(call("refuse", where, f"{step.name}: {_FAULTS[0][1]}"))
+        Do(call("refuse" if refuses else "warn", where, f"{step.name}: {_FAULTS[0][1]}"))
         for where in reaching_past(scope, step)
     ]
     pencil = scope.keep(_pencil(scope, *parts), f"{scope.hint}_pencil")
@@ -50,7 +50,13 @@ def lower_modes(scope: Scope, step: Modes, *, shapes: bool) -> list[Statement]:
         scope.let(name, Operation("**", name, value_of(float(1 / abs(step.power)))))
     impossible = {0 if swings else 7, 0 if shapes else 8}
     return overruns + [
-        Do(call(kind, Operation("==", fault, value_of(number)), f"{step.name}: {text}"))
+        Do(
+            call(
+                kind if refuses else "warn",
+                Operation("==", fault, value_of(number)),
+                f"{step.name}: {text}",
+            )
+        )
         for number, (kind, text) in enumerate(_FAULTS, start=1)
         if number not in impossible
     ]

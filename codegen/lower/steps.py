@@ -26,7 +26,7 @@ from . import program as p
 from .boundary import lower_boundary
 from .conditions import true_and_false
 from .courses import is_hidden, is_rate
-from .gates import Gate, gates_of
+from .gates import FOR_WARNINGS, Gate, gates_of
 from .integrals import integrals_in, integrate_together
 from .modes import lower_modes
 from .names import Names
@@ -52,7 +52,7 @@ class _Lowering:
     def __init__(self, model: Model, plan: Plan, names: Names) -> None:
         self.model, self.plan, self.names = model, plan, names
         self._growth = Growth(model)
-        self._graph = graph_of(plan.tasks)
+        self._graph, self._gates = graph_of(plan.tasks), gates_of(model, plan)
         tasks = (inner for task in plan.tasks for inner in task.walk())
         self._tasks = {task.subject: task for task in tasks if isinstance(task.subject, Step)}
         # How many formulas that always run pass a function their own variables, unchanged.
@@ -65,7 +65,7 @@ class _Lowering:
         )
 
     def body(self) -> list[Statement]:
-        gates, lines = gates_of(self.model, self.plan), list(self._stand_ins())
+        gates, lines = self._gates, list(self._stand_ins())
         further = [task for task in self.plan.tasks if task.further]
         later = {*further, *gates}
         stored: dict[Value, Name] = {}
@@ -225,7 +225,9 @@ class _Lowering:
             scope.let(name, _whole(scope, step.expr, quantity.over))
 
     def modes(self, scope: Scope, step: kinds.Modes) -> None:
-        notices = lower_modes(scope, step, shapes=step.shapes[0] in self._tasks[step].gives)
+        task = self._tasks[step]
+        refuses = self._gates.get(task) != FOR_WARNINGS  # an estimate that fails only warns
+        notices = lower_modes(scope, step, shapes=step.shapes[0] in task.gives, refuses=refuses)
         scope.lines.extend(self._if_given(step, notices))
 
     def boundary(self, scope: Scope, step: kinds.BoundaryValue) -> None:
