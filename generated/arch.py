@@ -2,7 +2,7 @@
 
 Theory: Symmetric arch. An arch with up to three hinges, by the force method.
 Regenerate: thrustline generate arch
-Derivation hash: b43804a66f496092
+Derivation hash: 1bb5e7e84ec9b900
 
 Assumptions
     hinges = crown: The springings are fixed, and there is a hinge at the crown.
@@ -79,10 +79,6 @@ def _steps(
     def M_g(xi: Array) -> Array:
         return -c_H * g_s * l**2 * S(xi)
 
-    # Shear of the dead load between the crown and ξ [N]
-    def V_g(xi: Array) -> Array:
-        return 2 * c_H * g_s * l * S_prime(xi)
-
     # Depth of the axis over f (Burgdorfer 1924, eq. III-42)
     @_remembered
     def zeta(xi: Array) -> Array:
@@ -128,23 +124,15 @@ def _steps(
             1.0
             * np.where(
                 _at_most(chi_part, 1, 1 + abs(alpha))
-                & _above(chi_part - _slack(0, 1 + abs(alpha)), chi_part_2, 1 + abs(xi)),
+                & (chi_part - _slack(0, 1 + abs(alpha)) > chi_part_2 + _slack(0, 1 + abs(xi))),
                 1,
                 np.where(
                     _above(chi_part, 1, 1 + abs(alpha))
-                    & _below(chi_part + _slack(0, 1 + abs(alpha)), chi_part_2, 1 + abs(xi)),
+                    & (chi_part + _slack(0, 1 + abs(alpha)) < chi_part_2 - _slack(0, 1 + abs(xi))),
                     -1, 0
                 )
             )
         )
-
-    # Shear of the self-weight between the crown and ξ [N]
-    def V_s(xi: Array) -> Array:
-        def V_s_integrands(xi_g: Array) -> Array:
-            return (1 / cos_phi(xi_g),)
-
-        [V_s_integral] = _integrate_if(g_a, run, V_s_integrands, 0, xi, depth=_depth(xi))
-        return g_a * l / 2 * V_s_integral
 
     # Moment of the self-weight between the crown and ξ [N*m]
     def M_s(xi: Array) -> Array:
@@ -153,10 +141,6 @@ def _steps(
 
         [M_s_integral] = _integrate_if(g_a, run, M_s_integrands, 0, xi, depth=_depth(xi))
         return g_a * l**2 / 4 * M_s_integral
-
-    # Shear, over p l / 2, of a load that starts at α
-    def v_p(xi: Array, alpha: Array) -> Array:
-        return np.minimum(alpha, xi) - np.minimum(0, alpha)
 
     # Moment, over p l² / 4, of a load that starts at α
     def m_p(xi: Array, alpha: Array) -> Array:
@@ -168,18 +152,6 @@ def _steps(
         return (
             -_total(B * chi(xi, 1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
             - _total(T * chi(xi, 1 - 2 / l * a_T) for T, a_T in horizontal_loads)
-        )
-
-    # Vertical shear in the cantilevers [N]
-    @_remembered
-    def V_0(xi: Array) -> Array:
-        return (
-            l / 2
-            * _total(
-                (v_p(xi, 1 - 2 / l * a_1) - v_p(xi, 1 - 2 / l * a_2)) * p
-                for p, a_1, a_2 in uniform_loads
-            )
-            + _total(P * chi(xi, 1 - 2 / l * a) for P, a in point_loads) + V_g(xi) + V_s(xi)
         )
 
     # Moment in the cantilevers [N*m] (Burgdorfer 1924, I §§ 2 and 6)
@@ -209,9 +181,6 @@ def _steps(
     def chi_A(alpha: Array) -> Array:
         return 1.0 * np.where(_at_least(alpha, 1), 1, 0)
 
-    # Vertical shear of the cantilever at the left abutment [N]
-    V_0A = V_0(np.float64(1)) + _total(P * chi_A(1 - 2 / l * a) for P, a in point_loads)
-
     # Sign with which a load at α acts on the right abutment alone
     def chi_B(alpha: Array) -> Array:
         return 1.0 * np.where(_at_most(alpha, -1), -1, 0)
@@ -221,9 +190,6 @@ def _steps(
         -_total(B * chi_B(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
         - _total(T * chi_B(1 - 2 / l * a_T) for T, a_T in horizontal_loads) + H_0(np.float64(-1))
     )
-
-    # Vertical shear of the cantilever at the right abutment [N]
-    V_0B = V_0(np.float64(-1)) + _total(P * chi_B(1 - 2 / l * a) for P, a in point_loads)
 
     run.reject(
         _total(1.0 * np.where(d_t <= 0, 1, 0) for _, d_t in temperature_gradient_loads) > 0,
@@ -350,20 +316,13 @@ def _steps(
     # Position of a station as ξ
     xi_s = 1 - 2 / np.float64(n_s - 1) * i
 
-    # Depth of the axis below the crown [m]
-    y_G = _spread(f * zeta(xi_s), n_s)
+    # Moment at ξ [N*m]
+    @_remembered
+    def M_a(xi: Array) -> Array:
+        return X * f * zeta(xi) + Y * l / 2 * xi + M_0(xi)
 
-    # Moment in the cantilever [N*m]
-    M_c = _spread(M_0(xi_s), n_s)
-
-    # Moment [N*m] (Burgdorfer 1924, eq. I-15)
-    M = X * y_G + Y * l / 2 * xi_s + M_c
-
-    # Vertical reaction at the left springing, upward [N]
-    V_A = V_0A - Y
-
-    # Vertical reaction at the right springing, upward [N]
-    V_B = Y - V_0B
+    # Horizontal reaction at the right springing, inward [N]
+    H_B = H_0B + X
 
     # Deflection of the left cantilever's tip under X = 1 [m/N] (Burgdorfer 1924, eq. I-31)
     delta_gx = -f * l**2 / (4 * E * J_s) * delta_gx_integral
@@ -394,84 +353,81 @@ def _steps(
     # Deflection of the crown [m] (Burgdorfer 1924, I § 8)
     w_G = delta_g0 + X * delta_gx + Y * delta_gy
 
+    # Inertia at ξ [m^4]
+    @_remembered
+    def J_a(xi: Array) -> Array:
+        return J_s * (np.sqrt(1 + tan_phi(xi) ** 2) / w(xi))
+
+    # Depth of the section at ξ [m]
+    @_remembered
+    def d_a(xi: Array) -> Array:
+        return d_s / J_s ** (1 / 3) * (J_a(xi) / (1 + (beta_b - 1) * zeta(xi))) ** (1 / 3)
+
+    # Area at ξ [m^2]
+    @_remembered
+    def F_a(xi: Array) -> Array:
+        return F_s / d_s * ((1 + (beta_b - 1) * zeta(xi)) * d_a(xi))
+
+    # Section modulus at ξ [m^3]
+    @_remembered
+    def W_a(xi: Array) -> Array:
+        return 2 * J_a(xi) / d_a(xi)
+
     _values |= {
         "l": l, "f": f, "m": m, "g_s": g_s, "e_v": e_v, "E": E, "J_s": J_s, "F_s": F_s, "n": n,
         "r": r, "d_s": d_s, "beta_b": beta_b, "alpha_t": alpha_t, "g_a": g_a, "sigma_c": sigma_c,
         "sigma_t": sigma_t, "n_s": n_s, "k": k, "S": S, "S'": S_prime, "c_H": c_H, "M_g": M_g,
-        "V_g": V_g, "zeta": zeta, "zeta'": zeta_prime, "y": y, "tan phi": tan_phi,
-        "cos phi": cos_phi, "w": w, "chi": chi, "V_s": V_s, "M_s": M_s, "v_p": v_p, "m_p": m_p,
-        "H_0": H_0, "V_0": V_0, "M_0": M_0, "chi_A": chi_A, "V_0A": V_0A, "chi_B": chi_B,
-        "H_0B": H_0B, "V_0B": V_0B, "epsilon_0": epsilon_0, "Delta l": Delta_l, "s_A": s_A,
-        "s_B": s_B, "tau_A": tau_A, "tau_B": tau_B, "X": X, "Y": Y, "N_x": N_x, "mu": mu,
-        "delta_xx": delta_xx, "delta_x0": delta_x0, "delta_yy": delta_yy, "delta_y0": delta_y0,
-        "x": x, "xi_s": xi_s, "y_G": y_G, "M_c": M_c, "M": M, "V_A": V_A, "V_B": V_B,
-        "delta_gx": delta_gx, "delta_gy": delta_gy, "delta_g0": delta_g0, "w_G": w_G, ".n": n_2
+        "zeta": zeta, "zeta'": zeta_prime, "y": y, "tan phi": tan_phi, "cos phi": cos_phi, "w": w,
+        "chi": chi, "M_s": M_s, "m_p": m_p, "H_0": H_0, "M_0": M_0, "chi_A": chi_A, "chi_B": chi_B,
+        "H_0B": H_0B, "epsilon_0": epsilon_0, "Delta l": Delta_l, "s_A": s_A, "s_B": s_B,
+        "tau_A": tau_A, "tau_B": tau_B, "X": X, "Y": Y, "N_x": N_x, "mu": mu, "delta_xx": delta_xx,
+        "delta_x0": delta_x0, "delta_yy": delta_yy, "delta_y0": delta_y0, "x": x, "xi_s": xi_s,
+        "M_a": M_a, "H_B": H_B, "delta_gx": delta_gx, "delta_gy": delta_gy, "delta_g0": delta_g0,
+        "w_G": w_G, "J_a": J_a, "d_a": d_a, "F_a": F_a, "W_a": W_a, ".n": n_2
     }
 
     if not run.wants("trial_") or run.wants(
-        "compression_check", "tension_check", "moment.peaks", "moment.values", "thrust_line.peaks",
-        "thrust_line.values", "upper_kern_moment.peaks", "upper_kern_moment.values",
+        "buckling_factor", "normal_force", "shear", "greatest_normal_force", "left_reaction",
+        "right_reaction", "upper_kern_moment", "lower_kern_moment", "upper_stress", "lower_stress",
+        "compression_check", "tension_check", "normal_force.peaks", "normal_force.values",
+        "shear.peaks", "shear.values", "upper_kern_moment.peaks", "upper_kern_moment.values",
         "lower_kern_moment.peaks", "lower_kern_moment.values", "upper_stress.peaks",
         "upper_stress.values", "lower_stress.peaks", "lower_stress.values"
     ):
-        # Moment at ξ [N*m]
+        # Shear of the dead load between the crown and ξ [N]
+        def V_g(xi: Array) -> Array:
+            return 2 * c_H * g_s * l * S_prime(xi)
+
+        # Shear of the self-weight between the crown and ξ [N]
+        def V_s(xi: Array) -> Array:
+            def V_s_integrands(xi_g: Array) -> Array:
+                return (1 / cos_phi(xi_g),)
+
+            [V_s_integral] = _integrate_if(g_a, run, V_s_integrands, 0, xi, depth=_depth(xi))
+            return g_a * l / 2 * V_s_integral
+
+        # Shear, over p l / 2, of a load that starts at α
+        def v_p(xi: Array, alpha: Array) -> Array:
+            return np.minimum(alpha, xi) - np.minimum(0, alpha)
+
+        # Vertical shear in the cantilevers [N]
         @_remembered
-        def M_a(xi: Array) -> Array:
-            return X * f * zeta(xi) + Y * l / 2 * xi + M_0(xi)
+        def V_0(xi: Array) -> Array:
+            return (
+                l / 2
+                * _total(
+                    (v_p(xi, 1 - 2 / l * a_1) - v_p(xi, 1 - 2 / l * a_2)) * p
+                    for p, a_1, a_2 in uniform_loads
+                )
+                + _total(P * chi(xi, 1 - 2 / l * a) for P, a in point_loads) + V_g(xi) + V_s(xi)
+            )
 
-        _values["M_a"] = M_a
-
-    if not run.wants("trial_") or run.wants(
-        "greatest_normal_force", "compression_check", "tension_check", "normal_force.peaks",
-        "normal_force.values", "upper_kern_moment.peaks", "upper_kern_moment.values",
-        "lower_kern_moment.peaks", "lower_kern_moment.values", "upper_stress.peaks",
-        "upper_stress.values", "lower_stress.peaks", "lower_stress.values"
-    ):
         # Normal force at ξ [N]
         @_remembered
         def N_a(xi: Array) -> Array:
             cos_phi_xi = cos_phi(xi)
             return (X + H_0(xi)) * cos_phi_xi + (V_0(xi) - Y) * cos_phi_xi * tan_phi(xi)
 
-        _values["N_a"] = N_a
-
-    if not run.wants("trial_") or run.wants(
-        "compression_check", "tension_check", "section_depth.peaks", "section_depth.values",
-        "upper_kern_moment.peaks", "upper_kern_moment.values", "lower_kern_moment.peaks",
-        "lower_kern_moment.values", "upper_stress.peaks", "upper_stress.values",
-        "lower_stress.peaks", "lower_stress.values"
-    ):
-        # Depth of the section at ξ [m]
-        @_remembered
-        def d_a(xi: Array) -> Array:
-            return (
-                d_s
-                * (
-                    (1 / ((1 + (beta_b - 1) * zeta(xi)) * w(xi))) ** (1 / 3)
-                    * (1 + tan_phi(xi) ** 2) ** (1 / 6)
-                )
-            )
-
-        _values["d_a"] = d_a
-
-    if not run.wants("trial_") or run.wants(
-        "compression_check", "tension_check", "upper_kern_moment.peaks", "upper_kern_moment.values",
-        "lower_kern_moment.peaks", "lower_kern_moment.values", "upper_stress.peaks",
-        "upper_stress.values", "lower_stress.peaks", "lower_stress.values"
-    ):
-        # Area at ξ [m^2]
-        @_remembered
-        def F_a(xi: Array) -> Array:
-            return F_s / d_s * ((1 + (beta_b - 1) * zeta(xi)) * d_a(xi))
-
-        # Section modulus at ξ [m^3]
-        @_remembered
-        def W_a(xi: Array) -> Array:
-            return 2 * J_s * (np.sqrt(1 + tan_phi(xi) ** 2) / (d_a(xi) * w(xi)))
-
-        _values |= {"F_a": F_a, "W_a": W_a}
-
-    if not run.wants("trial_") or run.wants("compression_check", "tension_check"):
         # Stress at the top at ξ [Pa]
         def sigma_oa(xi: Array) -> Array:
             W_a_xi = W_a(xi)
@@ -482,7 +438,52 @@ def _steps(
             W_a_xi_2 = W_a(xi)
             return (M_a(xi) - N_a(xi) * W_a_xi_2 / F_a(xi)) / W_a_xi_2
 
-        _values |= {"sigma_oa": sigma_oa, "sigma_ua": sigma_ua}
+        _values |= {
+            "V_g": V_g, "V_s": V_s, "v_p": v_p, "V_0": V_0, "N_a": N_a, "sigma_oa": sigma_oa,
+            "sigma_ua": sigma_ua
+        }
+
+    if run.wants(
+        "moment", "axis_height", "thrust_line", "deflection", "upper_kern_moment",
+        "lower_kern_moment", "upper_stress", "lower_stress"
+    ):
+        # Depth of the axis below the crown [m]
+        y_G = _spread(f * zeta(xi_s), n_s)
+
+        _values["y_G"] = y_G
+
+    if run.wants(
+        "moment", "thrust_line", "upper_kern_moment", "lower_kern_moment", "upper_stress",
+        "lower_stress"
+    ):
+        # Moment in the cantilever [N*m]
+        M_c = _spread(M_0(xi_s), n_s)
+
+        # Moment [N*m] (Burgdorfer 1924, eq. I-15)
+        M = X * y_G + Y * l / 2 * xi_s + M_c
+
+        _values |= {"M_c": M_c, "M": M}
+
+    if not run.wants("trial_") or run.wants("left_thrust"):
+        # Thrust of the cantilever at the left abutment [N]
+        H_0A = (
+            -_total(B * chi_A(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
+            - _total(T * chi_A(1 - 2 / l * a_T) for T, a_T in horizontal_loads) + H_0(np.float64(1))
+        )
+
+        # Horizontal reaction at the left springing, inward [N]
+        H_A = H_0A + X
+
+        _values |= {"H_0A": H_0A, "H_A": H_A}
+
+    if not run.wants("trial_") or run.wants("left_reaction"):
+        # Vertical shear of the cantilever at the left abutment [N]
+        V_0A = V_0(np.float64(1)) + _total(P * chi_A(1 - 2 / l * a) for P, a in point_loads)
+
+        # Vertical reaction at the left springing, upward [N]
+        V_A = V_0A - Y
+
+        _values |= {"V_0A": V_0A, "V_A": V_A}
 
     if not run.wants("trial_") or run.wants("left_moment"):
         # Moment of the cantilever at the left abutment [N*m]
@@ -507,17 +508,14 @@ def _steps(
 
         _values |= {"M_0A": M_0A, "M_A": M_A}
 
-    if not run.wants("trial_") or run.wants("left_thrust"):
-        # Thrust of the cantilever at the left abutment [N]
-        H_0A = (
-            -_total(B * chi_A(1 - 2 / l * a_B) for B, a_B, _ in braking_loads)
-            - _total(T * chi_A(1 - 2 / l * a_T) for T, a_T in horizontal_loads) + H_0(np.float64(1))
-        )
+    if not run.wants("trial_") or run.wants("right_reaction"):
+        # Vertical shear of the cantilever at the right abutment [N]
+        V_0B = V_0(np.float64(-1)) + _total(P * chi_B(1 - 2 / l * a) for P, a in point_loads)
 
-        # Horizontal reaction at the left springing, inward [N]
-        H_A = H_0A + X
+        # Vertical reaction at the right springing, upward [N]
+        V_B = Y - V_0B
 
-        _values |= {"H_0A": H_0A, "H_A": H_A}
+        _values |= {"V_0B": V_0B, "V_B": V_B}
 
     if not run.wants("trial_") or run.wants("right_moment"):
         # Moment of the cantilever at the right abutment [N*m]
@@ -541,12 +539,6 @@ def _steps(
         M_B = M_0B + X * f - Y * l / 2
 
         _values |= {"M_0B": M_0B, "M_B": M_B}
-
-    if not run.wants("trial_") or run.wants("right_thrust"):
-        # Horizontal reaction at the right springing, inward [N]
-        H_B = H_0B + X
-
-        _values["H_B"] = H_B
 
     if not run.wants("trial_"):
         # Dead load [N/m] (Burgdorfer 1924, III § 2)
@@ -1142,40 +1134,38 @@ def _steps(
     if not run.further:
         return _values
 
-    # Thrust of the dead load with three hinges [N] (Burgdorfer 1924, eq. III-6)
-    H_g = (-M_g(np.float64(1)) - M_s(np.float64(1))) / f
+    if run.wants("dead_thrust"):
+        # Thrust of the dead load with three hinges [N] (Burgdorfer 1924, eq. III-6)
+        H_g = (-M_g(np.float64(1)) - M_s(np.float64(1))) / f
 
-    # Half the angle of a circle with this rise [rad]
-    omega_K = np.minimum(np.pi / 2, 2 * np.arctan((2 * f - 2 * y(np.float64(0))) / l))
-    p_K = _index(0, 32)
-
-    # Position of a joint as ξ
-    xi_K: Array = np.where(
-        p_K == 0, 1, np.where(p_K == 32, -1, np.sin((1 - p_K / 16) * omega_K) / np.sin(omega_K))
-    )
-
-    # Position of a joint [m]
-    x_K = l / 2 * (1 - xi_K)
-
-    # Height of a joint [m]
-    z_K = _spread(f - y(xi_K), 33)
-    j_K = _index(1, 32)
-
-    # Run of a link [m]
-    Delta_x_K = x_K[1:] - x_K[:-1]
-
-    # Rise of a link [m]
-    Delta_z_K = z_K[1:] - z_K[:-1]
-
-    # Length of a link [m]
-    L_K = np.sqrt(Delta_x_K**2 + Delta_z_K**2)
-
-    _values |= {
-        "H_g": H_g, "omega_K": omega_K, "xi_K": xi_K, "x_K": x_K, "z_K": z_K,
-        "Delta x_K": Delta_x_K, "Delta z_K": Delta_z_K, "L_K": L_K
-    }
+        _values["H_g"] = H_g
 
     if run.wants("buckling_factor"):
+        # Half the angle of a circle with this rise [rad]
+        omega_K = np.minimum(np.pi / 2, 2 * np.arctan((2 * f - 2 * y(np.float64(0))) / l))
+        p_K = _index(0, 32)
+
+        # Position of a joint as ξ
+        xi_K: Array = np.where(
+            p_K == 0, 1, np.where(p_K == 32, -1, np.sin((1 - p_K / 16) * omega_K) / np.sin(omega_K))
+        )
+
+        # Position of a joint [m]
+        x_K = l / 2 * (1 - xi_K)
+
+        # Height of a joint [m]
+        z_K = _spread(f - y(xi_K), 33)
+        j_K = _index(1, 32)
+
+        # Run of a link [m]
+        Delta_x_K = x_K[1:] - x_K[:-1]
+
+        # Rise of a link [m]
+        Delta_z_K = z_K[1:] - z_K[:-1]
+
+        # Length of a link [m]
+        L_K = np.sqrt(Delta_x_K**2 + Delta_z_K**2)
+
         # Flexibility of a link, ∫ ds / EJ [1/N/m]
         def c_K_integrands(xi: Array) -> Array:
             return (w(xi),)
@@ -1183,14 +1173,9 @@ def _steps(
         [c_K_integral] = _integrate(run, c_K_integrands, xi_K[1:], xi_K[:-1], breaks=[0], depth=2)
         c_K = c_K_integral / (E * J_s) * Delta_x_K / (xi_K[:-1] - xi_K[1:])
 
-        _values["c_K"] = c_K
+        # Flexibility of the right abutment [m/N]
+        c_HK = l / (E * F_s)
 
-    # Flexibility of the right abutment [m/N]
-    c_HK = l / (E * F_s)
-
-    _values["c_HK"] = c_HK
-
-    if run.wants("buckling_factor"):
         # Compression of a link in first order [N]
         def N_K_integrands(xi: Array) -> Array:
             return X + H_0(xi), V_0(xi) - Y
@@ -1247,14 +1232,8 @@ def _steps(
 
         # Bend of a link from H = 1 [1/N]
         a_HK = (-z_K[:-1] / 2 - z_K[1:] / 2) * c_K
+        k_K = _index(1, 32)
 
-        _values |= {
-            "N_K": N_K, "d_HHK": d_HHK, "d_HVK": d_HVK, "d_HMK": d_HMK, "d_VVK": d_VVK,
-            "d_VMK": d_VMK, "d_MMK": d_MMK, "a_HK": a_HK
-        }
-    k_K = _index(1, 32)
-
-    if run.wants("buckling_factor"):
         # Gap at H from a unit couple on a link [1/N]
         b_HK = (
             (-z_K[:-1] / 6 - z_K[1:] / 3) * c_K
@@ -1380,52 +1359,86 @@ def _steps(
         )
 
         _values |= {
-            "b_HK": b_HK, "a_VK": a_VK, "b_VK": b_VK, "a_MK": a_MK, "b_MK": b_MK, "T_K": T_K,
-            "S_K": S_K, "lambda_b": lambda_b, "psihat_Kb": psihat_Kb, "Rhat_Hb": Rhat_Hb,
-            "Rhat_Vb": Rhat_Vb, "Rhat_Mb": Rhat_Mb, "Rhat_Gb": Rhat_Gb, "psihat_0b": psihat_0b,
-            "Chat_Kb": Chat_Kb, "Mhat_K": Mhat_K, "Mbar_K": Mbar_K, "U_NK": U_NK, "U_bow": U_bow,
-            "U_b": U_b, "W_b": W_b, "lambda_cr": lambda_cr
+            "omega_K": omega_K, "xi_K": xi_K, "x_K": x_K, "z_K": z_K, "Delta x_K": Delta_x_K,
+            "Delta z_K": Delta_z_K, "L_K": L_K, "c_K": c_K, "c_HK": c_HK, "N_K": N_K,
+            "d_HHK": d_HHK, "d_HVK": d_HVK, "d_HMK": d_HMK, "d_VVK": d_VVK, "d_VMK": d_VMK,
+            "d_MMK": d_MMK, "a_HK": a_HK, "b_HK": b_HK, "a_VK": a_VK, "b_VK": b_VK, "a_MK": a_MK,
+            "b_MK": b_MK, "T_K": T_K, "S_K": S_K, "lambda_b": lambda_b, "psihat_Kb": psihat_Kb,
+            "Rhat_Hb": Rhat_Hb, "Rhat_Vb": Rhat_Vb, "Rhat_Mb": Rhat_Mb, "Rhat_Gb": Rhat_Gb,
+            "psihat_0b": psihat_0b, "Chat_Kb": Chat_Kb, "Mhat_K": Mhat_K, "Mbar_K": Mbar_K,
+            "U_NK": U_NK, "U_bow": U_bow, "U_b": U_b, "W_b": W_b, "lambda_cr": lambda_cr
         }
 
-    # Horizontal force [N]
-    H = _spread(X + H_0(xi_s), n_s)
+    if run.wants(
+        "normal_force", "shear", "thrust_line", "upper_kern_moment", "lower_kern_moment",
+        "upper_stress", "lower_stress", "axis_shift"
+    ):
+        # Horizontal force [N]
+        H = _spread(X + H_0(xi_s), n_s)
 
-    # Vertical shear [N]
-    V = _spread(V_0(xi_s) - Y, n_s)
+        _values["H"] = H
 
-    # Slope of the axis, rising to the right
-    tan_phi_s = _spread(tan_phi(xi_s), n_s)
+    if run.wants(
+        "normal_force", "shear", "upper_kern_moment", "lower_kern_moment", "upper_stress",
+        "lower_stress"
+    ):
+        # Vertical shear [N]
+        V = _spread(V_0(xi_s) - Y, n_s)
 
-    # Normal force, compression positive [N] (Burgdorfer 1924, I § 1)
-    cos_phi_at_2 = cos_phi(xi_s)
-    N = H * cos_phi_at_2 + V * tan_phi_s * cos_phi_at_2
+        _values["V"] = V
 
-    # Shear normal to the axis [N] (Burgdorfer 1924, I § 1)
-    Q = V * cos_phi_at_2 - H * tan_phi_s * cos_phi_at_2
+    if run.wants(
+        "normal_force", "shear", "axis_slope", "upper_kern_moment", "lower_kern_moment",
+        "upper_stress", "lower_stress"
+    ):
+        # Slope of the axis, rising to the right
+        tan_phi_s = _spread(tan_phi(xi_s), n_s)
 
-    # Height of the axis above the left springing [m]
-    z = f - y_G
+        _values["tan phi_s"] = tan_phi_s
 
-    # Height of the line of thrust; that of the axis where there is no thrust [m] (Burgdorfer 1924,
-    # II § 3)
-    z_t_part = abs(M)
-    z_t_part_2 = 1000000 * l * abs(H)
-    z_t = (
-        z
-        + _unless_nan(
-            np.where(
-                _below(
-                    z_t_part, z_t_part_2,
-                    1000000 * l * (abs(X) + abs(H_0(xi_s))) + abs(l * Y * xi_s) / 2 + abs(X * y_G)
-                    + abs(M_c)
+    if run.wants(
+        "normal_force", "upper_kern_moment", "lower_kern_moment", "upper_stress", "lower_stress"
+    ):
+        # Normal force, compression positive [N] (Burgdorfer 1924, I § 1)
+        cos_phi_at_2 = cos_phi(xi_s)
+        N = H * cos_phi_at_2 + V * tan_phi_s * cos_phi_at_2
+
+        _values["N"] = N
+
+    if run.wants("shear"):
+        # Shear normal to the axis [N] (Burgdorfer 1924, I § 1)
+        cos_phi_at_3 = cos_phi(xi_s)
+        Q = V * cos_phi_at_3 - H * tan_phi_s * cos_phi_at_3
+
+        _values["Q"] = Q
+
+    if run.wants("axis_height", "thrust_line"):
+        # Height of the axis above the left springing [m]
+        z = f - y_G
+
+        _values["z"] = z
+
+    if run.wants("thrust_line"):
+        # Height of the line of thrust; that of the axis where there is no thrust [m] (Burgdorfer
+        # 1924, II § 3)
+        z_t_part = abs(M)
+        z_t_part_2 = 1000000 * l * abs(H)
+        z_t = (
+            z
+            + _unless_nan(
+                np.where(
+                    _below(
+                        z_t_part, z_t_part_2,
+                        1000000 * l * (abs(X) + abs(H_0(xi_s))) + abs(l * Y * xi_s) / 2
+                        + abs(X * y_G) + abs(M_c)
+                    ),
+                    M / H, 0
                 ),
-                M / H, 0
-            ),
-            z_t_part, z_t_part_2
+                z_t_part, z_t_part_2
+            )
         )
-    )
 
-    _values |= {"H": H, "V": V, "tan phi_s": tan_phi_s, "N": N, "Q": Q, "z": z, "z_t": z_t}
+        _values["z_t"] = z_t
 
     if run.wants("greatest_normal_force"):
         # The integrals or extremes in N_max
@@ -1555,42 +1568,48 @@ def _steps(
 
         _values["w_s"] = w_s
 
-    # Width over the crown's
-    b = _spread(1 + (beta_b - 1) * zeta(xi_s), n_s)
+    if run.wants(
+        "section_depth", "upper_kern_moment", "lower_kern_moment", "upper_stress", "lower_stress"
+    ):
+        # Width over the crown's
+        b = _spread(1 + (beta_b - 1) * zeta(xi_s), n_s)
 
-    # Inertia [m^4] (Burgdorfer 1924, eq. III-17)
-    J = _spread(J_s * (np.sqrt(1 + tan_phi(xi_s) ** 2) / w(xi_s)), n_s)
+        # Inertia [m^4] (Burgdorfer 1924, eq. III-17)
+        J = _spread(J_s * (np.sqrt(1 + tan_phi(xi_s) ** 2) / w(xi_s)), n_s)
 
-    # Depth of the section [m] (Burgdorfer 1924, eq. III-20)
-    d = d_s * ((1 / (b * w(xi_s))) ** (1 / 3) * (1 + tan_phi(xi_s) ** 2) ** (1 / 6))
+        # Depth of the section [m] (Burgdorfer 1924, eq. III-20)
+        d = d_s / J_s ** (1 / 3) * (J / b) ** (1 / 3)
 
-    # Area of the section [m^2]
-    F = F_s / d_s * (b * d)
+        _values |= {"b": b, "J": J, "d": d}
 
-    # Section modulus [m^3]
-    W = 2 * J / d
+    if run.wants("upper_kern_moment", "lower_kern_moment", "upper_stress", "lower_stress"):
+        # Area of the section [m^2]
+        F = F_s / d_s * (b * d)
 
-    # Distance of the kern points from the axis [m]
-    k_W = W / F
+        # Section modulus [m^3]
+        W = 2 * J / d
 
-    # Moment about the upper kern point [N*m] (Burgdorfer 1924, eq. I-15)
-    M_ko = M - N * k_W
+        # Distance of the kern points from the axis [m]
+        k_W = W / F
 
-    # Moment about the lower kern point [N*m] (Burgdorfer 1924, eq. I-15)
-    M_ku = N * k_W + M
+        # Moment about the upper kern point [N*m] (Burgdorfer 1924, eq. I-15)
+        M_ko = M - N * k_W
 
-    # Stress at the top, tension positive [Pa] (Burgdorfer 1924, IV § 6)
-    sigma_o = -M_ku / W
+        # Moment about the lower kern point [N*m] (Burgdorfer 1924, eq. I-15)
+        M_ku = N * k_W + M
 
-    # Stress at the bottom, tension positive [Pa] (Burgdorfer 1924, IV § 6)
-    sigma_u = M_ko / W
+        # Stress at the top, tension positive [Pa] (Burgdorfer 1924, IV § 6)
+        sigma_o = -M_ku / W
 
-    _values |= {
-        "b": b, "J": J, "d": d, "F": F, "W": W, "k_W": k_W, "M_ko": M_ko, "M_ku": M_ku,
-        "sigma_o": sigma_o, "sigma_u": sigma_u
-    }
+        # Stress at the bottom, tension positive [Pa] (Burgdorfer 1924, IV § 6)
+        sigma_u = M_ko / W
 
-    if not run.wants("trial_") or run.wants("tension_check"):
+        _values |= {
+            "F": F, "W": W, "k_W": k_W, "M_ko": M_ko, "M_ku": M_ku, "sigma_o": sigma_o,
+            "sigma_u": sigma_u
+        }
+
+    if run.wants("tension_check"):
         # A stress too small to matter [Pa]
         sigma_1 = 1
 
@@ -1600,14 +1619,11 @@ def _steps(
 
         _values |= {"sigma_1": sigma_1, "sigma_m": sigma_m}
 
-    if not run.wants("trial_") or run.wants("compression_check"):
+    if run.wants("compression_check"):
         # Greater compression of the two edges [Pa]
         def sigma_D(xi: Array) -> Array:
             return np.maximum(np.maximum(0, -sigma_oa(xi)), -sigma_ua(xi))
 
-        _values["sigma_D"] = sigma_D
-
-    if run.wants("compression_check"):
         # The integrals or extremes in u_D
         def u_D_candidates(xi: Array) -> Array:
             return 0, -sigma_oa(xi), -sigma_ua(xi)
@@ -1641,9 +1657,9 @@ def _steps(
                 value=(u_D, "1")
             )
 
-        _values["u_D"] = u_D
+        _values |= {"sigma_D": sigma_D, "u_D": u_D}
 
-    if not run.wants("trial_") or run.wants("tension_check"):
+    if run.wants("tension_check"):
         # Bending stress over that which causes the allowable tension
         def u_t(xi: Array) -> Array:
             sigma_m_xi = sigma_m(xi)
@@ -1658,9 +1674,6 @@ def _steps(
                 / np.maximum(np.maximum(sigma_1, u_t_part), u_t_part_2 + sigma_ua_xi / 1000)
             )
 
-        _values["u_t"] = u_t
-
-    if run.wants("tension_check"):
         # The integrals or extremes in u_Z
         def u_Z_candidates(xi: Array) -> Array:
             sigma_m_xi_2 = sigma_m(xi)
@@ -1710,18 +1723,20 @@ def _steps(
                 value=(u_Z, "1")
             )
 
-        _values["u_Z"] = u_Z
-    M_ko_min = run.per_index("upper_kern_moment_min", M_ko_min, n_s, "station")
-    M_ku_max = run.per_index("lower_kern_moment_max", M_ku_max, n_s, "station")
+        _values |= {"u_t": u_t, "u_Z": u_Z}
 
-    # Lowering of the axis that evens out the edge stresses; 0 where there is no thrust [m]
-    # (Burgdorfer 1924, eq. III-41)
-    eta = _unless_nan(
-        np.where(_above(H, 0, abs(X) + abs(H_0(xi_s))), (-M_ko_min - M_ku_max) / (2 * H), 0), H
-    )
+    if run.wants("axis_shift"):
+        M_ko_min = run.per_index("upper_kern_moment_min", M_ko_min, n_s, "station")
+        M_ku_max = run.per_index("lower_kern_moment_max", M_ku_max, n_s, "station")
+
+        # Lowering of the axis that evens out the edge stresses; 0 where there is no thrust [m]
+        # (Burgdorfer 1924, eq. III-41)
+        eta = _unless_nan(
+            np.where(_above(H, 0, abs(X) + abs(H_0(xi_s))), (-M_ko_min - M_ku_max) / (2 * H), 0), H
+        )
+
+        _values |= {"M_ko,min": M_ko_min, "M_ku,max": M_ku_max, "eta": eta}
     q = _index(1, 4)
-
-    _values |= {"M_ko,min": M_ko_min, "M_ku,max": M_ku_max, "eta": eta}
 
     if run.wants("moment.peaks"):
         # moment.peaks: Greatest value, its position, least value, its position [N*m]
@@ -1756,9 +1771,19 @@ def _steps(
         )
 
         _values[".moment.peaks"] = moment_peaks
-    shares = run.per_index("shares_", shares, n_2, "place")
 
-    _values[".shares"] = shares
+    if run.wants(
+        "moment.values", "moment.places", "normal_force.values", "normal_force.places",
+        "shear.values", "shear.places", "axis_height.values", "axis_height.places",
+        "axis_slope.values", "axis_slope.places", "thrust_line.values", "thrust_line.places",
+        "deflection.values", "deflection.places", "section_depth.values", "section_depth.places",
+        "upper_kern_moment.values", "upper_kern_moment.places", "lower_kern_moment.values",
+        "lower_kern_moment.places", "upper_stress.values", "upper_stress.places",
+        "lower_stress.values", "lower_stress.places"
+    ):
+        shares = run.per_index("shares_", shares, n_2, "place")
+
+        _values[".shares"] = shares
 
     if run.wants("moment.values"):
         # moment.values: At the shares_ [N*m]
@@ -1823,12 +1848,12 @@ def _steps(
         # shear.peaks: Greatest value, its position, least value, its position [N]
         def shear_peaks_candidates(xi: Array) -> Array:
             shear_peaks_part = V_0(-xi) - Y
-            cos_phi_at_3 = cos_phi(-xi)
+            cos_phi_at_4 = cos_phi(-xi)
             shear_peaks_part_2 = X + H_0(-xi)
             tan_phi_at = tan_phi(-xi)
             return (
-                shear_peaks_part * cos_phi_at_3 - shear_peaks_part_2 * cos_phi_at_3 * tan_phi_at,
-                shear_peaks_part_2 * cos_phi_at_3 * tan_phi_at - shear_peaks_part * cos_phi_at_3
+                shear_peaks_part * cos_phi_at_4 - shear_peaks_part_2 * cos_phi_at_4 * tan_phi_at,
+                shear_peaks_part_2 * cos_phi_at_4 * tan_phi_at - shear_peaks_part * cos_phi_at_4
             )
 
         [
@@ -1860,10 +1885,10 @@ def _steps(
     if run.wants("shear.values"):
         # shear.values: At the shares_ [N]
         shear_values_part = 1 - 2 * shares
-        cos_phi_at_4 = cos_phi(shear_values_part)
+        cos_phi_at_5 = cos_phi(shear_values_part)
         shear_values = _spread(
-            (V_0(shear_values_part) - Y) * cos_phi_at_4
-            - (X + H_0(shear_values_part)) * cos_phi_at_4 * tan_phi(shear_values_part),
+            (V_0(shear_values_part) - Y) * cos_phi_at_5
+            - (X + H_0(shear_values_part)) * cos_phi_at_5 * tan_phi(shear_values_part),
             n_2
         )
 
@@ -2681,7 +2706,7 @@ def _steps(
         _values[".lower_stress.places"] = lower_stress_places
 
     if run.wants("trial_"):
-        # trial_: Asking for this spares warnings, balances and other checks
+        # trial_: Asking for this spares warnings and balances
         trial: Array = np.float64(1)
 
         _values[".trial_"] = trial
@@ -2823,7 +2848,7 @@ def solve(
             place
         lower_stress.values* [Pa]: At the shares_, per place
         lower_stress.places* [m]: Their positions, per place
-        trial_* [1]: Asking for this spares warnings, balances and other checks
+        trial_* [1]: Asking for this spares warnings and balances
     """
     _given = [
         span, rise, load_ratio, crown_load, offset_ratio, elastic_modulus, crown_inertia,
@@ -2854,6 +2879,61 @@ class Notice(NamedTuple):
     def __str__(self) -> str:
         shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
         return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
+
+
+class BadInput(ValueError):
+    """An input that no design of the batch can use. `key` names it and `cause` says why."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(f"{key}: {cause}")
+        self.key, self.cause = key, cause
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (self.key, self.cause)
+
+
+class Solution:
+    """Each result is an attribute, and an entry of `results`, with the batch's axes first.
+
+    `status` is 0 for a solved design, 1 where there is no valid solution and 2 for bad input.
+    Such designs have NaN for every result, and `notices` says why.
+    """
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.results: dict[str, Array] = {}
+        self.status: Array = 0
+        self._shape = shape
+        self._starts: list[int] = []
+        self._runs: list[Any] = []  # with the notices of the block that starts there
+        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
+
+    def __getattr__(self, name: str) -> Array:
+        try:
+            return self.__dict__["results"][name]
+        except KeyError:
+            raise AttributeError(f"{name} is not among the results computed") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_steps": {}}  # which hold local functions
+
+    def notices(self, *design: int) -> list[Notice]:
+        """Why the design at this place in the batch failed, or else its warnings."""
+        try:
+            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        except (TypeError, ValueError):
+            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
+        block = bisect_right(self._starts, number) - 1
+        place = number - self._starts[block]
+
+        def own(value: Array) -> Array:
+            return np.ravel(value)[place if np.size(value) > 1 else 0].item()
+
+        found = [
+            notice._replace(values={k: (own(v), unit) for k, (v, unit) in notice.values.items()})
+            for where, notice in self._runs[block].notices
+            if own(where)
+        ]
+        return [max(found, key=lambda x: x.status)] if any(x.status for x in found) else found
 
 
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
@@ -2950,17 +3030,6 @@ def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
 def _within(value: Array, least: float, most: float, size: Array = None) -> Array:
     """`value`, brought back where rounding took it out of a function's domain."""
     return _snapped(value, np.minimum(np.maximum(value, least), most), size)
-
-
-class BadInput(ValueError):
-    """An input that no design of the batch can use. `key` names it and `cause` says why."""
-
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(f"{key}: {cause}")
-        self.key, self.cause = key, cause
-
-    def __reduce__(self) -> tuple[type, tuple[str, str]]:
-        return type(self), (self.key, self.cause)
 
 
 class _Load(NamedTuple):
@@ -3269,56 +3338,11 @@ class _Result(NamedTuple):
     needs: tuple[str, ...] = ()
 
 
-class Solution:
-    """Each result is an attribute, and an entry of `results`, with the batch's axes first.
-
-    `status` is 0 for a solved design, 1 where there is no valid solution and 2 for bad input.
-    Such designs have NaN for every result, and `notices` says why.
-    """
-
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self.results: dict[str, Array] = {}
-        self.status: Array = 0
-        self._shape = shape
-        self._starts: list[int] = []
-        self._runs: list[_Run] = []
-        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
-
-    def __getattr__(self, name: str) -> Array:
-        try:
-            return self.__dict__["results"][name]
-        except KeyError:
-            raise AttributeError(f"{name} is not among the results computed") from None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_steps": {}}  # which hold local functions
-
-    def notices(self, *design: int) -> list[Notice]:
-        """Why the design at this place in the batch failed, or else its warnings."""
-        try:
-            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
-        except (TypeError, ValueError):
-            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
-        block = bisect_right(self._starts, number) - 1
-        place = number - self._starts[block]
-
-        def own(value: Array) -> Array:
-            return np.ravel(value)[place if np.size(value) > 1 else 0].item()
-
-        found = [
-            notice._replace(values={k: (own(v), unit) for k, (v, unit) in notice.values.items()})
-            for where, notice in self._runs[block].notices
-            if own(where)
-        ]
-        worst = max(found, key=lambda notice: notice.status, default=None)
-        return [worst] if worst and worst.status else found
-
-
 _Steps = Callable[..., dict[Any, Any]]
 _Results = dict[str, _Result]
-# Blocks bound the memory in use: to so many designs, and with arrays to so many values.
-_BLOCK_DESIGNS = 12_000
-_BLOCK_VALUES = 2**21
+_BLOCK_DESIGNS = 12_000  # in a block, which bounds the memory in use
+_BLOCK_VALUES = 2**21  # in the arrays of a block
+_after_block: Callable[[float], None] | None = None  # a hook, which is told the share that is done
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
     "undefined, has a pole or overflows, or an integral or a series does not converge. "
@@ -3386,8 +3410,7 @@ def _block_size(values_per_design: int, designs: int) -> int:
 def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     # Once glibc has freed a block this large, it keeps smaller ones instead of paging them anew.
     np.empty(4_000_000)
-    stores = {name: np.empty(batch.size) for name in chosen}
-    statuses = np.zeros(batch.size, dtype=np.int8)
+    stores, statuses = {x: np.empty(batch.size) for x in chosen}, np.zeros(batch.size, np.int8)
     start, size = 0, _BLOCK_DESIGNS
     # The first block is sized by a guess, and the others by what that took.
     size = _block_size(1 + batch.entries() ** 2 // 2, batch.size)
@@ -3404,6 +3427,8 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
             size = _block_size(1 + held, batch.size - size)
         start = part.stop
         del values  # so that the next block reuses its memory
+        if _after_block:
+            _after_block(start / batch.size)
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
@@ -3623,6 +3648,7 @@ def _rounding_noise(
 _DEGREE = 16
 _MATCHED = 1e-12  # of the values, by a polynomial; peaks that differ by less are equal
 _BESIDE = 1e-11  # of the range: a step from a jump that rounding does not take back
+_CUSP = 1e-2  # of what an interval lacks to the best: the misfit that a cusp may leave
 _MOST_LEVELS = 23  # each level quarters the intervals that are not matched
 _MOST_INTERVALS = 4096
 
@@ -3746,7 +3772,8 @@ class _Search:
                 return
             points = left + width * nodes[:, None]
             values = self._at(lane, points)
-            top, misfit = values.max(axis=1), abs(misfits @ values).max(axis=1)
+            missed = abs(misfits @ values)
+            top, misfit = values.max(axis=1), missed.max(axis=1)
             size = np.maximum(top, -values.min(axis=1))
             reach = self._by_lane(lane, np.where(np.isnan(size), np.inf, size))
             self.scale = np.maximum(self.scale, reach)
@@ -3755,9 +3782,11 @@ class _Search:
             self.failed |= reach == np.inf
             self.failed |= (level > 15) & (reach > 1.02 * before + 1e-6 * self.scale)
             np.fmax.at(self.floor, self.owners, self._by_lane(lane, top))
-            floor = self.floor[self.owners][:, lane]
-            could_win = top + (top - values.min(axis=1)) / 4 + 10 * misfit >= floor
+            lack = self.floor[self.owners][:, lane] - (top + (top - values.min(axis=1)) / 4)
+            could_win = 10 * misfit >= lack
             allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
+            if level:  # a cusp that lies far below the best is not closed in on
+                allowed += _CUSP * lack * (self._has_cusp(lane, left, width, missed) & ~could_win)
             coarse = self._coarse_noise(lane, points, values) if level == 2 else coarse
             allowed, alive = allowed + coarse[:, lane], ~self.failed[:, lane]
             if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
@@ -3776,6 +3805,13 @@ class _Search:
             place = points[values[number, :, k].argmax(axis=1), k]
             self._note(number, lane[k], top[number, k], 0, place, inside=False)
             lane, left, width = _divided(lane, left, width, 4 * split)
+
+    def _has_cusp(self, lane: Array, left: Array, width: Array, missed: Array) -> Array:
+        """Whether an interval ends at an edge, and is missed there. A hidden peak shows inside."""
+        ends = np.array([left, left + width])
+        at_edge = (abs(ends[:, None] - self.edges[:, lane]) < 2 * self.step[lane]).any(axis=1)
+        beside = np.maximum(missed[:, [3, 6]], missed[:, [4, 5]])
+        return (at_edge & (5 * beside > missed.max(axis=1, keepdims=True))).any(axis=1)
 
     def _noise(self, lane: Array, points: Array, values: Array) -> Array:
         """What the last digits of the points change, or what is left of a fourth difference."""

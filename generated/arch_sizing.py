@@ -3,7 +3,7 @@
 Theory: Sizing of a one-hinged arch. Depths from the allowable stress, iterated with the dead
     load; spans, volume and cost.
 Regenerate: thrustline generate arch-sizing
-Derivation hash: 3449e6063da22027
+Derivation hash: 73f3ca57dc886b55
 
 Assumptions
     depths = sized: The depths are the least that keep the compression allowable.
@@ -338,16 +338,6 @@ def _steps(
         q
     )
 
-    run.warn(
-        _at_most(
-            q, 0,
-            d_min**2 * (abs(e_0) + abs(d_min * e_1))
-            + (abs(c_0) + abs(c_prime_1 * d_min)) * abs(d_min) / cos_phi + abs(c_2)
-        )
-        | _above(l_min, l_max),
-        "With this rise and these loads no span is free of tension, so the shortest span is void."
-    )
-
     # Greatest compression at the sixth point [Pa] (Burgdorfer 1924, eq. IV-A)
     sigma = c_2 * d_req_part / d**2 + c_3 * d_s**3 / d**2 + c_1 * d_req_part / (d * cos_phi)
 
@@ -381,37 +371,8 @@ def _steps(
         )
     )
 
-    run.warn(
-        _above(
-            d_prime, 1000001 * d / 1000000,
-            cos_phi * (abs(c_2 * l**2) + abs(c_3 * d_s**3)) * abs(1 / c_1) / l**2
-        ),
-        "The sixth point has tension: it is {depth} deep, and would need {least}.", depth=(d, "m"),
-        least=(d_prime, "m")
-    )
-
-    run.warn(
-        _above(
-            d_prime_k, 1000001 * d_k / 1000000,
-            cos_phi_k * (abs(c_2k * l**2) + abs(c_3k * d_s**3)) * abs(1 / c_1k) / l**2
-        ),
-        "The springing has tension: it is {depth} deep, and would need {least}.", depth=(d_k, "m"),
-        least=(d_prime_k, "m")
-    )
-
-    run.warn(
-        True,
-        "The book's coefficients leave the true edge stress too high, typically by 10 % and by"
-        " up to 50 % for a large load ratio. coefficients = \"fitted\" comes closer."
-    )
-
     run.refuse(_at_least(d_k, l), "No depth below the span itself will do at the springing.")
     run.expect(_below(d_k, l))
-
-    run.warn(
-        _above(d_k, l / 8), "A springing {depth} deep is too stocky for beam theory.",
-        depth=(d_k, "m")
-    )
 
     # Inertia at the crown [m^4]
     J_s = b_s * d_s**3 / 12
@@ -422,17 +383,11 @@ def _steps(
     # Thrust of the dead load, whole width [N]
     H = b_s * H_g
 
-    # Upward reaction, with the live load on the whole span [N]
-    V_k = b_s * (2 * H_g * f * S_prime(np.float64(1)) / l + p * l / 2)
-
     # Share of the thrust that rib shortening takes
     mu_F = d_s**2 / (12 * nu * f**2)
 
     # Thrust, with the full live load and warming [N]
     H_k = b_s * (H_g + d_s * mu_F * sigma_t + X * p * l**2 / f) / (1 + mu_F)
-
-    # Greatest normal force, at the springing [N]
-    N_k = (H_k + 2 * V_k * f * S_prime(np.float64(1)) / l) * cos_phi_k
 
     # Width over the crown's, growing with the depth of the axis
     @_remembered
@@ -509,66 +464,6 @@ def _steps(
     # Position [m]
     x = l / 24 * i
 
-    # Distance from the crown over the half span
-    zeta = abs(i / 12 - 1)
-
-    # Depth of the section [m]
-    h = _spread(d_s * c(zeta), 25)
-
-    # The integrals or extremes in balance_1
-    def condition_integrands(xi: Array) -> Array:
-        return ((1 + (m - 1) * S(xi)) * (1 - xi),)
-
-    [balance_1_integral] = _integrate(run, condition_integrands, 0, 1)
-
-    # The thrust at the hinge holds half the arch about its springing, per metre of width.
-    left = H_g * f
-    right = l**2 * g_s * balance_1_integral / 4
-    misfit = _misfit(left, right)
-    if _anywhere(_unbalanced(misfit)):
-        def balance_integrands(xi: Array) -> Array:
-            return ((1 + (m - 1) * S(xi)) * (1 - xi),)
-
-        [balance_integral] = _integrate(run, balance_integrands, 0, 1)
-        balance_part = abs(g_s)
-        balance_part_2 = 1 + abs(m)
-        balance_part_3 = l**2
-        misfit = _misfit(
-            left, right,
-            l**2
-            * (
-                4 * balance_part * (1 + balance_part_2 * abs(S(np.float64(1 / 7)))) / 7
-                + 11 * balance_part * (1 + balance_part_2 * abs(S(np.float64(4 / 7)))) / 14
-                + abs(g_s * balance_integral)
-            )
-            / 4,
-            balance_part_3
-            * (
-                4 * balance_part * (1 + balance_part_2 * abs(S(np.float64(1 / 7)))) / 7
-                + 11 * balance_part * (1 + balance_part_2 * abs(S(np.float64(4 / 7)))) / 14
-                + abs(g_s * balance_integral)
-            )
-            / 4
-            + balance_part_3
-            * (
-                (
-                    np.minimum(l, np.maximum(l / 100000, kappa * np.minimum(d_max, d_req)))
-                    + abs(d_k) + abs(d_s)
-                )
-                * gamma
-                + g_0
-            )
-            * abs(c_H)
-        )
-        run.warn(
-            _unbalanced(misfit),
-            "Equilibrium fails, so do not use these results: The thrust at the hinge "
-            "holds half the arch about its springing, per metre of width. The two sides differ by "
-            "{percent} % of their terms.",
-            percent=(100 * misfit, "1")
-        )
-    _values["misfit", 1] = misfit
-
     _values |= {
         "l": l, "f": f, "b_s": b_s, "beta": beta, "g_0": g_0, "g_0k": g_0k, "gamma_E": gamma_E,
         "gamma": gamma, "p": p, "sigma_zul": sigma_zul, "E": E, "alpha": alpha, "t": t,
@@ -581,11 +476,126 @@ def _steps(
         "c_2k": c_2k, "c_3k": c_3k, "d_k,req": d_k_req, "d'_k": d_prime_k, "c_0": c_0,
         "c'_1": c_prime_1, "e_t": e_t, "e_0": e_0, "e_1": e_1, "d_max": d_max, "l_max": l_max,
         "d_min": d_min, "q": q, "l_min": l_min, "sigma": sigma, "J_s": J_s, "F_s": F_s, "H": H,
-        "V_k": V_k, "mu_F": mu_F, "H_k": H_k, "N_k": N_k, "b": b, "c": c, "v": v, "V": V,
-        "H_h": H_h, "rho_e": rho_e, "sigma_e": sigma_e, "sigma_b": sigma_b, "a": a, "M_h": M_h,
-        "h_h": h_h, "u_c": u_c, "F_h": F_h, "G_f": G_f, "G_0": G_0, "c_G": c_G, "G_1": G_1, "G": G,
-        "x": x, "zeta": zeta, "h": h
+        "mu_F": mu_F, "H_k": H_k, "b": b, "c": c, "v": v, "V": V, "H_h": H_h, "rho_e": rho_e,
+        "sigma_e": sigma_e, "sigma_b": sigma_b, "a": a, "M_h": M_h, "h_h": h_h, "u_c": u_c,
+        "F_h": F_h, "G_f": G_f, "G_0": G_0, "c_G": c_G, "G_1": G_1, "G": G, "x": x
     }
+
+    if run.wants("left_reaction", "right_reaction", "greatest_normal_force"):
+        # Upward reaction, with the live load on the whole span [N]
+        V_k = b_s * (2 * H_g * f * S_prime(np.float64(1)) / l + p * l / 2)
+
+        _values["V_k"] = V_k
+
+    if not run.wants("trial_"):
+        run.warn(
+            _at_most(
+                q, 0,
+                d_min**2 * (abs(e_0) + abs(d_min * e_1))
+                + (abs(c_0) + abs(c_prime_1 * d_min)) * abs(d_min) / cos_phi + abs(c_2)
+            )
+            | _above(l_min, l_max),
+            "With this rise and these loads no span is free of tension, so the "
+            "shortest span is void."
+        )
+
+        run.warn(
+            _above(
+                d_prime, 1000001 * d / 1000000,
+                cos_phi * (abs(c_2 * l**2) + abs(c_3 * d_s**3)) * abs(1 / c_1) / l**2
+            ),
+            "The sixth point has tension: it is {depth} deep, and would need {least}.",
+            depth=(d, "m"), least=(d_prime, "m")
+        )
+
+        run.warn(
+            _above(
+                d_prime_k, 1000001 * d_k / 1000000,
+                cos_phi_k * (abs(c_2k * l**2) + abs(c_3k * d_s**3)) * abs(1 / c_1k) / l**2
+            ),
+            "The springing has tension: it is {depth} deep, and would need {least}.",
+            depth=(d_k, "m"), least=(d_prime_k, "m")
+        )
+
+        run.warn(
+            True,
+            "The book's coefficients leave the true edge stress too high, typically by 10 % and by"
+            " up to 50 % for a large load ratio. coefficients = \"fitted\" comes closer."
+        )
+
+        run.warn(
+            _above(d_k, l / 8), "A springing {depth} deep is too stocky for beam theory.",
+            depth=(d_k, "m")
+        )
+
+        # The integrals or extremes in balance_1
+        def condition_integrands(xi: Array) -> Array:
+            return ((1 + (m - 1) * S(xi)) * (1 - xi),)
+
+        [balance_1_integral] = _integrate(run, condition_integrands, 0, 1)
+
+        # The thrust at the hinge holds half the arch about its springing, per metre of width.
+        left = H_g * f
+        right = l**2 * g_s * balance_1_integral / 4
+        misfit = _misfit(left, right)
+        if _anywhere(_unbalanced(misfit)):
+            def balance_integrands(xi: Array) -> Array:
+                return ((1 + (m - 1) * S(xi)) * (1 - xi),)
+
+            [balance_integral] = _integrate(run, balance_integrands, 0, 1)
+            balance_part = abs(g_s)
+            balance_part_2 = 1 + abs(m)
+            balance_part_3 = l**2
+            misfit = _misfit(
+                left, right,
+                l**2
+                * (
+                    4 * balance_part * (1 + balance_part_2 * abs(S(np.float64(1 / 7)))) / 7
+                    + 11 * balance_part * (1 + balance_part_2 * abs(S(np.float64(4 / 7)))) / 14
+                    + abs(g_s * balance_integral)
+                )
+                / 4,
+                balance_part_3
+                * (
+                    4 * balance_part * (1 + balance_part_2 * abs(S(np.float64(1 / 7)))) / 7
+                    + 11 * balance_part * (1 + balance_part_2 * abs(S(np.float64(4 / 7)))) / 14
+                    + abs(g_s * balance_integral)
+                )
+                / 4
+                + balance_part_3
+                * (
+                    (
+                        np.minimum(l, np.maximum(l / 100000, kappa * np.minimum(d_max, d_req)))
+                        + abs(d_k) + abs(d_s)
+                    )
+                    * gamma
+                    + g_0
+                )
+                * abs(c_H)
+            )
+            run.warn(
+                _unbalanced(misfit),
+                "Equilibrium fails, so do not use these results: The thrust at the hinge "
+                "holds half the arch about its springing, per metre of width. The two"
+                " sides differ by {percent} % of their terms.",
+                percent=(100 * misfit, "1")
+            )
+        _values["misfit", 1] = misfit
+
+    if run.wants("greatest_normal_force"):
+        # Greatest normal force, at the springing [N]
+        N_k = (H_k + 2 * V_k * f * S_prime(np.float64(1)) / l) * cos_phi_k
+
+        _values["N_k"] = N_k
+
+    if run.wants("depth"):
+        # Distance from the crown over the half span
+        zeta = abs(i / 12 - 1)
+
+        # Depth of the section [m]
+        h = _spread(d_s * c(zeta), 25)
+
+        _values |= {"zeta": zeta, "h": h}
 
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
@@ -607,6 +617,12 @@ def _steps(
     )
 
     _values |= {"sigma_k": sigma_k, "l_d": l_d}
+
+    if run.wants("trial_"):
+        # trial_: Asking for this spares warnings and balances
+        trial: Array = np.float64(1)
+
+        _values[".trial_"] = trial
     return _values
 
 
@@ -661,6 +677,7 @@ def solve(
         hinge_mass [kg]: Mass of the hinge
         x [m]: Position, per station
         depth [m]: Depth of the section, per station
+        trial_* [1]: Asking for this spares warnings and balances
     """
     _given = [
         span, rise, width, width_ratio, deck_load, springing_deck_load, fill_weight, unit_weight,
@@ -690,6 +707,61 @@ class Notice(NamedTuple):
     def __str__(self) -> str:
         shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
         return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
+
+
+class BadInput(ValueError):
+    """An input that no design of the batch can use. `key` names it and `cause` says why."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(f"{key}: {cause}")
+        self.key, self.cause = key, cause
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (self.key, self.cause)
+
+
+class Solution:
+    """Each result is an attribute, and an entry of `results`, with the batch's axes first.
+
+    `status` is 0 for a solved design, 1 where there is no valid solution and 2 for bad input.
+    Such designs have NaN for every result, and `notices` says why.
+    """
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.results: dict[str, Array] = {}
+        self.status: Array = 0
+        self._shape = shape
+        self._starts: list[int] = []
+        self._runs: list[Any] = []  # with the notices of the block that starts there
+        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
+
+    def __getattr__(self, name: str) -> Array:
+        try:
+            return self.__dict__["results"][name]
+        except KeyError:
+            raise AttributeError(f"{name} is not among the results computed") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_steps": {}}  # which hold local functions
+
+    def notices(self, *design: int) -> list[Notice]:
+        """Why the design at this place in the batch failed, or else its warnings."""
+        try:
+            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        except (TypeError, ValueError):
+            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
+        block = bisect_right(self._starts, number) - 1
+        place = number - self._starts[block]
+
+        def own(value: Array) -> Array:
+            return np.ravel(value)[place if np.size(value) > 1 else 0].item()
+
+        found = [
+            notice._replace(values={k: (own(v), unit) for k, (v, unit) in notice.values.items()})
+            for where, notice in self._runs[block].notices
+            if own(where)
+        ]
+        return [max(found, key=lambda x: x.status)] if any(x.status for x in found) else found
 
 
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
@@ -786,17 +858,6 @@ def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
 def _within(value: Array, least: float, most: float, size: Array = None) -> Array:
     """`value`, brought back where rounding took it out of a function's domain."""
     return _snapped(value, np.minimum(np.maximum(value, least), most), size)
-
-
-class BadInput(ValueError):
-    """An input that no design of the batch can use. `key` names it and `cause` says why."""
-
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(f"{key}: {cause}")
-        self.key, self.cause = key, cause
-
-    def __reduce__(self) -> tuple[type, tuple[str, str]]:
-        return type(self), (self.key, self.cause)
 
 
 class _Run:
@@ -941,56 +1002,11 @@ class _Result(NamedTuple):
     on_request: bool = False
 
 
-class Solution:
-    """Each result is an attribute, and an entry of `results`, with the batch's axes first.
-
-    `status` is 0 for a solved design, 1 where there is no valid solution and 2 for bad input.
-    Such designs have NaN for every result, and `notices` says why.
-    """
-
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self.results: dict[str, Array] = {}
-        self.status: Array = 0
-        self._shape = shape
-        self._starts: list[int] = []
-        self._runs: list[_Run] = []
-        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
-
-    def __getattr__(self, name: str) -> Array:
-        try:
-            return self.__dict__["results"][name]
-        except KeyError:
-            raise AttributeError(f"{name} is not among the results computed") from None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_steps": {}}  # which hold local functions
-
-    def notices(self, *design: int) -> list[Notice]:
-        """Why the design at this place in the batch failed, or else its warnings."""
-        try:
-            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
-        except (TypeError, ValueError):
-            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
-        block = bisect_right(self._starts, number) - 1
-        place = number - self._starts[block]
-
-        def own(value: Array) -> Array:
-            return np.ravel(value)[place if np.size(value) > 1 else 0].item()
-
-        found = [
-            notice._replace(values={k: (own(v), unit) for k, (v, unit) in notice.values.items()})
-            for where, notice in self._runs[block].notices
-            if own(where)
-        ]
-        worst = max(found, key=lambda notice: notice.status, default=None)
-        return [worst] if worst and worst.status else found
-
-
 _Steps = Callable[..., dict[Any, Any]]
 _Results = dict[str, _Result]
-# Blocks bound the memory in use: to so many designs, and with arrays to so many values.
-_BLOCK_DESIGNS = 12_000
-_BLOCK_VALUES = 2**21
+_BLOCK_DESIGNS = 12_000  # in a block, which bounds the memory in use
+_BLOCK_VALUES = 2**21  # in the arrays of a block
+_after_block: Callable[[float], None] | None = None  # a hook, which is told the share that is done
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
     "undefined, has a pole or overflows, or an integral or a series does not converge. "
@@ -1056,8 +1072,7 @@ def _block_size(values_per_design: int, designs: int) -> int:
 def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     # Once glibc has freed a block this large, it keeps smaller ones instead of paging them anew.
     np.empty(4_000_000)
-    stores = {name: np.empty(batch.size) for name in chosen}
-    statuses = np.zeros(batch.size, dtype=np.int8)
+    stores, statuses = {x: np.empty(batch.size) for x in chosen}, np.zeros(batch.size, np.int8)
     start, size = 0, _BLOCK_DESIGNS
     # The first block is sized by a guess, and the others by what that took.
     size = _block_size(1 + batch.entries() ** 2 // 2, batch.size)
@@ -1074,6 +1089,8 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
             size = _block_size(1 + held, batch.size - size)
         start = part.stop
         del values  # so that the next block reuses its memory
+        if _after_block:
+            _after_block(start / batch.size)
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
@@ -1564,5 +1581,6 @@ _RESULTS: dict[str, _Result] = {
     "right_reaction": _Result("V_k"), "greatest_thrust": _Result("H_k", on_request=True),
     "greatest_normal_force": _Result("N_k"), "volume": _Result("V"),
     "volume_factor": _Result("v", on_request=True), "hinge_mass": _Result("G"),
-    "x": _Result("x", array=True), "depth": _Result("h", array=True)
+    "x": _Result("x", array=True), "depth": _Result("h", array=True),
+    "trial_": _Result(".trial_", on_request=True)
 }

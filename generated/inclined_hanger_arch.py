@@ -3,7 +3,7 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: 347235d2cb70903e
+Derivation hash: 0b1d0dcd226bad8f
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.
@@ -31,7 +31,7 @@ from decimal import Decimal
 from functools import cache, reduce
 from numbers import Real
 from operator import is_
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -83,11 +83,17 @@ def _steps(
     # Lean of a hanger, positive to the right [rad]
     psi: Array = np.where(np.mod(h, 2) == 1, -v_c, v_c)
 
+    # Horizontal part of a unit hanger force
+    sigma = np.sin(psi)
+
+    # Vertical part of a unit hanger force
+    chi = np.cos(psi)
+
     # Height of the arch above the foot [m]
     y_foot = _spread(y(x_foot), 2 * n - 2)
 
     # Rate at which a hanger nears the arch, at its foot
-    q = np.cos(psi) - np.sin(psi) * y_prime(x_foot)
+    q = chi - y_prime(x_foot) * sigma
 
     # Length of a hanger [m]
     L = (
@@ -95,9 +101,9 @@ def _steps(
         / (
             np.sqrt(
                 _within(
-                    q**2 + 16 * f / l**2 * (np.sin(psi) ** 2 * y_foot), 0, np.inf,
-                    abs(q) * (1 + abs(psi) * abs(y_prime(x_foot)))
-                    + 16 * f / l**2 * (abs(np.sin(psi)) * abs(psi) * abs(y_foot))
+                    q**2 + 16 * f / l**2 * (sigma**2 * y_foot), 0, np.inf,
+                    abs(q) * (abs(sigma * y_prime(x_foot)) + abs(chi))
+                    + 16 * f / l**2 * (abs(sigma) * abs(y_foot) * abs(psi))
                 )
             )
             + q
@@ -105,7 +111,7 @@ def _steps(
     )
 
     # Position of a hanger's head [m]
-    x_head = x_foot + L * np.sin(psi)
+    x_head = x_foot + L * sigma
 
     # Load on a deck node [N]
     P_total: Array = np.float64(0)
@@ -188,11 +194,102 @@ def _steps(
     I_3 = (2 + 4 * w_P + 6 * w_P**2 + 3 * _power(w_P, 3)) * _power(xi_P, 4) / (15 * (1 + w_P) ** 2)
 
     # Arc integral of order 4, for bending
-    def I_4_integrands(xi: Array) -> Array:
-        return (_power(xi, 4) * np.sqrt(1 + xi**2 * c**2),)
-
-    [I_4_integral] = _integrate(run, I_4_integrands, 0, xi_P, depth=2)
-    I_4 = _spread(I_4_integral, 2 * n)
+    I_4_part = c**2
+    I_4_part_2 = K_0**2
+    I_4_part_3 = _power(w_P, 3)
+    I_4 = _unless_nan(
+        np.where(
+            _below(z, 1 / 2, I_4_part * (abs(xi_P) * (1 + 2 * abs(x_P / l)))),
+            (
+                1 / 5
+                + I_4_part
+                * (
+                    (
+                        5 / 21
+                        + I_4_part
+                        * (
+                            (
+                                2 / 15
+                                + I_4_part
+                                * (
+                                    (
+                                        0.0456950456950457
+                                        + I_4_part
+                                        * (
+                                            (
+                                                0.010755664088997422
+                                                + I_4_part
+                                                * (
+                                                    (
+                                                        0.0018598685265351932
+                                                        + I_4_part
+                                                        * (
+                                                            (
+                                                                0.0002471024842640155
+                                                                + I_4_part
+                                                                * (
+                                                                    (
+                                                                        2.605492255543309e-05
+                                                                        + I_4_part
+                                                                        * (
+                                                                            (
+                                                                                2.2349603841459845e-06
+                                                                                + I_4_part
+                                                                                * (
+                                                                                    (
+                                                                                        1.5906220295482286e-07
+                                                                                        + I_4_part
+                                                                                        * (
+                                                                                            (
+                                                                                                9.545149876920051e-09
+                                                                                                + I_4_part
+                                                                                                * (
+                                                                                                    (
+                                                                                                        4.895271777207519e-10
+                                                                                                        + 100334454316
+                                                                                                        * I_4_part
+                                                                                                        / 4.6228954633807415e+21
+                                                                                                        * I_4_part_2
+                                                                                                    )
+                                                                                                    * I_4_part_2
+                                                                                                )
+                                                                                            )
+                                                                                            * I_4_part_2
+                                                                                        )
+                                                                                    )
+                                                                                    * I_4_part_2
+                                                                                )
+                                                                            )
+                                                                            * I_4_part_2
+                                                                        )
+                                                                    )
+                                                                    * I_4_part_2
+                                                                )
+                                                            )
+                                                            * I_4_part_2
+                                                        )
+                                                    )
+                                                    * I_4_part_2
+                                                )
+                                            )
+                                            * I_4_part_2
+                                        )
+                                    )
+                                    * I_4_part_2
+                                )
+                            )
+                            * I_4_part_2
+                        )
+                    )
+                    * I_4_part_2
+                )
+            )
+            * _power(K_0, 5),
+            1 / (6 * I_4_part)
+            * (I_4_part_3 * _power(xi_P, 3) - 3 / (4 * I_4_part) * (I_4_part_3 * xi_P - I_0))
+        ),
+        z
+    )
 
     # Arc integral of order 2, for bending
     I_2 = _power(w_P, 3) * _power(xi_P, 3) / 3 - 2 * c**2 * I_4
@@ -225,13 +322,10 @@ def _steps(
     G_HH = Phi_HH[2 * n - 1] - Phi_HH[0]
 
     # Lever arm of a hanger about the left springing [m]
-    a = x_foot * np.cos(psi)
+    a = x_foot * chi
 
     # Lever arm of a hanger about the right springing [m]
-    b = (l - x_foot) * np.cos(psi)
-
-    # Horizontal part of a unit hanger force
-    sigma = np.sin(psi)
+    b = (l - x_foot) * chi
 
     # Work of M_A = 1 on a unit hanger force, left part [1/N]
     u_A = (
@@ -263,11 +357,8 @@ def _steps(
     # Movement of the arch along hanger h from a unit force in hanger k [m/N]
     f_a = _unless_nan(
         np.where(
-            _at_most(
-                x_head[:, None]
-                - _slack(0, abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])),
-                x_head, abs(L) * abs(psi) + abs(x_foot)
-            ),
+            x_head[:, None] - _slack(0, abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None]))
+            <= x_head + _slack(0, abs(L) * abs(psi) + abs(x_foot)),
             f_1, f_1.transpose(1, 0, 2)
         ),
         x_head[:, None], x_head
@@ -349,119 +440,13 @@ def _steps(
         [[delta, delta_H], [delta_H, delta_HH]], [X_right, H_right], [n - 1, None],
         [X_min, -np.inf], [X_max, np.inf]
     )
-
-    # Gap that is left at X [m] (Nielsen 1932, eq. 6)
-    delta_X = H * delta_H + delta_0 + delta_t + _sum_product(X[:, None], delta.transpose(1, 0, 2))
-
-    # Force in a hanger [N] (Nielsen 1932, eqs. 1 to 3)
-    X_max_at = _take(X_max, rho - 1)
-    X_at = _take(X, rho - 1)
-    kappa_prime_at = _take(kappa_prime, rho - 1)
-    X_min_at = _take(X_min, rho - 1)
-    kappa_prime_prime_at = _take(kappa_prime_prime, rho - 1)
-    D: Array = np.where(
-        np.mod(h, 2) == 1, (X_max_at - X_at) * kappa_prime_at,
-        (X_at - X_min_at) * kappa_prime_prime_at
-    )
-
-    # Force in a panel of the chord [N]
-    S = _spread(H + _sum_product(X[:, None], Sbar.transpose(1, 0, 2)), n)
-
-    # Slack of a hanger [m] (Nielsen 1932, eq. 6)
-    delta_X_at = _take(delta_X, rho - 1)
-    Delta_s: Array = np.where(
-        np.mod(h, 2) == 1,
-        _unless_nan(
-            np.where(_at_least(X_at, X_max_at), np.maximum(0, -delta_X_at) / kappa_prime_at, 0),
-            X_at, X_max_at
-        ),
-        _unless_nan(
-            np.where(_at_most(X_at, X_min_at), np.maximum(0, delta_X_at) / kappa_prime_prime_at, 0),
-            X_at, X_min_at
-        )
-    )
-
-    # Movement of a hanger's foot along the hanger [m]
-    e_D = D * f_D + _sum_product(D[:, None], f_a.transpose(1, 0, 2)) + e_t - Delta_s + H * d_H
-
-    # Deflection of a deck node [m]
-    e_D_at = _take(e_D, 2 * m - 1)
-    mu_prime_prime_before = _window(mu_prime_prime, -1, n + 1)
-    e_D_at_2 = _take(e_D, 2 * m - 2)
-    mu_prime_before = _window(mu_prime, -1, n + 1)
-    eta = (
-        np.where((m > 0) & (m < n), e_D_at * mu_prime_prime_before + e_D_at_2 * mu_prime_before, 0)
-        + _total(m * s_B + (n - m) * s_A for s_A, s_B in settlement_loads) / n
-    )
     j = _index(0, n_j - 1)
 
     # Position of a station [m]
     x_S = l / np.float64(n_j - 1) * j
 
-    # Moment at a station from a unit force in hanger k [m]
-    Mbar = _unless_nan(
-        np.where(
-            _below(
-                x_S, x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-            ),
-            b[:, None] / l * x_S - sigma[:, None] * y(x_S), (l - x_S) / l * a[:, None]
-        ),
-        x_S, x_head[:, None]
-    )
-
-    # Moment in the arch [N*m]
-    M = _spread(_sum_product(D[:, None], Mbar) - H * y(x_S), n_j)
-
-    # Moment at a hanger's head from a unit force in hanger k [m]
-    Mbar_head = _unless_nan(
-        np.where(
-            _below(
-                x_head + _slack(0, abs(L) * abs(psi) + abs(x_foot)), x_head[:, None],
-                abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-            ),
-            b[:, None] / l * x_head - sigma[:, None] * y(x_head), (l - x_head) / l * a[:, None]
-        ),
-        x_head, x_head[:, None]
-    )
-
-    # Moment in the arch at a hanger's head [N*m]
-    M_head = _spread(_sum_product(D[:, None], Mbar_head) - H * y(x_head), 2 * n - 2)
-
-    # Horizontal force in the arch at the crown [N]
-    H_c_part = 2 * x_head
-    H_c = (
-        _unless_nan(
-            np.where(_above(H_c_part, l, 2 * abs(L) * abs(psi) + 2 * abs(x_foot)), D * sigma, 0),
-            H_c_part
-        ).sum(axis=0)
-        + H
-    )
-
     # Middle of a panel [m]
     x_mid = (i - 1 / 2) * Delta_x
-
-    # Number of slack hangers
-    n_s = (1.0 * _unless_nan(np.where(Delta_s > 0, 1, 0), Delta_s)).sum(axis=0)
-
-    # Vertical reaction at the left support, upward [N]
-    R_A = (
-        (
-            _total((l - x_Q) * Q for Q, x_Q in point_loads)
-            + _total((l - x_2 / 2 - x_1 / 2) * (x_2 - x_1) * p for p, x_1, x_2 in uniform_loads)
-        )
-        / l
-        + g * l / 2
-    )
-
-    # Vertical reaction at the right support, upward [N]
-    R_B = (
-        g * l / 2
-        + (
-            _total(Q * x_Q for Q, x_Q in point_loads)
-            + _total((x_2 - x_1) * (x_1 / 2 + x_2 / 2) * p for p, x_1, x_2 in uniform_loads)
-        )
-        / l
-    )
 
     if run.has("arch_depth"):
         run.reject(
@@ -472,25 +457,50 @@ def _steps(
     # Section modulus [m^3]
     W = 2 * J / d
 
+    # A stress too small to matter [Pa]
+    sigma_1 = 1
+    D_min = run.per_index("taut_hanger_force_min", D_min, 2 * n - 2, "hanger")
+
     _values |= {
         "l": l, "f": f, "n": n, "v": v, "v_c": v_c, "E": E, "J": J, "F": F, "F_z": F_z, "E_D": E_D,
         "F_D": F_D, "d": d, "g": g, "alpha_t": alpha_t, "n_j": n_j, "sigma_c": sigma_c,
         "sigma_t": sigma_t, "y": y, "y'": y_prime, "Delta x": Delta_x, "x_D": x_D, "rho": rho,
-        "x_foot": x_foot, "psi": psi, "y_foot": y_foot, "q": q, "L": L, "x_head": x_head, "P": P,
-        "X": X, "mu'": mu_prime, "kappa'": kappa_prime, "mu''": mu_prime_prime,
-        "kappa''": kappa_prime_prime, "X_max": X_max, "X_min": X_min, "w": w, "x_P": x_P, "c": c,
-        "xi_P": xi_P, "z": z, "w_P": w_P, "K_0": K_0, "K_1": K_1, "K_2": K_2, "I_0": I_0,
-        "I_1": I_1, "I_3": I_3, "I_4": I_4, "I_2": I_2, "Phi_AA": Phi_AA, "G_AA": G_AA,
-        "Phi_AB": Phi_AB, "Phi_AH": Phi_AH, "G_AH": G_AH, "Phi_BB": Phi_BB, "Phi_BH": Phi_BH,
-        "Phi_HH": Phi_HH, "G_HH": G_HH, "a": a, "b": b, "sigma": sigma, "u_A": u_A, "d_A": d_A,
+        "x_foot": x_foot, "psi": psi, "sigma": sigma, "chi": chi, "y_foot": y_foot, "q": q, "L": L,
+        "x_head": x_head, "P": P, "X": X, "mu'": mu_prime, "kappa'": kappa_prime,
+        "mu''": mu_prime_prime, "kappa''": kappa_prime_prime, "X_max": X_max, "X_min": X_min,
+        "w": w, "x_P": x_P, "c": c, "xi_P": xi_P, "z": z, "w_P": w_P, "K_0": K_0, "K_1": K_1,
+        "K_2": K_2, "I_0": I_0, "I_1": I_1, "I_3": I_3, "I_4": I_4, "I_2": I_2, "Phi_AA": Phi_AA,
+        "G_AA": G_AA, "Phi_AB": Phi_AB, "Phi_AH": Phi_AH, "G_AH": G_AH, "Phi_BB": Phi_BB,
+        "Phi_BH": Phi_BH, "Phi_HH": Phi_HH, "G_HH": G_HH, "a": a, "b": b, "u_A": u_A, "d_A": d_A,
         "u_B": u_B, "u_H": u_H, "d_H": d_H, "f_1": f_1, "f_a": f_a, "Sbar": Sbar, "f_D": f_D,
         "f_X": f_X, "f_P": f_P, "delta": delta, "delta_H": delta_H, "delta_HH": delta_HH,
         "D_0": D_0, "e_0": e_0, "delta_0": delta_0, "delta_H0": delta_H0, "epsilon_D": epsilon_D,
-        "e_t": e_t, "delta_t": delta_t, "H": H, "P_min": P_min, "delta_X": delta_X, "D": D, "S": S,
-        "Delta s": Delta_s, "e_D": e_D, "eta": eta, "x_S": x_S, "Mbar": Mbar, "M": M,
-        "Mbar_head": Mbar_head, "M_head": M_head, "H_c": H_c, "x_mid": x_mid, "n_s": n_s,
-        "R_A": R_A, "R_B": R_B, "W": W, ".n": n_2
+        "e_t": e_t, "delta_t": delta_t, "H": H, "P_min": P_min, "x_S": x_S, "x_mid": x_mid, "W": W,
+        "sigma_1": sigma_1, "D_min": D_min, ".n": n_2
     }
+
+    if not run.wants("trial_") or run.wants(
+        "buckling_factor", "thrust", "arch_moment", "arch_normal_force", "head_moment",
+        "hanger_force", "deflection", "greatest_normal_force", "greatest_hanger_force",
+        "upper_stress", "lower_stress", "compression_check", "tension_check", "arch_moment.peaks",
+        "arch_moment.values", "arch_normal_force.peaks", "arch_normal_force.values",
+        "upper_stress.peaks", "upper_stress.values", "lower_stress.peaks", "lower_stress.values"
+    ):
+        # Force in a hanger [N] (Nielsen 1932, eqs. 1 to 3)
+        X_max_at = _take(X_max, rho - 1)
+        X_at = _take(X, rho - 1)
+        kappa_prime_at = _take(kappa_prime, rho - 1)
+        X_min_at = _take(X_min, rho - 1)
+        kappa_prime_prime_at = _take(kappa_prime_prime, rho - 1)
+        D: Array = np.where(
+            np.mod(h, 2) == 1, (X_max_at - X_at) * kappa_prime_at,
+            (X_at - X_min_at) * kappa_prime_prime_at
+        )
+
+        # Greatest normal force in a hanger, in size [N]
+        D_max = abs(D).max(axis=0, initial=-np.inf)
+
+        _values |= {"D": D, "D_max": D_max}
 
     if not run.wants("trial_") or run.wants(
         "greatest_normal_force", "compression_check", "tension_check", "arch_moment.peaks",
@@ -501,25 +511,23 @@ def _steps(
     ):
         # End of the piece that starts at a point [m]
         L_before = _window(L, -1, 2 * n)
-        psi_before = _window(psi, -1, 2 * n)
+        sigma_before = _window(sigma, -1, 2 * n)
         x_foot_before = _window(x_foot, -1, 2 * n)
         x_E = _spread(
             _unless_nan(
                 np.where(
-                    _below(
-                        x_P
-                        + _slack(
-                            0,
+                    x_P
+                    + _slack(
+                        0,
+                        np.where(
+                            e == 0, 0,
                             np.where(
-                                e == 0, 0,
-                                np.where(
-                                    e == 2 * n - 1, l,
-                                    abs(L_before) * abs(psi_before) + abs(x_foot_before)
-                                )
+                                e == 2 * n - 1, l, abs(L_before * sigma_before) + abs(x_foot_before)
                             )
-                        ),
-                        x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-                    ),
+                        )
+                    )
+                    < x_head[:, None]
+                    - _slack(0, abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])),
                     x_head[:, None], l
                 ),
                 x_P, x_head[:, None]
@@ -535,26 +543,21 @@ def _steps(
         "upper_stress.peaks", "upper_stress.values", "lower_stress.peaks", "lower_stress.values"
     ):
         # Left end moment that gives the section forces of a piece [N*m]
-        L_before_2 = _window(L, -1, 2 * n)
-        psi_before_2 = _window(psi, -1, 2 * n)
-        x_foot_before_2 = _window(x_foot, -1, 2 * n)
         A_E = _spread(
             _unless_nan(
                 np.where(
-                    _below(
-                        x_P
-                        + _slack(
-                            0,
+                    x_P
+                    + _slack(
+                        0,
+                        np.where(
+                            e == 0, 0,
                             np.where(
-                                e == 0, 0,
-                                np.where(
-                                    e == 2 * n - 1, l,
-                                    abs(L_before_2) * abs(psi_before_2) + abs(x_foot_before_2)
-                                )
+                                e == 2 * n - 1, l, abs(L_before * sigma_before) + abs(x_foot_before)
                             )
-                        ),
-                        x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-                    ),
+                        )
+                    )
+                    < x_head[:, None]
+                    - _slack(0, abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])),
                     0, D[:, None] * a[:, None]
                 ),
                 x_P, x_head[:, None]
@@ -566,20 +569,18 @@ def _steps(
         B_E = _spread(
             _unless_nan(
                 np.where(
-                    _below(
-                        x_P
-                        + _slack(
-                            0,
+                    x_P
+                    + _slack(
+                        0,
+                        np.where(
+                            e == 0, 0,
                             np.where(
-                                e == 0, 0,
-                                np.where(
-                                    e == 2 * n - 1, l,
-                                    abs(L_before_2) * abs(psi_before_2) + abs(x_foot_before_2)
-                                )
+                                e == 2 * n - 1, l, abs(L_before * sigma_before) + abs(x_foot_before)
                             )
-                        ),
-                        x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-                    ),
+                        )
+                    )
+                    < x_head[:, None]
+                    - _slack(0, abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])),
                     D[:, None] * b[:, None], 0
                 ),
                 x_P, x_head[:, None]
@@ -591,20 +592,18 @@ def _steps(
         H_E = _spread(
             _unless_nan(
                 np.where(
-                    _below(
-                        x_P
-                        + _slack(
-                            0,
+                    x_P
+                    + _slack(
+                        0,
+                        np.where(
+                            e == 0, 0,
                             np.where(
-                                e == 0, 0,
-                                np.where(
-                                    e == 2 * n - 1, l,
-                                    abs(L_before_2) * abs(psi_before_2) + abs(x_foot_before_2)
-                                )
+                                e == 2 * n - 1, l, abs(L_before * sigma_before) + abs(x_foot_before)
                             )
-                        ),
-                        x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-                    ),
+                        )
+                    )
+                    < x_head[:, None]
+                    - _slack(0, abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])),
                     D[:, None] * sigma[:, None], 0
                 ),
                 x_P, x_head[:, None]
@@ -616,34 +615,71 @@ def _steps(
         _values |= {"A_E": A_E, "B_E": B_E, "H_E": H_E}
 
     if not run.wants("trial_") or run.wants(
+        "buckling_factor", "hanger_slack", "slack_count", "deflection"
+    ):
+        # Gap that is left at X [m] (Nielsen 1932, eq. 6)
+        delta_X = (
+            H * delta_H + delta_0 + delta_t + _sum_product(X[:, None], delta.transpose(1, 0, 2))
+        )
+
+        # Slack of a hanger [m] (Nielsen 1932, eq. 6)
+        X_at_2 = _take(X, rho - 1)
+        X_max_at_2 = _take(X_max, rho - 1)
+        kappa_prime_at_2 = _take(kappa_prime, rho - 1)
+        delta_X_at = _take(delta_X, rho - 1)
+        X_min_at_2 = _take(X_min, rho - 1)
+        kappa_prime_prime_at_2 = _take(kappa_prime_prime, rho - 1)
+        Delta_s: Array = np.where(
+            np.mod(h, 2) == 1,
+            _unless_nan(
+                np.where(
+                    _at_least(X_at_2, X_max_at_2), np.maximum(0, -delta_X_at) / kappa_prime_at_2, 0
+                ),
+                X_at_2, X_max_at_2
+            ),
+            _unless_nan(
+                np.where(
+                    _at_most(X_at_2, X_min_at_2),
+                    np.maximum(0, delta_X_at) / kappa_prime_prime_at_2, 0
+                ),
+                X_at_2, X_min_at_2
+            )
+        )
+
+        _values |= {"delta_X": delta_X, "Delta s": Delta_s}
+
+    if not run.wants("trial_") or run.wants("buckling_factor", "tie_force", "greatest_tie_force"):
+        # Force in a panel of the chord [N]
+        S = _spread(H + _sum_product(X[:, None], Sbar.transpose(1, 0, 2)), n)
+
+        # Greatest normal force in the chord, in size [N]
+        S_max = abs(S).max(axis=0, initial=-np.inf)
+
+        _values |= {"S": S, "S_max": S_max}
+
+    if not run.wants("trial_") or run.wants(
         "greatest_normal_force", "compression_check", "tension_check"
     ):
         # Place in a piece where the shear is least [m]
-        L_before_3 = _window(L, -1, 2 * n)
-        psi_before_3 = _window(psi, -1, 2 * n)
-        x_foot_before_3 = _window(x_foot, -1, 2 * n)
         x_V = _unless_nan(
             np.where(
                 _equal(
                     H_E, 0,
                     _unless_nan(
                         np.where(
-                            _below(
-                                x_P
-                                + _slack(
-                                    0,
+                            x_P
+                            + _slack(
+                                0,
+                                np.where(
+                                    e == 0, 0,
                                     np.where(
-                                        e == 0, 0,
-                                        np.where(
-                                            e == 2 * n - 1, l,
-                                            abs(L_before_3) * abs(psi_before_3)
-                                            + abs(x_foot_before_3)
-                                        )
+                                        e == 2 * n - 1, l,
+                                        abs(L_before * sigma_before) + abs(x_foot_before)
                                     )
-                                ),
-                                x_head[:, None],
-                                abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
-                            ),
+                                )
+                            )
+                            < x_head[:, None]
+                            - _slack(0, abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])),
                             abs(D[:, None] * sigma[:, None]), 0
                         ),
                         x_P, x_head[:, None]
@@ -670,7 +706,12 @@ def _steps(
             (H_E[:, None] + (B_E[:, None] - A_E[:, None]) / l * y_prime(x_X)) / w(x_X), 2 * n, 3
         )
 
-        _values |= {"x_V": x_V, "x_X": x_X, "N_X": N_X}
+        # Greatest normal force in the arch, in size [N]
+        N_max = _spread(
+            abs(N_X.transpose(1, 0, 2)).max(axis=0, initial=-np.inf), 2 * n
+        ).max(axis=0, initial=-np.inf)
+
+        _values |= {"x_V": x_V, "x_X": x_X, "N_X": N_X, "N_max": N_max}
 
     if not run.wants("trial_") or run.wants(
         "taut_hanger_force", "first_slack_factor", "first_slack_live_factor"
@@ -682,12 +723,33 @@ def _steps(
 
         # Hanger force from all loads, with all hangers taut [N]
         X_q_at = _take(X_q, rho - 1)
+        kappa_prime_at_3 = _take(kappa_prime, rho - 1)
+        kappa_prime_prime_at_3 = _take(kappa_prime_prime, rho - 1)
         D_q = (
             D_0
-            + np.where(np.mod(h, 2) == 1, -X_q_at * kappa_prime_at, X_q_at * kappa_prime_prime_at)
+            + np.where(
+                np.mod(h, 2) == 1, -X_q_at * kappa_prime_at_3, X_q_at * kappa_prime_prime_at_3
+            )
         )
 
         _values |= {"X_q": X_q, "H_q": H_q, "D_q": D_q}
+
+    if run.wants("arch_moment", "upper_stress", "lower_stress"):
+        # Moment at a station from a unit force in hanger k [m]
+        Mbar = _unless_nan(
+            np.where(
+                _below(
+                    x_S, x_head[:, None], abs(sigma[:, None] * L[:, None]) + abs(x_foot[:, None])
+                ),
+                b[:, None] / l * x_S - sigma[:, None] * y(x_S), (l - x_S) / l * a[:, None]
+            ),
+            x_S, x_head[:, None]
+        )
+
+        # Moment in the arch [N*m]
+        M = _spread(_sum_product(D[:, None], Mbar) - H * y(x_S), n_j)
+
+        _values |= {"Mbar": Mbar, "M": M}
 
     if not run.wants("trial_") or run.wants("compression_check", "tension_check"):
         # Moment in the piece from point e: at its start, where the shear is least, at its end [N*m]
@@ -695,11 +757,26 @@ def _steps(
 
         _values["M_X"] = M_X
 
-    if not run.wants("trial_") or run.wants("first_slack_live_factor"):
-        D_min = run.per_index("taut_hanger_force_min", D_min, 2 * n - 2, "hanger")
+    if not run.wants("trial_") or run.wants("deflection"):
+        # Movement of a hanger's foot along the hanger [m]
+        e_D = D * f_D + _sum_product(D[:, None], f_a.transpose(1, 0, 2)) + e_t - Delta_s + H * d_H
 
+        # Deflection of a deck node [m]
+        e_D_at = _take(e_D, 2 * m - 1)
+        mu_prime_prime_before = _window(mu_prime_prime, -1, n + 1)
+        e_D_at_2 = _take(e_D, 2 * m - 2)
+        mu_prime_before = _window(mu_prime, -1, n + 1)
+        eta = (
+            np.where(
+                (m > 0) & (m < n), e_D_at * mu_prime_prime_before + e_D_at_2 * mu_prime_before, 0
+            )
+            + _total(m * s_B + (n - m) * s_A for s_A, s_B in settlement_loads) / n
+        )
+
+        _values |= {"e_D": e_D, "eta": eta}
+
+    if not run.wants("trial_") or run.wants("first_slack_live_factor"):
         # Factor on the live load at which a hanger would lose its force
-        X_q_at_2 = _take(X_q, rho - 1)
         nu_part = 1000 * D_q - 1000 * D_min
         nu = _unless_nan(
             np.where(
@@ -707,8 +784,8 @@ def _steps(
                     D_q, 0,
                     abs(
                         np.where(
-                            np.mod(h, 2) == 1, -X_q_at_2 * kappa_prime_at,
-                            X_q_at_2 * kappa_prime_prime_at
+                            np.mod(h, 2) == 1, -X_q_at * kappa_prime_at_3,
+                            X_q_at * kappa_prime_prime_at_3
                         )
                     )
                     + abs(D_0)
@@ -721,8 +798,8 @@ def _steps(
                             1001
                             * abs(
                                 np.where(
-                                    np.mod(h, 2) == 1, -X_q_at_2 * kappa_prime_at,
-                                    X_q_at_2 * kappa_prime_prime_at
+                                    np.mod(h, 2) == 1, -X_q_at * kappa_prime_at_3,
+                                    X_q_at * kappa_prime_prime_at_3
                                 )
                             )
                             + 1000 * abs(D_min) + 1001 * abs(D_0)
@@ -738,33 +815,7 @@ def _steps(
         # Factor on the live load at which the first hanger goes slack, up to 1000
         nu_min = nu.min(axis=0, initial=np.inf)
 
-        _values |= {"D_min": D_min, "nu": nu, "nu_min": nu_min}
-
-    if not run.wants("trial_") or run.wants("greatest_hanger_force"):
-        # Greatest normal force in a hanger, in size [N]
-        D_max = abs(D).max(axis=0, initial=-np.inf)
-
-        _values["D_max"] = D_max
-
-    if not run.wants("trial_") or run.wants("greatest_normal_force"):
-        # Greatest normal force in the arch, in size [N]
-        N_max = _spread(
-            abs(N_X.transpose(1, 0, 2)).max(axis=0, initial=-np.inf), 2 * n
-        ).max(axis=0, initial=-np.inf)
-
-        _values["N_max"] = N_max
-
-    if not run.wants("trial_") or run.wants("greatest_tie_force"):
-        # Greatest normal force in the chord, in size [N]
-        S_max = abs(S).max(axis=0, initial=-np.inf)
-
-        _values["S_max"] = S_max
-
-    if not run.wants("trial_") or run.wants("tension_check"):
-        # A stress too small to matter [Pa]
-        sigma_1 = 1
-
-        _values["sigma_1"] = sigma_1
+        _values |= {"nu": nu, "nu_min": nu_min}
 
     if not run.wants("trial_"):
         run.warn(
@@ -965,34 +1016,32 @@ def _steps(
 
         # Stiffness of a node on its hangers [N/m]
         k_Fe = (
-            np.cos(psi[0:2 * n - 3:2]) ** 2 * k_e[0:2 * n - 3:2]
-            + np.cos(psi[1:2 * n - 2:2]) ** 2 * k_e[1:2 * n - 2:2]
+            chi[0:2 * n - 3:2] ** 2 * k_e[0:2 * n - 3:2]
+            + chi[1:2 * n - 2:2] ** 2 * k_e[1:2 * n - 2:2]
         )
 
         # Rise of a node
         k_Fe_before = _window(k_Fe, -1, n + 1)
-        psi_at = _take(psi, 2 * m - 2)
-        w_Fe_part = np.cos(psi_at)
+        chi_at = _take(chi, 2 * m - 2)
         k_e_at = _take(k_e, 2 * m - 2)
-        w_Ke_at = _take(w_Ke, p_e[:, None] - 1, 2 * m - 2)
         u_Ke_at = _take(u_Ke, p_e[:, None] - 1, 2 * m - 2)
         rho_at = _take(rho, 2 * m - 2)
         u_Fe_at = _take(u_Fe, p_e[:, None] - 1, rho_at)
         sigma_at = _take(sigma, 2 * m - 2)
-        psi_at_2 = _take(psi, 2 * m - 1)
-        w_Fe_part_2 = np.cos(psi_at_2)
+        w_Ke_at = _take(w_Ke, p_e[:, None] - 1, 2 * m - 2)
+        chi_at_2 = _take(chi, 2 * m - 1)
         k_e_at_2 = _take(k_e, 2 * m - 1)
-        w_Ke_at_2 = _take(w_Ke, p_e[:, None] - 1, 2 * m - 1)
         u_Ke_at_2 = _take(u_Ke, p_e[:, None] - 1, 2 * m - 1)
         rho_at_2 = _take(rho, 2 * m - 1)
         u_Fe_at_2 = _take(u_Fe, p_e[:, None] - 1, rho_at_2)
         sigma_at_2 = _take(sigma, 2 * m - 1)
+        w_Ke_at_2 = _take(w_Ke, p_e[:, None] - 1, 2 * m - 1)
         w_Fe: Array = np.where(
             (m > 0) & (m < n),
             (
-                w_Fe_part * k_e_at * (w_Ke_at * w_Fe_part + (u_Ke_at - u_Fe_at) * sigma_at)
-                + w_Fe_part_2 * k_e_at_2
-                * (w_Ke_at_2 * w_Fe_part_2 + (u_Ke_at_2 - u_Fe_at_2) * sigma_at_2)
+                chi_at * k_e_at * ((u_Ke_at - u_Fe_at) * sigma_at + chi_at * w_Ke_at)
+                + chi_at_2 * k_e_at_2
+                * ((u_Ke_at_2 - u_Fe_at_2) * sigma_at_2 + chi_at_2 * w_Ke_at_2)
             )
             / k_Fe_before,
             0
@@ -1001,10 +1050,10 @@ def _steps(
         # Stretch of a hanger
         u_Fe_at_3 = _take(u_Fe, p_e[:, None] - 1, rho)
         w_Fe_at = _take(w_Fe, p_e[:, None] - 1, rho)
-        e_De = (u_Ke - u_Fe_at_3) * sigma + (w_Ke - w_Fe_at) * np.cos(psi)
+        e_De = (u_Ke - u_Fe_at_3) * sigma + (w_Ke - w_Fe_at) * chi
 
         # Turn of a hanger, clockwise [1/m]
-        phi_De = ((u_Ke - u_Fe_at_3) * np.cos(psi) - (w_Ke - w_Fe_at) * sigma) / L
+        phi_De = ((u_Ke - u_Fe_at_3) * chi - (w_Ke - w_Fe_at) * sigma) / L
 
         # Stretch of the chord, in a panel
         e_ze = u_Fe[:, 1:] - u_Fe[:, :-1]
@@ -1096,23 +1145,21 @@ def _steps(
             [False, False]
         )
         [fault, lambda_e] = _eigenvalues(lambda_e_pencil, None, vibrates=False)
-        run.refuse(
+        run.warn(
             fault == 1,
             "lambda_e: a coefficient is undefined, or an equation reaches past "
             "the end of its array."
         )
-        run.refuse(
+        run.warn(
             fault == 2,
             "lambda_e: 0 is an eigenvalue: the structure is a mechanism, or moves as a rigid body."
         )
-        run.refuse(
+        run.warn(
             fault == 3,
             "lambda_e: an eigenvalue is negative: the structure is unstable, or a sign is wrong."
         )
-        run.refuse(fault == 4, "lambda_e: the least eigenvalues are complex, as in flutter.")
-        run.refuse(
-            fault == 5, "lambda_e: there are fewer positive eigenvalues than modes asked for."
-        )
+        run.warn(fault == 4, "lambda_e: the least eigenvalues are complex, as in flutter.")
+        run.warn(fault == 5, "lambda_e: there are fewer positive eigenvalues than modes asked for.")
         run.warn(
             fault == 6,
             "lambda_e: the structure is not proven stable. Only positive eigenvalues are given."
@@ -1223,7 +1270,7 @@ def _steps(
             )
 
         # The hangers and the two end nodes carry all the load
-        left = P[0] + P[n] + _sum_product(D, np.cos(psi))
+        left = P[0] + P[n] + _sum_product(D, chi)
         right = (
             _total(Q for Q, _ in point_loads)
             + _total((x_2 - x_1) * p for p, x_1, x_2 in uniform_loads) + g * l
@@ -1233,7 +1280,7 @@ def _steps(
             misfit = _misfit(
                 left, right,
                 np.maximum(
-                    abs(P[0]) + abs(P[n]) + abs(D).sum(axis=0),
+                    abs(P[0]) + abs(P[n]) + abs(D * chi).sum(axis=0),
                     _total(abs(Q) for Q, _ in point_loads)
                     + _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads)
                     + g * l
@@ -1252,13 +1299,13 @@ def _steps(
         right_2 = S[n - 1] + _sum_product(D, np.maximum(0, sigma))
         misfit_2 = _misfit(left_2, right_2)
         if _anywhere(_unbalanced(misfit_2)):
-            X_at_2 = _take(X, rho - 1)
-            balance_part = abs(X_at_2)
-            X_max_at_2 = _take(X_max, rho - 1)
-            kappa_prime_at_2 = _take(kappa_prime, rho - 1)
+            X_at_3 = _take(X, rho - 1)
+            balance_part = abs(X_at_3)
+            X_max_at_3 = _take(X_max, rho - 1)
+            kappa_prime_at_4 = _take(kappa_prime, rho - 1)
             balance_part_2 = abs(psi)
-            X_min_at_2 = _take(X_min, rho - 1)
-            kappa_prime_prime_at_2 = _take(kappa_prime_prime, rho - 1)
+            X_min_at_3 = _take(X_min, rho - 1)
+            kappa_prime_prime_at_4 = _take(kappa_prime_prime, rho - 1)
             misfit_2 = _misfit(
                 left_2, right_2,
                 np.maximum(
@@ -1268,8 +1315,8 @@ def _steps(
                 2
                 * np.where(
                     np.mod(h, 2) == 1,
-                    (balance_part + abs(X_max_at_2)) * abs(kappa_prime_at_2) * balance_part_2,
-                    (balance_part + abs(X_min_at_2)) * abs(kappa_prime_prime_at_2) * balance_part_2
+                    (balance_part + abs(X_max_at_3)) * abs(kappa_prime_at_4) * balance_part_2,
+                    (balance_part + abs(X_min_at_3)) * abs(kappa_prime_prime_at_4) * balance_part_2
                 ).sum(axis=0)
                 + abs(Sbar[0] * X).sum(axis=0) + abs(Sbar[n - 1] * X).sum(axis=0) + 2 * abs(H)
             )
@@ -1292,24 +1339,87 @@ def _steps(
             "E_m": E_m
         }
 
+    if run.wants("head_moment"):
+        # Moment at a hanger's head from a unit force in hanger k [m]
+        Mbar_head = _unless_nan(
+            np.where(
+                x_head + _slack(0, abs(L) * abs(psi) + abs(x_foot))
+                < x_head[:, None]
+                - _slack(0, abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])),
+                b[:, None] / l * x_head - sigma[:, None] * y(x_head), (l - x_head) / l * a[:, None]
+            ),
+            x_head, x_head[:, None]
+        )
+
+        # Moment in the arch at a hanger's head [N*m]
+        M_head = _spread(_sum_product(D[:, None], Mbar_head) - H * y(x_head), 2 * n - 2)
+
+        _values |= {"Mbar_head": Mbar_head, "M_head": M_head}
+
+    if run.wants("thrust"):
+        # Horizontal force in the arch at the crown [N]
+        H_c_part = 2 * x_head
+        H_c = (
+            _unless_nan(
+                np.where(
+                    _above(H_c_part, l, 2 * abs(L) * abs(psi) + 2 * abs(x_foot)), D * sigma, 0
+                ),
+                H_c_part
+            ).sum(axis=0)
+            + H
+        )
+
+        _values["H_c"] = H_c
+
+    if run.wants("slack_count"):
+        # Number of slack hangers
+        n_s = (1.0 * _unless_nan(np.where(Delta_s > 0, 1, 0), Delta_s)).sum(axis=0)
+
+        _values["n_s"] = n_s
+
+    if run.wants("left_reaction"):
+        # Vertical reaction at the left support, upward [N]
+        R_A = (
+            (
+                _total((l - x_Q) * Q for Q, x_Q in point_loads)
+                + _total((l - x_2 / 2 - x_1 / 2) * (x_2 - x_1) * p for p, x_1, x_2 in uniform_loads)
+            )
+            / l
+            + g * l / 2
+        )
+
+        _values["R_A"] = R_A
+
+    if run.wants("right_reaction"):
+        # Vertical reaction at the right support, upward [N]
+        R_B = (
+            g * l / 2
+            + (
+                _total(Q * x_Q for Q, x_Q in point_loads)
+                + _total((x_2 - x_1) * (x_1 / 2 + x_2 / 2) * p for p, x_1, x_2 in uniform_loads)
+            )
+            / l
+        )
+
+        _values["R_B"] = R_B
+
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
         return _values
-    g_b = _index(1, round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)))))
-
-    # Middle of a link, as a share of the span
-    xi_b = 1 / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))) * (g_b - 1 / 2)
-
-    # Length of a link of the arch [m]
-    ds_b = _spread(
-        l / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))) * w(l * xi_b),
-        round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))))
-    )
-    p_b = _index(1, 6 * n + 59)
-
-    _values |= {"xi_b": xi_b, "ds_b": ds_b}
 
     if run.wants("buckling_factor"):
+        g_b = _index(1, round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n)))))
+
+        # Middle of a link, as a share of the span
+        xi_b = 1 / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))) * (g_b - 1 / 2)
+
+        # Length of a link of the arch [m]
+        ds_b = _spread(
+            l / (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))) * w(l * xi_b),
+            round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))))
+        )
+        p_b = _index(1, 6 * n + 59)
+
         # Strain of the arch [1/m]
         epsilon_b_part = np.pi * (p_b[:, None] - 3 * n - 53) * xi_b
         epsilon_b_part_2 = 4 * f / l**2 * (l - l * xi_b) - 4 * f / l * xi_b
@@ -1409,16 +1519,9 @@ def _steps(
             round(1.0 * (2 * n * np.ceil(_snapped_whole((3 * n + 50) / n))))
         )
 
-        _values |= {
-            "epsilon_b": epsilon_b, "phi_b": phi_b, "phi'_b": phi_prime_b, "s_b": s_b, "N_b": N_b
-        }
+        # Stiffness of a hanger, or 0 if it is slack [N/m]
+        k_b = _unless_nan(np.where(Delta_s > 0, 0, E_D * F_D / L), Delta_s)
 
-    # Stiffness of a hanger, or 0 if it is slack [N/m]
-    k_b = _unless_nan(np.where(Delta_s > 0, 0, E_D * F_D / L), Delta_s)
-
-    _values["k_b"] = k_b
-
-    if run.wants("buckling_factor"):
         # Movement of a head to the right
         u_Kb_part = 4 * f / l**2 * (l - x_head) - 4 * f / l**2 * x_head
         u_Kb_part_2 = 1 - x_head / l
@@ -1516,10 +1619,10 @@ def _steps(
         # Stretch of a hanger
         u_Fb_at = _take(u_Fb, p_b[:, None] - 1, rho)
         w_Fb_at = _take(w_Fb, p_b[:, None] - 1, rho)
-        e_Db = (u_Kb - u_Fb_at) * sigma + (w_Kb - w_Fb_at) * np.cos(psi)
+        e_Db = (u_Kb - u_Fb_at) * sigma + (w_Kb - w_Fb_at) * chi
 
         # Turn of a hanger, clockwise [1/m]
-        phi_Db = ((u_Kb - u_Fb_at) * np.cos(psi) - (w_Kb - w_Fb_at) * sigma) / L
+        phi_Db = ((u_Kb - u_Fb_at) * chi - (w_Kb - w_Fb_at) * sigma) / L
 
         # Stretch of the chord, in a panel
         e_zb = u_Fb[:, 1:] - u_Fb[:, :-1]
@@ -1527,12 +1630,6 @@ def _steps(
         # Turn of the chord [1/m]
         phi_zb = (w_Fb[:, 1:] - w_Fb[:, :-1]) / Delta_x
 
-        _values |= {
-            "u_Kb": u_Kb, "w_Kb": w_Kb, "u_Fb": u_Fb, "w_Fb": w_Fb, "e_Db": e_Db, "phi_Db": phi_Db,
-            "e_zb": e_zb, "phi_zb": phi_zb
-        }
-
-    if run.wants("buckling_factor"):
         # Elastic stiffness between two shapes [N/m]
         K_1b = _spread(
             E * F_z / Delta_x
@@ -1605,52 +1702,69 @@ def _steps(
         # Buckling factor
         lambda_cr = lambda_b
 
-        _values |= {"K_1b": K_1b, "K_G1b": K_G1b, "lambda_b": lambda_b, "lambda_cr": lambda_cr}
+        _values |= {
+            "xi_b": xi_b, "ds_b": ds_b, "epsilon_b": epsilon_b, "phi_b": phi_b,
+            "phi'_b": phi_prime_b, "s_b": s_b, "N_b": N_b, "k_b": k_b, "u_Kb": u_Kb, "w_Kb": w_Kb,
+            "u_Fb": u_Fb, "w_Fb": w_Fb, "e_Db": e_Db, "phi_Db": phi_Db, "e_zb": e_zb,
+            "phi_zb": phi_zb, "K_1b": K_1b, "K_G1b": K_G1b, "lambda_b": lambda_b,
+            "lambda_cr": lambda_cr
+        }
 
-    # Horizontal force in the arch [N]
-    H_x = _spread(
-        _unless_nan(
-            np.where(
-                _below(
-                    x_S, x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+    if run.wants("arch_normal_force", "upper_stress", "lower_stress"):
+        # Horizontal force in the arch [N]
+        H_x = _spread(
+            _unless_nan(
+                np.where(
+                    _below(
+                        x_S, x_head[:, None],
+                        abs(L[:, None] * sigma[:, None]) + abs(x_foot[:, None])
+                    ),
+                    D[:, None] * sigma[:, None], 0
                 ),
-                D[:, None] * sigma[:, None], 0
-            ),
-            x_S, x_head[:, None]
-        ).sum(axis=0)
-        + H,
-        n_j
-    )
+                x_S, x_head[:, None]
+            ).sum(axis=0)
+            + H,
+            n_j
+        )
 
-    # Vertical force in the arch [N]
-    V = _spread(
-        _unless_nan(
-            np.where(
-                _below(
-                    x_S, x_head[:, None], abs(L[:, None]) * abs(psi[:, None]) + abs(x_foot[:, None])
+        # Vertical force in the arch [N]
+        V = _spread(
+            _unless_nan(
+                np.where(
+                    _below(
+                        x_S, x_head[:, None],
+                        abs(L[:, None] * sigma[:, None]) + abs(x_foot[:, None])
+                    ),
+                    D[:, None] * b[:, None] / l, -D[:, None] * a[:, None] / l
                 ),
-                D[:, None] * b[:, None] / l, -D[:, None] * a[:, None] / l
-            ),
-            x_S, x_head[:, None]
-        ).sum(axis=0),
-        n_j
-    )
+                x_S, x_head[:, None]
+            ).sum(axis=0),
+            n_j
+        )
 
-    # Normal force in the arch, compression positive [N]
-    N = (H_x + V * y_prime(x_S)) / w(x_S)
+        # Normal force in the arch, compression positive [N]
+        N = (H_x + V * y_prime(x_S)) / w(x_S)
+
+        _values |= {"H_x": H_x, "V": V, "N": N}
 
     # Outward push on each abutment, from arch and chord together [N]
     H_R = 0
 
-    # Stress at the top, tension positive [Pa]
-    sigma_o = -M / W - N / F
+    _values["H_R"] = H_R
 
-    # Stress at the bottom, tension positive [Pa]
-    sigma_u = M / W - N / F
+    if run.wants("upper_stress"):
+        # Stress at the top, tension positive [Pa]
+        sigma_o = -M / W - N / F
 
-    _values |= {"H_x": H_x, "V": V, "N": N, "H_R": H_R, "sigma_o": sigma_o, "sigma_u": sigma_u}
+        _values["sigma_o"] = sigma_o
 
-    if not run.wants("trial_") or run.wants("compression_check"):
+    if run.wants("lower_stress"):
+        # Stress at the bottom, tension positive [Pa]
+        sigma_u = M / W - N / F
+
+        _values["sigma_u"] = sigma_u
+
+    if run.wants("compression_check"):
         # Greatest compression in the arch [Pa]
         sigma_D = np.maximum(
             0,
@@ -1675,9 +1789,6 @@ def _steps(
             / sigma_c
         )
 
-        _values |= {"sigma_D": sigma_D, "u_D": u_D}
-
-    if run.wants("compression_check"):
         if run.has("arch_depth", "allowable_stress"):
             run.warn(
                 _below(
@@ -1696,7 +1807,9 @@ def _steps(
                 value=(u_D, "1")
             )
 
-    if not run.wants("trial_") or run.wants("tension_check"):
+        _values |= {"sigma_D": sigma_D, "u_D": u_D}
+
+    if run.wants("tension_check"):
         # Greatest bending stress over that which causes the allowable tension
         u_Z_part = abs(N_X.transpose(1, 0, 2))
         u_Z_part_2 = u_Z_part / F
@@ -1714,9 +1827,6 @@ def _steps(
         ).max(axis=0, initial=-np.inf)
         u_Z = _snapped(u_Z, 1.0)
 
-        _values["u_Z"] = u_Z
-
-    if run.wants("tension_check"):
         if run.has("arch_depth", "allowable_tension"):
             run.warn(
                 _below(u_Z, -1e-06),
@@ -1725,7 +1835,9 @@ def _steps(
                 value=(u_Z, "1")
             )
 
-    if not run.wants("trial_") or run.wants("first_slack_factor"):
+        _values["u_Z"] = u_Z
+
+    if run.wants("first_slack_factor"):
         # Hanger force from the deck's weight, in the determinate system [N] (Nielsen 1932, eq. 1)
         D_0g: Array = np.where(
             np.mod(h, 2) == 1, g * Delta_x * mu_prime_at, g * Delta_x * mu_prime_prime_at
@@ -1740,9 +1852,6 @@ def _steps(
         # Gap at H from the deck's weight [m]
         delta_H0g = _sum_product(D_0g, d_H)
 
-        _values |= {"D_0g": D_0g, "e_0g": e_0g, "delta_0g": delta_0g, "delta_H0g": delta_H0g}
-
-    if run.wants("first_slack_factor"):
         # The redundants from the deck's weight, if no hanger went slack (Nielsen 1932, eq. 4)
         X_g_right = -delta_0g
         H_g_right = -delta_H0g
@@ -1752,9 +1861,13 @@ def _steps(
 
         # Hanger force from the deck's weight, with all hangers taut [N]
         X_g_at = _take(X_g, rho - 1)
+        kappa_prime_at_5 = _take(kappa_prime, rho - 1)
+        kappa_prime_prime_at_5 = _take(kappa_prime_prime, rho - 1)
         D_g = (
             D_0g
-            + np.where(np.mod(h, 2) == 1, -X_g_at * kappa_prime_at, X_g_at * kappa_prime_prime_at)
+            + np.where(
+                np.mod(h, 2) == 1, -X_g_at * kappa_prime_at_5, X_g_at * kappa_prime_prime_at_5
+            )
         )
 
         # Factor on the fixed loads at which a hanger would lose its force
@@ -1765,8 +1878,8 @@ def _steps(
                     D_g, 0,
                     abs(
                         np.where(
-                            np.mod(h, 2) == 1, -X_g_at * kappa_prime_at,
-                            X_g_at * kappa_prime_prime_at
+                            np.mod(h, 2) == 1, -X_g_at * kappa_prime_at_5,
+                            X_g_at * kappa_prime_prime_at_5
                         )
                     )
                     + abs(D_0g)
@@ -1786,7 +1899,10 @@ def _steps(
         # Factor on the fixed loads at which the first hanger goes slack, up to 1000
         lambda_min = lambda_.min(axis=0, initial=np.inf)
 
-        _values |= {"X_g": X_g, "H_g": H_g, "D_g": D_g, "lambda": lambda_, "lambda_min": lambda_min}
+        _values |= {
+            "D_0g": D_0g, "e_0g": e_0g, "delta_0g": delta_0g, "delta_H0g": delta_H0g, "X_g": X_g,
+            "H_g": H_g, "D_g": D_g, "lambda": lambda_, "lambda_min": lambda_min
+        }
     q_2 = _index(1, 4)
 
     if run.wants("arch_moment.peaks"):
@@ -1820,9 +1936,15 @@ def _steps(
         )
 
         _values[".arch_moment.peaks"] = arch_moment_peaks
-    shares = run.per_index("shares_", shares, n_2, "place")
 
-    _values[".shares"] = shares
+    if run.wants(
+        "arch_moment.values", "arch_moment.places", "arch_normal_force.values",
+        "arch_normal_force.places", "upper_stress.values", "upper_stress.places",
+        "lower_stress.values", "lower_stress.places"
+    ):
+        shares = run.per_index("shares_", shares, n_2, "place")
+
+        _values[".shares"] = shares
 
     if run.wants("arch_moment.values"):
         # arch_moment.values: At the shares_ [N*m]
@@ -2025,7 +2147,7 @@ def _steps(
         _values[".lower_stress.places"] = lower_stress_places
 
     if run.wants("trial_"):
-        # trial_: Asking for this spares warnings, balances and other checks
+        # trial_: Asking for this spares warnings and balances
         trial: Array = np.float64(1)
 
         _values[".trial_"] = trial
@@ -2123,7 +2245,7 @@ def solve(
             point and place
         lower_stress.values* [Pa]: At the shares_, per point and place
         lower_stress.places* [m]: Their positions, per point and place
-        trial_* [1]: Asking for this spares warnings, balances and other checks
+        trial_* [1]: Asking for this spares warnings and balances
     """
     _given = [
         span, rise, panels, hanger_angle, elastic_modulus, arch_inertia, arch_area, tie_area,
@@ -2153,6 +2275,61 @@ class Notice(NamedTuple):
     def __str__(self) -> str:
         shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
         return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
+
+
+class BadInput(ValueError):
+    """An input that no design of the batch can use. `key` names it and `cause` says why."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(f"{key}: {cause}")
+        self.key, self.cause = key, cause
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (self.key, self.cause)
+
+
+class Solution:
+    """Each result is an attribute, and an entry of `results`, with the batch's axes first.
+
+    `status` is 0 for a solved design, 1 where there is no valid solution and 2 for bad input.
+    Such designs have NaN for every result, and `notices` says why.
+    """
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.results: dict[str, Array] = {}
+        self.status: Array = 0
+        self._shape = shape
+        self._starts: list[int] = []
+        self._runs: list[Any] = []  # with the notices of the block that starts there
+        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
+
+    def __getattr__(self, name: str) -> Array:
+        try:
+            return self.__dict__["results"][name]
+        except KeyError:
+            raise AttributeError(f"{name} is not among the results computed") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_steps": {}}  # which hold local functions
+
+    def notices(self, *design: int) -> list[Notice]:
+        """Why the design at this place in the batch failed, or else its warnings."""
+        try:
+            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        except (TypeError, ValueError):
+            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
+        block = bisect_right(self._starts, number) - 1
+        place = number - self._starts[block]
+
+        def own(value: Array) -> Array:
+            return np.ravel(value)[place if np.size(value) > 1 else 0].item()
+
+        found = [
+            notice._replace(values={k: (own(v), unit) for k, (v, unit) in notice.values.items()})
+            for where, notice in self._runs[block].notices
+            if own(where)
+        ]
+        return [max(found, key=lambda x: x.status)] if any(x.status for x in found) else found
 
 
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
@@ -2253,17 +2430,6 @@ def _snapped_whole(value: Array, size: Array = None) -> Array:
 def _within(value: Array, least: float, most: float, size: Array = None) -> Array:
     """`value`, brought back where rounding took it out of a function's domain."""
     return _snapped(value, np.minimum(np.maximum(value, least), most), size)
-
-
-class BadInput(ValueError):
-    """An input that no design of the batch can use. `key` names it and `cause` says why."""
-
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(f"{key}: {cause}")
-        self.key, self.cause = key, cause
-
-    def __reduce__(self) -> tuple[type, tuple[str, str]]:
-        return type(self), (self.key, self.cause)
 
 
 class _Load(NamedTuple):
@@ -2572,56 +2738,11 @@ class _Result(NamedTuple):
     needs: tuple[str, ...] = ()
 
 
-class Solution:
-    """Each result is an attribute, and an entry of `results`, with the batch's axes first.
-
-    `status` is 0 for a solved design, 1 where there is no valid solution and 2 for bad input.
-    Such designs have NaN for every result, and `notices` says why.
-    """
-
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self.results: dict[str, Array] = {}
-        self.status: Array = 0
-        self._shape = shape
-        self._starts: list[int] = []
-        self._runs: list[_Run] = []
-        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
-
-    def __getattr__(self, name: str) -> Array:
-        try:
-            return self.__dict__["results"][name]
-        except KeyError:
-            raise AttributeError(f"{name} is not among the results computed") from None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_steps": {}}  # which hold local functions
-
-    def notices(self, *design: int) -> list[Notice]:
-        """Why the design at this place in the batch failed, or else its warnings."""
-        try:
-            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
-        except (TypeError, ValueError):
-            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
-        block = bisect_right(self._starts, number) - 1
-        place = number - self._starts[block]
-
-        def own(value: Array) -> Array:
-            return np.ravel(value)[place if np.size(value) > 1 else 0].item()
-
-        found = [
-            notice._replace(values={k: (own(v), unit) for k, (v, unit) in notice.values.items()})
-            for where, notice in self._runs[block].notices
-            if own(where)
-        ]
-        worst = max(found, key=lambda notice: notice.status, default=None)
-        return [worst] if worst and worst.status else found
-
-
 _Steps = Callable[..., dict[Any, Any]]
 _Results = dict[str, _Result]
-# Blocks bound the memory in use: to so many designs, and with arrays to so many values.
-_BLOCK_DESIGNS = 12_000
-_BLOCK_VALUES = 2**21
+_BLOCK_DESIGNS = 12_000  # in a block, which bounds the memory in use
+_BLOCK_VALUES = 2**21  # in the arrays of a block
+_after_block: Callable[[float], None] | None = None  # a hook, which is told the share that is done
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
     "undefined, has a pole or overflows, or an integral or a series does not converge. "
@@ -2689,8 +2810,7 @@ def _block_size(values_per_design: int, designs: int) -> int:
 def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     # Once glibc has freed a block this large, it keeps smaller ones instead of paging them anew.
     np.empty(4_000_000)
-    stores = {name: np.empty(batch.size) for name in chosen}
-    statuses = np.zeros(batch.size, dtype=np.int8)
+    stores, statuses = {x: np.empty(batch.size) for x in chosen}, np.zeros(batch.size, np.int8)
     start, size = 0, _BLOCK_DESIGNS
     # The first block is sized by a guess, and the others by what that took.
     size = _block_size(1 + batch.entries() ** 2 // 2, batch.size)
@@ -2707,6 +2827,8 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
             size = _block_size(1 + held, batch.size - size)
         start = part.stop
         del values  # so that the next block reuses its memory
+        if _after_block:
+            _after_block(start / batch.size)
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
@@ -2739,113 +2861,7 @@ def _unbalanced(misfit: Array) -> Array:
     return ~(misfit <= _BALANCED)
 
 
-# Halving the step squares the error, so two levels that agree this well leave about 1e-13.
-_AGREEMENT = 3e-8
-_FIRST_STEP = 1 / 9
-_FINEST_LEVEL = 7
 _VALUES_AT_ONCE = 2**16
-_FEWEST_RUNNING = 8
-
-
-class _Block(Protocol):
-    single: bool  # one design, not a batch
-
-
-def _integrate(
-    run: _Block,
-    integrands: Callable[[Array], tuple[Array, ...]],
-    lower: Array,
-    upper: Array,
-    breaks: Sequence[Array] = (),
-    depth: int = 1,
-) -> list[Array]:
-    """Integrals from `lower` to `upper`, split at `breaks`. One that does not converge is NaN.
-
-    The integrands use arrays of up to `depth` axes; the points go on a new axis before those.
-    """
-    if running := _running(integrands, lower, upper, breaks, depth):
-        edges, gathered = running
-    else:
-        edges, gathered = _edges(lower, upper, breaks, depth), np.asarray
-        edges = _distinct(edges)[0] if breaks and edges.size > len(edges) else edges
-    left, width = edges[:-1], edges[1:] - edges[:-1]
-    fine, coarse, size = gathered(_weighted_sums(run, integrands, left, width, _nodes(0)))
-    noise: Array = None
-    for level in range(1, _FINEST_LEVEL + 2):
-        open_ = abs(fine - coarse) > _AGREEMENT * abs(size) + (0 if noise is None else noise)
-        if open_.any() and noise is None:
-            noise = abs(gathered(_rounding_noise(run, integrands, left, width)))
-            open_ = abs(fine - coarse) > _AGREEMENT * abs(size) + noise
-        if not open_.any():
-            return list(fine)
-        if level <= _FINEST_LEVEL:
-            added = gathered(_weighted_sums(run, integrands, left, width, _nodes(level)))
-            fine, coarse, size = fine / 2 + added[0], fine, size / 2 + added[2]
-    return list(np.where(open_, np.nan, fine))
-
-
-def _running(
-    integrands: Callable[[Array], tuple[Array, ...]],
-    lower: Array,
-    upper: Array,
-    breaks: Sequence[Array],
-    depth: int,
-) -> tuple[Array, Callable[[Array], Array]] | None:
-    """Where only one limit varies along an array, its integrals share the steps between them.
-
-    Gives the ends of those steps, and what sums them outward from the fixed limit.
-    """
-
-    def entries(value: Array) -> int:
-        return math.prod(np.shape(value)[:-1])
-
-    fixed, moving, sign = (lower, upper, 1) if entries(lower) == 1 else (upper, lower, -1)
-    count = entries(moving)
-    if count < _FEWEST_RUNNING or not moving.size or any(entries(x) != 1 for x in (fixed, *breaks)):
-        return None
-    depth = max(depth, moving.ndim)
-    if any(entries(x) != 1 for x in integrands(np.reshape(fixed, (*[1] * depth, -1)) + 0.0)):
-        return None
-    others = [np.ravel(x) for x in (fixed, *breaks)]
-    cuts = np.empty((count + len(others), max(moving.shape[-1], *map(len, others))))
-    cuts[:count], cuts[count:] = moving.reshape(count, -1), np.broadcast_arrays(*others)
-    unknown = ~np.isfinite(cuts[:count] + cuts[count])
-    cuts[:count] = np.where(unknown, cuts[count], cuts[:count])
-    cuts = np.fmin(np.fmax(cuts, cuts[: count + 1].min(axis=0)), cuts[: count + 1].max(axis=0))
-    order = np.argsort(cuts, axis=0)
-    edges, places = _distinct(np.take_along_axis(cuts, order, axis=0))
-    places = np.take_along_axis(places, np.argsort(order, axis=0)[: count + 1], axis=0)
-    beyond = np.arange(len(edges) - 1)[:, None] >= places[count]
-
-    def gathered(steps: Array) -> Array:
-        steps = steps.reshape(*steps.shape[: -depth - 1], len(beyond), -1)
-        sums = np.zeros((*steps.shape[:-2], len(edges), steps.shape[-1]))
-        sums[..., 1:, :] = np.where(beyond, steps, 0).cumsum(axis=-2)
-        sums[..., -2::-1, :] -= np.where(beyond, 0, steps)[..., ::-1, :].cumsum(axis=-2)
-        own = np.where(unknown, np.nan, sign * sums[..., places[:count], range(sums.shape[-1])])
-        return own.reshape(*own.shape[:-2], *[1] * (depth - moving.ndim), *moving.shape[:-1], -1)
-
-    ends = np.array([edges[:-1], edges[1:]])
-    return ends.reshape(2, len(beyond), *[1] * (depth - 1), -1), gathered
-
-
-def _distinct(edges: Array) -> tuple[Array, Array]:
-    """Ordered edges with their repeats moved to the end or dropped, and where each has gone."""
-    places = np.zeros(edges.shape, dtype=int)
-    np.cumsum(edges[1:] != edges[:-1], axis=0, out=places[1:])
-    kept = edges[-1:].repeat(places.max(initial=1) + 1, axis=0)
-    np.put_along_axis(kept, places, edges, axis=0)
-    return kept, places
-
-
-@cache
-def _nodes(level: int) -> tuple[Array, Array]:
-    """The points in (0, 1) that a level adds, with their weights there and one level coarser."""
-    step, reach = _FIRST_STEP / 2**level, 28 * 2**level
-    count = np.arange(-reach, reach + 1)[slice(1, None, 2) if level else slice(None)]
-    stretched = np.pi / 2 * np.sinh(step * count)
-    weights = step * np.pi / 4 * np.cosh(step * count) / np.cosh(stretched) ** 2
-    return 1 / (1 + np.exp(-2 * stretched)), np.array([weights, 2 * weights * (count % 2 == 0)])
 
 
 def _edges(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> Array:
@@ -2863,59 +2879,10 @@ def _edges(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> A
     return edges.reshape(len(edges), *[1] * (depth + 1 - edges.ndim), *edges.shape[1:])
 
 
-def _weighted_sums(
-    run: _Block,
-    integrands: Callable[[Array], tuple[Array, ...]],
-    left: Array,
-    width: Array,
-    nodes: tuple[Array, Array],
-) -> Array:
-    """For each integrand: its sum under both sets of weights, and the sum of its size."""
-    fractions, weights = nodes
-    count = len(left) * len(fractions)
-    sums: list[Array] = []
-    # In a batch, one point shows how many values each further point brings.
-    start, chunk = 0, max(_VALUES_AT_ONCE // (left[0].size or 1), 1) if run.single else 1
-    while start < count:
-        piece, node = np.divmod(np.arange(start, min(start + chunk, count)), len(fractions))
-        widths, both = width[piece], weights[:, node]
-        points = left[piece] + widths * fractions[node].reshape(-1, *[1] * (left.ndim - 1))
-        start += chunk
-        for number, values in enumerate(integrands(points)):
-            # A piece of no width may sit on a singular point.
-            values = values * widths if widths.all() else np.where(widths, values * widths, 0)
-            flat = values.reshape(len(node), -1)
-            part = np.concatenate([both @ flat, both[:1] @ abs(flat)]).reshape(3, *values.shape[1:])
-            if number == len(sums):
-                sums.append(part)
-                chunk = min(chunk if number else count, _VALUES_AT_ONCE // (flat.shape[1] + 1) + 1)
-            else:
-                sums[number] = sums[number] + part
-    if len({part.shape for part in sums}) > 1:
-        sums = list(np.broadcast_arrays(*sums))
-    return np.array(sums).swapaxes(0, 1)
-
-
-def _rounding_noise(
-    run: _Block, integrands: Callable[[Array], tuple[Array, ...]], left: Array, width: Array
-) -> Array:
-    """How far rounding alone moves each integral, as when its terms cancel exactly."""
-
-    def jitter(points: Array) -> tuple[Array, ...]:
-        moved = integrands(points * (1 - 2.0**-43))
-        return tuple(a - b for a, b in zip(integrands(points), moved, strict=True))
-
-    fractions, weights = _nodes(0)
-    inner = (fractions > 1e-3) & (fractions < 1 - 1e-3)
-    noise = 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
-    # Points this near the edge of a piece count as beyond its jump, which tells if it is narrow.
-    inside, node = left + 0.382 * width, (np.zeros(1), np.ones((2, 1)))
-    return noise + _weighted_sums(run, integrands, inside, 1e-12 * inside * (width != 0), node)[2]
-
-
 _DEGREE = 16
 _MATCHED = 1e-12  # of the values, by a polynomial; peaks that differ by less are equal
 _BESIDE = 1e-11  # of the range: a step from a jump that rounding does not take back
+_CUSP = 1e-2  # of what an interval lacks to the best: the misfit that a cusp may leave
 _MOST_LEVELS = 23  # each level quarters the intervals that are not matched
 _MOST_INTERVALS = 4096
 
@@ -3039,7 +3006,8 @@ class _Search:
                 return
             points = left + width * nodes[:, None]
             values = self._at(lane, points)
-            top, misfit = values.max(axis=1), abs(misfits @ values).max(axis=1)
+            missed = abs(misfits @ values)
+            top, misfit = values.max(axis=1), missed.max(axis=1)
             size = np.maximum(top, -values.min(axis=1))
             reach = self._by_lane(lane, np.where(np.isnan(size), np.inf, size))
             self.scale = np.maximum(self.scale, reach)
@@ -3048,9 +3016,11 @@ class _Search:
             self.failed |= reach == np.inf
             self.failed |= (level > 15) & (reach > 1.02 * before + 1e-6 * self.scale)
             np.fmax.at(self.floor, self.owners, self._by_lane(lane, top))
-            floor = self.floor[self.owners][:, lane]
-            could_win = top + (top - values.min(axis=1)) / 4 + 10 * misfit >= floor
+            lack = self.floor[self.owners][:, lane] - (top + (top - values.min(axis=1)) / 4)
+            could_win = 10 * misfit >= lack
             allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
+            if level:  # a cusp that lies far below the best is not closed in on
+                allowed += _CUSP * lack * (self._has_cusp(lane, left, width, missed) & ~could_win)
             coarse = self._coarse_noise(lane, points, values) if level == 2 else coarse
             allowed, alive = allowed + coarse[:, lane], ~self.failed[:, lane]
             if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
@@ -3069,6 +3039,13 @@ class _Search:
             place = points[values[number, :, k].argmax(axis=1), k]
             self._note(number, lane[k], top[number, k], 0, place, inside=False)
             lane, left, width = _divided(lane, left, width, 4 * split)
+
+    def _has_cusp(self, lane: Array, left: Array, width: Array, missed: Array) -> Array:
+        """Whether an interval ends at an edge, and is missed there. A hidden peak shows inside."""
+        ends = np.array([left, left + width])
+        at_edge = (abs(ends[:, None] - self.edges[:, lane]) < 2 * self.step[lane]).any(axis=1)
+        beside = np.maximum(missed[:, [3, 6]], missed[:, [4, 5]])
+        return (at_edge & (5 * beside > missed.max(axis=1, keepdims=True))).any(axis=1)
 
     def _noise(self, lane: Array, points: Array, values: Array) -> Array:
         """What the last digits of the points change, or what is left of a fourth difference."""
@@ -3247,6 +3224,8 @@ def _power(base: Array, exponent: int) -> Array:
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.
 _WORST_CONDITION = 1e13
+# A probe may all but miss a mechanism. From this size on, its solution is probed in turn.
+_DOUBTFUL_CONDITION = 1e5
 
 
 def _solve_dense(
@@ -3315,15 +3294,24 @@ def _solve_stacked(matrix: Array, right: Array) -> Array:
     sides = np.empty((count, size, len(right) + 1 if count == 1 else 2))
     sides[:, :, :-1] = (right * rows).T if count == 1 else (right * rows)[:, :, None]
     sides[:, :, -1] = _probe(size)
+    solved = _solve_regular(matrix, sides)
+    condition = abs(solved[:, :, -1]).max(axis=1, keepdims=True)
+    if (doubtful := (condition > _DOUBTFUL_CONDITION)[:, 0]).any():
+        weakest = solved[doubtful, :, -1:] / condition[doubtful, None]
+        again = _solve_regular(matrix[doubtful].swapaxes(1, 2), weakest)
+        condition[doubtful] = np.maximum(condition[doubtful], abs(again).max(axis=1))
+    values = solved[0, :, :-1].T if count == 1 else solved[:, :, 0]
+    return values * np.where(condition < _WORST_CONDITION, columns, np.nan)
+
+
+def _solve_regular(matrix: Array, sides: Array) -> Array:
+    """NaN where a pivot is 0. Both arguments may be overwritten."""
     try:
-        solved = np.linalg.solve(matrix, sides)
+        return np.linalg.solve(matrix, sides)
     except np.linalg.LinAlgError:
         singular = ~np.isfinite(np.linalg.slogdet(matrix)[1])
-        matrix[singular], sides[singular] = np.eye(size), np.nan
-        solved = np.linalg.solve(matrix, sides)
-    sound = abs(solved[:, :, -1]).max(axis=1, keepdims=True) < _WORST_CONDITION
-    values = solved[0, :, :-1].T if count == 1 else solved[:, :, 0]
-    return values * np.where(sound, columns, np.nan)
+        matrix[singular], sides[singular] = np.eye(matrix.shape[1]), np.nan
+        return np.linalg.solve(matrix, sides)
 
 
 _DENSE_VALUES = 2**20

@@ -146,12 +146,6 @@ def _steps(
     )
     _values["passes", "N"] = N_iteration.history
 
-    # Moment before the girder deflects [N*m]
-    M_k = M_0 - H * y
-
-    # Moment in the girder [N*m] (Stüssi 1936, eqs. 3 and 9)
-    M = M_k - N * eta
-
     run.refuse(
         _at_most(H_tot, N_min, abs(H) + H_g),
         "The cable is slack: loads and temperature change its thrust by {change}, and it can "
@@ -160,26 +154,26 @@ def _steps(
     )
     run.expect(_above(H_tot, N_min, abs(H) + H_g))
 
-    # Upward reaction at the left, of cable and girder [N]
-    V_A = (
-        _total((l - a) * P for P, a in point_loads) / l
-        + _total((l - a_1 / 2 - a_2 / 2) * (a_2 - a_1) * p for p, a_1, a_2 in uniform_loads) / l
-        + g * l / 2
-    )
-
-    # Upward reaction at the right, of cable and girder [N]
-    V_B = (
-        _total(P * a for P, a in point_loads) / l
-        + _total((a_2 - a_1) * (a_1 / 2 + a_2 / 2) * p for p, a_1, a_2 in uniform_loads) / l
-        + g * l / 2
-    )
-
     _values |= {
         "l": l, "f": f, "n": n, "EJ": EJ, "E_k": E_k, "F_k": F_k, "L": L, "L_t": L_t,
         "alpha_t": alpha_t, "g": g, "Delta x": Delta_x, "kappa": kappa, "x": x, "y": y,
         "EJ_c": EJ_c, "U": U, "i": i, "H_g": H_g, "M_0": M_0, "epsilon_t": epsilon_t, "eta": eta,
-        "H": H, "N": N, "M_k": M_k, "M": M, "H_tot": H_tot, "N_min": N_min, "V_A": V_A, "V_B": V_B
+        "H": H, "N": N, "H_tot": H_tot, "N_min": N_min
     }
+
+    if not run.wants("trial_") or run.wants(
+        "girder_moment", "shear", "left_girder_reaction", "right_girder_reaction"
+    ):
+        # Moment before the girder deflects [N*m]
+        M_k = M_0 - H * y
+
+        # Moment in the girder [N*m] (Stüssi 1936, eqs. 3 and 9)
+        M = M_k - N * eta
+
+        # Shear in the girder [N] (Stüssi 1936, section 2)
+        Q = (M[1:] - M[:-1]) / Delta_x
+
+        _values |= {"M_k": M_k, "M": M, "Q": Q}
 
     if not run.wants("trial_") or run.wants("cable_movement", "greatest_normal_force"):
         # Height of the cable above its lowest point in the main span [m]
@@ -199,13 +193,10 @@ def _steps(
             H_tot * kappa - N / Delta_x**2 * (eta_after_2 + eta_before_2 - 2 * eta)
         )
 
-        _values["q"] = q
-
-    if not run.wants("trial_") or run.wants("greatest_hanger_force"):
         # Greatest force in the hangers of a panel point [N]
         Z_h_max = (Delta_x * abs(q[1:])).max(axis=0, initial=-np.inf)
 
-        _values["Z_h,max"] = Z_h_max
+        _values |= {"q": q, "Z_h,max": Z_h_max}
 
     if not run.wants("trial_") or run.wants("greatest_normal_force"):
         # Shear that the cable carries in a panel [N]
@@ -215,6 +206,16 @@ def _steps(
         Z_K_max = np.sqrt(V_K**2 + H_tot**2).max(axis=0, initial=-np.inf)
 
         _values |= {"V_K": V_K, "Z_K,max": Z_K_max}
+
+    if not run.wants("trial_") or run.wants("left_reaction"):
+        # Upward reaction at the left, of cable and girder [N]
+        V_A = (
+            _total((l - a) * P for P, a in point_loads) / l
+            + _total((l - a_1 / 2 - a_2 / 2) * (a_2 - a_1) * p for p, a_1, a_2 in uniform_loads) / l
+            + g * l / 2
+        )
+
+        _values["V_A"] = V_A
 
     if not run.wants("trial_") or run.wants("left_girder_reaction"):
         # Upward reaction of the girder at the left [N]
@@ -245,6 +246,16 @@ def _steps(
 
         _values["V_GA"] = V_GA
 
+    if not run.wants("trial_") or run.wants("right_reaction"):
+        # Upward reaction at the right, of cable and girder [N]
+        V_B = (
+            _total(P * a for P, a in point_loads) / l
+            + _total((a_2 - a_1) * (a_1 / 2 + a_2 / 2) * p for p, a_1, a_2 in uniform_loads) / l
+            + g * l / 2
+        )
+
+        _values["V_B"] = V_B
+
     if not run.wants("trial_") or run.wants("right_girder_reaction"):
         # Upward reaction of the girder at the right [N]
         V_GB_total: Array = np.float64(0)
@@ -273,12 +284,6 @@ def _steps(
         )
 
         _values["V_GB"] = V_GB
-
-    if not run.wants("trial_") or run.wants("shear"):
-        # Shear in the girder [N] (Stüssi 1936, section 2)
-        Q = (M[1:] - M[:-1]) / Delta_x
-
-        _values["Q"] = Q
 
     if not run.wants("trial_"):
         run.warn(
@@ -463,7 +468,7 @@ def _steps(
     if not run.further:
         return _values
 
-    if not run.wants("trial_") or run.wants("cable_movement"):
+    if run.wants("cable_movement"):
         # Length of the cable in a panel [m]
         s = np.sqrt(Delta_x**2 + Delta_y**2)
 
@@ -496,13 +501,12 @@ def _steps(
             "Delta xi": Delta_xi, "xi_B": xi_B, "xi": xi
         }
 
-    if not run.wants("trial_") or run.wants("panel_x"):
-        # Middle of a panel [m]
-        x_Q = x[:-1] / 2 + x[1:] / 2
+    # Middle of a panel [m]
+    x_Q = x[:-1] / 2 + x[1:] / 2
 
-        _values["x_Q"] = x_Q
+    _values["x_Q"] = x_Q
 
-    if not run.wants("trial_") or run.wants("local_moment"):
+    if run.wants("local_moment"):
         # Moment of the loads in one simple beam [N*m]
         def M_0P(x_P: Array) -> Array:
             return (
@@ -545,7 +549,7 @@ def _steps(
         _values |= {"M_0P": M_0P, "M_panel": M_panel, "M_P,max": M_P_max}
 
     if run.wants("trial_"):
-        # trial_: Asking for this spares warnings, balances and other checks
+        # trial_: Asking for this spares warnings and balances
         trial: Array = np.float64(1)
 
         _values[".trial_"] = trial
@@ -596,7 +600,7 @@ def solve(
         right_reaction [N]: Upward reaction at the right, of cable and girder
         right_girder_reaction* [N]: Upward reaction of the girder at the right
         local_moment* [N*m]: Greatest moment of a panel as a simple beam, with the dead load
-        trial_* [1]: Asking for this spares warnings, balances and other checks
+        trial_* [1]: Asking for this spares warnings and balances
     """
     _given = [
         span, sag, panels, girder_stiffness, cable_modulus, cable_area, cable_length,
@@ -625,6 +629,61 @@ class Notice(NamedTuple):
     def __str__(self) -> str:
         shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
         return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
+
+
+class BadInput(ValueError):
+    """An input that no design of the batch can use. `key` names it and `cause` says why."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(f"{key}: {cause}")
+        self.key, self.cause = key, cause
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (self.key, self.cause)
+
+
+class Solution:
+    """Each result is an attribute, and an entry of `results`, with the batch's axes first.
+
+    `status` is 0 for a solved design, 1 where there is no valid solution and 2 for bad input.
+    Such designs have NaN for every result, and `notices` says why.
+    """
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.results: dict[str, Array] = {}
+        self.status: Array = 0
+        self._shape = shape
+        self._starts: list[int] = []
+        self._runs: list[Any] = []  # with the notices of the block that starts there
+        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
+
+    def __getattr__(self, name: str) -> Array:
+        try:
+            return self.__dict__["results"][name]
+        except KeyError:
+            raise AttributeError(f"{name} is not among the results computed") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_steps": {}}  # which hold local functions
+
+    def notices(self, *design: int) -> list[Notice]:
+        """Why the design at this place in the batch failed, or else its warnings."""
+        try:
+            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        except (TypeError, ValueError):
+            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
+        block = bisect_right(self._starts, number) - 1
+        place = number - self._starts[block]
+
+        def own(value: Array) -> Array:
+            return np.ravel(value)[place if np.size(value) > 1 else 0].item()
+
+        found = [
+            notice._replace(values={k: (own(v), unit) for k, (v, unit) in notice.values.items()})
+            for where, notice in self._runs[block].notices
+            if own(where)
+        ]
+        return [max(found, key=lambda x: x.status)] if any(x.status for x in found) else found
 
 
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
@@ -721,17 +780,6 @@ def _snapped_whole(value: Array, size: Array = None) -> Array:
 def _within(value: Array, least: float, most: float, size: Array = None) -> Array:
     """`value`, brought back where rounding took it out of a function's domain."""
     return _snapped(value, np.minimum(np.maximum(value, least), most), size)
-
-
-class BadInput(ValueError):
-    """An input that no design of the batch can use. `key` names it and `cause` says why."""
-
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(f"{key}: {cause}")
-        self.key, self.cause = key, cause
-
-    def __reduce__(self) -> tuple[type, tuple[str, str]]:
-        return type(self), (self.key, self.cause)
 
 
 class _Load(NamedTuple):
@@ -1046,56 +1094,11 @@ class _Result(NamedTuple):
     needs: tuple[str, ...] = ()
 
 
-class Solution:
-    """Each result is an attribute, and an entry of `results`, with the batch's axes first.
-
-    `status` is 0 for a solved design, 1 where there is no valid solution and 2 for bad input.
-    Such designs have NaN for every result, and `notices` says why.
-    """
-
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self.results: dict[str, Array] = {}
-        self.status: Array = 0
-        self._shape = shape
-        self._starts: list[int] = []
-        self._runs: list[_Run] = []
-        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
-
-    def __getattr__(self, name: str) -> Array:
-        try:
-            return self.__dict__["results"][name]
-        except KeyError:
-            raise AttributeError(f"{name} is not among the results computed") from None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_steps": {}}  # which hold local functions
-
-    def notices(self, *design: int) -> list[Notice]:
-        """Why the design at this place in the batch failed, or else its warnings."""
-        try:
-            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
-        except (TypeError, ValueError):
-            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
-        block = bisect_right(self._starts, number) - 1
-        place = number - self._starts[block]
-
-        def own(value: Array) -> Array:
-            return np.ravel(value)[place if np.size(value) > 1 else 0].item()
-
-        found = [
-            notice._replace(values={k: (own(v), unit) for k, (v, unit) in notice.values.items()})
-            for where, notice in self._runs[block].notices
-            if own(where)
-        ]
-        worst = max(found, key=lambda notice: notice.status, default=None)
-        return [worst] if worst and worst.status else found
-
-
 _Steps = Callable[..., dict[Any, Any]]
 _Results = dict[str, _Result]
-# Blocks bound the memory in use: to so many designs, and with arrays to so many values.
-_BLOCK_DESIGNS = 12_000
-_BLOCK_VALUES = 2**21
+_BLOCK_DESIGNS = 12_000  # in a block, which bounds the memory in use
+_BLOCK_VALUES = 2**21  # in the arrays of a block
+_after_block: Callable[[float], None] | None = None  # a hook, which is told the share that is done
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
     "undefined, has a pole or overflows, or an integral or a series does not converge. "
@@ -1166,8 +1169,7 @@ def _block_size(values_per_design: int, designs: int) -> int:
 def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     # Once glibc has freed a block this large, it keeps smaller ones instead of paging them anew.
     np.empty(4_000_000)
-    stores = {name: np.empty(batch.size) for name in chosen}
-    statuses = np.zeros(batch.size, dtype=np.int8)
+    stores, statuses = {x: np.empty(batch.size) for x in chosen}, np.zeros(batch.size, np.int8)
     start, size = 0, _BLOCK_DESIGNS
     # The first block is sized by a guess, and the others by what that took.
     size = _block_size(1 + batch.entries() ** 2 // 2, batch.size)
@@ -1184,6 +1186,8 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
             size = _block_size(1 + held, batch.size - size)
         start = part.stop
         del values  # so that the next block reuses its memory
+        if _after_block:
+            _after_block(start / batch.size)
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
@@ -1237,6 +1241,7 @@ def _edges(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> A
 _DEGREE = 16
 _MATCHED = 1e-12  # of the values, by a polynomial; peaks that differ by less are equal
 _BESIDE = 1e-11  # of the range: a step from a jump that rounding does not take back
+_CUSP = 1e-2  # of what an interval lacks to the best: the misfit that a cusp may leave
 _MOST_LEVELS = 23  # each level quarters the intervals that are not matched
 _MOST_INTERVALS = 4096
 
@@ -1360,7 +1365,8 @@ class _Search:
                 return
             points = left + width * nodes[:, None]
             values = self._at(lane, points)
-            top, misfit = values.max(axis=1), abs(misfits @ values).max(axis=1)
+            missed = abs(misfits @ values)
+            top, misfit = values.max(axis=1), missed.max(axis=1)
             size = np.maximum(top, -values.min(axis=1))
             reach = self._by_lane(lane, np.where(np.isnan(size), np.inf, size))
             self.scale = np.maximum(self.scale, reach)
@@ -1369,9 +1375,11 @@ class _Search:
             self.failed |= reach == np.inf
             self.failed |= (level > 15) & (reach > 1.02 * before + 1e-6 * self.scale)
             np.fmax.at(self.floor, self.owners, self._by_lane(lane, top))
-            floor = self.floor[self.owners][:, lane]
-            could_win = top + (top - values.min(axis=1)) / 4 + 10 * misfit >= floor
+            lack = self.floor[self.owners][:, lane] - (top + (top - values.min(axis=1)) / 4)
+            could_win = 10 * misfit >= lack
             allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
+            if level:  # a cusp that lies far below the best is not closed in on
+                allowed += _CUSP * lack * (self._has_cusp(lane, left, width, missed) & ~could_win)
             coarse = self._coarse_noise(lane, points, values) if level == 2 else coarse
             allowed, alive = allowed + coarse[:, lane], ~self.failed[:, lane]
             if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
@@ -1390,6 +1398,13 @@ class _Search:
             place = points[values[number, :, k].argmax(axis=1), k]
             self._note(number, lane[k], top[number, k], 0, place, inside=False)
             lane, left, width = _divided(lane, left, width, 4 * split)
+
+    def _has_cusp(self, lane: Array, left: Array, width: Array, missed: Array) -> Array:
+        """Whether an interval ends at an edge, and is missed there. A hidden peak shows inside."""
+        ends = np.array([left, left + width])
+        at_edge = (abs(ends[:, None] - self.edges[:, lane]) < 2 * self.step[lane]).any(axis=1)
+        beside = np.maximum(missed[:, [3, 6]], missed[:, [4, 5]])
+        return (at_edge & (5 * beside > missed.max(axis=1, keepdims=True))).any(axis=1)
 
     def _noise(self, lane: Array, points: Array, values: Array) -> Array:
         """What the last digits of the points change, or what is left of a fourth difference."""
@@ -1543,6 +1558,8 @@ def _power(base: Array, exponent: int) -> Array:
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.
 _WORST_CONDITION = 1e13
+# A probe may all but miss a mechanism. From this size on, its solution is probed in turn.
+_DOUBTFUL_CONDITION = 1e5
 
 
 def _designs(*values: Array) -> int:
@@ -1567,15 +1584,24 @@ def _solve_stacked(matrix: Array, right: Array) -> Array:
     sides = np.empty((count, size, len(right) + 1 if count == 1 else 2))
     sides[:, :, :-1] = (right * rows).T if count == 1 else (right * rows)[:, :, None]
     sides[:, :, -1] = _probe(size)
+    solved = _solve_regular(matrix, sides)
+    condition = abs(solved[:, :, -1]).max(axis=1, keepdims=True)
+    if (doubtful := (condition > _DOUBTFUL_CONDITION)[:, 0]).any():
+        weakest = solved[doubtful, :, -1:] / condition[doubtful, None]
+        again = _solve_regular(matrix[doubtful].swapaxes(1, 2), weakest)
+        condition[doubtful] = np.maximum(condition[doubtful], abs(again).max(axis=1))
+    values = solved[0, :, :-1].T if count == 1 else solved[:, :, 0]
+    return values * np.where(condition < _WORST_CONDITION, columns, np.nan)
+
+
+def _solve_regular(matrix: Array, sides: Array) -> Array:
+    """NaN where a pivot is 0. Both arguments may be overwritten."""
     try:
-        solved = np.linalg.solve(matrix, sides)
+        return np.linalg.solve(matrix, sides)
     except np.linalg.LinAlgError:
         singular = ~np.isfinite(np.linalg.slogdet(matrix)[1])
-        matrix[singular], sides[singular] = np.eye(size), np.nan
-        solved = np.linalg.solve(matrix, sides)
-    sound = abs(solved[:, :, -1]).max(axis=1, keepdims=True) < _WORST_CONDITION
-    values = solved[0, :, :-1].T if count == 1 else solved[:, :, 0]
-    return values * np.where(sound, columns, np.nan)
+        matrix[singular], sides[singular] = np.eye(matrix.shape[1]), np.nan
+        return np.linalg.solve(matrix, sides)
 
 
 class _Row(NamedTuple):

@@ -91,12 +91,6 @@ def _steps(
             - _total(t_B for (t_B,) in arch_temperature_loads)
         )
     )
-
-    # Settlement at the left springing [m]
-    s_A = _total(d_A for _, d_A, _, _ in settlement_loads)
-
-    # Settlement at the right springing [m]
-    s_B = _total(d_B for _, _, d_B, _ in settlement_loads)
     h = _index(1, n)
 
     # Weight of the arch at a hanger's head [N]
@@ -158,26 +152,6 @@ def _steps(
 
     # Inertia of the substitute, per horizontal length: J' cos φ [m^4] (Haviár 1948, Fig. 6)
     J = c * J_B + J_V
-
-    # Girder's inertia at a point [m^4]
-    J_V_after = _window(J_V, 0, n + 2)
-    J_V_before = _window(J_V, -1, n + 2)
-    I_V: Array = np.where(
-        m == 0, J_V_after, np.where(m == n + 1, J_V_before, 2 / (1 / J_V_after + 1 / J_V_before))
-    )
-
-    # Arch's inertia at a point [m^4]
-    J_B_after = _window(J_B, 0, n + 2)
-    J_B_before = _window(J_B, -1, n + 2)
-    I_B: Array = np.where(
-        m == 0, J_B_after, np.where(m == n + 1, J_B_before, 2 / (1 / J_B_after + 1 / J_B_before))
-    )
-
-    # cos φ of the parabola's tangent
-    c_t = 1 / np.sqrt(1 + 16 * f**2 / l**2 * (2 * xi - 1) ** 2)
-
-    # Stiffness ratio of girder to arch
-    k = I_V / (I_B * c_t)
     F_B = run.per_index("arch_area", F_B, n + 1, "panel")
     F_V = run.per_index("girder_area", F_V, n + 1, "panel")
 
@@ -220,61 +194,8 @@ def _steps(
     # Moment of arch and girder together [N*m] (Haviár 1948, eqs. 5 and 6)
     M = M_0 - y * H
 
-    # Moment in the girder [N*m] (Haviár 1948, eqs. 1 and 3)
-    M_V = M * k / (1 + k) + E * kappa_0 * (I_V / (1 + k))
-
-    # Moment in the arch [N*m] (Haviár 1948, eqs. 2 and 4)
-    M_B = M / (1 + k) - E * kappa_0 * (I_V / (1 + k))
-
-    # Vertical force in the arch [N]
-    V = (M_B[1:] - M_B[:-1]) / a + H * y_prime
-
-    # Force in a hanger [N] (Haviár 1948, Figs. 7 and 8)
-    S = V[:-1] - V[1:] - G
-
-    # Curvature of the girder from the stretch of the hangers [1/m]
-    kappa = kappa_0 * (J_B * c / J)
-
-    # Rotation of a panel's left end, of the girder [rad]
-    alpha_V = a / 2 * kappa + A / (E * J) + a / E * ((M[:-1] / 3 + M[1:] / 6) / J)
-
-    # Rotation of a panel's right end, of the girder [rad]
-    beta_V = a / 2 * kappa + B / (E * J) + a / E * ((M[:-1] / 6 + M[1:] / 3) / J)
-
-    # For the deflections, two panels' chords meet at the sum of the end rotations there.
-    delta_before = -1 / a
-    delta_own = 2 / a
-    alpha_V_after = _window(alpha_V, 0, n + 2)
-    beta_V_before = _window(beta_V, -1, n + 2)
-    delta_right = alpha_V_after + beta_V_before
-    delta_held = (m == 0) | (m == n + 1)
-    [delta] = _solve_tridiagonal(
-        n + 2,
-        _Row(
-            {(0, -1): delta_before, (0, 0): delta_own, (0, 1): delta_before}, [], delta_right,
-            delta_held
-        )
-    )
-
-    # Deflection of the girder, with any settlement [m]
-    delta_G = delta + s_A * (1 - xi) + s_B * xi
-
     # Position of a hanger [m]
     x_S = x[1:-1]
-
-    # Reaction at the left springing [N]
-    R_A = (
-        _total((1 - x_P / l) * P for P, x_P in point_loads)
-        + _total((1 - (x_1 / 2 + x_2 / 2) / l) * (x_2 - x_1) * p for p, x_1, x_2 in uniform_loads)
-        + G.sum(axis=0) / 2 + g * l / 2 + g_B * a / (2 * c[n])
-    )
-
-    # Reaction at the right springing [N]
-    R_B = (
-        _total(P * x_P for P, x_P in point_loads) / l
-        + _total((x_2 - x_1) * (x_1 / 2 + x_2 / 2) * p for p, x_1, x_2 in uniform_loads) / l
-        + G.sum(axis=0) / 2 + g * l / 2 + g_B * a / (2 * c[n])
-    )
 
     # Greatest normal force in the girder [N]
     T_max = abs(H)
@@ -282,22 +203,120 @@ def _steps(
     _values |= {
         "l": l, "f": f, "n": n, "E": E, "J_B": J_B, "F_B": F_B, "J_V": J_V, "F_V": F_V, "a": a,
         "x": x, "xi": xi, "eta": eta, "y": y, "y'": y_prime, "c": c, "g": g, "g_B": g_B,
-        "alpha_t": alpha_t, "e_V": e_V, "e_S": e_S, "s_A": s_A, "s_B": s_B, "G": G, "M_0": M_0,
-        "omega": omega, "Omega": Omega, "u_z": u_z, "A": A, "B": B, "J": J, "I_V": I_V, "I_B": I_B,
-        "c_t": c_t, "k": k, "H": H, "delta_N": delta_N, "kappa_0": kappa_0, "delta_H0": delta_H0,
-        "delta_HH": delta_HH, "M": M, "M_V": M_V, "M_B": M_B, "V": V, "S": S, "kappa": kappa,
-        "alpha_V": alpha_V, "beta_V": beta_V, "delta": delta, "delta_G": delta_G, "x_S": x_S,
-        "R_A": R_A, "R_B": R_B, "T_max": T_max, "sigma_a": sigma_a, ".n": n_2
+        "alpha_t": alpha_t, "e_V": e_V, "e_S": e_S, "G": G, "M_0": M_0, "omega": omega,
+        "Omega": Omega, "u_z": u_z, "A": A, "B": B, "J": J, "H": H, "delta_N": delta_N,
+        "kappa_0": kappa_0, "delta_H0": delta_H0, "delta_HH": delta_HH, "M": M, "x_S": x_S,
+        "T_max": T_max, "sigma_a": sigma_a, ".n": n_2
     }
 
     if not run.wants("trial_") or run.wants(
-        "arch_normal_force", "greatest_normal_force", "greatest_arch_stress", "arch_stress_check",
-        "buckling_factor", "buckling_estimate"
+        "girder_moment", "arch_moment", "hanger_force", "arch_normal_force",
+        "greatest_normal_force", "greatest_hanger_force", "greatest_arch_stress",
+        "arch_stress_check", "greatest_girder_stress", "girder_stress_check", "buckling_factor",
+        "buckling_estimate", "girder_moment.peaks", "girder_moment.values"
     ):
+        # Girder's inertia at a point [m^4]
+        J_V_after = _window(J_V, 0, n + 2)
+        J_V_before = _window(J_V, -1, n + 2)
+        I_V: Array = np.where(
+            m == 0, J_V_after,
+            np.where(m == n + 1, J_V_before, 2 / (1 / J_V_after + 1 / J_V_before))
+        )
+
+        # Arch's inertia at a point [m^4]
+        J_B_after = _window(J_B, 0, n + 2)
+        J_B_before = _window(J_B, -1, n + 2)
+        I_B: Array = np.where(
+            m == 0, J_B_after,
+            np.where(m == n + 1, J_B_before, 2 / (1 / J_B_after + 1 / J_B_before))
+        )
+
+        # cos φ of the parabola's tangent
+        c_t = 1 / np.sqrt(1 + 16 * f**2 / l**2 * (2 * xi - 1) ** 2)
+
+        # Stiffness ratio of girder to arch
+        k = I_V / (I_B * c_t)
+
+        _values |= {"I_V": I_V, "I_B": I_B, "c_t": c_t, "k": k}
+
+    if not run.wants("trial_") or run.wants(
+        "arch_moment", "hanger_force", "arch_normal_force", "greatest_normal_force",
+        "greatest_hanger_force", "greatest_arch_stress", "arch_stress_check", "buckling_factor",
+        "buckling_estimate"
+    ):
+        # Moment in the arch [N*m] (Haviár 1948, eqs. 2 and 4)
+        M_B = M / (1 + k) - E * kappa_0 * (I_V / (1 + k))
+
+        _values["M_B"] = M_B
+
+    if not run.wants("trial_") or run.wants(
+        "hanger_force", "arch_normal_force", "greatest_normal_force", "greatest_hanger_force",
+        "greatest_arch_stress", "arch_stress_check", "buckling_factor", "buckling_estimate"
+    ):
+        # Vertical force in the arch [N]
+        V = (M_B[1:] - M_B[:-1]) / a + H * y_prime
+
         # Compression in the arch [N]
         N = (V * y_prime + H) * c
 
-        _values["N"] = N
+        # Force in a hanger [N] (Haviár 1948, Figs. 7 and 8)
+        S = V[:-1] - V[1:] - G
+
+        # Greatest normal force in the arch [N]
+        N_max = abs(N).max(axis=0, initial=-np.inf)
+
+        # Greatest normal force in a hanger [N]
+        S_max = abs(S).max(axis=0, initial=-np.inf)
+
+        _values |= {"V": V, "N": N, "S": S, "N_max": N_max, "S_max": S_max}
+
+    if not run.wants("trial_") or run.wants(
+        "girder_moment", "greatest_girder_stress", "girder_stress_check", "girder_moment.peaks",
+        "girder_moment.values"
+    ):
+        # Moment in the girder [N*m] (Haviár 1948, eqs. 1 and 3)
+        M_V = M * k / (1 + k) + E * kappa_0 * (I_V / (1 + k))
+
+        _values["M_V"] = M_V
+
+    if not run.wants("trial_") or run.wants("deflection", "deflection.peaks", "deflection.values"):
+        # Curvature of the girder from the stretch of the hangers [1/m]
+        kappa = kappa_0 * (J_B * c / J)
+
+        # Rotation of a panel's left end, of the girder [rad]
+        alpha_V = a / 2 * kappa + A / (E * J) + a / E * ((M[:-1] / 3 + M[1:] / 6) / J)
+
+        # Rotation of a panel's right end, of the girder [rad]
+        beta_V = a / 2 * kappa + B / (E * J) + a / E * ((M[:-1] / 6 + M[1:] / 3) / J)
+
+        # For the deflections, two panels' chords meet at the sum of the end rotations there.
+        delta_before = -1 / a
+        delta_own = 2 / a
+        alpha_V_after = _window(alpha_V, 0, n + 2)
+        beta_V_before = _window(beta_V, -1, n + 2)
+        delta_right = alpha_V_after + beta_V_before
+        delta_held = (m == 0) | (m == n + 1)
+        [delta] = _solve_tridiagonal(
+            n + 2,
+            _Row(
+                {(0, -1): delta_before, (0, 0): delta_own, (0, 1): delta_before}, [], delta_right,
+                delta_held
+            )
+        )
+
+        _values |= {"kappa": kappa, "alpha_V": alpha_V, "beta_V": beta_V, "delta": delta}
+
+    if run.wants("deflection", "deflection.peaks", "deflection.values"):
+        # Settlement at the left springing [m]
+        s_A = _total(d_A for _, d_A, _, _ in settlement_loads)
+
+        # Settlement at the right springing [m]
+        s_B = _total(d_B for _, _, d_B, _ in settlement_loads)
+
+        # Deflection of the girder, with any settlement [m]
+        delta_G = delta + s_A * (1 - xi) + s_B * xi
+
+        _values |= {"s_A": s_A, "s_B": s_B, "delta_G": delta_G}
 
     if not run.wants("trial_") or run.wants("buckling_estimate"):
         # Greatest compression in a panel of the arch over its Euler load
@@ -329,18 +348,6 @@ def _steps(
             "nu_B": nu_B, "phi_T": phi_T, "S_even": S_even, "Delta S": Delta_S, "nu_T": nu_T,
             "nu_V": nu_V, "lambda_est": lambda_est
         }
-
-    if not run.wants("trial_") or run.wants("greatest_hanger_force"):
-        # Greatest normal force in a hanger [N]
-        S_max = abs(S).max(axis=0, initial=-np.inf)
-
-        _values["S_max"] = S_max
-
-    if not run.wants("trial_") or run.wants("greatest_normal_force"):
-        # Greatest normal force in the arch [N]
-        N_max = abs(N).max(axis=0, initial=-np.inf)
-
-        _values["N_max"] = N_max
 
     if not run.wants("trial_"):
         run.warn(
@@ -465,89 +472,132 @@ def _steps(
 
         _values |= {"P_S": P_S, "S_tol": S_tol, "delta_max": delta_max}
 
+    if run.wants("left_reaction"):
+        # Reaction at the left springing [N]
+        R_A = (
+            _total((1 - x_P / l) * P for P, x_P in point_loads)
+            + _total(
+                (1 - (x_1 / 2 + x_2 / 2) / l) * (x_2 - x_1) * p for p, x_1, x_2 in uniform_loads
+            )
+            + G.sum(axis=0) / 2 + g * l / 2 + g_B * a / (2 * c[n])
+        )
+
+        _values["R_A"] = R_A
+
+    if run.wants("right_reaction"):
+        # Reaction at the right springing [N]
+        R_B = (
+            _total(P * x_P for P, x_P in point_loads) / l
+            + _total((x_2 - x_1) * (x_1 / 2 + x_2 / 2) * p for p, x_1, x_2 in uniform_loads) / l
+            + G.sum(axis=0) / 2 + g * l / 2 + g_B * a / (2 * c[n])
+        )
+
+        _values["R_B"] = R_B
+
     # The rest serves results that are on request, or need optional inputs
     if not run.further:
         return _values
 
-    # Moment of a panel as a simple beam under its own loads [N*m]
-    def m_0(i: Array, s: Array) -> Array:
-        m_0_total: Array = np.float64(0)
-        for p, x_1, x_2 in uniform_loads:
-            u_z_i = u_z(i, x_2)
-            m_0_total = (
-                m_0_total
-                + p
-                * (
-                    s * (u_z_i - u_z(i, x_1)) * (2 - u_z(i, x_1) - u_z_i) / 2
-                    - np.maximum(0, s - u_z(i, x_1)) ** 2 / 2 + np.maximum(0, s - u_z_i) ** 2 / 2
+    if run.wants(
+        "greatest_girder_stress", "girder_stress_check", "girder_moment.peaks",
+        "girder_moment.values"
+    ):
+        # Moment of a panel as a simple beam under its own loads [N*m]
+        def m_0(i: Array, s: Array) -> Array:
+            m_0_total: Array = np.float64(0)
+            for p, x_1, x_2 in uniform_loads:
+                u_z_i = u_z(i, x_2)
+                m_0_total = (
+                    m_0_total
+                    + p
+                    * (
+                        s * (u_z_i - u_z(i, x_1)) * (2 - u_z(i, x_1) - u_z_i) / 2
+                        - np.maximum(0, s - u_z(i, x_1)) ** 2 / 2
+                        + np.maximum(0, s - u_z_i) ** 2 / 2
+                    )
                 )
-            )
-        m_0_total_2: Array = np.float64(0)
-        for P, x_P in point_loads:
-            u_z_i_2 = u_z(i, x_P)
-            m_0_total_2 = m_0_total_2 + P * (1 - np.maximum(s, u_z_i_2)) * np.minimum(s, u_z_i_2)
-        return a * (a * (g / 2 * (s * (1 - s)) + m_0_total) + m_0_total_2)
+            m_0_total_2: Array = np.float64(0)
+            for P, x_P in point_loads:
+                u_z_i_2 = u_z(i, x_P)
+                m_0_total_2 = (
+                    m_0_total_2 + P * (1 - np.maximum(s, u_z_i_2)) * np.minimum(s, u_z_i_2)
+                )
+            return a * (a * (g / 2 * (s * (1 - s)) + m_0_total) + m_0_total_2)
 
-    # EJ times the sag of a panel as a simple beam under its own loads [N*m^3]
-    def D_0(i: Array, s: Array) -> Array:
-        D_0_total: Array = np.float64(0)
-        for p, x_1, x_2 in uniform_loads:
-            D_0_part = (1 - u_z(i, x_1)) ** 2
-            D_0_part_2 = (1 - u_z(i, x_2)) ** 2
-            D_0_total = (
-                D_0_total
-                + (
-                    s * (2 - 2 * s**2 - D_0_part) * D_0_part / 24
-                    - s * (2 - 2 * s**2 - D_0_part_2) * D_0_part_2 / 24
-                    + _power(np.maximum(0, s - u_z(i, x_1)), 4) / 24
-                    - _power(np.maximum(0, s - u_z(i, x_2)), 4) / 24
+        _values["m_0"] = m_0
+
+    if run.wants("deflection.peaks", "deflection.values"):
+        # EJ times the sag of a panel as a simple beam under its own loads [N*m^3]
+        def D_0(i: Array, s: Array) -> Array:
+            D_0_total: Array = np.float64(0)
+            for p, x_1, x_2 in uniform_loads:
+                D_0_part = (1 - u_z(i, x_1)) ** 2
+                D_0_part_2 = (1 - u_z(i, x_2)) ** 2
+                D_0_total = (
+                    D_0_total
+                    + (
+                        s * (2 - 2 * s**2 - D_0_part) * D_0_part / 24
+                        - s * (2 - 2 * s**2 - D_0_part_2) * D_0_part_2 / 24
+                        + _power(np.maximum(0, s - u_z(i, x_1)), 4) / 24
+                        - _power(np.maximum(0, s - u_z(i, x_2)), 4) / 24
+                    )
+                    * p
                 )
-                * p
+            D_0_total_2: Array = np.float64(0)
+            for P, x_P in point_loads:
+                u_z_i_3 = u_z(i, x_P)
+                D_0_part_3 = 1 - np.maximum(s, u_z_i_3)
+                D_0_part_4 = np.minimum(s, u_z_i_3)
+                D_0_total_2 = (
+                    D_0_total_2 + P * D_0_part_3 * (1 - D_0_part_3**2 - D_0_part_4**2) * D_0_part_4
+                )
+            return (
+                a**3
+                * (
+                    a * (g / 24 * (s * (s - 1) * (s**2 - s - 1)) + D_0_total)
+                    + D_0_total_2 / np.float64(6)
+                )
             )
-        D_0_total_2: Array = np.float64(0)
-        for P, x_P in point_loads:
-            u_z_i_3 = u_z(i, x_P)
-            D_0_part_3 = 1 - np.maximum(s, u_z_i_3)
-            D_0_part_4 = np.minimum(s, u_z_i_3)
-            D_0_total_2 = (
-                D_0_total_2 + P * D_0_part_3 * (1 - D_0_part_3**2 - D_0_part_4**2) * D_0_part_4
-            )
-        return (
-            a**3
-            * (
-                a * (g / 24 * (s * (s - 1) * (s**2 - s - 1)) + D_0_total)
-                + D_0_total_2 / np.float64(6)
-            )
-        )
+
+        _values["D_0"] = D_0
 
     # Middle of a panel of the arch [m]
     x_N = x[1:] - a / 2
 
-    # Moment in the girder within a panel [N*m]
-    def M_s(i: Array, s: Array) -> Array:
-        return s * _take(M_V, i) + (1 - s) * _take(M_V, i - 1) + m_0(i, s)
+    _values["x_N"] = x_N
 
-    # Deflection of the girder within a panel [m]
-    def delta_s(i: Array, s: Array) -> Array:
-        delta_s_part = a**2
-        delta_s_part_2 = s - 1
-        return (
-            s * _take(delta_G, i) + (1 - s) * _take(delta_G, i - 1)
-            + (
-                delta_s_part
-                * (
-                    s * (s - 2) * delta_s_part_2 * _take(M, i - 1) / 6
-                    - s * delta_s_part_2 * (1 + s) * _take(M, i) / 6
+    if run.wants(
+        "greatest_girder_stress", "girder_stress_check", "girder_moment.peaks",
+        "girder_moment.values"
+    ):
+        # Moment in the girder within a panel [N*m]
+        def M_s(i: Array, s: Array) -> Array:
+            return s * _take(M_V, i) + (1 - s) * _take(M_V, i - 1) + m_0(i, s)
+
+        _values["M_s"] = M_s
+
+    if run.wants("deflection.peaks", "deflection.values"):
+        # Deflection of the girder within a panel [m]
+        def delta_s(i: Array, s: Array) -> Array:
+            delta_s_part = a**2
+            delta_s_part_2 = s - 1
+            return (
+                s * _take(delta_G, i) + (1 - s) * _take(delta_G, i - 1)
+                + (
+                    delta_s_part
+                    * (
+                        s * (s - 2) * delta_s_part_2 * _take(M, i - 1) / 6
+                        - s * delta_s_part_2 * (1 + s) * _take(M, i) / 6
+                    )
+                    + D_0(i, s)
                 )
-                + D_0(i, s)
+                / (E * _take(J, i - 1))
+                - delta_s_part / 2 * (s * delta_s_part_2 * _take(kappa, i - 1))
             )
-            / (E * _take(J, i - 1))
-            - delta_s_part / 2 * (s * delta_s_part_2 * _take(kappa, i - 1))
-        )
 
-    _values |= {"m_0": m_0, "D_0": D_0, "x_N": x_N, "M_s": M_s, "delta_s": delta_s}
+        _values["delta_s"] = delta_s
 
-    if not run.wants("trial_") or run.wants("greatest_arch_stress", "arch_stress_check"):
+    if run.wants("greatest_arch_stress", "arch_stress_check"):
         W_B = run.per_index("arch_section_modulus", W_B, n + 1, "panel")
 
         # Greatest edge stress in the arch [Pa]
@@ -564,7 +614,7 @@ def _steps(
 
         _values |= {"W_B": W_B, "sigma_B": sigma_B}
 
-    if not run.wants("trial_") or run.wants("arch_stress_check"):
+    if run.wants("arch_stress_check"):
         # Greatest stress in the arch over the allowable
         u_B = sigma_B / sigma_a
         def u_B_candidates(s: Array) -> Array:
@@ -583,30 +633,10 @@ def _steps(
         [u_B_value, u_B_place] = _extremes(u_B_candidates, [0, 0, 0, 0], 0, 1, depth=2)
         u_B = _snapped(u_B, 1.0, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a)
 
-        _values["u_B"] = u_B
-
-    if run.wants("arch_stress_check"):
-        def condition_candidates(s: Array) -> Array:
-            condition_part = s * M_B[1:]
-            condition_part_2 = abs(M_B[:-1])
-            condition_part_3 = (1 + s) * condition_part_2
-            condition_part_4 = abs(N) / F_B
-            condition_part_5 = (1 - s) * condition_part_2
-            return (
-                (condition_part + condition_part_3) / W_B + condition_part_4,
-                (condition_part_3 - condition_part) / W_B + condition_part_4,
-                (condition_part + condition_part_5) / W_B + condition_part_4,
-                (condition_part_5 - condition_part) / W_B + condition_part_4
-            )
-
-        [condition_value, condition_place] = _extremes(
-            condition_candidates, [0, 0, 0, 0], 0, 1, depth=2
-        )
         if run.has("allowable_stress", "arch_section_modulus"):
             run.warn(
                 _below(
-                    u_B, -1e-06,
-                    _spread(condition_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a
+                    u_B, -1e-06, _spread(u_B_value, n + 1).max(axis=0, initial=-np.inf) / sigma_a
                 ),
                 "The utilisation of arch_stress_check is negative, {value}, so "
                 "that check cannot fail. Mind the signs of the inputs; a derivation "
@@ -614,7 +644,9 @@ def _steps(
                 value=(u_B, "1")
             )
 
-    if not run.wants("trial_") or run.wants("greatest_girder_stress", "girder_stress_check"):
+        _values["u_B"] = u_B
+
+    if run.wants("greatest_girder_stress", "girder_stress_check"):
         W_V = run.per_index("girder_section_modulus", W_V, n + 1, "panel")
 
         # Greatest edge stress in the girder [Pa]
@@ -636,14 +668,11 @@ def _steps(
 
         _values |= {"W_V": W_V, "sigma_V": sigma_V}
 
-    if not run.wants("trial_") or run.wants("girder_stress_check"):
+    if run.wants("girder_stress_check"):
         # Greatest stress in the girder over the allowable
         u_V = sigma_V / sigma_a
         u_V = _snapped(u_V, 1.0)
 
-        _values["u_V"] = u_V
-
-    if run.wants("girder_stress_check"):
         if run.has("allowable_stress", "girder_section_modulus"):
             run.warn(
                 _below(u_V, -1e-06),
@@ -653,8 +682,11 @@ def _steps(
                 value=(u_V, "1")
             )
 
+        _values["u_V"] = u_V
+
     if run.wants("buckling_factor"):
         # Least factor at which the links turn without load
+        M_b_held = (m == 0) | (m == n + 1)
         psi_Bb_by_psi_Bb = 1.0 * np.where(i[:, None] == i, 1, 0)
         psi_Bb_by_delta_b = (
             np.where(i[:, None] == m, -1 / a, 0) + np.where(m == i[:, None] - 1, 1 / a, 0)
@@ -697,13 +729,15 @@ def _steps(
         )
         psi_Sb_by_psi_Sb = 1.0 * np.where(h[:, None] == h, 1, 0)
         psi_Sb_by_u_b: Array = np.where(h[:, None] == m, -1 / y[1:-1, None], 0)
+        J_V_after_2 = _window(J_V, 0, n + 2)
+        J_V_before_2 = _window(J_V, -1, n + 2)
         M_b_by_M_b: Array = np.where(
             (m[:, None] == 0) | (m[:, None] == n + 1), 1.0 * (m[:, None] == m),
-            np.where(m == m[:, None] + 1, -a / (6 * E) / J_V_after[:, None], 0)
-            + np.where(m == m[:, None] - 1, -a / (6 * E) / J_V_before[:, None], 0)
+            np.where(m == m[:, None] + 1, -a / (6 * E) / J_V_after_2[:, None], 0)
+            + np.where(m == m[:, None] - 1, -a / (6 * E) / J_V_before_2[:, None], 0)
             + np.where(
                 m[:, None] == m,
-                -a / (3 * E) / J_V_after[:, None] - a / (3 * E) / J_V_before[:, None], 0
+                -a / (3 * E) / J_V_after_2[:, None] - a / (3 * E) / J_V_before_2[:, None], 0
             )
         )
         M_b_by_delta_b: Array = np.where(
@@ -713,11 +747,11 @@ def _steps(
         )
         M_b_by_M_Bb: Array = np.where(
             (m[:, None] == 0) | (m[:, None] == n + 1), 0,
-            np.where(m == m[:, None] + 1, a / (6 * E) / J_V_after[:, None], 0)
-            + np.where(m == m[:, None] - 1, a / (6 * E) / J_V_before[:, None], 0)
+            np.where(m == m[:, None] + 1, a / (6 * E) / J_V_after_2[:, None], 0)
+            + np.where(m == m[:, None] - 1, a / (6 * E) / J_V_before_2[:, None], 0)
             + np.where(
                 m[:, None] == m,
-                a / (3 * E) / J_V_after[:, None] + a / (3 * E) / J_V_before[:, None], 0
+                a / (3 * E) / J_V_after_2[:, None] + a / (3 * E) / J_V_before_2[:, None], 0
             )
         )
         delta_b_by_delta_b: Array = np.where(
@@ -759,13 +793,13 @@ def _steps(
             (m[:, None] == 0) | (m[:, None] == n + 1), 0,
             1.0 * np.where(m[:, None] == i, -1, 0) + 1.0 * np.where(i == m[:, None] + 1, 1, 0)
         )
-        lambda_b_part_7 = a / (6 * E) / J_V_after[:, None]
-        lambda_b_part_8 = a / (3 * E) / J_V_after[:, None]
-        lambda_b_part_9 = a / (3 * E) / J_V_before[:, None]
+        lambda_b_part_7 = a / (6 * E) / J_V_after_2[:, None]
+        lambda_b_part_8 = a / (3 * E) / J_V_after_2[:, None]
+        lambda_b_part_9 = a / (3 * E) / J_V_before_2[:, None]
         M_Bb_by_M_b = (
             np.where(
                 m == m[:, None] - 1,
-                -np.where(m[:, None] == 0, 0, a / (6 * E) / J_V_before[:, None]), 0
+                -np.where(m[:, None] == 0, 0, a / (6 * E) / J_V_before_2[:, None]), 0
             )
             + np.where(
                 m == m[:, None] + 1,
@@ -813,24 +847,28 @@ def _steps(
                 0
             )
         )
+        J_B_before_2 = _window(J_B, -1, n + 2)
         lambda_b_part_11 = y_prime_before[:, None] ** 2
         lambda_b_part_12 = c_before[:, None] * lambda_b_part_11 / (E * a * F_B_before[:, None])
-        lambda_b_part_13 = a / (3 * E) / (J_B_after[:, None] * c_after[:, None])
+        J_B_after_2 = _window(J_B, 0, n + 2)
+        lambda_b_part_13 = a / (3 * E) / (J_B_after_2[:, None] * c_after[:, None])
         lambda_b_part_14 = y_prime_after[:, None] ** 2
         lambda_b_part_15 = c_after[:, None] * lambda_b_part_14 / (E * a * F_B_after[:, None])
-        lambda_b_part_16 = a / (3 * E) / (J_B_before[:, None] * c_before[:, None])
-        lambda_b_part_17 = -a / (3 * E) / J_V_after[:, None]
-        lambda_b_part_18 = -a / (3 * E) / J_V_before[:, None]
-        lambda_b_part_19 = a / (6 * E) / (J_B_after[:, None] * c_after[:, None]) - lambda_b_part_15
-        lambda_b_part_20 = -a / (6 * E) / J_V_after[:, None]
+        lambda_b_part_16 = a / (3 * E) / (J_B_before_2[:, None] * c_before[:, None])
+        lambda_b_part_17 = -a / (3 * E) / J_V_after_2[:, None]
+        lambda_b_part_18 = -a / (3 * E) / J_V_before_2[:, None]
+        lambda_b_part_19 = (
+            a / (6 * E) / (J_B_after_2[:, None] * c_after[:, None]) - lambda_b_part_15
+        )
+        lambda_b_part_20 = -a / (6 * E) / J_V_after_2[:, None]
         M_Bb_by_M_Bb = (
             np.where(
                 m == m[:, None] - 1,
                 np.where(
                     m[:, None] == 0, 0,
-                    a / (6 * E) / (J_B_before[:, None] * c_before[:, None]) - lambda_b_part_12
+                    a / (6 * E) / (J_B_before_2[:, None] * c_before[:, None]) - lambda_b_part_12
                 )
-                - np.where(m[:, None] == 0, 0, -a / (6 * E) / J_V_before[:, None]),
+                - np.where(m[:, None] == 0, 0, -a / (6 * E) / J_V_before_2[:, None]),
                 0
             )
             + np.where(
@@ -846,7 +884,7 @@ def _steps(
                     m[:, None] == 0, lambda_b_part_17,
                     np.where(
                         m[:, None] == n + 1, lambda_b_part_18,
-                        -a / (3 * E) / J_V_after[:, None] - a / (3 * E) / J_V_before[:, None]
+                        -a / (3 * E) / J_V_after_2[:, None] - a / (3 * E) / J_V_before_2[:, None]
                     )
                 ),
                 0
@@ -910,13 +948,15 @@ def _steps(
         lambda_b_part_21 = a**2
         M_b_by_psi_V1b: Array = np.where(
             (m[:, None] == 0) | (m[:, None] == n + 1), 0,
-            np.where(i == m[:, None] + 1, H * lambda_b_part_21 / (12 * E) / J_V_after[:, None], 0)
-            + np.where(m[:, None] == i, H * lambda_b_part_21 / (12 * E) / J_V_before[:, None], 0)
+            np.where(i == m[:, None] + 1, H * lambda_b_part_21 / (12 * E) / J_V_after_2[:, None], 0)
+            + np.where(m[:, None] == i, H * lambda_b_part_21 / (12 * E) / J_V_before_2[:, None], 0)
         )
         M_b_by_psi_V2b: Array = np.where(
             (m[:, None] == 0) | (m[:, None] == n + 1), 0,
-            np.where(i == m[:, None] + 1, -H * lambda_b_part_21 / (60 * E) / J_V_after[:, None], 0)
-            + np.where(m[:, None] == i, H * lambda_b_part_21 / (60 * E) / J_V_before[:, None], 0)
+            np.where(
+                i == m[:, None] + 1, -H * lambda_b_part_21 / (60 * E) / J_V_after_2[:, None], 0
+            )
+            + np.where(m[:, None] == i, H * lambda_b_part_21 / (60 * E) / J_V_before_2[:, None], 0)
         )
         N_after = _window(N, 0, n + 2)
         N_before = _window(N, -1, n + 2)
@@ -966,7 +1006,7 @@ def _steps(
         )
         lambda_b_part_23 = (
             lambda_b_part_21 / (12 * E)
-            * (N_after[:, None] / (J_B_after[:, None] * c_after[:, None] ** 2))
+            * (N_after[:, None] / (J_B_after_2[:, None] * c_after[:, None] ** 2))
         )
         M_Bb_by_psi_B1b = (
             np.where(
@@ -974,7 +1014,7 @@ def _steps(
                 np.where(
                     m[:, None] == 0, 0,
                     lambda_b_part_21 / (12 * E)
-                    * (N_before[:, None] / (J_B_before[:, None] * c_before[:, None] ** 2))
+                    * (N_before[:, None] / (J_B_before_2[:, None] * c_before[:, None] ** 2))
                 ),
                 0
             )
@@ -989,7 +1029,7 @@ def _steps(
         )
         lambda_b_part_24 = (
             -lambda_b_part_21 / (60 * E)
-            * (N_after[:, None] / (J_B_after[:, None] * c_after[:, None] ** 2))
+            * (N_after[:, None] / (J_B_after_2[:, None] * c_after[:, None] ** 2))
         )
         M_Bb_by_psi_B2b = (
             np.where(
@@ -997,7 +1037,7 @@ def _steps(
                 np.where(
                     m[:, None] == 0, 0,
                     lambda_b_part_21 / (60 * E)
-                    * (N_before[:, None] / (J_B_before[:, None] * c_before[:, None] ** 2))
+                    * (N_before[:, None] / (J_B_before_2[:, None] * c_before[:, None] ** 2))
                 ),
                 0
             )
@@ -1010,12 +1050,12 @@ def _steps(
                 0
             )
         )
-        lambda_b_part_25 = -H * lambda_b_part_21 / (12 * E) / J_V_after[:, None]
+        lambda_b_part_25 = -H * lambda_b_part_21 / (12 * E) / J_V_after_2[:, None]
         M_Bb_by_psi_V1b = (
             np.where(
                 m[:, None] == i,
                 -np.where(
-                    m[:, None] == 0, 0, -H * lambda_b_part_21 / (12 * E) / J_V_before[:, None]
+                    m[:, None] == 0, 0, -H * lambda_b_part_21 / (12 * E) / J_V_before_2[:, None]
                 ),
                 0
             )
@@ -1028,12 +1068,12 @@ def _steps(
                 0
             )
         )
-        lambda_b_part_26 = H * lambda_b_part_21 / (60 * E) / J_V_after[:, None]
+        lambda_b_part_26 = H * lambda_b_part_21 / (60 * E) / J_V_after_2[:, None]
         M_Bb_by_psi_V2b = (
             np.where(
                 m[:, None] == i,
                 -np.where(
-                    m[:, None] == 0, 0, -H * lambda_b_part_21 / (60 * E) / J_V_before[:, None]
+                    m[:, None] == 0, 0, -H * lambda_b_part_21 / (60 * E) / J_V_before_2[:, None]
                 ),
                 0
             )
@@ -1136,7 +1176,7 @@ def _steps(
             ],
             [
                 False, False, False, False, False, False, False, False, False, False, False,
-                delta_held, delta_held, False, delta_held, False, False
+                M_b_held, M_b_held, False, M_b_held, False, False
             ]
         )
         [fault, lambda_b] = _eigenvalues(lambda_b_pencil, None, vibrates=False)
@@ -1198,9 +1238,13 @@ def _steps(
         )
 
         _values[".girder_moment.peaks"] = girder_moment_peaks
-    shares = run.per_index("shares_", shares, n_2, "place")
 
-    _values[".shares"] = shares
+    if run.wants(
+        "girder_moment.values", "girder_moment.places", "deflection.values", "deflection.places"
+    ):
+        shares = run.per_index("shares_", shares, n_2, "place")
+
+        _values[".shares"] = shares
 
     if run.wants("girder_moment.values"):
         # girder_moment.values: At the shares_ [N*m]
@@ -1257,7 +1301,7 @@ def _steps(
         _values[".deflection.places"] = deflection_places
 
     if run.wants("trial_"):
-        # trial_: Asking for this spares warnings, balances and other checks
+        # trial_: Asking for this spares warnings and balances
         trial: Array = np.float64(1)
 
         _values[".trial_"] = trial
@@ -1334,7 +1378,7 @@ def solve(
             panel and place
         deflection.values* [m]: At the shares_, per panel and place
         deflection.places* [m]: Their positions, per panel and place
-        trial_* [1]: Asking for this spares warnings, balances and other checks
+        trial_* [1]: Asking for this spares warnings and balances
     """
     _given = [
         span, rise, hangers, elastic_modulus, arch_inertia, arch_area, girder_inertia, girder_area,
@@ -1364,6 +1408,61 @@ class Notice(NamedTuple):
     def __str__(self) -> str:
         shown = {k: f"{x:.6g} {unit}".removesuffix(" 1") for k, (x, unit) in self.values.items()}
         return (f"{self.key}: " if self.key else "") + self.text.format_map(shown)
+
+
+class BadInput(ValueError):
+    """An input that no design of the batch can use. `key` names it and `cause` says why."""
+
+    def __init__(self, key: str, cause: str) -> None:
+        super().__init__(f"{key}: {cause}")
+        self.key, self.cause = key, cause
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (self.key, self.cause)
+
+
+class Solution:
+    """Each result is an attribute, and an entry of `results`, with the batch's axes first.
+
+    `status` is 0 for a solved design, 1 where there is no valid solution and 2 for bad input.
+    Such designs have NaN for every result, and `notices` says why.
+    """
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.results: dict[str, Array] = {}
+        self.status: Array = 0
+        self._shape = shape
+        self._starts: list[int] = []
+        self._runs: list[Any] = []  # with the notices of the block that starts there
+        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
+
+    def __getattr__(self, name: str) -> Array:
+        try:
+            return self.__dict__["results"][name]
+        except KeyError:
+            raise AttributeError(f"{name} is not among the results computed") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_steps": {}}  # which hold local functions
+
+    def notices(self, *design: int) -> list[Notice]:
+        """Why the design at this place in the batch failed, or else its warnings."""
+        try:
+            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
+        except (TypeError, ValueError):
+            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
+        block = bisect_right(self._starts, number) - 1
+        place = number - self._starts[block]
+
+        def own(value: Array) -> Array:
+            return np.ravel(value)[place if np.size(value) > 1 else 0].item()
+
+        found = [
+            notice._replace(values={k: (own(v), unit) for k, (v, unit) in notice.values.items()})
+            for where, notice in self._runs[block].notices
+            if own(where)
+        ]
+        return [max(found, key=lambda x: x.status)] if any(x.status for x in found) else found
 
 
 def _real_numbers(given: Any, convert: Callable[[Any], Any] = lambda item: item) -> Any:
@@ -1456,17 +1555,6 @@ def _snapped(value: Array, mark: Array, size: Array = None) -> Array:
 def _within(value: Array, least: float, most: float, size: Array = None) -> Array:
     """`value`, brought back where rounding took it out of a function's domain."""
     return _snapped(value, np.minimum(np.maximum(value, least), most), size)
-
-
-class BadInput(ValueError):
-    """An input that no design of the batch can use. `key` names it and `cause` says why."""
-
-    def __init__(self, key: str, cause: str) -> None:
-        super().__init__(f"{key}: {cause}")
-        self.key, self.cause = key, cause
-
-    def __reduce__(self) -> tuple[type, tuple[str, str]]:
-        return type(self), (self.key, self.cause)
 
 
 class _Load(NamedTuple):
@@ -1775,56 +1863,11 @@ class _Result(NamedTuple):
     needs: tuple[str, ...] = ()
 
 
-class Solution:
-    """Each result is an attribute, and an entry of `results`, with the batch's axes first.
-
-    `status` is 0 for a solved design, 1 where there is no valid solution and 2 for bad input.
-    Such designs have NaN for every result, and `notices` says why.
-    """
-
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self.results: dict[str, Array] = {}
-        self.status: Array = 0
-        self._shape = shape
-        self._starts: list[int] = []
-        self._runs: list[_Run] = []
-        self._steps: dict[Any, Any] = {}  # the values of a single design, by symbol
-
-    def __getattr__(self, name: str) -> Array:
-        try:
-            return self.__dict__["results"][name]
-        except KeyError:
-            raise AttributeError(f"{name} is not among the results computed") from None
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_steps": {}}  # which hold local functions
-
-    def notices(self, *design: int) -> list[Notice]:
-        """Why the design at this place in the batch failed, or else its warnings."""
-        try:
-            number = int(np.ravel_multi_index(design, self._shape)) if self._shape else 0
-        except (TypeError, ValueError):
-            raise BadInput("design", f"{design} is no place in a batch of {self._shape}") from None
-        block = bisect_right(self._starts, number) - 1
-        place = number - self._starts[block]
-
-        def own(value: Array) -> Array:
-            return np.ravel(value)[place if np.size(value) > 1 else 0].item()
-
-        found = [
-            notice._replace(values={k: (own(v), unit) for k, (v, unit) in notice.values.items()})
-            for where, notice in self._runs[block].notices
-            if own(where)
-        ]
-        worst = max(found, key=lambda notice: notice.status, default=None)
-        return [worst] if worst and worst.status else found
-
-
 _Steps = Callable[..., dict[Any, Any]]
 _Results = dict[str, _Result]
-# Blocks bound the memory in use: to so many designs, and with arrays to so many values.
-_BLOCK_DESIGNS = 12_000
-_BLOCK_VALUES = 2**21
+_BLOCK_DESIGNS = 12_000  # in a block, which bounds the memory in use
+_BLOCK_VALUES = 2**21  # in the arrays of a block
+_after_block: Callable[[float], None] | None = None  # a hook, which is told the share that is done
 _NOT_FINITE = (
     "has no finite value for these inputs: the structure is a mechanism, a formula is "
     "undefined, has a pole or overflows, or an integral or a series does not converge. "
@@ -1892,8 +1935,7 @@ def _block_size(values_per_design: int, designs: int) -> int:
 def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solution) -> None:
     # Once glibc has freed a block this large, it keeps smaller ones instead of paging them anew.
     np.empty(4_000_000)
-    stores = {name: np.empty(batch.size) for name in chosen}
-    statuses = np.zeros(batch.size, dtype=np.int8)
+    stores, statuses = {x: np.empty(batch.size) for x in chosen}, np.zeros(batch.size, np.int8)
     start, size = 0, _BLOCK_DESIGNS
     # The first block is sized by a guess, and the others by what that took.
     size = _block_size(1 + batch.entries() ** 2 // 2, batch.size)
@@ -1910,6 +1952,8 @@ def _solve_blocks(steps: _Steps, chosen: _Results, batch: _Batch, solution: Solu
             size = _block_size(1 + held, batch.size - size)
         start = part.stop
         del values  # so that the next block reuses its memory
+        if _after_block:
+            _after_block(start / batch.size)
     failed = np.flatnonzero(statuses)
     for name, store in stores.items():
         store[..., failed] = np.nan
@@ -1963,6 +2007,7 @@ def _edges(lower: Array, upper: Array, breaks: Sequence[Array], depth: int) -> A
 _DEGREE = 16
 _MATCHED = 1e-12  # of the values, by a polynomial; peaks that differ by less are equal
 _BESIDE = 1e-11  # of the range: a step from a jump that rounding does not take back
+_CUSP = 1e-2  # of what an interval lacks to the best: the misfit that a cusp may leave
 _MOST_LEVELS = 23  # each level quarters the intervals that are not matched
 _MOST_INTERVALS = 4096
 
@@ -2086,7 +2131,8 @@ class _Search:
                 return
             points = left + width * nodes[:, None]
             values = self._at(lane, points)
-            top, misfit = values.max(axis=1), abs(misfits @ values).max(axis=1)
+            missed = abs(misfits @ values)
+            top, misfit = values.max(axis=1), missed.max(axis=1)
             size = np.maximum(top, -values.min(axis=1))
             reach = self._by_lane(lane, np.where(np.isnan(size), np.inf, size))
             self.scale = np.maximum(self.scale, reach)
@@ -2095,9 +2141,11 @@ class _Search:
             self.failed |= reach == np.inf
             self.failed |= (level > 15) & (reach > 1.02 * before + 1e-6 * self.scale)
             np.fmax.at(self.floor, self.owners, self._by_lane(lane, top))
-            floor = self.floor[self.owners][:, lane]
-            could_win = top + (top - values.min(axis=1)) / 4 + 10 * misfit >= floor
+            lack = self.floor[self.owners][:, lane] - (top + (top - values.min(axis=1)) / 4)
+            could_win = 10 * misfit >= lack
             allowed = _MATCHED * np.where(could_win, size, self.scale[:, lane]) + 1e-290
+            if level:  # a cusp that lies far below the best is not closed in on
+                allowed += _CUSP * lack * (self._has_cusp(lane, left, width, missed) & ~could_win)
             coarse = self._coarse_noise(lane, points, values) if level == 2 else coarse
             allowed, alive = allowed + coarse[:, lane], ~self.failed[:, lane]
             if level > 1 and (alive & (misfit > allowed)).any():  # it may be all rounding
@@ -2116,6 +2164,13 @@ class _Search:
             place = points[values[number, :, k].argmax(axis=1), k]
             self._note(number, lane[k], top[number, k], 0, place, inside=False)
             lane, left, width = _divided(lane, left, width, 4 * split)
+
+    def _has_cusp(self, lane: Array, left: Array, width: Array, missed: Array) -> Array:
+        """Whether an interval ends at an edge, and is missed there. A hidden peak shows inside."""
+        ends = np.array([left, left + width])
+        at_edge = (abs(ends[:, None] - self.edges[:, lane]) < 2 * self.step[lane]).any(axis=1)
+        beside = np.maximum(missed[:, [3, 6]], missed[:, [4, 5]])
+        return (at_edge & (5 * beside > missed.max(axis=1, keepdims=True))).any(axis=1)
 
     def _noise(self, lane: Array, points: Array, values: Array) -> Array:
         """What the last digits of the points change, or what is left of a fourth difference."""
@@ -2286,6 +2341,8 @@ def _power(base: Array, exponent: int) -> Array:
 
 # Beyond this condition number fewer than three digits are left: the structure is a mechanism.
 _WORST_CONDITION = 1e13
+# A probe may all but miss a mechanism. From this size on, its solution is probed in turn.
+_DOUBTFUL_CONDITION = 1e5
 
 
 def _places(sizes: Sequence[int | None]) -> tuple[list[int | slice], int]:
@@ -2338,15 +2395,24 @@ def _solve_stacked(matrix: Array, right: Array) -> Array:
     sides = np.empty((count, size, len(right) + 1 if count == 1 else 2))
     sides[:, :, :-1] = (right * rows).T if count == 1 else (right * rows)[:, :, None]
     sides[:, :, -1] = _probe(size)
+    solved = _solve_regular(matrix, sides)
+    condition = abs(solved[:, :, -1]).max(axis=1, keepdims=True)
+    if (doubtful := (condition > _DOUBTFUL_CONDITION)[:, 0]).any():
+        weakest = solved[doubtful, :, -1:] / condition[doubtful, None]
+        again = _solve_regular(matrix[doubtful].swapaxes(1, 2), weakest)
+        condition[doubtful] = np.maximum(condition[doubtful], abs(again).max(axis=1))
+    values = solved[0, :, :-1].T if count == 1 else solved[:, :, 0]
+    return values * np.where(condition < _WORST_CONDITION, columns, np.nan)
+
+
+def _solve_regular(matrix: Array, sides: Array) -> Array:
+    """NaN where a pivot is 0. Both arguments may be overwritten."""
     try:
-        solved = np.linalg.solve(matrix, sides)
+        return np.linalg.solve(matrix, sides)
     except np.linalg.LinAlgError:
         singular = ~np.isfinite(np.linalg.slogdet(matrix)[1])
-        matrix[singular], sides[singular] = np.eye(size), np.nan
-        solved = np.linalg.solve(matrix, sides)
-    sound = abs(solved[:, :, -1]).max(axis=1, keepdims=True) < _WORST_CONDITION
-    values = solved[0, :, :-1].T if count == 1 else solved[:, :, 0]
-    return values * np.where(sound, columns, np.nan)
+        matrix[singular], sides[singular] = np.eye(matrix.shape[1]), np.nan
+        return np.linalg.solve(matrix, sides)
 
 
 class _Row(NamedTuple):
