@@ -1,7 +1,8 @@
 """The tables of docs/speed.md: our solvers against their past and their peers, in one run.
 
     pip install -e ".[benchmark]"      # on Debian, OpenSeesPy needs libblas3 and liblapack3
-    python benchmarks/speed.py [compile] [batches] [peers] [gradients] [opensees] [scale] [few]
+    python benchmarks/speed.py [compile] [batches] [peers] [gradients] [all-gradients]
+                               [opensees] [scale] [few]
 
 It needs a C compiler and a git clone. It stops if any two sides give different results.
 """
@@ -47,6 +48,7 @@ DESIGNS = dict.fromkeys(EXAMPLES, 10_000) | {
 }
 AGREEMENT, AGREEMENT_WITH_BASELINE = 1e-10, 1e-9
 FINEST_MESH = 24
+COMPARED = ["thrust", "girder_moment", "deflection"]  # what the peers give
 
 
 @cache
@@ -128,7 +130,7 @@ def against_baseline() -> None:
 
 def against_peers(designs: int = 10_080) -> None:
     table("suspension bridge", "µs", "our time over its", "difference")
-    case, names = example("suspension-bridge"), ["thrust", "girder_moment", "deflection"]
+    case, names = example("suspension-bridge"), COMPARED
     ours = partial(case.solve, results=names, **(given := varied(case, designs)))
     rows = np.array([*map(given.get, peers.INPUTS), *map(given["loads"][0].get, peers.KEYS)])
     sides = [partial(make(case.inputs["panels"], designs), rows) for make in peers.PEERS.values()]
@@ -149,24 +151,23 @@ def gradients(designs: int = 10_080) -> None:
     given, by, n = varied(case, designs), peers.INPUTS + keys, case.inputs["panels"]
     rows = np.array([*map(given.get, peers.INPUTS), *map(given["loads"][0].get, peers.KEYS)])
     ours = partial(case.derivatives, "thrust", by=by, **given)
-    makers = {name: peers.PEERS[name] for name in ("JAX", "CasADi, as C")}
-    sides = [ours, partial(case.solve, results=["thrust", "girder_moment", "deflection"], **given)]
-    sides += [
-        partial(make(n, designs, gradient=x), rows) for make in makers.values() for x in (1, 0)
-    ]
+    makers = {"JAX": peers.in_jax, "CasADi, as C": peers.in_casadi}
+    sides: list[Callable[[], Any]] = [ours, partial(case.solve, results=COMPARED, **given)]
+    for make in makers.values():
+        sides += [partial(make(n, designs, gradient=x), rows) for x in (True, False)]
     sizes = np.where(rows, rows, rows[0])  # the load starts at 0
     own = {"scaled": sizes * [*ours()["thrust"].values()]}
     shares = ["", *(f"{agreed(own, {'scaled': sizes * side()}):.0e}" for side in sides[2::2])]
-    times = np.reshape(race(*sides, seconds=1), (-1, 2))
-    for name, (its, solve), share in zip(["Thrustline, C", *makers], times, shares, strict=True):
-        row(name, its / designs * 1e6, its / solve, times[0, 0] / its if share else "", share)
+    times, names = race(*sides, seconds=1), ["Thrustline, C", *makers]
+    for name, its, solve, share in zip(names, times[::2], times[1::2], shares, strict=True):
+        row(name, its / designs * 1e6, its / solve, times[0] / its if share else "", share)
+
+
+def all_gradients() -> None:
     table("gradient by ten inputs", "result", "µs", "solves")
     for theory, count in DESIGNS.items():
         case = example(theory)
-        given, result = (
-            varied(case, count),
-            "thrust" if "thrust" in case._data.spec.results else "volume",
-        )
+        given, result = varied(case, count), "volume" if theory == "arch-sizing" else "thrust"
         by = [key for key in given if key != "loads" and case._data.spec.inputs[key].used]
         by += [f"loads[1].{key}" for load in case.loads[:1] for key in load if key != "kind"]
         ours = partial(case.derivatives, result, by=by[:10], **given)
@@ -255,6 +256,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "batches": against_baseline,
     "peers": against_peers,
     "gradients": gradients,
+    "all-gradients": all_gradients,
     "opensees": against_opensees,
     "scale": at_scale,
     "few": where_little_varies,

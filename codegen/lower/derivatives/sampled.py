@@ -24,6 +24,7 @@ from .nodes import Above, Hair, Rooted, Scaled, Switch
 from .rates import Direction, Rates, rate_of
 
 _WINDOW = 50  # hairs, within which a search finds its peak
+_MOST_MISSED = 2000  # such windows, on a crest so flat that their values are equal
 _Limits = tuple[sp.Symbol, sp.Expr, sp.Expr]
 
 
@@ -207,8 +208,12 @@ class _Peak:
         held = self.change(self._best_side(), follows)
         # At a kink, the mean in which the slopes cancel is what does not depend on its motion.
         (left, right), (before, after) = self._beside(self.slope), self._beside(self.change, 0)
-        share = sp.Min(sp.Max(left / (left - right), 0, evaluate=False), 1, evaluate=False)
-        weight = Above(self.sense * (left - right), 0, share, 0.5) if left != right else 0.5
+        weight = sp.S.Half
+        if left != right:
+            # On a smooth crest it also makes up for a place that the search has just missed.
+            share = left / (left - right)
+            share = Above(magnitude(share), _MOST_MISSED, weight, share)
+            weight = Above(self.sense * (left - right), 0, share, weight)
         free = Above(*self._step(), sp.nan, before + weight * (after - before))
         forks = self.jumps.forks(place, follows, ends=True)
         return Above(self.count(place), 0, held + forks, free)
