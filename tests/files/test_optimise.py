@@ -134,6 +134,15 @@ def test_the_live_load_is_placed_for_the_span_that_is_found(run, case_file):
     assert longest * (1 - 1e-5) < done.json["inputs"]["span"] <= longest
 
 
+def test_a_placement_that_leaves_no_solution_is_held(case_file):
+    # The beam lifts off where g l² / 8 - 100 l / 4 < -g l², so below g = 2.22 kN/m.
+    train = '[live_load]\naxles = [{ force = "1 kN" }, { force = "-100 kN", offset = "9 m" }]'
+    case = thrustline.load(case_file({'"20 kN"': '"0 kN"'}, train))
+    best = case.optimise({"dead_load": "1:3 kN/m:21"}, minimise="dead_load")
+    assert best.inputs == {"dead_load": pytest.approx(2300)}
+    assert "dead_load = 2.2 kN/m, but" in best.binding[0] and "lifts off" in best.binding[0]
+
+
 def test_without_a_design_that_passes_the_nearest_is_shown(run, case_file, folder):
     case_file()
     words = ["--vary", "span=8, 9 m", "--maximise", "span", "--subject-to", "|moment| < 1 kNm"]

@@ -8,7 +8,7 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
@@ -60,8 +60,8 @@ def _path_from(folder: Path, file: Path) -> str:
 
 
 def _literal(value: object) -> str:
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
-        return f"[{', '.join(map(_literal, value))}]"  # type: ignore[arg-type]
+    if isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "ndim", True):
+        return f"[{', '.join(map(_literal, value))}]"
     text = as_typed(value)
     if re.fullmatch(r"-?(0|[1-9]\d{0,14})(\.\d*[1-9])?(e[-+]?\d+)?|true|false", text.lower()):
         return text.lower()

@@ -131,7 +131,8 @@ class Reader:
         found, names = [(1, parts[0])], [*self._case.spec.inputs, *self._case.spec.results]
         for operator, piece in zip(parts[1::2], parts[2::2], strict=True):
             sign, last = found[-1]
-            named = " " in operator and matching(piece.partition("^")[0], names)
+            bare = last[-1:].isdigit() and not re.search(r"[^\W\deE]", last)
+            named = (" " in operator or bare) and matching(piece.partition("^")[0], names)
             unit = not named and is_unit(piece.strip("()"))
             inches = re.fullmatch(r"""\d+ ?(in|"|'')""", piece) and operator == "/"
             if _VALUE.match(last) and (unit or inches or piece.startswith("10^")):

@@ -151,6 +151,8 @@ class _Rounds:
             remarks.append("the search did not settle, so a better design may well pass")
         if passed:
             design, found, number = min(reversed(passed), key=lambda its: its[0].cost)
+        if 0 < (lost := sum(x.fault == np.inf for x in self._found.values())) < len(self._found):
+            remarks.append(f"no valid solution was found for {lost} of {len(self._found)} choices")
         if self._search.lacking:
             remarks.append("where the theory gave no derivative, differences stood in for it")
         return optimum_of(design, found, self._better(number), remarks)
@@ -167,10 +169,14 @@ class _Rounds:
 
     def _better(self, number: int) -> Array | None:
         """Of plain choices, the one that is next better than this, and so fails."""
-        beaten = [its for its in self._found.values() if its.cost < self._found[number].cost]
-        if self._search.places or not beaten:
+        problem, goal = self._problem, self._problem.objective
+        if self._search.places or not goal:
             return None
-        return np.array(max(beaten, key=lambda its: (its.cost, -its.fault)).design)
+        fault, cost = np.array([its[:2] for its in self._found.values()]).T
+        if not goal.result:  # which an invalid design has too
+            cost = problem.factor(goal, self._choices)[:, 0] * (-1 if problem.maximise else 1)
+        beaten = [n for n in np.lexsort((fault, -cost)) if cost[n] < cost[number]]
+        return self._choices[beaten[0]] if beaten else None
 
     def _best(self, near: bool) -> int:
         found, search = self._found, self._search
