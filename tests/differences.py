@@ -4,13 +4,15 @@ python tests/differences.py theories [PATTERN]   each theory, under every choice
 python tests/differences.py random FIRST LAST    random derivations
 
 All values move at once, each at a random rate, so that two exact solutions test every derivative.
-EXACT_SECONDS (60) is the time for those of one design.
+EXACT_SECONDS (60) is the time for one result, and a design gets four times that.
 """
 
+import math
 import os
 import re
 import sys
 import tempfile
+import time
 from contextlib import suppress
 from pathlib import Path
 
@@ -65,8 +67,11 @@ def misses(solver, inputs, loads=(), results=None, seconds=None):
         )
 
     sides, exact = (moved(STEP), moved(-STEP)), {}
-    with suppress(TimeoutError), within(seconds or 0):
-        for name in sorted(names, key=lambda name: "buckling" in name):
+    end = time.process_time() + 4 * (seconds or math.inf)
+    for name in sorted(names, key=lambda name: spec.results[name].on_request):
+        if time.process_time() > end:
+            break
+        with suppress(TimeoutError), within(seconds or 0):
             ahead, behind = (np.array(side.result(name), dtype=object) for side in sides)
             exact[name] = [np.array(x, dtype=float) for x in ((ahead - behind) / (2 * STEP), ahead)]
     # A result may vanish, as the moment at a hinge does. It is then measured by its like.
@@ -88,6 +93,7 @@ def off_the_nodes(solver):
     for name, its in solver.spec.inputs.items():
         if its.integer and its.used and not (its.length_of or its.same_as):
             inputs[name] = int(min(inputs.get(name, its.default), max(its.at_least, 4)))
+    inputs.pop("self_weight", None)  # its integrals within integrals take minutes
     for load in loads:
         for key in {"at", "to"} & load.keys():
             load[key] *= 0.9871

@@ -21,7 +21,7 @@ from thrustline._base.kernels.rates import (
     _SEED,
     _WARY,
 )
-from thrustline._base.spec import PEAKS, PLACES, FieldSpec, InputSpec
+from thrustline._base.spec import PEAKS, PLACES, VALUES, FieldSpec, InputSpec
 from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._functions import Position
 from thrustline.vocabulary._model import Model, Quantity
@@ -62,7 +62,7 @@ def with_derivatives(model: Model, most_modes: int) -> Model:
                 direction.of(its.symbol)
     for name, result in results.items():
         quantity = model.quantities[result.symbol]
-        if not (result.labels or name.endswith(PLACES)):
+        if not (result.labels or name.endswith((VALUES, PLACES))):
             with work.about(quantity):
                 rate = _of_result(name, quantity, direction) + Taint(quantity.reference)
             meaning = f"The rate of {name}"

@@ -99,9 +99,7 @@ class Problem:
             return found
         if direction not in self._forks:
             jumps = Jumps(Rates(direction), self.form.coefficients, self.x, self.step.between)
-            forks = jumps.forks(jumps.place, jumps.rate)
-            made = self.work.additions.function("forks", forks, jumps.place, jumps.rate)
-            self._forks[direction] = made
+            self._forks[direction] = jumps.forks()
         return found + self._forks[direction](at, rate)
 
 

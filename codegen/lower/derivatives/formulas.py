@@ -55,7 +55,7 @@ def _power(expr: sp.Pow, rates: Rates) -> sp.Expr:
     found = sp.S.Zero
     if own != 0:
         factor = exponent * base ** (exponent - 1)
-        if exponent.is_negative and _may_be_infinite(base, rates):
+        if exponent.is_negative and not rates.direction.work.endless.isdisjoint(symbols_in(base)):
             found = Scaled(own, factor)
         else:
             safe = smooth or exponent.is_Integer or _is_positive(base)
@@ -69,13 +69,6 @@ def _power(expr: sp.Pow, rates: Rates) -> sp.Expr:
 def _is_positive(expr: sp.Expr) -> bool:
     terms = sp.Add.make_args(expr)
     return bool(expr.is_positive) or (is_of_squares(expr) and any(x.is_positive for x in terms))
-
-
-def _may_be_infinite(expr: sp.Expr, rates: Rates) -> bool:
-    """As a spring is that is left out, and so is rigid."""
-    model = rates.model
-    rigid = {model.inputs[name].symbol for name, its in model.absent.items() if its.is_infinite}
-    return bool(rigid) and not model.depending_on(rigid).isdisjoint(symbols_in(expr))
 
 
 @rate_of.register(sp.Function)

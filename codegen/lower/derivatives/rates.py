@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import singledispatch
+from functools import cached_property, singledispatch
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
@@ -34,6 +34,13 @@ class Work:
     unit_passes: dict[Task, "Direction"] = field(default_factory=dict)  # only the unknown moves
     # By a solved function: the rate of a call, in terms of the states of its problem.
     calls: dict[str, Callable[[sp.Expr, "Rates"], sp.Expr]] = field(default_factory=dict)
+
+    @cached_property
+    def endless(self) -> set[str]:
+        """What may be infinite, as a spring is that is left out, and so is rigid."""
+        model = self.additions.model
+        rigid = {model.inputs[name].symbol for name, its in model.absent.items() if its.is_infinite}
+        return model.depending_on(rigid)
 
     @contextmanager
     def about(self, quantity: Quantity) -> Iterator[None]:

@@ -1,6 +1,6 @@
 """The rules for integrals and for extremes over a coordinate, whose ends and jumps may move."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -25,6 +25,7 @@ from .rates import Direction, Rates, rate_of
 
 _WINDOW = 50  # hairs, within which a search finds its peak
 _MOST_MISSED = 2000  # such windows, on a crest so flat that their values are equal
+_Each = Callable[[sp.Expr, sp.Expr], sp.Expr]  # of the place of a jump, and its rate
 _Limits = tuple[sp.Symbol, sp.Expr, sp.Expr]
 
 
@@ -58,18 +59,30 @@ class Jumps:
     def move(self) -> bool:
         return any(rate != 0 for _, rate in self.found)
 
-    def total(self, each: Callable[[sp.Expr, sp.Expr], sp.Expr], *, ends: bool = False) -> sp.Expr:
-        """The sum of a formula of place and rate over the jumps, and if asked the `ends`."""
-        terms = [each(end, self.rates(end)) for end in self.finite if ends]
+    def _terms(self, each: _Each, ends: bool) -> Iterator[sp.Expr]:
+        yield from (each(end, self.rates(end)) for end in self.finite if ends)
         for item, rate in self.found:
-            terms.append(each(item.at, rate))
+            term = each(item.at, rate)
             for limits in reversed(item.within):
-                terms[-1] = over_range(sp.Sum, terms[-1], limits)
-        return sp.Add(*terms)
+                term = over_range(sp.Sum, term, limits)
+            yield term
 
-    def forks(self, place: sp.Expr, rate: sp.Expr, *, ends: bool = False) -> sp.Expr:
-        """Where a place that has this rate meets any of them."""
-        return self.total(lambda at, its: self.rates.fork(place - at, rate - its, at), ends=ends)
+    def total(self, each: _Each) -> sp.Expr:
+        """The sum of a formula of place and rate over the jumps."""
+        return sp.Add(*self._terms(each, ends=False))
+
+    def beside(self, role: str, each: _Each, *, ends: bool = False) -> Formula:
+        """That sum as a function of `place` and `rate`. Other terms have the same jumps, and share
+        its parts."""
+        function, own = self.rates.additions.function, (self.place, self.rate)
+        terms = self._terms(each, ends)
+        parts = (function(role, x, *own)(*own) if x.has(sp.Sum) else x for x in terms)
+        return function(role, sp.Add(*parts), *own)
+
+    def forks(self, *, ends: bool = False) -> Formula:
+        """Where a place that has some rate meets any of them."""
+        fork, place, rate = self.rates.fork, self.place, self.rate
+        return self.beside("forks", lambda at, its: fork(place - at, rate - its, at), ends=ends)
 
     def swept_out(self, term: sp.Expr, x: sp.Symbol, drift: sp.Expr = sp.S.Zero) -> Formula:
         """What a jump adds to the integral of a term, as it moves past points that `drift`.
@@ -77,10 +90,10 @@ class Jumps:
         Jumps at one place are measured together, so each takes its share.
         """
         additions, place, rate, hair = self.rates.additions, self.place, self.rate, self.hair
-        count = self.total(lambda at, _: Above(hair, magnitude(place - at), 1, 0))
-        crowd = additions.function("crowd", count + self.forks(place, rate), place, rate)
+        count = self.beside("count", lambda at, _: Above(hair, magnitude(place - at), 1, 0))
+        crowd = count(place, rate) + self.forks()(place, rate)
         before, after = (substitute(term, {x: place + side * hair}) for side in (-1, 1))
-        added = Scaled((before - after) / crowd(place, rate), rate - substitute(drift, {x: place}))
+        added = Scaled((before - after) / crowd, rate - substitute(drift, {x: place}))
         sense, forks = _sense(*self.ends), []
         added *= sense
         for side, end in zip((1, -1), self.ends, strict=True):
@@ -193,8 +206,9 @@ class _Peak:
         def near(at: sp.Expr, value: sp.Expr) -> sp.Expr:
             return value if value == 0 else Above(magnitude(place - at), self.window, 0, value)
 
-        self.count = function("held", jumps.total(lambda at, _: near(at, 1), ends=True), place)
-        moves = jumps.total(near, ends=True) / sp.Max(self.count(place), 1, evaluate=False)
+        self.count = jumps.beside("count", lambda at, _: near(at, 1), ends=True)(place, 0)
+        moves = jumps.beside("near", near, ends=True)(place, 0)
+        moves /= sp.Max(self.count, 1, evaluate=False)
         self.follows = function("follows", moves, place)
         self.value = function("value", term, x)
         self.slope_term = slope_of(term, x, rates)
@@ -215,8 +229,8 @@ class _Peak:
             share = Above(magnitude(share), _MOST_MISSED, weight, share)
             weight = Above(self.sense * (left - right), 0, share, weight)
         free = Above(*self._step(), sp.nan, before + weight * (after - before))
-        forks = self.jumps.forks(place, follows, ends=True)
-        return Above(self.count(place), 0, held + forks, free)
+        forks = self.jumps.forks(ends=True)(place, follows)
+        return Above(self.count, 0, held + forks, free)
 
     def shift(self) -> Formula:
         """The rate of the place itself."""
@@ -226,7 +240,7 @@ class _Peak:
         tilt = function("tilt", rates.along(x)(self.slope_term), x)(place)
         (left, right), (before, after) = self._beside(self.slope), self._beside(self.change, 0)
         kink = (before - after) / (right - left) if left != right else sp.nan
-        found = Above(self.count(place), 0, self.follows(place), Above(*self._step(), sp.nan, kink))
+        found = Above(self.count, 0, self.follows(place), Above(*self._step(), sp.nan, kink))
         if bend != 0:
             level = 1e4 * self.window * magnitude(bend), magnitude(left) + magnitude(right)
             found = Above(*level, Above(*self._step(), found, -tilt / bend), found)
