@@ -40,6 +40,14 @@ def hills(tmp_path_factory):
     return thrustline.theory(write_derivation(tmp_path_factory.mktemp("hills"), HILLS))
 
 
+@pytest.fixture
+def no_derivatives(monkeypatch):
+    def lacking(*_, **__):
+        raise thrustline.DerivationError("no derivative")
+
+    monkeypatch.setattr("thrustline._studies.governing.slopes", lacking)
+
+
 @pytest.mark.parametrize(
     ("vary", "question", "edge", "expected", "binds"),
     [
@@ -76,11 +84,7 @@ def test_what_makes_no_difference_is_told(hills):
         hills.case().optimise({"spare": (0, 1)}, minimise="cost")
 
 
-def test_differences_stand_in_for_a_missing_derivative(hills, monkeypatch):
-    def lacking(*_, **__):
-        raise thrustline.DerivationError("no derivative")
-
-    monkeypatch.setattr("thrustline._studies.governing.slopes", lacking)
+def test_differences_stand_in_for_a_missing_derivative(hills, no_derivatives):
     best = hills.case().optimise({"a": (0, 9)}, minimise="a", subject_to="strength >= 7")
     assert best.inputs["a"] == pytest.approx(7**0.5, rel=1e-6)
     assert "differences stood in" in repr(best)
@@ -219,7 +223,8 @@ def test_the_lightest_rolled_beam(run):
 
 
 @pytest.mark.thorough
-def test_the_least_crown_depth_of_an_arch_under_traffic():
+def test_the_least_crown_depth_of_an_arch_under_traffic(no_derivatives):
+    """Deriving the arch's derivatives would take longer than all else here."""
     path = EXAMPLES / "gmuendertobel-traffic.toml"
     best = thrustline.load(path).optimise(
         {"crown_depth": (0.5, 1.5), "crown_area": (3, 10), "crown_inertia": (0.06, 2)},
