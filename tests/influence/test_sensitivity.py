@@ -40,6 +40,10 @@ CASES = {
         loads = [{ kind = "point", force = "30 kN", at = "6 m", case = "A" },
                  { kind = "point", force = "90 kN", at = "8 m", case = "B" }]
         combinations = { one = { A = 1.5 }, two = { B = -1 }, low = { A = 1 } }""",
+    "zero": """
+        loads = [{ kind = "uniform", intensity = "900 kN/m", case = "G" },
+                 { kind = "point", force = "0 kN", at = "6 m", case = "Q" }]
+        combinations = { up = { G = 1, Q = -2 }, down = { G = 1, Q = 1 } }""",
     "live": """
         [live_load]
         intensity = "4 kN/m"
@@ -102,7 +106,9 @@ def test_both_sides_of_a_tie_and_of_a_jump(run):
     assert found["combinations"]["two"]["derivatives"]["moment"]["loads[2].force"] == -0.6
     text = run("sensitivity tie.toml --result moment")
     assert re.search(r"\[2\].force \+1.000 [^[]* for an increase; \+0.000 for a decrease", text)
-    assert re.search(r"survey \+4.000 [^[]* for an increase; \+1.50. for a decrease", text)
+    assert re.search(r"survey \+4.000 [^[]* for an increase; \+1.500 for a decrease", text)
+    text = run("sensitivity zero.toml --result moment", status=1)
+    assert "0 kN 1.200 kN·m/kN kink: for an increase; -2.4 for a decrease" in text
     text = run("sensitivity fixed.toml --result shear --by loads[1].at --set loads[1].at=3m")
     assert "-0.429 3 m 5.000 kN/m jumps by -57.1 % on a decrease" in text
 

@@ -77,7 +77,7 @@ def command(
         if not failed:
             tables = [
                 *(_table(its, top, figures) for its in found),
-                fill(" ".join(legend(case)), 100),
+                fill(" ".join(legend(case)), 100, break_on_hyphens=False),
             ]
             say(f"Wrote {output}" if output else "\n\n".join([case.title, *tables]))
         warn(warnings)
@@ -90,12 +90,17 @@ def _key(case: CaseData, typed: str) -> str:
     with concerning(f"{case.name}: --by {typed}"):
         name, bracket, entry = typed.strip().partition("[")
         if place := load_key(typed):
-            key = f"loads[{place[0]}].{field_of((case.whole or case).loads, *place, case.spec)[0]}"
-            if key not in known:
-                raise InputError("is not given, or its load does not act here")
-            return key
-        key = one_of(name, [*known, *case.spec.inputs], "input") + bracket + entry
-        direction_of(case, key)  # which refuses what has no derivative
+            field = field_of((case.whole or case).loads, *place, case.spec)[0]
+            key = name = f"loads[{place[0]}].{field}"
+        else:
+            name = one_of(name, dict.fromkeys([*known, *case.spec.inputs]), "input")
+            key = name + bracket + entry
+        if name in case.spec.inputs:
+            direction_of(case, key)  # which refuses what has no derivative
+        elif name != key:
+            raise InputError("moves only as a whole")
+        if name not in known:
+            raise InputError("is not given, or does not act here")
         return key
 
 
@@ -136,14 +141,13 @@ def _write(found: Sequence[Ranking], top: int, path: Path) -> None:
         for its in found:
             value = its.worst.case.units.convert(its.worst.value, its.spec.unit)
             head = [its.worst.result, *value, ", ".join(whereabouts(its, 6))]
-            for own in [row(its, x) for x in its.effects] or [
-                [*[""] * 6, " ".join(parted(its, top)[1])]
-            ]:
+            blank = Row("", np.nan, np.nan, "", np.nan, "", " ".join(parted(its, top)[1]))
+            for own in [row(its, x) for x in its.effects] or [blank]:
                 append([[x] if isinstance(x, str) else np.array([x]) for x in (*head, *own)])
 
 
 def _plain(value: Array) -> object:
-    return np.where(np.isfinite(value), value, None).tolist()  # type: ignore[call-overload]
+    return np.ma.masked_invalid(value).tolist()
 
 
 def _json(

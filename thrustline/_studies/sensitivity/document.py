@@ -32,7 +32,9 @@ def chart(found: Sequence[Ranking], most: int = MOST) -> Drawing | None:
         some = [x for x in parted(ranking, most)[0] if x.lever.value != 0 and not np.isnan(x.slope)]
         title = ranking.worst.result + say(" (without the live load)") * ranking.lacks_live_load
         if some:
-            panels[title] = [Bar(x.lever.key + " *" * abs(x.way), x.slope) for x in some]
+            panels[title] = [
+                Bar(x.lever.key + " *" * abs(x.way), max(x.slope, x.other, key=abs)) for x in some
+            ]
     key = say("Per cent of result per per cent of input. Each result has its own scale.")
     sided = any(bar.name[-1] == "*" for bars in panels.values() for bar in bars)
     return ranked_bars(panels, key + say(" * One way only.") * sided) if panels else None
@@ -80,14 +82,21 @@ def _table(ranking: Ranking, design: Design) -> Iterator[d.Block]:
     if worst.placement and value:
         placed = placement(worst.placement.describe(design.display.units))
         where.append(say("with this live load: {load}", load=placed))
-    name = [design.prose(spec.meaning.removesuffix(".")), " (", d.Marked(worst.result, "code"), ")"]
-    whole = [symbol(spec.symbol), " = ", shown(value, unit)]
+    name: d.Text = [
+        design.prose(spec.meaning.removesuffix(".")),
+        " (",
+        d.Marked(worst.result, "code"),
+        ")",
+    ]
+    whole: d.Text = m.row(
+        symbol(spec.symbol), m.EQUALS, Unit(1, unit).after(number(value, figures))
+    )
     caption: d.Text = [name, ": ", listed([whole, *where]), ". ", d.Marked(" ".join(rest), "quiet")]
     cells: list[list[d.Text]] = []
     for lever, its in zip((x.lever for x in effects), rows, strict=True):
         words = design.prose((meaning_of if lever.moves else say)(lever.spec.meaning))
         cells.append([
-            [words, d.Marked(f" ({its.remark})", "strong") if its.remark else ""],
+            [words, f" ({its.remark})".replace(" -", " −") if its.remark else ""],
             d.Marked(its.input, "code"), shown(its.value, its.unit),
             shown(its.derivative, its.derivative_unit),
             numeral(signed(its.per_cent)).replace("-", "−"),

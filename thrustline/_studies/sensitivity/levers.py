@@ -137,7 +137,7 @@ class Moved(Loading):
         if live := self.case.live_load:
             axles = [(force * (1 + steps.get(AXLES, 0)), offset) for force, offset in live.axles]
             live = LiveLoad(self._intensity(steps) or 0.0, axles)
-        return replace(self.case, inputs=inputs, loads=loads, live_load=live)
+        return replace(self.case, inputs=inputs, loads=[*map(dict, loads)], live_load=live)
 
     def _arguments(self, changes: Changes) -> tuple[dict[str, Array], list[Load]]:
         specs, own = self.case.spec.inputs, dict[str, Array]()
@@ -155,8 +155,8 @@ class Moved(Loading):
 
     def _under_placements(self, changes: Changes, count: int) -> tuple[Changes, list[Load]]:
         inputs, loads = super()._under_placements(changes, count)
-        for load in self._axles(loads).values() if np.any(changes.get(AXLES)) else ():
-            load["force"] = load["force"] * np.repeat(1 + changes[AXLES], len(self))
+        for k, load in self._axles(loads).items() if np.any(changes.get(AXLES, 0)) else ():
+            loads[k] = {**load, "force": load["force"] * np.repeat(1 + changes[AXLES], len(self))}
         return inputs, loads
 
     @cached_property
@@ -175,7 +175,8 @@ class Moved(Loading):
         if key == AXLES:
             axles = self._axles(self._under_placements({}, 1)[1])
             return Direction(loads={(k, "force"): x["force"] for k, x in axles.items()})
-        inputs, loads = {}, self._moving(changes, key) if key in self._placing else {}
+        inputs: dict[str, Array] = {}
+        loads = self._moving(changes, key) if key in self._placing else {}
         for name, (_, rate) in self.levers[key].moves.items():
             own = direction_of(self.case, name)
             inputs |= {k: (x * rate).tolist() for k, x in own.inputs.items()}

@@ -27,6 +27,7 @@ from .levers import STEP, WAYS, Lever, Moved, keys_of, movable
 
 _CLOSE = 0.02  # of the governing value: a combination this near may take over within a step
 _ROUNDING = 1e-9
+_USUAL = {"1": 1, "rad": 1, "K": 100}
 _SIGNED = "slope", "other", "jump"
 # Per cent per per cent by which slope and steps may differ: without a live load, and with one.
 _AGREED = 2e-4, 2e-3
@@ -96,12 +97,13 @@ class _Study:
         self._rivals: dict[CaseData, list[Outcome]] = {}
 
     def ranking(self, name: str) -> Ranking:
-        worst = governing(self.solved, name)
+        worst = _governing(self.solved, name)
         size, having = abs(worst.value), [its for its in self.solved if name in its.values]
-        lags = [abs(abs(governing([its], name).value) - size) for its in having]
+        lags = [abs(abs(_governing([its], name).value) - size) for its in having]
         close = [its for its, lag in zip(having, lags, strict=True) if lag <= _CLOSE * size]
         tied = [its for its, lag in zip(having, lags, strict=True) if not lag > _ROUNDING * size]
-        effects = None if _is_rounding(tied[0], worst) else []
+        noise = NOISE * _size_in(worst.case.spec.results[name].unit, tied[0])
+        effects: list[Effect] | None = None if size <= noise else []
         if effects is not None and np.isfinite(size) and self.levers:
             effects = self._effects(worst, close)
         return Ranking(
@@ -179,9 +181,22 @@ class _Study:
         return None if wild > max(len(sized) / 2, 1) else effects
 
     def _size(self, lever: Lever, slope: float) -> float:
-        """An input that is 0 goes by its like, or by what would double the result."""
-        like = (abs(its.value or 0) for its in self.free if its.spec.unit == lever.spec.unit)
-        return 1 / np.fmax(1 / (max(like, default=0) or 1), slope) if lever.value == 0 else 1
+        """An input that is 0 goes by what would double the result, or else by its like."""
+        if lever.value != 0:
+            return 1.0
+        like = [abs(its.value or 0) for its in self.free if its.spec.unit == lever.spec.unit]
+        size = max(
+            [*like, _USUAL.get(lever.spec.unit, 0), _size_in(lever.spec.unit, self.solved[0])]
+        )
+        # A slope that is rounding error would ask for a step without bounds.
+        return 1 / slope if slope * (size or 1) > (1 if size else 1e-13) else size or 1
+
+
+def _governing(solved: list[Outcome], name: str) -> Governing:
+    """Of modes it is the first that governs, as in a report."""
+    if solved[0].case.spec.results[name].per == "mode":
+        solved = [replace(x, values={name: x.values[name][:1]}) for x in solved if name in x.values]
+    return governing(solved, name)
 
 
 def _judged(lever: Lever, exact: Array, beside: Array, step: float, doubt: float) -> Effect:
@@ -205,17 +220,17 @@ def _judged(lever: Lever, exact: Array, beside: Array, step: float, doubt: float
     near, other = near[1 - side], np.where(np.isnan(far), near, far)[1 - side]
     if abs(slope - near) <= slack[1 - side]:
         return Effect(lever, slope, bool(fits.any()))
+    other = next(iter(exact[abs(exact - other) < 0.01 * abs(other - slope)]), other)
     # Across a kink a step lies between the two slopes, and across a jump it does not.
     jumps = abs(near - (slope + other) / 2) > 0.6 * abs(slope - other) + 20 * doubt
     jump = (near - other) * step * (2 * side - 1) if jumps else 0.0
     return Effect(lever, slope, bool(fits.any()), 1 - 2 * side, float(other), float(jump))
 
 
-def _is_rounding(outcome: Outcome, worst: Governing) -> bool:
-    """As `solve` tells it."""
+def _size_in(unit: str, outcome: Outcome) -> float:
+    """The structure's own size, beside which `solve` tells rounding error; 0 if it has none."""
     assert outcome.result is not None
     spec = outcome.case.spec
     known = [(spec.results[name].unit, x) for name, x in outcome.result.values.items()]
     sizes = structure_sizes([*known, *load_values(spec, outcome.case.loads)])
-    unit = spec.results[worst.result].unit
-    return abs(worst.value) <= NOISE * sizes.get(dimension_of_unit(unit), 0)
+    return sizes.get(dimension_of_unit(unit), 0)

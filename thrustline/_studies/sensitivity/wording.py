@@ -100,7 +100,7 @@ def whereabouts(ranking: Ranking, figures: int) -> Iterator[str]:
         place = zip(spec.indices, numbers, np.unravel_index(worst.entry, values.shape), strict=True)
         yield from (f"{its.noun} {own[k]}" for its, own, k in place)
     if ranking.combinations:
-        yield say("in {name}", name=say(" and ").join(ranking.combinations))
+        yield say("in {name}", name=", ".join(ranking.combinations))
     if ranking.lacks_live_load:
         yield say("without the live load")
 
