@@ -31,6 +31,8 @@ t.result("shear", V, on_request=True)
 t.result("gaps", t.define("g", "m", "Gap", e - a[i]**2 / c, over=i))
 t.result("nothing", t.define("z", "m", "Nothing", sqrt(l**2 + c**2) * cos(atan(c / l)) - l))
 t.result("root", t.define("r", "m", "Root", l + sqrt(e * c)), on_request=True)
+top = t.envelope("M_top", "moment", "max")
+t.result("range", t.define("D", "N*m", "Range", top - M))
 t.check("bending", t.define("u", "1", "Bending", Abs(M) / R))
 """
 HEAD = 'theory = "own.py"\ninputs = { survey = ["0 m", "4 m", "10 m"] }\n'
@@ -119,6 +121,8 @@ def test_the_live_load_stays_on_a_peak_that_does_not_move_with_the_span(run):
         return axles * ordinates * section / span + lane * section * (span - section) / 2
 
     found = run("sensitivity live.toml --json --result moment")
+    made = per_cents(run("sensitivity live.toml --json --result range"), "range")
+    assert made["live_load.intensity"] == pytest.approx(42 / moment(), abs=5e-4)
     assert found["ranking"]["moment"]["value"] == pytest.approx(1500 * moment(), rel=1e-4)
     keys = {"span + survey": {"span": 10}, "section": {"section": 3}}
     keys |= {"live_load.intensity": {"lane": 4}, "live_load.axles": {"axles": 1}}

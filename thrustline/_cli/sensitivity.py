@@ -18,7 +18,7 @@ from thrustline._files.tables.writing import table_writer
 from thrustline._studies.combinations import Outcome, governing_of, outcomes, warnings_of
 from thrustline._studies.derivatives import derivatives_of, direction_of
 from thrustline._studies.sensitivity.levers import keys_of
-from thrustline._studies.sensitivity.ranking import Ranking, rankable, rankings
+from thrustline._studies.sensitivity.ranking import Ranking, needed, rankable, rankings
 from thrustline._studies.sensitivity.wording import (
     MOST,
     Row,
@@ -65,7 +65,7 @@ def command(
         if case.spec.results[name].labels or not (as_json or name in ranked):
             cause = "is a label, a count or a position, which is not ranked"
             raise InputError(f"{case.name}: --result {name}: {cause}")
-    solved = outcomes(case, None if every and not results else names)
+    solved = outcomes(case, None if every and not results else needed(case, names))
     warnings, top = warnings_of(case, solved), max(top, len(keys))
     failed = [its.failure for its in solved.values() if its.failure]
     found = [] if failed else rankings(case, solved, ranked, keys)

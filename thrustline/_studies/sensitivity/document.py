@@ -20,7 +20,7 @@ from thrustline.codegen.report.messages import meaning_of, placement
 from thrustline.codegen.report.sentences import filled, listed
 
 from ..combinations import outcomes
-from .ranking import Ranking, rankable, rankings
+from .ranking import Ranking, needed, rankable, rankings
 from .wording import MOST, Row, legend, parted, row, signed, whereabouts
 
 _PANELS = 12  # which fit a page
@@ -43,7 +43,7 @@ def chart(found: Sequence[Ranking], most: int = MOST) -> Drawing | None:
 def chapter(case: CaseData, designs: Sequence[Design]) -> Iterator[d.Block]:
     """For the results of the first page. It is solved at once, and worded when it is read."""
     names = rankable(case, [*checks(designs), *shown_first(designs)])
-    return _blocks(case, rankings(case, outcomes(case, names), names), designs[0])
+    return _blocks(case, rankings(case, outcomes(case, needed(case, names)), names), designs[0])
 
 
 def _blocks(case: CaseData, found: Sequence[Ranking], design: Design) -> Iterator[d.Block]:

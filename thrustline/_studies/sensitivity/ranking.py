@@ -81,11 +81,19 @@ def rankable(case: CaseData, names: Sequence[str]) -> list[str]:
     return sorted(own, key=lambda name: not specs[name].check)
 
 
+def needed(case: CaseData, names: Sequence[str]) -> list[str]:
+    """With the results of whose envelopes some are made, since their placements are held."""
+    keys = (case.spec.inputs[key] for name in names for key in case.spec.results[name].needs)
+    return [*names, *(its.envelope[0] for its in keys if its.envelope)]
+
+
 def rankings(
     case: CaseData, solved: Mapping[str, Outcome], names: Sequence[str], keys: Sequence[str] = ()
 ) -> list[Ranking]:
     """By all keys, unless some are given. All combinations must have a valid solution."""
-    study = _Study(list(solved.values()), names, *movable(case, keys or keys_of(case)))
+    study = _Study(
+        list(solved.values()), needed(case, names), *movable(case, keys or keys_of(case))
+    )
     return [study.ranking(name) for name in names if any(name in x.values for x in solved.values())]
 
 
@@ -106,10 +114,12 @@ class _Study:
         effects: list[Effect] | None = None if size <= noise else []
         if effects is not None and np.isfinite(size) and self.levers:
             effects = self._effects(worst, close)
+        if lacks := any(its.lacks_live_load(name) for its in having):
+            effects = effects and [its for its in effects if its.lever.moves]
         return Ranking(
             replace(worst, value=0.0) if effects is None else worst,
             tied,
-            any(its.lacks_live_load(name) for its in having),
+            lacks,
             sorted(effects or [], key=lambda its: (its.lever.value == 0, -round(its.weight, 9))),
         )
 

@@ -70,6 +70,7 @@ def parted(ranking: Ranking, most: int) -> tuple[list[Effect], list[str]]:
     stuck = [its for its in ranking.effects if its.way and np.isnan(its.slope)]
     some = [its for its in ranking.effects if its.weight and its not in stuck]
     sized = [its for its in some if its.lever.value != 0]
+    most += sum(np.isnan(its.slope) for its in sized)
     rows = [its for its in sized[:most] if its.weight >= _LEAST or len(sized) <= most]
     size = numeral(f"{max([0.001, *(its.weight for its in sized[len(rows) :])]):.3f}")
     rest = {
