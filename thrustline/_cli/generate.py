@@ -53,7 +53,8 @@ def command(
     if theory:
         source = options.find_theory(theory)
         chosen = options.open_theory(theory, assume).spec.chosen if assume else {}
-        files = _files(generate(source, chosen, USUAL_MODES * derivatives), output, language)
+        solver = generate(source, chosen, USUAL_MODES) if derivatives else generate(source, chosen)
+        files = _files(solver, output, language)
     else:
         options.refuse_assume_without_theory(assume)
         if derivatives:
