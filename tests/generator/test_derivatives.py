@@ -61,6 +61,7 @@ def kinked(t):
     formulas = {
         "greater": sp.Max(a, 2 * b - 1),
         "blend": sp.Max(a, b) + sp.Min(a, b),
+        "three": sp.Max(a + b / 3, a / 2, b / 5),
         "count": sp.ceiling(3 * a),
         "entries": Maximum(a * i + b * (3 - i), (i, 1, 2)),
         "peaks": Maximum(sp.sin(x) ** 2 + (a - b) * x, (x, 0, 2 * sp.pi)),
@@ -105,6 +106,11 @@ def test_a_kink_gives_the_side_of_an_increase_and_says_so(
     assert [text.partition(". ")[0] for text in found.warnings] == [
         f"{result}: has a kink or a jump in {', '.join(kinks)}"
     ][: len(kinks)]
+
+
+def test_rounding_does_not_choose_the_branch(at_kinks):
+    found = at_kinks.derivatives("three", by="a", a=np.random.default_rng(0).uniform(1, 2, 200))
+    assert (found["three"]["a"] == 1).all()
 
 
 @pytest.mark.parametrize("designs", [1.0, MANY])

@@ -160,8 +160,9 @@ def _greatest(expr: sp.Expr, rates: Rates) -> sp.Expr:
     if len(others) == 1:
         gap, rate = others[0] - last, rates(others[0])
         return Switch(sense * gap, 0, rate, found) + rates.fork(gap, rate - found, last)
-    for part in others:
-        found = Above(sense * (expr - part), 0, found, rates(part))
+    for count, part in enumerate(others):
+        so_far = expr.func(last, *others[:count], evaluate=False)
+        found = Switch(sense * (part - so_far), 0, rates(part), found)
     return sp.Add(found, *(rates.fork(expr - x, found - rates(x), expr) for x in expr.args))
 
 
@@ -230,7 +231,8 @@ def among_entries(expr: Extreme, rates: Rates) -> sp.Expr:
         return ends
     term, rate = inner.named("entry", term), inner.named("rate", rate)
     best = rates.named("best", (Maximum if expr.sense > 0 else Minimum)(term, limits))
-    short = expr.sense * (best - term), _TIED * magnitude(best)
+    reached = best - expr.sense * _TIED * magnitude(best)
+    short = (reached, term)[:: expr.sense]
     most = rates.named("most", Maximum(Above(*short, -sp.oo, rate), limits))
     tie = sp.S.Zero
     if not rates.is_swept(expr):

@@ -26,7 +26,7 @@ from thrustline.vocabulary._steps import (
 from ..schedule import Task
 from .additions import Formula, entry, over_range
 from .formulas import magnitude
-from .nodes import Above, Fork, Taint, Where
+from .nodes import Above, Fork, Hair, Taint, Where
 from .rates import Direction, Rates
 
 _REACH = 1e-9  # of the unknown of a loop
@@ -159,7 +159,8 @@ def complementarity(step: Complementarity, direction: Direction) -> None:
     for row, (unknown, (least, most)) in enumerate(zip(step.unknowns, step.bounds, strict=True)):
 
         def by_state(free: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
-            return Above(unknown, least, Above(most, unknown, free, high), low)  # noqa: B023
+            above, below, hair = unknown - least, most - unknown, Hair(unknown)  # noqa: B023
+            return Above(above, hair, Above(below, hair, free, high), low)
 
         bounds.append(tuple(by_state(end, rates(least), rates(most)) for end in (-sp.oo, sp.oo)))
         gap, change = (
