@@ -94,6 +94,8 @@ def off_the_nodes(solver):
         if its.integer and its.used and not (its.length_of or its.same_as):
             inputs[name] = int(min(inputs.get(name, its.default), max(its.at_least, 4)))
     inputs.pop("self_weight", None)  # its integrals within integrals take minutes
+    if solver.spec.chosen.get("axis") == "circle":
+        inputs.pop("offset_ratio", None)
     for load in loads:
         for key in {"at", "to"} & load.keys():
             load[key] *= 0.9871

@@ -61,7 +61,7 @@ def kinked(t):
     formulas = {
         "greater": sp.Max(a, 2 * b - 1),
         "blend": sp.Max(a, b) + sp.Min(a, b),
-        "three": sp.Max(a + b / 3, a / 2, b / 5),
+        "three": sp.Max(a + b / 3, b / 7 - a, 3 * b + a / 10),
         "count": sp.ceiling(3 * a),
         "entries": Maximum(a * i + b * (3 - i), (i, 1, 2)),
         "peaks": Maximum(sp.sin(x) ** 2 + (a - b) * x, (x, 0, 2 * sp.pi)),
@@ -109,8 +109,9 @@ def test_a_kink_gives_the_side_of_an_increase_and_says_so(
 
 
 def test_rounding_does_not_choose_the_branch(at_kinks):
-    found = at_kinks.derivatives("three", by="a", a=np.random.default_rng(0).uniform(1, 2, 200))
-    assert (found["three"]["a"] == 1).all()
+    a = np.random.default_rng(0).uniform(-9, 9, 300)
+    slopes = np.array([1, -1, 0.1])[np.argmax([a + 1 / 3, 1 / 7 - a, 3 + a / 10], axis=0)]
+    assert at_kinks.derivatives("three", by="a", a=a)["three"]["a"] == pytest.approx(slopes)
 
 
 @pytest.mark.parametrize("designs", [1.0, MANY])

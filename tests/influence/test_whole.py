@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 import pytest
-from support import write_derivation
+from support import ROOT, write_derivation
 
 import thrustline
 from thrustline._base.errors import DerivationError
@@ -188,3 +188,11 @@ t.warn(skew > 0.9999 * 62500 * t.define("M_1", "N*m", "Unit", 1), "The joint sli
         )
         assert full.notices() and not trial.notices()
         np.testing.assert_equal(trial.results, full.results)
+
+
+def test_a_check_sees_a_load_that_stops_just_short_of_the_end():
+    given = {"span": "46.67835 m", "allowable_stress": "400 tf/m^2"}
+    case = thrustline.load(ROOT / "examples/mosel.toml", inputs=given)
+    found = case.envelopes("lower_stress")
+    worst = -found.extremes["lower_stress"].min / case.inputs["allowable_stress"]
+    assert found.checks["compression_check"].max == pytest.approx(worst, rel=2e-6)

@@ -223,7 +223,8 @@ def _polish(trials: Trials, flat: float = _FLAT) -> None:
         rows = trials.rows
         columns = np.arange(rows.shape[1])
         train = (columns == 1) & (rows[:, :1] != 0)
-        edges = (columns > 1) & (rows > 0) & (rows < traffic.length)
+        # The end of a stretch may gain by leaving the end of the structure.
+        edges = np.pad((rows[:, 2::2] < rows[:, 3::2]).repeat(2, axis=1), ((0, 0), (2, 0)))
         # Where an axle and an edge both stand at the worst section, they only gain together.
         axles = rows[:, 1:2] - rows[:, :1] * traffic.offsets
         at_axle = edges & (abs(rows[..., None] - axles[:, None]) < steps[:, None, None]).any(axis=2)
