@@ -87,6 +87,8 @@ def envelopes(
     factors = [name for name in factors if name in wanted or name in fed]
     if bridge.superposes:
         peaks = [name for name in peaks if name in wanted or name in fed]
+        if set(singles) & set(placed):  # they share their samples
+            placed = [name for name in linear if name in placed or name in singles]
     else:
         # In a search each result gains from the others, so all take part, whichever are wanted.
         sizes = dict(zip(linear, map(len, bridge.values(linear)), strict=True))
@@ -173,8 +175,9 @@ def _place(record: Record, results: list[str]) -> str:
                 f"{_MOST_ENTRIES}. Use fewer stations or panels"
             )
     short = [name for name in results if len(record.entries[name]) <= _MOST_IMPROVED]
-    # Where its own lines settle a placement, other results must not refine them, and so shift it.
-    shared = [] if bridge.superposes else short
+    # Lines refine each other, which shifts their placements. So only those share their samples
+    # that are always placed together.
+    shared = [name for name in short if not (bridge.superposes and bridge.spec.results[name].per)]
     for names in filter(None, [shared, *([name] for name in results if name not in shared)]):
         lines = sample(bridge.linearised, names)
         rows.append(traffic.worst(lines, (1, -1)))

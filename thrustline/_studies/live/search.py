@@ -26,7 +26,7 @@ _PROBES = 12  # placements whose tangent lines first serve for all
 _CELLS = 12
 _TRAIN_STEPS = 200
 _PATTERNS = 600
-_PASSES, _TANGENT_ROUNDS, _ROUNDS = 3, 3, 10
+_PASSES, _TANGENT_ROUNDS, _ROUNDS, _NUDGES = 3, 3, 10, 12
 # The targets that are searched in full: this over (entries times corners) squared, or the fewest.
 _WORK, _FEWEST = 5e10, 24
 
@@ -35,7 +35,8 @@ def improve(record: Record, targets: Array, corners: Array, starts: Trials | Non
     """Search for these targets, and say whether the structure was small enough to do so in full.
 
     Tangent influence lines are taken as straight between `corners`. Without `starts`, it starts
-    from the worst placements so far and a spread of others.
+    from the worst placements so far and a spread of others. A caller with `starts` polishes the
+    peaks itself.
     """
     traffic, linear = record.traffic, record.values.copy()
 
@@ -72,10 +73,11 @@ def improve(record: Record, targets: Array, corners: Array, starts: Trials | Non
         lines = record.tangents(worst.rows, active, corners)
         leaps = worst.tried(_leaps(traffic, worst.rows, lines))
         trials = worst.joined(_other_hills(worst, lines, others, leaps))
-        unsettled = _follow_tangents(trials, lines, most * _STARTS if whole else most // 2)
-        # Chords may miss the top of a curved line, so the values that matter most move regardless.
-        tops = Trials.worst_so_far(record, np.intersect1d(active, _at_peaks(record, targets)))
-        _nudge(tops.joined(trials[unsettled]).leading(_STARTS, _LAG))
+        trials = trials[_follow_tangents(trials, lines, most * _STARTS if whole else most // 2)]
+        if starts is None:  # chords may miss the top of a curved line, so the peaks move regardless
+            tops = np.intersect1d(active, _at_peaks(record, targets))
+            trials = Trials.worst_so_far(record, tops).joined(trials)
+        _nudge(trials.leading(_STARTS, _LAG))
         # Most bridges are symmetric, or nearly, so what one side has found serves the other.
         record.consider(traffic.mirrored(record.rows[active]), trial=True)
         others = others[~np.isin(others.targets, active)]
@@ -225,10 +227,8 @@ def _follow_tangents(trials: Trials, known: Lines, most: int) -> Array:
         promise[active] = traffic.effects(lines, new) - traffic.effects(lines, rows)
         hopeful = promise / trials.peaks > _GAIN + trials.lags / 2
         rows, new, active = rows[hopeful[active]], new[hopeful[active]], active[hopeful[active]]
-        gains = trials.advance([(new, active)])[0]
-        # Where the whole change falls far short of its promise, a part of it may not.
-        short = (gains < promise / trials.peaks / 2)[active]
-        gains += trials.advance(_parts(traffic, rows[short], new[short], active[short]))[0]
+        # Where the whole change falls short of its promise, a part of it may not.
+        gains = trials.advance([(new, active), *_parts(traffic, rows, new, active)])[0]
         promise -= gains * trials.peaks
         if not len(active := np.flatnonzero(gains > 3 * _GAIN)):
             break
@@ -255,7 +255,7 @@ def _stand_ins(traffic: Traffic, rows: Array, most: int) -> Array:
 def _parts(traffic: Traffic, rows: Array, new: Array, source: Array) -> Moves:
     """Parts of the change from `rows` to `new`."""
     moves = [(np.c_[a[:, :2], b[:, 2:]], source) for a, b in ((rows, new), (new, rows))]
-    moves = moves if traffic.live.axles else [(rows[:0], source[:0])]
+    moves = moves if traffic.live.axles else []
     changes = traffic.tidied(traffic.rows(np.c_[rows[:, 2:], new[:, 2:]]))[:, 2:]
     for start, end in zip(changes.T[::2], changes.T[1::2], strict=True):
         wide = end - start > _FIRST_STEP * traffic.length
@@ -266,10 +266,13 @@ def _parts(traffic: Traffic, rows: Array, new: Array, source: Array) -> Moves:
 
 
 def _nudge(trials: Trials) -> None:
-    """Move the train and each edge by ever smaller steps, until these change nothing of note."""
-    traffic = trials.record.traffic
+    """Move the train and each edge by ever smaller steps, until these change nothing of note.
+
+    The joint moves that one round suggests share a batch with the steps of the next.
+    """
+    traffic, joint = trials.record.traffic, Moves()
     steps = np.full(len(trials.rows), _FIRST_STEP * traffic.length)
-    for _ in range(_ROUNDS):
+    for turn in range(_NUDGES):
         rows = trials.rows
         free = (rows > 0) & (rows < traffic.length)
         free[:, 0], free[:, 1] = False, rows[:, 0] != 0
@@ -277,36 +280,36 @@ def _nudge(trials: Trials) -> None:
             break
         source, column = np.nonzero(free)
         shift = np.eye(rows.shape[1])[column] * steps[source, None]
-        gains, changes = trials.advance(moved(traffic, rows, [(shift, source), (-shift, source)]))
-        up, down = np.zeros((2, *rows.shape))
-        up[free], down[free] = changes.reshape(2, -1)
+        moves = moved(traffic, rows, [(shift, source), (-shift, source)])
+        gains, changes = trials.advance(moves + joint)
+        now, rows = np.split(traffic.joined(trials.rows, rows), 2)
+        up, down = sides = np.zeros((2, *rows.shape))
+        sides[:, source, column] = changes[: 2 * len(source)].reshape(2, -1)
         # Where a value is concave, it gains no more to one side than it loses to the other.
-        room = np.maximum(np.abs(up), np.abs(down)).sum(axis=1)
-        going = room > 3 * _GAIN + trials.lags / 4
-        shifts = _joint_shifts(up, down, going, going & (gains < room / 8))
-        moves = moved(traffic, rows, [(its * steps[k, None], k) for its, k in shifts])
-        joint = trials.advance(moves)[0]
-        gaining = gains + joint > np.maximum(_GAIN, room / 4)
-        steps *= np.where(gaining, 1.5, np.where(joint > _GAIN, 1, 1 / 3))
-        going &= steps > _FINEST_STEP * traffic.length
-        trials, steps = trials[going], steps[going]
+        room, alone = np.abs(sides).max(axis=0).sum(axis=1), sides.max(axis=(0, 2))
+        slopes, bends, gaining = (up - down) / 2, -(up + down), gains > _GAIN
+        # The top of a parabola through the three values of each coordinate.
+        tops = rows + steps[:, None] * np.clip(slopes / np.maximum(bends, 1e-12), -2, 2)
+        if turn:  # a step shrinks only once its joint moves have had their try
+            steps *= np.select([~gaining, gains > room / 4, gains > alone], [0.5, 2, 1], 0.5)
+        going = (room > 3 * _GAIN + trials.lags / 4) & (steps > _FINEST_STEP * traffic.length)
+        if not going.any():
+            break
+        trials, steps, now, way = trials[going], steps[going], now[going], (now - rows)[going]
+        along, stuck = _along_ridges(slopes[going], (bends * (alone < room / 8)[:, None])[going])
+        shifts = [(tops[going] - now, np.arange(len(now))), (along * steps[stuck, None], stuck)]
+        onward = np.flatnonzero(gaining[going])
+        joint = moved(traffic, now, shifts + [(far * way[onward], onward) for far in (1, 3)])
 
 
-def _joint_shifts(up: Array, down: Array, going: Array, stuck: Array) -> Moves:
-    """Shifts of several coordinates, from the change that a step of each gives to either side."""
-    bends = -(up + down)
-    tops = np.clip((up - down) / (2 * np.maximum(bends, 1e-12)), -2, 2)  # of parabolas
-    shifts = [(tops[going], np.flatnonzero(going))]
-    if not stuck.any():
-        return shifts
-    # Along a ridge, where a hanger is just slack, two must move so that their kinks cancel.
-    unit, pairs = np.eye(up.shape[1]), np.array([*combinations(range(up.shape[1]), 2)])
-    which, pair = np.nonzero((bends[:, pairs].min(axis=2) > 2 * _GAIN) & stuck[:, None])
-    sizes = bends[which[:, None], pairs[pair, ::-1]]
-    first, second = (unit[pairs[pair]] * (sizes / sizes.max(axis=1)[:, None])[..., None]).swapaxes(
-        0, 1
-    )
-    return shifts + [(a * first + b * second, which) for a in (1, -1) for b in (1, -1)]
+def _along_ridges(slopes: Array, bends: Array) -> tuple[Array, Array]:
+    """Uphill shifts of two coordinates whose kinks may cancel, as where a hanger is just slack."""
+    unit, pairs = np.eye(bends.shape[1]), np.array([*combinations(range(bends.shape[1]), 2)])
+    source, pair = np.nonzero(bends[:, pairs].min(axis=2) > 2 * _GAIN)
+    sizes = bends[source[:, None], pairs[pair, ::-1]].T
+    first, second = unit[pairs[pair].T] * (sizes / sizes.max(axis=0))[..., None]
+    shifts, source = np.vstack([first + second, first - second]), np.tile(source, 2)
+    return shifts * np.sign((shifts * slopes[source]).sum(axis=1))[:, None], source
 
 
 def moved(traffic: Traffic, rows: Array, shifts: Moves) -> Moves:

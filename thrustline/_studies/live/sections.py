@@ -162,15 +162,16 @@ class Sweep:
             sections = Sections.of(self.bridge, shares.ravel(), picked)
             near = self._near(best, _FINER**-zoom / _SECTIONS)
             x = self._positions(sections.places([result]), np.r_[self.corners, near])
-            both = self._worst(x, ordinates(sections, result, x))
+            y = ordinates(sections, result, x) * (-1) ** signs.repeat(count)
+            rows = self._worst(x, y, (1,))
             own = np.arange(shares.size) + (signs * shares.size).repeat(count)
-            values = self._own_values(sections, result, both[own], own).reshape(shares.shape)
-            rows = both[own].reshape(*shares.shape, -1)
+            values = self._own_values(sections, result, rows, own).reshape(shares.shape)
+            rows = rows.reshape(*shares.shape, -1)
         return self.traffic.joined(*found), heights
 
-    def _worst(self, x: Array, y: Array) -> Array:
+    def _worst(self, x: Array, y: Array, signs: tuple[int, ...] = (1, -1)) -> Array:
         y = np.where(np.abs(y) > NOISE * np.abs(y).max(initial=0), y, 0)
-        return self.traffic.worst(Lines(x, y), (1, -1))
+        return self.traffic.worst(Lines(x, y), signs)
 
     def _own_values(
         self, sections: Sections, result: str, rows: Array, targets: Array | None = None
