@@ -14,6 +14,7 @@ from thrustline.vocabulary._printable import facts_of
 from thrustline.vocabulary._tabular import Covered
 
 from .checks import free_variables
+from .domains import is_whole
 from .first_order import along_solved
 
 
@@ -24,6 +25,9 @@ class Break:
     at: sp.Expr
     within: tuple[sp.Tuple, ...] = ()
     cusp: bool = False  # the root of a power, or oo while its exponent is whole
+
+
+UNPLACED = Break(sp.oo, cusp=True)  # a switch that may lie anywhere
 
 
 def breaks_of(model: Model, integrand: sp.Expr, variable: sp.Symbol) -> list[Break]:
@@ -72,7 +76,10 @@ def breaks_and_cusps(
         if isinstance(part, AppliedUndef) and symbol_of(part) in model.solved_functions:
             visit(along_solved(model, part), within)
         for switch in _switches(part, variable) if not only_jumps or _may_jump(part) else ():
-            for at in _zeros(model, switch, variable):
+            zeros = _zeros(model, switch, variable)
+            if not zeros and _is_unplaced(model, switch, variable):
+                found[UNPLACED] = None
+            for at in zeros:
                 free = free_variables(model, at)
                 found[Break(at, tuple(limits for limits in within if limits[0] in free))] = None
         if part.is_Pow and not (within or part.exp.is_number or part.exp.has(variable)):
@@ -99,6 +106,8 @@ def _switches(part: sp.Basic, variable: sp.Symbol) -> list[sp.Expr]:
         return [part.args[0] - part.args[1]]
     if isinstance(part, sp.Pow) and isinstance(part.base, sp.cosh) and part.exp.is_negative:
         return [part.base.args[0]]
+    if part.is_Pow and (part.exp + 1).is_negative and _is_quadratic(part.base, variable):
+        return [sp.diff(part.base, variable)]  # a peak with faint flanks
     if isinstance(part, sp.erf | sp.erfc):
         return [part.args[0]]
     if isinstance(part, sp.exp) and part.args[0].is_polynomial(variable):
@@ -113,6 +122,19 @@ def _switches(part: sp.Basic, variable: sp.Symbol) -> list[sp.Expr]:
     if isinstance(part, sp.Max | sp.Min):
         return [a - b for number, a in enumerate(part.args) for b in part.args[:number]]
     return []
+
+
+def _is_unplaced(model: Model, switch: sp.Expr, variable: sp.Symbol) -> bool:
+    if not switch.has(variable) or is_whole(model, switch):
+        return False
+    return not any(facts_of(part).helps for part in sp.preorder_traversal(switch))
+
+
+def _is_quadratic(expr: sp.Expr, variable: sp.Symbol) -> bool:
+    if not expr.is_Add or expr.has(AppliedUndef) or not expr.is_polynomial(variable):
+        return False
+    bend = sp.diff(expr, variable, 2)
+    return bool(bend != 0) and not bend.has(variable)
 
 
 def _zeros(model: Model, switch: sp.Expr, variable: sp.Symbol) -> list[sp.Expr]:

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import sympy as sp
 
-from thrustline.codegen.analysis.breaks import Break, breaks_and_cusps
+from thrustline.codegen.analysis.breaks import UNPLACED, Break, breaks_and_cusps
 
-from .program import Each, Function, Name, Value, call, value_of
+from .program import Each, Function, Name, Operation, Over, Value, call, value_of
 from .scope import Range, Scope
 from .sums import loop_over
+
+_PIECES = 64
 
 
 def function_of(scope: Scope, variables: list[sp.Symbol], terms: list[sp.Expr], noun: str) -> Name:
@@ -37,10 +39,20 @@ def sampled(
     found = [item for term in terms for item in breaks_and_cusps(scope.model, term, run.variable)]
     breaks = dict.fromkeys(place_of(scope, x) for x in found if not x.cusp and x.at not in run[1:])
     ends = scope.value(run.first), scope.value(run.last)
+    if with_cusps and UNPLACED in found:
+        breaks[_evenly(scope, *ends)] = None
+    found = [item for item in found if item != UNPLACED]
     options: dict[str, object] = {"breaks": list(breaks)} if breaks else {}
     if with_cusps and (cusps := dict.fromkeys(place_of(scope, x) for x in found if x.cusp)):
         options["cusps"] = list(cusps)
     return function_of(scope, [run.variable], terms, noun), ends, options | depth_in(scope)
+
+
+def _evenly(scope: Scope, first: Value, last: Value) -> Value:
+    """Short pieces, so that a stretch beyond a switch is met, and not passed over in silence."""
+    k = scope.fresh("piece")
+    share = Operation("*", last - first, call("float", k)) / value_of(_PIECES)
+    return Each(first + share, (Over(k, call("range", 1, _PIECES)),))
 
 
 def place_of(scope: Scope, item: Break) -> Value:

@@ -3,6 +3,7 @@
 from collections import ChainMap, Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
+from functools import cached_property
 from itertools import groupby
 
 import sympy as sp
@@ -18,6 +19,7 @@ from thrustline.codegen.analysis.rounding import size_of_terms, sizes_of_balance
 from thrustline.codegen.analysis.tangent import divisors
 from thrustline.vocabulary import _steps as kinds
 from thrustline.vocabulary._formulas import index_of, symbol_of
+from thrustline.vocabulary._functions import is_sampled
 from thrustline.vocabulary._model import Model, Quantity
 from thrustline.vocabulary._steps import Balance, Condition, Definition, Loop, Message, Step
 
@@ -354,6 +356,26 @@ class _Lowering:
         scope.lines.extend(self._if_given(step, lines))
 
     def _warning(self, scope: Scope, step: Condition) -> list[Statement]:
+        """A result that has no value refuses the design, but what only a warning needs does not."""
+        behind = self._graph.behind(self._tasks[step].needs).difference(*self._of_results)
+        givers = {symbol: self.model.giver(symbol) for symbol in sorted(behind)}
+        names = ", ".join(symbol for symbol, its in givers.items() if _may_fail(its))
+        holds, fails = true_and_false(scope, step.when) if names else (None, None)
+        if not (holds and fails):
+            return self._plain_warning(scope, step)
+        untested = p.Operation(
+            "==", call("where", p.Operation("|", holds, fails), 0, 1), value_of(1)
+        )
+        text = f"{names}: a value is not finite, so a warning that rests on it could not be tested."
+        text = text.replace("{", "{{").replace("}", "}}")
+        return [_notice(scope, "warn", step.message, holds), Do(call("warn", untested, text))]
+
+    @cached_property
+    def _of_results(self) -> list[set[str]]:
+        results = self.model.results.items()
+        return [self.plan.rests_on[name] for name, its in results if not its.on_request]
+
+    def _plain_warning(self, scope: Scope, step: Condition) -> list[Statement]:
         """Arrays are sized for rounding only if the plain comparison would warn."""
         test = step.when
         plain = isinstance(test, sp.Lt | sp.Gt) and not self._growth.compares_exponentials(test)
@@ -383,6 +405,13 @@ _HANDLERS: Mapping[type[Step], Callable[..., None]] = kinds.for_each_kind(
         Condition: _Lowering.condition,
     }
 )
+
+
+def _may_fail(step: Step | None) -> bool:
+    """Whether it gives NaN with no notice of its own."""
+    if isinstance(step, Definition):
+        return is_sampled(step.expr)
+    return isinstance(step, kinds.System | kinds.Critical) and not isinstance(step, kinds.Modes)
 
 
 def _whole(scope: Scope, expr: sp.Expr, indices: tuple[sp.Symbol, ...] = ()) -> Value:

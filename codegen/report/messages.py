@@ -38,6 +38,7 @@ MESSAGES = (
     "Equilibrium fails, so do not use these results: {name}. The two sides differ by {value} % of "
     "their terms.",
     "{name}: an equation reaches past the end of its array, and takes 0 there.",
+    "{name}: a value is not finite, so a warning that rests on it could not be tested.",
     "{name}: the structure is not proven stable. Only positive eigenvalues are given.",
     "{name}: some higher eigenvalues are complex, as in flutter.",
     "{name}: an eigenvalue is repeated in unsymmetric equations: its shapes may be coupled.",

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from compiled import needs_compiler
 from support import assert_matches_exact, own_solver
 
 START = """
@@ -140,3 +141,19 @@ def test_an_entry_that_is_held_at_zero_in_a_loop(tmp_path, line):
     assert assert_matches_exact(solver_of(tmp_path, unknown, line), {}).u == pytest.approx(
         [0, 2, 2, 2, 2]
     )
+
+
+@pytest.mark.parametrize("backend", ["numpy", pytest.param("c", marks=needs_compiler)])
+def test_what_quadrature_could_pass_over(tmp_path, monkeypatch, backend):
+    monkeypatch.setenv("THRUSTLINE_BACKEND", backend)
+    solver = solver_of(
+        tmp_path,
+        'publish("patch", Integral(Piecewise((1, sin(3 * s) > a), (0, True)), (s, 0, 1)))',
+        'publish("peak", Integral(1000 / (1 + (1000 * (s - a / 5))**2)**3 + 1, (s, 0, 1)))',
+        't.warn(t.define("J", "1", "", Integral(sign(sin(9 * s)), (s, 0, a))) > 0, "Large.")',
+    )
+    found = solver.solve({"a": np.array([0.995, 0.9999, 2])}, results=["patch"])
+    assert found.status.tolist() == [1, 1, 0]
+    found = solver.solve({"a": 1.12}, results=["peak"])
+    assert found.peak == pytest.approx(1 + 3 * math.pi / 8, rel=1e-9)
+    assert [x.text[:24] for x in found.notices()] == ["J: a value is not finite"]

@@ -22,6 +22,7 @@ class Printable:
     partial: bool = False  # it has no value somewhere else
     stepped: bool = False  # rounding can take it over a jump
     turns_at_zero: bool = False  # with a kink, jump or peak at which quadrature must be split
+    helps: bool = False  # it is no part of a theory, but of its derivatives
 
 
 _PLAIN = (

@@ -22,6 +22,7 @@ class Node(sp.Expr):
 
     is_commutative = is_extended_real = True
     is_number = False
+    facts = Printable(helps=True)
 
     def __new__(cls, *parts: sp.Basic | float) -> "Node":
         return sp.Expr.__new__(cls, *map(sp.S, parts))
@@ -38,7 +39,7 @@ class Above(Node):
 class Switch(Above):
     """The same, where quadrature must be split."""
 
-    facts = Printable(stepped=True, turns_at_zero=True)
+    facts = Printable(stepped=True, turns_at_zero=True, helps=True)
 
 
 class Scaled(Node):
