@@ -6,6 +6,7 @@ from scipy.integrate import quad
 from scipy.interpolate import CubicSpline, RegularGridInterpolator
 from support import assert_close, assert_matches_exact, own_solver
 
+import thrustline
 from thrustline._base.errors import DerivationError
 
 CONSTANT = """
@@ -125,3 +126,12 @@ def test_what_cannot_be_interpolated_is_refused(tmp_path, line, cause):
 f = t.interpolate("f", "1", "F", {0: 0, 1: 2, 2: 1}, of=x)\n"""
     with pytest.raises(DerivationError, match=cause):
         own_solver(tmp_path, head + line)
+
+
+def test_a_spline_with_a_formula_among_its_plain_abscissae():
+    def derive(t):
+        c = t.input("c", "c", "1", "Shift", default=1)
+        points = [(-3, -6), (0, 0), (1, 2), (c + 3, 2 * c + 6), (6, 12)]
+        t.result("y", t.interpolate("y", "1", "Value", points, at=c * 1.5, spline=True))
+
+    assert thrustline.theory(derive).solve().y == pytest.approx(3)

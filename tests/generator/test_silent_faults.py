@@ -150,10 +150,12 @@ def test_what_quadrature_could_pass_over(tmp_path, monkeypatch, backend):
         tmp_path,
         'publish("patch", Integral(Piecewise((1, sin(3 * s) > a), (0, True)), (s, 0, 1)))',
         'publish("peak", Integral(1000 / (1 + (1000 * (s - a / 5))**2)**3 + 1, (s, 0, 1)))',
+        'publish("tail", Integral(exp(-s) * Heaviside(s - a), (s, -0.57, oo)))',
         't.warn(t.define("J", "1", "", Integral(sign(sin(9 * s)), (s, 0, a))) > 0, "Large.")',
     )
     found = solver.solve({"a": np.array([0.995, 0.9999, 2])}, results=["patch"])
     assert found.status.tolist() == [1, 1, 0]
-    found = solver.solve({"a": 1.12}, results=["peak"])
+    found = solver.solve({"a": 1.12}, results=["peak", "tail"])
+    assert found.tail == pytest.approx(math.exp(-1.12), rel=1e-9)
     assert found.peak == pytest.approx(1 + 3 * math.pi / 8, rel=1e-9)
     assert [x.text[:24] for x in found.notices()] == ["J: a value is not finite"]

@@ -230,6 +230,10 @@ class _Peak:
             weight = Above(self.sense * (left - right), 0, share, weight)
         free = Above(*self._step(), sp.nan, before + weight * (after - before))
         forks = self.jumps.forks(ends=True)(place, follows)
+        if self.jumps.found:  # the two sides of a jump may be equal, and then part
+            sides = [self._inside(side, self.jumps.hair) for side in (-1, 1)]
+            (one, other), changes = map(self.value, sides), [self.change(x, follows) for x in sides]
+            forks += self.rates.fork(one - other, changes[0] - changes[1], one)
         return Above(self.count, 0, held + forks, free)
 
     def shift(self) -> Formula:

@@ -13,7 +13,7 @@ import numpy as np
 
 from .array import Array
 from .reals import _real_numbers
-from .sides import _ASIDE, _SIDES, _one_side, _peak
+from .sides import _ASIDE, _RUNGS, _SIDES, _from_afar, _one_side, _peak
 
 # What such a solver takes and gives beside the theory's own names.
 _SEED = "d_{}_"
@@ -227,32 +227,40 @@ class _Along:
                     rates[name][lost], kinks[name][lost] = own[name], flags[name]
         return rates, kinks
 
+    def _aside(
+        self, results: Sequence[str], pairs: tuple[Array, ...], steps: Array
+    ) -> tuple[dict[str, Array], Array]:
+        """Values and rates [step, pair, entry] so many steps away, and the length of a step."""
+
+        def picked(x: Array) -> Array:
+            whole = self.count, self.size, x.shape[2]
+            return x if x.shape[:2] == (1, 1) else np.broadcast_to(x, whole)[pairs][None]
+
+        values = {key: picked(x) for key, x in self._values.items()}
+        seeds, count = {key: picked(x) for key, x in self.seeds.items()}, len(pairs[0])
+        scale = self._scales(values, seeds) + np.zeros((1, count, 1))
+        away = _ASIDE * scale * np.reshape(steps, (-1, 1, 1))
+        values |= {key: values[key] + away * seed for key, seed in seeds.items() if seed.any()}
+        asked, near = [*results, *(name + _RATE for name in results)], _REACH * scale + 0 * away
+        found = self._rates_at(self._placed(values), seeds, near, 0.0, asked)
+        flat = {name: x.reshape(len(away), count, x[0, 0].size) for name, x in found.items()}
+        return flat, _ASIDE * scale[0]
+
     def _from_the_sides(
         self, results: Sequence[str], pairs: tuple[Array, ...], rates: Mapping[str, Array]
     ) -> dict[str, tuple[Array, Array]]:
-        def picked(x: Array) -> Array:
-            lead = self.count, self.size
-            return (
-                x if x.shape[:2] == (1, 1) else np.broadcast_to(x, (*lead, x.shape[2]))[pairs][None]
-            )
-
-        values = {key: picked(x) for key, x in self._values.items()}
-        seeds = {key: picked(x) for key, x in self.seeds.items()}
-        count = len(pairs[0])
-        scale = self._scales(values, seeds) + np.zeros((1, count, 1))
-        steps = _ASIDE * scale * np.reshape(_SIDES, (-1, 1, 1))
-        values |= {key: values[key] + steps * seed for key, seed in seeds.items() if seed.any()}
-        asked, near = [*results, *(name + _RATE for name in results)], _REACH * scale + 0 * steps
-        found, sides = self._rates_at(self._placed(values), seeds, near, 0.0, asked), {}
-        for name in results:
+        found, step = self._aside(results, pairs, _SIDES)
+        sides = {}
+        for name in (name for name in results if rates[name].size):
             own = rates[name][pairs]
-            rate, kink = own, np.zeros(count, dtype=bool)
-            if own.size:
-                there, along = (
-                    x.reshape(len(x), count, -1) for x in (found[name], found[name + _RATE])
-                )
-                rate, kink = _one_side(own.reshape(count, -1), there, along, steps[1])
-            sides[name] = rate.reshape(own.shape), kink.reshape(count)
+            values, along = found[name], found[name + _RATE]
+            rate, kink, blurred = _one_side(own.reshape(len(own), -1), values, along, step)
+            if (some := blurred[:, 0]).any():
+                ladder = np.outer(_RUNGS, _SIDES[1:])
+                far = self._aside([name], tuple(x[some] for x in pairs), ladder)[0][name + _RATE]
+                far = far.reshape(len(ladder), 2, 2, *far.shape[1:])
+                rate[some], kink[some] = _from_afar(far, rate[some], kink[some])
+            sides[name] = rate.reshape(own.shape), kink[:, 0]
         return sides
 
 

@@ -106,6 +106,15 @@ KERNEL void rounding_noise(Run *run, Function f, int lanes, Pieces pieces, Sums 
                 Abs(near * sampled_value(&samples, number, k)), all(0));
         }
     }
+    /* Those points may be all that is not 0. */
+    const Pieces within = {scratch(run, pieces.count, sizeof(Piece)), pieces.count};
+    for (Count k = 0; k < pieces.count; k++) {
+        const Real way = 1e-11 * Sign(at[k].width), start = way * Abs(at[k].left);
+        const Real end = way * Abs(at[k].left + at[k].width);
+        within.at[k] = (Piece){at[k].left + start, at[k].width - start - end};
+    }
+    weighted_sums(run, f, lanes, within, nodes_of(run, 0), 0, sums);
+    for (int k = 0; k < f.count; k++) noise[k] = Where(sums[k].size == 0, all(INFINITE), noise[k]);
 }
 
 /* Halving the step squares the error, so two levels that agree this well leave about 1e-13. */

@@ -34,7 +34,8 @@ def _known_rows(
 
 def _looked_up(run: _Run, row: Array, lack: str, column: Sequence[float]) -> Array:
     """The entries in these rows, counted from 1. An empty cell is NaN."""
-    entries = np.array([np.nan, *column])[np.where(row >= 1, row, 0).astype(np.intp)]
+    within = (row >= 1) & (row <= len(column))  # it may not be, in a branch that is not taken
+    entries = np.array([np.nan, *column])[np.where(within, row, 0).astype(np.intp)]
     run.suspect(np.isnan(entries) & (row >= 1), lack)
     return entries
 
