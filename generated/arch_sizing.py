@@ -1294,7 +1294,13 @@ def _rounding_noise(
     noise = 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
     # Points this near the edge of a piece count as beyond its jump, which tells if it is narrow.
     inside, node = left + 0.382 * width, (np.zeros(1), np.ones((2, 1)))
-    return noise + _weighted_sums(run, integrands, inside, 1e-12 * inside * (width != 0), node)[2]
+    noise += _weighted_sums(run, integrands, inside, 1e-12 * inside * (width != 0), node)[2]
+    # Those points may be all that is not 0.
+    start, end = (1e-11 * abs(x) * np.sign(width) for x in (left, left + width))
+    within = _weighted_sums(run, integrands, left + start, width - start - end, _nodes(0))[2]
+    if within.all():
+        return noise
+    return noise + (within == 0) * 9 * _weighted_sums(run, integrands, left, width, _nodes(0))[2]
 
 
 def _index(first: int, last: int) -> Array:

@@ -958,6 +958,10 @@ def _steps(
             "buckled. Set order = \"second\", which gives buckling_factor too.",
             factor=(lambda_est, "1")
         )
+        run.warn(
+            np.where(_below(lambda_est, 10) | _at_least(lambda_est, 10), 0, 1) == 1,
+            "c_E: a value is not finite, so a warning that rests on it could not be tested."
+        )
 
         # Self-weight left of ξ [N]
         def G_a(xi_0: Array) -> Array:
@@ -1004,11 +1008,22 @@ def _steps(
         # Rise above the chord [m]
         f_E = y_A / 2 + y_B / 2 - y(np.float64(0))
 
+        condition_part = abs(w_E)
+        condition_part_2 = np.minimum(f_E / 20, l / 50)
         run.warn(
-            _above(abs(w_E), np.minimum(f_E / 20, l / 50)),
+            _above(condition_part, condition_part_2),
             "A deflection of about {deflection} is too large for this theory, which holds up to a "
             "twentieth of the rise and a fiftieth of the span. A flat arch may snap through.",
             deflection=(w_E, "m")
+        )
+        run.warn(
+            np.where(
+                _above(condition_part, condition_part_2)
+                | _at_most(condition_part, condition_part_2),
+                0, 1
+            )
+            == 1,
+            "c_E: a value is not finite, so a warning that rests on it could not be tested."
         )
 
         # Least modulus of a metal, which does not crack [Pa]
@@ -1054,7 +1069,7 @@ def _steps(
         )
 
         if not run.has("crown_depth"):
-            condition_part = 1 - k_Z / 12
+            condition_part_3 = 1 - k_Z / 12
             run.warn(
                 _above(E_m, E)
                 & _above(
@@ -1068,9 +1083,9 @@ def _steps(
                     _spread(
                         abs(
                             np.sqrt(J_s) / np.sqrt(F_s)
-                            * (np.sqrt(1 / w(condition_part)) * N_a(condition_part))
+                            * (np.sqrt(1 / w(condition_part_3)) * N_a(condition_part_3))
                         )
-                        + abs(M_a(condition_part)),
+                        + abs(M_a(condition_part_3)),
                         25
                     ).sum(axis=0)
                 ),
@@ -4286,7 +4301,13 @@ def _rounding_noise(
     noise = 4 * _weighted_sums(run, jitter, left, width, (fractions[inner], weights[:, inner]))[2]
     # Points this near the edge of a piece count as beyond its jump, which tells if it is narrow.
     inside, node = left + 0.382 * width, (np.zeros(1), np.ones((2, 1)))
-    return noise + _weighted_sums(run, integrands, inside, 1e-12 * inside * (width != 0), node)[2]
+    noise += _weighted_sums(run, integrands, inside, 1e-12 * inside * (width != 0), node)[2]
+    # Those points may be all that is not 0.
+    start, end = (1e-11 * abs(x) * np.sign(width) for x in (left, left + width))
+    within = _weighted_sums(run, integrands, left + start, width - start - end, _nodes(0))[2]
+    if within.all():
+        return noise
+    return noise + (within == 0) * 9 * _weighted_sums(run, integrands, left, width, _nodes(0))[2]
 
 
 _DEGREE = 16
