@@ -132,6 +132,6 @@ def test_a_spline_with_a_formula_among_its_plain_abscissae():
     def derive(t):
         c = t.input("c", "c", "1", "Shift", default=1)
         points = [(-3, -6), (0, 0), (1, 2), (c + 3, 2 * c + 6), (6, 12)]
-        t.result("y", t.interpolate("y", "1", "Value", points, at=c * 1.5, spline=True))
+        t.result("y", t.interpolate("y", "1", "Value", points, at=c, spline=True))
 
-    assert thrustline.theory(derive).solve().y == pytest.approx(3)
+    assert thrustline.theory(derive).solve(c=1.5).y == pytest.approx(3)
