@@ -20,7 +20,6 @@ from sympy import (
     asinh,
     factor,
     factorial,
-    horner,
     sqrt,
 )
 
@@ -121,4 +120,4 @@ def _flat_fourth(c: Expr, K_0: Expr) -> Expr:
         sum(a * S(m - 6) ** (n + 4) for (m,), a in waves) / factorial(n + 5) * u ** (n // 2)
         for n in range(0, 26, 2)
     )
-    return K_0**5 * horner(Add(*terms)).xreplace({u: (c * K_0) ** 2})
+    return K_0**5 * Add(*terms).xreplace({u: (c * K_0) ** 2})
