@@ -3,7 +3,7 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: 0b1d0dcd226bad8f
+Derivation hash: 50928802cd6f0783
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.
@@ -194,99 +194,24 @@ def _steps(
     I_3 = (2 + 4 * w_P + 6 * w_P**2 + 3 * _power(w_P, 3)) * _power(xi_P, 4) / (15 * (1 + w_P) ** 2)
 
     # Arc integral of order 4, for bending
-    I_4_part = c**2
-    I_4_part_2 = K_0**2
-    I_4_part_3 = _power(w_P, 3)
+    I_4_part = _power(w_P, 3)
     I_4 = _unless_nan(
         np.where(
-            _below(z, 1 / 2, I_4_part * (abs(xi_P) * (1 + 2 * abs(x_P / l)))),
+            _below(z, 1 / 2, c**2 * (abs(xi_P) * (1 + 2 * abs(x_P / l)))),
             (
-                1 / 5
-                + I_4_part
-                * (
-                    (
-                        5 / 21
-                        + I_4_part
-                        * (
-                            (
-                                2 / 15
-                                + I_4_part
-                                * (
-                                    (
-                                        0.0456950456950457
-                                        + I_4_part
-                                        * (
-                                            (
-                                                0.010755664088997422
-                                                + I_4_part
-                                                * (
-                                                    (
-                                                        0.0018598685265351932
-                                                        + I_4_part
-                                                        * (
-                                                            (
-                                                                0.0002471024842640155
-                                                                + I_4_part
-                                                                * (
-                                                                    (
-                                                                        2.605492255543309e-05
-                                                                        + I_4_part
-                                                                        * (
-                                                                            (
-                                                                                2.2349603841459845e-06
-                                                                                + I_4_part
-                                                                                * (
-                                                                                    (
-                                                                                        1.5906220295482286e-07
-                                                                                        + I_4_part
-                                                                                        * (
-                                                                                            (
-                                                                                                9.545149876920051e-09
-                                                                                                + I_4_part
-                                                                                                * (
-                                                                                                    (
-                                                                                                        4.895271777207519e-10
-                                                                                                        + 100334454316
-                                                                                                        * I_4_part
-                                                                                                        / 4.6228954633807415e+21
-                                                                                                        * I_4_part_2
-                                                                                                    )
-                                                                                                    * I_4_part_2
-                                                                                                )
-                                                                                            )
-                                                                                            * I_4_part_2
-                                                                                        )
-                                                                                    )
-                                                                                    * I_4_part_2
-                                                                                )
-                                                                            )
-                                                                            * I_4_part_2
-                                                                        )
-                                                                    )
-                                                                    * I_4_part_2
-                                                                )
-                                                            )
-                                                            * I_4_part_2
-                                                        )
-                                                    )
-                                                    * I_4_part_2
-                                                )
-                                            )
-                                            * I_4_part_2
-                                        )
-                                    )
-                                    * I_4_part_2
-                                )
-                            )
-                            * I_4_part_2
-                        )
-                    )
-                    * I_4_part_2
-                )
+                1 / 5 + 5 * c**2 / 21 * K_0**2 + 2 * c**4 / 15 * _power(K_0, 4)
+                + 95 * c**6 / 2079 * _power(K_0, 6) + 1982 * c**8 / 184275 * _power(K_0, 8)
+                + 58 * c**10 / 31185 * _power(K_0, 10)
+                + 894076 * c**12 / 3618239625 * _power(K_0, 12)
+                + 37931 * c**14 / 1455809355 * _power(K_0, 14)
+                + 363898 * c**16 / 162820783125 * _power(K_0, 16)
+                + (_Wide(1.5906220295482286e-07) * _Wide(c) ** 18 * _Wide(K_0) ** 18).value()
+                + (_Wide(9.545149876920051e-09) * _Wide(c) ** 20 * _Wide(K_0) ** 20).value()
+                + (_Wide(4.895271777207519e-10) * _Wide(c) ** 22 * _Wide(K_0) ** 22).value()
+                + (_Wide(2.170381206124549e-11) * _Wide(c) ** 24 * _Wide(K_0) ** 24).value()
             )
             * _power(K_0, 5),
-            1 / (6 * I_4_part)
-            * (I_4_part_3 * _power(xi_P, 3) - 3 / (4 * I_4_part) * (I_4_part_3 * xi_P - I_0))
+            1 / (6 * c**2) * (I_4_part * _power(xi_P, 3) - 3 / (4 * c**2) * (I_4_part * xi_P - I_0))
         ),
         z
     )
@@ -3599,6 +3524,73 @@ def _has_one_sign(matrices: Array, slack: float) -> Array:
     scaled = matrices / np.where(diagonal == 0, 1, diagonal)[..., None]
     least = np.linalg.eigvals(np.nan_to_num(scaled, posinf=0, neginf=0)).real.min(axis=1)
     return alike & idle.all(axis=1) & (least > -slack)
+
+
+# From here on cosh and sinh are exponentials to the last digit.
+_EXPONENTIAL = 40.0
+_NEGLIGIBLE = -460.0
+
+
+class _Wide:
+    """The number `factor` * exp(`scale`). Moderate ones have no scale, and keep their digits.
+
+    If it is made of a float that may have underflowed, it is uncertain by exp(`doubt`).
+    """
+
+    def __init__(self, factor: Array, scale: Array = 0.0, doubt: Array = -np.inf) -> None:
+        self.factor, self.scale, self.doubt = factor + np.float64(0), scale, doubt
+
+    @staticmethod
+    def of(function: Callable[[Array], Array], u: Array) -> "_Wide":
+        """exp, cosh or sinh of u."""
+        near = np.clip(u, -_EXPONENTIAL, _EXPONENTIAL)
+        return _Wide(function(near), u - near if function is np.exp else abs(u - near))
+
+    def __add__(self, other: "_Wide") -> "_Wide":
+        scale = np.maximum(self.scale, other.scale)
+        for one, rest in ((self, other), (other, self)):  # a zero must not swamp the other term
+            scale = np.where((one.factor == 0) & (rest.factor != 0), rest.scale, scale)
+        a, b = (x.factor * np.exp(np.minimum(x.scale - scale, 0)) for x in (self, other))
+        return _Wide(a + b, scale, np.maximum(self.doubt, other.doubt))
+
+    def __mul__(self, other: "_Wide") -> "_Wide":
+        doubt = np.fmax(self._doubt_times(other), other._doubt_times(self))
+        return _Wide(self.factor * other.factor, self.scale + other.scale, doubt)
+
+    def __truediv__(self, other: "_Wide") -> "_Wide":
+        doubt = (self * other**-1).doubt if self._doubtful() or other._doubtful() else -np.inf
+        return _Wide(self.factor / other.factor, self.scale - other.scale, doubt)
+
+    def __pow__(self, exponent: Array) -> "_Wide":
+        size = np.log(abs(self.factor))
+        far = np.isfinite(size) & (abs(size * exponent) > _EXPONENTIAL)
+        factor = np.where(far, np.sign(self.factor), self.factor) ** exponent
+        doubt = self.doubt + (exponent - 1) * self._reach() if self._doubtful() else -np.inf
+        return _Wide(factor, (self.scale + np.where(far, size, 0)) * exponent, doubt)
+
+    def __abs__(self) -> "_Wide":
+        return _Wide(abs(self.factor), self.scale, self.doubt)
+
+    def log(self) -> Array:
+        return np.log(self.factor) + self.scale
+
+    def value(self) -> Array:
+        half = np.exp(self.scale / 2)
+        value = self.factor * half * half
+        if not self._doubtful():
+            return value
+        lost: Array = np.where(self.doubt > np.fmax(abs(self).log() - 25, _NEGLIGIBLE), np.nan, 0)
+        return value + lost[()]
+
+    def _doubtful(self) -> bool:
+        return _anywhere(self.doubt > -np.inf)
+
+    def _reach(self) -> Array:
+        """The logarithm of the most that it may be."""
+        return np.maximum(abs(self).log(), self.doubt)
+
+    def _doubt_times(self, other: "_Wide") -> Array:
+        return self.doubt + other._reach() if self._doubtful() else -np.inf
 
 
 _INPUTS: dict[str, _Input] = {
