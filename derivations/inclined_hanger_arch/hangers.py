@@ -93,7 +93,8 @@ def geometry(t: Theory, bridge: Bridge) -> Layout:
         by_hanger(bridge, node, -left, right), over=h,
     )  # fmt: skip
     pull = t.define("sigma", "1", "Horizontal part of a unit hanger force", sin(v[h]), over=h)
-    lift = t.define("chi", "1", "Vertical part of a unit hanger force", cos(v[h]), over=h)
+    symbol = "chi" if bridge.bending_tie else "cos psi"  # extensions may have a chi of their own
+    lift = t.define(symbol, "1", "Vertical part of a unit hanger force", cos(v[h]), over=h)
 
     # The head lies on the arch: a quadratic, solved for 1 / L so that it holds for steep hangers.
     L, a, lean = Dummy(), Dummy(), Dummy()

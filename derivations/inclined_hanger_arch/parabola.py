@@ -116,8 +116,10 @@ def _flat_fourth(c: Expr, K_0: Expr) -> Expr:
     """
     u = Dummy()
     waves = Poly((u**2 - 1) ** 4 * (u**2 + 1) ** 2 / 2**6, u).terms()
-    terms = (
+    terms = [
         sum(a * S(m - 6) ** (n + 4) for (m,), a in waves) / factorial(n + 5) * u ** (n // 2)
         for n in range(0, 26, 2)
-    )
-    return K_0**5 * Add(*terms).xreplace({u: (c * K_0) ** 2})
+    ]
+    # In two halves, since a high power would be guarded against overflow, which is slow.
+    series = Add(*terms[:7]) + u**7 * Add(*(term / u**7 for term in terms[7:]))
+    return K_0**5 * series.xreplace({u: (c * K_0) ** 2})
