@@ -3,7 +3,7 @@
 Theory: Arch with inclined hangers. The force method, with the hangers that go slack found as
     Nielsen's active system.
 Regenerate: thrustline generate inclined-hanger-arch
-Derivation hash: 50928802cd6f0783
+Derivation hash: ab1258246aac6393
 
 Assumptions
     system = tied: The arch has two hinges, the chord is its tie, and the right support slides.
@@ -87,13 +87,13 @@ def _steps(
     sigma = np.sin(psi)
 
     # Vertical part of a unit hanger force
-    chi = np.cos(psi)
+    cos_psi = np.cos(psi)
 
     # Height of the arch above the foot [m]
     y_foot = _spread(y(x_foot), 2 * n - 2)
 
     # Rate at which a hanger nears the arch, at its foot
-    q = chi - y_prime(x_foot) * sigma
+    q = cos_psi - y_prime(x_foot) * sigma
 
     # Length of a hanger [m]
     L = (
@@ -102,7 +102,7 @@ def _steps(
             np.sqrt(
                 _within(
                     q**2 + 16 * f / l**2 * (sigma**2 * y_foot), 0, np.inf,
-                    abs(q) * (abs(sigma * y_prime(x_foot)) + abs(chi))
+                    abs(q) * (abs(sigma * y_prime(x_foot)) + abs(cos_psi))
                     + 16 * f / l**2 * (abs(sigma) * abs(y_foot) * abs(psi))
                 )
             )
@@ -194,24 +194,40 @@ def _steps(
     I_3 = (2 + 4 * w_P + 6 * w_P**2 + 3 * _power(w_P, 3)) * _power(xi_P, 4) / (15 * (1 + w_P) ** 2)
 
     # Arc integral of order 4, for bending
-    I_4_part = _power(w_P, 3)
+    I_4_part = c**2
+    I_4_part_2 = K_0**2
+    I_4_part_3 = c**4
+    I_4_part_4 = _power(K_0, 4)
+    I_4_part_5 = c**6
+    I_4_part_6 = _power(K_0, 6)
+    I_4_part_7 = c**8
+    I_4_part_8 = _power(K_0, 8)
+    I_4_part_9 = c**10
+    I_4_part_10 = _power(K_0, 10)
+    I_4_part_11 = _power(w_P, 3)
     I_4 = _unless_nan(
         np.where(
-            _below(z, 1 / 2, c**2 * (abs(xi_P) * (1 + 2 * abs(x_P / l)))),
+            _below(z, 1 / 2, I_4_part * (abs(xi_P) * (1 + 2 * abs(x_P / l)))),
             (
-                1 / 5 + 5 * c**2 / 21 * K_0**2 + 2 * c**4 / 15 * _power(K_0, 4)
-                + 95 * c**6 / 2079 * _power(K_0, 6) + 1982 * c**8 / 184275 * _power(K_0, 8)
-                + 58 * c**10 / 31185 * _power(K_0, 10)
+                1 / 5 + 5 * I_4_part / 21 * I_4_part_2 + 2 * I_4_part_3 / 15 * I_4_part_4
+                + 95 * I_4_part_5 / 2079 * I_4_part_6 + 1982 * I_4_part_7 / 184275 * I_4_part_8
+                + 58 * I_4_part_9 / 31185 * I_4_part_10
                 + 894076 * c**12 / 3618239625 * _power(K_0, 12)
-                + 37931 * c**14 / 1455809355 * _power(K_0, 14)
-                + 363898 * c**16 / 162820783125 * _power(K_0, 16)
-                + (_Wide(1.5906220295482286e-07) * _Wide(c) ** 18 * _Wide(K_0) ** 18).value()
-                + (_Wide(9.545149876920051e-09) * _Wide(c) ** 20 * _Wide(K_0) ** 20).value()
-                + (_Wide(4.895271777207519e-10) * _Wide(c) ** 22 * _Wide(K_0) ** 22).value()
-                + (_Wide(2.170381206124549e-11) * _Wide(c) ** 24 * _Wide(K_0) ** 24).value()
+                + c**14
+                * (
+                    (
+                        2.605492255543309e-05 + 363898 * I_4_part / 162820783125 * I_4_part_2
+                        + 1901374 * I_4_part_3 / 11953650613905 * I_4_part_4
+                        + 511586924 * I_4_part_5 / 5.359653128517187e+16 * I_4_part_6
+                        + 3448286 * I_4_part_7 / 7044115540336875 * I_4_part_8
+                        + 100334454316 * I_4_part_9 / 4.6228954633807415e+21 * I_4_part_10
+                    )
+                    * _power(K_0, 14)
+                )
             )
             * _power(K_0, 5),
-            1 / (6 * c**2) * (I_4_part * _power(xi_P, 3) - 3 / (4 * c**2) * (I_4_part * xi_P - I_0))
+            1 / (6 * I_4_part)
+            * (I_4_part_11 * _power(xi_P, 3) - 3 / (4 * I_4_part) * (I_4_part_11 * xi_P - I_0))
         ),
         z
     )
@@ -247,10 +263,10 @@ def _steps(
     G_HH = Phi_HH[2 * n - 1] - Phi_HH[0]
 
     # Lever arm of a hanger about the left springing [m]
-    a = x_foot * chi
+    a = x_foot * cos_psi
 
     # Lever arm of a hanger about the right springing [m]
-    b = (l - x_foot) * chi
+    b = (l - x_foot) * cos_psi
 
     # Work of M_A = 1 on a unit hanger force, left part [1/N]
     u_A = (
@@ -390,8 +406,8 @@ def _steps(
         "l": l, "f": f, "n": n, "v": v, "v_c": v_c, "E": E, "J": J, "F": F, "F_z": F_z, "E_D": E_D,
         "F_D": F_D, "d": d, "g": g, "alpha_t": alpha_t, "n_j": n_j, "sigma_c": sigma_c,
         "sigma_t": sigma_t, "y": y, "y'": y_prime, "Delta x": Delta_x, "x_D": x_D, "rho": rho,
-        "x_foot": x_foot, "psi": psi, "sigma": sigma, "chi": chi, "y_foot": y_foot, "q": q, "L": L,
-        "x_head": x_head, "P": P, "X": X, "mu'": mu_prime, "kappa'": kappa_prime,
+        "x_foot": x_foot, "psi": psi, "sigma": sigma, "cos psi": cos_psi, "y_foot": y_foot, "q": q,
+        "L": L, "x_head": x_head, "P": P, "X": X, "mu'": mu_prime, "kappa'": kappa_prime,
         "mu''": mu_prime_prime, "kappa''": kappa_prime_prime, "X_max": X_max, "X_min": X_min,
         "w": w, "x_P": x_P, "c": c, "xi_P": xi_P, "z": z, "w_P": w_P, "K_0": K_0, "K_1": K_1,
         "K_2": K_2, "I_0": I_0, "I_1": I_1, "I_3": I_3, "I_4": I_4, "I_2": I_2, "Phi_AA": Phi_AA,
@@ -941,20 +957,20 @@ def _steps(
 
         # Stiffness of a node on its hangers [N/m]
         k_Fe = (
-            chi[0:2 * n - 3:2] ** 2 * k_e[0:2 * n - 3:2]
-            + chi[1:2 * n - 2:2] ** 2 * k_e[1:2 * n - 2:2]
+            cos_psi[0:2 * n - 3:2] ** 2 * k_e[0:2 * n - 3:2]
+            + cos_psi[1:2 * n - 2:2] ** 2 * k_e[1:2 * n - 2:2]
         )
 
         # Rise of a node
         k_Fe_before = _window(k_Fe, -1, n + 1)
-        chi_at = _take(chi, 2 * m - 2)
+        cos_psi_at = _take(cos_psi, 2 * m - 2)
         k_e_at = _take(k_e, 2 * m - 2)
         u_Ke_at = _take(u_Ke, p_e[:, None] - 1, 2 * m - 2)
         rho_at = _take(rho, 2 * m - 2)
         u_Fe_at = _take(u_Fe, p_e[:, None] - 1, rho_at)
         sigma_at = _take(sigma, 2 * m - 2)
         w_Ke_at = _take(w_Ke, p_e[:, None] - 1, 2 * m - 2)
-        chi_at_2 = _take(chi, 2 * m - 1)
+        cos_psi_at_2 = _take(cos_psi, 2 * m - 1)
         k_e_at_2 = _take(k_e, 2 * m - 1)
         u_Ke_at_2 = _take(u_Ke, p_e[:, None] - 1, 2 * m - 1)
         rho_at_2 = _take(rho, 2 * m - 1)
@@ -964,9 +980,9 @@ def _steps(
         w_Fe: Array = np.where(
             (m > 0) & (m < n),
             (
-                chi_at * k_e_at * ((u_Ke_at - u_Fe_at) * sigma_at + chi_at * w_Ke_at)
-                + chi_at_2 * k_e_at_2
-                * ((u_Ke_at_2 - u_Fe_at_2) * sigma_at_2 + chi_at_2 * w_Ke_at_2)
+                cos_psi_at * k_e_at * ((u_Ke_at - u_Fe_at) * sigma_at + cos_psi_at * w_Ke_at)
+                + cos_psi_at_2 * k_e_at_2
+                * ((u_Ke_at_2 - u_Fe_at_2) * sigma_at_2 + cos_psi_at_2 * w_Ke_at_2)
             )
             / k_Fe_before,
             0
@@ -975,10 +991,10 @@ def _steps(
         # Stretch of a hanger
         u_Fe_at_3 = _take(u_Fe, p_e[:, None] - 1, rho)
         w_Fe_at = _take(w_Fe, p_e[:, None] - 1, rho)
-        e_De = (u_Ke - u_Fe_at_3) * sigma + (w_Ke - w_Fe_at) * chi
+        e_De = (u_Ke - u_Fe_at_3) * sigma + (w_Ke - w_Fe_at) * cos_psi
 
         # Turn of a hanger, clockwise [1/m]
-        phi_De = ((u_Ke - u_Fe_at_3) * chi - (w_Ke - w_Fe_at) * sigma) / L
+        phi_De = ((u_Ke - u_Fe_at_3) * cos_psi - (w_Ke - w_Fe_at) * sigma) / L
 
         # Stretch of the chord, in a panel
         e_ze = u_Fe[:, 1:] - u_Fe[:, :-1]
@@ -1195,7 +1211,7 @@ def _steps(
             )
 
         # The hangers and the two end nodes carry all the load
-        left = P[0] + P[n] + _sum_product(D, chi)
+        left = P[0] + P[n] + _sum_product(D, cos_psi)
         right = (
             _total(Q for Q, _ in point_loads)
             + _total((x_2 - x_1) * p for p, x_1, x_2 in uniform_loads) + g * l
@@ -1205,7 +1221,7 @@ def _steps(
             misfit = _misfit(
                 left, right,
                 np.maximum(
-                    abs(P[0]) + abs(P[n]) + abs(D * chi).sum(axis=0),
+                    abs(P[0]) + abs(P[n]) + abs(D * cos_psi).sum(axis=0),
                     _total(abs(Q) for Q, _ in point_loads)
                     + _total((abs(x_1) + abs(x_2)) * abs(p) for p, x_1, x_2 in uniform_loads)
                     + g * l
@@ -1544,10 +1560,10 @@ def _steps(
         # Stretch of a hanger
         u_Fb_at = _take(u_Fb, p_b[:, None] - 1, rho)
         w_Fb_at = _take(w_Fb, p_b[:, None] - 1, rho)
-        e_Db = (u_Kb - u_Fb_at) * sigma + (w_Kb - w_Fb_at) * chi
+        e_Db = (u_Kb - u_Fb_at) * sigma + (w_Kb - w_Fb_at) * cos_psi
 
         # Turn of a hanger, clockwise [1/m]
-        phi_Db = ((u_Kb - u_Fb_at) * chi - (w_Kb - w_Fb_at) * sigma) / L
+        phi_Db = ((u_Kb - u_Fb_at) * cos_psi - (w_Kb - w_Fb_at) * sigma) / L
 
         # Stretch of the chord, in a panel
         e_zb = u_Fb[:, 1:] - u_Fb[:, :-1]
@@ -3524,73 +3540,6 @@ def _has_one_sign(matrices: Array, slack: float) -> Array:
     scaled = matrices / np.where(diagonal == 0, 1, diagonal)[..., None]
     least = np.linalg.eigvals(np.nan_to_num(scaled, posinf=0, neginf=0)).real.min(axis=1)
     return alike & idle.all(axis=1) & (least > -slack)
-
-
-# From here on cosh and sinh are exponentials to the last digit.
-_EXPONENTIAL = 40.0
-_NEGLIGIBLE = -460.0
-
-
-class _Wide:
-    """The number `factor` * exp(`scale`). Moderate ones have no scale, and keep their digits.
-
-    If it is made of a float that may have underflowed, it is uncertain by exp(`doubt`).
-    """
-
-    def __init__(self, factor: Array, scale: Array = 0.0, doubt: Array = -np.inf) -> None:
-        self.factor, self.scale, self.doubt = factor + np.float64(0), scale, doubt
-
-    @staticmethod
-    def of(function: Callable[[Array], Array], u: Array) -> "_Wide":
-        """exp, cosh or sinh of u."""
-        near = np.clip(u, -_EXPONENTIAL, _EXPONENTIAL)
-        return _Wide(function(near), u - near if function is np.exp else abs(u - near))
-
-    def __add__(self, other: "_Wide") -> "_Wide":
-        scale = np.maximum(self.scale, other.scale)
-        for one, rest in ((self, other), (other, self)):  # a zero must not swamp the other term
-            scale = np.where((one.factor == 0) & (rest.factor != 0), rest.scale, scale)
-        a, b = (x.factor * np.exp(np.minimum(x.scale - scale, 0)) for x in (self, other))
-        return _Wide(a + b, scale, np.maximum(self.doubt, other.doubt))
-
-    def __mul__(self, other: "_Wide") -> "_Wide":
-        doubt = np.fmax(self._doubt_times(other), other._doubt_times(self))
-        return _Wide(self.factor * other.factor, self.scale + other.scale, doubt)
-
-    def __truediv__(self, other: "_Wide") -> "_Wide":
-        doubt = (self * other**-1).doubt if self._doubtful() or other._doubtful() else -np.inf
-        return _Wide(self.factor / other.factor, self.scale - other.scale, doubt)
-
-    def __pow__(self, exponent: Array) -> "_Wide":
-        size = np.log(abs(self.factor))
-        far = np.isfinite(size) & (abs(size * exponent) > _EXPONENTIAL)
-        factor = np.where(far, np.sign(self.factor), self.factor) ** exponent
-        doubt = self.doubt + (exponent - 1) * self._reach() if self._doubtful() else -np.inf
-        return _Wide(factor, (self.scale + np.where(far, size, 0)) * exponent, doubt)
-
-    def __abs__(self) -> "_Wide":
-        return _Wide(abs(self.factor), self.scale, self.doubt)
-
-    def log(self) -> Array:
-        return np.log(self.factor) + self.scale
-
-    def value(self) -> Array:
-        half = np.exp(self.scale / 2)
-        value = self.factor * half * half
-        if not self._doubtful():
-            return value
-        lost: Array = np.where(self.doubt > np.fmax(abs(self).log() - 25, _NEGLIGIBLE), np.nan, 0)
-        return value + lost[()]
-
-    def _doubtful(self) -> bool:
-        return _anywhere(self.doubt > -np.inf)
-
-    def _reach(self) -> Array:
-        """The logarithm of the most that it may be."""
-        return np.maximum(abs(self).log(), self.doubt)
-
-    def _doubt_times(self, other: "_Wide") -> Array:
-        return self.doubt + other._reach() if self._doubtful() else -np.inf
 
 
 _INPUTS: dict[str, _Input] = {
