@@ -192,6 +192,7 @@ def test_a_grid_with_a_design_that_fails(loaded):
         (["total"], {"by": ["span[1]"]}, "not given as a list"),
         (["total"], {"by": ["loads[4].at"]}, r"loads\[4\]"),
         (["total"], {"by": [3]}, "by: give each by name"),
+        (["total"], {"weight": np.ones(2)}, "one per panel or one per design"),
         (["total"], {"span": -1.0}, "span: must be above 0"),
         (["total"], {"span": np.ones(2), "lever": np.ones(3)}, "make no batch"),
     ],

@@ -85,6 +85,9 @@ def derivatives_of(
         keys = list(dict.fromkeys(real_keys(case_now) if by is None else by))
         directions = [direction_of(case, key, overrides) for key in keys]
         names = _differentiable(case_now, results)
+        flat = (key for key, x in inputs.items() if type(x) is np.ndarray and x.ndim == 1)
+        if any(case.spec.inputs[key].per for key in flat):
+            case.solver.solve(inputs, loads, [], trial=True)  # which refuses what may be a list
         found = slopes(case.solver, inputs, loads, names, directions)
     except InputError as error:
         raise case.located(error) from None

@@ -180,7 +180,7 @@ class _Along:
     def _rates(self, results: Sequence[str]) -> dict[str, Array]:
         """Each direction is as long as its values, so that one reach serves for all."""
         largest = {
-            key: np.fmax.reduce(x, axis=1, keepdims=True) if self._facts[key].real else x
+            key: np.fmax.reduce(abs(x), axis=1, keepdims=True) if self._facts[key].real else x
             for key, x in (self._values if self.size > 1 else {}).items()
         }
         seeds = {key: abs(x).max(axis=1, keepdims=True) for key, x in self.seeds.items()}
