@@ -20,6 +20,7 @@ from thrustline._solvers import Solver
 
 from .computing import Computed
 
+_LONGEST_LIST = 1000  # a longer array is taken for a batch, without a solve to make sure
 WITHOUT_LIVE_LOAD = "live_load: is not in these derivatives; `thrustline sensitivity` places it"
 
 
@@ -86,7 +87,7 @@ def derivatives_of(
         directions = [direction_of(case, key, overrides) for key in keys]
         names = _differentiable(case_now, results)
         flat = (key for key, x in inputs.items() if type(x) is np.ndarray and x.ndim == 1)
-        if any(case.spec.inputs[key].per for key in flat):
+        if any(case.spec.inputs[key].per and len(inputs[key]) <= _LONGEST_LIST for key in flat):
             case.solver.solve(inputs, loads, [], trial=True)  # which refuses what may be a list
         found = slopes(case.solver, inputs, loads, names, directions)
     except InputError as error:
@@ -123,7 +124,7 @@ def direction_of(case: CaseData, key: str, overrides: Mapping[str, Any] | None =
     name, kept = entry[1] if entry else key, dict(overrides or {})
     if name == "loads":
         raise InputError(f"{key}: name a key of one load, as in loads[1].intensity")
-    own = {"loads": kept["loads"]} if "loads" in kept else {}
+    own = {"loads": kept["loads"]} if "loads" in kept and load_key(name) else {}
     (inputs, loads, _), (before, unmoved, _) = (
         overridden(case, own | {name: x}) for x in (2.0, 1.0)
     )
