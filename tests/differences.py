@@ -96,6 +96,8 @@ def off_the_nodes(solver):
     inputs.pop("self_weight", None)  # its integrals within integrals take minutes
     if solver.spec.chosen.get("axis") == "circle":
         inputs.pop("offset_ratio", None)
+    if solver.spec.chosen.get("system") == "one-hinged":
+        inputs["panels"] = 5  # the chord is cut in its middle panel
     for load in loads:
         for key in {"at", "to"} & load.keys():
             load[key] *= 0.9871
