@@ -4,9 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from thrustline._base.errors import InputError
 from thrustline._base.kernels.array import Array
@@ -28,8 +29,8 @@ WITHOUT_LIVE_LOAD = "live_load: is not in these derivatives; `thrustline sensiti
 class Direction:
     """How fast each value changes, in SI. A load goes by its place, from 0, and its key."""
 
-    inputs: Mapping[str, Any] = field(default_factory=dict)
-    loads: Mapping[tuple[int, str], Any] = field(default_factory=dict)
+    inputs: Mapping[str, ArrayLike] = field(default_factory=dict)
+    loads: Mapping[tuple[int, str], ArrayLike] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,8 @@ class Slopes:
 
 def slopes(
     solver: Solver,
-    inputs: Mapping[str, Any],
-    loads: Sequence[Mapping[str, Any]],
+    inputs: Mapping[str, object],
+    loads: Sequence[Mapping[str, object]],
     results: Sequence[str],
     directions: Sequence[Direction],
     *,
@@ -55,7 +56,9 @@ def slopes(
     """Unless `careful`, even a few designs are seen from both sides only where the steps ask."""
     if not (results and directions):
         return Slopes({name: [] for name in results}, {name: [] for name in results})
-    moves: list[dict[_Key, Any]] = [dict([*x.inputs.items(), *x.loads.items()]) for x in directions]
+    moves: list[dict[_Key, ArrayLike]] = [
+        dict([*x.inputs.items(), *x.loads.items()]) for x in directions
+    ]
 
     def along(rates: Solver) -> _Along:
         solve = partial(rates.solve, trial=True)
@@ -74,7 +77,10 @@ def slopes(
 
 
 def derivatives_of(
-    case: CaseData, results: Sequence[str], by: Sequence[str] | None, overrides: Mapping[str, Any]
+    case: CaseData,
+    results: Sequence[str],
+    by: Sequence[str] | None,
+    overrides: Mapping[str, object],
 ) -> Derivatives:
     """Of the usual results if none are named, and by all real values unless `by` names some."""
     case.require_one_combination()
@@ -115,7 +121,9 @@ def _differentiable(case: CaseData, results: Sequence[str]) -> list[str]:
     return list(results) or [x for x in available if specs[x].is_usual and not specs[x].labels]
 
 
-def direction_of(case: CaseData, key: str, overrides: Mapping[str, Any] | None = None) -> Direction:
+def direction_of(
+    case: CaseData, key: str, overrides: Mapping[str, object] | None = None
+) -> Direction:
     """That of a value named as in --set, or of one entry of a list, as in `stiffness[3]`.
 
     It is the value in the file that changes, so in a combination its factor applies.
@@ -139,7 +147,7 @@ def direction_of(case: CaseData, key: str, overrides: Mapping[str, Any] | None =
         return Direction(loads=moved)
     name = name if name in inputs else name.removesuffix("_")
     its = case.spec.inputs[name]
-    given: Any = kept.get(name, case.inputs.get(name))
+    given = cast("ArrayLike | None", kept.get(name, case.inputs.get(name)))
     if its.integer or its.rows or its.symbol in case.spec.counts:
         kind = "the name of a row" if its.rows else "a whole number"
         raise InputError(f"{key}: is {kind}, so there is no derivative by it")
@@ -148,8 +156,8 @@ def direction_of(case: CaseData, key: str, overrides: Mapping[str, Any] | None =
     rate = inputs[name] - before[name]
     if not entry:
         return Direction({name: rate})
-    listed = isinstance(given, list | tuple) or np.ndim(given) > 1
-    count = np.shape(given)[-1] if its.per and listed else 0
+    shape = () if given is None else np.shape(given)
+    count = shape[-1] if its.per and (isinstance(given, list | tuple) or len(shape) > 1) else 0
     if not 1 <= int(entry[2]) <= count:
         has = f"has the entries 1 to {count}" if count else "is not given as a list"
         raise InputError(f"{key}: {name} {has}")

@@ -70,7 +70,7 @@ def _input_name(spec: Spec, name: str) -> str:
     raise InputError(f"{name}: no such input. {suggest(name, known)}")
 
 
-def _is_read(given: Any) -> bool:
+def _is_read(given: object) -> bool:
     """Whether a solver takes it as it is."""
     if type(given) is np.ndarray:
         return given.dtype == np.float64 and 0 < given.ndim < 30
